@@ -1,0 +1,1 @@
+//! Wire messages and framing between a transom client and its server.

@@ -1,0 +1,1 @@
+//! The program that the user runs: arguments, raw mode and the relay.

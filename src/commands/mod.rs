@@ -1,0 +1,1 @@
+//! The command table, targets, the queue and hooks.

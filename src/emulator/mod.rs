@@ -1,0 +1,1 @@
+//! Turns a pane's bytes into a grid, modes, replies and events.

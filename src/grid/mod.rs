@@ -1,0 +1,7 @@
+//! Cells, styles, rows, history and reflow.
+
+mod geometry;
+mod style;
+
+pub use geometry::{Point, Rect, Size};
+pub use style::{Attrs, Color, CursorShape, CursorStyle, Link, Rgb, Style, Underline};

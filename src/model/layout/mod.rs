@@ -1,0 +1,1 @@
+//! How a window's area is divided among its panes.

@@ -1,0 +1,1 @@
+//! Options: what exists, and the values set at each scope.

@@ -1,0 +1,1 @@
+//! The user's terminal: what it can do, and frames as bytes.

@@ -1,0 +1,1 @@
+//! The command language's syntax, and the description of a command.

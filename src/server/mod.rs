@@ -1,0 +1,1 @@
+//! The event loop, and all of the server's I/O.

@@ -1,0 +1,1 @@
+//! System calls, and everything that differs between platforms.

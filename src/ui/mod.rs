@@ -1,0 +1,1 @@
+//! Composes each client's frame, and handles the keys that panes do not get.
