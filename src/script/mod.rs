@@ -1,1 +1,60 @@
-//! The command language's syntax, and the description of a command.
+//! The command language: its syntax, and the shape of a command's arguments.
+//!
+//! Text becomes tokens (`lexer`), tokens become commands (`parser`), and each command is looked up
+//! (`names`) and held against its [`CommandSpec`] (`args`). The result is a [`Script`]. Nothing here
+//! knows what a command does: that comes in through a [`Vocabulary`].
+
+mod args;
+mod decode;
+mod error;
+mod lexer;
+mod names;
+mod parser;
+mod quote;
+mod spec;
+mod template;
+mod tree;
+
+pub use args::Args;
+pub use decode::decode;
+pub use error::{Error, Place};
+pub use names::{find_command, nearest};
+pub use parser::{Parsed, parse, parse_operands, parse_text, parse_words};
+pub use quote::quote;
+pub use spec::{CommandSpec, Flag};
+pub use template::{fill, parse_template};
+pub use tree::{Call, Script, Word};
+
+/// What the parser needs to know of the world.
+pub trait Vocabulary {
+    /// Every command, in any order.
+    fn commands(&self) -> &[&'static CommandSpec];
+
+    /// The text that the `command-alias` option gives for `name`.
+    fn alias(&self, _name: &str) -> Option<String> {
+        None
+    }
+
+    /// `$name`, from the global environment, hidden variables included.
+    fn variable(&self, _name: &str) -> Option<String> {
+        None
+    }
+
+    /// `~user`, or with an empty `user` what `~` means when there is no `$HOME`.
+    fn home(&self, _user: &str) -> Option<String> {
+        None
+    }
+
+    /// Whether the format after `%if` expands to something true. `assigned` holds the `NAME=value`
+    /// lines read so far, which are not yet in the environment and stand in front of it.
+    fn condition(&self, _format: &str, _assigned: &[(String, String)]) -> bool {
+        false
+    }
+}
+
+/// Commands alone, with no aliases, variables or conditions.
+impl Vocabulary for Vec<&'static CommandSpec> {
+    fn commands(&self) -> &[&'static CommandSpec] {
+        self
+    }
+}

@@ -1,0 +1,176 @@
+//! What a format can ask of the world.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use jiff::ZonedDateTime;
+use serde::Serialize;
+
+/// A variable's value. It keeps its type for `--json`, and prints as tmux prints it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[serde(untagged)]
+pub enum Value<'a> {
+    Text(Cow<'a, str>),
+    Number(i64),
+    Flag(bool),
+    /// Seconds since 1970.
+    Time(i64),
+}
+
+impl<'a> Value<'a> {
+    pub fn into_text(self) -> Cow<'a, str> {
+        match self {
+            Self::Text(text) => text,
+            Self::Flag(flag) => Cow::Borrowed(if flag { "1" } else { "0" }),
+            Self::Number(number) | Self::Time(number) => number.to_string().into(),
+        }
+    }
+
+    pub fn into_owned(self) -> Value<'static> {
+        match self {
+            Self::Text(text) => Value::Text(text.into_owned().into()),
+            Self::Number(number) => Value::Number(number),
+            Self::Flag(flag) => Value::Flag(flag),
+            Self::Time(time) => Value::Time(time),
+        }
+    }
+
+    /// A copy that borrows the text.
+    pub fn borrowed(&self) -> Value<'_> {
+        match self {
+            Self::Text(text) => Value::Text(Cow::Borrowed(text)),
+            other => other.clone(),
+        }
+    }
+}
+
+impl fmt::Display for Value<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.borrowed().into_text())
+    }
+}
+
+impl From<bool> for Value<'_> {
+    fn from(flag: bool) -> Self {
+        Self::Flag(flag)
+    }
+}
+
+macro_rules! value_from {
+    (text: $($text:ty),*; numbers: $($number:ty),*) => {
+        $(impl<'a> From<$text> for Value<'a> {
+            fn from(text: $text) -> Self {
+                Self::Text(text.into())
+            }
+        })*
+        $(impl From<$number> for Value<'_> {
+            fn from(number: $number) -> Self {
+                Self::Number(number.try_into().unwrap_or(i64::MAX))
+            }
+        })*
+    };
+}
+value_from!(text: &'a str, &'a String, String, Cow<'a, str>; numbers: u8, u16, u32, u64, usize, i32, i64);
+
+/// What `S:`, `W:`, `P:` and `L:` go through.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Loop {
+    Sessions,
+    /// Those of the scope's session.
+    Windows,
+    /// Those of the scope's window.
+    Panes,
+    Clients,
+}
+
+/// One turn of a loop.
+pub struct Item<'a> {
+    pub scope: Box<dyn Scope + 'a>,
+    /// The client's session, the current window or the active pane.
+    pub current: bool,
+    /// For sorting by name, and for `N:`.
+    pub name: &'a str,
+    /// For sorting by activity: later is greater, in any unit.
+    pub activity: i64,
+}
+
+/// How often text made from the time can change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Tick {
+    Second,
+    Minute,
+}
+
+/// A name in a format is looked for as an option, then a variable, then in the environment.
+///
+/// Options and the environment are the user's own words, so `E:` runs the `#()` in them. Variables
+/// and job output may come from anyone, and never start a job.
+pub trait Scope {
+    /// The loop variables (`loop_last_flag`, `next_…`, `prev_…` and the like) are not asked for.
+    fn variable(&self, name: &str) -> Option<Value<'_>>;
+
+    /// The local time. A status line that notes the least `tick` knows when it must next be drawn.
+    fn now(&self, tick: Tick) -> ZonedDateTime;
+
+    /// `name` may be a user option, or end in an index such as `[0]`.
+    fn option(&self, _name: &str) -> Option<Value<'_>> {
+        None
+    }
+
+    /// From the session's environment, or else the global one.
+    fn environment(&self, _name: &str) -> Option<&str> {
+        None
+    }
+
+    /// Sessions and panes by id, windows by index, clients as they connected.
+    fn items(&self, _kind: Loop) -> Vec<Item<'_>> {
+        Vec::new()
+    }
+
+    /// The latest line from the job that is written `#(template)` and runs `command`. Never waits.
+    fn job(&self, _template: &str, _command: &str) -> String {
+        String::new()
+    }
+
+    /// The text of each row on the pane's screen, for `C:`.
+    fn pane_rows(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+/// A scope with some more variables in front of it.
+pub struct Extended<'a> {
+    pub base: &'a dyn Scope,
+    pub variables: &'a [(&'a str, Value<'a>)],
+}
+
+impl Scope for Extended<'_> {
+    fn variable(&self, name: &str) -> Option<Value<'_>> {
+        let own = self.variables.iter().rev().find(|(candidate, _)| *candidate == name);
+        own.map(|(_, value)| value.borrowed()).or_else(|| self.base.variable(name))
+    }
+
+    fn now(&self, tick: Tick) -> ZonedDateTime {
+        self.base.now(tick)
+    }
+
+    fn option(&self, name: &str) -> Option<Value<'_>> {
+        self.base.option(name)
+    }
+
+    fn environment(&self, name: &str) -> Option<&str> {
+        self.base.environment(name)
+    }
+
+    fn items(&self, kind: Loop) -> Vec<Item<'_>> {
+        self.base.items(kind)
+    }
+
+    fn job(&self, template: &str, command: &str) -> String {
+        self.base.job(template, command)
+    }
+
+    fn pane_rows(&self) -> Vec<String> {
+        self.base.pane_rows()
+    }
+}

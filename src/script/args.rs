@@ -1,0 +1,180 @@
+//! A command's flags and operands, split by the rules of getopt and held against its spec.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::{CommandSpec, Flag, Word, names, quote};
+
+/// Flags go by their names without dashes: `"t"`, `"json"`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Args {
+    /// In the order given.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) flags: Vec<(Cow<'static, str>, Option<String>)>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(super) operands: Vec<Word>,
+}
+
+impl Args {
+    pub fn has(&self, flag: &str) -> bool {
+        self.flags.iter().any(|(name, _)| name == flag)
+    }
+
+    /// How often the flag was given.
+    pub fn count(&self, flag: &str) -> usize {
+        self.flags.iter().filter(|(name, _)| name == flag).count()
+    }
+
+    /// The last value given for the flag.
+    pub fn value(&self, flag: &str) -> Option<&str> {
+        self.flags.iter().rev().find(|(name, _)| name == flag)?.1.as_deref()
+    }
+
+    pub fn values<'a>(&'a self, flag: &'a str) -> impl Iterator<Item = &'a str> {
+        self.flags().filter(move |(name, _)| *name == flag).filter_map(|(_, value)| value)
+    }
+
+    /// Every flag with its value, in the order given.
+    pub fn flags(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
+        self.flags.iter().map(|(name, value)| (name.as_ref(), value.as_deref()))
+    }
+
+    pub fn operands(&self) -> &[Word] {
+        &self.operands
+    }
+
+    /// An operand as text, which for a block is its commands.
+    pub fn operand(&self, index: usize) -> Option<&str> {
+        self.operands.get(index).map(Word::as_str)
+    }
+
+    /// Every command takes `--help`, and then needs no operands.
+    pub(super) fn parse(spec: &CommandSpec, words: impl Iterator<Item = Word>) -> Result<Self, String> {
+        let mut args = Self::default();
+        let mut words = words.peekable();
+        while let Some(Word::Text(word)) = words.next_if(is_flag) {
+            let mut next_value =
+                |flag: Flag| match words.next_if(|next| !(flag.value_is_optional && is_flag(next))) {
+                    Some(Word::Text(value)) => Ok(Some(value)),
+                    Some(Word::Block(_)) => Err(format!("{} argument must be a string", flag.spelling)),
+                    None if flag.value_is_optional => Ok(None),
+                    None => Err(format!("{} expects an argument", flag.spelling)),
+                };
+            match word.strip_prefix("--") {
+                Some("") => break,
+                Some("help") => args.flags.push(("help".into(), None)),
+                Some(long) => args.take_long(spec, long, &mut next_value)?,
+                None => args.take_letters(spec, &word[1..], &mut next_value)?,
+            }
+        }
+        args.operands = words.collect();
+        args.flags.shrink_to_fit();
+        args.operands.shrink_to_fit();
+        if !args.has("help") {
+            args.check_operands(spec)?;
+        }
+        Ok(args)
+    }
+
+    fn take_long(
+        &mut self,
+        spec: &CommandSpec,
+        word: &str,
+        next_value: &mut impl FnMut(Flag) -> Result<Option<String>, String>,
+    ) -> Result<(), String> {
+        let (name, attached) = word.split_once('=').map_or((word, None), |(name, value)| (name, Some(value)));
+        let flag = spec
+            .flag(name)
+            .filter(|flag| flag.is_long())
+            .ok_or_else(|| names::unknown_long_flag(spec, name))?;
+        let value = match (flag.value, attached) {
+            (None, None) => None,
+            (None, Some(_)) => return Err(format!("{} takes no argument", flag.spelling)),
+            (Some(_), Some(value)) => Some(value.to_owned()),
+            (Some(_), None) => next_value(flag)?,
+        };
+        self.flags.push((flag.name().into(), value));
+        Ok(())
+    }
+
+    /// Reads a word such as `dh` or `dtwork`.
+    fn take_letters(
+        &mut self,
+        spec: &CommandSpec,
+        mut letters: &str,
+        next_value: &mut impl FnMut(Flag) -> Result<Option<String>, String>,
+    ) -> Result<(), String> {
+        while let Some(first) = letters.chars().next() {
+            let (letter, rest) = letters.split_at(first.len_utf8());
+            let flag = spec.flag(letter).ok_or_else(|| names::unknown_flag(spec, first))?;
+            if flag.value.is_some() {
+                let value = if rest.is_empty() { next_value(flag)? } else { Some(rest.to_owned()) };
+                self.flags.push((flag.name().into(), value));
+                break;
+            }
+            self.flags.push((flag.name().into(), None));
+            letters = rest;
+        }
+        Ok(())
+    }
+
+    fn check_operands(&self, spec: &CommandSpec) -> Result<(), String> {
+        let takes_blocks =
+            || ["command", "template", "value"].iter().any(|word| spec.operands.contains(word));
+        if let Some(index) = self.operands.iter().position(|word| matches!(word, Word::Block(_)))
+            && !takes_blocks()
+        {
+            return Err(format!("argument {} must be \"string\"", index + 1));
+        }
+        match spec.operand_range() {
+            (least, _) if self.operands.len() < least => {
+                Err(format!("too few arguments (need at least {least})"))
+            }
+            (_, most) if self.operands.len() > most => {
+                Err(format!("too many arguments (need at most {most})"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The order in which flags print: letters alone, then those with values, then long ones.
+    fn sorted_flags(&self) -> Vec<(&str, Option<&str>)> {
+        let mut flags: Vec<_> = self.flags().collect();
+        flags.sort_by_key(|&(name, value)| (name.len() > 1, value.is_some(), name));
+        flags
+    }
+}
+
+fn is_flag(word: &Word) -> bool {
+    matches!(word, Word::Text(text) if text.len() > 1 && text.starts_with('-'))
+}
+
+impl PartialEq for Args {
+    fn eq(&self, other: &Self) -> bool {
+        self.operands == other.operands && self.sorted_flags() == other.sorted_flags()
+    }
+}
+
+/// With a space before each word.
+impl fmt::Display for Args {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        for (index, (name, value)) in self.sorted_flags().into_iter().enumerate() {
+            let lead = match (name.len(), value) {
+                (1, None) if index > 0 => "",
+                (1, _) => " -",
+                _ => " --",
+            };
+            write!(f, "{lead}{name}")?;
+            if let Some(value) = value {
+                write!(f, " {}", quote(value))?;
+            }
+        }
+        if self.operands.first().is_some_and(is_flag) {
+            f.write_str(" --")?;
+        }
+        self.operands.iter().try_for_each(|word| write!(f, " {word}"))
+    }
+}
