@@ -1,0 +1,205 @@
+//! How text falls into cells: the one place that knows widths and cluster boundaries.
+//!
+//! A cell holds one grapheme cluster, with two amendments that suit a terminal: a character of no
+//! width always joins the cell before it, and an ASCII character never does.
+
+use std::borrow::Cow;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+use unicode_segmentation::GraphemeCursor;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+/// The most bytes in a cell. The longest emoji has 35.
+pub const MAX_CLUSTER: usize = 128;
+
+/// The columns that `text` takes. Control characters take none.
+pub fn width(text: &str) -> usize {
+    if text.is_ascii() {
+        return text.bytes().filter(|byte| !byte.is_ascii_control()).count();
+    }
+    clusters(text).map(cluster_width).sum()
+}
+
+/// The columns that a character takes by itself: 0, 1 or 2.
+#[inline]
+pub fn char_width(c: char) -> usize {
+    Class::of(c).width()
+}
+
+/// The columns that one item of [`clusters`] takes: 0, 1 or 2. Nothing makes a wide character narrow.
+pub fn cluster_width(cluster: &str) -> usize {
+    let mut chars = cluster.chars();
+    match chars.next().map_or(0, char_width) {
+        1 if !chars.as_str().is_empty() => cluster.width().clamp(1, 2),
+        width => width,
+    }
+}
+
+/// Cuts `text` into cells. Every byte is in one item; a control character, or marks with nothing to
+/// sit on, make an item of no width.
+pub fn clusters(text: &str) -> impl Iterator<Item = &str> + Clone {
+    let mut rest = text;
+    std::iter::from_fn(move || {
+        let mut chars = rest.char_indices();
+        let (_, first) = chars.next()?;
+        let ends =
+            |&(at, c): &(usize, char)| char_width(first) == 0 || c.is_control() || !joins(&rest[..at], c);
+        let end = chars.find(ends).map_or(rest.len(), |(at, _)| at);
+        let (cluster, tail) = rest.split_at(end);
+        rest = tail;
+        Some(cluster)
+    })
+}
+
+/// The longest start of `text` that fits in `cols` columns.
+pub fn truncate(text: &str, cols: usize) -> &str {
+    let mut used = 0;
+    let fitting = clusters(text).take_while(|cluster| {
+        used += cluster_width(cluster);
+        used <= cols
+    });
+    &text[..fitting.map(str::len).sum()]
+}
+
+/// Whether `c` belongs in the cell that holds `cluster`.
+pub fn joins(cluster: &str, c: char) -> bool {
+    let (Some(last), false) = (cluster.chars().next_back(), c.is_ascii()) else { return false };
+    let class = Class::of(c);
+    if class.width() == 0 {
+        return true;
+    }
+    !(class.is_plain() && Class::of(last).is_plain()) && !is_boundary(cluster, c)
+}
+
+/// Whether Unicode ends a grapheme cluster between `before` and `c`.
+fn is_boundary(before: &str, c: char) -> bool {
+    let mut buffer = [0; 4];
+    let after = c.encode_utf8(&mut buffer);
+    let mut cursor = GraphemeCursor::new(before.len(), before.len() + after.len(), true);
+    loop {
+        match cursor.is_boundary(after, before.len()) {
+            Ok(boundary) => return boundary,
+            Err(unicode_segmentation::GraphemeIncomplete::PreContext(end)) => {
+                cursor.provide_context(&before[..end], 0);
+            }
+            Err(_) => return true,
+        }
+    }
+}
+
+/// What the Unicode tables say about a character, in a byte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Class(u8);
+
+impl Class {
+    const WIDTH: u8 = 0b11;
+    const PLAIN: u8 = 1 << 2;
+    const KNOWN: u8 = 1 << 3;
+
+    #[inline]
+    pub fn of(c: char) -> Self {
+        // The tables are searched once for each character. Only the pages that are used take memory.
+        static SEEN: [AtomicU8; 0x11_0000] = [const { AtomicU8::new(0) }; 0x11_0000];
+        let seen = &SEEN[c as usize];
+        if seen.load(Relaxed) == 0 {
+            seen.store(Self::look_up(c).0, Relaxed);
+        }
+        Self(seen.load(Relaxed))
+    }
+
+    #[cold]
+    fn look_up(c: char) -> Self {
+        // Programs measure with wcwidth, which shows a soft hyphen.
+        let width = if c == '\u{ad}' { 1 } else { c.width().unwrap_or(0).min(2) as u8 };
+        let mut buffer = [0; 4];
+        let text = &*c.encode_utf8(&mut buffer);
+        let plain = width > 0 && is_boundary("a", c) && ['a', 'क', c].iter().all(|&c| is_boundary(text, c));
+        Self(Self::KNOWN | width | if plain { Self::PLAIN } else { 0 })
+    }
+
+    #[inline]
+    pub fn width(self) -> usize {
+        usize::from(self.0 & Self::WIDTH)
+    }
+
+    /// Two plain characters never share a cell, so a run of them needs no search for boundaries.
+    #[inline]
+    pub fn is_plain(self) -> bool {
+        self.0 & Self::PLAIN != 0
+    }
+}
+
+/// `text` without escape sequences, C0 and C1 controls and DEL, so that it is safe to show.
+pub fn sanitize(text: &str) -> Cow<'_, str> {
+    if !text.contains(char::is_control) {
+        return Cow::Borrowed(text);
+    }
+    let mut clean = String::with_capacity(text.len());
+    let mut chars = text.chars().peekable();
+    while let Some(c) = chars.next() {
+        if !c.is_control() {
+            clean.push(c);
+        } else if c == '\x1b' {
+            let mut skip_sequence = |last_middle: char| {
+                while chars.next_if(|c| (' '..=last_middle).contains(c)).is_some() {}
+                chars.next_if(char::is_ascii_graphic)
+            };
+            match skip_sequence('/') {
+                Some('[') => drop(skip_sequence('?')),
+                Some(']' | 'P' | 'X' | '^' | '_') => {
+                    while chars.next_if(|c| !matches!(c, '\x07' | '\x1b' | '\u{9c}')).is_some() {}
+                }
+                _ => {}
+            }
+        }
+    }
+    Cow::Owned(clean)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cluster_is_one_cell() {
+        let narrow = ["a", "e\u{301}", "\u{ad}", "⚠", "a\u{200b}", "🇳", "\u{10eeee}\u{305}\u{30d}"];
+        let wide = [
+            "端",
+            "ハ\u{309a}",
+            "⚠\u{fe0f}",
+            "⌚\u{fe0e}",
+            "🇳🇴",
+            "👩\u{200d}🚀",
+            "👍🏻",
+            "कि",
+            "क्षि",
+            "\u{1112}\u{1161}",
+        ];
+        for (samples, cols) in [(&narrow[..], 1), (&wide[..], 2)] {
+            for &sample in samples {
+                assert_eq!(clusters(sample).collect::<Vec<_>>(), [sample]);
+                assert_eq!(width(sample), cols, "{sample:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn clusters_cover_the_text() {
+        let cells: Vec<_> = clusters("\u{301}a🇳🇴🇸🇪\n\u{301}é\t").collect();
+        assert_eq!(cells, ["\u{301}", "a", "🇳🇴", "🇸🇪", "\n", "\u{301}", "é", "\t"]);
+        assert_eq!(width("a\tb\n"), 2);
+    }
+
+    #[test]
+    fn truncating_keeps_cells_whole() {
+        assert_eq!([0, 1, 2, 3, 9].map(|cols| truncate("é端x", cols)), ["", "é", "é", "é端", "é端x"]);
+    }
+
+    #[test]
+    fn sanitizing_leaves_only_text() {
+        assert_eq!(
+            sanitize("a\x1b[1;31mb\x1b]0;title\x07c\x1bP+q\x1b\\d\x1b(0e\u{9b}\x7f\n端\x1b"),
+            "abcde端"
+        );
+    }
+}
