@@ -1,0 +1,92 @@
+//! Keys in kitty's keyboard protocol.
+
+use super::emit;
+use crate::input::event::single;
+use crate::input::tables::{self, LETTERS, NUMBERS};
+use crate::input::{InputModes, KeyCode, KeyEvent, KeyKind, KittyFlags, Mods};
+
+pub fn encode(event: &KeyEvent, modes: &InputModes, out: &mut Vec<u8>) {
+    let flags = modes.kitty;
+    let released = event.kind == KeyKind::Release;
+    if released && !flags.contains(KittyFlags::EVENT_TYPES) {
+        return;
+    }
+    if !flags.contains(KittyFlags::ALL_KEYS) {
+        // These stay as they always were, so that `reset` can be typed after a program has crashed.
+        let classic = match event.code {
+            KeyCode::Enter if modes.newline => "\r\n",
+            KeyCode::Enter => "\r",
+            KeyCode::Tab => "\t",
+            KeyCode::Backspace => "\x7f",
+            _ => "",
+        };
+        if !classic.is_empty() && event.held().is_empty() {
+            return if released {
+            } else {
+                out.extend_from_slice(classic.as_bytes())
+            };
+        }
+        if let Some(typed) = event.typed() {
+            return emit!(out, "{typed}");
+        }
+        if tables::is_modifier(event.code) {
+            return;
+        }
+    }
+    sequence(&unshifted(event), flags, out);
+}
+
+/// The protocol names a key by its small letter, where older encodings give only the capital.
+fn unshifted(event: &KeyEvent) -> KeyEvent {
+    match event.code {
+        KeyCode::Char(c) if let Some(small) = single(c.to_lowercase()).filter(|&small| small != c) => {
+            KeyEvent {
+                code: KeyCode::Char(small),
+                mods: event.mods | Mods::SHIFT,
+                shifted: Some(c),
+                ..*event
+            }
+        }
+        _ => *event,
+    }
+}
+
+/// `CSI number:shifted:base ; mods:kind ; text FINAL`, without the parts that are empty or unwanted.
+fn sequence(event: &KeyEvent, flags: KittyFlags, out: &mut Vec<u8>) {
+    // F3 is never `CSI R`, which is a cursor report.
+    let letter = tables::entry_of(&LETTERS, event.code).filter(|&letter| letter != b'R');
+    let Some((number, last)) = (letter.map(|letter| (1, letter)))
+        .or_else(|| Some((tables::entry_of(&NUMBERS, event.code)?, b'~')))
+        .or_else(|| Some((tables::to_number(event.code)?, b'u')))
+    else {
+        return;
+    };
+    let kind = match event.kind {
+        KeyKind::Repeat if flags.contains(KittyFlags::EVENT_TYPES) => ":2",
+        KeyKind::Release => ":3",
+        _ => "",
+    };
+    let has_mods = !event.mods.is_empty() || !kind.is_empty();
+    let text = event.typed().filter(|_| flags.contains(KittyFlags::ALL_KEYS | KittyFlags::TEXT));
+
+    out.extend_from_slice(b"\x1b[");
+    if letter.is_none() || has_mods {
+        emit!(out, "{number}");
+    }
+    if let (KeyCode::Char(c), true) = (event.code, flags.contains(KittyFlags::ALTERNATE_KEYS)) {
+        let shifted = event.with_shift(c).filter(|&shifted| shifted != c);
+        match (shifted.map(u32::from), event.base.map(u32::from)) {
+            (Some(shifted), Some(base)) => emit!(out, ":{shifted}:{base}"),
+            (Some(shifted), None) => emit!(out, ":{shifted}"),
+            (None, Some(base)) => emit!(out, "::{base}"),
+            (None, None) => {}
+        }
+    }
+    if has_mods {
+        emit!(out, ";{}{kind}", u32::from(event.mods.bits()) + 1);
+    }
+    if let Some(text) = text {
+        emit!(out, "{};{}", if has_mods { "" } else { ";" }, u32::from(text));
+    }
+    out.push(last);
+}

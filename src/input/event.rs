@@ -1,0 +1,152 @@
+//! What arrives from the user's terminal, and which keys of a key table a keystroke stands for.
+
+use super::{Key, KeyCode, Mods, MouseEvent, Reply, tables};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Event {
+    Key(KeyEvent),
+    Mouse(MouseEvent),
+    PasteStart,
+    /// A piece of the paste that has begun. Pieces end between characters.
+    Paste(Vec<u8>),
+    PasteEnd,
+    /// Whether the terminal's window now has the focus.
+    Focus(bool),
+    Reply(Reply),
+}
+
+impl Event {
+    /// What a prompt that waits for one key (`command-prompt -k`) takes this for.
+    pub fn key(&self) -> Option<Key> {
+        match self {
+            Self::Key(event) => event.is_bindable().then(|| event.key()),
+            Self::PasteStart => Some(KeyCode::PasteStart.into()),
+            Self::PasteEnd => Some(KeyCode::PasteEnd.into()),
+            Self::Focus(true) => Some(KeyCode::FocusIn.into()),
+            Self::Focus(false) => Some(KeyCode::FocusOut.into()),
+            Self::Mouse(_) | Self::Paste(_) | Self::Reply(_) => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum KeyKind {
+    #[default]
+    Press,
+    Repeat,
+    Release,
+}
+
+/// A keystroke, with all that the terminal said about it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct KeyEvent {
+    pub code: KeyCode,
+    /// With the locks.
+    pub mods: Mods,
+    pub kind: KeyKind,
+    /// The key's character with Shift.
+    pub shifted: Option<char>,
+    /// The character of the same key on a US keyboard.
+    pub base: Option<char>,
+    /// The text that the terminal attached. See `typed` for what the keystroke types.
+    pub text: Option<char>,
+}
+
+impl From<Key> for KeyEvent {
+    fn from(Key { code, mods }: Key) -> Self {
+        match code {
+            KeyCode::BackTab => Self { code: KeyCode::Tab, mods: mods | Mods::SHIFT, ..Self::default() },
+            _ => Self { code, mods, ..Self::default() },
+        }
+    }
+}
+
+/// The result of a change of case, if that is one character.
+pub(super) fn single(mut changed: impl Iterator<Item = char>) -> Option<char> {
+    changed.next().filter(|_| changed.next().is_none())
+}
+
+impl KeyEvent {
+    /// False for a release and for a modifier key on its own. Those are for the pane alone: they must
+    /// not reach a key table, a prompt or a mode, nor use up the prefix.
+    pub fn is_bindable(&self) -> bool {
+        self.kind != KeyKind::Release && !tables::is_modifier(self.code)
+    }
+
+    /// The printable character that this keystroke types, if it types one.
+    pub fn typed(&self) -> Option<char> {
+        if self.kind == KeyKind::Release || !(self.held() - Mods::SHIFT).is_empty() {
+            return None;
+        }
+        let character = match self.code {
+            _ if self.text.is_some() => self.text?,
+            KeyCode::Char(c) if self.mods.contains(Mods::CAPS_LOCK) && c.is_lowercase() => {
+                if self.mods.contains(Mods::SHIFT) { c } else { single(c.to_uppercase())? }
+            }
+            KeyCode::Char(c) => self.with_shift(c).unwrap_or(c),
+            KeyCode::Keypad(c) => c,
+            _ => return None,
+        };
+        (!character.is_control()).then_some(character)
+    }
+
+    /// The key that this is called in key tables, whatever its encoding and the state of the locks.
+    pub fn key(&self) -> Key {
+        let held = self.held();
+        match tables::off_keypad(self.code) {
+            KeyCode::Char(' ') => Key::new(self.code, held),
+            KeyCode::Char(_) if let Some(typed) = self.typed() => typed.into(),
+            KeyCode::Char(c) if held.contains(Mods::CTRL) => {
+                // Ctrl with a key of a Cyrillic or Greek layout means the Latin letter on that key.
+                let c = self.base.filter(|_| !c.is_ascii()).unwrap_or(c);
+                match self.with_shift(c) {
+                    Some(_) if c.is_alphabetic() => Key::new(KeyCode::Char(c.to_ascii_lowercase()), held),
+                    Some(symbol) => Key::new(KeyCode::Char(symbol), held - Mods::SHIFT),
+                    None => Key::new(KeyCode::Char(c), held),
+                }
+            }
+            KeyCode::Char(c) if let Some(symbol) = self.with_shift(c) => {
+                Key::new(KeyCode::Char(symbol), held - Mods::SHIFT)
+            }
+            KeyCode::Tab if held - Mods::ALT == Mods::SHIFT => Key::new(KeyCode::BackTab, held - Mods::SHIFT),
+            code => Key::new(code, held),
+        }
+    }
+
+    /// The keys to look up in a table, best first: `key`, its other spellings (`C-S-A`, `C-A`), and what
+    /// an older terminal would have sent (Escape for `C-[`, Enter for the keypad's).
+    pub fn keys(&self) -> impl Iterator<Item = Key> + use<> {
+        let key = self.key();
+        let spellings = match key.code {
+            KeyCode::Char(c) if key.mods.contains(Mods::SHIFT) && c.is_ascii_lowercase() => {
+                let capital = KeyCode::Char(c.to_ascii_uppercase());
+                [Some(Key::new(capital, key.mods)), Some(Key::new(capital, key.mods - Mods::SHIFT))]
+            }
+            KeyCode::Char(c) if c.is_ascii_uppercase() => {
+                let small = KeyCode::Char(c.to_ascii_lowercase());
+                [Some(Key::new(small, key.mods | Mods::SHIFT)), None]
+            }
+            KeyCode::BackTab => [Some(Key::new(KeyCode::Tab, key.mods | Mods::SHIFT)), None],
+            _ => [None, None],
+        };
+        let older = match key.code {
+            KeyCode::Keypad(c) => Some(Key::new(c.into(), key.mods)),
+            KeyCode::Char(c) if key.mods - Mods::ALT == Mods::CTRL => tables::control_byte(c)
+                .map(tables::ascii_key)
+                .map(|older| Key::new(older.code, older.mods | (key.mods & Mods::ALT))),
+            _ => None,
+        };
+        std::iter::once(key).chain(spellings.into_iter().flatten()).chain(older.filter(|&older| older != key))
+    }
+
+    /// The modifiers without the locks.
+    pub(super) fn held(&self) -> Mods {
+        self.mods - Mods::LOCKS
+    }
+
+    /// What Shift makes of the key `c`, if it is held and that is known.
+    pub(super) fn with_shift(&self, c: char) -> Option<char> {
+        let capital = || single(c.to_uppercase()).filter(|_| c.is_lowercase() || c.is_uppercase());
+        self.shifted.or_else(capital).filter(|_| self.mods.contains(Mods::SHIFT))
+    }
+}
