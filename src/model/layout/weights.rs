@@ -1,0 +1,173 @@
+//! Splits that keep their proportions when the window is resized, and building them from a plan.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::node::span;
+use super::{Axis, Content, Layout, LayoutError, Margins, Node, bounded};
+use crate::grid::{Point, Size};
+use crate::model::PaneId;
+
+/// The weight of one cell, fine enough that percentages and equal shares are exact at any size.
+const CELL: u32 = 10_000;
+
+/// A length as users write it: `30` or `30%`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Length {
+    Cells(u32),
+    Percent(u32),
+}
+
+impl Length {
+    /// In cells, where `whole` is 100%.
+    pub fn of(self, whole: u16) -> u32 {
+        match self {
+            Self::Cells(cells) => cells,
+            Self::Percent(percent) => percent.saturating_mul(whole.into()) / 100,
+        }
+    }
+}
+
+impl FromStr for Length {
+    /// What is wrong with it, in tmux's words.
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let number = |text: &str, max: i32| match text.trim_start().parse::<i128>() {
+            Ok(..0) => Err("too small"),
+            Ok(number) if number > max.into() => Err("too large"),
+            Ok(number) => Ok(number as u32),
+            Err(_) => Err("invalid"),
+        };
+        match text.strip_suffix('%') {
+            Some(percent) => number(percent, 100).map(Self::Percent),
+            None => number(text, i32::MAX).map(Self::Cells),
+        }
+    }
+}
+
+impl fmt::Display for Length {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Cells(cells) => write!(f, "{cells}"),
+            Self::Percent(percent) => write!(f, "{percent}%"),
+        }
+    }
+}
+
+/// Tiles as a layout file describes them. Parts without a length share what the others leave.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Plan {
+    Pane(PaneId),
+    Split(Axis, Vec<(Option<Length>, Plan)>),
+}
+
+impl Plan {
+    /// The least length along `axis` that holds all the tiles.
+    pub fn minimum(&self, axis: Axis) -> u16 {
+        let Self::Split(own, parts) = self else { return 1 };
+        let each = parts.iter().map(|part| part.1.minimum(axis));
+        if *own == axis { span(each) } else { each.max().unwrap_or(0) }
+    }
+
+    /// `size` must be at least the minimum.
+    fn build(&self, size: Size) -> Node {
+        let (axis, parts) = match self {
+            Self::Pane(pane) => return Node::pane(*pane, size),
+            Self::Split(axis, parts) => (*axis, parts),
+        };
+        let minimums: Vec<u16> = parts.iter().map(|part| part.1.minimum(axis)).collect();
+        let room = axis.length(size) - (parts.len() as u16).saturating_sub(1);
+        let asked = |length: Length| match length {
+            Length::Cells(cells) => cells.min(room.into()) * CELL,
+            Length::Percent(percent) => percent.min(100) * u32::from(room) * (CELL / 100),
+        };
+        let taken = parts.iter().filter_map(|part| part.0).map(asked).fold(0, u32::saturating_add);
+        let sharers = parts.iter().filter(|part| part.0.is_none()).count().max(1) as u32;
+        let share = ((u32::from(room) * CELL).saturating_sub(taken) / sharers).max(CELL);
+        let weights: Vec<u32> = parts.iter().map(|part| part.0.map_or(share, asked)).collect();
+        let lengths = apportion(room, &weights, &minimums);
+        let child = |(index, (_, plan)): (usize, &(_, Self))| Node {
+            weight: Some(weights[index]),
+            ..plan.build(axis.size(lengths[index], axis.across().length(size)))
+        };
+        Node { weight: None, ..Node::split(axis, parts.iter().enumerate().map(child).collect()) }
+    }
+}
+
+impl Layout {
+    /// Tiles that follow `plan`, and keep their proportions from then on.
+    pub fn from_plan(plan: &Plan, size: Size) -> Result<Self, LayoutError> {
+        let size = bounded(size);
+        if Axis::BOTH.into_iter().any(|axis| plan.minimum(axis) > axis.length(size)) {
+            return Err(LayoutError::NoSpace);
+        }
+        let mut root = plan.build(size);
+        root.place(Point::default());
+        let layout = Self { root, floats: Vec::new(), margins: Margins::default() };
+        layout.check().map_err(|_| LayoutError::Invalid)?;
+        Ok(layout)
+    }
+
+    /// Makes every split keep the proportions that it has now.
+    pub fn hold_proportions(&mut self) {
+        self.root.visit(&mut Node::weigh_children);
+    }
+}
+
+impl Node {
+    /// The lengths that the children's weights give them in this node, if they have weights.
+    pub(super) fn weighted_lengths(&self, margins: Margins) -> Option<Vec<u16>> {
+        let axis = self.axis()?;
+        let weights: Vec<u32> = self.children().iter().map(|child| child.weight).collect::<Option<_>>()?;
+        let room = self.length(axis) - (weights.len() as u16 - 1);
+        Some(apportion(room, &weights, &self.minimums(axis, margins)))
+    }
+
+    /// Where the user has changed a weighted split, makes its new proportions the ones to keep.
+    pub(super) fn reweigh(&mut self, margins: Margins) {
+        let Some(axis) = self.axis() else { return };
+        if self.children().iter().any(|child| child.weight.is_some()) {
+            let lengths = self.children().iter().map(|child| child.length(axis)).collect();
+            if self.weighted_lengths(margins) != Some(lengths) {
+                self.weigh_children();
+            }
+        }
+        let count = self.children().len();
+        for (index, child) in self.children_mut().iter_mut().enumerate() {
+            child.reweigh(margins.of_child(axis, index, count));
+        }
+    }
+
+    /// Whether the children are as equal in length as whole cells allow.
+    pub fn is_even(&self) -> bool {
+        let lengths = || self.children().iter().filter_map(|child| Some(child.length(self.axis()?)));
+        lengths().max() <= lengths().min().map(|least| least + 1)
+    }
+
+    fn weigh_children(&mut self) {
+        let even = self.is_even();
+        let Content::Split(axis, children) = &mut self.content else { return };
+        for child in children {
+            child.weight = Some(if even { 1 } else { child.length(*axis).into() });
+        }
+    }
+}
+
+/// Shares out `room` by weight, with at least its minimum for each. The minimums must fit.
+///
+/// It is the borders that are rounded, not the lengths, so that errors do not add up.
+fn apportion(room: u16, weights: &[u32], minimums: &[u16]) -> Vec<u16> {
+    let total = weights.iter().map(|&weight| u64::from(weight.max(1))).sum::<u64>();
+    let mut reserved: u16 = minimums.iter().sum();
+    let (mut weight_so_far, mut used) = (0, 0);
+    let share = |(&weight, &least): (&u32, &u16)| {
+        weight_so_far += u64::from(weight.max(1));
+        reserved -= least;
+        let border = ((weight_so_far * u64::from(room) + total / 2) / total) as u16;
+        let length = border.min(room - reserved).saturating_sub(used).max(least);
+        used += length;
+        length
+    };
+    weights.iter().zip(minimums).map(share).collect()
+}
