@@ -1,0 +1,194 @@
+//! Turning what a user typed into an option's new value.
+
+use std::collections::BTreeMap;
+use std::num::IntErrorKind;
+
+use super::{Kind, OptionKey, OptionName, OptionSpec, OptionValue};
+use crate::format;
+use crate::script::{self, Script};
+
+/// The first words of each are tmux's, which tools look for.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ValueError {
+    #[error("empty value")]
+    Missing,
+    #[error("not an array: {0}")]
+    NotArray(String),
+    #[error("bad value: {0}")]
+    Flag(String),
+    #[error("unknown value: {0}{1}")]
+    Choice(String, String),
+    #[error("value is {0}: {1}")]
+    Number(&'static str, String),
+    #[error("invalid style: {0}")]
+    Style(String),
+    #[error("bad key: {0}")]
+    Key(String),
+    #[error("bad colour: {0}")]
+    Color(String),
+    #[error("{0}")]
+    Script(String),
+}
+
+/// What `set-option` was asked to do.
+pub struct Assignment<'a> {
+    pub name: OptionName<'a>,
+    /// Without one, a flag or a choice is toggled.
+    pub text: Option<&'a str>,
+    pub append: bool,
+    /// Parses the value of a hook.
+    pub parse_script: &'a dyn Fn(&str) -> Result<Script, String>,
+}
+
+impl Assignment<'_> {
+    /// The new value, given the one that is set at this scope and the one that applies there.
+    pub fn apply(
+        &self,
+        own: Option<&OptionValue>,
+        effective: Option<&OptionValue>,
+    ) -> Result<OptionValue, ValueError> {
+        let (kind, separators) = match self.name.key {
+            OptionKey::Known(id) => (id.spec().kind, id.spec().separators),
+            OptionKey::User(_) => (Kind::Text, None),
+        };
+        match (separators, self.text) {
+            (None, _) if self.name.index.is_some() => Err(ValueError::NotArray(self.name.to_string())),
+            (None, None) => effective.and_then(|value| toggled(kind, value)).ok_or(ValueError::Missing),
+            (None, Some("")) if kind == Kind::Flag => {
+                Ok((!matches!(effective, Some(OptionValue::Flag(true)))).into())
+            }
+            (None, Some(text)) => self.scalar(kind, own, text),
+            (Some(_), None) => Err(ValueError::Missing),
+            (Some(separators), Some(text)) => self.array(kind, separators, own, text).map(OptionValue::Array),
+        }
+    }
+
+    fn scalar(&self, kind: Kind, old: Option<&OptionValue>, text: &str) -> Result<OptionValue, ValueError> {
+        match (kind, old.filter(|_| self.append)) {
+            (Kind::Text, Some(old)) => Ok(OptionValue::Text(format!("{old}{text}"))),
+            (Kind::Style, Some(old)) => parse(kind, &format!("{old},{text}")),
+            (Kind::Script, _) => {
+                (self.parse_script)(text).map(OptionValue::Script).map_err(ValueError::Script)
+            }
+            (Kind::Command, _) => Ok(OptionValue::Text(self.scalar(Kind::Script, None, text)?.to_string())),
+            _ => parse(kind, text),
+        }
+    }
+
+    fn array(
+        &self,
+        kind: Kind,
+        separators: &str,
+        old: Option<&OptionValue>,
+        text: &str,
+    ) -> Result<BTreeMap<u32, OptionValue>, ValueError> {
+        let mut items = match old {
+            Some(OptionValue::Array(items)) if self.append || self.name.index.is_some() => items.clone(),
+            _ => BTreeMap::new(),
+        };
+        if let Some(index) = self.name.index {
+            let item = self.scalar(kind, items.get(&index), text)?;
+            items.insert(index, item);
+            return Ok(items);
+        }
+        let mut free = 0;
+        for piece in text.split(|c| separators.contains(c)).filter(|piece| !piece.is_empty()) {
+            while items.contains_key(&free) {
+                free += 1;
+            }
+            items.insert(free, self.scalar(kind, None, piece)?);
+        }
+        Ok(items)
+    }
+}
+
+fn toggled(kind: Kind, value: &OptionValue) -> Option<OptionValue> {
+    match (kind, value) {
+        (Kind::Flag, OptionValue::Flag(on)) => Some((!on).into()),
+        (Kind::Choice(&[first, second, ..]), OptionValue::Text(word)) if word == first => Some(second.into()),
+        (Kind::Choice(&[first, second, ..]), OptionValue::Text(word)) if word == second => Some(first.into()),
+        (Kind::Choice(_), _) => Some(value.clone()),
+        _ => None,
+    }
+}
+
+/// Checks `text` against any kind but commands, which it takes on trust.
+fn parse(kind: Kind, text: &str) -> Result<OptionValue, ValueError> {
+    let owned = || text.to_owned();
+    match kind {
+        Kind::Flag => match text.to_ascii_lowercase().as_str() {
+            "on" | "yes" | "1" => Ok(true.into()),
+            "off" | "no" | "0" => Ok(false.into()),
+            _ => Err(ValueError::Flag(owned())),
+        },
+        Kind::Number(least, most) => {
+            number(text, least, most).map(OptionValue::Number).map_err(|why| ValueError::Number(why, owned()))
+        }
+        Kind::Choice(words) if !words.contains(&text) => {
+            let near = script::nearest(text, words.iter().copied());
+            Err(ValueError::Choice(
+                owned(),
+                near.map(|word| format!(" (did you mean {word}?)")).unwrap_or_default(),
+            ))
+        }
+        Kind::Style if !text.contains("#{") && text.parse::<format::StyleSpec>().is_err() => {
+            Err(ValueError::Style(owned()))
+        }
+        Kind::Size if !is_size(text) => Err(ValueError::Number("invalid", owned())),
+        Kind::Key => text.parse().map(OptionValue::Key).map_err(|_| ValueError::Key(owned())),
+        Kind::Color if text == "none" => Ok(OptionValue::Color(None)),
+        Kind::Color => match format::parse_color(text) {
+            Some(color) => Ok(OptionValue::Color(Some(color))),
+            None => Err(ValueError::Color(owned())),
+        },
+        _ => Ok(text.into()),
+    }
+}
+
+fn number(text: &str, least: u32, most: u32) -> Result<u32, &'static str> {
+    match text.trim_start().parse::<i64>().map_err(|error| *error.kind()) {
+        Ok(number) if number < least.into() => Err("too small"),
+        Ok(number) => u32::try_from(number).ok().filter(|number| *number <= most).ok_or("too large"),
+        Err(IntErrorKind::NegOverflow) => Err("too small"),
+        Err(IntErrorKind::PosOverflow) => Err("too large"),
+        Err(_) => Err("invalid"),
+    }
+}
+
+fn is_size(text: &str) -> bool {
+    text.split_once('x')
+        .is_some_and(|(width, height)| width.parse::<u32>().is_ok() && height.parse::<u32>().is_ok())
+}
+
+impl OptionSpec {
+    pub(super) fn default_value(&self) -> OptionValue {
+        let item = |text: &str| match self.kind {
+            // Not checked here, since every start of the server would pay for it.
+            Kind::Style => text.into(),
+            kind => parse(kind, text).unwrap_or_else(|_| text.into()),
+        };
+        if self.is_array() {
+            OptionValue::Array((0..).zip(self.default.lines().map(item)).collect())
+        } else {
+            item(self.default)
+        }
+    }
+
+    /// Whether this option can hold `value`. One saved by another version may not fit.
+    pub(super) fn admits(&self, value: &OptionValue) -> bool {
+        let fits = |value: &OptionValue| match (self.kind, value) {
+            (Kind::Number(least, most), OptionValue::Number(number)) => (least..=most).contains(number),
+            (Kind::Choice(words), OptionValue::Text(word)) => words.contains(&word.as_str()),
+            (Kind::Text | Kind::Style | Kind::Size | Kind::Command, OptionValue::Text(_))
+            | (Kind::Flag, OptionValue::Flag(_))
+            | (Kind::Key, OptionValue::Key(_))
+            | (Kind::Color, OptionValue::Color(_))
+            | (Kind::Script, OptionValue::Script(_)) => true,
+            _ => false,
+        };
+        match value {
+            OptionValue::Array(items) => self.is_array() && items.values().all(fits),
+            value => !self.is_array() && fits(value),
+        }
+    }
+}
