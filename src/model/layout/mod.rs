@@ -8,6 +8,8 @@ mod node;
 mod presets;
 mod resize;
 mod split;
+#[cfg(test)]
+mod tests;
 mod text;
 mod weights;
 

@@ -167,13 +167,28 @@ impl Node {
         }
         self.set_length(axis, length);
         let Some(own) = self.axis() else { return };
-        let lengths = match self.weighted_lengths(margins) {
-            _ if own != axis => vec![length; self.children().len()],
-            Some(lengths) => lengths,
-            None => self.lengths_in_turn(axis, old, margins),
-        };
-        for (index, child) in self.children_mut().iter_mut().enumerate() {
-            child.stretch(axis, lengths[index], margins.of_child(own, index, lengths.len()));
+        let count = self.children().len();
+        let lengths = if own == axis { self.weighted_lengths(margins) } else { Some(vec![length; count]) };
+        let children = self.children_mut();
+        if let Some(lengths) = lengths {
+            for (index, child) in children.iter_mut().enumerate() {
+                child.stretch(axis, lengths[index], margins.of_child(own, index, count));
+            }
+            return;
+        }
+        // A split further down starts its turns afresh for each cell, so its first child gets all.
+        let step = if length > old { 1 } else { -1 };
+        let (mut left, mut turns) = (length.abs_diff(old), (0..count).cycle());
+        while left > 0
+            && let Some(index) = turns.next()
+        {
+            let before = children[index].length(axis);
+            children[index].stretch(
+                axis,
+                before.saturating_add_signed(step),
+                margins.of_child(own, index, count),
+            );
+            left -= children[index].length(axis).abs_diff(before);
         }
     }
 
@@ -184,22 +199,6 @@ impl Node {
             child.length(axis) - child.slack(axis, margins.of_child(axis, index, count))
         };
         self.children().iter().enumerate().map(least).collect()
-    }
-
-    /// Deals out the change from `old` to the present length, which must be within the slack.
-    fn lengths_in_turn(&self, axis: Axis, old: u16, margins: Margins) -> Vec<u16> {
-        let mut lengths: Vec<u16> = self.children().iter().map(|child| child.length(axis)).collect();
-        let minimums = self.minimums(axis, margins);
-        let (growing, mut left) = (self.length(axis) > old, self.length(axis).abs_diff(old));
-        for index in (0..lengths.len()).cycle() {
-            if left == 0 {
-                break;
-            } else if growing || lengths[index] > minimums[index] {
-                lengths[index] = if growing { lengths[index] + 1 } else { lengths[index] - 1 };
-                left -= 1;
-            }
-        }
-        lengths
     }
 
     /// Works out every position from the sizes.

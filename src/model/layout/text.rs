@@ -47,7 +47,7 @@ fn brackets(axis: Axis) -> [char; 2] {
     axis.pick(['{', '}'], ['[', ']'])
 }
 
-fn checksum(body: &str) -> u16 {
+pub(super) fn checksum(body: &str) -> u16 {
     body.bytes().fold(0, |sum: u16, byte| sum.rotate_right(1).wrapping_add(byte.into()))
 }
 
