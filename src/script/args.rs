@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CommandSpec, Flag, Word, names, quote};
+use super::{CommandSpec, Flag, Word, names, tree};
 
 /// Flags go by their names without dashes: `"t"`, `"json"`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -169,12 +169,13 @@ impl fmt::Display for Args {
             };
             write!(f, "{lead}{name}")?;
             if let Some(value) = value {
-                write!(f, " {}", quote(value))?;
+                f.write_str(" ")?;
+                tree::write_text(value, f)?;
             }
         }
         if self.operands.first().is_some_and(is_flag) {
             f.write_str(" --")?;
         }
-        self.operands.iter().try_for_each(|word| write!(f, " {word}"))
+        self.operands.iter().try_for_each(|word| f.write_str(" ").and_then(|()| word.fmt(f)))
     }
 }

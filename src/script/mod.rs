@@ -13,12 +13,14 @@ mod parser;
 mod quote;
 mod spec;
 mod template;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 pub use args::Args;
 pub use decode::decode;
 pub use error::{Error, Place};
-pub use names::{find_command, nearest};
+pub use names::{ADDITIONS, find_command, nearest, suggestion};
 pub use parser::{Parsed, parse, parse_operands, parse_text, parse_words};
 pub use quote::quote;
 pub use spec::{CommandSpec, Flag};

@@ -1,6 +1,18 @@
-//! The grammar: lines, sequences, blocks, assignments and `%if`.
+//! The grammar: lines, sequences, blocks, assignments and `%if`, and going on after a mistake.
 
+use std::mem::take;
+use std::sync::Arc;
+
+use super::lexer::{self, Directive, Lexer, Position, Token};
 use super::{Args, Call, Error, Place, Script, Vocabulary, Word, find_command};
+
+/// Blocks inside blocks. Each is four levels of JSON in a checkpoint, whose reader allows 128.
+const MAX_DEPTH: usize = 20;
+/// A file with more mistakes than this is not a config file.
+const MAX_ERRORS: usize = 500;
+const MAX_VARIABLES: usize = 1000;
+/// Going back after an unclosed quote or brace reads the text again, so it is rationed.
+const MAX_REWINDS: u32 = 16;
 
 /// The lines that were good, and what was wrong with the others.
 #[derive(Debug, Default)]
@@ -13,24 +25,22 @@ pub struct Parsed {
 ///
 /// `NAME=value` lines become `set-environment` commands at the head of the script.
 pub fn parse(text: &str, origin: Option<&Place>, vocabulary: &dyn Vocabulary) -> Parsed {
-    match parse_text(text, origin, vocabulary) {
-        Ok(script) => Parsed { script, errors: Vec::new() },
-        Err(error) => Parsed { script: Script::default(), errors: vec![error] },
-    }
+    let (calls, errors) = Parser::new(text, origin, vocabulary).finish();
+    Parsed { script: Script::new(calls), errors }
 }
 
 /// Parses an argument, an option or a line from a prompt: all of it or none, as one group.
-pub fn parse_text(text: &str, _origin: Option<&Place>, vocabulary: &dyn Vocabulary) -> Result<Script, Error> {
-    parse_words(&text.split_whitespace().collect::<Vec<_>>(), vocabulary)
+pub fn parse_text(text: &str, origin: Option<&Place>, vocabulary: &dyn Vocabulary) -> Result<Script, Error> {
+    let mut parser = Parser::new(text, origin, vocabulary);
+    parser.lexer.end_closes_quotes = true;
+    parser.rewinds = 0;
+    let (calls, errors) = parser.finish();
+    errors.into_iter().next().map_or_else(|| Ok(calls.into_iter().collect()), Err)
 }
 
 /// Parses a command line that a shell has split. A word that ends in `;` ends a command.
 pub fn parse_words(words: &[impl AsRef<str>], vocabulary: &dyn Vocabulary) -> Result<Script, Error> {
-    let Some((name, rest)) = words.split_first() else { return Ok(Script::default()) };
-    let error = |message| Error { place: None, message };
-    let spec = find_command(name.as_ref(), vocabulary.commands()).map_err(error)?;
-    let args = Args::parse(spec, rest.iter().map(|word| word.as_ref().into())).map_err(error)?;
-    Ok(Call { args, ..Call::new(spec.name) }.into())
+    Parser::new("", None, vocabulary).command_line(words.iter().map(|word| word.as_ref().into()))
 }
 
 /// The commands that operands stand for, as `bind-key` reads them: one block, one string to parse,
@@ -43,6 +53,318 @@ pub fn parse_operands(
     match words {
         [Word::Block(script)] => Ok(script.clone()),
         [Word::Text(text)] => parse_text(text, origin, vocabulary),
-        _ => parse_words(&words.iter().map(Word::as_str).collect::<Vec<_>>(), vocabulary),
+        _ => Parser::new("", origin, vocabulary).command_line(words.iter().cloned()),
     }
+}
+
+/// A command as it was written, not yet looked up.
+#[derive(Default)]
+struct Phrase {
+    words: Vec<Word>,
+    line: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Ending {
+    Newline,
+    Brace,
+    Text,
+}
+
+/// One line as it was written. Blocks, quotes and continuations can make it span several.
+#[derive(Default)]
+struct Line {
+    phrases: Vec<Phrase>,
+    /// The first thing that is wrong with it.
+    error: Option<Error>,
+    /// The first quote that spans lines.
+    long_quote: Option<Position>,
+    /// The first brace that is never closed.
+    open_brace: Option<Position>,
+}
+
+/// A `%if` whose `%endif` has not come yet.
+#[derive(Clone, Copy)]
+struct Conditional {
+    line: u32,
+    /// Whether the branch that is being read counts.
+    active: bool,
+    /// Whether no later branch can.
+    settled: bool,
+}
+
+struct Parser<'a> {
+    lexer: Lexer<'a>,
+    vocabulary: &'a dyn Vocabulary,
+    file: Option<Arc<str>>,
+    errors: Vec<Error>,
+    assignments: Vec<Call>,
+    conditionals: Vec<Conditional>,
+    depth: usize,
+    rewinds: u32,
+    /// The text of an alias is not searched for aliases.
+    in_alias: bool,
+}
+
+impl<'a> Parser<'a> {
+    fn new(text: &'a str, origin: Option<&Place>, vocabulary: &'a dyn Vocabulary) -> Self {
+        Self {
+            lexer: Lexer::new(text, origin.map_or(1, |place| place.line), vocabulary),
+            vocabulary,
+            file: origin.map(|place| place.file.clone()),
+            errors: Vec::new(),
+            assignments: Vec::new(),
+            conditionals: Vec::new(),
+            depth: 0,
+            rewinds: MAX_REWINDS,
+            in_alias: false,
+        }
+    }
+
+    fn finish(mut self) -> (Vec<Call>, Vec<Error>) {
+        let (mut calls, _) = self.lines(None);
+        for conditional in take(&mut self.conditionals).iter().take(1) {
+            self.errors.push(self.error(conditional.line, "syntax error: %if has no %endif"));
+        }
+        calls.splice(..0, self.assignments);
+        (calls, self.errors)
+    }
+
+    /// Reads to the end of the text, or of the block whose `{` is on `holder`. A mistake that shares a
+    /// line with that `{` is the holder's too.
+    fn lines(&mut self, mut holder: Option<&mut Line>) -> (Vec<Call>, Ending) {
+        let mut calls = Vec::new();
+        let mut is_first = true;
+        loop {
+            let before = (calls.len(), self.errors.len(), self.assignments.len(), self.conditionals.len());
+            let (mut line, mut ending) = self.line();
+            if line.error.is_none() {
+                let mut phrases = take(&mut line.phrases).into_iter();
+                line.error = phrases.try_for_each(|phrase| self.resolve(phrase, &mut calls)).err();
+            }
+            if let Some(mut error) = line.error {
+                calls.truncate(before.0);
+                self.assignments.truncate(before.2);
+                let suspect =
+                    line.long_quote.map(|at| (at, "a quote")).or(line.open_brace.map(|at| (at, "{")));
+                if let Some((position, what)) = suspect.filter(|_| self.rewinds > 0) {
+                    self.rewinds -= 1;
+                    self.errors.truncate(before.1);
+                    self.conditionals.truncate(before.3);
+                    self.lexer.resume_after(position);
+                    error = self.error(position.line, format!("syntax error: {what} is never closed"));
+                    ending = Ending::Newline;
+                }
+                match holder.as_deref_mut().filter(|_| is_first) {
+                    Some(holder) => _ = holder.error.get_or_insert(error),
+                    None => self.report(error),
+                }
+            }
+            if let Some(first) = calls.get_mut(before.0) {
+                first.chained = false;
+            }
+            if ending != Ending::Newline {
+                return (calls, ending);
+            }
+            is_first = false;
+        }
+    }
+
+    fn line(&mut self) -> (Line, Ending) {
+        let mut line = Line::default();
+        let mut phrase = Phrase::default();
+        let mut hidden = false;
+        loop {
+            let token = self.lexer.next();
+            let start = self.lexer.token_start;
+            let active = self.is_active();
+            line.long_quote = line.long_quote.or(self.lexer.long_quote.take());
+            if phrase.words.is_empty() {
+                phrase.line = start.line;
+            } else if !matches!(token, Token::Word(_) | Token::Mistake(_) | Token::Open) {
+                line.phrases.extend(Some(take(&mut phrase)).filter(|_| active));
+            }
+            let outcome = match token {
+                Token::Word(word) if phrase.words.is_empty() && is_assignment(&word) => {
+                    self.assign(&word, take(&mut hidden))
+                }
+                Token::Word(_) if hidden => {
+                    Err("syntax error: %hidden must be followed by NAME=value".into())
+                }
+                Token::Word(word) => Ok(phrase.words.push(Word::Text(word))),
+                Token::Open => {
+                    self.block(&mut line, start).map(|script| phrase.words.push(Word::Block(script)))
+                }
+                Token::Mistake(_) if !active && line.long_quote.is_none() => Ok(()),
+                Token::Mistake(message) => Err(message),
+                Token::Directive(directive) => {
+                    hidden = directive == Directive::Hidden;
+                    self.directive(directive, start.line)
+                }
+                Token::Semicolon => Ok(()),
+                Token::Close if self.depth == 0 => {
+                    Err("syntax error: } closes nothing (write '}' for the key)".into())
+                }
+                Token::Close => return (line, Ending::Brace),
+                Token::Newline => return (line, Ending::Newline),
+                Token::End => return (line, Ending::Text),
+            };
+            if let Err(message) = outcome {
+                line.error.get_or_insert_with(|| self.error(start.line, message));
+            }
+        }
+    }
+
+    fn block(&mut self, holder: &mut Line, start: Position) -> Result<Script, String> {
+        if self.depth >= MAX_DEPTH {
+            self.give_up();
+            return Err(format!("blocks are nested more than {MAX_DEPTH} deep"));
+        }
+        self.depth += 1;
+        let (calls, ending) = self.lines(Some(holder));
+        self.depth -= 1;
+        if ending == Ending::Text {
+            holder.open_brace.get_or_insert(start);
+            return Err("syntax error: { is never closed".into());
+        }
+        Ok(Script::new(calls))
+    }
+
+    fn is_active(&self) -> bool {
+        self.conditionals.last().is_none_or(|conditional| conditional.active)
+    }
+
+    /// A branch whose condition is wrong is left out, and so are those after it.
+    fn directive(&mut self, directive: Directive, line: u32) -> Result<(), String> {
+        let condition = match directive {
+            Directive::Hidden => return Ok(()),
+            Directive::If | Directive::Elif => Some(self.lexer.condition()),
+            Directive::Else | Directive::Endif => None,
+        };
+        let open = match directive {
+            Directive::If => Conditional { line, active: false, settled: !self.is_active() },
+            _ => self.conditionals.pop().ok_or("syntax error: there is no %if before this")?,
+        };
+        let holds = |format: &String| self.vocabulary.condition(format, &self.lexer.assigned);
+        let active =
+            !open.settled && condition.as_ref().is_none_or(|format| format.as_ref().is_ok_and(holds));
+        let outcome = condition.transpose().map(drop);
+        if directive != Directive::Endif {
+            self.conditionals.push(Conditional {
+                active,
+                settled: open.settled || active || outcome.is_err(),
+                ..open
+            });
+        }
+        outcome
+    }
+
+    fn assign(&mut self, word: &str, hidden: bool) -> Result<(), String> {
+        let Some((name, value)) = word.split_once('=').filter(|_| self.is_active()) else { return Ok(()) };
+        self.lexer.assigned.retain(|(assigned, _)| assigned != name);
+        if self.lexer.assigned.len() >= MAX_VARIABLES {
+            return Err(format!("more than {MAX_VARIABLES} variables are set"));
+        }
+        self.lexer.assigned.push((name.to_owned(), value.to_owned()));
+        let call = Call::new("set-environment").flag("g").operand(name).operand(value);
+        self.assignments.push(if hidden { call.flag("h") } else { call });
+        Ok(())
+    }
+
+    fn command_line(&mut self, words: impl Iterator<Item = Word>) -> Result<Script, Error> {
+        let line = self.lexer.token_start.line;
+        let mut calls = Vec::new();
+        let mut phrase = Vec::new();
+        for mut word in words {
+            if let Word::Text(text) = &mut word
+                && text.ends_with(';')
+            {
+                text.pop();
+                if !text.ends_with('\\') {
+                    phrase.extend(Some(take(text)).filter(|text| !text.is_empty()).map(Word::Text));
+                    self.resolve(Phrase { words: take(&mut phrase), line }, &mut calls)?;
+                    continue;
+                }
+                text.pop();
+                text.push(';');
+            }
+            phrase.push(word);
+        }
+        self.resolve(Phrase { words: phrase, line }, &mut calls)?;
+        Ok(calls.into_iter().collect())
+    }
+
+    /// Adds the command to `calls`, or the commands if it is an alias for several.
+    fn resolve(&self, phrase: Phrase, calls: &mut Vec<Call>) -> Result<(), Error> {
+        let error = |message| self.error(phrase.line, message);
+        let mut words = phrase.words.into_iter();
+        let name = match words.next() {
+            Some(Word::Text(name)) => name,
+            Some(Word::Block(_)) => return Err(error("syntax error: a command cannot start with {".into())),
+            None => return Ok(()),
+        };
+        if let Some(text) =
+            Some(&name).filter(|_| !self.in_alias).and_then(|name| self.vocabulary.alias(name))
+        {
+            return self.expand_alias(&text, words, phrase.line, calls);
+        }
+        let spec = find_command(&name, self.vocabulary.commands()).map_err(error)?;
+        let args =
+            Args::parse(spec, words).map_err(|message| error(format!("command {}: {message}", spec.name)))?;
+        calls.push(Call { name: spec.name.into(), args, place: self.place(phrase.line), chained: true });
+        Ok(())
+    }
+
+    /// The words that followed the alias go to the last of its commands.
+    fn expand_alias(
+        &self,
+        text: &str,
+        words: impl Iterator<Item = Word>,
+        line: u32,
+        calls: &mut Vec<Call>,
+    ) -> Result<(), Error> {
+        let origin = self.place(line);
+        let mut parser = Parser::new(text, origin.as_ref(), self.vocabulary);
+        (parser.in_alias, parser.depth) = (true, self.depth);
+        let mut phrases = Vec::new();
+        loop {
+            let (line, ending) = parser.line();
+            line.error.or(parser.errors.pop()).map_or(Ok(()), Err)?;
+            phrases.extend(line.phrases);
+            if ending != Ending::Newline {
+                break;
+            }
+        }
+        if let Some(last) = phrases.last_mut() {
+            last.words.extend(words);
+        }
+        phrases.into_iter().try_for_each(|phrase| parser.resolve(phrase, calls))
+    }
+
+    fn report(&mut self, mut error: Error) {
+        if self.errors.len() == MAX_ERRORS {
+            error.message = "too many errors: the rest was not read".into();
+            self.give_up();
+        }
+        self.errors.push(error);
+    }
+
+    fn give_up(&mut self) {
+        self.rewinds = 0;
+        self.lexer.give_up();
+    }
+
+    fn place(&self, line: u32) -> Option<Place> {
+        self.file.clone().map(|file| Place { file, line })
+    }
+
+    fn error(&self, line: u32, message: impl Into<String>) -> Error {
+        Error { place: self.place(line), message: message.into() }
+    }
+}
+
+fn is_assignment(word: &str) -> bool {
+    let mut bytes = word.bytes();
+    bytes.next().is_some_and(lexer::starts_name)
+        && bytes.find(|&byte| !lexer::continues_name(byte)) == Some(b'=')
 }

@@ -1,8 +1,52 @@
 //! Quoting text so that the parser reads it back as one word.
 
 use std::borrow::Cow;
+use std::fmt::Write;
+
+use super::lexer::starts_name;
 
 /// `text` as one word of the command language, in the form that tmux prints.
 pub fn quote(text: &str) -> Cow<'_, str> {
-    format!("'{}'", text.replace('\'', r"'\''")).into()
+    let special = text.contains([' ', '#', '\'', ';', '$', '{', '}', '%']);
+    let has_double_quote = text.contains('"');
+    let needs_escapes = text.contains(|character: char| character == '\\' || character.is_ascii_control());
+    match text.as_bytes() {
+        [] => "''".into(),
+        [only] if *only != b' ' && (special || has_double_quote) => format!("\\{text}").into(),
+        _ if special || (has_double_quote && needs_escapes) => format!("\"{}\"", escape(text)).into(),
+        _ if has_double_quote => format!("'{text}'").into(),
+        _ if needs_escapes || text.starts_with('~') => escape(text).into(),
+        _ => text.into(),
+    }
+}
+
+/// `text` as it is written between double quotes.
+pub(super) fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for (index, character) in text.char_indices() {
+        let starts_variable =
+            || text.as_bytes().get(index + 1).is_some_and(|&next| next == b'{' || starts_name(next));
+        let letter = match character {
+            '\\' | '"' => character,
+            '~' if index == 0 => character,
+            '$' if starts_variable() => character,
+            '\x07' => 'a',
+            '\x08' => 'b',
+            '\t' => 't',
+            '\n' => 'n',
+            '\x0b' => 'v',
+            '\x0c' => 'f',
+            '\r' => 'r',
+            _ if character.is_ascii_control() => {
+                let _ = write!(escaped, "\\{:03o}", u32::from(character));
+                continue;
+            }
+            _ => {
+                escaped.push(character);
+                continue;
+            }
+        };
+        escaped.extend(['\\', letter]);
+    }
+    escaped
 }

@@ -1,21 +1,79 @@
 //! Filling `%%` and `%1` in the templates of prompts and choosers.
 
-use super::{Error, Script, Vocabulary, Word, parse_text};
+use super::{Call, Error, Script, Vocabulary, Word, parse_text, quote};
 
-/// Puts `answer` in place of the first `%%` and of every `%N`, where N is `number`.
-pub fn fill(template: &str, answer: &str, number: usize) -> String {
-    template.replacen("%%", answer, 1).replace(&format!("%{number}"), answer)
-}
-
-/// The commands that `template` stands for, given the answers in order. In a block, an answer stays
-/// inside its word whatever it holds.
+/// The commands that `template` stands for, given the answers in order.
+///
+/// Each `%%` takes the next answer, and `%1` to `%9` take theirs. One more `%` after either puts a
+/// backslash before each of `"\$;~`. In a block or between quotes, an answer stays inside its word
+/// whatever it holds; bare in a string, it is parsed.
 pub fn parse_template(
     template: &Word,
     answers: &[impl AsRef<str>],
     vocabulary: &dyn Vocabulary,
 ) -> Result<Script, Error> {
-    let filled = (1..)
-        .zip(answers)
-        .fold(template.as_str().to_owned(), |text, (n, answer)| fill(&text, answer.as_ref(), n));
-    parse_text(&filled, None, vocabulary)
+    let answers: Vec<&str> = answers.iter().map(AsRef::as_ref).collect();
+    match template {
+        Word::Text(text) => parse_text(&fill_text(text, &answers, true), None, vocabulary),
+        Word::Block(script) => Ok(fill_block(script, &answers)),
+    }
+}
+
+/// Fills a template that is not commands, such as one word of them.
+pub fn fill(template: &str, answers: &[&str]) -> String {
+    fill_text(template, answers, false)
+}
+
+fn fill_block(script: &Script, answers: &[&str]) -> Script {
+    let fill_call = |call: &Call| {
+        let mut call = call.clone();
+        for value in call.args.flags.iter_mut().filter_map(|(_, value)| value.as_mut()) {
+            *value = fill(value, answers);
+        }
+        for word in &mut call.args.operands {
+            *word = match word {
+                Word::Text(text) => Word::Text(fill(text, answers)),
+                Word::Block(script) => Word::Block(fill_block(script, answers)),
+            };
+        }
+        call
+    };
+    Script::new(script.calls().iter().map(fill_call).collect())
+}
+
+fn fill_text(template: &str, answers: &[&str], mind_quotes: bool) -> String {
+    let mut filled = String::with_capacity(template.len());
+    let mut unused = answers.iter();
+    let mut open_quote = None;
+    let mut characters = template.chars().peekable();
+    while let Some(character) = characters.next() {
+        let answer = match (character, characters.peek()) {
+            ('%', Some('%')) => unused.next(),
+            ('%', Some(&digit @ '1'..='9')) => answers.get(digit as usize - '1' as usize),
+            _ => None,
+        };
+        let Some(&answer) = answer else {
+            filled.push(character);
+            match (character, open_quote) {
+                ('\\', None | Some('"')) => filled.extend(characters.next_if(|&next| next != '%')),
+                ('\'' | '"', None) if mind_quotes => open_quote = Some(character),
+                _ if open_quote == Some(character) => open_quote = None,
+                _ => {}
+            }
+            continue;
+        };
+        characters.next();
+        let backslashed = characters.next_if_eq(&'%').map(|_| backslash(answer));
+        filled += &match (open_quote, backslashed) {
+            (Some('\''), backslashed) => backslashed.as_deref().unwrap_or(answer).replace('\'', r"'\''"),
+            (Some(_), None) => quote::escape(answer),
+            (_, backslashed) => backslashed.unwrap_or_else(|| answer.to_owned()),
+        };
+    }
+    filled
+}
+
+fn backslash(answer: &str) -> String {
+    let escaped = |character| "\"\\$;~".contains(character).then_some('\\').into_iter().chain([character]);
+    answer.chars().flat_map(escaped).collect()
 }

@@ -11,7 +11,7 @@ use super::{Args, Place, quote};
 /// Commands in groups, one group for each line. Cheap to clone.
 ///
 /// It prints as tmux prints the inside of a block, with ` ; ` between commands and ` ;; ` between
-/// groups. The alternate form, `{:#}`, escapes those as `list-keys` does.
+/// groups. The alternate form, `{:#}`, is for the words after `bind-key KEY`, which are parsed twice.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Script(Arc<Body>);
@@ -97,12 +97,12 @@ impl Eq for Script {}
 
 impl fmt::Display for Script {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (within, between) = if f.alternate() { (r" \; ", r" \;\; ") } else { (" ; ", " ;; ") };
+        let (within, between) = if f.alternate() { (r" \; ", r" \; ") } else { (" ; ", " ;; ") };
         for (index, call) in self.calls().iter().enumerate() {
             if index > 0 {
                 f.write_str(if call.chained { within } else { between })?;
             }
-            write!(f, "{call}")?;
+            call.fmt(f)?;
         }
         Ok(())
     }
@@ -142,7 +142,8 @@ impl PartialEq for Call {
 
 impl fmt::Display for Call {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}{}", self.name, self.args)
+        f.write_str(&self.name)?;
+        self.args.fmt(f)
     }
 }
 
@@ -174,11 +175,19 @@ impl From<Script> for Word {
     }
 }
 
+/// In the alternate form, a final `;` is kept from ending the command when it is parsed again.
+pub(super) fn write_text(text: &str, f: &mut fmt::Formatter) -> fmt::Result {
+    match text.strip_suffix(';').filter(|_| f.alternate()) {
+        Some(text) => f.write_str(&quote(&format!(r"{text}\;"))),
+        None => f.write_str(&quote(text)),
+    }
+}
+
 /// Quoted, or in its braces.
 impl fmt::Display for Word {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Text(text) => f.write_str(&quote(text)),
+            Self::Text(text) => write_text(text, f),
             Self::Block(script) => write!(f, "{{ {script} }}"),
         }
     }
