@@ -42,6 +42,13 @@ pub enum Underline {
     Dashed,
 }
 
+impl Underline {
+    pub fn from_number(number: u32) -> Option<Self> {
+        let all = [Self::None, Self::Single, Self::Double, Self::Curly, Self::Dotted, Self::Dashed];
+        all.get(number as usize).copied()
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Style {

@@ -1,0 +1,142 @@
+//! A sealed stretch of history: one buffer, which a checkpoint copies as it is.
+//!
+//! The buffer has flags, the width that the rows were written at, the lengths of the details and of the
+//! text, the shapes after their length, and then the details and text, in one LZ4 block once packed.
+
+use std::borrow::Cow;
+use std::hash::{BuildHasher, RandomState};
+use std::ops::Range;
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::reflow::reflow;
+use super::sheet::{self, Reader, Sheet};
+use super::{Line, MAX_SIDE};
+
+const PACKED: u8 = 1;
+const HAS_MARKS: u8 = 1 << 1;
+
+/// LZ4 cannot make data smaller by more than this factor.
+const BEST_RATIO: usize = 255;
+
+#[derive(Debug)]
+pub struct Block {
+    id: u64,
+    bytes: Box<[u8]>,
+    cols: u16,
+    stored_rows: usize,
+    details_len: usize,
+    text_len: usize,
+    /// The body follows them.
+    shapes: Range<usize>,
+}
+
+impl Block {
+    /// Names the contents, packed or not. No other block of any pane or earlier server has it.
+    pub fn id(&self) -> u64 {
+        self.id
+    }
+
+    /// What to save.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// Whether it is compressed, after which its bytes never change.
+    pub fn is_packed(&self) -> bool {
+        self.bytes[0] & PACKED != 0
+    }
+
+    pub(super) fn has_marks(&self) -> bool {
+        self.bytes[0] & HAS_MARKS != 0
+    }
+
+    /// Its size when not packed.
+    pub(super) fn full_size(&self) -> usize {
+        self.shapes.end + self.details_len + self.text_len
+    }
+
+    pub(super) fn seal(sheet: &Sheet, cols: u16) -> Self {
+        static NEXT_ID: LazyLock<AtomicU64> = LazyLock::new(|| (RandomState::new().hash_one(0) >> 12).into());
+        let (details_len, text_len) = (sheet.details.len(), sheet.text.len());
+        let mut head = vec![if sheet.has_marks { HAS_MARKS } else { 0 }];
+        for number in [cols.into(), details_len, text_len, sheet.shapes.len()] {
+            sheet::put(&mut head, number as u32);
+        }
+        Self {
+            id: NEXT_ID.fetch_add(1, Relaxed),
+            bytes: [&head[..], &sheet.shapes, &sheet.details, &sheet.text].concat().into(),
+            cols,
+            stored_rows: sheet.rows,
+            details_len,
+            text_len,
+            shapes: head.len()..head.len() + sheet.shapes.len(),
+        }
+    }
+
+    pub(super) fn packed(&self) -> Self {
+        let (head, body) = self.bytes.split_at(self.shapes.end);
+        let mut bytes: Box<[u8]> = [head, &lz4_flex::block::compress(body)].concat().into();
+        bytes[0] |= PACKED;
+        Self { bytes, shapes: self.shapes.clone(), ..*self }
+    }
+
+    /// Takes back what [`bytes`](Self::bytes) gave. Damage to the body shows only when it is read, as blank
+    /// rows, so that recovery need not unpack all history.
+    pub(super) fn open(id: u64, bytes: Vec<u8>) -> Option<Self> {
+        let mut reader = Reader(bytes.get(1..)?);
+        let cols = u16::try_from(reader.number()?).ok().filter(|cols| (1..=MAX_SIDE).contains(cols))?;
+        let (details_len, text_len) = (reader.number()? as usize, reader.number()? as usize);
+        let shapes = reader.bytes()?;
+        let (extent, body_len) = (sheet::measure(shapes, cols)?, reader.0.len());
+        let plausible = extent.cells <= text_len
+            && match bytes[0] & PACKED {
+                0 => details_len + text_len == body_len,
+                _ => details_len + text_len <= body_len * BEST_RATIO,
+            };
+        let shapes = bytes.len() - body_len - shapes.len()..bytes.len() - body_len;
+        let stored_rows = extent.stored_rows;
+        plausible.then(|| Self { id, bytes: bytes.into(), cols, stored_rows, details_len, text_len, shapes })
+    }
+
+    /// The details and then the text.
+    fn body(&self) -> Option<Cow<'_, [u8]>> {
+        let (body, len) = (&self.bytes[self.shapes.end..], self.details_len + self.text_len);
+        if !self.is_packed() {
+            return Some(body.into());
+        }
+        lz4_flex::block::decompress(body, len).ok().filter(|body| body.len() == len).map(Cow::Owned)
+    }
+
+    /// The logical lines, each ended by a newline.
+    pub(super) fn text(&self) -> String {
+        let text =
+            |body: Cow<[u8]>| simdutf8::basic::from_utf8(&body[self.details_len..]).ok().map(str::to_owned);
+        self.body().and_then(text).unwrap_or_default()
+    }
+
+    /// The rows as they were written, unless the block is damaged.
+    pub(super) fn stored_lines(&self) -> Option<Vec<Line>> {
+        let body = self.body()?;
+        let (details, text) = body.split_at(self.details_len);
+        let lines = sheet::decode(&self.bytes[self.shapes.clone()], text, details)?;
+        lines.iter().all(|line| line.width() <= self.cols.max(2)).then_some(lines)
+    }
+
+    pub(super) fn count_rows(&self, cols: u16) -> usize {
+        if cols == self.cols {
+            return self.stored_rows;
+        }
+        sheet::measure(&self.bytes[self.shapes.clone()], cols).map_or(0, |extent| extent.reflowed_rows)
+    }
+
+    /// Exactly as many rows as [`count_rows`](Self::count_rows) says.
+    pub(super) fn lines(&self, cols: u16) -> Vec<Line> {
+        let mut lines = self.stored_lines().unwrap_or_default();
+        if cols != self.cols {
+            lines = reflow(&lines, cols, &mut []);
+        }
+        lines.resize_with(self.count_rows(cols), Line::default);
+        lines
+    }
+}

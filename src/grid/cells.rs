@@ -1,0 +1,204 @@
+//! A row as an array of cells, the form it takes while a program edits it in place.
+
+use std::ops::Range;
+
+use super::line::{Kind, Line, Span};
+use super::{Color, Pen};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Cell {
+    /// Up to four bytes of UTF-8, or else the place of the text in `clusters`. A space that is part of a
+    /// tab is followed by the tab's width and its own place in the tab.
+    text: [u8; 4],
+    /// Zero for a blank, and for the right half of a wide glyph.
+    len: u8,
+    /// Zero for the right half of a wide glyph.
+    width: u8,
+    pen: u16,
+}
+
+const _: () = assert!(size_of::<Cell>() == 8);
+
+impl Cell {
+    const fn blank(pen: u16) -> Self {
+        Self { text: [0; 4], len: 0, width: 1, pen }
+    }
+
+    fn is_blank(self) -> bool {
+        self.len == 0 && self.width == 1
+    }
+}
+
+/// The tables only grow, which costs no search. The row is rebuilt when they have outgrown it.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Cells {
+    cells: Vec<Cell>,
+    pens: Vec<Pen>,
+    clusters: String,
+}
+
+impl Cells {
+    pub fn of(line: &Line) -> Self {
+        let mut cells = Self { cells: Vec::with_capacity(line.width().into()), ..Self::default() };
+        for span in line.spans() {
+            cells.put(cells.width(), span, line.fill);
+        }
+        cells
+    }
+
+    pub fn width(&self) -> u16 {
+        self.cells.len() as u16
+    }
+
+    /// Until this is true, `Cell::pen` has room for one more edit.
+    #[inline]
+    pub fn is_bloated(&self) -> bool {
+        let room = 2 * self.cells.len() + 32;
+        self.pens.len() > room || self.clusters.len() > room * super::text::MAX_CLUSTER
+    }
+
+    /// A span for each glyph.
+    pub fn spans(&self) -> impl Iterator<Item = Span<'_>> + Clone {
+        self.cells.iter().filter(|cell| cell.width > 0).map(|cell| self.span(cell))
+    }
+
+    /// The glyph that covers a column, and the column where it starts.
+    pub fn at(&self, x: u16) -> Option<(u16, Span<'_>)> {
+        let x = x - u16::from(self.cells.get(usize::from(x))?.width == 0);
+        Some((x, self.span(&self.cells[usize::from(x)])))
+    }
+
+    #[inline]
+    fn span<'a>(&'a self, cell: &'a Cell) -> Span<'a> {
+        let (len, pen) = (usize::from(cell.len), &self.pens[usize::from(cell.pen)]);
+        let text = match cell.text.get(..len) {
+            Some([]) => return Span::blank(1, pen),
+            Some(bytes) => str::from_utf8(bytes).unwrap_or(" "),
+            None => &self.clusters[u32::from_le_bytes(cell.text) as usize..][..len],
+        };
+        let kind = match (len > 1 && text.chars().nth(1).is_some(), cell.width) {
+            (true, _) => Kind::Cluster,
+            (false, 2) => Kind::Wide,
+            (false, _) => Kind::Narrow,
+        };
+        Span { text, cols: cell.width.into(), kind, pen }
+    }
+
+    /// Appends the cells to `line`.
+    pub fn pack(&self, line: &mut Line) {
+        let mut rest = &self.cells[..];
+        while let [first, ..] = rest {
+            let span = match Self::tab_width(rest) {
+                Some(cols) => {
+                    Span { kind: Kind::Tab, ..Span::blank(cols, &self.pens[usize::from(first.pen)]) }
+                }
+                None => self.span(first),
+            };
+            line.push(span);
+            rest = rest.get(usize::from(span.cols.max(1))..).unwrap_or_default();
+        }
+    }
+
+    /// The width of the tab that `cells` starts with, if none of it has been overwritten.
+    fn tab_width(cells: &[Cell]) -> Option<u16> {
+        let &Cell { text: [b' ', width @ 1..=u8::MAX, 0, 0], len: 1, .. } = cells.first()? else {
+            return None;
+        };
+        let mut tab = cells.get(..width.into())?.iter().zip(0..=u8::MAX);
+        tab.all(|(cell, place)| cell.text == [b' ', width, place, 0]).then_some(width.into())
+    }
+
+    #[inline]
+    pub fn put(&mut self, x: u16, span: Span, fill: Color) {
+        let cols = usize::from(x)..usize::from(x + span.cols);
+        self.grow(cols.end, fill);
+        self.cut(cols.start);
+        self.cut(cols.end);
+        let pen = self.pen(span.pen);
+        let cells = &mut self.cells[cols];
+        let narrow = |text| Cell { text, len: 1, width: 1, pen };
+        match span.kind {
+            Kind::Blank => cells.fill(Cell::blank(pen)),
+            Kind::Tab => {
+                let places = cells.iter_mut().zip(0..=u8::MAX);
+                places.for_each(|(cell, place)| *cell = narrow([b' ', span.cols as u8, place, 0]));
+            }
+            Kind::Narrow if span.text.len() == cells.len() => {
+                cells
+                    .iter_mut()
+                    .zip(span.text.bytes())
+                    .for_each(|(cell, byte)| *cell = narrow([byte, 0, 0, 0]));
+            }
+            Kind::Narrow | Kind::Wide | Kind::Cluster => {
+                for (glyph, source) in cells.chunks_mut(span.step().into()).zip(span.cells()) {
+                    let mut text = [0; 4];
+                    if source.len() <= text.len() {
+                        text.iter_mut().zip(source.bytes()).for_each(|(to, from)| *to = from);
+                    } else {
+                        text = (self.clusters.len() as u32).to_le_bytes();
+                        self.clusters.push_str(source);
+                    }
+                    glyph.fill(Cell { width: 0, ..Cell::blank(pen) });
+                    glyph[0] = Cell { text, len: source.len() as u8, width: glyph.len() as u8, pen };
+                }
+            }
+        }
+    }
+
+    /// Moves the cells in `cols` by `count` columns, to the right if it is positive. Those that leave the
+    /// range are lost, and blanks of colour `bg` come in.
+    pub fn shift(&mut self, cols: Range<u16>, count: i32, bg: Color, fill: Color) {
+        let (start, end) = (usize::from(cols.start), usize::from(cols.end));
+        let by = (count.unsigned_abs() as usize).min(end - start);
+        let (kept, to, vacated) = match count > 0 {
+            true => (start..end - by, start + by, start..start + by),
+            false => (start + by..end, start, end - by..end),
+        };
+        self.grow(end, fill);
+        [start, kept.start, kept.end, end].into_iter().for_each(|x| self.cut(x));
+        self.cells.copy_within(kept, to);
+        let blank = Cell::blank(self.pen(&Pen::blank(bg)));
+        self.cells[vacated].fill(blank);
+    }
+
+    /// Makes the row `width` columns wide.
+    pub fn resize(&mut self, width: u16, fill: Color) {
+        self.grow(width.into(), fill);
+        self.cut(width.into());
+        self.cells.truncate(width.into());
+    }
+
+    /// Drops final blanks that look like the rest of the row.
+    pub fn trim(&mut self, fill: Color) {
+        let blank = Pen::blank(fill);
+        while self.cells.pop_if(|cell| cell.is_blank() && self.pens[usize::from(cell.pen)] == blank).is_some()
+        {
+        }
+    }
+
+    #[inline]
+    fn grow(&mut self, width: usize, fill: Color) {
+        if width > self.cells.len() {
+            let blank = Cell::blank(self.pen(&Pen::blank(fill)));
+            self.cells.resize(width, blank);
+        }
+    }
+
+    /// Blanks a wide glyph that straddles the boundary to the left of column `x`.
+    #[inline]
+    fn cut(&mut self, x: usize) {
+        if let Some(&Cell { width: 0, pen, .. }) = self.cells.get(x) {
+            let blank = Pen::blank(self.pens[usize::from(pen)].style().bg);
+            let blank = Cell::blank(self.pen(&blank));
+            self.cells[x - 1..=x].fill(blank);
+        }
+    }
+
+    #[inline]
+    fn pen(&mut self, pen: &Pen) -> u16 {
+        if self.pens.last() != Some(pen) {
+            self.pens.push(pen.clone());
+        }
+        (self.pens.len() - 1) as u16
+    }
+}

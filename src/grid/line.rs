@@ -1,0 +1,329 @@
+//! A row as text and runs of style: the form that history, reflow and readers work with.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Color, Link, Pen, Style};
+
+/// The most marks on one row. The oldest gives way.
+pub(super) const MAX_MARKS: usize = 256;
+
+/// What one cell shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Glyph<'a> {
+    /// One cluster. A blank is a space.
+    pub text: &'a str,
+    /// 1 or 2 columns.
+    pub width: u16,
+    pub style: Style,
+    pub link: Option<&'a Arc<Link>>,
+}
+
+/// A place in the text that stays with it through scrolling and reflow.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mark {
+    /// May be beyond the row's text, and even beyond its edge.
+    pub col: u16,
+    pub kind: MarkKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MarkKind {
+    /// A prompt starts (OSC 133;A).
+    Prompt,
+    /// The prompt ends, and what the user types starts (B).
+    Input,
+    /// A command's output starts (C).
+    Output,
+    /// The command has ended, with this status if the shell gave one (D).
+    End(Option<u8>),
+    /// Something that is kept elsewhere under this number, such as an image, has its corner here.
+    Anchor(u32),
+}
+
+/// How the text of a span falls into cells. It is stored, not derived, so that saved history keeps its
+/// shape under a build with other Unicode tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// Each character takes one column.
+    Narrow,
+    /// Each character takes two columns.
+    Wide,
+    /// All of the text is one cell.
+    Cluster,
+    /// Spaces that stand for erased or skipped cells.
+    Blank,
+    /// Spaces that stand for one tab, which copying gives back.
+    Tab,
+}
+
+/// Text of one kind and pen.
+#[derive(Clone, Copy, Debug)]
+pub struct Span<'a> {
+    pub text: &'a str,
+    pub cols: u16,
+    pub kind: Kind,
+    pub pen: &'a Pen,
+}
+
+impl<'a> Span<'a> {
+    pub fn blank(cols: u16, pen: &'a Pen) -> Self {
+        const SPACES: &str = match str::from_utf8(&[b' '; super::MAX_SIDE as usize]) {
+            Ok(spaces) => spaces,
+            Err(_) => unreachable!(),
+        };
+        let cols = cols.min(super::MAX_SIDE);
+        Self { text: &SPACES[..usize::from(cols)], cols, kind: Kind::Blank, pen }
+    }
+
+    /// The columns that each of its cells takes.
+    #[inline]
+    pub fn step(self) -> u16 {
+        match self.kind {
+            Kind::Wide => 2,
+            Kind::Cluster => self.cols,
+            Kind::Narrow | Kind::Blank | Kind::Tab => 1,
+        }
+    }
+
+    /// The whole cells that fit in `cols` columns, and the rest.
+    pub fn split(self, cols: u16) -> (Self, Self) {
+        if cols >= self.cols {
+            return (self, Self { text: "", cols: 0, ..self });
+        }
+        let cells = cols / self.step();
+        let at = if self.kind != Kind::Wide && self.text.len() == usize::from(self.cols) {
+            usize::from(cells)
+        } else {
+            self.text.char_indices().nth(cells.into()).map_or(self.text.len(), |(at, _)| at)
+        };
+        let (head, tail) = self.text.split_at(at);
+        let cols = cells * self.step();
+        let kind = if self.kind == Kind::Tab && cols > 0 { Kind::Narrow } else { self.kind };
+        (Self { text: head, cols, kind, ..self }, Self { text: tail, cols: self.cols - cols, kind, ..self })
+    }
+
+    /// The text of each cell.
+    #[inline]
+    pub(super) fn cells(self) -> impl Iterator<Item = &'a str> + Clone {
+        let mut rest = self.text;
+        std::iter::from_fn(move || {
+            let first = rest.chars().next()?;
+            let cell;
+            (cell, rest) =
+                rest.split_at(if self.kind == Kind::Cluster { rest.len() } else { first.len_utf8() });
+            Some(cell)
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Run {
+    bytes: u32,
+    cols: u16,
+    kind: Kind,
+    pen: Pen,
+}
+
+/// One row of a screen or of history.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Line {
+    text: String,
+    /// They cover `text`, and none is empty.
+    runs: Vec<Run>,
+    width: u16,
+    pub(super) wrapped: bool,
+    pub(super) fill: Color,
+    pub(super) marks: Vec<Mark>,
+}
+
+impl Line {
+    /// The text, with a space for each blank, up to the last cell in use.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The columns in use. The rest of the row is blank, in the colour [`fill`](Self::fill).
+    pub fn width(&self) -> u16 {
+        self.width
+    }
+
+    pub fn fill(&self) -> Color {
+        self.fill
+    }
+
+    /// Whether the text goes on in the next row.
+    pub fn wrapped(&self) -> bool {
+        self.wrapped
+    }
+
+    /// In the order they were made.
+    pub fn marks(&self) -> &[Mark] {
+        &self.marks
+    }
+
+    /// The cells in use, from the left.
+    pub fn glyphs(&self) -> impl Iterator<Item = Glyph<'_>> + Clone {
+        self.spans().flat_map(|span| {
+            let (width, style, link) = (span.step(), span.pen.style(), span.pen.link.as_ref());
+            span.cells().map(move |text| Glyph { text, width, style, link })
+        })
+    }
+
+    /// The glyph that covers a column, and the column where it starts.
+    pub fn glyph_at(&self, col: u16) -> Option<(u16, Glyph<'_>)> {
+        let mut end = 0;
+        let glyph = self.glyphs().find(|glyph| {
+            end += glyph.width;
+            end > col
+        })?;
+        Some((end - glyph.width, glyph))
+    }
+
+    /// The column of the glyph that holds this byte of [`text`](Self::text), or else the width.
+    pub fn col_at(&self, offset: usize) -> u16 {
+        let mut end = 0;
+        let before = self.glyphs().take_while(|glyph| {
+            end += glyph.text.len();
+            end <= offset
+        });
+        before.map(|glyph| glyph.width).sum()
+    }
+
+    /// Where in [`text`](Self::text) the glyph that covers this column starts, or else its length.
+    pub fn offset_at(&self, col: u16) -> usize {
+        self.spans_in(0..col).map(|span| span.text.len()).sum()
+    }
+
+    #[inline]
+    pub(super) fn spans(&self) -> impl Iterator<Item = Span<'_>> + Clone {
+        let mut rest = self.text.as_str();
+        self.runs.iter().map(move |run| {
+            let text;
+            (text, rest) = rest.split_at(run.bytes as usize);
+            Span { text, cols: run.cols, kind: run.kind, pen: &run.pen }
+        })
+    }
+
+    /// The glyphs whose last column is in `cols`.
+    pub(super) fn spans_in(&self, cols: Range<u16>) -> impl Iterator<Item = Span<'_>> {
+        let mut x = 0;
+        let clipped = self.spans().map(move |span| {
+            let start = x;
+            x += span.cols;
+            span.split(cols.end.saturating_sub(start)).0.split(cols.start.saturating_sub(start)).1
+        });
+        clipped.filter(|span| span.cols > 0)
+    }
+
+    /// Whether it is ASCII text and nothing more, which history stores without any detail.
+    #[inline]
+    pub(super) fn is_plain(&self) -> bool {
+        let plain_text = match &self.runs[..] {
+            [] => true,
+            [run] => run.kind == Kind::Narrow && run.bytes == u32::from(run.cols) && run.pen.is_default(),
+            _ => false,
+        };
+        plain_text && self.fill == Color::Default && self.marks.is_empty()
+    }
+
+    pub(super) fn is_blank(&self) -> bool {
+        self.width == 0 && self.marks.is_empty()
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, span: Span) {
+        if span.cols == 0 {
+            return;
+        }
+        self.text.push_str(span.text);
+        self.width += span.cols;
+        let (bytes, Span { cols, kind, pen, .. }) = (span.text.len() as u32, span);
+        match self.runs.last_mut() {
+            Some(last)
+                if last.kind == kind && !matches!(kind, Kind::Cluster | Kind::Tab) && last.pen == *pen =>
+            {
+                last.bytes += bytes;
+                last.cols += cols;
+            }
+            _ => self.runs.push(Run { bytes, cols, kind, pen: pen.clone() }),
+        }
+    }
+
+    /// Appends blanks, as far as `col`, that look as those columns do now.
+    pub(super) fn pad_to(&mut self, col: u16) {
+        self.push(Span::blank(col.saturating_sub(self.width), &Pen::blank(self.fill)));
+    }
+
+    /// Drops final blanks that look like the rest of the row, so that reflow makes no rows for them.
+    pub(super) fn trim(&mut self) {
+        if let Some(run) = self.runs.pop_if(|run| run.kind == Kind::Blank && run.pen == Pen::blank(self.fill))
+        {
+            self.text.truncate(self.text.len() - run.bytes as usize);
+            self.width -= run.cols;
+        }
+    }
+
+    /// The last cell, unless it is a blank.
+    pub(super) fn last_cell(&self) -> Option<Span<'_>> {
+        let run = self.runs.last().filter(|run| run.kind != Kind::Blank)?;
+        let bytes = match run.kind {
+            Kind::Cluster => run.bytes as usize,
+            _ => self.text.chars().next_back()?.len_utf8(),
+        };
+        let span = Span {
+            text: &self.text[self.text.len() - bytes..],
+            cols: run.cols,
+            kind: run.kind,
+            pen: &run.pen,
+        };
+        Some(Span { cols: span.step(), ..span })
+    }
+
+    /// Removes the cell that [`last_cell`](Self::last_cell) gives.
+    pub(super) fn pop_cell(&mut self) {
+        let Some(Span { text, cols, .. }) = self.last_cell() else { return };
+        let bytes = text.len();
+        self.text.truncate(self.text.len() - bytes);
+        self.width -= cols;
+        if let Some(run) = self.runs.last_mut() {
+            run.bytes -= bytes as u32;
+            run.cols -= cols;
+            if run.kind == Kind::Tab {
+                run.kind = Kind::Narrow;
+            }
+        }
+        self.runs.pop_if(|run| run.cols == 0);
+    }
+
+    /// Keeps the buffers, the fill and the marks.
+    #[inline]
+    pub(super) fn clear_text(&mut self) {
+        self.text.clear();
+        self.runs.clear();
+        self.width = 0;
+    }
+
+    /// The part that fits in `cols` columns.
+    pub fn cropped(&self, cols: u16) -> Self {
+        let wrapped = self.wrapped && self.width <= cols;
+        let mut line = Self { wrapped, fill: self.fill, marks: self.marks.clone(), ..Self::default() };
+        self.spans_in(0..cols).for_each(|span| line.push(span));
+        line.trim();
+        line
+    }
+
+    /// A mark of a shell replaces the last of its kind, as a prompt is often drawn again in place.
+    pub(super) fn mark(&mut self, mark: Mark) {
+        self.marks.retain(|old| old.kind != mark.kind);
+        if self.marks.len() == MAX_MARKS {
+            self.marks.remove(0);
+        }
+        self.marks.push(mark);
+    }
+
+    pub(super) fn shrink(&mut self) {
+        self.text.shrink_to_fit();
+        self.runs.shrink_to_fit();
+    }
+}

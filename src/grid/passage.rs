@@ -1,0 +1,179 @@
+//! Reading history and the screen by row number, and as plain text for searching.
+
+use std::cell::{OnceCell, RefCell};
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Block, Grid, Line, MarkKind};
+
+/// A cell of history or the screen. It names the same text while the pane scrolls, until a resize.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
+pub struct Position {
+    pub row: u64,
+    pub col: u16,
+}
+
+/// Some hundreds of consecutive rows: a block of history, or the newest history with the screen. It ends
+/// with a logical line, unless that line is hundreds of kilobytes long. Each of its two forms, text and
+/// rows, is unpacked when first asked for.
+#[derive(Clone, Debug)]
+pub struct Passage {
+    rows: Range<u64>,
+    cols: u16,
+    /// There is a block or else `lines` is set.
+    block: Option<Arc<Block>>,
+    lines: OnceCell<Vec<Line>>,
+    text: OnceCell<String>,
+}
+
+impl Passage {
+    pub fn rows(&self) -> Range<u64> {
+        self.rows.clone()
+    }
+
+    pub fn lines(&self) -> &[Line] {
+        self.lines.get_or_init(|| self.block.as_ref().map(|block| block.lines(self.cols)).unwrap_or_default())
+    }
+
+    /// The logical lines, each ended by a newline.
+    pub fn text(&self) -> &str {
+        self.text.get_or_init(|| match &self.block {
+            Some(block) => block.text(),
+            None => self.lines().iter().flat_map(|line| [line.text(), ending(line)]).collect(),
+        })
+    }
+
+    /// The cell that shows this byte of the text. A newline is just after its row's last cell.
+    pub fn position(&self, mut offset: usize) -> Position {
+        for (row, line) in self.rows().zip(self.lines()) {
+            match offset.checked_sub(line.text().len() + ending(line).len()) {
+                Some(rest) if row + 1 < self.rows.end => offset = rest,
+                _ => return Position { row, col: line.col_at(offset) },
+            }
+        }
+        Position { row: self.rows.start, col: 0 }
+    }
+
+    /// Where in the text this cell starts. It is clamped to its row's text, and to the passage.
+    pub fn offset(&self, position: Position) -> usize {
+        let rows = self.rows().zip(self.lines()).take_while(|&(row, _)| row <= position.row);
+        let lengths = rows.map(|(row, line)| match row == position.row {
+            true => line.offset_at(position.col),
+            false => line.text().len() + ending(line).len(),
+        });
+        lengths.sum()
+    }
+
+    fn into_lines(mut self) -> Vec<Line> {
+        self.lines();
+        self.lines.take().unwrap_or_default()
+    }
+}
+
+fn ending(line: &Line) -> &'static str {
+    if line.wrapped() { "" } else { "\n" }
+}
+
+/// The rows of history that were last unpacked, and the number of the first.
+#[derive(Debug, Default)]
+pub(super) struct Recent(RefCell<(u64, Vec<Line>)>);
+
+impl Recent {
+    fn get(&self, row: u64) -> Option<Line> {
+        let (start, lines) = &*self.0.borrow();
+        lines.get(row.checked_sub(*start)? as usize).cloned()
+    }
+}
+
+impl Clone for Recent {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl Grid {
+    /// The passage that holds a row. Its neighbours hold `rows().end` and `rows().start - 1`.
+    pub fn passage(&self, row: u64) -> Option<Passage> {
+        if !(self.first()..self.end()).contains(&row) {
+            return None;
+        }
+        let mut passage = match self.history.entry(row) {
+            Some(entry) => Passage {
+                rows: entry.rows.clone(),
+                cols: self.size.cols,
+                block: Some(entry.block.clone()),
+                lines: OnceCell::new(),
+                text: OnceCell::new(),
+            },
+            None => {
+                let mut lines = self.history.open.lines();
+                lines.extend(self.rows().map(|row| row.line().into_owned()));
+                self.passage_of(self.history.open_start(), lines)
+            }
+        };
+        if let Some(lingering @ 1..) = self.first().checked_sub(passage.rows.start) {
+            passage = self.passage_of(self.first(), passage.into_lines().split_off(lingering as usize));
+        }
+        Some(passage)
+    }
+
+    fn passage_of(&self, start: u64, lines: Vec<Line>) -> Passage {
+        let rows = start..start + lines.len() as u64;
+        Passage { rows, cols: self.size.cols, block: None, lines: lines.into(), text: OnceCell::new() }
+    }
+
+    /// A row of history or the screen. Reading its neighbours next is cheap.
+    pub fn line(&self, row: u64) -> Option<Line> {
+        if let Some(y) = row.checked_sub(self.top()) {
+            return Some(self.rows.get(y as usize)?.line().into_owned());
+        }
+        self.recent.get(row).filter(|_| row >= self.first()).or_else(|| {
+            let passage = self.passage(row)?;
+            let start = passage.rows.start;
+            let mut lines = passage.into_lines();
+            lines.truncate((self.top() - start) as usize);
+            self.recent.0.replace((start, lines));
+            self.recent.get(row)
+        })
+    }
+
+    /// Those of `rows` that exist, in order, unpacking each block once.
+    pub fn lines(&self, rows: Range<u64>) -> impl Iterator<Item = Line> {
+        let (mut next, end) = (rows.start.max(self.first()), rows.end.min(self.end()));
+        let stretches = std::iter::from_fn(move || {
+            let start = Some(next).filter(|&start| start < end)?;
+            if start >= self.top() {
+                next = end;
+                return Some((start..end).filter_map(|row| self.line(row)).collect());
+            }
+            let passage = self.passage(start)?;
+            let first = passage.rows.start;
+            next = passage.rows.end.min(end);
+            let mut lines = passage.into_lines();
+            lines.truncate((next - first) as usize);
+            Some(lines.split_off((start - first) as usize))
+        });
+        stretches.flatten()
+    }
+
+    /// The marks in `rows`, oldest first, or newest first when reversed. Only blocks with marks are unpacked,
+    /// and only when the iterator reaches them.
+    pub fn marks(&self, rows: Range<u64>) -> impl DoubleEndedIterator<Item = (Position, MarkKind)> {
+        let history = &self.history;
+        let blocks =
+            history.blocks.iter().filter(|entry| entry.block.has_marks()).map(|entry| entry.rows.clone());
+        let open = history.open.has_marks.then(|| history.open_start()..history.end);
+        let screen = (self.top()..self.end())
+            .filter(|&row| !self.rows[(row - self.top()) as usize].marks().is_empty());
+        blocks.chain(open).chain(screen.map(|row| row..row + 1)).flat_map(move |stretch| {
+            let start = stretch.start.max(rows.start).max(self.first());
+            let mut marks = Vec::new();
+            for (row, line) in (start..).zip(self.lines(start..stretch.end.min(rows.end))) {
+                marks.extend(line.marks().iter().map(|mark| (Position { row, col: mark.col }, mark.kind)));
+            }
+            marks
+        })
+    }
+}

@@ -1,0 +1,212 @@
+//! A row of the screen, and the edits that a program can make to it.
+//!
+//! Most rows are written once, from left to right, and then scroll away. Such a row stays a [`Line`], which
+//! history takes with a copy of its bytes. The first edit in place turns it into [`Cells`].
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::cells::Cells;
+use super::line::{Glyph, Kind, Line, Mark, Span};
+use super::{Color, Pen};
+
+#[derive(Clone, Debug, Default)]
+pub struct Row {
+    /// While there are `cells`, they hold the text in its place.
+    line: Line,
+    cells: Option<Box<Cells>>,
+    pub(super) stamp: u64,
+}
+
+impl From<Line> for Row {
+    fn from(line: Line) -> Self {
+        Self { line, ..Self::default() }
+    }
+}
+
+impl Row {
+    /// Changes whenever the row does, and moves with it when the screen scrolls. Rows of any panes that
+    /// have the same stamp look the same.
+    pub fn stamp(&self) -> u64 {
+        self.stamp
+    }
+
+    /// The cells in use, from the left. The rest of the row is blank, in the colour [`fill`](Self::fill).
+    /// In a pane one column wide, a wide glyph sticks out.
+    pub fn glyphs(&self) -> impl Iterator<Item = Glyph<'_>> + Clone {
+        let cells =
+            self.cells.iter().flat_map(|cells| cells.spans()).map(|Span { text, cols, pen, .. }| Glyph {
+                text,
+                width: cols,
+                style: pen.style(),
+                link: pen.link.as_ref(),
+            });
+        self.line.glyphs().chain(cells)
+    }
+
+    /// The columns in use.
+    #[inline]
+    pub fn width(&self) -> u16 {
+        self.cells.as_ref().map_or(self.line.width(), |cells| cells.width())
+    }
+
+    pub fn fill(&self) -> Color {
+        self.line.fill
+    }
+
+    pub fn wrapped(&self) -> bool {
+        self.line.wrapped
+    }
+
+    pub fn marks(&self) -> &[Mark] {
+        &self.line.marks
+    }
+
+    pub fn line(&self) -> Cow<'_, Line> {
+        let Some(cells) = &self.cells else { return Cow::Borrowed(&self.line) };
+        let mut line = self.line.clone();
+        cells.pack(&mut line);
+        Cow::Owned(line)
+    }
+
+    pub(super) fn into_line(mut self) -> Line {
+        self.pack();
+        self.line
+    }
+
+    /// Turns the row back into a line.
+    #[inline]
+    pub(super) fn pack(&mut self) -> &mut Line {
+        if let Some(cells) = self.cells.take() {
+            cells.pack(&mut self.line);
+        }
+        &mut self.line
+    }
+
+    #[inline]
+    fn cells(&mut self) -> &mut Cells {
+        if self.cells.as_ref().is_some_and(|cells| cells.is_bloated()) {
+            self.pack();
+        }
+        self.cells.get_or_insert_with(|| {
+            let cells = Box::new(Cells::of(&self.line));
+            self.line.clear_text();
+            cells
+        })
+    }
+
+    /// Writes `span` at column `x`. It must not be empty.
+    #[inline]
+    pub fn put(&mut self, x: u16, span: Span) {
+        if self.cells.is_none() && x >= self.line.width() {
+            if x > self.line.width() {
+                self.line.pad_to(x);
+            }
+            self.line.push(span);
+        } else {
+            let fill = self.line.fill;
+            self.cells().put(x, span, fill);
+        }
+    }
+
+    /// The glyph that covers column `x`, unless it is a blank, and the column where it starts.
+    pub fn glyph_at(&mut self, x: u16) -> Option<(u16, Span<'_>)> {
+        if self.cells.is_none() && x + 1 >= self.line.width() {
+            let last = self.line.last_cell().filter(|_| x < self.line.width())?;
+            return Some((self.line.width() - last.cols, last));
+        }
+        self.cells().at(x).filter(|(_, span)| span.kind != Kind::Blank)
+    }
+
+    /// Writes `span` over the glyph that starts at column `x`.
+    pub fn replace(&mut self, x: u16, span: Span) {
+        if self
+            .line
+            .last_cell()
+            .is_some_and(|last| last.kind != Kind::Tab && x + last.cols == self.line.width())
+        {
+            self.line.pop_cell();
+        }
+        self.put(x, span);
+    }
+
+    /// Records that a tab moved the cursor over `cols`, if the row has nothing there yet.
+    pub fn tab(&mut self, cols: Range<u16>) {
+        if cols.start >= self.width() && matches!(cols.len(), 1..=255) {
+            let pen = Pen::blank(self.line.fill);
+            self.put(cols.start, Span { kind: Kind::Tab, ..Span::blank(cols.end - cols.start, &pen) });
+        }
+    }
+
+    pub fn erase(&mut self, cols: Range<u16>, bg: Color) {
+        if !cols.is_empty() && (cols.start < self.width() || bg != self.line.fill) {
+            self.put(cols.start, Span::blank(cols.end - cols.start, &Pen::blank(bg)));
+            self.trim();
+        }
+    }
+
+    /// Erases from column `x` to the edge, which ends the logical line. Marks stay: shells erase like
+    /// this between marking a prompt and drawing it.
+    #[inline]
+    pub fn erase_from(&mut self, x: u16, bg: Color) {
+        let fill = self.line.fill;
+        self.line.wrapped = false;
+        if x == 0 {
+            self.cells = None;
+            self.line.clear_text();
+        } else if x >= self.width() && bg == fill {
+            return;
+        } else if self.cells.is_none() && x >= self.line.width() {
+            self.line.pad_to(x);
+        } else {
+            self.cells().resize(x, fill);
+        }
+        self.line.fill = bg;
+        self.trim();
+    }
+
+    #[inline]
+    pub fn clear(&mut self, bg: Color) {
+        self.cells = None;
+        self.line.clear_text();
+        self.line.marks.clear();
+        (self.line.wrapped, self.line.fill) = (false, bg);
+    }
+
+    /// Moves the cells in `cols` by `count` columns, to the right if it is positive. Those that leave the
+    /// range are lost, and blanks of colour `bg` come in.
+    pub fn shift(&mut self, cols: Range<u16>, count: i32, bg: Color) {
+        let fill = self.line.fill;
+        if cols.start < self.width() || bg != fill {
+            self.cells().shift(cols, count, bg, fill);
+            self.trim();
+        }
+    }
+
+    /// Overwrites the columns from `x` with the columns `cols` of `source`.
+    pub fn paste(&mut self, x: u16, source: &Line, cols: Range<u16>) {
+        self.erase(x..x + (cols.end - cols.start), source.fill);
+        let halved = source.glyph_at(cols.start).is_some_and(|(start, _)| start < cols.start);
+        let mut x = x + u16::from(halved);
+        for span in source.spans_in(cols.start + u16::from(halved)..cols.end) {
+            self.put(x, span);
+            x += span.cols;
+        }
+        self.trim();
+    }
+
+    pub fn set_wrapped(&mut self, wrapped: bool) {
+        self.line.wrapped = wrapped;
+    }
+
+    pub fn mark(&mut self, mark: Mark) {
+        self.line.mark(mark);
+    }
+
+    fn trim(&mut self) {
+        match &mut self.cells {
+            Some(cells) => cells.trim(self.line.fill),
+            None => self.line.trim(),
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! A grid in a checkpoint. The screens and the open sheet are small blocks in base64; sealed blocks are only
+//! named, since they are saved apart and once.
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde::{Deserialize, Serialize};
+
+use super::sheet::Sheet;
+use super::{Block, Grid, Line, Row, Size};
+
+/// No pane scrolls this far, and sums of row numbers below it cannot overflow.
+const LAST_ROW: u64 = 1 << 60;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct SavedGrid {
+    size: Size,
+    alternate: bool,
+    shown: String,
+    hidden: String,
+    history_limit: usize,
+    history_size: u64,
+    top: u64,
+    floor: u64,
+    blocks: Vec<u64>,
+    newest: String,
+}
+
+impl Grid {
+    pub fn save(&self) -> SavedGrid {
+        let cols = self.size.cols;
+        let screen = |rows: &mut dyn Iterator<Item = &Row>| {
+            let mut sheet = Sheet::default();
+            rows.for_each(|row| sheet.push(&row.line()));
+            encode(&sheet, cols)
+        };
+        SavedGrid {
+            size: self.size,
+            alternate: self.alternate,
+            shown: screen(&mut self.rows.iter()),
+            hidden: screen(&mut self.hidden.iter()),
+            history_limit: self.history.limit,
+            history_size: self.history.len() as u64,
+            top: self.top(),
+            floor: self.floor,
+            blocks: self.blocks().map(Block::id).collect(),
+            newest: encode(&self.history.open, cols),
+        }
+    }
+}
+
+impl SavedGrid {
+    /// Rebuilds the grid with the bytes that `block` gives for each id. What is missing or damaged is left
+    /// out, and the result is always sound.
+    pub fn restore(&self, mut block: impl FnMut(u64) -> Option<Vec<u8>>) -> Grid {
+        let mut grid = Grid::new(self.size, self.history_limit);
+        let Size { cols, rows } = grid.size;
+        grid.alternate = self.alternate;
+        grid.rows = decode(&self.shown, cols).map(Row::from).collect();
+        grid.rows.resize_with(rows.into(), Row::default);
+        grid.hidden = decode(&self.hidden, cols).map(Row::from).collect();
+        if self.alternate || !grid.hidden.is_empty() {
+            grid.hidden.resize_with(rows.into(), Row::default);
+        }
+        grid.touch_all();
+
+        let history = &mut grid.history;
+        let blocks = self.blocks.iter().filter_map(|&id| Block::open(id, block(id)?));
+        blocks.filter(|block| block.count_rows(cols) > 0).for_each(|block| history.add_block(block));
+        decode(&self.newest, cols).for_each(|line| history.append(&line));
+        let shift = self.top.min(LAST_ROW).saturating_sub(history.end);
+        for entry in &mut history.blocks {
+            entry.rows = entry.rows.start + shift..entry.rows.end + shift;
+        }
+        history.end += shift;
+        history.forget_before(history.end.saturating_sub(self.history_size).max(history.first + shift));
+        grid.floor = self.floor.min(grid.top());
+        grid
+    }
+}
+
+fn encode(sheet: &Sheet, cols: u16) -> String {
+    if sheet.rows == 0 {
+        return String::new();
+    }
+    BASE64_STANDARD.encode(Block::seal(sheet, cols).packed().bytes())
+}
+
+fn decode(text: &str, cols: u16) -> impl Iterator<Item = Line> {
+    let lines = BASE64_STANDARD.decode(text).ok().and_then(|bytes| Block::open(0, bytes)?.stored_lines());
+    lines
+        .into_iter()
+        .flatten()
+        .map(move |line| if line.width() > cols.max(2) { line.cropped(cols) } else { line })
+}
