@@ -105,7 +105,7 @@ impl<'a> Span<'a> {
 
     /// The text of each cell.
     #[inline]
-    pub(super) fn cells(self) -> impl Iterator<Item = &'a str> + Clone {
+    pub fn cells(self) -> impl Iterator<Item = &'a str> + Clone {
         let mut rest = self.text;
         std::iter::from_fn(move || {
             let first = rest.chars().next()?;
@@ -195,8 +195,9 @@ impl Line {
         self.spans_in(0..col).map(|span| span.text.len()).sum()
     }
 
+    /// The runs of text, from the left.
     #[inline]
-    pub(super) fn spans(&self) -> impl Iterator<Item = Span<'_>> + Clone {
+    pub fn spans(&self) -> impl Iterator<Item = Span<'_>> + Clone {
         let mut rest = self.text.as_str();
         self.runs.iter().map(move |run| {
             let text;

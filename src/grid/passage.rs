@@ -119,6 +119,12 @@ impl Grid {
         Some(passage)
     }
 
+    /// A passage of just those of `rows` that exist, for a screenful or so.
+    pub fn excerpt(&self, rows: Range<u64>) -> Passage {
+        let start = rows.start.max(self.first());
+        self.passage_of(start, (start..rows.end).map_while(|row| self.line(row)).collect())
+    }
+
     fn passage_of(&self, start: u64, lines: Vec<Line>) -> Passage {
         let rows = start..start + lines.len() as u64;
         Passage { rows, cols: self.size.cols, block: None, lines: lines.into(), text: OnceCell::new() }
