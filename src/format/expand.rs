@@ -1,17 +1,222 @@
-//! Filling a template.
+//! Filling a template: the walk over its text, names, jobs, and the limits on all of it.
 
-use super::Scope;
+use std::borrow::Cow;
 
-pub fn expand(template: &str, _scope: &dyn Scope) -> String {
-    template.to_owned()
+use super::{Scope, Value, syntax, time};
+use crate::grid::text::sanitize;
+
+/// Formats inside formats, counting those that `E:` and `T:` bring in.
+const MAX_DEPTH: u32 = 100;
+/// The bytes that one expansion may read and make. This bounds its time and its memory, and being
+/// a count and not a clock, gives the same result on a busy machine.
+const MAX_WORK: usize = 32 << 20;
+/// What any step counts as, in bytes, however short its text.
+const STEP: usize = 64;
+
+/// A limit that a format ran into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Runaway {
+    #[error("format is nested more than {MAX_DEPTH} deep (does it expand itself?)")]
+    Depth,
+    #[error("format is too large: it goes through more than {} MiB of text", MAX_WORK >> 20)]
+    Work,
+}
+
+/// Fills `template`. A format that runs into a limit gives the error's text.
+pub fn expand(template: &str, scope: &dyn Scope) -> String {
+    try_expand(template, scope, false).unwrap_or_else(|runaway| runaway.to_string())
 }
 
 /// Like [`expand`], after replacing strftime's `%` codes.
 pub fn expand_time(template: &str, scope: &dyn Scope) -> String {
-    expand(template, scope)
+    try_expand(template, scope, true).unwrap_or_else(|runaway| runaway.to_string())
+}
+
+/// For a result that is acted on rather than shown.
+pub fn try_expand(template: &str, scope: &dyn Scope, time: bool) -> Result<String, Runaway> {
+    Expander::default().expand(template, Frame { scope, time, jobs: true, depth: 0 }).map(Cow::into_owned)
+}
+
+/// A line for each `#{…}` that [`expand_time`] fills, innermost first, for `display-message -v`.
+pub fn explain(template: &str, scope: &dyn Scope) -> Vec<String> {
+    let mut expander = Expander { log: Some(Vec::new()), ..Expander::default() };
+    let last = match expander.expand(template, Frame { scope, time: true, jobs: true, depth: 0 }) {
+        Ok(result) => format!("# result is: {result}"),
+        Err(runaway) => format!("# {runaway}"),
+    };
+    let first = format!("# expanding format: {template}");
+    [first].into_iter().chain(expander.log.into_iter().flatten()).chain([last]).collect()
 }
 
 /// Everything is true but the empty string and `0`.
 pub fn is_true(text: &str) -> bool {
     !matches!(text, "" | "0")
+}
+
+/// What a part of a template inherits from the part around it.
+#[derive(Clone, Copy)]
+pub(super) struct Frame<'a> {
+    pub scope: &'a dyn Scope,
+    pub time: bool,
+    pub jobs: bool,
+    pub depth: u32,
+}
+
+/// Why a `#{…}` has no value.
+pub(super) enum Failure {
+    /// As in tmux, the text that it is in ends there.
+    Malformed,
+    Runaway(Runaway),
+}
+
+impl From<Runaway> for Failure {
+    fn from(runaway: Runaway) -> Self {
+        Self::Runaway(runaway)
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Expander {
+    work: usize,
+    /// Set when text that the user did not write goes into a result, and could be part of a `#(`.
+    /// Such a result is expanded again only with jobs off.
+    pub tainted: bool,
+    log: Option<Vec<String>>,
+}
+
+impl Expander {
+    pub fn spend(&mut self, bytes: usize) -> Result<(), Runaway> {
+        self.work = self.work.saturating_add(bytes).saturating_add(STEP);
+        if self.work > MAX_WORK { Err(Runaway::Work) } else { Ok(()) }
+    }
+
+    pub fn expand<'t>(&mut self, template: &'t str, frame: Frame) -> Result<Cow<'t, str>, Runaway> {
+        let mut template = Cow::Borrowed(template);
+        if frame.time && template.contains('%') {
+            self.spend(template.len() * time::MAX_GROWTH)?;
+            template = time::format_now(&template, frame.scope).into();
+        }
+        self.spend(template.len())?;
+        if !template.contains('#') {
+            return Ok(template);
+        }
+        if frame.depth >= MAX_DEPTH {
+            return Err(Runaway::Depth);
+        }
+        let mut out = String::new();
+        match self.walk(&template, Frame { depth: frame.depth + 1, ..frame }, &mut out) {
+            Ok(()) | Err(Failure::Malformed) => Ok(out.into()),
+            Err(Failure::Runaway(runaway)) => Err(runaway),
+        }
+    }
+
+    fn walk(&mut self, template: &str, frame: Frame, out: &mut String) -> Result<(), Failure> {
+        let mut rest = template;
+        // How much of the template is left after the style that we are in. Inside one, `#F` may be
+        // the start of a colour.
+        let mut after_style = usize::MAX;
+        while let Some(hash) = rest.find('#') {
+            out.push_str(&rest[..hash]);
+            let from_hash = &rest[hash..];
+            let hashes = from_hash.bytes().take_while(|&byte| byte == b'#').count();
+            rest = &from_hash[hashes..];
+            let next = rest.bytes().next();
+            if next == Some(b'[') {
+                out.push_str(&from_hash[..hashes]);
+                let end = syntax::find(rest, b"]");
+                self.spend(end.unwrap_or(rest.len()))?;
+                after_style = end.map_or(usize::MAX, |end| rest.len() - end);
+                continue;
+            }
+            out.push_str(&from_hash[..hashes / 2]);
+            if hashes % 2 == 0 {
+                continue;
+            }
+            match next {
+                Some(b'{') => {
+                    let end = 1 + syntax::find(&rest[1..], b"}").ok_or(Failure::Malformed)?;
+                    self.fill(&rest[1..end], frame, out)?;
+                    rest = &rest[end + 1..];
+                }
+                Some(b'(') => {
+                    let (job, after) = syntax::split_job(&rest[1..]).ok_or(Failure::Malformed)?;
+                    self.job(job, frame, out)?;
+                    rest = after;
+                }
+                Some(b',' | b'}') => {}
+                Some(letter)
+                    if rest.len() <= after_style
+                        && let Some(name) = short_name(letter, rest, frame.scope) =>
+                {
+                    self.fill(name, frame, out)?;
+                    rest = &rest[1..];
+                }
+                _ => out.push('#'),
+            }
+        }
+        out.push_str(rest);
+        Ok(())
+    }
+
+    fn fill(&mut self, body: &str, frame: Frame, out: &mut String) -> Result<(), Failure> {
+        let value = self.replace(body, frame);
+        if let Some(log) = &mut self.log {
+            let outcome = value.as_ref().map_or_else(|_| "failed".into(), |value| format!("is: {value}"));
+            log.push(format!("#{:indent$}#{{{body}}} {outcome}", "", indent = frame.depth as usize));
+        }
+        let value = value?;
+        self.spend(value.len())?;
+        out.push_str(&value);
+        Ok(())
+    }
+
+    /// A job's output is a format too, but neither it nor the command can start another job.
+    fn job(&mut self, template: &str, frame: Frame, out: &mut String) -> Result<(), Runaway> {
+        if frame.jobs {
+            let inner = Frame { jobs: false, time: false, ..frame };
+            let output = frame.scope.job(template, &self.expand(template, inner)?);
+            let output = sanitize(&output);
+            self.distrust(&output);
+            out.push_str(&self.expand(&output, inner)?);
+        }
+        Ok(())
+    }
+
+    pub fn look_up<'s>(&mut self, name: &str, scope: &'s dyn Scope) -> Option<Cow<'s, str>> {
+        // Only a user option has an underscore in its name, and nearly every variable has one.
+        let could_be_option = name.starts_with('@') || !name.contains('_');
+        if could_be_option && let Some(value) = scope.option(name) {
+            return Some(value.into_text());
+        }
+        match scope.variable(name).map(Value::into_text) {
+            Some(text) => {
+                self.distrust(&text);
+                Some(text)
+            }
+            None if name == "loop_last_flag" => Some("0".into()),
+            None => scope.environment(name).map(Cow::Borrowed),
+        }
+    }
+
+    fn distrust(&mut self, text: &str) {
+        self.tainted |= text.contains(['#', '(']);
+    }
+}
+
+/// The variable that `#S` and the like stand for. `text` starts with `letter`.
+fn short_name<'t>(letter: u8, text: &'t str, scope: &dyn Scope) -> Option<&'t str> {
+    Some(match letter {
+        b'D' => "pane_id",
+        b'F' => "window_flags",
+        b'H' => "host",
+        b'I' => "window_index",
+        b'P' => "pane_index",
+        b'S' => "session_name",
+        b'T' => "pane_title",
+        b'W' => "window_name",
+        b'h' => "host_short",
+        // The arguments of `run-shell`.
+        b'1'..=b'9' if scope.variable(&text[..1]).is_some() => &text[..1],
+        _ => return None,
+    })
 }

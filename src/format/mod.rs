@@ -3,18 +3,27 @@
 //! [`expand`] fills a template from a [`Scope`] and leaves its styles in the text. [`lay_out`] then
 //! turns such text into glyphs at their columns.
 
+mod arithmetic;
 mod color;
 mod draw;
 mod expand;
 mod glob;
+mod loops;
 mod markup;
+mod modifiers;
+mod pattern;
 mod scope;
 mod style;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod time;
 
 pub use color::{color_name, color_rgb, parse_color};
 pub use draw::{Glyph, Line, Range, lay_out};
-pub use expand::{expand, expand_time, is_true};
+pub use expand::{Runaway, expand, expand_time, explain, is_true, try_expand};
 pub use glob::glob_match;
 pub use markup::{escape, width};
+pub use pattern::extended_regex;
 pub use scope::{Extended, Item, Loop, Scope, Tick, Value};
 pub use style::{Align, RangeKind, StyleError, StyleSpec, Width};

@@ -2,7 +2,9 @@
 
 use std::str::FromStr;
 
-use crate::grid::{Color, Style};
+use super::color::{parse_color, strip_word};
+use crate::grid::{Attrs, Color, Style, Underline};
+use crate::script::suggestion;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Align {
@@ -34,30 +36,225 @@ pub enum RangeKind {
     Control(u8),
 }
 
+/// The parts of the window list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum List {
+    Off,
+    On,
+    Focus,
+    LeftMarker,
+    RightMarker,
+}
+
+/// A change to what `default` means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum NewDefault {
+    Push,
+    Pop,
+    Set,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Ink {
+    /// Whatever the default style has.
+    Inherited,
+    Color(Color),
+}
+
+/// A set of attributes: the bits of [`Attrs`], then one for each kind of underline, then [`ACS`].
+type Marks = u16;
+
+const UNDERLINES: [Underline; 5] =
+    [Underline::Single, Underline::Double, Underline::Curly, Underline::Dotted, Underline::Dashed];
+const ANY_UNDERLINE: Marks = 0b11111 << 8;
+const ACS: Marks = 1 << 13;
+
+const fn underline(kind: Underline) -> Marks {
+    1 << (7 + kind as u16) & ANY_UNDERLINE
+}
+
+const ATTRIBUTES: [(&str, Marks); 15] = [
+    ("acs", ACS),
+    ("blink", Attrs::BLINK.bits() as Marks),
+    ("bold", Attrs::BOLD.bits() as Marks),
+    ("bright", Attrs::BOLD.bits() as Marks),
+    ("curly-underscore", underline(Underline::Curly)),
+    ("dashed-underscore", underline(Underline::Dashed)),
+    ("dim", Attrs::DIM.bits() as Marks),
+    ("dotted-underscore", underline(Underline::Dotted)),
+    ("double-underscore", underline(Underline::Double)),
+    ("hidden", Attrs::HIDDEN.bits() as Marks),
+    ("italics", Attrs::ITALIC.bits() as Marks),
+    ("overline", Attrs::OVERLINE.bits() as Marks),
+    ("reverse", Attrs::REVERSE.bits() as Marks),
+    ("strikethrough", Attrs::STRIKE.bits() as Marks),
+    ("underscore", underline(Underline::Single)),
+];
+
 /// The changes that a style such as `fg=red,bold` makes. It comes from `str::parse`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct StyleSpec {
     pub align: Option<Align>,
+    /// With `fill=default` this is [`Color::Default`], and nothing is filled.
     pub fill: Option<Color>,
     pub width: Option<Width>,
     pub pad: Option<u16>,
+    pub(super) list: Option<List>,
+    /// `norange` is `Some(None)`.
+    pub(super) range: Option<Option<RangeKind>>,
+    pub(super) new_default: Option<NewDefault>,
+    pub(super) ignore: bool,
+    /// It starts from the default style, and not from the current one.
+    resets: bool,
+    fg: Option<Ink>,
+    bg: Option<Ink>,
+    underline_color: Option<Ink>,
+    added: Marks,
+    removed: Marks,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("invalid style: {0}")]
-pub struct StyleError(String);
+#[error("invalid style: {style}{hint}")]
+pub struct StyleError {
+    style: String,
+    hint: String,
+}
 
 impl StyleSpec {
     /// `base` with these changes. `default` stands for what `base` has.
     pub fn apply(&self, base: Style) -> Style {
-        base
+        self.apply_to(base, base)
+    }
+
+    pub(super) fn apply_to(&self, current: Style, default: Style) -> Style {
+        let start = if self.resets { default } else { current };
+        let color = |ink, unchanged, inherited| match ink {
+            None => unchanged,
+            Some(Ink::Inherited) => inherited,
+            Some(Ink::Color(color)) => color,
+        };
+        let kept = (Marks::from(start.attrs.bits()) | underline(start.underline)) & !self.removed;
+        let kind_in = |marks: Marks| UNDERLINES.into_iter().rfind(|&kind| marks & underline(kind) != 0);
+        Style {
+            fg: color(self.fg, start.fg, default.fg),
+            bg: color(self.bg, start.bg, default.bg),
+            underline_color: color(self.underline_color, start.underline_color, default.underline_color),
+            underline: kind_in(self.added).or(kind_in(kept)).unwrap_or_default(),
+            attrs: Attrs::from_bits_truncate((kept | self.added) as u8),
+        }
+    }
+
+    /// Whether letters stand for line drawing after this style.
+    pub(super) fn acs(&self, before: bool) -> bool {
+        self.added & ACS != 0 || (before && !self.resets && self.removed & ACS == 0)
+    }
+
+    fn read(&mut self, term: &str) -> Option<()> {
+        let (key, value) = term.split_once('=').map_or((term, None), |(key, value)| (key, Some(value)));
+        let key = key.to_ascii_lowercase();
+        match (key.as_str(), value) {
+            ("default", None) => {
+                (self.fg, self.bg, self.underline_color) = (None, None, None);
+                (self.resets, self.added, self.removed) = (true, 0, 0);
+            }
+            ("none", None) => (self.added, self.removed) = (0, Marks::MAX),
+            ("noattr", None) => self.removed = Marks::MAX,
+            ("ignore" | "noignore", None) => self.ignore = key == "ignore",
+            ("push-default", None) => self.new_default = Some(NewDefault::Push),
+            ("pop-default", None) => self.new_default = Some(NewDefault::Pop),
+            ("set-default", None) => self.new_default = Some(NewDefault::Set),
+            ("noalign", None) => self.align = Some(Align::Left),
+            ("nolist", None) => self.list = Some(List::Off),
+            ("norange", None) => self.range = Some(None),
+            ("fg", Some(color)) => self.fg = Some(ink(color)?),
+            ("bg", Some(color)) => self.bg = Some(ink(color)?),
+            ("us", Some(color)) => self.underline_color = Some(ink(color)?),
+            ("fill", Some(color)) => self.fill = Some(parse_color(color)?),
+            ("align", Some(side)) => self.align = Some(named(&ALIGNMENTS, side)?),
+            ("list", Some(part)) => self.list = Some(named(&LIST_PARTS, part)?),
+            ("range", Some(range)) => self.range = Some(Some(range_kind(range)?)),
+            ("pad", Some(cells)) => self.pad = Some(cells.parse().ok()?),
+            ("width", Some(width)) => {
+                self.width = Some(match width.strip_suffix('%') {
+                    Some(percent) => Width::Percent(percent.parse().ok().filter(|&percent| percent <= 100)?),
+                    None => Width::Cells(width.parse().ok()?),
+                });
+            }
+            (_, Some(_)) => return None,
+            (names, None) => match names.strip_prefix("no") {
+                Some("none" | "default") => {}
+                Some(names) => {
+                    self.removed |= marks(names)?;
+                    self.added &= !marks(names)?;
+                }
+                None => self.added |= marks(names)?,
+            },
+        }
+        Some(())
     }
 }
 
 impl FromStr for StyleSpec {
     type Err = StyleError;
 
-    fn from_str(_text: &str) -> Result<Self, StyleError> {
-        Ok(Self::default())
+    fn from_str(text: &str) -> Result<Self, StyleError> {
+        let mut spec = Self::default();
+        for term in text.split([' ', ',', '\n']).filter(|term| !term.is_empty()) {
+            spec.read(term).ok_or_else(|| StyleError { style: text.to_owned(), hint: hint(term) })?;
+        }
+        Ok(spec)
+    }
+}
+
+const ALIGNMENTS: [(&str, Align); 4] = [
+    ("left", Align::Left),
+    ("centre", Align::Centre),
+    ("right", Align::Right),
+    ("absolute-centre", Align::AbsoluteCentre),
+];
+
+const LIST_PARTS: [(&str, List); 4] = [
+    ("on", List::On),
+    ("focus", List::Focus),
+    ("left-marker", List::LeftMarker),
+    ("right-marker", List::RightMarker),
+];
+
+fn named<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
+    table.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, value)| value)
+}
+
+fn marks(names: &str) -> Option<Marks> {
+    names.split('|').try_fold(0, |marks, name| Some(marks | named(&ATTRIBUTES, name)?))
+}
+
+fn ink(name: &str) -> Option<Ink> {
+    if name.eq_ignore_ascii_case("default") {
+        Some(Ink::Inherited)
+    } else {
+        parse_color(name).map(Ink::Color)
+    }
+}
+
+fn range_kind(text: &str) -> Option<RangeKind> {
+    let after = |prefix| strip_word(text, prefix);
+    let number = |prefix| after(prefix)?.parse().ok();
+    (named(&[("left", true), ("right", false)], text)
+        .map(|left| if left { RangeKind::Left } else { RangeKind::Right }))
+    .or_else(|| number("window|").map(RangeKind::Window))
+    .or_else(|| number("pane|%").map(RangeKind::Pane))
+    .or_else(|| number("session|$").map(RangeKind::Session))
+    .or_else(|| {
+        number("control|").filter(|&control| control < 10).map(|control| RangeKind::Control(control as u8))
+    })
+    .or_else(|| after("user|").filter(|name| !name.is_empty()).map(|name| RangeKind::User(name.to_owned())))
+}
+
+/// Other programs' words for these are the usual mistakes.
+fn hint(term: &str) -> String {
+    match term {
+        "underline" => " (did you mean underscore?)".into(),
+        "align=center" => " (did you mean align=centre?)".into(),
+        _ => suggestion(term, ATTRIBUTES.map(|(name, _)| name)),
     }
 }

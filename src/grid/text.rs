@@ -135,25 +135,28 @@ pub fn sanitize(text: &str) -> Cow<'_, str> {
         return Cow::Borrowed(text);
     }
     let mut clean = String::with_capacity(text.len());
-    let mut chars = text.chars().peekable();
-    while let Some(c) = chars.next() {
-        if !c.is_control() {
-            clean.push(c);
-        } else if c == '\x1b' {
-            let mut skip_sequence = |last_middle: char| {
-                while chars.next_if(|c| (' '..=last_middle).contains(c)).is_some() {}
-                chars.next_if(char::is_ascii_graphic)
-            };
-            match skip_sequence('/') {
-                Some('[') => drop(skip_sequence('?')),
-                Some(']' | 'P' | 'X' | '^' | '_') => {
-                    while chars.next_if(|c| !matches!(c, '\x07' | '\x1b' | '\u{9c}')).is_some() {}
-                }
-                _ => {}
-            }
-        }
+    let mut rest = text;
+    while let Some(control) = rest.find(char::is_control) {
+        clean.push_str(&rest[..control]);
+        rest = skip_control(&rest[control..]);
     }
-    Cow::Owned(clean)
+    Cow::Owned(clean + rest)
+}
+
+/// What follows the control character, or the whole escape sequence, that `text` starts with.
+pub fn skip_control(text: &str) -> &str {
+    fn after_sequence(text: &str, last_middle: char) -> &str {
+        let rest = text.trim_start_matches(|c| (' '..=last_middle).contains(&c));
+        rest.strip_prefix(|c: char| c.is_ascii_graphic()).unwrap_or(rest)
+    }
+    match text.as_bytes() {
+        [0x1b, b'[', ..] => after_sequence(&text[2..], '?'),
+        [0x1b, b']' | b'P' | b'X' | b'^' | b'_', ..] => {
+            text[2..].trim_start_matches(|c| !matches!(c, '\x07' | '\x1b' | '\u{9c}'))
+        }
+        [0x1b, ..] => after_sequence(&text[1..], '/'),
+        _ => text.strip_prefix(char::is_control).unwrap_or(text),
+    }
 }
 
 #[cfg(test)]

@@ -1,0 +1,109 @@
+//! `S:`, `W:`, `P:` and `L:`, and the variables that exist only inside them.
+
+use std::cmp::Reverse;
+
+use jiff::ZonedDateTime;
+
+use super::expand::{Expander, Frame};
+use super::{Item, Loop, Runaway, Scope, Tick, Value, syntax};
+
+/// What finding one item counts as, in bytes of work.
+const ITEM_COST: usize = 64;
+
+impl Expander {
+    pub(super) fn items<'s>(&mut self, kind: Loop, scope: &'s dyn Scope) -> Result<Vec<Item<'s>>, Runaway> {
+        let items = scope.items(kind);
+        self.spend(items.len() * ITEM_COST)?;
+        Ok(items)
+    }
+
+    /// `templates` is one for all the items, or two of which the second is for the current one.
+    pub(super) fn each(
+        &mut self,
+        kind: Loop,
+        order: &str,
+        templates: &str,
+        frame: Frame,
+    ) -> Result<String, Runaway> {
+        let mut items = self.items(kind, frame.scope)?;
+        if kind != Loop::Panes && !order.contains('i') {
+            if order.contains('n') {
+                items.sort_by_key(|item| item.name);
+            } else if order.contains('t') {
+                items.sort_by_key(|item| Reverse(item.activity));
+            }
+        }
+        if order.contains('r') {
+            items.reverse();
+        }
+        let (other, current) = syntax::split(templates).unwrap_or((templates, templates));
+        let mut out = String::new();
+        for (index, item) in items.iter().enumerate() {
+            let previous = index.checked_sub(1).map(|previous| &items[previous]);
+            let turn = Turn { kind, own: &*item.scope, previous, next: items.get(index + 1) };
+            out +=
+                &self.expand(if item.current { current } else { other }, Frame { scope: &turn, ..frame })?;
+        }
+        Ok(out)
+    }
+}
+
+struct Turn<'a> {
+    kind: Loop,
+    own: &'a dyn Scope,
+    previous: Option<&'a Item<'a>>,
+    next: Option<&'a Item<'a>>,
+}
+
+impl Turn<'_> {
+    fn of_neighbour(&self, name: &str) -> Option<Value<'_>> {
+        let (neighbour, name) = match name.split_at_checked(5)? {
+            ("next_", name) => (self.next?, name),
+            ("prev_", name) => (self.previous?, name),
+            _ => return None,
+        };
+        match name {
+            "window_index" => neighbour.scope.variable(name),
+            "window_active" => Some(neighbour.current.into()),
+            _ if name.starts_with('@') => neighbour.scope.option(name),
+            _ => None,
+        }
+    }
+}
+
+impl Scope for Turn<'_> {
+    fn variable(&self, name: &str) -> Option<Value<'_>> {
+        let is_current = |item: Option<&Item>| Some(item.is_some_and(|item| item.current).into());
+        match name {
+            "loop_last_flag" => Some(self.next.is_none().into()),
+            _ if self.kind != Loop::Windows => self.own.variable(name),
+            "window_after_active" => is_current(self.previous),
+            "window_before_active" => is_current(self.next),
+            _ => self.of_neighbour(name).or_else(|| self.own.variable(name)),
+        }
+    }
+
+    fn now(&self, tick: Tick) -> ZonedDateTime {
+        self.own.now(tick)
+    }
+
+    fn option(&self, name: &str) -> Option<Value<'_>> {
+        self.own.option(name)
+    }
+
+    fn environment(&self, name: &str) -> Option<&str> {
+        self.own.environment(name)
+    }
+
+    fn items(&self, kind: Loop) -> Vec<Item<'_>> {
+        self.own.items(kind)
+    }
+
+    fn job(&self, template: &str, command: &str) -> String {
+        self.own.job(template, command)
+    }
+
+    fn pane_rows(&self) -> Vec<String> {
+        self.own.pane_rows()
+    }
+}

@@ -1,0 +1,291 @@
+//! What is inside a `#{…}`: a name, a condition or an operation, and the modifiers on its result.
+
+use std::borrow::Cow;
+use std::mem::replace;
+
+use super::expand::{Expander, Failure, Frame};
+use super::syntax::{self, Modifier};
+use super::{Loop, Runaway, arithmetic, color_rgb, is_true, markup, parse_color, pattern, time};
+use crate::grid::{Rgb, text};
+use crate::script;
+
+/// The most for a width, a padding or a repeat count.
+const MAX_COUNT: i32 = 10_000;
+/// What compiling a regular expression counts as, in bytes of work.
+const REGEX_COST: usize = 16 << 10;
+
+/// If there are several, the first here is the one that counts.
+const OPERATIONS: [&str; 22] = [
+    "l", "a", "c", "S", "W", "P", "L", "N", "C", "R", "!", "!!", "||", "&&", "==", "!=", "<", ">", "<=",
+    ">=", "m", "e",
+];
+
+impl Expander {
+    pub(super) fn replace<'s>(&mut self, body: &str, frame: Frame<'s>) -> Result<Cow<'s, str>, Failure> {
+        let (modifiers, subject) = syntax::modifiers(body);
+        if modifiers.is_empty() {
+            return Ok(self.value(subject, &[], frame)?);
+        }
+        self.spend(modifiers.len() * OPERATIONS.len())?;
+        let last = |name: &str| modifiers.iter().rfind(|modifier| modifier.name == name);
+
+        let was_tainted = replace(&mut self.tainted, false);
+        let value = match OPERATIONS.into_iter().find_map(last) {
+            Some(operation) => self.operate(operation, subject, frame),
+            None => self.value(subject, &modifiers, frame).map_err(Failure::from),
+        };
+        let jobs = frame.jobs && !self.tainted;
+        self.tainted |= was_tainted;
+        let mut value = value?;
+
+        if let Some(again) = last("E").or(last("T")) {
+            let frame = Frame { jobs, time: frame.time || again.name == "T", ..frame };
+            value = self.expand(&value, frame)?.into_owned().into();
+        }
+        for modifier in
+            modifiers.iter().filter(|modifier| modifier.name == "s" && modifier.arguments[1].is_some())
+        {
+            let [from, to, flags] = self.arguments(modifier, frame)?;
+            self.spend(REGEX_COST)?;
+            if let Some(changed) =
+                pattern::substitute(&value, &from, &to, flags.contains('i'), |n| self.spend(n))?
+            {
+                value = changed.into();
+            }
+        }
+        if let Some(modifier) = last("=") {
+            let [limit, marker, _] = self.arguments(modifier, frame)?;
+            value = trim(value, count(&limit).unwrap_or(0), &marker);
+        }
+        if let Some(modifier) = last("p") {
+            let [width, ..] = self.arguments(modifier, frame)?;
+            value = pad(&value, count(&width).unwrap_or(0)).into();
+        }
+        if last("n").is_some() {
+            value = value.len().to_string().into();
+        }
+        if last("w").is_some() {
+            value = markup::width(&value).to_string().into();
+        }
+        Ok(value)
+    }
+
+    /// Those that are missing are empty.
+    fn arguments<'t>(&mut self, modifier: &Modifier<'t>, frame: Frame) -> Result<[Cow<'t, str>; 3], Runaway> {
+        let mut expanded = [const { Cow::Borrowed("") }; 3];
+        for (slot, argument) in expanded.iter_mut().zip(modifier.arguments.into_iter().flatten()) {
+            *slot = self.expand(argument, frame)?;
+        }
+        Ok(expanded)
+    }
+
+    /// A subject that has no operation: a condition, a format, or a name.
+    fn value<'s>(
+        &mut self,
+        subject: &str,
+        modifiers: &[Modifier],
+        frame: Frame<'s>,
+    ) -> Result<Cow<'s, str>, Runaway> {
+        if let Some(branches) = subject.strip_prefix('?') {
+            let chosen = self.choose(branches, frame)?;
+            return Ok(self.expand(chosen, frame)?.into_owned().into());
+        }
+        if subject.contains("#{") {
+            return Ok(self.expand(subject, frame)?.into_owned().into());
+        }
+        let Some(mut value) = self.look_up(subject, frame.scope) else { return Ok("".into()) };
+        self.spend(value.len())?;
+        let last = |name: &str| modifiers.iter().rfind(|modifier| modifier.name == name);
+        if let Some(modifier) = last("t") {
+            let [flags, layout, _] = self.arguments(modifier, Frame { time: false, ..frame })?;
+            self.spend(layout.len() * time::MAX_GROWTH)?;
+            return Ok(time::format_stamp(&value, &flags, &syntax::unescape(&layout), frame.scope).into());
+        }
+        if last("b").is_some() {
+            value = basename(&value).to_owned().into();
+        }
+        if last("d").is_some() {
+            value = dirname(&value).to_owned().into();
+        }
+        if let Some(modifier) = last("q") {
+            value = match modifier.arguments[0] {
+                None => quote_for_shell(&value).into(),
+                Some(flags) if flags.contains(['e', 'h']) => markup::escape(&value).into_owned().into(),
+                Some(flags) if flags.contains('a') => script::quote(&value).into_owned().into(),
+                Some(_) => value,
+            };
+        }
+        Ok(value)
+    }
+
+    /// The branch after the first condition that holds, or what is left over at the end.
+    fn choose<'t>(&mut self, mut branches: &'t str, frame: Frame) -> Result<&'t str, Runaway> {
+        while let Some((condition, rest)) = syntax::split(branches) {
+            let name = Some(condition).filter(|condition| !condition.contains('#'));
+            let holds = match name.and_then(|name| self.look_up(name, frame.scope)) {
+                Some(value) => is_true(&value),
+                // What expands to itself is the name of something that does not exist.
+                None => self.expand(condition, frame).map(|value| value != condition && is_true(&value))?,
+            };
+            let (branch, others) = syntax::split(rest).unwrap_or((rest, ""));
+            if holds {
+                return Ok(branch);
+            }
+            branches = others;
+        }
+        Ok(branches)
+    }
+
+    fn operate(
+        &mut self,
+        operation: &Modifier,
+        subject: &str,
+        frame: Frame,
+    ) -> Result<Cow<'static, str>, Failure> {
+        let [flags, second, third] = self.arguments(operation, frame)?;
+        Ok(match operation.name {
+            "l" => syntax::unescape(subject).into(),
+            "a" => {
+                let code =
+                    self.expand(subject, frame)?.parse().ok().filter(|code| (b' '..=b'~').contains(code));
+                code.map(char::from).into_iter().collect()
+            }
+            "c" => {
+                let rgb = parse_color(&self.expand(subject, frame)?).and_then(color_rgb);
+                rgb.map(|Rgb(r, g, b)| format!("{r:02x}{g:02x}{b:02x}")).unwrap_or_default().into()
+            }
+            "S" => self.each(Loop::Sessions, &flags, subject, frame)?.into(),
+            "W" => self.each(Loop::Windows, &flags, subject, frame)?.into(),
+            "P" => self.each(Loop::Panes, &flags, subject, frame)?.into(),
+            "L" => self.each(Loop::Clients, &flags, subject, frame)?.into(),
+            "N" => {
+                let name = self.expand(subject, frame)?;
+                let items = self
+                    .items(if flags.contains('s') { Loop::Sessions } else { Loop::Windows }, frame.scope)?;
+                flag(items.iter().any(|item| item.name == name))
+            }
+            "C" => {
+                let wanted = self.expand(subject, frame)?;
+                let wanted = if flags.contains('r') { wanted } else { format!("*{wanted}*").into() };
+                for (number, row) in (1..).zip(frame.scope.pane_rows()) {
+                    if self.matches(&wanted, row.trim_end(), &flags)? {
+                        return Ok(number.to_string().into());
+                    }
+                }
+                flag(false)
+            }
+            "!" | "!!" => flag(is_true(&self.expand(subject, frame)?) == (operation.name == "!!")),
+            "||" | "&&" => {
+                flag(self.any_is(operation.name == "||", subject, frame)? == (operation.name == "||"))
+            }
+            "e" if syntax::split(subject).is_none() => "".into(),
+            name => {
+                let (left, right) = syntax::split(subject).ok_or(Failure::Malformed)?;
+                let (left, right) = (self.expand(left, frame)?, self.expand(right, frame)?);
+                match name {
+                    "==" => flag(left == right),
+                    "!=" => flag(left != right),
+                    "<" => flag(left < right),
+                    ">" => flag(left > right),
+                    "<=" => flag(left <= right),
+                    ">=" => flag(left >= right),
+                    "m" => flag(self.matches(&left, &right, &flags)?),
+                    "R" => {
+                        let times = count(&right).and_then(|times| usize::try_from(times).ok()).unwrap_or(0);
+                        self.spend(left.len().saturating_mul(times))?;
+                        left.repeat(times).into()
+                    }
+                    _ => arithmetic::calculate(&left, &flags, &right, second.contains('f'), &third)
+                        .unwrap_or_default()
+                        .into(),
+                }
+            }
+        })
+    }
+
+    /// Whether the truth of any of the alternatives is `wanted`. Those after it are not expanded.
+    fn any_is(&mut self, wanted: bool, alternatives: &str, frame: Frame) -> Result<bool, Runaway> {
+        let mut rest = Some(alternatives);
+        while let Some(text) = rest {
+            let first;
+            (first, rest) = syntax::split(text).map_or((text, None), |(first, rest)| (first, Some(rest)));
+            if is_true(&self.expand(first, frame)?) == wanted {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn matches(&mut self, wanted: &str, text: &str, flags: &str) -> Result<bool, Runaway> {
+        // Either kind may go through the text once for each character of the pattern.
+        self.spend(wanted.len().saturating_mul(text.len()) / 8)?;
+        let ignore_case = flags.contains('i');
+        if flags.contains('r') {
+            self.spend(REGEX_COST)?;
+            Ok(pattern::cached_regex(wanted, ignore_case).is_some_and(|regex| regex.is_match(text)))
+        } else if ignore_case {
+            Ok(super::glob_match(&wanted.to_lowercase(), &text.to_lowercase()))
+        } else {
+            Ok(super::glob_match(wanted, text))
+        }
+    }
+}
+
+fn flag(value: bool) -> Cow<'static, str> {
+    Cow::Borrowed(if value { "1" } else { "0" })
+}
+
+fn count(text: &str) -> Option<i32> {
+    text.trim_start().parse().ok().filter(|count| (-MAX_COUNT..=MAX_COUNT).contains(count))
+}
+
+/// Keeps the first `limit` columns, or the last if it is negative.
+fn trim<'a>(value: Cow<'a, str>, limit: i32, marker: &str) -> Cow<'a, str> {
+    let columns = limit.unsigned_abs() as usize;
+    if limit == 0 || (value.len() < columns && value.is_ascii()) {
+        return value;
+    }
+    let kept =
+        if limit > 0 { markup::keep_start(&value, columns) } else { markup::keep_end(&value, columns) };
+    match kept {
+        _ if markup::width(&value) <= columns => kept,
+        _ if limit > 0 => kept + marker,
+        _ => format!("{marker}{kept}"),
+    }
+    .into()
+}
+
+/// Adds spaces after the text, or before it if `width` is negative.
+fn pad(value: &str, width: i32) -> String {
+    let spaces = " ".repeat((width.unsigned_abs() as usize).saturating_sub(text::width(value)));
+    if width < 0 { spaces + value } else { value.to_owned() + &spaces }
+}
+
+fn basename(path: &str) -> &str {
+    match path.trim_end_matches('/').rsplit('/').next() {
+        _ if path.is_empty() => ".",
+        None | Some("") => "/",
+        Some(name) => name,
+    }
+}
+
+fn dirname(path: &str) -> &str {
+    match path.trim_end_matches('/').rsplit_once('/').map(|(folder, _)| folder.trim_end_matches('/')) {
+        Some(folder) if !folder.is_empty() => folder,
+        _ if path.starts_with('/') => "/",
+        _ => ".",
+    }
+}
+
+fn quote_for_shell(text: &str) -> String {
+    let mut quoted = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            // A backslash would remove it, and with none it would start another command.
+            '\n' => quoted.push_str("'\n'"),
+            _ if "|&;<>()$`\\\"'*?[# =%\t".contains(character) => quoted.extend(['\\', character]),
+            _ => quoted.push(character),
+        }
+    }
+    quoted
+}

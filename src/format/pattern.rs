@@ -1,0 +1,118 @@
+//! POSIX extended regular expressions, and the `s` modifier.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use regex::{Regex, RegexBuilder};
+
+use super::Runaway;
+
+const MAX_COMPILED_BYTES: usize = 1 << 20;
+/// A status line uses the same few expressions every time that it is drawn.
+const CACHED: usize = 32;
+
+/// Compiles an expression in the syntax of regcomp(3) with `REG_EXTENDED`, and GNU's `\w`, `\s`,
+/// `\b`, `\<` and `\>`.
+pub fn extended_regex(pattern: &str, ignore_case: bool) -> Option<Regex> {
+    let mut builder = RegexBuilder::new(&translate(pattern));
+    builder
+        .case_insensitive(ignore_case)
+        .dot_matches_new_line(true)
+        .size_limit(MAX_COMPILED_BYTES)
+        .build()
+        .ok()
+}
+
+pub(super) fn cached_regex(pattern: &str, ignore_case: bool) -> Option<Rc<Regex>> {
+    type Entry = (Box<str>, bool, Option<Rc<Regex>>);
+    thread_local!(static CACHE: RefCell<Vec<Entry>> = const { RefCell::new(Vec::new()) });
+    CACHE.with_borrow_mut(|cache| {
+        let known = cache.iter().position(|entry| &*entry.0 == pattern && entry.1 == ignore_case);
+        let compile = || (pattern.into(), ignore_case, extended_regex(pattern, ignore_case).map(Rc::new));
+        let entry = known.map_or_else(compile, |index| cache.remove(index));
+        cache.truncate(CACHED - 1);
+        cache.insert(0, entry);
+        cache[0].2.clone()
+    })
+}
+
+/// Into the regex crate's syntax, which gives a meaning to more escapes, and to more inside brackets.
+fn translate(pattern: &str) -> String {
+    let mut out = String::with_capacity(pattern.len());
+    let literal = |character: char| regex::escape(character.encode_utf8(&mut [0; 4]));
+    let mut open_groups = 0_usize;
+    let mut characters = pattern.chars().peekable();
+    while let Some(character) = characters.next() {
+        match character {
+            '\\' => match characters.next() {
+                Some(class) if "wWsSbB<>123456789".contains(class) => out.extend(['\\', class]),
+                Some(other) => out += &literal(other),
+                None => out.push('\\'),
+            },
+            '[' => {
+                out.push('[');
+                out.extend(characters.next_if_eq(&'^'));
+                out.extend(characters.next_if_eq(&']').map(literal));
+                while let Some(member) = characters.next_if(|&member| member != ']') {
+                    match (member, characters.peek()) {
+                        ('[', Some(':')) => {
+                            out.push('[');
+                            out.extend(std::iter::from_fn(|| characters.next_if(|&letter| letter != ']')));
+                            out.extend(characters.next());
+                        }
+                        ('-', Some(&next)) if next != ']' && !out.ends_with(['[', '^', '-']) => out.push('-'),
+                        _ => out += &literal(member),
+                    }
+                }
+                out.extend(characters.next());
+            }
+            ')' if open_groups == 0 => out.push_str(r"\)"),
+            '{' if characters.peek() == Some(&',') => out.push_str("{0"),
+            _ => {
+                open_groups = open_groups + usize::from(character == '(') - usize::from(character == ')');
+                out.push(character);
+            }
+        }
+    }
+    out
+}
+
+/// Replaces every match. In `replacement`, `\0` to `\9` are the match and its groups. There is no
+/// result if the pattern is empty or malformed.
+pub(super) fn substitute(
+    text: &str,
+    pattern: &str,
+    replacement: &str,
+    ignore_case: bool,
+    mut spend: impl FnMut(usize) -> Result<(), Runaway>,
+) -> Result<Option<String>, Runaway> {
+    let Some(regex) = cached_regex(pattern, ignore_case).filter(|_| !pattern.is_empty()) else {
+        return Ok(None);
+    };
+    let mut out = String::with_capacity(text.len());
+    let mut done = 0;
+    spend(text.len().saturating_mul(pattern.len()) / 8)?;
+    for groups in regex.captures_iter(text) {
+        // Each search may have read all the rest of the text.
+        spend(replacement.len() + (text.len() - done) / 8)?;
+        let whole = groups.get_match();
+        out.push_str(&text[done..whole.start()]);
+        done = whole.end();
+        let mut characters = replacement.chars();
+        while let Some(character) = characters.next() {
+            let escaped = if character == '\\' { characters.next() } else { None };
+            match escaped
+                .and_then(|digit| digit.to_digit(10))
+                .filter(|&group| (group as usize) < groups.len())
+            {
+                Some(group) => {
+                    let group = groups.get(group as usize).map_or("", |group| group.as_str());
+                    spend(group.len())?;
+                    out.push_str(group);
+                }
+                None => out.push(escaped.unwrap_or(character)),
+            }
+        }
+    }
+    Ok(Some(out + &text[done..]))
+}
