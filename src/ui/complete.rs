@@ -1,0 +1,184 @@
+//! What can come next on a command line, for the prompt and for shells.
+//!
+//! It goes by the placeholders in the command table, so a new command is completed without more work.
+
+use crate::input::Key;
+use crate::model::layout::Preset;
+use crate::model::options::{Kind, OptionId, OptionName};
+use crate::script::{CommandSpec, Flag, find_command};
+
+/// A word, and what it means.
+pub type Candidate = (String, &'static str);
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Wanted {
+    /// One of these, which all begin with what has been typed. There may be none.
+    Words(Vec<Candidate>),
+    Sessions,
+    Windows,
+    Panes,
+    Clients,
+    Buffers,
+    KeyTables,
+    Variables,
+    Themes,
+    /// The name of a layout, or a file.
+    Layouts,
+    Files,
+    Folders,
+}
+
+/// What the word that begins with `typed` can be, after the whole words `before`.
+pub fn wanted(before: &[&str], typed: &str, commands: &[&'static CommandSpec]) -> Wanted {
+    let this_command = before.rsplit(|word| matches!(*word, ";" | "\\;" | "{")).next().unwrap_or_default();
+    match in_command(this_command, typed, commands) {
+        Wanted::Words(mut words) => {
+            words.retain(|(word, _)| word.starts_with(typed));
+            words.sort_unstable();
+            Wanted::Words(words)
+        }
+        other => other,
+    }
+}
+
+fn in_command(before: &[&str], typed: &str, commands: &[&'static CommandSpec]) -> Wanted {
+    let Some((name, words)) = before.split_first() else {
+        return described(commands.iter().map(|spec| (spec.name, spec.summary)));
+    };
+    let Ok(spec) = find_command(name, commands) else { return plain([]) };
+    let operands = match after_flags(spec, words) {
+        Rest::ValueOf(flag) => return for_placeholder(flag.value.unwrap_or_default()),
+        Rest::Flags if typed.starts_with('-') => {
+            let flags = spec.each_flag().map(|flag| (flag.spelling, flag.help));
+            return described(flags.chain([("--help", "Say how this is used")]));
+        }
+        Rest::Flags => &[],
+        Rest::Operands(operands) => operands,
+    };
+    match (spec.placeholder(operands.len()), operands) {
+        (Some("argument"), [_, command @ ..]) if spec.placeholder(1) == Some("command") => {
+            in_command(command, typed, commands)
+        }
+        (Some("command"), _) => in_command(&[], typed, commands),
+        (Some("value"), [option]) if spec.placeholder(0) == Some("option") => values_of(option),
+        (placeholder, _) => for_placeholder(placeholder.unwrap_or_default()),
+    }
+}
+
+/// Where a command's words leave off.
+pub enum Rest<'a> {
+    Flags,
+    ValueOf(Flag),
+    Operands(&'a [&'a str]),
+}
+
+pub fn after_flags<'a>(spec: &CommandSpec, mut words: &'a [&'a str]) -> Rest<'a> {
+    while let Some((word, rest)) = words.split_first() {
+        let takes_value = |name: &str| spec.flag(name).filter(|flag| flag.value.is_some());
+        let waiting = match word.strip_prefix('-') {
+            None | Some("") => return Rest::Operands(words),
+            Some("-") => return Rest::Operands(rest),
+            Some(long) if long.starts_with('-') => takes_value(&long[1..]),
+            // The first letter that takes a value takes the rest of the word, if there is any.
+            Some(letters) => (0..letters.len())
+                .find_map(|at| Some((at, takes_value(letters.get(at..=at)?)?)))
+                .and_then(|(at, flag)| (at + 1 == letters.len()).then_some(flag)),
+        };
+        words = match (waiting, rest) {
+            (Some(flag), []) => return Rest::ValueOf(flag),
+            (Some(_), [_, rest @ ..]) => rest,
+            (None, _) => rest,
+        };
+    }
+    Rest::Flags
+}
+
+pub fn for_placeholder(placeholder: &str) -> Wanted {
+    let options = |hooks| {
+        let specs = OptionId::all().map(OptionId::spec).filter(|spec| spec.is_hook() == hooks);
+        described(specs.map(|spec| (spec.name, spec.summary)))
+    };
+    match placeholder {
+        "option" => options(false),
+        "hook" => options(true),
+        "key" => plain(Key::names()),
+        "layout-name" => plain(Preset::ALL.map(|(_, name)| name)),
+        "sort-order" => plain(["activity", "creation", "index", "name", "size"]),
+        "shell" => plain(["bash", "fish", "zsh"]),
+        "buffer-name" => Wanted::Buffers,
+        "key-table" => Wanted::KeyTables,
+        "variable" => Wanted::Variables,
+        "layout" => Wanted::Layouts,
+        _ => match placeholder.rsplit('-').next().unwrap_or_default() {
+            "session" => Wanted::Sessions,
+            "window" => Wanted::Windows,
+            "pane" => Wanted::Panes,
+            "client" => Wanted::Clients,
+            "directory" => Wanted::Folders,
+            "path" | "file" | "binary" | "argument" => Wanted::Files,
+            _ => plain([]),
+        },
+    }
+}
+
+fn values_of(option: &str) -> Wanted {
+    match OptionName::parse(option).ok().and_then(|name| name.key.id()).map(OptionId::spec) {
+        Some(spec) if spec.name == "theme" => Wanted::Themes,
+        Some(spec) => match spec.kind {
+            Kind::Flag => plain(["off", "on"]),
+            Kind::Choice(words) => plain(words.iter().copied()),
+            Kind::Key => plain(Key::names()),
+            _ => plain([]),
+        },
+        None => plain([]),
+    }
+}
+
+fn described(words: impl Iterator<Item = (&'static str, &'static str)>) -> Wanted {
+    Wanted::Words(words.map(|(word, meaning)| (word.to_owned(), meaning)).collect())
+}
+
+fn plain(words: impl IntoIterator<Item = &'static str>) -> Wanted {
+    described(words.into_iter().map(|word| (word, "")))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const fn spec(name: &'static str, operands: &'static str) -> CommandSpec {
+        let flags = &[("-g", ""), ("-t target-pane", ""), ("--in start-directory", "")];
+        CommandSpec { name, alias: None, summary: "", flags, operands, example: "" }
+    }
+
+    fn after(line: &str) -> String {
+        const SPECS: &[&CommandSpec] =
+            &[&spec("set-option", "option [value]"), &spec("bind-key", "key [command [argument ...]]")];
+        let words: Vec<_> = line.split(' ').collect();
+        let (typed, before) = words.split_last().unwrap();
+        match wanted(before, typed, SPECS) {
+            Wanted::Words(words) => words.into_iter().map(|(word, _)| word).collect::<Vec<_>>().join(" "),
+            other => format!("{other:?}"),
+        }
+    }
+
+    #[test]
+    fn each_place_on_a_line_has_its_candidates() {
+        for (line, expected) in [
+            ("", "bind-key set-option"),
+            ("set -", "--help --in -g -t"),
+            ("set -gt ", "Panes"),
+            ("set --in ", "Folders"),
+            ("set -tg history-", "history-file history-limit"),
+            ("set -t x -- status-position ", "bottom top"),
+            ("set mouse on ", ""),
+            ("set mouse on ; b", "bind-key"),
+            ("bind x s", "set-option"),
+            ("bind x set -g mouse ", "off on"),
+            ("nonsense -é ", ""),
+            ("set -é mou", "mouse"),
+        ] {
+            assert_eq!(after(line), expected, "{line:?}");
+        }
+    }
+}
