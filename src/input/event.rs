@@ -126,6 +126,10 @@ impl KeyEvent {
                 let small = KeyCode::Char(c.to_ascii_lowercase());
                 [Some(Key::new(small, key.mods | Mods::SHIFT)), None]
             }
+            // A terminal that names no shifted key may have sent the shifted symbol itself.
+            KeyCode::Char('!'..) if key.mods.contains(Mods::SHIFT) => {
+                [Some(Key::new(key.code, key.mods - Mods::SHIFT)), None]
+            }
             KeyCode::BackTab => [Some(Key::new(KeyCode::Tab, key.mods | Mods::SHIFT)), None],
             _ => [None, None],
         };

@@ -1,5 +1,6 @@
 //! Keys, mouse, pastes and replies: their names, decoding and encoding.
 
+mod decode;
 pub mod encode;
 mod event;
 mod key;
@@ -8,6 +9,7 @@ mod mouse;
 mod reply;
 mod tables;
 
+pub use decode::Decoder;
 pub use event::{Event, KeyEvent, KeyKind};
 pub use key::{Key, KeyCode, Mods, UnknownKey};
 pub use modes::{Dialect, InputModes, KittyFlags, MouseEncoding, MouseTracking};

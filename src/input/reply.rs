@@ -35,8 +35,6 @@ pub enum Reply {
         name: String,
         known: bool,
     },
-    /// DECRQSS: the setting, if the question was understood.
-    Setting(Option<String>),
     Foreground(Rgb),
     Background(Rgb),
     Palette(u8, Rgb),

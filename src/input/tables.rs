@@ -75,6 +75,23 @@ pub fn to_number(code: KeyCode) -> Option<u32> {
     }
 }
 
+pub fn from_number(number: u32) -> Option<KeyCode> {
+    Some(match number {
+        8 | 127 => Backspace,
+        KITTY_F13..KITTY_KEYPAD => Function((number - KITTY_F13 + 13) as u8),
+        KITTY_KEYPAD..=57416 => Keypad(KEYPAD[(number - KITTY_KEYPAD) as usize].into()),
+        57427 => Begin,
+        57344..=57599 => Extra(number as u16),
+        _ => char::from_u32(number)?.into(),
+    })
+}
+
+/// The keypad key that is `SS3 LETTER` in application mode.
+pub fn from_keypad_letter(letter: u8) -> Option<KeyCode> {
+    let character = if letter == b'X' { b'=' } else { letter.checked_sub(KEYPAD_OFFSET)? };
+    KEYPAD.contains(&character).then_some(Keypad(character.into()))
+}
+
 /// The main keyboard's twin of a keypad key that moves the cursor. Any other key is returned as it is.
 pub fn off_keypad(code: KeyCode) -> KeyCode {
     match code {

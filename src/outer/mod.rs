@@ -1,1 +1,29 @@
-//! The user's terminal: what it can do, and frames as bytes.
+//! The user's terminal: what it can do, what it sends, and frames as bytes. Nothing here does I/O.
+
+mod appearance;
+mod capabilities;
+mod cells;
+mod degrade;
+mod frame;
+mod identity;
+mod known;
+mod ledger;
+mod modes;
+mod nesting;
+mod pacing;
+mod paint;
+mod probe;
+mod scroll;
+mod settings;
+mod terminal;
+mod writer;
+
+pub use appearance::Appearance;
+pub use capabilities::{CAPABILITIES, Capabilities, Capability, Caps};
+pub use cells::Pen;
+pub use frame::{Cursor, Frame, Glyph, Span, Wants};
+pub use identity::Identity;
+pub use ledger::{Evidence, Ledger, Rule};
+pub use nesting::Multiplexer;
+pub use settings::Settings;
+pub use terminal::{Arrival, Outer, Unusable};

@@ -1,0 +1,237 @@
+//! Bytes from the user's terminal become events, however they are split and however late they come.
+//!
+//! `parse` reads one event from the front of a buffer. This file decides what to do when the buffer
+//! ends in the middle of one, and carries pastes.
+
+mod keys;
+mod parse;
+mod replies;
+#[cfg(test)]
+mod tests;
+
+use std::time::{Duration, Instant};
+
+use super::{Event, Key, KeyCode, Reply};
+use parse::{ESC, Parsed, Wait, parse};
+
+/// The wait for the rest of a UTF-8 character, and for what follows ESC while a reply is due.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+/// After this long a silence, what comes next may be the user typing, and not the rest of a reply or
+/// of a paste whose end was lost.
+const SILENCE: Duration = Duration::from_secs(2);
+
+/// The longest reply, which is a clipboard. A longer one is read to its end and dropped.
+const LONGEST_REPLY: usize = 16 << 20;
+
+const PASTE_END: &[u8] = b"\x1b[201~";
+
+#[derive(Debug)]
+pub struct Decoder {
+    escape_time: Duration,
+    /// Longest first, so that one which begins another cannot hide it.
+    user_keys: Vec<(u16, Vec<u8>)>,
+    reply_due: bool,
+    /// The start of an event, and what it waits for.
+    pending: Vec<u8>,
+    wait: Wait,
+    /// Bytes that timed out and were taken as keys. A reply may yet turn out to have begun with them.
+    timed_out: Vec<u8>,
+    pasting: bool,
+    last_input: Option<Instant>,
+}
+
+impl Default for Decoder {
+    fn default() -> Self {
+        Self {
+            escape_time: Duration::from_millis(10),
+            user_keys: Vec::new(),
+            reply_due: false,
+            pending: Vec::new(),
+            wait: Wait::Escape,
+            timed_out: Vec::new(),
+            pasting: false,
+            last_input: None,
+        }
+    }
+}
+
+impl Decoder {
+    /// Takes the `escape-time` option, and the entries of `user-keys` with their indexes.
+    pub fn configure(&mut self, escape_time: Duration, user_keys: &[(u16, Vec<u8>)]) {
+        self.escape_time = escape_time;
+        self.user_keys = user_keys.iter().filter(|(_, bytes)| !bytes.is_empty()).cloned().collect();
+        self.user_keys.sort_by_key(|(_, bytes)| std::cmp::Reverse(bytes.len()));
+    }
+
+    /// Says whether the terminal owes an answer. While it does, a lone ESC is held until the next bytes
+    /// show whether it began that answer, and an answer is picked out of a paste.
+    pub fn expect_reply(&mut self, due: bool) {
+        self.reply_due = due;
+    }
+
+    pub fn feed(&mut self, bytes: &[u8], now: Instant, events: &mut Vec<Event>) {
+        if bytes.is_empty() {
+            return;
+        }
+        let silence = self.last_input.replace(now).map_or(Duration::ZERO, |last| now - last);
+        self.after_silence(silence, bytes, events);
+        if self.pending.is_empty() {
+            let used = self.decode(bytes, false, events);
+            self.pending.extend_from_slice(&bytes[used..]);
+            return;
+        }
+        self.pending.extend_from_slice(bytes);
+        // A long string is parsed once, when something that can end it arrives.
+        let in_string = self.wait == Wait::String && !self.pasting;
+        if !in_string || bytes.iter().any(u8::is_ascii_control) {
+            self.decode_pending(false, events);
+        }
+        if self.pending.len() > LONGEST_REPLY {
+            let half_terminator = self.pending.last().copied().filter(|&last| last == ESC);
+            self.pending = b"\x1b]0;".iter().copied().chain(half_terminator).collect();
+        }
+    }
+
+    /// When `expire` has something to do.
+    pub fn deadline(&self) -> Option<Instant> {
+        let wait = match self.wait {
+            _ if self.pending.is_empty() || self.pasting => return None,
+            Wait::Escape if !self.reply_due => self.escape_time,
+            Wait::Escape | Wait::Character => self.escape_time.max(PATIENCE),
+            Wait::Sequence | Wait::String => return None,
+        };
+        self.last_input?.checked_add(wait)
+    }
+
+    /// Takes bytes that have waited long enough for more as the keys that they are on their own.
+    pub fn expire(&mut self, now: Instant, events: &mut Vec<Event>) {
+        if self.deadline().is_some_and(|deadline| deadline <= now) {
+            self.timed_out.clone_from(&self.pending);
+            self.decode_pending(true, events);
+        }
+    }
+
+    /// Decides whether `bytes` go on from what came before a silence, or start afresh.
+    fn after_silence(&mut self, silence: Duration, bytes: &[u8], events: &mut Vec<Event>) {
+        let timed_out = std::mem::take(&mut self.timed_out);
+        if self.pasting {
+            let one_key =
+                || matches!(parse(bytes, true), Parsed::Event(Event::Key(_), n) if n == bytes.len());
+            if silence > SILENCE && self.pending.is_empty() && one_key() {
+                self.pasting = false;
+                events.push(Event::PasteEnd);
+            }
+        } else if self.pending.is_empty() {
+            if !timed_out.is_empty() && is_report(&timed_out, bytes, false) {
+                (self.pending, self.wait) = (timed_out, Wait::Escape);
+            }
+        } else if self.wait == Wait::Escape {
+            if self.reply_due && silence > self.escape_time && !is_report(&self.pending, bytes, true) {
+                self.decode_pending(true, events);
+            }
+        } else if silence > SILENCE && !is_report(&self.pending, bytes, false) {
+            self.decode_pending(true, events);
+        }
+    }
+
+    fn decode_pending(&mut self, last: bool, events: &mut Vec<Event>) {
+        let pending = std::mem::take(&mut self.pending);
+        let used = self.decode(&pending, last, events);
+        self.pending = pending[used..].to_vec();
+    }
+
+    /// Returns how many bytes were used. With `last`, nothing more will come, and that is all of them.
+    fn decode(&mut self, bytes: &[u8], last: bool, events: &mut Vec<Event>) -> usize {
+        let mut rest = bytes;
+        while !rest.is_empty() {
+            let parsed = match self.pasting {
+                true => self.parse_paste(rest),
+                false => self.parse_user_key(rest, last).unwrap_or_else(|| parse(rest, last)),
+            };
+            let length = match parsed {
+                Parsed::Event(event, length) => {
+                    match event {
+                        Event::PasteStart => self.pasting = true,
+                        Event::PasteEnd => self.pasting = false,
+                        _ => {}
+                    }
+                    events.push(event);
+                    length
+                }
+                Parsed::Keys(keys, length) => {
+                    events.extend(keys.into_iter().map(Event::Key));
+                    length
+                }
+                Parsed::Incomplete(_) if last => rest.len(),
+                Parsed::Incomplete(wait) => {
+                    self.wait = wait;
+                    break;
+                }
+            };
+            rest = &rest[length..];
+        }
+        bytes.len() - rest.len()
+    }
+
+    fn parse_user_key(&self, bytes: &[u8], last: bool) -> Option<Parsed> {
+        self.user_keys.iter().find_map(|(index, sequence)| {
+            if bytes.starts_with(sequence) {
+                return Some(Parsed::key(Key::plain(KeyCode::User(*index)), sequence.len()));
+            }
+            (!last && sequence.starts_with(bytes)).then(|| match parse(bytes, false) {
+                Parsed::Incomplete(Wait::Sequence) => Parsed::Incomplete(Wait::Sequence),
+                _ => Parsed::Incomplete(Wait::Escape),
+            })
+        })
+    }
+
+    /// The next piece of a paste, its end, or a reply that the terminal has put in the middle of it.
+    fn parse_paste(&self, bytes: &[u8]) -> Parsed {
+        let interruption = memchr::memchr_iter(ESC, bytes).find_map(|at| {
+            let rest = &bytes[at..];
+            if rest.starts_with(PASTE_END) {
+                return Some((at, Parsed::Event(Event::PasteEnd, PASTE_END.len())));
+            }
+            match (self.reply_due && rest.starts_with(b"\x1b[")).then(|| parse(rest, false)) {
+                Some(reply @ Parsed::Event(Event::Reply(Reply::Ready | Reply::Attributes(_)), _)) => {
+                    Some((at, reply))
+                }
+                Some(Parsed::Incomplete(wait)) => Some((at, Parsed::Incomplete(wait))),
+                _ => PASTE_END.starts_with(rest).then_some((at, Parsed::Incomplete(Wait::Sequence))),
+            }
+        });
+        let length = match interruption {
+            Some((0, parsed)) => return parsed,
+            Some((at, _)) => at,
+            None => bytes.len() - unfinished_tail(bytes),
+        };
+        match length {
+            0 => Parsed::Incomplete(Wait::Sequence),
+            _ => Parsed::Event(Event::Paste(bytes[..length].to_vec()), length),
+        }
+    }
+}
+
+/// Whether `more` makes `start` into something that only a terminal sends. A single byte that merely
+/// could lead to one is more likely a keystroke, unless the reply is `expected`.
+fn is_report(start: &[u8], more: &[u8], expected: bool) -> bool {
+    match parse(&[start, more].concat(), false) {
+        Parsed::Event(Event::Key(_), _) | Parsed::Keys(..) => false,
+        Parsed::Event(Event::Reply(Reply::Other), length) => length > start.len() + 1,
+        Parsed::Event(..) => true,
+        Parsed::Incomplete(Wait::Sequence | Wait::String) => expected || more.len() > 1,
+        Parsed::Incomplete(_) => expected,
+    }
+}
+
+/// How many bytes at the end of pasted text must wait for the next piece: half a character, or the
+/// start of a paste's end in its 8-bit spelling, which the encoder has to see whole to defuse it.
+fn unfinished_tail(text: &[u8]) -> usize {
+    let unfinished = |tail: &[u8]| {
+        let half_character = std::str::from_utf8(tail)
+            .is_err_and(|error| error.valid_up_to() == 0 && error.error_len().is_none());
+        half_character || "\u{9b}201".as_bytes().starts_with(tail)
+    };
+    (1..=text.len().min(5)).find(|&length| unfinished(&text[text.len() - length..])).unwrap_or(0)
+}

@@ -1,0 +1,54 @@
+//! The terminal's colours and the size of its cells, which panes are told when they ask.
+
+use crate::grid::{Rgb, Size};
+use crate::input::{Reply, Theme};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Appearance {
+    pub foreground: Option<Rgb>,
+    pub background: Option<Rgb>,
+    pub palette: [Option<Rgb>; 16],
+    /// How many colours a sixel image can have, if the terminal shows those.
+    pub sixel_colors: Option<u32>,
+    pub(super) reported_theme: Option<Theme>,
+    /// Three sources for the size of a cell, best first.
+    pub(super) reported_cell: Option<Size>,
+    pub(super) tty_cell: Option<Size>,
+    area: (Size, Size),
+}
+
+impl Appearance {
+    /// As the terminal reports it, or else as its background looks.
+    pub fn theme(&self) -> Option<Theme> {
+        self.reported_theme.or_else(|| {
+            let Rgb(r, g, b) = self.background?;
+            let brightness = 299 * u32::from(r) + 587 * u32::from(g) + 114 * u32::from(b);
+            Some(if brightness < 128_000 { Theme::Dark } else { Theme::Light })
+        })
+    }
+
+    /// The width and height of a cell.
+    pub fn cell_pixels(&self) -> Option<Size> {
+        self.reported_cell.or(self.tty_cell).or_else(|| per_cell(self.area.0, self.area.1))
+    }
+
+    pub(super) fn learn(&mut self, reply: &Reply) {
+        match *reply {
+            Reply::Foreground(color) => self.foreground = Some(color),
+            Reply::Background(color) => self.background = Some(color),
+            Reply::Palette(index @ 0..16, color) => self.palette[usize::from(index)] = Some(color),
+            Reply::Theme(theme) => self.reported_theme = Some(theme),
+            Reply::SixelColors(colors) => self.sixel_colors = Some(colors),
+            Reply::CellPixels(size) => self.reported_cell = per_cell(size, Size::new(1, 1)),
+            Reply::AreaPixels(size) => self.area.0 = size,
+            Reply::AreaCells(size) => self.area.1 = size,
+            _ => {}
+        }
+    }
+}
+
+/// `None` where a zero says that the size is not known.
+pub(super) fn per_cell(pixels: Size, cells: Size) -> Option<Size> {
+    let divide = |pixels: u16, cells| pixels.checked_div(cells).filter(|&each| each > 0);
+    Some(Size::new(divide(pixels.cols, cells.cols)?, divide(pixels.rows, cells.rows)?))
+}

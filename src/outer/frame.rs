@@ -1,0 +1,258 @@
+//! The screen that a client should show. It is kept between draws, so only what changed is composed again.
+
+use std::ops::Range;
+
+use super::cells::{Cell, Pen, Tables};
+use crate::grid::{CursorStyle, Link, Point, Rect, Size, Style, text};
+use crate::input::{KittyFlags, MouseTracking};
+
+/// A client that claims a larger terminal is drawn in this much of it.
+const LARGEST: Size = Size::new(4096, 2048);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Cursor {
+    /// The terminal's cursor rests here even when hidden, since input methods open beside it.
+    pub at: Point,
+    pub visible: bool,
+    pub style: CursorStyle,
+}
+
+/// What a frame asks of the terminal besides a picture. A terminal gets the parts that it supports.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Wants {
+    pub mouse: MouseTracking,
+    /// The flags that the active pane has asked for.
+    pub kitty: KittyFlags,
+    /// `None` leaves the title alone, or puts back the one that the terminal had.
+    pub title: Option<String>,
+    /// The `file:` address for OSC 7.
+    pub folder: Option<String>,
+    /// The state and the percentage for OSC 9;4.
+    pub progress: Option<(u8, u8)>,
+}
+
+/// A cell as it was composed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Glyph<'a> {
+    /// Empty in the second column of a wide glyph.
+    pub text: String,
+    pub style: Style,
+    pub link: Option<&'a Link>,
+}
+
+/// Everything that writes clips to the frame, and turns what is left of a wide glyph into a space.
+#[derive(Debug, Default)]
+pub struct Frame {
+    pub cursor: Cursor,
+    pub wants: Wants,
+    size: Size,
+    pub(super) cells: Vec<Cell>,
+    /// What the terminal was last sent. It differs from `cells` only in dirty rows.
+    pub(super) shown: Vec<Cell>,
+    pub(super) dirty: Vec<bool>,
+    pub(super) tables: Tables,
+}
+
+impl Frame {
+    pub fn new(size: Size) -> Self {
+        let mut frame = Self::default();
+        frame.resize(size);
+        frame
+    }
+
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    /// A new size leaves the frame blank. The same size changes nothing.
+    pub fn resize(&mut self, size: Size) {
+        let size = Size::new(size.cols.min(LARGEST.cols), size.rows.min(LARGEST.rows));
+        if size != self.size {
+            let area = usize::from(size.cols) * usize::from(size.rows);
+            self.size = size;
+            self.cells = vec![Cell::BLANK; area];
+            self.shown = vec![Cell::UNKNOWN; area];
+            self.dirty = vec![true; size.rows.into()];
+        }
+    }
+
+    /// Costs a hash look-up, so take one for each run of a style and not for each cell.
+    pub fn pen(&mut self, style: Style, link: Option<&Link>) -> Pen {
+        self.tables.pen(style, link)
+    }
+
+    /// Starts writing at `at`, in at most `cols` columns. This is the quick way to write many cells.
+    pub fn span(&mut self, at: Point, cols: u16) -> Span<'_> {
+        let range = self.row(at.y);
+        let row = self.cells.get_mut(range).unwrap_or_default();
+        let start = usize::from(at.x).min(row.len());
+        let end = (start + usize::from(cols)).min(row.len());
+        if let Some(dirty) = self.dirty.get_mut(usize::from(at.y)) {
+            *dirty = true;
+        }
+        let began_in_tail = row.get(start).is_some_and(|cell| cell.is_tail());
+        Span { row, tables: &mut self.tables, start, x: start, end, began_in_tail }
+    }
+
+    /// Writes one cluster, of width 1 or 2.
+    pub fn put(&mut self, at: Point, cluster: &str, width: usize, style: Style) {
+        let pen = self.pen(style, None);
+        self.span(at, 2).push(cluster, width, pen);
+    }
+
+    /// Writes as much of `text` as fits in `cols` columns, and returns how many it took.
+    pub fn print(&mut self, at: Point, cols: u16, text: &str, style: Style) -> u16 {
+        let pen = self.pen(style, None);
+        let mut span = self.span(at, cols);
+        span.print(text, pen);
+        span.written()
+    }
+
+    /// Fills `area` with a character of width 1.
+    pub fn fill(&mut self, area: Rect, c: char, style: Style) {
+        let pen = self.pen(style, None);
+        for y in area.y..area.bottom().min(self.size.rows) {
+            self.span(Point::new(area.x, y), area.cols).fill(c, pen);
+        }
+    }
+
+    /// Changes the style of each glyph that has a column in `area`, and keeps its text and link.
+    pub fn restyle(&mut self, area: Rect, change: impl Fn(Style) -> Style) {
+        let area = area.intersection(self.size.into());
+        let mut last = None;
+        for y in (area.y..area.bottom()).filter(|_| !area.is_empty()) {
+            let range = self.row(y);
+            let row = &mut self.cells[range];
+            let in_tail = |x: u16| usize::from(row.get(usize::from(x)).is_some_and(|cell| cell.is_tail()));
+            let whole =
+                usize::from(area.x) - in_tail(area.x)..usize::from(area.right()) + in_tail(area.right());
+            for cell in &mut row[whole] {
+                let old = cell.pen();
+                let (_, new) = *last.insert(last.filter(|&(known, _)| known == old).unwrap_or_else(|| {
+                    let link = self.tables.link(old).cloned();
+                    (old, self.tables.pen(change(self.tables.style(old)), link.as_ref()))
+                }));
+                *cell = cell.with_pen(new);
+            }
+            self.dirty[usize::from(y)] = true;
+        }
+    }
+
+    pub fn glyph(&self, at: Point) -> Option<Glyph<'_>> {
+        let cell = *self.cells.get(self.row(at.y))?.get(usize::from(at.x))?;
+        Some(Glyph {
+            text: self.tables.text(cell, &mut [0; 4]).into(),
+            style: self.tables.style(cell.pen()),
+            link: self.tables.link(cell.pen()),
+        })
+    }
+
+    /// The text of each row, without the spaces at its end.
+    pub fn lines(&self) -> Vec<String> {
+        let line = |y| {
+            let glyphs = (0..self.size.cols).filter_map(|x| self.glyph(Point::new(x, y)));
+            glyphs.map(|glyph| glyph.text).collect::<String>().trim_end().to_owned()
+        };
+        (0..self.size.rows).map(line).collect()
+    }
+
+    /// Where row `y` is in `cells` and `shown`.
+    pub(super) fn row(&self, y: u16) -> Range<usize> {
+        let cols = usize::from(self.size.cols);
+        usize::from(y) * cols..(usize::from(y) + 1) * cols
+    }
+
+    /// Has the next draw send every cell.
+    pub(super) fn forget_shown(&mut self) {
+        self.shown.fill(Cell::UNKNOWN);
+        self.dirty.fill(true);
+    }
+}
+
+/// Writes part of a row from left to right. Cells that it does not reach keep what they had.
+pub struct Span<'a> {
+    row: &'a mut [Cell],
+    tables: &'a mut Tables,
+    start: usize,
+    x: usize,
+    end: usize,
+    began_in_tail: bool,
+}
+
+impl Span<'_> {
+    /// As `Frame::pen`.
+    pub fn pen(&mut self, style: Style, link: Option<&Link>) -> Pen {
+        self.tables.pen(style, link)
+    }
+
+    pub fn written(&self) -> u16 {
+        (self.x - self.start) as u16
+    }
+
+    pub fn remaining(&self) -> u16 {
+        (self.end - self.x) as u16
+    }
+
+    /// Writes one cluster. One of no width is skipped, and half of a wide one is a space.
+    #[inline]
+    pub fn push(&mut self, cluster: &str, width: usize, pen: Pen) {
+        let cell = self.tables.cell(cluster, pen);
+        self.push_cell(cell, width);
+    }
+
+    /// As `push`, for a cluster of one character.
+    #[inline]
+    pub fn push_char(&mut self, c: char, width: usize, pen: Pen) {
+        self.push_cell(Cell::narrow(if c.is_control() { ' ' } else { c }, pen), width);
+    }
+
+    #[inline]
+    fn push_cell(&mut self, cell: Cell, width: usize) {
+        self.x += match (width, &mut self.row[self.x..self.end]) {
+            (0, _) | (_, []) => 0,
+            (1, [slot, ..]) => {
+                *slot = cell;
+                1
+            }
+            (_, [head, tail, ..]) if cell.ascii().is_none() => {
+                [*head, *tail] = cell.widened();
+                2
+            }
+            (_, [slot, ..]) => {
+                *slot = Cell::narrow(' ', cell.pen());
+                1
+            }
+        };
+    }
+
+    /// Writes as much of `text` as fits. Control characters are left out.
+    pub fn print(&mut self, text: &str, pen: Pen) {
+        for cluster in text::clusters(text) {
+            if self.remaining() == 0 {
+                break;
+            }
+            self.push(cluster, text::cluster_width(cluster), pen);
+        }
+    }
+
+    /// Fills the rest with a character of width 1.
+    pub fn fill(&mut self, c: char, pen: Pen) {
+        self.row[self.x..self.end].fill(Cell::narrow(if c.is_control() { ' ' } else { c }, pen));
+        self.x = self.end;
+    }
+}
+
+impl Drop for Span<'_> {
+    fn drop(&mut self) {
+        if self.x == self.start {
+            return;
+        }
+        let blank = |cell: &mut Cell| *cell = Cell::narrow(' ', cell.pen());
+        if self.began_in_tail {
+            blank(&mut self.row[self.start - 1]);
+        }
+        if let Some(orphan) = self.row.get_mut(self.x).filter(|cell| cell.is_tail()) {
+            blank(orphan);
+        }
+    }
+}

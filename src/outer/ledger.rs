@@ -1,0 +1,122 @@
+//! The evidence about a terminal, in log-odds, and the verdict that it comes to.
+//!
+//! Terminals and their environments lie, so no one signal decides. The weights for a flag are summed,
+//! and it is on when the sum is above 0. A few rules stand above the sums.
+
+use super::Multiplexer;
+use super::capabilities::{Capabilities, Caps};
+use super::known::{Hazards, Known};
+use super::settings::Overrides;
+
+pub const SIGNAL: f64 = 3.0;
+pub const ABSENT: f64 = -0.4;
+/// More than all the signals that there can be for one flag.
+pub const ANSWER: f64 = 30.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Evidence {
+    pub about: Caps,
+    pub source: String,
+    pub log_odds: f64,
+}
+
+/// A decision that stands above the sums.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rule {
+    pub about: Caps,
+    pub on: bool,
+    pub reason: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Ledger {
+    entries: Vec<Evidence>,
+    pub(super) profile: &'static str,
+    pub(super) hazards: Hazards,
+    /// With what showed it.
+    pub(super) nested: Option<(Multiplexer, String)>,
+    pub(super) dumb: bool,
+    pub(super) no_color: bool,
+    /// From `terminal-features` and `terminal-overrides`.
+    pub(super) configured: Overrides,
+    /// From `-T`, `-2` and `-u`.
+    pub(super) flags: Overrides,
+}
+
+impl Ledger {
+    /// Evidence counts once, however often a terminal repeats it.
+    pub(super) fn add(&mut self, about: Caps, source: impl Into<String>, log_odds: f64) {
+        const MOST_ENTRIES: usize = 128;
+        let entry = Evidence { about, source: source.into(), log_odds };
+        if !about.is_empty() && !self.entries.contains(&entry) && self.entries.len() < MOST_ENTRIES {
+            self.entries.push(entry);
+        }
+    }
+
+    pub(super) fn answer(&mut self, about: Caps, source: impl Into<String>, yes: bool) {
+        self.add(about, source, if yes { ANSWER } else { -ANSWER });
+    }
+
+    /// Notes that `source` names a known terminal.
+    pub(super) fn recognize(&mut self, known: &'static Known, source: &str) {
+        self.profile = known.profile;
+        self.hazards |= known.hazards;
+        self.add(known.has, source, SIGNAL);
+        self.answer(known.lacks, format!("{} is known to lack it", known.profile), false);
+    }
+
+    pub fn evidence(&self, flag: Caps) -> impl Iterator<Item = &Evidence> {
+        self.entries.iter().filter(move |entry| entry.about.contains(flag))
+    }
+
+    pub fn log_odds(&self, flag: Caps) -> f64 {
+        self.evidence(flag).fold(0.0, |sum, entry| sum + entry.log_odds)
+    }
+
+    pub fn probability(&self, flag: Caps) -> f64 {
+        1.0 / (1.0 + (-self.log_odds(flag)).exp())
+    }
+
+    /// What showed that the terminal is another multiplexer.
+    pub fn nesting_evidence(&self) -> Option<&str> {
+        self.nested.as_ref().map(|(_, source)| source.as_str())
+    }
+
+    /// Weakest first.
+    pub fn rules(&self) -> Vec<Rule> {
+        let mut rules = Vec::new();
+        let mut rule = |applies: bool, about, on, reason: &str| {
+            if applies {
+                rules.push(Rule { about, on, reason: reason.into() });
+            }
+        };
+        let inside = self.nested.as_ref().map(|(found, _)| format!("inside {}", found.name()));
+        let (nested, inside) = (inside.is_some(), inside.unwrap_or_default());
+        let confirmed = self.entries.iter().filter(|entry| entry.log_odds >= ANSWER).map(|entry| entry.about);
+        let unconfirmed = Multiplexer::DOUBTED - confirmed.collect();
+
+        rule(true, self.configured.on, true, "set by terminal-features or terminal-overrides");
+        rule(true, self.configured.off, false, "removed by terminal-features or terminal-overrides");
+        rule(self.no_color, Caps::COLORS, false, "NO_COLOR is set");
+        rule(nested, unconfirmed, false, &format!("{inside}, which has not confirmed it"));
+        rule(true, self.flags.on, true, "set on the command line");
+        rule(true, self.flags.off, false, "removed on the command line");
+        rule(nested, Multiplexer::FORBIDDEN, false, &format!("never used {inside}"));
+        rule(self.dumb, Caps::all(), false, "TERM is dumb or not set");
+        rules
+    }
+
+    /// The record that the evidence supports, if only the flags in `allowed` can come of evidence.
+    pub(super) fn verdict(&self, allowed: Caps) -> Capabilities {
+        let mut flags = self.likely() & allowed;
+        for rule in self.rules() {
+            flags.set(rule.about, rule.on);
+        }
+        Capabilities::new(self.profile, flags, self.nested.as_ref().map(|&(found, _)| found))
+    }
+
+    /// The flags whose sums are above 0.
+    pub(super) fn likely(&self) -> Caps {
+        Caps::all().iter().filter(|&flag| self.log_odds(flag) > 0.0).collect()
+    }
+}

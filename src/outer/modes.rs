@@ -1,0 +1,198 @@
+//! What is switched on in the terminal, and the bytes that would switch it all off again.
+
+use super::capabilities::{Capabilities, Caps};
+use super::frame::{Frame, Wants};
+use crate::grid::{CursorShape, CursorStyle, Rgb, text};
+use crate::input::encode::emit;
+use crate::input::{KittyFlags, MouseTracking};
+
+bitflags::bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Switches: u32 {
+        const ALTERNATE_SCREEN = 1;
+        const SCREEN = 1 << 1;
+        const CLICKS = 1 << 2;
+        const DRAGS = 1 << 3;
+        const MOTION = 1 << 4;
+        const MOUSE_SGR = 1 << 5;
+        const PASTE = 1 << 6;
+        const FOCUS = 1 << 7;
+        const KITTY = 1 << 8;
+        const OTHER_KEYS = 1 << 9;
+        const CLUSTERS = 1 << 10;
+        const THEME = 1 << 11;
+        const TITLE = 1 << 12;
+        const CURSOR_STYLE = 1 << 13;
+        const CURSOR_COLOR = 1 << 14;
+        const PROGRESS = 1 << 15;
+        const REGION = 1 << 16;
+        const MARGINS = 1 << 17;
+        const SYNC = 1 << 18;
+    }
+}
+
+impl Switches {
+    /// Those that may be on only because of a probe's answer.
+    pub const PROBED: Self =
+        Self::FOCUS.union(Self::KITTY).union(Self::OTHER_KEYS).union(Self::CLUSTERS).union(Self::THEME);
+}
+
+/// The painter switches these itself. They are listed so that a frame that was cut short is undone.
+const PAINTERS: Switches = Switches::REGION.union(Switches::MARGINS).union(Switches::SYNC);
+
+/// Each switch, and how to turn it on and off, in the order of set-up. Teardown is the reverse.
+const SWITCHES: [(Switches, &str, &str); 19] = [
+    (Switches::ALTERNATE_SCREEN, "\x1b[?1049h", "\x1b[?1049l"),
+    (Switches::SCREEN, "\x1b[?25l\x1b=", "\x1b[m\x1b[?7h\x1b[H\x1b[J\x1b>\x1b[?25h"),
+    (Switches::CLICKS, "\x1b[?1000h", "\x1b[?1000l"),
+    (Switches::DRAGS, "\x1b[?1002h", "\x1b[?1002l"),
+    (Switches::MOTION, "\x1b[?1003h", "\x1b[?1003l"),
+    (Switches::MOUSE_SGR, "\x1b[?1006h", "\x1b[?1006l"),
+    (Switches::PASTE, "\x1b[?2004h", "\x1b[?2004l"),
+    (Switches::FOCUS, "\x1b[?1004h", "\x1b[?1004l"),
+    (Switches::KITTY, "\x1b[>5u", "\x1b[<u"),
+    (Switches::OTHER_KEYS, "\x1b[>4;2m", "\x1b[>4m"),
+    (Switches::CLUSTERS, "\x1b[?2027h", "\x1b[?2027l"),
+    (Switches::THEME, "\x1b[?2031h\x1b[?996n", "\x1b[?2031l"),
+    (Switches::TITLE, "\x1b[22;0t", "\x1b[23;0t"),
+    (Switches::CURSOR_STYLE, "", "\x1b[0 q"),
+    (Switches::CURSOR_COLOR, "", "\x1b]112\x07"),
+    (Switches::PROGRESS, "", "\x1b]9;4;0\x07"),
+    (Switches::REGION, "", "\x1b[r"),
+    (Switches::MARGINS, "", "\x1b[?69l"),
+    (Switches::SYNC, "", "\x1b[?2026l"),
+];
+
+/// The flags that `Switches::KITTY` pushes.
+const KITTY_ALWAYS: KittyFlags = KittyFlags::DISAMBIGUATE.union(KittyFlags::ALTERNATE_KEYS);
+
+/// The most columns of a title that are sent.
+const LONGEST_TITLE: usize = 1024;
+
+#[derive(Debug, Default)]
+pub struct Modes {
+    pub on: Switches,
+    /// The values that go with the switches, once they have been sent.
+    sent: Option<(Wants, CursorStyle)>,
+}
+
+impl Modes {
+    /// The state of a terminal that `restore` would restore.
+    pub fn restored_by(restore: &[u8]) -> Self {
+        let undone =
+            SWITCHES.iter().filter(|(.., off)| memchr::memmem::find(restore, off.as_bytes()).is_some());
+        Self { on: undone.map(|&(switch, ..)| switch).collect(), sent: None }
+    }
+
+    pub fn restore_bytes(&self) -> Vec<u8> {
+        switch_off(self.on)
+    }
+
+    /// The bytes that end whatever a frame may have left unfinished.
+    pub fn undo_painting(&self) -> Vec<u8> {
+        switch_off(self.on & PAINTERS)
+    }
+
+    /// Brings the terminal in line with `frame`. The switches in `keep` stay on if they are.
+    pub fn apply(&mut self, frame: &Frame, caps: &Capabilities, keep: Switches, out: &mut Vec<u8>) {
+        let (wants, cursor) = (&frame.wants, frame.cursor.style);
+        let before = self.on;
+        self.on = wanted(wants, cursor, caps) | (before & (keep | PAINTERS));
+        let (added, removed) = (self.on - before, before - self.on);
+        if self.on == before && self.sent.as_ref().is_some_and(|sent| (&sent.0, sent.1) == (wants, cursor)) {
+            return;
+        }
+        // Off comes first, because resetting any of the mouse modes turns tracking off.
+        out.append(&mut switch_off(removed));
+        for (_, on, _) in SWITCHES.iter().filter(|(switch, ..)| added.contains(*switch)) {
+            out.extend_from_slice(on.as_bytes());
+        }
+        self.send_values(wants, cursor, caps, added, out);
+    }
+
+    fn send_values(
+        &mut self,
+        wants: &Wants,
+        cursor: CursorStyle,
+        caps: &Capabilities,
+        added: Switches,
+        out: &mut Vec<u8>,
+    ) {
+        let old = self.sent.replace((wants.clone(), cursor));
+        let due = |switch, changed: &dyn Fn(&Wants, CursorStyle) -> bool| {
+            self.on.contains(switch)
+                && (added.contains(switch) || old.as_ref().is_none_or(|old| changed(&old.0, old.1)))
+        };
+        let mut kitty = wants.kitty | KITTY_ALWAYS;
+        // With every key an escape code, only the attached text says what a key types.
+        kitty.set(KittyFlags::TEXT, kitty.contains(KittyFlags::ALL_KEYS));
+        let just_pushed = added.contains(Switches::KITTY) && kitty == KITTY_ALWAYS;
+        if due(Switches::KITTY, &|old, _| old.kitty != wants.kitty) && !just_pushed {
+            emit!(out, "\x1b[={};1u", kitty.bits());
+        }
+        if let Some(title) = &wants.title
+            && due(Switches::TITLE, &|old, _| old.title != wants.title)
+        {
+            emit!(out, "\x1b]0;{}\x07", text::truncate(&text::sanitize(title), LONGEST_TITLE));
+        }
+        if let Some(folder) = wants.folder.as_ref().filter(|_| caps.has(Caps::FOLDER))
+            && due(Switches::SCREEN, &|old, _| old.folder != wants.folder)
+        {
+            emit!(out, "\x1b]7;{}\x07", text::sanitize(folder));
+        }
+        if let Some((state, percent)) = wants.progress
+            && due(Switches::PROGRESS, &|old, _| old.progress != wants.progress)
+        {
+            emit!(out, "\x1b]9;4;{state};{percent}\x07");
+        }
+        if due(Switches::CURSOR_STYLE, &|_, old| style_number(old) != style_number(cursor)) {
+            emit!(out, "\x1b[{} q", style_number(cursor));
+        }
+        if let Some(Rgb(r, g, b)) = cursor.color
+            && due(Switches::CURSOR_COLOR, &|_, old| old.color != cursor.color)
+        {
+            emit!(out, "\x1b]12;rgb:{r:02x}/{g:02x}/{b:02x}\x07");
+        }
+    }
+}
+
+fn switch_off(switches: Switches) -> Vec<u8> {
+    let rows = SWITCHES.iter().rev().filter(|(switch, ..)| switches.contains(*switch));
+    rows.flat_map(|(.., off)| off.bytes()).collect()
+}
+
+fn wanted(wants: &Wants, cursor: CursorStyle, caps: &Capabilities) -> Switches {
+    let tracking = match wants.mouse {
+        MouseTracking::Off => Switches::empty(),
+        MouseTracking::Presses | MouseTracking::Clicks => Switches::CLICKS,
+        MouseTracking::Drags => Switches::DRAGS,
+        MouseTracking::Motion => Switches::MOTION,
+    };
+    let optional = [
+        (Switches::ALTERNATE_SCREEN, Caps::ALTERNATE_SCREEN, true),
+        (Switches::MOUSE_SGR, Caps::MOUSE_SGR, !tracking.is_empty()),
+        (Switches::PASTE, Caps::BRACKETED_PASTE, true),
+        (Switches::FOCUS, Caps::FOCUS_EVENTS, true),
+        (Switches::KITTY, Caps::KITTY_KEYBOARD, true),
+        (Switches::OTHER_KEYS, Caps::MODIFY_OTHER_KEYS, !caps.has(Caps::KITTY_KEYBOARD)),
+        (Switches::CLUSTERS, Caps::GRAPHEME_CLUSTERS, true),
+        (Switches::THEME, Caps::THEME_REPORTS, true),
+        (Switches::TITLE, Caps::TITLE, wants.title.is_some()),
+        (Switches::CURSOR_STYLE, Caps::CURSOR_STYLE, style_number(cursor) != 0),
+        (Switches::CURSOR_COLOR, Caps::CURSOR_COLOR, cursor.color.is_some()),
+        (Switches::PROGRESS, Caps::PROGRESS, wants.progress.is_some()),
+    ];
+    let chosen = optional.into_iter().filter(|&(_, needs, wanted)| wanted && caps.has(needs));
+    Switches::SCREEN | tracking | chosen.map(|(switch, ..)| switch).collect()
+}
+
+/// The parameter of DECSCUSR.
+fn style_number(cursor: CursorStyle) -> u8 {
+    let steady = match cursor.shape {
+        CursorShape::Default => return 0,
+        CursorShape::Block => 2,
+        CursorShape::Underline => 4,
+        CursorShape::Bar => 6,
+    };
+    steady - u8::from(cursor.blinking)
+}

@@ -1,0 +1,199 @@
+//! Asks the terminal what it is, in two rounds, and enters its answers in the ledger.
+//!
+//! The first round is safe anywhere, and tells what is safe in the second. Each ends with DA1, which
+//! every terminal answers, so a query that is unanswered by then will stay so.
+
+use std::time::{Duration, Instant};
+
+use super::capabilities::{Capabilities, Caps};
+use super::known::{Hazards, Known};
+use super::ledger::{ABSENT, Ledger};
+use crate::input::Reply;
+use crate::input::encode::emit;
+
+const TIMEOUT: Duration = Duration::from_secs(2);
+
+/// The private modes that are asked about, and what each stands for.
+const MODES: [(u32, Caps); 7] = [
+    (2026, Caps::SYNC_OUTPUT),
+    (2027, Caps::GRAPHEME_CLUSTERS),
+    (2031, Caps::THEME_REPORTS),
+    (1004, Caps::FOCUS_EVENTS),
+    (1006, Caps::MOUSE_SGR),
+    (2004, Caps::BRACKETED_PASTE),
+    (69, Caps::SIDE_MARGINS),
+];
+
+/// The terminfo names that are asked for with XTGETTCAP.
+const NAMES: [(&str, Caps); 2] = [("RGB", Caps::COLORS), ("Smulx", Caps::STYLED_UNDERLINE)];
+
+const GRAPHICS_ID: u32 = 31;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stage {
+    Unasked,
+    /// With the time to give up.
+    First(Instant),
+    Second(Instant),
+    /// With the flags that evidence can still support: later evidence turns none on.
+    Done(Caps),
+}
+
+#[derive(Debug)]
+pub struct Prober {
+    pub ledger: Ledger,
+    /// The XTVERSION reply.
+    pub version: Option<String>,
+    stage: Stage,
+    /// What this round has asked about and not heard of.
+    unanswered: Caps,
+}
+
+impl Prober {
+    pub fn new(ledger: Ledger) -> Self {
+        Self { ledger, version: None, stage: Stage::Unasked, unanswered: Caps::empty() }
+    }
+
+    pub fn capabilities(&self) -> Capabilities {
+        match self.stage {
+            Stage::Done(allowed) => self.ledger.verdict(allowed),
+            Stage::Second(_) => self.ledger.verdict(Caps::all()),
+            // Only a reply may show a multiplexer, so until then this could be one.
+            Stage::Unasked | Stage::First(_) => {
+                let early = self.ledger.verdict(Caps::all());
+                let held_back = super::Multiplexer::FORBIDDEN | Caps::MODIFY_OTHER_KEYS;
+                Capabilities::new(early.profile, early.flags() - held_back, early.nested())
+            }
+        }
+    }
+
+    pub fn has_started(&self) -> bool {
+        self.stage != Stage::Unasked
+    }
+
+    pub fn is_done(&self) -> bool {
+        matches!(self.stage, Stage::Done(_))
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        match self.stage {
+            Stage::First(deadline) | Stage::Second(deadline) => Some(deadline),
+            Stage::Unasked | Stage::Done(_) => None,
+        }
+    }
+
+    pub fn start(&mut self, now: Instant, out: &mut Vec<u8>) {
+        out.extend_from_slice(b"\x1b[>q\x1b[>c\x1b[?u\x1b[c");
+        self.unanswered = Caps::KITTY_KEYBOARD;
+        self.stage = Stage::First(now + TIMEOUT);
+    }
+
+    /// A terminal that has answered nothing so far is not worth the whole wait when its user is leaving.
+    pub fn shorten(&mut self, now: Instant, has_answered: bool) {
+        if let (Stage::First(deadline), false) = (&mut self.stage, has_answered) {
+            *deadline = (now + TIMEOUT / 4).min(*deadline);
+        }
+    }
+
+    /// Fixes the record with what is known by now.
+    pub fn finish(&mut self) {
+        self.ledger.add(std::mem::take(&mut self.unanswered), "no answer to the probe", ABSENT);
+        self.stage = Stage::Done(self.ledger.likely());
+    }
+
+    /// The DA1 reply has come. With `go_on` false, no further round is started.
+    pub fn end_round(&mut self, go_on: bool, now: Instant, out: &mut Vec<u8>) {
+        // Kitty's protocols define this silence as their no.
+        let refused = self.unanswered & (Caps::KITTY_KEYBOARD | Caps::KITTY_GRAPHICS);
+        self.ledger.answer(refused, "DA1 was answered, and the query before it was not", false);
+        self.unanswered -= refused;
+        match self.stage {
+            Stage::First(_) if go_on => {
+                self.second_round(out);
+                self.stage = Stage::Second(now + TIMEOUT);
+            }
+            Stage::First(_) => self.stage = Stage::Unasked,
+            _ => self.finish(),
+        }
+    }
+
+    fn second_round(&mut self, out: &mut Vec<u8>) {
+        let hazards = self.ledger.hazards;
+        if !hazards.contains(Hazards::DECRQM) {
+            for (mode, flag) in MODES {
+                emit!(out, "\x1b[?{mode}$p");
+                self.unanswered |= flag;
+            }
+            out.extend_from_slice(b"\x1b[?1;1;0S");
+        }
+        if !hazards.contains(Hazards::DCS) {
+            for (name, flag) in NAMES {
+                let hex: String = name.bytes().map(|byte| format!("{byte:02X}")).collect();
+                emit!(out, "\x1bP+q{hex}\x1b\\");
+                self.unanswered |= flag - Caps::COLORS_256;
+            }
+        }
+        self.ask_colors(out);
+        out.extend_from_slice(b"\x1b[16t\x1b[14t\x1b[18t");
+        // Many old terminals print APC, and none that has images is too old to give its name.
+        let modern = self.version.is_some() || self.ledger.likely().contains(Caps::KITTY_GRAPHICS);
+        if modern && !hazards.contains(Hazards::APC) {
+            emit!(out, "\x1b_Gi={GRAPHICS_ID},s=1,v=1,a=q,t=d,f=24;AAAA\x1b\\");
+            self.unanswered |= Caps::KITTY_GRAPHICS;
+        }
+        out.extend_from_slice(b"\x1b[c");
+    }
+
+    pub fn ask_colors(&self, out: &mut Vec<u8>) {
+        if !self.ledger.hazards.contains(Hazards::OSC) {
+            out.extend_from_slice(b"\x1b]10;?\x1b\\\x1b]11;?\x1b\\");
+            (0..16).for_each(|index| emit!(out, "\x1b]4;{index};?\x1b\\"));
+        }
+    }
+
+    pub fn learn(&mut self, reply: &Reply) {
+        match reply {
+            Reply::Version(version) => {
+                self.version = Some(version.clone());
+                self.identified(Known::by_name(version), format!("XTVERSION {version}"));
+            }
+            &Reply::Model { kind, version } => {
+                self.identified(Known::by_model(kind, version), format!("DA2 {kind};{version}"));
+            }
+            Reply::Attributes(numbers) if numbers.iter().skip(1).any(|&extension| extension == 52) => {
+                self.answered(Caps::CLIPBOARD, "DA1 lists 52".into(), true);
+            }
+            Reply::KittyKeyboard => self.answered(Caps::KITTY_KEYBOARD, "CSI ? u was answered".into(), true),
+            &Reply::Mode { mode, state } if let Some(&(_, flag)) = MODES.iter().find(|row| row.0 == mode) => {
+                self.answered(flag, format!("DECRQM {mode} gave {state}"), matches!(state, 1..=3));
+            }
+            // A refusal says only that the name is unknown, and terminals with true colour often refuse.
+            Reply::Terminfo { name, known: true }
+                if let Some(&(_, flag)) = NAMES.iter().find(|row| row.0 == name) =>
+            {
+                self.answered(flag, format!("XTGETTCAP {name} was answered"), true);
+            }
+            &Reply::Graphics { id: GRAPHICS_ID, ok } => {
+                self.answered(Caps::KITTY_GRAPHICS, "the image query was answered".into(), ok);
+            }
+            _ => {}
+        }
+        if let Stage::Done(allowed) = &mut self.stage {
+            *allowed &= self.ledger.likely();
+        }
+    }
+
+    fn answered(&mut self, flags: Caps, source: String, yes: bool) {
+        self.unanswered -= flags;
+        self.ledger.answer(flags, source, yes);
+    }
+
+    fn identified(&mut self, known: Option<&'static Known>, source: String) {
+        let Some(known) = known else { return };
+        self.ledger.recognize(known, &source);
+        // A reply comes from the innermost multiplexer, where a variable may be from any of them.
+        if let Some(multiplexer) = known.multiplexer {
+            self.ledger.nested = Some((multiplexer, source));
+        }
+    }
+}

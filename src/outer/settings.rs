@@ -1,0 +1,98 @@
+//! The options that concern the user's terminal.
+
+use std::time::Duration;
+
+use super::capabilities::{CAPABILITIES, Caps};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Settings {
+    pub escape_time: Duration,
+    /// Keys closer together than this are a paste, on a terminal that does not bracket pastes.
+    pub assume_paste_time: Duration,
+    pub focus_events: bool,
+    /// Whether the terminal is asked anything. Pacing needs it too.
+    pub probe: bool,
+    /// The entries of the options of these names.
+    pub terminal_features: Vec<String>,
+    pub terminal_overrides: Vec<String>,
+    /// The entries of `user-keys`, with their indexes.
+    pub user_keys: Vec<(u16, Vec<u8>)>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            escape_time: Duration::from_millis(10),
+            assume_paste_time: Duration::from_millis(1),
+            focus_events: true,
+            probe: true,
+            terminal_features: Vec::new(),
+            terminal_overrides: Vec::new(),
+            user_keys: Vec::new(),
+        }
+    }
+}
+
+impl Settings {
+    /// What the entries whose pattern matches `term` decide.
+    pub(super) fn overrides(&self, term: &str) -> Overrides {
+        fn matching<'a>(entries: &'a [String], term: &'a str) -> impl Iterator<Item = &'a str> {
+            entries.iter().flat_map(move |entry| {
+                let mut fields = entry.split(':');
+                let pattern = fields.next().and_then(|pattern| glob::Pattern::new(pattern).ok());
+                let applies = pattern.is_some_and(|pattern| pattern.matches(term));
+                fields.filter(move |_| applies)
+            })
+        }
+        let mut overrides = Overrides::from_features(matching(&self.terminal_features, term));
+        matching(&self.terminal_overrides, term).for_each(|field| overrides.terminfo(field));
+        overrides
+    }
+}
+
+/// Flags that the user has decided.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Overrides {
+    pub on: Caps,
+    pub off: Caps,
+}
+
+impl Overrides {
+    /// Each item is tmux's name for a feature or ours for a flag, with `@` after it to turn it off.
+    pub fn from_features<'a>(items: impl Iterator<Item = &'a str>) -> Self {
+        let mut overrides = Self::default();
+        for item in items.filter(|item| !item.is_empty()) {
+            let name = item.trim_end_matches('@');
+            let named = |known: &str| !known.is_empty() && known.eq_ignore_ascii_case(name);
+            let rows = CAPABILITIES.iter().filter(|row| named(row.name) || named(row.feature));
+            let flags = if named("utf8") { Caps::GLYPHS } else { rows.map(|row| row.flag).collect() };
+            overrides.decide(flags, name == item);
+        }
+        overrides
+    }
+
+    /// One field of `terminal-overrides`: `name`, `name=value` or `name@`.
+    fn terminfo(&mut self, field: &str) {
+        let (name, value) = field.split_once(['=', '#']).unwrap_or((field.trim_end_matches('@'), "1"));
+        let on = !field.ends_with('@') && !value.is_empty();
+        match name {
+            "colors" => {
+                self.decide(Caps::COLORS_256, on && value.parse().is_ok_and(|colors: u32| colors >= 256))
+            }
+            "U8" => self.decide(Caps::BOX_DRAWING, on && value != "0"),
+            _ => {
+                let rows = CAPABILITIES.iter().filter(|row| row.terminfo.contains(&name));
+                self.decide(rows.map(|row| row.flag).collect(), on);
+            }
+        }
+    }
+
+    fn decide(&mut self, mut flags: Caps, on: bool) {
+        // There is no true colour without the 256.
+        if flags.contains(if on { Caps::TRUE_COLOR } else { Caps::COLORS_256 }) {
+            flags |= Caps::COLORS;
+        }
+        self.on.set(flags, on);
+        self.off.set(flags, !on);
+    }
+}

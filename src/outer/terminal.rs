@@ -1,0 +1,458 @@
+//! One client's terminal. Its input and the time go in; events and bytes to send come out.
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+
+use super::appearance::{Appearance, per_cell};
+use super::capabilities::{CAPABILITIES, Capabilities, Caps};
+use super::modes::{Modes, Switches};
+use super::pacing::Pacer;
+use super::probe::Prober;
+use super::writer::State;
+use super::{Frame, Identity, Ledger, Settings, nesting, paint};
+use crate::grid::Size;
+use crate::input::{Decoder, Event, KeyEvent, Reply};
+
+/// How long a terminal has to answer a request for its clipboard. It may first ask the user.
+const CLIPBOARD_TIMEOUT: Duration = Duration::from_secs(30);
+
+/// The most bulk data that waits for one client.
+const MOST_BULK: usize = 128 << 20;
+
+/// What comes of a terminal's input.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Arrival {
+    /// Never a reply.
+    Event(Event),
+    /// A key that came too fast to have been typed. It is for the pane, and not for the key tables.
+    Pasted(KeyEvent),
+    /// Probing has ended, and the capabilities are settled.
+    Probed,
+    /// Something in `Outer::appearance` has changed.
+    Appearance,
+    /// The answer to `Outer::request_clipboard`.
+    Clipboard(Vec<u8>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "open terminal failed: TERM is dumb or not set; set it to this terminal's type, such as xterm-256color"
+)]
+pub struct Unusable;
+
+#[derive(Debug)]
+pub struct Outer {
+    term: String,
+    colorterm: String,
+    settings: Settings,
+    prober: Prober,
+    caps: Capabilities,
+    appearance: Appearance,
+    decoder: Decoder,
+    modes: Modes,
+    screen: State,
+    pacer: Pacer,
+
+    out: Vec<u8>,
+    /// Whole sequences that wait for room on the link, and their total size.
+    bulk: VecDeque<Vec<u8>>,
+    bulk_bytes: usize,
+    clipboard_write: Option<Vec<u8>>,
+    clipboard_asked: Option<Instant>,
+    /// The switches that the client's restoring bytes undo.
+    announced: Switches,
+    /// What the terminal shows is not known, or is drawn for other capabilities.
+    stale: bool,
+    stopped: bool,
+    /// When `Arrival::Probed` became due without any input.
+    probed_unasked: Option<Instant>,
+    /// When the last key came, and how many in a row came too fast to be typing.
+    fast_keys: Option<(Instant, u8)>,
+}
+
+impl Outer {
+    /// `restore` is empty for a fresh terminal. For one that an earlier server has set up, it is that
+    /// server's last `take_restore`, and nothing is then set up twice.
+    pub fn new(identity: Identity, settings: Settings, restore: &[u8]) -> Result<Self, Unusable> {
+        if identity.ledger.dumb {
+            return Err(Unusable);
+        }
+        let modes = Modes::restored_by(restore);
+        let prober = Prober::new(identity.ledger);
+        let mut outer = Self {
+            term: identity.term,
+            colorterm: identity.colorterm,
+            settings: Settings::default(),
+            caps: prober.capabilities(),
+            prober,
+            appearance: Appearance::default(),
+            decoder: Decoder::default(),
+            screen: State::default(),
+            announced: modes.on,
+            modes,
+            pacer: Pacer::default(),
+            out: Vec::new(),
+            bulk: VecDeque::new(),
+            bulk_bytes: 0,
+            clipboard_write: None,
+            clipboard_asked: None,
+            stale: true,
+            stopped: false,
+            probed_unasked: None,
+            fast_keys: None,
+        };
+        // The last server may have stopped in the middle of a frame.
+        outer.out = outer.modes.undo_painting();
+        outer.configure(settings);
+        Ok(outer)
+    }
+
+    pub fn configure(&mut self, settings: Settings) {
+        self.decoder.configure(settings.escape_time, &settings.user_keys);
+        self.prober.ledger.configured = settings.overrides(&self.term);
+        self.stale |= settings.focus_events != self.settings.focus_events;
+        self.settings = settings;
+        self.refresh_capabilities();
+    }
+
+    pub fn capabilities(&self) -> Capabilities {
+        self.caps
+    }
+
+    pub fn is_probed(&self) -> bool {
+        self.prober.is_done()
+    }
+
+    pub fn ledger(&self) -> &Ledger {
+        &self.prober.ledger
+    }
+
+    pub fn appearance(&self) -> &Appearance {
+        &self.appearance
+    }
+
+    /// `#{client_termname}`.
+    pub fn term_name(&self) -> &str {
+        &self.term
+    }
+
+    /// `#{client_termtype}`: the terminal's own name and version, if it has given them.
+    pub fn term_type(&self) -> &str {
+        self.prober.version.as_deref().unwrap_or_default()
+    }
+
+    /// `#{client_termfeatures}`.
+    pub fn features(&self) -> String {
+        let present = CAPABILITIES.iter().filter(|row| self.caps.has(row.flag) && !row.feature.is_empty());
+        let mut names: Vec<_> = present.map(|row| row.feature).collect();
+        names.sort_by_key(|name| name.to_ascii_lowercase());
+        names.join(",")
+    }
+
+    /// The fields of the log's `term_profile` line, but for `ts` and `session_id`.
+    pub fn profile_json(&self) -> serde_json::Value {
+        let flags = CAPABILITIES.iter().map(|row| (row.name.into(), self.caps.has(row.flag).into()));
+        serde_json::json!({
+            "event": "term_profile",
+            "term": self.term,
+            "colorterm": self.colorterm,
+            "transom_version": crate::VERSION,
+            "profile": self.caps.profile,
+            "nested": self.caps.nested().map(|inside| inside.name()),
+            "effective_capabilities": flags.collect::<serde_json::Map<_, _>>(),
+        })
+    }
+
+    pub fn input(&mut self, bytes: &[u8], now: Instant, arrivals: &mut Vec<Arrival>) {
+        let mut events = Vec::new();
+        self.decoder.feed(bytes, now, &mut events);
+        self.receive(events, now, arrivals);
+    }
+
+    /// When `tick` has something to do.
+    pub fn deadline(&self) -> Option<Instant> {
+        [self.decoder.deadline(), self.prober.deadline(), self.probed_unasked].into_iter().flatten().min()
+    }
+
+    pub fn tick(&mut self, now: Instant, arrivals: &mut Vec<Arrival>) {
+        let timed_out = self.prober.deadline().is_some_and(|deadline| deadline <= now);
+        if timed_out {
+            self.prober.finish();
+            self.pacer.stop_unless_answered();
+            self.refresh_capabilities();
+            self.stale = true;
+        }
+        if self.probed_unasked.take().is_some() || timed_out {
+            arrivals.push(Arrival::Probed);
+        }
+        let mut events = Vec::new();
+        self.decoder.expire(now, &mut events);
+        self.receive(events, now, arrivals);
+    }
+
+    fn receive(&mut self, events: Vec<Event>, now: Instant, arrivals: &mut Vec<Arrival>) {
+        let appearance = self.appearance;
+        for event in events {
+            match event {
+                Event::Reply(reply) => self.reply(reply, now, arrivals),
+                _ if self.stopped => {}
+                Event::Key(key) if self.is_too_fast(now) => arrivals.push(Arrival::Pasted(key)),
+                event => arrivals.push(Arrival::Event(event)),
+            }
+        }
+        if self.appearance != appearance {
+            arrivals.push(Arrival::Appearance);
+        }
+        self.expect_replies(now);
+    }
+
+    fn reply(&mut self, reply: Reply, now: Instant, arrivals: &mut Vec<Arrival>) {
+        match reply {
+            Reply::Ready => {
+                self.pacer.acknowledged(now);
+                return self.count(0, now);
+            }
+            Reply::Clipboard(text) => {
+                let asked = self.clipboard_asked.take().filter(|&asked| now < asked + CLIPBOARD_TIMEOUT);
+                return arrivals.extend(asked.map(|_| Arrival::Clipboard(text)));
+            }
+            Reply::Theme(theme) if !self.stopped && self.appearance.theme() != Some(theme) => {
+                self.prober.ask_colors(&mut self.out);
+            }
+            _ => {}
+        }
+        self.appearance.learn(&reply);
+        self.prober.learn(&reply);
+        if let Reply::Attributes(_) = reply {
+            self.pacer.settled();
+            if self.prober.deadline().is_some() {
+                self.pacer.stop_unless_answered();
+                self.prober.end_round(!self.stopped, now, &mut self.out);
+                // A terminal may have printed part of a query that it did not know.
+                self.stale |= self.prober.is_done();
+                arrivals.extend(self.prober.is_done().then_some(Arrival::Probed));
+            }
+        }
+        self.refresh_capabilities();
+    }
+
+    fn is_too_fast(&mut self, now: Instant) -> bool {
+        let fast = |(last, _): &(Instant, u8)| now - *last < self.settings.assume_paste_time;
+        let run = self.fast_keys.filter(fast).map_or(0, |(_, run)| run.saturating_add(1));
+        self.fast_keys = Some((now, run));
+        // Two keys often share a packet, and the prefix with its key must still work then.
+        run >= 2 && !self.caps.has(Caps::BRACKETED_PASTE)
+    }
+
+    fn expect_replies(&mut self, now: Instant) {
+        let probing = self.prober.deadline().is_some() && self.pacer.is_answered();
+        self.decoder.expect_reply(probing || self.pacer.awaits_answer(now));
+    }
+
+    fn refresh_capabilities(&mut self) {
+        let caps = self.prober.capabilities();
+        if caps != self.caps {
+            self.caps = caps;
+            // The end of the second round repaints anyway.
+            self.stale |= self.prober.deadline().is_none();
+        }
+    }
+
+    /// Whether there is something to send although the frame has not changed.
+    pub fn needs_draw(&self) -> bool {
+        !self.stopped && (self.stale || !self.bulk.is_empty() || self.clipboard_write.is_some())
+    }
+
+    pub fn can_draw(&self, now: Instant) -> bool {
+        !self.stopped && self.pacer.next_frame(now) <= now
+    }
+
+    /// When to ask `can_draw` again. Input may make it true sooner.
+    pub fn next_draw(&self, now: Instant) -> Instant {
+        const NEVER: Duration = Duration::from_secs(3600);
+        if self.stopped { now + NEVER } else { self.pacer.next_frame(now) }
+    }
+
+    /// Says that the next frame shows the effect of a keystroke, so that it need not wait behind a flood.
+    pub fn hurry(&mut self) {
+        self.pacer.hurry();
+    }
+
+    /// Sends what has changed in `frame`. The first call also sets the terminal up and starts probing.
+    pub fn draw(&mut self, frame: &mut Frame, now: Instant) {
+        if self.stopped {
+            return;
+        }
+        let starting = !self.prober.has_started();
+        if starting && !self.settings.probe {
+            self.prober.finish();
+            self.refresh_capabilities();
+            self.probed_unasked = Some(now);
+        }
+        let start = self.out.len();
+        self.switch_modes(frame);
+        if starting && self.settings.probe {
+            self.pacer.start(now, &mut self.out);
+            self.prober.start(now, &mut self.out);
+        }
+        if std::mem::take(&mut self.stale) {
+            frame.forget_shown();
+            self.forget_screen();
+        }
+        paint::paint(frame, &self.caps, &mut self.screen, &mut self.out);
+        self.modes.on |= self.screen.used;
+        self.send_bulk(self.out.len() - start);
+        self.pacer.frame(self.out.len() - start, now, &mut self.out);
+        self.expect_replies(now);
+    }
+
+    fn switch_modes(&mut self, frame: &Frame) {
+        let focus = if self.settings.focus_events { Caps::empty() } else { Caps::FOCUS_EVENTS };
+        let caps = Capabilities::new(self.caps.profile, self.caps.flags() - focus, self.caps.nested());
+        // What an earlier server's probes found stays on until ours have been answered.
+        let keep = if self.prober.is_done() { Switches::empty() } else { Switches::PROBED };
+        self.modes.apply(frame, &caps, keep, &mut self.out);
+    }
+
+    /// Puts the terminal in a known state, after something that may have changed it.
+    fn forget_screen(&mut self) {
+        self.out.extend_from_slice(b"\x1b[m");
+        if self.screen.region.is_some() {
+            self.out.extend_from_slice(b"\x1b[r");
+        }
+        self.screen = State::default();
+    }
+
+    /// At least one piece goes with each frame, so that a flood cannot starve them.
+    fn send_bulk(&mut self, frame_bytes: usize) {
+        self.out.append(&mut self.clipboard_write.take().unwrap_or_default());
+        let full = self.out.len() + self.pacer.room().saturating_sub(frame_bytes);
+        while let Some(piece) = self.bulk.pop_front() {
+            self.bulk_bytes -= piece.len();
+            self.send_foreign(&piece);
+            if self.out.len() >= full {
+                break;
+            }
+        }
+    }
+
+    /// The one way out for bytes that were not made here.
+    fn send_foreign(&mut self, bytes: &[u8]) {
+        if self.caps.nested().is_some() || !self.prober.is_done() {
+            self.out.extend_from_slice(&nesting::without_forbidden(bytes));
+        } else {
+            self.out.extend_from_slice(bytes);
+        }
+    }
+
+    fn count(&mut self, bytes: usize, now: Instant) {
+        if !self.stopped {
+            self.pacer.count(bytes, now, &mut self.out);
+        }
+    }
+
+    /// Has the next frame sent whole, as `refresh-client` does.
+    pub fn repaint(&mut self) {
+        self.stale = true;
+    }
+
+    /// The terminal has a new size, in cells and in pixels. Its screen is then in an unknown state.
+    pub fn resized(&mut self, cells: Size, pixels: Size) {
+        self.stale = true;
+        let cell = per_cell(pixels, cells);
+        let old = std::mem::replace(&mut self.appearance.tty_cell, cell);
+        // The font may have changed.
+        if self.appearance.reported_cell.is_some() && !self.stopped && (cell.is_none() || cell != old) {
+            self.out.extend_from_slice(b"\x1b[16t");
+        }
+    }
+
+    pub fn bell(&mut self) {
+        if !self.stopped && !self.out.ends_with(b"\x07") {
+            self.out.push(0x07);
+        }
+    }
+
+    /// Copies `text` with the next frame, in place of any copy that has not gone yet.
+    pub fn set_clipboard(&mut self, text: &[u8]) {
+        if self.caps.has(Caps::CLIPBOARD) && !self.stopped {
+            // mosh drops a write that names no selection.
+            self.clipboard_write = Some(format!("\x1b]52;c;{}\x07", STANDARD.encode(text)).into_bytes());
+        }
+    }
+
+    /// Asks for the clipboard, which comes as `Arrival::Clipboard` if the terminal and its user allow.
+    pub fn request_clipboard(&mut self, now: Instant) {
+        if self.caps.has(Caps::CLIPBOARD) && self.queue_bulk(b"\x1b]52;c;?\x07".into()) {
+            self.clipboard_asked = Some(now);
+        }
+    }
+
+    /// Queues whole sequences that leave the cursor and the pen alone, such as a notification or a chunk
+    /// of an image. They follow frames in order, as the link has room, so small pieces do not hold up
+    /// typing. Returns false, and drops them, if too much is waiting or the terminal is not in use.
+    pub fn queue_bulk(&mut self, piece: Vec<u8>) -> bool {
+        let fits = !self.stopped && self.bulk_bytes + piece.len() <= MOST_BULK;
+        if fits {
+            self.bulk_bytes += piece.len();
+            self.bulk.push_back(piece);
+        }
+        fits
+    }
+
+    /// How many bytes from `queue_bulk` are still waiting.
+    pub fn bulk_backlog(&self) -> usize {
+        self.bulk_bytes
+    }
+
+    /// Queues a pane's bytes for the terminal as they are, as `allow-passthrough` permits. They arrive
+    /// with the cursor where the next frame leaves it, and that is where it is put back.
+    pub fn passthrough(&mut self, bytes: &[u8]) {
+        self.queue_bulk([b"\x1b7", bytes, b"\x1b8"].concat());
+    }
+
+    /// The bytes that would restore the terminal, if they have changed. The client must have them before
+    /// it gets any more of `output`.
+    pub fn take_restore(&mut self) -> Option<Vec<u8>> {
+        (std::mem::replace(&mut self.announced, self.modes.on) != self.modes.on).then(|| self.restore_bytes())
+    }
+
+    pub fn restore_bytes(&self) -> Vec<u8> {
+        self.modes.restore_bytes()
+    }
+
+    /// What is to be written to the terminal.
+    pub fn output(&self) -> &[u8] {
+        &self.out
+    }
+
+    pub fn clear_output(&mut self) {
+        const KEPT: usize = 64 << 10;
+        self.out.clear();
+        self.out.shrink_to(KEPT);
+    }
+
+    /// Stops drawing, asking and passing on keys, before a detach or a suspend. A copy still goes out.
+    pub fn stop(&mut self, now: Instant) {
+        self.out.append(&mut self.clipboard_write.take().unwrap_or_default());
+        (self.bulk, self.bulk_bytes, self.stopped) = (VecDeque::new(), 0, true);
+        self.prober.shorten(now, self.pacer.is_answered());
+    }
+
+    /// Whether the client can restore the terminal, ask for DA1, and take the next answer for its own.
+    pub fn drained(&self, now: Instant) -> bool {
+        self.prober.deadline().is_none_or(|deadline| deadline <= now)
+    }
+
+    /// Goes on after `stop`, on a terminal that has been restored meanwhile.
+    pub fn resume(&mut self) {
+        (self.modes, self.screen, self.announced) = (Modes::default(), State::default(), Switches::empty());
+        self.pacer.forget_flight();
+        self.decoder = Decoder::default();
+        self.decoder.configure(self.settings.escape_time, &self.settings.user_keys);
+        (self.stopped, self.stale) = (false, true);
+    }
+}
