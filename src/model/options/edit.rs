@@ -20,8 +20,8 @@ pub enum ValueError {
     Choice(String, String),
     #[error("value is {0}: {1}")]
     Number(&'static str, String),
-    #[error("invalid style: {0}")]
-    Style(String),
+    #[error(transparent)]
+    Style(#[from] format::StyleError),
     #[error("bad key: {0}")]
     Key(String),
     #[error("bad colour: {0}")]
@@ -125,15 +125,9 @@ fn parse(kind: Kind, text: &str) -> Result<OptionValue, ValueError> {
             number(text, least, most).map(OptionValue::Number).map_err(|why| ValueError::Number(why, owned()))
         }
         Kind::Choice(words) if !words.contains(&text) => {
-            let near = script::nearest(text, words.iter().copied());
-            Err(ValueError::Choice(
-                owned(),
-                near.map(|word| format!(" (did you mean {word}?)")).unwrap_or_default(),
-            ))
+            Err(ValueError::Choice(owned(), script::suggestion(text, words.iter().copied())))
         }
-        Kind::Style if !text.contains("#{") && text.parse::<format::StyleSpec>().is_err() => {
-            Err(ValueError::Style(owned()))
-        }
+        Kind::Style if !text.contains("#{") => Ok(text.parse::<format::StyleSpec>().map(|_| text.into())?),
         Kind::Size if !is_size(text) => Err(ValueError::Number("invalid", owned())),
         Kind::Key => text.parse().map(OptionValue::Key).map_err(|_| ValueError::Key(owned())),
         Kind::Color if text == "none" => Ok(OptionValue::Color(None)),

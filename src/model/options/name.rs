@@ -56,6 +56,12 @@ pub enum NameError {
     Invalid { name: String, advice: Option<String> },
 }
 
+impl NameError {
+    pub fn has_advice(&self) -> bool {
+        matches!(self, Self::Invalid { advice: Some(_), .. })
+    }
+}
+
 impl<'a> OptionName<'a> {
     /// Takes only whole names, as formats do.
     pub fn exact(text: &'a str) -> Option<Self> {

@@ -32,6 +32,10 @@ pub enum Kind {
 }
 
 impl Kind {
+    pub fn is_command(self) -> bool {
+        matches!(self, Self::Command | Self::Script)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Flag => "flag",
@@ -69,6 +73,13 @@ impl OptionValue {
 
     pub fn item(&self, index: u32) -> Option<&OptionValue> {
         self.as_array()?.get(&index)
+    }
+
+    /// This array without one item.
+    pub fn without(&self, index: u32) -> Self {
+        Self::Array(
+            self.items().filter(|(at, _)| *at != index).map(|(at, item)| (at, item.clone())).collect(),
+        )
     }
 
     fn as_array(&self) -> Option<&BTreeMap<u32, OptionValue>> {
