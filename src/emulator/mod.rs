@@ -1,1 +1,300 @@
-//! Turns a pane's bytes into a grid, modes, replies and events.
+//! The terminal that a pane's program talks to: its bytes become a grid, modes, replies and events.
+//!
+//! [`framer`] cuts the bytes into text, controls, sequences and strings, and [`dispatch`] hands each sequence
+//! to the file for its topic. Nothing here does I/O or knows the time.
+
+mod colors;
+mod csi;
+mod cursor;
+mod dispatch;
+mod edit;
+mod events;
+mod framer;
+mod keyboard;
+mod modes;
+mod notify;
+mod print;
+mod reports;
+mod resize;
+mod saved;
+mod settings;
+mod sgr;
+mod shell;
+mod strings;
+mod terminfo;
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use serde::{Deserialize, Serialize};
+
+use crate::grid::{Block, Color, CursorShape, CursorStyle, Grid, Pen, Point, SavedGrid, Size};
+pub use colors::Colors;
+use cursor::{Cursor, SavedCursor, Tabs};
+pub use events::{Answer, Event, Notification, Progress, ProgressState, Request};
+use framer::Framer;
+pub use modes::Modes;
+pub use settings::Settings;
+pub use shell::Folder;
+pub use terminfo::{TERMINFO_NAME, TERMINFO_SOURCE};
+
+/// The most bytes of replies, and the most events, that wait to be taken. Later ones are dropped.
+const MAX_REPLIES: usize = 1 << 20;
+const MAX_EVENTS: usize = 4096;
+
+#[derive(Clone, Debug)]
+pub struct Terminal {
+    grid: Grid,
+    state: State,
+    framer: Framer,
+    settings: Settings,
+    replies: Vec<u8>,
+    events: Vec<Event>,
+    /// What feeding has stopped for, and the output that has waited since.
+    request: Option<Request>,
+    unread: Vec<u8>,
+    links: strings::Links,
+    /// Kept from deserializing until the history blocks are supplied.
+    unrestored: Option<Box<SavedGrid>>,
+    revision: u64,
+}
+
+/// All that a program has set, apart from the grid.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+struct State {
+    cursor: Cursor,
+    pen: Pen,
+    /// Which of G0 and G1 hold the line-drawing set, and whether G1 is in use.
+    charsets: print::Charsets,
+    /// For the normal and the alternate screen.
+    saved_cursors: [Option<SavedCursor>; 2],
+    /// Where the cursor was on the normal screen when the alternate one covered it.
+    covered_cursor: Point,
+    cursor_shape: CursorShape,
+    /// The scroll region. Neither range is empty, and both are within the screen.
+    rows: Range<u16>,
+    cols: Range<u16>,
+    tabs: Tabs,
+    modes: Modes,
+    /// The private modes that XTSAVE has kept.
+    saved_modes: BTreeMap<u16, bool>,
+    input: keyboard::Input,
+    colors: Colors,
+    title: String,
+    titles: Vec<String>,
+    shell: shell::Shell,
+    progress: Progress,
+    notification: notify::Draft,
+}
+
+impl State {
+    fn new(size: Size) -> Self {
+        Self { rows: 0..size.rows, cols: 0..size.cols, ..Self::default() }
+    }
+}
+
+fn next_revision() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(1);
+    NEXT.fetch_add(1, Relaxed)
+}
+
+impl Terminal {
+    /// Each side of `size` is kept between 1 and [`MAX_SIDE`](crate::grid::MAX_SIDE).
+    pub fn new(size: Size, history_limit: usize) -> Self {
+        Self::with_grid(Grid::new(size, history_limit))
+    }
+
+    fn with_grid(grid: Grid) -> Self {
+        Self {
+            state: State::new(grid.size()),
+            grid,
+            framer: Framer::default(),
+            settings: Settings::default(),
+            replies: Vec::new(),
+            events: Vec::new(),
+            request: None,
+            unread: Vec::new(),
+            links: strings::Links::default(),
+            unrestored: None,
+            revision: next_revision(),
+        }
+    }
+
+    /// Changes whenever a checkpoint of the terminal or its blocks would. No two terminals share one.
+    pub fn revision(&self) -> u64 {
+        self.revision
+    }
+
+    fn revise(&mut self) {
+        self.revision = next_revision();
+    }
+
+    /// Takes in the program's output. If it stops at a [`request`](Self::request), the rest is kept.
+    pub fn feed(&mut self, bytes: &[u8]) {
+        self.revise();
+        let mut framer = std::mem::take(&mut self.framer);
+        let used = framer.feed(self, bytes);
+        self.framer = framer;
+        self.unread.extend_from_slice(&bytes[used..]);
+    }
+
+    /// The twin of [`feed`](Self::feed) that takes no short cut, for tests to compare it with.
+    pub fn feed_plainly(&mut self, bytes: &[u8]) {
+        self.revise();
+        let mut framer = std::mem::take(&mut self.framer);
+        for &byte in bytes {
+            if self.request.is_none() { framer.step(self, byte) } else { self.unread.push(byte) }
+        }
+        self.framer = framer;
+    }
+
+    /// What the terminal needs from outside before it can go on. Feed it no more until it is answered.
+    pub fn request(&self) -> Option<&Request> {
+        self.request.as_ref()
+    }
+
+    /// Answers the request, and goes on with the output that has waited, which may bring another.
+    pub fn answer(&mut self, answer: Answer) {
+        match (self.request.take(), answer) {
+            (Some(Request::Clipboard { selection, bell }), Answer::Clipboard(data)) => {
+                self.report_clipboard(&selection, &data, bell);
+            }
+            (None, _) => {}
+        }
+        let unread = std::mem::take(&mut self.unread);
+        self.feed(&unread);
+    }
+
+    /// What to write to the program. Feeding, answering, resizing and configuring can all add to it.
+    pub fn take_replies(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.replies)
+    }
+
+    pub fn take_events(&mut self) -> Vec<Event> {
+        std::mem::take(&mut self.events)
+    }
+
+    fn reply(&mut self, reply: std::fmt::Arguments) {
+        if self.replies.len() < MAX_REPLIES {
+            self.replies.extend_from_slice(reply.to_string().as_bytes());
+        }
+    }
+
+    fn emit(&mut self, event: Event) {
+        let repeats = matches!(event, Event::Bell | Event::Title | Event::Folder | Event::Progress);
+        if self.events.len() < MAX_EVENTS && !(repeats && self.events.last() == Some(&event)) {
+            self.events.push(event);
+        }
+    }
+
+    /// A full reset (RIS). History, the title and the folder stay.
+    pub fn reset(&mut self) {
+        self.revise();
+        self.grid.show_alternate_screen(true);
+        self.grid.clear_screen(Color::Default, false);
+        self.grid.show_alternate_screen(false);
+        self.grid.clear_screen(Color::Default, self.settings.scroll_on_clear);
+        self.set_progress(Progress::default());
+        let fresh = State::new(self.size());
+        let old = std::mem::replace(&mut self.state, fresh);
+        (self.state.title, self.state.shell) = (old.title, old.shell);
+        self.framer = Framer::default();
+    }
+
+    /// The screen and history. Draw its styles through [`resolve`](Self::resolve).
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    #[inline]
+    pub fn size(&self) -> Size {
+        self.grid.size()
+    }
+
+    /// Always on the screen.
+    pub fn cursor(&self) -> Point {
+        Point::new(self.state.cursor.x, self.state.cursor.y)
+    }
+
+    /// Whether the cursor's cell has just been written, so that the next character starts a row. tmux counts
+    /// that as one column further.
+    pub fn wrap_pending(&self) -> bool {
+        self.state.cursor.past_end && self.has(Modes::AUTOWRAP)
+    }
+
+    pub fn cursor_visible(&self) -> bool {
+        self.has(Modes::CURSOR_VISIBLE)
+    }
+
+    pub fn cursor_style(&self) -> CursorStyle {
+        let (shape, color) = (self.state.cursor_shape, self.state.colors.cursor);
+        CursorStyle { shape, blinking: self.has(Modes::CURSOR_BLINKS), color }
+    }
+
+    /// Where the cursor is on the normal screen, while the alternate one covers it.
+    pub fn covered_cursor(&self) -> Option<Point> {
+        self.on_alternate_screen().then_some(self.state.covered_cursor)
+    }
+
+    pub fn on_alternate_screen(&self) -> bool {
+        self.grid.on_alternate_screen()
+    }
+
+    /// The rows that scroll.
+    pub fn scroll_region(&self) -> Range<u16> {
+        self.state.rows.clone()
+    }
+
+    pub fn tab_stops(&self) -> impl Iterator<Item = u16> {
+        (1..self.size().cols).filter(|&x| self.state.tabs.is_stop(x))
+    }
+
+    #[inline]
+    pub fn has(&self, modes: Modes) -> bool {
+        self.state.modes.contains(modes)
+    }
+
+    /// Whether the program is in the middle of a frame, and asks that it not be drawn yet.
+    pub fn synchronized(&self) -> bool {
+        self.has(Modes::SYNCHRONIZED)
+    }
+
+    /// Gives up waiting for the end of a frame.
+    pub fn end_synchronized(&mut self) {
+        self.revise();
+        self.state.modes.remove(Modes::SYNCHRONIZED);
+    }
+
+    /// The start of a sequence or character whose end has not come.
+    pub fn pending_bytes(&self) -> &[u8] {
+        self.framer.pending()
+    }
+
+    /// In rows at today's width.
+    pub fn history_size(&self) -> usize {
+        self.grid.history_size()
+    }
+
+    pub fn set_history_limit(&mut self, limit: usize) {
+        if limit != self.grid.history_limit() {
+            self.revise();
+            self.grid.set_history_limit(limit);
+        }
+    }
+
+    pub fn clear_history(&mut self) {
+        self.revise();
+        self.grid.clear_history();
+    }
+
+    /// For when output has paused: does about a millisecond of work to take less memory, and returns whether
+    /// there is more to do. Nothing visible changes.
+    pub fn compact(&mut self) -> bool {
+        if !self.grid.blocks().all(Block::is_packed) {
+            self.revise();
+        }
+        self.grid.compact()
+    }
+}

@@ -2,9 +2,13 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
+use super::text::sanitize;
 use super::{Attrs, Color, Link, Rgb, Style, Underline};
 
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "SavedPen", into = "SavedPen")]
 pub struct Pen {
     /// Foreground, background, underline colour, and the attributes with the underline above them.
     /// Saved history holds these numbers, so their meaning is fixed.
@@ -40,6 +44,28 @@ impl Pen {
     #[inline]
     pub(super) fn is_default(&self) -> bool {
         self.fields == [0; 4] && self.link.is_none()
+    }
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct SavedPen {
+    style: Style,
+    link: Option<Link>,
+}
+
+impl From<Pen> for SavedPen {
+    fn from(pen: Pen) -> Self {
+        Self { style: pen.style(), link: pen.link.as_deref().cloned() }
+    }
+}
+
+impl From<SavedPen> for Pen {
+    fn from(saved: SavedPen) -> Self {
+        let clean = |link: Link| Link { id: sanitize(&link.id).into(), uri: sanitize(&link.uri).into() };
+        let mut pen = Self { fields: [0; 4], link: saved.link.map(clean).map(Arc::new) };
+        pen.set_style(&saved.style);
+        pen
     }
 }
 

@@ -49,6 +49,10 @@ impl Grid {
 }
 
 impl SavedGrid {
+    pub fn has_blocks(&self) -> bool {
+        !self.blocks.is_empty()
+    }
+
     /// Rebuilds the grid with the bytes that `block` gives for each id. What is missing or damaged is left
     /// out, and the result is always sound.
     pub fn restore(&self, mut block: impl FnMut(u64) -> Option<Vec<u8>>) -> Grid {

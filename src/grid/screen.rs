@@ -50,13 +50,14 @@ impl Clone for Stamps {
     }
 }
 
-fn bounded(size: Size) -> Size {
-    Size::new(size.cols.clamp(1, MAX_SIDE), size.rows.clamp(1, MAX_SIDE))
-}
-
 impl Grid {
+    /// The nearest size that a grid can have.
+    pub fn bounded(size: Size) -> Size {
+        Size::new(size.cols.clamp(1, MAX_SIDE), size.rows.clamp(1, MAX_SIDE))
+    }
+
     pub fn new(size: Size, history_limit: usize) -> Self {
-        let size = bounded(size);
+        let size = Self::bounded(size);
         let mut grid = Self {
             size,
             rows: vec![Row::default(); size.rows.into()].into(),
@@ -234,7 +235,7 @@ impl Grid {
     /// on the normal screen or in history, moves with its text. The first is the cursor: blank rows below it
     /// are the first to go when there is less height.
     pub fn resize(&mut self, size: Size, positions: &mut [Position]) {
-        let size = bounded(size);
+        let size = Self::bounded(size);
         if size == self.size {
             return;
         }
@@ -277,7 +278,8 @@ impl Grid {
     }
 
     /// Replaces the row numbered `start` of the normal screen or history, and all after it, with `rows`.
-    pub fn replace_from(&mut self, start: u64, rows: &[Line]) {
+    /// Returns the number of the first of them.
+    pub fn replace_from(&mut self, start: u64, rows: &[Line]) -> u64 {
         let start = start.clamp(self.first(), self.end());
         let mut lines = self.take_lines();
         while start < self.history.end {
@@ -287,6 +289,7 @@ impl Grid {
         lines.extend(rows.iter().map(|row| row.cropped(self.size.cols)));
         self.settle(lines);
         self.touch_all();
+        start
     }
 
     /// Removes the normal screen and the newest history, which may hold the start of its first line.

@@ -68,7 +68,7 @@ pub fn joins(cluster: &str, c: char) -> bool {
     if class.width() == 0 {
         return true;
     }
-    !(class.is_plain() && Class::of(last).is_plain()) && !is_boundary(cluster, c)
+    !(class.is_plain() && Class::of(last).is_plain() || is_boundary(cluster, c))
 }
 
 /// Whether Unicode ends a grapheme cluster between `before` and `c`.

@@ -1,0 +1,101 @@
+//! A parsed control sequence, and a quick parser for the usual form of one.
+
+/// The most parameters, with those after colons. It is vte's limit too.
+const MAX_PARAMS: usize = 32;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Csi {
+    /// One of `<=>?`, or zero.
+    pub prefix: u8,
+    /// The byte before the last if it is from space to `/`, or zero.
+    pub intermediate: u8,
+    pub action: u8,
+    values: [u16; MAX_PARAMS],
+    len: usize,
+    /// A bit for each value that follows a colon.
+    joined: u64,
+}
+
+impl Csi {
+    /// Reads a whole sequence that has no intermediate, and returns its length. Anything else is for vte.
+    #[inline]
+    pub fn parse(&mut self, bytes: &[u8]) -> Option<usize> {
+        let mut at = match bytes {
+            [_, b'[', prefix @ b'<'..=b'?', ..] => {
+                self.prefix = *prefix;
+                3
+            }
+            [_, b'[', ..] => {
+                self.prefix = 0;
+                2
+            }
+            _ => return None,
+        };
+        (self.intermediate, self.joined) = (0, 0);
+        for len in 1..=MAX_PARAMS {
+            let mut value = 0;
+            let end = loop {
+                let byte = *bytes.get(at)?;
+                at += 1;
+                match byte.wrapping_sub(b'0') {
+                    digit @ 0..10 => value = (value * 10 + u32::from(digit)).min(u16::MAX.into()),
+                    _ => break byte,
+                }
+            };
+            self.values[len - 1] = value as u16;
+            match end {
+                b';' => {}
+                b':' => self.joined |= 1 << len,
+                b'@'..=b'~' => {
+                    (self.action, self.len) = (end, len);
+                    return Some(at);
+                }
+                _ => break,
+            }
+        }
+        None
+    }
+
+    pub fn from_vte(params: &vte::Params, intermediates: &[u8], action: char) -> Option<Self> {
+        let (prefix, intermediate) = match *intermediates {
+            [] => (0, 0),
+            [prefix @ b'<'..=b'?'] => (prefix, 0),
+            [intermediate] => (0, intermediate),
+            [prefix @ b'<'..=b'?', intermediate] => (prefix, intermediate),
+            _ => return None,
+        };
+        let mut csi = Self { prefix, intermediate, action: action as u8, ..Self::default() };
+        for (place, &value) in params.iter().flat_map(|group| group.iter().enumerate()) {
+            *csi.values.get_mut(csi.len)? = value;
+            csi.joined |= u64::from(place > 0) << csi.len;
+            csi.len += 1;
+        }
+        Some(csi)
+    }
+
+    /// There is always at least one. One that was left out is zero.
+    #[inline]
+    pub fn values(&self) -> &[u16] {
+        &self.values[..self.len]
+    }
+
+    /// How many values after this one are joined to it by colons.
+    #[inline]
+    pub fn joined_to(&self, index: usize) -> usize {
+        (self.joined >> (index + 1)).trailing_ones() as usize
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> u16 {
+        self.values().get(index).copied().unwrap_or(0)
+    }
+
+    /// A parameter for which zero means `default`.
+    #[inline]
+    pub fn or(&self, index: usize, default: u16) -> u16 {
+        match self.get(index) {
+            0 => default,
+            value => value,
+        }
+    }
+}

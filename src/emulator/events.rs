@@ -1,0 +1,63 @@
+//! What a terminal tells, and asks of, the world outside it. All text here is free of control characters.
+
+use serde::{Deserialize, Serialize};
+
+use crate::grid::MarkKind;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Event {
+    Bell,
+    /// `Terminal::title` has changed.
+    Title,
+    /// The program names its window, and `allow-rename` lets it.
+    WindowName(String),
+    /// `Terminal::folder` has changed.
+    Folder,
+    /// The program writes the clipboard.
+    Clipboard(Vec<u8>),
+    Notification(Notification),
+    /// `Terminal::progress` has changed.
+    Progress,
+    /// The shell has marked a prompt or a command.
+    Mark(MarkKind),
+    /// Bytes meant for the outer terminal, which `allow-passthrough` may let by.
+    Passthrough(Vec<u8>),
+}
+
+/// Either part may be empty, but not both.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Notification {
+    pub title: String,
+    pub body: String,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Progress {
+    pub state: ProgressState,
+    pub percent: u8,
+}
+
+/// In the order of their numbers in OSC 9;4.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ProgressState {
+    #[default]
+    Hidden,
+    Normal,
+    Error,
+    Indeterminate,
+    Paused,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Request {
+    /// The program reads the clipboard. The fields are for the reply.
+    Clipboard { selection: String, bell: bool },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Answer {
+    /// Empty if there is nothing to give.
+    Clipboard(Vec<u8>),
+}

@@ -1,0 +1,208 @@
+//! Cuts a program's output into text, controls, whole sequences and bounded strings.
+//!
+//! [`Framer::step`] is the whole state machine, a byte at a time, and has vte parse each sequence that it has
+//! collected. [`Framer::feed`] gives the same result, but takes whole runs and common sequences at once.
+
+use serde::{Deserialize, Serialize};
+
+use super::Terminal;
+use super::csi::Csi;
+
+const BEL: u8 = 0x07;
+const CAN: u8 = 0x18;
+const SUB: u8 = 0x1a;
+const ESC: u8 = 0x1b;
+const DEL: u8 = 0x7f;
+
+/// The most bytes in an ESC or CSI sequence.
+const MAX_SEQUENCE: usize = 256;
+
+/// In a string that starts so, ESC is doubled and ends nothing.
+const PASSTHROUGH: &[u8] = b"\x1bPtmux;";
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+enum Phase {
+    /// Between sequences, perhaps inside a character.
+    #[default]
+    Text,
+    Escape,
+    Csi,
+    String,
+    /// After an ESC in a string.
+    StringEnd,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Framer {
+    phase: Phase,
+    /// The character, sequence or string so far.
+    pending: Vec<u8>,
+    /// It has passed its limit: the rest is skipped, and all of it dropped.
+    overflowed: bool,
+}
+
+impl Framer {
+    pub fn pending(&self) -> &[u8] {
+        &self.pending
+    }
+
+    /// Returns how many bytes were used, which is all unless the terminal has stopped with a request.
+    pub fn feed(&mut self, terminal: &mut Terminal, bytes: &[u8]) -> usize {
+        // The last stretch that was found to be UTF-8, and where it starts.
+        let (mut valid, mut valid_start) = ("", 0);
+        let mut at = 0;
+        while at < bytes.len() && terminal.request.is_none() {
+            if self.phase == Phase::Text && self.pending.is_empty() {
+                if at >= valid_start + valid.len() {
+                    (valid, valid_start) = (valid_prefix(&bytes[at..]), at);
+                }
+                at += valid.get(at - valid_start..).map_or(0, |text| feed_text(terminal, text));
+            } else if self.phase == Phase::String {
+                let rest = &bytes[at..];
+                let len = rest.iter().position(|&byte| byte < b' ').unwrap_or(rest.len());
+                self.collect(&rest[..len], terminal.settings.string_limit);
+                at += len;
+            }
+            if let Some(&byte) = bytes.get(at) {
+                self.step(terminal, byte);
+                at += 1;
+            }
+        }
+        at
+    }
+
+    pub fn step(&mut self, terminal: &mut Terminal, byte: u8) {
+        match (self.phase, byte) {
+            (Phase::Text, 0x80..) => self.decode(terminal, byte),
+            (Phase::Text, _) if !self.pending.is_empty() => {
+                terminal.print_char(char::REPLACEMENT_CHARACTER);
+                self.enter(Phase::Text);
+                self.step(terminal, byte);
+            }
+            (_, CAN | SUB) => self.enter(Phase::Text),
+
+            (Phase::String, ESC) => self.phase = Phase::StringEnd,
+            (Phase::String, BEL) if self.pending.get(1) == Some(&b']') => self.end_string(terminal, true),
+            (Phase::String, _) => self.collect(&[byte], terminal.settings.string_limit),
+            (Phase::StringEnd, b'\\') => self.end_string(terminal, false),
+            (Phase::StringEnd, _) if self.pending.starts_with(PASSTHROUGH) => {
+                self.collect(&[ESC, byte], terminal.settings.string_limit);
+                self.phase = Phase::String;
+            }
+            (Phase::StringEnd, _) => {
+                self.enter(Phase::Escape);
+                self.step(terminal, byte);
+            }
+
+            (_, ESC) => self.enter(Phase::Escape),
+            (_, ..b' ' | DEL) => terminal.control(byte),
+            (Phase::Text, _) => terminal.print_char(byte.into()),
+            // No sequence has such a byte, so it is text after one that was cut short.
+            (_, 0x80..) => {
+                self.enter(Phase::Text);
+                self.step(terminal, byte);
+            }
+            (Phase::Escape, b'[' | b']' | b'P' | b'X' | b'^' | b'_' | b'k') if self.pending.len() == 1 => {
+                self.pending.push(byte);
+                self.phase = if byte == b'[' { Phase::Csi } else { Phase::String };
+            }
+            (Phase::Escape, ..b'0') | (Phase::Csi, ..b'@') => self.collect(&[byte], MAX_SEQUENCE),
+            (Phase::Escape | Phase::Csi, _) => {
+                self.collect(&[byte], MAX_SEQUENCE);
+                if !self.overflowed {
+                    vte::Parser::new().advance(&mut Sequences(terminal), &self.pending);
+                }
+                self.enter(Phase::Text);
+            }
+        }
+    }
+
+    fn enter(&mut self, phase: Phase) {
+        (self.phase, self.overflowed) = (phase, false);
+        self.pending.clear();
+        self.pending.shrink_to(MAX_SEQUENCE);
+        if phase == Phase::Escape {
+            self.pending.push(ESC);
+        }
+    }
+
+    fn collect(&mut self, bytes: &[u8], limit: usize) {
+        self.overflowed |= self.pending.len() + bytes.len() > limit.max(MAX_SEQUENCE);
+        if self.overflowed {
+            // Its start still says how it ends.
+            self.pending.extend(bytes.iter().take(PASSTHROUGH.len()));
+            self.pending.truncate(PASSTHROUGH.len());
+            self.pending.shrink_to(MAX_SEQUENCE);
+        } else {
+            self.pending.extend_from_slice(bytes);
+        }
+    }
+
+    fn end_string(&mut self, terminal: &mut Terminal, bell: bool) {
+        if let ([_, kind, body @ ..], false) = (&self.pending[..], self.overflowed) {
+            terminal.string(*kind, body, bell);
+        }
+        self.enter(Phase::Text);
+    }
+
+    /// Takes a byte that is not ASCII. Each longest start of a character that goes wrong is one U+FFFD.
+    fn decode(&mut self, terminal: &mut Terminal, byte: u8) {
+        self.pending.push(byte);
+        match str::from_utf8(&self.pending) {
+            Ok(text) => text.chars().for_each(|c| terminal.print_char(c)),
+            Err(error) if error.error_len().is_none() => return,
+            Err(_) => {
+                terminal.print_char(char::REPLACEMENT_CHARACTER);
+                if self.pending.len() > 1 {
+                    self.pending.clear();
+                    return self.decode(terminal, byte);
+                }
+            }
+        }
+        self.pending.clear();
+    }
+}
+
+fn valid_prefix(bytes: &[u8]) -> &str {
+    simdutf8::compat::from_utf8(bytes)
+        .or_else(|error| simdutf8::basic::from_utf8(&bytes[..error.valid_up_to()]))
+        .unwrap_or_default()
+}
+
+/// Takes text, controls and whole CSI sequences of the usual form, and returns how many bytes they were.
+fn feed_text(terminal: &mut Terminal, text: &str) -> usize {
+    let (bytes, mut csi) = (text.as_bytes(), Csi::default());
+    let mut at = 0;
+    while let Some(&byte) = bytes.get(at) {
+        at += match byte {
+            ESC => {
+                let Some(len) = csi.parse(&bytes[at..bytes.len().min(at + MAX_SEQUENCE)]) else { break };
+                terminal.csi(&csi);
+                len
+            }
+            ..b' ' | DEL => {
+                terminal.control(byte);
+                1
+            }
+            _ => terminal.print(&text[at..]),
+        };
+    }
+    at
+}
+
+struct Sequences<'a>(&'a mut Terminal);
+
+impl vte::Perform for Sequences<'_> {
+    fn csi_dispatch(&mut self, params: &vte::Params, intermediates: &[u8], too_long: bool, action: char) {
+        if let Some(csi) = Csi::from_vte(params, intermediates, action).filter(|_| !too_long) {
+            self.0.csi(&csi);
+        }
+    }
+
+    fn esc_dispatch(&mut self, intermediates: &[u8], too_long: bool, action: u8) {
+        if !too_long {
+            self.0.escape(intermediates, action);
+        }
+    }
+}

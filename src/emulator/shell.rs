@@ -1,0 +1,156 @@
+//! What a shell tells its terminal: its folder (OSC 7), and where prompts and commands are (OSC 133).
+
+use std::ffi::OsString;
+use std::os::unix::ffi::OsStringExt;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::resize::OldPrompt;
+use super::strings::clean;
+use super::{Event, Terminal};
+use crate::grid::{Mark, MarkKind};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Shell {
+    folder_url: String,
+    phase: Phase,
+    redraw: Redraw,
+    /// Whether the shell has been seen to mark the start of a command.
+    marks_commands: bool,
+    last_status: Option<u8>,
+    /// The shell answers a resize within moments, so this is not worth saving.
+    #[serde(skip)]
+    pub old_prompt: Option<Box<OldPrompt>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+enum Phase {
+    #[default]
+    Between,
+    Prompt,
+    Command,
+}
+
+/// How much of its prompt the shell draws again after a resize.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+enum Redraw {
+    #[default]
+    All,
+    LastLine,
+    Nothing,
+}
+
+/// A folder that a program has announced.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Folder {
+    /// May be empty. If it is another machine's name, the path means nothing here.
+    pub host: String,
+    pub path: PathBuf,
+}
+
+impl Terminal {
+    /// The last OSC 7 as it was sent, which is tmux's `pane_path`.
+    pub fn folder_url(&self) -> &str {
+        &self.state.shell.folder_url
+    }
+
+    pub fn folder(&self) -> Option<Folder> {
+        let (scheme, rest) = self.folder_url().split_once("://")?;
+        let (host, path) = rest.split_at(rest.find('/')?);
+        let path = match scheme {
+            "file" => percent_decode(path),
+            "kitty-shell-cwd" => path.into(),
+            _ => return None,
+        };
+        Some(Folder { host: host.into(), path: OsString::from_vec(path).into() })
+    }
+
+    /// Whether the shell has marked the start of a command, and not yet its end.
+    pub fn command_running(&self) -> bool {
+        self.state.shell.phase == Phase::Command
+    }
+
+    /// The exit status that the shell last gave.
+    pub fn last_status(&self) -> Option<u8> {
+        self.state.shell.last_status
+    }
+
+    pub(super) fn set_folder(&mut self, url: &str) {
+        if self.state.shell.folder_url != clean(url) {
+            self.state.shell.folder_url = clean(url);
+            self.emit(Event::Folder);
+        }
+    }
+
+    pub(super) fn shell_mark(&mut self, fields: &str) {
+        let option = |name: &str| fields.split(';').find_map(|field| field.strip_prefix(name));
+        let (shell, mut fields) = (&mut self.state.shell, fields.split(';'));
+        let kind = match fields.next() {
+            // A prompt on the right, or for a further line of a command, belongs to the one before it.
+            Some("A" | "P") if matches!(option("k="), None | Some("i")) => {
+                shell.phase = Phase::Prompt;
+                shell.redraw = match option("redraw=") {
+                    Some("0") => Redraw::Nothing,
+                    Some("last") => Redraw::LastLine,
+                    _ => Redraw::All,
+                };
+                MarkKind::Prompt
+            }
+            Some("B") => MarkKind::Input,
+            Some("C") => {
+                (shell.phase, shell.marks_commands) = (Phase::Command, true);
+                MarkKind::Output
+            }
+            Some("D") => {
+                let status =
+                    fields.next().and_then(|status| status.parse::<i64>().ok()).map(|status| status as u8);
+                (shell.phase, shell.last_status) = (Phase::Between, status.or(shell.last_status));
+                MarkKind::End(status)
+            }
+            _ => return,
+        };
+        let cursor = self.state.cursor;
+        self.grid.row_mut(cursor.y).mark(Mark { col: cursor.x + u16::from(cursor.past_end), kind });
+        self.emit(Event::Mark(kind));
+    }
+
+    /// The first row of what the shell would draw again after a resize, if it is waiting at a marked prompt.
+    pub(super) fn prompt_row(&self) -> Option<u16> {
+        let (shell, cursor) = (&self.state.shell, self.state.cursor);
+        // If commands are not marked, one may be running, and its cursor is most likely at the left edge.
+        if shell.phase != Phase::Prompt
+            || self.on_alternate_screen()
+            || !shell.marks_commands && cursor.x == 0
+        {
+            return None;
+        }
+        let marked =
+            |kind| (0..=cursor.y).rfind(|&y| self.grid.row(y).marks().iter().any(|mark| mark.kind == kind));
+        let start = marked(MarkKind::Prompt)?;
+        match shell.redraw {
+            Redraw::All => Some(start),
+            Redraw::LastLine => {
+                let input = marked(MarkKind::Input).filter(|&y| y >= start).unwrap_or(cursor.y);
+                (start..=input).rfind(|&y| y == start || !self.grid.row(y - 1).wrapped())
+            }
+            Redraw::Nothing => None,
+        }
+    }
+}
+
+fn percent_decode(text: &str) -> Vec<u8> {
+    let mut pieces = text.split('%');
+    let mut bytes = Vec::from(pieces.next().unwrap_or_default());
+    for piece in pieces {
+        match piece
+            .split_at_checked(2)
+            .and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)))
+        {
+            Some((byte, rest)) => bytes.extend([byte].into_iter().chain(rest.bytes())),
+            None => bytes.extend([b'%'].into_iter().chain(piece.bytes())),
+        }
+    }
+    bytes
+}
