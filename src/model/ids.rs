@@ -39,3 +39,4 @@ id!(/** A session, written `$1`. */ SessionId, "$");
 id!(/** A window, written `@1`. */ WindowId, "@");
 id!(/** A pane, written `%1`. */ PaneId, "%");
 id!(/** A connection to the server. Users know clients by name, never by this. */ ClientId, "");
+id!(/** Something that a command has started and may wait for: a job, a file, a prompt. */ TaskId, "");

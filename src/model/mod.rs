@@ -1,10 +1,180 @@
 //! Sessions, windows, panes and all else that the server remembers.
+//!
+//! It is plain data: things refer to each other by id, and nothing holds a descriptor. What a
+//! change means for the world outside is left in the [`Outbox`].
 
+mod arrange;
 pub mod buffers;
+mod check;
+mod client;
 pub mod environment;
+mod event;
 mod ids;
 pub mod keys;
 pub mod layout;
+mod links;
 pub mod options;
+mod pane;
+mod pointer;
+mod session;
+mod sizing;
+pub mod sort;
+mod target;
+mod time;
+pub mod variables;
+mod window;
 
-pub use ids::{ClientId, PaneId, SessionId, WindowId};
+use std::collections::{BTreeMap, VecDeque};
+use std::ops::{Index, IndexMut};
+
+use serde::{Deserialize, Serialize};
+
+use buffers::Buffers;
+pub use client::{Client, ClientFlags, Farewell, TerminalFacts};
+use environment::Environment;
+pub use event::{Event, Happened};
+pub use ids::{ClientId, PaneId, SessionId, TaskId, WindowId};
+use keys::KeyTables;
+pub use links::MAX_WINDOW_INDEX;
+use options::{GlobalOptions, OptionView, opt};
+pub use pane::{Exit, Launch, Pane, Process};
+pub use pointer::Pointer;
+pub use session::{Session, WindowLink};
+pub use sizing::{MAX_WINDOW_EXTENT, parse_size};
+pub use target::{Subject, Target};
+pub use time::{Clock, Timestamp};
+pub use window::{Alerts, Window, program_name};
+
+/// Indexing by an id, as in `model[pane]`, is for ids known to be live. Others go through the maps.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Model {
+    pub server: ServerFacts,
+    pub sessions: BTreeMap<SessionId, Session>,
+    pub windows: BTreeMap<WindowId, Window>,
+    /// Boxed, since a map's nodes are half empty and a pane is large.
+    pub panes: BTreeMap<PaneId, Box<Pane>>,
+    pub clients: BTreeMap<ClientId, Client>,
+    pub options: GlobalOptions,
+    pub environment: Environment,
+    pub keys: KeyTables,
+    pub buffers: Buffers,
+    /// Where `select-pane -m` was run. Read it through [`Model::marked`].
+    pub mark: Option<Target>,
+    /// The other users that `server-access` lets in, by user id.
+    pub guests: BTreeMap<u32, Guest>,
+    pub next: NextIds,
+    /// For `show-messages`, oldest first.
+    #[serde(skip)]
+    pub messages: VecDeque<(Timestamp, String)>,
+    #[serde(skip)]
+    pub clock: Clock,
+    /// Grows whenever anything but the contents of a pane may have changed.
+    #[serde(skip)]
+    pub revision: u64,
+    #[serde(skip)]
+    pub outbox: Outbox,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ServerFacts {
+    pub pid: u32,
+    pub uid: u32,
+    pub user: String,
+    pub host: String,
+    pub socket: String,
+    pub started: Timestamp,
+    /// It was started under the name `tmux`.
+    pub as_tmux: bool,
+    pub config_files: Vec<String>,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Guest {
+    pub user: String,
+    pub read_only: bool,
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct NextIds {
+    pub session: SessionId,
+    pub window: WindowId,
+    pub pane: PaneId,
+    pub client: ClientId,
+}
+
+/// The consequences of changes, which the layers above have yet to carry out.
+#[derive(Debug, Default)]
+pub struct Outbox {
+    pub events: Vec<Event>,
+    /// Panes whose terminal has a new size.
+    pub resized: Vec<PaneId>,
+    pub removed: Vec<PaneId>,
+    pub dismissed: Vec<(ClientId, Farewell)>,
+    /// An option was set or unset, so whatever follows from options must be worked out again.
+    pub options_changed: bool,
+}
+
+impl Outbox {
+    pub fn is_empty(&self) -> bool {
+        let Self { events, resized, removed, dismissed, options_changed } = self;
+        events.is_empty()
+            && resized.is_empty()
+            && removed.is_empty()
+            && dismissed.is_empty()
+            && !options_changed
+    }
+}
+
+impl Model {
+    pub fn global_options(&self) -> OptionView<'_> {
+        self.options.view()
+    }
+
+    pub fn session_options(&self, session: SessionId) -> OptionView<'_> {
+        self.global_options().in_session(&self[session].options)
+    }
+
+    pub fn window_options(&self, window: WindowId) -> OptionView<'_> {
+        self.global_options().over(&self[window].options)
+    }
+
+    pub fn pane_options(&self, pane: PaneId) -> OptionView<'_> {
+        self.window_options(self[pane].window).over(&self[pane].options)
+    }
+
+    /// Adds a paste buffer with a name of its own making.
+    pub fn add_buffer(&mut self, data: Vec<u8>) {
+        self.buffers.add(None, data, self.options.get(opt::BUFFER_LIMIT), self.clock.time.seconds());
+    }
+
+    /// Keeps a line for `show-messages`.
+    pub fn log_message(&mut self, text: String) {
+        self.messages.push_back((self.clock.time, text));
+        let limit = self.global_options().get(opt::MESSAGE_LIMIT) as usize;
+        self.messages.drain(..self.messages.len().saturating_sub(limit));
+    }
+}
+
+macro_rules! index_by {
+    ($($id:ty => $map:ident: $item:ty),*) => {$(
+        impl Index<$id> for Model {
+            type Output = $item;
+
+            fn index(&self, id: $id) -> &$item {
+                &self.$map[&id]
+            }
+        }
+
+        impl IndexMut<$id> for Model {
+            fn index_mut(&mut self, id: $id) -> &mut $item {
+                self.$map.get_mut(&id).expect("the id is live")
+            }
+        }
+    )*};
+}
+
+index_by!(SessionId => sessions: Session, WindowId => windows: Window, PaneId => panes: Pane, ClientId => clients: Client);

@@ -1,0 +1,97 @@
+//! `refresh-client -B`: formats whose changes a control client is told of, at most once a second.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use crate::commands::engine::Timer;
+use crate::commands::{Context, Outcome};
+use crate::model::{ClientId, Model, PaneId, SessionId, Subject, Target, WindowId};
+
+const INTERVAL: Duration = Duration::from_secs(1);
+
+pub struct Subscription {
+    reach: Reach,
+    format: String,
+    /// The value last reported, by the ids that it was reported with.
+    reported: BTreeMap<String, String>,
+}
+
+/// With `None`, every window or pane of the client's session.
+#[derive(Clone, Copy)]
+enum Reach {
+    Session,
+    Windows(Option<WindowId>),
+    Panes(Option<PaneId>),
+}
+
+impl Reach {
+    fn parse(text: &str) -> Option<Self> {
+        match text {
+            "" => Some(Self::Session),
+            "@*" => Some(Self::Windows(None)),
+            "%*" => Some(Self::Panes(None)),
+            _ => text.parse().ok().map(Some).map(Self::Windows).or(text
+                .parse()
+                .ok()
+                .map(Some)
+                .map(Self::Panes)),
+        }
+    }
+
+    /// What it covers, each with its window, window number and pane as the notification has them.
+    fn subjects(self, model: &Model, session: SessionId) -> Vec<(Subject, String)> {
+        let windows = model.sorted_windows(&[session], Default::default()).into_iter();
+        match self {
+            Self::Session => vec![(model.session_target(session).into(), "- - -".into())],
+            Self::Windows(only) => windows
+                .filter(|t| only.is_none_or(|window| window == t.window))
+                .map(|t| (t.into(), format!("{} {} -", t.window, t.index)))
+                .collect(),
+            Self::Panes(only) => windows
+                .flat_map(|t| model[t.window].panes.iter().map(move |&pane| Target { pane, ..t }))
+                .filter(|t| only.is_none_or(|pane| pane == t.pane))
+                .map(|t| (t.into(), format!("{} {} {}", t.window, t.index, t.pane)))
+                .collect(),
+        }
+    }
+}
+
+impl Context<'_> {
+    /// Takes `name:what:format`, or a name alone to end that subscription.
+    pub(in crate::commands) fn subscribe(&mut self, client: ClientId, text: &str) -> Outcome {
+        let Some((name, rest)) = text.split_once(':') else {
+            self.control(client).subscriptions.remove(text);
+            return Ok(());
+        };
+        let parts = rest.split_once(':').and_then(|(what, format)| Some((Reach::parse(what)?, format)));
+        let (reach, format) = parts.ok_or_else(|| format!("bad subscription: {text}"))?;
+        let subscription = Subscription { reach, format: format.to_owned(), reported: BTreeMap::new() };
+        self.control(client).subscriptions.insert(name.to_owned(), subscription);
+        if !self.runtime.timers.is_set(Timer::Subscriptions(client)) {
+            self.set_timer(Timer::Subscriptions(client), INTERVAL);
+        }
+        Ok(())
+    }
+
+    pub(in crate::commands) fn check_subscriptions(&mut self, client: ClientId) {
+        let Some(session) = self.model[client].session else { return };
+        let mut subscriptions = std::mem::take(&mut self.control(client).subscriptions);
+        for (name, subscription) in &mut subscriptions {
+            let before = std::mem::take(&mut subscription.reported);
+            for (subject, ids) in subscription.reach.subjects(self.model, session) {
+                let value = self.expand(&subscription.format, subject.seen_by(Some(client)));
+                if before.get(&ids) != Some(&value) {
+                    self.control_notify(
+                        client,
+                        format!("%subscription-changed {name} {session} {ids} : {value}"),
+                    );
+                }
+                subscription.reported.insert(ids, value);
+            }
+        }
+        if !subscriptions.is_empty() {
+            self.set_timer(Timer::Subscriptions(client), INTERVAL);
+        }
+        self.control(client).subscriptions = subscriptions;
+    }
+}

@@ -1,0 +1,5 @@
+//! Key bindings.
+
+use crate::commands::table::Command;
+
+pub const COMMANDS: &[Command] = &[];

@@ -1,0 +1,5 @@
+//! Paste buffers.
+
+use crate::commands::table::Command;
+
+pub const COMMANDS: &[Command] = &[];

@@ -1,0 +1,5 @@
+//! Reads and clears a pane's text.
+
+use crate::commands::table::Command;
+
+pub const COMMANDS: &[Command] = &[];

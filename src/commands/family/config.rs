@@ -1,0 +1,5 @@
+//! Config files.
+
+use crate::commands::table::Command;
+
+pub const COMMANDS: &[Command] = &[];

@@ -1,0 +1,5 @@
+//! Environments.
+
+use crate::commands::table::Command;
+
+pub const COMMANDS: &[Command] = &[];

@@ -1,0 +1,5 @@
+//! Layout files.
+
+use crate::commands::table::Command;
+
+pub const COMMANDS: &[Command] = &[];

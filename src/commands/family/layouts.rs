@@ -1,0 +1,5 @@
+//! Layouts and sizes.
+
+use crate::commands::table::Command;
+
+pub const COMMANDS: &[Command] = &[];

@@ -1,0 +1,51 @@
+//! The commands. Each file holds a family of them, and lists it in its `COMMANDS`.
+
+use super::table::Command;
+
+pub mod bindings;
+pub mod buffers;
+pub mod capture;
+pub mod clients;
+pub mod config;
+pub mod copy;
+pub mod environment;
+pub mod help;
+pub mod interface;
+pub mod layout_files;
+pub mod layouts;
+pub mod lists;
+pub mod messages;
+pub mod options;
+pub mod panes;
+pub mod send;
+pub mod server;
+pub mod sessions;
+pub mod shell;
+pub mod survival;
+pub mod waiting;
+pub mod windows;
+
+pub(super) const ALL: &[&[Command]] = &[
+    bindings::COMMANDS,
+    buffers::COMMANDS,
+    capture::COMMANDS,
+    clients::COMMANDS,
+    config::COMMANDS,
+    copy::COMMANDS,
+    environment::COMMANDS,
+    help::COMMANDS,
+    interface::COMMANDS,
+    layout_files::COMMANDS,
+    layouts::COMMANDS,
+    lists::COMMANDS,
+    messages::COMMANDS,
+    options::COMMANDS,
+    panes::COMMANDS,
+    send::COMMANDS,
+    server::COMMANDS,
+    sessions::COMMANDS,
+    shell::COMMANDS,
+    survival::COMMANDS,
+    waiting::COMMANDS,
+    windows::COMMANDS,
+];

@@ -1,0 +1,5 @@
+//! Options and hooks.
+
+use crate::commands::table::Command;
+
+pub const COMMANDS: &[Command] = &[];

@@ -1,0 +1,5 @@
+//! Panes.
+
+use crate::commands::table::Command;
+
+pub const COMMANDS: &[Command] = &[];

@@ -1,0 +1,158 @@
+//! Puts keys into a pane, and connects a pane to a shell command.
+
+use super::copy;
+use crate::commands::context::{number, words};
+use crate::commands::table::Command;
+use crate::commands::{Context, Job, Outcome, Task, Wait};
+use crate::input::{Event, Key, KeyCode, KeyEvent};
+use crate::model::options::opt;
+use crate::model::{PaneId, Target};
+use crate::script::Args;
+
+const PANE: (&str, &str) = ("-t target-pane", "The pane");
+
+/// The most that `-N` repeats keys, so that a slip of the hand cannot stall the server.
+const MAX_REPEAT: u32 = 1_000_000;
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("send-keys", send_keys, "Type keys or text into a pane")
+        .alias("send")
+        .flags(&[
+            ("-F", "Expand formats in the arguments"),
+            ("-H", "Each key is a byte in hexadecimal"),
+            ("-K", "Send them as a client's keys, through its key tables"),
+            ("-l", "Send the words as text, even if they name keys"),
+            ("-M", "Pass on the mouse event that this is bound to"),
+            ("-R", "Reset the pane's terminal"),
+            ("-X", "Run a copy-mode command"),
+            ("-c target-client", "The client for -K"),
+            ("-N repeat-count", "Do it this many times"),
+            PANE,
+        ])
+        .operands("[key ...]")
+        .example("send-keys -t %1 'make test' Enter")
+        .harmless(),
+    Command::new("send-prefix", send_prefix, "Type the prefix key into a pane")
+        .flags(&[("-2", "Send prefix2 instead"), PANE]),
+    Command::new("pipe-pane", pipe_pane, "Connect a pane to a shell command, or with none disconnect it")
+        .alias("pipep")
+        .flags(&[
+            ("-I", "Type the command's output into the pane"),
+            ("-O", "Give the pane's output to the command, which is the default"),
+            ("-o", "If the pane is connected, only disconnect it"),
+            PANE,
+        ])
+        .operands("[shell-command]")
+        .example("pipe-pane -o 'cat >> ~/pane-#D.log'"),
+];
+
+fn send_keys(cx: &mut Context, args: &Args) -> Outcome {
+    let target = cx.target(args)?;
+    let count = args.value("N").map(|text| number(&cx.expand(text, target), "repeat count", 1..=MAX_REPEAT));
+    let count = count.transpose()?;
+    let mut words = words(args);
+    if args.has("F") {
+        words.iter_mut().for_each(|word| *word = cx.expand(word, target));
+    }
+    if args.has("X") || (count.is_some() && words.is_empty() && cx.ui.in_mode(target.pane)) {
+        return copy::send_command(cx, target, &words, count);
+    }
+    if cx.caller().is_some_and(|caller| caller.flags.read_only) {
+        return Err("client is read-only".into());
+    }
+    if args.has("M") {
+        return cx.forward_mouse();
+    }
+    if args.has("R") {
+        cx.model[target.pane].terminal.reset();
+    }
+
+    let mut keys: Vec<KeyEvent> = Vec::new();
+    for word in &words {
+        keys.extend(keys_of(word, args)?.into_iter().map(KeyEvent::from));
+    }
+    if words.is_empty() && count.is_none() && !args.has("R") {
+        keys.extend(cx.origin.key);
+    }
+    let client = if args.has("K") { Some(cx.client(args)?) } else { None };
+    for &key in (0..count.unwrap_or(1)).flat_map(|_| &keys) {
+        match client {
+            Some(client) => cx.input_later(client, Event::Key(key)),
+            None => inject(cx, target, key),
+        }
+    }
+    Ok(())
+}
+
+fn keys_of(word: &str, args: &Args) -> Outcome<Vec<Key>> {
+    if args.has("H") {
+        let byte = u8::from_str_radix(word.trim_start_matches("0x"), 16);
+        return Ok(vec![
+            KeyCode::Byte(byte.map_err(|_| format!("not a byte in hexadecimal: {word}"))?).into(),
+        ]);
+    }
+    let named = word.parse().ok().filter(|&key| !args.has("l") && key != Key::NONE);
+    Ok(named.map_or_else(|| word.chars().map(Key::from).collect(), |key| vec![key]))
+}
+
+/// A pane in copy mode takes the key through that mode's table.
+fn inject(cx: &mut Context, target: Target, key: KeyEvent) {
+    if !cx.model.holds(target) {
+        return;
+    }
+    let Some(table) = cx.ui.key_table(cx.model, target.pane) else {
+        return cx.press(cx.current_client(), target, key);
+    };
+    if let Some(binding) = key.keys().find_map(|key| cx.model.keys.get(table, key)) {
+        let origin = crate::commands::Origin { current: target.into(), ..cx.origin.clone() };
+        cx.run_next_as(origin, binding.script.clone());
+    }
+}
+
+fn send_prefix(cx: &mut Context, args: &Args) -> Outcome {
+    let target = cx.target(args)?;
+    let prefix =
+        cx.model.session_options(target.session).get(if args.has("2") { opt::PREFIX2 } else { opt::PREFIX });
+    inject(cx, target, prefix.into());
+    Ok(())
+}
+
+fn pipe_pane(cx: &mut Context, args: &Args) -> Outcome {
+    let target @ Target { pane, .. } = cx.target(args)?;
+    if cx.model[pane].death.is_some() {
+        return Err("target pane has exited".into());
+    }
+    let was_piped = cx.close_pipe(pane);
+    let Some(command) =
+        args.operand(0).filter(|command| !command.is_empty() && !(was_piped && args.has("o")))
+    else {
+        return Ok(());
+    };
+    let (types, listens) = (args.has("I"), args.has("O") || !args.has("I"));
+    let job = Job {
+        keeps_input: listens,
+        ..cx.job(cx.variables(target).expand_time(command), Some(target.session))
+    };
+    let (task, pid) = cx.start(Task::Job(job), Wait::Background, move |cx, answer| {
+        cx.close_pipe(pane);
+        Ok(answer.map(drop)?)
+    });
+    cx.stream(task, move |cx, bytes| {
+        if types {
+            cx.host.write(pane, bytes);
+        }
+    });
+    cx.runtime.pipes.insert(pane, (task, listens));
+    cx.model[pane].pipe_pid = pid;
+    Ok(())
+}
+
+impl Context<'_> {
+    /// Ends a pane's `pipe-pane`, and says whether there was one.
+    pub fn close_pipe(&mut self, id: PaneId) -> bool {
+        if let Some(pane) = self.model.panes.get_mut(&id) {
+            pane.pipe_pid = None;
+        }
+        self.runtime.pipes.remove(&id).map(|(task, _)| self.abandon(task)).is_some()
+    }
+}

@@ -1,0 +1,5 @@
+//! Shell commands.
+
+use crate::commands::table::Command;
+
+pub const COMMANDS: &[Command] = &[];

@@ -1,0 +1,5 @@
+//! Upgrades and restoring.
+
+use crate::commands::table::Command;
+
+pub const COMMANDS: &[Command] = &[];

@@ -1,0 +1,66 @@
+//! What the `list-` commands share: sorting, filtering, and printing by a format or as JSON.
+
+use super::{Context, Outcome};
+use crate::format::{Value, is_true};
+use crate::model::Subject;
+use crate::model::sort::Sort;
+use crate::script::Args;
+
+pub const FORMAT: (&str, &str) = ("-F format", "Print each item with this format");
+pub const FILTER: (&str, &str) = ("-f filter", "List only the items for which this format is true");
+pub const REVERSE: (&str, &str) = ("-r", "Reverse the order");
+
+/// Reads `-O` and `-r`.
+pub fn sort_from(args: &Args) -> Outcome<Sort> {
+    Ok(Sort { order: args.value("O").map(str::parse).transpose()?, reversed: args.has("r") })
+}
+
+/// One line of a list.
+#[derive(Default)]
+pub struct Item {
+    pub subject: Subject,
+    /// Variables that the model does not have, such as those of a key binding.
+    pub extra: Vec<(&'static str, Value<'static>)>,
+}
+
+impl<T: Into<Subject>> From<T> for Item {
+    fn from(subject: T) -> Self {
+        Self { subject: subject.into(), extra: Vec::new() }
+    }
+}
+
+impl Context<'_> {
+    /// Prints the items that pass `-f`: as JSON, with `-F`, or with `default_format`.
+    pub fn print_list(&mut self, args: &Args, default_format: &str, items: Vec<Item>) -> Outcome {
+        if args.has("json") && args.has("F") {
+            return Err("--json prints every variable, so it cannot be used with -F".into());
+        }
+        let (format, json) = (args.value("F").unwrap_or(default_format), args.has("json"));
+        let mut lines = Vec::new();
+        for (line, mut item) in items.into_iter().enumerate() {
+            item.extra.push(("line", line.into()));
+            let variables = self.variables(item.subject).about(item.subject);
+            let variables = variables.with(&item.extra);
+            if args.value("f").is_none_or(|filter| is_true(&variables.expand(filter))) {
+                lines.push(if json {
+                    serde_json::to_string(&variables.own())?
+                } else {
+                    variables.expand(format)
+                });
+            }
+        }
+        if json {
+            self.print(format!("[{}]", lines.join(",\n ")));
+        } else if !lines.is_empty() {
+            self.print(lines.join("\n"));
+        }
+        Ok(())
+    }
+
+    /// Carries out `-P`, for commands that make something.
+    pub fn print_created(&mut self, args: &Args, default_format: &str, subject: impl Into<Subject>) {
+        if args.has("P") {
+            self.print(self.expand(args.value("F").unwrap_or(default_format), subject));
+        }
+    }
+}

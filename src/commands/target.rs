@@ -1,0 +1,376 @@
+//! Finds what `-t` and `-s` name, and what is meant when they are left out.
+//!
+//! The text is `session:window.pane`, with any part missing. A word on its own is tried as the kind
+//! of thing that the command wants, and then as each larger kind.
+
+use super::{Context, Outcome};
+use crate::format::glob_match;
+use crate::model::layout::Side;
+use crate::model::{
+    Client, ClientId, MAX_WINDOW_INDEX, Model, PaneId, Session, SessionId, Target, Window, WindowId,
+};
+use crate::script::Args;
+
+/// The kind of thing that a command works on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Session,
+    Window,
+    Pane,
+}
+
+/// A place for a window, which may be free.
+#[derive(Clone, Copy, Debug)]
+pub struct Slot {
+    pub session: SessionId,
+    /// `None` if only a session was named.
+    pub index: Option<u32>,
+}
+
+impl Context<'_> {
+    /// What `-t` names.
+    pub fn target(&mut self, args: &Args) -> Outcome<Target> {
+        let target = self.find(args.value("t"), self.level("t"))?;
+        self.acted_on(target);
+        Ok(target)
+    }
+
+    /// For commands that can do without a target.
+    pub fn optional_target(&mut self, args: &Args) -> Option<Target> {
+        self.target(args).ok()
+    }
+
+    /// What `-s` names, or else the marked pane, or else the current one.
+    pub fn source(&self, args: &Args) -> Outcome<Target> {
+        match (args.value("s"), self.model.marked()) {
+            (None, Some(marked)) => Ok(marked),
+            (text, _) => self.find(text, self.level("s")),
+        }
+    }
+
+    fn level(&self, flag: &str) -> Level {
+        match self.step.command.and_then(|command| command.spec.flag(flag)?.value) {
+            Some(placeholder) if placeholder.ends_with("session") => Level::Session,
+            Some(placeholder) if placeholder.ends_with("window") => Level::Window,
+            _ => Level::Pane,
+        }
+    }
+
+    pub fn find(&self, text: Option<&str>, level: Level) -> Outcome<Target> {
+        let (text, finder) = (text.unwrap_or_default(), self.finder()?);
+        Ok(self.special(text).unwrap_or_else(|| finder.target(text, level))?)
+    }
+
+    /// Where `-t` would put a window.
+    pub fn slot(&self, args: &Args) -> Outcome<Slot> {
+        let (text, finder) = (args.value("t").unwrap_or_default(), self.finder()?);
+        let special = self.special(text).map(|found| found.map(Slot::from));
+        Ok(special.unwrap_or_else(|| finder.slot(text))?)
+    }
+
+    fn finder(&self) -> Outcome<Finder<'_>> {
+        Ok(Finder { model: self.model, current: self.current().ok_or("no current target")? })
+    }
+
+    fn special(&self, text: &str) -> Option<Result<Target, String>> {
+        let (found, missing) = match text {
+            "=" | "{mouse}" => {
+                let subject = self.origin.pointer.as_ref().map(|pointer| pointer.subject);
+                (subject.and_then(|subject| self.model.locate(subject)), "no mouse target")
+            }
+            "~" | "{marked}" => (self.model.marked(), "no marked target"),
+            "@" | "{active}" | "{current}" => {
+                (self.current_client().and_then(|id| self.model.client_target(id)), "no current client")
+            }
+            _ => return None,
+        };
+        Some(found.ok_or_else(|| missing.to_owned()))
+    }
+
+    /// The default target: that of this series of commands, of the caller, or of the session used last.
+    pub fn current(&self) -> Option<Target> {
+        let of_caller = || {
+            let caller = self.caller()?;
+            self.model
+                .client_target(caller.id)
+                .or_else(|| self.model.pane_target(self.pane_of(caller)?, None))
+        };
+        let latest = || {
+            let sessions = self.model.sessions.values().filter(|session| !session.links.is_empty());
+            self.model.session_target(sessions.max_by_key(|session| session.activity)?.id)
+        };
+        self.model.locate(self.origin.current).or_else(of_caller).or_else(latest)
+    }
+
+    /// The pane that a client was started in, known by its terminal or by its environment.
+    fn pane_of(&self, client: &Client) -> Option<PaneId> {
+        let named_by = |server: &str, pane: &str| {
+            let socket = client.environment.get(server).and_then(|value| value.rsplitn(3, ',').nth(2));
+            let is_here = socket.is_none_or(|socket| socket == self.model.server.socket);
+            client.environment.get(pane).filter(|_| is_here)?.parse().ok()
+        };
+        let pane = self.model.pane_around(client);
+        pane.or_else(|| named_by("TRANSOM", "TRANSOM_PANE")).or_else(|| named_by("TMUX", "TMUX_PANE"))
+    }
+
+    /// The caller if it is attached, or else the client used last, preferably on the caller's session.
+    pub fn current_client(&self) -> Option<ClientId> {
+        if let Some(caller) = self.caller().filter(|caller| caller.session.is_some()) {
+            return Some(caller.id);
+        }
+        let of_event = self.origin.current.client.and_then(|id| self.model.clients.get(&id));
+        if let Some(client) = of_event.filter(|client| client.session.is_some()) {
+            return Some(client.id);
+        }
+        self.model.attached_clients().next()?;
+        self.best_client(self.current().map(|target| target.session))
+    }
+
+    /// The client used last, preferably one of `session`.
+    pub fn best_client(&self, session: Option<SessionId>) -> Option<ClientId> {
+        let clients = self.model.attached_clients();
+        clients.max_by_key(|client| (client.session == session, client.activity)).map(|client| client.id)
+    }
+
+    /// The attached client named by the command's `target-client` flag, or else the current one.
+    pub fn client(&self, args: &Args) -> Outcome<ClientId> {
+        let mut flags = self.step.command.into_iter().flat_map(|command| command.spec.each_flag());
+        let flag = flags.find(|flag| flag.value == Some("target-client"));
+        let Some(text) = flag.and_then(|flag| args.value(flag.name())) else {
+            return Ok(self.current_client().ok_or("no current client")?);
+        };
+        let name = text.strip_suffix(':').unwrap_or(text);
+        let mut clients = self.model.attached_clients();
+        let found =
+            clients.find(|client| client.name == name || client.name.strip_prefix("/dev/") == Some(name));
+        Ok(found.ok_or_else(|| format!("can't find client: {name}"))?.id)
+    }
+}
+
+impl From<Target> for Slot {
+    fn from(target: Target) -> Self {
+        Self { session: target.session, index: Some(target.index) }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Parts<'a> {
+    session: Option<&'a str>,
+    window: Option<&'a str>,
+    pane: Option<&'a str>,
+    /// The one part had no `:` or `.` to say which it is.
+    bare: bool,
+}
+
+impl<'a> Parts<'a> {
+    fn split(text: &'a str, level: Level) -> Self {
+        let filled = |part: &'a str| Some(part).filter(|part| !part.is_empty());
+        let (session, rest) = text.split_once(':').unwrap_or(("", text));
+        let (window, pane) = rest.split_once('.').unwrap_or((rest, ""));
+        if window.len() < text.len() {
+            return Self {
+                session: filled(session),
+                window: filled(window),
+                pane: filled(pane),
+                bare: false,
+            };
+        }
+        let bare = Self { bare: true, ..Self::default() };
+        match (text.chars().next(), level) {
+            (Some('$'), _) => Self { session: Some(text), ..bare },
+            (Some('@'), _) => Self { window: Some(text), ..bare },
+            (Some('%'), _) | (_, Level::Pane) => Self { pane: filled(text), ..bare },
+            (_, Level::Window) => Self { window: filled(text), ..bare },
+            (_, Level::Session) => Self { session: filled(text), ..bare },
+        }
+    }
+
+    /// The other ways to read the text, for names that have a `:` or a `.` in them or look like ids.
+    fn alternatives(text: &'a str) -> impl Iterator<Item = Self> {
+        let colons = text.match_indices(':').map(|(at, _)| (Some(&text[..at]), &text[at + 1..]));
+        let halves = [(Some(text), ""), (None, text)].into_iter().chain(colons);
+        let filled = |part: &'a str| Some(part).filter(|part| !part.is_empty());
+        halves.flat_map(move |(session, rest)| {
+            let session = session.and_then(filled);
+            [Some((rest, "")), rest.rsplit_once('.')].into_iter().flatten().map(move |(window, pane)| Self {
+                session,
+                window: filled(window),
+                pane: filled(pane),
+                bare: false,
+            })
+        })
+    }
+}
+
+struct Finder<'a> {
+    model: &'a Model,
+    current: Target,
+}
+
+impl Finder<'_> {
+    fn target(&self, text: &str, level: Level) -> Result<Target, String> {
+        let whole_name = text.strip_prefix('=').unwrap_or(text);
+        let named = self.model.session_named(whole_name).and_then(|s| self.model.session_target(s.id));
+        // `v1.2` as a session's name beats pane 2 of a window whose name starts with `v1`.
+        if let Some(target) = named.filter(|_| level == Level::Session && text.contains(['.', ':'])) {
+            return Ok(target);
+        }
+        self.resolve(Parts::split(text, level)).or_else(|error| {
+            Parts::alternatives(text).find_map(|parts| self.resolve(parts).ok()).ok_or(error)
+        })
+    }
+
+    fn slot(&self, text: &str) -> Result<Slot, String> {
+        let resolve = |parts: Parts| {
+            if parts.pane.is_some() {
+                return Err("can't specify pane here".to_owned());
+            }
+            let session = parts.session.map_or(Ok(self.current.session), |name| self.session(name))?;
+            let Some(word) = parts.window else { return Ok(Slot { session, index: None }) };
+            let elsewhere = || match word.parse() {
+                Ok(id) if parts.session.is_none() => self.model.window_target(id, None).map(Slot::from),
+                _ => self
+                    .session(word)
+                    .ok()
+                    .filter(|_| parts.bare)
+                    .map(|session| Slot { session, index: None }),
+            };
+            let index = free_index(&self.model[session], word).or_else(|| self.index(session, word));
+            let slot = index.map(|index| Slot { session, index: Some(index) }).or_else(elsewhere);
+            slot.ok_or_else(|| missing("window", word))
+        };
+        resolve(Parts::split(text, Level::Window))
+            .or_else(|error| Parts::alternatives(text).find_map(|parts| resolve(parts).ok()).ok_or(error))
+    }
+
+    fn resolve(&self, parts: Parts) -> Result<Target, String> {
+        let model = self.model;
+        let mut target = self.current;
+        if let Some(name) = parts.session {
+            target = model.session_target(self.session(name)?).ok_or_else(|| missing("session", name))?;
+        }
+        if let Some(word) = parts.window {
+            let found = self.window(target.session, word, parts);
+            target = found.ok_or_else(|| missing("window", word))?;
+        }
+        let Some(word) = parts.pane else { return Ok(target) };
+        let here = self.pane(&model[target.window], word).map(|pane| Target { pane, ..target });
+        let elsewhere = || match word.parse() {
+            Ok(id) if parts.window.is_none() => {
+                let found = model.pane_target(id, parts.session.map(|_| target.session));
+                found.filter(|found| parts.session.is_none() || found.session == target.session)
+            }
+            _ if parts.bare => self.window(target.session, word, parts),
+            _ => None,
+        };
+        here.or_else(elsewhere).ok_or_else(|| missing("pane", word))
+    }
+
+    fn session(&self, word: &str) -> Result<SessionId, String> {
+        let model = self.model;
+        let by_id = word.parse().ok().filter(|id| model.sessions.contains_key(id));
+        let by_client = || {
+            let mut clients = model.attached_clients();
+            clients.find(|c| c.name == word || c.name.strip_prefix("/dev/") == Some(word))?.session
+        };
+        let sessions = model.sessions.values().map(|session| (session.id, session.name.as_str()));
+        by_id.or_else(|| by_name(sessions, word)).or_else(by_client).ok_or_else(|| missing("session", word))
+    }
+
+    fn window(&self, session: SessionId, word: &str, parts: Parts) -> Option<Target> {
+        let here = self.index(session, word).and_then(|index| self.model.target_at(session, index));
+        here.or_else(|| match word.parse() {
+            Ok(id) if parts.session.is_none() => self.model.window_target(id, None),
+            _ if parts.bare => self.model.session_target(self.session(word).ok()?),
+            _ => None,
+        })
+    }
+
+    /// The number of a window that the session has.
+    fn index(&self, session: SessionId, word: &str) -> Option<u32> {
+        let session = &self.model[session];
+        let indexes: Vec<u32> = session.links.keys().copied().collect();
+        if let Ok(id) = word.parse::<WindowId>() {
+            return session.index_of(id);
+        }
+        if let Some(steps) = offset(word) {
+            return step(&indexes, &session.current, steps);
+        }
+        match word {
+            "!" | "{last}" => session.recent.first().copied(),
+            "^" | "{start}" => indexes.first().copied(),
+            "$" | "{end}" => indexes.last().copied(),
+            "@" | "{current}" => Some(session.current),
+            _ => {
+                let number = word.strip_prefix('=').unwrap_or(word).parse().ok();
+                let names = session.links.iter().map(|(&i, link)| (i, self.model[link.window].name.as_str()));
+                number.filter(|index| session.links.contains_key(index)).or_else(|| by_name(names, word))
+            }
+        }
+    }
+
+    fn pane(&self, window: &Window, word: &str) -> Option<PaneId> {
+        if let Ok(id) = word.parse::<PaneId>() {
+            return window.position(id).map(|_| id);
+        }
+        if let Some(steps) = offset(word) {
+            return step(&window.panes, &window.active, steps);
+        }
+        if let Ok(number) = word.parse::<u32>() {
+            return window.panes.iter().copied().find(|&pane| self.model.pane_index(pane) == Some(number));
+        }
+        let beside = |side| self.model.pane_beside(window.active, side);
+        match word.strip_prefix('{').and_then(|word| word.strip_suffix('}')).unwrap_or(word) {
+            "!" | "last" if word != "last" => window.recent.first().copied(),
+            "@" | "active" if word != "active" => Some(window.active),
+            "up-of" => beside(Side::Top),
+            "down-of" => beside(Side::Bottom),
+            "left-of" => beside(Side::Left),
+            "right-of" => beside(Side::Right),
+            place => self.model.pane_in_corner(window.id, place),
+        }
+    }
+}
+
+fn missing(kind: &str, word: &str) -> String {
+    format!("can't find {kind}: {}", word.strip_prefix('=').unwrap_or(word))
+}
+
+/// The one thing whose name is `word`, or else starts with it, or else matches it as a pattern.
+/// After `=`, only the whole name will do.
+fn by_name<'a, T>(things: impl Iterator<Item = (T, &'a str)> + Clone, word: &str) -> Option<T> {
+    let tests: [fn(&str, &str) -> bool; 3] =
+        [|word, name| name == word, |word, name| name.starts_with(word), glob_match];
+    let (word, tests) = word.strip_prefix('=').map_or((word, &tests[..]), |word| (word, &tests[..1]));
+    for test in tests {
+        let mut matches = things.clone().filter(|(_, name)| test(word, name));
+        if let Some((thing, _)) = matches.next() {
+            return matches.next().is_none().then_some(thing);
+        }
+    }
+    None
+}
+
+/// Reads `+`, `-2` or `{next}`.
+fn offset(word: &str) -> Option<i64> {
+    match word {
+        "+" | "{next}" => Some(1),
+        "-" | "{previous}" => Some(-1),
+        _ => word.parse::<i32>().ok().filter(|_| word.starts_with(['+', '-'])).map(i64::from),
+    }
+}
+
+/// The item so many steps from `from`, going round.
+fn step<T: Copy + PartialEq>(items: &[T], from: &T, steps: i64) -> Option<T> {
+    let start = items.iter().position(|item| item == from)? as i64;
+    items.get((start + steps).rem_euclid(items.len() as i64) as usize).copied()
+}
+
+/// A window number as written or as an offset, whether or not it is in use.
+fn free_index(session: &Session, word: &str) -> Option<u32> {
+    let index = match offset(word) {
+        Some(steps) => u32::try_from(i64::from(session.current) + steps).ok()?,
+        None => word.strip_prefix('=').unwrap_or(word).parse().ok()?,
+    };
+    (index <= MAX_WINDOW_INDEX).then_some(index)
+}

@@ -1,0 +1,149 @@
+//! Panes: a terminal, and the program that writes to it.
+
+use serde::{Deserialize, Serialize};
+
+use super::options::{Options, opt};
+use super::{Model, PaneId, SessionId, Timestamp, WindowId};
+use crate::emulator::Terminal;
+use crate::grid::{Rect, Rgb, Size};
+
+#[derive(Serialize, Deserialize)]
+pub struct Pane {
+    pub id: PaneId,
+    pub window: WindowId,
+    /// Saved on its own, and only when it has changed.
+    #[serde(skip, default = "blank_terminal")]
+    pub terminal: Terminal,
+    /// Where its text is in the window: without borders, border titles and scrollbar.
+    #[serde(default)]
+    pub rect: Rect,
+    #[serde(default)]
+    pub launch: Launch,
+    /// The last program that was started. An empty pane has had none.
+    #[serde(default)]
+    pub process: Option<Process>,
+    /// How and when that program ended.
+    #[serde(default)]
+    pub death: Option<(Exit, Timestamp)>,
+    #[serde(default)]
+    pub options: Options,
+    /// Keys are dropped (`select-pane -d`).
+    #[serde(default)]
+    pub input_off: bool,
+    /// It printed while a mode hid its screen.
+    #[serde(default)]
+    pub unseen_changes: bool,
+    /// When it last became the active pane.
+    #[serde(default)]
+    pub selected: Timestamp,
+    /// The text and background colours that a control client says it is shown in.
+    #[serde(default)]
+    pub reported_colors: (Option<Rgb>, Option<Rgb>),
+    /// It is in a mode that has a scrollbar.
+    #[serde(skip)]
+    pub scrolling: bool,
+    /// The process at the other end of `pipe-pane`.
+    #[serde(skip)]
+    pub pipe_pid: Option<u32>,
+    /// The [`Model::revision`] at which the terminal last got its settings.
+    #[serde(skip)]
+    pub configured: Option<u64>,
+}
+
+fn blank_terminal() -> Terminal {
+    Terminal::new(Size::new(1, 1), 0)
+}
+
+/// How a pane's program was asked for, so that it can be started again.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Launch {
+    /// No word is a login shell, one is a line for the shell, and more are run directly.
+    pub command: Vec<String>,
+    pub folder: String,
+    /// Variables for this pane alone.
+    pub environment: Vec<(String, String)>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Process {
+    pub pid: u32,
+    pub tty: String,
+}
+
+/// How a process ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Exit {
+    Status(u8),
+    Signal(u8),
+}
+
+impl Exit {
+    pub const SUCCESS: Self = Self::Status(0);
+
+    /// As a shell would have it in `$?`.
+    pub fn code(self) -> u8 {
+        match self {
+            Self::Status(status) => status,
+            Self::Signal(signal) => signal.saturating_add(128),
+        }
+    }
+}
+
+impl Pane {
+    pub fn is_running(&self) -> bool {
+        self.process.is_some() && self.death.is_none()
+    }
+
+    /// Each row of its screen.
+    pub fn screen_text(&self) -> Vec<String> {
+        let grid = self.terminal.grid();
+        (grid.top()..grid.end())
+            .filter_map(|row| grid.line(row))
+            .map(|line| line.text().trim_end().into())
+            .collect()
+    }
+}
+
+impl Model {
+    /// Adds an empty pane, which the caller must put in a window (setting its `window`) or discard.
+    pub fn add_pane(&mut self, session: SessionId, size: Size) -> PaneId {
+        let id = self.next.pane.advance();
+        let mut terminal =
+            Terminal::new(size, self.session_options(session).get(opt::HISTORY_LIMIT) as usize);
+        terminal.set_title(&self.server.host);
+        let pane = Pane {
+            id,
+            window: self.next.window,
+            terminal,
+            rect: size.into(),
+            launch: Launch::default(),
+            process: None,
+            death: None,
+            options: Options::default(),
+            input_off: false,
+            unseen_changes: false,
+            selected: Timestamp::default(),
+            reported_colors: (None, None),
+            scrolling: false,
+            pipe_pid: None,
+            configured: None,
+        };
+        self.panes.insert(id, Box::new(pane));
+        id
+    }
+
+    /// Forgets a pane that is in no window. Its program is hung up on.
+    pub fn discard_pane(&mut self, id: PaneId) {
+        if self.panes.remove(&id).is_some() {
+            self.outbox.removed.push(id);
+        }
+    }
+
+    /// The number by which users know the pane in its window.
+    pub fn pane_index(&self, pane: PaneId) -> Option<u32> {
+        let window = self.windows.get(&self.panes.get(&pane)?.window)?;
+        Some(self.window_options(window.id).get(opt::PANE_BASE_INDEX) + window.position(pane)? as u32)
+    }
+}

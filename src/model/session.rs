@@ -1,0 +1,179 @@
+//! Sessions and their groups.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::environment::Environment;
+use super::options::{DestroyUnattached, DetachOnDestroy, Options, opt};
+use super::{Alerts, Client, Farewell, Happened, Model, SessionId, Timestamp, WindowId};
+
+/// A numbered list of windows. Between commands it has at least one, and `current` is among them.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Session {
+    pub id: SessionId,
+    pub name: String,
+    /// Where new windows start.
+    pub folder: String,
+    pub links: BTreeMap<u32, WindowLink>,
+    pub current: u32,
+    /// The numbers of the windows that were current before, latest first.
+    pub recent: Vec<u32>,
+    /// Sessions of one group have the same windows under the same numbers.
+    pub group: Option<String>,
+    pub options: Options,
+    pub environment: Environment,
+    /// The terminal's special characters (erase, interrupt...) when the session was made, for its panes.
+    pub control_chars: Option<Vec<u8>>,
+    pub created: Timestamp,
+    pub activity: Timestamp,
+    pub last_attached: Option<Timestamp>,
+}
+
+/// A window's place in a session.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct WindowLink {
+    pub window: WindowId,
+    pub alerts: Alerts,
+}
+
+impl Session {
+    pub fn current_window(&self) -> Option<WindowId> {
+        self.links.get(&self.current).map(|link| link.window)
+    }
+
+    /// The window's number: the current one if it is there, or else its lowest.
+    pub fn index_of(&self, window: WindowId) -> Option<u32> {
+        if self.current_window() == Some(window) {
+            return Some(self.current);
+        }
+        self.links.iter().find(|(_, link)| link.window == window).map(|(&index, _)| index)
+    }
+
+    /// The other windows, starting from the one after (or before) the current one and going round.
+    pub fn others(&self, forward: bool) -> Vec<u32> {
+        let after = self.links.range(self.current..).chain(self.links.range(..self.current));
+        let mut others: Vec<_> = after.map(|(&index, _)| index).filter(|&i| i != self.current).collect();
+        if !forward {
+            others.reverse();
+        }
+        others
+    }
+}
+
+impl Model {
+    /// Adds a session without windows. The caller links one, and announces the session, or else removes it.
+    pub fn add_session(&mut self, name: Option<String>, group: Option<String>) -> SessionId {
+        let (id, name) = loop {
+            let id = self.next.session.advance();
+            let numbered = group.as_ref().map_or(id.0.to_string(), |group| format!("{group}-{}", id.0));
+            if name.is_some() || self.session_named(&numbered).is_none() {
+                break (id, name.unwrap_or(numbered));
+            }
+        };
+        let now = self.clock.stamp();
+        self.sessions
+            .insert(id, Session { id, name, group, created: now, activity: now, ..Session::default() });
+        id
+    }
+
+    pub fn session_named(&self, name: &str) -> Option<&Session> {
+        self.sessions.values().find(|session| session.name == name)
+    }
+
+    /// In the order in which users see them.
+    pub fn sessions_by_name(&self) -> Vec<&Session> {
+        let mut sessions: Vec<_> = self.sessions.values().collect();
+        sessions.sort_by_key(|session| &session.name);
+        sessions
+    }
+
+    pub fn sessions_with(&self, window: WindowId) -> impl Iterator<Item = &Session> {
+        self.sessions.values().filter(move |session| session.index_of(window).is_some())
+    }
+
+    /// The members of the session's group, itself included. A session in no group is alone.
+    pub fn group_of(&self, id: SessionId) -> impl Iterator<Item = &Session> {
+        let group = &self[id].group;
+        self.sessions
+            .values()
+            .filter(move |other| other.id == id || (group.is_some() && other.group == *group))
+    }
+
+    pub fn clients_of(&self, session: SessionId) -> impl Iterator<Item = &Client> {
+        self.clients.values().filter(move |client| client.session == Some(session))
+    }
+
+    pub fn is_attached(&self, session: SessionId) -> bool {
+        self.clients_of(session).next().is_some()
+    }
+
+    /// Applies `update-environment` to a session that a client makes or comes to.
+    pub fn update_environment(&mut self, id: SessionId, client: super::ClientId) {
+        let patterns = self.session_options(id).get(opt::UPDATE_ENVIRONMENT);
+        let mut environment = self[id].environment.clone();
+        environment.update_from(&self[client].environment, patterns.iter().map(|(_, pattern)| pattern));
+        self[id].environment = environment;
+    }
+
+    /// Ends a session, and the windows that only it had. Its clients move on or are detached.
+    pub fn kill_session(&mut self, id: SessionId) {
+        let heir = self.heir_of(id);
+        let any_other =
+            self.sessions.values().filter(|s| s.id != id).max_by_key(|s| s.activity).map(|s| s.id);
+        for client in self.clients_of(id).map(|client| client.id).collect::<Vec<_>>() {
+            match heir.or(any_other.filter(|_| self[client].flags.no_detach_on_destroy)) {
+                Some(session) => self.show_session(client, session),
+                None => self.dismiss(client, Farewell::Exited),
+            }
+        }
+        for client in self.clients.values_mut() {
+            client.last_session.take_if(|last| *last == id);
+        }
+        self.announce(Happened::SessionClosed, id);
+        let links = std::mem::take(&mut self[id].links);
+        for (&index, link) in &links {
+            self.announce(Happened::WindowUnlinked, super::Subject::link(id, index, link.window));
+        }
+        self.sessions.remove(&id);
+        for link in links.values() {
+            self.remove_window_if_unlinked(link.window);
+        }
+    }
+
+    /// Where `detach-on-destroy` sends the clients of a session that ends.
+    fn heir_of(&self, id: SessionId) -> Option<SessionId> {
+        let mut others = self.sessions_by_name();
+        let place = others.iter().position(|session| session.id == id)?;
+        others.rotate_left(place);
+        let mut others = others.into_iter().skip(1).filter(|session| !session.links.is_empty());
+        let heir = match self.session_options(id).get(opt::DETACH_ON_DESTROY) {
+            DetachOnDestroy::Off => others.max_by_key(|session| session.activity),
+            DetachOnDestroy::NoDetached => {
+                others.filter(|s| !self.is_attached(s.id)).max_by_key(|s| s.activity)
+            }
+            DetachOnDestroy::Next => others.next(),
+            DetachOnDestroy::Previous => others.next_back(),
+            DetachOnDestroy::On => None,
+        };
+        heir.map(|session| session.id)
+    }
+
+    /// Ends the sessions that `destroy-unattached` says must not stay without a client.
+    pub fn kill_unattached_sessions(&mut self) {
+        for id in self.sessions.keys().copied().collect::<Vec<_>>() {
+            let has_fellows = || self.group_of(id).nth(1).is_some();
+            let doomed = match self.session_options(id).get(opt::DESTROY_UNATTACHED) {
+                DestroyUnattached::On => true,
+                DestroyUnattached::KeepLast => has_fellows(),
+                DestroyUnattached::KeepGroup => self[id].group.is_none() || has_fellows(),
+                DestroyUnattached::Off => false,
+            };
+            if doomed && !self.is_attached(id) {
+                self.kill_session(id);
+            }
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! How large windows are, given their clients, and where each pane's text goes.
+
+use std::collections::BTreeMap;
+
+use super::options::{WindowSize, opt};
+use super::{Client, Happened, Model, SessionId, WindowId};
+use crate::grid::{Point, Rect, Size};
+
+/// The most columns or rows that a window can have.
+pub const MAX_WINDOW_EXTENT: u16 = super::layout::MAX_LENGTH;
+
+/// A cell's size in pixels when no terminal has given one.
+const USUAL_CELL: Size = Size::new(16, 32);
+
+/// Reads `80x24`.
+pub fn parse_size(text: &str) -> Option<Size> {
+    let (cols, rows) = text.split_once('x')?;
+    Some(Size::new(cols.parse().ok()?, rows.parse().ok()?))
+}
+
+fn bounded(size: Size) -> Size {
+    Size::new(size.cols.clamp(1, MAX_WINDOW_EXTENT), size.rows.clamp(1, MAX_WINDOW_EXTENT))
+}
+
+impl Model {
+    /// How many rows of the client the status line of `session` takes. It never takes them all.
+    pub fn status_rows(&self, client: &Client, session: SessionId) -> u16 {
+        let rows = self.session_options(session).get(opt::STATUS) as u16;
+        if client.control || client.size.is_none_or(|size| size.rows <= rows) { 0 } else { rows }
+    }
+
+    /// What is left of the client for a window of `session`.
+    pub fn room(&self, client: &Client, session: SessionId) -> Option<Size> {
+        client.size.map(|size| Size::new(size.cols, size.rows - self.status_rows(client, session)))
+    }
+
+    /// The part of its window that the client shows: all of it, or the part around the cursor.
+    pub fn viewport(&self, client: &Client) -> Option<Rect> {
+        let (room, window) = (self.room(client, client.session?)?, &self[self.window_of(client)?]);
+        let pane = &self[client.active_pane(window)];
+        let cursor = pane.terminal.cursor();
+        let follow = |at: u16, room: u16| if at < room || !pane.terminal.cursor_visible() { 0 } else { at };
+        let corner = client.pan.filter(|&(panned, _)| panned == window.id).map_or_else(
+            || {
+                let (x, y) =
+                    (follow(pane.rect.x + cursor.x, room.cols), follow(pane.rect.y + cursor.y, room.rows));
+                Point::new(x.saturating_sub(room.cols / 2), (y + 1).saturating_sub(room.rows.max(1)))
+            },
+            |(_, corner)| corner,
+        );
+        let size = window.size();
+        let (cols, rows) = (room.cols.min(size.cols), room.rows.min(size.rows));
+        Some(Rect::new(corner.x.min(size.cols - cols), corner.y.min(size.rows - rows), cols, rows))
+    }
+
+    /// The clients whose size counts. Those that ask to be ignored count only when there are no others.
+    fn sizing_clients(&self) -> impl Iterator<Item = (&Client, SessionId)> {
+        let present = || self.attached_clients().filter(|client| !client.suspended);
+        let only_ignored = present().all(|client| client.flags.ignore_size);
+        let counted = present().filter(move |client| only_ignored || !client.flags.ignore_size);
+        counted.filter_map(|client| Some((client, client.session?)))
+    }
+
+    /// The size that these clients give a window, or `None` if none of them has a say.
+    fn negotiate(
+        &self,
+        id: Option<WindowId>,
+        policy: WindowSize,
+        clients: &[(&Client, SessionId)],
+    ) -> Option<Size> {
+        let stated = |client: &Client| client.window_sizes.get(&id?).copied();
+        let latest = id.and_then(|id| self[id].latest_client);
+        let sizes =
+            clients.iter().filter_map(|&(c, session)| Some((c, stated(c).or(self.room(c, session))?)));
+        let each = |pick: fn(u16, u16) -> u16| {
+            move |a: Size, b: Size| Size::new(pick(a.cols, b.cols), pick(a.rows, b.rows))
+        };
+        let size = match policy {
+            WindowSize::Largest => sizes.map(|(_, size)| size).reduce(each(u16::max))?,
+            WindowSize::Smallest => sizes.map(|(_, size)| size).reduce(each(u16::min))?,
+            WindowSize::Latest => sizes.max_by_key(|(c, _)| (Some(c.id) == latest, c.activity))?.1,
+            WindowSize::Manual => self[id?].manual_size,
+        };
+        // A control client cannot show more of a window than it has said.
+        Some(bounded(clients.iter().filter_map(|(client, _)| stated(client)).fold(size, each(u16::min))))
+    }
+
+    /// The client whose terminal the window's programs are told about: the last to use it, or any.
+    pub fn presenter(&self, window: WindowId) -> Option<&Client> {
+        let latest = self[window].latest_client;
+        let drawn = self.clients.values().filter(|client| client.is_drawn());
+        drawn.max_by_key(|client| {
+            (self.window_of(client) == Some(window), Some(client.id) == latest, client.activity)
+        })
+    }
+
+    /// The width and height of the window's cells in pixels.
+    pub fn cell_pixels(&self, window: WindowId) -> Size {
+        self.presenter(window).and_then(|client| client.terminal.cell).unwrap_or(USUAL_CELL)
+    }
+
+    pub fn default_size(&self, session: SessionId) -> Size {
+        bounded(parse_size(self.session_options(session).get(opt::DEFAULT_SIZE)).unwrap_or(Size::new(80, 24)))
+    }
+
+    /// The size for a window that is about to be made.
+    pub fn new_window_size(&self, session: SessionId) -> Size {
+        let policy = self.options.get(opt::WINDOW_SIZE);
+        let clients: Vec<_> = self.sizing_clients().filter(|&(_, shown)| shown == session).collect();
+        self.negotiate(None, policy, &clients).unwrap_or_else(|| self.default_size(session))
+    }
+
+    /// The size that a window would have under `policy`, if any client has a say.
+    pub fn size_under(&self, window: WindowId, policy: WindowSize) -> Option<Size> {
+        let has_window = |&(_, session): &(_, SessionId)| self[session].index_of(window).is_some();
+        self.negotiate(Some(window), policy, &self.sizing_clients().filter(has_window).collect::<Vec<_>>())
+    }
+
+    /// Brings the size of every window in line with its clients and its `window-size`.
+    pub fn fit_windows(&mut self) {
+        let mut audiences: BTreeMap<WindowId, Vec<_>> = BTreeMap::new();
+        for (client, session) in self.sizing_clients() {
+            for (&index, link) in &self[session].links {
+                if index == self[session].current
+                    || !self.window_options(link.window).get(opt::AGGRESSIVE_RESIZE)
+                {
+                    audiences.entry(link.window).or_default().push((client, session));
+                }
+            }
+        }
+        let changes = self.windows.values().filter_map(|window| {
+            let policy = self.window_options(window.id).get(opt::WINDOW_SIZE);
+            let size =
+                self.negotiate(Some(window.id), policy, audiences.get(&window.id).map_or(&[], |a| a))?;
+            (size != window.wanted_size).then_some((window.id, size))
+        });
+        // A popup is in no session, and its size is its own.
+        let changes: Vec<_> = changes.filter(|&(id, _)| self.sessions_with(id).next().is_some()).collect();
+        for (id, size) in changes {
+            self.resize_window(id, size);
+        }
+    }
+
+    pub fn resize_window(&mut self, id: WindowId, size: Size) {
+        let window = &mut self[id];
+        window.wanted_size = size;
+        window.layout.resize(size);
+        self.layout_changed(id);
+        self.announce(Happened::WindowResized, id);
+    }
+}

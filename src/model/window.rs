@@ -1,0 +1,194 @@
+//! Windows, and the panes that come and go in them.
+
+use serde::{Deserialize, Serialize};
+
+use super::layout::{Layout, Preset};
+use super::options::{Options, opt};
+use super::{ClientId, Happened, Model, PaneId, Timestamp, WindowId};
+use crate::grid::Size;
+
+bitflags::bitflags! {
+    /// Why a window wants to be looked at.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+    pub struct Alerts: u8 {
+        const ACTIVITY = 1;
+        const BELL = 1 << 1;
+        const SILENCE = 1 << 2;
+        const NOTIFICATION = 1 << 3;
+    }
+}
+
+/// One screenful of panes. It has at least one, and `active` is among them.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Window {
+    pub id: WindowId,
+    pub name: String,
+    /// In the order of their numbers.
+    pub panes: Vec<PaneId>,
+    pub active: PaneId,
+    pub layout: Layout,
+    /// The panes that were active before, latest first.
+    #[serde(default)]
+    pub recent: Vec<PaneId>,
+    /// The active pane covers the window. The layout is kept for afterward.
+    #[serde(default)]
+    pub zoomed: bool,
+    /// The size for when `window-size` is `manual`.
+    #[serde(default)]
+    pub manual_size: Size,
+    /// The size last asked for. The layout is larger when its panes need more.
+    #[serde(default)]
+    pub wanted_size: Size,
+    #[serde(default)]
+    pub last_preset: Option<Preset>,
+    /// The layout string that `select-layout -o` returns to.
+    #[serde(default)]
+    pub previous_layout: Option<String>,
+    /// The client that used it last, for when `window-size` is `latest`.
+    #[serde(default)]
+    pub latest_client: Option<ClientId>,
+    #[serde(default)]
+    pub options: Options,
+    #[serde(default)]
+    pub created: Timestamp,
+    #[serde(default)]
+    pub activity: Timestamp,
+}
+
+impl Window {
+    pub fn size(&self) -> Size {
+        self.layout.size()
+    }
+
+    /// The pane's place among the others, from 0.
+    pub fn position(&self, pane: PaneId) -> Option<usize> {
+        self.panes.iter().position(|&other| other == pane)
+    }
+
+    /// Whether the pane would be seen by a client that shows this window.
+    pub fn shows(&self, pane: PaneId) -> bool {
+        if self.zoomed { pane == self.active } else { !self.layout.is_hidden(pane) }
+    }
+}
+
+impl Model {
+    /// Adds a window around a pane that is in none. It is in no session until it is linked; a popup never is.
+    pub fn add_window(&mut self, pane: PaneId, size: Size) -> WindowId {
+        let (id, now) = (self.next.window.advance(), self.clock.stamp());
+        let window = Window {
+            id,
+            name: String::new(),
+            panes: vec![pane],
+            active: pane,
+            layout: Layout::new(pane, size),
+            recent: Vec::new(),
+            zoomed: false,
+            manual_size: size,
+            wanted_size: size,
+            last_preset: None,
+            previous_layout: None,
+            latest_client: None,
+            options: Options::default(),
+            created: now,
+            activity: now,
+        };
+        self.windows.insert(id, window);
+        self[pane].window = id;
+        self.arrange(id);
+        id
+    }
+
+    /// Ends a window and its panes, unless a session has it.
+    pub fn remove_window_if_unlinked(&mut self, id: WindowId) {
+        if self.sessions_with(id).next().is_none()
+            && let Some(window) = self.windows.remove(&id)
+        {
+            window.panes.into_iter().for_each(|pane| self.discard_pane(pane));
+        }
+    }
+
+    pub fn rename_window(&mut self, id: WindowId, name: String) {
+        self[id].name = name;
+        self.announce(Happened::WindowRenamed, id);
+    }
+
+    /// Gives a window a name that `automatic-rename` will leave alone.
+    pub fn pin_window_name(&mut self, id: WindowId, name: String) {
+        self[id].options.set(opt::AUTOMATIC_RENAME, false);
+        self[id].name = name;
+    }
+
+    /// Makes a pane the active one of its window, and says whether that changed anything.
+    /// A zoomed window stays zoomed, on that pane.
+    pub fn select_pane(&mut self, pane: PaneId) -> bool {
+        let id = self[pane].window;
+        let window = &mut self[id];
+        if window.active == pane {
+            return false;
+        }
+        let previous = std::mem::replace(&mut window.active, pane);
+        window.recent.retain(|&recent| recent != pane);
+        window.recent.insert(0, previous);
+        window.layout.raise(pane);
+        self[pane].selected = self.clock.stamp();
+        self.arrange(id);
+        self.announce(Happened::WindowPaneChanged, id);
+        true
+    }
+
+    /// Zooms the active pane or ends the zoom, and returns what the state was. A lone pane cannot zoom.
+    pub fn set_zoom(&mut self, id: WindowId, zoomed: bool) -> bool {
+        let window = &mut self[id];
+        let (was, zoomed) = (window.zoomed, zoomed && window.panes.len() > 1);
+        if was != zoomed {
+            window.zoomed = zoomed;
+            self.layout_changed(id);
+        }
+        was
+    }
+
+    /// To be called after any change to a window's layout.
+    pub fn layout_changed(&mut self, id: WindowId) {
+        self.arrange(id);
+        self.announce(Happened::LayoutChanged, id);
+    }
+
+    /// Takes a pane out of its window, which goes too if it had no other. The pane lives on, in no window.
+    pub fn extract_pane(&mut self, pane: PaneId) {
+        let id = self[pane].window;
+        let window = &mut self[id];
+        let Some(place) = window.position(pane) else { return };
+        window.panes.remove(place);
+        window.recent.retain(|&recent| recent != pane);
+        if window.panes.is_empty() {
+            return self.kill_window(id);
+        }
+        window.zoomed = false;
+        window.layout.remove(pane);
+        if window.active == pane {
+            let neighbour = window.panes[place.saturating_sub(1)];
+            window.active = if window.recent.is_empty() { neighbour } else { window.recent.remove(0) };
+            self.announce(Happened::WindowPaneChanged, id);
+        }
+        self.layout_changed(id);
+    }
+
+    /// Ends a pane, and with it a window or a session that had nothing else.
+    pub fn kill_pane(&mut self, pane: PaneId) {
+        let window = self[pane].window;
+        if self[window].panes.len() == 1 {
+            return self.kill_window(window);
+        }
+        self.extract_pane(pane);
+        self.discard_pane(pane);
+    }
+}
+
+/// The name of the program that a command line starts: `vim` for `exec /usr/bin/vim a.txt`, `sh` for `-sh`.
+pub fn program_name(command: &str) -> String {
+    let command = command.trim_start_matches('"');
+    let command = command.strip_prefix("exec ").unwrap_or(command).trim_start_matches([' ', '-']);
+    let word = command.split([' ', '"']).next().unwrap_or_default();
+    let name = if word.starts_with('/') { word.rsplit('/').next().unwrap_or(word) } else { word };
+    crate::grid::text::sanitize(name).into()
+}
