@@ -44,6 +44,11 @@ impl Row {
         self.line.glyphs().chain(cells)
     }
 
+    /// The same cells as [`glyphs`](Self::glyphs), in runs.
+    pub fn spans(&self) -> impl Iterator<Item = Span<'_>> + Clone {
+        self.line.spans().chain(self.cells.iter().flat_map(|cells| cells.spans()))
+    }
+
     /// The columns in use.
     #[inline]
     pub fn width(&self) -> u16 {

@@ -16,6 +16,7 @@ mod links;
 pub mod options;
 mod pane;
 mod pointer;
+pub mod prompt_history;
 mod session;
 mod sizing;
 pub mod sort;
@@ -59,6 +60,7 @@ pub struct Model {
     pub environment: Environment,
     pub keys: KeyTables,
     pub buffers: Buffers,
+    pub prompt_history: prompt_history::PromptHistory,
     /// Where `select-pane -m` was run. Read it through [`Model::marked`].
     pub mark: Option<Target>,
     /// The other users that `server-access` lets in, by user id.

@@ -4,8 +4,17 @@ use super::CommandSpec;
 use super::lexer::DIRECTIVES;
 
 /// Our own commands. They are tried only after tmux's, so a prefix that tmux resolves keeps its meaning.
-pub const ADDITIONS: &[&str] =
-    &["check-config", "dump-layout", "load-layout", "restore", "upgrade", "wait-pane"];
+pub const ADDITIONS: &[&str] = &[
+    "check-config",
+    "dump-layout",
+    "load-layout",
+    "pass-keys",
+    "pick-command",
+    "pick-window",
+    "restore",
+    "upgrade",
+    "wait-pane",
+];
 
 /// Commands and flags that tmux once had, and what to use now.
 const RETIRED: &[(&str, &str)] = &[

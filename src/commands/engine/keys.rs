@@ -43,7 +43,7 @@ impl Context<'_> {
         self.enqueue(Some(client), Batch::action(Origin { client: Some(client), ..Origin::default() }, take));
     }
 
-    fn route(&mut self, client: ClientId, event: Event) {
+    pub(super) fn route(&mut self, client: ClientId, event: Event) {
         let Some(target) = self.model.client_target(client) else { return };
         let writable = !self.model[client].flags.read_only;
         match event {

@@ -1,11 +1,14 @@
 //! Everything that the server decides, as calls without I/O: one for each thing that can happen.
 
 mod alerts;
+mod dialogs;
 mod focus;
 mod format_jobs;
 mod hooks;
 mod interface;
 mod keys;
+mod lists;
+mod mouse;
 mod naming;
 mod output;
 mod queue;
@@ -47,6 +50,7 @@ pub(super) struct Runtime {
     pub timers: timers::Timers,
     /// Where each paste that is under way is going, with the modes at its start.
     pastes: BTreeMap<ClientId, Vec<(PaneId, InputModes)>>,
+    drags: mouse::Drags,
     /// The panes that have been told that they have the focus.
     focused: BTreeSet<PaneId>,
     pub controls: BTreeMap<ClientId, Control>,
@@ -63,7 +67,6 @@ pub(super) struct Runtime {
     /// Events that control clients have yet to hear of, and how many blocks they have been sent.
     pub unnotified: Vec<crate::model::Event>,
     pub control_blocks: u64,
-    pub interface: interface::Interface,
     /// Sizes, focus and frames may be out of date.
     stale: bool,
     /// `kill-server` has run.
@@ -82,11 +85,6 @@ impl Engine {
         let result = action(&mut cx);
         cx.run_queues();
         result
-    }
-
-    /// What formats are expanded in, and the interface that expands them, for composing a frame.
-    pub fn drawing(&mut self) -> (&mut Ui, &Model, &FormatJobs) {
-        (&mut self.ui, &self.model, &self.runtime.format_jobs)
     }
 
     /// Runs the start-up config, which `load` queues. The commands of `first_client` wait for its end.
@@ -154,6 +152,7 @@ impl Engine {
         self.with_client(host, client, |cx| {
             if cx.model[client].size.replace(size) != Some(size) && cx.model[client].session.is_some() {
                 cx.make_latest(client);
+                cx.fit_popup(client);
                 cx.model.announce(Happened::ClientResized, client);
             }
         });

@@ -53,6 +53,7 @@ impl Context<'_> {
 
     fn apply_options(&mut self) {
         self.model.revision += 1;
+        crate::commands::family::prompts::load_history(self);
         for window in self.model.windows.keys().copied().collect::<Vec<_>>() {
             self.model.arrange(window);
             self.rename_soon(window);

@@ -1,5 +1,197 @@
-//! Prompts, menus, popups and choosers.
+//! Choosers and finders, the clock, and passing keys on to another multiplexer.
 
-use crate::commands::table::Command;
+use crate::commands::listing::{FILTER, REVERSE, sort_from};
+use crate::commands::table::{self, Command};
+use crate::commands::{Context, Outcome};
+use crate::model::{ClientId, Subject, Target};
+use crate::script::Args;
+use crate::ui::list::{
+    Buffers, Clients, Customize, List, Palette, Preview, Settings, Source, Switcher, Tree,
+};
+use crate::ui::{Clock, Overlay, PASS_KEYS};
 
-pub const COMMANDS: &[Command] = &[];
+const PANE: (&str, &str) = ("-t target-pane", "The pane to show it in");
+const CLIENT: (&str, &str) = ("-t target-client", "The client");
+const NO_PREVIEW: (&str, &str) = ("-N", "Start without the preview; twice, with a large one");
+const AT_ONCE: (&str, &str) = ("-y", "Do not ask for confirmation");
+const ZOOM: (&str, &str) = ("-Z", "Zoom the pane meanwhile");
+const FORMAT: (&str, &str) = ("-F format", "The format of each row");
+const KEYS: (&str, &str) = ("-K key-format", "The format of each row's shortcut key");
+const ORDER: (&str, &str) = ("-O sort-order", "The order to start in");
+const CHOOSER: &[(&str, &str)] = &[NO_PREVIEW, REVERSE, AT_ONCE, ZOOM, FORMAT, FILTER, KEYS, ORDER, PANE];
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("choose-tree", choose_tree, "Choose a session, window or pane from a tree")
+        .flags(&[
+            ("-G", "List every session of a group"),
+            NO_PREVIEW,
+            REVERSE,
+            ("-s", "Start with only sessions showing"),
+            ("-w", "Start with only sessions and windows showing"),
+            AT_ONCE,
+            ZOOM,
+            FORMAT,
+            FILTER,
+            KEYS,
+            ORDER,
+            PANE,
+        ])
+        .operands("[template]")
+        .example("choose-tree -Zw { join-pane -s %% }"),
+    Command::new("choose-buffer", choose_buffer, "Choose a paste buffer from a list")
+        .flags(CHOOSER)
+        .operands("[template]")
+        .example("choose-buffer -Z"),
+    Command::new(
+        "choose-client",
+        |cx, args| choose(cx, args, Clients),
+        "Choose a client to detach from a list",
+    )
+    .flags(CHOOSER)
+    .operands("[template]")
+    .example("choose-client -Z"),
+    Command::new("customize-mode", customize_mode, "Browse and change options and keys")
+        .flags(&[NO_PREVIEW, AT_ONCE, ZOOM, FORMAT, FILTER, PANE])
+        .example("customize-mode -Z"),
+    Command::new("find-window", find_window, "List the panes whose text, title or window's name matches")
+        .alias("findw")
+        .flags(&[
+            ("-C", "Look at the text on the screen"),
+            ("-i", "Ignore case"),
+            ("-N", "Look at the window's name"),
+            ("-r", "The pattern is a regular expression, and not a glob"),
+            ("-T", "Look at the pane's title"),
+            ZOOM,
+            PANE,
+        ])
+        .operands("match-string")
+        .example("find-window -Zi error"),
+    Command::new(
+        "pick-window",
+        |cx, args| find(cx, args, Switcher),
+        "Go to any window by typing part of its name",
+    )
+    .flags(&[CLIENT]),
+    Command::new("pick-command", pick_command, "Search the keys and commands, and run one").flags(&[CLIENT]),
+    Command::new("clock-mode", clock_mode, "Show a clock until a key is pressed").flags(&[PANE]),
+    Command::new(
+        "pass-keys",
+        pass_keys,
+        "Start or stop giving every key to the pane, for a multiplexer in it",
+    )
+    .flags(&[CLIENT]),
+];
+
+/// The client that a dialog is for, and what its formats are about.
+pub(super) fn viewer(cx: &Context, args: &Args) -> Outcome<(ClientId, Subject)> {
+    let client = cx.client(args)?;
+    if cx.model[client].control {
+        return Err(format!("{} needs a client with a terminal", cx.command_name()).into());
+    }
+    let target = if cx.origin.client == Some(client) { cx.current() } else { cx.model.client_target(client) };
+    Ok((client, Subject::from(target).seen_by(Some(client))))
+}
+
+fn settings(args: &Args) -> Outcome<Settings> {
+    let text = |flag| args.value(flag).map(str::to_owned);
+    Ok(Settings {
+        format: text("F"),
+        key_format: text("K"),
+        filter: text("f"),
+        sort: sort_from(args)?,
+        preview: [Preview::Half, Preview::Off, Preview::Large][args.count("N").min(2)],
+        template: args.operands().first().cloned(),
+        skips_confirmation: args.has("y"),
+        ..Settings::default()
+    })
+}
+
+fn choose(cx: &mut Context, args: &Args, source: impl Source + 'static) -> Outcome {
+    open(cx, args, source, settings(args)?)
+}
+
+/// With nothing to list, it does nothing.
+fn open(cx: &mut Context, args: &Args, source: impl Source + 'static, settings: Settings) -> Outcome {
+    let target @ Target { window, pane, .. } = cx.target(args)?;
+    let subject = Subject::from(target).seen_by(cx.current_client());
+    let mut list = List::chooser(source, Settings { subject, ..settings });
+    list.accept(list.survey(cx.world()).unwrap_or_default());
+    if list.is_exhausted() {
+        return Ok(());
+    }
+    list.settings.zoomed = cx.ui.modes.get::<List>(pane).is_some_and(|open| open.settings.zoomed);
+    if args.has("Z") && !cx.model[window].zoomed {
+        cx.model.select_pane(pane);
+        cx.model.set_zoom(window, true);
+        list.settings.zoomed = cx.model[window].zoomed;
+    }
+    cx.enter_mode(pane, list);
+    Ok(())
+}
+
+fn choose_tree(cx: &mut Context, args: &Args) -> Outcome {
+    let levels = if args.has("s") {
+        1
+    } else if args.has("w") {
+        2
+    } else {
+        3
+    };
+    choose(cx, args, Tree { levels, whole_groups: args.has("G") })
+}
+
+fn choose_buffer(cx: &mut Context, args: &Args) -> Outcome {
+    choose(cx, args, Buffers)
+}
+
+fn customize_mode(cx: &mut Context, args: &Args) -> Outcome {
+    let default_keys = cx.model.keys.clone();
+    choose(cx, args, Customize { default_keys })
+}
+
+fn find_window(cx: &mut Context, args: &Args) -> Outcome {
+    // A modifier's own syntax must not be read in the pattern.
+    let pattern =
+        args.operand(0).unwrap_or_default().replace('#', "##").replace(',', "#,").replace('}', "#}");
+    let flags: String = ["r", "i"].into_iter().filter(|flag| args.has(flag)).collect();
+    let flags = if flags.is_empty() { flags } else { format!("/{flags}") };
+    let star = if args.has("r") { "" } else { "*" };
+    let matches = |variable| format!("#{{m{flags}:{star}{pattern}{star},#{{{variable}}}}}");
+    let tests = [
+        ("C", format!("#{{C{flags}:{pattern}}}")),
+        ("N", matches("window_name")),
+        ("T", matches("pane_title")),
+    ];
+    let all = !tests.iter().any(|(flag, _)| args.has(flag));
+    let tests = tests.into_iter().filter(|(flag, _)| all || args.has(flag)).map(|(_, test)| test);
+    let filter = tests.reduce(|one, other| format!("#{{||:{one},{other}}}"));
+    open(cx, args, Tree { levels: 3, whole_groups: false }, Settings { filter, ..Settings::default() })
+}
+
+fn find(cx: &mut Context, args: &Args, source: impl Source + 'static) -> Outcome {
+    let (client, subject) = viewer(cx, args)?;
+    if !matches!(cx.ui.overlay(client), Some(Overlay::Popup(_))) {
+        cx.open_overlay(client, Overlay::Finder(Box::new(List::finder(source, subject))));
+    }
+    Ok(())
+}
+
+fn pick_command(cx: &mut Context, args: &Args) -> Outcome {
+    find(cx, args, Palette { commands: table::specs() })
+}
+
+fn clock_mode(cx: &mut Context, args: &Args) -> Outcome {
+    let target = cx.target(args)?;
+    cx.enter_mode(target.pane, Clock);
+    Ok(())
+}
+
+fn pass_keys(cx: &mut Context, args: &Args) -> Outcome {
+    let (client, _) = viewer(cx, args)?;
+    let dialogs = cx.ui.dialogs_mut(client);
+    if !dialogs.passes_keys && cx.model.keys.table(PASS_KEYS).is_none() {
+        return Err(format!("there would be no way back: first run bind -T {PASS_KEYS} F12 pass-keys").into());
+    }
+    dialogs.passes_keys ^= true;
+    Ok(())
+}

@@ -16,7 +16,9 @@ pub mod layouts;
 pub mod lists;
 pub mod messages;
 pub mod options;
+pub mod overlays;
 pub mod panes;
+pub mod prompts;
 pub mod send;
 pub mod server;
 pub mod sessions;
@@ -40,7 +42,9 @@ pub(super) const ALL: &[&[Command]] = &[
     lists::COMMANDS,
     messages::COMMANDS,
     options::COMMANDS,
+    overlays::COMMANDS,
     panes::COMMANDS,
+    prompts::COMMANDS,
     send::COMMANDS,
     server::COMMANDS,
     sessions::COMMANDS,

@@ -24,7 +24,7 @@ pub use table::opt;
 pub use value::{Array, ArrayView, Hook, Kind, OptionType, OptionValue, StyleText};
 
 /// What an option is a setting of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum OptionScope {
     Server,
     Session,

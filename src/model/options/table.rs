@@ -294,6 +294,8 @@ options! {
         "The style of a menu's border.";
     MENU_BORDER_LINES: Window BoxLines = "menu-border-lines", "single",
         "The lines of a menu's border.";
+    KEY_STYLE: Window StyleText = "key-style", "bold",
+        "The style of the names of keys, in the key panel and in lists." .ours();
     PANE_STATUS_CURRENT_STYLE: Window StyleText = "pane-status-current-style", "default",
         "The style of the active pane in the status line's list of panes.";
     PANE_STATUS_STYLE: Window StyleText = "pane-status-style", "default",

@@ -1,0 +1,277 @@
+//! A client's prompt, menu or popup: opening it, giving it input, and passing on its answer.
+
+use super::Wait;
+use crate::commands::{Context, Origin, Outcome, family};
+use crate::grid::{Point, Size};
+use crate::input::{Button, Event, Key, KeyCode, KeyEvent, MouseEvent, MouseKind, encode};
+use crate::model::options::opt;
+use crate::model::{ClientId, Exit, PaneId, TaskId};
+use crate::ui::list::{List, Response};
+use crate::ui::{Choice, Overlay, PASS_KEYS, PaneNumbers, Prompt, Reaction, Takes};
+
+/// The status of a dialog that was dismissed. A popup that is closed early has that of a hang-up.
+const DISMISSED: Exit = Exit::Status(1);
+const HUNG_UP: Exit = Exit::Signal(1);
+
+impl Context<'_> {
+    /// The task for a dialog. `then` gets its answers, or `None` if it is dismissed.
+    pub fn await_answers(
+        &mut self,
+        wait: Wait,
+        then: impl FnOnce(&mut Context, Option<Vec<String>>) -> Outcome + 'static,
+    ) -> TaskId {
+        self.defer(wait, |cx, answer| {
+            let answer = answer?;
+            let text = String::from_utf8_lossy(&answer.data);
+            let answers: Vec<_> = text.split_terminator('\0').map(str::to_owned).collect();
+            then(cx, Some(answers).filter(|answers| !answers.is_empty()))
+        })
+    }
+
+    fn answer(&mut self, task: TaskId, answers: &[String]) {
+        for answer in answers {
+            self.on_task_output(task, format!("{answer}\0").as_bytes());
+        }
+        self.finish(task, Ok(Exit::SUCCESS));
+    }
+
+    /// Opens a prompt, in place of any other.
+    pub fn open_prompt(&mut self, client: ClientId, prompt: Prompt) {
+        self.close_prompt(client);
+        let dialogs = self.ui.dialogs_mut(client);
+        (dialogs.prompt, dialogs.message) = (Some(prompt), None);
+    }
+
+    pub(super) fn close_prompt(&mut self, client: ClientId) {
+        if let Some(prompt) = self.ui.dialogs_mut(client).prompt.take() {
+            self.finish(prompt.task, Ok(DISMISSED));
+        }
+    }
+
+    /// Opens an overlay, in place of any other.
+    pub fn open_overlay(&mut self, client: ClientId, overlay: Overlay) {
+        self.close_overlay(client);
+        self.ui.dialogs_mut(client).overlay = Some(overlay);
+    }
+
+    pub fn close_overlay(&mut self, client: ClientId) {
+        let Some(overlay) = self.ui.dialogs_mut(client).overlay.take() else { return };
+        let mut exit = DISMISSED;
+        if let Overlay::Popup(popup) = &overlay
+            && let Some(pane) = self.model.panes.get(&popup.pane)
+        {
+            exit = pane.death.map_or(HUNG_UP, |(exit, _)| exit);
+            self.model.remove_window_if_unlinked(pane.window);
+        }
+        overlay.task().into_iter().for_each(|task| self.finish(task, Ok(exit)));
+        self.changed();
+    }
+
+    /// The program of a pane that is in no session has ended.
+    pub(super) fn popup_exited(&mut self, pane: PaneId) {
+        let Some(client) = self.popup_owner(pane) else { return self.model.kill_pane(pane) };
+        if let (Some(Overlay::Popup(popup)), Some((exit, _))) =
+            (self.ui.overlay(client), self.model[pane].death)
+            && popup.closes_after(exit)
+        {
+            self.close_overlay(client);
+        }
+    }
+
+    /// Gives a popup's pane the size of its box.
+    pub fn fit_popup(&mut self, client: ClientId) {
+        if let (Some(Overlay::Popup(popup)), Some(size)) = (self.ui.overlay(client), self.model[client].size)
+        {
+            let (window, size) = (self.model[popup.pane].window, popup.inside(size).size());
+            self.model[window].layout.resize(size);
+            self.model.arrange(window);
+        }
+    }
+
+    /// Offers input to what the client has open, and says whether it was taken.
+    pub(super) fn intercept(&mut self, client: ClientId, event: &Event) -> bool {
+        let Some(own) = self.ui.clients.get_mut(&client) else { return false };
+        let (has_prompt, has_overlay) = (own.dialogs.prompt.is_some(), own.dialogs.overlay.is_some());
+        let passes_keys = own.dialogs.passes_keys;
+        match event {
+            Event::Focus(_) | Event::Reply(_) => return false,
+            // A paste stays with what it began in.
+            Event::PasteStart => own.takes_paste = has_prompt || has_overlay,
+            Event::Paste(_) | Event::PasteEnd if !own.takes_paste => return false,
+            _ => {}
+        }
+        if event.key().is_some() || matches!(event, Event::Mouse(MouseEvent { kind: MouseKind::Press, .. })) {
+            self.clear_message_if(client, |message| !message.outlasts_keys);
+        }
+        match event {
+            _ if has_prompt && self.prompt_input(client, event) => true,
+            _ if has_overlay && self.overlay_input(client, event) => true,
+            Event::Key(key) if passes_keys => {
+                self.pass_key(client, *key);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    fn pass_key(&mut self, client: ClientId, key: KeyEvent) {
+        let Some(target) = self.model.client_target(client) else { return };
+        match key.keys().find_map(|name| self.model.keys.get(PASS_KEYS, name)).filter(|_| key.is_bindable()) {
+            Some(binding) => {
+                let origin = Origin {
+                    client: Some(client),
+                    current: target.into(),
+                    key: Some(key),
+                    ..Origin::default()
+                };
+                self.run_next_as(origin, binding.script.clone());
+            }
+            None if self.model[client].flags.read_only => {}
+            // The keys of a mode are not the pane's, so they work as ever.
+            None if self.ui.in_mode(target.pane) => self.route(client, Event::Key(key)),
+            None => self.press(Some(client), target, key),
+        }
+    }
+
+    fn prompt_input(&mut self, client: ClientId, event: &Event) -> bool {
+        let Some(session) = self.model[client].session.filter(|_| !matches!(event, Event::Mouse(_))) else {
+            return true;
+        };
+        let Some(prompt) = &mut self.ui.dialogs_mut(client).prompt else { return false };
+        let (task, of, takes) = (prompt.task, prompt.of, prompt.takes);
+        let reaction = match (event, event.key()) {
+            (Event::Paste(text), _) => prompt.paste(&String::from_utf8_lossy(text)),
+            (Event::PasteStart | Event::PasteEnd, _) if takes != Takes::KeyName => Reaction::Open,
+            (_, Some(key)) => prompt.key(key, self.model, self.model.session_options(session)),
+            (_, None) => Reaction::Open,
+        };
+        match &reaction {
+            Reaction::Open => {}
+            Reaction::Changed(text) => self.on_task_output(task, text.as_bytes()),
+            Reaction::Complete(line) => {
+                let (start, words) = family::prompts::completions(self, session, of, line);
+                self.ui
+                    .dialogs_mut(client)
+                    .prompt
+                    .iter_mut()
+                    .for_each(|prompt| prompt.complete(start, words.clone()));
+            }
+            Reaction::Cancelled => self.close_prompt(client),
+            Reaction::Answered(answers) | Reaction::Interrupted(answers) => {
+                if matches!(takes, Takes::Line | Takes::Changes) {
+                    family::prompts::remember(self, of, answers);
+                }
+                self.answer(task, if takes == Takes::Changes { &[] } else { answers });
+                self.close_prompt(client);
+            }
+        }
+        !matches!(reaction, Reaction::Interrupted(_))
+    }
+
+    fn overlay_input(&mut self, client: ClientId, event: &Event) -> bool {
+        let size = self.model[client].size.unwrap_or_default();
+        let key = event.key().filter(|_| matches!(event, Event::Key(_)));
+        match (self.ui.overlay(client), event) {
+            (None, _) => return false,
+            (Some(Overlay::Popup(popup)), _) => self.popup_input(client, popup.pane, size, event),
+            (Some(Overlay::Menu(_)), _) => self.menu_input(client, size, event),
+            (Some(Overlay::Finder(_)), Event::Mouse(mouse)) => self.finder_mouse(client, size, *mouse),
+            (Some(Overlay::Finder(_)), Event::Paste(text)) => {
+                self.work_finder(client, |list, _| list.paste(&String::from_utf8_lossy(text)));
+            }
+            (Some(Overlay::Finder(_)), _) => {
+                self.work_finder(client, |list, model| {
+                    key.map_or_else(Response::default, |key| list.key(key, model))
+                });
+            }
+            (Some(Overlay::PaneNumbers(numbers)), _) => {
+                let (task, Some(key)) = (numbers.task, key.filter(|_| !numbers.ignores_keys)) else {
+                    return false;
+                };
+                let (index, window) = (PaneNumbers::index_of(key), self.model.window_of(&self.model[client]));
+                let mut panes =
+                    window.into_iter().flat_map(|window| self.model[window].panes.iter().copied());
+                let chosen = panes.find(|&pane| self.model.pane_index(pane) == index);
+                if let Some(pane) = chosen {
+                    self.answer(task, &[pane.to_string()]);
+                }
+                self.close_overlay(client);
+                return chosen.is_some()
+                    || index.is_some_and(|index| index < 10)
+                    || key.code == KeyCode::Escape;
+            }
+        }
+        true
+    }
+
+    fn menu_input(&mut self, client: ClientId, size: Size, event: &Event) {
+        let Some(Overlay::Menu(menu)) = &mut self.ui.dialogs_mut(client).overlay else { return };
+        let task = menu.task;
+        let choice = match event {
+            Event::Key(key) if key.is_bindable() => menu.key(key.key()),
+            Event::Mouse(mouse) => menu.mouse(*mouse, size),
+            _ => return,
+        };
+        match choice {
+            Choice::Pending => return,
+            Choice::Made(command) => self.answer(task, &[command]),
+            Choice::Dismissed => {}
+        }
+        self.close_overlay(client);
+    }
+
+    /// One click chooses a row, and one outside closes the finder.
+    fn finder_mouse(&mut self, client: ClientId, size: Size, event: MouseEvent) {
+        use crate::input::MouseAction::{DoubleClick, WheelDown, WheelUp};
+        let rect = List::place(size);
+        let action = match event.button {
+            _ if event.kind != MouseKind::Press => return,
+            Button::WHEEL_UP => WheelUp,
+            Button::WHEEL_DOWN => WheelDown,
+            _ if !rect.contains(event.at) => return self.close_overlay(client),
+            button => DoubleClick(button),
+        };
+        let at = Point::new(event.at.x.saturating_sub(rect.x), event.at.y.saturating_sub(rect.y));
+        self.work_finder(client, |list, model| list.mouse(action, at, model));
+    }
+
+    fn popup_input(&mut self, client: ClientId, pane: PaneId, size: Size, event: &Event) {
+        let Some(Overlay::Popup(popup)) = self.ui.overlay(client) else { return };
+        let (modes, mut bytes) = (self.model[pane].terminal.input_modes(), Vec::new());
+        let (inside, has_ended) = (popup.inside(size), !self.model[pane].is_running());
+        match event {
+            Event::Key(key) if has_ended => {
+                let closes = popup.any_key || [KeyCode::Escape.into(), Key::ctrl('c')].contains(&key.key());
+                if closes && key.is_bindable() {
+                    self.close_overlay(client);
+                }
+            }
+            _ if self.model[client].flags.read_only => {}
+            Event::Key(key) => self.type_key(pane, key),
+            Event::Mouse(mouse) => {
+                let is_ours = self.model[client]
+                    .session
+                    .is_some_and(|id| self.model.session_options(id).get(opt::MOUSE));
+                if let Some(Overlay::Popup(popup)) = &mut self.ui.dialogs_mut(client).overlay
+                    && is_ours
+                    && popup.drag(*mouse, size)
+                {
+                    self.fit_popup(client);
+                } else if inside.contains(mouse.at)
+                    || (mouse.kind != MouseKind::Press && mouse.button != Button::NONE)
+                {
+                    let at =
+                        Point::new(mouse.at.x.saturating_sub(inside.x), mouse.at.y.saturating_sub(inside.y));
+                    self.report_mouse(pane, MouseEvent { at, ..*mouse });
+                }
+            }
+            Event::PasteStart => encode::paste_start(&modes, &mut bytes),
+            Event::Paste(text) => encode::paste_chunk(text, &modes, &mut bytes),
+            Event::PasteEnd => encode::paste_end(&modes, &mut bytes),
+            Event::Focus(_) | Event::Reply(_) => {}
+        }
+        if !bytes.is_empty() {
+            self.host.write(pane, &bytes);
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! The lines around panes, with their titles and indicators, and what fills a client beyond its window.
+
+use rustc_hash::FxHashMap;
+
+use super::lines::{Arms, ring};
+use super::{Canvas, Viewer};
+use crate::format::RangeKind;
+use crate::grid::{Attrs, Rect, Style, text};
+use crate::model::PaneId;
+use crate::model::options::{BorderIndicators, BorderLines, BorderStatus, BoxLines, opt};
+
+/// A `range=control|N` in a pane's title, in the window's coordinates.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Control {
+    pub rect: Rect,
+    pub pane: PaneId,
+    pub number: u8,
+}
+
+/// How one pane has its border drawn.
+struct Edging {
+    style: Style,
+    marked: bool,
+    /// The last digit of its index.
+    digit: String,
+}
+
+/// Draws the borders of panes that share a plane: all the tiles, or one floating pane.
+pub(super) fn draw(
+    canvas: &mut Canvas,
+    viewer: &Viewer,
+    panes: &[(PaneId, Rect)],
+    controls: &mut Vec<Control>,
+) {
+    let model = viewer.world.model;
+    let options = model.window_options(viewer.target.window);
+    let (lines, indicators) = (options.get(opt::PANE_BORDER_LINES), options.get(opt::PANE_BORDER_INDICATORS));
+    let active = panes.iter().position(|&(pane, _)| pane == viewer.target.pane);
+    let status = options.get(opt::PANE_BORDER_STATUS);
+    let halved = panes.len() == 2
+        && status == BorderStatus::Off
+        && matches!(indicators, BorderIndicators::Colour | BorderIndicators::Both);
+    let edgings: Vec<_> = panes.iter().map(|&(pane, _)| edging(viewer, pane)).collect();
+
+    // A cell belongs to the active pane if that touches it, or else to the first pane that does.
+    let mut cells = FxHashMap::<_, (Arms, usize, bool)>::default();
+    for (index, &(_, rect)) in panes.iter().enumerate() {
+        for (x, y, arms) in ring(rect) {
+            let (all_arms, owner, marked) = cells.entry((x, y)).or_insert((arms, index, false));
+            let takes = if halved { in_far_half(rect, x, y) } else { active == Some(index) };
+            *all_arms |= arms;
+            *marked |= edgings[index].marked;
+            *owner = if takes { index } else { *owner };
+        }
+    }
+    let style_at = |&(_, owner, marked): &(Arms, usize, bool)| {
+        let mut style = edgings[owner].style;
+        style.attrs.toggle(if marked { Attrs::REVERSE } else { Attrs::empty() });
+        style
+    };
+    for (&(x, y), cell @ &(arms, owner, _)) in &cells {
+        let glyph = match lines {
+            BorderLines::Single => arms.glyph(BoxLines::Single),
+            BorderLines::Double => arms.glyph(BoxLines::Double),
+            BorderLines::Heavy => arms.glyph(BoxLines::Heavy),
+            BorderLines::Simple => arms.glyph(BoxLines::Simple),
+            BorderLines::Number => &edgings[owner].digit,
+            BorderLines::Spaces => " ",
+        };
+        canvas.put(x, y, glyph, 1, style_at(cell), None);
+    }
+
+    if let (Some(active), BorderIndicators::Arrows | BorderIndicators::Both) = (active, indicators) {
+        let rect = panes[active].1;
+        let arrows = [
+            (Some(rect.x + 1), rect.y.checked_sub(1), viewer.symbol("↓", "v")),
+            (Some(rect.x + 1), Some(rect.bottom()), viewer.symbol("↑", "^")),
+            (rect.x.checked_sub(1), Some(rect.y + 1), viewer.symbol("→", ">")),
+            (Some(rect.right()), Some(rect.y + 1), viewer.symbol("←", "<")),
+        ];
+        for ((x, y), arrow) in arrows.into_iter().filter_map(|(x, y, arrow)| Some((x.zip(y)?, arrow))) {
+            if let Some(cell) = cells.get(&(x, y)) {
+                canvas.put(x, y, arrow, 1, style_at(cell), None);
+            }
+        }
+    }
+
+    for (&(pane, rect), edging) in panes.iter().zip(&edgings) {
+        let row = match status {
+            BorderStatus::Off => None,
+            BorderStatus::Top => rect.y.checked_sub(1),
+            BorderStatus::Bottom => Some(rect.bottom()),
+        };
+        let Some(y) = row else { continue };
+        let place = Rect::new(rect.x + 2, y, rect.cols.saturating_sub(2), 1);
+        let title = viewer.about(pane).expand_time(model.pane_options(pane).get(opt::PANE_BORDER_FORMAT));
+        for range in canvas.format(place, &title, edging.style) {
+            if let RangeKind::Control(number) = range.kind {
+                let rect = Rect::new(place.x + range.columns.start, y, range.columns.len() as u16, 1);
+                controls.push(Control { rect, pane, number });
+            }
+        }
+    }
+}
+
+fn edging(viewer: &Viewer, pane: PaneId) -> Edging {
+    let model = viewer.world.model;
+    let option =
+        if pane == viewer.target.pane { opt::PANE_ACTIVE_BORDER_STYLE } else { opt::PANE_BORDER_STYLE };
+    Edging {
+        style: super::style(&viewer.about(pane), model.pane_options(pane).get(option), Style::default()),
+        marked: model.marked().is_some_and(|mark| mark.pane == pane),
+        digit: (model.pane_index(pane).unwrap_or(0) % 10).to_string(),
+    }
+}
+
+/// Whether a cell beside `rect` is in the lower or the right half of its side.
+fn in_far_half(rect: Rect, x: u16, y: u16) -> bool {
+    if x < rect.x { y > rect.y + rect.rows / 2 } else { x > rect.x + rect.cols / 2 }
+}
+
+/// Fills the canvas, which is larger than the window in its top left corner, beyond that window's border.
+pub(super) fn fill_beyond(canvas: &mut Canvas, viewer: &Viewer, window: Rect) {
+    let options = viewer.world.model.window_options(viewer.target.window);
+    let chosen =
+        text::clusters(options.get(opt::FILL_CHARACTER)).next().filter(|c| text::cluster_width(c) == 1);
+    let (filler, size) = (chosen.unwrap_or(viewer.symbol("·", ".")), canvas.size());
+    let style = viewer.style(opt::PANE_BORDER_STYLE);
+    for y in 0..size.rows {
+        for x in if y > window.rows { 0 } else { window.cols.saturating_add(1) }..size.cols {
+            canvas.put(x, y, filler, 1, style, None);
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! Drawing on one part of a frame, in that part's own coordinates, around whatever covers it.
+
+use std::sync::Arc;
+
+use crate::emulator::Terminal;
+use crate::format::{self, Range};
+use crate::grid::{Color, Link, Point, Rect, Row, Size, Style, text};
+use crate::outer::Frame;
+
+/// Where something is on a frame, and how much of it shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Region {
+    /// Its top left corner, which is off the frame when a large window is panned.
+    left: i32,
+    top: i32,
+    size: Size,
+    /// In the frame's coordinates.
+    clip: Rect,
+}
+
+impl Region {
+    /// Something of `size` whose part `seen` appears with its corner at `at`.
+    pub fn panned(size: Size, seen: Rect, at: Point) -> Self {
+        let (left, top) = (i32::from(at.x) - i32::from(seen.x), i32::from(at.y) - i32::from(seen.y));
+        Self { left, top, size, clip: Rect { x: at.x, y: at.y, ..seen } }
+    }
+
+    pub fn within(self, rect: Rect) -> Self {
+        let (left, top) = (self.left + i32::from(rect.x), self.top + i32::from(rect.y));
+        let (x, y) = (clamp(left), clamp(top));
+        let (right, bottom) = (clamp(left + i32::from(rect.cols)), clamp(top + i32::from(rect.rows)));
+        Self {
+            left,
+            top,
+            size: rect.size(),
+            clip: self.clip.intersection(Rect::new(x, y, right - x, bottom - y)),
+        }
+    }
+
+    pub fn clip(self) -> Rect {
+        self.clip
+    }
+
+    /// Where one of its cells is on the frame, if it is.
+    pub fn to_frame(self, point: Point) -> Option<Point> {
+        let (x, y) = (self.left + i32::from(point.x), self.top + i32::from(point.y));
+        Some(Point::new(x.try_into().ok()?, y.try_into().ok()?)).filter(|&at| self.clip.contains(at))
+    }
+
+    /// A point of the frame in its coordinates. What is above or left of it is taken to be on its edge.
+    pub fn to_own(self, point: Point) -> Point {
+        Point::new(clamp(i32::from(point.x) - self.left), clamp(i32::from(point.y) - self.top))
+    }
+}
+
+impl From<Rect> for Region {
+    fn from(rect: Rect) -> Self {
+        Self { left: rect.x.into(), top: rect.y.into(), size: rect.size(), clip: rect }
+    }
+}
+
+fn clamp(coordinate: i32) -> u16 {
+    coordinate.clamp(0, u16::MAX.into()) as u16
+}
+
+/// What stands in for the default colours, as `window-style` has it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Tint {
+    pub fg: Color,
+    pub bg: Color,
+}
+
+impl Tint {
+    fn apply(self, style: Style) -> Style {
+        let or = |color, default| if color == Color::Default { default } else { color };
+        Style { fg: or(style.fg, self.fg), bg: or(style.bg, self.bg), ..style }
+    }
+}
+
+pub struct Canvas<'a> {
+    frame: &'a mut Frame,
+    region: Region,
+    /// What is in front, in the frame's coordinates. Nothing is drawn there, so each cell has one painter.
+    covers: &'a [Rect],
+    tint: Tint,
+}
+
+impl<'a> Canvas<'a> {
+    pub(super) fn new(frame: &'a mut Frame, region: impl Into<Region>, covers: &'a [Rect]) -> Self {
+        Self { frame, region: region.into(), covers, tint: Tint::default() }
+    }
+
+    pub(super) fn tinted(self, tint: Tint) -> Self {
+        Self { tint, ..self }
+    }
+
+    pub fn size(&self) -> Size {
+        self.region.size
+    }
+
+    pub fn within(&mut self, rect: Rect) -> Canvas<'_> {
+        Canvas { frame: self.frame, region: self.region.within(rect), covers: self.covers, tint: self.tint }
+    }
+
+    /// Row `y` alone.
+    pub fn row(&mut self, y: u16) -> Canvas<'_> {
+        self.within(Rect::new(0, y, self.size().cols, 1))
+    }
+
+    fn visible(&self, x: u16, y: u16) -> Option<Point> {
+        self.region
+            .to_frame(Point::new(x, y))
+            .filter(|&at| !self.covers.iter().any(|cover| cover.contains(at)))
+    }
+
+    /// Draws one cluster. Where only half of a wide one shows, that half is blank.
+    pub fn put(&mut self, x: u16, y: u16, cluster: &str, width: u16, style: Style, link: Option<&Arc<Link>>) {
+        let (style, first) = (self.tint.apply(style), self.visible(x, y));
+        let (at, cluster, width) =
+            match (first, if width > 1 { self.visible(x.saturating_add(1), y) } else { first }) {
+                (Some(at), Some(_)) => (at, cluster, width),
+                (Some(at), None) | (None, Some(at)) => (at, " ", 1),
+                (None, None) => return,
+            };
+        let mut span = self.frame.span(at, width);
+        let pen = span.pen(style, link.map(Arc::as_ref));
+        span.push(cluster, width.into(), pen);
+    }
+
+    /// Draws plain text, less any control characters, and returns the column after it.
+    pub fn text(&mut self, mut x: u16, y: u16, text: &str, style: Style) -> u16 {
+        for cluster in text::clusters(text) {
+            let width = text::cluster_width(cluster) as u16;
+            if x >= self.size().cols {
+                break;
+            } else if width > 0 {
+                self.put(x, y, cluster, width, style, None);
+                x = x.saturating_add(width);
+            }
+        }
+        x
+    }
+
+    pub fn fill(&mut self, rect: Rect, style: Style) {
+        let (rect, style) = (self.region.within(rect).clip, self.tint.apply(style));
+        each_uncovered(rect, self.covers, &mut |part| self.frame.fill(part, ' ', style));
+    }
+
+    pub fn clear(&mut self, style: Style) {
+        self.fill(self.size().into(), style);
+    }
+
+    /// Lays out text with `#[…]` in it on the first row of `rect`. Returns its ranges for the mouse, in
+    /// columns of `rect`.
+    pub fn format(&mut self, rect: Rect, expanded: &str, style: Style) -> Vec<Range> {
+        let (line, mut canvas) = (format::lay_out(expanded, rect.cols, style), self.within(rect));
+        for glyph in line.glyphs {
+            canvas.put(glyph.x, 0, glyph.text, glyph.width.into(), glyph.style, None);
+        }
+        line.ranges
+    }
+
+    /// Draws a row of a terminal across row `y`.
+    pub(super) fn terminal_row(&mut self, y: u16, terminal: &Terminal, row: &Row) {
+        let Self { frame, region, covers, tint } = self;
+        let colored = |style| tint.apply(terminal.resolve(style));
+        each_uncovered(region.within(Rect::new(0, y, region.size.cols, 1)).clip, covers, &mut |part| {
+            let at = Point::new(part.x, part.y);
+            let (mut span, mut hidden) = (frame.span(at, part.cols), region.to_own(at).x);
+            for run in row.spans() {
+                if hidden >= run.cols {
+                    hidden -= run.cols;
+                    continue;
+                }
+                let (pen, step) = (span.pen(colored(run.pen.style()), run.pen.link.as_deref()), run.step());
+                let mut cells = run.cells().skip((hidden / step).into());
+                if std::mem::take(&mut hidden) % step != 0 {
+                    cells.next();
+                    span.push_char(' ', 1, pen);
+                }
+                cells.for_each(|cell| span.push(cell, step.into(), pen));
+            }
+            let pen = span.pen(colored(Style { bg: row.fill(), ..Style::default() }), None);
+            span.fill(' ', pen);
+        });
+    }
+}
+
+/// Cuts what `covers` leave of `rect` into rectangles.
+fn each_uncovered(rect: Rect, covers: &[Rect], visit: &mut impl FnMut(Rect)) {
+    if rect.is_empty() {
+        return;
+    }
+    let Some(first) = covers.iter().position(|cover| !cover.intersection(rect).is_empty()) else {
+        return visit(rect);
+    };
+    let hole = covers[first].intersection(rect);
+    let above = Rect { rows: hole.y - rect.y, ..rect };
+    let below = Rect { y: hole.bottom(), rows: rect.bottom() - hole.bottom(), ..rect };
+    let left = Rect { x: rect.x, cols: hole.x - rect.x, ..hole };
+    let right = Rect { x: hole.right(), cols: rect.right() - hole.right(), ..hole };
+    for part in [above, below, left, right] {
+        each_uncovered(part, &covers[first + 1..], visit);
+    }
+}

@@ -1,0 +1,110 @@
+//! Large digits, for the clock and for the numbers of `display-panes`.
+
+use super::{Canvas, Mode, Viewer};
+use crate::format::{Scope, Tick};
+use crate::grid::{Color, Point, Rect, Style, text};
+use crate::input::{Key, KeyCode};
+use crate::model::options::{ClockStyle, opt};
+use crate::model::variables::Variables;
+use crate::model::{Pane, PaneId, TaskId};
+
+const HEIGHT: u16 = 5;
+/// Three blocks of two columns, and a gap.
+const ADVANCE: u16 = 8;
+
+/// Five rows of three blocks, a row to an octal digit.
+fn shape(character: char) -> u16 {
+    const DIGITS: [u16; 10] =
+        [0o75557, 0o26227, 0o71747, 0o71717, 0o55711, 0o74717, 0o74757, 0o71111, 0o75757, 0o75717];
+    match character {
+        '0'..='9' => DIGITS[character as usize - '0' as usize],
+        ':' => 0o02020,
+        'A' => 0o75755,
+        'P' => 0o75744,
+        'M' => 0o57755,
+        _ => 0,
+    }
+}
+
+/// Writes ASCII text in the middle of the canvas: large if there is room, and else as it is.
+fn banner(canvas: &mut Canvas, text: &str, color: Color) {
+    let (size, length) = (canvas.size(), text.len() as u16);
+    let width = (length * ADVANCE).saturating_sub(2);
+    if size.cols < width || size.rows < HEIGHT {
+        canvas.text(
+            size.cols.saturating_sub(length) / 2,
+            size.rows / 2,
+            text,
+            Style { fg: color, ..Style::default() },
+        );
+        return;
+    }
+    let (left, top) = ((size.cols - width) / 2, (size.rows - HEIGHT) / 2);
+    // Full blocks would be missing from an ASCII terminal, and a background from one without colours.
+    let ink = Style { fg: color, attrs: crate::grid::Attrs::REVERSE, ..Style::default() };
+    for (place, character) in (0..).zip(text.chars()) {
+        for block in (0..3 * HEIGHT).filter(|block| shape(character) & (0o40000 >> block) != 0) {
+            canvas.fill(Rect::new(left + place * ADVANCE + block % 3 * 2, top + block / 3, 2, 1), ink);
+        }
+    }
+}
+
+pub struct Clock;
+
+impl Mode for Clock {
+    fn name(&self) -> &'static str {
+        "clock-mode"
+    }
+
+    fn draw(&self, canvas: &mut Canvas, pane: &Pane, variables: &Variables) -> Option<Point> {
+        let options = variables.world.model.pane_options(pane.id);
+        let (pattern, tick) = match options.get(opt::CLOCK_MODE_STYLE) {
+            ClockStyle::Twelve => ("%-I:%M %p", Tick::Minute),
+            ClockStyle::TwentyFour => ("%H:%M", Tick::Minute),
+            ClockStyle::TwelveWithSeconds => ("%-I:%M:%S %p", Tick::Second),
+            ClockStyle::TwentyFourWithSeconds => ("%H:%M:%S", Tick::Second),
+        };
+        canvas.clear(Style::default());
+        banner(
+            canvas,
+            &variables.now(tick).strftime(pattern).to_string(),
+            options.get(opt::CLOCK_MODE_COLOUR),
+        );
+        None
+    }
+}
+
+/// What `display-panes` shows.
+pub struct PaneNumbers {
+    /// Is answered with the id of the chosen pane.
+    pub task: TaskId,
+    /// Keys go on to the pane, and do not end it.
+    pub ignores_keys: bool,
+}
+
+impl PaneNumbers {
+    /// The index that a key stands for: the digits, and then the letters.
+    pub fn index_of(key: Key) -> Option<u32> {
+        match key.code {
+            KeyCode::Char(c @ ('0'..='9' | 'a'..='z')) | KeyCode::Keypad(c) if key.mods.is_empty() => {
+                c.to_digit(36)
+            }
+            _ => None,
+        }
+    }
+
+    /// Draws over one pane.
+    pub(super) fn draw(canvas: &mut Canvas, viewer: &Viewer, pane: PaneId) {
+        let Some(index) = viewer.world.model.pane_index(pane) else { return };
+        let is_active = pane == viewer.target.pane;
+        let option = if is_active { opt::DISPLAY_PANES_ACTIVE_COLOUR } else { opt::DISPLAY_PANES_COLOUR };
+        let (color, size) = (viewer.options().get(option), canvas.size());
+        let letter = char::from_digit(index, 36).filter(char::is_ascii_lowercase);
+        let note =
+            format!("{}{}x{}", letter.map_or(String::new(), |key| format!("({key}) ")), size.cols, size.rows);
+        if let Some(x) = size.cols.checked_sub(text::width(&note) as u16).filter(|_| size.rows > 1) {
+            canvas.text(x, 0, &note, Style { fg: color, ..Style::default() });
+        }
+        banner(canvas, &index.to_string(), color);
+    }
+}

@@ -1,0 +1,209 @@
+//! One line of text being edited, for prompts and for the queries of lists.
+
+use std::ops::Range;
+
+use super::Canvas;
+use crate::grid::{Style, text};
+use crate::input::{Key, KeyCode, Mods};
+
+/// The longest line, in bytes. The rest of a larger paste is left out.
+const MAX_LENGTH: usize = 1 << 16;
+
+#[derive(Clone, Debug, Default)]
+pub struct Editor {
+    text: String,
+    /// A byte offset, between clusters.
+    cursor: usize,
+    /// What was last cut by the word or by the line.
+    cut: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Motion {
+    Stay,
+    Left,
+    Right,
+    Start,
+    End,
+    WordBack,
+    /// To just after this word or the next.
+    WordEnd,
+    NextWord,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Edit {
+    Move(Motion),
+    Delete(Motion),
+    Clear,
+    Transpose,
+    Type(char),
+}
+
+impl Edit {
+    /// What a key means with emacs keys, and in vi's insert mode.
+    pub fn of(key: Key) -> Option<Self> {
+        use {Edit::*, KeyCode as K, Motion::*};
+        const PLAIN: Mods = Mods::empty();
+        Some(match (key.mods, key.code) {
+            (PLAIN, K::Left) | (Mods::CTRL, K::Char('b')) => Move(Left),
+            (PLAIN, K::Right) | (Mods::CTRL, K::Char('f')) => Move(Right),
+            (PLAIN, K::Home) | (Mods::CTRL, K::Char('a')) => Move(Start),
+            (PLAIN, K::End) | (Mods::CTRL, K::Char('e')) => Move(End),
+            (Mods::CTRL | Mods::ALT, K::Left) | (Mods::ALT, K::Char('b')) => Move(WordBack),
+            (Mods::CTRL | Mods::ALT, K::Right) | (Mods::ALT, K::Char('f')) => Move(WordEnd),
+            (PLAIN | Mods::SHIFT, K::Backspace) | (Mods::CTRL, K::Char('h')) => Delete(Left),
+            (PLAIN, K::Delete) | (Mods::CTRL, K::Char('d')) => Delete(Right),
+            (Mods::CTRL | Mods::ALT, K::Backspace) | (Mods::CTRL, K::Char('w')) => Delete(WordBack),
+            (Mods::ALT, K::Char('d')) => Delete(WordEnd),
+            (Mods::CTRL, K::Char('k')) => Delete(End),
+            (Mods::CTRL, K::Char('u')) => Clear,
+            (Mods::CTRL, K::Char('t')) => Transpose,
+            (PLAIN | Mods::SHIFT, K::Char(c) | K::Keypad(c)) if !c.is_control() => Type(c),
+            _ => return None,
+        })
+    }
+}
+
+impl Editor {
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn before_cursor(&self) -> &str {
+        &self.text[..self.cursor]
+    }
+
+    pub(super) fn last_cut(&self) -> &str {
+        &self.cut
+    }
+
+    pub fn set(&mut self, text: &str) {
+        self.replace(0..self.text.len(), text);
+    }
+
+    /// Line breaks and tabs become spaces, and other controls are left out.
+    pub fn insert(&mut self, text: &str) {
+        self.replace(self.cursor..self.cursor, text);
+    }
+
+    /// Replaces the text from byte `start` up to the cursor.
+    pub(super) fn replace_from(&mut self, start: usize, text: &str) {
+        self.replace(start..self.cursor, text);
+    }
+
+    fn replace(&mut self, range: Range<usize>, text: &str) {
+        let room = MAX_LENGTH - (self.text.len() - range.len());
+        let spaced = text[..text.floor_char_boundary(room)].replace(['\t', '\n', '\r'], " ");
+        let clean = text::sanitize(&spaced);
+        self.cursor = range.start + clean.len();
+        self.text.replace_range(range, &clean);
+    }
+
+    /// Words end at spaces, and where `separators` start or stop.
+    pub(super) fn edit(&mut self, edit: Edit, separators: &str) {
+        match edit {
+            Edit::Move(motion) => self.cursor = self.reach(motion, separators),
+            Edit::Delete(motion) => {
+                let end = self.reach(motion, separators);
+                let range = self.cursor.min(end)..self.cursor.max(end);
+                if !matches!(motion, Motion::Left | Motion::Right) {
+                    self.cut = self.text[range.clone()].to_owned();
+                }
+                self.replace(range, "");
+            }
+            Edit::Clear => (self.cut, self.cursor) = (std::mem::take(&mut self.text), 0),
+            Edit::Transpose => {
+                let end = self.reach(Motion::Right, "");
+                if let [.., first, second] = text::clusters(&self.text[..end]).collect::<Vec<_>>()[..] {
+                    let swapped = format!("{second}{first}");
+                    self.replace(end - swapped.len()..end, &swapped);
+                }
+            }
+            Edit::Type(character) => self.insert(character.encode_utf8(&mut [0; 4])),
+        }
+    }
+
+    fn reach(&self, motion: Motion, separators: &str) -> usize {
+        let (before, after) = self.text.split_at(self.cursor);
+        let like = |first: Option<char>| {
+            let class = move |c: char| (c.is_whitespace(), separators.contains(c));
+            move |c: char| first.map(class) == Some(class(c))
+        };
+        let offset_of = |rest: &str| self.text.len() - rest.len();
+        match motion {
+            Motion::Stay => self.cursor,
+            Motion::Left => self.cursor - text::clusters(before).last().map_or(0, str::len),
+            Motion::Right => self.cursor + text::clusters(after).next().map_or(0, str::len),
+            Motion::Start => 0,
+            Motion::End => self.text.len(),
+            Motion::WordBack => {
+                before.trim_end().trim_end_matches(like(before.trim_end().chars().last())).len()
+            }
+            Motion::WordEnd => {
+                offset_of(after.trim_start().trim_start_matches(like(after.trim_start().chars().next())))
+            }
+            Motion::NextWord => offset_of(after.trim_start_matches(like(after.chars().next())).trim_start()),
+        }
+    }
+
+    /// Draws from column `x` of the canvas's first row, scrolled so that the cursor shows, and returns
+    /// the cursor's column.
+    pub(super) fn draw(&self, canvas: &mut Canvas, x: u16, style: Style) -> u16 {
+        let room = usize::from(canvas.size().cols.saturating_sub(x));
+        let (mut lead, mut start) = (text::width(self.before_cursor()), 0);
+        for cluster in text::clusters(self.before_cursor()) {
+            if lead < room {
+                break;
+            }
+            lead = lead.saturating_sub(text::cluster_width(cluster));
+            start += cluster.len();
+        }
+        canvas.text(x, 0, &self.text[start..], style);
+        x + lead as u16
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// `|` marks the cursor.
+    fn after(line: &str, keys: &str) -> String {
+        let mut editor =
+            Editor { text: line.replace('|', ""), cursor: line.find('|').unwrap(), cut: String::new() };
+        for name in keys.split(' ') {
+            editor.edit(Edit::of(name.parse().unwrap()).unwrap(), "-/");
+        }
+        format!("{}|{}", editor.before_cursor(), &editor.text[editor.cursor..])
+    }
+
+    #[test]
+    fn keys_edit_by_cluster_and_by_word() {
+        for (line, keys, expected) in [
+            ("ab|", "Left x", "ax|b"),
+            ("a👩‍👩‍👧|", "BSpace", "a|"),
+            ("|e\u{301}x", "C-d", "|x"),
+            ("new-window  |", "C-w", "new-|"),
+            ("new-window|", "C-w C-w", "new|"),
+            ("|  one/two", "M-f", "  one|/two"),
+            ("one two|", "M-b M-b M-d", "| two"),
+            ("one| two", "C-k", "one|"),
+            ("one| two", "C-u", "|"),
+            ("a日|", "C-t", "日a|"),
+            ("a|bc", "C-t", "ba|c"),
+            ("|", "C-t BSpace C-w M-f C-d", "|"),
+        ] {
+            assert_eq!(after(line, keys), expected, "{keys} on {line}");
+        }
+    }
+
+    #[test]
+    fn a_paste_stays_one_bounded_line() {
+        let mut editor = Editor::default();
+        editor.insert("a\r\x1b[31mb\x07");
+        assert_eq!(editor.text(), "a b");
+        editor.insert(&"日".repeat(MAX_LENGTH));
+        assert!((MAX_LENGTH - 2..=MAX_LENGTH).contains(&editor.text().len()));
+    }
+}

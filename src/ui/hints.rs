@@ -1,0 +1,186 @@
+//! The panel that shows a key table after a pause, made from its bindings and their notes.
+
+use super::lines::{Outline, inset, title};
+use super::{Canvas, Viewer};
+use crate::grid::{Attrs, Rect, Style, text};
+use crate::input::{Key, KeyCode, Mods};
+use crate::model::keys::{Binding, KeyTable, PREFIX};
+use crate::model::options::opt;
+use crate::script::{Script, Word};
+
+/// Each group's commands, with the most wanted first. Any other command comes first in the last group.
+const GROUPS: [(&str, &str); 6] = [
+    (
+        "Panes",
+        "split-window select-pane resize-pane kill-pane new-pane display-panes break-pane last-pane \
+        join-pane move-pane swap-pane respawn-pane",
+    ),
+    (
+        "Windows",
+        "new-window next-window previous-window select-window rename-window kill-window last-window \
+        find-window move-window swap-window link-window",
+    ),
+    (
+        "Sessions",
+        "detach-client pick-window choose-tree new-session rename-session switch-client kill-session \
+        pass-keys choose-client suspend-client refresh-client",
+    ),
+    ("Copying", "copy-mode paste-buffer quick-select edit-history choose-buffer list-buffers delete-buffer"),
+    ("Layout", "next-layout previous-layout select-layout rotate-window"),
+    (
+        "More",
+        "pick-command command-prompt customize-mode display-menu clock-mode list-keys show-messages \
+        display-message send-prefix",
+    ),
+];
+
+const NARROWEST: u16 = 25;
+const WIDEST: u16 = 36;
+
+/// The command that a binding is for, which may be behind a prompt or a question.
+pub(super) fn purpose(script: &Script) -> &str {
+    let Some(call) = script.calls().first() else { return "" };
+    match (&*call.name, call.args.operands().first()) {
+        ("command-prompt" | "confirm-before", Some(Word::Block(inner))) => purpose(inner),
+        ("command-prompt" | "confirm-before", Some(Word::Text(line))) => line.split(' ').next().unwrap_or(""),
+        (name, _) => name,
+    }
+}
+
+/// Sorts bindings by group, and in it by how much they are wanted.
+pub(super) fn rank(key: Key, binding: &Binding) -> (usize, bool, Option<usize>, bool) {
+    let name = purpose(&binding.script);
+    let mut places =
+        GROUPS.iter().map(|(_, names)| names.split(' ').position(|known| known == name)).enumerate();
+    let (group, place) = places.find(|(_, place)| place.is_some()).unwrap_or((GROUPS.len() - 1, None));
+    let is_obscure = !key.mods.is_empty()
+        || name == "select-pane" && binding.script.calls()[0].args.has("m")
+        || name == "select-pane" && binding.script.calls()[0].args.has("M");
+    (group, is_obscure && place.is_some(), place, !is_arrow(key))
+}
+
+pub(super) fn note(binding: &Binding) -> String {
+    binding.note.clone().unwrap_or_else(|| binding.script.to_string())
+}
+
+fn is_arrow(key: Key) -> bool {
+    matches!(key.code, KeyCode::Up | KeyCode::Down | KeyCode::Left | KeyCode::Right)
+}
+
+/// Keys that differ only in direction or number, and run the same command, share a line.
+fn family(key: Key, binding: &Binding) -> Option<(Mods, bool, &str)> {
+    let is_serial = is_arrow(key) || matches!(key.code, KeyCode::Char('0'..='9'));
+    is_serial.then(|| (key.mods, is_arrow(key), purpose(&binding.script)))
+}
+
+/// The words that all the notes start and end with.
+fn gist(notes: &[String]) -> String {
+    let words: Vec<Vec<&str>> = notes.iter().map(|note| note.split(' ').collect()).collect();
+    let first = &words[0];
+    let start =
+        (0..first.len()).take_while(|&n| words.iter().all(|other| other.get(n) == first.get(n))).count();
+    let is_shared =
+        |&n: &usize| words.iter().all(|other| other.iter().rev().nth(n) == first.iter().rev().nth(n));
+    let end = (0..first.len() - start).take_while(is_shared).count();
+    [&first[..start], &first[first.len() - end..]].concat().join(" ")
+}
+
+/// The lines of each group, as keys and a note.
+fn entries(table: &KeyTable, arrows: &str) -> [Vec<(String, String)>; GROUPS.len()] {
+    let mut bindings: Vec<_> =
+        table.iter().filter(|(key, _)| !key.is_mouse()).map(|(&key, binding)| (key, binding)).collect();
+    bindings.sort_by_key(|&(key, binding)| rank(key, binding));
+    let mut groups = GROUPS.map(|_| Vec::new());
+    while let Some(&(key, binding)) = bindings.first() {
+        let kin = family(key, binding);
+        let is_kin =
+            |&mut (other, bound): &mut _| other == key || kin.is_some() && family(other, bound) == kin;
+        let (keys, notes): (Vec<_>, Vec<_>) =
+            bindings.extract_if(.., is_kin).map(|(key, bound)| (key, note(bound))).unzip();
+        let group = &mut groups[rank(key, binding).0];
+        let name = match keys[..] {
+            [_, _, _, _] if is_arrow(key) => {
+                Key::new(KeyCode::Char('x'), key.mods).to_string().replace('x', arrows)
+            }
+            [_, _, .., last] if !is_arrow(key) => format!("{key}-{}", Key::plain(last.code)),
+            _ => {
+                group.extend(keys.iter().map(Key::to_string).zip(notes));
+                continue;
+            }
+        };
+        let gist = gist(&notes);
+        group.push((name, if gist.is_empty() { purpose(&binding.script).replace('-', " ") } else { gist }));
+    }
+    groups
+}
+
+/// Puts each group under the shortest column so far, with at most `limit` lines. Returns the column and
+/// row of each, and the height of the whole.
+fn pack(lengths: &[usize], columns: usize, limit: usize) -> (Vec<(usize, usize)>, usize) {
+    let mut heights = vec![0; columns];
+    let mut place = |length: usize| {
+        let column = (0..columns).min_by_key(|&column| heights[column]).unwrap_or(0);
+        let row = heights[column];
+        heights[column] += length.min(limit) + 2;
+        (column, row)
+    };
+    let places = lengths.iter().map(|&length| place(length)).collect();
+    (places, heights.into_iter().max().unwrap_or(0).saturating_sub(1))
+}
+
+/// Draws the panel along the bottom of `room`, with as many keys as fit, and returns where it is.
+pub(super) fn draw(canvas: &mut Canvas, viewer: &Viewer, room: Rect, name: &str) -> Option<Rect> {
+    let table = viewer.world.model.keys.table(name)?;
+    let groups = GROUPS.iter().map(|group| group.0).zip(entries(table, viewer.symbol("←↓↑→", "arrows")));
+    let groups: Vec<_> = groups.filter(|(_, entries)| !entries.is_empty()).collect();
+    let lengths: Vec<_> = groups.iter().map(|(_, entries)| entries.len()).collect();
+    let columns = usize::from(room.cols.saturating_sub(3) / NARROWEST).max(1).min(groups.len());
+    // It leaves some of the window in sight where it can.
+    let most_rows = usize::from((room.rows * 2 / 3).max(18).min(room.rows)).checked_sub(2)?;
+    let longest = *lengths.iter().max()?;
+    let limit = (1..=longest).rfind(|&limit| pack(&lengths, columns, limit).1 <= most_rows).unwrap_or(1);
+    let (places, rows) = pack(&lengths, columns, limit);
+    let width = (room.cols.checked_sub(3)? / columns as u16).min(WIDEST);
+    let (cols, rows) = (width * columns as u16 + 3, rows.min(most_rows) as u16 + 2);
+    let cols = if room.cols - cols < columns as u16 { room.cols } else { cols };
+    let rect = Rect::new(room.x + (room.cols - cols) / 2, room.bottom() - rows, cols, rows);
+
+    let plain = viewer.style(opt::MENU_STYLE);
+    let (key_style, heading) =
+        (viewer.style_over(opt::KEY_STYLE, plain), Style { attrs: plain.attrs | Attrs::BOLD, ..plain });
+    let mut canvas = canvas.within(rect);
+    canvas.clear(plain);
+    let inside = inset(rect.size().into());
+    for ((group, entries), (column, row)) in groups.iter().zip(places) {
+        let mut canvas = canvas.within(inside);
+        let mut canvas =
+            canvas.within(Rect::new(1 + column as u16 * width, row as u16, width.saturating_sub(1), rows));
+        canvas.text(0, 0, group, heading);
+        let shown = &entries[..entries.len().min(limit)];
+        let indent = shown.iter().map(|(keys, _)| text::width(keys)).max().unwrap_or(0).min(8) as u16;
+        for (y, (keys, note)) in (1..).zip(shown) {
+            let x = canvas.text(0, y, keys, key_style).max(indent).saturating_add(1);
+            let room = usize::from(canvas.size().cols.saturating_sub(x));
+            canvas.text(x, y, &shortened(note, room, viewer.symbol("…", "~")), plain);
+        }
+    }
+    let outline = Outline::of_menus(viewer);
+    let prefix = viewer.options().get(opt::PREFIX).to_string();
+    outline.draw(&mut canvas, &title(if name == PREFIX { &prefix } else { name }));
+    if let Some((key, _)) = table.iter().find(|(_, binding)| purpose(&binding.script) == "pick-command") {
+        outline.label(
+            &mut canvas,
+            rows - 1,
+            &format!("#[align=right]{}", title(&format!("{key} searches all keys"))),
+        );
+    }
+    Some(rect)
+}
+
+fn shortened(note: &str, cols: usize, ellipsis: &str) -> String {
+    if text::width(note) <= cols {
+        note.into()
+    } else {
+        format!("{}{ellipsis}", text::truncate(note, cols.saturating_sub(1)))
+    }
+}

@@ -1,0 +1,110 @@
+//! The rows of `choose-buffer`.
+
+use std::cell::Cell;
+
+use super::rows::{Item, Row, Survey};
+use super::{Action, List, Request, Source};
+use crate::format::Value;
+use crate::grid::Style;
+use crate::input::{Key, KeyCode};
+use crate::model::Model;
+use crate::model::buffers::Buffer;
+use crate::model::sort::Order;
+use crate::model::variables::Variables;
+use crate::script::{Call, Script};
+use crate::ui::Canvas;
+
+const FORMAT: &str = "#[dim]#{t/p:buffer_created}#[nodim]  #{q/h:buffer_sample}";
+
+/// How much of a buffer is searched and previewed.
+const MAX_SHOWN: usize = 1 << 20;
+
+/// Edits the buffer named by `$BUFFER` with `$BUFFER_EDITOR`. Both are variables so that they stay text.
+const EDIT: &str = r#"file=$(mktemp) || exit; "$TRANSOM_BINARY" save-buffer -b "$BUFFER" "$file" &&
+    eval "$BUFFER_EDITOR \"\$file\"" && "$TRANSOM_BINARY" load-buffer -b "$BUFFER" "$file"; rm -f "$file""#;
+
+pub struct Buffers;
+
+fn text_of(buffer: &Buffer) -> std::borrow::Cow<'_, str> {
+    String::from_utf8_lossy(&buffer.data[..buffer.data.len().min(MAX_SHOWN)])
+}
+
+impl Source for Buffers {
+    fn name(&self) -> &'static str {
+        "buffer-mode"
+    }
+
+    fn rows(&self, survey: &Survey) -> Vec<Row> {
+        let mut buffers: Vec<_> = survey.world.model.buffers.iter().collect();
+        match survey.sort.order {
+            Some(Order::Name) => buffers.sort_by_key(|buffer| &buffer.name),
+            Some(Order::Size) => buffers.sort_by_key(|buffer| buffer.data.len()),
+            _ => {}
+        }
+        if survey.sort.reversed {
+            buffers.reverse();
+        }
+        let row = |buffer: &Buffer| {
+            let own = [
+                ("buffer_name", Value::from(&buffer.name)),
+                ("buffer_size", buffer.data.len().into()),
+                ("buffer_sample", buffer.sample().into()),
+                ("buffer_created", Value::Time(buffer.created)),
+            ];
+            survey.passes(survey.subject, &own).then(|| Row {
+                item: Item::Buffer(buffer.name.clone()),
+                subject: survey.subject,
+                name: buffer.name.clone(),
+                text: survey.text(FORMAT, survey.subject, &own),
+                keywords: text_of(buffer).into(),
+                word: buffer.name.clone(),
+                ..Row::default()
+            })
+        };
+        buffers.into_iter().filter_map(row).collect()
+    }
+
+    fn preview(&self, row: &Row, canvas: &mut Canvas, _: &Variables, _: &Cell<isize>) {
+        for (y, line) in (0..canvas.size().rows).zip(row.keywords.lines()) {
+            line.split('\t')
+                .fold(1, |x, part| canvas.text(x, y, part, Style::default()).saturating_add(7) / 8 * 8 + 1);
+        }
+    }
+
+    fn act(&self, key: Key, list: &List, model: &Model) -> Option<Action> {
+        let paste = Call::new("paste-buffer").flag("p");
+        Some(match key.code {
+            _ if !key.mods.is_empty() => return None,
+            KeyCode::Enter => list.choose(&[list.current()?], &paste, "b"),
+            KeyCode::Char(letter @ ('p' | 'P')) => list.choose(&list.rows_for(letter), &paste, "b"),
+            KeyCode::Char(letter @ ('d' | 'D')) => {
+                let calls = list
+                    .rows_for(letter)
+                    .into_iter()
+                    .map(|row| Call::new("delete-buffer").value("b", &row.word));
+                Action::Run(Request::of(calls.collect::<Script>()))
+            }
+            KeyCode::Char('e') => {
+                let name = &list.current()?.word;
+                let editor = model.options.get(crate::model::options::opt::EDITOR);
+                let popup = Call::new("display-popup").flag("E").value("w", "90%").value("h", "90%");
+                let popup =
+                    popup.value("e", format!("BUFFER={name}")).value("e", format!("BUFFER_EDITOR={editor}"));
+                Action::Run(Request::of(popup.operand("/bin/sh").operand("-c").operand(EDIT)))
+            }
+            _ => return None,
+        })
+    }
+
+    fn help(&self) -> &'static [(&'static str, &'static str)] {
+        &[
+            ("Enter p P", "Paste this, or what is tagged"),
+            ("d D", "Delete this, or what is tagged"),
+            ("e", "Edit"),
+        ]
+    }
+
+    fn orders(&self) -> &'static [Order] {
+        &[Order::Creation, Order::Name, Order::Size]
+    }
+}

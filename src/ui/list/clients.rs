@@ -1,0 +1,81 @@
+//! The rows of `choose-client`.
+
+use std::cell::Cell;
+
+use super::preview::glimpse;
+use super::rows::{Item, Row, Survey};
+use super::{Action, List, Request, Source};
+use crate::input::{Key, KeyCode};
+use crate::model::sort::{Order, Sort};
+use crate::model::variables::Variables;
+use crate::model::{ClientId, Model, Subject};
+use crate::script::{Call, Script};
+use crate::ui::Canvas;
+
+const FORMAT: &str =
+    "session #{session_name}  #[dim]#{client_width}x#{client_height}, used #{t/p:client_activity}";
+
+pub struct Clients;
+
+impl Source for Clients {
+    fn name(&self) -> &'static str {
+        "client-mode"
+    }
+
+    fn rows(&self, survey: &Survey) -> Vec<Row> {
+        let model = survey.world.model;
+        let row = |id: ClientId| {
+            let (subject, name) = (Subject::from(model.client_target(id)).seen_by(Some(id)), &model[id].name);
+            let text = survey.text(FORMAT, subject, &[]);
+            let row = Row {
+                item: Item::Client(id),
+                subject,
+                name: name.clone(),
+                text,
+                word: name.clone(),
+                ..Row::default()
+            };
+            survey.passes(subject, &[]).then_some(row)
+        };
+        let sort = Sort { order: survey.sort.order.or(Some(Order::Name)), ..survey.sort };
+        model.sorted_clients(sort).into_iter().filter_map(row).collect()
+    }
+
+    fn preview(&self, row: &Row, canvas: &mut Canvas, variables: &Variables, _: &Cell<isize>) {
+        let model = variables.world.model;
+        if let Some(target) = model.locate(row.subject) {
+            glimpse(canvas, &model[target.pane]);
+        }
+    }
+
+    fn act(&self, key: Key, list: &List, _: &Model) -> Option<Action> {
+        let detach = Call::new("detach-client");
+        let (letter, call) = match key.code {
+            _ if !key.mods.is_empty() => return None,
+            KeyCode::Enter => return Some(list.choose(&[list.current()?], &detach, "t")),
+            KeyCode::Char(letter @ ('d' | 'D')) => (letter, detach),
+            KeyCode::Char(letter @ ('x' | 'X')) => (letter, detach.flag("P")),
+            KeyCode::Char(letter @ ('z' | 'Z')) => (letter, Call::new("suspend-client")),
+            _ => return None,
+        };
+        // The user's own client goes last, since its commands end with it.
+        let mut rows = list.rows_for(letter);
+        rows.sort_by_key(|row| row.subject.client == list.settings.subject.client);
+        Some(Action::Run(Request::of(
+            rows.iter().map(|row| call.clone().value("t", &row.word)).collect::<Script>(),
+        )))
+    }
+
+    fn help(&self) -> &'static [(&'static str, &'static str)] {
+        &[
+            ("Enter", "Choose this client"),
+            ("d D", "Detach this, or what is tagged"),
+            ("x X", "Detach and hang up"),
+            ("z Z", "Suspend"),
+        ]
+    }
+
+    fn orders(&self) -> &'static [Order] {
+        &[Order::Name, Order::Size, Order::Creation, Order::Activity]
+    }
+}

@@ -1,0 +1,298 @@
+//! What keys and the mouse do in a list.
+
+use super::rows::Item;
+use super::{Action, List, Preview, Purpose, Question, Request, Response};
+use crate::grid::Point;
+use crate::input::{Button, Key, KeyCode, Mods, MouseAction};
+use crate::model::Model;
+use crate::script::Word;
+use crate::ui::editor::{Edit, Editor};
+
+const PLAIN: Mods = Mods::empty();
+const ENTER: Key = Key::plain(KeyCode::Enter);
+const SEPARATORS: &str = "-_:./";
+
+pub(super) const HELP: &[(&str, &str)] = &[
+    ("Up Down", "Move; also j k g G and the page keys"),
+    ("Left Right", "Close or open a branch; M-- and M-+ for all"),
+    ("C-s /", "Search; n and N find the next and the previous"),
+    ("t T C-t", "Tag this, nothing, everything"),
+    ("f", "Filter with a format"),
+    ("O r", "Change or reverse the order"),
+    ("v", "Change the size of the preview"),
+    ("q", "Leave"),
+];
+
+fn cancels(key: Key) -> bool {
+    matches!((key.mods, key.code), (PLAIN, KeyCode::Escape) | (Mods::CTRL, KeyCode::Char('c' | 'g')))
+}
+
+impl List {
+    pub fn key(&mut self, key: Key, model: &Model) -> Response {
+        let key = if key.code == KeyCode::Keypad('\r') { ENTER } else { key };
+        let shortcut = self.listing.shown.iter().position(|shown| shown.shortcut == Some(key));
+        let action = if std::mem::take(&mut self.helping) {
+            None
+        } else if let Some(question) = self.question.take() {
+            self.answer(question, key)
+        } else if cancels(key) {
+            Some(Action::Finish(Vec::new()))
+        } else if let Some(place) = shortcut {
+            self.select(place);
+            self.source.act(ENTER, self, model)
+        } else if self.travel(key) {
+            None
+        } else if self.query.is_some() {
+            if let Some(edit) = Edit::of(key) {
+                self.edit_query(|query| query.edit(edit, SEPARATORS));
+            }
+            self.source.act(key, self, model)
+        } else {
+            self.command(key, model)
+        };
+        self.respond(action)
+    }
+
+    pub fn paste(&mut self, text: &str) -> Response {
+        match &mut self.question {
+            Some(question) => question.editor.insert(text),
+            None => self.edit_query(|query| query.insert(text)),
+        }
+        Response::default()
+    }
+
+    /// `at` is in the list's own coordinates.
+    pub fn mouse(&mut self, action: MouseAction, at: Point, model: &Model) -> Response {
+        let area = self.area.get();
+        let under = area.contains(at).then(|| self.first.get() + usize::from(at.y - area.y));
+        match (action, under.filter(|&place| place < self.listing.shown.len())) {
+            (MouseAction::WheelUp, _) => self.select(self.selected.saturating_sub(1)),
+            (MouseAction::WheelDown, _) => self.select(self.selected + 1),
+            (MouseAction::Down(_), Some(place)) => self.select(place),
+            (MouseAction::DoubleClick(Button::LEFT), Some(place)) if self.question.is_none() => {
+                self.select(place);
+                return self.respond(self.source.act(ENTER, self, model));
+            }
+            _ => {}
+        }
+        Response::default()
+    }
+
+    fn respond(&mut self, action: Option<Action>) -> Response {
+        match action {
+            Some(Action::Run(requests)) => return Response { closes: false, requests },
+            Some(Action::Finish(requests)) => return Response { closes: true, requests },
+            Some(Action::Ask { label, initial, purpose }) => {
+                let mut editor = Editor::default();
+                editor.set(&initial);
+                self.question = Some(Question { label, editor, purpose });
+            }
+            None => {}
+        }
+        Response::default()
+    }
+
+    fn select(&mut self, place: usize) {
+        self.selected = place.min(self.listing.shown.len().saturating_sub(1));
+        self.preview_scroll.set(0);
+    }
+
+    fn list_again(&mut self) {
+        self.listing.revision = None;
+    }
+
+    fn edit_query(&mut self, edit: impl FnOnce(&mut Editor)) {
+        let Some(query) = &mut self.query else { return };
+        let before = query.text().to_owned();
+        edit(query);
+        if query.text() != before {
+            self.sought = Some(Item::Nothing);
+            self.list_again();
+        }
+    }
+
+    /// Moves the selection if the key is for that. In a finder, letters and line editing are not.
+    fn travel(&mut self, key: Key) -> bool {
+        use KeyCode::*;
+        let (count, page) = (self.listing.shown.len().max(1), usize::from(self.area.get().rows).max(1));
+        let code = match (key.mods, key.code) {
+            (Mods::CTRL, Char('p')) | (PLAIN, BackTab) => Up,
+            (Mods::CTRL, Char('n')) => Down,
+            (PLAIN, code @ (Up | Down | PageUp | PageDown)) => code,
+            _ if self.query.is_some() => return false,
+            (PLAIN, Char('k')) => Up,
+            (PLAIN, Char('j')) => Down,
+            (Mods::CTRL, Char('b')) => PageUp,
+            (Mods::CTRL, Char('f')) => PageDown,
+            (PLAIN, Home | Char('g')) => Home,
+            (PLAIN, End | Char('G')) => End,
+            _ => return false,
+        };
+        self.select(match code {
+            Up => (self.selected + count - 1) % count,
+            Down => (self.selected + 1) % count,
+            PageUp => self.selected.saturating_sub(page),
+            PageDown => self.selected + page,
+            Home => 0,
+            _ => count,
+        });
+        true
+    }
+
+    fn command(&mut self, key: Key, model: &Model) -> Option<Action> {
+        use KeyCode::{Char, Function, Left, Right};
+        let ask = |label: &str, initial, purpose| Some(Action::Ask { label: label.into(), initial, purpose });
+        match (key.mods, key.code) {
+            (PLAIN, Char('q')) => return Some(Action::Finish(Vec::new())),
+            (PLAIN, Function(1) | Char('?')) | (Mods::CTRL, Char('h')) => self.helping = true,
+            (PLAIN, Right | Char('l' | '+')) => self.unfold(),
+            (PLAIN, Left | Char('h' | '-')) => self.fold(),
+            (Mods::ALT, Char(sign @ ('+' | '-'))) => {
+                self.opened = self.listing.rows.iter().map(|row| (row.item.clone(), sign == '+')).collect();
+                let root = self.listing.ancestors(self.listing.shown.get(self.selected)?.index).last();
+                self.sought = root.filter(|_| sign == '-').map(|root| self.listing.rows[root].item.clone());
+                self.list_again();
+            }
+            (PLAIN, Char('/')) | (Mods::CTRL, Char('s')) => {
+                return ask("Search: ", String::new(), Purpose::Search);
+            }
+            (PLAIN, Char(letter @ ('n' | 'N'))) => self.search(letter == 'n'),
+            (PLAIN, Char('f')) => {
+                return ask("Filter: ", self.settings.filter.clone().unwrap_or_default(), Purpose::Filter);
+            }
+            (PLAIN, Char('t')) => self.toggle_tag(),
+            (PLAIN, Char('T')) => self.tagged.clear(),
+            (Mods::CTRL, Char('t')) => {
+                let is_outermost =
+                    |&index: &usize| self.listing.ancestors(index).all(|above| !self.can_tag(above));
+                let taggable =
+                    (0..self.listing.rows.len()).filter(|&index| self.can_tag(index)).filter(is_outermost);
+                self.tagged = taggable.map(|index| self.listing.rows[index].item.clone()).collect();
+            }
+            (PLAIN, Char('O')) => {
+                let orders = self.source.orders();
+                let place =
+                    orders.iter().position(|&order| Some(order) == self.settings.sort.order).unwrap_or(0);
+                self.settings.sort.order = orders.get(place + 1).or(orders.first()).copied();
+                self.list_again();
+            }
+            (PLAIN, Char('r')) => {
+                self.settings.sort.reversed ^= true;
+                self.list_again();
+            }
+            (PLAIN, Char('v')) => {
+                self.settings.preview = match self.settings.preview {
+                    Preview::Half => Preview::Off,
+                    Preview::Off => Preview::Large,
+                    Preview::Large => Preview::Half,
+                };
+            }
+            (PLAIN, Char('<')) => self.preview_scroll.update(|scroll| scroll - 1),
+            (PLAIN, Char('>')) => self.preview_scroll.update(|scroll| scroll + 1),
+            (PLAIN, Char('H')) => self.reveal(self.listing.rows.iter().rposition(|row| row.is_home)?),
+            _ => return self.source.act(key, self, model),
+        }
+        None
+    }
+
+    fn answer(&mut self, mut question: Question, key: Key) -> Option<Action> {
+        let text = question.editor.text().to_owned();
+        match question.purpose {
+            Purpose::Confirm(script) => {
+                return matches!(key.code, KeyCode::Char('y' | 'Y'))
+                    .then(|| Action::Run(Request::of(script)));
+            }
+            _ if cancels(key) => {}
+            _ if key != ENTER => {
+                Edit::of(key).into_iter().for_each(|edit| question.editor.edit(edit, SEPARATORS));
+                self.question = Some(question);
+            }
+            Purpose::Search => {
+                self.last_search = text;
+                self.search(true);
+            }
+            Purpose::Filter => {
+                self.settings.filter = Some(text).filter(|filter| !filter.is_empty());
+                self.list_again();
+            }
+            Purpose::Complete(make) => return Some(Action::Run(Request::of(make(text)))),
+            Purpose::Command => {
+                let rows = self.rows_for(if self.tagged.is_empty() { 'c' } else { 'C' }).into_iter();
+                let commands = Word::Text(text);
+                let requests = rows.map(|row| Request {
+                    commands: commands.clone(),
+                    answer: Some(row.word.clone()),
+                    subject: Some(row.subject),
+                });
+                return Some(Action::Run(requests.collect()));
+            }
+        }
+        None
+    }
+
+    /// Opens a closed branch, or else moves down.
+    fn unfold(&mut self) {
+        match self.listing.shown.get(self.selected) {
+            Some(shown) if shown.branch == Some(false) => self.set_open(shown.index, true),
+            _ => self.select(self.selected + 1),
+        }
+    }
+
+    /// Closes an open branch, or else the one that the row is in, or else moves up.
+    fn fold(&mut self) {
+        let Some(shown) = self.listing.shown.get(self.selected) else { return };
+        let open = Some(shown.index).filter(|_| shown.branch == Some(true));
+        let branch = open.or_else(|| self.listing.ancestors(shown.index).next());
+        match branch {
+            Some(branch) => self.set_open(branch, false),
+            None => self.select(self.selected.saturating_sub(1)),
+        }
+    }
+
+    fn set_open(&mut self, index: usize, open: bool) {
+        let item = &self.listing.rows[index].item;
+        self.opened.insert(item.clone(), open);
+        self.sought = Some(item.clone());
+        self.list_again();
+    }
+
+    /// Selects a row, opening the branches that hide it.
+    fn reveal(&mut self, index: usize) {
+        for above in self.listing.ancestors(index).collect::<Vec<_>>() {
+            self.set_open(above, true);
+        }
+        self.sought = Some(self.listing.rows[index].item.clone());
+        self.list_again();
+    }
+
+    /// A search with no capitals ignores case.
+    fn search(&mut self, forward: bool) {
+        let (rows, sought) = (&self.listing.rows, &self.last_search);
+        let Some(shown) = self.listing.shown.get(self.selected).filter(|_| !sought.is_empty()) else {
+            return;
+        };
+        let has = |text: &str| text.contains(sought) || text.to_lowercase().contains(sought);
+        let steps = (1..=rows.len()).map(|step| if forward { step } else { rows.len() - step });
+        let mut others = steps.map(|step| (shown.index + step) % rows.len());
+        if let Some(index) = others.find(|&index| has(&rows[index].name) || has(&rows[index].keywords)) {
+            self.reveal(index);
+        }
+    }
+
+    fn can_tag(&self, index: usize) -> bool {
+        !matches!(self.listing.rows[index].item, Item::Heading(_) | Item::Key(_, _, Some(_)))
+    }
+
+    /// A tag takes the place of any above or below it, so that nothing is acted on twice.
+    fn toggle_tag(&mut self) {
+        let Some(index) = self.listing.shown.get(self.selected).map(|shown| shown.index) else { return };
+        let rows = &self.listing.rows;
+        if self.can_tag(index) && !self.tagged.remove(&rows[index].item) {
+            let below = (index + 1..rows.len()).take_while(|&other| rows[other].depth > rows[index].depth);
+            for other in self.listing.ancestors(index).chain(below) {
+                self.tagged.remove(&rows[other].item);
+            }
+            self.tagged.insert(rows[index].item.clone());
+        }
+    }
+}

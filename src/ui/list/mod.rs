@@ -1,0 +1,219 @@
+//! The one list behind every chooser: a tree to walk, tag and search, or a flat list to narrow by typing.
+//!
+//! A [`Source`] says what the rows are and what its own keys do. The list runs nothing: it answers a key
+//! with the commands to run.
+
+mod buffers;
+mod clients;
+mod customize;
+mod draw;
+mod keys;
+mod palette;
+mod preview;
+mod rows;
+mod tree;
+
+use std::cell::Cell;
+use std::collections::{HashMap, HashSet};
+
+pub use buffers::Buffers;
+pub use clients::Clients;
+pub use customize::Customize;
+pub use palette::Palette;
+pub use rows::Listing;
+pub use tree::{Switcher, Tree};
+
+use self::rows::{Item, Row, Survey};
+use super::Canvas;
+use super::editor::Editor;
+use crate::grid::Rect;
+use crate::input::Key;
+use crate::model::sort::{Order, Sort};
+use crate::model::variables::Variables;
+use crate::model::{Model, Subject};
+use crate::script::{Call, Script, Word};
+
+pub trait Source {
+    /// `#{pane_mode}` for a chooser, or the title of a finder.
+    fn name(&self) -> &'static str;
+
+    /// Each row is followed by those below it in the tree.
+    fn rows(&self, survey: &Survey) -> Vec<Row>;
+
+    /// `scroll` counts presses of `>` less those of `<`.
+    fn preview(&self, row: &Row, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>);
+
+    /// What Enter, or a key that the list does not use, does.
+    fn act(&self, key: Key, list: &List, model: &Model) -> Option<Action>;
+
+    /// Its own keys, and what they do.
+    fn help(&self) -> &'static [(&'static str, &'static str)];
+
+    /// The orders that `O` steps through, starting with the usual one.
+    fn orders(&self) -> &'static [Order] {
+        &[]
+    }
+}
+
+pub enum Action {
+    Run(Vec<Request>),
+    /// Closes the list, and then runs.
+    Finish(Vec<Request>),
+    Ask {
+        label: String,
+        initial: String,
+        purpose: Purpose,
+    },
+}
+
+/// What to do with the answer to a question.
+pub enum Purpose {
+    Search,
+    Filter,
+    Confirm(Script),
+    /// Run the command that this makes of it.
+    Complete(Box<dyn FnOnce(String) -> Call>),
+    /// It is a template, to be run for each tagged row.
+    Command,
+}
+
+/// Commands to run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Request {
+    pub commands: Word,
+    /// If there is one, the commands are a template.
+    pub answer: Option<String>,
+    /// Their default target, if it is not the list's.
+    pub subject: Option<Subject>,
+}
+
+impl Request {
+    fn of(script: impl Into<Script>) -> Vec<Self> {
+        vec![Self { commands: Word::Block(script.into()), answer: None, subject: None }]
+    }
+}
+
+/// What a key or a click has made of the list.
+#[derive(Debug, Default, PartialEq)]
+pub struct Response {
+    pub closes: bool,
+    pub requests: Vec<Request>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Preview {
+    #[default]
+    Half,
+    Large,
+    Off,
+}
+
+/// What the flags of a chooser ask for.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// Where the list was opened, and by whom.
+    pub subject: Subject,
+    pub format: Option<String>,
+    pub key_format: Option<String>,
+    pub filter: Option<String>,
+    pub sort: Sort,
+    pub preview: Preview,
+    /// What runs for the chosen row, in place of the source's own command.
+    pub template: Option<Word>,
+    pub skips_confirmation: bool,
+    /// The window was zoomed for it, and is to be restored.
+    pub zoomed: bool,
+}
+
+struct Question {
+    label: String,
+    editor: Editor,
+    purpose: Purpose,
+}
+
+pub struct List {
+    source: Box<dyn Source>,
+    pub settings: Settings,
+    listing: Listing,
+    /// A place among the rows that show.
+    selected: usize,
+    /// The row to select when the rows are next listed, in place of the one that is selected.
+    sought: Option<Item>,
+    tagged: HashSet<Item>,
+    /// The rows that the user has opened or closed.
+    opened: HashMap<Item, bool>,
+    /// What narrows a finder. A chooser has none.
+    query: Option<Editor>,
+    question: Option<Question>,
+    last_search: String,
+    helping: bool,
+    /// Drawing decides where the rows are, which is first, and how far the preview can scroll.
+    area: Cell<Rect>,
+    first: Cell<usize>,
+    preview_scroll: Cell<isize>,
+}
+
+impl List {
+    /// A list that is worked with single keys.
+    pub fn chooser(source: impl Source + 'static, settings: Settings) -> Self {
+        Self {
+            source: Box::new(source),
+            settings,
+            listing: Listing::default(),
+            selected: 0,
+            sought: None,
+            tagged: HashSet::new(),
+            opened: HashMap::new(),
+            query: None,
+            question: None,
+            last_search: String::new(),
+            helping: false,
+            area: Cell::default(),
+            first: Cell::default(),
+            preview_scroll: Cell::default(),
+        }
+    }
+
+    /// A list that is narrowed by typing.
+    pub fn finder(source: impl Source + 'static, subject: Subject) -> Self {
+        Self {
+            query: Some(Editor::default()),
+            ..Self::chooser(source, Settings { subject, ..Settings::default() })
+        }
+    }
+
+    fn current(&self) -> Option<&Row> {
+        self.listing.row(self.selected)
+    }
+
+    /// The tagged rows for a capital letter, and else the selected one.
+    fn rows_for(&self, letter: char) -> Vec<&Row> {
+        if letter.is_ascii_uppercase() { self.tagged_rows() } else { self.current().into_iter().collect() }
+    }
+
+    fn tagged_rows(&self) -> Vec<&Row> {
+        self.listing.rows.iter().filter(|row| self.tagged.contains(&row.item)).collect()
+    }
+
+    /// Runs the template for each row, or else `usual` with the row's word as the value of `flag`.
+    fn choose(&self, rows: &[&Row], usual: &Call, flag: &'static str) -> Action {
+        let request = |row: &&Row| match &self.settings.template {
+            Some(template) => {
+                Request { commands: template.clone(), answer: Some(row.word.clone()), subject: None }
+            }
+            None => Request::of(usual.clone().value(flag, &row.word)).remove(0),
+        };
+        Action::Finish(rows.iter().map(request).collect())
+    }
+
+    /// Asks before it runs commands for some rows, as in "Close these 2?".
+    fn confirm(&self, verb: &str, rows: &[&Row], script: Script) -> Option<Action> {
+        let label = match rows {
+            [] => return None,
+            _ if self.settings.skips_confirmation => return Some(Action::Run(Request::of(script))),
+            [row] => format!("{verb} {}? (y/n) ", row.title()),
+            _ => format!("{verb} these {}? (y/n) ", rows.len()),
+        };
+        Some(Action::Ask { label, initial: String::new(), purpose: Purpose::Confirm(script) })
+    }
+}

@@ -1,0 +1,98 @@
+//! The search of keys and commands.
+
+use std::cell::Cell;
+
+use super::preview::prose;
+use super::rows::{Item, Row, Survey};
+use super::{Action, List, Request, Source};
+use crate::format::escape;
+use crate::input::{Key, KeyCode};
+use crate::model::Model;
+use crate::model::keys::PREFIX;
+use crate::model::options::opt;
+use crate::model::variables::Variables;
+use crate::script::{Call, CommandSpec, Script, Word};
+use crate::ui::{Canvas, hints};
+
+pub struct Palette {
+    pub commands: &'static [&'static CommandSpec],
+}
+
+impl Palette {
+    fn spec(&self, name: &str) -> Option<&'static CommandSpec> {
+        self.commands.iter().copied().find(|spec| spec.name == name)
+    }
+}
+
+impl Source for Palette {
+    fn name(&self) -> &'static str {
+        "Keys and commands"
+    }
+
+    fn rows(&self, survey: &Survey) -> Vec<Row> {
+        let (model, mut rows) = (survey.world.model, Vec::new());
+        let Some(target) = model.locate(survey.subject) else { return rows };
+        let options = model.session_options(target.session);
+        for (table, before) in
+            [(PREFIX, format!("{} ", options.get(opt::PREFIX))), (options.get(opt::KEY_TABLE), String::new())]
+        {
+            let mut bindings: Vec<_> =
+                model.keys.table(table).into_iter().flatten().filter(|(key, _)| !key.is_mouse()).collect();
+            bindings.sort_by_key(|(key, binding)| hints::rank(**key, binding));
+            rows.extend(bindings.into_iter().map(|(&key, binding)| Row {
+                item: Item::Key(table.into(), key, None),
+                lead: format!("{before}{key}"),
+                name: hints::note(binding),
+                keywords: hints::purpose(&binding.script).into(),
+                word: binding.script.to_string(),
+                ..Row::default()
+            }));
+        }
+        rows.extend(self.commands.iter().map(|spec| Row {
+            item: Item::Command(spec.name),
+            lead: ":".into(),
+            name: spec.name.into(),
+            text: format!("#[dim]{}", escape(spec.summary)),
+            keywords: spec.summary.into(),
+            word: spec.name.into(),
+            ..Row::default()
+        }));
+        rows
+    }
+
+    fn preview(&self, row: &Row, canvas: &mut Canvas, _: &Variables, _: &Cell<isize>) {
+        let (mut lines, name) = match row.item {
+            Item::Command(name) => (Vec::new(), name),
+            _ => (vec![format!("{} runs", row.lead), row.word.clone(), String::new()], row.keywords.as_str()),
+        };
+        if let Some(spec) = self.spec(name) {
+            lines.extend([
+                format!("{name} {}", spec.usage()),
+                String::new(),
+                spec.summary.into(),
+                String::new(),
+            ]);
+            lines.extend(spec.flags.iter().map(|(flag, help)| format!("{flag}: {help}")));
+        }
+        prose(canvas, &lines);
+    }
+
+    fn act(&self, key: Key, list: &List, _: &Model) -> Option<Action> {
+        let row = list.current().filter(|_| matches!(key.code, KeyCode::Enter | KeyCode::Tab))?;
+        let edit = Call::new("command-prompt").flag("l").value("I", format!("{} ", escape(&row.word)));
+        let requests = match row.item {
+            _ if key.code == KeyCode::Tab => Request::of(edit),
+            Item::Command(name) if self.spec(name)?.operand_range().0 > 0 => Request::of(edit),
+            // A slip of the hand must not cost anyone their work.
+            Item::Command(name) if name.starts_with("kill-") => {
+                Request::of(Call::new("confirm-before").operand(Script::from(Call::new(name))))
+            }
+            _ => vec![Request { commands: Word::Text(row.word.clone()), answer: None, subject: None }],
+        };
+        Some(Action::Finish(requests))
+    }
+
+    fn help(&self) -> &'static [(&'static str, &'static str)] {
+        &[("Enter", "run"), ("Tab", "edit first"), ("Esc", "leave")]
+    }
+}

@@ -1,0 +1,79 @@
+//! What previews are made of: glimpses of panes, and wrapped text.
+
+use std::cell::Cell;
+
+use crate::grid::{Rect, Style, text};
+use crate::model::options::{BoxLines, opt};
+use crate::model::variables::Variables;
+use crate::model::{Pane, Subject};
+use crate::ui::lines::{Arms, title};
+use crate::ui::{self, Canvas};
+
+/// The narrowest that a glimpse is made, when several stand side by side.
+const NARROWEST: u16 = 24;
+
+/// As many rows of a pane as fit: its first, unless the cursor is further down.
+pub fn glimpse(canvas: &mut Canvas, pane: &Pane) {
+    let (rows, terminal) = (canvas.size().rows, &pane.terminal);
+    let first = if terminal.cursor_visible() { (terminal.cursor().y + 1).saturating_sub(rows) } else { 0 };
+    for (y, row) in (0..rows).zip(terminal.grid().rows().skip(first.into())) {
+        canvas.terminal_row(y, terminal, row);
+    }
+}
+
+/// Glimpses of windows or panes side by side, each with a label: as many as fit around the one at `focus`.
+pub fn strip(
+    canvas: &mut Canvas,
+    variables: &Variables,
+    subjects: &[Subject],
+    focus: usize,
+    scroll: &Cell<isize>,
+) {
+    let (model, size) = (variables.world.model, canvas.size());
+    let count = usize::from(size.cols / NARROWEST).max(1).min(subjects.len());
+    let centred = focus.saturating_sub(count / 2).min(subjects.len() - count);
+    let first = centred.saturating_add_signed(scroll.get()).min(subjects.len() - count);
+    scroll.set(first as isize - centred as isize);
+    let edge = |place: usize| ((usize::from(size.cols) + 1) * place / count) as u16;
+    for (place, &subject) in subjects.iter().skip(first).take(count).enumerate() {
+        let Some(target) = model.locate(subject) else { continue };
+        let rect = Rect::new(edge(place), 0, edge(place + 1) - edge(place) - 1, size.rows);
+        if subjects.len() == 1 {
+            return glimpse(canvas, &model[target.pane]);
+        }
+        glimpse(&mut canvas.within(Rect { y: 1, rows: rect.rows - 1, ..rect }), &model[target.pane]);
+        for y in 0..size.rows {
+            canvas.text(rect.right(), y, Arms::UPRIGHT.glyph(BoxLines::Single), ui::dimmed(Style::default()));
+        }
+        let variables = variables.world.variables(subject.seen_by(variables.subject.client));
+        let options = model.pane_options(target.pane);
+        let style = ui::style(&variables, options.get(opt::TREE_MODE_PREVIEW_STYLE), Style::default());
+        let label = variables.expand(options.get(opt::TREE_MODE_PREVIEW_FORMAT));
+        canvas.format(rect, &format!("#[align=centre]{label}"), style);
+    }
+    for (is_more, mark) in
+        [(first > 0, title("<")), (first + count < subjects.len(), format!("#[align=right]{}", title(">")))]
+    {
+        if is_more {
+            canvas.format(size.into(), &mark, Style::default());
+        }
+    }
+}
+
+/// Writes paragraphs from the top, broken between words where they can be.
+pub fn prose(canvas: &mut Canvas, paragraphs: &[String]) {
+    let (cols, mut y) = (usize::from(canvas.size().cols.saturating_sub(2)), 0);
+    for paragraph in paragraphs {
+        let mut rest = paragraph.as_str();
+        while y < canvas.size().rows {
+            let fitting = text::truncate(rest, cols);
+            let between_words = fitting.rfind(' ').filter(|_| fitting.len() < rest.len());
+            let (line, after) = rest.split_at(between_words.map_or(fitting.len(), |space| space + 1));
+            canvas.text(1, y, line, Style::default());
+            (rest, y) = (after, y + 1);
+            if rest.is_empty() {
+                break;
+            }
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! A list's rows, and which of them show: after the filter, the closed branches and the query.
+
+use std::cmp::Reverse;
+
+use fuzzy_matcher::FuzzyMatcher;
+use fuzzy_matcher::skim::SkimMatcherV2;
+
+use super::List;
+use crate::format::{Value, is_true};
+use crate::input::Key;
+use crate::model::options::OptionScope;
+use crate::model::sort::Sort;
+use crate::model::variables::World;
+use crate::model::{ClientId, PaneId, SessionId, Subject, WindowId};
+
+/// What a row stands for, by which it is known again when the rows are listed anew.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Item {
+    #[default]
+    Nothing,
+    Heading(String),
+    Session(SessionId),
+    Window(SessionId, WindowId),
+    Pane(SessionId, PaneId),
+    Client(ClientId),
+    Buffer(String),
+    /// An option or one entry of it, under the heading of this scope.
+    Option(OptionScope, String),
+    /// A binding in this table, or one of its attributes.
+    Key(String, Key, Option<&'static str>),
+    Command(&'static str),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Row {
+    pub item: Item,
+    pub subject: Subject,
+    pub depth: u8,
+    /// A column before the name, such as a key.
+    pub lead: String,
+    pub name: String,
+    /// An expanded format, after the name.
+    pub text: String,
+    /// More plain text that a search looks in.
+    pub keywords: String,
+    /// What names it in a command.
+    pub word: String,
+    /// The rows below it show until the user says otherwise.
+    pub open: bool,
+    /// It is where the list was opened.
+    pub is_home: bool,
+}
+
+impl Row {
+    pub(super) fn title(&self) -> String {
+        match self.item {
+            Item::Session(_) => format!("session {}", self.name),
+            Item::Window(..) => format!("window {}", self.name),
+            Item::Pane(..) => format!("pane {}", self.name),
+            _ => self.name.clone(),
+        }
+    }
+}
+
+/// What a source lists its rows with.
+pub struct Survey<'a> {
+    pub world: World<'a>,
+    /// Where the list was opened.
+    pub subject: Subject,
+    pub sort: Sort,
+    format: Option<&'a str>,
+    filter: Option<&'a str>,
+}
+
+impl Survey<'_> {
+    fn expand(&self, format: &str, subject: Subject, extra: &[(&str, Value)]) -> String {
+        let subject = subject.seen_by(subject.client.or(self.subject.client));
+        self.world.variables(subject).with(extra).expand(format)
+    }
+
+    /// The text of a row: by the user's format, or else by `usual`.
+    pub fn text(&self, usual: &str, subject: Subject, extra: &[(&str, Value)]) -> String {
+        self.expand(self.format.unwrap_or(usual), subject, extra)
+    }
+
+    pub fn passes(&self, subject: Subject, extra: &[(&str, Value)]) -> bool {
+        self.filter.is_none_or(|filter| is_true(&self.expand(filter, subject, extra)))
+    }
+}
+
+/// A row that shows.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Shown {
+    pub index: usize,
+    /// Whether it is open, if it has rows below it.
+    pub branch: Option<bool>,
+    pub shortcut: Option<Key>,
+    /// The characters of its name that the query matched.
+    pub matched: Vec<usize>,
+}
+
+#[derive(Default)]
+pub struct Listing {
+    pub(super) rows: Vec<Row>,
+    pub(super) shown: Vec<Shown>,
+    /// The filter left nothing, and was ignored.
+    pub(super) unfiltered: bool,
+    /// The revision of the model that it is true of.
+    pub(super) revision: Option<u64>,
+}
+
+impl Listing {
+    pub(super) fn row(&self, place: usize) -> Option<&Row> {
+        self.rows.get(self.shown.get(place)?.index)
+    }
+
+    /// The indexes of the rows above this one in the tree, nearest first.
+    pub(super) fn ancestors(&self, index: usize) -> impl Iterator<Item = usize> {
+        let parent =
+            |&child: &usize| self.rows[..child].iter().rposition(|row| row.depth < self.rows[child].depth);
+        std::iter::successors(Some(index), parent).skip(1)
+    }
+}
+
+impl List {
+    /// The rows as they are now, unless it has those. They are handed back to [`accept`](Self::accept),
+    /// since a list in a pane is itself part of the world.
+    pub fn survey(&self, world: World) -> Option<Listing> {
+        let (settings, revision) = (&self.settings, Some(world.model.revision));
+        if self.listing.revision == revision {
+            return None;
+        }
+        let (format, filter) = (settings.format.as_deref(), settings.filter.as_deref());
+        let mut survey = Survey { world, subject: settings.subject, sort: settings.sort, format, filter };
+        let mut rows = self.source.rows(&survey);
+        let unfiltered = rows.is_empty() && survey.filter.take().is_some();
+        if unfiltered {
+            rows = self.source.rows(&survey);
+        }
+        let shown = match &self.query {
+            Some(query) => ranked(&rows, query.text()),
+            None => self.unfolded(&rows, &survey),
+        };
+        Some(Listing { rows, shown, unfiltered, revision })
+    }
+
+    /// The selection stays on its row, or else in its place.
+    pub fn accept(&mut self, listing: Listing) {
+        let is_first = self.listing.rows.is_empty();
+        let sought = self.sought.take().or_else(|| Some(self.current()?.item.clone()));
+        self.listing = listing;
+        let places =
+            || (0..self.listing.shown.len()).filter_map(|place| Some((place, self.listing.row(place)?)));
+        let found = match sought {
+            _ if is_first => places().rfind(|(_, row)| row.is_home),
+            Some(Item::Nothing) => places().next(),
+            _ => places()
+                .filter(|(_, row)| Some(&row.item) == sought.as_ref())
+                .min_by_key(|(place, _)| place.abs_diff(self.selected)),
+        };
+        let last = self.listing.shown.len().saturating_sub(1);
+        self.selected = found.map_or(self.selected.min(last), |(place, _)| place);
+    }
+
+    /// Whether there is nothing left to choose from.
+    pub fn is_exhausted(&self) -> bool {
+        self.listing.rows.is_empty()
+    }
+
+    fn unfolded(&self, rows: &[Row], survey: &Survey) -> Vec<Shown> {
+        let (mut shown, mut hidden_below) = (Vec::new(), u8::MAX);
+        for (index, row) in rows.iter().enumerate() {
+            if row.depth > hidden_below {
+                continue;
+            }
+            let is_branch = rows.get(index + 1).is_some_and(|next| next.depth > row.depth);
+            let open = self.opened.get(&row.item).copied().unwrap_or(row.open);
+            hidden_below = if open { u8::MAX } else { row.depth };
+            let line = shown.len();
+            let shortcut = match &self.settings.key_format {
+                Some(format) => survey.expand(format, row.subject, &[("line", line.into())]).parse().ok(),
+                None => char::from_digit(line.min(36) as u32, 36)
+                    .map(|c| if line < 10 { c.into() } else { Key::alt(c) }),
+            };
+            let shortcut = shortcut.filter(|&key| key != Key::NONE);
+            shown.push(Shown { index, branch: is_branch.then_some(open), shortcut, matched: Vec::new() });
+        }
+        shown
+    }
+}
+
+/// The rows that have every word of the query, scattered or not, best first.
+fn ranked(rows: &[Row], query: &str) -> Vec<Shown> {
+    let matcher = SkimMatcherV2::default().smart_case();
+    let rank = |(index, row): (usize, &Row)| {
+        let (mut total, mut shown) = (0, Shown { index, ..Shown::default() });
+        for word in query.split_whitespace() {
+            total += match matcher.fuzzy_indices(&row.name, word) {
+                Some((score, matched)) => {
+                    shown.matched.extend(matched);
+                    2 * score
+                }
+                None => matcher.fuzzy_match(&format!("{} {} {}", row.lead, row.name, row.keywords), word)?,
+            };
+        }
+        Some((total, shown))
+    };
+    let mut ranked: Vec<_> = rows.iter().enumerate().filter_map(rank).collect();
+    ranked.sort_by_key(|&(score, _)| Reverse(score));
+    ranked.into_iter().map(|(_, shown)| shown).collect()
+}

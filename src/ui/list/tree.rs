@@ -1,0 +1,268 @@
+//! Sessions, windows and panes: as the tree of `choose-tree`, and as the flat list of the switcher.
+
+use std::cell::Cell;
+use std::cmp::Reverse;
+
+use super::preview::strip;
+use super::rows::{Item, Row, Survey};
+use super::{Action, List, Purpose, Request, Source};
+use crate::format::Scope;
+use crate::input::{Key, KeyCode, Mods};
+use crate::model::sort::Order;
+use crate::model::variables::Variables;
+use crate::model::{Model, Session, Subject, Target};
+use crate::script::Call;
+use crate::ui::Canvas;
+
+const SESSION: &str = "#{session_windows} window#{?#{==:#{session_windows},1},,s}\
+    #{?session_grouped,#, group #{session_group},}#{?session_attached,#, attached,}";
+const WINDOW: &str =
+    "#{window_flags}#{?#{==:#{window_panes},1},,#[dim]#{?window_flags,  ,}#{window_panes} panes}";
+const PANE: &str = "#{pane_current_command}#{?pane_active,*,}#{?pane_marked,M,}  \
+    #[dim]#{?#{==:#{pane_title},#{host}},#{pane_current_path},#{pane_title}}";
+
+pub struct Tree {
+    /// How many levels show at first: 1 for sessions alone, 3 for panes too.
+    pub levels: u8,
+    /// Every session of a group is listed, and not just one.
+    pub whole_groups: bool,
+}
+
+fn window_subject(target: Target) -> Subject {
+    Subject::link(target.session, target.index, target.window)
+}
+
+/// Ids, since they mean the same whatever things are called.
+fn window_word(target: Target) -> String {
+    format!("{}:{}", target.session, target.index)
+}
+
+impl Tree {
+    fn window_rows(&self, survey: &Survey, window: Target, rows: &mut Vec<Row>) {
+        let (model, home) = (survey.world.model, survey.subject);
+        let is_home = (home.session, home.window) == (Some(window.session), Some(window.window));
+        let panes =
+            model.sorted_panes(window.window, survey.sort).into_iter().map(|pane| Target { pane, ..window });
+        let panes: Vec<_> = panes.filter(|&pane| survey.passes(pane.into(), &[])).collect();
+        if panes.is_empty() {
+            return;
+        }
+        rows.push(Row {
+            item: Item::Window(window.session, window.window),
+            subject: window_subject(window),
+            depth: 1,
+            name: format!("{}: {}", window.index, model[window.window].name),
+            text: survey.text(WINDOW, window_subject(window), &[]),
+            word: window_word(window),
+            open: self.levels > 2,
+            is_home,
+            ..Row::default()
+        });
+        let listed = panes.into_iter().filter(|_| model[window.window].panes.len() > 1);
+        rows.extend(listed.map(|target| Row {
+            item: Item::Pane(target.session, target.pane),
+            subject: target.into(),
+            depth: 2,
+            name: model.pane_index(target.pane).unwrap_or(0).to_string(),
+            text: survey.text(PANE, target.into(), &[]),
+            keywords: keywords(survey, target),
+            word: format!("{}.{}", window_word(window), target.pane),
+            is_home: is_home && home.pane == Some(target.pane),
+            ..Row::default()
+        }));
+    }
+
+    /// A group is stood for by the session that the list was opened in, or else by its first.
+    fn lists(&self, model: &Model, session: &Session, home: Subject) -> bool {
+        let stand_in = model.group_of(session.id).min_by_key(|member| Some(member.id) != home.session);
+        self.whole_groups || stand_in.is_some_and(|member| member.id == session.id)
+    }
+}
+
+/// What runs in the pane, and where.
+fn keywords(survey: &Survey, target: Target) -> String {
+    let variables = survey.world.variables(target);
+    let values = ["pane_current_command", "pane_current_path"].map(|name| variables.variable(name));
+    values.into_iter().flatten().map(|value| value.to_string()).collect::<Vec<_>>().join("  ")
+}
+
+fn preview(row: &Row, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>) {
+    let model = variables.world.model;
+    let Some(target) = model.locate(row.subject) else { return };
+    let (subjects, focus): (Vec<Subject>, _) = match row.item {
+        Item::Session(session) => {
+            let windows = model.sorted_windows(&[session], Default::default());
+            let focus = windows.iter().position(|window| window.index == target.index);
+            (windows.into_iter().map(window_subject).collect(), focus)
+        }
+        Item::Window(..) => {
+            let window = &model[target.window];
+            (
+                window.panes.iter().map(|&pane| Target { pane, ..target }.into()).collect(),
+                window.position(target.pane),
+            )
+        }
+        _ => (vec![target.into()], None),
+    };
+    strip(canvas, variables, &subjects, focus.unwrap_or(0), scroll);
+}
+
+impl Source for Tree {
+    fn name(&self) -> &'static str {
+        "tree-mode"
+    }
+
+    fn rows(&self, survey: &Survey) -> Vec<Row> {
+        let (model, mut rows) = (survey.world.model, Vec::new());
+        let sort =
+            crate::model::sort::Sort { order: survey.sort.order.or(Some(Order::Index)), ..survey.sort };
+        for id in model
+            .sorted_sessions(sort)
+            .into_iter()
+            .filter(|&id| self.lists(model, &model[id], survey.subject))
+        {
+            let start = rows.len();
+            rows.push(Row {
+                item: Item::Session(id),
+                subject: id.into(),
+                name: model[id].name.clone(),
+                text: survey.text(SESSION, id.into(), &[]),
+                word: format!("{id}:"),
+                open: self.levels > 1,
+                is_home: survey.subject.session == Some(id),
+                ..Row::default()
+            });
+            for window in model.sorted_windows(&[id], sort) {
+                self.window_rows(survey, window, &mut rows);
+            }
+            rows.truncate(if rows.len() == start + 1 { start } else { rows.len() });
+        }
+        rows
+    }
+
+    fn preview(&self, row: &Row, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>) {
+        preview(row, canvas, variables, scroll);
+    }
+
+    fn act(&self, key: Key, list: &List, _: &Model) -> Option<Action> {
+        const PLAIN: Mods = Mods::empty();
+        let row = list.current()?;
+        let run = |call: Call| Some(Action::Run(Request::of(call)));
+        match (key.mods, key.code) {
+            (PLAIN, KeyCode::Enter) => Some(list.choose(&[row], &Call::new("switch-client").flag("Z"), "t")),
+            (PLAIN, KeyCode::Char(letter @ ('x' | 'X'))) => {
+                let rows = list.rows_for(letter);
+                // From the last, since closing a window may renumber those after it.
+                list.confirm("Close", &rows, rows.iter().rev().map(|row| kill(row)).collect())
+            }
+            (PLAIN, KeyCode::Char('m')) => run(Call::new("select-pane").flag("m").value("t", &row.word)),
+            (PLAIN, KeyCode::Char('M')) => run(Call::new("select-pane").flag("M")),
+            (PLAIN, KeyCode::Char(':')) => {
+                let count = list.tagged_rows().len();
+                let label = if count == 0 {
+                    format!("For {}: ", row.title())
+                } else {
+                    format!("For {count} tagged: ")
+                };
+                Some(Action::Ask { label, initial: String::new(), purpose: Purpose::Command })
+            }
+            (Mods::SHIFT, KeyCode::Up | KeyCode::Down) => {
+                let Item::Window(session, _) = row.item else { return None };
+                let is_sibling = |other: &&Row| matches!(other.item, Item::Window(of, _) if of == session);
+                let siblings: Vec<_> = list.listing.rows.iter().filter(is_sibling).collect();
+                let place = siblings.iter().position(|other| other.word == row.word)?;
+                let other = siblings.get(place.checked_add_signed(if key.code == KeyCode::Up {
+                    -1
+                } else {
+                    1
+                })?)?;
+                let swap = Call::new("swap-window").value("s", &row.word).value("t", &other.word);
+                // The session stays on the window that the list is in.
+                let home =
+                    list.settings.subject.window.filter(|_| list.settings.subject.session == Some(session));
+                let stay =
+                    home.map(|window| Call::new("select-window").value("t", format!("{session}:{window}")));
+                Some(Action::Run(Request::of(
+                    [swap].into_iter().chain(stay).collect::<crate::script::Script>(),
+                )))
+            }
+            _ => None,
+        }
+    }
+
+    fn help(&self) -> &'static [(&'static str, &'static str)] {
+        &[
+            ("Enter", "Go there"),
+            ("x X", "Close this, or what is tagged"),
+            (":", "Run a command on what is tagged"),
+            ("S-Up S-Down", "Move the window"),
+            ("m M", "Set or clear the mark"),
+            ("< >", "Scroll the preview"),
+            ("H", "Back to where this started"),
+        ]
+    }
+
+    fn orders(&self) -> &'static [Order] {
+        &[Order::Index, Order::Name, Order::Activity, Order::Z]
+    }
+}
+
+fn kill(row: &Row) -> Call {
+    match row.item {
+        Item::Session(id) => Call::new("kill-session").value("t", id),
+        Item::Window(_, id) => Call::new("kill-window").value("t", id),
+        _ => Call::new("kill-pane").value("t", &row.word),
+    }
+}
+
+/// Every window of every session. Those used last come first, but the one in view comes last.
+pub struct Switcher;
+
+impl Source for Switcher {
+    fn name(&self) -> &'static str {
+        "Go to a window"
+    }
+
+    fn rows(&self, survey: &Survey) -> Vec<Row> {
+        let (model, home) = (survey.world.model, survey.subject);
+        let mut windows = model.sorted_windows(&model.sorted_sessions(survey.sort), survey.sort);
+        windows.sort_by_key(|target| {
+            let (session, is_here) = (&model[target.session], Some(target.session) == home.session);
+            let is_current = session.current == target.index;
+            let age = session.recent.iter().position(|&index| index == target.index).unwrap_or(usize::MAX);
+            (is_here && is_current, !is_here, Reverse(session.activity), !is_current, age)
+        });
+        let row = |target: Target| {
+            let keywords = keywords(survey, target);
+            Row {
+                item: Item::Window(target.session, target.window),
+                subject: window_subject(target),
+                name: format!(
+                    "{}:{} {}",
+                    model[target.session].name, target.index, model[target.window].name
+                ),
+                text: format!("#[dim]{}", crate::format::escape(&keywords)),
+                keywords,
+                word: window_word(target),
+                ..Row::default()
+            }
+        };
+        windows.into_iter().map(row).collect()
+    }
+
+    fn preview(&self, row: &Row, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>) {
+        preview(row, canvas, variables, scroll);
+    }
+
+    fn act(&self, key: Key, list: &List, _: &Model) -> Option<Action> {
+        (key.code == KeyCode::Enter).then_some(list.choose(
+            &[list.current()?],
+            &Call::new("switch-client"),
+            "t",
+        ))
+    }
+
+    fn help(&self) -> &'static [(&'static str, &'static str)] {
+        &[("Enter", "go"), ("Esc", "leave")]
+    }
+}

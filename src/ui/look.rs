@@ -1,0 +1,103 @@
+//! From options to the styles that things are drawn in.
+
+use std::cell::Cell;
+
+use super::Modes;
+use super::lines::Outline;
+use crate::format::{StyleSpec, color_rgb};
+use crate::grid::{Attrs, Color, CursorShape, CursorStyle, Style};
+use crate::model::options::{BoxLines, CursorLook, Opt, OptionView, StyleText, opt};
+use crate::model::variables::{Uses, Variables, World};
+use crate::model::{Client, PaneId, Subject, Target};
+
+pub(super) type StyleOption = Opt<StyleText>;
+
+/// `base` with the changes of a style option's value, which is a format. A bad one changes nothing.
+pub fn style(variables: &Variables, text: &str, base: Style) -> Style {
+    let spec = match text {
+        "" | "default" => return base,
+        _ if text.contains("#{") => variables.expand(text).parse::<StyleSpec>(),
+        _ => text.parse(),
+    };
+    spec.map_or(base, |spec| spec.apply(base))
+}
+
+pub(super) fn dimmed(style: Style) -> Style {
+    Style { attrs: style.attrs | Attrs::DIM, ..style }
+}
+
+pub(super) fn cursor_style(look: CursorLook, color: Option<Color>) -> CursorStyle {
+    let shape = match look {
+        CursorLook::Default => CursorShape::Default,
+        CursorLook::Block | CursorLook::BlinkingBlock => CursorShape::Block,
+        CursorLook::Underline | CursorLook::BlinkingUnderline => CursorShape::Underline,
+        CursorLook::Bar | CursorLook::BlinkingBar => CursorShape::Bar,
+    };
+    CursorStyle { shape, blinking: look as u8 % 2 == 1, color: color.and_then(color_rgb) }
+}
+
+/// The client that is being drawn for, and where it is.
+pub(super) struct Viewer<'a> {
+    pub world: World<'a>,
+    pub modes: &'a Modes,
+    pub client: &'a Client,
+    pub target: Target,
+    /// What the formats expanded so far depend on.
+    pub uses: &'a Cell<Uses>,
+}
+
+impl<'a> Viewer<'a> {
+    pub fn variables(&self) -> Variables<'a> {
+        self.about(self.target.pane)
+    }
+
+    /// The variables of one of its window's panes.
+    pub fn about(&self, pane: PaneId) -> Variables<'a> {
+        let subject = Subject::from(Target { pane, ..self.target }).seen_by(Some(self.client.id));
+        Variables { uses: Some(self.uses), ..self.world.variables(subject) }
+    }
+
+    /// Those of its session, window and pane.
+    pub fn options(&self) -> OptionView<'a> {
+        self.variables().options()
+    }
+
+    pub fn style(&self, option: StyleOption) -> Style {
+        self.style_over(option, Style::default())
+    }
+
+    pub fn style_over(&self, option: StyleOption, base: Style) -> Style {
+        style(&self.variables(), self.options().get(option), base)
+    }
+
+    pub fn symbol(&self, unicode: &'static str, ascii: &'static str) -> &'static str {
+        if self.client.terminal.utf8 { unicode } else { ascii }
+    }
+}
+
+impl Outline {
+    pub fn of_menus(viewer: &Viewer) -> Self {
+        Self {
+            lines: viewer.options().get(opt::MENU_BORDER_LINES),
+            style: viewer.style(opt::MENU_BORDER_STYLE),
+        }
+    }
+}
+
+/// What a command's flags say of the look of a menu or a popup, over what the options do.
+#[derive(Clone, Debug, Default)]
+pub struct Dress {
+    /// An expanded format.
+    pub title: String,
+    pub lines: Option<BoxLines>,
+    pub style: String,
+    pub border_style: String,
+}
+
+impl Dress {
+    pub(super) fn resolve(&self, viewer: &Viewer, option: StyleOption, outline: Outline) -> (Style, Outline) {
+        let (variables, lines) = (viewer.variables(), self.lines.unwrap_or(outline.lines));
+        let border = Outline { lines, style: style(&variables, &self.border_style, outline.style) };
+        (style(&variables, &self.style, viewer.style(option)), border)
+    }
+}

@@ -1,0 +1,159 @@
+//! Menus.
+
+use super::lines::{Outline, fit, inset};
+use super::{Canvas, Dress, Viewer};
+use crate::format;
+use crate::grid::{Attrs, Point, Rect, Size, Style};
+use crate::input::{Button, Key, KeyCode, Mods, MouseEvent, MouseKind};
+use crate::model::TaskId;
+use crate::model::options::{BoxLines, opt};
+
+/// Without a label it is a dividing line, and without a command it cannot be chosen.
+#[derive(Clone, Debug, Default)]
+pub struct MenuItem {
+    /// An expanded format.
+    pub label: String,
+    pub key: Option<Key>,
+    pub command: Option<String>,
+}
+
+impl MenuItem {
+    fn hint(&self) -> String {
+        self.key.filter(|_| self.command.is_some()).map_or(String::new(), |key| format!(" ({key})"))
+    }
+}
+
+#[derive(Default)]
+pub struct Menu {
+    /// Is answered with the chosen item's command.
+    pub task: TaskId,
+    pub items: Vec<MenuItem>,
+    pub corner: Point,
+    pub dress: Dress,
+    pub selected_style: String,
+    pub selected: Option<usize>,
+    pub takes_mouse: bool,
+    /// Letting go of the button away from the items does not close it.
+    pub stays_open: bool,
+    /// The mouse has been moved or pressed, so a release is not merely the end of the click that opened it.
+    pub armed: bool,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Choice {
+    Pending,
+    Made(String),
+    Dismissed,
+}
+
+impl Menu {
+    pub fn size(&self) -> Size {
+        let widths = self.items.iter().map(|item| format::width(&item.label) + item.hint().len());
+        let cols = widths.chain([format::width(&self.dress.title)]).max().unwrap_or(0) + 4;
+        Size::new(cols.try_into().unwrap_or(u16::MAX), (self.items.len() + 2).try_into().unwrap_or(u16::MAX))
+    }
+
+    pub(super) fn rect(&self, client: Size) -> Rect {
+        let size = self.size();
+        fit(Rect::new(self.corner.x, self.corner.y, size.cols, size.rows), client.into())
+    }
+
+    /// The first item that shows. A menu taller than the client turns its pages with the selection.
+    fn first_shown(&self, client: Size) -> usize {
+        let page = usize::from(inset(self.rect(client)).rows).max(1);
+        (self.selected.unwrap_or(0) / page * page).min(self.items.len().saturating_sub(page))
+    }
+
+    fn choosable(&self) -> impl DoubleEndedIterator<Item = usize> + Clone {
+        (0..self.items.len()).filter(|&index| self.items[index].command.is_some())
+    }
+
+    /// Selects the first item from `index` on that can be chosen.
+    pub fn select_from(&mut self, index: usize) {
+        let selected = self.choosable().find(|&other| other >= index).or(self.choosable().next());
+        self.selected = selected;
+    }
+
+    fn step(&mut self, forward: bool) {
+        if forward {
+            return self.select_from(self.selected.map_or(0, |index| index + 1));
+        }
+        let selected =
+            self.choosable().rfind(|&other| Some(other) < self.selected).or(self.choosable().next_back());
+        self.selected = selected;
+    }
+
+    fn choose(&self, index: Option<usize>) -> Option<Choice> {
+        self.items.get(index?)?.command.clone().map(Choice::Made)
+    }
+
+    pub fn key(&mut self, key: Key) -> Choice {
+        use KeyCode::*;
+        const PLAIN: Mods = Mods::empty();
+        if let Some(choice) = self.choose(self.choosable().find(|&index| self.items[index].key == Some(key)))
+        {
+            return choice;
+        }
+        match (key.mods, key.code) {
+            (PLAIN, Up | BackTab | Char('k')) | (Mods::CTRL, Char('p')) => self.step(false),
+            (PLAIN, Down | Tab | Char('j')) | (Mods::CTRL, Char('n')) => self.step(true),
+            (PLAIN, Home | PageUp | Char('g')) => self.select_from(0),
+            (PLAIN, End | PageDown | Char('G')) => {
+                self.selected = self.items.iter().rposition(|item| item.command.is_some());
+            }
+            (PLAIN, Enter | Keypad('\r')) => return self.choose(self.selected).unwrap_or(Choice::Dismissed),
+            (PLAIN, Escape | Char('q')) | (Mods::CTRL, Char('c' | 'g')) => return Choice::Dismissed,
+            _ => {}
+        }
+        Choice::Pending
+    }
+
+    pub fn mouse(&mut self, event: MouseEvent, client: Size) -> Choice {
+        if !self.takes_mouse {
+            let dismisses = event.kind == MouseKind::Press && event.button != Button::LEFT;
+            return if dismisses { Choice::Dismissed } else { Choice::Pending };
+        }
+        if event.button.is_wheel() {
+            self.step(event.button == Button::WHEEL_DOWN);
+            return Choice::Pending;
+        }
+        let was_armed = std::mem::replace(&mut self.armed, true);
+        let (rect, rows) = (self.rect(client), inset(self.rect(client)));
+        let under =
+            rows.contains(event.at).then(|| self.first_shown(client) + usize::from(event.at.y - rows.y));
+        match (event.kind, self.choose(under)) {
+            (MouseKind::Release, _) if !was_armed => {}
+            (MouseKind::Press, Some(choice)) if self.stays_open => return choice,
+            (MouseKind::Release, choice) if !self.stays_open => return choice.unwrap_or(Choice::Dismissed),
+            (MouseKind::Press, None) if !rect.contains(event.at) => return Choice::Dismissed,
+            (_, choice) => self.selected = choice.and(under),
+        }
+        Choice::Pending
+    }
+
+    pub(super) fn draw(&self, canvas: &mut Canvas, viewer: &Viewer) {
+        let (style, outline) = self.dress.resolve(viewer, opt::MENU_STYLE, Outline::of_menus(viewer));
+        let selected = viewer.style_over(opt::MENU_SELECTED_STYLE, style);
+        let selected = super::style(&viewer.variables(), &self.selected_style, selected);
+        let (rect, first) = (self.rect(canvas.size()), self.first_shown(canvas.size()));
+        let (mut canvas, inside) = (canvas.within(rect), inset(rect.size().into()));
+        canvas.clear(style);
+        if outline.lines != BoxLines::None {
+            outline.draw(&mut canvas, &self.dress.title);
+        }
+        for (y, (index, item)) in (inside.y..inside.bottom()).zip(self.items.iter().enumerate().skip(first)) {
+            if item.label.is_empty() {
+                outline.divide(&mut canvas, y);
+                continue;
+            }
+            let style = match item.command {
+                None => Style { attrs: style.attrs | Attrs::DIM, ..style },
+                Some(_) if self.selected == Some(index) => selected,
+                Some(_) => style,
+            };
+            canvas.fill(Rect { y, rows: 1, ..inside }, style);
+            let line = format!("{}#[default,align=right]{}", item.label, format::escape(&item.hint()));
+            canvas.format(Rect::new(2, y, inside.cols.saturating_sub(2), 1), &line, style);
+        }
+    }
+}

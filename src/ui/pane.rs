@@ -1,0 +1,146 @@
+//! One pane on one client's frame. It remembers what it drew, and draws only the rows that have changed.
+
+use super::canvas::{Region, Tint};
+use super::{Canvas, Scroll, Viewer};
+use crate::grid::{Color, Point, Rect, Style};
+use crate::model::options::opt;
+use crate::model::{Pane, PaneId};
+use crate::outer::{Cursor, Frame};
+
+/// All that decides where a pane's cells go and how they look. While it stays the same, so do they.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Setting {
+    pub pane: PaneId,
+    pub region: Region,
+    /// Only those that overlap it.
+    pub covers: Vec<Rect>,
+    pub tint: Tint,
+}
+
+impl Setting {
+    /// `base` has the colours that stand in for the default ones.
+    pub fn new(pane: PaneId, region: Region, covers: &[Rect], base: Style) -> Self {
+        let covers =
+            covers.iter().filter(|cover| !cover.intersection(region.clip()).is_empty()).copied().collect();
+        Self { pane, region, covers, tint: Tint { fg: base.fg, bg: base.bg } }
+    }
+}
+
+pub(super) fn window_style(viewer: &Viewer, pane: PaneId) -> Style {
+    viewer.about(pane).pane_style().unwrap_or_default()
+}
+
+#[derive(Default)]
+pub(super) struct PaneView {
+    pub setting: Setting,
+    /// In the pane's coordinates, as it was when the pane was last drawn.
+    pub cursor: Cursor,
+    pub scrollbar: Option<Scrollbar>,
+    /// The stamp of each row of the terminal that is on the frame. Empty if the frame has none of them.
+    stamps: Vec<u64>,
+}
+
+impl PaneView {
+    pub fn new(setting: Setting) -> Self {
+        Self { setting, ..Self::default() }
+    }
+
+    /// Something else has drawn over it.
+    pub fn forget(&mut self) {
+        self.stamps.clear();
+    }
+
+    /// `afresh` says that more than the panes' text may have changed.
+    pub fn draw(&mut self, frame: &mut Frame, viewer: &Viewer, afresh: bool) {
+        let Setting { pane, region, covers, tint } = &self.setting;
+        let Some(pane) = viewer.world.model.panes.get(pane) else { return };
+        let mut canvas = Canvas::new(frame, *region, covers).tinted(*tint);
+        let (mode, terminal) = (viewer.modes.top(pane.id), &pane.terminal);
+        match mode {
+            Some(mode) if afresh || mode.is_live() => {
+                self.stamps.clear();
+                let at = mode.draw(&mut canvas, pane, &viewer.about(pane.id));
+                self.cursor =
+                    Cursor { at: at.unwrap_or_default(), visible: at.is_some(), ..Cursor::default() };
+            }
+            Some(_) => return,
+            None if terminal.synchronized() && !self.stamps.is_empty() => {}
+            None => {
+                for (y, row) in terminal.grid().rows().enumerate() {
+                    match self.stamps.get_mut(y) {
+                        Some(stamp) if *stamp == row.stamp() => continue,
+                        Some(stamp) => *stamp = row.stamp(),
+                        None => self.stamps.push(row.stamp()),
+                    }
+                    canvas.terminal_row(y as u16, terminal, row);
+                }
+                let (at, visible) = (terminal.cursor(), terminal.cursor_visible());
+                self.cursor = Cursor { at, visible, style: terminal.cursor_style() };
+            }
+        }
+        if let Some(scrollbar) = &mut self.scrollbar {
+            scrollbar.draw(frame, scroll_of(viewer, pane));
+        }
+    }
+
+    /// Where its cursor is on the frame, unless something hides that cell.
+    pub fn cursor_on_frame(&self) -> Option<Point> {
+        let at = self.setting.region.to_frame(self.cursor.at)?;
+        (!self.setting.covers.iter().any(|cover| cover.contains(at))).then_some(at)
+    }
+}
+
+fn scroll_of(viewer: &Viewer, pane: &Pane) -> Scroll {
+    match viewer.modes.top(pane.id) {
+        Some(mode) => mode.scroll(pane).unwrap_or_default(),
+        None if pane.terminal.on_alternate_screen() => Scroll::default(),
+        None => Scroll { above: pane.terminal.history_size(), below: 0 },
+    }
+}
+
+pub(super) struct Scrollbar {
+    /// With its padding.
+    pub region: Region,
+    covers: Vec<Rect>,
+    /// In the region's coordinates.
+    track: Rect,
+    style: Style,
+    padding: Style,
+    /// The rows of the slider, once it is drawn.
+    pub slider: Option<std::ops::Range<u16>>,
+}
+
+impl Scrollbar {
+    /// The scrollbar in what a pane's text leaves of `area`, if it leaves anything.
+    pub fn new(viewer: &Viewer, pane: &Pane, window: Region, area: Rect, covers: &[Rect]) -> Option<Self> {
+        let cols = area.cols.checked_sub(pane.rect.cols).filter(|&cols| cols > 0)?;
+        let on_left = pane.rect.x > area.x;
+        let text = viewer.world.model.pane_options(pane.id).get(opt::PANE_SCROLLBARS_STYLE);
+        let spec: crate::format::StyleSpec = viewer.about(pane.id).expand(text).parse().unwrap_or_default();
+        let pad = spec.pad.unwrap_or(0).min(cols - 1);
+        Some(Self {
+            region: window.within(Rect { x: if on_left { area.x } else { pane.rect.right() }, cols, ..area }),
+            covers: covers.to_vec(),
+            track: Rect::new(if on_left { 0 } else { pad }, 0, cols - pad, area.rows),
+            style: spec.apply(Style::default()),
+            padding: Style { bg: window_style(viewer, pane.id).bg, ..Style::default() },
+            slider: None,
+        })
+    }
+
+    fn draw(&mut self, frame: &mut Frame, scroll: Scroll) {
+        let slider = scroll.slider(self.track.rows);
+        if self.slider.replace(slider.clone()).as_ref() == Some(&slider) {
+            return;
+        }
+        let mut canvas = Canvas::new(frame, self.region, &self.covers);
+        let solid = |bg: Color| Style { bg, ..Style::default() };
+        let ink = match self.style.fg {
+            Color::Default => Style { attrs: crate::grid::Attrs::REVERSE, ..Style::default() },
+            color => solid(color),
+        };
+        canvas.clear(self.padding);
+        canvas.fill(self.track, solid(self.style.bg));
+        canvas.fill(Rect { y: slider.start, rows: slider.len() as u16, ..self.track }, ink);
+    }
+}

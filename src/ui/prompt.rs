@@ -1,0 +1,272 @@
+//! The prompt on the status line: its questions, vi's command mode, history and completion.
+
+use std::collections::VecDeque;
+
+use super::editor::{Edit, Editor, Motion};
+use crate::input::{Key, KeyCode, Mods};
+use crate::model::options::{KeyStyle, OptionView, opt};
+use crate::model::prompt_history::PromptType;
+use crate::model::{Model, TaskId};
+
+/// What makes an answer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Takes {
+    #[default]
+    Line,
+    /// A line that is reported whenever it changes.
+    Changes,
+    Digits,
+    Character,
+    KeyName,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Question {
+    /// An expanded format.
+    pub label: String,
+    pub initial: String,
+}
+
+#[derive(Default)]
+pub struct Prompt {
+    /// Is given the answers.
+    pub task: TaskId,
+    pub takes: Takes,
+    pub of: PromptType,
+    /// Backspace in an empty line cancels.
+    pub erasable: bool,
+    /// The one being asked comes first.
+    pub(super) questions: VecDeque<Question>,
+    pub(super) editor: Editor,
+    /// In vi's command mode.
+    pub(super) commanding: bool,
+    pub(super) completions: Option<Completions>,
+    answers: Vec<String>,
+    /// How far back in the history the line is from, and what had been typed before.
+    recalled: Option<(usize, String)>,
+}
+
+/// The candidates for the word at the cursor. Tab steps through them.
+pub(super) struct Completions {
+    pub words: Vec<String>,
+    pub chosen: Option<usize>,
+    start: usize,
+}
+
+/// What a key has made of the prompt.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Reaction {
+    Open,
+    /// The line, after `=` if it changed, or `+` or `-` to search on or back.
+    Changed(String),
+    /// Call [`Prompt::complete`] with the candidates for this text's last word.
+    Complete(String),
+    Answered(Vec<String>),
+    /// The key ended the answer without being part of it, and has yet to be handled.
+    Interrupted(Vec<String>),
+    Cancelled,
+}
+
+impl Prompt {
+    pub fn new(task: TaskId, takes: Takes, questions: Vec<Question>) -> Self {
+        let mut prompt = Self { task, takes, questions: questions.into(), ..Self::default() };
+        prompt.begin_question();
+        prompt
+    }
+
+    /// An incremental prompt starts empty, and keeps its initial text for `C-r` and `C-s`.
+    fn begin_question(&mut self) {
+        let question = self.questions.front().filter(|_| self.takes != Takes::Changes);
+        self.editor.set(question.map_or("", |question| &question.initial));
+        (self.commanding, self.recalled) = (false, None);
+    }
+
+    fn answer(&mut self, answer: String) -> Reaction {
+        self.answers.push(answer);
+        self.questions.pop_front();
+        self.begin_question();
+        if self.questions.is_empty() {
+            Reaction::Answered(std::mem::take(&mut self.answers))
+        } else {
+            Reaction::Open
+        }
+    }
+
+    pub fn key(&mut self, key: Key, model: &Model, options: OptionView) -> Reaction {
+        let character = match key.code {
+            KeyCode::Char(c) | KeyCode::Keypad(c) => Some(c),
+            KeyCode::Enter => Some('\r'),
+            KeyCode::Tab => Some('\t'),
+            _ => None,
+        };
+        match (self.takes, character.filter(|_| key.mods.is_empty())) {
+            (Takes::KeyName, _) => self.answer(key.to_string()),
+            (Takes::Character, Some(character)) => self.answer(character.into()),
+            (Takes::Character, None) => Reaction::Cancelled,
+            (Takes::Digits, Some(digit @ '0'..='9')) => self.paste(&digit.to_string()),
+            (Takes::Digits, _) => match self.answer(self.editor.text().to_owned()) {
+                Reaction::Answered(answers) => Reaction::Interrupted(answers),
+                reaction => reaction,
+            },
+            (Takes::Line | Takes::Changes, _) => {
+                let before = self.editor.text().to_owned();
+                match self.edit(key, model, options) {
+                    Some(reaction) => reaction,
+                    None if self.editor.text() == before => Reaction::Open,
+                    None => self.changed('='),
+                }
+            }
+        }
+    }
+
+    pub fn paste(&mut self, text: &str) -> Reaction {
+        if matches!(self.takes, Takes::Character | Takes::KeyName) {
+            return Reaction::Open;
+        }
+        self.completions = None;
+        self.editor.insert(text.trim_end_matches(['\r', '\n']));
+        self.changed('=')
+    }
+
+    fn changed(&self, how: char) -> Reaction {
+        if self.takes == Takes::Changes {
+            Reaction::Changed(format!("{how}{}", self.editor.text()))
+        } else {
+            Reaction::Open
+        }
+    }
+
+    /// Without a reaction of its own, the key may still have changed the line.
+    fn edit(&mut self, mut key: Key, model: &Model, options: OptionView) -> Option<Reaction> {
+        let separators = options.get(opt::WORD_SEPARATORS);
+        if matches!(key.code, KeyCode::Tab | KeyCode::BackTab) {
+            return self.next_completion(key.code == KeyCode::Tab);
+        }
+        if self.completions.take().is_some() && key.code == KeyCode::Escape {
+            return None;
+        }
+        if self.commanding {
+            key = self.vi_command(key, separators)?;
+        }
+        let history = model.prompt_history.entries(self.of);
+        const PLAIN: Mods = Mods::empty();
+        match (key.mods, key.code) {
+            (_, KeyCode::Enter | KeyCode::Keypad('\r')) | (Mods::CTRL, KeyCode::Char('j' | 'm')) => {
+                return Some(self.answer(self.editor.text().to_owned()));
+            }
+            (PLAIN, KeyCode::Escape) if options.get(opt::STATUS_KEYS) == KeyStyle::Vi && !self.commanding => {
+                self.commanding = true;
+                self.editor.edit(Edit::Move(Motion::Left), "");
+            }
+            (PLAIN, KeyCode::Escape) | (Mods::CTRL, KeyCode::Char('c' | 'g')) => {
+                return Some(Reaction::Cancelled);
+            }
+            (PLAIN, KeyCode::Up) | (Mods::CTRL, KeyCode::Char('p')) => self.recall(history, 1),
+            (PLAIN, KeyCode::Down) | (Mods::CTRL, KeyCode::Char('n')) => self.recall(history, -1),
+            (Mods::CTRL, KeyCode::Char('y')) => {
+                let buffer = || Some(String::from_utf8_lossy(&model.buffers.top()?.data).into_owned());
+                let cut = Some(self.editor.last_cut().to_owned()).filter(|cut| !cut.is_empty());
+                self.editor.insert(cut.or_else(buffer)?.lines().next()?);
+            }
+            (Mods::CTRL, KeyCode::Char(letter @ ('r' | 's'))) if self.takes == Takes::Changes => {
+                if !self.editor.text().is_empty() {
+                    return Some(self.changed(if letter == 's' { '+' } else { '-' }));
+                }
+                self.editor.set(&self.questions.front()?.initial);
+            }
+            _ => match Edit::of(key)? {
+                Edit::Delete(Motion::Left) if self.erasable && self.editor.text().is_empty() => {
+                    return Some(Reaction::Cancelled);
+                }
+                edit => self.editor.edit(edit, separators),
+            },
+        }
+        None
+    }
+
+    /// Carries out a key of vi's command mode, or returns the emacs key that does the same.
+    fn vi_command(&mut self, key: Key, separators: &str) -> Option<Key> {
+        use {Edit::*, Motion::*};
+        let letter = match key.code {
+            KeyCode::Char(letter) if key.mods.is_empty() => letter,
+            KeyCode::Backspace => 'h',
+            _ => return Some(key),
+        };
+        let edits: &[Edit] = match letter {
+            'q' => return Some(Key::ctrl('c')),
+            'k' => return Some(Key::ctrl('p')),
+            'j' => return Some(Key::ctrl('n')),
+            'p' => return Some(Key::ctrl('y')),
+            'i' => &[Move(Stay)],
+            'h' => &[Move(Left)],
+            'l' | 'a' | ' ' => &[Move(Right)],
+            '0' | '^' | 'I' => &[Move(Start)],
+            '$' | 'A' => &[Move(End)],
+            'b' | 'B' => &[Move(WordBack)],
+            'w' | 'W' => &[Move(NextWord)],
+            'e' | 'E' => &[Move(Right), Move(WordEnd), Move(Left)],
+            'x' | 's' => &[Delete(Right)],
+            'X' => &[Delete(Left)],
+            'D' | 'C' => &[Delete(End)],
+            'd' | 'S' => &[Clear],
+            _ => &[],
+        };
+        for &edit in edits {
+            self.editor.edit(edit, if letter.is_ascii_uppercase() { "" } else { separators });
+        }
+        self.commanding = !"iIaAsSC".contains(letter);
+        None
+    }
+
+    fn recall(&mut self, history: &[String], steps_back: isize) {
+        let (age, draft) = self.recalled.take().unwrap_or_else(|| (0, self.editor.text().to_owned()));
+        let age = age.saturating_add_signed(steps_back).min(history.len());
+        self.editor.set(history.get(history.len() - age).unwrap_or(&draft));
+        self.recalled = (age > 0).then_some((age, draft));
+    }
+
+    fn next_completion(&mut self, forward: bool) -> Option<Reaction> {
+        let Some(Completions { words, chosen, start }) = &mut self.completions else {
+            return Some(Reaction::Complete(self.editor.before_cursor().to_owned()));
+        };
+        let last = words.len() - 1;
+        let next = match (*chosen, forward) {
+            (Some(index), true) if index < last => index + 1,
+            (Some(index @ 1..), false) => index - 1,
+            _ => {
+                if forward {
+                    0
+                } else {
+                    last
+                }
+            }
+        };
+        *chosen = Some(next);
+        self.editor.replace_from(*start, &words[next]);
+        None
+    }
+
+    /// Offers `words` for the text from byte `start` to the cursor, and types as much as they share.
+    pub fn complete(&mut self, start: usize, words: Vec<String>) {
+        match words.as_slice() {
+            [] => {}
+            [word] if self.of != PromptType::Command || word.ends_with([':', '/']) => {
+                self.editor.replace_from(start, word);
+            }
+            [word] => self.editor.replace_from(start, &format!("{word} ")),
+            [first, rest @ ..] => {
+                let mut shared = first.clone();
+                while !rest.iter().all(|word| word.starts_with(&shared)) {
+                    shared.pop();
+                }
+                if start + shared.len() >= self.editor.before_cursor().len() {
+                    self.editor.replace_from(start, &shared);
+                }
+                self.completions = Some(Completions { words, chosen: None, start });
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,74 @@
+use super::*;
+
+fn prompt(takes: Takes, initial: &[&str]) -> Prompt {
+    let questions =
+        initial.iter().map(|&initial| Question { initial: initial.into(), ..Question::default() });
+    Prompt::new(TaskId(0), takes, questions.collect())
+}
+
+/// The reaction to the last of the keys.
+fn press(prompt: &mut Prompt, model: &Model, keys: &str) -> Reaction {
+    let reactions =
+        keys.split(' ').map(|name| prompt.key(name.parse().unwrap(), model, model.global_options()));
+    reactions.reduce(|_, next| next).unwrap()
+}
+
+fn answered(answers: &[&str]) -> Reaction {
+    Reaction::Answered(answers.iter().map(|&answer| answer.into()).collect())
+}
+
+#[test]
+fn each_kind_of_prompt_ends_in_its_own_way() {
+    let model = Model::default();
+    for (takes, initial, keys, expected) in [
+        (Takes::Line, &["a", "b"][..], "x Enter BSpace y Enter", answered(&["ax", "y"])),
+        (Takes::Line, &["a"], "Escape", Reaction::Cancelled),
+        (Takes::Line, &["one two"], "C-w C-a C-y Enter", answered(&["twoone "])),
+        (Takes::Character, &[""], "é", answered(&["é"])),
+        (Takes::Character, &[""], "Escape", Reaction::Cancelled),
+        (Takes::KeyName, &[""], "M-Up", answered(&["M-Up"])),
+        (Takes::Digits, &["1"], "2 j", Reaction::Interrupted(vec!["12".into()])),
+        (Takes::Changes, &["old"], "a b", Reaction::Changed("=ab".into())),
+        (Takes::Changes, &["old"], "a C-r", Reaction::Changed("-a".into())),
+        (Takes::Changes, &["old"], "C-s", Reaction::Changed("=old".into())),
+        (Takes::Changes, &["old"], "a Left", Reaction::Open),
+    ] {
+        assert_eq!(press(&mut prompt(takes, initial), &model, keys), expected, "{takes:?}: {keys}");
+    }
+}
+
+#[test]
+fn vi_keys_have_a_command_mode() {
+    let mut model = Model::default();
+    model.options.set(opt::STATUS_KEYS, KeyStyle::Vi);
+    for (keys, expected) in [
+        ("Escape x Enter", answered(&["kill-pane -"])),
+        ("Escape 0 w C x Enter", answered(&["killx"])),
+        ("Escape 0 W i x Enter", answered(&["kill-pane x-a"])),
+        ("Escape 0 e a x Enter", answered(&["killx-pane -a"])),
+        ("Escape d i q Enter", answered(&["q"])),
+        ("Escape q", Reaction::Cancelled),
+    ] {
+        assert_eq!(press(&mut prompt(Takes::Line, &["kill-pane -a"]), &model, keys), expected, "{keys}");
+    }
+}
+
+#[test]
+fn going_back_through_history_keeps_the_draft() {
+    let mut model = Model::default();
+    model.prompt_history.load("first\nsecond\nsearch:other", 10);
+    for (keys, expected) in [("Up", "second"), ("Up Up Up", "first"), ("Up Up Down Down Down", "draft")] {
+        let mut prompt = prompt(Takes::Line, &["draft"]);
+        press(&mut prompt, &model, keys);
+        assert_eq!(prompt.editor.text(), expected, "{keys}");
+    }
+}
+
+#[test]
+fn tab_types_what_candidates_share_and_then_steps_through_them() {
+    let (model, mut prompt) = (Model::default(), prompt(Takes::Line, &["a ; ki"]));
+    assert_eq!(press(&mut prompt, &model, "Tab"), Reaction::Complete("a ; ki".into()));
+    prompt.complete(4, vec!["kill-pane".into(), "kill-server".into()]);
+    assert_eq!(prompt.editor.text(), "a ; kill-");
+    assert_eq!(press(&mut prompt, &model, "Tab Tab Tab BTab Enter"), answered(&["a ; kill-server"]));
+}
