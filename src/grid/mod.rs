@@ -6,6 +6,7 @@
 mod block;
 mod cells;
 mod color;
+mod extract;
 mod geometry;
 mod history;
 mod line;

@@ -1,5 +1,207 @@
 //! Reads and clears a pane's text.
 
-use crate::commands::table::Command;
+use std::collections::HashSet;
+use std::fmt::Write;
+use std::ops::Range;
+use std::sync::Arc;
 
-pub const COMMANDS: &[Command] = &[];
+use crate::commands::table::Command;
+use crate::commands::{Context, Outcome};
+use crate::grid::{
+    Attrs, Color, Grid, Kind, Line, Link, MarkKind, Position, PrintOptions, Printer, Span, Underline,
+};
+use crate::model::Target;
+use crate::script::Args;
+
+const PANE: (&str, &str) = ("-t target-pane", "The pane");
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("capture-pane", capture_pane, "Copy a pane's text to a buffer, or print it")
+        .alias("capturep")
+        .flags(&[
+            ("-a", "Take the screen that a full-screen program is covering"),
+            ("-C", "Write escape characters and backslashes as C does"),
+            ("-e", "Keep colours, attributes and links as escape sequences"),
+            ("-F", "Start each row with its flags: Hyperlink, Output, Prompt, Wrapped, eXtended"),
+            ("-H", "Take only the addresses of hyperlinks"),
+            ("-J", "Join wrapped rows, and keep the spaces that were written at their ends"),
+            ("-L", "Start each row with its number"),
+            ("-M", "Take the text of copy mode, if the pane is in it"),
+            ("-N", "Keep the spaces at the ends of rows"),
+            ("-p", "Print it instead of making a buffer"),
+            ("-P", "Take only the start of an escape sequence that has not ended"),
+            ("-q", "With -a, do not fail when no screen is covered"),
+            ("-T", "Leave out the cells at the ends of rows that were never written"),
+            ("-b buffer-name", "The buffer to fill"),
+            ("-E end-line", "The last row; - is the bottom of the screen"),
+            (
+                "-S start-line",
+                "The first row: 0 is the top of the screen, less is history, and - is all of it",
+            ),
+            PANE,
+            ("--last-output", "Take what the last command printed; needs shell integration"),
+        ])
+        .example("capture-pane -p -J -S -")
+        .query(),
+    Command::new("clear-history", clear_history, "Forget what has scrolled out of a pane")
+        .alias("clearhist")
+        .flags(&[("-H", "Remove the hyperlinks on its screen too"), PANE]),
+];
+
+fn capture_pane(cx: &mut Context, args: &Args) -> Outcome {
+    let target = cx.target(args)?;
+    let mut data = match args.has("P") {
+        true => pending(cx.model[target.pane].terminal.pending_bytes(), args.has("C")),
+        false => capture(cx, target, args)?.into_bytes(),
+    };
+    if args.has("p") {
+        if data.last() != Some(&b'\n') && !(data.is_empty() && args.has("last-output")) {
+            data.push(b'\n');
+        }
+        cx.print_bytes(&data);
+        return Ok(());
+    }
+    match args.value("b") {
+        Some(name) => cx.model.buffers.set(name, data, cx.model.clock.time.seconds())?,
+        None => cx.model.add_buffer(data),
+    }
+    Ok(())
+}
+
+fn pending(bytes: &[u8], escaped: bool) -> Vec<u8> {
+    let written = |&byte: &u8| match escaped && (byte < b' ' || byte == b'\\') {
+        true => format!("\\{byte:03o}").into_bytes(),
+        false => vec![byte],
+    };
+    bytes.iter().flat_map(written).collect()
+}
+
+fn capture(cx: &Context, target: Target, args: &Args) -> Outcome<String> {
+    let terminal = &cx.model[target.pane].terminal;
+    let grid = terminal.grid();
+    let mut writer = Writer::new(args, grid);
+    if args.has("last-output") {
+        if let Some(flag) = ["a", "E", "M", "S"].into_iter().find(|flag| args.has(flag)) {
+            return Err(format!("-{flag} cannot be used with --last-output").into());
+        }
+        let output = grid.command_output(grid.end() - 1, grid.position(terminal.cursor()));
+        let output =
+            output.ok_or("no command's output is marked in this pane: see shell-integration --help")?;
+        let (start, end) = (output.start, output.end);
+        for (row, line) in (start.row..).zip(grid.lines(start.row..end.row + 1)) {
+            let within = |at: Position, otherwise| if at.row == row { at.col } else { otherwise };
+            let cols = within(start, 0)..within(end, u16::MAX);
+            // A mark after the command line leaves nothing of its row, and one before a prompt neither.
+            if !cols.is_empty() && (cols.start == 0 || cols.start < line.width()) {
+                writer.row(row as i64 - grid.top() as i64, &line, cols);
+            }
+        }
+        return Ok(writer.text);
+    }
+
+    let oldest = if args.has("a") { 0 } else { -(grid.history_size() as i64) };
+    let lowest = i64::from(grid.size().rows) - 1;
+    let bound = |flag, default, extreme| match args.value(flag) {
+        Some("-") => extreme,
+        Some(text) => cx.expand(text, target).parse().map_or(default, |row: i64| row.clamp(oldest, lowest)),
+        None => default,
+    };
+    let (start, end) = (bound("S", 0, oldest), bound("E", lowest, lowest));
+    let (start, end) = (start.min(end), start.max(end));
+    let lines: Box<dyn Iterator<Item = Line>> = match grid.covered_rows() {
+        _ if !args.has("a") => Box::new(grid.lines(grid.top().saturating_add_signed(start)..grid.end())),
+        Some(rows) => Box::new(rows.skip(start as usize).map(|row| row.line().into_owned())),
+        None if args.has("q") => return Ok(String::new()),
+        None => return Err("no alternate screen".into()),
+    };
+    (start..=end).zip(lines).for_each(|(number, line)| writer.row(number, &line, 0..u16::MAX));
+    Ok(writer.text)
+}
+
+/// Writes rows as the flags ask.
+struct Writer<'a> {
+    args: &'a Args,
+    cols: u16,
+    printer: Printer,
+    /// The links that `-H` has listed.
+    listed: HashSet<Arc<Link>>,
+    text: String,
+}
+
+impl<'a> Writer<'a> {
+    fn new(args: &'a Args, grid: &Grid) -> Self {
+        let kept = |flag| args.has(flag) || args.has("J");
+        let printer =
+            Printer::new(PrintOptions { escapes: args.has("e"), blanks: !kept("T"), trim: !kept("N") });
+        Self { args, cols: grid.size().cols, printer, listed: HashSet::new(), text: String::new() }
+    }
+
+    fn row(&mut self, number: i64, line: &Line, cols: Range<u16>) {
+        let mut row = String::new();
+        if self.args.has("H") {
+            let links = line.spans().filter_map(|span| span.pen.link.as_ref());
+            let new: Vec<_> =
+                links.filter(|&link| self.listed.insert(link.clone())).map(|it| &*it.uri).collect();
+            if new.is_empty() {
+                return;
+            }
+            row = new.join(" ");
+        } else {
+            self.printer.print(line, cols.start..cols.end.min(extent(line, self.cols)), &mut row);
+        }
+        if self.args.has("C") {
+            row = row.replace('\\', r"\\").replace('\x1b', r"\033");
+        }
+        if self.args.has("L") {
+            let _ = write!(self.text, "{number} ");
+        }
+        if self.args.has("F") {
+            let _ = write!(self.text, "{} ", flags(line));
+        }
+        self.text += &row;
+        if !(line.wrapped() && self.args.has("J")) {
+            self.text.push('\n');
+        }
+    }
+}
+
+/// How far blanks are printed. tmux prints the cells that it has allocated, by quarters and halves of the width.
+fn extent(line: &Line, cols: u16) -> u16 {
+    match line.width() {
+        used if line.fill() != Color::Default => cols.max(used),
+        0 => 0,
+        used => [cols / 4, cols / 2].into_iter().find(|&step| used < step).unwrap_or(cols.max(used)),
+    }
+}
+
+fn flags(line: &Line) -> String {
+    let has_mark = |kind| line.marks().iter().any(|mark| mark.kind == kind);
+    let flags = [
+        ('H', line.spans().any(|span| span.pen.link.is_some())),
+        ('O', has_mark(MarkKind::Output)),
+        ('P', has_mark(MarkKind::Prompt)),
+        ('W', line.wrapped()),
+        ('X', line.spans().any(is_extended)),
+    ];
+    let letters: String = flags.into_iter().filter_map(|(letter, on)| on.then_some(letter)).collect();
+    if letters.is_empty() { "-".into() } else { letters }
+}
+
+/// Whether it needs more than ASCII, palette colours and the oldest attributes.
+fn is_extended(span: Span) -> bool {
+    let style = span.pen.style();
+    !span.text.is_ascii()
+        || span.kind == Kind::Tab
+        || span.pen.link.is_some()
+        || [style.fg, style.bg].iter().any(|color| matches!(color, Color::Rgb(_)))
+        || style.underline_color != Color::Default
+        || !matches!(style.underline, Underline::None | Underline::Single)
+        || style.attrs.intersects(Attrs::STRIKE | Attrs::OVERLINE)
+}
+
+fn clear_history(cx: &mut Context, args: &Args) -> Outcome {
+    let pane = cx.target(args)?.pane;
+    cx.leave_modes(pane);
+    cx.model[pane].terminal.clear_history();
+    Ok(())
+}

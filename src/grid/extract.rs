@@ -1,0 +1,85 @@
+//! Takes text out of a grid: a stretch, a rectangle, or a command and its output.
+
+use std::ops::{Range, RangeInclusive};
+
+use super::{Grid, Line, MarkKind, Passage, Position, Printer};
+
+/// How many rows beyond those asked for a wrapped line is followed.
+const MARGIN: usize = 100;
+
+impl Line {
+    /// The columns that its text takes, less final spaces.
+    pub fn length(&self) -> u16 {
+        let spaces = self.text().len() - self.text().trim_end_matches(' ').len();
+        self.width().saturating_sub(spaces as u16)
+    }
+}
+
+impl Grid {
+    /// Wrapped rows are joined, and lines lose their final spaces. A glyph counts by its last column.
+    pub fn text(&self, range: Range<Position>) -> String {
+        let (mut text, mut printer) = (String::new(), Printer::default());
+        for (row, line) in (range.start.row..).zip(self.lines(range.start.row..range.end.row + 1)) {
+            let start = if row == range.start.row { range.start.col } else { 0 };
+            let end = if line.wrapped() { line.width() } else { line.length() };
+            let is_last = row == range.end.row;
+            printer.print(&line, start..if is_last { end.min(range.end.col) } else { end }, &mut text);
+            if !is_last && !line.wrapped() {
+                text.push('\n');
+            }
+        }
+        text
+    }
+
+    /// The same columns of each row, with newlines between.
+    pub fn rectangle(&self, rows: RangeInclusive<u64>, cols: Range<u16>) -> String {
+        let (mut text, mut printer) = (String::new(), Printer::default());
+        for line in self.lines(*rows.start()..rows.end() + 1) {
+            printer.print(&line, cols.start..cols.end.min(line.length()), &mut text);
+            text.push('\n');
+        }
+        text.pop();
+        text
+    }
+
+    /// `rows`, and the rest of the lines that they are part of.
+    pub fn around(&self, rows: Range<u64>) -> Passage {
+        let wraps = |row: &u64| self.line(*row).is_some_and(|line| line.wrapped());
+        let before = (self.first()..rows.start).rev().take(MARGIN).take_while(wraps).count();
+        let after = (rows.end.saturating_sub(1)..).take(MARGIN).take_while(wraps).count();
+        self.excerpt(rows.start - before as u64..rows.end + after as u64)
+    }
+
+    /// The output of the last command whose prompt is in `row` or before. If that command is still running,
+    /// its output ends at `cursor`. If its start has left history, so much as is left.
+    pub fn command_output(&self, row: u64, cursor: Position) -> Option<Range<Position>> {
+        let starts = |&(_, kind): &(Position, MarkKind)| kind == MarkKind::Output;
+        let ends = |&(_, kind): &(Position, MarkKind)| matches!(kind, MarkKind::End(_) | MarkKind::Prompt);
+        let after = |mark: (Position, MarkKind)| {
+            self.marks(mark.0.row..self.end()).skip_while(move |other| *other != mark).skip(1)
+        };
+        let mut earlier = self.marks(self.first()..row + 1).rev();
+        let latest = earlier.find(|mark| starts(mark) || mark.1 == MarkKind::Prompt);
+        let start = match latest {
+            Some(prompt) if !starts(&prompt) => {
+                after(prompt).take_while(|mark| !ends(mark)).find(starts).or_else(|| earlier.find(starts))
+            }
+            start => start,
+        };
+        let Some(start) = start else {
+            let (end, kind) = self.marks(self.first()..self.end()).find(|mark| starts(mark) || ends(mark))?;
+            let is_cut = matches!(kind, MarkKind::End(_)) && self.first() > 0;
+            return is_cut.then_some(Position { row: self.first(), col: 0 }..end);
+        };
+        Some(start.0..after(start).find(ends).map_or(cursor, |(end, _)| end).max(start.0))
+    }
+
+    /// What was typed for the last command, if the shell marks where its prompt ends.
+    pub fn last_command(&self) -> Option<String> {
+        let mut marks = self.marks(self.first()..self.end()).rev();
+        let (end, _) = marks.find(|&(_, kind)| kind == MarkKind::Output)?;
+        let (start, _) = marks.next().filter(|&(_, kind)| kind == MarkKind::Input)?;
+        // A prompt on the right is set apart by a stretch of blanks.
+        Some(self.text(start..end).lines().next()?.trim().split("   ").next()?.to_owned())
+    }
+}
