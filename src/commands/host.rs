@@ -39,6 +39,9 @@ pub trait Host: System {
     /// The files that match a glob pattern, sorted.
     fn find_files(&self, pattern: &str) -> Vec<String>;
 
+    /// Whether `path` is the full path of a program that can be run, and not of this one.
+    fn is_shell(&self, path: &str) -> bool;
+
     fn user_id(&self, name: &str) -> Option<u32>;
 }
 

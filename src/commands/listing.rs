@@ -3,6 +3,7 @@
 use super::{Context, Outcome};
 use crate::format::{Value, is_true};
 use crate::model::Subject;
+use crate::model::buffers::Buffer;
 use crate::model::sort::Sort;
 use crate::script::Args;
 
@@ -19,13 +20,14 @@ pub fn sort_from(args: &Args) -> Outcome<Sort> {
 #[derive(Default)]
 pub struct Item {
     pub subject: Subject,
+    pub buffer: Option<Buffer>,
     /// Variables that the model does not have, such as those of a key binding.
     pub extra: Vec<(&'static str, Value<'static>)>,
 }
 
 impl<T: Into<Subject>> From<T> for Item {
     fn from(subject: T) -> Self {
-        Self { subject: subject.into(), extra: Vec::new() }
+        Self { subject: subject.into(), ..Self::default() }
     }
 }
 
@@ -39,7 +41,8 @@ impl Context<'_> {
         let mut lines = Vec::new();
         for (line, mut item) in items.into_iter().enumerate() {
             item.extra.push(("line", line.into()));
-            let variables = self.variables(item.subject).about(item.subject);
+            let mut variables = self.variables(item.subject).about(item.subject);
+            variables.buffer = item.buffer.as_ref();
             let variables = variables.with(&item.extra);
             if args.value("f").is_none_or(|filter| is_true(&variables.expand(filter))) {
                 lines.push(if json {

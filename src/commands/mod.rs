@@ -5,6 +5,7 @@
 
 mod context;
 mod control;
+pub mod defaults;
 mod engine;
 pub mod family;
 mod host;

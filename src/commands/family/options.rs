@@ -1,5 +1,372 @@
-//! Options and hooks.
+//! Setting and showing options and hooks.
+
+use std::collections::BTreeMap;
 
 use crate::commands::table::Command;
+use crate::commands::{Context, Origin, Outcome, defaults};
+use crate::model::options::{
+    Assignment, GlobalOptions, OptionId, OptionKey, OptionName, OptionScope, OptionValue, Options,
+    ValueError, opt,
+};
+use crate::model::{Model, PaneId, SessionId, Target, WindowId};
+use crate::script::{self, Args, Script, Vocabulary};
 
-pub const COMMANDS: &[Command] = &[];
+const APPEND: (&str, &str) = ("-a", "Add to the text, style or array that is there");
+const EXPAND: (&str, &str) = ("-F", "Expand formats in the value first");
+const GLOBAL: (&str, &str) = ("-g", "The global value, which sessions and windows inherit");
+const IF_UNSET: (&str, &str) = ("-o", "Fail if it is already set");
+const PANE: (&str, &str) = ("-p", "A pane's value");
+const QUIET: (&str, &str) = ("-q", "Say nothing about an unknown option or target");
+const SERVER: (&str, &str) = ("-s", "The server's value");
+const UNSET: (&str, &str) = ("-u", "Unset it, so that it is inherited or has its default");
+const VALUES: (&str, &str) = ("-v", "Print values without names");
+const WINDOW: (&str, &str) = ("-w", "A window's value");
+const TARGET: (&str, &str) = ("-t target-pane", "The pane, or its window or session");
+const TARGET_WINDOW: (&str, &str) = ("-t target-window", "The window");
+const JSON: (&str, &str) = ("--json", "Print an object with the values by name, and arrays by index");
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("set-option", set, "Set an option; without a value, toggle it")
+        .alias("set")
+        .flags(&[
+            APPEND,
+            EXPAND,
+            GLOBAL,
+            IF_UNSET,
+            PANE,
+            QUIET,
+            SERVER,
+            UNSET,
+            ("-U", "Unset it for a window and all of its panes"),
+            WINDOW,
+            TARGET,
+        ])
+        .operands("option [value]")
+        .example("set-option -g history-limit 100000"),
+    Command::new("set-window-option", set, "Set an option of a window, as set-option -w does")
+        .alias("setw")
+        .flags(&[APPEND, EXPAND, GLOBAL, IF_UNSET, QUIET, UNSET, TARGET_WINDOW])
+        .operands("option [value]")
+        .example("set-window-option synchronize-panes on"),
+    Command::new("set-hook", set, "Run commands whenever something happens")
+        .flags(&[
+            ("-a", "Keep the commands that the hook has"),
+            GLOBAL,
+            PANE,
+            ("-R", "Run the hook now instead"),
+            UNSET,
+            WINDOW,
+            TARGET,
+        ])
+        .operands("hook [command]")
+        .example("set-hook -g after-split-window 'select-layout tiled'"),
+    Command::new("show-options", show, "Print options")
+        .alias("show")
+        .flags(&[
+            ("-A", "Also those that are inherited, marked with *"),
+            GLOBAL,
+            ("-H", "Also hooks"),
+            PANE,
+            QUIET,
+            SERVER,
+            VALUES,
+            WINDOW,
+            TARGET,
+            JSON,
+        ])
+        .operands("[option]")
+        .example("show-options -gv prefix")
+        .query(),
+    Command::new("show-window-options", show, "Print the options of a window, as show-options -w does")
+        .alias("showw")
+        .flags(&[GLOBAL, VALUES, TARGET_WINDOW, JSON])
+        .operands("[option]")
+        .example("show-window-options -g mode-keys")
+        .query(),
+    Command::new("show-hooks", show, "Print hooks")
+        .flags(&[GLOBAL, PANE, WINDOW, TARGET, JSON])
+        .operands("[hook]")
+        .example("show-hooks -g")
+        .query(),
+];
+
+/// Whose value a command is about.
+#[derive(Clone, Copy)]
+enum Owner {
+    Global(OptionScope),
+    Session(SessionId),
+    Window(WindowId),
+    Pane(PaneId),
+}
+
+/// The scope that a command means. Only for a user option, or all options, do the flags alone decide.
+fn scope_of(command: &str, args: &Args, key: Option<OptionKey>) -> OptionScope {
+    match key.and_then(OptionKey::id).map(|id| id.spec().scope) {
+        Some(OptionScope::Pane) if !args.has("p") => OptionScope::Window,
+        Some(scope) => scope,
+        None if args.has("s") => OptionScope::Server,
+        None if args.has("p") => OptionScope::Pane,
+        None if args.has("w") || command.contains("window") => OptionScope::Window,
+        None => OptionScope::Session,
+    }
+}
+
+impl Owner {
+    fn find(scope: OptionScope, args: &Args, target: Option<Target>) -> Result<Self, String> {
+        match (scope, target) {
+            (OptionScope::Server, _) => Ok(Self::Global(scope)),
+            (OptionScope::Session | OptionScope::Window, _) if args.has("g") => Ok(Self::Global(scope)),
+            (OptionScope::Session, Some(target)) => Ok(Self::Session(target.session)),
+            (OptionScope::Window, Some(target)) => Ok(Self::Window(target.window)),
+            (OptionScope::Pane, Some(target)) => Ok(Self::Pane(target.pane)),
+            (_, None) => Err(missing_target(scope.name(), args)),
+        }
+    }
+
+    /// The value that counts as set here. A global one always does, even if it is a default.
+    fn own<'a>(self, model: &'a Model, key: OptionKey) -> Option<&'a OptionValue> {
+        match self {
+            Self::Global(scope) => model.options.value(scope, key),
+            _ => self.options(model).value(key),
+        }
+    }
+
+    fn effective<'a>(self, model: &'a Model, key: OptionKey) -> Option<&'a OptionValue> {
+        let parent = match self {
+            Self::Global(_) => return self.own(model, key),
+            Self::Session(_) => Self::Global(OptionScope::Session),
+            Self::Window(_) => Self::Global(OptionScope::Window),
+            Self::Pane(pane) => Self::Window(model[pane].window),
+        };
+        self.own(model, key).or_else(|| parent.effective(model, key))
+    }
+
+    fn options(self, model: &Model) -> &Options {
+        match self {
+            Self::Global(scope) => model.options.own(scope),
+            Self::Session(id) => &model[id].options,
+            Self::Window(id) => &model[id].options,
+            Self::Pane(id) => &model[id].options,
+        }
+    }
+
+    fn store(self, model: &mut Model, key: OptionKey, value: Option<OptionValue>) {
+        let change = |options: &mut Options| match value {
+            Some(value) => options.insert(key, value),
+            None => options.remove(key),
+        };
+        match self {
+            Self::Global(scope) => model.options.edit(scope, change),
+            Self::Session(id) => change(&mut model[id].options),
+            Self::Window(id) => change(&mut model[id].options),
+            Self::Pane(id) => change(&mut model[id].options),
+        }
+    }
+}
+
+/// The error for a target that is needed after all, in the words that tmux has for options.
+pub(super) fn missing_target(kind: &str, args: &Args) -> String {
+    args.value("t").map_or_else(|| format!("no current {kind}"), |name| format!("no such {kind}: {name}"))
+}
+
+fn set(cx: &mut Context, args: &Args) -> Outcome {
+    let target = cx.optional_target(args);
+    let written = cx.expand(args.operand(0).unwrap_or_default(), target);
+    if args.has("R") {
+        return run_hook(cx, &written, target);
+    }
+    let name = match OptionName::parse(&written) {
+        Err(_) if args.has("q") => return Ok(()),
+        name => name?,
+    };
+    let owner = match Owner::find(scope_of(cx.command_name(), args, Some(name.key)), args, target) {
+        Err(_) if args.has("q") => return Ok(()),
+        owner => owner?,
+    };
+    if name.index.is_some() && !name.key.is_array() {
+        return Err(ValueError::NotArray(written.clone()).into());
+    }
+    let own = owner.own(cx.model, name.key);
+    let value = if args.has("u") || args.has("U") {
+        name.index.and_then(|index| Some(own?.without(index)))
+    } else if args.has("o") && own.is_some_and(|own| name.index.is_none_or(|index| own.item(index).is_some()))
+    {
+        return if args.has("q") { Ok(()) } else { Err(format!("already set: {written}").into()) };
+    } else {
+        let expanded = args.operand(1).filter(|_| args.has("F")).map(|text| cx.expand(text, target));
+        let parse_script = &|text: &str| parse_script(args, text, &cx.language());
+        let text = expanded.as_deref().or(args.operand(1));
+        let assignment = Assignment { name, text, append: args.has("a"), parse_script };
+        Some(assignment.apply(own, owner.effective(cx.model, name.key))?)
+    };
+    if let Some(OptionValue::Text(text)) = &value {
+        check(cx, name.key, text)?;
+    }
+    if let (Owner::Window(window), true) = (owner, args.has("U")) {
+        for pane in cx.model[window].panes.clone() {
+            let rest =
+                name.index.and_then(|index| Some(cx.model[pane].options.value(name.key)?.without(index)));
+            Owner::Pane(pane).store(cx.model, name.key, rest);
+        }
+    }
+    owner.store(cx.model, name.key, value);
+    cx.model.outbox.options_changed |= name.key.id().is_some() && !name.key.is_hook();
+    if name.key.id() == Some(opt::THEME.id()) {
+        defaults::load_theme(&mut cx.model.options)?;
+    }
+    Ok(())
+}
+
+/// Checks what the table cannot.
+fn check(cx: &Context, key: OptionKey, text: &str) -> Outcome {
+    match key.id() {
+        Some(id) if id == opt::DEFAULT_SHELL.id() && !cx.host.is_shell(text) => {
+            Err(format!("not a suitable shell: {text}").into())
+        }
+        Some(id) if id == opt::THEME.id() => Ok(defaults::theme(text).map(drop)?),
+        _ => Ok(()),
+    }
+}
+
+/// The commands of a hook. A block is taken as it is, which keeps its lines apart.
+fn parse_script(args: &Args, text: &str, vocabulary: &dyn Vocabulary) -> Result<Script, String> {
+    match args.operands().get(1) {
+        Some(script::Word::Block(block)) if block.as_str() == text => Ok(block.clone()),
+        _ => script::parse_text(text, None, vocabulary).map_err(|error| error.message),
+    }
+}
+
+/// Carries out a `set-option` with no server around it, for the files that are built in.
+pub(in crate::commands) fn set_global(
+    globals: &mut GlobalOptions,
+    args: &Args,
+    vocabulary: &dyn Vocabulary,
+) -> Outcome {
+    let name = OptionName::parse(args.operand(0).unwrap_or_default())?;
+    let scope = scope_of("set-option", args, Some(name.key));
+    let parse_script = &|text: &str| parse_script(args, text, vocabulary);
+    let old = globals.value(scope, name.key);
+    let value =
+        Assignment { name, text: args.operand(1), append: args.has("a"), parse_script }.apply(old, old)?;
+    globals.edit(scope, |options| options.insert(name.key, value));
+    Ok(())
+}
+
+/// Runs a hook, or the commands in a user option.
+fn run_hook(cx: &mut Context, name: &str, target: Option<Target>) -> Outcome {
+    let scripts = match name.starts_with('@') {
+        true => vec![cx.script(&cx.expand(&format!("#{{{name}}}"), target).into())?],
+        false => cx.hook_scripts(name, target),
+    };
+    let variables = vec![("hook".to_owned(), name.to_owned().into())];
+    let origin = Origin { current: target.into(), variables, in_hook: true, ..cx.origin.clone() };
+    for script in scripts {
+        cx.run_next_as(origin.clone(), script);
+    }
+    Ok(())
+}
+
+/// An option to print.
+struct Shown<'a> {
+    name: OptionName<'a>,
+    value: &'a OptionValue,
+    inherited: bool,
+}
+
+fn show(cx: &mut Context, args: &Args) -> Outcome {
+    let target = cx.optional_target(args);
+    let written = args.operand(0).map(|name| cx.expand(name, target));
+    let shown = match gather(cx, args, written.as_deref(), target) {
+        Err(_) if args.has("q") => Vec::new(),
+        shown => shown?,
+    };
+    let text = if args.has("json") {
+        let by_name: BTreeMap<_, _> = shown.iter().map(|one| (one.name.to_string(), one.json())).collect();
+        serde_json::to_string_pretty(&by_name)? + "\n"
+    } else {
+        shown.iter().flat_map(|one| one.lines(args.has("v"))).map(|line| line + "\n").collect()
+    };
+    if !text.is_empty() {
+        cx.print_bytes(text.as_bytes());
+    }
+    Ok(())
+}
+
+fn gather<'a>(
+    cx: &'a Context,
+    args: &Args,
+    written: Option<&'a str>,
+    target: Option<Target>,
+) -> Outcome<Vec<Shown<'a>>> {
+    let model = &*cx.model;
+    let name = written.map(OptionName::parse).transpose()?;
+    let scope = scope_of(cx.command_name(), args, name.map(|name| name.key));
+    let owner = Owner::find(scope, args, target)?;
+    let find = |name: OptionName<'a>| {
+        let own = owner.own(model, name.key);
+        let value = own.or_else(|| owner.effective(model, name.key).filter(|_| args.has("A")))?;
+        Some(Shown { name, value, inherited: own.is_none() })
+    };
+    if let Some(name) = name {
+        return match find(name) {
+            None if name.key.id().is_none() => Err(format!("invalid option: {name}").into()),
+            found => Ok(found.into_iter().collect()),
+        };
+    }
+    let user: Vec<_> = match owner {
+        Owner::Global(scope) => model.options.user_names(scope).map(OptionKey::User).collect(),
+        _ => owner.options(model).iter().map(|(key, _)| key).filter(|key| key.id().is_none()).collect(),
+    };
+    let in_scope = |id: &OptionId| {
+        id.spec().scope == scope || (id.spec().scope, scope) == (OptionScope::Pane, OptionScope::Window)
+    };
+    let only_hooks = cx.command_name() == "show-hooks";
+    let keys = user.into_iter().chain(OptionId::all().filter(in_scope).map(OptionKey::Known));
+    let keys = keys.filter(|key| key.is_hook() == only_hooks || args.has("H"));
+    Ok(keys.filter_map(|key| find(OptionName { key, index: None })).collect())
+}
+
+impl Shown<'_> {
+    fn lines(&self, only_values: bool) -> Vec<String> {
+        let line = |index, value: Option<&OptionValue>| {
+            let name = OptionName { index, ..self.name };
+            let star = if self.inherited { "*" } else { "" };
+            let is_command = self.name.key.id().is_some_and(|id| id.spec().kind.is_command());
+            match value {
+                _ if only_values => value.map(ToString::to_string).unwrap_or_default(),
+                Some(OptionValue::Text(text)) if !is_command => {
+                    format!("{name}{star} {}", script::quote(text))
+                }
+                Some(value) => format!("{name}{star} {value}"),
+                None => format!("{name}{star} ''"),
+            }
+        };
+        match (self.value, self.name.index) {
+            (OptionValue::Array(items), Some(index)) => vec![line(Some(index), items.get(&index))],
+            (OptionValue::Array(items), None) if items.is_empty() && !only_values => {
+                vec![self.name.to_string()]
+            }
+            (OptionValue::Array(items), None) => {
+                items.iter().map(|(index, item)| line(Some(*index), Some(item))).collect()
+            }
+            (value, index) => vec![line(index, Some(value))],
+        }
+    }
+
+    fn json(&self) -> serde_json::Value {
+        fn convert(value: &OptionValue) -> serde_json::Value {
+            match value {
+                OptionValue::Flag(on) => (*on).into(),
+                OptionValue::Number(number) => (*number).into(),
+                OptionValue::Array(items) => {
+                    items.iter().map(|(index, item)| (index.to_string(), convert(item))).collect()
+                }
+                other => other.to_string().into(),
+            }
+        }
+        match self.name.index.filter(|_| self.name.key.is_array()) {
+            Some(index) => self.value.item(index).map(convert).unwrap_or_default(),
+            None => convert(self.value),
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! The config files that are built in: default keys, our defaults, and themes.
+//!
+//! They are applied directly, since the queue's hooks, log and redrawing would only slow the start.
+
+use super::family::{bindings, options};
+use super::{Outcome, table};
+use crate::model::Model;
+use crate::model::keys::KeyTables;
+use crate::model::options::{GlobalOptions, opt};
+use crate::script;
+
+/// tmux's keys.
+pub const KEYS: &str = include_str!("../../config/keys.conf");
+/// What we change when not run as tmux.
+pub const DEFAULTS: &str = include_str!("../../config/defaults.conf");
+/// The values of the `theme` option, and their files.
+pub const THEMES: &[(&str, &str)] = &[("none", "")];
+
+/// Gives a new model its keys, and with `as_transom` our own defaults too.
+pub fn load(model: &mut Model, as_transom: bool) -> Outcome {
+    apply(KEYS, &mut model.options, &mut model.keys)?;
+    if as_transom {
+        apply(DEFAULTS, &mut model.options, &mut model.keys)?;
+        model.options.keep_as_defaults();
+    }
+    load_theme(&mut model.options)
+}
+
+/// The file of a theme.
+pub(super) fn theme(name: &str) -> Result<&'static str, String> {
+    THEMES.iter().find(|(known, _)| *known == name).map(|(_, text)| *text).ok_or_else(|| {
+        let names: Vec<_> = THEMES.iter().map(|(name, _)| *name).collect();
+        format!("unknown value: {name} (the themes are {})", names.join(", "))
+    })
+}
+
+/// Makes the theme's layer match the `theme` option.
+pub(super) fn load_theme(globals: &mut GlobalOptions) -> Outcome {
+    let mut values = GlobalOptions::default();
+    apply(theme(globals.get(opt::THEME))?, &mut values, &mut KeyTables::default())?;
+    globals.set_theme(values);
+    Ok(())
+}
+
+fn apply(text: &str, globals: &mut GlobalOptions, tables: &mut KeyTables) -> Outcome {
+    let vocabulary = table::specs();
+    let parsed = script::parse(text, None, vocabulary);
+    if let Some(error) = parsed.errors.first() {
+        return Err(error.into());
+    }
+    for call in parsed.script.calls() {
+        match (&*call.name, call.args.operands()) {
+            ("bind-key", [_, words @ ..]) => {
+                bindings::bind(tables, &call.args, Some(script::parse_operands(words, None, vocabulary)?))?;
+            }
+            ("set-option", _) => options::set_global(globals, &call.args, vocabulary)?,
+            // The file's variables were filled in as it was parsed.
+            ("set-environment", _) => {}
+            (name, _) => return Err(format!("{name} can't be used in a built-in file").into()),
+        }
+    }
+    Ok(())
+}
