@@ -7,7 +7,7 @@ use super::{Outcome, table};
 use crate::model::Model;
 use crate::model::keys::KeyTables;
 use crate::model::options::{GlobalOptions, opt};
-use crate::script;
+use crate::script::{self, Call};
 
 /// tmux's keys.
 pub const KEYS: &str = include_str!("../../config/keys.conf");
@@ -16,14 +16,14 @@ pub const DEFAULTS: &str = include_str!("../../config/defaults.conf");
 /// The values of the `theme` option, and their files.
 pub const THEMES: &[(&str, &str)] = &[("none", "")];
 
-/// Gives a new model its keys, and with `as_transom` our own defaults too.
+/// Gives a new model its keys, and with `as_transom` our own defaults too. A bad line costs only itself.
 pub fn load(model: &mut Model, as_transom: bool) -> Outcome {
-    apply(KEYS, &mut model.options, &mut model.keys)?;
+    let mut outcome = apply(KEYS, &mut model.options, &mut model.keys);
     if as_transom {
-        apply(DEFAULTS, &mut model.options, &mut model.keys)?;
+        outcome = outcome.and(apply(DEFAULTS, &mut model.options, &mut model.keys));
         model.options.keep_as_defaults();
     }
-    load_theme(&mut model.options)
+    outcome.and(load_theme(&mut model.options))
 }
 
 /// The file of a theme.
@@ -45,19 +45,15 @@ pub(super) fn load_theme(globals: &mut GlobalOptions) -> Outcome {
 fn apply(text: &str, globals: &mut GlobalOptions, tables: &mut KeyTables) -> Outcome {
     let vocabulary = table::specs();
     let parsed = script::parse(text, None, vocabulary);
-    if let Some(error) = parsed.errors.first() {
-        return Err(error.into());
-    }
-    for call in parsed.script.calls() {
-        match (&*call.name, call.args.operands()) {
-            ("bind-key", [_, words @ ..]) => {
-                bindings::bind(tables, &call.args, Some(script::parse_operands(words, None, vocabulary)?))?;
-            }
-            ("set-option", _) => options::set_global(globals, &call.args, vocabulary)?,
-            // The file's variables were filled in as it was parsed.
-            ("set-environment", _) => {}
-            (name, _) => return Err(format!("{name} can't be used in a built-in file").into()),
+    let run = |call: &Call| match (&*call.name, call.args.operands()) {
+        ("bind-key", [_, words @ ..]) => {
+            bindings::bind(tables, &call.args, Some(script::parse_operands(words, None, vocabulary)?))
         }
-    }
-    Ok(())
+        ("set-option", _) => options::set_global(globals, &call.args, vocabulary),
+        // The file's variables were filled in as it was parsed.
+        ("set-environment", _) => Ok(()),
+        (name, _) => Err(format!("{name} can't be used in a built-in file").into()),
+    };
+    let errors = parsed.errors.iter().map(|error| Err(error.into()));
+    errors.chain(parsed.script.calls().iter().map(run)).fold(Ok(()), Result::and)
 }
