@@ -13,8 +13,18 @@ use crate::script::{self, Call};
 pub const KEYS: &str = include_str!("../../config/keys.conf");
 /// What we change when not run as tmux.
 pub const DEFAULTS: &str = include_str!("../../config/defaults.conf");
+
+macro_rules! themes {
+    ($($name:literal),*) => {
+        &[("none", ""), $(($name, concat!(
+            include_str!("../../config/themes/status-line.conf"),
+            include_str!(concat!("../../config/themes/", $name, ".conf")),
+        ))),*]
+    };
+}
+
 /// The values of the `theme` option, and their files.
-pub const THEMES: &[(&str, &str)] = &[("none", "")];
+pub const THEMES: &[(&str, &str)] = themes!["calm", "ember", "moss", "plain"];
 
 /// Gives a new model its keys, and with `as_transom` our own defaults too. A bad line costs only itself.
 pub fn load(model: &mut Model, as_transom: bool) -> Outcome {

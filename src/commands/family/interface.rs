@@ -2,8 +2,8 @@
 
 use crate::commands::listing::{FILTER, REVERSE, sort_from};
 use crate::commands::table::{self, Command};
-use crate::commands::{Context, Outcome};
-use crate::model::{ClientId, Subject, Target};
+use crate::commands::{Context, Outcome, defaults};
+use crate::model::{ClientId, Model, Subject, Target};
 use crate::script::Args;
 use crate::ui::list::{
     Buffers, Clients, Customize, List, Palette, Preview, Settings, Source, Switcher, Tree,
@@ -145,8 +145,9 @@ fn choose_buffer(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 fn customize_mode(cx: &mut Context, args: &Args) -> Outcome {
-    let default_keys = cx.model.keys.clone();
-    choose(cx, args, Customize { default_keys })
+    let mut fresh = Model::default();
+    defaults::load(&mut fresh, !cx.model.server.as_tmux)?;
+    choose(cx, args, Customize { default_keys: fresh.keys })
 }
 
 fn find_window(cx: &mut Context, args: &Args) -> Outcome {

@@ -1,7 +1,7 @@
 //! Prompts: asking, confirming, completing and remembering.
 
 use crate::commands::table::{self, Command};
-use crate::commands::{Context, Origin, Outcome, Task, Wait};
+use crate::commands::{Context, Origin, Outcome, Task, Wait, defaults};
 use crate::format::escape;
 use crate::model::options::opt;
 use crate::model::prompt_history::PromptType;
@@ -242,7 +242,8 @@ pub fn completions(cx: &Context, session: SessionId, of: PromptType, line: &str)
         Wanted::Clients => model.attached_clients().map(|client| client.name.clone()).collect(),
         Wanted::Buffers => model.buffers.iter().map(|buffer| buffer.name.clone()).collect(),
         Wanted::KeyTables => model.keys.tables().map(|(name, _)| name.into()).collect(),
-        Wanted::Themes | Wanted::Variables | Wanted::Layouts | Wanted::Files | Wanted::Folders => Vec::new(),
+        Wanted::Themes => defaults::THEMES.iter().map(|&(name, _)| name.into()).collect(),
+        Wanted::Variables | Wanted::Layouts | Wanted::Files | Wanted::Folders => Vec::new(),
     };
     let typed_part = typed.trim_start_matches(['"', '\'']);
     let is_plain = |word: &str| of != PromptType::Command || word.starts_with(['-', '%']);
