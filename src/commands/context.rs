@@ -100,6 +100,11 @@ impl Context<'_> {
         self.step.hook_name = Some(command);
     }
 
+    /// Runs no `after-` hook for this command.
+    pub fn skip_hook(&mut self) {
+        self.hook_as("");
+    }
+
     pub fn world(&self) -> World<'_> {
         World { model: self.model, system: self.host, modes: &self.ui.modes, jobs: &self.runtime.format_jobs }
     }

@@ -57,6 +57,14 @@ impl Terminal {
         self.report_resize();
     }
 
+    /// Drops the rows below the cursor, and brings history back to fill the screen (`resize-pane -T`).
+    pub fn trim_below_cursor(&mut self) {
+        if !self.on_alternate_screen() {
+            self.revise();
+            self.state.cursor.y += self.grid.pull_history(self.size().rows - 1 - self.state.cursor.y);
+        }
+    }
+
     fn position_of(&self, cursor: Cursor) -> Position {
         let cursor = cursor.within(self.size());
         Position { row: self.grid.top() + u64::from(cursor.y), col: cursor.x + u16::from(cursor.past_end) }

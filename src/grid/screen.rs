@@ -292,6 +292,18 @@ impl Grid {
         start
     }
 
+    /// Drops up to `count` rows from the bottom of the normal screen, as far as history can take their
+    /// place at the top. Returns how many.
+    pub fn pull_history(&mut self, count: u16) -> u16 {
+        let count = self.history_size().min(count.into());
+        self.floor = self.top() - count as u64;
+        let mut lines = self.take_lines();
+        lines.truncate(lines.len() - count);
+        self.settle(lines);
+        self.touch_all();
+        count as u16
+    }
+
     /// Removes the normal screen and the newest history, which may hold the start of its first line.
     fn take_lines(&mut self) -> Vec<Line> {
         let mut lines = self.history.take_newest();

@@ -165,9 +165,15 @@ impl Model {
         }
         window.zoomed = false;
         window.layout.remove(pane);
+        // If it was larger than its clients for the sake of that pane, it is fitted to them again.
+        window.wanted_size = window.size();
         if window.active == pane {
             let neighbour = window.panes[place.saturating_sub(1)];
-            window.active = if window.recent.is_empty() { neighbour } else { window.recent.remove(0) };
+            let heirs = [&window.recent[..], &[neighbour], &window.panes].concat();
+            window.active =
+                heirs.into_iter().find(|&heir| !window.layout.is_hidden(heir)).unwrap_or(neighbour);
+            window.recent.retain(|&recent| recent != window.active);
+            window.layout.raise(window.active);
             self.announce(Happened::WindowPaneChanged, id);
         }
         self.layout_changed(id);

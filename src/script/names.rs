@@ -7,11 +7,13 @@ use super::lexer::DIRECTIVES;
 pub const ADDITIONS: &[&str] = &[
     "check-config",
     "dump-layout",
+    "float-pane",
     "load-layout",
     "pass-keys",
     "pick-command",
     "pick-window",
     "restore",
+    "toggle-floating",
     "upgrade",
     "wait-pane",
 ];

@@ -9,6 +9,7 @@ pub mod clients;
 pub mod config;
 pub mod copy;
 pub mod environment;
+pub mod floating;
 pub mod help;
 pub mod interface;
 pub mod layout_files;
@@ -23,6 +24,7 @@ pub mod send;
 pub mod server;
 pub mod sessions;
 pub mod shell;
+pub mod split;
 pub mod survival;
 pub mod waiting;
 pub mod windows;
@@ -35,6 +37,7 @@ pub(super) const ALL: &[&[Command]] = &[
     config::COMMANDS,
     copy::COMMANDS,
     environment::COMMANDS,
+    floating::COMMANDS,
     help::COMMANDS,
     interface::COMMANDS,
     layout_files::COMMANDS,
@@ -49,6 +52,7 @@ pub(super) const ALL: &[&[Command]] = &[
     server::COMMANDS,
     sessions::COMMANDS,
     shell::COMMANDS,
+    split::COMMANDS,
     survival::COMMANDS,
     waiting::COMMANDS,
     windows::COMMANDS,

@@ -237,7 +237,7 @@ fn apply_flags(cx: &mut Context, client: ClientId, args: &Args) -> Outcome {
     Ok(cx.model[client].flags.apply(args.value("f").unwrap_or_default())?)
 }
 
-fn check_terminal(cx: &Context, client: ClientId) -> Outcome {
+pub fn check_terminal(cx: &Context, client: ClientId) -> Outcome {
     let client = &cx.model[client];
     match &client.terminal.refusal {
         _ if client.control => Ok(()),

@@ -21,7 +21,7 @@ pub use floating::Handle;
 pub use node::{Content, Node};
 pub use presets::{Preset, PresetOptions};
 pub use resize::Divider;
-pub use split::Split;
+pub use split::{Placement, Split};
 pub use weights::{Length, Plan};
 
 use super::PaneId;

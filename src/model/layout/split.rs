@@ -1,6 +1,7 @@
 //! Adding and removing tiles.
 
 use super::{Axis, Content, Layout, LayoutError, MAX_DEPTH, Margins, Node};
+use crate::grid::Rect;
 use crate::model::PaneId;
 
 /// How to make room for a new tile.
@@ -33,6 +34,13 @@ impl Split {
         };
         (room - new, new)
     }
+}
+
+/// Where in a window a new pane is to go.
+#[derive(Clone, Copy, Debug)]
+pub enum Placement {
+    Beside(PaneId, Split),
+    Floating(Rect),
 }
 
 impl Layout {

@@ -1,0 +1,116 @@
+//! Gives each pane of a window the place that the layout has for it, and finds panes by place.
+
+mod moving;
+
+use super::layout::{Layout, Margins, PresetOptions, Side};
+use super::options::{BorderStatus, OptionView, ScrollbarSide, Scrollbars, opt};
+use super::{Model, PaneId, WindowId};
+use crate::format::{StyleSpec, Width};
+use crate::grid::{Point, Rect};
+
+/// The columns of a scrollbar and of the gap between it and the text.
+fn scrollbar_columns(options: OptionView) -> u16 {
+    let style: StyleSpec = options.get(opt::PANE_SCROLLBARS_STYLE).parse().unwrap_or_default();
+    let width = if let Some(Width::Cells(cells)) = style.width { cells.max(1) } else { 1 };
+    width.saturating_add(style.pad.unwrap_or(0))
+}
+
+impl From<OptionView<'_>> for Margins {
+    fn from(options: OptionView) -> Self {
+        let status = match options.get(opt::PANE_BORDER_STATUS) {
+            BorderStatus::Off => None,
+            BorderStatus::Top => Some(Side::Top),
+            BorderStatus::Bottom => Some(Side::Bottom),
+        };
+        let has_scrollbars = options.get(opt::PANE_SCROLLBARS) != Scrollbars::Off;
+        Self { status, scrollbar: if has_scrollbars { scrollbar_columns(options) } else { 0 } }
+    }
+}
+
+impl From<OptionView<'_>> for PresetOptions {
+    fn from(options: OptionView) -> Self {
+        Self {
+            main_width: options.get(opt::MAIN_PANE_WIDTH).parse().ok(),
+            main_height: options.get(opt::MAIN_PANE_HEIGHT).parse().ok(),
+            other_width: options.get(opt::OTHER_PANE_WIDTH).parse().ok(),
+            other_height: options.get(opt::OTHER_PANE_HEIGHT).parse().ok(),
+            max_columns: options.get(opt::TILED_LAYOUT_MAX_COLUMNS) as usize,
+        }
+    }
+}
+
+impl Model {
+    /// Moves and resizes the window's panes to match its layout, zoom and options.
+    pub fn arrange(&mut self, id: WindowId) {
+        let margins = Margins::from(self.window_options(id));
+        let window = &mut self[id];
+        window.layout.set_margins(margins);
+        let zoomed =
+            window.zoomed.then_some((window.active, margins.inside(window.size().into(), window.size())));
+        let areas: Vec<_> = window.layout.areas().collect();
+        for (pane, area) in areas {
+            let area = zoomed.filter(|zoomed| zoomed.0 == pane).map_or(area, |zoomed| zoomed.1);
+            let rect = self.beside_scrollbar(pane, area);
+            let pane = &mut self[pane];
+            pane.rect = rect;
+            if pane.terminal.size() != rect.size() {
+                pane.terminal.resize(rect.size());
+                let id = pane.id;
+                self.outbox.resized.push(id);
+            }
+        }
+    }
+
+    /// What is left of `area` for the pane's text. A full-screen program has no history to scroll.
+    fn beside_scrollbar(&self, pane: PaneId, area: Rect) -> Rect {
+        let options = self.pane_options(pane);
+        let shown = match options.get(opt::PANE_SCROLLBARS) {
+            Scrollbars::Off => false,
+            Scrollbars::Modal => self[pane].scrolling,
+            Scrollbars::On => true,
+        };
+        if !shown || self[pane].terminal.on_alternate_screen() {
+            return area;
+        }
+        let taken = scrollbar_columns(options).min(area.cols - 1);
+        let on_left = options.get(opt::PANE_SCROLLBARS_POSITION) == ScrollbarSide::Left;
+        Rect { x: area.x + if on_left { taken } else { 0 }, cols: area.cols - taken, ..area }
+    }
+
+    /// Of the panes that touch this one on `side`, the one that was active last.
+    pub fn pane_beside(&self, pane: PaneId, side: Side) -> Option<PaneId> {
+        let window = &self[self[pane].window];
+        let neighbours = window.layout.neighbours(pane, side).into_iter();
+        neighbours.min_by_key(|&other| (std::cmp::Reverse(self[other].selected), window.position(other)))
+    }
+
+    /// The pane at a place such as `top` or `bottom-left`, in any case.
+    pub fn pane_in_corner(&self, id: WindowId, place: &str) -> Option<PaneId> {
+        let (window, size) = (&self[id], self[id].size());
+        let (middle, end) =
+            (Point::new(size.cols / 2, size.rows / 2), Point::new(size.cols - 1, size.rows - 1));
+        let (x, y) = match place.to_ascii_lowercase().as_str() {
+            "top" => (middle.x, 0),
+            "bottom" => (middle.x, end.y),
+            "left" => (0, middle.y),
+            "right" => (end.x, middle.y),
+            "top-left" => (0, 0),
+            "top-right" => (end.x, 0),
+            "bottom-left" => (0, end.y),
+            "bottom-right" => (end.x, end.y),
+            _ => return None,
+        };
+        if window.zoomed { Some(window.active) } else { window.layout.pane_at(Point::new(x, y)) }
+    }
+
+    /// Changes a window's layout in a way that keeps the same panes in it. This ends any zoom.
+    pub fn change_layout<T>(&mut self, id: WindowId, change: impl FnOnce(&mut Layout) -> T) -> T {
+        self.set_zoom(id, false);
+        let window = &mut self[id];
+        let result = change(&mut window.layout);
+        // If that changed its size, the window is fitted to its clients again.
+        window.wanted_size = window.size();
+        self.layout_changed(id);
+        result
+    }
+}

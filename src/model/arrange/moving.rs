@@ -1,0 +1,127 @@
+//! Puts panes into windows that have others, and moves them within and between windows.
+
+use crate::model::layout::{Layout, LayoutError, Placement, Split};
+use crate::model::{Model, PaneId, SessionId, WindowId};
+
+impl Model {
+    /// Adds an empty pane to a window. The caller starts its program, and announces the new layout.
+    pub fn insert_pane(
+        &mut self,
+        session: SessionId,
+        id: WindowId,
+        placement: Placement,
+    ) -> Result<PaneId, LayoutError> {
+        let pane = self.next.pane;
+        let window = &mut self[id];
+        let position = match placement {
+            Placement::Beside(target, how) => {
+                window.layout.split(target, pane, how)?;
+                let outermost = if how.before { 0 } else { window.panes.len() };
+                let beside = window.position(target).filter(|_| !how.full);
+                beside.map_or(outermost, |position| position + usize::from(!how.before))
+            }
+            Placement::Floating(cell) => {
+                window.layout.add_floating(pane, cell);
+                window.panes.len()
+            }
+        };
+        window.panes.insert(position, pane);
+        let size = window.layout.area(pane).unwrap_or_default().size();
+        let pane = self.add_pane(session, size);
+        self[pane].window = id;
+        self.arrange(id);
+        Ok(pane)
+    }
+
+    /// Takes back an [`insert_pane`](Self::insert_pane), given the layout from before it.
+    pub fn retract_pane(&mut self, pane: PaneId, layout: Layout) {
+        let id = self[pane].window;
+        self[id].panes.retain(|&other| other != pane);
+        self[id].layout = layout;
+        self.discard_pane(pane);
+        self.arrange(id);
+    }
+
+    /// Moves a pane from any window to be a tile beside `target`, which is another.
+    pub fn join_pane(&mut self, pane: PaneId, target: PaneId, how: Split) -> Result<(), LayoutError> {
+        // Room is made first, under an id that nothing has, so that a failure changes nothing.
+        let (id, vacancy) = (self[target].window, self.next.pane);
+        let mut layout = self[id].layout.clone();
+        layout.split(target, vacancy, how)?;
+        layout.remove(pane);
+        layout.swap(vacancy, pane);
+
+        self.extract_pane(pane);
+        let window = &mut self[id];
+        let position = window.position(target).unwrap_or(0) + usize::from(!how.before);
+        window.panes.insert(position, pane);
+        window.layout = layout;
+        self[pane].window = id;
+        self.layout_changed(id);
+        Ok(())
+    }
+
+    /// Gives each of two panes the other's place and number. A window whose active pane leaves it
+    /// has the newcomer as its active one.
+    pub fn swap_panes(&mut self, a: PaneId, b: PaneId) {
+        let (home_a, home_b) = (self[a].window, self[b].window);
+        let other = |pane| {
+            if pane == a {
+                b
+            } else if pane == b {
+                a
+            } else {
+                pane
+            }
+        };
+        (self[a].window, self[b].window) = (home_b, home_a);
+        for id in std::collections::BTreeSet::from([home_a, home_b]) {
+            let window = &mut self[id];
+            window.layout.rename(other);
+            window.panes.iter_mut().for_each(|pane| *pane = other(*pane));
+            window.recent.retain(|pane| window.panes.contains(pane));
+            let active = window.active;
+            if window.position(active).is_none() {
+                self.select_pane(other(active));
+                self[id].recent.retain(|&pane| pane != active);
+            }
+            self.show_active_pane(id);
+            self.layout_changed(id);
+        }
+    }
+
+    /// Moves every tile to the place of the one before it, or with `down` of the one after it.
+    /// The pane that comes to the active pane's place becomes active.
+    pub fn rotate_panes(&mut self, id: WindowId, down: bool) {
+        let window = &mut self[id];
+        let tiles: Vec<PaneId> =
+            window.panes.iter().copied().filter(|&p| !window.layout.is_floating(p)).collect();
+        let steps = if down { tiles.len() - 1 } else { 1 };
+        let successor = |pane| {
+            let position = tiles.iter().position(|&tile| tile == pane);
+            position.map_or(pane, |position| tiles[(position + steps) % tiles.len()])
+        };
+        window.layout.rename(successor);
+        window.panes.iter_mut().for_each(|pane| *pane = successor(*pane));
+        let active = successor(window.active);
+        self.select_pane(active);
+        self.arrange(id);
+    }
+
+    /// Hides a floating pane. If it was active, the last one before it that can be seen takes over.
+    pub fn hide_pane(&mut self, pane: PaneId) {
+        let id = self[pane].window;
+        self.change_layout(id, |layout| layout.set_hidden(pane, true));
+        let window = &self[id];
+        let shown = window.recent.iter().chain(&window.panes).find(|&&other| !window.layout.is_hidden(other));
+        if let Some(&heir) = shown.filter(|_| window.active == pane) {
+            self.select_pane(heir);
+        }
+    }
+
+    /// Keys must never go to a pane that cannot be seen.
+    fn show_active_pane(&mut self, id: WindowId) {
+        let window = &mut self[id];
+        window.layout.raise(window.active);
+    }
+}
