@@ -319,3 +319,41 @@ impl<'de> Deserialize<'de> for Key {
         Ok(Self::from_name(&String::deserialize(deserializer)?).unwrap_or_default())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn key(name: &str) -> Key {
+        name.parse().unwrap()
+    }
+
+    #[test]
+    fn names_print_as_tmux_prints_them() {
+        let pairs = "C-A=C-A ^A=C-a c-M-s-a=C-M-S-a ^M-a=C-M-a ^^=C-^ ^=^ C--=C-- Insert=IC pgdn=NPage 0x41=A \
+            0x1b=Escape 0x01=[SOH] [bs]=[BS] 0x1f600=😀 C-é=C-é any=Any None=None User999=User999 KP/=KP/ \
+            kpenter=KPEnter f12=F12 M-C-mousedown1pane=C-M-MouseDown1Pane MouseDown11Control9=MouseDown11Control9 \
+            MouseDragEnd2StatusDefault=MouseDragEnd2StatusDefault WheelUpScrollbarUp=WheelUpScrollbarUp";
+        for (written, printed) in pairs.split_whitespace().filter_map(|pair| pair.split_once('=')) {
+            assert_eq!(key(written).to_string(), printed);
+            assert_eq!(key(printed), key(written));
+        }
+        assert_eq!(key("C- ").to_string(), "C-Space");
+    }
+
+    #[test]
+    fn other_words_are_not_keys() {
+        let words = "F13 F0 F01 User1001 M-Any M-^a C- KP= MouseDown4Pane MouseMovePane MouseDown1 FocusIn 0x 0xd800 éé";
+        for word in words.split(' ').chain([""]) {
+            assert_eq!(word.parse::<Key>(), Err(UnknownKey(word.into())));
+        }
+    }
+
+    #[test]
+    fn keys_sort_as_list_keys_has_them() {
+        let order = "Tab Enter Escape Space A a é User0 Any BSpace F1 F12 IC DC Home End NPage PPage BTab Up \
+            Right KP/ MouseDown1Pane MouseDown1Border MouseDown2Pane MouseUp1Pane WheelDownPane WheelUpPane \
+            DoubleClick1Pane M-a M-Up C-a C-Up C-M-a S-a";
+        assert!(order.split_whitespace().map(key).is_sorted());
+    }
+}

@@ -10,12 +10,15 @@ mod known;
 mod ledger;
 mod modes;
 mod nesting;
+mod notify;
 mod pacing;
 mod paint;
 mod probe;
 mod scroll;
 mod settings;
 mod terminal;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 pub use appearance::Appearance;

@@ -12,7 +12,7 @@ use super::modes::{Modes, Switches};
 use super::pacing::Pacer;
 use super::probe::Prober;
 use super::writer::State;
-use super::{Frame, Identity, Ledger, Settings, nesting, paint};
+use super::{Frame, Identity, Ledger, Settings, nesting, notify, paint};
 use crate::grid::Size;
 use crate::input::{Decoder, Event, KeyEvent, Reply};
 
@@ -373,6 +373,17 @@ impl Outer {
     pub fn bell(&mut self) {
         if !self.stopped && !self.out.ends_with(b"\x07") {
             self.out.push(0x07);
+        }
+    }
+
+    /// Whether the terminal is known to show notifications.
+    pub fn notifies(&self) -> bool {
+        notify::encode(self.caps.profile, "", "").is_some()
+    }
+
+    pub fn notify(&mut self, title: &str, body: &str) {
+        if let Some(sequence) = notify::encode(self.caps.profile, title, body) {
+            self.queue_bulk(sequence.into());
         }
     }
 

@@ -2,6 +2,8 @@
 
 mod kitty;
 mod legacy;
+#[cfg(test)]
+mod tests;
 
 use memchr::memmem;
 

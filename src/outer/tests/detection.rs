@@ -1,0 +1,181 @@
+//! The ledger, the probes and the nesting rule.
+
+use super::*;
+use crate::grid::{Point, Rect, Rgb, Style};
+use crate::input::{Event, Key, Theme};
+
+#[test]
+fn signals_are_summed_in_log_odds() {
+    let rig = Rig::new(&[("COLORTERM", "truecolor"), ("KITTY_WINDOW_ID", "1")]);
+    assert_eq!(rig.outer.ledger().log_odds(Caps::TRUE_COLOR), 6.0);
+    assert!((rig.outer.ledger().probability(Caps::TRUE_COLOR) - 0.9975).abs() < 1e-4);
+    assert_eq!(rig.outer.capabilities().profile, "kitty");
+
+    let rig = Rig::new(&[("LANG", "C")]);
+    assert_eq!(rig.outer.ledger().log_odds(Caps::TRUE_COLOR), -0.4);
+    assert!(rig.has(Caps::COLORS_256) && !rig.has(Caps::TRUE_COLOR) && !rig.outer.capabilities().utf8());
+}
+
+#[test]
+fn a_direct_answer_outweighs_the_rest() {
+    let mut rig = Rig::new(&[("TERM", "xterm-kitty"), ("KITTY_WINDOW_ID", "1"), ("TERM_PROGRAM", "kitty")]);
+    rig.probe("\x1b[?62c", "\x1b[?2026;0$y\x1b[?69;2$y\x1b[?62c");
+    assert!(!rig.has(Caps::SYNC_OUTPUT) && !rig.has(Caps::KITTY_KEYBOARD) && !rig.has(Caps::KITTY_GRAPHICS));
+    assert!(rig.has(Caps::SIDE_MARGINS | Caps::TRUE_COLOR));
+}
+
+#[test]
+fn a_dumb_terminal_is_refused() {
+    let open = |env| Outer::new(identity(env, ""), Settings::default(), b"").is_ok();
+    assert!(!open(&[("TERM", "dumb")]) && !open(&[("TERM", "")]));
+    assert!(open(&[("TERM", ""), ("WT_SESSION", "1")]) && open(&[("TERM", "never-heard-of-it")]));
+}
+
+#[test]
+fn the_user_has_the_last_word_but_for_nesting() {
+    let settings = Settings {
+        terminal_features: vec!["xterm*:RGB:hyperlinks:clipboard@".into(), "rxvt*:usstyle".into()],
+        terminal_overrides: vec!["*:smcup@:rmcup@:Ss=\\E[%p1%d q".into()],
+        ..Settings::default()
+    };
+    let with = |env, features| Rig::with(identity(env, features), settings.clone(), b"");
+    let rig = with(&[("LANG", "C")], "utf8,kitty_keyboard");
+    assert!(rig.has(Caps::TRUE_COLOR | Caps::HYPERLINKS | Caps::GLYPHS | Caps::KITTY_KEYBOARD));
+    assert!(
+        !rig.outer
+            .capabilities()
+            .flags()
+            .intersects(Caps::CLIPBOARD | Caps::STYLED_UNDERLINE | Caps::ALTERNATE_SCREEN)
+    );
+
+    assert!(!with(&[("NO_COLOR", "1")], "").has(Caps::COLORS_256));
+    assert!(with(&[("NO_COLOR", "1")], "256").has(Caps::COLORS_256));
+    let mut nested = with(&[("TMUX", "x")], "sync,scroll_region,margins");
+    nested.probe(FIRST_ROUND, SECOND_ROUND);
+    assert!(!nested.outer.capabilities().flags().intersects(Multiplexer::FORBIDDEN));
+}
+
+/// All that is sent while a screen scrolls, a pane passes bytes through, and the client leaves.
+fn session(rig: &mut Rig, first_round: &str) -> String {
+    let mut sent = String::new();
+    for (n, answer) in ["", "", first_round, "", SECOND_ROUND, "", ""].into_iter().enumerate() {
+        rig.frame.fill(Rect::new(0, 0, 40, 9), ' ', Style::default());
+        for y in 0..9 {
+            rig.frame.print(
+                Point::new(0, y),
+                40,
+                &(usize::from(y) + n).to_string().repeat(15),
+                Style::default(),
+            );
+        }
+        rig.outer.passthrough(b"\x1b[?25;2026h\x1b[2;5r");
+        sent += &(rig.input(answer) + &rig.draw());
+    }
+    sent + str::from_utf8(&rig.outer.restore_bytes()).unwrap()
+}
+
+#[test]
+fn nothing_forbidden_goes_inside_another_multiplexer() {
+    let by_reply = |reply: &str| format!("{reply}\x1b[?1;2c");
+    let cases: [(&[_], _, _); 11] = [
+        (&[("TMUX", "/s,1,0")], FIRST_ROUND.into(), "tmux"),
+        (&[("TERM", "tmux-256color")], FIRST_ROUND.into(), "tmux"),
+        (&[("TERM", "screen")], by_reply("\x1b[>84;0;0c"), "tmux"),
+        (&[("STY", "1.x")], FIRST_ROUND.into(), "screen"),
+        (&[], by_reply("\x1b[>83;40900;0c"), "screen"),
+        (&[("ZELLIJ_SESSION_ID", "1")], FIRST_ROUND.into(), "zellij"),
+        (&[], by_reply("\x1bP>|Zellij(4300)\x1b\\"), "zellij"),
+        (&[("WEZTERM_UNIX_SOCKET", "/run/wezterm/sock")], FIRST_ROUND.into(), "wezterm"),
+        (&[("TRANSOM", "/s,1,0"), ("TMUX", "/s,1,0")], FIRST_ROUND.into(), "transom"),
+        (&[], by_reply("\x1bP>|transom 0.1.0\x1b\\"), "transom"),
+        (&[("TERM", "xterm-kitty")], by_reply("\x1bP>|tmux 3.7c\x1b\\"), "tmux"),
+    ];
+    for (env, first_round, name) in cases {
+        let mut rig = Rig::new(env);
+        let sent = session(&mut rig, &first_round);
+        assert!(!has_forbidden(&sent) && !sent.contains("2026h"), "{env:?}: {sent:?}");
+        assert_eq!(rig.outer.profile_json()["nested"], name);
+    }
+    let sent = session(&mut Rig::new(&[("WEZTERM_UNIX_SOCKET", "/run/wezterm/gui-sock-7")]), FIRST_ROUND);
+    assert!(["\x1b[?2026h", "\x1b[1;9r", "\x1b[2;5r"].iter().all(|used| sent.contains(used)), "{sent:?}");
+}
+
+#[test]
+fn inside_a_multiplexer_focus_and_kitty_keys_take_a_direct_yes() {
+    let mut rig = Rig::new(&[("TMUX", "x"), ("KITTY_WINDOW_ID", "1")]);
+    assert!(!rig.has(Caps::FOCUS_EVENTS) && !rig.has(Caps::KITTY_KEYBOARD));
+    rig.probe(FIRST_ROUND, "\x1b[?1004;2$y\x1b[?62c");
+    assert!(rig.has(Caps::FOCUS_EVENTS | Caps::KITTY_KEYBOARD));
+}
+
+#[test]
+fn no_terminal_is_asked_what_it_would_print() {
+    let (dcs, decrqm, apc, palette) = ("\x1bP", "$p", "\x1b_", "\x1b]4;");
+    let cases: [(&[_], _, &[_]); 6] = [
+        (&[], "\x1b[>83;40900;0c", &[dcs, decrqm, apc]),
+        (&[("TERM_PROGRAM", "Apple_Terminal")], "", &[dcs, decrqm, apc]),
+        (&[], "\x1bP>|tmux 3.3a\x1b\\", &[apc]),
+        (&[("TERM", "rxvt-unicode")], "", &[apc]),
+        (&[], "\x1bP>|terminology 1.13\x1b\\", &[apc]),
+        (&[("TERM", "linux")], "", &[apc, palette]),
+    ];
+    for (env, reply, unsafe_there) in cases {
+        let sent = Rig::new(env).probe(&format!("{reply}\x1b[?1;2c"), "");
+        assert!(!unsafe_there.iter().any(|query| sent.contains(query)), "{env:?} {reply:?}: {sent:?}");
+    }
+    let sent = Rig::new(&[]).probe(FIRST_ROUND, "");
+    assert!([dcs, decrqm, apc, palette].iter().all(|query| sent.contains(query)));
+}
+
+#[test]
+fn keys_typed_during_probing_are_kept_and_the_screen_is_repainted_after() {
+    let mut rig = Rig::new(&[]);
+    rig.frame.print(Point::default(), 40, "hello", Style::default());
+    let sent = rig.probe(&FIRST_ROUND.replace("\x1b[?0u", "k\x1b[?0u"), SECOND_ROUND);
+    assert_eq!(
+        rig.arrivals,
+        [Arrival::Event(Event::Key(Key::from('k').into())), Arrival::Probed, Arrival::Appearance]
+    );
+    assert_eq!(sent.matches("hello").count(), 2);
+    assert_eq!((rig.outer.term_type(), rig.outer.deadline()), ("new 1.0", None));
+}
+
+#[test]
+fn after_probing_evidence_only_turns_flags_off() {
+    let mut rig = Rig::new(&[]);
+    rig.draw();
+    assert!(!rig.has(Caps::SCROLL_REGION));
+    rig.wait(2000);
+    assert!(rig.has(Caps::SCROLL_REGION | Caps::BRACKETED_PASTE) && rig.arrivals == [Arrival::Probed]);
+    rig.input("\x1b[?0u\x1b[?2004;0$y\x1bP>|tmux 3.7c\x1b\\\x1b[?1;2c");
+    let off = Caps::KITTY_KEYBOARD | Caps::BRACKETED_PASTE | Caps::TRUE_COLOR | Caps::SCROLL_REGION;
+    assert!(!rig.outer.capabilities().flags().intersects(off));
+}
+
+#[test]
+fn probing_can_be_turned_off() {
+    let mut rig = Rig::with(identity(&[], ""), Settings { probe: false, ..Settings::default() }, b"");
+    let sent = rig.draw();
+    rig.wait(0);
+    assert!(!sent.contains("\x1b[c") && !sent.contains("\x1b[5n") && rig.arrivals == [Arrival::Probed]);
+}
+
+#[test]
+fn a_change_of_theme_has_the_colours_read_again() {
+    let mut rig = Rig::new(&[]);
+    rig.probe(FIRST_ROUND, SECOND_ROUND);
+    assert_eq!(rig.outer.appearance().theme(), Some(Theme::Light));
+    assert!(rig.input("\x1b[?997;1n").contains("\x1b]11;?"));
+    assert_eq!(rig.input("\x1b]11;rgb:00/00/11\x07\x1b[?997;1n"), "");
+    let appearance = rig.outer.appearance();
+    assert_eq!((appearance.theme(), appearance.background), (Some(Theme::Dark), Some(Rgb(0, 0, 0x11))));
+}
+
+#[test]
+fn the_best_source_gives_the_size_of_a_cell() {
+    let mut rig = Rig::new(&[]);
+    rig.input("\x1b[4;240;800t\x1b[8;24;100t");
+    assert_eq!(rig.outer.appearance().cell_pixels(), Some(Size::new(8, 10)));
+    rig.input("\x1b[6;20;9t");
+    assert_eq!(rig.outer.appearance().cell_pixels(), Some(Size::new(9, 20)));
+}
