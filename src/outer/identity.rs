@@ -2,11 +2,11 @@
 
 use termini::{BoolCapability, NumberCapability, StringCapability, TermInfo};
 
-use super::Multiplexer;
 use super::capabilities::{CAPABILITIES, Caps};
 use super::known::Known;
 use super::ledger::{ABSENT, Ledger, SIGNAL};
 use super::settings::Overrides;
+use super::{Multiplexer, NOTES_FEATURE};
 
 /// All that is known of a terminal before it is asked anything.
 #[derive(Clone, Debug)]
@@ -14,6 +14,8 @@ pub struct Identity {
     pub(super) term: String,
     pub(super) colorterm: String,
     pub(super) ledger: Ledger,
+    /// Set if the client was started by `transom ssh`.
+    pub(super) note_token: Option<String>,
 }
 
 impl Identity {
@@ -53,7 +55,13 @@ impl Identity {
         if matches!(term.as_str(), "" | "dumb") && var("WT_SESSION").is_none() {
             (ledger.dumb, ledger.profile) = (true, "dumb");
         }
-        Self { term, colorterm, ledger }
+        let token = features.iter().find_map(|item| item.strip_prefix(NOTES_FEATURE));
+        let note_token = token.filter(|token| token.bytes().all(|byte| byte.is_ascii_alphanumeric()));
+        Self { term, colorterm, ledger, note_token: note_token.map(String::from) }
+    }
+
+    pub fn ledger(&self) -> &Ledger {
+        &self.ledger
     }
 }
 

@@ -106,6 +106,11 @@ impl Ledger {
         rules
     }
 
+    /// The record that the evidence so far supports.
+    pub fn capabilities(&self) -> Capabilities {
+        self.verdict(Caps::all())
+    }
+
     /// The record that the evidence supports, if only the flags in `allowed` can come of evidence.
     pub(super) fn verdict(&self, allowed: Caps) -> Capabilities {
         let mut flags = self.likely() & allowed;

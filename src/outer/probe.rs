@@ -44,6 +44,7 @@ pub struct Prober {
     pub ledger: Ledger,
     /// The XTVERSION reply.
     pub version: Option<String>,
+    pub has_answered: bool,
     stage: Stage,
     /// What this round has asked about and not heard of.
     unanswered: Caps,
@@ -51,16 +52,16 @@ pub struct Prober {
 
 impl Prober {
     pub fn new(ledger: Ledger) -> Self {
-        Self { ledger, version: None, stage: Stage::Unasked, unanswered: Caps::empty() }
+        Self { ledger, version: None, has_answered: false, stage: Stage::Unasked, unanswered: Caps::empty() }
     }
 
     pub fn capabilities(&self) -> Capabilities {
         match self.stage {
             Stage::Done(allowed) => self.ledger.verdict(allowed),
-            Stage::Second(_) => self.ledger.verdict(Caps::all()),
+            Stage::Second(_) => self.ledger.capabilities(),
             // Only a reply may show a multiplexer, so until then this could be one.
             Stage::Unasked | Stage::First(_) => {
-                let early = self.ledger.verdict(Caps::all());
+                let early = self.ledger.capabilities();
                 let held_back = super::Multiplexer::FORBIDDEN | Caps::MODIFY_OTHER_KEYS;
                 Capabilities::new(early.profile, early.flags() - held_back, early.nested())
             }
@@ -152,6 +153,7 @@ impl Prober {
     }
 
     pub fn learn(&mut self, reply: &Reply) {
+        self.has_answered = true;
         match reply {
             Reply::Version(version) => {
                 self.version = Some(version.clone());

@@ -12,7 +12,7 @@ use super::modes::{Modes, Switches};
 use super::pacing::Pacer;
 use super::probe::Prober;
 use super::writer::State;
-use super::{Frame, Identity, Ledger, Settings, nesting, notify, paint};
+use super::{Frame, Identity, Ledger, Note, Settings, nesting, notify, paint};
 use crate::grid::Size;
 use crate::input::{Decoder, Event, KeyEvent, Reply};
 
@@ -64,6 +64,10 @@ pub struct Outer {
     clipboard_asked: Option<Instant>,
     /// The switches that the client's restoring bytes undo.
     announced: Switches,
+    /// For `transom ssh`: its token, the session's name, and the switches that it was last told of.
+    note_token: Option<String>,
+    session: String,
+    noted: Option<Switches>,
     /// What the terminal shows is not known, or is drawn for other capabilities.
     stale: bool,
     stopped: bool,
@@ -99,6 +103,9 @@ impl Outer {
             bulk_bytes: 0,
             clipboard_write: None,
             clipboard_asked: None,
+            note_token: identity.note_token,
+            session: String::new(),
+            noted: None,
             stale: true,
             stopped: false,
             probed_unasked: None,
@@ -124,6 +131,11 @@ impl Outer {
 
     pub fn is_probed(&self) -> bool {
         self.prober.is_done()
+    }
+
+    /// Whether the terminal answers queries, so that a client which leaves should wait for its DA1.
+    pub fn has_answered(&self) -> bool {
+        self.prober.has_answered || self.pacer.is_answered()
     }
 
     pub fn ledger(&self) -> &Ledger {
@@ -304,6 +316,7 @@ impl Outer {
         }
         paint::paint(frame, &self.caps, &mut self.screen, &mut self.out);
         self.modes.on |= self.screen.used;
+        self.send_note(start);
         self.send_bulk(self.out.len() - start);
         self.pacer.frame(self.out.len() - start, now, &mut self.out);
         self.expect_replies(now);
@@ -315,6 +328,23 @@ impl Outer {
         // What an earlier server's probes found stays on until ours have been answered.
         let keep = if self.prober.is_done() { Switches::empty() } else { Switches::PROBED };
         self.modes.apply(frame, &caps, keep, &mut self.out);
+    }
+
+    /// The note goes at `start`, ahead of the frame whose modes it undoes.
+    fn send_note(&mut self, start: usize) {
+        if let Some(token) = &self.note_token
+            && self.noted.replace(self.modes.on) != Some(self.modes.on)
+        {
+            let note = Note { restore: self.restore_bytes(), session: self.session.clone() };
+            self.out.splice(start..start, note.encode(token).into_bytes());
+        }
+    }
+
+    /// Says which session the next frame shows, so that `transom ssh` can come back to it.
+    pub fn name_session(&mut self, name: &str) {
+        if self.session != name {
+            (self.session, self.noted) = (name.into(), None);
+        }
     }
 
     /// Puts the terminal in a known state, after something that may have changed it.
