@@ -113,6 +113,10 @@ pub enum Delivery<'a> {
     /// Nothing that was drawn can be relied on.
     Redraw,
     Bell,
+    Notify {
+        title: &'a str,
+        body: &'a str,
+    },
     Clipboard(&'a [u8]),
     /// Bytes from a pane that has `allow-passthrough`.
     Passthrough(&'a [u8]),

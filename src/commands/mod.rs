@@ -15,5 +15,5 @@ pub mod table;
 mod target;
 
 pub use context::{Context, Error, Origin, Outcome};
-pub use engine::{Answer, Engine, Wait};
+pub use engine::{Answer, Condition, Engine, Seen, Wait};
 pub use host::{Delivery, Host, Job, Program, Task};

@@ -5,10 +5,11 @@ use std::path::Path;
 
 use super::context::words;
 use super::{Context, Job, Outcome, Program};
+use crate::emulator::Folder;
 use crate::grid::Size;
 use crate::input::{Key, KeyCode};
 use crate::model::options::opt;
-use crate::model::{Launch, PaneId, SessionId, Subject, WindowId};
+use crate::model::{Client, Launch, PaneId, SessionId, Subject, WindowId};
 use crate::script::Args;
 
 /// The variables by which terminals and multiplexers make themselves known. Programs trust them
@@ -76,9 +77,28 @@ impl Context<'_> {
 
     /// Reads `-c`, `-e` and the operands of a command that starts a program.
     pub fn launch_from(&self, args: &Args, subject: Subject) -> Outcome<Launch> {
-        let folder = args.value("c").map(|folder| self.expand(folder, subject)).unwrap_or_default();
+        let asked = args.value("c").map(|folder| self.expand(folder, subject));
+        let folder = asked.or_else(|| self.announced_folder(subject)).unwrap_or_default();
         let folder = self.path(&folder, subject.session);
         Ok(Launch { command: words(args), folder, environment: assignments(args)? })
+    }
+
+    /// The folder that the shell in the subject's pane has announced with OSC 7, for a new pane beside it.
+    /// A caller that runs in a pane knows better where it is, and tmux takes no notice of OSC 7.
+    fn announced_folder(&self, subject: Subject) -> Option<String> {
+        let is_inside =
+            |caller: &Client| caller.session.is_none() && caller.environment.get("TRANSOM_PANE").is_some();
+        if self.model.server.as_tmux
+            || self.command_name() == "new-session"
+            || self.caller().is_some_and(is_inside)
+        {
+            return None;
+        }
+        let Folder { host, path } = self.variables(subject).pane()?.terminal.folder()?;
+        let short = |name: &str| name.split('.').next().map(str::to_ascii_lowercase);
+        let is_here =
+            ["", "localhost", &self.model.server.host].iter().any(|name| short(name) == short(&host));
+        path.into_os_string().into_string().ok().filter(|_| is_here)
     }
 
     /// The global environment with the session's on top, and what says where a program is.

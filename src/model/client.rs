@@ -72,6 +72,8 @@ pub struct TerminalFacts {
     pub utf8: bool,
     /// It can show images.
     pub graphics: bool,
+    /// It can show notifications.
+    pub notifies: bool,
     /// A cell's width and height in pixels.
     pub cell: Option<Size>,
     pub foreground: Option<Rgb>,

@@ -64,11 +64,22 @@ pub struct Event {
     pub session_name: Option<String>,
     pub window_name: Option<String>,
     pub buffer_name: Option<String>,
+    /// More variables for its hook.
+    pub details: Vec<(&'static str, String)>,
 }
 
 impl Model {
     pub fn announce(&mut self, what: Happened, subject: impl Into<Subject>) {
-        let event = self.event(what, subject.into());
+        self.announce_with(what, subject, Vec::new());
+    }
+
+    pub fn announce_with(
+        &mut self,
+        what: Happened,
+        subject: impl Into<Subject>,
+        details: Vec<(&'static str, String)>,
+    ) {
+        let event = Event { details, ..self.event(what, subject.into()) };
         self.outbox.events.push(event);
     }
 
@@ -86,6 +97,7 @@ impl Model {
             session_name: subject.session.and_then(|id| Some(self.sessions.get(&id)?.name.clone())),
             window_name: subject.window.and_then(|id| Some(self.windows.get(&id)?.name.clone())),
             buffer_name: None,
+            details: Vec::new(),
         }
     }
 }

@@ -33,6 +33,14 @@ pub struct Pane {
     /// It printed while a mode hid its screen.
     #[serde(default)]
     pub unseen_changes: bool,
+    /// What copy mode last searched for.
+    #[serde(skip)]
+    pub last_search: Option<Query>,
+    #[serde(default)]
+    pub command: ShellCommand,
+    /// When it last sent a notification.
+    #[serde(default)]
+    pub notified: Timestamp,
     /// When it last became the active pane.
     #[serde(default)]
     pub selected: Timestamp,
@@ -70,6 +78,22 @@ pub struct Launch {
 pub struct Process {
     pub pid: u32,
     pub tty: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Query {
+    pub text: String,
+    pub is_regex: bool,
+}
+
+/// The latest command that the pane's shell has marked.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ShellCommand {
+    /// While it runs.
+    pub started: Option<Timestamp>,
+    /// Its status, until something is typed, which may be the next command.
+    pub finished: Option<u8>,
 }
 
 /// How a process ended.
@@ -124,6 +148,9 @@ impl Model {
             options: Options::default(),
             input_off: false,
             unseen_changes: false,
+            last_search: None,
+            command: ShellCommand::default(),
+            notified: Timestamp::default(),
             selected: Timestamp::default(),
             reported_colors: (None, None),
             scrolling: false,

@@ -6,6 +6,7 @@
 mod borders;
 mod canvas;
 pub mod complete;
+pub mod copy;
 mod digits;
 mod editor;
 mod hints;

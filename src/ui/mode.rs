@@ -27,7 +27,7 @@ pub trait Mode: Any {
     fn resize(&mut self, _pane: &Pane) {}
 
     /// A format variable that only this mode has.
-    fn variable(&self, _name: &str, _pane: &Pane) -> Option<Value<'static>> {
+    fn variable(&self, _name: &str, _variables: &Variables) -> Option<Value<'static>> {
         None
     }
 
@@ -130,7 +130,9 @@ impl ModeVariables for Modes {
     }
 
     fn variable(&self, name: &str, variables: &Variables) -> Option<Value<'static>> {
-        let pane = variables.pane()?;
-        self.top(pane.id)?.variable(name, pane)
+        match name.strip_prefix("mouse_") {
+            Some(thing) => super::copy::under_mouse(thing, self, variables),
+            None => self.top(variables.pane()?.id)?.variable(name, variables),
+        }
     }
 }

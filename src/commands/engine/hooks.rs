@@ -67,7 +67,11 @@ impl Context<'_> {
             ("hook_window_name", event.window_name.clone()),
             ("hook_pane", pane.map(|id| id.to_string())),
         ];
-        let known = variables.into_iter().filter_map(|(name, value)| Some((name.into(), value?.into())));
+        let details = event.details.iter().map(|(name, value)| (*name, Some(value.clone())));
+        let known = variables
+            .into_iter()
+            .chain(details)
+            .filter_map(|(name, value)| Some((name.into(), value?.into())));
         let current = Subject::from(target).seen_by(event.subject.client);
         let origin = Origin { current, variables: known.collect(), in_hook: true, ..Origin::default() };
         for script in scripts {

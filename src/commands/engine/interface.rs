@@ -11,6 +11,7 @@ use crate::model::options::opt;
 use crate::model::variables::World;
 use crate::model::{ClientId, Happened, PaneId, Target};
 use crate::outer::Frame;
+use crate::ui::copy::QuickSelect;
 use crate::ui::list::List;
 use crate::ui::{Clock, Message, MessageOptions, Mode, Overlay};
 
@@ -87,9 +88,6 @@ impl Context<'_> {
         }
     }
 
-    /// Adds a command's output to the pane's view mode, entering it if need be.
-    pub fn view(&mut self, _pane: PaneId, _bytes: &[u8]) {}
-
     /// Puts a pane in a mode, above any others.
     pub fn enter_mode(&mut self, pane: PaneId, mode: impl Mode) {
         self.ui.modes.push(pane, Box::new(mode));
@@ -127,6 +125,9 @@ impl Context<'_> {
             Event::Key(key) if !key.is_bindable() => {}
             Event::Key(_) if self.ui.modes.get::<Clock>(target.pane).is_some() => {
                 self.leave_mode(target.pane)
+            }
+            Event::Key(key) if self.ui.modes.get::<QuickSelect>(target.pane).is_some() => {
+                self.quick_select_key(target, key)
             }
             Event::Key(key) => self.work_chooser(client, target, |list, model| list.key(key.key(), model)),
             Event::Paste(text) => {

@@ -151,7 +151,15 @@ impl Context<'_> {
     pub fn type_key(&mut self, pane: PaneId, key: &KeyEvent) {
         let mut bytes = Vec::new();
         encode::key(key, &key_settings(self.model), &self.model[pane].terminal.input_modes(), &mut bytes);
-        self.host.write(pane, &bytes);
+        self.type_into(pane, &bytes);
+    }
+
+    /// Writes keys or a paste to one pane's program.
+    pub fn type_into(&mut self, pane: PaneId, bytes: &[u8]) {
+        if let Some(pane) = self.model.panes.get_mut(&pane).filter(|_| !bytes.is_empty()) {
+            pane.command.finished = None;
+        }
+        self.host.write(pane, bytes);
     }
 
     /// The panes that get what is typed in this one.
@@ -189,7 +197,7 @@ impl Context<'_> {
                 Event::Paste(text) => encode::paste_chunk(text, modes, &mut bytes),
                 _ => encode::paste_end(modes, &mut bytes),
             }
-            self.host.write(*pane, &bytes);
+            self.type_into(*pane, &bytes);
         }
         if event != Event::PasteEnd {
             self.runtime.pastes.insert(client, panes);

@@ -10,11 +10,13 @@ mod keys;
 mod lists;
 mod mouse;
 mod naming;
+mod notify;
 mod output;
 mod queue;
 mod settle;
 mod tasks;
 mod timers;
+mod watch;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
@@ -22,6 +24,7 @@ use std::time::Instant;
 pub(super) use queue::Batch;
 pub use tasks::{Answer, Wait};
 pub(super) use timers::Timer;
+pub use watch::{Condition, Seen};
 
 use super::context::Step;
 use super::control::Control;
@@ -51,6 +54,8 @@ pub(super) struct Runtime {
     /// Where each paste that is under way is going, with the modes at its start.
     pastes: BTreeMap<ClientId, Vec<(PaneId, InputModes)>>,
     drags: mouse::Drags,
+    watches: watch::Watches,
+    allowances: notify::Allowances,
     /// The panes that have been told that they have the focus.
     focused: BTreeSet<PaneId>,
     pub controls: BTreeMap<ClientId, Control>,

@@ -28,6 +28,7 @@ impl Context<'_> {
         self.copy_to_controls(id, bytes);
         self.model[id].unseen_changes = self.ui.in_mode(id);
         self.emulate(id, |terminal| terminal.feed(bytes));
+        self.watch_output(id, bytes);
         self.on_activity(window);
         if self.model[window].active == id {
             self.rename_soon(window);
@@ -92,7 +93,8 @@ impl Context<'_> {
                     .into_iter()
                     .for_each(|client| self.host.deliver(client, Delivery::Passthrough(&bytes)));
             }
-            Event::Notification(_) | Event::Mark(_) => {}
+            Event::Notification(notification) => self.on_notification(id, notification),
+            Event::Mark(mark) => self.on_shell_mark(id, mark),
         }
     }
 
@@ -172,6 +174,7 @@ impl Context<'_> {
         let Some(pane) = self.model.panes.get_mut(&id) else { return };
         pane.death = Some((exit, self.model.clock.time));
         self.close_pipe(id);
+        self.end_watches(id, Some(exit));
         self.host.hang_up(id);
         self.changed();
         let Some(target) = self.model.pane_target(id, None) else { return self.popup_exited(id) };

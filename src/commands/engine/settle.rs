@@ -67,6 +67,7 @@ impl Context<'_> {
 
     fn forget_pane(&mut self, pane: PaneId) {
         self.close_pipe(pane);
+        self.end_watches(pane, None);
         self.host.hang_up(pane);
         self.interface_forget_pane(pane);
     }

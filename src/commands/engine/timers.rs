@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
 use crate::commands::Context;
-use crate::model::{ClientId, Exit, TaskId, WindowId};
+use crate::model::{ClientId, Exit, PaneId, TaskId, WindowId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Timer {
@@ -16,6 +16,10 @@ pub enum Timer {
     /// The prefix, or the time to repeat a key, runs out.
     KeyTable(ClientId),
     Lock,
+    /// A pane that is waited for has printed, or may have been quiet for long enough.
+    Screen(PaneId),
+    Quiet(PaneId),
+    Notification(PaneId),
     Subscriptions(ClientId),
 }
 
@@ -63,6 +67,8 @@ impl Context<'_> {
                 Timer::Rename(window) => self.rename_automatically(window),
                 Timer::Silence(window) => self.check_silence(window),
                 Timer::KeyTable(client) => self.set_key_table(client, None),
+                Timer::Screen(pane) | Timer::Quiet(pane) => self.review_watches(pane),
+                Timer::Notification(pane) => self.release_notification(pane),
                 Timer::Lock => self.lock_idle_sessions(),
                 Timer::Subscriptions(client) => self.check_subscriptions(client),
             }

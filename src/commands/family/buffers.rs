@@ -189,7 +189,7 @@ fn paste(cx: &mut Context, args: &Args) -> Outcome {
     }
     let name = buffer.name.clone();
     if !pane.input_off {
-        cx.host.write(target.pane, &text);
+        cx.type_into(target.pane, &text);
     }
     if args.has("d") {
         cx.model.buffers.delete(&name);

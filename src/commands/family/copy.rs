@@ -1,15 +1,344 @@
-//! Copy mode.
+//! Copy mode, view mode and quick select: entering them, and carrying out what they ask for.
+
+use std::cell::Cell;
+use std::rc::Rc;
+use std::time::Duration;
 
 use crate::commands::table::Command;
+use crate::commands::{Context, Delivery, Job, Outcome, Task, Wait};
+use crate::grid::{Point, Position, Rect};
+use crate::input::{KeyCode, KeyEvent, MouseAction, encode};
+use crate::model::options::{SetClipboard, opt};
+use crate::model::{Happened, PaneId, Pointer, Subject, Target};
+use crate::script::{Args, Call};
+use crate::ui::copy::{Copied, CopyMode, Effect, Pick, QuickSelect, Request, Settings};
 
-pub const COMMANDS: &[Command] = &[];
+const PANE: (&str, &str) = ("-t target-pane", "The pane");
+
+/// How often the view moves while a drag rests at its top or bottom.
+const EDGE_SCROLL: Duration = Duration::from_millis(40);
+
+/// The editors that are known to take `+LINE`.
+const TAKE_A_LINE: &[&str] =
+    &["vi", "vim", "nvim", "view", "nano", "emacs", "emacsclient", "hx", "kak", "micro", "less"];
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("copy-mode", copy_mode, "Scroll through a pane's history, search it and copy from it")
+        .flags(&[
+            ("-d", "Scroll down a page"),
+            ("-e", "Leave on scrolling to the bottom"),
+            ("-H", "Hide the position"),
+            ("-M", "Select with the mouse drag that this is bound to"),
+            ("-q", "Leave this mode and all others instead"),
+            ("-S", "Scroll with the scrollbar drag that this is bound to"),
+            ("-u", "Scroll up a page"),
+            ("-s src-pane", "Show this pane's text instead"),
+            PANE,
+        ])
+        .example("copy-mode -u")
+        .harmless(),
+    Command::new(
+        "quick-select",
+        quick_select,
+        "Label the URLs, paths, hashes and addresses in view, to copy one",
+    )
+    .flags(&[PANE]),
+    Command::new("edit-history", edit_history, "Open a pane's history in the editor, in a new window")
+        .flags(&[PANE]),
+];
+
+fn copy_mode(cx: &mut Context, args: &Args) -> Outcome {
+    let mut target = cx.target(args)?;
+    if args.has("q") {
+        cx.leave_modes(target.pane);
+        return Ok(());
+    }
+    if args.has("M") || args.has("S") {
+        let pointer = cx.origin.pointer.as_ref().ok_or("no mouse target")?;
+        target = cx.model.locate(pointer.subject).unwrap_or(target);
+    }
+    let pane = target.pane;
+    let source = if args.value("s").is_some() { cx.source(args)?.pane } else { pane };
+    if cx
+        .ui
+        .modes
+        .get::<CopyMode>(pane)
+        .and_then(CopyMode::source)
+        .is_none_or(|shown| args.has("s") && shown != source)
+    {
+        let own = &cx.model[pane];
+        let (size, query) = (own.rect.size(), own.last_search.clone());
+        let mut mode = CopyMode::new(source, &cx.model[source].terminal, size, settings(cx, target), query);
+        (mode.scroll_exit, mode.hide_position) = (args.has("e"), args.has("H"));
+        mode.hide_numbers = cx.origin.pointer.is_some();
+        cx.enter_mode(pane, mode);
+    }
+    if args.has("M") {
+        follow_selection(cx, pane);
+    }
+    if args.has("S") {
+        follow_slider(cx, pane, args.has("e"))?;
+    }
+    let down = if args.has("e") { "page-down-and-cancel" } else { "page-down" };
+    for (_, name) in [("u", "page-up"), ("d", down)].into_iter().filter(|(flag, _)| args.has(flag)) {
+        perform(cx, target, &Request::parse(name, &[])?)?;
+    }
+    Ok(())
+}
+
+fn settings(cx: &Context, subject: impl Into<Subject>) -> Settings {
+    Settings::new(cx.variables(subject).options())
+}
 
 /// Carries out `send-keys -X`, or with no words only sets the repeat count of `-N`.
-pub fn send_command(
-    _cx: &mut crate::commands::Context,
-    _target: crate::model::Target,
-    _words: &[String],
-    _repeat: Option<u32>,
-) -> crate::commands::Outcome {
-    Err("not in a mode".into())
+pub fn send_command(cx: &mut Context, target: Target, words: &[String], repeat: Option<u32>) -> Outcome {
+    let mode = cx.ui.modes.get_mut::<CopyMode>(target.pane).ok_or("not in a mode")?;
+    mode.repeat = repeat.or(mode.repeat);
+    let Some((name, words)) = words.split_first() else { return Ok(()) };
+    let mut request = Request::parse(name, words)?;
+    // A click acts where it is made, and the wheel only scrolls.
+    if let (Some(pointer), Some(KeyCode::Mouse(key))) =
+        (&cx.origin.pointer, cx.origin.key.map(|key| key.code))
+        && !matches!(key.action, MouseAction::WheelUp | MouseAction::WheelDown)
+        && let rect = cx.model[target.pane].rect
+        && rect.contains(pointer.in_window)
+    {
+        mode.point_at(within(rect, pointer.in_window));
+    }
+    if request.takes_text() {
+        if cx.caller().is_some_and(|caller| caller.flags.read_only) {
+            return Err("client is read-only".into());
+        }
+        request.operands.iter_mut().for_each(|operand| *operand = cx.expand(operand, target));
+    }
+    perform(cx, target, &request)
+}
+
+fn perform(cx: &mut Context, target @ Target { pane, .. }: Target, request: &Request) -> Outcome {
+    let settings = settings(cx, target);
+    let Some(mode) = cx.ui.modes.get_mut::<CopyMode>(pane) else { return Ok(()) };
+    mode.settings = settings;
+    let (effect, copied) = mode.run(request)?;
+    match effect {
+        Effect::None => {}
+        Effect::Leave => cx.leave_mode(pane),
+        Effect::Refresh => {
+            if let Some(source) = mode.source().and_then(|source| cx.model.panes.get(&source)) {
+                mode.refresh(&source.terminal);
+                cx.model[pane].unseen_changes = false;
+            }
+        }
+        Effect::Search => {
+            cx.model[pane].last_search = mode.query().cloned();
+            search(cx, pane);
+        }
+        Effect::Drag => follow_selection(cx, pane),
+        Effect::Slide { exit } => follow_slider(cx, pane, exit)?,
+    }
+    if let Some(copied) = copied {
+        deliver(cx, target, copied);
+    }
+    Ok(())
+}
+
+/// Searches a slice at a time, with a turn of the event loop between. The commands that follow wait for the
+/// match; those of a script wait for the count too.
+fn search(cx: &mut Context, pane: PaneId) {
+    let is_person = cx.caller().is_some_and(|caller| caller.is_drawn());
+    let Some(mode) = cx.ui.modes.get_mut::<CopyMode>(pane) else { return };
+    let is_done = !mode.search_some();
+    let wait = Wait::unless(is_person && !mode.is_hunting());
+    if is_done {
+        return cx.changed();
+    }
+    let task = cx.defer(wait, move |cx, _| {
+        search(cx, pane);
+        Ok(())
+    });
+    cx.finish_after(task, Duration::ZERO);
+}
+
+/// Sends copied text to wherever it is meant for.
+fn deliver(cx: &mut Context, target: Target, copied: Copied) {
+    let options = cx.model.global_options();
+    let (limit, now) = (options.get(opt::BUFFER_LIMIT), cx.model.clock.time.seconds());
+    let to_clipboard = copied.to_clipboard && options.get(opt::SET_CLIPBOARD) != SetClipboard::Off;
+    let command =
+        copied.pipe.map(|own| if own.is_empty() { options.get(opt::COPY_COMMAND).to_owned() } else { own });
+    let top = cx.model.buffers.top().filter(|_| copied.appends).cloned();
+    let data = [top.as_ref().map_or(&[][..], |top| &top.data), copied.text.as_bytes()].concat();
+
+    if let Some(command) = command.filter(|command| !command.is_empty()) {
+        let job = Job { input: data.clone(), ..cx.job(command, Some(target.session)) };
+        cx.start(Task::Job(job), Wait::Background, |_, answer| Ok(answer.map(drop)?));
+    }
+    if to_clipboard {
+        for client in cx.model.clients_near(target.window) {
+            cx.host.deliver(client, Delivery::Clipboard(&data));
+        }
+        cx.model.announce(Happened::PaneSetClipboard, target.pane);
+    }
+    match top {
+        Some(top) => cx.model.buffers.replace(&top.name, data),
+        None if copied.to_buffer => cx.model.buffers.add(copied.prefix.as_deref(), data, limit, now),
+        None => {}
+    }
+}
+
+/// A point of the window in a pane's coordinates. What is above or left of the pane is on its edge.
+fn within(pane: Rect, point: Point) -> Point {
+    Point::new(point.x.saturating_sub(pane.x), point.y.saturating_sub(pane.y))
+}
+
+/// If the command is bound to a drag, selects from where that began to wherever it goes.
+fn follow_selection(cx: &mut Context, pane: PaneId) {
+    let (Some(pointer), Some(mode)) = (cx.origin.pointer.clone(), cx.ui.modes.get_mut::<CopyMode>(pane))
+    else {
+        return;
+    };
+    let start = within(cx.model[pane].rect, pointer.previous);
+    mode.begin_drag(start);
+    // The timer that scrolls holds this weakly, and so stops when the drag ends.
+    let edge = Rc::new(Edge::default());
+    let follow = move |cx: &mut Context, pointer: &Pointer| {
+        let Some((mode, own)) = cx.ui.modes.get_mut::<CopyMode>(pane).zip(cx.model.panes.get(&pane)) else {
+            return;
+        };
+        let (rect, y) = (own.rect, pointer.in_window.y);
+        let at = within(rect, pointer.in_window);
+        mode.point_at(at);
+        // Along the row where it began, a drag is selecting that row, even if it is the first or the last.
+        edge.rows.set(match i64::from(y) {
+            y if y <= rect.y.into() && (start.y > 0 || y < rect.y.into()) => y - i64::from(rect.y) - 1,
+            y if at.y + 1 >= rect.rows && at.y > start.y => y + 2 - i64::from(rect.bottom()),
+            _ => 0,
+        });
+        if edge.rows.get() != 0 && !edge.is_scrolling.replace(true) {
+            scroll_at_edge(cx, pane, &edge);
+        }
+    };
+    follow(cx, &pointer);
+    cx.follow_drag(follow);
+}
+
+#[derive(Default)]
+struct Edge {
+    /// How far each step scrolls: the further beyond the edge, the faster.
+    rows: Cell<i64>,
+    is_scrolling: Cell<bool>,
+}
+
+fn scroll_at_edge(cx: &mut Context, pane: PaneId, edge: &Rc<Edge>) {
+    let edge = Rc::downgrade(edge);
+    let task = cx.defer(Wait::Background, move |cx, _| {
+        if let Some((edge, mode)) = edge.upgrade().zip(cx.ui.modes.get_mut::<CopyMode>(pane)) {
+            edge.is_scrolling.set(mode.scroll_by(edge.rows.get()));
+            if edge.is_scrolling.get() {
+                scroll_at_edge(cx, pane, &edge);
+                cx.changed();
+            }
+        }
+        Ok(())
+    });
+    cx.finish_after(task, EDGE_SCROLL);
+}
+
+/// Keeps the scrollbar's slider under the mouse. With `exit`, the mode ends at the bottom.
+fn follow_slider(cx: &mut Context, pane: PaneId, exit: bool) -> Outcome {
+    let pointer = cx.origin.pointer.clone().ok_or("no mouse target")?;
+    let Some(mode) = cx.ui.modes.get::<CopyMode>(pane) else { return Ok(()) };
+    let grabbed = i64::from(pointer.previous.y) - i64::from(mode.slider().start);
+    let follow = move |cx: &mut Context, pointer: &Pointer| {
+        let Some(mode) = cx.ui.modes.get_mut::<CopyMode>(pane) else { return };
+        if mode.slide_to(i64::from(pointer.in_window.y) - grabbed) && exit {
+            cx.leave_mode(pane);
+        }
+    };
+    follow(cx, &pointer);
+    cx.follow_drag(follow);
+    Ok(())
+}
+
+fn quick_select(cx: &mut Context, args: &Args) -> Outcome {
+    let pane = cx.target(args)?.pane;
+    let patterns: Vec<_> = cx.model.pane_options(pane).get(opt::QUICK_SELECT_PATTERNS).values().collect();
+    let screen = cx.model[pane].terminal.grid();
+    let (grid, top) =
+        cx.ui.modes.get::<CopyMode>(pane).map_or((screen, screen.top()), |it| (it.grid(), it.top()));
+    let mode = QuickSelect::new(grid, top, &patterns)?;
+    if mode.is_empty() {
+        return Err("no URLs, paths, hashes or addresses are in view".into());
+    }
+    cx.enter_mode(pane, mode);
+    Ok(())
+}
+
+fn edit_history(cx: &mut Context, args: &Args) -> Outcome {
+    let target = cx.target(args)?;
+    let own = cx.model[target.pane].terminal.grid();
+    let grid = cx.ui.modes.get::<CopyMode>(target.pane).map_or(own, CopyMode::grid);
+    let text = grid.text(Position { row: grid.first(), col: 0 }..Position { row: grid.end(), col: 0 });
+    let text = format!("{}\n", text.trim_end_matches('\n'));
+
+    let mut editor = cx.model.global_options().get(opt::EDITOR).to_owned();
+    let program = editor.split_whitespace().next().and_then(|path| path.rsplit('/').next());
+    if program.is_some_and(|program| TAKE_A_LINE.contains(&program)) {
+        editor += &format!(" +{}", text.lines().count());
+    }
+    // mktemp's file is the user's alone, and it goes when the editor does.
+    let save =
+        r#"file=$(mktemp "${TMPDIR:-/tmp}/transom-history-XXXXXX") && cat >"$file" && printf %s "$file""#;
+    let edit = format!("trap 'rm -f -- \"$1\"' EXIT; trap exit HUP TERM; {editor} \"$1\"");
+    let job = Job { input: text.into(), merges_errors: true, ..cx.job(save.into(), Some(target.session)) };
+    cx.start(Task::Job(job), Wait::Block, move |cx, answer| {
+        let answer = answer?;
+        let file = String::from_utf8_lossy(&answer.data).into_owned();
+        if answer.exit.code() != 0 {
+            return Err(format!("cannot save the history: {}", file.trim_end()).into());
+        }
+        let call = Call::new("new-window").value("n", "history").value("t", format!("{}:", target.session));
+        cx.run_next(["/bin/sh", "-c", &edit, "sh", &file].into_iter().fold(call, Call::operand).into());
+        Ok(())
+    });
+    Ok(())
+}
+
+impl Context<'_> {
+    /// Adds a command's output to the pane's view mode, entering it if need be.
+    pub fn view(&mut self, pane: PaneId, bytes: &[u8]) {
+        let Some(own) = self.model.panes.get(&pane) else { return };
+        if self.ui.modes.get::<CopyMode>(pane).is_none_or(|mode| mode.source().is_some()) {
+            let mode = CopyMode::viewer(own.rect.size(), settings(self, pane), own.last_search.clone());
+            self.enter_mode(pane, mode);
+        }
+        if let Some(mode) = self.ui.modes.get_mut::<CopyMode>(pane) {
+            mode.print(bytes);
+        }
+    }
+
+    /// A label that ends in a capital is pasted as well as copied.
+    pub fn quick_select_key(&mut self, target @ Target { pane, .. }: Target, key: &KeyEvent) {
+        let Some(mode) = self.ui.modes.get_mut::<QuickSelect>(pane) else { return };
+        let letter = key.typed().filter(char::is_ascii_alphabetic);
+        let Some(letter) = letter.filter(|&letter| letter != 'q') else { return self.leave_mode(pane) };
+        let Pick::Text(text) = mode.type_letter(letter) else { return };
+        let text = text.to_owned();
+        self.leave_mode(pane);
+        if letter.is_ascii_uppercase() {
+            self.leave_modes(pane);
+            for pane in self.typed_into(pane) {
+                let mut bytes = Vec::new();
+                encode::paste(text.as_bytes(), &self.model[pane].terminal.input_modes(), &mut bytes);
+                self.type_into(pane, &bytes);
+            }
+        } else if let Some(client) = self.origin.client.or_else(|| self.current_client()) {
+            self.show_message(client, format!("Copied {text}"));
+        }
+        let pipe = Some(String::new());
+        deliver(
+            self,
+            target,
+            Copied { text, to_clipboard: true, to_buffer: true, pipe, ..Copied::default() },
+        );
+    }
 }

@@ -39,6 +39,7 @@ variables! { PANE: |v| (window, pane) = v.pane().map(|pane| (&v.model()[pane.win
     "pane_pid" "The process id of its first program" => pane.process.as_ref().map_or(0, |process| process.pid);
     "pane_pipe" "Whether `pipe-pane` is on" => pane.pipe_pid.is_some();
     "pane_pipe_pid" "The process id of the `pipe-pane` command" => pane.pipe_pid?;
+    "pane_search_string" "What copy mode last searched for" => pane.last_search.as_ref().map_or("", |query| &query.text);
     "pane_right" "Its last column in the window" => pane.rect.right().saturating_sub(1);
     "pane_start_command" "The command that it was started with" => pane.launch.command.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" ");
     "pane_start_path" "The folder that it was started in" => &pane.launch.folder;

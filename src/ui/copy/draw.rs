@@ -1,0 +1,129 @@
+//! Draws copy mode: the text under its highlights, line numbers, and the position.
+
+use super::CopyMode;
+use crate::emulator::Terminal;
+use crate::grid::{Attrs, Color, Glyph, Line, Point, Position, Rect, Style};
+use crate::model::options::{LineNumbers, Opt, StyleText, opt};
+use crate::model::variables::Variables;
+use crate::ui::{self, Canvas};
+
+/// A style that is laid over text.
+#[derive(Clone, Copy)]
+pub struct Highlight {
+    own: Style,
+    /// The attributes of the text that show through, which are none under `noattr`.
+    kept: Attrs,
+}
+
+impl Highlight {
+    pub fn new(variables: &Variables, option: Opt<StyleText>) -> Self {
+        let over = |attrs| {
+            ui::style(variables, variables.options().get(option), Style { attrs, ..Style::default() })
+        };
+        Self { own: over(Attrs::empty()), kept: over(Attrs::all()).attrs - Attrs::REVERSE }
+    }
+
+    pub fn over(self, text: Style) -> Style {
+        let either = |own, text| if own == Color::Default { text } else { own };
+        let underline = if self.kept.is_empty() { self.own.underline } else { text.underline };
+        let (fg, bg) = (either(self.own.fg, text.fg), either(self.own.bg, text.bg));
+        Style { fg, bg, underline, attrs: self.own.attrs | (text.attrs & self.kept), ..text }
+    }
+}
+
+/// Draws `line` across row `y`, from its column `from`, in the styles that `restyle` gives for each column.
+pub fn draw_line(canvas: &mut Canvas, y: u16, line: &Line, from: u16, restyle: impl Fn(u16, Style) -> Style) {
+    let blank =
+        Glyph { text: " ", width: 1, style: Style { bg: line.fill(), ..Style::default() }, link: None };
+    let (mut col, end) = (0, from.saturating_add(canvas.size().cols));
+    for glyph in line.glyphs().chain(std::iter::repeat(blank)) {
+        let (next, style) = (col + glyph.width, restyle(col, glyph.style));
+        match col.checked_sub(from) {
+            Some(x) => canvas.put(x, y, glyph.text, glyph.width, style, glyph.link),
+            None if next > from => canvas.put(0, y, " ", 1, style, None),
+            None => {}
+        }
+        if next >= end {
+            break;
+        }
+        col = next;
+    }
+}
+
+impl CopyMode {
+    /// The columns that line numbers take, and how many of the text are then hidden to show the cursor.
+    pub(super) fn margins(&self, numbers: LineNumbers) -> (u16, u16) {
+        let gutter = (self.grid.end() - self.grid.first()).ilog10().max(2) as u16 + 2;
+        match self.size().cols.checked_sub(gutter) {
+            Some(room @ 2..) if numbers != LineNumbers::Off && !self.hide_numbers => {
+                (gutter, self.walker().glyph_end().saturating_sub(room))
+            }
+            _ => (0, 0),
+        }
+    }
+
+    fn line_number(&self, row: u64, numbers: LineNumbers) -> u64 {
+        match numbers {
+            LineNumbers::Off | LineNumbers::Default => row.abs_diff(self.grid.top()),
+            LineNumbers::Relative => row.abs_diff(self.cursor.row),
+            LineNumbers::Hybrid if row != self.cursor.row => row.abs_diff(self.cursor.row),
+            LineNumbers::Absolute | LineNumbers::Hybrid => row - self.grid.first() + 1,
+        }
+    }
+
+    /// Returns where the cursor is.
+    pub(super) fn paint(&self, canvas: &mut Canvas, terminal: &Terminal, variables: &Variables) -> Point {
+        let options = variables.options();
+        let style = |option| ui::style(variables, options.get(option), Style::default());
+        let numbers = options.get(opt::COPY_MODE_LINE_NUMBERS);
+        let (size, (gutter, pan)) = (self.size(), self.margins(numbers));
+        let text = Rect::new(gutter, 0, size.cols - gutter, size.rows);
+        self.paint_text(&mut canvas.within(text), pan, terminal, variables);
+
+        if gutter > 0 {
+            let styles =
+                [opt::COPY_MODE_LINE_NUMBER_STYLE, opt::COPY_MODE_CURRENT_LINE_NUMBER_STYLE].map(style);
+            for (y, row) in (0..size.rows).zip(self.top..) {
+                let number = format!("{:1$} ", self.line_number(row, numbers), usize::from(gutter - 1));
+                canvas.text(0, y, &number, styles[usize::from(row == self.cursor.row)]);
+            }
+        }
+        if !self.hide_position {
+            let position = variables.expand(options.get(opt::COPY_MODE_POSITION_FORMAT));
+            canvas.format(Rect { rows: 1, ..text }, &position, style(opt::COPY_MODE_POSITION_STYLE));
+        }
+        let (x, y) = (gutter + self.cursor.col - pan, self.y() as u16);
+        if x >= size.cols {
+            canvas.text(size.cols - 1, y, "$", Style::default());
+        }
+        Point::new(x.min(size.cols - 1), y)
+    }
+
+    fn paint_text(&self, canvas: &mut Canvas, pan: u16, terminal: &Terminal, variables: &Variables) {
+        let highlight = |option| Highlight::new(variables, option);
+        let [marked, selected] = [opt::COPY_MODE_MARK_STYLE, opt::COPY_MODE_SELECTION_STYLE].map(highlight);
+        let matched = [opt::COPY_MODE_MATCH_STYLE, opt::COPY_MODE_CURRENT_MATCH_STYLE].map(highlight);
+        let matches = self.visible_matches();
+        let current = self.current_match(&matches);
+        let selection = self.selected();
+        for (y, row) in (0..self.size().rows).zip(self.top..) {
+            let selection = selection.as_ref().map_or(0..0, |area| area.columns(row));
+            let mark = self.mark.filter(|mark| mark.row == row);
+            draw_line(canvas, y, &self.grid.line(row).unwrap_or_default(), pan, |col, style| {
+                let (at, style) = (Position { row, col }, terminal.resolve(style));
+                let found =
+                    matches.get(matches.partition_point(|it| it.end <= at)).filter(|it| it.start <= at);
+                let mut style = match (found, mark) {
+                    _ if selection.contains(&col) => selected.over(style),
+                    (Some(found), _) => matched[usize::from(Some(found) == current.as_ref())].over(style),
+                    (None, Some(_)) => marked.over(style),
+                    (None, None) => style,
+                };
+                if mark == Some(at) {
+                    style.attrs.toggle(Attrs::REVERSE);
+                }
+                style
+            });
+        }
+    }
+}

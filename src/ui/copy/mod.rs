@@ -1,0 +1,331 @@
+//! Copy mode and view mode: a cursor, a selection and a search over a snapshot of a pane.
+//!
+//! The snapshot shares the pane's history, so taking it is cheap, and nothing that the pane prints moves it.
+//! Every place is a [`Position`] in the snapshot. `actions` lists what `send-keys -X` can do.
+
+mod actions;
+mod draw;
+mod motion;
+mod quick;
+mod search;
+mod selection;
+mod walker;
+
+pub use actions::{Copied, Effect, Request, action_names};
+pub use quick::{Pick, QuickSelect};
+
+use super::{Canvas, Mode, Modes, Scroll};
+use crate::emulator::Terminal;
+use crate::format::Value;
+use crate::grid::{Grid, Point, Position, Size};
+use crate::model::options::{KeyStyle, LineNumbers, OptionView, opt};
+use crate::model::variables::Variables;
+use crate::model::{Pane, PaneId, Query};
+use motion::{Goal, Jump};
+use search::Search;
+use selection::{Selection, Unit};
+use walker::Walker;
+
+/// The options that commands depend on.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub vi: bool,
+    pub separators: String,
+    pub wrap_search: bool,
+    pub line_numbers: LineNumbers,
+}
+
+impl Settings {
+    /// `options` must reach from the pane up to its session.
+    pub fn new(options: OptionView) -> Self {
+        Self {
+            vi: options.get(opt::MODE_KEYS) == KeyStyle::Vi,
+            separators: options.get(opt::WORD_SEPARATORS).to_owned(),
+            wrap_search: options.get(opt::WRAP_SEARCH),
+            line_numbers: options.get(opt::COPY_MODE_LINE_NUMBERS),
+        }
+    }
+}
+
+/// Where the text comes from.
+enum Source {
+    Pane(PaneId),
+    /// View mode: what commands print goes through a terminal of its own. A final newline is held back.
+    Output {
+        terminal: Box<Terminal>,
+        owes_newline: bool,
+    },
+}
+
+pub struct CopyMode {
+    source: Source,
+    grid: Grid,
+    /// The first row in view. It is in history, or is the top of the screen.
+    top: u64,
+    /// Always in view. It may be one column beyond the pane, after a full row.
+    cursor: Position,
+    /// Where the program's cursor was.
+    end_of_output: Position,
+    goal: Goal,
+    /// The row that `recentre-top-bottom` last worked on, and how often it has.
+    recentred: Option<(u64, usize)>,
+    selection: Option<Selection>,
+    unit: Unit,
+    rectangle: bool,
+    mark: Option<Position>,
+    jump: Option<Jump>,
+    search: Search,
+    pub settings: Settings,
+    /// The count for the next command.
+    pub repeat: Option<u32>,
+    /// Scrolling to the bottom ends the mode.
+    pub scroll_exit: bool,
+    pub hide_position: bool,
+    /// It was entered with the mouse, so the text must not move aside for line numbers.
+    pub hide_numbers: bool,
+}
+
+impl CopyMode {
+    /// Copy mode on `terminal`, which is that of `pane`, for a pane of `size`.
+    pub fn new(
+        pane: PaneId,
+        terminal: &Terminal,
+        size: Size,
+        settings: Settings,
+        query: Option<Query>,
+    ) -> Self {
+        let grid = terminal.grid().clone();
+        let cursor = grid.position(terminal.cursor());
+        let mut mode = Self {
+            source: Source::Pane(pane),
+            top: grid.top(),
+            grid,
+            cursor,
+            end_of_output: cursor,
+            goal: Goal::default(),
+            recentred: None,
+            selection: None,
+            unit: Unit::Char,
+            rectangle: false,
+            mark: None,
+            jump: None,
+            search: Search::new(query),
+            settings,
+            repeat: None,
+            scroll_exit: false,
+            hide_position: false,
+            hide_numbers: false,
+        };
+        mode.fit(size);
+        mode
+    }
+
+    /// View mode, with no text yet.
+    pub fn viewer(size: Size, settings: Settings, query: Option<Query>) -> Self {
+        let terminal = Box::new(Terminal::new(size, usize::MAX));
+        let blank = Self::new(PaneId::default(), &terminal, size, settings, query);
+        Self { source: Source::Output { terminal, owes_newline: false }, ..blank }
+    }
+
+    /// The pane whose text it shows. View mode has none.
+    pub fn source(&self) -> Option<PaneId> {
+        if let Source::Pane(pane) = self.source { Some(pane) } else { None }
+    }
+
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// The first row in view.
+    pub fn top(&self) -> u64 {
+        self.top
+    }
+
+    /// Adds to the text of view mode. The view does not move.
+    pub fn print(&mut self, bytes: &[u8]) {
+        let Source::Output { terminal, owes_newline } = &mut self.source else { return };
+        let mut cooked = Vec::with_capacity(bytes.len() + 2);
+        for &byte in bytes {
+            if std::mem::replace(owes_newline, byte == b'\n') {
+                cooked.extend(b"\r\n");
+            }
+            cooked.extend((byte != b'\n').then_some(byte));
+        }
+        terminal.feed(&cooked);
+        drop((terminal.take_replies(), terminal.take_events()));
+        self.grid = terminal.grid().clone();
+        self.search.forget_results();
+        self.keep_in_bounds();
+    }
+
+    /// Takes a new snapshot, and stays on the same text if that is still there.
+    pub fn refresh(&mut self, terminal: &Terminal) {
+        let (size, was_at_bottom) = (self.size(), self.offset() == 0);
+        self.grid = terminal.grid().clone();
+        self.end_of_output = self.grid.position(terminal.cursor());
+        self.grid.resize(size, std::slice::from_mut(&mut self.end_of_output));
+        if was_at_bottom {
+            self.set_top(self.grid.top());
+        }
+        self.clear_selection();
+        self.search.forget_results();
+        self.keep_in_bounds();
+    }
+
+    /// Reflows the text, and keeps the cursor, the selection and the mark on it.
+    fn fit(&mut self, size: Size) {
+        if size == self.size() {
+            return;
+        }
+        let (was_at_bottom, y) = (self.offset() == 0, self.y());
+        let mut places = vec![&mut self.end_of_output, &mut self.cursor];
+        places.extend(self.mark.iter_mut().chain(self.selection.iter_mut().flat_map(Selection::places)));
+        let mut moved: Vec<_> = places.iter().map(|place| **place).collect();
+        match &mut self.source {
+            Source::Pane(_) => self.grid.resize(size, &mut moved),
+            Source::Output { terminal, .. } => {
+                moved[0] = self.grid.position(terminal.cursor());
+                self.grid.resize(size, &mut moved);
+                terminal.resize(size);
+            }
+        }
+        let last = self.grid.end() - 1;
+        for (place, to) in places.into_iter().zip(moved) {
+            *place = Position { row: to.row.clamp(self.grid.first(), last), col: to.col.min(size.cols) };
+        }
+        let top = if was_at_bottom { u64::MAX } else { self.cursor.row.saturating_sub(y) };
+        self.top = top.clamp(self.grid.first(), self.grid.top());
+        self.go(self.cursor);
+        self.search.forget_results();
+    }
+
+    fn keep_in_bounds(&mut self) {
+        let rows = self.grid.first()..self.grid.end();
+        self.top = self.top.clamp(rows.start, self.grid.top());
+        self.cursor.row = self.cursor.row.clamp(self.top, self.bottom());
+        self.mark.take_if(|mark| !rows.contains(&mark.row));
+        self.selection.take_if(|selection| selection.places().any(|place| !rows.contains(&place.row)));
+    }
+
+    fn size(&self) -> Size {
+        self.grid.size()
+    }
+
+    fn height(&self) -> u64 {
+        self.size().rows.into()
+    }
+
+    /// The last row in view.
+    fn bottom(&self) -> u64 {
+        self.top + self.height() - 1
+    }
+
+    /// The cursor's row in the view.
+    fn y(&self) -> u64 {
+        self.cursor.row - self.top
+    }
+
+    /// How many rows it is scrolled back.
+    fn offset(&self) -> u64 {
+        self.grid.top() - self.top
+    }
+
+    fn walker(&self) -> Walker<'_> {
+        Walker::new(&self.grid, self.cursor)
+    }
+
+    fn extent(&self) -> Scroll {
+        Scroll { above: (self.top - self.grid.first()) as usize, below: self.offset() as usize }
+    }
+
+    /// What the position indicator shows, and out of how many.
+    fn position(&self, options: OptionView) -> (u64, u64) {
+        let first = self.grid.first();
+        match options.get(opt::COPY_MODE_LINE_NUMBERS) {
+            LineNumbers::Off | LineNumbers::Default => (self.offset(), self.grid.top() - first),
+            _ => (self.top - first + 1, self.grid.end() - first),
+        }
+    }
+
+    fn value(&self, name: &str, options: OptionView) -> Option<Value<'static>> {
+        let (selection, first) = (self.selection.as_ref(), self.grid.first());
+        Some(match name {
+            "copy_cursor_x" => self.cursor.col.into(),
+            "copy_cursor_y" => self.y().into(),
+            "copy_position" => self.position(options).0.into(),
+            "copy_position_limit" => self.position(options).1.into(),
+            "rectangle_toggle" => self.rectangle.into(),
+            "scroll_position" => self.offset().into(),
+            "search_count" => self.search.count()?.0.into(),
+            "search_count_partial" => self.search.count()?.1.into(),
+            "search_match" => {
+                self.current_match(&self.visible_matches()).map(|it| self.grid.text(it))?.into()
+            }
+            "search_present" => self.search.highlighted.into(),
+            "search_timed_out" => false.into(),
+            "selection_active" => selection.is_some_and(Selection::is_active).into(),
+            "selection_present" => selection.is_some_and(|it| it.start != it.end).into(),
+            "selection_mode" => self.unit.name().into(),
+            "selection_start_x" => selection?.start.col.into(),
+            "selection_start_y" => (selection?.start.row - first).into(),
+            "selection_end_x" => selection?.end.col.into(),
+            "selection_end_y" => (selection?.end.row - first).into(),
+            "top_line_time" => Value::Time(0),
+            _ => thing_at(name.strip_prefix("copy_cursor_")?, &self.grid, self.cursor, options)?,
+        })
+    }
+}
+
+impl Mode for CopyMode {
+    fn name(&self) -> &'static str {
+        if self.source().is_some() { "copy-mode" } else { "view-mode" }
+    }
+
+    fn draw(&self, canvas: &mut Canvas, pane: &Pane, variables: &Variables) -> Option<Point> {
+        Some(self.paint(canvas, &pane.terminal, variables))
+    }
+
+    fn key_table(&self, options: OptionView) -> Option<&'static str> {
+        Some(if options.get(opt::MODE_KEYS) == KeyStyle::Vi { "copy-mode-vi" } else { "copy-mode" })
+    }
+
+    fn resize(&mut self, pane: &Pane) {
+        self.fit(pane.rect.size());
+    }
+
+    fn variable(&self, name: &str, variables: &Variables) -> Option<Value<'static>> {
+        self.value(name, variables.options())
+    }
+
+    fn scroll(&self, _: &Pane) -> Option<Scroll> {
+        Some(self.extent())
+    }
+}
+
+/// The variable whose name is `mouse_` and `thing`.
+pub(super) fn under_mouse(thing: &str, modes: &Modes, variables: &Variables) -> Option<Value<'static>> {
+    let pointer = variables.pointer?;
+    let pane = variables
+        .model()
+        .panes
+        .get(&pointer.subject.pane?)
+        .filter(|pane| pane.rect.contains(pointer.in_window))?;
+    let point = Point::new(pointer.in_window.x - pane.rect.x, pointer.in_window.y - pane.rect.y);
+    let (grid, at) = match modes.get::<CopyMode>(pane.id) {
+        Some(mode) => (&mode.grid, mode.place_at(point)),
+        None if modes.top(pane.id).is_some() => return None,
+        None => (pane.terminal.grid(), pane.terminal.grid().position(point)),
+    };
+    thing_at(thing, grid, at, variables.options())
+}
+
+/// The `word`, `line` or `hyperlink` at a place.
+fn thing_at(thing: &str, grid: &Grid, at: Position, options: OptionView) -> Option<Value<'static>> {
+    let text = match thing {
+        "word" => Walker::new(grid, at).word(options.get(opt::WORD_SEPARATORS)),
+        "line" => Some(grid.text(Position { col: 0, ..at }..Position { col: u16::MAX, ..at })),
+        "hyperlink" => grid.line(at.row).and_then(|line| Some(line.glyph_at(at.col)?.1.link?.uri.clone())),
+        _ => return None,
+    };
+    Some(text.unwrap_or_default().into())
+}

@@ -1,0 +1,297 @@
+//! Moves the cursor and the view.
+//!
+//! With emacs keys the cursor is between cells, and goes as far as the end of a row's text. With vi keys it
+//! is on a cell, and stops at the last.
+
+use std::ops::Range;
+
+use super::CopyMode;
+use super::walker::{Direction, Walker};
+use crate::grid::{MarkKind, Point, Position};
+use crate::model::options::LineNumbers;
+
+/// The column that vertical motion returns to.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Goal {
+    col: u16,
+    /// The length of the row where it was chosen. A column that is not short of it means each row's end.
+    length: u16,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Jump {
+    pub to: char,
+    pub direction: Direction,
+    /// It stops one cell before the character.
+    pub short: bool,
+}
+
+impl CopyMode {
+    /// Moves the cursor, and scrolls no more than is needed to show it.
+    pub(super) fn go(&mut self, to: Position) {
+        self.top = self.top.clamp((to.row + 1).saturating_sub(self.height()), to.row);
+        self.cursor = to;
+        self.set_col(to.col);
+    }
+
+    /// Moves the cursor along its row, as far as it may go.
+    pub(super) fn set_col(&mut self, col: u16) {
+        let limit = if self.is_in_rectangle() { self.size().cols } else { self.last_col() };
+        let mut walker = self.walker();
+        walker.go_to_col(col.min(limit));
+        self.cursor = walker.at();
+    }
+
+    fn last_col(&self) -> u16 {
+        self.walker().length().saturating_sub(self.settings.vi.into())
+    }
+
+    /// The corner of a rectangle may be anywhere, text or no text.
+    fn is_in_rectangle(&self) -> bool {
+        self.rectangle && self.selection.is_some()
+    }
+
+    /// Scrolls, and leaves the cursor where it is in the view.
+    pub(super) fn set_top(&mut self, top: u64) {
+        let y = self.y();
+        self.top = top.clamp(self.grid.first(), self.grid.top());
+        self.cursor.row = self.top + y;
+    }
+
+    /// Moves the cursor, and scrolls so that it is in row `y` of the view, or as near as can be.
+    pub(super) fn show_at(&mut self, to: Position, y: u64) {
+        self.top = to.row.saturating_sub(y).clamp(self.grid.first(), self.grid.top());
+        self.go(to);
+    }
+
+    pub(super) fn walk(&mut self, motion: impl FnOnce(&mut Walker, &str)) {
+        let mut walker = self.walker();
+        motion(&mut walker, &self.settings.separators);
+        self.go(walker.at());
+    }
+
+    pub(super) fn left(&mut self) {
+        match self.cursor {
+            Position { row, col: 0 } if row > self.grid.first() => {
+                let row = row - 1;
+                self.go(Position { row, col: Walker::new(&self.grid, Position { row, col: 0 }).length() });
+            }
+            Position { col, .. } => self.set_col(col.saturating_sub(1)),
+        }
+    }
+
+    pub(super) fn right(&mut self) {
+        let (Position { row, .. }, next) = (self.cursor, self.walker().glyph_end());
+        if next <= if self.is_in_rectangle() { self.size().cols } else { self.last_col() } {
+            self.cursor.col = next;
+        } else if row + 1 < self.grid.end() {
+            self.go(Position { row: row + 1, col: 0 });
+        }
+    }
+
+    /// Makes a change of row, and then goes to the goal column.
+    fn vertically(&mut self, change: impl FnOnce(&mut Self)) {
+        let (col, length) = (self.cursor.col, self.walker().length());
+        if col != length && !self.is_in_rectangle() {
+            self.goal = Goal { col, length };
+        }
+        change(self);
+        self.set_col(match self.goal {
+            _ if self.is_in_rectangle() => col,
+            Goal { col, length } if col < length => col,
+            _ => u16::MAX,
+        });
+    }
+
+    pub(super) fn line(&mut self, direction: Direction) {
+        self.vertically(|mode| {
+            let row = shifted(mode.cursor.row, direction, 1).clamp(mode.grid.first(), mode.grid.end() - 1);
+            mode.go(Position { row, col: 0 });
+        });
+    }
+
+    pub(super) fn scroll(&mut self, direction: Direction) {
+        self.vertically(|mode| mode.set_top(shifted(mode.top, direction, 1)));
+    }
+
+    /// When there is less than that left to scroll, the cursor moves too.
+    pub(super) fn page(&mut self, direction: Direction, half: bool) {
+        let rows = if half { self.height() / 2 } else { self.height().saturating_sub(2) }.max(1);
+        self.vertically(|mode| {
+            let before = mode.top;
+            mode.set_top(shifted(before, direction, rows));
+            if mode.top.abs_diff(before) < rows {
+                mode.cursor.row = shifted(mode.cursor.row, direction, rows).clamp(mode.top, mode.bottom());
+            }
+        });
+    }
+
+    /// Goes to the start of a row of the view.
+    pub(super) fn view_row(&mut self, y: u64) {
+        self.cursor = Position { row: self.top + y, col: 0 };
+    }
+
+    pub(super) fn centre_cursor(&mut self) {
+        self.go(Position { row: self.top + self.height() / 2, ..self.cursor });
+    }
+
+    pub(super) fn history_edge(&mut self, direction: Direction) {
+        let row = if direction == Direction::Forward { self.grid.end() - 1 } else { self.grid.first() };
+        self.go(Position { row, col: 0 });
+        if direction == Direction::Forward {
+            self.set_col(self.last_col());
+        }
+    }
+
+    pub(super) fn end_of_line(&mut self) {
+        let mut walker = self.walker();
+        walker.line_end();
+        self.go(Position { col: u16::MAX, ..walker.at() });
+    }
+
+    /// Scrolls the cursor's row to row `y` of the view, if there is that much to scroll.
+    pub(super) fn scroll_cursor_to(&mut self, y: u64) {
+        let possible = |top: &u64| (self.grid.first()..=self.grid.top()).contains(top);
+        self.top = self.cursor.row.checked_sub(y).filter(possible).unwrap_or(self.top);
+    }
+
+    pub(super) fn middle(&self) -> u64 {
+        (self.height() - 1) / 2
+    }
+
+    pub(super) fn recentre(&mut self) {
+        let turn =
+            self.recentred.filter(|&(row, _)| row == self.cursor.row).map_or(0, |(_, turn)| (turn + 1) % 3);
+        self.recentred = Some((self.cursor.row, turn));
+        self.show_at(self.cursor, [self.middle(), 0, self.height() - 1][turn]);
+    }
+
+    /// Scrolls until the position indicator shows `line`.
+    pub(super) fn goto_line(&mut self, line: i64) {
+        self.set_top(match (self.settings.line_numbers, u64::try_from(line)) {
+            (_, Err(_)) => 0,
+            (LineNumbers::Off | LineNumbers::Default, Ok(line)) => self.grid.top().saturating_sub(line),
+            (_, Ok(line)) => self.grid.first().saturating_add(line.saturating_sub(1)),
+        });
+        self.set_col(self.cursor.col);
+    }
+
+    pub(super) fn next_word_end(&mut self, by_spaces: bool) {
+        let vi = self.settings.vi;
+        self.walk(|walker, separators| {
+            if vi {
+                walker.forward();
+            }
+            walker.past_word(if by_spaces { "" } else { separators });
+            if vi {
+                walker.backward();
+            }
+        });
+    }
+
+    pub(super) fn previous_word(&mut self, by_spaces: bool) {
+        let emacs = !self.settings.vi;
+        self.walk(|walker, separators| walker.previous_word(if by_spaces { "" } else { separators }, emacs));
+    }
+
+    /// With vi keys, this is `%`. With emacs keys it goes over a word where there is no opening bracket.
+    pub(super) fn next_bracket(&mut self) {
+        let mut walker = self.walker();
+        if self.settings.vi {
+            walker.find_bracket();
+        } else if walker.bracket() != Some(Direction::Forward)
+            && !(walker.forward()
+                && walker.at().row == self.cursor.row
+                && walker.bracket() == Some(Direction::Forward))
+        {
+            return self.next_word_end(false);
+        }
+        if walker.match_bracket() {
+            self.go(walker.at());
+        }
+    }
+
+    pub(super) fn previous_bracket(&mut self) {
+        let (mut walker, emacs) = (self.walker(), !self.settings.vi);
+        if emacs && walker.bracket() != Some(Direction::Backward) && self.cursor.col > 0 {
+            walker.backward();
+        }
+        if walker.bracket() != Some(Direction::Backward) {
+            if emacs {
+                self.previous_word(false);
+            }
+        } else if walker.match_bracket() {
+            self.go(walker.at());
+        }
+    }
+
+    pub(super) fn repeat_jump(&mut self, reverse: bool) {
+        if let Some(Jump { to, direction, short }) = self.jump {
+            self.walk(|walker, _| {
+                walker.jump(to, if reverse { direction.reversed() } else { direction }, short)
+            });
+        }
+    }
+
+    /// The mark takes the cursor's place.
+    pub(super) fn jump_to_mark(&mut self) {
+        if let Some(mark) = self.mark {
+            self.mark = Some(self.cursor);
+            self.show_at(mark, 0);
+        }
+    }
+
+    /// Goes to the next row where a shell left this kind of mark.
+    pub(super) fn shell_mark(&mut self, direction: Direction, kind: MarkKind) {
+        let (row, wanted) = (self.cursor.row, |mark: &(Position, MarkKind)| mark.1 == kind);
+        let found = match direction {
+            Direction::Forward => self.grid.marks(row + 1..self.grid.end()).find(wanted),
+            Direction::Backward => self.grid.marks(self.grid.first()..row).rfind(wanted),
+        };
+        if let Some((at, _)) = found {
+            self.show_at(Position { col: 0, ..at }, 0);
+        }
+    }
+
+    /// The text that is shown at a point of the pane, or nearest to one beyond it.
+    pub(super) fn place_at(&self, point: Point) -> Position {
+        let (gutter, pan) = self.margins(self.settings.line_numbers);
+        let col = point.x.saturating_sub(gutter).saturating_add(pan).min(self.size().cols);
+        Position { row: self.bottom().min(self.top + u64::from(point.y)), col }
+    }
+
+    /// Puts the cursor under the mouse, and takes the selection along.
+    pub fn point_at(&mut self, point: Point) {
+        self.cursor = Walker::new(&self.grid, self.place_at(point)).at();
+        self.extend_selection();
+    }
+
+    /// The rows of the scrollbar's slider.
+    pub fn slider(&self) -> Range<u16> {
+        self.extent().slider(self.size().rows)
+    }
+
+    /// Scrolls so that the slider starts in row `y`, and returns whether that is the bottom.
+    pub fn slide_to(&mut self, y: i64) -> bool {
+        let (slider, history) = (self.slider(), self.grid.history_size() as u64);
+        let travel = self.height() - slider.len() as u64;
+        let y = y.clamp(0, travel as i64) as u64;
+        if y != u64::from(slider.start) || y == 0 {
+            self.set_top(self.grid.first() + (y * history).div_ceil(travel.max(1)));
+            self.extend_selection();
+        }
+        self.offset() == 0
+    }
+
+    /// Scrolls by `rows` (down, if positive), and takes the selection along. Returns whether the view moved.
+    pub fn scroll_by(&mut self, rows: i64) -> bool {
+        let before = self.top;
+        self.set_top(before.saturating_add_signed(rows));
+        self.extend_selection();
+        self.top != before
+    }
+}
+
+fn shifted(row: u64, direction: Direction, by: u64) -> u64 {
+    if direction == Direction::Forward { row.saturating_add(by) } else { row.saturating_sub(by) }
+}

@@ -1,0 +1,245 @@
+//! Searching: finding the next match, counting them all, and those in view.
+//!
+//! Finding and counting go a passage at a time, and stop after a slice, so that a long history holds nothing up.
+
+use std::ops::Range;
+
+use regex::{Regex, RegexBuilder};
+
+use super::CopyMode;
+use super::walker::Direction;
+use crate::format::extended_regex;
+use crate::grid::{Passage, Position};
+use crate::model::Query;
+
+/// How many passages, of some 50 kB each, are searched before others get a turn.
+const SLICE: usize = 16;
+
+/// Counting stops here, and says that there are more.
+const MAX_COUNT: usize = 99_999;
+
+#[derive(Default)]
+pub struct Search {
+    query: Option<Query>,
+    pattern: Option<Regex>,
+    forward: bool,
+    /// Whether matches are shown.
+    pub highlighted: bool,
+    /// The cursor and the top row when an incremental search began.
+    origin: Option<(Position, u64)>,
+    hunt: Option<Hunt>,
+    tally: Option<Tally>,
+}
+
+/// The state of a search for the next match.
+struct Hunt {
+    direction: Direction,
+    /// The row whose passage comes next.
+    row: u64,
+    /// Until it leaves the first passage: where a match may start, going forward, or must start before.
+    from: Option<Position>,
+    has_wrapped: bool,
+    /// How many matches to go over.
+    repeat: u32,
+}
+
+#[derive(Default)]
+struct Tally {
+    /// The row whose passage comes next.
+    row: u64,
+    count: usize,
+    is_done: bool,
+}
+
+impl Search {
+    pub fn new(query: Option<Query>) -> Self {
+        Self { query, ..Self::default() }
+    }
+
+    /// How many matches there are, and whether there may be more.
+    pub fn count(&self) -> Option<(usize, bool)> {
+        let tally = self.tally.as_ref().filter(|_| self.highlighted)?;
+        Some((tally.count.min(MAX_COUNT), !tally.is_done || tally.count > MAX_COUNT))
+    }
+
+    /// Hides the matches, and ends an incremental search.
+    pub fn dismiss(&mut self) {
+        (self.highlighted, self.origin) = (false, None);
+    }
+
+    /// Drops all that depends on the text or its width.
+    pub fn forget_results(&mut self) {
+        (self.origin, self.hunt, self.tally) = (None, None, None);
+    }
+}
+
+/// Lower case matches either case. What is not a valid regular expression is looked for as it is.
+fn compile(Query { text, is_regex }: &Query) -> Option<Regex> {
+    let any_case = !text.contains(char::is_uppercase);
+    let build =
+        |source: &str| RegexBuilder::new(source).multi_line(true).case_insensitive(any_case).build().ok();
+    let posix = is_regex.then(|| extended_regex(text, false)).flatten();
+    build(&posix.map_or_else(|| regex::escape(text), |regex| regex.as_str().to_owned()))
+}
+
+/// The matches in some lines. None is empty, or goes beyond its line.
+pub fn matches<'a>(pattern: &'a Regex, text: &'a str) -> impl Iterator<Item = Range<usize>> + 'a {
+    // Most passages have no match, and one search of the whole shows that fastest.
+    let lines = if pattern.is_match(text) { text } else { "" };
+    let mut next = 0;
+    lines.split('\n').flat_map(move |line| {
+        let start = next;
+        next += line.len() + 1;
+        pattern
+            .find_iter(line)
+            .filter(|it| !it.is_empty())
+            .map(move |it| start + it.start()..start + it.end())
+    })
+}
+
+/// The cells that show some of a passage's text, which must not be empty. The end is in the same row as the
+/// last of them.
+pub fn cells(passage: &Passage, bytes: Range<usize>) -> Range<Position> {
+    let last = passage.position(bytes.end - 1);
+    let line = passage.lines().get((last.row - passage.rows().start) as usize);
+    let width = line.and_then(|line| line.glyph_at(last.col)).map_or(1, |(_, glyph)| glyph.width);
+    passage.position(bytes.start)..Position { col: last.col + width, ..last }
+}
+
+impl CopyMode {
+    /// What was last searched for.
+    pub fn query(&self) -> Option<&Query> {
+        self.search.query.as_ref()
+    }
+
+    pub(super) fn search_for(&mut self, query: Query, direction: Direction, repeat: u32) {
+        if !query.text.is_empty() && self.query() != Some(&query) {
+            self.search = Search { origin: self.search.origin, ..Search::new(Some(query)) };
+        }
+        self.search.forward = direction == Direction::Forward;
+        self.search_again(false, repeat);
+    }
+
+    /// `text` starts with `=` as it is typed, and with `+` or `-` to go on to the next or previous match.
+    pub(super) fn search_incrementally(&mut self, text: &str, direction: Direction) {
+        let (direction, text) = match text.split_at_checked(1) {
+            Some(("=", text)) => (direction, text),
+            Some(("+", text)) => (Direction::Forward, text),
+            Some(("-", text)) => (Direction::Backward, text),
+            _ => (direction, text),
+        };
+        let origin = *self.search.origin.get_or_insert((self.cursor, self.top));
+        if !self.search.highlighted || self.query().is_some_and(|query| query.text != text) {
+            (self.cursor, self.top) = origin;
+        }
+        self.search.highlighted = false;
+        if !text.is_empty() {
+            self.search_for(Query { text: text.to_owned(), is_regex: false }, direction, 1);
+        }
+    }
+
+    pub(super) fn search_again(&mut self, reverse: bool, repeat: u32) {
+        let search = &mut self.search;
+        search.pattern = search.pattern.take().or_else(|| compile(search.query.as_ref()?));
+        let direction = if search.forward != reverse { Direction::Forward } else { Direction::Backward };
+        search.tally.get_or_insert_default();
+        self.hunt_from_cursor(direction, repeat);
+    }
+
+    fn hunt_from_cursor(&mut self, direction: Direction, repeat: u32) {
+        let mut from = self.cursor;
+        if self.settings.vi && direction == Direction::Forward {
+            from.col = self.walker().glyph_end();
+        }
+        self.search.hunt =
+            Some(Hunt { direction, row: from.row, from: Some(from), has_wrapped: false, repeat });
+    }
+
+    /// Whether the cursor has yet to get to a match.
+    pub fn is_hunting(&self) -> bool {
+        self.search.hunt.is_some()
+    }
+
+    /// Does a slice of searching, and returns whether there is more to do.
+    pub fn search_some(&mut self) -> bool {
+        (0..SLICE).all(|_| match self.search.hunt.take() {
+            Some(hunt) => {
+                self.hunt(hunt);
+                true
+            }
+            None => self.tally().is_some(),
+        })
+    }
+
+    /// Looks in one passage.
+    fn hunt(&mut self, mut hunt: Hunt) {
+        let (Some(pattern), Some(passage)) = (&self.search.pattern, self.grid.passage(hunt.row)) else {
+            return;
+        };
+        let (forward, from) = (hunt.direction == Direction::Forward, hunt.from.take());
+        let (all, from) = (|| matches(pattern, passage.text()), from.map(|from| passage.offset(from)));
+        let found = match forward {
+            true => all().find(|it| from.is_none_or(|from| it.start >= from)),
+            false => all().take_while(|it| from.is_none_or(|from| it.start < from)).last(),
+        };
+        if let Some(found) = found {
+            return self.arrive(cells(&passage, found), &hunt);
+        }
+        let (rows, whole) = (passage.rows(), self.grid.first()..self.grid.end());
+        let next = if forward { Some(rows.end) } else { rows.start.checked_sub(1) };
+        match next.filter(|row| whole.contains(row)) {
+            Some(row) => hunt.row = row,
+            None if self.settings.wrap_search && !std::mem::replace(&mut hunt.has_wrapped, true) => {
+                hunt.row = if forward { whole.start } else { whole.end - 1 };
+            }
+            None => return,
+        }
+        self.search.hunt = Some(hunt);
+    }
+
+    /// A match that is out of view is shown in the lower part of it, after what leads up to it.
+    fn arrive(&mut self, found: Range<Position>, hunt: &Hunt) {
+        let to =
+            if self.settings.vi || hunt.direction == Direction::Backward { found.start } else { found.end };
+        if !(self.top..=self.bottom()).contains(&to.row) {
+            let is_near_start = to.row - self.grid.first() < self.height();
+            self.show_at(to, if is_near_start { u64::MAX } else { self.height() - self.height() / 4 });
+        }
+        (self.cursor, self.search.highlighted) = (to, true);
+        self.extend_selection();
+        if hunt.repeat > 1 {
+            self.hunt_from_cursor(hunt.direction, hunt.repeat - 1);
+        }
+    }
+
+    /// Counts in one passage, if any is left.
+    fn tally(&mut self) -> Option<()> {
+        let Search { pattern: Some(pattern), tally: Some(tally), highlighted: true, .. } = &mut self.search
+        else {
+            return None;
+        };
+        let passage =
+            self.grid.passage(tally.row.max(self.grid.first())).filter(|_| tally.count <= MAX_COUNT);
+        tally.is_done = passage.is_none();
+        let passage = passage?;
+        tally.count += matches(pattern, passage.text()).count();
+        tally.row = passage.rows().end;
+        Some(())
+    }
+
+    /// In order.
+    pub(super) fn visible_matches(&self) -> Vec<Range<Position>> {
+        let Some(pattern) = self.search.pattern.as_ref().filter(|_| self.search.highlighted) else {
+            return Vec::new();
+        };
+        let passage = self.grid.around(self.top..self.bottom() + 1);
+        matches(pattern, passage.text()).map(|it| cells(&passage, it)).collect()
+    }
+
+    /// The one of `matches` that the cursor is on, or that emacs has just gone forward over.
+    pub(super) fn current_match(&self, matches: &[Range<Position>]) -> Option<Range<Position>> {
+        let passed = || matches.iter().find(|it| !self.settings.vi && it.end == self.cursor);
+        let under = || matches.iter().find(|it| it.contains(&self.cursor));
+        if self.search.forward { passed().or_else(under) } else { under().or_else(passed) }.cloned()
+    }
+}

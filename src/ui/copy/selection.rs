@@ -1,0 +1,230 @@
+//! The selection: how it follows the cursor, and which cells it covers.
+
+use std::ops::Range;
+
+use super::CopyMode;
+use super::walker::{Direction, Walker};
+use crate::grid::{Point, Position};
+
+/// What a selection grows by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Unit {
+    Char,
+    Word,
+    Line,
+}
+
+impl Unit {
+    pub const ALL: [Self; 3] = [Self::Char, Self::Word, Self::Line];
+
+    pub fn name(self) -> &'static str {
+        ["char", "word", "line"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum End {
+    Start,
+    End,
+}
+
+/// Its ends may be in either order. The later one is part of it only with vi keys.
+#[derive(Clone, Debug)]
+pub struct Selection {
+    pub start: Position,
+    pub end: Position,
+    /// The end that follows the cursor.
+    moving: Option<End>,
+    /// The word or line that it began as, and always covers.
+    seed: [Position; 2],
+}
+
+impl Selection {
+    fn new(start: Position, end: Position) -> Self {
+        Self { start, end, moving: Some(End::End), seed: [start, end] }
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.moving.is_some()
+    }
+
+    pub fn places(&mut self) -> impl Iterator<Item = &mut Position> {
+        [&mut self.start, &mut self.end].into_iter().chain(&mut self.seed)
+    }
+}
+
+/// Selected cells.
+pub enum Area {
+    Text(Range<Position>),
+    /// From one corner to the other. The last row is part of it, and the last column is not.
+    Rectangle(Range<Position>),
+}
+
+impl Area {
+    pub fn columns(&self, row: u64) -> Range<u16> {
+        let (Self::Text(Range { start, end }) | Self::Rectangle(Range { start, end })) = self;
+        match self {
+            _ if !(start.row..=end.row).contains(&row) => 0..0,
+            Self::Rectangle(_) => start.col..end.col,
+            Self::Text(_) => {
+                (if row == start.row { start.col } else { 0 })..if row == end.row {
+                    end.col
+                } else {
+                    u16::MAX
+                }
+            }
+        }
+    }
+}
+
+impl CopyMode {
+    pub(super) fn begin_selection(&mut self) {
+        (self.selection, self.unit) = (Some(Selection::new(self.cursor, self.cursor)), Unit::Char);
+    }
+
+    /// A drag from within the word or line that was just selected goes on by words or lines.
+    pub fn begin_drag(&mut self, from: Point) {
+        self.cursor = Walker::new(&self.grid, self.place_at(from)).at();
+        match &mut self.selection {
+            Some(it) if self.unit != Unit::Char && (it.seed[0]..=it.seed[1]).contains(&self.cursor) => {
+                it.moving = Some(End::End);
+            }
+            _ => self.begin_selection(),
+        }
+    }
+
+    pub(super) fn stop_selection(&mut self) {
+        self.unit = Unit::Char;
+        self.selection.iter_mut().for_each(|selection| selection.moving = None);
+    }
+
+    pub(super) fn clear_selection(&mut self) {
+        (self.selection, self.unit) = (None, Unit::Char);
+        self.set_col(self.cursor.col);
+    }
+
+    pub(super) fn set_rectangle(&mut self, on: bool) {
+        self.rectangle = on;
+        self.set_col(self.cursor.col);
+    }
+
+    /// The first and last place of the word at `at`, or just `at` if that is blank.
+    fn word_at(&self, at: Position) -> [Position; 2] {
+        let mut walker = Walker::new(&self.grid, at);
+        walker.word_edge(Direction::Backward, &self.settings.separators);
+        let start = walker.at();
+        walker.word_edge(Direction::Forward, &self.settings.separators);
+        let past = !self.settings.vi && !walker.is_on_space();
+        [start, if past { Position { col: walker.glyph_end(), ..walker.at() } } else { walker.at() }]
+    }
+
+    /// Selects the word under the cursor, or else the one before it on its line.
+    pub(super) fn select_word(&mut self) {
+        let mut walker = self.walker();
+        while walker.is_on_space() && walker.at().col > 0 && walker.backward() {}
+        self.select(self.word_at(if walker.is_on_space() { self.cursor } else { walker.at() }), Unit::Word);
+    }
+
+    pub(super) fn select_lines(&mut self, count: u32) {
+        let Range { start, end } = self.lines(count);
+        self.select([start, end], Unit::Line);
+    }
+
+    /// Selects what the command at or above the cursor printed.
+    pub(super) fn select_output(&mut self) {
+        let Some(output) = self.grid.command_output(self.cursor.row, self.end_of_output) else { return };
+        let mut last = Walker::new(&self.grid, output.end);
+        while last.at() > output.start && last.backward() && last.is_on_space() {}
+        if last.at() < output.end && !last.is_on_space() {
+            let col = if self.settings.vi { last.at().col } else { last.glyph_end() };
+            self.select([output.start, Position { col, ..last.at() }], Unit::Char);
+        }
+    }
+
+    fn select(&mut self, [start, end]: [Position; 2], unit: Unit) {
+        (self.selection, self.unit, self.rectangle) = (Some(Selection::new(start, end)), unit, false);
+        self.go(start);
+        self.go(end);
+    }
+
+    /// The cursor's line and those after it, `count` in all, less the last newline.
+    pub(super) fn lines(&self, count: u32) -> Range<Position> {
+        let mut walker = self.walker();
+        walker.line_start();
+        let start = walker.at();
+        walker.line_end();
+        for _ in 1..count {
+            if !walker.forward() {
+                break;
+            }
+            walker.line_end();
+        }
+        start..walker.at()
+    }
+
+    pub(super) fn other_end(&mut self) {
+        let Some(selection) = &mut self.selection else { return };
+        let (moving, to) = match selection.moving {
+            Some(End::End) => (End::Start, selection.start),
+            _ => (End::End, selection.end),
+        };
+        selection.moving = Some(moving);
+        let fixed = if moving == End::Start { selection.end } else { selection.start };
+        if self.unit == Unit::Line {
+            let length = Walker::new(&self.grid, fixed).length();
+            selection.seed = [Position { col: 0, ..fixed }, Position { col: length, ..fixed }];
+        } else {
+            self.unit = Unit::Char;
+        }
+        self.go(to);
+    }
+
+    /// Brings the moving end of the selection to the cursor.
+    pub(super) fn extend_selection(&mut self) {
+        let Some(Selection { moving: Some(moving), seed, start, end }) = self.selection else { return };
+        let at = self.cursor;
+        let [from, to] = match self.unit {
+            Unit::Char => [at, at],
+            // The cursor of emacs is after the word that it has gone over.
+            Unit::Word if at == seed[1] => seed,
+            Unit::Word => self.word_at(at),
+            Unit::Line => [Position { col: 0, ..at }, Position { col: self.walker().length(), ..at }],
+        };
+        let (start, end, moving) = match (self.unit, moving) {
+            (Unit::Char, End::Start) => (at, end, moving),
+            (Unit::Char, End::End) => (start, at, moving),
+            _ if at < seed[0] => (from, seed[1], End::Start),
+            _ => (seed[0], to.max(seed[1]), End::End),
+        };
+        self.selection = Some(Selection { start, end, moving: Some(moving), seed });
+    }
+
+    pub(super) fn selected(&self) -> Option<Area> {
+        let Selection { start, end, moving, .. } = *self.selection.as_ref()?;
+        let past = |at| Walker::new(&self.grid, at).glyph_end();
+        let (first, last) = (start.min(end), start.max(end));
+        if self.rectangle {
+            let (anchor, corner) = if moving == Some(End::Start) { (end, start) } else { (start, end) };
+            let right = if self.settings.vi || corner.col <= anchor.col { past(corner) } else { corner.col };
+            let (left, right) = (anchor.col.min(corner.col), right.max(past(anchor)));
+            return Some(Area::Rectangle(Position { col: left, ..first }..Position { col: right, ..last }));
+        }
+        Some(Area::Text(first..if self.settings.vi { Position { col: past(last), ..last } } else { last }))
+    }
+
+    /// The text of the selection, or else of the match that the cursor is on.
+    pub(super) fn selected_text(&self) -> Option<String> {
+        let (mut text, end) = match self.selected() {
+            Some(Area::Text(range)) => (self.grid.text(range.clone()), range.end),
+            Some(Area::Rectangle(Range { start, end })) => {
+                (self.grid.rectangle(start.row..=end.row, start.col..end.col), end)
+            }
+            None => return self.current_match(&self.visible_matches()).map(|it| self.grid.text(it)),
+        };
+        let last_row = Walker::new(&self.grid, end);
+        if self.settings.vi && end.col > last_row.length() && !last_row.is_wrapped() {
+            text.push('\n');
+        }
+        Some(text)
+    }
+}

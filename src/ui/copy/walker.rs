@@ -1,0 +1,281 @@
+//! Moves through a grid's text cell by cell: words, lines, paragraphs, brackets and jumps.
+//!
+//! Rows that wrap run on into the next. Any other row ends, less its final spaces, in one more cell that
+//! stands for the newline.
+
+use crate::grid::{Grid, Kind, Position};
+
+const BRACKETS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Backward,
+    Forward,
+}
+
+impl Direction {
+    pub fn reversed(self) -> Self {
+        if self == Self::Forward { Self::Backward } else { Self::Forward }
+    }
+}
+
+/// A word is a run of one class other than `Space`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Class {
+    Space,
+    Separator,
+    Letter,
+}
+
+#[derive(Clone)]
+pub struct Walker<'a> {
+    grid: &'a Grid,
+    at: Position,
+    /// The first character of each cell of the row. The later columns of a wide glyph or a tab have none.
+    cells: Vec<Option<char>>,
+    wrapped: bool,
+}
+
+impl<'a> Walker<'a> {
+    /// Starts on the glyph that covers `at`, which may also be beyond the text.
+    pub fn new(grid: &'a Grid, at: Position) -> Self {
+        let mut walker = Self { grid, at, cells: Vec::new(), wrapped: false };
+        walker.load(at.row);
+        walker.go_to_col(at.col);
+        walker
+    }
+
+    pub fn at(&self) -> Position {
+        self.at
+    }
+
+    /// The columns that the row's text takes.
+    pub fn length(&self) -> u16 {
+        self.cells.len() as u16
+    }
+
+    pub fn is_wrapped(&self) -> bool {
+        self.wrapped
+    }
+
+    /// The column after the glyph that it is on.
+    pub fn glyph_end(&self) -> u16 {
+        let rest = self.cells.iter().skip(usize::from(self.at.col) + 1).take_while(|cell| cell.is_none());
+        self.at.col.saturating_add(1 + rest.count() as u16)
+    }
+
+    pub fn go_to_col(&mut self, col: u16) {
+        self.at.col = col;
+        while self.cells.get(usize::from(self.at.col)) == Some(&None) {
+            self.at.col -= 1;
+        }
+    }
+
+    fn load(&mut self, row: u64) {
+        let line = self.grid.line(row).unwrap_or_default();
+        self.at = Position { row, col: 0 };
+        self.wrapped = line.wrapped() && row + 1 < self.grid.end();
+        self.cells.clear();
+        for span in line.spans() {
+            let (count, width) =
+                if span.kind == Kind::Tab { (1, span.cols) } else { (usize::MAX, span.step()) };
+            for cell in span.cells().take(count) {
+                self.cells.push(cell.chars().next());
+                self.cells.extend((1..width).map(|_| None));
+            }
+        }
+        if !self.wrapped {
+            self.cells.truncate(line.length().into());
+        }
+    }
+
+    fn char(&self) -> char {
+        self.cells.get(usize::from(self.at.col)).copied().flatten().unwrap_or(' ')
+    }
+
+    pub fn is_on_space(&self) -> bool {
+        self.char() == ' '
+    }
+
+    fn class(&self, separators: &str) -> Class {
+        match self.char() {
+            ' ' => Class::Space,
+            c if separators.contains(c) => Class::Separator,
+            _ => Class::Letter,
+        }
+    }
+
+    /// Returns false, and stays, at the end of the grid.
+    pub fn forward(&mut self) -> bool {
+        let next = self.glyph_end();
+        if next < self.length() || (next == self.length() && !self.wrapped) {
+            self.at.col = next;
+        } else if self.at.row + 1 < self.grid.end() {
+            self.load(self.at.row + 1);
+        } else {
+            return false;
+        }
+        true
+    }
+
+    /// Returns false, and stays, at the start of the grid.
+    pub fn backward(&mut self) -> bool {
+        if self.at.col > 0 {
+            self.go_to_col(self.length().min(self.at.col - 1));
+        } else if self.at.row > self.grid.first() {
+            self.load(self.at.row - 1);
+            self.go_to_col(self.length().saturating_sub(self.wrapped.into()));
+        } else {
+            return false;
+        }
+        true
+    }
+
+    fn step(&mut self, direction: Direction) -> bool {
+        if direction == Direction::Forward { self.forward() } else { self.backward() }
+    }
+
+    fn is_on_newline(&self) -> bool {
+        !self.wrapped && self.at.col >= self.length()
+    }
+
+    fn skip(&mut self, class: Class, separators: &str) {
+        while self.class(separators) == class && self.forward() {}
+    }
+
+    /// Goes to the first or last cell of the word that it is on.
+    pub fn word_edge(&mut self, direction: Direction, separators: &str) {
+        let class = self.class(separators);
+        while class != Class::Space && self.step(direction) {
+            if self.class(separators) != class {
+                self.step(direction.reversed());
+                break;
+            }
+        }
+    }
+
+    pub fn next_word(&mut self, separators: &str) {
+        self.skip(self.class(separators), separators);
+        self.skip(Class::Space, separators);
+    }
+
+    /// Goes to the cell after this word, or after the next if it is on none.
+    pub fn past_word(&mut self, separators: &str) {
+        self.skip(Class::Space, separators);
+        self.skip(self.class(separators), separators);
+    }
+
+    /// Goes to the start of the nearest word that starts before here, or else to an empty line on the way.
+    pub fn previous_word(&mut self, separators: &str, stop_at_empty_line: bool) {
+        while self.backward() && self.is_on_space() {
+            if stop_at_empty_line && self.length() == 0 {
+                return;
+            }
+        }
+        self.word_edge(Direction::Backward, separators);
+    }
+
+    pub fn line_start(&mut self) {
+        let wraps = |row: &u64| self.grid.line(*row).is_some_and(|line| line.wrapped());
+        self.load((self.grid.first()..self.at.row).rev().take_while(wraps).last().unwrap_or(self.at.row));
+    }
+
+    /// Goes to the newline.
+    pub fn line_end(&mut self) {
+        while self.wrapped {
+            self.load(self.at.row + 1);
+        }
+        self.at.col = self.length();
+    }
+
+    /// Goes to the first text of the line, if it has any.
+    pub fn indentation(&mut self) {
+        let mut start = self.clone();
+        start.line_start();
+        while start.is_on_space() && !start.is_on_newline() && start.forward() {}
+        if !start.is_on_space() {
+            *self = start;
+        }
+    }
+
+    /// Goes to the empty row beyond this paragraph, or else to that end of the grid.
+    pub fn paragraph(&mut self, direction: Direction) {
+        let (first, last) = (self.grid.first(), self.grid.end() - 1);
+        let mut row = self.at.row;
+        for empty in [true, false] {
+            while self.grid.line(row).is_some_and(|line| (line.length() == 0) == empty) {
+                match direction {
+                    Direction::Forward if row < last => row += 1,
+                    Direction::Backward if row > first => row -= 1,
+                    _ => break,
+                }
+            }
+        }
+        self.load(row);
+        self.at.col = if direction == Direction::Forward { self.length() } else { 0 };
+    }
+
+    /// Goes to the next `wanted` on this line, or to the cell `short` of it. Stays if there is none.
+    pub fn jump(&mut self, wanted: char, direction: Direction, short: bool) {
+        let mut scout = self.clone();
+        let advance = |scout: &mut Self| scout.step(direction) && !scout.is_on_newline();
+        // A short jump looks one cell further, or repeating it would get nowhere.
+        if (direction == Direction::Forward && self.is_on_newline()) || (short && !advance(&mut scout)) {
+            return;
+        }
+        while advance(&mut scout) {
+            if scout.char() == wanted {
+                if short {
+                    scout.step(direction.reversed());
+                }
+                return *self = scout;
+            }
+        }
+    }
+
+    /// Which way the partner lies of the bracket that it is on.
+    pub fn bracket(&self) -> Option<Direction> {
+        let c = self.char();
+        let (open, _) = BRACKETS.iter().find(|(open, close)| c == *open || c == *close)?;
+        Some(if c == *open { Direction::Forward } else { Direction::Backward })
+    }
+
+    /// Goes to the first bracket from here to the end of the line, if there is one.
+    pub fn find_bracket(&mut self) -> bool {
+        while self.bracket().is_none() && !self.is_on_newline() && self.forward() {}
+        self.bracket().is_some()
+    }
+
+    /// Goes to the partner of the bracket that it is on, and returns whether there is one.
+    pub fn match_bracket(&mut self) -> bool {
+        let own = self.char();
+        let pair = BRACKETS.iter().find(|(open, close)| own == *open || own == *close);
+        let (Some(&(open, close)), Some(direction)) = (pair, self.bracket()) else { return false };
+        let (mut scout, mut depth) = (self.clone(), 1);
+        while scout.step(direction) {
+            if scout.char() == own {
+                depth += 1;
+            } else if [open, close].contains(&scout.char()) {
+                depth -= 1;
+            }
+            if depth == 0 {
+                *self = scout;
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The word of letters that it is on, or that starts in the next cell.
+    pub fn word(mut self, separators: &str) -> Option<String> {
+        if self.class(separators) != Class::Letter && !self.is_on_newline() {
+            self.forward();
+        }
+        (self.class(separators) == Class::Letter).then(|| {
+            self.word_edge(Direction::Backward, separators);
+            let start = self.at;
+            self.past_word(separators);
+            self.grid.text(start..self.at)
+        })
+    }
+}
