@@ -126,6 +126,11 @@ impl Context<'_> {
         if format.contains('#') { self.variables(subject).expand(format) } else { format.to_owned() }
     }
 
+    /// For a result that is kept or run, where the text of an error must not stand in for it.
+    pub fn try_expand(&self, format: &str, subject: impl Into<Subject>) -> Outcome<String> {
+        Ok(crate::format::try_expand(format, &self.variables(subject), false)?)
+    }
+
     pub fn language(&self) -> Language<'_> {
         Language(self.variables(self.current()))
     }
@@ -137,7 +142,7 @@ impl Context<'_> {
 
     /// Expands a new name for a session or a window, which is `kind`.
     pub fn name(&self, kind: &str, format: &str, subject: impl Into<Subject>) -> Outcome<String> {
-        let name = self.expand(format, subject);
+        let name = self.try_expand(format, subject)?;
         if name.contains(char::is_control) {
             return Err(format!("invalid {kind} name: {}", name.escape_debug()).into());
         }
@@ -174,13 +179,17 @@ impl Context<'_> {
             return self.model.log_message(message);
         };
         let (id, note) = (client.id, format!("{} message: {message}", client.name));
-        if client.is_drawn() {
+        let in_file = self.origin.file_depth > 0;
+        if client.is_drawn() && !in_file {
             let mut letters = message.chars();
             let sentence = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters);
             return self.show_message(id, sentence.collect());
         }
-        if client.control {
-            self.control_print(id, format!("{message}\n").as_bytes());
+        if client.control && in_file {
+            self.control_notify(id, format!("%config-error {message}"));
+        } else if client.control || client.is_drawn() {
+            // A file may have many errors, and on the status line each would hide the one before.
+            self.print(message);
         } else {
             self.host.deliver(id, Delivery::Stderr(format!("{message}\n").as_bytes()));
         }

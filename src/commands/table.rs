@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{Context, Outcome, family};
+use crate::format::{self, is_true};
 use crate::model::options::opt;
 use crate::model::variables::Variables;
 use crate::script::{Args, CommandSpec, Vocabulary};
@@ -110,8 +111,8 @@ impl Vocabulary for Language<'_> {
         self.0.world.system.home_of(user)
     }
 
-    fn condition(&self, format: &str, assigned: &[(String, String)]) -> bool {
+    fn condition(&self, format: &str, assigned: &[(String, String)]) -> Option<bool> {
         let assigned: Vec<_> = assigned.iter().map(|(name, value)| (name.as_str(), value.into())).collect();
-        crate::format::is_true(&self.0.with(&assigned).expand(format))
+        Some(format::try_expand(format, &self.0.with(&assigned), false).is_ok_and(|text| is_true(&text)))
     }
 }

@@ -1,7 +1,7 @@
 //! Finding the parts of a `#{…}`: where it ends, its modifiers, and its arguments.
 
 /// The offset of the first of `ends` that is neither escaped by `#` nor inside a `#{…}`.
-pub(super) fn find(text: &str, ends: &[u8]) -> Option<usize> {
+pub(super) fn find<const N: usize>(text: &str, ends: &[u8; N]) -> Option<usize> {
     let bytes = text.as_bytes();
     let (mut at, mut depth) = (0, 0_usize);
     while let Some(&byte) = bytes.get(at) {
@@ -10,7 +10,7 @@ pub(super) fn find(text: &str, ends: &[u8]) -> Option<usize> {
             at += 1;
         } else if byte == b'}' && depth > 0 {
             depth -= 1;
-        } else if depth == 0 && ends.iter().any(|&end| end == byte) {
+        } else if depth == 0 && ends.contains(&byte) {
             return Some(at);
         }
         at += 1;

@@ -48,9 +48,10 @@ pub trait Vocabulary {
     }
 
     /// Whether the format after `%if` expands to something true. `assigned` holds the `NAME=value`
-    /// lines read so far, which are not yet in the environment and stand in front of it.
-    fn condition(&self, _format: &str, _assigned: &[(String, String)]) -> bool {
-        false
+    /// lines read so far, which are not yet in the environment and stand in front of it. If there is
+    /// no telling, this branch is read and so are the later ones.
+    fn condition(&self, _format: &str, _assigned: &[(String, String)]) -> Option<bool> {
+        None
     }
 }
 

@@ -191,7 +191,10 @@ impl<'a> Parser<'a> {
                 Token::Word(_) if hidden => {
                     Err("syntax error: %hidden must be followed by NAME=value".into())
                 }
-                Token::Word(word) => Ok(phrase.words.push(Word::Text(word))),
+                Token::Word(word) => {
+                    phrase.words.push(Word::Text(word));
+                    Ok(())
+                }
                 Token::Open => {
                     self.block(&mut line, start).map(|script| phrase.words.push(Word::Block(script)))
                 }
@@ -245,16 +248,16 @@ impl<'a> Parser<'a> {
             Directive::If => Conditional { line, active: false, settled: !self.is_active() },
             _ => self.conditionals.pop().ok_or("syntax error: there is no %if before this")?,
         };
-        let holds = |format: &String| self.vocabulary.condition(format, &self.lexer.assigned);
-        let active =
-            !open.settled && condition.as_ref().is_none_or(|format| format.as_ref().is_ok_and(holds));
+        let holds = match &condition {
+            _ if open.settled => Some(false),
+            Some(Ok(format)) => self.vocabulary.condition(format, &self.lexer.assigned),
+            Some(Err(_)) => Some(false),
+            None => Some(true),
+        };
         let outcome = condition.transpose().map(drop);
         if directive != Directive::Endif {
-            self.conditionals.push(Conditional {
-                active,
-                settled: open.settled || active || outcome.is_err(),
-                ..open
-            });
+            let settled = open.settled || holds == Some(true) || outcome.is_err();
+            self.conditionals.push(Conditional { active: holds != Some(false), settled, ..open });
         }
         outcome
     }

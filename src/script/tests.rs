@@ -51,8 +51,9 @@ impl Vocabulary for World {
         (user == "root").then(|| "/root".to_owned())
     }
 
-    fn condition(&self, format: &str, assigned: &[(String, String)]) -> bool {
-        format == "1" || assigned.iter().any(|(name, _)| format == format!("#{{{name}}}"))
+    fn condition(&self, format: &str, assigned: &[(String, String)]) -> Option<bool> {
+        let is_assigned = assigned.iter().any(|(name, _)| format == format!("#{{{name}}}"));
+        (format != "unknown").then_some(format == "1" || is_assigned)
     }
 }
 
@@ -113,6 +114,7 @@ fn conditions_and_assignments() {
         ("bind x {\n%if 0\nsend a\n%endif\nsend b }", "bind-key x { send b }"),
         ("send $A\nA=1 send $A A=2", "set-environment -g A 1 ;; send '' ;; send 1 A=2"),
         ("%hidden G=7\n%if #{G}\nsend $G\n%endif", "set-environment -gh G 7 ;; send 7"),
+        ("%if unknown send a %elif 0 send b %else send c %endif", "send a ; send c"),
         ("%if 0\nH=8\n%endif\nsend x$H", "send x"),
     ]);
 }

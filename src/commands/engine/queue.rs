@@ -16,6 +16,9 @@ const SLICE: usize = 2_000;
 /// How deep commands may start commands, which stops an alias or a binding that runs itself.
 const MAX_DEPTH: usize = 200;
 
+/// How deep files may source files.
+const MAX_FILE_DEPTH: u8 = 50;
+
 /// The queue of a client, or with `None` the server's own.
 pub type Owner = Option<ClientId>;
 
@@ -45,6 +48,16 @@ impl Batch {
         Self { work: Work::Action(Box::new(action)), origin, continues: false }
     }
 
+    /// Why it may not start on top of `depth` others.
+    fn too_deep(&self, depth: usize) -> Option<String> {
+        if self.origin.file_depth > MAX_FILE_DEPTH {
+            return Some(format!(
+                "too many nested files (more than {MAX_FILE_DEPTH}: does one source itself?)"
+            ));
+        }
+        (depth >= MAX_DEPTH).then(|| format!("commands are nested more than {MAX_DEPTH} deep"))
+    }
+
     /// Skips what is left of the line whose command has failed.
     fn skip_group(&mut self) {
         if let Work::Script(script, next) = &mut self.work {
@@ -64,6 +77,17 @@ struct Queue {
     waiting: VecDeque<Batch>,
     /// The task that the top batch's last command waits for, and that command.
     blocked: Option<(TaskId, Option<Call>)>,
+}
+
+impl Queue {
+    /// Drops all that the outermost file, or else the outermost script, has started. What runs itself
+    /// twice would go on for ever if each branch had to meet the limit.
+    fn unwind(&mut self) {
+        let is_script = |batch: &Batch| matches!(batch.work, Work::Script(..));
+        let file = self.stack.iter().position(|batch| is_script(batch) && batch.origin.file_depth > 0);
+        let kept = file.or_else(|| self.stack.iter().position(is_script)).map_or(0, |index| index + 1);
+        self.stack[kept..].iter_mut().for_each(|batch| batch.work = Work::Done);
+    }
 }
 
 /// Only queues with work in them exist.
@@ -192,9 +216,10 @@ impl Context<'_> {
         self.step = Step { command, place: call.and_then(|call| call.place.clone()), ..Step::default() };
 
         let mut outcome = self.contain(action);
-        if depth >= MAX_DEPTH && !self.step.inserted.is_empty() {
+        if let Some(error) = self.step.inserted.iter().find_map(|batch| batch.too_deep(depth)) {
             self.step.inserted.clear();
-            outcome = Err(format!("commands are nested more than {MAX_DEPTH} deep").into());
+            self.runtime.queues.0.entry(owner).and_modify(Queue::unwind);
+            outcome = Err(error.into());
         }
         if let Err(error) = &outcome {
             self.report(error);

@@ -5,6 +5,7 @@ use std::time::Duration;
 use crate::commands::context::number;
 use crate::commands::table::Command;
 use crate::commands::{Context, Outcome, Task, Wait};
+use crate::format;
 use crate::format::Value;
 use crate::model::{ClientId, PaneId, Subject};
 use crate::script::Args;
@@ -62,10 +63,12 @@ fn display_message(cx: &mut Context, args: &Args) -> Outcome {
     }
 
     let template = args.operand(0).or(args.value("F")).unwrap_or(DEFAULT_MESSAGE);
-    let text = if args.has("l") { template.to_owned() } else { variables.expand_time(template) };
+    let text =
+        if args.has("l") { Ok(template.to_owned()) } else { format::try_expand(template, &variables, true) };
     if args.has("v") {
-        cx.print(crate::format::explain(template, &variables).join("\n"));
+        cx.print(format::explain(template, &variables).join("\n"));
     }
+    let text = text?;
     match client {
         _ if cx.origin.client.is_none() && cx.runtime.loading => cx.print(text),
         _ if args.has("p") => cx.print(text),

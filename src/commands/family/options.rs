@@ -193,7 +193,8 @@ fn set(cx: &mut Context, args: &Args) -> Outcome {
     {
         return if args.has("q") { Ok(()) } else { Err(format!("already set: {written}").into()) };
     } else {
-        let expanded = args.operand(1).filter(|_| args.has("F")).map(|text| cx.expand(text, target));
+        let expanded =
+            args.operand(1).filter(|_| args.has("F")).map(|text| cx.try_expand(text, target)).transpose()?;
         let parse_script = &|text: &str| parse_script(args, text, &cx.language());
         let text = expanded.as_deref().or(args.operand(1));
         let assignment = Assignment { name, text, append: args.has("a"), parse_script };

@@ -1,5 +1,0 @@
-//! Config files.
-
-use crate::commands::table::Command;
-
-pub const COMMANDS: &[Command] = &[];

@@ -1,0 +1,171 @@
+//! Config files: finding them and running them when the server starts, and `source-file`.
+
+pub mod check;
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use crate::commands::table::Command;
+use crate::commands::{Context, Origin, Outcome, Task, Wait};
+use crate::model::options::opt;
+use crate::script::{self, Args, Place};
+
+pub const COMMANDS: &[Command] = &[Command::new("source-file", source_file, "Run the commands in files")
+    .alias("source")
+    .flags(&[
+        ("-F", "Expand formats in the paths"),
+        ("-n", "Only parse the files"),
+        ("-q", "Say nothing of a file that does not exist"),
+        ("-v", "Print each command as it was parsed"),
+        ("-t target-pane", "The default target of the commands"),
+    ])
+    .operands("path ...")
+    .example("source-file ~/.config/transom/transom.conf")];
+
+pub const MAX_FILE_BYTES: usize = 4 << 20;
+
+/// The files that a server reads when it is given none. `variable` reads the environment.
+pub fn default_files(
+    as_tmux: bool,
+    variable: impl Fn(&str) -> Option<String>,
+    exists: impl Fn(&str) -> bool,
+) -> Vec<String> {
+    let folder = |name| variable(name).filter(|folder| folder.starts_with('/'));
+    let (home, xdg) = (folder("HOME"), folder("XDG_CONFIG_HOME"));
+    let dot_config = home.as_ref().map(|home| format!("{home}/.config"));
+    let under = |folder: Option<&String>, name| {
+        folder.map(|folder| format!("{}/{name}", folder.trim_end_matches('/')))
+    };
+
+    let own = under(xdg.as_ref().or(dot_config.as_ref()), "transom/transom.conf");
+    if let Some(own) = own.filter(|own| !as_tmux && exists(own)) {
+        return vec![own];
+    }
+    let of_tmux = [
+        Some("/etc/tmux.conf".to_owned()),
+        under(home.as_ref(), ".tmux.conf"),
+        under(xdg.as_ref(), "tmux/tmux.conf"),
+        under(dot_config.as_ref(), "tmux/tmux.conf"),
+    ];
+    let mut files: Vec<_> = of_tmux.into_iter().flatten().filter(|file| exists(file)).collect();
+    files.dedup();
+    files
+}
+
+/// Runs the start-up config: the files given with `-f`, or else the usual ones.
+pub fn load(cx: &mut Context, as_tmux: bool, mut files: Vec<String>) -> Outcome {
+    let were_given = !files.is_empty();
+    if !were_given {
+        let variable = |name: &str| cx.model.environment.get(name).map(str::to_owned);
+        files = default_files(as_tmux, variable, |file| {
+            !cx.host.find_files(&glob::Pattern::escape(file)).is_empty()
+        });
+    }
+    if let Some(file) = files.iter().rfind(|file| file.ends_with("tmux.conf")).filter(|_| !as_tmux) {
+        cx.model.options.set(opt::TMUX_COMPAT, true);
+        if !were_given {
+            cx.model.log_message(format!("Using {file}, since there is no transom.conf"));
+        }
+    }
+    cx.model.server.config_files.clone_from(&files);
+    read_next(cx, files.into(), Reading { runs: true, prints: false, origin: cx.origin.clone() })
+}
+
+/// What is to be done with each file.
+struct Reading {
+    runs: bool,
+    prints: bool,
+    origin: Origin,
+}
+
+fn source_file(cx: &mut Context, args: &Args) -> Outcome {
+    let target = cx.optional_target(args);
+    let mut files = VecDeque::new();
+    for operand in args.operands() {
+        let mut path = operand.as_str().to_owned();
+        if args.has("F") {
+            path = cx.try_expand(&path, target)?;
+        }
+        if path == "-" {
+            files.push_back(path);
+            continue;
+        }
+        let found = cx.host.find_files(&pattern(&path, &cx.path(&path, None)));
+        // Reading what was not found gives the reason, or finds a descriptor that only the client has.
+        if found.is_empty() && !args.has("q") {
+            files.push_back(cx.path(&path, None));
+        }
+        files.extend(found);
+    }
+    let mut origin = cx.origin.clone();
+    if let Some(target) = target.filter(|_| args.has("t")) {
+        origin.current = target.into();
+    }
+    read_next(cx, files, Reading { runs: !args.has("n"), prints: args.has("v"), origin })
+}
+
+/// The glob for `path`, in which the folder that made it `absolute` stands for itself.
+pub fn pattern(path: &str, absolute: &str) -> String {
+    let typed = path.strip_prefix("~/").unwrap_or(path);
+    absolute.strip_suffix(typed).map_or(absolute.to_owned(), |folder| glob::Pattern::escape(folder) + typed)
+}
+
+/// Reads and runs the files one after another, so that each is parsed in the light of those before.
+fn read_next(cx: &mut Context, mut files: VecDeque<String>, reading: Reading) -> Outcome {
+    let Some(path) = files.pop_front() else { return Ok(()) };
+    let in_shell = cx.caller().filter(|caller| caller.session.is_none() && !caller.control);
+    let client = in_shell.map(|caller| caller.id);
+    if path == "-" && client.is_none() {
+        return Err("there is no standard input to read here".into());
+    }
+
+    let contents = Rc::new(RefCell::new(Vec::new()));
+    let (gathered, file) = (contents.clone(), path.clone());
+    let (task, _) = cx.start(Task::Read { client, path: path.clone() }, Wait::Block, move |cx, answer| {
+        if answer.is_ok() {
+            run_file(cx, &contents.take(), &file, &reading);
+        }
+        if !files.is_empty() {
+            cx.afterward(move |cx| read_next(cx, files, reading));
+        }
+        Ok(answer.map(drop)?)
+    });
+    cx.stream(task, move |cx, bytes| {
+        if gathered.borrow().len() + bytes.len() <= MAX_FILE_BYTES {
+            gathered.borrow_mut().extend_from_slice(bytes);
+        } else {
+            cx.host.cancel(task);
+            cx.finish(task, Err(too_large(&path)));
+        }
+    });
+    Ok(())
+}
+
+pub fn too_large(path: &str) -> String {
+    format!("file is larger than {} MiB: {path}", MAX_FILE_BYTES >> 20)
+}
+
+fn run_file(cx: &mut Context, contents: &[u8], file: &str, reading: &Reading) {
+    let mut origin = reading.origin.clone();
+    origin.file_depth += 1;
+    let outer = (std::mem::replace(&mut cx.origin, origin), cx.step.place.replace(Place::start_of(file)));
+
+    let parsed = script::parse(&script::decode(contents), cx.place(), &cx.language());
+    for error in &parsed.errors {
+        cx.complain(&error.to_string());
+    }
+    for group in parsed.script.groups().filter(|_| reading.prints) {
+        let place = group[0].place.as_ref().map_or(file.to_owned(), Place::to_string);
+        cx.print(format!(
+            "{place}: {}",
+            group.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ; ")
+        ));
+    }
+
+    let origin = std::mem::replace(&mut cx.origin, outer.0);
+    cx.step.place = outer.1;
+    if reading.runs {
+        cx.run_next_as(origin, parsed.script);
+    }
+}
