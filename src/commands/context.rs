@@ -200,6 +200,9 @@ impl Context<'_> {
     /// Shows a client that has just attached what there was nobody to tell, such as errors in the config.
     pub(super) fn show_notices(&mut self, client: ClientId) {
         let Some(target) = self.model.client_target(client) else { return };
+        if let Some(greeting) = self.runtime.greeting.take_if(|_| !self.model[client].control) {
+            self.show_message(client, greeting);
+        }
         for notice in std::mem::take(&mut self.runtime.notices) {
             if self.model[client].control {
                 self.control_notify(client, format!("%config-error {}", notice.trim_end()));

@@ -69,6 +69,8 @@ pub(super) struct Runtime {
     pub first_client: Option<ClientId>,
     /// Lines that had nobody to go to, for the next client that attaches.
     pub notices: Vec<String>,
+    /// Likewise, one that only needs a moment on the status line.
+    pub greeting: Option<String>,
     /// Events that control clients have yet to hear of, and how many blocks they have been sent.
     pub unnotified: Vec<crate::model::Event>,
     pub control_blocks: u64,

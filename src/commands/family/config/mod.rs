@@ -65,7 +65,7 @@ pub fn load(cx: &mut Context, as_tmux: bool, mut files: Vec<String>) -> Outcome 
     if let Some(file) = files.iter().rfind(|file| file.ends_with("tmux.conf")).filter(|_| !as_tmux) {
         cx.model.options.set(opt::TMUX_COMPAT, true);
         if !were_given {
-            cx.model.log_message(format!("Using {file}, since there is no transom.conf"));
+            cx.runtime.greeting = Some(format!("Using {file}, since there is no transom.conf"));
         }
     }
     cx.model.server.config_files.clone_from(&files);
