@@ -1,7 +1,5 @@
-//! Frames, replayed in other emulators, give the composed screen, and cost few bytes.
+//! Frames, replayed in an independent emulator, give the composed screen, and cost few bytes.
 
-use alacritty_terminal::term::test::TermSize;
-use alacritty_terminal::{Term, event::VoidListener, vte::ansi::Processor};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -223,9 +221,6 @@ fn a_glyph_of_disputed_width_spoils_nothing_around_it() {
 
 #[test]
 fn links_and_underlines_arrive_whole_and_do_not_leak() {
-    use alacritty_terminal::index::{Column, Line};
-    use alacritty_terminal::term::cell::Flags;
-
     let mut canvas = Canvas::new("kitty", 10, 2);
     let curly = Style { underline: Underline::Curly, underline_color: Color::Rgb(Rgb(1, 2, 3)), ..NONE };
     let link = Link { id: "a;b".into(), uri: "https://x/\x1b\\ é".into() };
@@ -234,15 +229,13 @@ fn links_and_underlines_arrive_whole_and_do_not_leak() {
     canvas.frame.span(Point::new(9, 1), 10).print("b", pen);
     let sent = canvas.print(1, 0, "plain", NONE).paint();
 
-    let mut terminal = Term::new(Default::default(), &TermSize::new(10, 2), VoidListener);
-    <Processor>::new().advance(&mut terminal, format!("{sent}\x1b[2Hz").as_bytes());
-    let cell = |x, y| &terminal.grid()[Line(y)][Column(x)];
-    assert_eq!(cell(0, 0).hyperlink().unwrap().uri(), "https://x/%1B\\%20%C3%A9");
-    assert_eq!(cell(0, 0).hyperlink(), cell(9, 1).hyperlink());
-    assert!(cell(0, 0).flags.contains(Flags::UNDERCURL) && cell(0, 0).underline_color().is_some());
-    for plain in [cell(1, 0), cell(0, 1)] {
-        assert_eq!((plain.hyperlink(), plain.underline_color(), plain.flags), (None, None, Flags::empty()));
-    }
+    let id = sent.split("id=").nth(1).and_then(|rest| rest.split(';').next()).unwrap();
+    let linked = |text| {
+        format!(
+            "\x1b[4:3m\x1b[58:2::1:2:3m\x1b]8;id={id};https://x/%1B\\%20%C3%A9\x1b\\{text}\x1b[m\x1b]8;;\x1b\\"
+        )
+    };
+    assert!(sent.contains(&(linked("a") + "plain")) && sent.contains(&linked("b")), "{sent:?}");
 
     canvas.caps = Capabilities::preset("xterm-256color").unwrap();
     canvas.frame.forget_shown();
