@@ -38,7 +38,7 @@ pub use ids::{ClientId, PaneId, SessionId, TaskId, WindowId};
 use keys::KeyTables;
 pub use links::MAX_WINDOW_INDEX;
 use options::{GlobalOptions, OptionView, opt};
-pub use pane::{Exit, Launch, Pane, Process, Query, ShellCommand};
+pub use pane::{Exit, Gate, Launch, Pane, Process, Query, Recipe, ShellCommand};
 pub use pointer::Pointer;
 pub use session::{Session, WindowLink};
 pub use sizing::{MAX_WINDOW_EXTENT, parse_size};

@@ -19,6 +19,11 @@ pub struct Pane {
     pub rect: Rect,
     #[serde(default)]
     pub launch: Launch,
+    #[serde(default)]
+    pub recipe: Recipe,
+    /// The panes that wait for this one to print something.
+    #[serde(default)]
+    pub gates: Vec<Gate>,
     /// The last program that was started. An empty pane has had none.
     #[serde(default)]
     pub process: Option<Process>,
@@ -73,6 +78,24 @@ pub struct Launch {
     pub environment: Vec<(String, String)>,
 }
 
+/// What a layout file said of a pane, beyond its [`Launch`].
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Recipe {
+    pub name: Option<String>,
+    /// The lines that are typed into it when it first starts.
+    pub run: Vec<String>,
+    /// The name of the pane that it starts after, and the text that that one must print.
+    pub wait_for: Option<(String, String)>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Gate {
+    pub waiter: PaneId,
+    pub text: String,
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Process {
@@ -116,6 +139,11 @@ impl Exit {
 }
 
 impl Pane {
+    /// Whether its start is being held back by a layout file's `wait_for`.
+    pub fn is_waiting(&self) -> bool {
+        self.process.is_none() && self.recipe.wait_for.is_some()
+    }
+
     pub fn is_running(&self) -> bool {
         self.process.is_some() && self.death.is_none()
     }
@@ -143,6 +171,8 @@ impl Model {
             terminal,
             rect: size.into(),
             launch: Launch::default(),
+            recipe: Recipe::default(),
+            gates: Vec::new(),
             process: None,
             death: None,
             options: Options::default(),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::{Batch, Timer};
 use crate::commands::{Context, Origin};
 use crate::input::encode::{self, KeySettings};
-use crate::input::{Event, Key, KeyEvent};
+use crate::input::{Event, Key, KeyCode, KeyEvent};
 use crate::model::keys::{Binding, PREFIX};
 use crate::model::options::{ExtendedKeys, ExtendedKeysFormat, RemainOnExit, opt};
 use crate::model::{ClientId, Happened, Model, PaneId, Subject, Target};
@@ -141,6 +141,9 @@ impl Context<'_> {
         let dismisses = self.model.pane_options(target.pane).get(opt::REMAIN_ON_EXIT) == RemainOnExit::Key;
         if dismisses && self.model[target.pane].death.is_some() && key.is_bindable() {
             return self.model.kill_pane(target.pane);
+        }
+        if self.model[target.pane].is_waiting() && key.is_bindable() && key.key() == KeyCode::Enter.into() {
+            return self.release(target.pane);
         }
         for pane in self.typed_into(target.pane) {
             self.type_key(pane, &key);

@@ -27,7 +27,9 @@ impl Context<'_> {
         }
         self.copy_to_controls(id, bytes);
         self.model[id].unseen_changes = self.ui.in_mode(id);
+        let first_row = self.model[id].terminal.grid().top();
         self.emulate(id, |terminal| terminal.feed(bytes));
+        self.open_gates(id, first_row);
         self.watch_output(id, bytes);
         self.on_activity(window);
         if self.model[window].active == id {

@@ -1,5 +1,0 @@
-//! Layout files.
-
-use crate::commands::table::Command;
-
-pub const COMMANDS: &[Command] = &[];
