@@ -42,6 +42,9 @@ pub trait Host: System {
     /// Whether `path` is the full path of a program that can be run, and not of this one.
     fn is_shell(&self, path: &str) -> bool;
 
+    /// The data of an image that a pane has named instead of sending. Every failure looks the same.
+    fn read_image(&mut self, file: &crate::emulator::ImageFile) -> Option<Vec<u8>>;
+
     fn user_id(&self, name: &str) -> Option<u32>;
 }
 

@@ -48,17 +48,17 @@ impl Terminal {
         match which {
             0 if !at_home => {
                 self.erase_in_line(0);
-                self.grid.clear_rows(y + 1..self.size().rows, bg);
+                self.clear_text_rows(y + 1..self.size().rows);
             }
             1 => {
-                self.grid.clear_rows(0..y, bg);
+                self.clear_text_rows(0..y);
                 self.erase_in_line(1);
             }
             0 | 2 => {
                 self.settle_cursor();
                 self.grid.clear_screen(bg, self.settings.scroll_on_clear);
             }
-            3 => self.grid.clear_history(),
+            3 => self.clear_history(),
             _ => {}
         }
     }

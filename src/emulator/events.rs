@@ -53,11 +53,17 @@ pub enum ProgressState {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Request {
     /// The program reads the clipboard. The fields are for the reply.
-    Clipboard { selection: String, bell: bool },
+    Clipboard {
+        selection: String,
+        bell: bool,
+    },
+    Image(super::ImageFile),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Answer {
     /// Empty if there is nothing to give.
     Clipboard(Vec<u8>),
+    /// `None` if it cannot be read, for whatever reason.
+    Image(Option<Vec<u8>>),
 }

@@ -10,6 +10,7 @@ mod dispatch;
 mod edit;
 mod events;
 mod framer;
+mod graphics;
 mod keyboard;
 mod modes;
 mod notify;
@@ -34,6 +35,7 @@ pub use colors::Colors;
 use cursor::{Cursor, SavedCursor, Tabs};
 pub use events::{Answer, Event, Notification, Progress, ProgressState, Request};
 use framer::Framer;
+pub use graphics::{ImageFile, Medium};
 pub use modes::Modes;
 pub use settings::Settings;
 pub use shell::Folder;
@@ -55,6 +57,7 @@ pub struct Terminal {
     request: Option<Request>,
     unread: Vec<u8>,
     links: strings::Links,
+    graphics: graphics::Graphics,
     /// Kept from deserializing until the history blocks are supplied.
     unrestored: Option<Box<SavedGrid>>,
     revision: u64,
@@ -117,6 +120,7 @@ impl Terminal {
             request: None,
             unread: Vec::new(),
             links: strings::Links::default(),
+            graphics: graphics::Graphics::default(),
             unrestored: None,
             revision: next_revision(),
         }
@@ -161,7 +165,8 @@ impl Terminal {
             (Some(Request::Clipboard { selection, bell }), Answer::Clipboard(data)) => {
                 self.report_clipboard(&selection, &data, bell);
             }
-            (None, _) => {}
+            (Some(Request::Image(_)), Answer::Image(data)) => self.take_image_file(data),
+            _ => {}
         }
         let unread = std::mem::take(&mut self.unread);
         self.feed(&unread);
@@ -287,6 +292,7 @@ impl Terminal {
     pub fn clear_history(&mut self) {
         self.revise();
         self.grid.clear_history();
+        self.drop_images_in_history();
     }
 
     /// For when output has paused: does about a millisecond of work to take less memory, and returns whether

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::graphics::Graphics;
 use super::{Framer, Request, State, Terminal};
 use crate::grid::SavedGrid;
 
@@ -13,9 +14,10 @@ struct Saved {
     framer: Framer,
     request: Option<Request>,
     unread: Vec<u8>,
+    graphics: Graphics,
 }
 
-/// Leaves out the settings, and all but the ids of [`Grid::blocks`](crate::grid::Grid::blocks).
+/// Leaves out the settings, and all but the ids of [`Terminal::blocks`].
 impl Serialize for Terminal {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let saved = Saved {
@@ -24,6 +26,7 @@ impl Serialize for Terminal {
             framer: self.framer.clone(),
             request: self.request.clone(),
             unread: self.unread.clone(),
+            graphics: self.graphics.clone(),
         };
         saved.serialize(serializer)
     }
@@ -32,18 +35,27 @@ impl Serialize for Terminal {
 /// Gives a terminal that works, but lacks its older history until [`Terminal::restore_blocks`].
 impl<'de> Deserialize<'de> for Terminal {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Saved { grid, state, framer, request, unread } = Saved::deserialize(deserializer)?;
+        let Saved { grid, state, framer, request, unread, graphics } = Saved::deserialize(deserializer)?;
         let bare = Self::with_grid(grid.restore(|_| None));
-        let mut terminal = Self { state, framer, request, unread, unrestored: Some(grid.into()), ..bare };
+        let mut terminal =
+            Self { state, framer, request, unread, graphics, unrestored: Some(grid.into()), ..bare };
         terminal.repair();
         Ok(terminal)
     }
 }
 
 impl Terminal {
+    /// What is saved apart and once: history blocks, oldest first, and pictures. Each comes as its id, its
+    /// bytes, and whether those are final, which they are not until a history block is packed.
+    pub fn blocks(&self) -> impl Iterator<Item = (u64, &[u8], bool)> {
+        let history = self.grid.blocks().map(|block| (block.id(), block.bytes(), block.is_packed()));
+        history.chain(self.pictures().map(|picture| (picture.id, &picture.bytes[..], true)))
+    }
+
     /// Completes deserializing, with the bytes that were saved for each block's id. Call it before anything
     /// else changes the terminal. A block that is missing or damaged is left out.
-    pub fn restore_blocks(&mut self, block: impl FnMut(u64) -> Option<Vec<u8>>) {
+    pub fn restore_blocks(&mut self, mut block: impl FnMut(u64) -> Option<Vec<u8>>) {
+        self.restore_pictures(&mut block);
         if let Some(saved) = self.unrestored.take().filter(|saved| saved.has_blocks()) {
             self.grid = saved.restore(block);
         }

@@ -20,6 +20,8 @@ pub struct Settings {
     pub theme: Option<Theme>,
     /// The width and height of a cell.
     pub cell_pixels: Size,
+    /// An attached terminal can show images.
+    pub graphics: bool,
     pub write_clipboard: bool,
     /// Without it, a program that asks gets an empty answer.
     pub read_clipboard: bool,
@@ -44,6 +46,7 @@ impl Default for Settings {
             palette: BTreeMap::new(),
             theme: None,
             cell_pixels: Size::new(16, 32),
+            graphics: false,
             write_clipboard: true,
             read_clipboard: false,
             alternate_screen: true,

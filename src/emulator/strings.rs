@@ -74,7 +74,9 @@ impl Terminal {
             (b'P', [b'$', b'q', name @ ..]) => self.report_setting(name),
             (b'P', [b'+', b'q', names @ ..]) => self.report_capabilities(names),
             (b'P', [b't', b'm', b'u', b'x', b';', wrapped @ ..]) => self.pass_through(wrapped),
-            (b'_', _) => self.application_command(body),
+            (b'_', [b'G', command @ ..]) => self.graphics_command(command),
+            // To screen, an APC string is a title.
+            (b'_', _) if self.settings.dialect == Dialect::Screen => self.retitle(&text()),
             (b'k', _) if self.settings.allow_rename => self.emit(Event::WindowName(clean(&text()))),
             _ => {}
         }
@@ -99,20 +101,18 @@ impl Terminal {
         }
     }
 
-    /// To screen an APC string is a title. One that starts with `G` belongs to kitty's graphics protocol.
-    fn application_command(&mut self, body: &[u8]) {
-        if self.settings.dialect == Dialect::Screen && !body.starts_with(b"G") {
-            self.retitle(&String::from_utf8_lossy(body));
-        }
-    }
-
     fn pass_through(&mut self, wrapped: &[u8]) {
         let mut doubled = false;
         let bytes = wrapped.iter().copied().filter(|&byte| {
             doubled = byte == 0x1b && !doubled;
             !doubled
         });
-        self.emit(Event::Passthrough(bytes.collect()));
+        let bytes: Vec<u8> = bytes.collect();
+        // A program that takes this for tmux wraps its images, which are better shown as any other.
+        match bytes.strip_prefix(b"\x1b_G").and_then(|rest| rest.strip_suffix(b"\x1b\\")) {
+            Some(command) => self.graphics_command(command),
+            None => self.emit(Event::Passthrough(bytes)),
+        }
     }
 
     pub fn title(&self) -> &str {

@@ -19,6 +19,12 @@ const HAS_MARKS: u8 = 1 << 1;
 /// LZ4 cannot make data smaller by more than this factor.
 const BEST_RATIO: usize = 255;
 
+/// A number that no other call gives, in this server or any before it.
+pub(super) fn unique_id() -> u64 {
+    static NEXT: LazyLock<AtomicU64> = LazyLock::new(|| (RandomState::new().hash_one(0) >> 12).into());
+    NEXT.fetch_add(1, Relaxed)
+}
+
 #[derive(Debug)]
 pub struct Block {
     id: u64,
@@ -57,14 +63,13 @@ impl Block {
     }
 
     pub(super) fn seal(sheet: &Sheet, cols: u16) -> Self {
-        static NEXT_ID: LazyLock<AtomicU64> = LazyLock::new(|| (RandomState::new().hash_one(0) >> 12).into());
         let (details_len, text_len) = (sheet.details.len(), sheet.text.len());
         let mut head = vec![if sheet.has_marks { HAS_MARKS } else { 0 }];
         for number in [cols.into(), details_len, text_len, sheet.shapes.len()] {
             sheet::put(&mut head, number as u32);
         }
         Self {
-            id: NEXT_ID.fetch_add(1, Relaxed),
+            id: unique_id(),
             bytes: [&head[..], &sheet.shapes, &sheet.details, &sheet.text].concat().into(),
             cols,
             stored_rows: sheet.rows,

@@ -3,6 +3,7 @@
 //! A [`Grid`] has a [`Row`] for each line of the screen, and keeps the rows that scroll away as bytes in
 //! [`Block`]s. Readers get any row as a [`Line`], or a stretch of rows as a [`Passage`].
 
+pub mod as_base64;
 mod block;
 mod cells;
 mod color;
@@ -12,6 +13,8 @@ mod history;
 mod line;
 mod passage;
 mod pen;
+mod picture;
+pub mod placeholder;
 mod printer;
 mod reflow;
 mod row;
@@ -26,6 +29,7 @@ pub use geometry::{Point, Rect, Size};
 pub use line::{Glyph, Kind, Line, Mark, MarkKind, Span};
 pub use passage::{Passage, Position};
 pub use pen::Pen;
+pub use picture::{Area, MAX_PICTURE, Picture, PictureError, PixelFormat, Spread, Strip};
 pub use printer::{PrintOptions, Printer};
 pub use row::Row;
 pub use saved::SavedGrid;

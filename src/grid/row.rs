@@ -208,6 +208,10 @@ impl Row {
         self.line.mark(mark);
     }
 
+    pub fn unmark(&mut self, mark: Mark) {
+        self.line.marks.retain(|&other| other != mark);
+    }
+
     fn trim(&mut self) {
         match &mut self.cells {
             Some(cells) => cells.trim(self.line.fill),

@@ -5,13 +5,15 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use crate::grid::{Link, Style};
+use crate::grid::placeholder::PLACEHOLDER;
+use crate::grid::{Link, Point, Style};
 
 /// A style and a link, as one frame numbers them. It is good until that frame is next drawn.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Pen(u32);
 
-/// The pen in the high half. In the low half, a character or a cluster's number, and flags.
+/// The pen in the high half. In the low half, flags, and a character, a cluster's number or a
+/// place in an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Cell(pub u64);
 
@@ -19,6 +21,7 @@ impl Cell {
     const CLUSTER: u32 = 1 << 31;
     const WIDE: u32 = 1 << 30;
     const TAIL: u32 = 1 << 29;
+    const IMAGE: u32 = 1 << 28;
     const VALUE: u32 = (1 << 28) - 1;
 
     pub const BLANK: Self = Self::narrow(' ', Pen(0));
@@ -31,6 +34,15 @@ impl Cell {
 
     pub const fn narrow(c: char, pen: Pen) -> Self {
         Self::new(c as u32, pen)
+    }
+
+    /// The cell of an image that is at `at` in it. The pen says which image.
+    pub fn image(at: Point, pen: Pen) -> Self {
+        Self::new(Self::IMAGE | u32::from(at.y & 0xfff) << 16 | u32::from(at.x), pen)
+    }
+
+    pub fn in_image(self) -> Option<Point> {
+        (self.0 as u32 & Self::IMAGE != 0).then(|| Point::new(self.0 as u16, (self.0 >> 16) as u16 & 0xfff))
     }
 
     /// The two cells of a glyph that takes two columns.
@@ -65,6 +77,12 @@ impl Cell {
     fn cluster(self) -> Option<u32> {
         (self.0 as u32 & Self::CLUSTER != 0).then_some(self.0 as u32 & Self::VALUE)
     }
+}
+
+/// Control characters never get into a cell. Nor does the placeholder, which could show any pane's image.
+#[inline]
+pub fn is_drawable(c: char) -> bool {
+    !c.is_control() && c != PLACEHOLDER
 }
 
 #[derive(Debug)]
@@ -133,13 +151,13 @@ impl Tables {
         Some(self.pens.get(pen.0).1).filter(|&link| link != 0).map(|link| self.links.get(link))
     }
 
-    /// A narrow cell with this text. Control characters never get into a cell, so none can be drawn.
+    /// A narrow cell with this text.
     #[inline]
     pub fn cell(&mut self, text: &str, pen: Pen) -> Cell {
         let mut chars = text.chars();
         match (chars.next(), chars.as_str().is_empty()) {
-            (Some(c), true) if !c.is_control() => Cell::narrow(c, pen),
-            (Some(_), false) if !text.contains(char::is_control) => {
+            (Some(c), true) if is_drawable(c) => Cell::narrow(c, pen),
+            (Some(_), false) if text.chars().all(is_drawable) => {
                 Cell::new(Cell::CLUSTER | self.clusters.number(text), pen)
             }
             _ => Cell::narrow(' ', pen),
@@ -150,6 +168,7 @@ impl Tables {
     pub fn text<'a>(&'a self, cell: Cell, buffer: &'a mut [u8; 4]) -> &'a str {
         match (cell.cluster(), char::from_u32(cell.0 as u32 & Cell::VALUE)) {
             (Some(number), _) => self.clusters.get(number),
+            _ if cell.in_image().is_some() => " ",
             (None, Some(c)) if !cell.is_tail() => c.encode_utf8(buffer),
             _ => "",
         }

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::cells::{Cell, Pen, Tables};
-use crate::grid::{CursorStyle, Link, Point, Rect, Size, Style, text};
+use super::cells::{Cell, Pen, Tables, is_drawable};
+use super::gallery::{Gallery, Patch, number_of};
+use crate::grid::{CursorStyle, Link, Point, Rect, Size, Strip, Style, text};
 use crate::input::{KittyFlags, MouseTracking};
 
 /// A client that claims a larger terminal is drawn in this much of it.
@@ -51,6 +52,7 @@ pub struct Frame {
     pub(super) shown: Vec<Cell>,
     pub(super) dirty: Vec<bool>,
     pub(super) tables: Tables,
+    pub(super) gallery: Gallery,
 }
 
 impl Frame {
@@ -79,6 +81,36 @@ impl Frame {
     /// Costs a hash look-up, so take one for each run of a style and not for each cell.
     pub fn pen(&mut self, style: Style, link: Option<&Link>) -> Pen {
         self.tables.pen(style, link)
+    }
+
+    /// The pen for [`Span::push_image`]. The image lies over the background `bg`.
+    pub fn image_pen(&mut self, strip: &Strip, bg: crate::grid::Color) -> Pen {
+        let (fg, underline_color) = self.gallery.colors(strip.picture, strip.spread);
+        self.pen(Style { fg, bg, underline_color, ..Style::default() }, None)
+    }
+
+    /// Gathers the cells that show images into rectangles, for the gallery.
+    pub(super) fn find_patches(&mut self) {
+        let mut patches: Vec<Patch> = Vec::new();
+        let is_next = |a: &Cell, b: &Cell| a.in_image().is_some() && a.0 + 1 == b.0;
+        for y in 0..self.size.rows {
+            let mut x = 0;
+            for run in self.cells[self.row(y)].chunk_by(is_next) {
+                let rect = Rect::new(x, y, run.len() as u16, 1);
+                x = rect.right();
+                let Some(from) = run[0].in_image() else { continue };
+                let view = number_of(self.tables.style(run[0].pen()).underline_color);
+                let is_above = |p: &&mut Patch| {
+                    (p.view, p.rect.x, p.rect.cols, p.rect.bottom()) == (view, rect.x, rect.cols, y)
+                        && from == Point::new(p.from.x, p.from.y + p.rect.rows)
+                };
+                match patches.iter_mut().rev().find(is_above) {
+                    Some(above) => above.rect.rows += 1,
+                    None => patches.push(Patch { view, rect, from }),
+                }
+            }
+        }
+        self.gallery.patches = patches;
     }
 
     /// Starts writing at `at`, in at most `cols` columns. This is the quick way to write many cells.
@@ -165,6 +197,7 @@ impl Frame {
     /// Has the next draw send every cell.
     pub(super) fn forget_shown(&mut self) {
         self.shown.fill(Cell::UNKNOWN);
+        self.gallery.disturbed = true;
         self.dirty.fill(true);
     }
 }
@@ -203,7 +236,12 @@ impl Span<'_> {
     /// As `push`, for a cluster of one character.
     #[inline]
     pub fn push_char(&mut self, c: char, width: usize, pen: Pen) {
-        self.push_cell(Cell::narrow(if c.is_control() { ' ' } else { c }, pen), width);
+        self.push_cell(Cell::narrow(if is_drawable(c) { c } else { ' ' }, pen), width);
+    }
+
+    /// Writes the cell that is at `at` in the image of `pen`.
+    pub fn push_image(&mut self, at: Point, pen: Pen) {
+        self.push_cell(Cell::image(at, pen), 1);
     }
 
     #[inline]
@@ -237,7 +275,7 @@ impl Span<'_> {
 
     /// Fills the rest with a character of width 1.
     pub fn fill(&mut self, c: char, pen: Pen) {
-        self.row[self.x..self.end].fill(Cell::narrow(if c.is_control() { ' ' } else { c }, pen));
+        self.row[self.x..self.end].fill(Cell::narrow(if is_drawable(c) { c } else { ' ' }, pen));
         self.x = self.end;
     }
 }

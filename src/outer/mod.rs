@@ -5,6 +5,7 @@ mod capabilities;
 mod cells;
 mod degrade;
 mod frame;
+mod gallery;
 mod identity;
 mod known;
 mod ledger;

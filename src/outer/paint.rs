@@ -9,6 +9,7 @@ use super::frame::Frame;
 use super::modes::Switches;
 use super::scroll::Pictures;
 use super::writer::{State, Writer};
+use crate::grid::placeholder::{PLACEHOLDER, mark};
 use crate::grid::{Point, text};
 
 /// With fewer changed rows than this, no scroll is looked for.
@@ -19,9 +20,6 @@ const MOST_SCROLLS: usize = 4;
 /// The shortest runs of blanks that are erased instead of written, at the end of a row and within it.
 const ERASE_TO_END: usize = 3;
 const ERASE_WITHIN: usize = 12;
-
-/// The cell that stands for part of a kitty image. Its marks are coordinates, and take no room.
-const IMAGE_PLACEHOLDER: char = '\u{10eeee}';
 
 pub fn paint(frame: &mut Frame, caps: &Capabilities, state: &mut State, out: &mut Vec<u8>) {
     let size = frame.size();
@@ -53,6 +51,7 @@ pub fn paint(frame: &mut Frame, caps: &Capabilities, state: &mut State, out: &mu
         };
         pictures.apply(&scroll, &mut writer);
         frame.dirty[scroll.rows].fill(true);
+        frame.gallery.disturbed = true;
         changed = find_changed(&pictures, &frame.dirty);
     }
     for y in changed {
@@ -155,6 +154,11 @@ impl Row<'_, '_> {
                 self.writer.out.push(byte);
                 end += 1;
             }
+        } else if let Some(at) = cell.in_image() {
+            // Without a mark for the column, the terminal counts on from the cell before.
+            let tile = mark(at.y).filter(|_| self.writer.state.placeholders).map(|row| [PLACEHOLDER, row]);
+            let text = tile.map_or(" ".into(), |tile| tile.into_iter().chain(mark(at.x)).collect::<String>());
+            self.writer.raw(&text);
         } else {
             trusted = self.beyond_ascii(x);
         }
@@ -200,6 +204,5 @@ fn disputed_width(glyph: &str, width: usize) -> Option<usize> {
             degrade::is_emoji(glyph, width) || first == '\u{ad}' || text::char_width(first) != width;
         return doubtful.then_some(2);
     }
-    (first != IMAGE_PLACEHOLDER)
-        .then(|| glyph.chars().map(|c| text::char_width(c).max(1)).sum::<usize>().max(2))
+    Some(glyph.chars().map(|c| text::char_width(c).max(1)).sum::<usize>().max(2))
 }

@@ -8,6 +8,7 @@ use base64::engine::general_purpose::STANDARD;
 
 use super::appearance::{Appearance, per_cell};
 use super::capabilities::{CAPABILITIES, Capabilities, Caps};
+use super::gallery::{Method, has_placeholders};
 use super::modes::{Modes, Switches};
 use super::pacing::Pacer;
 use super::probe::Prober;
@@ -60,6 +61,9 @@ pub struct Outer {
     /// Whole sequences that wait for room on the link, and their total size.
     bulk: VecDeque<Vec<u8>>,
     bulk_bytes: usize,
+    /// An image is on its way, and what takes ours out of the terminal again.
+    uploading: bool,
+    withdrawal: Vec<u8>,
     clipboard_write: Option<Vec<u8>>,
     clipboard_asked: Option<Instant>,
     /// The switches that the client's restoring bytes undo.
@@ -101,6 +105,8 @@ impl Outer {
             out: Vec::new(),
             bulk: VecDeque::new(),
             bulk_bytes: 0,
+            uploading: false,
+            withdrawal: Vec::new(),
             clipboard_write: None,
             clipboard_asked: None,
             note_token: identity.note_token,
@@ -275,7 +281,8 @@ impl Outer {
 
     /// Whether there is something to send although the frame has not changed.
     pub fn needs_draw(&self) -> bool {
-        !self.stopped && (self.stale || !self.bulk.is_empty() || self.clipboard_write.is_some())
+        !self.stopped
+            && (self.stale || self.uploading || !self.bulk.is_empty() || self.clipboard_write.is_some())
     }
 
     pub fn can_draw(&self, now: Instant) -> bool {
@@ -314,7 +321,11 @@ impl Outer {
             frame.forget_shown();
             self.forget_screen();
         }
+        // A placeholder names its image and its placement in the colours of its text and its underline.
+        let colors = Caps::KITTY_GRAPHICS | Caps::TRUE_COLOR | Caps::STYLED_UNDERLINE;
+        self.screen.placeholders = self.caps.has(colors) && has_placeholders(self.term_type());
         paint::paint(frame, &self.caps, &mut self.screen, &mut self.out);
+        self.send_images(frame, self.out.len() - start);
         self.modes.on |= self.screen.used;
         self.send_note(start);
         self.send_bulk(self.out.len() - start);
@@ -354,6 +365,21 @@ impl Outer {
             self.out.extend_from_slice(b"\x1b[r");
         }
         self.screen = State::default();
+    }
+
+    /// As with bulk data, at least one chunk goes with each frame.
+    fn send_images(&mut self, frame: &mut Frame, frame_bytes: usize) {
+        if frame.gallery.is_empty() || !self.caps.has(Caps::KITTY_GRAPHICS) || !self.prober.is_done() {
+            return;
+        }
+        if self.withdrawal.is_empty() {
+            frame.gallery.forget_sent();
+        }
+        frame.find_patches();
+        let method = Method { placeholders: self.screen.placeholders, cell: self.appearance.cell_pixels() };
+        self.uploading =
+            frame.gallery.send(method, self.pacer.room().saturating_sub(frame_bytes), &mut self.out);
+        self.withdrawal = frame.gallery.withdrawal();
     }
 
     /// At least one piece goes with each frame, so that a flood cannot starve them.
@@ -478,6 +504,7 @@ impl Outer {
 
     /// Stops drawing, asking and passing on keys, before a detach or a suspend. A copy still goes out.
     pub fn stop(&mut self, now: Instant) {
+        self.out.append(&mut self.withdrawal);
         self.out.append(&mut self.clipboard_write.take().unwrap_or_default());
         (self.bulk, self.bulk_bytes, self.stopped) = (VecDeque::new(), 0, true);
         self.prober.shorten(now, self.pacer.is_answered());

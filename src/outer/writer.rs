@@ -23,6 +23,8 @@ pub struct State {
     pub region: Option<Range<u16>>,
     /// What has been used that the restoring bytes must undo.
     pub used: Switches,
+    /// Images are shown through Unicode placeholders.
+    pub placeholders: bool,
 }
 
 /// Writes one frame.

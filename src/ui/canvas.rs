@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::emulator::Terminal;
 use crate::format::{self, Range};
-use crate::grid::{Color, Link, Point, Rect, Row, Size, Style, text};
+use crate::grid::{Color, Link, Point, Rect, Row, Size, Strip, Style, text};
 use crate::outer::Frame;
 
 /// Where something is on a frame, and how much of it shows.
@@ -158,6 +158,16 @@ impl<'a> Canvas<'a> {
             canvas.put(glyph.x, 0, glyph.text, glyph.width.into(), glyph.style, None);
         }
         line.ranges
+    }
+
+    /// Draws cells of an image on row `y`, each given as its column here and its column in the image.
+    pub(super) fn picture(&mut self, y: u16, strip: &Strip, cells: impl Iterator<Item = (u16, u16)>) {
+        let pen = self.frame.image_pen(strip, self.tint.bg);
+        for (x, col) in cells {
+            if let Some(at) = self.visible(x, y) {
+                self.frame.span(at, 1).push_image(Point::new(col, strip.from.y), pen);
+            }
+        }
     }
 
     /// Draws a row of a terminal across row `y`.

@@ -10,6 +10,7 @@ pub mod copy;
 mod digits;
 mod editor;
 mod hints;
+mod images;
 mod lines;
 pub mod list;
 mod look;

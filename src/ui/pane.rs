@@ -66,6 +66,9 @@ impl PaneView {
             Some(_) => return,
             None if terminal.synchronized() && !self.stamps.is_empty() => {}
             None => {
+                if afresh && terminal.has_images() {
+                    self.stamps.clear();
+                }
                 for (y, row) in terminal.grid().rows().enumerate() {
                     match self.stamps.get_mut(y) {
                         Some(stamp) if *stamp == row.stamp() => continue,
@@ -73,6 +76,9 @@ impl PaneView {
                         None => self.stamps.push(row.stamp()),
                     }
                     canvas.terminal_row(y as u16, terminal, row);
+                    if terminal.has_images() {
+                        canvas.images(y as u16, terminal, &row.line(), viewer.client.terminal.graphics);
+                    }
                 }
                 let (at, visible) = (terminal.cursor(), terminal.cursor_visible());
                 self.cursor = Cursor { at, visible, style: terminal.cursor_style() };

@@ -37,10 +37,18 @@ impl Context<'_> {
         }
     }
 
-    /// Runs the pane's emulator and acts on what comes out. A panic in it resets that pane alone.
+    /// Runs the pane's emulator, and serves any request that it newly stops at.
     fn emulate(&mut self, id: PaneId, step: impl FnOnce(&mut Terminal)) {
+        let was_waiting = self.model[id].terminal.request().is_some();
+        self.emulate_alone(id, step);
+        if !was_waiting {
+            self.serve_request(id);
+        }
+    }
+
+    /// Runs the pane's emulator and acts on what comes out. A panic in it resets that pane alone.
+    fn emulate_alone(&mut self, id: PaneId, step: impl FnOnce(&mut Terminal)) {
         let pane = &mut self.model[id];
-        let was_waiting = pane.terminal.request().is_some();
         if catch_unwind(AssertUnwindSafe(|| step(&mut pane.terminal))).is_err() {
             pane.terminal = Terminal::new(pane.rect.size(), pane.terminal.grid().history_limit());
             pane.terminal
@@ -50,9 +58,6 @@ impl Context<'_> {
         self.send_replies(id);
         for event in self.model[id].terminal.take_events() {
             self.on_terminal_event(id, event);
-        }
-        if !was_waiting {
-            self.serve_request(id);
         }
     }
 
@@ -101,7 +106,11 @@ impl Context<'_> {
     }
 
     /// Fetches what the pane's terminal has stopped for. Its output waits meanwhile, so replies stay in order.
-    fn serve_request(&mut self, id: PaneId) {
+    pub(super) fn serve_request(&mut self, id: PaneId) {
+        while let Some(Request::Image(file)) = self.model[id].terminal.request() {
+            let data = self.host.read_image(file);
+            self.emulate_alone(id, |terminal| terminal.answer(Answer::Image(data)));
+        }
         let Some(Request::Clipboard { .. }) = self.model[id].terminal.request() else { return };
         let policy = self.model.options.get(opt::GET_CLIPBOARD);
         let answer = move |cx: &mut Context, fetched: Result<super::Answer, String>| {
@@ -109,10 +118,9 @@ impl Context<'_> {
             if policy == GetClipboard::Both {
                 cx.model.add_buffer(data.clone());
             }
-            if let Some(pane) = cx.model.panes.get_mut(&id) {
-                pane.terminal.answer(Answer::Clipboard(data));
+            if cx.model.panes.contains_key(&id) {
+                cx.emulate_alone(id, |terminal| terminal.answer(Answer::Clipboard(data)));
                 cx.serve_request(id);
-                cx.emulate(id, |_| {});
             }
             Ok(())
         };
@@ -151,6 +159,7 @@ impl Context<'_> {
             theme: (outer.and_then(|outer| outer.dark).filter(|_| style.bg == Color::Default))
                 .map(|dark| if dark { Theme::Dark } else { Theme::Light }),
             cell_pixels: model.cell_pixels(pane.window),
+            graphics: model.attached_clients().any(|client| client.terminal.graphics),
             write_clipboard: options.get(opt::SET_CLIPBOARD) == SetClipboard::On,
             read_clipboard: options.get(opt::SET_CLIPBOARD) == SetClipboard::On
                 && options.get(opt::GET_CLIPBOARD) != GetClipboard::Off,

@@ -1,0 +1,103 @@
+//! Takes images away: when a program asks, and when nothing can show them any more.
+
+use std::collections::BTreeSet;
+
+use super::command::Command;
+use super::store::{Image, Placement, key_and_row};
+use crate::emulator::Terminal;
+use crate::grid::{Mark, MarkKind};
+
+impl Terminal {
+    /// The anchors on the screen, each with its row and its placement's key.
+    fn anchors(&self) -> impl Iterator<Item = (u16, Mark, u32)> {
+        let marks =
+            (0..).zip(self.grid.rows()).flat_map(|(y, row)| row.marks().iter().map(move |&mark| (y, mark)));
+        marks.filter_map(|(y, mark)| match mark.kind {
+            MarkKind::Anchor(anchor) => Some((y, mark, key_and_row(anchor).0)),
+            _ => None,
+        })
+    }
+
+    pub(super) fn delete_images(&mut self, command: &Command) {
+        let store = &self.graphics.store;
+        let (kind, x, y) = (command.deletion.to_ascii_lowercase(), command.crop.x, command.crop.y);
+        let named = store.named(command).map(|image| image.picture.id);
+        let is_named = |image: &Image| match kind {
+            b'i' | b'n' => Some(image.picture.id) == named,
+            b'r' => image.id != 0 && (x..=y).contains(&image.id),
+            _ => false,
+        };
+        let by_name = store.placements.iter().filter(|(_, placement)| {
+            let has_id = kind == b'r' || command.placement == 0 || placement.id == command.placement;
+            has_id && store.image_of(placement).is_some_and(is_named)
+        });
+
+        // Cells are counted from 1.
+        let cursor = (u32::from(self.cursor().x) + 1, u32::from(self.cursor().y) + 1);
+        let is_hit = |row: u16, col: u16, placement: &Placement| {
+            let in_row = |y| u32::from(row) + 1 == y;
+            let in_col = |x: u32| {
+                x.checked_sub(u32::from(col) + 1).is_some_and(|x| x < placement.spread.cells.cols.into())
+            };
+            match kind {
+                0 | b'a' => true,
+                b'c' => in_col(cursor.0) && in_row(cursor.1),
+                b'p' => in_col(x) && in_row(y),
+                b'q' => in_col(x) && in_row(y) && placement.z == command.z,
+                b'x' => in_col(x),
+                b'y' => in_row(y),
+                _ => false,
+            }
+        };
+        let on_screen = self.anchors().filter(|(row, mark, key)| {
+            store.placements.get(key).is_some_and(|placement| is_hit(*row, mark.col, placement))
+        });
+        let by_depth =
+            store.placements.iter().filter(|(_, p)| kind == b'z' && p.z == command.z && p.inset.is_none());
+        let keys: BTreeSet<u32> =
+            by_name.chain(by_depth).map(|(&key, _)| key).chain(on_screen.map(|(.., key)| key)).collect();
+
+        let store = &mut self.graphics.store;
+        let removed = keys.iter().filter_map(|key| store.placements.remove(key));
+        let pictures: BTreeSet<u64> = removed.map(|placement| placement.picture).collect();
+        if command.deletion.is_ascii_uppercase() {
+            store.free(|image| is_named(image) || pictures.contains(&image.picture.id));
+        }
+        self.tidy_images();
+    }
+
+    /// Ends every change: drops what can no longer be seen, and has the screen drawn again.
+    pub(super) fn tidy_images(&mut self) {
+        self.drop_unseen(|placement| placement.alternate);
+        for (y, mark, key) in self.anchors().collect::<Vec<_>>() {
+            if !self.graphics.store.placements.contains_key(&key) {
+                self.grid.row_mut(y).unmark(mark);
+            }
+        }
+        self.grid.touch_all();
+    }
+
+    /// History has been cleared, and the images in it go too.
+    pub(in crate::emulator) fn drop_images_in_history(&mut self) {
+        if !self.on_alternate_screen() {
+            self.drop_unseen(|_| true);
+        }
+    }
+
+    /// Drops the placements that are off the screen, if `has_no_history` says that they are nowhere else.
+    fn drop_unseen(&mut self, has_no_history: impl Fn(&Placement) -> bool) {
+        let seen: BTreeSet<u32> = self.anchors().map(|(.., key)| key).collect();
+        let store = &mut self.graphics.store;
+        store.placements.retain(|key, p| p.inset.is_some() || seen.contains(key) || !has_no_history(p));
+        store.free(|_| false);
+    }
+
+    /// Erases rows of text, and leaves the images over them.
+    pub(in crate::emulator) fn clear_text_rows(&mut self, rows: std::ops::Range<u16>) {
+        let anchors = self.has_images().then(|| self.anchors().filter(|(y, ..)| rows.contains(y)).collect());
+        self.grid.clear_rows(rows, self.background());
+        for (y, mark, _) in anchors.unwrap_or(Vec::new()) {
+            self.grid.row_mut(y).mark(mark);
+        }
+    }
+}

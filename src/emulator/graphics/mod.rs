@@ -1,0 +1,181 @@
+//! kitty's graphics protocol, which ends here: a pane's commands never reach the user's terminal.
+
+mod command;
+mod delete;
+mod place;
+mod store;
+mod strips;
+
+use base64::Engine;
+use serde::{Deserialize, Serialize};
+
+use super::strings::BASE64;
+use super::{Request, Terminal};
+use crate::grid::{MAX_PICTURE, Picture, PictureError, PixelFormat};
+use command::Command;
+
+/// The same whatever went wrong, so that a program cannot learn which files exist.
+const UNREADABLE: &str = "EBADF:the file cannot be read";
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Graphics {
+    store: store::Store,
+    /// The transmission that waits for more chunks or for its file.
+    arriving: Option<Arriving>,
+    /// A query has been answered, so every later one is: programs that have had a yes wait for the next.
+    has_answered: bool,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Arriving {
+    command: Command,
+    #[serde(with = "crate::grid::as_base64")]
+    data: Vec<u8>,
+    /// The remaining chunks are dropped, and this is the reply to the last.
+    fault: Option<String>,
+}
+
+/// Image data that a program has left somewhere on this machine.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ImageFile {
+    pub medium: Medium,
+    pub name: Vec<u8>,
+    pub offset: u64,
+    /// `None` is all that there is.
+    pub length: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Medium {
+    File,
+    /// To be deleted after reading, if it is what it claims to be.
+    TemporaryFile,
+    SharedMemory,
+}
+
+impl Terminal {
+    /// Takes what follows `ESC _ G`.
+    pub(super) fn graphics_command(&mut self, body: &[u8]) {
+        let (control, payload) = body.split_at(memchr::memchr(b';', body).unwrap_or(body.len()));
+        let arriving = self.graphics.arriving.take();
+        let Some(command) = Command::parse(control) else { return };
+        let payload = payload.get(1..).unwrap_or_default();
+        match (command.action, arriving) {
+            _ if command.id != 0 && command.number != 0 => {
+                self.acknowledge(&command, Err("EINVAL:an image cannot have both an id and a number".into()));
+            }
+            (b'd', _) => self.delete_images(&command),
+            (b'p', _) => {
+                let image = self.graphics.store.named(&command).cloned();
+                let id = image.as_ref().map_or(command.id, |image| image.id);
+                let result = image.ok_or("ENOENT:no such image".into()).and_then(|i| self.put(&command, &i));
+                self.acknowledge(&Command { id, ..command }, result);
+            }
+            (0 | b't' | b'T' | b'q' | b'f', Some(mut arriving)) => {
+                arriving.command.more = command.more;
+                arriving.command.quiet =
+                    if command.quiet == 0 { arriving.command.quiet } else { command.quiet };
+                self.take_chunk(arriving, payload);
+            }
+            (0 | b't' | b'T' | b'q', None) => {
+                self.take_chunk(Arriving { command, ..Arriving::default() }, payload)
+            }
+            _ => {
+                let fault = Some("EINVAL:only transmitting, placing and deleting are supported".into());
+                self.take_chunk(Arriving { command, data: Vec::new(), fault }, &[]);
+            }
+        }
+    }
+
+    fn take_chunk(&mut self, mut arriving: Arriving, payload: &[u8]) {
+        let Arriving { command, data, fault } = &mut arriving;
+        if fault.is_none() && BASE64.decode_vec(payload, data).is_err() {
+            *fault = Some("EINVAL:the data is not base64".into());
+        } else if data.len() > MAX_PICTURE {
+            (*data, *fault) = (Vec::new(), Some(PictureError::TooLarge.to_string()));
+        }
+        if command.more {
+            self.graphics.arriving = Some(arriving);
+            return;
+        }
+        self.graphics.has_answered |= command.action == b'q' && self.settings.graphics;
+        let medium = match (fault.take(), command.medium) {
+            _ if command.action == b'q' && !self.graphics.has_answered => return,
+            (Some(fault), _) => return self.acknowledge(command, Err(fault)),
+            (_, 0 | b'd') => return self.take_image(*command, std::mem::take(data)),
+            (_, b'f') => Medium::File,
+            (_, b't') => Medium::TemporaryFile,
+            (_, b's') => Medium::SharedMemory,
+            _ => return self.acknowledge(command, Err("EINVAL:unknown medium".into())),
+        };
+        let length = (command.file_size != 0).then_some(command.file_size as usize);
+        let file =
+            ImageFile { medium, name: std::mem::take(data), offset: command.file_offset.into(), length };
+        (self.request, self.graphics.arriving) = (Some(Request::Image(file)), Some(arriving));
+    }
+
+    pub(super) fn take_image_file(&mut self, data: Option<Vec<u8>>) {
+        match (self.graphics.arriving.take(), data) {
+            (Some(Arriving { command, .. }), Some(data)) => self.take_image(command, data),
+            (Some(Arriving { command, .. }), None) => self.acknowledge(&command, Err(UNREADABLE.into())),
+            (None, _) => {}
+        }
+    }
+
+    fn take_image(&mut self, mut command: Command, data: Vec<u8>) {
+        let result = decode(&command, data).and_then(|picture| {
+            if command.action == b'q' {
+                return Ok(());
+            }
+            let image = self.graphics.store.add(&command, picture);
+            command.id = image.id;
+            let placed = if command.action == b'T' { self.put(&command, &image) } else { Ok(()) };
+            self.tidy_images();
+            placed
+        });
+        self.acknowledge(&command, result);
+    }
+
+    fn acknowledge(&mut self, command: &Command, result: Result<(), String>) {
+        if (command.id, command.number) == (0, 0) || command.quiet > u32::from(result.is_err()) {
+            return;
+        }
+        let keys = [("i", command.id), ("I", command.number), ("p", command.placement)];
+        let keys: Vec<_> =
+            keys.iter().filter(|key| key.1 != 0).map(|(key, value)| format!("{key}={value}")).collect();
+        self.reply(format_args!(
+            "\x1b_G{};{}\x1b\\",
+            keys.join(","),
+            result.err().as_deref().unwrap_or("OK")
+        ));
+    }
+
+    pub(super) fn pictures(&self) -> impl Iterator<Item = &Picture> {
+        self.graphics.store.images.iter().map(|image| &*image.picture)
+    }
+
+    /// Gives the pictures their bytes back. One that is missing or damaged is left out.
+    pub(super) fn restore_pictures(&mut self, mut bytes: impl FnMut(u64) -> Option<Vec<u8>>) {
+        self.graphics.store.images.retain_mut(|image| {
+            let Picture { id, width, height, format, deflated, .. } = *image.picture;
+            let restored = bytes(id).map(|bytes| Picture { id, width, height, format, deflated, bytes });
+            restored.map(|picture| image.picture = picture.into()).is_some()
+        });
+    }
+}
+
+fn decode(command: &Command, data: Vec<u8>) -> Result<Picture, String> {
+    let format = match command.format {
+        24 => PixelFormat::Rgb,
+        0 | 32 => PixelFormat::Rgba,
+        100 => PixelFormat::Png,
+        _ => return Err("EINVAL:unknown format".into()),
+    };
+    if !matches!(command.compression, 0 | b'z') {
+        return Err("EINVAL:unknown compression".into());
+    }
+    Picture::new(format, (command.width, command.height), command.compression != 0, data)
+        .map_err(|e| e.to_string())
+}

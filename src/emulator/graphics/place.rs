@@ -1,0 +1,89 @@
+//! Puts an image on the screen: how many cells it takes, and where that leaves the cursor.
+
+use super::command::Command;
+use super::store::{Image, MAX_ROWS, Placement, anchor};
+use crate::emulator::Terminal;
+use crate::grid::{Area, Mark, MarkKind, Picture, Point, Size, Spread};
+
+impl Terminal {
+    pub(super) fn put(&mut self, command: &Command, image: &Image) -> Result<(), String> {
+        if command.parent != 0 {
+            return Err("EINVAL:relative placements are not supported".into());
+        }
+        let cell = Size::new(self.settings.cell_pixels.cols.max(1), self.settings.cell_pixels.rows.max(1));
+        let mut spread =
+            spread(command, &image.picture, cell).ok_or("EINVAL:no part of the image is shown")?;
+        let inset = command.is_virtual.then(|| letterbox(&mut spread, cell));
+        let key = self.graphics.store.place(Placement {
+            picture: image.picture.id,
+            id: if image.id == 0 { 0 } else { command.placement },
+            spread,
+            z: command.z,
+            inset,
+            alternate: self.on_alternate_screen(),
+        });
+        if !command.is_virtual {
+            self.anchor_rows(key, spread.cells, command.keeps_cursor);
+        }
+        self.tidy_images();
+        Ok(())
+    }
+
+    /// As in kitty, the cursor ends on the image's last row and just to its right, scrolling if it must.
+    fn anchor_rows(&mut self, key: u32, cells: Size, keeps_cursor: bool) {
+        let start = self.cursor();
+        for row in 0..cells.rows {
+            if row > 0 && !keeps_cursor {
+                self.index();
+            }
+            let y = if keeps_cursor { start.y + row } else { self.cursor().y };
+            if y < self.size().rows {
+                self.grid.row_mut(y).mark(Mark { col: start.x, kind: MarkKind::Anchor(anchor(key, row)) });
+            }
+        }
+        if !keeps_cursor {
+            self.move_right(cells.cols);
+            self.state.cursor.past_end = self.cursor().x - start.x < cells.cols;
+        }
+    }
+}
+
+fn spread(command: &Command, picture: &Picture, cell: Size) -> Option<Spread> {
+    let Area { x, y, width, height } = command.crop;
+    let part = |start: u32, wanted: u32, whole: u32| {
+        let rest = whole.checked_sub(start).filter(|&rest| rest > 0)?;
+        Some(if wanted == 0 { rest } else { wanted.min(rest) })
+    };
+    let crop = Area { x, y, width: part(x, width, picture.width)?, height: part(y, height, picture.height)? };
+
+    let within = |offset: u32, length: u16| offset.min(u32::from(length) - 1) as u16;
+    let offset = Point::new(within(command.offset.0, cell.cols), within(command.offset.1, cell.rows));
+    // The width and height in the screen's pixels.
+    let (wide, high) =
+        (f64::from(command.cols) * f64::from(cell.cols), f64::from(command.rows) * f64::from(cell.rows));
+    let aspect = f64::from(crop.width) / f64::from(crop.height);
+    let (wide, high) = match (command.cols, command.rows) {
+        (0, 0) => (f64::from(crop.width) + f64::from(offset.x), f64::from(crop.height) + f64::from(offset.y)),
+        (0, _) => (high * aspect, high),
+        (_, 0) => (wide, wide / aspect),
+        _ => (wide, high),
+    };
+    let count = |pixels: f64, cell: u16| ((pixels / f64::from(cell)).ceil() as u16).clamp(1, MAX_ROWS);
+    let unscaled = ((command.cols, command.rows) == (0, 0)).then_some((cell, offset));
+    Some(Spread { crop, cells: Size::new(count(wide, cell.cols), count(high, cell.rows)), unscaled })
+}
+
+/// Shrinks a box to the cells that its picture fills when it keeps its proportions, and returns where
+/// those start.
+fn letterbox(spread: &mut Spread, cell: Size) -> Point {
+    if spread.unscaled.is_some() {
+        return Point::default();
+    }
+    let outer = spread.cells;
+    let cols = f64::from(spread.crop.width) / f64::from(cell.cols);
+    let rows = f64::from(spread.crop.height) / f64::from(cell.rows);
+    let scale = (f64::from(outer.cols) / cols).min(f64::from(outer.rows) / rows);
+    let fit = |length: f64, most: u16| ((length * scale).round() as u16).clamp(1, most);
+    spread.cells = Size::new(fit(cols, outer.cols), fit(rows, outer.rows));
+    Point::new((outer.cols - spread.cells.cols) / 2, (outer.rows - spread.cells.rows) / 2)
+}
