@@ -100,7 +100,9 @@ impl KeyEvent {
                 // Ctrl with a key of a Cyrillic or Greek layout means the Latin letter on that key.
                 let c = self.base.filter(|_| !c.is_ascii()).unwrap_or(c);
                 match self.with_shift(c) {
-                    Some(_) if c.is_alphabetic() => Key::new(KeyCode::Char(c.to_ascii_lowercase()), held),
+                    Some(_) if c.is_alphabetic() => {
+                        Key::new(KeyCode::Char(single(c.to_lowercase()).unwrap_or(c)), held)
+                    }
                     Some(symbol) => Key::new(KeyCode::Char(symbol), held - Mods::SHIFT),
                     None => Key::new(KeyCode::Char(c), held),
                 }

@@ -93,9 +93,13 @@ impl Pacer {
         allowed.map_or(now, |allowed| allowed.max(now))
     }
 
-    /// How many more bytes may go now.
+    /// How many more bytes may go now: never so many that one answer stands for most of the window.
     pub fn room(&self) -> usize {
-        if self.state == State::Off { UNPACED_ROOM } else { self.window.saturating_sub(self.flight) }
+        if self.state == State::Off {
+            UNPACED_ROOM
+        } else {
+            self.window.saturating_sub(self.flight).min(self.window / 4)
+        }
     }
 
     /// Whether an answer can be expected soon.
@@ -146,8 +150,8 @@ impl Pacer {
         }
         if took < self.round_trip {
             self.round_trip = took;
-        } else if mark.flight == mark.bytes && took < self.patience() {
-            // Nothing was queued ahead of this, so the path itself may have become longer.
+        } else if mark.flight <= SMALLEST_WINDOW && took < self.patience() {
+            // Too little was on its way to have queued, so the path itself may have become longer.
             self.round_trip += (took - self.round_trip) / 8;
         }
         // All that was on its way arrived in `took`. That is the link's rate if the link was kept full,

@@ -175,6 +175,18 @@ proptest! {
             assert!(canvas.caps.nested().is_none() || !has_forbidden(sent), "{sent:?}");
         });
     }
+
+    /// avt has no side margins, so these frames are replayed in a pane's emulator.
+    #[test]
+    fn frames_with_side_margins_replay_too(steps in prop::collection::vec(step(), 0..20)) {
+        let mut canvas = beside_a_still_pane(Caps::SIDE_MARGINS);
+        let mut terminal = crate::emulator::Terminal::new(canvas.frame.size(), 0);
+        play(&mut canvas, steps, |canvas, sent| {
+            terminal.feed(sent.as_bytes());
+            let rows = terminal.grid().rows().map(|row| row.glyphs().map(|glyph| glyph.text).collect::<String>());
+            assert_eq!(rows.map(|row| row.trim_end().to_owned()).collect::<Vec<_>>(), canvas.frame.lines());
+        });
+    }
 }
 
 #[test]
@@ -203,6 +215,28 @@ fn scrolling_is_sent_as_scrolling_nested_or_not() {
             assert!(sent.len() < whole / 10, "{preset}: {sent:?}");
         }
     }
+}
+
+fn beside_a_still_pane(more: Caps) -> Canvas {
+    let mut canvas = Canvas::new("kitty", 60, 13);
+    canvas.caps = Capabilities::new("kitty", canvas.caps.flags() | more, None);
+    canvas.log(Rect::new(0, 0, 14, 13), 100);
+    canvas
+}
+
+#[test]
+fn a_pane_scrolls_beside_another() {
+    let scrolled = |more| {
+        let mut canvas = beside_a_still_pane(more);
+        let sent = [1, 2].map(|first| {
+            canvas.log(Rect::new(15, 0, 45, 13), first);
+            canvas.paint()
+        });
+        sent[1].clone()
+    };
+    let (with, without) = (scrolled(Caps::SIDE_MARGINS), scrolled(Caps::empty()));
+    assert!(with.contains("\x1b[?69h") && !without.contains("\x1b[?69h"));
+    assert!(with.len() < without.len() / 2, "{with:?} {without:?}");
 }
 
 #[test]
