@@ -20,12 +20,41 @@ fn a_window_is_drawn_as_boxes() {
           { pane = [{ size = "30%", focus = true }, { command = "serve {{port}}", wait_for = { pane = "漢字", text = "x" } }] },
           { name = "notes", floating = true, size = "50%" },
         ]"#;
-    insta::assert_snapshot!(checked(text).unwrap(), @"");
+    insta::assert_snapshot!(checked(text).unwrap(), @r"
+    session web, in /
+
+    window edit, 100x31
+    ┌─────────────────────────────────────────────┬──────────────────────────────┐
+    │ 漢字 60x31                                  │ 39x9 *                       │
+    │ $ echo 'it'\''s {{port}}'                   │                              │
+    │ $ docker ps -f '{{.Names}}'                 │                              │
+    │                                             │                              │
+    │                                             ├──────────────────────────────┤
+    │                                             │ 39x21                        │
+    │                                             │ serve 8000                   │
+    │                                             │ (after 漢字)                 │
+    │                                             │                              │
+    │                                             │                              │
+    │                                             │                              │
+    │                                             │                              │
+    │                                             │                              │
+    │                                             │                              │
+    └─────────────────────────────────────────────┴──────────────────────────────┘
+    floating: notes 50x15
+    ");
 }
 
 #[test]
 fn a_mistake_shows_its_line_and_a_suggestion() {
-    insta::assert_snapshot!(checked("[[window]]\nlayuot = \"tiled\"\n").unwrap_err(), @"");
+    insta::assert_snapshot!(checked("[[window]]\nlayuot = \"tiled\"\n").unwrap_err(), @r#"
+    error: unknown key `layuot`
+     --> layout.toml:2:1
+      |
+    2 | layuot = "tiled"
+      | ^^^^^^
+      |
+      = help: did you mean `layout`?
+    "#);
 }
 
 #[test]
