@@ -9,6 +9,8 @@ mod motion;
 mod quick;
 mod search;
 mod selection;
+#[cfg(test)]
+mod tests;
 mod walker;
 
 pub use actions::{Copied, Effect, Request, action_names};

@@ -1,0 +1,160 @@
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+use crate::model::options::GlobalOptions;
+
+fn open(size: Size, output: &str, vi: bool) -> CopyMode {
+    let mut terminal = Terminal::new(size, usize::MAX);
+    terminal.feed(output.replace('\n', "\r\n").as_bytes());
+    let settings = Settings { vi, ..Settings::new(GlobalOptions::default().view()) };
+    CopyMode::new(PaneId::default(), &terminal, size, settings, None)
+}
+
+/// Runs commands such as `3 cursor-up; search-forward text`, and returns what they last copied.
+fn run(mode: &mut CopyMode, commands: &str) -> Option<String> {
+    let mut last = None;
+    for command in commands.split("; ") {
+        let mut words: Vec<_> = command.split(' ').map(String::from).collect();
+        mode.repeat = words[0].parse().ok().inspect(|_| drop(words.remove(0)));
+        let (_, copied) = mode.run(&Request::parse(&words[0], &words[1..]).unwrap()).unwrap();
+        while mode.search_some() {}
+        last = copied.map(|copied| copied.text).or(last);
+    }
+    last
+}
+
+/// What the commands copy from `output`, 10 columns wide, starting from its first cell.
+fn copied(output: &str, vi: bool, commands: &str) -> String {
+    let mut mode = open(Size::new(10, 4), output, vi);
+    run(&mut mode, &format!("history-top; {commands}; copy-selection")).unwrap_or_default()
+}
+
+#[test]
+fn wide_characters_tabs_and_wrapped_rows_are_copied_as_they_were_written() {
+    let cases = [
+        ("a日本語語語b c", "select-word", "a日本語語語b"),
+        ("a日本語語語b c", "copy-line", "a日本語語語b c"),
+        ("a日本語語語b c", "search-forward 語語b", "語語b"),
+        ("a日本語語語b c", "2 cursor-right; copy-end-of-line", "本語語語b c"),
+        ("e\u{301}👩\u{200d}🚀 x", "select-word", "e\u{301}👩\u{200d}🚀"),
+        ("123456789  x  \nb", "2 copy-line", "123456789  x\nb"),
+        ("a\tb", "copy-line", "a\tb"),
+        ("a\tb", "2 cursor-right; copy-end-of-line", "b"),
+        ("(12345678\n[)] x)", "next-word; next-word; jump-forward x; select-word", "x"),
+    ];
+    for (output, commands, expected) in cases {
+        for vi in [false, true] {
+            assert_eq!(copied(output, vi, commands), expected, "{commands} in {output:?}");
+        }
+    }
+}
+
+#[test]
+fn a_search_keeps_to_its_syntax_and_to_one_line() {
+    let cases = [
+        ("x Foo foo", "search-forward fo+", "Foo"),
+        ("x foo Foo", "search-forward Fo+", "Foo"),
+        ("x aab a+b", "search-forward-text a+b", "a+b"),
+        ("x main()", "search-forward main(", "main("),
+        ("x ab\nab c", "search-forward ^a.*", "ab c"),
+        ("x ab\ncd x", "search-forward a[^x]*", "ab"),
+        ("x ab", "search-forward b*", "b"),
+        ("x a1 a2 a3", "5 search-forward a.", "a2"),
+        ("x a1 a2 a3", "search-backward a.; search-again", "a2"),
+    ];
+    for (output, commands, expected) in cases {
+        assert_eq!(copied(output, true, commands), expected, "{commands} in {output:?}");
+    }
+}
+
+#[test]
+fn a_long_search_comes_in_slices_and_may_not_wrap() {
+    let mut mode = open(Size::new(10, 4), &format!("needle\n{}", "x\n".repeat(110_000)), true);
+    mode.run(&Request::parse("search-backward", &["needle".into()]).unwrap()).unwrap();
+    assert!(mode.search_some() && mode.is_hunting());
+    while mode.search_some() {}
+    assert_eq!((mode.cursor.row, mode.search.count()), (0, Some((1, false))));
+    mode.settings.wrap_search = false;
+    run(&mut mode, "search-backward x");
+    assert_eq!(mode.cursor.row, 0);
+    run(&mut mode, "search-reverse");
+    assert_eq!((mode.cursor.row, mode.search.count()), (1, Some((99_999, true))));
+}
+
+#[test]
+fn a_selection_keeps_its_text_through_a_resize() {
+    let mut mode = open(Size::new(10, 4), "one two 日本 three four\n\n\n\n\nend", true);
+    run(&mut mode, "history-top; next-word; begin-selection; 3 next-word-end");
+    for cols in [3, 40, 7] {
+        mode.fit(Size::new(cols, 2));
+        assert_eq!(run(&mut mode, "copy-selection-no-clear").unwrap(), "two 日本 three");
+    }
+}
+
+#[test]
+fn the_manual_names_every_command() {
+    let manual = include_str!("../../../docs/copy-mode.md");
+    assert_eq!(action_names().find(|name| !manual.contains(&format!("`{name}`"))), None);
+}
+
+#[derive(Clone, Debug)]
+enum Step {
+    Command(u32, &'static str),
+    Resize(Size),
+    Drag(Point, Point),
+    Slide(i64),
+}
+
+fn sizes() -> impl Strategy<Value = Size> {
+    (1..9u16, 1..6u16).prop_map(|(cols, rows)| Size::new(cols, rows))
+}
+
+fn steps() -> impl Strategy<Value = Step> {
+    let point = || (0..12u16, 0..8u16).prop_map(|(x, y)| Point::new(x, y));
+    let names = prop::sample::select(action_names().collect::<Vec<_>>());
+    prop_oneof![
+        20 => (1..4u32, names).prop_map(|(count, name)| Step::Command(count, name)),
+        2 => sizes().prop_map(Step::Resize),
+        1 => (point(), point()).prop_map(|(from, to)| Step::Drag(from, to)),
+        1 => (-3..9i64).prop_map(Step::Slide),
+    ]
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(6), ..ProptestConfig::default() })]
+
+    #[test]
+    fn the_cursor_stays_in_view_whatever_is_done_at_any_size(
+        size in sizes(),
+        output in "(1|b| |端|é|\\(|\\)|\n|\t|\x1b\\]133;[ACD]\x07|\x1b\\[\\?1049h){0,60}",
+        vi: bool,
+        steps in prop::collection::vec(steps(), 40),
+    ) {
+        let (mut mode, options) = (open(size, &output, vi), GlobalOptions::default());
+        for step in steps {
+            match step {
+                Step::Command(count, name) => {
+                    let request = Request::parse(name, &["1".into()]).or_else(|_| Request::parse(name, &[]));
+                    mode.repeat = Some(count);
+                    let _ = mode.run(&request.unwrap());
+                    while mode.search_some() {}
+                }
+                Step::Resize(size) => mode.fit(size),
+                Step::Drag(from, to) => {
+                    mode.begin_drag(from);
+                    mode.point_at(to);
+                }
+                Step::Slide(y) => drop(mode.slide_to(y)),
+            }
+            prop_assert!((mode.grid.first()..=mode.grid.top()).contains(&mode.top));
+            prop_assert!((mode.top..=mode.bottom()).contains(&mode.cursor.row));
+            prop_assert!(mode.cursor.col <= mode.size().cols.max(2));
+            for name in ["copy_cursor_word", "search_match", "selection_start_y", "selection_end_y"] {
+                mode.value(name, options.view());
+            }
+            let text = mode.selected_text().unwrap_or_default();
+            prop_assert!(text.chars().all(|c| c.is_whitespace() || output.contains(c)));
+        }
+    }
+}
