@@ -56,7 +56,7 @@ impl CopyMode {
         let gutter = (self.grid.end() - self.grid.first()).ilog10().max(2) as u16 + 2;
         match self.size().cols.checked_sub(gutter) {
             Some(room @ 2..) if numbers != LineNumbers::Off && !self.hide_numbers => {
-                (gutter, self.walker().glyph_end().saturating_sub(room))
+                (gutter, self.walker().glyph_end().saturating_sub(room).min(self.cursor.col))
             }
             _ => (0, 0),
         }
