@@ -5,6 +5,8 @@ mod delete;
 mod place;
 mod store;
 mod strips;
+#[cfg(test)]
+mod tests;
 
 use base64::Engine;
 use serde::{Deserialize, Serialize};

@@ -1,0 +1,206 @@
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use super::{ImageFile, Medium};
+use crate::emulator::{Answer, Request, Settings, Terminal};
+use crate::grid::{Area, Point, Size};
+
+/// 20 by 6 cells of 10 by 20 pixels.
+fn terminal() -> Terminal {
+    let mut terminal = Terminal::new(Size::new(20, 6), 100);
+    terminal.configure(Settings { graphics: true, cell_pixels: Size::new(10, 20), ..Settings::default() });
+    terminal
+}
+
+fn send(terminal: &mut Terminal, keys: &str, data: &[u8]) -> String {
+    terminal.feed(format!("\x1b_G{keys};{}\x1b\\", BASE64_STANDARD.encode(data)).as_bytes());
+    String::from_utf8(terminal.take_replies()).unwrap().replace("\x1b_G", "").replace("\x1b\\", "")
+}
+
+/// Sends an image of 3 by 2 cells.
+fn show(terminal: &mut Terminal, keys: &str) -> String {
+    send(terminal, &format!("a=T,f=24,s=30,v=40,{keys}"), &[7; 3600])
+}
+
+/// Each cell of an image as its row in that image.
+fn cells(terminal: &Terminal) -> String {
+    let rows = terminal.grid().rows().map(|row| {
+        let mut text = vec![b' '; 40];
+        for strip in terminal.strips(&row.line()) {
+            text[strip.x.into()..][..strip.cols.into()].fill(b'0' + strip.from.y as u8);
+        }
+        String::from_utf8(text).unwrap().trim_end().to_owned()
+    });
+    rows.collect::<Vec<_>>().join("|")
+}
+
+fn png(width: u32, height: u32, pixels: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    let mut writer = png::Encoder::new(&mut bytes, width, height).write_header().unwrap();
+    match pixels {
+        [] => writer.write_chunk(png::chunk::IDAT, &[0x78, 0x9c]).unwrap(),
+        _ => writer.write_image_data(pixels).unwrap(),
+    }
+    drop(writer);
+    bytes
+}
+
+#[test]
+fn a_query_is_met_with_silence_until_the_first_yes_and_never_after() {
+    let mut terminal = Terminal::new(Size::new(20, 6), 0);
+    let query = |terminal: &mut Terminal, data: &[u8]| send(terminal, "a=q,i=31,s=1,v=1,f=24", data);
+    assert_eq!(query(&mut terminal, &[0; 3]) + &query(&mut terminal, &[0]), "");
+    terminal.configure(Settings { graphics: true, ..Settings::default() });
+    assert_eq!(query(&mut terminal, &[0; 3]), "i=31;OK");
+    terminal.configure(Settings::default());
+    assert!(query(&mut terminal, &[0]).starts_with("i=31;ENODATA"));
+    assert_eq!(terminal.pictures().count(), 0);
+}
+
+#[test]
+fn replies_follow_the_ids_and_the_quiet_key() {
+    let terminal = &mut terminal();
+    assert_eq!(show(terminal, "i=1,p=2"), "i=1,p=2;OK");
+    assert_eq!(show(terminal, "I=9"), format!("i={},I=9;OK", u32::MAX));
+    assert_eq!(show(terminal, "C=1") + &show(terminal, "i=1,q=1") + &send(terminal, "a=p,i=5,q=2", b""), "");
+    assert_eq!(send(terminal, "a=p,i=5,q=1", b""), "i=5;ENOENT:no such image");
+    assert!(show(terminal, "i=1,I=1").starts_with("i=1,I=1;EINVAL"));
+}
+
+#[test]
+fn every_format_arrives_in_chunks() {
+    let zlib = |data: &[u8]| miniz_oxide::deflate::compress_to_vec_zlib(data, 6);
+    let picture = png(30, 40, &[9; 1200]);
+    let forms = [
+        ("f=32,s=30,v=40", vec![1; 4800]),
+        ("f=24,s=30,v=40,o=z", zlib(&[1; 3600])),
+        ("f=100,o=z", zlib(&picture)),
+        ("f=100", picture),
+    ];
+    for (keys, data) in forms {
+        let terminal = &mut terminal();
+        assert_eq!(send(terminal, &format!("a=T,i=3,m=1,{keys}"), &data[..4]), "");
+        assert_eq!(send(terminal, "m=1", &data[4..]), "");
+        assert_eq!(cells(terminal), "|||||");
+        assert_eq!(send(terminal, "m=0", b""), "i=3;OK", "{keys}");
+        assert_eq!((cells(terminal).as_str(), terminal.cursor()), ("000|111||||", Point::new(3, 1)));
+    }
+}
+
+#[test]
+fn small_data_that_decodes_to_too_much_is_refused() {
+    let terminal = &mut terminal();
+    assert!(send(terminal, "i=1,f=100", &png(60_000, 60_000, &[])).starts_with("i=1;EFBIG"));
+    assert!(send(terminal, "i=1,f=100", &png(10, 10, &[])).starts_with("i=1;EBADPNG"));
+    assert!(send(terminal, "i=1,s=4294967295,v=4294967295", b"x").starts_with("i=1;EFBIG"));
+    let swollen = miniz_oxide::deflate::compress_to_vec_zlib(&[0; 100_000], 6);
+    assert!(send(terminal, "i=1,s=2,v=2,o=z", &swollen).starts_with("i=1;EINVAL"));
+}
+
+#[test]
+fn an_image_moves_with_its_text_and_outlasts_erasing() {
+    let terminal = &mut terminal();
+    terminal.feed(b"\x1b[6;3H");
+    show(terminal, "");
+    assert_eq!(cells(terminal), "||||  000|  111");
+    terminal.feed(b"\n\n\x1b[2H\x1b[J\x1b[3H\x1b[2K");
+    assert_eq!(cells(terminal), "||  000|  111||");
+    terminal.feed(b"\x1b[3;5r\x1b[S\x1b[r");
+    assert_eq!(cells(terminal), "||  111|||");
+    terminal.resize(Size::new(10, 6));
+    assert_eq!(cells(terminal), "||  111|||");
+    terminal.feed(b"\x1b[?1049h");
+    assert_eq!(cells(terminal), "|||||");
+    terminal.feed(b"\x1b[?1049l\x1b[2J\x1b[3J");
+    assert_eq!((cells(terminal).as_str(), terminal.pictures().count()), ("|||||", 0));
+}
+
+#[test]
+fn a_placement_is_cropped_scaled_and_replaced() {
+    let terminal = &mut terminal();
+    show(terminal, "i=1,p=1,C=1");
+    send(terminal, "a=p,i=1,p=1,C=1,x=20,y=10,h=999", b"");
+    assert_eq!(cells(terminal), "0|1||||");
+    let crop = terminal.strips(&terminal.grid().row(0).line())[0].spread.crop;
+    assert_eq!(crop, Area { x: 20, y: 10, width: 10, height: 30 });
+    send(terminal, "a=p,i=1,p=1,C=1,c=6", b"");
+    assert_eq!(cells(terminal), "000000|111111|222222|333333||");
+    assert!(send(terminal, "a=p,i=1,x=30", b"").contains("EINVAL"));
+}
+
+#[test]
+fn each_way_to_delete_takes_what_it_names() {
+    let (both, first, second, none) =
+        ("000|111|    000|    111||", "000|111||||", "||    000|    111||", "|||||");
+    let ways = [
+        ("d=a", none, 2),
+        ("d=A", none, 0),
+        ("d=I,i=1", second, 1),
+        ("d=i,i=1,p=9", both, 2),
+        ("d=N,I=8", first, 1),
+        ("d=c", first, 2),
+        ("d=P,x=3,y=2", second, 1),
+        ("d=p,x=4,y=2", both, 2),
+        ("d=q,x=5,y=3,z=-1", first, 2),
+        ("d=q,x=5,y=3", both, 2),
+        ("d=R,x=1,y=5", second, 1),
+        ("d=x,x=7", first, 2),
+        ("d=y,y=1", second, 2),
+        ("d=Z,z=-1", first, 1),
+    ];
+    for (keys, left, stored) in ways {
+        let terminal = &mut terminal();
+        show(terminal, "i=1");
+        terminal.feed(b"\x1b[3;5H");
+        show(terminal, "I=8,z=-1,C=1");
+        send(terminal, &format!("a=d,{keys}"), b"");
+        assert_eq!((cells(terminal).as_str(), terminal.pictures().count()), (left, stored), "{keys}");
+    }
+}
+
+#[test]
+fn placeholders_show_only_this_panes_virtual_placements() {
+    let terminal = &mut terminal();
+    show(terminal, "i=33554474,U=1,c=3,r=2");
+    assert_eq!((cells(terminal).as_str(), terminal.cursor()), ("|||||", Point::new(0, 0)));
+    let rows = "\x1b[38;5;42m#\u{305}\u{305}\u{30e}##\r\n #\u{30d}\u{30d}\u{30e}###\r\n#\u{305}#";
+    terminal.feed(rows.replace('#', "\u{10eeee}").as_bytes());
+    assert_eq!(cells(terminal), "000| 11||||");
+    send(terminal, "a=d,d=a", b"");
+    assert_eq!(cells(terminal), "000| 11||||");
+    send(terminal, "a=d,d=i,i=33554474", b"");
+    assert_eq!(cells(terminal), "|||||");
+}
+
+#[test]
+fn a_file_is_asked_for_and_later_replies_wait() {
+    let terminal = &mut terminal();
+    assert_eq!(send(terminal, "a=T,i=1,t=t,f=24,s=1,v=1,O=5,S=3", b"/tmp/x"), "");
+    terminal.feed(b"\x1b[5n");
+    let file = ImageFile { medium: Medium::TemporaryFile, name: "/tmp/x".into(), offset: 5, length: Some(3) };
+    assert_eq!(terminal.request(), Some(&Request::Image(file)));
+    terminal.answer(Answer::Image(None));
+    assert_eq!(terminal.take_replies(), b"\x1b_Gi=1;EBADF:the file cannot be read\x1b\\\x1b[0n");
+}
+
+#[test]
+fn the_oldest_unplaced_image_gives_way() {
+    let terminal = &mut terminal();
+    show(terminal, "i=1");
+    for id in 2..1100 {
+        send(terminal, &format!("i={id},s=1,v=1"), &[0; 4]);
+    }
+    assert_eq!((cells(terminal).as_str(), terminal.pictures().count()), ("000|111||||", 1024));
+    assert!(send(terminal, "a=p,i=2", b"").contains("ENOENT"));
+}
+
+#[test]
+fn images_and_half_sent_ones_survive_a_checkpoint() {
+    let mut before = terminal();
+    show(&mut before, "i=1");
+    send(&mut before, "a=T,i=2,s=1,v=1,m=1", &[0; 3]);
+    let mut after: Terminal = serde_json::from_str(&serde_json::to_string(&before).unwrap()).unwrap();
+    after.restore_blocks(|id| before.blocks().find(|block| block.0 == id).map(|block| block.1.to_vec()));
+    assert_eq!(send(&mut after, "m=0", &[0]), "i=2;OK");
+    assert_eq!(cells(&after), "000|1110||||");
+    assert_eq!(after.pictures().next().unwrap().bytes, [7; 3600]);
+}
