@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
+use super::family::restore::SavedSession;
 use crate::grid::Size;
 use crate::model::variables::System;
 use crate::model::{ClientId, Farewell, PaneId, Process, TaskId};
@@ -46,6 +47,9 @@ pub trait Host: System {
     fn read_image(&mut self, file: &crate::emulator::ImageFile) -> Option<Vec<u8>>;
 
     fn user_id(&self, name: &str) -> Option<u32>;
+
+    /// The sessions that earlier servers saved, oldest first. One that is removed is forgotten.
+    fn saved_sessions(&mut self) -> &mut Vec<SavedSession>;
 }
 
 /// What runs in a pane.
@@ -86,6 +90,11 @@ pub enum Task {
     },
     /// Asks the client's terminal what is on the clipboard.
     Clipboard(ClientId),
+    /// Becomes another binary, by default the client's. It ends only if that fails.
+    Upgrade {
+        client: Option<ClientId>,
+        binary: Option<String>,
+    },
 }
 
 /// A line for `/bin/sh`, without a terminal. Its `tmux` is always this program.

@@ -144,6 +144,11 @@ impl Outer {
         self.prober.has_answered || self.pacer.is_answered()
     }
 
+    /// Whether the terminal has been seen to answer queries.
+    pub fn is_answering(&self) -> bool {
+        self.pacer.is_answered()
+    }
+
     pub fn ledger(&self) -> &Ledger {
         &self.prober.ledger
     }

@@ -1,1 +1,21 @@
-//! System calls, and everything that differs between platforms.
+//! What the program needs from the system, with every `unsafe` call and every difference between
+//! Linux, macOS and the BSDs.
+
+pub mod files;
+pub mod images;
+pub mod inspect;
+pub mod memory;
+pub mod process;
+pub mod pty;
+pub mod socket;
+pub mod spawn;
+pub mod tty;
+pub mod watch;
+
+use std::io;
+
+/// An error as the C library words it, without Rust's "(os error 2)". Tools match on these words.
+pub fn describe(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.rsplit_once(" (os error ").map_or(text.as_str(), |(words, _)| words).to_owned()
+}

@@ -89,7 +89,7 @@ impl Context<'_> {
     }
 
     /// Offers input to what the client has open, and says whether it was taken.
-    pub(super) fn intercept(&mut self, client: ClientId, event: &Event) -> bool {
+    pub fn intercept(&mut self, client: ClientId, event: &Event) -> bool {
         let Some(own) = self.ui.clients.get_mut(&client) else { return false };
         let (has_prompt, has_overlay) = (own.dialogs.prompt.is_some(), own.dialogs.overlay.is_some());
         let passes_keys = own.dialogs.passes_keys;

@@ -20,6 +20,7 @@ pub mod options;
 pub mod overlays;
 pub mod panes;
 pub mod prompts;
+pub mod restore;
 pub mod send;
 pub mod server;
 pub mod sessions;
@@ -48,6 +49,7 @@ pub(super) const ALL: &[&[Command]] = &[
     overlays::COMMANDS,
     panes::COMMANDS,
     prompts::COMMANDS,
+    restore::COMMANDS,
     send::COMMANDS,
     server::COMMANDS,
     sessions::COMMANDS,

@@ -37,6 +37,12 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 fn kill_server(cx: &mut Context, _: &Args) -> Outcome {
+    end_server(cx);
+    Ok(())
+}
+
+/// Ends the sessions, and sends the clients away.
+pub fn end_server(cx: &mut Context) {
     cx.runtime.stopping = true;
     for client in cx.model.clients.keys().copied().collect::<Vec<_>>() {
         let is_attached = cx.model[client].session.is_some();
@@ -48,7 +54,6 @@ fn kill_server(cx: &mut Context, _: &Args) -> Outcome {
     }
     // No hook may bring a session back.
     cx.model.outbox.events.clear();
-    Ok(())
 }
 
 fn server_access(cx: &mut Context, args: &Args) -> Outcome {

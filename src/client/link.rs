@@ -1,0 +1,88 @@
+//! The client's end of a connection: the greeting, and messages in both directions.
+
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::net::UnixStream;
+
+use transom_protocol::{ClientMessage, Error, Greeting, Reader, ServerMessage, encode};
+
+pub struct Link {
+    stream: UnixStream,
+    reader: Reader,
+    unsent: Vec<u8>,
+    greeted: bool,
+}
+
+impl Link {
+    pub fn new(stream: UnixStream) -> io::Result<Self> {
+        stream.set_nonblocking(true)?;
+        let mut unsent = Vec::new();
+        Greeting::new(crate::VERSION).encode(&mut unsent);
+        Ok(Self { stream, reader: Reader::default(), unsent, greeted: false })
+    }
+
+    /// Whether a server has answered. Until then, it has run nothing of ours.
+    pub fn greeted(&self) -> bool {
+        self.greeted
+    }
+
+    pub fn queue(&mut self, message: &ClientMessage) -> Result<(), String> {
+        encode(message, &mut self.unsent).map_err(|error| format!("can't send to the server: {error}"))
+    }
+
+    pub fn has_unsent(&self) -> bool {
+        !self.unsent.is_empty()
+    }
+
+    /// Sends what the socket takes. A server that is gone is noticed by reading, after its last words.
+    pub fn flush(&mut self) {
+        if self.has_unsent() {
+            match self.stream.write(&self.unsent) {
+                Ok(count) => drop(self.unsent.drain(..count)),
+                Err(error) if is_transient(&error) => {}
+                Err(_) => self.unsent.clear(),
+            }
+        }
+    }
+
+    /// Reads once. False means that the connection has ended.
+    pub fn receive(&mut self, scratch: &mut [u8]) -> bool {
+        match self.stream.read(scratch) {
+            Ok(count) => {
+                self.reader.push(&scratch[..count]);
+                count > 0
+            }
+            Err(error) => is_transient(&error),
+        }
+    }
+
+    pub fn next(&mut self) -> Result<Option<ServerMessage>, String> {
+        let explain = |error| match error {
+            Error::Stranger => "the program at that socket is not a transom server".to_owned(),
+            error => format!("can't understand the server: {error}"),
+        };
+        if !self.greeted {
+            let Some(server) = self.reader.greeting().map_err(explain)? else { return Ok(None) };
+            if !server.is_compatible() {
+                return Err(format!(
+                    "this is transom {} and the server is {}, which speak different protocols: \
+                     run the server's own transom with `upgrade PATH-TO-THIS-ONE`",
+                    crate::VERSION,
+                    server.release
+                ));
+            }
+            self.greeted = true;
+        }
+        self.reader.message().map_err(explain)
+    }
+}
+
+impl AsFd for Link {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.stream.as_fd()
+    }
+}
+
+pub fn is_transient(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::Interrupted)
+}

@@ -1,0 +1,377 @@
+//! The client's loop: sends the command, then does what the server says until it says to exit.
+
+use std::ffi::{OsStr, OsString};
+use std::io::{self, Write};
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::signal::{Signal, raise};
+use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
+use signal_hook::iterator::backend::SignalDelivery;
+use signal_hook::iterator::exfiltrator::SignalOnly;
+use transom_protocol::{Bytes, ClientMessage, Control, Identity, ServerMessage};
+
+use super::connect::Address;
+use super::link::{Link, is_transient};
+use super::terminal::{Restore, Terminal};
+use super::transfer::Transfers;
+use super::{Invocation, Outcome};
+use crate::sys::{self, describe, tty};
+
+/// A server that is exiting drops connections unanswered, and the next try starts a new one.
+/// Whatever drops this many in a row is some other program.
+const UNANSWERED_TRIES: u32 = 8;
+
+/// A control client's reader gets all of its output, however slow it is.
+const FOREVER: Duration = Duration::from_secs(u32::MAX as u64);
+
+/// Why the loop ends.
+enum End {
+    Exit { status: u8, reason: Option<String>, hang_up: bool, linger: bool },
+    Exec { shell: Bytes, command: Bytes },
+    Failure(String),
+}
+
+impl End {
+    fn because(reason: &str) -> Self {
+        Self::Exit { status: 1, reason: Some(reason.into()), hang_up: false, linger: false }
+    }
+}
+
+impl From<String> for End {
+    fn from(message: String) -> Self {
+        Self::Failure(message)
+    }
+}
+
+struct Relay<'a> {
+    invocation: &'a Invocation,
+    address: Address,
+    link: Link,
+    unanswered: u32,
+    ticket: Option<Bytes>,
+    /// Nothing for a client that only runs a command, or that is suspended.
+    terminal: Option<Terminal>,
+    was_attached: bool,
+    input_ended: bool,
+    /// Signals keep their default effect until there is a terminal to restore.
+    signals: Option<SignalDelivery<UnixStream, SignalOnly>>,
+    transfers: Transfers,
+}
+
+pub fn run(invocation: &Invocation) -> Outcome {
+    let address = Address::of(invocation)?;
+    let link = introduce(address.connect(invocation)?, invocation, None)?;
+    let mut relay = Relay {
+        invocation,
+        address,
+        link,
+        unanswered: 0,
+        ticket: None,
+        terminal: None,
+        was_attached: false,
+        input_ended: false,
+        signals: None,
+        transfers: Transfers::default(),
+    };
+    if invocation.control != Control::Off {
+        relay.take_terminal()?;
+    }
+    if invocation.control == Control::Wrapped {
+        relay.print(b"\x1bP1000p");
+    }
+    let mut scratch = vec![0; 64 << 10];
+    loop {
+        if let Err(end) = relay.turn(&mut scratch) {
+            return relay.finish(end);
+        }
+    }
+}
+
+fn bytes(text: impl Into<OsString>) -> Bytes {
+    text.into().into_vec().into()
+}
+
+/// The folder as the user's shell knows it, which keeps the names of symbolic links.
+fn folder() -> OsString {
+    let real = std::env::current_dir().unwrap_or_default();
+    let names_it =
+        |named: &OsString| *named == real || std::fs::canonicalize(named).is_ok_and(|to| to == real);
+    std::env::var_os("PWD")
+        .filter(|named| Path::new(named).is_absolute())
+        .filter(names_it)
+        .unwrap_or(real.into())
+}
+
+fn introduce(stream: UnixStream, invocation: &Invocation, ticket: Option<Bytes>) -> Result<Link, String> {
+    let command = if ticket.is_some() { Vec::new() } else { invocation.command.iter().map(bytes).collect() };
+    let entry = |(name, value): (OsString, OsString)| [name.into_vec(), value.into_vec()].join(&b'=').into();
+    let identity = Identity {
+        pid: std::process::id(),
+        environment: std::env::vars_os().map(entry).collect(),
+        folder: bytes(folder()),
+        tty: nix::unistd::ttyname(io::stdin()).ok().map(|name| name.to_string_lossy().into_owned()),
+        control_chars: tty::control_chars(io::stdin()).map(Bytes::from),
+        size: tty::size(io::stdin()).unwrap_or_default(),
+        control: invocation.control,
+        features: invocation.features.clone(),
+        utf8: invocation.utf8,
+        shell_command: invocation.shell_command.as_ref().map(bytes),
+        executable: bytes(std::env::current_exe().unwrap_or_default()),
+        ticket,
+    };
+    let mut link = Link::new(stream).map_err(|error| describe(&error))?;
+    link.queue(&ClientMessage::Identify(Box::new(identity)))?;
+    link.queue(&ClientMessage::Command(command))?;
+    Ok(link)
+}
+
+impl Relay<'_> {
+    /// Moves what can move, and waits for more. A key costs a poll, a read and a write each way.
+    fn turn(&mut self, scratch: &mut [u8]) -> Result<(), End> {
+        self.link.flush();
+        if self.terminal.as_mut().is_some_and(|terminal| !terminal.flush()) {
+            return Err(End::because("lost tty"));
+        }
+        let [signalled, typed, file_ready, _, server_spoke] = self.wait();
+        if signalled {
+            self.obey_signals()?;
+        }
+        if typed {
+            self.relay_input(scratch)?;
+        }
+        if file_ready && let Some(message) = self.transfers.read(scratch) {
+            self.link.queue(&message)?;
+        }
+        if server_spoke {
+            self.link.flush();
+            let open = self.link.receive(scratch);
+            while let Some(message) = self.link.next()? {
+                self.obey(message)?;
+            }
+            if !open {
+                self.reconnect()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Each side is read only when the other has taken all that it was sent, so nothing piles up here.
+    fn wait(&self) -> [bool; 5] {
+        let (read, write) = (PollFlags::POLLIN, PollFlags::POLLOUT);
+        let when = |condition: bool, flags| if condition { flags } else { PollFlags::empty() };
+        let terminal = self.terminal.as_ref();
+        let (sending, writing) = (self.link.has_unsent(), terminal.is_some_and(Terminal::has_unwritten));
+        let wanted: [(Option<BorrowedFd>, PollFlags); 5] = [
+            (self.signals.as_ref().map(|signals| signals.get_read().as_fd()), read),
+            (terminal.map(|terminal| terminal.input.as_fd()), when(!sending && !self.input_ended, read)),
+            (self.transfers.source(), when(!sending, read)),
+            (terminal.map(|terminal| terminal.output.as_fd()), when(writing, write)),
+            (Some(self.link.as_fd()), when(!writing, read) | when(sending, write)),
+        ];
+        let wanted = wanted.map(|(fd, flags)| Some(PollFd::new(fd?, flags)).filter(|_| !flags.is_empty()));
+        let mut polled: Vec<PollFd> = wanted.iter().flatten().cloned().collect();
+        let _ = poll(&mut polled, PollTimeout::NONE);
+        let mut results = polled.iter().map(|fd| fd.revents().is_none_or(|got| !(got - write).is_empty()));
+        wanted.map(|fd| fd.is_some() && results.next() == Some(true))
+    }
+
+    fn relay_input(&mut self, scratch: &mut [u8]) -> Result<(), End> {
+        let Some(terminal) = &self.terminal else { return Ok(()) };
+        let message = match terminal.input.read(scratch) {
+            Ok(count @ 1..) => ClientMessage::Input(scratch[..count].to_vec().into()),
+            Err(error) if is_transient(&error) => return Ok(()),
+            _ if self.invocation.control == Control::Off => return Err(End::because("lost tty")),
+            _ => {
+                self.input_ended = true;
+                ClientMessage::InputEnd
+            }
+        };
+        Ok(self.link.queue(&message)?)
+    }
+
+    fn obey(&mut self, message: ServerMessage) -> Result<(), End> {
+        let answer = match message {
+            ServerMessage::Attach => {
+                self.take_terminal()?;
+                // The terminal may have changed size before we listened for that.
+                Some(ClientMessage::Resize(tty::size(io::stdin()).unwrap_or_default()))
+            }
+            ServerMessage::Output(bytes) => self.with_terminal(|terminal| terminal.queue(&bytes)),
+            ServerMessage::Restore { bytes, answers } => {
+                self.with_terminal(|terminal| terminal.restore = Restore { bytes: bytes.into_vec(), answers })
+            }
+            ServerMessage::Ticket(ticket) => {
+                self.ticket = Some(ticket);
+                None
+            }
+            ServerMessage::Stdout(bytes) => {
+                self.print(&bytes);
+                None
+            }
+            ServerMessage::Stderr(bytes) => {
+                let _ = io::stderr().write_all(&bytes);
+                None
+            }
+            ServerMessage::ReadFile { id, path } => self.transfers.start_reading(id, &path),
+            ServerMessage::WriteFile { id, path, append, data, more } => {
+                self.transfers.write(id, &path, append, &data, more)
+            }
+            ServerMessage::Suspend => Some(self.suspend()),
+            ServerMessage::Lock(command) => {
+                self.terminal = None;
+                let _ = Command::new("/bin/sh").arg("-c").arg(OsStr::from_bytes(&command)).status();
+                Some(ClientMessage::Resumed)
+            }
+            ServerMessage::Exec { shell, command } => return Err(End::Exec { shell, command }),
+            ServerMessage::Exit { status, reason, hang_up, linger } => {
+                return Err(End::Exit { status, reason, hang_up, linger });
+            }
+            ServerMessage::Unknown => None,
+        };
+        Ok(answer.map_or(Ok(()), |answer| self.link.queue(&answer))?)
+    }
+
+    /// What was meant for a terminal that we have let go is dropped: the server sets it up anew.
+    fn with_terminal(&mut self, action: impl FnOnce(&mut Terminal)) -> Option<ClientMessage> {
+        self.terminal.as_mut().map(action).and(None)
+    }
+
+    fn print(&mut self, bytes: &[u8]) {
+        match &mut self.terminal {
+            Some(terminal) if self.invocation.control != Control::Off => terminal.queue(bytes),
+            _ => {
+                let mut out = io::stdout().lock();
+                let _ = out.write_all(bytes).and_then(|()| out.flush());
+            }
+        }
+    }
+
+    fn take_terminal(&mut self) -> Result<(), String> {
+        let failed = |error| format!("open terminal failed: {}", describe(&error));
+        if self.signals.is_none() {
+            let (read, write) = UnixStream::pair().map_err(failed)?;
+            let caught = [SIGWINCH, SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP, SIGCONT];
+            self.signals = Some(SignalDelivery::with_pipe(read, write, SignalOnly, caught).map_err(failed)?);
+        }
+        if self.terminal.is_none() {
+            self.terminal = Some(Terminal::open(self.invocation.control).map_err(failed)?);
+        }
+        self.was_attached = true;
+        Ok(())
+    }
+
+    fn obey_signals(&mut self) -> Result<(), End> {
+        let pending: Vec<_> = self.signals.iter_mut().flat_map(SignalDelivery::pending).collect();
+        let draws = self.invocation.control == Control::Off;
+        for signal in pending {
+            match signal {
+                SIGHUP => return Err(End::because("lost tty")),
+                SIGTERM => return Err(End::because("terminated")),
+                // Raw mode makes keys of these, so without it they were meant for a lock command.
+                SIGINT | SIGQUIT | SIGTSTP if self.terminal.is_none() => {}
+                SIGINT | SIGQUIT => return Err(End::because("terminated")),
+                SIGTSTP if draws => {
+                    self.link.queue(&ClientMessage::Suspended)?;
+                    self.link.flush();
+                    let resumed = self.suspend();
+                    self.link.queue(&resumed)?;
+                }
+                SIGTSTP => drop(raise(Signal::SIGSTOP)),
+                _ if draws => {
+                    self.terminal.iter().filter(|_| signal == SIGCONT).for_each(Terminal::reapply_raw_mode);
+                    self.link.queue(&ClientMessage::Resize(tty::size(io::stdin()).unwrap_or_default()))?;
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn suspend(&mut self) -> ClientMessage {
+        self.terminal = None;
+        sys::process::stop_as_job();
+        ClientMessage::Resumed
+    }
+
+    /// The keeper holds the socket while it restarts a server, so connecting needs no waiting.
+    fn reconnect(&mut self) -> Result<(), End> {
+        self.unanswered = if self.link.greeted() { 0 } else { self.unanswered + 1 };
+        let lost = || End::because("server exited unexpectedly");
+        let stream = match &self.ticket {
+            _ if self.unanswered == UNANSWERED_TRIES => {
+                let path = self.address.path.display();
+                return Err(
+                    format!("the program at {path} is not a transom server: is it a real tmux?").into()
+                );
+            }
+            Some(_) => UnixStream::connect(&self.address.path).map_err(|_| lost())?,
+            None if self.link.greeted() => return Err(lost()),
+            None => {
+                std::thread::sleep(Duration::from_millis(u64::from(self.unanswered - 1) * 5));
+                self.address.connect(self.invocation)?
+            }
+        };
+        self.link = introduce(stream, self.invocation, self.ticket.clone())?;
+        self.transfers = Transfers::default();
+        self.input_ended = false;
+        Ok(())
+    }
+
+    fn finish(mut self, end: End) -> Outcome {
+        if self.invocation.control != Control::Off {
+            self.end_control_mode(&end);
+        }
+        let announces = self.was_attached && self.invocation.control == Control::Off;
+        let Self { invocation, link, terminal, signals, .. } = self;
+        drop((link, terminal, signals));
+        match end {
+            End::Failure(message) => Err(message),
+            End::Exec { shell, command } => {
+                let shell = Path::new(OsStr::from_bytes(&shell));
+                let mut name = OsString::from(if invocation.login { "-" } else { "" });
+                name.push(shell.file_name().unwrap_or_default());
+                let mut program = Command::new(shell);
+                let error =
+                    program.arg0(name).arg("-c").arg(OsStr::from_bytes(&command)).env("SHELL", shell).exec();
+                Err(format!("can't run {}: {}", shell.display(), describe(&error)))
+            }
+            End::Exit { status, reason, hang_up, .. } => {
+                let _ = match reason {
+                    Some(reason) if announces => writeln!(io::stdout(), "[{reason}]"),
+                    Some(reason) if invocation.control == Control::Off => writeln!(io::stderr(), "{reason}"),
+                    _ => Ok(()),
+                };
+                if hang_up {
+                    sys::process::signal(std::os::unix::process::parent_id(), Signal::SIGHUP);
+                }
+                Ok(status)
+            }
+        }
+    }
+
+    fn end_control_mode(&mut self, end: &End) {
+        let Some(terminal) = &mut self.terminal else { return };
+        let line = match end {
+            End::Exit { reason: Some(reason), .. } => format!("%exit {reason}\n"),
+            _ => "%exit\n".into(),
+        };
+        terminal.queue(line.as_bytes());
+        // What ends the client against the server's will must not wait for a reader that is stuck.
+        if matches!(end, End::Exit { status: 0, .. }) {
+            terminal.drain(FOREVER);
+        }
+        if matches!(end, End::Exit { linger: true, .. }) {
+            terminal.await_empty_line();
+        }
+        if self.invocation.control == Control::Wrapped {
+            terminal.queue(b"\x1b\\");
+        }
+    }
+}

@@ -1,0 +1,254 @@
+//! What clients say: who may come in, the greeting, and each message after it.
+
+use std::io::Write;
+use std::os::unix::net::UnixStream;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use nix::unistd::{Uid, User};
+use serde_json::json;
+use transom_protocol::{ClientMessage, Control, Error, Greeting, Identity, ServerMessage, encode};
+
+use super::connection::{Peer, Stage, Ticket, exit, text};
+use super::listener::Arrival;
+use super::stream::Received;
+use super::tasks::{News, file_error};
+use super::{Server, log, screen};
+use crate::model::{Client, ClientId, Exit, TaskId};
+use crate::sys::socket;
+
+/// What a real tmux client takes for "the server's protocol is another version", and reports as that.
+const NOT_TMUX: [u32; 4] = [12, 16, 0, 0];
+
+/// Sends a client away before it has cost anything.
+fn refuse(mut stream: UnixStream, reason: &str) {
+    let mut answer = Vec::new();
+    Greeting::new(crate::VERSION).encode(&mut answer);
+    let _ = encode(&exit(1, Some(reason.into())), &mut answer);
+    let _ = stream.write(&answer);
+}
+
+impl Server {
+    pub(super) fn accept(&mut self) {
+        while let Some(arrival) = self.listener.accept() {
+            let full = "the server has run out of file descriptors: end some panes or clients";
+            let stream = match arrival {
+                Arrival::Client(stream) => stream,
+                Arrival::OneTooMany(stream) => {
+                    refuse(stream, full);
+                    continue;
+                }
+            };
+            let model = &self.engine.model;
+            match socket::peer_user(&stream) {
+                Ok(uid) if uid == 0 || uid == model.server.uid || model.guests.contains_key(&uid) => {
+                    let _ = self.host.connections.add(stream, Peer { uid, ..Peer::default() });
+                }
+                peer => {
+                    log::event("access_refused", json!({ "uid": peer.ok() }));
+                    refuse(stream, "access not allowed");
+                }
+            }
+        }
+    }
+
+    /// Gives each connection that has something to say one read.
+    pub(super) fn read_clients(&mut self) {
+        for id in std::mem::take(&mut self.host.connections.ready) {
+            self.contain(id, |server| server.read_client(id));
+        }
+    }
+
+    /// A panic in the work for one client costs that client, and nothing else.
+    pub(super) fn contain(&mut self, id: u32, work: impl FnOnce(&mut Self)) {
+        if catch_unwind(AssertUnwindSafe(|| work(self))).is_err() {
+            if let Some(connection) = self.host.connections.all.get_mut(&id) {
+                connection.send(&exit(1, Some("internal error: the server's log has more".into())));
+                connection.flush();
+            }
+            self.disconnect(id);
+        }
+    }
+
+    pub(super) fn disconnect(&mut self, id: u32) {
+        let files =
+            self.host.connections.all.get_mut(&id).map(|connection| std::mem::take(&mut connection.files));
+        for (task, path) in files.unwrap_or_default() {
+            self.host.tasks.news.push_back(News::Ended(task, Err(file_error("the client has gone", &path))));
+        }
+        if let Some(client) = self.host.connections.remove(id) {
+            self.engine.disconnect(&mut self.host, client);
+        }
+    }
+
+    fn read_client(&mut self, id: u32) {
+        let connections = &mut self.host.connections;
+        let Some(connection) = connections.all.get_mut(&id) else { return };
+        match connection.stream.read(&mut self.scratch) {
+            Ok(Received::Bytes(count)) => {
+                connection.peer.reader.push(&self.scratch[..count]);
+                // A short read has emptied the socket, but for an end that came with the same event.
+                if count == self.scratch.len() || connection.hung_up {
+                    connections.ready.insert(id);
+                }
+            }
+            Ok(Received::Nothing) => {}
+            Ok(Received::End) | Err(_) => return self.disconnect(id),
+        }
+        loop {
+            match self.next_message(id) {
+                Ok(Some(message)) => self.on_message(id, message),
+                Ok(None) => return,
+                Err(error) => {
+                    log::event("bad_client", json!({ "error": error.to_string() }));
+                    return self.disconnect(id);
+                }
+            }
+        }
+    }
+
+    fn next_message(&mut self, id: u32) -> Result<Option<ClientMessage>, Error> {
+        let Some(connection) = self.host.connections.all.get_mut(&id) else { return Ok(None) };
+        if connection.peer.stage == Stage::Accepted {
+            let greeting = connection.peer.reader.greeting().inspect_err(|_| {
+                connection.stream.unsent.extend(NOT_TMUX.map(u32::to_ne_bytes).as_flattened());
+                connection.flush();
+            });
+            let Some(greeting) = greeting? else { return Ok(None) };
+            // A client that has not had this knows that its command has not run, and may try again.
+            connection.greet();
+            connection.flush();
+            if !greeting.is_compatible() {
+                return Err(Error::Malformed(format!(
+                    "transom {} speaks another protocol",
+                    greeting.release
+                )));
+            }
+            connection.peer.stage = Stage::Greeted;
+        }
+        let message = connection.peer.reader.message()?;
+        let in_order = match (connection.peer.stage, &message) {
+            (_, None | Some(ClientMessage::Unknown)) => true,
+            (stage, Some(ClientMessage::Identify(_))) => stage == Stage::Greeted,
+            (stage, Some(ClientMessage::Command(_))) => stage == Stage::Identified,
+            (stage, Some(_)) => matches!(stage, Stage::Serving(_) | Stage::Closing),
+        };
+        if in_order { Ok(message) } else { Err(Error::Malformed("it is out of order".into())) }
+    }
+
+    fn on_message(&mut self, id: u32, message: ClientMessage) {
+        let now = self.now();
+        let Self { engine, host, .. } = self;
+        let Some(connection) = host.connections.all.get_mut(&id) else { return };
+        let control = connection.is_control();
+        match (message, connection.peer.stage) {
+            (ClientMessage::Identify(identity), _) => {
+                (connection.peer.identity, connection.peer.stage) = (*identity, Stage::Identified);
+            }
+            (ClientMessage::Command(words), _) => {
+                self.welcome(id, words.iter().map(|word| text(word)).collect())
+            }
+            (ClientMessage::Input(bytes), _) if !control => self.terminal_input(id, &bytes),
+            (ClientMessage::Input(bytes), Stage::Serving(client)) if !bytes.is_empty() => {
+                engine.control_input(host, client, &bytes);
+            }
+            (ClientMessage::InputEnd, Stage::Serving(client)) if control => {
+                engine.control_input(host, client, &[])
+            }
+            (ClientMessage::Resize(size), Stage::Serving(client)) if !control => {
+                if std::mem::replace(&mut connection.peer.identity.size, size) != size {
+                    connection.screen.iter_mut().for_each(|screen| screen.resize(size));
+                    connection.revision = None;
+                    engine.resize_client(host, client, screen::cells(size));
+                }
+            }
+            (ClientMessage::FileData { id, data }, _) if connection.files.contains_key(&TaskId(id)) => {
+                engine.task_output(host, TaskId(id), &data);
+            }
+            (ClientMessage::FileEnd { id, error }, _) => {
+                if let Some(path) = connection.files.remove(&TaskId(id)) {
+                    let result = error.map_or(Ok(Exit::SUCCESS), |error| Err(file_error(&error, &path)));
+                    engine.task_ended(host, TaskId(id), result);
+                }
+            }
+            (ClientMessage::Suspended, Stage::Serving(client)) => {
+                connection.screen.iter_mut().for_each(|screen| screen.outer.stop(now));
+                engine.act(host, |cx| {
+                    cx.model[client].suspended = true;
+                    cx.changed();
+                });
+            }
+            (ClientMessage::Resumed, Stage::Serving(client)) => {
+                if let Some(screen) = &mut connection.screen {
+                    screen.resume();
+                    connection.send(&ServerMessage::Attach);
+                    engine.resume_client(host, client);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn describe(&self, uid: u32, identity: &Identity) -> Client {
+        let server = &self.engine.model.server;
+        let name_of = |uid| User::from_uid(Uid::from_raw(uid)).ok().flatten().map(|user| user.name);
+        let entry = |entry: &[u8]| {
+            text(entry).split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned()))
+        };
+        let control = identity.control != Control::Off;
+        Client {
+            tty: identity.tty.clone(),
+            pid: identity.pid,
+            uid,
+            user: if uid == server.uid { server.user.clone() } else { name_of(uid).unwrap_or_default() },
+            folder: text(&identity.folder),
+            environment: identity.environment.iter().filter_map(|bytes| entry(bytes)).collect(),
+            control_chars: identity.control_chars.as_ref().map(|chars| chars.to_vec()),
+            control,
+            size: (identity.tty.is_some() && !control).then(|| screen::cells(identity.size)),
+            terminal: screen::first_facts(identity),
+            ..Client::default()
+        }
+    }
+
+    /// Makes a client of a connection, and runs its command.
+    fn welcome(&mut self, id: u32, words: Vec<String>) {
+        let Some(Peer { uid, identity, .. }) = self.host.connections.all.get(&id).map(|it| &it.peer) else {
+            return;
+        };
+        log::detail("command", || json!({ "pid": identity.pid, "uid": uid, "name": words.first() }));
+        let client = self.describe(*uid, identity);
+        let server = &self.engine.model.server;
+        // Access may have been taken away since the connection was made.
+        if ![0, server.uid].contains(uid) && !self.engine.model.guests.contains_key(uid) {
+            return self.disconnect(id);
+        }
+        if let Some(ticket) = &identity.ticket {
+            let ticket = serde_json::from_slice(ticket).unwrap_or_default();
+            return self.welcome_back(id, client, ticket);
+        }
+        let shell_command = identity.shell_command.as_ref().map(|command| text(command));
+        let client = self.engine.connect(client);
+        self.host.connections.serve(id, client);
+        self.begin(Some(client), &words);
+        match shell_command {
+            Some(command) => self.engine.act(&mut self.host, |cx| cx.hand_to_shell(client, command)),
+            None => self.engine.command(&mut self.host, client, words),
+        }
+    }
+
+    /// Puts a client whose server has died back in its session.
+    fn welcome_back(&mut self, id: u32, client: Client, ticket: Ticket) {
+        let now = self.now();
+        let is_same = |old: &&Client| (old.pid, old.uid) == (client.pid, client.uid);
+        let old = self.engine.model.clients.values().filter(is_same).map(|old| old.id);
+        let old: Option<ClientId> = old.into_iter().find(|&old| self.host.connections.of(old).is_none());
+        let size = client.size;
+        let client = old.unwrap_or_else(|| self.engine.connect(client));
+        self.host.connections.serve(id, client);
+        self.host.connections.all.entry(id).and_modify(|connection| connection.attach(&ticket.restore, now));
+        if let Some(size) = size {
+            self.engine.resize_client(&mut self.host, client, size);
+        }
+        self.engine.act(&mut self.host, |cx| cx.reattach(client, ticket.session, ticket.read_only));
+    }
+}

@@ -1,0 +1,270 @@
+//! The server's ends of its connections: messages in and out, and the terminal behind each.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io;
+use std::os::fd::OwnedFd;
+use std::rc::Rc;
+use std::time::Instant;
+
+use mio::Registry;
+use mio::event::Event;
+use serde::{Deserialize, Serialize};
+use transom_protocol::{Bytes, Control, Greeting, Identity, Reader, ServerMessage, encode};
+
+use super::screen::Screen;
+use super::stream::{Source, Stream};
+use crate::commands::Delivery;
+use crate::model::{ClientId, Farewell, SessionId, TaskId};
+
+/// Long output goes in messages of this size.
+const PIECE: usize = 256 << 10;
+
+/// A client that is this far behind is dropped. It is more than any command prints.
+const MAX_BACKLOG: usize = 2 << 30;
+
+/// How far a connection has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Stage {
+    #[default]
+    Accepted,
+    Greeted,
+    Identified,
+    Serving(ClientId),
+    /// It has been told to exit, and is closed when it has been sent everything.
+    Closing,
+}
+
+/// What an upgrade carries over, beside the descriptor.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Peer {
+    pub stage: Stage,
+    pub uid: u32,
+    pub identity: Identity,
+    pub reader: Reader,
+    /// How many bytes its terminal has been sent.
+    pub written: u64,
+    /// It has the `wait-exit` flag.
+    pub lingers: bool,
+}
+
+/// What a client keeps for us, so that a server that has never heard of it can put it back as it was.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Ticket {
+    pub session: SessionId,
+    pub read_only: bool,
+    /// What would restore its terminal, which shows how that is set up.
+    pub restore: Vec<u8>,
+}
+
+pub struct Connection {
+    pub stream: Stream,
+    pub peer: Peer,
+    /// Its terminal, once it is attached.
+    pub screen: Option<Box<Screen>>,
+    /// The files that it has been asked to read or write, with their paths.
+    pub files: BTreeMap<TaskId, String>,
+    /// The model's revision when the client's settings and ticket were last brought up to date.
+    pub revision: Option<u64>,
+    pub ticket: Option<Ticket>,
+    /// The client has closed its end, so it is read until that shows.
+    pub hung_up: bool,
+}
+
+pub fn text(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).into_owned()
+}
+
+fn bytes(text: &str) -> Bytes {
+    Bytes::from(text)
+}
+
+pub fn exit(status: u8, reason: Option<String>) -> ServerMessage {
+    ServerMessage::Exit { status, reason, hang_up: false, linger: false }
+}
+
+impl Connection {
+    pub fn is_control(&self) -> bool {
+        self.peer.identity.control != Control::Off
+    }
+
+    /// When this needs the loop, if nothing else happens. `revision` is the model's.
+    pub fn deadline(&self, revision: u64, now: Instant) -> Option<Instant> {
+        let is_behind = matches!(self.peer.stage, Stage::Serving(_)) && self.revision != Some(revision);
+        if is_behind || !self.stream.is_full() && !self.stream.unsent.is_empty() {
+            return Some(now);
+        }
+        self.screen.as_ref()?.deadline(self.stream.is_full(), now)
+    }
+
+    pub fn send(&mut self, message: &ServerMessage) {
+        let mut bytes = Vec::with_capacity(64);
+        let _ = encode(message, &mut bytes);
+        self.stream.unsent.extend(&bytes);
+    }
+
+    pub fn send_pieces(&mut self, bytes: &[u8], message: fn(Bytes) -> ServerMessage) {
+        bytes.chunks(PIECE).for_each(|piece| self.send(&message(piece.to_vec().into())));
+    }
+
+    pub fn greet(&mut self) {
+        let mut greeting = Vec::new();
+        Greeting::new(crate::VERSION).encode(&mut greeting);
+        self.stream.unsent.extend(greeting);
+    }
+
+    /// Sends the message on which the client lets go of its terminal, as soon as that is safe.
+    pub fn part(&mut self, message: ServerMessage, now: Instant) {
+        if matches!(message, ServerMessage::Exit { .. } | ServerMessage::Exec { .. }) {
+            self.peer.stage = Stage::Closing;
+        }
+        match &mut self.screen {
+            Some(screen) => screen.part(message, now),
+            None => self.send(&message),
+        }
+    }
+
+    pub fn read_file(&mut self, task: TaskId, path: String) {
+        self.send(&ServerMessage::ReadFile { id: task.0, path: bytes(&path) });
+        self.files.insert(task, path);
+    }
+
+    pub fn write_file(&mut self, task: TaskId, path: String, data: &[u8], append: bool) {
+        for start in (0..data.len().max(1)).step_by(PIECE) {
+            let (data, more) =
+                (data[start..data.len().min(start + PIECE)].to_vec().into(), start + PIECE < data.len());
+            self.send(&ServerMessage::WriteFile { id: task.0, path: bytes(&path), append, data, more });
+        }
+        self.files.insert(task, path);
+    }
+
+    pub fn deliver(&mut self, delivery: Delivery, now: Instant) {
+        match (delivery, &mut self.screen) {
+            (Delivery::Stdout(bytes), _) => self.send_pieces(bytes, ServerMessage::Stdout),
+            (Delivery::Stderr(bytes), _) => self.send_pieces(bytes, ServerMessage::Stderr),
+            (Delivery::Attach, _) => self.attach(&[], now),
+            (Delivery::Farewell(farewell, status), _) => self.part(self.farewell(farewell, status), now),
+            (Delivery::Suspend, _) => self.part(ServerMessage::Suspend, now),
+            (Delivery::Lock(command), _) => self.part(ServerMessage::Lock(bytes(command)), now),
+            (Delivery::Redraw, Some(screen)) => screen.outer.repaint(),
+            (Delivery::Bell, Some(screen)) => screen.outer.bell(),
+            (Delivery::Clipboard(text), Some(screen)) => screen.outer.set_clipboard(text),
+            (Delivery::Passthrough(bytes), Some(screen)) => screen.outer.passthrough(bytes),
+            (Delivery::Notify { title, body }, Some(screen)) => screen.outer.notify(title, body),
+            (_, None) => {}
+        }
+    }
+
+    /// `restore` is what an earlier server told the client, if the terminal is still as that one set it up.
+    pub fn attach(&mut self, restore: &[u8], now: Instant) {
+        self.revision = None;
+        if self.is_control() {
+            return;
+        }
+        match Screen::new(&self.peer.identity, restore) {
+            Ok(screen) => {
+                self.screen = Some(Box::new(screen));
+                self.send(&ServerMessage::Attach);
+            }
+            Err(unusable) => self.part(exit(1, Some(unusable.to_string())), now),
+        }
+    }
+
+    fn farewell(&self, farewell: Farewell, status: u8) -> ServerMessage {
+        let control = self.is_control();
+        let (status, reason, hang_up) = match farewell {
+            Farewell::Exec { shell, command } => {
+                return ServerMessage::Exec { shell: bytes(&shell), command: bytes(&command) };
+            }
+            Farewell::Done => (status, None, false),
+            Farewell::Exited => (status, (!control).then(|| "exited".into()), false),
+            Farewell::Expelled(reason) => (1, Some(reason.into()), false),
+            Farewell::Detached { session, hang_up } => {
+                let how = if hang_up { "detached and SIGHUP" } else { "detached" };
+                (status, (!control).then(|| format!("{how} (from session {session})")), hang_up)
+            }
+        };
+        ServerMessage::Exit { status, reason, hang_up, linger: self.peer.lingers }
+    }
+
+    /// Writes what the socket takes. False means that the connection is over.
+    pub fn flush(&mut self) -> bool {
+        let parting = self.screen.as_ref().is_some_and(|screen| screen.is_parting());
+        self.stream.flush().is_ok()
+            && self.stream.unsent.len() < MAX_BACKLOG
+            && (self.peer.stage != Stage::Closing || parting || !self.stream.unsent.is_empty())
+    }
+}
+
+pub struct Connections {
+    registry: Rc<Registry>,
+    pub all: BTreeMap<u32, Connection>,
+    by_client: BTreeMap<ClientId, u32>,
+    /// Those that may have more to read.
+    pub ready: BTreeSet<u32>,
+    next: u32,
+}
+
+impl Connections {
+    pub fn new(registry: Rc<Registry>) -> Self {
+        Self { registry, all: BTreeMap::new(), by_client: BTreeMap::new(), ready: BTreeSet::new(), next: 0 }
+    }
+
+    pub fn add(&mut self, socket: impl Into<OwnedFd>, peer: Peer) -> io::Result<&mut Connection> {
+        // Tokens have room for 29 bits on a 32-bit machine.
+        let mut ids = (self.next + 1..1 << 29).chain(0..);
+        let id = ids.find(|id| !self.all.contains_key(id)).unwrap_or_default();
+        self.next = id;
+        let stream = Stream::new(socket.into(), Source::Connection(id), &self.registry)?;
+        if let Stage::Serving(client) = peer.stage {
+            self.by_client.insert(client, id);
+        }
+        self.ready.insert(id);
+        let (screen, files, revision, ticket, hung_up) = Default::default();
+        let connection = Connection { stream, peer, screen, files, revision, ticket, hung_up };
+        Ok(self.all.entry(id).or_insert(connection))
+    }
+
+    pub fn note_event(&mut self, id: u32, event: &Event) {
+        let Some(connection) = self.all.get_mut(&id) else { return };
+        connection.hung_up |= event.is_read_closed() || event.is_error();
+        if event.is_writable() {
+            connection.stream.note_writable();
+        }
+        if event.is_readable() || connection.hung_up {
+            self.ready.insert(id);
+        }
+    }
+
+    pub fn serve(&mut self, id: u32, client: ClientId) {
+        self.all.entry(id).and_modify(|connection| connection.peer.stage = Stage::Serving(client));
+        self.by_client.insert(client, id);
+    }
+
+    /// Returns the client, if the engine still has it.
+    pub fn remove(&mut self, id: u32) -> Option<ClientId> {
+        self.all.remove(&id);
+        self.by_client.extract_if(.., |_, connection| *connection == id).next().map(|(client, _)| client)
+    }
+
+    pub fn forget_client(&mut self, client: ClientId) {
+        self.by_client.remove(&client);
+    }
+
+    pub fn of(&self, client: ClientId) -> Option<&Connection> {
+        self.all.get(self.by_client.get(&client)?)
+    }
+
+    pub fn of_mut(&mut self, client: ClientId) -> Option<&mut Connection> {
+        self.all.get_mut(self.by_client.get(&client)?)
+    }
+
+    /// Lets the next frames, which show the effect of a key, skip the wait behind a flood.
+    pub fn hurry(&mut self) {
+        self.all
+            .values_mut()
+            .flat_map(|connection| &mut connection.screen)
+            .for_each(|screen| screen.outer.hurry());
+    }
+}

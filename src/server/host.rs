@@ -1,0 +1,246 @@
+//! The world as the engine sees it: everything that has a descriptor, behind the [`Host`] trait.
+
+use std::cell::OnceCell;
+use std::io;
+use std::os::fd::AsFd;
+use std::rc::Rc;
+use std::time::Instant;
+
+use jiff::tz::TimeZone;
+use mio::Registry;
+use nix::unistd::{Uid, User};
+
+use super::Launch;
+use super::connection::{Connections, text};
+use super::keeper::{KeeperLink, Slot};
+use super::ptys::{self, Ptys};
+use super::runtime_files::{self, RuntimeFiles};
+use super::tasks::{News, Tasks};
+use super::upgrade::Upgrade;
+use crate::commands::family::restore::SavedSession;
+use crate::commands::{Delivery, Host, Program, Task};
+use crate::emulator::ImageFile;
+use crate::grid::Size;
+use crate::model::variables::System;
+use crate::model::{Client, ClientId, Exit, Pane, PaneId, Process, TaskId};
+use crate::sys::{self, describe, inspect};
+
+pub struct Machine {
+    pub launch: Launch,
+    pub now: Instant,
+    pub keeper: KeeperLink,
+    pub ptys: Ptys,
+    pub tasks: Tasks,
+    pub connections: Connections,
+    pub files: RuntimeFiles,
+    /// The sessions that earlier servers saved, and that have not been restored.
+    pub saved: Vec<SavedSession>,
+    pub upgrade: Option<Upgrade>,
+    /// What the user is yet to be told.
+    pub notices: Vec<String>,
+    /// A program has been started since the last turn.
+    pub spawned: bool,
+    /// Who waits for each client's clipboard.
+    clipboard_readers: Vec<(ClientId, TaskId)>,
+    time_zone: OnceCell<TimeZone>,
+}
+
+pub fn pane_slot(pane: PaneId) -> Slot {
+    Slot { kind: Slot::PANE, id: pane.0 }
+}
+
+/// When we are the user's login shell, panes must get a real one.
+pub fn is_shell(path: &str) -> bool {
+    let is_us = ["/transom", "/tmux"].iter().any(|name| path.ends_with(name));
+    path.starts_with('/') && sys::spawn::is_executable(path.as_ref()) && !is_us
+}
+
+impl Machine {
+    pub fn new(launch: Launch, keeper: KeeperLink, registry: &Rc<Registry>) -> Self {
+        Self {
+            now: Instant::now(),
+            keeper,
+            ptys: Ptys::new(Rc::clone(registry)),
+            tasks: Tasks::new(Rc::clone(registry)),
+            connections: Connections::new(Rc::clone(registry)),
+            files: RuntimeFiles::new(&launch.socket),
+            launch,
+            saved: Vec::new(),
+            upgrade: None,
+            notices: Vec::new(),
+            spawned: false,
+            clipboard_readers: Vec::new(),
+            time_zone: OnceCell::new(),
+        }
+    }
+
+    /// Has the user told, once.
+    pub fn tell(&mut self, notice: String) {
+        if !self.notices.contains(&notice) && self.notices.len() < 20 {
+            super::log::event("notice", serde_json::json!({ "text": notice }));
+            self.notices.push(notice);
+        }
+    }
+
+    pub fn answer_clipboard(&mut self, client: ClientId, text: Vec<u8>) {
+        for (_, task) in self.clipboard_readers.extract_if(.., |(asked, _)| *asked == client) {
+            self.tasks.news.extend([News::Output(task, text.clone()), News::Ended(task, Ok(Exit::SUCCESS))]);
+        }
+    }
+
+    /// A program is better off without the shim than not started.
+    fn add_shim(&mut self, variables: &mut runtime_files::Variables) {
+        if let Err(error) = self.files.add_shim(variables) {
+            self.tell(format!("Programs that call tmux will not reach this server: {}", describe(&error)));
+        }
+    }
+
+    /// The words of the job that the pane's shell has in the foreground, if it has one.
+    pub fn running_command(&self, pane: &Pane) -> Vec<String> {
+        let pty = self.ptys.get(pane.id);
+        let job =
+            pty.and_then(|pty| sys::pty::foreground(&pty.stream).filter(|&group| Some(group) != pty.pid));
+        job.and_then(inspect::arguments).unwrap_or_default()
+    }
+
+    /// Asks about the pane's foreground process, or else about the one that was started in it.
+    pub fn inspect<T>(&self, pane: &Pane, ask: fn(u32) -> Option<T>) -> Option<T> {
+        let pty = self.ptys.get(pane.id)?;
+        sys::pty::foreground(&pty.stream).and_then(ask).or_else(|| ask(pty.pid?))
+    }
+}
+
+impl System for Machine {
+    fn foreground_command(&self, pane: &Pane) -> Option<String> {
+        self.inspect(pane, inspect::arguments)?.into_iter().next()
+    }
+
+    fn foreground_folder(&self, pane: &Pane) -> Option<String> {
+        Some(self.inspect(pane, inspect::folder)?.to_string_lossy().into_owned())
+    }
+
+    fn home_of(&self, user: &str) -> Option<String> {
+        sys::files::home_of(user)
+    }
+
+    fn time_zone(&self) -> TimeZone {
+        self.time_zone.get_or_init(TimeZone::system).clone()
+    }
+
+    fn bytes_written(&self, client: &Client) -> u64 {
+        self.connections.of(client.id).map_or(0, |connection| connection.peer.written)
+    }
+}
+
+impl Host for Machine {
+    fn spawn(&mut self, pane: PaneId, mut program: Program) -> io::Result<Process> {
+        runtime_files::add_locale(&mut program.environment);
+        if program.needs_shim {
+            self.add_shim(&mut program.environment);
+        }
+        if let Err(error) = self.files.add_terminfo(&mut program.environment) {
+            self.tell(format!(
+                "Panes get xterm-256color, as xterm-transom can't be installed: {}",
+                describe(&error)
+            ));
+        }
+        let (master, process) = ptys::start(program, self.launch.open_files)?;
+        let pty = self.ptys.insert(pane, master, process.pid)?;
+        self.keeper.hold(pane_slot(pane), process.pid, pty.stream.as_fd());
+        self.spawned = true;
+        Ok(process)
+    }
+
+    fn hang_up(&mut self, pane: PaneId) {
+        if self.ptys.remove(pane) {
+            self.keeper.release(pane_slot(pane));
+        }
+    }
+
+    fn resize(&mut self, pane: PaneId, size: Size, cell: Size) {
+        self.ptys.resize(pane, size, cell);
+    }
+
+    fn write(&mut self, pane: PaneId, bytes: &[u8]) {
+        self.ptys.write(pane, bytes);
+    }
+
+    fn start(&mut self, id: TaskId, task: Task) -> io::Result<Option<u32>> {
+        let gone = || io::Error::other("the client has gone");
+        match task {
+            Task::Job(mut job) => {
+                self.add_shim(&mut job.environment);
+                return self.tasks.start_job(id, job, self.launch.open_files).map(Some);
+            }
+            Task::Read { client: None, path } => self.tasks.start_reading(id, path)?,
+            Task::Write { client: None, path, data, append } => {
+                self.tasks.start_writing(id, path, data, append)?
+            }
+            Task::Read { client: Some(client), path } => {
+                self.connections.of_mut(client).ok_or_else(gone)?.read_file(id, path);
+            }
+            Task::Write { client: Some(client), path, data, append } => {
+                self.connections.of_mut(client).ok_or_else(gone)?.write_file(id, path, &data, append);
+            }
+            Task::Clipboard(client) => {
+                let screen =
+                    self.connections.of_mut(client).and_then(|connection| connection.screen.as_mut());
+                screen.ok_or_else(gone)?.outer.request_clipboard(self.now);
+                self.clipboard_readers.push((client, id));
+            }
+            Task::Upgrade { .. } if self.upgrade.is_some() => {
+                return Err(io::Error::other("an upgrade is under way"));
+            }
+            Task::Upgrade { client, binary } => {
+                let invoked = || Some(text(&self.connections.of(client?)?.peer.identity.executable));
+                let binary =
+                    binary.or_else(invoked).ok_or_else(|| io::Error::other("upgrade needs a binary"))?;
+                self.upgrade = Some(Upgrade::new(id, client, binary)?);
+            }
+        }
+        Ok(None)
+    }
+
+    fn feed(&mut self, id: TaskId, bytes: &[u8]) {
+        self.tasks.feed(id, bytes);
+    }
+
+    fn cancel(&mut self, id: TaskId) {
+        self.tasks.cancel(id);
+        self.clipboard_readers.retain(|&(_, task)| task != id);
+    }
+
+    fn deliver(&mut self, client: ClientId, delivery: Delivery) {
+        let is_last = matches!(delivery, Delivery::Farewell(..));
+        if let Some(connection) = self.connections.of_mut(client) {
+            connection.deliver(delivery, self.now);
+        }
+        if is_last {
+            self.connections.forget_client(client);
+        }
+    }
+
+    fn backlog(&self, client: ClientId) -> usize {
+        self.connections.of(client).map_or(0, |connection| connection.stream.unsent.len())
+    }
+
+    fn find_files(&self, pattern: &str) -> Vec<String> {
+        sys::files::find(pattern)
+    }
+
+    fn is_shell(&self, path: &str) -> bool {
+        is_shell(path)
+    }
+
+    fn read_image(&mut self, file: &ImageFile) -> Option<Vec<u8>> {
+        sys::images::read(file)
+    }
+
+    fn user_id(&self, name: &str) -> Option<u32> {
+        User::from_name(name).ok()?.map(|user| user.uid).map(Uid::as_raw)
+    }
+
+    fn saved_sessions(&mut self) -> &mut Vec<SavedSession> {
+        &mut self.saved
+    }
+}

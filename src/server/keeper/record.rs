@@ -1,0 +1,86 @@
+//! What keeper and server tell each other. A keeper outlives upgrades, so this never changes: four
+//! little-endian `u32`s, with at most one descriptor.
+
+use std::io::{self, ErrorKind};
+use std::os::fd::{BorrowedFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+
+use crate::sys::socket;
+
+/// A place for one descriptor. The keeper gives no meaning to any but the executable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Slot {
+    pub kind: u32,
+    pub id: u32,
+}
+
+impl Slot {
+    pub const EXECUTABLE: Self = Self { kind: 0, id: 0 };
+    pub const LISTENER: Self = Self { kind: 0, id: 1 };
+    pub const MEMORY: Self = Self { kind: 0, id: 2 };
+
+    pub const PANE: u32 = 1;
+    // The rest are held only while one program hands over to the next.
+    pub const CLIENT: u32 = 2;
+    pub const TASK_OUTPUT: u32 = 3;
+    pub const TASK_INPUT: u32 = 4;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Record {
+    /// Comes with a descriptor, to the keeper or back from it. `pid` is a pane's program, or 0.
+    Hold {
+        slot: Slot,
+        pid: u32,
+    },
+    /// To the keeper.
+    Release(Slot),
+    /// Asks the keeper for all that it holds. Coming back, it ends that list.
+    List,
+    /// From the keeper: an orphan has ended with this wait status.
+    Exited {
+        pid: u32,
+        status: i32,
+    },
+    Unknown,
+}
+
+const LEN: usize = 16;
+
+impl Record {
+    /// A record is so small that a socket takes all of it or none.
+    pub fn send(self, stream: &UnixStream, fd: Option<BorrowedFd>) -> io::Result<()> {
+        let words = match self {
+            Self::Hold { slot, pid } => [1, slot.kind, slot.id, pid],
+            Self::Release(slot) => [2, slot.kind, slot.id, 0],
+            Self::List => [3, 0, 0, 0],
+            Self::Exited { pid, status } => [4, pid, status.cast_unsigned(), 0],
+            Self::Unknown => [0; 4],
+        };
+        retrying(|| socket::send(stream, words.map(u32::to_le_bytes).as_flattened(), fd)).map(drop)
+    }
+
+    pub fn receive(stream: &UnixStream) -> io::Result<(Self, Option<OwnedFd>)> {
+        let mut words = [[0; 4]; 4];
+        let (LEN, fd) = retrying(|| socket::receive(stream, words.as_flattened_mut()))? else {
+            return Err(ErrorKind::UnexpectedEof.into());
+        };
+        let record = match words.map(u32::from_le_bytes) {
+            [1, kind, id, pid] => Self::Hold { slot: Slot { kind, id }, pid },
+            [2, kind, id, _] => Self::Release(Slot { kind, id }),
+            [3, ..] => Self::List,
+            [4, pid, status, _] => Self::Exited { pid, status: status.cast_signed() },
+            _ => Self::Unknown,
+        };
+        Ok((record, fd))
+    }
+}
+
+fn retrying<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
+    loop {
+        match call() {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            result => return result,
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! How the keeper and the server come to run: from a client, after a crash, or in an upgrade.
+
+use std::fs::File;
+use std::io;
+use std::os::fd::{AsRawFd, BorrowedFd};
+use std::os::unix::net::{UnixListener, UnixStream};
+
+use nix::sys::signal::{SigSet, Signal};
+use serde::{Deserialize, Serialize};
+
+use super::keeper::{self, Holdings, KeeperLink};
+use super::{Server, upgrade};
+use crate::sys::{describe, process};
+
+/// What is fixed when the first server starts. Each later program gets it on its command line, so it
+/// is there even when the checkpoint is not.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Launch {
+    pub socket: String,
+    /// The socket's folder is ours to guard, and to make again.
+    pub own_folder: bool,
+    pub as_tmux: bool,
+    /// From `-f`. With none, the usual places are searched.
+    pub configs: Vec<String>,
+    pub foreground: bool,
+    pub verbose: bool,
+    /// The user's soft limit on descriptors, which panes get in place of the server's raised one.
+    pub open_files: u64,
+    /// How the previous server died, if it did.
+    pub crash: Option<String>,
+}
+
+/// What a program that we exec in place of ourselves is to be.
+pub enum Role {
+    Server,
+    KeeperOf(u32),
+}
+
+impl Launch {
+    /// Returns only on failure. Builds of any age call each other like this, so it never changes.
+    pub(super) fn exec(&self, executable: &File, role: Role, link: BorrowedFd) -> io::Error {
+        let role = match role {
+            Role::Server => "--server".into(),
+            Role::KeeperOf(server) => format!("--keeper={server}"),
+        };
+        let launch = serde_json::to_string(self).unwrap_or_default();
+        // A signal that comes before the next program has its handlers must wait for them.
+        let _ = handled_signals().thread_block();
+        let error =
+            process::exec(executable, &["transom".into(), role, link.as_raw_fd().to_string(), launch], link);
+        accept_signals();
+        error
+    }
+}
+
+fn handled_signals() -> SigSet {
+    [Signal::SIGTERM, Signal::SIGINT, Signal::SIGUSR1, Signal::SIGUSR2].into_iter().collect()
+}
+
+/// To be called once the handlers are in place. It also undoes any mask that the first client had.
+pub(super) fn accept_signals() {
+    let _ = SigSet::empty().thread_set_mask();
+}
+
+/// Runs as keeper, server or checker if the command line is one of those that we give ourselves.
+pub fn run_internal() -> Option<Result<u8, String>> {
+    let mut words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    let role = words.next()?;
+    let role = match role.as_str() {
+        upgrade::CHECK_FLAG => return Some(upgrade::check()),
+        "--server" => Role::Server,
+        _ => Role::KeeperOf(role.strip_prefix("--keeper=")?.parse().ok()?),
+    };
+    let (link, launch) = (words.next()?.parse().ok()?, serde_json::from_str(&words.next()?).ok()?);
+    let run = || {
+        let link = UnixStream::from(process::inherited(link)?);
+        match role {
+            Role::KeeperOf(server) => keeper::keep(launch, Holdings::new(), server, link),
+            Role::Server => {
+                let mut link = KeeperLink::new(link)?;
+                let holdings = link.collect()?;
+                Server::serve(launch, link, holdings)
+            }
+        }
+    };
+    Some(run().map(|()| 0).map_err(|error| describe(&error)))
+}
+
+/// Becomes the keeper, and returns when the last server has ended.
+pub fn start(mut launch: Launch, listener: UnixListener) -> Result<u8, String> {
+    process::close_inherited();
+    process::ignore(&[Signal::SIGHUP, Signal::SIGPIPE, Signal::SIGXFSZ, Signal::SIGTTOU, Signal::SIGTTIN]);
+    let _ = handled_signals().thread_block();
+    launch.open_files = process::raise_open_files();
+    keeper::start(launch, listener).map(|()| 0).map_err(|error| describe(&error))
+}
+
+/// Starts a keeper that belongs to no terminal and is nobody's child.
+pub fn start_in_background(launch: Launch, listener: UnixListener) -> io::Result<()> {
+    let Some(child) = process::fork()? else {
+        let status = match nix::unistd::setsid().map_err(io::Error::from).and_then(|_| process::fork()) {
+            Ok(Some(_)) => 0,
+            Ok(None) => i32::from(process::drop_stdio().is_err() || start(launch, listener).is_err()),
+            Err(error) => error.raw_os_error().unwrap_or(1),
+        };
+        process::exit_now(status);
+    };
+    match nix::sys::wait::waitpid(nix::unistd::Pid::from_raw(child.cast_signed()), None) {
+        Ok(nix::sys::wait::WaitStatus::Exited(_, error @ 1..)) => Err(io::Error::from_raw_os_error(error)),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,215 @@
+//! Carries panes' output to their emulators, a slice each turn, and sees to what follows from it:
+//! synchronized updates that must end, history to compress, and programs that exit.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::os::unix::process::ExitStatusExt;
+use std::process::ExitStatus;
+use std::time::{Duration, Instant};
+
+use nix::sys::signal::Signal;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Server;
+use super::state::Activity;
+use crate::model::{Exit, PaneId};
+use crate::sys::process;
+
+/// How much output is parsed before keys and frames get their turn: a few tenths of a millisecond's worth.
+const TURN_BUDGET: usize = 32 << 10;
+
+/// How much is read after a program has ended, in case others go on writing to its terminal.
+const LAST_WORDS: usize = 1 << 20;
+
+/// The longest that mode 2026 holds a pane back.
+const LONGEST_HOLD: Duration = Duration::from_secs(1);
+const END_OF_UPDATE: &[u8] = b"\x1b[?2026l";
+
+/// A pane's history is compressed once it prints less than `FLOOD` bytes in `COOLING`.
+const COOLING: Duration = Duration::from_millis(200);
+const FLOOD: usize = 512 << 10;
+
+#[derive(Default)]
+pub struct Output {
+    /// When each synchronized update must end.
+    holds: BTreeMap<PaneId, Instant>,
+    /// The panes whose programs have been seen in the middle of such an update.
+    synchronizing: FxHashSet<PaneId>,
+    /// What was read after the end of an update, kept for a turn so that the update can be drawn.
+    postponed: FxHashMap<PaneId, Vec<u8>>,
+    /// The panes that are not read until their emulators have had a request answered.
+    asking: Vec<PaneId>,
+    /// The panes to look at for compression, in the order in which that is due.
+    cooling: VecDeque<(Instant, PaneId)>,
+    /// How much each of those has printed since it was last looked at.
+    printed: FxHashMap<PaneId, usize>,
+}
+
+impl Output {
+    pub fn deadline(&self) -> Option<Instant> {
+        self.holds.values().copied().chain(self.cooling.front().map(|&(due, _)| due)).min()
+    }
+}
+
+pub fn exit_of(status: ExitStatus) -> Exit {
+    status
+        .code()
+        .map_or_else(|| Exit::Signal(status.signal().unwrap_or(0) as u8), |code| Exit::Status(code as u8))
+}
+
+impl Server {
+    pub(super) fn read_panes(&mut self) {
+        let mut budget = TURN_BUDGET;
+        let mut unfinished = Vec::new();
+        while budget > 0
+            && let Some(pane) = self.host.ptys.next_ready()
+        {
+            if self.is_asking(pane) {
+                self.output.asking.retain(|&other| other != pane);
+                self.output.asking.push(pane);
+                continue;
+            }
+            let (count, more) = self.read_pane(pane);
+            budget = budget.saturating_sub(count.max(1 << 10));
+            unfinished.extend(more.then_some(pane));
+            if count > 0 && self.host.ptys.typed_into.take_if(|typed| *typed == pane).is_some() {
+                self.host.connections.hurry();
+                break;
+            }
+        }
+        unfinished.into_iter().for_each(|pane| self.host.ptys.read_later(pane));
+    }
+
+    fn is_asking(&self, pane: PaneId) -> bool {
+        self.engine.model.panes.get(&pane).is_some_and(|pane| pane.terminal.request().is_some())
+    }
+
+    pub(super) fn resume_answered_panes(&mut self) {
+        for pane in std::mem::take(&mut self.output.asking) {
+            if self.is_asking(pane) { self.output.asking.push(pane) } else { self.host.ptys.read_later(pane) }
+        }
+    }
+
+    /// Returns how much was parsed, and whether there may be more.
+    fn read_pane(&mut self, pane: PaneId) -> (usize, bool) {
+        let mut buffer = std::mem::take(&mut self.scratch);
+        let earlier = self.output.postponed.remove(&pane).unwrap_or_default();
+        buffer[..earlier.len()].copy_from_slice(&earlier);
+        let (count, mut more) = self.host.ptys.read(pane, &mut buffer[earlier.len()..TURN_BUDGET]);
+        let mut bytes = &buffer[..earlier.len() + count];
+
+        // A program that starts each update as it ends the last would otherwise never be seen between two.
+        if self.output.synchronizing.contains(&pane)
+            && let Some(at) = memchr::memmem::rfind(bytes, END_OF_UPDATE)
+        {
+            let rest;
+            (bytes, rest) = bytes.split_at(at + END_OF_UPDATE.len());
+            self.output.holds.remove(&pane);
+            if !rest.is_empty() {
+                self.output.postponed.insert(pane, rest.to_vec());
+                more = true;
+            }
+        }
+        self.parse(pane, bytes);
+        let parsed = bytes.len();
+        self.scratch = buffer;
+        (parsed, more)
+    }
+
+    fn parse(&mut self, id: PaneId, bytes: &[u8]) {
+        if bytes.is_empty() {
+            return;
+        }
+        self.blame.note(Activity::Pane(id));
+        self.host.ptys.parsing = Some(id);
+        self.engine.pane_output(&mut self.host, id, bytes);
+        self.host.ptys.parsing = None;
+        self.blame.note(Activity::Model);
+
+        let now = self.now();
+        if self.engine.model.panes.get(&id).is_some_and(|pane| pane.terminal.synchronized()) {
+            self.output.holds.entry(id).or_insert(now + LONGEST_HOLD);
+            self.output.synchronizing.insert(id);
+        } else {
+            self.output.holds.remove(&id);
+        }
+        self.cool(id, bytes.len());
+    }
+
+    /// Has the pane's history compressed when it calms down.
+    pub(super) fn cool(&mut self, pane: PaneId, printed: usize) {
+        let due = self.now() + COOLING;
+        let Output { cooling, printed: totals, .. } = &mut self.output;
+        *totals.entry(pane).or_insert_with(|| {
+            cooling.push_back((due, pane));
+            0
+        }) += printed;
+        self.touch();
+    }
+
+    /// Parses what has been read and not yet parsed, so that a checkpoint misses nothing.
+    pub(super) fn parse_postponed(&mut self) {
+        for (pane, bytes) in std::mem::take(&mut self.output.postponed) {
+            self.parse(pane, &bytes);
+        }
+    }
+
+    pub(super) fn tend_panes(&mut self) {
+        let now = self.now();
+        let panes = &mut self.engine.model.panes;
+        for (id, _) in self.output.holds.extract_if(.., |_, end| *end <= now) {
+            panes.entry(id).and_modify(|pane| pane.terminal.end_synchronized());
+        }
+
+        // One slice of compression a turn.
+        let Some((due, id)) = self.output.cooling.pop_front_if(|(due, _)| *due <= now) else { return };
+        let printed = self.output.printed.remove(&id).unwrap_or(0);
+        let Some(pane) = panes.get_mut(&id) else { return self.forget_output(id) };
+        if printed >= FLOOD {
+            return self.cool(id, 0);
+        }
+        let revision = pane.terminal.revision();
+        self.blame.note(Activity::Pane(id));
+        if pane.terminal.compact() {
+            self.output.cooling.push_front((due, id));
+            self.output.printed.insert(id, 0);
+        }
+        self.blame.note(Activity::Model);
+        if pane.terminal.revision() != revision {
+            self.checkpoints.touch(now);
+        }
+    }
+
+    fn forget_output(&mut self, pane: PaneId) {
+        self.output.synchronizing.remove(&pane);
+        self.output.postponed.remove(&pane);
+    }
+
+    /// A process has ended or stopped. Returns whether it was a pane's.
+    pub(super) fn on_pane_process(&mut self, pid: u32, status: ExitStatus) -> bool {
+        let Some(pane) = self.host.ptys.pane_of(pid) else { return false };
+        match status.stopped_signal().map(Signal::try_from) {
+            Some(Ok(Signal::SIGTTIN | Signal::SIGTTOU)) => {}
+            // There is no shell above it from which the user could continue it.
+            Some(_) => process::signal_group(pid, Signal::SIGCONT),
+            None => {
+                self.host.ptys.bury(pid);
+                self.end_pane(pane, exit_of(status));
+            }
+        }
+        true
+    }
+
+    pub(super) fn end_pane(&mut self, pane: PaneId, exit: Exit) {
+        let mut budget = LAST_WORDS;
+        while let (count @ 1.., _) = self.read_pane(pane)
+            && let Some(left) = budget.checked_sub(count)
+        {
+            budget = left;
+        }
+        if [Signal::SIGHUP, Signal::SIGTERM, Signal::SIGKILL].map(|it| Exit::Signal(it as u8)).contains(&exit)
+        {
+            self.saver.suspect_shutdown(self.now());
+        }
+        self.engine.pane_exited(&mut self.host, pane, exit);
+    }
+}

@@ -1,0 +1,283 @@
+//! An attached client's terminal: when its frames are composed, and what the engine is told about it.
+
+use std::time::{Duration, Instant};
+
+use serde_json::json;
+use transom_protocol::{Identity, ServerMessage, WindowSize};
+
+use super::connection::{Connection, Stage, Ticket, text};
+use super::{Server, log};
+use crate::grid::Size;
+use crate::input::{Event, Theme};
+use crate::model::options::opt;
+use crate::model::{Client, ClientId, Model, TerminalFacts};
+use crate::outer::{self, Arrival, Caps, Frame, Outer, Settings, Unusable};
+
+pub struct Screen {
+    pub outer: Outer,
+    frame: Frame,
+    /// What it shows may have changed since its last frame.
+    stale: bool,
+    /// When it changes with nothing happening, as the status line's clock does.
+    changes_at: Option<Instant>,
+    /// What the client is to be told once no probe's reply is on its way.
+    parting: Option<ServerMessage>,
+    /// The client has been told that the terminal answers queries.
+    answers: bool,
+}
+
+pub fn variable(identity: &Identity, name: &str) -> Option<String> {
+    let mut entries = identity.environment.iter();
+    entries.find_map(|entry| entry.strip_prefix(name.as_bytes())?.strip_prefix(b"=")).map(text)
+}
+
+/// A terminal that does not know its size is taken to have the classic one.
+pub fn cells(size: WindowSize) -> Size {
+    Size::new(if size.cols == 0 { 80 } else { size.cols }, if size.rows == 0 { 24 } else { size.rows })
+}
+
+fn new_outer(
+    identity: &Identity,
+    terminfo: Option<&termini::TermInfo>,
+    restore: &[u8],
+) -> Result<Outer, Unusable> {
+    let features = identity.features.iter().cloned().chain(identity.utf8.then(|| "utf8".into())).collect();
+    Outer::new(
+        outer::Identity::new(|name| variable(identity, name), terminfo, features),
+        Settings::default(),
+        restore,
+    )
+}
+
+/// What a client's environment alone says about its terminal.
+pub fn first_facts(identity: &Identity) -> TerminalFacts {
+    match new_outer(identity, None, &[]) {
+        Ok(outer) => facts(&outer),
+        Err(unusable) => {
+            let name = variable(identity, "TERM").unwrap_or_default();
+            let reason = unusable.to_string();
+            let reason = reason.trim_start_matches("open terminal failed: ").to_owned();
+            TerminalFacts { name, refusal: Some(reason), ..TerminalFacts::default() }
+        }
+    }
+}
+
+fn facts(outer: &Outer) -> TerminalFacts {
+    let appearance = outer.appearance();
+    TerminalFacts {
+        name: outer.term_name().into(),
+        version: outer.term_type().into(),
+        features: outer.features(),
+        utf8: outer.capabilities().utf8(),
+        graphics: outer.capabilities().has(Caps::KITTY_GRAPHICS),
+        cell: appearance.cell_pixels(),
+        foreground: appearance.foreground,
+        background: appearance.background,
+        palette: appearance.palette,
+        dark: appearance.theme().map(|theme| theme == Theme::Dark),
+        notifies: outer.notifies(),
+        refusal: None,
+    }
+}
+
+fn settings(model: &Model, client: &Client) -> Settings {
+    let options = client.session.map_or(model.global_options(), |session| model.session_options(session));
+    let milliseconds = |option| Duration::from_millis(u64::from(options.get(option)));
+    let user_keys = options.get(opt::USER_KEYS).iter();
+    Settings {
+        escape_time: milliseconds(opt::ESCAPE_TIME),
+        assume_paste_time: milliseconds(opt::ASSUME_PASTE_TIME),
+        focus_events: options.get(opt::FOCUS_EVENTS),
+        probe: options.get(opt::PROBE_TERMINAL),
+        terminal_features: options.get(opt::TERMINAL_FEATURES).values().map(String::from).collect(),
+        terminal_overrides: options.get(opt::TERMINAL_OVERRIDES).values().map(String::from).collect(),
+        user_keys: user_keys.filter_map(|(index, key)| Some((index.try_into().ok()?, key.into()))).collect(),
+    }
+}
+
+impl Screen {
+    pub fn new(identity: &Identity, restore: &[u8]) -> Result<Self, Unusable> {
+        let terminfo = variable(identity, "TERM").and_then(|term| termini::TermInfo::from_name(&term).ok());
+        let mut screen = Self {
+            outer: new_outer(identity, terminfo.as_ref(), restore)?,
+            frame: Frame::default(),
+            stale: true,
+            changes_at: None,
+            parting: None,
+            answers: false,
+        };
+        screen.resize(identity.size);
+        Ok(screen)
+    }
+
+    pub fn resize(&mut self, size: WindowSize) {
+        self.outer.resized(cells(size), Size::new(size.pixel_width, size.pixel_height));
+    }
+
+    pub fn part(&mut self, message: ServerMessage, now: Instant) {
+        self.outer.stop(now);
+        self.parting = Some(message);
+    }
+
+    /// The client has restored the terminal, and now takes it again knowing nothing.
+    pub fn resume(&mut self) {
+        self.outer.resume();
+        self.answers = false;
+    }
+
+    pub fn is_parting(&self) -> bool {
+        self.parting.is_some()
+    }
+
+    /// When this needs the loop, if nothing else happens. `blocked` means that its socket is full.
+    pub fn deadline(&self, blocked: bool, now: Instant) -> Option<Instant> {
+        let wanted = if self.stale || self.outer.needs_draw() { Some(now) } else { self.changes_at };
+        let frame = wanted.filter(|_| !blocked).map(|wanted| wanted.max(self.outer.next_draw(now)));
+        frame.into_iter().chain(self.outer.deadline()).min()
+    }
+}
+
+impl Connection {
+    /// Follows a change of the model. Returns facts about the terminal, which options may have changed.
+    fn follow_model(&mut self, model: &Model, client: &Client) -> Option<TerminalFacts> {
+        if self.revision.replace(model.revision) == Some(model.revision) {
+            return None;
+        }
+        self.peer.lingers = client.flags.wait_exit;
+        let ticket = client.session.map(|session| Ticket {
+            session,
+            read_only: client.flags.read_only,
+            restore: self.screen.as_ref().map(|screen| screen.outer.restore_bytes()).unwrap_or_default(),
+        });
+        self.give_ticket(ticket);
+        let outer = &mut self.screen.as_mut()?.outer;
+        outer.configure(settings(model, client));
+        Some(facts(outer)).filter(|facts| *facts != client.terminal)
+    }
+
+    fn give_ticket(&mut self, ticket: Option<Ticket>) {
+        if ticket != self.ticket {
+            self.send(&ServerMessage::Ticket(serde_json::to_vec(&ticket).unwrap_or_default().into()));
+            self.ticket = ticket;
+        }
+    }
+
+    /// Sends all that is waiting, and returns what the next server needs for the terminal, if there is one.
+    pub fn hand_over(&mut self, now: Instant) -> Option<Vec<u8>> {
+        // No wait for a probe's reply lasts a minute.
+        self.collect_output(now + Duration::from_secs(60));
+        self.screen.as_ref().map(|screen| screen.outer.restore_bytes())
+    }
+
+    /// `in_use` is false for a client that is suspended.
+    pub fn take_over(&mut self, restore: Option<Vec<u8>>, in_use: bool, now: Instant) {
+        self.screen =
+            restore.and_then(|restore| Screen::new(&self.peer.identity, &restore).ok().map(Box::new));
+        self.screen.iter_mut().filter(|_| !in_use).for_each(|screen| screen.outer.stop(now));
+    }
+
+    /// Passes on what the terminal is to be sent, after what would undo it.
+    fn collect_output(&mut self, now: Instant) {
+        let Some(mut screen) = self.screen.take() else { return };
+        let changed = screen.outer.take_restore();
+        if changed.is_some() || screen.answers != screen.outer.is_answering() {
+            screen.answers = screen.outer.is_answering();
+            let restore = screen.outer.restore_bytes();
+            self.send(&ServerMessage::Restore { bytes: restore.clone().into(), answers: screen.answers });
+            self.give_ticket(self.ticket.clone().map(|ticket| Ticket { restore, ..ticket }));
+        }
+        let parting = screen.parting.take_if(|_| screen.outer.drained(now));
+        // What waits in `outer` is bounded, and a bell does not pile up there.
+        if self.stream.unsent.len() < 1 << 20 || parting.is_some() {
+            self.peer.written += screen.outer.output().len() as u64;
+            self.send_pieces(screen.outer.output(), ServerMessage::Output);
+            screen.outer.clear_output();
+        }
+        parting.inspect(|message| self.send(message));
+        self.screen = Some(screen);
+    }
+}
+
+impl Server {
+    /// Bytes from a client's terminal.
+    pub(super) fn terminal_input(&mut self, id: u32, bytes: &[u8]) {
+        let (now, mut arrivals) = (self.now(), Vec::new());
+        let Some(connection) = self.host.connections.all.get_mut(&id) else { return };
+        let Some(screen) = &mut connection.screen else { return };
+        screen.outer.input(bytes, now, &mut arrivals);
+        if let Stage::Serving(client) = connection.peer.stage {
+            arrivals.into_iter().for_each(|arrival| self.on_arrival(client, arrival));
+        }
+    }
+
+    fn on_arrival(&mut self, client: ClientId, arrival: Arrival) {
+        let Self { engine, host, .. } = self;
+        let outer =
+            host.connections.of(client).and_then(|connection| Some(&connection.screen.as_ref()?.outer));
+        let Some(outer) = outer else { return };
+        match arrival {
+            Arrival::Event(event) => engine.input(host, client, event),
+            Arrival::Pasted(key) => engine.act(host, |cx| {
+                // A prompt or a menu takes such keys as typing.
+                match cx.model.client_target(client).filter(|_| !cx.model[client].flags.read_only) {
+                    Some(target) if !cx.intercept(client, &Event::Key(key)) => {
+                        cx.press(Some(client), target, key)
+                    }
+                    _ => {}
+                }
+            }),
+            Arrival::Clipboard(text) => host.answer_clipboard(client, text),
+            Arrival::Probed | Arrival::Appearance => {
+                if arrival == Arrival::Probed {
+                    let mut profile = outer.profile_json();
+                    let session = engine.model.clients.get(&client).and_then(|client| client.session);
+                    profile["session_id"] = json!(session.map(|session| session.to_string()));
+                    log::event("term_profile", profile);
+                }
+                let facts = facts(outer);
+                engine.describe_terminal(host, client, facts);
+            }
+        }
+    }
+
+    /// Brings one client up to date, with a frame if one is wanted and may be sent.
+    pub(super) fn refresh(&mut self, id: u32) {
+        let now = self.now();
+        let Some(connection) = self.host.connections.all.get_mut(&id) else { return };
+        let mut arrivals = Vec::new();
+        if let Some(screen) = &mut connection.screen
+            && screen.outer.deadline().is_some_and(|deadline| deadline <= now)
+        {
+            screen.outer.tick(now, &mut arrivals);
+        }
+        if let Stage::Serving(client) = connection.peer.stage {
+            let model = &self.engine.model;
+            if let Some(facts) = model.clients.get(&client).and_then(|it| connection.follow_model(model, it))
+            {
+                self.engine.describe_terminal(&mut self.host, client, facts);
+            }
+            arrivals.into_iter().for_each(|arrival| self.on_arrival(client, arrival));
+            self.draw(client);
+        }
+        self.host.connections.all.entry(id).and_modify(|connection| connection.collect_output(now));
+    }
+
+    fn draw(&mut self, client: ClientId) {
+        let now = self.now();
+        let Some(connection) = self.host.connections.of_mut(client) else { return };
+        let blocked = connection.stream.is_full();
+        let Some(screen) = &mut connection.screen else { return };
+        // Whatever woke the loop may have changed what is shown, and composing finds out cheaply.
+        screen.stale = true;
+        if blocked || !screen.outer.can_draw(now) {
+            return;
+        }
+        let mut frame = std::mem::take(&mut screen.frame);
+        let changes_at = self.engine.compose(&mut self.host, client, &mut frame);
+        let Some(screen) = self.host.connections.of_mut(client).and_then(|it| it.screen.as_mut()) else {
+            return;
+        };
+        screen.outer.draw(&mut frame, now);
+        (screen.frame, screen.stale, screen.changes_at) = (frame, false, changes_at);
+    }
+}

@@ -1,0 +1,291 @@
+//! The checkpoint: all that a new server needs, kept up to date in shared memory.
+//!
+//! The first word of the file points at the root, which points at the model and at each pane's
+//! contents. These are LZ4-compressed JSON, but for blocks of history, which are stored as they are.
+//! Moving that word is what commits a checkpoint.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io;
+use std::os::unix::fs::FileExt;
+use std::time::{Duration, Instant};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::heap::{Extent, Heap, Source};
+use super::{Activity, Blame};
+use crate::emulator::Terminal;
+use crate::model::{Model, PaneId};
+
+/// Goes up only when an older build could not make sense of what this one writes.
+pub const VERSION: u32 = 1;
+
+/// How long after a change it is saved.
+const DELAY: Duration = Duration::from_secs(1);
+
+/// About how many bytes are saved before the loop gets a turn.
+const SLICE: usize = 256 << 10;
+
+/// The root's offset and length.
+const HEADER: Extent = Extent(0, 16);
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct Root {
+    version: u32,
+    /// The build that wrote it.
+    release: String,
+    model: Extent,
+    panes: BTreeMap<PaneId, Extent>,
+    /// Only in the checkpoint that an upgrade hands over.
+    handover: Option<Extent>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Contents<T> {
+    terminal: T,
+    #[serde(default)]
+    blocks: BTreeMap<u64, Extent>,
+}
+
+/// What is in the file of one pane.
+#[derive(Default)]
+struct SavedPane {
+    contents: Option<Extent>,
+    /// The terminal's revision when that was written.
+    revision: Option<u64>,
+    /// Each block by its id, and whether its bytes were final, as those of packed history are.
+    blocks: BTreeMap<u64, (Extent, bool)>,
+    /// Unpacked copies of blocks that `contents` still refers to.
+    replaced: Vec<Extent>,
+}
+
+/// A checkpoint that has been read.
+pub struct Loaded<H> {
+    pub model: Model,
+    pub handover: Option<H>,
+    /// The panes whose contents could not be read, and are now empty.
+    pub damaged: Vec<PaneId>,
+    pub saved: Inventory,
+}
+
+/// Where everything in the file is.
+#[derive(Default)]
+pub struct Inventory {
+    model: Option<Extent>,
+    panes: BTreeMap<PaneId, SavedPane>,
+    /// What the committed checkpoint still needs and the next will not.
+    superseded: Vec<Extent>,
+}
+
+fn pack(value: &impl Serialize) -> io::Result<Vec<u8>> {
+    Ok(lz4_flex::compress_prepend_size(&serde_json::to_vec(value)?))
+}
+
+fn unpack<T: DeserializeOwned>(source: &(impl Source + ?Sized), extent: Extent) -> Result<T, String> {
+    let packed = source.fetch(extent).map_err(|error| error.to_string())?;
+    let (length, body) = lz4_flex::block::uncompressed_size(&packed).map_err(|error| error.to_string())?;
+    // LZ4 cannot shrink anything further, so a greater claim is damage.
+    if length / 256 > body.len() {
+        return Err("a record's length is wrong".into());
+    }
+    let json = lz4_flex::decompress(body, length).map_err(|error| error.to_string())?;
+    serde_json::from_slice(&json).map_err(|error| error.to_string())
+}
+
+/// Reads the last finished checkpoint, if there is one. `wanted` is asked before each pane's contents.
+pub fn load<H: DeserializeOwned>(
+    source: &(impl Source + ?Sized),
+    mut wanted: impl FnMut(PaneId) -> bool,
+) -> Result<Option<Loaded<H>>, String> {
+    let header = source.fetch(HEADER).map_err(|error| error.to_string())?;
+    let at = match header.as_chunks().0 {
+        &[at, length] if at != [0; 8] => Extent(u64::from_le_bytes(at), u64::from_le_bytes(length)),
+        _ => return Ok(None),
+    };
+    let root: Root = unpack(source, at)?;
+    if root.version > VERSION {
+        let (theirs, ours) = (root.release.escape_debug(), crate::VERSION);
+        return Err(format!("the state is from transom {theirs}, and is too new for {ours}"));
+    }
+    let mut model: Model = unpack(source, root.model)?;
+    model.check()?;
+    let handover = root.handover.map(|extent| unpack(source, extent)).transpose()?;
+
+    let superseded = root.handover.into_iter().chain([at]).collect();
+    let mut saved = Inventory { model: Some(root.model), panes: BTreeMap::new(), superseded };
+    let mut damaged = Vec::new();
+    for (&id, pane) in &mut model.panes {
+        pane.terminal = Terminal::new(pane.rect.size(), 0);
+        let Some(&extent) = root.panes.get(&id).filter(|_| wanted(id)) else { continue };
+        let Ok(Contents::<Terminal> { mut terminal, blocks }) = unpack(source, extent) else {
+            damaged.push(id);
+            continue;
+        };
+        terminal.restore_blocks(|block| source.fetch(*blocks.get(&block)?).ok());
+        let kept =
+            terminal.blocks().filter_map(|(id, _, is_final)| Some((id, (*blocks.get(&id)?, is_final))));
+        saved
+            .panes
+            .insert(id, SavedPane { contents: Some(extent), blocks: kept.collect(), ..SavedPane::default() });
+        pane.terminal = terminal;
+    }
+    Ok(Some(Loaded { model, handover, damaged, saved }))
+}
+
+pub struct Checkpoints {
+    heap: Heap,
+    saved: Inventory,
+    /// When the next one starts, or goes on.
+    pub due: Option<Instant>,
+    /// The panes that the one under way has yet to save.
+    unsaved: Option<Vec<PaneId>>,
+    /// When the first change came that the one under way may have missed.
+    missed: Option<Instant>,
+    /// The model's revision when it was last saved.
+    revision: Option<u64>,
+}
+
+impl Checkpoints {
+    /// Takes over the file, of which only what `saved` lists is kept.
+    pub fn new(memory: File, saved: Inventory) -> Self {
+        let panes = saved.panes.values().flat_map(SavedPane::extents);
+        let heap = Heap::new(memory, panes.chain(saved.model).chain(saved.superseded.iter().copied()));
+        if saved.model.is_none() {
+            let _ = heap.file.write_all_at(&[0; HEADER.1 as usize], HEADER.0);
+        }
+        Self { heap, saved, due: None, unsaved: None, missed: None, revision: None }
+    }
+
+    pub fn memory(&self) -> &File {
+        &self.heap.file
+    }
+
+    /// Says that something has changed.
+    pub fn touch(&mut self, now: Instant) {
+        self.save_by(now + DELAY);
+    }
+
+    pub fn save_by(&mut self, when: Instant) {
+        let next = if self.unsaved.is_some() { &mut self.missed } else { &mut self.due };
+        *next = Some(next.map_or(when, |due| due.min(when)));
+    }
+
+    /// Does a slice of the work, and says whether that finished a checkpoint. A failure leaves the last one.
+    pub fn advance(&mut self, model: &Model, blame: &Blame) -> io::Result<bool> {
+        let mut unsaved = self.unsaved.take().unwrap_or_else(|| self.changed_panes(model));
+        let result = self.save_panes(model, &mut unsaved, SLICE, blame);
+        if result.is_ok() && !unsaved.is_empty() {
+            self.unsaved = Some(unsaved);
+            return Ok(false);
+        }
+        self.due = self.missed.take();
+        result.and_then(|()| self.commit(model, None)).map(|()| true)
+    }
+
+    /// Makes a whole checkpoint at once.
+    pub fn save(
+        &mut self,
+        model: &Model,
+        handover: Option<&impl Serialize>,
+        blame: &Blame,
+    ) -> io::Result<()> {
+        (self.unsaved, self.revision) = (None, None);
+        self.save_panes(model, &mut self.changed_panes(model), usize::MAX, blame)?;
+        let handover = handover.map(|handover| self.heap.store(&pack(handover)?)).transpose()?;
+        self.commit(model, handover)
+    }
+
+    fn changed_panes(&self, model: &Model) -> Vec<PaneId> {
+        let saved_revision = |id| self.saved.panes.get(&id).and_then(|saved| saved.revision);
+        let changed =
+            model.panes.values().filter(|pane| saved_revision(pane.id) != Some(pane.terminal.revision()));
+        changed.map(|pane| pane.id).collect()
+    }
+
+    fn save_panes(
+        &mut self,
+        model: &Model,
+        panes: &mut Vec<PaneId>,
+        mut budget: usize,
+        blame: &Blame,
+    ) -> io::Result<()> {
+        while let Some(&id) = panes.last().filter(|_| budget > 0) {
+            blame.note(Activity::Pane(id));
+            let done =
+                model.panes.get(&id).map_or(Ok(true), |pane| self.save_pane(id, &pane.terminal, &mut budget));
+            blame.note(Activity::Model);
+            if done? {
+                panes.pop();
+            }
+        }
+        Ok(())
+    }
+
+    /// Saves new blocks while the budget lasts, and the rest of the terminal once all of them are saved.
+    fn save_pane(&mut self, id: PaneId, terminal: &Terminal, budget: &mut usize) -> io::Result<bool> {
+        let Inventory { panes, superseded, .. } = &mut self.saved;
+        let saved = panes.entry(id).or_default();
+        // Newest first: in a flood, the oldest are about to leave the history anyway.
+        let blocks: Vec<_> = terminal.blocks().collect();
+        for &(block, bytes, is_final) in blocks.iter().rev() {
+            if saved.blocks.get(&block).is_none_or(|&(_, was_final)| was_final != is_final) {
+                if *budget == 0 {
+                    return Ok(false);
+                }
+                *budget = budget.saturating_sub(bytes.len());
+                let copy = (self.heap.store(bytes)?, is_final);
+                saved.replaced.extend(saved.blocks.insert(block, copy).map(|(old, _)| old));
+            }
+        }
+        let blocks = blocks.iter().filter_map(|(block, ..)| Some((*block, saved.blocks.get(block)?.0)));
+        let contents = Contents { terminal, blocks: blocks.collect() };
+        let packed = pack(&contents)?;
+        // Making a byte of this is far more work than copying one.
+        *budget = budget.saturating_sub(packed.len() * 16 + 4096);
+        superseded.extend(saved.contents.replace(self.heap.store(&packed)?));
+        superseded.append(&mut saved.replaced);
+        let gone = saved.blocks.extract_if(.., |id, _| !contents.blocks.contains_key(id));
+        superseded.extend(gone.map(|(_, (extent, _))| extent));
+        saved.revision = Some(terminal.revision());
+        Ok(true)
+    }
+
+    fn commit(&mut self, model: &Model, handover: Option<Extent>) -> io::Result<()> {
+        let Inventory { panes, superseded, model: saved_model } = &mut self.saved;
+        if self.revision != Some(model.revision) {
+            // A command that panicked may have left it half changed. The last good one is worth more.
+            model.check().map_err(io::Error::other)?;
+            superseded.extend(saved_model.replace(self.heap.store(&pack(model)?)?));
+            self.revision = Some(model.revision);
+        }
+        for (_, gone) in panes.extract_if(.., |id, _| !model.panes.contains_key(id)) {
+            superseded.extend(gone.extents());
+        }
+        let root = Root {
+            version: VERSION,
+            release: crate::VERSION.into(),
+            model: saved_model.unwrap_or_default(),
+            panes: panes.iter().filter_map(|(&id, saved)| Some((id, saved.contents?))).collect(),
+            handover,
+        };
+        let root = self.heap.store(&pack(&root)?)?;
+        // One small write within a page: death cannot come in the middle of it.
+        self.heap.file.write_all_at([root.0, root.1].map(u64::to_le_bytes).as_flattened(), HEADER.0)?;
+        for extent in std::mem::replace(superseded, handover.into_iter().chain([root]).collect()) {
+            self.heap.free(extent);
+        }
+        Ok(())
+    }
+}
+
+impl SavedPane {
+    fn extents(&self) -> impl Iterator<Item = Extent> {
+        self.blocks
+            .values()
+            .map(|&(extent, _)| extent)
+            .chain(self.replaced.iter().copied())
+            .chain(self.contents)
+    }
+}

@@ -1,0 +1,147 @@
+//! Records of any length in one anonymous file. A record is never changed in place, so whatever the
+//! last finished checkpoint refers to is whole, whenever the server dies.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
+use std::io;
+use std::os::unix::fs::FileExt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::sys::memory;
+
+/// Records start after the header, which has a page to itself.
+const START: u64 = PAGE;
+const PAGE: u64 = 4096;
+
+/// A record's offset and length.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Extent(pub u64, pub u64);
+
+/// Whatever a checkpoint can be read from.
+pub trait Source {
+    fn fetch(&self, extent: Extent) -> io::Result<Vec<u8>>;
+}
+
+impl Source for File {
+    fn fetch(&self, Extent(at, length): Extent) -> io::Result<Vec<u8>> {
+        if at.saturating_add(length) > self.metadata()?.len() {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        let mut bytes = vec![0; length as usize];
+        self.read_exact_at(&mut bytes, at)?;
+        Ok(bytes)
+    }
+}
+
+impl Source for [u8] {
+    fn fetch(&self, Extent(at, length): Extent) -> io::Result<Vec<u8>> {
+        let bytes = self.get(at as usize..at.saturating_add(length) as usize);
+        Ok(bytes.ok_or(io::ErrorKind::UnexpectedEof)?.to_vec())
+    }
+}
+
+pub struct Heap {
+    pub file: File,
+    /// The gaps, none touching another: their lengths by offset, and the same again by length.
+    gaps: BTreeMap<u64, u64>,
+    by_length: BTreeSet<(u64, u64)>,
+}
+
+impl Heap {
+    /// Takes over a file, of which only `live` is still wanted.
+    pub fn new(file: File, live: impl IntoIterator<Item = Extent>) -> Self {
+        let mut heap = Self { file, gaps: BTreeMap::new(), by_length: BTreeSet::new() };
+        let mut end = START;
+        // The last gap runs to the greatest offset that a file can have.
+        for Extent(at, length) in
+            live.into_iter().chain([Extent(i64::MAX as u64, 0)]).collect::<BTreeSet<_>>()
+        {
+            heap.free(Extent(end, at.saturating_sub(end)));
+            end = end.max(at.saturating_add(length));
+        }
+        heap
+    }
+
+    pub fn store(&mut self, bytes: &[u8]) -> io::Result<Extent> {
+        let length = bytes.len() as u64;
+        let &(room, at) = self.by_length.range((length, 0)..).next().ok_or(io::ErrorKind::StorageFull)?;
+        self.file.write_all_at(bytes, at)?;
+        self.remove_gap(at, room);
+        self.add_gap(at + length, room - length);
+        Ok(Extent(at, length))
+    }
+
+    pub fn free(&mut self, Extent(at, length): Extent) {
+        if length == 0 {
+            return;
+        }
+        let (mut start, mut end) = (at, at + length);
+        if let Some((&before, &room)) =
+            self.gaps.range(..at).next_back().filter(|&(before, room)| before + room == at)
+        {
+            self.remove_gap(before, room);
+            start = before;
+        }
+        if let Some(&room) = self.gaps.get(&end) {
+            self.remove_gap(end, room);
+            end += room;
+        }
+        self.add_gap(start, end - start);
+
+        // The pages that the record touched, if nothing else is left in them.
+        let first = start.next_multiple_of(PAGE).max(at / PAGE * PAGE);
+        let last = (end / PAGE * PAGE).min((at + length).next_multiple_of(PAGE));
+        if first < last {
+            memory::discard(&self.file, first..last);
+        }
+    }
+
+    fn add_gap(&mut self, at: u64, length: u64) {
+        if length > 0 {
+            self.gaps.insert(at, length);
+            self.by_length.insert((length, at));
+        }
+    }
+
+    fn remove_gap(&mut self, at: u64, length: u64) {
+        self.gaps.remove(&at);
+        self.by_length.remove(&(length, at));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::os::unix::fs::MetadataExt;
+
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn records_stay_whole_and_all_memory_comes_back(steps in prop::collection::vec((0..5u8, 1..20_000usize), 1..60)) {
+            let mut heap = Heap::new(memory::anonymous_file().unwrap(), []);
+            let mut live: Vec<(Extent, Vec<u8>)> = Vec::new();
+            for (action, size) in steps {
+                match action {
+                    0 => heap = Heap::new(heap.file, live.iter().map(|(extent, _)| *extent)),
+                    1 | 2 if !live.is_empty() => heap.free(live.swap_remove(size % live.len()).0),
+                    _ => {
+                        let bytes = vec![size as u8 | 1; size];
+                        live.push((heap.store(&bytes).unwrap(), bytes));
+                    }
+                }
+            }
+            for (extent, bytes) in live {
+                prop_assert!(heap.file.fetch(extent).unwrap() == bytes);
+                heap.free(extent);
+            }
+            prop_assert_eq!(heap.gaps.len(), 1);
+            prop_assert_eq!(heap.file.metadata().unwrap().blocks(), 0);
+        }
+    }
+}

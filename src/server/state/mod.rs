@@ -1,0 +1,12 @@
+//! State that outlives the server: the checkpoint in shared memory, and sessions saved on disk.
+
+mod blame;
+mod checkpoint;
+mod heap;
+mod saver;
+
+pub(super) use blame::{Activity, Blame, Remedy};
+pub(super) use checkpoint::{Checkpoints, Inventory};
+pub use checkpoint::{Loaded, load};
+pub(super) use saver::Saver;
+pub use saver::parse_saved;

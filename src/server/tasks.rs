@@ -1,0 +1,196 @@
+//! Jobs, and files on the server's side. Either may be slow or endless, so they go a slice a turn.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::fs::File;
+use std::io;
+use std::os::fd::{AsFd, OwnedFd};
+use std::rc::Rc;
+
+use mio::Registry;
+use nix::sys::signal::Signal;
+
+use super::ptys::{start_failure, usable_folder};
+use super::stream::{Received, Source, Stream};
+use crate::commands::Job;
+use crate::model::{Exit, TaskId};
+use crate::sys::{describe, files, process, spawn};
+
+/// The most that waits for a job that does not read. Beyond it, a `pipe-pane` misses output.
+const MAX_INPUT: usize = 64 << 20;
+
+const SHELL: &str = "/bin/sh";
+
+/// What the engine has yet to hear of a task.
+pub enum News {
+    Output(TaskId, Vec<u8>),
+    Ended(TaskId, Result<Exit, String>),
+}
+
+#[derive(Default)]
+pub struct Running {
+    pub output: Option<Stream>,
+    pub input: Option<Stream>,
+    /// It is a `pipe-pane`, whose input stays open when all has been written.
+    pub is_pipe: bool,
+    /// A job's process, until it ends.
+    pub pid: Option<u32>,
+    /// How that ended.
+    pub exit: Option<Exit>,
+    /// A file's path, for errors.
+    pub path: Option<String>,
+    /// The engine has lost interest.
+    pub cancelled: bool,
+}
+
+pub struct Tasks {
+    registry: Rc<Registry>,
+    pub running: BTreeMap<TaskId, Running>,
+    /// Those that may be able to move.
+    ready: BTreeSet<TaskId>,
+    pub news: VecDeque<News>,
+}
+
+pub fn file_error(error: &str, path: &str) -> String {
+    format!("{error}: {path}")
+}
+
+impl Tasks {
+    pub fn new(registry: Rc<Registry>) -> Self {
+        Self { registry, running: BTreeMap::new(), ready: BTreeSet::new(), news: VecDeque::new() }
+    }
+
+    pub fn stream(&self, id: TaskId, fd: impl Into<OwnedFd>) -> io::Result<Stream> {
+        Stream::new(fd.into(), Source::Task(id), &self.registry)
+    }
+
+    pub fn insert(&mut self, id: TaskId, task: Running) {
+        self.running.insert(id, task);
+        self.ready.insert(id);
+    }
+
+    pub fn start_job(&mut self, id: TaskId, mut job: Job, open_files: u64) -> io::Result<u32> {
+        let folder = usable_folder(&job.folder);
+        job.environment.insert("PWD".into(), folder.to_string_lossy().into_owned());
+        let start = || {
+            let ((stdin, input), (output, stdout)) = (io::pipe()?, io::pipe()?);
+            let null = File::options().write(true).open("/dev/null")?;
+            let (mut input, output) = (self.stream(id, input)?, self.stream(id, output)?);
+            input.unsent = job.input.into();
+            let program = spawn::Program {
+                file: SHELL,
+                arguments: &["sh".into(), "-c".into(), job.command],
+                environment: &job.environment.into_iter().collect::<Vec<_>>(),
+                folder: &folder,
+                stdio: [
+                    stdin.as_fd(),
+                    stdout.as_fd(),
+                    if job.merges_errors { stdout.as_fd() } else { null.as_fd() },
+                ],
+                on_terminal: false,
+                open_files,
+            };
+            Ok((program.spawn()?, Some(input), Some(output)))
+        };
+        let (pid, input, output) = start().map_err(|error| start_failure(SHELL, &error))?;
+        self.insert(
+            id,
+            Running { input, output, pid: Some(pid), is_pipe: job.keeps_input, ..Running::default() },
+        );
+        Ok(pid)
+    }
+
+    pub fn start_reading(&mut self, id: TaskId, path: String) -> io::Result<()> {
+        let file = files::without_waiting().read(true).open(&path);
+        let output = file.and_then(|file| self.stream(id, file)).map_err(|error| failure(&error, &path))?;
+        // A FIFO that has had no writer yet reads as ended, so it is left until its first event.
+        let is_fifo = files::is_fifo(&output);
+        self.insert(id, Running { output: Some(output), path: Some(path), ..Running::default() });
+        if is_fifo {
+            self.ready.remove(&id);
+        }
+        Ok(())
+    }
+
+    pub fn start_writing(&mut self, id: TaskId, path: String, data: Vec<u8>, append: bool) -> io::Result<()> {
+        let file =
+            files::without_waiting().write(true).create(true).append(append).truncate(!append).open(&path);
+        let mut input =
+            file.and_then(|file| self.stream(id, file)).map_err(|error| failure(&error, &path))?;
+        input.unsent = data.into();
+        self.insert(id, Running { input: Some(input), path: Some(path), ..Running::default() });
+        Ok(())
+    }
+
+    pub fn feed(&mut self, id: TaskId, bytes: &[u8]) {
+        let input = self.running.get_mut(&id).and_then(|task| task.input.as_mut());
+        if let Some(input) = input.filter(|input| input.unsent.len() < MAX_INPUT) {
+            input.unsent.extend(bytes);
+            self.ready.insert(id);
+        }
+    }
+
+    pub fn cancel(&mut self, id: TaskId) {
+        if let Some(task) = self.running.get_mut(&id) {
+            (task.output, task.cancelled) = (None, true);
+            self.ready.insert(id);
+        }
+    }
+
+    pub fn note_event(&mut self, id: TaskId) {
+        if let Some(task) = self.running.get_mut(&id) {
+            task.input.iter_mut().for_each(Stream::note_writable);
+            self.ready.insert(id);
+        }
+    }
+
+    pub fn note_exit(&mut self, pid: u32, exit: Exit) {
+        if let Some((&id, task)) = self.running.iter_mut().find(|(_, task)| task.pid == Some(pid)) {
+            (task.pid, task.exit) = (None, Some(exit));
+            self.ready.insert(id);
+        }
+    }
+
+    pub fn has_work(&self) -> bool {
+        !self.ready.is_empty() || !self.news.is_empty()
+    }
+
+    /// Gives each ready task one read, and writes what each will take.
+    pub fn advance(&mut self, scratch: &mut [u8]) {
+        for id in std::mem::take(&mut self.ready) {
+            let Some(task) = self.running.get_mut(&id) else { continue };
+            let mut failed = task.input.as_mut().and_then(|input| input.flush().err());
+            let expects_more = task.is_pipe && !task.cancelled;
+            task.input.take_if(|input| failed.is_some() || input.unsent.is_empty() && !expects_more);
+
+            match task.output.as_ref().map(|output| output.read(scratch)) {
+                Some(Ok(Received::Bytes(count))) => {
+                    self.news.push_back(News::Output(id, scratch[..count].to_vec()));
+                    self.ready.insert(id);
+                }
+                Some(Ok(Received::Nothing)) | None => {}
+                Some(end) => (task.output, failed) = (None, end.err()),
+            }
+
+            // A job is over when it has exited and all that hold its output have closed it.
+            if task.output.is_none() && task.pid.is_none() && (task.input.is_none() || task.exit.is_some()) {
+                let result = match (&task.path, failed) {
+                    (Some(path), Some(error)) => Err(file_error(&describe(&error), path)),
+                    _ => Ok(task.exit.unwrap_or(Exit::SUCCESS)),
+                };
+                self.news.extend((!task.cancelled).then_some(News::Ended(id, result)));
+                self.running.remove(&id);
+            }
+        }
+    }
+
+    /// Ends the jobs, but for pipes, which end by themselves once they have written what they were sent.
+    pub fn terminate(&mut self) {
+        for task in std::mem::take(&mut self.running).into_values().filter(|task| !task.is_pipe) {
+            task.pid.into_iter().for_each(|pid| process::signal_group(pid, Signal::SIGTERM));
+        }
+    }
+}
+
+fn failure(error: &io::Error, path: &str) -> io::Error {
+    io::Error::other(file_error(&describe(error), path))
+}

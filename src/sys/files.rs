@@ -1,0 +1,91 @@
+//! Descriptor flags, private folders, and files that are replaced whole or not at all.
+
+use std::fs::{self, DirBuilder, File, OpenOptions};
+use std::io::{self, Write};
+use std::os::fd::AsFd;
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt};
+use std::path::Path;
+
+use nix::fcntl::{FcntlArg, FdFlag, OFlag, fcntl};
+use nix::unistd::{User, geteuid};
+
+use super::describe;
+
+/// Returns what the flag was before.
+pub fn set_nonblocking(fd: impl AsFd, on: bool) -> io::Result<bool> {
+    let old = OFlag::from_bits_retain(fcntl(&fd, FcntlArg::F_GETFL)?);
+    let new = if on { old | OFlag::O_NONBLOCK } else { old - OFlag::O_NONBLOCK };
+    if new != old {
+        fcntl(&fd, FcntlArg::F_SETFL(new))?;
+    }
+    Ok(old.contains(OFlag::O_NONBLOCK))
+}
+
+pub fn set_close_on_exec(fd: impl AsFd, on: bool) -> io::Result<()> {
+    fcntl(fd, FcntlArg::F_SETFD(if on { FdFlag::FD_CLOEXEC } else { FdFlag::empty() }))?;
+    Ok(())
+}
+
+/// Options with which opening never waits for a FIFO's other end, or takes a controlling terminal.
+pub fn without_waiting() -> OpenOptions {
+    let mut options = File::options();
+    options.custom_flags((OFlag::O_NONBLOCK | OFlag::O_NOCTTY).bits());
+    options
+}
+
+pub fn is_fifo(fd: impl AsFd) -> bool {
+    nix::sys::stat::fstat(fd).is_ok_and(|status| status.st_mode & nix::libc::S_IFMT == nix::libc::S_IFIFO)
+}
+
+/// The files that match a glob pattern, sorted.
+pub fn find(pattern: &str) -> Vec<String> {
+    let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let paths = glob::glob_with(pattern, options).into_iter().flatten().flatten();
+    paths.map(|path| path.to_string_lossy().into_owned()).collect()
+}
+
+/// With an empty `user`, our own.
+pub fn home_of(user: &str) -> Option<String> {
+    let home = if user.is_empty() { std::env::home_dir()? } else { User::from_name(user).ok()??.dir };
+    Some(home.to_string_lossy().into_owned())
+}
+
+/// Makes a folder, and any above it, for this user alone.
+pub fn create_folders(path: &Path) -> io::Result<()> {
+    DirBuilder::new().recursive(true).mode(0o700).create(path)
+}
+
+/// Makes a folder in a shared place, or makes sure that the one there is this user's alone.
+pub fn claim_folder(path: &Path) -> Result<(), String> {
+    let shown = path.display();
+    let found = fs::symlink_metadata(path)
+        .or_else(|_| match DirBuilder::new().mode(0o700).create(path) {
+            Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
+            _ => fs::symlink_metadata(path),
+        })
+        .map_err(|error| format!("couldn't create directory {shown} ({})", describe(&error)))?;
+    if !found.is_dir() {
+        Err(format!("{shown} is not a directory"))
+    } else if found.uid() != geteuid().as_raw() {
+        Err(format!("directory {shown} has unsafe permissions: it belongs to another user"))
+    } else if found.mode() & 0o077 != 0 {
+        Err(format!("directory {shown} has unsafe permissions: its mode must be 700"))
+    } else {
+        Ok(())
+    }
+}
+
+/// Replaces a private file so that even a power cut leaves the old contents or the new.
+pub fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let folder = path.parent().ok_or(io::ErrorKind::InvalidInput)?;
+    create_folders(folder)?;
+    let draft = path.with_extension("new");
+    let write = || {
+        let mut file = File::options().write(true).create(true).truncate(true).mode(0o600).open(&draft)?;
+        file.write_all(contents)?;
+        file.sync_data()?;
+        fs::rename(&draft, path)
+    };
+    write().inspect_err(|_| drop(fs::remove_file(&draft)))?;
+    File::open(folder)?.sync_all()
+}

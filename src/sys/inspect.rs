@@ -1,0 +1,118 @@
+//! What another process is running and where, and which locale the machine has. An answer is missing
+//! where the system has none.
+
+pub use system::{arguments, folder};
+
+/// The words of a block of NUL-terminated strings.
+#[cfg(any(target_os = "linux", target_os = "macos", target_os = "freebsd"))]
+fn words(block: &[u8]) -> impl Iterator<Item = String> {
+    let block = block.strip_suffix(b"\0").unwrap_or(block);
+    block.split(|&byte| byte == 0).map(|word| String::from_utf8_lossy(word).into_owned())
+}
+
+#[cfg(target_os = "linux")]
+mod system {
+    use std::fs;
+    use std::path::PathBuf;
+
+    pub fn arguments(pid: u32) -> Option<Vec<String>> {
+        let block = fs::read(format!("/proc/{pid}/cmdline")).ok().filter(|block| !block.is_empty())?;
+        Some(super::words(&block).collect())
+    }
+
+    pub fn folder(pid: u32) -> Option<PathBuf> {
+        fs::read_link(format!("/proc/{pid}/cwd")).ok()
+    }
+}
+
+#[cfg(any(target_os = "macos", target_os = "freebsd"))]
+mod system {
+    use std::ffi::{OsStr, c_char, c_int};
+    use std::os::unix::ffi::OsStrExt;
+    use std::path::PathBuf;
+
+    use nix::libc;
+
+    fn sysctl(name: &mut [c_int]) -> Option<Vec<u8>> {
+        let mut value = vec![0u8; 1 << 20];
+        let mut length = value.len();
+        let (count, old) = (name.len() as _, value.as_mut_ptr().cast());
+        // SAFETY: `name` and `value` are valid for the lengths given, and no new value is set.
+        let result =
+            unsafe { libc::sysctl(name.as_mut_ptr(), count, old, &mut length, std::ptr::null_mut(), 0) };
+        value.truncate(length);
+        (result == 0 && length > 0).then_some(value)
+    }
+
+    fn path(text: &[c_char]) -> PathBuf {
+        let bytes: Vec<u8> = text.iter().map(|&byte| byte as u8).take_while(|&byte| byte != 0).collect();
+        OsStr::from_bytes(&bytes).into()
+    }
+
+    #[cfg(target_os = "macos")]
+    pub fn arguments(pid: u32) -> Option<Vec<String>> {
+        // The count, the executable's path, padding, and then the arguments.
+        let block = sysctl(&mut [libc::CTL_KERN, libc::KERN_PROCARGS2, pid as c_int])?;
+        let (count, rest) = block.split_first_chunk()?;
+        let arguments = super::words(rest).skip(1).skip_while(String::is_empty);
+        Some(arguments.take(u32::from_ne_bytes(*count) as usize).collect())
+    }
+
+    #[cfg(target_os = "macos")]
+    pub fn folder(pid: u32) -> Option<PathBuf> {
+        // SAFETY: the structure is plain data, and `proc_pidinfo` is told its size.
+        unsafe {
+            let mut info: libc::proc_vnodepathinfo = std::mem::zeroed();
+            let size = size_of_val(&info) as c_int;
+            let got = libc::proc_pidinfo(
+                pid as c_int,
+                libc::PROC_PIDVNODEPATHINFO,
+                0,
+                (&raw mut info).cast(),
+                size,
+            );
+            (got == size).then(|| path(info.pvi_cdir.vip_path.as_flattened()))
+        }
+    }
+
+    #[cfg(target_os = "freebsd")]
+    pub fn arguments(pid: u32) -> Option<Vec<String>> {
+        let block = sysctl(&mut [libc::CTL_KERN, libc::KERN_PROC, libc::KERN_PROC_ARGS, pid as c_int])?;
+        Some(super::words(&block).collect())
+    }
+
+    #[cfg(target_os = "freebsd")]
+    pub fn folder(pid: u32) -> Option<PathBuf> {
+        let record = sysctl(&mut [libc::CTL_KERN, libc::KERN_PROC, libc::KERN_PROC_CWD, pid as c_int])?;
+        let text = record.get(std::mem::offset_of!(libc::kinfo_file, kf_path)..)?;
+        Some(path(&text.iter().map(|&byte| byte as c_char).collect::<Vec<_>>()))
+    }
+}
+
+#[cfg(not(any(target_os = "linux", target_os = "macos", target_os = "freebsd")))]
+mod system {
+    pub fn arguments(_: u32) -> Option<Vec<String>> {
+        None
+    }
+
+    pub fn folder(_: u32) -> Option<std::path::PathBuf> {
+        None
+    }
+}
+
+/// The name of a UTF-8 locale that this machine has.
+pub fn utf8_locale() -> &'static str {
+    use nix::libc;
+    let exists = |name: &&std::ffi::CStr| {
+        // SAFETY: the name is a C string, and a locale that is made is freed once and never used.
+        unsafe {
+            let locale = libc::newlocale(libc::LC_CTYPE_MASK, name.as_ptr(), std::ptr::null_mut());
+            (!locale.is_null()).then(|| libc::freelocale(locale)).is_some()
+        }
+    };
+    [c"C.UTF-8", c"en_US.UTF-8"]
+        .into_iter()
+        .find(exists)
+        .and_then(|name| name.to_str().ok())
+        .unwrap_or("C.UTF-8")
+}

@@ -1,0 +1,178 @@
+//! This process and its children: forking, leaving the terminal, limits, exec by descriptor, reaping.
+
+use std::convert::Infallible;
+use std::ffi::CString;
+use std::fs::{self, File};
+use std::io;
+use std::os::fd::{BorrowedFd, FromRawFd, OwnedFd, RawFd};
+use std::os::unix::ffi::OsStringExt;
+use std::os::unix::process::ExitStatusExt;
+use std::process::ExitStatus;
+
+use nix::libc;
+use nix::sys::resource::{Resource, getrlimit, setrlimit};
+use nix::sys::signal::{self, SaFlags, SigAction, SigHandler, SigSet, Signal};
+use nix::unistd::{self, ForkResult, Pid};
+
+use super::files;
+
+/// Returns the child's id in the parent, and nothing in the child. No other thread may be running.
+pub fn fork() -> io::Result<Option<u32>> {
+    // SAFETY: with a single thread, no lock can be held at the fork, so the child may do anything.
+    Ok(match unsafe { unistd::fork() }? {
+        ForkResult::Parent { child } => Some(child.as_raw() as u32),
+        ForkResult::Child => None,
+    })
+}
+
+/// Ends a forked process without running what its parent has registered for exit.
+pub fn exit_now(status: i32) -> ! {
+    // SAFETY: `_exit` has no preconditions.
+    unsafe { libc::_exit(status) }
+}
+
+/// Points standard input, output and error at `/dev/null`.
+pub fn drop_stdio() -> io::Result<()> {
+    let null = File::options().read(true).write(true).open("/dev/null")?;
+    unistd::dup2_stdin(&null)?;
+    unistd::dup2_stdout(&null)?;
+    Ok(unistd::dup2_stderr(&null)?)
+}
+
+/// Closes what this process inherited beyond standard input, output and error. Rust opens everything
+/// close-on-exec, so a descriptor without that flag has no owner here.
+pub fn close_inherited() {
+    let listing = ["/proc/self/fd", "/dev/fd"].into_iter().find_map(|folder| fs::read_dir(folder).ok());
+    let open: Vec<RawFd> = match listing {
+        Some(entries) => {
+            entries.flatten().filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect()
+        }
+        None => (0..1024).collect(),
+    };
+    for fd in open.into_iter().filter(|&fd| fd > 2) {
+        drop(inherited(fd));
+    }
+}
+
+/// Takes a descriptor that the previous program in this process left open for this one.
+pub fn inherited(fd: RawFd) -> io::Result<OwnedFd> {
+    // SAFETY: F_GETFD only reads flags, and fails on a descriptor that is not open.
+    if fd <= 2 || unsafe { libc::fcntl(fd, libc::F_GETFD) } != 0 {
+        return Err(io::Error::from_raw_os_error(libc::EBADF));
+    }
+    // SAFETY: it is open and not close-on-exec, so nothing in this process owns it. The flag marks it as taken.
+    let fd = unsafe { OwnedFd::from_raw_fd(fd) };
+    files::set_close_on_exec(&fd, true)?;
+    Ok(fd)
+}
+
+/// Raises the soft limit on descriptors as far as it goes, and returns what it was.
+pub fn raise_open_files() -> u64 {
+    let Ok((soft, hard)) = getrlimit(Resource::RLIMIT_NOFILE) else { return 1024 };
+    // macOS reports no hard limit, but refuses more than OPEN_MAX.
+    let _ = setrlimit(Resource::RLIMIT_NOFILE, hard, hard)
+        .or_else(|_| setrlimit(Resource::RLIMIT_NOFILE, soft.max(10_240), hard));
+    soft as u64
+}
+
+/// Has orphans among our descendants become our children. Where the system cannot, they go to init.
+pub fn adopt_orphans() {
+    #[cfg(target_os = "linux")]
+    let _ = nix::sys::prctl::set_child_subreaper(true);
+    #[cfg(target_os = "freebsd")]
+    // SAFETY: PROC_REAP_ACQUIRE takes no data.
+    unsafe {
+        libc::procctl(libc::P_PID, libc::getpid().into(), libc::PROC_REAP_ACQUIRE, std::ptr::null_mut());
+    }
+}
+
+/// Sets the name that `ps` and `top` show, where the system has one.
+pub fn set_name(name: &std::ffi::CStr) {
+    #[cfg(target_os = "linux")]
+    let _ = nix::sys::prctl::set_name(name);
+    #[cfg(not(target_os = "linux"))]
+    let _ = name;
+}
+
+pub fn ignore(signals: &[Signal]) {
+    for &number in signals {
+        // SAFETY: ignoring a signal installs no code.
+        let _ = unsafe { signal::signal(number, SigHandler::SigIgn) };
+    }
+}
+
+/// Stops as Ctrl-Z would, though SIGTSTP is being caught, and returns when continued. With no shell
+/// to continue us, the system does not stop us at all.
+pub fn stop_as_job() {
+    let default = SigAction::new(SigHandler::SigDfl, SaFlags::empty(), SigSet::empty());
+    // SAFETY: the default action runs no code, and the one put back is the one that was there.
+    unsafe {
+        if let Ok(caught) = signal::sigaction(Signal::SIGTSTP, &default) {
+            let _ = signal::raise(Signal::SIGTSTP);
+            let _ = signal::sigaction(Signal::SIGTSTP, &caught);
+        }
+    }
+}
+
+pub fn signal(pid: u32, signal: Signal) {
+    if let Ok(pid @ 2..) = i32::try_from(pid) {
+        let _ = signal::kill(Pid::from_raw(pid), signal);
+    }
+}
+
+pub fn signal_group(leader: u32, signal: Signal) {
+    if let Ok(leader @ 2..) = i32::try_from(leader) {
+        let _ = signal::killpg(Pid::from_raw(leader), signal);
+    }
+}
+
+/// Whether there is such a process, be it only one that waits to be reaped.
+pub fn exists(pid: u32) -> bool {
+    let Ok(pid @ 1..) = i32::try_from(pid) else { return false };
+    signal::kill(Pid::from_raw(pid), None) != Err(nix::errno::Errno::ESRCH)
+}
+
+/// Collects one child that has ended or stopped, without waiting.
+pub fn reap() -> Option<(u32, ExitStatus)> {
+    let mut status = 0;
+    // SAFETY: `waitpid` writes one integer. nix's wrapper would lose a death by a real-time signal.
+    let pid = unsafe { libc::waitpid(-1, &mut status, libc::WNOHANG | libc::WUNTRACED) };
+    (pid > 0).then(|| (pid as u32, ExitStatus::from_raw(status)))
+}
+
+/// The file that this process runs, even if its name has since been given to another.
+pub fn own_executable() -> io::Result<File> {
+    File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?))
+}
+
+/// Becomes the program in `executable`, which gets our environment and `keep`. Returns only on failure.
+pub fn exec(executable: &File, arguments: &[String], keep: BorrowedFd) -> io::Error {
+    let attempt = || -> io::Result<Infallible> {
+        let arguments = arguments.iter().map(|word| CString::new(&**word)).collect::<Result<Vec<_>, _>>()?;
+        let environment = std::env::vars_os()
+            .map(|(name, value)| CString::new([name.into_vec(), value.into_vec()].join(&b'=')))
+            .collect::<Result<Vec<_>, _>>()?;
+        files::set_close_on_exec(keep, false)?;
+        Ok(exec_file(executable, &arguments, &environment)?)
+    };
+    let Err(error) = attempt();
+    let _ = files::set_close_on_exec(keep, true);
+    error
+}
+
+#[cfg(any(target_os = "linux", target_os = "freebsd", target_os = "dragonfly"))]
+use unistd::fexecve as exec_file;
+
+/// These systems cannot run a descriptor, but can say what its file is called now.
+#[cfg(any(target_os = "macos", target_os = "netbsd"))]
+fn exec_file(file: &File, arguments: &[CString], environment: &[CString]) -> nix::Result<Infallible> {
+    let mut path = std::path::PathBuf::new();
+    nix::fcntl::fcntl(file, nix::fcntl::FcntlArg::F_GETPATH(&mut path))?;
+    let path = CString::new(path.into_os_string().into_vec()).map_err(|_| nix::Error::EINVAL)?;
+    unistd::execve(&path, arguments, environment)
+}
+
+#[cfg(target_os = "openbsd")]
+fn exec_file(_: &File, _: &[CString], _: &[CString]) -> nix::Result<Infallible> {
+    Err(nix::Error::ENOSYS)
+}

@@ -1,0 +1,70 @@
+//! Pseudo-terminals for panes.
+
+use std::fs::File;
+use std::io;
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::fs::OpenOptionsExt;
+
+use nix::fcntl::OFlag;
+use nix::pty::{PtyMaster, grantpt, posix_openpt, unlockpt};
+use nix::sys::termios::{self, SetArg, SpecialCharacterIndices};
+use nix::unistd::tcgetpgrp;
+use transom_protocol::WindowSize;
+
+use super::{files, tty};
+
+pub struct Pty {
+    /// Our side. It never blocks.
+    pub master: File,
+    /// The program's side.
+    pub slave: File,
+    pub name: String,
+}
+
+impl Pty {
+    /// `erase` is the byte that the Backspace key sends, whatever `control_chars` says.
+    pub fn open(size: WindowSize, control_chars: Option<&[u8]>, erase: u8) -> io::Result<Self> {
+        let master = posix_openpt(OFlag::O_RDWR | OFlag::O_NOCTTY | OFlag::O_CLOEXEC)?;
+        files::set_nonblocking(&master, true)?;
+        grantpt(&master)?;
+        unlockpt(&master)?;
+        let name = slave_name(&master)?;
+        let slave =
+            File::options().read(true).write(true).custom_flags(OFlag::O_NOCTTY.bits()).open(&name)?;
+
+        let mut settings = termios::tcgetattr(&slave)?;
+        #[cfg(any(target_os = "linux", target_os = "macos"))]
+        settings.input_flags.insert(termios::InputFlags::IUTF8);
+        if let Some(chars) = control_chars.and_then(|chars| chars.try_into().ok()) {
+            settings.control_chars = chars;
+        }
+        settings.control_chars[SpecialCharacterIndices::VERASE as usize] = erase;
+        termios::tcsetattr(&slave, SetArg::TCSANOW, &settings)?;
+        tty::set_size(&slave, size)?;
+        Ok(Self { master: OwnedFd::from(master).into(), slave, name })
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn slave_name(master: &PtyMaster) -> nix::Result<String> {
+    nix::pty::ptsname_r(master)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn slave_name(master: &PtyMaster) -> nix::Result<String> {
+    // SAFETY: only the server's main thread opens ptys, so nothing else uses the static buffer.
+    unsafe { nix::pty::ptsname(master) }
+}
+
+/// Gives back a master that was opened earlier, with the name of its other side.
+pub fn name(master: File) -> (File, String) {
+    // SAFETY: the descriptor is a pty's master. If it were not, asking for its name would only fail.
+    let master = unsafe { PtyMaster::from_owned_fd(master.into()) };
+    let name = slave_name(&master).unwrap_or_default();
+    (OwnedFd::from(master).into(), name)
+}
+
+/// The leader of the process group that has the terminal now.
+pub fn foreground(master: impl AsFd) -> Option<u32> {
+    u32::try_from(tcgetpgrp(master).ok()?.as_raw()).ok().filter(|&pid| pid > 0)
+}

@@ -1,0 +1,60 @@
+//! Unix sockets: listening privately, who the peer is, and passing descriptors.
+
+use std::io::{self, IoSlice, IoSliceMut};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
+use std::os::unix::net::{UnixListener, UnixStream};
+use std::path::Path;
+
+use nix::sys::socket::{self, ControlMessage, ControlMessageOwned, MsgFlags, Shutdown};
+use nix::sys::stat::{Mode, umask};
+
+use super::files;
+
+/// Listens on a new socket that is this user's alone from its first instant.
+pub fn listen(path: &Path) -> io::Result<UnixListener> {
+    let mask = umask(Mode::from_bits_truncate(0o177));
+    let listener = UnixListener::bind(path);
+    umask(mask);
+    listener
+}
+
+/// Has new connections refused at once, where the system allows, though others hold the socket too.
+pub fn stop_listening(listener: impl AsFd) {
+    let _ = socket::shutdown(listener.as_fd().as_raw_fd(), Shutdown::Both);
+}
+
+#[cfg(target_os = "linux")]
+pub fn peer_user(stream: impl AsFd) -> io::Result<u32> {
+    Ok(socket::getsockopt(&stream, socket::sockopt::PeerCredentials)?.uid())
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn peer_user(stream: impl AsFd) -> io::Result<u32> {
+    Ok(nix::unistd::getpeereid(stream)?.0.as_raw())
+}
+
+/// Sends some of `bytes`, and with them a copy of `fd`.
+pub fn send(stream: &UnixStream, bytes: &[u8], fd: Option<BorrowedFd>) -> io::Result<usize> {
+    let fds = fd.map(|fd| [fd.as_raw_fd()]);
+    let rights = fds.as_ref().map(|fds| ControlMessage::ScmRights(fds));
+    let data = [IoSlice::new(bytes)];
+    Ok(socket::sendmsg::<()>(stream.as_raw_fd(), &data, rights.as_slice(), MsgFlags::empty(), None)?)
+}
+
+/// Receives bytes, and the descriptor that came with them unless there was no room for it.
+pub fn receive(stream: &UnixStream, buffer: &mut [u8]) -> io::Result<(usize, Option<OwnedFd>)> {
+    let mut space = nix::cmsg_space!(RawFd);
+    let mut data = [IoSliceMut::new(buffer)];
+    let message = socket::recvmsg::<()>(stream.as_raw_fd(), &mut data, Some(&mut space), MsgFlags::empty())?;
+    let mut received = None;
+    for control in message.cmsgs().into_iter().flatten() {
+        let ControlMessageOwned::ScmRights(fds) = control else { continue };
+        for fd in fds {
+            // SAFETY: the kernel has just made this descriptor for us.
+            let fd = unsafe { OwnedFd::from_raw_fd(fd) };
+            files::set_close_on_exec(&fd, true)?;
+            received = Some(fd);
+        }
+    }
+    Ok((message.bytes, received))
+}

@@ -1,0 +1,46 @@
+//! Notices, without polling, that a file may have lost its name.
+
+use std::io;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::path::Path;
+
+/// Becomes readable when the file or its folder is removed or renamed.
+#[cfg(target_os = "linux")]
+pub struct Watch(nix::sys::inotify::Inotify);
+
+#[cfg(target_os = "linux")]
+impl Watch {
+    pub fn new(path: &Path) -> io::Result<Self> {
+        use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
+        let inotify = Inotify::init(InitFlags::IN_CLOEXEC | InitFlags::IN_NONBLOCK)?;
+        // Unlinking changes the file's link count. Watching the folder's entries instead would wake
+        // us for every file in `/tmp`.
+        inotify.add_watch(path, AddWatchFlags::IN_ATTRIB | AddWatchFlags::IN_MOVE_SELF)?;
+        inotify.add_watch(path.parent().unwrap_or(path), AddWatchFlags::IN_MOVE_SELF)?;
+        Ok(Self(inotify))
+    }
+}
+
+/// Becomes readable when the file's folder changes: a socket cannot be opened to be watched itself.
+#[cfg(not(target_os = "linux"))]
+pub struct Watch(nix::sys::event::Kqueue, std::fs::File);
+
+#[cfg(not(target_os = "linux"))]
+impl Watch {
+    pub fn new(path: &Path) -> io::Result<Self> {
+        use nix::sys::event::{EvFlags, EventFilter, FilterFlag, KEvent, Kqueue};
+        use std::os::fd::AsRawFd;
+        let watch = Self(Kqueue::new()?, std::fs::File::open(path.parent().unwrap_or(path))?);
+        let changes = FilterFlag::NOTE_WRITE | FilterFlag::NOTE_DELETE | FilterFlag::NOTE_RENAME;
+        let event =
+            KEvent::new(watch.1.as_raw_fd() as _, EventFilter::EVFILT_VNODE, EvFlags::EV_ADD, changes, 0, 0);
+        watch.0.kevent(&[event], &mut [], None)?;
+        Ok(watch)
+    }
+}
+
+impl AsFd for Watch {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0.as_fd()
+    }
+}

@@ -1,0 +1,5 @@
+//! End-to-end tests: the real binary, on real ptys, with a module for each area.
+
+pub mod harness;
+
+mod sessions;
