@@ -40,6 +40,9 @@ struct Pending {
     /// Takes the output as it comes. Without one, it is gathered in `data`.
     sink: Option<Sink>,
     data: Vec<u8>,
+    /// The most that `data` may hold, and the file that it comes from.
+    limit: usize,
+    path: Option<String>,
     /// The command line, if it is a job.
     job: Option<String>,
 }
@@ -61,7 +64,15 @@ impl Context<'_> {
     ) -> TaskId {
         let id = self.runtime.tasks.next.advance();
         let origin = self.origin.clone();
-        let pending = Pending { then: Box::new(then), origin, sink: None, data: Vec::new(), job: None };
+        let pending = Pending {
+            then: Box::new(then),
+            origin,
+            sink: None,
+            data: Vec::new(),
+            limit: MAX_ANSWER,
+            path: None,
+            job: None,
+        };
         self.runtime.tasks.pending.insert(id, pending);
         if wait == Wait::Block {
             self.step.waits_for = Some(id);
@@ -82,6 +93,26 @@ impl Context<'_> {
         }
         let started = self.host.start(id, task).inspect_err(|error| self.finish(id, Err(error.to_string())));
         (id, started.ok().flatten())
+    }
+
+    /// Reads a file of at most `limit` bytes, on the caller's side if it is a shell. The command waits.
+    pub fn read_file(
+        &mut self,
+        path: String,
+        limit: usize,
+        then: impl FnOnce(&mut Context, Result<Vec<u8>, String>) -> Outcome + 'static,
+    ) -> Outcome {
+        let client = self.caller().filter(|caller| caller.session.is_none() && !caller.control).map(|c| c.id);
+        if path == "-" && client.is_none() {
+            return Err("there is no standard input to read here".into());
+        }
+        let read = Task::Read { client, path: path.clone() };
+        let (task, _) =
+            self.start(read, Wait::Block, |cx, answer| then(cx, answer.map(|answer| answer.data)));
+        if let Some(pending) = self.runtime.tasks.pending.get_mut(&task) {
+            (pending.limit, pending.path) = (limit, Some(path));
+        }
+        Ok(())
     }
 
     /// Passes a task's output to `sink` as it comes, instead of gathering it.
@@ -126,11 +157,15 @@ impl Context<'_> {
             if let Some(pending) = self.runtime.tasks.pending.get_mut(&task) {
                 pending.sink = Some(sink);
             }
-        } else if pending.data.len() + bytes.len() <= MAX_ANSWER {
+        } else if pending.data.len() + bytes.len() <= pending.limit {
             pending.data.extend_from_slice(bytes);
         } else {
+            let error = match (&pending.path, pending.limit >> 20) {
+                (Some(path), limit) => format!("file is larger than {limit} MiB: {path}"),
+                (None, limit) => format!("more than {limit} MiB of data"),
+            };
             self.host.cancel(task);
-            self.finish(task, Err(format!("more than {} MiB of data", MAX_ANSWER >> 20)));
+            self.finish(task, Err(error));
         }
     }
 

@@ -2,12 +2,10 @@
 
 pub mod check;
 
-use std::cell::RefCell;
 use std::collections::VecDeque;
-use std::rc::Rc;
 
 use crate::commands::table::Command;
-use crate::commands::{Context, Origin, Outcome, Task, Wait};
+use crate::commands::{Context, Origin, Outcome};
 use crate::model::options::opt;
 use crate::script::{self, Args, Place};
 
@@ -114,32 +112,15 @@ pub fn pattern(path: &str, absolute: &str) -> String {
 /// Reads and runs the files one after another, so that each is parsed in the light of those before.
 fn read_next(cx: &mut Context, mut files: VecDeque<String>, reading: Reading) -> Outcome {
     let Some(path) = files.pop_front() else { return Ok(()) };
-    let in_shell = cx.caller().filter(|caller| caller.session.is_none() && !caller.control);
-    let client = in_shell.map(|caller| caller.id);
-    if path == "-" && client.is_none() {
-        return Err("there is no standard input to read here".into());
-    }
-
-    let contents = Rc::new(RefCell::new(Vec::new()));
-    let (gathered, file) = (contents.clone(), path.clone());
-    let (task, _) = cx.start(Task::Read { client, path: path.clone() }, Wait::Block, move |cx, answer| {
-        if answer.is_ok() {
-            run_file(cx, &contents.take(), &file, &reading);
+    cx.read_file(path.clone(), MAX_FILE_BYTES, move |cx, contents| {
+        if let Ok(contents) = &contents {
+            run_file(cx, contents, &path, &reading);
         }
         if !files.is_empty() {
             cx.afterward(move |cx| read_next(cx, files, reading));
         }
-        Ok(answer.map(drop)?)
-    });
-    cx.stream(task, move |cx, bytes| {
-        if gathered.borrow().len() + bytes.len() <= MAX_FILE_BYTES {
-            gathered.borrow_mut().extend_from_slice(bytes);
-        } else {
-            cx.host.cancel(task);
-            cx.finish(task, Err(too_large(&path)));
-        }
-    });
-    Ok(())
+        Ok(contents.map(drop)?)
+    })
 }
 
 pub fn too_large(path: &str) -> String {

@@ -63,7 +63,7 @@ fn is_folder(cx: &Context, path: &Path) -> bool {
 }
 
 /// Where layouts are looked up by name.
-pub fn layouts_folder(cx: &Context) -> PathBuf {
+fn layouts_folder(cx: &Context) -> PathBuf {
     let environment = cx.caller().map_or(&cx.model.environment, |caller| &caller.environment);
     let folder = |name| environment.get(name).map(PathBuf::from).filter(|folder| folder.is_absolute());
     let home = || folder("HOME").unwrap_or_else(|| cx.path("~/", None).into());
@@ -80,30 +80,44 @@ pub fn load_layout(cx: &mut Context, args: &Args) -> Outcome {
         }
     }
     let file = file.unwrap_or(PROJECT_FILE);
-    let mut path = PathBuf::from(cx.path(file, None));
     let is_named = !file.contains('/') && !file.ends_with(".toml") && !matches!(file, "." | "..");
-    if is_named {
-        path = layouts_folder(cx).join(format!("{file}.toml"));
-    } else if is_folder(cx, &path) {
+    let mut path: PathBuf = match is_named {
+        true => layouts_folder(cx).join(format!("{file}.toml")),
+        false => Path::new(&cx.path(file, None)).components().collect(),
+    };
+    if is_folder(cx, &path) {
         path.push(PROJECT_FILE);
     }
-
-    let example = EXAMPLES.iter().find(|example| is_named && example.0 == file);
-    let read = Task::Read { client: None, path: path.to_string_lossy().into() };
-    let path = path.components().collect();
     let mut request = Request { args: args.clone(), path, is_named, variables, text: String::new() };
-    cx.start(read, Wait::Block, move |cx, answer| {
-        request.text = match (answer, example) {
-            (Ok(answer), _) if answer.data.len() > MAX_FILE_BYTES => {
-                return Err(format!("{}: a layout file can be at most 1 MiB", request.path.display()).into());
-            }
-            (Ok(answer), _) => script::decode(&answer.data).into_owned(),
-            (Err(_), Some(example)) => example.1.to_owned(),
-            (Err(error), None) => return Err(error.into()),
-        };
+    if is_named && !own_layouts(cx).iter().any(|own| own == file) {
+        let example =
+            EXAMPLES.iter().find(|example| example.0 == file).ok_or_else(|| no_such_layout(cx, file))?;
+        return open(cx, Request { text: example.1.to_owned(), ..request });
+    }
+    cx.read_file(request.path.to_string_lossy().into(), MAX_FILE_BYTES, move |cx, contents| {
+        request.text = script::decode(&contents?).into_owned();
         open(cx, request)
-    });
-    Ok(())
+    })
+}
+
+/// The names of the layouts in the config folder.
+fn own_layouts(cx: &Context) -> Vec<String> {
+    let files = cx
+        .host
+        .find_files(&format!("{}/*.toml", glob::Pattern::escape(&layouts_folder(cx).to_string_lossy())));
+    files.iter().filter_map(|file| Some(Path::new(file).file_stem()?.to_str()?.to_owned())).collect()
+}
+
+fn no_such_layout(cx: &Context, name: &str) -> String {
+    let own = own_layouts(cx);
+    let advice = match script::nearest(
+        name,
+        own.iter().map(String::as_str).chain(EXAMPLES.map(|example| example.0)),
+    ) {
+        Some(nearest) => format!("did you mean {nearest}?"),
+        None => format!("for a file or a folder, write ./{name}"),
+    };
+    format!("no layout named {name} in {} ({advice})", layouts_folder(cx).display())
 }
 
 fn open(cx: &mut Context, request: Request) -> Outcome {
