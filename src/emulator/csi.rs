@@ -17,7 +17,8 @@ pub(super) struct Csi {
 }
 
 impl Csi {
-    /// Reads a whole sequence that has no intermediate, and returns its length. Anything else is for vte.
+    /// Reads a whole sequence of short numbers with no intermediate, and returns its length. Anything else,
+    /// and perhaps one at the very end of `bytes`, is left for vte.
     #[inline]
     pub fn parse(&mut self, bytes: &[u8]) -> Option<usize> {
         let mut at = match bytes {
@@ -33,16 +34,10 @@ impl Csi {
         };
         (self.intermediate, self.joined) = (0, 0);
         for len in 1..=MAX_PARAMS {
-            let mut value = 0;
-            let end = loop {
-                let byte = *bytes.get(at)?;
-                at += 1;
-                match byte.wrapping_sub(b'0') {
-                    digit @ 0..10 => value = (value * 10 + u32::from(digit)).min(u16::MAX.into()),
-                    _ => break byte,
-                }
-            };
-            self.values[len - 1] = value as u16;
+            let (value, digits) = number(bytes.get(at..)?)?;
+            let end = *bytes.get(at + digits)?;
+            at += digits + 1;
+            self.values[len - 1] = value;
             match end {
                 b';' => {}
                 b':' => self.joined |= 1 << len,
@@ -79,10 +74,13 @@ impl Csi {
         &self.values[..self.len]
     }
 
-    /// How many values after this one are joined to it by colons.
+    /// The values after this one that are joined to it by colons.
     #[inline]
-    pub fn joined_to(&self, index: usize) -> usize {
-        (self.joined >> (index + 1)).trailing_ones() as usize
+    pub fn joined_to(&self, index: usize) -> &[u16] {
+        match self.joined {
+            0 => &[],
+            joined => &self.values[index + 1..][..(joined >> (index + 1)).trailing_ones() as usize],
+        }
     }
 
     #[inline]
@@ -98,4 +96,17 @@ impl Csi {
             value => value,
         }
     }
+}
+
+/// The value of up to four digits at the start of `bytes`, and how many there are.
+#[inline]
+fn number(bytes: &[u8]) -> Option<(u16, usize)> {
+    let mut value = 0;
+    for (count, byte) in bytes.first_chunk::<4>()?.iter().enumerate() {
+        match byte.wrapping_sub(b'0') {
+            digit @ 0..10 => value = value * 10 + u16::from(digit),
+            _ => return Some((value, count)),
+        }
+    }
+    Some((value, 4))
 }

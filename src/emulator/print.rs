@@ -43,29 +43,34 @@ impl Terminal {
         self.print_mixed(text)
     }
 
+    #[inline(never)]
     fn print_mixed(&mut self, text: &str) -> usize {
         let usual = !self.state.charsets.draws_lines() && self.settings.codepoint_widths.is_empty();
-        let mut rest = &text[..text.floor_char_boundary(MAX_RUN)];
-        let total = rest.len();
+        let text = &text[..text.floor_char_boundary(MAX_RUN)];
+        let mut chars = text.char_indices().map(|(at, c)| (at, c, Class::of(c)));
+        let mut next = chars.next();
         // Whether the cell before the cursor is known to end with a plain character.
         let mut after_plain = false;
-        while let Some(first) = rest.chars().next().filter(|c| !c.is_ascii_control()) {
-            let class = Class::of(first);
-            if !(usual && class.is_plain() && (after_plain || first.is_ascii() || !self.joins(first))) {
+        while let Some((start, first, class)) = next {
+            if first.is_ascii_control() {
+                return start;
+            }
+            after_plain = usual && class.is_plain() && (after_plain || !self.joins(first));
+            if !after_plain {
                 self.print_char(first);
-                (rest, after_plain) = (&rest[first.len_utf8()..], false);
+                next = chars.next();
                 continue;
             }
-            let (mut len, mut cells) = (0, 0);
-            for c in rest.chars().take_while(|&c| Class::of(c) == class) {
-                len += c.len_utf8();
+            let mut cells = 0;
+            next = chars.find(|&(.., other)| {
                 cells += 1;
-            }
-            let (run, kind) = (&rest[..len], if class.width() == 2 { Kind::Wide } else { Kind::Narrow });
-            self.write(run, cells * class.width() as u16, kind);
-            (rest, after_plain) = (&rest[len..], true);
+                other != class
+            });
+            let (end, cells) = next.map_or((text.len(), cells + 1), |(end, ..)| (end, cells));
+            let kind = if class.width() == 2 { Kind::Wide } else { Kind::Narrow };
+            self.write(&text[start..end], cells * class.width() as u16, kind);
         }
-        total - rest.len()
+        text.len()
     }
 
     pub(super) fn print_char(&mut self, mut c: char) {
@@ -93,6 +98,7 @@ impl Terminal {
         self.grid.row_mut(cursor.y).glyph_at(x)
     }
 
+    #[inline]
     fn joins(&mut self, c: char) -> bool {
         !c.is_ascii() && self.previous().is_some_and(|(_, span)| text::joins(span.text, c))
     }

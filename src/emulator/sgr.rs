@@ -2,59 +2,76 @@
 
 use super::Terminal;
 use super::csi::Csi;
-use crate::grid::{Attrs, Color, Rgb, Style, Underline};
+use crate::grid::{Attrs, Color, Restyle, Rgb, Style, Underline};
+
+/// What a parameter that stands alone does.
+const fn change(code: u8) -> Restyle {
+    match code {
+        0 => Restyle::RESET,
+        1 => Restyle::add(Attrs::BOLD),
+        2 => Restyle::add(Attrs::DIM),
+        3 => Restyle::add(Attrs::ITALIC),
+        4 => Restyle::underline(Underline::Single),
+        5 | 6 => Restyle::add(Attrs::BLINK),
+        7 => Restyle::add(Attrs::REVERSE),
+        8 => Restyle::add(Attrs::HIDDEN),
+        9 => Restyle::add(Attrs::STRIKE),
+        21 => Restyle::underline(Underline::Double),
+        22 => Restyle::remove(Attrs::BOLD.union(Attrs::DIM)),
+        23 => Restyle::remove(Attrs::ITALIC),
+        24 => Restyle::underline(Underline::None),
+        25 => Restyle::remove(Attrs::BLINK),
+        27 => Restyle::remove(Attrs::REVERSE),
+        28 => Restyle::remove(Attrs::HIDDEN),
+        29 => Restyle::remove(Attrs::STRIKE),
+        30..=37 => Restyle::fg(Color::Ansi(code - 30)),
+        39 => Restyle::fg(Color::Default),
+        40..=47 => Restyle::bg(Color::Ansi(code - 40)),
+        49 => Restyle::bg(Color::Default),
+        53 => Restyle::add(Attrs::OVERLINE),
+        55 => Restyle::remove(Attrs::OVERLINE),
+        59 => Restyle::underline_color(Color::Default),
+        90..=97 => Restyle::fg(Color::Ansi(code - 82)),
+        100..=107 => Restyle::bg(Color::Ansi(code - 92)),
+        _ => Restyle::NOTHING,
+    }
+}
+
+/// Looking a change up is quicker than a jump that the processor cannot predict.
+static CHANGES: [Restyle; 108] = {
+    let (mut changes, mut code) = ([Restyle::NOTHING; 108], 0);
+    while code < changes.len() {
+        changes[code] = change(code as u8);
+        code += 1;
+    }
+    changes
+};
 
 impl Terminal {
     #[inline]
     pub(super) fn select_graphic_rendition(&mut self, csi: &Csi) {
-        let mut style = self.state.pen.style();
-        let values = csi.values();
+        let (pen, values) = (&mut self.state.pen, csi.values());
         let mut at = 0;
         while let Some(&code) = values.get(at) {
-            let joined = &values[at + 1..][..csi.joined_to(at)];
+            let joined = csi.joined_to(at);
             at += 1 + joined.len();
-            let mut extended = |old| {
+            if let 38 | 48 | 58 = code {
                 let (color, used) = extended_color(joined, &values[at..]);
                 at += used;
-                color.unwrap_or(old)
-            };
-            match code {
-                30..=37 => style.fg = Color::Ansi(code as u8 - 30),
-                40..=47 => style.bg = Color::Ansi(code as u8 - 40),
-                90..=97 => style.fg = Color::Ansi(code as u8 - 82),
-                100..=107 => style.bg = Color::Ansi(code as u8 - 92),
-                38 => style.fg = extended(style.fg),
-                48 => style.bg = extended(style.bg),
-                58 => style.underline_color = extended(style.underline_color),
-                39 => style.fg = Color::Default,
-                49 => style.bg = Color::Default,
-                59 => style.underline_color = Color::Default,
-                0 => style = Style::default(),
-                1 => style.attrs |= Attrs::BOLD,
-                2 => style.attrs |= Attrs::DIM,
-                3 => style.attrs |= Attrs::ITALIC,
-                4 => {
-                    let number = joined.first().map_or(1, |&number| number.into());
-                    style.underline = Underline::from_number(number).unwrap_or(Underline::Single);
+                match (code, color) {
+                    (38, Some(color)) => pen.restyle(Restyle::fg(color)),
+                    (48, Some(color)) => pen.restyle(Restyle::bg(color)),
+                    (_, Some(color)) => pen.restyle(Restyle::underline_color(color)),
+                    (_, None) => {}
                 }
-                5 | 6 => style.attrs |= Attrs::BLINK,
-                7 => style.attrs |= Attrs::REVERSE,
-                8 => style.attrs |= Attrs::HIDDEN,
-                9 => style.attrs |= Attrs::STRIKE,
-                21 => style.underline = Underline::Double,
-                22 => style.attrs -= Attrs::BOLD | Attrs::DIM,
-                23 => style.attrs -= Attrs::ITALIC,
-                24 => style.underline = Underline::None,
-                25 => style.attrs -= Attrs::BLINK,
-                27 => style.attrs -= Attrs::REVERSE,
-                28 => style.attrs -= Attrs::HIDDEN,
-                29 => style.attrs -= Attrs::STRIKE,
-                53 => style.attrs |= Attrs::OVERLINE,
-                55 => style.attrs -= Attrs::OVERLINE,
-                _ => {}
+            } else if let (&[shape, ..], 4) = (joined, code) {
+                pen.restyle(Restyle::underline(
+                    Underline::from_number(shape.into()).unwrap_or(Underline::Single),
+                ));
+            } else if let Some(&change) = CHANGES.get(usize::from(code)) {
+                pen.restyle(change);
             }
         }
-        self.state.pen.set_style(&style);
     }
 }
 

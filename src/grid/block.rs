@@ -65,9 +65,7 @@ impl Block {
     pub(super) fn seal(sheet: &Sheet, cols: u16) -> Self {
         let (details_len, text_len) = (sheet.details.len(), sheet.text.len());
         let mut head = vec![if sheet.has_marks { HAS_MARKS } else { 0 }];
-        for number in [cols.into(), details_len, text_len, sheet.shapes.len()] {
-            sheet::put(&mut head, number as u32);
-        }
+        sheet::put_all(&mut head, [cols.into(), details_len, text_len, sheet.shapes.len()].map(|n| n as u32));
         Self {
             id: unique_id(),
             bytes: [&head[..], &sheet.shapes, &sheet.details, &sheet.text].concat().into(),

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::line::{Kind, Line, Span};
+use super::text::MAX_CLUSTER;
 use super::{Color, Pen};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,12 +25,18 @@ impl Cell {
         Self { text: [0; 4], len: 0, width: 1, pen }
     }
 
+    /// Where its text is in `clusters`, if it is too long for the cell.
+    fn place_of_text(self) -> Option<Range<usize>> {
+        let (start, len) = (u32::from_le_bytes(self.text) as usize, usize::from(self.len));
+        (len > self.text.len()).then_some(start..start + len)
+    }
+
     fn is_blank(self) -> bool {
         self.len == 0 && self.width == 1
     }
 }
 
-/// The tables only grow, which costs no search. The row is rebuilt when they have outgrown it.
+/// The tables only grow, which costs no search. They are rebuilt when they have outgrown the row.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Cells {
     cells: Vec<Cell>,
@@ -50,11 +57,29 @@ impl Cells {
         self.cells.len() as u16
     }
 
-    /// Until this is true, `Cell::pen` has room for one more edit.
+    /// Leaves room in `Cell::pen` for one more edit.
     #[inline]
-    pub fn is_bloated(&self) -> bool {
+    pub fn reclaim(&mut self) {
         let room = 2 * self.cells.len() + 32;
-        self.pens.len() > room || self.clusters.len() > room * super::text::MAX_CLUSTER
+        if self.pens.len() > room || self.clusters.len() > room * MAX_CLUSTER {
+            self.rebuild_tables();
+        }
+    }
+
+    #[cold]
+    fn rebuild_tables(&mut self) {
+        let (mut pens, mut clusters) = (Vec::with_capacity(self.pens.len()), String::new());
+        for run in self.cells.chunk_by_mut(|a, b| a.pen == b.pen) {
+            pens.push(self.pens[usize::from(run[0].pen)].clone());
+            for cell in run {
+                cell.pen = (pens.len() - 1) as u16;
+                if let Some(place) = cell.place_of_text() {
+                    cell.text = (clusters.len() as u32).to_le_bytes();
+                    clusters.push_str(&self.clusters[place]);
+                }
+            }
+        }
+        (self.pens, self.clusters) = (pens, clusters);
     }
 
     /// A span for each glyph.
@@ -71,10 +96,11 @@ impl Cells {
     #[inline]
     fn span<'a>(&'a self, cell: &'a Cell) -> Span<'a> {
         let (len, pen) = (usize::from(cell.len), &self.pens[usize::from(cell.pen)]);
-        let text = match cell.text.get(..len) {
-            Some([]) => return Span::blank(1, pen),
-            Some(bytes) => str::from_utf8(bytes).unwrap_or(" "),
-            None => &self.clusters[u32::from_le_bytes(cell.text) as usize..][..len],
+        let text = match cell.place_of_text() {
+            Some(place) => &self.clusters[place],
+            None if len == 0 => return Span::blank(1, pen),
+            None if len == 1 => ascii(cell.text[0]),
+            None => str::from_utf8(&cell.text[..len]).unwrap_or(" "),
         };
         let kind = match (len > 1 && text.chars().nth(1).is_some(), cell.width) {
             (true, _) => Kind::Cluster,
@@ -201,4 +227,22 @@ impl Cells {
         }
         (self.pens.len() - 1) as u16
     }
+}
+
+/// One byte of ASCII as text, with no need to validate it.
+#[inline]
+fn ascii(byte: u8) -> &'static str {
+    const BYTES: [u8; 128] = {
+        let (mut bytes, mut at) = ([0; 128], 0);
+        while at < bytes.len() {
+            bytes[at] = at as u8;
+            at += 1;
+        }
+        bytes
+    };
+    const ALL: &str = match str::from_utf8(&BYTES) {
+        Ok(all) => all,
+        Err(_) => unreachable!(),
+    };
+    ALL.get(usize::from(byte)..usize::from(byte) + 1).unwrap_or(" ")
 }

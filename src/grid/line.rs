@@ -118,11 +118,18 @@ impl<'a> Span<'a> {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Run {
-    bytes: u32,
-    cols: u16,
-    kind: Kind,
-    pen: Pen,
+pub(super) struct Run {
+    pub bytes: u32,
+    pub cols: u16,
+    pub kind: Kind,
+    pub pen: Pen,
+}
+
+impl Run {
+    #[inline]
+    pub fn is_wide(&self) -> bool {
+        (self.kind == Kind::Wide) | (self.kind == Kind::Cluster) & (self.cols == 2)
+    }
 }
 
 /// One row of a screen or of history.
@@ -130,7 +137,7 @@ struct Run {
 pub struct Line {
     text: String,
     /// They cover `text`, and none is empty.
-    runs: Vec<Run>,
+    pub(super) runs: Vec<Run>,
     width: u16,
     pub(super) wrapped: bool,
     pub(super) fill: Color,
@@ -232,7 +239,7 @@ impl Line {
         self.width == 0 && self.marks.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push(&mut self, span: Span) {
         if span.cols == 0 {
             return;
@@ -242,7 +249,7 @@ impl Line {
         let (bytes, Span { cols, kind, pen, .. }) = (span.text.len() as u32, span);
         match self.runs.last_mut() {
             Some(last)
-                if last.kind == kind && !matches!(kind, Kind::Cluster | Kind::Tab) && last.pen == *pen =>
+                if last.pen == *pen && last.kind == kind && !matches!(kind, Kind::Cluster | Kind::Tab) =>
             {
                 last.bytes += bytes;
                 last.cols += cols;

@@ -7,43 +7,103 @@ use serde::{Deserialize, Serialize};
 use super::text::sanitize;
 use super::{Attrs, Color, Link, Rgb, Style, Underline};
 
+/// Where each part of a style lies in the first of its two words, the most common lowest. The second word is
+/// the underline's colour. Saved history holds these words, so their meaning is fixed.
+const FG_SHIFT: u32 = 8;
+const BG_SHIFT: u32 = FG_SHIFT + COLOR_BITS;
+const UNDERLINE_SHIFT: u32 = BG_SHIFT + COLOR_BITS;
+const COLOR_BITS: u32 = 26;
+const COLOR_MASK: u64 = (1 << COLOR_BITS) - 1;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(from = "SavedPen", into = "SavedPen")]
 pub struct Pen {
-    /// Foreground, background, underline colour, and the attributes with the underline above them.
-    /// Saved history holds these numbers, so their meaning is fixed.
-    pub(super) fields: [u32; 4],
+    pub(super) common: u64,
+    pub(super) underline_color: u32,
     pub link: Option<Arc<Link>>,
+}
+
+/// A change to part of a pen's style, which takes no branch to make.
+#[derive(Clone, Copy, Debug)]
+pub struct Restyle {
+    clear: (u64, u32),
+    set: (u64, u32),
+}
+
+impl Restyle {
+    pub const NOTHING: Self = Self::part(0, 0, 0);
+    pub const RESET: Self = Self { clear: (u64::MAX, u32::MAX), set: (0, 0) };
+
+    const fn part(mask: u64, value: u64, shift: u32) -> Self {
+        Self { clear: (mask << shift, 0), set: (value << shift, 0) }
+    }
+
+    pub const fn add(attrs: Attrs) -> Self {
+        Self::part(0, attrs.bits() as u64, 0)
+    }
+
+    pub const fn remove(attrs: Attrs) -> Self {
+        Self::part(attrs.bits() as u64, 0, 0)
+    }
+
+    pub const fn underline(underline: Underline) -> Self {
+        Self::part(0b111, underline as u64, UNDERLINE_SHIFT)
+    }
+
+    #[inline]
+    pub const fn fg(color: Color) -> Self {
+        Self::part(COLOR_MASK, pack_color(color) as u64, FG_SHIFT)
+    }
+
+    #[inline]
+    pub const fn bg(color: Color) -> Self {
+        Self::part(COLOR_MASK, pack_color(color) as u64, BG_SHIFT)
+    }
+
+    pub const fn underline_color(color: Color) -> Self {
+        Self { clear: (0, u32::MAX), set: (0, pack_color(color)) }
+    }
 }
 
 impl Pen {
     /// What erasing leaves.
     #[inline]
     pub fn blank(bg: Color) -> Self {
-        Self { fields: [0, pack_color(bg), 0, 0], link: None }
+        Self { common: Restyle::bg(bg).set.0, ..Self::default() }
     }
 
     #[inline]
+    pub fn restyle(&mut self, change: Restyle) {
+        self.common = self.common & !change.clear.0 | change.set.0;
+        self.underline_color = self.underline_color & !change.clear.1 | change.set.1;
+    }
+
     pub fn set_style(&mut self, style: &Style) {
-        let flags = u32::from(style.attrs.bits()) | (style.underline as u32) << 8;
-        self.fields = [pack_color(style.fg), pack_color(style.bg), pack_color(style.underline_color), flags];
+        let parts = [
+            Restyle::RESET,
+            Restyle::add(style.attrs),
+            Restyle::underline(style.underline),
+            Restyle::fg(style.fg),
+            Restyle::bg(style.bg),
+            Restyle::underline_color(style.underline_color),
+        ];
+        parts.into_iter().for_each(|part| self.restyle(part));
     }
 
     #[inline]
     pub fn style(&self) -> Style {
-        let [fg, bg, underline_color, flags] = self.fields;
         Style {
-            fg: unpack_color(fg),
-            bg: unpack_color(bg),
-            underline_color: unpack_color(underline_color),
-            underline: Underline::from_number(flags >> 8).unwrap_or_default(),
-            attrs: Attrs::from_bits_retain(flags as u8),
+            fg: unpack_color((self.common >> FG_SHIFT) as u32),
+            bg: unpack_color((self.common >> BG_SHIFT) as u32),
+            underline_color: unpack_color(self.underline_color),
+            underline: Underline::from_number((self.common >> UNDERLINE_SHIFT) as u32).unwrap_or_default(),
+            attrs: Attrs::from_bits_retain(self.common as u8),
         }
     }
 
     #[inline]
     pub(super) fn is_default(&self) -> bool {
-        self.fields == [0; 4] && self.link.is_none()
+        self.common == 0 && self.underline_color == 0 && self.link.is_none()
     }
 }
 
@@ -63,7 +123,7 @@ impl From<Pen> for SavedPen {
 impl From<SavedPen> for Pen {
     fn from(saved: SavedPen) -> Self {
         let clean = |link: Link| Link { id: sanitize(&link.id).into(), uri: sanitize(&link.uri).into() };
-        let mut pen = Self { fields: [0; 4], link: saved.link.map(clean).map(Arc::new) };
+        let mut pen = Self { link: saved.link.map(clean).map(Arc::new), ..Self::default() };
         pen.set_style(&saved.style);
         pen
     }
@@ -71,11 +131,11 @@ impl From<SavedPen> for Pen {
 
 /// The kind goes in the low bits, so that common colours are small numbers.
 #[inline]
-pub(super) fn pack_color(color: Color) -> u32 {
+pub(super) const fn pack_color(color: Color) -> u32 {
     match color {
         Color::Default => 0,
-        Color::Ansi(n) => 1 | u32::from(n) << 2,
-        Color::Indexed(n) => 2 | u32::from(n) << 2,
+        Color::Ansi(n) => 1 | (n as u32) << 2,
+        Color::Indexed(n) => 2 | (n as u32) << 2,
         Color::Rgb(Rgb(r, g, b)) => 3 | u32::from_le_bytes([r, g, b, 0]) << 2,
     }
 }

@@ -90,18 +90,17 @@ impl Row {
 
     #[inline]
     fn cells(&mut self) -> &mut Cells {
-        if self.cells.as_ref().is_some_and(|cells| cells.is_bloated()) {
-            self.pack();
-        }
-        self.cells.get_or_insert_with(|| {
+        let cells = self.cells.get_or_insert_with(|| {
             let cells = Box::new(Cells::of(&self.line));
             self.line.clear_text();
             cells
-        })
+        });
+        cells.reclaim();
+        cells
     }
 
     /// Writes `span` at column `x`. It must not be empty.
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, x: u16, span: Span) {
         if self.cells.is_none() && x >= self.line.width() {
             if x > self.line.width() {
@@ -109,9 +108,13 @@ impl Row {
             }
             self.line.push(span);
         } else {
-            let fill = self.line.fill;
-            self.cells().put(x, span, fill);
+            self.overwrite(x, span);
         }
+    }
+
+    fn overwrite(&mut self, x: u16, span: Span) {
+        let fill = self.line.fill;
+        self.cells().put(x, span, fill);
     }
 
     /// The glyph that covers column `x`, unless it is a blank, and the column where it starts.

@@ -5,8 +5,9 @@
 //! - *Shapes* are all that counting rows at another width needs, and are never compressed. Each row has its
 //!   width above three flags and, if it has wide glyphs, alternating counts of narrow and wide ones.
 //! - *Text* is the rows' UTF-8, with a newline after each logical line, so it can be searched as it is.
-//! - *Details* are the fill, marks and runs of each row that is not plain ASCII. A run is a byte for its kind
-//!   and for what differs from the run before, its columns, its bytes if they differ, and what differs.
+//! - *Details* are the fill, marks and runs of each row that is not plain ASCII. A run is a byte for its kind,
+//!   one for its columns, one for its bytes beyond those, and the common word of its pen without high zeros.
+//!   A run that needs more, or changes the underline's colour or the link, is flagged and has that next.
 
 use std::sync::Arc;
 
@@ -23,8 +24,9 @@ const WIDTH_SHIFT: u32 = 3;
 
 /// In the order of their numbers, which take the low three bits of a run's first byte.
 const KINDS: [Kind; 5] = [Kind::Narrow, Kind::Wide, Kind::Cluster, Kind::Blank, Kind::Tab];
-const FIRST_FIELD_CHANGED: u8 = 1 << 3;
-const LINK_CHANGED: u8 = 1 << 7;
+/// The next four bits count the bytes of the pen.
+const PEN_BYTES_SHIFT: u32 = 3;
+const UNUSUAL: u8 = 1 << 7;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sheet {
@@ -85,15 +87,15 @@ impl Sheet {
     }
 
     fn push_widths(&mut self, line: &Line) {
-        let (mut step, mut cols) = (1, 0);
-        for span in line.spans() {
-            if span.step() != step {
-                put(&mut self.shapes, cols >> (step - 1));
-                (step, cols) = (span.step(), 0);
+        let (mut wide, mut cols) = (false, 0);
+        for run in &line.runs {
+            if run.is_wide() != wide {
+                put(&mut self.shapes, cols >> u8::from(wide));
+                (wide, cols) = (!wide, 0);
             }
-            cols += u32::from(span.cols);
+            cols += u32::from(run.cols);
         }
-        put(&mut self.shapes, cols >> (step - 1));
+        put(&mut self.shapes, cols >> u8::from(wide));
     }
 
     /// Returns whether the line has wide glyphs.
@@ -106,42 +108,50 @@ impl Sheet {
             line.marks.iter().for_each(|mark| put_mark(out, mark));
         }
         let (mut before, mut has_wide) = (&Pen::default(), false);
-        for span in line.spans() {
-            has_wide |= span.step() == 2;
-            let head = out.len();
-            out.push(span.kind as u8);
-            let extra_bytes = span.text.len() as u32 - u32::from(span.cols);
-            put(out, u32::from(span.cols) << 1 | u32::from(extra_bytes > 0));
-            if extra_bytes > 0 {
-                put(out, extra_bytes);
+        for run in &line.runs {
+            let (pen, cols, extra_bytes) = (&run.pen, u32::from(run.cols), run.bytes - u32::from(run.cols));
+            let relinked = pen.link != before.link;
+            let unusual =
+                relinked || cols | extra_bytes > 0xff || pen.underline_color != before.underline_color;
+            let pen_bytes = 8 - pen.common.leading_zeros() / 8;
+            let head =
+                run.kind as u8 | (pen_bytes << PEN_BYTES_SHIFT) as u8 | if unusual { UNUSUAL } else { 0 };
+            // Writing a fixed length and cutting it back takes no branch.
+            let mut record = [head, cols as u8, extra_bytes as u8, 0, 0, 0, 0, 0, 0, 0, 0];
+            record[3..].copy_from_slice(&pen.common.to_le_bytes());
+            let end = out.len() + 3 + pen_bytes as usize;
+            out.extend_from_slice(&record);
+            out.truncate(end);
+            if unusual {
+                put_all(out, [cols >> 8, extra_bytes >> 8, pen.underline_color, relinked.into()]);
             }
-            for field in 0..4 {
-                if span.pen.fields[field] != before.fields[field] {
-                    out[head] |= FIRST_FIELD_CHANGED << field;
-                    put(out, span.pen.fields[field]);
-                }
+            if relinked {
+                put_link(out, pen.link.as_deref());
             }
-            if span.pen.link != before.link {
-                out[head] |= LINK_CHANGED;
-                let link = span.pen.link.as_deref();
-                for text in link.map_or(["", ""], |link| [&link.id, &link.uri]) {
-                    put(out, text.len() as u32);
-                    out.extend_from_slice(text.as_bytes());
-                }
-            }
-            before = span.pen;
+            (before, has_wide) = (pen, has_wide | run.is_wide());
         }
         has_wide
     }
 }
 
 #[inline]
-pub(super) fn put(out: &mut Vec<u8>, mut number: u32) {
+fn put(out: &mut Vec<u8>, mut number: u32) {
     while number >= 0x80 {
         out.push(number as u8 | 0x80);
         number >>= 7;
     }
     out.push(number as u8);
+}
+
+pub(super) fn put_all<const N: usize>(out: &mut Vec<u8>, numbers: [u32; N]) {
+    numbers.into_iter().for_each(|number| put(out, number));
+}
+
+fn put_link(out: &mut Vec<u8>, link: Option<&Link>) {
+    for text in link.map_or(["", ""], |link| [&link.id, &link.uri]) {
+        put(out, text.len() as u32);
+        out.extend_from_slice(text.as_bytes());
+    }
 }
 
 fn put_mark(out: &mut Vec<u8>, mark: &Mark) {
@@ -153,7 +163,7 @@ fn put_mark(out: &mut Vec<u8>, mark: &Mark) {
         MarkKind::End(Some(status)) => (4, status.into()),
         MarkKind::Anchor(id) => (5, id),
     };
-    [mark.col.into(), kind, value].into_iter().for_each(|number| put(out, number));
+    put_all(out, [mark.col.into(), kind, value]);
 }
 
 /// Reads bytes that may be damaged: every step can fail, and none can panic.
@@ -221,18 +231,21 @@ impl<'a> Reader<'a> {
         }
         let mut pen = Pen::default();
         while line.width() < width {
-            let head = *self.0.split_off_first()?;
-            let size = self.number()?;
-            let cols =
-                u16::try_from(size >> 1).ok().filter(|cols| (1..=width - line.width()).contains(cols))?;
-            let bytes = usize::from(cols) + if size & 1 == 0 { 0 } else { self.number()? as usize };
-            for field in (0..4).filter(|field| head & FIRST_FIELD_CHANGED << field != 0) {
-                pen.fields[field] = self.number()?;
+            let &[head, cols, extra_bytes] = self.0.split_off(..3)? else { return None };
+            let (mut cols, mut extra_bytes) = (usize::from(cols), usize::from(extra_bytes));
+            let common = self.0.split_off(..usize::from(head >> PEN_BYTES_SHIFT & 15))?;
+            pen.common = common.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
+            if head & UNUSUAL != 0 {
+                cols |= (self.number()? as usize) << 8;
+                extra_bytes |= (self.number()? as usize) << 8;
+                pen.underline_color = self.number()?;
+                if self.number()? != 0 {
+                    let link = Link { id: self.string()?, uri: self.string()? };
+                    pen.link = (!link.uri.is_empty()).then(|| Arc::new(link));
+                }
             }
-            if head & LINK_CHANGED != 0 {
-                let link = Link { id: self.string()?, uri: self.string()? };
-                pen.link = (!link.uri.is_empty()).then(|| Arc::new(link));
-            }
+            let cols = u16::try_from(cols).ok().filter(|cols| (1..=width - line.width()).contains(cols))?;
+            let bytes = extra_bytes.checked_add(cols.into())?;
             let kind = *KINDS.get(usize::from(head & 7))?;
             line.push(take_span(text, bytes, cols, kind, &pen)?);
         }

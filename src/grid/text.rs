@@ -101,20 +101,22 @@ impl Class {
         // The tables are searched once for each character. Only the pages that are used take memory.
         static SEEN: [AtomicU8; 0x11_0000] = [const { AtomicU8::new(0) }; 0x11_0000];
         let seen = &SEEN[c as usize];
-        if seen.load(Relaxed) == 0 {
-            seen.store(Self::look_up(c).0, Relaxed);
+        match seen.load(Relaxed) {
+            0 => Self::look_up(c, seen),
+            class => Self(class),
         }
-        Self(seen.load(Relaxed))
     }
 
     #[cold]
-    fn look_up(c: char) -> Self {
+    fn look_up(c: char, seen: &AtomicU8) -> Self {
         // Programs measure with wcwidth, which shows a soft hyphen.
         let width = if c == '\u{ad}' { 1 } else { c.width().unwrap_or(0).min(2) as u8 };
         let mut buffer = [0; 4];
         let text = &*c.encode_utf8(&mut buffer);
         let plain = width > 0 && is_boundary("a", c) && ['a', 'क', c].iter().all(|&c| is_boundary(text, c));
-        Self(Self::KNOWN | width | if plain { Self::PLAIN } else { 0 })
+        let class = Self::KNOWN | width | if plain { Self::PLAIN } else { 0 };
+        seen.store(class, Relaxed);
+        Self(class)
     }
 
     #[inline]
