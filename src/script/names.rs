@@ -7,6 +7,7 @@ use super::lexer::DIRECTIVES;
 pub const ADDITIONS: &[&str] = &[
     "check-config",
     "dump-layout",
+    "edit-buffer",
     "float-pane",
     "load-layout",
     "pass-keys",

@@ -5,11 +5,11 @@ use std::time::Duration;
 use crate::commands::context::{number, words};
 use crate::commands::spawn::assignments;
 use crate::commands::table::Command;
-use crate::commands::{Context, Origin, Outcome, Wait};
+use crate::commands::{Answer, Context, Job, Origin, Outcome, Task, Wait};
 use crate::format::Value;
 use crate::grid::{Point, Rect, Size};
 use crate::model::options::{BorderStatus, BoxLines, Scrollbars, StatusPosition, opt};
-use crate::model::{ClientId, Launch, Subject, Target};
+use crate::model::{ClientId, Exit, Launch, Subject, Target};
 use crate::script::{self, Args, Call, Word};
 use crate::ui::{Closes, Dress, Menu, MenuItem, Overlay, PaneNumbers, Popup};
 
@@ -73,6 +73,8 @@ pub const COMMANDS: &[Command] = &[
     ])
     .operands("[shell-command [argument ...]]")
     .example("display-popup -E -w 80% -h 80% htop"),
+    Command::new("edit-buffer", edit_buffer, "Change a paste buffer with the editor, in a popup")
+        .flags(&[("-b buffer-name", "The buffer, in place of the newest"), CLIENT]),
     Command::new("display-panes", display_panes, "Show the panes' numbers, and go to the one that is typed")
         .alias("displayp")
         .flags(&[
@@ -277,6 +279,49 @@ fn display_popup(cx: &mut Context, args: &Args) -> Outcome {
     });
     cx.open_overlay(client, Overlay::Popup(popup));
     cx.fit_popup(client);
+    Ok(())
+}
+
+/// The text goes by way of a file that only the user can read. An editor that fails changes nothing.
+fn edit_buffer(cx: &mut Context, args: &Args) -> Outcome {
+    let (client, subject) = super::interface::viewer(cx, args)?;
+    if matches!(cx.ui.overlay(client), Some(Overlay::Popup(_))) {
+        return Err("a popup is already open".into());
+    }
+    let buffer = match args.value("b") {
+        Some(name) => cx.model.buffers.get(name).ok_or_else(|| format!("no buffer {name}"))?,
+        None => cx.model.buffers.top().ok_or("no buffers")?,
+    };
+    let name = buffer.name.clone();
+    let save = r#"file=$(mktemp) && cat >"$file" && printf %s "$file""#;
+    let save =
+        Job { input: buffer.data.to_vec(), merges_errors: true, ..cx.job(save.into(), subject.session) };
+    let edit = format!(r#"trap 'rm -f "$1"' HUP; {} "$1" || rm -f "$1""#, cx.model.options.get(opt::EDITOR));
+    let popup = Call::new("display-popup")
+        .flag("E")
+        .value("c", &cx.model[client].name)
+        .value("w", "90%")
+        .value("h", "90%");
+    cx.start(Task::Job(save), Wait::Block, move |cx, answer| {
+        let answer = answer?;
+        let file = String::from_utf8_lossy(&answer.data).into_owned();
+        if answer.exit != Exit::SUCCESS {
+            return Err(format!("can't save the buffer: {}", file.trim_end()).into());
+        }
+        cx.run_next(["/bin/sh", "-c", &edit, "sh", &file].into_iter().fold(popup, Call::operand).into());
+        cx.afterward(move |cx| {
+            let mut load = cx.job(r#"cat "$file" && rm -f "$file""#.into(), None);
+            load.environment.insert("file".into(), file);
+            cx.start(Task::Job(load), Wait::Block, move |cx, answer| {
+                if let Answer { data, exit: Exit::SUCCESS } = answer? {
+                    cx.model.buffers.replace(&name, data);
+                }
+                Ok(())
+            });
+            Ok(())
+        });
+        Ok(())
+    });
     Ok(())
 }
 

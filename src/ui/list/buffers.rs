@@ -19,10 +19,6 @@ const FORMAT: &str = "#[dim]#{t/p:buffer_created}#[nodim]  #{q/h:buffer_sample}"
 /// How much of a buffer is searched and previewed.
 const MAX_SHOWN: usize = 1 << 20;
 
-/// Edits the buffer named by `$BUFFER` with `$BUFFER_EDITOR`. Both are variables so that they stay text.
-const EDIT: &str = r#"file=$(mktemp) || exit; "$TRANSOM_BINARY" save-buffer -b "$BUFFER" "$file" &&
-    eval "$BUFFER_EDITOR \"\$file\"" && "$TRANSOM_BINARY" load-buffer -b "$BUFFER" "$file"; rm -f "$file""#;
-
 pub struct Buffers;
 
 fn text_of(buffer: &Buffer) -> std::borrow::Cow<'_, str> {
@@ -71,7 +67,7 @@ impl Source for Buffers {
         }
     }
 
-    fn act(&self, key: Key, list: &List, model: &Model) -> Option<Action> {
+    fn act(&self, key: Key, list: &List, _: &Model) -> Option<Action> {
         let paste = Call::new("paste-buffer").flag("p");
         Some(match key.code {
             _ if !key.mods.is_empty() => return None,
@@ -85,12 +81,7 @@ impl Source for Buffers {
                 Action::Run(Request::of(calls.collect::<Script>()))
             }
             KeyCode::Char('e') => {
-                let name = &list.current()?.word;
-                let editor = model.options.get(crate::model::options::opt::EDITOR);
-                let popup = Call::new("display-popup").flag("E").value("w", "90%").value("h", "90%");
-                let popup =
-                    popup.value("e", format!("BUFFER={name}")).value("e", format!("BUFFER_EDITOR={editor}"));
-                Action::Run(Request::of(popup.operand("/bin/sh").operand("-c").operand(EDIT)))
+                Action::Run(Request::of(Call::new("edit-buffer").value("b", &list.current()?.word)))
             }
             _ => return None,
         })
