@@ -10,6 +10,7 @@ mod transfer;
 use std::io::Write;
 use std::process::ExitCode;
 
+use crate::commands::family::{help, integration};
 pub use invocation::Invocation;
 use invocation::Request;
 
@@ -20,7 +21,7 @@ pub type Outcome = Result<u8, String>;
 type LocalCommand = fn(&Invocation, &[String]) -> Outcome;
 
 /// The commands that need no server.
-const LOCAL_COMMANDS: &[(&str, LocalCommand)] = &[];
+const LOCAL_COMMANDS: &[(&str, LocalCommand)] = &[("shell-integration", shell_integration)];
 
 pub fn main() -> ExitCode {
     let outcome =
@@ -43,6 +44,14 @@ fn run(invocation: Invocation) -> Outcome {
     match LOCAL_COMMANDS.iter().find(|(name, _)| named(name)) {
         Some((_, local)) => local(&invocation, &invocation.words()[1..]),
         None => relay::run(&invocation),
+    }
+}
+
+fn shell_integration(_: &Invocation, words: &[String]) -> Outcome {
+    match words {
+        [shell] if shell != "--help" => print(integration::script(shell)?),
+        [_] => print(&format!("{}\n", help::command_help(&integration::COMMANDS[0].spec))),
+        _ => Err("usage: shell-integration bash|zsh|fish".into()),
     }
 }
 

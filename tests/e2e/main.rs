@@ -2,4 +2,8 @@
 
 pub mod harness;
 
+mod capture;
+mod copy_mode;
 mod sessions;
+mod shell_integration;
+mod waiting;

@@ -11,6 +11,7 @@ pub mod copy;
 pub mod environment;
 pub mod floating;
 pub mod help;
+pub mod integration;
 pub mod interface;
 pub mod layout_files;
 pub mod layouts;
@@ -40,6 +41,7 @@ pub(super) const ALL: &[&[Command]] = &[
     environment::COMMANDS,
     floating::COMMANDS,
     help::COMMANDS,
+    integration::COMMANDS,
     interface::COMMANDS,
     layout_files::COMMANDS,
     layouts::COMMANDS,

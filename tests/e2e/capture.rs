@@ -1,0 +1,66 @@
+//! `capture-pane` and `clear-history`. The expected output is that of tmux 3.7c.
+
+use crate::harness::Mux;
+
+#[test]
+fn flags_decide_the_ends_of_rows() {
+    let mux = Mux::new();
+    mux.puppet(20, 4).print("a\tb\\ \r\n\x1b[31mabcdefghijklmnopqrstuvwxyz  \r\n\x1b[1;44mx\x1b[m");
+    let cases = [
+        ("", "a\tb\\\nabcdefghijklmnopqrst\nuvwxyz\nx"),
+        ("-N", "a\tb\\          \nabcdefghijklmnopqrst\nuvwxyz    \nx    "),
+        ("-NT", "a\tb\\ \nabcdefghijklmnopqrst\nuvwxyz  \nx"),
+        ("-J", "a\tb\\ \nabcdefghijklmnopqrstuvwxyz  \nx"),
+        ("-LF", "0 X a\tb\\\n1 W abcdefghijklmnopqrst\n2 - uvwxyz\n3 - x"),
+        ("-e -S1", "\x1b[31mabcdefghijklmnopqrst\nuvwxyz  \x1b[39m\n\x1b[1m\x1b[31m\x1b[44mx\x1b[0m"),
+        ("-eCJ", "a\tb\\\\ \n\\033[31mabcdefghijklmnopqrstuvwxyz  \n\\033[1m\\033[44mx"),
+    ];
+    for (flags, expected) in cases {
+        assert_eq!(mux.run(format!("capture-pane -p {flags}")), expected, "{flags}");
+    }
+}
+
+#[test]
+fn rows_are_counted_from_the_top_of_the_screen() {
+    let mux = Mux::new();
+    mux.puppet(20, 2).print("a\r\nb\r\nc\r\nd");
+    let cases = [
+        ("-S -", "a b c d"),
+        ("-S -1 -E 0", "b c"),
+        ("-S 1 -E -1", "b c d"),
+        ("-S -100 -E 100", "a b c d"),
+        ("-S - -E -1", "a b"),
+        ("-S x -E y", "c d"),
+        ("-S #{e|-:0,2} -E -2", "a"),
+    ];
+    for (flags, expected) in cases {
+        assert_eq!(mux.run(format!("capture-pane -p {flags}")).replace('\n', " "), expected, "{flags}");
+    }
+    mux.run("capture-pane -b named -S -1 -E -1 ; clear-history ; capture-pane -S -");
+    assert_eq!([mux.run("show-buffer -b named"), mux.run("show-buffer")], ["b", "c\nd"]);
+}
+
+#[test]
+fn links_are_kept_listed_and_removed() {
+    let mux = Mux::new();
+    let link = |id: &str, uri: &str, text: &str| format!("\x1b]8;{id};{uri}\x1b\\{text}\x1b]8;;\x1b\\");
+    let (a, b) = (link("id=x", "http://a", "one"), link("", "http://b", "two"));
+    mux.puppet(20, 3).print(format!("\r\n{a} {b}\r\n{a}"));
+    assert_eq!(mux.run("capture-pane -pe -S1 -E1"), format!("{a} {b}"));
+    assert_eq!(mux.run("capture-pane -pHL"), "1 http://a http://b");
+    assert_eq!(mux.run("clear-history -H ; capture-pane -pe"), "\none two\none");
+}
+
+#[test]
+fn hidden_text_can_be_had() {
+    let mux = Mux::new();
+    let pane = mux.puppet(20, 1);
+    pane.print("before");
+    assert_eq!(mux.fails("capture-pane -pa"), "no alternate screen");
+    assert_eq!(mux.run("capture-pane -paq ; copy-mode"), "");
+    pane.print("\x1b[?1049h\x1b[Hcovering");
+    let captures = ["-p", "-pa", "-pM"].map(|flags| mux.run(["capture-pane", flags]));
+    assert_eq!(captures, ["covering", "before", "before"]);
+    pane.write("\x1b[3");
+    crate::harness::wait_eq(|| mux.run("capture-pane -pPC"), r"\033[3");
+}
