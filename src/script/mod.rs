@@ -22,7 +22,7 @@ pub use decode::decode;
 pub use error::{Error, Place};
 pub use names::{ADDITIONS, find_command, nearest, suggestion};
 pub use parser::{Parsed, parse, parse_operands, parse_text, parse_words};
-pub use quote::quote;
+pub use quote::{quote, shell_line};
 pub use spec::{CommandSpec, Flag};
 pub use template::{fill, parse_template};
 pub use tree::{Call, Script, Word};

@@ -1,4 +1,4 @@
-//! Quoting text so that the parser reads it back as one word.
+//! Quoting text so that the parser, or a shell, reads it back as one word.
 
 use std::borrow::Cow;
 use std::fmt::Write;
@@ -49,4 +49,14 @@ pub(super) fn escape(text: &str) -> String {
         escaped.extend(['\\', letter]);
     }
     escaped
+}
+
+pub fn shell_line(words: &[String]) -> String {
+    let is_plain = |c: char| c.is_alphanumeric() || "-_./:@+,".contains(c);
+    let quote = |word: &String| match word {
+        word if !word.is_empty() && word.chars().all(is_plain) => word.clone(),
+        // Outside the quotes, since fish gives a backslash a meaning inside them.
+        word => format!("'{}'", word.replace('\\', "\0").replace('\'', r"'\''").replace('\0', r"'\\'")),
+    };
+    words.iter().map(quote).collect::<Vec<_>>().join(" ")
 }

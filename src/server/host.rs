@@ -95,14 +95,6 @@ impl Machine {
         }
     }
 
-    /// The words of the job that the pane's shell has in the foreground, if it has one.
-    pub fn running_command(&self, pane: &Pane) -> Vec<String> {
-        let pty = self.ptys.get(pane.id);
-        let job =
-            pty.and_then(|pty| sys::pty::foreground(&pty.stream).filter(|&group| Some(group) != pty.pid));
-        job.and_then(inspect::arguments).unwrap_or_default()
-    }
-
     /// Asks about the pane's foreground process, or else about the one that was started in it.
     pub fn inspect<T>(&self, pane: &Pane, ask: fn(u32) -> Option<T>) -> Option<T> {
         let pty = self.ptys.get(pane.id)?;
@@ -113,6 +105,13 @@ impl Machine {
 impl System for Machine {
     fn foreground_command(&self, pane: &Pane) -> Option<String> {
         self.inspect(pane, inspect::arguments)?.into_iter().next()
+    }
+
+    fn running_command(&self, pane: &Pane) -> Vec<String> {
+        let pty = self.ptys.get(pane.id);
+        let job =
+            pty.and_then(|pty| sys::pty::foreground(&pty.stream).filter(|&group| Some(group) != pty.pid));
+        job.and_then(inspect::arguments).unwrap_or_default()
     }
 
     fn foreground_folder(&self, pane: &Pane) -> Option<String> {

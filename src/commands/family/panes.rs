@@ -3,7 +3,7 @@
 use super::split::{PANE_ADDRESS, checked_style, placement_error, split_from};
 use super::windows::{claim_index, settle_window};
 use crate::commands::table::Command;
-use crate::commands::target::Level;
+use crate::commands::target::{Level, Slot};
 use crate::commands::{Context, Outcome};
 use crate::model::layout::Side;
 use crate::model::options::opt;
@@ -190,9 +190,13 @@ fn swap_pane(cx: &mut Context, args: &Args) -> Outcome {
             if source.window != target.window {
                 cx.model.select_pane(source.pane);
             }
-        } else if source.window == target.window && cx.model[target.window].active == target.pane {
-            // The same place stays active. tmux does this for the target, and not for the source.
-            cx.model.select_pane(source.pane);
+        } else if source.window == target.window {
+            // As in tmux, the source ends up active if either was, with the target as the last pane.
+            for (from, to) in [(source.pane, target.pane), (target.pane, source.pane)] {
+                if cx.model[target.window].active == from {
+                    cx.model.select_pane(to);
+                }
+            }
         }
     }
     for (id, _) in zooms.into_iter().filter(|&(_, was_zoomed)| was_zoomed && args.has("Z")) {
@@ -214,7 +218,10 @@ fn break_pane(cx: &mut Context, args: &Args) -> Outcome {
     let (source, slot) = (cx.find(args.value("s"), Level::Pane)?, cx.slot(args)?);
     let name = args.value("n").map(|name| cx.name("window", &name.replace('#', "##"), source)).transpose()?;
     cx.model.set_zoom(source.window, false);
-    let index = claim_index(cx, args, slot)?;
+    // Before or after a number that is free means before or after the current window.
+    let is_relative = args.has("a") || args.has("b");
+    let index = slot.index.filter(|index| !is_relative || cx.model[slot.session].links.contains_key(index));
+    let index = claim_index(cx, args, Slot { index, ..slot })?;
     // Making room may have moved the pane's window up by one.
     let old_index = source.index + u32::from(!cx.model.holds(source));
 

@@ -13,7 +13,7 @@ use crate::grid::{Point, PrintOptions, Printer};
 use crate::model::layout::Layout;
 use crate::model::options::{Options, opt};
 use crate::model::{Happened, Launch, Model, Pane, PaneId, Session, SessionId, Subject, Timestamp, WindowId};
-use crate::script::Args;
+use crate::script::{Args, shell_line};
 
 pub const COMMANDS: &[Command] =
     &[Command::new("restore", restore, "Rebuild the sessions from before a reboot")
@@ -268,16 +268,6 @@ fn is_safe(model: &Model, words: &[String]) -> bool {
     };
     let name = program.and_then(|program| program.rsplit('/').next());
     model.options.get(opt::RESTORE_COMMANDS).values().any(|safe| Some(safe) == name)
-}
-
-fn shell_line(words: &[String]) -> String {
-    let is_plain = |c: char| c.is_alphanumeric() || "-_./:@+,".contains(c);
-    let quote = |word: &String| match word {
-        word if !word.is_empty() && word.chars().all(is_plain) => word.clone(),
-        // Outside the quotes, since fish gives a backslash a meaning inside them.
-        word => format!("'{}'", word.replace('\\', "\0").replace('\'', r"'\''").replace('\0', r"'\\'")),
-    };
-    words.iter().map(quote).collect::<Vec<_>>().join(" ")
 }
 
 fn start(cx: &mut Context, pane: PaneId, session: SessionId, saved: &SavedPane) -> Outcome {

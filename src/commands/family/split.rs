@@ -151,13 +151,13 @@ fn split_window(cx: &mut Context, args: &Args) -> Outcome {
         return Err("-x, -y, -X and -Y are for floating panes, and can't be given with a split".into());
     }
 
-    cx.model.set_zoom(target.window, false);
-    let before = cx.model[target.window].layout.clone();
     let placement = if is_tile {
         Placement::Beside(target.pane, split_from(cx, args, target)?)
     } else {
         Placement::Floating(super::floating::new_cell(cx, args, target)?)
     };
+    cx.model.set_zoom(target.window, false);
+    let before = cx.model[target.window].layout.clone();
     let pane = cx.model.insert_pane(target.session, target.window, placement).map_err(placement_error)?;
     cx.model[pane].options = options;
     if is_empty {

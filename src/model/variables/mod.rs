@@ -61,8 +61,10 @@ pub static TABLES: [(&str, &[Variable]); 10] = [
 
 /// What formats ask of the machine.
 pub trait System {
-    /// The command line of the pane's foreground process.
+    /// The name of the pane's foreground process.
     fn foreground_command(&self, pane: &Pane) -> Option<String>;
+    /// The words of the job that the pane's shell has in the foreground, if it has one.
+    fn running_command(&self, pane: &Pane) -> Vec<String>;
     fn foreground_folder(&self, pane: &Pane) -> Option<String>;
     /// With an empty `user`, that of the server's owner.
     fn home_of(&self, user: &str) -> Option<String>;

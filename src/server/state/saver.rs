@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::checkpoint::VERSION;
 use crate::commands::family::restore::{SavedPane, SavedSession};
 use crate::model::options::opt;
+use crate::model::variables::System;
 use crate::model::{Model, PaneId};
 use crate::server::host::Machine;
 use crate::server::stream::Source;

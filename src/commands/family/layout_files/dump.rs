@@ -7,8 +7,8 @@ use crate::format::glob_match;
 use crate::model::layout::{Axis, Content, Layout, Length, Node, Plan};
 use crate::model::options::{OptionValue, opt};
 use crate::model::variables::System;
-use crate::model::{Model, Pane, PaneId, Session, Window, program_name};
-use crate::script::Args;
+use crate::model::{Model, Pane, PaneId, Session, Window};
+use crate::script::{Args, shell_line};
 
 /// Stands for two opening braces in a value, where they would otherwise begin a variable.
 const BRACES: &str = "{{braces}}";
@@ -139,16 +139,13 @@ impl Dump<'_> {
             fields.push(field("env", inline(env.collect())));
         }
         let options = model.session_options(self.session.id);
-        let shell = options.get(opt::DEFAULT_SHELL);
         let is_shell = launch.command.is_empty() || launch.command == [options.get(opt::DEFAULT_COMMAND)];
         if !is_shell {
             fields.push(field("command", strings(&launch.command)));
         } else if !recipe.run.is_empty() {
             fields.push(field("run", strings(&recipe.run)));
-        } else if let Some(line) = self.system.foreground_command(pane)
-            && program_name(&line) != program_name(launch.command.first().map_or(shell, String::as_str))
-        {
-            fields.push(field("run", string(&line)));
+        } else if let words @ [_, ..] = &self.system.running_command(pane)[..] {
+            fields.push(field("run", string(&shell_line(words))));
         }
         let windows = self.session.links.values().map(|link| &model[link.window]);
         let names =

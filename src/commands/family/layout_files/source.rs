@@ -150,7 +150,7 @@ impl<'a> Item<'a> {
                 })
             })?;
             text += &literal[done..span.start];
-            text += &if quoted { format!("'{}'", value.replace('\'', r"'\''")) } else { value.clone() };
+            text += &if quoted { script::shell_line(std::slice::from_ref(value)) } else { value.clone() };
             done = span.end;
             if text.len() > MAX_VALUE_BYTES {
                 return Err(
