@@ -1,7 +1,7 @@
 //! The terminal that a pane's program talks to: its bytes become a grid, modes, replies and events.
 //!
 //! [`framer`] cuts the bytes into text, controls, sequences and strings, and [`dispatch`] hands each sequence
-//! to the file for its topic. Nothing here does I/O or knows the time.
+//! to the file for its topic. Nothing here does I/O or reads a clock.
 
 mod colors;
 mod csi;
@@ -293,6 +293,17 @@ impl Terminal {
         self.revise();
         self.grid.clear_history();
         self.drop_images_in_history();
+    }
+
+    /// Takes the links off the text of both screens.
+    pub fn remove_links(&mut self) {
+        self.revise();
+        self.grid.remove_links();
+    }
+
+    /// Sets the time, in seconds since 1970, that rows are given as they go into history.
+    pub fn set_time(&mut self, seconds: i64) {
+        self.grid.set_time(seconds.try_into().unwrap_or(0));
     }
 
     /// For when output has paused: does about a millisecond of work to take less memory, and returns whether

@@ -4,6 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::cursor::Cursor;
 use super::{Modes, Terminal};
 use crate::grid::text::{self, Class, MAX_CLUSTER};
 use crate::grid::{Kind, Pen, Span};
@@ -34,7 +35,7 @@ impl Terminal {
     /// Prints from the start of `text`, which is not a C0 control or DEL, and returns how many bytes it took.
     #[inline]
     pub(super) fn print(&mut self, text: &str) -> usize {
-        let len = printable_ascii(text.as_bytes()).min(MAX_RUN);
+        let len = printable_ascii(&text.as_bytes()[..text.len().min(MAX_RUN)]);
         let all_ascii = text.as_bytes().get(len).is_none_or(u8::is_ascii);
         if all_ascii && !self.state.charsets.draws_lines() {
             self.write(&text[..len], len as u16, Kind::Narrow);
@@ -46,31 +47,28 @@ impl Terminal {
     #[inline(never)]
     fn print_mixed(&mut self, text: &str) -> usize {
         let usual = !self.state.charsets.draws_lines() && self.settings.codepoint_widths.is_empty();
-        let text = &text[..text.floor_char_boundary(MAX_RUN)];
-        let mut chars = text.char_indices().map(|(at, c)| (at, c, Class::of(c)));
-        let mut next = chars.next();
-        // Whether the cell before the cursor is known to end with a plain character.
-        let mut after_plain = false;
-        while let Some((start, first, class)) = next {
-            if first.is_ascii_control() {
-                return start;
+        let mut rest = text;
+        while let Some(first) = rest.chars().next().filter(|c| !c.is_ascii_control()) {
+            let mut len = 0;
+            let Cursor { x, y, past_end } = self.state.cursor;
+            if usual
+                && !past_end
+                && !self.has(Modes::INSERT)
+                && Class::of(first).is_plain()
+                && !self.joins(first)
+            {
+                let edge = self.edge_from(x);
+                let cols;
+                (len, cols) = self.grid.row_mut(y).put_plain(x..edge, rest, &self.state.pen);
+                self.advance(x + cols, edge);
             }
-            after_plain = usual && class.is_plain() && (after_plain || !self.joins(first));
-            if !after_plain {
+            if len == 0 {
                 self.print_char(first);
-                next = chars.next();
-                continue;
+                len = first.len_utf8();
             }
-            let mut cells = 0;
-            next = chars.find(|&(.., other)| {
-                cells += 1;
-                other != class
-            });
-            let (end, cells) = next.map_or((text.len(), cells + 1), |(end, ..)| (end, cells));
-            let kind = if class.width() == 2 { Kind::Wide } else { Kind::Narrow };
-            self.write(&text[start..end], cells * class.width() as u16, kind);
+            rest = &rest[len..];
         }
-        text.len()
+        text.len() - rest.len()
     }
 
     pub(super) fn print_char(&mut self, mut c: char) {
@@ -86,8 +84,7 @@ impl Terminal {
         if width == 0 || chosen.is_none() && self.joins(c) {
             self.combine(c);
         } else {
-            let (cols, kind) = if width == 1 { (1, Kind::Narrow) } else { (2, Kind::Wide) };
-            self.write(c.encode_utf8(&mut [0; 4]), cols, kind);
+            self.write(c.encode_utf8(&mut [0; 4]), width.min(2) as u16, Kind::of_char(width > 1));
         }
     }
 

@@ -104,8 +104,7 @@ impl Cells {
         };
         let kind = match (len > 1 && text.chars().nth(1).is_some(), cell.width) {
             (true, _) => Kind::Cluster,
-            (false, 2) => Kind::Wide,
-            (false, _) => Kind::Narrow,
+            (false, width) => Kind::of_char(width == 2),
         };
         Span { text, cols: cell.width.into(), kind, pen }
     }

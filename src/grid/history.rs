@@ -41,6 +41,8 @@ pub(super) struct History {
     /// The oldest row that counts. Older ones linger until all of their block is past the limit.
     pub first: u64,
     pub end: u64,
+    /// The time that new rows are given.
+    pub now: u32,
     /// The sum of the blocks' full sizes.
     bytes: usize,
 }
@@ -80,7 +82,7 @@ impl History {
     /// Adds a row without regard to the limit.
     #[inline]
     pub fn append(&mut self, line: &Line) {
-        self.open.push(line);
+        self.open.push(line, if line.time == 0 { self.now } else { line.time });
         self.end += 1;
         let scale = if line.wrapped { LONGEST_LINE } else { 1 };
         if self.open.len() >= BLOCK_BYTES * scale || self.open.rows >= BLOCK_ROWS * scale {
@@ -125,7 +127,7 @@ impl History {
     }
 
     pub fn clear(&mut self) {
-        *self = Self { first: self.end, end: self.end, ..Self::new(self.cols, self.limit) };
+        *self = Self { first: self.end, end: self.end, now: self.now, ..Self::new(self.cols, self.limit) };
     }
 
     /// Removes the newest rows: those of the open sheet, or else of the last block.

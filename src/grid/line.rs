@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::text::plain_runs;
 use super::{Color, Link, Pen, Style};
 
 /// The most marks on one row. The oldest gives way.
@@ -55,6 +56,13 @@ pub enum Kind {
     Blank,
     /// Spaces that stand for one tab, which copying gives back.
     Tab,
+}
+
+impl Kind {
+    #[inline]
+    pub fn of_char(wide: bool) -> Self {
+        if wide { Self::Wide } else { Self::Narrow }
+    }
 }
 
 /// Text of one kind and pen.
@@ -142,6 +150,7 @@ pub struct Line {
     pub(super) wrapped: bool,
     pub(super) fill: Color,
     pub(super) marks: Vec<Mark>,
+    pub(super) time: u32,
 }
 
 impl Line {
@@ -162,6 +171,11 @@ impl Line {
     /// Whether the text goes on in the next row.
     pub fn wrapped(&self) -> bool {
         self.wrapped
+    }
+
+    /// When it went into history, in seconds since 1970. Zero if it has not.
+    pub fn time(&self) -> u32 {
+        self.time
     }
 
     /// In the order they were made.
@@ -246,10 +260,25 @@ impl Line {
         }
         self.text.push_str(span.text);
         self.width += span.cols;
-        let (bytes, Span { cols, kind, pen, .. }) = (span.text.len() as u32, span);
+        self.push_run(span.text.len() as u32, span.cols, span.kind, span.pen);
+    }
+
+    /// Appends what [`plain_runs`] finds, with one copy of the text for all of its runs.
+    #[inline]
+    pub(super) fn push_plain(&mut self, text: &str, room: u16, pen: &Pen) -> (usize, u16) {
+        let (len, cols) = plain_runs(text, room, |bytes, cols, wide| {
+            self.push_run(bytes.len() as u32, cols, Kind::of_char(wide), pen);
+        });
+        self.text.push_str(&text[..len]);
+        self.width += cols;
+        (len, cols)
+    }
+
+    #[inline(always)]
+    fn push_run(&mut self, bytes: u32, cols: u16, kind: Kind, pen: &Pen) {
         match self.runs.last_mut() {
             Some(last)
-                if last.pen == *pen && last.kind == kind && !matches!(kind, Kind::Cluster | Kind::Tab) =>
+                if last.kind == kind && last.pen == *pen && !matches!(kind, Kind::Cluster | Kind::Tab) =>
             {
                 last.bytes += bytes;
                 last.cols += cols;
@@ -319,6 +348,10 @@ impl Line {
         self.spans_in(0..cols).for_each(|span| line.push(span));
         line.trim();
         line
+    }
+
+    pub(super) fn remove_links(&mut self) {
+        self.runs.iter_mut().for_each(|run| run.pen.link = None);
     }
 
     /// A mark of a shell replaces the last of its kind, as a prompt is often drawn again in place.

@@ -24,7 +24,7 @@ pub(super) fn reflow(lines: &[Line], cols: u16, places: &mut [Place]) -> Vec<Lin
                 let room =
                     if row.width() == 0 { cols.max(span.step()) } else { cols.saturating_sub(row.width()) };
                 if room < span.step() {
-                    row.wrapped = true;
+                    (row.wrapped, row.time) = (true, line.time);
                     rows.push(std::mem::take(&mut row));
                     pieces.push((placed, (rows.len(), 0)));
                     continue;
@@ -35,7 +35,7 @@ pub(super) fn reflow(lines: &[Line], cols: u16, places: &mut [Place]) -> Vec<Lin
                 placed += head.cols;
             }
         }
-        (row.wrapped, row.fill) = (line.wrapped, line.fill);
+        (row.wrapped, row.fill, row.time) = (line.wrapped, line.fill, line.time);
         rows.push(row);
 
         let locate = |col: u16| {

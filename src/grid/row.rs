@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::cells::Cells;
 use super::line::{Glyph, Kind, Line, Mark, Span};
+use super::text::plain_runs;
 use super::{Color, Pen};
 
 #[derive(Clone, Debug, Default)]
@@ -19,7 +20,8 @@ pub struct Row {
 }
 
 impl From<Line> for Row {
-    fn from(line: Line) -> Self {
+    fn from(mut line: Line) -> Self {
+        line.time = 0;
         Self { line, ..Self::default() }
     }
 }
@@ -110,6 +112,20 @@ impl Row {
         } else {
             self.overwrite(x, span);
         }
+    }
+
+    /// Writes the plain characters at the start of `text`, as far as they fit in `cols`. Returns how many bytes
+    /// and columns they were.
+    #[inline]
+    pub fn put_plain(&mut self, cols: Range<u16>, text: &str, pen: &Pen) -> (usize, u16) {
+        let (mut x, room) = (cols.start, cols.end - cols.start);
+        if self.cells.is_none() && x == self.line.width() {
+            return self.line.push_plain(text, room, pen);
+        }
+        plain_runs(text, room, |bytes, cols, wide| {
+            self.put(x, Span { text: &text[bytes], cols, kind: Kind::of_char(wide), pen });
+            x += cols;
+        })
     }
 
     fn overwrite(&mut self, x: u16, span: Span) {

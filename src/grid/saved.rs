@@ -30,7 +30,7 @@ impl Grid {
         let cols = self.size.cols;
         let screen = |rows: &mut dyn Iterator<Item = &Row>| {
             let mut sheet = Sheet::default();
-            rows.for_each(|row| sheet.push(&row.line()));
+            rows.for_each(|row| sheet.push(&row.line(), 0));
             encode(&sheet, cols)
         };
         SavedGrid {

@@ -139,6 +139,17 @@ impl Grid {
         self.history.set_limit(limit);
     }
 
+    /// Sets the time, in seconds since 1970, that rows are given as they go into history.
+    pub fn set_time(&mut self, now: u32) {
+        self.history.now = now;
+    }
+
+    /// Takes the links off the text of both screens.
+    pub fn remove_links(&mut self) {
+        self.rows.iter_mut().chain(&mut self.hidden).for_each(|row| row.pack().remove_links());
+        self.touch_all();
+    }
+
     pub fn clear_history(&mut self) {
         self.history.clear();
         self.recent = Recent::default();

@@ -3,7 +3,8 @@
 //! There are three streams. Numbers are LEB128.
 //!
 //! - *Shapes* are all that counting rows at another width needs, and are never compressed. Each row has its
-//!   width above three flags and, if it has wide glyphs, alternating counts of narrow and wide ones.
+//!   width above four flags; alternating counts of narrow and wide glyphs, if it has wide ones; and its time,
+//!   if that is not the time of the row before.
 //! - *Text* is the rows' UTF-8, with a newline after each logical line, so it can be searched as it is.
 //! - *Details* are the fill, marks and runs of each row that is not plain ASCII. A run is a byte for its kind,
 //!   one for its columns, one for its bytes beyond those, and the common word of its pen without high zeros.
@@ -20,7 +21,8 @@ use super::{Link, MAX_SIDE, Pen};
 const WRAPPED: u32 = 1;
 const HAS_WIDE: u32 = 1 << 1;
 const DETAILED: u32 = 1 << 2;
-const WIDTH_SHIFT: u32 = 3;
+const NEW_TIME: u32 = 1 << 3;
+const WIDTH_SHIFT: u32 = 4;
 
 /// In the order of their numbers, which take the low three bits of a run's first byte.
 const KINDS: [Kind; 5] = [Kind::Narrow, Kind::Wide, Kind::Cluster, Kind::Blank, Kind::Tab];
@@ -35,12 +37,13 @@ pub(super) struct Sheet {
     pub details: Vec<u8>,
     pub rows: usize,
     pub has_marks: bool,
+    time: u32,
 }
 
 impl Sheet {
     pub fn of<'a>(lines: impl IntoIterator<Item = &'a Line>) -> Self {
         let mut sheet = Self::default();
-        lines.into_iter().for_each(|line| sheet.push(line));
+        lines.into_iter().for_each(|line| sheet.push(line, line.time));
         sheet
     }
 
@@ -61,7 +64,7 @@ impl Sheet {
     /// Keeps the buffers.
     pub fn clear(&mut self) {
         [&mut self.shapes, &mut self.text, &mut self.details].into_iter().for_each(Vec::clear);
-        (self.rows, self.has_marks) = (0, false);
+        (self.rows, self.has_marks, self.time) = (0, false, 0);
     }
 
     pub fn shrink(&mut self) {
@@ -69,13 +72,15 @@ impl Sheet {
     }
 
     #[inline]
-    pub fn push(&mut self, line: &Line) {
+    pub fn push(&mut self, line: &Line, time: u32) {
         self.rows += 1;
         self.text.extend_from_slice(line.text().as_bytes());
         if !line.wrapped {
             self.text.push(b'\n');
         }
-        let shape = u32::from(line.width()) << WIDTH_SHIFT | u32::from(line.wrapped);
+        let shape = u32::from(line.width()) << WIDTH_SHIFT
+            | u32::from(line.wrapped)
+            | if time == self.time { 0 } else { NEW_TIME };
         if line.is_plain() {
             put(&mut self.shapes, shape);
         } else if self.push_details(line) {
@@ -83,6 +88,10 @@ impl Sheet {
             self.push_widths(line);
         } else {
             put(&mut self.shapes, shape | DETAILED);
+        }
+        if time != self.time {
+            self.time = time;
+            put(&mut self.shapes, time);
         }
     }
 
@@ -193,9 +202,9 @@ impl<'a> Reader<'a> {
         str::from_utf8(self.bytes()?).ok().filter(|text| !text.contains(char::is_control)).map(str::to_owned)
     }
 
-    /// Reads a row's shape, and returns its flags and width. `glyphs` gets each count and their width.
+    /// Reads a row's shape, and returns its flags, width and any new time. `glyphs` gets each count and their width.
     #[inline]
-    fn shape(&mut self, mut glyphs: impl FnMut(u32, u32)) -> Option<(u32, u16)> {
+    fn shape(&mut self, mut glyphs: impl FnMut(u32, u32)) -> Option<(u32, u16, Option<u32>)> {
         let shape = self.number()?;
         let width = u16::try_from(shape >> WIDTH_SHIFT).ok().filter(|&width| width <= MAX_SIDE)?;
         let (mut left, mut step) = (u32::from(width), 1);
@@ -205,7 +214,7 @@ impl<'a> Reader<'a> {
             glyphs(count, step);
             step = 3 - step;
         }
-        Some((shape, width))
+        Some((shape, width, if shape & NEW_TIME == 0 { None } else { Some(self.number()?) }))
     }
 
     fn mark(&mut self) -> Option<Mark> {
@@ -280,10 +289,11 @@ fn take_span<'a, 't: 'a>(
 pub(super) fn decode(shapes: &[u8], text: &[u8], details: &[u8]) -> Option<Vec<Line>> {
     let (mut shapes, mut details) = (Reader(shapes), Reader(details));
     let mut text = simdutf8::basic::from_utf8(text).ok()?;
-    let mut lines = Vec::new();
+    let mut lines: Vec<Line> = Vec::new();
     while !shapes.0.is_empty() {
-        let (flags, width) = shapes.shape(|_, _| {})?;
+        let (flags, width, time) = shapes.shape(|_, _| {})?;
         let mut line = Line::default();
+        line.time = time.or(lines.last().map(Line::time)).unwrap_or(0);
         if flags & DETAILED == 0 {
             line.push(take_span(&mut text, width.into(), width, Kind::Narrow, &Pen::default())?);
         } else {
@@ -314,7 +324,7 @@ pub(super) fn measure(shapes: &[u8], cols: u16) -> Option<Extent> {
         if !wrapped {
             count.start_line();
         }
-        let (flags, width) = shapes.shape(|glyphs, step| count.add(glyphs, step))?;
+        let (flags, width, _) = shapes.shape(|glyphs, step| count.add(glyphs, step))?;
         wrapped = flags & WRAPPED != 0;
         extent.stored_rows += 1;
         extent.cells += usize::from(width);

@@ -4,6 +4,7 @@
 //! width always joins the cell before it, and an ASCII character never does.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use unicode_segmentation::GraphemeCursor;
@@ -85,6 +86,29 @@ fn is_boundary(before: &str, c: char) -> bool {
             Err(_) => return true,
         }
     }
+}
+
+/// Goes through the plain characters at the start of `text` that fit in `room` columns. `run` gets the bytes
+/// and columns of each stretch of one width, and whether that is wide. Returns the bytes and columns of all.
+#[inline(always)]
+pub(super) fn plain_runs(
+    text: &str,
+    room: u16,
+    mut run: impl FnMut(Range<usize>, u16, bool),
+) -> (usize, u16) {
+    let mut chars = text.chars();
+    let mut next = || (text.len() - chars.as_str().len(), chars.next().map_or(Class(0), Class::of));
+    let (mut at, mut class) = next();
+    let mut cols = 0;
+    while class.is_plain() && cols + class.width() as u16 <= room {
+        let (start, before, same, step) = (at, cols, class, class.width() as u16);
+        while class == same && cols + step <= room {
+            cols += step;
+            (at, class) = next();
+        }
+        run(start..at, cols - before, step == 2);
+    }
+    (at, cols)
 }
 
 /// What the Unicode tables say about a character, in a byte.

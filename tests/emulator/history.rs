@@ -95,6 +95,20 @@ fn text_is_found_across_wrapped_rows_at_any_width() {
 }
 
 #[test]
+fn rows_keep_the_time_at_which_they_left_the_screen() {
+    let mut terminal = terminal(10, 1, "");
+    for (time, output) in [(100, "a\r\nbbbbbb\r\n"), (200, "c\r\n")] {
+        terminal.set_time(time);
+        terminal.feed(output.as_bytes());
+    }
+    terminal.resize(Size::new(3, 1));
+    assert_eq!(
+        lines(&restored(&terminal)).iter().map(Line::time).collect::<Vec<_>>(),
+        [100, 100, 100, 200, 0]
+    );
+}
+
+#[test]
 fn marks_stay_with_their_text() {
     let command = "\x1b]133;A\x07a long prompt> \x1b]133;B\x07make\r\n\x1b]133;C\x07out\x1b]133;D;2\x07\r\n";
     let mut terminal = terminal(40, 5, format!("{command}{}", log(0..5000)));

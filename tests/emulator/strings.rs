@@ -40,8 +40,10 @@ fn what_is_unknown_or_cut_short_is_consumed() {
 
 #[test]
 fn a_link_keeps_its_id_and_semicolons_and_outlasts_a_style_reset() {
-    let terminal = terminal(20, 4, "\x1b]8;x=y:id=7;http://h/a;b\x07a\x1b[mb\x1b]8;;\x07c");
+    let mut terminal = terminal(20, 4, "\x1b]8;x=y:id=7;http://h/a;b\x07a\x1b[mb\x1b]8;;\x07c");
     assert_eq!(capture(&terminal), "\x1b]8;id=7;http://h/a;b\x1b\\ab\x1b]8;;\x1b\\c");
+    terminal.remove_links();
+    assert_eq!(capture(&terminal), "abc");
 }
 
 #[test]

@@ -203,5 +203,9 @@ fn clear_history(cx: &mut Context, args: &Args) -> Outcome {
     let pane = cx.target(args)?.pane;
     cx.leave_modes(pane);
     cx.model[pane].terminal.clear_history();
+    if args.has("H") {
+        cx.model[pane].terminal.remove_links();
+        cx.changed();
+    }
     Ok(())
 }

@@ -272,7 +272,7 @@ impl CopyMode {
             "selection_start_y" => (selection?.start.row - first).into(),
             "selection_end_x" => selection?.end.col.into(),
             "selection_end_y" => (selection?.end.row - first).into(),
-            "top_line_time" => Value::Time(0),
+            "top_line_time" => Value::Time(self.grid.line(self.top)?.time().into()),
             _ => thing_at(name.strip_prefix("copy_cursor_")?, &self.grid, self.cursor, options)?,
         })
     }
