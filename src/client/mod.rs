@@ -1,5 +1,6 @@
 //! The program as the user runs it: reads the command line, finds or starts the server, and relays.
 
+mod check;
 mod connect;
 mod invocation;
 mod link;
@@ -21,7 +22,8 @@ pub type Outcome = Result<u8, String>;
 type LocalCommand = fn(&Invocation, &[String]) -> Outcome;
 
 /// The commands that need no server.
-const LOCAL_COMMANDS: &[(&str, LocalCommand)] = &[("shell-integration", shell_integration)];
+const LOCAL_COMMANDS: &[(&str, LocalCommand)] =
+    &[("check-config", check::run), ("shell-integration", shell_integration)];
 
 pub fn main() -> ExitCode {
     let outcome =

@@ -3,7 +3,9 @@
 pub mod harness;
 
 mod capture;
+mod config;
 mod copy_mode;
+mod manual;
 mod sessions;
 mod shell_integration;
 mod waiting;

@@ -7,9 +7,16 @@ use std::collections::VecDeque;
 use crate::commands::table::Command;
 use crate::commands::{Context, Origin, Outcome};
 use crate::model::options::opt;
-use crate::script::{self, Args, Place};
+use crate::script::{self, Args, Call, Place};
 
-pub const COMMANDS: &[Command] = &[Command::new("source-file", source_file, "Run the commands in files")
+pub const COMMANDS: &[Command] = &[CHECK_CONFIG, SOURCE_FILE];
+
+pub const CHECK_CONFIG: Command =
+    Command::new("check-config", check_config, "List the mistakes in config files, without running anything")
+        .operands("[path ...]")
+        .example("check-config ~/.tmux.conf");
+
+const SOURCE_FILE: Command = Command::new("source-file", source_file, "Run the commands in files")
     .alias("source")
     .flags(&[
         ("-F", "Expand formats in the paths"),
@@ -19,7 +26,7 @@ pub const COMMANDS: &[Command] = &[Command::new("source-file", source_file, "Run
         ("-t target-pane", "The default target of the commands"),
     ])
     .operands("path ...")
-    .example("source-file ~/.config/transom/transom.conf")];
+    .example("source-file ~/.config/transom/transom.conf");
 
 pub const MAX_FILE_BYTES: usize = 4 << 20;
 
@@ -68,6 +75,16 @@ pub fn load(cx: &mut Context, as_tmux: bool, mut files: Vec<String>) -> Outcome 
     }
     cx.model.server.config_files.clone_from(&files);
     read_next(cx, files.into(), Reading { runs: true, prints: false, origin: cx.origin.clone() })
+}
+
+/// From a shell this never reaches the server. From a key or the prompt, a client is started for it.
+fn check_config(cx: &mut Context, args: &Args) -> Outcome {
+    let named: Vec<_> = args.operands().iter().map(|path| cx.path(path.as_str(), None)).collect();
+    let files = if named.is_empty() { cx.model.server.config_files.clone() } else { named };
+    let line: String = (1..=files.len()).map(|number| format!(" #{{q:{number}}}")).collect();
+    let call = Call::new("run-shell").flag("E").operand(format!("tmux check-config{line}"));
+    cx.run_next(files.into_iter().fold(call, Call::operand).into());
+    Ok(())
 }
 
 /// What is to be done with each file.

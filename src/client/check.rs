@@ -1,0 +1,136 @@
+//! `check-config`, which needs no server: reads a config and the files that it sources, and lists
+//! their mistakes.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::{Invocation, Outcome};
+use crate::commands::family::config::check::{Checker, Source};
+use crate::commands::family::config::{CHECK_CONFIG, MAX_FILE_BYTES, default_files, pattern, too_large};
+use crate::commands::family::help::command_help;
+use crate::grid::text::{sanitize, truncate};
+use crate::{script, sys};
+
+/// How much of a bad line is shown.
+const EXCERPT_COLUMNS: usize = 100;
+
+pub fn run(invocation: &Invocation, _: &[String]) -> Outcome {
+    let spec = &CHECK_CONFIG.spec;
+    let line = script::parse_words(&invocation.words(), &vec![spec]).map_err(|error| error.message)?;
+    let mut files = Vec::new();
+    for call in line.calls() {
+        if call.args.has("help") {
+            return super::print(&format!("{}\n", command_help(spec)));
+        }
+        files.extend(call.args.operands().iter().map(|word| word.as_str().to_owned()));
+    }
+    if files.is_empty() {
+        files.extend(invocation.configs.iter().map(|path| path.to_string_lossy().into_owned()));
+    }
+    if files.is_empty() {
+        files = default_files(
+            invocation.as_tmux,
+            |name| std::env::var(name).ok(),
+            |file| Path::new(file).exists(),
+        );
+    }
+    if files.is_empty() {
+        return Err(
+            "there is no config to check: name a file, or create ~/.config/transom/transom.conf".into()
+        );
+    }
+
+    let environment =
+        std::env::vars_os().filter_map(|(name, value)| name.into_string().ok().zip(value.into_string().ok()));
+    let checker = Checker::new(environment.collect(), sys::files::home_of);
+    let mut walk = Walk { checker, seen: BTreeSet::new(), open: Vec::new(), report: String::new() };
+    for file in &files {
+        walk.file(file)?;
+    }
+    if walk.report.is_empty() {
+        return super::print(&format!("no mistakes in {}\n", files.join(", ")));
+    }
+    Err(walk.report.trim_end().to_owned())
+}
+
+struct Walk {
+    checker: Checker,
+    seen: BTreeSet<PathBuf>,
+    /// The files that are sourcing the one being checked.
+    open: Vec<PathBuf>,
+    report: String,
+}
+
+impl Walk {
+    fn file(&mut self, file: &str) -> Result<(), String> {
+        let identity = identity(file);
+        if !self.seen.insert(identity.clone()) {
+            return Ok(());
+        }
+        let contents = read(file)?;
+        let text = script::decode(&contents);
+        let findings = self.checker.check(&text, file);
+        let lines: Vec<_> = text.lines().collect();
+        for error in findings.errors {
+            self.note(&error, &lines);
+        }
+        self.open.push(identity);
+        for source in findings.sources {
+            if let Err(message) = self.source(&source) {
+                self.note(&script::Error { place: source.place, message }, &lines);
+            }
+        }
+        self.open.pop();
+        Ok(())
+    }
+
+    fn source(&mut self, Source { path, must_exist, .. }: &Source) -> Result<(), String> {
+        let in_home =
+            path.strip_prefix("~/").and_then(|rest| Some(format!("{}/{rest}", sys::files::home_of("")?)));
+        let resolved = in_home.unwrap_or_else(|| path.clone());
+        let found = sys::files::find(&pattern(path, &resolved));
+        if found.is_empty() && *must_exist {
+            return self.file(&resolved);
+        }
+        for file in found {
+            if *must_exist && self.open.contains(&identity(&file)) {
+                return Err(format!("too many nested files: {file} sources itself"));
+            }
+            self.file(&file)?;
+        }
+        Ok(())
+    }
+
+    fn note(&mut self, error: &script::Error, lines: &[&str]) {
+        let _ = writeln!(self.report, "{}", sanitize(&error.to_string()));
+        if let Some(line) =
+            error.place.as_ref().and_then(|place| lines.get((place.line as usize).checked_sub(1)?))
+        {
+            let _ = writeln!(
+                self.report,
+                "    {}",
+                truncate(&sanitize(&line.trim().replace('\t', " ")), EXCERPT_COLUMNS)
+            );
+        }
+    }
+}
+
+fn identity(file: &str) -> PathBuf {
+    std::fs::canonicalize(file).unwrap_or_else(|_| file.into())
+}
+
+fn read(file: &str) -> Result<Vec<u8>, String> {
+    let source: io::Result<Box<dyn Read>> = match file {
+        "-" => Ok(Box::new(io::stdin())),
+        _ => File::open(file).map(|file| Box::new(file) as _),
+    };
+    let mut contents = Vec::new();
+    match source.and_then(|source| source.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut contents)) {
+        Ok(..=MAX_FILE_BYTES) => Ok(contents),
+        Ok(_) => Err(too_large(file)),
+        Err(error) => Err(format!("{}: {file}", sys::describe(&error))),
+    }
+}
