@@ -212,6 +212,7 @@ impl Outer {
             arrivals.push(Arrival::Probed);
         }
         let mut events = Vec::new();
+        self.expect_replies(now);
         self.decoder.expire(now, &mut events);
         self.receive(events, now, arrivals);
     }
