@@ -2,6 +2,7 @@
 //! Dropping it leaves things as they were found, whatever the reason.
 
 use std::io;
+use std::os::fd::AsFd;
 use std::time::{Duration, Instant};
 
 use nix::poll::PollFlags;
@@ -32,16 +33,21 @@ pub struct Terminal {
 
 impl Terminal {
     pub fn open(control: Control) -> io::Result<Self> {
-        let (stdin, stdout) = (io::stdin(), io::stdout());
-        let raw = match control {
-            Control::Off => Some(RawMode::enter(&stdin)?),
-            Control::Plain => None,
-            Control::Wrapped => Some(RawMode::enter_for_lines(&stdin)?),
-        };
-        // Frames go to the terminal that keys come from, wherever standard output points.
-        let input = Nonblocking::new(&stdin)?;
-        let output =
-            if control == Control::Off { Nonblocking::new(&stdin)? } else { Nonblocking::new(&stdout)? };
+        let stdin = io::stdin();
+        match control {
+            Control::Off => Self::on(stdin),
+            Control::Plain => Self::new(stdin, io::stdout(), None),
+            Control::Wrapped => Self::new(&stdin, io::stdout(), Some(RawMode::enter_for_lines(&stdin)?)),
+        }
+    }
+
+    /// Frames go to the terminal that keys come from, wherever standard output points.
+    pub fn on(device: impl AsFd) -> io::Result<Self> {
+        Self::new(&device, &device, Some(RawMode::enter(&device)?))
+    }
+
+    fn new(input: impl AsFd, output: impl AsFd, raw: Option<RawMode>) -> io::Result<Self> {
+        let (input, output) = (Nonblocking::new(input)?, Nonblocking::new(output)?);
         Ok(Self { input, output, restore: Restore::default(), unwritten: Vec::new(), raw })
     }
 

@@ -64,6 +64,8 @@ pub struct Program {
     pub environment: BTreeMap<String, String>,
     /// Its `tmux` must be this program.
     pub needs_shim: bool,
+    /// Its `SSH_AUTH_SOCK` must follow the client last used.
+    pub follows_agent: bool,
     pub size: Size,
     /// A cell's size in pixels.
     pub cell: Size,

@@ -167,6 +167,8 @@ impl Context<'_> {
             folder: launch.folder.clone(),
             environment,
             needs_shim: as_tmux,
+            follows_agent: self.model.options.get(opt::SSH_AGENT_FORWARDING)
+                && launch.environment.iter().all(|(name, _)| name != "SSH_AUTH_SOCK"),
             size: self.model[pane].terminal.size(),
             cell: self.model.cell_pixels(self.model[pane].window),
             control_chars: self.model[session].control_chars.clone(),

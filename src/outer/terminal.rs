@@ -140,13 +140,8 @@ impl Outer {
     }
 
     /// Whether the terminal answers queries, so that a client which leaves should wait for its DA1.
-    pub fn has_answered(&self) -> bool {
-        self.prober.has_answered || self.pacer.is_answered()
-    }
-
-    /// Whether the terminal has been seen to answer queries.
     pub fn is_answering(&self) -> bool {
-        self.pacer.is_answered()
+        self.prober.has_answered || self.pacer.is_answered()
     }
 
     pub fn ledger(&self) -> &Ledger {

@@ -11,6 +11,7 @@ use mio::Registry;
 use nix::unistd::{Uid, User};
 
 use super::Launch;
+use super::agent::{self, AgentLink};
 use super::connection::{Connections, text};
 use super::keeper::{KeeperLink, Slot};
 use super::ptys::{self, Ptys};
@@ -22,7 +23,7 @@ use crate::commands::{Delivery, Host, Program, Task};
 use crate::emulator::ImageFile;
 use crate::grid::Size;
 use crate::model::variables::System;
-use crate::model::{Client, ClientId, Exit, Pane, PaneId, Process, TaskId};
+use crate::model::{Client, ClientId, Exit, Model, Pane, PaneId, Process, TaskId};
 use crate::sys::{self, describe, inspect};
 
 pub struct Machine {
@@ -33,6 +34,7 @@ pub struct Machine {
     pub tasks: Tasks,
     pub connections: Connections,
     pub files: RuntimeFiles,
+    agent: AgentLink,
     /// The sessions that earlier servers saved, and that have not been restored.
     pub saved: Vec<SavedSession>,
     pub upgrade: Option<Upgrade>,
@@ -64,6 +66,7 @@ impl Machine {
             tasks: Tasks::new(Rc::clone(registry)),
             connections: Connections::new(Rc::clone(registry)),
             files: RuntimeFiles::new(&launch.socket),
+            agent: AgentLink::default(),
             launch,
             saved: Vec::new(),
             upgrade: None,
@@ -85,6 +88,12 @@ impl Machine {
     pub fn answer_clipboard(&mut self, client: ClientId, text: Vec<u8>) {
         for (_, task) in self.clipboard_readers.extract_if(.., |(asked, _)| *asked == client) {
             self.tasks.news.extend([News::Output(task, text.clone()), News::Ended(task, Ok(Exit::SUCCESS))]);
+        }
+    }
+
+    pub fn follow_agent(&mut self, model: &Model) {
+        if let Err(error) = self.agent.follow(model, &self.files) {
+            self.tell(format!("Panes can't reach this client's SSH agent: {}", describe(&error)));
         }
     }
 
@@ -136,6 +145,11 @@ impl Host for Machine {
         runtime_files::add_locale(&mut program.environment);
         if program.needs_shim {
             self.add_shim(&mut program.environment);
+        }
+        if program.follows_agent
+            && let Err(error) = agent::add_link(&self.files, &mut program.environment)
+        {
+            self.tell(format!("Panes keep the SSH agent that they start with: {}", describe(&error)));
         }
         if let Err(error) = self.files.add_terminfo(&mut program.environment) {
             self.tell(format!(

@@ -1,6 +1,7 @@
 //! The server: one thread and one loop, in which nothing blocks. It does the I/O for the
 //! [`Engine`], which decides everything, and keeps a checkpoint from which another server can go on.
 
+mod agent;
 mod clients;
 mod connection;
 mod host;
@@ -130,6 +131,8 @@ impl Server {
     /// Keys first, then output.
     fn work(&mut self) {
         self.read_clients();
+        // Before a key can start a program that needs the agent.
+        self.host.follow_agent(&self.engine.model);
         self.host.ptys.flush();
         self.read_panes();
         self.run_tasks();

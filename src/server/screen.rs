@@ -277,6 +277,9 @@ impl Server {
         let Some(screen) = self.host.connections.of_mut(client).and_then(|it| it.screen.as_mut()) else {
             return;
         };
+        let model = &self.engine.model;
+        let session = model.clients.get(&client).and_then(|client| model.sessions.get(&client.session?));
+        session.inspect(|session| screen.outer.name_session(&session.name));
         screen.outer.draw(&mut frame, now);
         (screen.frame, screen.stale, screen.changes_at) = (frame, false, changes_at);
     }

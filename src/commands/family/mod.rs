@@ -16,6 +16,7 @@ pub mod interface;
 pub mod layout_files;
 pub mod layouts;
 pub mod lists;
+pub mod local;
 pub mod messages;
 pub mod options;
 pub mod overlays;
@@ -46,6 +47,7 @@ pub(super) const ALL: &[&[Command]] = &[
     layout_files::COMMANDS,
     layouts::COMMANDS,
     lists::COMMANDS,
+    local::COMMANDS,
     messages::COMMANDS,
     options::COMMANDS,
     overlays::COMMANDS,

@@ -1,0 +1,20 @@
+//! Commands that run in the client, on the user's own terminal. They are listed here for help and completion.
+
+use crate::commands::table::Command;
+use crate::commands::{Context, Outcome};
+use crate::script::Args;
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("doctor", refuse, "Probe this terminal, and show what it can do and the evidence")
+        .flags(&[("--json", "Print the report as JSON")])
+        .example("doctor")
+        .query(),
+    Command::new("ssh", refuse, "Attach to a session on another host, and reconnect when the link drops")
+        .operands("[ssh-option ...] host [command ...]")
+        .example("ssh -A me@build new-session -A -s work")
+        .query(),
+];
+
+fn refuse(_: &mut Context, _: &Args) -> Outcome {
+    Err("this command runs only from a shell, on its own and by its full name".into())
+}

@@ -1,0 +1,71 @@
+//! The link that panes know as `SSH_AUTH_SOCK`. Each login has an agent socket of its own, and a pane
+//! outlives it, so the link follows the client that was last used.
+
+use std::cmp::Reverse;
+use std::fs;
+use std::io;
+use std::os::unix::fs::FileTypeExt;
+use std::path::{Path, PathBuf};
+
+use super::runtime_files::{RuntimeFiles, Variables};
+use crate::model::options::opt;
+use crate::model::{Client, ClientId, Model};
+
+const VARIABLE: &str = "SSH_AUTH_SOCK";
+
+#[derive(Default)]
+pub struct AgentLink {
+    /// The client last used and the number of clients, when the link was last looked at.
+    followed: (Option<ClientId>, usize),
+}
+
+impl AgentLink {
+    /// Touches files only when another client has become the last used, or one has come or gone.
+    pub fn follow(&mut self, model: &Model, files: &RuntimeFiles) -> io::Result<()> {
+        let lends_agent = |client: &&Client| {
+            let is_owner = client.uid == model.server.uid && !client.flags.read_only;
+            is_owner && client.session.is_some() && client.environment.get(VARIABLE).is_some()
+        };
+        let wanted = model.options.get(opt::SSH_AGENT_FORWARDING);
+        let clients = model.clients.values().filter(|client| wanted && lends_agent(client));
+        let latest = clients.clone().max_by_key(|client| client.activity).map(|client| client.id);
+        let now = (latest, clients.clone().count());
+        if std::mem::replace(&mut self.followed, now) == now {
+            return Ok(());
+        }
+        let mut clients: Vec<_> = clients.collect();
+        clients.sort_by_key(|client| Reverse(client.activity));
+        let environments = clients.iter().map(|client| &client.environment).chain([&model.environment]);
+        let link = link(files)?;
+        let mut named = environments.filter_map(|environment| environment.get(VARIABLE));
+        let agent = named.find_map(|path| live_socket(path.as_ref()).filter(|_| link != Path::new(path)));
+        agent.map_or(Ok(()), |agent| point(&link, &agent))
+    }
+}
+
+/// Gives a new pane the link, which leads to the agent that the pane would have had if to no other.
+pub fn add_link(files: &RuntimeFiles, variables: &mut Variables) -> io::Result<()> {
+    let link = link(files)?;
+    let own = variables.get(VARIABLE).and_then(|path| live_socket(path.as_ref()));
+    if let (Some(own), None) = (own, live_socket(&link)) {
+        point(&link, &own)?;
+    }
+    variables.insert(VARIABLE.into(), link.to_string_lossy().into_owned());
+    Ok(())
+}
+
+fn link(files: &RuntimeFiles) -> io::Result<PathBuf> {
+    Ok(files.folder()?.join("agent"))
+}
+
+/// The socket that `path` leads to. Links are resolved, so that those of two servers cannot form a loop.
+fn live_socket(path: &Path) -> Option<PathBuf> {
+    path.canonicalize().ok().filter(|real| real.metadata().is_ok_and(|found| found.file_type().is_socket()))
+}
+
+fn point(link: &Path, agent: &Path) -> io::Result<()> {
+    let draft = link.with_extension("new");
+    let _ = fs::remove_file(&draft);
+    std::os::unix::fs::symlink(agent, &draft)?;
+    fs::rename(draft, link)
+}
