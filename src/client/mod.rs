@@ -2,9 +2,11 @@
 
 mod check;
 mod connect;
+mod doctor;
 mod invocation;
 mod link;
 mod relay;
+mod ssh;
 mod terminal;
 mod transfer;
 
@@ -12,6 +14,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use crate::commands::family::{help, integration};
+use crate::commands::table;
 pub use invocation::Invocation;
 use invocation::Request;
 
@@ -22,8 +25,12 @@ pub type Outcome = Result<u8, String>;
 type LocalCommand = fn(&Invocation, &[String]) -> Outcome;
 
 /// The commands that need no server.
-const LOCAL_COMMANDS: &[(&str, LocalCommand)] =
-    &[("check-config", check::run), ("shell-integration", shell_integration)];
+const LOCAL_COMMANDS: &[(&str, LocalCommand)] = &[
+    ("check-config", check::run),
+    ("doctor", doctor::run),
+    ("shell-integration", shell_integration),
+    ("ssh", ssh::run),
+];
 
 pub fn main() -> ExitCode {
     let outcome =
@@ -44,6 +51,12 @@ fn run(invocation: Invocation) -> Outcome {
     }
     let named = |name: &str| invocation.command.first().is_some_and(|word| word == name);
     match LOCAL_COMMANDS.iter().find(|(name, _)| named(name)) {
+        Some((name, _))
+            if invocation.command[1..] == ["--help"]
+                && let Some(command) = table::find(name) =>
+        {
+            print(&format!("{}\n", help::command_help(&command.spec)))
+        }
         Some((_, local)) => local(&invocation, &invocation.words()[1..]),
         None => relay::run(&invocation),
     }
@@ -51,8 +64,7 @@ fn run(invocation: Invocation) -> Outcome {
 
 fn shell_integration(_: &Invocation, words: &[String]) -> Outcome {
     match words {
-        [shell] if shell != "--help" => print(integration::script(shell)?),
-        [_] => print(&format!("{}\n", help::command_help(&integration::COMMANDS[0].spec))),
+        [shell] => print(integration::script(shell)?),
         _ => Err("usage: shell-integration bash|zsh|fish".into()),
     }
 }

@@ -1,0 +1,305 @@
+//! `transom ssh`: runs transom on another host through the system's ssh, and comes back to the same
+//! session when the link drops.
+//!
+//! ssh has the keyboard. Its output passes through here, because the server puts notes in it: how to
+//! restore the terminal, and which session is shown.
+
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, Read, Write};
+use std::os::fd::AsFd;
+use std::os::unix::net::UnixStream;
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::signal::Signal;
+use nix::sys::termios::{self, SetArg};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+
+use super::terminal::{Restore, Terminal};
+use super::{Invocation, Outcome};
+use crate::grid::text::sanitize;
+use crate::outer::{NOTES_FEATURE, Note, NoteReader};
+use crate::sys::{self, describe, tty};
+
+const USAGE: &str = "usage: transom ssh [ssh options] host [command [flags]]";
+
+/// ssh's flags that take a value.
+const TAKE_VALUE: &str = "BbcDEeFIiJLlmOoPpQRSWw";
+
+/// They follow the user's options, and ssh keeps the first value that it is given.
+const OUR_OPTIONS: [&str; 4] =
+    ["-t", "-oServerAliveInterval=5", "-oServerAliveCountMax=3", "-oConnectTimeout=10"];
+
+/// What ssh does not forward, and detection or the panes there can use.
+const FORWARDED: [&str; 3] = ["COLORTERM", "TERM_PROGRAM", "NO_COLOR"];
+
+/// A command over ssh gets no login shell, and so often not the `PATH` on which transom was installed.
+const LAUNCHER: &str = r#"PATH="$PATH:$HOME/.cargo/bin:$HOME/.local/bin:/usr/local/bin:/opt/homebrew/bin"; command -v transom >/dev/null || exit 127; exec env "$@""#;
+const NOT_FOUND: i32 = 127;
+
+/// The status of ssh's own failures.
+const SSH_FAILED: i32 = 255;
+
+/// What ssh says when trying again would be useless, or would get the user locked out.
+const REFUSALS: [&str; 4] = [
+    "Permission denied",
+    "Too many authentication failures",
+    "Host key verification failed",
+    "Authentication failed",
+];
+
+const FIRST_PAUSE: Duration = Duration::from_secs(1);
+const LONGEST_PAUSE: Duration = Duration::from_secs(30);
+
+#[derive(Debug, Default, PartialEq, Eq)]
+struct Request {
+    options: Vec<String>,
+    host: String,
+    /// For the transom there: its flags, and its command.
+    flags: Vec<String>,
+    command: Vec<String>,
+}
+
+impl Request {
+    fn parse(arguments: &[String]) -> Result<Self, String> {
+        let mut request = Self::default();
+        let mut words = arguments.iter().cloned();
+        request.host = loop {
+            let word = words.next().ok_or(USAGE)?;
+            match word.strip_prefix('-') {
+                None => break word,
+                Some("-") => break words.next().ok_or(USAGE)?,
+                Some(letters) => {
+                    let needs_value =
+                        letters.find(|c| TAKE_VALUE.contains(c)).is_some_and(|at| at + 1 == letters.len());
+                    request.options.push(word);
+                    if needs_value {
+                        request.options.push(words.next().ok_or(USAGE)?);
+                    }
+                }
+            }
+        };
+        request.flags = words.collect();
+        let line = std::iter::once("transom").chain(request.flags.iter().map(String::as_str));
+        let remote = Invocation::parse(line.map(Into::into))?;
+        request.command = request.flags.split_off(request.flags.len() - remote.command.len());
+        if request.command.is_empty() {
+            request.command = vec!["new-session".into(), "-A".into()];
+        }
+        Ok(request)
+    }
+
+    /// The command line for the shell there.
+    fn remote_line(&self, token: &str) -> String {
+        let set = |name| Some(format!("{name}={}", std::env::var(name).ok()?));
+        let mut words: Vec<String> = ["sh", "-c", LAUNCHER, "sh"].map(String::from).into();
+        words.extend(FORWARDED.into_iter().filter_map(set));
+        words.extend(["transom".into(), format!("-T{NOTES_FEATURE}{token}")]);
+        words.extend(self.flags.iter().chain(&self.command).cloned());
+        words.iter().fold("exec".into(), |line, word| line + " " + &quote(word))
+    }
+}
+
+/// Quoted so that sh, fish and csh all read it back unchanged.
+fn quote(word: &str) -> String {
+    let escape = |c| if matches!(c, '\'' | '\\' | '!') { format!("'\\{c}'") } else { c.into() };
+    format!("'{}'", word.chars().map(escape).collect::<String>())
+}
+
+/// How one run of ssh went.
+struct Visit {
+    status: Option<i32>,
+    /// The server's last note. Without one, no session was shown.
+    note: Option<Note>,
+    /// What ssh itself has said, and how much of that the user has seen.
+    said: Vec<u8>,
+    seen: usize,
+    interrupted: bool,
+}
+
+pub fn run(invocation: &Invocation, arguments: &[String]) -> Outcome {
+    let mut request = Request::parse(arguments)?;
+    if invocation.socket_name.is_some() || invocation.socket_path.is_some() || !invocation.configs.is_empty()
+    {
+        return Err("flags for the transom there go after the host: transom ssh host -L name".into());
+    }
+    let var = |name: &str| std::env::var(name).ok();
+    let utf8 = crate::outer::Identity::new(var, None, Vec::new()).ledger().capabilities().utf8();
+    let features = invocation.features.iter().map(|feature| format!("-T{feature}"));
+    request.flags.splice(..0, features.chain((utf8 || invocation.utf8).then(|| "-u".into())));
+
+    let found = termios::tcgetattr(io::stdin()).map_err(|_| "open terminal failed: not a terminal")?;
+    let signals = catch_signals().map_err(|error| describe(&error))?;
+    let token = format!("{:016x}", RandomState::new().hash_one(0));
+    let mut pause = None;
+    loop {
+        let visit = visit(&request, &token, &signals)
+            .map_err(|error| format!("can't run ssh: {}", describe(&error)))?;
+        // An ssh that was killed has left the terminal raw.
+        let _ = termios::tcsetattr(io::stdin(), SetArg::TCSANOW, &found);
+        let said = String::from_utf8_lossy(&visit.said).into_owned();
+        match visit.status {
+            Some(NOT_FOUND) if visit.note.is_none() => {
+                return Err(format!(
+                    "{} has no transom: install it there, on PATH or in ~/.cargo/bin",
+                    request.host
+                ));
+            }
+            Some(status) if status != SSH_FAILED && !visit.interrupted => return Ok(status as u8),
+            _ => {}
+        }
+        if let Some(note) = visit.note {
+            if let Ok(mut terminal) = Terminal::on(io::stdin()) {
+                terminal.restore = Restore { bytes: note.restore, answers: true };
+            }
+            request.command = vec!["attach-session".into(), format!("-t={}:", note.session)];
+            pause = Some(FIRST_PAUSE);
+        }
+        let unseen = String::from_utf8_lossy(&visit.said[visit.seen..]);
+        unseen.lines().for_each(|line| _ = writeln!(io::stderr(), "{}", sanitize(line)));
+        // ssh says no more than this when the user ends it with `~.`.
+        let hung_up =
+            matches!(unseen.split_whitespace().collect::<Vec<_>>()[..], ["Connection", "to", _, "closed."]);
+        let refused = REFUSALS.iter().any(|refusal| said.contains(refusal));
+        let Some(wait) = pause.filter(|_| !refused && !hung_up && !visit.interrupted) else {
+            return Ok(SSH_FAILED as u8);
+        };
+        let (host, seconds) = (&request.host, wait.as_secs());
+        let _ = writeln!(
+            io::stderr(),
+            "[lost {host}: reconnecting in {seconds} s; Enter tries now, Ctrl-C stops]"
+        );
+        if !wait_to_retry(wait, &signals) {
+            return Ok(SSH_FAILED as u8);
+        }
+        pause = Some((wait * 2).min(LONGEST_PAUSE));
+    }
+}
+
+/// A socket that becomes readable when we are told to end.
+fn catch_signals() -> io::Result<UnixStream> {
+    let (read, write) = UnixStream::pair()?;
+    for signal in [SIGINT, SIGTERM, SIGHUP] {
+        signal_hook::low_level::pipe::register(signal, write.try_clone()?)?;
+    }
+    Ok(read)
+}
+
+fn visit(request: &Request, token: &str, signals: &UnixStream) -> io::Result<Visit> {
+    let mut ssh = Command::new("ssh");
+    ssh.args(&request.options).args(OUR_OPTIONS).args(["--", &request.host, &request.remote_line(token)]);
+    let mut ssh = ssh.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+    let mut visit = Visit { status: None, note: None, said: Vec::new(), seen: 0, interrupted: false };
+    let mut notes = NoteReader::new(token);
+    visit.interrupted = !matches!(relay(&mut ssh, &mut notes, &mut visit, signals), Ok(true));
+    if visit.interrupted {
+        sys::process::signal(ssh.id(), Signal::SIGTERM);
+    }
+    drop(ssh.stdout.take());
+    visit.status = ssh.wait()?.code();
+    visit.note = notes.latest;
+    // A master connection that persists keeps this pipe open, so its end cannot be waited for.
+    if let Some(mut messages) = ssh.stderr.take() {
+        sys::files::set_nonblocking(&messages, true)?;
+        let _ = messages.read_to_end(&mut visit.said);
+    }
+    Ok(visit)
+}
+
+/// Copies ssh's output until it ends. False means that a signal came first.
+fn relay(
+    ssh: &mut Child,
+    notes: &mut NoteReader,
+    visit: &mut Visit,
+    signals: &UnixStream,
+) -> io::Result<bool> {
+    const MOST_SAID: usize = 64 << 10;
+    let mut buffer = vec![0; 64 << 10];
+    let mut screen = std::fs::File::from(io::stdout().as_fd().try_clone_to_owned()?);
+    while let Some(output) = &mut ssh.stdout {
+        let sources =
+            [signals.as_fd(), output.as_fd()].into_iter().chain(ssh.stderr.as_ref().map(AsFd::as_fd));
+        let mut polled: Vec<_> = sources.map(|fd| PollFd::new(fd, PollFlags::POLLIN)).collect();
+        let _ = poll(&mut polled, PollTimeout::NONE);
+        let [signalled, drew, spoke] =
+            [0, 1, 2].map(|at| polled.get(at).is_some_and(|fd| fd.any() != Some(false)));
+        if signalled {
+            return Ok(false);
+        }
+        if drew {
+            match output.read(&mut buffer)? {
+                0 => break,
+                count => screen.write_all(&notes.feed(&buffer[..count]))?,
+            }
+        }
+        if let Some(messages) = ssh.stderr.as_mut().filter(|_| spoke) {
+            match messages.read(&mut buffer)? {
+                0 => ssh.stderr = None,
+                count if visit.said.len() < MOST_SAID => visit.said.extend_from_slice(&buffer[..count]),
+                _ => {}
+            }
+            // Over a session's screen they would be lost, so then they wait until it is restored.
+            if notes.latest.is_none() {
+                io::stderr().write_all(&visit.said[visit.seen..])?;
+                visit.seen = visit.said.len();
+            }
+        }
+    }
+    Ok(true)
+}
+
+/// False if the user has had enough. Other keys are dropped: they were typed blind.
+fn wait_to_retry(pause: Duration, signals: &UnixStream) -> bool {
+    let Ok(terminal) = Terminal::on(io::stdin()) else { return false };
+    let deadline = Instant::now() + pause;
+    loop {
+        let left = PollTimeout::try_from(deadline.saturating_duration_since(Instant::now()));
+        let mut polled =
+            [signals.as_fd(), terminal.input.as_fd()].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
+        if poll(&mut polled, left.unwrap_or(PollTimeout::MAX)) == Ok(0) {
+            return true;
+        }
+        if tty::wait(signals, PollFlags::POLLIN, Instant::now()) {
+            return false;
+        }
+        let mut key = [0];
+        match (terminal.input.read(&mut key), key) {
+            (Ok(1), [b'\r']) => return true,
+            (Ok(1), [0x03 | 0x04]) | (Ok(0), _) => return false,
+            (Err(error), _) if !super::link::is_transient(&error) => return false,
+            _ => {}
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn words(line: &str) -> Vec<String> {
+        line.split_whitespace().map(String::from).collect()
+    }
+
+    #[test]
+    fn the_host_parts_the_options_of_ssh_from_the_command() {
+        let expected = Request {
+            options: words("-Ap 22 -oA=b -iid -v"),
+            host: "me@there".into(),
+            flags: words("-L work"),
+            command: words("new -s x"),
+        };
+        assert_eq!(Request::parse(&words("-Ap 22 -oA=b -iid -v me@there -L work new -s x")), Ok(expected));
+        assert_eq!(Request::parse(&words("there")).unwrap().command, words("new-session -A"));
+        assert_eq!(Request::parse(&words("-p 22")), Err(USAGE.into()));
+    }
+
+    #[test]
+    fn a_quoted_word_stays_text_in_any_login_shell() {
+        let word = r#"it's a "b" \ \' $HOME `x` (y) !! ; #"#;
+        for shell in ["sh", "zsh", "fish"] {
+            let run = Command::new(shell).arg("-c").arg(format!("printf %s {}", quote(word))).output();
+            assert_eq!(run.unwrap_or_else(|_| panic!("this test needs {shell}")).stdout, word.as_bytes());
+        }
+    }
+}
