@@ -1,0 +1,78 @@
+//! The whole program, measured from outside beside a bare pty and the `tmux` on `PATH`. Linux only.
+//!
+//! `cargo bench --bench headline` prints the headline figures, and `-- growth` those that show how costs
+//! grow with size. Other words choose scenarios by name. `TRANSOM_BENCH_BINARY` measures another build.
+
+mod growth;
+mod rig;
+mod scenarios;
+#[path = "../streams/mod.rs"]
+mod streams;
+
+use rig::Subject;
+
+/// Each figure is the median of this many runs.
+const RUNS: usize = 3;
+
+/// Names with their values. A figure that means nothing for a subject is left out.
+type Figures = Vec<(String, f64)>;
+type Scenario = (&'static str, fn(&Subject) -> Figures);
+
+fn main() {
+    let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let is_chosen = |name: &str| words.iter().any(|word| word == name);
+    let subjects = Subject::all();
+
+    let headline = scenarios::ALL.iter().filter(|(name, _)| words.is_empty() || is_chosen(name));
+    let names: Vec<_> = subjects.iter().map(|subject| subject.name.as_str()).collect();
+    for (index, (_, scenario)) in headline.enumerate() {
+        if index == 0 {
+            print_head(&names);
+        }
+        print_rows(subjects.len(), |column| scenario(&subjects[column]));
+    }
+
+    let growing = growth::ALL.iter().filter(|(name, _)| is_chosen("growth") || is_chosen(name));
+    for (index, (_, scenario)) in growing.enumerate() {
+        if index == 0 {
+            print_head(&["Usual size", "Ten times"]);
+        }
+        print_rows(2, |column| scenario(&subjects[subjects.len() - 1], column == 1));
+    }
+}
+
+fn print_head(columns: &[&str]) {
+    println!("| Figure | {} |\n|---|{}", columns.join(" | "), "---:|".repeat(columns.len()));
+}
+
+/// The columns take turns, so that a change in the machine's speed affects all alike.
+fn print_rows(columns: usize, measure: impl Fn(usize) -> Figures) {
+    let mut rows: Vec<(String, Vec<Vec<f64>>)> = Vec::new();
+    for column in (0..RUNS).flat_map(|_| (0..columns).rev()) {
+        for (name, value) in measure(column) {
+            let row = rows.iter().position(|row| row.0 == name).unwrap_or_else(|| {
+                rows.push((name, vec![Vec::new(); columns]));
+                rows.len() - 1
+            });
+            rows[row].1[column].push(value);
+        }
+    }
+    for (name, samples) in rows {
+        let cells: Vec<_> = samples.into_iter().map(|samples| cell(percentile(samples, 50))).collect();
+        println!("| {name} | {} |", cells.join(" | "));
+    }
+}
+
+fn cell(value: f64) -> String {
+    match value {
+        _ if value.is_nan() => String::new(),
+        ..1.0 => format!("{value:.2}"),
+        ..100.0 => format!("{value:.1}"),
+        _ => format!("{value:.0}"),
+    }
+}
+
+fn percentile(mut samples: Vec<f64>, percent: usize) -> f64 {
+    samples.sort_by(f64::total_cmp);
+    samples.get(samples.len() * percent / 100).copied().unwrap_or(f64::NAN)
+}
