@@ -218,8 +218,8 @@ impl<'a> Parts<'a> {
         draw(LEFT, 0, 0);
         draw(RIGHT, end, hidden(RIGHT));
         match self.list_align {
-            Some(Align::Centre) => draw(CENTRE, (mid - list / 2).saturating_sub(centre), 0),
-            Some(Align::AbsoluteCentre) => draw(CENTRE, mid.saturating_sub(centre), 0),
+            Some(Align::Centre) => draw(CENTRE, (mid - list / 2).max(left + centre) - centre, 0),
+            Some(Align::AbsoluteCentre) => draw(CENTRE, mid.max(left + centre) - centre, 0),
             _ => draw(CENTRE, mid - centre / 2, middle(CENTRE)),
         }
         if let Some(align) = self.list_align {

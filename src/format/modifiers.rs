@@ -107,7 +107,8 @@ impl Expander {
         if last("d").is_some() {
             value = dirname(&value).to_owned().into();
         }
-        if let Some(modifier) = last("q") {
+        for modifier in modifiers.iter().filter(|modifier| modifier.name == "q") {
+            self.spend(value.len())?;
             value = match modifier.arguments[0] {
                 None => quote_for_shell(&value).into(),
                 Some(flags) if flags.contains(['e', 'h']) => markup::escape(&value).into_owned().into(),

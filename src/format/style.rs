@@ -106,6 +106,8 @@ pub struct StyleSpec {
     pub(super) ignore: bool,
     /// It starts from the default style, and not from the current one.
     resets: bool,
+    /// Laid over other text, as a selection is, it does not keep that text's attributes.
+    is_opaque: bool,
     fg: Option<Ink>,
     bg: Option<Ink>,
     underline_color: Option<Ink>,
@@ -123,6 +125,8 @@ pub struct StyleError {
 impl StyleSpec {
     /// `base` with these changes. `default` stands for what `base` has.
     pub fn apply(&self, base: Style) -> Style {
+        let bare = Style { attrs: Attrs::empty(), underline: Underline::None, ..base };
+        let base = if self.is_opaque { bare } else { base };
         self.apply_to(base, base)
     }
 
@@ -158,7 +162,7 @@ impl StyleSpec {
                 (self.resets, self.added, self.removed) = (true, 0, 0);
             }
             ("none", None) => (self.added, self.removed) = (0, Marks::MAX),
-            ("noattr", None) => self.removed = Marks::MAX,
+            ("noattr", None) => self.is_opaque = true,
             ("ignore" | "noignore", None) => self.ignore = key == "ignore",
             ("push-default", None) => self.new_default = Some(NewDefault::Push),
             ("pop-default", None) => self.new_default = Some(NewDefault::Pop),

@@ -160,6 +160,7 @@ fn paths_quotes_and_colours() {
         ("#{d:@p} #{d:@root} #{d:@trailing} #{d:@e} #{d:@s} #{b;d:@p}", "/a/b / a . . ."),
         ("#{q:@q}", r#"a\;\$\`\\\"\'\*\#\ {}~"#),
         ("#{q/h:@q} #{q/a:@q} #{q/a:@e}", r#"a;$`\"'*## {}~ "a;$`\\\"'*# {}~" ''"#),
+        ("#{q;q/h:@f}", r"\##S\ \%Y\ \##{@s}"),
         ("#{a:98}#{a:31}#{a:127}#{a:x}", "b"),
         ("#{c:red} #{c:colour100} #{c:#AbCdEf} #{c:brightblue} #{c:7}", "800000 878700 abcdef 0000ff c0c0c0"),
         ("#{c:AliceBlue} #{c:grey50} #{c:colour255} #{c:default}#{c:x}#{c:#fff}", "f0f8ff 7f7f7f eeeeee "),
@@ -304,7 +305,7 @@ fn styles_build_on_the_default() {
         ("#[fg=blue,dim]#[default]", base),
         ("#[fg=blue,nonsense]", base),
         ("#[fg=terminal,none]", Style::default()),
-        ("#[noattr,dim]", Style { attrs: Attrs::DIM, ..base }),
+        ("#[noattr]", base),
         ("#[curly-underscore]#[nounderscore]", Style { underline: Underline::Curly, ..base }),
         ("#[bg=blue]#[push-default]#[bg=red]#[default]", Style { bg: blue, ..base }),
         ("#[bg=blue]#[push-default]#[pop-default]#[default]", base),
@@ -312,6 +313,7 @@ fn styles_build_on_the_default() {
     ] {
         assert_eq!(lay_out(&format!("{text}x"), 1, base).glyphs[0].style, expected, "for {text}");
     }
+    assert_eq!("dim,noattr".parse::<StyleSpec>().unwrap().apply(base), Style { attrs: Attrs::DIM, ..base });
 }
 
 /// Columns that nothing is drawn in are dots.
