@@ -85,6 +85,8 @@ impl Mux {
     pub fn new() -> Self {
         let home = tempfile::Builder::new().prefix("transom-test-").tempdir_in("/tmp").unwrap();
         let path = home.path().to_str().unwrap();
+        // A login shell first reads the system's profile, whose prompt depends on the user.
+        fs::write(home.path().join(".profile"), "PS1='$ '\n").unwrap();
         let search_path = std::env::var("PATH").unwrap();
         let env = [
             ("PATH", search_path.as_str()),
@@ -304,6 +306,11 @@ impl Mux {
             |pid: &u32| fs::read(format!("/proc/{pid}/environ")).is_ok_and(|env| contains(&env, &mark));
         let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
         entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).filter(is_ours).collect()
+    }
+
+    #[track_caller]
+    pub fn wait_no_processes(&self) {
+        wait_eq(|| self.pids(), [0_u32; 0]);
     }
 
     /// Ends them all at the same instant, as a power cut would.

@@ -1,0 +1,198 @@
+//! Who may use a server, what leaks into a pane, and what happens when something runs out.
+
+use std::fs::{self, Permissions};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+
+use nix::unistd::{User, geteuid};
+
+use crate::harness::*;
+
+fn chmod(path: impl AsRef<std::path::Path>, mode: u32) {
+    fs::set_permissions(path, Permissions::from_mode(mode)).unwrap();
+}
+
+/// A program run as the user `nobody`, which takes root or sudo without a password.
+fn as_nobody(mux: &Mux, argv: impl Words) -> Command {
+    chmod(mux.home(), 0o755);
+    if geteuid().is_root() {
+        let nobody = User::from_name("nobody").unwrap().expect("this test needs the user `nobody`");
+        let mut command = mux.process(argv);
+        command.uid(nobody.uid.as_raw()).gid(nobody.gid.as_raw());
+        return command;
+    }
+    let allowed =
+        Command::new(require("sudo")).args("-n -u nobody true".words()).output().unwrap().status.success();
+    assert!(allowed, "this test needs a second user: run it as root, or with sudo that asks for no password");
+    let variables = mux.env.iter().map(|(name, value)| format!("{name}={value}")).collect();
+    mux.process(["sudo -n -u nobody env".words(), variables, argv.words()].concat())
+}
+
+/// Starts a server from a shell that has first run `setup`.
+fn start_after(mux: &Mux, setup: &str, command: &str) {
+    let script = format!("{setup}; exec {}", mux.shell_line(command));
+    let done = Done::from(mux.process([require("bash").to_str().unwrap(), "-c", &script]).output().unwrap());
+    assert_eq!((done.status, &*done.stderr), (0, ""));
+}
+
+pub fn anonymous_memory(pid: u32) -> usize {
+    let status = fs::read_to_string(format!("/proc/{pid}/status")).unwrap();
+    let line = status.lines().find_map(|line| line.strip_prefix("RssAnon:")).unwrap();
+    line.trim_end_matches("kB").trim().parse::<usize>().unwrap() << 10
+}
+
+#[test]
+fn the_socket_and_its_folder_are_private() {
+    let mut mux = Mux::new();
+    mux.program.truncate(1);
+    start_after(&mux, "umask 0", "new-session -d 'umask > mask; sleep 600'");
+    let socket = std::path::PathBuf::from(mux.value("#{socket_path}"));
+    let folder = socket.parent().unwrap();
+    assert_eq!([&socket, folder].map(|path| path.metadata().unwrap().mode() & 0o777), [0o600, 0o700]);
+    assert_eq!(mux.wait_file("mask"), "0000");
+
+    chmod(folder, 0o750);
+    assert!(mux.fails("list-sessions").ends_with("has unsafe permissions: its mode must be 700"));
+    chmod(folder, 0o700);
+    fs::create_dir(mux.path("linked")).unwrap();
+    std::os::unix::fs::symlink(folder, mux.home().join("linked").join(folder.file_name().unwrap())).unwrap();
+    mux.set_env("TRANSOM_TMPDIR", &mux.path("linked"));
+    assert!(mux.fails("list-sessions").ends_with("is not a directory"));
+}
+
+#[test]
+fn a_socket_folder_of_another_user_is_refused() {
+    let mut mux = Mux::new();
+    mux.program.truncate(1);
+    fs::create_dir(mux.path("shared")).unwrap();
+    chmod(mux.path("shared"), 0o777);
+    mux.set_env("TRANSOM_TMPDIR", &mux.path("shared"));
+    assert!(
+        as_nobody(&mux, format!("mkdir -m 700 shared/transom-{}", geteuid())).status().unwrap().success()
+    );
+    assert!(mux.fails("new-session -d").ends_with("it belongs to another user"));
+}
+
+#[test]
+fn another_user_needs_server_access() {
+    let mut mux = Mux::new();
+    mux.run("new-session -d -s private sleep 600");
+    mux.program[0] = mux.copy(BINARY, "transom");
+    chmod(&mux.program[0], 0o755);
+    chmod(mux.socket(), 0o666);
+    let guest = |command: &str| {
+        let done = Done::from(as_nobody(&mux, mux.argv(command)).output().unwrap());
+        (done.status, (done.stdout + &done.stderr).trim_end().to_owned())
+    };
+    assert_eq!(guest("has-session"), (1, "access not allowed".into()));
+    mux.run("server-access -a -r nobody");
+    assert_eq!(guest("has-session"), (0, String::new()));
+    assert_eq!(guest("kill-server"), (1, "client is read-only".into()));
+    mux.run("server-access -w nobody ; upgrade");
+    assert_eq!(guest("rename-session shared ; display -p '#S'"), (0, "shared".into()));
+    mux.run("server-access -d nobody");
+    assert_eq!(guest("has-session"), (1, "access not allowed".into()));
+}
+
+#[test]
+fn nothing_of_the_server_leaks_into_a_pane_or_a_job() {
+    let mux = Mux::new();
+    // The signals above 28 include two that the C library keeps for itself.
+    let report = "grep '^Sig[BI]' /proc/self/status | cut -c1-7,18-; ulimit -Sn; ls /proc/self/fd";
+    let report = mux.script("report", &format!("exec > $1.new; {report}; mv $1.new $1"));
+    start_after(&mux, "exec 7< /dev/null; trap '' INT USR1; ulimit -Sn 200", "new-session -d sleep 600");
+    let check = |when: &str| {
+        mux.run([
+            "new-window",
+            "-d",
+            &report,
+            &format!("pane-{when}"),
+            ";",
+            "run-shell",
+            &format!("{report} job-{when}"),
+        ]);
+        for kind in ["pane", "job"] {
+            let expected = "SigBlk:0000000\nSigIgn:0000000\n200\n0\n1\n2\n3";
+            assert_eq!(mux.wait_file(&format!("{kind}-{when}")), expected, "in a {kind}, {when}");
+        }
+    };
+    check("fresh");
+    mux.run("upgrade");
+    check("upgraded");
+    super::survival::crash(&mux, Signal::SIGKILL);
+    check("recovered");
+}
+
+#[test]
+fn running_out_of_descriptors_fails_only_the_command() {
+    let mux = Mux::new();
+    start_after(&mux, "ulimit -n 40", "new-session -d cat");
+    let failure =
+        std::iter::repeat_with(|| mux.attempt("new-window -d sleep 600")).take(40).find(|it| it.status != 0);
+    assert_eq!(failure.unwrap().stderr, "can't start sleep: the server has run out of file descriptors\n");
+
+    let idle: Vec<_> = (0..8).map(|_| UnixStream::connect(mux.socket()).unwrap()).collect();
+    assert!(mux.fails("list-sessions").starts_with("the server has run out of file descriptors"));
+    drop(idle);
+    wait_eq(|| mux.attempt("kill-window -a -t :0").status, 0);
+    mux.run("new-window -d sleep 600 ; send-keys alive Enter");
+    mux.wait_capture("%0", "alive\nalive");
+}
+
+#[test]
+fn running_out_of_processes_fails_only_the_command() {
+    let mut mux = Mux::new();
+    mux.program[0] = mux.copy(BINARY, "transom");
+    chmod(&mux.program[0], 0o755);
+    fs::create_dir(mux.path("theirs")).unwrap();
+    chmod(mux.path("theirs"), 0o777);
+    mux.program[2] = mux.path("theirs/socket");
+    // The limit does not apply to root.
+    let run = |argv: Vec<String>| {
+        let mut command = if geteuid().is_root() { as_nobody(&mux, argv) } else { mux.process(argv) };
+        Done::from(command.output().unwrap())
+    };
+    let server = run(mux.argv("new-session -dPF '#{pid}' sleep 600")).stdout;
+    let limit = format!("{} --nproc=1 --pid {}", require("prlimit").display(), server.trim());
+    assert_eq!(run(limit.words()).status, 0);
+    assert_eq!(
+        mux.fails("new-window sleep 600"),
+        "can't start sleep: the limit on processes has been reached"
+    );
+    assert_eq!(mux.run("list-panes -aF '#{pane_dead}'"), "0");
+}
+
+#[test]
+fn a_program_that_asks_and_never_reads_costs_bounded_memory() {
+    let mux = Mux::new();
+    mux.run("new-session -d");
+    let before = anonymous_memory(mux.server_pid());
+    // Each answer is several times as long as its question.
+    let flood =
+        r#"stty raw -echo; yes "$(printf '\033]4;1;?;2;?;3;?;4;?;5;?;6;?;7;?;8;?\007')" | head -c 2500000"#;
+    mux.run(["new-window", &format!("{flood}; printf '\\afinished'; sleep 600")]);
+    mux.wait_capture("%1", "finished");
+    assert!(anonymous_memory(mux.server_pid()) < before + (8 << 20));
+}
+
+#[test]
+fn the_log_has_no_contents_and_no_keys() {
+    let mut mux = Mux::new();
+    mux.program.push("-v".into());
+    let pane = mux.puppet(40, 10);
+    let term = mux.attach(40, 10);
+    pane.print("secret");
+    term.send("secret");
+    mux.run("send-keys secret");
+    wait_until("the terminal is logged", || !mux.log("term_profile").is_empty());
+    assert!(mux.log("command").iter().any(|entry| entry["name"] == "send-keys"));
+    let log = mux.state_file("log.jsonl").unwrap();
+    assert_eq!(log.metadata().unwrap().mode() & 0o777, 0o600);
+    assert!(!contains(&fs::read(&log).unwrap(), "secret"));
+
+    fs::write(&log, vec![b'\n'; 1 << 20]).unwrap();
+    mux.run("has-session");
+    assert!(log.metadata().unwrap().len() < 1000);
+}

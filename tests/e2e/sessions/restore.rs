@@ -1,0 +1,219 @@
+//! Sessions are saved on disk, and rebuilt after a reboot.
+
+use std::fs;
+use std::os::unix::fs::MetadataExt;
+
+use crate::harness::*;
+
+const SHAPE: &str = "list-panes -a -F '#S #I #W #{window_active} #{window_zoomed_flag} #{window_linked} #P \
+    #{pane_active} #{pane_left},#{pane_top} #{pane_width}x#{pane_height} #{pane_current_path} #{pane_start_command}'";
+
+fn saved(mux: &Mux) -> String {
+    mux.state_file("sessions.json").and_then(|path| fs::read_to_string(path).ok()).unwrap_or_default()
+}
+
+#[track_caller]
+fn wait_saved(mux: &Mux, text: &str) {
+    wait_until(&format!("{text} is saved"), || saved(mux).contains(text));
+}
+
+/// A session `work` that was saved before a power cut.
+fn after_power_cut() -> Mux {
+    let mux = Mux::new();
+    mux.run("new-session -d -s work -n first");
+    wait_saved(&mux, "first");
+    mux.kill_all();
+    mux
+}
+
+fn saved_names(mux: &Mux) -> Vec<String> {
+    mux.run("restore --list").lines().map(|line| line.split(':').next().unwrap().into()).collect()
+}
+
+#[test]
+fn sessions_come_back_in_their_shape_and_folders() {
+    let mux = Mux::new();
+    mux.write("it's a folder/file", "");
+    mux.run("new-session -d -s work -n edit -x 90 -y 30 ; split-window -h -l 20 ; split-window -l 5");
+    mux.run(
+        "new-window -t :5 -n zoomed ; split-window ; resize-pane -Z ; select-window -t :0 ; select-pane -t 1",
+    );
+    mux.run("new-session -d -s other -n job sleep 600 ; link-window -d -s work:5 -t other:9");
+    mux.run(["send-keys", "-t", "work:0.2", "cd it*folder", "Enter"]);
+    wait_saved(&mux, "it's a folder");
+    wait_saved(&mux, "other");
+    let before = mux.run(SHAPE);
+    assert_eq!(mux.state_file("sessions.json").unwrap().metadata().unwrap().mode() & 0o777, 0o600);
+    mux.kill_all();
+
+    assert_eq!(saved_names(&mux), ["work", "other"]);
+    let term = mux.terminal(90, 31).attach("restore other");
+    term.wait_for("Press Enter to run: sleep 600");
+    term.prefix("d");
+    term.wait_exit();
+    mux.run("kill-server");
+    assert_eq!(saved_names(&mux), ["work"]);
+    mux.run("restore -d");
+    let of_work = |shape: &str| {
+        shape
+            .lines()
+            .filter(|line| line.starts_with("work"))
+            .map(|line| line.replace("zoomed 0 1 1", "zoomed 0 1 0"))
+            .collect::<Vec<_>>()
+    };
+    wait_eq(|| of_work(&mux.run(SHAPE)), of_work(&before));
+    assert_eq!(mux.fails("restore"), "no saved sessions");
+}
+
+#[test]
+fn linked_windows_and_groups_are_shared_again() {
+    let mux = Mux::new();
+    mux.run("new-session -d -s a -n one ; new-session -d -s b -t a ; new-session -d -s c -n two ; link-window -d -s a:0 -t c:4");
+    wait_saved(&mux, "two");
+    let list = "list-windows -a -F '#S #I #W #{session_group} #{window_linked_sessions}'";
+    let before = mux.run(list);
+    mux.kill_all();
+    mux.run("restore -d");
+    assert_eq!(mux.run(list), before);
+}
+
+#[test]
+fn a_command_waits_for_enter_unless_it_is_listed_as_safe() {
+    let mux = Mux::with_config("set -g restore-commands safe");
+    let body = "echo \"$0 $1\" >> runs; sleep 600";
+    let (safe, risky) = (mux.script("safe", body), mux.script("risky", body));
+    let runs = || fs::read_to_string(mux.path("runs")).unwrap_or_default().replace(&mux.path(""), "");
+    mux.run([
+        "new-session",
+        "-d",
+        &safe,
+        "0",
+        ";",
+        "new-window",
+        &risky,
+        "1",
+        ";",
+        "new-window",
+        &format!("{safe} 2; true"),
+    ]);
+    mux.run(["new-window", ";", "send-keys", "sleep '6''00'", "Enter"]);
+    wait_saved(&mux, r#""running":["sleep","600"]"#);
+    wait_eq(|| runs().lines().count(), 3);
+    mux.kill_all();
+    fs::remove_file(mux.path("runs")).unwrap();
+
+    mux.run("restore -d");
+    mux.wait_capture(":1", "Press Enter");
+    mux.wait_capture(":2", "Press Enter");
+    assert_eq!(mux.wait_capture(":3", "sleep"), "$ sleep 600");
+    wait_eq(runs, "safe 0\n");
+    assert_eq!(mux.value_of(":3", "#{pane_current_command}"), "sh");
+    mux.run("send-keys -t :1 Enter");
+    wait_eq(runs, "safe 0\nrisky 1\n");
+}
+
+#[test]
+fn the_next_start_mentions_what_is_saved_and_keeps_it() {
+    let mux = after_power_cut();
+    assert!(mux.attempt("new-session -d -s work -n second").stderr.contains("transom restore"));
+    mux.attach(100, 10).wait_for("1 session was saved earlier");
+    wait_saved(&mux, "second");
+    mux.kill_all();
+
+    assert_eq!(saved_names(&mux), ["work", "work"]);
+    mux.run("restore -d");
+    assert_eq!(mux.run("list-windows -a -F '#S #W'"), "work second\nwork-2 first");
+}
+
+#[test]
+fn saved_sessions_can_be_forgotten() {
+    let mux = after_power_cut();
+    assert_eq!(mux.fails("restore -d nothing"), "can't find saved session: nothing");
+    mux.run("restore --forget work");
+    wait_eq(|| saved(&mux), "");
+}
+
+#[test]
+fn what_the_user_ends_is_forgotten() {
+    let mux = Mux::new();
+    mux.run("new-session -d -s killed ; new-session -d -s exited ; new-session -d -s last");
+    wait_saved(&mux, "last");
+    mux.run("kill-session -t killed ; send-keys -t exited exit Enter");
+    wait_until("they are forgotten", || !saved(&mux).contains("killed") && !saved(&mux).contains("exited"));
+    mux.run("kill-server");
+    mux.wait_no_processes();
+    assert_eq!(saved(&mux), "");
+}
+
+#[test]
+fn a_shutdown_keeps_the_sessions_whoever_is_signalled_first() {
+    let mux = Mux::new();
+    mux.run("new-session -d -s work sleep 600");
+    signal(mux.server_pid(), Signal::SIGTERM);
+    mux.wait_no_processes();
+    assert_eq!(saved_names(&mux), ["work"]);
+
+    mux.run("restore -d ; rename-session again");
+    wait_saved(&mux, "again");
+    signal(mux.value("#{pane_pid}").parse().unwrap(), Signal::SIGTERM);
+    mux.wait_no_processes();
+    assert_eq!(saved_names(&mux), ["again"]);
+}
+
+#[test]
+fn contents_go_to_disk_only_when_asked() {
+    let mux = Mux::new();
+    mux.puppet(40, 10).print("\x1b[31msecret");
+    mux.run("rename-window named");
+    wait_saved(&mux, "named");
+    assert!(!saved(&mux).contains("secret"));
+    mux.run("set -g save-pane-contents on");
+    wait_saved(&mux, "secret");
+    mux.kill_all();
+    mux.run("restore -d");
+    assert!(mux.run("capture-pane -ep").starts_with("\x1b[31msecret"));
+}
+
+#[test]
+fn a_damaged_file_is_set_aside_for_the_last_good_one() {
+    let mux = Mux::new();
+    mux.run("new-session -d -s work -n first");
+    wait_saved(&mux, "first");
+    mux.run("rename-window second");
+    wait_saved(&mux, "second");
+    mux.kill_all();
+    let file = mux.state_file("sessions.json").unwrap();
+    fs::write(&file, &fs::read(&file).unwrap()[..50]).unwrap();
+
+    let term = mux.terminal(250, 10).attach("restore");
+    term.wait_for("can't be read");
+    assert_eq!(mux.value("#W"), "first");
+    assert_eq!(fs::read(mux.state_file("sessions.damaged-*").unwrap()).unwrap().len(), 50);
+}
+
+#[test]
+fn a_failed_save_is_reported_and_keeps_the_last_good_file() {
+    let mux = Mux::new();
+    let pane = mux.puppet(250, 10);
+    let term = mux.attach(250, 10);
+    wait_saved(&mux, "main");
+    let draft = mux.state_file("sessions.json").unwrap().with_extension("new");
+    std::os::unix::fs::symlink("/dev/full", draft).unwrap();
+    mux.run("rename-session renamed");
+    term.wait_for("No space left on device");
+    assert!(saved(&mux).contains("main"));
+    pane.print("unharmed");
+    term.wait_for("unharmed");
+    wait_saved(&mux, "renamed");
+}
+
+#[test]
+fn a_home_that_cannot_be_written_harms_nothing() {
+    let mux = Mux::new();
+    mux.write(".local", "a file in the way");
+    let pane = mux.puppet(250, 10);
+    let term = mux.attach(250, 10);
+    term.wait_for("can't save the sessions");
+    pane.print("unharmed");
+    term.wait_for("unharmed");
+}

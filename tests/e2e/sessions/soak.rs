@@ -1,0 +1,205 @@
+//! Random commands, keys, resizes, floods, attaches, upgrades and kills, from a seed.
+//!
+//! `TRANSOM_SOAK_SECONDS=1200 cargo test --test e2e soak` runs it for longer, and `TRANSOM_SOAK_SEED`
+//! chooses another series.
+
+use std::fs;
+use std::os::unix::fs::MetadataExt;
+use std::time::{Duration, Instant};
+
+use super::hardening::anonymous_memory;
+use super::survival::{crash, keeper_pid, memory};
+use crate::harness::*;
+
+/// `%P` is a random pane, and `%N` a small number.
+const COMMANDS: &[&str] = &[
+    "new-window -t %P",
+    "new-window -a -t %P",
+    "new-session -d -x 1%N0 -y 2%N",
+    "new-session -d -t %P",
+    "split-window -t %P",
+    "split-window -h -t %P",
+    "split-window -fb -l %N -t %P",
+    "new-pane -t %P",
+    "kill-pane -t %P",
+    "kill-window -t %P",
+    "respawn-pane -k -t %P",
+    "select-pane -t %P ; select-window -t %P",
+    "switch-client -t %P",
+    "resize-pane -Z -t %P",
+    "resize-pane -L %N -t %P",
+    "resize-window -x %N%N -y %N -t %P",
+    "resize-window -A -t %P",
+    "next-layout -t %P",
+    "rotate-window -t %P",
+    "swap-pane -s %P -t %P",
+    "join-pane -s %P -t %P",
+    "break-pane -s %P",
+    "link-window -s %P -t %P -a",
+    "move-window -s %P -t %P -a",
+    "copy-mode -u -t %P",
+    "choose-tree -t %P",
+    "clock-mode -t %P",
+    "capture-pane -S - -b captured -t %P",
+    "clear-history -t %P",
+    "pipe-pane -o -t %P 'cat > /dev/null'",
+    "run-shell -b true",
+    "set -g status %N",
+    "set -g pane-border-status top",
+    "set -gu pane-border-status",
+    "send-keys -t %P 'seq -f é世%g %N000' Enter",
+    "send-keys -t %P 'ls --color=always -lR /usr/include | head -%N00' Enter",
+];
+
+const KEYS: &[&str] = &[
+    "\x02n",
+    "\x02o",
+    "\x02z",
+    "\x02 ",
+    "\x02[",
+    "q",
+    "\x1b[A",
+    "\x1b[<64;3;3M",
+    "\x1b[<0;9;2M\x1b[<0;9;2m",
+];
+
+const STEPS_IN_A_ROUND: usize = 60;
+
+struct Soak {
+    mux: Mux,
+    terms: Vec<Terminal>,
+    random: u64,
+}
+
+#[derive(Debug)]
+struct Usage {
+    descriptors: usize,
+    bytes: usize,
+}
+
+impl Soak {
+    /// SplitMix64.
+    fn below(&mut self, limit: usize) -> usize {
+        self.random = self.random.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.random ^ self.random >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        (mixed ^ mixed >> 31) as usize % limit
+    }
+
+    fn size(&mut self) -> (u16, u16) {
+        (1 + self.below(150) as u16, 1 + self.below(50) as u16)
+    }
+
+    /// Every pane but the anchor, which keeps the server alive.
+    fn panes(&self, format: &str) -> Vec<String> {
+        let list = self.mux.run(["list-panes", "-a", "-f", "#{!=:#{pane_id},%0}", "-F", format]);
+        list.lines().map(String::from).collect()
+    }
+
+    fn command(&mut self) {
+        let panes = self.panes("#{pane_id}");
+        if panes.is_empty() {
+            self.mux.run("new-session -d");
+            return;
+        }
+        let mut command = COMMANDS[self.below(COMMANDS.len())].to_owned();
+        while command.contains("%P") || command.contains("%N") {
+            command = command.replacen("%P", &panes[self.below(panes.len())], 1);
+            command = command.replacen("%N", &(1 + self.below(5)).to_string(), 1);
+        }
+        let done = self.mux.attempt(&command);
+        assert!(
+            !done.stderr.contains("internal error") && !done.stderr.contains("unexpectedly"),
+            "{command}: {done:?}"
+        );
+    }
+
+    fn step(&mut self, with_restarts: bool) {
+        self.terms.retain(|term| is_alive(term.pid) || term.wait_exit() < 0);
+        let (action, (cols, rows), which) = (self.below(100), self.size(), self.below(1000));
+        match (action, self.terms.get(which % self.terms.len().max(1))) {
+            (0..5, _) if with_restarts => self.restart(action),
+            (5..12, _) if self.terms.len() < 3 => {
+                self.terms.push(self.mux.terminal(cols, rows).run("new-session"))
+            }
+            (12..14, Some(term)) => signal(term.pid, Signal::SIGKILL),
+            (14..16, Some(term)) => term.prefix("d"),
+            (16..24, Some(term)) => term.resize(cols, rows),
+            (24..36, Some(term)) => term.send(KEYS[which % KEYS.len()]),
+            _ => self.command(),
+        }
+    }
+
+    fn restart(&mut self, kind: usize) {
+        let programs: Vec<u32> = self.panes("#{pane_pid}").iter().map(|pid| pid.parse().unwrap()).collect();
+        match kind {
+            0 | 1 => drop(self.mux.run("upgrade")),
+            2 | 3 => crash(&self.mux, Signal::SIGKILL),
+            _ => {
+                let server = self.mux.server_pid();
+                signal(keeper_pid(&self.mux), Signal::SIGKILL);
+                wait_until("the keeper is replaced", || self.mux.server_pid() != server);
+            }
+        }
+        let now = self.panes("#{pane_pid}");
+        assert!(
+            programs.iter().all(|pid| is_alive(*pid) && now.contains(&pid.to_string())),
+            "a program was lost"
+        );
+    }
+
+    /// Takes everything down again, and measures what is left.
+    fn round(&mut self, with_restarts: bool, baseline: Option<&Usage>) -> Usage {
+        (0..STEPS_IN_A_ROUND).for_each(|_| self.step(with_restarts));
+        for term in self.terms.drain(..) {
+            signal(term.pid, Signal::SIGKILL);
+            term.wait_exit();
+        }
+        // Each checkpoint checks the model's invariants, and says so if one is broken.
+        let notices = self.mux.log("notice");
+        assert!(
+            notices.iter().all(|it| it["text"].as_str().unwrap().ends_with("and was restarted")),
+            "{notices:?}"
+        );
+        retry(|| {
+            self.mux.run("kill-session -a -t %0 ; kill-window -a -t %0 ; set-buffer -b captured .");
+            let (server, keeper) = (self.mux.server_pid(), keeper_pid(&self.mux));
+            let descriptors =
+                [server, keeper].map(|pid| fs::read_dir(format!("/proc/{pid}/fd")).unwrap().count());
+            let shared = memory(&self.mux).metadata().unwrap().blocks() as usize * 512;
+            let usage =
+                Usage { descriptors: descriptors.iter().sum(), bytes: anonymous_memory(server) + shared };
+            // The socket's watch, and the connection that asked, may or may not have been counted at first.
+            match baseline
+                .filter(|it| usage.descriptors > it.descriptors + 2 || usage.bytes > it.bytes + (6 << 20))
+            {
+                Some(baseline) => Err(format!("the server has grown from {baseline:?} to {usage:?}")),
+                None => Ok(usage),
+            }
+        })
+    }
+}
+
+#[test]
+fn no_program_dies_and_nothing_grows() {
+    let setting = |name| std::env::var(name).ok().map(|value| value.parse::<u64>().unwrap());
+    let mux = Mux::with_config("set -g history-limit 2000");
+    let anchor = mux.puppet(40, 10);
+    let mut soak = Soak { mux, terms: Vec::new(), random: setting("TRANSOM_SOAK_SEED").unwrap_or(1) };
+    let half = Duration::from_secs(setting("TRANSOM_SOAK_SECONDS").unwrap_or(0)) / 2;
+
+    // A restart would hide a leak, so the second half has none.
+    let baseline = soak.round(true, None);
+    for with_restarts in [true, false] {
+        let end = Instant::now() + half;
+        loop {
+            let usage = soak.round(with_restarts, Some(&baseline));
+            if Instant::now() >= end {
+                println!("from {baseline:?} to {usage:?}");
+                break;
+            }
+        }
+    }
+    anchor.print("\x1bcanchored");
+    assert_eq!(soak.mux.capture("%0"), "anchored");
+}
