@@ -27,8 +27,8 @@ pub struct Launch {
     pub verbose: bool,
     /// The user's soft limit on descriptors, which panes get in place of the server's raised one.
     pub open_files: u64,
-    /// How the previous server died, if it did.
-    pub crash: Option<String>,
+    /// The wait status of the previous server, if it died.
+    pub crash: Option<i32>,
 }
 
 /// What a program that we exec in place of ourselves is to be.

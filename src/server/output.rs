@@ -42,6 +42,8 @@ pub struct Output {
     cooling: VecDeque<(Instant, PaneId)>,
     /// How much each of those has printed since it was last looked at.
     printed: FxHashMap<PaneId, usize>,
+    /// The first of them has had a slice of compression, and needs more.
+    compressing: bool,
 }
 
 impl Output {
@@ -124,7 +126,11 @@ impl Server {
         self.engine.pane_output(&mut self.host, id, bytes);
         self.host.ptys.parsing = None;
         self.blame.note(Activity::Model);
+        self.follow_output(id, bytes.len());
+    }
 
+    /// Sets the timers that a pane needs after `printed` bytes.
+    pub(super) fn follow_output(&mut self, id: PaneId, printed: usize) {
         let now = self.now();
         if self.engine.model.panes.get(&id).is_some_and(|pane| pane.terminal.synchronized()) {
             self.output.holds.entry(id).or_insert(now + LONGEST_HOLD);
@@ -132,11 +138,11 @@ impl Server {
         } else {
             self.output.holds.remove(&id);
         }
-        self.cool(id, bytes.len());
+        self.cool(id, printed);
     }
 
     /// Has the pane's history compressed when it calms down.
-    pub(super) fn cool(&mut self, pane: PaneId, printed: usize) {
+    fn cool(&mut self, pane: PaneId, printed: usize) {
         let due = self.now() + COOLING;
         let Output { cooling, printed: totals, .. } = &mut self.output;
         *totals.entry(pane).or_insert_with(|| {
@@ -169,12 +175,16 @@ impl Server {
         }
         let revision = pane.terminal.revision();
         self.blame.note(Activity::Pane(id));
-        if pane.terminal.compact() {
+        let unfinished = pane.terminal.compact();
+        self.blame.note(Activity::Model);
+        let was_long = std::mem::replace(&mut self.output.compressing, unfinished);
+        if unfinished {
             self.output.cooling.push_front((due, id));
             self.output.printed.insert(id, 0);
-        }
-        self.blame.note(Activity::Model);
-        if pane.terminal.revision() != revision {
+        } else if was_long {
+            // That is when the memory of a flood is given back, ours and the checkpoint's.
+            self.checkpoints.save_by(now);
+        } else if pane.terminal.revision() != revision {
             self.checkpoints.touch(now);
         }
     }

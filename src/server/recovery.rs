@@ -2,6 +2,8 @@
 
 use std::fs::File;
 use std::os::fd::AsFd;
+use std::os::unix::process::ExitStatusExt;
+use std::process::ExitStatus;
 use std::time::Duration;
 
 use nix::sys::signal::Signal;
@@ -24,15 +26,15 @@ pub struct Inheritance {
     resumed: bool,
     handover: Option<Handover>,
     /// How the last server died.
-    crash: Option<String>,
+    crash: Option<ExitStatus>,
     remedy: Remedy,
     notices: Vec<String>,
 }
 
 /// Reads the checkpoint, leaving out whatever has been killing the servers before this one.
 pub fn read(launch: &mut Launch, memory: &File, blame: &Blame) -> (Model, Inventory, Inheritance) {
-    let (crash, now) = (launch.crash.take(), clock());
-    let remedy = blame.judge(crash.is_some(), now.time.seconds().cast_unsigned());
+    let (crash, now) = (launch.crash.take().map(ExitStatus::from_raw), clock());
+    let remedy = blame.judge(crash, now.time.seconds().cast_unsigned());
     let mut heir = Inheritance { resumed: false, handover: None, crash, remedy, notices: Vec::new() };
     let wanted = |pane| {
         blame.note(Activity::Pane(pane));
@@ -85,7 +87,7 @@ impl Server {
 
         let upgraded = heir.handover.is_some();
         match heir.handover {
-            Some(handover) => self.take_over(handover, holdings, heir.crash.as_deref()),
+            Some(handover) => self.take_over(handover, holdings, heir.crash),
             None => self.engine.act(&mut self.host, |cx| cx.drop_unattached_clients()),
         }
         self.engine.act(&mut self.host, |cx| cx.reconcile(&processes));
@@ -105,8 +107,8 @@ impl Server {
         }
 
         if let Some(crash) = heir.crash.filter(|_| !upgraded) {
-            log::event("recovered", json!({ "cause": crash, "panes": processes.len() }));
-            heir.notices.insert(0, format!("the server died ({crash}) and was restarted"));
+            log::event("recovered", json!({ "cause": crash.to_string(), "panes": processes.len() }));
+            heir.notices.insert(0, format!("the server died and was restarted, after {crash}"));
             self.nudge_programs();
         }
         if !heir.notices.is_empty() {
@@ -122,7 +124,7 @@ impl Server {
         let (file, tty) = sys::pty::name(file);
         self.host.ptys.insert(pane, file, pid).ok()?;
         self.host.ptys.read_later(pane);
-        self.cool(pane, 0);
+        self.follow_output(pane, 0);
         Some((pane, Process { pid, tty }))
     }
 

@@ -104,6 +104,7 @@ impl Server {
         if server.host.launch.foreground {
             server.begin(None, &[]);
         }
+        server.blame.note_serving();
         server.run()
     }
 

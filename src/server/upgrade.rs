@@ -221,7 +221,12 @@ impl Server {
     }
 
     /// `crash` is how the new binary died, if this is the old one again.
-    pub(super) fn take_over(&mut self, handover: Handover, mut holdings: Holdings, crash: Option<&str>) {
+    pub(super) fn take_over(
+        &mut self,
+        handover: Handover,
+        mut holdings: Holdings,
+        crash: Option<ExitStatus>,
+    ) {
         let Self { engine, host, .. } = self;
         let mut take = |kind, id| holdings.remove(&Slot { kind, id }).map(|held| held.file);
         handover.input.iter().for_each(|(&pane, bytes)| host.ptys.write(pane, bytes));

@@ -4,6 +4,8 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::time::{Duration, Instant};
 
+use serde::{Deserialize, Serialize};
+
 use crate::commands::{Context, Delivery};
 use crate::model::{ClientId, Farewell, PaneId};
 
@@ -15,23 +17,27 @@ const MAX_WAITING: usize = 64 << 20;
 const MAX_AGE: Duration = Duration::from_secs(300);
 
 /// Why a client is not sent a pane's output.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum PaneFlow {
     Off,
     Paused,
 }
 
 /// Lines and output share one queue, since a notification must follow the output before it.
-#[derive(Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Outgoing {
     queue: VecDeque<Item>,
+    #[serde(skip)]
     bytes: usize,
     stopped: BTreeMap<PaneId, PaneFlow>,
 }
 
+#[derive(Clone, Serialize, Deserialize)]
 struct Item {
     /// `None` for lines that are ready to send.
     pane: Option<PaneId>,
+    #[serde(skip, default = "Instant::now")]
     since: Instant,
     data: Vec<u8>,
 }
@@ -48,6 +54,10 @@ impl Outgoing {
 
     fn discard(&mut self, unwanted: impl Fn(PaneId) -> bool) {
         self.queue.retain(|item| !item.pane.is_some_and(&unwanted));
+        self.recount();
+    }
+
+    pub(super) fn recount(&mut self) {
         self.bytes = self.queue.iter().map(|item| item.data.len() + size_of::<Item>()).sum();
     }
 }

@@ -7,6 +7,8 @@ mod subscriptions;
 use std::collections::BTreeMap;
 use std::io::Write;
 
+use serde::{Deserialize, Serialize};
+
 pub use flow::PaneFlow;
 
 use super::engine::{Batch, Timer};
@@ -17,7 +19,9 @@ use crate::script;
 /// The longest command line that a control client may send.
 const MAX_LINE: usize = 64 << 20;
 
-#[derive(Default)]
+/// An upgrade carries it over.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Control {
     /// The start of a line whose end has not come.
     partial: Vec<u8>,
@@ -32,6 +36,14 @@ pub struct Control {
 impl Context<'_> {
     fn control(&mut self, client: ClientId) -> &mut Control {
         self.runtime.controls.entry(client).or_default()
+    }
+
+    /// Goes on with a client of the server before this one.
+    pub(super) fn resume_control(&mut self, client: ClientId, mut control: Control) {
+        control.outgoing.recount();
+        self.runtime.controls.insert(client, control);
+        self.set_timer(Timer::Subscriptions(client), std::time::Duration::ZERO);
+        self.flush_control(client);
     }
 
     /// Queues each whole line as commands. An empty line, or the end of input, asks to leave.

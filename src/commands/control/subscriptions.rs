@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use crate::commands::engine::Timer;
 use crate::commands::{Context, Outcome};
 use crate::model::{ClientId, Model, PaneId, SessionId, Subject, Target, WindowId};
 
 const INTERVAL: Duration = Duration::from_secs(1);
 
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Subscription {
     reach: Reach,
     format: String,
@@ -17,7 +20,7 @@ pub struct Subscription {
 }
 
 /// With `None`, every window or pane of the client's session.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 enum Reach {
     Session,
     Windows(Option<WindowId>),

@@ -59,8 +59,7 @@ pub(super) struct Runtime {
     /// The panes that have been told that they have the focus.
     focused: BTreeSet<PaneId>,
     pub controls: BTreeMap<ClientId, Control>,
-    /// The job of each pane's `pipe-pane`, and whether it wants the pane's output.
-    pub pipes: BTreeMap<PaneId, (TaskId, bool)>,
+    pub pipes: BTreeMap<PaneId, family::send::Pipe>,
     pub channels: family::server::Channels,
     pub format_jobs: FormatJobs,
     /// The start-up config has not finished.

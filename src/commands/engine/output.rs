@@ -22,8 +22,8 @@ impl Context<'_> {
         if pane.configured != Some(self.model.revision) {
             self.configure_terminal(id);
         }
-        if let Some(&(job, true)) = self.runtime.pipes.get(&id) {
-            self.host.feed(job, bytes);
+        if let Some(pipe) = self.runtime.pipes.get(&id).filter(|pipe| pipe.listens) {
+            self.host.feed(pipe.task, bytes);
         }
         self.copy_to_controls(id, bytes);
         self.model[id].unseen_changes = self.ui.in_mode(id);

@@ -1,12 +1,14 @@
 //! Puts keys into a pane, and connects a pane to a shell command.
 
+use serde::{Deserialize, Serialize};
+
 use super::copy;
 use crate::commands::context::{number, words};
 use crate::commands::table::Command;
 use crate::commands::{Context, Job, Outcome, Task, Wait};
 use crate::input::{Event, Key, KeyCode, KeyEvent};
 use crate::model::options::opt;
-use crate::model::{PaneId, Target};
+use crate::model::{PaneId, Target, TaskId};
 use crate::script::Args;
 
 const PANE: (&str, &str) = ("-t target-pane", "The pane");
@@ -137,22 +139,37 @@ fn pipe_pane(cx: &mut Context, args: &Args) -> Outcome {
         cx.close_pipe(pane);
         Ok(answer.map(drop)?)
     });
-    cx.stream(task, move |cx, bytes| {
-        if types {
-            cx.host.write(pane, bytes);
-        }
-    });
-    cx.runtime.pipes.insert(pane, (task, listens));
-    cx.model[pane].pipe_pid = pid;
+    cx.open_pipe(pane, Pipe { task, pid, listens, types });
     Ok(())
 }
 
+/// The job of a `pipe-pane`.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Pipe {
+    pub task: TaskId,
+    pub pid: Option<u32>,
+    /// It is sent the pane's output.
+    pub listens: bool,
+    /// What it prints is typed into the pane.
+    pub types: bool,
+}
+
 impl Context<'_> {
+    pub(super) fn open_pipe(&mut self, pane: PaneId, pipe: Pipe) {
+        self.stream(pipe.task, move |cx, bytes| {
+            if pipe.types {
+                cx.host.write(pane, bytes);
+            }
+        });
+        self.runtime.pipes.insert(pane, pipe);
+        self.model[pane].pipe_pid = pipe.pid;
+    }
+
     /// Ends a pane's `pipe-pane`, and says whether there was one.
     pub fn close_pipe(&mut self, id: PaneId) -> bool {
         if let Some(pane) = self.model.panes.get_mut(&id) {
             pane.pipe_pid = None;
         }
-        self.runtime.pipes.remove(&id).map(|(task, _)| self.abandon(task)).is_some()
+        self.runtime.pipes.remove(&id).map(|pipe| self.abandon(pipe.task)).is_some()
     }
 }

@@ -5,8 +5,12 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::send::Pipe;
+use crate::commands::control::Control;
+use crate::commands::engine::Batch;
 use crate::commands::table::Command;
-use crate::commands::{Context, Outcome, Task, Wait};
+use crate::commands::{Context, Origin, Outcome, Task, Wait};
+use crate::emulator::{Answer, Request};
 use crate::model::options::opt;
 use crate::model::{ClientId, Farewell, Happened, PaneId, Process, SessionId, TaskId, Timestamp};
 use crate::script::Args;
@@ -36,25 +40,17 @@ fn upgrade(cx: &mut Context, args: &Args) -> Outcome {
 #[serde(default)]
 pub struct Carried {
     pipes: BTreeMap<PaneId, Pipe>,
+    controls: BTreeMap<ClientId, Control>,
+    control_blocks: u64,
     messages: Vec<(Timestamp, String)>,
-}
-
-#[derive(Default, Serialize, Deserialize)]
-#[serde(default)]
-struct Pipe {
-    task: u32,
-    pid: Option<u32>,
-    listens: bool,
-    types: bool,
 }
 
 impl Context<'_> {
     pub fn carry(&mut self) -> Carried {
-        let pipe = |(&pane, &(task, listens)): (&PaneId, &(TaskId, bool))| {
-            (pane, Pipe { task: task.0, pid: self.model[pane].pipe_pid, listens, types: !listens })
-        };
         Carried {
-            pipes: self.runtime.pipes.iter().map(pipe).collect(),
+            pipes: self.runtime.pipes.clone(),
+            controls: self.runtime.controls.clone(),
+            control_blocks: self.runtime.control_blocks,
             messages: self.model.messages.iter().cloned().collect(),
         }
     }
@@ -68,10 +64,15 @@ impl Context<'_> {
         caller: Option<ClientId>,
         failure: Option<String>,
     ) -> Vec<TaskId> {
-        self.model.messages = carried.messages.into();
-        let clients: Vec<_> =
-            self.model.clients.values().map(|it| (it.id, it.session.is_some(), it.control)).collect();
-        for (client, is_attached, is_control) in clients {
+        (self.model.messages, self.runtime.control_blocks) =
+            (carried.messages.into(), carried.control_blocks);
+        for (client, control) in carried.controls {
+            if self.model.clients.contains_key(&client) {
+                self.resume_control(client, control);
+            }
+        }
+        let clients: Vec<_> = self.model.clients.values().map(|it| (it.id, it.session.is_some())).collect();
+        for (client, is_attached) in clients {
             self.origin.client = Some(client);
             match &failure {
                 Some(failure) if caller == Some(client) => self.complain(failure),
@@ -80,8 +81,6 @@ impl Context<'_> {
             }
             if !is_attached {
                 self.model.dismiss(client, Farewell::Done);
-            } else if is_control {
-                self.runtime.controls.entry(client).or_default();
             }
         }
         self.origin.client = None;
@@ -90,8 +89,8 @@ impl Context<'_> {
             let pipe = carried
                 .pipes
                 .iter()
-                .find(|(pane, pipe)| pipe.task == old.0 && self.model.panes.contains_key(pane));
-            let Some((&pane, &Pipe { pid, listens, types, .. })) = pipe else {
+                .find(|(pane, pipe)| pipe.task == old && self.model.panes.contains_key(pane));
+            let Some((&pane, &pipe)) = pipe else {
                 let task = self.defer(Wait::Background, |_, _| Ok(()));
                 self.stream(task, |_, _| {});
                 return task;
@@ -100,9 +99,7 @@ impl Context<'_> {
                 cx.close_pipe(pane);
                 Ok(())
             });
-            self.stream(task, move |cx, bytes| cx.host.write(pane, if types { bytes } else { &[] }));
-            self.runtime.pipes.insert(pane, (task, listens));
-            self.model[pane].pipe_pid = pid;
+            self.open_pipe(pane, Pipe { task, ..pipe });
             task
         };
         jobs.into_iter().map(adopt).collect()
@@ -122,6 +119,14 @@ impl Context<'_> {
             }
             let pane = &mut self.model[*id];
             (pane.process, pane.death) = (Some(process.clone()), None);
+            // Whoever was fetching something for its emulator went with the last server.
+            while let Some(request) = pane.terminal.request() {
+                let nothing = match request {
+                    Request::Clipboard { .. } => Answer::Clipboard(Vec::new()),
+                    Request::Image(_) => Answer::Image(None),
+                };
+                pane.terminal.answer(nothing);
+            }
         }
         // A popup's place was its client's, which no checkpoint has.
         let is_popup = |&window: &_| self.model.sessions_with(window).next().is_none();
@@ -183,13 +188,13 @@ impl Context<'_> {
 
     /// `-c`: once the config has had its say on `default-shell`, the client becomes that shell.
     pub fn hand_to_shell(&mut self, client: ClientId, command: String) {
-        let origin = crate::commands::Origin { client: Some(client), ..Default::default() };
+        let origin = Origin { client: Some(client), ..Default::default() };
         let exec = move |cx: &mut Context| {
             let shell = cx.model.global_options().get(opt::DEFAULT_SHELL).to_owned();
             cx.model.dismiss(client, Farewell::Exec { shell, command });
             Ok(())
         };
-        self.enqueue(Some(client), crate::commands::engine::Batch::action(origin, exec));
+        self.enqueue(Some(client), Batch::action(origin, exec));
     }
 
     /// Shows plain text on every terminal, for long enough to be read.

@@ -94,7 +94,7 @@ pub fn keep(launch: Launch, holdings: Holdings, server: u32, link: UnixStream) -
             return Err(io::Error::other(format!("the server keeps failing ({status})")));
         }
         let mut pause = (Duration::from_millis(100) * short_lives.saturating_sub(3)).min(LONGEST_PAUSE);
-        keeper.launch.crash = Some(status.to_string());
+        keeper.launch.crash = Some(status.into_raw());
         loop {
             std::thread::sleep(pause);
             if keeper.restart().is_ok() {

@@ -3,7 +3,11 @@
 
 use std::fs::File;
 use std::io;
+use std::os::unix::process::ExitStatusExt;
+use std::process::ExitStatus;
 use std::sync::atomic::Ordering::Relaxed;
+
+use nix::libc::SIGKILL;
 
 use crate::model::PaneId;
 use crate::sys::memory::SharedWords;
@@ -16,6 +20,7 @@ const ACTIVITY: usize = 2;
 const LAST_BLAMED: usize = 3;
 const STRIKES: usize = 4;
 const BORN: usize = 5;
+const SERVING: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Activity {
@@ -39,7 +44,7 @@ pub enum Remedy {
     ForgetModel,
 }
 
-pub struct Blame(SharedWords<6>);
+pub struct Blame(SharedWords<7>);
 
 impl Blame {
     pub fn new(memory: &File) -> io::Result<Self> {
@@ -55,9 +60,17 @@ impl Blame {
         self.0.words()[ACTIVITY].store(word, Relaxed);
     }
 
-    /// Called once by each server as it starts. `now` is in seconds.
-    pub fn judge(&self, crashed: bool, now: u64) -> Remedy {
+    /// Says that this server has loaded its state, and is about to serve.
+    pub fn note_serving(&self) {
+        self.0.words()[SERVING].store(1, Relaxed);
+    }
+
+    /// Called once by each server as it starts, with how the last one died. `now` is in seconds.
+    pub fn judge(&self, death: Option<ExitStatus>, now: u64) -> Remedy {
         let words = self.0.words();
+        // SIGKILL is somebody's will, unless it is the system's answer to a state too large to load.
+        let was_serving = words[SERVING].swap(0, Relaxed) != 0;
+        let crashed = death.is_some_and(|death| !was_serving || death.signal() != Some(SIGKILL));
         let life = now.saturating_sub(words[BORN].swap(now, Relaxed));
         let blamed = if crashed { words[ACTIVITY].load(Relaxed) } else { 0 };
         let again = words[LAST_BLAMED].swap(blamed, Relaxed) == blamed && life < HEALTHY_LIFE;
@@ -80,13 +93,20 @@ mod tests {
 
     /// The remedy after each of a series of deaths, each so many seconds after the last.
     fn remedies(deaths: &[(Activity, u64)]) -> Vec<Remedy> {
+        remedies_after(nix::libc::SIGABRT, true, deaths)
+    }
+
+    fn remedies_after(signal: i32, serving: bool, deaths: &[(Activity, u64)]) -> Vec<Remedy> {
         let memory = crate::sys::memory::anonymous_file().unwrap();
         let mut now = 1000;
-        Blame::new(&memory).unwrap().judge(false, now);
+        Blame::new(&memory).unwrap().judge(None, now);
         let die = |&(activity, life): &(Activity, u64)| {
             Blame::new(&memory).unwrap().note(activity);
+            if serving {
+                Blame::new(&memory).unwrap().note_serving();
+            }
             now += life;
-            Blame::new(&memory).unwrap().judge(true, now)
+            Blame::new(&memory).unwrap().judge(Some(ExitStatus::from_raw(signal)), now)
         };
         deaths.iter().map(die).collect()
     }
@@ -104,6 +124,13 @@ mod tests {
             remedies(&[(Activity::Model, 1); 4]),
             [Remedy::None, Remedy::None, Remedy::None, Remedy::ForgetModel]
         );
+    }
+
+    #[test]
+    fn a_kill_is_blamed_on_the_state_only_while_that_is_loading() {
+        let deaths = [(Activity::Model, 0); 4];
+        assert_eq!(remedies_after(SIGKILL, true, &deaths), [Remedy::None; 4]);
+        assert_eq!(remedies_after(SIGKILL, false, &deaths)[3], Remedy::ForgetModel);
     }
 
     #[test]

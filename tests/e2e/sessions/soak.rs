@@ -157,10 +157,7 @@ impl Soak {
         }
         // Each checkpoint checks the model's invariants, and says so if one is broken.
         let notices = self.mux.log("notice");
-        assert!(
-            notices.iter().all(|it| it["text"].as_str().unwrap().ends_with("and was restarted")),
-            "{notices:?}"
-        );
+        assert!(notices.iter().all(|it| it["text"].as_str().unwrap().ends_with("(SIGKILL)")), "{notices:?}");
         retry(|| {
             self.mux.run("kill-session -a -t %0 ; kill-window -a -t %0 ; set-buffer -b captured .");
             let (server, keeper) = (self.mux.server_pid(), keeper_pid(&self.mux));

@@ -151,14 +151,21 @@ fn an_upgrade_keeps_control_clients_and_jobs_and_fails_waiting_commands() {
     let waiter = mux.command("set -g @waiting 1 ; wait-for never").spawn().unwrap();
     mux.wait_value("#{@waiting}", "1");
 
+    let mut stdin = control.stdin.take().unwrap();
+    writeln!(stdin, "refresh-client -B 'mark::#{{@mark}}'").unwrap();
+    assert!(lines.any(|line| line.starts_with("%subscription-changed mark")));
+
     mux.run("upgrade");
+    mux.run("set -g @mark changed");
+    assert!(lines.any(|line| line.starts_with("%subscription-changed mark") && line.ends_with("changed")));
     let waited = Done::from(waiter.wait_with_output().unwrap());
     assert_eq!((waited.status, waited.stderr.contains("interrupted by an upgrade")), (1, true));
     mux.write("go", "");
     assert_eq!(mux.wait_file("job"), "survived");
     pane.write("after");
     assert!(lines.any(|line| line == "%output %0 after"));
-    writeln!(control.stdin.take().unwrap(), "display -p answered").unwrap();
+    writeln!(stdin, "display -p answered").unwrap();
+    drop(stdin);
     assert!(lines.any(|line| line == "answered"));
     assert!(control.wait().unwrap().success());
 }
@@ -274,7 +281,8 @@ fn a_pane_that_keeps_killing_the_server_is_set_aside() {
             fs::read_to_string(format!("/proc/{server}/stat")).unwrap().contains(") T")
         });
         memory.write_all_at(&2_u64.to_ne_bytes(), 16).unwrap();
-        signal(server, Signal::SIGKILL);
+        signal(server, Signal::SIGABRT);
+        signal(server, Signal::SIGCONT);
         wait_until("the server is dead", || !is_alive(server));
     };
     for shown in ["poison", "poison", ""] {
