@@ -218,9 +218,15 @@ fn break_pane(cx: &mut Context, args: &Args) -> Outcome {
     let (source, slot) = (cx.find(args.value("s"), Level::Pane)?, cx.slot(args)?);
     let name = args.value("n").map(|name| cx.name("window", &name.replace('#', "##"), source)).transpose()?;
     cx.model.set_zoom(source.window, false);
-    // Before or after a number that is free means before or after the current window.
     let is_relative = args.has("a") || args.has("b");
-    let index = slot.index.filter(|index| !is_relative || cx.model[slot.session].links.contains_key(index));
+    let occupant = slot.index.and_then(|index| cx.model.target_at(slot.session, index));
+    if let Some(occupant) = occupant.filter(|occupant| occupant.pane == source.pane && !is_relative)
+        && cx.model[source.window].panes.len() == 1
+    {
+        return Err(format!("same index: {}", occupant.index).into());
+    }
+    // Before or after a number that is free means before or after the current window.
+    let index = slot.index.filter(|_| !is_relative || occupant.is_some());
     let index = claim_index(cx, args, Slot { index, ..slot })?;
     // Making room may have moved the pane's window up by one.
     let old_index = source.index + u32::from(!cx.model.holds(source));

@@ -219,5 +219,8 @@ fn respawn(cx: &mut Context, args: &Args) -> Outcome {
     cx.leave_modes(pane);
     cx.model[pane].terminal.reset();
     panes[1..].iter().for_each(|&other| cx.model.kill_pane(other));
+    if kind == "window" {
+        cx.model.select_window(target.session, target.index);
+    }
     Ok(())
 }

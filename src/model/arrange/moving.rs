@@ -51,9 +51,11 @@ impl Model {
         layout.remove(pane);
         layout.swap(vacancy, pane);
 
+        self.mark.take_if(|mark| mark.pane == pane);
         self.extract_pane(pane);
         let window = &mut self[id];
-        let position = window.position(target).unwrap_or(0) + usize::from(!how.before);
+        // As in tmux, its number follows the target's even if it is placed in front.
+        let position = window.position(target).unwrap_or(0) + 1;
         window.panes.insert(position, pane);
         window.layout = layout;
         self[pane].window = id;
