@@ -40,6 +40,18 @@ impl Context<'_> {
         self.target(args).ok()
     }
 
+    /// For commands that only read formats there: a missing pane gives way to its window, and a missing
+    /// window to its session.
+    pub fn nearest_target(&mut self, args: &Args) -> Option<Target> {
+        self.optional_target(args).or_else(|| {
+            let text = args.value("t")?;
+            let parts = Some(Parts::split(text, Level::Pane)).filter(|parts| !parts.bare)?;
+            let (finder, window) = (self.finder().ok()?, Parts { pane: None, ..parts });
+            let session = Some(Parts { window: None, ..window }).filter(|_| text.contains(':'));
+            [window].into_iter().chain(session).find_map(|parts| finder.resolve(parts).ok())
+        })
+    }
+
     /// What `-s` names, or else the marked pane, or else the current one.
     pub fn source(&self, args: &Args) -> Outcome<Target> {
         match (args.value("s"), self.model.marked()) {
@@ -65,7 +77,10 @@ impl Context<'_> {
     pub fn slot(&self, args: &Args) -> Outcome<Slot> {
         let (text, finder) = (args.value("t").unwrap_or_default(), self.finder()?);
         let special = self.special(text).map(|found| found.map(Slot::from));
-        Ok(special.unwrap_or_else(|| finder.slot(text))?)
+        let slot = special.unwrap_or_else(|| finder.slot(text))?;
+        // An offset gives a number and not a window, so `-a` and `-b` have nothing but the current one.
+        let is_offset = Parts::split(text, Level::Window).window.and_then(offset).is_some();
+        Ok(if is_offset && (args.has("a") || args.has("b")) { Slot { index: None, ..slot } } else { slot })
     }
 
     fn finder(&self) -> Outcome<Finder<'_>> {
@@ -186,9 +201,11 @@ impl<'a> Parts<'a> {
     }
 
     /// The other ways to read the text, for names that have a `:` or a `.` in them or look like ids.
-    fn alternatives(text: &'a str) -> impl Iterator<Item = Self> {
+    fn alternatives(text: &'a str, level: Level) -> impl Iterator<Item = Self> {
+        // A window's name must never stand for its session: `kill-session -t vim` would end the wrong one.
+        let as_window = Some((None, text)).filter(|_| level != Level::Session && text != "$");
         let colons = text.match_indices(':').map(|(at, _)| (Some(&text[..at]), &text[at + 1..]));
-        let halves = [(Some(text), ""), (None, text)].into_iter().chain(colons);
+        let halves = [(Some(text), "")].into_iter().chain(as_window).chain(colons);
         let filled = |part: &'a str| Some(part).filter(|part| !part.is_empty());
         halves.flat_map(move |(session, rest)| {
             let session = session.and_then(filled);
@@ -216,7 +233,7 @@ impl Finder<'_> {
             return Ok(target);
         }
         self.resolve(Parts::split(text, level)).or_else(|error| {
-            Parts::alternatives(text).find_map(|parts| self.resolve(parts).ok()).ok_or(error)
+            Parts::alternatives(text, level).find_map(|parts| self.resolve(parts).ok()).ok_or(error)
         })
     }
 
@@ -226,21 +243,20 @@ impl Finder<'_> {
                 return Err("can't specify pane here".to_owned());
             }
             let session = parts.session.map_or(Ok(self.current.session), |name| self.session(name))?;
-            let Some(word) = parts.window else { return Ok(Slot { session, index: None }) };
+            let anywhere_in = |session| Slot { session, index: None };
+            let Some(word) = parts.window else { return Ok(anywhere_in(session)) };
             let elsewhere = || match word.parse() {
                 Ok(id) if parts.session.is_none() => self.model.window_target(id, None).map(Slot::from),
-                _ => self
-                    .session(word)
-                    .ok()
-                    .filter(|_| parts.bare)
-                    .map(|session| Slot { session, index: None }),
+                _ => self.session(word).ok().filter(|_| parts.bare).map(anywhere_in),
             };
-            let index = free_index(&self.model[session], word).or_else(|| self.index(session, word));
+            let named = || self.index(session, word).filter(|_| offset(word).is_none());
+            let index = free_index(&self.model[session], word).or_else(named);
             let slot = index.map(|index| Slot { session, index: Some(index) }).or_else(elsewhere);
             slot.ok_or_else(|| missing("window", word))
         };
-        resolve(Parts::split(text, Level::Window))
-            .or_else(|error| Parts::alternatives(text).find_map(|parts| resolve(parts).ok()).ok_or(error))
+        resolve(Parts::split(text, Level::Window)).or_else(|error| {
+            Parts::alternatives(text, Level::Window).find_map(|parts| resolve(parts).ok()).ok_or(error)
+        })
     }
 
     fn resolve(&self, parts: Parts) -> Result<Target, String> {

@@ -30,7 +30,7 @@ impl Model {
             if member.links.is_empty() {
                 member.current = index;
             }
-            member.recent.retain(|&recent| recent != index);
+            member.recent.retain(|&recent| recent != index || id != session);
             member.links.insert(index, WindowLink { window, alerts: Alerts::empty() });
             self.announce(Happened::WindowLinked, Subject::link(id, index, window));
         }

@@ -160,9 +160,7 @@ fn resize_window(cx: &mut Context, args: &Args) -> Outcome {
     let window = &mut cx.model[target.window];
     window.options.set(opt::WINDOW_SIZE, WindowSize::Manual);
     window.manual_size = size;
-    if size != now {
-        cx.model.resize_window(target.window, size);
-    }
+    cx.model.resize_window(target.window, size);
     Ok(())
 }
 

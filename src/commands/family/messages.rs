@@ -44,7 +44,7 @@ const DEFAULT_MESSAGE: &str =
     "[#{session_name}] #{window_index}:#{window_name}, current pane #{pane_index} - (%H:%M %d-%b-%y)";
 
 fn display_message(cx: &mut Context, args: &Args) -> Outcome {
-    let target = cx.optional_target(args);
+    let target = cx.nearest_target(args);
     if args.has("I") {
         return target.map_or(Ok(()), |target| copy_stdin(cx, target.pane));
     }

@@ -3,7 +3,7 @@
 use super::split::{PANE_ADDRESS, checked_style, placement_error, split_from};
 use super::windows::{claim_index, settle_window};
 use crate::commands::table::Command;
-use crate::commands::target::{Level, Slot};
+use crate::commands::target::Level;
 use crate::commands::{Context, Outcome};
 use crate::model::layout::Side;
 use crate::model::options::opt;
@@ -225,9 +225,7 @@ fn break_pane(cx: &mut Context, args: &Args) -> Outcome {
     {
         return Err(format!("same index: {}", occupant.index).into());
     }
-    // Before or after a number that is free means before or after the current window.
-    let index = slot.index.filter(|_| !is_relative || occupant.is_some());
-    let index = claim_index(cx, args, Slot { index, ..slot })?;
+    let index = claim_index(cx, args, slot)?;
     // Making room may have moved the pane's window up by one.
     let old_index = source.index + u32::from(!cx.model.holds(source));
 
@@ -240,6 +238,7 @@ fn break_pane(cx: &mut Context, args: &Args) -> Outcome {
     }
     if let Some(name) = name {
         cx.model.pin_window_name(window, name);
+        cx.model.announce(Happened::WindowRenamed, window);
     }
     let moved = settle_window(cx, args, slot.session, index, window);
     if window == source.window {

@@ -140,6 +140,10 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
             cx.model.sessions.remove(&id);
         })?;
         cx.model.link_window(id, cx.model.free_index(id), window);
+    } else {
+        // tmux makes a window here and throws it away. Later ids are the same as there.
+        cx.model.next.window.advance();
+        cx.model.next.pane.advance();
     }
     cx.model.announce(Happened::SessionCreated, id);
 

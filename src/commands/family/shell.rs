@@ -38,7 +38,7 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 fn if_shell(cx: &mut Context, args: &Args) -> Outcome {
-    let target = cx.optional_target(args);
+    let target = cx.nearest_target(args);
     let test = cx.try_expand(args.operand(0).unwrap_or_default(), target)?;
     if args.has("F") {
         // Only the first character counts, unlike in a format's own conditions.
@@ -73,7 +73,7 @@ enum Action {
 
 fn run_shell(cx: &mut Context, args: &Args) -> Outcome {
     let delay = args.value("d").map(seconds).transpose()?;
-    let target = cx.optional_target(args);
+    let target = cx.nearest_target(args);
     let action = match args.operands() {
         [] => Action::Nothing,
         [block @ Word::Block(_), ..] if args.has("C") => Action::Commands(block.clone()),

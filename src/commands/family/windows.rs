@@ -95,7 +95,9 @@ pub const COMMANDS: &[Command] = &[
 /// The number for a window that goes to `slot`, after `-a`, `-b` and `-k`. With `-k` it may be in use.
 pub fn claim_index(cx: &mut Context, args: &Args, Slot { session, index }: Slot) -> Outcome<u32> {
     let in_use = index.filter(|index| cx.model[session].links.contains_key(index));
-    if (args.has("a") || args.has("b")) && (in_use.is_some() || index.is_none()) {
+    // Told to go beside a free number, a new window takes that number, and any other goes beside the current.
+    let is_new_at_free = index.is_some() && in_use.is_none() && cx.command_name() == "new-window";
+    if (args.has("a") || args.has("b")) && !is_new_at_free {
         let wanted = in_use.unwrap_or(cx.model[session].current) + u32::from(!args.has("b"));
         let made = cx.model.make_room(session, wanted.min(MAX_WINDOW_INDEX));
         return Ok(made.ok_or("no free window index")?);
@@ -154,6 +156,8 @@ fn new_window(cx: &mut Context, args: &Args) -> Outcome {
     let window = cx.open_window(session, cx.model.new_window_size(session), launch, name)?;
     let index = claim_index(cx, args, slot).inspect_err(|_| cx.model.remove_window_if_unlinked(window))?;
     let target = settle_window(cx, args, session, index, window);
+    // Hooks and control clients hear of a new window after the change to it, as they do from tmux.
+    cx.model.outbox.events.sort_by_key(|event| event.what == Happened::WindowLinked);
     cx.print_created(args, "#{session_name}:#{window_index}.#{pane_index}", target);
     Ok(())
 }
