@@ -1,8 +1,10 @@
 //! The program as the user runs it: reads the command line, finds or starts the server, and relays.
 
 mod check;
+mod completions;
 mod connect;
 mod doctor;
+pub mod help;
 mod invocation;
 mod link;
 mod relay;
@@ -13,8 +15,7 @@ mod transfer;
 use std::io::Write;
 use std::process::ExitCode;
 
-use crate::commands::family::{help, integration};
-use crate::commands::table;
+use crate::commands::family::integration;
 pub use invocation::Invocation;
 use invocation::Request;
 
@@ -27,7 +28,9 @@ type LocalCommand = fn(&Invocation, &[String]) -> Outcome;
 /// The commands that need no server.
 const LOCAL_COMMANDS: &[(&str, LocalCommand)] = &[
     ("check-config", check::run),
+    ("completions", completions::run),
     ("doctor", doctor::run),
+    ("help", help::run),
     ("shell-integration", shell_integration),
     ("ssh", ssh::run),
 ];
@@ -45,19 +48,17 @@ fn run(invocation: Invocation) -> Outcome {
     match invocation.request {
         Request::Version if invocation.as_tmux => return print(&format!("tmux {}\n", crate::TMUX_VERSION)),
         Request::Version => return print(&format!("transom {}\n", crate::VERSION)),
-        Request::Usage | Request::Help => return print(&format!("{}\n", invocation.usage())),
+        Request::Help => return print(help::OVERVIEW),
+        Request::Usage => return print(&format!("{}\n", invocation.usage())),
         Request::Foreground => return connect::serve_in_foreground(&invocation),
         Request::Command => {}
     }
-    let named = |name: &str| invocation.command.first().is_some_and(|word| word == name);
-    match LOCAL_COMMANDS.iter().find(|(name, _)| named(name)) {
-        Some((name, _))
-            if invocation.command[1..] == ["--help"]
-                && let Some(command) = table::find(name) =>
-        {
-            print(&format!("{}\n", help::command_help(&command.spec)))
-        }
-        Some((_, local)) => local(&invocation, &invocation.words()[1..]),
+    let words = invocation.words();
+    if let Some(help) = help::asked_for(&words) {
+        return print(&help);
+    }
+    match LOCAL_COMMANDS.iter().find(|(name, _)| words.first().is_some_and(|word| word == name)) {
+        Some((_, local)) => local(&invocation, &words[1..]),
         None => relay::run(&invocation),
     }
 }

@@ -108,7 +108,7 @@ pub fn for_placeholder(placeholder: &str) -> Wanted {
         "buffer-name" => Wanted::Buffers,
         "key-table" => Wanted::KeyTables,
         "variable" => Wanted::Variables,
-        "layout" => Wanted::Layouts,
+        "layout-file" => Wanted::Layouts,
         _ => match placeholder.rsplit('-').next().unwrap_or_default() {
             "session" => Wanted::Sessions,
             "window" => Wanted::Windows,

@@ -5,6 +5,18 @@ use crate::commands::{Context, Outcome};
 use crate::script::Args;
 
 pub const COMMANDS: &[Command] = &[
+    Command::new("completions", refuse, "Print the script with which bash, zsh or fish completes transom")
+        .operands("shell")
+        .example("completions bash")
+        .query(),
+    Command::new(
+        "help",
+        refuse,
+        "Explain a command, an option or a hook; `help commands` lists the commands",
+    )
+    .operands("[topic]")
+    .example("help split-window")
+    .query(),
     Command::new("doctor", refuse, "Probe this terminal, and show what it can do and the evidence")
         .flags(&[("--json", "Print the report as JSON")])
         .example("doctor")

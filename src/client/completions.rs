@@ -1,0 +1,109 @@
+//! Shell completion. The scripts in `completions/` only pass the command line to `completions --for`.
+
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use super::help::PROGRAM;
+use super::{Invocation, Outcome, print};
+use crate::commands::defaults::THEMES;
+use crate::commands::family::layout_files::EXAMPLES;
+use crate::commands::table;
+use crate::model::options::OptionId;
+use crate::ui::complete::{self, Rest, Wanted};
+
+/// The statuses with which `--for` tells the shell to add names of its own.
+const ADD_FILES: u8 = 2;
+const ADD_FOLDERS: u8 = 3;
+
+pub fn run(_: &Invocation, words: &[String]) -> Outcome {
+    match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["bash"] => print(include_str!("../../completions/transom.bash")),
+        ["zsh"] => print(include_str!("../../completions/_transom")),
+        ["fish"] => print(include_str!("../../completions/transom.fish")),
+        ["--for", ref before @ .., typed] => candidates(before, typed),
+        _ => Err("completions needs a shell: bash, zsh or fish".to_owned()),
+    }
+}
+
+/// Prints a line for each candidate: the word, a tab, and what it means.
+fn candidates(before: &[&str], typed: &str) -> Outcome {
+    let (wanted, flags) = match complete::after_flags(&PROGRAM, before) {
+        Rest::ValueOf(flag) => (complete::for_placeholder(flag.value.unwrap_or_default()), before),
+        Rest::Flags if typed.starts_with('-') => {
+            (complete::wanted(&[PROGRAM.name], typed, &[&PROGRAM]), before)
+        }
+        Rest::Flags => (complete::wanted(&[], typed, table::specs()), before),
+        Rest::Operands(["help"]) => (help_topics(), before),
+        Rest::Operands(command) => {
+            (complete::wanted(command, typed, table::specs()), &before[..before.len() - command.len()])
+        }
+    };
+    let ask = |command: &[&str]| ask_server(flags, command);
+    let sessions = || ask(&["list-sessions", "-F", "#S\t#{session_windows} windows"]);
+    let windows = || ask(&["list-windows", "-aF", "#S:#I\t#W"]);
+    let panes = |name: &str| ask(&["list-panes", "-aF", &format!("{name}\t#{{pane_current_command}}")]);
+    let lines = match &wanted {
+        Wanted::Words(words) => words.iter().map(|(word, meaning)| format!("{word}\t{meaning}\n")).collect(),
+        Wanted::Windows | Wanted::Panes if typed.starts_with('@') => {
+            ask(&["list-windows", "-aF", "#{window_id}\t#W"])
+        }
+        Wanted::Panes if typed.starts_with('%') => panes("#D"),
+        Wanted::Panes if typed.contains(':') => panes("#S:#I.#P"),
+        Wanted::Sessions => sessions(),
+        Wanted::Windows | Wanted::Panes => windows(),
+        Wanted::Clients => ask(&["list-clients", "-F", "#{client_name}\t#{client_session}"]),
+        Wanted::Buffers => ask(&["list-buffers", "-F", "#{buffer_name}\t#{=40:buffer_sample}"]),
+        Wanted::KeyTables => ask(&["list-keys", "-F", "#{key_table}\t"]),
+        Wanted::Variables => {
+            names(ask(&["show-environment", "-g"]).lines().filter_map(|l| Some(l.split_once('=')?.0)))
+        }
+        Wanted::Themes => names(THEMES.iter().map(|(name, _)| *name)),
+        Wanted::Layouts => names(layouts().iter().map(String::as_str)),
+        Wanted::Files | Wanted::Folders => String::new(),
+    };
+    let mut lines: Vec<_> = lines.split_inclusive('\n').filter(|line| line.starts_with(typed)).collect();
+    lines.dedup();
+    print(&lines.concat())?;
+    Ok(match wanted {
+        Wanted::Files | Wanted::Layouts => ADD_FILES,
+        Wanted::Folders => ADD_FOLDERS,
+        _ => 0,
+    })
+}
+
+fn names<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    names.map(|name| format!("{name}\t\n")).collect()
+}
+
+fn help_topics() -> Wanted {
+    let commands = table::specs().iter().map(|spec| (spec.name, spec.summary));
+    let options = OptionId::all().map(OptionId::spec).map(|spec| (spec.name, spec.summary));
+    let topics = [("commands", ""), ("flags", "")].into_iter().chain(commands).chain(options);
+    Wanted::Words(topics.map(|(word, meaning)| (word.to_owned(), meaning)).collect())
+}
+
+/// The output of a command on the server that `flags` choose, or nothing. No server is started for it.
+fn ask_server(flags: &[&str], command: &[&str]) -> String {
+    let run = || {
+        let line = Invocation::parse(["transom"].iter().chain(flags).map(Into::into)).ok()?;
+        let mut client = Command::new(std::env::current_exe().ok()?);
+        if let Some(path) = line.socket_path {
+            client.arg("-S").arg(path);
+        } else if let Some(name) = line.socket_name {
+            client.arg("-L").arg(name);
+        }
+        client.arg("-N").args(command).stdin(Stdio::null()).output().ok()
+    };
+    run().map(|output| String::from_utf8_lossy(&output.stdout).into_owned()).unwrap_or_default()
+}
+
+fn layouts() -> Vec<String> {
+    let folder = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let config = folder("XDG_CONFIG_HOME").or_else(|| Some(folder("HOME")?.join(".config")));
+    let files = config.and_then(|folder| folder.join("transom/layouts").read_dir().ok());
+    let name = |file: std::fs::DirEntry| Some(file.file_name().to_str()?.strip_suffix(".toml")?.to_owned());
+    let mut names: Vec<_> = files.into_iter().flatten().flatten().filter_map(name).collect();
+    names.extend(EXAMPLES.map(|(name, _)| name.to_owned()));
+    names.sort_unstable();
+    names
+}
