@@ -59,7 +59,7 @@ fn nearest_of_16(Rgb(r, g, b): Rgb) -> u8 {
             232.. => 15,
         };
     }
-    let lit = |level: u8| u8::from(level > low.midpoint(high));
+    let lit = |level: u8| u8::from(level - low > (high - low) / 8 * 5);
     lit(r) | lit(g) << 1 | lit(b) << 2 | u8::from(high > 220) << 3
 }
 

@@ -1,6 +1,7 @@
 //! The user's terminal: what it can do, what it sends, and frames as bytes. Nothing here does I/O.
 
 mod appearance;
+mod backlog;
 mod capabilities;
 mod cells;
 mod degrade;

@@ -1,27 +1,21 @@
 //! One client's terminal. Its input and the time go in; events and bytes to send come out.
 
-use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
-
 use super::appearance::{Appearance, per_cell};
+use super::backlog::Backlog;
 use super::capabilities::{CAPABILITIES, Capabilities, Caps};
 use super::gallery::{Method, has_placeholders};
 use super::modes::{Modes, Switches};
 use super::pacing::Pacer;
 use super::probe::Prober;
 use super::writer::State;
-use super::{Frame, Identity, Ledger, Note, Settings, nesting, notify, paint};
+use super::{Frame, Identity, Ledger, Note, Settings, notify, paint};
 use crate::grid::Size;
 use crate::input::{Decoder, Event, KeyEvent, Reply};
 
 /// How long a terminal has to answer a request for its clipboard. It may first ask the user.
 const CLIPBOARD_TIMEOUT: Duration = Duration::from_secs(30);
-
-/// The most bulk data that waits for one client.
-const MOST_BULK: usize = 128 << 20;
 
 /// What comes of a terminal's input.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -58,13 +52,10 @@ pub struct Outer {
     pacer: Pacer,
 
     out: Vec<u8>,
-    /// Whole sequences that wait for room on the link, and their total size.
-    bulk: VecDeque<Vec<u8>>,
-    bulk_bytes: usize,
+    backlog: Backlog,
     /// An image is on its way, and what takes ours out of the terminal again.
     uploading: bool,
     withdrawal: Vec<u8>,
-    clipboard_write: Option<Vec<u8>>,
     clipboard_asked: Option<Instant>,
     /// The switches that the client's restoring bytes undo.
     announced: Switches,
@@ -103,11 +94,9 @@ impl Outer {
             modes,
             pacer: Pacer::default(),
             out: Vec::new(),
-            bulk: VecDeque::new(),
-            bulk_bytes: 0,
+            backlog: Backlog::default(),
             uploading: false,
             withdrawal: Vec::new(),
-            clipboard_write: None,
             clipboard_asked: None,
             note_token: identity.note_token,
             session: String::new(),
@@ -230,9 +219,11 @@ impl Outer {
 
     fn reply(&mut self, reply: Reply, now: Instant, arrivals: &mut Vec<Arrival>) {
         match reply {
+            Reply::Ready if self.stopped => return self.pacer.acknowledged(now),
             Reply::Ready => {
                 self.pacer.acknowledged(now);
-                return self.count(0, now);
+                // What was sent before the first answer has not been asked about.
+                return self.pacer.count(0, now, &mut self.out);
             }
             Reply::Clipboard(text) => {
                 let asked = self.clipboard_asked.take().filter(|&asked| now < asked + CLIPBOARD_TIMEOUT);
@@ -282,8 +273,7 @@ impl Outer {
 
     /// Whether there is something to send although the frame has not changed.
     pub fn needs_draw(&self) -> bool {
-        !self.stopped
-            && (self.stale || self.uploading || !self.bulk.is_empty() || self.clipboard_write.is_some())
+        !self.stopped && (self.stale || self.uploading || !self.backlog.is_empty())
     }
 
     pub fn can_draw(&self, now: Instant) -> bool {
@@ -329,7 +319,8 @@ impl Outer {
         self.send_images(frame, self.out.len() - start);
         self.modes.on |= self.screen.used;
         self.send_note(start);
-        self.send_bulk(self.out.len() - start);
+        let room = self.pacer.room().saturating_sub(self.out.len() - start);
+        self.backlog.send(room, self.caps.nested().is_some() || !self.prober.is_done(), &mut self.out);
         self.pacer.frame(self.out.len() - start, now, &mut self.out);
         self.expect_replies(now);
     }
@@ -368,7 +359,7 @@ impl Outer {
         self.screen = State::default();
     }
 
-    /// As with bulk data, at least one chunk goes with each frame.
+    /// As with the backlog, at least one chunk goes with each frame.
     fn send_images(&mut self, frame: &mut Frame, frame_bytes: usize) {
         if frame.gallery.is_empty() || !self.caps.has(Caps::KITTY_GRAPHICS) || !self.prober.is_done() {
             return;
@@ -381,34 +372,6 @@ impl Outer {
         self.uploading =
             frame.gallery.send(method, self.pacer.room().saturating_sub(frame_bytes), &mut self.out);
         self.withdrawal = frame.gallery.withdrawal();
-    }
-
-    /// At least one piece goes with each frame, so that a flood cannot starve them.
-    fn send_bulk(&mut self, frame_bytes: usize) {
-        self.out.append(&mut self.clipboard_write.take().unwrap_or_default());
-        let full = self.out.len() + self.pacer.room().saturating_sub(frame_bytes);
-        while let Some(piece) = self.bulk.pop_front() {
-            self.bulk_bytes -= piece.len();
-            self.send_foreign(&piece);
-            if self.out.len() >= full {
-                break;
-            }
-        }
-    }
-
-    /// The one way out for bytes that were not made here.
-    fn send_foreign(&mut self, bytes: &[u8]) {
-        if self.caps.nested().is_some() || !self.prober.is_done() {
-            self.out.extend_from_slice(&nesting::without_forbidden(bytes));
-        } else {
-            self.out.extend_from_slice(bytes);
-        }
-    }
-
-    fn count(&mut self, bytes: usize, now: Instant) {
-        if !self.stopped {
-            self.pacer.count(bytes, now, &mut self.out);
-        }
     }
 
     /// Has the next frame sent whole, as `refresh-client` does.
@@ -427,10 +390,9 @@ impl Outer {
         }
     }
 
+    /// Rings once with the next frame, however often this is called.
     pub fn bell(&mut self) {
-        if !self.stopped && !self.out.ends_with(b"\x07") {
-            self.out.push(0x07);
-        }
+        self.backlog.bell = !self.stopped;
     }
 
     /// Whether the terminal is known to show notifications.
@@ -440,46 +402,35 @@ impl Outer {
 
     pub fn notify(&mut self, title: &str, body: &str) {
         if let Some(sequence) = notify::encode(self.caps.profile, title, body) {
-            self.queue_bulk(sequence.into());
+            self.queue(sequence.into());
         }
     }
 
     /// Copies `text` with the next frame, in place of any copy that has not gone yet.
     pub fn set_clipboard(&mut self, text: &[u8]) {
         if self.caps.has(Caps::CLIPBOARD) && !self.stopped {
-            // mosh drops a write that names no selection.
-            self.clipboard_write = Some(format!("\x1b]52;c;{}\x07", STANDARD.encode(text)).into_bytes());
+            self.backlog.copy(text);
         }
     }
 
     /// Asks for the clipboard, which comes as `Arrival::Clipboard` if the terminal and its user allow.
     pub fn request_clipboard(&mut self, now: Instant) {
-        if self.caps.has(Caps::CLIPBOARD) && self.queue_bulk(b"\x1b]52;c;?\x07".into()) {
+        if self.caps.has(Caps::CLIPBOARD) {
+            self.queue(b"\x1b]52;c;?\x07".into());
             self.clipboard_asked = Some(now);
         }
     }
 
-    /// Queues whole sequences that leave the cursor and the pen alone, such as a notification or a chunk
-    /// of an image. They follow frames in order, as the link has room, so small pieces do not hold up
-    /// typing. Returns false, and drops them, if too much is waiting or the terminal is not in use.
-    pub fn queue_bulk(&mut self, piece: Vec<u8>) -> bool {
-        let fits = !self.stopped && self.bulk_bytes + piece.len() <= MOST_BULK;
-        if fits {
-            self.bulk_bytes += piece.len();
-            self.bulk.push_back(piece);
+    fn queue(&mut self, piece: Vec<u8>) {
+        if !self.stopped {
+            self.backlog.push(piece);
         }
-        fits
-    }
-
-    /// How many bytes from `queue_bulk` are still waiting.
-    pub fn bulk_backlog(&self) -> usize {
-        self.bulk_bytes
     }
 
     /// Queues a pane's bytes for the terminal as they are, as `allow-passthrough` permits. They arrive
     /// with the cursor where the next frame leaves it, and that is where it is put back.
     pub fn passthrough(&mut self, bytes: &[u8]) {
-        self.queue_bulk([b"\x1b7", bytes, b"\x1b8"].concat());
+        self.queue([b"\x1b7", bytes, b"\x1b8"].concat());
     }
 
     /// The bytes that would restore the terminal, if they have changed. The client must have them before
@@ -506,8 +457,8 @@ impl Outer {
     /// Stops drawing, asking and passing on keys, before a detach or a suspend. A copy still goes out.
     pub fn stop(&mut self, now: Instant) {
         self.out.append(&mut self.withdrawal);
-        self.out.append(&mut self.clipboard_write.take().unwrap_or_default());
-        (self.bulk, self.bulk_bytes, self.stopped) = (VecDeque::new(), 0, true);
+        self.backlog.abandon(&mut self.out);
+        self.stopped = true;
         self.prober.shorten(now, self.pacer.is_answered());
     }
 

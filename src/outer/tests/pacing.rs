@@ -128,7 +128,7 @@ fn a_terminal_that_does_not_answer_is_not_asked_again() {
     rig.probe("\x1b[?62c", "\x1b[?62c");
     for _ in 0..100 {
         rig.wait(20);
-        rig.outer.queue_bulk(vec![b'x'; 4096]);
+        rig.outer.passthrough(&[b'x'; 4096]);
         assert!(rig.outer.can_draw(rig.now) && !rig.draw().contains("\x1b[5n"));
     }
 }
@@ -136,12 +136,12 @@ fn a_terminal_that_does_not_answer_is_not_asked_again() {
 #[test]
 fn bulk_data_shares_the_link_and_leaves_room_for_typing() {
     let mut link = Link::new(125_000, 50);
-    (0..100).for_each(|_| assert!(link.rig.outer.queue_bulk(vec![b'x'; 4096])));
+    (0..100).for_each(|_| link.rig.outer.passthrough(&[b'x'; 4096]));
     link.run(1000, 0);
     link.run(1000, 0);
     assert!(link.longest_queue < Duration::from_millis(120), "{:?}", link.longest_queue);
     link.rig.outer.hurry();
-    assert!(link.rig.outer.bulk_backlog() > 0 && link.rig.outer.can_draw(link.rig.now));
+    assert!(link.rig.outer.needs_draw() && link.rig.outer.can_draw(link.rig.now));
     link.run(3000, 0);
     assert!(!link.rig.outer.needs_draw());
 }

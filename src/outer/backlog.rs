@@ -1,0 +1,62 @@
+//! What goes to the terminal besides the picture. It follows frames, as the link has room.
+
+use std::collections::VecDeque;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+
+use super::nesting;
+
+/// The most bytes that wait for one client. What comes beyond that is dropped.
+const LIMIT: usize = 128 << 20;
+
+#[derive(Debug, Default)]
+pub struct Backlog {
+    pub bell: bool,
+    /// The write to the clipboard, which a newer one replaces.
+    copy: Vec<u8>,
+    /// Whole sequences, and their total size.
+    pieces: VecDeque<Vec<u8>>,
+    bytes: usize,
+}
+
+impl Backlog {
+    pub fn is_empty(&self) -> bool {
+        !self.bell && self.copy.is_empty() && self.pieces.is_empty()
+    }
+
+    pub fn copy(&mut self, text: &[u8]) {
+        // mosh drops a write that names no selection.
+        self.copy = format!("\x1b]52;c;{}\x07", STANDARD.encode(text)).into_bytes();
+    }
+
+    pub fn push(&mut self, piece: Vec<u8>) {
+        if self.bytes + piece.len() <= LIMIT {
+            self.bytes += piece.len();
+            self.pieces.push_back(piece);
+        }
+    }
+
+    /// Sends about `room` bytes, and at least one piece, so that a flood cannot starve them. This is the
+    /// one way out for bytes from panes, so the nesting rule is applied to them here.
+    pub fn send(&mut self, room: usize, may_be_nested: bool, out: &mut Vec<u8>) {
+        let full = out.len() + room;
+        out.extend(std::mem::take(&mut self.copy));
+        out.extend(std::mem::take(&mut self.bell).then_some(0x07));
+        while let Some(piece) = self.pieces.pop_front() {
+            self.bytes -= piece.len();
+            match may_be_nested {
+                true => out.extend_from_slice(&nesting::without_forbidden(&piece)),
+                false => out.extend(piece),
+            }
+            if out.len() >= full {
+                break;
+            }
+        }
+    }
+
+    /// Drops everything but a copy, which the user may have made just before leaving.
+    pub fn abandon(&mut self, out: &mut Vec<u8>) {
+        out.extend(std::mem::take(self).copy);
+    }
+}
