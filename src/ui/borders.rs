@@ -119,7 +119,7 @@ fn in_far_half(rect: Rect, x: u16, y: u16) -> bool {
     if x < rect.x { y > rect.y + rect.rows / 2 } else { x > rect.x + rect.cols / 2 }
 }
 
-/// Fills the canvas, which is larger than the window in its top left corner, beyond that window's border.
+/// Fills the canvas, which is larger than the window in its top left corner, beyond that window.
 pub(super) fn fill_beyond(canvas: &mut Canvas, viewer: &Viewer, window: Rect) {
     let options = viewer.world.model.window_options(viewer.target.window);
     let chosen =
@@ -127,7 +127,7 @@ pub(super) fn fill_beyond(canvas: &mut Canvas, viewer: &Viewer, window: Rect) {
     let (filler, size) = (chosen.unwrap_or(viewer.symbol("·", ".")), canvas.size());
     let style = viewer.style(opt::PANE_BORDER_STYLE);
     for y in 0..size.rows {
-        for x in if y > window.rows { 0 } else { window.cols.saturating_add(1) }..size.cols {
+        for x in if y < window.rows { window.cols } else { 0 }..size.cols {
             canvas.put(x, y, filler, 1, style, None);
         }
     }

@@ -5,6 +5,7 @@ pub mod harness;
 mod capture;
 mod config;
 mod copy_mode;
+mod interface;
 mod manual;
 mod sessions;
 mod shell_integration;

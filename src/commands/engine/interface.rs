@@ -143,3 +143,6 @@ impl Context<'_> {
         self.ui.clients.keys().copied().find(has_it)
     }
 }
+
+#[cfg(test)]
+mod tests;

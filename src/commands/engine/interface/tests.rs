@@ -1,0 +1,348 @@
+//! The interface without a server: at any size, after anything that a user can do.
+
+use std::io;
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use super::*;
+use crate::commands::family::restore::SavedSession;
+use crate::commands::{Delivery, Program, Task, defaults};
+use crate::grid::{Point, Rect, Size, Style};
+use crate::input::{Button, Key, Mods, MouseEvent, MouseKind};
+use crate::model::variables::System;
+use crate::model::{Client, Model, Pane, Process, TaskId, TerminalFacts, Timestamp};
+
+/// A machine on which every program starts, and none does anything.
+#[derive(Default)]
+struct Idle(Vec<SavedSession>);
+
+impl System for Idle {
+    fn foreground_command(&self, _: &Pane) -> Option<String> {
+        Some("sh".into())
+    }
+    fn foreground_folder(&self, _: &Pane) -> Option<String> {
+        None
+    }
+    fn home_of(&self, _: &str) -> Option<String> {
+        None
+    }
+    fn time_zone(&self) -> jiff::tz::TimeZone {
+        jiff::tz::TimeZone::UTC
+    }
+    fn bytes_written(&self, _: &Client) -> u64 {
+        0
+    }
+}
+
+impl Host for Idle {
+    fn spawn(&mut self, _: PaneId, _: Program) -> io::Result<Process> {
+        Ok(Process::default())
+    }
+    fn hang_up(&mut self, _: PaneId) {}
+    fn resize(&mut self, _: PaneId, _: Size, _: Size) {}
+    fn write(&mut self, _: PaneId, _: &[u8]) {}
+    fn start(&mut self, _: TaskId, _: Task) -> io::Result<Option<u32>> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+    fn feed(&mut self, _: TaskId, _: &[u8]) {}
+    fn cancel(&mut self, _: TaskId) {}
+    fn deliver(&mut self, _: ClientId, _: Delivery) {}
+    fn backlog(&self, _: ClientId) -> usize {
+        0
+    }
+    fn find_files(&self, _: &str) -> Vec<String> {
+        Vec::new()
+    }
+    fn read_image(&mut self, _: &crate::emulator::ImageFile) -> Option<Vec<u8>> {
+        None
+    }
+    fn saved_sessions(&mut self) -> &mut Vec<SavedSession> {
+        &mut self.0
+    }
+    fn is_shell(&self, _: &str) -> bool {
+        true
+    }
+    fn user_id(&self, _: &str) -> Option<u32> {
+        None
+    }
+}
+
+struct Desk {
+    engine: Engine,
+    clients: Vec<(ClientId, Frame)>,
+}
+
+impl Desk {
+    /// One session, with a client of each size.
+    fn new(sizes: &[Size]) -> Self {
+        let mut model = Model::default();
+        defaults::load(&mut model, true).unwrap();
+        let mut desk = Self { engine: Engine::new(model), clients: Vec::new() };
+        for (number, &size) in sizes.iter().enumerate() {
+            let terminal = TerminalFacts { utf8: number == 0, ..TerminalFacts::default() };
+            let tty = Some(format!("/dev/pts/{number}"));
+            let client = desk.engine.connect(Client { tty, size: Some(size), terminal, ..Client::default() });
+            desk.engine.command(
+                &mut Idle::default(),
+                client,
+                ["new-session", "-As", "main"].map(String::from).into(),
+            );
+            desk.clients.push((client, Frame::default()));
+        }
+        desk
+    }
+
+    fn run(&mut self, who: usize, line: &str) {
+        let origin = Origin { client: Some(self.clients[who].0), ..Origin::default() };
+        self.engine.act(&mut Idle::default(), |cx| {
+            cx.run_later(origin, crate::script::parse_text(line, None, &cx.language()).unwrap());
+        });
+    }
+
+    fn press(&mut self, who: usize, keys: &str) {
+        for key in keys.split(' ').map(|name| name.parse::<Key>().unwrap()) {
+            self.engine.input(&mut Idle::default(), self.clients[who].0, Event::Key(key.into()));
+        }
+    }
+
+    fn print(&mut self, text: &str) {
+        for pane in self.engine.model.panes.keys().copied().collect::<Vec<_>>() {
+            self.engine.pane_output(&mut Idle::default(), pane, text.as_bytes());
+        }
+    }
+
+    fn wait(&mut self, millis: u32) {
+        let clock = &mut self.engine.model.clock;
+        clock.instant += Duration::from_millis(millis.into());
+        clock.time = Timestamp(clock.time.0 + i64::from(millis) * 1000);
+        self.engine.tick(&mut Idle::default());
+    }
+
+    /// Returns how many seconds the client can now be left alone.
+    fn compose(&mut self, who: usize) -> Option<f32> {
+        let (client, frame) = &mut self.clients[who];
+        let due = self.engine.compose(&mut Idle::default(), *client, frame)?;
+        Some(((due - self.engine.model.clock.instant).as_secs_f32() * 10.0).round() / 10.0)
+    }
+
+    fn text(&mut self, who: usize) -> String {
+        self.compose(who);
+        self.clients[who].1.lines().join("\n")
+    }
+
+    /// The frame that has been kept up to date must be what composing from nothing makes of a scribbled one.
+    fn check(&mut self, who: usize) {
+        self.compose(who);
+        let (client, kept) = &self.clients[who];
+        let Some(size) = self.engine.model.clients.get(client).and_then(|client| client.size) else { return };
+        let mut fresh = Frame::new(size);
+        fresh.fill(size.into(), '¤', Style::default());
+        let scene = std::mem::take(&mut self.engine.ui.clients.get_mut(client).unwrap().scene);
+        self.engine.compose(&mut Idle::default(), *client, &mut fresh);
+        self.engine.ui.clients.get_mut(client).unwrap().scene = scene;
+        assert_eq!(kept.lines(), fresh.lines());
+        for at in (0..size.rows).flat_map(|y| (0..size.cols).map(move |x| Point::new(x, y))) {
+            assert_eq!(kept.glyph(at), fresh.glyph(at), "at {at:?}");
+        }
+        assert_eq!((kept.cursor.visible, &kept.wants), (fresh.cursor.visible, &fresh.wants));
+        assert!(!kept.cursor.visible || Rect::from(size).contains(kept.cursor.at), "{:?}", kept.cursor);
+        assert_eq!(self.engine.model.messages.iter().find(|(_, text)| text.contains("nternal error")), None);
+    }
+}
+
+const COMMANDS: &[&str] = &[
+    "split-window",
+    "split-window -h",
+    "new-window -n 日本語",
+    "new-pane",
+    "new-pane -x 7 -y 3 -X 3 -Y 2",
+    "toggle-floating",
+    "kill-pane -a",
+    "select-pane -t :.+",
+    "select-pane -m",
+    "resize-pane -Z",
+    "resize-window -x 30 -y 9",
+    "refresh-client -R 3; refresh-client -D 2",
+    "set status off",
+    "set status 3; set message-line 1",
+    "set status-position top",
+    "set -g theme none",
+    "set -g message-style width=50%,align=centre",
+    "set -g pane-border-status top; set -g pane-border-indicators both",
+    "set -g pane-border-status bottom; set -g pane-border-lines number",
+    "set -g pane-scrollbars on; set -g pane-scrollbars-style width=2,pad=1",
+    "set -g pane-scrollbars modal; set -g pane-scrollbars-position left",
+    "set -g window-active-style bg=blue",
+    "set -g status-keys vi",
+    "display-message 日本語",
+    "command-prompt -p 日本語 -I 'set 語'",
+    "confirm-before kill-pane",
+    "display-menu -M -T 日本語 One o {} '' -Two t {} 語 '' { clock-mode }",
+    "display-popup -T 日本語",
+    "display-popup -B -x 1 -y 4 -w 5 -h 3",
+    "display-panes",
+    "clock-mode",
+    "copy-mode -u",
+    "choose-tree",
+    "choose-tree -ZNN",
+    "set-buffer 日本語; choose-buffer",
+    "choose-client",
+    "customize-mode -f '#{m:*mouse*,#{option_name}}'",
+    "pick-window",
+    "pick-command",
+    "pass-keys",
+];
+
+const KEYS: &[&str] = &[
+    "Escape", "Enter", "Up", "Down", "Left", "Right", "NPage", "End", "Tab", "BSpace", "C-b", "C-b :", "q",
+    "1", "t", "v", "?", "/", ">", "O", "x y", "M-+", "語", "F12",
+];
+
+#[derive(Clone, Debug)]
+enum Deed {
+    Run(&'static str),
+    Press(&'static str),
+    Mouse(MouseEvent),
+    Print(&'static str),
+    Resize(Size),
+    Wait,
+}
+
+fn size() -> impl Strategy<Value = Size> {
+    (prop_oneof![1..5_u16, 1..90_u16], prop_oneof![1..5_u16, 1..26_u16])
+        .prop_map(|(cols, rows)| Size::new(cols, rows))
+}
+
+fn deed() -> impl Strategy<Value = Deed> {
+    use prop::sample::select;
+    let kinds = select(&[MouseKind::Press, MouseKind::Motion, MouseKind::Release]);
+    let mouse = (kinds, select(&[1, 1, 1, 3, 4, 5]), size()).prop_map(|(kind, button, at)| {
+        Deed::Mouse(MouseEvent {
+            kind,
+            button: Button(button),
+            mods: Mods::empty(),
+            at: Point::new(at.cols - 1, at.rows - 1),
+        })
+    });
+    let output = [
+        "日本語日本語日本語日本語日本語x",
+        "\x1b[41ma\x1b[K\r\n\n\nb\x1b[m",
+        "\x1b[99;999Hz",
+        "\x1b[H\x1b[?1002h",
+    ];
+    prop_oneof![
+        5 => select(COMMANDS).prop_map(Deed::Run),
+        4 => select(KEYS).prop_map(Deed::Press),
+        3 => mouse,
+        2 => select(output.to_vec()).prop_map(Deed::Print),
+        1 => size().prop_map(Deed::Resize),
+        1 => Just(Deed::Wait),
+    ]
+}
+
+proptest! {
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 40, ..Config::default() })]
+
+    #[test]
+    fn two_clients_of_any_size_are_kept_as_they_would_be_drawn_afresh(
+        sizes in [size(), size()],
+        deeds in prop::collection::vec((0..2_usize, deed()), 1..50),
+    ) {
+        let mut desk = Desk::new(&sizes);
+        // The panel would come at different times for a scene that has only just begun.
+        desk.run(0, "set -g key-hints-delay 0");
+        for (who, deed) in deeds {
+            let client = desk.clients[who].0;
+            match deed {
+                Deed::Run(line) => desk.run(who, line),
+                Deed::Press(keys) => desk.press(who, keys),
+                Deed::Mouse(event) => desk.engine.input(&mut Idle::default(), client, Event::Mouse(event)),
+                Deed::Print(text) => desk.print(text),
+                Deed::Resize(size) => desk.engine.resize_client(&mut Idle::default(), client, size),
+                Deed::Wait => desk.wait(600),
+            }
+            (0..2).for_each(|who| desk.check(who));
+        }
+    }
+}
+
+#[test]
+fn every_screen_can_be_shown_on_the_smallest_clients() {
+    for size in [(1, 1), (2, 1), (1, 2), (3, 3), (5, 4), (9, 6)].map(|(cols, rows)| Size::new(cols, rows)) {
+        let mut desk = Desk::new(&[size]);
+        for line in COMMANDS {
+            desk.run(0, line);
+            desk.check(0);
+            desk.press(0, "Tab Escape Escape F12");
+            desk.engine.act(&mut Idle::default(), |cx| cx.close_overlay(desk.clients[0].0));
+        }
+    }
+}
+
+#[test]
+fn the_key_panel_comes_after_a_pause_and_leaves_no_trace_at_any_size() {
+    let mut desk = Desk::new(&[Size::new(80, 24)]);
+    desk.print("some text");
+    for (cols, rows) in [(80, 24), (1, 1), (3, 3), (4, 9), (30, 4), (27, 40), (200, 60)] {
+        desk.engine.resize_client(&mut Idle::default(), desk.clients[0].0, Size::new(cols, rows));
+        desk.press(0, "C-b");
+        assert_eq!(desk.compose(0), Some(0.5));
+        desk.wait(500);
+        assert_eq!(desk.text(0).contains("Detach"), rows >= 24, "{cols}x{rows}");
+        desk.press(0, "Escape");
+        desk.check(0);
+    }
+    desk.press(0, "C-b C-Left");
+    desk.compose(0);
+    desk.wait(499);
+    assert!(!desk.text(0).contains("Detach"), "a key that is being repeated needs no help");
+}
+
+#[test]
+fn a_pane_in_a_synchronized_update_keeps_its_picture_while_all_else_changes() {
+    let mut desk = Desk::new(&[Size::new(40, 4)]);
+    desk.print("old");
+    desk.compose(0);
+    desk.print("\x1b[?2026h\rnew\n");
+    desk.run(0, "rename-window renamed");
+    let text = desk.text(0);
+    assert!(text.starts_with("old") && text.contains("renamed"), "{text}");
+    assert_eq!(desk.clients[0].1.cursor.at, Point::new(3, 0));
+    desk.print("\x1b[?2026l");
+    assert!(desk.text(0).starts_with("new"));
+}
+
+#[test]
+fn output_repaints_only_its_own_row() {
+    let mut desk = Desk::new(&[Size::new(10, 4)]);
+    desk.compose(0);
+    desk.clients[0].1.fill(Size::new(10, 4).into(), '.', Style::default());
+    desk.print("\nx");
+    assert_eq!(desk.text(0), "..........\nx\n..........\n..........");
+}
+
+#[test]
+fn an_idle_client_is_woken_only_when_what_it_shows_can_change() {
+    for (settings, seconds) in [
+        ("set status-right ''", None),
+        ("set status-right %H:%M", Some(60.0)),
+        ("set status-right %S", Some(15.0)),
+        ("set status-right %S; set status-interval 1", Some(1.0)),
+        ("set status-right %S; set status-interval 0", None),
+        ("set status-right %S; set status off", None),
+        ("set status-interval 0; set clock-mode-style 24-with-seconds; clock-mode", Some(1.0)),
+    ] {
+        let mut desk = Desk::new(&[Size::new(80, 24)]);
+        desk.run(0, settings);
+        assert_eq!(desk.compose(0), seconds, "{settings}");
+    }
+
+    // After output, variables such as the pane's folder are looked at once more.
+    let mut desk = Desk::new(&[Size::new(80, 24)]);
+    desk.compose(0);
+    desk.print("x");
+    assert_eq!(desk.compose(0), Some(15.0));
+    desk.wait(15_000);
+    assert_eq!(desk.compose(0), None);
+}
