@@ -17,7 +17,7 @@ const GROUPS: [(&str, &str); 6] = [
     ),
     (
         "Windows",
-        "new-window next-window previous-window select-window rename-window kill-window last-window \
+        "new-window next-window previous-window select-window rename-window kill-window last-window next-notification \
         find-window move-window swap-window link-window",
     ),
     (
@@ -26,7 +26,7 @@ const GROUPS: [(&str, &str); 6] = [
         pass-keys choose-client suspend-client refresh-client",
     ),
     ("Copying", "copy-mode paste-buffer quick-select edit-history choose-buffer list-buffers delete-buffer"),
-    ("Layout", "next-layout previous-layout select-layout rotate-window"),
+    ("Layout", "next-layout previous-layout select-layout toggle-floating float-pane rotate-window"),
     (
         "More",
         "pick-command command-prompt customize-mode display-menu clock-mode list-keys show-messages \
@@ -34,8 +34,8 @@ const GROUPS: [(&str, &str); 6] = [
     ),
 ];
 
-const NARROWEST: u16 = 25;
-const WIDEST: u16 = 36;
+const NARROWEST: u16 = 26;
+const WIDEST: u16 = 34;
 
 /// The command that a binding is for, which may be behind a prompt or a question.
 pub(super) fn purpose(script: &Script) -> &str {
@@ -82,7 +82,7 @@ fn gist(notes: &[String]) -> String {
     let is_shared =
         |&n: &usize| words.iter().all(|other| other.iter().rev().nth(n) == first.iter().rev().nth(n));
     let end = (0..first.len() - start).take_while(is_shared).count();
-    [&first[..start], &first[first.len() - end..]].concat().join(" ")
+    [&first[..start], &first[first.len() - end..]].concat().join(" ").trim_end_matches(':').into()
 }
 
 /// The lines of each group, as keys and a note.
@@ -114,18 +114,29 @@ fn entries(table: &KeyTable, arrows: &str) -> [Vec<(String, String)>; GROUPS.len
     groups
 }
 
-/// Puts each group under the shortest column so far, with at most `limit` lines. Returns the column and
-/// row of each, and the height of the whole.
-fn pack(lengths: &[usize], columns: usize, limit: usize) -> (Vec<(usize, usize)>, usize) {
-    let mut heights = vec![0; columns];
-    let mut place = |length: usize| {
-        let column = (0..columns).min_by_key(|&column| heights[column]).unwrap_or(0);
-        let row = heights[column];
-        heights[column] += length.min(limit) + 2;
-        (column, row)
-    };
-    let places = lengths.iter().map(|&length| place(length)).collect();
-    (places, heights.into_iter().max().unwrap_or(0).saturating_sub(1))
+type Group = (&'static str, Vec<(String, String)>);
+
+/// The rows that groups take one under another, with their headings and the gaps between them.
+fn height(column: &[Group]) -> usize {
+    column.iter().map(|(_, entries)| entries.len() + 2).sum::<usize>().saturating_sub(1)
+}
+
+/// Puts each group under the shortest column so far. Then a column that is too tall loses the least wanted
+/// lines of its longest groups.
+fn pack(groups: Vec<Group>, count: usize, most_rows: usize) -> Vec<Vec<Group>> {
+    let mut columns = vec![Vec::new(); count.min(groups.len())];
+    for group in groups {
+        if let Some(shortest) = columns.iter_mut().min_by_key(|column| height(column)) {
+            shortest.push(group);
+        }
+    }
+    for column in &mut columns {
+        for _ in most_rows..height(column) {
+            let longest = column.iter_mut().map(|(_, entries)| entries).max_by_key(|entries| entries.len());
+            longest.filter(|entries| entries.len() > 1).and_then(Vec::pop);
+        }
+    }
+    columns
 }
 
 /// Draws the panel along the bottom of `room`, with as many keys as fit, and returns where it is.
@@ -133,16 +144,13 @@ pub(super) fn draw(canvas: &mut Canvas, viewer: &Viewer, room: Rect, name: &str)
     let table = viewer.world.model.keys.table(name)?;
     let groups = GROUPS.iter().map(|group| group.0).zip(entries(table, viewer.symbol("←↓↑→", "arrows")));
     let groups: Vec<_> = groups.filter(|(_, entries)| !entries.is_empty()).collect();
-    let lengths: Vec<_> = groups.iter().map(|(_, entries)| entries.len()).collect();
-    let columns = usize::from(room.cols.saturating_sub(3) / NARROWEST).max(1).min(groups.len());
     // It leaves some of the window in sight where it can.
-    let most_rows = usize::from((room.rows * 2 / 3).max(18).min(room.rows)).checked_sub(2)?;
-    let longest = *lengths.iter().max()?;
-    let limit = (1..=longest).rfind(|&limit| pack(&lengths, columns, limit).1 <= most_rows).unwrap_or(1);
-    let (places, rows) = pack(&lengths, columns, limit);
-    let width = (room.cols.checked_sub(3)? / columns as u16).min(WIDEST);
-    let (cols, rows) = (width * columns as u16 + 3, rows.min(most_rows) as u16 + 2);
-    let cols = if room.cols - cols < columns as u16 { room.cols } else { cols };
+    let most_rows = usize::from((room.rows / 2).max(18).min(room.rows)).checked_sub(2)?;
+    let columns = pack(groups, usize::from(room.cols.checked_sub(2)? / NARROWEST).max(1), most_rows);
+    let rows = columns.iter().map(|column| height(column)).max()?.min(most_rows) as u16 + 2;
+    let count = columns.len() as u16;
+    let width = ((room.cols - 2) / count).min(WIDEST);
+    let cols = if width < WIDEST { room.cols } else { width * count + 2 };
     let rect = Rect::new(room.x + (room.cols - cols) / 2, room.bottom() - rows, cols, rows);
 
     let plain = viewer.style(opt::MENU_STYLE);
@@ -151,17 +159,18 @@ pub(super) fn draw(canvas: &mut Canvas, viewer: &Viewer, room: Rect, name: &str)
     let mut canvas = canvas.within(rect);
     canvas.clear(plain);
     let inside = inset(rect.size().into());
-    for ((group, entries), (column, row)) in groups.iter().zip(places) {
-        let mut canvas = canvas.within(inside);
-        let mut canvas =
-            canvas.within(Rect::new(1 + column as u16 * width, row as u16, width.saturating_sub(1), rows));
-        canvas.text(0, 0, group, heading);
-        let shown = &entries[..entries.len().min(limit)];
-        let indent = shown.iter().map(|(keys, _)| text::width(keys)).max().unwrap_or(0).min(8) as u16;
-        for (y, (keys, note)) in (1..).zip(shown) {
-            let x = canvas.text(0, y, keys, key_style).max(indent).saturating_add(1);
-            let room = usize::from(canvas.size().cols.saturating_sub(x));
-            canvas.text(x, y, &shortened(note, room, viewer.symbol("…", "~")), plain);
+    for (place, column) in (0..).zip(&columns) {
+        let area = Rect { x: inside.x + 1 + place * width, cols: width.saturating_sub(2), ..inside };
+        let (mut canvas, mut top) = (canvas.within(area), 0);
+        for (group, entries) in column {
+            canvas.text(0, top, group, heading);
+            let indent = entries.iter().map(|(keys, _)| text::width(keys)).max().unwrap_or(0).min(5) as u16;
+            for (y, (keys, note)) in (top + 1..).zip(entries) {
+                let x = canvas.text(0, y, keys, key_style).max(indent).saturating_add(1);
+                let room = usize::from(area.cols.saturating_sub(x));
+                canvas.text(x, y, &shortened(note, room, viewer.symbol("…", "~")), plain);
+            }
+            top += entries.len() as u16 + 2;
         }
     }
     let outline = Outline::of_menus(viewer);

@@ -1,5 +1,7 @@
 //! The characters that borders are drawn with, and boxes made of them.
 
+use std::ops::RangeInclusive;
+
 use super::Canvas;
 use crate::format;
 use crate::grid::{Rect, Style};
@@ -60,7 +62,7 @@ impl Outline {
     pub fn draw(self, canvas: &mut Canvas, title: &str) {
         let whole = Rect::from(canvas.size());
         for (x, y, arms) in ring(inset(whole)) {
-            canvas.put(x, y, arms.glyph(self.lines), 1, self.style, None);
+            self.put(canvas, x, y, arms);
         }
         self.label(canvas, 0, title);
     }
@@ -70,17 +72,27 @@ impl Outline {
         canvas.format(Rect::new(2, y, canvas.size().cols.saturating_sub(4), 1), text, self.style);
     }
 
+    /// A line across the canvas.
+    pub fn rule(self, canvas: &mut Canvas, y: u16) {
+        (0..canvas.size().cols).for_each(|x| self.put(canvas, x, y, Arms::ACROSS));
+    }
+
     /// A line across the box, joined to its sides.
     pub fn divide(self, canvas: &mut Canvas, y: u16) {
-        let last = canvas.size().cols.saturating_sub(1);
-        for x in 0..=last {
-            let arms = match x {
-                0 => Arms::UPRIGHT | Arms::RIGHT,
-                _ if x == last => Arms::UPRIGHT | Arms::LEFT,
-                _ => Arms::ACROSS,
-            };
-            canvas.put(x, y, arms.glyph(self.lines), 1, self.style, None);
-        }
+        self.rule(canvas, y);
+        self.put(canvas, 0, y, Arms::UPRIGHT | Arms::RIGHT);
+        self.put(canvas, canvas.size().cols.saturating_sub(1), y, Arms::UPRIGHT | Arms::LEFT);
+    }
+
+    /// A line down from one line across to another.
+    pub fn upright(self, canvas: &mut Canvas, x: u16, rows: RangeInclusive<u16>) {
+        rows.clone().for_each(|y| self.put(canvas, x, y, Arms::UPRIGHT));
+        self.put(canvas, x, *rows.start(), Arms::ACROSS | Arms::DOWN);
+        self.put(canvas, x, *rows.end(), Arms::ACROSS | Arms::UP);
+    }
+
+    fn put(self, canvas: &mut Canvas, x: u16, y: u16, arms: Arms) {
+        canvas.put(x, y, arms.glyph(self.lines), 1, self.style, None);
     }
 }
 

@@ -7,7 +7,7 @@ use crate::input::{Button, Event, Key, KeyCode, KeyEvent, MouseEvent, MouseKind,
 use crate::model::options::opt;
 use crate::model::{ClientId, Exit, PaneId, TaskId};
 use crate::ui::list::{List, Response};
-use crate::ui::{Choice, Overlay, PASS_KEYS, PaneNumbers, Prompt, Reaction, Takes};
+use crate::ui::{Choice, Gesture, Overlay, PASS_KEYS, PaneNumbers, Prompt, Reaction, Takes};
 
 /// The status of a dialog that was dismissed. A popup that is closed early has that of a hang-up.
 const DISMISSED: Exit = Exit::Status(1);
@@ -52,6 +52,8 @@ impl Context<'_> {
     pub fn open_overlay(&mut self, client: ClientId, overlay: Overlay) {
         self.close_overlay(client);
         self.ui.dialogs_mut(client).overlay = Some(overlay);
+        // It gets the rest of the click that opened it.
+        self.ui.clients.entry(client).or_default().gesture = Gesture::default();
     }
 
     pub fn close_overlay(&mut self, client: ClientId) {

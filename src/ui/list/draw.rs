@@ -35,7 +35,7 @@ impl Mode for List {
         canvas.clear(styles.plain);
         let has_footer = size.rows > 3 || self.question.is_some();
         let body = Rect::new(0, 0, size.cols, size.rows.saturating_sub(has_footer.into()));
-        self.draw_body(canvas, variables, &styles, body);
+        self.draw_stacked(canvas, variables, &styles, body);
         if self.helping {
             self.draw_help(canvas, &styles);
             return None;
@@ -76,15 +76,28 @@ impl List {
         canvas.clear(plain);
         if inside != whole {
             styles.outline.draw(canvas, &title(self.source.name()));
-            let keys = self.source.help().iter().map(|(key, what)| format!(" {key} {what} "));
-            styles.outline.label(
-                canvas,
-                inside.bottom(),
-                &format!("#[align=right]{}", keys.collect::<String>()),
-            );
         }
-        let body = Rect { y: inside.y + 1, rows: inside.rows.saturating_sub(1), ..inside };
-        self.draw_body(canvas, variables, &styles, body);
+        let top = inside.y + if inside == whole { 1 } else { 2 };
+        let body = Rect { y: top, rows: inside.bottom().saturating_sub(top), ..inside };
+        if inside != whole {
+            styles.outline.divide(canvas, top - 1);
+        }
+        if inside != whole && body.cols >= WIDE {
+            let (cols, x) = (body.cols / 2, body.x + body.cols / 2);
+            styles.outline.upright(canvas, x, top - 1..=body.bottom());
+            self.draw_preview(
+                &mut canvas.within(Rect { x: x + 1, cols: body.cols - cols - 1, ..body }),
+                variables,
+            );
+            self.draw_rows(canvas, &styles, Rect { cols, ..body });
+        } else {
+            self.draw_stacked(canvas, variables, &styles, body);
+        }
+        if inside != whole {
+            let keys: String =
+                self.source.help().iter().map(|(key, what)| format!(" {key} {what} ")).collect();
+            styles.outline.label(canvas, inside.bottom(), &keys);
+        }
         let mut line = canvas.within(Rect { rows: 1, ..inside });
         let count = format!("#[align=right]{}/{} ", self.listing.shown.len(), self.listing.rows.len());
         line.format(line.size().into(), &count, ui::dimmed(plain));
@@ -92,8 +105,7 @@ impl List {
         Some(Point::new(inside.x + self.query.as_ref()?.draw(&mut line, x, plain), inside.y))
     }
 
-    fn draw_body(&self, canvas: &mut Canvas, variables: &Variables, styles: &Styles, body: Rect) {
-        let (area, preview) = self.divide(body);
+    fn draw_rows(&self, canvas: &mut Canvas, styles: &Styles, area: Rect) {
         let (count, page) = (self.listing.shown.len(), usize::from(area.rows).max(1));
         let first = self.first.get().clamp((self.selected + 1).saturating_sub(page), self.selected);
         self.first.set(first.min(count.saturating_sub(page)));
@@ -104,20 +116,16 @@ impl List {
             let mut line = canvas.within(Rect { y, rows: 1, ..area });
             self.draw_row(&mut line, styles, place, lead_width);
         }
-        if let Some(row) = self.current().filter(|_| !inset(preview).is_empty()) {
-            let mut canvas = canvas.within(preview);
-            let whole = Rect::from(canvas.size());
-            styles.outline.draw(&mut canvas, &title(&row.title()));
-            self.source.preview(row, &mut canvas.within(inset(whole)), variables, &self.preview_scroll);
+    }
+
+    fn draw_preview(&self, canvas: &mut Canvas, variables: &Variables) {
+        if let Some(row) = self.current().filter(|_| !Rect::from(canvas.size()).is_empty()) {
+            self.source.preview(row, canvas, variables, &self.preview_scroll);
         }
     }
 
-    /// The places of the rows and of the preview, which may be empty.
-    fn divide(&self, body: Rect) -> (Rect, Rect) {
-        if self.query.is_some() && body.cols >= WIDE {
-            let cols = body.cols / 2;
-            return (Rect { cols, ..body }, Rect { x: body.x + cols, cols: body.cols - cols, ..body });
-        }
+    /// The rows, and under them the preview if there is room for one.
+    fn draw_stacked(&self, canvas: &mut Canvas, variables: &Variables, styles: &Styles, body: Rect) {
         let rows = match self.settings.preview {
             _ if body.rows < 10 => body.rows,
             Preview::Off => body.rows,
@@ -125,7 +133,16 @@ impl List {
             Preview::Half => body.rows / 2,
             Preview::Large => body.rows / 4,
         };
-        (Rect { rows, ..body }, Rect { y: body.y + rows, rows: body.rows - rows, ..body })
+        self.draw_rows(canvas, styles, Rect { rows, ..body });
+        if let Some(row) = self.current().filter(|_| rows < body.rows) {
+            let mut canvas = canvas.within(Rect { y: body.y + rows, rows: body.rows - rows, ..body });
+            styles.outline.rule(&mut canvas, 0);
+            styles.outline.label(&mut canvas, 0, &title(&row.title()));
+            self.draw_preview(
+                &mut canvas.within(Rect::new(0, 1, body.cols, body.rows - rows - 1)),
+                variables,
+            );
+        }
     }
 
     fn lead(&self, shown: &Shown) -> String {
@@ -164,7 +181,7 @@ impl List {
             character += cluster.chars().count();
         }
         let x = x.saturating_add(2);
-        line.format(Rect::new(x, 0, line.size().cols.saturating_sub(x), 1), text, style);
+        line.format(Rect::new(x, 0, line.size().cols.saturating_sub(x).saturating_sub(1), 1), text, style);
     }
 
     /// The footer, as an expanded format.

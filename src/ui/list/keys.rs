@@ -1,6 +1,6 @@
 //! What keys and the mouse do in a list.
 
-use super::rows::Item;
+use super::rows::{Item, contains};
 use super::{Action, List, Preview, Purpose, Question, Request, Response};
 use crate::grid::Point;
 use crate::input::{Button, Key, KeyCode, Mods, MouseAction};
@@ -15,7 +15,7 @@ const SEPARATORS: &str = "-_:./";
 pub(super) const HELP: &[(&str, &str)] = &[
     ("Up Down", "Move; also j k g G and the page keys"),
     ("Left Right", "Close or open a branch; M-- and M-+ for all"),
-    ("C-s /", "Search; n and N find the next and the previous"),
+    ("C-s /", "Search; n and N go on and back"),
     ("t T C-t", "Tag this, nothing, everything"),
     ("f", "Filter with a format"),
     ("O r", "Change or reverse the order"),
@@ -265,16 +265,17 @@ impl List {
         self.list_again();
     }
 
-    /// A search with no capitals ignores case.
+    /// It looks beyond names only if none matches.
     fn search(&mut self, forward: bool) {
         let (rows, sought) = (&self.listing.rows, &self.last_search);
         let Some(shown) = self.listing.shown.get(self.selected).filter(|_| !sought.is_empty()) else {
             return;
         };
-        let has = |text: &str| text.contains(sought) || text.to_lowercase().contains(sought);
+        let has = |text: &str| contains(text, sought);
         let steps = (1..=rows.len()).map(|step| if forward { step } else { rows.len() - step });
         let mut others = steps.map(|step| (shown.index + step) % rows.len());
-        if let Some(index) = others.find(|&index| has(&rows[index].name) || has(&rows[index].keywords)) {
+        let by_name = others.clone().find(|&index| has(&rows[index].name));
+        if let Some(index) = by_name.or_else(|| others.find(|&index| has(&rows[index].keywords))) {
             self.reveal(index);
         }
     }

@@ -67,12 +67,8 @@ impl Source for Palette {
         };
         if let Some(spec) = self.spec(name) {
             lines.extend([
-                format!("{name} {}", spec.usage()),
-                String::new(),
-                spec.summary.into(),
-                String::new(),
-            ]);
-            lines.extend(spec.flags.iter().map(|(flag, help)| format!("{flag}: {help}")));
+                format!("{name} {}", spec.operands), spec.summary.into(), String::new()]);
+            lines.extend(spec.flags.iter().map(|(flag, help)| format!("{flag}  {help}")));
         }
         prose(canvas, &lines);
     }

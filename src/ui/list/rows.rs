@@ -189,7 +189,12 @@ impl List {
     }
 }
 
-/// The rows that have every word of the query, scattered or not, best first.
+/// What is sought matches in any case, unless it has a capital.
+pub(super) fn contains(text: &str, sought: &str) -> bool {
+    text.contains(sought) || text.to_lowercase().contains(sought)
+}
+
+/// The rows that have every word of the query, best first. Only in a name may its letters be scattered.
 fn ranked(rows: &[Row], query: &str) -> Vec<Shown> {
     let matcher = SkimMatcherV2::default().smart_case();
     let rank = |(index, row): (usize, &Row)| {
@@ -198,9 +203,10 @@ fn ranked(rows: &[Row], query: &str) -> Vec<Shown> {
             total += match matcher.fuzzy_indices(&row.name, word) {
                 Some((score, matched)) => {
                     shown.matched.extend(matched);
-                    2 * score
+                    score
                 }
-                None => matcher.fuzzy_match(&format!("{} {} {}", row.lead, row.name, row.keywords), word)?,
+                None if [&row.lead, &row.keywords].iter().any(|text| contains(text, word)) => 0,
+                None => return None,
             };
         }
         Some((total, shown))

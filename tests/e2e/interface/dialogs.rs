@@ -7,7 +7,7 @@ use crate::harness::{Mux, wait_eq};
 fn a_message_goes_with_a_key_or_with_time_and_the_key_is_not_lost() {
     let (mux, pane, terminal) = desk(40, 3);
     mux.run("set message-style bg=red,width=12,align=right ; display-message -d 0 '#[bold]hello'");
-    let screen = terminal.wait_for(" main   0 one                      hello");
+    let screen = terminal.wait_for(" main  0 one                       hello");
     assert_eq!(screen.style_of("hello"), "bold bg=1");
     terminal.send("x");
     terminal.wait_gone("hello");

@@ -54,7 +54,7 @@ fn find_window_lists_the_panes_that_show_the_text() {
     let (mux, _, terminal) = desk(60, 8);
     furnish(&mux);
     terminal.prefix("fSELECT\r");
-    assert!(!terminal.wait_for("database-logs").contains("two  "));
+    assert!(!terminal.wait_for("database-logs").contains("1: two"));
     terminal.send("G\r");
     terminal.wait_for(" other ");
 }
@@ -81,7 +81,9 @@ fn the_search_runs_a_key_and_asks_for_a_commands_arguments() {
     terminal.send("\r");
     mux.wait_value("#{@ferns}", "wet");
     terminal.prefix("?rename-session");
-    picture!("key_search", terminal, "> rename-session");
+    // How many commands there are is no part of the picture.
+    let shown = terminal.wait_for("> rename-session").text().replace(char::is_numeric, "0");
+    picture!("key_search", shown);
     terminal.send("\rnew\r");
     terminal.wait_for(" new ");
     terminal.prefix("?kill-server\r");

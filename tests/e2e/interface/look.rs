@@ -70,7 +70,7 @@ fn the_status_line_shows_what_changes_the_meaning_of_keys() {
     terminal.prefix("t");
     terminal.prefix("");
     let screen = terminal.wait_for("C-b  clock");
-    assert_eq!(screen.rows[5], " main   0 one  1 #[bold]two! 42%         C-b  clock  zoom  C-b ? help");
+    assert_eq!(screen.rows[5], " main  0 one  1 #[bold]two! 42%                      C-b  clock  zoom");
 }
 
 #[test]
@@ -113,7 +113,8 @@ fn a_terminal_without_unicode_gets_only_ascii() {
     mux.run("set -g key-hints-delay 1 ; set pane-border-indicators arrows ; resize-window -x 70");
     mux.puppet_from("split-window -h");
     let builder = mux.terminal(80, 24).silent().env("TERM", "vt100").env("LANG", "C").without_env("LC_ALL");
-    let terminal = builder.attach("attach-session");
+    let terminal = builder.run("attach-session");
+    terminal.wait_for("0 one");
     terminal.prefix("");
     terminal.wait_for("Detach");
     assert!(terminal.output().is_ascii());
@@ -133,8 +134,7 @@ fn the_clock_and_the_pane_numbers() {
     mux.puppet_from("split-window -h");
     mux.run("set display-panes-time 60000");
     terminal.prefix("q");
-    let digits = terminal.wait_for("15x7").styled();
-    insta::with_settings!({ prepend_module_to_snapshot => false }, { insta::assert_snapshot!("pane_numbers", digits) });
+    picture!("pane_numbers", terminal.wait_for("15x7").styled());
     terminal.send("0");
     terminal.wait_gone("15x7");
     mux.wait_value("#{pane_index}", "0");
@@ -157,5 +157,5 @@ fn keys_can_be_passed_to_a_multiplexer_in_the_pane() {
     terminal.send("\x1b[24~");
     terminal.wait_gone("F12");
     terminal.prefix("c");
-    terminal.wait_for("  1 ");
+    terminal.wait_for("one  1 ");
 }

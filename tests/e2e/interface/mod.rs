@@ -19,8 +19,11 @@ fn desk(cols: u16, rows: u16) -> (Mux, Puppet, Terminal) {
 /// A picture of the screen once `text` is on it, which is saved under `name`.
 macro_rules! picture {
     ($name:literal, $terminal:expr, $text:expr) => {
+        picture!($name, $terminal.wait_for($text))
+    };
+    ($name:literal, $picture:expr) => {
         insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
-            insta::assert_snapshot!($name, $terminal.wait_for($text));
+            insta::assert_snapshot!($name, $picture);
         })
     };
 }

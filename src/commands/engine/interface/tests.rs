@@ -21,6 +21,9 @@ impl System for Idle {
     fn foreground_command(&self, _: &Pane) -> Option<String> {
         Some("sh".into())
     }
+    fn running_command(&self, _: &Pane) -> Vec<String> {
+        Vec::new()
+    }
     fn foreground_folder(&self, _: &Pane) -> Option<String> {
         None
     }
