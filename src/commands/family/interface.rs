@@ -82,12 +82,10 @@ pub const COMMANDS: &[Command] = &[
     .flags(&[CLIENT]),
 ];
 
-/// The client that a dialog is for, and what its formats are about.
+/// The client that a dialog is for, and what its formats are about. A control client is shown nothing, but
+/// scripts use one to answer with `send-keys -K`.
 pub(super) fn viewer(cx: &Context, args: &Args) -> Outcome<(ClientId, Subject)> {
     let client = cx.client(args)?;
-    if cx.model[client].control {
-        return Err(format!("{} needs a client with a terminal", cx.command_name()).into());
-    }
     let target = if cx.origin.client == Some(client) { cx.current() } else { cx.model.client_target(client) };
     Ok((client, Subject::from(target).seen_by(Some(client))))
 }

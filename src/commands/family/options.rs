@@ -339,6 +339,7 @@ impl Shown<'_> {
                     format!("{name}{star} {}", script::quote(text))
                 }
                 Some(value) => format!("{name}{star} {value}"),
+                None if is_command => format!("{name}{star} "),
                 None => format!("{name}{star} ''"),
             }
         };
