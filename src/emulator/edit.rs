@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Terminal;
 use super::csi::Csi;
 use super::cursor::Cursor;
-use crate::grid::{Color, Kind, Line, Pen, Rect, Span};
+use crate::grid::{Color, Kind, Pen, Point, Rect, Span};
 
 impl Terminal {
     /// The colour of erased cells.
@@ -131,21 +131,9 @@ impl Terminal {
             false => (rows.start + by, rows.start, rows.end - by..rows.end),
         };
         let cols = self.state.cols.clone();
-        self.copy(
-            Rect::new(cols.start, from, cols.end - cols.start, rows.end - rows.start - by),
-            cols.start,
-            to,
-        );
+        let area = Rect::new(cols.start, from, cols.end - cols.start, rows.end - rows.start - by);
+        self.grid.copy(area, Point::new(cols.start, to));
         vacated.for_each(|y| self.erase(y, cols.clone()));
-    }
-
-    /// Both the area and its new place must be on the screen.
-    fn copy(&mut self, area: Rect, x: u16, y: u16) {
-        let lines: Vec<Line> =
-            (area.y..area.bottom()).map(|y| self.grid.row(y).line().into_owned()).collect();
-        for (line, y) in lines.iter().zip(y..) {
-            self.grid.row_mut(y).paste(x, line, area.x..area.right());
-        }
     }
 
     /// The part of the page between the corners that four parameters give, starting at `index`.
@@ -163,7 +151,7 @@ impl Terminal {
         let (x, y) = (page.x.saturating_add(csi.or(6, 1) - 1), page.y.saturating_add(csi.or(5, 1) - 1));
         let target = Rect { x, y, ..area }.intersection(page);
         if !target.is_empty() {
-            self.copy(Rect { cols: target.cols, rows: target.rows, ..area }, x, y);
+            self.grid.copy(Rect { cols: target.cols, rows: target.rows, ..area }, Point::new(x, y));
         }
     }
 

@@ -37,6 +37,7 @@ enum Phase {
 pub(super) struct Framer {
     phase: Phase,
     /// The character, sequence or string so far.
+    #[serde(with = "crate::grid::as_base64")]
     pending: Vec<u8>,
     /// It has passed its limit: the rest is skipped, and all of it dropped.
     overflowed: bool,

@@ -197,9 +197,7 @@ impl Terminal {
     /// A full reset (RIS). History, the title and the folder stay.
     pub fn reset(&mut self) {
         self.revise();
-        self.grid.show_alternate_screen(true);
-        self.grid.clear_screen(Color::Default, false);
-        self.grid.show_alternate_screen(false);
+        self.grid.drop_alternate_screen();
         self.grid.clear_screen(Color::Default, self.settings.scroll_on_clear);
         self.set_progress(Progress::default());
         let fresh = State::new(self.size());

@@ -136,7 +136,7 @@ impl Terminal {
             self.save_cursor();
         }
         if was_on && !on && number != 47 {
-            self.grid.clear_screen(Default::default(), false);
+            self.grid.drop_alternate_screen();
             self.state.input.kitty[1].clear();
         }
         self.grid.show_alternate_screen(on);

@@ -134,13 +134,13 @@ impl Terminal {
         }
     }
 
-    /// REP. More than a screenful would show nothing more.
+    /// REP, which is held to a screenful, or to a row for a cluster since that is written a cell at a time.
     pub(super) fn repeat(&mut self, count: u16) {
         let size = self.size();
         let Some((_, span)) = self.previous() else { return };
         let (text, cols) = (span.text.to_owned(), span.cols);
         let kind = if span.kind == Kind::Tab { Kind::Narrow } else { span.kind };
-        let mut left = count.min(size.cols.saturating_mul(size.rows));
+        let mut left = count.min(size.cols.saturating_mul(if kind == Kind::Cluster { 1 } else { size.rows }));
         while left > 0 {
             let now = if kind == Kind::Cluster { 1 } else { left.min(size.cols) };
             self.write(&text.repeat(now.into()), cols * now, kind);

@@ -13,6 +13,7 @@ struct Saved {
     state: State,
     framer: Framer,
     request: Option<Request>,
+    #[serde(with = "crate::grid::as_base64")]
     unread: Vec<u8>,
     graphics: Graphics,
 }

@@ -68,18 +68,23 @@ impl Cells {
 
     #[cold]
     fn rebuild_tables(&mut self) {
-        let (mut pens, mut clusters) = (Vec::with_capacity(self.pens.len()), String::new());
-        for run in self.cells.chunk_by_mut(|a, b| a.pen == b.pen) {
-            pens.push(self.pens[usize::from(run[0].pen)].clone());
+        let pens = Vec::with_capacity(self.pens.len());
+        let old = std::mem::replace(self, Self { cells: self.cells.clone(), pens, clusters: String::new() });
+        self.adopt(0..self.cells.len(), &old);
+    }
+
+    /// Enters in our tables what the cells in `cols` refer to in those of `source`.
+    fn adopt(&mut self, cols: Range<usize>, source: &Self) {
+        for run in self.cells[cols].chunk_by_mut(|a, b| a.pen == b.pen) {
+            let pen = intern(&mut self.pens, &source.pens[usize::from(run[0].pen)]);
             for cell in run {
-                cell.pen = (pens.len() - 1) as u16;
+                cell.pen = pen;
                 if let Some(place) = cell.place_of_text() {
-                    cell.text = (clusters.len() as u32).to_le_bytes();
-                    clusters.push_str(&self.clusters[place]);
+                    cell.text = (self.clusters.len() as u32).to_le_bytes();
+                    self.clusters.push_str(&source.clusters[place]);
                 }
             }
         }
-        (self.pens, self.clusters) = (pens, clusters);
     }
 
     /// A span for each glyph.
@@ -130,16 +135,14 @@ impl Cells {
             return None;
         };
         let mut tab = cells.get(..width.into())?.iter().zip(0..=u8::MAX);
-        tab.all(|(cell, place)| cell.text == [b' ', width, place, 0]).then_some(width.into())
+        tab.all(|(cell, place)| cell.len == 1 && cell.text == [b' ', width, place, 0]).then_some(width.into())
     }
 
     #[inline]
     pub fn put(&mut self, x: u16, span: Span, fill: Color) {
         let cols = usize::from(x)..usize::from(x + span.cols);
-        self.grow(cols.end, fill);
-        self.cut(cols.start);
-        self.cut(cols.end);
-        let pen = self.pen(span.pen);
+        self.make_room(&cols, fill);
+        let pen = intern(&mut self.pens, span.pen);
         let cells = &mut self.cells[cols];
         let narrow = |text| Cell { text, len: 1, width: 1, pen };
         match span.kind {
@@ -170,6 +173,19 @@ impl Cells {
         }
     }
 
+    /// Overwrites the cells from `x` with those in `cols` of `source`, which must have them and at least one.
+    pub fn paste(&mut self, x: u16, source: &Self, cols: Range<u16>, fill: Color) {
+        let to = usize::from(x)..usize::from(x) + cols.len();
+        self.make_room(&to, fill);
+        self.cells[to.clone()].copy_from_slice(&source.cells[cols.start.into()..cols.end.into()]);
+        self.adopt(to.clone(), source);
+        for (x, halved_width) in [(to.start, 0), (to.end - 1, 2)] {
+            if self.cells[x].width == halved_width {
+                self.cells[x] = self.blank_like(self.cells[x]);
+            }
+        }
+    }
+
     /// Moves the cells in `cols` by `count` columns, to the right if it is positive. Those that leave the
     /// range are lost, and blanks of colour `bg` come in.
     pub fn shift(&mut self, cols: Range<u16>, count: i32, bg: Color, fill: Color) {
@@ -182,7 +198,7 @@ impl Cells {
         self.grow(end, fill);
         [start, kept.start, kept.end, end].into_iter().for_each(|x| self.cut(x));
         self.cells.copy_within(kept, to);
-        let blank = Cell::blank(self.pen(&Pen::blank(bg)));
+        let blank = self.blank(bg);
         self.cells[vacated].fill(blank);
     }
 
@@ -201,10 +217,18 @@ impl Cells {
         }
     }
 
+    /// Prepares for `cols` to be overwritten.
+    #[inline]
+    fn make_room(&mut self, cols: &Range<usize>, fill: Color) {
+        self.grow(cols.end, fill);
+        self.cut(cols.start);
+        self.cut(cols.end);
+    }
+
     #[inline]
     fn grow(&mut self, width: usize, fill: Color) {
         if width > self.cells.len() {
-            let blank = Cell::blank(self.pen(&Pen::blank(fill)));
+            let blank = self.blank(fill);
             self.cells.resize(width, blank);
         }
     }
@@ -212,20 +236,28 @@ impl Cells {
     /// Blanks a wide glyph that straddles the boundary to the left of column `x`.
     #[inline]
     fn cut(&mut self, x: usize) {
-        if let Some(&Cell { width: 0, pen, .. }) = self.cells.get(x) {
-            let blank = Pen::blank(self.pens[usize::from(pen)].style().bg);
-            let blank = Cell::blank(self.pen(&blank));
+        if let Some(&half @ Cell { width: 0, .. }) = self.cells.get(x) {
+            let blank = self.blank_like(half);
             self.cells[x - 1..=x].fill(blank);
         }
     }
 
-    #[inline]
-    fn pen(&mut self, pen: &Pen) -> u16 {
-        if self.pens.last() != Some(pen) {
-            self.pens.push(pen.clone());
-        }
-        (self.pens.len() - 1) as u16
+    #[cold]
+    fn blank_like(&mut self, cell: Cell) -> Cell {
+        self.blank(self.pens[usize::from(cell.pen)].style().bg)
     }
+
+    fn blank(&mut self, bg: Color) -> Cell {
+        Cell::blank(intern(&mut self.pens, &Pen::blank(bg)))
+    }
+}
+
+#[inline]
+fn intern(pens: &mut Vec<Pen>, pen: &Pen) -> u16 {
+    if pens.last() != Some(pen) {
+        pens.push(pen.clone());
+    }
+    (pens.len() - 1) as u16
 }
 
 /// One byte of ASCII as text, with no need to validate it.

@@ -145,17 +145,6 @@ impl History {
         lines
     }
 
-    /// Makes the newest row the end of its logical line, since what followed it is gone.
-    pub fn end_line(&mut self) {
-        if self.open.ends_wrapped() {
-            let mut lines = self.take_newest();
-            if let Some(last) = lines.last_mut() {
-                last.wrapped = false;
-            }
-            lines.iter().for_each(|line| self.append(line));
-        }
-    }
-
     /// Numbers the rows for a new width, which unpacks only blocks that hold one of `positions`, and moves
     /// those with their text. The open sheet must be empty.
     pub fn set_cols(&mut self, cols: u16, positions: &mut [Position]) {

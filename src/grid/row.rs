@@ -208,14 +208,12 @@ impl Row {
     }
 
     /// Overwrites the columns from `x` with the columns `cols` of `source`.
-    pub fn paste(&mut self, x: u16, source: &Line, cols: Range<u16>) {
-        self.erase(x..x + (cols.end - cols.start), source.fill);
-        let halved = source.glyph_at(cols.start).is_some_and(|(start, _)| start < cols.start);
-        let mut x = x + u16::from(halved);
-        for span in source.spans_in(cols.start + u16::from(halved)..cols.end) {
-            self.put(x, span);
-            x += span.cols;
+    pub(super) fn paste(&mut self, x: u16, source: &mut Self, cols: Range<u16>) {
+        let (used, fill) = (cols.start..cols.end.min(source.width()), self.line.fill);
+        if !used.is_empty() {
+            self.cells().paste(x, source.cells(), used.clone(), fill);
         }
+        self.erase(x + used.len() as u16..x + cols.len() as u16, source.fill());
         self.trim();
     }
 

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::history::History;
 use super::passage::Recent;
 use super::reflow::reflow;
-use super::{Block, Color, Line, Point, Position, Row, Size};
+use super::{Block, Color, Line, Point, Position, Rect, Row, Size};
 
 /// The most columns or rows that a grid has.
 pub const MAX_SIDE: u16 = 10_000;
@@ -203,6 +203,22 @@ impl Grid {
         self.end_line_above(rows.end);
     }
 
+    /// Copies an area so that its corner is at `to`. It must be on the screen in both places.
+    pub fn copy(&mut self, area: Rect, to: Point) {
+        for step in 0..area.rows {
+            // Each row is read before it is overwritten.
+            let offset = if to.y > area.y { area.rows - 1 - step } else { step };
+            let (from, y) = (usize::from(area.y + offset), to.y + offset);
+            let in_place = to.y == area.y;
+            let mut source =
+                if in_place { self.rows[from].clone() } else { std::mem::take(&mut self.rows[from]) };
+            self.row_mut(y).paste(to.x, &mut source, area.x..area.right());
+            if !in_place {
+                self.rows[from] = source;
+            }
+        }
+    }
+
     pub fn clear_rows(&mut self, rows: Range<u16>, bg: Color) {
         if !rows.is_empty() {
             self.end_line_above(rows.start);
@@ -226,7 +242,11 @@ impl Grid {
         match y.checked_sub(1) {
             Some(above) => self.rows[above.into()].set_wrapped(false),
             None if self.alternate => {}
-            None => self.history.end_line(),
+            None => {
+                if self.history.open.end_line() {
+                    self.recent = Recent::default();
+                }
+            }
         }
     }
 
@@ -240,6 +260,12 @@ impl Grid {
             }
             self.touch_all();
         }
+    }
+
+    /// Shows the normal screen, and forgets what the alternate one had.
+    pub fn drop_alternate_screen(&mut self) {
+        self.show_alternate_screen(false);
+        self.hidden = VecDeque::new();
     }
 
     /// Reflows the normal screen and history, and crops the alternate screen. Each of `positions`, which are

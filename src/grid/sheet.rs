@@ -37,7 +37,9 @@ pub(super) struct Sheet {
     pub details: Vec<u8>,
     pub rows: usize,
     pub has_marks: bool,
+    /// The last row's time, and where its shape starts.
     time: u32,
+    last_shape: usize,
 }
 
 impl Sheet {
@@ -52,9 +54,15 @@ impl Sheet {
         self.shapes.len() + self.text.len() + self.details.len()
     }
 
-    /// Whether the last row goes on in the next.
-    pub fn ends_wrapped(&self) -> bool {
-        self.rows > 0 && self.text.last() != Some(&b'\n')
+    /// Makes the last row the end of its logical line, and returns whether it was not.
+    pub fn end_line(&mut self) -> bool {
+        let Some(shape) = self.shapes.get_mut(self.last_shape).filter(|shape| **shape & WRAPPED as u8 != 0)
+        else {
+            return false;
+        };
+        *shape &= !(WRAPPED as u8);
+        self.text.push(b'\n');
+        true
     }
 
     pub fn lines(&self) -> Vec<Line> {
@@ -74,6 +82,7 @@ impl Sheet {
     #[inline]
     pub fn push(&mut self, line: &Line, time: u32) {
         self.rows += 1;
+        self.last_shape = self.shapes.len();
         self.text.extend_from_slice(line.text().as_bytes());
         if !line.wrapped {
             self.text.push(b'\n');

@@ -32,6 +32,11 @@ fn clearing_the_screen_keeps_what_it_showed() {
 }
 
 #[test]
+fn history_is_not_joined_to_what_replaces_the_rest_of_its_line() {
+    assert_eq!(capture(&terminal(3, 1, "abcd\r\x1b[Mnew")), "abc\nnew");
+}
+
+#[test]
 fn packing_keeps_every_detail_in_less_memory() {
     let line = |n| {
         format!(

@@ -4,6 +4,7 @@ mod editing;
 mod history;
 mod limits;
 mod properties;
+mod recordings;
 mod replies;
 mod resize;
 mod saved;

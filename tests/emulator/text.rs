@@ -49,6 +49,7 @@ fn text_is_placed() {
         ("a端末\r\x1b[@", " a端"),
         ("ab\r\x1b[4h⚠\u{fe0f}", "⚠\u{fe0f}ab"),
         ("👍\x1b[Hx\x1b[H👍\x1b[3G🏻!", "👍🏻!"),
+        ("端末x\x1b[1;2;1;3;1;1;3;1$v", "端  x"),
         ("x\x1b[6b", "xxxxx|xx"),
         ("e\u{301}\x1b[2b", "e\u{301}e\u{301}e\u{301}"),
         ("\x1b(0lqk\x1b(Bq", "┌─┐q"),

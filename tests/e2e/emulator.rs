@@ -1,0 +1,74 @@
+//! The emulator with real programs and a real pty.
+
+use crate::harness::{BINARY, Mux, require, retry, wait_until};
+
+const FIRST_LINE: &str = "the-first-line-of-a-prompt-that-is-long";
+const LAST_LINE: &str = "and-its-last-line>";
+const TYPED: &str = "echo-a-command-that-is-typed-but-never-run";
+
+/// Resizes a shell that waits at a marked prompt of two lines, with more typed after each resize.
+fn resize_at_prompt(shell: &str, file: &str, config: &str) {
+    let mux = Mux::new();
+    mux.write(file, config.replace("transom", BINARY).replace("PROMPT", &format!("{FIRST_LINE}\n{LAST_LINE}")));
+    mux.run(["new-session", "-d", "-x", "70", "-y", "20", require(shell).to_str().unwrap(), "-i"]);
+    mux.wait_capture("%0", LAST_LINE);
+    mux.run(["send-keys", "seq 30", "Enter", ";", "wait-pane", "--command"]);
+
+    let output: String = (1..=30).map(|n| n.to_string()).collect();
+    let mut expected = format!("{output}{FIRST_LINE}{LAST_LINE}");
+    let mut type_and_check = |text: &str| {
+        mux.run(["send-keys", "-l", text]);
+        expected.push_str(text);
+        retry(|| {
+            let shown = mux.run("capture-pane -p -J -S -");
+            let after_command = shown.rsplit_once("seq 30").map_or("", |(_, rest)| rest);
+            let same = after_command.split_whitespace().collect::<String>() == expected;
+            if same { Ok(()) } else { Err(shown) }
+        });
+    };
+    type_and_check(TYPED);
+    mux.run(["pipe-pane", &format!("cat >> {}", mux.path("output"))]);
+    let prompts = || std::fs::read_to_string(mux.path("output")).unwrap_or_default().matches(LAST_LINE).count();
+    for cols in ["45", "100", "41", "70"] {
+        let before = prompts();
+        mux.run(["resize-window", "-x", cols]);
+        wait_until("the shell draws its prompt again", || prompts() > before);
+        type_and_check(cols);
+    }
+}
+
+#[test]
+fn a_resize_leaves_no_pieces_of_a_bash_prompt() {
+    resize_at_prompt("bash", ".bashrc", "PS1='PROMPT'\neval \"$(transom shell-integration bash)\"");
+}
+
+#[test]
+fn a_resize_leaves_no_pieces_of_a_zsh_prompt() {
+    resize_at_prompt("zsh", ".zshrc", "PS1='PROMPT'\neval \"$(transom shell-integration zsh)\"");
+}
+
+#[test]
+fn a_resize_leaves_no_pieces_of_a_fish_prompt() {
+    let config = "set fish_greeting; function fish_prompt; echo -n 'PROMPT'; end\ntransom shell-integration fish | source";
+    resize_at_prompt("fish", ".config/fish/config.fish", config);
+}
+
+#[test]
+fn a_new_history_limit_applies_to_a_pane_that_exists() {
+    let mux = Mux::new();
+    let pane = mux.puppet(20, 3);
+    pane.print((1..=100).map(|n| format!("{n}\r\n")).collect::<String>());
+    mux.run("set -g history-limit 2");
+    assert_eq!(mux.run("capture-pane -p -S - -E 0"), "97\n98\n99");
+}
+
+#[test]
+fn clusters_reach_the_users_terminal_whole() {
+    let mux = Mux::new();
+    let pane = mux.puppet(20, 3);
+    let terminal = mux.attach(20, 3);
+    for cluster in ["e\u{301}", "👩\u{200d}🚀", "🇳🇴", "क्षि"] {
+        pane.print(format!("\r\n{cluster}"));
+        terminal.wait_output(cluster);
+    }
+}
