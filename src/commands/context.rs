@@ -180,7 +180,7 @@ impl Context<'_> {
         };
         let (id, note) = (client.id, format!("{} message: {message}", client.name));
         let in_file = self.origin.file_depth > 0;
-        if client.is_drawn() && !in_file {
+        if client.is_drawn() && !in_file && !message.contains('\n') {
             let mut letters = message.chars();
             let sentence = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters);
             return self.show_message(id, sentence.collect());
@@ -188,7 +188,7 @@ impl Context<'_> {
         if client.control && in_file {
             self.control_notify(id, format!("%config-error {message}"));
         } else if client.control || client.is_drawn() {
-            // A file may have many errors, and on the status line each would hide the one before.
+            // The status line has room for one line, and a file may have many errors.
             self.print(message);
         } else {
             self.host.deliver(id, Delivery::Stderr(format!("{message}\n").as_bytes()));

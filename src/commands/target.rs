@@ -52,12 +52,11 @@ impl Context<'_> {
         })
     }
 
-    /// What `-s` names, or else the marked pane, or else the current one.
+    /// What `-s` names. If there is a marked pane, that stands in for the current one.
     pub fn source(&self, args: &Args) -> Outcome<Target> {
-        match (args.value("s"), self.model.marked()) {
-            (None, Some(marked)) => Ok(marked),
-            (text, _) => self.find(text, self.level("s")),
-        }
+        let (text, finder) = (args.value("s").unwrap_or_default(), self.finder()?);
+        let finder = Finder { current: self.model.marked().unwrap_or(finder.current), ..finder };
+        Ok(self.special(text).unwrap_or_else(|| finder.target(text, self.level("s")))?)
     }
 
     fn level(&self, flag: &str) -> Level {

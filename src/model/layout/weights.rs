@@ -140,7 +140,7 @@ impl Node {
     }
 
     /// Whether the children are as equal in length as whole cells allow.
-    pub fn is_even(&self) -> bool {
+    fn is_even(&self) -> bool {
         let lengths = || self.children().iter().filter_map(|child| Some(child.length(self.axis()?)));
         lengths().max() <= lengths().min().map(|least| least + 1)
     }

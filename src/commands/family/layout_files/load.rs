@@ -210,6 +210,9 @@ fn lay_out(blueprint: &Blueprint, size: Size, globals: OptionView) -> Result<Vec
 
 fn describe(name: &str, blueprint: &Blueprint, layouts: &[Layout]) -> String {
     let mut text = format!("session {name}, in {}", blueprint.root.get_ref().display());
+    text.extend(
+        blueprint.before.iter().map(|before| format!("\nbefore: {}", text::sanitize(before.get_ref()))),
+    );
     for (window, layout) in blueprint.windows.iter().zip(layouts) {
         let name = window.name.as_ref().map(|name| format!(" {name}")).unwrap_or_default();
         let Size { cols, rows } = layout.size();

@@ -1,0 +1,203 @@
+//! Layout files, opened and dumped by the real binary.
+
+use crate::harness::{Mux, wait_eq};
+
+const WEB: &str = r#"
+name = "web"
+root = "project"
+env = { STAGE = "dev" }
+
+[[window]]
+name = "edit"
+pane = [
+  { size = 60, run = "echo stage-$STAGE" },
+  { split = "rows", pane = [{ cwd = "my logs", size = 10, focus = true }, { command = ["sleep", "600"] }] },
+  { floating = { x = 5, y = 3, width = 30, height = 8, hidden = true }, env = { A = "{{.b}} \"c\"" } },
+]
+
+[[window]]
+name = "servers"
+layout = "even-vertical"
+options = { synchronize-panes = true }
+pane = ["echo one", "echo two"]
+"#;
+
+const SHAPE: &str =
+    "#W #{pane_left},#{pane_top} #{pane_width}x#{pane_height} #{b:pane_start_path}#{pane_flags}";
+
+fn project() -> Mux {
+    let mux = Mux::new();
+    mux.write("project/my logs/today", "");
+    mux
+}
+
+fn shape(mux: &Mux, session: &str) -> String {
+    mux.run(["list-panes", "-s", "-t", session, "-F", SHAPE])
+}
+
+#[test]
+fn a_file_builds_its_session_once_and_proportions_hold() {
+    let mux = project();
+    mux.write("web.toml", WEB);
+    mux.run("load-layout -d -x 100 -y 31 web.toml ; open -d web.toml");
+    insta::assert_snapshot!(shape(&mux, "web"), @r"
+    edit 0,0 60x31 project
+    edit 61,0 39x10 my logs*
+    edit 61,11 39x20 project
+    edit 5,3 30x8 projectF
+    servers 0,0 100x15 project*
+    servers 0,16 100x15 project
+    ");
+    mux.wait_capture("web:edit.0", "stage-dev");
+    assert_eq!(mux.value_of("web:servers", "#{pane_synchronized} #{server_sessions}"), "1 1");
+
+    mux.run("resize-window -t web:edit -x 9 -y 3 ; resize-window -t web:edit -x 199 -y 61");
+    assert_eq!(mux.value_of("web:edit.1", "#{pane_width}x#{pane_height}"), "78x20");
+}
+
+#[test]
+fn a_dump_is_tidy_and_loads_to_the_same_session() {
+    let mux = project();
+    mux.write("web.toml", WEB);
+    mux.run("load-layout -d -x 100 -y 31 web.toml");
+    let dumped = mux.run("dump-layout -t web");
+    insta::assert_snapshot!(dumped, @r#"
+    name = "web"
+    root = "~/project"
+
+    [env]
+    STAGE = "dev"
+
+    [[window]]
+    name = "edit"
+    split = "columns"
+    pane = [
+      "echo stage-$STAGE",
+      { size = "39%", split = "rows", pane = [
+        { size = "33%", cwd = "my logs", focus = true },
+        { command = ["sleep", "600"] },
+      ] },
+      { env = { A = '{{.b}} "c"' }, floating = { x = 5, y = 3, width = 30, height = 8, hidden = true } },
+    ]
+
+    [[window]]
+    name = "servers"
+    options = { synchronize-panes = "on" }
+    split = "rows"
+    pane = [
+      "echo one",
+      "echo two",
+    ]
+    "#);
+    mux.write("dumped.toml", &dumped);
+    mux.run("load-layout -d -s copy -x 100 -y 31 dumped.toml");
+    assert_eq!(shape(&mux, "copy"), shape(&mux, "web"));
+    assert_eq!(mux.run("dump-layout -t copy"), dumped.replacen("web", "copy", 1));
+}
+
+#[test]
+fn a_session_made_by_hand_is_dumped_with_what_runs_in_it() {
+    let mux = Mux::new();
+    mux.run(
+        "new-session -d -s hand -n {{x}} ; split-window -h -l 7 ; split-window -f ; split-window -f -l 3",
+    );
+    mux.run(["send-keys", "-t", "%0", "grep 'two words'", "Enter"]);
+    wait_eq(|| mux.value_of("%0", "#{pane_current_command}"), "grep");
+    let dumped = mux.run("dump-layout");
+    assert!(dumped.contains(r#""grep 'two words'""#), "{dumped}");
+    mux.write("copy.toml", dumped);
+    mux.run("open -d -s copy copy.toml");
+    assert_eq!(shape(&mux, "copy"), shape(&mux, "hand").replace("-\n", "\n"));
+}
+
+#[test]
+fn any_encoding_gives_the_same_result() {
+    let mux = project();
+    let check = |bytes: &[u8]| mux.run(["open", "--check", &mux.write("web.toml", bytes)]);
+    let utf16 = format!("\u{feff}{WEB}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let windows = format!("\u{feff}{}", WEB.trim_end().replace('\n', "\r\n")).into_bytes();
+    for bytes in [utf16, windows, [b"# caf\xe9", WEB.as_bytes()].concat()] {
+        assert_eq!(check(&bytes), check(WEB.as_bytes()));
+    }
+}
+
+#[test]
+fn a_failure_says_where_and_leaves_nothing() {
+    let mux = project();
+    mux.run("new-session -d -s keep");
+    for (text, expected) in [
+        (WEB.replace("layout =", "layuot ="), "web.toml:16:1"),
+        (WEB.replace("my logs", "no logs"), "there is no folder"),
+        (WEB.replace(r#""echo one", "#, &"'',".repeat(40)), "these 41 panes do not fit in 80x24"),
+        (WEB.replace(r#""echo two""#, r#"{ command = ["no-such-program", "x"] }"#), "no-such-program"),
+        (format!("before = 'echo no $STAGE; exit 3'{WEB}"), "no dev\nerror: `before` failed with status 3"),
+        (" ".repeat(2 << 20), "file is larger than 1 MiB"),
+    ] {
+        let error = mux.fails(["open", "-d", &mux.write("web.toml", text)]);
+        assert!(error.contains(expected), "{error}");
+        assert_eq!(mux.run("list-panes -a -F #S"), "keep");
+    }
+    mux.write("web.toml", WEB);
+    assert_eq!(mux.fails("open web.toml"), "open terminal failed: not a terminal");
+    assert!(mux.fails("open -d web.toml prot=1").ends_with("web.toml has no {{prot}}"));
+    assert!(mux.fails("open -d wbe").ends_with("(did you mean web?)"));
+    assert_eq!(mux.run("list-sessions -F #S"), "keep");
+}
+
+#[test]
+fn before_runs_first_but_not_for_a_check() {
+    let mux = Mux::new();
+    mux.write("app/.transom.toml", "before = 'mkdir {{dir|quote}}'\n[[window]]\ncwd = '{{dir}}'");
+    assert!(mux.run(["open", "--check", "app/", "dir=it's; here"]).starts_with("session app, in "));
+    mux.run(["open", "-d", "app/", "dir=it's; here"]);
+    assert_eq!(mux.value_of("app", "#{b:pane_current_path}"), "it's; here");
+}
+
+#[test]
+fn a_pane_waits_for_text_or_for_enter() {
+    let mux = Mux::new();
+    let text = r#"[[window]]
+        pane = [
+          { name = "db", run = "read line; echo ready" },
+          { run = "echo $((6 * 7))", wait_for = { pane = "db", text = "ready" } },
+          { command = "echo impatient; cat", wait_for = { pane = "db", text = "never" } },
+        ]"#;
+    mux.run(["open", "-d", "-x", "200", &mux.write("app.toml", text)]);
+    mux.wait_capture("%0", "echo ready");
+    assert!(mux.capture("%1").starts_with("Waiting for db to print \"ready\"."));
+    mux.run("send-keys -t %0 Enter");
+    mux.wait_capture("%1", "42");
+    assert!(mux.capture("%2").starts_with("Waiting"));
+    mux.run("send-keys -t %2 Enter");
+    mux.wait_capture("%2", "impatient");
+}
+
+#[test]
+fn opening_attaches_from_outside_and_switches_from_inside() {
+    let mux = Mux::new();
+    mux.write(".transom.toml", "name = 'first'\n[[window]]\npane = [{ size = 30 }, {}]");
+    mux.write(".config/transom/layouts/second.toml", "[[window]]");
+    let terminal = mux.terminal(100, 30).attach("open");
+    assert_eq!(mux.value("#S #{pane_width}x#{pane_height}"), "first 30x29");
+    terminal.send(format!("{}\r", mux.shell_line("open second")));
+    wait_eq(|| mux.run("list-clients -F #S"), "second");
+
+    mux.write("bad.toml", "[[window]]\nlayuot = 1");
+    terminal.prefix(&format!(":open {}\r", mux.path("bad.toml")));
+    terminal.wait_for("2 | layuot = 1");
+}
+
+#[test]
+fn the_examples_open() {
+    let mux = Mux::new();
+    mux.run(["open", "-d", "-s", "dev", "dev", "editor=echo editing-$((1 + 1))"]);
+    mux.wait_capture("dev:code.0", "editing-2");
+
+    mux.script("bin/curl", "echo fetched $2");
+    mux.write(".profile", "PATH=$HOME/bin:$PATH");
+    mux.run(["open", "-d", "-s", "web", "web", "port=3000", "serve=echo Serving HTTP on $PORT"]);
+    mux.wait_capture("web:web.0", "fetched http://127.0.0.1:3000/");
+
+    mux.run(["open", "-d", "monitor", &format!("log={}", mux.write("my log", "an entry\n"))]);
+    mux.wait_capture("monitor:system.1", "an entry");
+}

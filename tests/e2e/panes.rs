@@ -1,0 +1,156 @@
+//! Splitting, moving, sizing and floating panes. Expected places are those of tmux 3.7c.
+
+use crate::harness::{Mux, wait_eq};
+
+const PLACE: &str = "#{pane_id}#{pane_flags} #{pane_left},#{pane_top} #{pane_width}x#{pane_height}";
+
+/// A session `main` of 80x24, whose panes run `cat`.
+fn session() -> Mux {
+    let mux = Mux::with_config("set -g default-command cat\nset -g status off");
+    mux.run("new-session -d -s main -x 80 -y 24");
+    mux
+}
+
+fn places(mux: &Mux) -> String {
+    mux.run(["list-panes", "-t", "main", "-F", PLACE]).replace('\n', "; ")
+}
+
+/// Runs each command, and holds the current window against what follows it.
+#[track_caller]
+fn follow(mux: &Mux, steps: &[(&str, &str)]) {
+    for &(command, expected) in steps {
+        mux.run(command);
+        assert_eq!(places(mux), expected, "after {command}");
+    }
+}
+
+#[test]
+fn panes_split_resize_and_zoom() {
+    follow(
+        &session(),
+        &[
+            ("split-window -h -l 25%", "%0- 0,0 59x24; %1* 60,0 20x24"),
+            ("split-window -bfd -l 5", "%2 0,0 80x5; %0- 0,6 59x18; %1* 60,6 20x18"),
+            ("resize-pane -L 10", "%2 0,0 80x5; %0- 0,6 49x18; %1* 50,6 30x18"),
+            ("resize-pane -Z -t %0", "%2 0,0 80x5; %0*Z 0,0 80x24; %1- 50,6 30x18"),
+            ("select-pane -ZU", "%2*Z 0,0 80x24; %0- 0,6 49x18; %1 50,6 30x18"),
+            ("kill-pane", "%0* 0,0 49x24; %1- 50,0 30x24"),
+            ("select-layout even-vertical", "%0* 0,0 80x12; %1- 0,13 80x11"),
+            ("select-layout -o", "%0* 0,0 49x24; %1- 50,0 30x24"),
+            ("resize-window -x 40 -y 10", "%0* 0,0 29x10; %1- 30,0 10x10"),
+            ("set -w pane-border-status top", "%0* 0,1 29x9; %1- 30,1 10x9"),
+            ("set -w pane-scrollbars on", "%0* 0,1 28x9; %1- 30,1 9x9"),
+        ],
+    );
+}
+
+#[test]
+fn panes_swap_rotate_break_and_join() {
+    follow(
+        &session(),
+        &[
+            ("split-window -h ; split-window", "%0 0,0 40x24; %1- 41,0 39x12; %2* 41,13 39x11"),
+            ("swap-pane -D", "%2* 0,0 40x24; %1- 41,0 39x12; %0 41,13 39x11"),
+            ("rotate-window", "%1* 0,0 40x24; %0 41,0 39x12; %2- 41,13 39x11"),
+            ("break-pane", "%1* 0,0 80x24"),
+            ("join-pane -hb -l 10 -t %0", "%0 11,0 69x12; %1* 0,0 10x12; %2- 0,13 80x11"),
+            ("last-pane", "%0 11,0 69x12; %1- 0,0 10x12; %2* 0,13 80x11"),
+        ],
+    );
+}
+
+#[test]
+fn a_refused_command_changes_nothing() {
+    let mux = session();
+    mux.run("split-window -l 1");
+    let before = places(&mux);
+    for (command, error) in [
+        ("split-window", "size or position no space for a new pane"),
+        ("split-window -h -l 200%", "size or position invalid tiled geometry"),
+        ("split-window -h -E ls", "command cannot be given for empty pane"),
+        ("join-pane -s %0 -t %1", "size or position no space for a new pane"),
+        ("join-pane -s %0 -t %0", "source and target panes must be different"),
+        ("new-pane -x 81", "size or position too large"),
+        ("resize-pane -y abc", "height invalid"),
+        ("select-layout even", "invalid layout: even"),
+        ("select-layout b25d,80x24,0,0,0", "have 2 panes but need 1: b25d,80x24,0,0,0"),
+        ("respawn-pane", "respawn pane failed: pane main:0.1 still active"),
+        ("float-pane -L", "pane is not floating: %1"),
+    ] {
+        assert_eq!(mux.fails(command), error);
+        assert_eq!(places(&mux), before, "after {command}");
+    }
+    assert_eq!(mux.run("split-window -hP -F #{pane_id}"), "%2");
+}
+
+#[test]
+fn a_pane_is_respawned_with_its_command_or_a_new_one() {
+    let mux = session();
+    mux.run(["split-window", "-k", "-e", "WORD=one", "echo $WORD >> runs"]);
+    mux.wait_value("#{pane_dead}", "1");
+    mux.run("respawn-pane -e WORD=two");
+    wait_eq(|| mux.wait_file("runs"), "one\ntwo");
+    mux.run(["respawn-window", "-k", "echo again; cat"]);
+    mux.wait_capture("%0", "again");
+    assert_eq!(places(&mux), "%0* 0,0 80x24");
+}
+
+#[test]
+fn an_empty_pane_shows_standard_input() {
+    let mux = session();
+    mux.attempt_with_input("split-window -I", "one\ntwo\n");
+    assert_eq!(mux.capture("%1"), "one\ntwo");
+}
+
+#[test]
+fn trimming_a_pane_brings_history_back() {
+    let mux = Mux::new();
+    mux.puppet(10, 3).print("1\r\n2\r\n3\r\n4\r\n5\x1b[H");
+    mux.run("resize-pane -T");
+    assert_eq!(mux.capture("main"), "1\n2\n3");
+    assert_eq!(mux.value("#{cursor_y} #{history_size}"), "2 0");
+}
+
+#[test]
+fn floating_panes_move_hide_and_tile_again() {
+    follow(
+        &session(),
+        &[
+            ("new-pane", "%0- 0,0 80x24; %1*F 4,2 40x6"),
+            ("float-pane -R 10 ; resize-pane -D 2", "%0- 0,0 80x24; %1*F 14,2 40x8"),
+            ("toggle-floating", "%0* 0,0 80x24; %1-F 14,2 40x8"),
+            ("split-window ; kill-pane -t %0 ; select-pane -t %2", "%2* 0,0 80x24; %1-F 14,2 40x8"),
+            ("toggle-floating", "%2- 0,0 80x24; %1*F 14,2 40x8"),
+            ("float-pane", "%2- 0,0 40x24; %1* 41,0 39x24"),
+            ("float-pane -t %2 -x 50%", "%2-F 20,5 40x14; %1* 0,0 80x24"),
+            ("kill-pane", "%2* 0,0 80x24"),
+        ],
+    );
+}
+
+#[test]
+fn keys_and_the_mouse_move_borders_and_floating_panes() {
+    let mux = session();
+    mux.run("split-window -h");
+    let terminal = mux.attach(80, 24);
+    let drag = |from: (usize, usize), to: (usize, usize)| {
+        terminal.mouse(0, from.0, from.1, true);
+        terminal.mouse(32, from.0 + 1, from.1, true);
+        terminal.mouse(32, to.0, to.1, true);
+        terminal.mouse(0, to.0, to.1, false);
+    };
+    drag((40, 20), (60, 22));
+    wait_eq(|| places(&mux), "%0- 0,0 60x24; %1* 61,0 19x24");
+
+    let floating = || mux.value_of("%2", PLACE);
+    mux.run("new-pane");
+    drag((10, 1), (20, 5));
+    wait_eq(floating, "%2*F 14,6 40x6");
+    drag((54, 12), (34, 16));
+    wait_eq(floating, "%2*F 14,6 20x10");
+    terminal.prefix("\x1b[1;4D");
+    wait_eq(floating, "%2*F 10,6 20x10");
+    terminal.wait_for("┌");
+    terminal.prefix("g");
+    terminal.wait_gone("┌");
+}
