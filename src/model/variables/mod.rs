@@ -168,7 +168,8 @@ impl<'a> Variables<'a> {
         let session = self.session()?;
         let window =
             self.subject.window.or_else(|| Some(self.model().panes.get(&self.subject.pane?)?.window));
-        let index = self.subject.index.or(window.map_or(Some(session.current), |id| session.index_of(id)))?;
+        let index =
+            self.subject.index.or_else(|| window.map_or(Some(session.current), |id| session.index_of(id)))?;
         Some((session, index, session.links.get(&index)?))
     }
 

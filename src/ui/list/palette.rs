@@ -66,8 +66,7 @@ impl Source for Palette {
             _ => (vec![format!("{} runs", row.lead), row.word.clone(), String::new()], row.keywords.as_str()),
         };
         if let Some(spec) = self.spec(name) {
-            lines.extend([
-                format!("{name} {}", spec.operands), spec.summary.into(), String::new()]);
+            lines.extend([format!("{name} {}", spec.operands), spec.summary.into(), String::new()]);
             lines.extend(spec.flags.iter().map(|(flag, help)| format!("{flag}  {help}")));
         }
         prose(canvas, &lines);
