@@ -17,6 +17,9 @@ const ROWS_FOR_SCROLL: usize = 3;
 /// How many panes can scroll in one frame.
 const MOST_SCROLLS: usize = 4;
 
+/// The most unchanged cells that are written again, as that is shorter than a move.
+const LONGEST_GAP: usize = 3;
+
 /// The shortest runs of blanks that are erased instead of written, at the end of a row and within it.
 const ERASE_TO_END: usize = 3;
 const ERASE_WITHIN: usize = 12;
@@ -107,7 +110,7 @@ impl Row<'_, '_> {
         let to = Point::new(x as u16, self.y);
         if let Some(from) = self.writer.state.cursor.filter(|from| from.y == to.y && from.x <= to.x) {
             let gap = &self.wanted[usize::from(from.x)..x];
-            if gap.len() <= 3
+            if gap.len() <= LONGEST_GAP
                 && gap.iter().all(|cell| cell.pen() == self.writer.pen && cell.ascii().is_some())
             {
                 self.writer.out.extend(gap.iter().filter_map(|cell| cell.ascii()));
@@ -144,16 +147,16 @@ impl Row<'_, '_> {
         self.writer.set_pen(cell.pen());
         let mut end = x + cell.width();
         let mut trusted = true;
-        if let Some(byte) = cell.ascii() {
-            self.writer.out.push(byte);
-            while let Some(&next) = self.wanted[..self.usable].get(end)
-                && let Some(byte @ b'!'..) = next.ascii()
-                && next.pen() == cell.pen()
-                && next != self.shown[end]
-            {
-                self.writer.out.push(byte);
-                end += 1;
+        if cell.ascii().is_some() {
+            for (at, next) in (end..self.usable).zip(&self.wanted[end..]) {
+                if next.ascii().is_none() || next.pen() != cell.pen() || at - end > LONGEST_GAP {
+                    break;
+                }
+                if *next != self.shown[at] && !next.is_space() {
+                    end = at + 1;
+                }
             }
+            self.writer.out.extend(self.wanted[x..end].iter().filter_map(|cell| cell.ascii()));
         } else if let Some(at) = cell.in_image() {
             // Without a mark for the column, the terminal counts on from the cell before.
             let tile = mark(at.y).filter(|_| self.writer.state.placeholders).map(|row| [PLACEHOLDER, row]);

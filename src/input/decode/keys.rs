@@ -64,8 +64,8 @@ fn function_key(csi: &Csi) -> Option<KeyEvent> {
         (b'@', number) => (numbered(number?)?, Mods::CTRL | Mods::SHIFT),
         (b'a'..=b'd', None) => (lettered(csi.last.to_ascii_uppercase())?, Mods::SHIFT),
         (b'Z', None | Some(1)) => (KeyCode::Tab.into(), Mods::SHIFT),
-        // Without a modifier that a keyboard has, this is a cursor report.
-        (b'R', _) if !matches!(csi.get(1), Some(2..=16)) => return None,
+        // No terminal spells F3 like this, so it is a cursor report.
+        (b'R', _) if csi.parts(1).eq([Some(1)]) => return None,
         (letter, None | Some(1)) => (lettered(letter)?, Mods::empty()),
         _ => return None,
     };

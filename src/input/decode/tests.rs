@@ -64,6 +64,7 @@ fn keys_have_one_name_in_every_encoding() {
         ("M-Up", &["\x1b[1;3A", "\x1b\x1b[A", "\x1b\x1bOA"]),
         ("C-Up", &["\x1b[1;5A", "\x1bOa", "\x1bO5A"]),
         ("F1", &["\x1bOP", "\x1b[P", "\x1b[11~", "\x1b[[A"]),
+        ("F3", &["\x1bOR", "\x1b[R", "\x1b[1;129R", "\x1b[1;1:2R", "\x1b[13~"]),
         ("S-F3", &["\x1b[1;2R", "\x1b[13;2~", "\x1b[25~"]),
         ("S-F11", &["\x1b[23;2~", "\x1b[23$"]),
         ("C-S-F1", &["\x1b[11@"]),
@@ -115,6 +116,7 @@ fn replies() -> Vec<(&'static str, Reply)> {
         ("\x1b_Gi=31;OK\x1b\\", Reply::Graphics { id: 31, ok: true }),
         ("\x1b]52;c;aGk=\x07", Reply::Clipboard(b"hi".into())),
         ("\x1b[12;40R", Reply::Other),
+        ("\x1b[1;1R", Reply::Other),
     ]
 }
 
