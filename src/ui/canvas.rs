@@ -177,12 +177,18 @@ impl<'a> Canvas<'a> {
         each_uncovered(region.within(Rect::new(0, y, region.size.cols, 1)).clip, covers, &mut |part| {
             let at = Point::new(part.x, part.y);
             let (mut span, mut hidden) = (frame.span(at, part.cols), region.to_own(at).x);
+            // An edited row has a run for each cell, and finding a pen costs more than writing one.
+            let mut last = None;
             for run in row.spans() {
                 if hidden >= run.cols {
                     hidden -= run.cols;
                     continue;
                 }
-                let (pen, step) = (span.pen(colored(run.pen.style()), run.pen.link.as_deref()), run.step());
+                let (pen, step) = match last {
+                    Some((theirs, ours)) if std::ptr::eq(theirs, run.pen) => (ours, run.step()),
+                    _ => (span.pen(colored(run.pen.style()), run.pen.link.as_deref()), run.step()),
+                };
+                last = Some((run.pen, pen));
                 let mut cells = run.cells().skip((hidden / step).into());
                 if std::mem::take(&mut hidden) % step != 0 {
                     cells.next();

@@ -6,7 +6,7 @@ use crate::grid::{Attrs, Rect, Style, text};
 use crate::input::{Key, KeyCode, Mods};
 use crate::model::keys::{Binding, KeyTable, PREFIX};
 use crate::model::options::opt;
-use crate::script::{Script, Word};
+use crate::script::{Call, Script, Word};
 
 /// Each group's commands, with the most wanted first. Any other command comes first in the last group.
 const GROUPS: [(&str, &str); 6] = [
@@ -48,15 +48,15 @@ pub(super) fn purpose(script: &Script) -> &str {
 }
 
 /// Sorts bindings by group, and in it by how much they are wanted.
-pub(super) fn rank(key: Key, binding: &Binding) -> (usize, bool, Option<usize>, bool) {
+pub(super) fn rank(key: Key, binding: &Binding) -> (usize, bool, Option<usize>, bool, bool) {
     let name = purpose(&binding.script);
     let mut places =
         GROUPS.iter().map(|(_, names)| names.split(' ').position(|known| known == name)).enumerate();
     let (group, place) = places.find(|(_, place)| place.is_some()).unwrap_or((GROUPS.len() - 1, None));
-    let is_obscure = !key.mods.is_empty()
-        || name == "select-pane" && binding.script.calls()[0].args.has("m")
-        || name == "select-pane" && binding.script.calls()[0].args.has("M");
-    (group, is_obscure && place.is_some(), place, !is_arrow(key))
+    let marks = |call: &Call| call.name == "select-pane" && (call.args.has("m") || call.args.has("M"));
+    let is_easy = key.mods.is_empty() || (key.mods == Mods::CTRL && is_arrow(key));
+    let is_obscure = place.is_some() && (!is_easy || binding.script.calls().iter().any(marks));
+    (group, is_obscure, place, !is_arrow(key), matches!(key.code, KeyCode::Char('A'..='Z')))
 }
 
 pub(super) fn note(binding: &Binding) -> String {
@@ -141,7 +141,13 @@ fn pack(groups: Vec<Group>, count: usize, most_rows: usize) -> Vec<Vec<Group>> {
 
 /// Draws the panel along the bottom of `room`, with as many keys as fit, and returns where it is.
 pub(super) fn draw(canvas: &mut Canvas, viewer: &Viewer, room: Rect, name: &str) -> Option<Rect> {
-    let table = viewer.world.model.keys.table(name)?;
+    // Any other table that takes every key is one that the user means to stay in.
+    let table = viewer
+        .world
+        .model
+        .keys
+        .table(name)
+        .filter(|table| name == PREFIX || !table.contains_key(&Key::ANY))?;
     let groups = GROUPS.iter().map(|group| group.0).zip(entries(table, viewer.symbol("←↓↑→", "arrows")));
     let groups: Vec<_> = groups.filter(|(_, entries)| !entries.is_empty()).collect();
     // It leaves some of the window in sight where it can.

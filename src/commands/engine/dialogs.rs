@@ -7,7 +7,7 @@ use crate::input::{Button, Event, Key, KeyCode, KeyEvent, MouseEvent, MouseKind,
 use crate::model::options::opt;
 use crate::model::{ClientId, Exit, PaneId, TaskId};
 use crate::ui::list::{List, Response};
-use crate::ui::{Choice, Gesture, Overlay, PASS_KEYS, PaneNumbers, Prompt, Reaction, Takes};
+use crate::ui::{Choice, Gesture, Overlay, PASS_KEYS, PaneNumbers, Popup, Prompt, Reaction, Takes};
 
 /// The status of a dialog that was dismissed. A popup that is closed early has that of a hang-up.
 const DISMISSED: Exit = Exit::Status(1);
@@ -96,7 +96,15 @@ impl Context<'_> {
         let (has_prompt, has_overlay) = (own.dialogs.prompt.is_some(), own.dialogs.overlay.is_some());
         let passes_keys = own.dialogs.passes_keys;
         match event {
-            Event::Focus(_) | Event::Reply(_) => return false,
+            Event::Focus(focused) => {
+                if let Some(&Overlay::Popup(Popup { pane, .. })) = own.dialogs.overlay.as_ref() {
+                    let mut bytes = Vec::new();
+                    encode::focus(*focused, &self.model[pane].terminal.input_modes(), &mut bytes);
+                    self.host.write(pane, &bytes);
+                }
+                return false;
+            }
+            Event::Reply(_) => return false,
             // A paste stays with what it began in.
             Event::PasteStart => own.takes_paste = has_prompt || has_overlay,
             Event::Paste(_) | Event::PasteEnd if !own.takes_paste => return false,

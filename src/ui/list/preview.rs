@@ -34,6 +34,7 @@ pub fn strip(
     let centred = focus.saturating_sub(count / 2).min(subjects.len() - count);
     let first = centred.saturating_add_signed(scroll.get()).min(subjects.len() - count);
     scroll.set(first as isize - centred as isize);
+    let line_style = ui::style(variables, variables.options().get(opt::MENU_BORDER_STYLE), Style::default());
     let edge = |place: usize| ((usize::from(size.cols) + 1) * place / count) as u16;
     for (place, &subject) in subjects.iter().skip(first).take(count).enumerate() {
         let Some(target) = model.locate(subject) else { continue };
@@ -43,7 +44,7 @@ pub fn strip(
         }
         glimpse(&mut canvas.within(Rect { y: 1, rows: rect.rows - 1, ..rect }), &model[target.pane]);
         for y in 0..size.rows {
-            canvas.text(rect.right(), y, Arms::UPRIGHT.glyph(BoxLines::Single), ui::dimmed(Style::default()));
+            canvas.text(rect.right(), y, Arms::UPRIGHT.glyph(BoxLines::Single), line_style);
         }
         let variables = variables.world.variables(subject.seen_by(variables.subject.client));
         let options = model.pane_options(target.pane);

@@ -159,3 +159,19 @@ fn keys_can_be_passed_to_a_multiplexer_in_the_pane() {
     terminal.prefix("c");
     terminal.wait_for("one  1 ");
 }
+
+#[test]
+fn the_key_reference_has_every_key() {
+    let (mux, _, _terminal) = desk(20, 4);
+    let page = include_str!("../../../docs/keys.md");
+    for key in mux.run("list-keys -T prefix -F '#{key_string}'").lines() {
+        let family = ["Up", "Down", "Left", "Right"].iter().find_map(|arrow| key.strip_suffix(arrow));
+        let written = match family {
+            Some("") => "| arrows".into(),
+            Some(modifiers) => format!("`{modifiers}`arrows"),
+            None if key.parse::<u8>().is_ok() => "`0` to `9`".into(),
+            None => format!("`{key}`"),
+        };
+        assert!(page.contains(&written), "{key} is not in docs/keys.md");
+    }
+}
