@@ -87,3 +87,9 @@ fn scripting() {
 fn layouts() {
     run_page("layouts.md");
 }
+
+#[test]
+fn tour_and_keys() {
+    run_page("tour.md");
+    run_page("keys.md");
+}
