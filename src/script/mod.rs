@@ -24,7 +24,7 @@ pub use names::{ADDITIONS, find_command, nearest, suggestion};
 pub use parser::{Parsed, parse, parse_operands, parse_text, parse_words};
 pub use quote::{quote, shell_line};
 pub use spec::{CommandSpec, Flag};
-pub use template::{fill, parse_template};
+pub use template::parse_template;
 pub use tree::{Call, Script, Word};
 
 /// What the parser needs to know of the world.

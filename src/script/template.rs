@@ -19,20 +19,15 @@ pub fn parse_template(
     }
 }
 
-/// Fills a template that is not commands, such as one word of them.
-pub fn fill(template: &str, answers: &[&str]) -> String {
-    fill_text(template, answers, false)
-}
-
 fn fill_block(script: &Script, answers: &[&str]) -> Script {
     let fill_call = |call: &Call| {
         let mut call = call.clone();
         for value in call.args.flags.iter_mut().filter_map(|(_, value)| value.as_mut()) {
-            *value = fill(value, answers);
+            *value = fill_text(value, answers, false);
         }
         for word in &mut call.args.operands {
             *word = match word {
-                Word::Text(text) => Word::Text(fill(text, answers)),
+                Word::Text(text) => Word::Text(fill_text(text, answers, false)),
                 Word::Block(script) => Word::Block(fill_block(script, answers)),
             };
         }
@@ -41,6 +36,7 @@ fn fill_block(script: &Script, answers: &[&str]) -> Script {
     Script::new(script.calls().iter().map(fill_call).collect())
 }
 
+/// Quotes mean something only in text that will be parsed, not in one word of a block.
 fn fill_text(template: &str, answers: &[&str], mind_quotes: bool) -> String {
     let mut filled = String::with_capacity(template.len());
     let mut unused = answers.iter();

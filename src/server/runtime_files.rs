@@ -74,6 +74,20 @@ impl RuntimeFiles {
         Ok(())
     }
 
+    /// Debian's `/etc/profile` sets `PATH` afresh, which loses the shim. This has a login bash put it
+    /// back before its first prompt, and pass none of that on to its children.
+    pub fn keep_shim_in_bash(&self, variables: &mut Variables) {
+        const RESTORE: &str = "() { local status=$?; export -n PROMPT_COMMAND; export -nf __transom_shim; \
+            [[ :$PATH: == *:\"$TRANSOM_SHIM\":* ]] || PATH=$TRANSOM_SHIM:$PATH; return $status; }";
+        if let Ok(folder) = self.shim_folder()
+            && !variables.contains_key("PROMPT_COMMAND")
+        {
+            variables.insert("TRANSOM_SHIM".into(), folder.display().to_string());
+            variables.insert("BASH_FUNC___transom_shim%%".into(), RESTORE.into());
+            variables.insert("PROMPT_COMMAND".into(), "__transom_shim".into());
+        }
+    }
+
     /// Installs our entry if `TERM` names it. If that fails, `TERM` names one that every host has.
     pub fn add_terminfo(&self, variables: &mut Variables) -> io::Result<()> {
         if variables.get("TERM").is_none_or(|term| term != TERMINFO_NAME) {

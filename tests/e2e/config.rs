@@ -1,6 +1,6 @@
 //! Config files at start-up and through `source-file`, shell commands, and `check-config`.
 
-use crate::harness::{Done, Mux, wait_eq};
+use crate::harness::{Done, Mux, require, wait_eq};
 
 const SESSION: &str = "new-session -d -s main 'sleep 600'";
 
@@ -62,6 +62,12 @@ fn mistakes_in_a_reloaded_file_are_not_hidden_by_the_message_after_it() {
 }
 
 #[test]
+fn windows_in_a_config_go_to_the_session_made_before_them() {
+    let mux = Mux::with_config("new -s a -n a0; neww -n a1\nnew -s b -n b0\nneww -n b1");
+    assert_eq!(mux.run("start ; list-windows -a -F #S:#W"), "a:a0\na:a1\nb:b0\nb:b1");
+}
+
+#[test]
 fn a_plugin_reaches_the_server_while_the_config_loads() {
     let mux = Mux::with_config("run ~/plugin\nset -gF @after '#{@version}'");
     mux.script("plugin", r#"tmux set -g @version "$(tmux -V)""#);
@@ -76,6 +82,27 @@ fn panes_get_tmux_only_with_tmux_compat() {
     mux.run("set -g tmux-compat on");
     mux.run(["new-window", "tmux display -p \"$TMUX_PANE #{pane_id} #{transom_version}\" > compat"]);
     assert_eq!(mux.wait_file("compat"), format!("%2 %2 {}", transom::VERSION));
+}
+
+#[test]
+fn the_shim_outlasts_a_profile_that_resets_the_path() {
+    let mut mux = Mux::with_config("set -g tmux-compat on");
+    mux.set_env("SHELL", require("bash").to_str().unwrap());
+    mux.write(".bash_profile", "PATH=/usr/bin:/bin; PROMPT_COMMAND+='; last=$?'");
+    mux.run("new-session -d");
+    mux.run(["send-keys", "(exit 3)\n", "echo $(tmux -V) $last $(env | grep -c __transom) > out\n"]);
+    assert_eq!(mux.wait_file("out"), "tmux 3.7c 3 0");
+}
+
+#[test]
+fn our_commands_are_known_to_be_ours() {
+    let names = transom::commands::table::specs().iter().map(|spec| spec.name);
+    let of_tmux = names.filter(|name| !transom::script::ADDITIONS.contains(name));
+    assert_eq!(
+        of_tmux.count(),
+        91,
+        "a new command must be in ADDITIONS, or it may take a prefix from tmux's"
+    );
 }
 
 #[test]
@@ -165,7 +192,8 @@ fn check_config_finds_mistakes_anywhere_and_runs_nothing() {
     let lines = [
         ("run 'touch ran'", ""),
         ("set -g history-limit lots", "value is invalid: lots"),
-        ("bind C-Nope next-window", "unknown key: C-Nope"),
+        ("bind C-Nothing next-window", "unknown key: C-Nothing"),
+        (r"bind C-\ run x", r"unknown key: C- run (for a backslash, write 'C-\')"),
         ("bind x if true { set -g status-styl bold; set -g mouse maybe }", "bad value: maybe"),
         ("bind y 'if true \"set -g mode-keys vim\"'", "unknown value: vim (did you mean vi?)"),
         ("set-hook -g pane-died 'kill-pane -Z'", "command kill-pane: unknown flag -Z"),
@@ -188,6 +216,8 @@ fn check_config_finds_mistakes_anywhere_and_runs_nothing() {
 
     let own = mux.write(".config/transom/transom.conf", "source -q ~/d/*.conf");
     assert_eq!(mux.run("check-config"), format!("no mistakes in {own}"));
+    mux.write("d/b.conf", b"# \xe9\nset -g @a \xe9");
+    assert!(mux.run("check-config").contains("d/b.conf:2: note: this is not UTF-8"));
     mux.write("d/b.conf", "nope");
     assert!(mux.fails("check-config").contains("d/b.conf:1: unknown command: nope"));
     let from_inside = mux.attempt(format!("{SESSION} ; check-config"));

@@ -56,9 +56,13 @@ fn table_name(args: &Args) -> &str {
     args.value("T").unwrap_or(if args.has("n") { ROOT } else { PREFIX })
 }
 
-fn parse_key(name: &str) -> Result<Key, String> {
+pub(super) fn parse_key(name: &str) -> Result<Key, String> {
     let key = name.parse().ok().filter(|key| *key != Key::NONE);
     key.ok_or_else(|| {
+        // Before tmux 3.0, a backslash did not join the space after it to the word.
+        if let Some((modifiers, _)) = name.split_once(' ') {
+            return format!(r"unknown key: {name} (for a backslash, write '{modifiers}\')");
+        }
         let unmodified = name.rsplit('-').next().filter(|rest| rest.len() > 2).unwrap_or_default();
         format!("unknown key: {name}{}", script::suggestion(unmodified, Key::names()))
     })
@@ -69,6 +73,8 @@ fn no_table(name: &str) -> String {
 }
 
 fn bind_key(cx: &mut Context, args: &Args) -> Outcome {
+    // A mistake in the key's quoting spoils the command too, and is the one to be told.
+    parse_key(args.operand(0).unwrap_or_default())?;
     let words = args.operands().get(1..).filter(|words| !words.is_empty());
     let script = words.map(|words| script::parse_operands(words, cx.place(), &cx.language())).transpose();
     bind(&mut cx.model.keys, args, script.map_err(|error| error.message)?)

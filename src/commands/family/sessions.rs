@@ -150,6 +150,9 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
     let target = cx.model.session_target(id).ok_or("the new session has no window")?;
     cx.print_created(args, "#{session_name}:", target);
     cx.acted_on(target);
+    if !args.has("d") {
+        cx.set_current(target);
+    }
     if let Some(client) = client {
         enter(cx, client, target);
     }

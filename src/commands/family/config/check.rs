@@ -4,9 +4,9 @@ use std::cell::Cell;
 
 use jiff::ZonedDateTime;
 
+use crate::commands::family::bindings::parse_key;
 use crate::commands::table::specs;
 use crate::format::{self, Scope, Tick, Value};
-use crate::input::Key;
 use crate::model::options::{Assignment, GlobalOptions, OptionName, opt};
 use crate::script::{self, Args, Call, CommandSpec, Error, Place, Script, Vocabulary, Word};
 
@@ -57,6 +57,7 @@ impl Checker {
         for call in script.calls().iter().filter(|call| depth < MAX_DEPTH && !call.args.has("help")) {
             if let Err(message) = self.call(call, depth, findings) {
                 findings.errors.push(Error { place: call.place.clone(), message });
+                continue;
             }
             for inner in self.inner_commands(call) {
                 match inner {
@@ -74,10 +75,7 @@ impl Checker {
                 return self.option(name, value, args, depth);
             }
             ("bind-key" | "unbind-key", Some(key), _) if is_final(key) && !args.has("q") => {
-                key.parse::<Key>()
-                    .ok()
-                    .filter(|key| *key != Key::NONE)
-                    .ok_or(format!("unknown key: {key}"))?;
+                parse_key(key)?;
             }
             ("set-environment", Some(name), Some(value)) if args.has("g") && !args.has("F") => {
                 self.environment.push((name.to_owned(), value.to_owned()));
