@@ -12,13 +12,13 @@ pub const PROGRAM: CommandSpec = CommandSpec {
     alias: None,
     summary: "A terminal multiplexer that speaks tmux and never loses a session",
     flags: &[
-        ("-2", "Take it that the terminal has 256 colours"),
+        ("-2", "Assume that the terminal has 256 colours"),
         ("-C", "Be a control-mode client; -CC also turns off echo, for iTerm2 and WezTerm"),
         ("-D", "Run the server in the foreground, and keep it running without sessions"),
         ("-h", "Print a line of usage"),
         ("-l", "With -c, start the shell as a login shell"),
         ("-N", "Never start a server"),
-        ("-u", "Take it that the terminal understands UTF-8"),
+        ("-u", "Assume that the terminal understands UTF-8"),
         ("-V", "Print the version"),
         ("-v", "Write more to the server's log"),
         ("-c shell-command", "Run this with default-shell, as a login shell is asked to"),
@@ -44,7 +44,7 @@ transom keeps your terminal sessions running, and splits them into panes.
   transom restore          Bring sessions back after a reboot
   transom doctor           See what your terminal can do
 
-Inside, press Ctrl-b, let go, and then a key. Pause after Ctrl-b to see them all.
+Inside, press Ctrl-b, let go, and then a key. Wait a moment to see them all.
   d  detach       c  new window     %  split left and right   [  scroll and copy
   ?  find a key   w  pick a window  \"  split top and bottom   x  close the pane
 

@@ -103,7 +103,7 @@ pub fn for_placeholder(placeholder: &str) -> Wanted {
         "hook" => options(true),
         "key" => plain(Key::names()),
         "layout-name" => plain(Preset::ALL.map(|(_, name)| name)),
-        "sort-order" => plain(["activity", "creation", "index", "name", "size"]),
+        "order" | "sort-order" => plain(["activity", "creation", "index", "name", "size"]),
         "shell" => plain(["bash", "fish", "zsh"]),
         "buffer-name" => Wanted::Buffers,
         "key-table" => Wanted::KeyTables,

@@ -59,7 +59,11 @@ pub fn option_help(spec: &OptionSpec) -> String {
     let default: Vec<_> = spec.default.split('\n').map(script::quote).collect();
     let facts =
         [("Scope", spec.scope.name()), ("Value", &option_values(spec)), ("Default", &default.join(" "))];
-    format!("{text}\n\n{}\n\nTo see it now:\n  transom show-options -g {}", columns(&facts), spec.name)
+    format!(
+        "{text}\n\n{}\n\nTo see it as it is now:\n  transom show-options -g {}",
+        columns(&facts),
+        spec.name
+    )
 }
 
 /// What an option may be set to, in a few words.

@@ -23,7 +23,7 @@ pub const COMMANDS: &[Command] = &[
         .query(),
     Command::new("ssh", refuse, "Attach to a session on another host, and reconnect when the link drops")
         .operands("[ssh-option ...] host [command ...]")
-        .example("ssh -A me@build new-session -A -s work")
+        .example("ssh me@build new-session -A -s work")
         .query(),
 ];
 

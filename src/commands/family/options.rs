@@ -329,9 +329,9 @@ fn gather<'a>(
 
 impl Shown<'_> {
     fn lines(&self, only_values: bool) -> Vec<String> {
+        let star = if self.inherited { "*" } else { "" };
         let line = |index, value: Option<&OptionValue>| {
             let name = OptionName { index, ..self.name };
-            let star = if self.inherited { "*" } else { "" };
             let is_command = self.name.key.id().is_some_and(|id| id.spec().kind.is_command());
             match value {
                 _ if only_values => value.map(ToString::to_string).unwrap_or_default(),
@@ -346,7 +346,7 @@ impl Shown<'_> {
         match (self.value, self.name.index) {
             (OptionValue::Array(items), Some(index)) => vec![line(Some(index), items.get(&index))],
             (OptionValue::Array(items), None) if items.is_empty() && !only_values => {
-                vec![self.name.to_string()]
+                vec![format!("{}{star}", self.name)]
             }
             (OptionValue::Array(items), None) => {
                 items.iter().map(|(index, item)| line(Some(*index), Some(item))).collect()

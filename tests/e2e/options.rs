@@ -1,0 +1,154 @@
+//! Options, hooks and environments. The expected output is that of tmux 3.7c.
+
+use serde_json::{Value, json};
+
+use crate::harness::{Mux, wait_eq};
+
+fn session(mux: Mux) -> Mux {
+    mux.run("new-session -d -s main cat");
+    mux
+}
+
+/// Runs each command in turn, and compares all that it prints, errors included.
+#[track_caller]
+pub fn dialogue(mux: &Mux, lines: &[(&str, &str)]) {
+    for (command, expected) in lines {
+        let done = mux.attempt(*command);
+        assert_eq!(format!("{}{}", done.stdout, done.stderr).trim_end_matches('\n'), *expected, "{command}");
+    }
+}
+
+#[test]
+fn a_name_decides_the_scope_and_flags_decide_it_for_user_options() {
+    dialogue(
+        &session(Mux::as_tmux()),
+        &[
+            ("setw status off ; set mode-keys vi ; set -p wrap-search off ; set -w escape-time 3", ""),
+            ("set -p remain-on-exit on ; set @a s ; set -w @a w ; set -p @a p ; set -s @b 1", ""),
+            ("show", "@a s\nstatus off"),
+            ("showw", "@a w\nmode-keys vi\nwrap-search off"),
+            ("show -p", "@a p\nremain-on-exit on"),
+            ("show escape-time ; show -gs @b", "escape-time 3\n@b 1"),
+            ("display -p #{@a}#{remain-on-exit}#{wrap-search}", "pon0"),
+            ("set -wU @a ; display -p #{@a}", "s"),
+            ("set -gw @a gw ; display -p #{@a}", "gw"),
+            ("show base-index", ""),
+            ("show -A base-index ; show -Av base-index", "base-index* 0\n0"),
+            ("show -g @a", "invalid option: @a"),
+            ("show -gq @a ; show -q nope ; set -q nope 1 ; set -qt nope mouse on", ""),
+            ("set -t nope mouse on", "no such session: nope"),
+            ("show -pt nope", "no such pane: nope"),
+            ("show -gt nope status-ju", "status-justify left"),
+        ],
+    );
+}
+
+#[test]
+fn values_are_appended_expanded_kept_and_quoted() {
+    dialogue(
+        &session(Mux::as_tmux()),
+        &[
+            ("set -ag status-left x ; show -g status-left", "status-left \"[#{session_name}] x\""),
+            ("set -ag status-style bold ; show -gv status-style", "bg=green,fg=black,bold"),
+            ("set -gF @#S #S! ; show -g @main", "@main main!"),
+            ("set -og @main 2", "already set: @main"),
+            ("set -ogq @main 2 ; set -o @main '' ; show -g @main ; show @main", "@main main!\n@main ''"),
+            ("set -g mouse ; set -g status-bg #FF0000 ; show -gv mouse ; show -gv status-bg", "on\n#ff0000"),
+            ("set -g default-shell /nope", "not a suitable shell: /nope"),
+            ("set -g default-client-command ls ; show default-client-command", "default-client-command list-sessions"),
+        ],
+    );
+}
+
+#[test]
+fn arrays_are_sparse() {
+    dialogue(
+        &session(Mux::as_tmux()),
+        &[
+            ("show user-keys ; show -v user-keys ; show user-keys[7]", "user-keys\nuser-keys[7] ''"),
+            ("set user-keys a,b,c ; set -u user-keys[1] ; show user-keys", "user-keys[0] a\nuser-keys[2] c"),
+            ("set -a user-keys d,e ; show -v user-keys", "a\nd\nc\ne"),
+            ("set -o user-keys[1] x", "already set: user-keys[1]"),
+            ("set user-keys[9] x,y ; display -p #{user-keys[9]}/#{user-keys}", "x,y/a d c e x,y"),
+            ("set -u mouse[1]", "not an array: mouse[1]"),
+            ("set -gu command-alias[0] ; set -gu command-alias ; show -v command-alias[0]", "split-pane=split-window"),
+        ],
+    );
+}
+
+#[test]
+fn a_bad_value_leaves_an_array_as_it_was() {
+    let mux = session(Mux::new());
+    mux.run("set -g pane-colours red,blue");
+    assert_eq!(mux.fails("set -g pane-colours green,nope"), "bad colour: nope");
+    assert_eq!(mux.run("show -gv pane-colours"), "red\nblue");
+}
+
+#[test]
+fn our_defaults_apply_only_under_our_name() {
+    let (ours, theirs) = (session(Mux::new()), session(Mux::as_tmux()));
+    let unset = "set -g history-limit 5 ; set -gu history-limit ; show -gv history-limit ; show -gv mouse";
+    assert_eq!((ours.run(unset).as_str(), theirs.run(unset).as_str()), ("50000\non", "2000\noff"));
+}
+
+#[test]
+fn options_come_as_json_by_name() {
+    let mux = session(Mux::new());
+    mux.run(["set", "-g", "@odd", "\"a\";#{b}\n", ";", "set", "-g", "update-environment", "A"]);
+    let all: Value = serde_json::from_str(&mux.run("show -g --json")).unwrap();
+    let some = ["@odd", "mouse", "base-index", "prefix", "update-environment"].map(|name| &all[name]);
+    assert_eq!(json!(some), json!(["\"a\";#{b}\n", true, 0, "C-b", {"0": "A"}]));
+    assert_eq!(mux.run("show --json"), "{}");
+}
+
+#[test]
+fn what_is_shown_can_be_sourced_again() {
+    let mux = session(Mux::new());
+    for scope in ["-s", "-g", "-gw"] {
+        let shown = mux.run(["show", scope]);
+        let valued = shown.lines().filter(|line| line.contains(' '));
+        let file = mux.write("again.conf", valued.map(|line| format!("set {scope} {line}\n")).collect::<String>());
+        mux.run(["source-file", &file]);
+        assert_eq!(mux.run(["show", scope]), shown);
+    }
+}
+
+#[test]
+fn hooks_are_arrays_of_commands() {
+    let mux = session(Mux::as_tmux());
+    dialogue(
+        &mux,
+        &[
+            ("show-hooks -g alert-bell ; show-hooks", "alert-bell"),
+            ("set-hook -g alert-bell nope", "unknown command: nope"),
+            ("set-hook -g alert-bell[1] 'display -p b' ; set-hook -ag alert-bell 'display -p \"#{hook}\"'", ""),
+            ("set-hook -R alert-bell", "alert-bell\nb"),
+            ("set-hook alert-bell 'ls ; lsw' ; show-hooks", "alert-bell[0] list-sessions ; list-windows"),
+            ("show ; show -H", "alert-bell[0] list-sessions ; list-windows"),
+            ("set-hook -g @mine 'display -p \"#S\"' ; set-hook -R @mine", "main"),
+            ("set-hook -g after-set-buffer 'display -p \"#{hook_argument_0}\"' ; setb x", "x"),
+            ("set-hook -g window-renamed 'set -gF @name \"#{hook_window_name}\"' ; renamew new", ""),
+        ],
+    );
+    wait_eq(|| mux.run("show -gqv @name"), "new");
+}
+
+#[test]
+fn a_pane_gets_the_session_environment_over_the_global_one() {
+    let mux = session(Mux::new());
+    dialogue(
+        &mux,
+        &[
+            ("setenv -g A 1 ; setenv -g B 2 ; setenv -gh C 3 ; setenv -F A #S ; setenv -r B", ""),
+            ("showenv A ; showenv B ; showenv -g C ; showenv -gh C", "A=main\n-B\nC=3"),
+            ("setenv Q \"$`\\ ; showenv -s Q ; showenv -s B", "Q=\"\\\"\\$\\`\\\\\"; export Q;\nunset B;"),
+            ("setenv -u Q ; showenv Q", "unknown variable: Q"),
+            ("setenv a=b c", "variable name contains ="),
+            ("setenv -u A 1", "can't specify a value with -u"),
+            ("setenv A", "no value specified"),
+            ("showenv -gt nope", "no such session: nope"),
+        ],
+    );
+    mux.run(["new-window", "echo $A/$B/$C > ~/seen"]);
+    assert_eq!(mux.wait_file("seen"), "main//");
+}
