@@ -115,8 +115,8 @@ impl KeyEvent {
         }
     }
 
-    /// The keys to look up in a table, best first: `key`, its other spellings (`C-S-A`, `C-A`), and what
-    /// an older terminal would have sent (Escape for `C-[`, Enter for the keypad's).
+    /// The keys to look up in a table, best first: `key`, its other spellings (`C-S-A`, `C-A`), and
+    /// `classic_key`.
     pub fn keys(&self) -> impl Iterator<Item = Key> + use<> {
         let key = self.key();
         let spellings = match key.code {
@@ -135,14 +135,22 @@ impl KeyEvent {
             KeyCode::BackTab => [Some(Key::new(KeyCode::Tab, key.mods | Mods::SHIFT)), None],
             _ => [None, None],
         };
-        let older = match key.code {
-            KeyCode::Keypad(c) => Some(Key::new(c.into(), key.mods)),
-            KeyCode::Char(c) if key.mods - Mods::ALT == Mods::CTRL => tables::control_byte(c)
-                .map(tables::ascii_key)
-                .map(|older| Key::new(older.code, older.mods | (key.mods & Mods::ALT))),
-            _ => None,
-        };
-        std::iter::once(key).chain(spellings.into_iter().flatten()).chain(older.filter(|&older| older != key))
+        let classic = Some(self.classic_key()).filter(|&classic| classic != key);
+        std::iter::once(key).chain(spellings.into_iter().flatten()).chain(classic)
+    }
+
+    /// What an older terminal would have sent: Escape for `C-[`, Enter for the keypad's. Prompts, menus
+    /// and lists go by this.
+    pub fn classic_key(&self) -> Key {
+        let key = self.key();
+        match key.code {
+            KeyCode::Keypad(c) => Key::new(c.into(), key.mods),
+            KeyCode::Char(c) if key.mods - Mods::ALT == Mods::CTRL => {
+                let classic = tables::control_byte(c).map_or(key, tables::ascii_key);
+                Key::new(classic.code, classic.mods | (key.mods & Mods::ALT))
+            }
+            _ => key,
+        }
     }
 
     /// The modifiers without the locks.

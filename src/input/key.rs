@@ -253,7 +253,9 @@ impl Key {
         if let Some(code) = look_up(SPECIAL, name) {
             return Some(code.into());
         }
-        if let Some(digits) = name.strip_prefix("0x") {
+        if let Some(rest) = name.strip_prefix("0x") {
+            // As in tmux, whatever follows the digits does not count.
+            let digits = rest.split(|c: char| !c.is_ascii_hexdigit()).next()?;
             return char::from_u32(u32::from_str_radix(digits, 16).ok()?).map(Self::from);
         }
         let (mut mods, mut rest) = match name.strip_prefix('^') {
@@ -330,7 +332,7 @@ mod tests {
 
     #[test]
     fn names_print_as_tmux_prints_them() {
-        let pairs = "C-A=C-A ^A=C-a c-M-s-a=C-M-S-a ^M-a=C-M-a ^^=C-^ ^=^ C--=C-- Insert=IC pgdn=NPage 0x41=A \
+        let pairs = "C-A=C-A ^A=C-a c-M-s-a=C-M-S-a ^M-a=C-M-a ^^=C-^ ^=^ C--=C-- Insert=IC pgdn=NPage 0x41=A 0x42z=B \
             0x1b=Escape 0x01=[SOH] [bs]=[BS] 0x1f600=😀 C-é=C-é any=Any None=None User999=User999 KP/=KP/ \
             kpenter=KPEnter f12=F12 M-C-mousedown1pane=C-M-MouseDown1Pane MouseDown11Control9=MouseDown11Control9 \
             MouseDragEnd2StatusDefault=MouseDragEnd2StatusDefault WheelUpScrollbarUp=WheelUpScrollbarUp";

@@ -86,9 +86,7 @@ impl PaneNumbers {
     /// The index that a key stands for: the digits, and then the letters.
     pub fn index_of(key: Key) -> Option<u32> {
         match key.code {
-            KeyCode::Char(c @ ('0'..='9' | 'a'..='z')) | KeyCode::Keypad(c) if key.mods.is_empty() => {
-                c.to_digit(36)
-            }
+            KeyCode::Char(c @ ('0'..='9' | 'a'..='z')) if key.mods.is_empty() => c.to_digit(36),
             _ => None,
         }
     }

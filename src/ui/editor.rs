@@ -59,7 +59,7 @@ impl Edit {
             (Mods::CTRL, K::Char('k')) => Delete(End),
             (Mods::CTRL, K::Char('u')) => Clear,
             (Mods::CTRL, K::Char('t')) => Transpose,
-            (PLAIN | Mods::SHIFT, K::Char(c) | K::Keypad(c)) if !c.is_control() => Type(c),
+            (PLAIN | Mods::SHIFT, K::Char(c)) if !c.is_control() => Type(c),
             _ => return None,
         })
     }

@@ -101,7 +101,7 @@ impl Menu {
             (PLAIN, End | PageDown | Char('G')) => {
                 self.selected = self.items.iter().rposition(|item| item.command.is_some());
             }
-            (PLAIN, Enter | Keypad('\r')) => return self.choose(self.selected).unwrap_or(Choice::Dismissed),
+            (PLAIN, Enter) => return self.choose(self.selected).unwrap_or(Choice::Dismissed),
             (PLAIN, Escape | Char('q')) | (Mods::CTRL, Char('c' | 'g')) => return Choice::Dismissed,
             _ => {}
         }

@@ -94,7 +94,7 @@ impl Prompt {
 
     pub fn key(&mut self, key: Key, model: &Model, options: OptionView) -> Reaction {
         let character = match key.code {
-            KeyCode::Char(c) | KeyCode::Keypad(c) => Some(c),
+            KeyCode::Char(c) => Some(c),
             KeyCode::Enter => Some('\r'),
             KeyCode::Tab => Some('\t'),
             _ => None,
@@ -151,7 +151,7 @@ impl Prompt {
         let history = model.prompt_history.entries(self.of);
         const PLAIN: Mods = Mods::empty();
         match (key.mods, key.code) {
-            (_, KeyCode::Enter | KeyCode::Keypad('\r')) | (Mods::CTRL, KeyCode::Char('j' | 'm')) => {
+            (_, KeyCode::Enter) | (Mods::CTRL, KeyCode::Char('j' | 'm')) => {
                 return Some(self.answer(self.editor.text().to_owned()));
             }
             (PLAIN, KeyCode::Escape) if options.get(opt::STATUS_KEYS) == KeyStyle::Vi && !self.commanding => {

@@ -72,6 +72,21 @@ fn replies_are_never_typed_and_escape_is() {
 }
 
 #[test]
+fn a_prompt_takes_the_new_spellings_of_enter_and_escape() {
+    let mux = Mux::new();
+    mux.run("new-session -d");
+    let term = mux.attach(40, 10);
+    // The first prompt ends with Ctrl+[, and the second with the keypad's 1 and Enter.
+    for keys in ["lost\x1b[91;5u", "\x1bOq\x1b[57414u"] {
+        mux.run(["command-prompt", "-b", "-p", "asking", "set -ga @answer '%%'"]);
+        term.wait_for("asking");
+        term.send(keys);
+        term.wait_gone("asking");
+    }
+    mux.wait_value("#{@answer}", "1");
+}
+
+#[test]
 fn a_user_key_can_be_bound() {
     let mux = Mux::with_config("set -s user-keys[3] \"\\e[5;30012~\"\nbind -n User3 set -g @pressed yes");
     mux.run("new-session -d");

@@ -95,7 +95,12 @@ impl Context<'_> {
         let Some(own) = self.ui.clients.get_mut(&client) else { return false };
         let (has_prompt, has_overlay) = (own.dialogs.prompt.is_some(), own.dialogs.overlay.is_some());
         let passes_keys = own.dialogs.passes_keys;
+        let names_key = own.dialogs.prompt.as_ref().is_some_and(|prompt| prompt.takes == Takes::KeyName);
         match event {
+            Event::Focus(_) if names_key => {
+                self.prompt_input(client, event);
+                return false;
+            }
             Event::Focus(focused) => {
                 if let Some(&Overlay::Popup(Popup { pane, .. })) = own.dialogs.overlay.as_ref() {
                     let mut bytes = Vec::new();
@@ -152,6 +157,9 @@ impl Context<'_> {
         let reaction = match (event, event.key()) {
             (Event::Paste(text), _) => prompt.paste(&String::from_utf8_lossy(text)),
             (Event::PasteStart | Event::PasteEnd, _) if takes != Takes::KeyName => Reaction::Open,
+            (Event::Key(key), Some(_)) if takes != Takes::KeyName => {
+                prompt.key(key.classic_key(), self.model, self.model.session_options(session))
+            }
             (_, Some(key)) => prompt.key(key, self.model, self.model.session_options(session)),
             (_, None) => Reaction::Open,
         };
@@ -180,7 +188,10 @@ impl Context<'_> {
 
     fn overlay_input(&mut self, client: ClientId, event: &Event) -> bool {
         let size = self.model[client].size.unwrap_or_default();
-        let key = event.key().filter(|_| matches!(event, Event::Key(_)));
+        let key = match event {
+            Event::Key(key) if key.is_bindable() => Some(key.classic_key()),
+            _ => None,
+        };
         match (self.ui.overlay(client), event) {
             (None, _) => return false,
             (Some(Overlay::Popup(popup)), _) => self.popup_input(client, popup.pane, size, event),
@@ -218,7 +229,7 @@ impl Context<'_> {
         let Some(Overlay::Menu(menu)) = &mut self.ui.dialogs_mut(client).overlay else { return };
         let task = menu.task;
         let choice = match event {
-            Event::Key(key) if key.is_bindable() => menu.key(key.key()),
+            Event::Key(key) if key.is_bindable() => menu.key(key.classic_key()),
             Event::Mouse(mouse) => menu.mouse(*mouse, size),
             _ => return,
         };
@@ -251,7 +262,8 @@ impl Context<'_> {
         let (inside, has_ended) = (popup.inside(size), !self.model[pane].is_running());
         match event {
             Event::Key(key) if has_ended => {
-                let closes = popup.any_key || [KeyCode::Escape.into(), Key::ctrl('c')].contains(&key.key());
+                let closes =
+                    popup.any_key || [KeyCode::Escape.into(), Key::ctrl('c')].contains(&key.classic_key());
                 if closes && key.is_bindable() {
                     self.close_overlay(client);
                 }

@@ -129,7 +129,9 @@ impl Context<'_> {
             Event::Key(key) if self.ui.modes.get::<QuickSelect>(target.pane).is_some() => {
                 self.quick_select_key(target, key)
             }
-            Event::Key(key) => self.work_chooser(client, target, |list, model| list.key(key.key(), model)),
+            Event::Key(key) => {
+                self.work_chooser(client, target, |list, model| list.key(key.classic_key(), model))
+            }
             Event::Paste(text) => {
                 self.work_chooser(client, target, |list, _| list.paste(&String::from_utf8_lossy(text)))
             }

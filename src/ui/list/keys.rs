@@ -29,7 +29,6 @@ fn cancels(key: Key) -> bool {
 
 impl List {
     pub fn key(&mut self, key: Key, model: &Model) -> Response {
-        let key = if key.code == KeyCode::Keypad('\r') { ENTER } else { key };
         let shortcut = self.listing.shown.iter().position(|shown| shown.shortcut == Some(key));
         let action = if std::mem::take(&mut self.helping) {
             None
