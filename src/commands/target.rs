@@ -174,6 +174,8 @@ struct Parts<'a> {
     pane: Option<&'a str>,
     /// The one part had no `:` or `.` to say which it is.
     bare: bool,
+    /// The part before the `.` may be a session, as in `work.1`.
+    session_first: bool,
 }
 
 impl<'a> Parts<'a> {
@@ -186,7 +188,7 @@ impl<'a> Parts<'a> {
                 session: filled(session),
                 window: filled(window),
                 pane: filled(pane),
-                bare: false,
+                ..Self::default()
             };
         }
         let bare = Self { bare: true, ..Self::default() };
@@ -212,7 +214,7 @@ impl<'a> Parts<'a> {
                 session,
                 window: filled(window),
                 pane: filled(pane),
-                bare: false,
+                ..Self::default()
             })
         })
     }
@@ -231,7 +233,8 @@ impl Finder<'_> {
         if let Some(target) = named.filter(|_| level == Level::Session && text.contains(['.', ':'])) {
             return Ok(target);
         }
-        self.resolve(Parts::split(text, level)).or_else(|error| {
+        let session_first = named.is_none() && !text.contains(':');
+        self.resolve(Parts { session_first, ..Parts::split(text, level) }).or_else(|error| {
             Parts::alternatives(text, level).find_map(|parts| self.resolve(parts).ok()).ok_or(error)
         })
     }
@@ -296,7 +299,7 @@ impl Finder<'_> {
         let here = self.index(session, word).and_then(|index| self.model.target_at(session, index));
         here.or_else(|| match word.parse() {
             Ok(id) if parts.session.is_none() => self.model.window_target(id, None),
-            _ if parts.bare => self.model.session_target(self.session(word).ok()?),
+            _ if parts.bare || parts.session_first => self.model.session_target(self.session(word).ok()?),
             _ => None,
         })
     }

@@ -37,6 +37,13 @@ fn every_form_of_target_finds_its_pane() {
 }
 
 #[test]
+fn a_session_can_come_before_a_pane() {
+    let mux = work();
+    mux.run("select-window -t edit ; new -d -s other");
+    assert_eq!(mux.value_of("work.0", "#S:#I.#P"), "work:0.0");
+}
+
+#[test]
 fn a_window_does_not_stand_for_its_session() {
     let mux = work();
     for target in ["edit", "2", "$", "{next}"] {
