@@ -3,8 +3,12 @@
 pub mod harness;
 
 mod capture;
+mod clients;
 mod config;
+mod control;
 mod copy_mode;
+mod hooks;
+mod images;
 mod input;
 mod interface;
 mod manual;

@@ -1,0 +1,101 @@
+//! Clients: their key tables, flags and sizes, and where they go when a session ends.
+
+use crate::harness::{Mux, PREFIX, wait_eq};
+
+#[test]
+fn a_repeating_key_needs_no_second_prefix() {
+    let mux = Mux::with_config("set -g repeat-time 1000000\nbind -r a set -ga @log a\nbind b set -ga @log b");
+    let pane = mux.puppet(40, 10);
+    let term = mux.attach(40, 10);
+    term.send(format!("{PREFIX}aab{PREFIX}bb{PREFIX}Yz{PREFIX}{PREFIX}"));
+    pane.expect(format!("bbz{PREFIX}"));
+    assert_eq!(mux.value("#{@log} #{client_key_table}"), "aab root");
+}
+
+#[test]
+fn keys_after_a_binding_go_to_the_pane_that_it_selects() {
+    let mux = Mux::with_config("bind -n C-g if-shell true { last-pane }");
+    let (first, second) = (mux.puppet(40, 10), mux.puppet_from("split-window"));
+    mux.attach(40, 10).send("a\x07b");
+    second.expect("a");
+    first.expect("b");
+}
+
+#[test]
+fn synchronized_panes_all_get_keys_and_pastes() {
+    let mux = Mux::new();
+    let (plain, bracketed) = (mux.puppet(40, 10), mux.puppet_from("split-window"));
+    bracketed.print("\x1b[?2004h");
+    mux.run("set synchronize-panes on");
+    mux.attach(40, 10).send("a\x1b[200~b\x1b[201~");
+    plain.expect("ab");
+    bracketed.expect("a\x1b[200~b\x1b[201~");
+}
+
+#[test]
+fn a_read_only_client_can_only_watch_and_leave() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 10);
+    let term = mux.terminal(40, 10).attach("attach-session -r");
+    term.send("typed");
+    term.prefix("c");
+    term.wait_for("read-only");
+    term.prefix("d");
+    assert_eq!(term.wait_exit(), 0);
+    assert_eq!((pane.input(), mux.value("#{session_windows}")), (String::new(), "1".into()));
+}
+
+#[test]
+fn a_window_follows_its_size_policy() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 10);
+    let (wide, _tall) = (mux.attach(90, 12), mux.attach(50, 30));
+    let size = |policy| {
+        mux.run(format!("set window-size {policy} ; display -p '#{{window_width}}x#{{window_height}}'"))
+    };
+    assert_eq!(["latest", "largest", "smallest", "manual"].map(size), ["50x30", "90x30", "50x12", "40x10"]);
+    wide.send("x");
+    pane.expect("x");
+    assert_eq!(size("latest"), "90x12");
+}
+
+#[test]
+fn a_small_client_shows_the_part_with_the_cursor_until_it_is_panned() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 10);
+    mux.run("set window-size manual");
+    pane.print("top\x1b[10;31Hend");
+    let term = mux.attach(20, 4);
+    term.wait_screen("\n\n\n          end");
+    mux.run("refresh-client -L 99 ; refresh-client -U 99");
+    term.wait_screen("top");
+}
+
+#[test]
+fn a_client_whose_session_ends_goes_where_the_option_says() {
+    let mux = Mux::new();
+    mux.run("new -d -s a ; new -d -s b ; new -d -s c ; new -d -s d");
+    let term = mux.terminal(40, 10).attach("attach-session -t b");
+    for (policy, ended, heir) in [("next", "b", "c"), ("previous", "c", "a")] {
+        mux.run(format!("set -g detach-on-destroy {policy} ; kill-session -t {ended}"));
+        assert_eq!(mux.run("list-clients -F #S"), heir);
+    }
+    mux.run("set -g detach-on-destroy on ; kill-session -t a");
+    term.wait_for("[exited]");
+}
+
+#[test]
+fn a_session_can_end_with_its_last_client() {
+    let mux = Mux::new();
+    mux.run("new -d -s kept");
+    mux.terminal(40, 10).attach("new -s brief ; set destroy-unattached on").prefix("d");
+    wait_eq(|| mux.run("list-sessions -F #S"), "kept");
+}
+
+#[test]
+fn a_command_in_a_pane_means_that_pane() {
+    let mux = Mux::new();
+    mux.run("new -d -s first ; split-window ; new -d -s second");
+    mux.run(["send-keys", "-t", "%0", &mux.shell_line("display -p 'in #S #D'"), "Enter"]);
+    mux.wait_capture("%0", "in first %0");
+}

@@ -1,0 +1,111 @@
+//! What happens without being asked for at that moment: hooks, alerts, dead panes, pipes and waiting.
+
+use crate::harness::{Mux, wait_eq};
+
+#[test]
+fn a_hook_knows_what_it_is_about_and_sets_off_no_other() {
+    let mux = Mux::new();
+    mux.puppet(40, 10);
+    mux.run([
+        "set-hook",
+        "-g",
+        "after-new-window",
+        "set -gaF @log '#{window_index}:#{hook_flag_n} ' ; neww -d",
+    ]);
+    mux.run(["set-hook", "-g", "session-closed", "set -gaF @log '#{hook}:#{hook_session_name} '"]);
+    mux.run(["set-hook", "-g", "command-error", "set -ga @log error"]);
+    mux.run("new-window -d -n logs ; new-session -d -s gone ; kill-session -t gone");
+    mux.fails("select-window -t 9");
+    assert_eq!(mux.value("#{@log} #{session_windows}"), "1:logs session-closed:gone error 3");
+}
+
+#[test]
+fn alerts_mark_a_window_until_it_is_visited() {
+    let mux = Mux::new();
+    let hidden = mux.puppet(40, 10);
+    mux.puppet_from("new-window");
+    let term = mux.attach(40, 10);
+    mux.run("set -g monitor-activity on ; set -g visual-activity on ; set -wt :0 monitor-silence 1");
+    hidden.print("\x07");
+    term.wait_for("Activity in window 0");
+    wait_eq(|| mux.value_of(":0", "#{window_raw_flags}"), "#!~-");
+    mux.run("next-window -a");
+    assert_eq!(mux.value("#I#{window_raw_flags}"), "0*");
+}
+
+#[test]
+fn a_dead_pane_remains_as_its_option_says() {
+    let mux = Mux::with_config(
+        "set -g remain-on-exit failed\nset -g remain-on-exit-format 'ended #{pane_dead_status}'",
+    );
+    mux.run("new-session -d 'exit 3' ; new-window -d true");
+    mux.wait_capture("%0", "ended 3");
+    mux.wait_value("#{session_windows} #{pane_dead}", "1 1");
+    mux.run("set -g remain-on-exit key ; new-window true");
+    mux.wait_value("#{pane_id} #{pane_dead}", "%2 1");
+    mux.run("send-keys x");
+    assert_eq!(mux.value("#{session_windows}"), "1");
+}
+
+#[test]
+fn a_window_is_named_after_its_program_until_it_is_renamed() {
+    let mux = Mux::new();
+    mux.run("new-session -d ; send-keys cat Enter");
+    mux.wait_value("#W", "cat");
+    mux.run("rename-window mine ; send-keys C-c");
+    assert_eq!(mux.value("#W #{automatic-rename}"), "mine 0");
+    assert_eq!(mux.fails(["rename-window", "a\tb"]), r"invalid window name: a\tb");
+}
+
+#[test]
+fn a_pipe_carries_output_out_and_input_in() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 10);
+    mux.run(["pipe-pane", "-IO", r#"read line; echo "$line in #D"; exec sleep 600"#]);
+    pane.write("ping\n");
+    pane.expect("ping in %0\n");
+    assert_eq!(mux.run("display -p '#{pane_pipe}' ; pipe-pane -o cat ; display -p '#{pane_pipe}'"), "1\n0");
+}
+
+#[test]
+fn scripts_meet_on_a_channel() {
+    let mux = Mux::new();
+    mux.run("new-session -d ; wait-for -S early ; wait-for early ; wait-for -L lock");
+    let mut waiter =
+        mux.command("set -g @step 1 ; wait-for -L lock ; set -g @step 2 ; wait-for go").spawn().unwrap();
+    mux.wait_value("#{@step}", "1");
+    mux.run("wait-for -U lock");
+    mux.wait_value("#{@step}", "2");
+    mux.run("wait-for -S go ; wait-for -U lock");
+    assert!(waiter.wait().unwrap().success());
+    assert_eq!(mux.fails("wait-for -U lock"), "channel lock not locked");
+}
+
+#[test]
+fn an_idle_session_is_locked_and_comes_back() {
+    let mux = Mux::new();
+    mux.puppet(40, 10).print("at work");
+    let term = mux.attach(40, 10);
+    mux.run([
+        "set",
+        "-g",
+        "lock-command",
+        "echo locked; read line",
+        ";",
+        "set",
+        "-g",
+        "lock-after-time",
+        "1",
+    ]);
+    assert!(!term.wait_for("locked").contains("at work"));
+    mux.run("set -g lock-after-time 0");
+    term.send("\r");
+    term.wait_for("at work");
+}
+
+#[test]
+fn a_job_in_a_format_runs_in_the_background() {
+    let mux = Mux::with_config("set -g status-right '<#(echo first; echo #S)>'");
+    mux.run("new-session -d -s work");
+    mux.attach(60, 5).wait_for("<work>");
+}
