@@ -119,7 +119,7 @@ fn a_long_command_that_ends_unseen_is_announced() {
         pane.print(marked("ls", "", 0) + "\x1b]133;A\x07$ \x1b]133;B\x07make all\r\n\x1b]133;C\x07");
     }
     mux.run("wait-pane --quiet 1");
-    [&shown, &hidden].map(|pane| pane.print("\x1b]133;D;2\x07"));
+    [&shown, &hidden].iter().for_each(|pane| pane.print("\x1b]133;D;2\x07"));
     term.wait_for("make all: Failed with status 2 after");
     assert_eq!(mux.run("show-messages").matches("notification: ").count(), 1);
 }

@@ -115,13 +115,13 @@ const ACTIONS: &[(&str, Action)] = &[
     ("jump-to-forward", JumpTo(Forward, Reach::Short)),
     ("jump-to-mark", Change(CopyMode::jump_to_mark)),
     ("middle-line", Move(|m| m.view_row(m.middle()))),
-    ("next-matching-bracket", Travel(CopyMode::next_bracket)),
-    ("next-paragraph", Move(|m| m.walk(|walker, _| walker.paragraph(Forward)))),
+    ("next-matching-bracket", Travel(|m| m.bracket(Forward))),
+    ("next-paragraph", Move(|m| m.paragraph(Forward))),
     ("next-prompt", Prompt(Forward)),
     ("next-space", Move(|m| m.walk(|walker, _| walker.next_word("")))),
-    ("next-space-end", Move(|m| m.next_word_end(true))),
+    ("next-space-end", Move(|m| m.next_word_end(Some("")))),
     ("next-word", Move(|m| m.walk(|walker, separators| walker.next_word(separators)))),
-    ("next-word-end", Move(|m| m.next_word_end(false))),
+    ("next-word-end", Move(|m| m.next_word_end(None))),
     ("other-end", OtherEnd),
     ("page-down", Descend(|m| m.page(Forward, false), Stay)),
     ("page-down-and-cancel", Descend(|m| m.page(Forward, false), Cancel)),
@@ -129,11 +129,11 @@ const ACTIONS: &[(&str, Action)] = &[
     ("pipe", Take(Selection, Pipe, Clear)),
     ("pipe-and-cancel", Take(Selection, Pipe, Cancel)),
     ("pipe-no-clear", Take(Selection, Pipe, Stay)),
-    ("previous-matching-bracket", Travel(CopyMode::previous_bracket)),
-    ("previous-paragraph", Move(|m| m.walk(|walker, _| walker.paragraph(Backward)))),
+    ("previous-matching-bracket", Travel(|m| m.bracket(Backward))),
+    ("previous-paragraph", Move(|m| m.paragraph(Backward))),
     ("previous-prompt", Prompt(Backward)),
-    ("previous-space", Move(|m| m.previous_word(true))),
-    ("previous-word", Move(|m| m.previous_word(false))),
+    ("previous-space", Move(|m| m.walk(|walker, _| walker.previous_word("")))),
+    ("previous-word", Move(|m| m.walk(|walker, separators| walker.previous_word(separators)))),
     ("recentre-top-bottom", Change(CopyMode::recentre)),
     ("rectangle-off", Change(|m| m.set_rectangle(false))),
     ("rectangle-on", Change(|m| m.set_rectangle(true))),
@@ -161,7 +161,7 @@ const ACTIONS: &[(&str, Action)] = &[
     ("select-output", Change(CopyMode::select_output)),
     ("select-word", Change(CopyMode::select_word)),
     ("selection-mode", SelectionMode),
-    ("set-mark", Change(|m| m.mark = Some(m.cursor))),
+    ("set-mark", Change(|m| (m.mark, m.shows_mark) = (m.cursor, true))),
     ("start-of-line", Move(|m| m.walk(|walker, _| walker.line_start()))),
     ("stop-selection", Change(CopyMode::stop_selection)),
     ("toggle-position", TogglePosition),
@@ -275,7 +275,7 @@ impl CopyMode {
         }
         match request.action {
             Find(..) | FindAgain { .. } | Take(_, _, Stay) | TogglePosition => {}
-            Move(_) | Descend(..) | JumpTo(..) | GotoLine | OtherEnd if self.settings.vi => {}
+            Move(_) | Descend(_, Stay) | JumpTo(..) | GotoLine | OtherEnd if self.settings.vi => {}
             _ => self.search.dismiss(),
         }
         Ok((effect, copied))
@@ -291,8 +291,13 @@ impl CopyMode {
                     return Ok(Effect::Leave);
                 }
             }
-            CursorDownAndCancel if self.cursor.row + 1 == self.grid.end() => return Ok(Effect::Leave),
-            CursorDownAndCancel => self.repeat(count, |mode| mode.line(Forward)),
+            CursorDownAndCancel => {
+                let y = self.y();
+                self.repeat(count, |mode| mode.line(Forward));
+                if (self.y(), self.offset()) == (y, 0) {
+                    return Ok(Effect::Leave);
+                }
+            }
             Change(change) => change(self),
             Take(_, _, Stay) => {}
             Take(_, _, Clear) => self.clear_selection(),

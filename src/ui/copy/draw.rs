@@ -108,7 +108,7 @@ impl CopyMode {
         let selection = self.selected();
         for (y, row) in (0..self.size().rows).zip(self.top..) {
             let selection = selection.as_ref().map_or(0..0, |area| area.columns(row));
-            let mark = self.mark.filter(|mark| mark.row == row);
+            let mark = Some(self.mark).filter(|mark| self.shows_mark && mark.row == row);
             draw_line(canvas, y, &self.grid.line(row).unwrap_or_default(), pan, |col, style| {
                 let (at, style) = (Position { row, col }, terminal.resolve(style));
                 let found =

@@ -74,7 +74,9 @@ pub struct CopyMode {
     selection: Option<Selection>,
     unit: Unit,
     rectangle: bool,
-    mark: Option<Position>,
+    /// At first it is where the cursor started, and is not shown.
+    mark: Position,
+    shows_mark: bool,
     jump: Option<Jump>,
     search: Search,
     pub settings: Settings,
@@ -109,7 +111,8 @@ impl CopyMode {
             selection: None,
             unit: Unit::Char,
             rectangle: false,
-            mark: None,
+            mark: cursor,
+            shows_mark: false,
             jump: None,
             search: Search::new(query),
             settings,
@@ -180,8 +183,8 @@ impl CopyMode {
             return;
         }
         let (was_at_bottom, y) = (self.offset() == 0, self.y());
-        let mut places = vec![&mut self.end_of_output, &mut self.cursor];
-        places.extend(self.mark.iter_mut().chain(self.selection.iter_mut().flat_map(Selection::places)));
+        let mut places = vec![&mut self.end_of_output, &mut self.cursor, &mut self.mark];
+        places.extend(self.selection.iter_mut().flat_map(Selection::places));
         let mut moved: Vec<_> = places.iter().map(|place| **place).collect();
         match &mut self.source {
             Source::Pane(_) => self.grid.resize(size, &mut moved),
@@ -205,7 +208,9 @@ impl CopyMode {
         let rows = self.grid.first()..self.grid.end();
         self.top = self.top.clamp(rows.start, self.grid.top());
         self.cursor.row = self.cursor.row.clamp(self.top, self.bottom());
-        self.mark.take_if(|mark| !rows.contains(&mark.row));
+        if !rows.contains(&self.mark.row) {
+            (self.mark, self.shows_mark) = (self.cursor, false);
+        }
         self.selection.take_if(|selection| selection.places().any(|place| !rows.contains(&place.row)));
     }
 

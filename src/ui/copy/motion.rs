@@ -61,13 +61,25 @@ impl CopyMode {
     /// Moves the cursor, and scrolls so that it is in row `y` of the view, or as near as can be.
     pub(super) fn show_at(&mut self, to: Position, y: u64) {
         self.top = to.row.saturating_sub(y).clamp(self.grid.first(), self.grid.top());
-        self.go(to);
+        self.cursor = to;
+    }
+
+    /// Moves the cursor. A place that is out of view is shown low in it, after what leads up to it.
+    pub(super) fn reveal(&mut self, to: Position) {
+        let y = match to.row {
+            row if (self.top..=self.bottom()).contains(&row) => row - self.top,
+            row if row - self.grid.first() < self.height() => row - self.grid.first(),
+            _ => self.height() - (self.height() / 4).max(1),
+        };
+        self.show_at(to, y);
     }
 
     pub(super) fn walk(&mut self, motion: impl FnOnce(&mut Walker, &str)) {
         let mut walker = self.walker();
         motion(&mut walker, &self.settings.separators);
-        self.go(walker.at());
+        if walker.at() != self.cursor {
+            self.go(walker.at());
+        }
     }
 
     pub(super) fn left(&mut self) {
@@ -86,6 +98,8 @@ impl CopyMode {
             self.cursor.col = next;
         } else if row + 1 < self.grid.end() {
             self.go(Position { row: row + 1, col: 0 });
+        } else {
+            self.set_col(next);
         }
     }
 
@@ -173,55 +187,46 @@ impl CopyMode {
             (LineNumbers::Off | LineNumbers::Default, Ok(line)) => self.grid.top().saturating_sub(line),
             (_, Ok(line)) => self.grid.first().saturating_add(line.saturating_sub(1)),
         });
-        self.set_col(self.cursor.col);
     }
 
-    pub(super) fn next_word_end(&mut self, by_spaces: bool) {
+    /// With vi keys it goes no further than the end of the line, as in tmux.
+    pub(super) fn next_word_end(&mut self, separators: Option<&str>) {
         let vi = self.settings.vi;
-        self.walk(|walker, separators| {
-            if vi {
-                walker.forward();
+        self.walk(|walker, usual| {
+            let steps = vi && !walker.is_on_space() && walker.forward();
+            if !(steps && walker.is_on_newline()) {
+                walker.past_word(separators.unwrap_or(usual));
             }
-            walker.past_word(if by_spaces { "" } else { separators });
             if vi {
                 walker.backward();
             }
         });
     }
 
-    pub(super) fn previous_word(&mut self, by_spaces: bool) {
-        let emacs = !self.settings.vi;
-        self.walk(|walker, separators| walker.previous_word(if by_spaces { "" } else { separators }, emacs));
-    }
-
-    /// With vi keys, this is `%`. With emacs keys it goes over a word where there is no opening bracket.
-    pub(super) fn next_bracket(&mut self) {
+    pub(super) fn paragraph(&mut self, direction: Direction) {
         let mut walker = self.walker();
-        if self.settings.vi {
-            walker.find_bracket();
-        } else if walker.bracket() != Some(Direction::Forward)
-            && !(walker.forward()
-                && walker.at().row == self.cursor.row
-                && walker.bracket() == Some(Direction::Forward))
-        {
-            return self.next_word_end(false);
-        }
-        if walker.match_bracket() {
-            self.go(walker.at());
-        }
+        walker.paragraph(direction);
+        self.reveal(walker.at());
     }
 
-    pub(super) fn previous_bracket(&mut self) {
-        let (mut walker, emacs) = (self.walker(), !self.settings.vi);
-        if emacs && walker.bracket() != Some(Direction::Backward) && self.cursor.col > 0 {
-            walker.backward();
-        }
-        if walker.bracket() != Some(Direction::Backward) {
-            if emacs {
-                self.previous_word(false);
+    /// With vi keys, going forward, this is `%`. With emacs keys, the bracket may also be in the next cell
+    /// that way, and where there is none it goes over a word.
+    pub(super) fn bracket(&mut self, direction: Direction) {
+        let (mut walker, forward) = (self.walker(), direction == Direction::Forward);
+        let is_at_bracket = match self.settings.vi {
+            _ if walker.length() == 0 => return,
+            true if forward => walker.find_bracket(),
+            true => walker.bracket() == Some(direction),
+            false => {
+                walker.bracket() == Some(direction)
+                    || walker.step(direction) && walker.at().row == self.cursor.row && walker.bracket() == Some(direction)
             }
-        } else if walker.match_bracket() {
-            self.go(walker.at());
+        };
+        match (is_at_bracket, self.settings.vi) {
+            (true, _) if walker.match_bracket() => self.reveal(walker.at()),
+            (false, false) if forward => self.next_word_end(Some("{[(")),
+            (false, false) => self.walk(|walker, _| walker.previous_word("}])")),
+            _ => {}
         }
     }
 
@@ -235,10 +240,9 @@ impl CopyMode {
 
     /// The mark takes the cursor's place.
     pub(super) fn jump_to_mark(&mut self) {
-        if let Some(mark) = self.mark {
-            self.mark = Some(self.cursor);
-            self.show_at(mark, 0);
-        }
+        let mark = std::mem::replace(&mut self.mark, self.cursor);
+        self.shows_mark = true;
+        self.show_at(mark, 0);
     }
 
     /// Goes to the next row where a shell left this kind of mark.

@@ -197,15 +197,11 @@ impl CopyMode {
         self.search.hunt = Some(hunt);
     }
 
-    /// A match that is out of view is shown in the lower part of it, after what leads up to it.
     fn arrive(&mut self, found: Range<Position>, hunt: &Hunt) {
         let to =
             if self.settings.vi || hunt.direction == Direction::Backward { found.start } else { found.end };
-        if !(self.top..=self.bottom()).contains(&to.row) {
-            let is_near_start = to.row - self.grid.first() < self.height();
-            self.show_at(to, if is_near_start { u64::MAX } else { self.height() - self.height() / 4 });
-        }
-        (self.cursor, self.search.highlighted) = (to, true);
+        self.reveal(to);
+        self.search.highlighted = true;
         self.extend_selection();
         if hunt.repeat > 1 {
             self.hunt_from_cursor(hunt.direction, hunt.repeat - 1);

@@ -131,11 +131,11 @@ impl<'a> Walker<'a> {
         true
     }
 
-    fn step(&mut self, direction: Direction) -> bool {
+    pub fn step(&mut self, direction: Direction) -> bool {
         if direction == Direction::Forward { self.forward() } else { self.backward() }
     }
 
-    fn is_on_newline(&self) -> bool {
+    pub fn is_on_newline(&self) -> bool {
         !self.wrapped && self.at.col >= self.length()
     }
 
@@ -165,13 +165,9 @@ impl<'a> Walker<'a> {
         self.skip(self.class(separators), separators);
     }
 
-    /// Goes to the start of the nearest word that starts before here, or else to an empty line on the way.
-    pub fn previous_word(&mut self, separators: &str, stop_at_empty_line: bool) {
-        while self.backward() && self.is_on_space() {
-            if stop_at_empty_line && self.length() == 0 {
-                return;
-            }
-        }
+    /// Goes to the start of the nearest word that starts before here.
+    pub fn previous_word(&mut self, separators: &str) {
+        while self.backward() && self.is_on_space() {}
         self.word_edge(Direction::Backward, separators);
     }
 
