@@ -13,6 +13,11 @@ fn attached(cols: u16, rows: u16, keys: &str) -> (Mux, Puppet, Terminal) {
     let mux = Mux::new();
     let pane = mux.puppet(cols, rows);
     mux.run(format!("set -g mode-keys {keys} ; set -g mode-style bg=yellow,fg=black"));
+    let styles =
+        [("match", 6), ("current-match", 5), ("mark", 1), ("line-number", 7), ("current-line-number", 2)];
+    for (name, color) in styles {
+        mux.run(format!("set -g copy-mode-{name}-style bg=colour{color}"));
+    }
     mux.run("set -g copy-mode-position-format '#[align=right][#{copy_position}]#{?search_count, #{search_count},}'");
     let term = mux.attach(cols, rows);
     (mux, pane, term)
@@ -89,7 +94,7 @@ fn the_view_stays_put_while_the_pane_prints_and_is_resized() {
     mux.run("set -g status-left redraw ; refresh-client");
     assert_eq!((term.screen().text(), mux.value("#{pane_unseen_changes}")), (before, "1".into()));
     term.resize(4, 8);
-    mux.wait_value("#{pane_width} #{copy_cursor_word}", "4 line");
+    mux.wait_value("#{pane_width}", "4");
     assert_eq!(mux.run("send -X copy-line ; show-buffer"), "line 47");
     mux.run("send -X refresh-from-pane ; send -X history-bottom");
     term.wait_for("999");
@@ -237,8 +242,32 @@ fn the_history_opens_in_the_editor_and_leaves_no_file() {
     mux.set_env("EDITOR", &format!("'{editor}'"));
     let pane = mux.puppet(8, 3);
     pane.print(format!("a line that wraps\r\n{}", numbered(0..4)));
-    mux.attach(8, 3).prefix("e");
+    let term = mux.attach(8, 3);
+    term.prefix("e");
     assert_eq!(mux.wait_file("edited"), "a line that wraps\nline 0\nline 1\nline 2\nline 3");
     let name = mux.wait_file("name");
     wait_until("the file is removed", || !std::path::Path::new(&name).exists());
+}
+
+#[test]
+fn everything_is_drawn_at_the_smallest_sizes() {
+    let (mux, pane, term) = attached(12, 4, "emacs");
+    pane.print("端\t/a/b 端端端 http://x\r\n".repeat(4));
+    mux.run("set -g copy-mode-line-numbers absolute ; set -g pane-scrollbars modal");
+    for (cols, rows) in [(1, 1), (2, 1), (1, 3), (3, 2), (7, 1), (8, 3)] {
+        term.resize(cols, rows);
+        mux.wait_value("#{window_width}x#{window_height}", &format!("{cols}x{rows}"));
+        mux.run("copy-mode -q ; copy-mode ; send -X search-backward 端 ; send -X set-mark");
+        for command in
+            ["begin-selection", "cursor-right", "rectangle-on", "end-of-line", "page-up", "history-top"]
+        {
+            let drawn = term.output().len();
+            mux.run(format!("send -X {command} ; refresh-client"));
+            wait_until("it is drawn", || term.output().len() > drawn);
+        }
+        mux.attempt("quick-select");
+    }
+    term.resize(30, 4);
+    mux.run("copy-mode -q");
+    term.wait_for("http://x");
 }

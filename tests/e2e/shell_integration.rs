@@ -21,10 +21,12 @@ fn works_in(shell: &str, file: &str, config: &str) {
     assert_eq!(mux.value("#{pane_last_status}"), "3");
     assert_eq!(mux.run("capture-pane -p --last-output"), "1\n2\n3\n4\n5\n6\n7\n8");
     assert_eq!(run("cd a*"), 0);
+    assert_eq!(run("printf unfinished"), 0);
+    assert_eq!(mux.run("capture-pane -p --last-output"), "unfinished");
     assert_eq!(run("true"), 0);
     assert_eq!(mux.attempt("capture-pane -p --last-output").stdout, "");
 
-    mux.run("copy-mode ; send -X history-top ; send -X select-output ; send -X copy-selection");
+    mux.run("copy-mode ; send -X search-backward seq ; send -X select-output ; send -X copy-selection");
     assert_eq!(mux.run("show-buffer"), "1\n2\n3\n4\n5\n6\n7\n8");
     assert_eq!(mux.run("send -X next-prompt ; display -p #{copy_cursor_line}"), "ready> cd a*");
     mux.run("new-window 'sleep 600'");
@@ -65,7 +67,8 @@ fn keys_go_between_prompts_and_select_output() {
         [marked("ls", "a\r\nb\r\n", 0), marked("cat x", "no newline", 1), "\x1b]133;A\x07$ ".into()].concat(),
     );
     assert_eq!(mux.run("capture-pane -p --last-output"), "no newline");
-    mux.attach(20, 4).prefix("[[[O\x17");
+    let term = mux.attach(20, 4);
+    term.prefix("[[[O\x17");
     crate::harness::wait_eq(|| mux.attempt("show-buffer").stdout, "a\nb");
 }
 
@@ -101,11 +104,11 @@ fn a_notification_reaches_the_terminal_and_marks_its_window_until_a_key_goes_the
 fn a_plain_terminal_gets_a_message_and_a_flood_gives_its_start_and_its_end() {
     let mux = Mux::new();
     let pane = mux.puppet(60, 5);
-    mux.run("rename-window w ; set -g display-time 0 ; set-hook -g pane-notification 'set -gaF @all #{hook_body}'");
+    mux.run("rename-window w ; set -g display-time 0 ; set-hook -g pane-notification 'set -gaF @all \"#{hook_body}\"'");
     let term = mux.attach(60, 5);
     pane.print((0..100).map(|n| format!("\x1b]9;n{n}\x07")).collect::<String>());
     term.wait_for("[main:0 w] n99");
-    assert_eq!(mux.value("#{@all}"), "n0n1n2n99");
+    mux.wait_value("#{@all}", "n0n1n2n99");
     assert!(!contains(&term.output(), "\x1b]9;n"));
 }
 

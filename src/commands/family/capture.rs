@@ -12,6 +12,7 @@ use crate::grid::{
 };
 use crate::model::Target;
 use crate::script::Args;
+use crate::ui::copy::CopyMode;
 
 const PANE: (&str, &str) = ("-t target-pane", "The pane");
 
@@ -78,7 +79,8 @@ fn pending(bytes: &[u8], escaped: bool) -> Vec<u8> {
 
 fn capture(cx: &Context, target: Target, args: &Args) -> Outcome<String> {
     let terminal = &cx.model[target.pane].terminal;
-    let grid = terminal.grid();
+    let mode = cx.ui.modes.get::<CopyMode>(target.pane).filter(|_| args.has("M"));
+    let grid = mode.map_or(terminal.grid(), CopyMode::grid);
     let mut writer = Writer::new(args, grid);
     if args.has("last-output") {
         if let Some(flag) = ["a", "E", "M", "S"].into_iter().find(|flag| args.has(flag)) {

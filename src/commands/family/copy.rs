@@ -9,7 +9,7 @@ use crate::commands::{Context, Delivery, Job, Outcome, Task, Wait};
 use crate::grid::{Point, Position, Rect};
 use crate::input::{KeyCode, KeyEvent, MouseAction, encode};
 use crate::model::options::{SetClipboard, opt};
-use crate::model::{Happened, PaneId, Pointer, Subject, Target};
+use crate::model::{Exit, Happened, PaneId, Pointer, SessionId, Subject, Target};
 use crate::script::{Args, Call};
 use crate::ui::copy::{Copied, CopyMode, Effect, Pick, QuickSelect, Request, Settings};
 
@@ -96,10 +96,14 @@ pub fn send_command(cx: &mut Context, target: Target, words: &[String], repeat: 
     mode.repeat = repeat.or(mode.repeat);
     let Some((name, words)) = words.split_first() else { return Ok(()) };
     let mut request = Request::parse(name, words)?;
+    let mouse = cx
+        .origin
+        .key
+        .and_then(|key| if let KeyCode::Mouse(mouse) = key.code { Some(mouse.action) } else { None });
+    request.by_drag = matches!(mouse, Some(MouseAction::Drag(_)));
     // A click acts where it is made, and the wheel only scrolls.
-    if let (Some(pointer), Some(KeyCode::Mouse(key))) =
-        (&cx.origin.pointer, cx.origin.key.map(|key| key.code))
-        && !matches!(key.action, MouseAction::WheelUp | MouseAction::WheelDown)
+    if let Some(pointer) = &cx.origin.pointer
+        && !matches!(mouse, None | Some(MouseAction::WheelUp | MouseAction::WheelDown))
         && let rect = cx.model[target.pane].rect
         && rect.contains(pointer.in_window)
     {
@@ -190,7 +194,7 @@ fn within(pane: Rect, point: Point) -> Point {
     Point::new(point.x.saturating_sub(pane.x), point.y.saturating_sub(pane.y))
 }
 
-/// If the command is bound to a drag, selects from where that began to wherever it goes.
+/// Selects from where the drag began to wherever it goes.
 fn follow_selection(cx: &mut Context, pane: PaneId) {
     let (Some(pointer), Some(mode)) = (cx.origin.pointer.clone(), cx.ui.modes.get_mut::<CopyMode>(pane))
     else {
@@ -285,25 +289,35 @@ fn edit_history(cx: &mut Context, args: &Args) -> Outcome {
     if program.is_some_and(|program| TAKE_A_LINE.contains(&program)) {
         editor += &format!(" +{}", text.lines().count());
     }
-    // mktemp's file is the user's alone, and it goes when the editor does.
-    let save =
-        r#"file=$(mktemp "${TMPDIR:-/tmp}/transom-history-XXXXXX") && cat >"$file" && printf %s "$file""#;
-    let edit = format!("trap 'rm -f -- \"$1\"' EXIT; trap exit HUP TERM; {editor} \"$1\"");
-    let job = Job { input: text.into(), merges_errors: true, ..cx.job(save.into(), Some(target.session)) };
-    cx.start(Task::Job(job), Wait::Block, move |cx, answer| {
-        let answer = answer?;
-        let file = String::from_utf8_lossy(&answer.data).into_owned();
-        if answer.exit.code() != 0 {
-            return Err(format!("cannot save the history: {}", file.trim_end()).into());
-        }
-        let call = Call::new("new-window").value("n", "history").value("t", format!("{}:", target.session));
-        cx.run_next(["/bin/sh", "-c", &edit, "sh", &file].into_iter().fold(call, Call::operand).into());
-        Ok(())
+    let edit = format!(r#"trap 'rm -f "$1"' EXIT; trap exit HUP TERM; {editor} "$1""#);
+    let window = Call::new("new-window").value("n", "history").value("t", format!("{}:", target.session));
+    cx.with_temporary_file(text.into(), Some(target.session), move |cx, file| {
+        cx.run_next(["/bin/sh", "-c", &edit, "sh", &file].into_iter().fold(window, Call::operand).into());
     });
     Ok(())
 }
 
 impl Context<'_> {
+    /// Puts `data` in a new file that only the user can read. `then` gets its path, and must see it removed.
+    pub fn with_temporary_file(
+        &mut self,
+        data: Vec<u8>,
+        session: Option<SessionId>,
+        then: impl FnOnce(&mut Context, String) + 'static,
+    ) {
+        let save = r#"file=$(mktemp "${TMPDIR:-/tmp}/transom-XXXXXX") && cat >"$file" && printf %s "$file""#;
+        let job = Job { input: data, merges_errors: true, ..self.job(save.into(), session) };
+        self.start(Task::Job(job), Wait::Block, move |cx, answer| {
+            let answer = answer?;
+            let printed = String::from_utf8_lossy(&answer.data).into_owned();
+            if answer.exit != Exit::SUCCESS {
+                return Err(format!("can't write a temporary file: {}", printed.trim_end()).into());
+            }
+            then(cx, printed);
+            Ok(())
+        });
+    }
+
     /// Adds a command's output to the pane's view mode, entering it if need be.
     pub fn view(&mut self, pane: PaneId, bytes: &[u8]) {
         let Some(own) = self.model.panes.get(&pane) else { return };

@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::commands::context::{number, words};
 use crate::commands::spawn::assignments;
 use crate::commands::table::Command;
-use crate::commands::{Answer, Context, Job, Origin, Outcome, Task, Wait};
+use crate::commands::{Answer, Context, Origin, Outcome, Task, Wait};
 use crate::format::Value;
 use crate::grid::{Point, Rect, Size};
 use crate::model::options::{BorderStatus, BoxLines, Scrollbars, StatusPosition, opt};
@@ -292,22 +292,14 @@ fn edit_buffer(cx: &mut Context, args: &Args) -> Outcome {
         Some(name) => cx.model.buffers.get(name).ok_or_else(|| format!("no buffer {name}"))?,
         None => cx.model.buffers.top().ok_or("no buffers")?,
     };
-    let name = buffer.name.clone();
-    let save = r#"file=$(mktemp) && cat >"$file" && printf %s "$file""#;
-    let save =
-        Job { input: buffer.data.to_vec(), merges_errors: true, ..cx.job(save.into(), subject.session) };
+    let (name, data) = (buffer.name.clone(), buffer.data.to_vec());
     let edit = format!(r#"trap 'rm -f "$1"' HUP; {} "$1" || rm -f "$1""#, cx.model.options.get(opt::EDITOR));
     let popup = Call::new("display-popup")
         .flag("E")
         .value("c", &cx.model[client].name)
         .value("w", "90%")
         .value("h", "90%");
-    cx.start(Task::Job(save), Wait::Block, move |cx, answer| {
-        let answer = answer?;
-        let file = String::from_utf8_lossy(&answer.data).into_owned();
-        if answer.exit != Exit::SUCCESS {
-            return Err(format!("can't save the buffer: {}", file.trim_end()).into());
-        }
+    cx.with_temporary_file(data, subject.session, move |cx, file| {
         cx.run_next(["/bin/sh", "-c", &edit, "sh", &file].into_iter().fold(popup, Call::operand).into());
         cx.afterward(move |cx| {
             let mut load = cx.job(r#"cat "$file" && rm -f "$file""#.into(), None);
@@ -320,7 +312,6 @@ fn edit_buffer(cx: &mut Context, args: &Args) -> Outcome {
             });
             Ok(())
         });
-        Ok(())
     });
     Ok(())
 }

@@ -196,6 +196,8 @@ pub struct Request {
     action: Action,
     flags: String,
     pub operands: Vec<String>,
+    /// It is bound to a drag of the mouse.
+    pub by_drag: bool,
 }
 
 impl Request {
@@ -220,7 +222,7 @@ impl Request {
             Some(letter) => Err(format!("{name}: unknown flag -{letter}")),
             None if words.len() < least => Err(format!("{name}: too few arguments")),
             None if words.len() > most => Err(format!("{name}: too many arguments")),
-            None => Ok(Self { action, flags, operands: words.to_vec() }),
+            None => Ok(Self { action, flags, operands: words.to_vec(), by_drag: false }),
         }
     }
 
@@ -242,7 +244,7 @@ pub enum Effect {
     Refresh,
     /// Call [`CopyMode::search_some`] until it is done.
     Search,
-    /// If the mouse is being dragged, the selection follows it.
+    /// A selection starts where the drag did, and follows the mouse.
     Drag,
     /// The view follows the mouse on the scrollbar. With `exit`, the mode ends at the bottom.
     Slide {
@@ -319,10 +321,8 @@ impl CopyMode {
             FindAgain { reverse } => self.search_again(reverse, count),
             Ask(Effect::Slide { .. }) => return Ok(Effect::Slide { exit: !request.flags.is_empty() }),
             Ask(effect) => return Ok(effect),
-            BeginSelection => {
-                self.begin_selection();
-                return Ok(Effect::Drag);
-            }
+            BeginSelection if request.by_drag => return Ok(Effect::Drag),
+            BeginSelection => self.begin_selection(),
             GotoLine => {
                 self.goto_line(operand.trim().parse().map_err(|_| format!("invalid line: {operand}"))?)
             }

@@ -109,7 +109,8 @@ impl CopyMode {
         for (y, row) in (0..self.size().rows).zip(self.top..) {
             let selection = selection.as_ref().map_or(0..0, |area| area.columns(row));
             let mark = Some(self.mark).filter(|mark| self.shows_mark && mark.row == row);
-            draw_line(canvas, y, &self.grid.line(row).unwrap_or_default(), pan, |col, style| {
+            let line = self.grid.line(row).unwrap_or_default();
+            draw_line(canvas, y, &line, pan, |col, style| {
                 let (at, style) = (Position { row, col }, terminal.resolve(style));
                 let found =
                     matches.get(matches.partition_point(|it| it.end <= at)).filter(|it| it.start <= at);
@@ -124,6 +125,14 @@ impl CopyMode {
                 }
                 style
             });
+            if terminal.has_images() && pan == 0 {
+                canvas.images(
+                    y,
+                    terminal,
+                    &line,
+                    variables.client().is_some_and(|client| client.terminal.graphics),
+                );
+            }
         }
     }
 }

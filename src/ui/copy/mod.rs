@@ -289,7 +289,8 @@ impl Mode for CopyMode {
     }
 
     fn draw(&self, canvas: &mut Canvas, pane: &Pane, variables: &Variables) -> Option<Point> {
-        Some(self.paint(canvas, &pane.terminal, variables))
+        let source = self.source().and_then(|source| variables.model().panes.get(&source));
+        Some(self.paint(canvas, source.map_or(&pane.terminal, |source| &source.terminal), variables))
     }
 
     fn key_table(&self, options: OptionView) -> Option<&'static str> {

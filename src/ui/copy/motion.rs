@@ -36,17 +36,19 @@ impl CopyMode {
 
     /// Moves the cursor along its row, as far as it may go.
     pub(super) fn set_col(&mut self, col: u16) {
-        let limit = if self.is_in_rectangle() { self.size().cols } else { self.last_col() };
-        let mut walker = self.walker();
-        walker.go_to_col(col.min(limit));
-        self.cursor = walker.at();
+        self.cursor.col = match self.is_in_rectangle() {
+            true => col.min(self.size().cols),
+            false => {
+                Walker::new(&self.grid, Position { col: col.min(self.last_col()), ..self.cursor }).at().col
+            }
+        };
     }
 
     fn last_col(&self) -> u16 {
         self.walker().length().saturating_sub(self.settings.vi.into())
     }
 
-    /// The corner of a rectangle may be anywhere, text or no text.
+    /// The corner of a rectangle may be anywhere, even within a glyph, or it would drift from row to row.
     fn is_in_rectangle(&self) -> bool {
         self.rectangle && self.selection.is_some()
     }
@@ -193,12 +195,13 @@ impl CopyMode {
     pub(super) fn next_word_end(&mut self, separators: Option<&str>) {
         let vi = self.settings.vi;
         self.walk(|walker, usual| {
+            let start = walker.clone();
             let steps = vi && !walker.is_on_space() && walker.forward();
             if !(steps && walker.is_on_newline()) {
                 walker.past_word(separators.unwrap_or(usual));
             }
-            if vi {
-                walker.backward();
+            if vi && walker.backward() && walker.at() < start.at() {
+                *walker = start;
             }
         });
     }
@@ -219,7 +222,9 @@ impl CopyMode {
             true => walker.bracket() == Some(direction),
             false => {
                 walker.bracket() == Some(direction)
-                    || walker.step(direction) && walker.at().row == self.cursor.row && walker.bracket() == Some(direction)
+                    || walker.step(direction)
+                        && walker.at().row == self.cursor.row
+                        && walker.bracket() == Some(direction)
             }
         };
         match (is_at_bracket, self.settings.vi) {

@@ -31,6 +31,23 @@ fn copied(output: &str, vi: bool, commands: &str) -> String {
 }
 
 #[test]
+fn commands_do_what_they_do_in_tmux() {
+    let text = "old one\nold (two\nthree) foo.bar  baz\n\n  indented [x] end\n\n\na\nshort\nfoo--bar (a) o\n\n\
+                Foo last {a [b] c}\n$ ab\n";
+    let differs = |case: &str| {
+        let commands = case.split(" | ").next().unwrap();
+        let [emacs, vi] = [false, true].map(|vi| {
+            let mut mode = open(Size::new(20, 7), text, vi);
+            let copied = run(&mut mode, commands).map(|text| format!("{text:?}"));
+            copied.unwrap_or_else(|| format!("{},{},{}", mode.cursor.col, mode.y(), mode.offset()))
+        });
+        Some(format!("{commands} | {emacs} | {vi}")).filter(|ours| ours != case)
+    };
+    let cases = include_str!("recorded.txt").lines().filter(|line| !line.starts_with('#'));
+    assert_eq!(cases.filter_map(differs).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
 fn wide_characters_tabs_and_wrapped_rows_are_copied_as_they_were_written() {
     let cases = [
         ("a日本語語語b c", "select-word", "a日本語語語b"),

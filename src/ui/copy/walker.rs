@@ -64,7 +64,7 @@ impl<'a> Walker<'a> {
         self.at.col.saturating_add(1 + rest.count() as u16)
     }
 
-    pub fn go_to_col(&mut self, col: u16) {
+    fn go_to_col(&mut self, col: u16) {
         self.at.col = col;
         while self.cells.get(usize::from(self.at.col)) == Some(&None) {
             self.at.col -= 1;
