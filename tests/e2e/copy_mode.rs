@@ -256,7 +256,7 @@ fn everything_is_drawn_at_the_smallest_sizes() {
     mux.run("set -g copy-mode-line-numbers absolute ; set -g pane-scrollbars modal");
     for (cols, rows) in [(1, 1), (2, 1), (1, 3), (3, 2), (7, 1), (8, 3)] {
         term.resize(cols, rows);
-        mux.wait_value("#{window_width}x#{window_height}", &format!("{cols}x{rows}"));
+        mux.wait_value("#{client_width}x#{client_height}", &format!("{cols}x{rows}"));
         mux.run("copy-mode -q ; copy-mode ; send -X search-backward 端 ; send -X set-mark");
         for command in
             ["begin-selection", "cursor-right", "rectangle-on", "end-of-line", "page-up", "history-top"]

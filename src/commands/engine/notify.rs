@@ -54,16 +54,14 @@ impl Context<'_> {
             [title, body].map(|part| text::truncate(&text::sanitize(&part), MAX_WIDTH).to_owned());
         let window = self.model[pane].window;
         self.model[pane].notified = self.model.clock.stamp();
-        let (mut clients, mut place) = (Vec::new(), self.model[window].name.clone());
+        let (mut clients, mut place) = (self.model.clients_near(window), self.model[window].name.clone());
         for (session, index) in self.model.links_to(window).collect::<Vec<_>>() {
             let is_watched = self.model[session].current == index && self.model.is_attached(session);
             if let Some(link) = self.model[session].links.get_mut(&index).filter(|_| !is_watched) {
                 link.alerts |= Alerts::NOTIFICATION;
             }
             place = format!("{}:{index} {}", self.model[session].name, self.model[window].name);
-            clients.extend(self.model.drawn_clients(Some(session)));
         }
-        clients.dedup();
         if clients.is_empty() {
             clients
                 .extend(self.model.drawn_clients(None).into_iter().max_by_key(|&id| self.model[id].activity));

@@ -4,6 +4,7 @@
 //! that no flood can scroll it away unseen. The screen, where text may have been put together in any order,
 //! is read soon after it changes, at a bounded rate.
 
+use std::borrow::Cow;
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -23,7 +24,7 @@ const SCREEN_DELAY: Duration = Duration::from_millis(10);
 const MAX_LINE: usize = 64 << 10;
 
 pub enum Condition {
-    /// A line matches.
+    /// A line matches. It must be built for many lines, where `^` and `$` are the ends of each.
     Text(Regex),
     /// There is no output for this long.
     Quiet(Duration),
@@ -156,6 +157,8 @@ impl Context<'_> {
 impl Condition {
     fn find_in(&self, lines: &str) -> Option<Seen> {
         let Self::Text(pattern) = self else { return None };
+        // One search of the whole is the fastest way to find nothing.
+        pattern.is_match(lines).then_some(())?;
         lines.lines().find(|line| pattern.is_match(line)).map(|line| Seen::Line(line.trim_end().to_owned()))
     }
 }
@@ -166,13 +169,17 @@ fn finished_lines(unfinished: &mut Vec<u8>, bytes: &[u8]) -> String {
     let mut lines = String::with_capacity(finished.len());
     if !finished.is_empty() {
         unfinished.extend_from_slice(finished);
-        let raw = String::from_utf8_lossy(unfinished);
+        let raw = simdutf8::basic::from_utf8(unfinished)
+            .map_or_else(|_| String::from_utf8_lossy(unfinished), Cow::Borrowed);
         let mut start = 0;
         for end in memchr::memchr2_iter(b'\n', b'\r', raw.as_bytes()) {
             let line = &raw[std::mem::replace(&mut start, end + 1)..end];
-            // A line that is edited as it is drawn is left to be read from the screen.
-            if !line.is_empty() && !line.contains('\x08') {
-                lines.extend([&*sanitize(&line.replace('\t', " ")), "\n"]);
+            // Most lines have no control character. One that is edited as it is drawn is left for the screen.
+            match line.bytes().fold(u8::MAX, u8::min) {
+                _ if line.is_empty() => {}
+                b' '.. => lines.extend([line, "\n"]),
+                _ if line.contains('\x08') => {}
+                _ => lines.extend([&*sanitize(&line.replace('\t', " ")), "\n"]),
             }
         }
         unfinished.clear();

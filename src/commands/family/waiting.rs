@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use regex::Regex;
+use regex::RegexBuilder;
 
 use crate::commands::table::Command;
 use crate::commands::{Condition, Context, Outcome, Seen, Wait};
@@ -35,10 +35,12 @@ fn wait_pane(cx: &mut Context, args: &Args) -> Outcome {
     }
     let timeout = seconds(args, "timeout")?;
     let condition = match (args.value("text"), seconds(args, "quiet")?) {
-        (Some(text), _) => Condition::Text(Regex::new(text).map_err(|error| {
-            let reason = error.to_string();
-            format!("invalid regular expression: {}", reason.rsplit("error: ").next().unwrap_or(text))
-        })?),
+        (Some(text), _) => {
+            Condition::Text(RegexBuilder::new(text).multi_line(true).build().map_err(|error| {
+                let reason = error.to_string();
+                format!("invalid regular expression: {}", reason.rsplit("error: ").next().unwrap_or(text))
+            })?)
+        }
         (_, Some(period)) => Condition::Quiet(period),
         _ if args.has("exit") => Condition::Exit,
         // A short command may be over before anyone can start to wait for it.

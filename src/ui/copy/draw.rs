@@ -1,5 +1,7 @@
 //! Draws copy mode: the text under its highlights, line numbers, and the position.
 
+use std::ops::Range;
+
 use super::CopyMode;
 use crate::emulator::Terminal;
 use crate::grid::{Attrs, Color, Glyph, Line, Point, Position, Rect, Style};
@@ -31,13 +33,20 @@ impl Highlight {
     }
 }
 
-/// Draws `line` across row `y`, from its column `from`, in the styles that `restyle` gives for each column.
-pub fn draw_line(canvas: &mut Canvas, y: u16, line: &Line, from: u16, restyle: impl Fn(u16, Style) -> Style) {
+/// Draws `line` across row `y`, from its column `from`, in the style that `restyle` gives for each glyph.
+pub fn draw_line(
+    canvas: &mut Canvas,
+    y: u16,
+    line: &Line,
+    from: u16,
+    restyle: impl Fn(Range<u16>, Style) -> Style,
+) {
     let blank =
         Glyph { text: " ", width: 1, style: Style { bg: line.fill(), ..Style::default() }, link: None };
     let (mut col, end) = (0, from.saturating_add(canvas.size().cols));
     for glyph in line.glyphs().chain(std::iter::repeat(blank)) {
-        let (next, style) = (col + glyph.width, restyle(col, glyph.style));
+        let next = col + glyph.width;
+        let style = restyle(col..next, glyph.style);
         match col.checked_sub(from) {
             Some(x) => canvas.put(x, y, glyph.text, glyph.width, style, glyph.link),
             None if next > from => canvas.put(0, y, " ", 1, style, None),
@@ -110,12 +119,13 @@ impl CopyMode {
             let selection = selection.as_ref().map_or(0..0, |area| area.columns(row));
             let mark = Some(self.mark).filter(|mark| self.shows_mark && mark.row == row);
             let line = self.grid.line(row).unwrap_or_default();
-            draw_line(canvas, y, &line, pan, |col, style| {
-                let (at, style) = (Position { row, col }, terminal.resolve(style));
+            draw_line(canvas, y, &line, pan, |cols, style| {
+                let (at, style) = (Position { row, col: cols.start }, terminal.resolve(style));
                 let found =
                     matches.get(matches.partition_point(|it| it.end <= at)).filter(|it| it.start <= at);
                 let mut style = match (found, mark) {
-                    _ if selection.contains(&col) => selected.over(style),
+                    // Copying goes by a glyph's last column too.
+                    _ if selection.contains(&(cols.end - 1)) => selected.over(style),
                     (Some(found), _) => matched[usize::from(Some(found) == current.as_ref())].over(style),
                     (None, Some(_)) => marked.over(style),
                     (None, None) => style,

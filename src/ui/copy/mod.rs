@@ -13,7 +13,7 @@ mod selection;
 mod tests;
 mod walker;
 
-pub use actions::{Copied, Effect, Request, action_names};
+pub use actions::{Copied, Effect, Request};
 pub use quick::{Pick, QuickSelect};
 
 use super::{Canvas, Mode, Modes, Scroll};

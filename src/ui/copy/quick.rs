@@ -152,8 +152,8 @@ impl Mode for QuickSelect {
             self.targets.iter().filter(|target| target.label.starts_with(&self.typed)).collect();
         canvas.clear(Style::default());
         for ((y, row), line) in (0..).zip(self.top..).zip(&self.lines) {
-            draw_line(canvas, y, line, 0, |col, style| {
-                let at = Position { row, col };
+            draw_line(canvas, y, line, 0, |cols, style| {
+                let at = Position { row, col: cols.start };
                 match live.get(live.partition_point(|target| target.cells.end <= at)) {
                     Some(target) if target.cells.start <= at => found,
                     _ => Style { attrs: (style.attrs & Attrs::HIDDEN) | Attrs::DIM, ..Style::default() },

@@ -13,7 +13,7 @@ use crate::grid::{Passage, Position};
 use crate::model::Query;
 
 /// How many passages, of some 50 kB each, are searched before others get a turn.
-const SLICE: usize = 16;
+const SLICE: usize = 8;
 
 /// Counting stops here, and says that there are more.
 const MAX_COUNT: usize = 99_999;
@@ -38,6 +38,7 @@ struct Hunt {
     row: u64,
     /// Until it leaves the first passage: where a match may start, going forward, or must start before.
     from: Option<Position>,
+    /// It has gone on from the other end, and will stop where it began.
     has_wrapped: bool,
     /// How many matches to go over.
     repeat: u32,
@@ -188,6 +189,7 @@ impl CopyMode {
         let (rows, whole) = (passage.rows(), self.grid.first()..self.grid.end());
         let next = if forward { Some(rows.end) } else { rows.start.checked_sub(1) };
         match next.filter(|row| whole.contains(row)) {
+            _ if hunt.has_wrapped && rows.contains(&self.cursor.row) => return,
             Some(row) => hunt.row = row,
             None if self.settings.wrap_search && !std::mem::replace(&mut hunt.has_wrapped, true) => {
                 hunt.row = if forward { whole.start } else { whole.end - 1 };

@@ -1,6 +1,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::actions::action_names;
 use super::*;
 use crate::model::options::GlobalOptions;
 
