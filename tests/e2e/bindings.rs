@@ -36,7 +36,10 @@ fn keys_are_bound_changed_and_unbound() {
         &mux,
         &[
             ("bind -T x a ls ; bind -rT x F1 'ls ; lsw'", ""),
-            ("lsk -T x", "bind-key    -T x a  list-sessions\nbind-key -r -T x F1 list-sessions \\; list-windows"),
+            (
+                "lsk -T x",
+                "bind-key    -T x a  list-sessions\nbind-key -r -T x F1 list-sessions \\; list-windows",
+            ),
             ("bind -rT x -N hi a ; lsk -T x a ; lsk -NT x -P >", "bind-key -r -T x a list-sessions\n> a hi"),
             ("lsk -1aNr -T x -P >", "> F1 list-sessions \\; list-windows"),
             ("lsk -N c", "C-b c New window"),

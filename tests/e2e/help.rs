@@ -13,11 +13,17 @@ fn help_fits_a_screen_and_needs_no_server() {
     let help = mux.run("--help");
     assert!(help.lines().count() < 24 && help.lines().all(|line| line.len() <= 80), "{help}");
     let command = mux.run("saveb -a --help");
-    assert!(command.contains("\nUsage: transom save-buffer [-a] [-b buffer-name] path\nAlias: saveb\n"), "{command}");
+    assert!(
+        command.contains("\nUsage: transom save-buffer [-a] [-b buffer-name] path\nAlias: saveb\n"),
+        "{command}"
+    );
     assert!(command.ends_with("\nExample:\n  transom save-buffer -a copied.txt"), "{command}");
     assert!(mux.run("help status-position").contains("top, bottom"));
     assert!(mux.run("help commands").contains("\n  doctor "));
-    assert_eq!(mux.fails("help histroy-limit"), "invalid option: histroy-limit (did you mean history-limit?)");
+    assert_eq!(
+        mux.fails("help histroy-limit"),
+        "invalid option: histroy-limit (did you mean history-limit?)"
+    );
     assert!(!mux.socket().exists());
 }
 
@@ -37,7 +43,9 @@ fn every_command_has_an_example_that_parses() {
 fn every_list_comes_as_json() {
     let mux = Mux::new();
     mux.run("new-session -d cat");
-    for name in mux.run("list-commands -F #{command_list_name}").lines().filter(|name| name.starts_with("list-")) {
+    for name in
+        mux.run("list-commands -F #{command_list_name}").lines().filter(|name| name.starts_with("list-"))
+    {
         let listed: serde_json::Value = serde_json::from_str(&mux.run([name, "--json"])).unwrap();
         assert!(listed.is_array(), "{name}");
     }
@@ -57,7 +65,9 @@ fn completes(shell: &[&str], set_up: &str) {
     let server = format!("{},0,0", mux.socket().display());
     let terminal = mux.terminal(120, 60).env("PATH", &path).env("TRANSOM", &server).run_program(shell);
     let enter = |line: &str, expected: &str| {
-        terminal.wait_until("a prompt", |screen| screen.text().lines().last().is_some_and(|last| last.trim() == "READY"));
+        terminal.wait_until("a prompt", |screen| {
+            screen.text().lines().last().is_some_and(|last| last.trim() == "READY")
+        });
         terminal.send(format!("{line}\r"));
         terminal.wait_for(expected);
     };
@@ -79,7 +89,10 @@ fn bash_completes() {
 
 #[test]
 fn zsh_completes() {
-    completes(&["zsh", "-f"], "PS1='READY '; autoload compinit; compinit -uD; source <(transom completions zsh)");
+    completes(
+        &["zsh", "-f"],
+        "PS1='READY '; autoload compinit; compinit -uD; source <(transom completions zsh)",
+    );
 }
 
 #[test]

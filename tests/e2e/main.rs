@@ -2,17 +2,22 @@
 
 pub mod harness;
 
+mod bindings;
+mod buffers;
 mod capture;
 mod clients;
 mod config;
 mod control;
 mod copy_mode;
+mod help;
 mod hooks;
 mod images;
 mod input;
 mod interface;
 mod manual;
+mod options;
 mod outer;
+mod reference;
 mod sessions;
 mod shell_integration;
 mod ssh;

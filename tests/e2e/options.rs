@@ -55,7 +55,10 @@ fn values_are_appended_expanded_kept_and_quoted() {
             ("set -ogq @main 2 ; set -o @main '' ; show -g @main ; show @main", "@main main!\n@main ''"),
             ("set -g mouse ; set -g status-bg #FF0000 ; show -gv mouse ; show -gv status-bg", "on\n#ff0000"),
             ("set -g default-shell /nope", "not a suitable shell: /nope"),
-            ("set -g default-client-command ls ; show default-client-command", "default-client-command list-sessions"),
+            (
+                "set -g default-client-command ls ; show default-client-command",
+                "default-client-command list-sessions",
+            ),
         ],
     );
 }
@@ -71,7 +74,10 @@ fn arrays_are_sparse() {
             ("set -o user-keys[1] x", "already set: user-keys[1]"),
             ("set user-keys[9] x,y ; display -p #{user-keys[9]}/#{user-keys}", "x,y/a d c e x,y"),
             ("set -u mouse[1]", "not an array: mouse[1]"),
-            ("set -gu command-alias[0] ; set -gu command-alias ; show -v command-alias[0]", "split-pane=split-window"),
+            (
+                "set -gu command-alias[0] ; set -gu command-alias ; show -v command-alias[0]",
+                "split-pane=split-window",
+            ),
         ],
     );
 }
@@ -107,7 +113,8 @@ fn what_is_shown_can_be_sourced_again() {
     for scope in ["-s", "-g", "-gw"] {
         let shown = mux.run(["show", scope]);
         let valued = shown.lines().filter(|line| line.contains(' '));
-        let file = mux.write("again.conf", valued.map(|line| format!("set {scope} {line}\n")).collect::<String>());
+        let file =
+            mux.write("again.conf", valued.map(|line| format!("set {scope} {line}\n")).collect::<String>());
         mux.run(["source-file", &file]);
         assert_eq!(mux.run(["show", scope]), shown);
     }
@@ -121,7 +128,10 @@ fn hooks_are_arrays_of_commands() {
         &[
             ("show-hooks -g alert-bell ; show-hooks", "alert-bell"),
             ("set-hook -g alert-bell nope", "unknown command: nope"),
-            ("set-hook -g alert-bell[1] 'display -p b' ; set-hook -ag alert-bell 'display -p \"#{hook}\"'", ""),
+            (
+                "set-hook -g alert-bell[1] 'display -p b' ; set-hook -ag alert-bell 'display -p \"#{hook}\"'",
+                "",
+            ),
             ("set-hook -R alert-bell", "alert-bell\nb"),
             ("set-hook alert-bell 'ls ; lsw' ; show-hooks", "alert-bell[0] list-sessions ; list-windows"),
             ("show ; show -H", "alert-bell[0] list-sessions ; list-windows"),

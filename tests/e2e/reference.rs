@@ -7,8 +7,8 @@ use std::path::Path;
 
 use roff::{Inline, Roff, bold, line_break, roman};
 use transom::client::help::PROGRAM;
-use transom::commands::table::specs;
 use transom::commands::family::help::{option_values, sentence};
+use transom::commands::table::specs;
 use transom::model::options::{OptionId, OptionScope, OptionSpec};
 use transom::model::variables::{CONTEXTUAL, TABLES};
 use transom::script::quote;
@@ -56,14 +56,19 @@ fn commands() -> Vec<Block> {
     blocks
 }
 
-fn by_scope(hooks: bool, head: &'static [&'static str], row: impl Fn(&OptionSpec) -> Vec<String>) -> Vec<Block> {
+fn by_scope(
+    hooks: bool,
+    head: &'static [&'static str],
+    row: impl Fn(&OptionSpec) -> Vec<String>,
+) -> Vec<Block> {
     let scopes = [OptionScope::Server, OptionScope::Session, OptionScope::Window, OptionScope::Pane];
     let section = |scope: OptionScope| {
         let specs = OptionId::all().map(OptionId::spec);
         let mut specs: Vec<_> = specs.filter(|spec| spec.scope == scope && spec.is_hook() == hooks).collect();
         specs.sort_by_key(|spec| spec.name);
         let rows = specs.iter().map(|spec| row(spec)).collect();
-        (!specs.is_empty()).then(|| [Block::Heading(format!("Of a {}", scope.name())), Block::Table(head, rows)])
+        (!specs.is_empty())
+            .then(|| [Block::Heading(format!("Of a {}", scope.name())), Block::Table(head, rows)])
     };
     scopes.into_iter().filter_map(section).flatten().collect()
 }
@@ -108,11 +113,16 @@ fn variables() -> Vec<Block> {
          `display-message -a` prints their values.",
     )];
     for tables in TABLES.chunk_by(|a, b| a.0 == b.0) {
-        let mut rows: Vec<_> = tables.iter().flat_map(|(_, table)| *table).map(|v| (v.name, v.summary)).collect();
+        let mut rows: Vec<_> =
+            tables.iter().flat_map(|(_, table)| *table).map(|v| (v.name, v.summary)).collect();
         rows.sort_unstable();
-        blocks.extend([Block::Heading(format!("The {}", tables[0].0)), terms(&["Variable", "Meaning"], &rows)]);
+        blocks
+            .extend([Block::Heading(format!("The {}", tables[0].0)), terms(&["Variable", "Meaning"], &rows)]);
     }
-    blocks.extend([Block::Heading("Only in some places".to_owned()), terms(&["Variable", "Meaning"], CONTEXTUAL)]);
+    blocks.extend([
+        Block::Heading("Only in some places".to_owned()),
+        terms(&["Variable", "Meaning"], CONTEXTUAL),
+    ]);
     blocks
 }
 
@@ -128,12 +138,15 @@ fn keys(mux: &Mux) -> Vec<Block> {
     ] {
         let format = "#{key_string}\t#{=/90/ ...:key_command}\t#{key_note}#{?key_repeat, (repeats),}";
         let row = |line: &str| {
-            let [key, command, note] = line.splitn(3, '\t').collect::<Vec<_>>()[..] else { panic!("{line:?}") };
+            let [key, command, note] = line.splitn(3, '\t').collect::<Vec<_>>()[..] else {
+                panic!("{line:?}")
+            };
             let row = [code(key), code(command), note.to_owned()];
             row[..if table == "prefix" { 3 } else { 2 }].to_vec()
         };
         let rows = mux.run(["list-keys", "-T", table, "-F", format]).lines().map(row).collect();
-        let head: &[&str] = if table == "prefix" { &["Key", "Command", "Meaning"] } else { &["Key", "Command"] };
+        let head: &[&str] =
+            if table == "prefix" { &["Key", "Command", "Meaning"] } else { &["Key", "Command"] };
         blocks.extend([Block::Heading(heading.to_owned()), Block::Table(head, rows)]);
     }
     blocks
@@ -210,7 +223,9 @@ fn man_page<'a>(sections: impl Iterator<Item = &'a (&'a str, Vec<Block>)>) -> St
                     let [term, facts @ .., meaning] = &row[..] else { panic!("a short row: {row:?}") };
                     let mut body = inline(meaning);
                     for (name, fact) in head.iter().skip(1).zip(facts) {
-                        body.extend([line_break(), roman(format!("{name}: "))].into_iter().chain(inline(fact)));
+                        body.extend(
+                            [line_break(), roman(format!("{name}: "))].into_iter().chain(inline(fact)),
+                        );
                     }
                     page.control("TP", []).text(inline(term)).text(body)
                 }),
@@ -232,13 +247,18 @@ fn the_reference_and_the_man_page_are_up_to_date() {
         ("Keys", keys(&mux)),
     ];
     let [before, after] = frame();
-    let files = pages.iter().map(|(title, blocks)| (format!("reference/{}.md", title.to_lowercase()), markdown(title, blocks)));
+    let files = pages
+        .iter()
+        .map(|(title, blocks)| (format!("reference/{}.md", title.to_lowercase()), markdown(title, blocks)));
     let man = ("transom.1".to_owned(), man_page(before.iter().chain(&pages).chain(&after)));
     for (name, contents) in files.chain([man]) {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs").join(&name);
         if std::env::var_os("REGENERATE").is_some() {
             std::fs::write(&path, &contents).unwrap();
         }
-        assert!(std::fs::read_to_string(&path).is_ok_and(|old| old == contents), "docs/{name} is stale: run {COMMAND}");
+        assert!(
+            std::fs::read_to_string(&path).is_ok_and(|old| old == contents),
+            "docs/{name} is stale: run {COMMAND}"
+        );
     }
 }
