@@ -53,6 +53,14 @@ pub(super) fn draw(
             *owner = if takes { index } else { *owner };
         }
     }
+    // But the line that a title is on is all that pane's.
+    for (index, &(_, rect)) in panes.iter().enumerate() {
+        for at in
+            title_row(status, rect).into_iter().flat_map(|y| (rect.x..rect.right()).map(move |x| (x, y)))
+        {
+            cells.entry(at).and_modify(|(_, owner, _)| *owner = index);
+        }
+    }
     let style_at = |&(_, owner, marked): &(Arms, usize, bool)| {
         let mut style = edgings[owner].style;
         style.attrs.toggle(if marked { Attrs::REVERSE } else { Attrs::empty() });
@@ -86,12 +94,7 @@ pub(super) fn draw(
     }
 
     for (&(pane, rect), edging) in panes.iter().zip(&edgings) {
-        let row = match status {
-            BorderStatus::Off => None,
-            BorderStatus::Top => rect.y.checked_sub(1),
-            BorderStatus::Bottom => Some(rect.bottom()),
-        };
-        let Some(y) = row else { continue };
+        let Some(y) = title_row(status, rect) else { continue };
         let place = Rect::new(rect.x + 2, y, rect.cols.saturating_sub(2), 1);
         let title = viewer.about(pane).expand_time(model.pane_options(pane).get(opt::PANE_BORDER_FORMAT));
         for range in canvas.format(place, &title, edging.style) {
@@ -100,6 +103,14 @@ pub(super) fn draw(
                 controls.push(Control { rect, pane, number });
             }
         }
+    }
+}
+
+fn title_row(status: BorderStatus, pane: Rect) -> Option<u16> {
+    match status {
+        BorderStatus::Off => None,
+        BorderStatus::Top => pane.y.checked_sub(1),
+        BorderStatus::Bottom => Some(pane.bottom()),
     }
 }
 

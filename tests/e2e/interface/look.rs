@@ -40,6 +40,19 @@ fn of_two_panes_the_active_one_colours_its_half_of_the_border() {
 }
 
 #[test]
+fn the_line_with_a_title_has_the_style_of_that_pane() {
+    let (mux, _, terminal) = desk(21, 9);
+    mux.run(
+        "set pane-border-style fg=red ; set pane-active-border-style fg=green ; set pane-border-status top",
+    );
+    mux.run("set pane-border-format 'pane#P'");
+    mux.puppet_from("split-window -d");
+    let screen = terminal.wait_for("pane1");
+    let lines = ["pane0", "pane1"].map(|title| screen.style_at(15, screen.find(title).unwrap().1));
+    assert_eq!(lines, ["fg=2", "fg=1"]);
+}
+
+#[test]
 fn clients_of_two_sizes_each_get_what_fits() {
     let (mux, pane, small) = desk(20, 4);
     let large = mux.attach(30, 7);
