@@ -37,7 +37,7 @@ pub const COMMANDS: &[Command] = &[
             PANE,
         ])
         .operands("[template]")
-        .example("choose-tree -Zw { join-pane -s %% }"),
+        .example("choose-tree -Zw 'join-pane -s %%'"),
     Command::new("choose-buffer", choose_buffer, "Choose a paste buffer from a list")
         .flags(CHOOSER)
         .operands("[template]")

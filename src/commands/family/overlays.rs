@@ -45,7 +45,7 @@ pub const COMMANDS: &[Command] = &[
         Y,
     ])
     .operands("name [key] [command] ...")
-    .example("display-menu -T Split Right r { split-window -h } Below b { split-window }"),
+    .example("display-menu -T Split Right r 'split-window -h' Below b 'split-window'"),
     Command::new(
         "display-popup",
         display_popup,
@@ -84,7 +84,7 @@ pub const COMMANDS: &[Command] = &[
             ("-t target-client", "The client to show them on"),
         ])
         .operands("[template]")
-        .example("display-panes -d 0 { swap-pane -s %% }"),
+        .example("display-panes -d 0 'swap-pane -s %%'"),
 ];
 
 fn dress(cx: &Context, args: &Args, subject: Subject, old: Dress) -> Outcome<Dress> {

@@ -37,7 +37,7 @@ pub const COMMANDS: &[Command] = &[
         ("-T prompt-type", "Which history and completions: command, search, target or window-target"),
     ])
     .operands("[template]")
-    .example("command-prompt -p host { new-window ssh %% }"),
+    .example("command-prompt -p host 'new-window ssh %%'"),
     Command::new("confirm-before", confirm_before, "Ask before running a command")
         .alias("confirm")
         .flags(&[
