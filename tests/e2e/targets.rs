@@ -1,4 +1,4 @@
-//! Targets and window numbers. Every expected value is what tmux 3.7c gives.
+//! Targets and window numbers. Expected values are those of tmux 3.7c, unless a test says otherwise.
 
 use crate::harness::Mux;
 
@@ -77,4 +77,13 @@ fn windows_go_before_and_after_others() {
 #[test]
 fn ids_are_those_of_tmux_after_a_session_joins_a_group() {
     assert_eq!(work().run("new -d -t work ; neww -P -F #{window_id}#{pane_id}"), "@4%5");
+}
+
+/// Here tmux merges the two, and one loses its windows.
+#[test]
+fn a_new_group_stays_apart_from_an_old_one_of_its_name() {
+    let mux = work();
+    mux.run("new -d -s a -t work ; rename -t work old ; new -d -s work ; new -d -s b -t work");
+    let groups = mux.run("ls -F '#S #{session_group} #{session_windows}'");
+    assert_eq!(groups, "a work 3\nb work+ 1\nold work 3\nwork work+ 1");
 }

@@ -162,8 +162,12 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
 /// The group that `-t` names, which is founded if need be.
 fn join_group(cx: &mut Context, text: &str, elder: Option<Target>) -> Outcome<String> {
     let Some(elder) = elder else { return cx.name("session group", text, Subject::default()) };
-    let elder = &mut cx.model[elder.session];
-    Ok(elder.group.get_or_insert_with(|| elder.name.clone()).clone())
+    // A group may have outlived or predated its namesake. Joining it would cost one of them its windows.
+    let mut name = cx.model[elder.session].name.clone();
+    while cx.model.sessions.values().any(|session| session.group.as_ref() == Some(&name)) {
+        name.push('+');
+    }
+    Ok(cx.model[elder.session].group.get_or_insert(name).clone())
 }
 
 fn requested_size(cx: &Context, args: &Args) -> Outcome<Option<Size>> {
