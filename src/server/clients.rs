@@ -14,6 +14,7 @@ use super::stream::Received;
 use super::tasks::{News, file_error};
 use super::{Server, log, screen};
 use crate::model::{Client, ClientId, Exit, TaskId};
+use crate::outer::NOTES_FEATURE;
 use crate::sys::socket;
 
 /// What a real tmux client takes for "the server's protocol is another version", and reports as that.
@@ -61,11 +62,7 @@ impl Server {
     /// A panic in the work for one client costs that client, and nothing else.
     pub(super) fn contain(&mut self, id: u32, work: impl FnOnce(&mut Self)) {
         if catch_unwind(AssertUnwindSafe(|| work(self))).is_err() {
-            if let Some(connection) = self.host.connections.all.get_mut(&id) {
-                connection.send(&exit(1, Some("internal error: the server's log has more".into())));
-                connection.flush();
-            }
-            self.disconnect(id);
+            self.dismiss(id, "internal error: the server's log has more");
         }
     }
 
@@ -234,6 +231,28 @@ impl Server {
             Some(command) => self.engine.act(&mut self.host, |cx| cx.hand_to_shell(client, command)),
             None => self.engine.command(&mut self.host, client, words),
         }
+        self.dismiss_predecessor(id);
+    }
+
+    /// When `transom ssh` comes back, sshd may take hours to notice that the old connection is dead.
+    fn dismiss_predecessor(&mut self, id: u32) {
+        fn token(peer: &Peer) -> Option<(u32, &String)> {
+            Some((peer.uid, peer.identity.features.iter().find(|item| item.starts_with(NOTES_FEATURE))?))
+        }
+        let all = &self.host.connections.all;
+        let Some(own) = all.get(&id).and_then(|connection| token(&connection.peer)) else { return };
+        if let Some((&old, _)) = all.iter().find(|&(&other, it)| other != id && token(&it.peer) == Some(own))
+        {
+            self.dismiss(old, "replaced by a new connection");
+        }
+    }
+
+    fn dismiss(&mut self, id: u32, reason: &str) {
+        if let Some(connection) = self.host.connections.all.get_mut(&id) {
+            connection.send(&exit(1, Some(reason.into())));
+            connection.flush();
+        }
+        self.disconnect(id);
     }
 
     /// Puts a client whose server has died back in its session.

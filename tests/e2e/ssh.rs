@@ -166,6 +166,17 @@ fn a_cut_connection_comes_back_to_the_same_session() {
 }
 
 #[test]
+fn coming_back_ends_the_client_of_the_dead_connection() {
+    let mux = Mux::new();
+    mux.run("new-session -d");
+    let [old, other, new] =
+        ["a", "b", "a"].map(|token| mux.terminal(40, 10).attach(format!("-T notes={token} attach")));
+    assert_eq!(old.wait_exit(), 1);
+    assert!(is_alive(other.pid) && is_alive(new.pid));
+    mux.wait_value("#{session_attached}", "2");
+}
+
+#[test]
 fn a_signal_or_the_escape_of_ssh_ends_it_and_restores_the_terminal() {
     let host = Host::new();
     let ends: [fn(&Terminal); 2] = [|term| signal(term.pid, Signal::SIGTERM), |term| term.send("\r~.")];
