@@ -9,7 +9,10 @@ const TYPED: &str = "echo-a-command-that-is-typed-but-never-run";
 /// Resizes a shell that waits at a marked prompt of two lines, with more typed after each resize.
 fn resize_at_prompt(shell: &str, file: &str, config: &str) {
     let mux = Mux::new();
-    mux.write(file, config.replace("transom", BINARY).replace("PROMPT", &format!("{FIRST_LINE}\n{LAST_LINE}")));
+    mux.write(
+        file,
+        config.replace("transom", BINARY).replace("PROMPT", &format!("{FIRST_LINE}\n{LAST_LINE}")),
+    );
     mux.run(["new-session", "-d", "-x", "70", "-y", "20", require(shell).to_str().unwrap(), "-i"]);
     mux.wait_capture("%0", LAST_LINE);
     mux.run(["send-keys", "seq 30", "Enter", ";", "wait-pane", "--command"]);
@@ -28,7 +31,8 @@ fn resize_at_prompt(shell: &str, file: &str, config: &str) {
     };
     type_and_check(TYPED);
     mux.run(["pipe-pane", &format!("cat >> {}", mux.path("output"))]);
-    let prompts = || std::fs::read_to_string(mux.path("output")).unwrap_or_default().matches(LAST_LINE).count();
+    let prompts =
+        || std::fs::read_to_string(mux.path("output")).unwrap_or_default().matches(LAST_LINE).count();
     for cols in ["45", "100", "41", "70"] {
         let before = prompts();
         mux.run(["resize-window", "-x", cols]);

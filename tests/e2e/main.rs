@@ -9,6 +9,7 @@ mod clients;
 mod config;
 mod control;
 mod copy_mode;
+mod emulator;
 mod help;
 mod hooks;
 mod images;
