@@ -1,6 +1,6 @@
 //! Binding and listing keys, and the keys that are there from the start.
 
-use crate::harness::Mux;
+use crate::harness::{Mux, wait_eq};
 use crate::options::dialogue;
 
 #[test]
@@ -53,4 +53,18 @@ fn keys_are_bound_changed_and_unbound() {
             ("bind a nope", "unknown command: nope"),
         ],
     );
+}
+
+#[test]
+fn the_pane_menu_copies_any_line_as_text() {
+    let line = r#"-rw "a" $HOME; #{b} \ ~"#;
+    let mux = Mux::new();
+    let pane = mux.puppet(60, 30);
+    let terminal = mux.attach(60, 30);
+    pane.print(line);
+    terminal.wait_for(line);
+    terminal.mouse(2, 1, 0, true);
+    terminal.wait_for("Copy this line");
+    terminal.send("l");
+    wait_eq(|| mux.attempt("show-buffer").stdout, line);
 }
