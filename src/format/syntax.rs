@@ -4,7 +4,12 @@
 pub(super) fn find<const N: usize>(text: &str, ends: &[u8; N]) -> Option<usize> {
     let bytes = text.as_bytes();
     let (mut at, mut depth) = (0, 0_usize);
-    while let Some(&byte) = bytes.get(at) {
+    loop {
+        // Most of a status line's template is inside something, where only two bytes matter.
+        let matters = |&byte: &u8| byte == b'#' || (*ends).into_iter().any(|end| end == byte);
+        let rest = &bytes[at..];
+        at += if depth > 0 { memchr::memchr2(b'#', b'}', rest) } else { rest.iter().position(matters) }?;
+        let byte = bytes[at];
         if byte == b'#' && bytes.get(at + 1).is_some_and(|&next| is_escapable(next)) {
             depth += usize::from(bytes[at + 1] == b'{');
             at += 1;
@@ -15,7 +20,6 @@ pub(super) fn find<const N: usize>(text: &str, ends: &[u8; N]) -> Option<usize> 
         }
         at += 1;
     }
-    None
 }
 
 fn is_escapable(byte: u8) -> bool {
