@@ -1,5 +1,6 @@
 //! Starting, detaching and attaching, and how a client leaves its terminal.
 
+mod fixtures;
 mod hardening;
 mod restore;
 mod soak;
