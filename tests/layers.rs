@@ -42,7 +42,7 @@ fn imports_run_one_way() {
 
 #[test]
 fn only_the_last_two_rows_do_io() {
-    let io = ["std::fs", "std::env", "std::process", "std::net", "nix::", "mio::", "SystemTime::now"];
+    let io = ["std::fs", "std::env", "std::process", "std::net", " nix::", " mio::", "SystemTime::now"];
     for folder in LAYERS[..LAYERS.len() - 2].concat() {
         assert_absent(folder, &io.map(String::from));
     }

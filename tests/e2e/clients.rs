@@ -16,7 +16,8 @@ fn a_repeating_key_needs_no_second_prefix() {
 fn keys_after_a_binding_go_to_the_pane_that_it_selects() {
     let mux = Mux::with_config("bind -n C-g if-shell true { last-pane }");
     let (first, second) = (mux.puppet(40, 10), mux.puppet_from("split-window"));
-    mux.attach(40, 10).send("a\x07b");
+    let term = mux.attach(40, 10);
+    term.send("a\x07b");
     second.expect("a");
     first.expect("b");
 }
@@ -27,7 +28,8 @@ fn synchronized_panes_all_get_keys_and_pastes() {
     let (plain, bracketed) = (mux.puppet(40, 10), mux.puppet_from("split-window"));
     bracketed.print("\x1b[?2004h");
     mux.run("set synchronize-panes on");
-    mux.attach(40, 10).send("a\x1b[200~b\x1b[201~");
+    let term = mux.attach(40, 10);
+    term.send("a\x1b[200~b\x1b[201~");
     plain.expect("ab");
     bracketed.expect("a\x1b[200~b\x1b[201~");
 }
@@ -88,7 +90,8 @@ fn a_client_whose_session_ends_goes_where_the_option_says() {
 fn a_session_can_end_with_its_last_client() {
     let mux = Mux::new();
     mux.run("new -d -s kept");
-    mux.terminal(40, 10).attach("new -s brief ; set destroy-unattached on").prefix("d");
+    let term = mux.terminal(40, 10).attach("new -s brief ; set destroy-unattached on");
+    term.prefix("d");
     wait_eq(|| mux.run("list-sessions -F #S"), "kept");
 }
 
