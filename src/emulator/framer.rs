@@ -17,6 +17,9 @@ const DEL: u8 = 0x7f;
 /// The most bytes in an ESC or CSI sequence.
 const MAX_SEQUENCE: usize = 256;
 
+/// How many bytes of other output pass between looks for a flood, so that looking costs it nothing.
+const LOOK_INTERVAL: usize = 256;
+
 /// In a string that starts so, ESC is doubled and ends nothing.
 const PASSTHROUGH: &[u8] = b"\x1bPtmux;";
 
@@ -174,9 +177,17 @@ fn valid_prefix(bytes: &[u8]) -> &str {
 /// Takes text, controls and whole CSI sequences of the usual form, and returns how many bytes they were.
 fn feed_text(terminal: &mut Terminal, text: &str) -> usize {
     let (bytes, mut csi) = (text.as_bytes(), Csi::default());
-    let mut at = 0;
+    // Where to look for a flood of plain lines again.
+    let (mut at, mut next_look) = (0, 0);
     while let Some(&byte) = bytes.get(at) {
         at += match byte {
+            b'\n' if at >= next_look => {
+                terminal.control(byte);
+                let (taken, seen) =
+                    if terminal.can_skip_lines() { terminal.skip_lines(&text[at + 1..]) } else { (0, 0) };
+                next_look = at + seen + LOOK_INTERVAL;
+                1 + taken
+            }
             ESC => {
                 let Some(len) = csi.parse(&bytes[at..bytes.len().min(at + MAX_SEQUENCE)]) else { break };
                 terminal.csi(&csi);

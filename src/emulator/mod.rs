@@ -9,6 +9,7 @@ mod cursor;
 mod dispatch;
 mod edit;
 mod events;
+mod flood;
 mod framer;
 mod graphics;
 mod keyboard;

@@ -26,7 +26,7 @@ pub(super) struct Charsets {
 
 impl Charsets {
     #[inline]
-    fn draws_lines(self) -> bool {
+    pub fn draws_lines(self) -> bool {
         self.line_drawing[usize::from(self.shifted)]
     }
 }
@@ -212,7 +212,7 @@ impl Terminal {
 
 /// How many bytes at the start are from space to `~`.
 #[inline]
-fn printable_ascii(bytes: &[u8]) -> usize {
+pub(super) fn printable_ascii(bytes: &[u8]) -> usize {
     const ONES: u128 = u128::MAX / 255;
     let (words, tail) = bytes.as_chunks::<16>();
     for (index, word) in words.iter().enumerate() {

@@ -15,7 +15,7 @@ use crate::grid::{Mark, MarkKind};
 #[serde(default)]
 pub(super) struct Shell {
     folder_url: String,
-    phase: Phase,
+    at_prompt: bool,
     redraw: Redraw,
     /// Whether the shell has been seen to mark the start of a command.
     marks_commands: bool,
@@ -23,14 +23,6 @@ pub(super) struct Shell {
     /// The shell answers a resize within moments, so this is not worth saving.
     #[serde(skip)]
     pub old_prompt: Option<Box<OldPrompt>>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-enum Phase {
-    #[default]
-    Between,
-    Prompt,
-    Command,
 }
 
 /// How much of its prompt the shell draws again after a resize.
@@ -67,11 +59,6 @@ impl Terminal {
         Some(Folder { host: host.into(), path: OsString::from_vec(path).into() })
     }
 
-    /// Whether the shell has marked the start of a command, and not yet its end.
-    pub fn command_running(&self) -> bool {
-        self.state.shell.phase == Phase::Command
-    }
-
     /// The exit status that the shell last gave.
     pub fn last_status(&self) -> Option<u8> {
         self.state.shell.last_status
@@ -90,7 +77,7 @@ impl Terminal {
         let kind = match fields.next() {
             // A prompt on the right, or for a further line of a command, belongs to the one before it.
             Some("A" | "P") if matches!(option("k="), None | Some("i")) => {
-                shell.phase = Phase::Prompt;
+                shell.at_prompt = true;
                 shell.redraw = match option("redraw=") {
                     Some("0") => Redraw::Nothing,
                     Some("last") => Redraw::LastLine,
@@ -100,13 +87,13 @@ impl Terminal {
             }
             Some("B") => MarkKind::Input,
             Some("C") => {
-                (shell.phase, shell.marks_commands) = (Phase::Command, true);
+                (shell.at_prompt, shell.marks_commands) = (false, true);
                 MarkKind::Output
             }
             Some("D") => {
                 let status =
                     fields.next().and_then(|status| status.parse::<i64>().ok()).map(|status| status as u8);
-                (shell.phase, shell.last_status) = (Phase::Between, status.or(shell.last_status));
+                (shell.at_prompt, shell.last_status) = (false, status.or(shell.last_status));
                 MarkKind::End(status)
             }
             _ => return,
@@ -120,10 +107,7 @@ impl Terminal {
     pub(super) fn prompt_row(&self) -> Option<u16> {
         let (shell, cursor) = (&self.state.shell, self.state.cursor);
         // If commands are not marked, one may be running, and its cursor is most likely at the left edge.
-        if shell.phase != Phase::Prompt
-            || self.on_alternate_screen()
-            || !shell.marks_commands && cursor.x == 0
-        {
+        if !shell.at_prompt || self.on_alternate_screen() || !shell.marks_commands && cursor.x == 0 {
             return None;
         }
         let marked =

@@ -65,28 +65,45 @@ impl History {
         self.blocks.get(self.blocks.partition_point(|entry| entry.rows.end <= row))
     }
 
-    /// Adds a row that has scrolled away. After a resize has made more rows than the limit, two old ones go
-    /// for each new one: no single line of output costs much history.
+    /// Adds a row that has scrolled away.
     #[inline]
     pub fn push(&mut self, line: &Line) {
-        if self.limit == 0 {
-            self.end += 1;
-            return self.clear();
-        }
         self.append(line);
-        if self.len() > self.limit {
-            self.forget_before(self.first + (self.len() - self.limit).min(2) as u64);
-        }
+        self.keep_to_limit();
+    }
+
+    /// The same for a row that is only this ASCII.
+    #[inline]
+    pub fn push_plain(&mut self, text: &str) {
+        self.open.push_plain(text, self.now);
+        self.count_row(1);
+        self.keep_to_limit();
     }
 
     /// Adds a row without regard to the limit.
     #[inline]
     pub fn append(&mut self, line: &Line) {
         self.open.push(line, if line.time == 0 { self.now } else { line.time });
+        self.count_row(if line.wrapped { LONGEST_LINE } else { 1 });
+    }
+
+    /// Counts the row just added, and seals the sheet if it has the size of this many blocks.
+    #[inline]
+    fn count_row(&mut self, blocks: usize) {
         self.end += 1;
-        let scale = if line.wrapped { LONGEST_LINE } else { 1 };
-        if self.open.len() >= BLOCK_BYTES * scale || self.open.rows >= BLOCK_ROWS * scale {
+        if self.open.len() >= BLOCK_BYTES * blocks || self.open.rows >= BLOCK_ROWS * blocks {
             self.seal();
+        }
+    }
+
+    /// After a resize has made more rows than the limit, two old ones go for each new one: no single line of
+    /// output costs much history.
+    #[inline]
+    fn keep_to_limit(&mut self) {
+        if self.limit == 0 {
+            self.clear();
+        } else if self.len() > self.limit {
+            self.forget_before(self.first + (self.len() - self.limit).min(2) as u64);
         }
     }
 

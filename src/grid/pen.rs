@@ -102,7 +102,7 @@ impl Pen {
     }
 
     #[inline]
-    pub(super) fn is_default(&self) -> bool {
+    pub fn is_default(&self) -> bool {
         self.common == 0 && self.underline_color == 0 && self.link.is_none()
     }
 }

@@ -57,6 +57,11 @@ impl Row {
         self.cells.as_ref().map_or(self.line.width(), |cells| cells.width())
     }
 
+    /// Whether it is as a default clear leaves it.
+    pub fn is_untouched(&self) -> bool {
+        self.width() == 0 && self.line.is_plain() && !self.line.wrapped
+    }
+
     pub fn fill(&self) -> Color {
         self.line.fill
     }

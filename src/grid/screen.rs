@@ -193,6 +193,11 @@ impl Grid {
         self.row_mut(rows.end - 1).clear(bg);
     }
 
+    /// Adds rows of printable ASCII, none wider than the screen, as if they had scrolled away.
+    pub fn add_to_history(&mut self, lines: &[&str]) {
+        lines.iter().for_each(|line| self.history.push_plain(line));
+    }
+
     /// Moves `rows` down by one.
     pub fn scroll_down(&mut self, rows: Range<u16>, bg: Color) {
         if let Some(row) = self.rows.remove(usize::from(rows.end) - 1) {

@@ -81,15 +81,7 @@ impl Sheet {
 
     #[inline]
     pub fn push(&mut self, line: &Line, time: u32) {
-        self.rows += 1;
-        self.last_shape = self.shapes.len();
-        self.text.extend_from_slice(line.text().as_bytes());
-        if !line.wrapped {
-            self.text.push(b'\n');
-        }
-        let shape = u32::from(line.width()) << WIDTH_SHIFT
-            | u32::from(line.wrapped)
-            | if time == self.time { 0 } else { NEW_TIME };
+        let shape = self.push_text(line.text(), line.width(), line.wrapped, time);
         if line.is_plain() {
             put(&mut self.shapes, shape);
         } else if self.push_details(line) {
@@ -98,8 +90,32 @@ impl Sheet {
         } else {
             put(&mut self.shapes, shape | DETAILED);
         }
-        if time != self.time {
-            self.time = time;
+        self.push_time(time);
+    }
+
+    /// Adds a whole logical line that is only this ASCII.
+    #[inline]
+    pub fn push_plain(&mut self, text: &str, time: u32) {
+        let shape = self.push_text(text, text.len() as u16, false, time);
+        put(&mut self.shapes, shape);
+        self.push_time(time);
+    }
+
+    /// Starts a row, and returns its shape so far.
+    #[inline]
+    fn push_text(&mut self, text: &str, width: u16, wrapped: bool, time: u32) -> u32 {
+        self.rows += 1;
+        self.last_shape = self.shapes.len();
+        self.text.extend_from_slice(text.as_bytes());
+        if !wrapped {
+            self.text.push(b'\n');
+        }
+        u32::from(width) << WIDTH_SHIFT | u32::from(wrapped) | if time == self.time { 0 } else { NEW_TIME }
+    }
+
+    #[inline]
+    fn push_time(&mut self, time: u32) {
+        if std::mem::replace(&mut self.time, time) != time {
             put(&mut self.shapes, time);
         }
     }

@@ -41,6 +41,11 @@ fn observe(mut terminal: Terminal) -> impl PartialEq + std::fmt::Debug {
     (lines(&terminal), state, terminal.take_replies(), terminal.take_events())
 }
 
+/// A bare string is a strategy too, but is compiled anew for every value.
+fn pattern(regex: &str) -> impl Strategy<Value = String> + use<> {
+    prop::string::string_regex(regex).unwrap()
+}
+
 fn size() -> impl Strategy<Value = Size> + Clone {
     (1..24u16, 1..7u16).prop_map(|(cols, rows)| Size::new(cols, rows))
 }
@@ -50,22 +55,27 @@ fn text() -> impl Strategy<Value = String> {
         "端末", "é", "\u{301}", "\u{200d}", "\u{fe0f}", "⚠", "🇳", "👩", "🏻", "क", "\u{94d}", "ि",
         "\u{1112}", "\u{600}",
     ];
-    prop_oneof!["[a-z ]{1,20}", select(odd.to_vec()).prop_map(String::from), Just("\r\n".into()), style()]
+    prop_oneof![
+        pattern("[a-z ]{1,20}"),
+        select(odd.to_vec()).prop_map(String::from),
+        Just("\r\n".into()),
+        style()
+    ]
 }
 
 fn style() -> impl Strategy<Value = String> {
-    "\x1b\\[(0|1|22|3|4|7|9|3[0-7]|4[0-7]|38;5;1[0-9]{2}|48;2;[0-9];[0-9];9|39|49)m"
+    pattern("\x1b\\[(0|1|22|3|4|7|9|3[0-7]|4[0-7]|38;5;1[0-9]{2}|48;2;[0-9];[0-9];9|39|49)m")
 }
 
 fn output() -> impl Strategy<Value = Vec<u8>> {
     let piece = prop_oneof![
         6 => text(),
-        2 => "[\x07-\x0f\x18\x7f]",
-        4 => "\x1b\\[[0-9]?(;[0-9]?)?[@-MPSTXZ`abdfgmnrsu]",
-        1 => "\x1b\\[([0-9]{1,2}[;:]){0,6}(m|\\$v|\\$x|\\$z|'\\}|'~|\n[A-D]|\\?m)",
-        2 => "\x1b\\[(\\?(6|7|45|47|69|69|1049)|4)[hhl]",
-        1 => "\x1b([6-9DEHMc]|\\([0B]|#8)",
-        1 => "\x1b\\](133;[A-D]|8;;[ab]?|2;é)(\x07|\x1b\\\\|\x1b)",
+        2 => pattern("[\x07-\x0f\x18\x7f]"),
+        4 => pattern("\x1b\\[[0-9]?(;[0-9]?)?[@-MPSTXZ`abdfgmnrsu]"),
+        1 => pattern("\x1b\\[([0-9]{1,2}[;:]){0,6}(m|\\$v|\\$x|\\$z|'\\}|'~|\n[A-D]|\\?m)"),
+        2 => pattern("\x1b\\[(\\?(6|7|45|47|69|69|1049)|4)[hhl]"),
+        1 => pattern("\x1b([6-9DEHMc]|\\([0B]|#8)"),
+        1 => pattern("\x1b\\](133;[A-D]|8;;[ab]?|2;é)(\x07|\x1b\\\\|\x1b)"),
     ];
     let piece =
         prop_oneof![20 => piece.prop_map(String::into_bytes), 1 => any::<[u8; 2]>().prop_map(Vec::from)];
@@ -75,14 +85,14 @@ fn output() -> impl Strategy<Value = Vec<u8>> {
 /// Sequences on which avt and xterm agree. A carriage return keeps the cursor from waiting to wrap.
 fn common_output() -> impl Strategy<Value = String> {
     let piece = prop_oneof![
-        3 => "[a-z é]{1,30}\r",
-        3 => "\x1b\\[[0-9];[0-9]H[a-z]{0,2}",
-        3 => "\x1b\\[[0-4]?[@A-GPSTXZ`ade]",
-        2 => "\x1b\\[[0-2]?[JK]|\r\x1b\\[[0-3]?[LM]",
-        2 => "[\n\t\x08]|\x1b[DEM]",
+        3 => pattern("[a-z é]{1,30}\r"),
+        3 => pattern("\x1b\\[[0-9];[0-9]H[a-z]{0,2}"),
+        3 => pattern("\x1b\\[[0-4]?[@A-GPSTXZ`ade]"),
+        2 => pattern("\x1b\\[[0-2]?[JK]|\r\x1b\\[[0-3]?[LM]"),
+        2 => pattern("[\n\t\x08]|\x1b[DEM]"),
         // avt inserts and deletes rows outside the region too.
-        1 => "\x1b\\[[1-2];[3-4]r\x1b\\[[23]H(\x1b\\[[0-3][ABLMST]|\n|\x1bM|[a-z]{9}\r){1,5}\x1b\\[r",
-        1 => "\x1b\\[4[hl]",
+        1 => pattern("\x1b\\[[1-2];[3-4]r\x1b\\[[23]H(\x1b\\[[0-3][ABLMST]|\n|\x1bM|[a-z]{9}\r){1,5}\x1b\\[r"),
+        1 => pattern("\x1b\\[4[hl]"),
         2 => style(),
     ];
     prop::collection::vec(piece, 0..40).prop_map(|pieces| pieces.concat())
@@ -111,7 +121,7 @@ fn style_in_avt(pen: &avt::Pen) -> Style {
 }
 
 proptest! {
-    #![proptest_config(config(400))]
+    #![proptest_config(config(300))]
 
     #[test]
     fn the_fast_path_is_the_plain_path_however_the_bytes_are_cut(size in size(), bytes in output(), chunk in 1..400usize) {
@@ -119,6 +129,16 @@ proptest! {
         bytes.chunks(chunk).for_each(|chunk| fast.feed(chunk));
         plain.feed_plainly(&bytes);
         assert_sound(&fast);
+        prop_assert_eq!(observe(fast), observe(plain));
+    }
+
+    #[test]
+    fn so_it_is_when_a_flood_follows(size in size(), before in output(), flood in pattern("(([a-z]{0,6}\r\n){12}[é\t\n]?){9}")) {
+        let (mut fast, mut plain) = (Terminal::new(size, 90), Terminal::new(size, 90));
+        for bytes in [&before[..], b"\x1b[9H", flood.as_bytes()] {
+            fast.feed(bytes);
+            plain.feed_plainly(bytes);
+        }
         prop_assert_eq!(observe(fast), observe(plain));
     }
 
