@@ -143,14 +143,18 @@ fn keys_and_the_mouse_move_borders_and_floating_panes() {
     wait_eq(|| places(&mux), "%0- 0,0 60x24; %1* 61,0 19x24");
 
     let floating = || mux.value_of("%2", PLACE);
+    // The mouse hits what has been drawn.
+    let wait_for_corner = |at| terminal.wait_until("the frame", |screen| screen.find("┌") == Some(at));
     mux.run("new-pane");
+    wait_for_corner((3, 1));
     drag((10, 1), (20, 5));
+    wait_for_corner((13, 5));
     wait_eq(floating, "%2*F 14,6 40x6");
     drag((54, 12), (34, 16));
     wait_eq(floating, "%2*F 14,6 20x10");
     terminal.prefix("\x1b[1;4D");
     wait_eq(floating, "%2*F 10,6 20x10");
-    terminal.wait_for("┌");
+    wait_for_corner((9, 5));
     terminal.prefix("g");
     terminal.wait_gone("┌");
 }
