@@ -224,6 +224,9 @@ impl Server {
             return self.welcome_back(id, client, ticket);
         }
         let shell_command = identity.shell_command.as_ref().map(|command| text(command));
+        if let Some(pane) = self.engine.model.pane_around(&client) {
+            self.catch_up(pane);
+        }
         let client = self.engine.connect(client);
         self.host.connections.serve(id, client);
         self.begin(Some(client), &words);

@@ -81,6 +81,13 @@ impl Server {
         unfinished.into_iter().for_each(|pane| self.host.ptys.read_later(pane));
     }
 
+    /// Reads a pane out of turn, so that a command run in it sees what was printed there before.
+    pub(super) fn catch_up(&mut self, pane: PaneId) {
+        if !self.is_asking(pane) && self.read_pane(pane).1 {
+            self.host.ptys.read_later(pane);
+        }
+    }
+
     fn is_asking(&self, pane: PaneId) -> bool {
         self.engine.model.panes.get(&pane).is_some_and(|pane| pane.terminal.request().is_some())
     }
