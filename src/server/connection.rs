@@ -95,7 +95,7 @@ impl Connection {
         if is_behind || !self.stream.is_full() && !self.stream.unsent.is_empty() {
             return Some(now);
         }
-        self.screen.as_ref()?.deadline(self.stream.is_full(), now)
+        self.screen.as_ref()?.deadline(self.stream.is_full(), revision, now)
     }
 
     pub fn send(&mut self, message: &ServerMessage) {
@@ -262,9 +262,6 @@ impl Connections {
 
     /// Lets the next frames, which show the effect of a key, skip the wait behind a flood.
     pub fn hurry(&mut self) {
-        self.all
-            .values_mut()
-            .flat_map(|connection| &mut connection.screen)
-            .for_each(|screen| screen.outer.hurry());
+        self.all.values_mut().flat_map(|connection| &mut connection.screen).for_each(|screen| screen.hurry());
     }
 }

@@ -66,13 +66,10 @@ impl Server {
         if !heir.resumed && heir.crash.is_none() && holdings.is_empty() {
             return;
         }
-        // From here on the checkpoint is this build's, so the keeper must restart this build.
-        self.host.keeper.hold(Slot::EXECUTABLE, 0, self.executable.as_fd());
-        self.host.files.refresh_shim();
         let ptys = holdings.extract_if(.., |slot, _| slot.kind == Slot::PANE);
         let processes: Vec<_> =
             ptys.filter_map(|(slot, held)| self.adopt_pty(PaneId(slot.id), held)).collect();
-        holdings.keys().for_each(|&slot| self.host.keeper.release(slot));
+        let handed: Vec<_> = holdings.keys().copied().collect();
         match heir.remedy {
             Remedy::ForgetContents(pane) => {
                 heir.notices.push(format!("pane {pane} kept crashing it, and was emptied"))
@@ -114,6 +111,10 @@ impl Server {
         if !heir.notices.is_empty() {
             self.host.tell(format!("transom: {}", heir.notices.join("; ")));
         }
+        // Until here, a death would have brought back the last build. Now the state becomes this one's.
+        self.host.keeper.hold(Slot::EXECUTABLE, 0, self.executable.as_fd());
+        handed.into_iter().for_each(|slot| self.host.keeper.release(slot));
+        self.host.files.refresh_shim();
         // A handover must not be there for a later crash to find.
         if let Err(error) = self.checkpoints.save(&self.engine.model, None::<&Handover>, &self.blame) {
             self.host.tell(format!("can't make a checkpoint: {}", describe(&error)));

@@ -13,6 +13,12 @@ use crate::model::options::opt;
 use crate::model::{Client, ClientId, Model, TerminalFacts};
 use crate::outer::{self, Arrival, Caps, Frame, Outer, Settings, Unusable};
 
+/// A change to the model has the whole scene composed anew, which with many windows takes a while.
+/// So that a script's commands need not each wait for that, the next such frame comes only after this
+/// many times as long, unless the user is typing.
+const REST: u32 = 4;
+const LONGEST_REST: Duration = Duration::from_millis(200);
+
 pub struct Screen {
     pub outer: Outer,
     frame: Frame,
@@ -20,6 +26,8 @@ pub struct Screen {
     stale: bool,
     /// When it changes with nothing happening, as the status line's clock does.
     changes_at: Option<Instant>,
+    /// The model's revision in its last frame, and until when another would not be drawn.
+    drawn: (u64, Option<Instant>),
     /// What the client is to be told once no probe's reply is on its way.
     parting: Option<ServerMessage>,
     /// The client has been told that the terminal answers queries.
@@ -103,6 +111,7 @@ impl Screen {
             frame: Frame::default(),
             stale: true,
             changes_at: None,
+            drawn: (0, None),
             parting: None,
             answers: false,
         };
@@ -125,14 +134,25 @@ impl Screen {
         self.answers = false;
     }
 
+    pub fn hurry(&mut self) {
+        self.outer.hurry();
+        self.drawn.1 = None;
+    }
+
     pub fn is_parting(&self) -> bool {
         self.parting.is_some()
     }
 
+    /// Until when the model at `revision` is not to be drawn.
+    fn rests_until(&self, revision: u64) -> Option<Instant> {
+        self.drawn.1.filter(|_| self.drawn.0 != revision)
+    }
+
     /// When this needs the loop, if nothing else happens. `blocked` means that its socket is full.
-    pub fn deadline(&self, blocked: bool, now: Instant) -> Option<Instant> {
+    pub fn deadline(&self, blocked: bool, revision: u64, now: Instant) -> Option<Instant> {
         let wanted = if self.stale || self.outer.needs_draw() { Some(now) } else { self.changes_at };
-        let frame = wanted.filter(|_| !blocked).map(|wanted| wanted.max(self.outer.next_draw(now)));
+        let allowed = self.outer.next_draw(now).max(self.rests_until(revision).unwrap_or(now));
+        let frame = wanted.filter(|_| !blocked).map(|wanted| wanted.max(allowed));
         frame.into_iter().chain(self.outer.deadline()).min()
     }
 }
@@ -205,6 +225,7 @@ impl Server {
         let Some(connection) = self.host.connections.all.get_mut(&id) else { return };
         let Some(screen) = &mut connection.screen else { return };
         screen.outer.input(bytes, now, &mut arrivals);
+        screen.drawn.1.take_if(|_| !arrivals.is_empty());
         if let Stage::Serving(client) = connection.peer.stage {
             arrivals.into_iter().for_each(|arrival| self.on_arrival(client, arrival));
         }
@@ -269,10 +290,13 @@ impl Server {
         let Some(screen) = &mut connection.screen else { return };
         // Whatever woke the loop may have changed what is shown, and composing finds out cheaply.
         screen.stale = true;
-        if blocked || !screen.outer.can_draw(now) {
+        let revision = self.engine.model.revision;
+        let resting = screen.rests_until(revision).is_some_and(|until| now < until);
+        if blocked || resting || !screen.outer.can_draw(now) {
             return;
         }
         let mut frame = std::mem::take(&mut screen.frame);
+        let started = Instant::now();
         let changes_at = self.engine.compose(&mut self.host, client, &mut frame);
         let Some(screen) = self.host.connections.of_mut(client).and_then(|it| it.screen.as_mut()) else {
             return;
@@ -280,6 +304,10 @@ impl Server {
         let model = &self.engine.model;
         let session = model.clients.get(&client).and_then(|client| model.sessions.get(&client.session?));
         session.inspect(|session| screen.outer.name_session(&session.name));
+        if screen.drawn.0 != revision {
+            let finished = Instant::now();
+            screen.drawn = (revision, Some(finished + ((finished - started) * REST).min(LONGEST_REST)));
+        }
         screen.outer.draw(&mut frame, now);
         (screen.frame, screen.stale, screen.changes_at) = (frame, false, changes_at);
     }

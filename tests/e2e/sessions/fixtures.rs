@@ -52,7 +52,9 @@ fn a_checkpoint_that_is_cut_short_or_overwritten_is_never_trusted() {
     let whole = fs::read(fixture("v1.checkpoint")).unwrap();
     let is_intact = |bytes: &[u8]| {
         let loaded = state::load::<serde_json::Value>(bytes, |_| true).ok().flatten();
-        loaded.inspect(|loaded| assert_eq!(loaded.model.check(), Ok(()))).is_some_and(|loaded| loaded.damaged.is_empty())
+        loaded
+            .inspect(|loaded| assert_eq!(loaded.model.check(), Ok(())))
+            .is_some_and(|loaded| loaded.damaged.is_empty())
     };
     assert!(is_intact(&whole));
     assert!(!is_intact(&whole[..4096]) && !is_intact(&[]));
