@@ -105,7 +105,9 @@ fn settings(model: &Model, client: &Client) -> Settings {
 
 impl Screen {
     pub fn new(identity: &Identity, restore: &[u8]) -> Result<Self, Unusable> {
-        let terminfo = variable(identity, "TERM").and_then(|term| termini::TermInfo::from_name(&term).ok());
+        // With a slash it would be a path, to a FIFO for all we know.
+        let term = variable(identity, "TERM").filter(|term| !term.contains('/'));
+        let terminfo = term.and_then(|term| termini::TermInfo::from_name(&term).ok());
         let mut screen = Self {
             outer: new_outer(identity, terminfo.as_ref(), restore)?,
             frame: Frame::default(),

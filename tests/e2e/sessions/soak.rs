@@ -11,7 +11,7 @@ use super::hardening::anonymous_memory;
 use super::survival::{crash, keeper_pid, memory};
 use crate::harness::*;
 
-/// `%P` is a random pane, and `%N` a small number.
+/// `%P` is a random pane, and `%N` a small number. None sends keys, which in a mode could open a prompt and wait.
 const COMMANDS: &[&str] = &[
     "new-window -t %P",
     "new-window -a -t %P",
@@ -47,8 +47,8 @@ const COMMANDS: &[&str] = &[
     "set -g status %N",
     "set -g pane-border-status top",
     "set -gu pane-border-status",
-    "send-keys -t %P 'seq -f é世%g %N000' Enter",
-    "send-keys -t %P 'ls --color=always -lR /usr/include | head -%N00' Enter",
+    "new-window -a -t %P 'seq -f é世%g %N000; sh'",
+    "split-window -t %P 'ls --color=always -lR /usr/include | head -%N00; sh'",
 ];
 
 const KEYS: &[&str] = &[
