@@ -6,11 +6,11 @@ use std::ops::RangeInclusive;
 use super::engine::{Batch, Runtime};
 use super::table::{Command, Language};
 use super::{Delivery, Host};
-use crate::format::Value;
+use crate::format::{Value, try_expand};
 use crate::grid::text::sanitize;
 use crate::input::KeyEvent;
 use crate::model::variables::{Variables, World};
-use crate::model::{Client, ClientId, Model, Pointer, Subject, Target, TaskId};
+use crate::model::{Client, ClientId, Model, PaneId, Pointer, Subject, Target, TaskId};
 use crate::script::{self, Args, Place, Script, Word};
 use crate::ui::Ui;
 
@@ -84,6 +84,24 @@ impl Context<'_> {
         self.model.clients.get(&self.origin.client?)
     }
 
+    /// Whether these commands are a read-only client's own. Hooks and files are the owner's, whoever sets them off.
+    fn is_read_only(&self) -> bool {
+        let is_own = !self.origin.in_hook && self.origin.file_depth == 0;
+        is_own && self.caller().is_some_and(|caller| caller.flags.read_only)
+    }
+
+    pub fn check_writable(&self) -> Outcome {
+        if self.is_read_only() { Err("client is read-only".into()) } else { Ok(()) }
+    }
+
+    /// For an answer that was given about `pane`. Had that closed, the default target would be another.
+    pub fn check_still_open(&self, pane: PaneId) -> Outcome {
+        if !self.model.panes.contains_key(&pane) {
+            return Err(format!("pane {pane} has closed meanwhile, so nothing was done").into());
+        }
+        Ok(())
+    }
+
     /// Makes `target` the default for the commands that follow in this series.
     pub fn set_current(&mut self, target: Target) {
         self.origin.current = target.into();
@@ -118,6 +136,7 @@ impl Context<'_> {
             file: self.place().map(|place| &*place.file),
             pointer: self.origin.pointer.as_ref(),
             inherited: &self.origin.variables,
+            runs_jobs: !self.is_read_only(),
             ..self.world().variables(subject)
         }
     }
@@ -128,7 +147,7 @@ impl Context<'_> {
 
     /// For a result that is kept or run, where the text of an error must not stand in for it.
     pub fn try_expand(&self, format: &str, subject: impl Into<Subject>) -> Outcome<String> {
-        Ok(crate::format::try_expand(format, &self.variables(subject), false)?)
+        Ok(try_expand(format, &self.variables(subject), false)?)
     }
 
     pub fn language(&self) -> Language<'_> {

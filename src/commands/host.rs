@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io;
 
 use super::family::restore::SavedSession;
+use crate::emulator::ImageFile;
 use crate::grid::Size;
 use crate::model::variables::System;
 use crate::model::{ClientId, Farewell, PaneId, Process, TaskId};
@@ -44,7 +45,7 @@ pub trait Host: System {
     fn is_shell(&self, path: &str) -> bool;
 
     /// The data of an image that a pane has named instead of sending. Every failure looks the same.
-    fn read_image(&mut self, file: &crate::emulator::ImageFile) -> Option<Vec<u8>>;
+    fn read_image(&mut self, file: &ImageFile) -> Option<Vec<u8>>;
 
     fn user_id(&self, name: &str) -> Option<u32>;
 

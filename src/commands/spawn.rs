@@ -9,7 +9,7 @@ use crate::emulator::Folder;
 use crate::grid::Size;
 use crate::input::{Key, KeyCode};
 use crate::model::options::opt;
-use crate::model::{Client, Launch, PaneId, SessionId, Subject, WindowId};
+use crate::model::{Client, Launch, PaneId, SessionId, Subject, WindowId, program_name};
 use crate::script::Args;
 
 /// The variables by which terminals and multiplexers make themselves known. Programs trust them
@@ -206,7 +206,7 @@ impl Context<'_> {
     pub fn name_after_program(&mut self, window: WindowId, session: SessionId) {
         let shell = self.model.session_options(session).get(opt::DEFAULT_SHELL);
         let command = self.model[self.model[window].active].launch.command.first();
-        self.model[window].name = crate::model::program_name(command.map_or(shell, String::as_str));
+        self.model[window].name = program_name(command.map_or(shell, String::as_str));
         self.rename_soon(window);
     }
 }

@@ -154,9 +154,7 @@ impl Context<'_> {
             return Ok(self.current_client().ok_or("no current client")?);
         };
         let name = text.strip_suffix(':').unwrap_or(text);
-        let mut clients = self.model.attached_clients();
-        let found =
-            clients.find(|client| client.name == name || client.name.strip_prefix("/dev/") == Some(name));
+        let found = self.model.attached_clients().find(|client| client.is_called(name));
         Ok(found.ok_or_else(|| format!("can't find client: {name}"))?.id)
     }
 }
@@ -180,7 +178,6 @@ struct Parts<'a> {
 
 impl<'a> Parts<'a> {
     fn split(text: &'a str, level: Level) -> Self {
-        let filled = |part: &'a str| Some(part).filter(|part| !part.is_empty());
         let (session, rest) = text.split_once(':').unwrap_or(("", text));
         let (window, pane) = rest.split_once('.').unwrap_or((rest, ""));
         if window.len() < text.len() {
@@ -207,7 +204,7 @@ impl<'a> Parts<'a> {
         let as_window = Some((None, text)).filter(|_| level != Level::Session && text != "$");
         let colons = text.match_indices(':').map(|(at, _)| (Some(&text[..at]), &text[at + 1..]));
         let halves = [(Some(text), "")].into_iter().chain(as_window).chain(colons);
-        let filled = |part: &'a str| Some(part).filter(|part| !part.is_empty());
+
         halves.flat_map(move |(session, rest)| {
             let session = session.and_then(filled);
             [Some((rest, "")), rest.rsplit_once('.')].into_iter().flatten().map(move |(window, pane)| Self {
@@ -287,10 +284,7 @@ impl Finder<'_> {
     fn session(&self, word: &str) -> Result<SessionId, String> {
         let model = self.model;
         let by_id = word.parse().ok().filter(|id| model.sessions.contains_key(id));
-        let by_client = || {
-            let mut clients = model.attached_clients();
-            clients.find(|c| c.name == word || c.name.strip_prefix("/dev/") == Some(word))?.session
-        };
+        let by_client = || model.attached_clients().find(|client| client.is_called(word))?.session;
         let sessions = model.sessions.values().map(|session| (session.id, session.name.as_str()));
         by_id.or_else(|| by_name(sessions, word)).or_else(by_client).ok_or_else(|| missing("session", word))
     }
@@ -348,6 +342,10 @@ impl Finder<'_> {
             place => self.model.pane_in_corner(window.id, place),
         }
     }
+}
+
+fn filled(part: &str) -> Option<&str> {
+    Some(part).filter(|part| !part.is_empty())
 }
 
 fn missing(kind: &str, word: &str) -> String {

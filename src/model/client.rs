@@ -145,6 +145,11 @@ impl Client {
         own.copied().filter(|&pane| window.position(pane).is_some()).unwrap_or(window.active)
     }
 
+    /// Its name may be given without `/dev/`.
+    pub fn is_called(&self, name: &str) -> bool {
+        self.name == name || self.name.strip_prefix("/dev/") == Some(name)
+    }
+
     /// Whether frames are being drawn on its terminal.
     pub fn is_drawn(&self) -> bool {
         self.session.is_some() && !self.control && !self.suspended

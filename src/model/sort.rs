@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::str::FromStr;
 
-use super::{ClientId, Model, SessionId, Target, WindowId};
+use super::buffers::Buffer;
+use super::{ClientId, Model, PaneId, SessionId, Target, WindowId};
 use crate::grid::Size;
 
 /// The argument of `-O`. An order that means nothing for a kind of thing leaves its usual order.
@@ -81,7 +82,7 @@ impl Model {
         sort.finish(windows)
     }
 
-    pub fn sorted_panes(&self, window: WindowId, sort: Sort) -> Vec<super::PaneId> {
+    pub fn sorted_panes(&self, window: WindowId, sort: Sort) -> Vec<PaneId> {
         let mut panes = self[window].panes.clone();
         match sort.order {
             Some(Order::Activity) => panes.sort_by_key(|&pane| Reverse(self[pane].selected)),
@@ -92,6 +93,16 @@ impl Model {
             _ => {}
         }
         sort.finish(panes)
+    }
+
+    pub fn sorted_buffers(&self, sort: Sort) -> Vec<&Buffer> {
+        let mut buffers: Vec<_> = self.buffers.iter().collect();
+        match sort.order {
+            Some(Order::Name) => buffers.sort_by_key(|buffer| &buffer.name),
+            Some(Order::Size) => buffers.sort_by_key(|buffer| (buffer.data.len(), &buffer.name)),
+            _ => {}
+        }
+        sort.finish(buffers)
     }
 
     /// The attached clients.

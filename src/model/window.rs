@@ -6,6 +6,7 @@ use super::layout::{Layout, Preset};
 use super::options::{Options, opt};
 use super::{ClientId, Happened, Model, PaneId, Timestamp, WindowId};
 use crate::grid::Size;
+use crate::grid::text::sanitize;
 
 bitflags::bitflags! {
     /// Why a window wants to be looked at.
@@ -196,5 +197,5 @@ pub fn program_name(command: &str) -> String {
     let command = command.strip_prefix("exec ").unwrap_or(command).trim_start_matches([' ', '-']);
     let word = command.split([' ', '"']).next().unwrap_or_default();
     let name = if word.starts_with('/') { word.rsplit('/').next().unwrap_or(word) } else { word };
-    crate::grid::text::sanitize(name).into()
+    sanitize(name).into()
 }

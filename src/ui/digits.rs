@@ -2,7 +2,7 @@
 
 use super::{Canvas, Mode, Viewer};
 use crate::format::{Scope, Tick};
-use crate::grid::{Color, Point, Rect, Style, text};
+use crate::grid::{Attrs, Color, Point, Rect, Style, text};
 use crate::input::{Key, KeyCode};
 use crate::model::options::{ClockStyle, opt};
 use crate::model::variables::Variables;
@@ -41,7 +41,7 @@ fn banner(canvas: &mut Canvas, text: &str, color: Color) {
     }
     let (left, top) = ((size.cols - width) / 2, (size.rows - HEIGHT) / 2);
     // Full blocks would be missing from an ASCII terminal, and a background from one without colours.
-    let ink = Style { fg: color, attrs: crate::grid::Attrs::REVERSE, ..Style::default() };
+    let ink = Style { fg: color, attrs: Attrs::REVERSE, ..Style::default() };
     for (place, character) in (0..).zip(text.chars()) {
         for block in (0..3 * HEIGHT).filter(|block| shape(character) & (0o40000 >> block) != 0) {
             canvas.fill(Rect::new(left + place * ADVANCE + block % 3 * 2, top + block / 3, 2, 1), ink);

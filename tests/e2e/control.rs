@@ -142,3 +142,15 @@ fn the_terminal_form_is_wrapped_in_a_device_control_string() {
     wait_eq(|| term.output().ends_with(b"%exit\r\n\x1b\\"), true);
     assert!(term.output().starts_with(b"\x1bP1000p%begin "));
 }
+
+#[test]
+fn the_formats_of_a_read_only_client_start_no_jobs() {
+    let mux = Mux::new();
+    let _pane = mux.puppet(40, 10);
+    let mut control = Control::attach(&mux);
+    writeln!(control.input, "list-sessions -F '#(sleep 50)writable' ; switch-client -r").unwrap();
+    control.until("writable");
+    writeln!(control.input, "list-sessions -F '#(sleep 60)read-only'").unwrap();
+    control.until("read-only");
+    assert_eq!(mux.run("show-messages -J").trim_end(), "Job 0: sleep 50");
+}

@@ -109,3 +109,15 @@ fn a_job_in_a_format_runs_in_the_background() {
     mux.run("new-session -d -s work");
     mux.attach(60, 5).wait_for("<work>");
 }
+
+#[test]
+fn background_commands_go_on_without_the_client_that_started_them() {
+    let mux = Mux::new();
+    mux.run("new-session -d ; set-buffer kept");
+    let gate = format!("until [ -e {} ]; do sleep 0.05; done", mux.path("go"));
+    let then = format!("save-buffer {} ; new-session -s late", mux.path("saved"));
+    mux.run(["if-shell", "-b", &gate, &then]);
+    mux.write("go", "");
+    wait_eq(|| mux.run("list-sessions -F '#S'").contains("late"), true);
+    assert_eq!(std::fs::read_to_string(mux.path("saved")).unwrap(), "kept");
+}

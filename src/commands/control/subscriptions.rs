@@ -33,11 +33,8 @@ impl Reach {
             "" => Some(Self::Session),
             "@*" => Some(Self::Windows(None)),
             "%*" => Some(Self::Panes(None)),
-            _ => text.parse().ok().map(Some).map(Self::Windows).or(text
-                .parse()
-                .ok()
-                .map(Some)
-                .map(Self::Panes)),
+            _ if text.starts_with('@') => Some(Self::Windows(Some(text.parse().ok()?))),
+            _ => Some(Self::Panes(Some(text.parse().ok()?))),
         }
     }
 

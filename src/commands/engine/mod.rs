@@ -33,7 +33,7 @@ use crate::grid::Size;
 use crate::input::{Event, InputModes};
 use crate::model::options::opt;
 use crate::model::variables::FormatJobs;
-use crate::model::{Client, ClientId, Exit, Happened, Model, PaneId, TaskId, TerminalFacts};
+use crate::model::{self, Client, ClientId, Exit, Farewell, Happened, Model, PaneId, TaskId, TerminalFacts};
 use crate::script;
 use crate::ui::Ui;
 
@@ -71,7 +71,7 @@ pub(super) struct Runtime {
     /// Likewise, one that only needs a moment on the status line.
     pub greeting: Option<String>,
     /// Events that control clients have yet to hear of, and how many blocks they have been sent.
-    pub unnotified: Vec<crate::model::Event>,
+    pub unnotified: Vec<model::Event>,
     pub control_blocks: u64,
     /// Sizes, focus and frames may be out of date.
     stale: bool,
@@ -131,12 +131,12 @@ impl Engine {
             cx.run_next(script);
             Ok(())
         };
-        self.act(host, |cx| cx.enqueue(Some(client), Batch::action(origin, parse)));
+        self.with_client(host, client, |cx| cx.enqueue(Some(client), Batch::action(origin, parse)));
     }
 
     /// The connection is lost.
     pub fn disconnect(&mut self, host: &mut dyn Host, client: ClientId) {
-        self.with_client(host, client, |cx| cx.model.dismiss(client, crate::model::Farewell::Done));
+        self.with_client(host, client, |cx| cx.model.dismiss(client, Farewell::Done));
     }
 
     /// A key, a mouse event, a paste or a change of focus on a client's terminal.

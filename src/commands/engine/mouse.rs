@@ -7,6 +7,7 @@ use crate::grid::Point;
 use crate::input::{Key, KeyCode, MouseAction, MouseEvent, MouseKey, MousePlace, encode};
 use crate::model::options::opt;
 use crate::model::{ClientId, PaneId, Pointer, Target};
+use crate::script::Call;
 use crate::ui::Hit;
 
 /// For each client, what a command has asked to be told of the drag under way.
@@ -84,7 +85,7 @@ impl Context<'_> {
 
     fn focus_under_mouse(&mut self, client: ClientId, target: Target) {
         if self.model.client_target(client) != Some(target) && !self.model[client].flags.read_only {
-            let select = crate::script::Call::new("select-pane").value("t", target.pane);
+            let select = Call::new("select-pane").value("t", target.pane);
             self.run_next_as(Origin { client: Some(client), ..Origin::default() }, select.into());
         }
     }

@@ -211,7 +211,8 @@ impl Context<'_> {
     fn perform(&mut self, owner: Owner, call: Option<&Call>, action: impl FnOnce(&mut Context) -> Outcome) {
         let Some(queue) = self.runtime.queues.0.get_mut(&owner) else { return };
         let depth = queue.stack.len();
-        self.origin = queue.stack.last().map(|batch| batch.origin.clone()).unwrap_or_default();
+        let origin = queue.stack.last().map(|batch| batch.origin.clone()).unwrap_or_default();
+        self.take_up(origin);
         let command = call.and_then(|call| table::find(&call.name));
         self.step = Step { command, place: call.and_then(|call| call.place.clone()), ..Step::default() };
 
@@ -248,6 +249,12 @@ impl Context<'_> {
         self.detach_step();
     }
 
+    /// Goes on with work from earlier. What runs in the background may have outlived its caller, and then has none.
+    pub(super) fn take_up(&mut self, origin: Origin) {
+        let client = origin.client.filter(|client| self.model.clients.contains_key(client));
+        self.origin = Origin { client, ..origin };
+    }
+
     /// A panic costs only the command that it happens in.
     pub(super) fn contain(&mut self, action: impl FnOnce(&mut Context) -> Outcome) -> Outcome {
         catch_unwind(AssertUnwindSafe(|| action(self)))
@@ -265,8 +272,8 @@ impl Context<'_> {
         self.begin_control_block();
         let command = self.step.command.ok_or_else(|| format!("unknown command: {}", call.name))?;
         if let Some(caller) = self.caller().filter(|_| self.origin.file_depth == 0) {
-            if caller.flags.read_only && !command.is_harmless && !self.origin.in_hook {
-                return Err("client is read-only".into());
+            if !command.is_harmless {
+                self.check_writable()?;
             }
             let how = self.origin.key.map_or("command".into(), |key| format!("key {}", key.key()));
             let mut line = format!("{} {how}: {call}", caller.name);

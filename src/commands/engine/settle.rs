@@ -3,6 +3,7 @@
 use std::mem::take;
 
 use super::Timer;
+use crate::commands::family::prompts::load_history;
 use crate::commands::{Context, Delivery};
 use crate::model::buffers::BufferChange;
 use crate::model::{ClientId, Event, Farewell, Happened, PaneId};
@@ -53,7 +54,7 @@ impl Context<'_> {
 
     fn apply_options(&mut self) {
         self.model.revision += 1;
-        crate::commands::family::prompts::load_history(self);
+        load_history(self);
         for window in self.model.windows.keys().copied().collect::<Vec<_>>() {
             self.model.arrange(window);
             self.rename_soon(window);

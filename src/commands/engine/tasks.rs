@@ -178,7 +178,7 @@ impl Context<'_> {
         self.runtime.timers.cancel(Timer::Task(task));
         let action = move |cx: &mut Context| then(cx, result.map(|exit| Answer { data, exit }));
         if let Some(action) = self.unblock(task, action) {
-            self.origin = origin;
+            self.take_up(origin);
             if let Err(error) = self.contain(action) {
                 self.report(&error);
             }

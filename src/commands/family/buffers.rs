@@ -7,7 +7,6 @@ use crate::input::encode;
 use crate::model::ClientId;
 use crate::model::buffers::{Buffer, BufferError, Buffers};
 use crate::model::options::opt;
-use crate::model::sort::Order;
 use crate::script::Args;
 
 const BUFFER: (&str, &str) =
@@ -147,16 +146,7 @@ fn show(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 fn list(cx: &mut Context, args: &Args) -> Outcome {
-    let sort = sort_from(args)?;
-    let mut buffers: Vec<_> = cx.model.buffers.iter().collect();
-    match sort.order {
-        Some(Order::Name) => buffers.sort_by_key(|buffer| &buffer.name),
-        Some(Order::Size) => buffers.sort_by_key(|buffer| (buffer.data.len(), &buffer.name)),
-        _ => {}
-    }
-    if sort.reversed {
-        buffers.reverse();
-    }
+    let buffers = cx.model.sorted_buffers(sort_from(args)?);
     let items =
         buffers.into_iter().map(|buffer| Item { buffer: Some(buffer.clone()), ..Item::default() }).collect();
     cx.print_list(args, "#{buffer_name}: #{buffer_size} bytes: \"#{buffer_sample}\"", items)

@@ -67,8 +67,8 @@ fn detach_client(cx: &mut Context, args: &Args) -> Outcome {
             .filter(|&client| (client == named) != args.has("a"))
             .collect()
     };
-    if cx.caller().is_some_and(|caller| caller.flags.read_only && leaving.iter().any(|&id| id != caller.id)) {
-        return Err("client is read-only".into());
+    if leaving.iter().any(|&client| Some(client) != cx.origin.client) {
+        cx.check_writable()?;
     }
     for client in leaving {
         match args.value("E").zip(cx.model[client].session) {

@@ -110,9 +110,7 @@ pub fn send_command(cx: &mut Context, target: Target, words: &[String], repeat: 
         mode.point_at(within(rect, pointer.in_window));
     }
     if request.takes_text() {
-        if cx.caller().is_some_and(|caller| caller.flags.read_only) {
-            return Err("client is read-only".into());
-        }
+        cx.check_writable()?;
         request.operands.iter_mut().for_each(|operand| *operand = cx.expand(operand, target));
     }
     perform(cx, target, &request)

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::interface::viewer;
 use crate::commands::context::{number, words};
 use crate::commands::spawn::assignments;
 use crate::commands::table::Command;
@@ -182,7 +183,7 @@ fn menu_items(cx: &Context, operands: &[Word], subject: Subject) -> Outcome<Vec<
 }
 
 fn display_menu(cx: &mut Context, args: &Args) -> Outcome {
-    let (client, target) = (super::interface::viewer(cx, args)?.0, cx.target(args)?);
+    let (client, target) = (viewer(cx, args)?.0, cx.target(args)?);
     let subject = Subject::from(target).seen_by(Some(client));
     let by_mouse = cx.origin.pointer.is_some();
     let mut menu = Menu {
@@ -211,6 +212,7 @@ fn display_menu(cx: &mut Context, args: &Args) -> Outcome {
     };
     menu.task = cx.await_answers(Wait::Block, move |cx, answers| {
         if let Some([command]) = answers.as_deref() {
+            cx.check_still_open(target.pane)?;
             cx.run_next_as(origin, script::parse_text(command, None, &cx.language())?);
         }
         Ok(())
@@ -230,7 +232,7 @@ fn extent(cx: &Context, text: Option<&str>, what: &str, whole: u16, subject: Sub
 }
 
 fn display_popup(cx: &mut Context, args: &Args) -> Outcome {
-    let (client, target) = (super::interface::viewer(cx, args)?.0, cx.target(args)?);
+    let (client, target) = (viewer(cx, args)?.0, cx.target(args)?);
     if args.has("C") {
         cx.close_overlay(client);
         return Ok(());
@@ -284,7 +286,7 @@ fn display_popup(cx: &mut Context, args: &Args) -> Outcome {
 
 /// The text goes by way of a file that only the user can read. An editor that fails changes nothing.
 fn edit_buffer(cx: &mut Context, args: &Args) -> Outcome {
-    let (client, subject) = super::interface::viewer(cx, args)?;
+    let (client, subject) = viewer(cx, args)?;
     if matches!(cx.ui.overlay(client), Some(Overlay::Popup(_))) {
         return Err("a popup is already open".into());
     }
@@ -306,7 +308,11 @@ fn edit_buffer(cx: &mut Context, args: &Args) -> Outcome {
             load.environment.insert("file".into(), file);
             cx.start(Task::Job(load), Wait::Block, move |cx, answer| {
                 if let Answer { data, exit: Exit::SUCCESS } = answer? {
-                    cx.model.buffers.replace(&name, data);
+                    // The buffer may have been deleted meanwhile, or have fallen off the stack.
+                    match cx.model.buffers.get(&name) {
+                        Some(_) => cx.model.buffers.replace(&name, data),
+                        None => cx.fill_buffer(Some(&name), &data, None)?,
+                    }
                 }
                 Ok(())
             });
@@ -317,7 +323,7 @@ fn edit_buffer(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 fn display_panes(cx: &mut Context, args: &Args) -> Outcome {
-    let (client, subject) = super::interface::viewer(cx, args)?;
+    let (client, subject) = viewer(cx, args)?;
     let usual = cx.variables(subject).options().get(opt::DISPLAY_PANES_TIME);
     let delay = args.value("d").map_or(Ok(usual), |text| number(text, "delay", 0..=u32::MAX))?;
     if matches!(cx.ui.overlay(client), Some(Overlay::Popup(_))) {

@@ -1,5 +1,6 @@
 //! Prompts: asking, confirming, completing and remembering.
 
+use super::interface::viewer;
 use crate::commands::table::{self, Command};
 use crate::commands::{Context, Origin, Outcome, Task, Wait, defaults};
 use crate::format::escape;
@@ -69,7 +70,7 @@ fn origin_of_answer(cx: &Context, client: ClientId, wait: Wait) -> Origin {
 }
 
 fn command_prompt(cx: &mut Context, args: &Args) -> Outcome {
-    let (client, subject) = super::interface::viewer(cx, args)?;
+    let (client, subject) = viewer(cx, args)?;
     let of = args.value("T").map(str::parse).transpose()?.unwrap_or_default();
     let kinds = [("1", Takes::Character), ("N", Takes::Digits), ("i", Takes::Changes), ("k", Takes::KeyName)];
     let takes = kinds.into_iter().find(|(flag, _)| args.has(flag)).map_or(Takes::Line, |(_, takes)| takes);
@@ -129,7 +130,7 @@ fn questions(cx: &Context, args: &Args, subject: Subject) -> Vec<Question> {
 }
 
 fn confirm_before(cx: &mut Context, args: &Args) -> Outcome {
-    let (client, subject) = super::interface::viewer(cx, args)?;
+    let (client, subject) = viewer(cx, args)?;
     let script = cx.script(args.operands().first().ok_or("no command")?)?;
     let yes = match args.value("c").unwrap_or("y").as_bytes() {
         &[key @ b' '..=b'~'] => char::from(key).to_string(),
@@ -145,9 +146,13 @@ fn confirm_before(cx: &mut Context, args: &Args) -> Outcome {
     };
     let (wait, enter_confirms) = (Wait::unless(args.has("b")), args.has("y"));
     let origin = origin_of_answer(cx, client, wait);
+    let about = subject.pane.filter(|_| cx.origin.client == Some(client));
     let task = cx.await_answers(wait, move |cx, answers| {
         match answers.as_deref() {
-            Some([key]) if *key == yes || (enter_confirms && key == "\r") => cx.run_next_as(origin, script),
+            Some([key]) if *key == yes || (enter_confirms && key == "\r") => {
+                about.map_or(Ok(()), |pane| cx.check_still_open(pane))?;
+                cx.run_next_as(origin, script);
+            }
             _ if wait == Wait::Block => cx.set_status(1),
             _ => {}
         }

@@ -9,6 +9,7 @@ use super::sessions::{self, Others};
 use crate::commands::table::Command;
 use crate::commands::{Context, Outcome, Wait};
 use crate::format::Value;
+use crate::grid::text::sanitize;
 use crate::grid::{Point, PrintOptions, Printer};
 use crate::model::layout::Layout;
 use crate::model::options::{Options, opt};
@@ -190,7 +191,7 @@ fn summary(cx: &Context, session: &SavedSession) -> String {
     let created = cx.variables(Subject::default()).with(&variables).expand("#{t:session_created}");
     let names: Vec<_> = session.windows.values().map(|window| &*window.name).collect();
     let line = format!("{}: {} windows (created {created}): {}", session.name, names.len(), names.join(", "));
-    crate::grid::text::sanitize(&line).into()
+    sanitize(&line).into()
 }
 
 /// What this command has rebuilt, so that sessions that shared windows or a group do so again.
@@ -284,7 +285,7 @@ fn start(cx: &mut Context, pane: PaneId, session: SessionId, saved: &SavedPane) 
         [line] => (line.clone(), vec![shell, "-c".into(), line.clone()]),
         words => (shell_line(words), words.to_vec()),
     };
-    let shown = crate::grid::text::sanitize(&shown.replace('\n', "; ")).into();
+    let shown = sanitize(&shown.replace('\n', "; ")).into();
     let waiting =
         [["/bin/sh", "-c", WAIT_FOR_ENTER, "sh"].map(String::from).to_vec(), vec![shown], words].concat();
 

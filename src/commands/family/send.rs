@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::copy;
 use crate::commands::context::{number, words};
 use crate::commands::table::Command;
-use crate::commands::{Context, Job, Outcome, Task, Wait};
+use crate::commands::{Context, Job, Origin, Outcome, Task, Wait};
 use crate::input::{Event, Key, KeyCode, KeyEvent};
 use crate::model::options::opt;
 use crate::model::{PaneId, Target, TaskId};
@@ -59,9 +59,7 @@ fn send_keys(cx: &mut Context, args: &Args) -> Outcome {
     if args.has("X") || (count.is_some() && words.is_empty() && cx.ui.in_mode(target.pane)) {
         return copy::send_command(cx, target, &words, count);
     }
-    if cx.caller().is_some_and(|caller| caller.flags.read_only) {
-        return Err("client is read-only".into());
-    }
+    cx.check_writable()?;
     if args.has("M") {
         return cx.forward_mouse();
     }
@@ -106,7 +104,7 @@ fn inject(cx: &mut Context, target: Target, key: KeyEvent) {
         return cx.press(cx.current_client(), target, key);
     };
     if let Some(binding) = key.keys().find_map(|key| cx.model.keys.get(table, key)) {
-        let origin = crate::commands::Origin { current: target.into(), ..cx.origin.clone() };
+        let origin = Origin { current: target.into(), ..cx.origin.clone() };
         cx.run_next_as(origin, binding.script.clone());
     }
 }

@@ -8,6 +8,7 @@ use crate::commands::target::Level;
 use crate::commands::{Context, Delivery, Outcome};
 use crate::grid::Size;
 use crate::model::options::opt;
+use crate::model::sort::Sort;
 use crate::model::{Alerts, ClientId, Happened, Launch, MAX_WINDOW_EXTENT, SessionId, Subject, Target};
 use crate::script::Args;
 
@@ -113,6 +114,9 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
     let client = cx.origin.client.filter(|_| !args.has("d"));
     if let Some(client) = client {
         check_terminal(cx, client)?;
+        if let Some(elder) = elder.filter(|_| args.has("t")) {
+            check_nesting(cx, client, elder.session)?;
+        }
         apply_flags(cx, client, args)?;
     }
     let size = requested_size(cx, args)?;
@@ -258,7 +262,7 @@ pub fn check_terminal(cx: &Context, client: ClientId) -> Outcome {
     }
 }
 
-fn check_nesting(cx: &Context, client: ClientId, session: SessionId) -> Outcome {
+pub fn check_nesting(cx: &Context, client: ClientId, session: SessionId) -> Outcome {
     if !cx.model[client].control && cx.model.would_nest(client, session) {
         let name = &cx.model[session].name;
         return Err(format!("session {name} would be shown inside itself: use switch-client instead").into());
@@ -311,8 +315,7 @@ fn switch_client(cx: &mut Context, args: &Args) -> Outcome {
         return Ok(());
     }
 
-    let mut sessions =
-        cx.model.sorted_sessions(crate::model::sort::Sort { reversed: false, ..sort_from(args)? });
+    let mut sessions = cx.model.sorted_sessions(Sort { reversed: false, ..sort_from(args)? });
     let place = sessions.iter().position(|&id| Some(id) == cx.model[client].session).unwrap_or_default();
     sessions.rotate_left(place);
     let stepped = [

@@ -11,6 +11,7 @@ use crate::commands::engine::Batch;
 use crate::commands::table::Command;
 use crate::commands::{Context, Origin, Outcome, Task, Wait};
 use crate::emulator::{Answer, Request};
+use crate::grid::text::sanitize;
 use crate::model::options::opt;
 use crate::model::{ClientId, Farewell, Happened, PaneId, Process, SessionId, TaskId, Timestamp};
 use crate::script::Args;
@@ -200,10 +201,8 @@ impl Context<'_> {
     /// Shows plain text on every terminal, for long enough to be read.
     pub fn tell_everyone(&mut self, text: &str) {
         let options = MessageOptions { duration: Some(NOTICE_TIME), ..MessageOptions::default() };
-        for client in
-            self.model.clients.values().filter(|it| it.is_drawn()).map(|it| it.id).collect::<Vec<_>>()
-        {
-            self.show_styled_message(client, crate::grid::text::sanitize(text).replace('#', "##"), options);
+        for client in self.model.drawn_clients(None) {
+            self.show_styled_message(client, sanitize(text).replace('#', "##"), options);
         }
         self.changed();
     }

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use regex::RegexBuilder;
 
+use super::sessions::check_nesting;
 use crate::commands::table::Command;
 use crate::commands::{Condition, Context, Outcome, Seen, Wait};
 use crate::model::Alerts;
@@ -94,6 +95,7 @@ fn next_notification(cx: &mut Context, args: &Args) -> Outcome {
     let latest = marked
         .max_by_key(|&(session, _, pane)| (model[pane].notified, model[client].session == Some(session)));
     let (session, index, pane) = latest.ok_or("no unseen notifications")?;
+    check_nesting(cx, client, session)?;
     cx.model.select_window(session, index);
     cx.model.select_pane(pane);
     if cx.model[client].session != Some(session) {

@@ -1,5 +1,6 @@
 //! Windows: making, choosing, renaming, moving, linking and ending them.
 
+use super::split::PANE_ADDRESS;
 use crate::commands::table::Command;
 use crate::commands::target::{Level, Slot};
 use crate::commands::{Context, Outcome};
@@ -158,7 +159,7 @@ fn new_window(cx: &mut Context, args: &Args) -> Outcome {
     let target = settle_window(cx, args, session, index, window);
     // Hooks and control clients hear of a new window after the change to it, as they do from tmux.
     cx.model.outbox.events.sort_by_key(|event| event.what == Happened::WindowLinked);
-    cx.print_created(args, "#{session_name}:#{window_index}.#{pane_index}", target);
+    cx.print_created(args, PANE_ADDRESS, target);
     Ok(())
 }
 

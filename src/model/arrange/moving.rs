@@ -87,7 +87,9 @@ impl Model {
                 self.select_pane(other(active));
                 self[id].recent.retain(|&pane| pane != active);
             }
-            self.show_active_pane(id);
+            // Keys must never go to a pane that cannot be seen.
+            let window = &mut self[id];
+            window.layout.raise(window.active);
             self.layout_changed(id);
         }
     }
@@ -119,11 +121,5 @@ impl Model {
         if let Some(&heir) = shown.filter(|_| window.active == pane) {
             self.select_pane(heir);
         }
-    }
-
-    /// Keys must never go to a pane that cannot be seen.
-    fn show_active_pane(&mut self, id: WindowId) {
-        let window = &mut self[id];
-        window.layout.raise(window.active);
     }
 }

@@ -101,6 +101,7 @@ impl<'a> World<'a> {
             buffer: None,
             inherited: &[],
             uses: None,
+            runs_jobs: true,
             extra: &[],
             outer: None,
         }
@@ -127,6 +128,8 @@ pub struct Variables<'a> {
     pub buffer: Option<&'a Buffer>,
     pub inherited: &'a [(String, Value<'static>)],
     pub uses: Option<&'a Cell<Uses>>,
+    /// Otherwise `#()` is empty, as it must be in a format that a read-only client has written.
+    pub runs_jobs: bool,
     /// These two are for [`with`](Self::with).
     pub extra: &'a [(&'a str, Value<'a>)],
     pub outer: Option<&'a Variables<'a>>,
@@ -312,6 +315,9 @@ impl Scope for Variables<'_> {
     }
 
     fn job(&self, template: &str, command: &str) -> String {
+        if !self.runs_jobs {
+            return String::new();
+        }
         self.note(|uses| Uses { jobs: true, ..uses });
         self.world.jobs.output(self.subject.client, template, command, self.model().clock.instant)
     }

@@ -31,15 +31,7 @@ impl Source for Buffers {
     }
 
     fn rows(&self, survey: &Survey) -> Vec<Row> {
-        let mut buffers: Vec<_> = survey.world.model.buffers.iter().collect();
-        match survey.sort.order {
-            Some(Order::Name) => buffers.sort_by_key(|buffer| &buffer.name),
-            Some(Order::Size) => buffers.sort_by_key(|buffer| buffer.data.len()),
-            _ => {}
-        }
-        if survey.sort.reversed {
-            buffers.reverse();
-        }
+        let buffers = survey.world.model.sorted_buffers(survey.sort);
         let row = |buffer: &Buffer| {
             let own = [
                 ("buffer_name", Value::from(&buffer.name)),

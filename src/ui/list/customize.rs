@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use super::preview::prose;
 use super::rows::{Item, Row, Survey};
 use super::{Action, List, Purpose, Request, Source};
+use crate::format::escape;
 use crate::input::{Key, KeyCode};
 use crate::model::keys::{Binding, KeyTables};
 use crate::model::options::{Kind, OptionId, OptionKey, OptionName, OptionScope, OptionValue, Options};
@@ -130,7 +131,7 @@ fn key_rows(survey: &Survey, table: &str, key: Key, binding: &Binding, rows: &mu
         subject,
         depth: 2,
         name: name.into(),
-        text: crate::format::escape(&word).into(),
+        text: escape(&word).into(),
         word,
         ..Row::default()
     }));

@@ -6,12 +6,12 @@ use std::cmp::Reverse;
 use super::preview::strip;
 use super::rows::{Item, Row, Survey};
 use super::{Action, List, Purpose, Request, Source};
-use crate::format::Scope;
+use crate::format::{Scope, escape};
 use crate::input::{Key, KeyCode, Mods};
-use crate::model::sort::Order;
+use crate::model::sort::{Order, Sort};
 use crate::model::variables::Variables;
 use crate::model::{Model, Session, Subject, Target};
-use crate::script::Call;
+use crate::script::{Call, Script};
 use crate::ui::Canvas;
 
 const SESSION: &str = "#{session_windows} window#{?#{==:#{session_windows},1},,s}\
@@ -114,8 +114,7 @@ impl Source for Tree {
 
     fn rows(&self, survey: &Survey) -> Vec<Row> {
         let (model, mut rows) = (survey.world.model, Vec::new());
-        let sort =
-            crate::model::sort::Sort { order: survey.sort.order.or(Some(Order::Index)), ..survey.sort };
+        let sort = Sort { order: survey.sort.order.or(Some(Order::Index)), ..survey.sort };
         for id in model
             .sorted_sessions(sort)
             .into_iter()
@@ -182,9 +181,7 @@ impl Source for Tree {
                     list.settings.subject.window.filter(|_| list.settings.subject.session == Some(session));
                 let stay =
                     home.map(|window| Call::new("select-window").value("t", format!("{session}:{window}")));
-                Some(Action::Run(Request::of(
-                    [swap].into_iter().chain(stay).collect::<crate::script::Script>(),
-                )))
+                Some(Action::Run(Request::of([swap].into_iter().chain(stay).collect::<Script>())))
             }
             _ => None,
         }
@@ -241,7 +238,7 @@ impl Source for Switcher {
                     "{}:{} {}",
                     model[target.session].name, target.index, model[target.window].name
                 ),
-                text: format!("#[dim]{}", crate::format::escape(&keywords)),
+                text: format!("#[dim]{}", escape(&keywords)),
                 keywords,
                 word: window_word(target),
                 ..Row::default()

@@ -92,6 +92,21 @@ fn only_a_yes_confirms_and_only_from_the_client_that_was_asked() {
 }
 
 #[test]
+fn a_late_answer_does_not_fall_on_another_pane() {
+    let (mux, _, terminal) = desk(70, 6);
+    mux.run("bind m display-menu Close y kill-pane");
+    for (key, question) in [("x", "(y/n)"), ("m", "Close")] {
+        mux.run("split-window");
+        terminal.prefix(key);
+        terminal.wait_for(question);
+        mux.run("kill-pane");
+        terminal.send("y");
+        terminal.wait_for("has closed meanwhile");
+        assert_eq!(mux.value("#{pane_id}"), "%0");
+    }
+}
+
+#[test]
 fn a_menu_skips_what_cannot_be_chosen_and_scrolls_if_it_must() {
     let (mux, _, terminal) = desk(30, 9);
     mux.run("bind m menu -x 2 -y S -T '#W' One o 'set @x 1' '' -Two t 'set @x 2' '#{?0,Gone,}' g '' Three '' 'set @x 3'");

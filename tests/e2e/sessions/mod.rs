@@ -406,3 +406,12 @@ fn a_pane_that_always_starts_its_next_update_is_still_drawn_whole() {
     pane.print("\rframe 1\x1b[?2026l\x1b[?2026h\r\x1b[Khalf");
     term.wait_for("half");
 }
+
+#[test]
+fn a_client_cannot_join_the_group_that_it_runs_in() {
+    let mux = Mux::new();
+    let join = format!("{}; echo status $?; sleep 600", mux.shell_line("new-session -t a"));
+    mux.run(["new-session", "-d", "-s", "a", &join]);
+    assert!(mux.wait_capture("a", "status 1").contains("inside itself"));
+    assert_eq!(mux.value("#{server_sessions} #{session_grouped}"), "1 0");
+}

@@ -2,6 +2,7 @@
 
 use super::blueprint::{PanePlan, WindowPlan};
 use crate::grid::{Rect, text};
+use crate::model::PaneId;
 use crate::model::layout::{Axis, Layout};
 
 /// The size that a picture has unless its panes need more.
@@ -31,7 +32,7 @@ pub fn draw(window: &WindowPlan, layout: &Layout) -> String {
 
     let size = small.size();
     let mut cells = vec![vec![Cell::default(); usize::from(size.cols) + 2]; usize::from(size.rows) + 2];
-    let label = |(id, cell): (crate::model::PaneId, Rect)| label(&window.panes[id.0 as usize], cell);
+    let label = |(id, cell): (PaneId, Rect)| label(&window.panes[id.0 as usize], cell);
     for ((_, cell), tile) in small.tiles().zip(layout.tiles()) {
         draw_box(&mut cells, cell, &label(tile));
     }
