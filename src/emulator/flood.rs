@@ -24,9 +24,11 @@ impl Terminal {
     /// but the last screenful. Returns how many bytes it took, and how many it looked at.
     pub(super) fn skip_lines(&mut self, text: &str) -> (usize, usize) {
         let (size, mut lines, mut rest) = (self.size(), Vec::new(), text);
+        // If lines are too long for `text` to hold two screenfuls, looking at them twice costs more than it saves.
+        let longest = usize::from(size.cols).min(text.len() / usize::from(size.rows) / 2);
         loop {
             let len = printable_ascii(rest.as_bytes());
-            if len > size.cols.into() || rest.as_bytes().get(len..len + 2) != Some(b"\r\n") {
+            if len > longest || rest.as_bytes().get(len..len + 2) != Some(b"\r\n") {
                 break;
             }
             lines.push(&rest[..len]);
