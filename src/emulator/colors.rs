@@ -51,12 +51,8 @@ impl Terminal {
     }
 
     pub(super) fn theme(&self) -> Theme {
-        let of = |Rgb(r, g, b)| match 299 * u32::from(r) + 587 * u32::from(g) + 114 * u32::from(b) {
-            ..128_000 => Theme::Dark,
-            _ => Theme::Light,
-        };
-        let outer = self.settings.theme.or(self.settings.outer_colors.background.map(of));
-        self.state.colors.background.map(of).or(outer).unwrap_or(Theme::Dark)
+        let outer = self.settings.theme.or(self.settings.outer_colors.background.map(Theme::of_background));
+        self.state.colors.background.map(Theme::of_background).or(outer).unwrap_or(Theme::Dark)
     }
 
     /// OSC 4: pairs of an index and a colour or `?`.

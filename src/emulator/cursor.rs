@@ -262,9 +262,4 @@ impl Terminal {
         };
         self.state.modes.set(Modes::CURSOR_BLINKS, number % 2 == 1);
     }
-
-    /// What DECSCUSR would take to set the cursor as it is.
-    pub(super) fn cursor_style_number(&self) -> u16 {
-        (2 * self.state.cursor_shape as u16).saturating_sub(self.has(Modes::CURSOR_BLINKS).into())
-    }
 }

@@ -104,6 +104,7 @@ impl Terminal {
             (b'?', 0, b'r') => csi.values().iter().for_each(|&mode| self.restore_mode(mode)),
             (0, b'!' | b'"', b'p') => self.soft_reset(), // DECSTR, DECSCL
             (b'>' | b'?', 0, b'm') | (b'>', 0, b'n') if first == 4 => self.modify_other_keys(csi),
+            (b'>', 0, b'm') if csi.values() == [0] => self.modify_other_keys(csi),
             (b'<'..=b'?', 0, b'u') => self.kitty_keyboard(csi),
 
             (0, 0, b't') if first == 22 || first == 23 => self.title_stack(first == 22, csi.get(1)),

@@ -205,6 +205,7 @@ impl Terminal {
         let old = std::mem::replace(&mut self.state, fresh);
         (self.state.title, self.state.shell) = (old.title, old.shell);
         self.framer = Framer::default();
+        self.drop_unfinished_image();
     }
 
     /// The screen and history. Draw its styles through [`resolve`](Self::resolve).

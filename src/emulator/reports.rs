@@ -65,7 +65,7 @@ impl Terminal {
             b"m" => format!("{}m", sgr::describe(self.state.pen.style())),
             b"r" => format!("{};{}r", rows.start + 1, rows.end),
             b"s" => format!("{};{}s", cols.start + 1, cols.end),
-            b" q" => format!("{} q", self.cursor_style_number()),
+            b" q" => format!("{} q", self.cursor_style().number()),
             b"\"p" => "64;1\"p".to_owned(),
             _ => return self.reply(format_args!("\x1bP0$r\x1b\\")),
         };

@@ -74,10 +74,6 @@ impl Settings {
 }
 
 impl Terminal {
-    pub fn settings(&self) -> &Settings {
-        &self.settings
-    }
-
     /// A program that has asked to hear of changes in theme or size gets replies.
     pub fn configure(&mut self, settings: Settings) {
         let theme = self.theme();

@@ -83,3 +83,16 @@ pub struct CursorStyle {
     pub blinking: bool,
     pub color: Option<Rgb>,
 }
+
+impl CursorStyle {
+    /// The parameter of DECSCUSR that sets this shape and blink.
+    pub fn number(self) -> u8 {
+        let steady = match self.shape {
+            CursorShape::Default => return 0,
+            CursorShape::Block => 2,
+            CursorShape::Underline => 4,
+            CursorShape::Bar => 6,
+        };
+        steady - u8::from(self.blinking)
+    }
+}

@@ -61,9 +61,9 @@ impl From<Key> for KeyEvent {
     }
 }
 
-/// The result of a change of case, if that is one character.
-pub(super) fn single(mut changed: impl Iterator<Item = char>) -> Option<char> {
-    changed.next().filter(|_| changed.next().is_none())
+/// The character, if there is exactly one.
+pub(super) fn only_char(mut chars: impl Iterator<Item = char>) -> Option<char> {
+    chars.next().filter(|_| chars.next().is_none())
 }
 
 impl KeyEvent {
@@ -81,7 +81,7 @@ impl KeyEvent {
         let character = match self.code {
             _ if self.text.is_some() => self.text?,
             KeyCode::Char(c) if self.mods.contains(Mods::CAPS_LOCK) && c.is_lowercase() => {
-                if self.mods.contains(Mods::SHIFT) { c } else { single(c.to_uppercase())? }
+                if self.mods.contains(Mods::SHIFT) { c } else { only_char(c.to_uppercase())? }
             }
             KeyCode::Char(c) => self.with_shift(c).unwrap_or(c),
             KeyCode::Keypad(c) => c,
@@ -101,7 +101,7 @@ impl KeyEvent {
                 let c = self.base.filter(|_| !c.is_ascii()).unwrap_or(c);
                 match self.with_shift(c) {
                     Some(_) if c.is_alphabetic() => {
-                        Key::new(KeyCode::Char(single(c.to_lowercase()).unwrap_or(c)), held)
+                        Key::new(KeyCode::Char(only_char(c.to_lowercase()).unwrap_or(c)), held)
                     }
                     Some(symbol) => Key::new(KeyCode::Char(symbol), held - Mods::SHIFT),
                     None => Key::new(KeyCode::Char(c), held),
@@ -160,7 +160,7 @@ impl KeyEvent {
 
     /// What Shift makes of the key `c`, if it is held and that is known.
     pub(super) fn with_shift(&self, c: char) -> Option<char> {
-        let capital = || single(c.to_uppercase()).filter(|_| c.is_lowercase() || c.is_uppercase());
+        let capital = || only_char(c.to_uppercase()).filter(|_| c.is_lowercase() || c.is_uppercase());
         self.shifted.or_else(capital).filter(|_| self.mods.contains(Mods::SHIFT))
     }
 }

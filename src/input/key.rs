@@ -7,6 +7,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::MouseKey;
+use super::event::only_char;
 
 bitflags::bitflags! {
     /// Modifiers and locks, with the values that they have in escape sequences.
@@ -214,11 +215,6 @@ pub(super) fn after<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
     head.eq_ignore_ascii_case(prefix).then_some(rest)
 }
 
-fn only_char(text: &str) -> Option<char> {
-    let mut chars = text.chars();
-    chars.next().filter(|_| chars.next().is_none())
-}
-
 fn number(digits: &str) -> Option<u16> {
     digits.parse().ok().filter(|number: &u16| number.to_string() == digits)
 }
@@ -229,11 +225,12 @@ fn look_up(names: &[(&str, KeyCode)], name: &str) -> Option<KeyCode> {
 
 impl KeyCode {
     fn from_name(name: &str) -> Option<Self> {
-        if let Some(character) = only_char(name) {
+        if let Some(character) = only_char(name.chars()) {
             return (character >= ' ').then_some(Self::Char(character));
         }
         let function = || number(after(name, "F")?).filter(|n| (1..=12).contains(n));
-        let keypad = || only_char(after(name, "KP")?).filter(|&c| c.is_ascii_digit() || "/*-+.".contains(c));
+        let keypad =
+            || only_char(after(name, "KP")?.chars()).filter(|&c| c.is_ascii_digit() || "/*-+.".contains(c));
         let user = || number(after(name, "User")?).filter(|&n| n <= MOST_USER_KEYS);
         let control = || {
             let inner = name.strip_prefix('[')?.strip_suffix(']')?;
@@ -259,7 +256,7 @@ impl Key {
             return char::from_u32(u32::from_str_radix(digits, 16).ok()?).map(Self::from);
         }
         let (mut mods, mut rest) = match name.strip_prefix('^') {
-            Some(rest) if !rest.is_empty() => match only_char(rest) {
+            Some(rest) if !rest.is_empty() => match only_char(rest.chars()) {
                 Some(letter) => return Some(Self::ctrl(letter.to_ascii_lowercase())),
                 None => (Mods::CTRL, rest),
             },

@@ -14,7 +14,6 @@ impl Button {
     /// In motion with no button held, and in a release from a terminal that does not say which.
     pub const NONE: Self = Self(0);
     pub const LEFT: Self = Self(1);
-    pub const MIDDLE: Self = Self(2);
     pub const RIGHT: Self = Self(3);
     pub const WHEEL_UP: Self = Self(4);
     pub const WHEEL_DOWN: Self = Self(5);

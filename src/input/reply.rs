@@ -10,6 +10,13 @@ pub enum Theme {
     Light,
 }
 
+impl Theme {
+    pub fn of_background(Rgb(r, g, b): Rgb) -> Self {
+        let brightness = 299 * u32::from(r) + 587 * u32::from(g) + 114 * u32::from(b);
+        if brightness < 128_000 { Self::Dark } else { Self::Light }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Reply {
     /// `CSI 0 n`: the terminal has dealt with all that came before the question.

@@ -20,11 +20,7 @@ pub struct Appearance {
 impl Appearance {
     /// As the terminal reports it, or else as its background looks.
     pub fn theme(&self) -> Option<Theme> {
-        self.reported_theme.or_else(|| {
-            let Rgb(r, g, b) = self.background?;
-            let brightness = 299 * u32::from(r) + 587 * u32::from(g) + 114 * u32::from(b);
-            Some(if brightness < 128_000 { Theme::Dark } else { Theme::Light })
-        })
+        self.reported_theme.or(self.background.map(Theme::of_background))
     }
 
     /// The width and height of a cell.

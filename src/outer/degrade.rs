@@ -16,24 +16,12 @@ pub fn style(mut style: Style, caps: &Capabilities) -> Style {
                 (Color::Rgb(rgb), true) => Color::Indexed(nearest_of_256(rgb)),
                 (Color::Rgb(rgb), false) => Color::Ansi(nearest_of_16(rgb)),
                 (Color::Indexed(index @ 0..16), false) => Color::Ansi(index),
-                (Color::Indexed(index), false) => Color::Ansi(nearest_of_16(palette_entry(index))),
+                (Color::Indexed(index), false) => Color::Ansi(nearest_of_16(Rgb::of_index(index))),
                 (kept, _) => kept,
             };
         }
     }
     style
-}
-
-const CUBE: [u8; 6] = [0, 95, 135, 175, 215, 255];
-
-/// The colour of an entry from 16 up, which is the same in every terminal.
-fn palette_entry(index: u8) -> Rgb {
-    if let Some(step) = index.checked_sub(232) {
-        let level = 8 + 10 * step;
-        return Rgb(level, level, level);
-    }
-    let n = usize::from(index.saturating_sub(16));
-    Rgb(CUBE[n / 36], CUBE[n / 6 % 6], CUBE[n % 6])
 }
 
 fn nearest_of_256(color @ Rgb(r, g, b): Rgb) -> u8 {
@@ -42,7 +30,7 @@ fn nearest_of_256(color @ Rgb(r, g, b): Rgb) -> u8 {
     let mean = (u16::from(r) + u16::from(g) + u16::from(b)) / 3;
     let grey = 232 + (mean.saturating_sub(3) / 10).min(23) as u8;
     let distance = |index| {
-        let (Rgb(a, b, c), Rgb(x, y, z)) = (color, palette_entry(index));
+        let (Rgb(a, b, c), Rgb(x, y, z)) = (color, Rgb::of_index(index));
         [a.abs_diff(x), b.abs_diff(y), c.abs_diff(z)].map(|d| u32::from(d).pow(2)).iter().sum::<u32>()
     };
     if distance(grey) < distance(in_cube) { grey } else { in_cube }

@@ -126,12 +126,6 @@ impl Frame {
         Span { row, tables: &mut self.tables, start, x: start, end, began_in_tail }
     }
 
-    /// Writes one cluster, of width 1 or 2.
-    pub fn put(&mut self, at: Point, cluster: &str, width: usize, style: Style) {
-        let pen = self.pen(style, None);
-        self.span(at, 2).push(cluster, width, pen);
-    }
-
     /// Writes as much of `text` as fits in `cols` columns, and returns how many it took.
     pub fn print(&mut self, at: Point, cols: u16, text: &str, style: Style) -> u16 {
         let pen = self.pen(style, None);

@@ -2,7 +2,7 @@
 
 use super::capabilities::{Capabilities, Caps};
 use super::frame::{Frame, Wants};
-use crate::grid::{CursorShape, CursorStyle, Rgb, text};
+use crate::grid::{CursorStyle, Rgb, text};
 use crate::input::encode::emit;
 use crate::input::{KittyFlags, MouseTracking};
 
@@ -145,8 +145,8 @@ impl Modes {
         {
             emit!(out, "\x1b]9;4;{state};{percent}\x07");
         }
-        if due(Switches::CURSOR_STYLE, &|_, old| style_number(old) != style_number(cursor)) {
-            emit!(out, "\x1b[{} q", style_number(cursor));
+        if due(Switches::CURSOR_STYLE, &|_, old| old.number() != cursor.number()) {
+            emit!(out, "\x1b[{} q", cursor.number());
         }
         if let Some(Rgb(r, g, b)) = cursor.color
             && due(Switches::CURSOR_COLOR, &|_, old| old.color != cursor.color)
@@ -178,21 +178,10 @@ fn wanted(wants: &Wants, cursor: CursorStyle, caps: &Capabilities) -> Switches {
         (Switches::CLUSTERS, Caps::GRAPHEME_CLUSTERS, true),
         (Switches::THEME, Caps::THEME_REPORTS, true),
         (Switches::TITLE, Caps::TITLE, wants.title.is_some()),
-        (Switches::CURSOR_STYLE, Caps::CURSOR_STYLE, style_number(cursor) != 0),
+        (Switches::CURSOR_STYLE, Caps::CURSOR_STYLE, cursor.number() != 0),
         (Switches::CURSOR_COLOR, Caps::CURSOR_COLOR, cursor.color.is_some()),
         (Switches::PROGRESS, Caps::PROGRESS, wants.progress.is_some()),
     ];
     let chosen = optional.into_iter().filter(|&(_, needs, wanted)| wanted && caps.has(needs));
     Switches::SCREEN | tracking | chosen.map(|(switch, ..)| switch).collect()
-}
-
-/// The parameter of DECSCUSR.
-fn style_number(cursor: CursorStyle) -> u8 {
-    let steady = match cursor.shape {
-        CursorShape::Default => return 0,
-        CursorShape::Block => 2,
-        CursorShape::Underline => 4,
-        CursorShape::Bar => 6,
-    };
-    steady - u8::from(cursor.blinking)
 }

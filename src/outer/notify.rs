@@ -5,12 +5,16 @@ use base64::engine::general_purpose::STANDARD;
 
 use crate::grid::text;
 
-/// The most columns of a title or a body. Kitty takes at most 2048 bytes in one piece.
-const LONGEST: usize = 400;
+/// The most columns of a title or a body, and the most bytes, which are all that kitty takes in one piece.
+const MOST_COLUMNS: usize = 400;
+const MOST_BYTES: usize = 2048;
 
 /// The sequence for a terminal of this profile, if it shows notifications.
 pub fn encode(profile: &str, title: &str, body: &str) -> Option<String> {
-    let [title, body] = [title, body].map(|part| text::truncate(&text::sanitize(part), LONGEST).to_owned());
+    let [title, body] = [title, body].map(|part| {
+        let part = text::sanitize(part);
+        text::truncate(&part[..part.floor_char_boundary(MOST_BYTES)], MOST_COLUMNS).to_owned()
+    });
     let (title, body) = if title.is_empty() { (body, title) } else { (title, body) };
     Some(match profile {
         "kitty" | "transom" => {

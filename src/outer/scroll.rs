@@ -169,7 +169,7 @@ fn send(scroll: &Scroll, cols: usize, height: u16, writer: &mut Writer) {
         }
         return;
     }
-    writer.set_region(Some(top..bottom));
+    writer.set_region(top..bottom);
     let narrow = scroll.cols.len() < cols;
     if narrow {
         writer.raw("\x1b[?69h");

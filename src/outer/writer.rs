@@ -102,14 +102,11 @@ impl<'a> Writer<'a> {
         }
     }
 
-    pub fn set_region(&mut self, rows: Option<Range<u16>>) {
-        if self.state.region != rows {
-            match &rows {
-                Some(rows) => self.pair(rows.start + 1, rows.end, b'r'),
-                None => self.raw("\x1b[r"),
-            }
+    pub fn set_region(&mut self, rows: Range<u16>) {
+        if self.state.region.as_ref() != Some(&rows) {
+            self.pair(rows.start + 1, rows.end, b'r');
             self.state.used |= Switches::REGION;
-            (self.state.region, self.state.cursor) = (rows, None);
+            (self.state.region, self.state.cursor) = (Some(rows), None);
         }
     }
 

@@ -140,3 +140,14 @@ fn only_regular_files_are_read_and_only_marked_temporary_ones_deleted() {
     assert_eq!(load("s", shared.path().to_str().unwrap().strip_prefix("/dev/shm").unwrap()), ok);
     assert!(!shared.path().exists());
 }
+
+#[test]
+fn an_interrupted_image_does_not_swallow_the_next() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 10);
+    let unfinished = command("a=t,i=1,s=1,v=1,m=1", [0; 3]);
+    let replies = |next: String| pane.ask(format!("{unfinished}{next}"));
+    assert_eq!(replies(command("a=t,i=1,s=1,v=1,m=0", [0])), "\x1b_Gi=1;OK\x1b\\");
+    assert_eq!(replies(command("a=t,i=2,s=1,v=1", [0; 4])), "\x1b_Gi=2;OK\x1b\\");
+    assert_eq!(replies("\x1bc".to_owned() + &command("m=0", [0])), "");
+}

@@ -18,6 +18,7 @@ fn each_pane_gets_keys_in_the_encoding_that_it_asked_for() {
     for (modes, expected) in [
         ("", "\r\t\t\x1b[H"),
         ("\x1b[>4;2m\x1b[?1h", "\x1b[27;2;13~\x1b[27;5;105~\t\x1bOH"),
+        ("\x1b[>m", "\r\t\t\x1bOH"),
         ("\x1b[>1u", keys),
     ] {
         pane.print(modes);
@@ -48,6 +49,16 @@ fn releases_reach_a_program_that_asks_and_do_not_use_up_the_prefix() {
     term.send("\x1b[98;5u\x1b[98;5:3u\x1b[57441;2u\x1b[53:37;2;37u");
     mux.wait_value("#{window_panes}", "2");
     term.wait_output("\x1b[=5;1u");
+}
+
+#[test]
+fn event_types_alone_leave_control_keys_as_they_were() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 10);
+    let term = attached(&mux, 40, 10);
+    pane.print("\x1b[>2u");
+    term.send("\x1b[97;5u\x1b[97;5:3u\x1b[27u");
+    pane.expect("\x01\x1b[97;5:3u\x1b");
 }
 
 #[test]

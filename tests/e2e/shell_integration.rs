@@ -1,5 +1,7 @@
 //! Prompt marks and folders, from the real shells, and notifications.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+
 use crate::harness::{BINARY, Mux, contains, require};
 
 /// A command as a shell with integration shows it.
@@ -98,6 +100,19 @@ fn a_notification_reaches_the_terminal_and_marks_its_window_until_a_key_goes_the
     term.prefix("N");
     mux.wait_value("#{pane_id} #{window_notification_flag}", "%0 0");
     assert_eq!(mux.fails("next-notification"), "no unseen notifications");
+}
+
+#[test]
+fn a_notification_is_cut_to_what_kitty_takes() {
+    let mux = Mux::new();
+    let pane = mux.puppet(60, 5);
+    mux.run("new-window 'sleep 600'");
+    let term = mux.terminal(60, 5).version("kitty(0.44.0)").attach("attach");
+    mux.wait_value("#{client_termtype}", "kitty(0.44.0)");
+    // Eight bytes in one column.
+    let cluster = "é\u{301}\u{302}\u{303}";
+    pane.print(format!("\x1b]777;notify;title;{}\x07", cluster.repeat(300)));
+    term.wait_output(format!("p=body;{}\x1b\\", BASE64_STANDARD.encode(cluster.repeat(256))));
 }
 
 #[test]

@@ -27,9 +27,11 @@ impl Terminal {
             b'r' => image.id != 0 && (x..=y).contains(&image.id),
             _ => false,
         };
+        let named_pictures: BTreeSet<u64> =
+            store.images.iter().filter(|image| is_named(image)).map(|image| image.picture.id).collect();
         let by_name = store.placements.iter().filter(|(_, placement)| {
             let has_id = kind == b'r' || command.placement == 0 || placement.id == command.placement;
-            has_id && store.image_of(placement).is_some_and(is_named)
+            has_id && named_pictures.contains(&placement.picture)
         });
 
         // Cells are counted from 1.

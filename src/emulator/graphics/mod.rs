@@ -39,6 +39,17 @@ struct Arriving {
     fault: Option<String>,
 }
 
+impl Arriving {
+    /// A later chunk may repeat the keys of the first. If it differs, the first one's sender was interrupted.
+    fn goes_on_with(&self, next: &Command) -> bool {
+        let keys = |command: &Command| {
+            let is_query = (command.action == b'q').into();
+            [is_query, command.id, command.number, command.format, command.width, command.height]
+        };
+        keys(next).into_iter().zip(keys(&self.command)).all(|(next, first)| next == 0 || next == first)
+    }
+}
+
 /// Image data that a program has left somewhere on this machine.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ImageFile {
@@ -63,6 +74,7 @@ impl Terminal {
         let (control, payload) = body.split_at(memchr::memchr(b';', body).unwrap_or(body.len()));
         let arriving = self.graphics.arriving.take();
         let Some(command) = Command::parse(control) else { return };
+        let arriving = arriving.filter(|arriving| arriving.goes_on_with(&command));
         let payload = payload.get(1..).unwrap_or_default();
         match (command.action, arriving) {
             _ if command.id != 0 && command.number != 0 => {
@@ -118,6 +130,10 @@ impl Terminal {
         (self.request, self.graphics.arriving) = (Some(Request::Image(file)), Some(arriving));
     }
 
+    pub(super) fn drop_unfinished_image(&mut self) {
+        self.graphics.arriving.take_if(|arriving| arriving.command.more);
+    }
+
     pub(super) fn take_image_file(&mut self, data: Option<Vec<u8>>) {
         match (self.graphics.arriving.take(), data) {
             (Some(Arriving { command, .. }), Some(data)) => self.take_image(command, data),
@@ -158,7 +174,7 @@ impl Terminal {
         self.graphics.store.images.iter().map(|image| &*image.picture)
     }
 
-    /// Gives the pictures their bytes back. One that is missing or damaged is left out.
+    /// Gives the pictures their bytes back. One that is missing is left out.
     pub(super) fn restore_pictures(&mut self, mut bytes: impl FnMut(u64) -> Option<Vec<u8>>) {
         self.graphics.store.images.retain_mut(|image| {
             let Picture { id, width, height, format, deflated, .. } = *image.picture;

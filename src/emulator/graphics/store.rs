@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::command::Command;
@@ -72,20 +73,27 @@ impl Store {
         self.images.iter().rev().find(|image| image.picture.id == placement.picture)
     }
 
-    pub fn is_placed(&self, image: &Image) -> bool {
-        self.placements.values().any(|placement| placement.picture == image.picture.id)
+    /// The ids of the pictures that are placed.
+    fn placed(&self) -> FxHashSet<u64> {
+        self.placements.values().map(|placement| placement.picture).collect()
+    }
+
+    fn unused_id(&self) -> u32 {
+        let used: FxHashSet<u32> = self.images.iter().map(|image| image.id).collect();
+        (1..=u32::MAX).rfind(|id| !used.contains(id)).unwrap_or_default()
     }
 
     /// Keeps a picture in place of any with its id.
     pub fn add(&mut self, command: &Command, picture: Picture) -> Image {
-        let unused = || (1..=u32::MAX).rev().find(|&id| self.images.iter().all(|image| image.id != id));
-        let id = if command.number == 0 { command.id } else { unused().unwrap_or_default() };
+        let id = if command.number == 0 { command.id } else { self.unused_id() };
         if let Some(old) = self.images.iter().position(|image| image.id == id && id != 0) {
             self.remove(old);
         }
         let room = MAX_BYTES.saturating_sub(picture.bytes.len());
         while self.images.len() >= MAX_IMAGES || self.bytes() > room {
-            self.remove(self.images.iter().position(|image| !self.is_placed(image)).unwrap_or(0));
+            let placed = self.placed();
+            let unplaced = self.images.iter().position(|image| !placed.contains(&image.picture.id));
+            self.remove(unplaced.unwrap_or(0));
         }
         let image = Image { id, number: command.number, picture: picture.into() };
         self.images.push(image.clone());
@@ -114,8 +122,7 @@ impl Store {
 
     /// Frees the images that are not placed, if they are `doomed` or cannot be named again.
     pub fn free(&mut self, doomed: impl Fn(&Image) -> bool) {
-        let images = std::mem::take(&mut self.images).into_iter();
-        self.images =
-            images.filter(|image| !(image.id == 0 || doomed(image)) || self.is_placed(image)).collect();
+        let placed = self.placed();
+        self.images.retain(|image| placed.contains(&image.picture.id) || !(image.id == 0 || doomed(image)));
     }
 }

@@ -1,9 +1,21 @@
 //! Keys in kitty's keyboard protocol.
 
 use super::emit;
-use crate::input::event::single;
+use crate::input::event::only_char;
 use crate::input::tables::{self, LETTERS, NUMBERS};
 use crate::input::{InputModes, KeyCode, KeyEvent, KeyKind, KittyFlags, Mods};
+
+/// Whether the protocol has a say in this keystroke. Event types alone leave the presses of Escape, and of
+/// ASCII with Ctrl or Alt, as they were: Ctrl+C still interrupts.
+pub fn applies(event: &KeyEvent, flags: KittyFlags) -> bool {
+    let ambiguous = match event.code {
+        KeyCode::Escape => event.held().is_empty(),
+        KeyCode::Char(c) => c.is_ascii() && (Mods::CTRL | Mods::ALT).contains(event.held()),
+        _ => false,
+    };
+    flags.intersects(KittyFlags::DISAMBIGUATE | KittyFlags::ALL_KEYS)
+        || flags.contains(KittyFlags::EVENT_TYPES) && !(ambiguous && event.kind == KeyKind::Press)
+}
 
 pub fn encode(event: &KeyEvent, modes: &InputModes, out: &mut Vec<u8>) {
     let flags = modes.kitty;
@@ -21,10 +33,10 @@ pub fn encode(event: &KeyEvent, modes: &InputModes, out: &mut Vec<u8>) {
             _ => "",
         };
         if !classic.is_empty() && event.held().is_empty() {
-            return if released {
-            } else {
-                out.extend_from_slice(classic.as_bytes())
-            };
+            if !released {
+                out.extend_from_slice(classic.as_bytes());
+            }
+            return;
         }
         if let Some(typed) = event.typed() {
             return emit!(out, "{typed}");
@@ -39,7 +51,7 @@ pub fn encode(event: &KeyEvent, modes: &InputModes, out: &mut Vec<u8>) {
 /// The protocol names a key by its small letter, where older encodings give only the capital.
 fn unshifted(event: &KeyEvent) -> KeyEvent {
     match event.code {
-        KeyCode::Char(c) if let Some(small) = single(c.to_lowercase()).filter(|&small| small != c) => {
+        KeyCode::Char(c) if let Some(small) = only_char(c.to_lowercase()).filter(|&small| small != c) => {
             KeyEvent {
                 code: KeyCode::Char(small),
                 mods: event.mods | Mods::SHIFT,

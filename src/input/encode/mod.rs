@@ -8,8 +8,7 @@ mod tests;
 use memchr::memmem;
 
 use super::{
-    Button, InputModes, Key, KeyCode, KeyEvent, KittyFlags, Mods, MouseEncoding, MouseEvent, MouseKind,
-    MouseTracking,
+    Button, InputModes, Key, KeyCode, KeyEvent, Mods, MouseEncoding, MouseEvent, MouseKind, MouseTracking,
 };
 use crate::grid::Size;
 
@@ -51,11 +50,10 @@ impl Default for KeySettings {
 
 /// Appends what the program reads for this keystroke: nothing, if its encoding cannot express it.
 pub fn key(event: &KeyEvent, settings: &KeySettings, modes: &InputModes, out: &mut Vec<u8>) {
-    let changes_encoding = KittyFlags::DISAMBIGUATE | KittyFlags::EVENT_TYPES | KittyFlags::ALL_KEYS;
     match event.code {
         KeyCode::Byte(byte) => out.push(byte),
         KeyCode::Char(c) if c.is_control() && event.held().is_empty() => emit!(out, "{c}"),
-        _ if settings.extended != ExtendedKeys::Off && modes.kitty.intersects(changes_encoding) => {
+        _ if settings.extended != ExtendedKeys::Off && kitty::applies(event, modes.kitty) => {
             kitty::encode(event, modes, out)
         }
         _ => legacy::encode(event, settings, modes, out),

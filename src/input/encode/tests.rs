@@ -5,7 +5,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::grid::Point;
-use crate::input::{Decoder, Dialect, Event, KeyKind};
+use crate::input::{Decoder, Dialect, Event, KeyKind, KittyFlags};
 
 fn decode(bytes: &[u8]) -> Vec<Event> {
     let (mut decoder, mut events, now) = (Decoder::default(), Vec::new(), Instant::now());
