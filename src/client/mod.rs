@@ -71,9 +71,8 @@ fn shell_integration(_: &Invocation, words: &[String]) -> Outcome {
 }
 
 /// Prints to standard output. A reader that has seen enough, like `head`, is no failure.
-fn print(text: &str) -> Outcome {
-    let mut out = std::io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+fn print(text: &(impl AsRef<[u8]> + ?Sized)) -> Outcome {
+    match crate::sys::tty::write_all(std::io::stdout(), text.as_ref()) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(format!("can't write to standard output: {}", crate::sys::describe(&error)))
         }

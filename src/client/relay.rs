@@ -13,8 +13,6 @@ use std::time::Duration;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::{Signal, raise};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
-use signal_hook::iterator::backend::SignalDelivery;
-use signal_hook::iterator::exfiltrator::SignalOnly;
 use transom_protocol::{Bytes, ClientMessage, Control, Identity, ServerMessage};
 
 use super::connect::Address;
@@ -22,6 +20,7 @@ use super::link::{Link, is_transient};
 use super::terminal::{Restore, Terminal};
 use super::transfer::Transfers;
 use super::{Invocation, Outcome};
+use crate::sys::process::Signals;
 use crate::sys::{self, describe, tty};
 
 /// A server that is exiting drops connections unanswered, and the next try starts a new one.
@@ -61,8 +60,10 @@ struct Relay<'a> {
     was_attached: bool,
     input_ended: bool,
     /// Signals keep their default effect until there is a terminal to restore.
-    signals: Option<SignalDelivery<UnixStream, SignalOnly>>,
+    signals: Option<Signals>,
     transfers: Transfers,
+    /// Why some output was lost. The commands run to their end, and then the client fails.
+    print_failure: Option<String>,
 }
 
 pub fn run(invocation: &Invocation) -> Outcome {
@@ -79,6 +80,7 @@ pub fn run(invocation: &Invocation) -> Outcome {
         input_ended: false,
         signals: None,
         transfers: Transfers::default(),
+        print_failure: None,
     };
     if invocation.control != Control::Off {
         relay.take_terminal()?;
@@ -216,7 +218,7 @@ impl Relay<'_> {
                 None
             }
             ServerMessage::Stderr(bytes) => {
-                let _ = io::stderr().write_all(&bytes);
+                let _ = tty::write_all(io::stderr(), &bytes);
                 None
             }
             ServerMessage::ReadFile { id, path } => self.transfers.start_reading(id, &path),
@@ -226,7 +228,9 @@ impl Relay<'_> {
             ServerMessage::Suspend => Some(self.suspend()),
             ServerMessage::Lock(command) => {
                 self.terminal = None;
-                let _ = Command::new("/bin/sh").arg("-c").arg(OsStr::from_bytes(&command)).status();
+                // Nobody could continue a command that Ctrl-Z had stopped.
+                let script = [b"trap '' TSTP\n", &command[..]].concat();
+                let _ = Command::new("/bin/sh").arg("-c").arg(OsStr::from_bytes(&script)).status();
                 Some(ClientMessage::Resumed)
             }
             ServerMessage::Exec { shell, command } => return Err(End::Exec { shell, command }),
@@ -246,19 +250,16 @@ impl Relay<'_> {
     fn print(&mut self, bytes: &[u8]) {
         match &mut self.terminal {
             Some(terminal) if self.invocation.control != Control::Off => terminal.queue(bytes),
-            _ => {
-                let mut out = io::stdout().lock();
-                let _ = out.write_all(bytes).and_then(|()| out.flush());
-            }
+            _ if self.print_failure.is_none() => self.print_failure = super::print(bytes).err(),
+            _ => {}
         }
     }
 
     fn take_terminal(&mut self) -> Result<(), String> {
         let failed = |error| format!("open terminal failed: {}", describe(&error));
         if self.signals.is_none() {
-            let (read, write) = UnixStream::pair().map_err(failed)?;
             let caught = [SIGWINCH, SIGTERM, SIGHUP, SIGINT, SIGQUIT, SIGTSTP, SIGCONT];
-            self.signals = Some(SignalDelivery::with_pipe(read, write, SignalOnly, caught).map_err(failed)?);
+            self.signals = Some(sys::process::catch(&caught).map_err(failed)?);
         }
         if self.terminal.is_none() {
             self.terminal = Some(Terminal::open(self.invocation.control).map_err(failed)?);
@@ -268,7 +269,7 @@ impl Relay<'_> {
     }
 
     fn obey_signals(&mut self) -> Result<(), End> {
-        let pending: Vec<_> = self.signals.iter_mut().flat_map(SignalDelivery::pending).collect();
+        let pending: Vec<_> = self.signals.iter_mut().flat_map(Signals::pending).collect();
         let draws = self.invocation.control == Control::Off;
         for signal in pending {
             match signal {
@@ -329,7 +330,7 @@ impl Relay<'_> {
             self.end_control_mode(&end);
         }
         let announces = self.was_attached && self.invocation.control == Control::Off;
-        let Self { invocation, link, terminal, signals, .. } = self;
+        let Self { invocation, link, terminal, signals, print_failure, .. } = self;
         drop((link, terminal, signals));
         match end {
             End::Failure(message) => Err(message),
@@ -351,7 +352,7 @@ impl Relay<'_> {
                 if hang_up {
                     sys::process::signal(std::os::unix::process::parent_id(), Signal::SIGHUP);
                 }
-                Ok(status)
+                print_failure.map_or(Ok(status), Err)
             }
         }
     }

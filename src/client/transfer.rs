@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::collections::hash_map::{Entry, HashMap};
 use std::ffi::OsStr;
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
@@ -12,7 +12,7 @@ use std::path::Path;
 use transom_protocol::ClientMessage;
 
 use super::link::is_transient;
-use crate::sys::describe;
+use crate::sys::{describe, tty};
 
 #[derive(Default)]
 pub struct Transfers {
@@ -75,7 +75,7 @@ impl Transfers {
             Entry::Occupied(entry) => entry.remove(),
             Entry::Vacant(_) => open(),
         };
-        let file = file.and_then(|mut file| file.write_all(data).map(|()| file));
+        let file = file.and_then(|file| tty::write_all(&file, data).map(|()| file));
         if more {
             self.writing.insert(id, file);
             return None;

@@ -6,6 +6,7 @@ use std::fs::{self, File};
 use std::io;
 use std::os::fd::{BorrowedFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::ffi::OsStringExt;
+use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
 
@@ -13,6 +14,8 @@ use nix::libc;
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use nix::sys::signal::{self, SaFlags, SigAction, SigHandler, SigSet, Signal};
 use nix::unistd::{self, ForkResult, Pid};
+use signal_hook::iterator::backend::SignalDelivery;
+use signal_hook::iterator::exfiltrator::SignalOnly;
 
 use super::files;
 
@@ -94,6 +97,14 @@ pub fn set_name(name: &std::ffi::CStr) {
     let _ = name;
 }
 
+/// Signals that have been caught, and a socket that is readable while any is pending.
+pub type Signals = SignalDelivery<UnixStream, SignalOnly>;
+
+pub fn catch(signals: &[libc::c_int]) -> io::Result<Signals> {
+    let (read, write) = UnixStream::pair()?;
+    Signals::with_pipe(read, write, SignalOnly, signals)
+}
+
 pub fn ignore(signals: &[Signal]) {
     for &number in signals {
         // SAFETY: ignoring a signal installs no code.
@@ -138,6 +149,16 @@ pub fn reap() -> Option<(u32, ExitStatus)> {
     // SAFETY: `waitpid` writes one integer. nix's wrapper would lose a death by a real-time signal.
     let pid = unsafe { libc::waitpid(-1, &mut status, libc::WNOHANG | libc::WUNTRACED) };
     (pid > 0).then(|| (pid as u32, ExitStatus::from_raw(status)))
+}
+
+/// Whether this child has stopped since it was last asked about. One that has ended is not collected.
+pub fn has_stopped(child: u32) -> bool {
+    // SAFETY: `siginfo_t` is plain data, and `waitid` writes at most one.
+    unsafe {
+        let mut news: libc::siginfo_t = std::mem::zeroed();
+        libc::waitid(libc::P_PID, child as _, &mut news, libc::WSTOPPED | libc::WNOHANG);
+        news.si_signo == libc::SIGCHLD
+    }
 }
 
 /// The file that this process runs, even if its name has since been given to another.

@@ -53,6 +53,22 @@ pub fn wait(fd: impl AsFd, what: PollFlags, deadline: Instant) -> bool {
     }
 }
 
+/// Writes everything, even to a descriptor that another program, such as node or ssh, has made
+/// non-blocking.
+pub fn write_all(fd: impl AsFd, mut bytes: &[u8]) -> io::Result<()> {
+    while !bytes.is_empty() {
+        match nix::unistd::write(&fd, bytes) {
+            Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+            Ok(count) => bytes = &bytes[count..],
+            Err(Errno::EAGAIN | Errno::EINTR) => {
+                let _ = poll(&mut [PollFd::new(fd.as_fd(), PollFlags::POLLOUT)], PollTimeout::NONE);
+            }
+            Err(error) => return Err(error.into()),
+        }
+    }
+    Ok(())
+}
+
 /// A descriptor of ours, on which reads and writes never wait, for a file that others share.
 pub struct Nonblocking {
     file: File,

@@ -1,5 +1,9 @@
 //! Clients: their key tables, flags and sizes, and where they go when a session ends.
 
+use std::io::Read;
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+
 use crate::harness::{Mux, PREFIX, wait_eq};
 
 #[test]
@@ -101,4 +105,42 @@ fn a_command_in_a_pane_means_that_pane() {
     mux.run("new -d -s first ; split-window ; new -d -s second");
     mux.run(["send-keys", "-t", "%0", &mux.shell_line("display -p 'in #S #D'"), "Enter"]);
     mux.wait_capture("%0", "in first %0");
+}
+
+#[test]
+fn output_is_whole_though_its_descriptor_does_not_block() {
+    let mux = Mux::new();
+    let text = "0123456789".repeat(200_000);
+    mux.run(["new-session", "-d", ";", "load-buffer", &mux.write("text", &text)]);
+    for command in ["show-buffer", "save-buffer -"] {
+        let (mut ours, theirs) = UnixStream::pair().unwrap();
+        theirs.set_nonblocking(true).unwrap();
+        let mut client = mux.command(command).stdout(OwnedFd::from(theirs)).spawn().unwrap();
+        let mut printed = String::new();
+        ours.read_to_string(&mut printed).unwrap();
+        assert!(client.wait().unwrap().success() && printed == text, "{command}: {}", printed.len());
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn output_that_cannot_be_written_fails_the_client() {
+    let mux = Mux::new();
+    let full = std::fs::File::create("/dev/full").unwrap();
+    let done = mux.command("new-session -dP ; set -g @ran yes").stdout(full).output().unwrap();
+    assert_eq!(done.stderr, b"can't write to standard output: No space left on device\n");
+    assert_eq!((done.status.code(), mux.value("#{@ran}")), (Some(1), "yes".into()));
+}
+
+#[test]
+fn a_lock_command_cannot_be_stopped() {
+    let mux = Mux::with_config("set -g lock-command 'echo locked; read line'");
+    mux.puppet(40, 10).print("at work");
+    let term = mux.attach(40, 10);
+    mux.run("lock-server");
+    term.wait_for("locked");
+    term.send("\x1a");
+    term.wait_for("^Z");
+    term.send("\r");
+    term.wait_for("at work");
 }

@@ -17,8 +17,6 @@ use std::time::{Duration, Instant};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::Signal;
 use signal_hook::consts::{SIGCHLD, SIGINT, SIGTERM, SIGUSR1};
-use signal_hook::iterator::backend::SignalDelivery;
-use signal_hook::iterator::exfiltrator::SignalOnly;
 
 pub use link::KeeperLink;
 use record::Record;
@@ -51,7 +49,7 @@ struct Keeper {
     holdings: Holdings,
     server: u32,
     link: Option<UnixStream>,
-    signals: SignalDelivery<UnixStream, SignalOnly>,
+    signals: process::Signals,
     /// It has been asked to end, so the server's end is no crash.
     ending: bool,
 }
@@ -77,8 +75,7 @@ pub fn start(launch: Launch, listener: UnixListener) -> io::Result<()> {
 pub fn keep(launch: Launch, holdings: Holdings, server: u32, link: UnixStream) -> io::Result<()> {
     process::set_name(c"transom: keeper");
     process::adopt_orphans();
-    let (read, write) = UnixStream::pair()?;
-    let signals = SignalDelivery::with_pipe(read, write, SignalOnly, [SIGCHLD, SIGTERM, SIGINT, SIGUSR1])?;
+    let signals = process::catch(&[SIGCHLD, SIGTERM, SIGINT, SIGUSR1])?;
     super::launch::accept_signals();
     let mut keeper = Keeper { launch, holdings, server, link: Some(link), signals, ending: false };
     let mut short_lives = 0_u32;
