@@ -7,19 +7,19 @@
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
-use std::os::unix::net::UnixStream;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::Signal;
 use nix::sys::termios::{self, SetArg};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGTERM};
 
 use super::terminal::{Restore, Terminal};
 use super::{Invocation, Outcome};
 use crate::grid::text::sanitize;
 use crate::outer::{NOTES_FEATURE, Note, NoteReader};
+use crate::sys::process::{self, Signals};
 use crate::sys::{self, describe, tty};
 
 const USAGE: &str = "usage: transom ssh [ssh options] host [command [flags]]";
@@ -28,8 +28,19 @@ const USAGE: &str = "usage: transom ssh [ssh options] host [command [flags]]";
 const TAKE_VALUE: &str = "BbcDEeFIiJLlmOoPpQRSWw";
 
 /// They follow the user's options, and ssh keeps the first value that it is given.
-const OUR_OPTIONS: [&str; 4] =
-    ["-t", "-oServerAliveInterval=5", "-oServerAliveCountMax=3", "-oConnectTimeout=10"];
+const OUR_OPTIONS: [&str; 6] = [
+    "-t",
+    "-oServerAliveInterval=5",
+    "-oServerAliveCountMax=3",
+    "-oConnectTimeout=10",
+    // With one in its config, ssh refuses to run any other command.
+    "-oRemoteCommand=none",
+    // Only its words tell a refusal, or `~.`, from a lost link.
+    "-oLogLevel=INFO",
+];
+
+/// ssh's flags that would hide its words from us, or run no command on this terminal.
+const UNUSABLE: &str = "EfNnqsWy";
 
 /// What ssh does not forward, and detection or the panes there can use.
 const FORWARDED: [&str; 3] = ["COLORTERM", "TERM_PROGRAM", "NO_COLOR"];
@@ -71,8 +82,12 @@ impl Request {
                 None => break word,
                 Some("-") => break words.next().ok_or(USAGE)?,
                 Some(letters) => {
-                    let needs_value =
-                        letters.find(|c| TAKE_VALUE.contains(c)).is_some_and(|at| at + 1 == letters.len());
+                    let last = letters.find(|c| TAKE_VALUE.contains(c));
+                    let flags = last.map_or(letters, |at| &letters[..=at]);
+                    if let Some(flag) = flags.chars().find(|&c| UNUSABLE.contains(c)) {
+                        return Err(format!("transom ssh can't work with ssh's -{flag}: leave it out"));
+                    }
+                    let needs_value = last.is_some() && flags == letters;
                     request.options.push(word);
                     if needs_value {
                         request.options.push(words.next().ok_or(USAGE)?);
@@ -130,11 +145,12 @@ pub fn run(invocation: &Invocation, arguments: &[String]) -> Outcome {
     request.flags.splice(..0, features.chain((utf8 || invocation.utf8).then(|| "-u".into())));
 
     let found = termios::tcgetattr(io::stdin()).map_err(|_| "open terminal failed: not a terminal")?;
-    let signals = catch_signals().map_err(|error| describe(&error))?;
+    let mut signals =
+        process::catch(&[SIGINT, SIGTERM, SIGHUP, SIGCHLD]).map_err(|error| describe(&error))?;
     let token = format!("{:016x}", RandomState::new().hash_one(0));
     let mut pause = None;
     loop {
-        let visit = visit(&request, &token, &signals)
+        let visit = visit(&request, &token, &mut signals)
             .map_err(|error| format!("can't run ssh: {}", describe(&error)))?;
         // An ssh that was killed has left the terminal raw.
         let _ = termios::tcsetattr(io::stdin(), SetArg::TCSANOW, &found);
@@ -170,23 +186,18 @@ pub fn run(invocation: &Invocation, arguments: &[String]) -> Outcome {
             io::stderr(),
             "[lost {host}: reconnecting in {seconds} s; Enter tries now, Ctrl-C stops]"
         );
-        if !wait_to_retry(wait, &signals) {
+        if !wait_to_retry(wait, &mut signals) {
             return Ok(SSH_FAILED as u8);
         }
         pause = Some((wait * 2).min(LONGEST_PAUSE));
     }
 }
 
-/// A socket that becomes readable when we are told to end.
-fn catch_signals() -> io::Result<UnixStream> {
-    let (read, write) = UnixStream::pair()?;
-    for signal in [SIGINT, SIGTERM, SIGHUP] {
-        signal_hook::low_level::pipe::register(signal, write.try_clone()?)?;
-    }
-    Ok(read)
+fn told_to_end(signals: &mut Signals) -> bool {
+    signals.pending().any(|signal| signal != SIGCHLD)
 }
 
-fn visit(request: &Request, token: &str, signals: &UnixStream) -> io::Result<Visit> {
+fn visit(request: &Request, token: &str, signals: &mut Signals) -> io::Result<Visit> {
     let mut ssh = Command::new("ssh");
     ssh.args(&request.options).args(OUR_OPTIONS).args(["--", &request.host, &request.remote_line(token)]);
     let mut ssh = ssh.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
@@ -194,7 +205,8 @@ fn visit(request: &Request, token: &str, signals: &UnixStream) -> io::Result<Vis
     let mut notes = NoteReader::new(token);
     visit.interrupted = !matches!(relay(&mut ssh, &mut notes, &mut visit, signals), Ok(true));
     if visit.interrupted {
-        sys::process::signal(ssh.id(), Signal::SIGTERM);
+        process::signal(ssh.id(), Signal::SIGTERM);
+        process::signal(ssh.id(), Signal::SIGCONT);
     }
     drop(ssh.stdout.take());
     visit.status = ssh.wait()?.code();
@@ -212,25 +224,31 @@ fn relay(
     ssh: &mut Child,
     notes: &mut NoteReader,
     visit: &mut Visit,
-    signals: &UnixStream,
+    signals: &mut Signals,
 ) -> io::Result<bool> {
     const MOST_SAID: usize = 64 << 10;
     let mut buffer = vec![0; 64 << 10];
-    let mut screen = std::fs::File::from(io::stdout().as_fd().try_clone_to_owned()?);
+    let pid = ssh.id();
     while let Some(output) = &mut ssh.stdout {
-        let sources =
-            [signals.as_fd(), output.as_fd()].into_iter().chain(ssh.stderr.as_ref().map(AsFd::as_fd));
+        let sources = [signals.get_read().as_fd(), output.as_fd()]
+            .into_iter()
+            .chain(ssh.stderr.as_ref().map(AsFd::as_fd));
         let mut polled: Vec<_> = sources.map(|fd| PollFd::new(fd, PollFlags::POLLIN)).collect();
         let _ = poll(&mut polled, PollTimeout::NONE);
         let [signalled, drew, spoke] =
             [0, 1, 2].map(|at| polled.get(at).is_some_and(|fd| fd.any() != Some(false)));
-        if signalled {
+        if signalled && told_to_end(signals) {
             return Ok(false);
+        }
+        // `~^Z` stops ssh alone, and the user's shell is waiting for us.
+        if signalled && process::has_stopped(pid) {
+            process::stop_as_job();
+            process::signal(pid, Signal::SIGCONT);
         }
         if drew {
             match output.read(&mut buffer)? {
                 0 => break,
-                count => screen.write_all(&notes.feed(&buffer[..count]))?,
+                count => tty::write_all(io::stdout(), &notes.feed(&buffer[..count]))?,
             }
         }
         if let Some(messages) = ssh.stderr.as_mut().filter(|_| spoke) {
@@ -250,17 +268,17 @@ fn relay(
 }
 
 /// False if the user has had enough. Other keys are dropped: they were typed blind.
-fn wait_to_retry(pause: Duration, signals: &UnixStream) -> bool {
+fn wait_to_retry(pause: Duration, signals: &mut Signals) -> bool {
     let Ok(terminal) = Terminal::on(io::stdin()) else { return false };
     let deadline = Instant::now() + pause;
     loop {
         let left = PollTimeout::try_from(deadline.saturating_duration_since(Instant::now()));
         let mut polled =
-            [signals.as_fd(), terminal.input.as_fd()].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
+            [signals.get_read().as_fd(), terminal.input.as_fd()].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
         if poll(&mut polled, left.unwrap_or(PollTimeout::MAX)) == Ok(0) {
             return true;
         }
-        if tty::wait(signals, PollFlags::POLLIN, Instant::now()) {
+        if told_to_end(signals) {
             return false;
         }
         let mut key = [0];
@@ -292,6 +310,8 @@ mod tests {
         assert_eq!(Request::parse(&words("-Ap 22 -oA=b -iid -v me@there -L work new -s x")), Ok(expected));
         assert_eq!(Request::parse(&words("there")).unwrap().command, words("new-session -A"));
         assert_eq!(Request::parse(&words("-p 22")), Err(USAGE.into()));
+        assert!(Request::parse(&words("-Aq there")).unwrap_err().contains("-q"));
+        assert!(Request::parse(&words("-lqueen -i -q there")).is_ok());
     }
 
     #[test]

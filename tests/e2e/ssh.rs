@@ -62,8 +62,10 @@ impl Host {
             }
         });
         mux.write("known", format!("[127.0.0.1]:{port} {}", mux.wait_file("host-key.pub")));
-        let options =
-            format!("-F /dev/null -p {port} -i {home}/user-key -oUserKnownHostsFile={home}/known 127.0.0.1");
+        mux.write("ssh.conf", "");
+        let options = format!(
+            "-F {home}/ssh.conf -p {port} -i {home}/user-key -oUserKnownHostsFile={home}/known 127.0.0.1"
+        );
         Self { mux, options: options.words(), connections }
     }
 
@@ -189,6 +191,34 @@ fn a_signal_or_the_escape_of_ssh_ends_it_and_restores_the_terminal() {
         term.wait_restored();
     }
     assert_eq!((host.connection_count(), host.mux.value("#{server_sessions}")), (2, "1".into()));
+}
+
+#[test]
+fn a_config_that_is_quiet_and_has_its_own_command_makes_no_difference() {
+    let host = Host::new();
+    host.mux.write("ssh.conf", "RemoteCommand false\nLogLevel QUIET\n");
+    let term = host.visit("");
+    wait_until("probing ends", || host.mux.log("term_profile").len() == 1);
+    term.wait_until("a session is shown", |screen| screen.alternate);
+    host.mux.write("user-key.pub", "");
+    host.cut();
+    assert_eq!((term.wait_exit(), host.connection_count()), (255, 2));
+}
+
+#[test]
+fn suspending_ssh_returns_to_the_shell() {
+    let host = Host::new();
+    let pane = host.mux.puppet(80, 24);
+    let term = host.mux.terminal(80, 24).run_program(["sh", "-i"]);
+    term.send(host.mux.shell_line([vec!["ssh".into()], host.options.clone()].concat()) + "\r");
+    wait_until("probing ends", || host.mux.log("term_profile").len() == 1);
+    term.send("\r");
+    pane.expect("\r");
+    term.send("~\x1a");
+    term.wait_for("Stopped");
+    term.send("\x15fg\r");
+    pane.print("back again");
+    term.wait_for("back again");
 }
 
 #[test]
