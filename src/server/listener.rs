@@ -48,9 +48,7 @@ impl Listener {
         if self.closed {
             return None;
         }
-        if self.spare.is_none() {
-            self.spare = File::open("/dev/null").ok();
-        }
+        self.keep_spare();
         loop {
             return match self.socket.accept() {
                 Ok((stream, _)) => Some(Arrival::Client(stream)),
@@ -62,10 +60,19 @@ impl Listener {
                 Err(error) if error.kind() == ErrorKind::WouldBlock => None,
                 Err(_) => {
                     self.spare = None;
-                    self.socket.accept().ok().map(|(stream, _)| Arrival::OneTooMany(stream))
+                    let arrival = self.socket.accept().ok().map(|(stream, _)| Arrival::OneTooMany(stream));
+                    // Linux reports a lack of descriptors even when nobody is waiting.
+                    if arrival.is_none() {
+                        self.keep_spare();
+                    }
+                    arrival
                 }
             };
         }
+    }
+
+    fn keep_spare(&mut self) {
+        self.spare = self.spare.take().or_else(|| File::open("/dev/null").ok());
     }
 
     /// The file stays, as tmux leaves it, so that later clients say that no server is running.

@@ -147,10 +147,10 @@ impl Ptys {
     }
 
     /// Forgets a process that has ended, whose id may now be used again.
-    pub fn bury(&mut self, pid: u32) -> Option<PaneId> {
-        let pane = self.by_pid.remove(&pid)?;
-        self.ptys.get_mut(&pane)?.pid = None;
-        Some(pane)
+    pub fn bury(&mut self, pid: u32) {
+        if let Some(pane) = self.by_pid.remove(&pid) {
+            self.ptys.entry(pane).and_modify(|pty| pty.pid = None);
+        }
     }
 
     pub fn resize(&self, pane: PaneId, size: Size, cell: Size) {

@@ -102,7 +102,9 @@ impl Saver {
                 let moved = fs::rename(&file, &aside).is_ok();
                 path.take_if(|_| !moved);
                 host.saved = read(&previous(&file)).unwrap_or_default();
-                let _ = fs::rename(previous(&file), &file).is_ok();
+                if moved {
+                    let _ = fs::rename(previous(&file), &file);
+                }
                 let kept = if moved { aside } else { file };
                 host.tell(format!("the saved sessions in {} can't be read: {reason}", kept.display()));
             }
