@@ -83,7 +83,7 @@ pub fn run(_: &Invocation, words: &[String]) -> Outcome {
 }
 
 fn explain(topic: &str) -> Result<String, String> {
-    let option = |name: Option<OptionName>| Some(option_help(name?.key.id()?.spec()));
+    let option = |name: Option<OptionName>| Some(option_help(name?.key.id()?));
     if let Some(text) = option(OptionName::exact(topic)) {
         return Ok(text);
     }

@@ -2,17 +2,21 @@
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
+use std::time::Duration;
 
 use super::engine::{Batch, Runtime};
 use super::table::{Command, Language};
 use super::{Delivery, Host};
-use crate::format::{Value, try_expand};
+use crate::format::{Value, escape, try_expand};
 use crate::grid::text::sanitize;
 use crate::input::KeyEvent;
 use crate::model::variables::{Variables, World};
 use crate::model::{Client, ClientId, Model, PaneId, Pointer, Subject, Target, TaskId};
 use crate::script::{self, Args, Place, Script, Word};
-use crate::ui::Ui;
+use crate::ui::{MessageOptions, Ui};
+
+/// Long enough to read a line that was not expected.
+const GREETING_TIME: Duration = Duration::from_secs(5);
 
 /// Why a command failed, in one line. Anything that prints converts to it, so `?` takes any error.
 #[derive(Debug)]
@@ -220,7 +224,8 @@ impl Context<'_> {
     pub(super) fn show_notices(&mut self, client: ClientId) {
         let Some(target) = self.model.client_target(client) else { return };
         if let Some(greeting) = self.runtime.greeting.take_if(|_| !self.model[client].control) {
-            self.show_message(client, greeting);
+            let options = MessageOptions { duration: Some(GREETING_TIME), ignores_keys: false };
+            self.show_styled_message(client, escape(&greeting).into(), options);
         }
         for notice in std::mem::take(&mut self.runtime.notices) {
             if self.model[client].control {

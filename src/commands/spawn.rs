@@ -151,7 +151,7 @@ impl Context<'_> {
                 .extend(Some(options.get(opt::DEFAULT_COMMAND).to_owned()).filter(|c| !c.is_empty()));
         }
         let shell = options.get(opt::DEFAULT_SHELL).to_owned();
-        let as_tmux = self.model.server.as_tmux || self.model.global_options().get(opt::TMUX_COMPAT);
+        let as_tmux = self.model.speaks_as_tmux();
         let mut environment = self.environment(Some(session), as_tmux);
         environment.extend(self.terminal_identity());
         // The command is looked for where the shell that asked for it would have looked.

@@ -37,7 +37,7 @@ pub fn lay_out(text: &str, width: u16, base: Style) -> Line<'_> {
     }
     parts.place(&mut line, width.into());
     line.ranges.retain(|range| !range.columns.is_empty() && range.columns.end <= width);
-    line.glyphs.retain(|glyph| usize::from(glyph.x) + usize::from(glyph.width) <= width.into());
+    line.glyphs.retain(|glyph| usize::from(glyph.x) + usize::from(glyph.width) <= usize::from(width));
     line
 }
 

@@ -148,6 +148,11 @@ impl Model {
         self.window_options(self[pane].window).over(&self[pane].options)
     }
 
+    /// Whether panes are told that they are in tmux.
+    pub fn speaks_as_tmux(&self) -> bool {
+        self.server.as_tmux || self.options.get(opt::TMUX_COMPAT)
+    }
+
     /// Adds a paste buffer with a name of its own making.
     pub fn add_buffer(&mut self, data: Vec<u8>) {
         self.buffers.add(None, data, self.options.get(opt::BUFFER_LIMIT), self.clock.time.seconds());

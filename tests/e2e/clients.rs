@@ -144,3 +144,12 @@ fn a_lock_command_cannot_be_stopped() {
     term.send("\r");
     term.wait_for("at work");
 }
+
+#[test]
+fn a_shell_that_starts_a_session_does_not_do_so_again_inside_it() {
+    let mux = Mux::new();
+    let again = format!("{}; sleep 600", mux.shell_line("new-session"));
+    mux.run(["new-session", "-d", &again]);
+    mux.wait_capture("%0", "sessions should be nested with care, unset $TRANSOM to force");
+    assert_eq!(mux.value("#{server_sessions}"), "1");
+}

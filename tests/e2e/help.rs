@@ -106,3 +106,8 @@ fn fish_completes() {
 fn all_of_tmux_is_there_and_the_rest_is_known_to_be_ours() {
     assert_eq!(specs().iter().filter(|spec| !transom::script::ADDITIONS.contains(&spec.name)).count(), 91);
 }
+
+#[test]
+fn an_options_help_gives_the_default_under_each_name() {
+    assert!(Mux::new().run("help history-limit").contains("50000, or 2000 when run as tmux"));
+}

@@ -110,12 +110,6 @@ impl Context<'_> {
         self.step.inserted.push(Batch { continues: true, ..Batch::action(self.origin.clone(), action) });
     }
 
-    /// Runs `script` after all that its client has queued.
-    pub fn run_later(&mut self, origin: Origin, script: Script) {
-        let owner = origin.client.filter(|client| self.model.clients.contains_key(client));
-        self.enqueue(owner, Batch::script(Origin { client: owner, ..origin }, script));
-    }
-
     pub(in crate::commands) fn enqueue(&mut self, owner: Owner, batch: Batch) {
         self.runtime.queues.0.entry(owner).or_default().waiting.push_back(batch);
     }

@@ -2,10 +2,12 @@
 
 use std::fmt::Write;
 
+use crate::commands::defaults;
 use crate::commands::listing::{FORMAT, Item};
 use crate::commands::table::{self, Command, JSON};
 use crate::commands::{Context, Outcome};
-use crate::model::options::{Kind, OptionSpec};
+use crate::model::Model;
+use crate::model::options::{Kind, OptionId, OptionKey, OptionSpec};
 use crate::script::{self, Args, CommandSpec};
 
 pub const COMMANDS: &[Command] = &[Command::new("list-commands", list, "List the commands with their flags")
@@ -51,14 +53,23 @@ pub fn command_help(spec: &CommandSpec) -> String {
 }
 
 /// What `help OPTION` prints, without a final line feed.
-pub fn option_help(spec: &OptionSpec) -> String {
+pub fn option_help(id: OptionId) -> String {
+    let spec = id.spec();
     let text = wrap("", spec.summary.split(' '));
     if spec.is_hook() {
         return format!("{text}\n\nA {} hook:\n  set-hook -g {} COMMAND", spec.scope.name(), spec.name);
     }
     let default: Vec<_> = spec.default.split('\n').map(script::quote).collect();
-    let facts =
-        [("Scope", spec.scope.name()), ("Value", &option_values(spec)), ("Default", &default.join(" "))];
+    let (mut model, mut default) = (Model::default(), default.join(" "));
+    let shown =
+        |model: &Model| model.options.value(spec.scope, OptionKey::Known(id)).map(ToString::to_string);
+    let plain = shown(&model);
+    if let Some(ours) =
+        defaults::load(&mut model, true).ok().and(shown(&model)).filter(|ours| Some(ours) != plain.as_ref())
+    {
+        default = format!("{}, or {default} when run as tmux", script::quote(&ours));
+    }
+    let facts = [("Scope", spec.scope.name()), ("Value", &option_values(spec)), ("Default", &default)];
     format!(
         "{text}\n\n{}\n\nTo see it as it is now:\n  transom show-options -g {}",
         columns(&facts),

@@ -46,6 +46,7 @@ pub struct SavedSession {
     group: Option<String>,
     options: Options,
     created: Timestamp,
+    last_attached: Option<Timestamp>,
     current: u32,
     windows: BTreeMap<u32, SavedWindow>,
 }
@@ -134,6 +135,7 @@ impl SavedSession {
             group: session.group.clone(),
             options: session.options.clone(),
             created: session.created,
+            last_attached: session.last_attached,
             current: session.current,
             windows: session.links.iter().map(|(&index, link)| (index, window(link.window))).collect(),
         }
@@ -176,11 +178,11 @@ fn restore(cx: &mut Context, args: &Args) -> Outcome {
     for saved in chosen.iter().rev() {
         if !args.has("forget") {
             let session = rebuild(cx, saved, &mut built)?;
-            last = last.or(Some(session));
+            last = last.max(Some((saved.last_attached, saved.created, session)));
         }
         cx.host.saved_sessions().retain(|other| (other.server, &other.name) != (saved.server, &saved.name));
     }
-    match last.and_then(|session| cx.model.session_target(session)).filter(|_| !args.has("d")) {
+    match last.and_then(|(.., session)| cx.model.session_target(session)).filter(|_| !args.has("d")) {
         Some(target) => sessions::attach(cx, args, target, Others::Stay),
         None => Ok(()),
     }

@@ -117,6 +117,7 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
         if let Some(elder) = elder.filter(|_| args.has("t")) {
             check_nesting(cx, client, elder.session)?;
         }
+        check_outside_panes(cx, client)?;
         apply_flags(cx, client, args)?;
     }
     let size = requested_size(cx, args)?;
@@ -260,6 +261,17 @@ pub fn check_terminal(cx: &Context, client: ClientId) -> Outcome {
         Some(reason) => Err(format!("open terminal failed: {reason}").into()),
         None => Ok(()),
     }
+}
+
+/// A shell's start-up file that starts a session would otherwise do so again in that session, without end.
+fn check_outside_panes(cx: &Context, client: ClientId) -> Outcome {
+    let (model, client) = (&*cx.model, &cx.model[client]);
+    let variable = if model.speaks_as_tmux() { "TMUX" } else { "TRANSOM" };
+    let is_set = client.environment.get(variable).is_some_and(|value| !value.is_empty());
+    if is_set && !client.control && model.pane_around(client).is_some() {
+        return Err(format!("sessions should be nested with care, unset ${variable} to force").into());
+    }
+    Ok(())
 }
 
 pub fn check_nesting(cx: &Context, client: ClientId, session: SessionId) -> Outcome {

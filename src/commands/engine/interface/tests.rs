@@ -99,7 +99,7 @@ impl Desk {
     fn run(&mut self, who: usize, line: &str) {
         let origin = Origin { client: Some(self.clients[who].0), ..Origin::default() };
         self.engine.act(&mut Idle::default(), |cx| {
-            cx.run_later(origin, crate::script::parse_text(line, None, &cx.language()).unwrap());
+            cx.run_next_as(origin, crate::script::parse_text(line, None, &cx.language()).unwrap());
         });
     }
 
