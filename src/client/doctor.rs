@@ -12,6 +12,7 @@ use super::link::is_transient;
 use super::terminal::{Restore, Terminal};
 use super::{Invocation, Outcome};
 use crate::grid::Size;
+use crate::grid::text::sanitize;
 use crate::outer::{
     CAPABILITIES, Capabilities, Capability, Caps, Frame, Identity, Ledger, Multiplexer, Outer, Rule, Settings,
 };
@@ -92,9 +93,7 @@ impl Findings<'_> {
 
     fn text(&self, probed: &Result<Outer, String>) -> String {
         let mut text = String::new();
-        let mut line = |label: &str, value: &str| {
-            _ = writeln!(text, "{label:<10}{}", crate::grid::text::sanitize(value))
-        };
+        let mut line = |label: &str, value: &str| _ = writeln!(text, "{label:<10}{}", sanitize(value));
         line("Profile", &format!("{} (TERM={})", self.caps.profile, self.term));
         match probed {
             Ok(outer) if !outer.is_answering() => line("Probes", "the terminal answered none"),
@@ -122,7 +121,7 @@ impl Findings<'_> {
             lines.push(" none".into());
         }
         for line in lines {
-            _ = writeln!(text, "{:<43}{}", std::mem::take(&mut lead), crate::grid::text::sanitize(&line));
+            _ = writeln!(text, "{:<43}{}", std::mem::take(&mut lead), sanitize(&line));
         }
     }
 
@@ -144,7 +143,7 @@ impl Findings<'_> {
         if text.is_empty() {
             return text;
         }
-        let term = crate::grid::text::sanitize(&self.term);
+        let term = sanitize(&self.term);
         format!(
             "\nWhat is off\n{text}\n\
              If the terminal has one of these after all, name it in transom.conf, which this report does not read:\n  \

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::cells::{Cell, Pen, Tables, is_drawable};
 use super::gallery::{Gallery, Patch, number_of};
-use crate::grid::{CursorStyle, Link, Point, Rect, Size, Strip, Style, text};
+use crate::grid::{Color, CursorStyle, Link, Point, Rect, Size, Strip, Style, text};
 use crate::input::{KittyFlags, MouseTracking};
 
 /// A client that claims a larger terminal is drawn in this much of it.
@@ -84,7 +84,7 @@ impl Frame {
     }
 
     /// The pen for [`Span::push_image`]. The image lies over the background `bg`.
-    pub fn image_pen(&mut self, strip: &Strip, bg: crate::grid::Color) -> Pen {
+    pub fn image_pen(&mut self, strip: &Strip, bg: Color) -> Pen {
         let (fg, underline_color) = self.gallery.colors(strip.picture, strip.spread);
         self.pen(Style { fg, bg, underline_color, ..Style::default() }, None)
     }

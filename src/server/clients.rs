@@ -151,12 +151,13 @@ impl Server {
             (ClientMessage::InputEnd, Stage::Serving(client)) if control => {
                 engine.control_input(host, client, &[])
             }
-            (ClientMessage::Resize(size), Stage::Serving(client)) if !control => {
-                if std::mem::replace(&mut connection.peer.identity.size, size) != size {
-                    connection.screen.iter_mut().for_each(|screen| screen.resize(size));
-                    connection.revision = None;
-                    engine.resize_client(host, client, screen::cells(size));
-                }
+            (ClientMessage::Resize(size), Stage::Serving(client))
+                if !control && connection.peer.identity.size != size =>
+            {
+                connection.peer.identity.size = size;
+                connection.screen.iter_mut().for_each(|screen| screen.resize(size));
+                connection.revision = None;
+                engine.resize_client(host, client, screen::cells(size));
             }
             (ClientMessage::FileData { id, data }, _) if connection.files.contains_key(&TaskId(id)) => {
                 engine.task_output(host, TaskId(id), &data);

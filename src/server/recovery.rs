@@ -14,7 +14,7 @@ use super::state::{self, Activity, Blame, Inventory, Remedy};
 use super::upgrade::Handover;
 use super::{Launch, Server, clock, log, startup};
 use crate::grid::Size;
-use crate::model::{Exit, Model, PaneId, Process};
+use crate::model::{Exit, Model, Pane, PaneId, Process};
 use crate::sys::{self, describe, process};
 
 /// How long a pane has the wrong size, so that its program notices and then draws everything anew.
@@ -94,11 +94,19 @@ impl Server {
         // Statuses first, since a program that has one is gone too.
         self.reap();
         self.on_keeper();
-        let has_ended = |pane: &&Box<crate::model::Pane>| {
+        let has_ended = |pane: &&Pane| {
             let pid = self.host.ptys.get(pane.id).and_then(|pty| pty.pid);
             pane.is_running() && !pid.is_some_and(process::exists)
         };
-        for pane in self.engine.model.panes.values().filter(has_ended).map(|pane| pane.id).collect::<Vec<_>>()
+        for pane in self
+            .engine
+            .model
+            .panes
+            .values()
+            .map(Box::as_ref)
+            .filter(has_ended)
+            .map(|pane| pane.id)
+            .collect::<Vec<_>>()
         {
             self.end_pane(pane, Exit::Signal(Signal::SIGHUP as u8));
         }

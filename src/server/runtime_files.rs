@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::places;
 use crate::emulator::{TERMINFO_NAME, TERMINFO_SOURCE};
-use crate::sys::{files, spawn};
+use crate::sys::{describe, files, inspect, spawn};
 
 pub type Variables = BTreeMap<String, String>;
 
@@ -113,9 +113,8 @@ impl RuntimeFiles {
             fs::write(&source, TERMINFO_SOURCE)?;
             let mut tic = std::process::Command::new("tic");
             let run = tic.args(["-x", "-o"]).args([&folder, &source]).output();
-            let run = run.map_err(|error| {
-                io::Error::other(format!("can't run tic: {}", crate::sys::describe(&error)))
-            })?;
+            let run =
+                run.map_err(|error| io::Error::other(format!("can't run tic: {}", describe(&error))))?;
             if !installed() {
                 return Err(io::Error::other(format!(
                     "tic: {}",
@@ -131,6 +130,6 @@ impl RuntimeFiles {
 pub fn add_locale(variables: &mut Variables) {
     let named = |name: &&str| variables.get(*name).is_some_and(|value| !value.is_empty());
     if !["LC_ALL", "LC_CTYPE", "LANG"].iter().any(named) {
-        variables.insert("LANG".into(), crate::sys::inspect::utf8_locale().into());
+        variables.insert("LANG".into(), inspect::utf8_locale().into());
     }
 }

@@ -19,7 +19,7 @@ use super::tasks::Running;
 use super::{Server, log, state};
 use crate::commands::family::survival::Carried;
 use crate::model::{ClientId, Exit, PaneId, TaskId};
-use crate::sys::{describe, memory, process, spawn};
+use crate::sys::{describe, files, memory, process, spawn};
 
 /// A build that is run with this, and the checkpoint as its standard input, prints `ACCEPTED` if it
 /// can go on from there. Neither ever changes.
@@ -85,7 +85,7 @@ pub fn check() -> Result<u8, String> {
 
 impl Upgrade {
     pub fn new(task: TaskId, client: Option<ClientId>, path: String) -> io::Result<Self> {
-        let binary = crate::sys::files::without_waiting().read(true).open(&path);
+        let binary = files::without_waiting().read(true).open(&path);
         let binary = binary.map_err(|error| io::Error::other(refusal(&path, &describe(&error))))?;
         Ok(Self { task, client, path, binary, check: None, status: None, deadline: Instant::now() })
     }

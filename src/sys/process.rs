@@ -75,7 +75,8 @@ pub fn raise_open_files() -> u64 {
     // macOS reports no hard limit, but refuses more than OPEN_MAX.
     let _ = setrlimit(Resource::RLIMIT_NOFILE, hard, hard)
         .or_else(|_| setrlimit(Resource::RLIMIT_NOFILE, soft.max(10_240), hard));
-    soft as u64
+    // The type is signed on some systems.
+    i128::from(soft).try_into().unwrap_or(u64::MAX)
 }
 
 /// Has orphans among our descendants become our children. Where the system cannot, they go to init.

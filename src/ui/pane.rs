@@ -2,7 +2,8 @@
 
 use super::canvas::{Region, Tint};
 use super::{Canvas, Scroll, Viewer};
-use crate::grid::{Color, Point, Rect, Style};
+use crate::format::StyleSpec;
+use crate::grid::{Attrs, Color, Point, Rect, Style};
 use crate::model::options::opt;
 use crate::model::{Pane, PaneId};
 use crate::outer::{Cursor, Frame};
@@ -122,7 +123,7 @@ impl Scrollbar {
         let cols = area.cols.checked_sub(pane.rect.cols).filter(|&cols| cols > 0)?;
         let on_left = pane.rect.x > area.x;
         let text = viewer.world.model.pane_options(pane.id).get(opt::PANE_SCROLLBARS_STYLE);
-        let spec: crate::format::StyleSpec = viewer.about(pane.id).expand(text).parse().unwrap_or_default();
+        let spec: StyleSpec = viewer.about(pane.id).expand(text).parse().unwrap_or_default();
         let pad = spec.pad.unwrap_or(0).min(cols - 1);
         Some(Self {
             region: window.within(Rect { x: if on_left { area.x } else { pane.rect.right() }, cols, ..area }),
@@ -142,7 +143,7 @@ impl Scrollbar {
         let mut canvas = Canvas::new(frame, self.region, &self.covers);
         let solid = |bg: Color| Style { bg, ..Style::default() };
         let ink = match self.style.fg {
-            Color::Default => Style { attrs: crate::grid::Attrs::REVERSE, ..Style::default() },
+            Color::Default => Style { attrs: Attrs::REVERSE, ..Style::default() },
             color => solid(color),
         };
         canvas.clear(self.padding);

@@ -103,8 +103,14 @@ fn unbind_key(cx: &mut Context, args: &Args) -> Outcome {
         (false, None) => Err("missing key".to_owned()),
         (false, Some(Err(error))) => Err(error),
         _ if unknown_table => Err(no_table(table)),
-        (true, None) => Ok(keys.remove_table(table)),
-        (false, Some(Ok(key))) => Ok(keys.unbind(table, key)),
+        (true, None) => {
+            keys.remove_table(table);
+            Ok(())
+        }
+        (false, Some(Ok(key))) => {
+            keys.unbind(table, key);
+            Ok(())
+        }
     };
     if args.has("q") { Ok(()) } else { Ok(done?) }
 }

@@ -59,7 +59,8 @@ fn display_message(cx: &mut Context, args: &Args) -> Outcome {
     let variables = cx.variables(Subject::from(target).seen_by(viewer));
     if args.has("a") {
         let lines: Vec<_> = variables.all().iter().map(|(name, value)| format!("{name}={value}")).collect();
-        return Ok(cx.print(lines.join("\n")));
+        cx.print(lines.join("\n"));
+        return Ok(());
     }
 
     let template = args.operand(0).or(args.value("F")).unwrap_or(DEFAULT_MESSAGE);

@@ -123,11 +123,10 @@ fn pipe_pane(cx: &mut Context, args: &Args) -> Outcome {
         return Err("target pane has exited".into());
     }
     let was_piped = cx.close_pipe(pane);
-    let Some(command) =
-        args.operand(0).filter(|command| !command.is_empty() && !(was_piped && args.has("o")))
-    else {
+    let command = args.operand(0).unwrap_or_default();
+    if command.is_empty() || (was_piped && args.has("o")) {
         return Ok(());
-    };
+    }
     let (types, listens) = (args.has("I"), args.has("O") || !args.has("I"));
     let job = Job {
         keeps_input: listens,

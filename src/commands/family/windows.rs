@@ -144,7 +144,10 @@ fn new_window(cx: &mut Context, args: &Args) -> Outcome {
         match windows.into_iter().filter(|t| cx.model[t.window].name == *name).collect::<Vec<_>>()[..] {
             [] => {}
             [_] if args.has("d") => return Ok(()),
-            [namesake] => return Ok(go_to(cx, namesake)),
+            [namesake] => {
+                go_to(cx, namesake);
+                return Ok(());
+            }
             _ => return Err(format!("multiple windows named {name}").into()),
         }
     }
@@ -205,7 +208,8 @@ fn kill_window(cx: &mut Context, args: &Args) -> Outcome {
 fn move_window(cx: &mut Context, args: &Args) -> Outcome {
     if args.has("r") {
         let session = cx.find(args.value("t"), Level::Session)?.session;
-        return Ok(cx.model.renumber(session));
+        cx.model.renumber(session);
+        return Ok(());
     }
     let (mut source, slot) = (cx.find(args.value("s"), Level::Window)?, cx.slot(args)?);
     let shares_numbers = cx.model.group_of(source.session).any(|member| member.id == slot.session);

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Opt, OptionId, OptionKey, OptionName, OptionScope, OptionType, OptionValue, opt};
+use crate::format::Value;
 
 /// The values set on one session, window or pane, or globally for one scope.
 #[derive(Clone, Debug, Default)]
@@ -250,7 +251,7 @@ impl<'a> OptionView<'a> {
     }
 
     /// The value of `#{name}` or `#{name[index]}`, if that is an option.
-    pub fn lookup(self, name: &str) -> Option<crate::format::Value<'a>> {
+    pub fn lookup(self, name: &str) -> Option<Value<'a>> {
         let OptionName { key, index } = OptionName::exact(name)?;
         let value = self.value(key)?;
         Some(match index.filter(|_| key.is_array()) {

@@ -1,7 +1,7 @@
 //! Draws a window's layout as labelled boxes, for `load-layout --check`.
 
 use super::blueprint::{PanePlan, WindowPlan};
-use crate::grid::{Rect, text};
+use crate::grid::{Rect, Size, text};
 use crate::model::PaneId;
 use crate::model::layout::{Axis, Layout};
 
@@ -28,7 +28,7 @@ pub fn draw(window: &WindowPlan, layout: &Layout) -> String {
         starts.dedup();
         usual.max(each.saturating_mul(starts.len() as u16)).min(axis.length(layout.size()))
     };
-    small.resize(crate::grid::Size::new(least(Axis::Horizontal, COLS, 4), least(Axis::Vertical, ROWS, 3)));
+    small.resize(Size::new(least(Axis::Horizontal, COLS, 4), least(Axis::Vertical, ROWS, 3)));
 
     let size = small.size();
     let mut cells = vec![vec![Cell::default(); usize::from(size.cols) + 2]; usize::from(size.rows) + 2];
