@@ -32,6 +32,14 @@ pub fn expand_time(template: &str, scope: &dyn Scope) -> String {
     try_expand(template, scope, true).unwrap_or_else(|runaway| runaway.to_string())
 }
 
+/// Like [`expand_time`], for text that will be laid out in `cols` columns. The items of its list that are
+/// too far from the focus to show are left out, so a thousand windows cost no more than a screenful.
+pub fn expand_row(template: &str, scope: &dyn Scope, cols: u16) -> String {
+    let mut expander = Expander { row_width: Some(cols.into()), ..Expander::default() };
+    let row = expander.expand(template, Frame { scope, time: true, jobs: true, depth: 0 });
+    row.map_or_else(|runaway| runaway.to_string(), Cow::into_owned)
+}
+
 /// For a result that is acted on rather than shown.
 pub fn try_expand(template: &str, scope: &dyn Scope, time: bool) -> Result<String, Runaway> {
     Expander::default().expand(template, Frame { scope, time, jobs: true, depth: 0 }).map(Cow::into_owned)
@@ -82,6 +90,9 @@ pub(super) struct Expander {
     /// Such a result is expanded again only with jobs off.
     pub tainted: bool,
     log: Option<Vec<String>>,
+    row_width: Option<usize>,
+    /// The row's width, for the loop that comes next, if its output goes unchanged into the row's list.
+    pub list_room: Option<usize>,
 }
 
 impl Expander {
@@ -159,6 +170,9 @@ impl Expander {
     }
 
     fn fill(&mut self, body: &str, frame: Frame, out: &mut String) -> Result<(), Failure> {
+        let is_loop = matches!(body.as_bytes(), [b'S' | b'W' | b'P', b':', ..]);
+        self.list_room =
+            self.row_width.filter(|_| frame.depth == 1 && is_loop && out.ends_with("#[list=on]"));
         let value = self.replace(body, frame);
         if let Some(log) = &mut self.log {
             let outcome = value.as_ref().map_or_else(|_| "failed".into(), |value| format!("is: {value}"));

@@ -1,11 +1,12 @@
 //! `S:`, `W:`, `P:` and `L:`, and the variables that exist only inside them.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use jiff::ZonedDateTime;
 
 use super::expand::{Expander, Frame};
-use super::{Item, Loop, Runaway, Scope, Tick, Value, syntax};
+use super::{Item, Loop, Runaway, Scope, Tick, Value, syntax, width};
 
 /// What finding one item counts as, in bytes of work.
 const ITEM_COST: usize = 64;
@@ -37,15 +38,36 @@ impl Expander {
             items.reverse();
         }
         let (other, current) = syntax::split(templates).unwrap_or((templates, templates));
-        let mut out = String::new();
-        for (index, item) in items.iter().enumerate() {
-            let previous = index.checked_sub(1).map(|previous| &items[previous]);
+        let room = self.list_room.take().filter(|_| current.contains("list=focus"));
+        let mut turn = |index: usize| {
+            let (item, previous) = (&items[index], index.checked_sub(1).map(|previous| &items[previous]));
             let turn = Turn { kind, own: &*item.scope, previous, next: items.get(index + 1) };
-            out +=
-                &self.expand(if item.current { current } else { other }, Frame { scope: &turn, ..frame })?;
-        }
-        Ok(out)
+            self.expand(if item.current { current } else { other }, Frame { scope: &turn, ..frame })
+        };
+        let Some((room, focus)) = room.zip(items.iter().position(|item| item.current)) else {
+            return (0..items.len()).map(turn).collect();
+        };
+        let mut row = beyond(room, (0..focus).rev().map(&mut turn))?;
+        row.reverse();
+        row.push(turn(focus)?);
+        row.extend(beyond(room, (focus + 1..items.len()).map(turn))?);
+        Ok(row.concat())
     }
+}
+
+/// Takes texts until they are wider than `room`.
+fn beyond<'t>(
+    room: usize,
+    mut texts: impl Iterator<Item = Result<Cow<'t, str>, Runaway>>,
+) -> Result<Vec<Cow<'t, str>>, Runaway> {
+    let (mut taken, mut used) = (Vec::new(), 0);
+    while used <= room
+        && let Some(text) = texts.next().transpose()?
+    {
+        used += width(&text);
+        taken.push(text);
+    }
+    Ok(taken)
 }
 
 struct Turn<'a> {

@@ -46,8 +46,9 @@ impl Status {
             *color = Some(options.get(option)).filter(|&chosen| chosen != Color::Default).unwrap_or(*color);
         }
         let formats = options.get(opt::STATUS_FORMAT);
-        let rows =
-            (0..rect.rows).map(|row| variables.expand_time(formats.get(row.into()).unwrap_or_default()));
+        let rows = (0..rect.rows).map(|row| {
+            format::expand_row(formats.get(row.into()).unwrap_or_default(), &variables, rect.cols)
+        });
         Self { rect, style, rows: rows.collect() }
     }
 

@@ -153,3 +153,20 @@ fn a_shell_that_starts_a_session_does_not_do_so_again_inside_it() {
     mux.wait_capture("%0", "sessions should be nested with care, unset $TRANSOM to force");
     assert_eq!(mux.value("#{server_sessions}"), "1");
 }
+
+#[test]
+fn a_long_window_list_looks_as_if_all_of_it_had_been_expanded() {
+    let mux = Mux::new();
+    mux.puppet(40, 4);
+    let list = "#{W:#I ,#[list=focus]<#I>#[list=on] }";
+    let markers = "#[list=on]#[list=left-marker](#[list=right-marker])#[list=on]";
+    mux.run(["set", "-g", "status-format[0]", &format!("{markers}{list}")]);
+    mux.run(["set", "-g", "status-format[1]", &format!("{markers}#{{?pid,{list},}}")]);
+    mux.run(format!("set -g status 2{}", " ; link-window -d -s :0".repeat(99)));
+    let term = mux.attach(40, 4);
+    for index in [0, 5, 20, 50, 90, 99] {
+        mux.run(format!("select-window -t :{index}"));
+        let screen = term.wait_for(&format!("<{index}>"));
+        assert_eq!(screen.rows[2], screen.rows[3]);
+    }
+}
