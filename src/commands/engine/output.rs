@@ -40,7 +40,7 @@ impl Context<'_> {
     }
 
     /// Runs the pane's emulator, and serves any request that it newly stops at.
-    fn emulate(&mut self, id: PaneId, step: impl FnOnce(&mut Terminal)) {
+    pub(super) fn emulate(&mut self, id: PaneId, step: impl FnOnce(&mut Terminal)) {
         let was_waiting = self.model[id].terminal.request().is_some();
         self.emulate_alone(id, step);
         if !was_waiting {
