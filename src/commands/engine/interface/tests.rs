@@ -248,24 +248,6 @@ proptest! {
     #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: 40, ..Config::default() })]
 
     #[test]
-fn a_panic_costs_only_its_command_or_its_pane() {
-    let mut desk = Desk::new(&[Size::new(120, 8)]);
-    desk.run(0, "split-window");
-    desk.print("kept");
-    let origin = Origin { client: Some(desk.clients[0].0), ..Origin::default() };
-    desk.engine.act(&mut Idle::default(), |cx| {
-        cx.origin = origin;
-        cx.afterward(|_| panic!("a fault in a command"));
-        cx.emulate(PaneId(0), |_| panic!("a fault in an emulator"));
-    });
-    let text = desk.text(0);
-    assert!(text.starts_with("[transom reset this pane") && text.contains("Internal error in this command"), "{text}");
-    assert_eq!(text.matches("kept").count(), 1);
-    desk.run(0, "new-window");
-    assert_eq!(desk.engine.model.windows.len(), 2);
-}
-
-#[test]
     fn two_clients_of_any_size_are_kept_as_they_would_be_drawn_afresh(
         sizes in [size(), size()],
         deeds in prop::collection::vec((0..2_usize, deed()), 1..50),
@@ -366,4 +348,25 @@ fn an_idle_client_is_woken_only_when_what_it_shows_can_change() {
     assert_eq!(desk.compose(0), Some(15.0));
     desk.wait(15_000);
     assert_eq!(desk.compose(0), None);
+}
+
+#[test]
+fn a_panic_costs_only_its_command_or_its_pane() {
+    let mut desk = Desk::new(&[Size::new(120, 8)]);
+    desk.run(0, "split-window");
+    desk.print("kept");
+    let origin = Origin { client: Some(desk.clients[0].0), ..Origin::default() };
+    desk.engine.act(&mut Idle::default(), |cx| {
+        cx.origin = origin;
+        cx.afterward(|_| panic!("a fault in a command"));
+        cx.emulate(PaneId(0), |_| panic!("a fault in an emulator"));
+    });
+    let text = desk.text(0);
+    assert!(
+        text.starts_with("[transom reset this pane") && text.contains("Internal error in this command"),
+        "{text}"
+    );
+    assert_eq!(text.matches("kept").count(), 1);
+    desk.run(0, "new-window");
+    assert_eq!(desk.engine.model.windows.len(), 2);
 }
