@@ -28,6 +28,8 @@ fn assert_absent(folder: &str, words: &[String]) {
     let lines = lines(folder);
     assert!(!lines.is_empty(), "src/{folder} has no code");
     for (place, line) in lines.iter().filter(|(_, line)| !line.trim_start().starts_with("//")) {
+        // These are fixed when the program is compiled.
+        let line = line.replace("std::env::consts::", "");
         assert_eq!(words.iter().find(|word| line.contains(*word)), None, "{place}");
     }
 }
