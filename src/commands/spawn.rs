@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::context::words;
-use super::{Context, Job, Outcome, Program};
+use super::{Context, Job, Outcome, Program, Task, Wait};
 use crate::emulator::Folder;
 use crate::grid::Size;
 use crate::input::{Key, KeyCode};
 use crate::model::options::opt;
-use crate::model::{Client, Launch, PaneId, SessionId, Subject, WindowId, program_name};
+use crate::model::{Client, Exit, Launch, PaneId, SessionId, Subject, WindowId, program_name};
 use crate::script::Args;
 
 /// The variables by which terminals and multiplexers make themselves known. Programs trust them
@@ -140,6 +140,26 @@ impl Context<'_> {
             environment.extend(self.terminal_identity());
         }
         Job { command, folder: self.folder(session), environment, ..Job::default() }
+    }
+
+    /// Puts `data` in a new file that only the user can read. `then` gets its path, and must see it removed.
+    pub fn with_temporary_file(
+        &mut self,
+        data: Vec<u8>,
+        session: Option<SessionId>,
+        then: impl FnOnce(&mut Context, String) + 'static,
+    ) {
+        let save = r#"file=$(mktemp "${TMPDIR:-/tmp}/transom-XXXXXX") && cat >"$file" && printf %s "$file""#;
+        let job = Job { input: data, merges_errors: true, ..self.job(save.into(), session) };
+        self.start(Task::Job(job), Wait::Block, move |cx, answer| {
+            let answer = answer?;
+            let printed = String::from_utf8_lossy(&answer.data).into_owned();
+            if answer.exit != Exit::SUCCESS {
+                return Err(format!("can't write a temporary file: {}", printed.trim_end()).into());
+            }
+            then(cx, printed);
+            Ok(())
+        });
     }
 
     /// Starts a program in a pane that is in its window, in place of any that it had.

@@ -9,7 +9,7 @@ use crate::commands::{Context, Delivery, Job, Outcome, Task, Wait};
 use crate::grid::{Point, Position, Rect};
 use crate::input::{KeyCode, KeyEvent, MouseAction, encode};
 use crate::model::options::{SetClipboard, opt};
-use crate::model::{Exit, Happened, PaneId, Pointer, SessionId, Subject, Target};
+use crate::model::{Happened, PaneId, Pointer, Subject, Target};
 use crate::script::{Args, Call};
 use crate::ui::copy::{Copied, CopyMode, Effect, Pick, QuickSelect, Request, Settings};
 
@@ -296,26 +296,6 @@ fn edit_history(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 impl Context<'_> {
-    /// Puts `data` in a new file that only the user can read. `then` gets its path, and must see it removed.
-    pub fn with_temporary_file(
-        &mut self,
-        data: Vec<u8>,
-        session: Option<SessionId>,
-        then: impl FnOnce(&mut Context, String) + 'static,
-    ) {
-        let save = r#"file=$(mktemp "${TMPDIR:-/tmp}/transom-XXXXXX") && cat >"$file" && printf %s "$file""#;
-        let job = Job { input: data, merges_errors: true, ..self.job(save.into(), session) };
-        self.start(Task::Job(job), Wait::Block, move |cx, answer| {
-            let answer = answer?;
-            let printed = String::from_utf8_lossy(&answer.data).into_owned();
-            if answer.exit != Exit::SUCCESS {
-                return Err(format!("can't write a temporary file: {}", printed.trim_end()).into());
-            }
-            then(cx, printed);
-            Ok(())
-        });
-    }
-
     /// Adds a command's output to the pane's view mode, entering it if need be.
     pub fn view(&mut self, pane: PaneId, bytes: &[u8]) {
         let Some(own) = self.model.panes.get(&pane) else { return };
