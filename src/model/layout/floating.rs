@@ -12,14 +12,26 @@ pub(super) struct Float {
     pub pane: PaneId,
     /// Where the user put it. It returns there when a window that was too small grows again.
     pub wanted: Rect,
+    /// The window's size at that time, which tells whether it was put against the far edges.
+    pub placed_in: Size,
     pub hidden: bool,
 }
 
 impl Float {
-    /// Its place in a window of `size`: moved inside, and made smaller only if it must be.
+    /// Its place in a window of `size`: moved inside with its frame, and made smaller only if it must be.
+    /// A side that the user put against the window's edge needs no room for the frame.
     pub fn cell(&self, size: Size) -> Rect {
-        let (cols, rows) = (self.wanted.cols.clamp(1, size.cols), self.wanted.rows.clamp(1, size.rows));
-        Rect::new(self.wanted.x.min(size.cols - cols), self.wanted.y.min(size.rows - rows), cols, rows)
+        let fit = |axis: Axis| {
+            let (start, length) = (axis.pick(self.wanted.x, self.wanted.y), axis.length(self.wanted.size()));
+            let (whole, whole_then) = (axis.length(size), axis.length(self.placed_in));
+            let is_framed = length < whole_then && whole > 2;
+            let before = u16::from(is_framed && start > 0);
+            let after = u16::from(is_framed && start != whole_then - length);
+            let length = length.clamp(1, whole - before - after);
+            (start.min(whole - after - length), length)
+        };
+        let [(x, cols), (y, rows)] = Axis::BOTH.map(fit);
+        Rect::new(x, y, cols, rows)
     }
 }
 
@@ -58,7 +70,7 @@ impl Layout {
 
     /// Adds a floating pane in front of the others.
     pub fn add_floating(&mut self, pane: PaneId, cell: Rect) {
-        self.floats.push(Float { pane, wanted: cell, hidden: false });
+        self.floats.push(Float { pane, wanted: cell, placed_in: self.size(), hidden: false });
     }
 
     /// Where the next floating pane goes if the user does not say: each a step on from the last.
@@ -105,7 +117,8 @@ impl Layout {
     pub fn place_floating(&mut self, pane: PaneId, cell: Rect) {
         let size = self.size();
         if let Some(float) = self.floats.iter_mut().find(|float| float.pane == pane) {
-            float.wanted = Float { wanted: cell, ..*float }.cell(size);
+            (float.wanted, float.placed_in) = (cell, size);
+            float.wanted = float.cell(size);
         }
     }
 

@@ -195,7 +195,9 @@ fn a_floating_pane_stays_inside_and_returns_to_its_place() {
     let mut window = Window::after("split 0 h; float 1 30 10 40 6");
     assert_eq!(body(&window.layout), "80x24,0,0,0<40x6,30,10,1>");
     for (step, cell) in [
-        ("window 20 8", Rect::new(0, 2, 20, 6)),
+        ("window 70 16", Rect::new(29, 9, 40, 6)),
+        ("window 20 7", Rect::new(1, 1, 18, 5)),
+        ("window 2 1", Rect::new(0, 0, 2, 1)),
         ("window 80 24", Rect::new(30, 10, 40, 6)),
         ("move 1 100 -100", Rect::new(39, 1, 40, 6)),
         ("by 1 h 5", Rect::new(34, 1, 45, 6)),
@@ -206,6 +208,15 @@ fn a_floating_pane_stays_inside_and_returns_to_its_place() {
     ] {
         window.step(step).unwrap();
         assert_eq!(window.cell(1), cell, "{step}");
+    }
+}
+
+#[test]
+fn a_floating_pane_that_was_put_against_an_edge_stays_there() {
+    for (place, cell) in [("40 0 40 6", Rect::new(20, 0, 40, 6)), ("0 0 80 24", Rect::new(0, 0, 60, 20))] {
+        let mut window = Window::after(&format!("split 0 h; float 1 {place}"));
+        window.step("window 60 20").unwrap();
+        assert_eq!(window.cell(1), cell, "{place}");
     }
 }
 
