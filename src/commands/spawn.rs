@@ -2,15 +2,19 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::time::Duration;
 
 use super::context::words;
-use super::{Context, Job, Outcome, Program, Task, Wait};
+use super::{Condition, Context, Job, Outcome, Program, Task, Wait};
 use crate::emulator::Folder;
 use crate::grid::Size;
 use crate::input::{Key, KeyCode};
 use crate::model::options::opt;
 use crate::model::{Client, Exit, Launch, PaneId, SessionId, Subject, WindowId, program_name};
 use crate::script::Args;
+
+/// How long a new shell has to show its prompt before it is typed into all the same.
+const PROMPT_WAIT: Duration = Duration::from_secs(5);
 
 /// The variables by which terminals and multiplexers make themselves known. Programs trust them
 /// over replies, so a pane must not inherit them from the terminal that started the server.
@@ -195,9 +199,31 @@ impl Context<'_> {
             erase: erase_byte(self.model.global_options().get(opt::BACKSPACE)),
         };
         let process = self.host.spawn(pane, program)?;
-        let pane = &mut self.model[pane];
-        (pane.process, pane.death, pane.launch) = (Some(process), None, launch);
+        let started = &mut self.model[pane];
+        (started.process, started.death, started.launch) = (Some(process), None, launch);
+        started.held_keys.clear();
+        self.watch_gates(pane);
         Ok(())
+    }
+
+    /// Types into a pane that has just started, once its shell shows a prompt. Any sooner, both the
+    /// terminal and the shell would echo it.
+    pub fn type_at_prompt(&mut self, pane: PaneId, keys: String) {
+        if keys.is_empty() {
+            return;
+        }
+        self.model[pane].held_keys = keys;
+        self.watch(pane, Condition::Prompt, Some(PROMPT_WAIT), Wait::Background, move |cx, _| {
+            cx.type_held_keys(pane);
+            Ok(())
+        });
+    }
+
+    /// Types at once what was to wait for the pane's prompt.
+    pub fn type_held_keys(&mut self, id: PaneId) {
+        if let Some(pane) = self.model.panes.get_mut(&id).filter(|pane| !pane.held_keys.is_empty()) {
+            self.host.write(id, std::mem::take(&mut pane.held_keys).as_bytes());
+        }
     }
 
     /// Makes a window with a running program. The caller links it, unless it is a popup.

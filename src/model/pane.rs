@@ -24,6 +24,9 @@ pub struct Pane {
     /// The panes that wait for this one to print something.
     #[serde(default)]
     pub gates: Vec<Gate>,
+    /// What is to be typed into its new shell once that shows a prompt.
+    #[serde(skip)]
+    pub held_keys: String,
     /// The last program that was started. An empty pane has had none.
     #[serde(default)]
     pub process: Option<Process>,
@@ -173,6 +176,7 @@ impl Model {
             launch: Launch::default(),
             recipe: Recipe::default(),
             gates: Vec::new(),
+            held_keys: String::new(),
             process: None,
             death: None,
             options: Options::default(),

@@ -173,6 +173,42 @@ fn a_pane_waits_for_text_or_for_enter() {
 }
 
 #[test]
+fn a_wait_outlasts_an_upgrade_a_respawn_and_a_flood() {
+    let mux = Mux::new();
+    let text = r#"[[window]]
+        pane = [
+          { name = "db", command = "read line; seq 9999 | sed s/^5000$/ready/; cat" },
+          { command = "echo started; cat", wait_for = { pane = "db", text = "ready" } },
+        ]"#;
+    let file = mux.write("app.toml", text);
+    mux.run("new-session -d cat ; set -g history-limit 0");
+    for (session, event) in [("one", "upgrade"), ("two", "respawn-pane -k -t two:.0")] {
+        mux.run(["open", "-d", "-s", session, &file]);
+        mux.run(event);
+        assert!(mux.capture(&format!("{session}:.1")).starts_with("Waiting"));
+        mux.run(format!("send-keys -t {session}:.0 Enter"));
+        mux.wait_capture(&format!("{session}:.1"), "started");
+    }
+}
+
+#[test]
+fn run_lines_are_typed_at_the_prompt_and_before_other_keys() {
+    let mux = Mux::new();
+    // The shell shows no prompt until the test lets it.
+    let hold = mux.shell_line("wait-for go");
+    mux.write(".profile", format!("PS1='$ '; echo starting; {hold}"));
+    mux.write("app.toml", "[[window]]\npane = ['echo $((6 * 7))']");
+    mux.run("open -d app.toml");
+    mux.wait_capture("%0", "starting");
+    mux.run("wait-for -S go");
+    wait_eq(|| mux.capture("%0"), "starting\n$ echo $((6 * 7))\n42\n$");
+
+    mux.write("app.toml", "[[window]]\npane = ['word=first']");
+    mux.run("open -d -s two app.toml ; send-keys 'echo $word-second' Enter ; wait-for -S go");
+    mux.wait_capture("%1", "first-second");
+}
+
+#[test]
 fn opening_attaches_from_outside_and_switches_from_inside() {
     let mux = Mux::new();
     mux.write(".transom.toml", "name = 'first'\n[[window]]\npane = [{ size = 30 }, {}]");

@@ -27,12 +27,11 @@ impl Context<'_> {
         }
         self.copy_to_controls(id, bytes);
         self.model[id].unseen_changes = self.ui.in_mode(id);
-        let first_row = self.model[id].terminal.grid().top();
+        let old_top = self.model[id].terminal.grid().top();
         let now = self.model.clock.time.seconds();
         self.model[id].terminal.set_time(now);
         self.emulate(id, |terminal| terminal.feed(bytes));
-        self.open_gates(id, first_row);
-        self.watch_output(id, bytes);
+        self.watch_output(id, bytes, old_top);
         self.on_activity(window);
         if self.model[window].active == id {
             self.rename_soon(window);

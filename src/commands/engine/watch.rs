@@ -1,4 +1,4 @@
-//! Waits for a pane to print something, fall quiet, end a command or exit, without polling.
+//! Waits for a pane to print something, show a prompt, fall quiet, end a command or exit, without polling.
 //!
 //! Text is looked for in two places. Each line of output is tried as it passes, less its escape sequences, so
 //! that no flood can scroll it away unseen. The screen, where text may have been put together in any order,
@@ -14,6 +14,7 @@ use regex::Regex;
 
 use super::{Timer, Wait};
 use crate::commands::{Context, Outcome};
+use crate::emulator::Modes;
 use crate::grid::text::sanitize;
 use crate::model::{Exit, PaneId, TaskId};
 
@@ -26,6 +27,13 @@ const MAX_LINE: usize = 64 << 10;
 pub enum Condition {
     /// A line matches. It must be built for many lines, where `^` and `$` are the ends of each.
     Text(Regex),
+    /// The pane prints `text`, other than as the echo of a line that is `typed` into it.
+    Printed {
+        text: String,
+        typed: Vec<String>,
+    },
+    /// A new shell seems ready for a line: it has printed part of one, or its line editor has started.
+    Prompt,
     /// There is no output for this long.
     Quiet(Duration),
     /// The shell says that a command has ended.
@@ -37,6 +45,7 @@ pub enum Condition {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Seen {
     Line(String),
+    Prompt,
     Quiet,
     /// A command has ended with this status.
     Status(u8),
@@ -105,35 +114,51 @@ impl Context<'_> {
         }
     }
 
-    pub(super) fn watch_output(&mut self, pane: PaneId, bytes: &[u8]) {
+    /// `bytes` have been written to the pane's screen, whose top row was `old_top` before.
+    pub(super) fn watch_output(&mut self, pane: PaneId, bytes: &[u8], old_top: u64) {
         let Some(watched) = self.runtime.watches.0.get_mut(&pane) else { return };
-        let wants_text = watched.watches.iter().any(|watch| matches!(watch.condition, Condition::Text(_)));
+        let wants_text = watched.watches.iter().any(|watch| watch.condition.reads_text());
         let lines = if wants_text { finished_lines(&mut watched.unfinished, bytes) } else { String::new() };
-        let now = self.model.clock.instant;
+        let (now, mut in_doubt) = (self.model.clock.instant, false);
         self.judge_watches(pane, |watch| {
             watch.quiet_since = now;
-            watch.condition.find_in(&lines)
+            let seen = watch.condition.find_in(&lines);
+            // A line editor draws its echo in pieces, which only the screen puts together.
+            let could_be_echo = seen.is_some() && watch.condition.is_also_typed();
+            in_doubt |= could_be_echo;
+            seen.filter(|_| !could_be_echo)
         });
+        if in_doubt {
+            self.review_watches_from(pane, old_top);
+        }
         if wants_text && !self.runtime.timers.is_set(Timer::Screen(pane)) {
             self.set_timer(Timer::Screen(pane), SCREEN_DELAY);
         }
     }
 
-    /// Reads the screen and the clock. Output does not move the timer for quiet: it is set again here.
-    pub(super) fn review_watches(&mut self, id: PaneId) {
+    /// Reads the screen and the clock.
+    pub(super) fn review_watches(&mut self, pane: PaneId) {
+        self.review_watches_from(pane, u64::MAX);
+    }
+
+    /// Reads the history from `row` on as well. Output does not move the timer for quiet: it is set again here.
+    fn review_watches_from(&mut self, id: PaneId, row: u64) {
         let Some(pane) = self.model.panes.get(&id).filter(|_| self.runtime.watches.0.contains_key(&id))
         else {
             return;
         };
         let (grid, now) = (pane.terminal.grid(), self.model.clock.instant);
-        let (screen, mut next) = (grid.around(grid.top()..grid.end()), None::<Duration>);
-        self.judge_watches(id, |watch| {
-            let Condition::Quiet(period) = watch.condition else {
-                return watch.condition.find_in(screen.text());
-            };
-            let rest = period.saturating_sub(now.saturating_duration_since(watch.quiet_since));
-            next = next.into_iter().chain(Some(rest).filter(|rest| !rest.is_zero())).min();
-            rest.is_zero().then_some(Seen::Quiet)
+        let screen = grid.around(row.clamp(grid.first(), grid.top())..grid.end());
+        let at_prompt = pane.terminal.cursor().x > 0 || pane.terminal.has(Modes::BRACKETED_PASTE);
+        let mut next = None::<Duration>;
+        self.judge_watches(id, |watch| match watch.condition {
+            Condition::Prompt => at_prompt.then_some(Seen::Prompt),
+            Condition::Quiet(period) => {
+                let rest = period.saturating_sub(now.saturating_duration_since(watch.quiet_since));
+                next = next.into_iter().chain(Some(rest).filter(|rest| !rest.is_zero())).min();
+                rest.is_zero().then_some(Seen::Quiet)
+            }
+            _ => watch.condition.find_in(screen.text()),
         });
         if let Some(delay) = next {
             self.set_timer(Timer::Quiet(id), delay);
@@ -155,12 +180,39 @@ impl Context<'_> {
 }
 
 impl Condition {
-    fn find_in(&self, lines: &str) -> Option<Seen> {
-        let Self::Text(pattern) = self else { return None };
-        // One search of the whole is the fastest way to find nothing.
-        pattern.is_match(lines).then_some(())?;
-        lines.lines().find(|line| pattern.is_match(line)).map(|line| Seen::Line(line.trim_end().to_owned()))
+    fn reads_text(&self) -> bool {
+        matches!(self, Self::Text(_) | Self::Printed { .. } | Self::Prompt)
     }
+
+    fn is_also_typed(&self) -> bool {
+        matches!(self, Self::Printed { text, typed } if typed.iter().any(|line| line.contains(text)))
+    }
+
+    fn find_in(&self, lines: &str) -> Option<Seen> {
+        // One search of the whole is the fastest way to find nothing.
+        let line = match self {
+            Self::Text(pattern) if pattern.is_match(lines) => {
+                lines.lines().find(|line| pattern.is_match(line))
+            }
+            Self::Printed { text, typed } if lines.contains(text) => {
+                lines.lines().find(|line| was_printed(text, line, typed))
+            }
+            _ => None,
+        };
+        Some(Seen::Line(line?.trim_end().to_owned()))
+    }
+}
+
+/// Whether `wanted` is in `line` other than as part of the echo of one that was typed.
+fn was_printed(wanted: &str, line: &str, typed: &[String]) -> bool {
+    let is_echo = |at: usize, typed: &String| {
+        // The rest of the echo may be yet to come, so what goes before decides if there is any.
+        typed.match_indices(wanted).any(|(start, _)| match start {
+            0 => line[at..].starts_with(typed.as_str()),
+            _ => line[..at].ends_with(&typed[..start]),
+        })
+    };
+    line.match_indices(wanted).any(|(at, _)| !typed.iter().any(|typed| is_echo(at, typed)))
 }
 
 /// The lines that `bytes` finishes, as plain text. A carriage return ends one too, as progress is shown so.
@@ -191,6 +243,16 @@ fn finished_lines(unfinished: &mut Vec<u8>, bytes: &[u8]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_echo_of_a_typed_line_is_not_what_is_waited_for() {
+        let typed = vec!["sleep 1; echo ready now".to_owned(), "ready.sh".to_owned()];
+        let condition = Condition::Printed { text: "ready".into(), typed };
+        assert_eq!(condition.find_in("$ sleep 1; echo ready now\n$ ready.sh\n"), None);
+        assert_eq!(condition.find_in("$ sleep 1; echo ready"), None);
+        let printed = condition.find_in("$ sleep 1; echo ready now\nready now\n");
+        assert_eq!(printed, Some(Seen::Line("ready now".into())));
+    }
 
     #[test]
     fn lines_are_put_together_across_reads_and_lose_their_escapes() {

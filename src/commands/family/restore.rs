@@ -1,16 +1,15 @@
 //! `restore`, and what is saved on disk of each session so that it can be rebuilt after a reboot.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
 use super::sessions::{self, Others};
 use crate::commands::table::Command;
-use crate::commands::{Context, Outcome, Wait};
+use crate::commands::{Context, Outcome};
 use crate::format::Value;
 use crate::grid::text::sanitize;
-use crate::grid::{Point, PrintOptions, Printer};
+use crate::grid::{PrintOptions, Printer};
 use crate::model::layout::Layout;
 use crate::model::options::{Options, opt};
 use crate::model::{Happened, Launch, Model, Pane, PaneId, Session, SessionId, Subject, Timestamp, WindowId};
@@ -32,9 +31,6 @@ const SAVED_HISTORY: u64 = 2000;
 
 /// Runs its arguments after the first, which it shows, once the user presses Enter.
 const WAIT_FOR_ENTER: &str = r#"printf 'Press Enter to run: %s' "$1"; read -r _ && shift && exec "$@""#;
-
-/// A command is typed when the shell has shown its prompt, which is looked for this often, this many times.
-const PROMPT_WAIT: (Duration, u32) = (Duration::from_millis(50), 100);
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -306,21 +302,7 @@ fn start(cx: &mut Context, pane: PaneId, session: SessionId, saved: &SavedPane) 
     // A control character would be a key to the shell, and might run the line.
     if is_shell && !line.is_empty() && !line.contains(char::is_control) {
         line.extend(is_safe(cx.model, &saved.running).then_some('\r'));
-        type_at_prompt(cx, pane, line, cx.model[pane].terminal.cursor(), PROMPT_WAIT.1);
+        cx.type_at_prompt(pane, line);
     }
     Ok(())
-}
-
-/// Typed any sooner, the line would be echoed twice.
-fn type_at_prompt(cx: &mut Context, pane: PaneId, line: String, start: Point, tries: u32) {
-    let task = cx.defer(Wait::Background, move |cx, _| {
-        match cx.model.panes.get(&pane) {
-            Some(found) if found.terminal.cursor().x == start.x && tries > 0 => {
-                type_at_prompt(cx, pane, line, start, tries - 1);
-            }
-            _ => cx.host.write(pane, line.as_bytes()),
-        }
-        Ok(())
-    });
-    cx.finish_after(task, PROMPT_WAIT.0);
 }

@@ -29,6 +29,10 @@ const NOTICE_TIME: Duration = Duration::from_secs(10);
 
 fn upgrade(cx: &mut Context, args: &Args) -> Outcome {
     let binary = args.operand(0).map(|path| cx.path(path, None));
+    // The next server would not know of them.
+    for pane in cx.model.panes.keys().copied().collect::<Vec<_>>() {
+        cx.type_held_keys(pane);
+    }
     // Only a failure ends the task: success is for the next server to report.
     cx.start(Task::Upgrade { client: cx.origin.client, binary }, Wait::Block, |_, answer| {
         Ok(answer.map(drop)?)
@@ -128,6 +132,7 @@ impl Context<'_> {
                 };
                 pane.terminal.answer(nothing);
             }
+            self.watch_gates(*id);
         }
         // A popup's place was its client's, which no checkpoint has.
         let is_popup = |&window: &_| self.model.sessions_with(window).next().is_none();

@@ -61,7 +61,7 @@ fn wait_pane(cx: &mut Context, args: &Args) -> Outcome {
                 return Err(format!("pane {pane} exited with status {status} before printing that").into());
             }
             Seen::Exited(status) | Seen::Status(status) if !wants_quiet => cx.set_status(status),
-            Seen::Quiet | Seen::Exited(_) | Seen::Status(_) => {}
+            Seen::Quiet | Seen::Prompt | Seen::Exited(_) | Seen::Status(_) => {}
             Seen::Closed => return Err(format!("pane {pane} was killed").into()),
             Seen::TimedOut => {
                 cx.afterward(|cx| {

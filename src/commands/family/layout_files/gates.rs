@@ -1,8 +1,8 @@
 //! Starts the panes of a layout file: at once, or when the pane that they wait for prints its text.
 //!
-//! Unlike `wait-pane`, a gate is part of the model, so it outlasts an upgrade or a crash.
+//! A gate is part of the model, so that its watch can be set again after an upgrade or a crash.
 
-use crate::commands::{Context, Outcome};
+use crate::commands::{Condition, Context, Outcome, Seen, Wait};
 use crate::grid::text::sanitize;
 use crate::model::{Gate, PaneId, SessionId};
 
@@ -12,11 +12,12 @@ impl Context<'_> {
         let launch = self.model[pane].launch.clone();
         let typed: String = self.model[pane].recipe.run.iter().map(|line| format!("{line}\r")).collect();
         self.start_program(pane, session, launch)?;
-        self.host.write(pane, typed.as_bytes());
+        self.type_at_prompt(pane, typed);
         Ok(())
     }
 
     /// Leaves a pane unstarted until `awaited`, which is called `name`, prints the gate's text.
+    /// `awaited` must not have started yet.
     pub(super) fn hold(&mut self, awaited: PaneId, name: &str, gate: Gate) {
         let notice = format!(
             "Waiting for {name} to print \"{}\". Press Enter to start now.\r\n",
@@ -38,29 +39,19 @@ impl Context<'_> {
         self.changed();
     }
 
-    /// Looks for what others wait for in a pane's rows from `since` on.
-    pub fn open_gates(&mut self, id: PaneId, since: u64) {
-        let pane = &mut self.model[id];
-        if pane.gates.is_empty() {
-            return;
+    /// Watches the pane's present program for what other panes wait for.
+    pub fn watch_gates(&mut self, pane: PaneId) {
+        for Gate { waiter, text } in self.model[pane].gates.clone() {
+            let condition = Condition::Printed { text, typed: self.model[pane].recipe.run.clone() };
+            self.watch(pane, condition, None, Wait::Background, move |cx, seen| {
+                if let Seen::Line(_) = seen {
+                    if let Some(pane) = cx.model.panes.get_mut(&pane) {
+                        pane.gates.retain(|gate| gate.waiter != waiter);
+                    }
+                    cx.release(waiter);
+                }
+                Ok(())
+            });
         }
-        let grid = pane.terminal.grid();
-        let printed = grid.around(since.max(grid.first())..grid.end());
-        let typed = &pane.recipe.run;
-        let opened: Vec<Gate> =
-            pane.gates.extract_if(.., |gate| was_printed(&gate.text, printed.text(), typed)).collect();
-        opened.into_iter().for_each(|gate| self.release(gate.waiter));
     }
-}
-
-/// Whether `wanted` is in `screen` other than as part of the echo of a line that was typed.
-pub(super) fn was_printed(wanted: &str, screen: &str, typed: &[String]) -> bool {
-    let is_echo = |at: usize, line: &String| {
-        // The rest of the echo may be yet to come, so what goes before decides if there is any.
-        line.match_indices(wanted).any(|(start, _)| match start {
-            0 => screen[at..].starts_with(line.as_str()),
-            _ => screen[..at].ends_with(&line[..start]),
-        })
-    };
-    screen.match_indices(wanted).any(|(at, _)| !typed.iter().any(|line| is_echo(at, line)))
 }

@@ -291,19 +291,17 @@ impl Checked {
         let windows: Vec<WindowId> = (0..layouts.len()).map(|index| self.add_window(cx, id, index)).collect();
         let panes: Vec<PaneId> = windows.iter().flat_map(|&window| cx.model[window].panes.clone()).collect();
         let planned = || panes.iter().copied().zip(blueprint.panes());
-        for (pane, plan) in planned() {
-            let Some(wait) = &plan.wait_for else {
-                if let Err(error) = cx.start_planned(pane, id) {
-                    cx.model.kill_session(id);
-                    cx.model.outbox.events.truncate(events);
-                    return Err(request.explain(Mistake::new(plan.span.clone(), error.0)).into());
-                }
-                continue;
-            };
-            if let Some((awaited, _)) =
-                planned().find(|other| other.1.name.as_ref() == Some(wait.pane.get_ref()))
-            {
-                cx.hold(awaited, wait.pane.get_ref(), Gate { waiter: pane, text: wait.text.clone() });
+        for (waiter, wait) in planned().filter_map(|(pane, plan)| Some((pane, plan.wait_for.as_ref()?))) {
+            let name = wait.pane.get_ref();
+            if let Some((awaited, _)) = planned().find(|(_, plan)| plan.name.as_ref() == Some(name)) {
+                cx.hold(awaited, name, Gate { waiter, text: wait.text.clone() });
+            }
+        }
+        for (pane, plan) in planned().filter(|(_, plan)| plan.wait_for.is_none()) {
+            if let Err(error) = cx.start_planned(pane, id) {
+                cx.model.kill_session(id);
+                cx.model.outbox.events.truncate(events);
+                return Err(request.explain(Mistake::new(plan.span.clone(), error.0)).into());
             }
         }
         cx.model.announce(Happened::SessionCreated, id);

@@ -1,6 +1,5 @@
 //! Reading layout files, with no server. `tests/e2e/layouts.rs` opens and dumps them.
 
-use super::gates::was_printed;
 use super::{EXAMPLES, check};
 use crate::grid::Size;
 
@@ -104,12 +103,4 @@ fn the_examples_fit_a_small_terminal() {
         let text = text.replace("root = \"~\"", "");
         assert!(check(&text, Size::new(40, 12)).is_ok_and(|picture| picture.contains('┌')), "{name}");
     }
-}
-
-#[test]
-fn the_echo_of_a_typed_line_is_not_what_is_waited_for() {
-    let typed = ["sleep 1; echo ready now".to_owned(), "ready.sh".to_owned()];
-    assert!(!was_printed("ready", "$ sleep 1; echo ready now\n$ ready.sh\n", &typed));
-    assert!(!was_printed("ready", "$ sleep 1; echo ready", &typed));
-    assert!(was_printed("ready", "$ sleep 1; echo ready now\nready now\n", &typed));
 }
