@@ -208,7 +208,7 @@ impl Context<'_> {
             let sentence = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters);
             return self.show_message(id, sentence.collect());
         }
-        if client.control && in_file {
+        if client.control && in_file && !self.in_control_block(id) {
             self.control_notify(id, format!("%config-error {message}"));
         } else if client.control || client.is_drawn() {
             // The status line has room for one line, and a file may have many errors.

@@ -154,3 +154,22 @@ fn the_formats_of_a_read_only_client_start_no_jobs() {
     control.until("read-only");
     assert_eq!(mux.run("show-messages -J").trim_end(), "Job 0: sleep 50");
 }
+
+#[test]
+fn errors_of_source_file_are_where_tmux_puts_them() {
+    let mux = Mux::new();
+    mux.run("new-session -d -s main cat");
+    let mut control = Control::attach(&mux);
+    let missing = "No such file or directory: /no/such";
+    assert_eq!(control.ask("source-file /no/such ; display -p after"), ["%begin 1", missing, "%error 1"]);
+
+    let file = mux.write("a.conf", "nope\nkill-window -t 99");
+    let (unparsed, failed) = (
+        format!("%config-error {file}:1: unknown command: nope"),
+        format!("{file}:2: can't find window: 99"),
+    );
+    assert_eq!(
+        control.ask(&format!("source-file {file} /no/such")),
+        ["%begin 1", missing, "%end 1", &unparsed, "%begin 1", &failed, "%error 1"]
+    );
+}

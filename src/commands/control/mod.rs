@@ -92,6 +92,11 @@ impl Context<'_> {
         }
     }
 
+    /// Whether what is printed for the client now goes between a command's guard lines.
+    pub(super) fn in_control_block(&self, client: ClientId) -> bool {
+        self.runtime.controls.get(&client).is_some_and(|control| control.block.is_some())
+    }
+
     /// Sends what the command printed, between its guard lines.
     pub(super) fn end_control_block(&mut self, succeeded: bool) {
         let Some(client) = self.control_caller() else { return };

@@ -255,7 +255,8 @@ impl Context<'_> {
             .unwrap_or_else(|_| Err("internal error in this command: the server's log has more".into()))
     }
 
-    pub(super) fn report(&mut self, Error(message): &Error) {
+    /// Complains of an error, with its file and line if it has them.
+    pub(in crate::commands) fn report(&mut self, Error(message): &Error) {
         match self.place().filter(|_| self.origin.file_depth > 0).map(ToString::to_string) {
             Some(place) if !message.starts_with(&place) => self.complain(&format!("{place}: {message}")),
             _ => self.complain(message),

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::Timer;
 use crate::commands::{Context, Origin, Outcome, Task};
-use crate::model::{Exit, TaskId};
+use crate::model::{ClientId, Exit, TaskId};
 
 /// The most that is kept of a job's output or of a file.
 const MAX_ANSWER: usize = 1 << 30;
@@ -95,6 +95,11 @@ impl Context<'_> {
         (id, started.ok().flatten())
     }
 
+    /// The caller, if it is in a shell, and so reads files itself.
+    pub fn reading_client(&self) -> Option<ClientId> {
+        self.caller().filter(|caller| caller.session.is_none() && !caller.control).map(|caller| caller.id)
+    }
+
     /// Reads a file of at most `limit` bytes, on the caller's side if it is a shell. The command waits.
     pub fn read_file(
         &mut self,
@@ -102,7 +107,7 @@ impl Context<'_> {
         limit: usize,
         then: impl FnOnce(&mut Context, Result<Vec<u8>, String>) -> Outcome + 'static,
     ) -> Outcome {
-        let client = self.caller().filter(|caller| caller.session.is_none() && !caller.control).map(|c| c.id);
+        let client = self.reading_client();
         if path == "-" && client.is_none() {
             return Err("there is no standard input to read here".into());
         }

@@ -5,7 +5,7 @@ pub mod check;
 use std::collections::VecDeque;
 
 use crate::commands::table::Command;
-use crate::commands::{Context, Origin, Outcome};
+use crate::commands::{Context, Error, Origin, Outcome};
 use crate::model::options::opt;
 use crate::script::{self, Args, Call, Place};
 
@@ -96,7 +96,7 @@ struct Reading {
 
 fn source_file(cx: &mut Context, args: &Args) -> Outcome {
     let target = cx.optional_target(args);
-    let mut files = VecDeque::new();
+    let (mut files, mut missing) = (VecDeque::new(), Vec::new());
     for operand in args.operands() {
         let mut path = operand.as_str().to_owned();
         if args.has("F") {
@@ -106,12 +106,22 @@ fn source_file(cx: &mut Context, args: &Args) -> Outcome {
             files.push_back(path);
             continue;
         }
-        let found = cx.host.find_files(&pattern(&path, &cx.path(&path, None)));
-        // Reading what was not found gives the reason, or finds a descriptor that only the client has.
+        let absolute = cx.path(&path, None);
+        let found = cx.host.find_files(&pattern(&path, &absolute));
         if found.is_empty() && !args.has("q") {
-            files.push_back(cx.path(&path, None));
+            // A shell's client may have what the server cannot see, such as a descriptor.
+            match cx.reading_client() {
+                Some(_) => files.push_back(absolute),
+                None => missing.push(Error(format!("No such file or directory: {absolute}"))),
+            }
         }
         files.extend(found);
+    }
+    // As in tmux, the command fails only if there is nothing to read.
+    let failure = missing.pop_if(|_| files.is_empty());
+    missing.iter().for_each(|error| cx.report(error));
+    if let Some(error) = failure {
+        return Err(error);
     }
     let mut origin = cx.origin.clone();
     if let Some(target) = target.filter(|_| args.has("t")) {
