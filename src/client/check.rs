@@ -9,7 +9,9 @@ use std::path::{Path, PathBuf};
 
 use super::{Invocation, Outcome};
 use crate::commands::family::config::check::{Checker, Source};
-use crate::commands::family::config::{CHECK_CONFIG, MAX_FILE_BYTES, default_files, pattern, too_large};
+use crate::commands::family::config::{
+    CHECK_CONFIG, MAX_FILE_BYTES, default_files, encoding_note, pattern, too_large,
+};
 use crate::commands::family::help::command_help;
 use crate::grid::text::{sanitize, truncate};
 use crate::{script, sys};
@@ -73,8 +75,8 @@ impl Walk {
         let contents = read(file)?;
         let text = script::decode(&contents);
         let findings = self.checker.check(&text, file);
-        if let Some(line) = first_guessed_line(&contents) {
-            super::print(&format!("{file}:{line}: note: this is not UTF-8, and is read as Latin-1\n"))?;
+        if let Some(note) = encoding_note(&contents, file) {
+            super::print(&format!("{note}\n"))?;
         }
         let lines: Vec<_> = text.lines().collect();
         for error in findings.errors {
@@ -119,14 +121,6 @@ impl Walk {
             );
         }
     }
-}
-
-/// The first line outside a comment whose encoding nothing tells. Only UTF-16 and UTF-32 have NULs.
-fn first_guessed_line(contents: &[u8]) -> Option<usize> {
-    let is_guessed =
-        |line: &[u8]| str::from_utf8(line).is_err() && !line.trim_ascii_start().starts_with(b"#");
-    let index = contents.split(|&byte| byte == b'\n').position(is_guessed)?;
-    (!contents.contains(&0)).then_some(index + 1)
 }
 
 fn identity(file: &str) -> PathBuf {

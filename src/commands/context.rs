@@ -194,6 +194,12 @@ impl Context<'_> {
 
     /// Tells the caller of an error without failing the command, though a shell will see status 1.
     pub fn complain(&mut self, message: &str) {
+        self.warn(message);
+        self.set_status(1);
+    }
+
+    /// Tells the caller of something amiss, in the place where errors go.
+    pub fn warn(&mut self, message: &str) {
         let message = message.lines().map(sanitize).collect::<Vec<_>>().join("\n");
         let Some(client) = self.caller() else {
             if self.runtime.loading || self.origin.file_depth > 0 {
@@ -216,7 +222,6 @@ impl Context<'_> {
         } else {
             self.host.deliver(id, Delivery::Stderr(format!("{message}\n").as_bytes()));
         }
-        self.set_status(1);
         self.model.log_message(note);
     }
 

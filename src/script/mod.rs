@@ -18,7 +18,7 @@ mod tests;
 mod tree;
 
 pub use args::Args;
-pub use decode::decode;
+pub use decode::{CONVERSION_ADVICE, decode, first_guessed_line};
 pub use error::{Error, Place};
 pub use names::{ADDITIONS, find_command, nearest, suggestion};
 pub use parser::{Parsed, parse, parse_operands, parse_text, parse_words};

@@ -242,6 +242,22 @@ fn encodings() {
     }
 }
 
+#[test]
+fn a_guessed_encoding_is_found_unless_it_is_in_a_comment() {
+    let cases: [(&[u8], _); 7] = [
+        ("set @a é # é".as_bytes(), None),
+        (b"\xff\xfea\0\xe9\0", None),
+        (b"# \xd6\xd0\nset @a 'b' # \xd6\xd0", None),
+        (b"# \xd6\xd0\r\nset @a \xd6\xd0", Some(2)),
+        (b"# a\r\rset @a b#\xd6\xd0", Some(3)),
+        (b"set @a \"\\\" #[bold]\xd6\xd0\"", Some(1)),
+        (b"# \x95\\\nset @a b", Some(1)),
+    ];
+    for (file, line) in cases {
+        assert_eq!(first_guessed_line(file), line, "for {}", file.escape_ascii());
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), ..ProptestConfig::default() })]
 

@@ -231,3 +231,13 @@ fn the_files_that_we_ship_have_no_mistakes() {
     assert!(!files.is_empty());
     Mux::new().run([vec!["check-config".to_owned()], files].concat());
 }
+
+#[test]
+fn a_config_in_a_code_page_runs_and_says_so() {
+    let mux = Mux::new();
+    let file = mux.write(".config/transom/transom.conf", b"# \xd6\xd0\nset -g @a caf\xe9");
+    mux.terminal(200, 10).attach("new-session cat").wait_for("transom.conf:2: note: this is not UTF-8");
+    let sourced = mux.attempt(["source-file", &file, ";", "show-options", "-gv", "@a"]);
+    assert!(sourced.stderr.starts_with(&format!("{file}:2: note: this is not UTF-8")), "{sourced:?}");
+    assert_eq!(sourced, done(0, "café\n", &sourced.stderr));
+}

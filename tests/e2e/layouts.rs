@@ -122,6 +122,13 @@ fn any_encoding_gives_the_same_result() {
 }
 
 #[test]
+fn a_value_in_a_code_page_is_refused() {
+    let mux = Mux::new();
+    let error = mux.fails(["open", "-d", &mux.write("gbk.toml", b"[[window]]\r\nname = '\xd6\xd0'\r\n")]);
+    assert!(error.starts_with("error: this line is not UTF-8") && error.contains("gbk.toml:2:1"), "{error}");
+}
+
+#[test]
 fn a_failure_says_where_and_leaves_nothing() {
     let mux = project();
     mux.run("new-session -d -s keep");

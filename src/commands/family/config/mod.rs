@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use crate::commands::table::Command;
 use crate::commands::{Context, Error, Origin, Outcome};
 use crate::model::options::opt;
-use crate::script::{self, Args, Call, Place};
+use crate::script::{self, Args, CONVERSION_ADVICE, Call, Place};
 
 pub const COMMANDS: &[Command] = &[CHECK_CONFIG, SOURCE_FILE];
 
@@ -154,11 +154,20 @@ pub fn too_large(path: &str) -> String {
     format!("file is larger than {} MiB: {path}", MAX_FILE_BYTES >> 20)
 }
 
+/// What the user must be told if the meaning of a config rests on a guess at its encoding.
+pub fn encoding_note(contents: &[u8], file: &str) -> Option<String> {
+    let line = script::first_guessed_line(contents)?;
+    Some(format!("{file}:{line}: note: this is not UTF-8, and is read as Latin-1 ({CONVERSION_ADVICE})"))
+}
+
 fn run_file(cx: &mut Context, contents: &[u8], file: &str, reading: &Reading) {
     let mut origin = reading.origin.clone();
     origin.file_depth += 1;
     let outer = (std::mem::replace(&mut cx.origin, origin), cx.step.place.replace(Place::start_of(file)));
 
+    if let Some(note) = encoding_note(contents, file) {
+        cx.warn(&note);
+    }
     let parsed = script::parse(&script::decode(contents), cx.place(), &cx.language());
     for error in &parsed.errors {
         cx.complain(&error.to_string());

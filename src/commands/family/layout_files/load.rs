@@ -95,7 +95,14 @@ pub fn load_layout(cx: &mut Context, args: &Args) -> Outcome {
         return open(cx, Request { text: example.1.to_owned(), ..request });
     }
     cx.read_file(request.path.to_string_lossy().into(), MAX_FILE_BYTES, move |cx, contents| {
-        request.text = script::decode(&contents?).into_owned();
+        let contents = contents?;
+        request.text = script::decode(&contents).into_owned();
+        // A wrong guess would end up in names, folders and commands.
+        if let Some(line) = script::first_guessed_line(&contents) {
+            let start: usize = request.text.split_inclusive('\n').take(line - 1).map(str::len).sum();
+            let mistake = Mistake::new(start..request.text.len(), "this line is not UTF-8");
+            return Err(request.explain(mistake.help(script::CONVERSION_ADVICE)).into());
+        }
         open(cx, request)
     })
 }
