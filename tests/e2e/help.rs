@@ -31,6 +31,8 @@ fn help_fits_a_screen_and_needs_no_server() {
 fn every_command_has_an_example_that_parses() {
     let mux = Mux::new();
     for spec in specs() {
+        let takes_arguments = !spec.usage().is_empty();
+        assert!(!takes_arguments || spec.example != spec.name, "{} needs an example", spec.name);
         let line = spec.example.split_once(" >").filter(|(_, file)| !file.contains('\''));
         let line = line.map_or(spec.example, |(command, _)| command);
         let split = mux.process(["sh", "-c", &format!(r"printf '%s\n' {line}")]).output().unwrap();

@@ -46,7 +46,8 @@ pub const COMMANDS: &[Command] = &[
         .query(),
     Command::new("clear-history", clear_history, "Forget what has scrolled out of a pane")
         .alias("clearhist")
-        .flags(&[("-H", "Remove the hyperlinks on its screen too"), PANE]),
+        .flags(&[("-H", "Remove the hyperlinks on its screen too"), PANE])
+        .example("clear-history -t work:1.0"),
 ];
 
 fn capture_pane(cx: &mut Context, args: &Args) -> Outcome {

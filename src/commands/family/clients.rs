@@ -27,11 +27,16 @@ pub const COMMANDS: &[Command] = &[
         .harmless(),
     Command::new("suspend-client", suspend_client, "Stop a client, as Ctrl-Z stops a program")
         .alias("suspendc")
-        .flags(&[CLIENT]),
-    Command::new("lock-client", lock, "Lock a client with lock-command").alias("lockc").flags(&[CLIENT]),
+        .flags(&[CLIENT])
+        .example("suspend-client -t /dev/pts/3"),
+    Command::new("lock-client", lock, "Lock a client with lock-command")
+        .alias("lockc")
+        .flags(&[CLIENT])
+        .example("lock-client -t /dev/pts/3"),
     Command::new("lock-session", lock, "Lock the clients of a session")
         .alias("locks")
-        .flags(&[("-t target-session", "The session")]),
+        .flags(&[("-t target-session", "The session")])
+        .example("lock-session -t work"),
     Command::new("lock-server", lock, "Lock every client").alias("lock"),
     Command::new("refresh-client", refresh_client, "Redraw a client, move its view, or set up control mode")
         .alias("refresh")

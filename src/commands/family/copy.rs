@@ -42,9 +42,11 @@ pub const COMMANDS: &[Command] = &[
         quick_select,
         "Label the URLs, paths, hashes and addresses in view, to copy one",
     )
-    .flags(&[PANE]),
+    .flags(&[PANE])
+    .example("quick-select -t work:1.0"),
     Command::new("edit-history", edit_history, "Open a pane's history in the editor, in a new window")
-        .flags(&[PANE]),
+        .flags(&[PANE])
+        .example("edit-history -t work:1.0"),
 ];
 
 fn copy_mode(cx: &mut Context, args: &Args) -> Outcome {

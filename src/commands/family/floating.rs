@@ -33,7 +33,8 @@ pub const COMMANDS: &[Command] = &[
         ("--hide", "Hide them, never show"),
         ("--show", "Show them, never hide"),
         ("-t target-pane", "A pane of the window"),
-    ]),
+    ])
+    .example("toggle-floating --hide -t work:1"),
 ];
 
 /// `usual`, with whatever `-x`, `-y`, `-X` and `-Y` say in a window of `size`.

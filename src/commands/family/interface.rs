@@ -71,15 +71,21 @@ pub const COMMANDS: &[Command] = &[
         |cx, args| find(cx, args, Switcher),
         "Go to any window by typing part of its name",
     )
-    .flags(&[CLIENT]),
-    Command::new("pick-command", pick_command, "Search the keys and commands, and run one").flags(&[CLIENT]),
-    Command::new("clock-mode", clock_mode, "Show a clock until a key is pressed").flags(&[PANE]),
+    .flags(&[CLIENT])
+    .example("pick-window -t /dev/pts/3"),
+    Command::new("pick-command", pick_command, "Search the keys and commands, and run one")
+        .flags(&[CLIENT])
+        .example("pick-command -t /dev/pts/3"),
+    Command::new("clock-mode", clock_mode, "Show a clock until a key is pressed")
+        .flags(&[PANE])
+        .example("clock-mode -t work:1.0"),
     Command::new(
         "pass-keys",
         pass_keys,
         "Start or stop giving every key to the pane, for a multiplexer in it",
     )
-    .flags(&[CLIENT]),
+    .flags(&[CLIENT])
+    .example("pass-keys -t /dev/pts/3"),
 ];
 
 /// The client that a dialog is for, and what its formats are about. A control client is shown nothing, but

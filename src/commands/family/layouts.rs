@@ -61,10 +61,12 @@ pub const COMMANDS: &[Command] = &[
         .example("select-layout main-vertical"),
     Command::new("next-layout", select_layout, "Arrange a window's panes by the next preset")
         .alias("nextl")
-        .flags(WINDOW),
+        .flags(WINDOW)
+        .example("next-layout -t work:1"),
     Command::new("previous-layout", select_layout, "Arrange a window's panes by the previous preset")
         .alias("prevl")
-        .flags(WINDOW),
+        .flags(WINDOW)
+        .example("previous-layout -t work:1"),
 ];
 
 /// The axis and the signed distance that a direction flag and the operand ask for.

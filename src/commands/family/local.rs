@@ -19,7 +19,7 @@ pub const COMMANDS: &[Command] = &[
     .query(),
     Command::new("doctor", refuse, "Probe this terminal, and show what it can do and the evidence")
         .flags(&[("--json", "Print the report as JSON")])
-        .example("doctor")
+        .example("doctor --json")
         .query(),
     Command::new("ssh", refuse, "Attach to a session on another host, and reconnect when the link drops")
         .operands("[ssh-option ...] host [command ...]")

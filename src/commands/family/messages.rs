@@ -37,6 +37,7 @@ pub const COMMANDS: &[Command] = &[
             ("-T", "List the clients' terminals instead"),
             ("-t target-client", "With -T, only this client's"),
         ])
+        .example("show-messages -J")
         .query(),
 ];
 

@@ -75,7 +75,8 @@ pub const COMMANDS: &[Command] = &[
     .operands("[shell-command [argument ...]]")
     .example("display-popup -E -w 80% -h 80% htop"),
     Command::new("edit-buffer", edit_buffer, "Change a paste buffer with the editor, in a popup")
-        .flags(&[("-b buffer-name", "The buffer, in place of the newest"), CLIENT]),
+        .flags(&[("-b buffer-name", "The buffer, in place of the newest"), CLIENT])
+        .example("edit-buffer -b notes"),
     Command::new("display-panes", display_panes, "Show the panes' numbers, and go to the one that is typed")
         .alias("displayp")
         .flags(&[

@@ -51,7 +51,8 @@ pub const COMMANDS: &[Command] = &[
             ("-e", "Accept keys there again"),
             KEEP_ZOOM,
             ("-t target-window", "The window"),
-        ]),
+        ])
+        .example("last-pane -Z"),
     Command::new("swap-pane", swap_pane, "Exchange the places of two panes")
         .alias("swapp")
         .flags(&[
@@ -70,7 +71,8 @@ pub const COMMANDS: &[Command] = &[
             ("-U", "Towards lower numbers, which is the default"),
             KEEP_ZOOM,
             ("-t target-window", "The window"),
-        ]),
+        ])
+        .example("rotate-window -D -t work:1"),
     Command::new("break-pane", break_pane, "Move a pane into a window of its own")
         .alias("breakp")
         .flags(&[

@@ -53,10 +53,12 @@ pub const COMMANDS: &[Command] = &[
     Command::new("show-prompt-history", show_history, "List what has been typed at prompts")
         .alias("showphist")
         .flags(&[ONE_TYPE])
+        .example("show-prompt-history -T search")
         .query(),
     Command::new("clear-prompt-history", clear_history, "Forget what has been typed at prompts")
         .alias("clearphist")
-        .flags(&[ONE_TYPE]),
+        .flags(&[ONE_TYPE])
+        .example("clear-prompt-history -T command"),
 ];
 
 /// The origin for what a prompt runs: that of the command if it waits, or else the client that was asked.

@@ -35,7 +35,8 @@ pub const COMMANDS: &[Command] = &[
         .example("send-keys -t %1 'make test' Enter")
         .harmless(),
     Command::new("send-prefix", send_prefix, "Type the prefix key into a pane")
-        .flags(&[("-2", "Send prefix2 instead"), PANE]),
+        .flags(&[("-2", "Send prefix2 instead"), PANE])
+        .example("send-prefix -t work:1.0"),
     Command::new("pipe-pane", pipe_pane, "Connect a pane to a shell command, or with none disconnect it")
         .alias("pipep")
         .flags(&[

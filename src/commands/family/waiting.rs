@@ -26,7 +26,8 @@ pub const COMMANDS: &[Command] = &[
         .example("wait-pane -t server --text 'listening on \\d+' --timeout 30")
         .query(),
     Command::new("next-notification", next_notification, "Go to the pane of the latest unseen notification")
-        .flags(&[("-c target-client", "The client to move")]),
+        .flags(&[("-c target-client", "The client to move")])
+        .example("next-notification -c /dev/pts/3"),
 ];
 
 fn wait_pane(cx: &mut Context, args: &Args) -> Outcome {

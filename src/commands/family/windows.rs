@@ -47,13 +47,16 @@ pub const COMMANDS: &[Command] = &[
         .example("select-window -t :2"),
     Command::new("next-window", select_window, "Go to the next window")
         .alias("next")
-        .flags(&[ALERTED, SESSION]),
+        .flags(&[ALERTED, SESSION])
+        .example("next-window -a"),
     Command::new("previous-window", select_window, "Go to the previous window")
         .alias("prev")
-        .flags(&[ALERTED, SESSION]),
+        .flags(&[ALERTED, SESSION])
+        .example("previous-window -t work"),
     Command::new("last-window", select_window, "Go to the window that was current before")
         .alias("last")
-        .flags(&[SESSION]),
+        .flags(&[SESSION])
+        .example("last-window -t work"),
     Command::new("rename-window", rename_window, "Rename a window, and stop naming it automatically")
         .alias("renamew")
         .flags(&[WINDOW])
