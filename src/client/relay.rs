@@ -100,24 +100,13 @@ fn bytes(text: impl Into<OsString>) -> Bytes {
     text.into().into_vec().into()
 }
 
-/// The folder as the user's shell knows it, which keeps the names of symbolic links.
-fn folder() -> OsString {
-    let real = std::env::current_dir().unwrap_or_default();
-    let names_it =
-        |named: &OsString| *named == real || std::fs::canonicalize(named).is_ok_and(|to| to == real);
-    std::env::var_os("PWD")
-        .filter(|named| Path::new(named).is_absolute())
-        .filter(names_it)
-        .unwrap_or(real.into())
-}
-
 fn introduce(stream: UnixStream, invocation: &Invocation, ticket: Option<Bytes>) -> Result<Link, String> {
     let command = if ticket.is_some() { Vec::new() } else { invocation.command.iter().map(bytes).collect() };
     let entry = |(name, value): (OsString, OsString)| [name.into_vec(), value.into_vec()].join(&b'=').into();
     let identity = Identity {
         pid: std::process::id(),
         environment: std::env::vars_os().map(entry).collect(),
-        folder: bytes(folder()),
+        folder: bytes(sys::files::current_folder()),
         tty: nix::unistd::ttyname(io::stdin()).ok().map(|name| name.to_string_lossy().into_owned()),
         control_chars: tty::control_chars(io::stdin()).map(Bytes::from),
         size: tty::size(io::stdin()).unwrap_or_default(),

@@ -20,7 +20,7 @@ use crate::commands::{Delivery, Engine, defaults, table};
 use crate::model::options::opt;
 use crate::model::{ClientId, Model, ServerFacts};
 use crate::script;
-use crate::sys::process;
+use crate::sys::{files, process};
 
 /// How long a server waits for its first client, or for those of the server before it.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -37,6 +37,7 @@ pub fn first_model(launch: &Launch) -> Model {
     for (name, value) in std::env::vars_os() {
         model.environment.set(name.to_string_lossy(), value.to_string_lossy());
     }
+    model.environment.set("PWD", files::current_folder().to_string_lossy());
     let user = User::from_uid(getuid()).ok().flatten();
     model.server = ServerFacts {
         pid: std::process::id(),

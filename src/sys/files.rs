@@ -1,5 +1,6 @@
 //! Descriptor flags, private folders, and files that are replaced whole or not at all.
 
+use std::ffi::OsString;
 use std::fs::{self, DirBuilder, File, OpenOptions};
 use std::io::{self, Write};
 use std::os::fd::AsFd;
@@ -10,6 +11,16 @@ use nix::fcntl::{FcntlArg, FdFlag, OFlag, fcntl};
 use nix::unistd::{User, geteuid};
 
 use super::describe;
+
+/// This process's folder as the user's shell knows it, which keeps the names of symbolic links.
+pub fn current_folder() -> OsString {
+    let real = std::env::current_dir().unwrap_or_default();
+    let names_it = |named: &OsString| *named == real || fs::canonicalize(named).is_ok_and(|to| to == real);
+    std::env::var_os("PWD")
+        .filter(|named| Path::new(named).is_absolute())
+        .filter(names_it)
+        .unwrap_or(real.into())
+}
 
 /// Returns what the flag was before.
 pub fn set_nonblocking(fd: impl AsFd, on: bool) -> io::Result<bool> {

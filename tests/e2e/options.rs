@@ -162,3 +162,14 @@ fn a_pane_gets_the_session_environment_over_the_global_one() {
     mux.run(["new-window", "echo $A/$B/$C > ~/seen"]);
     assert_eq!(mux.wait_file("seen"), "main//");
 }
+
+#[test]
+fn the_global_environment_has_the_folder_that_the_server_started_in() {
+    for inherited in [None, Some("/stale")] {
+        let mut mux = Mux::new();
+        inherited.into_iter().for_each(|folder| mux.set_env("PWD", folder));
+        let folder = mux.home().canonicalize().unwrap();
+        assert_eq!(mux.run("new-session -d cat ; showenv -g PWD"), format!("PWD={}", folder.display()));
+        assert_eq!(mux.run("setenv -r PWD ; display -p [#{PWD}]"), "[]");
+    }
+}

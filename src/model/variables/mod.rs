@@ -272,9 +272,8 @@ impl Scope for Variables<'_> {
     }
 
     fn environment(&self, name: &str) -> Option<&str> {
-        self.session()
-            .and_then(|session| session.environment.get(name))
-            .or(self.model().environment.get(name))
+        let of_session = self.session().and_then(|session| session.environment.variable(name));
+        of_session.or(self.model().environment.variable(name))?.value.as_deref()
     }
 
     fn items(&self, kind: Loop) -> Vec<Item<'_>> {
