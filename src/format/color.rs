@@ -57,7 +57,7 @@ pub fn color_rgb(color: Color) -> Option<Rgb> {
 }
 
 /// `text` after `word`, whatever its case.
-pub(super) fn strip_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
+fn strip_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
     text.split_at_checked(word.len())
         .filter(|(start, _)| start.eq_ignore_ascii_case(word))
         .map(|(_, rest)| rest)

@@ -38,6 +38,7 @@ impl Expander {
             items.reverse();
         }
         let (other, current) = syntax::split(templates).unwrap_or((templates, templates));
+        // A list that scrolls shows no more than a row's width on either side of its focus.
         let room = self.list_room.take().filter(|_| current.contains("list=focus"));
         let mut turn = |index: usize| {
             let (item, previous) = (&items[index], index.checked_sub(1).map(|previous| &items[previous]));
@@ -47,16 +48,16 @@ impl Expander {
         let Some((room, focus)) = room.zip(items.iter().position(|item| item.current)) else {
             return (0..items.len()).map(turn).collect();
         };
-        let mut row = beyond(room, (0..focus).rev().map(&mut turn))?;
+        let mut row = enough_for(room, (0..focus).rev().map(&mut turn))?;
         row.reverse();
         row.push(turn(focus)?);
-        row.extend(beyond(room, (focus + 1..items.len()).map(turn))?);
+        row.extend(enough_for(room, (focus + 1..items.len()).map(turn))?);
         Ok(row.concat())
     }
 }
 
 /// Takes texts until they are wider than `room`.
-fn beyond<'t>(
+fn enough_for<'t>(
     room: usize,
     mut texts: impl Iterator<Item = Result<Cow<'t, str>, Runaway>>,
 ) -> Result<Vec<Cow<'t, str>>, Runaway> {
@@ -70,6 +71,7 @@ fn beyond<'t>(
     Ok(taken)
 }
 
+/// An item's scope, with the variables about its neighbours in front.
 struct Turn<'a> {
     kind: Loop,
     own: &'a dyn Scope,

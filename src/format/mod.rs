@@ -25,5 +25,5 @@ pub use expand::{Runaway, expand, expand_row, expand_time, explain, is_true, try
 pub use glob::glob_match;
 pub use markup::{escape, width};
 pub use pattern::extended_regex;
-pub use scope::{Extended, Item, Loop, Scope, Tick, Value};
+pub use scope::{Item, Loop, Scope, Tick, Value};
 pub use style::{Align, RangeKind, StyleError, StyleSpec, Width};

@@ -21,6 +21,7 @@ const OPERATIONS: [&str; 22] = [
 ];
 
 impl Expander {
+    /// The value of `#{body}`. Modifiers apply in the order here, however they were written.
     pub(super) fn replace<'s>(&mut self, body: &str, frame: Frame<'s>) -> Result<Cow<'s, str>, Failure> {
         let (modifiers, subject) = syntax::modifiers(body);
         if modifiers.is_empty() {
@@ -137,6 +138,7 @@ impl Expander {
         Ok(branches)
     }
 
+    /// The result of one of the [`OPERATIONS`] on `subject`.
     fn operate(
         &mut self,
         operation: &Modifier,

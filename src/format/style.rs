@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::color::{parse_color, strip_word};
+use super::color::parse_color;
 use crate::grid::{Attrs, Color, Style, Underline};
 use crate::script::suggestion;
 
@@ -241,17 +241,17 @@ fn ink(name: &str) -> Option<Ink> {
 }
 
 fn range_kind(text: &str) -> Option<RangeKind> {
-    let after = |prefix| strip_word(text, prefix);
-    let number = |prefix| after(prefix)?.parse().ok();
-    (named(&[("left", true), ("right", false)], text)
-        .map(|left| if left { RangeKind::Left } else { RangeKind::Right }))
-    .or_else(|| number("window|").map(RangeKind::Window))
-    .or_else(|| number("pane|%").map(RangeKind::Pane))
-    .or_else(|| number("session|$").map(RangeKind::Session))
-    .or_else(|| {
-        number("control|").filter(|&control| control < 10).map(|control| RangeKind::Control(control as u8))
+    let (kind, argument) = text.split_once('|').map_or((text, None), |(kind, rest)| (kind, Some(rest)));
+    Some(match (kind.to_ascii_lowercase().as_str(), argument) {
+        ("left", None) => RangeKind::Left,
+        ("right", None) => RangeKind::Right,
+        ("window", Some(index)) => RangeKind::Window(index.parse().ok()?),
+        ("pane", Some(id)) => RangeKind::Pane(id.strip_prefix('%')?.parse().ok()?),
+        ("session", Some(id)) => RangeKind::Session(id.strip_prefix('$')?.parse().ok()?),
+        ("control", Some(number)) => RangeKind::Control(number.parse().ok().filter(|&number| number < 10)?),
+        ("user", Some(name)) if !name.is_empty() => RangeKind::User(name.to_owned()),
+        _ => return None,
     })
-    .or_else(|| after("user|").filter(|name| !name.is_empty()).map(|name| RangeKind::User(name.to_owned())))
 }
 
 /// Other programs' words for these are the usual mistakes.

@@ -28,10 +28,12 @@ pub(super) fn format_stamp(stamp: &str, flags: &str, layout: &str, scope: &dyn S
     let Some(stamp) = stamp else { return String::new() };
     let now = scope.now(Tick::Minute);
     let then = stamp.to_zoned_datetime(now.time_zone().clone());
-    let layout = match () {
-        () if flags.contains('p') => short_layout(&then, &now),
-        () if flags.contains('f') && !layout.is_empty() => layout,
-        () => "%c",
+    let layout = if flags.contains('p') {
+        short_layout(&then, &now)
+    } else if flags.contains('f') && !layout.is_empty() {
+        layout
+    } else {
+        "%c"
     };
     strftime(layout, |_| then.clone())
 }

@@ -101,6 +101,7 @@ struct Parser<'a> {
     assignments: Vec<Call>,
     conditionals: Vec<Conditional>,
     depth: usize,
+    /// How many more times it may go back.
     rewinds: u32,
     /// The text of an alias is not searched for aliases.
     in_alias: bool,
@@ -123,7 +124,7 @@ impl<'a> Parser<'a> {
 
     fn finish(mut self) -> (Vec<Call>, Vec<Error>) {
         let (mut calls, _) = self.lines(None);
-        for conditional in take(&mut self.conditionals).iter().take(1) {
+        if let Some(conditional) = self.conditionals.first() {
             self.errors.push(self.error(conditional.line, "syntax error: %if has no %endif"));
         }
         calls.splice(..0, self.assignments);
@@ -136,21 +137,22 @@ impl<'a> Parser<'a> {
         let mut calls = Vec::new();
         let mut is_first = true;
         loop {
-            let before = (calls.len(), self.errors.len(), self.assignments.len(), self.conditionals.len());
+            let (calls_before, assignments_before) = (calls.len(), self.assignments.len());
+            let (errors_before, conditionals_before) = (self.errors.len(), self.conditionals.len());
             let (mut line, mut ending) = self.line();
             if line.error.is_none() {
                 let mut phrases = take(&mut line.phrases).into_iter();
                 line.error = phrases.try_for_each(|phrase| self.resolve(phrase, &mut calls)).err();
             }
             if let Some(mut error) = line.error {
-                calls.truncate(before.0);
-                self.assignments.truncate(before.2);
+                calls.truncate(calls_before);
+                self.assignments.truncate(assignments_before);
                 let suspect =
                     line.long_quote.map(|at| (at, "a quote")).or(line.open_brace.map(|at| (at, "{")));
                 if let Some((position, what)) = suspect.filter(|_| self.rewinds > 0) {
                     self.rewinds -= 1;
-                    self.errors.truncate(before.1);
-                    self.conditionals.truncate(before.3);
+                    self.errors.truncate(errors_before);
+                    self.conditionals.truncate(conditionals_before);
                     self.lexer.resume_after(position);
                     error = self.error(position.line, format!("syntax error: {what} is never closed"));
                     ending = Ending::Newline;
@@ -160,7 +162,7 @@ impl<'a> Parser<'a> {
                     None => self.report(error),
                 }
             }
-            if let Some(first) = calls.get_mut(before.0) {
+            if let Some(first) = calls.get_mut(calls_before) {
                 first.chained = false;
             }
             if ending != Ending::Newline {

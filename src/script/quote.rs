@@ -51,6 +51,7 @@ pub(super) fn escape(text: &str) -> String {
     escaped
 }
 
+/// `words` as a line that sh, bash, zsh and fish all split into the same words again.
 pub fn shell_line(words: &[String]) -> String {
     let is_plain = |c: char| c.is_alphanumeric() || "-_./:@+,".contains(c);
     let quote = |word: &String| match word {

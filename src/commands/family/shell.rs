@@ -113,8 +113,7 @@ fn expand_with(cx: &Context, command: &str, arguments: &[Word], subject: Subject
     let names: Vec<_> = (1..=arguments.len()).map(|number| number.to_string()).collect();
     let values = arguments.iter().map(|argument| Value::from(argument.as_str()));
     let variables: Vec<_> = names.iter().map(String::as_str).zip(values).collect();
-    let scope = format::Extended { base: &cx.variables(subject), variables: &variables };
-    Ok(format::try_expand(command, &scope, false)?)
+    Ok(format::try_expand(command, &cx.variables(subject).with(&variables), false)?)
 }
 
 fn perform(cx: &mut Context, action: Action, wait: Wait) -> Outcome {

@@ -3,6 +3,7 @@
 pub static CONTEXTUAL: &[(&str, &str)] = &[
     ("command_list_alias", "In `list-commands`: the command's short name"),
     ("command_list_name", "In `list-commands`: its name"),
+    ("command_list_summary", "In `list-commands`: what it does"),
     ("command_list_usage", "In `list-commands`: its flags and operands"),
     ("copy_cursor_hyperlink", "In copy mode: the link under the cursor"),
     ("copy_cursor_line", "In copy mode: the cursor's row as text"),
@@ -57,4 +58,6 @@ pub static CONTEXTUAL: &[(&str, &str)] = &[
     ("selection_start_x", "In copy mode: the column where the selection starts"),
     ("selection_start_y", "In copy mode: the row where the selection starts"),
     ("top_line_time", "In copy mode: when the top row in view went into history"),
+    ("window_after_active", "In a `W:` loop: whether this window follows the current one"),
+    ("window_before_active", "In a `W:` loop: whether this window comes just before the current one"),
 ];

@@ -267,8 +267,7 @@ impl Scope for Variables<'_> {
     }
 
     fn option(&self, name: &str) -> Option<Value<'_>> {
-        // No option but a user's has an underscore, and nearly every variable does.
-        if name.contains('_') && !name.starts_with('@') { None } else { self.options().lookup(name) }
+        self.options().lookup(name)
     }
 
     fn environment(&self, name: &str) -> Option<&str> {

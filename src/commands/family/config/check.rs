@@ -151,8 +151,8 @@ impl Checker {
 
     /// What a format gives, if that does not depend on the machine, the server or the time.
     fn evaluate(&self, format: &str, variables: &[(&str, Value)]) -> Option<String> {
-        let known = Known { environment: &self.environment, fell_short: Cell::new(false) };
-        let text = format::expand(format, &format::Extended { base: &known, variables });
+        let known = Known { variables, environment: &self.environment, fell_short: Cell::new(false) };
+        let text = format::expand(format, &known);
         (!known.fell_short.get()).then_some(text)
     }
 }
@@ -191,17 +191,19 @@ fn look_up<'a>(environment: &'a [(String, String)], name: &str) -> Option<&'a st
 
 /// The little that a format can know without a server.
 struct Known<'a> {
+    variables: &'a [(&'a str, Value<'a>)],
     environment: &'a [(String, String)],
     fell_short: Cell<bool>,
 }
 
 impl Scope for Known<'_> {
     fn variable(&self, name: &str) -> Option<Value<'_>> {
-        match name {
+        let given = self.variables.iter().find(|(known, _)| *known == name);
+        given.map(|(_, value)| value.borrowed()).or_else(|| match name {
             "version" => Some(crate::TMUX_VERSION.into()),
             "transom_version" => Some(crate::VERSION.into()),
             _ => None,
-        }
+        })
     }
 
     fn now(&self, _: Tick) -> ZonedDateTime {
