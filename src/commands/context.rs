@@ -254,15 +254,7 @@ pub fn number<T>(text: &str, what: &str, range: RangeInclusive<T>) -> Outcome<T>
 where
     T: TryFrom<i64> + Into<i64> + Copy,
 {
-    let fault = match text.trim_start().parse::<i64>() {
-        Ok(number) if number < (*range.start()).into() => "too small",
-        Ok(number) => match T::try_from(number) {
-            Ok(value) if number <= (*range.end()).into() => return Ok(value),
-            _ => "too large",
-        },
-        Err(_) => "invalid",
-    };
-    Err(format!("{what} {fault}").into())
+    script::parse_number(text, range).map_err(|fault| Error(format!("{what} {fault}")))
 }
 
 /// The operands as plain words.

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 pub struct Buffer {
     pub name: String,
     /// Never empty.
-    #[serde(with = "as_base64")]
+    #[serde(with = "crate::grid::as_base64")]
     pub data: Arc<[u8]>,
     /// Seconds since the epoch.
     pub created: i64,
@@ -169,21 +169,6 @@ fn check_name(name: &str, if_empty: BufferError) -> Result<(), BufferError> {
         "" => Err(if_empty),
         _ if name.contains(char::is_control) => Err(BufferError::InvalidName(name.to_owned())),
         _ => Ok(()),
-    }
-}
-
-mod as_base64 {
-    use std::sync::Arc;
-
-    use base64::prelude::{BASE64_STANDARD, Engine};
-    use serde::{Deserialize, Deserializer, Serializer, de};
-
-    pub fn serialize<S: Serializer>(data: &Arc<[u8]>, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&BASE64_STANDARD.encode(data))
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Arc<[u8]>, D::Error> {
-        BASE64_STANDARD.decode(String::deserialize(deserializer)?).map(Arc::from).map_err(de::Error::custom)
     }
 }
 

@@ -22,9 +22,7 @@ impl Model {
                 &id,
                 "links a missing window",
             )?;
-            let windows =
-                |s: &super::Session| s.links.iter().map(|(&i, l)| (i, l.window)).collect::<Vec<_>>();
-            let agrees = self.group_of(id).all(|member| windows(member) == windows(session));
+            let agrees = self.group_of(id).all(|member| member.has_same_windows(session));
             require(agrees, &id, "differs from its group")?;
         }
         for (&id, window) in &self.windows {

@@ -41,7 +41,7 @@ use options::{GlobalOptions, OptionView, opt};
 pub use pane::{Exit, Gate, Launch, Pane, Process, Query, Recipe, ShellCommand};
 pub use pointer::Pointer;
 pub use session::{Session, WindowLink};
-pub use sizing::{MAX_WINDOW_EXTENT, parse_size};
+pub use sizing::parse_size;
 pub use target::{Subject, Target};
 pub use time::{Clock, Timestamp};
 pub use window::{Alerts, Window, program_name};

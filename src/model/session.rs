@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::environment::Environment;
 use super::options::{DestroyUnattached, DetachOnDestroy, Options, opt};
-use super::{Alerts, Client, Farewell, Happened, Model, SessionId, Timestamp, WindowId};
+use super::{Alerts, Client, ClientId, Farewell, Happened, Model, SessionId, Subject, Timestamp, WindowId};
 
 /// A numbered list of windows. Between commands it has at least one, and `current` is among them.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -50,6 +50,12 @@ impl Session {
             return Some(self.current);
         }
         self.links.iter().find(|(_, link)| link.window == window).map(|(&index, _)| index)
+    }
+
+    /// Whether the two have the same windows under the same numbers, as the members of a group must.
+    pub fn has_same_windows(&self, other: &Self) -> bool {
+        let entry = |(&index, link): (&u32, &WindowLink)| (index, link.window);
+        self.links.iter().map(entry).eq(other.links.iter().map(entry))
     }
 
     /// The other windows, starting from the one after (or before) the current one and going round.
@@ -111,10 +117,10 @@ impl Model {
     }
 
     /// Applies `update-environment` to a session that a client makes or comes to.
-    pub fn update_environment(&mut self, id: SessionId, client: super::ClientId) {
+    pub fn update_environment(&mut self, id: SessionId, client: ClientId) {
         let patterns = self.session_options(id).get(opt::UPDATE_ENVIRONMENT);
         let mut environment = self[id].environment.clone();
-        environment.update_from(&self[client].environment, patterns.iter().map(|(_, pattern)| pattern));
+        environment.update_from(&self[client].environment, patterns.values());
         self[id].environment = environment;
     }
 
@@ -135,7 +141,7 @@ impl Model {
         self.announce(Happened::SessionClosed, id);
         let links = std::mem::take(&mut self[id].links);
         for (&index, link) in &links {
-            self.announce(Happened::WindowUnlinked, super::Subject::link(id, index, link.window));
+            self.announce(Happened::WindowUnlinked, Subject::link(id, index, link.window));
         }
         self.sessions.remove(&id);
         for link in links.values() {

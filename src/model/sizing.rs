@@ -1,25 +1,20 @@
-//! How large windows are, given their clients, and where each pane's text goes.
+//! How large windows are, given their clients, and which part of one each client shows.
 
 use std::collections::BTreeMap;
 
+use super::layout::bounded;
 use super::options::{WindowSize, opt};
 use super::{Client, Happened, Model, SessionId, WindowId};
 use crate::grid::{Point, Rect, Size};
 
-/// The most columns or rows that a window can have.
-pub const MAX_WINDOW_EXTENT: u16 = super::layout::MAX_LENGTH;
-
 /// A cell's size in pixels when no terminal has given one.
 const USUAL_CELL: Size = Size::new(16, 32);
 
-/// Reads `80x24`.
+/// Reads `80x24`. A length too large to hold becomes the largest that can be.
 pub fn parse_size(text: &str) -> Option<Size> {
     let (cols, rows) = text.split_once('x')?;
-    Some(Size::new(cols.parse().ok()?, rows.parse().ok()?))
-}
-
-fn bounded(size: Size) -> Size {
-    Size::new(size.cols.clamp(1, MAX_WINDOW_EXTENT), size.rows.clamp(1, MAX_WINDOW_EXTENT))
+    let length = |text: &str| Some(u16::try_from(text.parse::<u32>().ok()?).unwrap_or(u16::MAX));
+    Some(Size::new(length(cols)?, length(rows)?))
 }
 
 impl Model {
@@ -99,15 +94,17 @@ impl Model {
         self.presenter(window).and_then(|client| client.terminal.cell).unwrap_or(USUAL_CELL)
     }
 
-    pub fn default_size(&self, session: SessionId) -> Size {
-        bounded(parse_size(self.session_options(session).get(opt::DEFAULT_SIZE)).unwrap_or(Size::new(80, 24)))
+    /// The `default-size` of a session, or the global one.
+    pub fn default_size(&self, session: Option<SessionId>) -> Size {
+        let options = session.map_or(self.global_options(), |session| self.session_options(session));
+        bounded(parse_size(options.get(opt::DEFAULT_SIZE)).unwrap_or(Size::new(80, 24)))
     }
 
     /// The size for a window that is about to be made.
     pub fn new_window_size(&self, session: SessionId) -> Size {
         let policy = self.options.get(opt::WINDOW_SIZE);
         let clients: Vec<_> = self.sizing_clients().filter(|&(_, shown)| shown == session).collect();
-        self.negotiate(None, policy, &clients).unwrap_or_else(|| self.default_size(session))
+        self.negotiate(None, policy, &clients).unwrap_or_else(|| self.default_size(Some(session)))
     }
 
     /// The size that a window would have under `policy`, if any client has a say.

@@ -1,4 +1,4 @@
-//! The orders in which lists, loops and choosers present things.
+//! The orders in which lists and choosers present things.
 
 use std::cmp::Reverse;
 use std::str::FromStr;

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::layout::{Layout, Preset};
 use super::options::{Options, opt};
-use super::{ClientId, Happened, Model, PaneId, Timestamp, WindowId};
+use super::{ClientId, Happened, Model, PaneId, SessionId, Timestamp, WindowId};
 use crate::grid::Size;
 use crate::grid::text::sanitize;
 
@@ -96,6 +96,27 @@ impl Model {
         self.windows.insert(id, window);
         self[pane].window = id;
         self.arrange(id);
+        id
+    }
+
+    /// Adds a window with a new, empty pane in place of each of `stand_ins`, which are the panes of `layout`
+    /// in the order of their numbers. The caller sets its options, and then arranges it.
+    pub fn add_window_like(
+        &mut self,
+        session: SessionId,
+        layout: &Layout,
+        stand_ins: &[PaneId],
+        active: PaneId,
+    ) -> WindowId {
+        let panes: Vec<PaneId> = stand_ins.iter().map(|_| self.add_pane(session, layout.size())).collect();
+        let new_id = |old: PaneId| panes[stand_ins.iter().position(|&id| id == old).unwrap_or(0)];
+        let id = self.add_window(new_id(active), layout.size());
+        panes.iter().for_each(|&pane| self[pane].window = id);
+        let window = &mut self[id];
+        window.layout = layout.clone();
+        window.layout.rename(new_id);
+        window.layout.raise(window.active);
+        window.panes = panes;
         id
     }
 

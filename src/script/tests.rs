@@ -224,6 +224,16 @@ fn templates() {
 }
 
 #[test]
+fn numbers() {
+    let huge = "9".repeat(50);
+    let cases = [" 7", "0", "10", "7x", &huge, &format!("-{huge}")].map(|text| parse_number(text, 1..=9_u8));
+    assert_eq!(
+        cases,
+        [Ok(7), Err("too small"), Err("too large"), Err("invalid"), Err("too large"), Err("too small")]
+    );
+}
+
+#[test]
 fn encodings() {
     let clean = "send é \\\n b\n";
     let marked = format!("\u{feff}{clean}");

@@ -173,3 +173,10 @@ fn the_global_environment_has_the_folder_that_the_server_started_in() {
         assert_eq!(mux.run("setenv -r PWD ; display -p [#{PWD}]"), "[]");
     }
 }
+
+#[test]
+fn a_default_size_that_is_too_large_gives_the_largest_window() {
+    let made =
+        Mux::new().run("new-session -d cat ; set default-size 99999x2 ; neww -P -F #{window_width} cat");
+    assert_eq!(made, "10000");
+}

@@ -7,8 +7,9 @@ use crate::commands::target::Level;
 use crate::commands::{Context, Delivery, Outcome, Task, Wait};
 use crate::grid::Point;
 use crate::input::{Decoder, Event, Reply};
+use crate::model::layout::MAX_LENGTH;
 use crate::model::options::opt;
-use crate::model::{ClientId, Farewell, MAX_WINDOW_EXTENT, PaneId, WindowId, parse_size};
+use crate::model::{ClientId, Farewell, PaneId, WindowId, parse_size};
 use crate::script::Args;
 
 const CLIENT: (&str, &str) = ("-t target-client", "The client");
@@ -179,7 +180,7 @@ fn set_size(cx: &mut Context, client: ClientId, text: &str) -> Outcome {
         return Ok(());
     }
     let size = parse_size(&text.replace(',', "x")).ok_or("bad size argument")?;
-    if ![size.cols, size.rows].iter().all(|length| (1..=MAX_WINDOW_EXTENT).contains(length)) {
+    if ![size.cols, size.rows].iter().all(|length| (1..=MAX_LENGTH).contains(length)) {
         return Err("size too small or too big".into());
     }
     match window {

@@ -157,7 +157,7 @@ fn resize_window(cx: &mut Context, args: &Args) -> Outcome {
         size = cx
             .model
             .size_under(target.window, policy)
-            .unwrap_or_else(|| cx.model.default_size(target.session));
+            .unwrap_or_else(|| cx.model.default_size(Some(target.session)));
     }
     let window = &mut cx.model[target.window];
     window.options.set(opt::WINDOW_SIZE, WindowSize::Manual);

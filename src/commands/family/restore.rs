@@ -229,10 +229,8 @@ fn rebuild(cx: &mut Context, saved: &SavedSession, built: &mut Built) -> Outcome
             |name: &str| cx.model.sessions.values().any(|other| other.group.as_deref() == Some(name));
         let name =
             built.groups.entry((saved.server, group.clone())).or_insert_with(|| unused(group, is_taken));
-        let windows =
-            |session: &Session| session.links.iter().map(|(&at, link)| (at, link.window)).collect::<Vec<_>>();
         let mut members = cx.model.sessions.values().filter(|other| other.group.as_ref() == Some(name));
-        if members.all(|member| windows(member) == windows(&cx.model[id])) {
+        if members.all(|member| member.has_same_windows(&cx.model[id])) {
             cx.model[id].group = Some(name.clone());
         }
     }
@@ -242,18 +240,14 @@ fn rebuild(cx: &mut Context, saved: &SavedSession, built: &mut Built) -> Outcome
 
 /// Makes a window of empty panes.
 fn lay_out(model: &mut Model, session: SessionId, saved: &SavedWindow) -> WindowId {
-    let size = saved.layout.size();
-    let panes: Vec<_> = saved.panes.iter().map(|_| model.add_pane(session, size)).collect();
-    let renamed: BTreeMap<_, _> = saved.panes.iter().map(|pane| pane.id).zip(panes.iter().copied()).collect();
-    let id = model.add_window(renamed[&saved.active], size);
-    for (&pane, saved) in panes.iter().zip(&saved.panes) {
-        (model[pane].window, model[pane].options) = (id, saved.options.clone());
+    let old_ids: Vec<PaneId> = saved.panes.iter().map(|pane| pane.id).collect();
+    let id = model.add_window_like(session, &saved.layout, &old_ids, saved.active);
+    for (pane, saved) in model[id].panes.clone().into_iter().zip(&saved.panes) {
+        model[pane].options = saved.options.clone();
         model[pane].terminal.set_title(&saved.title);
     }
     let window = &mut model[id];
     (window.name, window.options, window.zoomed) = (saved.name.clone(), saved.options.clone(), saved.zoomed);
-    (window.panes, window.layout) = (panes, saved.layout.clone());
-    window.layout.rename(|pane| renamed[&pane]);
     model.arrange(id);
     id
 }

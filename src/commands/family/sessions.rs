@@ -7,9 +7,10 @@ use crate::commands::table::Command;
 use crate::commands::target::Level;
 use crate::commands::{Context, Delivery, Outcome};
 use crate::grid::Size;
+use crate::model::layout::MAX_LENGTH;
 use crate::model::options::opt;
 use crate::model::sort::Sort;
-use crate::model::{Alerts, ClientId, Happened, Launch, MAX_WINDOW_EXTENT, SessionId, Subject, Target};
+use crate::model::{Alerts, ClientId, Happened, Launch, SessionId, Subject, Target};
 use crate::script::Args;
 
 const SESSION: (&str, &str) = ("-t target-session", "The session");
@@ -140,7 +141,7 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
     cx.model.adopt_group_windows(id);
     if cx.model[id].links.is_empty() {
         let room = client.and_then(|client| cx.model.room(&cx.model[client], id));
-        let size = room.unwrap_or_else(|| cx.model.default_size(id));
+        let size = room.unwrap_or_else(|| cx.model.default_size(Some(id)));
         let window = cx.open_window(id, size, launch, window_name).inspect_err(|_| {
             cx.model.sessions.remove(&id);
         })?;
@@ -180,7 +181,7 @@ fn requested_size(cx: &Context, args: &Args) -> Outcome<Option<Size>> {
     let length = |flag, what, own, default| match args.value(flag) {
         None => Ok(default),
         Some("-") => Ok(own),
-        Some(text) => number(text, what, 1..=MAX_WINDOW_EXTENT),
+        Some(text) => number(text, what, 1..=MAX_LENGTH),
     };
     let size = Size::new(length("x", "width", own.cols, 80)?, length("y", "height", own.rows, 24)?);
     Ok((args.has("x") || args.has("y")).then_some(size))

@@ -152,7 +152,7 @@ impl Context<'_> {
     /// The pane keeps its id, which its program knows from its environment.
     fn shelter(&mut self, id: PaneId) {
         let session = self.foundlings();
-        let size = self.model.default_size(session);
+        let size = self.model.default_size(Some(session));
         let next = std::mem::replace(&mut self.model.next.pane, id);
         let pane = self.model.add_pane(session, size);
         self.model.next.pane = self.model.next.pane.max(next);

@@ -49,7 +49,7 @@ impl Model {
         let mut layout = self[id].layout.clone();
         layout.split(target, vacancy, how)?;
         layout.remove(pane);
-        layout.swap(vacancy, pane);
+        layout.rename(|other| if other == vacancy { pane } else { other });
 
         self.mark.take_if(|mark| mark.pane == pane);
         self.extract_pane(pane);
@@ -67,17 +67,15 @@ impl Model {
     /// has the newcomer as its active one.
     pub fn swap_panes(&mut self, a: PaneId, b: PaneId) {
         let (home_a, home_b) = (self[a].window, self[b].window);
-        let other = |pane| {
-            if pane == a {
-                b
-            } else if pane == b {
-                a
-            } else {
-                pane
-            }
+        let other = |pane| match pane {
+            _ if pane == a => b,
+            _ if pane == b => a,
+            _ => pane,
         };
         (self[a].window, self[b].window) = (home_b, home_a);
-        for id in std::collections::BTreeSet::from([home_a, home_b]) {
+        let homes =
+            if home_a == home_b { vec![home_a] } else { vec![home_a.min(home_b), home_a.max(home_b)] };
+        for id in homes {
             let window = &mut self[id];
             window.layout.rename(other);
             window.panes.iter_mut().for_each(|pane| *pane = other(*pane));

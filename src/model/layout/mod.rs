@@ -252,6 +252,7 @@ impl Layout {
     }
 }
 
-fn bounded(size: Size) -> Size {
+/// The nearest size that a layout can have.
+pub(super) fn bounded(size: Size) -> Size {
     Size::new(size.cols.clamp(1, MAX_LENGTH), size.rows.clamp(1, MAX_LENGTH))
 }

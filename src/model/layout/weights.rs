@@ -7,6 +7,7 @@ use super::node::span;
 use super::{Axis, Content, Layout, LayoutError, Margins, Node, bounded};
 use crate::grid::{Point, Size};
 use crate::model::PaneId;
+use crate::script::parse_number;
 
 /// The weight of one cell, fine enough that percentages and equal shares are exact at any size.
 const CELL: u32 = 10_000;
@@ -33,15 +34,9 @@ impl FromStr for Length {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let number = |text: &str, max: i32| match text.trim_start().parse::<i128>() {
-            Ok(..0) => Err("too small"),
-            Ok(number) if number > max.into() => Err("too large"),
-            Ok(number) => Ok(number as u32),
-            Err(_) => Err("invalid"),
-        };
         match text.strip_suffix('%') {
-            Some(percent) => number(percent, 100).map(Self::Percent),
-            None => number(text, i32::MAX).map(Self::Cells),
+            Some(percent) => parse_number(percent, 0..=100).map(Self::Percent),
+            None => parse_number(text, 0..=i32::MAX as u32).map(Self::Cells),
         }
     }
 }
@@ -64,7 +59,7 @@ pub enum Plan {
 
 impl Plan {
     /// The least length along `axis` that holds all the tiles.
-    pub fn minimum(&self, axis: Axis) -> u16 {
+    fn minimum(&self, axis: Axis) -> u16 {
         let Self::Split(own, parts) = self else { return 1 };
         let each = parts.iter().map(|part| part.1.minimum(axis));
         if *own == axis { span(each) } else { each.max().unwrap_or(0) }

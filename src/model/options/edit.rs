@@ -1,10 +1,10 @@
 //! Turning what a user typed into an option's new value.
 
 use std::collections::BTreeMap;
-use std::num::IntErrorKind;
 
 use super::{Kind, OptionKey, OptionName, OptionSpec, OptionValue};
 use crate::format;
+use crate::model::parse_size;
 use crate::script::{self, Script};
 
 /// The first words of each are tmux's, which tools look for.
@@ -121,14 +121,14 @@ fn parse(kind: Kind, text: &str) -> Result<OptionValue, ValueError> {
             "off" | "no" | "0" => Ok(false.into()),
             _ => Err(ValueError::Flag(owned())),
         },
-        Kind::Number(least, most) => {
-            number(text, least, most).map(OptionValue::Number).map_err(|why| ValueError::Number(why, owned()))
-        }
+        Kind::Number(least, most) => script::parse_number(text, least..=most)
+            .map(OptionValue::Number)
+            .map_err(|why| ValueError::Number(why, owned())),
         Kind::Choice(words) if !words.contains(&text) => {
             Err(ValueError::Choice(owned(), script::suggestion(text, words.iter().copied())))
         }
         Kind::Style if !text.contains("#{") => Ok(text.parse::<format::StyleSpec>().map(|_| text.into())?),
-        Kind::Size if !is_size(text) => Err(ValueError::Number("invalid", owned())),
+        Kind::Size if parse_size(text).is_none() => Err(ValueError::Number("invalid", owned())),
         Kind::Key => text.parse().map(OptionValue::Key).map_err(|_| ValueError::Key(owned())),
         Kind::Color if text == "none" => Ok(OptionValue::Color(None)),
         Kind::Color => match format::parse_color(text) {
@@ -137,21 +137,6 @@ fn parse(kind: Kind, text: &str) -> Result<OptionValue, ValueError> {
         },
         _ => Ok(text.into()),
     }
-}
-
-fn number(text: &str, least: u32, most: u32) -> Result<u32, &'static str> {
-    match text.trim_start().parse::<i64>().map_err(|error| *error.kind()) {
-        Ok(number) if number < least.into() => Err("too small"),
-        Ok(number) => u32::try_from(number).ok().filter(|number| *number <= most).ok_or("too large"),
-        Err(IntErrorKind::NegOverflow) => Err("too small"),
-        Err(IntErrorKind::PosOverflow) => Err("too large"),
-        Err(_) => Err("invalid"),
-    }
-}
-
-fn is_size(text: &str) -> bool {
-    text.split_once('x')
-        .is_some_and(|(width, height)| width.parse::<u32>().is_ok() && height.parse::<u32>().is_ok())
 }
 
 impl OptionSpec {

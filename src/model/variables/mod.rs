@@ -36,7 +36,7 @@ pub use jobs::FormatJobs;
 
 use super::buffers::Buffer;
 use super::options::OptionView;
-use super::{Client, Model, Pane, Pointer, Session, Subject, Timestamp, Window, WindowLink};
+use super::{Client, Model, Pane, Pointer, Session, Subject, Timestamp, Window, WindowId, WindowLink};
 use crate::format::{self, Item, Loop, Scope, Tick, Value};
 
 pub struct Variable {
@@ -169,18 +169,19 @@ impl<'a> Variables<'a> {
     /// The window's place in the session, with its number.
     fn link(&self) -> Option<(&'a Session, u32, &'a WindowLink)> {
         let session = self.session()?;
-        let window =
-            self.subject.window.or_else(|| Some(self.model().panes.get(&self.subject.pane?)?.window));
+        let window = self.named_window();
         let index =
             self.subject.index.or_else(|| window.map_or(Some(session.current), |id| session.index_of(id)))?;
         Some((session, index, session.links.get(&index)?))
     }
 
+    /// The window that the subject names, itself or by a pane.
+    fn named_window(&self) -> Option<WindowId> {
+        self.subject.window.or_else(|| Some(self.model().panes.get(&self.subject.pane?)?.window))
+    }
+
     pub fn window(&self) -> Option<&'a Window> {
-        let of_pane = || Some(self.model().panes.get(&self.subject.pane?)?.window);
-        self.model()
-            .windows
-            .get(&self.subject.window.or_else(of_pane).or_else(|| Some(self.link()?.2.window))?)
+        self.model().windows.get(&self.named_window().or_else(|| Some(self.link()?.2.window))?)
     }
 
     pub fn pane(&self) -> Option<&'a Pane> {

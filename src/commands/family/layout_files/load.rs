@@ -12,7 +12,7 @@ use crate::commands::{Context, Job, Outcome, Task, Wait, table};
 use crate::grid::{Size, text};
 use crate::model::layout::{Layout, MAX_LENGTH};
 use crate::model::options::{GlobalOptions, OptionView, opt};
-use crate::model::{Exit, Gate, Happened, Launch, PaneId, Recipe, SessionId, WindowId, parse_size};
+use crate::model::{Exit, Gate, Happened, Launch, PaneId, Recipe, SessionId, WindowId};
 use crate::script::{self, Args, Call};
 
 const MAX_FILE_BYTES: usize = 1 << 20;
@@ -205,7 +205,7 @@ fn window_size(cx: &Context, args: &Args) -> Outcome<Size> {
         let status = if client.control { 0 } else { globals.get(opt::STATUS) as u16 };
         Some(Size::new(cols, if rows > status { rows - status } else { rows }))
     });
-    let usual = room.or_else(|| parse_size(globals.get(opt::DEFAULT_SIZE))).unwrap_or(Size::new(80, 24));
+    let usual = room.unwrap_or_else(|| cx.model.default_size(None));
     let read =
         |flag, what, usual| args.value(flag).map_or(Ok(usual), |text| number(text, what, 1..=MAX_LENGTH));
     Ok(Size::new(read("x", "width", usual.cols)?, read("y", "height", usual.rows)?))
@@ -317,22 +317,17 @@ impl Checked {
 
     /// Adds a window whose panes have yet to be started.
     fn add_window(&self, cx: &mut Context, session: SessionId, index: usize) -> WindowId {
-        let (plan, mut layout) = (&self.blueprint.windows[index], self.layouts[index].clone());
-        let size = layout.size();
-        let panes: Vec<PaneId> = plan.panes.iter().map(|_| cx.model.add_pane(session, size)).collect();
-        let id = cx.model.add_window(panes[0], size);
-        for (&pane, plan) in panes.iter().zip(&plan.panes) {
+        let plan = &self.blueprint.windows[index];
+        let stand_ins: Vec<PaneId> = (0..plan.panes.len() as u32).map(PaneId).collect();
+        let first_tile = || plan.panes.iter().position(|pane| pane.floating.is_none());
+        let active = plan.panes.iter().position(|pane| pane.focus).or_else(first_tile).unwrap_or(0);
+        let id = cx.model.add_window_like(session, &self.layouts[index], &stand_ins, stand_ins[active]);
+        for (pane, plan) in cx.model[id].panes.clone().into_iter().zip(&plan.panes) {
             let pane = &mut cx.model[pane];
-            (pane.window, pane.launch, pane.recipe) = (id, plan.launch(), plan.recipe());
+            (pane.launch, pane.recipe) = (plan.launch(), plan.recipe());
             plan.name.iter().for_each(|name| pane.terminal.set_title(name));
         }
-        layout.rename(|index| panes[index.0 as usize]);
-        let focused = plan.panes.iter().position(|pane| pane.focus);
-        let active =
-            panes[focused.or_else(|| plan.panes.iter().position(|p| p.floating.is_none())).unwrap_or(0)];
-        layout.raise(active);
         let window = &mut cx.model[id];
-        (window.panes, window.active, window.layout) = (panes, active, layout);
         window.options = plan.options.clone();
         if let Shape::Preset(preset) = plan.shape {
             window.last_preset = Some(preset);
