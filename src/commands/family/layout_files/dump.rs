@@ -167,7 +167,7 @@ impl Dump<'_> {
 
 /// The plainest sizes that give a split's children their present lengths: none at all, or else
 /// percentages, or else cells. The largest child takes what the others leave.
-pub(super) fn sizes(node: &Node) -> Vec<Option<Length>> {
+fn sizes(node: &Node) -> Vec<Option<Length>> {
     let Some(axis) = node.axis() else { return Vec::new() };
     let lengths: Vec<u32> = node.children().iter().map(|child| child.length(axis).into()).collect();
     let (room, largest) =

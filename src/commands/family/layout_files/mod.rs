@@ -1,11 +1,13 @@
 //! Layout files: whole sessions written in TOML.
 //!
-//! `source` and `read` turn a file into a `blueprint` and touch nothing. `load` builds a session
-//! from that, `gates` starts the panes that wait for others, and `dump` goes the other way.
+//! `load` leads through the steps. `find` gets the file, `source` and `read` turn it into a `blueprint`
+//! and touch nothing, `build` makes the session, and `gates` starts its panes. `dump` goes the other way.
 
 mod blueprint;
 mod boxes;
+mod build;
 mod dump;
+mod find;
 mod gates;
 mod load;
 mod read;
