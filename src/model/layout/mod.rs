@@ -224,15 +224,6 @@ impl Layout {
         self.floats.iter_mut().for_each(|float| float.pane = rename(float.pane));
     }
 
-    /// Exchanges the places of two panes. If only one is here, the other replaces it.
-    pub fn swap(&mut self, a: PaneId, b: PaneId) {
-        self.rename(|pane| match pane {
-            _ if pane == a => b,
-            _ if pane == b => a,
-            _ => pane,
-        });
-    }
-
     /// Tests the invariants, and says which one is broken.
     pub fn check(&self) -> Result<(), String> {
         let mut seen = BTreeSet::new();
