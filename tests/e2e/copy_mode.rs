@@ -141,6 +141,16 @@ fn a_script_gets_the_whole_count_of_a_long_history() {
 }
 
 #[test]
+fn a_script_waits_for_a_long_motion_and_a_large_copy() {
+    let mux = Mux::new();
+    mux.puppet(20, 3).print(numbered(0..20_000));
+    mux.run("set -g mode-keys emacs ; copy-mode ; send -X begin-selection");
+    assert_eq!(mux.run("send -X -N 1000000 cursor-up ; display -p #{scroll_position}"), "19998");
+    let copied = mux.run("send -X start-of-line ; send -X copy-selection-and-cancel ; show-buffer");
+    assert!(copied.lines().eq(numbered(0..20_000).lines()));
+}
+
+#[test]
 fn a_drag_copies_a_wrapped_line_as_one() {
     let (mux, pane, term) = attached(10, 5, "emacs");
     pane.print("abcdefghijklmno");

@@ -5,18 +5,24 @@
 
 mod actions;
 mod draw;
+mod extract;
 mod motion;
+mod progress;
 mod quick;
+mod request;
 mod search;
 mod selection;
 #[cfg(test)]
 mod tests;
+mod variables;
 mod walker;
 
-pub use actions::{Copied, Effect, Request};
+pub use extract::Extract;
 pub use quick::{Pick, QuickSelect};
+pub use request::{Destination, Effect, Request};
+pub(super) use variables::under_mouse;
 
-use super::{Canvas, Mode, Modes, Scroll};
+use super::{Canvas, Mode, Scroll};
 use crate::emulator::Terminal;
 use crate::format::Value;
 use crate::grid::{Grid, Point, Position, Size};
@@ -24,6 +30,7 @@ use crate::model::options::{KeyStyle, LineNumbers, OptionView, opt};
 use crate::model::variables::Variables;
 use crate::model::{Pane, PaneId, Query};
 use motion::{Goal, Jump};
+use progress::Progress;
 use search::Search;
 use selection::{Selection, Unit};
 use walker::Walker;
@@ -79,6 +86,8 @@ pub struct CopyMode {
     shows_mark: bool,
     jump: Option<Jump>,
     search: Search,
+    /// That of the command that is running.
+    progress: Progress,
     pub settings: Settings,
     /// The count for the next command.
     pub repeat: Option<u32>,
@@ -115,6 +124,7 @@ impl CopyMode {
             shows_mark: false,
             jump: None,
             search: Search::new(query),
+            progress: Progress::default(),
             settings,
             repeat: None,
             scroll_exit: false,
@@ -244,43 +254,6 @@ impl CopyMode {
     fn extent(&self) -> Scroll {
         Scroll { above: (self.top - self.grid.first()) as usize, below: self.offset() as usize }
     }
-
-    /// What the position indicator shows, and out of how many.
-    fn position(&self, options: OptionView) -> (u64, u64) {
-        let first = self.grid.first();
-        match options.get(opt::COPY_MODE_LINE_NUMBERS) {
-            LineNumbers::Off | LineNumbers::Default => (self.offset(), self.grid.top() - first),
-            _ => (self.top - first + 1, self.grid.end() - first),
-        }
-    }
-
-    fn value(&self, name: &str, options: OptionView) -> Option<Value<'static>> {
-        let (selection, first) = (self.selection.as_ref(), self.grid.first());
-        Some(match name {
-            "copy_cursor_x" => self.cursor.col.into(),
-            "copy_cursor_y" => self.y().into(),
-            "copy_position" => self.position(options).0.into(),
-            "copy_position_limit" => self.position(options).1.into(),
-            "rectangle_toggle" => self.rectangle.into(),
-            "scroll_position" => self.offset().into(),
-            "search_count" => self.search.count()?.0.into(),
-            "search_count_partial" => self.search.count()?.1.into(),
-            "search_match" => {
-                self.current_match(&self.visible_matches()).map(|it| self.grid.text(it))?.into()
-            }
-            "search_present" => self.search.highlighted.into(),
-            "search_timed_out" => false.into(),
-            "selection_active" => selection.is_some_and(Selection::is_active).into(),
-            "selection_present" => selection.is_some_and(|it| it.start != it.end).into(),
-            "selection_mode" => self.unit.name().into(),
-            "selection_start_x" => selection?.start.col.into(),
-            "selection_start_y" => (selection?.start.row - first).into(),
-            "selection_end_x" => selection?.end.col.into(),
-            "selection_end_y" => (selection?.end.row - first).into(),
-            "top_line_time" => Value::Time(self.grid.line(self.top)?.time().into()),
-            _ => thing_at(name.strip_prefix("copy_cursor_")?, &self.grid, self.cursor, options)?,
-        })
-    }
 }
 
 impl Mode for CopyMode {
@@ -308,32 +281,4 @@ impl Mode for CopyMode {
     fn scroll(&self, _: &Pane) -> Option<Scroll> {
         Some(self.extent())
     }
-}
-
-/// The variable whose name is `mouse_` and `thing`.
-pub(super) fn under_mouse(thing: &str, modes: &Modes, variables: &Variables) -> Option<Value<'static>> {
-    let pointer = variables.pointer?;
-    let pane = variables
-        .model()
-        .panes
-        .get(&pointer.subject.pane?)
-        .filter(|pane| pane.rect.contains(pointer.in_window))?;
-    let point = Point::new(pointer.in_window.x - pane.rect.x, pointer.in_window.y - pane.rect.y);
-    let (grid, at) = match modes.get::<CopyMode>(pane.id) {
-        Some(mode) => (&mode.grid, mode.place_at(point)),
-        None if modes.top(pane.id).is_some() => return None,
-        None => (pane.terminal.grid(), pane.terminal.grid().position(point)),
-    };
-    thing_at(thing, grid, at, variables.options())
-}
-
-/// The `word`, `line` or `hyperlink` at a place.
-fn thing_at(thing: &str, grid: &Grid, at: Position, options: OptionView) -> Option<Value<'static>> {
-    let text = match thing {
-        "word" => Walker::new(grid, at).word(options.get(opt::WORD_SEPARATORS)),
-        "line" => Some(grid.text(Position { col: 0, ..at }..Position { col: u16::MAX, ..at })),
-        "hyperlink" => grid.line(at.row).and_then(|line| Some(line.glyph_at(at.col)?.1.link?.uri.clone())),
-        _ => return None,
-    };
-    Some(text.unwrap_or_default().into())
 }

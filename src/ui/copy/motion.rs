@@ -6,8 +6,9 @@
 use std::ops::Range;
 
 use super::CopyMode;
+use super::progress::SLICE;
 use super::walker::{Direction, Walker};
-use crate::grid::{MarkKind, Point, Position};
+use crate::grid::{Line, MarkKind, Point, Position};
 use crate::model::options::LineNumbers;
 
 /// The column that vertical motion returns to.
@@ -24,6 +25,15 @@ pub struct Jump {
     pub direction: Direction,
     /// It stops one cell before the character.
     pub short: bool,
+}
+
+/// Where a motion by words goes.
+#[derive(Clone, Copy, Debug)]
+pub enum Stride {
+    NextStart,
+    /// To the cell after the word. With vi keys, to its last cell, but as in tmux not beyond the line's end.
+    NextEnd,
+    PreviousStart,
 }
 
 impl CopyMode {
@@ -44,8 +54,14 @@ impl CopyMode {
         };
     }
 
+    /// The columns that a row's text takes. Final spaces count only if it wraps.
+    pub(super) fn length_of(&self, row: u64) -> u16 {
+        let line = self.grid.line(row).unwrap_or_default();
+        if line.wrapped() && row + 1 < self.grid.end() { line.width() } else { line.length() }
+    }
+
     fn last_col(&self) -> u16 {
-        self.walker().length().saturating_sub(self.settings.vi.into())
+        self.length_of(self.cursor.row).saturating_sub(self.settings.vi.into())
     }
 
     /// The corner of a rectangle may be anywhere, even within a glyph, or it would drift from row to row.
@@ -76,9 +92,9 @@ impl CopyMode {
         self.show_at(to, y);
     }
 
-    pub(super) fn walk(&mut self, motion: impl FnOnce(&mut Walker, &str)) {
+    pub(super) fn walk(&mut self, motion: impl FnOnce(&mut Walker)) {
         let mut walker = self.walker();
-        motion(&mut walker, &self.settings.separators);
+        motion(&mut walker);
         if walker.at() != self.cursor {
             self.go(walker.at());
         }
@@ -88,7 +104,7 @@ impl CopyMode {
         match self.cursor {
             Position { row, col: 0 } if row > self.grid.first() => {
                 let row = row - 1;
-                self.go(Position { row, col: Walker::new(&self.grid, Position { row, col: 0 }).length() });
+                self.go(Position { row, col: self.length_of(row) });
             }
             Position { col, .. } => self.set_col(col.saturating_sub(1)),
         }
@@ -107,7 +123,7 @@ impl CopyMode {
 
     /// Makes a change of row, and then goes to the goal column.
     fn vertically(&mut self, change: impl FnOnce(&mut Self)) {
-        let (col, length) = (self.cursor.col, self.walker().length());
+        let (col, length) = (self.cursor.col, self.length_of(self.cursor.row));
         if col != length && !self.is_in_rectangle() {
             self.goal = Goal { col, length };
         }
@@ -121,13 +137,13 @@ impl CopyMode {
 
     pub(super) fn line(&mut self, direction: Direction) {
         self.vertically(|mode| {
-            let row = shifted(mode.cursor.row, direction, 1).clamp(mode.grid.first(), mode.grid.end() - 1);
+            let row = direction.shift(mode.cursor.row, 1).clamp(mode.grid.first(), mode.grid.end() - 1);
             mode.go(Position { row, col: 0 });
         });
     }
 
     pub(super) fn scroll(&mut self, direction: Direction) {
-        self.vertically(|mode| mode.set_top(shifted(mode.top, direction, 1)));
+        self.vertically(|mode| mode.set_top(direction.shift(mode.top, 1)));
     }
 
     /// When there is less than that left to scroll, the cursor moves too.
@@ -135,9 +151,9 @@ impl CopyMode {
         let rows = if half { self.height() / 2 } else { self.height().saturating_sub(2) }.max(1);
         self.vertically(|mode| {
             let before = mode.top;
-            mode.set_top(shifted(before, direction, rows));
+            mode.set_top(direction.shift(before, rows));
             if mode.top.abs_diff(before) < rows {
-                mode.cursor.row = shifted(mode.cursor.row, direction, rows).clamp(mode.top, mode.bottom());
+                mode.cursor.row = direction.shift(mode.cursor.row, rows).clamp(mode.top, mode.bottom());
             }
         });
     }
@@ -191,31 +207,57 @@ impl CopyMode {
         });
     }
 
-    /// With vi keys it goes no further than the end of the line, as in tmux.
-    pub(super) fn next_word_end(&mut self, separators: Option<&str>) {
-        let vi = self.settings.vi;
-        self.walk(|walker, usual| {
-            let start = walker.clone();
-            let steps = vi && !walker.is_on_space() && walker.forward();
-            if !(steps && walker.is_on_newline()) {
-                walker.past_word(separators.unwrap_or(usual));
-            }
-            if vi && walker.backward() && walker.at() < start.at() {
-                *walker = start;
-            }
-        });
+    /// Words end at spaces, and at `separators` or else those of the option.
+    pub(super) fn word(&mut self, stride: Stride, separators: Option<&str>) {
+        if let Some(to) = self.find_word(stride, separators).filter(|&to| to != self.cursor) {
+            self.go(to);
+        }
     }
 
+    fn find_word(&mut self, stride: Stride, separators: Option<&str>) -> Option<Position> {
+        let (vi, separators) = (self.settings.vi, separators.unwrap_or(&self.settings.separators));
+        let (mut walker, progress) = (Walker::new(&self.grid, self.cursor), &mut self.progress);
+        match stride {
+            Stride::NextStart => {
+                walker.skip_word(separators);
+                walker.skip_spaces(Direction::Forward, progress)?;
+            }
+            Stride::NextEnd => {
+                let start = walker.at();
+                let steps = vi && !walker.is_on_space() && walker.forward();
+                if !(steps && walker.is_on_newline()) {
+                    walker.skip_spaces(Direction::Forward, progress)?;
+                    walker.skip_word(separators);
+                }
+                if vi && walker.backward() {
+                    return Some(walker.at().max(start));
+                }
+            }
+            Stride::PreviousStart => {
+                walker.backward();
+                walker.skip_spaces(Direction::Backward, progress)?;
+                walker.word_edge(Direction::Backward, separators);
+            }
+        }
+        Some(walker.at())
+    }
+
+    /// Goes to the empty row beyond this paragraph or the next, or else to that end of the grid.
     pub(super) fn paragraph(&mut self, direction: Direction) {
-        let mut walker = self.walker();
-        walker.paragraph(direction);
-        self.reveal(walker.at());
+        let mut follows_text = |_, line: &Line, rows_of_text: &mut u32| {
+            *rows_of_text += u32::from(line.length() > 0);
+            line.length() == 0 && *rows_of_text > 0
+        };
+        if let Some(row) = self.progress.scan(&self.grid, self.cursor.row, direction, &mut follows_text) {
+            let col = if direction == Direction::Forward { self.length_of(row) } else { 0 };
+            self.reveal(Position { row, col });
+        }
     }
 
     /// With vi keys, going forward, this is `%`. With emacs keys, the bracket may also be in the next cell
     /// that way, and where there is none it goes over a word.
     pub(super) fn bracket(&mut self, direction: Direction) {
-        let (mut walker, forward) = (self.walker(), direction == Direction::Forward);
+        let (mut walker, forward) = (Walker::new(&self.grid, self.cursor), direction == Direction::Forward);
         let is_at_bracket = match self.settings.vi {
             _ if walker.length() == 0 => return,
             true if forward => walker.find_bracket(),
@@ -228,18 +270,17 @@ impl CopyMode {
             }
         };
         match (is_at_bracket, self.settings.vi) {
-            (true, _) if walker.match_bracket() => self.reveal(walker.at()),
-            (false, false) if forward => self.next_word_end(Some("{[(")),
-            (false, false) => self.walk(|walker, _| walker.previous_word("}])")),
+            (true, _) if let Some(partner) = walker.partner(&mut self.progress) => self.reveal(partner),
+            (false, false) if forward => self.word(Stride::NextEnd, Some("{[(")),
+            (false, false) => self.word(Stride::PreviousStart, Some("}])")),
             _ => {}
         }
     }
 
     pub(super) fn repeat_jump(&mut self, reverse: bool) {
         if let Some(Jump { to, direction, short }) = self.jump {
-            self.walk(|walker, _| {
-                walker.jump(to, if reverse { direction.reversed() } else { direction }, short)
-            });
+            let direction = if reverse { direction.reversed() } else { direction };
+            self.walk(|walker| walker.jump(to, direction, short));
         }
     }
 
@@ -252,13 +293,21 @@ impl CopyMode {
 
     /// Goes to the next row where a shell left this kind of mark.
     pub(super) fn shell_mark(&mut self, direction: Direction, kind: MarkKind) {
-        let (row, wanted) = (self.cursor.row, |mark: &(Position, MarkKind)| mark.1 == kind);
-        let found = match direction {
-            Direction::Forward => self.grid.marks(row + 1..self.grid.end()).find(wanted),
-            Direction::Backward => self.grid.marks(self.grid.first()..row).rfind(wanted),
+        // Stretches without any marks are passed over unread.
+        let nearest = match direction {
+            Direction::Forward => self.grid.marks(self.cursor.row + 1..self.grid.end()).next(),
+            Direction::Backward => self.grid.marks(self.grid.first()..self.cursor.row).next_back(),
         };
-        if let Some((at, _)) = found {
-            self.show_at(Position { col: 0, ..at }, 0);
+        let Some((nearest, _)) = nearest else { return };
+        // That has unpacked a block of history.
+        self.progress.spend(SLICE / 8);
+        let mut is_found = false;
+        let row = self.progress.scan(&self.grid, nearest.row, direction, &mut |_, line, _| {
+            is_found = line.marks().iter().any(|mark| mark.kind == kind);
+            is_found
+        });
+        if let Some(row) = row.filter(|_| is_found) {
+            self.show_at(Position { row, col: 0 }, 0);
         }
     }
 
@@ -299,8 +348,4 @@ impl CopyMode {
         self.extend_selection();
         self.top != before
     }
-}
-
-fn shifted(row: u64, direction: Direction, by: u64) -> u64 {
-    if direction == Direction::Forward { row.saturating_add(by) } else { row.saturating_sub(by) }
 }

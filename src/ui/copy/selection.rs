@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::CopyMode;
+use super::extract::Extract;
 use super::walker::{Direction, Walker};
 use crate::grid::{Point, Position};
 
@@ -67,11 +68,8 @@ impl Area {
             _ if !(start.row..=end.row).contains(&row) => 0..0,
             Self::Rectangle(_) => start.col..end.col,
             Self::Text(_) => {
-                (if row == start.row { start.col } else { 0 })..if row == end.row {
-                    end.col
-                } else {
-                    u16::MAX
-                }
+                let left = if row == start.row { start.col } else { 0 };
+                left..if row == end.row { end.col } else { u16::MAX }
             }
         }
     }
@@ -125,17 +123,19 @@ impl CopyMode {
         self.select(self.word_at(if walker.is_on_space() { self.cursor } else { walker.at() }), Unit::Word);
     }
 
-    pub(super) fn select_lines(&mut self, count: u32) {
-        let Range { start, end } = self.lines(count);
-        self.select([start, end], Unit::Line);
+    pub(super) fn select_lines(&mut self) {
+        if let Some(Range { start, end }) = self.lines() {
+            self.select([start, end], Unit::Line);
+        }
     }
 
     /// Selects what the command at or above the cursor printed.
     pub(super) fn select_output(&mut self) {
         let Some(output) = self.grid.command_output(self.cursor.row, self.end_of_output) else { return };
         let mut last = Walker::new(&self.grid, output.end);
-        while last.at() > output.start && last.backward() && last.is_on_space() {}
-        if last.at() < output.end && !last.is_on_space() {
+        last.backward();
+        let is_done = last.skip_spaces(Direction::Backward, &mut self.progress).is_some();
+        if is_done && output.contains(&last.at()) && !last.is_on_space() {
             let col = if self.settings.vi { last.at().col } else { last.glyph_end() };
             self.select([output.start, Position { col, ..last.at() }], Unit::Char);
         }
@@ -147,19 +147,18 @@ impl CopyMode {
         self.go(end);
     }
 
-    /// The cursor's line and those after it, `count` in all, less the last newline.
-    pub(super) fn lines(&self, count: u32) -> Range<Position> {
-        let mut walker = self.walker();
-        walker.line_start();
-        let start = walker.at();
-        walker.line_end();
-        for _ in 1..count {
-            if !walker.forward() {
-                break;
-            }
-            walker.line_end();
-        }
-        start..walker.at()
+    /// As many lines as the command's count, from the cursor's on, less the last newline. There are none yet if
+    /// the slice runs out.
+    pub(super) fn lines(&mut self) -> Option<Range<Position>> {
+        let count = self.progress.count;
+        let row =
+            self.progress.scan(&self.grid, self.cursor.row, Direction::Forward, &mut |_, line, ended| {
+                *ended += u32::from(!line.wrapped());
+                *ended == count
+            })?;
+        let mut start = self.walker();
+        start.line_start();
+        Some(start.at()..Position { row, col: self.length_of(row) })
     }
 
     pub(super) fn other_end(&mut self) {
@@ -188,7 +187,7 @@ impl CopyMode {
             // The cursor of emacs is after the word that it has gone over.
             Unit::Word if at == seed[1] => seed,
             Unit::Word => self.word_at(at),
-            Unit::Line => [Position { col: 0, ..at }, Position { col: self.walker().length(), ..at }],
+            Unit::Line => [Position { col: 0, ..at }, Position { col: self.length_of(at.row), ..at }],
         };
         let (start, end, moving) = match (self.unit, moving) {
             (Unit::Char, End::Start) => (at, end, moving),
@@ -213,18 +212,14 @@ impl CopyMode {
     }
 
     /// The text of the selection, or else of the match that the cursor is on.
-    pub(super) fn selected_text(&self) -> Option<String> {
-        let (mut text, end) = match self.selected() {
-            Some(Area::Text(range)) => (self.grid.text(range.clone()), range.end),
-            Some(Area::Rectangle(Range { start, end })) => {
-                (self.grid.rectangle(start.row..=end.row, start.col..end.col), end)
-            }
-            None => return self.current_match(&self.visible_matches()).map(|it| self.grid.text(it)),
+    pub(super) fn selected_text(&self) -> Option<Extract> {
+        let Some(area) = self.selected() else {
+            let found = self.current_match(&self.visible_matches())?;
+            return Some(Extract::new(&self.grid, Area::Text(found), false));
         };
+        let (Area::Text(Range { end, .. }) | Area::Rectangle(Range { end, .. })) = area;
         let last_row = Walker::new(&self.grid, end);
-        if self.settings.vi && end.col > last_row.length() && !last_row.is_wrapped() {
-            text.push('\n');
-        }
-        Some(text)
+        let covers_newline = self.settings.vi && end.col > last_row.length() && !last_row.is_wrapped();
+        Some(Extract::new(&self.grid, area, covers_newline))
     }
 }

@@ -12,15 +12,40 @@ fn open(size: Size, output: &str, vi: bool) -> CopyMode {
     CopyMode::new(PaneId::default(), &terminal, size, settings, None)
 }
 
-/// Runs commands such as `3 cursor-up; search-forward text`, and returns what they last copied.
+/// Runs a command to its end, and returns what it copied and how many slices that took.
+fn finish(mode: &mut CopyMode, mut request: Request) -> Result<(Option<String>, usize), String> {
+    let mut slices = 1;
+    let taken = loop {
+        match mode.run(&mut request)? {
+            (Effect::Unfinished, _) => slices += 1,
+            (_, taken) => break taken,
+        }
+    };
+    while mode.search_some() {}
+    let text = taken.map(|mut extract| {
+        loop {
+            match extract.read_some() {
+                Some(text) => break text,
+                None => slices += 1,
+            }
+        }
+    });
+    Ok((text.filter(|text| !text.is_empty()), slices))
+}
+
+/// Reads a command such as `search-forward text`, or `3 cursor-up`, whose count it sets.
+fn request(mode: &mut CopyMode, command: &str) -> Request {
+    let mut words: Vec<_> = command.split(' ').map(String::from).collect();
+    mode.repeat = words[0].parse().ok().inspect(|_| drop(words.remove(0)));
+    Request::parse(&words[0], &words[1..]).unwrap()
+}
+
+/// Runs commands with `; ` between them, and returns what they last copied.
 fn run(mode: &mut CopyMode, commands: &str) -> Option<String> {
     let mut last = None;
     for command in commands.split("; ") {
-        let mut words: Vec<_> = command.split(' ').map(String::from).collect();
-        mode.repeat = words[0].parse().ok().inspect(|_| drop(words.remove(0)));
-        let (_, copied) = mode.run(&Request::parse(&words[0], &words[1..]).unwrap()).unwrap();
-        while mode.search_some() {}
-        last = copied.map(|copied| copied.text).or(last);
+        let request = request(mode, command);
+        last = finish(mode, request).unwrap().0.or(last);
     }
     last
 }
@@ -89,7 +114,7 @@ fn a_search_keeps_to_its_syntax_and_to_one_line() {
 #[test]
 fn a_long_search_comes_in_slices_and_may_not_wrap() {
     let mut mode = open(Size::new(10, 4), &format!("needle\n{}", "x\n".repeat(110_000)), true);
-    mode.run(&Request::parse("search-backward", &["needle".into()]).unwrap()).unwrap();
+    mode.run(&mut Request::parse("search-backward", &["needle".into()]).unwrap()).unwrap();
     assert!(mode.search_some() && mode.is_hunting());
     while mode.search_some() {}
     assert_eq!((mode.cursor.row, mode.search.count()), (0, Some((1, false))));
@@ -98,6 +123,66 @@ fn a_long_search_comes_in_slices_and_may_not_wrap() {
     assert_eq!(mode.cursor.row, 0);
     run(&mut mode, "search-reverse");
     assert_eq!((mode.cursor.row, mode.search.count()), (1, Some((99_999, true))));
+}
+
+/// More rows than one slice goes through.
+const FAR: u64 = 15_000;
+
+#[test]
+fn whatever_goes_far_comes_in_slices_and_ends_where_it_should() {
+    let [text, blanks, prompts] = ["(x)\n", "\n", "\x1b]133;A\x07$\n"].map(|row| row.repeat(FAR as usize));
+    let cases = [
+        (&text, "1000000 cursor-up", (0, 0)),
+        (&text, "history-top; 10000 cursor-down", (10_000, 0)),
+        (&text, "history-top; 1000000 cursor-down-and-cancel", (FAR + 1, 0)),
+        (&text, "history-top; 9000 next-space", (9_000, 0)),
+        (&text, "previous-paragraph", (0, 0)),
+        (&text, "history-top; next-paragraph", (FAR + 1, 3)),
+        (&text, "history-top; next-matching-bracket", (FAR + 1, 2)),
+        (&text, "history-top; 1000000 next-matching-bracket", (0, 0)),
+        (&text, "history-top; 14000 select-line", (13_999, 2)),
+        (&blanks, "history-top; next-word", (FAR + 1, 0)),
+        (&blanks, "start-of-line; previous-word", (0, 0)),
+        (&blanks, "history-top; cursor-down; next-space-end", (FAR + 1, 2)),
+        (&prompts, "100 previous-prompt", (FAR - 99, 0)),
+        (&prompts, "previous-prompt -o", (0, 0)),
+    ];
+    for (middle, commands, (row, col)) in cases {
+        let mut mode = open(Size::new(10, 4), &format!("\x1b]133;C\x07(\n{middle}ab)"), true);
+        let (before, last) = commands.rsplit_once("; ").unwrap_or(("bottom-line", commands));
+        run(&mut mode, before);
+        let request = request(&mut mode, last);
+        assert!(finish(&mut mode, request).unwrap().1 > 1, "{commands}");
+        assert_eq!(mode.cursor, Position { row, col }, "{commands}");
+    }
+}
+
+#[test]
+fn a_large_copy_comes_in_slices_and_is_whole() {
+    let text = "0123456789abc\nx\n".repeat(FAR as usize / 3);
+    let columns = "01\nab\nx\n".repeat(FAR as usize / 3);
+    for (before, command, expected) in [
+        ("begin-selection; history-bottom", "copy-selection", &text),
+        ("clear-selection", "1000000 copy-line", &text),
+        ("cursor-right; begin-selection; history-bottom; rectangle-on", "copy-selection", &columns),
+    ] {
+        let mut mode = open(Size::new(10, 4), &text, false);
+        run(&mut mode, &format!("history-top; {before}"));
+        let request = request(&mut mode, command);
+        let (copied, slices) = finish(&mut mode, request).unwrap();
+        assert!(slices > 1 && copied.as_ref() == Some(expected), "{before}; {command}");
+    }
+}
+
+#[test]
+fn a_scan_starts_over_when_the_text_is_reflowed_between_slices() {
+    let mut mode = open(Size::new(10, 4), &format!("(\n{})", "[ab]\n".repeat(FAR as usize)), true);
+    run(&mut mode, "history-top");
+    let mut request = request(&mut mode, "next-matching-bracket");
+    assert_eq!(mode.run(&mut request).unwrap().0, Effect::Unfinished);
+    mode.fit(Size::new(2, 4));
+    finish(&mut mode, request).unwrap();
+    assert_eq!(mode.cursor, Position { row: 2 * FAR + 1, col: 0 });
 }
 
 #[test]
@@ -155,8 +240,7 @@ proptest! {
                 Step::Command(count, name) => {
                     let request = Request::parse(name, &["1".into()]).or_else(|_| Request::parse(name, &[]));
                     mode.repeat = Some(count);
-                    let _ = mode.run(&request.unwrap());
-                    while mode.search_some() {}
+                    let _ = finish(&mut mode, request.unwrap());
                 }
                 Step::Resize(size) => mode.fit(size),
                 Step::Drag(from, to) => {
@@ -171,7 +255,7 @@ proptest! {
             for name in ["copy_cursor_word", "search_match", "selection_start_y", "selection_end_y"] {
                 mode.value(name, options.view());
             }
-            let text = mode.selected_text().unwrap_or_default();
+            let text = mode.selected_text().and_then(|mut text| text.read_some()).unwrap_or_default();
             prop_assert!(text.chars().all(|c| c.is_whitespace() || output.contains(c)));
         }
     }

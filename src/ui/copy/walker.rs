@@ -1,8 +1,9 @@
-//! Moves through a grid's text cell by cell: words, lines, paragraphs, brackets and jumps.
+//! Moves through a grid's text cell by cell: words, lines, brackets and jumps.
 //!
 //! Rows that wrap run on into the next. Any other row ends, less its final spaces, in one more cell that
 //! stands for the newline.
 
+use super::progress::Progress;
 use crate::grid::{Grid, Kind, Position};
 
 const BRACKETS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
@@ -16,6 +17,11 @@ pub enum Direction {
 impl Direction {
     pub fn reversed(self) -> Self {
         if self == Self::Forward { Self::Backward } else { Self::Forward }
+    }
+
+    /// The row that is `rows` away from `row` this way.
+    pub fn shift(self, row: u64, rows: u64) -> u64 {
+        if self == Self::Forward { row.saturating_add(rows) } else { row.saturating_sub(rows) }
     }
 }
 
@@ -89,6 +95,14 @@ impl<'a> Walker<'a> {
         }
     }
 
+    /// Goes to the first cell of `row` that is met going this way.
+    fn enter(&mut self, row: u64, direction: Direction) {
+        self.load(row);
+        if direction == Direction::Backward {
+            self.go_to_col(self.length().saturating_sub(self.wrapped.into()));
+        }
+    }
+
     fn char(&self) -> char {
         self.cells.get(usize::from(self.at.col)).copied().flatten().unwrap_or(' ')
     }
@@ -123,8 +137,7 @@ impl<'a> Walker<'a> {
         if self.at.col > 0 {
             self.go_to_col(self.length().min(self.at.col - 1));
         } else if self.at.row > self.grid.first() {
-            self.load(self.at.row - 1);
-            self.go_to_col(self.length().saturating_sub(self.wrapped.into()));
+            self.enter(self.at.row - 1, Direction::Backward);
         } else {
             return false;
         }
@@ -139,8 +152,22 @@ impl<'a> Walker<'a> {
         !self.wrapped && self.at.col >= self.length()
     }
 
-    fn skip(&mut self, class: Class, separators: &str) {
-        while self.class(separators) == class && self.forward() {}
+    /// Goes to the nearest text this way, or else to that end of the grid. Fails if the slice runs out.
+    pub fn skip_spaces(&mut self, direction: Direction, progress: &mut Progress) -> Option<()> {
+        while self.is_on_space() && self.step(direction) {
+            if self.length() == 0 {
+                let row =
+                    progress.scan(self.grid, self.at.row, direction, &mut |_, line, _| line.length() > 0)?;
+                self.enter(row, direction);
+            }
+        }
+        Some(())
+    }
+
+    /// Goes to the cell after the word that it is on, if it is on one.
+    pub fn skip_word(&mut self, separators: &str) {
+        let class = self.class(separators);
+        while class != Class::Space && self.class(separators) == class && self.forward() {}
     }
 
     /// Goes to the first or last cell of the word that it is on.
@@ -152,23 +179,6 @@ impl<'a> Walker<'a> {
                 break;
             }
         }
-    }
-
-    pub fn next_word(&mut self, separators: &str) {
-        self.skip(self.class(separators), separators);
-        self.skip(Class::Space, separators);
-    }
-
-    /// Goes to the cell after this word, or after the next if it is on none.
-    pub fn past_word(&mut self, separators: &str) {
-        self.skip(Class::Space, separators);
-        self.skip(self.class(separators), separators);
-    }
-
-    /// Goes to the start of the nearest word that starts before here.
-    pub fn previous_word(&mut self, separators: &str) {
-        while self.backward() && self.is_on_space() {}
-        self.word_edge(Direction::Backward, separators);
     }
 
     pub fn line_start(&mut self) {
@@ -192,23 +202,6 @@ impl<'a> Walker<'a> {
         if !start.is_on_space() {
             *self = start;
         }
-    }
-
-    /// Goes to the empty row beyond this paragraph, or else to that end of the grid.
-    pub fn paragraph(&mut self, direction: Direction) {
-        let (first, last) = (self.grid.first(), self.grid.end() - 1);
-        let mut row = self.at.row;
-        for empty in [true, false] {
-            while self.grid.line(row).is_some_and(|line| (line.length() == 0) == empty) {
-                match direction {
-                    Direction::Forward if row < last => row += 1,
-                    Direction::Backward if row > first => row -= 1,
-                    _ => break,
-                }
-            }
-        }
-        self.load(row);
-        self.at.col = if direction == Direction::Forward { self.length() } else { 0 };
     }
 
     /// Goes to the next `wanted` on this line, or to the cell `short` of it. Stays if there is none.
@@ -242,24 +235,30 @@ impl<'a> Walker<'a> {
         self.bracket().is_some()
     }
 
-    /// Goes to the partner of the bracket that it is on, and returns whether there is one.
-    pub fn match_bracket(&mut self) -> bool {
-        let own = self.char();
-        let pair = BRACKETS.iter().find(|(open, close)| own == *open || own == *close);
-        let (Some(&(open, close)), Some(direction)) = (pair, self.bracket()) else { return false };
-        let (mut scout, mut depth) = (self.clone(), 1);
-        while scout.step(direction) {
-            if scout.char() == own {
-                depth += 1;
-            } else if [open, close].contains(&scout.char()) {
-                depth -= 1;
-            }
-            if depth == 0 {
-                *self = scout;
-                return true;
-            }
-        }
-        false
+    /// Where the partner is of the bracket that it is on, if it has one and the slice lasts.
+    pub fn partner(&self, progress: &mut Progress) -> Option<Position> {
+        let (own, direction) = (self.char(), self.bracket()?);
+        let &(open, close) = BRACKETS.iter().find(|(open, close)| own == *open || own == *close)?;
+        let mut found = None;
+        progress.scan(self.grid, self.at.row, direction, &mut |row, line, depth| {
+            let start = (row == self.at.row).then(|| line.offset_at(self.at.col));
+            let mut bytes = line.text().bytes().map(char::from).enumerate();
+            let mut is_partner = |&(_, c): &(usize, char)| {
+                if c == own {
+                    *depth += 1;
+                } else if c == open || c == close {
+                    *depth = depth.saturating_sub(1);
+                }
+                *depth == 0
+            };
+            let partner = match direction {
+                Direction::Forward => bytes.find(|it| start.is_none_or(|at| it.0 >= at) && is_partner(it)),
+                Direction::Backward => bytes.rfind(|it| start.is_none_or(|at| it.0 <= at) && is_partner(it)),
+            };
+            found = partner.map(|(offset, _)| Position { row, col: line.col_at(offset) });
+            found.is_some()
+        })?;
+        found
     }
 
     /// The word of letters that it is on, or that starts in the next cell.
@@ -270,7 +269,7 @@ impl<'a> Walker<'a> {
         (self.class(separators) == Class::Letter).then(|| {
             self.word_edge(Direction::Backward, separators);
             let start = self.at;
-            self.past_word(separators);
+            self.skip_word(separators);
             self.grid.text(start..self.at)
         })
     }

@@ -1,22 +1,19 @@
 //! Copy mode, view mode and quick select: entering them, and carrying out what they ask for.
 
-use std::cell::Cell;
-use std::rc::Rc;
+mod drag;
+
 use std::time::Duration;
 
 use crate::commands::table::Command;
 use crate::commands::{Context, Delivery, Job, Outcome, Task, Wait};
-use crate::grid::{Point, Position, Rect};
 use crate::input::{KeyCode, KeyEvent, MouseAction, encode};
 use crate::model::options::{SetClipboard, opt};
-use crate::model::{Happened, PaneId, Pointer, Subject, Target};
+use crate::model::{Happened, PaneId, SessionId, Subject, Target};
 use crate::script::{Args, Call};
-use crate::ui::copy::{Copied, CopyMode, Effect, Pick, QuickSelect, Request, Settings};
+use crate::ui::copy::{CopyMode, Destination, Effect, Extract, Pick, QuickSelect, Request, Settings};
+use drag::{follow_selection, follow_slider, within};
 
 const PANE: (&str, &str) = ("-t target-pane", "The pane");
-
-/// How often the view moves while a drag rests at its top or bottom.
-const EDGE_SCROLL: Duration = Duration::from_millis(40);
 
 /// The editors that are known to take `+LINE`.
 const TAKE_A_LINE: &[&str] =
@@ -61,13 +58,8 @@ fn copy_mode(cx: &mut Context, args: &Args) -> Outcome {
     }
     let pane = target.pane;
     let source = if args.value("s").is_some() { cx.source(args)?.pane } else { pane };
-    if cx
-        .ui
-        .modes
-        .get::<CopyMode>(pane)
-        .and_then(CopyMode::source)
-        .is_none_or(|shown| args.has("s") && shown != source)
-    {
+    let shown = cx.ui.modes.get::<CopyMode>(pane).and_then(CopyMode::source);
+    if shown.is_none_or(|shown| args.has("s") && shown != source) {
         let own = &cx.model[pane];
         let (size, query) = (own.rect.size(), own.last_search.clone());
         let mut mode = CopyMode::new(source, &cx.model[source].terminal, size, settings(cx, target), query);
@@ -83,7 +75,7 @@ fn copy_mode(cx: &mut Context, args: &Args) -> Outcome {
     }
     let down = if args.has("e") { "page-down-and-cancel" } else { "page-down" };
     for (_, name) in [("u", "page-up"), ("d", down)].into_iter().filter(|(flag, _)| args.has(flag)) {
-        perform(cx, target, &Request::parse(name, &[])?)?;
+        perform(cx, target, Request::parse(name, &[])?)?;
     }
     Ok(())
 }
@@ -115,16 +107,27 @@ pub fn send_command(cx: &mut Context, target: Target, words: &[String], repeat: 
         cx.check_writable()?;
         request.operands.iter_mut().for_each(|operand| *operand = cx.expand(operand, target));
     }
-    perform(cx, target, &request)
+    perform(cx, target, request)
 }
 
-fn perform(cx: &mut Context, target @ Target { pane, .. }: Target, request: &Request) -> Outcome {
+/// Has the command go on after a turn of the event loop.
+fn next_turn(cx: &mut Context, wait: Wait, then: Box<dyn FnOnce(&mut Context) -> Outcome>) {
+    let task = cx.defer(wait, |cx, _| then(cx));
+    cx.finish_after(task, Duration::ZERO);
+}
+
+fn perform(cx: &mut Context, target: Target, mut request: Request) -> Outcome {
+    // Between slices, the pane may have moved or closed.
+    let pane = target.pane;
+    let Some(target) = cx.model.locate(target.into()) else { return Ok(()) };
     let settings = settings(cx, target);
     let Some(mode) = cx.ui.modes.get_mut::<CopyMode>(pane) else { return Ok(()) };
     mode.settings = settings;
-    let (effect, copied) = mode.run(request)?;
+    let (effect, taken) = mode.run(&mut request)?;
+    let destination = request.destination();
     match effect {
         Effect::None => {}
+        Effect::Unfinished => next_turn(cx, Wait::Block, Box::new(move |cx| perform(cx, target, request))),
         Effect::Leave => cx.leave_mode(pane),
         Effect::Refresh => {
             if let Some(source) = mode.source().and_then(|source| cx.model.panes.get(&source)) {
@@ -139,10 +142,24 @@ fn perform(cx: &mut Context, target @ Target { pane, .. }: Target, request: &Req
         Effect::Drag => follow_selection(cx, pane),
         Effect::Slide { exit } => follow_slider(cx, pane, exit)?,
     }
-    if let Some(copied) = copied {
-        deliver(cx, target, copied);
+    if let Some(extract) = taken {
+        read(cx, extract, Box::new(move |cx, text| deliver(cx, target, text, destination)));
     }
     Ok(())
+}
+
+type TakeText = Box<dyn FnOnce(&mut Context, String)>;
+
+/// Reads text a slice at a time, and gives it to `then`. The commands that follow wait.
+fn read(cx: &mut Context, mut extract: Extract, then: TakeText) {
+    if let Some(text) = extract.read_some() {
+        return then(cx, text);
+    }
+    let go_on = |cx: &mut Context| {
+        read(cx, extract, then);
+        Ok(())
+    };
+    next_turn(cx, Wait::Block, Box::new(go_on));
 }
 
 /// Searches a slice at a time, with a turn of the event loop between. The commands that follow wait for the
@@ -155,112 +172,44 @@ fn search(cx: &mut Context, pane: PaneId) {
     if is_done {
         return cx.changed();
     }
-    let task = cx.defer(wait, move |cx, _| {
+    let go_on = move |cx: &mut Context| {
         search(cx, pane);
         Ok(())
-    });
-    cx.finish_after(task, Duration::ZERO);
+    };
+    next_turn(cx, wait, Box::new(go_on));
 }
 
-/// Sends copied text to wherever it is meant for.
-fn deliver(cx: &mut Context, target: Target, copied: Copied) {
-    let options = cx.model.global_options();
+/// Sends copied text to wherever it is meant for, even if the pane that it came from has closed.
+fn deliver(cx: &mut Context, from: Target, text: String, to: Destination) {
+    if text.is_empty() {
+        return;
+    }
+    let (options, from) = (cx.model.global_options(), cx.model.locate(from.into()));
     let (limit, now) = (options.get(opt::BUFFER_LIMIT), cx.model.clock.time.seconds());
-    let to_clipboard = copied.to_clipboard && options.get(opt::SET_CLIPBOARD) != SetClipboard::Off;
+    let to_clipboard = to.to_clipboard && options.get(opt::SET_CLIPBOARD) != SetClipboard::Off;
     let command =
-        copied.pipe.map(|own| if own.is_empty() { options.get(opt::COPY_COMMAND).to_owned() } else { own });
-    let top = cx.model.buffers.top().filter(|_| copied.appends).cloned();
-    let data = [top.as_ref().map_or(&[][..], |top| &top.data), copied.text.as_bytes()].concat();
+        to.pipe.map(|own| if own.is_empty() { options.get(opt::COPY_COMMAND).to_owned() } else { own });
+    let top = cx.model.buffers.top().filter(|_| to.appends).cloned();
+    let data = match &top {
+        Some(top) => [&top.data, text.as_bytes()].concat(),
+        None => text.into_bytes(),
+    };
 
     if let Some(command) = command.filter(|command| !command.is_empty()) {
-        let job = Job { input: data.clone(), ..cx.job(command, Some(target.session)) };
+        let job = Job { input: data.clone(), ..cx.job(command, from.map(|from| from.session)) };
         cx.start(Task::Job(job), Wait::Background, |_, answer| Ok(answer.map(drop)?));
     }
-    if to_clipboard {
-        for client in cx.model.clients_near(target.window) {
+    if let Some(from) = from.filter(|_| to_clipboard) {
+        for client in cx.model.clients_near(from.window) {
             cx.host.deliver(client, Delivery::Clipboard(&data));
         }
-        cx.model.announce(Happened::PaneSetClipboard, target.pane);
+        cx.model.announce(Happened::PaneSetClipboard, from.pane);
     }
     match top {
         Some(top) => cx.model.buffers.replace(&top.name, data),
-        None if copied.to_buffer => cx.model.buffers.add(copied.prefix.as_deref(), data, limit, now),
+        None if to.to_buffer => cx.model.buffers.add(to.prefix.as_deref(), data, limit, now),
         None => {}
     }
-}
-
-/// A point of the window in a pane's coordinates. What is above or left of the pane is on its edge.
-fn within(pane: Rect, point: Point) -> Point {
-    Point::new(point.x.saturating_sub(pane.x), point.y.saturating_sub(pane.y))
-}
-
-/// Selects from where the drag began to wherever it goes.
-fn follow_selection(cx: &mut Context, pane: PaneId) {
-    let (Some(pointer), Some(mode)) = (cx.origin.pointer.clone(), cx.ui.modes.get_mut::<CopyMode>(pane))
-    else {
-        return;
-    };
-    let start = within(cx.model[pane].rect, pointer.previous);
-    mode.begin_drag(start);
-    // The timer that scrolls holds this weakly, and so stops when the drag ends.
-    let edge = Rc::new(Edge::default());
-    let follow = move |cx: &mut Context, pointer: &Pointer| {
-        let Some((mode, own)) = cx.ui.modes.get_mut::<CopyMode>(pane).zip(cx.model.panes.get(&pane)) else {
-            return;
-        };
-        let (rect, y) = (own.rect, pointer.in_window.y);
-        let at = within(rect, pointer.in_window);
-        mode.point_at(at);
-        // Along the row where it began, a drag is selecting that row, even if it is the first or the last.
-        edge.rows.set(match i64::from(y) {
-            y if y <= rect.y.into() && (start.y > 0 || y < rect.y.into()) => y - i64::from(rect.y) - 1,
-            y if at.y + 1 >= rect.rows && at.y > start.y => y + 2 - i64::from(rect.bottom()),
-            _ => 0,
-        });
-        if edge.rows.get() != 0 && !edge.is_scrolling.replace(true) {
-            scroll_at_edge(cx, pane, &edge);
-        }
-    };
-    follow(cx, &pointer);
-    cx.follow_drag(follow);
-}
-
-#[derive(Default)]
-struct Edge {
-    /// How far each step scrolls: the further beyond the edge, the faster.
-    rows: Cell<i64>,
-    is_scrolling: Cell<bool>,
-}
-
-fn scroll_at_edge(cx: &mut Context, pane: PaneId, edge: &Rc<Edge>) {
-    let edge = Rc::downgrade(edge);
-    let task = cx.defer(Wait::Background, move |cx, _| {
-        if let Some((edge, mode)) = edge.upgrade().zip(cx.ui.modes.get_mut::<CopyMode>(pane)) {
-            edge.is_scrolling.set(mode.scroll_by(edge.rows.get()));
-            if edge.is_scrolling.get() {
-                scroll_at_edge(cx, pane, &edge);
-                cx.changed();
-            }
-        }
-        Ok(())
-    });
-    cx.finish_after(task, EDGE_SCROLL);
-}
-
-/// Keeps the scrollbar's slider under the mouse. With `exit`, the mode ends at the bottom.
-fn follow_slider(cx: &mut Context, pane: PaneId, exit: bool) -> Outcome {
-    let pointer = cx.origin.pointer.clone().ok_or("no mouse target")?;
-    let Some(mode) = cx.ui.modes.get::<CopyMode>(pane) else { return Ok(()) };
-    let grabbed = i64::from(pointer.previous.y) - i64::from(mode.slider().start);
-    let follow = move |cx: &mut Context, pointer: &Pointer| {
-        let Some(mode) = cx.ui.modes.get_mut::<CopyMode>(pane) else { return };
-        if mode.slide_to(i64::from(pointer.in_window.y) - grabbed) && exit {
-            cx.leave_mode(pane);
-        }
-    };
-    follow(cx, &pointer);
-    cx.follow_drag(follow);
-    Ok(())
 }
 
 fn quick_select(cx: &mut Context, args: &Args) -> Outcome {
@@ -281,20 +230,28 @@ fn edit_history(cx: &mut Context, args: &Args) -> Outcome {
     let target = cx.target(args)?;
     let own = cx.model[target.pane].terminal.grid();
     let grid = cx.ui.modes.get::<CopyMode>(target.pane).map_or(own, CopyMode::grid);
-    let text = grid.text(Position { row: grid.first(), col: 0 }..Position { row: grid.end(), col: 0 });
-    let text = format!("{}\n", text.trim_end_matches('\n'));
+    let extract = Extract::whole(grid);
+    read(cx, extract, Box::new(move |cx, text| open_editor(cx, target.session, text)));
+    Ok(())
+}
 
+/// Opens `text` at its end, in a new window of `session` if that is still there.
+fn open_editor(cx: &mut Context, session: SessionId, mut text: String) {
+    if !cx.model.sessions.contains_key(&session) {
+        return;
+    }
+    text.truncate(text.trim_end_matches('\n').len());
+    text.push('\n');
     let mut editor = cx.model.global_options().get(opt::EDITOR).to_owned();
     let program = editor.split_whitespace().next().and_then(|path| path.rsplit('/').next());
     if program.is_some_and(|program| TAKE_A_LINE.contains(&program)) {
-        editor += &format!(" +{}", text.lines().count());
+        editor += &format!(" +{}", memchr::memchr_iter(b'\n', text.as_bytes()).count());
     }
     let edit = format!(r#"trap 'rm -f "$1"' EXIT; trap exit HUP TERM; {editor} "$1""#);
-    let window = Call::new("new-window").value("n", "history").value("t", format!("{}:", target.session));
-    cx.with_temporary_file(text.into(), Some(target.session), move |cx, file| {
+    let window = Call::new("new-window").value("n", "history").value("t", format!("{session}:"));
+    cx.with_temporary_file(text.into(), Some(session), move |cx, file| {
         cx.run_next(["/bin/sh", "-c", &edit, "sh", &file].into_iter().fold(window, Call::operand).into());
     });
-    Ok(())
 }
 
 impl Context<'_> {
@@ -332,7 +289,8 @@ impl Context<'_> {
         deliver(
             self,
             target,
-            Copied { text, to_clipboard: true, to_buffer: true, pipe, ..Copied::default() },
+            text,
+            Destination { to_clipboard: true, to_buffer: true, pipe, ..Default::default() },
         );
     }
 }
