@@ -230,7 +230,7 @@ fn finished_lines(unfinished: &mut Vec<u8>, bytes: &[u8]) -> String {
             match line.bytes().fold(u8::MAX, u8::min) {
                 _ if line.is_empty() => {}
                 b' '.. => lines.extend([line, "\n"]),
-                _ if line.contains('\x08') => {}
+                _ if is_edited(line) => {}
                 _ => lines.extend([&*sanitize(&line.replace('\t', " ")), "\n"]),
             }
         }
@@ -238,6 +238,13 @@ fn finished_lines(unfinished: &mut Vec<u8>, bytes: &[u8]) -> String {
     }
     unfinished.extend(rest.iter().take(MAX_LINE.saturating_sub(unfinished.len())));
     lines
+}
+
+/// Whether the cursor moves back or forth in it, so that its text is not what the screen will show.
+fn is_edited(line: &str) -> bool {
+    let moves =
+        |sequence: &str| sequence.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with(['C', 'D']);
+    line.contains('\x08') || line.split('\x1b').skip(1).filter_map(|rest| rest.strip_prefix('[')).any(moves)
 }
 
 #[cfg(test)]
@@ -256,7 +263,7 @@ mod tests {
 
     #[test]
     fn lines_are_put_together_across_reads_and_lose_their_escapes() {
-        let output = "\x1b[32mok\x1b[m 端\r\n10%\r20%\r\ne\x08echo\n$ ".as_bytes();
+        let output = "\x1b[32mok\x1b[m 端\r\n10%\r20%\r\ne\x08echo\r\x1b[7Cdone\n$ ".as_bytes();
         for size in 1..output.len() {
             let mut unfinished = Vec::new();
             let lines: String =
