@@ -249,7 +249,7 @@ impl Finder<'_> {
                 _ => self.session(word).ok().filter(|_| parts.bare).map(anywhere_in),
             };
             let named = || self.index(session, word).filter(|_| offset(word).is_none());
-            let index = free_index(&self.model[session], word).or_else(named);
+            let index = written_index(&self.model[session], word).or_else(named);
             let slot = index.map(|index| Slot { session, index: Some(index) }).or_else(elsewhere);
             slot.ok_or_else(|| missing("window", word))
         };
@@ -383,7 +383,7 @@ fn step<T: Copy + PartialEq>(items: &[T], from: &T, steps: i64) -> Option<T> {
 }
 
 /// A window number as written or as an offset, whether or not it is in use.
-fn free_index(session: &Session, word: &str) -> Option<u32> {
+fn written_index(session: &Session, word: &str) -> Option<u32> {
     let index = match offset(word) {
         Some(steps) => u32::try_from(i64::from(session.current) + steps).ok()?,
         None => word.strip_prefix('=').unwrap_or(word).parse().ok()?,

@@ -88,7 +88,7 @@ fn clipboard_client(cx: &Context, args: &Args) -> Option<ClientId> {
 }
 
 /// The buffer to read. tmux words its errors differently for this and for [`to_change`].
-fn to_read<'a>(buffers: &'a Buffers, args: &Args) -> Result<&'a Buffer, String> {
+pub(super) fn to_read<'a>(buffers: &'a Buffers, args: &Args) -> Result<&'a Buffer, String> {
     match args.value("b") {
         Some(name) => buffers.get(name).ok_or_else(|| format!("no buffer {name}")),
         None => buffers.top().ok_or_else(|| "no buffers".to_owned()),

@@ -63,11 +63,7 @@ fn capture_pane(cx: &mut Context, args: &Args) -> Outcome {
         cx.print_bytes(&data);
         return Ok(());
     }
-    match args.value("b") {
-        Some(name) => cx.model.buffers.set(name, data, cx.model.clock.time.seconds())?,
-        None => cx.model.add_buffer(data),
-    }
-    Ok(())
+    cx.fill_buffer(args.value("b"), &data, None)
 }
 
 fn pending(bytes: &[u8], escaped: bool) -> Vec<u8> {

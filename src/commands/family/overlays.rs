@@ -291,10 +291,7 @@ fn edit_buffer(cx: &mut Context, args: &Args) -> Outcome {
     if matches!(cx.ui.overlay(client), Some(Overlay::Popup(_))) {
         return Err("a popup is already open".into());
     }
-    let buffer = match args.value("b") {
-        Some(name) => cx.model.buffers.get(name).ok_or_else(|| format!("no buffer {name}"))?,
-        None => cx.model.buffers.top().ok_or("no buffers")?,
-    };
+    let buffer = super::buffers::to_read(&cx.model.buffers, args)?;
     let (name, data) = (buffer.name.clone(), buffer.data.to_vec());
     let edit = format!(r#"trap 'rm -f "$1"' HUP; {} "$1" || rm -f "$1""#, cx.model.options.get(opt::EDITOR));
     let popup = Call::new("display-popup")
