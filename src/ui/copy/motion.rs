@@ -69,11 +69,14 @@ impl CopyMode {
         self.rectangle && self.selection.is_some()
     }
 
-    /// Scrolls, and leaves the cursor where it is in the view.
+    /// Scrolls, and leaves the cursor where it is in the view, or at the start of the glyph that is there now.
     pub(super) fn set_top(&mut self, top: u64) {
         let y = self.y();
         self.top = top.clamp(self.grid.first(), self.grid.top());
         self.cursor.row = self.top + y;
+        if !self.is_in_rectangle() {
+            self.cursor = self.walker().at();
+        }
     }
 
     /// Moves the cursor, and scrolls so that it is in row `y` of the view, or as near as can be.

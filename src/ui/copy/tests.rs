@@ -94,6 +94,13 @@ fn wide_characters_tabs_and_wrapped_rows_are_copied_as_they_were_written() {
 }
 
 #[test]
+fn scrolling_never_leaves_the_cursor_on_half_a_wide_character() {
+    let mut mode = open(Size::new(10, 1), "日本\nabc", false);
+    run(&mut mode, "goto-line 1");
+    assert_eq!(mode.cursor, Position { row: 0, col: 2 });
+}
+
+#[test]
 fn a_search_keeps_to_its_syntax_and_to_one_line() {
     let cases = [
         ("x Foo foo", "search-forward fo+", "Foo"),
