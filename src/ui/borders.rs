@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::lines::{Arms, ring};
-use super::{Canvas, Viewer};
+use super::{Canvas, Viewer, option_style};
 use crate::format::RangeKind;
 use crate::grid::{Attrs, Rect, Style, text};
 use crate::model::PaneId;
@@ -25,6 +25,16 @@ struct Edging {
     digit: String,
 }
 
+/// One cell of a border.
+#[derive(Clone, Copy)]
+struct Joint {
+    arms: Arms,
+    /// The place in the list of the pane whose style it has.
+    owner: usize,
+    /// It touches the marked pane.
+    marked: bool,
+}
+
 /// Draws the borders of panes that share a plane: all the tiles, or one floating pane.
 pub(super) fn draw(
     canvas: &mut Canvas,
@@ -37,36 +47,38 @@ pub(super) fn draw(
     let (lines, indicators) = (options.get(opt::PANE_BORDER_LINES), options.get(opt::PANE_BORDER_INDICATORS));
     let active = panes.iter().position(|&(pane, _)| pane == viewer.target.pane);
     let status = options.get(opt::PANE_BORDER_STATUS);
+    // Two panes share their one border, so each colours half of it.
     let halved = panes.len() == 2
         && status == BorderStatus::Off
         && matches!(indicators, BorderIndicators::Colour | BorderIndicators::Both);
     let edgings: Vec<_> = panes.iter().map(|&(pane, _)| edging(viewer, pane)).collect();
 
     // A cell belongs to the active pane if that touches it, or else to the first pane that does.
-    let mut cells = FxHashMap::<_, (Arms, usize, bool)>::default();
+    let mut cells = FxHashMap::default();
     for (index, &(_, rect)) in panes.iter().enumerate() {
         for (x, y, arms) in ring(rect) {
-            let (all_arms, owner, marked) = cells.entry((x, y)).or_insert((arms, index, false));
+            let cell = cells.entry((x, y)).or_insert(Joint { arms, owner: index, marked: false });
+            cell.arms |= arms;
+            cell.marked |= edgings[index].marked;
             let takes = if halved { in_far_half(rect, x, y) } else { active == Some(index) };
-            *all_arms |= arms;
-            *marked |= edgings[index].marked;
-            *owner = if takes { index } else { *owner };
+            if takes {
+                cell.owner = index;
+            }
         }
     }
     // But the line that a title is on is all that pane's.
     for (index, &(_, rect)) in panes.iter().enumerate() {
-        for at in
-            title_row(status, rect).into_iter().flat_map(|y| (rect.x..rect.right()).map(move |x| (x, y)))
-        {
-            cells.entry(at).and_modify(|(_, owner, _)| *owner = index);
+        let Some(y) = title_row(status, rect) else { continue };
+        for x in rect.x..rect.right() {
+            cells.entry((x, y)).and_modify(|cell| cell.owner = index);
         }
     }
-    let style_at = |&(_, owner, marked): &(Arms, usize, bool)| {
+    let style_at = |&Joint { owner, marked, .. }: &Joint| {
         let mut style = edgings[owner].style;
         style.attrs.toggle(if marked { Attrs::REVERSE } else { Attrs::empty() });
         style
     };
-    for (&(x, y), cell @ &(arms, owner, _)) in &cells {
+    for (&(x, y), cell @ &Joint { arms, owner, .. }) in &cells {
         let glyph = match lines {
             BorderLines::Single => arms.glyph(BoxLines::Single),
             BorderLines::Double => arms.glyph(BoxLines::Double),
@@ -119,7 +131,7 @@ fn edging(viewer: &Viewer, pane: PaneId) -> Edging {
     let option =
         if pane == viewer.target.pane { opt::PANE_ACTIVE_BORDER_STYLE } else { opt::PANE_BORDER_STYLE };
     Edging {
-        style: super::style(&viewer.about(pane), model.pane_options(pane).get(option), Style::default()),
+        style: option_style(&viewer.about(pane), option, Style::default()),
         marked: model.marked().is_some_and(|mark| mark.pane == pane),
         digit: (model.pane_index(pane).unwrap_or(0) % 10).to_string(),
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::color_or;
 use crate::emulator::Terminal;
 use crate::format::{self, Range};
 use crate::grid::{Color, Link, Point, Rect, Row, Size, Strip, Style, text};
@@ -72,8 +73,7 @@ pub(super) struct Tint {
 
 impl Tint {
     fn apply(self, style: Style) -> Style {
-        let or = |color, default| if color == Color::Default { default } else { color };
-        Style { fg: or(style.fg, self.fg), bg: or(style.bg, self.bg), ..style }
+        Style { fg: color_or(style.fg, self.fg), bg: color_or(style.bg, self.bg), ..style }
     }
 }
 

@@ -13,13 +13,23 @@ use crate::model::{Client, PaneId, Subject, Target};
 pub(super) type StyleOption = Opt<StyleText>;
 
 /// `base` with the changes of a style option's value, which is a format. A bad one changes nothing.
-pub fn style(variables: &Variables, text: &str, base: Style) -> Style {
+pub(super) fn style(variables: &Variables, text: &str, base: Style) -> Style {
     let spec = match text {
         "" | "default" => return base,
         _ if text.contains("#{") => variables.expand(text).parse::<StyleSpec>(),
         _ => text.parse(),
     };
     spec.map_or(base, |spec| spec.apply(base))
+}
+
+/// `base` with the changes of a style option, as it is set for the subject of `variables`.
+pub(super) fn option_style(variables: &Variables, option: StyleOption, base: Style) -> Style {
+    style(variables, variables.options().get(option), base)
+}
+
+/// `color`, unless that is the default one.
+pub(super) fn color_or(color: Color, fallback: Color) -> Color {
+    if color == Color::Default { fallback } else { color }
 }
 
 pub(super) fn dimmed(style: Style) -> Style {
@@ -33,7 +43,9 @@ pub(super) fn cursor_style(look: CursorLook, color: Option<Color>) -> CursorStyl
         CursorLook::Underline | CursorLook::BlinkingUnderline => CursorShape::Underline,
         CursorLook::Bar | CursorLook::BlinkingBar => CursorShape::Bar,
     };
-    CursorStyle { shape, blinking: look as u8 % 2 == 1, color: color.and_then(color_rgb) }
+    let blinking =
+        matches!(look, CursorLook::BlinkingBlock | CursorLook::BlinkingUnderline | CursorLook::BlinkingBar);
+    CursorStyle { shape, blinking, color: color.and_then(color_rgb) }
 }
 
 /// The client that is being drawn for, and where it is.
@@ -67,7 +79,7 @@ impl<'a> Viewer<'a> {
     }
 
     pub fn style_over(&self, option: StyleOption, base: Style) -> Style {
-        style(&self.variables(), self.options().get(option), base)
+        option_style(&self.variables(), option, base)
     }
 
     pub fn symbol(&self, unicode: &'static str, ascii: &'static str) -> &'static str {

@@ -1,9 +1,9 @@
-//! Menus.
+//! Menus: their size and look, and what keys and the mouse do in them.
 
 use super::lines::{Outline, fit, inset};
-use super::{Canvas, Dress, Viewer};
+use super::{Canvas, Dress, Viewer, dimmed};
 use crate::format;
-use crate::grid::{Attrs, Point, Rect, Size, Style};
+use crate::grid::{Point, Rect, Size, text};
 use crate::input::{Button, Key, KeyCode, Mods, MouseEvent, MouseKind};
 use crate::model::TaskId;
 use crate::model::options::{BoxLines, opt};
@@ -48,7 +48,7 @@ pub enum Choice {
 
 impl Menu {
     pub fn size(&self) -> Size {
-        let widths = self.items.iter().map(|item| format::width(&item.label) + item.hint().len());
+        let widths = self.items.iter().map(|item| format::width(&item.label) + text::width(&item.hint()));
         let cols = widths.chain([format::width(&self.dress.title)]).max().unwrap_or(0) + 4;
         Size::new(cols.try_into().unwrap_or(u16::MAX), (self.items.len() + 2).try_into().unwrap_or(u16::MAX))
     }
@@ -147,7 +147,7 @@ impl Menu {
                 continue;
             }
             let style = match item.command {
-                None => Style { attrs: style.attrs | Attrs::DIM, ..style },
+                None => dimmed(style),
                 Some(_) if self.selected == Some(index) => selected,
                 Some(_) => style,
             };

@@ -120,12 +120,16 @@ impl Prompt {
     }
 
     pub fn paste(&mut self, text: &str) -> Reaction {
-        if matches!(self.takes, Takes::Character | Takes::KeyName) {
-            return Reaction::Open;
+        let text = text.trim_end_matches(['\r', '\n']);
+        match self.takes {
+            Takes::Character | Takes::KeyName => Reaction::Open,
+            Takes::Digits if !text.bytes().all(|byte| byte.is_ascii_digit()) => Reaction::Open,
+            Takes::Digits | Takes::Line | Takes::Changes => {
+                self.completions = None;
+                self.editor.insert(text);
+                self.changed('=')
+            }
         }
-        self.completions = None;
-        self.editor.insert(text.trim_end_matches(['\r', '\n']));
-        self.changed('=')
     }
 
     fn changed(&self, how: char) -> Reaction {
@@ -233,13 +237,8 @@ impl Prompt {
         let next = match (*chosen, forward) {
             (Some(index), true) if index < last => index + 1,
             (Some(index @ 1..), false) => index - 1,
-            _ => {
-                if forward {
-                    0
-                } else {
-                    last
-                }
-            }
+            (_, true) => 0,
+            (_, false) => last,
         };
         *chosen = Some(next);
         self.editor.replace_from(*start, &words[next]);

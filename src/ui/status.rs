@@ -4,9 +4,9 @@ use std::time::{Duration, Instant};
 
 use super::lines::Outline;
 use super::prompt::Completions;
-use super::{Canvas, Prompt, Viewer};
+use super::{Canvas, Prompt, Viewer, color_or};
 use crate::format::{self, Align, Range, StyleSpec, Width};
-use crate::grid::{Color, CursorStyle, Point, Rect, Size, Style, text};
+use crate::grid::{CursorStyle, Point, Rect, Size, Style, text};
 use crate::model::options::{StatusPosition, opt};
 
 pub struct Message {
@@ -33,7 +33,7 @@ pub(super) struct Status {
 }
 
 impl Status {
-    pub fn place(viewer: &Viewer, size: Size) -> Rect {
+    fn place(viewer: &Viewer, size: Size) -> Rect {
         let rows = viewer.world.model.status_rows(viewer.client, viewer.target.session).min(size.rows);
         let on_top = viewer.options().get(opt::STATUS_POSITION) == StatusPosition::Top;
         Rect::new(0, if on_top { 0 } else { size.rows - rows }, size.cols, rows)
@@ -42,9 +42,8 @@ impl Status {
     pub fn expand(viewer: &Viewer, size: Size) -> Self {
         let (options, variables, rect) = (viewer.options(), viewer.variables(), Self::place(viewer, size));
         let mut style = viewer.style(opt::STATUS_STYLE);
-        for (color, option) in [(&mut style.fg, opt::STATUS_FG), (&mut style.bg, opt::STATUS_BG)] {
-            *color = Some(options.get(option)).filter(|&chosen| chosen != Color::Default).unwrap_or(*color);
-        }
+        style.fg = color_or(options.get(opt::STATUS_FG), style.fg);
+        style.bg = color_or(options.get(opt::STATUS_BG), style.bg);
         let formats = options.get(opt::STATUS_FORMAT);
         let rows = (0..rect.rows).map(|row| {
             format::expand_row(formats.get(row.into()).unwrap_or_default(), &variables, rect.cols)
@@ -87,23 +86,20 @@ pub(super) fn draw_message(
         None => 0,
     };
     let cols = if cols == 0 { row.cols } else { cols.min(row.cols) };
-    let x = match spec.align.unwrap_or_default() {
+    // How much of some spare room goes on the left.
+    let indent = |room: u16| match spec.align.unwrap_or_default() {
         Align::Left => 0,
-        Align::Centre | Align::AbsoluteCentre => (row.cols - cols) / 2,
-        Align::Right => row.cols - cols,
+        Align::Centre | Align::AbsoluteCentre => room / 2,
+        Align::Right => room,
     };
+    let x = indent(row.cols - cols);
     let (rect, style) = (Rect { x, cols, ..row }, spec.apply(Style::default()));
     let own = [("message", message.into()), ("command_prompt", commanding.into())];
     let expanded = variables.with(&own).expand_time(options.get(opt::MESSAGE_FORMAT));
     canvas.fill(rect, style);
     canvas.format(rect, &expanded, style);
     let room = cols - format::width(&expanded).min(cols.into()) as u16;
-    let indent = match spec.align.unwrap_or_default() {
-        Align::Left => 0,
-        Align::Centre | Align::AbsoluteCentre => room / 2,
-        Align::Right => room,
-    };
-    (rect, style, cols - room + indent)
+    (rect, style, cols - room + indent(room))
 }
 
 /// Returns what it covers, and its cursor.

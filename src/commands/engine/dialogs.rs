@@ -1,12 +1,11 @@
-//! A client's prompt, menu or popup: opening it, giving it input, and passing on its answer.
+//! A client's prompt or overlay: opening it, giving it input, and passing on its answer.
 
 use super::Wait;
 use crate::commands::{Context, Origin, Outcome, family};
 use crate::grid::{Point, Size};
-use crate::input::{Button, Event, Key, KeyCode, KeyEvent, MouseEvent, MouseKind, encode};
-use crate::model::options::opt;
-use crate::model::{ClientId, Exit, PaneId, TaskId};
-use crate::ui::list::{List, Response};
+use crate::input::{Button, Event, Key, KeyCode, KeyEvent, MouseAction, MouseEvent, MouseKind, encode};
+use crate::model::{ClientId, Exit, TaskId};
+use crate::ui::list::List;
 use crate::ui::{Choice, Gesture, Overlay, PASS_KEYS, PaneNumbers, Popup, Prompt, Reaction, Takes};
 
 /// The status of a dialog that was dismissed. A popup that is closed early has that of a hang-up.
@@ -67,27 +66,6 @@ impl Context<'_> {
         }
         overlay.task().into_iter().for_each(|task| self.finish(task, Ok(exit)));
         self.changed();
-    }
-
-    /// The program of a pane that is in no session has ended.
-    pub(super) fn popup_exited(&mut self, pane: PaneId) {
-        let Some(client) = self.popup_owner(pane) else { return self.model.kill_pane(pane) };
-        if let (Some(Overlay::Popup(popup)), Some((exit, _))) =
-            (self.ui.overlay(client), self.model[pane].death)
-            && popup.closes_after(exit)
-        {
-            self.close_overlay(client);
-        }
-    }
-
-    /// Gives a popup's pane the size of its box.
-    pub fn fit_popup(&mut self, client: ClientId) {
-        if let (Some(Overlay::Popup(popup)), Some(size)) = (self.ui.overlay(client), self.model[client].size)
-        {
-            let (window, size) = (self.model[popup.pane].window, popup.inside(size).size());
-            self.model[window].layout.resize(size);
-            self.model.arrange(window);
-        }
     }
 
     /// Offers input to what the client has open, and says whether it was taken.
@@ -168,11 +146,9 @@ impl Context<'_> {
             Reaction::Changed(text) => self.on_task_output(task, text.as_bytes()),
             Reaction::Complete(line) => {
                 let (start, words) = family::prompts::completions(self, session, of, line);
-                self.ui
-                    .dialogs_mut(client)
-                    .prompt
-                    .iter_mut()
-                    .for_each(|prompt| prompt.complete(start, words.clone()));
+                if let Some(prompt) = &mut self.ui.dialogs_mut(client).prompt {
+                    prompt.complete(start, words);
+                }
             }
             Reaction::Cancelled => self.close_prompt(client),
             Reaction::Answered(answers) | Reaction::Interrupted(answers) => {
@@ -200,29 +176,27 @@ impl Context<'_> {
             (Some(Overlay::Finder(_)), Event::Paste(text)) => {
                 self.work_finder(client, |list, _| list.paste(&String::from_utf8_lossy(text)));
             }
-            (Some(Overlay::Finder(_)), _) => {
-                self.work_finder(client, |list, model| {
-                    key.map_or_else(Response::default, |key| list.key(key, model))
-                });
+            (Some(Overlay::Finder(_)), _) if let Some(key) = key => {
+                self.work_finder(client, |list, model| list.key(key, model));
             }
-            (Some(Overlay::PaneNumbers(numbers)), _) => {
-                let (task, Some(key)) = (numbers.task, key.filter(|_| !numbers.ignores_keys)) else {
-                    return false;
-                };
-                let (index, window) = (PaneNumbers::index_of(key), self.model.window_of(&self.model[client]));
-                let mut panes =
-                    window.into_iter().flat_map(|window| self.model[window].panes.iter().copied());
-                let chosen = panes.find(|&pane| self.model.pane_index(pane) == index);
-                if let Some(pane) = chosen {
-                    self.answer(task, &[pane.to_string()]);
-                }
-                self.close_overlay(client);
-                return chosen.is_some()
-                    || index.is_some_and(|index| index < 10)
-                    || key.code == KeyCode::Escape;
+            (Some(Overlay::Finder(_)), _) => {}
+            (Some(&Overlay::PaneNumbers(PaneNumbers { task, ignores_keys })), _) => {
+                return key.is_some_and(|key| !ignores_keys && self.choose_pane(client, task, key));
             }
         }
         true
+    }
+
+    /// Any key ends `display-panes`. Returns whether it was one of its own, and so goes no further.
+    fn choose_pane(&mut self, client: ClientId, task: TaskId, key: Key) -> bool {
+        let (index, window) = (PaneNumbers::index_of(key), self.model.window_of(&self.model[client]));
+        let mut panes = window.into_iter().flat_map(|window| self.model[window].panes.iter().copied());
+        let chosen = panes.find(|&pane| self.model.pane_index(pane) == index);
+        if let Some(pane) = chosen {
+            self.answer(task, &[pane.to_string()]);
+        }
+        self.close_overlay(client);
+        chosen.is_some() || index.is_some_and(|index| index < 10) || key.code == KeyCode::Escape
     }
 
     fn menu_input(&mut self, client: ClientId, size: Size, event: &Event) {
@@ -243,57 +217,15 @@ impl Context<'_> {
 
     /// One click chooses a row, and one outside closes the finder.
     fn finder_mouse(&mut self, client: ClientId, size: Size, event: MouseEvent) {
-        use crate::input::MouseAction::{DoubleClick, WheelDown, WheelUp};
         let rect = List::place(size);
         let action = match event.button {
             _ if event.kind != MouseKind::Press => return,
-            Button::WHEEL_UP => WheelUp,
-            Button::WHEEL_DOWN => WheelDown,
+            Button::WHEEL_UP => MouseAction::WheelUp,
+            Button::WHEEL_DOWN => MouseAction::WheelDown,
             _ if !rect.contains(event.at) => return self.close_overlay(client),
-            button => DoubleClick(button),
+            button => MouseAction::DoubleClick(button),
         };
         let at = Point::new(event.at.x.saturating_sub(rect.x), event.at.y.saturating_sub(rect.y));
         self.work_finder(client, |list, model| list.mouse(action, at, model));
-    }
-
-    fn popup_input(&mut self, client: ClientId, pane: PaneId, size: Size, event: &Event) {
-        let Some(Overlay::Popup(popup)) = self.ui.overlay(client) else { return };
-        let (modes, mut bytes) = (self.model[pane].terminal.input_modes(), Vec::new());
-        let (inside, has_ended) = (popup.inside(size), !self.model[pane].is_running());
-        match event {
-            Event::Key(key) if has_ended => {
-                let closes =
-                    popup.any_key || [KeyCode::Escape.into(), Key::ctrl('c')].contains(&key.classic_key());
-                if closes && key.is_bindable() {
-                    self.close_overlay(client);
-                }
-            }
-            _ if self.model[client].flags.read_only => {}
-            Event::Key(key) => self.type_key(pane, key),
-            Event::Mouse(mouse) => {
-                let is_ours = self.model[client]
-                    .session
-                    .is_some_and(|id| self.model.session_options(id).get(opt::MOUSE));
-                if let Some(Overlay::Popup(popup)) = &mut self.ui.dialogs_mut(client).overlay
-                    && is_ours
-                    && popup.drag(*mouse, size)
-                {
-                    self.fit_popup(client);
-                } else if inside.contains(mouse.at)
-                    || (mouse.kind != MouseKind::Press && mouse.button != Button::NONE)
-                {
-                    let at =
-                        Point::new(mouse.at.x.saturating_sub(inside.x), mouse.at.y.saturating_sub(inside.y));
-                    self.report_mouse(pane, MouseEvent { at, ..*mouse });
-                }
-            }
-            Event::PasteStart => encode::paste_start(&modes, &mut bytes),
-            Event::Paste(text) => encode::paste_chunk(text, &modes, &mut bytes),
-            Event::PasteEnd => encode::paste_end(&modes, &mut bytes),
-            Event::Focus(_) | Event::Reply(_) => {}
-        }
-        if !bytes.is_empty() {
-            self.host.write(pane, &bytes);
-        }
     }
 }

@@ -13,7 +13,7 @@ use crate::model::{ClientId, Happened, PaneId, Target};
 use crate::outer::Frame;
 use crate::ui::copy::QuickSelect;
 use crate::ui::list::List;
-use crate::ui::{Clock, Message, MessageOptions, Mode, Overlay};
+use crate::ui::{Clock, Message, MessageOptions, Mode};
 
 impl Engine {
     /// Brings a client's frame up to date, and returns when it will next change with nothing happening.
@@ -137,12 +137,6 @@ impl Context<'_> {
             }
             _ => {}
         }
-    }
-
-    /// The client whose popup this pane is.
-    pub(super) fn popup_owner(&self, pane: PaneId) -> Option<ClientId> {
-        let has_it = |&client: &ClientId| matches!(self.ui.overlay(client), Some(Overlay::Popup(popup)) if popup.pane == pane);
-        self.ui.clients.keys().copied().find(has_it)
     }
 }
 

@@ -12,6 +12,7 @@ mod mouse;
 mod naming;
 mod notify;
 mod output;
+mod popups;
 mod queue;
 mod settle;
 mod tasks;

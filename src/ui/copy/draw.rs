@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::CopyMode;
 use crate::emulator::Terminal;
-use crate::grid::{Attrs, Color, Glyph, Line, Point, Position, Rect, Style};
+use crate::grid::{Attrs, Glyph, Line, Point, Position, Rect, Style};
 use crate::model::options::{LineNumbers, Opt, StyleText, opt};
 use crate::model::variables::Variables;
-use crate::ui::{self, Canvas};
+use crate::ui::{Canvas, color_or, option_style};
 
 /// A style that is laid over text.
 #[derive(Clone, Copy)]
@@ -19,16 +19,13 @@ pub struct Highlight {
 
 impl Highlight {
     pub fn new(variables: &Variables, option: Opt<StyleText>) -> Self {
-        let over = |attrs| {
-            ui::style(variables, variables.options().get(option), Style { attrs, ..Style::default() })
-        };
+        let over = |attrs| option_style(variables, option, Style { attrs, ..Style::default() });
         Self { own: over(Attrs::empty()), kept: over(Attrs::all()).attrs - Attrs::REVERSE }
     }
 
     pub fn over(self, text: Style) -> Style {
-        let either = |own, text| if own == Color::Default { text } else { own };
         let underline = if self.kept.is_empty() { self.own.underline } else { text.underline };
-        let (fg, bg) = (either(self.own.fg, text.fg), either(self.own.bg, text.bg));
+        let (fg, bg) = (color_or(self.own.fg, text.fg), color_or(self.own.bg, text.bg));
         Style { fg, bg, underline, attrs: self.own.attrs | (text.attrs & self.kept), ..text }
     }
 }
@@ -83,7 +80,7 @@ impl CopyMode {
     /// Returns where the cursor is.
     pub(super) fn paint(&self, canvas: &mut Canvas, terminal: &Terminal, variables: &Variables) -> Point {
         let options = variables.options();
-        let style = |option| ui::style(variables, options.get(option), Style::default());
+        let style = |option| option_style(variables, option, Style::default());
         let numbers = options.get(opt::COPY_MODE_LINE_NUMBERS);
         let (size, (gutter, pan)) = (self.size(), self.margins(numbers));
         let text = Rect::new(gutter, 0, size.cols - gutter, size.rows);
@@ -136,12 +133,8 @@ impl CopyMode {
                 style
             });
             if terminal.has_images() && pan == 0 {
-                canvas.images(
-                    y,
-                    terminal,
-                    &line,
-                    variables.client().is_some_and(|client| client.terminal.graphics),
-                );
+                let can_show = variables.client().is_some_and(|client| client.terminal.graphics);
+                canvas.images(y, terminal, &line, can_show);
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::rows::{Item, Row, Survey};
-use super::{Action, List, Request, Source};
+use super::{Action, List, Source};
 use crate::format::Value;
 use crate::grid::Style;
 use crate::input::{Key, KeyCode};
@@ -70,11 +70,9 @@ impl Source for Buffers {
                     .rows_for(letter)
                     .into_iter()
                     .map(|row| Call::new("delete-buffer").value("b", &row.word));
-                Action::Run(Request::of(calls.collect::<Script>()))
+                Action::run(calls.collect::<Script>())
             }
-            KeyCode::Char('e') => {
-                Action::Run(Request::of(Call::new("edit-buffer").value("b", &list.current()?.word)))
-            }
+            KeyCode::Char('e') => Action::run(Call::new("edit-buffer").value("b", &list.current()?.word)),
             _ => return None,
         })
     }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::preview::glimpse;
 use super::rows::{Item, Row, Survey};
-use super::{Action, List, Request, Source};
+use super::{Action, List, Source};
 use crate::input::{Key, KeyCode};
 use crate::model::sort::{Order, Sort};
 use crate::model::variables::Variables;
@@ -61,9 +61,7 @@ impl Source for Clients {
         // The user's own client goes last, since its commands end with it.
         let mut rows = list.rows_for(letter);
         rows.sort_by_key(|row| row.subject.client == list.settings.subject.client);
-        Some(Action::Run(Request::of(
-            rows.iter().map(|row| call.clone().value("t", &row.word)).collect::<Script>(),
-        )))
+        Some(Action::run(rows.iter().map(|row| call.clone().value("t", &row.word)).collect::<Script>()))
     }
 
     fn help(&self) -> &'static [(&'static str, &'static str)] {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use super::preview::prose;
 use super::rows::{Item, Row, Survey};
-use super::{Action, List, Purpose, Request, Source};
+use super::{Action, List, Purpose, Source};
 use crate::format::escape;
 use crate::input::{Key, KeyCode};
 use crate::model::keys::{Binding, KeyTables};
@@ -172,14 +172,14 @@ impl Customize {
                     _ => return ask(&row.name, Box::new(|text| call.operand(name).operand(text))),
                 };
                 let next = words.iter().skip_while(|&&word| word != row.word).nth(1).or(words.first())?;
-                Some(Action::Run(Request::of(call.operand(name).operand(*next))))
+                Some(Action::run(call.operand(name).operand(*next)))
             }
             Item::Key(table, key, attribute) => {
                 let Binding { script, note, repeat } = model.keys.get(&table, key)?.clone();
                 match attribute {
-                    Some("Repeat") => Some(Action::Run(Request::of(
-                        bind(&table, key, note.as_deref(), !repeat).operand(script),
-                    ))),
+                    Some("Repeat") => {
+                        Some(Action::run(bind(&table, key, note.as_deref(), !repeat).operand(script)))
+                    }
                     Some("Note") => ask(
                         "Note",
                         Box::new(move |note| bind(&table, key, Some(&note), repeat).operand(script)),

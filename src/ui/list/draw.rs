@@ -8,7 +8,7 @@ use crate::model::Pane;
 use crate::model::options::opt;
 use crate::model::variables::Variables;
 use crate::ui::lines::{Outline, fit, inset, title};
-use crate::ui::{self, Canvas, Mode};
+use crate::ui::{Canvas, Mode, StyleOption, dimmed, option_style};
 
 /// From this width on, a finder has its preview beside the rows.
 const WIDE: u16 = 70;
@@ -42,7 +42,7 @@ impl Mode for List {
         }
         let mut footer = canvas.row(body.rows);
         let Some(question) = &self.question else {
-            footer.format(footer.size().into(), &self.summary(), ui::dimmed(styles.plain));
+            footer.format(footer.size().into(), &self.summary(), dimmed(styles.plain));
             return None;
         };
         let x =
@@ -51,8 +51,8 @@ impl Mode for List {
     }
 }
 
-fn styles(variables: &Variables, plain: Style, selected: ui::StyleOption) -> Styles {
-    let style = |option, base| ui::style(variables, variables.options().get(option), base);
+fn styles(variables: &Variables, plain: Style, selected: StyleOption) -> Styles {
+    let style = |option, base| option_style(variables, option, base);
     let outline = Outline {
         lines: variables.options().get(opt::MENU_BORDER_LINES),
         style: style(opt::MENU_BORDER_STYLE, plain),
@@ -70,37 +70,34 @@ impl List {
 
     /// Draws a finder in a box that fills the canvas, and returns the cursor.
     pub(in crate::ui) fn draw_finder(&self, canvas: &mut Canvas, variables: &Variables) -> Option<Point> {
-        let plain = ui::style(variables, variables.options().get(opt::MENU_STYLE), Style::default());
+        let plain = option_style(variables, opt::MENU_STYLE, Style::default());
         let (styles, whole) = (styles(variables, plain, opt::MENU_SELECTED_STYLE), Rect::from(canvas.size()));
-        let inside = if whole.rows > 4 && whole.cols > 8 { inset(whole) } else { whole };
-        canvas.clear(plain);
-        if inside != whole {
-            styles.outline.draw(canvas, &title(self.source.name()));
-        }
-        let top = inside.y + if inside == whole { 1 } else { 2 };
+        let is_boxed = whole.rows > 4 && whole.cols > 8;
+        // The rows start under the query, and in a box under a line too.
+        let (inside, top) = if is_boxed { (inset(whole), 3) } else { (whole, 1) };
         let body = Rect { y: top, rows: inside.bottom().saturating_sub(top), ..inside };
-        if inside != whole {
+        canvas.clear(plain);
+        if is_boxed {
+            styles.outline.draw(canvas, &title(self.source.name()));
             styles.outline.divide(canvas, top - 1);
         }
-        if inside != whole && body.cols >= WIDE {
+        if is_boxed && body.cols >= WIDE {
             let (cols, x) = (body.cols / 2, body.x + body.cols / 2);
+            let preview = Rect { x: x + 1, cols: body.cols - cols - 1, ..body };
             styles.outline.upright(canvas, x, top - 1..=body.bottom());
-            self.draw_preview(
-                &mut canvas.within(Rect { x: x + 1, cols: body.cols - cols - 1, ..body }),
-                variables,
-            );
+            self.draw_preview(&mut canvas.within(preview), variables);
             self.draw_rows(canvas, &styles, Rect { cols, ..body });
         } else {
             self.draw_stacked(canvas, variables, &styles, body);
         }
-        if inside != whole {
+        if is_boxed {
             let keys: String =
                 self.source.help().iter().map(|(key, what)| format!(" {key} {what} ")).collect();
             styles.outline.label(canvas, inside.bottom(), &keys);
         }
         let mut line = canvas.within(Rect { rows: 1, ..inside });
         let count = format!("#[align=right]{}/{} ", self.listing.shown.len(), self.listing.rows.len());
-        line.format(line.size().into(), &count, ui::dimmed(plain));
+        line.format(line.size().into(), &count, dimmed(plain));
         let x = line.text(0, 0, " > ", styles.key);
         Some(Point::new(inside.x + self.query.as_ref()?.draw(&mut line, x, plain), inside.y))
     }
@@ -156,18 +153,12 @@ impl List {
         let mut style = if is_selected { styles.selected } else { styles.plain };
         style.attrs |= if is_tagged { Attrs::BOLD } else { Attrs::empty() };
         line.clear(style);
-        line.text(
-            0,
-            0,
-            if is_tagged {
-                "*"
-            } else if is_selected {
-                ">"
-            } else {
-                " "
-            },
-            style,
-        );
+        let sign = match (is_tagged, is_selected) {
+            (true, _) => "*",
+            (false, true) => ">",
+            (false, false) => " ",
+        };
+        line.text(0, 0, sign, style);
         let end = line.text(2, 0, &self.lead(shown), if is_selected { style } else { styles.key });
         let mut x = if lead_width == 0 { 2 } else { end.max(2 + lead_width).saturating_add(1) };
         if self.listing.rows.iter().any(|row| row.depth > 0) {
@@ -195,9 +186,9 @@ impl List {
             parts
                 .push(if self.listing.unfiltered { "nothing matches the filter" } else { "filtered" }.into());
         }
-        parts.extend(
-            Some(self.tagged_rows().len()).filter(|&count| count > 0).map(|count| format!("{count} tagged")),
-        );
+        if let count @ 1.. = self.tagged_rows().len() {
+            parts.push(format!("{count} tagged"));
+        }
         format!(" Enter choose  ? keys  q leave#[align=right]{} ", format::escape(&parts.join("; ")))
     }
 

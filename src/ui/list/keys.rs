@@ -65,10 +65,12 @@ impl List {
         let area = self.area.get();
         let under = area.contains(at).then(|| self.first.get() + usize::from(at.y - area.y));
         match (action, under.filter(|&place| place < self.listing.shown.len())) {
+            // The question names the selected row, and its answer must apply to that one.
+            _ if self.question.is_some() => {}
             (MouseAction::WheelUp, _) => self.select(self.selected.saturating_sub(1)),
             (MouseAction::WheelDown, _) => self.select(self.selected + 1),
             (MouseAction::Down(_), Some(place)) => self.select(place),
-            (MouseAction::DoubleClick(Button::LEFT), Some(place)) if self.question.is_none() => {
+            (MouseAction::DoubleClick(Button::LEFT), Some(place)) => {
                 self.select(place);
                 return self.respond(self.source.act(ENTER, self, model));
             }
@@ -198,8 +200,7 @@ impl List {
         let text = question.editor.text().to_owned();
         match question.purpose {
             Purpose::Confirm(script) => {
-                return matches!(key.code, KeyCode::Char('y' | 'Y'))
-                    .then(|| Action::Run(Request::of(script)));
+                return matches!(key.code, KeyCode::Char('y' | 'Y')).then(|| Action::run(script));
             }
             _ if cancels(key) => {}
             _ if key != ENTER => {
@@ -214,9 +215,9 @@ impl List {
                 self.settings.filter = Some(text).filter(|filter| !filter.is_empty());
                 self.list_again();
             }
-            Purpose::Complete(make) => return Some(Action::Run(Request::of(make(text)))),
+            Purpose::Complete(make) => return Some(Action::run(make(text))),
             Purpose::Command => {
-                let rows = self.rows_for(if self.tagged.is_empty() { 'c' } else { 'C' }).into_iter();
+                let rows = self.tagged_or_current().into_iter();
                 let commands = Word::Text(text);
                 let requests = rows.map(|row| Request {
                     commands: commands.clone(),

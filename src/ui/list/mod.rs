@@ -14,16 +14,16 @@ mod rows;
 mod tree;
 
 use std::cell::Cell;
-use std::collections::{HashMap, HashSet};
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use buffers::Buffers;
 pub use clients::Clients;
 pub use customize::Customize;
 pub use palette::Palette;
-pub use rows::Listing;
 pub use tree::{Switcher, Tree};
 
-use self::rows::{Item, Row, Survey};
+use self::rows::{Item, Listing, Row, Survey};
 use super::Canvas;
 use super::editor::Editor;
 use crate::grid::Rect;
@@ -66,6 +66,12 @@ pub enum Action {
     },
 }
 
+impl Action {
+    fn run(script: impl Into<Script>) -> Self {
+        Self::Run(vec![Word::Block(script.into()).into()])
+    }
+}
+
 /// What to do with the answer to a question.
 pub enum Purpose {
     Search,
@@ -87,9 +93,9 @@ pub struct Request {
     pub subject: Option<Subject>,
 }
 
-impl Request {
-    fn of(script: impl Into<Script>) -> Vec<Self> {
-        vec![Self { commands: Word::Block(script.into()), answer: None, subject: None }]
+impl From<Word> for Request {
+    fn from(commands: Word) -> Self {
+        Self { commands, answer: None, subject: None }
     }
 }
 
@@ -139,9 +145,9 @@ pub struct List {
     selected: usize,
     /// The row to select when the rows are next listed, in place of the one that is selected.
     sought: Option<Item>,
-    tagged: HashSet<Item>,
+    tagged: FxHashSet<Item>,
     /// The rows that the user has opened or closed.
-    opened: HashMap<Item, bool>,
+    opened: FxHashMap<Item, bool>,
     /// What narrows a finder. A chooser has none.
     query: Option<Editor>,
     question: Option<Question>,
@@ -162,8 +168,8 @@ impl List {
             listing: Listing::default(),
             selected: 0,
             sought: None,
-            tagged: HashSet::new(),
-            opened: HashMap::new(),
+            tagged: FxHashSet::default(),
+            opened: FxHashMap::default(),
             query: None,
             question: None,
             last_search: String::new(),
@@ -195,13 +201,19 @@ impl List {
         self.listing.rows.iter().filter(|row| self.tagged.contains(&row.item)).collect()
     }
 
+    /// The tagged rows, or the selected one if there are none.
+    fn tagged_or_current(&self) -> Vec<&Row> {
+        let tagged = self.tagged_rows();
+        if tagged.is_empty() { self.current().into_iter().collect() } else { tagged }
+    }
+
     /// Runs the template for each row, or else `usual` with the row's word as the value of `flag`.
     fn choose(&self, rows: &[&Row], usual: &Call, flag: &'static str) -> Action {
         let request = |row: &&Row| match &self.settings.template {
             Some(template) => {
                 Request { commands: template.clone(), answer: Some(row.word.clone()), subject: None }
             }
-            None => Request::of(usual.clone().value(flag, &row.word)).remove(0),
+            None => Word::Block(usual.clone().value(flag, &row.word).into()).into(),
         };
         Action::Finish(rows.iter().map(request).collect())
     }
@@ -210,7 +222,7 @@ impl List {
     fn confirm(&self, verb: &str, rows: &[&Row], script: Script) -> Option<Action> {
         let label = match rows {
             [] => return None,
-            _ if self.settings.skips_confirmation => return Some(Action::Run(Request::of(script))),
+            _ if self.settings.skips_confirmation => return Some(Action::run(script)),
             [row] => format!("{verb} {}? (y/n) ", row.title()),
             _ => format!("{verb} these {}? (y/n) ", rows.len()),
         };

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::preview::prose;
 use super::rows::{Item, Row, Survey};
-use super::{Action, List, Request, Source};
+use super::{Action, List, Source};
 use crate::format::escape;
 use crate::input::{Key, KeyCode};
 use crate::model::Model;
@@ -75,16 +75,17 @@ impl Source for Palette {
     fn act(&self, key: Key, list: &List, _: &Model) -> Option<Action> {
         let row = list.current().filter(|_| matches!(key.code, KeyCode::Enter | KeyCode::Tab))?;
         let edit = Call::new("command-prompt").flag("l").value("I", format!("{} ", escape(&row.word)));
-        let requests = match row.item {
-            _ if key.code == KeyCode::Tab => Request::of(edit),
-            Item::Command(name) if self.spec(name)?.operand_range().0 > 0 => Request::of(edit),
+        let edit = Word::Block(edit.into());
+        let commands = match row.item {
+            _ if key.code == KeyCode::Tab => edit,
+            Item::Command(name) if self.spec(name)?.operand_range().0 > 0 => edit,
             // A slip of the hand must not cost anyone their work.
             Item::Command(name) if name.starts_with("kill-") => {
-                Request::of(Call::new("confirm-before").operand(Script::from(Call::new(name))))
+                Word::Block(Call::new("confirm-before").operand(Script::from(Call::new(name))).into())
             }
-            _ => vec![Request { commands: Word::Text(row.word.clone()), answer: None, subject: None }],
+            _ => Word::Text(row.word.clone()),
         };
-        Some(Action::Finish(requests))
+        Some(Action::Finish(vec![commands.into()]))
     }
 
     fn help(&self) -> &'static [(&'static str, &'static str)] {

@@ -7,7 +7,7 @@ use crate::model::options::{BoxLines, opt};
 use crate::model::variables::Variables;
 use crate::model::{Pane, Subject};
 use crate::ui::lines::{Arms, title};
-use crate::ui::{self, Canvas};
+use crate::ui::{self, Canvas, option_style};
 
 /// The narrowest that a glimpse is made, when several stand side by side.
 const NARROWEST: u16 = 24;
@@ -34,7 +34,7 @@ pub fn strip(
     let centred = focus.saturating_sub(count / 2).min(subjects.len() - count);
     let first = centred.saturating_add_signed(scroll.get()).min(subjects.len() - count);
     scroll.set(first as isize - centred as isize);
-    let line_style = ui::style(variables, variables.options().get(opt::MENU_BORDER_STYLE), Style::default());
+    let line_style = option_style(variables, opt::MENU_BORDER_STYLE, Style::default());
     let edge = |place: usize| ((usize::from(size.cols) + 1) * place / count) as u16;
     for (place, &subject) in subjects.iter().skip(first).take(count).enumerate() {
         let Some(target) = model.locate(subject) else { continue };

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 
 use super::preview::strip;
 use super::rows::{Item, Row, Survey};
-use super::{Action, List, Purpose, Request, Source};
+use super::{Action, List, Purpose, Source};
 use crate::format::{Scope, escape};
 use crate::input::{Key, KeyCode, Mods};
 use crate::model::sort::{Order, Sort};
@@ -32,7 +32,7 @@ fn window_subject(target: Target) -> Subject {
     Subject::link(target.session, target.index, target.window)
 }
 
-/// Ids, since they mean the same whatever things are called.
+/// It has the session's id, which means the same whatever the session is called.
 fn window_word(target: Target) -> String {
     format!("{}:{}", target.session, target.index)
 }
@@ -115,12 +115,8 @@ impl Source for Tree {
     fn rows(&self, survey: &Survey) -> Vec<Row> {
         let (model, mut rows) = (survey.world.model, Vec::new());
         let sort = Sort { order: survey.sort.order.or(Some(Order::Index)), ..survey.sort };
-        for id in model
-            .sorted_sessions(sort)
-            .into_iter()
-            .filter(|&id| self.lists(model, &model[id], survey.subject))
-        {
-            let start = rows.len();
+        let sessions = model.sorted_sessions(sort).into_iter();
+        for id in sessions.filter(|&id| self.lists(model, &model[id], survey.subject)) {
             rows.push(Row {
                 item: Item::Session(id),
                 subject: id.into(),
@@ -134,7 +130,8 @@ impl Source for Tree {
             for window in model.sorted_windows(&[id], sort) {
                 self.window_rows(survey, window, &mut rows);
             }
-            rows.truncate(if rows.len() == start + 1 { start } else { rows.len() });
+            // The filter may have left it no windows.
+            rows.pop_if(|last| last.depth == 0);
         }
         rows
     }
@@ -146,7 +143,7 @@ impl Source for Tree {
     fn act(&self, key: Key, list: &List, _: &Model) -> Option<Action> {
         const PLAIN: Mods = Mods::empty();
         let row = list.current()?;
-        let run = |call: Call| Some(Action::Run(Request::of(call)));
+        let run = |call: Call| Some(Action::run(call));
         match (key.mods, key.code) {
             (PLAIN, KeyCode::Enter) => Some(list.choose(&[row], &Call::new("switch-client").flag("Z"), "t")),
             (PLAIN, KeyCode::Char(letter @ ('x' | 'X'))) => {
@@ -165,24 +162,8 @@ impl Source for Tree {
                 };
                 Some(Action::Ask { label, initial: String::new(), purpose: Purpose::Command })
             }
-            (Mods::SHIFT, KeyCode::Up | KeyCode::Down) => {
-                let Item::Window(session, _) = row.item else { return None };
-                let is_sibling = |other: &&Row| matches!(other.item, Item::Window(of, _) if of == session);
-                let siblings: Vec<_> = list.listing.rows.iter().filter(is_sibling).collect();
-                let place = siblings.iter().position(|other| other.word == row.word)?;
-                let other = siblings.get(place.checked_add_signed(if key.code == KeyCode::Up {
-                    -1
-                } else {
-                    1
-                })?)?;
-                let swap = Call::new("swap-window").value("s", &row.word).value("t", &other.word);
-                // The session stays on the window that the list is in.
-                let home =
-                    list.settings.subject.window.filter(|_| list.settings.subject.session == Some(session));
-                let stay =
-                    home.map(|window| Call::new("select-window").value("t", format!("{session}:{window}")));
-                Some(Action::Run(Request::of([swap].into_iter().chain(stay).collect::<Script>())))
-            }
+            (Mods::SHIFT, KeyCode::Up) => move_window(list, row, -1),
+            (Mods::SHIFT, KeyCode::Down) => move_window(list, row, 1),
             _ => None,
         }
     }
@@ -202,6 +183,20 @@ impl Source for Tree {
     fn orders(&self) -> &'static [Order] {
         &[Order::Index, Order::Name, Order::Activity, Order::Z]
     }
+}
+
+/// Swaps the window of `row` with the one that is listed `step` places after it in its session.
+fn move_window(list: &List, row: &Row, step: isize) -> Option<Action> {
+    let Item::Window(session, _) = row.item else { return None };
+    let is_sibling = |other: &&Row| matches!(other.item, Item::Window(of, _) if of == session);
+    let siblings: Vec<_> = list.listing.rows.iter().filter(is_sibling).collect();
+    let place = siblings.iter().position(|other| other.word == row.word)?;
+    let other = siblings.get(place.checked_add_signed(step)?)?;
+    let swap = Call::new("swap-window").value("s", &row.word).value("t", &other.word);
+    // The session stays on the window that the list is in.
+    let home = list.settings.subject.window.filter(|_| list.settings.subject.session == Some(session));
+    let stay = home.map(|window| Call::new("select-window").value("t", format!("{session}:{window}")));
+    Some(Action::run([swap].into_iter().chain(stay).collect::<Script>()))
 }
 
 fn kill(row: &Row) -> Call {
@@ -252,11 +247,8 @@ impl Source for Switcher {
     }
 
     fn act(&self, key: Key, list: &List, _: &Model) -> Option<Action> {
-        (key.code == KeyCode::Enter).then_some(list.choose(
-            &[list.current()?],
-            &Call::new("switch-client"),
-            "t",
-        ))
+        let row = list.current().filter(|_| key.code == KeyCode::Enter)?;
+        Some(list.choose(&[row], &Call::new("switch-client"), "t"))
     }
 
     fn help(&self) -> &'static [(&'static str, &'static str)] {

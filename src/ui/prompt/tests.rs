@@ -38,6 +38,14 @@ fn each_kind_of_prompt_ends_in_its_own_way() {
 }
 
 #[test]
+fn a_prompt_for_a_number_takes_only_digits_from_a_paste_too() {
+    let mut prompt = prompt(Takes::Digits, &["1"]);
+    prompt.paste("2\n");
+    prompt.paste("3; kill-server");
+    assert_eq!(prompt.editor.text(), "12");
+}
+
+#[test]
 fn vi_keys_have_a_command_mode() {
     let mut model = Model::default();
     model.options.set(opt::STATUS_KEYS, KeyStyle::Vi);

@@ -317,6 +317,22 @@ fn a_pane_in_a_synchronized_update_keeps_its_picture_while_all_else_changes() {
 }
 
 #[test]
+fn a_command_typed_in_the_tree_runs_on_the_row_that_its_question_names() {
+    let mut desk = Desk::new(&[Size::new(60, 8)]);
+    desk.run(0, "rename-window first; new-window -dn gone; new-window -dn last; choose-tree -w");
+    desk.press(0, "Down t Up");
+    desk.run(0, "kill-window -t :gone");
+    desk.press(0, ":");
+    assert!(desk.text(0).contains("For window 0: first:"));
+    let (kind, at) = (MouseKind::Press, Point::new(5, 2));
+    let click = MouseEvent { kind, button: Button::LEFT, mods: Mods::empty(), at };
+    desk.engine.input(&mut Idle::default(), desk.clients[0].0, Event::Mouse(click));
+    desk.press(0, "r e n a m e w Space x Enter");
+    let names: Vec<_> = desk.engine.model.windows.values().map(|window| window.name.as_str()).collect();
+    assert_eq!(names, ["x", "last"]);
+}
+
+#[test]
 fn output_repaints_only_its_own_row() {
     let mut desk = Desk::new(&[Size::new(10, 4)]);
     desk.compose(0);

@@ -1,15 +1,10 @@
-//! What the mouse is over, and how its reports add up to clicks and drags.
-
-use std::time::{Duration, Instant};
+//! What the mouse is over.
 
 use super::Scene;
 use crate::format::RangeKind;
 use crate::grid::Point;
-use crate::input::{Button, MouseAction, MouseEvent, MouseKind, MousePlace};
+use crate::input::{MouseEvent, MousePlace};
 use crate::model::{Model, PaneId, Pointer, SessionId, Subject, Target};
-
-/// How soon a press must follow another to count with it.
-const CLICK_TIME: Duration = Duration::from_millis(300);
 
 /// A mouse event, and the part of the screen that it is for.
 #[derive(Clone, Debug)]
@@ -101,84 +96,5 @@ impl Scene {
                 y,
             ))
         })
-    }
-}
-
-/// One client's clicks and drags so far.
-#[derive(Default)]
-pub struct Gesture {
-    /// The last press, until its release.
-    held: Option<Hit>,
-    /// Where the drag under way has got to.
-    dragged: Option<Point>,
-    /// The last press, how many of its kind have come in a row, and until when another counts with them.
-    clicks: Option<(Hit, u8, Instant)>,
-}
-
-impl Gesture {
-    /// A second click is not known to be a double one until no third has come.
-    pub(super) fn deadline(&self) -> Option<Instant> {
-        self.clicks.as_ref().filter(|clicks| clicks.1 == 2).map(|clicks| clicks.2)
-    }
-
-    pub fn take_double_click(&mut self, now: Instant) -> Option<(MouseAction, Hit)> {
-        self.deadline().filter(|&deadline| deadline <= now)?;
-        self.clicks.take().map(|(hit, ..)| (MouseAction::DoubleClick(hit.pointer.event.button), hit))
-    }
-
-    /// What an event amounts to, and what it is about. A drag stays about what it began on, unless that is
-    /// the status line, where it is about whatever it is over.
-    pub fn classify(&mut self, mut hit: Hit, now: Instant) -> Option<(MouseAction, Hit)> {
-        let MouseEvent { kind, button, .. } = hit.pointer.event;
-        let action = match (kind, button) {
-            (MouseKind::Press, Button::WHEEL_UP) => MouseAction::WheelUp,
-            (MouseKind::Press, Button::WHEEL_DOWN) => MouseAction::WheelDown,
-            (MouseKind::Press, _) if button.is_wheel() => MouseAction::Down(button),
-            (MouseKind::Press, _) => self.press(&hit, now),
-            (MouseKind::Motion, Button::NONE) => MouseAction::Move,
-            (MouseKind::Motion, _) => {
-                let began = self.held.as_ref()?;
-                let previous = self.dragged.unwrap_or(began.pointer.in_window);
-                // A tremor within the cell does not spoil a click.
-                if self.dragged.is_none() && began.pointer.event.at == hit.pointer.event.at {
-                    return None;
-                }
-                (self.dragged, self.clicks) = (Some(hit.pointer.in_window), None);
-                hit.continue_from(began, previous);
-                MouseAction::Drag(button)
-            }
-            (MouseKind::Release, _) => {
-                let began = self.held.take()?;
-                let (button, previous) = (began.pointer.event.button, self.dragged.take());
-                hit.pointer.event.button = button;
-                hit.continue_from(&began, previous.unwrap_or(began.pointer.in_window));
-                if previous.is_some() { MouseAction::DragEnd(button) } else { MouseAction::Up(button) }
-            }
-        };
-        Some((action, hit))
-    }
-
-    fn press(&mut self, hit: &Hit, now: Instant) -> MouseAction {
-        let kind =
-            |hit: &Hit| (hit.place, hit.pointer.subject, hit.pointer.event.button, hit.pointer.event.at.y);
-        let series = self.clicks.take().filter(|(last, _, until)| now < *until && kind(last) == kind(hit));
-        let (count, button) = (series.map_or(0, |series| series.1) + 1, hit.pointer.event.button);
-        (self.held, self.dragged) = (Some(hit.clone()), None);
-        self.clicks = (count < 3).then(|| (hit.clone(), count, now + CLICK_TIME));
-        match count {
-            1 => MouseAction::Down(button),
-            2 => MouseAction::SecondClick(button),
-            _ => MouseAction::TripleClick(button),
-        }
-    }
-}
-
-impl Hit {
-    fn continue_from(&mut self, began: &Self, previous: Point) {
-        self.pointer.previous = previous;
-        if began.pointer.status_line.is_none() {
-            (self.place, self.pointer.subject) = (began.place, began.pointer.subject);
-            (self.pointer.status_line, self.pointer.status_range) = (None, None);
-        }
     }
 }
