@@ -22,7 +22,7 @@ use crate::outer::{NOTES_FEATURE, Note, NoteReader};
 use crate::sys::process::{self, Signals};
 use crate::sys::{self, describe, tty};
 
-const USAGE: &str = "usage: transom ssh [ssh options] host [command [flags]]";
+const USAGE: &str = "usage: transom ssh [ssh-option ...] host [command ...]";
 
 /// ssh's flags that take a value.
 const TAKE_VALUE: &str = "BbcDEeFIiJLlmOoPpQRSWw";
@@ -59,6 +59,9 @@ const REFUSALS: [&str; 4] = [
     "Host key verification failed",
     "Authentication failed",
 ];
+
+/// What ssh says of a lost link before it says, as it does after `~.`, that the connection is closed.
+const LOSSES: [&str; 2] = ["closed by remote host", "Read from remote host"];
 
 const FIRST_PAUSE: Duration = Duration::from_secs(1);
 const LONGEST_PAUSE: Duration = Duration::from_secs(30);
@@ -127,10 +130,35 @@ struct Visit {
     status: Option<i32>,
     /// The server's last note. Without one, no session was shown.
     note: Option<Note>,
-    /// What ssh itself has said, and how much of that the user has seen.
+    /// The latest of what ssh itself has said, and how much of that the user has seen.
     said: Vec<u8>,
     seen: usize,
     interrupted: bool,
+}
+
+impl Visit {
+    /// Whether ssh has said something with these words in it, other than for `-v`.
+    fn has_said(&self, words: &[&str]) -> bool {
+        let said = String::from_utf8_lossy(&self.said);
+        said.lines().any(|line| !line.starts_with("debug") && words.iter().all(|word| line.contains(word)))
+    }
+
+    /// A password that was mistyped on the way to a session is no refusal.
+    fn was_refused(&self) -> bool {
+        self.note.is_none() && REFUSALS.iter().any(|refusal| self.has_said(&[refusal]))
+    }
+
+    /// Whether the user has ended it with `~.`, for which ssh has no status or message of its own.
+    fn was_hung_up(&self, request: &Request) -> bool {
+        if self.has_said(&["Shared connection to ", " closed."]) {
+            // Only the master has seen why, and it does not outlive its link.
+            let mut check = Command::new("ssh");
+            check.args(&request.options).args(["-O", "check", "--", &request.host]);
+            let check = check.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).status();
+            return check.is_ok_and(|status| status.success());
+        }
+        self.has_said(&["Connection to ", " closed."]) && !LOSSES.iter().any(|loss| self.has_said(&[loss]))
+    }
 }
 
 pub fn run(invocation: &Invocation, arguments: &[String]) -> Outcome {
@@ -154,7 +182,6 @@ pub fn run(invocation: &Invocation, arguments: &[String]) -> Outcome {
             .map_err(|error| format!("can't run ssh: {}", describe(&error)))?;
         // An ssh that was killed has left the terminal raw.
         let _ = termios::tcsetattr(io::stdin(), SetArg::TCSANOW, &found);
-        let said = String::from_utf8_lossy(&visit.said).into_owned();
         match visit.status {
             Some(NOT_FOUND) if visit.note.is_none() => {
                 return Err(format!(
@@ -165,20 +192,17 @@ pub fn run(invocation: &Invocation, arguments: &[String]) -> Outcome {
             Some(status) if status != SSH_FAILED && !visit.interrupted => return Ok(status as u8),
             _ => {}
         }
-        if let Some(note) = visit.note {
+        if let Some(note) = &visit.note {
             if let Ok(mut terminal) = Terminal::on(io::stdin()) {
-                terminal.restore = Restore { bytes: note.restore, answers: true };
+                terminal.restore = Restore { bytes: note.restore.clone(), answers: true };
             }
             request.command = vec!["attach-session".into(), format!("-t={}:", note.session)];
             pause = Some(FIRST_PAUSE);
         }
         let unseen = String::from_utf8_lossy(&visit.said[visit.seen..]);
         unseen.lines().for_each(|line| _ = writeln!(io::stderr(), "{}", sanitize(line)));
-        // ssh says no more than this when the user ends it with `~.`.
-        let hung_up =
-            matches!(unseen.split_whitespace().collect::<Vec<_>>()[..], ["Connection", "to", _, "closed."]);
-        let refused = REFUSALS.iter().any(|refusal| said.contains(refusal));
-        let Some(wait) = pause.filter(|_| !refused && !hung_up && !visit.interrupted) else {
+        let is_over = || visit.interrupted || visit.was_refused() || visit.was_hung_up(&request);
+        let Some(wait) = pause.filter(|_| !is_over()) else {
             return Ok(SSH_FAILED as u8);
         };
         let (host, seconds) = (&request.host, wait.as_secs());
@@ -254,14 +278,17 @@ fn relay(
         if let Some(messages) = ssh.stderr.as_mut().filter(|_| spoke) {
             match messages.read(&mut buffer)? {
                 0 => ssh.stderr = None,
-                count if visit.said.len() < MOST_SAID => visit.said.extend_from_slice(&buffer[..count]),
-                _ => {}
+                count => visit.said.extend_from_slice(&buffer[..count]),
             }
             // Over a session's screen they would be lost, so then they wait until it is restored.
             if notes.latest.is_none() {
                 io::stderr().write_all(&visit.said[visit.seen..])?;
                 visit.seen = visit.said.len();
             }
+            // The last words are the ones that say how it ended.
+            let old = visit.said.len().saturating_sub(MOST_SAID);
+            visit.said.drain(..old);
+            visit.seen = visit.seen.saturating_sub(old);
         }
     }
     Ok(true)
@@ -312,6 +339,18 @@ mod tests {
         assert_eq!(Request::parse(&words("-p 22")), Err(USAGE.into()));
         assert!(Request::parse(&words("-Aq there")).unwrap_err().contains("-q"));
         assert!(Request::parse(&words("-lqueen -i -q there")).is_ok());
+    }
+
+    #[test]
+    fn only_a_login_that_failed_is_a_refusal() {
+        let is_refusal = |said: &str, note| {
+            Visit { status: Some(SSH_FAILED), note, said: said.into(), seen: 0, interrupted: false }
+                .was_refused()
+        };
+        let shown = Note { restore: Vec::new(), session: "0".into() };
+        assert!(is_refusal("me@there: Permission denied (publickey).\r\n", None));
+        assert!(!is_refusal("Permission denied, please try again.\r\n", Some(shown)));
+        assert!(!is_refusal("debug1: load_hostkeys: fopen /etc/hosts: Permission denied\r\n", None));
     }
 
     #[test]

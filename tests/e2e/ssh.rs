@@ -194,6 +194,26 @@ fn a_signal_or_the_escape_of_ssh_ends_it_and_restores_the_terminal() {
 }
 
 #[test]
+fn the_escape_is_told_from_a_lost_link_when_ssh_is_verbose_or_shares_its_connection() {
+    let master = "-oControlMaster=auto -oControlPath=master";
+    for options in ["-v", "-vvv", "-oLogLevel=VERBOSE", master, &format!("{master} -oControlPersist=60")] {
+        let mut host = Host::new();
+        host.options.splice(..0, options.words());
+        let term = host.visit("");
+        let wait_shown = |count| {
+            wait_until("probing ends", || host.mux.log("term_profile").len() == count);
+            term.wait_until("a session is shown", |screen| screen.alternate);
+        };
+        wait_shown(1);
+        host.cut();
+        wait_shown(2);
+        term.send("\r~.");
+        assert_eq!((term.wait_exit(), host.connection_count()), (255, 2), "{options}");
+        term.wait_restored();
+    }
+}
+
+#[test]
 fn a_config_that_is_quiet_and_has_its_own_command_makes_no_difference() {
     let host = Host::new();
     host.mux.write("ssh.conf", "RemoteCommand false\nLogLevel QUIET\n");
