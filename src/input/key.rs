@@ -26,6 +26,11 @@ bitflags::bitflags! {
 }
 
 impl Mods {
+    /// The fourth modifier, which is Super to kitty, is Meta to xterm, and Meta is what key tables call Alt.
+    pub fn as_xterm_means(self) -> Self {
+        if self.contains(Self::SUPER) { (self - Self::SUPER) | Self::ALT } else { self }
+    }
+
     pub const LOCKS: Self = Self::CAPS_LOCK.union(Self::NUM_LOCK);
 }
 

@@ -72,6 +72,8 @@ const LONGEST_TITLE: usize = 1024;
 #[derive(Debug, Default)]
 pub struct Modes {
     pub on: Switches,
+    /// Those that were on before we came, and so are never switched off.
+    found: Switches,
     /// The values that go with the switches, once they have been sent.
     sent: Option<(Wants, CursorStyle)>,
 }
@@ -81,11 +83,26 @@ impl Modes {
     pub fn restored_by(restore: &[u8]) -> Self {
         let undone =
             SWITCHES.iter().filter(|(.., off)| memchr::memmem::find(restore, off.as_bytes()).is_some());
-        Self { on: undone.map(|&(switch, ..)| switch).collect(), sent: None }
+        Self { on: undone.map(|&(switch, ..)| switch).collect(), ..Self::default() }
+    }
+
+    /// The terminal says that this private mode is set.
+    pub fn found_on(&mut self, mode: u32) {
+        let switch = match mode {
+            2027 => Switches::CLUSTERS,
+            2031 => Switches::THEME,
+            _ => return,
+        };
+        self.found |= switch - self.on;
+    }
+
+    /// The terminal has been restored.
+    pub fn forget_sent(&mut self) {
+        (self.on, self.sent) = (Switches::empty(), None);
     }
 
     pub fn restore_bytes(&self) -> Vec<u8> {
-        switch_off(self.on)
+        switch_off(self.on - self.found)
     }
 
     /// The bytes that end whatever a frame may have left unfinished.
@@ -103,7 +120,7 @@ impl Modes {
             return;
         }
         // Off comes first, because resetting any of the mouse modes turns tracking off.
-        out.append(&mut switch_off(removed));
+        out.append(&mut switch_off(removed - self.found));
         for (_, on, _) in SWITCHES.iter().filter(|(switch, ..)| added.contains(*switch)) {
             out.extend_from_slice(on.as_bytes());
         }

@@ -203,7 +203,12 @@ impl Outer {
 
     fn receive(&mut self, events: Vec<Event>, now: Instant, arrivals: &mut Vec<Arrival>) {
         let appearance = self.appearance;
-        for event in events {
+        for mut event in events {
+            if let Event::Key(key) = &mut event
+                && !self.caps.has(Caps::KITTY_KEYBOARD)
+            {
+                key.mods = key.mods.as_xterm_means();
+            }
             match event {
                 Event::Reply(reply) => self.reply(reply, now, arrivals),
                 _ if self.stopped => {}
@@ -229,6 +234,7 @@ impl Outer {
                 let asked = self.clipboard_asked.take().filter(|&asked| now < asked + CLIPBOARD_TIMEOUT);
                 return arrivals.extend(asked.map(|_| Arrival::Clipboard(text)));
             }
+            Reply::Mode { mode, state: 1 | 3 } => self.modes.found_on(mode),
             Reply::Theme(theme) if !self.stopped && self.appearance.theme() != Some(theme) => {
                 self.prober.ask_colors(&mut self.out);
             }
@@ -326,8 +332,15 @@ impl Outer {
     }
 
     fn switch_modes(&mut self, frame: &Frame) {
-        let focus = if self.settings.focus_events { Caps::empty() } else { Caps::FOCUS_EVENTS };
-        let caps = Capabilities::new(self.caps.profile, self.caps.flags() - focus, self.caps.nested());
+        let mut flags = self.caps.flags();
+        if !self.settings.focus_events {
+            flags -= Caps::FOCUS_EVENTS;
+        }
+        // The probes must find these as the user had them.
+        if !self.prober.is_done() {
+            flags -= Caps::GRAPHEME_CLUSTERS | Caps::THEME_REPORTS;
+        }
+        let caps = Capabilities::new(self.caps.profile, flags, self.caps.nested());
         // What an earlier server's probes found stays on until ours have been answered.
         let keep = if self.prober.is_done() { Switches::empty() } else { Switches::PROBED };
         self.modes.apply(frame, &caps, keep, &mut self.out);
@@ -469,7 +482,8 @@ impl Outer {
 
     /// Goes on after `stop`, on a terminal that has been restored meanwhile.
     pub fn resume(&mut self) {
-        (self.modes, self.screen, self.announced) = (Modes::default(), State::default(), Switches::empty());
+        self.modes.forget_sent();
+        (self.screen, self.announced) = (State::default(), Switches::empty());
         self.pacer.forget_flight();
         self.decoder = Decoder::default();
         self.decoder.configure(self.settings.escape_time, &self.settings.user_keys);

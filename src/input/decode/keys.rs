@@ -76,9 +76,7 @@ fn function_key(csi: &Csi) -> Option<KeyEvent> {
 /// modifyOtherKeys, which gives the character with Shift already applied, and whose fourth modifier is Meta.
 fn other_key(csi: &Csi) -> Option<KeyEvent> {
     let mut event = modified(tables::from_number(csi.get(2)?)?, csi)?;
-    if event.mods.contains(Mods::SUPER) {
-        event.mods = (event.mods - Mods::SUPER) | Mods::ALT;
-    }
+    event.mods = event.mods.as_xterm_means();
     match event.code {
         KeyCode::Char(c @ '!'..) if event.mods.contains(Mods::SHIFT) && !c.is_alphabetic() => {
             event.shifted = Some(c);

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::grid::{CursorShape, CursorStyle, Rgb};
-use crate::input::{KittyFlags, MouseTracking};
+use crate::input::{Event, KittyFlags, MouseTracking};
 
 fn kitty() -> Rig {
     let mut rig = Rig::new(&[("TERM", "xterm-kitty")]);
@@ -102,5 +102,32 @@ fn fast_keys_are_a_paste_only_where_pastes_are_not_bracketed() {
             rig.arrivals.iter().filter(|arrival| matches!(arrival, Arrival::Pasted(_))).count(),
             expected
         );
+    }
+}
+
+#[test]
+fn the_fourth_modifier_is_meta_unless_the_terminal_has_kitty_keys() {
+    for (mut rig, expected) in [(Rig::new(&[]), "M-Up"), (kitty(), "Super-Up")] {
+        rig.input("\x1b[1;9A");
+        let [Arrival::Event(Event::Key(event))] = &rig.arrivals[..] else { panic!("{:?}", rig.arrivals) };
+        assert_eq!(event.key().to_string(), expected);
+    }
+}
+
+#[test]
+fn a_mode_that_was_found_on_is_left_on() {
+    for features in ["", "grapheme_clusters,theme_reports"] {
+        for (state, is_ours) in [(1, false), (2, true), (3, false)] {
+            let answers = format!("\x1b[?2027;{state}$y\x1b[?2031;{state}$y{SECOND_ROUND}");
+            let mut rig = Rig::with(identity(&[], features), Settings::default(), b"");
+            assert!(rig.probe(FIRST_ROUND, &answers).contains("\x1b[?2027h\x1b[?2031h"));
+            // The next server finds them on either way.
+            let mut next =
+                Rig::with(identity(&[], features), Settings::default(), &rig.outer.restore_bytes());
+            next.probe(FIRST_ROUND, &answers.replace(";2$y", ";1$y"));
+            for restore in [restore(&rig), restore(&next)] {
+                assert_eq!([restore.contains("?2027l"), restore.contains("?2031l")], [is_ours; 2], "{state}");
+            }
+        }
     }
 }
