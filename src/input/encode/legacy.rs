@@ -75,7 +75,8 @@ fn ordinary(event: &KeyEvent, settings: &KeySettings, modes: &InputModes, out: &
     let extended = match level {
         0 => false,
         1 => loses_ctrl || loses_shift || !CLASSIC.contains(mods),
-        _ => !(mods - Mods::SHIFT).is_empty() || loses_shift || (mods == Mods::SHIFT && symbol == ' '),
+        _ if mods == Mods::SHIFT => symbol.is_control() || symbol == ' ',
+        _ => !mods.is_empty(),
     };
     if extended {
         let (number, parameter) = (u32::from(symbol), mods.bits() + 1);

@@ -67,7 +67,7 @@ const ARROWS_PER_NOTCH: usize = 3;
 /// it. `cell_pixels` is for mode 1016, which gets the middle of the cell.
 pub fn mouse(event: &MouseEvent, cell_pixels: Size, modes: &InputModes, out: &mut Vec<u8>) {
     let needed = match event.kind {
-        MouseKind::Press if !event.button.is_wheel() => MouseTracking::Presses,
+        MouseKind::Press if event.button <= Button::RIGHT => MouseTracking::Presses,
         MouseKind::Press | MouseKind::Release => MouseTracking::Clicks,
         MouseKind::Motion if event.button == Button::NONE => MouseTracking::Motion,
         MouseKind::Motion => MouseTracking::Drags,

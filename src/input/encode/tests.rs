@@ -86,7 +86,7 @@ fn modify_other_keys_has_two_levels() {
     #[rustfmt::skip]
     check(other_keys(2), &[
         ("C-i", "\x1b[27;5;105~"), ("Tab", "\t"), ("M-a", "\x1b[27;3;97~"), ("C-S-a", "\x1b[27;6;65~"), ("A", "A"),
-        ("S-Space", "\x1b[27;2;32~"),
+        ("S-Space", "\x1b[27;2;32~"), ("BTab", "\x1b[27;2;9~"),
     ]);
 }
 
@@ -127,7 +127,8 @@ fn reported(event: MouseEvent, modes: InputModes) -> Vec<u8> {
 #[test]
 fn the_mouse_is_reported_as_asked() {
     use {MouseEncoding::*, MouseKind::*, MouseTracking as Tracking};
-    let cases: [(_, _, _, _, &[u8]); 10] = [
+    let cases: [(_, _, _, _, &[u8]); 11] = [
+        (Press, 8, Tracking::Presses, Sgr, b""),
         (Press, 1, Tracking::Off, Sgr, b""),
         (Press, 1, Tracking::Presses, Sgr, b"\x1b[<0;301;3M"),
         (Release, 1, Tracking::Presses, Sgr, b""),
