@@ -160,3 +160,10 @@ impl AsFd for Stream {
         self.file.as_fd()
     }
 }
+
+/// Closing is not enough while another process has the same file open, as the keeper has each pty.
+impl Drop for Stream {
+    fn drop(&mut self) {
+        let _ = self.registry.deregister(&mut SourceFd(&self.file.as_raw_fd()));
+    }
+}

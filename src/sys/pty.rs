@@ -5,6 +5,7 @@ use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::fs::OpenOptionsExt;
 
+use nix::errno::Errno;
 use nix::fcntl::OFlag;
 use nix::pty::{PtyMaster, grantpt, posix_openpt, unlockpt};
 use nix::sys::termios::{self, SetArg, SpecialCharacterIndices};
@@ -24,7 +25,9 @@ pub struct Pty {
 impl Pty {
     /// `erase` is the byte that the Backspace key sends, whatever `control_chars` says.
     pub fn open(size: WindowSize, control_chars: Option<&[u8]>, erase: u8) -> io::Result<Self> {
-        let master = posix_openpt(OFlag::O_RDWR | OFlag::O_NOCTTY | OFlag::O_CLOEXEC)?;
+        let master = posix_openpt(OFlag::O_RDWR | OFlag::O_NOCTTY | OFlag::O_CLOEXEC)
+            // Linux has its own number for having no more, and this one would pass for a lack of processes.
+            .map_err(|error| if error == Errno::EAGAIN { Errno::ENOSPC } else { error })?;
         files::set_nonblocking(&master, true)?;
         grantpt(&master)?;
         unlockpt(&master)?;

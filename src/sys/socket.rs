@@ -1,21 +1,27 @@
 //! Unix sockets: listening privately, who the peer is, and passing descriptors.
 
+use std::fs::{self, Permissions};
 use std::io::{self, IoSlice, IoSliceMut};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
+use std::os::unix::fs::PermissionsExt;
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::path::Path;
 
-use nix::sys::socket::{self, ControlMessage, ControlMessageOwned, MsgFlags, Shutdown};
-use nix::sys::stat::{Mode, umask};
+use nix::sys::socket::{
+    self, AddressFamily, Backlog, ControlMessage, ControlMessageOwned, MsgFlags, Shutdown, SockFlag,
+    SockType, UnixAddr,
+};
 
 use super::files;
 
-/// Listens on a new socket that is this user's alone from its first instant.
+/// Listens on a new socket that is this user's alone. Nobody can connect before it has its mode.
 pub fn listen(path: &Path) -> io::Result<UnixListener> {
-    let mask = umask(Mode::from_bits_truncate(0o177));
-    let listener = UnixListener::bind(path);
-    umask(mask);
-    listener
+    let fd = socket::socket(AddressFamily::Unix, SockType::Stream, SockFlag::empty(), None)?;
+    files::set_close_on_exec(&fd, true)?;
+    socket::bind(fd.as_raw_fd(), &UnixAddr::new(path)?)?;
+    fs::set_permissions(path, Permissions::from_mode(0o600))?;
+    socket::listen(&fd, Backlog::MAXALLOWABLE)?;
+    Ok(fd.into())
 }
 
 /// Has new connections refused at once, where the system allows, though others hold the socket too.

@@ -2,7 +2,7 @@
 //! handler, signal mask or raised limit.
 
 use std::convert::Infallible;
-use std::ffi::{CString, OsStr, c_char, c_int};
+use std::ffi::{CStr, CString, OsStr, c_char, c_int};
 use std::io::{self, Read};
 use std::os::fd::{AsRawFd, BorrowedFd, RawFd};
 use std::os::unix::ffi::OsStrExt;
@@ -12,8 +12,14 @@ use std::ptr;
 use nix::errno::Errno;
 use nix::libc;
 use nix::sys::resource::{Resource, getrlimit};
-use nix::sys::signal::{SigSet, SigmaskHow, Signal};
+use nix::sys::signal::{SigSet, SigmaskHow};
 use nix::unistd::{AccessFlags, access};
+
+/// What runs a file that the system does not know how to run, as with `execvp`.
+const SHELL: &CStr = c"/bin/sh";
+
+/// No system has a higher signal, real-time ones included. Those that one lacks are refused.
+const LAST_SIGNAL: c_int = 128;
 
 pub struct Program<'a> {
     /// A path, or a name to look for in the `PATH` of `environment`.
@@ -34,6 +40,8 @@ pub struct Program<'a> {
 struct Plan {
     path: CString,
     arguments: Strings,
+    /// The arguments for [`SHELL`], which point into `path` and `arguments`.
+    as_script: Vec<*const c_char>,
     environment: Strings,
     folder: CString,
     stdio: [RawFd; 3],
@@ -62,9 +70,13 @@ impl Program<'_> {
     pub fn spawn(&self) -> io::Result<u32> {
         let (mut failure, report) = io::pipe()?;
         let hard = getrlimit(Resource::RLIMIT_NOFILE)?.1;
+        let path = CString::new(self.locate()?.as_os_str().as_bytes())?;
+        let arguments = Strings::new(self.arguments.iter().cloned())?;
+        let operands = &arguments.pointers[self.arguments.len().min(1)..];
         let plan = Plan {
-            path: CString::new(self.locate()?.as_os_str().as_bytes())?,
-            arguments: Strings::new(self.arguments.iter().cloned())?,
+            as_script: [&[SHELL.as_ptr(), path.as_ptr()], operands].concat(),
+            path,
+            arguments,
             environment: Strings::new(
                 self.environment.iter().map(|(name, value)| format!("{name}={value}")),
             )?,
@@ -145,8 +157,8 @@ fn become_program(plan: &Plan) -> ! {
 fn exec(plan: &Plan) -> nix::Result<Infallible> {
     // SAFETY: these are async-signal-safe calls, on descriptors and terminated strings that `plan` keeps alive.
     unsafe {
-        for signal in Signal::iterator() {
-            libc::signal(signal as c_int, libc::SIG_DFL);
+        for signal in 1..=LAST_SIGNAL {
+            libc::signal(signal, libc::SIG_DFL);
         }
         Errno::result(libc::setsid())?;
         for (target, fd) in (0..).zip(plan.stdio) {
@@ -158,11 +170,11 @@ fn exec(plan: &Plan) -> nix::Result<Infallible> {
         Errno::result(libc::chdir(plan.folder.as_ptr()))?;
         libc::setrlimit(libc::RLIMIT_NOFILE, &plan.open_files);
         SigSet::empty().thread_set_mask()?;
-        libc::execve(
-            plan.path.as_ptr(),
-            plan.arguments.pointers.as_ptr(),
-            plan.environment.pointers.as_ptr(),
-        );
+        let environment = plan.environment.pointers.as_ptr();
+        libc::execve(plan.path.as_ptr(), plan.arguments.pointers.as_ptr(), environment);
+        if Errno::last() == Errno::ENOEXEC {
+            libc::execve(SHELL.as_ptr(), plan.as_script.as_ptr(), environment);
+        }
     }
     Err(Errno::last())
 }

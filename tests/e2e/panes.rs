@@ -158,3 +158,13 @@ fn keys_and_the_mouse_move_borders_and_floating_panes() {
     terminal.prefix("g");
     terminal.wait_gone("┌");
 }
+
+#[test]
+fn a_script_without_an_interpreter_line_is_run_by_sh() {
+    let mux = Mux::new();
+    let draft = mux.write("draft", "echo \"$# $1\" > out; sleep 600\n");
+    let script = mux.copy(&draft, "plain");
+    assert!(mux.process(["chmod", "+x", &script]).status().unwrap().success());
+    mux.run(["new-session", "-d", &script, "a b", "c"]);
+    assert_eq!(mux.wait_file("out"), "2 a b");
+}

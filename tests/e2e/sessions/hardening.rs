@@ -52,6 +52,9 @@ fn the_socket_and_its_folder_are_private() {
     let folder = socket.parent().unwrap();
     assert_eq!([&socket, folder].map(|path| path.metadata().unwrap().mode() & 0o777), [0o600, 0o700]);
     assert_eq!(mux.wait_file("mask"), "0000");
+    fs::remove_file(&socket).unwrap();
+    wait_until("the socket is made again", || !mux.log("socket_recreated").is_empty());
+    assert_eq!(socket.metadata().unwrap().mode() & 0o777, 0o600);
 
     chmod(folder, 0o750);
     assert!(mux.fails("list-sessions").ends_with("has unsafe permissions: its mode must be 700"));
@@ -99,10 +102,14 @@ fn another_user_needs_server_access() {
 #[test]
 fn nothing_of_the_server_leaks_into_a_pane_or_a_job() {
     let mux = Mux::new();
-    // The signals above 28 include two that the C library keeps for itself.
-    let report = "grep '^Sig[BI]' /proc/self/status | cut -c1-7,18-; ulimit -Sn; ls /proc/self/fd";
+    // The two digits left out have the signals that the C library keeps for itself.
+    let report = "grep '^Sig[BI]' /proc/self/status | cut -c1-7,9-15,18-; ulimit -Sn; ls /proc/self/fd";
     let report = mux.script("report", &format!("exec > $1.new; {report}; mv $1.new $1"));
-    start_after(&mux, "exec 7< /dev/null; trap '' INT USR1; ulimit -Sn 200", "new-session -d sleep 600");
+    start_after(
+        &mux,
+        "exec 7< /dev/null; trap '' INT USR1 RTMIN+5 RTMAX; ulimit -Sn 200",
+        "new-session -d sleep 600",
+    );
     let check = |when: &str| {
         mux.run([
             "new-window",
@@ -114,7 +121,7 @@ fn nothing_of_the_server_leaks_into_a_pane_or_a_job() {
             &format!("{report} job-{when}"),
         ]);
         for kind in ["pane", "job"] {
-            let expected = "SigBlk:0000000\nSigIgn:0000000\n200\n0\n1\n2\n3";
+            let expected = "SigBlk:00000000000000\nSigIgn:00000000000000\n200\n0\n1\n2\n3";
             assert_eq!(mux.wait_file(&format!("{kind}-{when}")), expected, "in a {kind}, {when}");
         }
     };
@@ -132,6 +139,8 @@ fn running_out_of_descriptors_fails_only_the_command() {
     let failure =
         std::iter::repeat_with(|| mux.attempt("new-window -d sleep 600")).take(40).find(|it| it.status != 0);
     assert_eq!(failure.unwrap().stderr, "can't start sleep: the server has run out of file descriptors\n");
+    let job = mux.attempt("run-shell true");
+    assert!((job.stdout + &job.stderr).contains("the server has run out of file descriptors"));
 
     let idle: Vec<_> = (0..8).map(|_| UnixStream::connect(mux.socket()).unwrap()).collect();
     assert!(mux.fails("list-sessions").starts_with("the server has run out of file descriptors"));
@@ -139,6 +148,53 @@ fn running_out_of_descriptors_fails_only_the_command() {
     wait_eq(|| mux.attempt("kill-window -a -t :0").status, 0);
     mux.run("new-window -d sleep 600 ; send-keys alive Enter");
     mux.wait_capture("%0", "alive\nalive");
+}
+
+#[test]
+fn running_out_of_ptys_fails_only_the_command() {
+    let mux = Mux::new();
+    // The server gets a `/dev/pts` of its own, so the system's ptys stay free.
+    let setup = "mount -t devpts -o newinstance,max=2,ptmxmode=666 devpts /dev/pts";
+    let script = format!("{setup} && exec {}", mux.shell_line("new-session -d cat"));
+    let mut argv = vec![require("unshare").display().to_string(), "-m".into()];
+    if !geteuid().is_root() {
+        argv.extend("--map-current-user --keep-caps".words());
+    }
+    argv.extend(["sh".into(), "-c".into(), script]);
+    let started = Done::from(mux.process(argv).output().unwrap());
+    assert_eq!(started.status, 0, "this test needs a mount namespace: {}", started.stderr);
+
+    mux.run("new-window -d sleep 600");
+    for command in ["new-window", "split-window", "new-session -d"] {
+        let error = mux.fails(format!("{command} sleep 600"));
+        assert!(error.ends_with("can't start sleep: the system has no more ptys"), "{command}: {error}");
+    }
+    assert_eq!(mux.run("list-panes -aF '#{pane_id}'"), "%0\n%1");
+    mux.run("kill-pane -t %1");
+    wait_eq(|| mux.attempt("new-window -d sleep 600").status, 0);
+    mux.run("send-keys -t %0 alive Enter");
+    mux.wait_capture("%0", "alive\nalive");
+}
+
+#[test]
+fn a_closed_pty_leaves_the_event_loop_though_the_keeper_still_has_it() {
+    let mux = Mux::new();
+    mux.run("new-session -d sleep 600 ; new-window sleep 600");
+    let server = mux.server_pid();
+    let watched_ptys = || {
+        let ptys = fs::metadata("/dev/ptmx").unwrap();
+        let files = fs::read_dir(format!("/proc/{server}/fdinfo")).unwrap().flatten();
+        let text: String = files.filter_map(|file| fs::read_to_string(file.path()).ok()).collect();
+        text.matches(&format!(" ino:{:x} sdev:{:x}\n", ptys.ino(), ptys.dev())).count()
+    };
+    // The loop is listed once for each descriptor that the server has for it.
+    let both = watched_ptys();
+    assert!(both > 0);
+    let status = fs::read_to_string(format!("/proc/{server}/status")).unwrap();
+    let keeper = status.lines().find_map(|line| line.strip_prefix("PPid:")?.trim().parse().ok()).unwrap();
+    signal(keeper, Signal::SIGSTOP);
+    mux.run("kill-window");
+    assert_eq!(watched_ptys(), both / 2);
 }
 
 #[test]
