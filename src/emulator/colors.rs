@@ -58,7 +58,8 @@ impl Terminal {
     /// OSC 4: pairs of an index and a colour or `?`.
     pub(super) fn palette(&mut self, pairs: &str, bell: bool) {
         let mut fields = pairs.split(';');
-        while let (Some(Ok(index)), Some(spec)) = (fields.next().map(str::parse), fields.next()) {
+        while let (Some(index), Some(spec)) = (fields.next(), fields.next()) {
+            let Ok(index) = index.parse() else { continue };
             if spec == "?" {
                 let outer = |index| self.settings.outer_colors.palette.get(&index).copied();
                 let rgb = match self.palette_entry(index).unwrap_or(Color::Indexed(index)) {

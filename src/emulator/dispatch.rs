@@ -42,8 +42,8 @@ impl Terminal {
             (b"", b'l') => self.lock_rows(self.state.cursor.y),
             (b"", b'm') => self.lock_rows(0),
             (b"#", b'8') => self.alignment_pattern(),
-            (b"(", _) => self.state.charsets.line_drawing[0] = action == b'0',
-            (b")", _) => self.state.charsets.line_drawing[1] = action == b'0',
+            ([b'(', more @ ..], _) => self.state.charsets.line_drawing[0] = more.is_empty() && action == b'0',
+            ([b')', more @ ..], _) => self.state.charsets.line_drawing[1] = more.is_empty() && action == b'0',
             _ => {}
         }
     }
@@ -89,6 +89,9 @@ impl Terminal {
             (0, 0, b'M') => self.shift_lines(-i32::from(count)), // DL
             (0, 0, b'S') => self.scroll_up(count),               // SU
             (0, 0, b'T') if csi.values().len() == 1 => self.scroll_down(count), // SD
+            (0, 0, b'^') => self.scroll_down(count),             // SD, as ECMA-48 once misprinted it
+            (0, b' ', b'@') => self.shift_region(self.state.cols.start, -i32::from(count)), // SL
+            (0, b' ', b'A') => self.shift_region(self.state.cols.start, count.into()), // SR
             (0, 0, b'b') => self.repeat(count),                  // REP
             (0, b'\'', b'}') => self.shift_columns(count.into()), // DECIC
             (0, b'\'', b'~') => self.shift_columns(-i32::from(count)), // DECDC

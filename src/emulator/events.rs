@@ -15,6 +15,8 @@ pub enum Event {
     Folder,
     /// The program writes the clipboard.
     Clipboard(Vec<u8>),
+    /// It has tried to, with more than `Settings::string_limit` allows.
+    ClipboardTooLarge,
     Notification(Notification),
     /// `Terminal::progress` has changed.
     Progress,
@@ -58,6 +60,8 @@ pub enum Request {
         bell: bool,
     },
     Image(super::ImageFile),
+    /// It has done a slice of long work, and lets others have their turn before the next.
+    Turn,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,4 +70,5 @@ pub enum Answer {
     Clipboard(Vec<u8>),
     /// `None` if it cannot be read, for whatever reason.
     Image(Option<Vec<u8>>),
+    Turn,
 }

@@ -144,7 +144,9 @@ impl Framer {
     }
 
     fn end_string(&mut self, terminal: &mut Terminal, bell: bool) {
-        if let ([_, kind, body @ ..], false) = (&self.pending[..], self.overflowed) {
+        if self.overflowed {
+            terminal.dropped_string(&self.pending);
+        } else if let [_, kind, body @ ..] = &self.pending[..] {
             terminal.string(*kind, body, bell);
         }
         self.enter(Phase::Text);

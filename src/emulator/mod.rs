@@ -8,6 +8,7 @@ mod csi;
 mod cursor;
 mod dispatch;
 mod edit;
+mod entry;
 mod events;
 mod flood;
 mod framer;
@@ -34,13 +35,13 @@ use serde::{Deserialize, Serialize};
 use crate::grid::{Block, Color, CursorShape, CursorStyle, Grid, Pen, Point, SavedGrid, Size};
 pub use colors::Colors;
 use cursor::{Cursor, SavedCursor, Tabs};
+pub use entry::{TERMINFO_BASE, TERMINFO_NAME, TERMINFO_SOURCE, compile_terminfo};
 pub use events::{Answer, Event, Notification, Progress, ProgressState, Request};
 use framer::Framer;
 pub use graphics::{ImageFile, Medium};
 pub use modes::Modes;
 pub use settings::Settings;
 pub use shell::Folder;
-pub use terminfo::{TERMINFO_NAME, TERMINFO_SOURCE};
 
 /// The most bytes of replies, and the most events, that wait to be taken. Later ones are dropped.
 const MAX_REPLIES: usize = 1 << 20;
@@ -167,6 +168,7 @@ impl Terminal {
                 self.report_clipboard(&selection, &data, bell);
             }
             (Some(Request::Image(_)), Answer::Image(data)) => self.take_image_file(data),
+            (Some(Request::Turn), _) => self.go_on_with_image(),
             _ => {}
         }
         let unread = std::mem::take(&mut self.unread);

@@ -16,6 +16,33 @@ pub(super) struct Draft {
     id: String,
     title: Vec<u8>,
     body: Vec<u8>,
+    /// For the title and the body, the base64 digits that do not make a group of four yet.
+    digits: [Vec<u8>; 2],
+}
+
+impl Draft {
+    fn part(&mut self, is_body: bool) -> (&mut Vec<u8>, &mut Vec<u8>) {
+        (if is_body { &mut self.body } else { &mut self.title }, &mut self.digits[usize::from(is_body)])
+    }
+
+    /// Text may be cut before it is encoded or after, so a piece may have padding, or end inside a group.
+    fn add_encoded(&mut self, is_body: bool, piece: &str) {
+        let (text, digits) = self.part(is_body);
+        for digit in piece.bytes() {
+            digits.push(digit);
+            if digits.len() >= 4 && text.len() < MAX_PART {
+                text.extend(BASE64.decode(&digits).unwrap_or_default());
+            }
+            digits.truncate(digits.len() % 4);
+        }
+    }
+
+    /// Digits that were left over are the end of a text that has no padding.
+    fn add_plain(&mut self, is_body: bool, piece: &str) {
+        let (text, digits) = self.part(is_body);
+        text.extend(BASE64.decode(std::mem::take(digits)).unwrap_or_default());
+        text.extend(piece.bytes().take(MAX_PART.saturating_sub(text.len())));
+    }
 }
 
 impl Terminal {
@@ -78,17 +105,14 @@ impl Terminal {
         if draft.id != id {
             *draft = Draft { id, ..Draft::default() };
         }
-        let part = match kind {
-            "title" => &mut draft.title,
-            "body" => &mut draft.body,
-            _ => &mut Vec::new(),
-        };
-        match value("e=") {
-            Some("1") => part.extend(BASE64.decode(payload).unwrap_or_default()),
-            _ => part.extend(payload.bytes()),
+        match (kind, value("e=")) {
+            ("title" | "body", Some("1")) => draft.add_encoded(kind == "body", payload),
+            ("title" | "body", _) => draft.add_plain(kind == "body", payload),
+            _ => {}
         }
-        part.truncate(MAX_PART);
         if value("d=") != Some("0") {
+            draft.add_plain(false, "");
+            draft.add_plain(true, "");
             let Draft { title, body, .. } = std::mem::take(draft);
             self.notify(&String::from_utf8_lossy(&title), &String::from_utf8_lossy(&body));
         }

@@ -22,7 +22,16 @@ impl Terminal {
             // There is no printer, and no key can be redefined.
             (b'?', b'n', 15) => self.reply(format_args!("\x1b[?13n")),
             (b'?', b'n', 25) => self.reply(format_args!("\x1b[?21n")),
+            // A North American keyboard, no locator, no room for macros, no errors and one session.
+            (b'?', b'n', 26) => self.reply(format_args!("\x1b[?27;1;0;0n")),
+            (b'?', b'n', 53 | 55) => self.reply(format_args!("\x1b[?50n")),
+            (b'?', b'n', 56) => self.reply(format_args!("\x1b[?57;0n")),
+            (b'?', b'n', 62) => self.reply(format_args!("\x1b[0*{{")),
+            (b'?', b'n', 75) => self.reply(format_args!("\x1b[?70n")),
+            (b'?', b'n', 85) => self.reply(format_args!("\x1b[?83n")),
             (b'?', b'n', 996) => self.report_theme(),
+            // The window is not iconified.
+            (0, b't', 11) => self.reply(format_args!("\x1b[1t")),
             (0, b't', 14) => self.reply(format_args!("\x1b[4;{height};{width}t")),
             (0, b't', 15) => self.reply(format_args!("\x1b[5;{height};{width}t")),
             (0, b't', 16) => self.reply(format_args!("\x1b[6;{};{}t", cell.rows, cell.cols)),

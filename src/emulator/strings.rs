@@ -35,6 +35,17 @@ pub(super) fn clean(text: &str) -> String {
     sanitize(&text[..text.floor_char_boundary(MAX_TEXT)]).into_owned()
 }
 
+/// A reply repeats the selections, so it must not carry text of the program's choosing.
+fn known_selections(asked: &str) -> String {
+    let mut known = String::new();
+    for name in asked.chars() {
+        if "cpqs01234567".contains(name) && !known.contains(name) {
+            known.push(name);
+        }
+    }
+    if known.is_empty() { "s0".into() } else { known }
+}
+
 /// Accounts for the links that are still in use. History keeps its own copies.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Links {
@@ -79,6 +90,13 @@ impl Terminal {
             (b'_', _) if self.settings.dialect == Dialect::Screen => self.retitle(&text()),
             (b'k', _) if self.settings.allow_rename => self.emit(Event::WindowName(clean(&text()))),
             _ => {}
+        }
+    }
+
+    /// A string was too long. If it was a copy, the user would otherwise paste the one before it.
+    pub(super) fn dropped_string(&mut self, start: &[u8]) {
+        if start.starts_with(b"\x1b]52;") && self.settings.write_clipboard {
+            self.emit(Event::ClipboardTooLarge);
         }
     }
 
@@ -151,8 +169,7 @@ impl Terminal {
     fn clipboard(&mut self, fields: &str, bell: bool) {
         let Some((selection, data)) = fields.split_once(';') else { return };
         if data == "?" {
-            // The reply repeats the selection, so it must not carry text of the program's choosing.
-            let selection: String = "cpqs01234567".chars().filter(|&name| selection.contains(name)).collect();
+            let selection = known_selections(selection);
             match self.settings.read_clipboard {
                 true => self.request = Some(Request::Clipboard { selection, bell }),
                 false => self.report_clipboard(&selection, &[], bell),

@@ -1,11 +1,7 @@
-//! Terminfo: our own entry, and capabilities that a program asks for by XTGETTCAP.
+//! The terminfo capabilities that a program asks for by XTGETTCAP.
 
 use super::Terminal;
 use crate::input::{InputModes, Key, encode};
-
-/// The optional entry that `default-terminal` may name, and its source for `tic -x`.
-pub const TERMINFO_NAME: &str = "xterm-transom";
-pub const TERMINFO_SOURCE: &str = include_str!("../../terminfo/xterm-transom.ti");
 
 /// Capabilities by their terminfo and termcap names. A flag has an empty value.
 const CAPABILITIES: &[(&[&str], &str)] = &[

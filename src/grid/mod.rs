@@ -29,7 +29,9 @@ pub use geometry::{Point, Rect, Size};
 pub use line::{Glyph, Kind, Line, Mark, MarkKind, Span};
 pub use passage::{Passage, Position};
 pub use pen::{Pen, Restyle};
-pub use picture::{Area, MAX_PICTURE, Picture, PictureError, PixelFormat, Spread, Strip};
+pub use picture::{
+    Area, MAX_PICTURE, Picture, PictureError, PixelFormat, PngReader, Spread, Strip, png_reader,
+};
 pub use printer::{PrintOptions, Printer};
 pub use row::Row;
 pub use saved::SavedGrid;

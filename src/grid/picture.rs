@@ -11,6 +11,9 @@ use super::{Point, Size};
 /// The most bytes that a picture may take, as sent or as RGBA: a 5K screen fits.
 pub const MAX_PICTURE: usize = 64 << 20;
 
+/// No data inflates to more than this many times its length.
+const BEST_DEFLATION: usize = 1032;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum PixelFormat {
     Rgb,
@@ -59,27 +62,53 @@ pub struct Picture {
     pub bytes: Vec<u8>,
 }
 
+impl PixelFormat {
+    /// How many bytes the pixels of a picture of this size take. A PNG counts as RGBA.
+    pub fn length(self, (width, height): (u32, u32)) -> Result<usize, PictureError> {
+        match (width as usize).saturating_mul(height as usize) {
+            0 => Err(PictureError::Empty),
+            pixels if pixels > MAX_PICTURE / 4 => Err(PictureError::TooLarge),
+            pixels => Ok(pixels * self.depth()),
+        }
+    }
+
+    fn depth(self) -> usize {
+        if self == Self::Rgb { 3 } else { 4 }
+    }
+}
+
 impl Picture {
-    /// Checks the data. A PNG gives its own size.
+    /// Checks what needs no decoding: that the size is allowed, and that there is data for it. A PNG gives
+    /// its own size.
     pub fn new(
         format: PixelFormat,
-        (width, height): (u32, u32),
+        size: (u32, u32),
         deflated: bool,
-        bytes: Vec<u8>,
+        mut bytes: Vec<u8>,
     ) -> Result<Self, PictureError> {
-        let mut picture = Self { id: super::block::unique_id(), width, height, format, deflated, bytes };
-        if format == PixelFormat::Png {
-            if std::mem::take(&mut picture.deflated) {
-                picture.bytes = inflate(&picture.bytes, MAX_PICTURE)?;
+        let size =
+            if format == PixelFormat::Png { png_reader(bytes[..].into())?.info().size() } else { size };
+        let length = format.length(size)?;
+        let least = match format {
+            PixelFormat::Png => 0,
+            _ if deflated => length.div_ceil(BEST_DEFLATION),
+            _ => {
+                bytes.truncate(length);
+                length
             }
-            (picture.width, picture.height) = png_reader(&picture.bytes)?.info().size();
+        };
+        if bytes.len() < least {
+            return Err(PictureError::Short);
         }
-        let length = picture.pixels()?.0.len();
-        if format != PixelFormat::Png && !deflated {
-            picture.bytes.truncate(length);
-        }
-        picture.bytes.shrink_to_fit();
-        Ok(picture)
+        bytes.shrink_to_fit();
+        Ok(Self { id: super::block::unique_id(), width: size.0, height: size.1, format, deflated, bytes })
+    }
+
+    /// This picture with the bytes that were saved apart from it, unless they do not suit its size.
+    pub fn with_bytes(&self, bytes: Vec<u8>) -> Option<Self> {
+        let (size, length) = ((self.width, self.height), bytes.len());
+        let new = Self::new(self.format, size, self.deflated, bytes).ok()?;
+        ((new.width, new.height) == size && new.bytes.len() == length).then_some(Self { id: self.id, ..new })
     }
 
     pub fn whole(&self) -> Area {
@@ -92,33 +121,24 @@ impl Picture {
     }
 
     /// The rows of pixels, and how many bytes each pixel has: grey, grey and alpha, RGB, or RGBA.
-    fn pixels(&self) -> Result<(Cow<'_, [u8]>, usize), PictureError> {
-        let depth = match (self.decoded_size(), self.format) {
-            (0, _) => return Err(PictureError::Empty),
-            (size, _) if size > MAX_PICTURE => return Err(PictureError::TooLarge),
-            (_, PixelFormat::Rgb) => 3,
-            (_, PixelFormat::Rgba) => 4,
-            (_, PixelFormat::Png) => {
-                let mut reader = png_reader(&self.bytes)?;
-                let length = reader.output_buffer_size().filter(|&length| length <= MAX_PICTURE);
-                let mut pixels = vec![0; length.ok_or(PictureError::TooLarge)?];
-                let frame = reader.next_frame(&mut pixels).map_err(|_| PictureError::Png)?;
-                return Ok((pixels.into(), frame.color_type.samples()));
-            }
+    fn pixels(&self) -> Option<(Cow<'_, [u8]>, usize)> {
+        if self.format == PixelFormat::Png {
+            let mut reader = png_reader(self.bytes[..].into()).ok()?;
+            let mut pixels = vec![0; reader.output_buffer_size()?];
+            let frame = reader.next_frame(&mut pixels).ok()?;
+            return Some((pixels.into(), frame.color_type.samples()));
+        }
+        let length = self.format.length((self.width, self.height)).ok()?;
+        let pixels: Cow<[u8]> = match self.deflated {
+            true => miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(&self.bytes, length).ok()?.into(),
+            false => self.bytes[..].into(),
         };
-        let length = self.decoded_size() / 4 * depth;
-        let pixels = match self.deflated {
-            true => {
-                Some(inflate(&self.bytes, length)?).filter(|pixels| pixels.len() == length).map(Cow::from)
-            }
-            false => self.bytes.get(..length).map(Cow::from),
-        };
-        Ok((pixels.ok_or(PictureError::Short)?, depth))
+        (pixels.len() == length).then_some((pixels, self.format.depth()))
     }
 
     /// A new picture of a part of this one.
     pub fn cropped(&self, area: Area) -> Option<Self> {
-        let (pixels, depth) = self.pixels().ok()?;
+        let (pixels, depth) = self.pixels()?;
         let rows = pixels.chunks_exact(self.width as usize * depth).skip(area.y as usize);
         let mut rgba = Vec::new();
         for row in rows.take(area.height as usize) {
@@ -136,19 +156,19 @@ impl Picture {
     }
 }
 
-fn inflate(bytes: &[u8], limit: usize) -> Result<Vec<u8>, PictureError> {
-    miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(bytes, limit).map_err(|_| PictureError::Zlib)
-}
+pub type PngReader<'a> = png::Reader<Cursor<Cow<'a, [u8]>>>;
 
-fn png_reader(bytes: &[u8]) -> Result<png::Reader<Cursor<&[u8]>>, PictureError> {
+/// Reads as far as the pixels, and refuses too many of them.
+pub fn png_reader(bytes: Cow<'_, [u8]>) -> Result<PngReader<'_>, PictureError> {
     let mut decoder = png::Decoder::new_with_limits(Cursor::new(bytes), png::Limits { bytes: MAX_PICTURE });
     decoder.set_transformations(png::Transformations::normalize_to_color8());
     decoder.set_ignore_text_chunk(true);
     decoder.set_ignore_iccp_chunk(true);
-    decoder.read_info().map_err(|error| match error {
+    let reader = decoder.read_info().map_err(|error| match error {
         png::DecodingError::LimitsExceeded => PictureError::TooLarge,
         _ => PictureError::Png,
-    })
+    })?;
+    PixelFormat::Png.length(reader.info().size()).and(Ok(reader))
 }
 
 /// How a part of a picture lies over a box of cells.

@@ -145,8 +145,9 @@ impl Host for Machine {
         runtime_files::add_locale(&mut program.environment);
         if program.needs_shim {
             self.add_shim(&mut program.environment);
-            if program.command.is_empty() && program.shell.ends_with("/bash") {
-                self.files.keep_shim_in_bash(&mut program.environment);
+            if program.command.is_empty() {
+                // Where this fails, so has the shim, and the user has been told.
+                let _ = self.files.keep_shim_after_login(&program.shell, &mut program.environment);
             }
         }
         if program.follows_agent

@@ -94,7 +94,12 @@ impl Server {
 
     pub(super) fn resume_answered_panes(&mut self) {
         for pane in std::mem::take(&mut self.output.asking) {
-            if self.is_asking(pane) { self.output.asking.push(pane) } else { self.host.ptys.read_later(pane) }
+            if self.is_asking(pane) {
+                self.output.asking.push(pane);
+            } else {
+                self.follow_output(pane, 0);
+                self.host.ptys.read_later(pane);
+            }
         }
     }
 
@@ -134,6 +139,9 @@ impl Server {
         self.host.ptys.parsing = None;
         self.blame.note(Activity::Model);
         self.follow_output(id, bytes.len());
+        if self.is_asking(id) && !self.output.asking.contains(&id) {
+            self.output.asking.push(id);
+        }
     }
 
     /// Sets the timers that a pane needs after `printed` bytes.

@@ -6,13 +6,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::places;
-use crate::emulator::{TERMINFO_NAME, TERMINFO_SOURCE};
-use crate::sys::{describe, files, inspect, spawn};
+use crate::emulator::{TERMINFO_BASE, TERMINFO_NAME, compile_terminfo};
+use crate::sys::{files, inspect, spawn, terminfo};
 
 pub type Variables = BTreeMap<String, String>;
-
-/// What panes get if our own entry cannot be installed.
-const COMMON_TERMINAL: &str = "xterm-256color";
 
 /// A private folder, made when something is first needed in it. Temporary folders get cleaned, so
 /// each use checks that its file is still there.
@@ -74,18 +71,30 @@ impl RuntimeFiles {
         Ok(())
     }
 
-    /// Debian's `/etc/profile` sets `PATH` afresh, which loses the shim. This has a login bash put it
-    /// back before its first prompt, and pass none of that on to its children.
-    pub fn keep_shim_in_bash(&self, variables: &mut Variables) {
-        const RESTORE: &str = "() { local status=$?; export -n PROMPT_COMMAND; export -nf __transom_shim; \
-            [[ :$PATH: == *:\"$TRANSOM_SHIM\":* ]] || PATH=$TRANSOM_SHIM:$PATH; return $status; }";
-        if let Ok(folder) = self.shim_folder()
-            && !variables.contains_key("PROMPT_COMMAND")
-        {
-            variables.insert("TRANSOM_SHIM".into(), folder.display().to_string());
-            variables.insert("BASH_FUNC___transom_shim%%".into(), RESTORE.into());
-            variables.insert("PROMPT_COMMAND".into(), "__transom_shim".into());
+    /// Debian's `/etc/profile` sets `PATH` afresh, which loses the shim. This has a login shell put it back
+    /// before its first prompt, and pass none of that on to its children. Any other shell's own files can
+    /// use `TRANSOM_SHIM`.
+    pub fn keep_shim_after_login(&self, shell: &str, variables: &mut Variables) -> io::Result<()> {
+        const RESTORE: &str =
+            r#"case :$PATH: in *:"$TRANSOM_SHIM":*) ;; *) PATH=$TRANSOM_SHIM:$PATH ;; esac"#;
+        variables.insert("TRANSOM_SHIM".into(), self.shim_folder()?.display().to_string());
+        match shell.rsplit('/').next() {
+            Some("bash") if !variables.contains_key("PROMPT_COMMAND") => {
+                let function = format!(
+                    "() {{ local status=$?; export -n PROMPT_COMMAND; export -nf __transom_shim; {RESTORE}; return $status; }}"
+                );
+                variables.insert("BASH_FUNC___transom_shim%%".into(), function);
+                variables.insert("PROMPT_COMMAND".into(), "__transom_shim".into());
+            }
+            // ksh is left alone, since with `ENV` set it would not read `~/.kshrc`.
+            Some("sh" | "dash" | "ash") if !variables.contains_key("ENV") => {
+                let file =
+                    install(&self.folder, "shim.sh", &|| Ok(format!("unset ENV\n{RESTORE}\n").into()))?;
+                variables.insert("ENV".into(), file.display().to_string());
+            }
+            _ => {}
         }
+        Ok(())
     }
 
     /// Installs our entry if `TERM` names it. If that fails, `TERM` names one that every host has.
@@ -94,36 +103,37 @@ impl RuntimeFiles {
             return Ok(());
         }
         let folder = self
-            .install_terminfo()
-            .inspect_err(|_| drop(variables.insert("TERM".into(), COMMON_TERMINAL.into())))?;
+            .install_terminfo(variables)
+            .inspect_err(|_| drop(variables.insert("TERM".into(), TERMINFO_BASE.into())))?;
         // An empty item stands for the system's own folders.
         let others = variables.get("TERMINFO_DIRS").map_or("", String::as_str);
         variables.insert("TERMINFO_DIRS".into(), format!("{}:{others}", folder.display()));
         Ok(())
     }
 
-    /// This waits for `tic`, once, for a few milliseconds: the pane's program needs the entry at once.
-    fn install_terminfo(&self) -> io::Result<PathBuf> {
+    fn install_terminfo(&self, variables: &Variables) -> io::Result<PathBuf> {
         let folder = self.folder()?.join("terminfo");
-        // Where file names ignore case, the subfolder is named by the first letter's code.
-        let installed = || ["x", "78"].iter().any(|letter| folder.join(letter).join(TERMINFO_NAME).exists());
-        if !installed() {
-            files::create_folders(&folder)?;
-            let source = folder.join("source");
-            fs::write(&source, TERMINFO_SOURCE)?;
-            let mut tic = std::process::Command::new("tic");
-            let run = tic.args(["-x", "-o"]).args([&folder, &source]).output();
-            let run =
-                run.map_err(|error| io::Error::other(format!("can't run tic: {}", describe(&error))))?;
-            if !installed() {
-                return Err(io::Error::other(format!(
-                    "tic: {}",
-                    String::from_utf8_lossy(&run.stderr).trim()
-                )));
-            }
+        for subfolder in terminfo::subfolders(TERMINFO_NAME).into_iter().flatten() {
+            install(&folder.join(subfolder), TERMINFO_NAME, &|| {
+                let base = terminfo::read(TERMINFO_BASE, &|name| variables.get(name).cloned());
+                base.and_then(|base| compile_terminfo(&base)).ok_or_else(|| {
+                    io::Error::other(format!("there is no terminfo entry for {TERMINFO_BASE}"))
+                })
+            })?;
         }
         Ok(folder)
     }
+}
+
+/// Makes a file, whole or not at all, unless it is there. Returns its path.
+fn install(folder: &Path, name: &str, contents: &dyn Fn() -> io::Result<Vec<u8>>) -> io::Result<PathBuf> {
+    let (path, draft) = (folder.join(name), folder.join(".draft"));
+    if !path.exists() {
+        files::create_folders(folder)?;
+        fs::write(&draft, contents()?)?;
+        fs::rename(draft, &path)?;
+    }
+    Ok(path)
 }
 
 /// Gives programs UTF-8 when the user has named no locale at all.

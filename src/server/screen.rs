@@ -105,9 +105,7 @@ fn settings(model: &Model, client: &Client) -> Settings {
 
 impl Screen {
     pub fn new(identity: &Identity, restore: &[u8]) -> Result<Self, Unusable> {
-        // With a slash it would be a path, to a FIFO for all we know.
-        let term = variable(identity, "TERM").filter(|term| !term.contains('/'));
-        let terminfo = term.and_then(|term| termini::TermInfo::from_name(&term).ok());
+        let terminfo = crate::sys::terminfo::of_environment(&|name| variable(identity, name));
         let mut screen = Self {
             outer: new_outer(identity, terminfo.as_ref(), restore)?,
             frame: Frame::default(),

@@ -9,6 +9,7 @@ pub mod process;
 pub mod pty;
 pub mod socket;
 pub mod spawn;
+pub mod terminfo;
 pub mod tty;
 pub mod watch;
 

@@ -95,6 +95,15 @@ fn the_shim_outlasts_a_profile_that_resets_the_path() {
 }
 
 #[test]
+fn the_shim_outlasts_the_profile_of_sh() {
+    let mux = Mux::with_config("set -g tmux-compat on");
+    mux.write(".profile", "PATH=/usr/bin:/bin");
+    mux.run("new-session -d");
+    mux.run(["send-keys", "echo $(tmux -V) \"<$ENV>\" > out\n"]);
+    assert_eq!(mux.wait_file("out"), "tmux 3.7c <>");
+}
+
+#[test]
 fn our_commands_are_known_to_be_ours() {
     let names = transom::commands::table::specs().iter().map(|spec| spec.name);
     let of_tmux = names.filter(|name| !transom::script::ADDITIONS.contains(name));

@@ -76,3 +76,16 @@ fn clusters_reach_the_users_terminal_whole() {
         terminal.wait_output(cluster);
     }
 }
+
+#[test]
+fn a_large_copy_arrives_and_one_that_is_too_large_is_reported() {
+    let mux = Mux::new();
+    let pane = mux.puppet(60, 3);
+    let copy = format!("\x1b]52;c;{}\x07", "eHh4".repeat(400_000));
+    pane.print(&copy);
+    assert_eq!(mux.run("list-buffers -F '#{buffer_size}'"), "1200000");
+    let terminal = mux.attach(60, 3);
+    mux.run("set -s input-buffer-size 1048576");
+    pane.print(&copy);
+    terminal.wait_for("Not copied: pane %0 sent more than input-buffer-size");
+}

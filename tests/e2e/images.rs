@@ -151,3 +151,17 @@ fn an_interrupted_image_does_not_swallow_the_next() {
     assert_eq!(replies(command("a=t,i=2,s=1,v=1", [0; 4])), "\x1b_Gi=2;OK\x1b\\");
     assert_eq!(replies("\x1bc".to_owned() + &command("m=0", [0])), "");
 }
+
+#[test]
+fn a_pane_goes_on_after_an_image_that_takes_many_turns() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 10);
+    let term = attach(&mux, "kitty(0.44.0)");
+    let pixels = miniz_oxide::deflate::compress_to_vec_zlib(&vec![1; 3_000_000], 6);
+    let image = command("a=T,i=1,f=24,s=1000,v=1000,o=z,c=4,r=2", pixels);
+    assert_eq!(pane.ask(format!("{image}\x1b[6n")), "\x1b_Gi=1;OK\x1b\\\x1b[2;5R");
+    wait_eq(|| uploads(&term), 1);
+    // An update that begins in the output that has waited is held for no longer than any other.
+    pane.write(format!("{image}\x1b[?2026h\r\nafter"));
+    term.wait_for("after");
+}

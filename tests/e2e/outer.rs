@@ -195,3 +195,24 @@ fn doctor_probes_the_controlling_terminal_and_shows_its_evidence() {
     );
     assert_eq!(mux.fails("doctor --xml"), "usage: transom doctor [--json]");
 }
+
+#[test]
+fn a_terminfo_entry_is_found_through_the_clients_environment() {
+    let mux = Mux::new();
+    mux.run("new-session -d");
+    let source = mux.write("source", "private|only this client has it,\n\tTc, use=xterm,\n");
+    let (home, folder) = (mux.path("theirs"), mux.path("theirs/.terminfo"));
+    std::fs::create_dir_all(&folder).unwrap();
+    let tic = require("tic");
+    assert!(mux.process([tic.to_str().unwrap(), "-x", "-o", &folder, &source]).status().unwrap().success());
+
+    let list = format!("/missing::{folder}");
+    let places = [("UNRELATED", &folder), ("TERMINFO", &folder), ("TERMINFO_DIRS", &list), ("HOME", &home)];
+    let mut clients = Vec::new();
+    for (name, value) in places {
+        let terminal = mux.terminal(40, 10).env("TERM", "private").without_env("COLORTERM");
+        clients.push(terminal.env(name, value).attach("attach"));
+        let profile = wait_probed(&mux, clients.len()).pop().unwrap();
+        assert_eq!(profile["effective_capabilities"]["true_color"], name != "UNRELATED", "{name}");
+    }
+}

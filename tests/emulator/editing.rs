@@ -80,6 +80,9 @@ fn inserting_deleting_and_scrolling() {
         ("~2;3r~3H\n", "abcde|klmno||pqrst", (0, 2)),
         ("~2;3r~2H\x1bM", "abcde||fghij|pqrst", (0, 1)),
         ("~'}", "a bcd|f ghi|k lmn|p qrs", (1, 1)),
+        ("~2 @", "cde|hij|mno|rst", (1, 1)),
+        ("~ A", " abcd| fghi| klmn| pqrs", (1, 1)),
+        ("~2^", "||abcde|fghij", (1, 1)),
         ("\x1bl~4H\n", "abcde|klmno|pqrst", (0, 3)),
     ]);
     assert_eq!(screen(&terminal(5, 2, "abcde\r\nfghij\x1b[;2H\x1b[2'~")), "ade|fij");

@@ -131,3 +131,17 @@ fn passthrough_is_unwrapped_and_not_acted_on() {
         [Event::Passthrough(inner), Event::Bell]
     );
 }
+
+#[test]
+fn an_encoded_notification_may_be_cut_anywhere() {
+    // "café!!" with its padding, without it, and encoded in two parts.
+    for digits in ["Y2Fmw6khIQ==", "Y2Fmw6khIQ", "Y2Fmww==qSEh"] {
+        for (start, end) in (0..=digits.len()).map(|at| digits.split_at(at)) {
+            let pieces = [("d=0", start), ("d=0:p=body", start), ("d=0", end), ("p=body", end)];
+            let output: String =
+                pieces.map(|(keys, piece)| format!("\x1b]99;i=1:e=1:{keys};{piece}\x07")).concat();
+            let whole = Notification { title: "café!!".into(), body: "café!!".into() };
+            assert_eq!(events(&output), [Event::Notification(whole)], "{start} {end}");
+        }
+    }
+}

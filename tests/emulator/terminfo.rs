@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::process::Command;
 
-use transom::emulator::{TERMINFO_NAME, TERMINFO_SOURCE};
+use transom::emulator::{TERMINFO_BASE, TERMINFO_NAME, TERMINFO_SOURCE, compile_terminfo};
 use transom::input::encode::{self, KeySettings};
 use transom::input::{Key, KeyCode};
 
@@ -201,5 +201,27 @@ fn every_key_is_sent_and_reported_as_terminfo_has_it() {
             reply == "\x1bP0+r\x1b\\" || reply == format!("\x1bP1+r{}={}\x1b\\", hex(&name), hex(&value)),
             "{name}"
         );
+    }
+}
+
+#[test]
+fn our_entry_compiles_to_what_tic_makes_of_it() {
+    let entry = |folder: &Path, name: &str| {
+        let read = transom::sys::terminfo::read(name, &|var| {
+            (var == "TERMINFO").then(|| folder.display().to_string())
+        });
+        read.unwrap()
+    };
+    // The system's own base, one with no extended capabilities, and one with each kind in each format.
+    for base in [None, Some("am, cols#80"), Some("AX, U8#1, Se=x, zz=y"), Some("pairs#65536, U8#70000, E3=z")]
+    {
+        let folder = tempfile::tempdir().unwrap();
+        let (folder, source) = (folder.path(), folder.path().join("source"));
+        let base = base.map(|caps| format!("{TERMINFO_BASE}|a base,\n\t{caps},\n")).unwrap_or_default();
+        std::fs::write(&source, base + TERMINFO_SOURCE).unwrap();
+        run(folder, "tic", &["-x", source.to_str().unwrap()]);
+        let base = entry(folder, TERMINFO_BASE);
+        assert_eq!(compile_terminfo(&base).unwrap(), entry(folder, TERMINFO_NAME));
+        (0..base.len()).for_each(|length| drop(compile_terminfo(&base[..length])));
     }
 }

@@ -86,3 +86,8 @@ fn options_change_widths() {
         assert_eq!(Settings::parse_codepoint_width(entry), None, "{entry}");
     }
 }
+
+#[test]
+fn any_other_character_set_ends_line_drawing() {
+    assert_eq!(screen(&terminal(9, 1, "\x1b(0q\x1b(%5q\x1b(%0q")), "─qq");
+}

@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use super::keys::key_settings;
+use super::timers::Timer;
 use crate::commands::{Context, Delivery, Task, Wait};
 use crate::emulator::{Answer, Colors, Event, Request, Settings, Terminal};
 use crate::format::{color_rgb, lay_out};
@@ -89,6 +90,14 @@ impl Context<'_> {
                 self.model.add_buffer(data);
                 self.model.announce(Happened::PaneSetClipboard, id);
             }
+            Event::ClipboardTooLarge => {
+                for client in self.model.clients_near(window) {
+                    self.show_message(
+                        client,
+                        format!("Not copied: pane {id} sent more than input-buffer-size"),
+                    );
+                }
+            }
             Event::Passthrough(bytes) => {
                 let clients = match self.model.pane_options(id).get(opt::ALLOW_PASSTHROUGH) {
                     Passthrough::All => self.model.clients_near(window),
@@ -112,17 +121,31 @@ impl Context<'_> {
             let data = self.host.read_image(file);
             self.emulate_alone(id, |terminal| terminal.answer(Answer::Image(data)));
         }
-        let Some(Request::Clipboard { .. }) = self.model[id].terminal.request() else { return };
+        match self.model[id].terminal.request() {
+            Some(Request::Clipboard { .. }) => self.fetch_clipboard(id),
+            Some(Request::Turn) => self.set_timer(Timer::Turn(id), Duration::ZERO),
+            _ => {}
+        }
+    }
+
+    /// Lets the pane's terminal go on with the output that has waited for this answer.
+    pub(super) fn answer_request(&mut self, id: PaneId, answer: Answer) {
+        let Some(pane) = self.model.panes.get(&id) else { return };
+        let first_row = pane.terminal.grid().top();
+        self.emulate_alone(id, |terminal| terminal.answer(answer));
+        self.serve_request(id);
+        self.open_gates(id, first_row);
+        self.watch_output(id, &[]);
+    }
+
+    fn fetch_clipboard(&mut self, id: PaneId) {
         let policy = self.model.options.get(opt::GET_CLIPBOARD);
         let answer = move |cx: &mut Context, fetched: Result<super::Answer, String>| {
             let data = fetched.map(|answer| answer.data).unwrap_or_default();
             if policy == GetClipboard::Both {
                 cx.model.add_buffer(data.clone());
             }
-            if cx.model.panes.contains_key(&id) {
-                cx.emulate_alone(id, |terminal| terminal.answer(Answer::Clipboard(data)));
-                cx.serve_request(id);
-            }
+            cx.answer_request(id, Answer::Clipboard(data));
             Ok(())
         };
         let asked = self.model.presenter(self.model[id].window).filter(|_| policy != GetClipboard::Buffer);

@@ -20,6 +20,8 @@ pub enum Timer {
     Screen(PaneId),
     Quiet(PaneId),
     Notification(PaneId),
+    /// The pane's terminal does the next slice of its work.
+    Turn(PaneId),
     Subscriptions(ClientId),
 }
 
@@ -69,6 +71,7 @@ impl Context<'_> {
                 Timer::KeyTable(client) => self.set_key_table(client, None),
                 Timer::Screen(pane) | Timer::Quiet(pane) => self.review_watches(pane),
                 Timer::Notification(pane) => self.release_notification(pane),
+                Timer::Turn(pane) => self.answer_request(pane, crate::emulator::Answer::Turn),
                 Timer::Lock => self.lock_idle_sessions(),
                 Timer::Subscriptions(client) => self.check_subscriptions(client),
             }

@@ -129,6 +129,7 @@ impl Context<'_> {
                 let nothing = match request {
                     Request::Clipboard { .. } => Answer::Clipboard(Vec::new()),
                     Request::Image(_) => Answer::Image(None),
+                    Request::Turn => Answer::Turn,
                 };
                 pane.terminal.answer(nothing);
             }

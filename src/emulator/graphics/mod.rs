@@ -1,5 +1,6 @@
 //! kitty's graphics protocol, which ends here: a pane's commands never reach the user's terminal.
 
+mod check;
 mod command;
 mod delete;
 mod place;
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use super::strings::BASE64;
 use super::{Request, Terminal};
 use crate::grid::{MAX_PICTURE, Picture, PictureError, PixelFormat};
+use check::Check;
 use command::Command;
 
 /// The same whatever went wrong, so that a program cannot learn which files exist.
@@ -23,7 +25,7 @@ const UNREADABLE: &str = "EBADF:the file cannot be read";
 #[serde(default)]
 pub(super) struct Graphics {
     store: store::Store,
-    /// The transmission that waits for more chunks or for its file.
+    /// The transmission that waits for more chunks, for its file, or to be checked further.
     arriving: Option<Arriving>,
     /// A query has been answered, so every later one is: programs that have had a yes wait for the next.
     has_answered: bool,
@@ -37,9 +39,31 @@ struct Arriving {
     data: Vec<u8>,
     /// The remaining chunks are dropped, and this is the reply to the last.
     fault: Option<String>,
+    #[serde(skip)]
+    check: Check,
 }
 
 impl Arriving {
+    /// Does one slice of checking the data, and gives the picture after the last.
+    fn decode(&mut self) -> Result<Option<Picture>, String> {
+        let Self { command, data, check, .. } = self;
+        let format = match command.format {
+            24 => PixelFormat::Rgb,
+            0 | 32 => PixelFormat::Rgba,
+            100 => PixelFormat::Png,
+            _ => return Err("EINVAL:unknown format".into()),
+        };
+        if !matches!(command.compression, 0 | b'z') {
+            return Err("EINVAL:unknown compression".into());
+        }
+        if !check.advance(format, command, data).map_err(|error| error.to_string())? {
+            return Ok(None);
+        }
+        let size = (command.width, command.height);
+        let picture = Picture::new(format, size, command.compression != 0, std::mem::take(data));
+        picture.map(Some).map_err(|error| error.to_string())
+    }
+
     /// A later chunk may repeat the keys of the first. If it differs, the first one's sender was interrupted.
     fn goes_on_with(&self, next: &Command) -> bool {
         let keys = |command: &Command| {
@@ -98,13 +122,13 @@ impl Terminal {
             }
             _ => {
                 let fault = Some("EINVAL:only transmitting, placing and deleting are supported".into());
-                self.take_chunk(Arriving { command, data: Vec::new(), fault }, &[]);
+                self.take_chunk(Arriving { command, fault, ..Arriving::default() }, &[]);
             }
         }
     }
 
     fn take_chunk(&mut self, mut arriving: Arriving, payload: &[u8]) {
-        let Arriving { command, data, fault } = &mut arriving;
+        let Arriving { command, data, fault, .. } = &mut arriving;
         if fault.is_none() && BASE64.decode_vec(payload, data).is_err() {
             *fault = Some("EINVAL:the data is not base64".into());
         } else if data.len() > MAX_PICTURE {
@@ -118,7 +142,7 @@ impl Terminal {
         let medium = match (fault.take(), command.medium) {
             _ if command.action == b'q' && !self.graphics.has_answered => return,
             (Some(fault), _) => return self.acknowledge(command, Err(fault)),
-            (_, 0 | b'd') => return self.take_image(*command, std::mem::take(data)),
+            (_, 0 | b'd') => return self.take_image(arriving),
             (_, b'f') => Medium::File,
             (_, b't') => Medium::TemporaryFile,
             (_, b's') => Medium::SharedMemory,
@@ -136,14 +160,25 @@ impl Terminal {
 
     pub(super) fn take_image_file(&mut self, data: Option<Vec<u8>>) {
         match (self.graphics.arriving.take(), data) {
-            (Some(Arriving { command, .. }), Some(data)) => self.take_image(command, data),
+            (Some(arriving), Some(data)) => self.take_image(Arriving { data, ..arriving }),
             (Some(Arriving { command, .. }), None) => self.acknowledge(&command, Err(UNREADABLE.into())),
             (None, _) => {}
         }
     }
 
-    fn take_image(&mut self, mut command: Command, data: Vec<u8>) {
-        let result = decode(&command, data).and_then(|picture| {
+    pub(super) fn go_on_with_image(&mut self) {
+        if let Some(arriving) = self.graphics.arriving.take() {
+            self.take_image(arriving);
+        }
+    }
+
+    fn take_image(&mut self, mut arriving: Arriving) {
+        let Some(decoded) = arriving.decode().transpose() else {
+            (self.request, self.graphics.arriving) = (Some(Request::Turn), Some(arriving));
+            return;
+        };
+        let mut command = arriving.command;
+        let result = decoded.and_then(|picture| {
             if command.action == b'q' {
                 return Ok(());
             }
@@ -174,26 +209,11 @@ impl Terminal {
         self.graphics.store.images.iter().map(|image| &*image.picture)
     }
 
-    /// Gives the pictures their bytes back. One that is missing is left out.
+    /// Gives the pictures their bytes back. One whose bytes are missing or do not fit is left out.
     pub(super) fn restore_pictures(&mut self, mut bytes: impl FnMut(u64) -> Option<Vec<u8>>) {
         self.graphics.store.images.retain_mut(|image| {
-            let Picture { id, width, height, format, deflated, .. } = *image.picture;
-            let restored = bytes(id).map(|bytes| Picture { id, width, height, format, deflated, bytes });
+            let restored = bytes(image.picture.id).and_then(|bytes| image.picture.with_bytes(bytes));
             restored.map(|picture| image.picture = picture.into()).is_some()
         });
     }
-}
-
-fn decode(command: &Command, data: Vec<u8>) -> Result<Picture, String> {
-    let format = match command.format {
-        24 => PixelFormat::Rgb,
-        0 | 32 => PixelFormat::Rgba,
-        100 => PixelFormat::Png,
-        _ => return Err("EINVAL:unknown format".into()),
-    };
-    if !matches!(command.compression, 0 | b'z') {
-        return Err("EINVAL:unknown compression".into());
-    }
-    Picture::new(format, (command.width, command.height), command.compression != 0, data)
-        .map_err(|e| e.to_string())
 }

@@ -204,3 +204,56 @@ fn images_and_half_sent_ones_survive_a_checkpoint() {
     assert_eq!(cells(&after), "000|1110||||");
     assert_eq!(after.pictures().next().unwrap().bytes, [7; 3600]);
 }
+
+#[test]
+fn a_restored_picture_needs_bytes_that_suit_its_size() {
+    let zlib = miniz_oxide::deflate::compress_to_vec_zlib(&[7; 3600], 6);
+    let forms = [
+        ("f=24,s=30,v=40", vec![7; 3600], vec![vec![7; 3599], vec![7; 3601]]),
+        ("f=24,s=30,v=40,o=z", zlib, vec![vec![0x78]]),
+        ("f=100", png(30, 40, &[9; 1200]), vec![png(40, 30, &[9; 1200]), vec![]]),
+    ];
+    for (keys, right, wrong) in forms {
+        let mut before = terminal();
+        send(&mut before, &format!("a=T,{keys}"), &right);
+        let restored_with = |bytes: &Vec<u8>| {
+            let mut after: Terminal = serde_json::from_str(&serde_json::to_string(&before).unwrap()).unwrap();
+            after.restore_blocks(|_| Some(bytes.clone()));
+            cells(&after)
+        };
+        assert_eq!(restored_with(&right), "000|111||||", "{keys}");
+        wrong.iter().for_each(|bytes| assert_eq!(restored_with(bytes), "|||||", "{keys}"));
+    }
+}
+
+#[test]
+fn a_large_image_is_checked_in_slices_and_later_replies_wait() {
+    let zlib = |data: &[u8]| miniz_oxide::deflate::compress_to_vec_zlib(data, 1);
+    let (pixels, picture) = (zlib(&vec![1; 900_000]), png(1000, 900, &vec![9; 900_000]));
+    let forms = [
+        ("f=24,s=1000,v=300,o=z", pixels.clone(), "OK"),
+        ("f=24,s=1000,v=301,o=z", pixels.clone(), "ENODATA"),
+        ("f=24,s=1000,v=299,o=z", pixels.clone(), "EINVAL"),
+        ("f=24,s=1000,v=300,o=z", pixels[..pixels.len() - 2].to_vec(), "EINVAL"),
+        ("f=100", picture.clone(), "OK"),
+        ("f=100,o=z", zlib(&picture), "OK"),
+        ("f=100", picture[..picture.len() - 100].to_vec(), "EBADPNG"),
+    ];
+    for (keys, data, verdict) in forms {
+        let mut first = terminal();
+        assert_eq!(send(&mut first, &format!("i=1,{keys}"), &data), "");
+        first.feed(b"\x1b[5n");
+        let restored = serde_json::from_str(&serde_json::to_string(&first).unwrap()).unwrap();
+        for mut terminal in [first, restored] {
+            let mut turns = 0;
+            while terminal.request() == Some(&Request::Turn) {
+                terminal.answer(Answer::Turn);
+                turns += 1;
+            }
+            let replies = String::from_utf8(terminal.take_replies()).unwrap();
+            let is_right =
+                replies.starts_with(&format!("\x1b_Gi=1;{verdict}")) && replies.ends_with("\x1b[0n");
+            assert!(turns > 1 && is_right, "{keys}: {replies:?} after {turns} turns");
+        }
+    }
+}

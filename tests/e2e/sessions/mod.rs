@@ -353,7 +353,7 @@ fn a_pane_gets_its_own_identity_and_a_locale() {
 
 #[test]
 fn our_terminfo_entry_is_installed_on_request() {
-    require("tic");
+    require("infocmp");
     let mux = Mux::with_config("set -g default-terminal xterm-transom");
     mux.run("new-session -d 'infocmp -x | grep -c Smulx > found; sleep 600'");
     assert_eq!(mux.wait_file("found"), "1");
