@@ -131,11 +131,10 @@ impl Context<'_> {
     /// Lets the pane's terminal go on with the output that has waited for this answer.
     pub(super) fn answer_request(&mut self, id: PaneId, answer: Answer) {
         let Some(pane) = self.model.panes.get(&id) else { return };
-        let first_row = pane.terminal.grid().top();
+        let old_top = pane.terminal.grid().top();
         self.emulate_alone(id, |terminal| terminal.answer(answer));
         self.serve_request(id);
-        self.open_gates(id, first_row);
-        self.watch_output(id, &[]);
+        self.watch_output(id, &[], old_top);
     }
 
     fn fetch_clipboard(&mut self, id: PaneId) {
