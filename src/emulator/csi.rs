@@ -17,8 +17,7 @@ pub(super) struct Csi {
 }
 
 impl Csi {
-    /// Reads a whole sequence of short numbers with no intermediate, and returns its length. Anything else,
-    /// and perhaps one at the very end of `bytes`, is left for vte.
+    /// Reads a whole sequence with no intermediate, and returns its length. Anything else is left for vte.
     #[inline]
     pub fn parse(&mut self, bytes: &[u8]) -> Option<usize> {
         let mut at = match bytes {
@@ -33,22 +32,25 @@ impl Csi {
             _ => return None,
         };
         (self.intermediate, self.joined) = (0, 0);
-        for len in 1..=MAX_PARAMS {
-            let (value, digits) = number(bytes.get(at..)?)?;
-            let end = *bytes.get(at + digits)?;
-            at += digits + 1;
-            self.values[len - 1] = value;
-            match end {
-                b';' => {}
-                b':' => self.joined |= 1 << len,
-                b'@'..=b'~' => {
-                    (self.action, self.len) = (end, len);
-                    return Some(at);
-                }
-                _ => break,
+        let (mut value, mut len) = (0_u32, 0);
+        loop {
+            let byte = *bytes.get(at)?;
+            at += 1;
+            if let digit @ 0..10 = byte.wrapping_sub(b'0') {
+                value = (value * 10 + u32::from(digit)).min(u16::MAX.into());
+                continue;
+            }
+            *self.values.get_mut(len)? = std::mem::take(&mut value) as u16;
+            len += 1;
+            if byte >= b'@' {
+                (self.action, self.len) = (byte, len);
+                return (byte <= b'~').then_some(at);
+            } else if byte == b':' {
+                self.joined |= 1 << len;
+            } else if byte != b';' {
+                return None;
             }
         }
-        None
     }
 
     pub fn from_vte(params: &vte::Params, intermediates: &[u8], action: char) -> Option<Self> {
@@ -96,17 +98,4 @@ impl Csi {
             value => value,
         }
     }
-}
-
-/// The value of up to four digits at the start of `bytes`, and how many there are.
-#[inline]
-fn number(bytes: &[u8]) -> Option<(u16, usize)> {
-    let mut value = 0;
-    for (count, byte) in bytes.first_chunk::<4>()?.iter().enumerate() {
-        match byte.wrapping_sub(b'0') {
-            digit @ 0..10 => value = value * 10 + u16::from(digit),
-            _ => return Some((value, count)),
-        }
-    }
-    Some((value, 4))
 }

@@ -135,6 +135,14 @@ impl Terminal {
     }
 
     #[inline]
+    pub(super) fn line_feed(&mut self) {
+        self.index();
+        if self.has(Modes::NEWLINE) {
+            self.carriage_return();
+        }
+    }
+
+    #[inline]
     pub(super) fn index(&mut self) {
         let Cursor { x, y, .. } = self.state.cursor;
         if y + 1 != self.state.rows.end {

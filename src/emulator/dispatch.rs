@@ -8,12 +8,7 @@ impl Terminal {
     pub(super) fn control(&mut self, byte: u8) {
         match byte {
             b'\r' => self.carriage_return(),
-            b'\n' | 0x0b | 0x0c => {
-                self.index();
-                if self.has(Modes::NEWLINE) {
-                    self.carriage_return();
-                }
-            }
+            b'\n' | 0x0b | 0x0c => self.line_feed(),
             b'\t' => self.tab(),
             0x07 => self.emit(Event::Bell),
             0x08 => self.move_left(1),
@@ -48,7 +43,7 @@ impl Terminal {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn csi(&mut self, csi: &Csi) {
         if let (0, 0, b'm') = (csi.prefix, csi.intermediate, csi.action) {
             self.select_graphic_rendition(csi);
@@ -57,6 +52,7 @@ impl Terminal {
         }
     }
 
+    #[inline(never)]
     fn other_csi(&mut self, csi: &Csi) {
         let (first, count) = (csi.get(0), csi.or(0, 1));
         match (csi.prefix, csi.intermediate, csi.action) {

@@ -2,13 +2,11 @@
 
 use super::Terminal;
 use super::cursor::Cursor;
-use super::print::printable_ascii;
-use crate::grid::Color;
+use crate::grid::{Color, printable_ascii};
 
 impl Terminal {
     /// Whether the cursor starts an empty bottom row, and nothing is set that plain lines would show.
-    #[inline]
-    pub(super) fn can_skip_lines(&self) -> bool {
+    fn can_skip_lines(&self) -> bool {
         let (state, rows) = (&self.state, self.size().rows);
         state.cursor == Cursor { x: 0, y: rows - 1, past_end: false }
             && state.rows == (0..rows)
@@ -22,7 +20,11 @@ impl Terminal {
 
     /// Looks at the lines of ASCII that start `text`, each within one row and ended by CR LF, and takes all
     /// but the last screenful. Returns how many bytes it took, and how many it looked at.
+    #[inline(never)]
     pub(super) fn skip_lines(&mut self, text: &str) -> (usize, usize) {
+        if !self.can_skip_lines() {
+            return (0, 0);
+        }
         let (size, mut lines, mut rest) = (self.size(), Vec::new(), text);
         // If lines are too long for `text` to hold two screenfuls, looking at them twice costs more than it saves.
         let longest = usize::from(size.cols).min(text.len() / usize::from(size.rows) / 2);

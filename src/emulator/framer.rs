@@ -182,24 +182,25 @@ fn feed_text(terminal: &mut Terminal, text: &str) -> usize {
     // Where to look for a flood of plain lines again.
     let (mut at, mut next_look) = (0, 0);
     while let Some(&byte) = bytes.get(at) {
-        at += match byte {
-            b'\n' if at >= next_look => {
-                terminal.control(byte);
-                let (taken, seen) =
-                    if terminal.can_skip_lines() { terminal.skip_lines(&text[at + 1..]) } else { (0, 0) };
+        at += if byte >= b' ' && byte != DEL {
+            terminal.print(&text[at..])
+        } else if byte == ESC {
+            let Some(len) = csi.parse(&bytes[at..bytes.len().min(at + MAX_SEQUENCE)]) else { break };
+            terminal.csi(&csi);
+            len
+        } else if bytes[at..].starts_with(b"\r\n") {
+            terminal.carriage_return();
+            terminal.line_feed();
+            let mut taken = 0;
+            if at >= next_look {
+                let seen;
+                (taken, seen) = terminal.skip_lines(&text[at + 2..]);
                 next_look = at + seen + LOOK_INTERVAL;
-                1 + taken
             }
-            ESC => {
-                let Some(len) = csi.parse(&bytes[at..bytes.len().min(at + MAX_SEQUENCE)]) else { break };
-                terminal.csi(&csi);
-                len
-            }
-            ..b' ' | DEL => {
-                terminal.control(byte);
-                1
-            }
-            _ => terminal.print(&text[at..]),
+            2 + taken
+        } else {
+            terminal.control(byte);
+            1
         };
     }
     at

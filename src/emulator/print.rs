@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::cursor::Cursor;
 use super::{Modes, Terminal};
 use crate::grid::text::{self, Class, MAX_CLUSTER};
-use crate::grid::{Kind, Pen, Span};
+use crate::grid::{Kind, Pen, Span, printable_ascii};
 
 /// The most bytes taken at once, so that their columns fit a `u16`.
 const MAX_RUN: usize = 1 << 14;
@@ -208,20 +208,4 @@ impl Terminal {
         self.state.cursor.x = self.state.cols.start;
         self.index();
     }
-}
-
-/// How many bytes at the start are from space to `~`.
-#[inline]
-pub(super) fn printable_ascii(bytes: &[u8]) -> usize {
-    const ONES: u128 = u128::MAX / 255;
-    let (words, tail) = bytes.as_chunks::<16>();
-    for (index, word) in words.iter().enumerate() {
-        // A carry or borrow between bytes can only spoil those after the first that is flagged.
-        let word = u128::from_le_bytes(*word);
-        let flagged = (word | word.wrapping_sub(ONES * 0x20) | word.wrapping_add(ONES)) & (ONES * 0x80);
-        if flagged != 0 {
-            return index * 16 + flagged.trailing_zeros() as usize / 8;
-        }
-    }
-    words.len() * 16 + tail.iter().take_while(|byte| (b' '..=b'~').contains(byte)).count()
 }

@@ -48,7 +48,7 @@ static CHANGES: [Restyle; 108] = {
 };
 
 impl Terminal {
-    #[inline]
+    #[inline(always)]
     pub(super) fn select_graphic_rendition(&mut self, csi: &Csi) {
         let (pen, values) = (&mut self.state.pen, csi.values());
         let mut at = 0;

@@ -45,11 +45,14 @@ pub(super) struct Cells {
 }
 
 impl Cells {
-    pub fn of(line: &Line) -> Self {
-        let mut cells = Self { cells: Vec::with_capacity(line.width().into()), ..Self::default() };
+    /// Takes the text out of `line`.
+    #[inline(never)]
+    pub fn take(line: &mut Line) -> Box<Self> {
+        let mut cells = Box::new(Self { cells: Vec::with_capacity(line.width().into()), ..Self::default() });
         for span in line.spans() {
             cells.put(cells.width(), span, line.fill);
         }
+        line.clear_text();
         cells
     }
 
@@ -218,7 +221,7 @@ impl Cells {
     }
 
     /// Prepares for `cols` to be overwritten.
-    #[inline]
+    #[inline(always)]
     fn make_room(&mut self, cols: &Range<usize>, fill: Color) {
         self.grow(cols.end, fill);
         self.cut(cols.start);
@@ -252,7 +255,7 @@ impl Cells {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn intern(pens: &mut Vec<Pen>, pen: &Pen) -> u16 {
     if pens.last() != Some(pen) {
         pens.push(pen.clone());

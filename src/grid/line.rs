@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::text::plain_runs;
+use super::runs::plain_runs;
 use super::{Color, Link, Pen, Style};
 
 /// The most marks on one row. The oldest gives way.
@@ -266,8 +266,8 @@ impl Line {
     /// Appends what [`plain_runs`] finds, with one copy of the text for all of its runs.
     #[inline]
     pub(super) fn push_plain(&mut self, text: &str, room: u16, pen: &Pen) -> (usize, u16) {
-        let (len, cols) = plain_runs(text, room, |bytes, cols, wide| {
-            self.push_run(bytes.len() as u32, cols, Kind::of_char(wide), pen);
+        let (len, cols) = plain_runs(text, room, |bytes, cols, kind| {
+            self.push_run(bytes.len() as u32, cols, kind, pen);
         });
         self.text.push_str(&text[..len]);
         self.width += cols;

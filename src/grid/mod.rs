@@ -18,7 +18,9 @@ pub mod placeholder;
 mod printer;
 mod reflow;
 mod row;
+mod runs;
 mod saved;
+mod scan;
 mod screen;
 mod sheet;
 mod style;
@@ -35,5 +37,6 @@ pub use picture::{
 pub use printer::{PrintOptions, Printer};
 pub use row::Row;
 pub use saved::SavedGrid;
+pub use scan::printable_ascii;
 pub use screen::{Grid, MAX_SIDE};
 pub use style::{Attrs, Color, CursorShape, CursorStyle, Link, Rgb, Style, Underline};

@@ -15,12 +15,21 @@ const UNDERLINE_SHIFT: u32 = BG_SHIFT + COLOR_BITS;
 const COLOR_BITS: u32 = 26;
 const COLOR_MASK: u64 = (1 << COLOR_BITS) - 1;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Eq, Serialize, Deserialize)]
 #[serde(from = "SavedPen", into = "SavedPen")]
 pub struct Pen {
     pub(super) common: u64,
     pub(super) underline_color: u32,
     pub link: Option<Arc<Link>>,
+}
+
+impl PartialEq for Pen {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        self.common == other.common
+            && self.underline_color == other.underline_color
+            && self.link == other.link
+    }
 }
 
 /// A change to part of a pen's style, which takes no branch to make.

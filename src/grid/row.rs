@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::cells::Cells;
 use super::line::{Glyph, Kind, Line, Mark, Span};
-use super::text::plain_runs;
+use super::runs::plain_runs;
 use super::{Color, Pen};
 
 #[derive(Clone, Debug, Default)]
@@ -19,14 +19,12 @@ pub struct Row {
     pub(super) stamp: u64,
 }
 
-impl From<Line> for Row {
-    fn from(mut line: Line) -> Self {
-        line.time = 0;
-        Self { line, ..Self::default() }
-    }
-}
-
 impl Row {
+    pub(super) fn boxed(mut line: Line) -> Box<Self> {
+        line.time = 0;
+        Box::new(Self { line, ..Self::default() })
+    }
+
     /// Changes whenever the row does, and moves with it when the screen scrolls. Rows of any panes that
     /// have the same stamp look the same.
     pub fn stamp(&self) -> u64 {
@@ -95,13 +93,9 @@ impl Row {
         &mut self.line
     }
 
-    #[inline]
+    #[inline(always)]
     fn cells(&mut self) -> &mut Cells {
-        let cells = self.cells.get_or_insert_with(|| {
-            let cells = Box::new(Cells::of(&self.line));
-            self.line.clear_text();
-            cells
-        });
+        let cells = self.cells.get_or_insert_with(|| Cells::take(&mut self.line));
         cells.reclaim();
         cells
     }
@@ -127,8 +121,8 @@ impl Row {
         if self.cells.is_none() && x == self.line.width() {
             return self.line.push_plain(text, room, pen);
         }
-        plain_runs(text, room, |bytes, cols, wide| {
-            self.put(x, Span { text: &text[bytes], cols, kind: Kind::of_char(wide), pen });
+        plain_runs(text, room, |bytes, cols, kind| {
+            self.put(x, Span { text: &text[bytes], cols, kind, pen });
             x += cols;
         })
     }

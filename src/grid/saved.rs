@@ -36,8 +36,8 @@ impl Grid {
         SavedGrid {
             size: self.size,
             alternate: self.alternate,
-            shown: screen(&mut self.rows.iter()),
-            hidden: screen(&mut self.hidden.iter()),
+            shown: screen(&mut self.rows()),
+            hidden: screen(&mut self.hidden.iter().map(Box::as_ref)),
             history_limit: self.history.limit,
             history_size: self.history.len() as u64,
             top: self.top(),
@@ -59,11 +59,11 @@ impl SavedGrid {
         let mut grid = Grid::new(self.size, self.history_limit);
         let Size { cols, rows } = grid.size;
         grid.alternate = self.alternate;
-        grid.rows = decode(&self.shown, cols).map(Row::from).collect();
-        grid.rows.resize_with(rows.into(), Row::default);
-        grid.hidden = decode(&self.hidden, cols).map(Row::from).collect();
+        grid.rows = decode(&self.shown, cols).map(Row::boxed).collect();
+        grid.rows.resize_with(rows.into(), Box::default);
+        grid.hidden = decode(&self.hidden, cols).map(Row::boxed).collect();
         if self.alternate || !grid.hidden.is_empty() {
-            grid.hidden.resize_with(rows.into(), Row::default);
+            grid.hidden.resize_with(rows.into(), Box::default);
         }
         grid.touch_all();
 

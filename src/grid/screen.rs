@@ -16,9 +16,10 @@ pub const MAX_SIDE: u16 = 10_000;
 #[derive(Clone, Debug)]
 pub struct Grid {
     pub(super) size: Size,
-    pub(super) rows: VecDeque<Row>,
+    /// Boxed, so that scrolling part of the screen moves only pointers.
+    pub(super) rows: VecDeque<Box<Row>>,
     /// The screen that is not shown. An alternate screen with nothing on it has no rows.
-    pub(super) hidden: VecDeque<Row>,
+    pub(super) hidden: VecDeque<Box<Row>>,
     pub(super) alternate: bool,
     pub(super) history: History,
     /// Rows before this one were cleared away, and do not come back when the screen grows.
@@ -60,7 +61,7 @@ impl Grid {
         let size = Self::bounded(size);
         let mut grid = Self {
             size,
-            rows: vec![Row::default(); size.rows.into()].into(),
+            rows: vec![Box::default(); size.rows.into()].into(),
             hidden: VecDeque::new(),
             alternate: false,
             history: History::new(size.cols, history_limit),
@@ -84,12 +85,12 @@ impl Grid {
 
     /// The rows of the screen, from the top.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = &Row> + DoubleEndedIterator {
-        self.rows.iter()
+        self.rows.iter().map(Box::as_ref)
     }
 
     /// The rows of the normal screen while the alternate one covers it.
     pub fn covered_rows(&self) -> Option<impl Iterator<Item = &Row>> {
-        self.alternate.then(|| self.hidden.iter())
+        self.alternate.then(|| self.hidden.iter().map(Box::as_ref))
     }
 
     #[inline]
@@ -216,10 +217,10 @@ impl Grid {
             let (from, y) = (usize::from(area.y + offset), to.y + offset);
             let in_place = to.y == area.y;
             let mut source =
-                if in_place { self.rows[from].clone() } else { std::mem::take(&mut self.rows[from]) };
+                if in_place { Row::clone(&self.rows[from]) } else { std::mem::take(&mut *self.rows[from]) };
             self.row_mut(y).paste(to.x, &mut source, area.x..area.right());
             if !in_place {
-                self.rows[from] = source;
+                *self.rows[from] = source;
             }
         }
     }
@@ -259,7 +260,7 @@ impl Grid {
         if alternate != self.alternate {
             self.alternate = alternate;
             std::mem::swap(&mut self.rows, &mut self.hidden);
-            self.rows.resize_with(self.size.rows.into(), Row::default);
+            self.rows.resize_with(self.size.rows.into(), Box::default);
             if !alternate && self.hidden.iter().all(|row| row.width() == 0) {
                 self.hidden = VecDeque::new();
             }
@@ -313,8 +314,8 @@ impl Grid {
 
         let alternate = if self.alternate { &mut self.rows } else { &mut self.hidden };
         if !alternate.is_empty() {
-            alternate.resize_with(size.rows.into(), Row::default);
-            alternate.iter_mut().for_each(|row| *row = row.pack().cropped(size.cols).into());
+            alternate.resize_with(size.rows.into(), Box::default);
+            alternate.iter_mut().for_each(|row| *row = Row::boxed(row.pack().cropped(size.cols)));
         }
         self.touch_all();
     }
@@ -350,7 +351,7 @@ impl Grid {
     fn take_lines(&mut self) -> Vec<Line> {
         let mut lines = self.history.take_newest();
         let screen = if self.alternate { &mut self.hidden } else { &mut self.rows };
-        lines.extend(screen.drain(..).map(Row::into_line));
+        lines.extend(screen.drain(..).map(|row| row.into_line()));
         lines
     }
 
@@ -364,8 +365,8 @@ impl Grid {
         let above = (top - self.history.end) as usize;
         lines.drain(..above).for_each(|line| self.history.append(&line));
         let screen = if self.alternate { &mut self.hidden } else { &mut self.rows };
-        *screen = lines.drain(..).map(Row::from).collect();
-        screen.resize_with(self.size.rows.into(), Row::default);
+        *screen = lines.drain(..).map(Row::boxed).collect();
+        screen.resize_with(self.size.rows.into(), Box::default);
         self.floor = self.floor.min(top);
         self.recent = Recent::default();
     }

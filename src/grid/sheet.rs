@@ -151,10 +151,10 @@ impl Sheet {
             let head =
                 run.kind as u8 | (pen_bytes << PEN_BYTES_SHIFT) as u8 | if unusual { UNUSUAL } else { 0 };
             // Writing a fixed length and cutting it back takes no branch.
-            let mut record = [head, cols as u8, extra_bytes as u8, 0, 0, 0, 0, 0, 0, 0, 0];
-            record[3..].copy_from_slice(&pen.common.to_le_bytes());
+            let start = u32::from_le_bytes([head, cols as u8, extra_bytes as u8, 0]);
+            let record = u128::from(start) | u128::from(pen.common) << 24;
             let end = out.len() + 3 + pen_bytes as usize;
-            out.extend_from_slice(&record);
+            out.extend(record.to_le_bytes());
             out.truncate(end);
             if unusual {
                 put_all(out, [cols >> 8, extra_bytes >> 8, pen.underline_color, relinked.into()]);

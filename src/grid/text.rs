@@ -4,7 +4,6 @@
 //! width always joins the cell before it, and an ASCII character never does.
 
 use std::borrow::Cow;
-use std::ops::Range;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use unicode_segmentation::GraphemeCursor;
@@ -88,45 +87,29 @@ fn is_boundary(before: &str, c: char) -> bool {
     }
 }
 
-/// Goes through the plain characters at the start of `text` that fit in `room` columns. `run` gets the bytes
-/// and columns of each stretch of one width, and whether that is wide. Returns the bytes and columns of all.
-#[inline(always)]
-pub(super) fn plain_runs(
-    text: &str,
-    room: u16,
-    mut run: impl FnMut(Range<usize>, u16, bool),
-) -> (usize, u16) {
-    let mut chars = text.chars();
-    let mut next = || (text.len() - chars.as_str().len(), chars.next().map_or(Class(0), Class::of));
-    let (mut at, mut class) = next();
-    let mut cols = 0;
-    while class.is_plain() && cols + class.width() as u16 <= room {
-        let (start, before, same, step) = (at, cols, class, class.width() as u16);
-        while class == same && cols + step <= room {
-            cols += step;
-            (at, class) = next();
-        }
-        run(start..at, cols - before, step == 2);
-    }
-    (at, cols)
-}
-
 /// What the Unicode tables say about a character, in a byte.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Class(u8);
 
 impl Class {
     const WIDTH: u8 = 0b11;
     const PLAIN: u8 = 1 << 2;
-    const KNOWN: u8 = 1 << 3;
+    const SIMPLE_MARK: u8 = 1 << 3;
+    const KNOWN: u8 = 1 << 4;
 
     #[inline]
     pub fn of(c: char) -> Self {
+        Self::of_code(c.into())
+    }
+
+    /// `code` must be that of a character.
+    #[inline]
+    pub(super) fn of_code(code: u32) -> Self {
         // The tables are searched once for each character. Only the pages that are used take memory.
         static SEEN: [AtomicU8; 0x11_0000] = [const { AtomicU8::new(0) }; 0x11_0000];
-        let seen = &SEEN[c as usize];
+        let seen = &SEEN[code as usize];
         match seen.load(Relaxed) {
-            0 => Self::look_up(c, seen),
+            0 => Self::look_up(char::from_u32(code).unwrap_or_default(), seen),
             class => Self(class),
         }
     }
@@ -138,7 +121,15 @@ impl Class {
         let mut buffer = [0; 4];
         let text = &*c.encode_utf8(&mut buffer);
         let plain = width > 0 && is_boundary("a", c) && ['a', 'क', c].iter().all(|&c| is_boundary(text, c));
-        let class = Self::KNOWN | width | if plain { Self::PLAIN } else { 0 };
+        let joins_nothing = |base| is_boundary(&format!("{base}{c}"), base);
+        let simple_mark = width == 0
+            && !c.is_control()
+            && c != '\u{fe0f}'
+            && ['a', 'क', '🙂'].into_iter().all(joins_nothing);
+        let class = Self::KNOWN
+            | width
+            | (u8::from(plain) * Self::PLAIN)
+            | (u8::from(simple_mark) * Self::SIMPLE_MARK);
         seen.store(class, Relaxed);
         Self(class)
     }
@@ -152,6 +143,12 @@ impl Class {
     #[inline]
     pub fn is_plain(self) -> bool {
         self.0 & Self::PLAIN != 0
+    }
+
+    /// Such a mark joins the cell before it, without widening that or drawing a plain character in after it.
+    #[inline]
+    pub(super) fn is_simple_mark(self) -> bool {
+        self.0 & Self::SIMPLE_MARK != 0
     }
 }
 

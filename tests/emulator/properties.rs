@@ -133,6 +133,19 @@ proptest! {
     }
 
     #[test]
+    fn so_it_is_for_text_of_any_script(size in size(), before in output(), text in pattern(concat!(
+        r"([ -~]{1,12}|\p{Mn}{1,3}|\PC|\p{Cf}|\p{Devanagari}{1,3}|\p{Hangul}|\p{Emoji}|[\u{200d}\u{fe0f}\u{94d}क端]",
+        r"|\u{301}{60,70}|\r|\r\n){80}",
+    ))) {
+        let (mut fast, mut plain) = (Terminal::new(size, 200), Terminal::new(size, 200));
+        for bytes in [&before[..], text.as_bytes()] {
+            fast.feed(bytes);
+            plain.feed_plainly(bytes);
+        }
+        prop_assert_eq!(observe(fast), observe(plain));
+    }
+
+    #[test]
     fn so_it_is_when_a_flood_follows(size in size(), before in output(), flood in pattern("(([a-z]{0,6}\r\n){12}[é\t\n]?){9}")) {
         let (mut fast, mut plain) = (Terminal::new(size, 90), Terminal::new(size, 90));
         for bytes in [&before[..], b"\x1b[9H", flood.as_bytes()] {
