@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::cells::{Cell, Pen, Tables, is_drawable};
 use super::gallery::{Gallery, Patch, number_of};
-use crate::grid::{Color, CursorStyle, Link, Point, Rect, Size, Strip, Style, text};
+use crate::grid::{Color, CursorStyle, Link, Point, Rect, Size, Strip, Style, printable_ascii, text};
 use crate::input::{KittyFlags, MouseTracking};
 
 /// A client that claims a larger terminal is drawn in this much of it.
@@ -231,6 +231,17 @@ impl Span<'_> {
     #[inline]
     pub fn push_char(&mut self, c: char, width: usize, pen: Pen) {
         self.push_cell(Cell::narrow(if is_drawable(c) { c } else { ' ' }, pen), width);
+    }
+
+    /// Writes each character of `text` as a cluster of this width.
+    pub fn push_chars(&mut self, text: &str, width: usize, pen: Pen) {
+        if width == 1 && printable_ascii(text.as_bytes()) == text.len() {
+            let cells = self.row[self.x..self.end].iter_mut().zip(text.bytes());
+            self.x += cells.len();
+            cells.for_each(|(cell, byte)| *cell = Cell::narrow(byte.into(), pen));
+        } else {
+            text.chars().for_each(|c| self.push_char(c, width, pen));
+        }
     }
 
     /// Writes the cell that is at `at` in the image of `pen`.

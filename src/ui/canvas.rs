@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::color_or;
 use crate::emulator::Terminal;
 use crate::format::{self, Range};
-use crate::grid::{Color, Link, Point, Rect, Row, Size, Strip, Style, text};
+use crate::grid::{Color, Kind, Link, Point, Rect, Row, Size, Strip, Style, text};
 use crate::outer::Frame;
 
 /// Where something is on a frame, and how much of it shows.
@@ -189,12 +189,17 @@ impl<'a> Canvas<'a> {
                     _ => (span.pen(colored(run.pen.style()), run.pen.link.as_deref()), run.step()),
                 };
                 last = Some((run.pen, pen));
-                let mut cells = run.cells().skip((hidden / step).into());
-                if std::mem::take(&mut hidden) % step != 0 {
-                    cells.next();
-                    span.push_char(' ', 1, pen);
+                let mut shown = run;
+                if hidden > 0 {
+                    shown = run.split(hidden.next_multiple_of(step)).1;
+                    if std::mem::take(&mut hidden) % step != 0 {
+                        span.push_char(' ', 1, pen);
+                    }
                 }
-                cells.for_each(|cell| span.push(cell, step.into(), pen));
+                match shown.kind {
+                    Kind::Cluster if shown.cols > 0 => span.push(shown.text, step.into(), pen),
+                    _ => span.push_chars(shown.text, step.into(), pen),
+                }
             }
             let pen = span.pen(colored(Style { bg: row.fill(), ..Style::default() }), None);
             span.fill(' ', pen);
