@@ -132,7 +132,7 @@ impl System for Machine {
     }
 
     fn time_zone(&self) -> TimeZone {
-        self.time_zone.get_or_init(TimeZone::system).clone()
+        self.time_zone.get_or_init(crate::sys::zone::local).clone()
     }
 
     fn bytes_written(&self, client: &Client) -> u64 {

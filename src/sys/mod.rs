@@ -12,6 +12,7 @@ pub mod spawn;
 pub mod terminfo;
 pub mod tty;
 pub mod watch;
+pub mod zone;
 
 use std::io;
 

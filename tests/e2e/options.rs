@@ -180,3 +180,21 @@ fn a_default_size_that_is_too_large_gives_the_largest_window() {
         Mux::new().run("new-session -d cat ; set default-size 99999x2 ; neww -P -F #{window_width} cat");
     assert_eq!(made, "10000");
 }
+
+#[test]
+fn the_time_zone_is_a_name_a_path_or_a_rule() {
+    // The smallest zone file: no transitions, and one type of time, 90 minutes east.
+    let counts = [0, 0, 0, 0, 1, 4].map(u32::to_be_bytes);
+    let zone =
+        [&b"TZif"[..], &[0; 16], counts.as_flattened(), &5400_i32.to_be_bytes(), b"\0\0EAS\0"].concat();
+    for (tz, expected) in
+        [("East", "+0130 EAS"), (":HOME/East", "+0130 EAS"), ("WES3", "-0300 WES"), ("", "+0000 UTC")]
+    {
+        let mut mux = Mux::new();
+        let home = mux.home().display().to_string();
+        mux.write("East", &zone);
+        mux.set_env("TZDIR", &home);
+        mux.set_env("TZ", &tz.replace("HOME", &home));
+        assert_eq!(session(mux).value("%z %Z"), expected, "TZ={tz}");
+    }
+}
