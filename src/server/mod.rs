@@ -20,6 +20,7 @@ pub mod state;
 mod stream;
 mod survival;
 mod tasks;
+mod typing;
 mod upgrade;
 
 use std::io::{self, ErrorKind};
@@ -60,6 +61,7 @@ struct Server {
     signals: Signals,
     listener: Listener,
     output: output::Output,
+    typing: typing::Typing,
     checkpoints: Checkpoints,
     blame: Blame,
     saver: Saver,
@@ -89,7 +91,9 @@ impl Server {
     fn run(&mut self) -> io::Result<()> {
         let mut events = Events::with_capacity(256);
         loop {
-            self.finish_turn();
+            if self.typing.wait_for_echo(self.now()).is_none() {
+                self.finish_turn();
+            }
             if self.closing.is_some_and(|end| end <= self.now() || self.host.connections.all.is_empty()) {
                 return Ok(());
             }
@@ -136,7 +140,9 @@ impl Server {
         self.host.ptys.flush();
         self.read_panes();
         self.run_tasks();
-        self.tend_panes();
+        if self.typing.pause(self.now()).is_none() {
+            self.tend_panes();
+        }
         if self.engine.deadline().is_some_and(|deadline| deadline <= self.now()) {
             self.engine.tick(&mut self.host);
         }
@@ -192,11 +198,14 @@ impl Server {
         if host.ptys.has_ready() || host.tasks.has_work() || !host.connections.ready.is_empty() {
             return Some(Duration::ZERO);
         }
+        let chores = [self.output.deadline(now), self.closing.or_else(|| self.next_chore())];
+        let chores =
+            chores.into_iter().flatten().min().map(|due| due.max(self.typing.pause(now).unwrap_or(due)));
         let clients =
             host.connections.all.values().filter_map(|it| it.deadline(self.engine.model.revision, now));
-        let own =
-            [self.engine.deadline(), self.output.deadline(), self.closing.or_else(|| self.next_chore())];
-        let deadline = own.into_iter().flatten().chain(clients).min()?;
+        // A turn that was left unfinished for an echo is finished without one.
+        let deadline = (self.typing.wait_for_echo(now))
+            .or_else(|| clients.chain(chores).chain(self.engine.deadline()).min())?;
         Some(deadline.saturating_duration_since(Instant::now()))
     }
 

@@ -16,6 +16,10 @@ use crate::sys::process;
 
 /// How much output is parsed before keys and frames get their turn: a few tenths of a millisecond's worth.
 const TURN_BUDGET: usize = 32 << 10;
+const TYPING_BUDGET: usize = 2 << 10;
+
+/// As much as Linux gives at once.
+const LONGEST_READ: usize = 4 << 10;
 
 /// How much is read after a program has ended, in case others go on writing to its terminal.
 const LAST_WORDS: usize = 1 << 20;
@@ -28,6 +32,9 @@ const END_OF_UPDATE: &[u8] = b"\x1b[?2026l";
 const COOLING: Duration = Duration::from_millis(200);
 const FLOOD: usize = 512 << 10;
 
+/// A pane that has printed this much of that pauses for the echo of a key.
+const BUSY: usize = 16 << 10;
+
 #[derive(Default)]
 pub struct Output {
     /// When each synchronized update must end.
@@ -38,6 +45,8 @@ pub struct Output {
     postponed: FxHashMap<PaneId, Vec<u8>>,
     /// The panes that are not read until their emulators have had a request answered.
     asking: Vec<PaneId>,
+    /// The busy panes that are not read until the pause after a key is over.
+    paused: FxHashSet<PaneId>,
     /// The panes to look at for compression, in the order in which that is due.
     cooling: VecDeque<(Instant, PaneId)>,
     /// How much each of those has printed since it was last looked at.
@@ -47,8 +56,14 @@ pub struct Output {
 }
 
 impl Output {
-    pub fn deadline(&self) -> Option<Instant> {
-        self.holds.values().copied().chain(self.cooling.front().map(|&(due, _)| due)).min()
+    /// Whether there is a flood, or the work after one.
+    pub fn is_busy(&self) -> bool {
+        self.compressing || self.printed.values().any(|&printed| printed >= BUSY)
+    }
+
+    pub fn deadline(&self, now: Instant) -> Option<Instant> {
+        let resuming = (!self.paused.is_empty()).then_some(now);
+        self.holds.values().copied().chain(self.cooling.front().map(|&(due, _)| due)).chain(resuming).min()
     }
 }
 
@@ -60,7 +75,11 @@ pub fn exit_of(status: ExitStatus) -> Exit {
 
 impl Server {
     pub(super) fn read_panes(&mut self) {
-        let mut budget = TURN_BUDGET;
+        let now = self.now();
+        if self.typing.pause(now).is_none() {
+            self.output.paused.drain().for_each(|pane| self.host.ptys.read_later(pane));
+        }
+        let mut budget = if self.typing.is_likely(now) { TYPING_BUDGET } else { TURN_BUDGET };
         let mut unfinished = Vec::new();
         while budget > 0
             && let Some(pane) = self.host.ptys.next_ready()
@@ -70,10 +89,15 @@ impl Server {
                 self.output.asking.push(pane);
                 continue;
             }
-            let (count, more) = self.read_pane(pane);
+            if self.typing.holds_back(pane, now) && self.output.printed.get(&pane) >= Some(&BUSY) {
+                self.output.paused.insert(pane);
+                continue;
+            }
+            let (count, more) = self.read_pane(pane, budget);
             budget = budget.saturating_sub(count.max(1 << 10));
             unfinished.extend(more.then_some(pane));
             if count > 0 && self.host.ptys.typed_into.take_if(|typed| *typed == pane).is_some() {
+                self.typing.note_output(pane);
                 self.host.connections.hurry();
                 break;
             }
@@ -83,7 +107,7 @@ impl Server {
 
     /// Reads a pane out of turn, so that a command run in it sees what was printed there before.
     pub(super) fn catch_up(&mut self, pane: PaneId) {
-        if !self.is_asking(pane) && self.read_pane(pane).1 {
+        if !self.is_asking(pane) && self.read_pane(pane, TURN_BUDGET).1 {
             self.host.ptys.read_later(pane);
         }
     }
@@ -103,12 +127,26 @@ impl Server {
         }
     }
 
-    /// Returns how much was parsed, and whether there may be more.
-    fn read_pane(&mut self, pane: PaneId) -> (usize, bool) {
+    /// Returns how much was parsed, which may pass `budget` by a read, and whether there may be more.
+    ///
+    /// A pty holds only a few reads' worth, so each is parsed as it comes: the program writes on meanwhile.
+    fn read_pane(&mut self, pane: PaneId, budget: usize) -> (usize, bool) {
+        let mut parsed = 0;
+        loop {
+            let (count, more) = self.read_once(pane);
+            parsed += count;
+            if !more || parsed >= budget || self.output.postponed.contains_key(&pane) || self.is_asking(pane)
+            {
+                return (parsed, more);
+            }
+        }
+    }
+
+    fn read_once(&mut self, pane: PaneId) -> (usize, bool) {
         let mut buffer = std::mem::take(&mut self.scratch);
         let earlier = self.output.postponed.remove(&pane).unwrap_or_default();
         buffer[..earlier.len()].copy_from_slice(&earlier);
-        let (count, mut more) = self.host.ptys.read(pane, &mut buffer[earlier.len()..TURN_BUDGET]);
+        let (count, mut more) = self.host.ptys.read(pane, &mut buffer[earlier.len()..][..LONGEST_READ]);
         let mut bytes = &buffer[..earlier.len() + count];
 
         // A program that starts each update as it ends the last would otherwise never be seen between two.
@@ -226,7 +264,7 @@ impl Server {
 
     pub(super) fn end_pane(&mut self, pane: PaneId, exit: Exit) {
         let mut budget = LAST_WORDS;
-        while let (count @ 1.., _) = self.read_pane(pane)
+        while let (count @ 1.., _) = self.read_once(pane)
             && let Some(left) = budget.checked_sub(count)
         {
             budget = left;

@@ -220,20 +220,12 @@ impl Ptys {
         Some(pane)
     }
 
-    /// Reads until `buffer` is full or the pty is empty. Returns the count, and whether there may be more.
+    /// Reads once. Returns the count, and whether there may be more.
     pub fn read(&self, pane: PaneId, buffer: &mut [u8]) -> (usize, bool) {
-        let Some(pty) = self.get(pane).filter(|pty| !pty.silenced) else { return (0, false) };
-        let mut filled = 0;
-        while buffer.len() - filled >= SHORT_READ {
+        match self.get(pane).filter(|pty| !pty.silenced).map(|pty| pty.stream.read(buffer)) {
+            Some(Ok(Received::Bytes(count))) => (count, count >= SHORT_READ),
             // An error means that nobody has the other side open, for now.
-            let Ok(Received::Bytes(count)) = pty.stream.read(&mut buffer[filled..]) else {
-                return (filled, false);
-            };
-            filled += count;
-            if count < SHORT_READ {
-                return (filled, false);
-            }
+            _ => (0, false),
         }
-        (filled, true)
     }
 }

@@ -21,7 +21,8 @@ const LONGEST_REST: Duration = Duration::from_millis(200);
 
 pub struct Screen {
     pub outer: Outer,
-    frame: Frame,
+    /// Taken out while the engine composes it.
+    frame: Option<Box<Frame>>,
     /// What it shows may have changed since its last frame.
     stale: bool,
     /// When it changes with nothing happening, as the status line's clock does.
@@ -108,7 +109,7 @@ impl Screen {
         let terminfo = crate::sys::terminfo::of_environment(&|name| variable(identity, name));
         let mut screen = Self {
             outer: new_outer(identity, terminfo.as_ref(), restore)?,
-            frame: Frame::default(),
+            frame: None,
             stale: true,
             changes_at: None,
             drawn: (0, None),
@@ -226,8 +227,12 @@ impl Server {
         let Some(screen) = &mut connection.screen else { return };
         screen.outer.input(bytes, now, &mut arrivals);
         screen.drawn.1.take_if(|_| !arrivals.is_empty());
-        if let Stage::Serving(client) = connection.peer.stage {
-            arrivals.into_iter().for_each(|arrival| self.on_arrival(client, arrival));
+        let Stage::Serving(client) = connection.peer.stage else { return };
+        let earlier = self.host.ptys.typed_into.take();
+        arrivals.into_iter().for_each(|arrival| self.on_arrival(client, arrival));
+        match self.host.ptys.typed_into {
+            Some(pane) => self.typing.note_key(pane, now, self.output.is_busy()),
+            None => self.host.ptys.typed_into = earlier,
         }
     }
 
@@ -295,7 +300,7 @@ impl Server {
         if blocked || resting || !screen.outer.can_draw(now) {
             return;
         }
-        let mut frame = std::mem::take(&mut screen.frame);
+        let mut frame = screen.frame.take().unwrap_or_default();
         let started = Instant::now();
         let changes_at = self.engine.compose(&mut self.host, client, &mut frame);
         let Some(screen) = self.host.connections.of_mut(client).and_then(|it| it.screen.as_mut()) else {
@@ -309,6 +314,6 @@ impl Server {
             screen.drawn = (revision, Some(finished + ((finished - started) * REST).min(LONGEST_REST)));
         }
         screen.outer.draw(&mut frame, now);
-        (screen.frame, screen.stale, screen.changes_at) = (frame, false, changes_at);
+        (screen.frame, screen.stale, screen.changes_at) = (Some(frame), false, changes_at);
     }
 }

@@ -91,6 +91,7 @@ impl Server {
             expecting: Some(host.now + PATIENCE),
             engine: Engine::new(model),
             output: Default::default(),
+            typing: Default::default(),
             scratch: vec![0; 64 << 10],
             revision: 0,
             begun: false,

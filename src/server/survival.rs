@@ -52,7 +52,7 @@ impl Server {
             self.checkpoints.save_by(now + AFTER_SPAWN);
         }
         // While another build is checking the checkpoint, it must stay as it is.
-        if is_due(self.checkpoints.due) && self.host.upgrade.is_none() {
+        if is_due(self.checkpoints.due) && self.host.upgrade.is_none() && self.typing.pause(now).is_none() {
             match self.checkpoints.advance(&self.engine.model, &self.blame) {
                 Ok(true) => memory::trim_heap(),
                 Ok(false) => {}

@@ -158,3 +158,22 @@ fn focus_and_theme_changes_reach_a_program_that_asks() {
     pane.expect("\x1b[?997;2n");
     mux.wait_value("#{client_theme}", "light");
 }
+
+#[test]
+fn a_flood_goes_on_after_keys_with_an_echo_or_without() {
+    let mux = Mux::new();
+    let pane = mux.puppet(60, 5);
+    mux.run("split-window -dh 'seq 999999999999'");
+    let term = attached(&mux, 60, 5);
+    let reached = || mux.capture("%1").lines().next().and_then(|line| line.parse::<u64>().ok());
+    for echo in ["", "shown"] {
+        let before = reached();
+        wait_until("the pane floods", || reached() > before.map(|line| line + 10_000));
+        term.send("k");
+        pane.expect("k");
+        pane.write(echo);
+        term.wait_for(echo);
+    }
+    let before = reached();
+    wait_until("the flood goes on", || reached() > before);
+}
