@@ -88,7 +88,8 @@ pub fn run(invocation: &Invocation) -> Outcome {
     if invocation.control == Control::Wrapped {
         relay.print(b"\x1bP1000p");
     }
-    let mut scratch = vec![0; 64 << 10];
+    // From this size up the allocator gives fresh pages, which cost nothing until they are used.
+    let mut scratch = vec![0; 128 << 10];
     loop {
         if let Err(end) = relay.turn(&mut scratch) {
             return relay.finish(end);

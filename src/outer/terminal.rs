@@ -155,7 +155,8 @@ impl Outer {
     pub fn features(&self) -> String {
         let present = CAPABILITIES.iter().filter(|row| self.caps.has(row.flag) && !row.feature.is_empty());
         let mut names: Vec<_> = present.map(|row| row.feature).collect();
-        names.sort_by_key(|name| name.to_ascii_lowercase());
+        let folded = |name: &'static str| name.bytes().map(|byte| byte.to_ascii_lowercase());
+        names.sort_by(|a, b| folded(a).cmp(folded(b)));
         names.join(",")
     }
 
