@@ -3,6 +3,7 @@
 //! `family` holds the commands and `table` lists them. The [`Engine`] runs them, each with a
 //! [`Context`], and reaches the world through the [`Host`] that the server supplies.
 
+mod completion;
 mod context;
 mod control;
 pub mod defaults;

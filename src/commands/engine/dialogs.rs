@@ -1,7 +1,7 @@
 //! A client's prompt or overlay: opening it, giving it input, and passing on its answer.
 
 use super::Wait;
-use crate::commands::{Context, Origin, Outcome, family};
+use crate::commands::{Context, Origin, Outcome, completion, family};
 use crate::grid::{Point, Size};
 use crate::input::{Button, Event, Key, KeyCode, KeyEvent, MouseAction, MouseEvent, MouseKind, encode};
 use crate::model::{ClientId, Exit, TaskId};
@@ -145,7 +145,7 @@ impl Context<'_> {
             Reaction::Open => {}
             Reaction::Changed(text) => self.on_task_output(task, text.as_bytes()),
             Reaction::Complete(line) => {
-                let (start, words) = family::prompts::completions(self, session, of, line);
+                let (start, words) = completion::completions(self, session, of, line);
                 if let Some(prompt) = &mut self.ui.dialogs_mut(client).prompt {
                     prompt.complete(start, words);
                 }
@@ -153,7 +153,7 @@ impl Context<'_> {
             Reaction::Cancelled => self.close_prompt(client),
             Reaction::Answered(answers) | Reaction::Interrupted(answers) => {
                 if matches!(takes, Takes::Line | Takes::Changes) {
-                    family::prompts::remember(self, of, answers);
+                    family::prompt_history::remember(self, of, answers);
                 }
                 self.answer(task, if takes == Takes::Changes { &[] } else { answers });
                 self.close_prompt(client);

@@ -3,7 +3,7 @@
 use std::mem::take;
 
 use super::Timer;
-use crate::commands::family::prompts::load_history;
+use crate::commands::family::prompt_history::load_history;
 use crate::commands::{Context, Delivery};
 use crate::model::buffers::BufferChange;
 use crate::model::{ClientId, Event, Farewell, Happened, PaneId};

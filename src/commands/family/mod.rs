@@ -21,6 +21,7 @@ pub mod messages;
 pub mod options;
 pub mod overlays;
 pub mod panes;
+pub mod prompt_history;
 pub mod prompts;
 pub mod restore;
 pub mod send;
@@ -50,8 +51,11 @@ pub(super) const ALL: &[&[Command]] = &[
     local::COMMANDS,
     messages::COMMANDS,
     options::COMMANDS,
-    overlays::COMMANDS,
+    overlays::menu::COMMANDS,
+    overlays::numbers::COMMANDS,
+    overlays::popup::COMMANDS,
     panes::COMMANDS,
+    prompt_history::COMMANDS,
     prompts::COMMANDS,
     restore::COMMANDS,
     send::COMMANDS,

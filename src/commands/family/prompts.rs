@@ -1,20 +1,15 @@
-//! Prompts: asking, confirming, completing and remembering.
+//! Prompts: asking and confirming.
 
 use super::interface::viewer;
-use crate::commands::table::{self, Command};
-use crate::commands::{Context, Origin, Outcome, Task, Wait, defaults};
+use crate::commands::table::Command;
+use crate::commands::{Context, Origin, Outcome, Wait};
 use crate::format::escape;
-use crate::model::options::opt;
-use crate::model::prompt_history::PromptType;
-use crate::model::{ClientId, SessionId, Subject};
+use crate::model::{ClientId, Subject};
 use crate::script::{self, Args, Word};
-use crate::ui::complete::{self, Wanted};
 use crate::ui::{Prompt, Question, Takes};
 
 const CLIENT: (&str, &str) = ("-t target-client", "The client to ask");
 const BACKGROUND: (&str, &str) = ("-b", "Do not hold up later commands until it is answered");
-const ONE_TYPE: (&str, &str) =
-    ("-T prompt-type", "Only that of command, search, target or window-target prompts");
 
 pub const COMMANDS: &[Command] = &[
     Command::new(
@@ -50,15 +45,6 @@ pub const COMMANDS: &[Command] = &[
         ])
         .operands("command")
         .example("confirm-before -p 'Close #W?' kill-window"),
-    Command::new("show-prompt-history", show_history, "List what has been typed at prompts")
-        .alias("showphist")
-        .flags(&[ONE_TYPE])
-        .example("show-prompt-history -T search")
-        .query(),
-    Command::new("clear-prompt-history", clear_history, "Forget what has been typed at prompts")
-        .alias("clearphist")
-        .flags(&[ONE_TYPE])
-        .example("clear-prompt-history -T command"),
 ];
 
 /// The origin for what a prompt runs: that of the command if it waits, or else the client that was asked.
@@ -165,98 +151,4 @@ fn confirm_before(cx: &mut Context, args: &Args) -> Outcome {
         Prompt::new(task, Takes::Character, vec![Question { label, ..Question::default() }]),
     );
     Ok(())
-}
-
-fn types(args: &Args) -> Outcome<Vec<PromptType>> {
-    Ok(args.value("T").map(str::parse).transpose()?.map_or(PromptType::ALL.into(), |of| vec![of]))
-}
-
-fn show_history(cx: &mut Context, args: &Args) -> Outcome {
-    for of in types(args)? {
-        let entries = (1..)
-            .zip(cx.model.prompt_history.entries(of))
-            .map(|(number, text)| format!("{number}: {text}\n"));
-        cx.print(format!("History for {}:\n\n{}", of.name(), entries.collect::<String>()));
-    }
-    Ok(())
-}
-
-fn clear_history(cx: &mut Context, args: &Args) -> Outcome {
-    types(args)?.into_iter().for_each(|of| cx.model.prompt_history.clear(of));
-    save_history(cx);
-    Ok(())
-}
-
-pub fn remember(cx: &mut Context, of: PromptType, answers: &[String]) {
-    let limit = cx.model.options.get(opt::PROMPT_HISTORY_LIMIT);
-    answers.iter().for_each(|answer| cx.model.prompt_history.add(of, answer, limit));
-    save_history(cx);
-}
-
-fn history_file(cx: &Context) -> Option<String> {
-    let path = cx.model.options.get(opt::HISTORY_FILE);
-    (path.starts_with('/') || path.starts_with("~/")).then(|| cx.path(path, None))
-}
-
-/// Reads `history-file` whenever the option comes to name another. One that is missing is as good as empty.
-pub fn load_history(cx: &mut Context) {
-    let path = history_file(cx);
-    if std::mem::replace(&mut cx.model.prompt_history.file, path.clone()) != path
-        && let Some(path) = path
-    {
-        cx.start(Task::Read { client: None, path }, Wait::Background, |cx, answer| {
-            let text = answer.map(|answer| script::decode(&answer.data).to_string()).unwrap_or_default();
-            cx.model.prompt_history.load(&text, cx.model.options.get(opt::PROMPT_HISTORY_LIMIT));
-            Ok(())
-        });
-    }
-}
-
-fn save_history(cx: &mut Context) {
-    if let Some(path) = history_file(cx) {
-        let write = Task::Write {
-            client: None,
-            path,
-            data: cx.model.prompt_history.to_string().into(),
-            append: false,
-        };
-        cx.start(write, Wait::Background, |_, answer| Ok(answer.map(drop)?));
-    }
-}
-
-/// Where the last word of `line` starts, and what it could become.
-pub fn completions(cx: &Context, session: SessionId, of: PromptType, line: &str) -> (usize, Vec<String>) {
-    let (before, typed) = line.rsplit_once(' ').filter(|_| of == PromptType::Command).unwrap_or(("", line));
-    let model = &*cx.model;
-    let sessions = || model.sessions_by_name().into_iter();
-    let numbers = |id: SessionId| model[id].links.keys().map(u32::to_string);
-    let windows =
-        || sessions().flat_map(|other| numbers(other.id).map(|index| format!("{}:{index}", other.name)));
-    let wanted = match of {
-        PromptType::Command => {
-            complete::wanted(&before.split_whitespace().collect::<Vec<_>>(), typed, table::specs())
-        }
-        PromptType::Search => return (0, Vec::new()),
-        PromptType::Target | PromptType::WindowTarget => Wanted::Windows,
-    };
-    let words: Vec<String> = match wanted {
-        Wanted::Words(words) => words.into_iter().map(|(word, _)| word).collect(),
-        Wanted::Windows if of == PromptType::WindowTarget => numbers(session).collect(),
-        Wanted::Panes if typed.starts_with('%') => model.panes.keys().map(ToString::to_string).collect(),
-        Wanted::Windows | Wanted::Panes if typed.contains(':') => windows().collect(),
-        Wanted::Windows | Wanted::Panes => sessions().map(|other| format!("{}:", other.name)).collect(),
-        Wanted::Sessions => sessions().map(|other| other.name.clone()).collect(),
-        Wanted::Clients => model.attached_clients().map(|client| client.name.clone()).collect(),
-        Wanted::Buffers => model.buffers.iter().map(|buffer| buffer.name.clone()).collect(),
-        Wanted::KeyTables => model.keys.tables().map(|(name, _)| name.into()).collect(),
-        Wanted::Themes => defaults::THEMES.iter().map(|&(name, _)| name.into()).collect(),
-        Wanted::Variables | Wanted::Layouts | Wanted::Files | Wanted::Folders => Vec::new(),
-    };
-    let typed_part = typed.trim_start_matches(['"', '\'']);
-    let is_plain = |word: &str| of != PromptType::Command || word.starts_with(['-', '%']);
-    let words = words.into_iter().filter(|word| word.starts_with(typed_part));
-    (
-        line.len() - typed.len(),
-        words.map(|word| if is_plain(&word) { word } else { script::quote(&word).into() }).collect(),
-    )
 }

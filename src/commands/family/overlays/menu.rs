@@ -1,0 +1,93 @@
+//! Menus.
+
+use super::boxed::{BORDER_STYLE, CLIENT, LINES, PANE, STYLE, TITLE, X, Y, corner, dress};
+use crate::commands::context::number;
+use crate::commands::family::interface::viewer;
+use crate::commands::table::Command;
+use crate::commands::{Context, Origin, Outcome, Wait};
+use crate::model::Subject;
+use crate::script::{self, Args, Word};
+use crate::ui::{Dress, Menu, MenuItem, Overlay};
+
+pub const COMMANDS: &[Command] = &[Command::new(
+    "display-menu",
+    display_menu,
+    "Show a menu, of items that each have a name, a key and a command",
+)
+.alias("menu")
+.flags(&[
+    ("-M", "Take the mouse, even if a key opened it"),
+    ("-O", "Stay open until a click, when the button is let go"),
+    LINES,
+    CLIENT,
+    ("-C starting-choice", "The number of the item to select at first, from 0, or - for none"),
+    ("-H selected-style", "The style of the selected item"),
+    STYLE,
+    BORDER_STYLE,
+    PANE,
+    TITLE,
+    X,
+    Y,
+])
+.operands("name [key] [command] ...")
+.example("display-menu -T Split Right r 'split-window -h' Below b 'split-window'")];
+
+fn menu_items(cx: &Context, operands: &[Word], subject: Subject) -> Outcome<Vec<MenuItem>> {
+    let (mut items, mut words) = (Vec::<MenuItem>::new(), operands.iter().map(Word::as_str));
+    while let Some(name) = words.next() {
+        if name.is_empty() {
+            items.extend(items.last().is_some_and(|last| !last.label.is_empty()).then(MenuItem::default));
+            continue;
+        }
+        let (key, command) = words.next().zip(words.next()).ok_or("not enough arguments")?;
+        let label = cx.expand(name, subject);
+        items.extend(match label.strip_prefix('-') {
+            Some(label) => Some(MenuItem { label: label.into(), ..MenuItem::default() }),
+            None if label.is_empty() => None,
+            None => {
+                Some(MenuItem { label, key: key.parse().ok(), command: Some(cx.expand(command, subject)) })
+            }
+        });
+    }
+    items.pop_if(|last| last.label.is_empty());
+    Ok(items)
+}
+
+fn display_menu(cx: &mut Context, args: &Args) -> Outcome {
+    let (client, target) = (viewer(cx, args)?.0, cx.target(args)?);
+    let subject = Subject::from(target).seen_by(Some(client));
+    let by_mouse = cx.origin.pointer.is_some();
+    let mut menu = Menu {
+        items: menu_items(cx, args.operands(), subject)?,
+        dress: dress(cx, args, subject, Dress::default())?,
+        selected_style: args.value("H").unwrap_or_default().into(),
+        takes_mouse: by_mouse || args.has("M"),
+        stays_open: args.has("O"),
+        ..Menu::default()
+    };
+    match args.value("C").unwrap_or("0") {
+        "-" => {}
+        _ if by_mouse => {}
+        text => menu.select_from(number(text, "starting choice", 0..=u32::MAX)? as usize),
+    }
+    menu.corner = corner(cx, args, client, target, menu.size())?;
+    // A popup's program is never ended to make way for something else.
+    if menu.items.is_empty() || matches!(cx.ui.overlay(client), Some(Overlay::Popup(_))) {
+        return Ok(());
+    }
+    let origin = Origin {
+        client: Some(client),
+        current: target.into(),
+        pointer: cx.origin.pointer.clone(),
+        ..Origin::default()
+    };
+    menu.task = cx.await_answers(Wait::Block, move |cx, answers| {
+        if let Some([command]) = answers.as_deref() {
+            cx.check_still_open(target.pane)?;
+            cx.run_next_as(origin, script::parse_text(command, None, &cx.language())?);
+        }
+        Ok(())
+    });
+    cx.open_overlay(client, Overlay::Menu(menu));
+    Ok(())
+}
