@@ -17,6 +17,7 @@ mod lines;
 pub mod list;
 mod look;
 mod menu;
+mod message;
 mod mode;
 mod pane;
 mod popup;
@@ -34,11 +35,11 @@ pub use hit::Hit;
 pub use look::Dress;
 use look::{StyleOption, Viewer, color_or, cursor_style, dimmed, option_style, style};
 pub use menu::{Choice, Menu, MenuItem};
+pub use message::{Message, MessageOptions};
 pub use mode::{Mode, Modes, Scroll};
 pub use popup::{Closes, Popup};
 pub use prompt::{Prompt, Question, Reaction, Takes};
 pub use scene::Scene;
-pub use status::{Message, MessageOptions};
 
 use crate::model::{ClientId, Model, PaneId, TaskId};
 

@@ -12,8 +12,10 @@ use super::canvas::Region;
 use super::lines::{Outline, outset, title};
 use super::list::List;
 use super::pane::{PaneView, Scrollbar, Setting, window_style};
-use super::status::{self, Status};
-use super::{Canvas, Dialogs, Modes, Overlay, PASS_KEYS, PaneNumbers, Popup, Viewer, cursor_style, hints};
+use super::status::Status;
+use super::{
+    Canvas, Dialogs, Modes, Overlay, PASS_KEYS, PaneNumbers, Popup, Viewer, cursor_style, hints, message,
+};
 use crate::format::{Range, Tick};
 use crate::grid::{CursorShape, CursorStyle, Point, Rect, Size};
 use crate::input::MouseTracking;
@@ -252,14 +254,14 @@ impl Stage<'_> {
     fn message_line(&mut self, status: &Status, dialogs: &Dialogs) -> Option<(Point, CursorStyle)> {
         let (viewer, row) = (self.viewer, status.message_row(self.viewer));
         if let Some(message) = &dialogs.message {
-            let (rect, ..) = status::draw_message(&mut self.canvas(), viewer, row, &message.text, false);
+            let (rect, ..) = message::draw_message(&mut self.canvas(), viewer, row, &message.text, false);
             self.covers.push(rect);
         } else if let Some(prompt) = &dialogs.prompt {
-            let (rect, at, style) = status::draw_prompt(&mut self.canvas(), viewer, row, prompt);
+            let (rect, at, style) = message::draw_prompt(&mut self.canvas(), viewer, row, prompt);
             let list = prompt
                 .completions
                 .as_ref()
-                .map(|list| status::draw_completions(&mut self.canvas(), viewer, row, list));
+                .map(|list| message::draw_completions(&mut self.canvas(), viewer, row, list));
             self.covers.extend(list.into_iter().chain([rect]));
             return Some((at, style));
         } else if dialogs.passes_keys {

@@ -1,0 +1,125 @@
+//! What covers a row of the status line: a message, or a prompt and its completions.
+
+use std::time::{Duration, Instant};
+
+use super::lines::Outline;
+use super::prompt::Completions;
+use super::{Canvas, Prompt, Viewer};
+use crate::format::{self, Align, StyleSpec, Width};
+use crate::grid::{CursorStyle, Point, Rect, Style, text};
+use crate::model::options::opt;
+
+pub struct Message {
+    /// An expanded format.
+    pub text: String,
+    /// Without one, it stays until a key is pressed.
+    pub until: Option<Instant>,
+    pub outlasts_keys: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MessageOptions {
+    /// In place of `display-time`.
+    pub duration: Option<Duration>,
+    pub ignores_keys: bool,
+}
+
+/// Draws a message or a prompt's label on as much of `row` as its style asks for. Returns that part, the
+/// style, and the column in it after the text.
+pub(super) fn draw_message(
+    canvas: &mut Canvas,
+    viewer: &Viewer,
+    row: Rect,
+    message: &str,
+    commanding: bool,
+) -> (Rect, Style, u16) {
+    let (options, variables) = (viewer.options(), viewer.variables());
+    let style_text = options.get(if commanding { opt::MESSAGE_COMMAND_STYLE } else { opt::MESSAGE_STYLE });
+    let spec: StyleSpec = variables.expand(style_text).parse().unwrap_or_default();
+    let cols = match spec.width {
+        Some(Width::Cells(cols)) => cols,
+        Some(Width::Percent(share)) => (u32::from(row.cols) * u32::from(share.min(100)) / 100) as u16,
+        None => 0,
+    };
+    let cols = if cols == 0 { row.cols } else { cols.min(row.cols) };
+    // How much of some spare room goes on the left.
+    let indent = |room: u16| match spec.align.unwrap_or_default() {
+        Align::Left => 0,
+        Align::Centre | Align::AbsoluteCentre => room / 2,
+        Align::Right => room,
+    };
+    let x = indent(row.cols - cols);
+    let (rect, style) = (Rect { x, cols, ..row }, spec.apply(Style::default()));
+    let own = [("message", message.into()), ("command_prompt", commanding.into())];
+    let expanded = variables.with(&own).expand_time(options.get(opt::MESSAGE_FORMAT));
+    canvas.fill(rect, style);
+    canvas.format(rect, &expanded, style);
+    let room = cols - format::width(&expanded).min(cols.into()) as u16;
+    (rect, style, cols - room + indent(room))
+}
+
+/// Returns what it covers, and its cursor.
+pub(super) fn draw_prompt(
+    canvas: &mut Canvas,
+    viewer: &Viewer,
+    row: Rect,
+    prompt: &Prompt,
+) -> (Rect, Point, CursorStyle) {
+    let label = prompt.questions.front().map_or("", |question| &question.label);
+    let (rect, style, end) =
+        draw_message(canvas, viewer, row, &format!("#[align=left]{label}"), prompt.commanding);
+    // A label that leaves no room gives way to what is typed.
+    let is_squeezed = end >= rect.cols && !prompt.editor.text().is_empty();
+    let x = if is_squeezed { rect.cols / 2 } else { end };
+    if is_squeezed {
+        canvas.fill(Rect { x: rect.x + x, cols: rect.cols - x, ..rect }, style);
+    }
+    let cursor = prompt.editor.draw(&mut canvas.within(rect), x, style).min(rect.cols.saturating_sub(1));
+    let options = viewer.options();
+    let look = options.get(if prompt.commanding {
+        opt::PROMPT_COMMAND_CURSOR_STYLE
+    } else {
+        opt::PROMPT_CURSOR_STYLE
+    });
+    (
+        rect,
+        Point::new(rect.x + cursor, rect.y),
+        super::cursor_style(look, options.get(opt::PROMPT_CURSOR_COLOUR)),
+    )
+}
+
+/// Lists the candidates in a box beside the prompt's row, a page at a time, and returns the box.
+pub(super) fn draw_completions(
+    canvas: &mut Canvas,
+    viewer: &Viewer,
+    row: Rect,
+    completions: &Completions,
+) -> Rect {
+    let (words, size) = (&completions.words, canvas.size());
+    let room = row.y.max(size.rows - row.bottom()).min(12);
+    let width = words.iter().map(|word| text::width(word) + 2).max().unwrap_or(1);
+    let columns = (usize::from(size.cols.saturating_sub(2)) / width).max(1);
+    let rows = words.len().div_ceil(columns).min(room.saturating_sub(2).into());
+    if rows == 0 {
+        return Rect::default();
+    }
+    let (height, page) = (rows as u16 + 2, rows * columns);
+    let rect = Rect::new(0, row.y.checked_sub(height).unwrap_or(row.bottom()), size.cols, height);
+    let (style, first) = (viewer.style(opt::MENU_STYLE), completions.chosen.unwrap_or(0) / page * page);
+    let mut canvas = canvas.within(rect);
+    canvas.clear(style);
+    for (place, word) in words.iter().skip(first).take(page).enumerate() {
+        let is_chosen = completions.chosen == Some(first + place);
+        let style = if is_chosen { viewer.style_over(opt::MENU_SELECTED_STYLE, style) } else { style };
+        canvas.text(
+            (1 + place / rows * width) as u16,
+            (1 + place % rows) as u16,
+            &format!(" {word} "),
+            style,
+        );
+    }
+    let pages = words.len().div_ceil(page);
+    let title = if pages > 1 { format!(" {}/{pages} ", first / page + 1) } else { String::new() };
+    Outline::of_menus(viewer).draw(&mut canvas, &title);
+    rect
+}
