@@ -1,6 +1,12 @@
 //! `capture-pane` and `clear-history`. The expected output is that of tmux 3.7c.
 
-use crate::harness::Mux;
+use std::fs;
+use std::io::{Read, Write};
+use std::os::unix::net::UnixStream;
+
+use transom_protocol::{ClientMessage, Greeting, Identity, Reader, ServerMessage, encode};
+
+use crate::harness::{Mux, Signal, signal, wait_until};
 
 #[test]
 fn flags_decide_the_ends_of_rows() {
@@ -63,4 +69,45 @@ fn hidden_text_can_be_had() {
     assert_eq!(captures, ["covering", "before", "before"]);
     pane.write("\x1b[3");
     crate::harness::wait_eq(|| mux.run("capture-pane -pPC"), r"\033[3");
+}
+
+/// The test is the client, so that it can send its command while the server is stopped. The server then
+/// finds the command and the output in the same turn, in which commands come first.
+#[test]
+fn a_command_run_in_a_pane_sees_what_was_just_printed_there() {
+    let mux = Mux::new();
+    let pane = mux.puppet(10, 2);
+    let (server, tty) = (mux.server_pid(), mux.value("#{pane_tty}"));
+    let mut stream = UnixStream::connect(mux.socket()).unwrap();
+    let mut opening = Vec::new();
+    Greeting::new("test").encode(&mut opening);
+    let identity = Identity { tty: Some(tty), ..Identity::default() };
+    encode(&ClientMessage::Identify(identity.into()), &mut opening).unwrap();
+    stream.write_all(&opening).unwrap();
+    stream.read_exact(&mut [0; Greeting::LEN]).unwrap();
+
+    signal(server, Signal::SIGSTOP);
+    let status = format!("/proc/{server}/status");
+    wait_until("the server has stopped", || fs::read_to_string(&status).unwrap().contains("(stopped)"));
+    pane.write("x");
+    let mut command = Vec::new();
+    let words = ["capture-pane", "-p"].map(|word| word.as_bytes().to_vec().into());
+    encode(&ClientMessage::Command(words.into()), &mut command).unwrap();
+    stream.write_all(&command).unwrap();
+    signal(server, Signal::SIGCONT);
+
+    let (mut reader, mut buffer, mut printed) = (Reader::default(), [0; 1024], Vec::new());
+    loop {
+        match reader.message().unwrap() {
+            Some(ServerMessage::Stdout(bytes)) => printed.extend(bytes),
+            Some(ServerMessage::Exit { .. }) => break,
+            Some(_) => {}
+            None => {
+                let count = stream.read(&mut buffer).unwrap();
+                assert_ne!(count, 0, "the server has hung up");
+                reader.push(&buffer[..count]);
+            }
+        }
+    }
+    assert_eq!(String::from_utf8_lossy(&printed), "x\n\n");
 }
