@@ -131,6 +131,19 @@ fn source_file_takes_globs_formats_and_standard_input() {
 }
 
 #[test]
+fn source_file_reads_a_descriptor_that_only_the_client_has() {
+    let mux = started(Mux::new());
+    let source = |flags: &str, writer: &str| {
+        let line = format!("{} <({writer})", mux.shell_line(format!("source {flags}")));
+        Done::from(mux.process([require("bash").to_str().unwrap(), "-c", &line]).output().unwrap())
+    };
+    for flags in ["", "-q"] {
+        assert_eq!(source(flags, "echo display -p read"), done(0, "read\n", ""));
+        assert!(source(flags, "yes").stderr.starts_with("file is larger than"));
+    }
+}
+
+#[test]
 fn an_error_skips_only_the_rest_of_its_line() {
     let mux = started(Mux::new());
     let file = mux.write("a.conf", "kill-window -t nope; display -p skipped\ndisplay -p next");

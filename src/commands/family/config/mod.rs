@@ -74,7 +74,8 @@ pub fn load(cx: &mut Context, as_tmux: bool, mut files: Vec<String>) -> Outcome 
         }
     }
     cx.model.server.config_files.clone_from(&files);
-    read_next(cx, files.into(), Reading { runs: true, prints: false, origin: cx.origin.clone() })
+    let files = files.into_iter().map(Unread::required).collect();
+    read_next(cx, files, Reading { runs: true, prints: false, origin: cx.origin.clone() })
 }
 
 /// From a shell this never reaches the server. From a key or the prompt, a client is started for it.
@@ -94,6 +95,19 @@ struct Reading {
     origin: Origin,
 }
 
+/// A file that `source-file` has yet to read.
+struct Unread {
+    path: String,
+    /// It is no error if it cannot be opened.
+    is_optional: bool,
+}
+
+impl Unread {
+    fn required(path: String) -> Self {
+        Self { path, is_optional: false }
+    }
+}
+
 fn source_file(cx: &mut Context, args: &Args) -> Outcome {
     let target = cx.optional_target(args);
     let (mut files, mut missing) = (VecDeque::new(), Vec::new());
@@ -103,19 +117,20 @@ fn source_file(cx: &mut Context, args: &Args) -> Outcome {
             path = cx.try_expand(&path, target)?;
         }
         if path == "-" {
-            files.push_back(path);
+            files.push_back(Unread::required(path));
             continue;
         }
         let absolute = cx.path(&path, None);
         let found = cx.host.find_files(&pattern(&path, &absolute));
-        if found.is_empty() && !args.has("q") {
+        if found.is_empty() {
             // A shell's client may have what the server cannot see, such as a descriptor.
             match cx.reading_client() {
-                Some(_) => files.push_back(absolute),
+                Some(_) => files.push_back(Unread { path: absolute, is_optional: args.has("q") }),
+                None if args.has("q") => {}
                 None => missing.push(Error(format!("No such file or directory: {absolute}"))),
             }
         }
-        files.extend(found);
+        files.extend(found.into_iter().map(Unread::required));
     }
     // As in tmux, the command fails only if there is nothing to read.
     let failure = missing.pop_if(|_| files.is_empty());
@@ -137,8 +152,8 @@ pub fn pattern(path: &str, absolute: &str) -> String {
 }
 
 /// Reads and runs the files one after another, so that each is parsed in the light of those before.
-fn read_next(cx: &mut Context, mut files: VecDeque<String>, reading: Reading) -> Outcome {
-    let Some(path) = files.pop_front() else { return Ok(()) };
+fn read_next(cx: &mut Context, mut files: VecDeque<Unread>, reading: Reading) -> Outcome {
+    let Some(Unread { path, is_optional }) = files.pop_front() else { return Ok(()) };
     cx.read_file(path.clone(), MAX_FILE_BYTES, move |cx, contents| {
         if let Ok(contents) = &contents {
             run_file(cx, contents, &path, &reading);
@@ -146,7 +161,10 @@ fn read_next(cx: &mut Context, mut files: VecDeque<String>, reading: Reading) ->
         if !files.is_empty() {
             cx.afterward(move |cx| read_next(cx, files, reading));
         }
-        Ok(contents.map(drop)?)
+        match contents {
+            Err(error) if !is_optional || error == too_large(&path) => Err(error.into()),
+            _ => Ok(()),
+        }
     })
 }
 
