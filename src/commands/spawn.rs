@@ -202,7 +202,6 @@ impl Context<'_> {
         let started = &mut self.model[pane];
         (started.process, started.death, started.launch) = (Some(process), None, launch);
         started.held_keys.clear();
-        self.watch_gates(pane);
         Ok(())
     }
 

@@ -199,6 +199,22 @@ fn a_wait_outlasts_an_upgrade_a_respawn_and_a_flood() {
 }
 
 #[test]
+fn respawning_a_waiting_pane_does_not_release_those_that_wait_for_it() {
+    let mux = Mux::new();
+    let text = r#"[[window]]
+        pane = [
+          { name = "db", command = "cat" },
+          { name = "api", command = "cat", wait_for = { pane = "db", text = "ready" } },
+          { command = "echo started; cat", wait_for = { pane = "api", text = "ready" } },
+        ]"#;
+    mux.run(["open", "-d", "-x", "200", &mux.write("app.toml", text)]);
+    mux.run("respawn-pane -t %1");
+    assert!(mux.capture("%2").starts_with("Waiting"));
+    mux.run("send-keys -t %1 ready Enter");
+    mux.wait_capture("%2", "started");
+}
+
+#[test]
 fn run_lines_are_typed_at_the_prompt_and_before_other_keys() {
     let mux = Mux::new();
     // The shell shows no prompt until the test lets it.

@@ -218,6 +218,7 @@ fn respawn(cx: &mut Context, args: &Args) -> Outcome {
         .map_err(|error| format!("respawn {kind} failed: {}", error.0))?;
     cx.leave_modes(pane);
     cx.model[pane].terminal.reset();
+    cx.watch_gates(pane);
     panes[1..].iter().for_each(|&other| cx.model.kill_pane(other));
     if kind == "window" {
         cx.model.select_window(target.session, target.index);

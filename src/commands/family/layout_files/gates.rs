@@ -13,6 +13,7 @@ impl Context<'_> {
         let typed: String = self.model[pane].recipe.run.iter().map(|line| format!("{line}\r")).collect();
         self.start_program(pane, session, launch)?;
         self.type_at_prompt(pane, typed);
+        self.watch_gates(pane);
         Ok(())
     }
 
@@ -39,7 +40,8 @@ impl Context<'_> {
         self.changed();
     }
 
-    /// Watches the pane's present program for what other panes wait for.
+    /// Watches the pane's present program for what other panes wait for. The screen is read too, so
+    /// whatever that program did not print must be gone from it.
     pub fn watch_gates(&mut self, pane: PaneId) {
         for Gate { waiter, text } in self.model[pane].gates.clone() {
             let condition = Condition::Printed { text, typed: self.model[pane].recipe.run.clone() };
