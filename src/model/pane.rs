@@ -25,7 +25,7 @@ pub struct Pane {
     #[serde(default)]
     pub gates: Vec<Gate>,
     /// What is to be typed into its new shell once that shows a prompt.
-    #[serde(skip)]
+    #[serde(default)]
     pub held_keys: String,
     /// The last program that was started. An empty pane has had none.
     #[serde(default)]

@@ -59,6 +59,11 @@ impl Server {
                 Err(error) => self.host.tell(format!("can't make a checkpoint: {}", describe(&error))),
             }
         }
+        if self.host.upgrade.is_none()
+            && let Err(error) = self.checkpoints.forget_typed_keys(&self.engine.model)
+        {
+            self.host.tell(format!("can't make a checkpoint: {}", describe(&error)));
+        }
         if is_due(self.saver.deadline()) {
             self.saver.save(&self.engine.model, &mut self.host);
         }

@@ -29,10 +29,6 @@ const NOTICE_TIME: Duration = Duration::from_secs(10);
 
 fn upgrade(cx: &mut Context, args: &Args) -> Outcome {
     let binary = args.operand(0).map(|path| cx.path(path, None));
-    // The next server would not know of them.
-    for pane in cx.model.panes.keys().copied().collect::<Vec<_>>() {
-        cx.type_held_keys(pane);
-    }
     // Only a failure ends the task: success is for the next server to report.
     cx.start(Task::Upgrade { client: cx.origin.client, binary }, Wait::Block, |_, answer| {
         Ok(answer.map(drop)?)
@@ -133,6 +129,8 @@ impl Context<'_> {
                 };
                 pane.terminal.answer(nothing);
             }
+            let keys = std::mem::take(&mut pane.held_keys);
+            self.type_at_prompt(*id, keys);
             self.watch_gates(*id);
         }
         // A popup's place was its client's, which no checkpoint has.

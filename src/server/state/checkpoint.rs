@@ -145,6 +145,8 @@ pub struct Checkpoints {
     missed: Option<Instant>,
     /// The model's revision when it was last saved.
     revision: Option<u64>,
+    /// The panes that the saved model holds keys for.
+    holding_keys: Vec<PaneId>,
 }
 
 impl Checkpoints {
@@ -155,7 +157,7 @@ impl Checkpoints {
         if saved.model.is_none() {
             let _ = heap.file.write_all_at(&[0; HEADER.1 as usize], HEADER.0);
         }
-        Self { heap, saved, due: None, unsaved: None, missed: None, revision: None }
+        Self { heap, saved, due: None, unsaved: None, missed: None, revision: None, holding_keys: Vec::new() }
     }
 
     pub fn memory(&self) -> &File {
@@ -195,6 +197,17 @@ impl Checkpoints {
         self.save_panes(model, &mut self.changed_panes(model), usize::MAX, blame)?;
         let handover = handover.map(|handover| self.heap.store(&pack(handover)?)).transpose()?;
         self.commit(model, handover)
+    }
+
+    /// Saves the model at once if keys that it held have been typed, or the next server would type them again.
+    pub fn forget_typed_keys(&mut self, model: &Model) -> io::Result<()> {
+        let is_typed = |id| model.panes.get(id).is_some_and(|pane| pane.held_keys.is_empty());
+        if !self.holding_keys.iter().any(is_typed) {
+            return Ok(());
+        }
+        self.holding_keys.clear();
+        self.revision = None;
+        self.commit(model, None)
     }
 
     fn changed_panes(&self, model: &Model) -> Vec<PaneId> {
@@ -259,6 +272,8 @@ impl Checkpoints {
             model.check().map_err(io::Error::other)?;
             superseded.extend(saved_model.replace(self.heap.store(&pack(model)?)?));
             self.revision = Some(model.revision);
+            let holding = model.panes.values().filter(|pane| !pane.held_keys.is_empty());
+            self.holding_keys = holding.map(|pane| pane.id).collect();
         }
         for (_, gone) in panes.extract_if(.., |id, _| !model.panes.contains_key(id)) {
             superseded.extend(gone.extents());

@@ -250,6 +250,25 @@ fn a_program_too_new_for_the_checkpoint_is_not_lost() {
 }
 
 #[test]
+fn run_lines_that_await_a_prompt_are_typed_once() {
+    let mux = Mux::new();
+    // The shell shows no prompt until the test lets it.
+    mux.write(".profile", "PS1='$ '; until [ -e go ]; do sleep 0.05; done");
+    mux.write("app.toml", "[[window]]\npane = ['runs=$((runs + 1)); echo ran']");
+    mux.run("open -d app.toml ; upgrade");
+    crash(&mux, Signal::SIGKILL);
+    mux.write("go", "");
+    wait_until("the line has run", || {
+        mux.capture("%0").lines().any(|line| line.ends_with("ran") && !line.contains("echo"))
+    });
+
+    crash(&mux, Signal::SIGKILL);
+    // Any line that was still held would go first.
+    mux.run("send-keys -t %0 'echo $runs > runs' Enter");
+    assert_eq!(mux.wait_file("runs"), "1");
+}
+
+#[test]
 fn a_damaged_checkpoint_is_set_aside_and_the_programs_go_on() {
     let mux = Mux::new();
     let pane = mux.puppet(200, 10);
