@@ -232,9 +232,8 @@ fn suspending_ssh_returns_to_the_shell() {
     let term = host.mux.terminal(80, 24).run_program(["sh", "-i"]);
     term.send(host.mux.shell_line([vec!["ssh".into()], host.options.clone()].concat()) + "\r");
     wait_until("probing ends", || host.mux.log("term_profile").len() == 1);
-    term.send("\r");
-    pane.expect("\r");
-    term.send("~\x1a");
+    // In one piece, since ssh sees no escape if one of the terminal's answers comes before the `~`.
+    term.send("\r~\x1a");
     term.wait_for("Stopped");
     term.send("\x15fg\r");
     pane.print("back again");
