@@ -16,10 +16,12 @@ use crate::sys::process;
 
 /// How much output is parsed before keys and frames get their turn: a few tenths of a millisecond's worth.
 const TURN_BUDGET: usize = 32 << 10;
+
+/// The same while the user types in another pane. Such short turns cost a flood a fifth more CPU.
 const TYPING_BUDGET: usize = 2 << 10;
 
-/// As much as Linux gives at once.
-const LONGEST_READ: usize = 4 << 10;
+/// About what a pty holds.
+const LONGEST_READ: usize = 16 << 10;
 
 /// How much is read after a program has ended, in case others go on writing to its terminal.
 const LAST_WORDS: usize = 1 << 20;
@@ -79,7 +81,7 @@ impl Server {
         if self.typing.pause(now).is_none() {
             self.output.paused.drain().for_each(|pane| self.host.ptys.read_later(pane));
         }
-        let mut budget = if self.typing.is_likely(now) { TYPING_BUDGET } else { TURN_BUDGET };
+        let mut budget = TURN_BUDGET;
         let mut unfinished = Vec::new();
         while budget > 0
             && let Some(pane) = self.host.ptys.next_ready()
@@ -92,6 +94,9 @@ impl Server {
             if self.typing.holds_back(pane, now) && self.output.printed.get(&pane) >= Some(&BUSY) {
                 self.output.paused.insert(pane);
                 continue;
+            }
+            if self.typing.is_likely_beside(pane, now) {
+                budget = budget.min(TYPING_BUDGET);
             }
             let (count, more) = self.read_pane(pane, budget);
             budget = budget.saturating_sub(count.max(1 << 10));

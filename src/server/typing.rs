@@ -18,7 +18,8 @@ const SPELL: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub struct Typing {
-    last_key: Option<Instant>,
+    /// Where it went, and when.
+    last_key: Option<(PaneId, Instant)>,
     last_pause: Option<Pause>,
 }
 
@@ -32,7 +33,7 @@ struct Pause {
 impl Typing {
     /// `busy` says that there is something to pause. Otherwise a pause would only cost a timer.
     pub fn note_key(&mut self, pane: PaneId, now: Instant, busy: bool) {
-        self.last_key = Some(now);
+        self.last_key = Some((pane, now));
         if busy && self.last_pause.as_ref().is_none_or(|pause| now >= pause.start + SPACING) {
             self.last_pause = Some(Pause { start: now, pane, echoed: false });
         }
@@ -42,8 +43,9 @@ impl Typing {
         self.last_pause.iter_mut().for_each(|pause| pause.echoed |= pause.pane == pane);
     }
 
-    pub fn is_likely(&self, now: Instant) -> bool {
-        self.last_key.is_some_and(|pressed| now < pressed + SPELL)
+    /// Whether a key for another pane than this is likely to come soon.
+    pub fn is_likely_beside(&self, pane: PaneId, now: Instant) -> bool {
+        self.last_key.is_some_and(|(typed_into, pressed)| typed_into != pane && now < pressed + SPELL)
     }
 
     fn current(&self, now: Instant) -> Option<&Pause> {
