@@ -23,6 +23,7 @@ mod pane;
 mod popup;
 mod prompt;
 mod scene;
+mod scrollbar;
 mod status;
 
 use std::collections::BTreeMap;

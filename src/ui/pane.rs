@@ -1,10 +1,9 @@
 //! One pane on one client's frame. It remembers what it drew, and draws only the rows that have changed.
 
 use super::canvas::{Region, Tint};
+use super::scrollbar::Scrollbar;
 use super::{Canvas, Scroll, Viewer};
-use crate::format::StyleSpec;
-use crate::grid::{Attrs, Color, Point, Rect, Style};
-use crate::model::options::opt;
+use crate::grid::{Point, Rect, Style};
 use crate::model::{Pane, PaneId};
 use crate::outer::{Cursor, Frame};
 
@@ -102,52 +101,5 @@ fn scroll_of(viewer: &Viewer, pane: &Pane) -> Scroll {
         Some(mode) => mode.scroll(pane).unwrap_or_default(),
         None if pane.terminal.on_alternate_screen() => Scroll::default(),
         None => Scroll { above: pane.terminal.history_size(), below: 0 },
-    }
-}
-
-pub(super) struct Scrollbar {
-    /// With its padding.
-    pub region: Region,
-    covers: Vec<Rect>,
-    /// In the region's coordinates.
-    track: Rect,
-    style: Style,
-    padding: Style,
-    /// The rows of the slider, once it is drawn.
-    pub slider: Option<std::ops::Range<u16>>,
-}
-
-impl Scrollbar {
-    /// The scrollbar in what a pane's text leaves of `area`, if it leaves anything.
-    pub fn new(viewer: &Viewer, pane: &Pane, window: Region, area: Rect, covers: &[Rect]) -> Option<Self> {
-        let cols = area.cols.checked_sub(pane.rect.cols).filter(|&cols| cols > 0)?;
-        let on_left = pane.rect.x > area.x;
-        let text = viewer.world.model.pane_options(pane.id).get(opt::PANE_SCROLLBARS_STYLE);
-        let spec: StyleSpec = viewer.about(pane.id).expand(text).parse().unwrap_or_default();
-        let pad = spec.pad.unwrap_or(0).min(cols - 1);
-        Some(Self {
-            region: window.within(Rect { x: if on_left { area.x } else { pane.rect.right() }, cols, ..area }),
-            covers: covers.to_vec(),
-            track: Rect::new(if on_left { 0 } else { pad }, 0, cols - pad, area.rows),
-            style: spec.apply(Style::default()),
-            padding: Style { bg: window_style(viewer, pane.id).bg, ..Style::default() },
-            slider: None,
-        })
-    }
-
-    fn draw(&mut self, frame: &mut Frame, scroll: Scroll) {
-        let slider = scroll.slider(self.track.rows);
-        if self.slider.replace(slider.clone()).as_ref() == Some(&slider) {
-            return;
-        }
-        let mut canvas = Canvas::new(frame, self.region, &self.covers);
-        let solid = |bg: Color| Style { bg, ..Style::default() };
-        let ink = match self.style.fg {
-            Color::Default => Style { attrs: Attrs::REVERSE, ..Style::default() },
-            color => solid(color),
-        };
-        canvas.clear(self.padding);
-        canvas.fill(self.track, solid(self.style.bg));
-        canvas.fill(Rect { y: slider.start, rows: slider.len() as u16, ..self.track }, ink);
     }
 }

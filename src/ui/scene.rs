@@ -11,7 +11,8 @@ use super::borders::{self, Control};
 use super::canvas::Region;
 use super::lines::{Outline, outset, title};
 use super::list::List;
-use super::pane::{PaneView, Scrollbar, Setting, window_style};
+use super::pane::{PaneView, Setting, window_style};
+use super::scrollbar::Scrollbar;
 use super::status::Status;
 use super::{
     Canvas, Dialogs, Modes, Overlay, PASS_KEYS, PaneNumbers, Popup, Viewer, cursor_style, hints, message,
