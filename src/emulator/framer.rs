@@ -184,6 +184,10 @@ fn feed_text(terminal: &mut Terminal, text: &str) -> usize {
     while let Some(&byte) = bytes.get(at) {
         at += if byte >= b' ' && byte != DEL {
             terminal.print(&text[at..])
+        } else if byte == ESC
+            && let Some(len) = terminal.take_simple_rendition(&bytes[at..])
+        {
+            len
         } else if byte == ESC {
             let Some(len) = csi.parse(&bytes[at..bytes.len().min(at + MAX_SEQUENCE)]) else { break };
             terminal.csi(&csi);

@@ -48,6 +48,31 @@ static CHANGES: [Restyle; 108] = {
 };
 
 impl Terminal {
+    /// Takes the commonest form, `CSI 1;31 m`, straight from the bytes, and returns its length. It does nothing
+    /// unless the sequence is whole and short, and has only numbers below 100 that each stand alone.
+    #[inline(always)]
+    pub(super) fn take_simple_rendition(&mut self, bytes: &[u8]) -> Option<usize> {
+        let (bytes, mut at, mut change) =
+            (bytes.first_chunk::<14>().filter(|it| it[1] == b'[')?, 2, Restyle::NOTHING);
+        while let Some(&[first @ b'0'..=b'9', second, third]) = bytes.get(at..at + 3) {
+            let (code, end, len) = match second {
+                b'0'..=b'9' => ((first - b'0') * 10 + (second - b'0'), third, 3),
+                _ => (first - b'0', second, 2),
+            };
+            (change, at) = (change.then(CHANGES[usize::from(code)]), at + len);
+            match (code, end) {
+                (38 | 48 | 58, _) => break,
+                (_, b';') => {}
+                (_, b'm') => {
+                    self.state.pen.restyle(change);
+                    return Some(at);
+                }
+                _ => break,
+            }
+        }
+        None
+    }
+
     #[inline(always)]
     pub(super) fn select_graphic_rendition(&mut self, csi: &Csi) {
         let (pen, values) = (&mut self.state.pen, csi.values());

@@ -266,9 +266,23 @@ impl Line {
     /// Appends what [`plain_runs`] finds, with one copy of the text for all of its runs.
     #[inline]
     pub(super) fn push_plain(&mut self, text: &str, room: u16, pen: &Pen) -> (usize, u16) {
-        let (len, cols) = plain_runs(text, room, |bytes, cols, kind| {
-            self.push_run(bytes.len() as u32, cols, kind, pen);
-        });
+        let (len, cols) = plain_runs(
+            text,
+            room,
+            #[inline(always)]
+            |bytes, cols, kind| {
+                // Only the first can be like the one before it.
+                match bytes.start {
+                    0 => self.push_run(bytes.end as u32, cols, kind, pen),
+                    start => self.runs.push(Run {
+                        bytes: (bytes.end - start) as u32,
+                        cols,
+                        kind,
+                        pen: pen.clone(),
+                    }),
+                }
+            },
+        );
         self.text.push_str(&text[..len]);
         self.width += cols;
         (len, cols)

@@ -47,6 +47,15 @@ impl Restyle {
         Self { clear: (mask << shift, 0), set: (value << shift, 0) }
     }
 
+    /// This change, and `next` after it.
+    #[inline(always)]
+    pub fn then(self, next: Self) -> Self {
+        Self {
+            clear: (self.clear.0 | next.clear.0, self.clear.1 | next.clear.1),
+            set: (self.set.0 & !next.clear.0 | next.set.0, self.set.1 & !next.clear.1 | next.set.1),
+        }
+    }
+
     pub const fn add(attrs: Attrs) -> Self {
         Self::part(0, attrs.bits() as u64, 0)
     }

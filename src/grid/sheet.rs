@@ -12,7 +12,7 @@
 
 use std::sync::Arc;
 
-use super::line::{Kind, Line, MAX_MARKS, Mark, MarkKind, Span};
+use super::line::{Kind, Line, MAX_MARKS, Mark, MarkKind, Run, Span};
 use super::pen::{pack_color, unpack_color};
 use super::reflow::RowCount;
 use super::text::MAX_CLUSTER;
@@ -120,6 +120,7 @@ impl Sheet {
         }
     }
 
+    #[inline(never)]
     fn push_widths(&mut self, line: &Line) {
         let (mut wide, mut cols) = (false, 0);
         for run in &line.runs {
@@ -133,6 +134,7 @@ impl Sheet {
     }
 
     /// Returns whether the line has wide glyphs.
+    #[inline(never)]
     fn push_details(&mut self, line: &Line) -> bool {
         let out = &mut self.details;
         put(out, pack_color(line.fill) << 1 | u32::from(!line.marks.is_empty()));
@@ -144,27 +146,34 @@ impl Sheet {
         let (mut before, mut has_wide) = (&Pen::default(), false);
         for run in &line.runs {
             let (pen, cols, extra_bytes) = (&run.pen, u32::from(run.cols), run.bytes - u32::from(run.cols));
-            let relinked = pen.link != before.link;
-            let unusual =
-                relinked || cols | extra_bytes > 0xff || pen.underline_color != before.underline_color;
             let pen_bytes = 8 - pen.common.leading_zeros() / 8;
-            let head =
-                run.kind as u8 | (pen_bytes << PEN_BYTES_SHIFT) as u8 | if unusual { UNUSUAL } else { 0 };
+            let head = run.kind as u32
+                | pen_bytes << PEN_BYTES_SHIFT
+                | (cols & 0xff) << 8
+                | (extra_bytes & 0xff) << 16;
             // Writing a fixed length and cutting it back takes no branch.
-            let start = u32::from_le_bytes([head, cols as u8, extra_bytes as u8, 0]);
-            let record = u128::from(start) | u128::from(pen.common) << 24;
-            let end = out.len() + 3 + pen_bytes as usize;
-            out.extend(record.to_le_bytes());
-            out.truncate(end);
-            if unusual {
-                put_all(out, [cols >> 8, extra_bytes >> 8, pen.underline_color, relinked.into()]);
-            }
-            if relinked {
-                put_link(out, pen.link.as_deref());
+            let start = out.len();
+            out.extend((u128::from(head) | u128::from(pen.common) << 24).to_le_bytes());
+            out.truncate(start + 3 + pen_bytes as usize);
+            let same_link = pen.link.as_ref().map(Arc::as_ptr) == before.link.as_ref().map(Arc::as_ptr);
+            if !same_link | (cols | extra_bytes > 0xff) | (pen.underline_color != before.underline_color) {
+                put_unusual(out, start, run, before);
             }
             (before, has_wide) = (pen, has_wide | run.is_wide());
         }
         has_wide
+    }
+}
+
+/// Adds what the record of `run`, which is at `start`, had no room for.
+#[cold]
+#[inline(never)]
+fn put_unusual(out: &mut Vec<u8>, start: usize, run: &Run, before: &Pen) {
+    let (cols, relinked) = (u32::from(run.cols), run.pen.link != before.link);
+    out[start] |= UNUSUAL;
+    put_all(out, [cols >> 8, (run.bytes - cols) >> 8, run.pen.underline_color, relinked.into()]);
+    if relinked {
+        put_link(out, run.pen.link.as_deref());
     }
 }
 

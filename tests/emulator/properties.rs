@@ -70,6 +70,7 @@ fn style() -> impl Strategy<Value = String> {
 fn output() -> impl Strategy<Value = Vec<u8>> {
     let piece = prop_oneof![
         6 => text(),
+        2 => pattern("\x1b\\[(([0-9]{1,2}|[345]8|[25]);){0,5}[0-9]{1,3}m"),
         2 => pattern("[\x07-\x0f\x18\x7f]"),
         4 => pattern("\x1b\\[[0-9]?(;[0-9]?)?[@-MPSTXZ`abdfgmnrsu]"),
         1 => pattern("\x1b\\[([0-9]{1,2}[;:]){0,6}(m|\\$v|\\$x|\\$z|'\\}|'~|\n[A-D]|\\?m)"),
