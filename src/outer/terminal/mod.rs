@@ -1,18 +1,20 @@
 //! One client's terminal. Its input and the time go in; events and bytes to send come out.
 
+mod draw;
+mod input;
+
 use std::time::{Duration, Instant};
 
 use super::appearance::{Appearance, per_cell};
 use super::backlog::Backlog;
 use super::capabilities::{CAPABILITIES, Capabilities, Caps};
-use super::gallery::{Method, has_placeholders};
 use super::modes::{Modes, Switches};
 use super::pacing::Pacer;
 use super::probe::Prober;
 use super::writer::State;
-use super::{Frame, Identity, Ledger, Note, Settings, notify, paint};
+use super::{Identity, Ledger, Settings, notify};
 use crate::grid::Size;
-use crate::input::{Decoder, Event, KeyEvent, Reply};
+use crate::input::{Decoder, Event, KeyEvent};
 
 /// How long a terminal has to answer a request for its clipboard. It may first ask the user.
 const CLIPBOARD_TIMEOUT: Duration = Duration::from_secs(30);
@@ -174,96 +176,6 @@ impl Outer {
         })
     }
 
-    pub fn input(&mut self, bytes: &[u8], now: Instant, arrivals: &mut Vec<Arrival>) {
-        let mut events = Vec::new();
-        self.decoder.feed(bytes, now, &mut events);
-        self.receive(events, now, arrivals);
-    }
-
-    /// When `tick` has something to do.
-    pub fn deadline(&self) -> Option<Instant> {
-        [self.decoder.deadline(), self.prober.deadline(), self.probed_unasked].into_iter().flatten().min()
-    }
-
-    pub fn tick(&mut self, now: Instant, arrivals: &mut Vec<Arrival>) {
-        let timed_out = self.prober.deadline().is_some_and(|deadline| deadline <= now);
-        if timed_out {
-            self.prober.finish();
-            self.pacer.stop_unless_answered();
-            self.refresh_capabilities();
-            self.stale = true;
-        }
-        if self.probed_unasked.take().is_some() || timed_out {
-            arrivals.push(Arrival::Probed);
-        }
-        let mut events = Vec::new();
-        self.expect_replies(now);
-        self.decoder.expire(now, &mut events);
-        self.receive(events, now, arrivals);
-    }
-
-    fn receive(&mut self, events: Vec<Event>, now: Instant, arrivals: &mut Vec<Arrival>) {
-        let appearance = self.appearance;
-        for mut event in events {
-            if let Event::Key(key) = &mut event
-                && !self.caps.has(Caps::KITTY_KEYBOARD)
-            {
-                key.mods = key.mods.as_xterm_means();
-            }
-            match event {
-                Event::Reply(reply) => self.reply(reply, now, arrivals),
-                _ if self.stopped => {}
-                Event::Key(key) if self.is_too_fast(now) => arrivals.push(Arrival::Pasted(key)),
-                event => arrivals.push(Arrival::Event(event)),
-            }
-        }
-        if self.appearance != appearance {
-            arrivals.push(Arrival::Appearance);
-        }
-        self.expect_replies(now);
-    }
-
-    fn reply(&mut self, reply: Reply, now: Instant, arrivals: &mut Vec<Arrival>) {
-        match reply {
-            Reply::Ready if self.stopped => return self.pacer.acknowledged(now),
-            Reply::Ready => {
-                self.pacer.acknowledged(now);
-                // What was sent before the first answer has not been asked about.
-                return self.pacer.count(0, now, &mut self.out);
-            }
-            Reply::Clipboard(text) => {
-                let asked = self.clipboard_asked.take().filter(|&asked| now < asked + CLIPBOARD_TIMEOUT);
-                return arrivals.extend(asked.map(|_| Arrival::Clipboard(text)));
-            }
-            Reply::Mode { mode, state: 1 | 3 } => self.modes.found_on(mode),
-            Reply::Theme(theme) if !self.stopped && self.appearance.theme() != Some(theme) => {
-                self.prober.ask_colors(&mut self.out);
-            }
-            _ => {}
-        }
-        self.appearance.learn(&reply);
-        self.prober.learn(&reply);
-        if let Reply::Attributes(_) = reply {
-            self.pacer.settled();
-            if self.prober.deadline().is_some() {
-                self.pacer.stop_unless_answered();
-                self.prober.end_round(!self.stopped, now, &mut self.out);
-                // A terminal may have printed part of a query that it did not know.
-                self.stale |= self.prober.is_done();
-                arrivals.extend(self.prober.is_done().then_some(Arrival::Probed));
-            }
-        }
-        self.refresh_capabilities();
-    }
-
-    fn is_too_fast(&mut self, now: Instant) -> bool {
-        let fast = |(last, _): &(Instant, u8)| now - *last < self.settings.assume_paste_time;
-        let run = self.fast_keys.filter(fast).map_or(0, |(_, run)| run.saturating_add(1));
-        self.fast_keys = Some((now, run));
-        // Two keys often share a packet, and the prefix with its key must still work then.
-        run >= 2 && !self.caps.has(Caps::BRACKETED_PASTE)
-    }
-
     fn expect_replies(&mut self, now: Instant) {
         let probing = self.prober.deadline().is_some() && self.pacer.is_answered();
         self.decoder.expect_reply(probing || self.pacer.awaits_answer(now));
@@ -276,116 +188,6 @@ impl Outer {
             // The end of the second round repaints anyway.
             self.stale |= self.prober.deadline().is_none();
         }
-    }
-
-    /// Whether there is something to send although the frame has not changed.
-    pub fn needs_draw(&self) -> bool {
-        !self.stopped && (self.stale || self.uploading || !self.backlog.is_empty())
-    }
-
-    pub fn can_draw(&self, now: Instant) -> bool {
-        !self.stopped && self.pacer.next_frame(now) <= now
-    }
-
-    /// When to ask `can_draw` again. Input may make it true sooner.
-    pub fn next_draw(&self, now: Instant) -> Instant {
-        const NEVER: Duration = Duration::from_secs(3600);
-        if self.stopped { now + NEVER } else { self.pacer.next_frame(now) }
-    }
-
-    /// Says that the next frame shows the effect of a keystroke, so that it need not wait behind a flood.
-    pub fn hurry(&mut self) {
-        self.pacer.hurry();
-    }
-
-    /// Sends what has changed in `frame`. The first call also sets the terminal up and starts probing.
-    pub fn draw(&mut self, frame: &mut Frame, now: Instant) {
-        if self.stopped {
-            return;
-        }
-        let starting = !self.prober.has_started();
-        if starting && !self.settings.probe {
-            self.prober.finish();
-            self.refresh_capabilities();
-            self.probed_unasked = Some(now);
-        }
-        let start = self.out.len();
-        self.switch_modes(frame);
-        if starting && self.settings.probe {
-            self.pacer.start(now, &mut self.out);
-            self.prober.start(now, &mut self.out);
-        }
-        if std::mem::take(&mut self.stale) {
-            frame.forget_shown();
-            self.forget_screen();
-        }
-        // A placeholder names its image and its placement in the colours of its text and its underline.
-        let colors = Caps::KITTY_GRAPHICS | Caps::TRUE_COLOR | Caps::STYLED_UNDERLINE;
-        self.screen.placeholders = self.caps.has(colors) && has_placeholders(self.term_type());
-        paint::paint(frame, &self.caps, &mut self.screen, &mut self.out);
-        self.send_images(frame, self.out.len() - start);
-        self.modes.on |= self.screen.used;
-        self.send_note(start);
-        let room = self.pacer.room().saturating_sub(self.out.len() - start);
-        self.backlog.send(room, self.caps.nested().is_some() || !self.prober.is_done(), &mut self.out);
-        self.pacer.frame(self.out.len() - start, now, &mut self.out);
-        self.expect_replies(now);
-    }
-
-    fn switch_modes(&mut self, frame: &Frame) {
-        let mut flags = self.caps.flags();
-        if !self.settings.focus_events {
-            flags -= Caps::FOCUS_EVENTS;
-        }
-        // The probes must find these as the user had them.
-        if !self.prober.is_done() {
-            flags -= Caps::GRAPHEME_CLUSTERS | Caps::THEME_REPORTS;
-        }
-        let caps = Capabilities::new(self.caps.profile, flags, self.caps.nested());
-        // What an earlier server's probes found stays on until ours have been answered.
-        let keep = if self.prober.is_done() { Switches::empty() } else { Switches::PROBED };
-        self.modes.apply(frame, &caps, keep, &mut self.out);
-    }
-
-    /// The note goes at `start`, ahead of the frame whose modes it undoes.
-    fn send_note(&mut self, start: usize) {
-        if let Some(token) = &self.note_token
-            && self.noted.replace(self.modes.on) != Some(self.modes.on)
-        {
-            let note = Note { restore: self.restore_bytes(), session: self.session.clone() };
-            self.out.splice(start..start, note.encode(token).into_bytes());
-        }
-    }
-
-    /// Says which session the next frame shows, so that `transom ssh` can come back to it.
-    pub fn name_session(&mut self, name: &str) {
-        if self.session != name {
-            (self.session, self.noted) = (name.into(), None);
-        }
-    }
-
-    /// Puts the terminal in a known state, after something that may have changed it.
-    fn forget_screen(&mut self) {
-        self.out.extend_from_slice(b"\x1b[m");
-        if self.screen.region.is_some() {
-            self.out.extend_from_slice(b"\x1b[r");
-        }
-        self.screen = State::default();
-    }
-
-    /// As with the backlog, at least one chunk goes with each frame.
-    fn send_images(&mut self, frame: &mut Frame, frame_bytes: usize) {
-        if frame.gallery.is_empty() || !self.caps.has(Caps::KITTY_GRAPHICS) || !self.prober.is_done() {
-            return;
-        }
-        if self.withdrawal.is_empty() {
-            frame.gallery.forget_sent();
-        }
-        frame.find_patches();
-        let method = Method { placeholders: self.screen.placeholders, cell: self.appearance.cell_pixels() };
-        self.uploading =
-            frame.gallery.send(method, self.pacer.room().saturating_sub(frame_bytes), &mut self.out);
-        self.withdrawal = frame.gallery.withdrawal();
     }
 
     /// Has the next frame sent whole, as `refresh-client` does.
