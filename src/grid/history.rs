@@ -22,8 +22,8 @@ const LONGEST_LINE: usize = 4;
 const BYTES_PER_CELL: usize = 16;
 const LEAST_BUDGET: usize = 4 << 20;
 
-/// How much one call of `compact` compresses: about a millisecond's work.
-const PACK_BYTES: usize = 400 << 10;
+/// How much one call of `compact` compresses: a few tenths of a millisecond's work.
+const PACK_BYTES: usize = 96 << 10;
 
 #[derive(Clone, Debug)]
 pub(super) struct Entry {

@@ -156,7 +156,7 @@ impl Grid {
         self.recent = Recent::default();
     }
 
-    /// Does about a millisecond of work to take less memory, and returns whether there is more to do.
+    /// Does a slice of work to take less memory, and returns whether there is more to do.
     pub fn compact(&mut self) -> bool {
         if self.history.compact() {
             return true;

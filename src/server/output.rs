@@ -102,7 +102,7 @@ impl Server {
             budget = budget.saturating_sub(count.max(1 << 10));
             unfinished.extend(more.then_some(pane));
             if count > 0 && self.host.ptys.typed_into.take_if(|typed| *typed == pane).is_some() {
-                self.typing.note_output(pane);
+                self.typing.note_output(pane, now);
                 self.host.connections.hurry();
                 break;
             }

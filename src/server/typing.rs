@@ -2,16 +2,21 @@
 //!
 //! A key and its echo pass through half a dozen processes and kernel threads, each of which needs a core. A
 //! flood keeps two busy for as long as it is read, and none once its pty is full. So after a key, floods and
-//! chores pause for about as long as the echo takes to reach the terminal.
+//! chores pause until the echo has had time to reach the terminal.
 
 use std::time::{Duration, Instant};
 
 use crate::model::PaneId;
 
-const PAUSE: Duration = Duration::from_millis(2);
+/// How long floods wait for an echo that does not come, and how long they go on waiting after one that does.
+const LONGEST_PAUSE: Duration = Duration::from_millis(6);
+const DELIVERY: Duration = Duration::from_millis(1);
 
-/// The least time from one pause to the next, so that no stream of keys or mouse reports starves the rest.
-const SPACING: Duration = Duration::from_millis(10);
+/// How long frames wait for an echo.
+const FRAME_WAIT: Duration = Duration::from_millis(2);
+
+/// A pause is followed by this many times as long without one, so that no stream of keys starves the rest.
+const RESPITE: u32 = 4;
 
 /// For this long after a key, another is likely.
 const SPELL: Duration = Duration::from_secs(1);
@@ -24,23 +29,33 @@ pub struct Typing {
 }
 
 struct Pause {
-    start: Instant,
     /// Where the key went.
     pane: PaneId,
-    echoed: bool,
+    start: Instant,
+    echo: Option<Instant>,
+}
+
+impl Pause {
+    fn end(&self) -> Instant {
+        self.echo.map_or(self.start + LONGEST_PAUSE, |echo| echo + DELIVERY)
+    }
 }
 
 impl Typing {
     /// `busy` says that there is something to pause. Otherwise a pause would only cost a timer.
     pub fn note_key(&mut self, pane: PaneId, now: Instant, busy: bool) {
         self.last_key = Some((pane, now));
-        if busy && self.last_pause.as_ref().is_none_or(|pause| now >= pause.start + SPACING) {
-            self.last_pause = Some(Pause { start: now, pane, echoed: false });
+        let has_rested = |last: &Pause| now >= last.end() + (last.end() - last.start) * RESPITE;
+        if busy && self.last_pause.as_ref().is_none_or(has_rested) {
+            self.last_pause = Some(Pause { pane, start: now, echo: None });
         }
     }
 
-    pub fn note_output(&mut self, pane: PaneId) {
-        self.last_pause.iter_mut().for_each(|pause| pause.echoed |= pause.pane == pane);
+    pub fn note_output(&mut self, pane: PaneId, now: Instant) {
+        if let Some(pause) = self.last_pause.as_mut().filter(|pause| pause.pane == pane && now < pause.end())
+        {
+            pause.echo.get_or_insert(now);
+        }
     }
 
     /// Whether a key for another pane than this is likely to come soon.
@@ -49,17 +64,18 @@ impl Typing {
     }
 
     fn current(&self, now: Instant) -> Option<&Pause> {
-        self.last_pause.as_ref().filter(|pause| now < pause.start + PAUSE)
+        self.last_pause.as_ref().filter(|pause| now < pause.end())
     }
 
     /// When the pause ends, if there is one.
     pub fn pause(&self, now: Instant) -> Option<Instant> {
-        self.current(now).map(|pause| pause.start + PAUSE)
+        self.current(now).map(Pause::end)
     }
 
-    /// The same, but only until the echo comes. A frame without it would be in its way.
+    /// Until when frames wait, if they do. One without the echo would be in its way.
     pub fn wait_for_echo(&self, now: Instant) -> Option<Instant> {
-        self.current(now).filter(|pause| !pause.echoed).map(|pause| pause.start + PAUSE)
+        let pause = self.current(now).filter(|pause| pause.echo.is_none())?;
+        Some(pause.start + FRAME_WAIT).filter(|&end| now < end)
     }
 
     /// Whether a flood in this pane must pause.
@@ -73,24 +89,27 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_other_panes_pause_and_only_briefly() {
+    fn only_other_panes_pause_and_only_until_the_echo_is_through() {
         let (mut typing, now) = (Typing::default(), Instant::now());
         typing.note_key(PaneId(1), now, true);
         assert_eq!([1, 2].map(|id| typing.holds_back(PaneId(id), now)), [false, true]);
-        typing.note_output(PaneId(2));
-        assert_eq!(typing.wait_for_echo(now), Some(now + PAUSE));
-        typing.note_output(PaneId(1));
-        assert_eq!((typing.wait_for_echo(now), typing.pause(now)), (None, Some(now + PAUSE)));
-        assert!(!typing.holds_back(PaneId(2), now + PAUSE));
+        typing.note_output(PaneId(2), now);
+        assert_eq!(
+            (typing.wait_for_echo(now), typing.pause(now)),
+            (Some(now + FRAME_WAIT), Some(now + LONGEST_PAUSE))
+        );
+        typing.note_output(PaneId(1), now);
+        assert_eq!((typing.wait_for_echo(now), typing.pause(now)), (None, Some(now + DELIVERY)));
+        assert!(!typing.holds_back(PaneId(2), now + DELIVERY));
     }
 
     #[test]
     fn a_stream_of_keys_leaves_floods_most_of_the_time() {
         let (mut typing, start) = (Typing::default(), Instant::now());
-        let paused = (0..100).map(|ms| start + Duration::from_millis(ms)).filter(|&now| {
+        let paused = (0..300).map(|ms| start + Duration::from_millis(ms)).filter(|&now| {
             typing.note_key(PaneId(1), now, true);
             typing.holds_back(PaneId(2), now)
         });
-        assert_eq!(paused.count(), 20);
+        assert_eq!(paused.count(), 60);
     }
 }
