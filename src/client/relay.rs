@@ -82,12 +82,6 @@ pub fn run(invocation: &Invocation) -> Outcome {
         transfers: Transfers::default(),
         print_failure: None,
     };
-    if invocation.control != Control::Off {
-        relay.take_terminal()?;
-    }
-    if invocation.control == Control::Wrapped {
-        relay.print(b"\x1bP1000p");
-    }
     // From this size up the allocator gives fresh pages, which cost nothing until they are used.
     let mut scratch = vec![0; 128 << 10];
     loop {
@@ -145,6 +139,7 @@ impl Relay<'_> {
             self.link.flush();
             let open = self.link.receive(scratch);
             while let Some(message) = self.link.next()? {
+                self.begin_control_mode()?;
                 self.obey(message)?;
             }
             if !open {
@@ -160,9 +155,11 @@ impl Relay<'_> {
         let when = |condition: bool, flags| if condition { flags } else { PollFlags::empty() };
         let terminal = self.terminal.as_ref();
         let (sending, writing) = (self.link.has_unsent(), terminal.is_some_and(Terminal::has_unwritten));
+        // A connection that has not been answered may yet be dropped, with whatever was sent on it.
+        let takes_input = self.link.greeted() && !sending && !self.input_ended;
         let wanted: [(Option<BorrowedFd>, PollFlags); 5] = [
             (self.signals.as_ref().map(|signals| signals.get_read().as_fd()), read),
-            (terminal.map(|terminal| terminal.input.as_fd()), when(!sending && !self.input_ended, read)),
+            (terminal.map(|terminal| terminal.input.as_fd()), when(takes_input, read)),
             (self.transfers.source(), when(!sending, read)),
             (terminal.map(|terminal| terminal.output.as_fd()), when(writing, write)),
             (Some(self.link.as_fd()), when(!writing, read) | when(sending, write)),
@@ -345,6 +342,18 @@ impl Relay<'_> {
                 print_failure.map_or(Ok(status), Err)
             }
         }
+    }
+
+    /// This waits for a server's first message. Until then we may have to fork a server, which must not get
+    /// our copies of standard input and output, nor our signal handlers.
+    fn begin_control_mode(&mut self) -> Result<(), String> {
+        if self.invocation.control != Control::Off && !self.was_attached {
+            self.take_terminal()?;
+            if self.invocation.control == Control::Wrapped {
+                self.print(b"\x1bP1000p");
+            }
+        }
+        Ok(())
     }
 
     fn end_control_mode(&mut self, end: &End) {

@@ -79,10 +79,14 @@ pub fn require(program: &str) -> PathBuf {
         .unwrap_or_else(|| panic!("this test needs the program `{program}`: please install it"))
 }
 
+/// The letter that `ps` shows for a process that exists.
+pub fn process_state(pid: u32) -> Option<char> {
+    std::fs::read_to_string(format!("/proc/{pid}/stat")).ok()?.rsplit_once(") ")?.1.chars().next()
+}
+
 /// Whether the process exists and has not ended.
 pub fn is_alive(pid: u32) -> bool {
-    let stat = std::fs::read_to_string(format!("/proc/{pid}/stat")).unwrap_or_default();
-    stat.rsplit_once(") ").is_some_and(|(_, rest)| !rest.starts_with('Z'))
+    process_state(pid).is_some_and(|state| state != 'Z')
 }
 
 pub fn contains(haystack: &[u8], needle: impl AsRef<[u8]>) -> bool {

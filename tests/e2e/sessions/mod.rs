@@ -321,6 +321,20 @@ fn a_server_with_another_protocol_is_named() {
 }
 
 #[test]
+fn input_outlasts_a_server_that_exits_without_answering() {
+    let mux = Mux::new();
+    let listener = UnixListener::bind(mux.socket()).unwrap();
+    let input = std::fs::File::open(mux.write("input", "display-message -p heard\n")).unwrap();
+    let client = mux.command("-C new-session cat").stdin(input).spawn().unwrap();
+    let (mut stream, _) = listener.accept().unwrap();
+    stream.read_exact(&mut [0]).unwrap();
+    wait_until("the client has sent all that it will", || process_state(client.id()) == Some('S'));
+    drop((listener, stream));
+    let output = Done::from(client.wait_with_output().unwrap()).stdout;
+    assert!(output.contains("\nheard\n"), "{output}");
+}
+
+#[test]
 fn transom_and_a_real_tmux_turn_each_other_away() {
     let (ours, theirs) = (Mux::new(), Mux::real_tmux());
     ours.run("new-session -d sleep 600");
