@@ -9,12 +9,15 @@ use std::ops::Range;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use super::line::MarkKinds;
 use super::reflow::reflow;
 use super::sheet::{self, Reader, Sheet};
 use super::{Line, MAX_SIDE};
 
 const PACKED: u8 = 1;
 const HAS_MARKS: u8 = 1 << 1;
+/// The flags from here up are the kinds of mark that it lacks, so a block that does not say may have any.
+const LACKS_SHIFT: u32 = 2;
 
 /// LZ4 cannot make data smaller by more than this factor.
 const BEST_RATIO: usize = 255;
@@ -53,8 +56,11 @@ impl Block {
         self.bytes[0] & PACKED != 0
     }
 
-    pub(super) fn has_marks(&self) -> bool {
-        self.bytes[0] & HAS_MARKS != 0
+    pub(super) fn marks(&self) -> MarkKinds {
+        match self.bytes[0] & HAS_MARKS {
+            0 => MarkKinds::empty(),
+            _ => !MarkKinds::from_bits_truncate(self.bytes[0] >> LACKS_SHIFT),
+        }
     }
 
     /// Its size when not packed.
@@ -64,7 +70,8 @@ impl Block {
 
     pub(super) fn seal(sheet: &Sheet, cols: u16) -> Self {
         let (details_len, text_len) = (sheet.details.len(), sheet.text.len());
-        let mut head = vec![if sheet.has_marks { HAS_MARKS } else { 0 }];
+        let lacks = (!sheet.marks).bits() << LACKS_SHIFT;
+        let mut head = vec![if sheet.marks.is_empty() { 0 } else { HAS_MARKS | lacks }];
         sheet::put_all(&mut head, [cols.into(), details_len, text_len, sheet.shapes.len()].map(|n| n as u32));
         Self {
             id: unique_id(),

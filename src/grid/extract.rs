@@ -2,6 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use super::line::MarkKinds;
 use super::{Grid, Line, MarkKind, Passage, Position, Printer};
 
 /// How many rows beyond those asked for a wrapped line is followed.
@@ -53,32 +54,37 @@ impl Grid {
     /// The output of the last command whose prompt is in `row` or before. If that command is still running,
     /// its output ends at `cursor`. If its start has left history, so much as is left.
     pub fn command_output(&self, row: u64, cursor: Position) -> Option<Range<Position>> {
-        let starts = |&(_, kind): &(Position, MarkKind)| kind == MarkKind::Output;
-        let ends = |&(_, kind): &(Position, MarkKind)| matches!(kind, MarkKind::End(_) | MarkKind::Prompt);
-        let after = |mark: (Position, MarkKind)| {
-            self.marks(mark.0.row..self.end()).skip_while(move |other| *other != mark).skip(1)
-        };
-        let mut earlier = self.marks(self.first()..row + 1).rev();
-        let latest = earlier.find(|mark| starts(mark) || mark.1 == MarkKind::Prompt);
-        let start = match latest {
-            Some(prompt) if !starts(&prompt) => {
-                after(prompt).take_while(|mark| !ends(mark)).find(starts).or_else(|| earlier.find(starts))
+        let (starts, ends) = (MarkKinds::OUTPUT, MarkKinds::END | MarkKinds::PROMPT);
+        let latest = |kinds| self.marks_of(kinds, self.first()..row + 1).next_back();
+        let start = match latest(starts | MarkKinds::PROMPT) {
+            Some(prompt @ (_, MarkKind::Prompt)) => {
+                let own = self.mark_after(prompt, starts | ends).filter(|mark| mark.1 == MarkKind::Output);
+                own.or_else(|| latest(starts))
             }
             start => start,
         };
         let Some(start) = start else {
-            let (end, kind) = self.marks(self.first()..self.end()).find(|mark| starts(mark) || ends(mark))?;
+            let (end, kind) = self.marks_of(starts | ends, self.first()..self.end()).next()?;
             let is_cut = matches!(kind, MarkKind::End(_)) && self.first() > 0;
             return is_cut.then_some(Position { row: self.first(), col: 0 }..end);
         };
-        Some(start.0..after(start).find(ends).map_or(cursor, |(end, _)| end).max(start.0))
+        Some(start.0..self.mark_after(start, ends).map_or(cursor, |(end, _)| end).max(start.0))
+    }
+
+    /// The first mark of one of `kinds` that follows `mark`.
+    fn mark_after(&self, mark: (Position, MarkKind), kinds: MarkKinds) -> Option<(Position, MarkKind)> {
+        let row = mark.0.row;
+        let mut beside = self.marks(row..row + 1).skip_while(|other| *other != mark).skip(1);
+        let found = beside.find(|&(_, kind)| kinds.contains(MarkKinds::of(kind)));
+        found.or_else(|| self.marks_of(kinds, row + 1..self.end()).next())
     }
 
     /// What was typed for the last command, if the shell marks where its prompt ends.
     pub fn last_command(&self) -> Option<String> {
-        let mut marks = self.marks(self.first()..self.end()).rev();
-        let (end, _) = marks.find(|&(_, kind)| kind == MarkKind::Output)?;
-        let (start, _) = marks.next().filter(|&(_, kind)| kind == MarkKind::Input)?;
+        let output @ (end, _) = self.marks_of(MarkKinds::OUTPUT, self.first()..self.end()).next_back()?;
+        let mut earlier = self.marks(self.first()..end.row + 1).rev().skip_while(|mark| *mark != output);
+        let (start, _) = earlier.nth(1).filter(|&(_, kind)| kind == MarkKind::Input)?;
+        let end = end.min(Position { row: start.row + MARGIN as u64, col: 0 });
         // A prompt on the right is set apart by a stretch of blanks.
         Some(self.text(start..end).lines().next()?.trim().split("   ").next()?.to_owned())
     }

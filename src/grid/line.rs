@@ -42,6 +42,30 @@ pub enum MarkKind {
     Anchor(u32),
 }
 
+bitflags::bitflags! {
+    /// Which kinds of mark some rows have, or a search is for.
+    #[derive(Clone, Copy, Debug, Default)]
+    pub(super) struct MarkKinds: u8 {
+        const PROMPT = 1;
+        const INPUT = 1 << 1;
+        const OUTPUT = 1 << 2;
+        const END = 1 << 3;
+        const ANCHOR = 1 << 4;
+    }
+}
+
+impl MarkKinds {
+    pub(super) fn of(kind: MarkKind) -> Self {
+        match kind {
+            MarkKind::Prompt => Self::PROMPT,
+            MarkKind::Input => Self::INPUT,
+            MarkKind::Output => Self::OUTPUT,
+            MarkKind::End(_) => Self::END,
+            MarkKind::Anchor(_) => Self::ANCHOR,
+        }
+    }
+}
+
 /// How the text of a span falls into cells. It is stored, not derived, so that saved history keeps its
 /// shape under a build with other Unicode tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

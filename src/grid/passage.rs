@@ -4,6 +4,7 @@ use std::cell::{OnceCell, RefCell};
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::line::MarkKinds;
 use super::{Block, Grid, Line, MarkKind};
 
 /// A cell of history or the screen. It names the same text while the pane scrolls, until a resize.
@@ -164,13 +165,22 @@ impl Grid {
         stretches.flatten()
     }
 
-    /// The marks in `rows`, oldest first, or newest first when reversed. Only blocks with marks are unpacked,
-    /// and only when the iterator reaches them.
+    /// The marks in `rows`, oldest first, or newest first when reversed.
     pub fn marks(&self, rows: Range<u64>) -> impl DoubleEndedIterator<Item = (Position, MarkKind)> {
+        self.marks_of(MarkKinds::all(), rows)
+    }
+
+    /// Only blocks with one of `kinds` are unpacked, and only when the iterator reaches them. So finding the
+    /// next one takes two blocks at most, however long the history.
+    pub(super) fn marks_of(
+        &self,
+        kinds: MarkKinds,
+        rows: Range<u64>,
+    ) -> impl DoubleEndedIterator<Item = (Position, MarkKind)> {
         let history = &self.history;
-        let blocks =
-            history.blocks.iter().filter(|entry| entry.block.has_marks()).map(|entry| entry.rows.clone());
-        let open = history.open.has_marks.then(|| history.open_start()..history.end);
+        let blocks = history.blocks.iter().filter(move |entry| entry.block.marks().intersects(kinds));
+        let blocks = blocks.map(|entry| entry.rows.clone());
+        let open = history.open.marks.intersects(kinds).then(|| history.open_start()..history.end);
         let screen = (self.top()..self.end())
             .filter(|&row| !self.rows[(row - self.top()) as usize].marks().is_empty());
         blocks.chain(open).chain(screen.map(|row| row..row + 1)).flat_map(move |stretch| {
@@ -179,6 +189,7 @@ impl Grid {
             for (row, line) in (start..).zip(self.lines(start..stretch.end.min(rows.end))) {
                 marks.extend(line.marks().iter().map(|mark| (Position { row, col: mark.col }, mark.kind)));
             }
+            marks.retain(|&(_, kind)| kinds.contains(MarkKinds::of(kind)));
             marks
         })
     }

@@ -12,7 +12,7 @@
 
 use std::sync::Arc;
 
-use super::line::{Kind, Line, MAX_MARKS, Mark, MarkKind, Run, Span};
+use super::line::{Kind, Line, MAX_MARKS, Mark, MarkKind, MarkKinds, Run, Span};
 use super::pen::{pack_color, unpack_color};
 use super::reflow::RowCount;
 use super::text::MAX_CLUSTER;
@@ -36,7 +36,7 @@ pub(super) struct Sheet {
     pub text: Vec<u8>,
     pub details: Vec<u8>,
     pub rows: usize,
-    pub has_marks: bool,
+    pub marks: MarkKinds,
     /// The last row's time, and where its shape starts.
     time: u32,
     last_shape: usize,
@@ -72,7 +72,7 @@ impl Sheet {
     /// Keeps the buffers.
     pub fn clear(&mut self) {
         [&mut self.shapes, &mut self.text, &mut self.details].into_iter().for_each(Vec::clear);
-        (self.rows, self.has_marks, self.time) = (0, false, 0);
+        (self.rows, self.marks, self.time) = (0, MarkKinds::empty(), 0);
     }
 
     pub fn shrink(&mut self) {
@@ -139,7 +139,7 @@ impl Sheet {
         let out = &mut self.details;
         put(out, pack_color(line.fill) << 1 | u32::from(!line.marks.is_empty()));
         if !line.marks.is_empty() {
-            self.has_marks = true;
+            self.marks.extend(line.marks.iter().map(|mark| MarkKinds::of(mark.kind)));
             put(out, line.marks.len() as u32);
             line.marks.iter().for_each(|mark| put_mark(out, mark));
         }

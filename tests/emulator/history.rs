@@ -127,3 +127,16 @@ fn marks_stay_with_their_text() {
     ];
     assert_eq!((&marks[..], terminal.last_status()), (&expected[..], Some(2)));
 }
+
+#[test]
+fn a_command_is_found_behind_blocks_with_other_marks() {
+    let command = "\x1b]133;A\x07$ \x1b]133;B\x07make\r\n\x1b]133;C\x07";
+    let (inputs, prompts) = ("\x1b]133;B\x07x\r\n".repeat(5000), "\x1b]133;A\x07$\r\n".repeat(5000));
+    let terminal = terminal(40, 5, format!("{command}{inputs}\x1b]133;D;0\x07{prompts}"));
+    for terminal in [&terminal, &restored(&terminal)] {
+        let grid = terminal.grid();
+        let output = grid.command_output(grid.end() - 1, grid.position(terminal.cursor())).unwrap();
+        assert_eq!((output.start.row, output.end.row), (1, 5001));
+        assert_eq!(grid.last_command().as_deref(), Some("make"));
+    }
+}
