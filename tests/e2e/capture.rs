@@ -6,7 +6,7 @@ use std::os::unix::net::UnixStream;
 
 use transom_protocol::{ClientMessage, Greeting, Identity, Reader, ServerMessage, encode};
 
-use crate::harness::{Mux, Signal, signal, wait_until};
+use crate::harness::{Mux, Signal, Words, signal, wait_until};
 
 #[test]
 fn flags_decide_the_ends_of_rows() {
@@ -110,4 +110,32 @@ fn a_command_run_in_a_pane_sees_what_was_just_printed_there() {
         }
     }
     assert_eq!(String::from_utf8_lossy(&printed), "x\n\n");
+}
+
+#[test]
+fn a_long_capture_lets_others_in_and_has_what_the_pane_held_at_its_start() {
+    let mux = Mux::with_config("set -g history-limit 100000; set -g automatic-rename off");
+    mux.run("new-session -d -s other sleep 600");
+    let rows: Vec<_> = (0..40_000).map(|number| format!("{number:05} 端 wraps around")).collect();
+    for ending in ["-p", "-b long ; show-buffer -b long"] {
+        let pane = mux.puppet(12, 2);
+        pane.print(rows.join("\r\n"));
+        // The hook is on the server's queue, which runs as soon as the client's waits.
+        let havoc = "send-keys -R -t main ; resize-window -t main -x 7 ; clear-history -t main ; \
+                     kill-session -t main ; set -g @havoc done";
+        mux.run(["set -gu @havoc ; set-hook -g window-renamed".words(), vec![havoc.into()]].concat());
+        let printed = mux.run(format!(
+            "rename-window -t main new ; capture-pane -t main -J -S - {ending} ; display -p #{{@havoc}}"
+        ));
+        assert!(printed == rows.join("\n") + "\ndone", "{ending}: {:?}", printed.lines().last());
+        mux.run("set-hook -gu window-renamed");
+    }
+}
+
+#[test]
+fn a_short_capture_lets_nothing_in() {
+    let mux = Mux::new();
+    mux.puppet(80, 2).print(format!("{:080}\r\n", 0).repeat(2_000));
+    mux.run("set-hook -g window-renamed 'set -g @hook ran'");
+    assert_eq!(mux.run("rename-window new ; capture-pane -S - ; display -p =#{@hook}"), "=");
 }

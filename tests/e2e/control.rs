@@ -173,3 +173,17 @@ fn errors_of_source_file_are_where_tmux_puts_them() {
         ["%begin 1", missing, "%end 1", &unparsed, "%begin 1", &failed, "%error 1"]
     );
 }
+
+#[test]
+fn a_long_capture_is_one_block_before_what_happened_meanwhile() {
+    let mux = quiet();
+    let rows: Vec<_> = (0..40_000).map(|number| number.to_string()).collect();
+    mux.puppet(20, 2).print(rows.join("\r\n"));
+    mux.run("set-hook -g window-renamed 'set-buffer -b meanwhile x'");
+    let mut control = Control::attach(&mux);
+    let lines = control.ask("rename-window new ; capture-pane -p -S -");
+    let (before, rest) = lines.split_at(3);
+    assert_eq!(before, ["%begin 1", "%end 1", "%begin 1"]);
+    assert!(rest[..rows.len()] == rows);
+    assert_eq!(rest[rows.len()..], ["%end 1", "%window-renamed @0 new", "%paste-buffer-changed meanwhile"]);
+}

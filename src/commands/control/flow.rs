@@ -42,6 +42,13 @@ struct Item {
     data: Vec<u8>,
 }
 
+impl Item {
+    /// Whether it keeps the place of a block that is not ready. Nothing behind it is sent.
+    fn is_gap(&self) -> bool {
+        self.pane.is_none() && self.data.is_empty()
+    }
+}
+
 impl Outgoing {
     fn push(&mut self, pane: Option<PaneId>, data: Vec<u8>, since: Instant) {
         self.bytes += data.len() + size_of::<Item>();
@@ -50,6 +57,10 @@ impl Outgoing {
 
     fn pop(&mut self) -> Option<Item> {
         self.queue.pop_front().inspect(|item| self.bytes -= item.data.len() + size_of::<Item>())
+    }
+
+    pub(super) fn gap(&self) -> Option<usize> {
+        self.queue.iter().position(Item::is_gap)
     }
 
     fn discard(&mut self, unwanted: impl Fn(PaneId) -> bool) {
@@ -81,6 +92,22 @@ impl Context<'_> {
         self.flush_control(client);
     }
 
+    /// Keeps a place for a block, unless one is being kept.
+    pub(super) fn leave_gap(&mut self, client: ClientId) {
+        if self.control(client).outgoing.gap().is_none() {
+            self.send_lines(client, Vec::new());
+        }
+    }
+
+    /// Sends a block in the place that was kept for it, or else last.
+    pub(super) fn fill_gap(&mut self, client: ClientId, block: Vec<u8>) {
+        let outgoing = &mut self.control(client).outgoing;
+        let Some(index) = outgoing.gap() else { return self.send_lines(client, block) };
+        outgoing.bytes += block.len();
+        outgoing.queue[index].data = block;
+        self.flush_control(client);
+    }
+
     /// Copies a pane's output to the control clients of its sessions.
     pub(in crate::commands) fn copy_to_controls(&mut self, pane: PaneId, bytes: &[u8]) {
         let (window, now) = (self.model[pane].window, self.model.clock.instant);
@@ -100,6 +127,7 @@ impl Context<'_> {
     pub(in crate::commands) fn flush_control(&mut self, client: ClientId) {
         let (pause_after, now) = (self.model[client].flags.pause_after, self.model.clock.instant);
         while self.host.backlog(client) < HOST_BACKLOG
+            && !self.control(client).outgoing.queue.front().is_some_and(Item::is_gap)
             && let Some(Item { pane, since, data }) = self.control(client).outgoing.pop()
         {
             let Some(pane) = pane else {

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 pub use flow::PaneFlow;
 
 use super::engine::{Batch, Timer};
+use super::family::survival::INTERRUPTED;
 use super::{Context, Origin};
 use crate::model::{ClientId, Farewell};
 use crate::script;
@@ -41,7 +42,11 @@ impl Context<'_> {
     /// Goes on with a client of the server before this one.
     pub(super) fn resume_control(&mut self, client: ClientId, mut control: Control) {
         control.outgoing.recount();
+        let is_owed_a_block = control.outgoing.gap().is_some();
         self.runtime.controls.insert(client, control);
+        if is_owed_a_block {
+            self.send_block(client, format!("{INTERRUPTED}\n").as_bytes(), true, false);
+        }
         self.set_timer(Timer::Subscriptions(client), std::time::Duration::ZERO);
         self.flush_control(client);
     }
@@ -92,6 +97,14 @@ impl Context<'_> {
         }
     }
 
+    /// Keeps the place of a block in which nothing has been printed yet. What comes later waits behind it.
+    pub(super) fn postpone_control_block(&mut self) {
+        let Some(client) = self.control_caller() else { return };
+        if self.control(client).block.take().is_some() {
+            self.leave_gap(client);
+        }
+    }
+
     /// Whether what is printed for the client now goes between a command's guard lines.
     pub(super) fn in_control_block(&self, client: ClientId) -> bool {
         self.runtime.controls.get(&client).is_some_and(|control| control.block.is_some())
@@ -101,13 +114,17 @@ impl Context<'_> {
     pub(super) fn end_control_block(&mut self, succeeded: bool) {
         let Some(client) = self.control_caller() else { return };
         let Some(output) = self.control(client).block.take() else { return };
+        self.send_block(client, &output, self.origin.from_control, succeeded);
+    }
+
+    fn send_block(&mut self, client: ClientId, output: &[u8], from_control: bool, succeeded: bool) {
         self.runtime.control_blocks += 1;
-        let (time, flags) = (self.model.clock.time.seconds(), u8::from(self.origin.from_control));
+        let (time, flags) = (self.model.clock.time.seconds(), u8::from(from_control));
         let guard = format!("{time} {} {flags}", self.runtime.control_blocks);
         let mut block = format!("%begin {guard}\n").into_bytes();
-        block.extend(output);
+        block.extend_from_slice(output);
         let _infallible = writeln!(block, "%{} {guard}", if succeeded { "end" } else { "error" });
-        self.send_lines(client, block);
+        self.fill_gap(client, block);
     }
 
     /// Whole lines, inside the running command's block if it is this client's.

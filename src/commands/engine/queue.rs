@@ -22,7 +22,7 @@ const MAX_FILE_DEPTH: u8 = 50;
 /// The queue of a client, or with `None` the server's own.
 pub type Owner = Option<ClientId>;
 
-type Action = Box<dyn FnOnce(&mut Context) -> Outcome>;
+pub type Action = Box<dyn FnOnce(&mut Context) -> Outcome>;
 
 enum Work {
     /// The calls from this index on.

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
 use super::Timer;
+use super::queue::Action;
 use crate::commands::{Context, Origin, Outcome, Task};
 use crate::model::{ClientId, Exit, TaskId};
 
@@ -78,6 +79,25 @@ impl Context<'_> {
             self.step.waits_for = Some(id);
         }
         id
+    }
+
+    /// Has the command go on after a turn of the event loop.
+    pub fn next_turn(&mut self, wait: Wait, then: Action) {
+        let task = self.defer(wait, |cx, _| then(cx));
+        self.finish_after(task, Duration::ZERO);
+    }
+
+    /// The same for a command that is to seem to have taken no time: a control client gets its answer in its
+    /// block, before whatever has happened since it began.
+    pub fn answer_next_turn(&mut self, then: Action) {
+        self.postpone_control_block();
+        let acted_on = self.step.acted_on;
+        let go_on = move |cx: &mut Context| {
+            cx.step.acted_on = acted_on;
+            cx.begin_control_block();
+            then(cx)
+        };
+        self.next_turn(Wait::Block, Box::new(go_on));
     }
 
     /// Has the host carry out a task. Returns its id, and its process id if it is a job.

@@ -12,7 +12,7 @@ use crate::grid::{
 };
 use crate::model::Target;
 use crate::script::Args;
-use crate::ui::copy::CopyMode;
+use crate::ui::copy::{CopyMode, ROW, SLICE};
 
 const PANE: (&str, &str) = ("-t target-pane", "The pane");
 
@@ -52,18 +52,49 @@ pub const COMMANDS: &[Command] = &[
 
 fn capture_pane(cx: &mut Context, args: &Args) -> Outcome {
     let target = cx.target(args)?;
-    let mut data = match args.has("P") {
-        true => pending(cx.model[target.pane].terminal.pending_bytes(), args.has("C")),
-        false => capture(cx, target, args)?.into_bytes(),
-    };
-    if args.has("p") {
-        if data.last() != Some(&b'\n') && !(data.is_empty() && args.has("last-output")) {
-            data.push(b'\n');
-        }
-        cx.print_bytes(&data);
-        return Ok(());
+    if args.has("P") {
+        return hand_over(cx, args, pending(cx.model[target.pane].terminal.pending_bytes(), args.has("C")));
     }
-    cx.fill_buffer(args.value("b"), &data, None)
+    let mode = cx.ui.modes.get::<CopyMode>(target.pane).filter(|_| args.has("M"));
+    let grid = mode.map_or(cx.model[target.pane].terminal.grid(), CopyMode::grid);
+    let mut capture = Capture::new(args, grid, wanted(cx, target, grid, args)?);
+    capture.read_some(grid);
+    match capture.is_done() {
+        true => hand_over(cx, args, capture.text.into_bytes()),
+        false => {
+            let snapshot = grid.clone();
+            go_on(cx, capture, snapshot);
+            Ok(())
+        }
+    }
+}
+
+/// Reads the rest of a long capture, a slice each turn. Nothing that befalls the pane changes `snapshot`.
+fn go_on(cx: &mut Context, mut capture: Capture, snapshot: Grid) {
+    // A control client's answer is one block. Others get what there is, but for the end, which `hand_over` needs.
+    if capture.args.has("p") && cx.caller().is_some_and(|caller| !caller.control) {
+        let end = capture.text.floor_char_boundary(capture.text.len().saturating_sub(1));
+        cx.print_bytes(capture.text.drain(..end).as_str().as_bytes());
+    }
+    cx.answer_next_turn(Box::new(move |cx| {
+        capture.read_some(&snapshot);
+        if capture.is_done() {
+            return hand_over(cx, &capture.args, capture.text.into_bytes());
+        }
+        go_on(cx, capture, snapshot);
+        Ok(())
+    }));
+}
+
+fn hand_over(cx: &mut Context, args: &Args, mut data: Vec<u8>) -> Outcome {
+    if !args.has("p") {
+        return cx.fill_buffer(args.value("b"), &data, None);
+    }
+    if data.last() != Some(&b'\n') && !(data.is_empty() && args.has("last-output")) {
+        data.push(b'\n');
+    }
+    cx.print_bytes(&data);
+    Ok(())
 }
 
 fn pending(bytes: &[u8], escaped: bool) -> Vec<u8> {
@@ -74,30 +105,19 @@ fn pending(bytes: &[u8], escaped: bool) -> Vec<u8> {
     bytes.iter().flat_map(written).collect()
 }
 
-fn capture(cx: &Context, target: Target, args: &Args) -> Outcome<String> {
-    let terminal = &cx.model[target.pane].terminal;
-    let mode = cx.ui.modes.get::<CopyMode>(target.pane).filter(|_| args.has("M"));
-    let grid = mode.map_or(terminal.grid(), CopyMode::grid);
-    let mut writer = Writer::new(args, grid);
+/// The stretch that the flags ask for. With `-a`, the covered screen's rows have the numbers of the one in view.
+fn wanted(cx: &Context, target: Target, grid: &Grid, args: &Args) -> Outcome<Range<Position>> {
     if args.has("last-output") {
         if let Some(flag) = ["a", "E", "M", "S"].into_iter().find(|flag| args.has(flag)) {
             return Err(format!("-{flag} cannot be used with --last-output").into());
         }
-        let output = grid.command_output(grid.end() - 1, grid.position(terminal.cursor()));
-        let output =
-            output.ok_or("no command's output is marked in this pane: see shell-integration --help")?;
-        let (start, end) = (output.start, output.end);
-        for (row, line) in (start.row..).zip(grid.lines(start.row..end.row + 1)) {
-            let within = |at: Position, otherwise| if at.row == row { at.col } else { otherwise };
-            let cols = within(start, 0)..within(end, u16::MAX);
-            // A mark after the command line leaves nothing of its row, and one before a prompt neither.
-            if !cols.is_empty() && (cols.start == 0 || cols.start < line.width()) {
-                writer.row(row as i64 - grid.top() as i64, &line, cols);
-            }
-        }
-        return Ok(writer.text);
+        let cursor = grid.position(cx.model[target.pane].terminal.cursor());
+        let output = grid.command_output(grid.end() - 1, cursor);
+        return Ok(output.ok_or("no command's output is marked in this pane: see shell-integration --help")?);
     }
-
+    if args.has("a") && !grid.on_alternate_screen() {
+        return if args.has("q") { Ok(Range::default()) } else { Err("no alternate screen".into()) };
+    }
     let oldest = if args.has("a") { 0 } else { -(grid.history_size() as i64) };
     let lowest = i64::from(grid.size().rows) - 1;
     let bound = |flag, default, extreme| match args.value(flag) {
@@ -106,20 +126,15 @@ fn capture(cx: &Context, target: Target, args: &Args) -> Outcome<String> {
         None => default,
     };
     let (start, end) = (bound("S", 0, oldest), bound("E", lowest, lowest));
-    let (start, end) = (start.min(end), start.max(end));
-    let lines: Box<dyn Iterator<Item = Line>> = match grid.covered_rows() {
-        _ if !args.has("a") => Box::new(grid.lines(grid.top().saturating_add_signed(start)..grid.end())),
-        Some(rows) => Box::new(rows.skip(start as usize).map(|row| row.line().into_owned())),
-        None if args.has("q") => return Ok(String::new()),
-        None => return Err("no alternate screen".into()),
-    };
-    (start..=end).zip(lines).for_each(|(number, line)| writer.row(number, &line, 0..u16::MAX));
-    Ok(writer.text)
+    let at = |number, col| Position { row: grid.top().saturating_add_signed(number), col };
+    Ok(at(start.min(end), 0)..at(start.max(end), u16::MAX))
 }
 
-/// Writes rows as the flags ask.
-struct Writer<'a> {
-    args: &'a Args,
+/// Writes rows as the flags ask, a slice at a time.
+struct Capture {
+    args: Args,
+    /// What has yet to be read.
+    rest: Range<Position>,
     cols: u16,
     printer: Printer,
     /// The links that `-H` has listed.
@@ -127,12 +142,42 @@ struct Writer<'a> {
     text: String,
 }
 
-impl<'a> Writer<'a> {
-    fn new(args: &'a Args, grid: &Grid) -> Self {
+impl Capture {
+    fn new(args: &Args, grid: &Grid, rest: Range<Position>) -> Self {
         let kept = |flag| args.has(flag) || args.has("J");
         let printer =
             Printer::new(PrintOptions { escapes: args.has("e"), blanks: !kept("T"), trim: !kept("N") });
-        Self { args, cols: grid.size().cols, printer, listed: HashSet::new(), text: String::new() }
+        let (args, cols) = (args.clone(), grid.size().cols);
+        Self { args, rest, cols, printer, listed: HashSet::new(), text: String::new() }
+    }
+
+    fn is_done(&self) -> bool {
+        self.rest.is_empty()
+    }
+
+    fn read_some(&mut self, grid: &Grid) {
+        let Range { start, end } = self.rest;
+        let lines: Box<dyn Iterator<Item = Line>> = match grid.covered_rows().filter(|_| self.args.has("a")) {
+            Some(rows) => {
+                Box::new(rows.skip((start.row - grid.top()) as usize).map(|row| row.line().into_owned()))
+            }
+            None => Box::new(grid.lines(start.row..end.row + 1)),
+        };
+        let mut effort = 0;
+        for (row, line) in (start.row..=end.row).zip(lines) {
+            if effort >= SLICE {
+                self.rest.start = Position { row, col: 0 };
+                return;
+            }
+            let within = |at: Position, otherwise| if at.row == row { at.col } else { otherwise };
+            let (cols, before) = (within(start, 0)..within(end, u16::MAX), self.text.len());
+            // A mark after the command line leaves nothing of its row, and one before a prompt neither.
+            if !cols.is_empty() && (cols.start == 0 || cols.start < line.width()) {
+                self.row(row as i64 - grid.top() as i64, &line, cols);
+            }
+            effort += ROW + line.text().len().max(self.text.len() - before);
+        }
+        self.rest.start = end;
     }
 
     fn row(&mut self, number: i64, line: &Line, cols: Range<u16>) {

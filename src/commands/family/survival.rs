@@ -25,6 +25,8 @@ pub const COMMANDS: &[Command] =
 /// The session for programs whose place is not known.
 const FOUNDLINGS: &str = "recovered";
 
+pub const INTERRUPTED: &str = "the command was interrupted by an upgrade of the server";
+
 const NOTICE_TIME: Duration = Duration::from_secs(10);
 
 fn upgrade(cx: &mut Context, args: &Args) -> Outcome {
@@ -78,7 +80,7 @@ impl Context<'_> {
             match &failure {
                 Some(failure) if caller == Some(client) => self.complain(failure),
                 _ if caller == Some(client) || is_attached => {}
-                _ => self.complain("the command was interrupted by an upgrade of the server"),
+                _ => self.complain(INTERRUPTED),
             }
             if !is_attached {
                 self.model.dismiss(client, Farewell::Done);

@@ -18,6 +18,7 @@ mod variables;
 mod walker;
 
 pub use extract::Extract;
+pub use progress::{ROW, SLICE};
 pub use quick::{Pick, QuickSelect};
 pub use request::{Destination, Effect, Request};
 pub(super) use variables::under_mouse;

@@ -12,7 +12,7 @@ use crate::grid::{Grid, Line, Position, Size};
 pub const SLICE: usize = 400_000;
 
 /// The effort of fetching a row, on top of that of its cells.
-const ROW: usize = 32;
+pub const ROW: usize = 32;
 
 /// How many rows a motion fetches, at most, to move by one.
 const FETCHES: usize = 4;

@@ -2,8 +2,6 @@
 
 mod drag;
 
-use std::time::Duration;
-
 use crate::commands::table::Command;
 use crate::commands::{Context, Delivery, Job, Outcome, Task, Wait};
 use crate::input::{KeyCode, KeyEvent, MouseAction, encode};
@@ -110,12 +108,6 @@ pub fn send_command(cx: &mut Context, target: Target, words: &[String], repeat: 
     perform(cx, target, request)
 }
 
-/// Has the command go on after a turn of the event loop.
-fn next_turn(cx: &mut Context, wait: Wait, then: Box<dyn FnOnce(&mut Context) -> Outcome>) {
-    let task = cx.defer(wait, |cx, _| then(cx));
-    cx.finish_after(task, Duration::ZERO);
-}
-
 fn perform(cx: &mut Context, target: Target, mut request: Request) -> Outcome {
     // Between slices, the pane may have moved or closed.
     let pane = target.pane;
@@ -127,7 +119,7 @@ fn perform(cx: &mut Context, target: Target, mut request: Request) -> Outcome {
     let destination = request.destination();
     match effect {
         Effect::None => {}
-        Effect::Unfinished => next_turn(cx, Wait::Block, Box::new(move |cx| perform(cx, target, request))),
+        Effect::Unfinished => cx.next_turn(Wait::Block, Box::new(move |cx| perform(cx, target, request))),
         Effect::Leave => cx.leave_mode(pane),
         Effect::Refresh => {
             if let Some(source) = mode.source().and_then(|source| cx.model.panes.get(&source)) {
@@ -159,7 +151,7 @@ fn read(cx: &mut Context, mut extract: Extract, then: TakeText) {
         read(cx, extract, then);
         Ok(())
     };
-    next_turn(cx, Wait::Block, Box::new(go_on));
+    cx.next_turn(Wait::Block, Box::new(go_on));
 }
 
 /// Searches a slice at a time, with a turn of the event loop between. The commands that follow wait for the
@@ -176,7 +168,7 @@ fn search(cx: &mut Context, pane: PaneId) {
         search(cx, pane);
         Ok(())
     };
-    next_turn(cx, wait, Box::new(go_on));
+    cx.next_turn(wait, Box::new(go_on));
 }
 
 /// Sends copied text to wherever it is meant for, even if the pane that it came from has closed.
