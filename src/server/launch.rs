@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io;
-use std::os::fd::{AsRawFd, BorrowedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::os::unix::net::{UnixListener, UnixStream};
 
 use nix::sys::signal::{SigSet, Signal};
@@ -87,9 +87,10 @@ pub fn run_internal() -> Option<Result<u8, String>> {
     Some(run().map(|()| 0).map_err(|error| describe(&error)))
 }
 
-/// Becomes the keeper, and returns when the last server has ended.
+/// Becomes the keeper, and returns when the last server has ended. The descriptors of the client that this was,
+/// and those that its shell gave it, are closed, so the caller can then only exit.
 pub fn start(mut launch: Launch, listener: UnixListener) -> Result<u8, String> {
-    process::close_inherited();
+    process::close_all_but(listener.as_fd());
     process::ignore(&[Signal::SIGHUP, Signal::SIGPIPE, Signal::SIGXFSZ, Signal::SIGTTOU, Signal::SIGTTIN]);
     let _ = handled_signals().thread_block();
     launch.open_files = process::raise_open_files();

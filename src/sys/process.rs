@@ -4,7 +4,7 @@ use std::convert::Infallible;
 use std::ffi::CString;
 use std::fs::{self, File};
 use std::io;
-use std::os::fd::{BorrowedFd, FromRawFd, OwnedFd, RawFd};
+use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::ffi::OsStringExt;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
@@ -42,9 +42,9 @@ pub fn drop_stdio() -> io::Result<()> {
     Ok(unistd::dup2_stderr(&null)?)
 }
 
-/// Closes what this process inherited beyond standard input, output and error. Rust opens everything
-/// close-on-exec, so a descriptor without that flag has no owner here.
-pub fn close_inherited() {
+/// Closes every descriptor but standard input, output and error, and `kept`. It is for a process that leaves
+/// its past behind: whatever owned one of the others must never be used or dropped again.
+pub fn close_all_but(kept: BorrowedFd) {
     let listing = ["/proc/self/fd", "/dev/fd"].into_iter().find_map(|folder| fs::read_dir(folder).ok());
     let open: Vec<RawFd> = match listing {
         Some(entries) => {
@@ -52,8 +52,9 @@ pub fn close_inherited() {
         }
         None => (0..1024).collect(),
     };
-    for fd in open.into_iter().filter(|&fd| fd > 2) {
-        drop(inherited(fd));
+    for fd in open.into_iter().filter(|&fd| fd > 2 && fd != kept.as_raw_fd()) {
+        // SAFETY: no owner is left to see it go. One that is not open, as the listing's own, is refused.
+        unsafe { libc::close(fd) };
     }
 }
 

@@ -1,8 +1,9 @@
 //! Who may use a server, what leaks into a pane, and what happens when something runs out.
 
 use std::fs::{self, Permissions};
+use std::io::Read;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::os::unix::net::UnixStream;
+use std::os::unix::net::{UnixListener, UnixStream};
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 
@@ -130,6 +131,28 @@ fn nothing_of_the_server_leaks_into_a_pane_or_a_job() {
     check("upgraded");
     super::survival::crash(&mux, Signal::SIGKILL);
     check("recovered");
+}
+
+#[test]
+fn a_server_keeps_no_descriptor_of_the_client_that_started_it() {
+    let mux = Mux::new();
+    // Like a server that is exiting, this drops the connection unanswered.
+    let listener = UnixListener::bind(mux.socket()).unwrap();
+    let line = format!("exec {} 7< .profile", mux.shell_line("new-session -d sleep 600"));
+    let mut client = mux.process(["sh", "-c", &line]).spawn().unwrap();
+    let (mut connection, _) = listener.accept().unwrap();
+    connection.read_exact(&mut [0]).unwrap();
+    let files = |pid: u32| -> Vec<_> {
+        let entries = fs::read_dir(format!("/proc/{pid}/fd")).unwrap().flatten();
+        entries.filter_map(|entry| fs::read_link(entry.path()).ok()).filter(|to| to != "/dev/null").collect()
+    };
+    let of_client = files(client.id());
+    fs::remove_file(mux.socket()).unwrap();
+    drop((listener, connection));
+    assert!(client.wait().unwrap().success());
+    for pid in [mux.server_pid(), super::survival::keeper_pid(&mux)] {
+        assert_eq!(files(pid).into_iter().find(|file| of_client.contains(file)), None);
+    }
 }
 
 #[test]
