@@ -162,6 +162,7 @@ impl Server {
     fn finish_turn(&mut self) {
         self.host.ptys.flush();
         self.resume_answered_panes();
+        self.protect_new_panes();
         self.show_notices();
         let mut next = 0;
         while let Some((&id, _)) = self.host.connections.all.range(next..).next() {

@@ -38,6 +38,19 @@ impl Server {
             .min()
     }
 
+    /// Comes before the answer to the command that made them.
+    pub(super) fn protect_new_panes(&mut self) {
+        if !std::mem::take(&mut self.host.spawned) {
+            return;
+        }
+        self.checkpoints.save_by(self.now() + AFTER_SPAWN);
+        if self.host.upgrade.is_none()
+            && let Err(error) = self.checkpoints.save_what_waits(&self.engine.model, &self.blame)
+        {
+            self.host.tell(format!("can't make a checkpoint: {}", describe(&error)));
+        }
+    }
+
     pub(super) fn protect(&mut self) {
         let now = self.now();
         let is_due = |when: Option<Instant>| when.is_some_and(|when| when <= now);
@@ -48,9 +61,7 @@ impl Server {
         if std::mem::replace(&mut self.revision, self.engine.model.revision) != self.revision {
             self.touch();
         }
-        if std::mem::take(&mut self.host.spawned) {
-            self.checkpoints.save_by(now + AFTER_SPAWN);
-        }
+        self.protect_new_panes();
         // While another build is checking the checkpoint, it must stay as it is.
         if is_due(self.checkpoints.due) && self.host.upgrade.is_none() && self.typing.pause(now).is_none() {
             match self.checkpoints.advance(&self.engine.model, &self.blame) {

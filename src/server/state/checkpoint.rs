@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use super::heap::{Extent, Heap, Source};
 use super::{Activity, Blame};
 use crate::emulator::Terminal;
-use crate::model::{Model, PaneId};
+use crate::model::{Model, Pane, PaneId};
 
 /// Goes up only when an older build could not make sense of what this one writes.
 pub const VERSION: u32 = 1;
@@ -197,6 +197,23 @@ impl Checkpoints {
         self.save_panes(model, &mut self.changed_panes(model), usize::MAX, blame)?;
         let handover = handover.map(|handover| self.heap.store(&pack(handover)?)).transpose()?;
         self.commit(model, handover)
+    }
+
+    /// Saves the model and the new panes at once if some pane awaits keys or its start. A program that is in no
+    /// checkpoint is still found after a crash, but these would be gone.
+    pub fn save_what_waits(&mut self, model: &Model, blame: &Blame) -> io::Result<()> {
+        let is_new = |id: &PaneId| self.saved.panes.get(id).is_none_or(|saved| saved.contents.is_none());
+        let is_unsaved = |pane: &Pane| match pane.held_keys.is_empty() {
+            true => pane.is_waiting() && is_new(&pane.id),
+            false => !self.holding_keys.contains(&pane.id),
+        };
+        if !model.panes.values().any(|pane| is_unsaved(pane)) {
+            return Ok(());
+        }
+        let mut new = model.panes.keys().copied().filter(is_new).collect();
+        self.save_panes(model, &mut new, usize::MAX, blame)?;
+        self.revision = None;
+        self.commit(model, None)
     }
 
     /// Saves the model at once if keys that it held have been typed, or the next server would type them again.

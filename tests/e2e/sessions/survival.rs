@@ -269,6 +269,22 @@ fn run_lines_that_await_a_prompt_are_typed_once() {
 }
 
 #[test]
+fn a_crash_straight_after_opening_a_layout_loses_none_of_it() {
+    let mux = Mux::new();
+    mux.write(".profile", "PS1='$ '; until [ -e go ]; do sleep 0.05; done");
+    let panes = "{ name = 'one', run = 'echo $((6 * 7))' }, \
+                 { run = 'echo second > second', wait_for = { pane = 'one', text = '42' } }";
+    mux.write("app.toml", format!("[[window]]\npane = [{panes}]"));
+    let server = mux.run("open -d app.toml ; display-message -p #{pid}").parse().unwrap();
+    signal(server, Signal::SIGKILL);
+    wait_until("the server is dead", || !is_alive(server));
+    assert_eq!(mux.run("list-panes -a -F #S:#D"), "app:%0\napp:%1");
+    assert_eq!(mux.value_of("%0", "#T #{history_limit}"), "one 50000");
+    mux.write("go", "");
+    assert_eq!(mux.wait_file("second"), "second");
+}
+
+#[test]
 fn a_damaged_checkpoint_is_set_aside_and_the_programs_go_on() {
     let mux = Mux::new();
     let pane = mux.puppet(200, 10);
