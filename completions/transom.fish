@@ -9,7 +9,8 @@ function __transom_complete
     $program completions --for $words "$unquoted" 2>/dev/null
     switch $status
         case 2
-            __fish_complete_path $typed
+            # For a command that it does not know, fish offers files, with ~ and escapes understood.
+            complete --do-complete "__transom_files $typed"
         case 3
             __fish_complete_directories $typed
     end

@@ -42,12 +42,14 @@ fn candidates(before: &[&str], typed: &str) -> Outcome {
     let sessions = || ask(&["list-sessions", "-F", "#S\t#{session_windows} windows"]);
     let windows = || ask(&["list-windows", "-aF", "#S:#I\t#W"]);
     let panes = |name: &str| ask(&["list-panes", "-aF", &format!("{name}\t#{{pane_current_command}}")]);
+    let names_window = typed.split_once(':').is_some_and(|(_, rest)| rest.starts_with(char::is_alphabetic));
     let lines = match &wanted {
         Wanted::Words(words) => words.iter().map(|(word, meaning)| format!("{word}\t{meaning}\n")).collect(),
         Wanted::Windows | Wanted::Panes if typed.starts_with('@') => {
             ask(&["list-windows", "-aF", "#{window_id}\t#W"])
         }
         Wanted::Panes if typed.starts_with('%') => panes("#D"),
+        Wanted::Windows | Wanted::Panes if names_window => ask(&["list-windows", "-aF", "#S:#W\twindow #I"]),
         Wanted::Panes if typed.contains(':') => panes("#S:#I.#P"),
         Wanted::Sessions => sessions(),
         Wanted::Windows | Wanted::Panes => windows(),

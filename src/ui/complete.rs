@@ -2,6 +2,7 @@
 //!
 //! It goes by the placeholders in the command table, so a new command is completed without more work.
 
+use super::copy::action_names;
 use crate::input::Key;
 use crate::model::layout::Preset;
 use crate::model::options::{Kind, OptionId, OptionName};
@@ -43,7 +44,10 @@ pub fn wanted(before: &[&str], typed: &str, commands: &[&'static CommandSpec]) -
 
 fn in_command(before: &[&str], typed: &str, commands: &[&'static CommandSpec]) -> Wanted {
     let Some((name, words)) = before.split_first() else {
-        return described(commands.iter().map(|spec| (spec.name, spec.summary)));
+        // An alias is offered only where no full name is, or each command would be there twice.
+        let is_name = commands.iter().any(|spec| spec.name.starts_with(typed));
+        let spelling = |spec: &CommandSpec| if is_name { Some(spec.name) } else { spec.alias };
+        return described(commands.iter().filter_map(|spec| Some((spelling(spec)?, spec.summary))));
     };
     let Ok(spec) = find_command(name, commands) else { return plain([]) };
     let operands = match after_flags(spec, words) {
@@ -55,6 +59,10 @@ fn in_command(before: &[&str], typed: &str, commands: &[&'static CommandSpec]) -
         Rest::Flags => &[],
         Rest::Operands(operands) => operands,
     };
+    let flags = &words[..words.len() - operands.len()];
+    if spec.name == "send-keys" && flags.iter().any(|word| word.starts_with('-') && word.contains('X')) {
+        return plain(action_names().filter(|_| operands.is_empty()));
+    }
     match (spec.placeholder(operands.len()), operands) {
         (Some("argument"), [_, command @ ..]) if spec.placeholder(1) == Some("command") => {
             in_command(command, typed, commands)

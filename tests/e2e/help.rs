@@ -57,9 +57,10 @@ fn every_list_comes_as_json() {
 /// Types lines with a tab in them, and checks the words that the shell then runs the command with.
 fn completes(shell: &[&str], set_up: &str) {
     let mux = Mux::new();
-    mux.run("new-session -d -s 'work place' cat ; new-session -d -s zoo cat ; split-window cat");
+    mux.run("new-session -d -s 'work place' cat ; new-session -d -s zoo -n lions cat ; split-window cat");
     mux.write(".config/transom/layouts/mine.toml", "");
     mux.write("some-file.txt", "");
+    mux.write("a folder/inner.conf", "");
     // This transom completes for real, and only says what else it is asked.
     let body = format!("[ \"$1\" = completions ] && exec '{BINARY}' \"$@\"; printf '<%s>' \"$@\"; echo");
     let folder = Path::new(&mux.script("bin/transom", &body)).parent().unwrap().display().to_string();
@@ -83,6 +84,12 @@ fn completes(shell: &[&str], set_up: &str) {
     enter("transom select-layout ti\t", "<select-layout><tiled>");
     enter("transom open mi\t", "<open><mine>");
     enter("transom load-buffer some-\t", "<load-buffer><some-file.txt>");
+    enter("transom source a\\ folder/\t", "<source><a folder/inner.conf>");
+    enter("transom source ~/some-\t", &format!("<source><{}>", mux.path("some-file.txt")));
+    enter("transom has -t 'work p\t", "<has><-t><work place>");
+    enter("transom set -t 'work place' history-l\t", "<set><-t><work place><history-limit>");
+    enter("transom selectw\t-t zoo:li\t", "<selectw><-t><zoo:lions>");
+    enter("transom send -X begin-s\t", "<send><-X><begin-selection>");
 }
 
 #[test]

@@ -17,6 +17,7 @@ mod tests;
 mod variables;
 mod walker;
 
+pub(super) use actions::action_names;
 pub use extract::Extract;
 pub use progress::{ROW, SLICE};
 pub use quick::{Pick, QuickSelect};
