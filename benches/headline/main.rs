@@ -6,6 +6,7 @@
 mod growth;
 mod rig;
 mod scenarios;
+mod steal;
 #[path = "../streams/mod.rs"]
 mod streams;
 
@@ -49,7 +50,7 @@ fn print_head(columns: &[&str]) {
 fn print_rows(columns: usize, measure: impl Fn(usize) -> Figures) {
     let mut rows: Vec<(String, Vec<Vec<f64>>)> = Vec::new();
     for column in (0..RUNS).flat_map(|_| (0..columns).rev()) {
-        for (name, value) in measure(column) {
+        for (name, value) in steal::undisturbed(|| measure(column)) {
             let row = rows.iter().position(|row| row.0 == name).unwrap_or_else(|| {
                 rows.push((name, vec![Vec::new(); columns]));
                 rows.len() - 1
