@@ -39,6 +39,18 @@ fn no_flood_hides_a_line() {
 }
 
 #[test]
+fn no_flood_hides_a_line_that_is_edited_as_it_is_drawn() {
+    let mux = Mux::new();
+    let pane = mux.puppet(20, 2);
+    for line in ["|\x08ready", "\x1b[5Cready", "10%\x1b[99Dready"] {
+        let child = waiting(&mux, "--text ready");
+        pane.print(format!("{line}\r\n{}", "noise\r\n".repeat(100)));
+        let (status, seen) = end(child);
+        assert_eq!((status, seen.trim()), (0, "ready"));
+    }
+}
+
+#[test]
 fn the_end_of_the_program_ends_every_wait() {
     let mux = Mux::new();
     mux.run("new-session -d 'read x; printf last; exit 7'");

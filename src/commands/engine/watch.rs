@@ -2,7 +2,7 @@
 //!
 //! Text is looked for in two places. Each line of output is tried as it passes, less its escape sequences, so
 //! that no flood can scroll it away unseen. The screen, where text may have been put together in any order,
-//! is read soon after it changes, at a bounded rate.
+//! is read soon after it changes, at a bounded rate, or at once after a line that only it can make sense of.
 
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -118,11 +118,12 @@ impl Context<'_> {
     pub(super) fn watch_output(&mut self, pane: PaneId, bytes: &[u8], old_top: u64) {
         let Some(watched) = self.runtime.watches.0.get_mut(&pane) else { return };
         let wants_text = watched.watches.iter().any(|watch| watch.condition.reads_text());
-        let lines = if wants_text { finished_lines(&mut watched.unfinished, bytes) } else { String::new() };
-        let (now, mut in_doubt) = (self.model.clock.instant, false);
+        let lines =
+            if wants_text { finished_lines(&mut watched.unfinished, bytes) } else { Lines::default() };
+        let (now, mut in_doubt) = (self.model.clock.instant, lines.some_edited);
         self.judge_watches(pane, |watch| {
             watch.quiet_since = now;
-            let seen = watch.condition.find_in(&lines);
+            let seen = watch.condition.find_in(&lines.text);
             // A line editor draws its echo in pieces, which only the screen puts together.
             let could_be_echo = seen.is_some() && watch.condition.is_also_typed();
             in_doubt |= could_be_echo;
@@ -215,10 +216,17 @@ fn was_printed(wanted: &str, line: &str, typed: &[String]) -> bool {
     line.match_indices(wanted).any(|(at, _)| !typed.iter().any(|typed| is_echo(at, typed)))
 }
 
+#[derive(Default)]
+struct Lines {
+    text: String,
+    /// Those that are edited as they are drawn are not in `text`.
+    some_edited: bool,
+}
+
 /// The lines that `bytes` finishes, as plain text. A carriage return ends one too, as progress is shown so.
-fn finished_lines(unfinished: &mut Vec<u8>, bytes: &[u8]) -> String {
+fn finished_lines(unfinished: &mut Vec<u8>, bytes: &[u8]) -> Lines {
     let (finished, rest) = bytes.split_at(memchr::memrchr2(b'\n', b'\r', bytes).map_or(0, |at| at + 1));
-    let mut lines = String::with_capacity(finished.len());
+    let mut lines = Lines { text: String::with_capacity(finished.len()), some_edited: false };
     if !finished.is_empty() {
         unfinished.extend_from_slice(finished);
         let raw = simdutf8::basic::from_utf8(unfinished)
@@ -226,12 +234,12 @@ fn finished_lines(unfinished: &mut Vec<u8>, bytes: &[u8]) -> String {
         let mut start = 0;
         for end in memchr::memchr2_iter(b'\n', b'\r', raw.as_bytes()) {
             let line = &raw[std::mem::replace(&mut start, end + 1)..end];
-            // Most lines have no control character. One that is edited as it is drawn is left for the screen.
+            // Most lines have no control character.
             match line.bytes().fold(u8::MAX, u8::min) {
                 _ if line.is_empty() => {}
-                b' '.. => lines.extend([line, "\n"]),
-                _ if is_edited(line) => {}
-                _ => lines.extend([&*sanitize(&line.replace('\t', " ")), "\n"]),
+                b' '.. => lines.text.extend([line, "\n"]),
+                _ if is_edited(line) => lines.some_edited = true,
+                _ => lines.text.extend([&*sanitize(&line.replace('\t', " ")), "\n"]),
             }
         }
         unfinished.clear();
@@ -267,7 +275,7 @@ mod tests {
         for size in 1..output.len() {
             let mut unfinished = Vec::new();
             let lines: String =
-                output.chunks(size).map(|chunk| finished_lines(&mut unfinished, chunk)).collect();
+                output.chunks(size).map(|chunk| finished_lines(&mut unfinished, chunk).text).collect();
             assert_eq!((&*lines, &*unfinished), ("ok 端\n10%\n20%\n", &b"$ "[..]));
         }
     }
