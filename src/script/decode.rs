@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
-/// What to tell the user about a line that [`first_guessed_line`] has found.
+/// What to tell the user about a line that is not UTF-8.
 pub const CONVERSION_ADVICE: &str = "save the file as UTF-8, or convert it: iconv -f ITS-ENCODING -t UTF-8";
 
 /// Reads UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. Bytes that are not UTF-8 are
@@ -24,10 +24,22 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     lines.map(|line| line.trim_start_matches(BYTE_ORDER_MARK)).collect()
 }
 
-/// The number of the first line whose meaning rests on [`decode`]'s guess of Latin-1. Nothing in a file
-/// tells that from GBK or any other code page. What is in a comment does not matter.
+/// Whether [`decode`] takes some bytes as Latin-1. Nothing in a file tells that from GBK or any other code page.
+fn needs_guess(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).is_err() && wide_text(bytes).is_none()
+}
+
+/// What [`decode`] gives, with `mark` for each byte that it would guess at, if there are any.
+pub fn mark_guesses(bytes: &[u8], mark: char) -> Option<String> {
+    let chunks = needs_guess(bytes).then(|| bytes.utf8_chunks())?;
+    let marked: String =
+        chunks.flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(|_| mark))).collect();
+    Some(decode(marked.as_bytes()).into_owned())
+}
+
+/// The number of a config's first line whose meaning rests on that guess. What is in a comment does not matter.
 pub fn first_guessed_line(bytes: &[u8]) -> Option<usize> {
-    if str::from_utf8(bytes).is_ok() || wide_text(bytes).is_some() {
+    if !needs_guess(bytes) {
         return None;
     }
     let line_end = if bytes.contains(&b'\n') { b'\n' } else { b'\r' };
@@ -42,11 +54,12 @@ pub fn first_guessed_line(bytes: &[u8]) -> Option<usize> {
 
 /// The line up to a `#` that starts a word outside quotes.
 fn before_comment(line: &[u8]) -> &[u8] {
-    let (mut quote, mut previous) = (None, b' ');
+    let (mut quote, mut previous, mut escaped) = (None, b' ', false);
     for (index, &byte) in line.iter().enumerate() {
         match byte {
+            _ if std::mem::take(&mut escaped) => {}
             b'#' if quote.is_none() && previous.is_ascii_whitespace() => return &line[..index],
-            _ if previous == b'\\' && quote != Some(b'\'') => {}
+            b'\\' if quote != Some(b'\'') => escaped = true,
             b'"' | b'\'' if quote.is_none() => quote = Some(byte),
             _ if quote == Some(byte) => quote = None,
             _ => {}

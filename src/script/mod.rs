@@ -19,7 +19,7 @@ mod tests;
 mod tree;
 
 pub use args::Args;
-pub use decode::{CONVERSION_ADVICE, decode, first_guessed_line};
+pub use decode::{CONVERSION_ADVICE, decode, first_guessed_line, mark_guesses};
 pub use error::{Error, Place};
 pub use names::{ADDITIONS, find_command, nearest, suggestion};
 pub use number::parse_number;

@@ -254,7 +254,8 @@ fn encodings() {
 
 #[test]
 fn a_guessed_encoding_is_found_unless_it_is_in_a_comment() {
-    let cases: [(&[u8], _); 7] = [
+    let cases: [(&[u8], _); 8] = [
+        (b"set @a \"a\\\\\" # \xd6\xd0", None),
         ("set @a é # é".as_bytes(), None),
         (b"\xff\xfea\0\xe9\0", None),
         (b"# \xd6\xd0\nset @a 'b' # \xd6\xd0", None),

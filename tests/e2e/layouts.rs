@@ -116,7 +116,8 @@ fn any_encoding_gives_the_same_result() {
     let check = |bytes: &[u8]| mux.run(["open", "--check", &mux.write("web.toml", bytes)]);
     let utf16 = format!("\u{feff}{WEB}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let windows = format!("\u{feff}{}", WEB.trim_end().replace('\n', "\r\n")).into_bytes();
-    for bytes in [utf16, windows, [b"# caf\xe9", WEB.as_bytes()].concat()] {
+    let comments = [[b"# caf\xe9", WEB.as_bytes()].concat(), [WEB.trim_end().as_bytes(), b"#\xe9"].concat()];
+    for bytes in [utf16, windows].into_iter().chain(comments) {
         assert_eq!(check(&bytes), check(WEB.as_bytes()));
     }
 }
@@ -126,6 +127,9 @@ fn a_value_in_a_code_page_is_refused() {
     let mux = Mux::new();
     let error = mux.fails(["open", "-d", &mux.write("gbk.toml", b"[[window]]\r\nname = '\xd6\xd0'\r\n")]);
     assert!(error.starts_with("error: this line is not UTF-8") && error.contains("gbk.toml:2:1"), "{error}");
+    let script = b"[[window]]\npane = ['''\n# \xd6\xd0\n''']";
+    let error = mux.fails(["open", "-d", &mux.write("gbk.toml", script)]);
+    assert!(error.contains("gbk.toml:3:1"), "{error}");
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use toml_parser::lexer::TokenKind;
+
 use super::EXAMPLES;
 use super::source::{Mistake, Variables, is_name};
 use crate::commands::{Context, Outcome};
@@ -85,13 +87,24 @@ pub fn find(cx: &mut Context, args: &Args, then: fn(&mut Context, Request) -> Ou
         let contents = contents?;
         request.text = script::decode(&contents).into_owned();
         // A wrong guess would end up in names, folders and commands.
-        if let Some(line) = script::first_guessed_line(&contents) {
-            let start: usize = request.text.split_inclusive('\n').take(line - 1).map(str::len).sum();
+        if let Some(line) = first_guessed_line(&contents) {
+            let start: usize = request.text.split_inclusive('\n').take(line).map(str::len).sum();
             let mistake = Mistake::new(start..request.text.len(), "this line is not UTF-8");
             return Err(request.explain(mistake.help(script::CONVERSION_ADVICE)).into());
         }
         then(cx, request)
     })
+}
+
+/// The index of the first line that has text in a code page, other than in a comment.
+fn first_guessed_line(contents: &[u8]) -> Option<usize> {
+    // TOML allows no such character.
+    const MARK: char = '\x1a';
+    let text = script::mark_guesses(contents, MARK)?;
+    let tokens = toml_parser::Source::new(&text).lex().filter(|token| token.kind() != TokenKind::Comment);
+    let mut spans = tokens.map(|token| token.span());
+    let at = spans.find_map(|span| Some(span.start() + text.get(span.start()..span.end())?.find(MARK)?))?;
+    Some(text[..at].matches('\n').count())
 }
 
 /// The names of the layouts in the config folder.
