@@ -88,9 +88,9 @@ impl RuntimeFiles {
             }
             // ksh is left alone, since with `ENV` set it would not read `~/.kshrc`.
             Some("sh" | "dash" | "ash") if !variables.contains_key("ENV") => {
-                let file =
-                    install(&self.folder, "shim.sh", &|| Ok(format!("unset ENV\n{RESTORE}\n").into()))?;
-                variables.insert("ENV".into(), file.display().to_string());
+                install(&self.folder, "shim.sh", &|| Ok(format!("unset ENV\n{RESTORE}\n").into()))?;
+                // The shell expands this, so a path that stood in it would not stay text.
+                variables.insert("ENV".into(), "${TRANSOM_SHIM}/../shim.sh".into());
             }
             _ => {}
         }

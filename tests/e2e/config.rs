@@ -96,7 +96,9 @@ fn the_shim_outlasts_a_profile_that_resets_the_path() {
 
 #[test]
 fn the_shim_outlasts_the_profile_of_sh() {
-    let mux = Mux::with_config("set -g tmux-compat on");
+    let mut mux = Mux::with_config("set -g tmux-compat on");
+    mux.write("not $expanded/file", "");
+    mux.set_env("TRANSOM_TMPDIR", &mux.path("not $expanded"));
     mux.write(".profile", "PATH=/usr/bin:/bin");
     mux.run("new-session -d");
     mux.run(["send-keys", "echo $(tmux -V) \"<$ENV>\" > out\n"]);
