@@ -161,6 +161,11 @@ impl Terminal {
         self.request.as_ref()
     }
 
+    /// The output that waits for the answer.
+    pub fn unread(&self) -> &[u8] {
+        &self.unread
+    }
+
     /// Answers the request, and goes on with the output that has waited, which may bring another.
     pub fn answer(&mut self, answer: Answer) {
         match (self.request.take(), answer) {
@@ -208,6 +213,13 @@ impl Terminal {
         (self.state.title, self.state.shell) = (old.title, old.shell);
         self.framer = Framer::default();
         self.drop_unfinished_image();
+    }
+
+    /// A reset for a new program, which also drops whatever the last one's output was waiting for.
+    pub fn restart(&mut self) {
+        (self.request, self.unread) = (None, Vec::new());
+        self.drop_arriving_image();
+        self.reset();
     }
 
     /// The screen and history. Draw its styles through [`resolve`](Self::resolve).

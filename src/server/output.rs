@@ -34,7 +34,7 @@ const END_OF_UPDATE: &[u8] = b"\x1b[?2026l";
 const COOLING: Duration = Duration::from_millis(200);
 const FLOOD: usize = 512 << 10;
 
-/// A pane that has printed this much of that pauses for the echo of a key.
+/// A pane that has printed this much in `COOLING` pauses for the echo of a key.
 const BUSY: usize = 16 << 10;
 
 #[derive(Default)]
@@ -43,8 +43,6 @@ pub struct Output {
     holds: BTreeMap<PaneId, Instant>,
     /// The panes whose programs have been seen in the middle of such an update.
     synchronizing: FxHashSet<PaneId>,
-    /// What was read after the end of an update, kept for a turn so that the update can be drawn.
-    postponed: FxHashMap<PaneId, Vec<u8>>,
     /// The panes that are not read until their emulators have had a request answered.
     asking: Vec<PaneId>,
     /// The busy panes that are not read until the pause after a key is over.
@@ -128,6 +126,7 @@ impl Server {
             } else {
                 self.follow_output(pane, 0);
                 self.host.ptys.read_later(pane);
+                self.read_last_words(pane);
             }
         }
     }
@@ -140,8 +139,8 @@ impl Server {
         loop {
             let (count, more) = self.read_once(pane);
             parsed += count;
-            if !more || parsed >= budget || self.output.postponed.contains_key(&pane) || self.is_asking(pane)
-            {
+            let postponed = self.host.ptys.get(pane).is_some_and(|pty| !pty.postponed.is_empty());
+            if !more || parsed >= budget || postponed || self.is_asking(pane) {
                 return (parsed, more);
             }
         }
@@ -149,7 +148,7 @@ impl Server {
 
     fn read_once(&mut self, pane: PaneId) -> (usize, bool) {
         let mut buffer = std::mem::take(&mut self.scratch);
-        let earlier = self.output.postponed.remove(&pane).unwrap_or_default();
+        let earlier = self.take_postponed(pane);
         buffer[..earlier.len()].copy_from_slice(&earlier);
         let (count, mut more) = self.host.ptys.read(pane, &mut buffer[earlier.len()..][..LONGEST_READ]);
         let mut bytes = &buffer[..earlier.len() + count];
@@ -161,8 +160,8 @@ impl Server {
             let rest;
             (bytes, rest) = bytes.split_at(at + END_OF_UPDATE.len());
             self.output.holds.remove(&pane);
-            if !rest.is_empty() {
-                self.output.postponed.insert(pane, rest.to_vec());
+            if let Some(pty) = self.host.ptys.get_mut(pane).filter(|_| !rest.is_empty()) {
+                pty.postponed = rest.to_vec();
                 more = true;
             }
         }
@@ -170,6 +169,10 @@ impl Server {
         let parsed = bytes.len();
         self.scratch = buffer;
         (parsed, more)
+    }
+
+    fn take_postponed(&mut self, pane: PaneId) -> Vec<u8> {
+        self.host.ptys.get_mut(pane).map(|pty| std::mem::take(&mut pty.postponed)).unwrap_or_default()
     }
 
     fn parse(&mut self, id: PaneId, bytes: &[u8]) {
@@ -212,7 +215,8 @@ impl Server {
 
     /// Parses what has been read and not yet parsed, so that a checkpoint misses nothing.
     pub(super) fn parse_postponed(&mut self) {
-        for (pane, bytes) in std::mem::take(&mut self.output.postponed) {
+        for pane in self.output.synchronizing.clone() {
+            let bytes = self.take_postponed(pane);
             self.parse(pane, &bytes);
         }
     }
@@ -227,7 +231,10 @@ impl Server {
         // One slice of compression a turn.
         let Some((due, id)) = self.output.cooling.pop_front_if(|(due, _)| *due <= now) else { return };
         let printed = self.output.printed.remove(&id).unwrap_or(0);
-        let Some(pane) = panes.get_mut(&id) else { return self.forget_output(id) };
+        let Some(pane) = panes.get_mut(&id) else {
+            self.output.synchronizing.remove(&id);
+            return;
+        };
         if printed >= FLOOD {
             return self.cool(id, 0);
         }
@@ -247,11 +254,6 @@ impl Server {
         }
     }
 
-    fn forget_output(&mut self, pane: PaneId) {
-        self.output.synchronizing.remove(&pane);
-        self.output.postponed.remove(&pane);
-    }
-
     /// A process has ended or stopped. Returns whether it was a pane's.
     pub(super) fn on_pane_process(&mut self, pid: u32, status: ExitStatus) -> bool {
         let Some(pane) = self.host.ptys.pane_of(pid) else { return false };
@@ -259,21 +261,35 @@ impl Server {
             Some(Ok(Signal::SIGTTIN | Signal::SIGTTOU)) => {}
             // There is no shell above it from which the user could continue it.
             Some(_) => process::signal_group(pid, Signal::SIGCONT),
-            None => {
-                self.host.ptys.bury(pid);
-                self.end_pane(pane, exit_of(status));
-            }
+            None => self.end_pane(pane, exit_of(status)),
         }
         true
     }
 
     pub(super) fn end_pane(&mut self, pane: PaneId, exit: Exit) {
-        let mut budget = LAST_WORDS;
-        while let (count @ 1.., _) = self.read_once(pane)
-            && let Some(left) = budget.checked_sub(count)
-        {
-            budget = left;
+        self.host.ptys.bury(pane, exit);
+        match self.host.ptys.get(pane) {
+            Some(_) => self.read_last_words(pane),
+            None => self.report_exit(pane, exit),
         }
+    }
+
+    /// Tells the engine of a program's end once its output is parsed. That waits if the emulator has to.
+    fn read_last_words(&mut self, pane: PaneId) {
+        let Some(mut ending) = self.host.ptys.get_mut(pane).and_then(|pty| pty.ending.take()) else { return };
+        while !self.is_asking(pane) {
+            match self.read_once(pane) {
+                (count @ 1.., _) if ending.read + count <= LAST_WORDS => ending.read += count,
+                _ => break,
+            }
+        }
+        match self.is_asking(pane) {
+            true => self.host.ptys.get_mut(pane).into_iter().for_each(|pty| pty.ending = Some(ending)),
+            false => self.report_exit(pane, ending.exit),
+        }
+    }
+
+    fn report_exit(&mut self, pane: PaneId, exit: Exit) {
         if [Signal::SIGHUP, Signal::SIGTERM, Signal::SIGKILL].map(|it| Exit::Signal(it as u8)).contains(&exit)
         {
             self.saver.suspect_shutdown(self.now());

@@ -15,7 +15,7 @@ use transom_protocol::WindowSize;
 use super::stream::{Received, Source, Stream};
 use crate::commands::Program;
 use crate::grid::Size;
-use crate::model::{PaneId, Process};
+use crate::model::{Exit, PaneId, Process};
 use crate::sys::{self, describe, spawn, tty};
 
 /// The most input that waits for a program that does not read. It is far more than anyone pastes.
@@ -37,6 +37,17 @@ pub struct Pty {
     ready: bool,
     /// It is never read, because its output kept killing the server.
     pub silenced: bool,
+    /// What was read after the end of a synchronized update, kept for a turn so that the update can be drawn.
+    pub postponed: Vec<u8>,
+    pub ending: Option<Ending>,
+}
+
+/// A program has ended, and the last of its output is yet to be parsed.
+#[derive(Clone, Copy)]
+pub struct Ending {
+    pub exit: Exit,
+    /// How much has been read since.
+    pub read: usize,
 }
 
 pub struct Ptys {
@@ -119,7 +130,8 @@ impl Ptys {
         let stream = Stream::new(master, Source::Pane(pane), &self.registry)?;
         self.remove(pane);
         self.by_pid.insert(pid, pane);
-        let pty = Pty { stream, pid: Some(pid), replies: 0, ready: false, silenced: false };
+        let (replies, ready, silenced, postponed, ending) = Default::default();
+        let pty = Pty { stream, pid: Some(pid), replies, ready, silenced, postponed, ending };
         Ok(self.ptys.entry(pane).insert_entry(pty).into_mut())
     }
 
@@ -134,6 +146,10 @@ impl Ptys {
         self.ptys.get(&pane)
     }
 
+    pub fn get_mut(&mut self, pane: PaneId) -> Option<&mut Pty> {
+        self.ptys.get_mut(&pane)
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (PaneId, &Pty)> {
         self.ptys.iter().map(|(&pane, pty)| (pane, pty))
     }
@@ -146,11 +162,11 @@ impl Ptys {
         self.by_pid.get(&pid).copied()
     }
 
-    /// Forgets a process that has ended, whose id may now be used again.
-    pub fn bury(&mut self, pid: u32) {
-        if let Some(pane) = self.by_pid.remove(&pid) {
-            self.ptys.entry(pane).and_modify(|pty| pty.pid = None);
-        }
+    /// Forgets the pane's process, whose id may now be used again. The first status that is given stands.
+    pub fn bury(&mut self, pane: PaneId, exit: Exit) {
+        let Some(pty) = self.ptys.get_mut(&pane) else { return };
+        pty.pid.take().and_then(|pid| self.by_pid.remove(&pid));
+        pty.ending.get_or_insert(Ending { exit, read: 0 });
     }
 
     pub fn resize(&self, pane: PaneId, size: Size, cell: Size) {

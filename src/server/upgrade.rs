@@ -49,6 +49,8 @@ pub struct Handover {
     /// Input that programs have not read yet.
     input: BTreeMap<PaneId, Vec<u8>>,
     silenced: Vec<PaneId>,
+    /// Programs that have ended, though their panes still have output to parse.
+    ended: Vec<(PaneId, Exit)>,
     jobs: BTreeMap<u32, HandedJob>,
     engine: Carried,
 }
@@ -184,6 +186,7 @@ impl Server {
             connections: connections.collect(),
             input: host.ptys.iter().map(|(pane, pty)| (pane, pty.stream.backlog())).collect(),
             silenced: host.ptys.iter().filter(|(_, pty)| pty.silenced).map(|(pane, _)| pane).collect(),
+            ended: host.ptys.iter().filter_map(|(pane, pty)| Some((pane, pty.ending?.exit))).collect(),
             jobs: jobs.collect(),
             engine,
         };
@@ -231,6 +234,7 @@ impl Server {
         let mut take = |kind, id| holdings.remove(&Slot { kind, id }).map(|held| held.file);
         handover.input.iter().for_each(|(&pane, bytes)| host.ptys.write(pane, bytes));
         handover.silenced.into_iter().for_each(|pane| host.ptys.silence(pane));
+        handover.ended.into_iter().for_each(|(pane, exit)| host.ptys.bury(pane, exit));
 
         let mut complete = true;
         for (id, HandedConnection { peer, unsent, restore }) in handover.connections {

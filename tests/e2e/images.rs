@@ -152,16 +152,45 @@ fn an_interrupted_image_does_not_swallow_the_next() {
     assert_eq!(replies("\x1bc".to_owned() + &command("m=0", [0])), "");
 }
 
+/// It is short to send, and takes many turns to check.
+fn slow_image(keys: &str) -> String {
+    let pixels = miniz_oxide::deflate::compress_to_vec_zlib(&vec![1; 3_000_000], 6);
+    command(&format!("a=T,f=24,s=1000,v=1000,o=z,c=4,r=2,{keys}"), pixels)
+}
+
 #[test]
 fn a_pane_goes_on_after_an_image_that_takes_many_turns() {
     let mux = Mux::new();
     let pane = mux.puppet(40, 10);
     let term = attach(&mux, "kitty(0.44.0)");
-    let pixels = miniz_oxide::deflate::compress_to_vec_zlib(&vec![1; 3_000_000], 6);
-    let image = command("a=T,i=1,f=24,s=1000,v=1000,o=z,c=4,r=2", pixels);
+    let image = slow_image("i=1");
     assert_eq!(pane.ask(format!("{image}\x1b[6n")), "\x1b_Gi=1;OK\x1b\\\x1b[2;5R");
     wait_eq(|| uploads(&term), 1);
     // An update that begins in the output that has waited is held for no longer than any other.
     pane.write(format!("{image}\x1b[?2026h\r\nafter"));
     term.wait_for("after");
+}
+
+#[test]
+fn a_program_ends_only_after_the_output_that_waits_behind_an_image() {
+    let mux = Mux::with_config("set -g set-clipboard on");
+    mux.run("new-session -d");
+    mux.write("output", slow_image("q=2").repeat(4) + "\r\nafter\x1b]52;c;aGk=\x07");
+    let waited = mux.attempt("new-window 'cat output; exit 3' ; wait-pane --exit");
+    assert_eq!((waited.status, &*mux.run("show-buffer")), (3, "hi"));
+
+    let shown = mux.run("new-window 'cat output; read x' ; wait-pane --text after ; capture-pane -p");
+    assert_eq!(shown.matches("after").count(), 2, "{shown}");
+}
+
+#[test]
+fn a_new_program_gets_none_of_the_output_that_waits_in_its_pane() {
+    let mux = Mux::with_config("set -g set-clipboard on; set -g get-clipboard request");
+    let pane = mux.puppet(40, 10);
+    let term = mux.attach(40, 10);
+    pane.write("\x1b]52;c;?\x07\x1b[?1049h");
+    term.wait_output("\x1b]52;");
+    mux.run("respawn-pane -k 'echo new; read x'");
+    mux.wait_capture("%0", "new");
+    assert_eq!(mux.value("#{alternate_on}"), "0");
 }

@@ -166,13 +166,15 @@ fn a_flood_goes_on_after_keys_with_an_echo_or_without() {
     mux.run("split-window -dh 'seq 999999999999'");
     let term = attached(&mux, 60, 5);
     let reached = || mux.capture("%1").lines().next().and_then(|line| line.parse::<u64>().ok());
-    for echo in ["", "shown"] {
+    for echo in [None, Some("shown")] {
         let before = reached();
         wait_until("the pane floods", || reached() > before.map(|line| line + 10_000));
         term.send("k");
         pane.expect("k");
-        pane.write(echo);
-        term.wait_for(echo);
+        if let Some(echo) = echo {
+            pane.write(echo);
+            term.wait_for(echo);
+        }
     }
     let before = reached();
     wait_until("the flood goes on", || reached() > before);

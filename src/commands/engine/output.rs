@@ -32,7 +32,7 @@ impl Context<'_> {
         let now = self.model.clock.time.seconds();
         self.model[id].terminal.set_time(now);
         self.emulate(id, |terminal| terminal.feed(bytes));
-        self.watch_output(id, bytes, old_top);
+        self.watch_parsed(id, bytes, old_top);
         self.on_activity(window);
         if self.model[window].active == id {
             self.rename_soon(window);
@@ -131,10 +131,16 @@ impl Context<'_> {
     /// Lets the pane's terminal go on with the output that has waited for this answer.
     pub(super) fn answer_request(&mut self, id: PaneId, answer: Answer) {
         let Some(pane) = self.model.panes.get(&id) else { return };
-        let old_top = pane.terminal.grid().top();
+        let (old_top, waiting) = (pane.terminal.grid().top(), pane.terminal.unread().to_vec());
         self.emulate_alone(id, |terminal| terminal.answer(answer));
         self.serve_request(id);
-        self.watch_output(id, &[], old_top);
+        self.watch_parsed(id, &waiting, old_top);
+    }
+
+    /// Shows watches as much of the latest output as has reached the screen.
+    fn watch_parsed(&mut self, id: PaneId, latest: &[u8], old_top: u64) {
+        let parsed = latest.len().saturating_sub(self.model[id].terminal.unread().len());
+        self.watch_output(id, &latest[..parsed], old_top);
     }
 
     fn fetch_clipboard(&mut self, id: PaneId) {

@@ -217,7 +217,7 @@ fn respawn(cx: &mut Context, args: &Args) -> Outcome {
     cx.start_program(pane, target.session, launch)
         .map_err(|error| format!("respawn {kind} failed: {}", error.0))?;
     cx.leave_modes(pane);
-    cx.model[pane].terminal.reset();
+    cx.model[pane].terminal.restart();
     cx.watch_gates(pane);
     panes[1..].iter().for_each(|&other| cx.model.kill_pane(other));
     if kind == "window" {

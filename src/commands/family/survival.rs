@@ -116,13 +116,8 @@ impl Context<'_> {
     /// Makes the model agree with the programs that there really are. One that was started after the
     /// last checkpoint gets a window in a session of its own.
     pub fn reconcile(&mut self, programs: &[(PaneId, Process)]) {
-        for (id, process) in programs {
-            if !self.model.panes.contains_key(id) {
-                self.shelter(*id);
-            }
-            let pane = &mut self.model[*id];
-            (pane.process, pane.death) = (Some(process.clone()), None);
-            // Whoever was fetching something for its emulator went with the last server.
+        // Whoever was fetching something for an emulator went with the last server.
+        for pane in self.model.panes.values_mut() {
             while let Some(request) = pane.terminal.request() {
                 let nothing = match request {
                     Request::Clipboard { .. } => Answer::Clipboard(Vec::new()),
@@ -131,6 +126,13 @@ impl Context<'_> {
                 };
                 pane.terminal.answer(nothing);
             }
+        }
+        for (id, process) in programs {
+            if !self.model.panes.contains_key(id) {
+                self.shelter(*id);
+            }
+            let pane = &mut self.model[*id];
+            (pane.process, pane.death) = (Some(process.clone()), None);
             let keys = std::mem::take(&mut pane.held_keys);
             self.type_at_prompt(*id, keys);
             self.watch_gates(*id);

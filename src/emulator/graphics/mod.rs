@@ -158,6 +158,10 @@ impl Terminal {
         self.graphics.arriving.take_if(|arriving| arriving.command.more);
     }
 
+    pub(super) fn drop_arriving_image(&mut self) {
+        self.graphics.arriving = None;
+    }
+
     pub(super) fn take_image_file(&mut self, data: Option<Vec<u8>>) {
         match (self.graphics.arriving.take(), data) {
             (Some(arriving), Some(data)) => self.take_image(Arriving { data, ..arriving }),
