@@ -45,12 +45,13 @@ pub fn drop_stdio() -> io::Result<()> {
 /// Closes every descriptor but standard input, output and error, and `kept`. It is for a process that leaves
 /// its past behind: whatever owned one of the others must never be used or dropped again.
 pub fn close_all_but(kept: BorrowedFd) {
-    let listing = ["/proc/self/fd", "/dev/fd"].into_iter().find_map(|folder| fs::read_dir(folder).ok());
-    let open: Vec<RawFd> = match listing {
-        Some(entries) => {
+    // On the BSDs, `/dev/fd` has the same entries whatever is open.
+    let listing = if cfg!(target_os = "macos") { "/dev/fd" } else { "/proc/self/fd" };
+    let open: Vec<RawFd> = match fs::read_dir(listing) {
+        Ok(entries) => {
             entries.flatten().filter_map(|entry| entry.file_name().to_str()?.parse().ok()).collect()
         }
-        None => (0..1024).collect(),
+        Err(_) => (0..1024).collect(),
     };
     for fd in open.into_iter().filter(|&fd| fd > 2 && fd != kept.as_raw_fd()) {
         // SAFETY: no owner is left to see it go. One that is not open, as the listing's own, is refused.

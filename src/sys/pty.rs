@@ -26,14 +26,17 @@ impl Pty {
     /// `erase` is the byte that the Backspace key sends, whatever `control_chars` says.
     pub fn open(size: WindowSize, control_chars: Option<&[u8]>, erase: u8) -> io::Result<Self> {
         let master = posix_openpt(OFlag::O_RDWR | OFlag::O_NOCTTY | OFlag::O_CLOEXEC)
-            // Linux has its own number for having no more, and this one would pass for a lack of processes.
-            .map_err(|error| if error == Errno::EAGAIN { Errno::ENOSPC } else { error })?;
-        files::set_nonblocking(&master, true)?;
+            // Each system has its own number for having no more. This is Linux's.
+            .map_err(
+                |error| if matches!(error, Errno::EAGAIN | Errno::ENXIO) { Errno::ENOSPC } else { error },
+            )?;
         grantpt(&master)?;
         unlockpt(&master)?;
         let name = slave_name(&master)?;
         let slave =
             File::options().read(true).write(true).custom_flags(OFlag::O_NOCTTY.bits()).open(&name)?;
+        // On macOS the master is no terminal until the other side has been opened, and refuses this before.
+        files::set_nonblocking(&master, true)?;
 
         let mut settings = termios::tcgetattr(&slave)?;
         #[cfg(any(target_os = "linux", target_os = "macos"))]

@@ -20,7 +20,7 @@ pub fn listen(path: &Path) -> io::Result<UnixListener> {
     files::set_close_on_exec(&fd, true)?;
     socket::bind(fd.as_raw_fd(), &UnixAddr::new(path)?)?;
     fs::set_permissions(path, Permissions::from_mode(0o600))?;
-    socket::listen(&fd, Backlog::MAXALLOWABLE)?;
+    socket::listen(&fd, Backlog::MAXCONN)?;
     Ok(fd.into())
 }
 
