@@ -127,17 +127,34 @@ impl<'a> Lexer<'a> {
     }
 
     /// The next byte, after any line continuation: a newline behind an odd number of backslashes.
+    #[inline(always)]
     fn peek(&mut self) -> Option<u8> {
-        loop {
-            let (before, rest) = self.text.split_at(self.at.offset);
-            let is_escaped = || before.iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 1;
-            match rest {
-                [b'\\', b'\n', ..] if !is_escaped() => {
-                    self.at = Position { offset: self.at.offset + 2, line: self.at.line.saturating_add(1) };
-                }
-                _ => return rest.first().copied(),
-            }
+        if self.text.get(self.at.offset) == Some(&b'\\') {
+            self.skip_continuations();
         }
+        self.text.get(self.at.offset).copied()
+    }
+
+    fn skip_continuations(&mut self) {
+        while let (before, [b'\\', b'\n', ..]) = self.text.split_at(self.at.offset)
+            && before.iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 0
+        {
+            self.at = Position { offset: self.at.offset + 2, line: self.at.line.saturating_add(1) };
+        }
+    }
+
+    /// The bytes from here that mean themselves within `quote`.
+    fn take_plain(&mut self, quote: Option<u8>) -> &'a [u8] {
+        let rest = &self.text[self.at.offset..];
+        let is_special = |byte: &u8| match byte {
+            b' ' | b'\t' | b';' | b'}' => quote.is_none(),
+            b'$' | b'~' => quote != Some(b'\''),
+            b'\'' | b'"' | b'\\' | b'\n' => true,
+            _ => false,
+        };
+        let len = rest.iter().position(is_special).unwrap_or(rest.len());
+        self.at.offset += len;
+        &rest[..len]
     }
 
     fn take(&mut self) -> Option<u8> {
@@ -175,17 +192,12 @@ impl<'a> Lexer<'a> {
     }
 
     fn word(&mut self) -> Result<String, String> {
-        let mut word = Vec::new();
+        let mut word = self.take_plain(None).to_vec();
         let mut outcome = Ok(());
         let mut quote: Option<(u8, Position)> = None;
         // `~` is special at the start of the word and just after a quote opens or closes.
-        let mut at_start = true;
+        let mut at_start = word.is_empty();
         loop {
-            let plain = self.text[self.at.offset..].iter().take_while(|&&byte| is_plain(byte)).count();
-            word.extend_from_slice(&self.text[self.at.offset..][..plain]);
-            self.at.offset += plain;
-            at_start &= plain == 0;
-
             let here = self.at;
             let ends_word = |byte| quote.is_none() && matches!(byte, b' ' | b'\t' | b'\n' | b';' | b'}');
             let Some(byte) = self.take_if(|byte| !ends_word(byte)) else { break };
@@ -204,6 +216,9 @@ impl<'a> Lexer<'a> {
                 (b'~', _) if was_at_start => outcome = outcome.and(self.tilde(&mut word)),
                 _ => word.push(byte),
             }
+            let plain = self.take_plain(quote.map(|(mark, _)| mark));
+            word.extend_from_slice(plain);
+            at_start &= plain.is_empty();
         }
         if quote.is_some() && !self.end_closes_quotes {
             return Err("syntax error: a quote is never closed".into());
@@ -318,11 +333,6 @@ impl<'a> Lexer<'a> {
         }
         Err("syntax error: #{ is never closed".into())
     }
-}
-
-/// Whether a byte means itself wherever it is in a word.
-fn is_plain(byte: u8) -> bool {
-    !matches!(byte, b' ' | b'\t' | b'\n' | b';' | b'}' | b'\'' | b'"' | b'\\' | b'$' | b'~')
 }
 
 pub(super) fn starts_name(byte: u8) -> bool {
