@@ -77,6 +77,7 @@ impl Context<'_> {
             Event::Title => self.model.announce(Happened::PaneTitleChanged, id),
             Event::WindowName(name) if name.is_empty() => {
                 self.model[window].options.unset(opt::AUTOMATIC_RENAME);
+                self.changed();
             }
             Event::WindowName(name) => {
                 self.model.pin_window_name(window, name);

@@ -1,6 +1,7 @@
 //! `restore`, and what is saved on disk of each session so that it can be rebuilt after a reboot.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::mem::replace;
 
 use serde::{Deserialize, Serialize};
 
@@ -78,18 +79,22 @@ pub struct SavedPane {
 }
 
 impl SavedPane {
-    /// Notes what only the system knows. A program that has just died keeps what was known of it.
+    /// Notes what only the system knows, and says whether any of it is new. A program that has just died
+    /// keeps what was known of it.
     pub fn observe(
         &mut self,
         pane: &Pane,
         folder: Option<std::path::PathBuf>,
         running: Vec<String>,
         with_text: bool,
-    ) {
+    ) -> bool {
+        let text = with_text.then(|| text_of(pane));
+        let mut is_new = replace(&mut self.text, text) != self.text;
         if let Some(folder) = folder {
-            (self.folder, self.running) = (folder.to_string_lossy().into_owned(), running);
+            is_new |= replace(&mut self.folder, folder.to_string_lossy().into_owned()) != self.folder;
+            is_new |= replace(&mut self.running, running) != self.running;
         }
-        self.text = with_text.then(|| text_of(pane));
+        is_new
     }
 }
 

@@ -49,6 +49,8 @@ pub struct Saver {
     held_until: Option<Instant>,
     /// What was last found in each pane, and its terminal's revision then.
     panes: BTreeMap<PaneId, (u64, SavedPane)>,
+    /// The model's revision at the last look.
+    revision: u64,
     /// A hash of what the file has, or is about to.
     written: Option<u64>,
     writer: Option<JoinHandle<io::Result<()>>>,
@@ -112,8 +114,8 @@ impl Saver {
         }
         host.saved.retain(|session| session.server != model.server.started);
         let waker = Arc::new(Waker::new(registry, Source::Saver.into())?);
-        let (due, held_until, panes, written, writer, failing) = Default::default();
-        Ok(Self { path, waker, due, held_until, panes, written, writer, failing })
+        let (due, held_until, panes, revision, written, writer, failing) = Default::default();
+        Ok(Self { path, waker, due, held_until, panes, revision, written, writer, failing })
     }
 
     pub fn touch(&mut self, now: Instant) {
@@ -129,9 +131,9 @@ impl Saver {
         self.due.filter(|_| self.writer.is_none()).map(|due| due.max(self.held_until.unwrap_or(due)))
     }
 
-    /// What the file should have, if that is not what it has.
-    fn changes(&mut self, model: &Model, host: &Machine) -> Option<(PathBuf, Option<Vec<u8>>)> {
-        let path = self.path.clone()?;
+    /// Looks at the panes that have printed, and says whether anything that is saved may have changed.
+    fn observe(&mut self, model: &Model, host: &Machine) -> bool {
+        let mut is_new = std::mem::replace(&mut self.revision, model.revision) != model.revision;
         let with_text = model.options.get(opt::SAVE_PANE_CONTENTS);
         self.panes.retain(|id, _| model.panes.contains_key(id));
         for pane in model.panes.values() {
@@ -139,13 +141,23 @@ impl Saver {
             // A program that changes its folder or starts another nearly always prints something too.
             let changed = std::mem::replace(revision, pane.terminal.revision()) != *revision;
             if changed || found.text.is_some() != with_text {
-                found.observe(
+                is_new |= found.observe(
                     pane,
                     host.inspect(pane, inspect::folder),
                     host.running_command(pane),
                     with_text,
                 );
             }
+        }
+        is_new
+    }
+
+    /// What the file should have, if that is not what it has.
+    fn changes(&mut self, model: &Model, host: &Machine) -> Option<(PathBuf, Option<Vec<u8>>)> {
+        let path = self.path.clone()?;
+        // Output alone seldom changes the file, and making it for a thousand panes would hold up an echo.
+        if !self.observe(model, host) && self.written.is_some() {
+            return None;
         }
         let found = |pane| self.panes.get(&pane).map(|(_, found)| found.clone()).unwrap_or_default();
         let live: Vec<_> =

@@ -66,6 +66,20 @@ fn sessions_come_back_in_their_shape_and_folders() {
 }
 
 #[test]
+fn what_a_program_changes_is_saved_without_any_command() {
+    let mux = Mux::with_config("set -g automatic-rename off");
+    mux.write("elsewhere/file", "");
+    let term = mux.terminal(80, 24).attach("new-session -s work");
+    wait_saved(&mux, "work");
+    term.send("cd elsewhere\r");
+    wait_saved(&mux, "elsewhere");
+    term.send("printf '\\033]2;%s\\a' titled\r");
+    wait_saved(&mux, r#""title":"titled""#);
+    term.send("sleep 600\r");
+    wait_saved(&mux, r#""running":["sleep","600"]"#);
+}
+
+#[test]
 fn linked_windows_and_groups_are_shared_again() {
     let mux = Mux::new();
     mux.run("new-session -d -s a -n one ; new-session -d -s b -t a ; new-session -d -s c -n two ; link-window -d -s a:0 -t c:4");
