@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use super::family::restore::SavedSession;
 use crate::emulator::ImageFile;
 use crate::grid::Size;
+use crate::model::saved::SavedSession;
 use crate::model::variables::System;
 use crate::model::{ClientId, Farewell, PaneId, Process, TaskId};
 
@@ -43,6 +43,9 @@ pub trait Host: System {
 
     /// Whether `path` is the full path of a program that can be run, and not of this one.
     fn is_shell(&self, path: &str) -> bool;
+
+    /// Whether a program can be started in the folder with this full path.
+    fn is_folder(&self, path: &str) -> bool;
 
     /// The data of an image that a pane has named instead of sending. Every failure looks the same.
     fn read_image(&mut self, file: &ImageFile) -> Option<Vec<u8>>;

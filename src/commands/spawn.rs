@@ -201,7 +201,7 @@ impl Context<'_> {
         let process = self.host.spawn(pane, program)?;
         let started = &mut self.model[pane];
         (started.process, started.death, started.launch) = (Some(process), None, launch);
-        started.held_keys.clear();
+        (started.held_keys, started.offered) = (String::new(), None);
         Ok(())
     }
 

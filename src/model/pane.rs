@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::options::{Options, opt};
-use super::{Model, PaneId, SessionId, Timestamp, WindowId};
+use super::{Model, PaneId, SessionId, ShellJob, Timestamp, WindowId};
 use crate::emulator::Terminal;
 use crate::grid::{Rect, Rgb, Size};
 
@@ -27,6 +27,9 @@ pub struct Pane {
     /// What is to be typed into its new shell once that shows a prompt.
     #[serde(default)]
     pub held_keys: String,
+    /// What `restore` has typed at its prompt. It stays saved until the user types something there.
+    #[serde(default)]
+    pub offered: Option<Box<ShellJob>>,
     /// The last program that was started. An empty pane has had none.
     #[serde(default)]
     pub process: Option<Process>,
@@ -177,6 +180,7 @@ impl Model {
             recipe: Recipe::default(),
             gates: Vec::new(),
             held_keys: String::new(),
+            offered: None,
             process: None,
             death: None,
             options: Options::default(),

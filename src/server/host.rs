@@ -18,12 +18,12 @@ use super::ptys::{self, Ptys};
 use super::runtime_files::{self, RuntimeFiles};
 use super::tasks::{News, Tasks};
 use super::upgrade::Upgrade;
-use crate::commands::family::restore::SavedSession;
 use crate::commands::{Delivery, Host, Program, Task};
 use crate::emulator::ImageFile;
 use crate::grid::Size;
+use crate::model::saved::SavedSession;
 use crate::model::variables::System;
-use crate::model::{Client, ClientId, Exit, Model, Pane, PaneId, Process, TaskId};
+use crate::model::{Client, ClientId, Exit, Model, Pane, PaneId, Process, ShellJob, TaskId};
 use crate::sys::{self, describe, inspect};
 
 pub struct Machine {
@@ -103,28 +103,24 @@ impl Machine {
             self.tell(format!("Programs that call tmux will not reach this server: {}", describe(&error)));
         }
     }
-
-    /// Asks about the pane's foreground process, or else about the one that was started in it.
-    pub fn inspect<T>(&self, pane: &Pane, ask: fn(u32) -> Option<T>) -> Option<T> {
-        let pty = self.ptys.get(pane.id)?;
-        sys::pty::foreground(&pty.stream).and_then(ask).or_else(|| ask(pty.pid?))
-    }
 }
 
 impl System for Machine {
     fn foreground_command(&self, pane: &Pane) -> Option<String> {
-        self.inspect(pane, inspect::arguments)?.into_iter().next()
-    }
-
-    fn running_command(&self, pane: &Pane) -> Vec<String> {
-        let pty = self.ptys.get(pane.id);
-        let job =
-            pty.and_then(|pty| sys::pty::foreground(&pty.stream).filter(|&group| Some(group) != pty.pid));
-        job.and_then(inspect::arguments).unwrap_or_default()
+        self.ptys.get(pane.id)?.inspect(inspect::arguments)?.into_iter().next()
     }
 
     fn foreground_folder(&self, pane: &Pane) -> Option<String> {
-        Some(self.inspect(pane, inspect::folder)?.to_string_lossy().into_owned())
+        Some(self.ptys.get(pane.id)?.inspect(inspect::folder)?.to_string_lossy().into_owned())
+    }
+
+    fn shell_job(&self, pane: &Pane) -> ShellJob {
+        let running = self.ptys.get(pane.id).zip(pane.process.as_ref());
+        running.map(|(pty, process)| pty.shell_job(process.tty.as_ref())).unwrap_or_default()
+    }
+
+    fn shell_folder(&self, pane: &Pane) -> Option<String> {
+        Some(self.ptys.get(pane.id)?.shell_folder()?.to_string_lossy().into_owned())
     }
 
     fn home_of(&self, user: &str) -> Option<String> {
@@ -247,6 +243,10 @@ impl Host for Machine {
 
     fn is_shell(&self, path: &str) -> bool {
         is_shell(path)
+    }
+
+    fn is_folder(&self, path: &str) -> bool {
+        ptys::can_enter(path.as_ref())
     }
 
     fn read_image(&mut self, file: &ImageFile) -> Option<Vec<u8>> {

@@ -4,6 +4,7 @@
 mod agent;
 mod clients;
 mod connection;
+mod foreground;
 mod host;
 mod keeper;
 mod launch;
@@ -249,12 +250,13 @@ impl Server {
 
     /// The system is going down, or somebody has killed us: the sessions stay saved.
     fn terminate(&mut self) {
-        self.saver.finish(&self.engine.model, &mut self.host, false);
+        self.saver.finish(&self.engine.model, &mut self.host, state::Ending::Terminated);
         self.engine.act(&mut self.host, end_server);
     }
 
     fn close(&mut self) {
-        self.saver.finish(&self.engine.model, &mut self.host, self.engine.was_killed());
+        let ending = if self.engine.was_killed() { state::Ending::Killed } else { state::Ending::Emptied };
+        self.saver.finish(&self.engine.model, &mut self.host, ending);
         self.host.files.remove();
         // The next client must find no server, and start one.
         self.host.keeper.release(keeper::Slot::LISTENER);

@@ -290,10 +290,7 @@ impl Server {
     }
 
     fn report_exit(&mut self, pane: PaneId, exit: Exit) {
-        if [Signal::SIGHUP, Signal::SIGTERM, Signal::SIGKILL].map(|it| Exit::Signal(it as u8)).contains(&exit)
-        {
-            self.saver.suspect_shutdown(self.now());
-        }
+        self.saver.note_exit(exit, self.now());
         self.engine.pane_exited(&mut self.host, pane, exit);
     }
 }

@@ -72,11 +72,15 @@ pub fn window_size(size: Size, cell: Size) -> WindowSize {
 
 /// `wanted`, or else the home folder, or else the root.
 pub fn usable_folder(wanted: &str) -> PathBuf {
-    let usable = |folder: &PathBuf| folder.is_absolute() && folder.join(".").is_dir();
+    let usable = |folder: &PathBuf| can_enter(folder);
     Some(wanted.into())
         .filter(usable)
         .or_else(|| std::env::home_dir().filter(usable))
         .unwrap_or_else(|| "/".into())
+}
+
+pub fn can_enter(folder: &Path) -> bool {
+    folder.is_absolute() && folder.join(".").is_dir()
 }
 
 /// Says why a program could not be started, in words that point at the remedy.

@@ -1,7 +1,38 @@
 //! What another process is running and where, and which locale the machine has. An answer is missing
 //! where the system has none.
 
+use std::fs;
+use std::path::PathBuf;
+
+use nix::unistd::{Pid, getpgid};
+
 pub use system::{arguments, folder};
+
+pub fn group(pid: u32) -> Option<u32> {
+    Some(getpgid(Some(Pid::from_raw(pid.try_into().ok()?))).ok()?.as_raw().unsigned_abs())
+}
+
+/// Where Linux says `what` about a process. Other systems have no answer to the questions that use this.
+fn in_proc(pid: u32, what: &str) -> Option<String> {
+    cfg!(target_os = "linux").then(|| format!("/proc/{pid}/{what}"))
+}
+
+pub fn parent(pid: u32) -> Option<u32> {
+    let status = fs::read(in_proc(pid, "stat")?).ok()?;
+    // Its state and its parent follow its name, which may hold anything.
+    String::from_utf8_lossy(&status).rsplit_once(')')?.1.split_whitespace().nth(1)?.parse().ok()
+}
+
+/// Those of its first thread, oldest first.
+pub fn children(pid: u32) -> Vec<u32> {
+    let list = in_proc(pid, &format!("task/{pid}/children")).and_then(|path| fs::read_to_string(path).ok());
+    list.unwrap_or_default().split_whitespace().filter_map(|child| child.parse().ok()).collect()
+}
+
+/// What a descriptor is open on. Both ends of a pipe give the same name.
+pub fn open_file(pid: u32, descriptor: u32) -> Option<PathBuf> {
+    fs::read_link(in_proc(pid, &format!("fd/{descriptor}"))?).ok()
+}
 
 /// The words of a block of NUL-terminated strings.
 #[cfg(any(target_os = "linux", target_os = "macos", target_os = "freebsd"))]

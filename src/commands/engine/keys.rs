@@ -160,7 +160,7 @@ impl Context<'_> {
     /// Writes keys or a paste to one pane's program.
     pub fn type_into(&mut self, pane: PaneId, bytes: &[u8]) {
         if let Some(own) = self.model.panes.get_mut(&pane).filter(|_| !bytes.is_empty()) {
-            own.command.finished = None;
+            (own.command.finished, own.offered) = (None, None);
             // Whole lines keep their turn. One that awaits the user's Enter must be seen first.
             if own.held_keys.ends_with('\r') {
                 self.type_held_keys(pane);

@@ -62,6 +62,7 @@ pub(super) struct Runtime {
     pub controls: BTreeMap<ClientId, Control>,
     pub pipes: BTreeMap<PaneId, family::send::Pipe>,
     pub channels: family::server::Channels,
+    pub rebuilt: family::restore::Rebuilt,
     pub format_jobs: FormatJobs,
     /// The start-up config has not finished.
     pub loading: bool,

@@ -1,19 +1,15 @@
-//! `restore`, and what is saved on disk of each session so that it can be rebuilt after a reboot.
+//! `restore`: rebuilds the sessions that an earlier server saved.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::mem::replace;
-
-use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 use super::sessions::{self, Others};
 use crate::commands::table::Command;
 use crate::commands::{Context, Outcome};
 use crate::format::Value;
 use crate::grid::text::sanitize;
-use crate::grid::{PrintOptions, Printer};
-use crate::model::layout::Layout;
-use crate::model::options::{Options, opt};
-use crate::model::{Happened, Launch, Model, Pane, PaneId, Session, SessionId, Subject, Timestamp, WindowId};
+use crate::model::options::opt;
+use crate::model::saved::{SavedPane, SavedSession, SavedWindow};
+use crate::model::{Happened, Launch, Model, PaneId, SessionId, Subject, Timestamp, WindowId, is_bare_shell};
 use crate::script::{Args, shell_line};
 
 pub const COMMANDS: &[Command] =
@@ -27,136 +23,8 @@ pub const COMMANDS: &[Command] =
         .example("restore -d work")
         .starts_server()];
 
-/// How many rows of a pane's history `save-pane-contents` keeps.
-const SAVED_HISTORY: u64 = 2000;
-
 /// Runs its arguments after the first, which it shows, once the user presses Enter.
 const WAIT_FOR_ENTER: &str = r#"printf 'Press Enter to run: %s' "$1"; read -r _ && shift && exec "$@""#;
-
-#[derive(Clone, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct SavedSession {
-    /// When its server started. Ids mean the same only among the sessions of one server.
-    pub server: Timestamp,
-    name: String,
-    folder: String,
-    group: Option<String>,
-    options: Options,
-    created: Timestamp,
-    last_attached: Option<Timestamp>,
-    current: u32,
-    windows: BTreeMap<u32, SavedWindow>,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-struct SavedWindow {
-    id: WindowId,
-    name: String,
-    layout: Layout,
-    active: PaneId,
-    panes: Vec<SavedPane>,
-    #[serde(default)]
-    zoomed: bool,
-    #[serde(default)]
-    options: Options,
-}
-
-#[derive(Clone, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub struct SavedPane {
-    id: PaneId,
-    title: String,
-    options: Options,
-    /// What the pane was started with, and where.
-    command: Vec<String>,
-    start_folder: String,
-    /// Where its foreground program was, and that program's words if a shell had started it.
-    folder: String,
-    running: Vec<String>,
-    /// Its contents, with escape sequences for their styles.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub text: Option<String>,
-}
-
-impl SavedPane {
-    /// Notes what only the system knows, and says whether any of it is new. A program that has just died
-    /// keeps what was known of it.
-    pub fn observe(
-        &mut self,
-        pane: &Pane,
-        folder: Option<std::path::PathBuf>,
-        running: Vec<String>,
-        with_text: bool,
-    ) -> bool {
-        let text = with_text.then(|| text_of(pane));
-        let mut is_new = replace(&mut self.text, text) != self.text;
-        if let Some(folder) = folder {
-            is_new |= replace(&mut self.folder, folder.to_string_lossy().into_owned()) != self.folder;
-            is_new |= replace(&mut self.running, running) != self.running;
-        }
-        is_new
-    }
-}
-
-fn text_of(pane: &Pane) -> String {
-    let grid = pane.terminal.grid();
-    let mut printer = Printer::new(PrintOptions { escapes: true, ..PrintOptions::default() });
-    let mut text = String::new();
-    for line in grid.lines(grid.top().saturating_sub(SAVED_HISTORY).max(grid.first())..grid.end()) {
-        printer.print(&line, 0..grid.size().cols, &mut text);
-        text.push_str(if line.wrapped() { "" } else { "\r\n" });
-    }
-    format!("{}\x1b[m\r\n", text.trim_end())
-}
-
-impl SavedSession {
-    /// `observed` gives what [`SavedPane::observe`] has found.
-    pub fn of(model: &Model, session: &Session, observed: impl Fn(PaneId) -> SavedPane) -> Self {
-        let default_command = model.session_options(session.id).get(opt::DEFAULT_COMMAND);
-        let pane = |&id: &PaneId| {
-            let Pane { launch, options, terminal, .. } = &model[id];
-            let command =
-                if launch.command == [default_command] { Vec::new() } else { launch.command.clone() };
-            let (title, start_folder) = (terminal.title().to_owned(), launch.folder.clone());
-            SavedPane { id, title, options: options.clone(), command, start_folder, ..observed(id) }
-        };
-        let window = |id: WindowId| SavedWindow {
-            id,
-            name: model[id].name.clone(),
-            layout: model[id].layout.clone(),
-            active: model[id].active,
-            panes: model[id].panes.iter().map(pane).collect(),
-            zoomed: model[id].zoomed,
-            options: model[id].options.clone(),
-        };
-        Self {
-            server: model.server.started,
-            name: session.name.clone(),
-            folder: session.folder.clone(),
-            group: session.group.clone(),
-            options: session.options.clone(),
-            created: session.created,
-            last_attached: session.last_attached,
-            current: session.current,
-            windows: session.links.iter().map(|(&index, link)| (index, window(link.window))).collect(),
-        }
-    }
-
-    /// Says what is wrong with one that was read from a file, if anything.
-    pub fn check(&self) -> Result<(), String> {
-        let is_sound = |window: &SavedWindow| {
-            let ids: BTreeSet<_> = window.panes.iter().map(|pane| pane.id).collect();
-            window.layout.check().is_ok()
-                && ids.len() == window.panes.len()
-                && ids.contains(&window.active)
-                && ids == window.layout.areas().map(|(pane, _)| pane).collect()
-        };
-        if !self.windows.contains_key(&self.current) || !self.windows.values().all(is_sound) {
-            return Err(format!("session {} is damaged", self.name.escape_debug()));
-        }
-        Ok(())
-    }
-}
 
 fn restore(cx: &mut Context, args: &Args) -> Outcome {
     let is_chosen = |session: &SavedSession| args.operand(0).is_none_or(|name| name == session.name);
@@ -173,15 +41,22 @@ fn restore(cx: &mut Context, args: &Args) -> Outcome {
             .into());
     }
 
-    let mut built = Built::default();
-    let mut last = None;
+    let (mut last, mut failures) = (None, Vec::new());
     // The latest go first, so that they are the ones to keep their names.
     for saved in chosen.iter().rev() {
         if !args.has("forget") {
-            let session = rebuild(cx, saved, &mut built)?;
-            last = last.max(Some((saved.last_attached, saved.created, session)));
+            match rebuild(cx, saved) {
+                Ok(session) => last = last.max(Some((saved.last_attached, saved.created, session))),
+                Err(error) => {
+                    failures.push(format!("can't restore {}: {}", saved.name, error.0));
+                    continue;
+                }
+            }
         }
         cx.host.saved_sessions().retain(|other| (other.server, &other.name) != (saved.server, &saved.name));
+    }
+    if !failures.is_empty() {
+        return Err(failures.join("\n").into());
     }
     match last.and_then(|(.., session)| cx.model.session_target(session)).filter(|_| !args.has("d")) {
         Some(target) => sessions::attach(cx, args, target, Others::Stay),
@@ -197,9 +72,9 @@ fn summary(cx: &Context, session: &SavedSession) -> String {
     sanitize(&line).into()
 }
 
-/// What this command has rebuilt, so that sessions that shared windows or a group do so again.
+/// What has been rebuilt, so that sessions that shared windows or a group do so again.
 #[derive(Default)]
-struct Built {
+pub struct Rebuilt {
     windows: BTreeMap<(Timestamp, WindowId), WindowId>,
     groups: BTreeMap<(Timestamp, String), String>,
 }
@@ -210,17 +85,21 @@ fn unused(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
 }
 
 /// A session is rebuilt whole or not at all.
-fn rebuild(cx: &mut Context, saved: &SavedSession, built: &mut Built) -> Outcome<SessionId> {
+fn rebuild(cx: &mut Context, saved: &SavedSession) -> Outcome<SessionId> {
     let name = unused(&saved.name, |name| cx.model.session_named(name).is_some());
     let id = cx.model.add_session(Some(name), None);
     (cx.model[id].folder, cx.model[id].options) = (saved.folder.clone(), saved.options.clone());
+    if cx.model[id].options.get(opt::DEFAULT_SHELL).is_some_and(|shell| !cx.host.is_shell(shell)) {
+        cx.model[id].options.unset(opt::DEFAULT_SHELL);
+    }
     if let Some(caller) = cx.caller().map(|caller| caller.id) {
         cx.model.update_environment(id, caller);
     }
     for (&index, window) in &saved.windows {
-        let shared = built.windows.get(&(saved.server, window.id)).copied();
+        let shared = cx.runtime.rebuilt.windows.get(&(saved.server, window.id)).copied();
+        let shared = shared.filter(|window| cx.model.windows.contains_key(window));
         let new = shared.unwrap_or_else(|| lay_out(cx.model, id, window));
-        built.windows.insert((saved.server, window.id), new);
+        cx.runtime.rebuilt.windows.insert((saved.server, window.id), new);
         cx.model.link_window(id, index, new);
         let panes = cx.model[new].panes.clone().into_iter().zip(&window.panes).filter(|_| shared.is_none());
         if let Err(error) = panes.into_iter().try_for_each(|(pane, saved)| start(cx, pane, id, saved)) {
@@ -232,8 +111,12 @@ fn rebuild(cx: &mut Context, saved: &SavedSession, built: &mut Built) -> Outcome
     if let Some(group) = &saved.group {
         let is_taken =
             |name: &str| cx.model.sessions.values().any(|other| other.group.as_deref() == Some(name));
-        let name =
-            built.groups.entry((saved.server, group.clone())).or_insert_with(|| unused(group, is_taken));
+        let name = cx
+            .runtime
+            .rebuilt
+            .groups
+            .entry((saved.server, group.clone()))
+            .or_insert_with(|| unused(group, is_taken));
         let mut members = cx.model.sessions.values().filter(|other| other.group.as_ref() == Some(name));
         if members.all(|member| member.has_same_windows(&cx.model[id])) {
             cx.model[id].group = Some(name.clone());
@@ -269,39 +152,47 @@ fn is_safe(model: &Model, words: &[String]) -> bool {
 }
 
 fn start(cx: &mut Context, pane: PaneId, session: SessionId, saved: &SavedPane) -> Outcome {
-    if let Some(text) = &saved.text {
-        cx.model[pane].terminal.feed(text.as_bytes());
-        cx.model[pane].terminal.take_replies();
-        cx.model[pane].terminal.take_events();
-    }
-    let is_shell = saved.command.is_empty();
+    let is_shell = saved.command.is_empty() || is_bare_shell(&saved.command);
     let folder = if is_shell && !saved.folder.is_empty() { &saved.folder } else { &saved.start_folder };
+    let is_in_place = folder.is_empty() || cx.host.is_folder(folder);
+    let terminal = &mut cx.model[pane].terminal;
+    terminal.feed(saved.text.as_deref().unwrap_or_default().as_bytes());
+    if !is_in_place {
+        let notice = format!("[transom can't enter {}, so this pane starts at home]\r\n", sanitize(folder));
+        terminal.feed(notice.as_bytes());
+    }
+    terminal.take_replies();
+    terminal.take_events();
+
+    // A program that cannot be started waits like any other, and so costs no session.
     let launch = Launch { command: saved.command.clone(), folder: folder.clone(), environment: Vec::new() };
-    let shell = cx.model.session_options(session).get(opt::DEFAULT_SHELL).to_owned();
-    let (shown, words) = match &saved.command[..] {
+    let at_once = is_shell || is_in_place && is_safe(cx.model, &saved.command);
+    if !at_once || cx.start_program(pane, session, launch.clone()).is_err() {
+        let command = if is_shell { Vec::new() } else { after_enter(cx.model, session, &saved.command) };
+        cx.start_program(pane, session, Launch { command, ..launch.clone() })?;
+        cx.model[pane].launch = launch;
+    }
+
+    let line = saved.job.line();
+    // A control character would be a key to the shell, and might run the line.
+    if is_shell && !is_bare_shell(&saved.job.running) && !line.contains(char::is_control) {
+        if is_in_place && saved.job.lone_program().is_some_and(|words| is_safe(cx.model, words)) {
+            cx.type_at_prompt(pane, line + "\r");
+        } else if !line.is_empty() {
+            cx.type_at_prompt(pane, line);
+            cx.model[pane].offered = Some(saved.job.clone().into());
+        }
+    }
+    Ok(())
+}
+
+/// A command that shows `command`, and becomes it once the user presses Enter.
+fn after_enter(model: &Model, session: SessionId, command: &[String]) -> Vec<String> {
+    let shell = model.session_options(session).get(opt::DEFAULT_SHELL).to_owned();
+    let (shown, words) = match command {
         [line] => (line.clone(), vec![shell, "-c".into(), line.clone()]),
         words => (shell_line(words), words.to_vec()),
     };
     let shown = sanitize(&shown.replace('\n', "; ")).into();
-    let waiting =
-        [["/bin/sh", "-c", WAIT_FOR_ENTER, "sh"].map(String::from).to_vec(), vec![shown], words].concat();
-
-    // A listed program that cannot be started waits like any other, and so costs no session.
-    let at_once = is_shell || is_safe(cx.model, &saved.command);
-    if !at_once || cx.start_program(pane, session, launch.clone()).is_err() {
-        cx.start_program(
-            pane,
-            session,
-            Launch { command: if is_shell { Vec::new() } else { waiting }, ..launch.clone() },
-        )?;
-        cx.model[pane].launch = launch;
-    }
-
-    let mut line = shell_line(&saved.running);
-    // A control character would be a key to the shell, and might run the line.
-    if is_shell && !line.is_empty() && !line.contains(char::is_control) {
-        line.extend(is_safe(cx.model, &saved.running).then_some('\r'));
-        cx.type_at_prompt(pane, line);
-    }
-    Ok(())
+    [["/bin/sh", "-c", WAIT_FOR_ENTER, "sh"].map(String::from).to_vec(), vec![shown], words].concat()
 }

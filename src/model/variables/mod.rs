@@ -63,9 +63,10 @@ pub static TABLES: [(&str, &[Variable]); 10] = [
 pub trait System {
     /// The name of the pane's foreground process.
     fn foreground_command(&self, pane: &Pane) -> Option<String>;
-    /// The words of the job that the pane's shell has in the foreground, if it has one.
-    fn running_command(&self, pane: &Pane) -> Vec<String>;
     fn foreground_folder(&self, pane: &Pane) -> Option<String>;
+    /// What the pane's shell has in the foreground, and where that was typed.
+    fn shell_job(&self, pane: &Pane) -> super::ShellJob;
+    fn shell_folder(&self, pane: &Pane) -> Option<String>;
     /// With an empty `user`, that of the server's owner.
     fn home_of(&self, user: &str) -> Option<String>;
     fn time_zone(&self) -> TimeZone;

@@ -8,5 +8,5 @@ mod saver;
 pub(super) use blame::{Activity, Blame, Remedy};
 pub(super) use checkpoint::{Checkpoints, Inventory};
 pub use checkpoint::{Loaded, load};
-pub(super) use saver::Saver;
 pub use saver::parse_saved;
+pub(super) use saver::{Ending, Saver};

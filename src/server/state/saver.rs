@@ -9,23 +9,41 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use mio::{Registry, Waker};
+use nix::sys::signal::Signal;
 use serde::{Deserialize, Serialize};
 
 use super::checkpoint::VERSION;
-use crate::commands::family::restore::{SavedPane, SavedSession};
 use crate::model::options::opt;
-use crate::model::variables::System;
-use crate::model::{Model, PaneId};
+use crate::model::saved::{SavedPane, SavedSession};
+use crate::model::{Exit, Model, PaneId};
 use crate::server::host::Machine;
 use crate::server::stream::Source;
-use crate::sys::{describe, files, inspect};
+use crate::sys::{describe, files};
 
 /// How long after a change it is saved.
 const DELAY: Duration = Duration::from_secs(1);
 
 /// At a shutdown, programs may get their signal a moment before we get ours. For this long after one
-/// has died of a signal, its pane is not forgotten.
+/// has died of a signal, its pane is not forgotten. Many catch it and exit, so any other end gets [`DELAY`].
 const SUSPICION: Duration = Duration::from_secs(2);
+
+/// Why the server is ending.
+#[derive(Clone, Copy)]
+pub enum Ending {
+    /// The user has run `kill-server`.
+    Killed,
+    /// It has been sent SIGTERM.
+    Terminated,
+    /// Its last program has ended.
+    Emptied,
+}
+
+/// Saving is put off, in case what has just ended was the start of a shutdown.
+#[derive(Clone, Copy)]
+struct Hold {
+    until: Instant,
+    by_signal: bool,
+}
 
 #[derive(Serialize, Deserialize)]
 struct Saved<S> {
@@ -46,7 +64,7 @@ pub struct Saver {
     /// Nothing if there is no home, or once the last save has been made.
     path: Option<PathBuf>,
     due: Option<Instant>,
-    held_until: Option<Instant>,
+    hold: Option<Hold>,
     /// What was last found in each pane, and its terminal's revision then.
     panes: BTreeMap<PaneId, (u64, SavedPane)>,
     /// The model's revision at the last look.
@@ -114,21 +132,28 @@ impl Saver {
         }
         host.saved.retain(|session| session.server != model.server.started);
         let waker = Arc::new(Waker::new(registry, Source::Saver.into())?);
-        let (due, held_until, panes, revision, written, writer, failing) = Default::default();
-        Ok(Self { path, waker, due, held_until, panes, revision, written, writer, failing })
+        let (due, hold, panes, revision, written, writer, failing) = Default::default();
+        Ok(Self { path, waker, due, hold, panes, revision, written, writer, failing })
     }
 
     pub fn touch(&mut self, now: Instant) {
         self.due.get_or_insert(now + DELAY);
     }
 
-    pub fn suspect_shutdown(&mut self, now: Instant) {
-        // A series of such deaths must not put saving off for ever.
-        self.held_until.get_or_insert(now + SUSPICION);
+    /// A pane's program has ended.
+    pub fn note_exit(&mut self, exit: Exit, now: Instant) {
+        let signals = [Signal::SIGHUP, Signal::SIGTERM, Signal::SIGKILL];
+        let by_signal = signals.iter().any(|&signal| exit == Exit::Signal(signal as u8));
+        // A series of deaths must not put saving off for ever.
+        if self.hold.is_none_or(|hold| by_signal && !hold.by_signal) {
+            self.hold = Some(Hold { until: now + if by_signal { SUSPICION } else { DELAY }, by_signal });
+        }
     }
 
     pub fn deadline(&self) -> Option<Instant> {
-        self.due.filter(|_| self.writer.is_none()).map(|due| due.max(self.held_until.unwrap_or(due)))
+        self.due
+            .filter(|_| self.writer.is_none())
+            .map(|due| self.hold.map_or(due, |hold| due.max(hold.until)))
     }
 
     /// Looks at the panes that have printed, and says whether anything that is saved may have changed.
@@ -141,12 +166,7 @@ impl Saver {
             // A program that changes its folder or starts another nearly always prints something too.
             let changed = std::mem::replace(revision, pane.terminal.revision()) != *revision;
             if changed || found.text.is_some() != with_text {
-                is_new |= found.observe(
-                    pane,
-                    host.inspect(pane, inspect::folder),
-                    host.running_command(pane),
-                    with_text,
-                );
+                is_new |= found.observe(pane, host, with_text);
             }
         }
         is_new
@@ -168,7 +188,7 @@ impl Saver {
     }
 
     pub fn save(&mut self, model: &Model, host: &mut Machine) {
-        (self.due, self.held_until) = (None, None);
+        (self.due, self.hold) = (None, None);
         let Some((path, contents)) = self.changes(model, host) else { return };
         let waker = Arc::clone(&self.waker);
         let work = move || (write(&path, contents.as_deref()), waker.wake()).0;
@@ -196,10 +216,18 @@ impl Saver {
         }
     }
 
-    /// Saves for the last time. `by_user` means that whatever has ended, the user has ended.
-    pub fn finish(&mut self, model: &Model, host: &mut Machine, by_user: bool) {
+    /// Saves for the last time.
+    pub fn finish(&mut self, model: &Model, host: &mut Machine, ending: Ending) {
         self.collect(host);
-        let suspicious = !by_user && self.held_until.is_some_and(|until| host.now < until);
+        let suspicious = self.hold.filter(|hold| host.now < hold.until).is_some_and(|hold| match ending {
+            Ending::Killed => false,
+            Ending::Terminated => true,
+            Ending::Emptied => hold.by_signal,
+        });
+        // The shells' jobs may have just died of the shutdown too, so what was last seen of them stands.
+        for pane in model.panes.values() {
+            self.panes.entry(pane.id).and_modify(|(revision, _)| *revision = pane.terminal.revision());
+        }
         if let Some((path, contents)) = self.changes(model, host).filter(|_| !suspicious) {
             self.report(write(&path, contents.as_deref()), host);
         }

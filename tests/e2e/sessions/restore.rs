@@ -127,6 +127,87 @@ fn a_command_waits_for_enter_unless_it_is_listed_as_safe() {
 }
 
 #[test]
+fn sessions_that_are_restored_one_by_one_share_again_too() {
+    let mux = Mux::new();
+    mux.run("new-session -d -s a ; new-session -d -s b -t a");
+    wait_saved(&mux, r#""name":"b""#);
+    mux.kill_all();
+    mux.run("restore -d a");
+    mux.run("restore -d b");
+    assert_eq!(mux.run("list-windows -a -F '#S #{window_id} #{session_group}'"), "a @0 a\nb @0 a");
+}
+
+#[test]
+fn a_shell_that_was_asked_for_by_name_comes_back_as_a_shell() {
+    let mux = Mux::new();
+    mux.write("inner/file", "");
+    mux.run("new-session -d 'sh -i' ; send-keys 'cd inner; sleep 6\"\"00' Enter");
+    wait_saved(&mux, r#"["sleep","600"]"#);
+    mux.kill_all();
+    mux.run("restore -d");
+    assert_eq!(mux.wait_capture(":0", "sleep"), "$ sleep 600");
+    assert_eq!(mux.value("#{pane_current_path}"), mux.path("inner"));
+}
+
+#[test]
+fn a_line_comes_back_as_it_was_typed_and_where_until_the_user_takes_it_or_not() {
+    let mux = Mux::new();
+    mux.write("log", "");
+    mux.script("wander", "cd /; exec sleep 600");
+    for line in ["tail -f log | grep 'a b'", "tail -f log >copy", "./wander"] {
+        mux.run(["new-session", "-d", ";", "send-keys", line, "Enter"]);
+    }
+    for part in [r#""piped_to":[["grep","a b"]]"#, r#""partial":true"#, r#"["sleep","600"]"#] {
+        wait_saved(&mux, part);
+    }
+    for reboot in ["first", "second"] {
+        mux.kill_all();
+        mux.run("restore -d");
+        for (session, shown) in
+            [("0:", "$ tail -f log | grep 'a b'"), ("1:", "$ tail -f log"), ("2:", "$ sleep 600")]
+        {
+            assert_eq!(mux.wait_capture(session, shown), shown);
+            assert_eq!(
+                mux.value_of(session, "#{pane_current_command} #{pane_current_path}/log"),
+                format!("sh {}", mux.path("log"))
+            );
+        }
+        mux.run(["rename-window", reboot]);
+        wait_saved(&mux, reboot);
+    }
+    mux.run("send-keys -t 0: C-u");
+    wait_until("the line is forgotten", || !saved(&mux).contains("grep"));
+}
+
+#[test]
+fn what_is_gone_after_the_reboot_costs_no_session_and_nothing_runs_out_of_place() {
+    let mux = Mux::new();
+    mux.write("project/log", "");
+    let shell = mux.script("project/shell", "exec sh");
+    mux.run(["new-session", "-d", "-s", "a", "-c", &mux.path("project"), "tail -f log"]);
+    mux.run(["new-session", "-d", "-s", "b", ";", "set", "default-shell", &shell]);
+    wait_saved(&mux, &shell);
+    mux.kill_all();
+    fs::remove_dir_all(mux.path("project")).unwrap();
+    mux.run("restore -d");
+    assert!(mux.wait_capture("a:", "Press Enter to run: tail -f log").contains("can't enter"));
+    mux.wait_capture("b:", "$");
+}
+
+#[test]
+fn a_shutdown_keeps_a_program_that_catches_its_signal_and_exits_first() {
+    let mux = Mux::new();
+    mux.run("new-session -d -s other ; new-session -d -s tidy 'trap \"exit 0\" TERM; echo ready; sleep 600 & wait'");
+    mux.wait_capture("tidy:", "ready");
+    wait_saved(&mux, "tidy");
+    let server = mux.server_pid().to_string();
+    mux.run(["set-hook", "-g", "session-closed", &format!("run-shell 'kill {server}'")]);
+    signal(mux.value_of("tidy:", "#{pane_pid}").parse().unwrap(), Signal::SIGTERM);
+    wait_until("the server ends", || !is_alive(server.parse().unwrap()));
+    assert_eq!(saved_names(&mux), ["other", "tidy"]);
+}
+
+#[test]
 fn the_next_start_mentions_what_is_saved_and_keeps_it() {
     let mux = after_power_cut();
     assert!(mux.attempt("new-session -d -s work -n second").stderr.contains("transom restore"));

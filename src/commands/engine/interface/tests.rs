@@ -6,10 +6,10 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
-use crate::commands::family::restore::SavedSession;
 use crate::commands::{Delivery, Program, Task, defaults};
 use crate::grid::{Point, Rect, Size, Style};
 use crate::input::{Button, Key, Mods, MouseEvent, MouseKind};
+use crate::model::saved::SavedSession;
 use crate::model::variables::System;
 use crate::model::{Client, Model, Pane, Process, TaskId, TerminalFacts, Timestamp};
 
@@ -21,8 +21,11 @@ impl System for Idle {
     fn foreground_command(&self, _: &Pane) -> Option<String> {
         Some("sh".into())
     }
-    fn running_command(&self, _: &Pane) -> Vec<String> {
-        Vec::new()
+    fn shell_job(&self, _: &Pane) -> crate::model::ShellJob {
+        Default::default()
+    }
+    fn shell_folder(&self, _: &Pane) -> Option<String> {
+        None
     }
     fn foreground_folder(&self, _: &Pane) -> Option<String> {
         None
@@ -64,6 +67,9 @@ impl Host for Idle {
         &mut self.0
     }
     fn is_shell(&self, _: &str) -> bool {
+        true
+    }
+    fn is_folder(&self, _: &str) -> bool {
         true
     }
     fn user_id(&self, _: &str) -> Option<u32> {

@@ -8,7 +8,7 @@ use crate::model::layout::{Axis, Content, Layout, Length, Node, Plan};
 use crate::model::options::{OptionValue, opt};
 use crate::model::variables::System;
 use crate::model::{Model, Pane, PaneId, Session, Window};
-use crate::script::{Args, shell_line};
+use crate::script::Args;
 
 /// Stands for two opening braces in a value, where they would otherwise begin a variable.
 const BRACES: &str = "{{braces}}";
@@ -130,7 +130,7 @@ impl Dump<'_> {
     fn pane(&self, window: &Window, id: PaneId) -> Fields {
         let (model, pane @ Pane { launch, recipe, .. }) = (self.model, &self.model[id]);
         let mut fields: Fields = recipe.name.iter().map(|name| field("name", string(name))).collect();
-        let folder = self.system.foreground_folder(pane).unwrap_or_else(|| launch.folder.clone());
+        let folder = self.system.shell_folder(pane).unwrap_or_else(|| launch.folder.clone());
         if Path::new(&folder) != Path::new(&self.session.folder) {
             fields.push(field("cwd", string(&self.folder(&folder, &self.session.folder))));
         }
@@ -144,8 +144,10 @@ impl Dump<'_> {
             fields.push(field("command", strings(&launch.command)));
         } else if !recipe.run.is_empty() {
             fields.push(field("run", strings(&recipe.run)));
-        } else if let words @ [_, ..] = &self.system.running_command(pane)[..] {
-            fields.push(field("run", string(&shell_line(words))));
+        } else if let line = self.system.shell_job(pane).line()
+            && !line.is_empty()
+        {
+            fields.push(field("run", string(&line)));
         }
         let windows = self.session.links.values().map(|link| &model[link.window]);
         let names =
