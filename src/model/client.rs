@@ -31,6 +31,8 @@ pub struct Client {
     pub size: Option<Size>,
     /// The sizes that a control client has stated for single windows.
     pub window_sizes: BTreeMap<WindowId, Size>,
+    /// A control client's subscriptions by name, each as `what:format`.
+    pub subscriptions: BTreeMap<String, String>,
     pub terminal: TerminalFacts,
     pub flags: ClientFlags,
     /// The session that it is attached to.

@@ -75,11 +75,15 @@ impl SavedPane {
     }
 }
 
+/// The history and the normal screen. A full-screen program will draw its own again.
 fn text_of(pane: &Pane) -> String {
     let grid = pane.terminal.grid();
     let mut printer = Printer::new(PrintOptions { escapes: true, ..PrintOptions::default() });
     let mut text = String::new();
-    for line in grid.lines(grid.top().saturating_sub(SAVED_HISTORY).max(grid.first())..grid.end()) {
+    let covered = grid.covered_rows();
+    let end = if covered.is_some() { grid.top() } else { grid.end() };
+    let covered = covered.into_iter().flatten().map(|row| row.line().into_owned());
+    for line in grid.lines(grid.top().saturating_sub(SAVED_HISTORY)..end).chain(covered) {
         printer.print(&line, 0..grid.size().cols, &mut text);
         text.push_str(if line.wrapped() { "" } else { "\r\n" });
     }

@@ -185,7 +185,11 @@ impl Row<'_, '_> {
         // A terminal that draws it narrower must leave no old text showing. One that draws it wider must
         // not wrap, and spoils the cells after it.
         self.writer.repeat(width as u16, b'X');
-        let could_wrap = x + widest > self.wanted.len();
+        // With wrapping off, some put the rest of a cluster in the last column on the cell before. So that is
+        // kept for what could really be wider, which a letter with marks on it never is.
+        let has_only_marks = text.chars().skip(1).all(|c| text::char_width(c) == 0 && c != '\u{fe0f}');
+        let is_marked_letter = has_only_marks && text.chars().nth(1).is_some();
+        let could_wrap = x + widest > self.wanted.len() && !is_marked_letter;
         let (before, after) = if could_wrap { ("\x1b[?7l", "\x1b[?7h") } else { ("", "") };
         [before, text, after].into_iter().for_each(|part| self.writer.raw(part));
         self.shown[x + width..(x + widest).min(self.wanted.len())].fill(Cell::UNKNOWN);

@@ -13,6 +13,7 @@ mod number;
 mod parser;
 mod quote;
 mod spec;
+pub mod stray;
 mod template;
 #[cfg(test)]
 mod tests;

@@ -8,13 +8,14 @@ use nix::unistd::{Uid, User};
 use serde_json::json;
 use transom_protocol::{ClientMessage, Control, Error, Greeting, Identity, ServerMessage, encode};
 
-use super::connection::{Peer, Stage, Ticket, exit, text};
+use super::connection::{Peer, Stage, Ticket, exit};
 use super::listener::Arrival;
 use super::stream::Received;
 use super::tasks::{News, file_error};
 use super::{Server, log, screen};
 use crate::model::{Client, ClientId, Exit, TaskId};
 use crate::outer::NOTES_FEATURE;
+use crate::script::stray;
 use crate::sys::socket;
 
 /// What a real tmux client takes for "the server's protocol is another version", and reports as that.
@@ -142,7 +143,7 @@ impl Server {
                 (connection.peer.identity, connection.peer.stage) = (*identity, Stage::Identified);
             }
             (ClientMessage::Command(words), _) => {
-                self.welcome(id, words.iter().map(|word| text(word)).collect())
+                self.welcome(id, words.iter().map(|word| stray::to_text(word)).collect())
             }
             (ClientMessage::Input(bytes), _) if !control => self.terminal_input(id, &bytes),
             (ClientMessage::Input(bytes), Stage::Serving(client)) if !bytes.is_empty() => {
@@ -190,7 +191,7 @@ impl Server {
         let server = &self.engine.model.server;
         let name_of = |uid| User::from_uid(Uid::from_raw(uid)).ok().flatten().map(|user| user.name);
         let entry = |entry: &[u8]| {
-            text(entry).split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned()))
+            stray::to_text(entry).split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned()))
         };
         let control = identity.control != Control::Off;
         Client {
@@ -198,7 +199,7 @@ impl Server {
             pid: identity.pid,
             uid,
             user: if uid == server.uid { server.user.clone() } else { name_of(uid).unwrap_or_default() },
-            folder: text(&identity.folder),
+            folder: stray::to_text(&identity.folder),
             environment: identity.environment.iter().filter_map(|bytes| entry(bytes)).collect(),
             control_chars: identity.control_chars.as_ref().map(|chars| chars.to_vec()),
             control,
@@ -224,7 +225,7 @@ impl Server {
             let ticket = serde_json::from_slice(ticket).unwrap_or_default();
             return self.welcome_back(id, client, ticket);
         }
-        let shell_command = identity.shell_command.as_ref().map(|command| text(command));
+        let shell_command = identity.shell_command.as_ref().map(|command| stray::to_text(command));
         if let Some(pane) = self.engine.model.pane_around(&client) {
             self.catch_up(pane);
         }

@@ -15,6 +15,7 @@ use super::screen::Screen;
 use super::stream::{Source, Stream};
 use crate::commands::Delivery;
 use crate::model::{ClientId, Farewell, SessionId, TaskId};
+use crate::script::stray;
 
 /// Long output goes in messages of this size.
 const PIECE: usize = 256 << 10;
@@ -72,12 +73,8 @@ pub struct Connection {
     pub hung_up: bool,
 }
 
-pub fn text(bytes: &[u8]) -> String {
-    String::from_utf8_lossy(bytes).into_owned()
-}
-
 fn bytes(text: &str) -> Bytes {
-    Bytes::from(text)
+    Bytes::from(&*stray::to_bytes(text))
 }
 
 pub fn exit(status: u8, reason: Option<String>) -> ServerMessage {

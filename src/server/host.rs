@@ -12,7 +12,7 @@ use nix::unistd::{Uid, User};
 
 use super::Launch;
 use super::agent::{self, AgentLink};
-use super::connection::{Connections, text};
+use super::connection::Connections;
 use super::keeper::{KeeperLink, Slot};
 use super::ptys::{self, Ptys};
 use super::runtime_files::{self, RuntimeFiles};
@@ -24,6 +24,7 @@ use crate::grid::Size;
 use crate::model::saved::SavedSession;
 use crate::model::variables::System;
 use crate::model::{Client, ClientId, Exit, Model, Pane, PaneId, Process, ShellJob, TaskId};
+use crate::script::stray;
 use crate::sys::{self, describe, inspect};
 
 pub struct Machine {
@@ -111,7 +112,7 @@ impl System for Machine {
     }
 
     fn foreground_folder(&self, pane: &Pane) -> Option<String> {
-        Some(self.ptys.get(pane.id)?.inspect(inspect::folder)?.to_string_lossy().into_owned())
+        self.ptys.get(pane.id)?.inspect(inspect::folder).map(stray::from_os)
     }
 
     fn shell_job(&self, pane: &Pane) -> ShellJob {
@@ -120,7 +121,7 @@ impl System for Machine {
     }
 
     fn shell_folder(&self, pane: &Pane) -> Option<String> {
-        Some(self.ptys.get(pane.id)?.shell_folder()?.to_string_lossy().into_owned())
+        self.ptys.get(pane.id)?.shell_folder().map(stray::from_os)
     }
 
     fn home_of(&self, user: &str) -> Option<String> {
@@ -205,7 +206,8 @@ impl Host for Machine {
                 return Err(io::Error::other("an upgrade is under way"));
             }
             Task::Upgrade { client, binary } => {
-                let invoked = || Some(text(&self.connections.of(client?)?.peer.identity.executable));
+                let invoked =
+                    || Some(stray::to_text(&self.connections.of(client?)?.peer.identity.executable));
                 let binary =
                     binary.or_else(invoked).ok_or_else(|| io::Error::other("upgrade needs a binary"))?;
                 self.upgrade = Some(Upgrade::new(id, client, binary)?);
@@ -246,7 +248,7 @@ impl Host for Machine {
     }
 
     fn is_folder(&self, path: &str) -> bool {
-        ptys::can_enter(path.as_ref())
+        ptys::can_enter(&stray::to_path(path))
     }
 
     fn read_image(&mut self, file: &ImageFile) -> Option<Vec<u8>> {

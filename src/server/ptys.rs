@@ -16,6 +16,7 @@ use super::stream::{Received, Source, Stream};
 use crate::commands::Program;
 use crate::grid::Size;
 use crate::model::{Exit, PaneId, Process};
+use crate::script::stray;
 use crate::sys::{self, describe, spawn, tty};
 
 /// The most input that waits for a program that does not read. It is far more than anyone pastes.
@@ -73,7 +74,7 @@ pub fn window_size(size: Size, cell: Size) -> WindowSize {
 /// `wanted`, or else the home folder, or else the root.
 pub fn usable_folder(wanted: &str) -> PathBuf {
     let usable = |folder: &PathBuf| can_enter(folder);
-    Some(wanted.into())
+    Some(stray::to_path(wanted))
         .filter(usable)
         .or_else(|| std::env::home_dir().filter(usable))
         .unwrap_or_else(|| "/".into())
@@ -103,7 +104,7 @@ pub fn start(mut program: Program, open_files: u64) -> io::Result<(File, Process
         [file, ..] => (file.clone(), program.command),
     };
     let folder = usable_folder(&program.folder);
-    program.environment.insert("PWD".into(), folder.to_string_lossy().into_owned());
+    program.environment.insert("PWD".into(), stray::from_os(&folder));
     let environment: Vec<_> = program.environment.into_iter().collect();
     let size = window_size(program.size, program.cell);
     let run = || {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::places;
 use crate::emulator::{TERMINFO_BASE, TERMINFO_NAME, compile_terminfo};
-use crate::sys::{files, inspect, spawn, terminfo};
+use crate::sys::{files, inspect, process, spawn, terminfo};
 
 pub type Variables = BTreeMap<String, String>;
 
@@ -51,10 +51,13 @@ impl RuntimeFiles {
     fn shim_folder(&self) -> io::Result<PathBuf> {
         let folder = self.folder()?.join("bin");
         let (link, draft) = (folder.join("tmux"), folder.join(".tmux"));
-        if fs::read_link(&link).ok().as_ref() != Some(&self.executable) {
+        // A package manager may have removed our file, and a dangling shim would let another tmux through.
+        let running = process::own_executable_path().filter(|_| !self.executable.exists());
+        let target = running.as_ref().unwrap_or(&self.executable);
+        if fs::read_link(&link).ok().as_ref() != Some(target) {
             files::create_folders(&folder)?;
             let _ = fs::remove_file(&draft);
-            std::os::unix::fs::symlink(&self.executable, &draft)?;
+            std::os::unix::fs::symlink(target, &draft)?;
             fs::rename(draft, link)?;
         }
         Ok(folder)

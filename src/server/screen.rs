@@ -5,13 +5,14 @@ use std::time::{Duration, Instant};
 use serde_json::json;
 use transom_protocol::{Identity, ServerMessage, WindowSize};
 
-use super::connection::{Connection, Stage, Ticket, text};
+use super::connection::{Connection, Stage, Ticket};
 use super::{Server, log};
 use crate::grid::Size;
 use crate::input::{Event, Theme};
 use crate::model::options::opt;
 use crate::model::{Client, ClientId, Model, TerminalFacts};
 use crate::outer::{self, Arrival, Caps, Frame, Outer, Settings, Unusable};
+use crate::script::stray;
 
 /// A change to the model has the whole scene composed anew, which with many windows takes a while.
 /// So that a script's commands need not each wait for that, the next such frame comes only after this
@@ -37,7 +38,7 @@ pub struct Screen {
 
 pub fn variable(identity: &Identity, name: &str) -> Option<String> {
     let mut entries = identity.environment.iter();
-    entries.find_map(|entry| entry.strip_prefix(name.as_bytes())?.strip_prefix(b"=")).map(text)
+    entries.find_map(|entry| entry.strip_prefix(name.as_bytes())?.strip_prefix(b"=")).map(stray::to_text)
 }
 
 /// A terminal that does not know its size is taken to have the classic one.

@@ -17,9 +17,11 @@ use super::stream::{self, Source};
 use super::{Launch, SIGNALS, Server, clock, launch, log, places};
 use crate::commands::family::config;
 use crate::commands::{Delivery, Engine, defaults, table};
+use crate::grid::text::sanitize;
 use crate::model::options::opt;
 use crate::model::{ClientId, Model, ServerFacts};
 use crate::script;
+use crate::script::stray;
 use crate::sys::{files, process};
 
 /// How long a server waits for its first client, or for those of the server before it.
@@ -35,9 +37,9 @@ pub fn is_started_by(words: &[String]) -> Result<bool, String> {
 pub fn first_model(launch: &Launch) -> Model {
     let mut model = Model { clock: clock(), ..Model::default() };
     for (name, value) in std::env::vars_os() {
-        model.environment.set(name.to_string_lossy(), value.to_string_lossy());
+        model.environment.set(stray::from_os(name), stray::from_os(value));
     }
-    model.environment.set("PWD", files::current_folder().to_string_lossy());
+    model.environment.set("PWD", stray::from_os(files::current_folder()));
     let user = User::from_uid(getuid()).ok().flatten();
     model.server = ServerFacts {
         pid: std::process::id(),
@@ -120,14 +122,15 @@ impl Server {
         let count = self.host.saved.len();
         if count > 0 && words.first().is_none_or(|word| word != "restore") {
             let sessions = if count == 1 { "1 session was".into() } else { format!("{count} sessions were") };
-            let notice = format!("{sessions} saved earlier: see `transom restore --list`");
-            // Tools that run us as tmux take anything on standard error for a failure.
-            if let Some(connection) =
-                client.filter(|_| !as_tmux).and_then(|it| self.host.connections.of_mut(it))
-            {
-                connection.deliver(Delivery::Stderr(format!("{notice}\n").as_bytes()), self.host.now);
+            self.host.tell(format!("{sessions} saved earlier: see `transom restore --list`"));
+        }
+        // Tools that run us as tmux take anything on standard error for a failure.
+        if let Some(connection) = client.filter(|_| !as_tmux).and_then(|it| self.host.connections.of_mut(it))
+        {
+            for notice in &self.host.notices {
+                connection
+                    .deliver(Delivery::Stderr(format!("{}\n", sanitize(notice)).as_bytes()), self.host.now);
             }
-            self.host.tell(notice);
         }
         self.engine.configure(&mut self.host, client, move |cx| config::load(cx, as_tmux, configs));
     }

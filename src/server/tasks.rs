@@ -13,6 +13,7 @@ use super::ptys::{start_failure, usable_folder};
 use super::stream::{Received, Source, Stream};
 use crate::commands::Job;
 use crate::model::{Exit, TaskId};
+use crate::script::stray;
 use crate::sys::{describe, files, process, spawn};
 
 /// The most that waits for a job that does not read. Beyond it, a `pipe-pane` misses output.
@@ -70,7 +71,7 @@ impl Tasks {
 
     pub fn start_job(&mut self, id: TaskId, mut job: Job, open_files: u64) -> io::Result<u32> {
         let folder = usable_folder(&job.folder);
-        job.environment.insert("PWD".into(), folder.to_string_lossy().into_owned());
+        job.environment.insert("PWD".into(), stray::from_os(&folder));
         let start = || {
             let ((stdin, input), (output, stdout)) = (io::pipe()?, io::pipe()?);
             let null = File::options().write(true).open("/dev/null")?;
@@ -100,7 +101,7 @@ impl Tasks {
     }
 
     pub fn start_reading(&mut self, id: TaskId, path: String) -> io::Result<()> {
-        let file = files::without_waiting().read(true).open(&path);
+        let file = files::without_waiting().read(true).open(stray::to_path(&path));
         let output = file.and_then(|file| self.stream(id, file)).map_err(|error| failure(&error, &path))?;
         // A FIFO that has had no writer yet reads as ended, so it is left until its first event.
         let is_fifo = files::is_fifo(&output);
@@ -112,8 +113,12 @@ impl Tasks {
     }
 
     pub fn start_writing(&mut self, id: TaskId, path: String, data: Vec<u8>, append: bool) -> io::Result<()> {
-        let file =
-            files::without_waiting().write(true).create(true).append(append).truncate(!append).open(&path);
+        let file = files::without_waiting()
+            .write(true)
+            .create(true)
+            .append(append)
+            .truncate(!append)
+            .open(stray::to_path(&path));
         let mut input =
             file.and_then(|file| self.stream(id, file)).map_err(|error| failure(&error, &path))?;
         input.unsent = data.into();

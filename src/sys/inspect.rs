@@ -38,7 +38,7 @@ pub fn open_file(pid: u32, descriptor: u32) -> Option<PathBuf> {
 #[cfg(any(target_os = "linux", target_os = "macos", target_os = "freebsd"))]
 fn words(block: &[u8]) -> impl Iterator<Item = String> {
     let block = block.strip_suffix(b"\0").unwrap_or(block);
-    block.split(|&byte| byte == 0).map(|word| String::from_utf8_lossy(word).into_owned())
+    block.split(|&byte| byte == 0).map(crate::script::stray::to_text)
 }
 
 #[cfg(target_os = "linux")]

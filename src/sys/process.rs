@@ -169,6 +169,11 @@ pub fn own_executable() -> io::Result<File> {
     File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?))
 }
 
+/// A path by which others can run that file for as long as we live, if the system has one.
+pub fn own_executable_path() -> Option<std::path::PathBuf> {
+    cfg!(target_os = "linux").then(|| format!("/proc/{}/exe", std::process::id()).into())
+}
+
 /// Becomes the program in `executable`, which gets our environment and `keep`. Returns only on failure.
 pub fn exec(executable: &File, arguments: &[String], keep: BorrowedFd) -> io::Error {
     let attempt = || -> io::Result<Infallible> {

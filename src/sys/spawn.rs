@@ -13,6 +13,8 @@ use nix::errno::Errno;
 use nix::libc;
 use nix::sys::resource::{Resource, getrlimit};
 use nix::sys::signal::{SigSet, SigmaskHow};
+
+use crate::script::stray;
 use nix::unistd::{AccessFlags, access};
 
 /// What runs a file that the system does not know how to run, as with `execvp`.
@@ -59,7 +61,8 @@ struct Strings {
 
 impl Strings {
     fn new(strings: impl Iterator<Item = String>) -> io::Result<Self> {
-        let owners = strings.map(CString::new).collect::<Result<Vec<_>, _>>()?;
+        let owners =
+            strings.map(|string| CString::new(stray::to_bytes(&string))).collect::<Result<Vec<_>, _>>()?;
         let pointers = owners.iter().map(|string| string.as_ptr()).chain([ptr::null()]).collect();
         Ok(Self { pointers, _owners: owners })
     }
@@ -103,11 +106,12 @@ impl Program<'_> {
 
     fn locate(&self) -> io::Result<PathBuf> {
         if self.file.contains('/') {
-            return Ok(self.file.into());
+            return Ok(stray::to_path(self.file));
         }
         let path = self.environment.iter().find(|(name, _)| name == "PATH");
         let path = path.map_or("/usr/bin:/bin", |(_, value)| value);
-        find_in_path(self.file, path.as_ref(), self.folder).ok_or_else(|| Errno::ENOENT.into())
+        find_in_path(self.file, stray::to_path(path).as_ref(), self.folder)
+            .ok_or_else(|| Errno::ENOENT.into())
     }
 }
 

@@ -142,6 +142,16 @@ fn it_works_inside_tmux() {
 }
 
 #[test]
+fn a_mark_in_the_last_column_stays_on_its_letter_inside_tmux() {
+    let (host, mux) = (Mux::real_tmux(), Mux::new());
+    let pane = mux.puppet(10, 5);
+    host.run(["-u", "new-session", "-d", "-x", "10", "-y", "5", &mux.shell_line("attach")]);
+    wait_probed(&mux, 1);
+    pane.print("012345678e\u{301}\r\nend");
+    wait_until("it is shown", || host.run("-u capture-pane -p").starts_with("012345678e\u{301}\nend"));
+}
+
+#[test]
 fn it_works_inside_screen() {
     let mut host = Mux::new();
     host.set_env("SCREENDIR", &host.path("screens"));

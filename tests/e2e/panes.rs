@@ -168,3 +168,24 @@ fn a_script_without_an_interpreter_line_is_run_by_sh() {
     mux.run(["new-session", "-d", &script, "a b", "c"]);
     assert_eq!(mux.wait_file("out"), "2 a b");
 }
+
+#[test]
+fn bytes_that_are_not_utf8_reach_programs_files_and_buffers() {
+    let mux = Mux::new();
+    mux.run("new-session -d");
+    let script = r#"
+        name=$(printf 'caf\351'); mkdir "$name"; cd "$name"
+        "$@" new-window -e "NAME=$name" sh -c 'echo "$NAME $0" > made; mv made ready; sleep 600' "$name"
+        timeout 20 sh -c 'until [ -e ready ]; do sleep 0.02; done'
+        "$@" set-buffer "$name" \; save-buffer -a "$("$@" display -p '#{pane_current_path}')/ready"
+        cat ready"#;
+    let argv = [["sh", "-ec", script, "sh"].map(String::from).to_vec(), mux.argv("")].concat();
+    assert_eq!(mux.process(argv).output().unwrap().stdout, b"caf\xe9 caf\xe9\ncaf\xe9");
+}
+
+#[test]
+fn a_new_session_takes_the_length_that_it_is_not_given_from_default_size() {
+    let mux = Mux::with_config("set -g default-size 33x11");
+    mux.run("new-session -d -x 50");
+    assert_eq!(mux.value("#{window_width}x#{window_height}"), "50x11");
+}

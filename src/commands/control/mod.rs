@@ -4,7 +4,6 @@ mod flow;
 mod notify;
 mod subscriptions;
 
-use std::collections::BTreeMap;
 use std::io::Write;
 
 use serde::{Deserialize, Serialize};
@@ -31,7 +30,7 @@ pub struct Control {
     /// What the running command has printed.
     block: Option<Vec<u8>>,
     outgoing: flow::Outgoing,
-    subscriptions: BTreeMap<String, subscriptions::Subscription>,
+    reported: subscriptions::Reported,
 }
 
 impl Context<'_> {

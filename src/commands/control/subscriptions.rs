@@ -3,24 +3,17 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
 use crate::commands::engine::Timer;
 use crate::commands::{Context, Outcome};
 use crate::model::{ClientId, Model, PaneId, SessionId, Subject, Target, WindowId};
 
 const INTERVAL: Duration = Duration::from_secs(1);
 
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Subscription {
-    reach: Reach,
-    format: String,
-    /// The value last reported, by the ids that it was reported with.
-    reported: BTreeMap<String, String>,
-}
+/// For each subscription, the values last reported, by the ids that they were reported with.
+pub type Reported = BTreeMap<String, BTreeMap<String, String>>;
 
 /// With `None`, every window or pane of the client's session.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 enum Reach {
     Session,
     Windows(Option<WindowId>),
@@ -56,17 +49,22 @@ impl Reach {
     }
 }
 
+/// Reads `what:format`.
+fn parse(text: &str) -> Option<(Reach, &str)> {
+    let (what, format) = text.split_once(':')?;
+    Some((Reach::parse(what)?, format))
+}
+
 impl Context<'_> {
     /// Takes `name:what:format`, or a name alone to end that subscription.
     pub(in crate::commands) fn subscribe(&mut self, client: ClientId, text: &str) -> Outcome {
         let Some((name, rest)) = text.split_once(':') else {
-            self.control(client).subscriptions.remove(text);
+            self.model[client].subscriptions.remove(text);
             return Ok(());
         };
-        let parts = rest.split_once(':').and_then(|(what, format)| Some((Reach::parse(what)?, format)));
-        let (reach, format) = parts.ok_or_else(|| format!("bad subscription: {text}"))?;
-        let subscription = Subscription { reach, format: format.to_owned(), reported: BTreeMap::new() };
-        self.control(client).subscriptions.insert(name.to_owned(), subscription);
+        parse(rest).ok_or_else(|| format!("bad subscription: {text}"))?;
+        self.model[client].subscriptions.insert(name.to_owned(), rest.to_owned());
+        self.control(client).reported.remove(name);
         if !self.runtime.timers.is_set(Timer::Subscriptions(client)) {
             self.set_timer(Timer::Subscriptions(client), INTERVAL);
         }
@@ -75,23 +73,24 @@ impl Context<'_> {
 
     pub(in crate::commands) fn check_subscriptions(&mut self, client: ClientId) {
         let Some(session) = self.model[client].session else { return };
-        let mut subscriptions = std::mem::take(&mut self.control(client).subscriptions);
-        for (name, subscription) in &mut subscriptions {
-            let before = std::mem::take(&mut subscription.reported);
-            for (subject, ids) in subscription.reach.subjects(self.model, session) {
-                let value = self.expand(&subscription.format, subject.seen_by(Some(client)));
+        let mut earlier = std::mem::take(&mut self.control(client).reported);
+        for (name, text) in self.model[client].subscriptions.clone() {
+            let Some((reach, format)) = parse(&text) else { continue };
+            let (before, mut reported) = (earlier.remove(&name).unwrap_or_default(), BTreeMap::new());
+            for (subject, ids) in reach.subjects(self.model, session) {
+                let value = self.expand(format, subject.seen_by(Some(client)));
                 if before.get(&ids) != Some(&value) {
                     self.control_notify(
                         client,
                         format!("%subscription-changed {name} {session} {ids} : {value}"),
                     );
                 }
-                subscription.reported.insert(ids, value);
+                reported.insert(ids, value);
             }
+            self.control(client).reported.insert(name, reported);
         }
-        if !subscriptions.is_empty() {
+        if !self.model[client].subscriptions.is_empty() {
             self.set_timer(Timer::Subscriptions(client), INTERVAL);
         }
-        self.control(client).subscriptions = subscriptions;
     }
 }

@@ -54,7 +54,7 @@ impl Context<'_> {
             [title, body].map(|part| text::truncate(&text::sanitize(&part), MAX_WIDTH).to_owned());
         let window = self.model[pane].window;
         self.model[pane].notified = self.model.clock.stamp();
-        let (mut clients, mut place) = (self.model.clients_near(window), self.model[window].name.clone());
+        let (mut clients, mut place) = (self.clients_near(pane), self.model[window].name.clone());
         for (session, index) in self.model.links_to(window).collect::<Vec<_>>() {
             let is_watched = self.model[session].current == index && self.model.is_attached(session);
             if let Some(link) = self.model[session].links.get_mut(&index).filter(|_| !is_watched) {

@@ -85,14 +85,14 @@ impl Context<'_> {
             }
             Event::Folder | Event::Progress => self.changed(),
             Event::Clipboard(data) => {
-                for client in self.model.clients_near(window) {
+                for client in self.clients_near(id) {
                     self.host.deliver(client, Delivery::Clipboard(&data));
                 }
                 self.model.add_buffer(data);
                 self.model.announce(Happened::PaneSetClipboard, id);
             }
             Event::ClipboardTooLarge => {
-                for client in self.model.clients_near(window) {
+                for client in self.clients_near(id) {
                     self.show_message(
                         client,
                         format!("Not copied: pane {id} sent more than input-buffer-size"),
@@ -101,9 +101,10 @@ impl Context<'_> {
             }
             Event::Passthrough(bytes) => {
                 let clients = match self.model.pane_options(id).get(opt::ALLOW_PASSTHROUGH) {
-                    Passthrough::All => self.model.clients_near(window),
+                    Passthrough::All => self.clients_near(id),
                     Passthrough::On if self.model[window].shows(id) => {
-                        self.model.viewers(window).filter(|client| client.is_drawn()).map(|c| c.id).collect()
+                        let viewers = self.model.viewers(window).filter(|client| client.is_drawn());
+                        viewers.map(|client| client.id).chain(self.popup_owner(id)).collect()
                     }
                     _ => Vec::new(),
                 };
@@ -154,8 +155,8 @@ impl Context<'_> {
             cx.answer_request(id, Answer::Clipboard(data));
             Ok(())
         };
-        let asked = self.model.presenter(self.model[id].window).filter(|_| policy != GetClipboard::Buffer);
-        if let Some(client) = asked.map(|client| client.id) {
+        let asked = self.popup_owner(id).or_else(|| Some(self.model.presenter(self.model[id].window)?.id));
+        if let Some(client) = asked.filter(|_| policy != GetClipboard::Buffer) {
             let (task, _) = self.start(Task::Clipboard(client), Wait::Background, answer);
             return self.finish_after(task, CLIPBOARD_WAIT);
         }

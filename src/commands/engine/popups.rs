@@ -16,6 +16,13 @@ impl Context<'_> {
         })
     }
 
+    /// The clients on whose terminals a session with this pane is drawn, or whose popup it is.
+    pub(super) fn clients_near(&self, pane: PaneId) -> Vec<ClientId> {
+        let mut clients = self.model.clients_near(self.model[pane].window);
+        clients.extend(self.popup_owner(pane));
+        clients
+    }
+
     /// The program of a pane that is in no session has ended.
     pub(super) fn popup_exited(&mut self, pane: PaneId) {
         let Some(client) = self.popup_owner(pane) else { return self.model.kill_pane(pane) };

@@ -46,6 +46,8 @@ struct Pending {
     path: Option<String>,
     /// The command line, if it is a job.
     job: Option<String>,
+    /// What to tell the user is lost if `then` never runs, when no client waits to hear of it.
+    sequel: Option<String>,
 }
 
 #[derive(Default)]
@@ -73,6 +75,7 @@ impl Context<'_> {
             limit: MAX_ANSWER,
             path: None,
             job: None,
+            sequel: None,
         };
         self.runtime.tasks.pending.insert(id, pending);
         if wait == Wait::Block {
@@ -172,6 +175,15 @@ impl Context<'_> {
     /// The command lines of the running jobs.
     pub fn jobs(&self) -> impl Iterator<Item = &str> {
         self.runtime.tasks.pending.values().filter_map(|pending| pending.job.as_deref())
+    }
+
+    /// Names the command that a task in the background has yet to finish.
+    pub fn name_sequel(&mut self, task: TaskId, command: String) {
+        self.runtime.tasks.pending.entry(task).and_modify(|pending| pending.sequel = Some(command));
+    }
+
+    pub fn sequels(&self) -> impl Iterator<Item = &str> {
+        self.runtime.tasks.pending.values().filter_map(|pending| pending.sequel.as_deref())
     }
 
     /// Adds to what a task has produced.

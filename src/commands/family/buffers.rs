@@ -7,7 +7,7 @@ use crate::input::encode;
 use crate::model::ClientId;
 use crate::model::buffers::{Buffer, BufferError, Buffers};
 use crate::model::options::opt;
-use crate::script::Args;
+use crate::script::{Args, stray};
 
 const BUFFER: (&str, &str) =
     ("-b buffer-name", "The buffer, instead of the newest that was named automatically");
@@ -113,7 +113,7 @@ fn set(cx: &mut Context, args: &Args) -> Outcome {
         .value("b")
         .filter(|_| args.has("a") && !text.is_empty())
         .and_then(|name| cx.model.buffers.get(name));
-    let data = [old.map_or(&[][..], |old| &old.data), text.as_bytes()].concat();
+    let data = [old.map_or(&[][..], |old| &old.data), &stray::to_bytes(text)].concat();
     cx.fill_buffer(args.value("b"), &data, clipboard_client(cx, args))
 }
 

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use serde::{Deserialize, Serialize};
+
 use crate::commands::table::Command;
 use crate::commands::{Context, Outcome, Wait};
 use crate::model::{Exit, Farewell, Guest, Subject, TaskId};
@@ -92,12 +94,16 @@ fn server_access(cx: &mut Context, args: &Args) -> Outcome {
 /// Only channels that are in use exist.
 pub type Channels = BTreeMap<String, Channel>;
 
-#[derive(Default, PartialEq)]
+/// An upgrade carries it over, without the commands that wait on it.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Channel {
     /// It was signalled when nobody waited.
     signalled: bool,
+    #[serde(skip)]
     waiters: Vec<TaskId>,
     locked: bool,
+    #[serde(skip)]
     lockers: VecDeque<TaskId>,
 }
 

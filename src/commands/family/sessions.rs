@@ -183,7 +183,9 @@ fn requested_size(cx: &Context, args: &Args) -> Outcome<Option<Size>> {
         Some("-") => Ok(own),
         Some(text) => number(text, what, 1..=MAX_LENGTH),
     };
-    let size = Size::new(length("x", "width", own.cols, 80)?, length("y", "height", own.rows, 24)?);
+    let usual = cx.model.default_size(None);
+    let size =
+        Size::new(length("x", "width", own.cols, usual.cols)?, length("y", "height", own.rows, usual.rows)?);
     Ok((args.has("x") || args.has("y")).then_some(size))
 }
 

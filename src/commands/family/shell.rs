@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::commands::table::Command;
 use crate::commands::{Answer, Context, Job, Outcome, Task, Wait};
 use crate::format::{self, Value};
-use crate::model::{Exit, PaneId, Subject};
+use crate::model::{Exit, PaneId, Subject, TaskId};
 use crate::script::{Args, Word};
 
 pub const COMMANDS: &[Command] = &[
@@ -52,7 +52,14 @@ fn if_shell(cx: &mut Context, args: &Args) -> Outcome {
         run_branch(cx, &operands, holds)
     });
     cx.stream(task, |_, _| {});
+    name_sequel(cx, task, "if-shell", args);
     Ok(())
+}
+
+fn name_sequel(cx: &mut Context, task: TaskId, name: &str, args: &Args) {
+    if args.has("b") {
+        cx.name_sequel(task, format!("{name} {}", args.operand(0).unwrap_or_default()));
+    }
 }
 
 fn run_branch(cx: &mut Context, operands: &[Word], holds: bool) -> Outcome {
@@ -96,6 +103,7 @@ fn run_shell(cx: &mut Context, args: &Args) -> Outcome {
         Some(delay) => {
             let task = cx.defer(wait, move |cx, _| perform(cx, action, wait));
             cx.finish_after(task, delay);
+            name_sequel(cx, task, "run-shell", args);
             Ok(())
         }
         None => perform(cx, action, wait),

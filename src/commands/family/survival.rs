@@ -6,8 +6,9 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::send::Pipe;
+use super::server::Channels;
 use crate::commands::control::Control;
-use crate::commands::engine::Batch;
+use crate::commands::engine::{Batch, Timer};
 use crate::commands::table::Command;
 use crate::commands::{Context, Origin, Outcome, Task, Wait};
 use crate::emulator::{Answer, Request};
@@ -46,6 +47,9 @@ pub struct Carried {
     controls: BTreeMap<ClientId, Control>,
     control_blocks: u64,
     messages: Vec<(Timestamp, String)>,
+    channels: Channels,
+    /// Commands in the background that had more to do, which the user must be told will not be done.
+    sequels: Vec<String>,
 }
 
 impl Context<'_> {
@@ -55,6 +59,8 @@ impl Context<'_> {
             controls: self.runtime.controls.clone(),
             control_blocks: self.runtime.control_blocks,
             messages: self.model.messages.iter().cloned().collect(),
+            channels: self.runtime.channels.clone(),
+            sequels: self.sequels().map(String::from).collect(),
         }
     }
 
@@ -69,10 +75,15 @@ impl Context<'_> {
     ) -> Vec<TaskId> {
         (self.model.messages, self.runtime.control_blocks) =
             (carried.messages.into(), carried.control_blocks);
+        self.runtime.channels = carried.channels;
         for (client, control) in carried.controls {
             if self.model.clients.contains_key(&client) {
                 self.resume_control(client, control);
             }
+        }
+        self.origin.client = caller;
+        for command in carried.sequels {
+            self.warn(&format!("the upgrade has dropped a command that was waiting: {command}"));
         }
         let clients: Vec<_> = self.model.clients.values().map(|it| (it.id, it.session.is_some())).collect();
         for (client, is_attached) in clients {
@@ -189,6 +200,7 @@ impl Context<'_> {
         }
         if self.model[client].control {
             self.runtime.controls.entry(client).or_default();
+            self.set_timer(Timer::Subscriptions(client), Duration::ZERO);
         }
         self.model[client].flags.read_only |= read_only;
         self.model[client].suspended = false;

@@ -224,6 +224,8 @@ impl Saver {
             Ending::Terminated => true,
             Ending::Emptied => hold.by_signal,
         });
+        // Somebody may have deleted the file.
+        self.written.take_if(|_| self.path.as_ref().is_some_and(|path| !path.exists()));
         // The shells' jobs may have just died of the shutdown too, so what was last seen of them stands.
         for pane in model.panes.values() {
             self.panes.entry(pane.id).and_modify(|(revision, _)| *revision = pane.terminal.revision());

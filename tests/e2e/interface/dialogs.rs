@@ -138,6 +138,18 @@ fn a_popup_takes_keys_over_live_output_and_gives_its_status() {
 }
 
 #[test]
+fn a_popup_reaches_its_clients_clipboard_and_terminal() {
+    let mux = Mux::with_config("set -g set-clipboard on\nset -g allow-passthrough on");
+    mux.puppet(40, 10);
+    let terminal = mux.terminal(40, 10).version("kitty(0.40.0)").attach("attach");
+    let program = mux.script("copy", r"printf '\033]52;c;aGk=\a\033Ptmux;\033\033]1337;x\a\033\\'; read x");
+    mux.run(["bind", "p", "popup", &program]);
+    terminal.prefix("p");
+    terminal.wait_output(";aGk=");
+    terminal.wait_output("\x1b]1337;x\x07");
+}
+
+#[test]
 fn a_popup_follows_the_clients_size_and_the_mouse_and_stays_until_dismissed() {
     let (mux, _, terminal) = desk(40, 12);
     mux.run("bind p popup -x 0 -y 0 -w 30 -h 8 'echo open; read x; stty size'");

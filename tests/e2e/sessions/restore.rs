@@ -258,7 +258,7 @@ fn a_shutdown_keeps_the_sessions_whoever_is_signalled_first() {
 #[test]
 fn contents_go_to_disk_only_when_asked() {
     let mux = Mux::new();
-    mux.puppet(40, 10).print("\x1b[31msecret");
+    mux.puppet(40, 10).print("\x1b[31msecret\x1b[?1049hcovering");
     mux.run("rename-window named");
     wait_saved(&mux, "named");
     assert!(!saved(&mux).contains("secret"));
@@ -267,6 +267,7 @@ fn contents_go_to_disk_only_when_asked() {
     mux.kill_all();
     mux.run("restore -d");
     assert!(mux.run("capture-pane -ep").starts_with("\x1b[31msecret"));
+    assert!(!mux.capture(":").contains("covering"));
 }
 
 #[test]
@@ -284,6 +285,24 @@ fn a_damaged_file_is_set_aside_for_the_last_good_one() {
     term.wait_for("can't be read");
     assert_eq!(mux.value("#W"), "first");
     assert_eq!(fs::read(mux.state_file("sessions.damaged-*").unwrap()).unwrap().len(), 50);
+}
+
+#[test]
+fn a_script_is_told_of_a_damaged_file_too() {
+    let mux = after_power_cut();
+    fs::write(mux.state_file("sessions.json").unwrap(), "{").unwrap();
+    assert!(mux.attempt("restore --list").stderr.contains("can't be read"));
+}
+
+#[test]
+fn a_deleted_file_is_written_again_at_a_shutdown() {
+    let mux = Mux::with_config("set -g automatic-rename off");
+    mux.run("new-session -d -s work sleep 600");
+    wait_saved(&mux, "work");
+    fs::remove_dir_all(mux.path(".local")).unwrap();
+    signal(mux.server_pid(), Signal::SIGTERM);
+    mux.wait_no_processes();
+    assert_eq!(saved_names(&mux), ["work"]);
 }
 
 #[test]

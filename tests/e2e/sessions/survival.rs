@@ -141,6 +141,45 @@ fn upgrades_in_the_middle_of_output_and_input_lose_no_byte() {
 }
 
 #[test]
+fn an_upgrade_keeps_channels_and_names_the_background_commands_that_it_drops() {
+    let mux = Mux::new();
+    mux.run("new-session -d ; wait-for -S sent ; wait-for -L held ; run-shell -b -d 600 'echo late'");
+    mux.run("if-shell -b 'sleep 600' 'set -g @ran 1'");
+    let done = mux.attempt("upgrade");
+    assert_eq!(done.status, 0);
+    assert!(done.stderr.contains("run-shell echo late") && done.stderr.contains("if-shell sleep 600"));
+    mux.run("wait-for sent ; wait-for -U held");
+}
+
+#[test]
+fn a_control_client_keeps_its_subscriptions_through_a_crash() {
+    let mux = Mux::new();
+    mux.run("new-session -d");
+    let mut control = mux.command("-C attach").stdin(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(control.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let mut stdin = control.stdin.take().unwrap();
+    writeln!(stdin, "refresh-client -B 'mark::#{{@mark}}'").unwrap();
+    assert!(lines.any(|line| line.starts_with("%subscription-changed mark")));
+    wait_checkpoint(&mux);
+    crash(&mux, Signal::SIGKILL);
+    mux.run("set -g @mark changed");
+    assert!(lines.any(|line| line.starts_with("%subscription-changed mark") && line.ends_with("changed")));
+    drop(stdin);
+    assert!(control.wait().unwrap().success());
+}
+
+#[test]
+fn jobs_reach_this_server_as_tmux_after_its_file_is_removed() {
+    let mux = Mux::new();
+    mux.run("new-session -d");
+    let copy = mux.copy(env!("CARGO_BIN_EXE_transom"), "installed");
+    mux.run(["upgrade", &copy]);
+    fs::remove_file(copy).unwrap();
+    mux.run("run-shell 'tmux set -g @reached yes'");
+    assert_eq!(mux.value("#{@reached}"), "yes");
+}
+
+#[test]
 fn an_upgrade_keeps_control_clients_and_jobs_and_fails_waiting_commands() {
     let mux = Mux::new();
     let pane = mux.puppet(40, 10);
