@@ -1,8 +1,11 @@
 //! Where a server keeps its files.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use nix::unistd::getuid;
+use nix::unistd::{gethostname, getuid};
+
+use crate::sys::files;
 
 /// The folder of the sockets that have only a name. It is in the shared temporary folder because
 /// `$TMPDIR` differs between logins, and `$XDG_RUNTIME_DIR` is removed at logout.
@@ -25,7 +28,14 @@ pub fn runtime_folder(socket: &str) -> PathBuf {
 pub fn state_folder(socket: &str) -> Option<PathBuf> {
     let chosen = std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
     let state = chosen.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?;
-    Some(state.join("transom").join(key(socket)))
+    // Machines that share a home have the same socket paths. Elsewhere the host's name is left out, since a
+    // laptop's or a container's may not be the same after a reboot.
+    let host = gethostname().ok().filter(|_| files::is_on_network(&state));
+    Some(state.join("transom").join(state_key(socket, host.as_deref())))
+}
+
+fn state_key(socket: &str, host: Option<&OsStr>) -> String {
+    host.map_or_else(|| key(socket), |host| key(&format!("{}:/{socket}", host.display())))
 }
 
 /// A file name that is one socket's alone, and the same in every build: its own name and the FNV-1a
@@ -44,5 +54,13 @@ mod tests {
         assert_eq!(super::key("a"), "a-e40c292c");
         assert_ne!(super::key("/x/default"), super::key("/y/default"));
         assert!(super::key("/tmp/my work:1").starts_with("mywork1-"));
+    }
+
+    #[test]
+    fn hosts_that_share_a_home_have_keys_of_their_own() {
+        let on = |host: Option<&str>| super::state_key("/tmp/default", host.map(AsRef::as_ref));
+        assert_eq!(on(None), super::key("/tmp/default"));
+        assert_ne!(on(Some("one")), on(Some("two")));
+        assert!(on(Some("one")).starts_with("default-"));
     }
 }

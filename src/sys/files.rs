@@ -48,6 +48,21 @@ pub fn is_fifo(fd: impl AsFd) -> bool {
     nix::sys::stat::fstat(fd).is_ok_and(|status| status.st_mode & nix::libc::S_IFMT == nix::libc::S_IFIFO)
 }
 
+/// Whether `path`, or the nearest folder above it that exists, is on a file system that machines share.
+#[cfg(target_os = "linux")]
+pub fn is_on_network(path: &Path) -> bool {
+    // NFS, SMB and CIFS, AFS twice, Ceph, Lustre and GPFS.
+    const KINDS: [u32; 8] =
+        [0x6969, 0xfe53_4d42, 0xff53_4d42, 0x5346_414f, 0x6b41_4653, 0x00c3_6400, 0x0bd0_0bd0, 0x4750_4653];
+    let status = path.ancestors().find_map(|path| nix::sys::statfs::statfs(path).ok());
+    status.is_some_and(|status| KINDS.contains(&(status.filesystem_type().0 as u32)))
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn is_on_network(_: &Path) -> bool {
+    false
+}
+
 /// The files that match a glob pattern, sorted.
 pub fn find(pattern: &str) -> Vec<String> {
     let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };

@@ -20,8 +20,8 @@ struct Clicks {
 /// One client's clicks and drags so far.
 #[derive(Default)]
 pub struct Gesture {
-    /// The last press, until its release.
-    held: Option<Hit>,
+    /// The press of each button that is down, oldest first.
+    held: Vec<Hit>,
     /// Where the drag under way has got to.
     dragged: Option<Point>,
     clicks: Option<Clicks>,
@@ -51,7 +51,7 @@ impl Gesture {
             (MouseKind::Press, _) => self.press(&hit, now),
             (MouseKind::Motion, Button::NONE) => MouseAction::Move,
             (MouseKind::Motion, _) => {
-                let began = self.held.as_ref()?;
+                let began = &self.held[self.press_of(button)?];
                 let previous = self.dragged.unwrap_or(began.pointer.in_window);
                 // A tremor within the cell does not spoil a click.
                 if self.dragged.is_none() && began.pointer.event.at == hit.pointer.event.at {
@@ -62,7 +62,7 @@ impl Gesture {
                 MouseAction::Drag(button)
             }
             (MouseKind::Release, _) => {
-                let began = self.held.take()?;
+                let began = self.held.remove(self.press_of(button)?);
                 let (button, previous) = (began.pointer.event.button, self.dragged.take());
                 hit.pointer.event.button = button;
                 hit.continue_from(&began, previous.unwrap_or(began.pointer.in_window));
@@ -72,12 +72,20 @@ impl Gesture {
         Some((action, hit))
     }
 
+    /// Old encodings do not say which button was released, so the latest stands in for any other.
+    fn press_of(&self, button: Button) -> Option<usize> {
+        let own = self.held.iter().position(|held| held.pointer.event.button == button);
+        own.or(self.held.len().checked_sub(1))
+    }
+
     fn press(&mut self, hit: &Hit, now: Instant) -> MouseAction {
         let kind =
             |hit: &Hit| (hit.place, hit.pointer.subject, hit.pointer.event.button, hit.pointer.event.at.y);
         let series = self.clicks.take().filter(|it| now < it.until && kind(&it.last) == kind(hit));
         let (count, button) = (series.map_or(0, |series| series.count) + 1, hit.pointer.event.button);
-        (self.held, self.dragged) = (Some(hit.clone()), None);
+        self.held.retain(|held| held.pointer.event.button != button);
+        self.held.push(hit.clone());
+        self.dragged = None;
         self.clicks = (count < 3).then(|| Clicks { last: hit.clone(), count, until: now + CLICK_TIME });
         match count {
             1 => MouseAction::Down(button),

@@ -63,3 +63,11 @@ fn a_buffer_can_go_to_the_clipboard() {
     mux.run("set-buffer -w hello");
     terminal.wait_output("\x1b]52;c;aGVsbG8=");
 }
+
+#[test]
+fn a_quoted_tilde_in_a_buffers_path_is_the_home_folder() {
+    let mux = Mux::new();
+    mux.run("new-session -d ; set-buffer text ; save-buffer ~/saved ; load-buffer -b again ~/saved");
+    assert_eq!(std::fs::read_to_string(mux.path("saved")).unwrap(), "text");
+    assert_eq!(mux.run("show-buffer -b again"), "text");
+}

@@ -260,6 +260,17 @@ fn the_history_opens_in_the_editor_and_leaves_no_file() {
 }
 
 #[test]
+fn a_missing_editor_is_reported() {
+    let mux = Mux::with_config("set -s editor nonesuch");
+    mux.puppet(80, 5);
+    let term = mux.attach(80, 5);
+    term.prefix("e");
+    assert!(term.wait_for("Set the editor option").contains("nonesuch"));
+    term.send("\r");
+    mux.wait_value("#{session_windows}", "1");
+}
+
+#[test]
 fn everything_is_drawn_at_the_smallest_sizes() {
     let (mux, pane, term) = attached(12, 4, "emacs");
     pane.print("端\t/a/b 端端端 http://x\r\n".repeat(4));

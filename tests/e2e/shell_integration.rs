@@ -45,6 +45,32 @@ fn bash() {
 }
 
 #[test]
+fn bash_with_an_array_of_prompt_commands() {
+    works_in(
+        "bash",
+        ".bashrc",
+        "PROMPT_COMMAND=(: \"PS1='ready> '\")\neval \"$(transom shell-integration bash)\"",
+    );
+}
+
+#[test]
+fn bash_marks_a_syntax_error_and_passes_nothing_broken_to_a_child() {
+    let mux = Mux::new();
+    let exported =
+        r#"export PROMPT_COMMAND="history -a; $PROMPT_COMMAND"; PS1="$((++DEPTH))> "; export DEPTH"#;
+    mux.write(".bashrc", format!("{exported}\neval \"$({BINARY} shell-integration bash)\""));
+    mux.run("new-session -d bash -i ; wait-pane --text ^1>");
+    let run = |line: &str| mux.attempt(["send-keys", line, "Enter", ";", "wait-pane", "--command"]).status;
+    assert_eq!(run("echo )"), 2);
+    assert_eq!(run("sh -c 'echo printed; exit 2'"), 2);
+    assert_eq!(mux.run("capture-pane -p --last-output"), "printed");
+    mux.run("send-keys bash Enter ; wait-pane --text ^2>");
+    assert_eq!(run("sh -c 'exit 3'"), 3);
+    mux.run(["send-keys", "PS1='plain> ' bash --norc", "Enter", ";", "wait-pane", "--text", "^plain>"]);
+    assert!(!mux.capture(":").contains("not found"));
+}
+
+#[test]
 fn zsh() {
     works_in("zsh", ".zshrc", "PS1='ready> '\neval \"$(transom shell-integration zsh)\"");
 }
@@ -100,6 +126,19 @@ fn a_notification_reaches_the_terminal_and_marks_its_window_until_a_key_goes_the
     term.prefix("N");
     mux.wait_value("#{pane_id} #{window_notification_flag}", "%0 0");
     assert_eq!(mux.fails("next-notification"), "no unseen notifications");
+}
+
+#[test]
+fn the_key_goes_to_a_notification_from_a_pane_that_is_hidden() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 10);
+    let term = mux.attach(40, 10);
+    mux.run("split-window ; resize-pane -Z");
+    pane.print("covered\x1b]9;done\x07");
+    term.wait_for("done");
+    term.prefix("N");
+    term.wait_for("covered");
+    assert_eq!(mux.value("#{pane_id}"), pane.id);
 }
 
 #[test]

@@ -118,7 +118,8 @@ fn set(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 fn path(cx: &Context, args: &Args) -> String {
-    cx.expand(args.operand(0).unwrap_or_default(), cx.current())
+    let path = cx.expand(args.operand(0).unwrap_or_default(), cx.current());
+    if path.starts_with("~/") { cx.path(&path, None) } else { path }
 }
 
 fn load(cx: &mut Context, args: &Args) -> Outcome {

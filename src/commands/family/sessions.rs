@@ -345,6 +345,10 @@ fn switch_client(cx: &mut Context, args: &Args) -> Outcome {
     if !args.has("E") && !cx.model[client].flags.read_only {
         cx.model.update_environment(target.session, client);
     }
+    // A session's current window and pane are everybody's.
+    if cx.caller().is_some_and(|caller| caller.flags.read_only) {
+        target = cx.model.session_target(target.session).unwrap_or(target);
+    }
     reveal(cx, target, args.has("Z"));
     enter(cx, client, target);
     Ok(())

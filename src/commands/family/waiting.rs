@@ -7,7 +7,7 @@ use regex::RegexBuilder;
 use super::sessions::check_nesting;
 use crate::commands::table::Command;
 use crate::commands::{Condition, Context, Outcome, Seen, Wait};
-use crate::model::Alerts;
+use crate::model::{Alerts, PaneId};
 use crate::script::Args;
 
 /// What timeout(1) exits with.
@@ -93,11 +93,22 @@ fn next_notification(cx: &mut Context, args: &Args) -> Outcome {
             model[link.window].panes.iter().map(move |&pane| (session.id, index, pane))
         })
     });
+    // The window in view has no mark, but a zoom can hide a pane of it.
+    let hidden = model.client_target(client).into_iter().flat_map(|target| {
+        let window = &model[target.window];
+        let is_unseen =
+            move |&&pane: &&PaneId| !window.shows(pane) && model[pane].notified > model[pane].selected;
+        window.panes.iter().filter(is_unseen).map(move |&pane| (target.session, target.index, pane))
+    });
     let latest = marked
+        .chain(hidden)
         .max_by_key(|&(session, _, pane)| (model[pane].notified, model[client].session == Some(session)));
     let (session, index, pane) = latest.ok_or("no unseen notifications")?;
     check_nesting(cx, client, session)?;
     cx.model.select_window(session, index);
+    if !cx.model[cx.model[pane].window].shows(pane) {
+        cx.model.set_zoom(cx.model[pane].window, false);
+    }
     cx.model.select_pane(pane);
     if cx.model[client].session != Some(session) {
         cx.model.show_session(client, session);

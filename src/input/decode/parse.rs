@@ -94,8 +94,18 @@ fn sequence(bytes: &[u8], last: bool) -> Option<Parsed> {
             Some(Parsed::key(Key::new(key.code, Mods::from_bits_retain(digit - b'1')), 4))
         }
         [b'O', letter, ..] => Some(Parsed::key(keys::single_shift(letter)?, 3)),
-        [b']', b'0'..=b'9', ..] | [b'P', b'>' | b'!' | b'0' | b'1', ..] | [b'_', b'G', ..] => {
-            Some(string(bytes))
+        // People type the first bytes of a string too, as with Escape, P and >> in vi. Only the whole opening counts.
+        [b'P', b'>' | b'!' | b'0' | b'1'] | [b'_', b'G'] | [b'_', b'G', b'A'..=b'z'] => {
+            Some(Parsed::Incomplete(Wait::Sequence))
+        }
+        [b'P', b'>' | b'!', b'|', ..] | [b'P', b'0' | b'1', b'+' | b'$', ..] => Some(string(bytes)),
+        [b'_', b'G', b';', ..] | [b'_', b'G', _, b'=', ..] => Some(string(bytes)),
+        [b']', b'0'..=b'9', ..] => {
+            match bytes[2..].iter().take(LONGEST_CSI).find(|byte| !byte.is_ascii_digit()) {
+                None if bytes.len() < LONGEST_CSI => Some(Parsed::Incomplete(Wait::Sequence)),
+                Some(b';' | 0x07 | &ESC) => Some(string(bytes)),
+                _ => None,
+            }
         }
         _ => None,
     }

@@ -154,6 +154,15 @@ fn a_reply_that_never_ends_costs_no_keys() {
 }
 
 #[test]
+fn typing_that_starts_like_a_reply_is_not_lost() {
+    for (start, keys) in
+        [("\x1bP>>", "M-P > > j"), ("\x1bP0", "M-P 0 j"), ("\x1b]12", "M-] 1 2 j"), ("\x1b_Gk", "M-_ G k j")]
+    {
+        assert_eq!(Rig::new().feed(start).wait(300).feed("j").seen(), keys);
+    }
+}
+
+#[test]
 fn escape_waits_only_as_long_as_it_must() {
     assert_eq!(Rig::new().feed("\x1b").wait(9).seen(), "");
     assert_eq!(Rig::new().feed("\x1b").wait(10).feed("[").feed("A").seen(), "Escape [ A");

@@ -21,6 +21,29 @@ fn a_program_gets_the_mouse_in_its_own_coordinates() {
 }
 
 #[test]
+fn a_second_button_does_not_cost_a_program_the_first_ones_release() {
+    let (mux, pane, terminal) = desk(20, 5);
+    mux.run("set mouse off");
+    pane.print("\x1b[?1002;1006hready");
+    terminal.wait_for("ready");
+    let reports = "\x1b[<0;1;1M\x1b[<2;1;1M\x1b[<2;1;1m\x1b[<32;2;1M\x1b[<0;2;1m";
+    terminal.send(reports);
+    pane.expect(reports);
+}
+
+#[test]
+fn a_read_only_client_changes_nobodys_window_with_a_click() {
+    let (mux, _, _owner) = desk(40, 5);
+    mux.run("new-window -d -n two");
+    let guest = mux.terminal(40, 5).attach("attach -r");
+    let (x, y) = guest.wait_for("1 two").find("two").unwrap();
+    guest.click(x, y);
+    guest.prefix("d");
+    guest.wait_exit();
+    assert_eq!(mux.value("#W"), "one");
+}
+
+#[test]
 fn the_wheel_is_arrow_keys_on_the_alternate_screen() {
     let (_mux, pane, terminal) = desk(20, 5);
     pane.print("\x1b[?1049h");

@@ -239,7 +239,10 @@ fn open_editor(cx: &mut Context, session: SessionId, mut text: String) {
     if program.is_some_and(|program| TAKE_A_LINE.contains(&program)) {
         editor += &format!(" +{}", memchr::memchr_iter(b'\n', text.as_bytes()).count());
     }
-    let edit = format!(r#"trap 'rm -f "$1"' EXIT; trap exit HUP TERM; {editor} "$1""#);
+    // With 126 or 127 the editor never started, and the shell's complaint must stay to be read.
+    let pause =
+        r#"case $? in 126 | 127) printf 'Set the editor option. Press Enter to close.'; read -r _; esac"#;
+    let edit = format!("trap 'rm -f \"$1\"' EXIT; trap exit HUP TERM; {editor} \"$1\"\n{pause}");
     let window = Call::new("new-window").value("n", "history").value("t", format!("{session}:"));
     cx.with_temporary_file(text.into(), Some(session), move |cx, file| {
         cx.run_next(["/bin/sh", "-c", &edit, "sh", &file].into_iter().fold(window, Call::operand).into());
