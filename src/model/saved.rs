@@ -51,6 +51,9 @@ pub struct SavedPane {
     /// What the pane was started with, and where.
     pub command: Vec<String>,
     pub start_folder: String,
+    /// The names of the variables that it or its session was given. Their values may be secrets.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub variables: Vec<String>,
     /// Where its shell was, and what that was running.
     pub folder: String,
     #[serde(flatten)]
@@ -94,12 +97,23 @@ impl SavedSession {
     /// `observed` gives what [`SavedPane::observe`] has found.
     pub fn of(model: &Model, session: &Session, observed: impl Fn(PaneId) -> SavedPane) -> Self {
         let default_command = model.session_options(session.id).get(opt::DEFAULT_COMMAND);
+        let of_session: Vec<_> = model.own_variables(session.id).map(|(name, _)| name).collect();
         let pane = |&id: &PaneId| {
             let Pane { launch, options, terminal, .. } = &model[id];
             let command =
                 if launch.command == [default_command] { Vec::new() } else { launch.command.clone() };
             let (title, start_folder) = (terminal.title().to_owned(), launch.folder.clone());
-            SavedPane { id, title, options: options.clone(), command, start_folder, ..observed(id) }
+            let own = launch.environment.iter().map(|(name, _)| name.as_str());
+            let variables = of_session.iter().copied().chain(own).map(String::from).collect();
+            SavedPane {
+                id,
+                title,
+                options: options.clone(),
+                command,
+                start_folder,
+                variables,
+                ..observed(id)
+            }
         };
         let window = |id: WindowId| SavedWindow {
             id,

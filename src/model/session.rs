@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::environment::Environment;
 use super::options::{DestroyUnattached, DetachOnDestroy, Options, opt};
 use super::{Alerts, Client, ClientId, Farewell, Happened, Model, SessionId, Subject, Timestamp, WindowId};
+use crate::format::glob_match;
 
 /// A numbered list of windows. Between commands it has at least one, and `current` is among them.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -122,6 +123,13 @@ impl Model {
         let mut environment = self[id].environment.clone();
         environment.update_from(&self[client].environment, patterns.values());
         self[id].environment = environment;
+    }
+
+    /// The session's variables, but for those that come from whichever client attaches.
+    pub fn own_variables(&self, id: SessionId) -> impl Iterator<Item = (&str, &str)> {
+        let updated = self.session_options(id).get(opt::UPDATE_ENVIRONMENT);
+        let is_updated = move |name| updated.values().any(|pattern| glob_match(pattern, name));
+        self[id].environment.exported().filter(move |&(name, _)| !is_updated(name))
     }
 
     /// Ends a session, and the windows that only it had. Its clients move on or are detached.

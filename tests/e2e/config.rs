@@ -220,6 +220,7 @@ fn check_config_finds_mistakes_anywhere_and_runs_nothing() {
         (r"bind C-\ run x", r"unknown key: C- run (for a backslash, write 'C-\')"),
         ("bind x if true { set -g status-styl bold; set -g mouse maybe }", "bad value: maybe"),
         ("bind y 'if true \"set -g mode-keys vim\"'", "unknown value: vim (did you mean vi?)"),
+        ("bind v send -X cancl", "unknown copy mode command: cancl (did you mean cancel?)"),
         ("set-hook -g pane-died 'kill-pane -Z'", "command kill-pane: unknown flag -Z"),
         (
             "%if '#{==:#{host},a}' set -g status off %else up-pane %endif",

@@ -157,9 +157,12 @@ fn start(cx: &mut Context, pane: PaneId, session: SessionId, saved: &SavedPane) 
     let is_in_place = folder.is_empty() || cx.host.is_folder(folder);
     let terminal = &mut cx.model[pane].terminal;
     terminal.feed(saved.text.as_deref().unwrap_or_default().as_bytes());
+    let mut say = |notice: String| terminal.feed(format!("[transom {}]\r\n", sanitize(&notice)).as_bytes());
     if !is_in_place {
-        let notice = format!("[transom can't enter {}, so this pane starts at home]\r\n", sanitize(folder));
-        terminal.feed(notice.as_bytes());
+        say(format!("can't enter {folder}, so this pane starts at home"));
+    }
+    if !saved.variables.is_empty() {
+        say(format!("saves no variables, so this pane has lost {}", saved.variables.join(", ")));
     }
     terminal.take_replies();
     terminal.take_events();

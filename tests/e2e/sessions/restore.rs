@@ -195,6 +195,17 @@ fn what_is_gone_after_the_reboot_costs_no_session_and_nothing_runs_out_of_place(
 }
 
 #[test]
+fn a_pane_names_the_variables_that_it_has_lost() {
+    let mux = Mux::new();
+    mux.run("new-session -d -e TOKEN=secret ; new-window -e DB=scratch 'sleep 600'");
+    wait_saved(&mux, "sleep 600");
+    assert!(!saved(&mux).contains("secret") && !saved(&mux).contains("scratch"));
+    mux.kill_all();
+    mux.run("restore -d");
+    assert!(mux.wait_capture(":1", "Press Enter").contains("has lost TOKEN, DB"));
+}
+
+#[test]
 fn a_shutdown_keeps_a_program_that_catches_its_signal_and_exits_first() {
     let mux = Mux::new();
     mux.run("new-session -d -s other ; new-session -d -s tidy 'trap \"exit 0\" TERM; echo ready; sleep 600 & wait'");

@@ -9,6 +9,7 @@ use crate::commands::table::specs;
 use crate::format::{self, Scope, Tick, Value};
 use crate::model::options::{Assignment, GlobalOptions, OptionName, opt};
 use crate::script::{self, Args, Call, CommandSpec, Error, Place, Script, Vocabulary, Word};
+use crate::ui::copy::Request;
 
 /// Strings that hold commands that hold strings.
 const MAX_DEPTH: usize = 50;
@@ -76,6 +77,11 @@ impl Checker {
             }
             ("bind-key" | "unbind-key", Some(key), _) if is_final(key) && !args.has("q") => {
                 parse_key(key)?;
+            }
+            ("send-keys", Some(action), _) if args.has("X") && is_final(action) => {
+                let operands: Vec<_> =
+                    args.operands()[1..].iter().map(|word| word.as_str().to_owned()).collect();
+                Request::parse(action, &operands)?;
             }
             ("set-environment", Some(name), Some(value)) if args.has("g") && !args.has("F") => {
                 self.environment.push((name.to_owned(), value.to_owned()));

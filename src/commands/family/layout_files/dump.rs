@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use crate::commands::{Context, Outcome};
-use crate::format::glob_match;
 use crate::model::layout::{Axis, Content, Layout, Length, Node, Plan};
 use crate::model::options::{OptionValue, opt};
 use crate::model::variables::System;
@@ -23,11 +22,7 @@ pub fn dump_layout(cx: &mut Context, args: &Args) -> Outcome {
         Dump { model: cx.model, system: cx.host, session, home: cx.host.home_of("").unwrap_or_default() };
     let mut top =
         vec![field("name", string(&session.name)), field("root", string(&dump.folder(&session.folder, "")))];
-    // What comes from whichever client attaches is not the session's own.
-    let updated = cx.model.session_options(id).get(opt::UPDATE_ENVIRONMENT);
-    let own =
-        session.environment.exported().filter(|(name, _)| !updated.values().any(|p| glob_match(p, name)));
-    let env: Fields = own.map(|(name, value)| field(name, string(value))).collect();
+    let env: Fields = cx.model.own_variables(id).map(|(name, value)| field(name, string(value))).collect();
 
     let mut sections = vec![("[env]", env)];
     sections.extend(
