@@ -3,7 +3,7 @@
 use super::{Key, KeyCode, Mods, MouseEvent, Reply, tables};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Event {
+pub enum InputEvent {
     Key(KeyEvent),
     Mouse(MouseEvent),
     PasteStart,
@@ -15,7 +15,7 @@ pub enum Event {
     Reply(Reply),
 }
 
-impl Event {
+impl InputEvent {
     /// What a prompt that waits for one key (`command-prompt -k`) takes this for.
     pub fn key(&self) -> Option<Key> {
         match self {

@@ -10,7 +10,7 @@ mod reply;
 mod tables;
 
 pub use decode::Decoder;
-pub use event::{Event, KeyEvent, KeyKind};
+pub use event::{InputEvent, KeyEvent, KeyKind};
 pub use key::{Key, KeyCode, Mods, UnknownKey};
 pub use modes::{Dialect, InputModes, KittyFlags, MouseEncoding, MouseTracking};
 pub use mouse::{Button, MouseAction, MouseEvent, MouseKey, MouseKind, MousePlace};

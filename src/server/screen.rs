@@ -8,7 +8,7 @@ use transom_protocol::{Identity, ServerMessage, WindowSize};
 use super::connection::{Connection, Stage, Ticket};
 use super::{Server, log};
 use crate::grid::Size;
-use crate::input::{Event, Theme};
+use crate::input::{InputEvent, Theme};
 use crate::model::options::opt;
 use crate::model::{Client, ClientId, Model, TerminalFacts};
 use crate::outer::{self, Arrival, Caps, Frame, Outer, Settings, Unusable};
@@ -247,7 +247,7 @@ impl Server {
             Arrival::Pasted(key) => engine.act(host, |cx| {
                 // A prompt or a menu takes such keys as typing.
                 match cx.model.client_target(client).filter(|_| !cx.model[client].flags.read_only) {
-                    Some(target) if !cx.intercept(client, &Event::Key(key)) => {
+                    Some(target) if !cx.intercept(client, &InputEvent::Key(key)) => {
                         cx.press(Some(client), target, key)
                     }
                     _ => {}

@@ -3,7 +3,7 @@
 use super::Wait;
 use crate::commands::{Context, Origin, Outcome, completion, family};
 use crate::grid::{Point, Size};
-use crate::input::{Button, Event, Key, KeyCode, KeyEvent, MouseAction, MouseEvent, MouseKind, encode};
+use crate::input::{Button, InputEvent, Key, KeyCode, KeyEvent, MouseAction, MouseEvent, MouseKind, encode};
 use crate::model::{ClientId, Exit, TaskId};
 use crate::ui::list::List;
 use crate::ui::{Choice, Gesture, Overlay, PASS_KEYS, PaneNumbers, Popup, Prompt, Reaction, Takes};
@@ -69,17 +69,17 @@ impl Context<'_> {
     }
 
     /// Offers input to what the client has open, and says whether it was taken.
-    pub fn intercept(&mut self, client: ClientId, event: &Event) -> bool {
+    pub fn intercept(&mut self, client: ClientId, event: &InputEvent) -> bool {
         let Some(own) = self.ui.clients.get_mut(&client) else { return false };
         let (has_prompt, has_overlay) = (own.dialogs.prompt.is_some(), own.dialogs.overlay.is_some());
         let passes_keys = own.dialogs.passes_keys;
         let names_key = own.dialogs.prompt.as_ref().is_some_and(|prompt| prompt.takes == Takes::KeyName);
         match event {
-            Event::Focus(_) if names_key => {
+            InputEvent::Focus(_) if names_key => {
                 self.prompt_input(client, event);
                 return false;
             }
-            Event::Focus(focused) => {
+            InputEvent::Focus(focused) => {
                 if let Some(&Overlay::Popup(Popup { pane, .. })) = own.dialogs.overlay.as_ref() {
                     let mut bytes = Vec::new();
                     encode::focus(*focused, &self.model[pane].terminal.input_modes(), &mut bytes);
@@ -87,19 +87,21 @@ impl Context<'_> {
                 }
                 return false;
             }
-            Event::Reply(_) => return false,
+            InputEvent::Reply(_) => return false,
             // A paste stays with what it began in.
-            Event::PasteStart => own.takes_paste = has_prompt || has_overlay,
-            Event::Paste(_) | Event::PasteEnd if !own.takes_paste => return false,
+            InputEvent::PasteStart => own.takes_paste = has_prompt || has_overlay,
+            InputEvent::Paste(_) | InputEvent::PasteEnd if !own.takes_paste => return false,
             _ => {}
         }
-        if event.key().is_some() || matches!(event, Event::Mouse(MouseEvent { kind: MouseKind::Press, .. })) {
+        if event.key().is_some()
+            || matches!(event, InputEvent::Mouse(MouseEvent { kind: MouseKind::Press, .. }))
+        {
             self.clear_message_if(client, |message| !message.outlasts_keys);
         }
         match event {
             _ if has_prompt && self.prompt_input(client, event) => true,
             _ if has_overlay && self.overlay_input(client, event) => true,
-            Event::Key(key) if passes_keys => {
+            InputEvent::Key(key) if passes_keys => {
                 self.pass_key(client, *key);
                 true
             }
@@ -121,21 +123,22 @@ impl Context<'_> {
             }
             None if self.model[client].flags.read_only => {}
             // The keys of a mode are not the pane's, so they work as ever.
-            None if self.ui.in_mode(target.pane) => self.route(client, Event::Key(key)),
+            None if self.ui.in_mode(target.pane) => self.route(client, InputEvent::Key(key)),
             None => self.press(Some(client), target, key),
         }
     }
 
-    fn prompt_input(&mut self, client: ClientId, event: &Event) -> bool {
-        let Some(session) = self.model[client].session.filter(|_| !matches!(event, Event::Mouse(_))) else {
+    fn prompt_input(&mut self, client: ClientId, event: &InputEvent) -> bool {
+        let Some(session) = self.model[client].session.filter(|_| !matches!(event, InputEvent::Mouse(_)))
+        else {
             return true;
         };
         let Some(prompt) = &mut self.ui.dialogs_mut(client).prompt else { return false };
         let (task, of, takes) = (prompt.task, prompt.of, prompt.takes);
         let reaction = match (event, event.key()) {
-            (Event::Paste(text), _) => prompt.paste(&String::from_utf8_lossy(text)),
-            (Event::PasteStart | Event::PasteEnd, _) if takes != Takes::KeyName => Reaction::Open,
-            (Event::Key(key), Some(_)) if takes != Takes::KeyName => {
+            (InputEvent::Paste(text), _) => prompt.paste(&String::from_utf8_lossy(text)),
+            (InputEvent::PasteStart | InputEvent::PasteEnd, _) if takes != Takes::KeyName => Reaction::Open,
+            (InputEvent::Key(key), Some(_)) if takes != Takes::KeyName => {
                 prompt.key(key.classic_key(), self.model, self.model.session_options(session))
             }
             (_, Some(key)) => prompt.key(key, self.model, self.model.session_options(session)),
@@ -162,18 +165,18 @@ impl Context<'_> {
         !matches!(reaction, Reaction::Interrupted(_))
     }
 
-    fn overlay_input(&mut self, client: ClientId, event: &Event) -> bool {
+    fn overlay_input(&mut self, client: ClientId, event: &InputEvent) -> bool {
         let size = self.model[client].size.unwrap_or_default();
         let key = match event {
-            Event::Key(key) if key.is_bindable() => Some(key.classic_key()),
+            InputEvent::Key(key) if key.is_bindable() => Some(key.classic_key()),
             _ => None,
         };
         match (self.ui.overlay(client), event) {
             (None, _) => return false,
             (Some(Overlay::Popup(popup)), _) => self.popup_input(client, popup.pane, size, event),
             (Some(Overlay::Menu(_)), _) => self.menu_input(client, size, event),
-            (Some(Overlay::Finder(_)), Event::Mouse(mouse)) => self.finder_mouse(client, size, *mouse),
-            (Some(Overlay::Finder(_)), Event::Paste(text)) => {
+            (Some(Overlay::Finder(_)), InputEvent::Mouse(mouse)) => self.finder_mouse(client, size, *mouse),
+            (Some(Overlay::Finder(_)), InputEvent::Paste(text)) => {
                 self.work_finder(client, |list, _| list.paste(&String::from_utf8_lossy(text)));
             }
             (Some(Overlay::Finder(_)), _) if let Some(key) = key => {
@@ -199,12 +202,12 @@ impl Context<'_> {
         chosen.is_some() || index.is_some_and(|index| index < 10) || key.code == KeyCode::Escape
     }
 
-    fn menu_input(&mut self, client: ClientId, size: Size, event: &Event) {
+    fn menu_input(&mut self, client: ClientId, size: Size, event: &InputEvent) {
         let Some(Overlay::Menu(menu)) = &mut self.ui.dialogs_mut(client).overlay else { return };
         let task = menu.task;
         let choice = match event {
-            Event::Key(key) if key.is_bindable() => menu.key(key.classic_key()),
-            Event::Mouse(mouse) => menu.mouse(*mouse, size),
+            InputEvent::Key(key) if key.is_bindable() => menu.key(key.classic_key()),
+            InputEvent::Mouse(mouse) => menu.mouse(*mouse, size),
             _ => return,
         };
         match choice {

@@ -6,7 +6,7 @@ use super::Engine;
 use crate::commands::context::Step;
 use crate::commands::{Context, Host, Origin};
 use crate::format::escape;
-use crate::input::Event;
+use crate::input::InputEvent;
 use crate::model::options::opt;
 use crate::model::variables::World;
 use crate::model::{ClientId, Happened, PaneId, Target};
@@ -120,19 +120,19 @@ impl Context<'_> {
     }
 
     /// A key or a piece of a paste for a mode that has no key table.
-    pub(super) fn mode_input(&mut self, client: Option<ClientId>, target: Target, event: &Event) {
+    pub(super) fn mode_input(&mut self, client: Option<ClientId>, target: Target, event: &InputEvent) {
         match event {
-            Event::Key(key) if !key.is_bindable() => {}
-            Event::Key(_) if self.ui.modes.get::<Clock>(target.pane).is_some() => {
+            InputEvent::Key(key) if !key.is_bindable() => {}
+            InputEvent::Key(_) if self.ui.modes.get::<Clock>(target.pane).is_some() => {
                 self.leave_mode(target.pane)
             }
-            Event::Key(key) if self.ui.modes.get::<QuickSelect>(target.pane).is_some() => {
+            InputEvent::Key(key) if self.ui.modes.get::<QuickSelect>(target.pane).is_some() => {
                 self.quick_select_key(target, key)
             }
-            Event::Key(key) => {
+            InputEvent::Key(key) => {
                 self.work_chooser(client, target, |list, model| list.key(key.classic_key(), model))
             }
-            Event::Paste(text) => {
+            InputEvent::Paste(text) => {
                 self.work_chooser(client, target, |list, _| list.paste(&String::from_utf8_lossy(text)))
             }
             _ => {}

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::{Batch, Timer};
 use crate::commands::{Context, Origin};
 use crate::input::encode::{self, KeySettings};
-use crate::input::{Event, Key, KeyCode, KeyEvent};
+use crate::input::{InputEvent, Key, KeyCode, KeyEvent};
 use crate::model::keys::{Binding, PREFIX};
 use crate::model::options::{ExtendedKeys, ExtendedKeysFormat, RemainOnExit, opt};
 use crate::model::{ClientId, Happened, Model, PaneId, Subject, Target};
@@ -14,12 +14,12 @@ use crate::model::{ClientId, Happened, Model, PaneId, Subject, Target};
 const MAX_HELD: usize = 4096;
 
 impl Context<'_> {
-    pub(in crate::commands) fn on_input(&mut self, client: ClientId, event: Event) {
+    pub(in crate::commands) fn on_input(&mut self, client: ClientId, event: InputEvent) {
         if self.model[client].session.is_none() {
             return;
         }
         self.origin.client = Some(client);
-        if !matches!(event, Event::Focus(_)) {
+        if !matches!(event, InputEvent::Focus(_)) {
             self.note_activity(client);
         }
         if self.intercept(client, &event) {
@@ -33,7 +33,7 @@ impl Context<'_> {
     }
 
     /// Takes input as the client's own, once its commands have run.
-    pub(in crate::commands) fn input_later(&mut self, client: ClientId, event: Event) {
+    pub(in crate::commands) fn input_later(&mut self, client: ClientId, event: InputEvent) {
         let take = move |cx: &mut Context| {
             if !cx.intercept(client, &event) {
                 cx.route(client, event);
@@ -43,20 +43,20 @@ impl Context<'_> {
         self.enqueue(Some(client), Batch::action(Origin { client: Some(client), ..Origin::default() }, take));
     }
 
-    pub(super) fn route(&mut self, client: ClientId, event: Event) {
+    pub(super) fn route(&mut self, client: ClientId, event: InputEvent) {
         let Some(target) = self.model.client_target(client) else { return };
         let writable = !self.model[client].flags.read_only;
         match event {
-            Event::Key(key) => {
+            InputEvent::Key(key) => {
                 let origin = Origin { key: Some(key), ..Origin::default() };
                 let bound = key.is_bindable() && self.look_up(client, target, key.keys(), origin);
                 if !bound && writable {
                     self.press(Some(client), target, key);
                 }
             }
-            Event::Mouse(mouse) => self.on_mouse(client, mouse),
-            Event::Focus(focused) => self.on_client_focus(client, focused),
-            Event::PasteStart | Event::Paste(_) | Event::PasteEnd if writable => {
+            InputEvent::Mouse(mouse) => self.on_mouse(client, mouse),
+            InputEvent::Focus(focused) => self.on_client_focus(client, focused),
+            InputEvent::PasteStart | InputEvent::Paste(_) | InputEvent::PasteEnd if writable => {
                 self.paste(client, target, event)
             }
             _ => {}
@@ -136,7 +136,7 @@ impl Context<'_> {
     /// Gives a key to the pane's mode, or else to its program and those synchronized with it.
     pub fn press(&mut self, client: Option<ClientId>, target: Target, key: KeyEvent) {
         if self.ui.in_mode(target.pane) {
-            return self.mode_input(client, target, &Event::Key(key));
+            return self.mode_input(client, target, &InputEvent::Key(key));
         }
         let dismisses = self.model.pane_options(target.pane).get(opt::REMAIN_ON_EXIT) == RemainOnExit::Key;
         if dismisses && self.model[target.pane].death.is_some() && key.is_bindable() {
@@ -186,9 +186,9 @@ impl Context<'_> {
     }
 
     /// A paste goes whole to the panes in which it began, whatever happens meanwhile.
-    fn paste(&mut self, client: ClientId, target: Target, event: Event) {
+    fn paste(&mut self, client: ClientId, target: Target, event: InputEvent) {
         let mut panes = self.runtime.pastes.remove(&client).unwrap_or_default();
-        if event == Event::PasteStart {
+        if event == InputEvent::PasteStart {
             self.set_key_table(client, None);
             let receivers =
                 self.typed_into(target.pane).into_iter().filter(|_| !self.ui.in_mode(target.pane));
@@ -200,13 +200,13 @@ impl Context<'_> {
         for (pane, modes) in &panes {
             let mut bytes = Vec::new();
             match &event {
-                Event::PasteStart => encode::paste_start(modes, &mut bytes),
-                Event::Paste(text) => encode::paste_chunk(text, modes, &mut bytes),
+                InputEvent::PasteStart => encode::paste_start(modes, &mut bytes),
+                InputEvent::Paste(text) => encode::paste_chunk(text, modes, &mut bytes),
                 _ => encode::paste_end(modes, &mut bytes),
             }
             self.type_into(*pane, &bytes);
         }
-        if event != Event::PasteEnd {
+        if event != InputEvent::PasteEnd {
             self.runtime.pastes.insert(client, panes);
         }
     }

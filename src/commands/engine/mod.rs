@@ -31,7 +31,7 @@ use super::context::Step;
 use super::control::Control;
 use super::{Context, Host, Origin, Outcome, family};
 use crate::grid::Size;
-use crate::input::{Event, InputModes};
+use crate::input::{InputEvent, InputModes};
 use crate::model::options::opt;
 use crate::model::variables::FormatJobs;
 use crate::model::{self, Client, ClientId, Exit, Farewell, Happened, Model, PaneId, TaskId, TerminalFacts};
@@ -142,7 +142,7 @@ impl Engine {
     }
 
     /// A key, a mouse event, a paste or a change of focus on a client's terminal.
-    pub fn input(&mut self, host: &mut dyn Host, client: ClientId, event: Event) {
+    pub fn input(&mut self, host: &mut dyn Host, client: ClientId, event: InputEvent) {
         self.with_client(host, client, |cx| cx.on_input(client, event));
     }
 

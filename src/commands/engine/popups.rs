@@ -2,7 +2,7 @@
 
 use crate::commands::Context;
 use crate::grid::{Point, Size};
-use crate::input::{Button, Event, Key, KeyCode, MouseEvent, MouseKind, encode};
+use crate::input::{Button, InputEvent, Key, KeyCode, MouseEvent, MouseKind, encode};
 use crate::model::options::opt;
 use crate::model::{ClientId, PaneId};
 use crate::ui::Overlay;
@@ -44,12 +44,12 @@ impl Context<'_> {
         }
     }
 
-    pub(super) fn popup_input(&mut self, client: ClientId, pane: PaneId, size: Size, event: &Event) {
+    pub(super) fn popup_input(&mut self, client: ClientId, pane: PaneId, size: Size, event: &InputEvent) {
         let Some(Overlay::Popup(popup)) = self.ui.overlay(client) else { return };
         let (modes, mut bytes) = (self.model[pane].terminal.input_modes(), Vec::new());
         let (inside, has_ended) = (popup.inside(size), !self.model[pane].is_running());
         match event {
-            Event::Key(key) if has_ended => {
+            InputEvent::Key(key) if has_ended => {
                 let closes =
                     popup.any_key || [KeyCode::Escape.into(), Key::ctrl('c')].contains(&key.classic_key());
                 if closes && key.is_bindable() {
@@ -57,8 +57,8 @@ impl Context<'_> {
                 }
             }
             _ if self.model[client].flags.read_only => {}
-            Event::Key(key) => self.type_key(pane, key),
-            Event::Mouse(mouse) => {
+            InputEvent::Key(key) => self.type_key(pane, key),
+            InputEvent::Mouse(mouse) => {
                 let is_ours = self.model[client]
                     .session
                     .is_some_and(|id| self.model.session_options(id).get(opt::MOUSE));
@@ -75,10 +75,10 @@ impl Context<'_> {
                     self.report_mouse(pane, MouseEvent { at, ..*mouse });
                 }
             }
-            Event::PasteStart => encode::paste_start(&modes, &mut bytes),
-            Event::Paste(text) => encode::paste_chunk(text, &modes, &mut bytes),
-            Event::PasteEnd => encode::paste_end(&modes, &mut bytes),
-            Event::Focus(_) | Event::Reply(_) => {}
+            InputEvent::PasteStart => encode::paste_start(&modes, &mut bytes),
+            InputEvent::Paste(text) => encode::paste_chunk(text, &modes, &mut bytes),
+            InputEvent::PasteEnd => encode::paste_end(&modes, &mut bytes),
+            InputEvent::Focus(_) | InputEvent::Reply(_) => {}
         }
         if !bytes.is_empty() {
             self.host.write(pane, &bytes);

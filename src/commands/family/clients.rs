@@ -6,7 +6,7 @@ use crate::commands::table::Command;
 use crate::commands::target::Level;
 use crate::commands::{Context, Delivery, Outcome, Task, Wait};
 use crate::grid::Point;
-use crate::input::{Decoder, Event, Reply};
+use crate::input::{Decoder, InputEvent, Reply};
 use crate::model::layout::MAX_LENGTH;
 use crate::model::options::opt;
 use crate::model::{ClientId, Farewell, PaneId, WindowId, parse_size};
@@ -196,8 +196,8 @@ fn take_report(cx: &mut Context, text: &str) -> Outcome {
     Decoder::default().feed(report.as_bytes(), cx.model.clock.instant, &mut events);
     let colors = &mut cx.model[pane].reported_colors;
     match events[..] {
-        [Event::Reply(Reply::Foreground(color))] => colors.0 = Some(color),
-        [Event::Reply(Reply::Background(color))] => colors.1 = Some(color),
+        [InputEvent::Reply(Reply::Foreground(color))] => colors.0 = Some(color),
+        [InputEvent::Reply(Reply::Background(color))] => colors.1 = Some(color),
         _ => return Err("the report is not an OSC 10 or 11 reply".into()),
     }
     Ok(())

@@ -6,7 +6,7 @@ use super::copy;
 use crate::commands::context::{number, words};
 use crate::commands::table::Command;
 use crate::commands::{Context, Job, Origin, Outcome, Task, Wait};
-use crate::input::{Event, Key, KeyCode, KeyEvent};
+use crate::input::{InputEvent, Key, KeyCode, KeyEvent};
 use crate::model::options::opt;
 use crate::model::{PaneId, Target, TaskId};
 use crate::script::Args;
@@ -78,7 +78,7 @@ fn send_keys(cx: &mut Context, args: &Args) -> Outcome {
     let client = if args.has("K") { Some(cx.client(args)?) } else { None };
     for &key in (0..count.unwrap_or(1)).flat_map(|_| &keys) {
         match client {
-            Some(client) => cx.input_later(client, Event::Key(key)),
+            Some(client) => cx.input_later(client, InputEvent::Key(key)),
             None => inject(cx, target, key),
         }
     }

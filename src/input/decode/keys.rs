@@ -3,7 +3,7 @@
 use super::parse::{Csi, Parsed};
 use crate::grid::Point;
 use crate::input::tables::{self, LETTERS, NUMBERS};
-use crate::input::{Button, Event, Key, KeyCode, KeyEvent, KeyKind, Mods, MouseEvent, MouseKind};
+use crate::input::{Button, InputEvent, Key, KeyCode, KeyEvent, KeyKind, Mods, MouseEvent, MouseKind};
 
 /// The numbers that rxvt and the Linux console send for Shift with F3 to F10.
 const SHIFTED_FROM_F3: [u32; 8] = [25, 26, 28, 29, 31, 32, 33, 34];
@@ -21,17 +21,17 @@ pub fn from_csi(csi: &Csi, length: usize) -> Option<Parsed> {
         return None;
     }
     let report = |code, released| {
-        Event::Mouse(mouse(code, csi.get(1).unwrap_or(0), csi.get(2).unwrap_or(0), released))
+        InputEvent::Mouse(mouse(code, csi.get(1).unwrap_or(0), csi.get(2).unwrap_or(0), released))
     };
     let event = match (csi.private, csi.last, csi.count()) {
         (b'<', b'M' | b'm', 3) => report(csi.get(0)?, csi.last == b'm'),
         (0, b'M', 3) => report(csi.get(0)?.checked_sub(32)?, false),
-        (0, b'I' | b'O', 0) => Event::Focus(csi.last == b'I'),
-        (0, b'~', 1) if csi.get(0) == Some(200) => Event::PasteStart,
-        (0, b'~', 1) if csi.get(0) == Some(201) => Event::PasteEnd,
-        (0, b'~', 3) if csi.get(0) == Some(27) => Event::Key(other_key(csi)?),
+        (0, b'I' | b'O', 0) => InputEvent::Focus(csi.last == b'I'),
+        (0, b'~', 1) if csi.get(0) == Some(200) => InputEvent::PasteStart,
+        (0, b'~', 1) if csi.get(0) == Some(201) => InputEvent::PasteEnd,
+        (0, b'~', 3) if csi.get(0) == Some(27) => InputEvent::Key(other_key(csi)?),
         (0, b'u', _) => return kitty_key(csi, length),
-        (0, _, 0..=2) => Event::Key(function_key(csi)?),
+        (0, _, 0..=2) => InputEvent::Key(function_key(csi)?),
         _ => return None,
     };
     Some(Parsed::Event(event, length))

@@ -11,7 +11,7 @@ mod tests;
 
 use std::time::{Duration, Instant};
 
-use super::{Event, Key, KeyCode, Reply};
+use super::{InputEvent, Key, KeyCode, Reply};
 use parse::{ESC, Parsed, Wait, parse};
 
 /// The wait for the rest of a UTF-8 character, and for what follows ESC while a reply is due.
@@ -70,7 +70,7 @@ impl Decoder {
         self.reply_due = due;
     }
 
-    pub fn feed(&mut self, bytes: &[u8], now: Instant, events: &mut Vec<Event>) {
+    pub fn feed(&mut self, bytes: &[u8], now: Instant, events: &mut Vec<InputEvent>) {
         if bytes.is_empty() {
             return;
         }
@@ -105,7 +105,7 @@ impl Decoder {
     }
 
     /// Takes bytes that have waited long enough for more as the keys that they are on their own.
-    pub fn expire(&mut self, now: Instant, events: &mut Vec<Event>) {
+    pub fn expire(&mut self, now: Instant, events: &mut Vec<InputEvent>) {
         if self.deadline().is_some_and(|deadline| deadline <= now) {
             self.timed_out.clone_from(&self.pending);
             self.decode_pending(true, events);
@@ -113,14 +113,14 @@ impl Decoder {
     }
 
     /// Decides whether `bytes` go on from what came before a silence, or start afresh.
-    fn after_silence(&mut self, silence: Duration, bytes: &[u8], events: &mut Vec<Event>) {
+    fn after_silence(&mut self, silence: Duration, bytes: &[u8], events: &mut Vec<InputEvent>) {
         let timed_out = std::mem::take(&mut self.timed_out);
         if self.pasting {
             let one_key =
-                || matches!(parse(bytes, true), Parsed::Event(Event::Key(_), n) if n == bytes.len());
+                || matches!(parse(bytes, true), Parsed::Event(InputEvent::Key(_), n) if n == bytes.len());
             if silence > SILENCE && self.pending.is_empty() && one_key() {
                 self.pasting = false;
-                events.push(Event::PasteEnd);
+                events.push(InputEvent::PasteEnd);
             }
         } else if self.pending.is_empty() {
             if !timed_out.is_empty() && is_report(&timed_out, bytes, false) {
@@ -135,14 +135,14 @@ impl Decoder {
         }
     }
 
-    fn decode_pending(&mut self, last: bool, events: &mut Vec<Event>) {
+    fn decode_pending(&mut self, last: bool, events: &mut Vec<InputEvent>) {
         let pending = std::mem::take(&mut self.pending);
         let used = self.decode(&pending, last, events);
         self.pending = pending[used..].to_vec();
     }
 
     /// Returns how many bytes were used. With `last`, nothing more will come, and that is all of them.
-    fn decode(&mut self, bytes: &[u8], last: bool, events: &mut Vec<Event>) -> usize {
+    fn decode(&mut self, bytes: &[u8], last: bool, events: &mut Vec<InputEvent>) -> usize {
         let mut rest = bytes;
         while !rest.is_empty() {
             let parsed = match self.pasting {
@@ -152,15 +152,15 @@ impl Decoder {
             let length = match parsed {
                 Parsed::Event(event, length) => {
                     match event {
-                        Event::PasteStart => self.pasting = true,
-                        Event::PasteEnd => self.pasting = false,
+                        InputEvent::PasteStart => self.pasting = true,
+                        InputEvent::PasteEnd => self.pasting = false,
                         _ => {}
                     }
                     events.push(event);
                     length
                 }
                 Parsed::Keys(keys, length) => {
-                    events.extend(keys.into_iter().map(Event::Key));
+                    events.extend(keys.into_iter().map(InputEvent::Key));
                     length
                 }
                 Parsed::Incomplete(_) if last => rest.len(),
@@ -191,10 +191,10 @@ impl Decoder {
         let interruption = memchr::memchr_iter(ESC, bytes).find_map(|at| {
             let rest = &bytes[at..];
             if rest.starts_with(PASTE_END) {
-                return Some((at, Parsed::Event(Event::PasteEnd, PASTE_END.len())));
+                return Some((at, Parsed::Event(InputEvent::PasteEnd, PASTE_END.len())));
             }
             match (self.reply_due && rest.starts_with(b"\x1b[")).then(|| parse(rest, false)) {
-                Some(reply @ Parsed::Event(Event::Reply(Reply::Ready | Reply::Attributes(_)), _)) => {
+                Some(reply @ Parsed::Event(InputEvent::Reply(Reply::Ready | Reply::Attributes(_)), _)) => {
                     Some((at, reply))
                 }
                 Some(Parsed::Incomplete(wait)) => Some((at, Parsed::Incomplete(wait))),
@@ -208,7 +208,7 @@ impl Decoder {
         };
         match length {
             0 => Parsed::Incomplete(Wait::Sequence),
-            _ => Parsed::Event(Event::Paste(bytes[..length].to_vec()), length),
+            _ => Parsed::Event(InputEvent::Paste(bytes[..length].to_vec()), length),
         }
     }
 }
@@ -217,8 +217,8 @@ impl Decoder {
 /// could lead to one is more likely a keystroke, unless the reply is `expected`.
 fn is_report(start: &[u8], more: &[u8], expected: bool) -> bool {
     match parse(&[start, more].concat(), false) {
-        Parsed::Event(Event::Key(_), _) | Parsed::Keys(..) => false,
-        Parsed::Event(Event::Reply(Reply::Other), length) => length > start.len() + 1,
+        Parsed::Event(InputEvent::Key(_), _) | Parsed::Keys(..) => false,
+        Parsed::Event(InputEvent::Reply(Reply::Other), length) => length > start.len() + 1,
         Parsed::Event(..) => true,
         Parsed::Incomplete(Wait::Sequence | Wait::String) => expected || more.len() > 1,
         Parsed::Incomplete(_) => expected,

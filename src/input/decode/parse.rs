@@ -1,7 +1,7 @@
 //! Finds where the first event in a buffer ends, and hands it to what knows its meaning.
 
 use super::{keys, replies};
-use crate::input::{Event, Key, KeyCode, KeyEvent, Mods, Reply, tables};
+use crate::input::{InputEvent, Key, KeyCode, KeyEvent, Mods, Reply, tables};
 
 pub const ESC: u8 = 0x1b;
 
@@ -10,7 +10,7 @@ const LONGEST_CSI: usize = 1024;
 
 pub enum Parsed {
     /// An event and its length.
-    Event(Event, usize),
+    Event(InputEvent, usize),
     /// One sequence that typed several characters.
     Keys(Vec<KeyEvent>, usize),
     Incomplete(Wait),
@@ -30,11 +30,11 @@ pub enum Wait {
 
 impl Parsed {
     pub fn key(key: impl Into<KeyEvent>, length: usize) -> Self {
-        Self::Event(Event::Key(key.into()), length)
+        Self::Event(InputEvent::Key(key.into()), length)
     }
 
     fn unknown(length: usize) -> Self {
-        Self::Event(Event::Reply(Reply::Other), length)
+        Self::Event(InputEvent::Reply(Reply::Other), length)
     }
 }
 
@@ -42,8 +42,8 @@ impl Parsed {
 pub fn parse(bytes: &[u8], last: bool) -> Parsed {
     let escape = || Parsed::key(Key::plain(KeyCode::Escape), 1);
     let with_alt = |parsed| match parsed {
-        Parsed::Event(Event::Key(KeyEvent { code: KeyCode::Byte(_), .. }), _) => escape(),
-        Parsed::Event(Event::Key(key), n) => {
+        Parsed::Event(InputEvent::Key(KeyEvent { code: KeyCode::Byte(_), .. }), _) => escape(),
+        Parsed::Event(InputEvent::Key(key), n) => {
             Parsed::key(KeyEvent { mods: key.mods | Mods::ALT, ..key }, n + 1)
         }
         Parsed::Incomplete(wait @ (Wait::Escape | Wait::Character)) => Parsed::Incomplete(wait),
@@ -85,7 +85,7 @@ fn sequence(bytes: &[u8], last: bool) -> Option<Parsed> {
         }
         [b'[', b'M', code, x, y, ..] => {
             let [code, x, y] = [code, x, y].map(|byte| u32::from(byte.wrapping_sub(32)));
-            Some(Parsed::Event(Event::Mouse(keys::mouse(code, x, y, false)), 6))
+            Some(Parsed::Event(InputEvent::Mouse(keys::mouse(code, x, y, false)), 6))
         }
         [b'[', b'M', ..] => Some(Parsed::Incomplete(Wait::Sequence)),
         [b'[', ..] => csi(bytes),
@@ -161,7 +161,7 @@ fn csi(bytes: &[u8]) -> Option<Parsed> {
     };
     let csi = Csi { private: private.unwrap_or(0), parameters, intermediates, last };
     keys::from_csi(&csi, length + 1)
-        .or_else(|| (!bare).then(|| Parsed::Event(Event::Reply(replies::from_csi(&csi)), length + 1)))
+        .or_else(|| (!bare).then(|| Parsed::Event(InputEvent::Reply(replies::from_csi(&csi)), length + 1)))
 }
 
 /// An OSC, DCS or APC string. Any other control character cuts it off, and is then read for itself.
@@ -175,5 +175,5 @@ fn string(bytes: &[u8]) -> Parsed {
         _ => return Parsed::unknown(end),
     };
     let reply = replies::from_string(bytes[1], &String::from_utf8_lossy(&bytes[2..end]));
-    Parsed::Event(Event::Reply(reply.unwrap_or(Reply::Other)), end + terminator)
+    Parsed::Event(InputEvent::Reply(reply.unwrap_or(Reply::Other)), end + terminator)
 }

@@ -9,7 +9,7 @@ use crate::input::Theme;
 struct Rig {
     decoder: Decoder,
     now: Instant,
-    events: Vec<Event>,
+    events: Vec<InputEvent>,
 }
 
 impl Rig {
@@ -36,11 +36,11 @@ impl Rig {
 
     /// The events so far, in short: keys by name, and the pieces of a paste joined.
     fn seen(&mut self) -> String {
-        let word = |event: Event| match (event.key(), event) {
+        let word = |event: InputEvent| match (event.key(), event) {
             (Some(key), _) => format!("{key} "),
-            (_, Event::Paste(text)) => String::from_utf8(text).unwrap(),
-            (_, Event::Reply(_)) => "reply ".into(),
-            (_, Event::Mouse(_)) => "mouse ".into(),
+            (_, InputEvent::Paste(text)) => String::from_utf8(text).unwrap(),
+            (_, InputEvent::Reply(_)) => "reply ".into(),
+            (_, InputEvent::Mouse(_)) => "mouse ".into(),
             _ => "unbindable ".into(),
         };
         self.events.drain(..).map(word).collect::<String>().trim_end().into()
@@ -95,7 +95,7 @@ fn a_key_falls_back_to_what_older_terminals_send() {
         ("\x1bOM", "KPEnter Enter"),
         ("\x02", "C-b"),
     ] {
-        let [Event::Key(event)] = Rig::new().feed(bytes).events[..] else { panic!("{bytes:?}") };
+        let [InputEvent::Key(event)] = Rig::new().feed(bytes).events[..] else { panic!("{bytes:?}") };
         assert_eq!(event.keys().map(|key| key.to_string()).collect::<Vec<_>>().join(" "), names);
     }
 }
@@ -126,7 +126,7 @@ fn a_reply_that_is_due_is_never_typing_wherever_it_is_split() {
         for at in 0..bytes.len() {
             let mut rig = Rig::expecting();
             rig.feed(&bytes[..at]).wait(400).feed(&bytes[at..]).wait(1000);
-            assert_eq!(rig.events, [Event::Reply(reply.clone())], "{bytes:?} split at {at}");
+            assert_eq!(rig.events, [InputEvent::Reply(reply.clone())], "{bytes:?} split at {at}");
         }
     }
 }
@@ -140,7 +140,7 @@ fn the_rest_of_a_reply_is_not_typing_however_late() {
             // Its first two bytes alone are also a key, and cannot wait for ever.
             assert_eq!(rig.events.drain(..).count(), usize::from(at <= 2));
             rig.feed(&bytes[at..]).wait(1000);
-            assert_eq!(rig.events, [Event::Reply(reply.clone())], "{bytes:?} split at {at}");
+            assert_eq!(rig.events, [InputEvent::Reply(reply.clone())], "{bytes:?} split at {at}");
         }
     }
 }
@@ -212,7 +212,7 @@ fn an_endless_string_takes_bounded_memory() {
         assert!(rig.feed(&piece).decoder.pending.len() <= LONGEST_REPLY);
     }
     rig.feed("\x07x");
-    assert_eq!(rig.events[0], Event::Reply(Reply::Other));
+    assert_eq!(rig.events[0], InputEvent::Reply(Reply::Other));
     assert_eq!(rig.seen(), "reply x");
 }
 

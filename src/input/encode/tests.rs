@@ -5,9 +5,9 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::grid::Point;
-use crate::input::{Decoder, Dialect, Event, KeyKind, KittyFlags};
+use crate::input::{Decoder, Dialect, InputEvent, KeyKind, KittyFlags};
 
-fn decode(bytes: &[u8]) -> Vec<Event> {
+fn decode(bytes: &[u8]) -> Vec<InputEvent> {
     let (mut decoder, mut events, now) = (Decoder::default(), Vec::new(), Instant::now());
     decoder.feed(bytes, now, &mut events);
     decoder.expire(now + Duration::from_secs(1), &mut events);
@@ -26,7 +26,7 @@ fn check_with(settings: KeySettings, modes: InputModes, cases: &[(&str, &str)]) 
     for &(given, expected) in cases {
         let event = match (given.parse::<Key>(), &decode(given.as_bytes())[..]) {
             (Ok(key), _) => key.into(),
-            (_, &[Event::Key(event)]) => event,
+            (_, &[InputEvent::Key(event)]) => event,
             (_, other) => panic!("{given:?} is {other:?}"),
         };
         assert_eq!(encoded(&event, &settings, &modes), expected, "for {given:?}");
@@ -186,7 +186,7 @@ proptest! {
             (event.shifted, event.text) = (event.with_shift(c), event.typed());
         }
         let bytes = encoded(&event, &KeySettings::default(), &kitty(31));
-        prop_assert_eq!(decode(bytes.as_bytes()), [Event::Key(event)]);
+        prop_assert_eq!(decode(bytes.as_bytes()), [InputEvent::Key(event)]);
     }
 
     #[test]
@@ -199,7 +199,7 @@ proptest! {
         // As text, a space is the same with Shift.
         prop_assume!(event.key() != Key::new(KeyCode::Char(' '), Mods::SHIFT));
         let bytes = encoded(&event, &KeySettings { csi_u, ..KeySettings::default() }, &modes);
-        let [Event::Key(decoded)] = decode(bytes.as_bytes())[..] else { panic!("{bytes:?} is not one key") };
+        let [InputEvent::Key(decoded)] = decode(bytes.as_bytes())[..] else { panic!("{bytes:?} is not one key") };
         prop_assert!(event.keys().any(|key| key == decoded.key()), "{:?} became {}", bytes, decoded.key());
     }
 
@@ -213,6 +213,6 @@ proptest! {
         let button = if unnamed { Button::NONE } else { Button(button) };
         let event = MouseEvent { kind, button, mods: Mods::from_bits_retain(mods), at: Point::new(x, y) };
         let modes = InputModes { mouse: MouseTracking::Motion, mouse_encoding, ..InputModes::default() };
-        prop_assert_eq!(decode(&reported(event, modes)), [Event::Mouse(event)]);
+        prop_assert_eq!(decode(&reported(event, modes)), [InputEvent::Mouse(event)]);
     }
 }

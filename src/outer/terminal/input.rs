@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::{Arrival, CLIPBOARD_TIMEOUT, Outer};
-use crate::input::{Event, Reply};
+use crate::input::{InputEvent, Reply};
 use crate::outer::Caps;
 
 impl Outer {
@@ -35,18 +35,18 @@ impl Outer {
         self.receive(events, now, arrivals);
     }
 
-    fn receive(&mut self, events: Vec<Event>, now: Instant, arrivals: &mut Vec<Arrival>) {
+    fn receive(&mut self, events: Vec<InputEvent>, now: Instant, arrivals: &mut Vec<Arrival>) {
         let appearance = self.appearance;
         for mut event in events {
-            if let Event::Key(key) = &mut event
+            if let InputEvent::Key(key) = &mut event
                 && !self.caps.has(Caps::KITTY_KEYBOARD)
             {
                 key.mods = key.mods.as_xterm_means();
             }
             match event {
-                Event::Reply(reply) => self.reply(reply, now, arrivals),
+                InputEvent::Reply(reply) => self.reply(reply, now, arrivals),
                 _ if self.stopped => {}
-                Event::Key(key) if self.is_too_fast(now) => arrivals.push(Arrival::Pasted(key)),
+                InputEvent::Key(key) if self.is_too_fast(now) => arrivals.push(Arrival::Pasted(key)),
                 event => arrivals.push(Arrival::Event(event)),
             }
         }

@@ -14,7 +14,7 @@ use super::probe::Prober;
 use super::writer::State;
 use super::{Identity, Ledger, Settings, notify};
 use crate::grid::Size;
-use crate::input::{Decoder, Event, KeyEvent};
+use crate::input::{Decoder, InputEvent, KeyEvent};
 
 /// How long a terminal has to answer a request for its clipboard. It may first ask the user.
 const CLIPBOARD_TIMEOUT: Duration = Duration::from_secs(30);
@@ -23,7 +23,7 @@ const CLIPBOARD_TIMEOUT: Duration = Duration::from_secs(30);
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Arrival {
     /// Never a reply.
-    Event(Event),
+    Event(InputEvent),
     /// A key that came too fast to have been typed. It is for the pane, and not for the key tables.
     Pasted(KeyEvent),
     /// Probing has ended, and the capabilities are settled.

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::grid::{Point, Rect, Rgb, Style};
-use crate::input::{Event, Key, Theme};
+use crate::input::{InputEvent, Key, Theme};
 
 #[test]
 fn signals_are_summed_in_log_odds() {
@@ -134,7 +134,7 @@ fn keys_typed_during_probing_are_kept_and_the_screen_is_repainted_after() {
     let sent = rig.probe(&FIRST_ROUND.replace("\x1b[?0u", "k\x1b[?0u"), SECOND_ROUND);
     assert_eq!(
         rig.arrivals,
-        [Arrival::Event(Event::Key(Key::from('k').into())), Arrival::Probed, Arrival::Appearance]
+        [Arrival::Event(InputEvent::Key(Key::from('k').into())), Arrival::Probed, Arrival::Appearance]
     );
     assert_eq!(sent.matches("hello").count(), 2);
     assert_eq!((rig.outer.term_type(), rig.outer.deadline()), ("new 1.0", None));

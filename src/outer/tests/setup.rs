@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::grid::{CursorShape, CursorStyle, Rgb};
-use crate::input::{Event, KittyFlags, MouseTracking};
+use crate::input::{InputEvent, KittyFlags, MouseTracking};
 
 fn kitty() -> Rig {
     let mut rig = Rig::new(&[("TERM", "xterm-kitty")]);
@@ -109,7 +109,9 @@ fn fast_keys_are_a_paste_only_where_pastes_are_not_bracketed() {
 fn the_fourth_modifier_is_meta_unless_the_terminal_has_kitty_keys() {
     for (mut rig, expected) in [(Rig::new(&[]), "M-Up"), (kitty(), "Super-Up")] {
         rig.input("\x1b[1;9A");
-        let [Arrival::Event(Event::Key(event))] = &rig.arrivals[..] else { panic!("{:?}", rig.arrivals) };
+        let [Arrival::Event(InputEvent::Key(event))] = &rig.arrivals[..] else {
+            panic!("{:?}", rig.arrivals)
+        };
         assert_eq!(event.key().to_string(), expected);
     }
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use libfuzzer_sys::fuzz_target;
 use transom::grid::Size;
-use transom::input::{Event, InputModes, KittyFlags, MouseEncoding, MouseTracking, encode};
+use transom::input::{InputEvent, InputModes, KittyFlags, MouseEncoding, MouseTracking, encode};
 use transom::outer::{Arrival, Frame, Identity, Multiplexer, Outer, Settings};
 
 fuzz_target!(|data: &[u8]| {
@@ -41,18 +41,20 @@ fuzz_target!(|data: &[u8]| {
     let (mut out, mut pasted) = (Vec::new(), Vec::new());
     for arrival in arrivals {
         match arrival {
-            Arrival::Event(Event::Key(key)) | Arrival::Pasted(key) => {
+            Arrival::Event(InputEvent::Key(key)) | Arrival::Pasted(key) => {
                 assert!(key.keys().all(|name| !name.to_string().contains(char::is_control)));
                 encode::key(&key, &Default::default(), &modes, &mut out);
             }
-            Arrival::Event(Event::Mouse(mouse)) => encode::mouse(&mouse, Size::new(u16::MAX, 20), &modes, &mut out),
-            Arrival::Event(Event::PasteStart) => pasted.clear(),
-            Arrival::Event(Event::Paste(text)) => {
+            Arrival::Event(InputEvent::Mouse(mouse)) => {
+                encode::mouse(&mouse, Size::new(u16::MAX, 20), &modes, &mut out)
+            }
+            Arrival::Event(InputEvent::PasteStart) => pasted.clear(),
+            Arrival::Event(InputEvent::Paste(text)) => {
                 encode::paste_chunk(&text, &modes, &mut pasted);
                 let has = |end: &str| pasted.windows(end.len()).any(|window| window == end.as_bytes());
                 assert!(!has("\x1b[201~") && !has("\u{9b}201~"));
             }
-            Arrival::Event(Event::Reply(reply)) => panic!("{reply:?} was passed on"),
+            Arrival::Event(InputEvent::Reply(reply)) => panic!("{reply:?} was passed on"),
             _ => {}
         }
     }

@@ -111,7 +111,7 @@ impl Desk {
 
     fn press(&mut self, who: usize, keys: &str) {
         for key in keys.split(' ').map(|name| name.parse::<Key>().unwrap()) {
-            self.engine.input(&mut Idle::default(), self.clients[who].0, Event::Key(key.into()));
+            self.engine.input(&mut Idle::default(), self.clients[who].0, InputEvent::Key(key.into()));
         }
     }
 
@@ -266,7 +266,7 @@ proptest! {
             match deed {
                 Deed::Run(line) => desk.run(who, line),
                 Deed::Press(keys) => desk.press(who, keys),
-                Deed::Mouse(event) => desk.engine.input(&mut Idle::default(), client, Event::Mouse(event)),
+                Deed::Mouse(event) => desk.engine.input(&mut Idle::default(), client, InputEvent::Mouse(event)),
                 Deed::Print(text) => desk.print(text),
                 Deed::Resize(size) => desk.engine.resize_client(&mut Idle::default(), client, size),
                 Deed::Wait => desk.wait(600),
@@ -332,7 +332,7 @@ fn a_command_typed_in_the_tree_runs_on_the_row_that_its_question_names() {
     assert!(desk.text(0).contains("For window 0: first:"));
     let (kind, at) = (MouseKind::Press, Point::new(5, 2));
     let click = MouseEvent { kind, button: Button::LEFT, mods: Mods::empty(), at };
-    desk.engine.input(&mut Idle::default(), desk.clients[0].0, Event::Mouse(click));
+    desk.engine.input(&mut Idle::default(), desk.clients[0].0, InputEvent::Mouse(click));
     desk.press(0, "r e n a m e w Space x Enter");
     let names: Vec<_> = desk.engine.model.windows.values().map(|window| window.name.as_str()).collect();
     assert_eq!(names, ["x", "last"]);
