@@ -187,3 +187,35 @@ fn a_long_capture_is_one_block_before_what_happened_meanwhile() {
     assert!(rest[..rows.len()] == rows);
     assert_eq!(rest[rows.len()..], ["%end 1", "%window-renamed @0 new", "%paste-buffer-changed meanwhile"]);
 }
+
+#[test]
+fn keys_that_the_terminal_has_encoded_reach_the_program_unchanged() {
+    let mux = quiet();
+    let pane = mux.puppet(40, 10);
+    let mut control = Control::attach(&mux);
+    mux.run("set -g extended-keys on");
+    // No mode, modifyOtherKeys, kitty's protocol as neovim asks for it, and all of it.
+    for mode in ["", "\x1b[>4;2m", "\x1b[=3u", "\x1b[=31u"] {
+        pane.print(mode);
+        control.ask("send -t %0 0x1b 0x5b; send -lt %0 A; send -H -t %0 1b 0d; send -t %0 0x3 0x7F 0x9 0xe9");
+        assert_eq!(pane.input(), "\x1b[A\x1b\r\x03\x7f\té", "after {mode:?}");
+    }
+    control.ask("send -t %0 Escape");
+    assert_eq!(pane.input(), "\x1b[27u");
+    control.ask("copy-mode; send -H 71");
+    assert_eq!(mux.value("#{pane_in_mode}"), "0");
+}
+
+#[test]
+fn refresh_client_takes_what_iterm2_sends() {
+    let mux = quiet();
+    mux.puppet(40, 10);
+    mux.puppet_from("split-window");
+    let mut control = Control::attach(&mux);
+    assert_eq!(control.notifications("refresh-client -A '%0:pause %1:pause'"), ["%pause %0", "%pause %1"]);
+    for line in ["-fpause-after=0,wait-exit", "-A '%9:continue'", r#"-r "%9:\033]11;rgb:0/0/0\007""#] {
+        assert_eq!(control.ask(&format!("refresh-client {line}")), ["%begin 1", "%end 1"], "{line}");
+    }
+    writeln!(control.input, "refresh-client -B 'name:$0:#S'").unwrap();
+    assert_eq!(control.until("%sub").last().unwrap(), "%subscription-changed name $0 - - - : main");
+}

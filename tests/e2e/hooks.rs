@@ -55,6 +55,8 @@ fn a_window_is_named_after_its_program_until_it_is_renamed() {
     mux.run("rename-window mine ; send-keys C-c");
     assert_eq!(mux.value("#W #{automatic-rename}"), "mine 0");
     assert_eq!(mux.fails(["rename-window", "a\tb"]), r"invalid window name: a\tb");
+    mux.run("set -w automatic-rename-format again");
+    assert_eq!(mux.run("set -w automatic-rename on ; display -p '#W'"), "again");
 }
 
 #[test]
@@ -120,4 +122,35 @@ fn background_commands_go_on_without_the_client_that_started_them() {
     mux.write("go", "");
     wait_eq(|| mux.run("list-sessions -F '#S'").contains("late"), true);
     assert_eq!(std::fs::read_to_string(mux.path("saved")).unwrap(), "kept");
+}
+
+#[test]
+fn a_hook_has_each_value_of_a_repeated_flag_and_the_last_as_its_value() {
+    let mux = Mux::new();
+    mux.puppet(40, 10);
+    let hook = "set -gF @log '#{hook_flag_e} #{hook_flag_e_0} #{hook_flag_e_1} #{hook_flag_d}'";
+    mux.run(["set-hook", "-g", "after-new-window", hook]);
+    mux.run("new-window -dd -e A=1 -e B=2");
+    assert_eq!(mux.value("#{@log}"), "B=2 A=1 B=2 1");
+}
+
+#[test]
+fn resizing_a_pane_that_has_no_border_to_move_runs_no_hook() {
+    let mux = Mux::new();
+    mux.puppet(40, 10);
+    mux.puppet_from("split-window -v");
+    mux.run(["set-hook", "-g", "window-layout-changed", "set -ga @log x"]);
+    mux.run("resize-pane -L ; resize-pane -x 5");
+    assert_eq!(mux.value("#{@log}"), "");
+    mux.run("resize-pane -U");
+    assert_eq!(mux.value("#{@log}"), "x");
+}
+
+#[test]
+fn the_tree_shows_the_title_of_a_lone_pane() {
+    let mux = Mux::new();
+    mux.puppet(60, 10).print("\x1b]2;needs input\x07");
+    let term = mux.attach(60, 10);
+    mux.run("choose-tree -Nw");
+    term.wait_for("*  needs input");
 }

@@ -264,3 +264,13 @@ fn the_examples_open() {
     mux.run(["open", "-d", "monitor", &format!("log={}", mux.write("my log", "an entry\n"))]);
     mux.wait_capture("monitor:system.1", "an entry");
 }
+
+#[test]
+fn a_dump_has_no_raw_control_characters() {
+    let mux = Mux::new();
+    let value = "a\u{9b}31m\x1b\n\"\\";
+    mux.run(["new-session", "-d", "-s", "one", "-e", &format!("ODD={value}")]);
+    let dump = mux.run("dump-layout");
+    assert!(!dump.contains(|c: char| c.is_control() && c != '\n'), "{dump:?}");
+    assert_eq!(dump.parse::<toml::Table>().unwrap()["env"]["ODD"].as_str(), Some(value));
+}

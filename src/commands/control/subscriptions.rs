@@ -23,11 +23,12 @@ enum Reach {
 impl Reach {
     fn parse(text: &str) -> Option<Self> {
         match text {
-            "" => Some(Self::Session),
             "@*" => Some(Self::Windows(None)),
             "%*" => Some(Self::Panes(None)),
             _ if text.starts_with('@') => Some(Self::Windows(Some(text.parse().ok()?))),
-            _ => Some(Self::Panes(Some(text.parse().ok()?))),
+            _ if text.starts_with('%') => Some(Self::Panes(Some(text.parse().ok()?))),
+            // Whatever it names, such as iTerm2's `$0`, it means the client's session.
+            _ => Some(Self::Session),
         }
     }
 

@@ -1,5 +1,7 @@
 //! Runs hooks: after commands, and on events.
 
+use std::collections::BTreeSet;
+
 use super::Batch;
 use crate::commands::{Context, Origin};
 use crate::format::Value;
@@ -86,8 +88,9 @@ fn argument_variables(call: &Call) -> Vec<(String, Value<'static>)> {
     for (index, word) in call.args.operands().iter().enumerate() {
         variables.push((format!("hook_argument_{index}"), word.as_str().to_owned().into()));
     }
-    for (flag, value) in call.args.flags() {
-        variables.push((format!("hook_flag_{flag}"), value.unwrap_or("1").to_owned().into()));
+    for flag in call.args.flags().map(|(flag, _)| flag).collect::<BTreeSet<_>>() {
+        let last = call.args.value(flag).unwrap_or("1");
+        variables.push((format!("hook_flag_{flag}"), last.to_owned().into()));
         for (index, value) in call.args.values(flag).enumerate() {
             variables.push((format!("hook_flag_{flag}_{index}"), value.to_owned().into()));
         }

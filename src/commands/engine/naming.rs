@@ -20,7 +20,7 @@ impl Context<'_> {
         }
     }
 
-    pub(super) fn rename_automatically(&mut self, window: WindowId) {
+    pub(in crate::commands) fn rename_automatically(&mut self, window: WindowId) {
         let Some(pane) = self.model.windows.get(&window).map(|window| window.active) else { return };
         let options = self.model.window_options(window);
         if options.get(opt::AUTOMATIC_RENAME) {

@@ -118,7 +118,11 @@ fn refresh_client(cx: &mut Context, args: &Args) -> Outcome {
     let distance = args.operand(0).map_or(Ok(1), |text| number(text, "adjustment", 1..=i32::MAX))?;
     for (flag, value) in args.flags() {
         match (flag, value.unwrap_or_default()) {
-            ("A", change) => set_pane_flow(cx, client, change)?,
+            ("A", changes) => {
+                for change in changes.split(' ') {
+                    set_pane_flow(cx, client, change)?;
+                }
+            }
             ("B", subscription) => cx.subscribe(client, subscription)?,
             ("C", size) => set_size(cx, client, size)?,
             ("f" | "F", flags) => cx.model[client].flags.apply(flags)?,
@@ -154,11 +158,12 @@ fn read_clipboard(cx: &mut Context, client: ClientId) {
     });
 }
 
-/// Splits `%1:rest`.
-fn pane_and<'a>(cx: &Context, text: &'a str) -> Outcome<(PaneId, &'a str)> {
+/// Splits `%1:rest`. A pane that has gone is `None` and no error: the client may not have heard yet,
+/// and iTerm2 detaches when a command fails.
+fn pane_and<'a>(cx: &Context, text: &'a str) -> Outcome<(Option<PaneId>, &'a str)> {
     let (pane, rest) = text.split_once(':').unwrap_or((text, ""));
-    let id = pane.parse().ok().filter(|id| cx.model.panes.contains_key(id));
-    Ok((id.ok_or_else(|| format!("can't find pane: {pane}"))?, rest))
+    let id: PaneId = pane.parse().map_err(|_| format!("can't find pane: {pane}"))?;
+    Ok((cx.model.panes.contains_key(&id).then_some(id), rest))
 }
 
 fn set_pane_flow(cx: &mut Context, client: ClientId, change: &str) -> Outcome {
@@ -168,7 +173,9 @@ fn set_pane_flow(cx: &mut Context, client: ClientId, change: &str) -> Outcome {
         "continue" | "pause" => (PaneFlow::Paused, state == "pause"),
         _ => return Err(format!("bad pane state: {state}").into()),
     };
-    cx.set_flow(client, pane, why, stop);
+    if let Some(pane) = pane {
+        cx.set_flow(client, pane, why, stop);
+    }
     Ok(())
 }
 
@@ -191,7 +198,7 @@ fn set_size(cx: &mut Context, client: ClientId, text: &str) -> Outcome {
 }
 
 fn take_report(cx: &mut Context, text: &str) -> Outcome {
-    let (pane, report) = pane_and(cx, text)?;
+    let (Some(pane), report) = pane_and(cx, text)? else { return Ok(()) };
     let mut events = Vec::new();
     Decoder::default().feed(report.as_bytes(), cx.model.clock.instant, &mut events);
     let colors = &mut cx.model[pane].reported_colors;

@@ -100,13 +100,18 @@ fn resize_pane(cx: &mut Context, args: &Args) -> Outcome {
     for (axis, flag, what) in [(Axis::Horizontal, "x", "width"), (Axis::Vertical, "y", "height")] {
         let Some(text) = args.value(flag) else { continue };
         let length: Length = text.parse().map_err(|fault| format!("{what} {fault}"))?;
+        if !cx.model[window].layout.can_resize(pane, axis) {
+            continue;
+        }
         cx.model.change_layout(window, |layout| {
             let status_row = layout.cell(pane) != layout.area(pane) && axis == Axis::Vertical;
             let cells = length.of(axis.length(layout.size())).min(MAX_LENGTH.into()) as i32;
             layout.resize_to(pane, axis, cells + i32::from(status_row));
         });
     }
-    if let Some((axis, change)) = adjustment {
+    if let Some((axis, change)) = adjustment
+        && cx.model[window].layout.can_resize(pane, axis)
+    {
         cx.model.change_layout(window, |layout| layout.resize_by(pane, axis, change));
     }
     Ok(())

@@ -212,6 +212,15 @@ fn set(cx: &mut Context, args: &Args) -> Outcome {
     }
     owner.store(cx.model, name.key, value);
     cx.model.outbox.options_changed |= name.key.id().is_some() && !name.key.is_hook();
+    if name.key.id() == Some(opt::AUTOMATIC_RENAME.id()) {
+        let windows = match owner {
+            Owner::Window(window) => vec![window],
+            _ => cx.model.windows.keys().copied().collect(),
+        };
+        for window in windows {
+            cx.rename_automatically(window);
+        }
+    }
     if name.key.id() == Some(opt::THEME.id()) {
         defaults::load_theme(&mut cx.model.options)?;
     }

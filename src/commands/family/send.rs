@@ -68,32 +68,74 @@ fn send_keys(cx: &mut Context, args: &Args) -> Outcome {
         cx.model[target.pane].terminal.reset();
     }
 
-    let mut keys: Vec<KeyEvent> = Vec::new();
+    let mut strokes = Vec::new();
     for word in &words {
-        keys.extend(keys_of(word, args)?.into_iter().map(KeyEvent::from));
+        strokes.extend(strokes_of(word, args)?);
     }
     if words.is_empty() && count.is_none() && !args.has("R") {
-        keys.extend(cx.origin.key);
+        strokes.extend(cx.origin.key.map(Stroke::Key));
     }
     let client = if args.has("K") { Some(cx.client(args)?) } else { None };
-    for &key in (0..count.unwrap_or(1)).flat_map(|_| &keys) {
+    for &stroke in (0..count.unwrap_or(1)).flat_map(|_| &strokes) {
         match client {
-            Some(client) => cx.input_later(client, InputEvent::Key(key)),
-            None => inject(cx, target, key),
+            Some(client) => cx.input_later(client, InputEvent::Key(stroke.key())),
+            None => send_stroke(cx, target, stroke),
         }
     }
     Ok(())
 }
 
-fn keys_of(word: &str, args: &Args) -> Outcome<Vec<Key>> {
+/// One thing that `send-keys` types. Only a key is encoded for the pane's keyboard mode: terminals
+/// in control mode send what they have encoded themselves, as `0x1b 0x5b`, `-l` text or `-H` bytes.
+#[derive(Clone, Copy)]
+enum Stroke {
+    Key(KeyEvent),
+    Character(char),
+    Byte(u8),
+}
+
+impl Stroke {
+    /// The key that it counts as where no program reads it, such as in copy mode.
+    fn key(self) -> KeyEvent {
+        match self {
+            Self::Key(key) => key,
+            Self::Character(character) => Key::from(character).into(),
+            Self::Byte(byte) if byte.is_ascii() => Key::from(char::from(byte)).into(),
+            Self::Byte(byte) => Key::from(KeyCode::Byte(byte)).into(),
+        }
+    }
+}
+
+fn strokes_of(word: &str, args: &Args) -> Outcome<Vec<Stroke>> {
     if args.has("H") {
         let byte = u8::from_str_radix(word.trim_start_matches("0x"), 16);
-        return Ok(vec![
-            KeyCode::Byte(byte.map_err(|_| format!("not a byte in hexadecimal: {word}"))?).into(),
-        ]);
+        return Ok(vec![Stroke::Byte(byte.map_err(|_| format!("not a byte in hexadecimal: {word}"))?)]);
     }
-    let named = word.parse().ok().filter(|&key| !args.has("l") && key != Key::NONE);
-    Ok(named.map_or_else(|| word.chars().map(Key::from).collect(), |key| vec![key]))
+    if args.has("l") {
+        return Ok(word.chars().map(Stroke::Character).collect());
+    }
+    if let Some(digits) = word.strip_prefix("0x")
+        && let Some(character) = u32::from_str_radix(digits, 16).ok().and_then(char::from_u32)
+    {
+        return Ok(vec![Stroke::Character(character)]);
+    }
+    Ok(match word.parse::<Key>() {
+        Ok(key) if key != Key::NONE => vec![Stroke::Key(key.into())],
+        _ => word.chars().map(|character| Stroke::Key(Key::from(character).into())).collect(),
+    })
+}
+
+fn send_stroke(cx: &mut Context, target: Target, stroke: Stroke) {
+    let Some(pane) = cx.model.panes.get(&target.pane) else { return };
+    let program_reads = pane.death.is_none() && !pane.is_waiting() && !cx.ui.in_mode(target.pane);
+    let bytes = match stroke {
+        Stroke::Character(character) if program_reads => character.to_string().into_bytes(),
+        Stroke::Byte(byte) if program_reads => vec![byte],
+        _ => return inject(cx, target, stroke.key()),
+    };
+    for byte in bytes {
+        inject(cx, target, Key::from(KeyCode::Byte(byte)).into());
+    }
 }
 
 /// A pane in copy mode takes the key through that mode's table.

@@ -22,6 +22,11 @@ impl Layout {
         self.root.place(Point::default());
     }
 
+    /// Whether the pane has a border that can move along `axis`.
+    pub fn can_resize(&self, pane: PaneId, axis: Axis) -> bool {
+        self.is_floating(pane) || self.splits_around(pane, axis).next().is_some()
+    }
+
     /// Moves a pane's right or bottom border by `change` cells, or its other border if it is the
     /// last of its row or column.
     pub fn resize_by(&mut self, pane: PaneId, axis: Axis, change: i32) {

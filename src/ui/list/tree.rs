@@ -16,8 +16,9 @@ use crate::ui::Canvas;
 
 const SESSION: &str = "#{session_windows} window#{?#{==:#{session_windows},1},,s}\
     #{?session_grouped,#, group #{session_group},}#{?session_attached,#, attached,}";
-const WINDOW: &str =
-    "#{window_flags}#{?#{==:#{window_panes},1},,#[dim]#{?window_flags,  ,}#{window_panes} panes}";
+/// A lone pane has no row of its own, so its window shows its title.
+const WINDOW: &str = "#{window_flags}#[dim]#{?#{!=:#{window_panes},1},#{?window_flags,  ,}#{window_panes} panes,\
+    #{?#{==:#{pane_title},#{host}},,#{?window_flags,  ,}#{pane_title}}}";
 const PANE: &str = "#{pane_current_command}#{?pane_active,*,}#{?pane_marked,M,}  \
     #[dim]#{?#{==:#{pane_title},#{host}},#{pane_current_path},#{pane_title}}";
 

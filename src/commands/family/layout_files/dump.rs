@@ -196,8 +196,19 @@ fn split(axis: Axis) -> (String, String) {
     field("split", quoted(axis.pick("columns", "rows")))
 }
 
+/// `text` as a TOML string on one line. TOML allows C1 controls as they are, but a terminal would obey them.
 fn quoted(text: &str) -> String {
-    toml::Value::from(text).to_string()
+    if !text.contains(char::is_control) {
+        return toml::Value::from(text).to_string();
+    }
+    let escape = |character: char| match character {
+        '\n' => r"\n".to_owned(),
+        '\t' => r"\t".to_owned(),
+        '"' | '\\' => format!("\\{character}"),
+        _ if character.is_control() => format!("\\u{:04X}", u32::from(character)),
+        _ => character.to_string(),
+    };
+    format!("\"{}\"", text.chars().map(escape).collect::<String>())
 }
 
 fn string(text: &str) -> String {
