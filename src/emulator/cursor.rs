@@ -142,8 +142,15 @@ impl Terminal {
         }
     }
 
+    /// IND, which is also the downward part of a line feed. It finishes the cursor's line.
     #[inline]
     pub(super) fn index(&mut self) {
+        self.grid.finish_line(self.state.cursor.y);
+        self.move_down_or_scroll();
+    }
+
+    #[inline]
+    pub(super) fn move_down_or_scroll(&mut self) {
         let Cursor { x, y, .. } = self.state.cursor;
         if y + 1 != self.state.rows.end {
             return self.place(x, (y + 1).min(self.size().rows - 1));

@@ -16,6 +16,7 @@ impl Terminal {
             && state.shell.old_prompt.is_none()
             && self.spans_width()
             && self.grid.row(rows - 1).is_untouched()
+            && !self.grid.transcript_lacks_row_above(rows - 1)
     }
 
     /// Looks at the lines of ASCII that start `text`, each within one row and ended by CR LF, and takes all

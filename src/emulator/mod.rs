@@ -161,11 +161,6 @@ impl Terminal {
         self.request.as_ref()
     }
 
-    /// The output that waits for the answer.
-    pub fn unread(&self) -> &[u8] {
-        &self.unread
-    }
-
     /// Answers the request, and goes on with the output that has waited, which may bring another.
     pub fn answer(&mut self, answer: Answer) {
         match (self.request.take(), answer) {
@@ -187,6 +182,21 @@ impl Terminal {
 
     pub fn take_events(&mut self) -> Vec<Event> {
         std::mem::take(&mut self.events)
+    }
+
+    /// Turns the keeping of finished lines on or off. It is off in a new or a restored terminal.
+    pub fn keep_finished_lines(&mut self, on: bool) {
+        if !on {
+            self.grid.stop_transcript();
+        } else if !self.grid.keeps_transcript() {
+            self.grid.start_transcript(self.state.cursor.y);
+        }
+    }
+
+    /// The logical lines that the program has finished since the last call, as the screen had them, each ended
+    /// by a newline. None is missed, however fast they came and however short the history is.
+    pub fn take_finished_lines(&mut self) -> String {
+        self.grid.take_transcript()
     }
 
     fn reply(&mut self, reply: std::fmt::Arguments) {

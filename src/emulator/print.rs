@@ -206,6 +206,6 @@ impl Terminal {
             self.grid.row_mut(y).set_wrapped(true);
         }
         self.state.cursor.x = self.state.cols.start;
-        self.index();
+        self.move_down_or_scroll();
     }
 }

@@ -52,6 +52,7 @@ impl Terminal {
             (prompt.start, prompt.reflowed_cursor) = (positions[2], self.position_of(cursor));
         }
         self.state.shell.old_prompt = prompt;
+        self.grid.leave_out_of_transcript(self.state.cursor.y);
         self.reset_margins();
         self.end_synchronized();
         self.report_resize();
@@ -62,6 +63,7 @@ impl Terminal {
         if !self.on_alternate_screen() {
             self.revise();
             self.state.cursor.y += self.grid.pull_history(self.size().rows - 1 - self.state.cursor.y);
+            self.grid.leave_out_of_transcript(self.state.cursor.y);
         }
     }
 
@@ -109,6 +111,7 @@ impl Terminal {
             let row = self.grid.replace_from(prompt.start.row, &prompt.rows) + u64::from(prompt.cursor.y);
             self.state.cursor =
                 self.cursor_at(Position { row, col: prompt.cursor.x.min(self.size().cols - 1) });
+            self.grid.leave_out_of_transcript(self.state.cursor.y);
         }
     }
 }

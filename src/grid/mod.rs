@@ -25,6 +25,7 @@ mod screen;
 mod sheet;
 mod style;
 pub mod text;
+mod transcript;
 
 pub use block::Block;
 pub use geometry::{Point, Rect, Size};

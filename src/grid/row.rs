@@ -17,6 +17,8 @@ pub struct Row {
     line: Line,
     cells: Option<Box<Cells>>,
     pub(super) stamp: u64,
+    /// Whether the grid's transcript has the row as it is now.
+    pub(super) transcribed: bool,
 }
 
 impl Row {

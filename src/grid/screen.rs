@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::history::History;
 use super::passage::Recent;
 use super::reflow::reflow;
+use super::transcript::Transcript;
 use super::{Block, Color, Line, Point, Position, Rect, Row, Size};
 
 /// The most columns or rows that a grid has.
@@ -25,6 +26,7 @@ pub struct Grid {
     /// Rows before this one were cleared away, and do not come back when the screen grows.
     pub(super) floor: u64,
     pub(super) recent: Recent,
+    pub(super) transcript: Option<Box<Transcript>>,
     stamps: Stamps,
 }
 
@@ -67,6 +69,7 @@ impl Grid {
             history: History::new(size.cols, history_limit),
             floor: 0,
             recent: Recent::default(),
+            transcript: None,
             stamps: Stamps::default(),
         };
         grid.touch_all();
@@ -170,6 +173,7 @@ impl Grid {
     pub fn row_mut(&mut self, y: u16) -> &mut Row {
         let row = &mut self.rows[y.into()];
         row.stamp = self.stamps.next();
+        row.transcribed = false;
         row
     }
 
@@ -178,13 +182,17 @@ impl Grid {
         self.rows.iter_mut().for_each(|row| row.stamp = self.stamps.next());
     }
 
-    /// Moves `rows` up by one. With `keep`, the first goes to history, if this is the normal screen.
+    /// Moves `rows` up by one. `keep` is for rows that start at the top: the first then goes to history, if
+    /// this is the normal screen.
     #[inline]
     pub fn scroll_up(&mut self, rows: Range<u16>, bg: Color, keep: bool) {
-        if keep && !self.alternate {
-            self.history.push(self.rows[rows.start.into()].pack());
-        } else {
+        if keep && self.transcript.is_some() {
+            self.transcribe_leaving_row(rows.start);
+        }
+        if !keep {
             self.end_line_above(rows.start);
+        } else if !self.alternate {
+            self.history.push(self.rows[rows.start.into()].pack());
         }
         if rows.len() == self.rows.len() {
             self.rows.rotate_left(1);
@@ -197,6 +205,9 @@ impl Grid {
     /// Adds rows of printable ASCII, none wider than the screen, as if they had scrolled away.
     pub fn add_to_history(&mut self, lines: &[&str]) {
         lines.iter().for_each(|line| self.history.push_plain(line));
+        if let Some(transcript) = &mut self.transcript {
+            lines.iter().for_each(|line| transcript.add_leaving_row(line, false, true));
+        }
     }
 
     /// Moves `rows` down by one.
@@ -236,7 +247,10 @@ impl Grid {
     pub fn clear_screen(&mut self, bg: Color, keep: bool) {
         if !self.alternate {
             let used = self.rows.iter().rposition(|row| keep && row.width() > 0).map_or(0, |last| last + 1);
-            self.rows.range_mut(..used).for_each(|row| self.history.push(row.pack()));
+            for y in 0..used {
+                self.transcribe_leaving_row(y as u16);
+                self.history.push(self.rows[y].pack());
+            }
             self.floor = self.top();
         }
         self.clear_rows(0..self.size.rows, bg);
@@ -245,19 +259,18 @@ impl Grid {
     /// Keeps the text above row `y` from being joined to whatever is written there next.
     #[inline]
     fn end_line_above(&mut self, y: u16) {
-        match y.checked_sub(1) {
-            Some(above) => self.rows[above.into()].set_wrapped(false),
-            None if self.alternate => {}
-            None => {
-                if self.history.open.end_line() {
-                    self.recent = Recent::default();
-                }
-            }
+        if let Some(above) = y.checked_sub(1) {
+            return self.rows[above.into()].set_wrapped(false);
+        }
+        self.end_transcribed_line();
+        if !self.alternate && self.history.open.end_line() {
+            self.recent = Recent::default();
         }
     }
 
     pub fn show_alternate_screen(&mut self, alternate: bool) {
         if alternate != self.alternate {
+            self.end_transcribed_line();
             self.alternate = alternate;
             std::mem::swap(&mut self.rows, &mut self.hidden);
             self.rows.resize_with(self.size.rows.into(), Box::default);
@@ -349,6 +362,7 @@ impl Grid {
 
     /// Removes the normal screen and the newest history, which may hold the start of its first line.
     fn take_lines(&mut self) -> Vec<Line> {
+        self.end_transcribed_line();
         let mut lines = self.history.take_newest();
         let screen = if self.alternate { &mut self.hidden } else { &mut self.rows };
         lines.extend(screen.drain(..).map(|row| row.into_line()));

@@ -51,6 +51,34 @@ fn no_flood_hides_a_line_that_is_edited_as_it_is_drawn() {
 }
 
 #[test]
+fn what_was_never_shown_does_not_match() {
+    let mux = Mux::new();
+    let pane = mux.puppet(20, 4);
+    let child = waiting(&mux, "--text PASS|done");
+    pane.print("PASS\x1b[2K\x1b[1GFAIL\r\nPASS\rFAIL\r\n\x1b]2;PASS\x07\x1b_\nPASS\n\x1b\\done\r\n");
+    assert_eq!(end(child), (0, "done\n".into()));
+}
+
+#[test]
+fn a_frame_that_is_never_ended_is_read_once_it_is_shown() {
+    let mux = Mux::new();
+    let pane = mux.puppet(20, 4);
+    let child = waiting(&mux, "--text ready");
+    pane.print("\x1b[?2026hready");
+    assert_eq!(end(child), (0, "ready\n".into()));
+}
+
+#[test]
+fn a_dead_panes_notice_scrolls_only_a_full_screen() {
+    let mux = Mux::with_config("set -g remain-on-exit on ; set -g remain-on-exit-format dead");
+    mux.run("new-session -d -x 20 -y 3 'echo one' ; new-window 'printf \"1\\n2\\n3\"'");
+    for (pane, screen) in [("%0", "one\n\ndead"), ("%1", "2\n3\ndead")] {
+        mux.run(["wait-pane", "--exit", "-t", pane]);
+        assert_eq!(mux.run(["capture-pane", "-p", "-t", pane]), screen);
+    }
+}
+
+#[test]
 fn the_end_of_the_program_ends_every_wait() {
     let mux = Mux::new();
     mux.run("new-session -d 'read x; printf last; exit 7'");

@@ -1,6 +1,7 @@
 //! The emulator and its grid, driven as a program drives them: by bytes.
 
 mod editing;
+mod finished_lines;
 mod history;
 mod limits;
 mod properties;

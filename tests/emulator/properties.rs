@@ -34,11 +34,18 @@ fn assert_sound(terminal: &Terminal) {
     }
 }
 
+/// Two new terminals that keep their finished lines.
+fn twins(size: Size, history_limit: usize) -> (Terminal, Terminal) {
+    let mut terminal = Terminal::new(size, history_limit);
+    terminal.keep_finished_lines(true);
+    (terminal.clone(), terminal)
+}
+
 /// All that can be told about a terminal.
 fn observe(mut terminal: Terminal) -> impl PartialEq + std::fmt::Debug {
     let mut state = serde_json::to_value(&terminal).unwrap();
     state["grid"].take();
-    (lines(&terminal), state, terminal.take_replies(), terminal.take_events())
+    (lines(&terminal), state, terminal.take_replies(), terminal.take_events(), terminal.take_finished_lines())
 }
 
 /// A bare string is a strategy too, but is compiled anew for every value.
@@ -126,7 +133,7 @@ proptest! {
 
     #[test]
     fn the_fast_path_is_the_plain_path_however_the_bytes_are_cut(size in size(), bytes in output(), chunk in 1..400usize) {
-        let (mut fast, mut plain) = (Terminal::new(size, 20), Terminal::new(size, 20));
+        let (mut fast, mut plain) = twins(size, 20);
         bytes.chunks(chunk).for_each(|chunk| fast.feed(chunk));
         plain.feed_plainly(&bytes);
         assert_sound(&fast);
@@ -138,7 +145,7 @@ proptest! {
         r"([ -~]{1,12}|\p{Mn}{1,3}|\PC|\p{Cf}|\p{Devanagari}{1,3}|\p{Hangul}|\p{Emoji}|[\u{200d}\u{fe0f}\u{94d}क端]",
         r"|\u{301}{60,70}|\r|\r\n){80}",
     ))) {
-        let (mut fast, mut plain) = (Terminal::new(size, 200), Terminal::new(size, 200));
+        let (mut fast, mut plain) = twins(size, 200);
         for bytes in [&before[..], text.as_bytes()] {
             fast.feed(bytes);
             plain.feed_plainly(bytes);
@@ -148,7 +155,7 @@ proptest! {
 
     #[test]
     fn so_it_is_when_a_flood_follows(size in size(), before in output(), flood in pattern("(([a-z]{0,6}\r\n){12}[é\t\n]?){9}")) {
-        let (mut fast, mut plain) = (Terminal::new(size, 90), Terminal::new(size, 90));
+        let (mut fast, mut plain) = twins(size, 90);
         for bytes in [&before[..], b"\x1b[9H", flood.as_bytes()] {
             fast.feed(bytes);
             plain.feed_plainly(bytes);

@@ -28,11 +28,10 @@ impl Context<'_> {
         }
         self.copy_to_controls(id, bytes);
         self.model[id].unseen_changes = self.ui.in_mode(id);
-        let old_top = self.model[id].terminal.grid().top();
         let now = self.model.clock.time.seconds();
         self.model[id].terminal.set_time(now);
         self.emulate(id, |terminal| terminal.feed(bytes));
-        self.watch_parsed(id, bytes, old_top);
+        self.watch_output(id);
         self.on_activity(window);
         if self.model[window].active == id {
             self.rename_soon(window);
@@ -51,6 +50,7 @@ impl Context<'_> {
     /// Runs the pane's emulator and acts on what comes out. A panic in it resets that pane alone.
     fn emulate_alone(&mut self, id: PaneId, step: impl FnOnce(&mut Terminal)) {
         let pane = &mut self.model[id];
+        pane.terminal.keep_finished_lines(self.runtime.watches.reads_text(id));
         if catch_unwind(AssertUnwindSafe(|| step(&mut pane.terminal))).is_err() {
             pane.terminal = Terminal::new(pane.rect.size(), pane.terminal.grid().history_limit());
             pane.terminal
@@ -132,17 +132,11 @@ impl Context<'_> {
 
     /// Lets the pane's terminal go on with the output that has waited for this answer.
     pub(super) fn answer_request(&mut self, id: PaneId, answer: Answer) {
-        let Some(pane) = self.model.panes.get(&id) else { return };
-        let (old_top, waiting) = (pane.terminal.grid().top(), pane.terminal.unread().to_vec());
-        self.emulate_alone(id, |terminal| terminal.answer(answer));
-        self.serve_request(id);
-        self.watch_parsed(id, &waiting, old_top);
-    }
-
-    /// Shows watches as much of the latest output as has reached the screen.
-    fn watch_parsed(&mut self, id: PaneId, latest: &[u8], old_top: u64) {
-        let parsed = latest.len().saturating_sub(self.model[id].terminal.unread().len());
-        self.watch_output(id, &latest[..parsed], old_top);
+        if self.model.panes.contains_key(&id) {
+            self.emulate_alone(id, |terminal| terminal.answer(answer));
+            self.serve_request(id);
+            self.watch_output(id);
+        }
     }
 
     fn fetch_clipboard(&mut self, id: PaneId) {
@@ -229,19 +223,22 @@ impl Context<'_> {
         if remains {
             let notice = self.expand(options.get(opt::REMAIN_ON_EXIT_FORMAT), target);
             self.model.announce(Happened::PaneDied, id);
-            self.write_last_words(id, &notice);
+            self.write_exit_notice(id, &notice);
         } else {
             self.model.announce(Happened::PaneExited, id);
             self.model.kill_pane(id);
         }
     }
 
-    /// Puts a styled line under what a dead pane shows, and hides its cursor.
-    fn write_last_words(&mut self, id: PaneId, notice: &str) {
-        let size = self.model[id].terminal.size();
+    /// Puts a styled line under what a dead pane shows, and hides its cursor. The screen scrolls only if its
+    /// bottom row is in use.
+    fn write_exit_notice(&mut self, id: PaneId, notice: &str) {
+        let terminal = &self.model[id].terminal;
+        let size = terminal.size();
         let mut bytes = String::from("\x18\x1b[?2026l\x1b[!p\x1b[?25l");
         if !notice.is_empty() {
-            bytes += &format!("\x1b[{}H\n", size.rows);
+            let bottom_in_use = terminal.grid().rows().next_back().is_some_and(|row| row.line().length() > 0);
+            bytes += &format!("\x1b[{}H{}", size.rows, if bottom_in_use { "\n" } else { "" });
         }
         for glyph in lay_out(notice, size.cols, Style::default()).glyphs {
             let colors = glyph.style.colors().map(|(base, color)| color.sgr(base, ';')).join(";");

@@ -57,6 +57,13 @@ pub struct Tasks {
     finished: VecDeque<(TaskId, Result<Exit, String>)>,
 }
 
+impl Tasks {
+    /// False once a task has ended, or has been dropped with the client that waited for it.
+    pub fn is_pending(&self, task: TaskId) -> bool {
+        self.pending.contains_key(&task)
+    }
+}
+
 impl Context<'_> {
     /// Arranges for `then` to run, with this origin, once someone calls [`finish`](Self::finish).
     /// If the command blocks, what `then` returns is its outcome.
@@ -162,7 +169,7 @@ impl Context<'_> {
 
     /// False once a task has ended, or has been dropped with the client that waited for it.
     pub fn is_pending(&self, task: TaskId) -> bool {
-        self.runtime.tasks.pending.contains_key(&task)
+        self.runtime.tasks.is_pending(task)
     }
 
     /// Drops a task that no command waits for.

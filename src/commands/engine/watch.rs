@@ -1,10 +1,9 @@
 //! Waits for a pane to print something, show a prompt, fall quiet, end a command or exit, without polling.
 //!
-//! Text is looked for in two places. Each line of output is tried as it passes, less its escape sequences, so
-//! that no flood can scroll it away unseen. The screen, where text may have been put together in any order,
-//! is read soon after it changes, at a bounded rate, or at once after a line that only it can make sense of.
+//! Text is looked for in two places, both in the pane's emulator. Each line is tried as it is finished, so that
+//! no flood can scroll it away unseen. The screen, which also has the lines that are not finished, is read soon
+//! after it changes, at a bounded rate.
 
-use std::borrow::Cow;
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -14,15 +13,11 @@ use regex::Regex;
 
 use super::{Timer, Wait};
 use crate::commands::{Context, Outcome};
-use crate::emulator::Modes;
-use crate::grid::text::sanitize;
+use crate::emulator::{Modes, Terminal};
 use crate::model::{Exit, PaneId, TaskId};
 
 /// How long after output the screen is read.
 const SCREEN_DELAY: Duration = Duration::from_millis(10);
-
-/// The most that is kept of a line whose end has not come.
-const MAX_LINE: usize = 64 << 10;
 
 pub enum Condition {
     /// A line matches. It must be built for many lines, where `^` and `$` are the ends of each.
@@ -62,20 +57,110 @@ struct Watch {
     condition: Condition,
     /// The start of the wait, or the last output since.
     quiet_since: Instant,
+    /// Shared with the task's closure, which reads it when the task ends.
     seen: Rc<Cell<Seen>>,
 }
 
-#[derive(Default)]
-struct Watched {
-    watches: Vec<Watch>,
-    /// The output since the last newline.
-    unfinished: Vec<u8>,
+impl Watch {
+    /// How much longer the pane must stay quiet, if that is what is waited for.
+    fn quiet_left(&self, now: Instant) -> Option<Duration> {
+        let Condition::Quiet(period) = self.condition else { return None };
+        Some(period.saturating_sub(now.saturating_duration_since(self.quiet_since)))
+    }
 }
 
-/// Only panes that are waited for have an entry.
+/// The waits that are under way. It is told what panes do, and keeps the tasks of the waits that this ends.
 #[derive(Default)]
-pub struct Watches(BTreeMap<PaneId, Watched>);
+pub struct Watches {
+    /// Only panes that are waited for have an entry.
+    by_pane: BTreeMap<PaneId, Vec<Watch>>,
+    ended: Vec<TaskId>,
+}
 
+impl Watches {
+    fn add(&mut self, pane: PaneId, watch: Watch) {
+        self.by_pane.entry(pane).or_default().push(watch);
+    }
+
+    fn on(&self, pane: PaneId) -> &[Watch] {
+        self.by_pane.get(&pane).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether any wait needs the pane's finished lines and its screen.
+    pub fn reads_text(&self, pane: PaneId) -> bool {
+        self.on(pane).iter().any(|watch| watch.condition.reads_text())
+    }
+
+    /// How soon the first wait for quiet will end, if the pane prints nothing more.
+    fn next_quiet(&self, pane: PaneId, now: Instant) -> Option<Duration> {
+        self.on(pane).iter().filter_map(|watch| watch.quiet_left(now)).min()
+    }
+
+    /// Ends each wait on the pane for which `judge` has a result.
+    fn judge(&mut self, pane: PaneId, mut judge: impl FnMut(&mut Watch) -> Option<Seen>) {
+        let Some(watches) = self.by_pane.get_mut(&pane) else { return };
+        watches.retain_mut(|watch| {
+            let Some(seen) = judge(watch) else { return true };
+            watch.seen.set(seen);
+            self.ended.push(watch.task);
+            false
+        });
+        if watches.is_empty() {
+            self.by_pane.remove(&pane);
+        }
+    }
+
+    /// The pane has printed, and has finished `lines` by that.
+    fn see_output(&mut self, pane: PaneId, lines: &str, now: Instant) {
+        self.judge(pane, |watch| {
+            watch.quiet_since = now;
+            watch.condition.find_in(lines)
+        });
+    }
+
+    fn see_screen(&mut self, pane: PaneId, terminal: &Terminal) {
+        if !self.reads_text(pane) {
+            return;
+        }
+        let grid = terminal.grid();
+        let screen = grid.around(grid.top()..grid.end());
+        let at_prompt = terminal.cursor().x > 0 || terminal.has(Modes::BRACKETED_PASTE);
+        self.judge(pane, |watch| match watch.condition {
+            Condition::Prompt => at_prompt.then_some(Seen::Prompt),
+            _ => watch.condition.find_in(screen.text()),
+        });
+    }
+
+    fn see_time(&mut self, pane: PaneId, now: Instant) {
+        self.judge(pane, |watch| watch.quiet_left(now)?.is_zero().then_some(Seen::Quiet));
+    }
+
+    fn see_command_end(&mut self, pane: PaneId, status: u8) {
+        self.judge(pane, |watch| {
+            matches!(watch.condition, Condition::Command).then_some(Seen::Status(status))
+        });
+    }
+
+    /// The pane's program has exited, or without `exit`, the pane has been killed.
+    fn see_end(&mut self, pane: PaneId, exit: Option<Exit>) {
+        self.judge(pane, |_| Some(exit.map_or(Seen::Closed, |exit| Seen::Exited(exit.code()))));
+    }
+
+    /// Drops the waits on the pane that have timed out, or whose client has gone.
+    fn drop_abandoned(&mut self, pane: PaneId, is_pending: impl Fn(TaskId) -> bool) {
+        let Some(watches) = self.by_pane.get_mut(&pane) else { return };
+        watches.retain(|watch| is_pending(watch.task));
+        if watches.is_empty() {
+            self.by_pane.remove(&pane);
+        }
+    }
+
+    fn take_ended(&mut self) -> Vec<TaskId> {
+        std::mem::take(&mut self.ended)
+    }
+}
+
+/// What ties [`Watches`] to panes, tasks and timers.
 impl Context<'_> {
     /// Runs `then` once the condition holds, or cannot any more.
     pub fn watch(
@@ -92,101 +177,70 @@ impl Context<'_> {
         if let Some(timeout) = timeout {
             self.finish_after(task, timeout);
         }
-        let watch = Watch { task, condition, quiet_since: self.model.clock.instant, seen };
-        self.runtime.watches.0.entry(pane).or_default().watches.push(watch);
+        self.runtime
+            .watches
+            .add(pane, Watch { task, condition, quiet_since: self.model.clock.instant, seen });
         match self.model[pane].death {
             Some((exit, _)) => self.end_watches(pane, Some(exit)),
             None => self.review_watches(pane),
         }
     }
 
-    /// Ends each watch on the pane for which `judge` has a result, and drops those that have ended otherwise.
-    fn judge_watches(&mut self, pane: PaneId, mut judge: impl FnMut(&mut Watch) -> Option<Seen>) {
-        let Some(mut watched) = self.runtime.watches.0.remove(&pane) else { return };
-        watched.watches.retain_mut(|watch| {
-            let Some(seen) = judge(watch) else { return self.is_pending(watch.task) };
-            watch.seen.set(seen);
-            self.finish(watch.task, Ok(Exit::SUCCESS));
-            false
-        });
-        if !watched.watches.is_empty() {
-            self.runtime.watches.0.insert(pane, watched);
-        }
-    }
-
-    /// `bytes` have been written to the pane's screen, whose top row was `old_top` before.
-    pub(super) fn watch_output(&mut self, pane: PaneId, bytes: &[u8], old_top: u64) {
-        let Some(watched) = self.runtime.watches.0.get_mut(&pane) else { return };
-        let wants_text = watched.watches.iter().any(|watch| watch.condition.reads_text());
-        let lines =
-            if wants_text { finished_lines(&mut watched.unfinished, bytes) } else { Lines::default() };
-        let (now, mut in_doubt) = (self.model.clock.instant, lines.some_edited);
-        self.judge_watches(pane, |watch| {
-            watch.quiet_since = now;
-            let seen = watch.condition.find_in(&lines.text);
-            // A line editor draws its echo in pieces, which only the screen puts together.
-            let could_be_echo = seen.is_some() && watch.condition.is_also_typed();
-            in_doubt |= could_be_echo;
-            seen.filter(|_| !could_be_echo)
-        });
-        if in_doubt {
-            self.review_watches_from(pane, old_top);
-        }
-        if wants_text && !self.runtime.timers.is_set(Timer::Screen(pane)) {
+    /// The pane's emulator has taken in some output.
+    pub(super) fn watch_output(&mut self, pane: PaneId) {
+        let lines = self.model[pane].terminal.take_finished_lines();
+        self.runtime.watches.see_output(pane, &lines, self.model.clock.instant);
+        self.finish_watches(pane);
+        if self.runtime.watches.reads_text(pane) && !self.runtime.timers.is_set(Timer::Screen(pane)) {
             self.set_timer(Timer::Screen(pane), SCREEN_DELAY);
         }
     }
 
-    /// Reads the screen and the clock.
-    pub(super) fn review_watches(&mut self, pane: PaneId) {
-        self.review_watches_from(pane, u64::MAX);
-    }
-
-    /// Reads the history from `row` on as well. Output does not move the timer for quiet: it is set again here.
-    fn review_watches_from(&mut self, id: PaneId, row: u64) {
-        let Some(pane) = self.model.panes.get(&id).filter(|_| self.runtime.watches.0.contains_key(&id))
-        else {
-            return;
-        };
-        let (grid, now) = (pane.terminal.grid(), self.model.clock.instant);
-        let screen = grid.around(row.clamp(grid.first(), grid.top())..grid.end());
-        let at_prompt = pane.terminal.cursor().x > 0 || pane.terminal.has(Modes::BRACKETED_PASTE);
-        let mut next = None::<Duration>;
-        self.judge_watches(id, |watch| match watch.condition {
-            Condition::Prompt => at_prompt.then_some(Seen::Prompt),
-            Condition::Quiet(period) => {
-                let rest = period.saturating_sub(now.saturating_duration_since(watch.quiet_since));
-                next = next.into_iter().chain(Some(rest).filter(|rest| !rest.is_zero())).min();
-                rest.is_zero().then_some(Seen::Quiet)
-            }
-            _ => watch.condition.find_in(screen.text()),
-        });
-        if let Some(delay) = next {
+    /// Reads the screen and the clock. Output does not move the timer for quiet: it is set again here.
+    pub(super) fn review_watches(&mut self, id: PaneId) {
+        let Some(pane) = self.model.panes.get(&id) else { return };
+        if !pane.terminal.synchronized() {
+            self.runtime.watches.see_screen(id, &pane.terminal);
+        } else if self.runtime.watches.reads_text(id) {
+            // Half a frame is never shown. The server ends a frame that takes too long.
+            self.set_timer(Timer::Screen(id), SCREEN_DELAY);
+        }
+        let now = self.model.clock.instant;
+        self.runtime.watches.see_time(id, now);
+        self.finish_watches(id);
+        if let Some(delay) = self.runtime.watches.next_quiet(id, now) {
             self.set_timer(Timer::Quiet(id), delay);
         }
     }
 
     pub(super) fn watch_command_ended(&mut self, pane: PaneId, status: u8) {
-        self.judge_watches(pane, |watch| {
-            matches!(watch.condition, Condition::Command).then_some(Seen::Status(status))
-        });
+        self.runtime.watches.see_command_end(pane, status);
+        self.finish_watches(pane);
     }
 
-    /// The pane's program has exited, or the pane has been killed.
-    pub(super) fn end_watches(&mut self, pane: PaneId, exit: Option<Exit>) {
-        self.review_watches(pane);
-        self.judge_watches(pane, |_| Some(exit.map_or(Seen::Closed, |exit| Seen::Exited(exit.code()))));
-        self.runtime.timers.cancel(Timer::Quiet(pane));
+    /// The pane's program has exited, or without `exit`, the pane has been killed.
+    pub(super) fn end_watches(&mut self, id: PaneId, exit: Option<Exit>) {
+        if let Some(pane) = self.model.panes.get(&id) {
+            self.runtime.watches.see_screen(id, &pane.terminal);
+        }
+        self.runtime.watches.see_end(id, exit);
+        self.finish_watches(id);
+        self.runtime.timers.cancel(Timer::Quiet(id));
+    }
+
+    /// Finishes the tasks of the waits that have ended, and drops the pane's waits whose tasks have.
+    fn finish_watches(&mut self, pane: PaneId) {
+        for task in self.runtime.watches.take_ended() {
+            self.finish(task, Ok(Exit::SUCCESS));
+        }
+        let tasks = &self.runtime.tasks;
+        self.runtime.watches.drop_abandoned(pane, |task| tasks.is_pending(task));
     }
 }
 
 impl Condition {
     fn reads_text(&self) -> bool {
         matches!(self, Self::Text(_) | Self::Printed { .. } | Self::Prompt)
-    }
-
-    fn is_also_typed(&self) -> bool {
-        matches!(self, Self::Printed { text, typed } if typed.iter().any(|line| line.contains(text)))
     }
 
     fn find_in(&self, lines: &str) -> Option<Seen> {
@@ -216,45 +270,6 @@ fn was_printed(wanted: &str, line: &str, typed: &[String]) -> bool {
     line.match_indices(wanted).any(|(at, _)| !typed.iter().any(|typed| is_echo(at, typed)))
 }
 
-#[derive(Default)]
-struct Lines {
-    text: String,
-    /// Those that are edited as they are drawn are not in `text`.
-    some_edited: bool,
-}
-
-/// The lines that `bytes` finishes, as plain text. A carriage return ends one too, as progress is shown so.
-fn finished_lines(unfinished: &mut Vec<u8>, bytes: &[u8]) -> Lines {
-    let (finished, rest) = bytes.split_at(memchr::memrchr2(b'\n', b'\r', bytes).map_or(0, |at| at + 1));
-    let mut lines = Lines { text: String::with_capacity(finished.len()), some_edited: false };
-    if !finished.is_empty() {
-        unfinished.extend_from_slice(finished);
-        let raw = simdutf8::basic::from_utf8(unfinished)
-            .map_or_else(|_| String::from_utf8_lossy(unfinished), Cow::Borrowed);
-        let mut start = 0;
-        for end in memchr::memchr2_iter(b'\n', b'\r', raw.as_bytes()) {
-            let line = &raw[std::mem::replace(&mut start, end + 1)..end];
-            // Most lines have no control character.
-            match line.bytes().fold(u8::MAX, u8::min) {
-                _ if line.is_empty() => {}
-                b' '.. => lines.text.extend([line, "\n"]),
-                _ if is_edited(line) => lines.some_edited = true,
-                _ => lines.text.extend([&*sanitize(&line.replace('\t', " ")), "\n"]),
-            }
-        }
-        unfinished.clear();
-    }
-    unfinished.extend(rest.iter().take(MAX_LINE.saturating_sub(unfinished.len())));
-    lines
-}
-
-/// Whether the cursor moves back or forth in it, so that its text is not what the screen will show.
-fn is_edited(line: &str) -> bool {
-    let moves =
-        |sequence: &str| sequence.trim_start_matches(|c: char| c.is_ascii_digit()).starts_with(['C', 'D']);
-    line.contains('\x08') || line.split('\x1b').skip(1).filter_map(|rest| rest.strip_prefix('[')).any(moves)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -267,16 +282,5 @@ mod tests {
         assert_eq!(condition.find_in("$ sleep 1; echo ready"), None);
         let printed = condition.find_in("$ sleep 1; echo ready now\nready now\n");
         assert_eq!(printed, Some(Seen::Line("ready now".into())));
-    }
-
-    #[test]
-    fn lines_are_put_together_across_reads_and_lose_their_escapes() {
-        let output = "\x1b[32mok\x1b[m 端\r\n10%\r20%\r\ne\x08echo\r\x1b[7Cdone\n$ ".as_bytes();
-        for size in 1..output.len() {
-            let mut unfinished = Vec::new();
-            let lines: String =
-                output.chunks(size).map(|chunk| finished_lines(&mut unfinished, chunk).text).collect();
-            assert_eq!((&*lines, &*unfinished), ("ok 端\n10%\n20%\n", &b"$ "[..]));
-        }
     }
 }
