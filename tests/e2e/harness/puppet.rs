@@ -24,7 +24,8 @@ pub struct Puppet {
 }
 
 impl Puppet {
-    pub(super) fn open(id: &str, path: &str) -> Self {
+    /// Takes the pane whose terminal device is `path`. Its program must neither read nor print.
+    pub fn open(id: &str, path: &str) -> Self {
         let device = files::without_waiting().read(true).write(true).open(path).unwrap();
         let mut settings = termios::tcgetattr(&device).unwrap();
         termios::cfmakeraw(&mut settings);
@@ -35,13 +36,25 @@ impl Puppet {
     /// Prints whole sequences, and returns when the server has parsed them.
     #[track_caller]
     pub fn print(&self, output: impl AsRef<[u8]>) {
-        self.write([output.as_ref(), FENCE.0].concat());
+        self.print_until(output.as_ref(), FENCE);
+    }
+
+    /// As [`ask`](Self::ask), for a pane of any tmux. The output must not ask for a status report.
+    #[track_caller]
+    pub fn ask_any_server(&self, query: impl AsRef<[u8]>) -> Vec<u8> {
+        self.print_until(query.as_ref(), (b"\x1b[5n", b"\x1b[0n"));
+        self.unread.take()
+    }
+
+    #[track_caller]
+    fn print_until(&self, output: &[u8], (query, answer): (&[u8], &[u8])) {
+        self.write([output, query].concat());
         let at = retry(|| {
             self.collect();
-            memchr::memmem::find(&self.unread.borrow(), FENCE.1)
+            memchr::memmem::find(&self.unread.borrow(), answer)
                 .ok_or("the pane's output is not parsed".into())
         });
-        self.unread.borrow_mut().drain(at..at + FENCE.1.len());
+        self.unread.borrow_mut().drain(at..at + answer.len());
     }
 
     /// Prints anything, such as half a sequence, without waiting for its effect.
