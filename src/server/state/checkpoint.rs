@@ -32,7 +32,7 @@ const HEADER: Extent = Extent(0, 16);
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
-struct Root {
+pub(super) struct Root {
     version: u32,
     /// The build that wrote it.
     release: String,
@@ -43,7 +43,7 @@ struct Root {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Contents<T> {
+pub(super) struct Contents<T> {
     terminal: T,
     #[serde(default)]
     blocks: BTreeMap<u64, Extent>,

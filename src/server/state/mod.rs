@@ -3,6 +3,8 @@
 mod blame;
 mod checkpoint;
 mod heap;
+#[cfg(test)]
+mod names;
 mod saver;
 
 pub(super) use blame::{Activity, Blame, Remedy};

@@ -46,7 +46,7 @@ struct Hold {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Saved<S> {
+pub(super) struct Saved<S> {
     version: u32,
     sessions: Vec<S>,
 }
