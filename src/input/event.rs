@@ -1,6 +1,6 @@
 //! What arrives from the user's terminal, and which keys of a key table a keystroke stands for.
 
-use super::{Key, KeyCode, Mods, MouseEvent, Reply, tables};
+use super::{Key, KeyCode, Mods, MouseEvent, Reply, layouts, tables};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum InputEvent {
@@ -92,21 +92,45 @@ impl KeyEvent {
 
     /// The key that this is called in key tables, whatever its encoding and the state of the locks.
     pub fn key(&self) -> Key {
+        self.as_shortcut().literal_key()
+    }
+
+    /// The keystroke that the same keys make on a US keyboard, if this one is of a character beyond ASCII
+    /// whose place is known.
+    pub fn on_us_layout(&self) -> Option<Self> {
+        let KeyCode::Char(c @ '\u{80}'..) = self.code else { return None };
+        let small = only_char(c.to_lowercase()).unwrap_or(c);
+        let key = self.base.or_else(|| layouts::us_key(small))?;
+        let mut mods = self.mods;
+        // Older encodings show Shift only by the capital. With Ctrl, a capital alone comes of Caps Lock.
+        if small != c && !mods.contains(Mods::CTRL) {
+            mods |= Mods::SHIFT;
+        }
+        let shifted = mods.contains(Mods::SHIFT).then(|| layouts::us_shifted(key));
+        Some(Self { code: KeyCode::Char(key), mods, kind: self.kind, shifted, base: None, text: None })
+    }
+
+    /// With Ctrl, a key of a Cyrillic, Greek or other layout stands for the US key in its place.
+    pub(super) fn as_shortcut(&self) -> Self {
+        match self.on_us_layout() {
+            Some(on_us_layout) if self.mods.contains(Mods::CTRL) => on_us_layout,
+            _ => *self,
+        }
+    }
+
+    /// The name of this keystroke on its own layout.
+    fn literal_key(&self) -> Key {
         let held = self.held();
         match tables::off_keypad(self.code) {
             KeyCode::Char(' ') => Key::new(self.code, held),
             KeyCode::Char(_) if let Some(typed) = self.typed() => typed.into(),
-            KeyCode::Char(c) if held.contains(Mods::CTRL) => {
-                // Ctrl with a key of a Cyrillic or Greek layout means the Latin letter on that key.
-                let c = self.base.filter(|_| !c.is_ascii()).unwrap_or(c);
-                match self.with_shift(c) {
-                    Some(_) if c.is_alphabetic() => {
-                        Key::new(KeyCode::Char(only_char(c.to_lowercase()).unwrap_or(c)), held)
-                    }
-                    Some(symbol) => Key::new(KeyCode::Char(symbol), held - Mods::SHIFT),
-                    None => Key::new(KeyCode::Char(c), held),
+            KeyCode::Char(c) if held.contains(Mods::CTRL) => match self.with_shift(c) {
+                Some(_) if c.is_alphabetic() => {
+                    Key::new(KeyCode::Char(only_char(c.to_lowercase()).unwrap_or(c)), held)
                 }
-            }
+                Some(symbol) => Key::new(KeyCode::Char(symbol), held - Mods::SHIFT),
+                None => Key::new(KeyCode::Char(c), held),
+            },
             KeyCode::Char(c) if let Some(symbol) = self.with_shift(c) => {
                 Key::new(KeyCode::Char(symbol), held - Mods::SHIFT)
             }
@@ -115,10 +139,25 @@ impl KeyEvent {
         }
     }
 
-    /// The keys to look up in a table, best first: `key`, its other spellings (`C-S-A`, `C-A`), and
-    /// `classic_key`.
+    /// The keys to look up in a table, best first. A chord that is not bound on its own layout is looked
+    /// up as on a US keyboard. A plain letter is not, since it may be typing.
     pub fn keys(&self) -> impl Iterator<Item = Key> + use<> {
-        let key = self.key();
+        let is_chord = !(self.held() - Mods::SHIFT).is_empty();
+        self.keys_with(if is_chord { self.on_us_layout() } else { None })
+    }
+
+    /// As `keys`, where nothing can be typed: after the prefix, or in a mode.
+    pub fn command_keys(&self) -> impl Iterator<Item = Key> + use<> {
+        self.keys_with(self.on_us_layout())
+    }
+
+    fn keys_with(&self, fallback: Option<Self>) -> impl Iterator<Item = Key> + use<> {
+        self.spellings().chain(fallback.into_iter().flat_map(|event| event.spellings()))
+    }
+
+    /// Its name, the other ways to write that (`C-S-A`, `C-A`), and what an older terminal would have sent.
+    fn spellings(&self) -> impl Iterator<Item = Key> + use<> {
+        let key = self.literal_key();
         let spellings = match key.code {
             KeyCode::Char(c) if key.mods.contains(Mods::SHIFT) && c.is_ascii_lowercase() => {
                 let capital = KeyCode::Char(c.to_ascii_uppercase());
@@ -129,28 +168,20 @@ impl KeyEvent {
                 [Some(Key::new(small, key.mods | Mods::SHIFT)), None]
             }
             // A terminal that names no shifted key may have sent the shifted symbol itself.
-            KeyCode::Char('!'..) if key.mods.contains(Mods::SHIFT) => {
+            KeyCode::Char(c @ '!'..) if key.mods.contains(Mods::SHIFT) && !c.is_alphabetic() => {
                 [Some(Key::new(key.code, key.mods - Mods::SHIFT)), None]
             }
             KeyCode::BackTab => [Some(Key::new(KeyCode::Tab, key.mods | Mods::SHIFT)), None],
             _ => [None, None],
         };
-        let classic = Some(self.classic_key()).filter(|&classic| classic != key);
+        let classic = Some(classic(key)).filter(|&classic| classic != key);
         std::iter::once(key).chain(spellings.into_iter().flatten()).chain(classic)
     }
 
     /// What an older terminal would have sent: Escape for `C-[`, Enter for the keypad's. Prompts, menus
     /// and lists go by this.
     pub fn classic_key(&self) -> Key {
-        let key = self.key();
-        match key.code {
-            KeyCode::Keypad(c) => Key::new(c.into(), key.mods),
-            KeyCode::Char(c) if key.mods - Mods::ALT == Mods::CTRL => {
-                let classic = tables::control_byte(c).map_or(key, tables::ascii_key);
-                Key::new(classic.code, classic.mods | (key.mods & Mods::ALT))
-            }
-            _ => key,
-        }
+        classic(self.key())
     }
 
     /// The modifiers without the locks.
@@ -162,5 +193,17 @@ impl KeyEvent {
     pub(super) fn with_shift(&self, c: char) -> Option<char> {
         let capital = || only_char(c.to_uppercase()).filter(|_| c.is_lowercase() || c.is_uppercase());
         self.shifted.or_else(capital).filter(|_| self.mods.contains(Mods::SHIFT))
+    }
+}
+
+/// The key that a terminal without extended keys reports in place of `key`.
+fn classic(key: Key) -> Key {
+    match key.code {
+        KeyCode::Keypad(c) => Key::new(c.into(), key.mods),
+        KeyCode::Char(c) if key.mods - Mods::ALT == Mods::CTRL => {
+            let classic = tables::control_byte(c).map_or(key, tables::ascii_key);
+            Key::new(classic.code, classic.mods | (key.mods & Mods::ALT))
+        }
+        _ => key,
     }
 }

@@ -4,6 +4,7 @@ mod decode;
 pub mod encode;
 mod event;
 mod key;
+mod layouts;
 mod modes;
 mod mouse;
 mod reply;

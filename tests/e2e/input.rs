@@ -72,6 +72,24 @@ fn the_prefix_works_in_every_encoding_and_with_the_locks_on() {
 }
 
 #[test]
+fn shortcuts_work_on_layouts_whose_terminal_names_no_base_key() {
+    let mux = Mux::with_config("bind -n M-g set -ga @hits alt- ; bind y set -ga @hits prefix-");
+    let pane = mux.puppet(40, 10);
+    let term = attached(&mux, 40, 10);
+    // Ctrl with the C key in Russian, in both encodings, and with the D key in Greek. Ctrl+ö has no byte.
+    term.send("\x1b[1089;5u\x1b[27;5;1089~\x1b[948;5u\x1b[246;5uп\x1b[1092;3u");
+    pane.expect("\x03\x03\x04п\x1bф");
+    term.send("\x1b[1087;3u\x1bγ\x1b[1080;5uн");
+    mux.wait_value("#{@hits}", "alt-alt-prefix-");
+
+    for (flags, expected) in [(1, "\x1b[99;5u\x1b[99;5u"), (5, "\x1b[99;5u\x1b[1089::99;5u")] {
+        pane.print(format!("\x1b[={flags}u"));
+        term.send("\x1b[1089;5u\x1b[1089::99;5u");
+        pane.expect(expected);
+    }
+}
+
+#[test]
 fn replies_are_never_typed_and_escape_is() {
     let mux = Mux::new();
     let pane = mux.puppet(40, 10);

@@ -49,7 +49,10 @@ impl Context<'_> {
         match event {
             InputEvent::Key(key) => {
                 let origin = Origin { key: Some(key), ..Origin::default() };
-                let bound = key.is_bindable() && self.look_up(client, target, key.keys(), origin);
+                let is_command = self.model[client].key_table.is_some() || self.ui.in_mode(target.pane);
+                let names: Vec<Key> =
+                    if is_command { key.command_keys().collect() } else { key.keys().collect() };
+                let bound = key.is_bindable() && self.look_up(client, target, names.into_iter(), origin);
                 if !bound && writable {
                     self.press(Some(client), target, key);
                 }

@@ -94,6 +94,16 @@ fn a_key_falls_back_to_what_older_terminals_send() {
         ("\x1b[97:65;6u", "C-S-a C-S-A C-A"),
         ("\x1bOM", "KPEnter Enter"),
         ("\x02", "C-b"),
+        ("\x1b[1089;5u", "C-с C-c"),
+        ("\x1b[27;5;1057~", "C-С C-c"),
+        ("\x1b[1089:1057;6u", "C-S-с C-S-c C-S-C C-C"),
+        ("\x1b[1093:1061;6u", "C-S-х C-{ Escape"),
+        ("\x1b[1089::115;5u", "C-с C-s"),
+        ("\x1b[968;5u", "C-ψ C-c"),
+        ("\x1b[1489;5u", "C-ב C-c"),
+        ("\x1bп", "M-п M-g"),
+        ("\x1bП", "M-П M-G M-S-g"),
+        ("п", "п"),
     ] {
         let [InputEvent::Key(event)] = Rig::new().feed(bytes).events[..] else { panic!("{bytes:?}") };
         assert_eq!(event.keys().map(|key| key.to_string()).collect::<Vec<_>>().join(" "), names);

@@ -54,10 +54,7 @@ fn ordinary(event: &KeyEvent, settings: &KeySettings, modes: &InputModes, out: &
     let mods = event.held();
     let ctrl = mods.contains(Mods::CTRL);
     let symbol = match event.code {
-        KeyCode::Char(c) => event.typed().unwrap_or_else(|| {
-            let latin = event.base.filter(|_| ctrl && !c.is_ascii());
-            latin.or_else(|| event.with_shift(c)).unwrap_or(c)
-        }),
+        KeyCode::Char(c) => event.typed().or_else(|| event.with_shift(c)).unwrap_or(c),
         KeyCode::Tab => '\t',
         KeyCode::Enter => '\r',
         KeyCode::Escape => '\x1b',
@@ -85,8 +82,8 @@ fn ordinary(event: &KeyEvent, settings: &KeySettings, modes: &InputModes, out: &
             false => emit!(out, "\x1b[27;{parameter};{number}~"),
         };
     }
-    // A shortcut with the Command or Windows key must not type its letter.
-    if !CLASSIC.contains(mods) {
+    // A shortcut with the Command or Windows key must not type its letter, nor one with Ctrl that has no byte.
+    if !CLASSIC.contains(mods) || (ctrl && !symbol.is_ascii()) {
         return;
     }
     if mods.contains(Mods::ALT) {

@@ -8,7 +8,8 @@ mod tests;
 use memchr::memmem;
 
 use super::{
-    Button, InputModes, Key, KeyCode, KeyEvent, Mods, MouseEncoding, MouseEvent, MouseKind, MouseTracking,
+    Button, InputModes, Key, KeyCode, KeyEvent, KittyFlags, Mods, MouseEncoding, MouseEvent, MouseKind,
+    MouseTracking,
 };
 use crate::grid::Size;
 
@@ -50,12 +51,17 @@ impl Default for KeySettings {
 
 /// Appends what the program reads for this keystroke: nothing, if its encoding cannot express it.
 pub fn key(event: &KeyEvent, settings: &KeySettings, modes: &InputModes, out: &mut Vec<u8>) {
+    let is_extended = settings.extended != ExtendedKeys::Off;
+    // A program that is told both the letter and the US key under it chooses for itself.
+    let takes_both = is_extended
+        && event.base.is_some()
+        && modes.kitty.contains(KittyFlags::ALTERNATE_KEYS)
+        && kitty::applies(event, modes.kitty);
+    let event = if takes_both { event } else { &event.as_shortcut() };
     match event.code {
         KeyCode::Byte(byte) => out.push(byte),
         KeyCode::Char(c) if c.is_control() && event.held().is_empty() => emit!(out, "{c}"),
-        _ if settings.extended != ExtendedKeys::Off && kitty::applies(event, modes.kitty) => {
-            kitty::encode(event, modes, out)
-        }
+        _ if is_extended && kitty::applies(event, modes.kitty) => kitty::encode(event, modes, out),
         _ => legacy::encode(event, settings, modes, out),
     }
 }

@@ -182,6 +182,8 @@ proptest! {
     ) {
         let base = base.filter(|_| matches!(code, KeyCode::Char(_)));
         let mut event = KeyEvent { code, mods: Mods::from_bits_retain(mods), kind, base, ..KeyEvent::default() };
+        // Such a chord is sent as its US key.
+        prop_assume!(base.is_some() || event.as_shortcut() == event);
         if let KeyCode::Char(c) = code {
             (event.shifted, event.text) = (event.with_shift(c), event.typed());
         }
