@@ -4,7 +4,7 @@ use bincode::config::{self, Config};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::Greeting;
+use crate::{Greeting, Incoming, addition};
 
 /// The longest message: more than any system allows for a command line and its environment.
 pub const MAX_MESSAGE: usize = 8 << 20;
@@ -44,6 +44,11 @@ pub fn encode(message: &impl Serialize, out: &mut Vec<u8>) -> Result<(), Error> 
     Err(error)
 }
 
+/// Appends an addition, such as a [`ClientAddition`](crate::ClientAddition), as [`encode`] does a message.
+pub fn encode_addition(addition: &impl Serialize, out: &mut Vec<u8>) -> Result<(), Error> {
+    encode(&(addition::TAG, addition), out)
+}
+
 /// Collects received bytes and hands out what is complete. Memory follows the bytes that have
 /// arrived, never a length that the peer merely claims.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -79,6 +84,19 @@ impl Reader {
             .map_err(|error| Error::Malformed(error.to_string()))?;
         self.consume(HEADER + length);
         Ok(Some(message))
+    }
+
+    /// Like [`message`](Self::message), for a peer that knows the additions too.
+    pub fn incoming<M, A>(&mut self) -> Result<Option<Incoming<M, A>>, Error>
+    where
+        M: DeserializeOwned,
+        A: DeserializeOwned,
+    {
+        if self.unread().get(HEADER) == Some(&addition::TAG) {
+            Ok(self.message::<(u8, A)>()?.map(|(_tag, addition)| Incoming::Addition(addition)))
+        } else {
+            Ok(self.message()?.map(Incoming::Message))
+        }
     }
 
     fn unread(&self) -> &[u8] {

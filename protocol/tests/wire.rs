@@ -100,6 +100,24 @@ fn a_message_from_a_later_version_is_skipped() {
 }
 
 #[test]
+fn an_addition_keeps_its_bytes_and_is_skipped_by_a_peer_without_it() {
+    let mut out = Vec::new();
+    encode_addition(&ClientAddition::RunAsTmux, &mut out).unwrap();
+    assert_eq!(out, [2, 0, 0, 0, 64, 0]);
+    assert_eq!(reader(&out).message(), Ok(Some(ClientMessage::Unknown)));
+
+    let from_a_later_version = [3, 0, 0, 0, 64, 77, 1];
+    let mut reader = reader(&[&out[..], &from_a_later_version, &wire(&ClientMessage::Resumed)].concat());
+    let got: Vec<_> = std::iter::from_fn(|| reader.incoming().unwrap()).collect();
+    let expected = [
+        Incoming::Addition(ClientAddition::RunAsTmux),
+        Incoming::Addition(ClientAddition::Unknown),
+        Incoming::Message(ClientMessage::Resumed),
+    ];
+    assert_eq!(got, expected);
+}
+
+#[test]
 fn lengths_are_bounded() {
     assert_eq!(reader(&[0xff; 4]).message::<ClientMessage>(), Err(Error::TooLong(u32::MAX as usize)));
 

@@ -1,5 +1,6 @@
 //! Which socket an invocation means, and reaching the server there or starting one.
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
@@ -25,6 +26,8 @@ impl Address {
         };
         let chosen = match (&invocation.socket_path, &invocation.socket_name) {
             (Some(path), _) => Some(path.clone()),
+            // Tools name the socket of the tmux that they run in, which may be in our folder and not in tmux's.
+            (None, Some(name)) if invocation.as_tmux => inherited().filter(|path| is_ours_named(path, name)),
             (None, Some(_)) => None,
             (None, None) => inherited(),
         };
@@ -111,6 +114,11 @@ impl Address {
 enum Claim {
     Ours(UnixListener),
     Taken(UnixStream),
+}
+
+/// Whether `transom -L name` means the socket at `path`.
+fn is_ours_named(path: &Path, name: &OsStr) -> bool {
+    path == server::places::socket_folder(false).join(name)
 }
 
 /// Whether a failure to connect means that no server is there.

@@ -4,7 +4,9 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 
-use transom_protocol::{ClientMessage, Error, Greeting, Reader, ServerMessage, encode};
+use transom_protocol::{
+    ClientAddition, ClientMessage, Error, Greeting, Reader, ServerMessage, encode, encode_addition,
+};
 
 pub struct Link {
     stream: UnixStream,
@@ -27,7 +29,11 @@ impl Link {
     }
 
     pub fn queue(&mut self, message: &ClientMessage) -> Result<(), String> {
-        encode(message, &mut self.unsent).map_err(|error| format!("can't send to the server: {error}"))
+        encode(message, &mut self.unsent).map_err(send_failure)
+    }
+
+    pub fn queue_addition(&mut self, addition: &ClientAddition) -> Result<(), String> {
+        encode_addition(addition, &mut self.unsent).map_err(send_failure)
     }
 
     pub fn has_unsent(&self) -> bool {
@@ -81,6 +87,10 @@ impl AsFd for Link {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.stream.as_fd()
     }
+}
+
+fn send_failure(error: Error) -> String {
+    format!("can't send to the server: {error}")
 }
 
 pub fn is_transient(error: &io::Error) -> bool {

@@ -13,7 +13,7 @@ use std::time::Duration;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::{Signal, raise};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
-use transom_protocol::{Bytes, ClientMessage, Control, Identity, ServerMessage};
+use transom_protocol::{Bytes, ClientAddition, ClientMessage, Control, Identity, ServerMessage};
 
 use super::connect::Address;
 use super::link::{Link, is_transient};
@@ -114,6 +114,9 @@ fn introduce(stream: UnixStream, invocation: &Invocation, ticket: Option<Bytes>)
     };
     let mut link = Link::new(stream).map_err(|error| describe(&error))?;
     link.queue(&ClientMessage::Identify(Box::new(identity)))?;
+    if invocation.as_tmux {
+        link.queue_addition(&ClientAddition::RunAsTmux)?;
+    }
     link.queue(&ClientMessage::Command(command))?;
     Ok(link)
 }
@@ -332,7 +335,10 @@ impl Relay<'_> {
             }
             End::Exit { status, reason, hang_up, .. } => {
                 let _ = match reason {
-                    Some(reason) if announces => writeln!(io::stdout(), "[{reason}]"),
+                    Some(reason) if announces => match reason.split_once('\n') {
+                        Some((first, details)) => writeln!(io::stdout(), "[{first}]\n{details}"),
+                        None => writeln!(io::stdout(), "[{reason}]"),
+                    },
                     Some(reason) if invocation.control == Control::Off => writeln!(io::stderr(), "{reason}"),
                     _ => Ok(()),
                 };

@@ -105,15 +105,20 @@ impl Context<'_> {
     pub fn current(&self) -> Option<Target> {
         let of_caller = || {
             let caller = self.caller()?;
-            self.model
-                .client_target(caller.id)
-                .or_else(|| self.model.pane_target(self.pane_of(caller)?, None))
+            self.model.client_target(caller.id).or_else(|| self.default_in_pane(caller))
         };
         let latest = || {
             let sessions = self.model.sessions.values().filter(|session| !session.links.is_empty());
             self.model.session_target(sessions.max_by_key(|session| session.activity)?.id)
         };
         self.model.locate(self.origin.current).or_else(of_caller).or_else(latest)
+    }
+
+    /// The default target of a client that runs in a pane. It is that pane, but tools that run `tmux` count on
+    /// tmux's rule: the pane only picks the session, and the target is whatever is active there.
+    fn default_in_pane(&self, client: &Client) -> Option<Target> {
+        let own = self.model.pane_target(self.pane_of(client)?, None)?;
+        if client.as_tmux { self.model.session_target(own.session) } else { Some(own) }
     }
 
     /// The pane that a client was started in, known by its terminal or by its environment.

@@ -27,6 +27,8 @@ pub struct Client {
     pub control_chars: Option<Vec<u8>>,
     /// It speaks control mode, and is sent no frames.
     pub control: bool,
+    /// It was run under the name `tmux`.
+    pub as_tmux: bool,
     /// A control client has no size until it states one.
     pub size: Option<Size>,
     /// The sizes that a control client has stated for single windows.
@@ -57,6 +59,9 @@ pub struct Client {
     /// What it will exit with.
     #[serde(skip)]
     pub status: u8,
+    /// What it was shown in a pane when it attached, such as the config's errors.
+    #[serde(skip)]
+    pub shown_notices: Vec<String>,
 }
 
 /// What is known of a client's terminal.
@@ -137,6 +142,8 @@ pub enum Farewell {
     Exec { shell: String, command: String },
     /// Its session has ended.
     Exited,
+    /// Its session has ended as soon as it began. These lines say why, and are left in the user's shell.
+    ExitedAtOnce(String),
     /// It is told this reason.
     Expelled(&'static str),
 }

@@ -6,7 +6,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use nix::unistd::{Uid, User};
 use serde_json::json;
-use transom_protocol::{ClientMessage, Control, Error, Greeting, Identity, ServerMessage, encode};
+use transom_protocol::{
+    ClientAddition, ClientMessage, Control, Error, Greeting, Incoming, ServerMessage, encode,
+};
 
 use super::connection::{Peer, Stage, Ticket, exit};
 use super::listener::Arrival;
@@ -123,7 +125,14 @@ impl Server {
             }
             connection.peer.stage = Stage::Greeted;
         }
-        let message = connection.peer.reader.message()?;
+        let message = loop {
+            match connection.peer.reader.incoming()? {
+                Some(Incoming::Addition(ClientAddition::RunAsTmux)) => connection.peer.as_tmux = true,
+                Some(Incoming::Addition(_)) => {}
+                Some(Incoming::Message(message)) => break Some(message),
+                None => break None,
+            }
+        };
         let in_order = match (connection.peer.stage, &message) {
             (_, None | Some(ClientMessage::Unknown)) => true,
             (stage, Some(ClientMessage::Identify(_))) => stage == Stage::Greeted,
@@ -187,7 +196,8 @@ impl Server {
         }
     }
 
-    fn describe(&self, uid: u32, identity: &Identity) -> Client {
+    fn describe(&self, peer: &Peer) -> Client {
+        let Peer { uid, ref identity, as_tmux, .. } = *peer;
         let server = &self.engine.model.server;
         let name_of = |uid| User::from_uid(Uid::from_raw(uid)).ok().flatten().map(|user| user.name);
         let entry = |entry: &[u8]| {
@@ -203,6 +213,7 @@ impl Server {
             environment: identity.environment.iter().filter_map(|bytes| entry(bytes)).collect(),
             control_chars: identity.control_chars.as_ref().map(|chars| chars.to_vec()),
             control,
+            as_tmux,
             size: (identity.tty.is_some() && !control).then(|| screen::cells(identity.size)),
             terminal: screen::first_facts(identity),
             ..Client::default()
@@ -211,11 +222,10 @@ impl Server {
 
     /// Makes a client of a connection, and runs its command.
     fn welcome(&mut self, id: u32, words: Vec<String>) {
-        let Some(Peer { uid, identity, .. }) = self.host.connections.all.get(&id).map(|it| &it.peer) else {
-            return;
-        };
+        let Some(connection) = self.host.connections.all.get(&id) else { return };
+        let Peer { uid, identity, .. } = &connection.peer;
         log::detail("command", || json!({ "pid": identity.pid, "uid": uid, "name": words.first() }));
-        let client = self.describe(*uid, identity);
+        let client = self.describe(&connection.peer);
         let server = &self.engine.model.server;
         // Access may have been taken away since the connection was made.
         if ![0, server.uid].contains(uid) && !self.engine.model.guests.contains_key(uid) {

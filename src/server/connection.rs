@@ -47,6 +47,8 @@ pub struct Peer {
     pub written: u64,
     /// It has the `wait-exit` flag.
     pub lingers: bool,
+    /// It was run under the name `tmux`.
+    pub as_tmux: bool,
 }
 
 /// What a client keeps for us, so that a server that has never heard of it can put it back as it was.
@@ -176,6 +178,9 @@ impl Connection {
             }
             Farewell::Done => (status, None, false),
             Farewell::Exited => (status, (!control).then(|| "exited".into()), false),
+            Farewell::ExitedAtOnce(details) => {
+                (status, (!control).then(|| format!("exited\n{details}")), false)
+            }
             Farewell::Expelled(reason) => (1, Some(reason.into()), false),
             Farewell::Detached { session, hang_up } => {
                 let how = if hang_up { "detached and SIGHUP" } else { "detached" };

@@ -184,6 +184,8 @@ impl Host for Machine {
         match task {
             Task::Job(mut job) => {
                 self.add_shim(&mut job.environment);
+                // Where this fails and matters, so has the shim, and the user has been told.
+                let _ = self.files.add_tmux_program(&mut job.environment);
                 return self.tasks.start_job(id, job, self.launch.open_files).map(Some);
             }
             Task::Read { client: None, path } => self.tasks.start_reading(id, path)?,

@@ -40,6 +40,8 @@ pub enum Role {
 impl Launch {
     /// Returns only on failure. Builds of any age call each other like this, so it never changes.
     pub(super) fn exec(&self, executable: &File, role: Role, link: BorrowedFd) -> io::Error {
+        // Tools count the processes whose command line starts with `tmux`, and take each for a server or a client.
+        let name = if self.as_tmux && matches!(role, Role::Server) { "tmux" } else { "transom" };
         let role = match role {
             Role::Server => "--server".into(),
             Role::KeeperOf(server) => format!("--keeper={server}"),
@@ -48,7 +50,7 @@ impl Launch {
         // A signal that comes before the next program has its handlers must wait for them.
         let _ = handled_signals().thread_block();
         let error =
-            process::exec(executable, &["transom".into(), role, link.as_raw_fd().to_string(), launch], link);
+            process::exec(executable, &[name.into(), role, link.as_raw_fd().to_string(), launch], link);
         accept_signals();
         error
     }

@@ -71,6 +71,8 @@ struct Server {
     scratch: Vec<u8>,
     /// The model's revision at the end of the last turn.
     revision: u64,
+    /// The guests in the checkpoint.
+    saved_guests: std::collections::BTreeMap<u32, bool>,
     /// Whether the config has been read, or is being read.
     begun: bool,
     /// Until then, clients are expected: the first, or those of a server that died.
@@ -164,6 +166,7 @@ impl Server {
         self.host.ptys.flush();
         self.resume_answered_panes();
         self.protect_new_panes();
+        self.protect_guest_list();
         self.show_notices();
         let mut next = 0;
         while let Some((&id, _)) = self.host.connections.all.range(next..).next() {

@@ -74,6 +74,14 @@ impl RuntimeFiles {
         Ok(())
     }
 
+    /// Tells a job where tmux is. Configs such as oh-my-tmux would otherwise look up the server's executable,
+    /// and run it under a name that makes it answer as transom.
+    pub fn add_tmux_program(&self, variables: &mut Variables) -> io::Result<()> {
+        let shim = self.shim_folder()?.join("tmux");
+        variables.insert("TMUX_PROGRAM".into(), shim.display().to_string());
+        Ok(())
+    }
+
     /// Debian's `/etc/profile` sets `PATH` afresh, which loses the shim. This has a login shell put it back
     /// before its first prompt, and pass none of that on to its children. Any other shell's own files can
     /// use `TRANSOM_SHIM`.

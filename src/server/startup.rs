@@ -69,7 +69,7 @@ pub fn first_model(launch: &Launch) -> Model {
 impl Server {
     /// Runs until the server ends, going on from whatever an earlier one left with the keeper.
     pub(super) fn serve(mut launch: Launch, keeper: KeeperLink, mut holdings: Holdings) -> io::Result<()> {
-        process::set_name(c"transom: server");
+        process::set_name(if launch.as_tmux { c"tmux: server" } else { c"transom: server" });
         let state_folder = places::state_folder(&launch.socket);
         log::start(state_folder.clone(), launch.verbose);
         let poll = Poll::new()?;
@@ -91,6 +91,7 @@ impl Server {
             checkpoints: Checkpoints::new(memory, inventory),
             executable: process::own_executable().unwrap_or(kept_executable),
             expecting: Some(host.now + PATIENCE),
+            saved_guests: super::survival::access_list(&model),
             engine: Engine::new(model),
             output: Default::default(),
             typing: Default::default(),

@@ -1,5 +1,6 @@
 //! The chores that keep sessions safe: checkpoints, saving to disk, the socket's file and the keeper.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
@@ -12,6 +13,7 @@ use super::keeper::{KeeperLink, Slot};
 use super::launch::Role;
 use super::stream::{self, Source};
 use super::{Server, log};
+use crate::model::Model;
 use crate::sys::{describe, memory, process};
 
 /// How soon a new pane is in a checkpoint. Until then a crash would cost it its place.
@@ -19,6 +21,11 @@ const AFTER_SPAWN: Duration = Duration::from_millis(200);
 
 /// How soon a keeper that could not be started, or sent all its records, is tried again.
 const RETRY: Duration = Duration::from_millis(500);
+
+/// Each guest's user id, and whether they are read-only.
+pub fn access_list(model: &Model) -> BTreeMap<u32, bool> {
+    model.guests.iter().map(|(&uid, guest)| (uid, guest.read_only)).collect()
+}
 
 impl Server {
     /// Says that something has changed that must be saved.
@@ -47,6 +54,21 @@ impl Server {
         if self.host.upgrade.is_none()
             && let Err(error) = self.checkpoints.save_what_waits(&self.engine.model, &self.blame)
         {
+            self.host.tell(format!("can't make a checkpoint: {}", describe(&error)));
+        }
+    }
+
+    /// Comes before the answer to `server-access`, so that no crash gives back what that has taken away.
+    pub(super) fn protect_guest_list(&mut self) {
+        let guests = access_list(&self.engine.model);
+        if guests == self.saved_guests {
+            return;
+        }
+        self.saved_guests = guests;
+        if let Some(upgrade) = &mut self.host.upgrade {
+            upgrade.check_again();
+        }
+        if let Err(error) = self.checkpoints.save_model(&self.engine.model) {
             self.host.tell(format!("can't make a checkpoint: {}", describe(&error)));
         }
     }

@@ -98,6 +98,13 @@ impl Upgrade {
         }
     }
 
+    /// Drops the check that is under way, as the checkpoint is about to change under it. The next turn starts another.
+    pub fn check_again(&mut self) {
+        if let (Some((checker, _)), None) = (self.check.take(), self.status.take()) {
+            process::signal_group(checker, Signal::SIGKILL);
+        }
+    }
+
     /// Nothing while the check is still running.
     fn verdict(&mut self, now: Instant) -> Option<io::Result<()>> {
         let (pid, output) = self.check.as_mut()?;

@@ -62,12 +62,24 @@ pub fn start(launch: Launch, listener: UnixListener) -> io::Result<()> {
         (Slot::MEMORY, Held::new(memory::anonymous_file()?, 0)),
     ]);
     let (ours, theirs) = UnixStream::pair()?;
+    let mut link = KeeperLink::new(theirs)?;
+    // A keeper with tmux's command line would pass for a second server, so it runs itself again under its own.
+    // That closes what it holds, which therefore waits for it in the link.
+    if launch.as_tmux {
+        for (&slot, held) in &holdings {
+            link.hold(slot, 0, held.file.as_fd());
+        }
+    }
     process::adopt_orphans();
     let Some(server) = process::fork()? else {
         drop(ours);
-        return super::Server::serve(launch, KeeperLink::new(theirs)?, holdings);
+        return super::Server::serve(launch, link, holdings);
     };
-    drop(theirs);
+    drop(link);
+    if launch.as_tmux {
+        // If this fails, a wrong name is all the harm.
+        let _ = launch.exec(&holdings[&Slot::EXECUTABLE].file, Role::KeeperOf(server), ours.as_fd());
+    }
     keep(launch, holdings, server, ours)
 }
 

@@ -212,6 +212,11 @@ impl Checkpoints {
         }
         let mut new = model.panes.keys().copied().filter(is_new).collect();
         self.save_panes(model, &mut new, usize::MAX, blame)?;
+        self.save_model(model)
+    }
+
+    /// Saves the model at once, with the panes' contents as they were last saved.
+    pub fn save_model(&mut self, model: &Model) -> io::Result<()> {
         self.revision = None;
         self.commit(model, None)
     }
@@ -223,8 +228,7 @@ impl Checkpoints {
             return Ok(());
         }
         self.holding_keys.clear();
-        self.revision = None;
-        self.commit(model, None)
+        self.save_model(model)
     }
 
     fn changed_panes(&self, model: &Model) -> Vec<PaneId> {

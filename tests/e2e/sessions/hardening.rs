@@ -101,6 +101,24 @@ fn another_user_needs_server_access() {
 }
 
 #[test]
+fn access_that_is_taken_away_does_not_come_back_with_a_crash() {
+    let mut mux = Mux::new();
+    mux.program[0] = mux.copy(BINARY, "transom");
+    chmod(&mux.program[0], 0o755);
+    // An upgrade leaves a checkpoint that has the guest in it.
+    mux.run("new-session -d sleep 600 ; server-access -a nobody ; upgrade");
+    chmod(mux.socket(), 0o666);
+    for (flag, refusal) in [("-r", "client is read-only\n"), ("-d", "access not allowed\n")] {
+        let server = mux.server_pid();
+        mux.run(["server-access", flag, "nobody"]);
+        signal(server, Signal::SIGKILL);
+        wait_until("the server is dead", || !is_alive(server));
+        let done = Done::from(as_nobody(&mux, mux.argv("rename-session taken")).output().unwrap());
+        assert_eq!(done.stderr, refusal);
+    }
+}
+
+#[test]
 fn nothing_of_the_server_leaks_into_a_pane_or_a_job() {
     let mux = Mux::new();
     // The two digits left out have the signals that the C library keeps for itself.

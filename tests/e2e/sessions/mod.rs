@@ -5,6 +5,7 @@ mod hardening;
 mod restore;
 mod soak;
 mod survival;
+mod tools;
 
 use std::collections::BTreeMap;
 use std::fs;
