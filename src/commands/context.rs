@@ -7,12 +7,12 @@ use std::time::Duration;
 use super::engine::{Batch, Runtime};
 use super::table::{Command, Language};
 use super::{Delivery, Host};
-use crate::format::{Value, escape, try_expand};
+use crate::format::{self, Format, Value, escape};
 use crate::grid::text::sanitize;
 use crate::input::KeyEvent;
-use crate::model::variables::{Variables, World};
+use crate::model::variables::{Trust, Variables, World};
 use crate::model::{Client, ClientId, Model, PaneId, Pointer, Subject, Target, TaskId};
-use crate::script::{self, Args, Place, Script, Word};
+use crate::script::{self, Args, Place, Script, Text, Word};
 use crate::ui::{MessageOptions, Ui};
 
 /// Long enough to read a line that was not expected.
@@ -88,14 +88,18 @@ impl Context<'_> {
         self.model.clients.get(&self.origin.client?)
     }
 
-    /// Whether these commands are a read-only client's own. Hooks and files are the owner's, whoever sets them off.
-    fn is_read_only(&self) -> bool {
-        let is_own = !self.origin.in_hook && self.origin.file_depth == 0;
-        is_own && self.caller().is_some_and(|caller| caller.flags.read_only)
+    /// Hooks and files are the owner's, whoever sets them off.
+    fn trust(&self) -> Trust {
+        match self.caller() {
+            Some(caller) if !self.origin.in_hook && self.origin.file_depth == 0 => {
+                Trust::of(caller, self.model)
+            }
+            _ => Trust::Full,
+        }
     }
 
     pub fn check_writable(&self) -> Outcome {
-        if self.is_read_only() { Err("client is read-only".into()) } else { Ok(()) }
+        if self.trust() == Trust::Full { Ok(()) } else { Err("client is read-only".into()) }
     }
 
     /// For an answer that was given about `pane`. Had that closed, the default target would be another.
@@ -140,18 +144,28 @@ impl Context<'_> {
             file: self.place().map(|place| &*place.file),
             pointer: self.origin.pointer.as_ref(),
             inherited: &self.origin.variables,
-            runs_jobs: !self.is_read_only(),
+            trust: self.trust(),
             ..self.world().variables(subject)
         }
     }
 
-    pub fn expand(&self, format: &str, subject: impl Into<Subject>) -> String {
-        if format.contains('#') { self.variables(subject).expand(format) } else { format.to_owned() }
+    pub fn expand<'f>(&self, format: impl Into<Format<'f>>, subject: impl Into<Subject>) -> String {
+        let format = format.into();
+        format.constant().map_or_else(|| self.variables(subject).expand(format), str::to_owned)
     }
 
     /// For a result that is kept or run, where the text of an error must not stand in for it.
-    pub fn try_expand(&self, format: &str, subject: impl Into<Subject>) -> Outcome<String> {
-        Ok(try_expand(format, &self.variables(subject), false)?)
+    pub fn try_expand<'f>(
+        &self,
+        format: impl Into<Format<'f>>,
+        subject: impl Into<Subject>,
+    ) -> Outcome<String> {
+        Ok(format::try_expand(format.into(), &self.variables(subject), false)?)
+    }
+
+    /// For a result that is parsed or expanded again.
+    pub fn expand_text(&self, format: &Text, subject: impl Into<Subject>) -> Outcome<Text> {
+        Ok(format::expand_text(format.into(), &self.variables(subject))?)
     }
 
     pub fn language(&self) -> Language<'_> {
@@ -164,7 +178,7 @@ impl Context<'_> {
     }
 
     /// Expands a new name for a session or a window, which is `kind`.
-    pub fn name(&self, kind: &str, format: &str, subject: impl Into<Subject>) -> Outcome<String> {
+    pub fn name(&self, kind: &str, format: &Text, subject: impl Into<Subject>) -> Outcome<String> {
         let name = self.try_expand(format, subject)?;
         if name.contains(char::is_control) {
             return Err(format!("invalid {kind} name: {}", name.escape_debug()).into());

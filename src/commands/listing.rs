@@ -1,7 +1,7 @@
 //! What the `list-` commands share: sorting, filtering, and printing by a format or as JSON.
 
 use super::{Context, Outcome};
-use crate::format::{Value, is_true};
+use crate::format::{Format, Value, is_true};
 use crate::model::Subject;
 use crate::model::buffers::Buffer;
 use crate::model::sort::Sort;
@@ -31,22 +31,31 @@ impl<T: Into<Subject>> From<T> for Item {
     }
 }
 
+/// JSON leaves DEL and the C1 controls as they are, and a terminal would act on those.
+pub fn printable_json(json: String) -> String {
+    let is_raw = |c: char| matches!(c, '\x7f'..='\u{9f}');
+    if !json.contains(is_raw) {
+        return json;
+    }
+    json.chars().map(|c| if is_raw(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() }).collect()
+}
+
 impl Context<'_> {
     /// Prints the items that pass `-f`: as JSON, with `-F`, or with `default_format`.
-    pub fn print_list(&mut self, args: &Args, default_format: &str, items: Vec<Item>) -> Outcome {
+    pub fn print_list(&mut self, args: &Args, default_format: Format, items: Vec<Item>) -> Outcome {
         if args.has("json") && args.has("F") {
             return Err("--json prints every variable, so it cannot be used with -F".into());
         }
-        let (format, json) = (args.value("F").unwrap_or(default_format), args.has("json"));
+        let (format, json) = (args.text("F").map_or(default_format, Format::from), args.has("json"));
         let mut lines = Vec::new();
         for (line, mut item) in items.into_iter().enumerate() {
             item.extra.push(("line", line.into()));
             let mut variables = self.variables(item.subject).about(item.subject);
             variables.buffer = item.buffer.as_ref();
             let variables = variables.with(&item.extra);
-            if args.value("f").is_none_or(|filter| is_true(&variables.expand(filter))) {
+            if args.text("f").is_none_or(|filter| is_true(&variables.expand(filter))) {
                 lines.push(if json {
-                    serde_json::to_string(&variables.own())?
+                    printable_json(serde_json::to_string(&variables.own())?)
                 } else {
                     variables.expand(format)
                 });
@@ -61,9 +70,11 @@ impl Context<'_> {
     }
 
     /// Carries out `-P`, for commands that make something.
-    pub fn print_created(&mut self, args: &Args, default_format: &str, subject: impl Into<Subject>) {
+    pub fn print_created(&mut self, args: &Args, default_format: &'static str, subject: impl Into<Subject>) {
         if args.has("P") {
-            self.print(self.expand(args.value("F").unwrap_or(default_format), subject));
+            self.print(
+                self.expand(args.text("F").map_or(Format::from(default_format), Format::from), subject),
+            );
         }
     }
 }

@@ -81,7 +81,7 @@ impl Context<'_> {
 
     /// Reads `-c`, `-e` and the operands of a command that starts a program.
     pub fn launch_from(&self, args: &Args, subject: Subject) -> Outcome<Launch> {
-        let asked = args.value("c").map(|folder| self.expand(folder, subject));
+        let asked = args.text("c").map(|folder| self.expand(folder, subject));
         let folder = asked.or_else(|| self.announced_folder(subject)).unwrap_or_default();
         let folder = self.path(&folder, subject.session);
         Ok(Launch { command: words(args), folder, environment: assignments(args)? })

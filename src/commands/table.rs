@@ -5,8 +5,8 @@ use std::sync::LazyLock;
 use super::{Context, Outcome, family};
 use crate::format::{self, is_true};
 use crate::model::options::opt;
-use crate::model::variables::Variables;
-use crate::script::{Args, CommandSpec, Vocabulary};
+use crate::model::variables::{Trust, Variables};
+use crate::script::{Args, CommandSpec, Text, Vocabulary};
 
 pub type Handler = fn(&mut Context, &Args) -> Outcome;
 
@@ -104,6 +104,9 @@ impl Vocabulary for Language<'_> {
     }
 
     fn variable(&self, name: &str) -> Option<String> {
+        if self.0.trust == Trust::NoSecrets {
+            return None;
+        }
         self.0.world.model.environment.get(name).map(str::to_owned)
     }
 
@@ -111,8 +114,11 @@ impl Vocabulary for Language<'_> {
         self.0.world.system.home_of(user)
     }
 
-    fn condition(&self, format: &str, assigned: &[(String, String)]) -> Option<bool> {
+    fn condition(&self, format: &Text, assigned: &[(String, String)]) -> Option<bool> {
         let assigned: Vec<_> = assigned.iter().map(|(name, value)| (name.as_str(), value.into())).collect();
-        Some(format::try_expand(format, &self.0.with(&assigned), false).is_ok_and(|text| is_true(&text)))
+        Some(
+            format::try_expand(format.into(), &self.0.with(&assigned), false)
+                .is_ok_and(|text| is_true(&text)),
+        )
     }
 }

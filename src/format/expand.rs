@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::{Scope, Value, syntax, time};
 use crate::grid::text::sanitize;
+use crate::script::{Text, unshield};
 
 /// Formats inside formats, counting those that `E:` and `T:` bring in.
 const MAX_DEPTH: u32 = 100;
@@ -22,38 +23,80 @@ pub enum Runaway {
     Work,
 }
 
-/// Fills `template`. A format that runs into a limit gives the error's text.
-pub fn expand(template: &str, scope: &dyn Scope) -> String {
-    try_expand(template, scope, false).unwrap_or_else(|runaway| runaway.to_string())
+/// What may be expanded: a literal in the source, a [`Text`], or what is declared to be the user's own words.
+/// Any other string could be a name or a title, and does not convert to this.
+#[derive(Clone, Copy, Debug)]
+pub struct Format<'a> {
+    /// The shielded spelling, if `has_data`.
+    source: &'a str,
+    has_data: bool,
+}
+
+impl<'a> Format<'a> {
+    /// A format that the user has written, such as an option's value.
+    pub fn own(source: &'a str) -> Self {
+        Self { source, has_data: false }
+    }
+
+    /// The text, if it is certain to expand to itself.
+    pub fn constant(self) -> Option<&'a str> {
+        (!self.has_data && !self.source.contains('#')).then_some(self.source)
+    }
+}
+
+impl From<&'static str> for Format<'_> {
+    fn from(source: &'static str) -> Self {
+        Self::own(source)
+    }
+}
+
+impl<'a> From<&'a Text> for Format<'a> {
+    fn from(text: &'a Text) -> Self {
+        Self { source: text.shielded(), has_data: text.has_data() }
+    }
+}
+
+/// Fills `format`. One that runs into a limit gives the error's text.
+pub fn expand(format: Format, scope: &dyn Scope) -> String {
+    try_expand(format, scope, false).unwrap_or_else(|runaway| runaway.to_string())
 }
 
 /// Like [`expand`], after replacing strftime's `%` codes.
-pub fn expand_time(template: &str, scope: &dyn Scope) -> String {
-    try_expand(template, scope, true).unwrap_or_else(|runaway| runaway.to_string())
+pub fn expand_time(format: Format, scope: &dyn Scope) -> String {
+    try_expand(format, scope, true).unwrap_or_else(|runaway| runaway.to_string())
 }
 
 /// Like [`expand_time`], for text that will be laid out in `cols` columns. The items of its list that are
 /// too far from the focus to show are left out, so a thousand windows cost no more than a screenful.
-pub fn expand_row(template: &str, scope: &dyn Scope, cols: u16) -> String {
+pub fn expand_row(format: Format, scope: &dyn Scope, cols: u16) -> String {
     let mut expander = Expander { row_width: Some(cols.into()), ..Expander::default() };
-    let row = expander.expand(template, Frame { scope, time: true, jobs: true, depth: 0 });
-    row.map_or_else(|runaway| runaway.to_string(), Cow::into_owned)
+    expander.run(format, scope, true).unwrap_or_else(|runaway| runaway.to_string())
 }
 
 /// For a result that is acted on rather than shown.
-pub fn try_expand(template: &str, scope: &dyn Scope, time: bool) -> Result<String, Runaway> {
-    Expander::default().expand(template, Frame { scope, time, jobs: true, depth: 0 }).map(Cow::into_owned)
+pub fn try_expand(format: Format, scope: &dyn Scope, time: bool) -> Result<String, Runaway> {
+    Expander::default().run(format, scope, time)
+}
+
+/// For a result that is parsed or expanded again. What variables and jobs put into it is data.
+pub fn expand_text(format: Format, scope: &dyn Scope) -> Result<Text, Runaway> {
+    let source =
+        if format.has_data { format.source.to_owned() } else { Text::own(format.source).shielded().into() };
+    let mut expander = Expander { shields: true, ..Expander::default() };
+    let shielded = expander.expand(&source, Frame { scope, time: false, jobs: true, depth: 0 })?;
+    Ok(Text::from_shielded(shielded.into_owned()))
 }
 
 /// A line for each `#{…}` that [`expand_time`] fills, innermost first, for `display-message -v`.
-pub fn explain(template: &str, scope: &dyn Scope) -> Vec<String> {
+pub fn explain(format: Format, scope: &dyn Scope) -> Vec<String> {
     let mut expander = Expander { log: Some(Vec::new()), ..Expander::default() };
-    let last = match expander.expand(template, Frame { scope, time: true, jobs: true, depth: 0 }) {
+    let last = match expander.run(format, scope, true) {
         Ok(result) => format!("# result is: {result}"),
         Err(runaway) => format!("# {runaway}"),
     };
-    let first = format!("# expanding format: {template}");
-    [first].into_iter().chain(expander.log.into_iter().flatten()).chain([last]).collect()
+    let first = format!("# expanding format: {}", format.source);
+    let steps = [first].into_iter().chain(expander.log.take().into_iter().flatten());
+    steps.map(|step| expander.plain(step.into()).into_owned()).chain([last]).collect()
 }
 
 /// Everything is true but the empty string and `0`.
@@ -83,9 +126,19 @@ impl From<Runaway> for Failure {
     }
 }
 
+/// What a name stands for, in its plain spelling.
+pub(super) struct Found<'a> {
+    pub text: Cow<'a, str>,
+    /// It is a variable's value. Options and the environment are the user's own words.
+    pub is_data: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Expander {
     work: usize,
+    /// Templates and results are in the shielded spelling of a [`Text`]. That is needed only when a template
+    /// has data in it, or the result is read again.
+    pub shields: bool,
     /// Set when text that the user did not write goes into a result, and could be part of a `#(`.
     /// Such a result is expanded again only with jobs off.
     pub tainted: bool,
@@ -96,6 +149,27 @@ pub(super) struct Expander {
 }
 
 impl Expander {
+    fn run(&mut self, format: Format, scope: &dyn Scope, time: bool) -> Result<String, Runaway> {
+        self.shields = format.has_data;
+        let result = self.expand_plain(format.source, Frame { scope, time, jobs: true, depth: 0 })?;
+        Ok(result.into_owned())
+    }
+
+    /// The plain spelling of a result, for comparing, measuring or running it.
+    pub fn plain<'t>(&self, result: Cow<'t, str>) -> Cow<'t, str> {
+        if self.shields { unshield(&result).into_owned().into() } else { result }
+    }
+
+    /// Plain text as part of a result. `kind` says what in it is data.
+    pub fn shield<'t>(&self, plain: Cow<'t, str>, kind: impl FnOnce(&str) -> Text) -> Cow<'t, str> {
+        if self.shields { kind(&plain).shielded().to_owned().into() } else { plain }
+    }
+
+    pub fn expand_plain<'t>(&mut self, template: &'t str, frame: Frame) -> Result<Cow<'t, str>, Runaway> {
+        let result = self.expand(template, frame)?;
+        Ok(self.plain(result))
+    }
+
     pub fn spend(&mut self, bytes: usize) -> Result<(), Runaway> {
         self.work = self.work.saturating_add(bytes).saturating_add(STEP);
         if self.work > MAX_WORK { Err(Runaway::Work) } else { Ok(()) }
@@ -105,7 +179,10 @@ impl Expander {
         let mut template = Cow::Borrowed(template);
         if frame.time && template.contains('%') {
             self.spend(template.len() * time::MAX_GROWTH)?;
-            template = time::format_now(&template, frame.scope).into();
+            // The C library would stop at a NUL, and a shielded character has one.
+            let pieces: Vec<_> =
+                template.split('\0').map(|piece| time::format_now(piece, frame.scope)).collect();
+            template = pieces.join("\0").into();
         }
         self.spend(template.len())?;
         if !template.contains('#') {
@@ -155,6 +232,7 @@ impl Expander {
                     rest = after;
                 }
                 Some(b',' | b'}') => {}
+                Some(0) if self.shields && rest.starts_with(Text::data("#").shielded()) => {}
                 Some(letter)
                     if rest.len() <= after_style
                         && let Some(name) = short_name(letter, rest, frame.scope) =>
@@ -188,27 +266,30 @@ impl Expander {
     fn job(&mut self, template: &str, frame: Frame, out: &mut String) -> Result<(), Runaway> {
         if frame.jobs {
             let inner = Frame { jobs: false, time: false, ..frame };
-            let output = frame.scope.job(template, &self.expand(template, inner)?);
+            let output = frame.scope.job(template, &self.expand_plain(template, inner)?);
             let output = sanitize(&output);
             self.distrust(&output);
-            out.push_str(&self.expand(&output, inner)?);
+            let output = self.expand_plain(&output, inner)?;
+            out.push_str(&self.shield(output, Text::data));
         }
         Ok(())
     }
 
-    pub fn look_up<'s>(&mut self, name: &str, scope: &'s dyn Scope) -> Option<Cow<'s, str>> {
+    pub fn look_up<'s>(&mut self, name: &str, scope: &'s dyn Scope) -> Option<Found<'s>> {
+        let name = &*self.plain(name.into());
+        let own = |text| Found { text, is_data: false };
         // Only a user option has an underscore in its name, and nearly every variable has one.
         let could_be_option = name.starts_with('@') || !name.contains('_');
         if could_be_option && let Some(value) = scope.option(name) {
-            return Some(value.into_text());
+            return Some(own(value.into_text()));
         }
         match scope.variable(name).map(Value::into_text) {
             Some(text) => {
                 self.distrust(&text);
-                Some(text)
+                Some(Found { text, is_data: true })
             }
-            None if name == "loop_last_flag" => Some("0".into()),
-            None => scope.environment(name).map(Cow::Borrowed),
+            None if name == "loop_last_flag" => Some(own("0".into())),
+            None => scope.environment(name).map(|text| own(text.into())),
         }
     }
 

@@ -21,7 +21,9 @@ mod time;
 
 pub use color::{color_name, color_rgb, parse_color};
 pub use draw::{Glyph, Line, Range, lay_out};
-pub use expand::{Runaway, expand, expand_row, expand_time, explain, is_true, try_expand};
+pub use expand::{
+    Format, Runaway, expand, expand_row, expand_text, expand_time, explain, is_true, try_expand,
+};
 pub use glob::glob_match;
 pub use markup::{escape, width};
 pub use pattern::extended_regex;

@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 use std::mem::replace;
 
-use super::expand::{Expander, Failure, Frame};
+use super::expand::{Expander, Failure, Found, Frame};
 use super::syntax::{self, Modifier};
 use super::{Loop, Runaway, arithmetic, color_rgb, is_true, markup, parse_color, pattern, time};
 use crate::grid::{Rgb, text};
-use crate::script;
+use crate::script::{self, Text};
 
 /// The most for a width, a padding or a repeat count.
 const MAX_COUNT: i32 = 10_000;
@@ -43,6 +43,26 @@ impl Expander {
             let frame = Frame { jobs, time: frame.time || again.name == "T", ..frame };
             value = self.expand(&value, frame)?.into_owned().into();
         }
+        if !modifiers.iter().any(|modifier| matches!(modifier.name, "s" | "=" | "p" | "n" | "w")) {
+            return Ok(value);
+        }
+        // These cannot keep data apart from the rest, so if any goes in, all that comes out is data.
+        let mut has_data = self.shields && value.contains('\0');
+        for argument in modifiers.iter().flat_map(|modifier| modifier.arguments).flatten() {
+            has_data |= self.shields && self.expand(argument, frame)?.contains('\0');
+        }
+        let reshaped = self.reshape(self.plain(value), &modifiers, frame)?;
+        Ok(self.shield(reshaped, if has_data { Text::data } else { Text::own }))
+    }
+
+    /// Applies the modifiers that substitute, trim, pad and measure.
+    fn reshape<'s>(
+        &mut self,
+        mut value: Cow<'s, str>,
+        modifiers: &[Modifier],
+        frame: Frame,
+    ) -> Result<Cow<'s, str>, Runaway> {
+        let last = |name: &str| modifiers.iter().rfind(|modifier| modifier.name == name);
         for modifier in
             modifiers.iter().filter(|modifier| modifier.name == "s" && modifier.arguments[1].is_some())
         {
@@ -75,7 +95,7 @@ impl Expander {
     fn arguments<'t>(&mut self, modifier: &Modifier<'t>, frame: Frame) -> Result<[Cow<'t, str>; 3], Runaway> {
         let mut expanded = [const { Cow::Borrowed("") }; 3];
         for (slot, argument) in expanded.iter_mut().zip(modifier.arguments.into_iter().flatten()) {
-            *slot = self.expand(argument, frame)?;
+            *slot = self.expand_plain(argument, frame)?;
         }
         Ok(expanded)
     }
@@ -94,13 +114,16 @@ impl Expander {
         if subject.contains("#{") {
             return Ok(self.expand(subject, frame)?.into_owned().into());
         }
-        let Some(mut value) = self.look_up(subject, frame.scope) else { return Ok("".into()) };
+        let Some(Found { text: mut value, is_data }) = self.look_up(subject, frame.scope) else {
+            return Ok("".into());
+        };
         self.spend(value.len())?;
         let last = |name: &str| modifiers.iter().rfind(|modifier| modifier.name == name);
         if let Some(modifier) = last("t") {
             let [flags, layout, _] = self.arguments(modifier, Frame { time: false, ..frame })?;
             self.spend(layout.len() * time::MAX_GROWTH)?;
-            return Ok(time::format_stamp(&value, &flags, &syntax::unescape(&layout), frame.scope).into());
+            let stamp = time::format_stamp(&value, &flags, &syntax::unescape(&layout), frame.scope);
+            return Ok(self.shield(stamp.into(), Text::data));
         }
         if last("b").is_some() {
             value = basename(&value).to_owned().into();
@@ -108,16 +131,33 @@ impl Expander {
         if last("d").is_some() {
             value = dirname(&value).to_owned().into();
         }
+        let (mut is_quoted, mut is_escaped) = (false, false);
         for modifier in modifiers.iter().filter(|modifier| modifier.name == "q") {
             self.spend(value.len())?;
-            value = match modifier.arguments[0] {
-                None => quote_for_shell(&value).into(),
-                Some(flags) if flags.contains(['e', 'h']) => markup::escape(&value).into_owned().into(),
-                Some(flags) if flags.contains('a') => script::quote(&value).into_owned().into(),
-                Some(_) => value,
-            };
+            match modifier.arguments[0] {
+                Some(flags) if flags.contains(['e', 'h']) => {
+                    is_escaped = true;
+                    value = markup::escape(&value).into_owned().into();
+                }
+                Some(flags) if flags.contains('a') => {
+                    is_quoted = true;
+                    value = script::quote(&value).into_owned().into();
+                }
+                Some(_) => {}
+                None => {
+                    is_quoted = true;
+                    value = quote_for_shell(&value).into();
+                }
+            }
         }
-        Ok(value)
+        Ok(self.shield(value, |value| {
+            let text = match (is_quoted, is_data) {
+                (true, _) => Text::quoted_data(value),
+                (false, true) => Text::data(value),
+                (false, false) => Text::own(value),
+            };
+            if is_escaped { with_working_escapes(&text) } else { text }
+        }))
     }
 
     /// The branch after the first condition that holds, or what is left over at the end.
@@ -125,7 +165,7 @@ impl Expander {
         while let Some((condition, rest)) = syntax::split(branches) {
             let name = Some(condition).filter(|condition| !condition.contains('#'));
             let holds = match name.and_then(|name| self.look_up(name, frame.scope)) {
-                Some(value) => is_true(&value),
+                Some(found) => is_true(&found.text),
                 // What expands to itself is the name of something that does not exist.
                 None => self.expand(condition, frame).map(|value| value != condition && is_true(&value))?,
             };
@@ -149,12 +189,15 @@ impl Expander {
         Ok(match operation.name {
             "l" => syntax::unescape(subject).into(),
             "a" => {
-                let code =
-                    self.expand(subject, frame)?.parse().ok().filter(|code| (b' '..=b'~').contains(code));
+                let code = self
+                    .expand_plain(subject, frame)?
+                    .parse()
+                    .ok()
+                    .filter(|code| (b' '..=b'~').contains(code));
                 code.map(char::from).into_iter().collect()
             }
             "c" => {
-                let rgb = parse_color(&self.expand(subject, frame)?).and_then(color_rgb);
+                let rgb = parse_color(&self.expand_plain(subject, frame)?).and_then(color_rgb);
                 rgb.map(|Rgb(r, g, b)| format!("{r:02x}{g:02x}{b:02x}")).unwrap_or_default().into()
             }
             "S" => self.each(Loop::Sessions, &flags, subject, frame)?.into(),
@@ -162,13 +205,13 @@ impl Expander {
             "P" => self.each(Loop::Panes, &flags, subject, frame)?.into(),
             "L" => self.each(Loop::Clients, &flags, subject, frame)?.into(),
             "N" => {
-                let name = self.expand(subject, frame)?;
+                let name = self.expand_plain(subject, frame)?;
                 let items = self
                     .items(if flags.contains('s') { Loop::Sessions } else { Loop::Windows }, frame.scope)?;
                 flag(items.iter().any(|item| item.name == name))
             }
             "C" => {
-                let wanted = self.expand(subject, frame)?;
+                let wanted = self.expand_plain(subject, frame)?;
                 let wanted = if flags.contains('r') { wanted } else { format!("*{wanted}*").into() };
                 for (number, row) in (1..).zip(frame.scope.pane_rows()) {
                     if self.matches(&wanted, row.trim_end(), &flags)? {
@@ -184,7 +227,8 @@ impl Expander {
             "e" if syntax::split(subject).is_none() => "".into(),
             name => {
                 let (left, right) = syntax::split(subject).ok_or(Failure::Malformed)?;
-                let (left, right) = (self.expand(left, frame)?, self.expand(right, frame)?);
+                let (repeated, right) = (self.expand(left, frame)?, self.expand_plain(right, frame)?);
+                let left = self.plain(Cow::Borrowed(&repeated));
                 match name {
                     "==" => flag(left == right),
                     "!=" => flag(left != right),
@@ -195,8 +239,8 @@ impl Expander {
                     "m" => flag(self.matches(&left, &right, &flags)?),
                     "R" => {
                         let times = count(&right).and_then(|times| usize::try_from(times).ok()).unwrap_or(0);
-                        self.spend(left.len().saturating_mul(times))?;
-                        left.repeat(times).into()
+                        self.spend(repeated.len().saturating_mul(times))?;
+                        repeated.repeat(times).into()
                     }
                     _ => arithmetic::calculate(&left, &flags, &right, second.contains('f'), &third)
                         .unwrap_or_default()
@@ -232,6 +276,18 @@ impl Expander {
             Ok(super::glob_match(wanted, text))
         }
     }
+}
+
+/// Text whose `#` have been doubled by `q/h`. The first of each pair is an escape, for the next expansion
+/// to take off. As with any other `##`, it stays before a `[`, where it is meant for whatever draws the text.
+fn with_working_escapes(text: &Text) -> Text {
+    let mut was_data = text.characters().map(|(_, is_data)| is_data);
+    let mut is_escape = false;
+    Text::shielding(text.as_str(), |offset, character| {
+        is_escape = character == '#' && !is_escape;
+        let before_style = || text.as_str()[offset..].trim_start_matches('#').starts_with('[');
+        was_data.next() == Some(true) && (!is_escape || before_style())
+    })
 }
 
 fn flag(value: bool) -> Cow<'static, str> {

@@ -89,7 +89,7 @@ impl Scope for World<'_> {
 
 fn run(template: &str) -> (String, Record) {
     let record = Record::default();
-    (expand_time(template, &World { window: 0, record: &record }), record)
+    (expand_time(Format::own(template), &World { window: 0, record: &record }), record)
 }
 
 fn check(cases: &[(&str, &str)]) {
@@ -232,7 +232,7 @@ fn times() {
         ("#{@f}|#{E:@f}", "#S %Y #{@s}|main 2026 abABab"),
     ]);
     let world = World { window: 0, record: &Record::default() };
-    assert_eq!(expand("%Y #{E:@f}|#{T;=7:@f}", &world), "%Y main %Y abABab|main 20");
+    assert_eq!(expand("%Y #{E:@f}|#{T;=7:@f}".into(), &world), "%Y main %Y abABab|main 20");
     let ticks = ["100%% #S", "%H:%M", "%H:%M:%S %Y"].map(|template| run(template).1.tick.get());
     assert_eq!(ticks, [None, Some(Tick::Minute), Some(Tick::Second)]);
 }
@@ -268,19 +268,19 @@ fn only_the_users_own_text_starts_jobs() {
 fn a_runaway_meets_a_limit() {
     let world = World { window: 0, record: &Record::default() };
     let nest = |open: &str, close: &str, depth| format!("{}x{}", open.repeat(depth), close.repeat(depth));
-    assert_eq!(try_expand("#{E:@self}", &world, false), Err(Runaway::Depth));
-    assert_eq!(try_expand(&nest("#{?@s,", "}", 100), &world, false).unwrap(), "x");
+    assert_eq!(try_expand("#{E:@self}".into(), &world, false), Err(Runaway::Depth));
+    assert_eq!(try_expand(Format::own(&nest("#{?@s,", "}", 100)), &world, false).unwrap(), "x");
     for template in
         [nest("#{W:", "}", 30), nest("#{R:", ",10000}", 4), nest(r"#{s/.*/\0\0\0\0/:", "#{@s}}", 30)]
     {
-        assert_eq!(try_expand(&template, &world, false), Err(Runaway::Work));
+        assert_eq!(try_expand(Format::own(&template), &world, false), Err(Runaway::Work));
     }
-    assert!(expand("#{E:@self}", &world).starts_with("format is nested more than 100 deep"));
+    assert!(expand("#{E:@self}".into(), &world).starts_with("format is nested more than 100 deep"));
 }
 
 #[test]
 fn explaining() {
-    let lines = explain("#{n:#{@s}}", &World { window: 0, record: &Record::default() });
+    let lines = explain("#{n:#{@s}}".into(), &World { window: 0, record: &Record::default() });
     assert_eq!(lines[1..], ["#  #{@s} is: abABab", "# #{n:#{@s}} is: 6", "# result is: 6"]);
 }
 

@@ -49,6 +49,8 @@ pub use target::{Subject, Target};
 pub use time::{Clock, Timestamp};
 pub use window::{Alerts, Window, program_name};
 
+use crate::script::spell_out_controls;
+
 /// Indexing by an id, as in `model[pane]`, is for ids known to be live. Others go through the maps.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -163,7 +165,7 @@ impl Model {
 
     /// Keeps a line for `show-messages`.
     pub fn log_message(&mut self, text: String) {
-        self.messages.push_back((self.clock.time, text));
+        self.messages.push_back((self.clock.time, spell_out_controls(&text).into()));
         let limit = self.global_options().get(opt::MESSAGE_LIMIT) as usize;
         self.messages.drain(..self.messages.len().saturating_sub(limit));
     }

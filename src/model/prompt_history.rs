@@ -6,6 +6,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::script::Text;
+
 /// What a prompt asks for, which decides its history and its completions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum PromptType {
@@ -39,21 +41,21 @@ impl FromStr for PromptType {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct PromptHistory {
-    entries: BTreeMap<PromptType, Vec<String>>,
+    entries: BTreeMap<PromptType, Vec<Text>>,
     /// The file that has been read into it.
     pub file: Option<String>,
 }
 
 impl PromptHistory {
     /// Oldest first.
-    pub fn entries(&self, of: PromptType) -> &[String] {
+    pub fn entries(&self, of: PromptType) -> &[Text] {
         self.entries.get(&of).map_or(&[], Vec::as_slice)
     }
 
-    pub fn add(&mut self, of: PromptType, entry: &str, limit: u32) {
+    pub fn add(&mut self, of: PromptType, entry: &Text, limit: u32) {
         let entries = self.entries.entry(of).or_default();
         if !entry.is_empty() && entries.last().is_none_or(|last| last != entry) {
-            entries.push(entry.to_owned());
+            entries.push(entry.clone());
         }
         entries.drain(..entries.len().saturating_sub(limit as usize));
     }
@@ -67,7 +69,7 @@ impl PromptHistory {
         for line in text.lines() {
             let typed = line.split_once(':').and_then(|(name, entry)| Some((name.parse().ok()?, entry)));
             let (of, entry) = typed.unwrap_or((PromptType::Command, line));
-            self.add(of, entry, limit);
+            self.add(of, &Text::own(entry), limit);
         }
     }
 }
@@ -76,7 +78,7 @@ impl fmt::Display for PromptHistory {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let mut entries =
             self.entries.iter().flat_map(|(of, entries)| entries.iter().map(move |entry| (of, entry)));
-        entries.try_for_each(|(of, entry)| writeln!(f, "{}:{entry}", of.name()))
+        entries.try_for_each(|(of, entry)| writeln!(f, "{}:{}", of.name(), entry.to_stored_format()))
     }
 }
 

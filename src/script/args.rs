@@ -1,11 +1,10 @@
 //! A command's flags and operands, split by the rules of getopt and held against its spec.
 
 use std::borrow::Cow;
-use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{CommandSpec, Flag, Word, names, tree};
+use super::{CommandSpec, Flag, Text, Word, names, unshield};
 
 /// Flags go by their names without dashes: `"t"`, `"json"`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -13,7 +12,7 @@ use super::{CommandSpec, Flag, Word, names, tree};
 pub struct Args {
     /// In the order given.
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub(super) flags: Vec<(Cow<'static, str>, Option<String>)>,
+    pub(super) flags: Vec<(Cow<'static, str>, Option<Text>)>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(super) operands: Vec<Word>,
 }
@@ -30,16 +29,21 @@ impl Args {
 
     /// The last value given for the flag.
     pub fn value(&self, flag: &str) -> Option<&str> {
-        self.flags.iter().rev().find(|(name, _)| name == flag)?.1.as_deref()
+        self.text(flag).map(Text::as_str)
+    }
+
+    /// The same, for a value that is expanded or parsed.
+    pub fn text(&self, flag: &str) -> Option<&Text> {
+        self.flags.iter().rev().find(|(name, _)| name == flag)?.1.as_ref()
     }
 
     pub fn values<'a>(&'a self, flag: &'a str) -> impl Iterator<Item = &'a str> {
-        self.flags().filter(move |(name, _)| *name == flag).filter_map(|(_, value)| value)
+        self.flags().filter(move |(name, _)| *name == flag).filter_map(|(_, value)| value.map(Text::as_str))
     }
 
     /// Every flag with its value, in the order given.
-    pub fn flags(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
-        self.flags.iter().map(|(name, value)| (name.as_ref(), value.as_deref()))
+    pub fn flags(&self) -> impl Iterator<Item = (&str, Option<&Text>)> {
+        self.flags.iter().map(|(name, value)| (name.as_ref(), value.as_ref()))
     }
 
     pub fn operands(&self) -> &[Word] {
@@ -51,13 +55,19 @@ impl Args {
         self.operands.get(index).map(Word::as_str)
     }
 
+    /// The same, for an operand that is expanded or parsed.
+    pub fn operand_text(&self, index: usize) -> Option<&Text> {
+        self.operands.get(index).map(Word::text)
+    }
+
     /// Every command takes `--help`, and then needs no operands.
     pub(super) fn parse(spec: &CommandSpec, words: impl Iterator<Item = Word>) -> Result<Self, String> {
         let mut args = Self::default();
         let mut words = words.peekable();
-        while let Some(Word::Text(word)) = words.next_if(is_flag) {
+        while let Some(Word::Text(word)) = words.next_if(starts_flags) {
+            let word = word.shielded();
             let mut next_value =
-                |flag: Flag| match words.next_if(|next| !(flag.value_is_optional && is_flag(next))) {
+                |flag: Flag| match words.next_if(|next| !(flag.value_is_optional && starts_flags(next))) {
                     Some(Word::Text(value)) => Ok(Some(value)),
                     Some(Word::Block(_)) => Err(format!("{} argument must be a string", flag.spelling)),
                     None if flag.value_is_optional => Ok(None),
@@ -83,17 +93,17 @@ impl Args {
         &mut self,
         spec: &CommandSpec,
         word: &str,
-        next_value: &mut impl FnMut(Flag) -> Result<Option<String>, String>,
+        next_value: &mut impl FnMut(Flag) -> Result<Option<Text>, String>,
     ) -> Result<(), String> {
         let (name, attached) = word.split_once('=').map_or((word, None), |(name, value)| (name, Some(value)));
         let flag = spec
             .flag(name)
             .filter(|flag| flag.is_long())
-            .ok_or_else(|| names::unknown_long_flag(spec, name))?;
+            .ok_or_else(|| names::unknown_long_flag(spec, &unshield(name)))?;
         let value = match (flag.value, attached) {
             (None, None) => None,
             (None, Some(_)) => return Err(format!("{} takes no argument", flag.spelling)),
-            (Some(_), Some(value)) => Some(value.to_owned()),
+            (Some(_), Some(value)) => Some(Text::from_shielded(value.to_owned())),
             (Some(_), None) => next_value(flag)?,
         };
         self.flags.push((flag.name().into(), value));
@@ -105,13 +115,15 @@ impl Args {
         &mut self,
         spec: &CommandSpec,
         mut letters: &str,
-        next_value: &mut impl FnMut(Flag) -> Result<Option<String>, String>,
+        next_value: &mut impl FnMut(Flag) -> Result<Option<Text>, String>,
     ) -> Result<(), String> {
         while let Some(first) = letters.chars().next() {
             let (letter, rest) = letters.split_at(first.len_utf8());
-            let flag = spec.flag(letter).ok_or_else(|| names::unknown_flag(spec, first))?;
+            let shown = || unshield(letters).chars().next().unwrap_or(first);
+            let flag = spec.flag(letter).ok_or_else(|| names::unknown_flag(spec, shown()))?;
             if flag.value.is_some() {
-                let value = if rest.is_empty() { next_value(flag)? } else { Some(rest.to_owned()) };
+                let attached = (!rest.is_empty()).then(|| Text::from_shielded(rest.to_owned()));
+                let value = if attached.is_some() { attached } else { next_value(flag)? };
                 self.flags.push((flag.name().into(), value));
                 break;
             }
@@ -141,41 +153,24 @@ impl Args {
     }
 
     /// The order in which flags print: letters alone, then those with values, then long ones.
-    fn sorted_flags(&self) -> Vec<(&str, Option<&str>)> {
+    pub(super) fn sorted_flags(&self) -> Vec<(&str, Option<&Text>)> {
         let mut flags: Vec<_> = self.flags().collect();
         flags.sort_by_key(|&(name, value)| (name.len() > 1, value.is_some(), name));
         flags
     }
 }
 
-fn is_flag(word: &Word) -> bool {
-    matches!(word, Word::Text(text) if text.len() > 1 && text.starts_with('-'))
+pub(super) fn is_flag(word: &str) -> bool {
+    word.len() > 1 && word.starts_with('-')
+}
+
+/// A dash that is data starts no flag.
+fn starts_flags(word: &Word) -> bool {
+    matches!(word, Word::Text(text) if is_flag(text.shielded()))
 }
 
 impl PartialEq for Args {
     fn eq(&self, other: &Self) -> bool {
         self.operands == other.operands && self.sorted_flags() == other.sorted_flags()
-    }
-}
-
-/// With a space before each word.
-impl fmt::Display for Args {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        for (index, (name, value)) in self.sorted_flags().into_iter().enumerate() {
-            let lead = match (name.len(), value) {
-                (1, None) if index > 0 => "",
-                (1, _) => " -",
-                _ => " --",
-            };
-            write!(f, "{lead}{name}")?;
-            if let Some(value) = value {
-                f.write_str(" ")?;
-                tree::write_text(value, f)?;
-            }
-        }
-        if self.operands.first().is_some_and(is_flag) {
-            f.write_str(" --")?;
-        }
-        self.operands.iter().try_for_each(|word| f.write_str(" ").and_then(|()| word.fmt(f)))
     }
 }

@@ -1,10 +1,12 @@
 //! Splitting text into words, separators and directives, with quotes, escapes, `$NAME` and `~`.
+//!
+//! It reads the shielded spelling of a [`Text`], in which data has no character that it acts on.
 
-use super::{Vocabulary, decode};
+use super::{Text, Vocabulary, decode};
 
 #[derive(Debug)]
 pub(super) enum Token {
-    Word(String),
+    Word(Text),
     /// A word with something wrong in it. The lexer has gone on to its end.
     Mistake(String),
     Directive(Directive),
@@ -35,6 +37,8 @@ pub(super) const DIRECTIVES: [(&str, Directive); 5] = [
 /// How much text the variables in one script may expand to. Without a bound, thirty lines of `A=$A$A`
 /// would use all memory.
 const MAX_SUBSTITUTED: usize = 16 << 20;
+
+const NO_NUL: &str = "syntax error: a word cannot hold a NUL character";
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Position {
@@ -91,7 +95,7 @@ impl<'a> Lexer<'a> {
     }
 
     /// The argument of `%if`, where `#{` starts a format and not a comment.
-    pub fn condition(&mut self) -> Result<String, String> {
+    pub fn condition(&mut self) -> Result<Text, String> {
         self.skip_blanks();
         if self.text[self.at.offset..].starts_with(b"#{") {
             return self.bare_format();
@@ -183,7 +187,7 @@ impl<'a> Lexer<'a> {
 
     fn word_or_directive(&mut self, first: u8) -> Token {
         match self.word() {
-            Ok(word) => match DIRECTIVES.iter().find(|(name, _)| first == b'%' && *name == word) {
+            Ok(word) => match DIRECTIVES.iter().find(|(name, _)| first == b'%' && *name == word.shielded()) {
                 Some(&(_, directive)) => Token::Directive(directive),
                 None => Token::Word(word),
             },
@@ -191,7 +195,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn word(&mut self) -> Result<String, String> {
+    fn word(&mut self) -> Result<Text, String> {
         let mut word = self.take_plain(None).to_vec();
         let mut outcome = Ok(());
         let mut quote: Option<(u8, Position)> = None;
@@ -223,10 +227,11 @@ impl<'a> Lexer<'a> {
         if quote.is_some() && !self.end_closes_quotes {
             return Err("syntax error: a quote is never closed".into());
         }
-        if word.contains(&0) {
-            return Err("syntax error: a word cannot hold a NUL character".into());
+        let word = Text::from_shielded(decode::utf8_or_latin1(word));
+        if word.as_str().contains('\0') {
+            return Err(NO_NUL.into());
         }
-        outcome.map(|()| decode::utf8_or_latin1(word))
+        outcome.map(|()| word)
     }
 
     /// Indentation and comments are no part of a string that spans lines. Formats are.
@@ -245,12 +250,18 @@ impl<'a> Lexer<'a> {
             None => return Ok(()),
             Some(first @ b'0'..=b'7') => {
                 let value = self.digits(2, 8).map(|rest| u32::from(first - b'0') * 64 + rest);
-                value.and_then(|value| u8::try_from(value).ok()).ok_or("invalid octal escape")?
+                match value.and_then(|value| u8::try_from(value).ok()) {
+                    Some(0) => return Err(NO_NUL.into()),
+                    byte => byte.ok_or("invalid octal escape")?,
+                }
             }
             Some(letter @ (b'u' | b'U')) => {
                 let character = self.digits(if letter == b'u' { 4 } else { 8 }, 16).and_then(char::from_u32);
                 let character =
                     character.ok_or_else(|| format!("invalid \\{} argument", char::from(letter)))?;
+                if character == '\0' {
+                    return Err(NO_NUL.into());
+                }
                 word.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
                 return Ok(());
             }
@@ -311,11 +322,11 @@ impl<'a> Lexer<'a> {
             self.give_up();
             return Err(format!("variables expand to more than {} MiB", MAX_SUBSTITUTED >> 20));
         }
-        word.extend_from_slice(value.as_bytes());
+        word.extend_from_slice(Text::own(value).shielded().as_bytes());
         Ok(())
     }
 
-    fn bare_format(&mut self) -> Result<String, String> {
+    fn bare_format(&mut self) -> Result<Text, String> {
         let mut format = Vec::new();
         let mut depth = 0_usize;
         while let Some(byte) = self.take_if(|byte| byte != b'\n') {
@@ -327,7 +338,7 @@ impl<'a> Lexer<'a> {
             } else if byte == b'}' {
                 depth = depth.saturating_sub(1);
                 if depth == 0 {
-                    return Ok(decode::utf8_or_latin1(format));
+                    return Ok(Text::from_shielded(decode::utf8_or_latin1(format)));
                 }
             }
         }

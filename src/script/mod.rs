@@ -11,12 +11,14 @@ mod lexer;
 mod names;
 mod number;
 mod parser;
+mod print;
 mod quote;
 mod spec;
 pub mod stray;
 mod template;
 #[cfg(test)]
 mod tests;
+mod text;
 mod tree;
 
 pub use args::Args;
@@ -25,9 +27,10 @@ pub use error::{Error, Place};
 pub use names::{ADDITIONS, find_command, nearest, suggestion};
 pub use number::parse_number;
 pub use parser::{Parsed, parse, parse_operands, parse_text, parse_words};
-pub use quote::{quote, shell_line};
+pub use quote::{quote, shell_line, spell_out_controls};
 pub use spec::{CommandSpec, Flag};
 pub use template::parse_template;
+pub use text::{Text, unshield};
 pub use tree::{Call, Script, Word};
 
 /// What the parser needs to know of the world.
@@ -53,7 +56,7 @@ pub trait Vocabulary {
     /// Whether the format after `%if` expands to something true. `assigned` holds the `NAME=value`
     /// lines read so far, which are not yet in the environment and stand in front of it. If there is
     /// no telling, this branch is read and so are the later ones.
-    fn condition(&self, _format: &str, _assigned: &[(String, String)]) -> Option<bool> {
+    fn condition(&self, _format: &Text, _assigned: &[(String, String)]) -> Option<bool> {
         None
     }
 }

@@ -4,7 +4,7 @@ use std::mem::take;
 use std::sync::Arc;
 
 use super::lexer::{self, Directive, Lexer, Position, Token};
-use super::{Args, Call, Error, Place, Script, Vocabulary, Word, find_command};
+use super::{Args, Call, Error, Place, Script, Text, Vocabulary, Word, find_command};
 
 /// Blocks inside blocks. Each is four levels of JSON in a checkpoint, whose reader allows 128.
 const MAX_DEPTH: usize = 20;
@@ -25,13 +25,13 @@ pub struct Parsed {
 ///
 /// `NAME=value` lines become `set-environment` commands at the head of the script.
 pub fn parse(text: &str, origin: Option<&Place>, vocabulary: &dyn Vocabulary) -> Parsed {
-    let (calls, errors) = Parser::new(text, origin, vocabulary).finish();
+    let (calls, errors) = Parser::new(Text::own(text).shielded(), origin, vocabulary).finish();
     Parsed { script: Script::new(calls), errors }
 }
 
 /// Parses an argument, an option or a line from a prompt: all of it or none, as one group.
-pub fn parse_text(text: &str, origin: Option<&Place>, vocabulary: &dyn Vocabulary) -> Result<Script, Error> {
-    let mut parser = Parser::new(text, origin, vocabulary);
+pub fn parse_text(text: &Text, origin: Option<&Place>, vocabulary: &dyn Vocabulary) -> Result<Script, Error> {
+    let mut parser = Parser::new(text.shielded(), origin, vocabulary);
     parser.lexer.end_closes_quotes = true;
     parser.rewinds = 0;
     let (calls, errors) = parser.finish();
@@ -40,7 +40,7 @@ pub fn parse_text(text: &str, origin: Option<&Place>, vocabulary: &dyn Vocabular
 
 /// Parses a command line that a shell has split. A word that ends in `;` ends a command.
 pub fn parse_words(words: &[impl AsRef<str>], vocabulary: &dyn Vocabulary) -> Result<Script, Error> {
-    Parser::new("", None, vocabulary).command_line(words.iter().map(|word| word.as_ref().into()))
+    Parser::new("", None, vocabulary).command_line(words.iter().map(|word| Text::own(word.as_ref()).into()))
 }
 
 /// The commands that operands stand for, as `bind-key` reads them: one block, one string to parse,
@@ -187,7 +187,7 @@ impl<'a> Parser<'a> {
                 line.phrases.extend(Some(take(&mut phrase)).filter(|_| active));
             }
             let outcome = match token {
-                Token::Word(word) if phrase.words.is_empty() && is_assignment(&word) => {
+                Token::Word(word) if phrase.words.is_empty() && is_assignment(word.shielded()) => {
                     self.assign(&word, take(&mut hidden))
                 }
                 Token::Word(_) if hidden => {
@@ -264,14 +264,16 @@ impl<'a> Parser<'a> {
         outcome
     }
 
-    fn assign(&mut self, word: &str, hidden: bool) -> Result<(), String> {
-        let Some((name, value)) = word.split_once('=').filter(|_| self.is_active()) else { return Ok(()) };
+    fn assign(&mut self, word: &Text, hidden: bool) -> Result<(), String> {
+        let Some((name, value)) = word.as_str().split_once('=').filter(|_| self.is_active()) else {
+            return Ok(());
+        };
         self.lexer.assigned.retain(|(assigned, _)| assigned != name);
         if self.lexer.assigned.len() >= MAX_VARIABLES {
             return Err(format!("more than {MAX_VARIABLES} variables are set"));
         }
         self.lexer.assigned.push((name.to_owned(), value.to_owned()));
-        let call = Call::new("set-environment").flag("g").operand(name).operand(value);
+        let call = Call::new("set-environment").flag("g").operand(name).operand(Text::own(value));
         self.assignments.push(if hidden { call.flag("h") } else { call });
         Ok(())
     }
@@ -281,17 +283,17 @@ impl<'a> Parser<'a> {
         let mut calls = Vec::new();
         let mut phrase = Vec::new();
         for mut word in words {
-            if let Word::Text(text) = &mut word
-                && text.ends_with(';')
+            if let Word::Text(text) = &word
+                && let Some(start) = text.shielded().strip_suffix(';')
             {
-                text.pop();
-                if !text.ends_with('\\') {
-                    phrase.extend(Some(take(text)).filter(|text| !text.is_empty()).map(Word::Text));
+                let Some(before_backslash) = start.strip_suffix('\\') else {
+                    if !start.is_empty() {
+                        phrase.push(Text::from_shielded(start.to_owned()).into());
+                    }
                     self.resolve(Phrase { words: take(&mut phrase), line }, &mut calls)?;
                     continue;
-                }
-                text.pop();
-                text.push(';');
+                };
+                word = Text::from_shielded(format!("{before_backslash};")).into();
             }
             phrase.push(word);
         }
@@ -308,12 +310,12 @@ impl<'a> Parser<'a> {
             Some(Word::Block(_)) => return Err(error("syntax error: a command cannot start with {".into())),
             None => return Ok(()),
         };
-        if let Some(text) =
-            Some(&name).filter(|_| !self.in_alias).and_then(|name| self.vocabulary.alias(name))
+        if !self.in_alias
+            && let Some(text) = self.vocabulary.alias(name.as_str())
         {
-            return self.expand_alias(&text, words, phrase.line, calls);
+            return self.expand_alias(&Text::own(&text), words, phrase.line, calls);
         }
-        let spec = find_command(&name, self.vocabulary.commands()).map_err(error)?;
+        let spec = find_command(name.as_str(), self.vocabulary.commands()).map_err(error)?;
         let args =
             Args::parse(spec, words).map_err(|message| error(format!("command {}: {message}", spec.name)))?;
         calls.push(Call { name: spec.name.into(), args, place: self.place(phrase.line), chained: true });
@@ -323,13 +325,13 @@ impl<'a> Parser<'a> {
     /// The words that followed the alias go to the last of its commands.
     fn expand_alias(
         &self,
-        text: &str,
+        text: &Text,
         words: impl Iterator<Item = Word>,
         line: u32,
         calls: &mut Vec<Call>,
     ) -> Result<(), Error> {
         let origin = self.place(line);
-        let mut parser = Parser::new(text, origin.as_ref(), self.vocabulary);
+        let mut parser = Parser::new(text.shielded(), origin.as_ref(), self.vocabulary);
         (parser.in_alias, parser.depth) = (true, self.depth);
         let mut phrases = Vec::new();
         loop {

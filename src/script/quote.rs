@@ -4,12 +4,13 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::lexer::starts_name;
+use super::text::SHIELD;
 
 /// `text` as one word of the command language, in the form that tmux prints.
 pub fn quote(text: &str) -> Cow<'_, str> {
     let special = text.contains([' ', '#', '\'', ';', '$', '{', '}', '%']);
     let has_double_quote = text.contains('"');
-    let needs_escapes = text.contains(|character: char| character == '\\' || character.is_ascii_control());
+    let needs_escapes = text.contains(|character: char| character == '\\' || character.is_control());
     match text.as_bytes() {
         [] => "''".into(),
         [only] if *only != b' ' && (special || has_double_quote) => format!("\\{text}").into(),
@@ -21,7 +22,7 @@ pub fn quote(text: &str) -> Cow<'_, str> {
 }
 
 /// `text` as it is written between double quotes.
-pub(super) fn escape(text: &str) -> String {
+fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for (index, character) in text.char_indices() {
         let starts_variable =
@@ -41,6 +42,10 @@ pub(super) fn escape(text: &str) -> String {
                 let _ = write!(escaped, "\\{:03o}", u32::from(character));
                 continue;
             }
+            _ if character.is_control() => {
+                let _ = write!(escaped, "\\u{:04x}", u32::from(character));
+                continue;
+            }
             _ => {
                 escaped.push(character);
                 continue;
@@ -49,6 +54,20 @@ pub(super) fn escape(text: &str) -> String {
         escaped.extend(['\\', letter]);
     }
     escaped
+}
+
+/// The same for a shielded spelling, which stays one.
+pub(super) fn escape_shielded(shielded: &str) -> String {
+    shielded.split(SHIELD).map(escape).collect::<Vec<_>>().join(&SHIELD.to_string())
+}
+
+/// `text` with an escape such as `\033` for each control character, on which a terminal would act.
+pub fn spell_out_controls(text: &str) -> Cow<'_, str> {
+    if !text.contains(char::is_control) {
+        return text.into();
+    }
+    let spell = |c: char| if c.is_control() { escape(&c.to_string()) } else { c.to_string() };
+    text.chars().map(spell).collect()
 }
 
 /// `words` as a line that sh, bash, zsh and fish all split into the same words again.

@@ -1,25 +1,24 @@
 //! Filling `%%` and `%1` in the templates of prompts and choosers.
 
-use super::{Call, Error, Script, Vocabulary, Word, parse_text, quote};
+use super::{Call, Error, Script, Text, Vocabulary, Word, parse_text, quote};
 
 /// The commands that `template` stands for, given the answers in order.
 ///
 /// Each `%%` takes the next answer, and `%1` to `%9` take theirs. One more `%` after either puts a
 /// backslash before each of `"\$;~`. In a block or between quotes, an answer stays inside its word
-/// whatever it holds; bare in a string, it is parsed.
+/// whatever it holds; bare in a string, the part of it that is not data is parsed.
 pub fn parse_template(
     template: &Word,
-    answers: &[impl AsRef<str>],
+    answers: &[Text],
     vocabulary: &dyn Vocabulary,
 ) -> Result<Script, Error> {
-    let answers: Vec<&str> = answers.iter().map(AsRef::as_ref).collect();
     match template {
-        Word::Text(text) => parse_text(&fill_text(text, &answers, true), None, vocabulary),
-        Word::Block(script) => Ok(fill_block(script, &answers)),
+        Word::Text(text) => parse_text(&fill_text(text, answers, true), None, vocabulary),
+        Word::Block(script) => Ok(fill_block(script, answers)),
     }
 }
 
-fn fill_block(script: &Script, answers: &[&str]) -> Script {
+fn fill_block(script: &Script, answers: &[Text]) -> Script {
     let fill_call = |call: &Call| {
         let mut call = call.clone();
         for value in call.args.flags.iter_mut().filter_map(|(_, value)| value.as_mut()) {
@@ -37,18 +36,18 @@ fn fill_block(script: &Script, answers: &[&str]) -> Script {
 }
 
 /// Quotes mean something only in text that will be parsed, not in one word of a block.
-fn fill_text(template: &str, answers: &[&str], mind_quotes: bool) -> String {
-    let mut filled = String::with_capacity(template.len());
+fn fill_text(template: &Text, answers: &[Text], mind_quotes: bool) -> Text {
+    let mut filled = String::new();
     let mut unused = answers.iter();
     let mut open_quote = None;
-    let mut characters = template.chars().peekable();
+    let mut characters = template.shielded().chars().peekable();
     while let Some(character) = characters.next() {
         let answer = match (character, characters.peek()) {
             ('%', Some('%')) => unused.next(),
             ('%', Some(&digit @ '1'..='9')) => answers.get(digit as usize - '1' as usize),
             _ => None,
         };
-        let Some(&answer) = answer else {
+        let Some(answer) = answer else {
             filled.push(character);
             match (character, open_quote) {
                 ('\\', None | Some('"')) => filled.extend(characters.next_if(|&next| next != '%')),
@@ -60,16 +59,24 @@ fn fill_text(template: &str, answers: &[&str], mind_quotes: bool) -> String {
         };
         characters.next();
         let backslashed = characters.next_if_eq(&'%').map(|_| backslash(answer));
+        let answer = answer.shielded();
         filled += &match (open_quote, backslashed) {
             (Some('\''), backslashed) => backslashed.as_deref().unwrap_or(answer).replace('\'', r"'\''"),
-            (Some(_), None) => quote::escape(answer),
+            (Some(_), None) => quote::escape_shielded(answer),
             (_, backslashed) => backslashed.unwrap_or_else(|| answer.to_owned()),
         };
     }
-    filled
+    Text::from_shielded(filled)
 }
 
-fn backslash(answer: &str) -> String {
-    let escaped = |character| "\"\\$;~".contains(character).then_some('\\').into_iter().chain([character]);
-    answer.chars().flat_map(escaped).collect()
+/// The shielded spelling of `answer`, with a backslash before each of `"\$;~`.
+fn backslash(answer: &Text) -> String {
+    let mut backslashed = String::new();
+    for (character, is_data) in answer.characters() {
+        if "\"\\$;~".contains(character) {
+            backslashed.push('\\');
+        }
+        backslashed += Text::shielding(character.encode_utf8(&mut [0; 4]), |_, _| is_data).shielded();
+    }
+    backslashed
 }

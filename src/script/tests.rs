@@ -51,10 +51,15 @@ impl Vocabulary for World {
         (user == "root").then(|| "/root".to_owned())
     }
 
-    fn condition(&self, format: &str, assigned: &[(String, String)]) -> Option<bool> {
+    fn condition(&self, format: &Text, assigned: &[(String, String)]) -> Option<bool> {
+        let format = format.as_str();
         let is_assigned = assigned.iter().any(|(name, _)| format == format!("#{{{name}}}"));
         (format != "unknown").then_some(format == "1" || is_assigned)
     }
+}
+
+fn parse_text(text: &str, place: Option<&Place>, world: &World) -> Result<Script, Error> {
+    super::parse_text(&Text::own(text), place, world)
 }
 
 /// The script, and then each error, with ` | ` between.
@@ -214,7 +219,8 @@ fn quoting() {
 fn templates() {
     let filled = |template: &str, answers: &[&str]| {
         let holder = parse_text(&format!("bind x {template}"), None, &World).unwrap();
-        parse_template(&holder.calls()[0].args.operands()[1], answers, &World).unwrap().to_string()
+        let answers: Vec<_> = answers.iter().map(|answer| Text::own(answer)).collect();
+        parse_template(&holder.calls()[0].args.operands()[1], &answers, &World).unwrap().to_string()
     };
     assert_eq!(filled("'%1'", &["send a; send b"]), "send-keys a ; send-keys b");
     assert_eq!(filled("'send %% %% %2 %% %3'", &["%2", "b"]), r#"send-keys "%2" b b "%%" "%3""#);
@@ -274,7 +280,7 @@ proptest! {
 
     #[test]
     fn a_printed_binding_reads_back(words in prop::collection::vec(r#"[-a~ #'";$\{\}%\\\n\x1bé=]{0,6}"#, 1..4)) {
-        let send = words.iter().fold(Call::new("send-keys").value("t", &words[0]), |call, word| call.operand(word.as_str()));
+        let send = words.iter().fold(Call::new("send-keys").text("t", Text::own(&words[0])), |call, word| call.operand(Text::own(word)));
         let inner = Call::new("if-shell").operand("x").operand(Script::from(send.clone()));
         let script = Script::from_iter([send, inner]);
         prop_assert_eq!(&parse_text(script.as_str(), None, &World).unwrap(), &script);

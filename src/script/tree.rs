@@ -1,17 +1,14 @@
-//! Parsed commands, and how they print so that they can be read again.
+//! Parsed commands.
 
 use std::borrow::Cow;
-use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use super::{Args, Place, quote};
+use super::print::Printer;
+use super::{Args, Place, Text};
 
 /// Commands in groups, one group for each line. Cheap to clone.
-///
-/// It prints as tmux prints the inside of a block, with ` ; ` between commands and ` ;; ` between
-/// groups. The alternate form, `{:#}`, is for the words after `bind-key KEY`, which are parsed twice.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Script(Arc<Body>);
@@ -20,8 +17,11 @@ pub struct Script(Arc<Body>);
 #[serde(transparent)]
 struct Body {
     calls: Box<[Call]>,
+    /// How it prints, and the same with its data shielded.
     #[serde(skip)]
-    text: OnceLock<Box<str>>,
+    printed: OnceLock<Box<str>>,
+    #[serde(skip)]
+    text: OnceLock<Text>,
 }
 
 /// One command with its arguments.
@@ -42,14 +42,14 @@ pub struct Call {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Word {
-    Text(String),
+    Text(Text),
     /// Commands in `{ }`.
     Block(Script),
 }
 
 impl Script {
     pub(super) fn new(calls: Vec<Call>) -> Self {
-        Self(Arc::new(Body { calls: calls.into(), text: OnceLock::new() }))
+        Self(Arc::new(Body { calls: calls.into(), ..Body::default() }))
     }
 
     /// All the commands, whatever their group.
@@ -68,7 +68,7 @@ impl Script {
 
     /// What it prints as.
     pub fn as_str(&self) -> &str {
-        self.0.text.get_or_init(|| self.to_string().into())
+        self.0.printed.get_or_init(|| self.to_string().into())
     }
 }
 
@@ -95,19 +95,6 @@ impl PartialEq for Script {
 
 impl Eq for Script {}
 
-impl fmt::Display for Script {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (within, between) = if f.alternate() { (r" \; ", r" \; ") } else { (" ; ", " ;; ") };
-        for (index, call) in self.calls().iter().enumerate() {
-            if index > 0 {
-                f.write_str(if call.chained { within } else { between })?;
-            }
-            call.fmt(f)?;
-        }
-        Ok(())
-    }
-}
-
 impl Call {
     /// Starts a command that is built in code, so that its arguments need no quoting:
     /// `Call::new("rename-window").value("t", "@1").operand(name)`. The name must be the full one.
@@ -121,12 +108,20 @@ impl Call {
         self
     }
 
+    /// The value is data.
     #[must_use]
-    pub fn value(mut self, name: &'static str, value: impl ToString) -> Self {
-        self.args.flags.push((name.into(), Some(value.to_string())));
+    pub fn value(self, name: &'static str, value: impl ToString) -> Self {
+        self.text(name, Text::data(&value.to_string()))
+    }
+
+    /// Adds a flag whose value may be a format.
+    #[must_use]
+    pub fn text(mut self, name: &'static str, value: impl Into<Text>) -> Self {
+        self.args.flags.push((name.into(), Some(value.into())));
         self
     }
 
+    /// A string is data. A format or a command must be given as a [`Text`] or a [`Script`].
     #[must_use]
     pub fn operand(mut self, word: impl Into<Word>) -> Self {
         self.args.operands.push(word.into());
@@ -140,55 +135,44 @@ impl PartialEq for Call {
     }
 }
 
-impl fmt::Display for Call {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.name)?;
-        self.args.fmt(f)
-    }
-}
-
 impl Word {
     /// The text, or a block's commands as text.
     pub fn as_str(&self) -> &str {
         match self {
-            Self::Text(text) => text,
+            Self::Text(text) => text.as_str(),
             Self::Block(script) => script.as_str(),
+        }
+    }
+
+    /// The same, for a word that is expanded or parsed.
+    pub fn text(&self) -> &Text {
+        match self {
+            Self::Text(text) => text,
+            Self::Block(script) => script.0.text.get_or_init(|| Printer::shielded(script)),
         }
     }
 }
 
-impl From<String> for Word {
-    fn from(text: String) -> Self {
+impl From<Text> for Word {
+    fn from(text: Text) -> Self {
         Self::Text(text)
     }
 }
 
+impl From<String> for Word {
+    fn from(data: String) -> Self {
+        data.as_str().into()
+    }
+}
+
 impl From<&str> for Word {
-    fn from(text: &str) -> Self {
-        Self::Text(text.to_owned())
+    fn from(data: &str) -> Self {
+        Self::Text(Text::data(data))
     }
 }
 
 impl From<Script> for Word {
     fn from(script: Script) -> Self {
         Self::Block(script)
-    }
-}
-
-/// In the alternate form, a final `;` is kept from ending the command when it is parsed again.
-pub(super) fn write_text(text: &str, f: &mut fmt::Formatter) -> fmt::Result {
-    match text.strip_suffix(';').filter(|_| f.alternate()) {
-        Some(text) => f.write_str(&quote(&format!(r"{text}\;"))),
-        None => f.write_str(&quote(text)),
-    }
-}
-
-/// Quoted, or in its braces.
-impl fmt::Display for Word {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Text(text) => write_text(text, f),
-            Self::Block(script) => write!(f, "{{ {script} }}"),
-        }
     }
 }

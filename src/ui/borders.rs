@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::lines::{Arms, ring};
 use super::{Canvas, Viewer, option_style};
+use crate::format::Format;
 use crate::format::RangeKind;
 use crate::grid::{Attrs, Rect, Style, text};
 use crate::model::PaneId;
@@ -108,7 +109,9 @@ pub(super) fn draw(
     for (&(pane, rect), edging) in panes.iter().zip(&edgings) {
         let Some(y) = title_row(status, rect) else { continue };
         let place = Rect::new(rect.x + 2, y, rect.cols.saturating_sub(2), 1);
-        let title = viewer.about(pane).expand_time(model.pane_options(pane).get(opt::PANE_BORDER_FORMAT));
+        let title = viewer
+            .about(pane)
+            .expand_time(Format::own(model.pane_options(pane).get(opt::PANE_BORDER_FORMAT)));
         for range in canvas.format(place, &title, edging.style) {
             if let RangeKind::Control(number) = range.kind {
                 let rect = Rect::new(place.x + range.columns.start, y, range.columns.len() as u16, 1);

@@ -1,10 +1,12 @@
 //! One line of text being edited, for prompts and for the queries of lists.
 
+use std::iter::repeat_n;
 use std::ops::Range;
 
 use super::Canvas;
 use crate::grid::{Style, text};
 use crate::input::{Key, KeyCode, Mods};
+use crate::script::Text;
 
 /// The longest line, in bytes. The rest of a larger paste is left out.
 const MAX_LENGTH: usize = 1 << 16;
@@ -12,10 +14,12 @@ const MAX_LENGTH: usize = 1 << 16;
 #[derive(Clone, Debug, Default)]
 pub struct Editor {
     text: String,
+    /// For each byte of `text`, whether it is data, which it stays however the line is edited.
+    is_data: Vec<bool>,
     /// A byte offset, between clusters.
     cursor: usize,
     /// What was last cut by the word or by the line.
-    cut: String,
+    cut: Text,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -74,29 +78,48 @@ impl Editor {
         &self.text[..self.cursor]
     }
 
-    pub(super) fn last_cut(&self) -> &str {
+    /// The line, for parsing or expanding.
+    pub fn line(&self) -> Text {
+        self.part(0..self.text.len())
+    }
+
+    fn part(&self, range: Range<usize>) -> Text {
+        Text::shielding(&self.text[range.clone()], |offset, _| self.is_data[range.start + offset])
+    }
+
+    pub(super) fn last_cut(&self) -> &Text {
         &self.cut
     }
 
-    pub fn set(&mut self, text: &str) {
+    pub fn set(&mut self, text: &Text) {
         self.replace(0..self.text.len(), text);
     }
 
     /// Line breaks and tabs become spaces, and other controls are left out.
-    pub fn insert(&mut self, text: &str) {
+    pub fn insert(&mut self, text: &Text) {
         self.replace(self.cursor..self.cursor, text);
     }
 
     /// Replaces the text from byte `start` up to the cursor.
-    pub(super) fn replace_from(&mut self, start: usize, text: &str) {
+    pub(super) fn replace_from(&mut self, start: usize, text: &Text) {
         self.replace(start..self.cursor, text);
     }
 
-    fn replace(&mut self, range: Range<usize>, text: &str) {
+    fn replace(&mut self, range: Range<usize>, new: &Text) {
         let room = MAX_LENGTH - (self.text.len() - range.len());
-        let spaced = text[..text.floor_char_boundary(room)].replace(['\t', '\n', '\r'], " ");
+        let fitting = &new.as_str()[..new.as_str().floor_char_boundary(room)];
+        let spaced = fitting.replace(['\t', '\n', '\r'], " ");
         let clean = text::sanitize(&spaced);
+        let is_data: Vec<bool> = if clean.len() == fitting.len() {
+            let bytes =
+                new.characters().flat_map(|(character, is_data)| repeat_n(is_data, character.len_utf8()));
+            bytes.take(clean.len()).collect()
+        } else {
+            // What was left out has moved the rest, so all of it counts as data if any did.
+            vec![new.has_data(); clean.len()]
+        };
         self.cursor = range.start + clean.len();
+        self.is_data.splice(range.clone(), is_data);
         self.text.replace_range(range, &clean);
     }
 
@@ -108,19 +131,23 @@ impl Editor {
                 let end = self.reach(motion, separators);
                 let range = self.cursor.min(end)..self.cursor.max(end);
                 if !matches!(motion, Motion::Left | Motion::Right) {
-                    self.cut = self.text[range.clone()].to_owned();
+                    self.cut = self.part(range.clone());
                 }
-                self.replace(range, "");
+                self.replace(range, &Text::default());
             }
-            Edit::Clear => (self.cut, self.cursor) = (std::mem::take(&mut self.text), 0),
+            Edit::Clear => {
+                self.cut = self.line();
+                self.set(&Text::default());
+            }
             Edit::Transpose => {
                 let end = self.reach(Motion::Right, "");
                 if let [.., first, second] = text::clusters(&self.text[..end]).collect::<Vec<_>>()[..] {
-                    let swapped = format!("{second}{first}");
-                    self.replace(end - swapped.len()..end, &swapped);
+                    let (start, middle) = (end - first.len() - second.len(), end - second.len());
+                    let swapped = self.part(middle..end).followed_by(&self.part(start..middle));
+                    self.replace(start..end, &swapped);
                 }
             }
-            Edit::Type(character) => self.insert(character.encode_utf8(&mut [0; 4])),
+            Edit::Type(character) => self.insert(&Text::own(character.encode_utf8(&mut [0; 4]))),
         }
     }
 
@@ -170,8 +197,9 @@ mod tests {
 
     /// `|` marks the cursor.
     fn after(line: &str, keys: &str) -> String {
-        let mut editor =
-            Editor { text: line.replace('|', ""), cursor: line.find('|').unwrap(), cut: String::new() };
+        let mut editor = Editor::default();
+        editor.set(&Text::own(&line.replace('|', "")));
+        editor.cursor = line.find('|').unwrap();
         for name in keys.split(' ') {
             editor.edit(Edit::of(name.parse().unwrap()).unwrap(), "-/");
         }
@@ -201,9 +229,9 @@ mod tests {
     #[test]
     fn a_paste_stays_one_bounded_line() {
         let mut editor = Editor::default();
-        editor.insert("a\r\x1b[31mb\x07");
+        editor.insert(&"a\r\x1b[31mb\x07".into());
         assert_eq!(editor.text(), "a b");
-        editor.insert(&"日".repeat(MAX_LENGTH));
+        editor.insert(&Text::own(&"日".repeat(MAX_LENGTH)));
         assert!((MAX_LENGTH - 2..=MAX_LENGTH).contains(&editor.text().len()));
     }
 }

@@ -42,7 +42,9 @@ pub(super) fn purpose(script: &Script) -> &str {
     let Some(call) = script.calls().first() else { return "" };
     match (&*call.name, call.args.operands().first()) {
         ("command-prompt" | "confirm-before", Some(Word::Block(inner))) => purpose(inner),
-        ("command-prompt" | "confirm-before", Some(Word::Text(line))) => line.split(' ').next().unwrap_or(""),
+        ("command-prompt" | "confirm-before", Some(Word::Text(line))) => {
+            line.as_str().split(' ').next().unwrap_or("")
+        }
         (name, _) => name,
     }
 }

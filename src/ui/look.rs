@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use super::Modes;
 use super::lines::Outline;
+use crate::format::Format;
 use crate::format::{StyleSpec, color_rgb};
 use crate::grid::{Attrs, Color, CursorShape, CursorStyle, Style};
 use crate::model::options::{BoxLines, CursorLook, Opt, OptionView, StyleText, opt};
@@ -16,7 +17,7 @@ pub(super) type StyleOption = Opt<StyleText>;
 pub(super) fn style(variables: &Variables, text: &str, base: Style) -> Style {
     let spec = match text {
         "" | "default" => return base,
-        _ if text.contains("#{") => variables.expand(text).parse::<StyleSpec>(),
+        _ if text.contains("#{") => variables.expand(Format::own(text)).parse::<StyleSpec>(),
         _ => text.parse(),
     };
     spec.map_or(base, |spec| spec.apply(base))

@@ -7,6 +7,7 @@ use crate::grid::{Point, Rect, Size, text};
 use crate::input::{Button, Key, KeyCode, Mods, MouseEvent, MouseKind};
 use crate::model::TaskId;
 use crate::model::options::{BoxLines, opt};
+use crate::script::Text;
 
 /// Without a label it is a dividing line, and without a command it cannot be chosen.
 #[derive(Clone, Debug, Default)]
@@ -14,7 +15,7 @@ pub struct MenuItem {
     /// An expanded format.
     pub label: String,
     pub key: Option<Key>,
-    pub command: Option<String>,
+    pub command: Option<Text>,
 }
 
 impl MenuItem {
@@ -42,7 +43,7 @@ pub struct Menu {
 #[derive(Debug, PartialEq, Eq)]
 pub enum Choice {
     Pending,
-    Made(String),
+    Made(Text),
     Dismissed,
 }
 

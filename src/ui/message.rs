@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::lines::Outline;
 use super::prompt::Completions;
 use super::{Canvas, Prompt, Viewer};
+use crate::format::Format;
 use crate::format::{self, Align, StyleSpec, Width};
 use crate::grid::{CursorStyle, Point, Rect, Style, text};
 use crate::model::options::opt;
@@ -35,7 +36,7 @@ pub(super) fn draw_message(
 ) -> (Rect, Style, u16) {
     let (options, variables) = (viewer.options(), viewer.variables());
     let style_text = options.get(if commanding { opt::MESSAGE_COMMAND_STYLE } else { opt::MESSAGE_STYLE });
-    let spec: StyleSpec = variables.expand(style_text).parse().unwrap_or_default();
+    let spec: StyleSpec = variables.expand(Format::own(style_text)).parse().unwrap_or_default();
     let cols = match spec.width {
         Some(Width::Cells(cols)) => cols,
         Some(Width::Percent(share)) => (u32::from(row.cols) * u32::from(share.min(100)) / 100) as u16,
@@ -51,7 +52,7 @@ pub(super) fn draw_message(
     let x = indent(row.cols - cols);
     let (rect, style) = (Rect { x, cols, ..row }, spec.apply(Style::default()));
     let own = [("message", message.into()), ("command_prompt", commanding.into())];
-    let expanded = variables.with(&own).expand_time(options.get(opt::MESSAGE_FORMAT));
+    let expanded = variables.with(&own).expand_time(Format::own(options.get(opt::MESSAGE_FORMAT)));
     canvas.fill(rect, style);
     canvas.format(rect, &expanded, style);
     let room = cols - format::width(&expanded).min(cols.into()) as u16;

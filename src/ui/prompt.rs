@@ -7,6 +7,7 @@ use crate::input::{Key, KeyCode, Mods};
 use crate::model::options::{KeyStyle, OptionView, opt};
 use crate::model::prompt_history::PromptType;
 use crate::model::{Model, TaskId};
+use crate::script::Text;
 
 /// What makes an answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -24,7 +25,7 @@ pub enum Takes {
 pub struct Question {
     /// An expanded format.
     pub label: String,
-    pub initial: String,
+    pub initial: Text,
 }
 
 #[derive(Default)]
@@ -35,15 +36,17 @@ pub struct Prompt {
     pub of: PromptType,
     /// Backspace in an empty line cancels.
     pub erasable: bool,
+    /// Its answers go into a template. Otherwise the line is itself the commands to run.
+    pub fills_template: bool,
     /// The one being asked comes first.
     pub(super) questions: VecDeque<Question>,
     pub(super) editor: Editor,
     /// In vi's command mode.
     pub(super) commanding: bool,
     pub(super) completions: Option<Completions>,
-    answers: Vec<String>,
+    answers: Vec<Text>,
     /// How far back in the history the line is from, and what had been typed before.
-    recalled: Option<(usize, String)>,
+    recalled: Option<(usize, Text)>,
 }
 
 /// The candidates for the word at the cursor. Tab steps through them.
@@ -58,12 +61,12 @@ pub(super) struct Completions {
 pub enum Reaction {
     Open,
     /// The line, after `=` if it changed, or `+` or `-` to search on or back.
-    Changed(String),
+    Changed(Text),
     /// Call [`Prompt::complete`] with the candidates for this text's last word.
     Complete(String),
-    Answered(Vec<String>),
+    Answered(Vec<Text>),
     /// The key ended the answer without being part of it, and has yet to be handled.
-    Interrupted(Vec<String>),
+    Interrupted(Vec<Text>),
     Cancelled,
 }
 
@@ -77,11 +80,11 @@ impl Prompt {
     /// An incremental prompt starts empty, and keeps its initial text for `C-r` and `C-s`.
     fn begin_question(&mut self) {
         let question = self.questions.front().filter(|_| self.takes != Takes::Changes);
-        self.editor.set(question.map_or("", |question| &question.initial));
+        self.editor.set(question.map_or(&Text::default(), |question| &question.initial));
         (self.commanding, self.recalled) = (false, None);
     }
 
-    fn answer(&mut self, answer: String) -> Reaction {
+    fn answer(&mut self, answer: Text) -> Reaction {
         self.answers.push(answer);
         self.questions.pop_front();
         self.begin_question();
@@ -100,11 +103,11 @@ impl Prompt {
             _ => None,
         };
         match (self.takes, character.filter(|_| key.mods.is_empty())) {
-            (Takes::KeyName, _) => self.answer(key.to_string()),
-            (Takes::Character, Some(character)) => self.answer(character.into()),
+            (Takes::KeyName, _) => self.answer(Text::own(&key.to_string())),
+            (Takes::Character, Some(character)) => self.answer(Text::own(&character.to_string())),
             (Takes::Character, None) => Reaction::Cancelled,
             (Takes::Digits, Some(digit @ '0'..='9')) => self.paste(&digit.to_string()),
-            (Takes::Digits, _) => match self.answer(self.editor.text().to_owned()) {
+            (Takes::Digits, _) => match self.answer(self.editor.line()) {
                 Reaction::Answered(answers) => Reaction::Interrupted(answers),
                 reaction => reaction,
             },
@@ -126,15 +129,21 @@ impl Prompt {
             Takes::Digits if !text.bytes().all(|byte| byte.is_ascii_digit()) => Reaction::Open,
             Takes::Digits | Takes::Line | Takes::Changes => {
                 self.completions = None;
-                self.editor.insert(text);
+                self.editor.insert(&self.pasted(text));
                 self.changed('=')
             }
         }
     }
 
+    /// What is pasted into an answer may have come from any pane, so it starts no format. What is pasted
+    /// as a command line is there to be run.
+    fn pasted(&self, text: &str) -> Text {
+        Text::shielding(text, |_, character| self.fills_template && character == '#')
+    }
+
     fn changed(&self, how: char) -> Reaction {
         if self.takes == Takes::Changes {
-            Reaction::Changed(format!("{how}{}", self.editor.text()))
+            Reaction::Changed(Text::own(&how.to_string()).followed_by(&self.editor.line()))
         } else {
             Reaction::Open
         }
@@ -156,7 +165,7 @@ impl Prompt {
         const PLAIN: Mods = Mods::empty();
         match (key.mods, key.code) {
             (_, KeyCode::Enter) | (Mods::CTRL, KeyCode::Char('j' | 'm')) => {
-                return Some(self.answer(self.editor.text().to_owned()));
+                return Some(self.answer(self.editor.line()));
             }
             (PLAIN, KeyCode::Escape) if options.get(opt::STATUS_KEYS) == KeyStyle::Vi && !self.commanding => {
                 self.commanding = true;
@@ -168,9 +177,11 @@ impl Prompt {
             (PLAIN, KeyCode::Up) | (Mods::CTRL, KeyCode::Char('p')) => self.recall(history, 1),
             (PLAIN, KeyCode::Down) | (Mods::CTRL, KeyCode::Char('n')) => self.recall(history, -1),
             (Mods::CTRL, KeyCode::Char('y')) => {
-                let buffer = || Some(String::from_utf8_lossy(&model.buffers.top()?.data).into_owned());
-                let cut = Some(self.editor.last_cut().to_owned()).filter(|cut| !cut.is_empty());
-                self.editor.insert(cut.or_else(buffer)?.lines().next()?);
+                let mut yanked = self.editor.last_cut().clone();
+                if yanked.is_empty() {
+                    yanked = self.pasted(String::from_utf8_lossy(&model.buffers.top()?.data).lines().next()?);
+                }
+                self.editor.insert(&yanked);
             }
             (Mods::CTRL, KeyCode::Char(letter @ ('r' | 's'))) if self.takes == Takes::Changes => {
                 if !self.editor.text().is_empty() {
@@ -222,8 +233,8 @@ impl Prompt {
         None
     }
 
-    fn recall(&mut self, history: &[String], steps_back: isize) {
-        let (age, draft) = self.recalled.take().unwrap_or_else(|| (0, self.editor.text().to_owned()));
+    fn recall(&mut self, history: &[Text], steps_back: isize) {
+        let (age, draft) = self.recalled.take().unwrap_or_else(|| (0, self.editor.line()));
         let age = age.saturating_add_signed(steps_back).min(history.len());
         self.editor.set(history.get(history.len() - age).unwrap_or(&draft));
         self.recalled = (age > 0).then_some((age, draft));
@@ -241,7 +252,7 @@ impl Prompt {
             (_, false) => last,
         };
         *chosen = Some(next);
-        self.editor.replace_from(*start, &words[next]);
+        self.editor.replace_from(*start, &completed(&words[next]));
         None
     }
 
@@ -250,21 +261,26 @@ impl Prompt {
         match words.as_slice() {
             [] => {}
             [word] if self.of != PromptType::Command || word.ends_with([':', '/']) => {
-                self.editor.replace_from(start, word);
+                self.editor.replace_from(start, &completed(word));
             }
-            [word] => self.editor.replace_from(start, &format!("{word} ")),
+            [word] => self.editor.replace_from(start, &completed(word).followed_by(&" ".into())),
             [first, rest @ ..] => {
                 let mut shared = first.clone();
                 while !rest.iter().all(|word| word.starts_with(&shared)) {
                     shared.pop();
                 }
                 if start + shared.len() >= self.editor.before_cursor().len() {
-                    self.editor.replace_from(start, &shared);
+                    self.editor.replace_from(start, &completed(&shared));
                 }
                 self.completions = Some(Completions { words, chosen: None, start });
             }
         }
     }
+}
+
+/// A completion is quoted already, and may be a flag. Only a format must not come of a name in it.
+fn completed(word: &str) -> Text {
+    Text::shielding(word, |_, character| character == '#')
 }
 
 #[cfg(test)]

@@ -17,6 +17,7 @@ use super::status::Status;
 use super::{
     Canvas, Dialogs, Modes, Overlay, PASS_KEYS, PaneNumbers, Popup, Viewer, cursor_style, hints, message,
 };
+use crate::format::Format;
 use crate::format::{Range, Tick};
 use crate::grid::{CursorShape, CursorStyle, Point, Rect, Size};
 use crate::input::MouseTracking;
@@ -151,7 +152,7 @@ impl Scene {
 
         frame.wants.title = options
             .get(opt::SET_TITLES)
-            .then(|| viewer.variables().expand_time(options.get(opt::SET_TITLES_STRING)));
+            .then(|| viewer.variables().expand_time(Format::own(options.get(opt::SET_TITLES_STRING))));
         let terminal = &viewer.world.model[viewer.target.pane].terminal;
         frame.wants.folder = Some(terminal.folder_url().to_owned()).filter(|url| !url.is_empty());
         frame.wants.progress = Some((terminal.progress().state as u8, terminal.progress().percent))

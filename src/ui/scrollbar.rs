@@ -3,6 +3,7 @@
 use super::canvas::Region;
 use super::pane::window_style;
 use super::{Canvas, Scroll, Viewer};
+use crate::format::Format;
 use crate::format::StyleSpec;
 use crate::grid::{Attrs, Color, Rect, Style};
 use crate::model::Pane;
@@ -27,7 +28,7 @@ impl Scrollbar {
         let cols = area.cols.checked_sub(pane.rect.cols).filter(|&cols| cols > 0)?;
         let on_left = pane.rect.x > area.x;
         let text = viewer.world.model.pane_options(pane.id).get(opt::PANE_SCROLLBARS_STYLE);
-        let spec: StyleSpec = viewer.about(pane.id).expand(text).parse().unwrap_or_default();
+        let spec: StyleSpec = viewer.about(pane.id).expand(Format::own(text)).parse().unwrap_or_default();
         let pad = spec.pad.unwrap_or(0).min(cols - 1);
         Some(Self {
             region: window.within(Rect { x: if on_left { area.x } else { pane.rect.right() }, cols, ..area }),

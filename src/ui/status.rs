@@ -1,6 +1,7 @@
 //! The status line.
 
 use super::{Canvas, Viewer, color_or};
+use crate::format::Format;
 use crate::format::{self, Range};
 use crate::grid::{Rect, Size, Style};
 use crate::model::options::{StatusPosition, opt};
@@ -27,7 +28,11 @@ impl Status {
         style.bg = color_or(options.get(opt::STATUS_BG), style.bg);
         let formats = options.get(opt::STATUS_FORMAT);
         let rows = (0..rect.rows).map(|row| {
-            format::expand_row(formats.get(row.into()).unwrap_or_default(), &variables, rect.cols)
+            format::expand_row(
+                Format::own(formats.get(row.into()).unwrap_or_default()),
+                &variables,
+                rect.cols,
+            )
         });
         Self { rect, style, rows: rows.collect() }
     }

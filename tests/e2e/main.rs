@@ -25,4 +25,5 @@ mod sessions;
 mod shell_integration;
 mod ssh;
 mod targets;
+mod text;
 mod waiting;

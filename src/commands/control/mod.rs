@@ -77,7 +77,8 @@ impl Context<'_> {
                 cx.model.dismiss(client, Farewell::Done);
                 return Ok(());
             }
-            let parsed = script::parse_text(&String::from_utf8_lossy(&line), None, &cx.language());
+            let parsed =
+                script::parse_text(&script::Text::own(&String::from_utf8_lossy(&line)), None, &cx.language());
             let script = parsed.inspect_err(|_| cx.begin_control_block());
             cx.run_next(script.map_err(|error| format!("parse error: {error}"))?);
             Ok(())

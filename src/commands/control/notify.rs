@@ -2,6 +2,7 @@
 
 use crate::commands::Context;
 use crate::model::{Client, Event, Happened, Subject};
+use crate::script::spell_out_controls;
 
 impl Context<'_> {
     /// Tells control clients of the events so far, as things stand now.
@@ -10,7 +11,7 @@ impl Context<'_> {
         for event in std::mem::take(&mut self.runtime.unnotified) {
             for &client in &clients {
                 if let Some(line) = self.notification(&event, &self.model[client]) {
-                    self.control_notify(client, line);
+                    self.control_notify(client, spell_out_controls(&line).into());
                 }
             }
         }

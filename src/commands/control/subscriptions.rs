@@ -5,7 +5,10 @@ use std::time::Duration;
 
 use crate::commands::engine::Timer;
 use crate::commands::{Context, Outcome};
+use crate::format::Format;
+use crate::model::variables::Trust;
 use crate::model::{ClientId, Model, PaneId, SessionId, Subject, Target, WindowId};
+use crate::script::spell_out_controls;
 
 const INTERVAL: Duration = Duration::from_secs(1);
 
@@ -79,7 +82,9 @@ impl Context<'_> {
             let Some((reach, format)) = parse(&text) else { continue };
             let (before, mut reported) = (earlier.remove(&name).unwrap_or_default(), BTreeMap::new());
             for (subject, ids) in reach.subjects(self.model, session) {
-                let value = self.expand(format, subject.seen_by(Some(client)));
+                let mut variables = self.variables(subject.seen_by(Some(client)));
+                variables.trust = Trust::of(&self.model[client], self.model);
+                let value = spell_out_controls(&variables.expand(Format::own(format))).into_owned();
                 if before.get(&ids) != Some(&value) {
                     self.control_notify(
                         client,

@@ -5,6 +5,7 @@ use crate::commands::{Context, Origin, Outcome, completion, family};
 use crate::grid::{Point, Size};
 use crate::input::{Button, InputEvent, Key, KeyCode, KeyEvent, MouseAction, MouseEvent, MouseKind, encode};
 use crate::model::{ClientId, Exit, TaskId};
+use crate::script::Text;
 use crate::ui::list::List;
 use crate::ui::{Choice, Gesture, Overlay, PASS_KEYS, PaneNumbers, Popup, Prompt, Reaction, Takes};
 
@@ -17,19 +18,18 @@ impl Context<'_> {
     pub fn await_answers(
         &mut self,
         wait: Wait,
-        then: impl FnOnce(&mut Context, Option<Vec<String>>) -> Outcome + 'static,
+        then: impl FnOnce(&mut Context, Option<Vec<Text>>) -> Outcome + 'static,
     ) -> TaskId {
         self.defer(wait, |cx, answer| {
             let answer = answer?;
-            let text = String::from_utf8_lossy(&answer.data);
-            let answers: Vec<_> = text.split_terminator('\0').map(str::to_owned).collect();
+            let answers: Vec<Text> = serde_json::from_slice(&answer.data).unwrap_or_default();
             then(cx, Some(answers).filter(|answers| !answers.is_empty()))
         })
     }
 
-    fn answer(&mut self, task: TaskId, answers: &[String]) {
-        for answer in answers {
-            self.on_task_output(task, format!("{answer}\0").as_bytes());
+    fn answer(&mut self, task: TaskId, answers: &[Text]) {
+        if !answers.is_empty() {
+            self.on_task_output(task, &serde_json::to_vec(answers).unwrap_or_default());
         }
         self.finish(task, Ok(Exit::SUCCESS));
     }
@@ -146,7 +146,7 @@ impl Context<'_> {
         };
         match &reaction {
             Reaction::Open => {}
-            Reaction::Changed(text) => self.on_task_output(task, text.as_bytes()),
+            Reaction::Changed(text) => self.on_task_output(task, text.shielded().as_bytes()),
             Reaction::Complete(line) => {
                 let (start, words) = completion::completions(self, session, of, line);
                 if let Some(prompt) = &mut self.ui.dialogs_mut(client).prompt {
@@ -196,7 +196,7 @@ impl Context<'_> {
         let mut panes = window.into_iter().flat_map(|window| self.model[window].panes.iter().copied());
         let chosen = panes.find(|&pane| self.model.pane_index(pane) == index);
         if let Some(pane) = chosen {
-            self.answer(task, &[pane.to_string()]);
+            self.answer(task, &[Text::data(&pane.to_string())]);
         }
         self.close_overlay(client);
         chosen.is_some() || index.is_some_and(|index| index < 10) || key.code == KeyCode::Escape

@@ -124,7 +124,7 @@ impl Engine {
         let parse = move |cx: &mut Context| {
             let script = match words.as_slice() {
                 [] => script::parse_text(
-                    cx.model.options.get(opt::DEFAULT_CLIENT_COMMAND),
+                    &script::Text::own(cx.model.options.get(opt::DEFAULT_CLIENT_COMMAND)),
                     None,
                     &cx.language(),
                 )?,

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::Timer;
 use crate::commands::Context;
+use crate::format::Format;
 use crate::grid::text::sanitize;
 use crate::model::options::opt;
 use crate::model::{Subject, WindowId};
@@ -25,7 +26,10 @@ impl Context<'_> {
         let options = self.model.window_options(window);
         if options.get(opt::AUTOMATIC_RENAME) {
             let subject = Subject { window: Some(window), ..pane.into() };
-            let name = self.world().variables(subject).expand(options.get(opt::AUTOMATIC_RENAME_FORMAT));
+            let name = self
+                .world()
+                .variables(subject)
+                .expand(Format::own(options.get(opt::AUTOMATIC_RENAME_FORMAT)));
             let name = sanitize(&name);
             if name != self.model[window].name {
                 self.model.rename_window(window, name.into());

@@ -7,7 +7,7 @@ use super::keys::key_settings;
 use super::timers::Timer;
 use crate::commands::{Context, Delivery, Task, Wait};
 use crate::emulator::{Answer, Colors, Event, Request, Settings, Terminal};
-use crate::format::{color_rgb, lay_out};
+use crate::format::{Format, color_rgb, lay_out};
 use crate::grid::{Color, Style};
 use crate::input::{Dialect, Theme};
 use crate::model::options::{GetClipboard, Passthrough, RemainOnExit, SetClipboard, opt};
@@ -221,7 +221,7 @@ impl Context<'_> {
             RemainOnExit::On | RemainOnExit::Key => true,
         };
         if remains {
-            let notice = self.expand(options.get(opt::REMAIN_ON_EXIT_FORMAT), target);
+            let notice = self.expand(Format::own(options.get(opt::REMAIN_ON_EXIT_FORMAT)), target);
             self.model.announce(Happened::PaneDied, id);
             self.write_exit_notice(id, &notice);
         } else {

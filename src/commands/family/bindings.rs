@@ -3,6 +3,7 @@
 use crate::commands::listing::{FORMAT, Item, REVERSE};
 use crate::commands::table::{Command, JSON};
 use crate::commands::{Context, Outcome};
+use crate::format::Format;
 use crate::grid::text::width;
 use crate::input::Key;
 use crate::model::keys::{Binding, KeyTables, PREFIX, ROOT};
@@ -142,11 +143,11 @@ fn list_keys(cx: &mut Context, args: &Args) -> Outcome {
         Item { extra, ..Item::default() }
     };
     let items: Vec<_> = bindings.iter().map(item).collect();
-    let format = if args.has("N") { AS_NOTE } else { AS_COMMAND };
+    let format = Format::from(if args.has("N") { AS_NOTE } else { AS_COMMAND });
     match cx.caller().filter(|client| args.has("1") && client.is_drawn()).map(|client| client.id) {
         Some(client) => {
             let line = |item: &Item| {
-                cx.variables(client).with(&item.extra).expand(args.value("F").unwrap_or(format))
+                cx.variables(client).with(&item.extra).expand(args.text("F").map_or(format, Format::from))
             };
             let message =
                 items.first().map_or_else(|| "That key has no note, or is not bound".to_owned(), line);

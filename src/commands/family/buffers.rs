@@ -118,7 +118,7 @@ fn set(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 fn path(cx: &Context, args: &Args) -> String {
-    let path = cx.expand(args.operand(0).unwrap_or_default(), cx.current());
+    let path = args.operand_text(0).map(|path| cx.expand(path, cx.current())).unwrap_or_default();
     if path.starts_with("~/") { cx.path(&path, None) } else { path }
 }
 
@@ -150,7 +150,7 @@ fn list(cx: &mut Context, args: &Args) -> Outcome {
     let buffers = cx.model.sorted_buffers(sort_from(args)?);
     let items =
         buffers.into_iter().map(|buffer| Item { buffer: Some(buffer.clone()), ..Item::default() }).collect();
-    cx.print_list(args, "#{buffer_name}: #{buffer_size} bytes: \"#{buffer_sample}\"", items)
+    cx.print_list(args, "#{buffer_name}: #{buffer_size} bytes: \"#{buffer_sample}\"".into(), items)
 }
 
 fn delete(cx: &mut Context, args: &Args) -> Outcome {

@@ -120,8 +120,8 @@ fn wanted(cx: &Context, target: Target, grid: &Grid, args: &Args) -> Outcome<Ran
     }
     let oldest = if args.has("a") { 0 } else { -(grid.history_size() as i64) };
     let lowest = i64::from(grid.size().rows) - 1;
-    let bound = |flag, default, extreme| match args.value(flag) {
-        Some("-") => extreme,
+    let bound = |flag, default, extreme| match args.text(flag) {
+        Some(text) if text.as_str() == "-" => extreme,
         Some(text) => cx.expand(text, target).parse().map_or(default, |row: i64| row.clamp(oldest, lowest)),
         None => default,
     };

@@ -10,7 +10,7 @@ use crate::input::{Decoder, InputEvent, Reply};
 use crate::model::layout::MAX_LENGTH;
 use crate::model::options::opt;
 use crate::model::{ClientId, Farewell, PaneId, WindowId, parse_size};
-use crate::script::Args;
+use crate::script::{Args, Text};
 
 const CLIENT: (&str, &str) = ("-t target-client", "The client");
 
@@ -117,13 +117,13 @@ fn refresh_client(cx: &mut Context, args: &Args) -> Outcome {
     }
     let distance = args.operand(0).map_or(Ok(1), |text| number(text, "adjustment", 1..=i32::MAX))?;
     for (flag, value) in args.flags() {
-        match (flag, value.unwrap_or_default()) {
+        match (flag, value.map_or("", Text::as_str)) {
             ("A", changes) => {
                 for change in changes.split(' ') {
                     set_pane_flow(cx, client, change)?;
                 }
             }
-            ("B", subscription) => cx.subscribe(client, subscription)?,
+            ("B", _) => cx.subscribe(client, &value.map(Text::to_stored_format).unwrap_or_default())?,
             ("C", size) => set_size(cx, client, size)?,
             ("f" | "F", flags) => cx.model[client].flags.apply(flags)?,
             ("r", report) => take_report(cx, report)?,

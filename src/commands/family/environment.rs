@@ -50,8 +50,9 @@ fn set(cx: &mut Context, args: &Args) -> Outcome {
         name if name.contains('=') => return Err("variable name contains =".into()),
         name => name,
     };
-    let value =
-        args.operand(1).map(|text| if args.has("F") { cx.expand(text, target) } else { text.to_owned() });
+    let value = args
+        .operand_text(1)
+        .map(|text| if args.has("F") { cx.expand(text, target) } else { text.to_string() });
     if name.contains('\0') || value.as_ref().is_some_and(|value| value.contains('\0')) {
         return Err("a variable can't contain a NUL".into());
     }

@@ -47,7 +47,7 @@ fn cell_from(
 ) -> Outcome<Rect> {
     let window = cx.model[target.window].size();
     let read = |flag: &str, whole: u16, most: u32| -> Outcome<Option<u16>> {
-        let Some(text) = args.value(flag).map(|text| cx.expand(text, target)) else { return Ok(None) };
+        let Some(text) = args.text(flag).map(|text| cx.expand(text, target)) else { return Ok(None) };
         // A position may be outside the window, though the pane will not be.
         let is_negative =
             flag.starts_with(char::is_uppercase) && text.parse::<i32>().is_ok_and(i32::is_negative);
@@ -135,7 +135,7 @@ fn toggle_floating(cx: &mut Context, args: &Args) -> Outcome {
     } else if !args.has("show") {
         let place = [("x", "70%"), ("y", "60%"), ("X", "15%"), ("Y", "20%"), ("c", "#{pane_current_path}")];
         let open =
-            place.into_iter().fold(Call::new("new-pane"), |call, (flag, value)| call.value(flag, value));
+            place.into_iter().fold(Call::new("new-pane"), |call, (flag, value)| call.text(flag, value));
         cx.run_next(open.value("t", target.pane).into());
     }
     Ok(())

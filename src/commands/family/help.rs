@@ -35,7 +35,7 @@ fn list(cx: &mut Context, args: &Args) -> Outcome {
         Item { extra, ..Item::default() }
     };
     let format = "#{command_list_name}#{?command_list_alias, (#{command_list_alias}),} #{command_list_usage}";
-    cx.print_list(args, format, specs.into_iter().map(item).collect())
+    cx.print_list(args, format.into(), specs.into_iter().map(item).collect())
 }
 
 /// What `COMMAND --help` prints, without a final line feed.

@@ -4,7 +4,7 @@ use crate::commands::listing::{FILTER, REVERSE, sort_from};
 use crate::commands::table::{self, Command};
 use crate::commands::{Context, Outcome, defaults};
 use crate::model::{ClientId, Model, Subject, Target};
-use crate::script::Args;
+use crate::script::{Args, Text};
 use crate::ui::list::{
     Buffers, Clients, Customize, List, Palette, Preview, Settings, Source, Switcher, Tree,
 };
@@ -97,7 +97,7 @@ pub(super) fn viewer(cx: &Context, args: &Args) -> Outcome<(ClientId, Subject)> 
 }
 
 fn settings(args: &Args) -> Outcome<Settings> {
-    let text = |flag| args.value(flag).map(str::to_owned);
+    let text = |flag| args.text(flag).cloned();
     Ok(Settings {
         format: text("F"),
         key_format: text("K"),
@@ -155,9 +155,8 @@ fn customize_mode(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 fn find_window(cx: &mut Context, args: &Args) -> Outcome {
-    // A modifier's own syntax must not be read in the pattern.
-    let pattern =
-        args.operand(0).unwrap_or_default().replace('#', "##").replace(',', "#,").replace('}', "#}");
+    let pattern = Text::data(args.operand(0).unwrap_or_default());
+    let pattern = pattern.shielded();
     let flags: String = ["r", "i"].into_iter().filter(|flag| args.has(flag)).collect();
     let flags = if flags.is_empty() { flags } else { format!("/{flags}") };
     let star = if args.has("r") { "" } else { "*" };
@@ -169,7 +168,7 @@ fn find_window(cx: &mut Context, args: &Args) -> Outcome {
     ];
     let all = !tests.iter().any(|(flag, _)| args.has(flag));
     let tests = tests.into_iter().filter(|(flag, _)| all || args.has(flag)).map(|(_, test)| test);
-    let filter = tests.reduce(|one, other| format!("#{{||:{one},{other}}}"));
+    let filter = tests.reduce(|one, other| format!("#{{||:{one},{other}}}")).map(Text::from_shielded);
     open(cx, args, Tree { levels: 3, whole_groups: false }, Settings { filter, ..Settings::default() })
 }
 

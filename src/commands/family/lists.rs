@@ -3,6 +3,7 @@
 use crate::commands::listing::{FILTER, FORMAT, Item, REVERSE, sort_from};
 use crate::commands::table::{Command, JSON};
 use crate::commands::{Context, Outcome};
+use crate::format::Format;
 use crate::model::sort::Sort;
 use crate::model::{SessionId, Subject, Target};
 use crate::script::Args;
@@ -70,7 +71,7 @@ const CLIENT_LINE: &str = "#{client_name}: #{session_name} [#{client_width}x#{cl
 
 fn list_sessions(cx: &mut Context, args: &Args) -> Outcome {
     let items = cx.model.sorted_sessions(sort_from(args)?).into_iter().map(Item::from).collect();
-    cx.print_list(args, SESSION_LINE, items)
+    cx.print_list(args, SESSION_LINE.into(), items)
 }
 
 /// Every session with `-a`, or else the target's.
@@ -88,7 +89,7 @@ fn list_windows(cx: &mut Context, args: &Args) -> Outcome {
     } else {
         format!("{WINDOW_LINE}[layout #{{window_layout}}] #{{window_id}}#{{?window_active, (active),}}")
     };
-    cx.print_list(args, &line, items)
+    cx.print_list(args, Format::own(&line), items)
 }
 
 fn list_panes(cx: &mut Context, args: &Args) -> Outcome {
@@ -102,7 +103,7 @@ fn list_panes(cx: &mut Context, args: &Args) -> Outcome {
     let panes =
         |t: Target| cx.model.sorted_panes(t.window, sort).into_iter().map(move |pane| Target { pane, ..t });
     let items = windows.into_iter().flat_map(panes).map(Item::from).collect();
-    cx.print_list(args, &format!("{prefix}{PANE_LINE}"), items)
+    cx.print_list(args, Format::own(&format!("{prefix}{PANE_LINE}")), items)
 }
 
 fn list_clients(cx: &mut Context, args: &Args) -> Outcome {
@@ -110,5 +111,5 @@ fn list_clients(cx: &mut Context, args: &Args) -> Outcome {
     let clients = cx.model.sorted_clients(sort_from(args)?).into_iter();
     let listed = clients.filter(|&client| session.is_none() || cx.model[client].session == session);
     let items = listed.map(Item::from).collect();
-    cx.print_list(args, CLIENT_LINE, items)
+    cx.print_list(args, CLIENT_LINE.into(), items)
 }

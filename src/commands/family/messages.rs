@@ -8,7 +8,7 @@ use crate::commands::{Context, Outcome, Task, Wait};
 use crate::format;
 use crate::format::Value;
 use crate::model::{ClientId, PaneId, Subject};
-use crate::script::Args;
+use crate::script::{Args, Text, spell_out_controls};
 use crate::ui::MessageOptions;
 
 pub const COMMANDS: &[Command] = &[
@@ -64,18 +64,22 @@ fn display_message(cx: &mut Context, args: &Args) -> Outcome {
         return Ok(());
     }
 
-    let template = args.operand(0).or(args.value("F")).unwrap_or(DEFAULT_MESSAGE);
-    let text =
-        if args.has("l") { Ok(template.to_owned()) } else { format::try_expand(template, &variables, true) };
+    let usual = Text::from(DEFAULT_MESSAGE);
+    let template = args.operand_text(0).or(args.text("F")).unwrap_or(&usual);
+    let text = if args.has("l") {
+        Ok(template.to_string())
+    } else {
+        format::try_expand(template.into(), &variables, true)
+    };
     if args.has("v") {
-        cx.print(format::explain(template, &variables).join("\n"));
+        cx.print(format::explain(template.into(), &variables).join("\n"));
     }
     let text = text?;
     match client {
         _ if cx.origin.client.is_none() && cx.runtime.loading => cx.print(text),
         _ if args.has("p") => cx.print(text),
         Some(client) if cx.model[client].control => {
-            cx.control_print(client, format!("%message {text}").as_bytes())
+            cx.control_print(client, format!("%message {}", spell_out_controls(&text)).as_bytes())
         }
         Some(client) => show(cx, client, text, delay, args),
         None => {}
@@ -130,6 +134,8 @@ fn show_messages(cx: &mut Context, args: &Args) -> Outcome {
             cx.variables(Subject::default()).with(&message).expand("#{t/p:message_time}: #{message_text}")
         }));
     }
-    lines.into_iter().for_each(|line| cx.print(line));
+    for line in lines {
+        cx.print(spell_out_controls(&line));
+    }
     Ok(())
 }

@@ -2,14 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use crate::commands::listing::printable_json;
 use crate::commands::table::Command;
 use crate::commands::{Context, Origin, Outcome, defaults};
+use crate::format::Value;
 use crate::model::options::{
     Assignment, GlobalOptions, OptionId, OptionKey, OptionName, OptionScope, OptionValue, Options,
     ValueError, opt,
 };
 use crate::model::{Model, PaneId, SessionId, Target, WindowId};
-use crate::script::{self, Args, Script, Vocabulary};
+use crate::script::{self, Args, Script, Text, Vocabulary, Word};
 
 const APPEND: (&str, &str) = ("-a", "Add to the text, style or array that is there");
 const EXPAND: (&str, &str) = ("-F", "Expand formats in the value first");
@@ -171,7 +173,7 @@ pub(super) fn missing_target(kind: &str, args: &Args) -> String {
 
 fn set(cx: &mut Context, args: &Args) -> Outcome {
     let target = cx.optional_target(args);
-    let written = cx.expand(args.operand(0).unwrap_or_default(), target);
+    let written = cx.expand(args.operand_text(0).ok_or("no option")?, target);
     if args.has("R") {
         return run_hook(cx, &written, target);
     }
@@ -193,11 +195,10 @@ fn set(cx: &mut Context, args: &Args) -> Outcome {
     {
         return if args.has("q") { Ok(()) } else { Err(format!("already set: {written}").into()) };
     } else {
-        let expanded =
-            args.operand(1).filter(|_| args.has("F")).map(|text| cx.try_expand(text, target)).transpose()?;
-        let parse_script = &|text: &str| parse_script(args, text, &cx.language());
-        let text = expanded.as_deref().or(args.operand(1));
-        let assignment = Assignment { name, text, append: args.has("a"), parse_script };
+        let text = args.operand_text(1).map(|text| new_text(cx, args, name.key, text, target)).transpose()?;
+        let parse_script = &|_: &str| parse_script(args, &text.clone().unwrap_or_default(), &cx.language());
+        let stored = text.as_ref().map(Text::to_stored_format);
+        let assignment = Assignment { name, text: stored.as_deref(), append: args.has("a"), parse_script };
         Some(assignment.apply(own, owner.effective(cx.model, name.key))?)
     };
     if let Some(OptionValue::Text(text)) = &value {
@@ -227,6 +228,25 @@ fn set(cx: &mut Context, args: &Args) -> Outcome {
     Ok(())
 }
 
+/// The value as it was given, or with `-F` as it expands. An option of ours may be a format or a command, so
+/// data in it is marked. A user option is read back as it is.
+fn new_text(
+    cx: &Context,
+    args: &Args,
+    key: OptionKey,
+    given: &Text,
+    target: Option<Target>,
+) -> Outcome<Text> {
+    Ok(match (key, args.has("F")) {
+        (OptionKey::Known(_), true) => cx.expand_text(given, target)?,
+        (OptionKey::Known(_), false) if !matches!(args.operands().get(1), Some(Word::Block(_))) => {
+            given.clone()
+        }
+        (OptionKey::User(_), true) => Text::own(&cx.try_expand(given, target)?),
+        (_, false) => Text::own(args.operand(1).unwrap_or_default()),
+    })
+}
+
 /// Checks what the table cannot.
 fn check(cx: &Context, key: OptionKey, text: &str) -> Outcome {
     match key.id() {
@@ -239,9 +259,9 @@ fn check(cx: &Context, key: OptionKey, text: &str) -> Outcome {
 }
 
 /// The commands of a hook. A block is taken as it is, which keeps its lines apart.
-fn parse_script(args: &Args, text: &str, vocabulary: &dyn Vocabulary) -> Result<Script, String> {
+fn parse_script(args: &Args, text: &Text, vocabulary: &dyn Vocabulary) -> Result<Script, String> {
     match args.operands().get(1) {
-        Some(script::Word::Block(block)) if block.as_str() == text => Ok(block.clone()),
+        Some(Word::Block(block)) if block.as_str() == text.as_str() => Ok(block.clone()),
         _ => script::parse_text(text, None, vocabulary).map_err(|error| error.message),
     }
 }
@@ -254,7 +274,7 @@ pub(in crate::commands) fn set_global(
 ) -> Outcome {
     let name = OptionName::parse(args.operand(0).unwrap_or_default())?;
     let scope = scope_of("set-option", args, Some(name.key));
-    let parse_script = &|text: &str| parse_script(args, text, vocabulary);
+    let parse_script = &|text: &str| parse_script(args, &Text::own(text), vocabulary);
     let old = globals.value(scope, name.key);
     let value =
         Assignment { name, text: args.operand(1), append: args.has("a"), parse_script }.apply(old, old)?;
@@ -265,7 +285,10 @@ pub(in crate::commands) fn set_global(
 /// Runs a hook, or the commands in a user option.
 fn run_hook(cx: &mut Context, name: &str, target: Option<Target>) -> Outcome {
     let scripts = match name.starts_with('@') {
-        true => vec![cx.script(&cx.expand(&format!("#{{{name}}}"), target).into())?],
+        true => {
+            let value = cx.variables(target).options().lookup(name).map(Value::into_text).unwrap_or_default();
+            vec![cx.script(&Text::own(&value).into())?]
+        }
         false => cx.hook_scripts(name, target),
     };
     let variables = vec![("hook".to_owned(), name.to_owned().into())];
@@ -285,14 +308,14 @@ struct Shown<'a> {
 
 fn show(cx: &mut Context, args: &Args) -> Outcome {
     let target = cx.optional_target(args);
-    let written = args.operand(0).map(|name| cx.expand(name, target));
+    let written = args.operand_text(0).map(|name| cx.expand(name, target));
     let shown = match gather(cx, args, written.as_deref(), target) {
         Err(_) if args.has("q") => Vec::new(),
         shown => shown?,
     };
     let text = if args.has("json") {
         let by_name: BTreeMap<_, _> = shown.iter().map(|one| (one.name.to_string(), one.json())).collect();
-        serde_json::to_string_pretty(&by_name)? + "\n"
+        printable_json(serde_json::to_string_pretty(&by_name)?) + "\n"
     } else {
         shown.iter().flat_map(|one| one.lines(args.has("v"))).map(|line| line + "\n").collect()
     };

@@ -8,7 +8,7 @@ use crate::commands::{Context, Outcome};
 use crate::model::layout::Side;
 use crate::model::options::opt;
 use crate::model::{Happened, PaneId, Target};
-use crate::script::Args;
+use crate::script::{Args, Text};
 
 const KEEP_ZOOM: (&str, &str) = ("-Z", "Keep the window zoomed if it is");
 
@@ -115,9 +115,9 @@ fn select_pane(cx: &mut Context, args: &Args) -> Outcome {
         mark(cx, args, target);
         return Ok(());
     }
-    if let Some(style) = args.value("P").map(checked_style).transpose()? {
-        cx.model[target.pane].options.set(opt::WINDOW_STYLE, style);
-        cx.model[target.pane].options.set(opt::WINDOW_ACTIVE_STYLE, style);
+    if let Some(style) = args.text("P").map(checked_style).transpose()? {
+        cx.model[target.pane].options.set(opt::WINDOW_STYLE, &style);
+        cx.model[target.pane].options.set(opt::WINDOW_ACTIVE_STYLE, &style);
     }
     if args.has("g") {
         cx.print(cx.model.pane_options(target.pane).get(opt::WINDOW_STYLE).to_owned());
@@ -130,7 +130,7 @@ fn select_pane(cx: &mut Context, args: &Args) -> Outcome {
 
     if args.has("e") || args.has("d") {
         cx.model[target.pane].input_off = !args.has("e");
-    } else if let Some(title) = args.value("T") {
+    } else if let Some(title) = args.text("T") {
         let title = cx.expand(title, target);
         cx.model[target.pane].terminal.set_title(&title);
         cx.model.announce(Happened::PaneTitleChanged, target);
@@ -218,7 +218,7 @@ fn rotate_window(cx: &mut Context, args: &Args) -> Outcome {
 
 fn break_pane(cx: &mut Context, args: &Args) -> Outcome {
     let (source, slot) = (cx.find(args.value("s"), Level::Pane)?, cx.slot(args)?);
-    let name = args.value("n").map(|name| cx.name("window", &name.replace('#', "##"), source)).transpose()?;
+    let name = args.value("n").map(|name| cx.name("window", &Text::data(name), source)).transpose()?;
     cx.model.set_zoom(source.window, false);
     let is_relative = args.has("a") || args.has("b");
     let occupant = slot.index.and_then(|index| cx.model.target_at(slot.session, index));

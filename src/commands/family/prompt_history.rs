@@ -4,7 +4,7 @@ use crate::commands::table::Command;
 use crate::commands::{Context, Outcome, Task, Wait};
 use crate::model::options::opt;
 use crate::model::prompt_history::PromptType;
-use crate::script::{self, Args};
+use crate::script::{self, Args, Text};
 
 const ONE_TYPE: (&str, &str) =
     ("-T prompt-type", "Only that of command, search, target or window-target prompts");
@@ -41,7 +41,7 @@ fn clear_history(cx: &mut Context, args: &Args) -> Outcome {
     Ok(())
 }
 
-pub fn remember(cx: &mut Context, of: PromptType, answers: &[String]) {
+pub fn remember(cx: &mut Context, of: PromptType, answers: &[Text]) {
     let limit = cx.model.options.get(opt::PROMPT_HISTORY_LIMIT);
     answers.iter().for_each(|answer| cx.model.prompt_history.add(of, answer, limit));
     save_history(cx);

@@ -5,7 +5,7 @@ use crate::commands::table::Command;
 use crate::commands::{Context, Origin, Outcome, Wait};
 use crate::format::escape;
 use crate::model::{ClientId, Subject};
-use crate::script::{self, Args, Word};
+use crate::script::{self, Args, Text, Word};
 use crate::ui::{Prompt, Question, Takes};
 
 const CLIENT: (&str, &str) = ("-t target-client", "The client to ask");
@@ -63,25 +63,25 @@ fn command_prompt(cx: &mut Context, args: &Args) -> Outcome {
     let kinds = [("1", Takes::Character), ("N", Takes::Digits), ("i", Takes::Changes), ("k", Takes::KeyName)];
     let takes = kinds.into_iter().find(|(flag, _)| args.has(flag)).map_or(Takes::Line, |(_, takes)| takes);
     let template = match args.operands().first() {
-        Some(Word::Text(text)) if args.has("F") => Some(Word::Text(cx.expand(text, subject))),
-        Some(Word::Block(script)) if args.has("F") => {
-            Some(Word::Text(cx.expand(&script.to_string(), subject)))
-        }
+        Some(template) if args.has("F") => Some(cx.expand_text(template.text(), subject)?.into()),
         other => other.cloned(),
     };
-    let questions = questions(cx, args, subject);
+    let fills_template = template.is_some();
+    let questions = questions(cx, args, subject)?;
     let wait = Wait::unless(args.has("b") || takes == Takes::Changes);
     let origin = origin_of_answer(cx, client, wait);
-    let commands = move |cx: &Context, answers: &[String]| match &template {
+    let commands = move |cx: &Context, answers: &[Text]| match &template {
         Some(template) => script::parse_template(template, answers, &cx.language()),
         None => script::parse_text(&answers[0], None, &cx.language()),
     };
 
     let task = if takes == Takes::Changes {
         let task = cx.defer(wait, |_, _| Ok(()));
-        cx.stream(task, move |cx, text| match commands(cx, &[String::from_utf8_lossy(text).into()]) {
-            Ok(script) => cx.run_next_as(origin.clone(), script),
-            Err(error) => cx.complain(&error.to_string()),
+        cx.stream(task, move |cx, text| {
+            match commands(cx, &[Text::from_shielded(String::from_utf8_lossy(text).into())]) {
+                Ok(script) => cx.run_next_as(origin.clone(), script),
+                Err(error) => cx.complain(&error.to_string()),
+            }
         });
         cx.on_task_output(task, b"=");
         task
@@ -95,26 +95,31 @@ fn command_prompt(cx: &mut Context, args: &Args) -> Outcome {
         })
     };
     let mut prompt = Prompt::new(task, takes, questions);
-    (prompt.of, prompt.erasable) = (of, args.has("e"));
+    prompt.of = of;
+    prompt.erasable = args.has("e");
+    prompt.fills_template = fills_template;
     cx.open_prompt(client, prompt);
     Ok(())
 }
 
-fn questions(cx: &Context, args: &Args, subject: Subject) -> Vec<Question> {
+fn questions(cx: &Context, args: &Args, subject: Subject) -> Outcome<Vec<Question>> {
     let variables = cx.variables(subject);
-    let parts = |text| str::splitn(text, if args.has("l") { 1 } else { usize::MAX }, ',');
+    let parts = |text: &Text| if args.has("l") { vec![text.clone()] } else { text.split(',').collect() };
     let name = args.operands().first().map(|template| match template {
         Word::Block(script) => script.calls().first().map_or("", |call| &call.name),
-        Word::Text(text) => text.split([' ', ',']).next().unwrap_or_default(),
+        Word::Text(text) => text.as_str().split([' ', ',']).next().unwrap_or_default(),
     });
-    let labels: Vec<String> = match (args.value("p"), name) {
-        (Some(prompts), _) => parts(prompts).map(|label| variables.expand_time(label) + " ").collect(),
+    let labels: Vec<String> = match (args.text("p"), name) {
+        (Some(prompts), _) => parts(prompts).iter().map(|label| variables.expand_time(label) + " ").collect(),
         (None, Some(name)) => vec![format!("({}) ", escape(name))],
         (None, None) => vec![":".into()],
     };
-    let mut initials = parts(args.value("I").unwrap_or_default());
-    let mut initial = || initials.next().map_or(String::new(), |text| variables.expand(text));
-    labels.into_iter().map(|label| Question { label, initial: initial() }).collect()
+    let mut initials = args.text("I").map(parts).unwrap_or_default().into_iter();
+    let question = |label| {
+        let initial = cx.expand_text(&initials.next().unwrap_or_default(), subject)?;
+        Ok(Question { label, initial })
+    };
+    labels.into_iter().map(question).collect()
 }
 
 fn confirm_before(cx: &mut Context, args: &Args) -> Outcome {
@@ -124,7 +129,7 @@ fn confirm_before(cx: &mut Context, args: &Args) -> Outcome {
         &[key @ b' '..=b'~'] => char::from(key).to_string(),
         _ => return Err("invalid confirm key".into()),
     };
-    let label = match args.value("p") {
+    let label = match args.text("p") {
         Some(prompt) => cx.variables(subject).expand_time(prompt) + " ",
         None => format!(
             "Confirm '{}'? ({}/n) ",
@@ -137,7 +142,7 @@ fn confirm_before(cx: &mut Context, args: &Args) -> Outcome {
     let about = subject.pane.filter(|_| cx.origin.client == Some(client));
     let task = cx.await_answers(wait, move |cx, answers| {
         match answers.as_deref() {
-            Some([key]) if *key == yes || (enter_confirms && key == "\r") => {
+            Some([key]) if key.as_str() == yes || (enter_confirms && key.as_str() == "\r") => {
                 about.map_or(Ok(()), |pane| cx.check_still_open(pane))?;
                 cx.run_next_as(origin, script);
             }

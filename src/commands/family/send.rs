@@ -3,13 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::copy;
-use crate::commands::context::{number, words};
+use crate::commands::context::number;
 use crate::commands::table::Command;
 use crate::commands::{Context, Job, Origin, Outcome, Task, Wait};
 use crate::input::{InputEvent, Key, KeyCode, KeyEvent};
 use crate::model::options::opt;
 use crate::model::{PaneId, Target, TaskId};
-use crate::script::Args;
+use crate::script::{Args, Text};
 
 const PANE: (&str, &str) = ("-t target-pane", "The pane");
 
@@ -51,11 +51,11 @@ pub const COMMANDS: &[Command] = &[
 
 fn send_keys(cx: &mut Context, args: &Args) -> Outcome {
     let target = cx.target(args)?;
-    let count = args.value("N").map(|text| number(&cx.expand(text, target), "repeat count", 1..=MAX_REPEAT));
+    let count = args.text("N").map(|text| number(&cx.expand(text, target), "repeat count", 1..=MAX_REPEAT));
     let count = count.transpose()?;
-    let mut words = words(args);
+    let mut words: Vec<Text> = args.operands().iter().map(|word| word.text().clone()).collect();
     if args.has("F") {
-        words.iter_mut().for_each(|word| *word = cx.expand(word, target));
+        words = words.iter().map(|word| cx.expand_text(word, target)).collect::<Outcome<_>>()?;
     }
     if args.has("X") || (count.is_some() && words.is_empty() && cx.ui.in_mode(target.pane)) {
         return copy::send_command(cx, target, &words, count);
@@ -70,7 +70,7 @@ fn send_keys(cx: &mut Context, args: &Args) -> Outcome {
 
     let mut strokes = Vec::new();
     for word in &words {
-        strokes.extend(strokes_of(word, args)?);
+        strokes.extend(strokes_of(word.as_str(), args)?);
     }
     if words.is_empty() && count.is_none() && !args.has("R") {
         strokes.extend(cx.origin.key.map(Stroke::Key));
@@ -166,7 +166,7 @@ fn pipe_pane(cx: &mut Context, args: &Args) -> Outcome {
         return Err("target pane has exited".into());
     }
     let was_piped = cx.close_pipe(pane);
-    let command = args.operand(0).unwrap_or_default();
+    let Some(command) = args.operand_text(0) else { return Ok(()) };
     if command.is_empty() || (was_piped && args.has("o")) {
         return Ok(());
     }

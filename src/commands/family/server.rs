@@ -68,7 +68,7 @@ fn server_access(cx: &mut Context, args: &Args) -> Outcome {
         lines.into_iter().for_each(|line| cx.print(line));
         return Ok(());
     }
-    let user = cx.expand(args.operand(0).ok_or("missing user argument")?, Subject::default());
+    let user = cx.expand(args.operand_text(0).ok_or("missing user argument")?, Subject::default());
     let uid = cx.host.user_id(&user).ok_or_else(|| format!("unknown user: {user}"))?;
     if uid == 0 || uid == owner {
         return Err(format!("{user} owns the server, can't change access").into());

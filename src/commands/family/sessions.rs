@@ -11,7 +11,7 @@ use crate::model::layout::MAX_LENGTH;
 use crate::model::options::opt;
 use crate::model::sort::Sort;
 use crate::model::{Alerts, ClientId, Happened, Launch, SessionId, Subject, Target};
-use crate::script::Args;
+use crate::script::{Args, Text};
 
 const SESSION: (&str, &str) = ("-t target-session", "The session");
 const FLAGS: (&str, &str) = ("-f flags", "Client flags, such as read-only,ignore-size or active-pane");
@@ -96,8 +96,8 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
         return Err("command or window name given with target".into());
     }
     let caller = Subject::default().seen_by(cx.origin.client);
-    let name = args.value("s").map(|name| cx.name("session", name, caller)).transpose()?;
-    let window_name = args.value("n").map(|name| cx.name("window", name, caller)).transpose()?;
+    let name = args.text("s").map(|name| cx.name("session", name, caller)).transpose()?;
+    let window_name = args.text("n").map(|name| cx.name("window", name, caller)).transpose()?;
     let namesake = name.as_ref().and_then(|name| cx.model.session_named(name));
     let elder = cx.find(args.value("t"), Level::Session).ok();
     if args.has("A") {
@@ -124,7 +124,7 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
     let size = requested_size(cx, args)?;
     let launch = Launch { environment: Vec::new(), ..cx.launch_from(args, caller)? };
     let variables = assignments(args)?;
-    let group = args.value("t").map(|text| join_group(cx, text, elder)).transpose()?;
+    let group = args.text("t").map(|text| join_group(cx, text, elder)).transpose()?;
 
     let id = cx.model.add_session(name, group);
     cx.model[id].folder = launch.folder.clone();
@@ -166,7 +166,7 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 /// The group that `-t` names, which is founded if need be.
-fn join_group(cx: &mut Context, text: &str, elder: Option<Target>) -> Outcome<String> {
+fn join_group(cx: &mut Context, text: &Text, elder: Option<Target>) -> Outcome<String> {
     let Some(elder) = elder else { return cx.name("session group", text, Subject::default()) };
     // A group may have outlived or predated its namesake. Joining it would cost one of them its windows.
     let mut name = cx.model[elder.session].name.clone();
@@ -234,7 +234,7 @@ pub fn attach(cx: &mut Context, args: &Args, target: Target, others: Others) -> 
     if args.has("r") {
         cx.model[client].flags.apply("read-only,ignore-size")?;
     }
-    if let Some(folder) = args.value("c") {
+    if let Some(folder) = args.text("c") {
         cx.model[target.session].folder = cx.path(&cx.expand(folder, target), Some(target.session));
     }
     if others != Others::Stay {
@@ -360,7 +360,7 @@ fn has_session(cx: &mut Context, args: &Args) -> Outcome {
 
 fn rename_session(cx: &mut Context, args: &Args) -> Outcome {
     let target = cx.target(args)?;
-    let name = cx.name("session", args.operand(0).unwrap_or_default(), target)?;
+    let name = cx.name("session", args.operand_text(0).ok_or("no name")?, target)?;
     match cx.model.session_named(&name) {
         Some(namesake) if namesake.id == target.session => {}
         Some(_) => return Err(format!("duplicate session: {name}").into()),

@@ -6,7 +6,7 @@ use crate::commands::table::Command;
 use crate::commands::{Answer, Context, Job, Outcome, Task, Wait};
 use crate::format::{self, Value};
 use crate::model::{Exit, PaneId, Subject, TaskId};
-use crate::script::{Args, Word};
+use crate::script::{Args, Text, Word};
 
 pub const COMMANDS: &[Command] = &[
     Command::new(
@@ -39,7 +39,7 @@ pub const COMMANDS: &[Command] = &[
 
 fn if_shell(cx: &mut Context, args: &Args) -> Outcome {
     let target = cx.nearest_target(args);
-    let test = cx.try_expand(args.operand(0).unwrap_or_default(), target)?;
+    let test = cx.try_expand(args.operand_text(0).ok_or("no shell command")?, target)?;
     if args.has("F") {
         // Only the first character counts, unlike in a format's own conditions.
         let holds = !test.is_empty() && !test.starts_with('0');
@@ -85,13 +85,13 @@ fn run_shell(cx: &mut Context, args: &Args) -> Outcome {
         [] => Action::Nothing,
         [block @ Word::Block(_), ..] if args.has("C") => Action::Commands(block.clone()),
         [command, arguments @ ..] => {
-            let command = expand_with(cx, command.as_str(), arguments, target.into())?;
+            let command = expand_with(cx, command.text(), arguments, target.into(), args.has("C"))?;
             if args.has("C") {
                 Action::Commands(command.into())
             } else {
-                let mut job = cx.job(command, target.map(|target| target.session));
+                let mut job = cx.job(command.to_string(), target.map(|target| target.session));
                 job.merges_errors = args.has("E");
-                if let Some(folder) = args.value("c") {
+                if let Some(folder) = args.text("c") {
                     job.folder = cx.path(&cx.expand(folder, target), target.map(|target| target.session));
                 }
                 Action::Job(job, target.filter(|_| args.has("t")).map(|target| target.pane))
@@ -116,12 +116,23 @@ fn seconds(text: &str) -> Outcome<Duration> {
     Ok(delay.ok_or_else(|| format!("invalid delay time: {text}"))?)
 }
 
-/// Expands `command`, in which `#{1}` and up are the arguments.
-fn expand_with(cx: &Context, command: &str, arguments: &[Word], subject: Subject) -> Outcome<String> {
+/// Expands `command`, in which `#{1}` and up are the arguments. It `is_parsed` if it is one of our commands.
+fn expand_with(
+    cx: &Context,
+    command: &Text,
+    arguments: &[Word],
+    subject: Subject,
+    is_parsed: bool,
+) -> Outcome<Text> {
     let names: Vec<_> = (1..=arguments.len()).map(|number| number.to_string()).collect();
     let values = arguments.iter().map(|argument| Value::from(argument.as_str()));
     let variables: Vec<_> = names.iter().map(String::as_str).zip(values).collect();
-    Ok(format::try_expand(command, &cx.variables(subject).with(&variables), false)?)
+    let scope = cx.variables(subject);
+    let scope = scope.with(&variables);
+    if is_parsed {
+        return Ok(format::expand_text(command.into(), &scope)?);
+    }
+    Ok(Text::data(&format::try_expand(command.into(), &scope, false)?))
 }
 
 fn perform(cx: &mut Context, action: Action, wait: Wait) -> Outcome {

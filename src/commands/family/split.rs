@@ -8,7 +8,7 @@ use crate::format::StyleSpec;
 use crate::model::layout::{Axis, LayoutError, Length, Placement, Split};
 use crate::model::options::{Options, RemainOnExit, opt};
 use crate::model::{Launch, PaneId, Target};
-use crate::script::Args;
+use crate::script::{Args, Text};
 
 /// The flags that `split-window` and `new-pane` share, and then `more`.
 macro_rules! new_pane_flags {
@@ -90,7 +90,7 @@ pub fn split_from(cx: &Context, args: &Args, target: Target) -> Outcome<Split> {
     let axis = if args.has("h") { Axis::Horizontal } else { Axis::Vertical };
     let whole =
         if args.has("f") { cx.model[target.window].size() } else { cx.model[target.pane].rect.size() };
-    let length = match (args.value("l"), args.value("p")) {
+    let length = match (args.text("l"), args.text("p")) {
         (Some(size), _) => Some(cx.expand(size, target).parse().ok()),
         (_, Some(percent)) => {
             Some(number(&cx.expand(percent, target), "", 0..=100).ok().map(Length::Percent))
@@ -107,12 +107,14 @@ pub fn placement_error(error: LayoutError) -> String {
     format!("size or position {error}")
 }
 
-pub fn checked_style(text: &str) -> Outcome<&str> {
+/// A style as an option stores it.
+pub fn checked_style(text: &Text) -> Outcome<String> {
+    let style = text.to_stored_format();
     // One with a format in it is only known once that is expanded.
-    if !text.contains("#{") {
-        text.parse::<StyleSpec>()?;
+    if !style.contains("#{") {
+        style.parse::<StyleSpec>()?;
     }
-    Ok(text)
+    Ok(style.into())
 }
 
 /// The options that a new pane's flags give it.
@@ -124,15 +126,15 @@ fn options_from(args: &Args) -> Outcome<Options> {
         ("S", opt::PANE_ACTIVE_BORDER_STYLE),
         ("R", opt::PANE_BORDER_STYLE),
     ] {
-        if let Some(style) = args.value(flag) {
-            options.set(option, checked_style(style)?);
+        if let Some(style) = args.text(flag) {
+            options.set(option, &checked_style(style)?);
         }
     }
     if args.has("k") || args.has("m") {
         options.set(opt::REMAIN_ON_EXIT, RemainOnExit::Key);
     }
-    if let Some(message) = args.value("m") {
-        options.set(opt::REMAIN_ON_EXIT_FORMAT, message);
+    if let Some(message) = args.text("m") {
+        options.set(opt::REMAIN_ON_EXIT_FORMAT, &message.to_stored_format());
     }
     Ok(options)
 }

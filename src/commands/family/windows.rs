@@ -141,7 +141,7 @@ fn new_window(cx: &mut Context, args: &Args) -> Outcome {
     let slot = cx.slot(args)?;
     let session = slot.session;
     let subject = Subject::from(cx.model.session_target(session));
-    let name = args.value("n").map(|name| cx.name("window", name, subject)).transpose()?;
+    let name = args.text("n").map(|name| cx.name("window", name, subject)).transpose()?;
     if let Some(name) = name.as_ref().filter(|_| args.has("S") && slot.index.is_none()) {
         let windows = cx.model.sorted_windows(&[session], Default::default());
         match windows.into_iter().filter(|t| cx.model[t.window].name == *name).collect::<Vec<_>>()[..] {
@@ -193,7 +193,7 @@ fn select_window(cx: &mut Context, args: &Args) -> Outcome {
 
 fn rename_window(cx: &mut Context, args: &Args) -> Outcome {
     let target = cx.target(args)?;
-    let name = cx.name("window", args.operand(0).unwrap_or_default(), target)?;
+    let name = cx.name("window", args.operand_text(0).ok_or("no name")?, target)?;
     cx.model.pin_window_name(target.window, name);
     cx.model.announce(Happened::WindowRenamed, target.window);
     Ok(())

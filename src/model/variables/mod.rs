@@ -37,7 +37,7 @@ pub use jobs::FormatJobs;
 use super::buffers::Buffer;
 use super::options::OptionView;
 use super::{Client, Model, Pane, Pointer, Session, Subject, Timestamp, Window, WindowId, WindowLink};
-use crate::format::{self, Item, Loop, Scope, Tick, Value};
+use crate::format::{self, Format, Item, Loop, Scope, Tick, Value};
 
 pub struct Variable {
     pub name: &'static str,
@@ -102,7 +102,7 @@ impl<'a> World<'a> {
             buffer: None,
             inherited: &[],
             uses: None,
-            runs_jobs: true,
+            trust: Trust::Full,
             extra: &[],
             outer: None,
         }
@@ -114,6 +114,29 @@ impl<'a> World<'a> {
 pub struct Uses {
     pub tick: Option<Tick>,
     pub jobs: bool,
+}
+
+/// What whoever wrote a format may do with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trust {
+    Full,
+    /// A read-only client of the server's owner: `#()` is empty.
+    NoJobs,
+    /// A read-only guest: so is all that only a command that they may not run would show, which is options,
+    /// the environment and paste buffers.
+    NoSecrets,
+}
+
+impl Trust {
+    pub fn of(client: &Client, model: &Model) -> Self {
+        if !client.flags.read_only {
+            Self::Full
+        } else if client.uid == model.server.uid || client.uid == 0 {
+            Self::NoJobs
+        } else {
+            Self::NoSecrets
+        }
+    }
 }
 
 /// The scope of a format. What the subject leaves out is what is current within it: a client's
@@ -129,8 +152,7 @@ pub struct Variables<'a> {
     pub buffer: Option<&'a Buffer>,
     pub inherited: &'a [(String, Value<'static>)],
     pub uses: Option<&'a Cell<Uses>>,
-    /// Otherwise `#()` is empty, as it must be in a format that a read-only client has written.
-    pub runs_jobs: bool,
+    pub trust: Trust,
     /// These two are for [`with`](Self::with).
     pub extra: &'a [(&'a str, Value<'a>)],
     pub outer: Option<&'a Variables<'a>>,
@@ -147,12 +169,12 @@ impl<'a> Variables<'a> {
         Self { subject: subject.into(), ..self }
     }
 
-    pub fn expand(&self, template: &str) -> String {
-        format::expand(template, self)
+    pub fn expand<'f>(&self, format: impl Into<Format<'f>>) -> String {
+        format::expand(format.into(), self)
     }
 
-    pub fn expand_time(&self, template: &str) -> String {
-        format::expand_time(template, self)
+    pub fn expand_time<'f>(&self, format: impl Into<Format<'f>>) -> String {
+        format::expand_time(format.into(), self)
     }
 
     pub fn model(&self) -> &'a Model {
@@ -187,6 +209,13 @@ impl<'a> Variables<'a> {
 
     pub fn pane(&self) -> Option<&'a Pane> {
         Some(self.model().panes.get(&self.subject.pane.or_else(|| Some(self.window()?.active))?)?)
+    }
+
+    fn shown_buffer(&self) -> Option<&'a Buffer> {
+        if self.trust == Trust::NoSecrets {
+            return None;
+        }
+        self.buffer.or(self.model().buffers.top())
     }
 
     pub fn options(&self) -> OptionView<'a> {
@@ -269,10 +298,16 @@ impl Scope for Variables<'_> {
     }
 
     fn option(&self, name: &str) -> Option<Value<'_>> {
+        if self.trust == Trust::NoSecrets {
+            return None;
+        }
         self.options().lookup(name)
     }
 
     fn environment(&self, name: &str) -> Option<&str> {
+        if self.trust == Trust::NoSecrets {
+            return None;
+        }
         let of_session = self.session().and_then(|session| session.environment.variable(name));
         of_session.or(self.model().environment.variable(name))?.value.as_deref()
     }
@@ -315,7 +350,7 @@ impl Scope for Variables<'_> {
     }
 
     fn job(&self, template: &str, command: &str) -> String {
-        if !self.runs_jobs {
+        if self.trust != Trust::Full {
             return String::new();
         }
         self.note(|uses| Uses { jobs: true, ..uses });

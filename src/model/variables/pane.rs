@@ -2,6 +2,7 @@
 
 use super::{Variables, list, those};
 use crate::emulator::Modes;
+use crate::format::Format;
 use crate::format::{StyleSpec, color_name};
 use crate::grid::{Color, CursorShape, Rect, Style};
 use crate::input::{MouseEncoding, MouseTracking};
@@ -102,8 +103,9 @@ impl Variables<'_> {
             [Some(opt::WINDOW_STYLE), is_active.then_some(opt::WINDOW_ACTIVE_STYLE)].into_iter().flatten();
         // These options are formats, which must not come back here through `pane_fg`.
         let inner = [("pane_fg", "default".into()), ("pane_bg", "default".into())];
-        let specs =
-            options.filter_map(|o| self.with(&inner).expand(self.options().get(o)).parse::<StyleSpec>().ok());
+        let specs = options.filter_map(|o| {
+            self.with(&inner).expand(Format::own(self.options().get(o))).parse::<StyleSpec>().ok()
+        });
         let style = specs.fold(Style::default(), |style, spec| spec.apply(style));
         let own = pane.terminal.colors();
         let (fg, bg) =

@@ -19,7 +19,7 @@ variables! { SERVER: |v| (model, server) = Some((v.model(), &v.model().server));
     "version" "The version of tmux that transom follows" => crate::TMUX_VERSION;
 }
 
-variables! { BUFFER: |v| buffer = v.buffer.or(v.model().buffers.top());
+variables! { BUFFER: |v| buffer = v.shown_buffer();
     "buffer_created" "When the paste buffer was made" => Value::Time(buffer.created);
     "buffer_full" "All of its text" => String::from_utf8_lossy(&buffer.data);
     "buffer_name" "Its name" => &buffer.name;

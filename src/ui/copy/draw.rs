@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::CopyMode;
 use crate::emulator::Terminal;
+use crate::format::Format;
 use crate::grid::{Attrs, Glyph, Line, Point, Position, Rect, Style};
 use crate::model::options::{LineNumbers, Opt, StyleText, opt};
 use crate::model::variables::Variables;
@@ -95,7 +96,7 @@ impl CopyMode {
             }
         }
         if !self.hide_position {
-            let position = variables.expand(options.get(opt::COPY_MODE_POSITION_FORMAT));
+            let position = variables.expand(Format::own(options.get(opt::COPY_MODE_POSITION_FORMAT)));
             canvas.format(Rect { rows: 1, ..text }, &position, style(opt::COPY_MODE_POSITION_STYLE));
         }
         let (x, y) = (gutter + self.cursor.col - pan, self.y() as u16);

@@ -6,13 +6,13 @@ use std::collections::BTreeSet;
 use super::preview::prose;
 use super::rows::{Item, Row, Survey};
 use super::{Action, List, Purpose, Source};
-use crate::format::escape;
+use crate::format::{Format, escape};
 use crate::input::{Key, KeyCode};
 use crate::model::keys::{Binding, KeyTables};
 use crate::model::options::{Kind, OptionId, OptionKey, OptionName, OptionScope, OptionValue, Options};
 use crate::model::variables::Variables;
 use crate::model::{Model, Target};
-use crate::script::{Call, Script};
+use crate::script::{Call, Script, Text};
 use crate::ui::Canvas;
 
 const FORMAT: &str =
@@ -146,10 +146,10 @@ fn bind(table: &str, key: Key, note: Option<&str>, repeat: bool) -> Call {
 impl Customize {
     /// `letter` is `s` for the nearest level, `w` for the window and `S` for the global value.
     fn change(row: &Row, letter: char, model: &Model) -> Option<Action> {
-        let ask = |name: &str, make: Box<dyn FnOnce(String) -> Call>| {
+        let ask = |name: &str, make: Box<dyn FnOnce(Text) -> Call>| {
             Some(Action::Ask {
                 label: format!("{name}: "),
-                initial: row.word.clone(),
+                initial: Text::own(&row.word),
                 purpose: Purpose::Complete(make),
             })
         };
@@ -182,7 +182,7 @@ impl Customize {
                     }
                     Some("Note") => ask(
                         "Note",
-                        Box::new(move |note| bind(&table, key, Some(&note), repeat).operand(script)),
+                        Box::new(move |note| bind(&table, key, Some(note.as_str()), repeat).operand(script)),
                     ),
                     _ => ask(
                         "Command",
@@ -274,7 +274,7 @@ impl Source for Customize {
                 }
                 lines.push(format!("Value: {}", row.word));
                 if row.word.contains("#{") {
-                    lines.push(format!("Expanded: {}", variables.expand(&row.word)));
+                    lines.push(format!("Expanded: {}", variables.expand(Format::own(&row.word))));
                 }
                 if let Some(Kind::Choice(words)) = spec.map(|spec| spec.kind) {
                     lines.push(format!("One of: {}", words.join(", ")));

@@ -5,7 +5,7 @@ use super::{Action, List, Preview, Purpose, Question, Request, Response};
 use crate::grid::Point;
 use crate::input::{Button, Key, KeyCode, Mods, MouseAction};
 use crate::model::Model;
-use crate::script::Word;
+use crate::script::{Text, Word};
 use crate::ui::editor::{Edit, Editor};
 
 const PLAIN: Mods = Mods::empty();
@@ -54,8 +54,8 @@ impl List {
 
     pub fn paste(&mut self, text: &str) -> Response {
         match &mut self.question {
-            Some(question) => question.editor.insert(text),
-            None => self.edit_query(|query| query.insert(text)),
+            Some(question) => question.editor.insert(&Text::own(text)),
+            None => self.edit_query(|query| query.insert(&Text::own(text))),
         }
         Response::default()
     }
@@ -155,7 +155,7 @@ impl List {
                 self.list_again();
             }
             (PLAIN, Char('/')) | (Mods::CTRL, Char('s')) => {
-                return ask("Search: ", String::new(), Purpose::Search);
+                return ask("Search: ", Text::default(), Purpose::Search);
             }
             (PLAIN, Char(letter @ ('n' | 'N'))) => self.search(letter == 'n'),
             (PLAIN, Char('f')) => {
@@ -197,7 +197,7 @@ impl List {
     }
 
     fn answer(&mut self, mut question: Question, key: Key) -> Option<Action> {
-        let text = question.editor.text().to_owned();
+        let text = question.editor.line();
         match question.purpose {
             Purpose::Confirm(script) => {
                 return matches!(key.code, KeyCode::Char('y' | 'Y')).then(|| Action::run(script));
@@ -208,7 +208,7 @@ impl List {
                 self.question = Some(question);
             }
             Purpose::Search => {
-                self.last_search = text;
+                self.last_search = text.to_string();
                 self.search(true);
             }
             Purpose::Filter => {
@@ -221,7 +221,7 @@ impl List {
                 let commands = Word::Text(text);
                 let requests = rows.map(|row| Request {
                     commands: commands.clone(),
-                    answer: Some(row.word.clone()),
+                    answer: Some(Text::data(&row.word)),
                     subject: Some(row.subject),
                 });
                 return Some(Action::Run(requests.collect()));

@@ -31,7 +31,7 @@ use crate::input::Key;
 use crate::model::sort::{Order, Sort};
 use crate::model::variables::Variables;
 use crate::model::{Model, Subject};
-use crate::script::{Call, Script, Word};
+use crate::script::{Call, Script, Text, Word};
 
 pub trait Source {
     /// `#{pane_mode}` for a chooser, or the title of a finder.
@@ -61,7 +61,7 @@ pub enum Action {
     Finish(Vec<Request>),
     Ask {
         label: String,
-        initial: String,
+        initial: Text,
         purpose: Purpose,
     },
 }
@@ -78,7 +78,7 @@ pub enum Purpose {
     Filter,
     Confirm(Script),
     /// Run the command that this makes of it.
-    Complete(Box<dyn FnOnce(String) -> Call>),
+    Complete(Box<dyn FnOnce(Text) -> Call>),
     /// It is a template, to be run for each tagged row.
     Command,
 }
@@ -88,7 +88,7 @@ pub enum Purpose {
 pub struct Request {
     pub commands: Word,
     /// If there is one, the commands are a template.
-    pub answer: Option<String>,
+    pub answer: Option<Text>,
     /// Their default target, if it is not the list's.
     pub subject: Option<Subject>,
 }
@@ -119,9 +119,9 @@ pub enum Preview {
 pub struct Settings {
     /// Where the list was opened, and by whom.
     pub subject: Subject,
-    pub format: Option<String>,
-    pub key_format: Option<String>,
-    pub filter: Option<String>,
+    pub format: Option<Text>,
+    pub key_format: Option<Text>,
+    pub filter: Option<Text>,
     pub sort: Sort,
     pub preview: Preview,
     /// What runs for the chosen row, in place of the source's own command.
@@ -211,7 +211,7 @@ impl List {
     fn choose(&self, rows: &[&Row], usual: &Call, flag: &'static str) -> Action {
         let request = |row: &&Row| match &self.settings.template {
             Some(template) => {
-                Request { commands: template.clone(), answer: Some(row.word.clone()), subject: None }
+                Request { commands: template.clone(), answer: Some(Text::data(&row.word)), subject: None }
             }
             None => Word::Block(usual.clone().value(flag, &row.word).into()).into(),
         };
@@ -226,6 +226,6 @@ impl List {
             [row] => format!("{verb} {}? (y/n) ", row.title()),
             _ => format!("{verb} these {}? (y/n) ", rows.len()),
         };
-        Some(Action::Ask { label, initial: String::new(), purpose: Purpose::Confirm(script) })
+        Some(Action::Ask { label, initial: Text::default(), purpose: Purpose::Confirm(script) })
     }
 }

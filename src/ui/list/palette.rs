@@ -11,7 +11,7 @@ use crate::model::Model;
 use crate::model::keys::PREFIX;
 use crate::model::options::opt;
 use crate::model::variables::Variables;
-use crate::script::{Call, CommandSpec, Script, Word};
+use crate::script::{Call, CommandSpec, Script, Text, Word};
 use crate::ui::{Canvas, hints};
 
 pub struct Palette {
@@ -74,7 +74,8 @@ impl Source for Palette {
 
     fn act(&self, key: Key, list: &List, _: &Model) -> Option<Action> {
         let row = list.current().filter(|_| matches!(key.code, KeyCode::Enter | KeyCode::Tab))?;
-        let edit = Call::new("command-prompt").flag("l").value("I", format!("{} ", escape(&row.word)));
+        let edit =
+            Call::new("command-prompt").flag("l").text("I", Text::own(&format!("{} ", escape(&row.word))));
         let edit = Word::Block(edit.into());
         let commands = match row.item {
             _ if key.code == KeyCode::Tab => edit,
@@ -83,7 +84,7 @@ impl Source for Palette {
             Item::Command(name) if name.starts_with("kill-") => {
                 Word::Block(Call::new("confirm-before").operand(Script::from(Call::new(name))).into())
             }
-            _ => Word::Text(row.word.clone()),
+            _ => Text::own(&row.word).into(),
         };
         Some(Action::Finish(vec![commands.into()]))
     }

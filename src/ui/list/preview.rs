@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use crate::format::Format;
 use crate::grid::{Rect, Style, text};
 use crate::model::options::{BoxLines, opt};
 use crate::model::variables::Variables;
@@ -49,7 +50,7 @@ pub fn strip(
         let variables = variables.world.variables(subject.seen_by(variables.subject.client));
         let options = model.pane_options(target.pane);
         let style = ui::style(&variables, options.get(opt::TREE_MODE_PREVIEW_STYLE), Style::default());
-        let label = variables.expand(options.get(opt::TREE_MODE_PREVIEW_FORMAT));
+        let label = variables.expand(Format::own(options.get(opt::TREE_MODE_PREVIEW_FORMAT)));
         canvas.format(rect, &format!("#[align=centre]{label}"), style);
     }
     for (is_more, mark) in

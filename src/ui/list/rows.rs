@@ -6,12 +6,13 @@ use fuzzy_matcher::FuzzyMatcher;
 use fuzzy_matcher::skim::SkimMatcherV2;
 
 use super::List;
-use crate::format::{Value, is_true};
+use crate::format::{Format, Value, is_true};
 use crate::input::Key;
 use crate::model::options::OptionScope;
 use crate::model::sort::Sort;
 use crate::model::variables::World;
 use crate::model::{ClientId, PaneId, SessionId, Subject, WindowId};
+use crate::script::Text;
 
 /// What a row stands for, by which it is known again when the rows are listed anew.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -68,19 +69,19 @@ pub struct Survey<'a> {
     /// Where the list was opened.
     pub subject: Subject,
     pub sort: Sort,
-    format: Option<&'a str>,
-    filter: Option<&'a str>,
+    format: Option<&'a Text>,
+    filter: Option<&'a Text>,
 }
 
 impl Survey<'_> {
-    fn expand(&self, format: &str, subject: Subject, extra: &[(&str, Value)]) -> String {
+    fn expand<'f>(&self, format: impl Into<Format<'f>>, subject: Subject, extra: &[(&str, Value)]) -> String {
         let subject = subject.seen_by(subject.client.or(self.subject.client));
         self.world.variables(subject).with(extra).expand(format)
     }
 
     /// The text of a row: by the user's format, or else by `usual`.
-    pub fn text(&self, usual: &str, subject: Subject, extra: &[(&str, Value)]) -> String {
-        self.expand(self.format.unwrap_or(usual), subject, extra)
+    pub fn text(&self, usual: &'static str, subject: Subject, extra: &[(&str, Value)]) -> String {
+        self.expand(self.format.map_or(Format::from(usual), Format::from), subject, extra)
     }
 
     pub fn passes(&self, subject: Subject, extra: &[(&str, Value)]) -> bool {
@@ -130,7 +131,7 @@ impl List {
         if self.listing.revision == revision {
             return None;
         }
-        let (format, filter) = (settings.format.as_deref(), settings.filter.as_deref());
+        let (format, filter) = (settings.format.as_ref(), settings.filter.as_ref());
         let mut survey = Survey { world, subject: settings.subject, sort: settings.sort, format, filter };
         let mut rows = self.source.rows(&survey);
         let unfiltered = rows.is_empty() && survey.filter.take().is_some();

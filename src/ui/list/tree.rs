@@ -11,7 +11,7 @@ use crate::input::{Key, KeyCode, Mods};
 use crate::model::sort::{Order, Sort};
 use crate::model::variables::Variables;
 use crate::model::{Model, Session, Subject, Target};
-use crate::script::{Call, Script};
+use crate::script::{Call, Script, Text};
 use crate::ui::Canvas;
 
 const SESSION: &str = "#{session_windows} window#{?#{==:#{session_windows},1},,s}\
@@ -161,7 +161,7 @@ impl Source for Tree {
                 } else {
                     format!("For {count} tagged: ")
                 };
-                Some(Action::Ask { label, initial: String::new(), purpose: Purpose::Command })
+                Some(Action::Ask { label, initial: Text::default(), purpose: Purpose::Command })
             }
             (Mods::SHIFT, KeyCode::Up) => move_window(list, row, -1),
             (Mods::SHIFT, KeyCode::Down) => move_window(list, row, 1),

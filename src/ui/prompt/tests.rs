@@ -1,6 +1,6 @@
 use super::*;
 
-fn prompt(takes: Takes, initial: &[&str]) -> Prompt {
+fn prompt(takes: Takes, initial: &[&'static str]) -> Prompt {
     let questions =
         initial.iter().map(|&initial| Question { initial: initial.into(), ..Question::default() });
     Prompt::new(TaskId(0), takes, questions.collect())
@@ -13,7 +13,7 @@ fn press(prompt: &mut Prompt, model: &Model, keys: &str) -> Reaction {
     reactions.reduce(|_, next| next).unwrap()
 }
 
-fn answered(answers: &[&str]) -> Reaction {
+fn answered(answers: &[&'static str]) -> Reaction {
     Reaction::Answered(answers.iter().map(|&answer| answer.into()).collect())
 }
 

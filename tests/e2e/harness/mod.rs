@@ -19,6 +19,7 @@ mod mux;
 mod puppet;
 mod screen;
 mod terminal;
+mod users;
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -29,6 +30,7 @@ pub use puppet::Puppet;
 pub use screen::Screen;
 pub use terminal::{Terminal, TerminalBuilder};
 pub use transom::sys::process::signal;
+pub use users::{as_nobody, chmod};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_transom");
 

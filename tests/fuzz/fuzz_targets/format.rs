@@ -4,7 +4,7 @@
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
 use libfuzzer_sys::fuzz_target;
-use transom::format::{self, Item, Loop, Scope, Tick, Value};
+use transom::format::{self, Format, Item, Loop, Scope, Tick, Value};
 
 #[derive(Clone, Copy)]
 struct World<'a> {
@@ -46,8 +46,13 @@ impl Scope for World<'_> {
 
 fuzz_target!(|text: &str| {
     let (template, option) = text.split_once('\0').unwrap_or((text, text));
-    format::expand_time(template, &World { option, title: option, jobs_allowed: true });
+    format::expand_time(Format::own(template), &World { option, title: option, jobs_allowed: true });
 
     let hostile = World { option: "#(own)", title: text, jobs_allowed: false };
-    format::expand_time("#{E:pane_title}#{T:#{E:#{=-30:pane_title}}}", &hostile);
+    format::expand_time("#{E:pane_title}#{T:#{E:#{=-30:pane_title}}}".into(), &hostile);
+
+    let mut text = format::expand_text("#{pane_title}#{q:pane_title}#{q/h:pane_title}".into(), &hostile);
+    for _ in 0..3 {
+        text = text.and_then(|text| format::expand_text((&text).into(), &hostile));
+    }
 });

@@ -1,5 +1,8 @@
 //! The interface without a server: at any size, after anything that a user can do.
 
+mod text;
+
+use std::cell::RefCell;
 use std::io;
 
 use proptest::prelude::*;
@@ -12,6 +15,11 @@ use crate::input::{Button, Key, Mods, MouseEvent, MouseKind};
 use crate::model::saved::SavedSession;
 use crate::model::variables::System;
 use crate::model::{Client, Model, Pane, Process, TaskId, TerminalFacts, Timestamp};
+
+thread_local! {
+    /// The command lines of the jobs that were asked for.
+    static JOBS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
+}
 
 /// A machine on which every program starts, and none does anything.
 #[derive(Default)]
@@ -48,7 +56,10 @@ impl Host for Idle {
     fn hang_up(&mut self, _: PaneId) {}
     fn resize(&mut self, _: PaneId, _: Size, _: Size) {}
     fn write(&mut self, _: PaneId, _: &[u8]) {}
-    fn start(&mut self, _: TaskId, _: Task) -> io::Result<Option<u32>> {
+    fn start(&mut self, _: TaskId, task: Task) -> io::Result<Option<u32>> {
+        if let Task::Job(job) = task {
+            JOBS.with_borrow_mut(|jobs| jobs.push(job.command));
+        }
         Err(io::ErrorKind::Unsupported.into())
     }
     fn feed(&mut self, _: TaskId, _: &[u8]) {}
@@ -105,7 +116,10 @@ impl Desk {
     fn run(&mut self, who: usize, line: &str) {
         let origin = Origin { client: Some(self.clients[who].0), ..Origin::default() };
         self.engine.act(&mut Idle::default(), |cx| {
-            cx.run_next_as(origin, crate::script::parse_text(line, None, &cx.language()).unwrap());
+            cx.run_next_as(
+                origin,
+                crate::script::parse_text(&crate::script::Text::own(line), None, &cx.language()).unwrap(),
+            );
         });
     }
 

@@ -8,7 +8,7 @@ use crate::commands::family::bindings::parse_key;
 use crate::commands::table::specs;
 use crate::format::{self, Scope, Tick, Value};
 use crate::model::options::{Assignment, GlobalOptions, OptionName, opt};
-use crate::script::{self, Args, Call, CommandSpec, Error, Place, Script, Vocabulary, Word};
+use crate::script::{self, Args, Call, CommandSpec, Error, Place, Script, Text, Vocabulary, Word};
 use crate::ui::copy::Request;
 
 /// Strings that hold commands that hold strings.
@@ -87,12 +87,12 @@ impl Checker {
                 self.environment.push((name.to_owned(), value.to_owned()));
             }
             ("source-file", ..) => {
-                for path in args.operands().iter().map(Word::as_str).filter(|path| *path != "-") {
+                for path in args.operands().iter().map(Word::text).filter(|path| path.as_str() != "-") {
                     let file = call.place.as_ref().map_or("", |place| &place.file);
                     let path = if args.has("F") {
                         self.evaluate(path, &[("current_file", file.into())])
                     } else {
-                        Some(path.into())
+                        Some(path.to_string())
                     };
                     let must_exist = depth == 0 && !args.has("q");
                     findings.sources.extend(path.map(|path| Source {
@@ -156,9 +156,9 @@ impl Checker {
     }
 
     /// What a format gives, if that does not depend on the machine, the server or the time.
-    fn evaluate(&self, format: &str, variables: &[(&str, Value)]) -> Option<String> {
+    fn evaluate(&self, format: &Text, variables: &[(&str, Value)]) -> Option<String> {
         let known = Known { variables, environment: &self.environment, fell_short: Cell::new(false) };
-        let text = format::expand(format, &known);
+        let text = format::expand(format.into(), &known);
         (!known.fell_short.get()).then_some(text)
     }
 }
@@ -185,7 +185,7 @@ impl Vocabulary for Checker {
         (self.home_of)(user)
     }
 
-    fn condition(&self, format: &str, assigned: &[(String, String)]) -> Option<bool> {
+    fn condition(&self, format: &Text, assigned: &[(String, String)]) -> Option<bool> {
         let assigned: Vec<_> = assigned.iter().map(|(name, value)| (name.as_str(), value.into())).collect();
         self.evaluate(format, &assigned).map(|text| format::is_true(&text))
     }

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use crate::commands::table::Command;
 use crate::commands::{Context, Error, Origin, Outcome};
 use crate::model::options::opt;
-use crate::script::{self, Args, CONVERSION_ADVICE, Call, Place};
+use crate::script::{self, Args, CONVERSION_ADVICE, Call, Place, Text};
 
 pub const COMMANDS: &[Command] = &[CHECK_CONFIG, SOURCE_FILE];
 
@@ -83,7 +83,7 @@ fn check_config(cx: &mut Context, args: &Args) -> Outcome {
     let named: Vec<_> = args.operands().iter().map(|path| cx.path(path.as_str(), None)).collect();
     let files = if named.is_empty() { cx.model.server.config_files.clone() } else { named };
     let line: String = (1..=files.len()).map(|number| format!(" #{{q:{number}}}")).collect();
-    let call = Call::new("run-shell").flag("E").operand(format!("tmux check-config{line}"));
+    let call = Call::new("run-shell").flag("E").operand(Text::own(&format!("tmux check-config{line}")));
     cx.run_next(files.into_iter().fold(call, Call::operand).into());
     Ok(())
 }
@@ -114,7 +114,7 @@ fn source_file(cx: &mut Context, args: &Args) -> Outcome {
     for operand in args.operands() {
         let mut path = operand.as_str().to_owned();
         if args.has("F") {
-            path = cx.try_expand(&path, target)?;
+            path = cx.try_expand(operand.text(), target)?;
         }
         if path == "-" {
             files.push_back(Unread::required(path));

@@ -7,7 +7,7 @@ use crate::commands::{Context, Delivery, Job, Outcome, Task, Wait};
 use crate::input::{KeyCode, KeyEvent, MouseAction, encode};
 use crate::model::options::{SetClipboard, opt};
 use crate::model::{Happened, PaneId, SessionId, Subject, Target};
-use crate::script::{Args, Call};
+use crate::script::{Args, Call, Text};
 use crate::ui::copy::{CopyMode, Destination, Effect, Extract, Pick, QuickSelect, Request, Settings};
 use drag::{follow_selection, follow_slider, within};
 
@@ -83,11 +83,12 @@ fn settings(cx: &Context, subject: impl Into<Subject>) -> Settings {
 }
 
 /// Carries out `send-keys -X`, or with no words only sets the repeat count of `-N`.
-pub fn send_command(cx: &mut Context, target: Target, words: &[String], repeat: Option<u32>) -> Outcome {
+pub fn send_command(cx: &mut Context, target: Target, words: &[Text], repeat: Option<u32>) -> Outcome {
     let mode = cx.ui.modes.get_mut::<CopyMode>(target.pane).ok_or("not in a mode")?;
     mode.repeat = repeat.or(mode.repeat);
     let Some((name, words)) = words.split_first() else { return Ok(()) };
-    let mut request = Request::parse(name, words)?;
+    let plain: Vec<String> = words.iter().map(Text::to_string).collect();
+    let mut request = Request::parse(name.as_str(), &plain)?;
     let mouse = cx
         .origin
         .key
@@ -103,7 +104,9 @@ pub fn send_command(cx: &mut Context, target: Target, words: &[String], repeat: 
     }
     if request.takes_text() {
         cx.check_writable()?;
-        request.operands.iter_mut().for_each(|operand| *operand = cx.expand(operand, target));
+        // Its operands are the last of the words, after any flags.
+        let formats = &words[words.len() - request.operands.len()..];
+        request.operands = formats.iter().map(|format| cx.expand(format, target)).collect();
     }
     perform(cx, target, request)
 }

@@ -77,7 +77,7 @@ fn understand(cx: &Context, request: &Request) -> Outcome<(Blueprint, String)> {
         vocabulary: &cx.language(),
     };
     let blueprint = read(&request.text, &around).map_err(|mistake| request.explain(mistake))?;
-    let name = match (request.args.value("s"), &blueprint.name) {
+    let name = match (request.args.text("s"), &blueprint.name) {
         (Some(name), _) => cx.name("session", name, cx.current())?,
         (None, Some(name)) => name.clone(),
         (None, None) => request.default_name(),

@@ -207,8 +207,10 @@ impl Surroundings<'_> {
     }
 
     fn options(&self, table: Item) -> Result<Options, Mistake> {
-        let parse_script =
-            |text: &str| script::parse_text(text, None, self.vocabulary).map_err(|error| error.to_string());
+        let parse_script = |text: &str| {
+            script::parse_text(&script::Text::own(text), None, self.vocabulary)
+                .map_err(|error| error.to_string())
+        };
         let mut options = Options::default();
         for (key, item) in table.entries()? {
             let at_key = |message: String| Mistake::new(key.span(), message);

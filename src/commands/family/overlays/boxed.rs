@@ -2,7 +2,7 @@
 
 use crate::commands::context::number;
 use crate::commands::{Context, Outcome};
-use crate::format::Value;
+use crate::format::{Format, Value};
 use crate::grid::{Point, Size};
 use crate::model::options::{BoxLines, StatusPosition, opt};
 use crate::model::{ClientId, Subject, Target};
@@ -23,10 +23,10 @@ pub fn dress(cx: &Context, args: &Args, subject: Subject, old: Dress) -> Outcome
     let named = |word| BoxLines::from_word(word).ok_or_else(|| format!("border lines unknown value: {word}"));
     let lines = if args.has("B") { Some(BoxLines::None) } else { args.value("b").map(named).transpose()? };
     Ok(Dress {
-        title: args.value("T").map_or(old.title, |title| cx.expand(title, subject)),
+        title: args.text("T").map_or(old.title, |title| cx.expand(title, subject)),
         lines: lines.or(old.lines),
-        style: args.value("s").map_or(old.style, str::to_owned),
-        border_style: args.value("S").map_or(old.border_style, str::to_owned),
+        style: args.text("s").map_or(old.style, |style| style.to_stored_format().into()),
+        border_style: args.text("S").map_or(old.border_style, |style| style.to_stored_format().into()),
     })
 }
 
@@ -70,7 +70,8 @@ pub fn corner(cx: &Context, args: &Args, client: ClientId, target: Target, size:
     let places = places.map(|(name, value)| (name, Value::Number(value.max(0))));
     let variables = cx.variables(Subject::from(target).seen_by(Some(client)));
     let read = |flag: &str| {
-        let format = match (flag, args.value(flag).unwrap_or("C")) {
+        let position = args.text(flag).cloned().unwrap_or_else(|| "C".into());
+        let named = match (flag, position.as_str()) {
             ("x", "C") => "#{popup_centre_x}",
             ("x", "P") => "#{popup_pane_left}",
             ("x", "R") => "#{popup_pane_right}",
@@ -81,8 +82,9 @@ pub fn corner(cx: &Context, args: &Args, client: ClientId, target: Target, size:
             ("y", "M") => "#{popup_mouse_top}",
             ("y", "S") => "#{popup_status_line_y}",
             ("y", "W") => "#{popup_window_status_line_y}",
-            (_, format) => format,
+            _ => "",
         };
+        let format = if named.is_empty() { Format::from(&position) } else { named.into() };
         // Like tmux, it reads as far as there is a number: scripts pass 100% or 12.5.
         let text = variables.with(&places).expand(format);
         let digits = text.trim_end_matches('%').split('.').next().unwrap_or_default();

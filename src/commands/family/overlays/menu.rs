@@ -33,7 +33,7 @@ pub const COMMANDS: &[Command] = &[Command::new(
 .example("display-menu -T Split Right r 'split-window -h' Below b 'split-window'")];
 
 fn menu_items(cx: &Context, operands: &[Word], subject: Subject) -> Outcome<Vec<MenuItem>> {
-    let (mut items, mut words) = (Vec::<MenuItem>::new(), operands.iter().map(Word::as_str));
+    let (mut items, mut words) = (Vec::<MenuItem>::new(), operands.iter().map(Word::text));
     while let Some(name) = words.next() {
         if name.is_empty() {
             items.extend(items.last().is_some_and(|last| !last.label.is_empty()).then(MenuItem::default));
@@ -44,9 +44,11 @@ fn menu_items(cx: &Context, operands: &[Word], subject: Subject) -> Outcome<Vec<
         items.extend(match label.strip_prefix('-') {
             Some(label) => Some(MenuItem { label: label.into(), ..MenuItem::default() }),
             None if label.is_empty() => None,
-            None => {
-                Some(MenuItem { label, key: key.parse().ok(), command: Some(cx.expand(command, subject)) })
-            }
+            None => Some(MenuItem {
+                label,
+                key: key.as_str().parse().ok(),
+                command: Some(cx.expand_text(command, subject)?),
+            }),
         });
     }
     items.pop_if(|last| last.label.is_empty());
@@ -60,7 +62,7 @@ fn display_menu(cx: &mut Context, args: &Args) -> Outcome {
     let mut menu = Menu {
         items: menu_items(cx, args.operands(), subject)?,
         dress: dress(cx, args, subject, Dress::default())?,
-        selected_style: args.value("H").unwrap_or_default().into(),
+        selected_style: args.text("H").map(|style| style.to_stored_format().into()).unwrap_or_default(),
         takes_mouse: by_mouse || args.has("M"),
         stays_open: args.has("O"),
         ..Menu::default()

@@ -33,7 +33,7 @@ fn display_panes(cx: &mut Context, args: &Args) -> Outcome {
         return Ok(());
     }
     let template = args.operands().first().cloned();
-    let template = template.unwrap_or_else(|| Word::Block(Call::new("select-pane").value("t", "%%").into()));
+    let template = template.unwrap_or_else(|| Word::Block(Call::new("select-pane").text("t", "%%").into()));
     let ignores_keys = args.has("N") && delay > 0;
     let task = cx.await_answers(Wait::unless(args.has("b")), move |cx, answers| {
         if matches!(cx.ui.overlay(client), Some(Overlay::PaneNumbers(numbers)) if !cx.is_pending(numbers.task)) {

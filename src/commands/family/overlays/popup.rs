@@ -10,7 +10,7 @@ use crate::commands::{Answer, Context, Outcome, Task, Wait};
 use crate::grid::{Point, Rect, Size};
 use crate::model::options::{BorderStatus, Scrollbars, opt};
 use crate::model::{Exit, Launch, Subject};
-use crate::script::{Args, Call};
+use crate::script::{Args, Call, Text};
 use crate::ui::{Closes, Dress, Overlay, Popup};
 
 pub const COMMANDS: &[Command] = &[
@@ -47,7 +47,7 @@ pub const COMMANDS: &[Command] = &[
 ];
 
 /// Reads `-w` or `-h`, which may be a format or a share of `whole`.
-fn extent(cx: &Context, text: Option<&str>, what: &str, whole: u16, subject: Subject) -> Outcome<u16> {
+fn extent(cx: &Context, text: Option<&Text>, what: &str, whole: u16, subject: Subject) -> Outcome<u16> {
     let Some(text) = text.map(|text| cx.expand(text, subject)) else { return Ok((whole / 2).max(3)) };
     let cells = match text.strip_suffix('%') {
         Some(share) => u32::from(whole) * number(share, what, 1..=1000_u32)? / 100,
@@ -80,8 +80,8 @@ fn display_popup(cx: &mut Context, args: &Args) -> Outcome {
     }
 
     let screen = cx.model[client].size.unwrap_or_default();
-    let cols = extent(cx, args.value("w"), "width", screen.cols, subject)?;
-    let rows = extent(cx, args.value("h"), "height", screen.rows, subject)?;
+    let cols = extent(cx, args.text("w"), "width", screen.cols, subject)?;
+    let rows = extent(cx, args.text("h"), "height", screen.rows, subject)?;
     let Point { x, y } = corner(cx, args, client, target, Size::new(cols, rows))?;
     let usual = Dress {
         lines: Some(cx.model.window_options(target.window).get(opt::POPUP_BORDER_LINES)),
@@ -93,7 +93,10 @@ fn display_popup(cx: &mut Context, args: &Args) -> Outcome {
         ..Popup::default()
     };
     set_closing(&mut popup);
-    let folder = cx.path(&cx.expand(args.value("d").unwrap_or_default(), subject), Some(target.session));
+    let folder = cx.path(
+        &args.text("d").map(|folder| cx.expand(folder, subject)).unwrap_or_default(),
+        Some(target.session),
+    );
     let command = Some(words(args)).filter(|words| words != &[""]).unwrap_or_default();
     let launch = Launch { command, folder, environment: assignments(args)? };
     let window = cx.open_window(target.session, popup.inside(screen).size(), launch, Some("popup".into()))?;
