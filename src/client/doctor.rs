@@ -26,7 +26,7 @@ pub fn run(invocation: &Invocation, arguments: &[String]) -> Outcome {
     };
     let var = |name: &str| std::env::var(name).ok();
     let features = invocation.features.iter().cloned().chain(invocation.utf8.then(|| "utf8".into()));
-    let identity = Identity::new(var, terminfo::of_environment(&var).as_ref(), features.collect());
+    let identity = Identity::new(var, terminfo::of_environment(&var).as_deref(), features.collect());
     let probed = Outer::new(identity.clone(), Settings::default(), b"")
         .map_err(|_| "TERM is dumb or not set".to_owned())
         .and_then(|outer| probe(outer).map_err(|error| format!("/dev/tty: {}", describe(&error))));

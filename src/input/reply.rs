@@ -64,3 +64,9 @@ pub enum Reply {
     /// Shaped like a reply, but to nothing that is ever asked.
     Other,
 }
+
+impl Reply {
+    pub fn is_about_colors(&self) -> bool {
+        matches!(self, Self::Foreground(_) | Self::Background(_) | Self::Palette(..) | Self::Theme(_))
+    }
+}

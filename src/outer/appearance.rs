@@ -28,6 +28,13 @@ impl Appearance {
         self.reported_cell.or(self.tty_cell).or_else(|| per_cell(self.area.0, self.area.1))
     }
 
+    pub(super) fn copy_colors(&mut self, from: &Self) {
+        self.foreground = from.foreground;
+        self.background = from.background;
+        self.palette = from.palette;
+        self.reported_theme = from.reported_theme;
+    }
+
     pub(super) fn learn(&mut self, reply: &Reply) {
         match *reply {
             Reply::Foreground(color) => self.foreground = Some(color),

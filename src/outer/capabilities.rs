@@ -107,7 +107,7 @@ pub const CAPABILITIES: &[Capability] = &[
     row(Caps::SIDE_MARGINS, "side_margins", "margins", &["Cmg"], "a pane beside another is redrawn to scroll"),
     row(Caps::MODIFY_OTHER_KEYS, "modify_other_keys", "extkeys", &["Eneks", "XT"], "Shift+Enter needs kitty_keyboard"),
     row(Caps::GRAPHEME_CLUSTERS, "grapheme_clusters", "", &[], "joined emoji may be shown in parts"),
-    row(Caps::THEME_REPORTS, "theme_reports", "", &[], "a switch between light and dark shows at the next attach"),
+    row(Caps::THEME_REPORTS, "theme_reports", "", &[], "a new theme is noticed at the next resize or focus"),
     row(Caps::TITLE, "title", "title", &["XT", "tsl"], "set-titles has no effect"),
     row(Caps::CURSOR_STYLE, "cursor_style", "cstyle", &["Ss"], "the cursor keeps its shape"),
     row(Caps::CURSOR_COLOR, "cursor_color", "ccolour", &["Cs"], "the cursor keeps its colour"),

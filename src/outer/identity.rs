@@ -1,9 +1,9 @@
 //! What a client's environment, terminfo entry and command line say about its terminal.
 
-use termini::{BoolCapability, NumberCapability, StringCapability, TermInfo};
+use terminfo_lean::parse::Terminfo;
 
 use super::capabilities::{CAPABILITIES, Caps};
-use super::known::Known;
+use super::known::{KnownTerminal, release_number};
 use super::ledger::{ABSENT, Ledger, SIGNAL};
 use super::settings::Overrides;
 use super::{Multiplexer, NOTES_FEATURE};
@@ -19,13 +19,9 @@ pub struct Identity {
 }
 
 impl Identity {
-    /// `var` looks up the client's environment, and `terminfo` is the entry for its `TERM`. `features`
+    /// `var` looks up the client's environment, and `terminfo` is the compiled entry for its `TERM`. `features`
     /// are the lists given to `-T`, with `256` for `-2` and `utf8` for `-u`.
-    pub fn new(
-        var: impl Fn(&str) -> Option<String>,
-        terminfo: Option<&TermInfo>,
-        features: Vec<String>,
-    ) -> Self {
+    pub fn new(var: impl Fn(&str) -> Option<String>, terminfo: Option<&[u8]>, features: Vec<String>) -> Self {
         let var = |name: &str| var(name).filter(|value| !value.is_empty());
         let (term, colorterm) = (var("TERM").unwrap_or_default(), var("COLORTERM").unwrap_or_default());
         let mut ledger = Ledger::default();
@@ -47,8 +43,8 @@ impl Identity {
             Some((name, value)) => ledger.add(Caps::GLYPHS, format!("{name}={value}"), SIGNAL),
             None => ledger.add(Caps::GLYPHS, "the locale is not UTF-8", ABSENT),
         }
-        match terminfo {
-            Some(entry) => ledger.add(promises(entry), format!("terminfo {term}"), SIGNAL),
+        match terminfo.and_then(|compiled| terminfo_lean::parse::parse(compiled).ok()) {
+            Some(entry) => ledger.add(promises(&entry), format!("terminfo {term}"), SIGNAL),
             None => ledger.add(Caps::XTERM, "no terminfo entry, so xterm's", SIGNAL),
         }
         recognize(&mut ledger, &var, &term);
@@ -68,42 +64,43 @@ impl Identity {
 fn recognize(ledger: &mut Ledger, var: &dyn Fn(&str) -> Option<String>, term: &str) {
     // Inside a multiplexer, the variables of the terminal around it say nothing about what we talk to.
     if let Some((inside, source)) = ledger.nested.clone()
-        && let Some(known) = Known::by_multiplexer(inside)
+        && let Some(known) = KnownTerminal::by_multiplexer(inside)
     {
         // tmux has long used screen's TERM, so that alone does not tell which of them this is.
         if inside != Multiplexer::Screen || var("STY").is_some() {
-            ledger.recognize(known, &source);
+            ledger.recognize(known, None, &source);
         }
         ledger.profile = known.profile;
         return;
     }
-    for known in Known::all() {
-        if let Some(name) = known.variable.filter(|name| var(name).is_some()) {
-            ledger.recognize(known, &format!("{name} is set"));
+    for known in KnownTerminal::all() {
+        if let Some(name) = known.variable
+            && let Some(value) = var(name)
+        {
+            ledger.recognize(known, release_number(&value), &format!("{name} is set"));
         }
     }
     if let Some(program) = var("TERM_PROGRAM")
-        && let Some(known) = Known::by_name(&program)
+        && let Some(known) = KnownTerminal::by_name(&program)
     {
-        ledger.recognize(known, &format!("TERM_PROGRAM={program}"));
+        ledger.recognize(known, None, &format!("TERM_PROGRAM={program}"));
     }
-    if let Some(known) = Known::by_term(term) {
-        ledger.recognize(known, &format!("TERM={term}"));
+    if let Some(known) = KnownTerminal::by_term(term) {
+        let release = known.variable.and_then(var).and_then(|value| release_number(&value));
+        ledger.recognize(known, release, &format!("TERM={term}"));
     }
 }
 
-fn promises(entry: &TermInfo) -> Caps {
-    let string = |name| entry.raw_string_cap(name).is_some();
+fn promises(entry: &Terminfo) -> Caps {
     let has = |name: &&str| match *name {
-        "colors" => entry.number_cap(NumberCapability::MaxColors).is_some_and(|colors| colors >= 256),
-        "bce" => entry.flag_cap(BoolCapability::BackColorErase),
+        "colors" => entry.numbers.get(name).is_some_and(|&colors| colors >= 256),
         // A terminal that wraps at once would scroll when its last cell is written.
-        "am" => entry.flag_cap(BoolCapability::EatNewlineGlitch),
-        "csr" => string(StringCapability::ChangeScrollRegion),
-        "kmous" => string(StringCapability::KeyMouse),
-        "smcup" => string(StringCapability::EnterAlternativeMode),
-        "tsl" => string(StringCapability::ToStatusLine),
-        extended => entry.extended_cap(extended).is_some(),
+        "am" => entry.booleans.contains("xenl"),
+        _ => {
+            entry.booleans.contains(name)
+                || entry.numbers.contains_key(name)
+                || entry.strings.contains_key(name)
+        }
     };
     CAPABILITIES.iter().filter(|row| row.terminfo.iter().any(has)).map(|row| row.flag).collect()
 }

@@ -5,7 +5,7 @@
 
 use super::Multiplexer;
 use super::capabilities::{Capabilities, Caps};
-use super::known::{Hazards, Known};
+use super::known::{KnownTerminal, UnsafeQueries};
 use super::settings::Overrides;
 
 pub const SIGNAL: f64 = 3.0;
@@ -31,8 +31,11 @@ pub struct Rule {
 #[derive(Clone, Debug, Default)]
 pub struct Ledger {
     entries: Vec<Evidence>,
+    /// Only the terminal that was recognized last counts here. A variable is inherited by every terminal
+    /// that is started from the one that set it, and must not take away what those have.
+    pub(super) known_to_lack: Option<Evidence>,
     pub(super) profile: &'static str,
-    pub(super) hazards: Hazards,
+    pub(super) unsafe_queries: UnsafeQueries,
     /// With what showed it.
     pub(super) nested: Option<(Multiplexer, String)>,
     pub(super) dumb: bool,
@@ -57,16 +60,18 @@ impl Ledger {
         self.add(about, source, if yes { ANSWER } else { -ANSWER });
     }
 
-    /// Notes that `source` names a known terminal.
-    pub(super) fn recognize(&mut self, known: &'static Known, source: &str) {
+    /// Notes that `source` names a known terminal. Sources are to come in the order of their worth.
+    pub(super) fn recognize(&mut self, known: &'static KnownTerminal, release: Option<u32>, source: &str) {
+        let (has, lacks) = known.capabilities(release);
         self.profile = known.profile;
-        self.hazards |= known.hazards;
-        self.add(known.has, source, SIGNAL);
-        self.answer(known.lacks, format!("{} is known to lack it", known.profile), false);
+        self.unsafe_queries |= known.unsafe_queries;
+        self.add(has, source, SIGNAL);
+        let source = format!("{} is known to lack it", known.profile);
+        self.known_to_lack = Some(Evidence { about: lacks, source, log_odds: -ANSWER });
     }
 
     pub fn evidence(&self, flag: Caps) -> impl Iterator<Item = &Evidence> {
-        self.entries.iter().filter(move |entry| entry.about.contains(flag))
+        self.entries.iter().chain(&self.known_to_lack).filter(move |entry| entry.about.contains(flag))
     }
 
     pub fn log_odds(&self, flag: Caps) -> f64 {

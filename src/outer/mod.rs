@@ -4,6 +4,7 @@ mod appearance;
 mod backlog;
 mod capabilities;
 mod cells;
+mod color_refresh;
 mod degrade;
 mod frame;
 mod gallery;

@@ -6,7 +6,7 @@
 use std::time::{Duration, Instant};
 
 use super::capabilities::{Capabilities, Caps};
-use super::known::{Hazards, Known};
+use super::known::{KnownTerminal, UnsafeQueries, release_number};
 use super::ledger::{ABSENT, Ledger};
 use crate::input::Reply;
 use crate::input::encode::emit;
@@ -44,6 +44,8 @@ pub struct Prober {
     pub ledger: Ledger,
     /// The XTVERSION reply.
     pub version: Option<String>,
+    /// The model and the version in the DA2 reply.
+    model: Option<(u32, u32)>,
     pub has_answered: bool,
     stage: Stage,
     /// What this round has asked about and not heard of.
@@ -52,7 +54,14 @@ pub struct Prober {
 
 impl Prober {
     pub fn new(ledger: Ledger) -> Self {
-        Self { ledger, version: None, has_answered: false, stage: Stage::Unasked, unanswered: Caps::empty() }
+        Self {
+            ledger,
+            version: None,
+            model: None,
+            has_answered: false,
+            stage: Stage::Unasked,
+            unanswered: Caps::empty(),
+        }
     }
 
     pub fn capabilities(&self) -> Capabilities {
@@ -119,15 +128,15 @@ impl Prober {
     }
 
     fn second_round(&mut self, out: &mut Vec<u8>) {
-        let hazards = self.ledger.hazards;
-        if !hazards.contains(Hazards::DECRQM) {
+        let unsafe_queries = self.ledger.unsafe_queries;
+        if !unsafe_queries.contains(UnsafeQueries::DECRQM) {
             for (mode, flag) in MODES {
                 emit!(out, "\x1b[?{mode}$p");
                 self.unanswered |= flag;
             }
             out.extend_from_slice(b"\x1b[?1;1;0S");
         }
-        if !hazards.contains(Hazards::DCS) {
+        if !unsafe_queries.contains(UnsafeQueries::DCS) {
             for (name, flag) in NAMES {
                 let hex: String = name.bytes().map(|byte| format!("{byte:02X}")).collect();
                 emit!(out, "\x1bP+q{hex}\x1b\\");
@@ -138,17 +147,20 @@ impl Prober {
         out.extend_from_slice(b"\x1b[16t\x1b[14t\x1b[18t");
         // Many old terminals print APC, and none that has images is too old to give its name.
         let modern = self.version.is_some() || self.ledger.likely().contains(Caps::KITTY_GRAPHICS);
-        if modern && !hazards.contains(Hazards::APC) {
+        if modern && !unsafe_queries.contains(UnsafeQueries::APC) {
             emit!(out, "\x1b_Gi={GRAPHICS_ID},s=1,v=1,a=q,t=d,f=24;AAAA\x1b\\");
             self.unanswered |= Caps::KITTY_GRAPHICS;
         }
         out.extend_from_slice(b"\x1b[c");
     }
 
+    /// The background is asked for last, so its reply says that all have come.
     pub fn ask_colors(&self, out: &mut Vec<u8>) {
-        if !self.ledger.hazards.contains(Hazards::OSC) {
+        if !self.ledger.unsafe_queries.contains(UnsafeQueries::OSC) {
+            for index in 0..16 {
+                emit!(out, "\x1b]4;{index};?\x1b\\");
+            }
             out.extend_from_slice(b"\x1b]10;?\x1b\\\x1b]11;?\x1b\\");
-            (0..16).for_each(|index| emit!(out, "\x1b]4;{index};?\x1b\\"));
         }
     }
 
@@ -157,14 +169,21 @@ impl Prober {
         match reply {
             Reply::Version(version) => {
                 self.version = Some(version.clone());
-                self.identified(Known::by_name(version), format!("XTVERSION {version}"));
+                let source = format!("XTVERSION {version}");
+                match KnownTerminal::by_name(version) {
+                    Some(known) => self.identified(known, release_number(version), source),
+                    // So it is not the terminal that its environment names.
+                    None if self.ledger.nested.is_none() => self.ledger.known_to_lack = None,
+                    None => {}
+                }
             }
             &Reply::Model { kind, version } => {
-                self.identified(Known::by_model(kind, version), format!("DA2 {kind};{version}"));
+                self.model = Some((kind, version));
+                if let Some(known) = KnownTerminal::by_model(kind) {
+                    self.identified(known, None, format!("DA2 {kind};{version}"));
+                }
             }
-            Reply::Attributes(numbers) if numbers.iter().skip(1).any(|&extension| extension == 52) => {
-                self.answered(Caps::CLIPBOARD, "DA1 lists 52".into(), true);
-            }
+            Reply::Attributes(numbers) => self.learn_attributes(numbers),
             Reply::KittyKeyboard => self.answered(Caps::KITTY_KEYBOARD, "CSI ? u was answered".into(), true),
             &Reply::Mode { mode, state } if let Some(&(_, flag)) = MODES.iter().find(|row| row.0 == mode) => {
                 self.answered(flag, format!("DECRQM {mode} gave {state}"), matches!(state, 1..=3));
@@ -190,9 +209,21 @@ impl Prober {
         self.ledger.answer(flags, source, yes);
     }
 
-    fn identified(&mut self, known: Option<&'static Known>, source: String) {
-        let Some(known) = known else { return };
-        self.ledger.recognize(known, &source);
+    fn learn_attributes(&mut self, numbers: &[u32]) {
+        if numbers.iter().skip(1).any(|&extension| extension == 52) {
+            self.answered(Caps::CLIPBOARD, "DA1 lists 52".into(), true);
+        }
+        // A terminal that has given its name is not guessed at.
+        if self.version.is_none()
+            && let Some((kind, version)) = self.model.take()
+            && let Some(known) = KnownTerminal::by_fingerprint(numbers, kind, version)
+        {
+            self.identified(known, None, format!("DA2 {kind};{version}, with its DA1"));
+        }
+    }
+
+    fn identified(&mut self, known: &'static KnownTerminal, release: Option<u32>, source: String) {
+        self.ledger.recognize(known, release, &source);
         // A reply comes from the innermost multiplexer, where a variable may be from any of them.
         if let Some(multiplexer) = known.multiplexer {
             self.ledger.nested = Some((multiplexer, source));

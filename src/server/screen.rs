@@ -46,11 +46,7 @@ pub fn cells(size: WindowSize) -> Size {
     Size::new(if size.cols == 0 { 80 } else { size.cols }, if size.rows == 0 { 24 } else { size.rows })
 }
 
-fn new_outer(
-    identity: &Identity,
-    terminfo: Option<&termini::TermInfo>,
-    restore: &[u8],
-) -> Result<Outer, Unusable> {
+fn new_outer(identity: &Identity, terminfo: Option<&[u8]>, restore: &[u8]) -> Result<Outer, Unusable> {
     let features = identity.features.iter().cloned().chain(identity.utf8.then(|| "utf8".into())).collect();
     Outer::new(
         outer::Identity::new(|name| variable(identity, name), terminfo, features),
@@ -109,7 +105,7 @@ impl Screen {
     pub fn new(identity: &Identity, restore: &[u8]) -> Result<Self, Unusable> {
         let terminfo = crate::sys::terminfo::of_environment(&|name| variable(identity, name));
         let mut screen = Self {
-            outer: new_outer(identity, terminfo.as_ref(), restore)?,
+            outer: new_outer(identity, terminfo.as_deref(), restore)?,
             frame: None,
             stale: true,
             changes_at: None,

@@ -3,8 +3,6 @@
 use std::io::Read;
 use std::path::Path;
 
-use termini::TermInfo;
-
 use super::files;
 
 const SYSTEM_FOLDERS: &str = "/etc/terminfo:/lib/terminfo:/usr/share/terminfo:/usr/local/share/terminfo";
@@ -12,9 +10,9 @@ const SYSTEM_FOLDERS: &str = "/etc/terminfo:/lib/terminfo:/usr/share/terminfo:/u
 /// The format allows no longer entry.
 const LONGEST: u64 = 32 << 10;
 
-/// The entry for the `TERM` of the environment that `var` looks up.
-pub fn of_environment(var: &dyn Fn(&str) -> Option<String>) -> Option<TermInfo> {
-    TermInfo::parse(&read(&var("TERM")?, var)?[..]).ok()
+/// The compiled entry for the `TERM` of the environment that `var` looks up.
+pub fn of_environment(var: &dyn Fn(&str) -> Option<String>) -> Option<Vec<u8>> {
+    read(&var("TERM")?, var)
 }
 
 /// Looks where ncurses would in that environment.

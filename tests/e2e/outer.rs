@@ -210,7 +210,8 @@ fn doctor_probes_the_controlling_terminal_and_shows_its_evidence() {
 fn a_terminfo_entry_is_found_through_the_clients_environment() {
     let mux = Mux::new();
     mux.run("new-session -d");
-    let source = mux.write("source", "private|only this client has it,\n\tTc, use=xterm,\n");
+    // A cancelled string must not hide the other extended capabilities.
+    let source = mux.write("source", "private|only this client has it,\n\tTc, Ms@, use=xterm,\n");
     let (home, folder) = (mux.path("theirs"), mux.path("theirs/.terminfo"));
     std::fs::create_dir_all(&folder).unwrap();
     let tic = require("tic");

@@ -193,9 +193,10 @@ impl Decoder {
             if rest.starts_with(PASTE_END) {
                 return Some((at, Parsed::Event(InputEvent::PasteEnd, PASTE_END.len())));
             }
-            match (self.reply_due && rest.starts_with(b"\x1b[")).then(|| parse(rest, false)) {
-                Some(reply @ Parsed::Event(InputEvent::Reply(Reply::Ready | Reply::Attributes(_)), _)) => {
-                    Some((at, reply))
+            let may_be_reply = self.reply_due && matches!(rest, [ESC, b'[' | b']', ..]);
+            match may_be_reply.then(|| parse(rest, false)) {
+                Some(Parsed::Event(InputEvent::Reply(reply), length)) if may_interrupt_paste(&reply) => {
+                    Some((at, Parsed::Event(InputEvent::Reply(reply), length)))
                 }
                 Some(Parsed::Incomplete(wait)) => Some((at, Parsed::Incomplete(wait))),
                 _ => PASTE_END.starts_with(rest).then_some((at, Parsed::Incomplete(Wait::Sequence))),
@@ -211,6 +212,11 @@ impl Decoder {
             _ => Parsed::Event(InputEvent::Paste(bytes[..length].to_vec()), length),
         }
     }
+}
+
+/// Whether a reply is to a query that is sent at any time, and not only on attaching.
+fn may_interrupt_paste(reply: &Reply) -> bool {
+    matches!(reply, Reply::Ready | Reply::Attributes(_)) || reply.is_about_colors()
 }
 
 /// Whether `more` makes `start` into something that only a terminal sends. A single byte that merely

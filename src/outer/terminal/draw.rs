@@ -47,6 +47,7 @@ impl Outer {
             self.pacer.start(now, &mut self.out);
             self.prober.start(now, &mut self.out);
         }
+        self.ask_colors_if_wanted(now);
         if std::mem::take(&mut self.stale) {
             frame.forget_shown();
             self.forget_screen();

@@ -15,7 +15,10 @@ impl Outer {
 
     /// When `tick` has something to do.
     pub fn deadline(&self) -> Option<Instant> {
-        [self.decoder.deadline(), self.prober.deadline(), self.probed_unasked].into_iter().flatten().min()
+        [self.decoder.deadline(), self.prober.deadline(), self.color_refresh.deadline(), self.probed_unasked]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     pub fn tick(&mut self, now: Instant, arrivals: &mut Vec<Arrival>) {
@@ -38,6 +41,9 @@ impl Outer {
     fn receive(&mut self, events: Vec<InputEvent>, now: Instant, arrivals: &mut Vec<Arrival>) {
         let appearance = self.appearance;
         for mut event in events {
+            if event == InputEvent::Focus(true) {
+                self.suspect_new_colors();
+            }
             if let InputEvent::Key(key) = &mut event
                 && !self.caps.has(Caps::KITTY_KEYBOARD)
             {
@@ -50,6 +56,8 @@ impl Outer {
                 event => arrivals.push(Arrival::Event(event)),
             }
         }
+        self.color_refresh.tick(now, &mut self.appearance);
+        self.ask_colors_if_wanted(now);
         if self.appearance != appearance {
             arrivals.push(Arrival::Appearance);
         }
@@ -69,12 +77,11 @@ impl Outer {
                 return arrivals.extend(asked.map(|_| Arrival::Clipboard(text)));
             }
             Reply::Mode { mode, state: 1 | 3 } => self.modes.found_on(mode),
-            Reply::Theme(theme) if !self.stopped && self.appearance.theme() != Some(theme) => {
-                self.prober.ask_colors(&mut self.out);
-            }
+            // Even a report of the same theme as before means new colours.
+            Reply::Theme(_) => self.color_refresh.request(&self.appearance),
             _ => {}
         }
-        self.appearance.learn(&reply);
+        self.color_refresh.learn(&reply, &mut self.appearance);
         self.prober.learn(&reply);
         if let Reply::Attributes(_) = reply {
             self.pacer.settled();

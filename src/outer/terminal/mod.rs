@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use super::appearance::{Appearance, per_cell};
 use super::backlog::Backlog;
 use super::capabilities::{CAPABILITIES, Capabilities, Caps};
+use super::color_refresh::ColorRefresh;
 use super::modes::{Modes, Switches};
 use super::pacing::Pacer;
 use super::probe::Prober;
@@ -48,6 +49,7 @@ pub struct Outer {
     prober: Prober,
     caps: Capabilities,
     appearance: Appearance,
+    color_refresh: ColorRefresh,
     decoder: Decoder,
     modes: Modes,
     screen: State,
@@ -90,6 +92,7 @@ impl Outer {
             caps: prober.capabilities(),
             prober,
             appearance: Appearance::default(),
+            color_refresh: ColorRefresh::default(),
             decoder: Decoder::default(),
             screen: State::default(),
             announced: modes.on,
@@ -178,7 +181,21 @@ impl Outer {
 
     fn expect_replies(&mut self, now: Instant) {
         let probing = self.prober.deadline().is_some() && self.pacer.is_answered();
-        self.decoder.expect_reply(probing || self.pacer.awaits_answer(now));
+        let reading_colors = self.color_refresh.deadline().is_some();
+        self.decoder.expect_reply(probing || reading_colors || self.pacer.awaits_answer(now));
+    }
+
+    /// Something has happened that often comes with a change of theme. A terminal that reports those needs no asking.
+    fn suspect_new_colors(&mut self) {
+        if !self.caps.has(Caps::THEME_REPORTS) {
+            self.color_refresh.request(&self.appearance);
+        }
+    }
+
+    fn ask_colors_if_wanted(&mut self, now: Instant) {
+        if !self.stopped && self.color_refresh.start(now) {
+            self.prober.ask_colors(&mut self.out);
+        }
     }
 
     fn refresh_capabilities(&mut self) {
@@ -198,6 +215,7 @@ impl Outer {
     /// The terminal has a new size, in cells and in pixels. Its screen is then in an unknown state.
     pub fn resized(&mut self, cells: Size, pixels: Size) {
         self.stale = true;
+        self.suspect_new_colors();
         let cell = per_cell(pixels, cells);
         let old = std::mem::replace(&mut self.appearance.tty_cell, cell);
         // The font may have changed.
@@ -288,6 +306,8 @@ impl Outer {
         self.modes.forget_sent();
         (self.screen, self.announced) = (State::default(), Switches::empty());
         self.pacer.forget_flight();
+        self.color_refresh = ColorRefresh::default();
+        self.color_refresh.request(&self.appearance);
         self.decoder = Decoder::default();
         self.decoder.configure(self.settings.escape_time, &self.settings.user_keys);
         (self.stopped, self.stale) = (false, true);

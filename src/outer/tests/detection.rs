@@ -160,15 +160,84 @@ fn probing_can_be_turned_off() {
     assert!(!sent.contains("\x1b[c") && !sent.contains("\x1b[5n") && rig.arrivals == [Arrival::Probed]);
 }
 
+const BACKGROUND_QUERY: &str = "\x1b]11;?";
+
 #[test]
-fn a_change_of_theme_has_the_colours_read_again() {
+fn a_new_theme_takes_effect_together_with_its_colours() {
     let mut rig = Rig::new(&[]);
     rig.probe(FIRST_ROUND, SECOND_ROUND);
-    assert_eq!(rig.outer.appearance().theme(), Some(Theme::Light));
-    assert!(rig.input("\x1b[?997;1n").contains("\x1b]11;?"));
-    assert_eq!(rig.input("\x1b]11;rgb:00/00/11\x07\x1b[?997;1n"), "");
-    let appearance = rig.outer.appearance();
-    assert_eq!((appearance.theme(), appearance.background), (Some(Theme::Dark), Some(Rgb(0, 0, 0x11))));
+    let looks = |rig: &Rig| (rig.outer.appearance().theme(), rig.outer.appearance().background);
+    rig.arrivals.clear();
+    assert!(rig.input("\x1b[?997;1n").contains(BACKGROUND_QUERY));
+    rig.input("\x1b]4;1;rgb:11/00/00\x07");
+    assert_eq!((looks(&rig), rig.arrivals.len()), ((Some(Theme::Light), Some(Rgb(255, 255, 255))), 0));
+    rig.input("\x1b]11;rgb:00/00/11\x07");
+    assert_eq!((looks(&rig), rig.arrivals.len()), ((Some(Theme::Dark), Some(Rgb(0, 0, 0x11))), 1));
+    assert_eq!(rig.outer.appearance().palette[1], Some(Rgb(0x11, 0, 0)));
+
+    // From dark to dark, and to light before the answer has come.
+    assert!(rig.input("\x1b[?997;1n").contains(BACKGROUND_QUERY));
+    assert_eq!(rig.input("\x1b[?997;2n"), "");
+    assert!(rig.input("\x1b]11;rgb:00/00/22\x07").contains(BACKGROUND_QUERY));
+    assert_eq!(looks(&rig), (Some(Theme::Dark), Some(Rgb(0, 0, 0x11))));
+    // The colours never come.
+    rig.wait(2000);
+    assert_eq!((looks(&rig).0, rig.outer.deadline()), (Some(Theme::Light), None));
+}
+
+#[test]
+fn colours_are_read_again_on_a_resize_or_focus_unless_themes_are_reported() {
+    let with_reports = format!("\x1b[?2031;2$y{SECOND_ROUND}");
+    for (second_round, asks) in [(SECOND_ROUND, true), (&with_reports, false), ("\x1b[?62c", false)] {
+        let mut rig = Rig::new(&[]);
+        rig.probe(FIRST_ROUND, second_round);
+        assert_eq!(rig.input("\x1b[I").contains(BACKGROUND_QUERY), asks);
+        // A click that gives the focus may paste too.
+        rig.input("\x1b[200~a\x1b]11;rgb:00/00/11\x07b\x1b[201~");
+        assert_eq!(rig.outer.appearance().background == Some(Rgb(0, 0, 0x11)), asks);
+        rig.outer.resized(Size::new(40, 10), Size::default());
+        assert_eq!(rig.draw().contains(BACKGROUND_QUERY), asks);
+    }
+}
+
+#[test]
+fn terminals_are_known_by_their_replies() {
+    use Caps as C;
+    let unnamed = |model: &str, attributes: &str| format!("\x1b[>{model}c\x1b[?{attributes}c");
+    let named = |name: &str| format!("\x1bP>|{name}\x1b\\\x1b[>1;115;0c\x1b[?62;1;4c");
+    let rich = C::TRUE_COLOR | C::HYPERLINKS | C::STYLED_UNDERLINE;
+    let cases = [
+        (unnamed("0;10;1", "61;6;7;22;23;24;28;32;42"), "windows-terminal", rich | C::CLIPBOARD),
+        (unnamed("65;7006;1", "65;1;9"), "vte", rich),
+        (unnamed("1;5202;0", "62;"), "vte", rich),
+        (named("VTE(7800)"), "vte", rich),
+        (unnamed("1;10;0", "62"), "mosh", C::TRUE_COLOR | C::CLIPBOARD),
+        (unnamed("0;2501;1", "6"), "alacritty", rich | C::CLIPBOARD),
+        (unnamed("0;276;0", "1;2"), "vscode", rich | C::CLIPBOARD | C::MODIFY_OTHER_KEYS),
+        (named("Konsole 22.08.3"), "konsole", rich - C::STYLED_UNDERLINE),
+        (named("Konsole 24.12.0"), "konsole", rich | C::CLIPBOARD),
+        (named("Konsole 26.04.1"), "konsole", rich | C::CLIPBOARD | C::SYNC_OUTPUT),
+        // Half of mosh's fingerprint, and half of Alacritty's.
+        (unnamed("1;10;0", "62;22"), "xterm-256color", C::CLIPBOARD | C::MODIFY_OTHER_KEYS),
+        (unnamed("0;136;0", "6"), "xterm-256color", C::CLIPBOARD | C::MODIFY_OTHER_KEYS),
+    ];
+    for (replies, profile, flags) in cases {
+        let mut rig = Rig::new(&[]);
+        rig.probe(&replies, "\x1b[?1c");
+        let caps = rig.outer.capabilities();
+        let compared = rich | C::CLIPBOARD | C::SYNC_OUTPUT | C::MODIFY_OTHER_KEYS;
+        assert_eq!((caps.profile, caps.flags() & compared), (profile, flags), "{replies:?}");
+    }
+}
+
+#[test]
+fn an_inherited_variable_takes_nothing_from_a_terminal_that_answers() {
+    assert!(!Rig::new(&[("VTE_VERSION", "7006")]).has(Caps::CLIPBOARD));
+    for replies in ["\x1b[>0;2501;1c\x1b[?6c", FIRST_ROUND] {
+        let mut rig = Rig::new(&[("VTE_VERSION", "7006")]);
+        rig.probe(replies, SECOND_ROUND);
+        assert!(rig.has(Caps::CLIPBOARD));
+    }
 }
 
 #[test]
