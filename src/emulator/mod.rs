@@ -14,6 +14,7 @@ mod flood;
 mod framer;
 mod graphics;
 mod keyboard;
+mod leftover_modes;
 mod modes;
 mod notify;
 mod print;

@@ -6,20 +6,24 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::leftover_modes::ShellModes;
 use super::resize::OldPrompt;
 use super::strings::clean;
 use super::{Event, Terminal};
-use crate::grid::{Mark, MarkKind};
+use crate::grid::{Mark, MarkKind, Position};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct Shell {
     folder_url: String,
-    at_prompt: bool,
+    pub at_prompt: bool,
     redraw: Redraw,
     /// Whether the shell has been seen to mark the start of a command.
     marks_commands: bool,
     last_status: Option<u8>,
+    pub modes: ShellModes,
+    /// Where the last prompt started, while the shell marks nothing else.
+    last_prompt: Option<Position>,
     /// The shell answers a resize within moments, so this is not worth saving.
     #[serde(skip)]
     pub old_prompt: Option<Box<OldPrompt>>,
@@ -73,27 +77,26 @@ impl Terminal {
 
     pub(super) fn shell_mark(&mut self, fields: &str) {
         let option = |name: &str| fields.split(';').find_map(|field| field.strip_prefix(name));
-        let (shell, mut fields) = (&mut self.state.shell, fields.split(';'));
+        let mut fields = fields.split(';');
         let kind = match fields.next() {
             // A prompt on the right, or for a further line of a command, belongs to the one before it.
             Some("A" | "P") if matches!(option("k="), None | Some("i")) => {
-                shell.at_prompt = true;
-                shell.redraw = match option("redraw=") {
+                self.start_prompt(match option("redraw=") {
                     Some("0") => Redraw::Nothing,
                     Some("last") => Redraw::LastLine,
                     _ => Redraw::All,
-                };
+                });
                 MarkKind::Prompt
             }
             Some("B") => MarkKind::Input,
             Some("C") => {
-                (shell.at_prompt, shell.marks_commands) = (false, true);
+                self.start_command();
                 MarkKind::Output
             }
             Some("D") => {
                 let status =
                     fields.next().and_then(|status| status.parse::<i64>().ok()).map(|status| status as u8);
-                (shell.at_prompt, shell.last_status) = (false, status.or(shell.last_status));
+                self.end_command(status);
                 MarkKind::End(status)
             }
             _ => return,
@@ -101,6 +104,34 @@ impl Terminal {
         let cursor = self.state.cursor;
         self.grid.row_mut(cursor.y).mark(Mark { col: cursor.x + u16::from(cursor.past_end), kind });
         self.emit(Event::Mark(kind));
+    }
+
+    fn start_prompt(&mut self, redraw: Redraw) {
+        self.state.shell.at_prompt = true;
+        self.state.shell.redraw = redraw;
+        if !self.state.shell.marks_commands {
+            // A prompt in a new place is the only sign that a command has run.
+            let here = self.grid.position(self.cursor());
+            match self.state.shell.last_prompt.replace(here) {
+                None => self.note_shell_modes(),
+                Some(last) if last != here => self.end_leftover_modes(),
+                Some(_) => {}
+            }
+        }
+    }
+
+    fn start_command(&mut self) {
+        self.state.shell.at_prompt = false;
+        self.state.shell.marks_commands = true;
+        self.note_shell_modes();
+    }
+
+    fn end_command(&mut self, status: Option<u8>) {
+        if self.state.shell.marks_commands {
+            self.end_leftover_modes();
+        }
+        self.state.shell.at_prompt = false;
+        self.state.shell.last_status = status.or(self.state.shell.last_status);
     }
 
     /// The first row of what the shell would draw again after a resize, if it is waiting at a marked prompt.

@@ -26,6 +26,7 @@ mod sheet;
 mod style;
 pub mod text;
 mod transcript;
+mod widths;
 
 pub use block::Block;
 pub use geometry::{Point, Rect, Size};

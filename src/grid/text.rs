@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use unicode_segmentation::GraphemeCursor;
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use unicode_width::UnicodeWidthStr;
 
 /// The most bytes in a cell. The longest emoji has 35.
 pub const MAX_CLUSTER: usize = 128;
@@ -30,7 +30,10 @@ pub fn char_width(c: char) -> usize {
 pub fn cluster_width(cluster: &str) -> usize {
     let mut chars = cluster.chars();
     match chars.next().map_or(0, char_width) {
-        1 if !chars.as_str().is_empty() => cluster.width().clamp(1, 2),
+        1 if chars.as_str().is_empty() => 1,
+        1 if chars.any(|c| char_width(c) > 0) => 2,
+        // A variation selector may ask for the wide form.
+        1 => cluster.width().clamp(1, 2),
         width => width,
     }
 }
@@ -59,6 +62,19 @@ pub fn truncate(text: &str, cols: usize) -> &str {
         used <= cols
     });
     &text[..fitting.map(str::len).sum()]
+}
+
+/// Whether `c` separates words, given the `word-separators` option. If that lists any punctuation, then all
+/// punctuation and symbols beyond ASCII count too, as nobody could list them. Emoji stay part of a word.
+pub fn is_word_separator(c: char, separators: &str) -> bool {
+    if separators.contains(c) {
+        return true;
+    }
+    let class = Class::of(c);
+    // Outside the East Asian blocks, the wide symbols are emoji.
+    let is_emoji = class.width() == 2 && !('\u{2e80}'..='\u{ffff}').contains(&c);
+    let is_punctuation = !c.is_ascii() && !c.is_alphanumeric() && class.is_plain() && !is_emoji;
+    is_punctuation && separators.contains(|c: char| c.is_ascii_punctuation())
 }
 
 /// Whether `c` belongs in the cell that holds `cluster`.
@@ -116,8 +132,7 @@ impl Class {
 
     #[cold]
     fn look_up(c: char, seen: &AtomicU8) -> Self {
-        // Programs measure with wcwidth, which shows a soft hyphen.
-        let width = if c == '\u{ad}' { 1 } else { c.width().unwrap_or(0).min(2) as u8 };
+        let width = super::widths::columns(c);
         let mut buffer = [0; 4];
         let text = &*c.encode_utf8(&mut buffer);
         let plain = width > 0 && is_boundary("a", c) && ['a', 'क', c].iter().all(|&c| is_boundary(text, c));
@@ -198,6 +213,10 @@ mod tests {
             "👩\u{200d}🚀",
             "👍🏻",
             "कि",
+            "கா",
+            "কা",
+            "കാ",
+            "කා",
             "क्षि",
             "\u{1112}\u{1161}",
         ];
@@ -214,6 +233,13 @@ mod tests {
         let cells: Vec<_> = clusters("\u{301}a🇳🇴🇸🇪\n\u{301}é\t").collect();
         assert_eq!(cells, ["\u{301}", "a", "🇳🇴", "🇸🇪", "\n", "\u{301}", "é", "\t"]);
         assert_eq!(width("a\tb\n"), 2);
+    }
+
+    #[test]
+    fn punctuation_of_any_script_separates_words() {
+        assert!("（、。«»—…“│❯،।\u{3000}".chars().all(|c| is_word_separator(c, ".,")));
+        assert!(!"é端🚀✅ー٣\u{301}\u{94d}\u{200c}ा_".chars().any(|c| is_word_separator(c, ".,")));
+        assert!(!is_word_separator('、', " ") && is_word_separator('、', "、"));
     }
 
     #[test]

@@ -7,16 +7,20 @@ use crate::model::{ShellJob, is_bare_shell};
 use crate::sys::{self, inspect};
 
 impl Pty {
-    /// Asks about the foreground process, or else about the one that was started here.
+    /// Asks about the leader of the foreground job. If that has no answer, as when the head of a pipeline has
+    /// ended, asks about the rest of the job, and last about the process that was started here.
     pub fn inspect<T>(&self, ask: fn(u32) -> Option<T>) -> Option<T> {
-        sys::pty::foreground(&self.stream).and_then(ask).or_else(|| ask(self.pid?))
+        let ask_job =
+            |group| ask(group).or_else(|| inspect::group_members(group, self.pid?).into_iter().find_map(ask));
+        sys::pty::foreground(&self.stream).and_then(ask_job).or_else(|| ask(self.pid?))
     }
 
     /// The process group in the foreground and the shell that started it, unless that shell has the terminal.
     fn job_and_shell(&self) -> Option<(u32, u32)> {
         let own = self.pid?;
         let group = sys::pty::foreground(&self.stream).filter(|&group| group != own)?;
-        Some((group, inspect::parent(group).unwrap_or(own)))
+        let parent_of_rest = || inspect::group_members(group, own).into_iter().find_map(inspect::parent);
+        Some((group, inspect::parent(group).or_else(parent_of_rest).unwrap_or(own)))
     }
 
     /// `tty` is the path of this terminal.

@@ -29,6 +29,33 @@ pub fn children(pid: u32) -> Vec<u32> {
     list.unwrap_or_default().split_whitespace().filter_map(|child| child.parse().ok()).collect()
 }
 
+/// The members of a process group that descend from `ancestor`, less any that other members have started.
+#[cfg(not(target_os = "macos"))]
+pub fn group_members(wanted: u32, ancestor: u32) -> Vec<u32> {
+    /// The most processes whose children are looked at.
+    const MAX_VISITS: usize = 64;
+    let mut members = Vec::new();
+    let mut parents = std::collections::VecDeque::from([ancestor]);
+    for _ in 0..MAX_VISITS {
+        let Some(parent) = parents.pop_front() else { break };
+        for child in children(parent) {
+            if group(child) == Some(wanted) { members.push(child) } else { parents.push_back(child) }
+        }
+    }
+    members
+}
+
+/// The members of a process group, oldest first.
+#[cfg(target_os = "macos")]
+pub fn group_members(wanted: u32, _ancestor: u32) -> Vec<u32> {
+    let mut pids = [0u32; 64];
+    // SAFETY: the buffer is valid for the size in bytes that is given, and a process id has 32 bits.
+    unsafe { nix::libc::proc_listpgrppids(wanted as _, pids.as_mut_ptr().cast(), size_of_val(&pids) as _) };
+    let mut members: Vec<u32> = pids.into_iter().filter(|&pid| pid != 0).collect();
+    members.sort_unstable();
+    members
+}
+
 /// What a descriptor is open on. Both ends of a pipe give the same name.
 pub fn open_file(pid: u32, descriptor: u32) -> Option<PathBuf> {
     fs::read_link(in_proc(pid, &format!("fd/{descriptor}"))?).ok()
@@ -43,7 +70,9 @@ fn words(block: &[u8]) -> impl Iterator<Item = String> {
 
 #[cfg(target_os = "linux")]
 mod system {
+    use std::ffi::OsStr;
     use std::fs;
+    use std::os::unix::ffi::OsStrExt;
     use std::path::PathBuf;
 
     pub fn arguments(pid: u32) -> Option<Vec<String>> {
@@ -52,7 +81,12 @@ mod system {
     }
 
     pub fn folder(pid: u32) -> Option<PathBuf> {
-        fs::read_link(format!("/proc/{pid}/cwd")).ok()
+        let path = fs::read_link(format!("/proc/{pid}/cwd")).ok()?;
+        // Linux adds this to the name of a folder that has been removed, and another may have that name by now.
+        match path.as_os_str().as_bytes().strip_suffix(b" (deleted)") {
+            Some(name) if !path.exists() => Some(OsStr::from_bytes(name).into()),
+            _ => Some(path),
+        }
     }
 }
 

@@ -89,3 +89,51 @@ fn a_large_copy_arrives_and_one_that_is_too_large_is_reported() {
     pane.print(&copy);
     terminal.wait_for("Not copied: pane %0 sent more than input-buffer-size");
 }
+
+#[test]
+fn ctrl_c_interrupts_after_a_program_has_died_with_kitty_keys_on() {
+    for (shell, file, config) in [
+        ("bash", ".bashrc", "eval \"$(transom shell-integration bash)\""),
+        ("zsh", ".zshrc", "eval \"$(transom shell-integration zsh)\""),
+        ("fish", ".config/fish/config.fish", "transom shell-integration fish | source"),
+    ] {
+        let mux = Mux::new();
+        mux.write(file, config.replace("transom", BINARY));
+        let crash = mux.script("crash", r"printf '\033[>1u\033[>4;2m\033[?1003h'; kill -9 $$");
+        mux.run(["new-session", "-d", require(shell).to_str().unwrap(), "-i"]);
+        mux.run(["send-keys", &crash, "Enter"]);
+        mux.wait_value("#{pane_last_status} #{mouse_any_flag}", "137 0");
+        mux.run(["send-keys", "sleep 600", "Enter"]);
+        mux.wait_value("#{pane_current_command}", "sleep");
+        mux.run("send-keys C-c");
+        mux.wait_value("#{pane_current_command}", shell);
+    }
+}
+
+#[test]
+fn a_pipeline_whose_head_has_ended_is_known_by_the_rest() {
+    let mux = Mux::new();
+    let folder = mux.write("inner/file", "").replace("/file", "");
+    mux.run("new-session -d bash --norc");
+    for nested in ["", "bash --norc\r"] {
+        mux.run(["send-keys", "-l", &format!("{nested}/bin/echo | (cd {folder}; exec sleep 600)\r")]);
+        mux.wait_value("#{pane_current_command} #{b:pane_current_path}", "sleep inner");
+        mux.run("send-keys C-c");
+        mux.wait_value("#{pane_current_command}", "bash");
+    }
+}
+
+#[test]
+fn a_folder_that_is_replaced_keeps_its_name() {
+    let mux = Mux::new();
+    for name in ["build", "really (deleted)"] {
+        let folder = mux.path(name);
+        std::fs::create_dir(&folder).unwrap();
+        let pane = mux.run(["new-session", "-dP", "-F#{pane_id}", "-c", &folder, "echo up; exec sleep 600"]);
+        mux.wait_capture(&pane, "up");
+        assert_eq!(mux.value_of(&pane, "#{b:pane_current_path}"), name);
+        std::fs::remove_dir(&folder).unwrap();
+        std::fs::create_dir(&folder).unwrap();
+        assert_eq!(mux.value_of(&pane, "#{b:pane_current_path}"), name);
+    }
+}

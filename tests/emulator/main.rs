@@ -3,6 +3,7 @@
 mod editing;
 mod finished_lines;
 mod history;
+mod leftover_modes;
 mod limits;
 mod properties;
 mod recordings;
@@ -12,6 +13,8 @@ mod saved;
 mod strings;
 mod terminfo;
 mod text;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod wcwidth;
 
 use std::collections::HashMap;
 

@@ -82,6 +82,8 @@ fn wide_characters_tabs_and_wrapped_rows_are_copied_as_they_were_written() {
         ("a日本語語語b c", "2 cursor-right; copy-end-of-line", "本語語語b c"),
         ("e\u{301}👩\u{200d}🚀 x", "select-word", "e\u{301}👩\u{200d}🚀"),
         ("123456789  x  \nb", "2 copy-line", "123456789  x\nb"),
+        ("「a1b」、完了", "cursor-right; select-word", "a1b"),
+        ("a—b，c d", "next-space; select-word", "d"),
         ("a\tb", "copy-line", "a\tb"),
         ("a\tb", "2 cursor-right; copy-end-of-line", "b"),
         ("(12345678\n[)] x)", "next-word; next-word; jump-forward x; select-word", "x"),

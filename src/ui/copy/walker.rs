@@ -4,6 +4,7 @@
 //! stands for the newline.
 
 use super::progress::Progress;
+use crate::grid::text::is_word_separator;
 use crate::grid::{Grid, Kind, Position};
 
 const BRACKETS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
@@ -114,7 +115,7 @@ impl<'a> Walker<'a> {
     fn class(&self, separators: &str) -> Class {
         match self.char() {
             ' ' => Class::Space,
-            c if separators.contains(c) => Class::Separator,
+            c if is_word_separator(c, separators) => Class::Separator,
             _ => Class::Letter,
         }
     }
