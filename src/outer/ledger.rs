@@ -79,10 +79,7 @@ impl Ledger {
     }
 
     pub fn probability(&self, flag: Caps) -> f64 {
-        // The limit that defines `exp`, good to six digits. `f64::exp` would have every client load libm.
-        const STEPS: i32 = 1 << 28;
-        let odds_against = (1.0 - self.log_odds(flag) / f64::from(STEPS)).powi(STEPS);
-        1.0 / (1.0 + odds_against)
+        1.0 / (1.0 + (-self.log_odds(flag)).exp())
     }
 
     /// What showed that the terminal is another multiplexer.
