@@ -1,6 +1,5 @@
 //! Shell completion. The scripts in `completions/` only pass the command line to `completions --for`.
 
-use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
 use super::help::PROGRAM;
@@ -100,9 +99,8 @@ fn ask_server(flags: &[&str], command: &[&str]) -> String {
 }
 
 fn layouts() -> Vec<String> {
-    let folder = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-    let config = folder("XDG_CONFIG_HOME").or_else(|| Some(folder("HOME")?.join(".config")));
-    let files = config.and_then(|folder| folder.join("transom/layouts").read_dir().ok());
+    let files =
+        crate::sys::folders::config().and_then(|folder| folder.join("transom/layouts").read_dir().ok());
     let name = |file: std::fs::DirEntry| Some(file.file_name().to_str()?.strip_suffix(".toml")?.to_owned());
     let mut names: Vec<_> = files.into_iter().flatten().flatten().filter_map(name).collect();
     names.extend(EXAMPLES.map(|(name, _)| name.to_owned()));

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use nix::unistd::{gethostname, getuid};
 
-use crate::sys::files;
+use crate::sys::{files, folders};
 
 /// The folder of the sockets that have only a name. It is in the shared temporary folder because
 /// `$TMPDIR` differs between logins, and `$XDG_RUNTIME_DIR` is removed at logout.
@@ -26,8 +26,7 @@ pub fn runtime_folder(socket: &str) -> PathBuf {
 
 /// For what outlasts it: saved sessions and the log.
 pub fn state_folder(socket: &str) -> Option<PathBuf> {
-    let chosen = std::env::var_os("XDG_STATE_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
-    let state = chosen.or_else(|| Some(std::env::home_dir()?.join(".local/state")))?;
+    let state = folders::state()?;
     // Machines that share a home have the same socket paths. Elsewhere the host's name is left out, since a
     // laptop's or a container's may not be the same after a reboot.
     let host = gethostname().ok().filter(|_| files::is_on_network(&state));

@@ -76,7 +76,7 @@ pub fn usable_folder(wanted: &str) -> PathBuf {
     let usable = |folder: &PathBuf| can_enter(folder);
     Some(stray::to_path(wanted))
         .filter(usable)
-        .or_else(|| std::env::home_dir().filter(usable))
+        .or_else(|| sys::folders::home().filter(usable))
         .unwrap_or_else(|| "/".into())
 }
 

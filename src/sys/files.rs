@@ -10,7 +10,7 @@ use std::path::Path;
 use nix::fcntl::{FcntlArg, FdFlag, OFlag, fcntl};
 use nix::unistd::{User, geteuid};
 
-use super::describe;
+use super::{describe, folders};
 
 /// This process's folder as the user's shell knows it, which keeps the names of symbolic links.
 pub fn current_folder() -> OsString {
@@ -72,7 +72,7 @@ pub fn find(pattern: &str) -> Vec<String> {
 
 /// With an empty `user`, our own.
 pub fn home_of(user: &str) -> Option<String> {
-    let home = if user.is_empty() { std::env::home_dir()? } else { User::from_name(user).ok()??.dir };
+    let home = if user.is_empty() { folders::home()? } else { User::from_name(user).ok()??.dir };
     Some(home.to_string_lossy().into_owned())
 }
 

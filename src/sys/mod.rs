@@ -2,6 +2,7 @@
 //! Linux, macOS and the BSDs.
 
 pub mod files;
+pub mod folders;
 pub mod images;
 pub mod inspect;
 pub mod memory;
