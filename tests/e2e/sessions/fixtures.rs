@@ -8,7 +8,7 @@ use transom::server::state;
 
 use crate::harness::*;
 
-fn fixture(name: &str) -> String {
+pub fn fixture(name: &str) -> String {
     format!("{}/tests/fixtures/state/{name}", env!("CARGO_MANIFEST_DIR"))
 }
 

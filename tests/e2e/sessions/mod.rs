@@ -2,6 +2,7 @@
 
 mod fixtures;
 mod hardening;
+mod released;
 mod restore;
 mod soak;
 mod survival;
