@@ -16,6 +16,8 @@ pub mod model;
 
 pub mod ui;
 
+pub mod engine;
+
 pub mod commands;
 
 pub mod sys;

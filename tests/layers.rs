@@ -5,6 +5,7 @@ const LAYERS: &[&[&str]] = &[
     &["emulator", "outer", "format"],
     &["model"],
     &["ui"],
+    &["engine"],
     &["commands"],
     &["sys"],
     &["server", "client"],

@@ -8,11 +8,9 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::{Invocation, Outcome};
-use crate::commands::family::config::check::{Checker, Source};
-use crate::commands::family::config::{
-    CHECK_CONFIG, MAX_FILE_BYTES, default_files, encoding_note, pattern, too_large,
-};
-use crate::commands::family::help::command_help;
+use crate::commands::check_config::{Checker, Source};
+use crate::commands::config::{CHECK_CONFIG, pattern};
+use crate::engine::config::{MAX_FILE_BYTES, default_files, encoding_note, too_large};
 use crate::grid::text::{sanitize, truncate};
 use crate::{script, sys};
 
@@ -25,7 +23,7 @@ pub fn run(invocation: &Invocation, _: &[String]) -> Outcome {
     let mut files = Vec::new();
     for call in line.calls() {
         if call.args.has("help") {
-            return super::print(&format!("{}\n", command_help(spec)));
+            return super::print(&format!("{}\n", script::command_help(spec)));
         }
         files.extend(call.args.operands().iter().map(|word| word.as_str().to_owned()));
     }

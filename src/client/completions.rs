@@ -4,10 +4,9 @@ use std::process::{Command, Stdio};
 
 use super::help::PROGRAM;
 use super::{Invocation, Outcome, print};
-use crate::commands::defaults::THEMES;
-use crate::commands::family::layout_files::EXAMPLES;
-use crate::commands::table;
-use crate::model::options::OptionId;
+use crate::commands;
+use crate::commands::layout_files::EXAMPLES;
+use crate::model::options::{OptionId, THEMES};
 use crate::ui::complete::{self, Rest, Wanted};
 
 /// The statuses with which `--for` tells the shell to add names of its own.
@@ -31,11 +30,12 @@ fn candidates(before: &[&str], typed: &str) -> Outcome {
         Rest::Flags if typed.starts_with('-') => {
             (complete::wanted(&[PROGRAM.name], typed, &[&PROGRAM]), before)
         }
-        Rest::Flags => (complete::wanted(&[], typed, table::specs()), before),
+        Rest::Flags => (complete::wanted(&[], typed, commands::table().specs()), before),
         Rest::Operands(["help"]) => (help_topics(), before),
-        Rest::Operands(command) => {
-            (complete::wanted(command, typed, table::specs()), &before[..before.len() - command.len()])
-        }
+        Rest::Operands(command) => (
+            complete::wanted(command, typed, commands::table().specs()),
+            &before[..before.len() - command.len()],
+        ),
     };
     let ask = |command: &[&str]| ask_server(flags, command);
     let sessions = || ask(&["list-sessions", "-F", "#S\t#{session_windows} windows"]);
@@ -77,7 +77,7 @@ fn names<'a>(names: impl Iterator<Item = &'a str>) -> String {
 }
 
 fn help_topics() -> Wanted {
-    let commands = table::specs().iter().map(|spec| (spec.name, spec.summary));
+    let commands = commands::table().specs().iter().map(|spec| (spec.name, spec.summary));
     let options = OptionId::all().map(OptionId::spec).map(|spec| (spec.name, spec.summary));
     let topics = [("commands", ""), ("flags", "")].into_iter().chain(commands).chain(options);
     Wanted::Words(topics.map(|(word, meaning)| (word.to_owned(), meaning)).collect())

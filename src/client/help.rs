@@ -1,10 +1,10 @@
 //! `--help` and `help`, which need no server.
 
 use super::{Invocation, Outcome, print};
-use crate::commands::family::help::{columns, command_help, option_help};
-use crate::commands::table;
+use crate::commands;
+use crate::commands::help::option_help;
 use crate::model::options::OptionName;
-use crate::script::{self, CommandSpec};
+use crate::script::{self, CommandSpec, columns, command_help};
 
 /// The program's own flags, which come before a command.
 pub const PROGRAM: CommandSpec = CommandSpec {
@@ -61,7 +61,7 @@ pub fn asked_for(words: &[String]) -> Option<String> {
     if !words.iter().any(|word| word == "--help") {
         return None;
     }
-    let spec = script::find_command(&words[0], table::specs()).ok()?;
+    let spec = script::find_command(&words[0], commands::table().specs()).ok()?;
     let is_flag = words[1] == "--help" || {
         let script = script::parse_words(words, &vec![spec]).ok()?;
         matches!(script.calls(), [call] if call.args.has("help"))
@@ -72,9 +72,9 @@ pub fn asked_for(words: &[String]) -> Option<String> {
 pub fn run(_: &Invocation, words: &[String]) -> Outcome {
     let text = match words {
         [] => return print(OVERVIEW),
-        [topic] if topic == "commands" => {
-            columns(&table::specs().iter().map(|spec| (spec.name, spec.summary)).collect::<Vec<_>>())
-        }
+        [topic] if topic == "commands" => columns(
+            &commands::table().specs().iter().map(|spec| (spec.name, spec.summary)).collect::<Vec<_>>(),
+        ),
         [topic] if topic == "flags" => columns(PROGRAM.flags),
         [topic] => explain(topic)?,
         _ => return Err("help takes one topic, such as `help commands`".to_owned()),
@@ -87,7 +87,7 @@ fn explain(topic: &str) -> Result<String, String> {
     if let Some(text) = option(OptionName::exact(topic)) {
         return Ok(text);
     }
-    script::find_command(topic, table::specs()).map(command_help).or_else(|not_a_command| {
+    script::find_command(topic, commands::table().specs()).map(command_help).or_else(|not_a_command| {
         match OptionName::parse(topic) {
             Err(not_an_option) if not_an_option.has_advice() => Err(not_an_option.to_string()),
             name => option(name.ok()).ok_or(not_a_command),

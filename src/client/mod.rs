@@ -15,7 +15,7 @@ mod transfer;
 use std::io::Write;
 use std::process::ExitCode;
 
-use crate::commands::family::integration;
+use crate::commands::integration;
 pub use invocation::Invocation;
 use invocation::Request;
 

@@ -1,12 +1,14 @@
 //! What the `list-` commands share: sorting, filtering, and printing by a format or as JSON.
 
-use super::{Context, Outcome};
+use crate::engine::{Context, Outcome, reply};
 use crate::format::{Format, Value, is_true};
 use crate::model::Subject;
 use crate::model::buffers::Buffer;
 use crate::model::sort::Sort;
 use crate::script::Args;
 
+/// The flag of every command that can list things as JSON.
+pub const JSON: (&str, &str) = ("--json", "Print an array of objects with all the format variables");
 pub const FORMAT: (&str, &str) = ("-F format", "Print each item with this format");
 pub const FILTER: (&str, &str) = ("-f filter", "List only the items for which this format is true");
 pub const REVERSE: (&str, &str) = ("-r", "Reverse the order");
@@ -40,41 +42,45 @@ pub fn printable_json(json: String) -> String {
     json.chars().map(|c| if is_raw(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() }).collect()
 }
 
-impl Context<'_> {
-    /// Prints the items that pass `-f`: as JSON, with `-F`, or with `default_format`.
-    pub fn print_list(&mut self, args: &Args, default_format: Format, items: Vec<Item>) -> Outcome {
-        if args.has("json") && args.has("F") {
-            return Err("--json prints every variable, so it cannot be used with -F".into());
-        }
-        let (format, json) = (args.text("F").map_or(default_format, Format::from), args.has("json"));
-        let mut lines = Vec::new();
-        for (line, mut item) in items.into_iter().enumerate() {
-            item.extra.push(("line", line.into()));
-            let mut variables = self.variables(item.subject).about(item.subject);
-            variables.buffer = item.buffer.as_ref();
-            let variables = variables.with(&item.extra);
-            if args.text("f").is_none_or(|filter| is_true(&variables.expand(filter))) {
-                lines.push(if json {
-                    printable_json(serde_json::to_string(&variables.own())?)
-                } else {
-                    variables.expand(format)
-                });
-            }
-        }
-        if json {
-            self.print(format!("[{}]", lines.join(",\n ")));
-        } else if !lines.is_empty() {
-            self.print(lines.join("\n"));
-        }
-        Ok(())
+/// Prints the items that pass `-f`: as JSON, with `-F`, or with `default_format`.
+pub fn print_list(cx: &mut Context, args: &Args, default_format: Format, items: Vec<Item>) -> Outcome {
+    if args.has("json") && args.has("F") {
+        return Err("--json prints every variable, so it cannot be used with -F".into());
     }
-
-    /// Carries out `-P`, for commands that make something.
-    pub fn print_created(&mut self, args: &Args, default_format: &'static str, subject: impl Into<Subject>) {
-        if args.has("P") {
-            self.print(
-                self.expand(args.text("F").map_or(Format::from(default_format), Format::from), subject),
-            );
+    let (format, json) = (args.text("F").map_or(default_format, Format::from), args.has("json"));
+    let mut lines = Vec::new();
+    for (line, mut item) in items.into_iter().enumerate() {
+        item.extra.push(("line", line.into()));
+        let mut variables = cx.variables(item.subject).about(item.subject);
+        variables.buffer = item.buffer.as_ref();
+        let variables = variables.with(&item.extra);
+        if args.text("f").is_none_or(|filter| is_true(&variables.expand(filter))) {
+            lines.push(if json {
+                printable_json(serde_json::to_string(&variables.own())?)
+            } else {
+                variables.expand(format)
+            });
         }
+    }
+    if json {
+        reply::print(cx, format!("[{}]", lines.join(",\n ")));
+    } else if !lines.is_empty() {
+        reply::print(cx, lines.join("\n"));
+    }
+    Ok(())
+}
+
+/// Carries out `-P`, for commands that make something.
+pub fn print_created(
+    cx: &mut Context,
+    args: &Args,
+    default_format: &'static str,
+    subject: impl Into<Subject>,
+) {
+    if args.has("P") {
+        reply::print(
+            cx,
+            cx.expand(args.text("F").map_or(Format::from(default_format), Format::from), subject),
+        );
     }
 }

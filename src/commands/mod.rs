@@ -1,20 +1,92 @@
-//! What the server does, apart from I/O: commands, and its responses to keys, output and time.
-//!
-//! `family` holds the commands and `table` lists them. The [`Engine`] runs them, each with a
-//! [`Context`], and reaches the world through the [`Host`] that the server supplies.
+//! The commands: a file for each family, which lists its own in `COMMANDS`.
 
-mod completion;
-mod context;
-mod control;
+// What several families share.
+mod boxed;
+pub mod check_config;
 pub mod defaults;
-mod engine;
-pub mod family;
-mod host;
+mod launch;
 mod listing;
-mod spawn;
-pub mod table;
-mod target;
 
-pub use context::{Context, Error, Origin, Outcome};
-pub use engine::{Answer, Condition, Engine, Seen, Wait};
-pub use host::{Delivery, Host, Job, Program, Task};
+mod bindings;
+mod buffers;
+mod capture;
+mod clients;
+pub mod config;
+mod copy;
+mod environment;
+mod floating;
+pub mod help;
+pub mod integration;
+mod interface;
+pub mod layout_files;
+mod layouts;
+mod lists;
+mod local;
+mod menu;
+mod messages;
+mod options;
+mod pane_numbers;
+mod panes;
+mod popup;
+mod prompt_history;
+mod prompts;
+mod restore;
+mod send;
+mod server;
+mod sessions;
+mod shell;
+mod split;
+mod waiting;
+mod windows;
+
+#[cfg(test)]
+mod tests;
+
+use std::sync::LazyLock;
+
+use crate::engine::{Command, CommandTable};
+use crate::script::Call;
+
+const FAMILIES: &[&[Command]] = &[
+    bindings::COMMANDS,
+    buffers::COMMANDS,
+    capture::COMMANDS,
+    clients::COMMANDS,
+    config::COMMANDS,
+    copy::COMMANDS,
+    environment::COMMANDS,
+    floating::COMMANDS,
+    help::COMMANDS,
+    integration::COMMANDS,
+    interface::COMMANDS,
+    layout_files::COMMANDS,
+    layouts::COMMANDS,
+    lists::COMMANDS,
+    local::COMMANDS,
+    menu::COMMANDS,
+    messages::COMMANDS,
+    options::COMMANDS,
+    pane_numbers::COMMANDS,
+    panes::COMMANDS,
+    popup::COMMANDS,
+    prompt_history::COMMANDS,
+    prompts::COMMANDS,
+    restore::COMMANDS,
+    send::COMMANDS,
+    server::COMMANDS,
+    sessions::COMMANDS,
+    shell::COMMANDS,
+    split::COMMANDS,
+    waiting::COMMANDS,
+    windows::COMMANDS,
+];
+
+pub fn table() -> &'static CommandTable {
+    static TABLE: LazyLock<CommandTable> = LazyLock::new(|| {
+        let commands = FAMILIES.iter().copied().flatten().collect();
+        CommandTable::new(commands, |pane| Call::new("select-pane").value("t", pane))
+    });
+    &TABLE
+}
+
+pub use crate::engine::{Delivery, Host, Program, Task};

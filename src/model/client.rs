@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::environment::Environment;
 use super::options::opt;
-use super::{ClientId, Happened, Model, PaneId, SessionId, Timestamp, Window, WindowId};
+use super::{ClientId, Event, Model, PaneId, SessionId, Timestamp, Window, WindowId};
 use crate::grid::{Point, Rgb, Size};
 use crate::input::Key;
 
@@ -25,8 +25,8 @@ pub struct Client {
     pub environment: Environment,
     /// Its terminal's special characters (erase, interrupt...).
     pub control_chars: Option<Vec<u8>>,
-    /// It speaks control mode, and is sent no frames.
-    pub control: bool,
+    #[serde(rename = "control")]
+    pub kind: ClientKind,
     /// It was run under the name `tmux`.
     pub as_tmux: bool,
     /// A control client has no size until it states one.
@@ -56,12 +56,32 @@ pub struct Client {
     pub suspended: bool,
     pub created: Timestamp,
     pub activity: Timestamp,
-    /// What it will exit with.
-    #[serde(skip)]
-    pub status: u8,
-    /// What it was shown in a pane when it attached, such as the config's errors.
-    #[serde(skip)]
-    pub shown_notices: Vec<String>,
+}
+
+/// How a client is spoken to. It is saved as whether it is in control mode: a client that is neither that nor
+/// attached does not outlive its server.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "bool", into = "bool")]
+pub enum ClientKind {
+    /// It runs a command line from a shell, and gets standard output and a status. Attaching makes it a `Terminal`.
+    #[default]
+    OneShot,
+    /// Its session is drawn on its terminal.
+    Terminal,
+    /// It speaks control mode, and is sent no frames.
+    Control,
+}
+
+impl From<bool> for ClientKind {
+    fn from(is_control: bool) -> Self {
+        if is_control { Self::Control } else { Self::Terminal }
+    }
+}
+
+impl From<ClientKind> for bool {
+    fn from(kind: ClientKind) -> Self {
+        kind == ClientKind::Control
+    }
 }
 
 /// What is known of a client's terminal.
@@ -161,7 +181,7 @@ impl Client {
 
     /// Whether frames are being drawn on its terminal.
     pub fn is_drawn(&self) -> bool {
-        self.session.is_some() && !self.control && !self.suspended
+        self.kind == ClientKind::Terminal && self.session.is_some() && !self.suspended
     }
 }
 
@@ -175,6 +195,13 @@ impl Model {
 
     pub fn attached_clients(&self) -> impl Iterator<Item = &Client> {
         self.clients.values().filter(|client| client.session.is_some())
+    }
+
+    /// The attached client that was used last, preferably one of `session`.
+    pub fn latest_client(&self, session: Option<SessionId>) -> Option<ClientId> {
+        let latest =
+            self.attached_clients().max_by_key(|client| (client.session == session, client.activity));
+        latest.map(|client| client.id)
     }
 
     /// The clients on whose terminals this session is drawn, or with `None` any session.
@@ -204,21 +231,25 @@ impl Model {
     pub fn show_session(&mut self, id: ClientId, session: SessionId) {
         let now = self.clock.stamp();
         let client = &mut self[id];
+        if client.kind == ClientKind::OneShot {
+            client.kind = ClientKind::Terminal;
+        }
         if let Some(previous) = client.session.replace(session).filter(|&previous| previous != session) {
             client.last_session = Some(previous);
         }
-        (self[session].activity, self[session].last_attached) = (now, Some(now));
+        self[session].activity = now;
+        self[session].last_attached = Some(now);
         if let Some(window) = self[session].current_window() {
             self[window].latest_client = Some(id);
             self.clear_alerts(window);
         }
-        self.announce(Happened::ClientSessionChanged, id);
+        self.announce(Event::ClientSessionChanged, id);
     }
 
     /// Sends a client away.
     pub fn dismiss(&mut self, id: ClientId, farewell: Farewell) {
         if self[id].session.take().is_some() {
-            self.announce(Happened::ClientDetached, id);
+            self.announce(Event::ClientDetached, id);
         }
         self.outbox.dismissed.push((id, farewell));
     }
@@ -245,6 +276,9 @@ impl Model {
 
     /// Whether showing `session` on this client would draw a pane inside itself, however indirectly.
     pub fn would_nest(&self, client: ClientId, session: SessionId) -> bool {
+        if self[client].kind == ClientKind::Control {
+            return false;
+        }
         let mut windows: Vec<_> =
             self.pane_around(&self[client]).map(|p| self[p].window).into_iter().collect();
         let mut checked = 0;
@@ -254,7 +288,7 @@ impl Model {
                 if holder.id == session {
                     return true;
                 }
-                let outer = self.clients_of(holder.id).filter(|other| !other.control);
+                let outer = self.clients_of(holder.id).filter(|other| other.kind == ClientKind::Terminal);
                 for window in outer.filter_map(|other| Some(self[self.pane_around(other)?].window)) {
                     if !windows.contains(&window) {
                         windows.push(window);

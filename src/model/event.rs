@@ -1,103 +1,149 @@
-//! What has happened in the model, for hooks and control clients to hear of.
+//! What has happened, raised once as typed data. Hooks, control-mode lines and waits are views of it.
 
-use super::{Model, Subject};
+use serde::ser::SerializeMap;
+use serde::{Serialize, Serializer};
 
-macro_rules! happenings {
-    ($($variant:ident $hook:literal)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum Happened {
-            $($variant),*
+use super::buffers::BufferChange;
+use super::{Model, Subject, Timestamp};
+
+macro_rules! events {
+    ($($(#[$doc:meta])* $name:literal $variant:ident $({ $($field:ident: $type:ty),* })?;)*) => {
+        /// As JSON it is `event`, which is its name, and its payload.
+        #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+        #[serde(tag = "event")]
+        pub enum Event {
+            $($(#[$doc])* #[serde(rename = $name)] $variant $({ $($field: $type),* })?),*
         }
 
-        impl Happened {
-            /// The name of the hook that runs.
-            pub fn hook(self) -> &'static str {
+        impl Event {
+            /// If there is a hook with this name, it runs.
+            pub fn name(&self) -> &'static str {
                 match self {
-                    $(Self::$variant => $hook),*
+                    $(Self::$variant { .. } => $name),*
                 }
             }
         }
     };
 }
 
-happenings! {
-    AlertActivity "alert-activity"
-    AlertBell "alert-bell"
-    AlertSilence "alert-silence"
-    BufferChanged "paste-buffer-changed"
-    BufferDeleted "paste-buffer-deleted"
-    ClientActive "client-active"
-    ClientAttached "client-attached"
-    ClientDarkTheme "client-dark-theme"
-    ClientDetached "client-detached"
-    ClientFocusIn "client-focus-in"
-    ClientFocusOut "client-focus-out"
-    ClientLightTheme "client-light-theme"
-    ClientResized "client-resized"
-    ClientSessionChanged "client-session-changed"
-    LayoutChanged "window-layout-changed"
-    PaneDied "pane-died"
-    PaneExited "pane-exited"
-    PaneFocusIn "pane-focus-in"
-    PaneFocusOut "pane-focus-out"
-    PaneModeChanged "pane-mode-changed"
-    PaneNotification "pane-notification"
-    PaneSetClipboard "pane-set-clipboard"
-    PaneTitleChanged "pane-title-changed"
-    SessionClosed "session-closed"
-    SessionCreated "session-created"
-    SessionRenamed "session-renamed"
-    SessionWindowChanged "session-window-changed"
-    WindowLinked "window-linked"
-    WindowPaneChanged "window-pane-changed"
-    WindowRenamed "window-renamed"
-    WindowResized "window-resized"
-    WindowUnlinked "window-unlinked"
+// A `status` is as a shell would have it in `$?`.
+events! {
+    "alert-activity" AlertActivity;
+    "alert-bell" AlertBell;
+    "alert-silence" AlertSilence;
+    "client-active" ClientActive;
+    "client-attached" ClientAttached;
+    "client-dark-theme" ClientDarkTheme;
+    "client-detached" ClientDetached;
+    "client-focus-in" ClientFocusIn;
+    "client-focus-out" ClientFocusOut;
+    "client-light-theme" ClientLightTheme;
+    "client-resized" ClientResized;
+    "client-session-changed" ClientSessionChanged;
+    /// The pane's shell has marked the end of a command. Some shells give no status.
+    "pane-command-finished" PaneCommandFinished { status: Option<u8>, milliseconds: u64 };
+    "pane-command-started" PaneCommandStarted;
+    "pane-created" PaneCreated;
+    /// Its program has ended, and the pane remains.
+    "pane-died" PaneDied { status: u8 };
+    /// Its program has ended, and the pane closes.
+    "pane-exited" PaneExited { status: u8 };
+    "pane-focus-in" PaneFocusIn;
+    "pane-focus-out" PaneFocusOut;
+    /// Its program has announced this `file:` URL as its folder.
+    "pane-folder-changed" PaneFolderChanged { url: String };
+    "pane-mode-changed" PaneModeChanged;
+    "pane-notification" PaneNotification { title: String, body: String };
+    "pane-set-clipboard" PaneSetClipboard;
+    "pane-title-changed" PaneTitleChanged { title: String };
+    "paste-buffer-changed" BufferChanged { buffer_name: String };
+    "paste-buffer-deleted" BufferDeleted { buffer_name: String };
+    "session-closed" SessionClosed;
+    "session-created" SessionCreated;
+    "session-renamed" SessionRenamed;
+    "session-window-changed" SessionWindowChanged;
+    "window-layout-changed" LayoutChanged;
+    "window-linked" WindowLinked;
+    "window-pane-changed" WindowPaneChanged;
+    "window-renamed" WindowRenamed;
+    "window-resized" WindowResized;
+    "window-unlinked" WindowUnlinked;
 }
 
-/// Names are copied, because the things that had them may be gone by the time that anyone hears.
-#[derive(Clone, Debug)]
-pub struct Event {
-    pub what: Happened,
+/// An event, with when it happened and to what. Names are copied, because the things that had them may be
+/// gone by the time that anyone hears.
+#[derive(Clone, Debug, Serialize)]
+pub struct Announcement {
+    #[serde(flatten)]
+    pub event: Event,
+    #[serde(serialize_with = "as_seconds")]
+    pub time: Timestamp,
+    #[serde(flatten, serialize_with = "as_ids")]
     pub subject: Subject,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub client_name: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub session_name: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub window_name: Option<String>,
-    pub buffer_name: Option<String>,
-    /// More variables for its hook.
-    pub details: Vec<(&'static str, String)>,
+}
+
+fn as_seconds<S: Serializer>(time: &Timestamp, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_i64(time.seconds())
+}
+
+/// With the names and the spelling of the format variables.
+fn as_ids<S: Serializer>(subject: &Subject, serializer: S) -> Result<S::Ok, S::Error> {
+    let ids = [
+        ("session_id", subject.session.map(|id| id.to_string())),
+        ("window_id", subject.window.map(|id| id.to_string())),
+        ("pane_id", subject.pane.map(|id| id.to_string())),
+    ];
+    let mut map = serializer.serialize_map(None)?;
+    for (name, id) in ids {
+        if let Some(id) = id {
+            map.serialize_entry(name, &id)?;
+        }
+    }
+    map.end()
 }
 
 impl Model {
-    pub fn announce(&mut self, what: Happened, subject: impl Into<Subject>) {
-        self.announce_with(what, subject, Vec::new());
+    pub fn announce(&mut self, event: Event, subject: impl Into<Subject>) {
+        let announcement = self.announcement(event, subject.into());
+        self.outbox.events.push(announcement);
     }
 
-    pub fn announce_with(
-        &mut self,
-        what: Happened,
-        subject: impl Into<Subject>,
-        details: Vec<(&'static str, String)>,
-    ) {
-        let event = Event { details, ..self.event(what, subject.into()) };
-        self.outbox.events.push(event);
+    /// Announces what could not be announced as it happened: changes to buffers, which know nothing of the
+    /// model, and new panes, which were not in their windows yet and might have been taken back.
+    pub fn announce_pending(&mut self) {
+        for change in self.buffers.take_changes() {
+            let event = match change {
+                BufferChange::Changed(buffer_name) => Event::BufferChanged { buffer_name },
+                BufferChange::Deleted(buffer_name) => Event::BufferDeleted { buffer_name },
+            };
+            self.announce(event, Subject::default());
+        }
+        if self.outbox.created.is_empty() {
+            return;
+        }
+        // A pane is made before anything else happens to it.
+        let created = std::mem::take(&mut self.outbox.created);
+        let targets = created.into_iter().filter_map(|pane| self.pane_target(pane, None));
+        let first: Vec<_> =
+            targets.map(|target| self.announcement(Event::PaneCreated, target.into())).collect();
+        self.outbox.events.splice(..0, first);
     }
 
-    pub fn announce_buffer(&mut self, what: Happened, name: &str) {
-        let event = Event { buffer_name: Some(name.to_owned()), ..self.event(what, Subject::default()) };
-        self.outbox.events.push(event);
-    }
-
-    fn event(&self, what: Happened, mut subject: Subject) -> Event {
+    fn announcement(&self, event: Event, mut subject: Subject) -> Announcement {
         subject.window = subject.window.or_else(|| Some(self.panes.get(&subject.pane?)?.window));
-        Event {
-            what,
+        Announcement {
+            event,
+            time: self.clock.time,
             subject,
             client_name: subject.client.and_then(|id| Some(self.clients.get(&id)?.name.clone())),
             session_name: subject.session.and_then(|id| Some(self.sessions.get(&id)?.name.clone())),
             window_name: subject.window.and_then(|id| Some(self.windows.get(&id)?.name.clone())),
-            buffer_name: None,
-            details: Vec::new(),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Which windows a session has, under which numbers. Each change is made in the whole of its group.
 
 use super::options::opt;
-use super::{Alerts, Happened, Model, Session, SessionId, Subject, WindowId, WindowLink};
+use super::{Alerts, Event, Model, Session, SessionId, Subject, WindowId, WindowLink};
 
 /// Window numbers fit a C `int`, as programs that read them expect.
 pub const MAX_WINDOW_INDEX: u32 = i32::MAX as u32;
@@ -23,7 +23,7 @@ impl Model {
         let subject = |window| Subject::link(session, index, window);
         let replaced = self[session].links.get(&index).map(|link| link.window);
         if let Some(replaced) = replaced {
-            self.announce(Happened::WindowUnlinked, subject(replaced));
+            self.announce(Event::WindowUnlinked, subject(replaced));
         }
         for id in self.members(session) {
             let member = &mut self[id];
@@ -32,7 +32,7 @@ impl Model {
             }
             member.recent.retain(|&recent| recent != index || id != session);
             member.links.insert(index, WindowLink { window, alerts: Alerts::empty() });
-            self.announce(Happened::WindowLinked, Subject::link(id, index, window));
+            self.announce(Event::WindowLinked, Subject::link(id, index, window));
         }
         if let Some(replaced) = replaced {
             self.remove_window_if_unlinked(replaced);
@@ -45,7 +45,7 @@ impl Model {
         let links = elder.links.clone();
         self[session].current = links.keys().next().copied().unwrap_or_default();
         for (&index, link) in &links {
-            self.announce(Happened::WindowLinked, Subject::link(session, index, link.window));
+            self.announce(Event::WindowLinked, Subject::link(session, index, link.window));
         }
         self[session].links = links;
     }
@@ -61,7 +61,7 @@ impl Model {
             {
                 self.select_window(id, next);
             }
-            self.announce(Happened::WindowUnlinked, Subject::link(id, index, window));
+            self.announce(Event::WindowUnlinked, Subject::link(id, index, window));
             self[id].recent.retain(|&recent| recent != index);
             self[id].links.remove(&index);
         }
@@ -101,7 +101,7 @@ impl Model {
         }
         self[window].activity = self.clock.stamp();
         self.clear_alerts(window);
-        self.announce(Happened::SessionWindowChanged, id);
+        self.announce(Event::SessionWindowChanged, id);
         true
     }
 

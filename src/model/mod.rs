@@ -33,9 +33,9 @@ use std::ops::{Index, IndexMut};
 use serde::{Deserialize, Serialize};
 
 use buffers::Buffers;
-pub use client::{Client, ClientFlags, Farewell, TerminalFacts};
+pub use client::{Client, ClientFlags, ClientKind, Farewell, TerminalFacts};
 use environment::Environment;
-pub use event::{Event, Happened};
+pub use event::{Announcement, Event};
 pub use ids::{ClientId, PaneId, SessionId, TaskId, WindowId};
 use keys::KeyTables;
 pub use links::MAX_WINDOW_INDEX;
@@ -116,7 +116,9 @@ pub struct NextIds {
 /// The consequences of changes, which the layers above have yet to carry out.
 #[derive(Debug, Default)]
 pub struct Outbox {
-    pub events: Vec<Event>,
+    pub events: Vec<Announcement>,
+    /// New panes, which have yet to be announced.
+    created: Vec<PaneId>,
     /// Panes whose terminal has a new size.
     pub resized: Vec<PaneId>,
     pub removed: Vec<PaneId>,
@@ -127,8 +129,9 @@ pub struct Outbox {
 
 impl Outbox {
     pub fn is_empty(&self) -> bool {
-        let Self { events, resized, removed, dismissed, options_changed } = self;
+        let Self { events, created, resized, removed, dismissed, options_changed } = self;
         events.is_empty()
+            && created.is_empty()
             && resized.is_empty()
             && removed.is_empty()
             && dismissed.is_empty()

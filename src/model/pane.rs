@@ -64,9 +64,6 @@ pub struct Pane {
     /// The process at the other end of `pipe-pane`.
     #[serde(skip)]
     pub pipe_pid: Option<u32>,
-    /// The [`Model::revision`] at which the terminal last got its settings.
-    #[serde(skip)]
-    pub configured: Option<u64>,
 }
 
 fn blank_terminal() -> Terminal {
@@ -193,9 +190,9 @@ impl Model {
             reported_colors: (None, None),
             scrolling: false,
             pipe_pid: None,
-            configured: None,
         };
         self.panes.insert(id, Box::new(pane));
+        self.outbox.created.push(id);
         id
     }
 

@@ -152,3 +152,10 @@ impl SavedSession {
         Ok(())
     }
 }
+
+/// What has been rebuilt, so that sessions that shared windows or a group do so again.
+#[derive(Default)]
+pub struct Rebuilt {
+    pub windows: BTreeMap<(Timestamp, WindowId), WindowId>,
+    pub groups: BTreeMap<(Timestamp, String), String>,
+}

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::environment::Environment;
 use super::options::{DestroyUnattached, DetachOnDestroy, Options, opt};
-use super::{Alerts, Client, ClientId, Farewell, Happened, Model, SessionId, Subject, Timestamp, WindowId};
+use super::{Alerts, Client, ClientId, Event, Farewell, Model, SessionId, Subject, Timestamp, WindowId};
 use crate::format::glob_match;
 
 /// A numbered list of windows. Between commands it has at least one, and `current` is among them.
@@ -146,10 +146,10 @@ impl Model {
         for client in self.clients.values_mut() {
             client.last_session.take_if(|last| *last == id);
         }
-        self.announce(Happened::SessionClosed, id);
+        self.announce(Event::SessionClosed, id);
         let links = std::mem::take(&mut self[id].links);
         for (&index, link) in &links {
-            self.announce(Happened::WindowUnlinked, Subject::link(id, index, link.window));
+            self.announce(Event::WindowUnlinked, Subject::link(id, index, link.window));
         }
         self.sessions.remove(&id);
         for link in links.values() {

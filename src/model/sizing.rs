@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::layout::bounded;
 use super::options::{WindowSize, opt};
-use super::{Client, Happened, Model, SessionId, WindowId};
+use super::{Client, ClientKind, Event, Model, SessionId, WindowId};
 use crate::grid::{Point, Rect, Size};
 
 /// A cell's size in pixels when no terminal has given one.
@@ -21,7 +21,11 @@ impl Model {
     /// How many rows of the client the status line of `session` takes. It never takes them all.
     pub fn status_rows(&self, client: &Client, session: SessionId) -> u16 {
         let rows = self.session_options(session).get(opt::STATUS) as u16;
-        if client.control || client.size.is_none_or(|size| size.rows <= rows) { 0 } else { rows }
+        if client.kind == ClientKind::Control || client.size.is_none_or(|size| size.rows <= rows) {
+            0
+        } else {
+            rows
+        }
     }
 
     /// What is left of the client for a window of `session`.
@@ -143,6 +147,6 @@ impl Model {
         window.wanted_size = size;
         window.layout.resize(size);
         self.layout_changed(id);
-        self.announce(Happened::WindowResized, id);
+        self.announce(Event::WindowResized, id);
     }
 }

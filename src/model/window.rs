@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::layout::{Layout, Preset};
 use super::options::{Options, opt};
-use super::{ClientId, Happened, Model, PaneId, SessionId, Timestamp, WindowId};
+use super::{ClientId, Event, Model, PaneId, SessionId, Timestamp, WindowId};
 use crate::grid::Size;
 use crate::grid::text::sanitize;
 
@@ -131,7 +131,7 @@ impl Model {
 
     pub fn rename_window(&mut self, id: WindowId, name: String) {
         self[id].name = name;
-        self.announce(Happened::WindowRenamed, id);
+        self.announce(Event::WindowRenamed, id);
     }
 
     /// Gives a window a name that `automatic-rename` will leave alone.
@@ -154,7 +154,7 @@ impl Model {
         window.layout.raise(pane);
         self[pane].selected = self.clock.stamp();
         self.arrange(id);
-        self.announce(Happened::WindowPaneChanged, id);
+        self.announce(Event::WindowPaneChanged, id);
         true
     }
 
@@ -172,7 +172,7 @@ impl Model {
     /// To be called after any change to a window's layout.
     pub fn layout_changed(&mut self, id: WindowId) {
         self.arrange(id);
-        self.announce(Happened::LayoutChanged, id);
+        self.announce(Event::LayoutChanged, id);
     }
 
     /// Takes a pane out of its window, which goes too if it had no other. The pane lives on, in no window.
@@ -196,7 +196,7 @@ impl Model {
                 heirs.into_iter().find(|&heir| !window.layout.is_hidden(heir)).unwrap_or(neighbour);
             window.recent.retain(|&recent| recent != window.active);
             window.layout.raise(window.active);
-            self.announce(Happened::WindowPaneChanged, id);
+            self.announce(Event::WindowPaneChanged, id);
         }
         self.layout_changed(id);
     }

@@ -22,6 +22,11 @@ impl Args {
         self.flags.iter().any(|(name, _)| name == flag)
     }
 
+    /// Every command takes `--help`, and then does nothing else.
+    pub fn asks_for_help(&self) -> bool {
+        self.flags.iter().any(|(name, _)| name == "help")
+    }
+
     /// How often the flag was given.
     pub fn count(&self, flag: &str) -> usize {
         self.flags.iter().filter(|(name, _)| name == flag).count()
@@ -83,7 +88,7 @@ impl Args {
         args.operands = words.collect();
         args.flags.shrink_to_fit();
         args.operands.shrink_to_fit();
-        if !args.has("help") {
+        if !args.asks_for_help() {
             args.check_operands(spec)?;
         }
         Ok(args)

@@ -7,6 +7,7 @@
 mod args;
 mod decode;
 mod error;
+mod help;
 mod lexer;
 mod names;
 mod number;
@@ -24,6 +25,7 @@ mod tree;
 pub use args::Args;
 pub use decode::{CONVERSION_ADVICE, decode, first_guessed_line, mark_guesses};
 pub use error::{Error, Place};
+pub use help::{columns, command_help, sentence, wrap};
 pub use names::{ADDITIONS, find_command, nearest, suggestion};
 pub use number::parse_number;
 pub use parser::{Parsed, parse, parse_operands, parse_text, parse_words};

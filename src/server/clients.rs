@@ -15,7 +15,7 @@ use super::listener::Arrival;
 use super::stream::Received;
 use super::tasks::{News, file_error};
 use super::{Server, log, screen};
-use crate::model::{Client, ClientId, Exit, TaskId};
+use crate::model::{Client, ClientId, ClientKind, Exit, TaskId};
 use crate::outer::NOTES_FEATURE;
 use crate::script::stray;
 use crate::sys::socket;
@@ -180,10 +180,7 @@ impl Server {
             }
             (ClientMessage::Suspended, Stage::Serving(client)) => {
                 connection.screen.iter_mut().for_each(|screen| screen.outer.stop(now));
-                engine.act(host, |cx| {
-                    cx.model[client].suspended = true;
-                    cx.changed();
-                });
+                engine.suspend_client(host, client);
             }
             (ClientMessage::Resumed, Stage::Serving(client)) => {
                 if let Some(screen) = &mut connection.screen {
@@ -212,7 +209,7 @@ impl Server {
             folder: stray::to_text(&identity.folder),
             environment: identity.environment.iter().filter_map(|bytes| entry(bytes)).collect(),
             control_chars: identity.control_chars.as_ref().map(|chars| chars.to_vec()),
-            control,
+            kind: if control { ClientKind::Control } else { ClientKind::OneShot },
             as_tmux,
             size: (identity.tty.is_some() && !control).then(|| screen::cells(identity.size)),
             terminal: screen::first_facts(identity),
@@ -243,7 +240,7 @@ impl Server {
         self.host.connections.serve(id, client);
         self.begin(Some(client), &words);
         match shell_command {
-            Some(command) => self.engine.act(&mut self.host, |cx| cx.hand_to_shell(client, command)),
+            Some(command) => self.engine.shell_command(&mut self.host, client, command),
             None => self.engine.command(&mut self.host, client, words),
         }
         self.dismiss_predecessor(id);
@@ -283,6 +280,6 @@ impl Server {
         if let Some(size) = size {
             self.engine.resize_client(&mut self.host, client, size);
         }
-        self.engine.act(&mut self.host, |cx| cx.reattach(client, ticket.session, ticket.read_only));
+        self.engine.reattach(&mut self.host, client, ticket.session, ticket.read_only);
     }
 }

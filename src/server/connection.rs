@@ -13,7 +13,7 @@ use transom_protocol::{Bytes, Control, Greeting, Identity, Reader, ServerMessage
 
 use super::screen::Screen;
 use super::stream::{Source, Stream};
-use crate::commands::Delivery;
+use crate::engine::Delivery;
 use crate::model::{ClientId, Farewell, SessionId, TaskId};
 use crate::script::stray;
 

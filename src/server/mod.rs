@@ -44,8 +44,7 @@ use state::{Activity, Blame, Checkpoints, Saver};
 use stream::Source;
 use tasks::News;
 
-use crate::commands::Engine;
-use crate::commands::family::server::end_server;
+use crate::engine::Engine;
 use crate::model::{Clock, Timestamp};
 use crate::sys::process;
 
@@ -254,7 +253,7 @@ impl Server {
     /// The system is going down, or somebody has killed us: the sessions stay saved.
     fn terminate(&mut self) {
         self.saver.finish(&self.engine.model, &mut self.host, state::Ending::Terminated);
-        self.engine.act(&mut self.host, end_server);
+        self.engine.stop(&mut self.host);
     }
 
     fn close(&mut self) {

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use transom_protocol::WindowSize;
 
 use super::stream::{Received, Source, Stream};
-use crate::commands::Program;
+use crate::engine::Program;
 use crate::grid::Size;
 use crate::model::{Exit, PaneId, Process};
 use crate::script::stray;

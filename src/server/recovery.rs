@@ -85,9 +85,9 @@ impl Server {
         let upgraded = heir.handover.is_some();
         match heir.handover {
             Some(handover) => self.take_over(handover, holdings, heir.crash),
-            None => self.engine.act(&mut self.host, |cx| cx.drop_unattached_clients()),
+            None => self.engine.drop_unattached_clients(),
         }
-        self.engine.act(&mut self.host, |cx| cx.reconcile(&processes));
+        self.engine.reconcile(&mut self.host, &processes);
         self.begun = heir.resumed || heir.remedy == Remedy::ForgetModel;
         self.begin(None, &[]);
 
@@ -150,6 +150,6 @@ impl Server {
                 process::signal_group(group, Signal::SIGWINCH);
             }
         }
-        self.engine.act(&mut self.host, |cx| cx.resize_ptys_after(NUDGE));
+        self.engine.resize_ptys_after(&mut self.host, NUDGE);
     }
 }

@@ -15,8 +15,8 @@ use super::recovery;
 use super::state::{Blame, Checkpoints, Saver};
 use super::stream::{self, Source};
 use super::{Launch, SIGNALS, Server, clock, launch, log, places};
-use crate::commands::family::config;
-use crate::commands::{Delivery, Engine, defaults, table};
+use crate::commands::{self, defaults};
+use crate::engine::{Delivery, Engine};
 use crate::grid::text::sanitize;
 use crate::model::options::opt;
 use crate::model::{ClientId, Model, ServerFacts};
@@ -29,8 +29,12 @@ const PATIENCE: Duration = Duration::from_secs(5);
 
 /// Whether a client that finds no server should start one for this command line.
 pub fn is_started_by(words: &[String]) -> Result<bool, String> {
-    let script = script::parse_words(words, table::specs()).map_err(|error| error.to_string())?;
-    Ok(script.calls().iter().filter_map(|call| table::find(&call.name)).any(|command| command.starts_server))
+    let script = script::parse_words(words, commands::table()).map_err(|error| error.to_string())?;
+    Ok(script
+        .calls()
+        .iter()
+        .filter_map(|call| commands::table().find(&call.name))
+        .any(|command| command.starts_server))
 }
 
 /// A model with no sessions, the defaults, and this process's environment.
@@ -92,7 +96,7 @@ impl Server {
             executable: process::own_executable().unwrap_or(kept_executable),
             expecting: Some(host.now + PATIENCE),
             saved_guests: super::survival::access_list(&model),
-            engine: Engine::new(model),
+            engine: Engine::new(model, commands::table()),
             output: Default::default(),
             typing: Default::default(),
             scratch: vec![0; 64 << 10],
@@ -133,6 +137,6 @@ impl Server {
                     .deliver(Delivery::Stderr(format!("{}\n", sanitize(notice)).as_bytes()), self.host.now);
             }
         }
-        self.engine.configure(&mut self.host, client, move |cx| config::load(cx, as_tmux, configs));
+        self.engine.configure(&mut self.host, client, configs);
     }
 }

@@ -162,7 +162,7 @@ impl Server {
             && connections.all.values().any(|connection| connection.screen.is_some())
         {
             let text = std::mem::take(&mut self.host.notices).join("; ");
-            self.engine.act(&mut self.host, |cx| cx.tell_everyone(&text));
+            self.engine.tell_everyone(&mut self.host, &text);
         }
     }
 }

@@ -11,7 +11,7 @@ use nix::sys::signal::Signal;
 
 use super::ptys::{start_failure, usable_folder};
 use super::stream::{Received, Source, Stream};
-use crate::commands::Job;
+use crate::engine::Job;
 use crate::model::{Exit, TaskId};
 use crate::script::stray;
 use crate::sys::{describe, files, process, spawn};

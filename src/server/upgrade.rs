@@ -17,7 +17,7 @@ use super::keeper::{Holdings, Slot};
 use super::launch::Role;
 use super::tasks::Running;
 use super::{Server, log, state};
-use crate::commands::family::survival::Carried;
+use crate::engine::Carried;
 use crate::model::{ClientId, Exit, PaneId, TaskId};
 use crate::sys::{describe, files, memory, process, spawn};
 
@@ -170,7 +170,7 @@ impl Server {
     fn save_handover(&mut self, upgrade: &Upgrade) -> io::Result<()> {
         self.parse_postponed();
         self.run_tasks();
-        let engine = self.engine.act(&mut self.host, |cx| cx.carry());
+        let engine = self.engine.carry();
         let host = &mut self.host;
         let connections = host.connections.all.iter_mut().map(|(&id, connection)| {
             let restore = connection.hand_over(host.now);
@@ -263,7 +263,7 @@ impl Server {
 
         let jobs = handover.jobs.keys().map(|&id| TaskId(id)).collect();
         let failure = crash.map(|crash| format!("the new binary died ({crash}), so the old one goes on"));
-        let renamed = engine.act(host, |cx| cx.take_over(handover.engine, jobs, handover.caller, failure));
+        let renamed = engine.take_over(host, handover.engine, jobs, handover.caller, failure);
         for ((old, job), id) in handover.jobs.into_iter().zip(renamed) {
             let mut stream = |kind| host.tasks.stream(id, take(kind, old)?).ok();
             let (mut input, output) = (stream(Slot::TASK_INPUT), stream(Slot::TASK_OUTPUT));

@@ -1,12 +1,13 @@
 //! Large digits, for the clock and for the numbers of `display-panes`.
 
-use super::{Canvas, Mode, Viewer};
+use super::{Canvas, Component, Effect, Input, Mode, Response, Surroundings, Viewer};
 use crate::format::{Scope, Tick};
 use crate::grid::{Attrs, Color, Point, Rect, Style, text};
 use crate::input::{Key, KeyCode};
 use crate::model::options::{ClockStyle, opt};
 use crate::model::variables::Variables;
-use crate::model::{Pane, PaneId, TaskId};
+use crate::model::{Pane, PaneId};
+use crate::script::Text;
 
 const HEIGHT: u16 = 5;
 /// Three blocks of two columns, and a gap.
@@ -51,6 +52,13 @@ fn banner(canvas: &mut Canvas, text: &str, color: Color) {
 
 pub struct Clock;
 
+impl Component for Clock {
+    /// Any key ends it.
+    fn handle(&mut self, input: Input, _: &Surroundings) -> Response {
+        Response { closes: input.key().is_some(), ..Response::default() }
+    }
+}
+
 impl Mode for Clock {
     fn name(&self) -> &'static str {
         "clock-mode"
@@ -74,17 +82,31 @@ impl Mode for Clock {
     }
 }
 
-/// What `display-panes` shows.
+/// What `display-panes` shows. Its answer is the id of the chosen pane.
 pub struct PaneNumbers {
-    /// Is answered with the id of the chosen pane.
-    pub task: TaskId,
     /// Keys go on to the pane, and do not end it.
     pub ignores_keys: bool,
 }
 
+impl Component for PaneNumbers {
+    /// Any key ends it, and goes on to the pane unless it is a digit, a pane's letter or Escape.
+    fn handle(&mut self, input: Input, around: &Surroundings) -> Response {
+        let Some(key) = input.key().filter(|_| !self.ignores_keys) else {
+            return Response { passes_on: true, ..Response::default() };
+        };
+        let (model, index) = (around.variables.model(), Self::index_of(key));
+        let panes = around.variables.window().map_or(&[][..], |window| &window.panes);
+        if let Some(pane) = panes.iter().find(|&&pane| model.pane_index(pane) == index) {
+            return Response::close().with(Effect::Answer(vec![Text::data(&pane.to_string())]));
+        }
+        let is_its_own = index.is_some_and(|index| index < 10) || key.code == KeyCode::Escape;
+        Response { passes_on: !is_its_own, ..Response::close() }
+    }
+}
+
 impl PaneNumbers {
     /// The index that a key stands for: the digits, and then the letters.
-    pub fn index_of(key: Key) -> Option<u32> {
+    fn index_of(key: Key) -> Option<u32> {
         match key.code {
             KeyCode::Char(c @ ('0'..='9' | 'a'..='z')) if key.mods.is_empty() => c.to_digit(36),
             _ => None,

@@ -1,11 +1,10 @@
 //! Menus: their size and look, and what keys and the mouse do in them.
 
 use super::lines::{Outline, fit, inset};
-use super::{Canvas, Dress, Viewer, dimmed};
+use super::{Canvas, Component, Dress, Effect, Input, Response, Surroundings, Viewer, dimmed};
 use crate::format;
 use crate::grid::{Point, Rect, Size, text};
-use crate::input::{Button, Key, KeyCode, Mods, MouseEvent, MouseKind};
-use crate::model::TaskId;
+use crate::input::{Button, InputEvent, Key, KeyCode, Mods, MouseEvent, MouseKind};
 use crate::model::options::{BoxLines, opt};
 use crate::script::Text;
 
@@ -24,10 +23,9 @@ impl MenuItem {
     }
 }
 
+/// Its answer is the chosen item's command.
 #[derive(Default)]
 pub struct Menu {
-    /// Is answered with the chosen item's command.
-    pub task: TaskId,
     pub items: Vec<MenuItem>,
     pub corner: Point,
     pub dress: Dress,
@@ -41,10 +39,25 @@ pub struct Menu {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-pub enum Choice {
+enum Choice {
     Pending,
     Made(Text),
     Dismissed,
+}
+
+impl Component for Menu {
+    fn handle(&mut self, input: Input, around: &Surroundings) -> Response {
+        let choice = match (input, input.key()) {
+            (_, Some(key)) => self.key(key),
+            (Input::Event(InputEvent::Mouse(mouse)), _) => self.mouse(*mouse, around.client_size()),
+            _ => Choice::Pending,
+        };
+        match choice {
+            Choice::Pending => Response::default(),
+            Choice::Made(command) => Response::close().with(Effect::Answer(vec![command])),
+            Choice::Dismissed => Response::close(),
+        }
+    }
 }
 
 impl Menu {
@@ -88,7 +101,7 @@ impl Menu {
         self.items.get(index?)?.command.clone().map(Choice::Made)
     }
 
-    pub fn key(&mut self, key: Key) -> Choice {
+    fn key(&mut self, key: Key) -> Choice {
         use KeyCode::*;
         const PLAIN: Mods = Mods::empty();
         if let Some(choice) = self.choose(self.choosable().find(|&index| self.items[index].key == Some(key)))
@@ -109,7 +122,7 @@ impl Menu {
         Choice::Pending
     }
 
-    pub fn mouse(&mut self, event: MouseEvent, client: Size) -> Choice {
+    fn mouse(&mut self, event: MouseEvent, client: Size) -> Choice {
         if !self.takes_mouse {
             let dismisses = event.kind == MouseKind::Press && event.button != Button::LEFT;
             return if dismisses { Choice::Dismissed } else { Choice::Pending };

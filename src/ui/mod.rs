@@ -1,11 +1,13 @@
 //! What users see and handle: each client's frame, and the prompts, menus, popups and modes in it.
 //!
-//! Nothing here runs a command or changes the model. A dialog is opened with a task, and whoever hands it
-//! keys passes its answer on to that task.
+//! Nothing here runs a command or changes the model. Modes, overlays and prompts are [`Component`]s: each takes its
+//! own input, and answers with what should follow.
 
 mod borders;
 mod canvas;
 pub mod complete;
+mod complete_prompt;
+mod component;
 pub mod copy;
 mod digits;
 mod editor;
@@ -26,44 +28,39 @@ mod scene;
 mod scrollbar;
 mod status;
 
-use std::collections::BTreeMap;
 use std::time::Instant;
 
 pub use canvas::Canvas;
+pub use component::{Component, Effect, Input, Response, Surroundings, WantedCommands};
 pub use digits::{Clock, PaneNumbers};
 pub use gesture::Gesture;
 pub use hit::Hit;
 pub use look::Dress;
 use look::{StyleOption, Viewer, color_or, cursor_style, dimmed, option_style, style};
-pub use menu::{Choice, Menu, MenuItem};
+pub use menu::{Menu, MenuItem};
 pub use message::{Message, MessageOptions};
-pub use mode::{Mode, Modes, Scroll};
+pub use mode::{AnyMode, Mode, ModeStack, Modes, PaneModes, Scroll, mode_variable};
 pub use popup::{Closes, Popup};
-pub use prompt::{Prompt, Question, Reaction, Takes};
+pub use prompt::{Prompt, Question, Takes};
 pub use scene::Scene;
 
-use crate::model::{ClientId, Model, PaneId, TaskId};
+use crate::model::ClientId;
+use crate::model::variables::World;
+use crate::outer::Frame;
 
 /// The only key table of a client that is passing its keys on to a multiplexer in a pane.
 pub const PASS_KEYS: &str = "pass-keys";
 
-#[derive(Default)]
-pub struct Ui {
-    pub modes: Modes,
-    pub clients: BTreeMap<ClientId, ClientUi>,
-}
-
 /// What one client has open, and what was last drawn for it.
 #[derive(Default)]
 pub struct ClientUi {
-    pub dialogs: Dialogs,
+    dialogs: Dialogs,
     pub gesture: Gesture,
     pub scene: Scene,
     /// The paste under way began in a dialog.
     pub takes_paste: bool,
 }
 
-/// Whoever changes these has the scene set again, with [`Ui::dialogs_mut`].
 #[derive(Default)]
 pub struct Dialogs {
     pub message: Option<Message>,
@@ -80,47 +77,65 @@ pub enum Overlay {
     Finder(Box<list::List>),
 }
 
-impl Overlay {
-    /// What waits for it to close.
-    pub fn task(&self) -> Option<TaskId> {
-        match self {
-            Self::Menu(menu) => Some(menu.task),
-            Self::Popup(popup) => Some(popup.task),
-            Self::PaneNumbers(numbers) => Some(numbers.task),
-            Self::Finder(_) => None,
+impl ClientUi {
+    pub fn dialogs(&self) -> &Dialogs {
+        &self.dialogs
+    }
+
+    /// Has the scene set again.
+    pub fn dialogs_mut(&mut self) -> &mut Dialogs {
+        self.redraw();
+        &mut self.dialogs
+    }
+
+    pub fn redraw(&mut self) {
+        self.scene.invalidate();
+    }
+
+    /// Whoever changes the prompt or the overlay through these calls [`redraw`](Self::redraw).
+    pub fn prompt_mut(&mut self) -> Option<&mut dyn Component> {
+        Some(self.dialogs.prompt.as_mut()?)
+    }
+
+    pub fn overlay_mut(&mut self) -> Option<&mut dyn Component> {
+        Some(match self.dialogs.overlay.as_mut()? {
+            Overlay::Menu(menu) => menu,
+            Overlay::Popup(popup) => popup,
+            Overlay::PaneNumbers(numbers) => numbers,
+            Overlay::Finder(list) => list.as_mut(),
+        })
+    }
+
+    pub fn popup(&self) -> Option<&Popup> {
+        match &self.dialogs.overlay {
+            Some(Overlay::Popup(popup)) => Some(popup),
+            _ => None,
         }
     }
-}
 
-impl Ui {
-    pub fn in_mode(&self, pane: PaneId) -> bool {
-        self.modes.top(pane).is_some()
+    pub fn clear_message_if(&mut self, is_over: impl Fn(&Message) -> bool) {
+        if self.dialogs.message.as_ref().is_some_and(is_over) {
+            self.dialogs_mut().message = None;
+        }
     }
 
-    /// The key table of the mode that the pane is in.
-    pub fn key_table(&self, model: &Model, pane: PaneId) -> Option<&'static str> {
-        self.modes.top(pane)?.key_table(model.pane_options(pane))
+    /// Brings the frame up to date, and returns when it will next change by itself.
+    pub fn compose(
+        &mut self,
+        frame: &mut Frame,
+        world: World,
+        modes: &Modes,
+        client: ClientId,
+    ) -> Option<Instant> {
+        if self.overlay_mut().is_some_and(|overlay| overlay.refresh(world)) {
+            self.redraw();
+        }
+        self.scene.compose(frame, world, modes, client, &self.dialogs)
     }
 
-    pub fn dialogs(&self, client: ClientId) -> Option<&Dialogs> {
-        self.clients.get(&client).map(|client| &client.dialogs)
-    }
-
-    pub fn dialogs_mut(&mut self, client: ClientId) -> &mut Dialogs {
-        let client = self.clients.entry(client).or_default();
-        client.scene.invalidate();
-        &mut client.dialogs
-    }
-
-    pub fn overlay(&self, client: ClientId) -> Option<&Overlay> {
-        self.dialogs(client)?.overlay.as_ref()
-    }
-
-    /// When a message next runs out, or a second click becomes a double one.
+    /// When its message runs out, or a second click becomes a double one.
     pub fn deadline(&self) -> Option<Instant> {
-        let deadlines = |client: &ClientUi| {
-            [client.dialogs.message.as_ref().and_then(|message| message.until), client.gesture.deadline()]
-        };
-        self.clients.values().flat_map(deadlines).flatten().min()
+        let of_message = self.dialogs.message.as_ref().and_then(|message| message.until);
+        of_message.into_iter().chain(self.gesture.deadline()).min()
     }
 }

@@ -1,17 +1,16 @@
 //! Modes: what a pane shows in place of its terminal. Each pane has a stack of them.
 
-use std::any::Any;
-use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::Canvas;
+use super::copy::{self, CopyMode};
+use super::{Canvas, Component};
 use crate::format::Value;
 use crate::grid::Point;
 use crate::model::options::OptionView;
-use crate::model::variables::{ModeVariables, Variables};
+use crate::model::variables::Variables;
 use crate::model::{Pane, PaneId};
 
-pub trait Mode: Any {
+pub trait Mode: Component + 'static {
     /// `#{pane_mode}`.
     fn name(&self) -> &'static str;
 
@@ -40,6 +39,18 @@ pub trait Mode: Any {
     fn is_live(&self) -> bool {
         false
     }
+
+    /// Whether the commands that it has asked for have left it with nothing to show, so that it ends.
+    fn is_exhausted(&self) -> bool {
+        false
+    }
+
+    fn into_any(self) -> AnyMode
+    where
+        Self: Sized,
+    {
+        AnyMode::Other(Box::new(self))
+    }
 }
 
 /// How many rows there are beyond the top and the bottom of a pane.
@@ -59,80 +70,131 @@ impl Scroll {
     }
 }
 
-/// Only panes that are in a mode have an entry.
-#[derive(Default)]
-pub struct Modes {
-    stacks: BTreeMap<PaneId, Vec<Box<dyn Mode>>>,
-    /// Goes up whenever a mode may have changed.
-    revision: u64,
+/// Copy mode stands apart because commands work it, where any other mode takes its own input.
+pub enum AnyMode {
+    Copy(Box<CopyMode>),
+    Other(Box<dyn Mode>),
 }
 
-impl Modes {
-    pub fn top(&self, pane: PaneId) -> Option<&dyn Mode> {
-        self.stack(pane).next()
-    }
-
-    /// The pane's modes, from the top down.
-    pub fn stack(&self, pane: PaneId) -> impl Iterator<Item = &dyn Mode> {
-        self.stacks.get(&pane).into_iter().flatten().rev().map(Box::as_ref)
-    }
-
-    /// The panes that are in a mode.
-    pub fn panes(&self) -> impl Iterator<Item = PaneId> {
-        self.stacks.keys().copied()
-    }
-
-    /// The pane's top mode, if it is an `M`.
-    pub fn get<M: Mode>(&self, pane: PaneId) -> Option<&M> {
-        (self.top(pane)? as &dyn Any).downcast_ref()
-    }
-
-    /// Like [`get`](Self::get), and has the pane drawn again.
-    pub fn get_mut<M: Mode>(&mut self, pane: PaneId) -> Option<&mut M> {
-        let mode = (self.stacks.get_mut(&pane)?.last_mut()?.as_mut() as &mut dyn Any).downcast_mut()?;
-        self.revision += 1;
-        Some(mode)
-    }
-
-    /// Puts a mode on top, in place of any of the same name.
-    pub fn push(&mut self, pane: PaneId, mode: Box<dyn Mode>) {
-        let stack = self.stacks.entry(pane).or_default();
-        stack.retain(|other| other.name() != mode.name());
-        stack.push(mode);
-        self.revision += 1;
-    }
-
-    pub fn pop(&mut self, pane: PaneId) -> Option<Box<dyn Mode>> {
-        let stack = self.stacks.get_mut(&pane)?;
-        let mode = stack.pop();
-        if stack.is_empty() {
-            self.stacks.remove(&pane);
+impl AnyMode {
+    fn as_mode(&self) -> &dyn Mode {
+        match self {
+            Self::Copy(mode) => mode.as_ref(),
+            Self::Other(mode) => mode.as_ref(),
         }
-        self.revision += 1;
-        mode
+    }
+
+    fn as_mode_mut(&mut self) -> &mut dyn Mode {
+        match self {
+            Self::Copy(mode) => mode.as_mut(),
+            Self::Other(mode) => mode.as_mut(),
+        }
+    }
+}
+
+pub struct StackedMode {
+    name: &'static str,
+    /// `None` between [`ModeStack::take_top`] and [`ModeStack::put_back`].
+    mode: Option<AnyMode>,
+    /// The window was zoomed for it, and is to be restored when it ends.
+    pub zoomed_window: bool,
+}
+
+/// One pane's modes. The last is on top, and is the one that shows.
+#[derive(Default)]
+pub struct ModeStack(Vec<StackedMode>);
+
+impl ModeStack {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// From the top down.
+    pub fn names(&self) -> Vec<&'static str> {
+        self.0.iter().rev().map(|stacked| stacked.name).collect()
+    }
+
+    fn top(&self) -> Option<&AnyMode> {
+        self.0.last()?.mode.as_ref()
+    }
+
+    pub fn copy_mode_mut(&mut self) -> Option<&mut CopyMode> {
+        match self.0.last_mut()?.mode.as_mut()? {
+            AnyMode::Copy(mode) => Some(mode),
+            AnyMode::Other(_) => None,
+        }
+    }
+
+    /// Puts a mode on top, in place of any of the same name, whose zoom it takes over.
+    pub fn push(&mut self, mode: AnyMode) {
+        let name = mode.as_mode().name();
+        let replaced = self.0.extract_if(.., |other| other.name == name).next();
+        let zoomed_window = replaced.is_some_and(|replaced| replaced.zoomed_window);
+        self.0.push(StackedMode { name, mode: Some(mode), zoomed_window });
+    }
+
+    pub fn pop(&mut self) -> Option<StackedMode> {
+        self.0.pop()
+    }
+
+    /// The window has been zoomed for the top mode.
+    pub fn note_zoom(&mut self) {
+        if let Some(top) = self.0.last_mut() {
+            top.zoomed_window = true;
+        }
+    }
+
+    /// Takes out the top mode, unless it is copy mode, and leaves its name.
+    pub fn take_top(&mut self) -> Option<Box<dyn Mode>> {
+        let place = &mut self.0.last_mut()?.mode;
+        match place.take()? {
+            AnyMode::Other(mode) => Some(mode),
+            copy_mode @ AnyMode::Copy(_) => {
+                *place = Some(copy_mode);
+                None
+            }
+        }
+    }
+
+    pub fn put_back(&mut self, mode: Box<dyn Mode>) {
+        if let Some(top) = self.0.last_mut() {
+            top.mode = Some(AnyMode::Other(mode));
+        }
     }
 
     pub fn resize(&mut self, pane: &Pane) {
-        for mode in self.stacks.get_mut(&pane.id).into_iter().flatten() {
-            mode.resize(pane);
-            self.revision += 1;
+        for mode in self.0.iter_mut().filter_map(|stacked| stacked.mode.as_mut()) {
+            mode.as_mode_mut().resize(pane);
         }
-    }
-
-    pub(super) fn revision(&self) -> u64 {
-        self.revision
     }
 }
 
-impl ModeVariables for Modes {
-    fn modes(&self, pane: &Pane) -> Vec<&'static str> {
-        self.stack(pane.id).map(Mode::name).collect()
+/// The modes of all panes, as whoever keeps them shows them to the interface.
+pub trait PaneModes {
+    fn stack(&self, pane: PaneId) -> Option<&ModeStack>;
+
+    /// Goes up whenever a mode may have changed.
+    fn revision(&self) -> u64;
+
+    fn top(&self, pane: PaneId) -> Option<&dyn Mode> {
+        Some(self.stack(pane)?.top()?.as_mode())
     }
 
-    fn variable(&self, name: &str, variables: &Variables) -> Option<Value<'static>> {
-        match name.strip_prefix("mouse_") {
-            Some(thing) => super::copy::under_mouse(thing, self, variables),
-            None => self.top(variables.pane()?.id)?.variable(name, variables),
+    /// The pane's top mode, if that is copy mode or view mode.
+    fn copy_mode(&self, pane: PaneId) -> Option<&CopyMode> {
+        match self.stack(pane)?.top()? {
+            AnyMode::Copy(mode) => Some(mode),
+            AnyMode::Other(_) => None,
         }
+    }
+}
+
+pub type Modes = dyn PaneModes;
+
+/// A variable of a pane's top mode, or about the text under the mouse.
+pub fn mode_variable(modes: &Modes, name: &str, variables: &Variables) -> Option<Value<'static>> {
+    match name.strip_prefix("mouse_") {
+        Some(thing) => copy::under_mouse(thing, modes, variables),
+        None => modes.top(variables.pane()?.id)?.variable(name, variables),
     }
 }

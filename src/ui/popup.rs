@@ -1,11 +1,11 @@
 //! Popups: a window of one pane that is in no session, in a box over one client.
 
-use super::Dress;
 use super::lines::{fit, inset};
+use super::{Component, Dress, Effect, Input, Response, Surroundings};
 use crate::grid::{Point, Rect, Size};
-use crate::input::{Button, Mods, MouseEvent, MouseKind};
-use crate::model::options::BoxLines;
-use crate::model::{Exit, PaneId, TaskId};
+use crate::input::{Button, InputEvent, Key, KeyCode, Mods, MouseEvent, MouseKind};
+use crate::model::options::{BoxLines, opt};
+use crate::model::{Exit, PaneId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Closes {
@@ -18,8 +18,6 @@ pub enum Closes {
 
 #[derive(Default)]
 pub struct Popup {
-    /// Ends with its program's status.
-    pub task: TaskId,
     pub pane: PaneId,
     /// With its border. It is drawn smaller while the client is too small for this.
     pub wanted: Rect,
@@ -39,7 +37,41 @@ pub enum Grip {
     Resizing,
 }
 
+impl Component for Popup {
+    fn handle(&mut self, input: Input, around: &Surroundings) -> Response {
+        let Input::Event(event) = input else { return Response::default() };
+        let variables = &around.variables;
+        let is_running = variables.model().panes.get(&self.pane).is_some_and(|pane| pane.is_running());
+        match event {
+            InputEvent::Key(_) if !is_running => {
+                let closes =
+                    |key: Key| self.any_key || [KeyCode::Escape.into(), Key::ctrl('c')].contains(&key);
+                Response { closes: input.key().is_some_and(closes), ..Response::default() }
+            }
+            _ if variables.client().is_some_and(|client| client.flags.read_only) => Response::default(),
+            InputEvent::Mouse(mouse) => {
+                self.mouse(*mouse, around.client_size(), variables.options().get(opt::MOUSE))
+            }
+            _ => Effect::Forward { pane: self.pane, event: event.clone() }.into(),
+        }
+    }
+}
+
 impl Popup {
+    /// What does not move or resize the popup goes to its program: a press inside, and the rest of any drag.
+    fn mouse(&mut self, event: MouseEvent, client: Size, can_drag: bool) -> Response {
+        let inside = self.inside(client);
+        if can_drag && self.drag(event, client) {
+            return Effect::Resized.into();
+        }
+        let is_dragging = event.kind != MouseKind::Press && event.button != Button::NONE;
+        if !inside.contains(event.at) && !is_dragging {
+            return Response::default();
+        }
+        let at = Point::new(event.at.x.saturating_sub(inside.x), event.at.y.saturating_sub(inside.y));
+        Effect::Forward { pane: self.pane, event: InputEvent::Mouse(MouseEvent { at, ..event }) }.into()
+    }
+
     pub fn rect(&self, client: Size) -> Rect {
         fit(self.wanted, client.into())
     }
@@ -56,7 +88,7 @@ impl Popup {
 
     /// The left button moves it by its border, and the right one or the bottom right corner resizes it.
     /// With Meta, so does any part of it. Returns whether the event was for that.
-    pub fn drag(&mut self, event: MouseEvent, client: Size) -> bool {
+    fn drag(&mut self, event: MouseEvent, client: Size) -> bool {
         let (rect, at) = (self.rect(client), event.at);
         match (event.kind, self.grip) {
             (MouseKind::Press, _) => {

@@ -3,10 +3,11 @@
 use std::collections::VecDeque;
 
 use super::editor::{Edit, Editor, Motion};
-use crate::input::{Key, KeyCode, Mods};
+use super::{Component, Effect, Input, Response, Surroundings, complete_prompt};
+use crate::input::{InputEvent, Key, KeyCode, Mods};
+use crate::model::Model;
 use crate::model::options::{KeyStyle, OptionView, opt};
 use crate::model::prompt_history::PromptType;
-use crate::model::{Model, TaskId};
 use crate::script::Text;
 
 /// What makes an answer.
@@ -30,8 +31,6 @@ pub struct Question {
 
 #[derive(Default)]
 pub struct Prompt {
-    /// Is given the answers.
-    pub task: TaskId,
     pub takes: Takes,
     pub of: PromptType,
     /// Backspace in an empty line cancels.
@@ -58,7 +57,7 @@ pub(super) struct Completions {
 
 /// What a key has made of the prompt.
 #[derive(Debug, PartialEq, Eq)]
-pub enum Reaction {
+enum Reaction {
     Open,
     /// The line, after `=` if it changed, or `+` or `-` to search on or back.
     Changed(Text),
@@ -70,9 +69,42 @@ pub enum Reaction {
     Cancelled,
 }
 
+impl Component for Prompt {
+    fn handle(&mut self, input: Input, around: &Surroundings) -> Response {
+        let Input::Event(event) = input else { return Response::default() };
+        let (model, options) = (around.variables.model(), around.variables.options());
+        let key = if self.takes == Takes::KeyName { event.key() } else { input.key() };
+        let reaction = match (event, key) {
+            (InputEvent::Paste(text), _) => self.paste(&String::from_utf8_lossy(text)),
+            (_, Some(key)) => self.key(key, model, options),
+            (_, None) => Reaction::Open,
+        };
+        match reaction {
+            Reaction::Open => Response::default(),
+            Reaction::Changed(line) => Effect::Changed(line).into(),
+            Reaction::Complete(line) => {
+                let (start, words) = complete_prompt::completions(around, self.of, &line);
+                self.complete(start, words);
+                Response::default()
+            }
+            Reaction::Answered(answers) => self.finish(answers),
+            Reaction::Interrupted(answers) => Response { passes_on: true, ..self.finish(answers) },
+            Reaction::Cancelled => Response::close(),
+        }
+    }
+}
+
 impl Prompt {
-    pub fn new(task: TaskId, takes: Takes, questions: Vec<Question>) -> Self {
-        let mut prompt = Self { task, takes, questions: questions.into(), ..Self::default() };
+    fn finish(&self, answers: Vec<Text>) -> Response {
+        let mut response = Response::close();
+        if matches!(self.takes, Takes::Line | Takes::Changes) {
+            response = response.with(Effect::Remember { of: self.of, lines: answers.clone() });
+        }
+        response.with(Effect::Answer(answers))
+    }
+
+    pub fn new(takes: Takes, questions: Vec<Question>) -> Self {
+        let mut prompt = Self { takes, questions: questions.into(), ..Self::default() };
         prompt.begin_question();
         prompt
     }
@@ -81,7 +113,8 @@ impl Prompt {
     fn begin_question(&mut self) {
         let question = self.questions.front().filter(|_| self.takes != Takes::Changes);
         self.editor.set(question.map_or(&Text::default(), |question| &question.initial));
-        (self.commanding, self.recalled) = (false, None);
+        self.commanding = false;
+        self.recalled = None;
     }
 
     fn answer(&mut self, answer: Text) -> Reaction {
@@ -95,7 +128,7 @@ impl Prompt {
         }
     }
 
-    pub fn key(&mut self, key: Key, model: &Model, options: OptionView) -> Reaction {
+    fn key(&mut self, key: Key, model: &Model, options: OptionView) -> Reaction {
         let character = match key.code {
             KeyCode::Char(c) => Some(c),
             KeyCode::Enter => Some('\r'),
@@ -122,7 +155,7 @@ impl Prompt {
         }
     }
 
-    pub fn paste(&mut self, text: &str) -> Reaction {
+    fn paste(&mut self, text: &str) -> Reaction {
         let text = text.trim_end_matches(['\r', '\n']);
         match self.takes {
             Takes::Character | Takes::KeyName => Reaction::Open,
@@ -257,7 +290,7 @@ impl Prompt {
     }
 
     /// Offers `words` for the text from byte `start` to the cursor, and types as much as they share.
-    pub fn complete(&mut self, start: usize, words: Vec<String>) {
+    fn complete(&mut self, start: usize, words: Vec<String>) {
         match words.as_slice() {
             [] => {}
             [word] if self.of != PromptType::Command || word.ends_with([':', '/']) => {

@@ -107,7 +107,7 @@ fn the_shim_outlasts_the_profile_of_sh() {
 
 #[test]
 fn our_commands_are_known_to_be_ours() {
-    let names = transom::commands::table::specs().iter().map(|spec| spec.name);
+    let names = transom::commands::table().specs().iter().map(|spec| spec.name);
     let of_tmux = names.filter(|name| !transom::script::ADDITIONS.contains(name));
     assert_eq!(
         of_tmux.count(),

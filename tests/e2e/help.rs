@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use transom::commands::table::specs;
+use transom::commands::table;
 use transom::script::parse_words;
 
 use crate::harness::{BINARY, Mux, require};
@@ -30,14 +30,14 @@ fn help_fits_a_screen_and_needs_no_server() {
 #[test]
 fn every_command_has_an_example_that_parses() {
     let mux = Mux::new();
-    for spec in specs() {
+    for spec in table().specs() {
         let takes_arguments = !spec.usage().is_empty();
         assert!(!takes_arguments || spec.example != spec.name, "{} needs an example", spec.name);
         let line = spec.example.split_once(" >").filter(|(_, file)| !file.contains('\''));
         let line = line.map_or(spec.example, |(command, _)| command);
         let split = mux.process(["sh", "-c", &format!(r"printf '%s\n' {line}")]).output().unwrap();
         let words: Vec<_> = str::from_utf8(&split.stdout).unwrap().lines().collect();
-        let script = parse_words(&words, specs()).unwrap_or_else(|error| panic!("{line}: {error}"));
+        let script = parse_words(&words, table()).unwrap_or_else(|error| panic!("{line}: {error}"));
         assert!(script.calls().iter().any(|call| call.name == spec.name), "{}", spec.example);
     }
 }
@@ -113,7 +113,10 @@ fn fish_completes() {
 
 #[test]
 fn all_of_tmux_is_there_and_the_rest_is_known_to_be_ours() {
-    assert_eq!(specs().iter().filter(|spec| !transom::script::ADDITIONS.contains(&spec.name)).count(), 91);
+    assert_eq!(
+        table().specs().iter().filter(|spec| !transom::script::ADDITIONS.contains(&spec.name)).count(),
+        91
+    );
 }
 
 #[test]

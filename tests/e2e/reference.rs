@@ -7,11 +7,12 @@ use std::path::Path;
 
 use roff::{Inline, Roff, bold, line_break, roman};
 use transom::client::help::PROGRAM;
-use transom::commands::family::help::{option_values, sentence};
-use transom::commands::table::specs;
+use transom::commands::help::option_values;
+use transom::commands::table;
 use transom::model::options::{OptionId, OptionScope, OptionSpec};
 use transom::model::variables::{CONTEXTUAL, TABLES};
 use transom::script::quote;
+use transom::script::sentence;
 
 use crate::harness::Mux;
 
@@ -43,7 +44,7 @@ fn commands() -> Vec<Block> {
         "A command can be given on the command line, in a config, at the `C-b :` prompt, or to a key. \
          Any prefix that only one command has will do. Each takes `--help`.",
     )];
-    for spec in specs() {
+    for spec in table().specs() {
         let alias = spec.alias.map(|alias| format!(" Alias: `{alias}`.")).unwrap_or_default();
         blocks.push(Block::Heading(spec.name.to_owned()));
         blocks.push(Block::Code(format!("{} {}", spec.name, spec.usage()).trim_end().to_owned()));

@@ -11,6 +11,7 @@ mod store;
 mod table;
 #[cfg(test)]
 mod tests;
+mod themes;
 mod value;
 
 use std::fmt;
@@ -21,6 +22,7 @@ pub use edit::{Assignment, ValueError};
 pub use name::{NameError, OptionKey, OptionName};
 pub use store::{GlobalOptions, OptionView, Options};
 pub use table::opt;
+pub use themes::{THEMES, theme_file};
 pub use value::{Array, ArrayView, Hook, Kind, OptionType, OptionValue, StyleText};
 
 /// What an option is a setting of.

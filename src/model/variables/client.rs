@@ -2,17 +2,17 @@
 
 use super::{Variables, list, those};
 use crate::grid::Point;
-use crate::model::Client;
+use crate::model::{Client, ClientKind};
 
 variables! { CLIENT: |v| client = v.client();
     "client_activity" "When the client last had input" => client.activity;
     "client_cell_height" "The height of its cells in pixels" => client.terminal.cell.unwrap_or_default().rows;
     "client_cell_width" "The width of its cells in pixels" => client.terminal.cell.unwrap_or_default().cols;
-    "client_control_mode" "Whether it is in control mode" => client.control;
+    "client_control_mode" "Whether it is in control mode" => client.kind == ClientKind::Control;
     "client_created" "When it connected" => client.created;
     "client_discarded" "Bytes dropped because it was behind: none, as it skips whole frames" => 0;
     "client_flags" "Its flags" => flags(client);
-    "client_height" "Its rows" => client.size.filter(|_| !client.control)?.rows;
+    "client_height" "Its rows" => client.size.filter(|_| client.kind != ClientKind::Control)?.rows;
     "client_key_table" "The table for its next key" => client.key_table.as_deref().unwrap_or(v.model().home_key_table(client));
     "client_last_session" "The session that it showed before" => &v.model()[client.last_session?].name;
     "client_name" "Its name" => &client.name;
@@ -56,7 +56,7 @@ fn flags(client: &Client) -> String {
     list(those([
         (client.session.is_some(), "attached"),
         (!client.unfocused, "focused"),
-        (client.control, "control-mode"),
+        (client.kind == ClientKind::Control, "control-mode"),
         (flags.ignore_size, "ignore-size"),
         (flags.no_detach_on_destroy, "no-detach-on-destroy"),
         (flags.no_output, "no-output"),

@@ -4,7 +4,7 @@ use super::session::names;
 use super::{Variables, list, those};
 use crate::grid::Rect;
 use crate::model::layout::Layout;
-use crate::model::{Alerts, Model, Session, WindowId};
+use crate::model::{Alerts, ClientKind, Model, Session, WindowId};
 
 variables! { LINK: |v| (session, index, link) = v.link();
     "window_active" "Whether the window is its session's current one" => index == session.current;
@@ -80,7 +80,7 @@ fn holders(model: &Model, window: WindowId) -> usize {
 
 /// The part of its window that the client shows, if that is not all of it.
 fn partial_view(v: &Variables) -> Option<Rect> {
-    let (model, client) = (v.model(), v.client().filter(|client| !client.control)?);
+    let (model, client) = (v.model(), v.client().filter(|client| client.kind != ClientKind::Control)?);
     model
         .viewport(client)
         .filter(|view| model.window_of(client).is_some_and(|id| model[id].size() != view.size()))

@@ -20,11 +20,11 @@ mod walker;
 pub(super) use actions::action_names;
 pub use extract::Extract;
 pub use progress::{ROW, SLICE};
-pub use quick::{Pick, QuickSelect};
+pub use quick::QuickSelect;
 pub use request::{Destination, Effect, Request};
 pub(super) use variables::under_mouse;
 
-use super::{Canvas, Mode, Scroll};
+use super::{AnyMode, Canvas, Component, Input, Mode, Response, Scroll, Surroundings};
 use crate::emulator::Terminal;
 use crate::format::Value;
 use crate::grid::{Grid, Point, Position, Size};
@@ -258,7 +258,18 @@ impl CopyMode {
     }
 }
 
+impl Component for CopyMode {
+    /// Its keys and the mouse come as commands, through its key table. Anything else is dropped.
+    fn handle(&mut self, _: Input, _: &Surroundings) -> Response {
+        Response::default()
+    }
+}
+
 impl Mode for CopyMode {
+    fn into_any(self) -> AnyMode {
+        AnyMode::Copy(Box::new(self))
+    }
+
     fn name(&self) -> &'static str {
         if self.source().is_some() { "copy-mode" } else { "view-mode" }
     }

@@ -8,10 +8,11 @@ use regex::Regex;
 use super::draw::{Highlight, draw_line};
 use super::search::{cells, matches};
 use crate::grid::{Attrs, Grid, Line, Point, Position, Style};
+use crate::input::InputEvent;
 use crate::model::Pane;
 use crate::model::options::opt;
 use crate::model::variables::Variables;
-use crate::ui::{Canvas, Mode};
+use crate::ui::{Canvas, Component, Effect, Input, Mode, Response, Surroundings};
 
 /// The easiest first. `q` is left out, as it quits.
 const LETTERS: &str = "asdfjklghweruiotyzxcvnmbp";
@@ -51,7 +52,7 @@ pub struct QuickSelect {
 
 /// What a typed letter comes to.
 #[derive(Debug, PartialEq, Eq)]
-pub enum Pick<'a> {
+enum Pick<'a> {
     Pending,
     Text(&'a str),
 }
@@ -100,7 +101,7 @@ impl QuickSelect {
     }
 
     /// A letter that continues no label starts again.
-    pub fn type_letter(&mut self, letter: char) -> Pick<'_> {
+    fn type_letter(&mut self, letter: char) -> Pick<'_> {
         self.typed.push(letter.to_ascii_lowercase());
         match self.targets.iter().find(|target| target.label.starts_with(&self.typed)) {
             Some(target) if target.label == self.typed => return Pick::Text(&target.text),
@@ -138,6 +139,24 @@ fn labels(count: usize) -> Vec<String> {
     let mut labels: Vec<_> = labels.into_iter().rev().collect();
     labels.sort_by_key(String::len);
     labels
+}
+
+impl Component for QuickSelect {
+    /// A label that ends in a capital is pasted as well as copied. Any key but a letter leaves, and so does `q`.
+    fn handle(&mut self, input: Input, _: &Surroundings) -> Response {
+        let key = match input {
+            Input::Event(InputEvent::Key(key)) if key.is_bindable() => key,
+            _ => return Response::default(),
+        };
+        let Some(letter) = key.typed().filter(|&letter| letter.is_ascii_alphabetic() && letter != 'q') else {
+            return Response::close();
+        };
+        match self.type_letter(letter) {
+            Pick::Pending => Response::default(),
+            Pick::Text(text) => Response::close()
+                .with(Effect::Copy { text: text.to_owned(), pastes: letter.is_ascii_uppercase() }),
+        }
+    }
 }
 
 impl Mode for QuickSelect {

@@ -57,7 +57,7 @@ pub fn under_mouse(thing: &str, modes: &Modes, variables: &Variables) -> Option<
         .get(&pointer.subject.pane?)
         .filter(|pane| pane.rect.contains(pointer.in_window))?;
     let point = Point::new(pointer.in_window.x - pane.rect.x, pointer.in_window.y - pane.rect.y);
-    let (grid, at) = match modes.get::<CopyMode>(pane.id) {
+    let (grid, at) = match modes.copy_mode(pane.id) {
         Some(mode) => (&mode.grid, mode.place_at(point)),
         None if modes.top(pane.id).is_some() => return None,
         None => (pane.terminal.grid(), pane.terminal.grid().position(point)),

@@ -29,6 +29,10 @@ impl Mode for List {
         self.settings.preview != Preview::Off
     }
 
+    fn is_exhausted(&self) -> bool {
+        self.listing.rows.is_empty()
+    }
+
     fn draw(&self, canvas: &mut Canvas, _: &Pane, variables: &Variables) -> Option<Point> {
         let size = canvas.size();
         let styles = styles(variables, Style::default(), opt::MODE_STYLE);

@@ -1,12 +1,14 @@
 //! What keys and the mouse do in a list.
 
 use super::rows::{Item, contains};
-use super::{Action, List, Preview, Purpose, Question, Request, Response};
-use crate::grid::Point;
-use crate::input::{Button, Key, KeyCode, Mods, MouseAction};
+use super::{Action, List, Preview, Purpose, Question};
+use crate::grid::{Point, Size};
+use crate::input::{Button, InputEvent, Key, KeyCode, Mods, MouseAction, MouseEvent, MouseKind};
 use crate::model::Model;
+use crate::model::variables::World;
 use crate::script::{Text, Word};
 use crate::ui::editor::{Edit, Editor};
+use crate::ui::{Component, Effect, Input, Response, Surroundings, WantedCommands};
 
 const PLAIN: Mods = Mods::empty();
 const ENTER: Key = Key::plain(KeyCode::Enter);
@@ -27,8 +29,50 @@ fn cancels(key: Key) -> bool {
     matches!((key.mods, key.code), (PLAIN, KeyCode::Escape) | (Mods::CTRL, KeyCode::Char('c' | 'g')))
 }
 
+fn running(commands: Vec<WantedCommands>) -> Response {
+    Response { effects: commands.into_iter().map(Effect::Run).collect(), ..Response::default() }
+}
+
+impl Component for List {
+    fn handle(&mut self, input: Input, around: &Surroundings) -> Response {
+        self.refresh(around.variables.world);
+        let model = around.variables.model();
+        match (input, input.key()) {
+            (_, Some(key)) => self.key(key, model),
+            (Input::Gesture { action, at }, _) => self.mouse(action, at, model),
+            (Input::Event(InputEvent::Mouse(event)), _) => {
+                self.finder_mouse(*event, around.client_size(), model)
+            }
+            (Input::Event(InputEvent::Paste(text)), _) => self.paste(&String::from_utf8_lossy(text)),
+            (Input::Event(_), _) => Response::default(),
+        }
+    }
+
+    fn refresh(&mut self, world: World) -> bool {
+        let is_outdated = self.listing.revision != Some(world.model.revision);
+        if is_outdated {
+            self.accept(self.survey(world));
+        }
+        is_outdated
+    }
+}
+
 impl List {
-    pub fn key(&mut self, key: Key, model: &Model) -> Response {
+    /// One click chooses a row of a finder, and one outside closes it.
+    fn finder_mouse(&mut self, event: MouseEvent, client: Size, model: &Model) -> Response {
+        let rect = Self::place(client);
+        let action = match event.button {
+            _ if event.kind != MouseKind::Press => return Response::default(),
+            Button::WHEEL_UP => MouseAction::WheelUp,
+            Button::WHEEL_DOWN => MouseAction::WheelDown,
+            _ if !rect.contains(event.at) => return Response::close(),
+            button => MouseAction::DoubleClick(button),
+        };
+        let at = Point::new(event.at.x.saturating_sub(rect.x), event.at.y.saturating_sub(rect.y));
+        self.mouse(action, at, model)
+    }
+
+    fn key(&mut self, key: Key, model: &Model) -> Response {
         let shortcut = self.listing.shown.iter().position(|shown| shown.shortcut == Some(key));
         let action = if std::mem::take(&mut self.helping) {
             None
@@ -52,7 +96,7 @@ impl List {
         self.respond(action)
     }
 
-    pub fn paste(&mut self, text: &str) -> Response {
+    fn paste(&mut self, text: &str) -> Response {
         match &mut self.question {
             Some(question) => question.editor.insert(&Text::own(text)),
             None => self.edit_query(|query| query.insert(&Text::own(text))),
@@ -61,7 +105,7 @@ impl List {
     }
 
     /// `at` is in the list's own coordinates.
-    pub fn mouse(&mut self, action: MouseAction, at: Point, model: &Model) -> Response {
+    fn mouse(&mut self, action: MouseAction, at: Point, model: &Model) -> Response {
         let area = self.area.get();
         let under = area.contains(at).then(|| self.first.get() + usize::from(at.y - area.y));
         match (action, under.filter(|&place| place < self.listing.shown.len())) {
@@ -81,8 +125,8 @@ impl List {
 
     fn respond(&mut self, action: Option<Action>) -> Response {
         match action {
-            Some(Action::Run(requests)) => return Response { closes: false, requests },
-            Some(Action::Finish(requests)) => return Response { closes: true, requests },
+            Some(Action::Run(requests)) => return running(requests),
+            Some(Action::Finish(requests)) => return Response { closes: true, ..running(requests) },
             Some(Action::Ask { label, initial, purpose }) => {
                 let mut editor = Editor::default();
                 editor.set(&initial);
@@ -204,7 +248,9 @@ impl List {
             }
             _ if cancels(key) => {}
             _ if key != ENTER => {
-                Edit::of(key).into_iter().for_each(|edit| question.editor.edit(edit, SEPARATORS));
+                if let Some(edit) = Edit::of(key) {
+                    question.editor.edit(edit, SEPARATORS);
+                }
                 self.question = Some(question);
             }
             Purpose::Search => {
@@ -219,7 +265,7 @@ impl List {
             Purpose::Command => {
                 let rows = self.tagged_or_current().into_iter();
                 let commands = Word::Text(text);
-                let requests = rows.map(|row| Request {
+                let requests = rows.map(|row| WantedCommands {
                     commands: commands.clone(),
                     answer: Some(Text::data(&row.word)),
                     subject: Some(row.subject),

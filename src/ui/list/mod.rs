@@ -24,8 +24,8 @@ pub use palette::Palette;
 pub use tree::{Switcher, Tree};
 
 use self::rows::{Item, Listing, Row, Survey};
-use super::Canvas;
 use super::editor::Editor;
+use super::{Canvas, WantedCommands};
 use crate::grid::Rect;
 use crate::input::Key;
 use crate::model::sort::{Order, Sort};
@@ -56,9 +56,9 @@ pub trait Source {
 }
 
 pub enum Action {
-    Run(Vec<Request>),
+    Run(Vec<WantedCommands>),
     /// Closes the list, and then runs.
-    Finish(Vec<Request>),
+    Finish(Vec<WantedCommands>),
     Ask {
         label: String,
         initial: Text,
@@ -83,29 +83,6 @@ pub enum Purpose {
     Command,
 }
 
-/// Commands to run.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Request {
-    pub commands: Word,
-    /// If there is one, the commands are a template.
-    pub answer: Option<Text>,
-    /// Their default target, if it is not the list's.
-    pub subject: Option<Subject>,
-}
-
-impl From<Word> for Request {
-    fn from(commands: Word) -> Self {
-        Self { commands, answer: None, subject: None }
-    }
-}
-
-/// What a key or a click has made of the list.
-#[derive(Debug, Default, PartialEq)]
-pub struct Response {
-    pub closes: bool,
-    pub requests: Vec<Request>,
-}
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Preview {
     #[default]
@@ -127,8 +104,6 @@ pub struct Settings {
     /// What runs for the chosen row, in place of the source's own command.
     pub template: Option<Word>,
     pub skips_confirmation: bool,
-    /// The window was zoomed for it, and is to be restored.
-    pub zoomed: bool,
 }
 
 struct Question {
@@ -210,9 +185,11 @@ impl List {
     /// Runs the template for each row, or else `usual` with the row's word as the value of `flag`.
     fn choose(&self, rows: &[&Row], usual: &Call, flag: &'static str) -> Action {
         let request = |row: &&Row| match &self.settings.template {
-            Some(template) => {
-                Request { commands: template.clone(), answer: Some(Text::data(&row.word)), subject: None }
-            }
+            Some(template) => WantedCommands {
+                commands: template.clone(),
+                answer: Some(Text::data(&row.word)),
+                subject: None,
+            },
             None => Word::Block(usual.clone().value(flag, &row.word).into()).into(),
         };
         Action::Finish(rows.iter().map(request).collect())

@@ -124,13 +124,9 @@ impl Listing {
 }
 
 impl List {
-    /// The rows as they are now, unless it has those. They are handed back to [`accept`](Self::accept),
-    /// since a list in a pane is itself part of the world.
-    pub fn survey(&self, world: World) -> Option<Listing> {
+    /// The rows as they are now.
+    pub(super) fn survey(&self, world: World) -> Listing {
         let (settings, revision) = (&self.settings, Some(world.model.revision));
-        if self.listing.revision == revision {
-            return None;
-        }
         let (format, filter) = (settings.format.as_ref(), settings.filter.as_ref());
         let mut survey = Survey { world, subject: settings.subject, sort: settings.sort, format, filter };
         let mut rows = self.source.rows(&survey);
@@ -142,11 +138,11 @@ impl List {
             Some(query) => ranked(&rows, query.text()),
             None => self.unfolded(&rows, &survey),
         };
-        Some(Listing { rows, shown, unfiltered, revision })
+        Listing { rows, shown, unfiltered, revision }
     }
 
     /// The selection stays on its row, or else in its place.
-    pub fn accept(&mut self, listing: Listing) {
+    pub(super) fn accept(&mut self, listing: Listing) {
         let is_first = self.listing.rows.is_empty();
         let sought = self.sought.take().or_else(|| Some(self.current()?.item.clone()));
         self.listing = listing;
@@ -161,11 +157,6 @@ impl List {
         };
         let last = self.listing.shown.len().saturating_sub(1);
         self.selected = found.map_or(self.selected.min(last), |(place, _)| place);
-    }
-
-    /// Whether there is nothing left to choose from.
-    pub fn is_exhausted(&self) -> bool {
-        self.listing.rows.is_empty()
     }
 
     fn unfolded(&self, rows: &[Row], survey: &Survey) -> Vec<Shown> {

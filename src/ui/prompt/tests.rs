@@ -3,7 +3,7 @@ use super::*;
 fn prompt(takes: Takes, initial: &[&'static str]) -> Prompt {
     let questions =
         initial.iter().map(|&initial| Question { initial: initial.into(), ..Question::default() });
-    Prompt::new(TaskId(0), takes, questions.collect())
+    Prompt::new(takes, questions.collect())
 }
 
 /// The reaction to the last of the keys.

@@ -3,7 +3,7 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use transom::commands::family::layout_files;
+use transom::commands::layout_files;
 use transom::grid::Size;
 use transom::model::PaneId;
 use transom::model::layout::Layout;

@@ -1,0 +1,188 @@
+//! Filling, reading and pasting paste buffers.
+
+use super::listing::{self, FILTER, FORMAT, Item, JSON, REVERSE, sort_from};
+use crate::engine::{Command, Context, Outcome, Task, Wait, copying, jobs, reply, target, tasks, typing};
+use crate::input::encode;
+use crate::model::ClientId;
+use crate::model::buffers::{Buffer, BufferError, Buffers};
+use crate::script::{Args, stray};
+
+const BUFFER: (&str, &str) =
+    ("-b buffer-name", "The buffer, instead of the newest that was named automatically");
+const NEW_BUFFER: (&str, &str) = ("-b buffer-name", "The buffer, instead of a new one");
+const CLIPBOARD: (&str, &str) = ("-w", "Also put it on the clipboard of the client's terminal");
+const CLIENT: (&str, &str) = ("-t target-client", "The client for -w");
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("set-buffer", set, "Put text in a paste buffer, or rename one")
+        .alias("setb")
+        .flags(&[
+            ("-a", "Add to the end of the buffer"),
+            CLIPBOARD,
+            NEW_BUFFER,
+            ("-n new-buffer-name", "Rename the buffer instead"),
+            CLIENT,
+        ])
+        .operands("[data]")
+        .example("set-buffer -w 'text for the clipboard'"),
+    Command::new("load-buffer", load, "Fill a paste buffer from a file, or from standard input with -")
+        .alias("loadb")
+        .flags(&[CLIPBOARD, NEW_BUFFER, CLIENT])
+        .operands("path")
+        .example("load-buffer -b notes notes.txt"),
+    Command::new("save-buffer", save, "Write a paste buffer to a file, or to standard output with -")
+        .alias("saveb")
+        .flags(&[("-a", "Add to the end of the file"), BUFFER])
+        .operands("path")
+        .example("save-buffer -a copied.txt")
+        .query(),
+    Command::new("show-buffer", show, "Print a paste buffer")
+        .alias("showb")
+        .flags(&[BUFFER])
+        .example("show-buffer -b notes")
+        .query(),
+    Command::new("list-buffers", list, "List the paste buffers, the newest first")
+        .alias("lsb")
+        .flags(&[REVERSE, FORMAT, FILTER, ("-O sort-order", "Sort by creation, name or size"), JSON])
+        .example("list-buffers -F '#{buffer_name} #{buffer_size}'")
+        .query(),
+    Command::new("delete-buffer", delete, "Delete a paste buffer")
+        .alias("deleteb")
+        .flags(&[BUFFER])
+        .example("delete-buffer -b notes"),
+    Command::new("paste-buffer", paste, "Type a paste buffer into a pane")
+        .alias("pasteb")
+        .flags(&[
+            ("-d", "Delete the buffer afterwards"),
+            ("-p", "Mark it as a paste, if the program has asked for that"),
+            ("-r", "Leave line feeds as they are"),
+            ("-S", "Send control characters as they are, rather than spelt out like ^C"),
+            ("-s separator", "What each line feed becomes, instead of a carriage return"),
+            BUFFER,
+            ("-t target-pane", "The pane"),
+        ])
+        .example("paste-buffer -p -t work:1"),
+];
+
+fn clipboard_client(cx: &Context, args: &Args) -> Option<ClientId> {
+    args.has("w").then(|| target::client(cx, args).ok()).flatten()
+}
+
+/// The buffer to read. tmux words its errors differently for this and for [`to_change`].
+pub(super) fn to_read<'a>(buffers: &'a Buffers, args: &Args) -> Result<&'a Buffer, String> {
+    match args.value("b") {
+        Some(name) => buffers.get(name).ok_or_else(|| format!("no buffer {name}")),
+        None => buffers.top().ok_or_else(|| "no buffers".to_owned()),
+    }
+}
+
+fn to_change(buffers: &Buffers, args: &Args) -> Outcome<String> {
+    let buffer = match args.value("b") {
+        Some(name) => buffers.get(name).ok_or_else(|| BufferError::Unknown(name.to_owned()))?,
+        None => buffers.top().ok_or("no buffer")?,
+    };
+    Ok(buffer.name.clone())
+}
+
+fn set(cx: &mut Context, args: &Args) -> Outcome {
+    if let Some(new_name) = args.value("n") {
+        let name = to_change(&cx.model.buffers, args)?;
+        return Ok(cx.model.buffers.rename(&name, new_name)?);
+    }
+    let text = args.operand(0).ok_or("no data specified")?;
+    let old = args
+        .value("b")
+        .filter(|_| args.has("a") && !text.is_empty())
+        .and_then(|name| cx.model.buffers.get(name));
+    let data = [old.map_or(&[][..], |old| &old.data), &stray::to_bytes(text)].concat();
+    copying::fill_buffer(cx, args.value("b"), &data, clipboard_client(cx, args))
+}
+
+fn path(cx: &Context, args: &Args) -> String {
+    let path = args.operand_text(0).map(|path| cx.expand(path, cx.current())).unwrap_or_default();
+    if path.starts_with("~/") { jobs::absolute_path(cx, &path, None) } else { path }
+}
+
+fn load(cx: &mut Context, args: &Args) -> Outcome {
+    let (name, clipboard) = (args.value("b").map(str::to_owned), clipboard_client(cx, args));
+    let task = Task::Read { client: cx.origin.client, path: path(cx, args) };
+    tasks::start(cx, task, Wait::Block, move |cx, answer| {
+        copying::fill_buffer(cx, name.as_deref(), &answer?.data, clipboard)
+    });
+    Ok(())
+}
+
+fn save(cx: &mut Context, args: &Args) -> Outcome {
+    let path = path(cx, args);
+    if path == "-" {
+        return show(cx, args);
+    }
+    let data = to_read(&cx.model.buffers, args)?.data.to_vec();
+    let task = Task::Write { client: cx.origin.client, path, data, append: args.has("a") };
+    tasks::start(cx, task, Wait::Block, tasks::report_failure);
+    Ok(())
+}
+
+fn show(cx: &mut Context, args: &Args) -> Outcome {
+    let data = to_read(&cx.model.buffers, args)?.data.clone();
+    reply::print_bytes(cx, &data);
+    Ok(())
+}
+
+fn list(cx: &mut Context, args: &Args) -> Outcome {
+    let buffers = cx.model.sorted_buffers(sort_from(args)?);
+    let items =
+        buffers.into_iter().map(|buffer| Item { buffer: Some(buffer.clone()), ..Item::default() }).collect();
+    listing::print_list(cx, args, "#{buffer_name}: #{buffer_size} bytes: \"#{buffer_sample}\"".into(), items)
+}
+
+fn delete(cx: &mut Context, args: &Args) -> Outcome {
+    let name = to_change(&cx.model.buffers, args)?;
+    cx.model.buffers.delete(&name);
+    Ok(())
+}
+
+fn paste(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::of(cx, args)?;
+    let pane = &cx.model[target.pane];
+    if pane.death.is_some() {
+        return Err("target pane has exited".into());
+    }
+    let buffer = match to_read(&cx.model.buffers, args) {
+        Err(_) if !args.has("b") => return Ok(()),
+        buffer => buffer?,
+    };
+    let separator = args.value("s").unwrap_or(if args.has("r") { "\n" } else { "\r" });
+    let mut text = Vec::with_capacity(buffer.data.len());
+    for (index, line) in buffer.data.split(|byte| *byte == b'\n').enumerate() {
+        text.extend_from_slice(if index > 0 { separator.as_bytes() } else { b"" });
+        if args.has("S") { text.extend_from_slice(line) } else { spell_out(line, &mut text) }
+    }
+    if args.has("p") {
+        encode::paste(&std::mem::take(&mut text), &pane.terminal.input_modes(), &mut text);
+    }
+    let name = buffer.name.clone();
+    if !pane.input_off {
+        typing::write(cx, target.pane, &text);
+    }
+    if args.has("d") {
+        cx.model.buffers.delete(&name);
+    }
+    Ok(())
+}
+
+/// Writes the bytes that could act as commands, and those that are not UTF-8, in caret notation.
+fn spell_out(line: &[u8], out: &mut Vec<u8>) {
+    for chunk in line.utf8_chunks() {
+        for &byte in chunk.valid().as_bytes() {
+            match byte {
+                b'\t' | b'\r' | 0x07 | 0x08 => out.push(byte),
+                _ if byte.is_ascii_control() => out.extend([b'^', byte ^ 0x40]),
+                _ => out.push(byte),
+            }
+        }
+        for low in chunk.invalid().iter().map(|byte| byte & 0x7f) {
+            out.extend(if low.is_ascii_control() { [b'M', b'^', low ^ 0x40] } else { [b'M', b'-', low] });
+        }
+    }
+}

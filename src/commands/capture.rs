@@ -1,0 +1,255 @@
+//! Reads and clears a pane's text.
+
+use std::collections::HashSet;
+use std::fmt::Write;
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::engine::{Command, Context, Outcome, control, copying, modes, reply, target};
+use crate::grid::{
+    Attrs, Color, Grid, Kind, Line, Link, MarkKind, Position, PrintOptions, Printer, Span, Underline,
+};
+use crate::model::{ClientKind, Target};
+use crate::script::Args;
+use crate::ui::PaneModes;
+use crate::ui::copy::{CopyMode, ROW, SLICE};
+
+const PANE: (&str, &str) = ("-t target-pane", "The pane");
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("capture-pane", capture_pane, "Copy a pane's text to a buffer, or print it")
+        .alias("capturep")
+        .flags(&[
+            ("-a", "Take the screen that a full-screen program is covering"),
+            ("-C", "Write escape characters and backslashes as C does"),
+            ("-e", "Keep colours, attributes and links as escape sequences"),
+            ("-F", "Start each row with its flags: Hyperlink, Output, Prompt, Wrapped, eXtended"),
+            ("-H", "Take only the addresses of hyperlinks"),
+            ("-J", "Join wrapped rows, and keep the spaces that were written at their ends"),
+            ("-L", "Start each row with its number"),
+            ("-M", "Take the text of copy mode, if the pane is in it"),
+            ("-N", "Keep the spaces at the ends of rows"),
+            ("-p", "Print it instead of making a buffer"),
+            ("-P", "Take only the start of an escape sequence that has not ended"),
+            ("-q", "With -a, do not fail when no screen is covered"),
+            ("-T", "Leave out the cells at the ends of rows that were never written"),
+            ("-b buffer-name", "The buffer to fill"),
+            ("-E end-line", "The last row; - is the bottom of the screen"),
+            (
+                "-S start-line",
+                "The first row: 0 is the top of the screen, less is history, and - is all of it",
+            ),
+            PANE,
+            ("--last-output", "Take what the last command printed; needs shell integration"),
+        ])
+        .example("capture-pane -p -J -S -")
+        .query(),
+    Command::new("clear-history", clear_history, "Forget what has scrolled out of a pane")
+        .alias("clearhist")
+        .flags(&[("-H", "Remove the hyperlinks on its screen too"), PANE])
+        .example("clear-history -t work:1.0"),
+];
+
+fn capture_pane(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::of(cx, args)?;
+    if args.has("P") {
+        return hand_over(cx, args, pending(cx.model[target.pane].terminal.pending_bytes(), args.has("C")));
+    }
+    let mode = cx.panes.copy_mode(target.pane).filter(|_| args.has("M"));
+    let grid = mode.map_or(cx.model[target.pane].terminal.grid(), CopyMode::grid);
+    let mut capture = Capture::new(args, grid, wanted(cx, target, grid, args)?);
+    capture.read_some(grid);
+    match capture.is_done() {
+        true => hand_over(cx, args, capture.text.into_bytes()),
+        false => {
+            let snapshot = grid.clone();
+            go_on(cx, capture, snapshot);
+            Ok(())
+        }
+    }
+}
+
+/// Reads the rest of a long capture, a slice each turn. Nothing that befalls the pane changes `snapshot`.
+fn go_on(cx: &mut Context, mut capture: Capture, snapshot: Grid) {
+    // A control client's answer is one block. Others get what there is, but for the end, which `hand_over` needs.
+    if capture.args.has("p") && cx.caller().is_some_and(|caller| caller.kind != ClientKind::Control) {
+        let end = capture.text.floor_char_boundary(capture.text.len().saturating_sub(1));
+        reply::print_bytes(cx, capture.text.drain(..end).as_str().as_bytes());
+    }
+    control::answer_next_turn(cx, move |cx| {
+        capture.read_some(&snapshot);
+        if capture.is_done() {
+            return hand_over(cx, &capture.args, capture.text.into_bytes());
+        }
+        go_on(cx, capture, snapshot);
+        Ok(())
+    });
+}
+
+fn hand_over(cx: &mut Context, args: &Args, mut data: Vec<u8>) -> Outcome {
+    if !args.has("p") {
+        return copying::fill_buffer(cx, args.value("b"), &data, None);
+    }
+    if data.last() != Some(&b'\n') && !(data.is_empty() && args.has("last-output")) {
+        data.push(b'\n');
+    }
+    reply::print_bytes(cx, &data);
+    Ok(())
+}
+
+fn pending(bytes: &[u8], escaped: bool) -> Vec<u8> {
+    let written = |&byte: &u8| match escaped && (byte < b' ' || byte == b'\\') {
+        true => format!("\\{byte:03o}").into_bytes(),
+        false => vec![byte],
+    };
+    bytes.iter().flat_map(written).collect()
+}
+
+/// The stretch that the flags ask for. With `-a`, the covered screen's rows have the numbers of the one in view.
+fn wanted(cx: &Context, target: Target, grid: &Grid, args: &Args) -> Outcome<Range<Position>> {
+    if args.has("last-output") {
+        if let Some(flag) = ["a", "E", "M", "S"].into_iter().find(|flag| args.has(flag)) {
+            return Err(format!("-{flag} cannot be used with --last-output").into());
+        }
+        let cursor = grid.position(cx.model[target.pane].terminal.cursor());
+        let output = grid.command_output(grid.end() - 1, cursor);
+        return Ok(output.ok_or("no command's output is marked in this pane: see shell-integration --help")?);
+    }
+    if args.has("a") && !grid.on_alternate_screen() {
+        return if args.has("q") { Ok(Range::default()) } else { Err("no alternate screen".into()) };
+    }
+    let oldest = if args.has("a") { 0 } else { -(grid.history_size() as i64) };
+    let lowest = i64::from(grid.size().rows) - 1;
+    let bound = |flag, default, extreme| match args.text(flag) {
+        Some(text) if text.as_str() == "-" => extreme,
+        Some(text) => cx.expand(text, target).parse().map_or(default, |row: i64| row.clamp(oldest, lowest)),
+        None => default,
+    };
+    let (start, end) = (bound("S", 0, oldest), bound("E", lowest, lowest));
+    let at = |number, col| Position { row: grid.top().saturating_add_signed(number), col };
+    Ok(at(start.min(end), 0)..at(start.max(end), u16::MAX))
+}
+
+/// Writes rows as the flags ask, a slice at a time.
+struct Capture {
+    args: Args,
+    /// What has yet to be read.
+    rest: Range<Position>,
+    cols: u16,
+    printer: Printer,
+    /// The links that `-H` has listed.
+    listed: HashSet<Arc<Link>>,
+    text: String,
+}
+
+impl Capture {
+    fn new(args: &Args, grid: &Grid, rest: Range<Position>) -> Self {
+        let kept = |flag| args.has(flag) || args.has("J");
+        let printer =
+            Printer::new(PrintOptions { escapes: args.has("e"), blanks: !kept("T"), trim: !kept("N") });
+        let (args, cols) = (args.clone(), grid.size().cols);
+        Self { args, rest, cols, printer, listed: HashSet::new(), text: String::new() }
+    }
+
+    fn is_done(&self) -> bool {
+        self.rest.is_empty()
+    }
+
+    fn read_some(&mut self, grid: &Grid) {
+        let Range { start, end } = self.rest;
+        let lines: Box<dyn Iterator<Item = Line>> = match grid.covered_rows().filter(|_| self.args.has("a")) {
+            Some(rows) => {
+                Box::new(rows.skip((start.row - grid.top()) as usize).map(|row| row.line().into_owned()))
+            }
+            None => Box::new(grid.lines(start.row..end.row + 1)),
+        };
+        let mut effort = 0;
+        for (row, line) in (start.row..=end.row).zip(lines) {
+            if effort >= SLICE {
+                self.rest.start = Position { row, col: 0 };
+                return;
+            }
+            let within = |at: Position, otherwise| if at.row == row { at.col } else { otherwise };
+            let (cols, before) = (within(start, 0)..within(end, u16::MAX), self.text.len());
+            // A mark after the command line leaves nothing of its row, and one before a prompt neither.
+            if !cols.is_empty() && (cols.start == 0 || cols.start < line.width()) {
+                self.row(row as i64 - grid.top() as i64, &line, cols);
+            }
+            effort += ROW + line.text().len().max(self.text.len() - before);
+        }
+        self.rest.start = end;
+    }
+
+    fn row(&mut self, number: i64, line: &Line, cols: Range<u16>) {
+        let mut row = String::new();
+        if self.args.has("H") {
+            let links = line.spans().filter_map(|span| span.pen.link.as_ref());
+            let new: Vec<_> =
+                links.filter(|&link| self.listed.insert(link.clone())).map(|it| &*it.uri).collect();
+            if new.is_empty() {
+                return;
+            }
+            row = new.join(" ");
+        } else {
+            self.printer.print(line, cols.start..cols.end.min(extent(line, self.cols)), &mut row);
+        }
+        if self.args.has("C") {
+            row = row.replace('\\', r"\\").replace('\x1b', r"\033");
+        }
+        if self.args.has("L") {
+            let _ = write!(self.text, "{number} ");
+        }
+        if self.args.has("F") {
+            let _ = write!(self.text, "{} ", flags(line));
+        }
+        self.text += &row;
+        if !(line.wrapped() && self.args.has("J")) {
+            self.text.push('\n');
+        }
+    }
+}
+
+/// How far blanks are printed. tmux prints the cells that it has allocated, by quarters and halves of the width.
+fn extent(line: &Line, cols: u16) -> u16 {
+    match line.width() {
+        used if line.fill() != Color::Default => cols.max(used),
+        0 => 0,
+        used => [cols / 4, cols / 2].into_iter().find(|&step| used < step).unwrap_or(cols.max(used)),
+    }
+}
+
+fn flags(line: &Line) -> String {
+    let has_mark = |kind| line.marks().iter().any(|mark| mark.kind == kind);
+    let flags = [
+        ('H', line.spans().any(|span| span.pen.link.is_some())),
+        ('O', has_mark(MarkKind::Output)),
+        ('P', has_mark(MarkKind::Prompt)),
+        ('W', line.wrapped()),
+        ('X', line.spans().any(is_extended)),
+    ];
+    let letters: String = flags.into_iter().filter_map(|(letter, on)| on.then_some(letter)).collect();
+    if letters.is_empty() { "-".into() } else { letters }
+}
+
+/// Whether it needs more than ASCII, palette colours and the oldest attributes.
+fn is_extended(span: Span) -> bool {
+    let style = span.pen.style();
+    !span.text.is_ascii()
+        || span.kind == Kind::Tab
+        || span.pen.link.is_some()
+        || [style.fg, style.bg].iter().any(|color| matches!(color, Color::Rgb(_)))
+        || style.underline_color != Color::Default
+        || !matches!(style.underline, Underline::None | Underline::Single)
+        || style.attrs.intersects(Attrs::STRIKE | Attrs::OVERLINE)
+}
+
+fn clear_history(cx: &mut Context, args: &Args) -> Outcome {
+    let pane = target::of(cx, args)?.pane;
+    modes::leave_all(cx, pane);
+    cx.model[pane].terminal.clear_history();
+    if args.has("H") {
+        cx.model[pane].terminal.remove_links();
+        cx.changed();
+    }
+    Ok(())
+}

@@ -1,0 +1,82 @@
+//! Commands for config files: running them, and checking them.
+
+use std::collections::VecDeque;
+
+use crate::engine::config::{Reading, Unread, read_next};
+use crate::engine::{Command, CommandError, Context, Outcome, jobs, queue, reply, target, tasks};
+use crate::script::{Args, Call, Text};
+
+pub const COMMANDS: &[Command] = &[CHECK_CONFIG, SOURCE_FILE];
+
+pub const CHECK_CONFIG: Command =
+    Command::new("check-config", check_config, "List the mistakes in config files, without running anything")
+        .operands("[path ...]")
+        .example("check-config ~/.tmux.conf");
+
+const SOURCE_FILE: Command = Command::new("source-file", source_file, "Run the commands in files")
+    .alias("source")
+    .flags(&[
+        ("-F", "Expand formats in the paths"),
+        ("-n", "Only parse the files"),
+        ("-q", "Say nothing of a file that does not exist"),
+        ("-v", "Print each command as it was parsed"),
+        ("-t target-pane", "The default target of the commands"),
+    ])
+    .operands("path ...")
+    .example("source-file ~/.config/transom/transom.conf");
+
+/// From a shell this never reaches the server. From a key or the prompt, a client is started for it.
+fn check_config(cx: &mut Context, args: &Args) -> Outcome {
+    let named: Vec<_> =
+        args.operands().iter().map(|path| jobs::absolute_path(cx, path.as_str(), None)).collect();
+    let files = if named.is_empty() { cx.model.server.config_files.clone() } else { named };
+    let line: String = (1..=files.len()).map(|number| format!(" #{{q:{number}}}")).collect();
+    let call = Call::new("run-shell").flag("E").operand(Text::own(&format!("tmux check-config{line}")));
+    queue::run_next(cx, files.into_iter().fold(call, Call::operand).into());
+    Ok(())
+}
+
+fn source_file(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::optional(cx, args);
+    let (mut files, mut missing) = (VecDeque::new(), Vec::new());
+    for operand in args.operands() {
+        let mut path = operand.as_str().to_owned();
+        if args.has("F") {
+            path = cx.try_expand(operand.text(), target)?;
+        }
+        if path == "-" {
+            files.push_back(Unread::required(path));
+            continue;
+        }
+        let absolute = jobs::absolute_path(cx, &path, None);
+        let found = cx.host.find_files(&pattern(&path, &absolute));
+        if found.is_empty() {
+            // A shell's client may have what the server cannot see, such as a descriptor.
+            match tasks::reading_client(cx) {
+                Some(_) => files.push_back(Unread { path: absolute, is_optional: args.has("q") }),
+                None if args.has("q") => {}
+                None => missing.push(CommandError(format!("No such file or directory: {absolute}"))),
+            }
+        }
+        files.extend(found.into_iter().map(Unread::required));
+    }
+    // As in tmux, the command fails only if there is nothing to read.
+    let failure = missing.pop_if(|_| files.is_empty());
+    for error in &missing {
+        reply::report(cx, error);
+    }
+    if let Some(error) = failure {
+        return Err(error);
+    }
+    let mut origin = cx.origin.clone();
+    if let Some(target) = target.filter(|_| args.has("t")) {
+        origin.current = target.into();
+    }
+    read_next(cx, files, Reading { runs: !args.has("n"), prints: args.has("v"), origin })
+}
+
+/// The glob for `path`, in which the folder that made it `absolute` stands for itself.
+pub fn pattern(path: &str, absolute: &str) -> String {
+    let typed = path.strip_prefix("~/").unwrap_or(path);
+    absolute.strip_suffix(typed).map_or(absolute.to_owned(), |folder| glob::Pattern::escape(folder) + typed)
+}

@@ -1,0 +1,105 @@
+//! Changing and showing the environment that new panes and jobs get.
+
+use super::options::missing_target;
+use crate::engine::{Command, Context, Outcome, reply, target};
+use crate::model::environment::{Environment, Variable};
+use crate::model::{Model, Target};
+use crate::script::Args;
+
+const GLOBAL: (&str, &str) = ("-g", "The global environment, which every session starts from");
+const TARGET: (&str, &str) = ("-t target-session", "The session");
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("set-environment", set, "Set a variable for new panes")
+        .alias("setenv")
+        .flags(&[
+            ("-F", "Expand formats in the value first"),
+            GLOBAL,
+            ("-h", "Hide it from programs; formats and configs still see it"),
+            ("-r", "Keep it from new panes, even if the global environment has it"),
+            ("-u", "Forget it"),
+            TARGET,
+        ])
+        .operands("variable [value]")
+        .example("set-environment -g EDITOR nvim"),
+    Command::new("show-environment", show, "Print variables, with - before one that is removed")
+        .alias("showenv")
+        .flags(&[GLOBAL, ("-h", "Only the hidden ones"), ("-s", "As commands for a shell to eval"), TARGET])
+        .operands("[variable]")
+        .example("show-environment -s SSH_AUTH_SOCK")
+        .query(),
+];
+
+fn environment<'a>(
+    model: &'a mut Model,
+    args: &Args,
+    target: Option<Target>,
+) -> Outcome<&'a mut Environment> {
+    match target {
+        _ if args.has("g") => Ok(&mut model.environment),
+        Some(target) => Ok(&mut model[target.session].environment),
+        None => Err(missing_target("session", args).into()),
+    }
+}
+
+fn set(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::optional(cx, args);
+    let name = match args.operand(0).unwrap_or_default() {
+        "" => return Err("empty variable name".into()),
+        name if name.contains('=') => return Err("variable name contains =".into()),
+        name => name,
+    };
+    let value = args
+        .operand_text(1)
+        .map(|text| if args.has("F") { cx.expand(text, target) } else { text.to_string() });
+    if name.contains('\0') || value.as_ref().is_some_and(|value| value.contains('\0')) {
+        return Err("a variable can't contain a NUL".into());
+    }
+    let environment = environment(cx.model, args, target)?;
+    match (["u", "r"].into_iter().find(|flag| args.has(flag)), value) {
+        (Some(flag), Some(_)) => return Err(format!("can't specify a value with -{flag}").into()),
+        (Some("u"), None) => environment.unset(name),
+        (Some(_), None) => environment.mark_removed(name),
+        (None, None) => return Err("no value specified".into()),
+        (None, Some(value)) if args.has("h") => environment.set_hidden(name, value),
+        (None, Some(value)) => environment.set(name, value),
+    }
+    Ok(())
+}
+
+fn show(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::optional(cx, args);
+    if target.is_none() && args.has("t") {
+        return Err(missing_target("session", args).into());
+    }
+    let environment = environment(cx.model, args, target)?;
+    let variables = match args.operand(0) {
+        Some(name) => {
+            vec![(name, environment.variable(name).ok_or_else(|| format!("unknown variable: {name}"))?)]
+        }
+        None => environment.iter().collect(),
+    };
+    let wanted = variables.into_iter().filter(|(_, variable)| variable.hidden == args.has("h"));
+    let text: String = wanted.map(|(name, variable)| line(name, variable, args.has("s"))).collect();
+    if !text.is_empty() {
+        reply::print_bytes(cx, text.as_bytes());
+    }
+    Ok(())
+}
+
+fn line(name: &str, variable: &Variable, for_shell: bool) -> String {
+    let is_word = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    match (&variable.value, for_shell) {
+        (Some(value), false) => format!("{name}={value}\n"),
+        (None, false) => format!("-{name}\n"),
+        // A shell cannot set such a variable, and would take its name for a command.
+        _ if !is_word || name.starts_with(|c: char| c.is_ascii_digit()) => String::new(),
+        (Some(value), true) => {
+            let escaped = ['\\', '"', '$', '`']
+                .iter()
+                .fold(value.clone(), |text, c| text.replace(*c, &format!("\\{c}")));
+            format!("{name}=\"{escaped}\"; export {name};\n")
+        }
+        (None, true) => format!("unset {name};\n"),
+    }
+}

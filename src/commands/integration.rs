@@ -1,0 +1,28 @@
+//! The lines that make a shell mark its prompts and commands.
+
+use crate::engine::{Command, Context, Outcome, reply};
+use crate::script::Args;
+
+pub const COMMANDS: &[Command] = &[Command::new(
+    "shell-integration",
+    print,
+    "Print what bash, zsh or fish needs to mark its prompts and commands",
+)
+.operands("shell")
+.example("shell-integration bash >> ~/.bashrc")
+.query()];
+
+/// `shell` may be a path, such as `$SHELL`.
+pub fn script(shell: &str) -> Result<&'static str, String> {
+    match shell.rsplit('/').next() {
+        Some("bash") => Ok(include_str!("../../config/shell/integration.bash")),
+        Some("zsh") => Ok(include_str!("../../config/shell/integration.zsh")),
+        Some("fish") => Ok(include_str!("../../config/shell/integration.fish")),
+        _ => Err(format!("no integration for {shell}: choose bash, zsh or fish")),
+    }
+}
+
+fn print(cx: &mut Context, args: &Args) -> Outcome {
+    reply::print_bytes(cx, script(args.operand(0).unwrap_or_default())?.as_bytes());
+    Ok(())
+}

@@ -1,0 +1,204 @@
+//! Choosers and finders, the clock, and passing keys on to another multiplexer.
+
+use super::defaults;
+use super::listing::{FILTER, REVERSE, sort_from};
+use crate::engine::dialogs::Waiter;
+use crate::engine::{Command, Context, Outcome, dialogs, modes, target};
+use crate::model::{ClientId, Model, Subject};
+use crate::script::{Args, Text};
+use crate::ui::list::{
+    Buffers, Clients, Customize, List, Palette, Preview, Settings, Source, Switcher, Tree,
+};
+use crate::ui::{Clock, Component, Mode, Overlay, PASS_KEYS};
+
+const PANE: (&str, &str) = ("-t target-pane", "The pane to show it in");
+const CLIENT: (&str, &str) = ("-t target-client", "The client");
+const NO_PREVIEW: (&str, &str) = ("-N", "Start without the preview; twice, with a large one");
+const AT_ONCE: (&str, &str) = ("-y", "Do not ask for confirmation");
+const ZOOM: (&str, &str) = ("-Z", "Zoom the pane meanwhile");
+const FORMAT: (&str, &str) = ("-F format", "The format of each row");
+const KEYS: (&str, &str) = ("-K key-format", "The format of each row's shortcut key");
+const ORDER: (&str, &str) = ("-O sort-order", "The order to start in");
+const CHOOSER: &[(&str, &str)] = &[NO_PREVIEW, REVERSE, AT_ONCE, ZOOM, FORMAT, FILTER, KEYS, ORDER, PANE];
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("choose-tree", choose_tree, "Choose a session, window or pane from a tree")
+        .flags(&[
+            ("-G", "List every session of a group"),
+            NO_PREVIEW,
+            REVERSE,
+            ("-s", "Start with only sessions showing"),
+            ("-w", "Start with only sessions and windows showing"),
+            AT_ONCE,
+            ZOOM,
+            FORMAT,
+            FILTER,
+            KEYS,
+            ORDER,
+            PANE,
+        ])
+        .operands("[template]")
+        .example("choose-tree -Zw 'join-pane -s %%'"),
+    Command::new("choose-buffer", choose_buffer, "Choose a paste buffer from a list")
+        .flags(CHOOSER)
+        .operands("[template]")
+        .example("choose-buffer -Z"),
+    Command::new(
+        "choose-client",
+        |cx, args| choose(cx, args, Clients),
+        "Choose a client to detach from a list",
+    )
+    .flags(CHOOSER)
+    .operands("[template]")
+    .example("choose-client -Z"),
+    Command::new("customize-mode", customize_mode, "Browse and change options and keys")
+        .flags(&[NO_PREVIEW, AT_ONCE, ZOOM, FORMAT, FILTER, PANE])
+        .example("customize-mode -Z"),
+    Command::new("find-window", find_window, "List the panes whose text, title or window's name matches")
+        .alias("findw")
+        .flags(&[
+            ("-C", "Look at the text on the screen"),
+            ("-i", "Ignore case"),
+            ("-N", "Look at the window's name"),
+            ("-r", "The pattern is a regular expression, and not a glob"),
+            ("-T", "Look at the pane's title"),
+            ZOOM,
+            PANE,
+        ])
+        .operands("match-string")
+        .example("find-window -Zi error"),
+    Command::new(
+        "pick-window",
+        |cx, args| find(cx, args, Switcher),
+        "Go to any window by typing part of its name",
+    )
+    .flags(&[CLIENT])
+    .example("pick-window -t /dev/pts/3"),
+    Command::new("pick-command", pick_command, "Search the keys and commands, and run one")
+        .flags(&[CLIENT])
+        .example("pick-command -t /dev/pts/3"),
+    Command::new("clock-mode", clock_mode, "Show a clock until a key is pressed")
+        .flags(&[PANE])
+        .example("clock-mode -t work:1.0"),
+    Command::new(
+        "pass-keys",
+        pass_keys,
+        "Start or stop giving every key to the pane, for a multiplexer in it",
+    )
+    .flags(&[CLIENT])
+    .example("pass-keys -t /dev/pts/3"),
+];
+
+/// The client that a dialog is for, and what its formats are about. A control client is shown nothing, but
+/// scripts use one to answer with `send-keys -K`.
+pub(super) fn viewer(cx: &Context, args: &Args) -> Outcome<(ClientId, Subject)> {
+    let client = target::client(cx, args)?;
+    let target = if cx.origin.client == Some(client) { cx.current() } else { cx.model.client_target(client) };
+    Ok((client, Subject::from(target).seen_by(Some(client))))
+}
+
+fn settings(args: &Args) -> Outcome<Settings> {
+    let text = |flag| args.text(flag).cloned();
+    Ok(Settings {
+        format: text("F"),
+        key_format: text("K"),
+        filter: text("f"),
+        sort: sort_from(args)?,
+        preview: [Preview::Half, Preview::Off, Preview::Large][args.count("N").min(2)],
+        template: args.operands().first().cloned(),
+        skips_confirmation: args.has("y"),
+        ..Settings::default()
+    })
+}
+
+fn choose(cx: &mut Context, args: &Args, source: impl Source + 'static) -> Outcome {
+    open(cx, args, source, settings(args)?)
+}
+
+/// With nothing to list, it does nothing.
+fn open(cx: &mut Context, args: &Args, source: impl Source + 'static, settings: Settings) -> Outcome {
+    let target = target::of(cx, args)?;
+    let subject = Subject::from(target).seen_by(cx.current_client());
+    let mut list = List::chooser(source, Settings { subject, ..settings });
+    list.refresh(cx.world());
+    if list.is_exhausted() {
+        return Ok(());
+    }
+    modes::enter(cx, target.pane, list);
+    if args.has("Z") {
+        modes::zoom_meanwhile(cx, target.pane);
+    }
+    Ok(())
+}
+
+fn choose_tree(cx: &mut Context, args: &Args) -> Outcome {
+    let levels = if args.has("s") {
+        1
+    } else if args.has("w") {
+        2
+    } else {
+        3
+    };
+    choose(cx, args, Tree { levels, whole_groups: args.has("G") })
+}
+
+fn choose_buffer(cx: &mut Context, args: &Args) -> Outcome {
+    choose(cx, args, Buffers)
+}
+
+fn customize_mode(cx: &mut Context, args: &Args) -> Outcome {
+    let mut fresh = Model::default();
+    defaults::load(&mut fresh, !cx.model.server.as_tmux)?;
+    choose(cx, args, Customize { default_keys: fresh.keys })
+}
+
+fn find_window(cx: &mut Context, args: &Args) -> Outcome {
+    let pattern = Text::data(args.operand(0).unwrap_or_default());
+    let pattern = pattern.shielded();
+    let flags: String = ["r", "i"].into_iter().filter(|flag| args.has(flag)).collect();
+    let flags = if flags.is_empty() { flags } else { format!("/{flags}") };
+    let star = if args.has("r") { "" } else { "*" };
+    let matches = |variable| format!("#{{m{flags}:{star}{pattern}{star},#{{{variable}}}}}");
+    let tests = [
+        ("C", format!("#{{C{flags}:{pattern}}}")),
+        ("N", matches("window_name")),
+        ("T", matches("pane_title")),
+    ];
+    let all = !tests.iter().any(|(flag, _)| args.has(flag));
+    let tests = tests.into_iter().filter(|(flag, _)| all || args.has(flag)).map(|(_, test)| test);
+    let filter = tests.reduce(|one, other| format!("#{{||:{one},{other}}}")).map(Text::from_shielded);
+    open(cx, args, Tree { levels: 3, whole_groups: false }, Settings { filter, ..Settings::default() })
+}
+
+fn find(cx: &mut Context, args: &Args, source: impl Source + 'static) -> Outcome {
+    let (client, subject) = viewer(cx, args)?;
+    if dialogs::popup(cx, client).is_none() {
+        dialogs::open_overlay(
+            cx,
+            client,
+            Overlay::Finder(Box::new(List::finder(source, subject))),
+            Waiter::Nobody,
+        );
+    }
+    Ok(())
+}
+
+fn pick_command(cx: &mut Context, args: &Args) -> Outcome {
+    find(cx, args, Palette { commands: cx.commands.specs() })
+}
+
+fn clock_mode(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::of(cx, args)?;
+    modes::enter(cx, target.pane, Clock);
+    Ok(())
+}
+
+fn pass_keys(cx: &mut Context, args: &Args) -> Outcome {
+    let (client, _) = viewer(cx, args)?;
+    let dialogs = cx.clients.of(client).ui.dialogs_mut();
+    if !dialogs.passes_keys && cx.model.keys.table(PASS_KEYS).is_none() {
+        return Err(format!("there would be no way back: first run bind -T {PASS_KEYS} F12 pass-keys").into());
+    }
+    dialogs.passes_keys ^= true;
+    Ok(())
+}

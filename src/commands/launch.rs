@@ -1,0 +1,43 @@
+//! The flags and operands that say what a new pane runs, and where.
+
+use crate::emulator::Folder;
+use crate::engine::{Context, Outcome, jobs};
+use crate::model::{Client, Launch, PaneId, Subject};
+use crate::script::Args;
+
+/// Reads `-c`, `-e` and the operands of a command that starts a program. Without `-c`, it starts where the
+/// shell of the pane `beside` is.
+pub fn from_args(cx: &Context, args: &Args, subject: Subject, beside: Option<PaneId>) -> Outcome<Launch> {
+    let asked = args.text("c").map(|folder| cx.expand(folder, subject));
+    let folder = asked.or_else(|| announced_folder(cx, beside?)).unwrap_or_default();
+    let folder = jobs::absolute_path(cx, &folder, subject.session);
+    Ok(Launch { command: words(args), folder, environment: assignments(args)? })
+}
+
+/// The folder that the shell in a pane has announced with OSC 7, for a new pane beside it.
+/// A caller that runs in a pane knows better where it is, and tmux takes no notice of OSC 7.
+fn announced_folder(cx: &Context, pane: PaneId) -> Option<String> {
+    let is_inside =
+        |caller: &Client| caller.session.is_none() && caller.environment.get("TRANSOM_PANE").is_some();
+    if cx.model.server.as_tmux || cx.caller().is_some_and(is_inside) {
+        return None;
+    }
+    let Folder { host, path } = cx.model[pane].terminal.folder()?;
+    let short = |name: &str| name.split('.').next().map(str::to_ascii_lowercase);
+    let is_here = ["", "localhost", &cx.model.server.host].iter().any(|name| short(name) == short(&host));
+    path.into_os_string().into_string().ok().filter(|_| is_here)
+}
+
+/// The values of `-e`.
+pub fn assignments(args: &Args) -> Outcome<Vec<(String, String)>> {
+    let split = |text: &str| match text.split_once('=') {
+        Some((name, value)) if !name.is_empty() => Ok((name.to_owned(), value.to_owned())),
+        _ => Err(format!("-e needs NAME=value: {text}").into()),
+    };
+    args.values("e").map(split).collect()
+}
+
+/// The operands as plain words.
+pub fn words(args: &Args) -> Vec<String> {
+    args.operands().iter().map(|word| word.as_str().to_owned()).collect()
+}

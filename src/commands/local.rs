@@ -1,0 +1,31 @@
+//! Commands that run in the client, on the user's own terminal. They are listed here for help and completion.
+
+use crate::engine::{Command, Context, Outcome};
+use crate::script::Args;
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("completions", refuse, "Print the script with which bash, zsh or fish completes transom")
+        .operands("shell")
+        .example("completions bash")
+        .query(),
+    Command::new(
+        "help",
+        refuse,
+        "Explain a command, an option or a hook; `help commands` lists the commands",
+    )
+    .operands("[topic]")
+    .example("help split-window")
+    .query(),
+    Command::new("doctor", refuse, "Probe this terminal, and show what it can do and the evidence")
+        .flags(&[("--json", "Print the report as JSON")])
+        .example("doctor --json")
+        .query(),
+    Command::new("ssh", refuse, "Attach to a session on another host, and reconnect when the link drops")
+        .operands("[ssh-option ...] host [command ...]")
+        .example("ssh me@build new-session -A -s work")
+        .query(),
+];
+
+fn refuse(_: &mut Context, _: &Args) -> Outcome {
+    Err("this command runs only from a shell, on its own and by its full name".into())
+}

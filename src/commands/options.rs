@@ -1,0 +1,390 @@
+//! Setting and showing options and hooks.
+
+use std::collections::BTreeMap;
+
+use super::defaults;
+use super::listing::printable_json;
+use crate::engine::{Command, Context, Origin, Outcome, hooks, naming, queue, reply, target};
+use crate::format::Value;
+use crate::model::options::{
+    Assignment, OptionId, OptionKey, OptionName, OptionScope, OptionValue, Options, ValueError, opt,
+    theme_file,
+};
+use crate::model::{Model, PaneId, SessionId, Target, WindowId};
+use crate::script::{self, Args, Script, Text, Vocabulary, Word};
+
+const APPEND: (&str, &str) = ("-a", "Add to the text, style or array that is there");
+const EXPAND: (&str, &str) = ("-F", "Expand formats in the value first");
+const GLOBAL: (&str, &str) = ("-g", "The global value, which sessions and windows inherit");
+const IF_UNSET: (&str, &str) = ("-o", "Fail if it is already set");
+const PANE: (&str, &str) = ("-p", "A pane's value");
+const QUIET: (&str, &str) = ("-q", "Say nothing about an unknown option or target");
+const SERVER: (&str, &str) = ("-s", "The server's value");
+const UNSET: (&str, &str) = ("-u", "Unset it, so that it is inherited or has its default");
+const VALUES: (&str, &str) = ("-v", "Print values without names");
+const WINDOW: (&str, &str) = ("-w", "A window's value");
+const TARGET: (&str, &str) = ("-t target-pane", "The pane, or its window or session");
+const TARGET_WINDOW: (&str, &str) = ("-t target-window", "The window");
+const JSON: (&str, &str) = ("--json", "Print an object with the values by name, and arrays by index");
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("set-option", set, "Set an option; without a value, toggle it")
+        .alias("set")
+        .flags(&[
+            APPEND,
+            EXPAND,
+            GLOBAL,
+            IF_UNSET,
+            PANE,
+            QUIET,
+            SERVER,
+            UNSET,
+            ("-U", "Unset it for a window and all of its panes"),
+            WINDOW,
+            TARGET,
+        ])
+        .operands("option [value]")
+        .example("set-option -g history-limit 100000"),
+    Command::new("set-window-option", set, "Set an option of a window, as set-option -w does")
+        .alias("setw")
+        .flags(&[APPEND, EXPAND, GLOBAL, IF_UNSET, QUIET, UNSET, TARGET_WINDOW])
+        .operands("option [value]")
+        .example("set-window-option synchronize-panes on"),
+    Command::new("set-hook", set, "Run commands whenever something happens")
+        .flags(&[
+            ("-a", "Keep the commands that the hook has"),
+            GLOBAL,
+            PANE,
+            ("-R", "Run the hook now instead"),
+            UNSET,
+            WINDOW,
+            TARGET,
+        ])
+        .operands("hook [command]")
+        .example("set-hook -g after-split-window 'select-layout tiled'"),
+    Command::new("show-options", show, "Print options")
+        .alias("show")
+        .flags(&[
+            ("-A", "Also those that are inherited, marked with *"),
+            GLOBAL,
+            ("-H", "Also hooks"),
+            PANE,
+            QUIET,
+            SERVER,
+            VALUES,
+            WINDOW,
+            TARGET,
+            JSON,
+        ])
+        .operands("[option]")
+        .example("show-options -gv prefix")
+        .query(),
+    Command::new("show-window-options", show, "Print the options of a window, as show-options -w does")
+        .alias("showw")
+        .flags(&[GLOBAL, VALUES, TARGET_WINDOW, JSON])
+        .operands("[option]")
+        .example("show-window-options -g mode-keys")
+        .query(),
+    Command::new("show-hooks", show, "Print hooks")
+        .flags(&[GLOBAL, PANE, WINDOW, TARGET, JSON])
+        .operands("[hook]")
+        .example("show-hooks -g")
+        .query(),
+];
+
+/// Whose value a command is about.
+#[derive(Clone, Copy)]
+enum Owner {
+    Global(OptionScope),
+    Session(SessionId),
+    Window(WindowId),
+    Pane(PaneId),
+}
+
+/// The scope that a command means. Only for a user option, or all options, do the flags alone decide.
+fn scope_of(command: &str, args: &Args, key: Option<OptionKey>) -> OptionScope {
+    match key.and_then(OptionKey::id).map(|id| id.spec().scope) {
+        Some(OptionScope::Pane) if !args.has("p") => OptionScope::Window,
+        Some(scope) => scope,
+        None if args.has("s") => OptionScope::Server,
+        None if args.has("p") => OptionScope::Pane,
+        None if args.has("w") || command.contains("window") => OptionScope::Window,
+        None => OptionScope::Session,
+    }
+}
+
+impl Owner {
+    fn find(scope: OptionScope, args: &Args, target: Option<Target>) -> Result<Self, String> {
+        match (scope, target) {
+            (OptionScope::Server, _) => Ok(Self::Global(scope)),
+            (OptionScope::Session | OptionScope::Window, _) if args.has("g") => Ok(Self::Global(scope)),
+            (OptionScope::Session, Some(target)) => Ok(Self::Session(target.session)),
+            (OptionScope::Window, Some(target)) => Ok(Self::Window(target.window)),
+            (OptionScope::Pane, Some(target)) => Ok(Self::Pane(target.pane)),
+            (_, None) => Err(missing_target(scope.name(), args)),
+        }
+    }
+
+    /// The value that counts as set here. A global one always does, even if it is a default.
+    fn own<'a>(self, model: &'a Model, key: OptionKey) -> Option<&'a OptionValue> {
+        match self {
+            Self::Global(scope) => model.options.value(scope, key),
+            _ => self.options(model).value(key),
+        }
+    }
+
+    fn effective<'a>(self, model: &'a Model, key: OptionKey) -> Option<&'a OptionValue> {
+        let parent = match self {
+            Self::Global(_) => return self.own(model, key),
+            Self::Session(_) => Self::Global(OptionScope::Session),
+            Self::Window(_) => Self::Global(OptionScope::Window),
+            Self::Pane(pane) => Self::Window(model[pane].window),
+        };
+        self.own(model, key).or_else(|| parent.effective(model, key))
+    }
+
+    fn options(self, model: &Model) -> &Options {
+        match self {
+            Self::Global(scope) => model.options.own(scope),
+            Self::Session(id) => &model[id].options,
+            Self::Window(id) => &model[id].options,
+            Self::Pane(id) => &model[id].options,
+        }
+    }
+
+    fn store(self, model: &mut Model, key: OptionKey, value: Option<OptionValue>) {
+        let change = |options: &mut Options| match value {
+            Some(value) => options.insert(key, value),
+            None => options.remove(key),
+        };
+        match self {
+            Self::Global(scope) => model.options.edit(scope, change),
+            Self::Session(id) => change(&mut model[id].options),
+            Self::Window(id) => change(&mut model[id].options),
+            Self::Pane(id) => change(&mut model[id].options),
+        }
+    }
+}
+
+/// The error for a target that is needed after all, in the words that tmux has for options.
+pub(super) fn missing_target(kind: &str, args: &Args) -> String {
+    args.value("t").map_or_else(|| format!("no current {kind}"), |name| format!("no such {kind}: {name}"))
+}
+
+fn set(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::optional(cx, args);
+    let written = cx.expand(args.operand_text(0).ok_or("no option")?, target);
+    if args.has("R") {
+        return run_hook(cx, &written, target);
+    }
+    let name = match OptionName::parse(&written) {
+        Err(_) if args.has("q") => return Ok(()),
+        name => name?,
+    };
+    let owner = match Owner::find(scope_of(cx.command_name(), args, Some(name.key)), args, target) {
+        Err(_) if args.has("q") => return Ok(()),
+        owner => owner?,
+    };
+    if name.index.is_some() && !name.key.is_array() {
+        return Err(ValueError::NotArray(written.clone()).into());
+    }
+    let own = owner.own(cx.model, name.key);
+    let value = if args.has("u") || args.has("U") {
+        name.index.and_then(|index| Some(own?.without(index)))
+    } else if args.has("o") && own.is_some_and(|own| name.index.is_none_or(|index| own.item(index).is_some()))
+    {
+        return if args.has("q") { Ok(()) } else { Err(format!("already set: {written}").into()) };
+    } else {
+        let text = args.operand_text(1).map(|text| new_text(cx, args, name.key, text, target)).transpose()?;
+        let parse_script = &|_: &str| parse_script(args, &text.clone().unwrap_or_default(), &cx.language());
+        let stored = text.as_ref().map(Text::to_stored_format);
+        let assignment = Assignment { name, text: stored.as_deref(), append: args.has("a"), parse_script };
+        Some(assignment.apply(own, owner.effective(cx.model, name.key))?)
+    };
+    if let Some(OptionValue::Text(text)) = &value {
+        check(cx, name.key, text)?;
+    }
+    if let (Owner::Window(window), true) = (owner, args.has("U")) {
+        for pane in cx.model[window].panes.clone() {
+            let rest =
+                name.index.and_then(|index| Some(cx.model[pane].options.value(name.key)?.without(index)));
+            Owner::Pane(pane).store(cx.model, name.key, rest);
+        }
+    }
+    owner.store(cx.model, name.key, value);
+    cx.model.outbox.options_changed |= name.key.id().is_some() && !name.key.is_hook();
+    if name.key.id() == Some(opt::AUTOMATIC_RENAME.id()) {
+        let windows = match owner {
+            Owner::Window(window) => vec![window],
+            _ => cx.model.windows.keys().copied().collect(),
+        };
+        for window in windows {
+            naming::rename(cx, window);
+        }
+    }
+    if name.key.id() == Some(opt::THEME.id()) {
+        defaults::load_theme(&mut cx.model.options)?;
+    }
+    Ok(())
+}
+
+/// The value as it was given, or with `-F` as it expands. An option of ours may be a format or a command, so
+/// data in it is marked. A user option is read back as it is.
+fn new_text(
+    cx: &Context,
+    args: &Args,
+    key: OptionKey,
+    given: &Text,
+    target: Option<Target>,
+) -> Outcome<Text> {
+    Ok(match (key, args.has("F")) {
+        (OptionKey::Known(_), true) => cx.expand_text(given, target)?,
+        (OptionKey::Known(_), false) if !matches!(args.operands().get(1), Some(Word::Block(_))) => {
+            given.clone()
+        }
+        (OptionKey::User(_), true) => Text::own(&cx.try_expand(given, target)?),
+        (_, false) => Text::own(args.operand(1).unwrap_or_default()),
+    })
+}
+
+/// Checks what the table cannot.
+fn check(cx: &Context, key: OptionKey, text: &str) -> Outcome {
+    match key.id() {
+        Some(id) if id == opt::DEFAULT_SHELL.id() && !cx.host.is_shell(text) => {
+            Err(format!("not a suitable shell: {text}").into())
+        }
+        Some(id) if id == opt::THEME.id() => Ok(theme_file(text).map(drop)?),
+        _ => Ok(()),
+    }
+}
+
+/// The commands of a hook. A block is taken as it is, which keeps its lines apart.
+fn parse_script(args: &Args, text: &Text, vocabulary: &dyn Vocabulary) -> Result<Script, String> {
+    match args.operands().get(1) {
+        Some(Word::Block(block)) if block.as_str() == text.as_str() => Ok(block.clone()),
+        _ => script::parse_text(text, None, vocabulary).map_err(|error| error.message),
+    }
+}
+
+/// Runs a hook, or the commands in a user option.
+fn run_hook(cx: &mut Context, name: &str, target: Option<Target>) -> Outcome {
+    let scripts = match name.starts_with('@') {
+        true => {
+            let value = cx.variables(target).options().lookup(name).map(Value::into_text).unwrap_or_default();
+            vec![cx.parse(&Text::own(&value).into())?]
+        }
+        false => hooks::scripts(cx.model, name, target),
+    };
+    let variables = vec![("hook".to_owned(), name.to_owned().into())];
+    let origin = Origin { current: target.into(), variables, in_hook: true, ..cx.origin.clone() };
+    for script in scripts {
+        queue::run_next_as(cx, origin.clone(), script);
+    }
+    Ok(())
+}
+
+/// An option to print.
+struct Shown<'a> {
+    name: OptionName<'a>,
+    value: &'a OptionValue,
+    inherited: bool,
+}
+
+fn show(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::optional(cx, args);
+    let written = args.operand_text(0).map(|name| cx.expand(name, target));
+    let shown = match gather(cx, args, written.as_deref(), target) {
+        Err(_) if args.has("q") => Vec::new(),
+        shown => shown?,
+    };
+    let text = if args.has("json") {
+        let by_name: BTreeMap<_, _> = shown.iter().map(|one| (one.name.to_string(), one.json())).collect();
+        printable_json(serde_json::to_string_pretty(&by_name)?) + "\n"
+    } else {
+        shown.iter().flat_map(|one| one.lines(args.has("v"))).map(|line| line + "\n").collect()
+    };
+    if !text.is_empty() {
+        reply::print_bytes(cx, text.as_bytes());
+    }
+    Ok(())
+}
+
+fn gather<'a>(
+    cx: &'a Context,
+    args: &Args,
+    written: Option<&'a str>,
+    target: Option<Target>,
+) -> Outcome<Vec<Shown<'a>>> {
+    let model = &*cx.model;
+    let name = written.map(OptionName::parse).transpose()?;
+    let scope = scope_of(cx.command_name(), args, name.map(|name| name.key));
+    let owner = Owner::find(scope, args, target)?;
+    let find = |name: OptionName<'a>| {
+        let own = owner.own(model, name.key);
+        let value = own.or_else(|| owner.effective(model, name.key).filter(|_| args.has("A")))?;
+        Some(Shown { name, value, inherited: own.is_none() })
+    };
+    if let Some(name) = name {
+        return match find(name) {
+            None if name.key.id().is_none() => Err(format!("invalid option: {name}").into()),
+            found => Ok(found.into_iter().collect()),
+        };
+    }
+    let user: Vec<_> = match owner {
+        Owner::Global(scope) => model.options.user_names(scope).map(OptionKey::User).collect(),
+        _ => owner.options(model).iter().map(|(key, _)| key).filter(|key| key.id().is_none()).collect(),
+    };
+    let in_scope = |id: &OptionId| {
+        id.spec().scope == scope || (id.spec().scope, scope) == (OptionScope::Pane, OptionScope::Window)
+    };
+    let only_hooks = cx.command_name() == "show-hooks";
+    let keys = user.into_iter().chain(OptionId::all().filter(in_scope).map(OptionKey::Known));
+    let keys = keys.filter(|key| key.is_hook() == only_hooks || args.has("H"));
+    Ok(keys.filter_map(|key| find(OptionName { key, index: None })).collect())
+}
+
+impl Shown<'_> {
+    fn lines(&self, only_values: bool) -> Vec<String> {
+        let star = if self.inherited { "*" } else { "" };
+        let line = |index, value: Option<&OptionValue>| {
+            let name = OptionName { index, ..self.name };
+            let is_command = self.name.key.id().is_some_and(|id| id.spec().kind.is_command());
+            match value {
+                _ if only_values => value.map(ToString::to_string).unwrap_or_default(),
+                Some(OptionValue::Text(text)) if !is_command => {
+                    format!("{name}{star} {}", script::quote(text))
+                }
+                Some(value) => format!("{name}{star} {value}"),
+                None if is_command => format!("{name}{star} "),
+                None => format!("{name}{star} ''"),
+            }
+        };
+        match (self.value, self.name.index) {
+            (OptionValue::Array(items), Some(index)) => vec![line(Some(index), items.get(&index))],
+            (OptionValue::Array(items), None) if items.is_empty() && !only_values => {
+                vec![format!("{}{star}", self.name)]
+            }
+            (OptionValue::Array(items), None) => {
+                items.iter().map(|(index, item)| line(Some(*index), Some(item))).collect()
+            }
+            (value, index) => vec![line(index, Some(value))],
+        }
+    }
+
+    fn json(&self) -> serde_json::Value {
+        fn convert(value: &OptionValue) -> serde_json::Value {
+            match value {
+                OptionValue::Flag(on) => (*on).into(),
+                OptionValue::Number(number) => (*number).into(),
+                OptionValue::Array(items) => {
+                    items.iter().map(|(index, item)| (index.to_string(), convert(item))).collect()
+                }
+                other => other.to_string().into(),
+            }
+        }
+        match self.name.index.filter(|_| self.name.key.is_array()) {
+            Some(index) => self.value.item(index).map(convert).unwrap_or_default(),
+            None => convert(self.value),
+        }
+    }
+}

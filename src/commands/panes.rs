@@ -1,0 +1,275 @@
+//! Commands that choose among panes, and move them within and between windows.
+
+use super::listing;
+use super::split::{PANE_ADDRESS, checked_style, placement_error, split_from};
+use super::windows::{claim_index, settle_window};
+use crate::engine::queue::AfterHook;
+use crate::engine::target::Level;
+use crate::engine::{Command, Context, Outcome, naming, reply, spawn, target};
+use crate::model::layout::Side;
+use crate::model::options::opt;
+use crate::model::{Event, PaneId, Target};
+use crate::script::{Args, Text};
+
+const KEEP_ZOOM: (&str, &str) = ("-Z", "Keep the window zoomed if it is");
+
+const JOIN_FLAGS: &[(&str, &str)] = &[
+    ("-b", "Put it to the left or above"),
+    ("-d", "Leave the active pane as it is"),
+    ("-f", "Split the whole window, not one pane"),
+    ("-h", "Split into left and right"),
+    ("-v", "Split into top and bottom"),
+    ("-l size", "Its columns or rows, or a percentage such as 30%"),
+    ("-p percentage", "Like -l with a percentage"),
+    ("-s src-pane", "The pane to move; by default the marked one"),
+    ("-t dst-pane", "The pane to split"),
+];
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("select-pane", select_pane, "Make a pane the active one, or mark it, or give it a title")
+        .alias("selectp")
+        .flags(&[
+            ("-D", "Take the pane below"),
+            ("-d", "Ignore keys typed into it"),
+            ("-e", "Accept keys again"),
+            ("-g", "Print its window-style"),
+            ("-L", "Take the pane to the left"),
+            ("-l", "Take the pane that was active before"),
+            ("-M", "Clear the mark"),
+            ("-m", "Mark it, or unmark it"),
+            ("-R", "Take the pane to the right"),
+            ("-U", "Take the pane above"),
+            KEEP_ZOOM,
+            ("-P style", "Set its window-style and window-active-style"),
+            ("-T title", "Set its title"),
+            ("-t target-pane", "The pane"),
+        ])
+        .example("select-pane -t work:1.2"),
+    Command::new("last-pane", select_pane, "Go back to the pane that was active before")
+        .alias("lastp")
+        .flags(&[
+            ("-d", "Ignore keys typed into that pane instead"),
+            ("-e", "Accept keys there again"),
+            KEEP_ZOOM,
+            ("-t target-window", "The window"),
+        ])
+        .example("last-pane -Z"),
+    Command::new("swap-pane", swap_pane, "Exchange the places of two panes")
+        .alias("swapp")
+        .flags(&[
+            ("-d", "Leave the active pane as it is"),
+            ("-D", "Swap with the next pane"),
+            ("-U", "Swap with the previous pane"),
+            KEEP_ZOOM,
+            ("-s src-pane", "One pane; by default the marked one"),
+            ("-t dst-pane", "The other"),
+        ])
+        .example("swap-pane -s work:1.0 -t work:2.1"),
+    Command::new("rotate-window", rotate_window, "Move every tiled pane of a window on by one place")
+        .alias("rotatew")
+        .flags(&[
+            ("-D", "Towards higher numbers"),
+            ("-U", "Towards lower numbers, which is the default"),
+            KEEP_ZOOM,
+            ("-t target-window", "The window"),
+        ])
+        .example("rotate-window -D -t work:1"),
+    Command::new("break-pane", break_pane, "Move a pane into a window of its own")
+        .alias("breakp")
+        .flags(&[
+            ("-a", "Put the window after the target, moving others up"),
+            ("-b", "Put it before the target"),
+            ("-d", "Stay in the current window"),
+            ("-P", "Print where the pane is"),
+            ("-F format", "What -P prints"),
+            ("-n window-name", "The window's name"),
+            ("-s src-pane", "The pane"),
+            ("-t dst-window", "The window's session and number"),
+        ])
+        .example("break-pane -d -n logs"),
+    Command::new("join-pane", join_pane, "Split a pane, and move another into the space")
+        .alias("joinp")
+        .flags(JOIN_FLAGS)
+        .example("join-pane -h -s work:logs"),
+    Command::new("move-pane", join_pane, "The same as join-pane")
+        .alias("movep")
+        .flags(JOIN_FLAGS)
+        .example("move-pane -t work:2"),
+];
+
+/// The side that `-L`, `-R`, `-U` or `-D` names.
+pub fn side_from(args: &Args) -> Option<Side> {
+    let sides = [("L", Side::Left), ("R", Side::Right), ("U", Side::Top), ("D", Side::Bottom)];
+    sides.into_iter().find(|(flag, _)| args.has(flag)).map(|(_, side)| side)
+}
+
+fn select_pane(cx: &mut Context, args: &Args) -> Outcome {
+    let mut target = target::of(cx, args)?;
+    let goes_back = cx.command_name() == "last-pane" || args.has("l");
+    // The hook is for a change of pane, not for the other things that this command does.
+    cx.step.after_hook = AfterHook::None;
+    if goes_back {
+        let window = &cx.model[target.window];
+        let only_other = window.panes.iter().find(|&&pane| window.panes.len() == 2 && pane != window.active);
+        target.pane = *window.recent.first().or(only_other).ok_or("no last pane")?;
+    } else if args.has("m") || args.has("M") {
+        mark(cx, args, target);
+        return Ok(());
+    }
+    if let Some(style) = args.text("P").map(checked_style).transpose()? {
+        cx.model[target.pane].options.set(opt::WINDOW_STYLE, &style);
+        cx.model[target.pane].options.set(opt::WINDOW_ACTIVE_STYLE, &style);
+    }
+    if args.has("g") {
+        reply::print(cx, cx.model.pane_options(target.pane).get(opt::WINDOW_STYLE).to_owned());
+        return Ok(());
+    }
+    if let Some(side) = side_from(args).filter(|_| !goes_back) {
+        let Some(beside) = cx.model.pane_beside(target.pane, side) else { return Ok(()) };
+        target.pane = beside;
+    }
+
+    if args.has("e") || args.has("d") {
+        cx.model[target.pane].input_off = !args.has("e");
+    } else if let Some(title) = args.text("T") {
+        let title = cx.expand(title, target);
+        cx.model[target.pane].terminal.set_title(&title);
+        let title = cx.model[target.pane].terminal.title().to_owned();
+        cx.model.announce(Event::PaneTitleChanged { title }, target);
+    } else if activate(cx, target, args.has("Z")) {
+        cx.set_current(target);
+        if !goes_back {
+            cx.step.after_hook = AfterHook::Of("select-pane");
+        }
+    }
+    Ok(())
+}
+
+fn mark(cx: &mut Context, args: &Args, target: Target) {
+    let is_marked = cx.model.marked().is_some_and(|marked| marked == target);
+    if args.has("M") || is_marked {
+        cx.model.mark = None;
+    } else if cx.model[target.window].shows(target.pane) {
+        cx.model.mark = Some(target);
+    }
+}
+
+/// Makes a pane active, for the caller alone if it has `active-pane`. Says whether it was not before.
+fn activate(cx: &mut Context, target: Target, keep_zoom: bool) -> bool {
+    let window = &cx.model[target.window];
+    let loner = cx.caller().filter(|client| client.flags.active_pane && client.session.is_some());
+    if loner.map_or(window.active, |client| client.active_pane(window)) == target.pane {
+        return false;
+    }
+    let loner = loner.map(|client| client.id);
+    let was_zoomed = cx.model.set_zoom(target.window, false);
+    match loner {
+        Some(client) => {
+            cx.model[client].active_panes.insert(target.window, target.pane);
+            cx.model[target.window].layout.raise(target.pane);
+        }
+        None => _ = cx.model.select_pane(target.pane),
+    }
+    cx.model.set_zoom(target.window, was_zoomed && keep_zoom);
+    true
+}
+
+fn swap_pane(cx: &mut Context, args: &Args) -> Outcome {
+    let (mut source, target) = (target::source(cx, args)?, target::of(cx, args)?);
+    if args.has("D") || args.has("U") {
+        let window = &cx.model[target.window];
+        let is_alike =
+            |&pane: &PaneId| window.layout.is_floating(pane) == window.layout.is_floating(target.pane);
+        let mut ring = window.panes.clone();
+        ring.rotate_left(window.position(target.pane).unwrap_or(0));
+        let mut others = ring.into_iter().skip(1).filter(is_alike);
+        let pane = if args.has("D") { others.next() } else { others.next_back() };
+        source = Target { pane: pane.unwrap_or(target.pane), ..target };
+    }
+    let zooms = [target.window, source.window].map(|id| (id, cx.model.set_zoom(id, false)));
+    if source.pane != target.pane {
+        cx.model.swap_panes(source.pane, target.pane);
+        if !args.has("d") {
+            cx.model.select_pane(target.pane);
+            if source.window != target.window {
+                cx.model.select_pane(source.pane);
+            }
+        } else if source.window == target.window {
+            // As in tmux, the source ends up active if either was, with the target as the last pane.
+            for (from, to) in [(source.pane, target.pane), (target.pane, source.pane)] {
+                if cx.model[target.window].active == from {
+                    cx.model.select_pane(to);
+                }
+            }
+        }
+    }
+    for (id, _) in zooms.into_iter().filter(|&(_, was_zoomed)| was_zoomed && args.has("Z")) {
+        cx.model.set_zoom(id, true);
+    }
+    Ok(())
+}
+
+fn rotate_window(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::of(cx, args)?;
+    let was_zoomed = cx.model.set_zoom(target.window, false);
+    cx.model.rotate_panes(target.window, args.has("D"));
+    cx.model.set_zoom(target.window, was_zoomed && args.has("Z"));
+    cx.set_current(Target { pane: cx.model[target.window].active, ..target });
+    Ok(())
+}
+
+fn break_pane(cx: &mut Context, args: &Args) -> Outcome {
+    let (source, slot) = (target::find(cx, args.value("s"), Level::Pane)?, target::slot(cx, args)?);
+    let name = args
+        .value("n")
+        .map(|name| naming::checked_name(cx, "window", &Text::data(name), source))
+        .transpose()?;
+    cx.model.set_zoom(source.window, false);
+    let is_relative = args.has("a") || args.has("b");
+    let occupant = slot.index.and_then(|index| cx.model.target_at(slot.session, index));
+    if let Some(occupant) = occupant.filter(|occupant| occupant.pane == source.pane && !is_relative)
+        && cx.model[source.window].panes.len() == 1
+    {
+        return Err(format!("same index: {}", occupant.index).into());
+    }
+    let index = claim_index(cx, args, slot)?;
+    // Making room may have moved the pane's window up by one.
+    let old_index = source.index + u32::from(!cx.model.holds(source));
+
+    let mut window = source.window;
+    if cx.model[window].panes.len() > 1 {
+        cx.model.extract_pane(source.pane);
+        window = cx.model.add_window(source.pane, cx.model[window].size());
+        cx.model[window].latest_client = cx.current_client();
+        spawn::name_after_program(cx, window, slot.session);
+    }
+    if let Some(name) = name {
+        cx.model.pin_window_name(window, name);
+        cx.model.announce(Event::WindowRenamed, window);
+    }
+    let moved = settle_window(cx, args, slot.session, index, window);
+    if window == source.window {
+        cx.model.unlink_window(source.session, old_index);
+    }
+    listing::print_created(cx, args, PANE_ADDRESS, moved);
+    Ok(())
+}
+
+fn join_pane(cx: &mut Context, args: &Args) -> Outcome {
+    let (source, target) = (target::source(cx, args)?, target::of(cx, args)?);
+    cx.model.set_zoom(target.window, false);
+    cx.model.set_zoom(source.window, false);
+    if source.pane == target.pane {
+        return Err("source and target panes must be different".into());
+    }
+    cx.model.join_pane(source.pane, target.pane, split_from(cx, args, target)?).map_err(placement_error)?;
+    // The window that it left may have closed, and this one have been renumbered.
+    let joined = cx.model.pane_target(source.pane, Some(target.session));
+    let unmoved = Some(Target { pane: source.pane, ..target }).filter(|&unmoved| cx.model.holds(unmoved));
+    if let Some(joined) = unmoved.or(joined).filter(|_| !args.has("d")) {
+        cx.model.select_pane(joined.pane);
+        cx.model.select_window(joined.session, joined.index);
+        cx.set_current(joined);
+    }
+    Ok(())
+}

@@ -1,0 +1,156 @@
+//! Prompts: asking and confirming.
+
+use super::interface::viewer;
+use crate::engine::dialogs::Waiter;
+use crate::engine::{Command, Context, Origin, Outcome, Wait, dialogs, queue, reply, tasks};
+use crate::format::escape;
+use crate::model::{ClientId, Subject};
+use crate::script::{self, Args, Text, Word};
+use crate::ui::{Prompt, Question, Takes};
+
+const CLIENT: (&str, &str) = ("-t target-client", "The client to ask");
+const BACKGROUND: (&str, &str) = ("-b", "Do not hold up later commands until it is answered");
+
+pub const COMMANDS: &[Command] = &[
+    Command::new(
+        "command-prompt",
+        command_prompt,
+        "Ask for a command, or for text to put in place of %% in one",
+    )
+    .flags(&[
+        ("-1", "Take a single character"),
+        BACKGROUND,
+        ("-C", "Keep updating panes while it is open, as transom always does"),
+        ("-e", "Let Backspace in an empty prompt cancel it"),
+        ("-F", "Expand formats in the template"),
+        ("-i", "Run the template at each change, with =, + or - before the text"),
+        ("-k", "Take a single key, and give its name"),
+        ("-l", "Do not split -I and -p at commas"),
+        ("-N", "Take digits, up to any other key"),
+        ("-I inputs", "The text that each prompt starts with, between commas"),
+        ("-p prompts", "The prompts, between commas; their answers are %1 to %9"),
+        CLIENT,
+        ("-T prompt-type", "Which history and completions: command, search, target or window-target"),
+    ])
+    .operands("[template]")
+    .example("command-prompt -p host 'new-window ssh %%'"),
+    Command::new("confirm-before", confirm_before, "Ask before running a command")
+        .alias("confirm")
+        .flags(&[
+            BACKGROUND,
+            ("-y", "Let Enter confirm too"),
+            ("-c confirm-key", "The character that confirms, in place of y"),
+            ("-p prompt", "The question"),
+            CLIENT,
+        ])
+        .operands("command")
+        .example("confirm-before -p 'Close #W?' kill-window"),
+];
+
+/// The origin for what a prompt runs: that of the command if it waits, or else the client that was asked.
+fn origin_of_answer(cx: &Context, client: ClientId, wait: Wait) -> Origin {
+    match wait {
+        Wait::Block => cx.origin.clone(),
+        Wait::Background => {
+            Origin { client: Some(client), file_depth: 0, from_control: false, ..cx.origin.clone() }
+        }
+    }
+}
+
+fn command_prompt(cx: &mut Context, args: &Args) -> Outcome {
+    let (client, subject) = viewer(cx, args)?;
+    let of = args.value("T").map(str::parse).transpose()?.unwrap_or_default();
+    let kinds = [("1", Takes::Character), ("N", Takes::Digits), ("i", Takes::Changes), ("k", Takes::KeyName)];
+    let takes = kinds.into_iter().find(|(flag, _)| args.has(flag)).map_or(Takes::Line, |(_, takes)| takes);
+    let template = match args.operands().first() {
+        Some(template) if args.has("F") => Some(cx.expand_text(template.text(), subject)?.into()),
+        other => other.cloned(),
+    };
+    let fills_template = template.is_some();
+    let questions = questions(cx, args, subject)?;
+    let wait = Wait::unless(args.has("b") || takes == Takes::Changes);
+    let origin = origin_of_answer(cx, client, wait);
+    let commands = move |cx: &Context, answers: &[Text]| match &template {
+        Some(template) => script::parse_template(template, answers, &cx.language()),
+        None => script::parse_text(&answers[0], None, &cx.language()),
+    };
+
+    let waiter = if takes == Takes::Changes {
+        let on_change = move |cx: &mut Context, line: &Text| match commands(cx, std::slice::from_ref(line)) {
+            Ok(script) => queue::run_next_as(cx, origin.clone(), script),
+            Err(error) => reply::complain(cx, &error.to_string()),
+        };
+        on_change(cx, &"=".into());
+        Waiter::Changes(Box::new(on_change))
+    } else {
+        Waiter::Answers(tasks::promise(cx, wait, move |cx, answers: Option<Vec<Text>>| {
+            cx.origin = origin;
+            if let Some(answers) = answers {
+                queue::run_next(cx, commands(cx, &answers)?);
+            }
+            Ok(())
+        }))
+    };
+    let mut prompt = Prompt::new(takes, questions);
+    prompt.of = of;
+    prompt.erasable = args.has("e");
+    prompt.fills_template = fills_template;
+    dialogs::open_prompt(cx, client, prompt, waiter);
+    Ok(())
+}
+
+fn questions(cx: &Context, args: &Args, subject: Subject) -> Outcome<Vec<Question>> {
+    let variables = cx.variables(subject);
+    let parts = |text: &Text| if args.has("l") { vec![text.clone()] } else { text.split(',').collect() };
+    let name = args.operands().first().map(|template| match template {
+        Word::Block(script) => script.calls().first().map_or("", |call| &call.name),
+        Word::Text(text) => text.as_str().split([' ', ',']).next().unwrap_or_default(),
+    });
+    let labels: Vec<String> = match (args.text("p"), name) {
+        (Some(prompts), _) => parts(prompts).iter().map(|label| variables.expand_time(label) + " ").collect(),
+        (None, Some(name)) => vec![format!("({}) ", escape(name))],
+        (None, None) => vec![":".into()],
+    };
+    let mut initials = args.text("I").map(parts).unwrap_or_default().into_iter();
+    let question = |label| {
+        let initial = cx.expand_text(&initials.next().unwrap_or_default(), subject)?;
+        Ok(Question { label, initial })
+    };
+    labels.into_iter().map(question).collect()
+}
+
+fn confirm_before(cx: &mut Context, args: &Args) -> Outcome {
+    let (client, subject) = viewer(cx, args)?;
+    let script = cx.parse(args.operands().first().ok_or("no command")?)?;
+    let yes = match args.value("c").unwrap_or("y").as_bytes() {
+        &[key @ b' '..=b'~'] => char::from(key).to_string(),
+        _ => return Err("invalid confirm key".into()),
+    };
+    let label = match args.text("p") {
+        Some(prompt) => cx.variables(subject).expand_time(prompt) + " ",
+        None => format!(
+            "Confirm '{}'? ({}/n) ",
+            script.calls().first().map_or("", |call| &call.name),
+            escape(&yes)
+        ),
+    };
+    let (wait, enter_confirms) = (Wait::unless(args.has("b")), args.has("y"));
+    let origin = origin_of_answer(cx, client, wait);
+    let about = subject.pane.filter(|_| cx.origin.client == Some(client));
+    let promise = tasks::promise(cx, wait, move |cx, answers: Option<Vec<Text>>| {
+        match answers.as_deref() {
+            Some([key]) if key.as_str() == yes || (enter_confirms && key.as_str() == "\r") => {
+                if let Some(pane) = about {
+                    dialogs::check_still_open(cx, pane)?;
+                }
+                queue::run_next_as(cx, origin, script);
+            }
+            _ if wait == Wait::Block => reply::set_status(cx, 1),
+            _ => {}
+        }
+        Ok(())
+    });
+    let prompt = Prompt::new(Takes::Character, vec![Question { label, ..Question::default() }]);
+    dialogs::open_prompt(cx, client, prompt, Waiter::Answers(promise));
+    Ok(())
+}

@@ -1,0 +1,393 @@
+//! Sessions: making, attaching to, switching between, renaming and ending them.
+
+use super::launch::{self, assignments};
+use super::listing::{self, sort_from};
+use crate::engine::target::Level;
+use crate::engine::{
+    Command, Context, Delivery, Outcome, jobs, key_tables, naming, number, reply, spawn, target,
+};
+use crate::grid::Size;
+use crate::model::layout::MAX_LENGTH;
+use crate::model::options::opt;
+use crate::model::sort::Sort;
+use crate::model::{Alerts, ClientId, ClientKind, Event, Launch, SessionId, Subject, Target};
+use crate::script::{Args, Text};
+
+const SESSION: (&str, &str) = ("-t target-session", "The session");
+const FLAGS: (&str, &str) = ("-f flags", "Client flags, such as read-only,ignore-size or active-pane");
+const KEEP_ENVIRONMENT: (&str, &str) = ("-E", "Do not apply update-environment");
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("new-session", new_session, "Start a session, and attach to it")
+        .alias("new")
+        .flags(&[
+            ("-A", "Attach instead, if a session of that name exists"),
+            ("-d", "Do not attach"),
+            ("-D", "With -A, detach the session's other clients"),
+            KEEP_ENVIRONMENT,
+            ("-P", "Print the new session"),
+            ("-X", "With -A, detach the other clients and hang up their parents"),
+            ("-c start-directory", "The folder in which its windows start"),
+            ("-e environment", "Set NAME=value in the session; may be repeated"),
+            ("-F format", "What -P prints"),
+            FLAGS,
+            ("-n window-name", "The name of its first window"),
+            ("-s session-name", "Its name"),
+            ("-t target-session", "Share the windows of this session or group"),
+            ("-x width", "Its width until a client attaches, or - for this terminal's"),
+            ("-y height", "Its height until a client attaches, or - for this terminal's"),
+        ])
+        .operands("[shell-command [argument ...]]")
+        .example("new-session -A -s work")
+        .starts_server(),
+    Command::new("attach-session", attach_session, "Show a session on this terminal")
+        .alias("attach")
+        .flags(&[
+            ("-d", "Detach the session's other clients"),
+            KEEP_ENVIRONMENT,
+            ("-r", "Only watch: read-only, and with no say in the size"),
+            ("-x", "Detach the other clients and hang up their parents"),
+            ("-c working-directory", "Change the folder in which the session's windows start"),
+            FLAGS,
+            ("-t target-session", "The session; by default the last used, preferably one with no client"),
+        ])
+        .example("attach-session -t work")
+        .harmless()
+        .starts_server(),
+    Command::new("switch-client", switch_client, "Move a client to another session, or to a key table")
+        .alias("switchc")
+        .flags(&[
+            KEEP_ENVIRONMENT,
+            ("-l", "Go to the session that it showed before"),
+            ("-n", "Go to the next session"),
+            ("-p", "Go to the previous session"),
+            ("-r", "Turn read-only on or off"),
+            ("-Z", "Keep the window zoomed"),
+            ("-c target-client", "The client"),
+            ("-t target-session", "The session, which may go on to a window and a pane"),
+            ("-T key-table", "Look up the client's next key in this table"),
+            ("-O order", "The order for -n and -p: name, index, creation or activity"),
+        ])
+        .example("switch-client -t work:2")
+        .harmless(),
+    Command::new("has-session", has_session, "Succeed if a session exists")
+        .alias("has")
+        .flags(&[SESSION])
+        .example("has-session -t =work")
+        .query()
+        .harmless(),
+    Command::new("rename-session", rename_session, "Rename a session")
+        .alias("rename")
+        .flags(&[SESSION])
+        .operands("new-name")
+        .example("rename-session -t 0 work"),
+    Command::new("kill-session", kill_session, "End a session and its programs")
+        .flags(&[
+            ("-a", "End all the other sessions instead"),
+            ("-C", "Only clear the alerts of its windows"),
+            ("-g", "End all the sessions of its group"),
+            SESSION,
+        ])
+        .example("kill-session -t work"),
+];
+
+fn new_session(cx: &mut Context, args: &Args) -> Outcome {
+    if args.has("t") && (args.has("n") || !args.operands().is_empty()) {
+        return Err("command or window name given with target".into());
+    }
+    let caller = Subject::default().seen_by(cx.origin.client);
+    let name = args.text("s").map(|name| naming::checked_name(cx, "session", name, caller)).transpose()?;
+    let window_name =
+        args.text("n").map(|name| naming::checked_name(cx, "window", name, caller)).transpose()?;
+    let namesake = name.as_ref().and_then(|name| cx.model.session_named(name));
+    let elder = target::find(cx, args.value("t"), Level::Session).ok();
+    if args.has("A") {
+        let existing =
+            if name.is_some() { namesake.and_then(|s| cx.model.session_target(s.id)) } else { elder };
+        if let Some(target) = existing {
+            let others = Others::from_flags(args.has("D"), args.has("X"));
+            return attach(cx, args, target, others);
+        }
+    }
+    if let Some(namesake) = namesake {
+        return Err(format!("duplicate session: {}", namesake.name).into());
+    }
+
+    let client = cx.origin.client.filter(|_| !args.has("d"));
+    if let Some(client) = client {
+        check_terminal(cx, client)?;
+        if let Some(elder) = elder.filter(|_| args.has("t")) {
+            check_nesting(cx, client, elder.session)?;
+        }
+        check_outside_panes(cx, client)?;
+        apply_flags(cx, client, args)?;
+    }
+    let size = requested_size(cx, args)?;
+    let launch = Launch { environment: Vec::new(), ..launch::from_args(cx, args, caller, None)? };
+    let variables = assignments(args)?;
+    let group = args.text("t").map(|text| join_group(cx, text, elder)).transpose()?;
+
+    let id = cx.model.add_session(name, group);
+    cx.model[id].folder = launch.folder.clone();
+    cx.model[id].control_chars = client.and_then(|client| cx.model[client].control_chars.clone());
+    if let Some(caller) = cx.caller().map(|caller| caller.id).filter(|_| !args.has("E")) {
+        cx.model.update_environment(id, caller);
+    }
+    for (name, value) in variables {
+        cx.model[id].environment.set(name, value);
+    }
+    if let Some(size) = size {
+        cx.model[id].options.set(opt::DEFAULT_SIZE, &format!("{}x{}", size.cols, size.rows));
+    }
+    cx.model.adopt_group_windows(id);
+    if cx.model[id].links.is_empty() {
+        let room = client.and_then(|client| cx.model.room(&cx.model[client], id));
+        let size = room.unwrap_or_else(|| cx.model.default_size(Some(id)));
+        let window = spawn::open_window(cx, id, size, launch, window_name).inspect_err(|_| {
+            cx.model.sessions.remove(&id);
+        })?;
+        cx.model.link_window(id, cx.model.free_index(id), window);
+    } else {
+        // tmux makes a window here and throws it away. Later ids are the same as there.
+        cx.model.next.window.advance();
+        cx.model.next.pane.advance();
+    }
+    cx.model.announce(Event::SessionCreated, id);
+
+    let target = cx.model.session_target(id).ok_or("the new session has no window")?;
+    listing::print_created(cx, args, "#{session_name}:", target);
+    cx.step.acted_on = Some(target);
+    if !args.has("d") {
+        cx.set_current(target);
+    }
+    if let Some(client) = client {
+        enter(cx, client, target);
+    }
+    Ok(())
+}
+
+/// The group that `-t` names, which is founded if need be.
+fn join_group(cx: &mut Context, text: &Text, elder: Option<Target>) -> Outcome<String> {
+    let Some(elder) = elder else {
+        return naming::checked_name(cx, "session group", text, Subject::default());
+    };
+    // A group may have outlived or predated its namesake. Joining it would cost one of them its windows.
+    let mut name = cx.model[elder.session].name.clone();
+    while cx.model.sessions.values().any(|session| session.group.as_ref() == Some(&name)) {
+        name.push('+');
+    }
+    Ok(cx.model[elder.session].group.get_or_insert(name).clone())
+}
+
+fn requested_size(cx: &Context, args: &Args) -> Outcome<Option<Size>> {
+    let own = cx.caller().and_then(|caller| caller.size).unwrap_or(Size::new(80, 24));
+    let length = |flag, what, own, default| match args.value(flag) {
+        None => Ok(default),
+        Some("-") => Ok(own),
+        Some(text) => number(text, what, 1..=MAX_LENGTH),
+    };
+    let usual = cx.model.default_size(None);
+    let size =
+        Size::new(length("x", "width", own.cols, usual.cols)?, length("y", "height", own.rows, usual.rows)?);
+    Ok((args.has("x") || args.has("y")).then_some(size))
+}
+
+/// What becomes of a session's other clients when one attaches.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Others {
+    Stay,
+    Detach,
+    HangUp,
+}
+
+impl Others {
+    fn from_flags(detach: bool, hang_up: bool) -> Self {
+        match (detach, hang_up) {
+            (_, true) => Self::HangUp,
+            (true, _) => Self::Detach,
+            _ => Self::Stay,
+        }
+    }
+}
+
+fn attach_session(cx: &mut Context, args: &Args) -> Outcome {
+    let sessions = cx.model.sessions.values();
+    let idle = sessions.max_by_key(|session| (!cx.model.is_attached(session.id), session.activity));
+    let idle = idle.ok_or("no sessions")?.id;
+    let is_attached = cx.caller().is_some_and(|caller| caller.session.is_some());
+    let target = match args.value("t") {
+        None if !is_attached && cx.origin.current.session.is_none() => {
+            cx.model.session_target(idle).ok_or("no sessions")?
+        }
+        text => target::find(cx, text, Level::Session)?,
+    };
+    attach(cx, args, target, Others::from_flags(args.has("d"), args.has("x")))
+}
+
+/// Attaches the caller, or moves it if it is attached. Of `args`, this reads `-c`, `-E`, `-f` and `-r`.
+pub fn attach(cx: &mut Context, args: &Args, target: Target, others: Others) -> Outcome {
+    let Some(client) = cx.caller().map(|caller| caller.id) else { return Ok(()) };
+    check_terminal(cx, client)?;
+    check_nesting(cx, client, target.session)?;
+    let read_only = cx.model[client].flags.read_only;
+    if read_only && (others != Others::Stay || args.has("c")) {
+        return Err("client is read-only".into());
+    }
+    apply_flags(cx, client, args)?;
+    if args.has("r") {
+        cx.model[client].flags.apply("read-only,ignore-size")?;
+    }
+    if let Some(folder) = args.text("c") {
+        cx.model[target.session].folder =
+            jobs::absolute_path(cx, &cx.expand(folder, target), Some(target.session));
+    }
+    if others != Others::Stay {
+        for other in cx.model.clients_of(target.session).map(|other| other.id).collect::<Vec<_>>() {
+            if other != client {
+                cx.model.detach(other, others == Others::HangUp);
+            }
+        }
+    }
+    if !args.has("E") && !read_only {
+        cx.model.update_environment(target.session, client);
+    }
+    reveal(cx, target, false);
+    enter(cx, client, target);
+    Ok(())
+}
+
+fn apply_flags(cx: &mut Context, client: ClientId, args: &Args) -> Outcome {
+    Ok(cx.model[client].flags.apply(args.value("f").unwrap_or_default())?)
+}
+
+pub fn check_terminal(cx: &Context, client: ClientId) -> Outcome {
+    let client = &cx.model[client];
+    match &client.terminal.refusal {
+        _ if client.kind == ClientKind::Control => Ok(()),
+        _ if client.tty.is_none() => Err("open terminal failed: not a terminal".into()),
+        Some(reason) => Err(format!("open terminal failed: {reason}").into()),
+        None => Ok(()),
+    }
+}
+
+/// A shell's start-up file that starts a session would otherwise do so again in that session, without end.
+fn check_outside_panes(cx: &Context, client: ClientId) -> Outcome {
+    let (model, client) = (&*cx.model, &cx.model[client]);
+    let variable = if model.speaks_as_tmux() { "TMUX" } else { "TRANSOM" };
+    let is_set = client.environment.get(variable).is_some_and(|value| !value.is_empty());
+    if is_set && client.kind != ClientKind::Control && model.pane_around(client).is_some() {
+        return Err(format!("sessions should be nested with care, unset ${variable} to force").into());
+    }
+    Ok(())
+}
+
+pub fn check_nesting(cx: &Context, client: ClientId, session: SessionId) -> Outcome {
+    if cx.model.would_nest(client, session) {
+        let name = &cx.model[session].name;
+        return Err(format!("session {name} would be shown inside itself: use switch-client instead").into());
+    }
+    Ok(())
+}
+
+/// Makes the target's window and pane the current ones of its session.
+fn reveal(cx: &mut Context, target: Target, keep_zoom: bool) {
+    if cx.model[target.window].active != target.pane {
+        cx.model.set_zoom(target.window, keep_zoom && cx.model[target.window].zoomed);
+        cx.model.select_pane(target.pane);
+    }
+    cx.model.select_window(target.session, target.index);
+}
+
+fn enter(cx: &mut Context, client: ClientId, target: Target) {
+    let is_new = cx.model[client].session.is_none();
+    cx.model.show_session(client, target.session);
+    if cx.model[client].repeating.is_none() {
+        key_tables::set(cx, client, None);
+    }
+    if cx.origin.client == Some(client) {
+        cx.set_current(target);
+    }
+    if is_new {
+        cx.clients.of(client).status = 0;
+        cx.host.deliver(client, Delivery::Attach);
+        cx.model.announce(Event::ClientAttached, client);
+        reply::show_notices(cx, client);
+    }
+}
+
+fn switch_client(cx: &mut Context, args: &Args) -> Outcome {
+    let client = target::client(cx, args)?;
+    let mut target = target::of(cx, args)?;
+    if cx.caller().is_some_and(|caller| caller.flags.read_only && (caller.id != client || args.has("r"))) {
+        let is_owner = cx.origin.client == Some(client) && cx.model[client].uid == cx.model.server.uid;
+        if !is_owner {
+            return Err("client is read-only".into());
+        }
+    }
+    if args.has("r") {
+        let flags = &mut cx.model[client].flags;
+        (flags.read_only, flags.ignore_size) = (!flags.read_only, !flags.read_only);
+    }
+    if let Some(table) = args.value("T") {
+        cx.model.keys.table(table).ok_or_else(|| format!("table {table} doesn't exist"))?;
+        key_tables::set(cx, client, Some(table));
+        return Ok(());
+    }
+
+    let mut sessions = cx.model.sorted_sessions(Sort { reversed: false, ..sort_from(args)? });
+    let place = sessions.iter().position(|&id| Some(id) == cx.model[client].session).unwrap_or_default();
+    sessions.rotate_left(place);
+    let stepped = [
+        ("n", sessions.get(1).or(sessions.first()).copied(), "can't find next session"),
+        ("p", sessions.last().copied(), "can't find previous session"),
+        ("l", cx.model[client].last_session, "can't find last session"),
+    ];
+    if let Some((_, session, missing)) = stepped.into_iter().find(|(flag, ..)| args.has(flag)) {
+        target = session.and_then(|session| cx.model.session_target(session)).ok_or(missing)?;
+    }
+    check_nesting(cx, client, target.session)?;
+    if !args.has("E") && !cx.model[client].flags.read_only {
+        cx.model.update_environment(target.session, client);
+    }
+    // A session's current window and pane are everybody's.
+    if cx.caller().is_some_and(|caller| caller.flags.read_only) {
+        target = cx.model.session_target(target.session).unwrap_or(target);
+    }
+    reveal(cx, target, args.has("Z"));
+    enter(cx, client, target);
+    Ok(())
+}
+
+fn has_session(cx: &mut Context, args: &Args) -> Outcome {
+    target::of(cx, args).map(drop)
+}
+
+fn rename_session(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::of(cx, args)?;
+    let name = naming::checked_name(cx, "session", args.operand_text(0).ok_or("no name")?, target)?;
+    match cx.model.session_named(&name) {
+        Some(namesake) if namesake.id == target.session => {}
+        Some(_) => return Err(format!("duplicate session: {name}").into()),
+        None => {
+            cx.model[target.session].name = name;
+            cx.model.announce(Event::SessionRenamed, target.session);
+        }
+    }
+    Ok(())
+}
+
+fn kill_session(cx: &mut Context, args: &Args) -> Outcome {
+    let id = target::of(cx, args)?.session;
+    let doomed: Vec<_> = if args.has("C") {
+        cx.model[id].links.values_mut().for_each(|link| link.alerts = Alerts::empty());
+        Vec::new()
+    } else if args.has("a") {
+        cx.model.sessions.keys().copied().filter(|&other| other != id).collect()
+    } else if args.has("g") {
+        cx.model.group_of(id).map(|member| member.id).collect()
+    } else {
+        vec![id]
+    };
+    doomed.into_iter().for_each(|session| cx.model.kill_session(session));
+    Ok(())
+}

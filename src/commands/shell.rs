@@ -1,0 +1,184 @@
+//! Commands that run a shell command: `if-shell` and `run-shell`.
+
+use std::time::Duration;
+
+use crate::engine::tasks::{Started, TaskOutput};
+use crate::engine::{Command, Context, Job, Outcome, Task, Wait, jobs, modes, queue, reply, target, tasks};
+use crate::format::{self, Value};
+use crate::model::{Exit, PaneId, Subject, TaskId};
+use crate::script::{Args, Text, Word};
+
+pub const COMMANDS: &[Command] = &[
+    Command::new(
+        "if-shell",
+        if_shell,
+        "Run one command if a shell command succeeds, and another if it fails",
+    )
+    .alias("if")
+    .flags(&[
+        ("-b", "Do not wait for the shell command"),
+        ("-F", "Do not run it: test whether it expands to something other than nothing or 0"),
+        ("-t target-pane", "The pane for formats in the shell command"),
+    ])
+    .operands("shell-command command [command]")
+    .example("if-shell 'test -d ~/work' 'new-window -c ~/work'")
+    .query(),
+    Command::new("run-shell", run_shell, "Run a shell command without a pane, and show its output")
+        .alias("run")
+        .flags(&[
+            ("-b", "Do not wait for it"),
+            ("-C", "Run one of our commands instead, after expanding its formats"),
+            ("-E", "Show its standard error too"),
+            ("-c start-directory", "The folder to run it in"),
+            ("-d delay", "Wait this many seconds first"),
+            ("-t target-pane", "The pane for its formats and its output"),
+        ])
+        .operands("[shell-command [argument ...]]")
+        .example("run-shell 'git -C #{q:pane_current_path} status'"),
+];
+
+fn if_shell(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::nearest(cx, args);
+    let test = cx.try_expand(args.operand_text(0).ok_or("no shell command")?, target)?;
+    if args.has("F") {
+        // Only the first character counts, unlike in a format's own conditions.
+        let holds = !test.is_empty() && !test.starts_with('0');
+        return run_branch(cx, args.operands(), holds);
+    }
+    let operands = args.operands().to_vec();
+    let job = jobs::job(cx, test, target.map(|target| target.session));
+    let Started { task, .. } =
+        tasks::start(cx, Task::Job(job), Wait::unless(args.has("b")), move |cx, answer| {
+            let holds =
+                answer.map_err(|error| format!("failed to run command: {error}"))?.exit == Exit::SUCCESS;
+            run_branch(cx, &operands, holds)
+        });
+    cx.tasks.stream(task, |_, _| {});
+    describe_task(cx, task, "if-shell", args);
+    Ok(())
+}
+
+fn describe_task(cx: &mut Context, task: TaskId, name: &str, args: &Args) {
+    if args.has("b") {
+        cx.tasks.describe(task, format!("{name} {}", args.operand(0).unwrap_or_default()));
+    }
+}
+
+fn run_branch(cx: &mut Context, operands: &[Word], holds: bool) -> Outcome {
+    if let Some(branch) = operands.get(if holds { 1 } else { 2 }) {
+        let script = cx.parse(branch)?;
+        queue::run_next(cx, script);
+    }
+    Ok(())
+}
+
+/// What `run-shell` does when its delay is over.
+enum Action {
+    Nothing,
+    Commands(Word),
+    /// With the pane that `-t` gave for its output.
+    Job(Job, Option<PaneId>),
+}
+
+fn run_shell(cx: &mut Context, args: &Args) -> Outcome {
+    let delay = args.value("d").map(seconds).transpose()?;
+    let target = target::nearest(cx, args);
+    let action = match args.operands() {
+        [] => Action::Nothing,
+        [block @ Word::Block(_), ..] if args.has("C") => Action::Commands(block.clone()),
+        [command, arguments @ ..] => {
+            let command = expand_with(cx, command.text(), arguments, target.into(), args.has("C"))?;
+            if args.has("C") {
+                Action::Commands(command.into())
+            } else {
+                let mut job = jobs::job(cx, command.to_string(), target.map(|target| target.session));
+                job.merges_errors = args.has("E");
+                if let Some(folder) = args.text("c") {
+                    job.folder = jobs::absolute_path(
+                        cx,
+                        &cx.expand(folder, target),
+                        target.map(|target| target.session),
+                    );
+                }
+                Action::Job(job, target.filter(|_| args.has("t")).map(|target| target.pane))
+            }
+        }
+    };
+    let wait = Wait::unless(args.has("b"));
+    match delay {
+        Some(delay) => {
+            let task = tasks::after(cx, wait, delay, move |cx| perform(cx, action, wait));
+            describe_task(cx, task, "run-shell", args);
+            Ok(())
+        }
+        None => perform(cx, action, wait),
+    }
+}
+
+fn seconds(text: &str) -> Outcome<Duration> {
+    let seconds = text.parse::<f64>().ok().filter(|seconds| !seconds.is_nan());
+    let delay = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds.max(0.0)).ok());
+    Ok(delay.ok_or_else(|| format!("invalid delay time: {text}"))?)
+}
+
+/// Expands `command`, in which `#{1}` and up are the arguments. It `is_parsed` if it is one of our commands.
+fn expand_with(
+    cx: &Context,
+    command: &Text,
+    arguments: &[Word],
+    subject: Subject,
+    is_parsed: bool,
+) -> Outcome<Text> {
+    let names: Vec<_> = (1..=arguments.len()).map(|number| number.to_string()).collect();
+    let values = arguments.iter().map(|argument| Value::from(argument.as_str()));
+    let variables: Vec<_> = names.iter().map(String::as_str).zip(values).collect();
+    let scope = cx.variables(subject);
+    let scope = scope.with(&variables);
+    if is_parsed {
+        return Ok(format::expand_text(command.into(), &scope)?);
+    }
+    Ok(Text::data(&format::try_expand(command.into(), &scope, false)?))
+}
+
+fn perform(cx: &mut Context, action: Action, wait: Wait) -> Outcome {
+    match action {
+        Action::Nothing => {}
+        Action::Commands(commands) => {
+            let script = cx.parse(&commands)?;
+            queue::run_next(cx, script);
+        }
+        Action::Job(job, pane) => {
+            let command = job.command.clone();
+            tasks::start(cx, Task::Job(job), wait, move |cx, answer| {
+                let answer = answer.map_err(|error| format!("failed to run command: {error}"))?;
+                show_result(cx, &command, answer, pane, wait);
+                Ok(())
+            });
+        }
+    }
+    Ok(())
+}
+
+/// A shell command that fails does not stop the commands after it.
+fn show_result(cx: &mut Context, command: &str, answer: TaskOutput, pane: Option<PaneId>, wait: Wait) {
+    let TaskOutput { data: mut output, exit } = answer;
+    if output.last().is_some_and(|&last| last != b'\n') {
+        output.push(b'\n');
+    }
+    match exit {
+        Exit::SUCCESS => {}
+        Exit::Status(status) => output.extend(format!("'{command}' returned {status}\n").bytes()),
+        Exit::Signal(signal) => output.extend(format!("'{command}' terminated by signal {signal}\n").bytes()),
+    }
+    if wait == Wait::Block && exit != Exit::SUCCESS {
+        reply::set_status(cx, exit.code());
+    }
+    if output.is_empty() {
+        return;
+    }
+    let is_awaited = wait == Wait::Block && cx.caller().is_some();
+    match pane.or_else(|| cx.current().filter(|_| !is_awaited).map(|target| target.pane)) {
+        Some(pane) if cx.model.panes.contains_key(&pane) => modes::view(cx, pane, &output),
+        _ => reply::print_bytes(cx, &output),
+    }
+}

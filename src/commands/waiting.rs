@@ -1,0 +1,117 @@
+//! Waits for what a pane does, and goes to the pane that wants attention.
+
+use std::time::Duration;
+
+use regex::RegexBuilder;
+
+use super::sessions::check_nesting;
+use crate::engine::watch::{Condition, Seen};
+use crate::engine::{Command, Context, Outcome, Wait, queue, reply, target, watch};
+use crate::model::{Alerts, PaneId};
+use crate::script::Args;
+
+/// What timeout(1) exits with.
+const TIMED_OUT: u8 = 124;
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("wait-pane", wait_pane, "Wait until a pane prints some text, falls quiet or is done")
+        .flags(&[
+            ("-t target-pane", "The pane"),
+            ("--text regex", "Until a line matches, which may be on the screen already; prints that line"),
+            ("--exit", "Until its program ends; exits with that program's status"),
+            ("--command", "Until the shell's command ends; exits with its status. Needs shell integration"),
+            ("--quiet seconds", "Until it has printed nothing for this long"),
+            ("--timeout seconds", "Give up after this long, and exit with 124"),
+        ])
+        .example("wait-pane -t server --text 'listening on \\d+' --timeout 30")
+        .query(),
+    Command::new("next-notification", next_notification, "Go to the pane of the latest unseen notification")
+        .flags(&[("-c target-client", "The client to move")])
+        .example("next-notification -c /dev/pts/3"),
+];
+
+fn wait_pane(cx: &mut Context, args: &Args) -> Outcome {
+    let pane = target::of(cx, args)?.pane;
+    if ["text", "exit", "command", "quiet"].map(|flag| args.count(flag)).iter().sum::<usize>() != 1 {
+        return Err("wait-pane needs exactly one of --text, --exit, --command and --quiet".into());
+    }
+    let timeout = seconds(args, "timeout")?;
+    let condition = match (args.value("text"), seconds(args, "quiet")?) {
+        (Some(text), _) => {
+            Condition::Text(RegexBuilder::new(text).multi_line(true).build().map_err(|error| {
+                let reason = error.to_string();
+                format!("invalid regular expression: {}", reason.rsplit("error: ").next().unwrap_or(text))
+            })?)
+        }
+        (_, Some(period)) => Condition::Quiet(period),
+        _ if args.has("exit") => Condition::Exit,
+        // A short command may be over before anyone can start to wait for it.
+        _ => match cx.model[pane].command.finished {
+            Some(status) => {
+                reply::set_status(cx, status);
+                return Ok(());
+            }
+            None => Condition::Command,
+        },
+    };
+    let (wants_text, wants_quiet) = (args.has("text"), args.has("quiet"));
+    watch::start(cx, pane, condition, timeout, Wait::Block, move |cx, seen| {
+        match seen {
+            Seen::Line(line) => reply::print(cx, line),
+            Seen::Exited(status) if wants_text => {
+                return Err(format!("pane {pane} exited with status {status} before printing that").into());
+            }
+            Seen::Exited(status) | Seen::Status(status) if !wants_quiet => reply::set_status(cx, status),
+            Seen::Quiet | Seen::Prompt | Seen::Exited(_) | Seen::Status(_) => {}
+            Seen::Closed => return Err(format!("pane {pane} was killed").into()),
+            Seen::TimedOut => {
+                queue::afterward(cx, |cx| {
+                    reply::set_status(cx, TIMED_OUT);
+                    Ok(())
+                });
+                return Err(format!("timed out waiting for pane {pane}").into());
+            }
+        }
+        Ok(())
+    });
+    Ok(())
+}
+
+fn seconds(args: &Args, flag: &str) -> Outcome<Option<Duration>> {
+    let parse = |text: &str| {
+        let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+        duration.ok_or_else(|| format!("--{flag} needs a number of seconds, not {text}"))
+    };
+    Ok(args.value(flag).map(parse).transpose()?)
+}
+
+fn next_notification(cx: &mut Context, args: &Args) -> Outcome {
+    let (client, model) = (target::client(cx, args)?, &*cx.model);
+    let marked = model.sessions.values().flat_map(|session| {
+        let links = session.links.iter().filter(|(_, link)| link.alerts.contains(Alerts::NOTIFICATION));
+        links.flat_map(move |(&index, link)| {
+            model[link.window].panes.iter().map(move |&pane| (session.id, index, pane))
+        })
+    });
+    // The window in view has no mark, but a zoom can hide a pane of it.
+    let hidden = model.client_target(client).into_iter().flat_map(|target| {
+        let window = &model[target.window];
+        let is_unseen =
+            move |&&pane: &&PaneId| !window.shows(pane) && model[pane].notified > model[pane].selected;
+        window.panes.iter().filter(is_unseen).map(move |&pane| (target.session, target.index, pane))
+    });
+    let latest = marked
+        .chain(hidden)
+        .max_by_key(|&(session, _, pane)| (model[pane].notified, model[client].session == Some(session)));
+    let (session, index, pane) = latest.ok_or("no unseen notifications")?;
+    check_nesting(cx, client, session)?;
+    cx.model.select_window(session, index);
+    if !cx.model[cx.model[pane].window].shows(pane) {
+        cx.model.set_zoom(cx.model[pane].window, false);
+    }
+    cx.model.select_pane(pane);
+    if cx.model[client].session != Some(session) {
+        cx.model.show_session(client, session);
+    }
+    Ok(())
+}

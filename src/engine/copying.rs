@@ -1,0 +1,52 @@
+//! Where copied text goes: paste buffers, the clipboard, and a shell command.
+
+use super::{Context, Delivery, Job, Outcome, Task, Wait, jobs, tasks};
+use crate::model::options::{SetClipboard, opt};
+use crate::model::{ClientId, Event, Target};
+use crate::ui::copy::Destination;
+
+/// Stores `data` under `name`, or in a new buffer, and puts it on the clipboard of `client`.
+pub fn fill_buffer(cx: &mut Context, name: Option<&str>, data: &[u8], client: Option<ClientId>) -> Outcome {
+    let (limit, now) = (cx.model.options.get(opt::BUFFER_LIMIT), cx.model.clock.time.seconds());
+    match name {
+        Some(name) => cx.model.buffers.set(name, data, now)?,
+        None => cx.model.buffers.add(None, data, limit, now),
+    }
+    if let Some(client) = client.filter(|client| !data.is_empty() && cx.model.clients.contains_key(client)) {
+        cx.host.deliver(client, Delivery::Clipboard(data));
+    }
+    Ok(())
+}
+
+/// Sends copied text to wherever it is meant for, even if the pane that it came from has closed.
+pub fn deliver(cx: &mut Context, from: Target, text: String, to: Destination) {
+    if text.is_empty() {
+        return;
+    }
+    let (options, from) = (cx.model.global_options(), cx.model.locate(from.into()));
+    let (limit, now) = (options.get(opt::BUFFER_LIMIT), cx.model.clock.time.seconds());
+    let to_clipboard = to.to_clipboard && options.get(opt::SET_CLIPBOARD) != SetClipboard::Off;
+    let command =
+        to.pipe.map(|own| if own.is_empty() { options.get(opt::COPY_COMMAND).to_owned() } else { own });
+    let top = cx.model.buffers.top().filter(|_| to.appends).cloned();
+    let data = match &top {
+        Some(top) => [&top.data, text.as_bytes()].concat(),
+        None => text.into_bytes(),
+    };
+
+    if let Some(command) = command.filter(|command| !command.is_empty()) {
+        let job = Job { input: data.clone(), ..jobs::job(cx, command, from.map(|from| from.session)) };
+        tasks::start(cx, Task::Job(job), Wait::Background, tasks::report_failure);
+    }
+    if let Some(from) = from.filter(|_| to_clipboard) {
+        for client in cx.model.clients_near(from.window) {
+            cx.host.deliver(client, Delivery::Clipboard(&data));
+        }
+        cx.model.announce(Event::PaneSetClipboard, from.pane);
+    }
+    match top {
+        Some(top) => cx.model.buffers.replace(&top.name, data),
+        None if to.to_buffer => cx.model.buffers.add(to.prefix.as_deref(), data, limit, now),
+        None => {}
+    }
+}

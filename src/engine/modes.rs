@@ -1,0 +1,98 @@
+//! Puts panes in modes and takes them out again.
+
+use super::Context;
+use crate::model::{Event, PaneId, Subject};
+use crate::ui::copy::{CopyMode, Settings};
+use crate::ui::{Mode, PaneModes};
+
+/// Puts a pane in a mode, above any others.
+pub fn enter(cx: &mut Context, pane: PaneId, mode: impl Mode) {
+    cx.panes.of(pane).modes.push(mode.into_any());
+    mode_changed(cx, pane);
+}
+
+/// Zooms the pane's window until the pane leaves its top mode, unless the window is zoomed already.
+pub fn zoom_meanwhile(cx: &mut Context, pane: PaneId) {
+    let window = cx.model[pane].window;
+    if cx.model[window].zoomed {
+        return;
+    }
+    cx.model.select_pane(pane);
+    cx.model.set_zoom(window, true);
+    if cx.model[window].zoomed {
+        cx.panes.of(pane).modes.note_zoom();
+    }
+}
+
+/// Takes a pane out of its top mode.
+pub fn leave(cx: &mut Context, pane: PaneId) {
+    let Some(left) = cx.panes.get_mut(pane).and_then(|state| state.modes.pop()) else { return };
+    if left.zoomed_window {
+        cx.model.set_zoom(cx.model[pane].window, false);
+    }
+    mode_changed(cx, pane);
+}
+
+pub fn leave_all(cx: &mut Context, pane: PaneId) {
+    while cx.panes.in_mode(pane) {
+        leave(cx, pane);
+    }
+}
+
+fn mode_changed(cx: &mut Context, id: PaneId) {
+    cx.panes.note_mode_change();
+    let mode = cx.panes.top(id);
+    let pane = &mut cx.model[id];
+    pane.unseen_changes &= mode.is_some();
+    pane.scrolling = mode.is_some_and(|mode| mode.scroll(pane).is_some());
+    cx.model.arrange(cx.model[id].window);
+    cx.model.announce(Event::PaneModeChanged, id);
+}
+
+/// The key table of the mode that the pane is in.
+pub fn key_table(cx: &Context, pane: PaneId) -> Option<&'static str> {
+    cx.panes.top(pane)?.key_table(cx.model.pane_options(pane))
+}
+
+/// Lends `work` the pane's top mode together with the rest of the engine. Meanwhile the mode is out of its
+/// stack, where only its name stays, for formats. Copy mode is not lent: it takes commands instead of input.
+pub(super) fn lend<R>(
+    cx: &mut Context,
+    pane: PaneId,
+    work: impl FnOnce(&mut dyn Mode, &Context) -> R,
+) -> Option<R> {
+    let mut mode = cx.panes.get_mut(pane)?.modes.take_top()?;
+    let result = work(mode.as_mut(), cx);
+    cx.panes.of(pane).modes.put_back(mode);
+    Some(result)
+}
+
+/// Brings the pane's top mode up to date with the model.
+pub(super) fn refresh(cx: &mut Context, pane: PaneId) {
+    if lend(cx, pane, |mode, cx| mode.refresh(cx.world())) == Some(true) {
+        cx.panes.note_mode_change();
+    }
+}
+
+pub(super) fn resize(cx: &mut Context, pane: PaneId) {
+    if cx.panes.in_mode(pane) {
+        cx.panes.of(pane).modes.resize(&cx.model[pane]);
+        cx.panes.note_mode_change();
+    }
+}
+
+pub fn copy_settings(cx: &Context, subject: impl Into<Subject>) -> Settings {
+    Settings::new(cx.variables(subject).options())
+}
+
+/// Adds a command's output to the pane's view mode, entering it if need be.
+pub fn view(cx: &mut Context, id: PaneId, bytes: &[u8]) {
+    let Some(pane) = cx.model.panes.get(&id) else { return };
+    if cx.panes.copy_mode(id).is_none_or(|mode| mode.source().is_some()) {
+        let mode = CopyMode::viewer(pane.rect.size(), copy_settings(cx, id), pane.last_search.clone());
+        enter(cx, id, mode);
+    }
+    if let Some(mode) = cx.panes.copy_mode_mut(id) {
+        mode.print(bytes);
+    }
+}

@@ -1,0 +1,44 @@
+//! Names of sessions and windows: those that are given, and `automatic-rename`, which goes by what runs.
+
+use std::time::Duration;
+
+use super::timers::Timer;
+use super::{Context, Outcome};
+use crate::format::Format;
+use crate::grid::text::sanitize;
+use crate::model::options::opt;
+use crate::model::{Subject, WindowId};
+use crate::script::Text;
+
+/// Long enough for a shell to have started the command whose Enter it has just echoed.
+const DELAY: Duration = Duration::from_millis(200);
+
+/// Looks at the window's name shortly. Only output or a command brings this about, so idleness is free.
+pub fn rename_soon(cx: &mut Context, window: WindowId) {
+    if cx.model.window_options(window).get(opt::AUTOMATIC_RENAME) {
+        cx.timers.ensure(Timer::Rename(window), cx.model.clock, DELAY);
+    }
+}
+
+pub fn rename(cx: &mut Context, window: WindowId) {
+    let Some(pane) = cx.model.windows.get(&window).map(|window| window.active) else { return };
+    let options = cx.model.window_options(window);
+    if options.get(opt::AUTOMATIC_RENAME) {
+        let subject = Subject { window: Some(window), ..pane.into() };
+        let name =
+            cx.world().variables(subject).expand(Format::own(options.get(opt::AUTOMATIC_RENAME_FORMAT)));
+        let name = sanitize(&name);
+        if name != cx.model[window].name {
+            cx.model.rename_window(window, name.into());
+        }
+    }
+}
+
+/// Expands a new name for a session or a window, which is `kind`.
+pub fn checked_name(cx: &Context, kind: &str, format: &Text, subject: impl Into<Subject>) -> Outcome<String> {
+    let name = cx.try_expand(format, subject)?;
+    if name.contains(char::is_control) {
+        return Err(format!("invalid {kind} name: {}", name.escape_debug()).into());
+    }
+    Ok(name)
+}

@@ -1,0 +1,214 @@
+//! What a pane's program does: its output, the events in that, and its end.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
+
+use super::tasks::TaskResult;
+use super::timers::Timer;
+use super::{
+    Context, Delivery, Task, Wait, alerts, control, dialogs, message, naming, notify, pipes, tasks,
+    terminal_settings, watch,
+};
+use crate::emulator::{self, Answer, Request, Terminal};
+use crate::format::{Format, lay_out};
+use crate::grid::Style;
+use crate::model::options::{GetClipboard, Passthrough, RemainOnExit, opt};
+use crate::model::{Event, Exit, PaneId};
+
+/// How long a pane waits for the user's terminal to say what is on the clipboard.
+const CLIPBOARD_WAIT: Duration = Duration::from_secs(2);
+
+pub fn take(cx: &mut Context, id: PaneId, bytes: &[u8]) {
+    let Some(pane) = cx.model.panes.get(&id) else { return };
+    let window = pane.window;
+    if cx.panes.of(id).configured != Some(cx.model.revision) {
+        terminal_settings::apply(cx, id);
+        send_replies(cx, id);
+    }
+    if let Some(pipe) = cx.panes.of(id).pipe.filter(|pipe| pipe.listens) {
+        cx.host.feed(pipe.task, bytes);
+    }
+    control::copy_output(cx, id, bytes);
+    cx.model[id].unseen_changes = cx.panes.in_mode(id);
+    let now = cx.model.clock.time.seconds();
+    cx.model[id].terminal.set_time(now);
+    emulate(cx, id, |terminal| terminal.feed(bytes));
+    watch::see_output(cx, id);
+    alerts::note_activity(cx, window);
+    if cx.model[window].active == id {
+        naming::rename_soon(cx, window);
+    }
+}
+
+/// Runs the pane's emulator, and serves any request that it newly stops at.
+pub fn emulate(cx: &mut Context, id: PaneId, step: impl FnOnce(&mut Terminal)) {
+    let was_waiting = cx.model[id].terminal.request().is_some();
+    emulate_alone(cx, id, step);
+    if !was_waiting {
+        serve_request(cx, id);
+    }
+}
+
+/// Runs the pane's emulator and acts on what comes out. A panic in it resets that pane alone.
+fn emulate_alone(cx: &mut Context, id: PaneId, step: impl FnOnce(&mut Terminal)) {
+    let pane = &mut cx.model[id];
+    pane.terminal.keep_finished_lines(cx.panes.of(id).watches.reads_text());
+    if catch_unwind(AssertUnwindSafe(|| step(&mut pane.terminal))).is_err() {
+        pane.terminal = Terminal::new(pane.rect.size(), pane.terminal.grid().history_limit());
+        pane.terminal
+            .feed(b"[transom reset this pane after an internal error: the server's log has more]\r\n");
+        cx.changed();
+    }
+    send_replies(cx, id);
+    for event in cx.model[id].terminal.take_events() {
+        follow_event(cx, id, event);
+    }
+}
+
+pub(super) fn send_replies(cx: &mut Context, id: PaneId) {
+    let replies = cx.model[id].terminal.take_replies();
+    if !replies.is_empty() {
+        cx.host.write(id, &replies);
+    }
+}
+
+fn follow_event(cx: &mut Context, id: PaneId, event: emulator::Event) {
+    let window = cx.model[id].window;
+    match event {
+        emulator::Event::Bell => alerts::ring_bell(cx, window),
+        emulator::Event::Title => {
+            let title = cx.model[id].terminal.title().to_owned();
+            cx.model.announce(Event::PaneTitleChanged { title }, id);
+        }
+        emulator::Event::WindowName(name) if name.is_empty() => {
+            cx.model[window].options.unset(opt::AUTOMATIC_RENAME);
+            cx.changed();
+        }
+        emulator::Event::WindowName(name) => {
+            cx.model.pin_window_name(window, name);
+            cx.model.announce(Event::WindowRenamed, window);
+        }
+        emulator::Event::Folder => {
+            let url = cx.model[id].terminal.folder_url().to_owned();
+            cx.model.announce(Event::PaneFolderChanged { url }, id);
+        }
+        emulator::Event::Progress => cx.changed(),
+        emulator::Event::Clipboard(data) => {
+            for client in dialogs::clients_near(cx, id) {
+                cx.host.deliver(client, Delivery::Clipboard(&data));
+            }
+            cx.model.add_buffer(data);
+            cx.model.announce(Event::PaneSetClipboard, id);
+        }
+        emulator::Event::ClipboardTooLarge => {
+            for client in dialogs::clients_near(cx, id) {
+                message::show(cx, client, &format!("Not copied: pane {id} sent more than input-buffer-size"));
+            }
+        }
+        emulator::Event::Passthrough(bytes) => {
+            let clients = match cx.model.pane_options(id).get(opt::ALLOW_PASSTHROUGH) {
+                Passthrough::All => dialogs::clients_near(cx, id),
+                Passthrough::On if cx.model[window].shows(id) => {
+                    let viewers = cx.model.viewers(window).filter(|client| client.is_drawn());
+                    viewers.map(|client| client.id).chain(dialogs::popup_owner(cx, id)).collect()
+                }
+                _ => Vec::new(),
+            };
+            for client in clients {
+                cx.host.deliver(client, Delivery::Passthrough(&bytes));
+            }
+        }
+        emulator::Event::Notification(notification) => notify::take(cx, id, notification),
+        emulator::Event::Mark(mark) => notify::see_mark(cx, id, mark),
+    }
+}
+
+/// Fetches what the pane's terminal has stopped for. Its output waits meanwhile, so replies stay in order.
+pub(super) fn serve_request(cx: &mut Context, id: PaneId) {
+    while let Some(Request::Image(file)) = cx.model[id].terminal.request() {
+        let data = cx.host.read_image(file);
+        emulate_alone(cx, id, |terminal| terminal.answer(Answer::Image(data)));
+    }
+    match cx.model[id].terminal.request() {
+        Some(Request::Clipboard { .. }) => fetch_clipboard(cx, id),
+        Some(Request::Turn) => cx.timers.set(Timer::Turn(id), cx.model.clock, Duration::ZERO),
+        _ => {}
+    }
+}
+
+/// Lets the pane's terminal go on with the output that has waited for this answer.
+pub(super) fn answer_request(cx: &mut Context, id: PaneId, answer: Answer) {
+    if cx.model.panes.contains_key(&id) {
+        emulate_alone(cx, id, |terminal| terminal.answer(answer));
+        serve_request(cx, id);
+        watch::see_output(cx, id);
+    }
+}
+
+/// The pane is answered after this turn's output, even when there is nobody to ask.
+fn fetch_clipboard(cx: &mut Context, id: PaneId) {
+    let policy = cx.model.options.get(opt::GET_CLIPBOARD);
+    let answer = move |cx: &mut Context, data: Vec<u8>| {
+        if policy == GetClipboard::Both {
+            cx.model.add_buffer(data.clone());
+        }
+        answer_request(cx, id, Answer::Clipboard(data));
+        Ok(())
+    };
+    let asked = dialogs::popup_owner(cx, id).or_else(|| Some(cx.model.presenter(cx.model[id].window)?.id));
+    let known = match asked {
+        _ if policy == GetClipboard::Buffer => cx.model.buffers.top().map(|buffer| buffer.data.to_vec()),
+        None => None,
+        Some(client) => {
+            let answer = move |cx: &mut Context, result: TaskResult| {
+                answer(cx, result.map(|output| output.data).unwrap_or_default())
+            };
+            let started = tasks::start(cx, Task::Clipboard(client), Wait::Background, answer);
+            return tasks::end_after(cx, started.task, CLIPBOARD_WAIT);
+        }
+    };
+    let promise = tasks::promise(cx, Wait::Background, answer);
+    cx.tasks.fulfil(promise, known.unwrap_or_default());
+}
+
+pub(super) fn end(cx: &mut Context, id: PaneId, exit: Exit) {
+    let Some(pane) = cx.model.panes.get_mut(&id) else { return };
+    pane.death = Some((exit, cx.model.clock.time));
+    pipes::close(cx, id);
+    watch::see_last_screen(cx, id);
+    cx.host.hang_up(id);
+    cx.changed();
+    let Some(target) = cx.model.pane_target(id, None) else { return dialogs::popup_exited(cx, id, exit) };
+    let options = cx.model.pane_options(id);
+    let remains = match options.get(opt::REMAIN_ON_EXIT) {
+        RemainOnExit::Off => false,
+        RemainOnExit::Failed => exit != Exit::SUCCESS,
+        RemainOnExit::On | RemainOnExit::Key => true,
+    };
+    if remains {
+        let notice = cx.expand(Format::own(options.get(opt::REMAIN_ON_EXIT_FORMAT)), target);
+        cx.model.announce(Event::PaneDied { status: exit.code() }, id);
+        write_exit_notice(cx, id, &notice);
+    } else {
+        cx.model.announce(Event::PaneExited { status: exit.code() }, id);
+        cx.model.kill_pane(id);
+    }
+}
+
+/// Puts a styled line under what a dead pane shows, and hides its cursor. The screen scrolls only if its
+/// bottom row is in use.
+fn write_exit_notice(cx: &mut Context, id: PaneId, notice: &str) {
+    let terminal = &cx.model[id].terminal;
+    let size = terminal.size();
+    let mut bytes = String::from("\x18\x1b[?2026l\x1b[!p\x1b[?25l");
+    if !notice.is_empty() {
+        let bottom_in_use = terminal.grid().rows().next_back().is_some_and(|row| row.line().length() > 0);
+        bytes += &format!("\x1b[{}H{}", size.rows, if bottom_in_use { "\n" } else { "" });
+    }
+    for glyph in lay_out(notice, size.cols, Style::default()).glyphs {
+        let colors = glyph.style.colors().map(|(base, color)| color.sgr(base, ';')).join(";");
+        let attributes: String = glyph.style.attribute_codes().flat_map(|code| [";", code]).collect();
+        bytes += &format!("\x1b[{}G\x1b[0;{colors}{attributes}m{}", glyph.x + 1, glyph.text);
+    }
+    emulate(cx, id, |terminal| terminal.feed(bytes.as_bytes()));
+}

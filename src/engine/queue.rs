@@ -1,0 +1,224 @@
+//! Commands that wait their turn. Each client has a queue, and the server has one for the config and for hooks.
+//!
+//! A queue is a line of batches, and a stack. The batch at the front moves to the stack and runs a command at a
+//! time. What a command asks to run next, such as the branch of an `if-shell` or a sourced file, is pushed on
+//! top, and so runs before the rest of the batch. A command that waits for a task blocks the whole queue.
+
+use std::collections::VecDeque;
+
+use super::{Command, Context, Origin, Outcome};
+use crate::model::{Subject, Target, TaskId};
+use crate::script::{Call, Place, Script};
+
+/// How deep commands may start commands, which stops an alias or a binding that runs itself.
+const MAX_DEPTH: usize = 200;
+
+/// How deep files may source files.
+const MAX_FILE_DEPTH: u8 = 50;
+
+pub type Action = Box<dyn FnOnce(&mut Context) -> Outcome>;
+
+enum Work {
+    Script { script: Script, next: usize },
+    Action(Action),
+    Done,
+}
+
+/// Work that shares an origin.
+pub struct Batch {
+    work: Work,
+    pub(super) origin: Origin,
+    /// It goes on the series that started it, so a new default target carries back.
+    continues: bool,
+}
+
+impl Batch {
+    pub fn script(origin: Origin, script: Script) -> Self {
+        Self { work: Work::Script { script, next: 0 }, origin, continues: false }
+    }
+
+    pub fn action(origin: Origin, action: impl FnOnce(&mut Context) -> Outcome + 'static) -> Self {
+        Self { work: Work::Action(Box::new(action)), origin, continues: false }
+    }
+
+    fn is_script(&self) -> bool {
+        matches!(self.work, Work::Script { .. })
+    }
+
+    /// Skips what is left of the line whose command has failed.
+    fn skip_group(&mut self) {
+        if let Work::Script { script, next } = &mut self.work {
+            let mut end = 0;
+            for group in script.groups() {
+                end += group.len();
+                if end >= *next {
+                    *next = end;
+                    return;
+                }
+            }
+        }
+    }
+}
+
+/// Which `after-` hook a command has.
+#[derive(Clone, Copy, Default)]
+pub enum AfterHook {
+    #[default]
+    Own,
+    /// That of the command with this name.
+    Of(&'static str),
+    None,
+}
+
+/// What is known of the running command, and what it has asked of its queue.
+#[derive(Default)]
+pub struct Step {
+    pub command: Option<&'static Command>,
+    /// Where the command was written.
+    pub place: Option<Place>,
+    /// What its `after-` hook is about.
+    pub acted_on: Option<Target>,
+    pub after_hook: AfterHook,
+    /// What is to run right after it.
+    pub(super) inserted: Vec<Batch>,
+    pub(super) waits_for: Option<TaskId>,
+}
+
+/// Runs `script` right after this command, as if it were written there.
+pub fn run_next(cx: &mut Context, script: Script) {
+    cx.step.inserted.push(Batch { continues: true, ..Batch::script(cx.origin.clone(), script) });
+}
+
+/// Runs `script` right after this command, with an origin of its own.
+pub fn run_next_as(cx: &mut Context, origin: Origin, script: Script) {
+    cx.step.inserted.push(Batch::script(origin, script));
+}
+
+/// Does something once all that this command has asked to run so far has run.
+pub fn afterward(cx: &mut Context, action: impl FnOnce(&mut Context) -> Outcome + 'static) {
+    cx.step.inserted.push(Batch { continues: true, ..Batch::action(cx.origin.clone(), action) });
+}
+
+/// Puts a batch at the back of its client's queue, or of the server's if it has no client.
+pub(super) fn enqueue(cx: &mut Context, batch: Batch) {
+    let queue = match batch.origin.client.filter(|id| cx.model.clients.contains_key(id)) {
+        Some(client) => &mut cx.clients.of(client).queue,
+        None => &mut cx.server.queue,
+    };
+    queue.waiting.push_back(batch);
+    queue.is_active = true;
+}
+
+/// What a queue does next.
+pub(super) enum Next {
+    /// The command at this index of the script.
+    Call(Script, usize),
+    Action(Action),
+    /// It has run all that it had.
+    Finished,
+}
+
+/// The task that a queue waits for, and the command that goes on after it.
+struct Blocked {
+    task: TaskId,
+    call: Option<Call>,
+}
+
+#[derive(Default)]
+pub struct Queue {
+    /// The running batch, above those that started it.
+    stack: Vec<Batch>,
+    waiting: VecDeque<Batch>,
+    blocked: Option<Blocked>,
+    /// It has been given work, and has not yet said [`Next::Finished`].
+    is_active: bool,
+}
+
+impl Queue {
+    pub(super) fn can_run(&self) -> bool {
+        self.is_active && self.blocked.is_none()
+    }
+
+    /// How many batches it has yet to finish.
+    pub(super) fn len(&self) -> usize {
+        self.stack.len() + self.waiting.len()
+    }
+
+    pub(super) fn awaited(&self) -> Option<TaskId> {
+        self.blocked.as_ref().map(|blocked| blocked.task)
+    }
+
+    /// Lets it go on, and returns the command that was waiting.
+    pub(super) fn unblock(&mut self) -> Option<Call> {
+        self.blocked.take()?.call
+    }
+
+    /// The origin of the running batch.
+    pub(super) fn origin(&self) -> Origin {
+        self.stack.last().map(|batch| batch.origin.clone()).unwrap_or_default()
+    }
+
+    pub(super) fn next(&mut self) -> Next {
+        loop {
+            if self.stack.is_empty() {
+                self.stack.extend(self.waiting.pop_front());
+            }
+            let Some(batch) = self.stack.last_mut() else {
+                // An idle client should not keep the memory of its longest paste.
+                *self = Self::default();
+                return Next::Finished;
+            };
+            match std::mem::replace(&mut batch.work, Work::Done) {
+                Work::Script { script, next } if next < script.calls().len() => {
+                    batch.work = Work::Script { script: script.clone(), next: next + 1 };
+                    return Next::Call(script, next);
+                }
+                Work::Action(action) => return Next::Action(action),
+                _ => self.pop(),
+            }
+        }
+    }
+
+    fn pop(&mut self) {
+        if let Some(done) = self.stack.pop().filter(|done| done.continues)
+            && let Some(parent) = self.stack.last_mut()
+        {
+            parent.origin.current = done.origin.current;
+        }
+    }
+
+    /// Fails if what a command asks to run next would be nested too deep. All that the outermost file, or else
+    /// the outermost script, has started is then dropped: what runs itself twice would go on for ever if each
+    /// branch had to meet the limit.
+    pub(super) fn check_depth(&mut self, step: &mut Step) -> Outcome {
+        let error = if step.inserted.iter().any(|batch| batch.origin.file_depth > MAX_FILE_DEPTH) {
+            format!("too many nested files (more than {MAX_FILE_DEPTH}: does one source itself?)")
+        } else if !step.inserted.is_empty() && self.stack.len() >= MAX_DEPTH {
+            format!("commands are nested more than {MAX_DEPTH} deep")
+        } else {
+            return Ok(());
+        };
+        step.inserted.clear();
+        let file = self.stack.iter().position(|batch| batch.is_script() && batch.origin.is_in_file());
+        let outermost = file.or_else(|| self.stack.iter().position(Batch::is_script));
+        for batch in &mut self.stack[outermost.map_or(0, |index| index + 1)..] {
+            batch.work = Work::Done;
+        }
+        Err(error.into())
+    }
+
+    /// Takes what a command has asked for, once it has run.
+    pub(super) fn end_step(&mut self, step: Step, current: Subject, call: Option<&Call>, succeeded: bool) {
+        let depth = self.stack.len();
+        let Some(batch) = self.stack.last_mut() else { return };
+        batch.origin.current = current;
+        if succeeded {
+            self.blocked = step.waits_for.map(|task| Blocked { task, call: call.cloned() });
+        } else {
+            batch.skip_group();
+        }
+        // What a waiting command has queued must not come between it and its batch.
+        let at = if self.blocked.is_some() { depth - 1 } else { depth };
+        self.stack.splice(at..at, step.inserted.into_iter().rev());
+    }
+}

@@ -1,0 +1,153 @@
+//! What is under way and is not saved: one struct for each pane, one for each client, and one for the server.
+//!
+//! Each is dropped whole with its owner, so a feature that keeps something here need not clean up after it.
+
+use std::collections::BTreeMap;
+
+use super::channels::Channels;
+use super::config::Startup;
+use super::control::{Control, ControlFeed};
+use super::dialogs::Waiters;
+use super::mouse::Drag;
+use super::notify::Allowance;
+use super::pipes::Pipe;
+use super::queue::Queue;
+use super::typing::PasteReceiver;
+use super::watch::Watches;
+use crate::format::Value;
+use crate::model::saved::Rebuilt;
+use crate::model::variables::{FormatJobs, ModeVariables, Variables};
+use crate::model::{ClientId, Pane, PaneId};
+use crate::ui::copy::CopyMode;
+use crate::ui::{self, ClientUi, ModeStack, PaneModes};
+
+#[derive(Default)]
+pub struct PaneState {
+    pub(super) modes: ModeStack,
+    pub(super) watches: Watches,
+    pub(super) pipe: Option<Pipe>,
+    pub(super) notifications: Allowance,
+    /// The model's revision when the pane's terminal last got its settings.
+    pub(super) configured: Option<u64>,
+}
+
+/// A pane gets its state when something is first kept for it.
+#[derive(Default)]
+pub struct PaneStates {
+    states: BTreeMap<PaneId, PaneState>,
+    /// Goes up whenever a mode may have changed, so that it is drawn again.
+    modes_revision: u64,
+}
+
+impl PaneStates {
+    /// The state of a pane that is known to exist.
+    pub(super) fn of(&mut self, pane: PaneId) -> &mut PaneState {
+        self.states.entry(pane).or_default()
+    }
+
+    pub(super) fn get_mut(&mut self, pane: PaneId) -> Option<&mut PaneState> {
+        self.states.get_mut(&pane)
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = (PaneId, &PaneState)> {
+        self.states.iter().map(|(&pane, state)| (pane, state))
+    }
+
+    pub(super) fn remove(&mut self, pane: PaneId) -> Option<PaneState> {
+        self.states.remove(&pane)
+    }
+
+    pub fn in_mode(&self, pane: PaneId) -> bool {
+        self.stack(pane).is_some_and(|stack| !stack.is_empty())
+    }
+
+    /// Like [`PaneModes::copy_mode`], and has the pane drawn again.
+    pub fn copy_mode_mut(&mut self, pane: PaneId) -> Option<&mut CopyMode> {
+        let mode = self.states.get_mut(&pane)?.modes.copy_mode_mut()?;
+        self.modes_revision += 1;
+        Some(mode)
+    }
+
+    pub(super) fn note_mode_change(&mut self) {
+        self.modes_revision += 1;
+    }
+}
+
+impl PaneModes for PaneStates {
+    fn stack(&self, pane: PaneId) -> Option<&ModeStack> {
+        self.states.get(&pane).map(|state| &state.modes)
+    }
+
+    fn revision(&self) -> u64 {
+        self.modes_revision
+    }
+}
+
+impl ModeVariables for PaneStates {
+    fn modes(&self, pane: &Pane) -> Vec<&'static str> {
+        self.stack(pane.id).map(ModeStack::names).unwrap_or_default()
+    }
+
+    fn variable(&self, name: &str, variables: &Variables) -> Option<Value<'static>> {
+        ui::mode_variable(self, name, variables)
+    }
+}
+
+#[derive(Default)]
+pub struct ClientState {
+    /// What it has open, and what was last drawn for it.
+    pub ui: ClientUi,
+    /// What it will exit with.
+    pub status: u8,
+    pub(super) queue: Queue,
+    pub(super) waiters: Waiters,
+    /// Only a control client has one.
+    pub(super) control: Option<Control>,
+    /// Where the paste that is under way is going.
+    pub(super) paste: Vec<PasteReceiver>,
+    pub(super) drag: Option<Drag>,
+    /// The pane that has the focus on its account.
+    pub(super) focused: Option<PaneId>,
+}
+
+/// A client gets its state when something is first kept for it.
+#[derive(Default)]
+pub struct ClientStates(BTreeMap<ClientId, ClientState>);
+
+impl ClientStates {
+    /// The state of a client that is known to exist.
+    pub fn of(&mut self, client: ClientId) -> &mut ClientState {
+        self.0.entry(client).or_default()
+    }
+
+    pub fn get(&self, client: ClientId) -> Option<&ClientState> {
+        self.0.get(&client)
+    }
+
+    pub(super) fn get_mut(&mut self, client: ClientId) -> Option<&mut ClientState> {
+        self.0.get_mut(&client)
+    }
+
+    pub(super) fn iter(&self) -> impl DoubleEndedIterator<Item = (ClientId, &ClientState)> {
+        self.0.iter().map(|(&client, state)| (client, state))
+    }
+
+    pub(super) fn remove(&mut self, client: ClientId) -> Option<ClientState> {
+        self.0.remove(&client)
+    }
+}
+
+#[derive(Default)]
+pub struct ServerState {
+    pub channels: Channels,
+    pub format_jobs: FormatJobs,
+    pub rebuilt: Rebuilt,
+    pub startup: Startup,
+    /// For the config, and for hooks on events.
+    pub(super) queue: Queue,
+    pub(super) control_feed: ControlFeed,
+    /// Sizes, focus and frames may be out of date.
+    pub(super) is_stale: bool,
+    /// The sessions have been ended for good.
+    pub(super) is_stopping: bool,
+}

@@ -1,0 +1,74 @@
+//! What the engine must do at a later time. With nothing going on, there is nothing here.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::{Duration, Instant};
+
+use crate::model::{ClientId, Clock, PaneId, TaskId, WindowId};
+
+/// A timer may outlive its pane, window or client, and then does nothing when it is due.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Timer {
+    /// Commands have used up their slice, and go on after a turn of the loop.
+    Queues,
+    /// A task's time is up.
+    Task(TaskId),
+    Rename(WindowId),
+    Silence(WindowId),
+    /// The prefix, or the time to repeat a key, runs out.
+    KeyTable(ClientId),
+    /// An overlay that is shown for a while closes.
+    Overlay(ClientId),
+    Lock,
+    /// A pane that is waited for has printed, so its screen is read.
+    Screen(PaneId),
+    /// A wait on the pane times out, or the pane may have been quiet for long enough.
+    Watches(PaneId),
+    Notification(PaneId),
+    /// The pane's terminal does the next slice of its work.
+    Turn(PaneId),
+    Subscriptions(ClientId),
+}
+
+/// Each timer is set at most once.
+#[derive(Default)]
+pub struct Timers {
+    due: BTreeMap<Timer, Instant>,
+    order: BTreeSet<(Instant, Timer)>,
+}
+
+impl Timers {
+    pub fn set(&mut self, timer: Timer, clock: Clock, delay: Duration) {
+        self.cancel(timer);
+        if let Some(at) = clock.instant.checked_add(delay) {
+            self.due.insert(timer, at);
+            self.order.insert((at, timer));
+        }
+    }
+
+    /// Leaves a timer that is set already as it is.
+    pub fn ensure(&mut self, timer: Timer, clock: Clock, delay: Duration) {
+        if !self.due.contains_key(&timer) {
+            self.set(timer, clock, delay);
+        }
+    }
+
+    pub fn cancel(&mut self, timer: Timer) {
+        if let Some(at) = self.due.remove(&timer) {
+            self.order.remove(&(at, timer));
+        }
+    }
+
+    pub fn next(&self) -> Option<Instant> {
+        self.order.first().map(|&(at, _)| at)
+    }
+
+    /// Removes the timers that are due, and returns them, the earliest first.
+    pub fn take_due(&mut self, now: Instant) -> Vec<Timer> {
+        let due: Vec<_> =
+            self.order.iter().take_while(|&&(at, _)| at <= now).map(|&(_, timer)| timer).collect();
+        for &timer in &due {
+            self.cancel(timer);
+        }
+        due
+    }
+}
