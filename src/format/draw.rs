@@ -1,39 +1,46 @@
 //! Placing styled text on a line: alignment, the scrolling list, and ranges for the mouse.
+//!
+//! The styles in the text sort it into eight parts: one for each alignment, the list, its two markers, and what
+//! follows the list. Each part is first gathered at its full width. Then the parts give up columns, in tmux's
+//! order, until they fit, and each is drawn at its place; a list that is cut scrolls to keep its focus in view.
+
+use std::ops::Range;
 
 use super::markup::{Piece, Pieces};
-use super::style::{List, NewDefault};
+use super::style::{ListState, NewDefault};
 use super::{Align, RangeKind, StyleSpec};
 use crate::grid::{Color, Style};
 
 /// One grapheme cluster at its column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Glyph<'a> {
+pub struct PlacedGlyph<'a> {
     pub x: u16,
     pub text: &'a str,
     pub width: u8,
     pub style: Style,
 }
 
+/// Columns where a click has a meaning.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Range {
+pub struct MouseRange {
     pub kind: RangeKind,
-    pub columns: std::ops::Range<u16>,
+    pub columns: Range<u16>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Line<'a> {
+pub struct StyledLine<'a> {
     /// To be drawn in order: later ones may cover earlier ones. A column with none keeps what it had.
-    pub glyphs: Vec<Glyph<'a>>,
-    pub ranges: Vec<Range>,
+    pub glyphs: Vec<PlacedGlyph<'a>>,
+    pub ranges: Vec<MouseRange>,
 }
 
 /// Lays out an expanded format in `width` columns. Escape sequences and controls are left out.
-pub fn lay_out(text: &str, width: u16, base: Style) -> Line<'_> {
-    let mut parts = Parts::read(text, base);
-    let mut line = Line::default();
+pub fn lay_out(text: &str, width: u16, base: Style) -> StyledLine<'_> {
+    let mut parts = LineParts::read(text, base);
+    let mut line = StyledLine::default();
     if let Some(bg) = parts.fill {
         let style = Style { bg, ..Style::default() };
-        line.glyphs.extend((0..width).map(|x| Glyph { x, text: " ", width: 1, style }));
+        line.glyphs.extend((0..width).map(|x| PlacedGlyph { x, text: " ", width: 1, style }));
     }
     parts.place(&mut line, width.into());
     line.ranges.retain(|range| !range.columns.is_empty() && range.columns.end <= width);
@@ -55,19 +62,22 @@ const AFTER: usize = 7;
 /// One run of text before it is placed. Columns count from its own start.
 #[derive(Default)]
 struct Part<'a> {
-    glyphs: Vec<(usize, Glyph<'a>)>,
-    ranges: Vec<(RangeKind, usize, usize)>,
+    /// Each with its column, which may be beyond what the glyph's own `x` can hold.
+    glyphs: Vec<(usize, PlacedGlyph<'a>)>,
+    ranges: Vec<(RangeKind, Range<usize>)>,
     width: usize,
 }
 
 impl<'a> Part<'a> {
-    fn push(&mut self, glyph: Glyph<'a>, range: Option<&RangeKind>) {
+    fn push(&mut self, glyph: PlacedGlyph<'a>, range: Option<&RangeKind>) {
         let start = self.width;
         self.width += usize::from(glyph.width);
         self.glyphs.push((start, glyph));
         match (range, self.ranges.last_mut()) {
-            (Some(range), Some((last, _, end))) if last == range && *end == start => *end = self.width,
-            (Some(range), _) => self.ranges.push((range.clone(), start, self.width)),
+            (Some(range), Some((last, columns))) if last == range && columns.end == start => {
+                columns.end = self.width
+            }
+            (Some(range), _) => self.ranges.push((range.clone(), start..self.width)),
             (None, _) => {}
         }
     }
@@ -75,52 +85,68 @@ impl<'a> Part<'a> {
     fn append(&mut self, other: Self) {
         let offset = self.width;
         self.glyphs.extend(other.glyphs.into_iter().map(|(x, glyph)| (x + offset, glyph)));
-        self.ranges
-            .extend(other.ranges.into_iter().map(|(kind, start, end)| (kind, start + offset, end + offset)));
+        for (kind, columns) in other.ranges {
+            self.ranges.push((kind, columns.start + offset..columns.end + offset));
+        }
         self.width += other.width;
     }
 
     /// Draws `width` columns, beginning with column `from`, at `x`. Half a wide glyph is a blank.
-    fn draw(&self, line: &mut Line<'a>, x: usize, from: usize, width: usize) {
+    fn draw(&self, line: &mut StyledLine<'a>, x: usize, from: usize, width: usize) {
         let to = from + width;
         let on_line = |column: usize| u16::try_from(x + column.clamp(from, to) - from).unwrap_or(u16::MAX);
         for &(start, glyph) in &self.glyphs {
             let (x, end) = (on_line(start), on_line(start + usize::from(glyph.width)));
             match end - x {
                 0 => {}
-                shown if shown == u16::from(glyph.width) => line.glyphs.push(Glyph { x, ..glyph }),
-                _ => line.glyphs.push(Glyph { x, text: " ", width: 1, ..glyph }),
+                shown if shown == u16::from(glyph.width) => line.glyphs.push(PlacedGlyph { x, ..glyph }),
+                _ => line.glyphs.push(PlacedGlyph { x, text: " ", width: 1, ..glyph }),
             }
         }
-        let place = |(kind, start, end): &(RangeKind, _, _)| Range {
-            kind: kind.clone(),
-            columns: on_line(*start)..on_line(*end),
-        };
-        line.ranges.extend(self.ranges.iter().map(place));
+        for (kind, columns) in &self.ranges {
+            line.ranges.push(MouseRange {
+                kind: kind.clone(),
+                columns: on_line(columns.start)..on_line(columns.end),
+            });
+        }
     }
 }
 
+/// Some columns of the list.
+#[derive(Clone, Copy)]
+struct Focus {
+    start: usize,
+    /// Without it, the focus runs to the end of the list.
+    end: Option<usize>,
+}
+
 #[derive(Default)]
-struct Parts<'a> {
+struct LineParts<'a> {
     parts: [Part<'a>; 8],
     list_align: Option<Align>,
     /// The columns of the list to keep in view.
-    focus: Option<(usize, usize)>,
+    focus: Option<Focus>,
     fill: Option<Color>,
 }
 
-impl<'a> Parts<'a> {
+impl<'a> LineParts<'a> {
+    /// Sorts `text` into the parts, following its styles from `base`.
     fn read(text: &'a str, mut base: Style) -> Self {
         let mut this = Self::default();
-        let (mut style, mut default, mut acs) = (base, base, false);
-        let (mut align, mut list, mut range) = (Align::Left, List::Off, None);
+        let mut style = base;
+        let mut default = base;
+        let mut acs = false;
+        let mut align = Align::Left;
+        let mut list = ListState::Off;
+        let mut range = None;
         let mut part = LEFT;
         let mut pieces = Pieces::new(text);
         while let Some(piece) = pieces.next() {
             let spec: StyleSpec = match piece {
                 Piece::Glyph(text, width) => {
                     let text = if acs { line_drawing(text) } else { text };
-                    this.parts[part].push(Glyph { x: 0, text, width: width as u8, style }, range.as_ref());
+                    this.parts[part]
+                        .push(PlacedGlyph { x: 0, text, width: width as u8, style }, range.as_ref());
                     continue;
                 }
                 Piece::Style(text) => match text.parse() {
@@ -133,7 +159,10 @@ impl<'a> Parts<'a> {
             match spec.new_default {
                 Some(NewDefault::Push) => default = before,
                 Some(NewDefault::Pop) => default = base,
-                Some(NewDefault::Set) => (base, default) = (before, before),
+                Some(NewDefault::Set) => {
+                    base = before;
+                    default = before;
+                }
                 None => {}
             }
             acs = spec.acs(acs);
@@ -142,31 +171,31 @@ impl<'a> Parts<'a> {
             align = spec.align.unwrap_or(align);
             range = spec.range.unwrap_or(range);
 
-            let was = list;
+            let list_before = list;
             list = spec.list.unwrap_or(list);
             let x = this.parts[LIST].width;
-            if was == List::Focus
-                && list != was
-                && let Some((_, end @ usize::MAX)) = &mut this.focus
+            if list_before == ListState::Focus
+                && list != ListState::Focus
+                && let Some(focus) = &mut this.focus
             {
-                *end = x;
+                focus.end.get_or_insert(x);
             }
             part = match list {
-                List::Off if this.list_align == Some(align) => AFTER,
-                List::Off => align as usize,
-                List::On => {
-                    if was == List::Off {
+                ListState::Off if this.list_align == Some(align) => AFTER,
+                ListState::Off => align as usize,
+                ListState::On => {
+                    if list_before == ListState::Off {
                         this.list_align = Some(align);
                     }
                     LIST
                 }
                 _ if part != LIST && part != LEFT_MARKER && part != RIGHT_MARKER => part,
-                List::Focus => {
-                    this.focus.get_or_insert((x, usize::MAX));
+                ListState::Focus => {
+                    this.focus.get_or_insert(Focus { start: x, end: None });
                     LIST
                 }
-                List::LeftMarker => LEFT_MARKER,
-                List::RightMarker => RIGHT_MARKER,
+                ListState::LeftMarker => LEFT_MARKER,
+                ListState::RightMarker => RIGHT_MARKER,
             };
         }
         this
@@ -196,8 +225,11 @@ impl<'a> Parts<'a> {
         widths
     }
 
-    fn place(&mut self, line: &mut Line<'a>, available: usize) {
-        if let Some(align) = self.list_align.filter(|_| self.widths(available)[LIST] == 0) {
+    fn place(&mut self, line: &mut StyledLine<'a>, available: usize) {
+        // With no room for the list, what follows it is aligned as if there were none.
+        if let Some(align) = self.list_align
+            && self.widths(available)[LIST] == 0
+        {
             let after = std::mem::take(&mut self.parts[AFTER]);
             self.parts[align as usize].append(after);
             self.list_align = None;
@@ -241,17 +273,19 @@ impl<'a> Parts<'a> {
     }
 
     /// Scrolls a list that does not fit to its focus, and marks the sides where more is hidden.
-    fn draw_list(&self, line: &mut Line<'a>, mut x: usize, mut width: usize) {
+    fn draw_list(&self, line: &mut StyledLine<'a>, mut x: usize, mut width: usize) {
         let [.., list, left_marker, right_marker, _] = &self.parts;
         let focus = match (self.focus, self.list_align) {
-            (Some((start, end)), _) => start + (end.min(list.width) - start) / 2,
+            (Some(Focus { start, end }), _) => start + (end.unwrap_or(list.width) - start) / 2,
             (None, Some(Align::Centre | Align::AbsoluteCentre)) => list.width / 2,
             (None, _) => 0,
         };
         let mut from = focus.saturating_sub(width / 2).min(list.width - width);
         if from > 0 && width > left_marker.width {
             left_marker.draw(line, x, 0, left_marker.width);
-            (x, from, width) = (x + left_marker.width, from + left_marker.width, width - left_marker.width);
+            x += left_marker.width;
+            from += left_marker.width;
+            width -= left_marker.width;
         }
         if from + width < list.width && width > right_marker.width {
             width -= right_marker.width;

@@ -12,7 +12,7 @@ const MAX_DEPTH: u32 = 100;
 /// a count and not a clock, gives the same result on a busy machine.
 const MAX_WORK: usize = 32 << 20;
 /// What any step counts as, in bytes, however short its text.
-const STEP: usize = 64;
+const STEP_COST: usize = 64;
 
 /// A limit that a format ran into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -83,7 +83,7 @@ pub fn expand_text(format: Format, scope: &dyn Scope) -> Result<Text, Runaway> {
     let source =
         if format.has_data { format.source.to_owned() } else { Text::own(format.source).shielded().into() };
     let mut expander = Expander { shields: true, ..Expander::default() };
-    let shielded = expander.expand(&source, Frame { scope, time: false, jobs: true, depth: 0 })?;
+    let shielded = expander.expand(&source, Surroundings { scope, time: false, jobs: true, depth: 0 })?;
     Ok(Text::from_shielded(shielded.into_owned()))
 }
 
@@ -106,9 +106,11 @@ pub fn is_true(text: &str) -> bool {
 
 /// What a part of a template inherits from the part around it.
 #[derive(Clone, Copy)]
-pub(super) struct Frame<'a> {
+pub(super) struct Surroundings<'a> {
     pub scope: &'a dyn Scope,
+    /// Whether strftime's codes are replaced.
     pub time: bool,
+    /// Whether `#(…)` runs its command.
     pub jobs: bool,
     pub depth: u32,
 }
@@ -133,8 +135,10 @@ pub(super) struct Found<'a> {
     pub is_data: bool,
 }
 
+/// The state of one expansion, through all the formats nested in it.
 #[derive(Default)]
 pub(super) struct Expander {
+    /// How much of [`MAX_WORK`] is spent.
     work: usize,
     /// Templates and results are in the shielded spelling of a [`Text`]. That is needed only when a template
     /// has data in it, or the result is read again.
@@ -142,7 +146,9 @@ pub(super) struct Expander {
     /// Set when text that the user did not write goes into a result, and could be part of a `#(`.
     /// Such a result is expanded again only with jobs off.
     pub tainted: bool,
+    /// The steps so far, for [`explain`].
     log: Option<Vec<String>>,
+    /// Set by [`expand_row`].
     row_width: Option<usize>,
     /// The row's width, for the loop that comes next, if its output goes unchanged into the row's list.
     pub list_room: Option<usize>,
@@ -151,7 +157,7 @@ pub(super) struct Expander {
 impl Expander {
     fn run(&mut self, format: Format, scope: &dyn Scope, time: bool) -> Result<String, Runaway> {
         self.shields = format.has_data;
-        let result = self.expand_plain(format.source, Frame { scope, time, jobs: true, depth: 0 })?;
+        let result = self.expand_plain(format.source, Surroundings { scope, time, jobs: true, depth: 0 })?;
         Ok(result.into_owned())
     }
 
@@ -165,40 +171,46 @@ impl Expander {
         if self.shields { kind(&plain).shielded().to_owned().into() } else { plain }
     }
 
-    pub fn expand_plain<'t>(&mut self, template: &'t str, frame: Frame) -> Result<Cow<'t, str>, Runaway> {
-        let result = self.expand(template, frame)?;
+    pub fn expand_plain<'t>(
+        &mut self,
+        template: &'t str,
+        around: Surroundings,
+    ) -> Result<Cow<'t, str>, Runaway> {
+        let result = self.expand(template, around)?;
         Ok(self.plain(result))
     }
 
+    /// Counts a step that reads or makes this many bytes.
     pub fn spend(&mut self, bytes: usize) -> Result<(), Runaway> {
-        self.work = self.work.saturating_add(bytes).saturating_add(STEP);
+        self.work = self.work.saturating_add(bytes).saturating_add(STEP_COST);
         if self.work > MAX_WORK { Err(Runaway::Work) } else { Ok(()) }
     }
 
-    pub fn expand<'t>(&mut self, template: &'t str, frame: Frame) -> Result<Cow<'t, str>, Runaway> {
+    pub fn expand<'t>(&mut self, template: &'t str, around: Surroundings) -> Result<Cow<'t, str>, Runaway> {
         let mut template = Cow::Borrowed(template);
-        if frame.time && template.contains('%') {
+        if around.time && template.contains('%') {
             self.spend(template.len() * time::MAX_GROWTH)?;
             // The C library would stop at a NUL, and a shielded character has one.
             let pieces: Vec<_> =
-                template.split('\0').map(|piece| time::format_now(piece, frame.scope)).collect();
+                template.split('\0').map(|piece| time::format_now(piece, around.scope)).collect();
             template = pieces.join("\0").into();
         }
         self.spend(template.len())?;
         if !template.contains('#') {
             return Ok(template);
         }
-        if frame.depth >= MAX_DEPTH {
+        if around.depth >= MAX_DEPTH {
             return Err(Runaway::Depth);
         }
         let mut out = String::new();
-        match self.walk(&template, Frame { depth: frame.depth + 1, ..frame }, &mut out) {
+        match self.walk(&template, Surroundings { depth: around.depth + 1, ..around }, &mut out) {
             Ok(()) | Err(Failure::Malformed) => Ok(out.into()),
             Err(Failure::Runaway(runaway)) => Err(runaway),
         }
     }
 
-    fn walk(&mut self, template: &str, frame: Frame, out: &mut String) -> Result<(), Failure> {
+    /// Copies `template` to `out`, replacing each thing that starts with `#`.
+    fn walk(&mut self, template: &str, around: Surroundings, out: &mut String) -> Result<(), Failure> {
         let mut rest = template;
         // How much of the template is left after the style that we are in. Inside one, `#F` may be
         // the start of a colour.
@@ -223,21 +235,22 @@ impl Expander {
             match next {
                 Some(b'{') => {
                     let end = 1 + syntax::find(&rest[1..], b"}").ok_or(Failure::Malformed)?;
-                    self.fill(&rest[1..end], frame, out)?;
+                    self.fill(&rest[1..end], around, out)?;
                     rest = &rest[end + 1..];
                 }
                 Some(b'(') => {
                     let (job, after) = syntax::split_job(&rest[1..]).ok_or(Failure::Malformed)?;
-                    self.job(job, frame, out)?;
+                    self.job(job, around, out)?;
                     rest = after;
                 }
                 Some(b',' | b'}') => {}
+                // A `#` of data follows. The two make one, as `##` does.
                 Some(0) if self.shields && rest.starts_with(Text::data("#").shielded()) => {}
                 Some(letter)
                     if rest.len() <= after_style
-                        && let Some(name) = short_name(letter, rest, frame.scope) =>
+                        && let Some(name) = short_name(letter, rest, around.scope) =>
                 {
-                    self.fill(name, frame, out)?;
+                    self.fill(name, around, out)?;
                     rest = &rest[1..];
                 }
                 _ => out.push('#'),
@@ -247,14 +260,15 @@ impl Expander {
         Ok(())
     }
 
-    fn fill(&mut self, body: &str, frame: Frame, out: &mut String) -> Result<(), Failure> {
+    /// Appends the value of `#{body}`.
+    fn fill(&mut self, body: &str, around: Surroundings, out: &mut String) -> Result<(), Failure> {
         let is_loop = matches!(body.as_bytes(), [b'S' | b'W' | b'P', b':', ..]);
-        self.list_room =
-            self.row_width.filter(|_| frame.depth == 1 && is_loop && out.ends_with("#[list=on]"));
-        let value = self.replace(body, frame);
+        let is_whole_list = around.depth == 1 && is_loop && out.ends_with("#[list=on]");
+        self.list_room = if is_whole_list { self.row_width } else { None };
+        let value = self.replace(body, around);
         if let Some(log) = &mut self.log {
             let outcome = value.as_ref().map_or_else(|_| "failed".into(), |value| format!("is: {value}"));
-            log.push(format!("#{:indent$}#{{{body}}} {outcome}", "", indent = frame.depth as usize));
+            log.push(format!("#{:indent$}#{{{body}}} {outcome}", "", indent = around.depth as usize));
         }
         let value = value?;
         self.spend(value.len())?;
@@ -263,10 +277,10 @@ impl Expander {
     }
 
     /// A job's output is a format too, but neither it nor the command can start another job.
-    fn job(&mut self, template: &str, frame: Frame, out: &mut String) -> Result<(), Runaway> {
-        if frame.jobs {
-            let inner = Frame { jobs: false, time: false, ..frame };
-            let output = frame.scope.job(template, &self.expand_plain(template, inner)?);
+    fn job(&mut self, template: &str, around: Surroundings, out: &mut String) -> Result<(), Runaway> {
+        if around.jobs {
+            let inner = Surroundings { jobs: false, time: false, ..around };
+            let output = around.scope.job(template, &self.expand_plain(template, inner)?);
             let output = sanitize(&output);
             self.distrust(&output);
             let output = self.expand_plain(&output, inner)?;

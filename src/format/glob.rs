@@ -2,7 +2,8 @@
 //! backslash, no `[^…]` and no classes.
 
 pub fn glob_match(mut pattern: &str, mut text: &str) -> bool {
-    // Only the latest `*` ever needs to take more, so the work is at most pattern × text.
+    // Only the latest `*` ever needs to take more, so the work is at most pattern × text. This has the
+    // pattern after that `*`, and the text after what it has taken.
     let mut star: Option<(&str, &str)> = None;
     loop {
         if let Some(rest) = pattern.strip_prefix('*') {
@@ -12,11 +13,13 @@ pub fn glob_match(mut pattern: &str, mut text: &str) -> bool {
         }
         let Some((character, rest)) = split_first(text) else { return pattern.is_empty() };
         if let Some(after) = match_one(pattern, character) {
-            (pattern, text) = (after, rest);
+            pattern = after;
+            text = rest;
         } else if let Some((after_star, taken_to)) = star
             && let Some((_, rest)) = split_first(taken_to)
         {
-            (pattern, text) = (after_star, rest);
+            pattern = after_star;
+            text = rest;
             star = Some((pattern, text));
         } else {
             return false;
@@ -58,8 +61,8 @@ fn match_set(set: &str, character: char) -> Option<(bool, &str)> {
         } else {
             let (low, after) = split_literal(rest)?;
             let range = after.strip_prefix('-').filter(|high| !high.starts_with(']')).and_then(split_literal);
-            let high;
-            (high, rest) = range.unwrap_or((low, after));
+            let (high, after) = range.unwrap_or((low, after));
+            rest = after;
             found |= (low..=high).contains(&character);
         }
         if let Some(after) = rest.strip_prefix(']') {
@@ -68,9 +71,10 @@ fn match_set(set: &str, character: char) -> Option<(bool, &str)> {
     }
 }
 
-type Class = (&'static str, fn(char) -> bool);
+/// A class as a set writes it, and the test for its members.
+type NamedClass = (&'static str, fn(char) -> bool);
 
-const CLASSES: [Class; 12] = [
+const CLASSES: [NamedClass; 12] = [
     ("[:alnum:]", char::is_alphanumeric),
     ("[:alpha:]", char::is_alphabetic),
     ("[:blank:]", |c| matches!(c, ' ' | '\t')),

@@ -5,14 +5,18 @@ use std::cmp::Reverse;
 
 use jiff::ZonedDateTime;
 
-use super::expand::{Expander, Frame};
-use super::{Item, Loop, Runaway, Scope, Tick, Value, syntax, width};
+use super::expand::{Expander, Surroundings};
+use super::{Loop, LoopItem, Runaway, Scope, Tick, Value, syntax, width};
 
 /// What finding one item counts as, in bytes of work.
 const ITEM_COST: usize = 64;
 
 impl Expander {
-    pub(super) fn items<'s>(&mut self, kind: Loop, scope: &'s dyn Scope) -> Result<Vec<Item<'s>>, Runaway> {
+    pub(super) fn items<'s>(
+        &mut self,
+        kind: Loop,
+        scope: &'s dyn Scope,
+    ) -> Result<Vec<LoopItem<'s>>, Runaway> {
         let items = scope.items(kind);
         self.spend(items.len() * ITEM_COST)?;
         Ok(items)
@@ -24,9 +28,9 @@ impl Expander {
         kind: Loop,
         order: &str,
         templates: &str,
-        frame: Frame,
+        around: Surroundings,
     ) -> Result<String, Runaway> {
-        let mut items = self.items(kind, frame.scope)?;
+        let mut items = self.items(kind, around.scope)?;
         if kind != Loop::Panes && !order.contains('i') {
             if order.contains('n') {
                 items.sort_by_key(|item| item.name);
@@ -39,11 +43,12 @@ impl Expander {
         }
         let (other, current) = syntax::split(templates).unwrap_or((templates, templates));
         // A list that scrolls shows no more than a row's width on either side of its focus.
-        let room = self.list_room.take().filter(|_| current.contains("list=focus"));
+        let list_room = self.list_room.take();
+        let room = if current.contains("list=focus") { list_room } else { None };
         let mut turn = |index: usize| {
             let (item, previous) = (&items[index], index.checked_sub(1).map(|previous| &items[previous]));
-            let turn = Turn { kind, own: &*item.scope, previous, next: items.get(index + 1) };
-            self.expand(if item.current { current } else { other }, Frame { scope: &turn, ..frame })
+            let turn = ItemScope { kind, own: &*item.scope, previous, next: items.get(index + 1) };
+            self.expand(if item.current { current } else { other }, Surroundings { scope: &turn, ..around })
         };
         let Some((room, focus)) = room.zip(items.iter().position(|item| item.current)) else {
             return (0..items.len()).map(turn).collect();
@@ -72,14 +77,14 @@ fn enough_for<'t>(
 }
 
 /// An item's scope, with the variables about its neighbours in front.
-struct Turn<'a> {
+struct ItemScope<'a> {
     kind: Loop,
     own: &'a dyn Scope,
-    previous: Option<&'a Item<'a>>,
-    next: Option<&'a Item<'a>>,
+    previous: Option<&'a LoopItem<'a>>,
+    next: Option<&'a LoopItem<'a>>,
 }
 
-impl Turn<'_> {
+impl ItemScope<'_> {
     fn of_neighbour(&self, name: &str) -> Option<Value<'_>> {
         let (neighbour, name) = match name.split_at_checked(5)? {
             ("next_", name) => (self.next?, name),
@@ -95,9 +100,9 @@ impl Turn<'_> {
     }
 }
 
-impl Scope for Turn<'_> {
+impl Scope for ItemScope<'_> {
     fn variable(&self, name: &str) -> Option<Value<'_>> {
-        let is_current = |item: Option<&Item>| Some(item.is_some_and(|item| item.current).into());
+        let is_current = |item: Option<&LoopItem>| Some(item.is_some_and(|item| item.current).into());
         match name {
             "loop_last_flag" => Some(self.next.is_none().into()),
             _ if self.kind != Loop::Windows => self.own.variable(name),
@@ -111,6 +116,10 @@ impl Scope for Turn<'_> {
         self.own.now(tick)
     }
 
+    fn localize_time(&self, conversion: &str, time: &ZonedDateTime) -> Option<String> {
+        self.own.localize_time(conversion, time)
+    }
+
     fn option(&self, name: &str) -> Option<Value<'_>> {
         self.own.option(name)
     }
@@ -119,7 +128,7 @@ impl Scope for Turn<'_> {
         self.own.environment(name)
     }
 
-    fn items(&self, kind: Loop) -> Vec<Item<'_>> {
+    fn items(&self, kind: Loop) -> Vec<LoopItem<'_>> {
         self.own.items(kind)
     }
 

@@ -20,12 +20,12 @@ mod tests;
 mod time;
 
 pub use color::{color_name, color_rgb, parse_color};
-pub use draw::{Glyph, Line, Range, lay_out};
+pub use draw::{MouseRange as Range, PlacedGlyph, StyledLine, lay_out};
 pub use expand::{
     Format, Runaway, expand, expand_row, expand_text, expand_time, explain, is_true, try_expand,
 };
 pub use glob::glob_match;
 pub use markup::{escape, width};
 pub use pattern::extended_regex;
-pub use scope::{Item, Loop, Scope, Tick, Value};
+pub use scope::{Loop, LoopItem, Scope, Tick, Value};
 pub use style::{Align, RangeKind, StyleError, StyleSpec, Width};

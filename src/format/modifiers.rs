@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::mem::replace;
 
-use super::expand::{Expander, Failure, Found, Frame};
+use super::expand::{Expander, Failure, Found, Surroundings};
 use super::syntax::{self, Modifier};
 use super::{Loop, Runaway, arithmetic, color_rgb, is_true, markup, parse_color, pattern, time};
 use crate::grid::{Rgb, text};
@@ -14,7 +14,7 @@ const MAX_COUNT: i32 = 10_000;
 /// What compiling a regular expression counts as, in bytes of work.
 const REGEX_COST: usize = 16 << 10;
 
-/// If there are several, the first here is the one that counts.
+/// The modifiers that work on their subject instead of looking it up. If there are several, the first here is the one that counts.
 const OPERATIONS: [&str; 22] = [
     "l", "a", "c", "S", "W", "P", "L", "N", "C", "R", "!", "!!", "||", "&&", "==", "!=", "<", ">", "<=",
     ">=", "m", "e",
@@ -22,26 +22,30 @@ const OPERATIONS: [&str; 22] = [
 
 impl Expander {
     /// The value of `#{body}`. Modifiers apply in the order here, however they were written.
-    pub(super) fn replace<'s>(&mut self, body: &str, frame: Frame<'s>) -> Result<Cow<'s, str>, Failure> {
+    pub(super) fn replace<'s>(
+        &mut self,
+        body: &str,
+        around: Surroundings<'s>,
+    ) -> Result<Cow<'s, str>, Failure> {
         let (modifiers, subject) = syntax::modifiers(body);
         if modifiers.is_empty() {
-            return Ok(self.value(subject, &[], frame)?);
+            return Ok(self.value(subject, &[], around)?);
         }
         self.spend(modifiers.len() * OPERATIONS.len())?;
         let last = |name: &str| modifiers.iter().rfind(|modifier| modifier.name == name);
 
         let was_tainted = replace(&mut self.tainted, false);
         let value = match OPERATIONS.into_iter().find_map(last) {
-            Some(operation) => self.operate(operation, subject, frame),
-            None => self.value(subject, &modifiers, frame).map_err(Failure::from),
+            Some(operation) => self.operate(operation, subject, around),
+            None => self.value(subject, &modifiers, around).map_err(Failure::from),
         };
-        let jobs = frame.jobs && !self.tainted;
+        let jobs = around.jobs && !self.tainted;
         self.tainted |= was_tainted;
         let mut value = value?;
 
         if let Some(again) = last("E").or(last("T")) {
-            let frame = Frame { jobs, time: frame.time || again.name == "T", ..frame };
-            value = self.expand(&value, frame)?.into_owned().into();
+            let around = Surroundings { jobs, time: around.time || again.name == "T", ..around };
+            value = self.expand(&value, around)?.into_owned().into();
         }
         if !modifiers.iter().any(|modifier| matches!(modifier.name, "s" | "=" | "p" | "n" | "w")) {
             return Ok(value);
@@ -49,9 +53,9 @@ impl Expander {
         // These cannot keep data apart from the rest, so if any goes in, all that comes out is data.
         let mut has_data = self.shields && value.contains('\0');
         for argument in modifiers.iter().flat_map(|modifier| modifier.arguments).flatten() {
-            has_data |= self.shields && self.expand(argument, frame)?.contains('\0');
+            has_data |= self.shields && self.expand(argument, around)?.contains('\0');
         }
-        let reshaped = self.reshape(self.plain(value), &modifiers, frame)?;
+        let reshaped = self.reshape(self.plain(value), &modifiers, around)?;
         Ok(self.shield(reshaped, if has_data { Text::data } else { Text::own }))
     }
 
@@ -60,13 +64,13 @@ impl Expander {
         &mut self,
         mut value: Cow<'s, str>,
         modifiers: &[Modifier],
-        frame: Frame,
+        around: Surroundings,
     ) -> Result<Cow<'s, str>, Runaway> {
         let last = |name: &str| modifiers.iter().rfind(|modifier| modifier.name == name);
         for modifier in
             modifiers.iter().filter(|modifier| modifier.name == "s" && modifier.arguments[1].is_some())
         {
-            let [from, to, flags] = self.arguments(modifier, frame)?;
+            let [from, to, flags] = self.arguments(modifier, around)?;
             self.spend(REGEX_COST)?;
             if let Some(changed) =
                 pattern::substitute(&value, &from, &to, flags.contains('i'), |n| self.spend(n))?
@@ -75,11 +79,11 @@ impl Expander {
             }
         }
         if let Some(modifier) = last("=") {
-            let [limit, marker, _] = self.arguments(modifier, frame)?;
+            let [limit, marker, _] = self.arguments(modifier, around)?;
             value = trim(value, count(&limit).unwrap_or(0), &marker);
         }
         if let Some(modifier) = last("p") {
-            let [width, ..] = self.arguments(modifier, frame)?;
+            let [width, ..] = self.arguments(modifier, around)?;
             value = pad(&value, count(&width).unwrap_or(0)).into();
         }
         if last("n").is_some() {
@@ -92,10 +96,14 @@ impl Expander {
     }
 
     /// Those that are missing are empty.
-    fn arguments<'t>(&mut self, modifier: &Modifier<'t>, frame: Frame) -> Result<[Cow<'t, str>; 3], Runaway> {
+    fn arguments<'t>(
+        &mut self,
+        modifier: &Modifier<'t>,
+        around: Surroundings,
+    ) -> Result<[Cow<'t, str>; 3], Runaway> {
         let mut expanded = [const { Cow::Borrowed("") }; 3];
         for (slot, argument) in expanded.iter_mut().zip(modifier.arguments.into_iter().flatten()) {
-            *slot = self.expand_plain(argument, frame)?;
+            *slot = self.expand_plain(argument, around)?;
         }
         Ok(expanded)
     }
@@ -105,24 +113,24 @@ impl Expander {
         &mut self,
         subject: &str,
         modifiers: &[Modifier],
-        frame: Frame<'s>,
+        around: Surroundings<'s>,
     ) -> Result<Cow<'s, str>, Runaway> {
         if let Some(branches) = subject.strip_prefix('?') {
-            let chosen = self.choose(branches, frame)?;
-            return Ok(self.expand(chosen, frame)?.into_owned().into());
+            let chosen = self.choose(branches, around)?;
+            return Ok(self.expand(chosen, around)?.into_owned().into());
         }
         if subject.contains("#{") {
-            return Ok(self.expand(subject, frame)?.into_owned().into());
+            return Ok(self.expand(subject, around)?.into_owned().into());
         }
-        let Some(Found { text: mut value, is_data }) = self.look_up(subject, frame.scope) else {
+        let Some(Found { text: mut value, is_data }) = self.look_up(subject, around.scope) else {
             return Ok("".into());
         };
         self.spend(value.len())?;
         let last = |name: &str| modifiers.iter().rfind(|modifier| modifier.name == name);
         if let Some(modifier) = last("t") {
-            let [flags, layout, _] = self.arguments(modifier, Frame { time: false, ..frame })?;
+            let [flags, layout, _] = self.arguments(modifier, Surroundings { time: false, ..around })?;
             self.spend(layout.len() * time::MAX_GROWTH)?;
-            let stamp = time::format_stamp(&value, &flags, &syntax::unescape(&layout), frame.scope);
+            let stamp = time::format_stamp(&value, &flags, &syntax::unescape(&layout), around.scope);
             return Ok(self.shield(stamp.into(), Text::data));
         }
         if last("b").is_some() {
@@ -161,13 +169,13 @@ impl Expander {
     }
 
     /// The branch after the first condition that holds, or what is left over at the end.
-    fn choose<'t>(&mut self, mut branches: &'t str, frame: Frame) -> Result<&'t str, Runaway> {
+    fn choose<'t>(&mut self, mut branches: &'t str, around: Surroundings) -> Result<&'t str, Runaway> {
         while let Some((condition, rest)) = syntax::split(branches) {
-            let name = Some(condition).filter(|condition| !condition.contains('#'));
-            let holds = match name.and_then(|name| self.look_up(name, frame.scope)) {
+            let found = if condition.contains('#') { None } else { self.look_up(condition, around.scope) };
+            let holds = match found {
                 Some(found) => is_true(&found.text),
                 // What expands to itself is the name of something that does not exist.
-                None => self.expand(condition, frame).map(|value| value != condition && is_true(&value))?,
+                None => self.expand(condition, around).map(|value| value != condition && is_true(&value))?,
             };
             let (branch, others) = syntax::split(rest).unwrap_or((rest, ""));
             if holds {
@@ -183,51 +191,51 @@ impl Expander {
         &mut self,
         operation: &Modifier,
         subject: &str,
-        frame: Frame,
+        around: Surroundings,
     ) -> Result<Cow<'static, str>, Failure> {
-        let [flags, second, third] = self.arguments(operation, frame)?;
+        let [flags, second, third] = self.arguments(operation, around)?;
         Ok(match operation.name {
             "l" => syntax::unescape(subject).into(),
             "a" => {
                 let code = self
-                    .expand_plain(subject, frame)?
+                    .expand_plain(subject, around)?
                     .parse()
                     .ok()
                     .filter(|code| (b' '..=b'~').contains(code));
                 code.map(char::from).into_iter().collect()
             }
             "c" => {
-                let rgb = parse_color(&self.expand_plain(subject, frame)?).and_then(color_rgb);
+                let rgb = parse_color(&self.expand_plain(subject, around)?).and_then(color_rgb);
                 rgb.map(|Rgb(r, g, b)| format!("{r:02x}{g:02x}{b:02x}")).unwrap_or_default().into()
             }
-            "S" => self.each(Loop::Sessions, &flags, subject, frame)?.into(),
-            "W" => self.each(Loop::Windows, &flags, subject, frame)?.into(),
-            "P" => self.each(Loop::Panes, &flags, subject, frame)?.into(),
-            "L" => self.each(Loop::Clients, &flags, subject, frame)?.into(),
+            "S" => self.each(Loop::Sessions, &flags, subject, around)?.into(),
+            "W" => self.each(Loop::Windows, &flags, subject, around)?.into(),
+            "P" => self.each(Loop::Panes, &flags, subject, around)?.into(),
+            "L" => self.each(Loop::Clients, &flags, subject, around)?.into(),
             "N" => {
-                let name = self.expand_plain(subject, frame)?;
+                let name = self.expand_plain(subject, around)?;
                 let items = self
-                    .items(if flags.contains('s') { Loop::Sessions } else { Loop::Windows }, frame.scope)?;
+                    .items(if flags.contains('s') { Loop::Sessions } else { Loop::Windows }, around.scope)?;
                 flag(items.iter().any(|item| item.name == name))
             }
             "C" => {
-                let wanted = self.expand_plain(subject, frame)?;
+                let wanted = self.expand_plain(subject, around)?;
                 let wanted = if flags.contains('r') { wanted } else { format!("*{wanted}*").into() };
-                for (number, row) in (1..).zip(frame.scope.pane_rows()) {
+                for (number, row) in (1..).zip(around.scope.pane_rows()) {
                     if self.matches(&wanted, row.trim_end(), &flags)? {
                         return Ok(number.to_string().into());
                     }
                 }
                 flag(false)
             }
-            "!" | "!!" => flag(is_true(&self.expand(subject, frame)?) == (operation.name == "!!")),
-            "||" | "&&" => {
-                flag(self.any_is(operation.name == "||", subject, frame)? == (operation.name == "||"))
-            }
+            "!" => flag(!is_true(&self.expand(subject, around)?)),
+            "!!" => flag(is_true(&self.expand(subject, around)?)),
+            "||" => flag(self.any_is(true, subject, around)?),
+            "&&" => flag(!self.any_is(false, subject, around)?),
             "e" if syntax::split(subject).is_none() => "".into(),
             name => {
                 let (left, right) = syntax::split(subject).ok_or(Failure::Malformed)?;
-                let (repeated, right) = (self.expand(left, frame)?, self.expand_plain(right, frame)?);
+                let (repeated, right) = (self.expand(left, around)?, self.expand_plain(right, around)?);
                 let left = self.plain(Cow::Borrowed(&repeated));
                 match name {
                     "==" => flag(left == right),
@@ -251,12 +259,13 @@ impl Expander {
     }
 
     /// Whether the truth of any of the alternatives is `wanted`. Those after it are not expanded.
-    fn any_is(&mut self, wanted: bool, alternatives: &str, frame: Frame) -> Result<bool, Runaway> {
+    fn any_is(&mut self, wanted: bool, alternatives: &str, around: Surroundings) -> Result<bool, Runaway> {
         let mut rest = Some(alternatives);
         while let Some(text) = rest {
-            let first;
-            (first, rest) = syntax::split(text).map_or((text, None), |(first, rest)| (first, Some(rest)));
-            if is_true(&self.expand(first, frame)?) == wanted {
+            let parts = syntax::split(text);
+            let first = parts.map_or(text, |(first, _)| first);
+            rest = parts.map(|(_, rest)| rest);
+            if is_true(&self.expand(first, around)?) == wanted {
                 return Ok(true);
             }
         }
@@ -294,6 +303,7 @@ fn flag(value: bool) -> Cow<'static, str> {
     Cow::Borrowed(if value { "1" } else { "0" })
 }
 
+/// A width or a repeat count, within its limit.
 fn count(text: &str) -> Option<i32> {
     text.trim_start().parse().ok().filter(|count| (-MAX_COUNT..=MAX_COUNT).contains(count))
 }

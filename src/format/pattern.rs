@@ -8,8 +8,8 @@ use regex::{Regex, RegexBuilder};
 use super::Runaway;
 
 const MAX_COMPILED_BYTES: usize = 1 << 20;
-/// A status line uses the same few expressions every time that it is drawn.
-const CACHED: usize = 32;
+/// How many compiled expressions are kept. A status line uses the same few every time that it is drawn.
+const MAX_CACHED: usize = 32;
 
 /// Compiles an expression in the syntax of regcomp(3) with `REG_EXTENDED`, and GNU's `\w`, `\s`,
 /// `\b`, `\<` and `\>`.
@@ -23,20 +23,33 @@ pub fn extended_regex(pattern: &str, ignore_case: bool) -> Option<Regex> {
         .ok()
 }
 
+struct CachedRegex {
+    pattern: Box<str>,
+    ignore_case: bool,
+    /// Nothing if the pattern is malformed.
+    regex: Option<Rc<Regex>>,
+}
+
+/// [`extended_regex`], through a cache that has the most recently used first.
 pub(super) fn cached_regex(pattern: &str, ignore_case: bool) -> Option<Rc<Regex>> {
-    type Entry = (Box<str>, bool, Option<Rc<Regex>>);
-    thread_local!(static CACHE: RefCell<Vec<Entry>> = const { RefCell::new(Vec::new()) });
+    thread_local!(static CACHE: RefCell<Vec<CachedRegex>> = const { RefCell::new(Vec::new()) });
     CACHE.with_borrow_mut(|cache| {
-        let known = cache.iter().position(|entry| &*entry.0 == pattern && entry.1 == ignore_case);
-        let compile = || (pattern.into(), ignore_case, extended_regex(pattern, ignore_case).map(Rc::new));
-        let entry = known.map_or_else(compile, |index| cache.remove(index));
-        cache.truncate(CACHED - 1);
+        let known =
+            cache.iter().position(|entry| &*entry.pattern == pattern && entry.ignore_case == ignore_case);
+        let entry = match known {
+            Some(index) => cache.remove(index),
+            None => {
+                let regex = extended_regex(pattern, ignore_case).map(Rc::new);
+                CachedRegex { pattern: pattern.into(), ignore_case, regex }
+            }
+        };
+        cache.truncate(MAX_CACHED - 1);
         cache.insert(0, entry);
-        cache[0].2.clone()
+        cache[0].regex.clone()
     })
 }
 
-/// Into the regex crate's syntax, which gives a meaning to more escapes, and to more inside brackets.
+/// Translates into the regex crate's syntax, which gives a meaning to more escapes, and to more inside brackets.
 fn translate(pattern: &str) -> String {
     let mut out = String::with_capacity(pattern.len());
     let literal = |character: char| regex::escape(character.encode_utf8(&mut [0; 4]));
@@ -86,9 +99,10 @@ pub(super) fn substitute(
     ignore_case: bool,
     mut spend: impl FnMut(usize) -> Result<(), Runaway>,
 ) -> Result<Option<String>, Runaway> {
-    let Some(regex) = cached_regex(pattern, ignore_case).filter(|_| !pattern.is_empty()) else {
+    if pattern.is_empty() {
         return Ok(None);
-    };
+    }
+    let Some(regex) = cached_regex(pattern, ignore_case) else { return Ok(None) };
     let mut out = String::with_capacity(text.len());
     let mut done = 0;
     spend(text.len().saturating_mul(pattern.len()) / 8)?;
@@ -101,16 +115,14 @@ pub(super) fn substitute(
         let mut characters = replacement.chars();
         while let Some(character) = characters.next() {
             let escaped = if character == '\\' { characters.next() } else { None };
-            match escaped
-                .and_then(|digit| digit.to_digit(10))
-                .filter(|&group| (group as usize) < groups.len())
-            {
-                Some(group) => {
-                    let group = groups.get(group as usize).map_or("", |group| group.as_str());
+            let number = escaped.and_then(|digit| digit.to_digit(10)).map(|number| number as usize);
+            match number {
+                Some(number) if number < groups.len() => {
+                    let group = groups.get(number).map_or("", |group| group.as_str());
                     spend(group.len())?;
                     out.push_str(group);
                 }
-                None => out.push(escaped.unwrap_or(character)),
+                _ => out.push(escaped.unwrap_or(character)),
             }
         }
     }

@@ -83,8 +83,8 @@ pub enum Loop {
     Clients,
 }
 
-/// One turn of a loop.
-pub struct Item<'a> {
+/// One of the things that a loop goes through.
+pub struct LoopItem<'a> {
     pub scope: Box<dyn Scope + 'a>,
     /// The client's session, the current window or the active pane.
     pub current: bool,
@@ -112,6 +112,11 @@ pub trait Scope {
     /// The local time. A status line that notes the least `tick` knows when it must next be drawn.
     fn now(&self, tick: Tick) -> ZonedDateTime;
 
+    /// One of strftime's conversions, such as `%A`, in the user's locale. Without an answer, POSIX's is used.
+    fn localize_time(&self, _conversion: &str, _time: &ZonedDateTime) -> Option<String> {
+        None
+    }
+
     /// `name` may be a user option, or end in an index such as `[0]`.
     fn option(&self, _name: &str) -> Option<Value<'_>> {
         None
@@ -123,7 +128,7 @@ pub trait Scope {
     }
 
     /// Sessions and panes by id, windows by index, clients as they connected.
-    fn items(&self, _kind: Loop) -> Vec<Item<'_>> {
+    fn items(&self, _kind: Loop) -> Vec<LoopItem<'_>> {
         Vec::new()
     }
 

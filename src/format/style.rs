@@ -36,9 +36,9 @@ pub enum RangeKind {
     Control(u8),
 }
 
-/// The parts of the window list.
+/// Which part of the window list the text that follows is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum List {
+pub(super) enum ListState {
     Off,
     On,
     Focus,
@@ -55,39 +55,41 @@ pub(super) enum NewDefault {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Ink {
+enum ColorChoice {
     /// Whatever the default style has.
     Inherited,
     Color(Color),
 }
 
 /// A set of attributes: the bits of [`Attrs`], then one for each kind of underline, then [`ACS`].
-type Marks = u16;
+type AttributeBits = u16;
 
 const UNDERLINES: [Underline; 5] =
     [Underline::Single, Underline::Double, Underline::Curly, Underline::Dotted, Underline::Dashed];
-const ANY_UNDERLINE: Marks = 0b11111 << 8;
-const ACS: Marks = 1 << 13;
+const ANY_UNDERLINE: AttributeBits = 0b11111 << 8;
+/// The alternate character set, in which letters stand for line drawing.
+const ACS: AttributeBits = 1 << 13;
 
-const fn underline(kind: Underline) -> Marks {
+/// The bit for a kind of underline. There is none for [`Underline::None`].
+const fn underline(kind: Underline) -> AttributeBits {
     1 << (7 + kind as u16) & ANY_UNDERLINE
 }
 
-const ATTRIBUTES: [(&str, Marks); 15] = [
+const ATTRIBUTES: [(&str, AttributeBits); 15] = [
     ("acs", ACS),
-    ("blink", Attrs::BLINK.bits() as Marks),
-    ("bold", Attrs::BOLD.bits() as Marks),
-    ("bright", Attrs::BOLD.bits() as Marks),
+    ("blink", Attrs::BLINK.bits() as AttributeBits),
+    ("bold", Attrs::BOLD.bits() as AttributeBits),
+    ("bright", Attrs::BOLD.bits() as AttributeBits),
     ("curly-underscore", underline(Underline::Curly)),
     ("dashed-underscore", underline(Underline::Dashed)),
-    ("dim", Attrs::DIM.bits() as Marks),
+    ("dim", Attrs::DIM.bits() as AttributeBits),
     ("dotted-underscore", underline(Underline::Dotted)),
     ("double-underscore", underline(Underline::Double)),
-    ("hidden", Attrs::HIDDEN.bits() as Marks),
-    ("italics", Attrs::ITALIC.bits() as Marks),
-    ("overline", Attrs::OVERLINE.bits() as Marks),
-    ("reverse", Attrs::REVERSE.bits() as Marks),
-    ("strikethrough", Attrs::STRIKE.bits() as Marks),
+    ("hidden", Attrs::HIDDEN.bits() as AttributeBits),
+    ("italics", Attrs::ITALIC.bits() as AttributeBits),
+    ("overline", Attrs::OVERLINE.bits() as AttributeBits),
+    ("reverse", Attrs::REVERSE.bits() as AttributeBits),
+    ("strikethrough", Attrs::STRIKE.bits() as AttributeBits),
     ("underscore", underline(Underline::Single)),
 ];
 
@@ -99,7 +101,7 @@ pub struct StyleSpec {
     pub fill: Option<Color>,
     pub width: Option<Width>,
     pub pad: Option<u16>,
-    pub(super) list: Option<List>,
+    pub(super) list: Option<ListState>,
     /// `norange` is `Some(None)`.
     pub(super) range: Option<Option<RangeKind>>,
     pub(super) new_default: Option<NewDefault>,
@@ -108,11 +110,11 @@ pub struct StyleSpec {
     resets: bool,
     /// Laid over other text, as a selection is, it does not keep that text's attributes.
     is_opaque: bool,
-    fg: Option<Ink>,
-    bg: Option<Ink>,
-    underline_color: Option<Ink>,
-    added: Marks,
-    removed: Marks,
+    fg: Option<ColorChoice>,
+    bg: Option<ColorChoice>,
+    underline_color: Option<ColorChoice>,
+    added: AttributeBits,
+    removed: AttributeBits,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -132,13 +134,13 @@ impl StyleSpec {
 
     pub(super) fn apply_to(&self, current: Style, default: Style) -> Style {
         let start = if self.resets { default } else { current };
-        let color = |ink, unchanged, inherited| match ink {
+        let color = |choice, unchanged, inherited| match choice {
             None => unchanged,
-            Some(Ink::Inherited) => inherited,
-            Some(Ink::Color(color)) => color,
+            Some(ColorChoice::Inherited) => inherited,
+            Some(ColorChoice::Color(color)) => color,
         };
-        let kept = (Marks::from(start.attrs.bits()) | underline(start.underline)) & !self.removed;
-        let kind_in = |marks: Marks| UNDERLINES.into_iter().rfind(|&kind| marks & underline(kind) != 0);
+        let kept = (AttributeBits::from(start.attrs.bits()) | underline(start.underline)) & !self.removed;
+        let kind_in = |bits: AttributeBits| UNDERLINES.into_iter().rfind(|&kind| bits & underline(kind) != 0);
         Style {
             fg: color(self.fg, start.fg, default.fg),
             bg: color(self.bg, start.bg, default.bg),
@@ -153,26 +155,34 @@ impl StyleSpec {
         self.added & ACS != 0 || (before && !self.resets && self.removed & ACS == 0)
     }
 
+    /// Adds one term, such as `fg=red`. Fails if it is not one.
     fn read(&mut self, term: &str) -> Option<()> {
         let (key, value) = term.split_once('=').map_or((term, None), |(key, value)| (key, Some(value)));
         let key = key.to_ascii_lowercase();
         match (key.as_str(), value) {
             ("default", None) => {
-                (self.fg, self.bg, self.underline_color) = (None, None, None);
-                (self.resets, self.added, self.removed) = (true, 0, 0);
+                self.fg = None;
+                self.bg = None;
+                self.underline_color = None;
+                self.resets = true;
+                self.added = 0;
+                self.removed = 0;
             }
-            ("none", None) => (self.added, self.removed) = (0, Marks::MAX),
+            ("none", None) => {
+                self.added = 0;
+                self.removed = AttributeBits::MAX;
+            }
             ("noattr", None) => self.is_opaque = true,
             ("ignore" | "noignore", None) => self.ignore = key == "ignore",
             ("push-default", None) => self.new_default = Some(NewDefault::Push),
             ("pop-default", None) => self.new_default = Some(NewDefault::Pop),
             ("set-default", None) => self.new_default = Some(NewDefault::Set),
             ("noalign", None) => self.align = Some(Align::Left),
-            ("nolist", None) => self.list = Some(List::Off),
+            ("nolist", None) => self.list = Some(ListState::Off),
             ("norange", None) => self.range = Some(None),
-            ("fg", Some(color)) => self.fg = Some(ink(color)?),
-            ("bg", Some(color)) => self.bg = Some(ink(color)?),
-            ("us", Some(color)) => self.underline_color = Some(ink(color)?),
+            ("fg", Some(color)) => self.fg = Some(color_choice(color)?),
+            ("bg", Some(color)) => self.bg = Some(color_choice(color)?),
+            ("us", Some(color)) => self.underline_color = Some(color_choice(color)?),
             ("fill", Some(color)) => self.fill = Some(parse_color(color)?),
             ("align", Some(side)) => self.align = Some(named(&ALIGNMENTS, side)?),
             ("list", Some(part)) => self.list = Some(named(&LIST_PARTS, part)?),
@@ -188,10 +198,10 @@ impl StyleSpec {
             (names, None) => match names.strip_prefix("no") {
                 Some("none" | "default") => {}
                 Some(names) => {
-                    self.removed |= marks(names)?;
-                    self.added &= !marks(names)?;
+                    self.removed |= attribute_bits(names)?;
+                    self.added &= !attribute_bits(names)?;
                 }
-                None => self.added |= marks(names)?,
+                None => self.added |= attribute_bits(names)?,
             },
         }
         Some(())
@@ -217,26 +227,26 @@ const ALIGNMENTS: [(&str, Align); 4] = [
     ("absolute-centre", Align::AbsoluteCentre),
 ];
 
-const LIST_PARTS: [(&str, List); 4] = [
-    ("on", List::On),
-    ("focus", List::Focus),
-    ("left-marker", List::LeftMarker),
-    ("right-marker", List::RightMarker),
+const LIST_PARTS: [(&str, ListState); 4] = [
+    ("on", ListState::On),
+    ("focus", ListState::Focus),
+    ("left-marker", ListState::LeftMarker),
+    ("right-marker", ListState::RightMarker),
 ];
 
 fn named<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
     table.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, value)| value)
 }
 
-fn marks(names: &str) -> Option<Marks> {
-    names.split('|').try_fold(0, |marks, name| Some(marks | named(&ATTRIBUTES, name)?))
+fn attribute_bits(names: &str) -> Option<AttributeBits> {
+    names.split('|').try_fold(0, |bits, name| Some(bits | named(&ATTRIBUTES, name)?))
 }
 
-fn ink(name: &str) -> Option<Ink> {
+fn color_choice(name: &str) -> Option<ColorChoice> {
     if name.eq_ignore_ascii_case("default") {
-        Some(Ink::Inherited)
+        Some(ColorChoice::Inherited)
     } else {
-        parse_color(name).map(Ink::Color)
+        parse_color(name).map(ColorChoice::Color)
     }
 }
 

@@ -90,7 +90,9 @@ pub(super) fn modifiers(body: &str) -> (Vec<Modifier<'_>>, &str) {
 /// The first modifier, and the text from the `;` or `:` that ends it.
 fn modifier(text: &str) -> Option<(Modifier<'_>, &str)> {
     let mut arguments = [None; 3];
-    let (length, end) = match *text.as_bytes() {
+    // The arms are: a name of two characters; one that never has arguments; no modifier at all; one that may have
+    // arguments and has none; arguments between delimiters, as in `s/a/b/`; and one bare argument, as in `=5`.
+    let (name_length, end) = match *text.as_bytes() {
         [b'|', b'|', b':' | b';', ..]
         | [b'&', b'&', b':' | b';', ..]
         | [b'!', b'!', b':' | b';', ..]
@@ -107,8 +109,8 @@ fn modifier(text: &str) -> Option<(Modifier<'_>, &str)> {
                 let start = end + 1;
                 end = start + find(&text[start..], &[delimiter, b':', b';'])?;
                 // A delimiter may also close the last argument.
-                if let Some(slot) = slots.next().filter(|_| end > start || text.as_bytes()[end] == delimiter)
-                {
+                let is_argument = end > start || text.as_bytes()[end] == delimiter;
+                if is_argument && let Some(slot) = slots.next() {
                     *slot = Some(&text[start..end]);
                 }
             }
@@ -121,5 +123,5 @@ fn modifier(text: &str) -> Option<(Modifier<'_>, &str)> {
         }
         _ => return None,
     };
-    Some((Modifier { name: &text[..length], arguments }, &text[end..]))
+    Some((Modifier { name: &text[..name_length], arguments }, &text[end..]))
 }

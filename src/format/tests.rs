@@ -30,17 +30,17 @@ const OPTIONS: &[(&str, &str)] = &[
 ];
 
 #[derive(Default)]
-struct Record {
+struct Calls {
     jobs: RefCell<Vec<String>>,
     tick: Cell<Option<Tick>>,
 }
 
-struct World<'a> {
+struct SampleScope<'a> {
     window: usize,
-    record: &'a Record,
+    record: &'a Calls,
 }
 
-impl Scope for World<'_> {
+impl Scope for SampleScope<'_> {
     fn variable(&self, name: &str) -> Option<Value<'_>> {
         Some(match name {
             "session_name" => "main".into(),
@@ -69,10 +69,10 @@ impl Scope for World<'_> {
             .find_map(|(known, value)| (known == name).then_some(value))
     }
 
-    fn items(&self, kind: Loop) -> Vec<Item<'_>> {
+    fn items(&self, kind: Loop) -> Vec<LoopItem<'_>> {
         let item = |(window, name)| {
-            let scope = Box::new(World { window, record: self.record });
-            Item { scope, current: window == 0, name, activity: window as i64 }
+            let scope = Box::new(SampleScope { window, record: self.record });
+            LoopItem { scope, current: window == 0, name, activity: window as i64 }
         };
         WINDOWS.into_iter().enumerate().filter(|_| kind == Loop::Windows).map(item).collect()
     }
@@ -87,9 +87,9 @@ impl Scope for World<'_> {
     }
 }
 
-fn run(template: &str) -> (String, Record) {
-    let record = Record::default();
-    (expand_time(Format::own(template), &World { window: 0, record: &record }), record)
+fn run(template: &str) -> (String, Calls) {
+    let record = Calls::default();
+    (expand_time(Format::own(template), &SampleScope { window: 0, record: &record }), record)
 }
 
 fn check(cases: &[(&str, &str)]) {
@@ -231,7 +231,7 @@ fn times() {
         ("#{t/p:RECENT} #{t/p:WEEK} #{t/p:MONTHS} #{t/p:@t}", "05:13 Mon14 20Aug Oct15"),
         ("#{@f}|#{E:@f}", "#S %Y #{@s}|main 2026 abABab"),
     ]);
-    let world = World { window: 0, record: &Record::default() };
+    let world = SampleScope { window: 0, record: &Calls::default() };
     assert_eq!(expand("%Y #{E:@f}|#{T;=7:@f}".into(), &world), "%Y main %Y abABab|main 20");
     let ticks = ["100%% #S", "%H:%M", "%H:%M:%S %Y"].map(|template| run(template).1.tick.get());
     assert_eq!(ticks, [None, Some(Tick::Minute), Some(Tick::Second)]);
@@ -266,7 +266,7 @@ fn only_the_users_own_text_starts_jobs() {
 
 #[test]
 fn a_runaway_meets_a_limit() {
-    let world = World { window: 0, record: &Record::default() };
+    let world = SampleScope { window: 0, record: &Calls::default() };
     let nest = |open: &str, close: &str, depth| format!("{}x{}", open.repeat(depth), close.repeat(depth));
     assert_eq!(try_expand("#{E:@self}".into(), &world, false), Err(Runaway::Depth));
     assert_eq!(try_expand(Format::own(&nest("#{?@s,", "}", 100)), &world, false).unwrap(), "x");
@@ -280,7 +280,7 @@ fn a_runaway_meets_a_limit() {
 
 #[test]
 fn explaining() {
-    let lines = explain("#{n:#{@s}}".into(), &World { window: 0, record: &Record::default() });
+    let lines = explain("#{n:#{@s}}".into(), &SampleScope { window: 0, record: &Calls::default() });
     assert_eq!(lines[1..], ["#  #{@s} is: abABab", "# #{n:#{@s}} is: 6", "# result is: 6"]);
 }
 

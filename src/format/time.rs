@@ -1,21 +1,24 @@
-//! strftime, as the C library has it in the POSIX locale, and the `t` modifier.
+//! strftime, as the C library has it, and the `t` modifier.
 
 use jiff::fmt::strtime::{BrokenDownTime, Config, PosixCustom};
 use jiff::{Timestamp, ZonedDateTime};
 
 use super::{Scope, Tick};
 
-/// How many times longer strftime can make a text: `%99Y` is the worst.
+/// How many times longer strftime can make a text, for charging its work. `%99Y` is the worst in most locales.
 pub(super) const MAX_GROWTH: usize = 25;
 
 /// The C library's conversions. jiff knows more, such as `%f`, which must stay text.
-const CONVERSIONS: &[u8] = b"%aAbBcCdDeFgGhHIjklmMnpPrRsStTuUVwWxXyYzZ";
+const CONVERSIONS: &[u8] = b"aAbBcCdDeFgGhHIjklmMnpPrRsStTuUVwWxXyYzZ";
+/// Those that show seconds.
 const WITH_SECONDS: &[u8] = b"crsSTX";
+/// Those that depend on the locale even without `E` or `O`.
+const LOCALIZED: &[u8] = b"aAbBchpPrxX";
 
 /// The time is asked for only if the template shows it.
 pub(super) fn format_now(template: &str, scope: &dyn Scope) -> String {
     let mut now: Option<(Tick, ZonedDateTime)> = None;
-    strftime(template, |tick| {
+    strftime(template, scope, |tick| {
         let known = now.take().filter(|(asked, _)| *asked <= tick);
         now.insert(known.unwrap_or_else(|| (tick, scope.now(tick)))).1.clone()
     })
@@ -33,9 +36,10 @@ pub(super) fn format_stamp(stamp: &str, flags: &str, layout: &str, scope: &dyn S
     } else if flags.contains('f') && !layout.is_empty() {
         layout
     } else {
-        "%c"
+        // Scripts parse this form, which is ctime's in every locale.
+        return in_posix_locale("%c", &then);
     };
-    strftime(layout, |_| then.clone())
+    strftime(layout, scope, |_| then.clone())
 }
 
 /// The older, the less exact.
@@ -51,32 +55,71 @@ fn short_layout(then: &ZonedDateTime, now: &ZonedDateTime) -> &'static str {
     }
 }
 
-fn strftime(template: &str, mut time: impl FnMut(Tick) -> ZonedDateTime) -> String {
-    let config = Config::new().custom(PosixCustom::new());
+/// Replaces each conversion in `template`. A `%` that starts none stays as it is.
+fn strftime(template: &str, scope: &dyn Scope, mut time: impl FnMut(Tick) -> ZonedDateTime) -> String {
     let mut out = String::with_capacity(template.len());
     let mut rest = template;
-    while let Some((before, after)) = rest.split_once('%') {
-        out.push_str(before);
-        rest = after;
-        let bytes = after.as_bytes();
-        let flag = usize::from(bytes.first().is_some_and(|byte| b"_-0^#".contains(byte)));
-        let options = flag + bytes[flag..].iter().take(2).take_while(|byte| byte.is_ascii_digit()).count();
-        // `E` and `O` ask for a locale's other numerals.
-        let at = options + usize::from(matches!(bytes.get(options), Some(b'E' | b'O')));
-        match bytes.get(at).filter(|letter| CONVERSIONS.contains(letter)) {
-            Some(b'%') if at == 0 => {
-                out.push('%');
-                rest = &after[1..];
-            }
-            Some(&letter) if letter != b'%' => {
-                let tick = if WITH_SECONDS.contains(&letter) { Tick::Second } else { Tick::Minute };
-                let conversion = format!("%{}{}", &after[..options], char::from(letter));
-                let text = BrokenDownTime::from(&time(tick)).to_string_with_config(&config, &conversion);
-                out.push_str(&text.unwrap_or(conversion));
-                rest = &after[at + 1..];
-            }
-            _ => out.push('%'),
+    while let Some(percent) = rest.find('%') {
+        out.push_str(&rest[..percent]);
+        rest = &rest[percent..];
+        if let Some(conversion) = Conversion::parse(rest) {
+            out.push_str(&conversion.format(&time(conversion.tick()), scope));
+            rest = &rest[conversion.text.len()..];
+        } else {
+            out.push('%');
+            rest = rest.strip_prefix("%%").unwrap_or(&rest[1..]);
         }
     }
     out + rest
+}
+
+/// A `%`, perhaps a flag and a width, perhaps `E` or `O`, and a letter.
+struct Conversion<'a> {
+    text: &'a str,
+    /// The `%`, the flag and the width.
+    head: &'a str,
+    /// `E` or `O` asks for the locale's era or its own numerals.
+    is_alternative: bool,
+    letter: u8,
+}
+
+impl<'a> Conversion<'a> {
+    /// `text` starts with `%`.
+    fn parse(text: &'a str) -> Option<Self> {
+        let bytes = text.as_bytes();
+        let width_at = if b"_-0^#".contains(bytes.get(1)?) { 2 } else { 1 };
+        let digits = bytes[width_at..].iter().take(2).take_while(|byte| byte.is_ascii_digit()).count();
+        let head = &text[..width_at + digits];
+        let is_alternative = matches!(bytes.get(head.len()), Some(b'E' | b'O'));
+        let letter_at = head.len() + usize::from(is_alternative);
+        let letter = *bytes.get(letter_at)?;
+        CONVERSIONS.contains(&letter).then(|| Self {
+            text: &text[..=letter_at],
+            head,
+            is_alternative,
+            letter,
+        })
+    }
+
+    fn tick(&self) -> Tick {
+        if WITH_SECONDS.contains(&self.letter) { Tick::Second } else { Tick::Minute }
+    }
+
+    fn format(&self, time: &ZonedDateTime, scope: &dyn Scope) -> String {
+        // A C library gives back a conversion that it does not know, such as `%Ea`.
+        if (self.is_alternative || LOCALIZED.contains(&self.letter))
+            && let Some(text) = scope.localize_time(self.text, time)
+            && text != self.text
+        {
+            return text;
+        }
+        in_posix_locale(&format!("{}{}", self.head, char::from(self.letter)), time)
+    }
+}
+
+fn in_posix_locale(conversion: &str, time: &ZonedDateTime) -> String {
+    let config = Config::new().custom(PosixCustom::new());
+    BrokenDownTime::from(time)
+        .to_string_with_config(&config, conversion)
+        .unwrap_or_else(|_| conversion.into())
 }

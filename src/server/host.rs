@@ -6,6 +6,7 @@ use std::os::fd::AsFd;
 use std::rc::Rc;
 use std::time::Instant;
 
+use jiff::ZonedDateTime;
 use jiff::tz::TimeZone;
 use mio::Registry;
 use nix::unistd::{Uid, User};
@@ -25,6 +26,7 @@ use crate::model::saved::SavedSession;
 use crate::model::variables::System;
 use crate::model::{Client, ClientId, Exit, Model, Pane, PaneId, Process, ShellJob, TaskId};
 use crate::script::stray;
+use crate::sys::locale::Locale;
 use crate::sys::{self, describe, inspect};
 
 pub struct Machine {
@@ -46,6 +48,7 @@ pub struct Machine {
     /// Who waits for each client's clipboard.
     clipboard_readers: Vec<(ClientId, TaskId)>,
     time_zone: OnceCell<TimeZone>,
+    date_locale: OnceCell<Option<Locale>>,
 }
 
 pub fn pane_slot(pane: PaneId) -> Slot {
@@ -75,6 +78,7 @@ impl Machine {
             spawned: false,
             clipboard_readers: Vec::new(),
             time_zone: OnceCell::new(),
+            date_locale: OnceCell::new(),
         }
     }
 
@@ -130,6 +134,10 @@ impl System for Machine {
 
     fn time_zone(&self) -> TimeZone {
         self.time_zone.get_or_init(crate::sys::zone::local).clone()
+    }
+
+    fn localize_time(&self, conversion: &str, time: &ZonedDateTime) -> Option<String> {
+        self.date_locale.get_or_init(Locale::for_dates).as_ref()?.strftime(conversion, time)
     }
 
     fn bytes_written(&self, client: &Client) -> u64 {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::places;
 use crate::emulator::{TERMINFO_BASE, TERMINFO_NAME, compile_terminfo};
-use crate::sys::{files, inspect, process, spawn, terminfo};
+use crate::sys::{files, locale, process, spawn, terminfo};
 
 pub type Variables = BTreeMap<String, String>;
 
@@ -151,6 +151,6 @@ fn install(folder: &Path, name: &str, contents: &dyn Fn() -> io::Result<Vec<u8>>
 pub fn add_locale(variables: &mut Variables) {
     let named = |name: &&str| variables.get(*name).is_some_and(|value| !value.is_empty());
     if !["LC_ALL", "LC_CTYPE", "LANG"].iter().any(named) {
-        variables.insert("LANG".into(), inspect::utf8_locale().into());
+        variables.insert("LANG".into(), locale::utf8_name().into());
     }
 }

@@ -1,5 +1,4 @@
-//! What another process is running and where, and which locale the machine has. An answer is missing
-//! where the system has none.
+//! What another process is running and where. An answer is missing where the system has none.
 
 use std::fs;
 use std::path::PathBuf;
@@ -163,21 +162,4 @@ mod system {
     pub fn folder(_: u32) -> Option<std::path::PathBuf> {
         None
     }
-}
-
-/// The name of a UTF-8 locale that this machine has.
-pub fn utf8_locale() -> &'static str {
-    use nix::libc;
-    let exists = |name: &&std::ffi::CStr| {
-        // SAFETY: the name is a C string, and a locale that is made is freed once and never used.
-        unsafe {
-            let locale = libc::newlocale(libc::LC_CTYPE_MASK, name.as_ptr(), std::ptr::null_mut());
-            (!locale.is_null()).then(|| libc::freelocale(locale)).is_some()
-        }
-    };
-    [c"C.UTF-8", c"en_US.UTF-8"]
-        .into_iter()
-        .find(exists)
-        .and_then(|name| name.to_str().ok())
-        .unwrap_or("C.UTF-8")
 }

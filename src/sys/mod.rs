@@ -5,6 +5,7 @@ pub mod files;
 pub mod folders;
 pub mod images;
 pub mod inspect;
+pub mod locale;
 pub mod memory;
 pub mod process;
 pub mod pty;

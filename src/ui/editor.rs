@@ -154,7 +154,7 @@ impl Editor {
     fn reach(&self, motion: Motion, separators: &str) -> usize {
         let (before, after) = self.text.split_at(self.cursor);
         let like = |first: Option<char>| {
-            let class = move |c: char| (c.is_whitespace(), separators.contains(c));
+            let class = move |c: char| (c.is_whitespace(), text::is_word_separator(c, separators));
             move |c: char| first.map(class) == Some(class(c))
         };
         let offset_of = |rest: &str| self.text.len() - rest.len();

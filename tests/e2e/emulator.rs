@@ -137,3 +137,20 @@ fn a_folder_that_is_replaced_keeps_its_name() {
         assert_eq!(mux.value_of(&pane, "#{b:pane_current_path}"), name);
     }
 }
+
+#[test]
+fn dates_are_in_the_servers_locale() {
+    let mut mux = Mux::new();
+    let locale = mux.path("de_DE.UTF-8");
+    assert!(mux.process(["localedef", "-i", "de_DE", "-f", "UTF-8", &locale]).status().unwrap().success());
+    for (name, value) in [("LOCPATH", mux.path("").as_str()), ("LC_TIME", "de_DE.UTF-8"), ("TZ", "CET-1")] {
+        mux.set_env(name, value);
+    }
+    mux.run("new-session -d cat ; set -g @then 1710495000");
+    let layout = "#{t/f/%%A %%-d. %%B|%%^a|%%x|%%p|%%c:@then}";
+    let expected = "Freitag 15. März|FR|15.03.2024||Fr 15 Mär 2024 10:30:00 CET";
+    assert_eq!(mux.value(layout), expected);
+    assert_eq!(mux.value("#{W:#{t/p:@then}}"), "Mär24");
+    assert_eq!(mux.value("#{t:@then}"), "Fri Mar 15 10:30:00 2024");
+    assert!(["tag", "woch"].iter().any(|end| mux.value("%A").ends_with(end)));
+}

@@ -37,7 +37,7 @@ pub use jobs::FormatJobs;
 use super::buffers::Buffer;
 use super::options::OptionView;
 use super::{Client, Model, Pane, Pointer, Session, Subject, Timestamp, Window, WindowId, WindowLink};
-use crate::format::{self, Format, Item, Loop, Scope, Tick, Value};
+use crate::format::{self, Format, Loop, LoopItem, Scope, Tick, Value};
 
 pub struct Variable {
     pub name: &'static str,
@@ -70,6 +70,10 @@ pub trait System {
     /// With an empty `user`, that of the server's owner.
     fn home_of(&self, user: &str) -> Option<String>;
     fn time_zone(&self) -> TimeZone;
+    /// As [`Scope::localize_time`].
+    fn localize_time(&self, _conversion: &str, _time: &ZonedDateTime) -> Option<String> {
+        None
+    }
     /// How many bytes the client's terminal has been sent.
     fn bytes_written(&self, client: &Client) -> u64;
 }
@@ -297,6 +301,10 @@ impl Scope for Variables<'_> {
         ZonedDateTime::new(now, self.world.system.time_zone())
     }
 
+    fn localize_time(&self, conversion: &str, time: &ZonedDateTime) -> Option<String> {
+        self.world.system.localize_time(conversion, time)
+    }
+
     fn option(&self, name: &str) -> Option<Value<'_>> {
         if self.trust == Trust::NoSecrets {
             return None;
@@ -312,11 +320,11 @@ impl Scope for Variables<'_> {
         of_session.or(self.model().environment.variable(name))?.value.as_deref()
     }
 
-    fn items(&self, kind: Loop) -> Vec<Item<'_>> {
+    fn items(&self, kind: Loop) -> Vec<LoopItem<'_>> {
         let (model, client) = (self.model(), self.subject.client);
         let item = |subject: Subject, current, name, activity: Timestamp| {
             let scope = Box::new(self.about(subject.seen_by(subject.client.or(client))));
-            Item { scope, current, name, activity: activity.0 }
+            LoopItem { scope, current, name, activity: activity.0 }
         };
         match (kind, self.session(), self.window()) {
             (Loop::Sessions, ..) => {
