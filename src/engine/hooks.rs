@@ -59,6 +59,7 @@ pub(super) fn queue_for_event(cx: &mut Context, announcement: &Announcement) {
         current: Subject::from(target).seen_by(subject.client),
         variables: event_variables(announcement),
         in_hook: true,
+        in_event_hook: true,
         ..Origin::default()
     };
     for script in scripts {

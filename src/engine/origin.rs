@@ -18,8 +18,10 @@ pub struct Origin {
     pub pointer: Option<Pointer>,
     /// More format variables, such as `hook_pane`.
     pub variables: Vec<(String, Value<'static>)>,
-    /// What hooks do sets off no further hooks.
+    /// They are those of a hook, and so have no `after-` hooks of their own.
     pub in_hook: bool,
+    /// That hook is an event's, so the events that they cause run no hooks either.
+    pub in_event_hook: bool,
     /// How many files are being sourced around them. If any, errors give their file and line.
     pub file_depth: u8,
     /// They are a line that a control client sent.

@@ -94,7 +94,7 @@ fn follow_event(cx: &mut Context, announcement: Announcement) {
         }
         _ => {}
     }
-    if !cx.origin.in_hook {
+    if !cx.origin.in_event_hook {
         hooks::queue_for_event(cx, &announcement);
     }
     control::note_event(cx, announcement);

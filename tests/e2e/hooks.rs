@@ -154,3 +154,13 @@ fn the_tree_shows_the_title_of_a_lone_pane() {
     mux.run("choose-tree -Nw");
     term.wait_for("*  needs input");
 }
+
+#[test]
+fn what_an_after_hook_does_is_an_event_like_any_other() {
+    let mux = Mux::new();
+    mux.puppet(40, 10);
+    mux.run(["set-hook", "-g", "after-new-window", "rename-window first"]);
+    mux.run(["set-hook", "-g", "window-renamed", "set -gaF @log '#W ' ; rename-window second"]);
+    mux.run("new-window -n new");
+    assert_eq!(mux.value("#{@log}#W"), "first second");
+}
