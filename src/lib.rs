@@ -8,6 +8,8 @@ pub mod grid;
 pub mod input;
 pub mod script;
 
+pub mod frame;
+
 pub mod emulator;
 pub mod format;
 pub mod outer;

@@ -2,6 +2,7 @@
 
 const LAYERS: &[&[&str]] = &[
     &["grid", "input", "script"],
+    &["frame"],
     &["emulator", "outer", "format"],
     &["model"],
     &["ui"],

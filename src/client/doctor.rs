@@ -11,10 +11,11 @@ use serde_json::json;
 use super::link::is_transient;
 use super::terminal::{Restore, Terminal};
 use super::{Invocation, Outcome};
+use crate::frame::Frame;
 use crate::grid::Size;
 use crate::grid::text::sanitize;
 use crate::outer::{
-    CAPABILITIES, Capabilities, Capability, Caps, Frame, Identity, Ledger, Multiplexer, Outer, Rule, Settings,
+    CAPABILITIES, Capabilities, Capability, Caps, Identity, Ledger, Multiplexer, Outer, Rule, Settings,
 };
 use crate::sys::{describe, terminfo, tty};
 
@@ -40,7 +41,7 @@ fn probe(mut outer: Outer) -> io::Result<Outer> {
     let device = File::options().read(true).write(true).open("/dev/tty")?;
     let mut terminal = Terminal::on(&device)?;
     let (mut arrivals, mut buffer) = (Vec::new(), [0; 4096]);
-    outer.draw(&mut Frame::new(Size::new(1, 1)), Instant::now());
+    outer.draw(&Frame::new(Size::new(1, 1)), Instant::now());
     terminal.restore.bytes = outer.restore_bytes();
     while let Some(deadline) = outer.deadline().filter(|_| !outer.is_probed()) {
         terminal.queue(outer.output());

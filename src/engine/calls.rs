@@ -9,12 +9,12 @@ use super::{
     modes, mouse, naming, notify, output, run, tasks, watch,
 };
 use crate::emulator::Answer;
+use crate::frame::Frame;
 use crate::grid::Size;
 use crate::input::{InputEvent, KeyEvent};
 use crate::model::options::opt;
 use crate::model::variables::World;
 use crate::model::{Client, ClientId, Event, Exit, Farewell, PaneId, TaskId, TerminalFacts};
-use crate::outer::Frame;
 use crate::script::{self, Text};
 use crate::ui::PaneModes;
 

@@ -3,12 +3,9 @@
 mod appearance;
 mod backlog;
 mod capabilities;
-mod cells;
 mod color_refresh;
-mod degrade;
-mod frame;
-mod gallery;
 mod identity;
+mod images;
 mod known;
 mod ledger;
 mod modes;
@@ -18,17 +15,13 @@ mod notify;
 mod pacing;
 mod paint;
 mod probe;
-mod scroll;
 mod settings;
 mod terminal;
 #[cfg(test)]
 mod tests;
-mod writer;
 
 pub use appearance::Appearance;
 pub use capabilities::{CAPABILITIES, Capabilities, Capability, Caps};
-pub use cells::Pen;
-pub use frame::{Cursor, Frame, Glyph, Span, Wants};
 pub use identity::Identity;
 pub use ledger::{Evidence, Ledger, Rule};
 pub use nesting::Multiplexer;

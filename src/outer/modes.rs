@@ -1,7 +1,7 @@
 //! What is switched on in the terminal, and the bytes that would switch it all off again.
 
 use super::capabilities::{Capabilities, Caps};
-use super::frame::{Frame, Wants};
+use crate::frame::{Frame, ProgressBar, TerminalRequests};
 use crate::grid::{CursorStyle, Rgb, text};
 use crate::input::encode::emit;
 use crate::input::{KittyFlags, MouseTracking};
@@ -75,7 +75,7 @@ pub struct Modes {
     /// Those that were on before we came, and so are never switched off.
     found: Switches,
     /// The values that go with the switches, once they have been sent.
-    sent: Option<(Wants, CursorStyle)>,
+    sent: Option<(TerminalRequests, CursorStyle)>,
 }
 
 impl Modes {
@@ -112,11 +112,12 @@ impl Modes {
 
     /// Brings the terminal in line with `frame`. The switches in `keep` stay on if they are.
     pub fn apply(&mut self, frame: &Frame, caps: &Capabilities, keep: Switches, out: &mut Vec<u8>) {
-        let (wants, cursor) = (&frame.wants, frame.cursor.style);
+        let (requests, cursor) = (&frame.requests, frame.cursor.style);
         let before = self.on;
-        self.on = wanted(wants, cursor, caps) | (before & (keep | PAINTERS));
+        self.on = wanted(requests, cursor, caps) | (before & (keep | PAINTERS));
         let (added, removed) = (self.on - before, before - self.on);
-        if self.on == before && self.sent.as_ref().is_some_and(|sent| (&sent.0, sent.1) == (wants, cursor)) {
+        if self.on == before && self.sent.as_ref().is_some_and(|sent| (&sent.0, sent.1) == (requests, cursor))
+        {
             return;
         }
         // Off comes first, because resetting any of the mouse modes turns tracking off.
@@ -124,41 +125,41 @@ impl Modes {
         for (_, on, _) in SWITCHES.iter().filter(|(switch, ..)| added.contains(*switch)) {
             out.extend_from_slice(on.as_bytes());
         }
-        self.send_values(wants, cursor, caps, added, out);
+        self.send_values(requests, cursor, caps, added, out);
     }
 
     fn send_values(
         &mut self,
-        wants: &Wants,
+        requests: &TerminalRequests,
         cursor: CursorStyle,
         caps: &Capabilities,
         added: Switches,
         out: &mut Vec<u8>,
     ) {
-        let old = self.sent.replace((wants.clone(), cursor));
-        let due = |switch, changed: &dyn Fn(&Wants, CursorStyle) -> bool| {
+        let old = self.sent.replace((requests.clone(), cursor));
+        let due = |switch, changed: &dyn Fn(&TerminalRequests, CursorStyle) -> bool| {
             self.on.contains(switch)
                 && (added.contains(switch) || old.as_ref().is_none_or(|old| changed(&old.0, old.1)))
         };
-        let mut kitty = wants.kitty | KITTY_ALWAYS;
+        let mut kitty = requests.kitty | KITTY_ALWAYS;
         // With every key an escape code, only the attached text says what a key types.
         kitty.set(KittyFlags::TEXT, kitty.contains(KittyFlags::ALL_KEYS));
         let just_pushed = added.contains(Switches::KITTY) && kitty == KITTY_ALWAYS;
-        if due(Switches::KITTY, &|old, _| old.kitty != wants.kitty) && !just_pushed {
+        if due(Switches::KITTY, &|old, _| old.kitty != requests.kitty) && !just_pushed {
             emit!(out, "\x1b[={};1u", kitty.bits());
         }
-        if let Some(title) = &wants.title
-            && due(Switches::TITLE, &|old, _| old.title != wants.title)
+        if let Some(title) = &requests.title
+            && due(Switches::TITLE, &|old, _| old.title != requests.title)
         {
             emit!(out, "\x1b]0;{}\x07", text::truncate(&text::sanitize(title), LONGEST_TITLE));
         }
-        if let Some(folder) = wants.folder.as_ref().filter(|_| caps.has(Caps::FOLDER))
-            && due(Switches::SCREEN, &|old, _| old.folder != wants.folder)
+        if let Some(folder) = requests.folder.as_ref().filter(|_| caps.has(Caps::FOLDER))
+            && due(Switches::SCREEN, &|old, _| old.folder != requests.folder)
         {
             emit!(out, "\x1b]7;{}\x07", text::sanitize(folder));
         }
-        if let Some((state, percent)) = wants.progress
-            && due(Switches::PROGRESS, &|old, _| old.progress != wants.progress)
+        if let Some(ProgressBar { state, percent }) = requests.progress
+            && due(Switches::PROGRESS, &|old, _| old.progress != requests.progress)
         {
             emit!(out, "\x1b]9;4;{state};{percent}\x07");
         }
@@ -178,8 +179,8 @@ fn switch_off(switches: Switches) -> Vec<u8> {
     rows.flat_map(|(.., off)| off.bytes()).collect()
 }
 
-fn wanted(wants: &Wants, cursor: CursorStyle, caps: &Capabilities) -> Switches {
-    let tracking = match wants.mouse {
+fn wanted(requests: &TerminalRequests, cursor: CursorStyle, caps: &Capabilities) -> Switches {
+    let tracking = match requests.mouse {
         MouseTracking::Off => Switches::empty(),
         MouseTracking::Presses | MouseTracking::Clicks => Switches::CLICKS,
         MouseTracking::Drags => Switches::DRAGS,
@@ -194,10 +195,10 @@ fn wanted(wants: &Wants, cursor: CursorStyle, caps: &Capabilities) -> Switches {
         (Switches::OTHER_KEYS, Caps::MODIFY_OTHER_KEYS, !caps.has(Caps::KITTY_KEYBOARD)),
         (Switches::CLUSTERS, Caps::GRAPHEME_CLUSTERS, true),
         (Switches::THEME, Caps::THEME_REPORTS, true),
-        (Switches::TITLE, Caps::TITLE, wants.title.is_some()),
+        (Switches::TITLE, Caps::TITLE, requests.title.is_some()),
         (Switches::CURSOR_STYLE, Caps::CURSOR_STYLE, cursor.number() != 0),
         (Switches::CURSOR_COLOR, Caps::CURSOR_COLOR, cursor.color.is_some()),
-        (Switches::PROGRESS, Caps::PROGRESS, wants.progress.is_some()),
+        (Switches::PROGRESS, Caps::PROGRESS, requests.progress.is_some()),
     ];
     let chosen = optional.into_iter().filter(|&(_, needs, wanted)| wanted && caps.has(needs));
     Switches::SCREEN | tracking | chosen.map(|(switch, ..)| switch).collect()

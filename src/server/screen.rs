@@ -7,11 +7,12 @@ use transom_protocol::{Identity, ServerMessage, WindowSize};
 
 use super::connection::{Connection, Stage, Ticket};
 use super::{Server, log};
+use crate::frame::Frame;
 use crate::grid::Size;
 use crate::input::{InputEvent, Theme};
 use crate::model::options::opt;
 use crate::model::{Client, ClientId, Model, TerminalFacts};
-use crate::outer::{self, Arrival, Caps, Frame, Outer, Settings, Unusable};
+use crate::outer::{self, Arrival, Caps, Outer, Settings, Unusable};
 use crate::script::stray;
 
 /// A change to the model has the whole scene composed anew, which with many windows takes a while.
@@ -310,7 +311,7 @@ impl Server {
             let finished = Instant::now();
             screen.drawn = (revision, Some(finished + ((finished - started) * REST).min(LONGEST_REST)));
         }
-        screen.outer.draw(&mut frame, now);
+        screen.outer.draw(&frame, now);
         (screen.frame, screen.stale, screen.changes_at) = (Some(frame), false, changes_at);
     }
 }

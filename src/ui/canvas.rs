@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::color_or;
 use crate::emulator::Terminal;
 use crate::format::{self, Range};
+use crate::frame::{Frame, FrameImage, FrameLink};
 use crate::grid::{Color, Kind, Link, Point, Rect, Row, Size, Strip, Style, text};
-use crate::outer::Frame;
+use crate::model::PaneId;
 
 /// Where something is on a frame, and how much of it shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -83,15 +84,17 @@ pub struct Canvas<'a> {
     /// What is in front, in the frame's coordinates. Nothing is drawn there, so each cell has one painter.
     covers: &'a [Rect],
     tint: Tint,
+    /// The pane whose links are drawn.
+    pane: PaneId,
 }
 
 impl<'a> Canvas<'a> {
     pub(super) fn new(frame: &'a mut Frame, region: impl Into<Region>, covers: &'a [Rect]) -> Self {
-        Self { frame, region: region.into(), covers, tint: Tint::default() }
+        Self { frame, region: region.into(), covers, tint: Tint::default(), pane: PaneId::default() }
     }
 
-    pub(super) fn tinted(self, tint: Tint) -> Self {
-        Self { tint, ..self }
+    pub(super) fn for_pane(self, pane: PaneId, tint: Tint) -> Self {
+        Self { pane, tint, ..self }
     }
 
     pub fn size(&self) -> Size {
@@ -99,7 +102,7 @@ impl<'a> Canvas<'a> {
     }
 
     pub fn within(&mut self, rect: Rect) -> Canvas<'_> {
-        Canvas { frame: self.frame, region: self.region.within(rect), covers: self.covers, tint: self.tint }
+        Canvas { frame: self.frame, region: self.region.within(rect), ..*self }
     }
 
     /// Row `y` alone.
@@ -122,9 +125,9 @@ impl<'a> Canvas<'a> {
                 (Some(at), None) | (None, Some(at)) => (at, " ", 1),
                 (None, None) => return,
             };
-        let mut span = self.frame.span(at, width);
-        let pen = span.pen(style, link.map(Arc::as_ref));
-        span.push(cluster, width.into(), pen);
+        let mut writer = self.frame.write(at, width);
+        let pen = writer.pen(style, link.map(|link| FrameLink { link, pane: self.pane.0 }));
+        writer.push(cluster, width.into(), pen);
     }
 
     /// Draws plain text, less any control characters, and returns the column after it.
@@ -162,21 +165,39 @@ impl<'a> Canvas<'a> {
 
     /// Draws cells of an image on row `y`, each given as its column here and its column in the image.
     pub(super) fn picture(&mut self, y: u16, strip: &Strip, cells: impl Iterator<Item = (u16, u16)>) {
-        let pen = self.frame.image_pen(strip, self.tint.bg);
+        let pen = self.frame.image_pen(&FrameImage::new(strip.picture, strip.spread), self.tint.bg);
         for (x, col) in cells {
             if let Some(at) = self.visible(x, y) {
-                self.frame.span(at, 1).push_image(Point::new(col, strip.from.y), pen);
+                self.frame.write(at, 1).push_image(Point::new(col, strip.from.y), pen);
+            }
+        }
+    }
+
+    /// Says, for each row from the top, whether its text goes on in the next. Only rows that writer the whole
+    /// frame can wrap there.
+    pub fn mark_wraps(&mut self, wraps: impl IntoIterator<Item = bool>) {
+        let cols = self.frame.size().cols;
+        if self.region.size.cols != cols || self.region.clip.cols != cols {
+            return;
+        }
+        let is_covered = |y| self.covers.iter().any(|cover| (cover.y..cover.bottom()).contains(&y));
+        for (y, wraps) in (0..).zip(wraps) {
+            if let Some(at) = self.region.to_frame(Point::new(0, y))
+                && !is_covered(at.y)
+            {
+                self.frame.set_wrapped(at.y, wraps && self.visible(0, y + 1).is_some());
             }
         }
     }
 
     /// Draws a row of a terminal across row `y`.
     pub(super) fn terminal_row(&mut self, y: u16, terminal: &Terminal, row: &Row) {
-        let Self { frame, region, covers, tint } = self;
+        let Self { frame, region, covers, tint, pane } = self;
+        let pane = pane.0;
         let colored = |style| tint.apply(terminal.resolve(style));
         each_uncovered(region.within(Rect::new(0, y, region.size.cols, 1)).clip, covers, &mut |part| {
             let at = Point::new(part.x, part.y);
-            let (mut span, mut hidden) = (frame.span(at, part.cols), region.to_own(at).x);
+            let (mut writer, mut hidden) = (frame.write(at, part.cols), region.to_own(at).x);
             // An edited row has a run for each cell, and finding a pen costs more than writing one.
             let mut last = None;
             for run in row.spans() {
@@ -186,23 +207,29 @@ impl<'a> Canvas<'a> {
                 }
                 let (pen, step) = match last {
                     Some((theirs, ours)) if std::ptr::eq(theirs, run.pen) => (ours, run.step()),
-                    _ => (span.pen(colored(run.pen.style()), run.pen.link.as_deref()), run.step()),
+                    _ => (
+                        writer.pen(
+                            colored(run.pen.style()),
+                            run.pen.link.as_deref().map(|link| FrameLink { link, pane }),
+                        ),
+                        run.step(),
+                    ),
                 };
                 last = Some((run.pen, pen));
                 let mut shown = run;
                 if hidden > 0 {
                     shown = run.split(hidden.next_multiple_of(step)).1;
                     if std::mem::take(&mut hidden) % step != 0 {
-                        span.push_char(' ', 1, pen);
+                        writer.push_char(' ', 1, pen);
                     }
                 }
                 match shown.kind {
-                    Kind::Cluster if shown.cols > 0 => span.push(shown.text, step.into(), pen),
-                    _ => span.push_chars(shown.text, step.into(), pen),
+                    Kind::Cluster if shown.cols > 0 => writer.push(shown.text, step.into(), pen),
+                    _ => writer.push_chars(shown.text, step.into(), pen),
                 }
             }
-            let pen = span.pen(colored(Style { bg: row.fill(), ..Style::default() }), None);
-            span.fill(' ', pen);
+            let pen = writer.pen(colored(Style { bg: row.fill(), ..Style::default() }), None);
+            writer.fill(' ', pen);
         });
     }
 }

@@ -44,9 +44,9 @@ pub use popup::{Closes, Popup};
 pub use prompt::{Prompt, Question, Takes};
 pub use scene::Scene;
 
+use crate::frame::Frame;
 use crate::model::ClientId;
 use crate::model::variables::World;
-use crate::outer::Frame;
 
 /// The only key table of a client that is passing its keys on to a multiplexer in a pane.
 pub const PASS_KEYS: &str = "pass-keys";

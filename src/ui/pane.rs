@@ -3,9 +3,9 @@
 use super::canvas::{Region, Tint};
 use super::scrollbar::Scrollbar;
 use super::{Canvas, Scroll, Viewer};
+use crate::frame::{Frame, FrameCursor};
 use crate::grid::{Point, Rect, Style};
 use crate::model::{Pane, PaneId};
-use crate::outer::{Cursor, Frame};
 
 /// All that decides where a pane's cells go and how they look. While it stays the same, so do they.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -34,7 +34,7 @@ pub(super) fn window_style(viewer: &Viewer, pane: PaneId) -> Style {
 pub(super) struct PaneView {
     pub setting: Setting,
     /// In the pane's coordinates, as it was when the pane was last drawn.
-    pub cursor: Cursor,
+    pub cursor: FrameCursor,
     pub scrollbar: Option<Scrollbar>,
     /// The stamp of each row of the terminal that is on the frame. Empty if the frame has none of them.
     stamps: Vec<u64>,
@@ -54,14 +54,17 @@ impl PaneView {
     pub fn draw(&mut self, frame: &mut Frame, viewer: &Viewer, afresh: bool) {
         let Setting { pane, region, covers, tint } = &self.setting;
         let Some(pane) = viewer.world.model.panes.get(pane) else { return };
-        let mut canvas = Canvas::new(frame, *region, covers).tinted(*tint);
+        let mut canvas = Canvas::new(frame, *region, covers).for_pane(pane.id, *tint);
         let (mode, terminal) = (viewer.modes.top(pane.id), &pane.terminal);
         match mode {
             Some(mode) if afresh || mode.is_live() => {
                 self.stamps.clear();
                 let at = mode.draw(&mut canvas, pane, &viewer.about(pane.id));
-                self.cursor =
-                    Cursor { at: at.unwrap_or_default(), visible: at.is_some(), ..Cursor::default() };
+                self.cursor = FrameCursor {
+                    at: at.unwrap_or_default(),
+                    visible: at.is_some(),
+                    ..FrameCursor::default()
+                };
             }
             Some(_) => return,
             None if terminal.synchronized() && !self.stamps.is_empty() => {}
@@ -80,8 +83,9 @@ impl PaneView {
                         canvas.images(y as u16, terminal, &row.line(), viewer.client.terminal.graphics);
                     }
                 }
+                canvas.mark_wraps(terminal.grid().rows().map(|row| row.wrapped()));
                 let (at, visible) = (terminal.cursor(), terminal.cursor_visible());
-                self.cursor = Cursor { at, visible, style: terminal.cursor_style() };
+                self.cursor = FrameCursor { at, visible, style: terminal.cursor_style() };
             }
         }
         if let Some(scrollbar) = &mut self.scrollbar {

@@ -17,14 +17,15 @@ use super::status::Status;
 use super::{
     Canvas, Dialogs, Modes, Overlay, PASS_KEYS, PaneNumbers, Popup, Viewer, cursor_style, hints, message,
 };
+use crate::emulator::{Progress, ProgressState};
 use crate::format::Format;
 use crate::format::{Range, Tick};
+use crate::frame::{Frame, ProgressBar};
 use crate::grid::{CursorShape, CursorStyle, Point, Rect, Size};
 use crate::input::MouseTracking;
 use crate::model::options::opt;
 use crate::model::variables::World;
 use crate::model::{ClientId, Clock, PaneId};
-use crate::outer::Frame;
 
 /// What a scene was set from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +80,7 @@ impl Scene {
         let (uses, size) = (Cell::default(), client.size?);
         let viewer = Viewer { world, modes, client, target, uses: &uses };
         let old_size = frame.size();
+        frame.compact();
         frame.resize(size);
         if frame.size() != old_size {
             *self = Self::default();
@@ -150,13 +152,15 @@ impl Scene {
         self.controls = stage.window(self.window);
         self.panes = stage.new;
 
-        frame.wants.title = options
+        frame.requests.title = options
             .get(opt::SET_TITLES)
             .then(|| viewer.variables().expand_time(Format::own(options.get(opt::SET_TITLES_STRING))));
         let terminal = &viewer.world.model[viewer.target.pane].terminal;
-        frame.wants.folder = Some(terminal.folder_url().to_owned()).filter(|url| !url.is_empty());
-        frame.wants.progress = Some((terminal.progress().state as u8, terminal.progress().percent))
-            .filter(|progress| progress.0 != 0);
+        frame.requests.folder = Some(terminal.folder_url().to_owned()).filter(|url| !url.is_empty());
+        frame.requests.progress = match terminal.progress() {
+            Progress { state: ProgressState::Hidden, .. } => None,
+            Progress { state, percent } => Some(ProgressBar { state: state as u8, percent }),
+        };
         self.cursor_style = cursor_style(options.get(opt::CURSOR_STYLE), options.get(opt::CURSOR_COLOUR));
         self.tracking = match &dialogs.overlay {
             Some(Overlay::Menu(menu)) if menu.takes_mouse => MouseTracking::Motion,
@@ -218,7 +222,7 @@ impl Scene {
         let listeners = self.panes.iter().filter(|_| self.tracking != MouseTracking::Off);
         let wanted =
             listeners.map(|view| modes_of(view.setting.pane).mouse).chain([focused.mouse, self.tracking]);
-        (frame.wants.mouse, frame.wants.kitty) = (wanted.max().unwrap_or_default(), focused.kitty);
+        (frame.requests.mouse, frame.requests.kitty) = (wanted.max().unwrap_or_default(), focused.kitty);
     }
 }
 

@@ -5,10 +5,10 @@ use super::pane::window_style;
 use super::{Canvas, Scroll, Viewer};
 use crate::format::Format;
 use crate::format::StyleSpec;
+use crate::frame::Frame;
 use crate::grid::{Attrs, Color, Rect, Style};
 use crate::model::Pane;
 use crate::model::options::opt;
-use crate::outer::Frame;
 
 pub(super) struct Scrollbar {
     /// With its padding.

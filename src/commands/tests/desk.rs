@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use crate::commands::{self, defaults};
 use crate::engine::{Delivery, Engine, Host, Origin, Program, Task, queue};
+use crate::frame::Frame;
 use crate::grid::{Point, Rect, Size, Style};
 use crate::input::{InputEvent, Key};
 use crate::model::saved::SavedSession;
 use crate::model::variables::System;
 use crate::model::{Client, ClientId, Model, Pane, PaneId, Process, TaskId, TerminalFacts, Timestamp};
-use crate::outer::Frame;
 use crate::script::{self, Text};
 
 thread_local! {
@@ -165,7 +165,7 @@ impl Desk {
         for at in (0..size.rows).flat_map(|y| (0..size.cols).map(move |x| Point::new(x, y))) {
             assert_eq!(kept.glyph(at), fresh.glyph(at), "at {at:?}");
         }
-        assert_eq!((kept.cursor.visible, &kept.wants), (fresh.cursor.visible, &fresh.wants));
+        assert_eq!((kept.cursor.visible, &kept.requests), (fresh.cursor.visible, &fresh.requests));
         assert!(!kept.cursor.visible || Rect::from(size).contains(kept.cursor.at), "{:?}", kept.cursor);
         assert_eq!(self.engine.model.messages.iter().find(|(_, text)| text.contains("nternal error")), None);
     }

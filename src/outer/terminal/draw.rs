@@ -3,11 +3,11 @@
 use std::time::{Duration, Instant};
 
 use super::Outer;
+use crate::frame::Frame;
+use crate::outer::Note;
 use crate::outer::capabilities::{Capabilities, Caps};
-use crate::outer::gallery::{Method, has_placeholders};
+use crate::outer::images::ImageMethod;
 use crate::outer::modes::Switches;
-use crate::outer::writer::State;
-use crate::outer::{Frame, Note, paint};
 
 impl Outer {
     /// Whether there is something to send although the frame has not changed.
@@ -31,7 +31,7 @@ impl Outer {
     }
 
     /// Sends what has changed in `frame`. The first call also sets the terminal up and starts probing.
-    pub fn draw(&mut self, frame: &mut Frame, now: Instant) {
+    pub fn draw(&mut self, frame: &Frame, now: Instant) {
         if self.stopped {
             return;
         }
@@ -48,21 +48,26 @@ impl Outer {
             self.prober.start(now, &mut self.out);
         }
         self.ask_colors_if_wanted(now);
-        if std::mem::take(&mut self.stale) {
-            frame.forget_shown();
-            self.forget_screen();
-        }
-        // A placeholder names its image and its placement in the colours of its text and its underline.
-        let colors = Caps::KITTY_GRAPHICS | Caps::TRUE_COLOR | Caps::STYLED_UNDERLINE;
-        self.screen.placeholders = self.caps.has(colors) && has_placeholders(self.term_type());
-        paint::paint(frame, &self.caps, &mut self.screen, &mut self.out);
-        self.send_images(frame, self.out.len() - start);
-        self.modes.on |= self.screen.used;
+        self.paint(frame, start);
         self.send_note(start);
         let room = self.pacer.room().saturating_sub(self.out.len() - start);
         self.backlog.send(room, self.caps.nested().is_some() || !self.prober.is_done(), &mut self.out);
         self.pacer.frame(self.out.len() - start, now, &mut self.out);
         self.expect_replies(now);
+    }
+
+    /// `start` is where this frame's bytes begin in the output.
+    fn paint(&mut self, frame: &Frame, start: usize) {
+        let method =
+            if self.prober.is_done() { ImageMethod::choose(&self.caps, self.term_type()) } else { None };
+        self.stale |= self.painter.set_image_method(method, &mut self.out);
+        if std::mem::take(&mut self.stale) {
+            self.painter.start_afresh(&mut self.out);
+        }
+        self.painter.paint(frame, &self.caps, &mut self.out);
+        let room = self.pacer.room().saturating_sub(self.out.len() - start);
+        self.uploading = self.painter.send_images(frame, self.appearance.cell_pixels(), room, &mut self.out);
+        self.modes.on |= self.painter.switches_used();
     }
 
     fn switch_modes(&mut self, frame: &Frame) {
@@ -95,29 +100,5 @@ impl Outer {
         if self.session != name {
             (self.session, self.noted) = (name.into(), None);
         }
-    }
-
-    /// Puts the terminal in a known state, after something that may have changed it.
-    fn forget_screen(&mut self) {
-        self.out.extend_from_slice(b"\x1b[m");
-        if self.screen.region.is_some() {
-            self.out.extend_from_slice(b"\x1b[r");
-        }
-        self.screen = State::default();
-    }
-
-    /// As with the backlog, at least one chunk goes with each frame.
-    fn send_images(&mut self, frame: &mut Frame, frame_bytes: usize) {
-        if frame.gallery.is_empty() || !self.caps.has(Caps::KITTY_GRAPHICS) || !self.prober.is_done() {
-            return;
-        }
-        if self.withdrawal.is_empty() {
-            frame.gallery.forget_sent();
-        }
-        frame.find_patches();
-        let method = Method { placeholders: self.screen.placeholders, cell: self.appearance.cell_pixels() };
-        self.uploading =
-            frame.gallery.send(method, self.pacer.room().saturating_sub(frame_bytes), &mut self.out);
-        self.withdrawal = frame.gallery.withdrawal();
     }
 }

@@ -11,8 +11,8 @@ use super::capabilities::{CAPABILITIES, Capabilities, Caps};
 use super::color_refresh::ColorRefresh;
 use super::modes::{Modes, Switches};
 use super::pacing::Pacer;
+use super::paint::Painter;
 use super::probe::Prober;
-use super::writer::State;
 use super::{Identity, Ledger, Settings, notify};
 use crate::grid::Size;
 use crate::input::{Decoder, InputEvent, KeyEvent};
@@ -52,14 +52,13 @@ pub struct Outer {
     color_refresh: ColorRefresh,
     decoder: Decoder,
     modes: Modes,
-    screen: State,
+    painter: Painter,
     pacer: Pacer,
 
     out: Vec<u8>,
     backlog: Backlog,
-    /// An image is on its way, and what takes ours out of the terminal again.
+    /// The painter has more of an image to send.
     uploading: bool,
-    withdrawal: Vec<u8>,
     clipboard_asked: Option<Instant>,
     /// The switches that the client's restoring bytes undo.
     announced: Switches,
@@ -94,14 +93,13 @@ impl Outer {
             appearance: Appearance::default(),
             color_refresh: ColorRefresh::default(),
             decoder: Decoder::default(),
-            screen: State::default(),
+            painter: Painter::default(),
             announced: modes.on,
             modes,
             pacer: Pacer::default(),
             out: Vec::new(),
             backlog: Backlog::default(),
             uploading: false,
-            withdrawal: Vec::new(),
             clipboard_asked: None,
             note_token: identity.note_token,
             session: String::new(),
@@ -290,7 +288,7 @@ impl Outer {
 
     /// Stops drawing, asking and passing on keys, before a detach or a suspend. A copy still goes out.
     pub fn stop(&mut self, now: Instant) {
-        self.out.append(&mut self.withdrawal);
+        self.painter.set_image_method(None, &mut self.out);
         self.backlog.abandon(&mut self.out);
         self.stopped = true;
         self.prober.shorten(now, self.pacer.is_answered());
@@ -304,7 +302,8 @@ impl Outer {
     /// Goes on after `stop`, on a terminal that has been restored meanwhile.
     pub fn resume(&mut self) {
         self.modes.forget_sent();
-        (self.screen, self.announced) = (State::default(), Switches::empty());
+        self.painter = Painter::default();
+        self.announced = Switches::empty();
         self.pacer.forget_flight();
         self.color_refresh = ColorRefresh::default();
         self.color_refresh.request(&self.appearance);

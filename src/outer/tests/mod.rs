@@ -8,6 +8,7 @@ mod setup;
 use std::time::{Duration, Instant};
 
 use super::*;
+use crate::frame::Frame;
 use crate::grid::Size;
 
 const PLAIN: &[(&str, &str)] = &[("TERM", "xterm-256color"), ("LANG", "C.UTF-8")];
@@ -51,7 +52,7 @@ impl Rig {
     }
 
     fn draw(&mut self) -> String {
-        self.outer.draw(&mut self.frame, self.now);
+        self.outer.draw(&self.frame, self.now);
         self.sent()
     }
 

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::*;
-use crate::grid::{Point, Style};
+use crate::grid::{Rect, Style};
 
 struct Link {
     rig: Rig,
@@ -63,13 +63,8 @@ impl Link {
             }
             if (rows > 0 || self.rig.outer.needs_draw()) && self.rig.outer.can_draw(self.rig.now) {
                 self.frames += 1;
-                let pen = self.rig.frame.pen(Style::default(), None);
-                for y in 0..rows {
-                    self.rig
-                        .frame
-                        .span(Point::new(0, y), 100)
-                        .fill(char::from(b'a' + (self.frames % 26) as u8), pen);
-                }
+                let letter = char::from(b'a' + (self.frames % 26) as u8);
+                self.rig.frame.fill(Rect::new(0, 0, 100, rows), letter, Style::default());
                 let sent = self.rig.draw();
                 self.send(&sent);
             }

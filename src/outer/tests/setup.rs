@@ -1,12 +1,13 @@
 //! What is switched on in the terminal, and off again.
 
 use super::*;
+use crate::frame::TerminalRequests;
 use crate::grid::{CursorShape, CursorStyle, Rgb};
 use crate::input::{InputEvent, KittyFlags, MouseTracking};
 
 fn kitty() -> Rig {
     let mut rig = Rig::new(&[("TERM", "xterm-kitty")]);
-    rig.frame.wants.mouse = MouseTracking::Drags;
+    rig.frame.requests.mouse = MouseTracking::Drags;
     rig
 }
 
@@ -28,11 +29,11 @@ fn teardown_is_set_up_in_reverse() {
 fn the_terminal_follows_what_the_frame_wants() {
     let mut rig = kitty();
     rig.probe(FIRST_ROUND, SECOND_ROUND);
-    rig.frame.wants = Wants {
+    rig.frame.requests = TerminalRequests {
         mouse: MouseTracking::Motion,
         kitty: KittyFlags::ALL_KEYS,
         title: Some("a\x07\u{9b}b".into()),
-        ..Wants::default()
+        ..TerminalRequests::default()
     };
     rig.frame.cursor.style =
         CursorStyle { shape: CursorShape::Bar, blinking: true, color: Some(Rgb(255, 0, 1)) };
@@ -43,7 +44,7 @@ fn the_terminal_follows_what_the_frame_wants() {
     assert!(restore(&rig).contains("\x1b]112\x07\x1b[0 q\x1b[23;0t"));
     assert_eq!(rig.draw(), "");
 
-    (rig.frame.wants, rig.frame.cursor.style) = Default::default();
+    (rig.frame.requests, rig.frame.cursor.style) = Default::default();
     assert_eq!(rig.draw(), "\x1b]112\x07\x1b[0 q\x1b[23;0t\x1b[?1006l\x1b[?1003l\x1b[=5;1u");
 }
 
@@ -56,10 +57,10 @@ fn a_terminal_without_kitty_keys_gets_modify_other_keys() {
 #[test]
 fn a_new_server_sets_up_no_mode_twice() {
     let mut old = Rig::new(&[]);
-    old.frame.wants.title = Some("title".into());
+    old.frame.requests.title = Some("title".into());
     old.probe(FIRST_ROUND, SECOND_ROUND);
     let mut new = Rig::with(identity(&[], ""), Settings::default(), &old.outer.restore_bytes());
-    new.frame.wants.title = Some("title".into());
+    new.frame.requests.title = Some("title".into());
     let sent = new.probe(FIRST_ROUND, SECOND_ROUND);
     for switch in ["?1049", "?2004h", ">5u", "<u", "22;0t"] {
         assert!(!sent.contains(switch), "{switch} in {sent:?}");

@@ -99,6 +99,13 @@ impl CopyMode {
             let position = variables.expand(Format::own(options.get(opt::COPY_MODE_POSITION_FORMAT)));
             canvas.format(Rect { rows: 1, ..text }, &position, style(opt::COPY_MODE_POSITION_STYLE));
         }
+        if gutter == 0 {
+            // The position is drawn over the end of the first row.
+            let wraps = |(y, row)| {
+                (y > 0 || self.hide_position) && self.grid.line(row).is_some_and(|line| line.wrapped())
+            };
+            canvas.mark_wraps((0..size.rows).zip(self.top..).map(wraps));
+        }
         let (x, y) = (gutter + self.cursor.col - pan, self.y() as u16);
         if x >= size.cols {
             canvas.text(size.cols - 1, y, "$", Style::default());

@@ -5,9 +5,10 @@
 use std::time::{Duration, Instant};
 
 use libfuzzer_sys::fuzz_target;
+use transom::frame::Frame;
 use transom::grid::Size;
 use transom::input::{InputEvent, InputModes, KittyFlags, MouseEncoding, MouseTracking, encode};
-use transom::outer::{Arrival, Frame, Identity, Multiplexer, Outer, Settings};
+use transom::outer::{Arrival, Identity, Multiplexer, Outer, Settings};
 
 fuzz_target!(|data: &[u8]| {
     let Some((&choice, data)) = data.split_first() else { return };
@@ -24,12 +25,12 @@ fuzz_target!(|data: &[u8]| {
     let identity = Identity::new(|name| (name == "TERM").then(|| term.into()), None, Vec::new());
     let settings = Settings { user_keys: vec![(0, b"\x1b[5;3x".into())], ..Settings::default() };
     let mut outer = Outer::new(identity, settings, b"").unwrap();
-    let (mut frame, mut now, mut arrivals) = (Frame::new(Size::new(4, 2)), Instant::now(), Vec::new());
+    let (frame, mut now, mut arrivals) = (Frame::new(Size::new(4, 2)), Instant::now(), Vec::new());
 
     // 0xff ends a piece, and the first byte of each is the pause before it.
     for (&pause, piece) in data.split(|&byte| byte == 0xff).filter_map(<[u8]>::split_first) {
         now += Duration::from_millis(u64::from(pause).pow(2) / 8);
-        outer.draw(&mut frame, now);
+        outer.draw(&frame, now);
         outer.tick(now, &mut arrivals);
         assert!(outer.deadline().is_none_or(|deadline| deadline > now));
         outer.input(piece, now, &mut arrivals);

@@ -1,7 +1,7 @@
 //! The nearest thing to a style or a glyph that a terminal can show.
 
-use super::capabilities::{Capabilities, Caps};
 use crate::grid::{Color, Rgb, Style, Underline};
+use crate::outer::capabilities::{Capabilities, Caps};
 
 pub fn style(mut style: Style, caps: &Capabilities) -> Style {
     if !caps.has(Caps::STYLED_UNDERLINE) {

@@ -1,21 +1,21 @@
 //! The terminal's cursor, pen and scroll region, and the shortest bytes that change them.
 
-use std::hash::BuildHasher;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
-use super::capabilities::{Capabilities, Caps};
-use super::cells::{Pen, Tables};
 use super::degrade;
-use super::modes::Switches;
-use crate::grid::{Attrs, Color, Link, Point, Rgb, Style, Underline};
+use crate::frame::{FrameLink, PenId, Tables};
+use crate::grid::{Attrs, Color, Point, Rgb, Style, Underline};
 use crate::input::encode::emit;
+use crate::outer::capabilities::{Capabilities, Caps};
+use crate::outer::modes::Switches;
 
 /// Terminals drop a link whose address is much longer than this.
-const LONGEST_URI: usize = 2083;
+const MAX_URI_BYTES: usize = 2083;
 
 /// What lasts in the terminal from one frame to the next. The pen does not: each frame resets it.
 #[derive(Debug, Default)]
-pub struct State {
+pub struct ScreenState {
     /// `None` when it is not known, as after the last column has been written.
     pub cursor: Option<Point>,
     pub cursor_visible: Option<bool>,
@@ -23,29 +23,28 @@ pub struct State {
     pub region: Option<Range<u16>>,
     /// What has been used that the restoring bytes must undo.
     pub used: Switches,
-    /// Images are shown through Unicode placeholders.
-    pub placeholders: bool,
 }
 
-/// Writes one frame.
-pub struct Writer<'a> {
+/// Writes the sequences of one frame, leaving out those that would change nothing.
+pub struct SequenceWriter<'a> {
     pub out: &'a mut Vec<u8>,
     pub caps: &'a Capabilities,
-    pub state: &'a mut State,
+    pub state: &'a mut ScreenState,
     pub tables: &'a Tables,
-    pub pen: Pen,
+    /// The pen that `style` and `link` come from, if they come from one.
+    pen: Option<PenId>,
     style: Style,
-    link: Option<&'a Link>,
+    link: Option<FrameLink<'a>>,
 }
 
-impl<'a> Writer<'a> {
+impl<'a> SequenceWriter<'a> {
     pub fn new(
         out: &'a mut Vec<u8>,
         caps: &'a Capabilities,
-        state: &'a mut State,
+        state: &'a mut ScreenState,
         tables: &'a Tables,
     ) -> Self {
-        Self { out, caps, state, tables, pen: Pen::default(), style: Style::default(), link: None }
+        Self { out, caps, state, tables, pen: Some(PenId::default()), style: Style::default(), link: None }
     }
 
     pub fn raw(&mut self, bytes: &str) {
@@ -80,7 +79,7 @@ impl<'a> Writer<'a> {
     pub fn move_to(&mut self, to: Point) {
         // Relative moves stop, or scroll, at the edges of the region.
         let region = self.state.region.clone().unwrap_or(0..u16::MAX);
-        let free = |from: Point| region.contains(&from.y) && region.contains(&to.y);
+        let stays_in_region = |from: Point| region.contains(&from.y) && region.contains(&to.y);
         match self.state.cursor.replace(to) {
             Some(from) if from == to => {}
             Some(from) if from.y == to.y => match to.x {
@@ -89,8 +88,10 @@ impl<'a> Writer<'a> {
                 x if x > from.x => self.repeat(x - from.x, b'C'),
                 x => self.repeat(x + 1, b'G'),
             },
-            Some(from) if free(from) && to == Point::new(0, from.y + 1) => self.raw("\r\n"),
-            Some(from) if free(from) && to.x == from.x && to.y < from.y => self.repeat(from.y - to.y, b'A'),
+            Some(from) if stays_in_region(from) && to == Point::new(0, from.y + 1) => self.raw("\r\n"),
+            Some(from) if stays_in_region(from) && to.x == from.x && to.y < from.y => {
+                self.repeat(from.y - to.y, b'A')
+            }
             _ if to.x == 0 => self.repeat(to.y + 1, b'H'),
             _ => self.pair(to.y + 1, to.x + 1, b'H'),
         }
@@ -106,47 +107,71 @@ impl<'a> Writer<'a> {
         if self.state.region.as_ref() != Some(&rows) {
             self.pair(rows.start + 1, rows.end, b'r');
             self.state.used |= Switches::REGION;
-            (self.state.region, self.state.cursor) = (Some(rows), None);
+            self.state.region = Some(rows);
+            self.state.cursor = None;
         }
     }
 
     /// Whether erasing with this pen leaves the same as writing spaces with it.
-    pub fn can_erase(&self, pen: Pen) -> bool {
-        pen == Pen::default() || {
-            let style = self.tables.style(pen);
-            let bare = style.attrs.is_empty() && style.underline == Underline::None;
-            bare && self.tables.link(pen).is_none()
-                && (style.bg == Color::Default || self.caps.has(Caps::COLOR_ERASE))
+    pub fn can_erase(&self, pen: PenId) -> bool {
+        if pen == PenId::default() {
+            return true;
         }
+        let style = self.tables.style(pen);
+        style.attrs.is_empty()
+            && style.underline == Underline::None
+            && self.tables.link(pen).is_none()
+            && (style.bg == Color::Default || self.caps.has(Caps::COLOR_ERASE))
+    }
+
+    pub fn has_pen(&self, pen: PenId) -> bool {
+        self.pen == Some(pen)
     }
 
     #[inline]
-    pub fn set_pen(&mut self, pen: Pen) {
-        if pen != self.pen {
-            self.pen = pen;
+    pub fn set_pen(&mut self, pen: PenId) {
+        if !self.has_pen(pen) {
+            self.pen = Some(pen);
             self.set_style(degrade::style(self.tables.style(pen), self.caps));
-            self.set_link(self.tables.link(pen).filter(|_| self.caps.has(Caps::HYPERLINKS)));
+            if self.caps.has(Caps::HYPERLINKS) {
+                self.set_link(self.tables.link(pen).filter(|shown| shown.link.uri.len() <= MAX_URI_BYTES));
+            }
         }
     }
 
-    fn set_link(&mut self, link: Option<&'a Link>) {
-        let link = link.filter(|link| link.uri.len() <= LONGEST_URI);
-        if std::mem::replace(&mut self.link, link) == link {
+    /// Sets a style that no pen of the frame has, exactly and without a link.
+    pub fn set_bare_style(&mut self, style: Style) {
+        self.pen = None;
+        self.set_style(style);
+        self.set_link(None);
+    }
+
+    #[inline]
+    fn set_link(&mut self, link: Option<FrameLink<'a>>) {
+        if self.link == link {
             return;
         }
+        self.link = link;
         self.raw("\x1b]8;");
-        // The id keeps a link whole though it is drawn in pieces. A hash cannot break the sequence.
-        if let Some(link) = link {
-            emit!(self.out, "id={:x}", rustc_hash::FxBuildHasher.hash_one(link) as u32);
+        match link {
+            Some(link) => self.link_fields(link),
+            None => self.raw(";"),
         }
-        self.raw(";");
-        for byte in link.iter().flat_map(|link| link.uri.bytes()) {
+        self.raw("\x1b\\");
+    }
+
+    fn link_fields(&mut self, shown: FrameLink) {
+        // The id keeps a link whole though it is drawn in pieces and in several frames. It is a hash, since the
+        // program's own id could break the sequence or be another pane's too.
+        let mut hasher = DefaultHasher::new();
+        shown.hash(&mut hasher);
+        emit!(self.out, "id={:x};", hasher.finish());
+        for byte in shown.link.uri.bytes() {
             match byte {
                 b'!'..=b'~' => self.out.push(byte),
                 _ => emit!(self.out, "%{byte:02X}"),
             }
         }
-        self.raw("\x1b\\");
     }
 
     fn set_style(&mut self, new: Style) {

@@ -1,0 +1,130 @@
+//! Turns frames into bytes for one terminal, and remembers what that terminal has been sent.
+//!
+//! A frame goes out as its difference from the last one: the scrolls, then the runs of cells, then whatever
+//! makes the terminal wrap the rows that wrap, and last the cursor. Images follow through their sink.
+
+pub(super) mod degrade;
+mod row;
+mod scroll;
+mod wraps;
+mod writer;
+
+use super::capabilities::{Capabilities, Caps};
+use super::images::{ImageMethod, ImageSink};
+use super::modes::Switches;
+use crate::frame::{Baseline, CellRun, Frame, PenId, ScrollWidths};
+use crate::grid::{Point, Size};
+use row::RowPainter;
+use wraps::Wraps;
+use writer::{ScreenState, SequenceWriter};
+
+#[derive(Debug, Default)]
+pub struct Painter {
+    /// The cells that the terminal shows.
+    shown: Baseline,
+    screen: ScreenState,
+    wraps: Wraps,
+    /// `None` while images are shown as blanks.
+    images: Option<(ImageMethod, Box<dyn ImageSink>)>,
+}
+
+impl Painter {
+    /// Appends the bytes that make the terminal show `frame`, but for the images' data.
+    pub fn paint(&mut self, frame: &Frame, caps: &Capabilities, out: &mut Vec<u8>) {
+        let size = frame.size();
+        if size.cols == 0 || size.rows == 0 {
+            return;
+        }
+        let has_margins = caps.has(Caps::SCROLL_REGION | Caps::SIDE_MARGINS);
+        let difference =
+            self.shown.advance(frame, if has_margins { ScrollWidths::Any } else { ScrollWidths::WholeRows });
+        let mut runs = difference.runs;
+        let mut sink = self.images.as_mut().map(|(_, sink)| sink);
+
+        let mut writer = SequenceWriter::new(out, caps, &mut self.screen, frame.tables());
+        let row_of = |run: &CellRun| run.at.y;
+        let changes_several_rows =
+            !difference.scrolls.is_empty() || runs.first().map(row_of) != runs.last().map(row_of);
+        let is_synchronized = changes_several_rows && caps.has(Caps::SYNC_OUTPUT);
+        if is_synchronized {
+            writer.raw("\x1b[?2026h");
+            writer.state.used |= Switches::SYNC;
+        } else if changes_several_rows || !frame.cursor.visible {
+            writer.show_cursor(false);
+        }
+
+        self.wraps.resize(size.rows);
+        for scroll in &difference.scrolls {
+            scroll::send(scroll, size, &mut writer);
+            self.wraps.scrolled(scroll, size);
+            if let Some(sink) = &mut sink {
+                sink.screen_disturbed();
+            }
+        }
+        self.wraps.part_rows(frame, &mut runs, &mut writer);
+        for runs in runs.chunk_by(|a, b| a.at.y == b.at.y) {
+            let y = runs[0].at.y;
+            let painted = RowPainter::new(&mut writer, sink.as_deref_mut(), frame, y).paint(runs);
+            self.wraps.painted(y, &painted);
+            if let Some(x) = painted.left_blank_from {
+                self.shown.mark_blank_from(Point::new(x, y));
+            }
+        }
+        self.wraps.join_rows(frame, &mut writer);
+
+        writer.set_pen(PenId::default());
+        let at = frame.cursor.at;
+        writer.move_to(Point::new(at.x.min(size.cols - 1), at.y.min(size.rows - 1)));
+        writer.show_cursor(frame.cursor.visible);
+        if is_synchronized {
+            writer.raw("\x1b[?2026l");
+        }
+    }
+
+    /// Puts the terminal in a known state after something that may have changed it. The next frame goes whole.
+    pub fn start_afresh(&mut self, out: &mut Vec<u8>) {
+        out.extend_from_slice(b"\x1b[m");
+        if self.screen.region.is_some() {
+            out.extend_from_slice(b"\x1b[r");
+        }
+        self.screen = ScreenState::default();
+        self.shown = Baseline::default();
+        self.wraps.forget();
+        if let Some((_, sink)) = &mut self.images {
+            sink.screen_disturbed();
+        }
+    }
+
+    /// The switches that painting has used, and that the restoring bytes must undo.
+    pub fn switches_used(&self) -> Switches {
+        self.screen.used
+    }
+
+    /// Chooses how images are shown. A change takes those of the old method out of the terminal, and returns true.
+    pub fn set_image_method(&mut self, method: Option<ImageMethod>, out: &mut Vec<u8>) -> bool {
+        if method == self.images.as_ref().map(|&(current, _)| current) {
+            return false;
+        }
+        if let Some((_, old)) = self.images.take() {
+            old.withdraw(out);
+        }
+        self.images = method.map(|method| (method, method.new_sink()));
+        true
+    }
+
+    /// Follows `paint` with about `room` bytes of images. Returns whether there is more to send.
+    pub fn send_images(
+        &mut self,
+        frame: &Frame,
+        cell_pixels: Option<Size>,
+        room: usize,
+        out: &mut Vec<u8>,
+    ) -> bool {
+        match &mut self.images {
+            Some((_, sink)) if !sink.is_empty() || frame.may_show_images() => {
+                sink.send(&frame.image_patches(), cell_pixels, room, out)
+            }
+            _ => false,
+        }
+    }
+}
