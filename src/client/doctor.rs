@@ -9,13 +9,14 @@ use nix::poll::PollFlags;
 use serde_json::json;
 
 use super::link::is_transient;
-use super::terminal::{Restore, Terminal};
+use super::terminal::{ClientTerminal, Restore};
 use super::{Invocation, Outcome};
 use crate::frame::Frame;
 use crate::grid::Size;
 use crate::grid::text::sanitize;
 use crate::outer::{
-    CAPABILITIES, Capabilities, Capability, Caps, Identity, Ledger, Multiplexer, Outer, Rule, Settings,
+    CAPABILITIES, Capabilities, CapabilityInfo, Caps, Ledger, Multiplexer, OuterSettings, OuterTerminal,
+    Rule, TerminalIdentity,
 };
 use crate::sys::{describe, terminfo, tty};
 
@@ -27,54 +28,56 @@ pub fn run(invocation: &Invocation, arguments: &[String]) -> Outcome {
     };
     let var = |name: &str| std::env::var(name).ok();
     let features = invocation.features.iter().cloned().chain(invocation.utf8.then(|| "utf8".into()));
-    let identity = Identity::new(var, terminfo::of_environment(&var).as_deref(), features.collect());
-    let probed = Outer::new(identity.clone(), Settings::default(), b"")
+    let identity = TerminalIdentity::new(var, terminfo::of_environment(&var).as_deref(), features.collect());
+    let probed = OuterTerminal::new(identity.clone(), OuterSettings::default(), b"")
         .map_err(|_| "TERM is dumb or not set".to_owned())
         .and_then(|outer| probe(outer).map_err(|error| format!("/dev/tty: {}", describe(&error))));
-    let ledger = probed.as_ref().map_or(identity.ledger(), Outer::ledger);
-    let findings = Findings { ledger, caps: ledger.capabilities(), term: var("TERM").unwrap_or_default() };
-    super::print(&if as_json { format!("{:#}\n", findings.json()) } else { findings.text(&probed) })
+    let ledger = probed.as_ref().map_or(identity.ledger(), OuterTerminal::ledger);
+    let diagnosis = Diagnosis { ledger, caps: ledger.capabilities(), term: var("TERM").unwrap_or_default() };
+    super::print(&if as_json { format!("{:#}\n", diagnosis.json()) } else { diagnosis.text(&probed) })
 }
 
 /// Asks through the controlling terminal, wherever standard output goes.
-fn probe(mut outer: Outer) -> io::Result<Outer> {
+fn probe(mut outer: OuterTerminal) -> io::Result<OuterTerminal> {
     let device = File::options().read(true).write(true).open("/dev/tty")?;
-    let mut terminal = Terminal::on(&device)?;
-    let (mut arrivals, mut buffer) = (Vec::new(), [0; 4096]);
+    let mut terminal = ClientTerminal::on(&device)?;
+    let (mut inputs, mut buffer) = (Vec::new(), [0; 4096]);
     outer.draw(&Frame::new(Size::new(1, 1)), Instant::now());
     terminal.restore.bytes = outer.restore_bytes();
-    while let Some(deadline) = outer.deadline().filter(|_| !outer.is_probed()) {
+    while !outer.is_probed()
+        && let Some(deadline) = outer.deadline()
+    {
         terminal.queue(outer.output());
         outer.clear_output();
         terminal.drain(deadline.saturating_duration_since(Instant::now()));
         if tty::wait(&terminal.input, PollFlags::POLLIN, deadline) {
             match terminal.input.read(&mut buffer) {
                 Ok(0) => return Err(io::ErrorKind::UnexpectedEof.into()),
-                Ok(count) => outer.input(&buffer[..count], Instant::now(), &mut arrivals),
+                Ok(count) => outer.input(&buffer[..count], Instant::now(), &mut inputs),
                 Err(error) if is_transient(&error) => {}
                 Err(error) => return Err(error),
             }
         }
-        outer.tick(Instant::now(), &mut arrivals);
+        outer.tick(Instant::now(), &mut inputs);
     }
     terminal.restore = Restore { bytes: outer.restore_bytes(), answers: outer.is_answering() };
     Ok(outer)
 }
 
-struct Findings<'a> {
+struct Diagnosis<'a> {
     ledger: &'a Ledger,
     caps: Capabilities,
     term: String,
 }
 
-impl Findings<'_> {
+impl Diagnosis<'_> {
     /// The rule that has the last word on a flag, if there is one.
     fn rule(&self, flag: Caps) -> Option<Rule> {
         self.ledger.rules().into_iter().rfind(|rule| rule.about.contains(flag))
     }
 
     fn json(&self) -> serde_json::Value {
-        let capability = |row: &Capability| {
+        let capability = |row: &CapabilityInfo| {
             let evidence = self.ledger.evidence(row.flag);
             let report = json!({
                 "enabled": self.caps.has(row.flag),
@@ -92,7 +95,7 @@ impl Findings<'_> {
         })
     }
 
-    fn text(&self, probed: &Result<Outer, String>) -> String {
+    fn text(&self, probed: &Result<OuterTerminal, String>) -> String {
         let mut text = String::new();
         let mut line = |label: &str, value: &str| _ = writeln!(text, "{label:<10}{}", sanitize(value));
         line("Profile", &format!("{} (TERM={})", self.caps.profile, self.term));
@@ -112,7 +115,7 @@ impl Findings<'_> {
         text + &self.advice()
     }
 
-    fn capability(&self, row: &Capability, text: &mut String) {
+    fn capability(&self, row: &CapabilityInfo, text: &mut String) {
         let verdict = if self.caps.has(row.flag) { "on" } else { "off" };
         let mut lead = format!("{:<21}{verdict:<9}{:<13.3}", row.name, self.ledger.probability(row.flag));
         let evidence = self.ledger.evidence(row.flag).map(|e| format!("{:+5.1} {}", e.log_odds, e.source));
@@ -153,7 +156,7 @@ impl Findings<'_> {
     }
 }
 
-fn describe_terminal(outer: &Outer, line: &mut impl FnMut(&str, &str)) {
+fn describe_terminal(outer: &OuterTerminal, line: &mut impl FnMut(&str, &str)) {
     let appearance = outer.appearance();
     let facts = [
         ("Terminal", Some(outer.term_type().to_owned()).filter(|name| !name.is_empty())),
@@ -162,6 +165,8 @@ fn describe_terminal(outer: &Outer, line: &mut impl FnMut(&str, &str)) {
         ("Sixel", appearance.sixel_colors.map(|colors| format!("{colors} colours (transom sends no sixel)"))),
     ];
     for (label, value) in facts {
-        value.inspect(|value| line(label, value));
+        if let Some(value) = value {
+            line(label, &value);
+        }
     }
 }

@@ -17,7 +17,7 @@ use transom_protocol::{Bytes, ClientAddition, ClientMessage, Control, Identity, 
 
 use super::connect::Address;
 use super::link::{Link, is_transient};
-use super::terminal::{Restore, Terminal};
+use super::terminal::{ClientTerminal, Restore};
 use super::transfer::Transfers;
 use super::{Invocation, Outcome};
 use crate::sys::process::Signals;
@@ -25,38 +25,48 @@ use crate::sys::{self, describe, tty};
 
 /// A server that is exiting drops connections unanswered, and the next try starts a new one.
 /// Whatever drops this many in a row is some other program.
-const UNANSWERED_TRIES: u32 = 8;
+const MAX_UNANSWERED_TRIES: u32 = 8;
 
 /// A control client's reader gets all of its output, however slow it is.
 const FOREVER: Duration = Duration::from_secs(u32::MAX as u64);
 
 /// Why the loop ends.
-enum End {
+enum Ending {
     Exit { status: u8, reason: Option<String>, hang_up: bool, linger: bool },
     Exec { shell: Bytes, command: Bytes },
     Failure(String),
 }
 
-impl End {
+impl Ending {
     fn because(reason: &str) -> Self {
         Self::Exit { status: 1, reason: Some(reason.into()), hang_up: false, linger: false }
     }
 }
 
-impl From<String> for End {
+impl From<String> for Ending {
     fn from(message: String) -> Self {
         Self::Failure(message)
     }
+}
+
+/// What a wait has found.
+struct Readiness {
+    signal: bool,
+    input: bool,
+    file: bool,
+    server: bool,
 }
 
 struct Relay<'a> {
     invocation: &'a Invocation,
     address: Address,
     link: Link,
+    /// How many connections in a row were dropped without a greeting.
     unanswered: u32,
+    /// What lets a restarted server take this client back.
     ticket: Option<Bytes>,
     /// Nothing for a client that only runs a command, or that is suspended.
-    terminal: Option<Terminal>,
+    terminal: Option<ClientTerminal>,
     was_attached: bool,
     input_ended: bool,
     /// Signals keep their default effect until there is a terminal to restore.
@@ -83,9 +93,9 @@ pub fn run(invocation: &Invocation) -> Outcome {
         print_failure: None,
     };
     // From this size up the allocator gives fresh pages, which cost nothing until they are used.
-    let mut scratch = vec![0; 128 << 10];
+    let mut buffer = vec![0; 128 << 10];
     loop {
-        if let Err(end) = relay.turn(&mut scratch) {
+        if let Err(end) = relay.turn(&mut buffer) {
             return relay.finish(end);
         }
     }
@@ -95,6 +105,7 @@ fn bytes(text: impl Into<OsString>) -> Bytes {
     text.into().into_vec().into()
 }
 
+/// Says who this client is, and gives its command. With a ticket it comes back, and has none.
 fn introduce(stream: UnixStream, invocation: &Invocation, ticket: Option<Bytes>) -> Result<Link, String> {
     let command = if ticket.is_some() { Vec::new() } else { invocation.command.iter().map(bytes).collect() };
     let entry = |(name, value): (OsString, OsString)| [name.into_vec(), value.into_vec()].join(&b'=').into();
@@ -123,24 +134,26 @@ fn introduce(stream: UnixStream, invocation: &Invocation, ticket: Option<Bytes>)
 
 impl Relay<'_> {
     /// Moves what can move, and waits for more. A key costs a poll, a read and a write each way.
-    fn turn(&mut self, scratch: &mut [u8]) -> Result<(), End> {
+    fn turn(&mut self, buffer: &mut [u8]) -> Result<(), Ending> {
         self.link.flush();
         if self.terminal.as_mut().is_some_and(|terminal| !terminal.flush()) {
-            return Err(End::because("lost tty"));
+            return Err(Ending::because("lost tty"));
         }
-        let [signalled, typed, file_ready, _, server_spoke] = self.wait();
-        if signalled {
+        let ready = self.wait();
+        if ready.signal {
             self.obey_signals()?;
         }
-        if typed {
-            self.relay_input(scratch)?;
+        if ready.input {
+            self.relay_input(buffer)?;
         }
-        if file_ready && let Some(message) = self.transfers.read(scratch) {
+        if ready.file
+            && let Some(message) = self.transfers.read(buffer)
+        {
             self.link.queue(&message)?;
         }
-        if server_spoke {
+        if ready.server {
             self.link.flush();
-            let open = self.link.receive(scratch);
+            let open = self.link.receive(buffer);
             while let Some(message) = self.link.next()? {
                 self.begin_control_mode()?;
                 self.obey(message)?;
@@ -153,11 +166,12 @@ impl Relay<'_> {
     }
 
     /// Each side is read only when the other has taken all that it was sent, so nothing piles up here.
-    fn wait(&self) -> [bool; 5] {
+    fn wait(&self) -> Readiness {
         let (read, write) = (PollFlags::POLLIN, PollFlags::POLLOUT);
         let when = |condition: bool, flags| if condition { flags } else { PollFlags::empty() };
         let terminal = self.terminal.as_ref();
-        let (sending, writing) = (self.link.has_unsent(), terminal.is_some_and(Terminal::has_unwritten));
+        let (sending, writing) =
+            (self.link.has_unsent(), terminal.is_some_and(ClientTerminal::has_unwritten));
         // A connection that has not been answered may yet be dropped, with whatever was sent on it.
         let takes_input = self.link.greeted() && !sending && !self.input_ended;
         let wanted: [(Option<BorrowedFd>, PollFlags); 5] = [
@@ -167,19 +181,22 @@ impl Relay<'_> {
             (terminal.map(|terminal| terminal.output.as_fd()), when(writing, write)),
             (Some(self.link.as_fd()), when(!writing, read) | when(sending, write)),
         ];
-        let wanted = wanted.map(|(fd, flags)| Some(PollFd::new(fd?, flags)).filter(|_| !flags.is_empty()));
+        let wanted =
+            wanted.map(|(fd, flags)| if flags.is_empty() { None } else { Some(PollFd::new(fd?, flags)) });
         let mut polled: Vec<PollFd> = wanted.iter().flatten().cloned().collect();
         let _ = poll(&mut polled, PollTimeout::NONE);
+        // Room to write only ends the wait, since every turn starts by writing.
         let mut results = polled.iter().map(|fd| fd.revents().is_none_or(|got| !(got - write).is_empty()));
-        wanted.map(|fd| fd.is_some() && results.next() == Some(true))
+        let [signal, input, file, _, server] = wanted.map(|fd| fd.is_some() && results.next() == Some(true));
+        Readiness { signal, input, file, server }
     }
 
-    fn relay_input(&mut self, scratch: &mut [u8]) -> Result<(), End> {
+    fn relay_input(&mut self, buffer: &mut [u8]) -> Result<(), Ending> {
         let Some(terminal) = &self.terminal else { return Ok(()) };
-        let message = match terminal.input.read(scratch) {
-            Ok(count @ 1..) => ClientMessage::Input(scratch[..count].to_vec().into()),
+        let message = match terminal.input.read(buffer) {
+            Ok(count @ 1..) => ClientMessage::Input(buffer[..count].to_vec().into()),
             Err(error) if is_transient(&error) => return Ok(()),
-            _ if self.invocation.control == Control::Off => return Err(End::because("lost tty")),
+            _ if self.invocation.control == Control::Off => return Err(Ending::because("lost tty")),
             _ => {
                 self.input_ended = true;
                 ClientMessage::InputEnd
@@ -188,16 +205,25 @@ impl Relay<'_> {
         Ok(self.link.queue(&message)?)
     }
 
-    fn obey(&mut self, message: ServerMessage) -> Result<(), End> {
+    fn obey(&mut self, message: ServerMessage) -> Result<(), Ending> {
         let answer = match message {
             ServerMessage::Attach => {
                 self.take_terminal()?;
                 // The terminal may have changed size before we listened for that.
                 Some(ClientMessage::Resize(tty::size(io::stdin()).unwrap_or_default()))
             }
-            ServerMessage::Output(bytes) => self.with_terminal(|terminal| terminal.queue(&bytes)),
+            // What was meant for a terminal that we have let go is dropped: the server sets it up anew.
+            ServerMessage::Output(bytes) => {
+                if let Some(terminal) = &mut self.terminal {
+                    terminal.queue(&bytes);
+                }
+                None
+            }
             ServerMessage::Restore { bytes, answers } => {
-                self.with_terminal(|terminal| terminal.restore = Restore { bytes: bytes.into_vec(), answers })
+                if let Some(terminal) = &mut self.terminal {
+                    terminal.restore = Restore { bytes: bytes.into_vec(), answers };
+                }
+                None
             }
             ServerMessage::Ticket(ticket) => {
                 self.ticket = Some(ticket);
@@ -223,18 +249,16 @@ impl Relay<'_> {
                 let _ = Command::new("/bin/sh").arg("-c").arg(OsStr::from_bytes(&script)).status();
                 Some(ClientMessage::Resumed)
             }
-            ServerMessage::Exec { shell, command } => return Err(End::Exec { shell, command }),
+            ServerMessage::Exec { shell, command } => return Err(Ending::Exec { shell, command }),
             ServerMessage::Exit { status, reason, hang_up, linger } => {
-                return Err(End::Exit { status, reason, hang_up, linger });
+                return Err(Ending::Exit { status, reason, hang_up, linger });
             }
             ServerMessage::Unknown => None,
         };
-        Ok(answer.map_or(Ok(()), |answer| self.link.queue(&answer))?)
-    }
-
-    /// What was meant for a terminal that we have let go is dropped: the server sets it up anew.
-    fn with_terminal(&mut self, action: impl FnOnce(&mut Terminal)) -> Option<ClientMessage> {
-        self.terminal.as_mut().map(action).and(None)
+        if let Some(answer) = answer {
+            self.link.queue(&answer)?;
+        }
+        Ok(())
     }
 
     fn print(&mut self, bytes: &[u8]) {
@@ -252,22 +276,22 @@ impl Relay<'_> {
             self.signals = Some(sys::process::catch(&caught).map_err(failed)?);
         }
         if self.terminal.is_none() {
-            self.terminal = Some(Terminal::open(self.invocation.control).map_err(failed)?);
+            self.terminal = Some(ClientTerminal::open(self.invocation.control).map_err(failed)?);
         }
         self.was_attached = true;
         Ok(())
     }
 
-    fn obey_signals(&mut self) -> Result<(), End> {
+    fn obey_signals(&mut self) -> Result<(), Ending> {
         let pending: Vec<_> = self.signals.iter_mut().flat_map(Signals::pending).collect();
         let draws = self.invocation.control == Control::Off;
         for signal in pending {
             match signal {
-                SIGHUP => return Err(End::because("lost tty")),
-                SIGTERM => return Err(End::because("terminated")),
+                SIGHUP => return Err(Ending::because("lost tty")),
+                SIGTERM => return Err(Ending::because("terminated")),
                 // Raw mode makes keys of these, so without it they were meant for a lock command.
                 SIGINT | SIGQUIT | SIGTSTP if self.terminal.is_none() => {}
-                SIGINT | SIGQUIT => return Err(End::because("terminated")),
+                SIGINT | SIGQUIT => return Err(Ending::because("terminated")),
                 SIGTSTP if draws => {
                     self.link.queue(&ClientMessage::Suspended)?;
                     self.link.flush();
@@ -276,7 +300,11 @@ impl Relay<'_> {
                 }
                 SIGTSTP => drop(raise(Signal::SIGSTOP)),
                 _ if draws => {
-                    self.terminal.iter().filter(|_| signal == SIGCONT).for_each(Terminal::reapply_raw_mode);
+                    if signal == SIGCONT
+                        && let Some(terminal) = &self.terminal
+                    {
+                        terminal.reapply_raw_mode();
+                    }
                     self.link.queue(&ClientMessage::Resize(tty::size(io::stdin()).unwrap_or_default()))?;
                 }
                 _ => {}
@@ -292,11 +320,11 @@ impl Relay<'_> {
     }
 
     /// The keeper holds the socket while it restarts a server, so connecting needs no waiting.
-    fn reconnect(&mut self) -> Result<(), End> {
+    fn reconnect(&mut self) -> Result<(), Ending> {
         self.unanswered = if self.link.greeted() { 0 } else { self.unanswered + 1 };
-        let lost = || End::because("server exited unexpectedly");
+        let lost = || Ending::because("server exited unexpectedly");
         let stream = match &self.ticket {
-            _ if self.unanswered == UNANSWERED_TRIES => {
+            _ if self.unanswered == MAX_UNANSWERED_TRIES => {
                 let path = self.address.path.display();
                 return Err(
                     format!("the program at {path} is not a transom server: is it a real tmux?").into()
@@ -315,7 +343,7 @@ impl Relay<'_> {
         Ok(())
     }
 
-    fn finish(mut self, end: End) -> Outcome {
+    fn finish(mut self, end: Ending) -> Outcome {
         if self.invocation.control != Control::Off {
             self.end_control_mode(&end);
         }
@@ -323,8 +351,8 @@ impl Relay<'_> {
         let Self { invocation, link, terminal, signals, print_failure, .. } = self;
         drop((link, terminal, signals));
         match end {
-            End::Failure(message) => Err(message),
-            End::Exec { shell, command } => {
+            Ending::Failure(message) => Err(message),
+            Ending::Exec { shell, command } => {
                 let shell = Path::new(OsStr::from_bytes(&shell));
                 let mut name = OsString::from(if invocation.login { "-" } else { "" });
                 name.push(shell.file_name().unwrap_or_default());
@@ -333,7 +361,7 @@ impl Relay<'_> {
                     program.arg0(name).arg("-c").arg(OsStr::from_bytes(&command)).env("SHELL", shell).exec();
                 Err(format!("can't run {}: {}", shell.display(), describe(&error)))
             }
-            End::Exit { status, reason, hang_up, .. } => {
+            Ending::Exit { status, reason, hang_up, .. } => {
                 let _ = match reason {
                     Some(reason) if announces => match reason.split_once('\n') {
                         Some((first, details)) => writeln!(io::stdout(), "[{first}]\n{details}"),
@@ -362,18 +390,18 @@ impl Relay<'_> {
         Ok(())
     }
 
-    fn end_control_mode(&mut self, end: &End) {
+    fn end_control_mode(&mut self, end: &Ending) {
         let Some(terminal) = &mut self.terminal else { return };
         let line = match end {
-            End::Exit { reason: Some(reason), .. } => format!("%exit {reason}\n"),
+            Ending::Exit { reason: Some(reason), .. } => format!("%exit {reason}\n"),
             _ => "%exit\n".into(),
         };
         terminal.queue(line.as_bytes());
         // What ends the client against the server's will must not wait for a reader that is stuck.
-        if matches!(end, End::Exit { status: 0, .. }) {
+        if matches!(end, Ending::Exit { status: 0, .. }) {
             terminal.drain(FOREVER);
         }
-        if matches!(end, End::Exit { linger: true, .. }) {
+        if matches!(end, Ending::Exit { linger: true, .. }) {
             terminal.await_empty_line();
         }
         if self.invocation.control == Control::Wrapped {

@@ -12,7 +12,7 @@ use super::link::is_transient;
 use crate::sys::tty::{self, Nonblocking, RawMode};
 
 /// How long a terminal may take nothing and say nothing before we stop waiting for it.
-const PATIENCE: Duration = Duration::from_secs(2);
+const STALL_TIMEOUT: Duration = Duration::from_secs(2);
 
 const DEVICE_ATTRIBUTES: &[u8] = b"\x1b[c";
 
@@ -20,10 +20,11 @@ const DEVICE_ATTRIBUTES: &[u8] = b"\x1b[c";
 #[derive(Default)]
 pub struct Restore {
     pub bytes: Vec<u8>,
+    /// The terminal answers queries, so replies may still be on their way.
     pub answers: bool,
 }
 
-pub struct Terminal {
+pub struct ClientTerminal {
     pub input: Nonblocking,
     pub output: Nonblocking,
     pub restore: Restore,
@@ -31,7 +32,7 @@ pub struct Terminal {
     raw: Option<RawMode>,
 }
 
-impl Terminal {
+impl ClientTerminal {
     pub fn open(control: Control) -> io::Result<Self> {
         let stdin = io::stdin();
         match control {
@@ -81,13 +82,13 @@ impl Terminal {
         true
     }
 
-    /// Writes everything, unless the terminal stalls for longer than `patience`.
-    pub fn drain(&mut self, patience: Duration) -> bool {
+    /// Writes everything, unless the terminal stalls for longer than `timeout`.
+    pub fn drain(&mut self, timeout: Duration) -> bool {
         while self.flush() {
             if !self.has_unwritten() {
                 return true;
             }
-            if !tty::wait(&self.output, PollFlags::POLLOUT, Instant::now() + patience) {
+            if !tty::wait(&self.output, PollFlags::POLLOUT, Instant::now() + timeout) {
                 break;
             }
         }
@@ -95,9 +96,9 @@ impl Terminal {
     }
 
     /// Drops input up to the answer to our last query. Terminals answer in order, so after that no
-    /// reply is left to reach the shell. It reads a byte at a time, so that later typing does.
+    /// reply is left to reach the shell. It reads a byte at a time, so that the shell gets what is typed later.
     fn await_last_answer(&self) {
-        let deadline = Instant::now() + PATIENCE;
+        let deadline = Instant::now() + STALL_TIMEOUT;
         let mut sequence = Vec::new();
         let mut byte = [0];
         while Instant::now() < deadline && tty::wait(&self.input, PollFlags::POLLIN, deadline) {
@@ -123,7 +124,8 @@ impl Terminal {
         let (mut previous, mut byte) = (b'\n', [0]);
         loop {
             match self.input.read(&mut byte) {
-                Ok(1) if (previous, byte[0]) != (b'\n', b'\n') => previous = byte[0],
+                Ok(1) if previous == b'\n' && byte[0] == b'\n' => return,
+                Ok(1) => previous = byte[0],
                 Err(error) if is_transient(&error) => {
                     tty::wait(&self.input, PollFlags::POLLIN, Instant::now() + Duration::from_secs(3600));
                 }
@@ -133,14 +135,14 @@ impl Terminal {
     }
 }
 
-impl Drop for Terminal {
+impl Drop for ClientTerminal {
     fn drop(&mut self) {
         let restore = std::mem::take(&mut self.restore);
         self.queue(&restore.bytes);
         if restore.answers {
             self.queue(DEVICE_ATTRIBUTES);
         }
-        if self.drain(PATIENCE) && restore.answers {
+        if self.drain(STALL_TIMEOUT) && restore.answers {
             self.await_last_answer();
         }
     }

@@ -40,7 +40,7 @@ pub fn show_log(frame: &mut Frame, area: Rect, first: usize) {
 
 /// A change to a frame. Styles are indexes into `STYLES`.
 #[derive(Clone, Debug)]
-pub enum Edit {
+pub enum FrameEdit {
     Print { at: Point, text: String, style: usize },
     Fill { area: Rect, character: char, style: usize },
     Log { pane: usize, first_line: usize },
@@ -51,23 +51,23 @@ pub enum Edit {
 }
 
 /// Printed text is made of the characters that the regular expression `text` matches.
-pub fn edit(text: &'static str) -> impl Strategy<Value = Edit> {
+pub fn edit(text: &'static str) -> impl Strategy<Value = FrameEdit> {
     let point = || (0..32u16, 0..14u16).prop_map(|(x, y)| Point::new(x, y));
     let rect = || (point(), point()).prop_map(|(at, size)| Rect::new(at.x, at.y, size.x, size.y));
     let style = || 0..STYLES.len();
     prop_oneof![
-        4 => (point(), text, style()).prop_map(|(at, text, style)| Edit::Print { at, text, style }),
+        4 => (point(), text, style()).prop_map(|(at, text, style)| FrameEdit::Print { at, text, style }),
         2 => (rect(), prop::sample::select(&[' ', 'x'][..]), style())
-            .prop_map(|(area, character, style)| Edit::Fill { area, character, style }),
-        8 => (0..4usize, 0..8usize).prop_map(|(pane, first_line)| Edit::Log { pane, first_line }),
-        1 => (point(), 0..2u32).prop_map(|(at, pane)| Edit::Link { at, pane }),
-        1 => (rect(), 0..3u64).prop_map(|(area, id)| Edit::Image { area, id }),
-        1 => (0..14u16).prop_map(Edit::Wrap),
-        1 => (point(), any::<bool>()).prop_map(|(at, visible)| Edit::Cursor { at, visible }),
+            .prop_map(|(area, character, style)| FrameEdit::Fill { area, character, style }),
+        8 => (0..4usize, 0..8usize).prop_map(|(pane, first_line)| FrameEdit::Log { pane, first_line }),
+        1 => (point(), 0..2u32).prop_map(|(at, pane)| FrameEdit::Link { at, pane }),
+        1 => (rect(), 0..3u64).prop_map(|(area, id)| FrameEdit::Image { area, id }),
+        1 => (0..14u16).prop_map(FrameEdit::Wrap),
+        1 => (point(), any::<bool>()).prop_map(|(at, visible)| FrameEdit::Cursor { at, visible }),
     ]
 }
 
-impl Edit {
+impl FrameEdit {
     pub fn apply(&self, frame: &mut Frame) {
         let Size { cols, rows } = frame.size();
         let panes = [
@@ -118,7 +118,7 @@ fn force_compaction(frame: &mut Frame) {
 
 /// What may happen to a frame between two differences, besides edits.
 #[derive(Clone, Copy, Debug)]
-enum Upheaval {
+enum OtherChange {
     Compact,
     Clone,
     Resize(Size),
@@ -129,7 +129,7 @@ fn size() -> impl Strategy<Value = Size> {
     (1..32u16, 1..14u16).prop_map(|(cols, rows)| Size::new(cols, rows))
 }
 
-fn edits() -> impl Strategy<Value = Vec<Edit>> {
+fn edits() -> impl Strategy<Value = Vec<FrameEdit>> {
     prop::collection::vec(edit("[ab 端é─🙂\u{301}\x1b\n]{0,8}"), 0..4)
 }
 
@@ -137,9 +137,9 @@ fn widths() -> impl Strategy<Value = ScrollWidths> {
     prop::sample::select(&[ScrollWidths::WholeRows, ScrollWidths::Any][..])
 }
 
-fn upheaval() -> impl Strategy<Value = Option<Upheaval>> {
-    let simple = prop::sample::select(&[Upheaval::Compact, Upheaval::Clone, Upheaval::Retitle][..]);
-    prop::option::weighted(0.2, prop_oneof![simple, size().prop_map(Upheaval::Resize)])
+fn other_change() -> impl Strategy<Value = Option<OtherChange>> {
+    let simple = prop::sample::select(&[OtherChange::Compact, OtherChange::Clone, OtherChange::Retitle][..]);
+    prop::option::weighted(0.2, prop_oneof![simple, size().prop_map(OtherChange::Resize)])
 }
 
 proptest! {
@@ -164,17 +164,17 @@ proptest! {
     /// The copy is followed in turn, as by a client that paints the frames that it is sent.
     #[test]
     fn a_series_of_differences_keeps_a_copy_equal(
-        size in size(), turns in prop::collection::vec((upheaval(), edits()), 1..12), widths in widths(),
+        size in size(), turns in prop::collection::vec((other_change(), edits()), 1..12), widths in widths(),
     ) {
         let mut frame = Frame::new(size);
         let (mut copy, mut second_copy) = (Frame::default(), Frame::default());
         let (mut baseline, mut second_baseline) = (Baseline::default(), Baseline::default());
-        for (upheaval, edits) in turns {
-            match upheaval {
-                Some(Upheaval::Compact) => force_compaction(&mut frame),
-                Some(Upheaval::Clone) => frame = frame.clone(),
-                Some(Upheaval::Resize(size)) => frame.resize(size),
-                Some(Upheaval::Retitle) => frame.requests.title = Some(format!("{edits:?}")),
+        for (other_change, edits) in turns {
+            match other_change {
+                Some(OtherChange::Compact) => force_compaction(&mut frame),
+                Some(OtherChange::Clone) => frame = frame.clone(),
+                Some(OtherChange::Resize(size)) => frame.resize(size),
+                Some(OtherChange::Retitle) => frame.requests.title = Some(format!("{edits:?}")),
                 None => {}
             }
             edits.iter().for_each(|edit| edit.apply(&mut frame));
@@ -203,7 +203,7 @@ fn a_pane_that_scrolls_beside_another_is_one_scroll_and_its_new_row() {
 fn compacting_the_tables_makes_no_difference() {
     let (mut frame, mut baseline) = (Frame::new(Size::new(10, 2)), Baseline::default());
     frame.print(Point::default(), 10, "e\u{301}端", STYLES[2]);
-    Edit::Link { at: Point::new(0, 1), pane: 1 }.apply(&mut frame);
+    FrameEdit::Link { at: Point::new(0, 1), pane: 1 }.apply(&mut frame);
     show_image(&mut frame, Rect::new(6, 0, 2, 2), 1);
     baseline.advance(&frame, ScrollWidths::Any);
     let before = frame.clone();

@@ -41,7 +41,7 @@ pub enum KeyKind {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct KeyEvent {
     pub code: KeyCode,
-    /// With the locks.
+    /// The modifiers that are held, and the state of Caps Lock and Num Lock.
     pub mods: Mods,
     pub kind: KeyKind,
     /// The key's character with Shift.
@@ -63,7 +63,8 @@ impl From<Key> for KeyEvent {
 
 /// The character, if there is exactly one.
 pub(super) fn only_char(mut chars: impl Iterator<Item = char>) -> Option<char> {
-    chars.next().filter(|_| chars.next().is_none())
+    let first = chars.next()?;
+    chars.next().is_none().then_some(first)
 }
 
 impl KeyEvent {
@@ -191,8 +192,11 @@ impl KeyEvent {
 
     /// What Shift makes of the key `c`, if it is held and that is known.
     pub(super) fn with_shift(&self, c: char) -> Option<char> {
-        let capital = || only_char(c.to_uppercase()).filter(|_| c.is_lowercase() || c.is_uppercase());
-        self.shifted.or_else(capital).filter(|_| self.mods.contains(Mods::SHIFT))
+        if !self.mods.contains(Mods::SHIFT) {
+            return None;
+        }
+        let has_case = c.is_lowercase() || c.is_uppercase();
+        self.shifted.or_else(|| if has_case { only_char(c.to_uppercase()) } else { None })
     }
 }
 

@@ -190,7 +190,7 @@ const NAMES: &[(&str, KeyCode)] = &[
 ];
 
 /// Names that only a prompt for a key ever prints. They are not read, so `send-keys Begin` types a word.
-const REPORTED: &[(&str, KeyCode)] = &[
+const PRINTED_ONLY_NAMES: &[(&str, KeyCode)] = &[
     ("Begin", KeyCode::Begin),
     ("FocusIn", KeyCode::FocusIn),
     ("FocusOut", KeyCode::FocusOut),
@@ -199,7 +199,7 @@ const REPORTED: &[(&str, KeyCode)] = &[
 ];
 
 /// Names that take no modifier.
-const SPECIAL: &[(&str, KeyCode)] = &[("None", KeyCode::None), ("Any", KeyCode::Any)];
+const UNMODIFIED_NAMES: &[(&str, KeyCode)] = &[("None", KeyCode::None), ("Any", KeyCode::Any)];
 
 /// The control characters, which are written in brackets: `[NUL]`.
 const CONTROLS: [&str; 32] = [
@@ -208,18 +208,19 @@ const CONTROLS: [&str; 32] = [
     "US",
 ];
 
-const MOST_USER_KEYS: u16 = 1000;
+const MAX_USER_KEY: u16 = 1000;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("unknown key: {0}")]
 pub struct UnknownKey(pub String);
 
 /// What follows `prefix` in `text`, whatever the case of its letters.
-pub(super) fn after<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
+pub(super) fn strip_prefix_ignoring_case<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {
     let (head, rest) = text.split_at_checked(prefix.len())?;
     head.eq_ignore_ascii_case(prefix).then_some(rest)
 }
 
+/// A number that is written in the one usual way: no sign, and no zero in front.
 fn number(digits: &str) -> Option<u16> {
     digits.parse().ok().filter(|number: &u16| number.to_string() == digits)
 }
@@ -233,10 +234,12 @@ impl KeyCode {
         if let Some(character) = only_char(name.chars()) {
             return (character >= ' ').then_some(Self::Char(character));
         }
-        let function = || number(after(name, "F")?).filter(|n| (1..=12).contains(n));
-        let keypad =
-            || only_char(after(name, "KP")?.chars()).filter(|&c| c.is_ascii_digit() || "/*-+.".contains(c));
-        let user = || number(after(name, "User")?).filter(|&n| n <= MOST_USER_KEYS);
+        let function = || number(strip_prefix_ignoring_case(name, "F")?).filter(|n| (1..=12).contains(n));
+        let keypad = || {
+            only_char(strip_prefix_ignoring_case(name, "KP")?.chars())
+                .filter(|&c| c.is_ascii_digit() || "/*-+.".contains(c))
+        };
+        let user = || number(strip_prefix_ignoring_case(name, "User")?).filter(|&n| n <= MAX_USER_KEY);
         let control = || {
             let inner = name.strip_prefix('[')?.strip_suffix(']')?;
             ('\0'..).zip(CONTROLS).find(|(_, known)| known.eq_ignore_ascii_case(inner))
@@ -252,7 +255,7 @@ impl KeyCode {
 
 impl Key {
     fn from_name(name: &str) -> Option<Self> {
-        if let Some(code) = look_up(SPECIAL, name) {
+        if let Some(code) = look_up(UNMODIFIED_NAMES, name) {
             return Some(code.into());
         }
         if let Some(rest) = name.strip_prefix("0x") {
@@ -267,9 +270,11 @@ impl Key {
             },
             _ => (Mods::empty(), name),
         };
-        while let Some((tail, bit)) = PREFIXES.iter().find_map(|&(text, bit)| Some((after(rest, text)?, bit)))
+        while let Some((tail, bit)) =
+            PREFIXES.iter().find_map(|&(text, bit)| Some((strip_prefix_ignoring_case(rest, text)?, bit)))
         {
-            (rest, mods) = (tail, mods | bit);
+            rest = tail;
+            mods |= bit;
         }
         Some(Self::new(KeyCode::from_name(rest)?, mods))
     }
@@ -285,7 +290,9 @@ impl FromStr for Key {
 
 impl fmt::Display for KeyCode {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if let Some((name, _)) = NAMES.iter().chain(REPORTED).chain(SPECIAL).find(|(_, code)| code == self) {
+        if let Some((name, _)) =
+            NAMES.iter().chain(PRINTED_ONLY_NAMES).chain(UNMODIFIED_NAMES).find(|(_, code)| code == self)
+        {
             return f.write_str(name);
         }
         match *self {

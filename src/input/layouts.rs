@@ -4,65 +4,65 @@
 //! modifyOtherKeys has no place for it. The letter is then taken to be where its script's usual layout has it.
 
 /// The nth of `letters` is on the key that has the nth of `us_keys` on a US keyboard.
-struct Layout {
+struct KeyboardLayout {
     letters: &'static str,
     us_keys: &'static str,
 }
 
 #[rustfmt::skip]
-const LAYOUTS: &[Layout] = &[
+const LAYOUTS: &[KeyboardLayout] = &[
     // Russian.
-    Layout {
+    KeyboardLayout {
         letters: "ёйцукенгшщзхъфывапролджэячсмитьбю",
         us_keys: "`qwertyuiop[]asdfghjkl;'zxcvbnm,.",
     },
     // Ukrainian, Belarusian and Kazakh, where they differ.
-    Layout {
+    KeyboardLayout {
         letters: "їґієўәңғүұқөһ",
         us_keys: "]\\s'o245890-=",
     },
     // Serbian and Macedonian, for the letters that only they have.
-    Layout {
+    KeyboardLayout {
         letters: "љњђјћџѕѓќ",
         us_keys: "qw]j'xy]'",
     },
     // Greek.
-    Layout {
+    KeyboardLayout {
         letters: "ςερτυθιοπασδφγηξκλζχψωβνμ",
         us_keys: "wertyuiopasdfghjklzxcvbnm",
     },
     // Hebrew.
-    Layout {
+    KeyboardLayout {
         letters: "קראטוןםפשדגכעיחלךףזסבהנמצתץ",
         us_keys: "ertyuiopasdfghjkl;zxcvbnm,.",
     },
     // Arabic.
-    Layout {
+    KeyboardLayout {
         letters: "ذضصثقفغعهخحجدشسيبلاتنمكطئءؤرﻻىةوزظ",
         us_keys: "`qwertyuiop[]asdfghjkl;'zxcvbnm,./",
     },
     // Persian, where it differs.
-    Layout {
+    KeyboardLayout {
         letters: "چیکگپ",
         us_keys: "]d;'m",
     },
     // Armenian.
-    Layout {
+    KeyboardLayout {
         letters: "ֆձօէղճփբսմուկըթծցջվգեանիտհպրժդչյզլքխշռ",
         us_keys: "120-=qwertyuiop[]asdfghjkl;'zxcvbnm,./",
     },
     // Georgian.
-    Layout {
+    KeyboardLayout {
         letters: "ქწერტყუიოპასდფგჰჯკლზხცვბნმ",
         us_keys: "qwertyuiopasdfghjklzxcvbnm",
     },
     // Thai.
-    Layout {
+    KeyboardLayout {
         letters: "ๅภถ\u{e38}\u{e36}คตจขชๆไำพะ\u{e31}\u{e35}รนยบลฃฟหกดเ\u{e49}\u{e48}าสวงผปแอ\u{e34}\u{e37}ทมใฝ",
         us_keys: "14567890-=qwertyuiop[]\\asdfghjkl;'zxcvbnm,./",
     },
     // Korean.
-    Layout {
+    KeyboardLayout {
         letters: "ㅂㅈㄷㄱㅅㅛㅕㅑㅐㅔㅁㄴㅇㄹㅎㅗㅓㅏㅣㅋㅌㅊㅍㅠㅜㅡ",
         us_keys: "qwertyuiopasdfghjklzxcvbnm",
     },

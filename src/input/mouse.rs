@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Mods;
-use super::key::after;
+use super::key::strip_prefix_ignoring_case;
 use crate::grid::Point;
 
 /// A button by its X11 number: 1 to 3 are left, middle and right, 4 to 7 the wheel, 8 to 11 the rest.
@@ -125,7 +125,7 @@ const PLACES: [(&str, MousePlace); 9] = [
 
 impl MousePlace {
     fn from_name(name: &str) -> Option<Self> {
-        match after(name, "Control").map(str::as_bytes) {
+        match strip_prefix_ignoring_case(name, "Control").map(str::as_bytes) {
             Some(&[digit @ b'0'..=b'9']) => Some(Self::Control(digit - b'0')),
             _ => PLACES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, place)| place),
         }
@@ -136,7 +136,7 @@ impl MouseKey {
     pub(super) fn from_name(name: &str) -> Option<Self> {
         MouseAction::all().find_map(|action| {
             let (word, button) = action.parts();
-            let mut rest = after(name, word)?;
+            let mut rest = strip_prefix_ignoring_case(name, word)?;
             if button != Button::NONE {
                 rest = rest.strip_prefix(&button.0.to_string())?;
             }

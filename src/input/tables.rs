@@ -1,5 +1,7 @@
 //! The numbers and letters that stand for keys in escape sequences. Decoder and encoder share them.
 
+use std::ops::RangeInclusive;
+
 use super::Key;
 use super::KeyCode::{self, *};
 
@@ -45,17 +47,29 @@ pub const NUMBERS: [(u32, KeyCode); 20] = [
 /// In application mode a keypad key is `SS3`, then its character plus this. `=` is `X`.
 pub const KEYPAD_OFFSET: u8 = 64;
 
+/// Kitty's protocol numbers the keys that are not characters within Unicode's private use area.
+const KITTY_FIRST: u32 = 57344;
+const KITTY_LAST: u32 = 57599;
 const KITTY_F13: u32 = 57376;
 const KITTY_KEYPAD: u32 = 57399;
+const KITTY_KEYPAD_MOVES: u32 = 57417;
+pub const KITTY_BEGIN: u32 = 57427;
+/// Caps Lock, Scroll Lock and Num Lock; and the left and right modifiers.
+const KITTY_LOCKS: RangeInclusive<u16> = 57358..=57360;
+const KITTY_MODIFIERS: RangeInclusive<u16> = 57441..=57454;
+
+/// The characters of the keypad, in the order of kitty's numbers.
 const KEYPAD: &[u8; 18] = b"0123456789./*-+\r=,";
 /// The keypad without Num Lock, which follows `KEYPAD` in kitty's numbers.
 const KEYPAD_MOVES: [KeyCode; 11] =
     [Left, Right, Up, Down, PageUp, PageDown, Home, End, Insert, Delete, Begin];
 
+/// The key for a letter or a number, in `LETTERS` or `NUMBERS`.
 pub fn key_of<T: Copy + PartialEq>(table: &[(T, KeyCode)], wanted: T) -> Option<KeyCode> {
     table.iter().find(|entry| entry.0 == wanted).map(|entry| entry.1)
 }
 
+/// The letter or the number for a key.
 pub fn entry_of<T: Copy>(table: &[(T, KeyCode)], code: KeyCode) -> Option<T> {
     table.iter().find(|entry| entry.1 == code).map(|entry| entry.0)
 }
@@ -79,9 +93,9 @@ pub fn from_number(number: u32) -> Option<KeyCode> {
     Some(match number {
         8 | 127 => Backspace,
         KITTY_F13..KITTY_KEYPAD => Function((number - KITTY_F13 + 13) as u8),
-        KITTY_KEYPAD..=57416 => Keypad(KEYPAD[(number - KITTY_KEYPAD) as usize].into()),
-        57427 => Begin,
-        57344..=57599 => Extra(number as u16),
+        KITTY_KEYPAD..KITTY_KEYPAD_MOVES => Keypad(KEYPAD[(number - KITTY_KEYPAD) as usize].into()),
+        KITTY_BEGIN => Begin,
+        KITTY_FIRST..=KITTY_LAST => Extra(number as u16),
         _ => char::from_u32(number)?.into(),
     })
 }
@@ -95,13 +109,15 @@ pub fn from_keypad_letter(letter: u8) -> Option<KeyCode> {
 /// The main keyboard's twin of a keypad key that moves the cursor. Any other key is returned as it is.
 pub fn off_keypad(code: KeyCode) -> KeyCode {
     match code {
-        Extra(number @ 57417..=57427) => KEYPAD_MOVES[usize::from(number - 57417)],
+        Extra(number) if let number @ KITTY_KEYPAD_MOVES..=KITTY_BEGIN = u32::from(number) => {
+            KEYPAD_MOVES[(number - KITTY_KEYPAD_MOVES) as usize]
+        }
         _ => code,
     }
 }
 
 pub fn is_modifier(code: KeyCode) -> bool {
-    matches!(code, Extra(57358..=57360 | 57441..=57454))
+    matches!(code, Extra(number) if KITTY_LOCKS.contains(&number) || KITTY_MODIFIERS.contains(&number))
 }
 
 /// The byte that terminals have always sent for Ctrl with this character.

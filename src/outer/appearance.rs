@@ -11,10 +11,12 @@ pub struct Appearance {
     /// How many colours a sixel image can have, if the terminal shows those.
     pub sixel_colors: Option<u32>,
     pub(super) reported_theme: Option<Theme>,
-    /// Three sources for the size of a cell, best first.
+    /// The size of a cell has three sources. Best first: the terminal's own report, the tty's size in pixels,
+    /// and the reported size of the text area.
     pub(super) reported_cell: Option<Size>,
     pub(super) tty_cell: Option<Size>,
-    area: (Size, Size),
+    area_pixels: Size,
+    area_cells: Size,
 }
 
 impl Appearance {
@@ -25,7 +27,7 @@ impl Appearance {
 
     /// The width and height of a cell.
     pub fn cell_pixels(&self) -> Option<Size> {
-        self.reported_cell.or(self.tty_cell).or_else(|| per_cell(self.area.0, self.area.1))
+        self.reported_cell.or(self.tty_cell).or_else(|| per_cell(self.area_pixels, self.area_cells))
     }
 
     pub(super) fn copy_colors(&mut self, from: &Self) {
@@ -43,14 +45,14 @@ impl Appearance {
             Reply::Theme(theme) => self.reported_theme = Some(theme),
             Reply::SixelColors(colors) => self.sixel_colors = Some(colors),
             Reply::CellPixels(size) => self.reported_cell = per_cell(size, Size::new(1, 1)),
-            Reply::AreaPixels(size) => self.area.0 = size,
-            Reply::AreaCells(size) => self.area.1 = size,
+            Reply::AreaPixels(size) => self.area_pixels = size,
+            Reply::AreaCells(size) => self.area_cells = size,
             _ => {}
         }
     }
 }
 
-/// `None` where a zero says that the size is not known.
+/// The size of one cell, unless a zero says that it is not known.
 pub(super) fn per_cell(pixels: Size, cells: Size) -> Option<Size> {
     let divide = |pixels: u16, cells| pixels.checked_div(cells).filter(|&each| each > 0);
     Some(Size::new(divide(pixels.cols, cells.cols)?, divide(pixels.rows, cells.rows)?))

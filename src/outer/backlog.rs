@@ -8,7 +8,7 @@ use base64::engine::general_purpose::STANDARD;
 use super::nesting;
 
 /// The most bytes that wait for one client. What comes beyond that is dropped.
-const LIMIT: usize = 128 << 20;
+const MAX_BYTES: usize = 128 << 20;
 
 #[derive(Debug, Default)]
 pub struct Backlog {
@@ -31,7 +31,7 @@ impl Backlog {
     }
 
     pub fn push(&mut self, piece: Vec<u8>) {
-        if self.bytes + piece.len() <= LIMIT {
+        if self.bytes + piece.len() <= MAX_BYTES {
             self.bytes += piece.len();
             self.pieces.push_back(piece);
         }
@@ -42,12 +42,15 @@ impl Backlog {
     pub fn send(&mut self, room: usize, may_be_nested: bool, out: &mut Vec<u8>) {
         let full = out.len() + room;
         out.extend(std::mem::take(&mut self.copy));
-        out.extend(std::mem::take(&mut self.bell).then_some(0x07));
+        if std::mem::take(&mut self.bell) {
+            out.push(0x07);
+        }
         while let Some(piece) = self.pieces.pop_front() {
             self.bytes -= piece.len();
-            match may_be_nested {
-                true => out.extend_from_slice(&nesting::without_forbidden(&piece)),
-                false => out.extend(piece),
+            if may_be_nested {
+                out.extend_from_slice(&nesting::without_forbidden(&piece));
+            } else {
+                out.extend(piece);
             }
             if out.len() >= full {
                 break;

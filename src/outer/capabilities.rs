@@ -3,6 +3,7 @@
 use super::Multiplexer;
 
 bitflags::bitflags! {
+    /// A set of capabilities. `CAPABILITIES` says what each one is.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub struct Caps: u32 {
         const TRUE_COLOR = 1;
@@ -44,7 +45,7 @@ pub(super) use caps;
 impl Caps {
     pub const COLORS: Self = caps!(TRUE_COLOR | COLORS_256);
     pub const GLYPHS: Self = caps!(BOX_DRAWING | EMOJI | DOUBLE_WIDTH);
-    /// What the terminfo entry `xterm` promises.
+    /// What the terminfo entry `xterm` promised_by_terminfo.
     pub(super) const XTERM: Self = caps!(
         SCROLL_REGION
             | CLIPBOARD
@@ -65,7 +66,7 @@ impl Caps {
 }
 
 /// One flag and its names.
-pub struct Capability {
+pub struct CapabilityInfo {
     pub flag: Caps,
     /// In the log, in `transom doctor` and in `terminal-features`.
     pub name: &'static str,
@@ -83,12 +84,12 @@ const fn row(
     feature: &'static str,
     terminfo: &'static [&'static str],
     without: &'static str,
-) -> Capability {
-    Capability { flag, name, feature, terminfo, without }
+) -> CapabilityInfo {
+    CapabilityInfo { flag, name, feature, terminfo, without }
 }
 
 #[rustfmt::skip]
-pub const CAPABILITIES: &[Capability] = &[
+pub const CAPABILITIES: &[CapabilityInfo] = &[
     row(Caps::TRUE_COLOR, "true_color", "RGB", &["RGB", "Tc", "setrgbf"], "colours are rounded to a palette"),
     row(Caps::COLORS_256, "colors_256", "256", &["colors"], "colours are rounded to 16"),
     row(Caps::BOX_DRAWING, "unicode_box_drawing", "", &[], "borders are drawn in ASCII"),
@@ -118,7 +119,7 @@ pub const CAPABILITIES: &[Capability] = &[
     row(Caps::LAST_CELL, "last_cell", "", &["am"], "the bottom right cell stays empty"),
 ];
 
-/// What one client is drawn with.
+/// The verdict on one terminal, by which its client is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Capabilities {
     /// The kind of terminal, as far as it is known.
@@ -146,10 +147,8 @@ impl Capabilities {
             ("zellij", Caps::MODERN, Some(Multiplexer::Zellij)),
             ("dumb", Caps::empty(), None),
         ];
-        PRESETS
-            .into_iter()
-            .find(|preset| preset.0 == name)
-            .map(|(name, flags, nested)| Self::new(name, flags, nested))
+        let (profile, flags, nested) = PRESETS.into_iter().find(|&(profile, ..)| profile == name)?;
+        Some(Self::new(profile, flags, nested))
     }
 
     pub fn has(&self, flags: Caps) -> bool {

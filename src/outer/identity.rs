@@ -4,13 +4,13 @@ use terminfo_lean::parse::Terminfo;
 
 use super::capabilities::{CAPABILITIES, Caps};
 use super::known::{KnownTerminal, release_number};
-use super::ledger::{ABSENT, Ledger, SIGNAL};
+use super::ledger::{ABSENT_WEIGHT, Ledger, SIGNAL_WEIGHT};
 use super::settings::Overrides;
 use super::{Multiplexer, NOTES_FEATURE};
 
 /// All that is known of a terminal before it is asked anything.
 #[derive(Clone, Debug)]
-pub struct Identity {
+pub struct TerminalIdentity {
     pub(super) term: String,
     pub(super) colorterm: String,
     pub(super) ledger: Ledger,
@@ -18,7 +18,7 @@ pub struct Identity {
     pub(super) note_token: Option<String>,
 }
 
-impl Identity {
+impl TerminalIdentity {
     /// `var` looks up the client's environment, and `terminfo` is the compiled entry for its `TERM`. `features`
     /// are the lists given to `-T`, with `256` for `-2` and `utf8` for `-u`.
     pub fn new(var: impl Fn(&str) -> Option<String>, terminfo: Option<&[u8]>, features: Vec<String>) -> Self {
@@ -27,29 +27,36 @@ impl Identity {
         let mut ledger = Ledger::default();
         ledger.profile = if term.contains("256color") { "xterm-256color" } else { "xterm" };
         ledger.no_color = var("NO_COLOR").is_some();
-        ledger.flags = Overrides::from_features(features.iter().flat_map(|list| list.split([',', ':'])));
+        ledger.command_line =
+            Overrides::from_features(features.iter().flat_map(|list| list.split([',', ':'])));
         ledger.nested = Multiplexer::from_environment(&var);
 
         match colorterm.as_str() {
-            "truecolor" | "24bit" => ledger.add(Caps::COLORS, format!("COLORTERM={colorterm}"), SIGNAL),
-            _ => ledger.add(Caps::TRUE_COLOR, "COLORTERM is not truecolor", ABSENT),
+            "truecolor" | "24bit" => {
+                ledger.add(Caps::COLORS, format!("COLORTERM={colorterm}"), SIGNAL_WEIGHT)
+            }
+            _ => ledger.add(Caps::TRUE_COLOR, "COLORTERM is not truecolor", ABSENT_WEIGHT),
         }
-        match term.contains("256color") {
-            true => ledger.add(Caps::COLORS_256, format!("TERM={term}"), SIGNAL),
-            false => ledger.add(Caps::COLORS_256, "TERM has no 256color", ABSENT),
+        if term.contains("256color") {
+            ledger.add(Caps::COLORS_256, format!("TERM={term}"), SIGNAL_WEIGHT);
+        } else {
+            ledger.add(Caps::COLORS_256, "TERM has no 256color", ABSENT_WEIGHT);
         }
         let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(|name| Some((name, var(name)?)));
         match locale.filter(|(_, value)| value.to_ascii_lowercase().replace('-', "").contains("utf8")) {
-            Some((name, value)) => ledger.add(Caps::GLYPHS, format!("{name}={value}"), SIGNAL),
-            None => ledger.add(Caps::GLYPHS, "the locale is not UTF-8", ABSENT),
+            Some((name, value)) => ledger.add(Caps::GLYPHS, format!("{name}={value}"), SIGNAL_WEIGHT),
+            None => ledger.add(Caps::GLYPHS, "the locale is not UTF-8", ABSENT_WEIGHT),
         }
         match terminfo.and_then(|compiled| terminfo_lean::parse::parse(compiled).ok()) {
-            Some(entry) => ledger.add(promises(&entry), format!("terminfo {term}"), SIGNAL),
-            None => ledger.add(Caps::XTERM, "no terminfo entry, so xterm's", SIGNAL),
+            Some(entry) => {
+                ledger.add(promised_by_terminfo(&entry), format!("terminfo {term}"), SIGNAL_WEIGHT)
+            }
+            None => ledger.add(Caps::XTERM, "no terminfo entry, so xterm's", SIGNAL_WEIGHT),
         }
         recognize(&mut ledger, &var, &term);
         if matches!(term.as_str(), "" | "dumb") && var("WT_SESSION").is_none() {
-            (ledger.dumb, ledger.profile) = (true, "dumb");
+            ledger.dumb = true;
+            ledger.profile = "dumb";
         }
         let token = features.iter().find_map(|item| item.strip_prefix(NOTES_FEATURE));
         let note_token = token.filter(|token| token.bytes().all(|byte| byte.is_ascii_alphanumeric()));
@@ -61,6 +68,7 @@ impl Identity {
     }
 }
 
+/// Enters the known terminals that the environment names, the least trusted source first.
 fn recognize(ledger: &mut Ledger, var: &dyn Fn(&str) -> Option<String>, term: &str) {
     // Inside a multiplexer, the variables of the terminal around it say nothing about what we talk to.
     if let Some((inside, source)) = ledger.nested.clone()
@@ -91,7 +99,7 @@ fn recognize(ledger: &mut Ledger, var: &dyn Fn(&str) -> Option<String>, term: &s
     }
 }
 
-fn promises(entry: &Terminfo) -> Caps {
+fn promised_by_terminfo(entry: &Terminfo) -> Caps {
     let has = |name: &&str| match *name {
         "colors" => entry.numbers.get(name).is_some_and(|&colors| colors >= 256),
         // A terminal that wraps at once would scroll when its last cell is written.

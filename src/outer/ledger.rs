@@ -8,10 +8,12 @@ use super::capabilities::{Capabilities, Caps};
 use super::known::{KnownTerminal, UnsafeQueries};
 use super::settings::Overrides;
 
-pub const SIGNAL: f64 = 3.0;
-pub const ABSENT: f64 = -0.4;
-/// More than all the signals that there can be for one flag.
-pub const ANSWER: f64 = 30.0;
+/// For a variable, a terminfo entry or a name that speaks for a flag.
+pub const SIGNAL_WEIGHT: f64 = 3.0;
+/// For a signal that was expected and is missing, or a probe that got no answer.
+pub const ABSENT_WEIGHT: f64 = -0.4;
+/// For the terminal's own yes or no. It outweighs all the signals that there can be for one flag.
+pub const ANSWER_WEIGHT: f64 = 30.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Evidence {
@@ -36,38 +38,38 @@ pub struct Ledger {
     pub(super) known_to_lack: Option<Evidence>,
     pub(super) profile: &'static str,
     pub(super) unsafe_queries: UnsafeQueries,
-    /// With what showed it.
+    /// The multiplexer that the client is inside, and what showed that.
     pub(super) nested: Option<(Multiplexer, String)>,
     pub(super) dumb: bool,
     pub(super) no_color: bool,
     /// From `terminal-features` and `terminal-overrides`.
     pub(super) configured: Overrides,
     /// From `-T`, `-2` and `-u`.
-    pub(super) flags: Overrides,
+    pub(super) command_line: Overrides,
 }
 
 impl Ledger {
     /// Evidence counts once, however often a terminal repeats it.
     pub(super) fn add(&mut self, about: Caps, source: impl Into<String>, log_odds: f64) {
-        const MOST_ENTRIES: usize = 128;
+        const MAX_ENTRIES: usize = 128;
         let entry = Evidence { about, source: source.into(), log_odds };
-        if !about.is_empty() && !self.entries.contains(&entry) && self.entries.len() < MOST_ENTRIES {
+        if !about.is_empty() && !self.entries.contains(&entry) && self.entries.len() < MAX_ENTRIES {
             self.entries.push(entry);
         }
     }
 
     pub(super) fn answer(&mut self, about: Caps, source: impl Into<String>, yes: bool) {
-        self.add(about, source, if yes { ANSWER } else { -ANSWER });
+        self.add(about, source, if yes { ANSWER_WEIGHT } else { -ANSWER_WEIGHT });
     }
 
-    /// Notes that `source` names a known terminal. Sources are to come in the order of their worth.
+    /// Notes that `source` names a known terminal. The most trusted source is to come last.
     pub(super) fn recognize(&mut self, known: &'static KnownTerminal, release: Option<u32>, source: &str) {
         let (has, lacks) = known.capabilities(release);
         self.profile = known.profile;
         self.unsafe_queries |= known.unsafe_queries;
-        self.add(has, source, SIGNAL);
+        self.add(has, source, SIGNAL_WEIGHT);
         let source = format!("{} is known to lack it", known.profile);
-        self.known_to_lack = Some(Evidence { about: lacks, source, log_odds: -ANSWER });
+        self.known_to_lack = Some(Evidence { about: lacks, source, log_odds: -ANSWER_WEIGHT });
     }
 
     pub fn evidence(&self, flag: Caps) -> impl Iterator<Item = &Evidence> {
@@ -87,7 +89,7 @@ impl Ledger {
         self.nested.as_ref().map(|(_, source)| source.as_str())
     }
 
-    /// Weakest first.
+    /// The rules that apply. Each overrides those before it.
     pub fn rules(&self) -> Vec<Rule> {
         let mut rules = Vec::new();
         let mut rule = |applies: bool, about, on, reason: &str| {
@@ -97,15 +99,16 @@ impl Ledger {
         };
         let inside = self.nested.as_ref().map(|(found, _)| format!("inside {}", found.name()));
         let (nested, inside) = (inside.is_some(), inside.unwrap_or_default());
-        let confirmed = self.entries.iter().filter(|entry| entry.log_odds >= ANSWER).map(|entry| entry.about);
-        let unconfirmed = Multiplexer::DOUBTED - confirmed.collect();
+        let confirmed =
+            self.entries.iter().filter(|entry| entry.log_odds >= ANSWER_WEIGHT).map(|entry| entry.about);
+        let unconfirmed = Multiplexer::NEEDS_CONFIRMATION - confirmed.collect();
 
         rule(true, self.configured.on, true, "set by terminal-features or terminal-overrides");
         rule(true, self.configured.off, false, "removed by terminal-features or terminal-overrides");
         rule(self.no_color, Caps::COLORS, false, "NO_COLOR is set");
         rule(nested, unconfirmed, false, &format!("{inside}, which has not confirmed it"));
-        rule(true, self.flags.on, true, "set on the command line");
-        rule(true, self.flags.off, false, "removed on the command line");
+        rule(true, self.command_line.on, true, "set on the command line");
+        rule(true, self.command_line.off, false, "removed on the command line");
         rule(nested, Multiplexer::FORBIDDEN, false, &format!("never used {inside}"));
         rule(self.dumb, Caps::all(), false, "TERM is dumb or not set");
         rules

@@ -21,10 +21,10 @@ mod terminal;
 mod tests;
 
 pub use appearance::Appearance;
-pub use capabilities::{CAPABILITIES, Capabilities, Capability, Caps};
-pub use identity::Identity;
+pub use capabilities::{CAPABILITIES, Capabilities, CapabilityInfo, Caps};
+pub use identity::TerminalIdentity;
 pub use ledger::{Evidence, Ledger, Rule};
 pub use nesting::Multiplexer;
 pub use note::{NOTES_FEATURE, Note, NoteReader};
-pub use settings::Settings;
-pub use terminal::{Arrival, Outer, Unusable};
+pub use settings::OuterSettings;
+pub use terminal::{DumbTerminal, OuterTerminal, TerminalInput};

@@ -7,9 +7,11 @@ use crate::input::encode::emit;
 use crate::input::{KittyFlags, MouseTracking};
 
 bitflags::bitflags! {
+    /// The states of a terminal that must be undone on leaving. `SWITCHES` has their sequences.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     pub struct Switches: u32 {
         const ALTERNATE_SCREEN = 1;
+        /// The hidden cursor, the keypad, and all that is drawn.
         const SCREEN = 1 << 1;
         const CLICKS = 1 << 2;
         const DRAGS = 1 << 3;
@@ -38,7 +40,7 @@ impl Switches {
 }
 
 /// The painter switches these itself. They are listed so that a frame that was cut short is undone.
-const PAINTERS: Switches = Switches::REGION.union(Switches::MARGINS).union(Switches::SYNC);
+const USED_BY_PAINTER: Switches = Switches::REGION.union(Switches::MARGINS).union(Switches::SYNC);
 
 /// Each switch, and how to turn it on and off, in the order of set-up. Teardown is the reverse.
 const SWITCHES: [(Switches, &str, &str); 19] = [
@@ -67,18 +69,28 @@ const SWITCHES: [(Switches, &str, &str); 19] = [
 const KITTY_ALWAYS: KittyFlags = KittyFlags::DISAMBIGUATE.union(KittyFlags::ALTERNATE_KEYS);
 
 /// The most columns of a title that are sent.
-const LONGEST_TITLE: usize = 1024;
+const MAX_TITLE_COLUMNS: usize = 1024;
 
+/// What has been switched on in one terminal.
+///
+/// The client always holds the bytes that would undo it all, for when the server vanishes. A new server reads
+/// the state back from those same bytes, so nothing else about it needs saving.
 #[derive(Debug, Default)]
-pub struct Modes {
+pub struct TerminalModes {
     pub on: Switches,
     /// Those that were on before we came, and so are never switched off.
     found: Switches,
     /// The values that go with the switches, once they have been sent.
-    sent: Option<(TerminalRequests, CursorStyle)>,
+    sent: Option<SentValues>,
 }
 
-impl Modes {
+#[derive(Debug)]
+struct SentValues {
+    requests: TerminalRequests,
+    cursor: CursorStyle,
+}
+
+impl TerminalModes {
     /// The state of a terminal that `restore` would restore.
     pub fn restored_by(restore: &[u8]) -> Self {
         let undone =
@@ -96,9 +108,10 @@ impl Modes {
         self.found |= switch - self.on;
     }
 
-    /// The terminal has been restored.
+    /// The client has restored the terminal, so nothing is on.
     pub fn forget_sent(&mut self) {
-        (self.on, self.sent) = (Switches::empty(), None);
+        self.on = Switches::empty();
+        self.sent = None;
     }
 
     pub fn restore_bytes(&self) -> Vec<u8> {
@@ -106,18 +119,19 @@ impl Modes {
     }
 
     /// The bytes that end whatever a frame may have left unfinished.
-    pub fn undo_painting(&self) -> Vec<u8> {
-        switch_off(self.on & PAINTERS)
+    pub fn end_partial_frame(&self) -> Vec<u8> {
+        switch_off(self.on & USED_BY_PAINTER)
     }
 
     /// Brings the terminal in line with `frame`. The switches in `keep` stay on if they are.
     pub fn apply(&mut self, frame: &Frame, caps: &Capabilities, keep: Switches, out: &mut Vec<u8>) {
         let (requests, cursor) = (&frame.requests, frame.cursor.style);
         let before = self.on;
-        self.on = wanted(requests, cursor, caps) | (before & (keep | PAINTERS));
+        self.on = wanted(requests, cursor, caps) | (before & (keep | USED_BY_PAINTER));
         let (added, removed) = (self.on - before, before - self.on);
-        if self.on == before && self.sent.as_ref().is_some_and(|sent| (&sent.0, sent.1) == (requests, cursor))
-        {
+        let has_values =
+            self.sent.as_ref().is_some_and(|sent| sent.requests == *requests && sent.cursor == cursor);
+        if self.on == before && has_values {
             return;
         }
         // Off comes first, because resetting any of the mouse modes turns tracking off.
@@ -136,38 +150,39 @@ impl Modes {
         added: Switches,
         out: &mut Vec<u8>,
     ) {
-        let old = self.sent.replace((requests.clone(), cursor));
-        let due = |switch, changed: &dyn Fn(&TerminalRequests, CursorStyle) -> bool| {
-            self.on.contains(switch)
-                && (added.contains(switch) || old.as_ref().is_none_or(|old| changed(&old.0, old.1)))
+        let old = self.sent.replace(SentValues { requests: requests.clone(), cursor });
+        // A value is due if its switch is on, and either has just come on or had another value.
+        let due = |switch, changed: &dyn Fn(&SentValues) -> bool| {
+            self.on.contains(switch) && (added.contains(switch) || old.as_ref().is_none_or(changed))
         };
         let mut kitty = requests.kitty | KITTY_ALWAYS;
         // With every key an escape code, only the attached text says what a key types.
         kitty.set(KittyFlags::TEXT, kitty.contains(KittyFlags::ALL_KEYS));
         let just_pushed = added.contains(Switches::KITTY) && kitty == KITTY_ALWAYS;
-        if due(Switches::KITTY, &|old, _| old.kitty != requests.kitty) && !just_pushed {
+        if due(Switches::KITTY, &|old| old.requests.kitty != requests.kitty) && !just_pushed {
             emit!(out, "\x1b[={};1u", kitty.bits());
         }
         if let Some(title) = &requests.title
-            && due(Switches::TITLE, &|old, _| old.title != requests.title)
+            && due(Switches::TITLE, &|old| old.requests.title != requests.title)
         {
-            emit!(out, "\x1b]0;{}\x07", text::truncate(&text::sanitize(title), LONGEST_TITLE));
+            emit!(out, "\x1b]0;{}\x07", text::truncate(&text::sanitize(title), MAX_TITLE_COLUMNS));
         }
-        if let Some(folder) = requests.folder.as_ref().filter(|_| caps.has(Caps::FOLDER))
-            && due(Switches::SCREEN, &|old, _| old.folder != requests.folder)
+        if let Some(folder) = &requests.folder
+            && caps.has(Caps::FOLDER)
+            && due(Switches::SCREEN, &|old| old.requests.folder != requests.folder)
         {
             emit!(out, "\x1b]7;{}\x07", text::sanitize(folder));
         }
         if let Some(ProgressBar { state, percent }) = requests.progress
-            && due(Switches::PROGRESS, &|old, _| old.progress != requests.progress)
+            && due(Switches::PROGRESS, &|old| old.requests.progress != requests.progress)
         {
             emit!(out, "\x1b]9;4;{state};{percent}\x07");
         }
-        if due(Switches::CURSOR_STYLE, &|_, old| old.number() != cursor.number()) {
+        if due(Switches::CURSOR_STYLE, &|old| old.cursor.number() != cursor.number()) {
             emit!(out, "\x1b[{} q", cursor.number());
         }
         if let Some(Rgb(r, g, b)) = cursor.color
-            && due(Switches::CURSOR_COLOR, &|_, old| old.color != cursor.color)
+            && due(Switches::CURSOR_COLOR, &|old| old.cursor.color != cursor.color)
         {
             emit!(out, "\x1b]12;rgb:{r:02x}/{g:02x}/{b:02x}\x07");
         }
@@ -179,6 +194,7 @@ fn switch_off(switches: Switches) -> Vec<u8> {
     rows.flat_map(|(.., off)| off.bytes()).collect()
 }
 
+/// The switches that a frame needs, of those that the terminal has.
 fn wanted(requests: &TerminalRequests, cursor: CursorStyle, caps: &Capabilities) -> Switches {
     let tracking = match requests.mouse {
         MouseTracking::Off => Switches::empty(),
@@ -186,6 +202,7 @@ fn wanted(requests: &TerminalRequests, cursor: CursorStyle, caps: &Capabilities)
         MouseTracking::Drags => Switches::DRAGS,
         MouseTracking::Motion => Switches::MOTION,
     };
+    // Each switch, the capability that it takes, and whether it is wanted.
     let optional = [
         (Switches::ALTERNATE_SCREEN, Caps::ALTERNATE_SCREEN, true),
         (Switches::MOUSE_SGR, Caps::MOUSE_SGR, !tracking.is_empty()),

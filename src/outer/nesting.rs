@@ -18,7 +18,7 @@ impl Multiplexer {
     pub const FORBIDDEN: Caps = caps!(SYNC_OUTPUT | SCROLL_REGION | SIDE_MARGINS);
 
     /// Variables leak in from the terminal around a multiplexer, so inside one these take a direct yes.
-    pub const DOUBTED: Caps = caps!(FOCUS_EVENTS | KITTY_KEYBOARD | KITTY_GRAPHICS);
+    pub const NEEDS_CONFIRMATION: Caps = caps!(FOCUS_EVENTS | KITTY_KEYBOARD | KITTY_GRAPHICS);
 
     pub fn name(self) -> &'static str {
         match self {
@@ -30,7 +30,7 @@ impl Multiplexer {
         }
     }
 
-    /// With the variable that shows it.
+    /// The multiplexer that an environment is inside, and the variable that shows it.
     pub(super) fn from_environment(var: &dyn Fn(&str) -> Option<String>) -> Option<(Self, String)> {
         // Our own panes may have TMUX as well, so TRANSOM comes first.
         const VARIABLES: [(&str, Multiplexer); 6] = [

@@ -11,7 +11,7 @@ use memchr::{memchr, memmem};
 /// A client asks for notes with this and its token, as an item of `-T`.
 pub const NOTES_FEATURE: &str = "notes=";
 
-const LONGEST: usize = 64 << 10;
+const MAX_NOTE_BYTES: usize = 64 << 10;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Note {
@@ -57,7 +57,7 @@ impl NoteReader {
             let body = start + self.opening.len();
             let Some(length) = memchr(0x07, &passed[body..]) else {
                 self.held = passed.split_off(start);
-                self.held.truncate(LONGEST);
+                self.held.truncate(MAX_NOTE_BYTES);
                 return passed;
             };
             self.latest = Note::decode(&passed[body..body + length]).or(self.latest.take());

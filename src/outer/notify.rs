@@ -6,22 +6,23 @@ use base64::engine::general_purpose::STANDARD;
 use crate::grid::text;
 
 /// The most columns of a title or a body, and the most bytes, which are all that kitty takes in one piece.
-const MOST_COLUMNS: usize = 400;
-const MOST_BYTES: usize = 2048;
+const MAX_COLUMNS: usize = 400;
+const MAX_BYTES: usize = 2048;
 
 /// The sequence for a terminal of this profile, if it shows notifications.
 pub fn encode(profile: &str, title: &str, body: &str) -> Option<String> {
     let [title, body] = [title, body].map(|part| {
         let part = text::sanitize(part);
-        text::truncate(&part[..part.floor_char_boundary(MOST_BYTES)], MOST_COLUMNS).to_owned()
+        text::truncate(&part[..part.floor_char_boundary(MAX_BYTES)], MAX_COLUMNS).to_owned()
     });
     let (title, body) = if title.is_empty() { (body, title) } else { (title, body) };
     Some(match profile {
         "kitty" | "transom" => {
             let [title, body] = [title, body].map(|part| STANDARD.encode(part));
-            match body.is_empty() {
-                true => format!("\x1b]99;e=1;{title}\x1b\\"),
-                false => format!("\x1b]99;e=1:d=0;{title}\x1b\\\x1b]99;e=1:p=body;{body}\x1b\\"),
+            if body.is_empty() {
+                format!("\x1b]99;e=1;{title}\x1b\\")
+            } else {
+                format!("\x1b]99;e=1:d=0;{title}\x1b\\\x1b]99;e=1:p=body;{body}\x1b\\")
             }
         }
         // Semicolons separate the fields here.

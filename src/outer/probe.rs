@@ -7,14 +7,14 @@ use std::time::{Duration, Instant};
 
 use super::capabilities::{Capabilities, Caps};
 use super::known::{KnownTerminal, UnsafeQueries, release_number};
-use super::ledger::{ABSENT, Ledger};
+use super::ledger::{ABSENT_WEIGHT, Ledger};
 use crate::input::Reply;
 use crate::input::encode::emit;
 
-const TIMEOUT: Duration = Duration::from_secs(2);
+const ROUND_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// The private modes that are asked about, and what each stands for.
-const MODES: [(u32, Caps); 7] = [
+const PROBED_MODES: [(u32, Caps); 7] = [
     (2026, Caps::SYNC_OUTPUT),
     (2027, Caps::GRAPHEME_CLUSTERS),
     (2031, Caps::THEME_REPORTS),
@@ -25,17 +25,18 @@ const MODES: [(u32, Caps); 7] = [
 ];
 
 /// The terminfo names that are asked for with XTGETTCAP.
-const NAMES: [(&str, Caps); 2] = [("RGB", Caps::COLORS), ("Smulx", Caps::STYLED_UNDERLINE)];
+const PROBED_TERMINFO_NAMES: [(&str, Caps); 2] = [("RGB", Caps::COLORS), ("Smulx", Caps::STYLED_UNDERLINE)];
 
+/// The id in the graphics query, which its reply repeats.
 const GRAPHICS_ID: u32 = 31;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Stage {
+enum ProbeStage {
     Unasked,
-    /// With the time to give up.
+    /// A round is under way, and is given up at this time.
     First(Instant),
     Second(Instant),
-    /// With the flags that evidence can still support: later evidence turns none on.
+    /// Only these flags can still be on, since later evidence turns none on.
     Done(Caps),
 }
 
@@ -47,7 +48,7 @@ pub struct Prober {
     /// The model and the version in the DA2 reply.
     model: Option<(u32, u32)>,
     pub has_answered: bool,
-    stage: Stage,
+    stage: ProbeStage,
     /// What this round has asked about and not heard of.
     unanswered: Caps,
 }
@@ -59,17 +60,17 @@ impl Prober {
             version: None,
             model: None,
             has_answered: false,
-            stage: Stage::Unasked,
+            stage: ProbeStage::Unasked,
             unanswered: Caps::empty(),
         }
     }
 
     pub fn capabilities(&self) -> Capabilities {
         match self.stage {
-            Stage::Done(allowed) => self.ledger.verdict(allowed),
-            Stage::Second(_) => self.ledger.capabilities(),
+            ProbeStage::Done(allowed) => self.ledger.verdict(allowed),
+            ProbeStage::Second(_) => self.ledger.capabilities(),
             // Only a reply may show a multiplexer, so until then this could be one.
-            Stage::Unasked | Stage::First(_) => {
+            ProbeStage::Unasked | ProbeStage::First(_) => {
                 let early = self.ledger.capabilities();
                 let held_back = super::Multiplexer::FORBIDDEN | Caps::MODIFY_OTHER_KEYS;
                 Capabilities::new(early.profile, early.flags() - held_back, early.nested())
@@ -78,51 +79,51 @@ impl Prober {
     }
 
     pub fn has_started(&self) -> bool {
-        self.stage != Stage::Unasked
+        self.stage != ProbeStage::Unasked
     }
 
     pub fn is_done(&self) -> bool {
-        matches!(self.stage, Stage::Done(_))
+        matches!(self.stage, ProbeStage::Done(_))
     }
 
     pub fn deadline(&self) -> Option<Instant> {
         match self.stage {
-            Stage::First(deadline) | Stage::Second(deadline) => Some(deadline),
-            Stage::Unasked | Stage::Done(_) => None,
+            ProbeStage::First(deadline) | ProbeStage::Second(deadline) => Some(deadline),
+            ProbeStage::Unasked | ProbeStage::Done(_) => None,
         }
     }
 
     pub fn start(&mut self, now: Instant, out: &mut Vec<u8>) {
         out.extend_from_slice(b"\x1b[>q\x1b[>c\x1b[?u\x1b[c");
         self.unanswered = Caps::KITTY_KEYBOARD;
-        self.stage = Stage::First(now + TIMEOUT);
+        self.stage = ProbeStage::First(now + ROUND_TIMEOUT);
     }
 
     /// A terminal that has answered nothing so far is not worth the whole wait when its user is leaving.
-    pub fn shorten(&mut self, now: Instant, has_answered: bool) {
-        if let (Stage::First(deadline), false) = (&mut self.stage, has_answered) {
-            *deadline = (now + TIMEOUT / 4).min(*deadline);
+    pub fn shorten_wait(&mut self, now: Instant, has_answered: bool) {
+        if !has_answered && let ProbeStage::First(deadline) = &mut self.stage {
+            *deadline = (now + ROUND_TIMEOUT / 4).min(*deadline);
         }
     }
 
     /// Fixes the record with what is known by now.
     pub fn finish(&mut self) {
-        self.ledger.add(std::mem::take(&mut self.unanswered), "no answer to the probe", ABSENT);
-        self.stage = Stage::Done(self.ledger.likely());
+        self.ledger.add(std::mem::take(&mut self.unanswered), "no answer to the probe", ABSENT_WEIGHT);
+        self.stage = ProbeStage::Done(self.ledger.likely());
     }
 
-    /// The DA1 reply has come. With `go_on` false, no further round is started.
-    pub fn end_round(&mut self, go_on: bool, now: Instant, out: &mut Vec<u8>) {
+    /// The DA1 reply has come. With `may_continue` false, no further round is started.
+    pub fn end_round(&mut self, may_continue: bool, now: Instant, out: &mut Vec<u8>) {
         // Kitty's protocols define this silence as their no.
         let refused = self.unanswered & (Caps::KITTY_KEYBOARD | Caps::KITTY_GRAPHICS);
         self.ledger.answer(refused, "DA1 was answered, and the query before it was not", false);
         self.unanswered -= refused;
         match self.stage {
-            Stage::First(_) if go_on => {
+            ProbeStage::First(_) if may_continue => {
                 self.second_round(out);
-                self.stage = Stage::Second(now + TIMEOUT);
+                self.stage = ProbeStage::Second(now + ROUND_TIMEOUT);
             }
-            Stage::First(_) => self.stage = Stage::Unasked,
+            ProbeStage::First(_) => self.stage = ProbeStage::Unasked,
             _ => self.finish(),
         }
     }
@@ -130,14 +131,14 @@ impl Prober {
     fn second_round(&mut self, out: &mut Vec<u8>) {
         let unsafe_queries = self.ledger.unsafe_queries;
         if !unsafe_queries.contains(UnsafeQueries::DECRQM) {
-            for (mode, flag) in MODES {
+            for (mode, flag) in PROBED_MODES {
                 emit!(out, "\x1b[?{mode}$p");
                 self.unanswered |= flag;
             }
             out.extend_from_slice(b"\x1b[?1;1;0S");
         }
         if !unsafe_queries.contains(UnsafeQueries::DCS) {
-            for (name, flag) in NAMES {
+            for (name, flag) in PROBED_TERMINFO_NAMES {
                 let hex: String = name.bytes().map(|byte| format!("{byte:02X}")).collect();
                 emit!(out, "\x1bP+q{hex}\x1b\\");
                 self.unanswered |= flag - Caps::COLORS_256;
@@ -185,12 +186,14 @@ impl Prober {
             }
             Reply::Attributes(numbers) => self.learn_attributes(numbers),
             Reply::KittyKeyboard => self.answered(Caps::KITTY_KEYBOARD, "CSI ? u was answered".into(), true),
-            &Reply::Mode { mode, state } if let Some(&(_, flag)) = MODES.iter().find(|row| row.0 == mode) => {
+            &Reply::Mode { mode, state }
+                if let Some(&(_, flag)) = PROBED_MODES.iter().find(|&&(asked, _)| asked == mode) =>
+            {
                 self.answered(flag, format!("DECRQM {mode} gave {state}"), matches!(state, 1..=3));
             }
             // A refusal says only that the name is unknown, and terminals with true colour often refuse.
             Reply::Terminfo { name, known: true }
-                if let Some(&(_, flag)) = NAMES.iter().find(|row| row.0 == name) =>
+                if let Some(&(_, flag)) = PROBED_TERMINFO_NAMES.iter().find(|(asked, _)| asked == name) =>
             {
                 self.answered(flag, format!("XTGETTCAP {name} was answered"), true);
             }
@@ -199,7 +202,7 @@ impl Prober {
             }
             _ => {}
         }
-        if let Stage::Done(allowed) = &mut self.stage {
+        if let ProbeStage::Done(allowed) = &mut self.stage {
             *allowed &= self.ledger.likely();
         }
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::capabilities::{CAPABILITIES, Caps};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Settings {
+pub struct OuterSettings {
     pub escape_time: Duration,
     /// Keys closer together than this are a paste, on a terminal that does not bracket pastes.
     pub assume_paste_time: Duration,
@@ -19,7 +19,7 @@ pub struct Settings {
     pub user_keys: Vec<(u16, Vec<u8>)>,
 }
 
-impl Default for Settings {
+impl Default for OuterSettings {
     fn default() -> Self {
         Self {
             escape_time: Duration::from_millis(10),
@@ -33,19 +33,19 @@ impl Default for Settings {
     }
 }
 
-impl Settings {
+impl OuterSettings {
     /// What the entries whose pattern matches `term` decide.
     pub(super) fn overrides(&self, term: &str) -> Overrides {
         fn matching<'a>(entries: &'a [String], term: &'a str) -> impl Iterator<Item = &'a str> {
-            entries.iter().flat_map(move |entry| {
-                let mut fields = entry.split(':');
-                let pattern = fields.next().and_then(|pattern| glob::Pattern::new(pattern).ok());
-                let applies = pattern.is_some_and(|pattern| pattern.matches(term));
-                fields.filter(move |_| applies)
-            })
+            let applies =
+                move |pattern| glob::Pattern::new(pattern).is_ok_and(|pattern| pattern.matches(term));
+            let entries = entries.iter().filter_map(|entry| entry.split_once(':'));
+            entries.filter(move |&(pattern, _)| applies(pattern)).flat_map(|(_, fields)| fields.split(':'))
         }
         let mut overrides = Overrides::from_features(matching(&self.terminal_features, term));
-        matching(&self.terminal_overrides, term).for_each(|field| overrides.terminfo(field));
+        for field in matching(&self.terminal_overrides, term) {
+            overrides.apply_terminfo_field(field);
+        }
         overrides
     }
 }
@@ -72,7 +72,7 @@ impl Overrides {
     }
 
     /// One field of `terminal-overrides`: `name`, `name=value` or `name@`.
-    fn terminfo(&mut self, field: &str) {
+    fn apply_terminfo_field(&mut self, field: &str) {
         let (name, value) = field.split_once(['=', '#']).unwrap_or((field.trim_end_matches('@'), "1"));
         let on = !field.ends_with('@') && !value.is_empty();
         match name {

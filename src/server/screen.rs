@@ -12,25 +12,31 @@ use crate::grid::Size;
 use crate::input::{InputEvent, Theme};
 use crate::model::options::opt;
 use crate::model::{Client, ClientId, Model, TerminalFacts};
-use crate::outer::{self, Arrival, Caps, Outer, Settings, Unusable};
+use crate::outer::{Caps, DumbTerminal, OuterSettings, OuterTerminal, TerminalIdentity, TerminalInput};
 use crate::script::stray;
 
 /// A change to the model has the whole scene composed anew, which with many windows takes a while.
 /// So that a script's commands need not each wait for that, the next such frame comes only after this
 /// many times as long, unless the user is typing.
-const REST: u32 = 4;
-const LONGEST_REST: Duration = Duration::from_millis(200);
+const COMPOSE_PAUSE_FACTOR: u32 = 4;
+const MAX_COMPOSE_PAUSE: Duration = Duration::from_millis(200);
 
+/// With this much waiting for a client's socket, further output stays with its `OuterTerminal`.
+const MAX_UNSENT_BYTES: usize = 1 << 20;
+
+/// An attached client's frame and terminal, and when the one is next drawn on the other.
 pub struct Screen {
-    pub outer: Outer,
+    pub outer: OuterTerminal,
     /// Taken out while the engine composes it.
     frame: Option<Box<Frame>>,
     /// What it shows may have changed since its last frame.
     stale: bool,
     /// When it changes with nothing happening, as the status line's clock does.
     changes_at: Option<Instant>,
-    /// The model's revision in its last frame, and until when another would not be drawn.
-    drawn: (u64, Option<Instant>),
+    /// The model's revision in its last frame.
+    drawn_revision: u64,
+    /// Until when no other revision is drawn.
+    pause_ends: Option<Instant>,
     /// What the client is to be told once no probe's reply is on its way.
     parting: Option<ServerMessage>,
     /// The client has been told that the terminal answers queries.
@@ -47,11 +53,15 @@ pub fn cells(size: WindowSize) -> Size {
     Size::new(if size.cols == 0 { 80 } else { size.cols }, if size.rows == 0 { 24 } else { size.rows })
 }
 
-fn new_outer(identity: &Identity, terminfo: Option<&[u8]>, restore: &[u8]) -> Result<Outer, Unusable> {
+fn new_outer(
+    identity: &Identity,
+    terminfo: Option<&[u8]>,
+    restore: &[u8],
+) -> Result<OuterTerminal, DumbTerminal> {
     let features = identity.features.iter().cloned().chain(identity.utf8.then(|| "utf8".into())).collect();
-    Outer::new(
-        outer::Identity::new(|name| variable(identity, name), terminfo, features),
-        Settings::default(),
+    OuterTerminal::new(
+        TerminalIdentity::new(|name| variable(identity, name), terminfo, features),
+        OuterSettings::default(),
         restore,
     )
 }
@@ -69,7 +79,7 @@ pub fn first_facts(identity: &Identity) -> TerminalFacts {
     }
 }
 
-fn facts(outer: &Outer) -> TerminalFacts {
+fn facts(outer: &OuterTerminal) -> TerminalFacts {
     let appearance = outer.appearance();
     TerminalFacts {
         name: outer.term_name().into(),
@@ -87,11 +97,11 @@ fn facts(outer: &Outer) -> TerminalFacts {
     }
 }
 
-fn settings(model: &Model, client: &Client) -> Settings {
+fn settings(model: &Model, client: &Client) -> OuterSettings {
     let options = client.session.map_or(model.global_options(), |session| model.session_options(session));
     let milliseconds = |option| Duration::from_millis(u64::from(options.get(option)));
     let user_keys = options.get(opt::USER_KEYS).iter();
-    Settings {
+    OuterSettings {
         escape_time: milliseconds(opt::ESCAPE_TIME),
         assume_paste_time: milliseconds(opt::ASSUME_PASTE_TIME),
         focus_events: options.get(opt::FOCUS_EVENTS),
@@ -103,14 +113,15 @@ fn settings(model: &Model, client: &Client) -> Settings {
 }
 
 impl Screen {
-    pub fn new(identity: &Identity, restore: &[u8]) -> Result<Self, Unusable> {
+    pub fn new(identity: &Identity, restore: &[u8]) -> Result<Self, DumbTerminal> {
         let terminfo = crate::sys::terminfo::of_environment(&|name| variable(identity, name));
         let mut screen = Self {
             outer: new_outer(identity, terminfo.as_deref(), restore)?,
             frame: None,
             stale: true,
             changes_at: None,
-            drawn: (0, None),
+            drawn_revision: 0,
+            pause_ends: None,
             parting: None,
             answers: false,
         };
@@ -135,7 +146,7 @@ impl Screen {
 
     pub fn hurry(&mut self) {
         self.outer.hurry();
-        self.drawn.1 = None;
+        self.pause_ends = None;
     }
 
     pub fn is_parting(&self) -> bool {
@@ -143,15 +154,15 @@ impl Screen {
     }
 
     /// Until when the model at `revision` is not to be drawn.
-    fn rests_until(&self, revision: u64) -> Option<Instant> {
-        self.drawn.1.filter(|_| self.drawn.0 != revision)
+    fn paused_until(&self, revision: u64) -> Option<Instant> {
+        if revision == self.drawn_revision { None } else { self.pause_ends }
     }
 
     /// When this needs the loop, if nothing else happens. `blocked` means that its socket is full.
     pub fn deadline(&self, blocked: bool, revision: u64, now: Instant) -> Option<Instant> {
         let wanted = if self.stale || self.outer.needs_draw() { Some(now) } else { self.changes_at };
-        let allowed = self.outer.next_draw(now).max(self.rests_until(revision).unwrap_or(now));
-        let frame = wanted.filter(|_| !blocked).map(|wanted| wanted.max(allowed));
+        let allowed = self.outer.next_draw(now).max(self.paused_until(revision).unwrap_or(now));
+        let frame = if blocked { None } else { wanted.map(|wanted| wanted.max(allowed)) };
         frame.into_iter().chain(self.outer.deadline()).min()
     }
 }
@@ -192,7 +203,9 @@ impl Connection {
     pub fn take_over(&mut self, restore: Option<Vec<u8>>, in_use: bool, now: Instant) {
         self.screen =
             restore.and_then(|restore| Screen::new(&self.peer.identity, &restore).ok().map(Box::new));
-        self.screen.iter_mut().filter(|_| !in_use).for_each(|screen| screen.outer.stop(now));
+        if !in_use && let Some(screen) = &mut self.screen {
+            screen.outer.stop(now);
+        }
     }
 
     /// Passes on what the terminal is to be sent, after what would undo it.
@@ -205,14 +218,16 @@ impl Connection {
             self.send(&ServerMessage::Restore { bytes: restore.clone().into(), answers: screen.answers });
             self.give_ticket(self.ticket.clone().map(|ticket| Ticket { restore, ..ticket }));
         }
-        let parting = screen.parting.take_if(|_| screen.outer.drained(now));
+        let parting = screen.parting.take_if(|_| screen.outer.can_let_go(now));
         // What waits in `outer` is bounded, and a bell does not pile up there.
-        if self.stream.unsent.len() < 1 << 20 || parting.is_some() {
+        if self.stream.unsent.len() < MAX_UNSENT_BYTES || parting.is_some() {
             self.peer.written += screen.outer.output().len() as u64;
             self.send_pieces(screen.outer.output(), ServerMessage::Output);
             screen.outer.clear_output();
         }
-        parting.inspect(|message| self.send(message));
+        if let Some(message) = &parting {
+            self.send(message);
+        }
         self.screen = Some(screen);
     }
 }
@@ -220,28 +235,32 @@ impl Connection {
 impl Server {
     /// Bytes from a client's terminal.
     pub(super) fn terminal_input(&mut self, id: u32, bytes: &[u8]) {
-        let (now, mut arrivals) = (self.now(), Vec::new());
+        let (now, mut inputs) = (self.now(), Vec::new());
         let Some(connection) = self.host.connections.all.get_mut(&id) else { return };
         let Some(screen) = &mut connection.screen else { return };
-        screen.outer.input(bytes, now, &mut arrivals);
-        screen.drawn.1.take_if(|_| !arrivals.is_empty());
+        screen.outer.input(bytes, now, &mut inputs);
+        if !inputs.is_empty() {
+            screen.pause_ends = None;
+        }
         let Stage::Serving(client) = connection.peer.stage else { return };
         let earlier = self.host.ptys.typed_into.take();
-        arrivals.into_iter().for_each(|arrival| self.on_arrival(client, arrival));
+        for input in inputs {
+            self.on_terminal_input(client, input);
+        }
         match self.host.ptys.typed_into {
             Some(pane) => self.typing.note_key(pane, now, self.output.is_busy()),
             None => self.host.ptys.typed_into = earlier,
         }
     }
 
-    fn on_arrival(&mut self, client: ClientId, arrival: Arrival) {
+    fn on_terminal_input(&mut self, client: ClientId, input: TerminalInput) {
         let Self { engine, host, .. } = self;
         let outer =
             host.connections.of(client).and_then(|connection| Some(&connection.screen.as_ref()?.outer));
         let Some(outer) = outer else { return };
-        match arrival {
-            Arrival::Event(event) => engine.input(host, client, event),
-            Arrival::Pasted(key) => engine.act(host, |cx| {
+        match input {
+            TerminalInput::Event(event) => engine.input(host, client, event),
+            TerminalInput::Pasted(key) => engine.act(host, |cx| {
                 // A prompt or a menu takes such keys as typing.
                 match cx.model.client_target(client).filter(|_| !cx.model[client].flags.read_only) {
                     Some(target) if !cx.intercept(client, &InputEvent::Key(key)) => {
@@ -250,9 +269,9 @@ impl Server {
                     _ => {}
                 }
             }),
-            Arrival::Clipboard(text) => host.answer_clipboard(client, text),
-            Arrival::Probed | Arrival::Appearance => {
-                if arrival == Arrival::Probed {
+            TerminalInput::Clipboard(text) => host.answer_clipboard(client, text),
+            TerminalInput::Probed | TerminalInput::Appearance => {
+                if input == TerminalInput::Probed {
                     let mut profile = outer.profile_json();
                     let session = engine.model.clients.get(&client).and_then(|client| client.session);
                     profile["session_id"] = json!(session.map(|session| session.to_string()));
@@ -268,11 +287,11 @@ impl Server {
     pub(super) fn refresh(&mut self, id: u32) {
         let now = self.now();
         let Some(connection) = self.host.connections.all.get_mut(&id) else { return };
-        let mut arrivals = Vec::new();
+        let mut inputs = Vec::new();
         if let Some(screen) = &mut connection.screen
             && screen.outer.deadline().is_some_and(|deadline| deadline <= now)
         {
-            screen.outer.tick(now, &mut arrivals);
+            screen.outer.tick(now, &mut inputs);
         }
         if let Stage::Serving(client) = connection.peer.stage {
             let model = &self.engine.model;
@@ -280,7 +299,9 @@ impl Server {
             {
                 self.engine.describe_terminal(&mut self.host, client, facts);
             }
-            arrivals.into_iter().for_each(|arrival| self.on_arrival(client, arrival));
+            for input in inputs {
+                self.on_terminal_input(client, input);
+            }
             self.draw(client);
         }
         self.host.connections.all.entry(id).and_modify(|connection| connection.collect_output(now));
@@ -294,8 +315,8 @@ impl Server {
         // Whatever woke the loop may have changed what is shown, and composing finds out cheaply.
         screen.stale = true;
         let revision = self.engine.model.revision;
-        let resting = screen.rests_until(revision).is_some_and(|until| now < until);
-        if blocked || resting || !screen.outer.can_draw(now) {
+        let is_paused = screen.paused_until(revision).is_some_and(|until| now < until);
+        if blocked || is_paused || !screen.outer.can_draw(now) {
             return;
         }
         let mut frame = screen.frame.take().unwrap_or_default();
@@ -306,12 +327,18 @@ impl Server {
         };
         let model = &self.engine.model;
         let session = model.clients.get(&client).and_then(|client| model.sessions.get(&client.session?));
-        session.inspect(|session| screen.outer.name_session(&session.name));
-        if screen.drawn.0 != revision {
+        if let Some(session) = session {
+            screen.outer.name_session(&session.name);
+        }
+        if screen.drawn_revision != revision {
             let finished = Instant::now();
-            screen.drawn = (revision, Some(finished + ((finished - started) * REST).min(LONGEST_REST)));
+            let pause = ((finished - started) * COMPOSE_PAUSE_FACTOR).min(MAX_COMPOSE_PAUSE);
+            screen.drawn_revision = revision;
+            screen.pause_ends = Some(finished + pause);
         }
         screen.outer.draw(&frame, now);
-        (screen.frame, screen.stale, screen.changes_at) = (Some(frame), false, changes_at);
+        screen.frame = Some(frame);
+        screen.stale = false;
+        screen.changes_at = changes_at;
     }
 }

@@ -12,14 +12,14 @@ use crate::model::options::{BorderIndicators, BorderLines, BorderStatus, BoxLine
 
 /// A `range=control|N` in a pane's title, in the window's coordinates.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Control {
+pub(super) struct BorderButton {
     pub rect: Rect,
     pub pane: PaneId,
     pub number: u8,
 }
 
 /// How one pane has its border drawn.
-struct Edging {
+struct BorderLook {
     style: Style,
     marked: bool,
     /// The last digit of its index.
@@ -28,7 +28,7 @@ struct Edging {
 
 /// One cell of a border.
 #[derive(Clone, Copy)]
-struct Joint {
+struct BorderCell {
     arms: Arms,
     /// The place in the list of the pane whose style it has.
     owner: usize,
@@ -36,12 +36,12 @@ struct Joint {
     marked: bool,
 }
 
-/// Draws the borders of panes that share a plane: all the tiles, or one floating pane.
+/// Draws the borders of panes that do not overlap: all the tiles, or one floating pane.
 pub(super) fn draw(
     canvas: &mut Canvas,
     viewer: &Viewer,
     panes: &[(PaneId, Rect)],
-    controls: &mut Vec<Control>,
+    controls: &mut Vec<BorderButton>,
 ) {
     let model = viewer.world.model;
     let options = model.window_options(viewer.target.window);
@@ -52,15 +52,15 @@ pub(super) fn draw(
     let halved = panes.len() == 2
         && status == BorderStatus::Off
         && matches!(indicators, BorderIndicators::Colour | BorderIndicators::Both);
-    let edgings: Vec<_> = panes.iter().map(|&(pane, _)| edging(viewer, pane)).collect();
+    let looks: Vec<_> = panes.iter().map(|&(pane, _)| border_look(viewer, pane)).collect();
 
     // A cell belongs to the active pane if that touches it, or else to the first pane that does.
     let mut cells = FxHashMap::default();
     for (index, &(_, rect)) in panes.iter().enumerate() {
         for (x, y, arms) in ring(rect) {
-            let cell = cells.entry((x, y)).or_insert(Joint { arms, owner: index, marked: false });
+            let cell = cells.entry((x, y)).or_insert(BorderCell { arms, owner: index, marked: false });
             cell.arms |= arms;
-            cell.marked |= edgings[index].marked;
+            cell.marked |= looks[index].marked;
             let takes = if halved { in_far_half(rect, x, y) } else { active == Some(index) };
             if takes {
                 cell.owner = index;
@@ -74,18 +74,18 @@ pub(super) fn draw(
             cells.entry((x, y)).and_modify(|cell| cell.owner = index);
         }
     }
-    let style_at = |&Joint { owner, marked, .. }: &Joint| {
-        let mut style = edgings[owner].style;
+    let style_at = |&BorderCell { owner, marked, .. }: &BorderCell| {
+        let mut style = looks[owner].style;
         style.attrs.toggle(if marked { Attrs::REVERSE } else { Attrs::empty() });
         style
     };
-    for (&(x, y), cell @ &Joint { arms, owner, .. }) in &cells {
+    for (&(x, y), cell @ &BorderCell { arms, owner, .. }) in &cells {
         let glyph = match lines {
             BorderLines::Single => arms.glyph(BoxLines::Single),
             BorderLines::Double => arms.glyph(BoxLines::Double),
             BorderLines::Heavy => arms.glyph(BoxLines::Heavy),
             BorderLines::Simple => arms.glyph(BoxLines::Simple),
-            BorderLines::Number => &edgings[owner].digit,
+            BorderLines::Number => &looks[owner].digit,
             BorderLines::Spaces => " ",
         };
         canvas.put(x, y, glyph, 1, style_at(cell), None);
@@ -106,16 +106,16 @@ pub(super) fn draw(
         }
     }
 
-    for (&(pane, rect), edging) in panes.iter().zip(&edgings) {
+    for (&(pane, rect), look) in panes.iter().zip(&looks) {
         let Some(y) = title_row(status, rect) else { continue };
         let place = Rect::new(rect.x + 2, y, rect.cols.saturating_sub(2), 1);
         let title = viewer
             .about(pane)
             .expand_time(Format::own(model.pane_options(pane).get(opt::PANE_BORDER_FORMAT)));
-        for range in canvas.format(place, &title, edging.style) {
+        for range in canvas.format(place, &title, look.style) {
             if let RangeKind::Control(number) = range.kind {
                 let rect = Rect::new(place.x + range.columns.start, y, range.columns.len() as u16, 1);
-                controls.push(Control { rect, pane, number });
+                controls.push(BorderButton { rect, pane, number });
             }
         }
     }
@@ -129,11 +129,11 @@ fn title_row(status: BorderStatus, pane: Rect) -> Option<u16> {
     }
 }
 
-fn edging(viewer: &Viewer, pane: PaneId) -> Edging {
+fn border_look(viewer: &Viewer, pane: PaneId) -> BorderLook {
     let model = viewer.world.model;
     let option =
         if pane == viewer.target.pane { opt::PANE_ACTIVE_BORDER_STYLE } else { opt::PANE_BORDER_STYLE };
-    Edging {
+    BorderLook {
         style: option_style(&viewer.about(pane), option, Style::default()),
         marked: model.marked().is_some_and(|mark| mark.pane == pane),
         digit: (model.pane_index(pane).unwrap_or(0) % 10).to_string(),

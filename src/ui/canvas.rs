@@ -67,34 +67,41 @@ fn clamp(coordinate: i32) -> u16 {
 
 /// What stands in for the default colours, as `window-style` has it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Tint {
+pub(super) struct DefaultColors {
     pub fg: Color,
     pub bg: Color,
 }
 
-impl Tint {
+impl DefaultColors {
     fn apply(self, style: Style) -> Style {
         Style { fg: color_or(style.fg, self.fg), bg: color_or(style.bg, self.bg), ..style }
     }
 }
 
+/// A part of a frame to draw on. Whatever falls outside the part, or under something in front of it, is left out.
 pub struct Canvas<'a> {
     frame: &'a mut Frame,
     region: Region,
-    /// What is in front, in the frame's coordinates. Nothing is drawn there, so each cell has one painter.
+    /// What is in front, in the frame's coordinates. Nothing is drawn there, so each cell is drawn once.
     covers: &'a [Rect],
-    tint: Tint,
+    default_colors: DefaultColors,
     /// The pane whose links are drawn.
     pane: PaneId,
 }
 
 impl<'a> Canvas<'a> {
     pub(super) fn new(frame: &'a mut Frame, region: impl Into<Region>, covers: &'a [Rect]) -> Self {
-        Self { frame, region: region.into(), covers, tint: Tint::default(), pane: PaneId::default() }
+        Self {
+            frame,
+            region: region.into(),
+            covers,
+            default_colors: DefaultColors::default(),
+            pane: PaneId::default(),
+        }
     }
 
-    pub(super) fn for_pane(self, pane: PaneId, tint: Tint) -> Self {
-        Self { pane, tint, ..self }
+    pub(super) fn for_pane(self, pane: PaneId, default_colors: DefaultColors) -> Self {
+        Self { pane, default_colors, ..self }
     }
 
     pub fn size(&self) -> Size {
@@ -118,13 +125,14 @@ impl<'a> Canvas<'a> {
 
     /// Draws one cluster. Where only half of a wide one shows, that half is blank.
     pub fn put(&mut self, x: u16, y: u16, cluster: &str, width: u16, style: Style, link: Option<&Arc<Link>>) {
-        let (style, first) = (self.tint.apply(style), self.visible(x, y));
-        let (at, cluster, width) =
-            match (first, if width > 1 { self.visible(x.saturating_add(1), y) } else { first }) {
-                (Some(at), Some(_)) => (at, cluster, width),
-                (Some(at), None) | (None, Some(at)) => (at, " ", 1),
-                (None, None) => return,
-            };
+        let style = self.default_colors.apply(style);
+        let first = self.visible(x, y);
+        let last = if width > 1 { self.visible(x.saturating_add(1), y) } else { first };
+        let (at, cluster, width) = match (first, last) {
+            (Some(at), Some(_)) => (at, cluster, width),
+            (Some(at), None) | (None, Some(at)) => (at, " ", 1),
+            (None, None) => return,
+        };
         let mut writer = self.frame.write(at, width);
         let pen = writer.pen(style, link.map(|link| FrameLink { link, pane: self.pane.0 }));
         writer.push(cluster, width.into(), pen);
@@ -145,7 +153,7 @@ impl<'a> Canvas<'a> {
     }
 
     pub fn fill(&mut self, rect: Rect, style: Style) {
-        let (rect, style) = (self.region.within(rect).clip, self.tint.apply(style));
+        let (rect, style) = (self.region.within(rect).clip, self.default_colors.apply(style));
         each_uncovered(rect, self.covers, &mut |part| self.frame.fill(part, ' ', style));
     }
 
@@ -165,7 +173,7 @@ impl<'a> Canvas<'a> {
 
     /// Draws cells of an image on row `y`, each given as its column here and its column in the image.
     pub(super) fn picture(&mut self, y: u16, strip: &Strip, cells: impl Iterator<Item = (u16, u16)>) {
-        let pen = self.frame.image_pen(&FrameImage::new(strip.picture, strip.spread), self.tint.bg);
+        let pen = self.frame.image_pen(&FrameImage::new(strip.picture, strip.spread), self.default_colors.bg);
         for (x, col) in cells {
             if let Some(at) = self.visible(x, y) {
                 self.frame.write(at, 1).push_image(Point::new(col, strip.from.y), pen);
@@ -192,12 +200,14 @@ impl<'a> Canvas<'a> {
 
     /// Draws a row of a terminal across row `y`.
     pub(super) fn terminal_row(&mut self, y: u16, terminal: &Terminal, row: &Row) {
-        let Self { frame, region, covers, tint, pane } = self;
+        let Self { frame, region, covers, default_colors, pane } = self;
         let pane = pane.0;
-        let colored = |style| tint.apply(terminal.resolve(style));
+        let colored = |style| default_colors.apply(terminal.resolve(style));
         each_uncovered(region.within(Rect::new(0, y, region.size.cols, 1)).clip, covers, &mut |part| {
             let at = Point::new(part.x, part.y);
-            let (mut writer, mut hidden) = (frame.write(at, part.cols), region.to_own(at).x);
+            let mut writer = frame.write(at, part.cols);
+            // How many columns of the row are still to be skipped, as they are left of this part.
+            let mut hidden = region.to_own(at).x;
             // An edited row has a run for each cell, and finding a pen costs more than writing one.
             let mut last = None;
             for run in row.spans() {
@@ -219,9 +229,11 @@ impl<'a> Canvas<'a> {
                 let mut shown = run;
                 if hidden > 0 {
                     shown = run.split(hidden.next_multiple_of(step)).1;
-                    if std::mem::take(&mut hidden) % step != 0 {
+                    // The right half of a wide glyph is a space.
+                    if hidden % step != 0 {
                         writer.push_char(' ', 1, pen);
                     }
+                    hidden = 0;
                 }
                 match shown.kind {
                     Kind::Cluster if shown.cols > 0 => writer.push(shown.text, step.into(), pen),

@@ -68,7 +68,7 @@ impl Scene {
         if model[pane].rect.contains(point) {
             return Some((pane, MousePlace::Pane));
         }
-        let view = self.panes.iter().find(|view| view.setting.pane == pane)?;
+        let view = self.panes.iter().find(|view| view.placement.pane == pane)?;
         if let Some(scrollbar) =
             view.scrollbar.as_ref().filter(|scrollbar| scrollbar.region.clip().contains(at))
         {

@@ -1,6 +1,6 @@
 //! One pane on one client's frame. It remembers what it drew, and draws only the rows that have changed.
 
-use super::canvas::{Region, Tint};
+use super::canvas::{DefaultColors, Region};
 use super::scrollbar::Scrollbar;
 use super::{Canvas, Scroll, Viewer};
 use crate::frame::{Frame, FrameCursor};
@@ -9,20 +9,20 @@ use crate::model::{Pane, PaneId};
 
 /// All that decides where a pane's cells go and how they look. While it stays the same, so do they.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Setting {
+pub(super) struct PanePlacement {
     pub pane: PaneId,
     pub region: Region,
-    /// Only those that overlap it.
+    /// What is in front of it and overlaps it.
     pub covers: Vec<Rect>,
-    pub tint: Tint,
+    pub default_colors: DefaultColors,
 }
 
-impl Setting {
+impl PanePlacement {
     /// `base` has the colours that stand in for the default ones.
     pub fn new(pane: PaneId, region: Region, covers: &[Rect], base: Style) -> Self {
         let covers =
             covers.iter().filter(|cover| !cover.intersection(region.clip()).is_empty()).copied().collect();
-        Self { pane, region, covers, tint: Tint { fg: base.fg, bg: base.bg } }
+        Self { pane, region, covers, default_colors: DefaultColors { fg: base.fg, bg: base.bg } }
     }
 }
 
@@ -30,9 +30,11 @@ pub(super) fn window_style(viewer: &Viewer, pane: PaneId) -> Style {
     viewer.about(pane).pane_style().unwrap_or_default()
 }
 
+/// A pane as one frame has it. A grid gives a row a new stamp whenever the row changes, so comparing stamps finds
+/// the rows to draw again.
 #[derive(Default)]
 pub(super) struct PaneView {
-    pub setting: Setting,
+    pub placement: PanePlacement,
     /// In the pane's coordinates, as it was when the pane was last drawn.
     pub cursor: FrameCursor,
     pub scrollbar: Option<Scrollbar>,
@@ -41,8 +43,8 @@ pub(super) struct PaneView {
 }
 
 impl PaneView {
-    pub fn new(setting: Setting) -> Self {
-        Self { setting, ..Self::default() }
+    pub fn new(placement: PanePlacement) -> Self {
+        Self { placement, ..Self::default() }
     }
 
     /// Something else has drawn over it.
@@ -50,14 +52,14 @@ impl PaneView {
         self.stamps.clear();
     }
 
-    /// `afresh` says that more than the panes' text may have changed.
-    pub fn draw(&mut self, frame: &mut Frame, viewer: &Viewer, afresh: bool) {
-        let Setting { pane, region, covers, tint } = &self.setting;
+    /// `is_rebuilt` says that more than the panes' text may have changed.
+    pub fn draw(&mut self, frame: &mut Frame, viewer: &Viewer, is_rebuilt: bool) {
+        let PanePlacement { pane, region, covers, default_colors } = &self.placement;
         let Some(pane) = viewer.world.model.panes.get(pane) else { return };
-        let mut canvas = Canvas::new(frame, *region, covers).for_pane(pane.id, *tint);
+        let mut canvas = Canvas::new(frame, *region, covers).for_pane(pane.id, *default_colors);
         let (mode, terminal) = (viewer.modes.top(pane.id), &pane.terminal);
         match mode {
-            Some(mode) if afresh || mode.is_live() => {
+            Some(mode) if is_rebuilt || mode.is_live() => {
                 self.stamps.clear();
                 let at = mode.draw(&mut canvas, pane, &viewer.about(pane.id));
                 self.cursor = FrameCursor {
@@ -69,7 +71,7 @@ impl PaneView {
             Some(_) => return,
             None if terminal.synchronized() && !self.stamps.is_empty() => {}
             None => {
-                if afresh && terminal.has_images() {
+                if is_rebuilt && terminal.has_images() {
                     self.stamps.clear();
                 }
                 for (y, row) in terminal.grid().rows().enumerate() {
@@ -95,8 +97,8 @@ impl PaneView {
 
     /// Where its cursor is on the frame, unless something hides that cell.
     pub fn cursor_on_frame(&self) -> Option<Point> {
-        let at = self.setting.region.to_frame(self.cursor.at)?;
-        (!self.setting.covers.iter().any(|cover| cover.contains(at))).then_some(at)
+        let at = self.placement.region.to_frame(self.cursor.at)?;
+        (!self.placement.covers.iter().any(|cover| cover.contains(at))).then_some(at)
     }
 }
 

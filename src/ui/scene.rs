@@ -1,17 +1,17 @@
 //! Composes a client's frame.
 //!
-//! A scene is set when anything but the text of panes has changed. That goes from front to back, each part
-//! drawing around those before it, so every cell has one painter. Until the next time, composing costs a
+//! A scene is rebuilt when anything but the text of panes has changed. That goes from front to back, each part
+//! drawing around those before it, so every cell is drawn by one part. Until the next time, composing costs a
 //! comparison for each row of each pane, and the drawing of those that differ.
 
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use super::borders::{self, Control};
+use super::borders::{self, BorderButton};
 use super::canvas::Region;
 use super::lines::{Outline, outset, title};
 use super::list::List;
-use super::pane::{PaneView, Setting, window_style};
+use super::pane::{PanePlacement, PaneView, window_style};
 use super::scrollbar::Scrollbar;
 use super::status::Status;
 use super::{
@@ -22,28 +22,29 @@ use crate::format::Format;
 use crate::format::{Range, Tick};
 use crate::frame::{Frame, ProgressBar};
 use crate::grid::{CursorShape, CursorStyle, Point, Rect, Size};
-use crate::input::MouseTracking;
+use crate::input::{InputModes, MouseTracking};
 use crate::model::options::opt;
 use crate::model::variables::World;
 use crate::model::{ClientId, Clock, PaneId};
 
-/// What a scene was set from.
+/// What a scene was built from. While these stay the same, only the text of panes can change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Inputs {
+struct SceneInputs {
     model: u64,
     modes: u64,
     viewport: Rect,
     shows_hints: bool,
 }
 
+/// What is where on one client's frame. It is kept between compositions, and the mouse looks things up in it.
 #[derive(Default)]
 pub struct Scene {
-    inputs: Option<Inputs>,
+    inputs: Option<SceneInputs>,
     /// When the clock or a job may change what it says.
-    expires: Option<Instant>,
+    expires_at: Option<Instant>,
     /// When to look again at variables that change unannounced, such as a pane's folder. That is done only
     /// if something has happened meanwhile, so an idle client is not woken.
-    review: Option<Instant>,
+    recheck_at: Option<Instant>,
     /// Since when the client has been waiting for a key of a table.
     waiting_since: Option<Instant>,
     /// Front to back. A popup is among them.
@@ -51,9 +52,9 @@ pub struct Scene {
     pub(super) window: Region,
     pub(super) status: Rect,
     pub(super) status_ranges: Vec<Vec<Range>>,
-    pub(super) controls: Vec<Control>,
+    pub(super) controls: Vec<BorderButton>,
     /// What is in front of the overlay.
-    foremost: Vec<Rect>,
+    above_overlay: Vec<Rect>,
     prompt_cursor: Option<(Point, CursorStyle)>,
     /// What the cursor looks like until a program says otherwise.
     cursor_style: CursorStyle,
@@ -89,41 +90,40 @@ impl Scene {
         self.waiting_since = is_waiting.then(|| self.waiting_since.unwrap_or(now));
         let hints_due = self.waiting_since.and_then(|since| {
             let delay = viewer.options().get(opt::KEY_HINTS_DELAY);
-            since.checked_add(Duration::from_millis(delay.into())).filter(|_| delay > 0)
+            if delay > 0 { since.checked_add(Duration::from_millis(delay.into())) } else { None }
         });
         let shows_hints = hints_due.is_some_and(|due| due <= now);
-        let inputs = Inputs {
+        let inputs = SceneInputs {
             model: model.revision,
             modes: modes.revision(),
             viewport: model.viewport(client)?,
             shows_hints,
         };
-        let is_due = [self.expires, self.review].into_iter().flatten().any(|due| due <= now);
-        let afresh = self.inputs.replace(inputs) != Some(inputs) || is_due;
-        if afresh {
-            self.set(frame, &viewer, dialogs, inputs);
+        let is_due = [self.expires_at, self.recheck_at].into_iter().flatten().any(|due| due <= now);
+        let is_rebuilt = self.inputs.replace(inputs) != Some(inputs) || is_due;
+        if is_rebuilt {
+            self.rebuild(frame, &viewer, dialogs, inputs);
         }
         for pane in &mut self.panes {
-            pane.draw(frame, &viewer, afresh);
+            pane.draw(frame, &viewer, is_rebuilt);
         }
-        if afresh {
+        if is_rebuilt {
             // A mode's clock keeps time whatever `status-interval` is.
             let tick = uses.get().tick.map(|tick| next_multiple(model.clock, period(tick)));
-            self.expires = self.expires.into_iter().chain(tick).min();
+            self.expires_at = self.expires_at.into_iter().chain(tick).min();
         }
         self.finish(frame, &viewer, dialogs);
-        [self.expires, self.review.filter(|_| !afresh), hints_due.filter(|_| !shows_hints)]
-            .into_iter()
-            .flatten()
-            .min()
+        let recheck_at = if is_rebuilt { None } else { self.recheck_at };
+        let hints_at = if shows_hints { None } else { hints_due };
+        [self.expires_at, recheck_at, hints_at].into_iter().flatten().min()
     }
 
-    fn set(&mut self, frame: &mut Frame, viewer: &Viewer, dialogs: &Dialogs, inputs: Inputs) {
+    fn rebuild(&mut self, frame: &mut Frame, viewer: &Viewer, dialogs: &Dialogs, inputs: SceneInputs) {
         let (size, options) = (frame.size(), viewer.options());
         let status = Status::expand(viewer, size);
         let top = if status.rect.y == 0 { status.rect.rows } else { 0 };
         let room = Rect::new(0, top, size.cols, size.rows - status.rect.rows);
-        let mut stage = Stage {
+        let mut builder = SceneBuilder {
             frame,
             viewer,
             covers: Vec::new(),
@@ -131,26 +131,29 @@ impl Scene {
             new: Vec::new(),
         };
 
-        self.prompt_cursor = stage.message_line(&status, dialogs);
-        if let Some(table) = viewer.client.key_table.as_deref().filter(|_| inputs.shows_hints) {
-            let panel = hints::draw(&mut stage.canvas(), viewer, room, table);
-            stage.covers.extend(panel);
+        self.prompt_cursor = builder.message_line(&status, dialogs);
+        if inputs.shows_hints
+            && let Some(table) = &viewer.client.key_table
+        {
+            let panel = hints::draw(&mut builder.canvas(), viewer, room, table);
+            builder.covers.extend(panel);
         }
-        self.foremost.clone_from(&stage.covers);
+        self.above_overlay.clone_from(&builder.covers);
         match &dialogs.overlay {
             Some(Overlay::Menu(menu)) => {
-                menu.draw(&mut stage.canvas(), viewer);
-                stage.covers.push(menu.rect(size));
+                menu.draw(&mut builder.canvas(), viewer);
+                builder.covers.push(menu.rect(size));
             }
-            Some(Overlay::Popup(popup)) => stage.popup(popup),
-            Some(Overlay::Finder(_)) => stage.covers.push(List::place(size)),
+            Some(Overlay::Popup(popup)) => builder.popup(popup),
+            Some(Overlay::Finder(_)) => builder.covers.push(List::place(size)),
             Some(Overlay::PaneNumbers(_)) | None => {}
         }
-        (self.status, self.status_ranges) = (status.rect, status.draw(&mut stage.canvas()));
+        self.status = status.rect;
+        self.status_ranges = status.draw(&mut builder.canvas());
         let seen = Rect { x: inputs.viewport.x, y: inputs.viewport.y, ..room };
         self.window = Region::panned(Size::new(seen.right(), seen.bottom()), seen, Point::new(0, top));
-        self.controls = stage.window(self.window);
-        self.panes = stage.new;
+        self.controls = builder.window(self.window);
+        self.panes = builder.new;
 
         frame.requests.title = options
             .get(opt::SET_TITLES)
@@ -171,29 +174,31 @@ impl Scene {
         let (uses, clock) = (viewer.uses.take(), viewer.world.model.clock);
         let interval = Some(u64::from(options.get(opt::STATUS_INTERVAL))).filter(|&seconds| seconds > 0);
         let tick = if uses.jobs { Some(Tick::Second) } else { uses.tick };
-        self.expires =
+        self.expires_at =
             interval.zip(tick).map(|(interval, tick)| next_multiple(clock, interval.max(period(tick))));
-        self.review = interval.map(|interval| next_multiple(clock, interval));
+        self.recheck_at = interval.map(|interval| next_multiple(clock, interval));
     }
 
     /// Draws the overlays that follow what panes print, and says what the terminal should be set to.
     fn finish(&mut self, frame: &mut Frame, viewer: &Viewer, dialogs: &Dialogs) {
-        let (model, size) = (viewer.world.model, frame.size());
-        let (mut focus, mut own_cursor) = (Some(viewer.target.pane), self.prompt_cursor);
+        let size = frame.size();
+        let mut focus = Some(viewer.target.pane);
+        // The cursor of a prompt or of the finder, which stands above that of any pane.
+        let mut own_cursor = self.prompt_cursor;
         match &dialogs.overlay {
             Some(Overlay::Popup(popup)) => focus = Some(popup.pane),
             Some(Overlay::Menu(_)) => focus = None,
             Some(Overlay::Finder(list)) => {
                 let region = Region::from(List::place(size));
-                let cursor =
-                    list.draw_finder(&mut Canvas::new(frame, region, &self.foremost), &viewer.variables());
+                let cursor = list
+                    .draw_finder(&mut Canvas::new(frame, region, &self.above_overlay), &viewer.variables());
                 focus = None;
                 own_cursor =
                     own_cursor.or(cursor.and_then(|at| Some((region.to_frame(at)?, CursorStyle::default()))));
             }
             Some(Overlay::PaneNumbers(_)) => {
                 for view in &mut self.panes {
-                    let Setting { pane, region, covers, .. } = &view.setting;
+                    let PanePlacement { pane, region, covers, .. } = &view.placement;
                     PaneNumbers::draw(&mut Canvas::new(frame, *region, covers), viewer, *pane);
                     view.forget();
                 }
@@ -201,7 +206,7 @@ impl Scene {
             None => {}
         }
 
-        let view = self.panes.iter().find(|view| Some(view.setting.pane) == focus);
+        let view = self.panes.iter().find(|view| Some(view.placement.pane) == focus);
         let of_pane = view.and_then(|view| Some((view.cursor_on_frame()?, view.cursor)));
         frame.cursor.visible = own_cursor.is_some() || of_pane.is_some_and(|(_, cursor)| cursor.visible);
         if let Some((at, style)) = own_cursor.or(of_pane.map(|(at, cursor)| (at, cursor.style))) {
@@ -211,22 +216,33 @@ impl Scene {
                 style
             };
             let color = style.color.or(self.cursor_style.color);
-            (frame.cursor.at, frame.cursor.style) = (at, CursorStyle { color, ..shaped });
+            frame.cursor.at = at;
+            frame.cursor.style = CursorStyle { color, ..shaped };
         }
 
-        let modes_of = |pane: PaneId| {
-            let pane = model.panes.get(&pane).filter(|_| viewer.modes.top(pane).is_none());
-            pane.map(|pane| pane.terminal.input_modes()).unwrap_or_default()
+        self.request_input(frame, viewer, focus);
+    }
+
+    /// Asks the terminal for the keys and mouse events that the focused pane, the options and the other panes need.
+    fn request_input(&self, frame: &mut Frame, viewer: &Viewer, focus: Option<PaneId>) {
+        let modes_of = |id: PaneId| match viewer.world.model.panes.get(&id) {
+            Some(pane) if viewer.modes.top(id).is_none() => pane.terminal.input_modes(),
+            _ => InputModes::default(),
         };
         let focused = focus.map(modes_of).unwrap_or_default();
-        let listeners = self.panes.iter().filter(|_| self.tracking != MouseTracking::Off);
-        let wanted =
-            listeners.map(|view| modes_of(view.setting.pane).mouse).chain([focused.mouse, self.tracking]);
-        (frame.requests.mouse, frame.requests.kitty) = (wanted.max().unwrap_or_default(), focused.kitty);
+        let mut mouse = focused.mouse.max(self.tracking);
+        // Without the `mouse` option, only the focused pane is given the mouse.
+        if self.tracking != MouseTracking::Off {
+            for view in &self.panes {
+                mouse = mouse.max(modes_of(view.placement.pane).mouse);
+            }
+        }
+        frame.requests.mouse = mouse;
+        frame.requests.kitty = focused.kitty;
     }
 }
 
-/// In seconds.
+/// How often a time of this precision changes, in seconds.
 fn period(tick: Tick) -> u64 {
     match tick {
         Tick::Second => 1,
@@ -240,17 +256,18 @@ fn next_multiple(clock: Clock, seconds: u64) -> Instant {
     clock.instant + Duration::from_micros(period - clock.time.0.unsigned_abs() % period)
 }
 
-/// A scene while it is being set.
-struct Stage<'a> {
+/// A scene while it is being rebuilt.
+struct SceneBuilder<'a> {
     frame: &'a mut Frame,
     viewer: &'a Viewer<'a>,
     /// All that has been drawn in front.
     covers: Vec<Rect>,
+    /// The views of the scene before, which are kept where they still fit, and those of this one.
     old: Vec<PaneView>,
     new: Vec<PaneView>,
 }
 
-impl Stage<'_> {
+impl SceneBuilder<'_> {
     fn canvas(&mut self) -> Canvas<'_> {
         let whole = Rect::from(self.frame.size());
         Canvas::new(self.frame, whole, &self.covers)
@@ -297,19 +314,19 @@ impl Stage<'_> {
         if rect != inside {
             outline.draw(&mut self.canvas().within(rect), &popup.dress.title);
         }
-        self.place(Setting::new(popup.pane, inside.into(), &self.covers, style), None);
+        self.place(PanePlacement::new(popup.pane, inside.into(), &self.covers, style), None);
         self.covers.push(rect);
     }
 
     /// Draws all of the window but the panes' text, and returns the controls in its borders.
-    fn window(&mut self, region: Region) -> Vec<Control> {
+    fn window(&mut self, region: Region) -> Vec<BorderButton> {
         let (viewer, mut controls) = (self.viewer, Vec::new());
         let window = &viewer.world.model[viewer.target.window];
         let (layout, whole) = (&window.layout, Rect::from(window.size()));
         let mut tiles = vec![(window.active, layout.margins().inside(whole, window.size()))];
         if !window.zoomed {
             for (pane, cell) in layout.floating().rev() {
-                self.plane(region, &[(pane, cell)], &mut controls);
+                self.pane_layer(region, &[(pane, cell)], &mut controls);
                 self.covers.push(region.within(outset(cell)).clip());
             }
             tiles = layout
@@ -318,26 +335,27 @@ impl Stage<'_> {
                 .collect();
         }
         borders::fill_beyond(&mut Canvas::new(self.frame, region, &self.covers), viewer, whole);
-        self.plane(region, &tiles, &mut controls);
+        self.pane_layer(region, &tiles, &mut controls);
         controls
     }
 
     /// Panes that do not overlap each other, with their borders.
-    fn plane(&mut self, region: Region, panes: &[(PaneId, Rect)], controls: &mut Vec<Control>) {
+    fn pane_layer(&mut self, region: Region, panes: &[(PaneId, Rect)], controls: &mut Vec<BorderButton>) {
         let viewer = self.viewer;
         borders::draw(&mut Canvas::new(self.frame, region, &self.covers), viewer, panes, controls);
         for &(id, area) in panes {
             let pane = &viewer.world.model[id];
-            let setting = Setting::new(id, region.within(pane.rect), &self.covers, window_style(viewer, id));
-            self.place(setting, Scrollbar::new(viewer, pane, region, area, &self.covers));
+            let placement =
+                PanePlacement::new(id, region.within(pane.rect), &self.covers, window_style(viewer, id));
+            self.place(placement, Scrollbar::new(viewer, pane, region, area, &self.covers));
         }
     }
 
-    /// A pane that is set as it was keeps what it has on the frame, even in the middle of an update.
-    fn place(&mut self, setting: Setting, scrollbar: Option<Scrollbar>) {
+    /// A pane that is placed as it was keeps what it has on the frame, even in the middle of an update.
+    fn place(&mut self, placement: PanePlacement, scrollbar: Option<Scrollbar>) {
         let kept =
-            self.old.iter().position(|view| view.setting == setting).map(|place| self.old.remove(place));
-        let mut view = kept.unwrap_or_else(|| PaneView::new(setting));
+            self.old.iter().position(|view| view.placement == placement).map(|place| self.old.remove(place));
+        let mut view = kept.unwrap_or_else(|| PaneView::new(placement));
         view.scrollbar = scrollbar;
         self.new.push(view);
     }

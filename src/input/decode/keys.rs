@@ -1,6 +1,6 @@
 //! The sequences that the user causes: keys in the spellings of xterm, rxvt and kitty, mouse, focus, paste.
 
-use super::parse::{Csi, Parsed};
+use super::parse::{ControlSequence, ParseOutcome};
 use crate::grid::Point;
 use crate::input::tables::{self, LETTERS, NUMBERS};
 use crate::input::{Button, InputEvent, Key, KeyCode, KeyEvent, KeyKind, Mods, MouseEvent, MouseKind};
@@ -16,17 +16,17 @@ pub fn single_shift(letter: u8) -> Option<Key> {
     }
 }
 
-pub fn from_csi(csi: &Csi, length: usize) -> Option<Parsed> {
+pub fn from_csi(csi: &ControlSequence, length: usize) -> Option<ParseOutcome> {
     if !csi.intermediates.is_empty() {
         return None;
     }
     let report = |code, released| {
         InputEvent::Mouse(mouse(code, csi.get(1).unwrap_or(0), csi.get(2).unwrap_or(0), released))
     };
-    let event = match (csi.private, csi.last, csi.count()) {
-        (b'<', b'M' | b'm', 3) => report(csi.get(0)?, csi.last == b'm'),
+    let event = match (csi.private, csi.final_byte, csi.count()) {
+        (b'<', b'M' | b'm', 3) => report(csi.get(0)?, csi.final_byte == b'm'),
         (0, b'M', 3) => report(csi.get(0)?.checked_sub(32)?, false),
-        (0, b'I' | b'O', 0) => InputEvent::Focus(csi.last == b'I'),
+        (0, b'I' | b'O', 0) => InputEvent::Focus(csi.final_byte == b'I'),
         (0, b'~', 1) if csi.get(0) == Some(200) => InputEvent::PasteStart,
         (0, b'~', 1) if csi.get(0) == Some(201) => InputEvent::PasteEnd,
         (0, b'~', 3) if csi.get(0) == Some(27) => InputEvent::Key(other_key(csi)?),
@@ -34,11 +34,11 @@ pub fn from_csi(csi: &Csi, length: usize) -> Option<Parsed> {
         (0, _, 0..=2) => InputEvent::Key(function_key(csi)?),
         _ => return None,
     };
-    Some(Parsed::Event(event, length))
+    Some(ParseOutcome::Event(event, length))
 }
 
 /// `code` with the modifiers and the kind of event that the second parameter gives.
-fn modified(code: KeyCode, csi: &Csi) -> Option<KeyEvent> {
+fn modified(code: KeyCode, csi: &ControlSequence) -> Option<KeyEvent> {
     let mods = Mods::from_bits_retain(csi.get(1).unwrap_or(1).saturating_sub(1).try_into().ok()?);
     let kind = match csi.part(1, 1) {
         Some(2) => KeyKind::Repeat,
@@ -48,21 +48,21 @@ fn modified(code: KeyCode, csi: &Csi) -> Option<KeyEvent> {
     Some(KeyEvent { code, mods, kind, ..KeyEvent::default() })
 }
 
-fn function_key(csi: &Csi) -> Option<KeyEvent> {
+fn function_key(csi: &ControlSequence) -> Option<KeyEvent> {
     let numbered = |number| {
         let shifted = || (3..).zip(SHIFTED_FROM_F3).find(|&(_, known)| known == number);
         tables::key_of(&NUMBERS, number)
-            .or_else(|| (number == 57427).then_some(KeyCode::Begin))
+            .or_else(|| (number == tables::KITTY_BEGIN).then_some(KeyCode::Begin))
             .map(Key::plain)
             .or_else(|| shifted().map(|(n, _)| Key::new(KeyCode::Function(n), Mods::SHIFT)))
     };
     let lettered = |letter| tables::key_of(&LETTERS, letter).map(Key::plain);
-    let (key, implied) = match (csi.last, csi.get(0)) {
+    let (key, implied) = match (csi.final_byte, csi.get(0)) {
         (b'~', number) => (numbered(number?)?, Mods::empty()),
         (b'$', number) => (numbered(number?)?, Mods::SHIFT),
         (b'^', number) => (numbered(number?)?, Mods::CTRL),
         (b'@', number) => (numbered(number?)?, Mods::CTRL | Mods::SHIFT),
-        (b'a'..=b'd', None) => (lettered(csi.last.to_ascii_uppercase())?, Mods::SHIFT),
+        (b'a'..=b'd', None) => (lettered(csi.final_byte.to_ascii_uppercase())?, Mods::SHIFT),
         (b'Z', None | Some(1)) => (KeyCode::Tab.into(), Mods::SHIFT),
         // No terminal spells F3 like this, so it is a cursor report.
         (b'R', _) if csi.parts(1).eq([Some(1)]) => return None,
@@ -74,7 +74,7 @@ fn function_key(csi: &Csi) -> Option<KeyEvent> {
 }
 
 /// modifyOtherKeys, which gives the character with Shift already applied, and whose fourth modifier is Meta.
-fn other_key(csi: &Csi) -> Option<KeyEvent> {
+fn other_key(csi: &ControlSequence) -> Option<KeyEvent> {
     let mut event = modified(tables::from_number(csi.get(2)?)?, csi)?;
     event.mods = event.mods.as_xterm_means();
     match event.code {
@@ -91,7 +91,7 @@ fn other_key(csi: &Csi) -> Option<KeyEvent> {
     Some(event)
 }
 
-fn kitty_key(csi: &Csi, length: usize) -> Option<Parsed> {
+fn kitty_key(csi: &ControlSequence, length: usize) -> Option<ParseOutcome> {
     let printable = |number: Option<u32>| char::from_u32(number?).filter(|c| !c.is_control());
     let mut text = csi.parts(2).filter_map(printable);
     let mut keys = Vec::new();
@@ -109,13 +109,14 @@ fn kitty_key(csi: &Csi, length: usize) -> Option<Parsed> {
     }
     keys.extend(text.map(|c| KeyEvent::from(Key::from(c))));
     Some(match keys[..] {
-        [key] => Parsed::key(key, length),
-        _ => Parsed::Keys(keys, length),
+        [key] => ParseOutcome::key(key, length),
+        _ => ParseOutcome::Keys(keys, length),
     })
 }
 
 /// A mouse report in any encoding, from its button code and its position counted from 1.
 pub fn mouse(code: u32, x: u32, y: u32, released: bool) -> MouseEvent {
+    // From the lowest bit up: two for the button, three modifiers, motion, and two for the group of buttons.
     let low = (code & 3) as u8;
     let button = match code & 0xc0 {
         0 if low == 3 => Button::NONE,

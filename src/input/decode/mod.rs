@@ -12,29 +12,35 @@ mod tests;
 use std::time::{Duration, Instant};
 
 use super::{InputEvent, Key, KeyCode, Reply};
-use parse::{ESC, Parsed, Wait, parse};
+use parse::{ESC, ParseOutcome, Unfinished, parse};
 
 /// The wait for the rest of a UTF-8 character, and for what follows ESC while a reply is due.
-const PATIENCE: Duration = Duration::from_millis(500);
+const REST_OF_SEQUENCE_WAIT: Duration = Duration::from_millis(500);
 
 /// After this long a silence, what comes next may be the user typing, and not the rest of a reply or
 /// of a paste whose end was lost.
-const SILENCE: Duration = Duration::from_secs(2);
+const LONG_SILENCE: Duration = Duration::from_secs(2);
 
 /// The longest reply, which is a clipboard. A longer one is read to its end and dropped.
-const LONGEST_REPLY: usize = 16 << 20;
+const MAX_REPLY_BYTES: usize = 16 << 20;
 
 const PASTE_END: &[u8] = b"\x1b[201~";
 
+/// Turns a stream of bytes into events.
+///
+/// The hard case is ESC, which is a key, the Alt modifier, and the start of every sequence. Bytes that end in the
+/// middle of an event stay in `pending`. If they are also keys as they stand, they become those after a short
+/// wait. If only a terminal could have sent them, they wait for more without a limit, so that a slow reply never
+/// turns into typing. When more bytes come after a pause, `after_silence` decides whether the two belong together.
 #[derive(Debug)]
 pub struct Decoder {
     escape_time: Duration,
     /// Longest first, so that one which begins another cannot hide it.
     user_keys: Vec<(u16, Vec<u8>)>,
     reply_due: bool,
-    /// The start of an event, and what it waits for.
+    /// The start of an event, and what kind of start that is.
     pending: Vec<u8>,
-    wait: Wait,
+    unfinished: Unfinished,
     /// Bytes that timed out and were taken as keys. A reply may yet turn out to have begun with them.
     timed_out: Vec<u8>,
     pasting: bool,
@@ -48,7 +54,7 @@ impl Default for Decoder {
             user_keys: Vec::new(),
             reply_due: false,
             pending: Vec::new(),
-            wait: Wait::Escape,
+            unfinished: Unfinished::Escape,
             timed_out: Vec::new(),
             pasting: false,
             last_input: None,
@@ -74,7 +80,7 @@ impl Decoder {
         if bytes.is_empty() {
             return;
         }
-        let silence = self.last_input.replace(now).map_or(Duration::ZERO, |last| now - last);
+        let silence = self.last_input.replace(now).map_or(Duration::ZERO, |previous| now - previous);
         self.after_silence(silence, bytes, events);
         if self.pending.is_empty() {
             let used = self.decode(bytes, false, events);
@@ -83,23 +89,24 @@ impl Decoder {
         }
         self.pending.extend_from_slice(bytes);
         // A long string is parsed once, when something that can end it arrives.
-        let in_string = self.wait == Wait::String && !self.pasting;
+        let in_string = self.unfinished == Unfinished::String && !self.pasting;
         if !in_string || bytes.iter().any(u8::is_ascii_control) {
             self.decode_pending(false, events);
         }
-        if self.pending.len() > LONGEST_REPLY {
-            let half_terminator = self.pending.last().copied().filter(|&last| last == ESC);
+        if self.pending.len() > MAX_REPLY_BYTES {
+            // It goes on as an empty string that means nothing.
+            let half_terminator = self.pending.last().copied().filter(|&byte| byte == ESC);
             self.pending = b"\x1b]0;".iter().copied().chain(half_terminator).collect();
         }
     }
 
     /// When `expire` has something to do.
     pub fn deadline(&self) -> Option<Instant> {
-        let wait = match self.wait {
+        let wait = match self.unfinished {
             _ if self.pending.is_empty() || self.pasting => return None,
-            Wait::Escape if !self.reply_due => self.escape_time,
-            Wait::Escape | Wait::Character => self.escape_time.max(PATIENCE),
-            Wait::Sequence | Wait::String => return None,
+            Unfinished::Escape if !self.reply_due => self.escape_time,
+            Unfinished::Escape | Unfinished::Character => self.escape_time.max(REST_OF_SEQUENCE_WAIT),
+            Unfinished::Sequence | Unfinished::String => return None,
         };
         self.last_input?.checked_add(wait)
     }
@@ -116,41 +123,46 @@ impl Decoder {
     fn after_silence(&mut self, silence: Duration, bytes: &[u8], events: &mut Vec<InputEvent>) {
         let timed_out = std::mem::take(&mut self.timed_out);
         if self.pasting {
-            let one_key =
-                || matches!(parse(bytes, true), Parsed::Event(InputEvent::Key(_), n) if n == bytes.len());
-            if silence > SILENCE && self.pending.is_empty() && one_key() {
+            // A lone key after a long silence means that the paste's end was lost.
+            let one_key = || matches!(parse(bytes, true), ParseOutcome::Event(InputEvent::Key(_), n) if n == bytes.len());
+            if silence > LONG_SILENCE && self.pending.is_empty() && one_key() {
                 self.pasting = false;
                 events.push(InputEvent::PasteEnd);
             }
         } else if self.pending.is_empty() {
+            // What was taken for Escape may turn out to have begun a reply.
             if !timed_out.is_empty() && is_report(&timed_out, bytes, false) {
-                (self.pending, self.wait) = (timed_out, Wait::Escape);
+                self.pending = timed_out;
+                self.unfinished = Unfinished::Escape;
             }
-        } else if self.wait == Wait::Escape {
+        } else if self.unfinished == Unfinished::Escape {
+            // An ESC that was held only because a reply is due was a key after all.
             if self.reply_due && silence > self.escape_time && !is_report(&self.pending, bytes, true) {
                 self.decode_pending(true, events);
             }
-        } else if silence > SILENCE && !is_report(&self.pending, bytes, false) {
+        } else if silence > LONG_SILENCE && !is_report(&self.pending, bytes, false) {
+            // The rest of this sequence is not coming.
             self.decode_pending(true, events);
         }
     }
 
-    fn decode_pending(&mut self, last: bool, events: &mut Vec<InputEvent>) {
+    fn decode_pending(&mut self, at_end: bool, events: &mut Vec<InputEvent>) {
         let pending = std::mem::take(&mut self.pending);
-        let used = self.decode(&pending, last, events);
+        let used = self.decode(&pending, at_end, events);
         self.pending = pending[used..].to_vec();
     }
 
-    /// Returns how many bytes were used. With `last`, nothing more will come, and that is all of them.
-    fn decode(&mut self, bytes: &[u8], last: bool, events: &mut Vec<InputEvent>) -> usize {
+    /// Returns how many bytes were used. With `at_end`, nothing more will come, and that is all of them.
+    fn decode(&mut self, bytes: &[u8], at_end: bool, events: &mut Vec<InputEvent>) -> usize {
         let mut rest = bytes;
         while !rest.is_empty() {
-            let parsed = match self.pasting {
-                true => self.parse_paste(rest),
-                false => self.parse_user_key(rest, last).unwrap_or_else(|| parse(rest, last)),
+            let parsed = if self.pasting {
+                self.parse_paste(rest)
+            } else {
+                self.parse_user_key(rest, at_end).unwrap_or_else(|| parse(rest, at_end))
             };
             let length = match parsed {
-                Parsed::Event(event, length) => {
+                ParseOutcome::Event(event, length) => {
                     match event {
                         InputEvent::PasteStart => self.pasting = true,
                         InputEvent::PasteEnd => self.pasting = false,
@@ -159,13 +171,13 @@ impl Decoder {
                     events.push(event);
                     length
                 }
-                Parsed::Keys(keys, length) => {
+                ParseOutcome::Keys(keys, length) => {
                     events.extend(keys.into_iter().map(InputEvent::Key));
                     length
                 }
-                Parsed::Incomplete(_) if last => rest.len(),
-                Parsed::Incomplete(wait) => {
-                    self.wait = wait;
+                ParseOutcome::Incomplete(_) if at_end => rest.len(),
+                ParseOutcome::Incomplete(wait) => {
+                    self.unfinished = wait;
                     break;
                 }
             };
@@ -174,32 +186,38 @@ impl Decoder {
         bytes.len() - rest.len()
     }
 
-    fn parse_user_key(&self, bytes: &[u8], last: bool) -> Option<Parsed> {
+    fn parse_user_key(&self, bytes: &[u8], at_end: bool) -> Option<ParseOutcome> {
         self.user_keys.iter().find_map(|(index, sequence)| {
             if bytes.starts_with(sequence) {
-                return Some(Parsed::key(Key::plain(KeyCode::User(*index)), sequence.len()));
+                return Some(ParseOutcome::key(Key::plain(KeyCode::User(*index)), sequence.len()));
             }
-            (!last && sequence.starts_with(bytes)).then(|| match parse(bytes, false) {
-                Parsed::Incomplete(Wait::Sequence) => Parsed::Incomplete(Wait::Sequence),
-                _ => Parsed::Incomplete(Wait::Escape),
+            (!at_end && sequence.starts_with(bytes)).then(|| match parse(bytes, false) {
+                ParseOutcome::Incomplete(Unfinished::Sequence) => {
+                    ParseOutcome::Incomplete(Unfinished::Sequence)
+                }
+                _ => ParseOutcome::Incomplete(Unfinished::Escape),
             })
         })
     }
 
     /// The next piece of a paste, its end, or a reply that the terminal has put in the middle of it.
-    fn parse_paste(&self, bytes: &[u8]) -> Parsed {
+    fn parse_paste(&self, bytes: &[u8]) -> ParseOutcome {
         let interruption = memchr::memchr_iter(ESC, bytes).find_map(|at| {
             let rest = &bytes[at..];
             if rest.starts_with(PASTE_END) {
-                return Some((at, Parsed::Event(InputEvent::PasteEnd, PASTE_END.len())));
+                return Some((at, ParseOutcome::Event(InputEvent::PasteEnd, PASTE_END.len())));
             }
             let may_be_reply = self.reply_due && matches!(rest, [ESC, b'[' | b']', ..]);
             match may_be_reply.then(|| parse(rest, false)) {
-                Some(Parsed::Event(InputEvent::Reply(reply), length)) if may_interrupt_paste(&reply) => {
-                    Some((at, Parsed::Event(InputEvent::Reply(reply), length)))
+                Some(ParseOutcome::Event(InputEvent::Reply(reply), length))
+                    if may_interrupt_paste(&reply) =>
+                {
+                    Some((at, ParseOutcome::Event(InputEvent::Reply(reply), length)))
                 }
-                Some(Parsed::Incomplete(wait)) => Some((at, Parsed::Incomplete(wait))),
-                _ => PASTE_END.starts_with(rest).then_some((at, Parsed::Incomplete(Wait::Sequence))),
+                Some(ParseOutcome::Incomplete(wait)) => Some((at, ParseOutcome::Incomplete(wait))),
+                _ => PASTE_END
+                    .starts_with(rest)
+                    .then_some((at, ParseOutcome::Incomplete(Unfinished::Sequence))),
             }
         });
         let length = match interruption {
@@ -208,8 +226,8 @@ impl Decoder {
             None => bytes.len() - unfinished_tail(bytes),
         };
         match length {
-            0 => Parsed::Incomplete(Wait::Sequence),
-            _ => Parsed::Event(InputEvent::Paste(bytes[..length].to_vec()), length),
+            0 => ParseOutcome::Incomplete(Unfinished::Sequence),
+            _ => ParseOutcome::Event(InputEvent::Paste(bytes[..length].to_vec()), length),
         }
     }
 }
@@ -223,11 +241,11 @@ fn may_interrupt_paste(reply: &Reply) -> bool {
 /// could lead to one is more likely a keystroke, unless the reply is `expected`.
 fn is_report(start: &[u8], more: &[u8], expected: bool) -> bool {
     match parse(&[start, more].concat(), false) {
-        Parsed::Event(InputEvent::Key(_), _) | Parsed::Keys(..) => false,
-        Parsed::Event(InputEvent::Reply(Reply::Other), length) => length > start.len() + 1,
-        Parsed::Event(..) => true,
-        Parsed::Incomplete(Wait::Sequence | Wait::String) => expected || more.len() > 1,
-        Parsed::Incomplete(_) => expected,
+        ParseOutcome::Event(InputEvent::Key(_), _) | ParseOutcome::Keys(..) => false,
+        ParseOutcome::Event(InputEvent::Reply(Reply::Other), length) => length > start.len() + 1,
+        ParseOutcome::Event(..) => true,
+        ParseOutcome::Incomplete(Unfinished::Sequence | Unfinished::String) => expected || more.len() > 1,
+        ParseOutcome::Incomplete(_) => expected,
     }
 }
 

@@ -3,20 +3,20 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD_NO_PAD;
 
-use super::parse::Csi;
+use super::parse::ControlSequence;
 use crate::grid::{Rgb, Size};
 use crate::input::{Reply, Theme};
 
 /// More than any terminal's name and version.
-const LONGEST_VERSION: usize = 128;
+const MAX_VERSION_CHARS: usize = 128;
 
-pub fn from_csi(csi: &Csi) -> Reply {
+pub fn from_csi(csi: &ControlSequence) -> Reply {
     let numbers: Vec<u32> = (0..csi.count()).map(|index| csi.get(index).unwrap_or(0)).collect();
     let size = |height: u32, width: u32| {
         let [cols, rows] = [width, height].map(|n| u16::try_from(n).unwrap_or(u16::MAX));
         Size::new(cols, rows)
     };
-    match (csi.private, csi.last, &numbers[..]) {
+    match (csi.private, csi.final_byte, &numbers[..]) {
         (0, b'n', [0]) => Reply::Ready,
         (b'?', b'c', _) => Reply::Attributes(numbers),
         (b'>', b'c', &[kind, version, ..]) => Reply::Model { kind, version },
@@ -63,7 +63,7 @@ fn operating_system_command(body: &str) -> Option<Reply> {
 fn device_control(body: &str) -> Option<Reply> {
     if let Some(version) = body.strip_prefix(">|") {
         return Some(Reply::Version(
-            version.chars().filter(|c| !c.is_control()).take(LONGEST_VERSION).collect(),
+            version.chars().filter(|c| !c.is_control()).take(MAX_VERSION_CHARS).collect(),
         ));
     }
     let (status, entry) = body.split_once("+r")?;
@@ -76,7 +76,10 @@ fn device_control(body: &str) -> Option<Reply> {
 /// `rgb:R/G/B`, with one to four hexadecimal digits in each part. An alpha after them is ignored.
 fn color(text: &str) -> Option<Rgb> {
     let mut parts = text.strip_prefix("rgb:").or(text.strip_prefix("rgba:"))?.split('/').map(|digits| {
-        let value = u32::from_str_radix(digits, 16).ok().filter(|_| digits.len() <= 4)?;
+        if digits.len() > 4 {
+            return None;
+        }
+        let value = u32::from_str_radix(digits, 16).ok()?;
         let most = (1 << (4 * digits.len())) - 1;
         Some(((value * 255 + most / 2) / most) as u8)
     });

@@ -6,13 +6,13 @@ use crate::grid::{Rgb, Size};
 use crate::input::Theme;
 
 /// A decoder with a clock of its own.
-struct Rig {
+struct DecoderRig {
     decoder: Decoder,
     now: Instant,
     events: Vec<InputEvent>,
 }
 
-impl Rig {
+impl DecoderRig {
     fn new() -> Self {
         Self { decoder: Decoder::default(), now: Instant::now(), events: Vec::new() }
     }
@@ -81,7 +81,7 @@ fn keys_have_one_name_in_every_encoding() {
     ];
     for (name, spellings) in cases {
         for spelling in *spellings {
-            assert_eq!(Rig::new().feed(spelling).wait(10).seen(), *name, "for {spelling:?}");
+            assert_eq!(DecoderRig::new().feed(spelling).wait(10).seen(), *name, "for {spelling:?}");
         }
     }
 }
@@ -105,7 +105,7 @@ fn a_key_falls_back_to_what_older_terminals_send() {
         ("\x1bП", "M-П M-G M-S-g"),
         ("п", "п"),
     ] {
-        let [InputEvent::Key(event)] = Rig::new().feed(bytes).events[..] else { panic!("{bytes:?}") };
+        let [InputEvent::Key(event)] = DecoderRig::new().feed(bytes).events[..] else { panic!("{bytes:?}") };
         assert_eq!(event.keys().map(|key| key.to_string()).collect::<Vec<_>>().join(" "), names);
     }
 }
@@ -134,7 +134,7 @@ fn replies() -> Vec<(&'static str, Reply)> {
 fn a_reply_that_is_due_is_never_typing_wherever_it_is_split() {
     for (bytes, reply) in replies() {
         for at in 0..bytes.len() {
-            let mut rig = Rig::expecting();
+            let mut rig = DecoderRig::expecting();
             rig.feed(&bytes[..at]).wait(400).feed(&bytes[at..]).wait(1000);
             assert_eq!(rig.events, [InputEvent::Reply(reply.clone())], "{bytes:?} split at {at}");
         }
@@ -145,7 +145,7 @@ fn a_reply_that_is_due_is_never_typing_wherever_it_is_split() {
 fn the_rest_of_a_reply_is_not_typing_however_late() {
     for (bytes, reply) in replies().into_iter().filter(|(_, reply)| *reply != Reply::Other) {
         for at in 1..bytes.len() {
-            let mut rig = Rig::new();
+            let mut rig = DecoderRig::new();
             rig.feed(&bytes[..at]).wait(60_000);
             // Its first two bytes alone are also a key, and cannot wait for ever.
             assert_eq!(rig.events.drain(..).count(), usize::from(at <= 2));
@@ -158,8 +158,8 @@ fn the_rest_of_a_reply_is_not_typing_however_late() {
 #[test]
 fn a_reply_that_never_ends_costs_no_keys() {
     for start in ["\x1b]11;rgb:11", "\x1b[?62", "\x1b[<0;5", "\x1bP>|x"] {
-        assert_eq!(Rig::new().feed(start).wait(3000).feed("x").feed("y").seen(), "x y");
-        assert_eq!(Rig::new().feed(start).feed("\x03").seen(), "reply C-c");
+        assert_eq!(DecoderRig::new().feed(start).wait(3000).feed("x").feed("y").seen(), "x y");
+        assert_eq!(DecoderRig::new().feed(start).feed("\x03").seen(), "reply C-c");
     }
 }
 
@@ -168,35 +168,35 @@ fn typing_that_starts_like_a_reply_is_not_lost() {
     for (start, keys) in
         [("\x1bP>>", "M-P > > j"), ("\x1bP0", "M-P 0 j"), ("\x1b]12", "M-] 1 2 j"), ("\x1b_Gk", "M-_ G k j")]
     {
-        assert_eq!(Rig::new().feed(start).wait(300).feed("j").seen(), keys);
+        assert_eq!(DecoderRig::new().feed(start).wait(300).feed("j").seen(), keys);
     }
 }
 
 #[test]
 fn escape_waits_only_as_long_as_it_must() {
-    assert_eq!(Rig::new().feed("\x1b").wait(9).seen(), "");
-    assert_eq!(Rig::new().feed("\x1b").wait(10).feed("[").feed("A").seen(), "Escape [ A");
-    assert_eq!(Rig::new().feed("\x1b\x1b[0n").seen(), "Escape reply");
-    assert_eq!(Rig::expecting().feed("\x1b").wait(50).feed("\x1b[0n").seen(), "Escape reply");
-    assert_eq!(Rig::expecting().feed("\x1b").wait(50).feed("j").seen(), "Escape j");
-    assert_eq!(Rig::expecting().feed("\x1b").wait(500).seen(), "Escape");
+    assert_eq!(DecoderRig::new().feed("\x1b").wait(9).seen(), "");
+    assert_eq!(DecoderRig::new().feed("\x1b").wait(10).feed("[").feed("A").seen(), "Escape [ A");
+    assert_eq!(DecoderRig::new().feed("\x1b\x1b[0n").seen(), "Escape reply");
+    assert_eq!(DecoderRig::expecting().feed("\x1b").wait(50).feed("\x1b[0n").seen(), "Escape reply");
+    assert_eq!(DecoderRig::expecting().feed("\x1b").wait(50).feed("j").seen(), "Escape j");
+    assert_eq!(DecoderRig::expecting().feed("\x1b").wait(500).seen(), "Escape");
 }
 
 #[test]
 fn bytes_that_are_not_utf8_are_passed_on() {
-    assert_eq!(Rig::new().feed(b"\xe9a\xc3").wait(500).seen(), "0xe9 a 0xc3");
+    assert_eq!(DecoderRig::new().feed(b"\xe9a\xc3").wait(500).seen(), "0xe9 a 0xc3");
 }
 
 #[test]
 fn user_keys_come_before_all_others() {
-    let mut rig = Rig::new();
+    let mut rig = DecoderRig::new();
     rig.decoder.configure(Duration::from_millis(10), &[(0, b"\x1b[5;30012~".into()), (7, b"\x1b[A".into())]);
     assert_eq!(rig.feed("\x1b[5;300").feed("12~\x1b[A\x1b[5~").seen(), "User0 User7 PPage");
 }
 
 #[test]
 fn a_paste_is_never_keys() {
-    let mut rig = Rig::new();
+    let mut rig = DecoderRig::new();
     rig.feed("\x1b[200~\x02d\x1b[A\x1b[20").wait(60_000).feed("0~é\x1b[201").wait(60_000).feed("~").feed("x");
     assert_eq!(rig.seen(), "PasteStart \x02d\x1b[A\x1b[200~éPasteEnd x");
 }
@@ -204,22 +204,25 @@ fn a_paste_is_never_keys() {
 #[test]
 fn an_answer_is_picked_out_of_a_paste_only_when_due() {
     let paste = "\x1b[200~a\x1b[0nb\x1b[201~";
-    assert_eq!(Rig::expecting().feed(paste).seen(), "PasteStart areply bPasteEnd");
-    assert_eq!(Rig::new().feed(paste).seen(), "PasteStart a\x1b[0nbPasteEnd");
+    assert_eq!(DecoderRig::expecting().feed(paste).seen(), "PasteStart areply bPasteEnd");
+    assert_eq!(DecoderRig::new().feed(paste).seen(), "PasteStart a\x1b[0nbPasteEnd");
 }
 
 #[test]
 fn typing_ends_a_paste_whose_end_was_lost() {
-    assert_eq!(Rig::new().feed("\x1b[200~a").wait(3000).feed("\x02").seen(), "PasteStart aPasteEnd C-b");
+    assert_eq!(
+        DecoderRig::new().feed("\x1b[200~a").wait(3000).feed("\x02").seen(),
+        "PasteStart aPasteEnd C-b"
+    );
 }
 
 #[test]
 fn an_endless_string_takes_bounded_memory() {
-    let mut rig = Rig::new();
+    let mut rig = DecoderRig::new();
     rig.feed("\x1b]52;c;");
     let piece = vec![b'A'; 1 << 20];
     for _ in 0..18 {
-        assert!(rig.feed(&piece).decoder.pending.len() <= LONGEST_REPLY);
+        assert!(rig.feed(&piece).decoder.pending.len() <= MAX_REPLY_BYTES);
     }
     rig.feed("\x07x");
     assert_eq!(rig.events[0], InputEvent::Reply(Reply::Other));
@@ -267,7 +270,7 @@ proptest! {
     fn splitting_input_changes_nothing(fragments in prop::collection::vec(fragment(), 0..12), step in 1..4usize, due: bool) {
         let bytes = fragments.concat().into_bytes();
         let run = |step: usize| {
-            let mut rig = if due { Rig::expecting() } else { Rig::new() };
+            let mut rig = if due { DecoderRig::expecting() } else { DecoderRig::new() };
             bytes.chunks(step).for_each(|chunk| _ = rig.feed(chunk));
             rig.wait(1000).seen()
         };

@@ -67,10 +67,13 @@ fn unshifted(event: &KeyEvent) -> KeyEvent {
 fn sequence(event: &KeyEvent, flags: KittyFlags, out: &mut Vec<u8>) {
     // F3 is never `CSI R`, which is a cursor report.
     let letter = tables::entry_of(&LETTERS, event.code).filter(|&letter| letter != b'R');
-    let Some((number, last)) = (letter.map(|letter| (1, letter)))
-        .or_else(|| Some((tables::entry_of(&NUMBERS, event.code)?, b'~')))
-        .or_else(|| Some((tables::to_number(event.code)?, b'u')))
-    else {
+    let (number, final_byte) = if let Some(letter) = letter {
+        (1, letter)
+    } else if let Some(number) = tables::entry_of(&NUMBERS, event.code) {
+        (number, b'~')
+    } else if let Some(number) = tables::to_number(event.code) {
+        (number, b'u')
+    } else {
         return;
     };
     let kind = match event.kind {
@@ -79,13 +82,15 @@ fn sequence(event: &KeyEvent, flags: KittyFlags, out: &mut Vec<u8>) {
         _ => "",
     };
     let has_mods = !event.mods.is_empty() || !kind.is_empty();
-    let text = event.typed().filter(|_| flags.contains(KittyFlags::ALL_KEYS | KittyFlags::TEXT));
+    let text = if flags.contains(KittyFlags::ALL_KEYS | KittyFlags::TEXT) { event.typed() } else { None };
 
     out.extend_from_slice(b"\x1b[");
     if letter.is_none() || has_mods {
         emit!(out, "{number}");
     }
-    if let (KeyCode::Char(c), true) = (event.code, flags.contains(KittyFlags::ALTERNATE_KEYS)) {
+    if flags.contains(KittyFlags::ALTERNATE_KEYS)
+        && let KeyCode::Char(c) = event.code
+    {
         let shifted = event.with_shift(c).filter(|&shifted| shifted != c);
         match (shifted.map(u32::from), event.base.map(u32::from)) {
             (Some(shifted), Some(base)) => emit!(out, ":{shifted}:{base}"),
@@ -100,5 +105,5 @@ fn sequence(event: &KeyEvent, flags: KittyFlags, out: &mut Vec<u8>) {
     if let Some(text) = text {
         emit!(out, "{};{}", if has_mods { "" } else { ";" }, u32::from(text));
     }
-    out.push(last);
+    out.push(final_byte);
 }

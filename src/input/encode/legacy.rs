@@ -4,7 +4,8 @@ use super::{ExtendedKeys, KeySettings, emit};
 use crate::input::tables::{self, KEYPAD_OFFSET, LETTERS, NUMBERS};
 use crate::input::{Dialect, InputModes, KeyCode, KeyEvent, Mods};
 
-const CLASSIC: Mods = Mods::SHIFT.union(Mods::ALT).union(Mods::CTRL);
+/// The modifiers that xterm knows.
+const XTERM_MODS: Mods = Mods::SHIFT.union(Mods::ALT).union(Mods::CTRL);
 
 pub fn encode(event: &KeyEvent, settings: &KeySettings, modes: &InputModes, out: &mut Vec<u8>) {
     if !event.is_bindable() {
@@ -15,7 +16,7 @@ pub fn encode(event: &KeyEvent, settings: &KeySettings, modes: &InputModes, out:
             let application =
                 modes.application_keypad && event.text.is_none() && !event.mods.contains(Mods::NUM_LOCK);
             if !application {
-                return ordinary(&KeyEvent { code: c.into(), ..*event }, settings, modes, out);
+                return character_key(&KeyEvent { code: c.into(), ..*event }, settings, modes, out);
             }
             if event.mods.contains(Mods::ALT) {
                 out.push(0x1b);
@@ -23,14 +24,14 @@ pub fn encode(event: &KeyEvent, settings: &KeySettings, modes: &InputModes, out:
             out.extend([0x1b, b'O', if c == '=' { b'X' } else { (c as u8).wrapping_add(KEYPAD_OFFSET) }]);
         }
         KeyCode::Char(_) | KeyCode::Tab | KeyCode::Enter | KeyCode::Escape | KeyCode::Backspace => {
-            ordinary(event, settings, modes, out)
+            character_key(event, settings, modes, out)
         }
-        code => function(code, event.held(), modes, out),
+        code => function_key(code, event.held(), modes, out),
     }
 }
 
 /// Cursor, editing and function keys.
-fn function(code: KeyCode, mods: Mods, modes: &InputModes, out: &mut Vec<u8>) {
+fn function_key(code: KeyCode, mods: Mods, modes: &InputModes, out: &mut Vec<u8>) {
     let (code, mods) = match code {
         // As terminfo has them: F13 is Shift with F1, and F25 is Ctrl with it.
         KeyCode::Function(n @ 13..=24) => (KeyCode::Function(n - 12), mods | Mods::SHIFT),
@@ -50,7 +51,7 @@ fn function(code: KeyCode, mods: Mods, modes: &InputModes, out: &mut Vec<u8>) {
 }
 
 /// Keys that stand for a character.
-fn ordinary(event: &KeyEvent, settings: &KeySettings, modes: &InputModes, out: &mut Vec<u8>) {
+fn character_key(event: &KeyEvent, settings: &KeySettings, modes: &InputModes, out: &mut Vec<u8>) {
     let mods = event.held();
     let ctrl = mods.contains(Mods::CTRL);
     let symbol = match event.code {
@@ -71,19 +72,21 @@ fn ordinary(event: &KeyEvent, settings: &KeySettings, modes: &InputModes, out: &
     let loses_shift = mods.contains(Mods::SHIFT) && symbol.is_control() && !back_tab;
     let extended = match level {
         0 => false,
-        1 => loses_ctrl || loses_shift || !CLASSIC.contains(mods),
+        1 => loses_ctrl || loses_shift || !XTERM_MODS.contains(mods),
         _ if mods == Mods::SHIFT => symbol.is_control() || symbol == ' ',
         _ => !mods.is_empty(),
     };
     if extended {
         let (number, parameter) = (u32::from(symbol), mods.bits() + 1);
-        return match settings.csi_u {
-            true => emit!(out, "\x1b[{number};{parameter}u"),
-            false => emit!(out, "\x1b[27;{parameter};{number}~"),
-        };
+        if settings.csi_u {
+            emit!(out, "\x1b[{number};{parameter}u");
+        } else {
+            emit!(out, "\x1b[27;{parameter};{number}~");
+        }
+        return;
     }
     // A shortcut with the Command or Windows key must not type its letter, nor one with Ctrl that has no byte.
-    if !CLASSIC.contains(mods) || (ctrl && !symbol.is_ascii()) {
+    if !XTERM_MODS.contains(mods) || (ctrl && !symbol.is_ascii()) {
         return;
     }
     if mods.contains(Mods::ALT) {

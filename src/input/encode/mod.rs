@@ -153,8 +153,11 @@ pub fn paste_start(modes: &InputModes, out: &mut Vec<u8>) {
 /// Text that would close the bracket gets a visible `␛` in place of its control character. Removing
 /// it instead could join what surrounds it into another end.
 pub fn paste_chunk(text: &[u8], modes: &InputModes, out: &mut Vec<u8>) {
+    if !modes.bracketed_paste {
+        return out.extend_from_slice(text);
+    }
     let mut copied = 0;
-    for at in memmem::find_iter(text, b"201~").filter(|_| modes.bracketed_paste) {
+    for at in memmem::find_iter(text, b"201~") {
         let before = &text[copied..at];
         if let Some(safe) = before.strip_suffix(b"\x1b[").or(before.strip_suffix("\u{9b}".as_bytes())) {
             out.extend_from_slice(safe);

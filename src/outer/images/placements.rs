@@ -68,14 +68,14 @@ impl ImageSink for PlacementSink {
 }
 
 /// How a picture lies on its cells, along one axis.
-struct Axis {
+struct PictureAxis {
     cells: u16,
     pixels: u32,
     /// If it is shown pixel for pixel: the size of a cell, and how far into the first one the picture starts.
     unscaled: Option<(u16, u16)>,
 }
 
-impl Axis {
+impl PictureAxis {
     /// The first pixel that falls in `count` cells from `first` on, and how many do, if any.
     fn pixels_in(&self, first: u16, count: u16) -> Option<(u64, u64)> {
         let pixels = u64::from(self.pixels);
@@ -95,12 +95,12 @@ fn geometry(patch: &ImagePatch, cell_pixels: Option<Size>) -> Option<String> {
     let Spread { crop, cells, unscaled } = patch.image.spread;
     // On cells of another size than the pane's, it has to be scaled after all.
     let unscaled = unscaled.filter(|&(cell, _)| cell_pixels == Some(cell));
-    let across = Axis {
+    let across = PictureAxis {
         cells: cells.cols,
         pixels: crop.width,
         unscaled: unscaled.map(|(cell, at)| (cell.cols, at.x)),
     };
-    let down = Axis {
+    let down = PictureAxis {
         cells: cells.rows,
         pixels: crop.height,
         unscaled: unscaled.map(|(cell, at)| (cell.rows, at.y)),

@@ -24,6 +24,7 @@ pub fn style(mut style: Style, caps: &Capabilities) -> Style {
     style
 }
 
+/// The nearer of two candidates: one in the palette's cube of 6 levels a side, and one of its 24 greys.
 fn nearest_of_256(color @ Rgb(r, g, b): Rgb) -> u8 {
     let step = |level: u8| if level < 48 { 0 } else { (level.max(75) - 35) / 40 };
     let in_cube = 16 + 36 * step(r) + 6 * step(g) + step(b);
@@ -48,6 +49,7 @@ fn nearest_of_16(Rgb(r, g, b): Rgb) -> u8 {
         };
     }
     let lit = |level: u8| u8::from(level - low > (high - low) / 8 * 5);
+    // The bits of an ANSI colour are red, green, blue and bright.
     lit(r) | lit(g) << 1 | lit(b) << 2 | u8::from(high > 220) << 3
 }
 

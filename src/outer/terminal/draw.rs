@@ -2,17 +2,17 @@
 
 use std::time::{Duration, Instant};
 
-use super::Outer;
+use super::OuterTerminal;
 use crate::frame::Frame;
 use crate::outer::Note;
 use crate::outer::capabilities::{Capabilities, Caps};
 use crate::outer::images::ImageMethod;
 use crate::outer::modes::Switches;
 
-impl Outer {
+impl OuterTerminal {
     /// Whether there is something to send although the frame has not changed.
     pub fn needs_draw(&self) -> bool {
-        !self.stopped && (self.stale || self.uploading || !self.backlog.is_empty())
+        !self.stopped && (self.needs_repaint || self.uploading || !self.backlog.is_empty())
     }
 
     pub fn can_draw(&self, now: Instant) -> bool {
@@ -39,7 +39,7 @@ impl Outer {
         if starting && !self.settings.probe {
             self.prober.finish();
             self.refresh_capabilities();
-            self.probed_unasked = Some(now);
+            self.probing_skipped_at = Some(now);
         }
         let start = self.out.len();
         self.switch_modes(frame);
@@ -52,7 +52,7 @@ impl Outer {
         self.send_note(start);
         let room = self.pacer.room().saturating_sub(self.out.len() - start);
         self.backlog.send(room, self.caps.nested().is_some() || !self.prober.is_done(), &mut self.out);
-        self.pacer.frame(self.out.len() - start, now, &mut self.out);
+        self.pacer.count_frame(self.out.len() - start, now, &mut self.out);
         self.expect_replies(now);
     }
 
@@ -60,8 +60,8 @@ impl Outer {
     fn paint(&mut self, frame: &Frame, start: usize) {
         let method =
             if self.prober.is_done() { ImageMethod::choose(&self.caps, self.term_type()) } else { None };
-        self.stale |= self.painter.set_image_method(method, &mut self.out);
-        if std::mem::take(&mut self.stale) {
+        self.needs_repaint |= self.painter.set_image_method(method, &mut self.out);
+        if std::mem::take(&mut self.needs_repaint) {
             self.painter.start_afresh(&mut self.out);
         }
         self.painter.paint(frame, &self.caps, &mut self.out);
@@ -88,7 +88,7 @@ impl Outer {
     /// The note goes at `start`, ahead of the frame whose modes it undoes.
     fn send_note(&mut self, start: usize) {
         if let Some(token) = &self.note_token
-            && self.noted.replace(self.modes.on) != Some(self.modes.on)
+            && self.switches_in_note.replace(self.modes.on) != Some(self.modes.on)
         {
             let note = Note { restore: self.restore_bytes(), session: self.session.clone() };
             self.out.splice(start..start, note.encode(token).into_bytes());
@@ -98,7 +98,8 @@ impl Outer {
     /// Says which session the next frame shows, so that `transom ssh` can come back to it.
     pub fn name_session(&mut self, name: &str) {
         if self.session != name {
-            (self.session, self.noted) = (name.into(), None);
+            self.session = name.into();
+            self.switches_in_note = None;
         }
     }
 }

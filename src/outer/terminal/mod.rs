@@ -9,29 +9,29 @@ use super::appearance::{Appearance, per_cell};
 use super::backlog::Backlog;
 use super::capabilities::{CAPABILITIES, Capabilities, Caps};
 use super::color_refresh::ColorRefresh;
-use super::modes::{Modes, Switches};
+use super::modes::{Switches, TerminalModes};
 use super::pacing::Pacer;
 use super::paint::Painter;
 use super::probe::Prober;
-use super::{Identity, Ledger, Settings, notify};
+use super::{Ledger, OuterSettings, TerminalIdentity, notify};
 use crate::grid::Size;
 use crate::input::{Decoder, InputEvent, KeyEvent};
 
 /// How long a terminal has to answer a request for its clipboard. It may first ask the user.
 const CLIPBOARD_TIMEOUT: Duration = Duration::from_secs(30);
 
-/// What comes of a terminal's input.
+/// What the bytes from a terminal mean to the server.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Arrival {
-    /// Never a reply.
+pub enum TerminalInput {
+    /// A key, the mouse, a paste or a change of focus. Replies are dealt with here.
     Event(InputEvent),
     /// A key that came too fast to have been typed. It is for the pane, and not for the key tables.
     Pasted(KeyEvent),
     /// Probing has ended, and the capabilities are settled.
     Probed,
-    /// Something in `Outer::appearance` has changed.
+    /// Something in `OuterTerminal::appearance` has changed.
     Appearance,
-    /// The answer to `Outer::request_clipboard`.
+    /// The answer to `OuterTerminal::request_clipboard`.
     Clipboard(Vec<u8>),
 }
 
@@ -39,62 +39,81 @@ pub enum Arrival {
 #[error(
     "open terminal failed: TERM is dumb or not set; set it to this terminal's type, such as xterm-256color"
 )]
-pub struct Unusable;
+pub struct DumbTerminal;
 
+/// The server's side of the conversation with one terminal.
+///
+/// `input` and `tick` take what the terminal sends and the passing of time. `draw` takes a frame. All three
+/// append to `output`, which the server passes on to the client. The parts do one job each: the prober finds
+/// out what the terminal can do, the decoder reads it, `modes` sets it up, the painter draws on it, and the
+/// pacer says when it may be sent more.
 #[derive(Debug)]
-pub struct Outer {
+pub struct OuterTerminal {
     term: String,
     colorterm: String,
-    settings: Settings,
+    settings: OuterSettings,
     prober: Prober,
     caps: Capabilities,
     appearance: Appearance,
     color_refresh: ColorRefresh,
     decoder: Decoder,
-    modes: Modes,
+    modes: TerminalModes,
     painter: Painter,
     pacer: Pacer,
 
+    /// What `output` returns.
     out: Vec<u8>,
     backlog: Backlog,
     /// The painter has more of an image to send.
     uploading: bool,
     clipboard_asked: Option<Instant>,
     /// The switches that the client's restoring bytes undo.
-    announced: Switches,
-    /// For `transom ssh`: its token, the session's name, and the switches that it was last told of.
+    switches_in_restore: Switches,
+    /// For the notes to `transom ssh`: its token, the session's name, and the switches that the last note undid.
     note_token: Option<String>,
     session: String,
-    noted: Option<Switches>,
+    switches_in_note: Option<Switches>,
     /// What the terminal shows is not known, or is drawn for other capabilities.
-    stale: bool,
+    needs_repaint: bool,
+    /// The client is leaving or suspended.
     stopped: bool,
-    /// When `Arrival::Probed` became due without any input.
-    probed_unasked: Option<Instant>,
-    /// When the last key came, and how many in a row came too fast to be typing.
-    fast_keys: Option<(Instant, u8)>,
+    /// With probing turned off, `TerminalInput::Probed` is due from this time, and comes of the next `tick`.
+    probing_skipped_at: Option<Instant>,
+    key_burst: Option<KeyBurst>,
 }
 
-impl Outer {
+/// Keys that come too close together to be typing.
+#[derive(Clone, Copy, Debug)]
+struct KeyBurst {
+    last_key: Instant,
+    /// How many came before the last.
+    length: u8,
+}
+
+impl OuterTerminal {
     /// `restore` is empty for a fresh terminal. For one that an earlier server has set up, it is that
     /// server's last `take_restore`, and nothing is then set up twice.
-    pub fn new(identity: Identity, settings: Settings, restore: &[u8]) -> Result<Self, Unusable> {
+    pub fn new(
+        identity: TerminalIdentity,
+        settings: OuterSettings,
+        restore: &[u8],
+    ) -> Result<Self, DumbTerminal> {
         if identity.ledger.dumb {
-            return Err(Unusable);
+            return Err(DumbTerminal);
         }
-        let modes = Modes::restored_by(restore);
+        let modes = TerminalModes::restored_by(restore);
         let prober = Prober::new(identity.ledger);
         let mut outer = Self {
             term: identity.term,
             colorterm: identity.colorterm,
-            settings: Settings::default(),
+            settings: OuterSettings::default(),
             caps: prober.capabilities(),
             prober,
             appearance: Appearance::default(),
             color_refresh: ColorRefresh::default(),
             decoder: Decoder::default(),
             painter: Painter::default(),
-            announced: modes.on,
+            switches_in_restore: modes.on,
             modes,
             pacer: Pacer::default(),
             out: Vec::new(),
@@ -103,22 +122,22 @@ impl Outer {
             clipboard_asked: None,
             note_token: identity.note_token,
             session: String::new(),
-            noted: None,
-            stale: true,
+            switches_in_note: None,
+            needs_repaint: true,
             stopped: false,
-            probed_unasked: None,
-            fast_keys: None,
+            probing_skipped_at: None,
+            key_burst: None,
         };
         // The last server may have stopped in the middle of a frame.
-        outer.out = outer.modes.undo_painting();
+        outer.out = outer.modes.end_partial_frame();
         outer.configure(settings);
         Ok(outer)
     }
 
-    pub fn configure(&mut self, settings: Settings) {
+    pub fn configure(&mut self, settings: OuterSettings) {
         self.decoder.configure(settings.escape_time, &settings.user_keys);
         self.prober.ledger.configured = settings.overrides(&self.term);
-        self.stale |= settings.focus_events != self.settings.focus_events;
+        self.needs_repaint |= settings.focus_events != self.settings.focus_events;
         self.settings = settings;
         self.refresh_capabilities();
     }
@@ -158,8 +177,8 @@ impl Outer {
     pub fn features(&self) -> String {
         let present = CAPABILITIES.iter().filter(|row| self.caps.has(row.flag) && !row.feature.is_empty());
         let mut names: Vec<_> = present.map(|row| row.feature).collect();
-        let folded = |name: &'static str| name.bytes().map(|byte| byte.to_ascii_lowercase());
-        names.sort_by(|a, b| folded(a).cmp(folded(b)));
+        let lowercase = |name: &'static str| name.bytes().map(|byte| byte.to_ascii_lowercase());
+        names.sort_by(|a, b| lowercase(a).cmp(lowercase(b)));
         names.join(",")
     }
 
@@ -177,6 +196,7 @@ impl Outer {
         })
     }
 
+    /// Tells the decoder whether the terminal owes an answer.
     fn expect_replies(&mut self, now: Instant) {
         let probing = self.prober.deadline().is_some() && self.pacer.is_answered();
         let reading_colors = self.color_refresh.deadline().is_some();
@@ -201,18 +221,18 @@ impl Outer {
         if caps != self.caps {
             self.caps = caps;
             // The end of the second round repaints anyway.
-            self.stale |= self.prober.deadline().is_none();
+            self.needs_repaint |= self.prober.deadline().is_none();
         }
     }
 
     /// Has the next frame sent whole, as `refresh-client` does.
     pub fn repaint(&mut self) {
-        self.stale = true;
+        self.needs_repaint = true;
     }
 
     /// The terminal has a new size, in cells and in pixels. Its screen is then in an unknown state.
     pub fn resized(&mut self, cells: Size, pixels: Size) {
-        self.stale = true;
+        self.needs_repaint = true;
         self.suspect_new_colors();
         let cell = per_cell(pixels, cells);
         let old = std::mem::replace(&mut self.appearance.tty_cell, cell);
@@ -245,7 +265,7 @@ impl Outer {
         }
     }
 
-    /// Asks for the clipboard, which comes as `Arrival::Clipboard` if the terminal and its user allow.
+    /// Asks for the clipboard, which comes as `TerminalInput::Clipboard` if the terminal and its user allow.
     pub fn request_clipboard(&mut self, now: Instant) {
         if self.caps.has(Caps::CLIPBOARD) {
             self.queue(b"\x1b]52;c;?\x07".into());
@@ -268,7 +288,11 @@ impl Outer {
     /// The bytes that would restore the terminal, if they have changed. The client must have them before
     /// it gets any more of `output`.
     pub fn take_restore(&mut self) -> Option<Vec<u8>> {
-        (std::mem::replace(&mut self.announced, self.modes.on) != self.modes.on).then(|| self.restore_bytes())
+        if self.switches_in_restore == self.modes.on {
+            return None;
+        }
+        self.switches_in_restore = self.modes.on;
+        Some(self.restore_bytes())
     }
 
     pub fn restore_bytes(&self) -> Vec<u8> {
@@ -281,9 +305,9 @@ impl Outer {
     }
 
     pub fn clear_output(&mut self) {
-        const KEPT: usize = 64 << 10;
+        const KEPT_CAPACITY: usize = 64 << 10;
         self.out.clear();
-        self.out.shrink_to(KEPT);
+        self.out.shrink_to(KEPT_CAPACITY);
     }
 
     /// Stops drawing, asking and passing on keys, before a detach or a suspend. A copy still goes out.
@@ -291,11 +315,11 @@ impl Outer {
         self.painter.set_image_method(None, &mut self.out);
         self.backlog.abandon(&mut self.out);
         self.stopped = true;
-        self.prober.shorten(now, self.pacer.is_answered());
+        self.prober.shorten_wait(now, self.pacer.is_answered());
     }
 
     /// Whether the client can restore the terminal, ask for DA1, and take the next answer for its own.
-    pub fn drained(&self, now: Instant) -> bool {
+    pub fn can_let_go(&self, now: Instant) -> bool {
         self.prober.deadline().is_none_or(|deadline| deadline <= now)
     }
 
@@ -303,12 +327,13 @@ impl Outer {
     pub fn resume(&mut self) {
         self.modes.forget_sent();
         self.painter = Painter::default();
-        self.announced = Switches::empty();
-        self.pacer.forget_flight();
+        self.switches_in_restore = Switches::empty();
+        self.pacer.forget_in_flight();
         self.color_refresh = ColorRefresh::default();
         self.color_refresh.request(&self.appearance);
         self.decoder = Decoder::default();
         self.decoder.configure(self.settings.escape_time, &self.settings.user_keys);
-        (self.stopped, self.stale) = (false, true);
+        self.stopped = false;
+        self.needs_repaint = true;
     }
 }

@@ -6,19 +6,20 @@ use crate::input::{InputEvent, Key, Theme};
 
 #[test]
 fn signals_are_summed_in_log_odds() {
-    let rig = Rig::new(&[("COLORTERM", "truecolor"), ("KITTY_WINDOW_ID", "1")]);
+    let rig = OuterRig::new(&[("COLORTERM", "truecolor"), ("KITTY_WINDOW_ID", "1")]);
     assert_eq!(rig.outer.ledger().log_odds(Caps::TRUE_COLOR), 6.0);
     assert!((rig.outer.ledger().probability(Caps::TRUE_COLOR) - 0.9975).abs() < 1e-4);
     assert_eq!(rig.outer.capabilities().profile, "kitty");
 
-    let rig = Rig::new(&[("LANG", "C")]);
+    let rig = OuterRig::new(&[("LANG", "C")]);
     assert_eq!(rig.outer.ledger().log_odds(Caps::TRUE_COLOR), -0.4);
     assert!(rig.has(Caps::COLORS_256) && !rig.has(Caps::TRUE_COLOR) && !rig.outer.capabilities().utf8());
 }
 
 #[test]
 fn a_direct_answer_outweighs_the_rest() {
-    let mut rig = Rig::new(&[("TERM", "xterm-kitty"), ("KITTY_WINDOW_ID", "1"), ("TERM_PROGRAM", "kitty")]);
+    let mut rig =
+        OuterRig::new(&[("TERM", "xterm-kitty"), ("KITTY_WINDOW_ID", "1"), ("TERM_PROGRAM", "kitty")]);
     rig.probe("\x1b[?62c", "\x1b[?2026;0$y\x1b[?69;2$y\x1b[?62c");
     assert!(!rig.has(Caps::SYNC_OUTPUT) && !rig.has(Caps::KITTY_KEYBOARD) && !rig.has(Caps::KITTY_GRAPHICS));
     assert!(rig.has(Caps::SIDE_MARGINS | Caps::TRUE_COLOR));
@@ -26,19 +27,19 @@ fn a_direct_answer_outweighs_the_rest() {
 
 #[test]
 fn a_dumb_terminal_is_refused() {
-    let open = |env| Outer::new(identity(env, ""), Settings::default(), b"").is_ok();
+    let open = |env| OuterTerminal::new(identity(env, ""), OuterSettings::default(), b"").is_ok();
     assert!(!open(&[("TERM", "dumb")]) && !open(&[("TERM", "")]));
     assert!(open(&[("TERM", ""), ("WT_SESSION", "1")]) && open(&[("TERM", "never-heard-of-it")]));
 }
 
 #[test]
 fn the_user_has_the_last_word_but_for_nesting() {
-    let settings = Settings {
+    let settings = OuterSettings {
         terminal_features: vec!["xterm*:RGB:hyperlinks:clipboard@".into(), "rxvt*:usstyle".into()],
         terminal_overrides: vec!["*:smcup@:rmcup@:Ss=\\E[%p1%d q".into()],
-        ..Settings::default()
+        ..OuterSettings::default()
     };
-    let with = |env, features| Rig::with(identity(env, features), settings.clone(), b"");
+    let with = |env, features| OuterRig::with(identity(env, features), settings.clone(), b"");
     let rig = with(&[("LANG", "C")], "utf8,kitty_keyboard");
     assert!(rig.has(Caps::TRUE_COLOR | Caps::HYPERLINKS | Caps::GLYPHS | Caps::KITTY_KEYBOARD));
     assert!(
@@ -56,7 +57,7 @@ fn the_user_has_the_last_word_but_for_nesting() {
 }
 
 /// All that is sent while a screen scrolls, a pane passes bytes through, and the client leaves.
-fn session(rig: &mut Rig, first_round: &str) -> String {
+fn session(rig: &mut OuterRig, first_round: &str) -> String {
     let mut sent = String::new();
     for (n, answer) in ["", "", first_round, "", SECOND_ROUND, "", ""].into_iter().enumerate() {
         rig.frame.fill(Rect::new(0, 0, 40, 9), ' ', Style::default());
@@ -91,18 +92,19 @@ fn nothing_forbidden_goes_inside_another_multiplexer() {
         (&[("TERM", "xterm-kitty")], by_reply("\x1bP>|tmux 3.7c\x1b\\"), "tmux"),
     ];
     for (env, first_round, name) in cases {
-        let mut rig = Rig::new(env);
+        let mut rig = OuterRig::new(env);
         let sent = session(&mut rig, &first_round);
         assert!(!has_forbidden(&sent) && !sent.contains("2026h"), "{env:?}: {sent:?}");
         assert_eq!(rig.outer.profile_json()["nested"], name);
     }
-    let sent = session(&mut Rig::new(&[("WEZTERM_UNIX_SOCKET", "/run/wezterm/gui-sock-7")]), FIRST_ROUND);
+    let sent =
+        session(&mut OuterRig::new(&[("WEZTERM_UNIX_SOCKET", "/run/wezterm/gui-sock-7")]), FIRST_ROUND);
     assert!(["\x1b[?2026h", "\x1b[1;9r", "\x1b[2;5r"].iter().all(|used| sent.contains(used)), "{sent:?}");
 }
 
 #[test]
 fn inside_a_multiplexer_focus_and_kitty_keys_take_a_direct_yes() {
-    let mut rig = Rig::new(&[("TMUX", "x"), ("KITTY_WINDOW_ID", "1")]);
+    let mut rig = OuterRig::new(&[("TMUX", "x"), ("KITTY_WINDOW_ID", "1")]);
     assert!(!rig.has(Caps::FOCUS_EVENTS) && !rig.has(Caps::KITTY_KEYBOARD));
     rig.probe(FIRST_ROUND, "\x1b[?1004;2$y\x1b[?62c");
     assert!(rig.has(Caps::FOCUS_EVENTS | Caps::KITTY_KEYBOARD));
@@ -120,21 +122,25 @@ fn no_terminal_is_asked_what_it_would_print() {
         (&[("TERM", "linux")], "", &[apc, palette]),
     ];
     for (env, reply, unsafe_there) in cases {
-        let sent = Rig::new(env).probe(&format!("{reply}\x1b[?1;2c"), "");
+        let sent = OuterRig::new(env).probe(&format!("{reply}\x1b[?1;2c"), "");
         assert!(!unsafe_there.iter().any(|query| sent.contains(query)), "{env:?} {reply:?}: {sent:?}");
     }
-    let sent = Rig::new(&[]).probe(FIRST_ROUND, "");
+    let sent = OuterRig::new(&[]).probe(FIRST_ROUND, "");
     assert!([dcs, decrqm, apc, palette].iter().all(|query| sent.contains(query)));
 }
 
 #[test]
 fn keys_typed_during_probing_are_kept_and_the_screen_is_repainted_after() {
-    let mut rig = Rig::new(&[]);
+    let mut rig = OuterRig::new(&[]);
     rig.frame.print(Point::default(), 40, "hello", Style::default());
     let sent = rig.probe(&FIRST_ROUND.replace("\x1b[?0u", "k\x1b[?0u"), SECOND_ROUND);
     assert_eq!(
-        rig.arrivals,
-        [Arrival::Event(InputEvent::Key(Key::from('k').into())), Arrival::Probed, Arrival::Appearance]
+        rig.inputs,
+        [
+            TerminalInput::Event(InputEvent::Key(Key::from('k').into())),
+            TerminalInput::Probed,
+            TerminalInput::Appearance
+        ]
     );
     assert_eq!(sent.matches("hello").count(), 2);
     assert_eq!((rig.outer.term_type(), rig.outer.deadline()), ("new 1.0", None));
@@ -142,11 +148,11 @@ fn keys_typed_during_probing_are_kept_and_the_screen_is_repainted_after() {
 
 #[test]
 fn after_probing_evidence_only_turns_flags_off() {
-    let mut rig = Rig::new(&[]);
+    let mut rig = OuterRig::new(&[]);
     rig.draw();
     assert!(!rig.has(Caps::SCROLL_REGION));
     rig.wait(2000);
-    assert!(rig.has(Caps::SCROLL_REGION | Caps::BRACKETED_PASTE) && rig.arrivals == [Arrival::Probed]);
+    assert!(rig.has(Caps::SCROLL_REGION | Caps::BRACKETED_PASTE) && rig.inputs == [TerminalInput::Probed]);
     rig.input("\x1b[?0u\x1b[?2004;0$y\x1bP>|tmux 3.7c\x1b\\\x1b[?1;2c");
     let off = Caps::KITTY_KEYBOARD | Caps::BRACKETED_PASTE | Caps::TRUE_COLOR | Caps::SCROLL_REGION;
     assert!(!rig.outer.capabilities().flags().intersects(off));
@@ -154,25 +160,26 @@ fn after_probing_evidence_only_turns_flags_off() {
 
 #[test]
 fn probing_can_be_turned_off() {
-    let mut rig = Rig::with(identity(&[], ""), Settings { probe: false, ..Settings::default() }, b"");
+    let mut rig =
+        OuterRig::with(identity(&[], ""), OuterSettings { probe: false, ..OuterSettings::default() }, b"");
     let sent = rig.draw();
     rig.wait(0);
-    assert!(!sent.contains("\x1b[c") && !sent.contains("\x1b[5n") && rig.arrivals == [Arrival::Probed]);
+    assert!(!sent.contains("\x1b[c") && !sent.contains("\x1b[5n") && rig.inputs == [TerminalInput::Probed]);
 }
 
 const BACKGROUND_QUERY: &str = "\x1b]11;?";
 
 #[test]
 fn a_new_theme_takes_effect_together_with_its_colours() {
-    let mut rig = Rig::new(&[]);
+    let mut rig = OuterRig::new(&[]);
     rig.probe(FIRST_ROUND, SECOND_ROUND);
-    let looks = |rig: &Rig| (rig.outer.appearance().theme(), rig.outer.appearance().background);
-    rig.arrivals.clear();
+    let looks = |rig: &OuterRig| (rig.outer.appearance().theme(), rig.outer.appearance().background);
+    rig.inputs.clear();
     assert!(rig.input("\x1b[?997;1n").contains(BACKGROUND_QUERY));
     rig.input("\x1b]4;1;rgb:11/00/00\x07");
-    assert_eq!((looks(&rig), rig.arrivals.len()), ((Some(Theme::Light), Some(Rgb(255, 255, 255))), 0));
+    assert_eq!((looks(&rig), rig.inputs.len()), ((Some(Theme::Light), Some(Rgb(255, 255, 255))), 0));
     rig.input("\x1b]11;rgb:00/00/11\x07");
-    assert_eq!((looks(&rig), rig.arrivals.len()), ((Some(Theme::Dark), Some(Rgb(0, 0, 0x11))), 1));
+    assert_eq!((looks(&rig), rig.inputs.len()), ((Some(Theme::Dark), Some(Rgb(0, 0, 0x11))), 1));
     assert_eq!(rig.outer.appearance().palette[1], Some(Rgb(0x11, 0, 0)));
 
     // From dark to dark, and to light before the answer has come.
@@ -189,7 +196,7 @@ fn a_new_theme_takes_effect_together_with_its_colours() {
 fn colours_are_read_again_on_a_resize_or_focus_unless_themes_are_reported() {
     let with_reports = format!("\x1b[?2031;2$y{SECOND_ROUND}");
     for (second_round, asks) in [(SECOND_ROUND, true), (&with_reports, false), ("\x1b[?62c", false)] {
-        let mut rig = Rig::new(&[]);
+        let mut rig = OuterRig::new(&[]);
         rig.probe(FIRST_ROUND, second_round);
         assert_eq!(rig.input("\x1b[I").contains(BACKGROUND_QUERY), asks);
         // A click that gives the focus may paste too.
@@ -222,7 +229,7 @@ fn terminals_are_known_by_their_replies() {
         (unnamed("0;136;0", "6"), "xterm-256color", C::CLIPBOARD | C::MODIFY_OTHER_KEYS),
     ];
     for (replies, profile, flags) in cases {
-        let mut rig = Rig::new(&[]);
+        let mut rig = OuterRig::new(&[]);
         rig.probe(&replies, "\x1b[?1c");
         let caps = rig.outer.capabilities();
         let compared = rich | C::CLIPBOARD | C::SYNC_OUTPUT | C::MODIFY_OTHER_KEYS;
@@ -232,9 +239,9 @@ fn terminals_are_known_by_their_replies() {
 
 #[test]
 fn an_inherited_variable_takes_nothing_from_a_terminal_that_answers() {
-    assert!(!Rig::new(&[("VTE_VERSION", "7006")]).has(Caps::CLIPBOARD));
+    assert!(!OuterRig::new(&[("VTE_VERSION", "7006")]).has(Caps::CLIPBOARD));
     for replies in ["\x1b[>0;2501;1c\x1b[?6c", FIRST_ROUND] {
-        let mut rig = Rig::new(&[("VTE_VERSION", "7006")]);
+        let mut rig = OuterRig::new(&[("VTE_VERSION", "7006")]);
         rig.probe(replies, SECOND_ROUND);
         assert!(rig.has(Caps::CLIPBOARD));
     }
@@ -242,7 +249,7 @@ fn an_inherited_variable_takes_nothing_from_a_terminal_that_answers() {
 
 #[test]
 fn the_best_source_gives_the_size_of_a_cell() {
-    let mut rig = Rig::new(&[]);
+    let mut rig = OuterRig::new(&[]);
     rig.input("\x1b[4;240;800t\x1b[8;24;100t");
     assert_eq!(rig.outer.appearance().cell_pixels(), Some(Size::new(8, 10)));
     rig.input("\x1b[6;20;9t");

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::frame::tests::{Edit, NONE, STYLES, edit, show_log};
+use crate::frame::tests::{FrameEdit, NONE, STYLES, edit, show_log};
 use crate::frame::{FrameCursor, FrameLink};
 use crate::grid::{Attrs, Color, Link, Point, Rect, Rgb, Style, Underline, text};
 use crate::outer::paint::{Painter, degrade};
@@ -35,12 +35,12 @@ impl PaintRig {
 }
 
 /// The edits before each of a series of frames.
-fn turns(most: usize) -> impl Strategy<Value = Vec<Vec<Edit>>> {
+fn turns(most: usize) -> impl Strategy<Value = Vec<Vec<FrameEdit>>> {
     prop::collection::vec(prop::collection::vec(edit("[ab 端é─🙂\x1b\n]{0,8}"), 0..4), 1..most)
 }
 
 /// Calls `check` with the bytes of each frame.
-fn play(rig: &mut PaintRig, turns: Vec<Vec<Edit>>, mut check: impl FnMut(&PaintRig, &str)) {
+fn play(rig: &mut PaintRig, turns: Vec<Vec<FrameEdit>>, mut check: impl FnMut(&PaintRig, &str)) {
     for edits in turns {
         edits.iter().for_each(|edit| edit.apply(&mut rig.frame));
         let sent = rig.paint();

@@ -1,4 +1,4 @@
-//! `Outer` against made-up terminals, with a clock that the tests move.
+//! `OuterTerminal` against made-up terminals, with a clock that the tests move.
 
 mod detection;
 mod frames;
@@ -17,27 +17,27 @@ const PLAIN: &[(&str, &str)] = &[("TERM", "xterm-256color"), ("LANG", "C.UTF-8")
 const FIRST_ROUND: &str = "\x1b[0n\x1bP>|new 1.0\x1b\\\x1b[>1;1;0c\x1b[?0u\x1b[?62;22c";
 const SECOND_ROUND: &str = "\x1b[?2026;2$y\x1b]11;rgb:ff/ff/ff\x07\x1b[?62;22c";
 
-fn identity(env: &[(&str, &str)], features: &str) -> Identity {
+fn identity(env: &[(&str, &str)], features: &str) -> TerminalIdentity {
     let var = |name: &str| env.iter().chain(PLAIN).find(|pair| pair.0 == name).map(|pair| pair.1.to_owned());
-    Identity::new(var, None, vec![features.into()])
+    TerminalIdentity::new(var, None, vec![features.into()])
 }
 
-struct Rig {
-    outer: Outer,
+struct OuterRig {
+    outer: OuterTerminal,
     frame: Frame,
     now: Instant,
-    arrivals: Vec<Arrival>,
+    inputs: Vec<TerminalInput>,
 }
 
-impl Rig {
+impl OuterRig {
     /// `env` is laid over `PLAIN`.
     fn new(env: &[(&str, &str)]) -> Self {
-        Self::with(identity(env, ""), Settings::default(), b"")
+        Self::with(identity(env, ""), OuterSettings::default(), b"")
     }
 
-    fn with(identity: Identity, settings: Settings, restore: &[u8]) -> Self {
-        let outer = Outer::new(identity, settings, restore).unwrap();
-        Self { outer, frame: Frame::new(Size::new(40, 10)), now: Instant::now(), arrivals: Vec::new() }
+    fn with(identity: TerminalIdentity, settings: OuterSettings, restore: &[u8]) -> Self {
+        let outer = OuterTerminal::new(identity, settings, restore).unwrap();
+        Self { outer, frame: Frame::new(Size::new(40, 10)), now: Instant::now(), inputs: Vec::new() }
     }
 
     /// Goes through both rounds, and returns all that was sent.
@@ -57,13 +57,13 @@ impl Rig {
     }
 
     fn input(&mut self, bytes: &str) -> String {
-        self.outer.input(bytes.as_bytes(), self.now, &mut self.arrivals);
+        self.outer.input(bytes.as_bytes(), self.now, &mut self.inputs);
         self.sent()
     }
 
     fn wait(&mut self, millis: u64) {
         self.now += Duration::from_millis(millis);
-        self.outer.tick(self.now, &mut self.arrivals);
+        self.outer.tick(self.now, &mut self.inputs);
     }
 
     fn has(&self, flags: Caps) -> bool {

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use super::*;
 use crate::grid::{Rect, Style};
 
-struct Link {
-    rig: Rig,
+struct SlowLink {
+    rig: OuterRig,
     bytes_per_second: f64,
     delay: Duration,
     /// When the link will have sent all that it has been given.
@@ -19,9 +19,9 @@ struct Link {
     longest_queue: Duration,
 }
 
-impl Link {
+impl SlowLink {
     fn new(bytes_per_second: u32, round_trip_ms: u64) -> Self {
-        let mut rig = Rig::new(&[]);
+        let mut rig = OuterRig::new(&[]);
         rig.frame.resize(Size::new(100, 40));
         rig.draw();
         rig.wait(round_trip_ms);
@@ -76,7 +76,7 @@ impl Link {
 fn a_flood_fills_a_slow_link_and_queues_little() {
     // A frame is 4 kB.
     for (rate, round_trip, most_queued) in [(125_000, 50, 120), (20_000, 100, 600), (200_000, 300, 250)] {
-        let mut link = Link::new(rate, round_trip);
+        let mut link = SlowLink::new(rate, round_trip);
         link.run(2000, 40);
         link.run(2000, 40);
         assert!(link.bytes > 2 * rate as usize * 6 / 10, "{rate}: {} bytes", link.bytes);
@@ -86,7 +86,7 @@ fn a_flood_fills_a_slow_link_and_queues_little() {
 
 #[test]
 fn a_fast_link_gets_a_bounded_rate_and_the_first_change_at_once() {
-    let mut link = Link::new(100_000_000, 0);
+    let mut link = SlowLink::new(100_000_000, 0);
     link.run(1000, 40);
     assert!((60..70).contains(&link.frames), "{}", link.frames);
     assert!(!link.rig.outer.can_draw(link.rig.now));
@@ -99,14 +99,14 @@ fn a_fast_link_gets_a_bounded_rate_and_the_first_change_at_once() {
 
 #[test]
 fn small_frames_never_wait_on_a_far_link() {
-    let mut link = Link::new(1_000_000, 600);
+    let mut link = SlowLink::new(1_000_000, 600);
     link.run(2000, 1);
     assert!(link.frames > 120, "{}", link.frames);
 }
 
 #[test]
 fn lost_answers_slow_the_screen_only_while_they_are_lost() {
-    let mut link = Link::new(1_000_000, 20);
+    let mut link = SlowLink::new(1_000_000, 20);
     link.answering = false;
     link.run(1000, 40);
     link.run(5000, 40);
@@ -119,7 +119,7 @@ fn lost_answers_slow_the_screen_only_while_they_are_lost() {
 
 #[test]
 fn a_terminal_that_does_not_answer_is_not_asked_again() {
-    let mut rig = Rig::new(&[]);
+    let mut rig = OuterRig::new(&[]);
     rig.probe("\x1b[?62c", "\x1b[?62c");
     for _ in 0..100 {
         rig.wait(20);
@@ -130,7 +130,7 @@ fn a_terminal_that_does_not_answer_is_not_asked_again() {
 
 #[test]
 fn bulk_data_shares_the_link_and_leaves_room_for_typing() {
-    let mut link = Link::new(125_000, 50);
+    let mut link = SlowLink::new(125_000, 50);
     (0..100).for_each(|_| link.rig.outer.passthrough(&[b'x'; 4096]));
     link.run(1000, 0);
     link.run(1000, 0);

@@ -5,13 +5,13 @@ use crate::frame::TerminalRequests;
 use crate::grid::{CursorShape, CursorStyle, Rgb};
 use crate::input::{InputEvent, KittyFlags, MouseTracking};
 
-fn kitty() -> Rig {
-    let mut rig = Rig::new(&[("TERM", "xterm-kitty")]);
+fn kitty() -> OuterRig {
+    let mut rig = OuterRig::new(&[("TERM", "xterm-kitty")]);
     rig.frame.requests.mouse = MouseTracking::Drags;
     rig
 }
 
-fn restore(rig: &Rig) -> String {
+fn restore(rig: &OuterRig) -> String {
     String::from_utf8(rig.outer.restore_bytes()).unwrap()
 }
 
@@ -50,16 +50,16 @@ fn the_terminal_follows_what_the_frame_wants() {
 
 #[test]
 fn a_terminal_without_kitty_keys_gets_modify_other_keys() {
-    assert!(Rig::new(&[]).probe("\x1b[?62c", "\x1b[?62c").contains("\x1b[>4;2m"));
-    assert!(!Rig::new(&[]).probe(FIRST_ROUND, SECOND_ROUND).contains("\x1b[>4;2m"));
+    assert!(OuterRig::new(&[]).probe("\x1b[?62c", "\x1b[?62c").contains("\x1b[>4;2m"));
+    assert!(!OuterRig::new(&[]).probe(FIRST_ROUND, SECOND_ROUND).contains("\x1b[>4;2m"));
 }
 
 #[test]
 fn a_new_server_sets_up_no_mode_twice() {
-    let mut old = Rig::new(&[]);
+    let mut old = OuterRig::new(&[]);
     old.frame.requests.title = Some("title".into());
     old.probe(FIRST_ROUND, SECOND_ROUND);
-    let mut new = Rig::with(identity(&[], ""), Settings::default(), &old.outer.restore_bytes());
+    let mut new = OuterRig::with(identity(&[], ""), OuterSettings::default(), &old.outer.restore_bytes());
     new.frame.requests.title = Some("title".into());
     let sent = new.probe(FIRST_ROUND, SECOND_ROUND);
     for switch in ["?1049", "?2004h", ">5u", "<u", "22;0t"] {
@@ -74,9 +74,9 @@ fn leaving_waits_for_a_round_of_probes_and_starts_no_other() {
     rig.draw();
     rig.outer.set_clipboard(b"hi");
     rig.outer.stop(rig.now);
-    assert_eq!((rig.sent(), rig.outer.drained(rig.now)), ("\x1b]52;c;aGk=\x07".into(), false));
+    assert_eq!((rig.sent(), rig.outer.can_let_go(rig.now)), ("\x1b]52;c;aGk=\x07".into(), false));
     assert_eq!(rig.input(&format!("x{FIRST_ROUND}")) + &rig.draw(), "");
-    assert!(rig.outer.drained(rig.now) && rig.arrivals.is_empty());
+    assert!(rig.outer.can_let_go(rig.now) && rig.inputs.is_empty());
 
     rig.outer.resume();
     assert!(rig.probe(FIRST_ROUND, SECOND_ROUND).starts_with("\x1b[?1049h") && rig.outer.is_probed());
@@ -89,18 +89,18 @@ fn only_a_clipboard_that_was_asked_for_is_taken() {
     rig.outer.request_clipboard(rig.now);
     assert!(rig.draw().contains("\x1b]52;c;?\x07"));
     rig.input("\x1b]52;c;aGk=\x07\x1b]52;c;bm8=\x07");
-    assert_eq!(rig.arrivals, [Arrival::Clipboard(b"hi".into())]);
+    assert_eq!(rig.inputs, [TerminalInput::Clipboard(b"hi".into())]);
 }
 
 #[test]
 fn fast_keys_are_a_paste_only_where_pastes_are_not_bracketed() {
     for (features, expected) in [("", 0), ("bpaste@", 3)] {
-        let mut rig = Rig::with(identity(&[], features), Settings::default(), b"");
+        let mut rig = OuterRig::with(identity(&[], features), OuterSettings::default(), b"");
         rig.input("ab\x02dc");
         rig.wait(5);
         rig.input("\x02d");
         assert_eq!(
-            rig.arrivals.iter().filter(|arrival| matches!(arrival, Arrival::Pasted(_))).count(),
+            rig.inputs.iter().filter(|input| matches!(input, TerminalInput::Pasted(_))).count(),
             expected
         );
     }
@@ -108,10 +108,10 @@ fn fast_keys_are_a_paste_only_where_pastes_are_not_bracketed() {
 
 #[test]
 fn the_fourth_modifier_is_meta_unless_the_terminal_has_kitty_keys() {
-    for (mut rig, expected) in [(Rig::new(&[]), "M-Up"), (kitty(), "Super-Up")] {
+    for (mut rig, expected) in [(OuterRig::new(&[]), "M-Up"), (kitty(), "Super-Up")] {
         rig.input("\x1b[1;9A");
-        let [Arrival::Event(InputEvent::Key(event))] = &rig.arrivals[..] else {
-            panic!("{:?}", rig.arrivals)
+        let [TerminalInput::Event(InputEvent::Key(event))] = &rig.inputs[..] else {
+            panic!("{:?}", rig.inputs)
         };
         assert_eq!(event.key().to_string(), expected);
     }
@@ -122,11 +122,11 @@ fn a_mode_that_was_found_on_is_left_on() {
     for features in ["", "grapheme_clusters,theme_reports"] {
         for (state, is_ours) in [(1, false), (2, true), (3, false)] {
             let answers = format!("\x1b[?2027;{state}$y\x1b[?2031;{state}$y{SECOND_ROUND}");
-            let mut rig = Rig::with(identity(&[], features), Settings::default(), b"");
+            let mut rig = OuterRig::with(identity(&[], features), OuterSettings::default(), b"");
             assert!(rig.probe(FIRST_ROUND, &answers).contains("\x1b[?2027h\x1b[?2031h"));
             // The next server finds them on either way.
             let mut next =
-                Rig::with(identity(&[], features), Settings::default(), &rig.outer.restore_bytes());
+                OuterRig::with(identity(&[], features), OuterSettings::default(), &rig.outer.restore_bytes());
             next.probe(FIRST_ROUND, &answers.replace(";2$y", ";1$y"));
             for restore in [restore(&rig), restore(&next)] {
                 assert_eq!([restore.contains("?2027l"), restore.contains("?2031l")], [is_ours; 2], "{state}");
