@@ -87,11 +87,14 @@ pub(super) fn environment(
 }
 
 pub(super) fn terminal_identity(cx: &Context) -> [(String, String); 4] {
+    // Plugins such as smart-splits.nvim know that they are in tmux by this name, and not by `$TMUX`.
+    let (program, version) =
+        if cx.model.speaks_as_tmux() { ("tmux", crate::TMUX_VERSION) } else { ("transom", crate::VERSION) };
     let identity = [
         ("TERM", cx.model.global_options().get(opt::DEFAULT_TERMINAL)),
         ("COLORTERM", "truecolor"),
-        ("TERM_PROGRAM", "transom"),
-        ("TERM_PROGRAM_VERSION", crate::VERSION),
+        ("TERM_PROGRAM", program),
+        ("TERM_PROGRAM_VERSION", version),
     ];
     identity.map(|(name, value)| (name.into(), value.into()))
 }

@@ -1,5 +1,7 @@
 //! What a pane's program does: its output, the events in that, and its end.
 
+mod early_exit;
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
@@ -191,7 +193,7 @@ pub(super) fn end(cx: &mut Context, id: PaneId, exit: Exit) {
         write_exit_notice(cx, id, &notice);
     } else {
         cx.model.announce(Event::PaneExited { status: exit.code() }, id);
-        cx.model.kill_pane(id);
+        early_exit::kill_pane(cx, target, exit);
     }
 }
 

@@ -103,7 +103,8 @@ pub fn show_notices(cx: &mut Context, client: ClientId) {
         let options = MessageOptions { duration: Some(GREETING_TIME), ignores_keys: false };
         message::show_styled(cx, client, escape(&greeting).into(), options);
     }
-    for notice in notices {
+    for notice in &notices {
         modes::view(cx, target.pane, notice.as_bytes());
     }
+    cx.clients.of(client).notices = notices;
 }

@@ -99,6 +99,8 @@ pub struct ClientState {
     pub ui: ClientUi,
     /// What it will exit with.
     pub status: u8,
+    /// What it was shown in a pane when it attached, such as the config's errors.
+    pub(super) notices: Vec<String>,
     pub(super) queue: Queue,
     pub(super) waiters: Waiters,
     /// Only a control client has one.

@@ -431,3 +431,28 @@ fn a_client_cannot_join_the_group_that_it_runs_in() {
     assert!(mux.wait_capture("a", "status 1").contains("inside itself"));
     assert_eq!(mux.value("#{server_sessions} #{session_grouped}"), "1 0");
 }
+
+#[test]
+fn a_first_pane_that_dies_at_once_leaves_the_reason_and_the_configs_errors_in_the_shell() {
+    let mux = Mux::with_config("set -g mouse yep\nset -g default-command 'echo no such helper; exit 7'\n");
+    let term = mux.terminal(100, 10).run("new-session");
+    assert_eq!(term.wait_exit(), 0);
+    term.wait_screen(&format!(
+        "[exited]\n{}:1: bad value: yep\n\
+         default-command `echo no such helper; exit 7` ended at once, with status 7\n  no such helper",
+        mux.path(".config/transom/transom.conf")
+    ));
+}
+
+#[test]
+fn a_session_that_has_done_its_job_or_was_used_ends_without_an_explanation() {
+    let mux = Mux::new();
+    let term = mux.terminal(40, 10).run("new-session true");
+    assert_eq!(term.wait_exit(), 0);
+    term.wait_screen("[exited]");
+
+    let term = mux.terminal(40, 10).attach("new-session 'read line; exit 1'");
+    term.send("\r");
+    assert_eq!(term.wait_exit(), 0);
+    term.wait_screen("[exited]");
+}

@@ -79,6 +79,18 @@ fn a_server_run_as_tmux_is_the_one_process_of_that_name() {
 }
 
 #[test]
+fn panes_that_have_tmux_say_so_in_term_program() {
+    for mux in [Mux::as_tmux(), compatible()] {
+        mux.run("new-session -d sleep 600");
+        through_upgrade_and_crashes(&mux, || {
+            mux.run(["new-window", "echo $TERM_PROGRAM $TERM_PROGRAM_VERSION >draft; mv draft out"]);
+            assert_eq!(mux.wait_file("out"), "tmux 3.7c");
+            fs::remove_file(mux.path("out")).unwrap();
+        });
+    }
+}
+
+#[test]
 fn a_job_is_told_of_a_program_that_answers_as_tmux() {
     for mut mux in [Mux::as_tmux(), Mux::new()] {
         // As in a pane of a real tmux whose config has set it.
