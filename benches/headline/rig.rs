@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use memchr::memmem;
 use nix::poll::{PollFd, PollFlags, poll};
 use nix::sys::signal::Signal;
-use transom::sys::pty::Pty;
+use transom::sys::pty::PtyPair;
 use transom::sys::{process, spawn, tty};
 use transom_protocol::WindowSize;
 
@@ -53,7 +53,7 @@ impl Subject {
 pub struct Rig {
     binary: Option<PathBuf>,
     home: tempfile::TempDir,
-    terminals: Vec<Pty>,
+    terminals: Vec<PtyPair>,
     /// What the first terminal has been sent since it was last looked at.
     seen: Vec<u8>,
 }
@@ -117,8 +117,8 @@ impl Rig {
     }
 
     fn open(&mut self, argv: &[String], size: (u16, u16)) {
-        let pty = Pty::open(window_size(size), None, 0x7f).unwrap();
-        let program = spawn::Program {
+        let pty = PtyPair::open(window_size(size), None, 0x7f).unwrap();
+        let program = spawn::ChildSpec {
             file: &argv[0],
             arguments: argv,
             environment: &self.environment(),

@@ -8,7 +8,7 @@ use std::os::unix::net::{SocketAddr, UnixListener, UnixStream};
 use std::path::{self, Path, PathBuf};
 
 use super::{Invocation, Outcome};
-use crate::server::{self, Launch};
+use crate::server::{self, ServerSettings};
 use crate::sys::{self, describe, files};
 
 pub struct Address {
@@ -63,14 +63,14 @@ impl Address {
             Ok(stream) => return Ok(stream),
             Err(error) => error,
         };
-        if !is_vacant(&error) || invocation.never_start || !wants_server(invocation)? {
+        if !means_no_server(&error) || invocation.never_start || !wants_server(invocation)? {
             return Err(self.failure(&error));
         }
         let listener = match self.claim().map_err(|error| self.creation_failure(&error))? {
             Claim::Taken(stream) => return Ok(stream),
             Claim::Ours(listener) => listener,
         };
-        server::start_in_background(self.launch(invocation)?, listener)
+        server::start_in_background(self.settings(invocation)?, listener)
             .map_err(|error| format!("can't start the server: {}", describe(&error)))?;
         UnixStream::connect(&self.path).map_err(|error| self.failure(&error))
     }
@@ -80,12 +80,12 @@ impl Address {
         let _lock = StartLock::take(&self.path)?;
         match UnixStream::connect(&self.path) {
             Ok(stream) => return Ok(Claim::Taken(stream)),
-            Err(error) if !is_vacant(&error) => return Err(error),
+            Err(error) if !means_no_server(&error) => return Err(error),
             Err(_) => {}
         }
         match fs::symlink_metadata(&self.path) {
             // An empty file is what `mktemp` leaves, to be replaced.
-            Ok(stale) if stale.file_type().is_socket() || stale.is_file() && stale.len() == 0 => {
+            Ok(stale) if stale.file_type().is_socket() || (stale.is_file() && stale.len() == 0) => {
                 fs::remove_file(&self.path)?;
             }
             Ok(_) => return Err(io::Error::other("it exists and is not a socket")),
@@ -94,25 +94,27 @@ impl Address {
         sys::socket::listen(&self.path).map(Claim::Ours)
     }
 
-    fn launch(&self, invocation: &Invocation) -> Result<Launch, String> {
+    fn settings(&self, invocation: &Invocation) -> Result<ServerSettings, String> {
         let absolute = |path: &Path| {
             let full =
                 path::absolute(path).map_err(|error| format!("{}: {}", path.display(), describe(&error)))?;
             full.into_os_string().into_string().map_err(|_| format!("{} is not valid UTF-8", path.display()))
         };
-        Ok(Launch {
+        Ok(ServerSettings {
             socket: absolute(&self.path)?,
             own_folder: self.own_folder,
             as_tmux: invocation.as_tmux,
             configs: invocation.configs.iter().map(|path| absolute(path)).collect::<Result<_, _>>()?,
             verbose: invocation.verbose,
-            ..Launch::default()
+            ..ServerSettings::default()
         })
     }
 }
 
+/// What comes of trying to become the server at a socket.
 enum Claim {
     Ours(UnixListener),
+    /// Another process was first, and this is a connection to it.
     Taken(UnixStream),
 }
 
@@ -121,8 +123,7 @@ fn is_ours_named(path: &Path, name: &OsStr) -> bool {
     path == server::places::socket_folder(false).join(name)
 }
 
-/// Whether a failure to connect means that no server is there.
-fn is_vacant(error: &io::Error) -> bool {
+fn means_no_server(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::ConnectionRefused | ErrorKind::NotFound)
 }
 
@@ -140,10 +141,10 @@ fn wants_server(invocation: &Invocation) -> Result<bool, String> {
 /// `-D`: this process becomes the keeper, and stays until the server ends.
 pub fn serve_in_foreground(invocation: &Invocation) -> Outcome {
     let address = Address::of(invocation)?;
-    let launch = Launch { foreground: true, ..address.launch(invocation)? };
+    let settings = ServerSettings { foreground: true, ..address.settings(invocation)? };
     match address.claim().map_err(|error| address.creation_failure(&error))? {
         Claim::Taken(_) => Err(format!("a server is already running on {}", address.path.display())),
-        Claim::Ours(listener) => server::start(launch, listener),
+        Claim::Ours(listener) => server::start(settings, listener),
     }
 }
 

@@ -54,7 +54,7 @@ impl Invocation {
         let mut words = line.into_iter().peekable();
         let program = words.next().unwrap_or_default();
         let name = Path::new(&program).file_name().unwrap_or_default().as_bytes();
-        let mut this = Self {
+        let mut invocation = Self {
             as_tmux: matches!(name, b"tmux" | b"-tmux"),
             login: program.as_bytes().starts_with(b"-"),
             ..Self::default()
@@ -62,17 +62,21 @@ impl Invocation {
         while let Some(word) = words.next_if(|word| word.len() > 1 && word.as_bytes().starts_with(b"-")) {
             match word.as_bytes() {
                 b"--" => break,
-                b"--help" => this.request = Request::Help,
-                b"--version" => this.request = Request::Version,
-                [b'-', b'-', ..] => return Err(this.complaint(&format!("unknown option {}", word.display()))),
-                cluster => this.take_flags(&cluster[1..], &mut words)?,
+                b"--help" => invocation.request = Request::Help,
+                b"--version" => invocation.request = Request::Version,
+                [b'-', b'-', ..] => {
+                    return Err(invocation.usage_error(&format!("unknown option {}", word.display())));
+                }
+                cluster => invocation.take_flags(&cluster[1..], &mut words)?,
             }
         }
-        this.command = words.collect();
-        if !this.command.is_empty() && (this.shell_command.is_some() || this.request == Request::Foreground) {
-            return Err(this.complaint("-c and -D take no command"));
+        invocation.command = words.collect();
+        if !invocation.command.is_empty()
+            && (invocation.shell_command.is_some() || invocation.request == Request::Foreground)
+        {
+            return Err(invocation.usage_error("-c and -D take no command"));
         }
-        Ok(this)
+        Ok(invocation)
     }
 
     fn take_flags(
@@ -97,11 +101,11 @@ impl Invocation {
                 b'c' | b'f' | b'L' | b'S' | b'T' => {
                     let value =
                         if rest.is_empty() { words.next() } else { Some(OsStr::from_bytes(rest).into()) };
-                    let missing = || self.complaint(&format!("option requires an argument -- {letter}"));
+                    let missing = || self.usage_error(&format!("option requires an argument -- {letter}"));
                     self.take_value(flag, value.ok_or_else(missing)?);
                     break;
                 }
-                _ => return Err(self.complaint(&format!("unknown option -- {letter}"))),
+                _ => return Err(self.usage_error(&format!("unknown option -- {letter}"))),
             }
         }
         Ok(())
@@ -136,7 +140,7 @@ impl Invocation {
         )
     }
 
-    fn complaint(&self, problem: &str) -> String {
+    fn usage_error(&self, problem: &str) -> String {
         if self.as_tmux {
             format!("tmux: {problem}\n{}", self.usage())
         } else {

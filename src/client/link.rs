@@ -8,14 +8,14 @@ use transom_protocol::{
     ClientAddition, ClientMessage, Error, Greeting, Reader, ServerMessage, encode, encode_addition,
 };
 
-pub struct Link {
+pub struct ServerLink {
     stream: UnixStream,
     reader: Reader,
     unsent: Vec<u8>,
     greeted: bool,
 }
 
-impl Link {
+impl ServerLink {
     pub fn new(stream: UnixStream) -> io::Result<Self> {
         stream.set_nonblocking(true)?;
         let mut unsent = Vec::new();
@@ -40,7 +40,7 @@ impl Link {
         !self.unsent.is_empty()
     }
 
-    /// Sends what the socket takes. A server that is gone is noticed by reading, after its last words.
+    /// Sends what the socket takes. A server that is gone is noticed by reading, after its last messages.
     pub fn flush(&mut self) {
         if self.has_unsent() {
             match self.stream.write(&self.unsent) {
@@ -83,7 +83,7 @@ impl Link {
     }
 }
 
-impl AsFd for Link {
+impl AsFd for ServerLink {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.stream.as_fd()
     }

@@ -16,7 +16,7 @@ use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SI
 use transom_protocol::{Bytes, ClientAddition, ClientMessage, Control, Identity, ServerMessage};
 
 use super::connect::Address;
-use super::link::{Link, is_transient};
+use super::link::{ServerLink, is_transient};
 use super::terminal::{ClientTerminal, Restore};
 use super::transfer::Transfers;
 use super::{Invocation, Outcome};
@@ -60,7 +60,7 @@ struct Readiness {
 struct Relay<'a> {
     invocation: &'a Invocation,
     address: Address,
-    link: Link,
+    link: ServerLink,
     /// How many connections in a row were dropped without a greeting.
     unanswered: u32,
     /// What lets a restarted server take this client back.
@@ -106,7 +106,11 @@ fn bytes(text: impl Into<OsString>) -> Bytes {
 }
 
 /// Says who this client is, and gives its command. With a ticket it comes back, and has none.
-fn introduce(stream: UnixStream, invocation: &Invocation, ticket: Option<Bytes>) -> Result<Link, String> {
+fn introduce(
+    stream: UnixStream,
+    invocation: &Invocation,
+    ticket: Option<Bytes>,
+) -> Result<ServerLink, String> {
     let command = if ticket.is_some() { Vec::new() } else { invocation.command.iter().map(bytes).collect() };
     let entry = |(name, value): (OsString, OsString)| [name.into_vec(), value.into_vec()].join(&b'=').into();
     let identity = Identity {
@@ -123,7 +127,7 @@ fn introduce(stream: UnixStream, invocation: &Invocation, ticket: Option<Bytes>)
         executable: bytes(std::env::current_exe().unwrap_or_default()),
         ticket,
     };
-    let mut link = Link::new(stream).map_err(|error| describe(&error))?;
+    let mut link = ServerLink::new(stream).map_err(|error| describe(&error))?;
     link.queue(&ClientMessage::Identify(Box::new(identity)))?;
     if invocation.as_tmux {
         link.queue_addition(&ClientAddition::RunAsTmux)?;

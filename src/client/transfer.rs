@@ -1,7 +1,6 @@
 //! Files that the server has the client read or write, with the client's own rights and folder.
 
-use std::collections::VecDeque;
-use std::collections::hash_map::{Entry, HashMap};
+use std::collections::{HashMap, VecDeque};
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Read};
@@ -34,7 +33,13 @@ impl Transfers {
     /// Returns the answer, if the file cannot be opened.
     pub fn start_reading(&mut self, id: u32, path: &[u8]) -> Option<ClientMessage> {
         let opened = if path == b"-" { duplicate(io::stdin()) } else { File::open(OsStr::from_bytes(path)) };
-        opened.map(|file| self.reading.push_back((id, file))).err().map(|error| end(id, Some(error)))
+        match opened {
+            Ok(file) => {
+                self.reading.push_back((id, file));
+                None
+            }
+            Err(error) => Some(end(id, Some(error))),
+        }
     }
 
     /// What to wait for before [`Self::read`].
@@ -71,10 +76,7 @@ impl Transfers {
                 File::options().write(true).create(true).append(append).truncate(!append).open(path)
             }
         };
-        let file = match self.writing.entry(id) {
-            Entry::Occupied(entry) => entry.remove(),
-            Entry::Vacant(_) => open(),
-        };
+        let file = self.writing.remove(&id).unwrap_or_else(open);
         let file = file.and_then(|file| tty::write_all(&file, data).map(|()| file));
         if more {
             self.writing.insert(id, file);

@@ -7,7 +7,7 @@ use std::io;
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
-use super::runtime_files::{RuntimeFiles, Variables};
+use super::runtime_files::{RuntimeFiles, VariableMap};
 use crate::model::options::opt;
 use crate::model::{Client, ClientId, Model};
 
@@ -15,8 +15,9 @@ const VARIABLE: &str = "SSH_AUTH_SOCK";
 
 #[derive(Default)]
 pub struct AgentLink {
-    /// The client last used and the number of clients, when the link was last looked at.
-    followed: (Option<ClientId>, usize),
+    /// Of the clients that have an agent: the one used last and their number, when the link was last looked at.
+    latest: Option<ClientId>,
+    count: usize,
 }
 
 impl AgentLink {
@@ -29,22 +30,24 @@ impl AgentLink {
         let wanted = model.options.get(opt::SSH_AGENT_FORWARDING);
         let clients = model.clients.values().filter(|client| wanted && lends_agent(client));
         let latest = clients.clone().max_by_key(|client| client.activity).map(|client| client.id);
-        let now = (latest, clients.clone().count());
-        if std::mem::replace(&mut self.followed, now) == now {
+        let count = clients.clone().count();
+        if latest == self.latest && count == self.count {
             return Ok(());
         }
+        *self = Self { latest, count };
         let mut clients: Vec<_> = clients.collect();
         clients.sort_by_key(|client| Reverse(client.activity));
         let environments = clients.iter().map(|client| &client.environment).chain([&model.environment]);
         let link = link(files)?;
-        let mut named = environments.filter_map(|environment| environment.get(VARIABLE));
-        let agent = named.find_map(|path| live_socket(path.as_ref()).filter(|_| link != Path::new(path)));
+        let named = environments.filter_map(|environment| environment.get(VARIABLE)).map(Path::new);
+        // A client that runs in a pane names the link itself.
+        let agent = named.filter(|&path| path != link).find_map(live_socket);
         agent.map_or(Ok(()), |agent| point(&link, &agent))
     }
 }
 
 /// Gives a new pane the link, which leads to the agent that the pane would have had if to no other.
-pub fn add_link(files: &RuntimeFiles, variables: &mut Variables) -> io::Result<()> {
+pub fn add_link(files: &RuntimeFiles, variables: &mut VariableMap) -> io::Result<()> {
     let link = link(files)?;
     let own = variables.get(VARIABLE).and_then(|path| live_socket(path.as_ref()));
     if let (Some(own), None) = (own, live_socket(&link)) {

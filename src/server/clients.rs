@@ -10,12 +10,12 @@ use transom_protocol::{
     ClientAddition, ClientMessage, Control, Error, Greeting, Incoming, ServerMessage, encode,
 };
 
-use super::connection::{Peer, Stage, Ticket, exit};
-use super::listener::Arrival;
+use super::connection::{ConnectionStage, Peer, Ticket, exit};
+use super::listener::Accepted;
 use super::stream::Received;
-use super::tasks::{News, file_error};
+use super::tasks::{TaskReport, file_error};
 use super::{Server, log, screen};
-use crate::model::{Client, ClientId, ClientKind, Exit, TaskId};
+use crate::model::{Client, ClientKind, Exit, TaskId};
 use crate::outer::NOTES_FEATURE;
 use crate::script::stray;
 use crate::sys::socket;
@@ -33,11 +33,11 @@ fn refuse(mut stream: UnixStream, reason: &str) {
 
 impl Server {
     pub(super) fn accept(&mut self) {
-        while let Some(arrival) = self.listener.accept() {
+        while let Some(accepted) = self.listener.accept() {
             let full = "the server has run out of file descriptors: end some panes or clients";
-            let stream = match arrival {
-                Arrival::Client(stream) => stream,
-                Arrival::OneTooMany(stream) => {
+            let stream = match accepted {
+                Accepted::Client(stream) => stream,
+                Accepted::OneTooMany(stream) => {
                     refuse(stream, full);
                     continue;
                 }
@@ -58,12 +58,12 @@ impl Server {
     /// Gives each connection that has something to say one read.
     pub(super) fn read_clients(&mut self) {
         for id in std::mem::take(&mut self.host.connections.ready) {
-            self.contain(id, |server| server.read_client(id));
+            self.isolating_panics(id, |server| server.read_client(id));
         }
     }
 
     /// A panic in the work for one client costs that client, and nothing else.
-    pub(super) fn contain(&mut self, id: u32, work: impl FnOnce(&mut Self)) {
+    pub(super) fn isolating_panics(&mut self, id: u32, work: impl FnOnce(&mut Self)) {
         if catch_unwind(AssertUnwindSafe(|| work(self))).is_err() {
             self.dismiss(id, "internal error: the server's log has more");
         }
@@ -73,7 +73,10 @@ impl Server {
         let files =
             self.host.connections.all.get_mut(&id).map(|connection| std::mem::take(&mut connection.files));
         for (task, path) in files.unwrap_or_default() {
-            self.host.tasks.news.push_back(News::Ended(task, Err(file_error("the client has gone", &path))));
+            self.host
+                .tasks
+                .reports
+                .push_back(TaskReport::Ended(task, Err(file_error("the client has gone", &path))));
         }
         if let Some(client) = self.host.connections.remove(id) {
             self.engine.disconnect(&mut self.host, client);
@@ -83,11 +86,11 @@ impl Server {
     fn read_client(&mut self, id: u32) {
         let connections = &mut self.host.connections;
         let Some(connection) = connections.all.get_mut(&id) else { return };
-        match connection.stream.read(&mut self.scratch) {
+        match connection.stream.read(&mut self.read_buffer) {
             Ok(Received::Bytes(count)) => {
-                connection.peer.reader.push(&self.scratch[..count]);
+                connection.peer.reader.push(&self.read_buffer[..count]);
                 // A short read has emptied the socket, but for an end that came with the same event.
-                if count == self.scratch.len() || connection.hung_up {
+                if count == self.read_buffer.len() || connection.hung_up {
                     connections.ready.insert(id);
                 }
             }
@@ -108,7 +111,7 @@ impl Server {
 
     fn next_message(&mut self, id: u32) -> Result<Option<ClientMessage>, Error> {
         let Some(connection) = self.host.connections.all.get_mut(&id) else { return Ok(None) };
-        if connection.peer.stage == Stage::Accepted {
+        if connection.peer.stage == ConnectionStage::Accepted {
             let greeting = connection.peer.reader.greeting().inspect_err(|_| {
                 connection.stream.unsent.extend(NOT_TMUX.map(u32::to_ne_bytes).as_flattened());
                 connection.flush();
@@ -123,7 +126,7 @@ impl Server {
                     greeting.release
                 )));
             }
-            connection.peer.stage = Stage::Greeted;
+            connection.peer.stage = ConnectionStage::Greeted;
         }
         let message = loop {
             match connection.peer.reader.incoming()? {
@@ -135,9 +138,9 @@ impl Server {
         };
         let in_order = match (connection.peer.stage, &message) {
             (_, None | Some(ClientMessage::Unknown)) => true,
-            (stage, Some(ClientMessage::Identify(_))) => stage == Stage::Greeted,
-            (stage, Some(ClientMessage::Command(_))) => stage == Stage::Identified,
-            (stage, Some(_)) => matches!(stage, Stage::Serving(_) | Stage::Closing),
+            (stage, Some(ClientMessage::Identify(_))) => stage == ConnectionStage::Greeted,
+            (stage, Some(ClientMessage::Command(_))) => stage == ConnectionStage::Identified,
+            (stage, Some(_)) => matches!(stage, ConnectionStage::Serving(_) | ConnectionStage::Closing),
         };
         if in_order { Ok(message) } else { Err(Error::Malformed("it is out of order".into())) }
     }
@@ -149,23 +152,26 @@ impl Server {
         let control = connection.is_control();
         match (message, connection.peer.stage) {
             (ClientMessage::Identify(identity), _) => {
-                (connection.peer.identity, connection.peer.stage) = (*identity, Stage::Identified);
+                connection.peer.identity = *identity;
+                connection.peer.stage = ConnectionStage::Identified;
             }
             (ClientMessage::Command(words), _) => {
-                self.welcome(id, words.iter().map(|word| stray::to_text(word)).collect())
+                self.start_client(id, words.iter().map(|word| stray::to_text(word)).collect())
             }
             (ClientMessage::Input(bytes), _) if !control => self.terminal_input(id, &bytes),
-            (ClientMessage::Input(bytes), Stage::Serving(client)) if !bytes.is_empty() => {
+            (ClientMessage::Input(bytes), ConnectionStage::Serving(client)) if !bytes.is_empty() => {
                 engine.control_input(host, client, &bytes);
             }
-            (ClientMessage::InputEnd, Stage::Serving(client)) if control => {
+            (ClientMessage::InputEnd, ConnectionStage::Serving(client)) if control => {
                 engine.control_input(host, client, &[])
             }
-            (ClientMessage::Resize(size), Stage::Serving(client))
+            (ClientMessage::Resize(size), ConnectionStage::Serving(client))
                 if !control && connection.peer.identity.size != size =>
             {
                 connection.peer.identity.size = size;
-                connection.screen.iter_mut().for_each(|screen| screen.resize(size));
+                if let Some(screen) = &mut connection.screen {
+                    screen.resize(size);
+                }
                 connection.revision = None;
                 engine.resize_client(host, client, screen::cells(size));
             }
@@ -178,11 +184,13 @@ impl Server {
                     engine.task_ended(host, TaskId(id), result);
                 }
             }
-            (ClientMessage::Suspended, Stage::Serving(client)) => {
-                connection.screen.iter_mut().for_each(|screen| screen.outer.stop(now));
+            (ClientMessage::Suspended, ConnectionStage::Serving(client)) => {
+                if let Some(screen) = &mut connection.screen {
+                    screen.outer.stop(now);
+                }
                 engine.suspend_client(host, client);
             }
-            (ClientMessage::Resumed, Stage::Serving(client)) => {
+            (ClientMessage::Resumed, ConnectionStage::Serving(client)) => {
                 if let Some(screen) = &mut connection.screen {
                     screen.resume();
                     connection.send(&ServerMessage::Attach);
@@ -218,7 +226,7 @@ impl Server {
     }
 
     /// Makes a client of a connection, and runs its command.
-    fn welcome(&mut self, id: u32, words: Vec<String>) {
+    fn start_client(&mut self, id: u32, words: Vec<String>) {
         let Some(connection) = self.host.connections.all.get(&id) else { return };
         let Peer { uid, identity, .. } = &connection.peer;
         log::detail("command", || json!({ "pid": identity.pid, "uid": uid, "name": words.first() }));
@@ -230,31 +238,33 @@ impl Server {
         }
         if let Some(ticket) = &identity.ticket {
             let ticket = serde_json::from_slice(ticket).unwrap_or_default();
-            return self.welcome_back(id, client, ticket);
+            return self.reconnect_client(id, client, ticket);
         }
         let shell_command = identity.shell_command.as_ref().map(|command| stray::to_text(command));
         if let Some(pane) = self.engine.model.pane_around(&client) {
-            self.catch_up(pane);
+            self.read_out_of_turn(pane);
         }
         let client = self.engine.connect(client);
         self.host.connections.serve(id, client);
-        self.begin(Some(client), &words);
+        self.start_config(Some(client), &words);
         match shell_command {
             Some(command) => self.engine.shell_command(&mut self.host, client, command),
             None => self.engine.command(&mut self.host, client, words),
         }
-        self.dismiss_predecessor(id);
+        self.drop_replaced_connection(id);
     }
 
     /// When `transom ssh` comes back, sshd may take hours to notice that the old connection is dead.
-    fn dismiss_predecessor(&mut self, id: u32) {
+    fn drop_replaced_connection(&mut self, id: u32) {
+        /// What one run of `transom ssh` presents on each of its connections.
         fn token(peer: &Peer) -> Option<(u32, &String)> {
             Some((peer.uid, peer.identity.features.iter().find(|item| item.starts_with(NOTES_FEATURE))?))
         }
         let all = &self.host.connections.all;
         let Some(own) = all.get(&id).and_then(|connection| token(&connection.peer)) else { return };
-        if let Some((&old, _)) = all.iter().find(|&(&other, it)| other != id && token(&it.peer) == Some(own))
-        {
+        let replaced =
+            all.iter().find(|&(&other, connection)| other != id && token(&connection.peer) == Some(own));
+        if let Some((&old, _)) = replaced {
             self.dismiss(old, "replaced by a new connection");
         }
     }
@@ -268,11 +278,11 @@ impl Server {
     }
 
     /// Puts a client whose server has died back in its session.
-    fn welcome_back(&mut self, id: u32, client: Client, ticket: Ticket) {
+    fn reconnect_client(&mut self, id: u32, client: Client, ticket: Ticket) {
         let now = self.now();
         let is_same = |old: &&Client| (old.pid, old.uid) == (client.pid, client.uid);
-        let old = self.engine.model.clients.values().filter(is_same).map(|old| old.id);
-        let old: Option<ClientId> = old.into_iter().find(|&old| self.host.connections.of(old).is_none());
+        let mut known = self.engine.model.clients.values().filter(is_same).map(|old| old.id);
+        let old = known.find(|&old| self.host.connections.of(old).is_none());
         let size = client.size;
         let client = old.unwrap_or_else(|| self.engine.connect(client));
         self.host.connections.serve(id, client);

@@ -12,34 +12,37 @@ use serde::{Deserialize, Serialize};
 use transom_protocol::{Bytes, Control, Greeting, Identity, Reader, ServerMessage, encode};
 
 use super::screen::Screen;
-use super::stream::{Source, Stream};
+use super::stream::{EventSource, Stream};
 use crate::engine::Delivery;
 use crate::model::{ClientId, Farewell, SessionId, TaskId};
 use crate::script::stray;
 
 /// Long output goes in messages of this size.
-const PIECE: usize = 256 << 10;
+const PIECE_BYTES: usize = 256 << 10;
 
 /// A client that is this far behind is dropped. It is more than any command prints.
 const MAX_BACKLOG: usize = 2 << 30;
 
 /// How far a connection has come.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Stage {
+pub enum ConnectionStage {
     #[default]
     Accepted,
+    /// Both sides have sent their greetings.
     Greeted,
+    /// It has said who it is, and its command comes next.
     Identified,
+    /// The engine knows it as this client.
     Serving(ClientId),
     /// It has been told to exit, and is closed when it has been sent everything.
     Closing,
 }
 
-/// What an upgrade carries over, beside the descriptor.
+/// What is known of the other end of a connection. An upgrade carries it over, beside the descriptor.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Peer {
-    pub stage: Stage,
+    pub stage: ConnectionStage,
     pub uid: u32,
     pub identity: Identity,
     pub reader: Reader,
@@ -90,8 +93,10 @@ impl Connection {
 
     /// When this needs the loop, if nothing else happens. `revision` is the model's.
     pub fn deadline(&self, revision: u64, now: Instant) -> Option<Instant> {
-        let is_behind = matches!(self.peer.stage, Stage::Serving(_)) && self.revision != Some(revision);
-        if is_behind || !self.stream.is_full() && !self.stream.unsent.is_empty() {
+        let is_behind =
+            matches!(self.peer.stage, ConnectionStage::Serving(_)) && self.revision != Some(revision);
+        let can_write = !self.stream.is_full() && !self.stream.unsent.is_empty();
+        if is_behind || can_write {
             return Some(now);
         }
         self.screen.as_ref()?.deadline(self.stream.is_full(), revision, now)
@@ -104,7 +109,9 @@ impl Connection {
     }
 
     pub fn send_pieces(&mut self, bytes: &[u8], message: fn(Bytes) -> ServerMessage) {
-        bytes.chunks(PIECE).for_each(|piece| self.send(&message(piece.to_vec().into())));
+        for piece in bytes.chunks(PIECE_BYTES) {
+            self.send(&message(piece.to_vec().into()));
+        }
     }
 
     pub fn greet(&mut self) {
@@ -114,9 +121,9 @@ impl Connection {
     }
 
     /// Sends the message on which the client lets go of its terminal, as soon as that is safe.
-    pub fn part(&mut self, message: ServerMessage, now: Instant) {
+    fn release_terminal(&mut self, message: ServerMessage, now: Instant) {
         if matches!(message, ServerMessage::Exit { .. } | ServerMessage::Exec { .. }) {
-            self.peer.stage = Stage::Closing;
+            self.peer.stage = ConnectionStage::Closing;
         }
         match &mut self.screen {
             Some(screen) => screen.part(message, now),
@@ -130,9 +137,11 @@ impl Connection {
     }
 
     pub fn write_file(&mut self, task: TaskId, path: String, data: &[u8], append: bool) {
-        for start in (0..data.len().max(1)).step_by(PIECE) {
-            let (data, more) =
-                (data[start..data.len().min(start + PIECE)].to_vec().into(), start + PIECE < data.len());
+        // An empty file is one empty piece.
+        for start in (0..data.len().max(1)).step_by(PIECE_BYTES) {
+            let end = data.len().min(start + PIECE_BYTES);
+            let more = end < data.len();
+            let data = data[start..end].to_vec().into();
             self.send(&ServerMessage::WriteFile { id: task.0, path: bytes(&path), append, data, more });
         }
         self.files.insert(task, path);
@@ -143,9 +152,11 @@ impl Connection {
             (Delivery::Stdout(bytes), _) => self.send_pieces(bytes, ServerMessage::Stdout),
             (Delivery::Stderr(bytes), _) => self.send_pieces(bytes, ServerMessage::Stderr),
             (Delivery::Attach, _) => self.attach(&[], now),
-            (Delivery::Farewell(farewell, status), _) => self.part(self.farewell(farewell, status), now),
-            (Delivery::Suspend, _) => self.part(ServerMessage::Suspend, now),
-            (Delivery::Lock(command), _) => self.part(ServerMessage::Lock(bytes(command)), now),
+            (Delivery::Farewell(farewell, status), _) => {
+                self.release_terminal(self.farewell(farewell, status), now)
+            }
+            (Delivery::Suspend, _) => self.release_terminal(ServerMessage::Suspend, now),
+            (Delivery::Lock(command), _) => self.release_terminal(ServerMessage::Lock(bytes(command)), now),
             (Delivery::Redraw, Some(screen)) => screen.outer.repaint(),
             (Delivery::Bell, Some(screen)) => screen.outer.bell(),
             (Delivery::Clipboard(text), Some(screen)) => screen.outer.set_clipboard(text),
@@ -166,7 +177,7 @@ impl Connection {
                 self.screen = Some(Box::new(screen));
                 self.send(&ServerMessage::Attach);
             }
-            Err(unusable) => self.part(exit(1, Some(unusable.to_string())), now),
+            Err(unusable) => self.release_terminal(exit(1, Some(unusable.to_string())), now),
         }
     }
 
@@ -192,13 +203,16 @@ impl Connection {
 
     /// Writes what the socket takes. False means that the connection is over.
     pub fn flush(&mut self) -> bool {
-        let parting = self.screen.as_ref().is_some_and(|screen| screen.is_parting());
-        self.stream.flush().is_ok()
-            && self.stream.unsent.len() < MAX_BACKLOG
-            && (self.peer.stage != Stage::Closing || parting || !self.stream.unsent.is_empty())
+        if self.stream.flush().is_err() || self.stream.unsent.len() >= MAX_BACKLOG {
+            return false;
+        }
+        let is_exit_held_back = self.screen.as_ref().is_some_and(|screen| screen.is_parting());
+        self.peer.stage != ConnectionStage::Closing || is_exit_held_back || !self.stream.unsent.is_empty()
     }
 }
 
+/// A connection has a number from when it is accepted. It gets a [`ClientId`] only with its command, and outlives
+/// that id while its last messages are sent.
 pub struct Connections {
     registry: Rc<Registry>,
     pub all: BTreeMap<u32, Connection>,
@@ -218,13 +232,20 @@ impl Connections {
         let mut ids = (self.next + 1..1 << 29).chain(0..);
         let id = ids.find(|id| !self.all.contains_key(id)).unwrap_or_default();
         self.next = id;
-        let stream = Stream::new(socket.into(), Source::Connection(id), &self.registry)?;
-        if let Stage::Serving(client) = peer.stage {
+        let stream = Stream::new(socket.into(), EventSource::Connection(id), &self.registry)?;
+        if let ConnectionStage::Serving(client) = peer.stage {
             self.by_client.insert(client, id);
         }
         self.ready.insert(id);
-        let (screen, files, revision, ticket, hung_up) = Default::default();
-        let connection = Connection { stream, peer, screen, files, revision, ticket, hung_up };
+        let connection = Connection {
+            stream,
+            peer,
+            screen: None,
+            files: BTreeMap::new(),
+            revision: None,
+            ticket: None,
+            hung_up: false,
+        };
         Ok(self.all.entry(id).or_insert(connection))
     }
 
@@ -240,7 +261,7 @@ impl Connections {
     }
 
     pub fn serve(&mut self, id: u32, client: ClientId) {
-        self.all.entry(id).and_modify(|connection| connection.peer.stage = Stage::Serving(client));
+        self.all.entry(id).and_modify(|connection| connection.peer.stage = ConnectionStage::Serving(client));
         self.by_client.insert(client, id);
     }
 
@@ -263,7 +284,9 @@ impl Connections {
     }
 
     /// Lets the next frames, which show the effect of a key, skip the wait behind a flood.
-    pub fn hurry(&mut self) {
-        self.all.values_mut().flat_map(|connection| &mut connection.screen).for_each(|screen| screen.hurry());
+    pub fn hurry_frames(&mut self) {
+        for screen in self.all.values_mut().filter_map(|connection| connection.screen.as_mut()) {
+            screen.hurry();
+        }
     }
 }

@@ -11,14 +11,15 @@ use jiff::tz::TimeZone;
 use mio::Registry;
 use nix::unistd::{Uid, User};
 
-use super::Launch;
+use super::ServerSettings;
 use super::agent::{self, AgentLink};
 use super::connection::Connections;
-use super::keeper::{KeeperLink, Slot};
 use super::ptys::{self, Ptys};
 use super::runtime_files::{self, RuntimeFiles};
-use super::tasks::{News, Tasks};
-use super::upgrade::Upgrade;
+use super::schedule::Schedule;
+use super::survival::keeper::{KeeperLink, KeeperSlot};
+use super::survival::upgrade::Upgrade;
+use super::tasks::{RunningTasks, TaskReport};
 use crate::commands::{Delivery, Host, Program, Task};
 use crate::emulator::ImageFile;
 use crate::grid::Size;
@@ -29,12 +30,18 @@ use crate::script::stray;
 use crate::sys::locale::Locale;
 use crate::sys::{self, describe, inspect};
 
-pub struct Machine {
-    pub launch: Launch,
+const MAX_NOTICES: usize = 20;
+
+pub struct SystemHost {
+    pub settings: ServerSettings,
+    /// When this turn of the loop began.
     pub now: Instant,
+    pub schedule: Schedule,
+    /// The pane whose output is being parsed. What it is sent meanwhile is replies, and not input.
+    pub parsing: Option<PaneId>,
     pub keeper: KeeperLink,
     pub ptys: Ptys,
-    pub tasks: Tasks,
+    pub tasks: RunningTasks,
     pub connections: Connections,
     pub files: RuntimeFiles,
     agent: AgentLink,
@@ -44,15 +51,11 @@ pub struct Machine {
     /// What the user is yet to be told.
     pub notices: Vec<String>,
     /// A program has been started since the last turn.
-    pub spawned: bool,
+    pub has_spawned: bool,
     /// Who waits for each client's clipboard.
     clipboard_readers: Vec<(ClientId, TaskId)>,
     time_zone: OnceCell<TimeZone>,
     date_locale: OnceCell<Option<Locale>>,
-}
-
-pub fn pane_slot(pane: PaneId) -> Slot {
-    Slot { kind: Slot::PANE, id: pane.0 }
 }
 
 /// When we are the user's login shell, panes must get a real one.
@@ -61,56 +64,69 @@ pub fn is_shell(path: &str) -> bool {
     path.starts_with('/') && sys::spawn::is_executable(path.as_ref()) && !is_us
 }
 
-impl Machine {
-    pub fn new(launch: Launch, keeper: KeeperLink, registry: &Rc<Registry>) -> Self {
+impl SystemHost {
+    pub fn new(settings: ServerSettings, keeper: KeeperLink, registry: &Rc<Registry>) -> Self {
         Self {
             now: Instant::now(),
+            schedule: Schedule::default(),
+            parsing: None,
             keeper,
             ptys: Ptys::new(Rc::clone(registry)),
-            tasks: Tasks::new(Rc::clone(registry)),
+            tasks: RunningTasks::new(Rc::clone(registry)),
             connections: Connections::new(Rc::clone(registry)),
-            files: RuntimeFiles::new(&launch.socket),
+            files: RuntimeFiles::new(&settings.socket),
             agent: AgentLink::default(),
-            launch,
+            settings,
             saved: Vec::new(),
             upgrade: None,
             notices: Vec::new(),
-            spawned: false,
+            has_spawned: false,
             clipboard_readers: Vec::new(),
             time_zone: OnceCell::new(),
             date_locale: OnceCell::new(),
         }
     }
 
-    /// Has the user told, once.
-    pub fn tell(&mut self, notice: String) {
-        if !self.notices.contains(&notice) && self.notices.len() < 20 {
+    /// Has the user told of something, unless that or too much else is waiting to be told already.
+    pub fn add_notice(&mut self, notice: String) {
+        if !self.notices.contains(&notice) && self.notices.len() < MAX_NOTICES {
             super::log::event("notice", serde_json::json!({ "text": notice }));
             self.notices.push(notice);
         }
     }
 
+    pub fn send_input(&mut self, pane: PaneId, bytes: &[u8]) {
+        if self.ptys.queue_input(pane, bytes) {
+            self.schedule.note_input(pane);
+        }
+    }
+
     pub fn answer_clipboard(&mut self, client: ClientId, text: Vec<u8>) {
         for (_, task) in self.clipboard_readers.extract_if(.., |(asked, _)| *asked == client) {
-            self.tasks.news.extend([News::Output(task, text.clone()), News::Ended(task, Ok(Exit::SUCCESS))]);
+            self.tasks
+                .reports
+                .extend([TaskReport::Output(task, text.clone()), TaskReport::Ended(task, Ok(Exit::SUCCESS))]);
         }
     }
 
     pub fn follow_agent(&mut self, model: &Model) {
         if let Err(error) = self.agent.follow(model, &self.files) {
-            self.tell(format!("Panes can't reach this client's SSH agent: {}", describe(&error)));
+            self.add_notice(format!("Panes can't reach this client's SSH agent: {}", describe(&error)));
         }
     }
 
     /// A program is better off without the shim than not started.
-    fn add_shim(&mut self, variables: &mut runtime_files::Variables) {
+    fn add_shim(&mut self, variables: &mut runtime_files::VariableMap) {
         if let Err(error) = self.files.add_shim(variables) {
-            self.tell(format!("Programs that call tmux will not reach this server: {}", describe(&error)));
+            self.add_notice(format!(
+                "Programs that call tmux will not reach this server: {}",
+                describe(&error)
+            ));
         }
     }
 }
 
-impl System for Machine {
+impl System for SystemHost {
     fn foreground_command(&self, pane: &Pane) -> Option<String> {
         self.ptys.get(pane.id)?.inspect(inspect::arguments)?.into_iter().next()
     }
@@ -145,7 +161,7 @@ impl System for Machine {
     }
 }
 
-impl Host for Machine {
+impl Host for SystemHost {
     fn spawn(&mut self, pane: PaneId, mut program: Program) -> io::Result<Process> {
         runtime_files::add_locale(&mut program.environment);
         if program.needs_shim {
@@ -158,24 +174,25 @@ impl Host for Machine {
         if program.follows_agent
             && let Err(error) = agent::add_link(&self.files, &mut program.environment)
         {
-            self.tell(format!("Panes keep the SSH agent that they start with: {}", describe(&error)));
+            self.add_notice(format!("Panes keep the SSH agent that they start with: {}", describe(&error)));
         }
         if let Err(error) = self.files.add_terminfo(&mut program.environment) {
-            self.tell(format!(
+            self.add_notice(format!(
                 "Panes get xterm-256color, as xterm-transom can't be installed: {}",
                 describe(&error)
             ));
         }
-        let (master, process) = ptys::start(program, self.launch.open_files)?;
+        let (master, process) = ptys::start(program, self.settings.open_files)?;
         let pty = self.ptys.insert(pane, master, process.pid)?;
-        self.keeper.hold(pane_slot(pane), process.pid, pty.stream.as_fd());
-        self.spawned = true;
+        self.keeper.hold(KeeperSlot::pane(pane), process.pid, pty.stream.as_fd());
+        self.has_spawned = true;
         Ok(process)
     }
 
     fn hang_up(&mut self, pane: PaneId) {
         if self.ptys.remove(pane) {
-            self.keeper.release(pane_slot(pane));
+            self.schedule.forget(pane);
+            self.keeper.release(KeeperSlot::pane(pane));
         }
     }
 
@@ -184,7 +201,11 @@ impl Host for Machine {
     }
 
     fn write(&mut self, pane: PaneId, bytes: &[u8]) {
-        self.ptys.write(pane, bytes);
+        if self.parsing == Some(pane) {
+            self.ptys.queue_reply(pane, bytes);
+        } else {
+            self.send_input(pane, bytes);
+        }
     }
 
     fn start(&mut self, id: TaskId, task: Task) -> io::Result<Option<u32>> {
@@ -194,7 +215,7 @@ impl Host for Machine {
                 self.add_shim(&mut job.environment);
                 // Where this fails and matters, so has the shim, and the user has been told.
                 let _ = self.files.add_tmux_program(&mut job.environment);
-                return self.tasks.start_job(id, job, self.launch.open_files).map(Some);
+                return self.tasks.start_job(id, job, self.settings.open_files).map(Some);
             }
             Task::Read { client: None, path } => self.tasks.start_reading(id, path)?,
             Task::Write { client: None, path, data, append } => {
@@ -216,10 +237,10 @@ impl Host for Machine {
                 return Err(io::Error::other("an upgrade is under way"));
             }
             Task::Upgrade { client, binary } => {
-                let invoked =
+                let callers_own =
                     || Some(stray::to_text(&self.connections.of(client?)?.peer.identity.executable));
                 let binary =
-                    binary.or_else(invoked).ok_or_else(|| io::Error::other("upgrade needs a binary"))?;
+                    binary.or_else(callers_own).ok_or_else(|| io::Error::other("upgrade needs a binary"))?;
                 self.upgrade = Some(Upgrade::new(id, client, binary)?);
             }
         }

@@ -8,15 +8,16 @@ use std::os::unix::net::{UnixListener, UnixStream};
 use nix::sys::signal::{SigSet, Signal};
 use serde::{Deserialize, Serialize};
 
-use super::keeper::{self, Holdings, KeeperLink};
-use super::{Server, upgrade};
+use super::Server;
+use super::survival::keeper::{self, Holdings, KeeperLink};
+use super::survival::upgrade;
 use crate::sys::{describe, process};
 
 /// What is fixed when the first server starts. Each later program gets it on its command line, so it
 /// is there even when the checkpoint is not.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Launch {
+pub struct ServerSettings {
     pub socket: String,
     /// The socket's folder is ours to guard, and to make again.
     pub own_folder: bool,
@@ -37,7 +38,7 @@ pub enum Role {
     KeeperOf(u32),
 }
 
-impl Launch {
+impl ServerSettings {
     /// Returns only on failure. Builds of any age call each other like this, so it never changes.
     pub(super) fn exec(&self, executable: &File, role: Role, link: BorrowedFd) -> io::Error {
         // Tools count the processes whose command line starts with `tmux`, and take each for a server or a client.
@@ -46,11 +47,11 @@ impl Launch {
             Role::Server => "--server".into(),
             Role::KeeperOf(server) => format!("--keeper={server}"),
         };
-        let launch = serde_json::to_string(self).unwrap_or_default();
+        let settings = serde_json::to_string(self).unwrap_or_default();
         // A signal that comes before the next program has its handlers must wait for them.
         let _ = handled_signals().thread_block();
         let error =
-            process::exec(executable, &[name.into(), role, link.as_raw_fd().to_string(), launch], link);
+            process::exec(executable, &[name.into(), role, link.as_raw_fd().to_string(), settings], link);
         accept_signals();
         error
     }
@@ -70,19 +71,20 @@ pub fn run_internal() -> Option<Result<u8, String>> {
     let mut words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
     let role = words.next()?;
     let role = match role.as_str() {
-        upgrade::CHECK_FLAG => return Some(upgrade::check()),
+        upgrade::CHECK_FLAG => return Some(upgrade::check_state()),
         "--server" => Role::Server,
         _ => Role::KeeperOf(role.strip_prefix("--keeper=")?.parse().ok()?),
     };
-    let (link, launch) = (words.next()?.parse().ok()?, serde_json::from_str(&words.next()?).ok()?);
+    let link = words.next()?.parse().ok()?;
+    let settings = serde_json::from_str(&words.next()?).ok()?;
     let run = || {
         let link = UnixStream::from(process::inherited(link)?);
         match role {
-            Role::KeeperOf(server) => keeper::keep(launch, Holdings::new(), server, link),
+            Role::KeeperOf(server) => keeper::keep(settings, Holdings::new(), server, link),
             Role::Server => {
                 let mut link = KeeperLink::new(link)?;
-                let holdings = link.collect()?;
-                Server::serve(launch, link, holdings)
+                let holdings = link.fetch_holdings()?;
+                Server::serve(settings, link, holdings)
             }
         }
     };
@@ -91,20 +93,22 @@ pub fn run_internal() -> Option<Result<u8, String>> {
 
 /// Becomes the keeper, and returns when the last server has ended. The descriptors of the client that this was,
 /// and those that its shell gave it, are closed, so the caller can then only exit.
-pub fn start(mut launch: Launch, listener: UnixListener) -> Result<u8, String> {
+pub fn start(mut settings: ServerSettings, listener: UnixListener) -> Result<u8, String> {
     process::close_all_but(listener.as_fd());
     process::ignore(&[Signal::SIGHUP, Signal::SIGPIPE, Signal::SIGXFSZ, Signal::SIGTTOU, Signal::SIGTTIN]);
     let _ = handled_signals().thread_block();
-    launch.open_files = process::raise_open_files();
-    keeper::start(launch, listener).map(|()| 0).map_err(|error| describe(&error))
+    settings.open_files = process::raise_open_files();
+    keeper::start(settings, listener).map(|()| 0).map_err(|error| describe(&error))
 }
 
 /// Starts a keeper that belongs to no terminal and is nobody's child.
-pub fn start_in_background(launch: Launch, listener: UnixListener) -> io::Result<()> {
+pub fn start_in_background(settings: ServerSettings, listener: UnixListener) -> io::Result<()> {
     let Some(child) = process::fork()? else {
+        // The child leaves the terminal's session, and exits at once so that its own child, the keeper, is an
+        // orphan. Its exit status is the number of any error.
         let status = match nix::unistd::setsid().map_err(io::Error::from).and_then(|_| process::fork()) {
             Ok(Some(_)) => 0,
-            Ok(None) => i32::from(process::drop_stdio().is_err() || start(launch, listener).is_err()),
+            Ok(None) => i32::from(process::drop_stdio().is_err() || start(settings, listener).is_err()),
             Err(error) => error.raw_os_error().unwrap_or(1),
         };
         process::exit_now(status);

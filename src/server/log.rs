@@ -12,21 +12,24 @@ use serde_json::{Value, json};
 use crate::sys::files;
 
 /// A log of this size becomes `log.old.jsonl`, in place of the one before.
-const LIMIT: u64 = 1 << 20;
+const MAX_BYTES: u64 = 1 << 20;
 
 /// These are global so that the panic hook can write too.
 static PATH: OnceLock<PathBuf> = OnceLock::new();
 static VERBOSE: AtomicBool = AtomicBool::new(false);
 
 pub fn start(folder: Option<PathBuf>, verbose: bool) {
-    folder.map(|folder| PATH.set(folder.join("log.jsonl")));
+    if let Some(folder) = folder {
+        let _ = PATH.set(folder.join("log.jsonl"));
+    }
     VERBOSE.store(verbose, Relaxed);
     std::panic::set_hook(Box::new(|panic| {
         // A message that was put together at run time may quote a pane's text.
-        let message = panic.payload().downcast_ref::<&str>();
-        let message = message
-            .copied()
-            .or(panic.payload_as_str().filter(|_| VERBOSE.load(Relaxed) || cfg!(debug_assertions)));
+        let message = if VERBOSE.load(Relaxed) || cfg!(debug_assertions) {
+            panic.payload_as_str()
+        } else {
+            panic.payload().downcast_ref::<&str>().copied()
+        };
         event("panic", json!({ "message": message, "place": panic.location().map(ToString::to_string) }));
     }));
 }
@@ -52,7 +55,7 @@ pub fn event(name: &str, mut fields: Value) {
 fn append(line: &[u8]) -> io::Result<()> {
     let Some(path) = PATH.get() else { return Ok(()) };
     match fs::metadata(path) {
-        Ok(log) if log.len() >= LIMIT => fs::rename(path, path.with_extension("old.jsonl"))?,
+        Ok(log) if log.len() >= MAX_BYTES => fs::rename(path, path.with_extension("old.jsonl"))?,
         Ok(_) => {}
         Err(_) => path.parent().map_or(Ok(()), files::create_folders)?,
     }

@@ -1,28 +1,27 @@
-//! The server: one thread and one loop, in which nothing blocks. It does the I/O for the
-//! [`Engine`], which decides everything, and keeps a checkpoint from which another server can go on.
+//! The server: one event loop, in which nothing blocks. It does the I/O for the [`Engine`], which decides
+//! everything, and keeps a checkpoint from which another server can go on.
+//!
+//! A turn of the loop waits for events and notes them, does the work that they call for with keys first, and
+//! then sends frames and does chores. The [`schedule`] says how much of each fits in a turn.
 
 mod agent;
 mod clients;
 mod connection;
 mod foreground;
 mod host;
-mod keeper;
 mod launch;
 mod listener;
 mod log;
 mod output;
 pub mod places;
 mod ptys;
-mod recovery;
 mod runtime_files;
+mod schedule;
 mod screen;
 mod startup;
-pub mod state;
 mod stream;
-mod survival;
+pub mod survival;
 mod tasks;
-mod typing;
-mod upgrade;
 
 use std::io::{self, ErrorKind};
 use std::os::unix::process::ExitStatusExt;
@@ -35,49 +34,42 @@ use mio::{Events, Poll, Registry};
 use signal_hook::consts::{SIGCHLD, SIGINT, SIGTERM, SIGUSR1, SIGUSR2};
 use signal_hook_mio::v1_0::Signals;
 
-use connection::Stage;
-use host::Machine;
-pub use launch::{Launch, run_internal, start, start_in_background};
+use connection::ConnectionStage;
+use host::SystemHost;
+pub use launch::{ServerSettings, run_internal, start, start_in_background};
 use listener::Listener;
 pub use startup::is_started_by;
-use state::{Activity, Blame, Checkpoints, Saver};
-use stream::Source;
-use tasks::News;
+use stream::EventSource;
+use survival::keeper::KeeperSlot;
+use survival::{Activity, StopCause, Survival};
+use tasks::TaskReport;
 
 use crate::engine::Engine;
 use crate::model::{Clock, Timestamp};
 use crate::sys::process;
 
 /// How long clients have to take their last messages when the server ends.
-const LAST_CALL: Duration = Duration::from_secs(1);
+const EXIT_TIMEOUT: Duration = Duration::from_secs(1);
 
 const SIGNALS: [i32; 5] = [SIGCHLD, SIGTERM, SIGINT, SIGUSR1, SIGUSR2];
 
 struct Server {
     engine: Engine,
-    host: Machine,
+    /// What is lent to the engine in each call. The other fields are out of its reach.
+    host: SystemHost,
     poll: Poll,
     registry: Rc<Registry>,
     signals: Signals,
     listener: Listener,
-    output: output::Output,
-    typing: typing::Typing,
-    checkpoints: Checkpoints,
-    blame: Blame,
-    saver: Saver,
-    /// The executable, for a keeper that has to be replaced.
-    executable: std::fs::File,
-    scratch: Vec<u8>,
-    /// The model's revision at the end of the last turn.
-    revision: u64,
-    /// The guests in the checkpoint.
-    saved_guests: std::collections::BTreeMap<u32, bool>,
+    survival: Survival,
+    /// Every read goes here first.
+    read_buffer: Vec<u8>,
     /// Whether the config has been read, or is being read.
-    begun: bool,
-    /// Until then, clients are expected: the first, or those of a server that died.
-    expecting: Option<Instant>,
-    /// When the server exits, whether or not every client has been told.
-    closing: Option<Instant>,
+    config_started: bool,
+    /// While it waits for its first client, or for those of a server that died, even an empty server stays.
+    clients_expected_until: Option<Instant>,
+    /// Once the server is ending: when it exits, whether or not every client has been told.
+    exit_deadline: Option<Instant>,
 }
 
 fn clock() -> Clock {
@@ -93,44 +85,47 @@ impl Server {
     fn run(&mut self) -> io::Result<()> {
         let mut events = Events::with_capacity(256);
         loop {
-            if self.typing.wait_for_echo(self.now()).is_none() {
+            if self.host.schedule.frames_wait_until(self.now()).is_none() {
                 self.finish_turn();
             }
-            if self.closing.is_some_and(|end| end <= self.now() || self.host.connections.all.is_empty()) {
+            if self.exit_deadline.is_some_and(|end| end <= self.now() || self.host.connections.all.is_empty())
+            {
                 return Ok(());
             }
             let timeout = self.timeout();
-            self.blame.note(Activity::Idle);
+            self.survival.crash_guard.note(Activity::Idle);
             match self.poll.poll(&mut events, timeout) {
                 Err(error) if error.kind() != ErrorKind::Interrupted => return Err(error),
-                _ => self.blame.note(Activity::Model),
+                _ => self.survival.crash_guard.note(Activity::Model),
             }
             self.engine.model.clock.advance(clock());
             self.host.now = self.engine.model.clock.instant;
-            events.iter().for_each(|event| self.note(event));
+            for event in &events {
+                self.note_event(event);
+            }
             self.work();
         }
     }
 
     /// Most events are only remembered here, so that the work can be done in the order of its urgency.
-    fn note(&mut self, event: &Event) {
+    fn note_event(&mut self, event: &Event) {
         let host = &mut self.host;
         match event.token().into() {
-            Source::Connection(id) => host.connections.note_event(id, event),
-            Source::Pane(pane) => {
+            EventSource::Connection(id) => host.connections.note_event(id, event),
+            EventSource::Pane(pane) => {
                 if event.is_writable() {
                     host.ptys.note_writable(pane);
                 }
                 if event.is_readable() || event.is_read_closed() {
-                    host.ptys.note_readable(pane);
+                    host.schedule.note_readable(pane);
                 }
             }
-            Source::Task(task) => host.tasks.note_event(task),
-            Source::Listener => self.accept(),
-            Source::SocketFile => self.listener.check_soon(host.now),
-            Source::Signals => self.on_signals(),
-            Source::Keeper => self.on_keeper(),
-            Source::Saver => self.saver.collect(host),
+            EventSource::Task(task) => host.tasks.note_event(task),
+            EventSource::Listener => self.accept(),
+            EventSource::SocketFile => self.listener.check_soon(host.now),
+            EventSource::Signals => self.on_signals(),
+            EventSource::Keeper => self.read_keeper(),
+            EventSource::DiskSaver => self.survival.disk.join_writer(host),
         }
     }
 
@@ -142,8 +137,9 @@ impl Server {
         self.host.ptys.flush();
         self.read_panes();
         self.run_tasks();
-        if self.typing.pause(self.now()).is_none() {
-            self.tend_panes();
+        if !self.host.schedule.is_paused(self.now()) {
+            self.end_overdue_updates();
+            self.compress_history();
         }
         if self.engine.deadline().is_some_and(|deadline| deadline <= self.now()) {
             self.engine.tick(&mut self.host);
@@ -151,11 +147,11 @@ impl Server {
     }
 
     fn run_tasks(&mut self) {
-        self.host.tasks.advance(&mut self.scratch);
-        for news in std::mem::take(&mut self.host.tasks.news) {
-            match news {
-                News::Output(task, bytes) => self.engine.task_output(&mut self.host, task, &bytes),
-                News::Ended(task, result) => self.engine.task_ended(&mut self.host, task, result),
+        self.host.tasks.advance(&mut self.read_buffer);
+        for report in std::mem::take(&mut self.host.tasks.reports) {
+            match report {
+                TaskReport::Output(task, bytes) => self.engine.task_output(&mut self.host, task, &bytes),
+                TaskReport::Ended(task, result) => self.engine.task_ended(&mut self.host, task, result),
             }
         }
     }
@@ -164,22 +160,32 @@ impl Server {
     fn finish_turn(&mut self) {
         self.host.ptys.flush();
         self.resume_answered_panes();
-        self.protect_new_panes();
-        self.protect_guest_list();
+        self.save_before_answers();
         self.show_notices();
+        // Connections may go while this runs.
         let mut next = 0;
         while let Some((&id, _)) = self.host.connections.all.range(next..).next() {
-            self.contain(id, |server| server.refresh(id));
+            self.isolating_panics(id, |server| server.refresh(id));
             self.flush_client(id);
             next = id + 1;
         }
         self.host.ptys.flush();
-        if self.closing.is_none() {
-            self.protect();
+        if self.exit_deadline.is_none() {
+            self.do_chores();
             self.advance_upgrade();
             if self.is_finished() {
                 self.close();
             }
+        }
+    }
+
+    /// Shows what the user is to be told, as soon as there is a terminal to show it on.
+    fn show_notices(&mut self) {
+        let connections = &self.host.connections.all;
+        if !self.host.notices.is_empty() && connections.values().any(|connection| connection.screen.is_some())
+        {
+            let text = std::mem::take(&mut self.host.notices).join("; ");
+            self.engine.tell_everyone(&mut self.host, &text);
         }
     }
 
@@ -188,7 +194,7 @@ impl Server {
         let backlog = connection.stream.unsent.len();
         if !connection.flush() {
             self.disconnect(id);
-        } else if let Stage::Serving(client) = connection.peer.stage
+        } else if let ConnectionStage::Serving(client) = connection.peer.stage
             && connection.is_control()
             && connection.stream.unsent.len() < backlog
         {
@@ -198,25 +204,22 @@ impl Server {
 
     /// With nothing going on there is none, and the server sleeps until the next event.
     fn timeout(&self) -> Option<Duration> {
-        let (host, now) = (&self.host, self.now());
-        if host.ptys.has_ready() || host.tasks.has_work() || !host.connections.ready.is_empty() {
+        let host = &self.host;
+        if host.schedule.has_unread_output() || host.tasks.has_work() || !host.connections.ready.is_empty() {
             return Some(Duration::ZERO);
         }
-        let chores = [self.output.deadline(now), self.closing.or_else(|| self.next_chore())];
-        let chores =
-            chores.into_iter().flatten().min().map(|due| due.max(self.typing.pause(now).unwrap_or(due)));
-        let clients =
-            host.connections.all.values().filter_map(|it| it.deadline(self.engine.model.revision, now));
-        // A turn that was left unfinished for an echo is finished without one.
-        let deadline = (self.typing.wait_for_echo(now))
-            .or_else(|| clients.chain(chores).chain(self.engine.deadline()).min())?;
-        Some(deadline.saturating_duration_since(Instant::now()))
+        let chore = self.exit_deadline.or_else(|| self.next_chore());
+        let revision = self.engine.model.revision;
+        let clients = host.connections.all.values().filter_map(|client| client.deadline(revision, host.now));
+        let urgent = clients.chain(self.engine.deadline()).min();
+        let next_turn = host.schedule.next_turn(host.now, chore, urgent)?;
+        Some(next_turn.saturating_duration_since(Instant::now()))
     }
 
     fn on_signals(&mut self) {
         for signal in self.signals.pending().collect::<Vec<_>>() {
             match signal {
-                SIGTERM | SIGINT if self.closing.is_none() => self.terminate(),
+                SIGTERM | SIGINT if self.exit_deadline.is_none() => self.terminate(),
                 SIGUSR1 => self.listener.check_soon(self.now()),
                 SIGUSR2 => log::toggle_verbose(),
                 _ => {}
@@ -232,9 +235,13 @@ impl Server {
     }
 
     fn on_process(&mut self, pid: u32, status: ExitStatus) {
-        if !self.on_pane_process(pid, status) && status.stopped_signal().is_none() {
+        if let Some(pane) = self.host.ptys.pane_of(pid) {
+            self.on_pane_process(pane, pid, status);
+        } else if status.stopped_signal().is_none() {
             self.host.tasks.note_exit(pid, output::exit_of(status));
-            self.host.upgrade.iter_mut().for_each(|upgrade| upgrade.note_exit(pid, status));
+            if let Some(upgrade) = &mut self.host.upgrade {
+                upgrade.note_exit(pid, status);
+            }
         }
     }
 
@@ -243,7 +250,7 @@ impl Server {
         if self.engine.was_killed() {
             return true;
         }
-        if self.expecting.is_some() || !self.engine.is_finished() {
+        if self.clients_expected_until.is_some() || !self.engine.is_finished() {
             return false;
         }
         self.accept();
@@ -252,20 +259,20 @@ impl Server {
 
     /// The system is going down, or somebody has killed us: the sessions stay saved.
     fn terminate(&mut self) {
-        self.saver.finish(&self.engine.model, &mut self.host, state::Ending::Terminated);
+        self.survival.disk.finish(&self.engine.model, &mut self.host, StopCause::Terminated);
         self.engine.stop(&mut self.host);
     }
 
     fn close(&mut self) {
-        let ending = if self.engine.was_killed() { state::Ending::Killed } else { state::Ending::Emptied };
-        self.saver.finish(&self.engine.model, &mut self.host, ending);
+        let cause = if self.engine.was_killed() { StopCause::Killed } else { StopCause::Emptied };
+        self.survival.disk.finish(&self.engine.model, &mut self.host, cause);
         self.host.files.remove();
         // The next client must find no server, and start one.
-        self.host.keeper.release(keeper::Slot::LISTENER);
+        self.host.keeper.release(KeeperSlot::LISTENER);
         self.listener.close();
-        self.host.tasks.advance(&mut self.scratch);
+        self.host.tasks.advance(&mut self.read_buffer);
         self.host.tasks.terminate();
-        self.host.connections.all.retain(|_, connection| connection.peer.stage == Stage::Closing);
-        self.closing = Some(self.now() + LAST_CALL);
+        self.host.connections.all.retain(|_, connection| connection.peer.stage == ConnectionStage::Closing);
+        self.exit_deadline = Some(self.now() + EXIT_TIMEOUT);
     }
 }

@@ -29,7 +29,7 @@ pub fn state_folder(socket: &str) -> Option<PathBuf> {
     let state = folders::state()?;
     // Machines that share a home have the same socket paths. Elsewhere the host's name is left out, since a
     // laptop's or a container's may not be the same after a reboot.
-    let host = gethostname().ok().filter(|_| files::is_on_network(&state));
+    let host = if files::is_on_network(&state) { gethostname().ok() } else { None };
     Some(state.join("transom").join(state_key(socket, host.as_deref())))
 }
 

@@ -1,6 +1,5 @@
-//! The panes' ptys: starting their programs, taking turns to read them, and queueing their input.
+//! The panes' ptys: starting their programs, reading them, and queueing their input.
 
-use std::collections::VecDeque;
 use std::fs::File;
 use std::io;
 use std::os::fd::AsFd;
@@ -12,7 +11,8 @@ use nix::errno::Errno;
 use rustc_hash::FxHashMap;
 use transom_protocol::WindowSize;
 
-use super::stream::{Received, Source, Stream};
+use super::schedule::ReadResult;
+use super::stream::{EventSource, Received, Stream};
 use crate::engine::Program;
 use crate::grid::Size;
 use crate::model::{Exit, PaneId, Process};
@@ -34,41 +34,36 @@ pub struct Pty {
     pub pid: Option<u32>,
     /// How much of the waiting input is replies, at most.
     replies: usize,
-    /// It is in the queue of those to read.
-    ready: bool,
     /// It is never read, because its output kept killing the server.
     pub silenced: bool,
     /// What was read after the end of a synchronized update, kept for a turn so that the update can be drawn.
     pub postponed: Vec<u8>,
-    pub ending: Option<Ending>,
+    pub pending_exit: Option<PendingExit>,
 }
 
 /// A program has ended, and the last of its output is yet to be parsed.
 #[derive(Clone, Copy)]
-pub struct Ending {
+pub struct PendingExit {
     pub exit: Exit,
     /// How much has been read since.
-    pub read: usize,
+    pub bytes_read: usize,
 }
 
 pub struct Ptys {
     registry: Rc<Registry>,
     ptys: FxHashMap<PaneId, Pty>,
     by_pid: FxHashMap<u32, PaneId>,
-    /// Those that may have output. Events come only for new output, so this is where we remember the rest.
-    ready: VecDeque<PaneId>,
     /// Those that have been given input since the last flush.
     written: Vec<PaneId>,
-    /// The pane whose output is being parsed, so that what it is sent now is replies.
-    pub parsing: Option<PaneId>,
-    /// The last one that was sent anything else. Its output is what someone is waiting to see.
-    pub typed_into: Option<PaneId>,
 }
 
 pub fn window_size(size: Size, cell: Size) -> WindowSize {
-    let (pixel_width, pixel_height) =
-        (size.cols.saturating_mul(cell.cols), size.rows.saturating_mul(cell.rows));
-    WindowSize { cols: size.cols, rows: size.rows, pixel_width, pixel_height }
+    WindowSize {
+        cols: size.cols,
+        rows: size.rows,
+        pixel_width: size.cols.saturating_mul(cell.cols),
+        pixel_height: size.rows.saturating_mul(cell.rows),
+    }
 }
 
 /// `wanted`, or else the home folder, or else the root.
@@ -108,15 +103,13 @@ pub fn start(mut program: Program, open_files: u64) -> io::Result<(File, Process
     let environment: Vec<_> = program.environment.into_iter().collect();
     let size = window_size(program.size, program.cell);
     let run = || {
-        let pty = sys::pty::Pty::open(size, program.control_chars.as_deref(), program.erase)?;
-        let (arguments, environment, folder) = (&arguments, &environment, &folder);
-        let stdio = [pty.slave.as_fd(); 3];
-        let program = spawn::Program {
+        let pty = sys::pty::PtyPair::open(size, program.control_chars.as_deref(), program.erase)?;
+        let program = spawn::ChildSpec {
             file: &file,
-            arguments,
-            environment,
-            folder,
-            stdio,
+            arguments: &arguments,
+            environment: &environment,
+            folder: &folder,
+            stdio: [pty.slave.as_fd(); 3],
             on_terminal: true,
             open_files,
         };
@@ -127,24 +120,31 @@ pub fn start(mut program: Program, open_files: u64) -> io::Result<(File, Process
 
 impl Ptys {
     pub fn new(registry: Rc<Registry>) -> Self {
-        let (ptys, by_pid, ready, written) = Default::default();
-        Self { registry, ptys, by_pid, ready, written, parsing: None, typed_into: None }
+        Self { registry, ptys: FxHashMap::default(), by_pid: FxHashMap::default(), written: Vec::new() }
     }
 
     pub fn insert(&mut self, pane: PaneId, master: File, pid: u32) -> io::Result<&mut Pty> {
-        let stream = Stream::new(master, Source::Pane(pane), &self.registry)?;
+        let stream = Stream::new(master, EventSource::Pane(pane), &self.registry)?;
         self.remove(pane);
         self.by_pid.insert(pid, pane);
-        let (replies, ready, silenced, postponed, ending) = Default::default();
-        let pty = Pty { stream, pid: Some(pid), replies, ready, silenced, postponed, ending };
+        let pty = Pty {
+            stream,
+            pid: Some(pid),
+            replies: 0,
+            silenced: false,
+            postponed: Vec::new(),
+            pending_exit: None,
+        };
         Ok(self.ptys.entry(pane).insert_entry(pty).into_mut())
     }
 
     /// Says whether there was one.
     pub fn remove(&mut self, pane: PaneId) -> bool {
-        let removed = self.ptys.remove(&pane);
-        removed.as_ref().and_then(|pty| self.by_pid.remove(&pty.pid?));
-        removed.is_some()
+        let Some(pty) = self.ptys.remove(&pane) else { return false };
+        if let Some(pid) = pty.pid {
+            self.by_pid.remove(&pid);
+        }
+        true
     }
 
     pub fn get(&self, pane: PaneId) -> Option<&Pty> {
@@ -168,10 +168,12 @@ impl Ptys {
     }
 
     /// Forgets the pane's process, whose id may now be used again. The first status that is given stands.
-    pub fn bury(&mut self, pane: PaneId, exit: Exit) {
+    pub fn note_exit(&mut self, pane: PaneId, exit: Exit) {
         let Some(pty) = self.ptys.get_mut(&pane) else { return };
-        pty.pid.take().and_then(|pid| self.by_pid.remove(&pid));
-        pty.ending.get_or_insert(Ending { exit, read: 0 });
+        if let Some(pid) = pty.pid.take() {
+            self.by_pid.remove(&pid);
+        }
+        pty.pending_exit.get_or_insert(PendingExit { exit, bytes_read: 0 });
     }
 
     pub fn resize(&self, pane: PaneId, size: Size, cell: Size) {
@@ -180,28 +182,34 @@ impl Ptys {
         }
     }
 
-    /// Queues input, which is dropped if too much is waiting already.
-    pub fn write(&mut self, pane: PaneId, bytes: &[u8]) {
-        let Some(pty) = self.ptys.get_mut(&pane) else { return };
+    /// Says whether the input was taken. It is dropped if too much is waiting already.
+    pub fn queue_input(&mut self, pane: PaneId, bytes: &[u8]) -> bool {
+        let Some(pty) = self.ptys.get_mut(&pane) else { return false };
         pty.replies = pty.replies.min(pty.stream.unsent.len());
-        let is_reply = self.parsing == Some(pane);
-        if pty.stream.unsent.len() > MAX_INPUT || is_reply && pty.replies > MAX_REPLIES {
-            return;
-        }
-        if is_reply {
-            pty.replies += bytes.len();
-        } else {
-            self.typed_into = Some(pane);
+        if pty.stream.unsent.len() > MAX_INPUT {
+            return false;
         }
         pty.stream.unsent.extend(bytes);
         if self.written.last() != Some(&pane) {
             self.written.push(pane);
         }
+        true
+    }
+
+    /// Queues the emulator's answer to a query, under a lower limit than input has.
+    pub fn queue_reply(&mut self, pane: PaneId, bytes: &[u8]) {
+        let has_room =
+            self.get(pane).is_some_and(|pty| pty.replies.min(pty.stream.unsent.len()) <= MAX_REPLIES);
+        if has_room && self.queue_input(pane, bytes) {
+            self.ptys.entry(pane).and_modify(|pty| pty.replies += bytes.len());
+        }
     }
 
     pub fn flush(&mut self) {
         for pane in self.written.drain(..) {
-            let _ = self.ptys.get_mut(&pane).map(|pty| pty.stream.flush());
+            if let Some(pty) = self.ptys.get_mut(&pane) {
+                let _ = pty.stream.flush();
+            }
         }
     }
 
@@ -212,41 +220,17 @@ impl Ptys {
         }
     }
 
-    /// An echo goes ahead of whatever floods there are.
-    pub fn note_readable(&mut self, pane: PaneId) {
-        if self.typed_into == Some(pane) && self.mark_ready(pane) {
-            self.ready.push_front(pane);
-        } else {
-            self.read_later(pane);
-        }
+    pub fn take_postponed(&mut self, pane: PaneId) -> Vec<u8> {
+        self.get_mut(pane).map(|pty| std::mem::take(&mut pty.postponed)).unwrap_or_default()
     }
 
-    pub fn read_later(&mut self, pane: PaneId) {
-        if self.mark_ready(pane) {
-            self.ready.push_back(pane);
-        }
-    }
-
-    fn mark_ready(&mut self, pane: PaneId) -> bool {
-        self.ptys.get_mut(&pane).is_some_and(|pty| !pty.silenced && !std::mem::replace(&mut pty.ready, true))
-    }
-
-    pub fn has_ready(&self) -> bool {
-        !self.ready.is_empty()
-    }
-
-    pub fn next_ready(&mut self) -> Option<PaneId> {
-        let pane = self.ready.pop_front()?;
-        self.ptys.entry(pane).and_modify(|pty| pty.ready = false);
-        Some(pane)
-    }
-
-    /// Reads once. Returns the count, and whether there may be more.
-    pub fn read(&self, pane: PaneId, buffer: &mut [u8]) -> (usize, bool) {
-        match self.get(pane).filter(|pty| !pty.silenced).map(|pty| pty.stream.read(buffer)) {
-            Some(Ok(Received::Bytes(count))) => (count, count >= SHORT_READ),
+    /// Reads once.
+    pub fn read(&self, pane: PaneId, buffer: &mut [u8]) -> ReadResult {
+        let bytes = match self.get(pane).filter(|pty| !pty.silenced).map(|pty| pty.stream.read(buffer)) {
+            Some(Ok(Received::Bytes(count))) => count,
             // An error means that nobody has the other side open, for now.
-            _ => (0, false),
-        }
+            _ => 0,
+        };
+        ReadResult { bytes, may_have_more: bytes >= SHORT_READ }
     }
 }

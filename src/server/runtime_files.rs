@@ -9,7 +9,7 @@ use super::places;
 use crate::emulator::{TERMINFO_BASE, TERMINFO_NAME, compile_terminfo};
 use crate::sys::{files, locale, process, spawn, terminfo};
 
-pub type Variables = BTreeMap<String, String>;
+pub type VariableMap = BTreeMap<String, String>;
 
 /// A private folder, made when something is first needed in it. Temporary folders get cleaned, so
 /// each use checks that its file is still there.
@@ -52,7 +52,7 @@ impl RuntimeFiles {
         let folder = self.folder()?.join("bin");
         let (link, draft) = (folder.join("tmux"), folder.join(".tmux"));
         // A package manager may have removed our file, and a dangling shim would let another tmux through.
-        let running = process::own_executable_path().filter(|_| !self.executable.exists());
+        let running = if self.executable.exists() { None } else { process::own_executable_path() };
         let target = running.as_ref().unwrap_or(&self.executable);
         if fs::read_link(&link).ok().as_ref() != Some(target) {
             files::create_folders(&folder)?;
@@ -64,7 +64,7 @@ impl RuntimeFiles {
     }
 
     /// Makes `tmux` mean this program, unless it does already.
-    pub fn add_shim(&self, variables: &mut Variables) -> io::Result<()> {
+    pub fn add_shim(&self, variables: &mut VariableMap) -> io::Result<()> {
         let path = variables.get("PATH").map_or("/usr/bin:/bin", String::as_str);
         let found = spawn::find_in_path("tmux", path.as_ref(), Path::new("/"));
         if found.and_then(|tmux| tmux.canonicalize().ok()).as_ref() != Some(&self.executable) {
@@ -76,7 +76,7 @@ impl RuntimeFiles {
 
     /// Tells a job where tmux is. Configs such as oh-my-tmux would otherwise look up the server's executable,
     /// and run it under a name that makes it answer as transom.
-    pub fn add_tmux_program(&self, variables: &mut Variables) -> io::Result<()> {
+    pub fn add_tmux_program(&self, variables: &mut VariableMap) -> io::Result<()> {
         let shim = self.shim_folder()?.join("tmux");
         variables.insert("TMUX_PROGRAM".into(), shim.display().to_string());
         Ok(())
@@ -85,7 +85,7 @@ impl RuntimeFiles {
     /// Debian's `/etc/profile` sets `PATH` afresh, which loses the shim. This has a login shell put it back
     /// before its first prompt, and pass none of that on to its children. Any other shell's own files can
     /// use `TRANSOM_SHIM`.
-    pub fn keep_shim_after_login(&self, shell: &str, variables: &mut Variables) -> io::Result<()> {
+    pub fn keep_shim_after_login(&self, shell: &str, variables: &mut VariableMap) -> io::Result<()> {
         const RESTORE: &str =
             r#"case :$PATH: in *:"$TRANSOM_SHIM":*) ;; *) PATH=$TRANSOM_SHIM:$PATH ;; esac"#;
         variables.insert("TRANSOM_SHIM".into(), self.shim_folder()?.display().to_string());
@@ -109,7 +109,7 @@ impl RuntimeFiles {
     }
 
     /// Installs our entry if `TERM` names it. If that fails, `TERM` names one that every host has.
-    pub fn add_terminfo(&self, variables: &mut Variables) -> io::Result<()> {
+    pub fn add_terminfo(&self, variables: &mut VariableMap) -> io::Result<()> {
         if variables.get("TERM").is_none_or(|term| term != TERMINFO_NAME) {
             return Ok(());
         }
@@ -122,7 +122,7 @@ impl RuntimeFiles {
         Ok(())
     }
 
-    fn install_terminfo(&self, variables: &Variables) -> io::Result<PathBuf> {
+    fn install_terminfo(&self, variables: &VariableMap) -> io::Result<PathBuf> {
         let folder = self.folder()?.join("terminfo");
         for subfolder in terminfo::subfolders(TERMINFO_NAME).into_iter().flatten() {
             install(&folder.join(subfolder), TERMINFO_NAME, &|| {
@@ -148,7 +148,7 @@ fn install(folder: &Path, name: &str, contents: &dyn Fn() -> io::Result<Vec<u8>>
 }
 
 /// Gives programs UTF-8 when the user has named no locale at all.
-pub fn add_locale(variables: &mut Variables) {
+pub fn add_locale(variables: &mut VariableMap) {
     let named = |name: &&str| variables.get(*name).is_some_and(|value| !value.is_empty());
     if !["LC_ALL", "LC_CTYPE", "LANG"].iter().any(named) {
         variables.insert("LANG".into(), locale::utf8_name().into());

@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 use serde_json::json;
 use transom_protocol::{Identity, ServerMessage, WindowSize};
 
-use super::connection::{Connection, Stage, Ticket};
+use super::connection::{Connection, ConnectionStage, Ticket};
+use super::schedule::RecomposeLimit;
 use super::{Server, log};
 use crate::frame::Frame;
 use crate::grid::Size;
@@ -14,12 +15,6 @@ use crate::model::options::opt;
 use crate::model::{Client, ClientId, Model, TerminalFacts};
 use crate::outer::{Caps, DumbTerminal, OuterSettings, OuterTerminal, TerminalIdentity, TerminalInput};
 use crate::script::stray;
-
-/// A change to the model has the whole scene composed anew, which with many windows takes a while.
-/// So that a script's commands need not each wait for that, the next such frame comes only after this
-/// many times as long, unless the user is typing.
-const COMPOSE_PAUSE_FACTOR: u32 = 4;
-const MAX_COMPOSE_PAUSE: Duration = Duration::from_millis(200);
 
 /// With this much waiting for a client's socket, further output stays with its `OuterTerminal`.
 const MAX_UNSENT_BYTES: usize = 1 << 20;
@@ -33,10 +28,7 @@ pub struct Screen {
     stale: bool,
     /// When it changes with nothing happening, as the status line's clock does.
     changes_at: Option<Instant>,
-    /// The model's revision in its last frame.
-    drawn_revision: u64,
-    /// Until when no other revision is drawn.
-    pause_ends: Option<Instant>,
+    recompose: RecomposeLimit,
     /// What the client is to be told once no probe's reply is on its way.
     parting: Option<ServerMessage>,
     /// The client has been told that the terminal answers queries.
@@ -120,8 +112,7 @@ impl Screen {
             frame: None,
             stale: true,
             changes_at: None,
-            drawn_revision: 0,
-            pause_ends: None,
+            recompose: RecomposeLimit::default(),
             parting: None,
             answers: false,
         };
@@ -146,22 +137,17 @@ impl Screen {
 
     pub fn hurry(&mut self) {
         self.outer.hurry();
-        self.pause_ends = None;
+        self.recompose.lift();
     }
 
     pub fn is_parting(&self) -> bool {
         self.parting.is_some()
     }
 
-    /// Until when the model at `revision` is not to be drawn.
-    fn paused_until(&self, revision: u64) -> Option<Instant> {
-        if revision == self.drawn_revision { None } else { self.pause_ends }
-    }
-
     /// When this needs the loop, if nothing else happens. `blocked` means that its socket is full.
     pub fn deadline(&self, blocked: bool, revision: u64, now: Instant) -> Option<Instant> {
         let wanted = if self.stale || self.outer.needs_draw() { Some(now) } else { self.changes_at };
-        let allowed = self.outer.next_draw(now).max(self.paused_until(revision).unwrap_or(now));
+        let allowed = self.outer.next_draw(now).max(self.recompose.not_before(revision).unwrap_or(now));
         let frame = if blocked { None } else { wanted.map(|wanted| wanted.max(allowed)) };
         frame.into_iter().chain(self.outer.deadline()).min()
     }
@@ -240,17 +226,14 @@ impl Server {
         let Some(screen) = &mut connection.screen else { return };
         screen.outer.input(bytes, now, &mut inputs);
         if !inputs.is_empty() {
-            screen.pause_ends = None;
+            screen.recompose.lift();
         }
-        let Stage::Serving(client) = connection.peer.stage else { return };
-        let earlier = self.host.ptys.typed_into.take();
+        let ConnectionStage::Serving(client) = connection.peer.stage else { return };
+        self.host.schedule.start_keys();
         for input in inputs {
             self.on_terminal_input(client, input);
         }
-        match self.host.ptys.typed_into {
-            Some(pane) => self.typing.note_key(pane, now, self.output.is_busy()),
-            None => self.host.ptys.typed_into = earlier,
-        }
+        self.host.schedule.finish_keys(now);
     }
 
     fn on_terminal_input(&mut self, client: ClientId, input: TerminalInput) {
@@ -293,7 +276,7 @@ impl Server {
         {
             screen.outer.tick(now, &mut inputs);
         }
-        if let Stage::Serving(client) = connection.peer.stage {
+        if let ConnectionStage::Serving(client) = connection.peer.stage {
             let model = &self.engine.model;
             if let Some(facts) = model.clients.get(&client).and_then(|it| connection.follow_model(model, it))
             {
@@ -315,7 +298,7 @@ impl Server {
         // Whatever woke the loop may have changed what is shown, and composing finds out cheaply.
         screen.stale = true;
         let revision = self.engine.model.revision;
-        let is_paused = screen.paused_until(revision).is_some_and(|until| now < until);
+        let is_paused = screen.recompose.not_before(revision).is_some_and(|until| now < until);
         if blocked || is_paused || !screen.outer.can_draw(now) {
             return;
         }
@@ -330,12 +313,7 @@ impl Server {
         if let Some(session) = session {
             screen.outer.name_session(&session.name);
         }
-        if screen.drawn_revision != revision {
-            let finished = Instant::now();
-            let pause = ((finished - started) * COMPOSE_PAUSE_FACTOR).min(MAX_COMPOSE_PAUSE);
-            screen.drawn_revision = revision;
-            screen.pause_ends = Some(finished + pause);
-        }
+        screen.recompose.note_composed(revision, started, Instant::now());
         screen.outer.draw(&frame, now);
         screen.frame = Some(frame);
         screen.stale = false;

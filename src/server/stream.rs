@@ -17,35 +17,36 @@ const KEPT_CAPACITY: usize = 64 << 10;
 
 /// What an event is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Source {
+pub enum EventSource {
     Signals,
     Listener,
     SocketFile,
     Keeper,
     /// The thread that saves sessions has finished.
-    Saver,
+    DiskSaver,
     Connection(u32),
     Pane(PaneId),
     Task(TaskId),
 }
 
-impl From<Source> for Token {
-    fn from(source: Source) -> Self {
+/// A token has the kind of source in its lowest three bits, and the id above them.
+impl From<EventSource> for Token {
+    fn from(source: EventSource) -> Self {
         let (kind, id) = match source {
-            Source::Signals => (0, 0),
-            Source::Listener => (1, 0),
-            Source::SocketFile => (2, 0),
-            Source::Keeper => (3, 0),
-            Source::Saver => (4, 0),
-            Source::Connection(id) => (5, id),
-            Source::Pane(PaneId(id)) => (6, id),
-            Source::Task(TaskId(id)) => (7, id),
+            EventSource::Signals => (0, 0),
+            EventSource::Listener => (1, 0),
+            EventSource::SocketFile => (2, 0),
+            EventSource::Keeper => (3, 0),
+            EventSource::DiskSaver => (4, 0),
+            EventSource::Connection(id) => (5, id),
+            EventSource::Pane(PaneId(id)) => (6, id),
+            EventSource::Task(TaskId(id)) => (7, id),
         };
         Self((id as usize) << 3 | kind)
     }
 }
 
-impl From<Token> for Source {
+impl From<Token> for EventSource {
     fn from(Token(token): Token) -> Self {
         let id = (token >> 3) as u32;
         match token & 7 {
@@ -53,7 +54,7 @@ impl From<Token> for Source {
             1 => Self::Listener,
             2 => Self::SocketFile,
             3 => Self::Keeper,
-            4 => Self::Saver,
+            4 => Self::DiskSaver,
             5 => Self::Connection(id),
             6 => Self::Pane(PaneId(id)),
             _ => Self::Task(TaskId(id)),
@@ -62,13 +63,13 @@ impl From<Token> for Source {
 }
 
 /// Asks for an event whenever `fd` becomes readable.
-pub fn watch(registry: &Registry, fd: impl AsFd, source: Source) -> io::Result<()> {
+pub fn watch(registry: &Registry, fd: impl AsFd, source: EventSource) -> io::Result<()> {
     registry.register(&mut SourceFd(&fd.as_fd().as_raw_fd()), source.into(), Interest::READABLE)
 }
 
 /// Asks for events when `fd` becomes writable too, or no longer. Having them all the time would wake
 /// the loop whenever the other end reads.
-fn watch_writes(registry: &Registry, fd: impl AsFd, source: Source, on: bool) {
+fn watch_writes(registry: &Registry, fd: impl AsFd, source: EventSource, on: bool) {
     let interest = if on { Interest::READABLE | Interest::WRITABLE } else { Interest::READABLE };
     let _ = registry.reregister(&mut SourceFd(&fd.as_fd().as_raw_fd()), source.into(), interest);
 }
@@ -84,7 +85,7 @@ pub enum Received {
 
 pub struct Stream {
     file: File,
-    source: Source,
+    source: EventSource,
     registry: Rc<Registry>,
     pub unsent: VecDeque<u8>,
     /// It has refused bytes, and no event has come since.
@@ -93,7 +94,7 @@ pub struct Stream {
 }
 
 impl Stream {
-    pub fn new(file: impl Into<File>, source: Source, registry: &Rc<Registry>) -> io::Result<Self> {
+    pub fn new(file: impl Into<File>, source: EventSource, registry: &Rc<Registry>) -> io::Result<Self> {
         let file = file.into();
         files::set_nonblocking(&file, true)?;
         match watch(registry, &file, source) {

@@ -10,7 +10,7 @@ use mio::Registry;
 use nix::sys::signal::Signal;
 
 use super::ptys::{start_failure, usable_folder};
-use super::stream::{Received, Source, Stream};
+use super::stream::{EventSource, Received, Stream};
 use crate::engine::Job;
 use crate::model::{Exit, TaskId};
 use crate::script::stray;
@@ -22,13 +22,15 @@ const MAX_INPUT: usize = 64 << 20;
 const SHELL: &str = "/bin/sh";
 
 /// What the engine has yet to hear of a task.
-pub enum News {
+pub enum TaskReport {
     Output(TaskId, Vec<u8>),
     Ended(TaskId, Result<Exit, String>),
 }
 
+/// A job has a process and a pipe each way. A file that is being read has only `output`, and one that is being
+/// written only `input`. Each stream is dropped when it is done with.
 #[derive(Default)]
-pub struct Running {
+pub struct RunningTask {
     pub output: Option<Stream>,
     pub input: Option<Stream>,
     /// It is a `pipe-pane`, whose input stays open when all has been written.
@@ -43,28 +45,28 @@ pub struct Running {
     pub cancelled: bool,
 }
 
-pub struct Tasks {
+pub struct RunningTasks {
     registry: Rc<Registry>,
-    pub running: BTreeMap<TaskId, Running>,
-    /// Those that may be able to move.
+    pub running: BTreeMap<TaskId, RunningTask>,
+    /// Those that may be able to read or write.
     ready: BTreeSet<TaskId>,
-    pub news: VecDeque<News>,
+    pub reports: VecDeque<TaskReport>,
 }
 
 pub fn file_error(error: &str, path: &str) -> String {
     format!("{error}: {path}")
 }
 
-impl Tasks {
+impl RunningTasks {
     pub fn new(registry: Rc<Registry>) -> Self {
-        Self { registry, running: BTreeMap::new(), ready: BTreeSet::new(), news: VecDeque::new() }
+        Self { registry, running: BTreeMap::new(), ready: BTreeSet::new(), reports: VecDeque::new() }
     }
 
     pub fn stream(&self, id: TaskId, fd: impl Into<OwnedFd>) -> io::Result<Stream> {
-        Stream::new(fd.into(), Source::Task(id), &self.registry)
+        Stream::new(fd.into(), EventSource::Task(id), &self.registry)
     }
 
-    pub fn insert(&mut self, id: TaskId, task: Running) {
+    pub fn insert(&mut self, id: TaskId, task: RunningTask) {
         self.running.insert(id, task);
         self.ready.insert(id);
     }
@@ -73,11 +75,13 @@ impl Tasks {
         let folder = usable_folder(&job.folder);
         job.environment.insert("PWD".into(), stray::from_os(&folder));
         let start = || {
-            let ((stdin, input), (output, stdout)) = (io::pipe()?, io::pipe()?);
+            let (stdin, input) = io::pipe()?;
+            let (output, stdout) = io::pipe()?;
             let null = File::options().write(true).open("/dev/null")?;
-            let (mut input, output) = (self.stream(id, input)?, self.stream(id, output)?);
+            let mut input = self.stream(id, input)?;
+            let output = self.stream(id, output)?;
             input.unsent = job.input.into();
-            let program = spawn::Program {
+            let program = spawn::ChildSpec {
                 file: SHELL,
                 arguments: &["sh".into(), "-c".into(), job.command],
                 environment: &job.environment.into_iter().collect::<Vec<_>>(),
@@ -95,7 +99,7 @@ impl Tasks {
         let (pid, input, output) = start().map_err(|error| start_failure(SHELL, &error))?;
         self.insert(
             id,
-            Running { input, output, pid: Some(pid), is_pipe: job.keeps_input, ..Running::default() },
+            RunningTask { input, output, pid: Some(pid), is_pipe: job.keeps_input, ..RunningTask::default() },
         );
         Ok(pid)
     }
@@ -105,7 +109,7 @@ impl Tasks {
         let output = file.and_then(|file| self.stream(id, file)).map_err(|error| failure(&error, &path))?;
         // A FIFO that has had no writer yet reads as ended, so it is left until its first event.
         let is_fifo = files::is_fifo(&output);
-        self.insert(id, Running { output: Some(output), path: Some(path), ..Running::default() });
+        self.insert(id, RunningTask { output: Some(output), path: Some(path), ..RunningTask::default() });
         if is_fifo {
             self.ready.remove(&id);
         }
@@ -122,7 +126,7 @@ impl Tasks {
         let mut input =
             file.and_then(|file| self.stream(id, file)).map_err(|error| failure(&error, &path))?;
         input.unsent = data.into();
-        self.insert(id, Running { input: Some(input), path: Some(path), ..Running::default() });
+        self.insert(id, RunningTask { input: Some(input), path: Some(path), ..RunningTask::default() });
         Ok(())
     }
 
@@ -136,44 +140,51 @@ impl Tasks {
 
     pub fn cancel(&mut self, id: TaskId) {
         if let Some(task) = self.running.get_mut(&id) {
-            (task.output, task.cancelled) = (None, true);
+            task.output = None;
+            task.cancelled = true;
             self.ready.insert(id);
         }
     }
 
     pub fn note_event(&mut self, id: TaskId) {
         if let Some(task) = self.running.get_mut(&id) {
-            task.input.iter_mut().for_each(Stream::note_writable);
+            if let Some(input) = &mut task.input {
+                input.note_writable();
+            }
             self.ready.insert(id);
         }
     }
 
     pub fn note_exit(&mut self, pid: u32, exit: Exit) {
         if let Some((&id, task)) = self.running.iter_mut().find(|(_, task)| task.pid == Some(pid)) {
-            (task.pid, task.exit) = (None, Some(exit));
+            task.pid = None;
+            task.exit = Some(exit);
             self.ready.insert(id);
         }
     }
 
     pub fn has_work(&self) -> bool {
-        !self.ready.is_empty() || !self.news.is_empty()
+        !self.ready.is_empty() || !self.reports.is_empty()
     }
 
     /// Gives each ready task one read, and writes what each will take.
-    pub fn advance(&mut self, scratch: &mut [u8]) {
+    pub fn advance(&mut self, buffer: &mut [u8]) {
         for id in std::mem::take(&mut self.ready) {
             let Some(task) = self.running.get_mut(&id) else { continue };
             let mut failed = task.input.as_mut().and_then(|input| input.flush().err());
             let expects_more = task.is_pipe && !task.cancelled;
-            task.input.take_if(|input| failed.is_some() || input.unsent.is_empty() && !expects_more);
+            task.input.take_if(|input| failed.is_some() || (input.unsent.is_empty() && !expects_more));
 
-            match task.output.as_ref().map(|output| output.read(scratch)) {
+            match task.output.as_ref().map(|output| output.read(buffer)) {
                 Some(Ok(Received::Bytes(count))) => {
-                    self.news.push_back(News::Output(id, scratch[..count].to_vec()));
+                    self.reports.push_back(TaskReport::Output(id, buffer[..count].to_vec()));
                     self.ready.insert(id);
                 }
                 Some(Ok(Received::Nothing)) | None => {}
-                Some(end) => (task.output, failed) = (None, end.err()),
+                Some(end) => {
+                    task.output = None;
+                    failed = end.err();
+                }
             }
 
             // A job is over when it has exited and all that hold its output have closed it.
@@ -182,7 +193,9 @@ impl Tasks {
                     (Some(path), Some(error)) => Err(file_error(&describe(&error), path)),
                     _ => Ok(task.exit.unwrap_or(Exit::SUCCESS)),
                 };
-                self.news.extend((!task.cancelled).then_some(News::Ended(id, result)));
+                if !task.cancelled {
+                    self.reports.push_back(TaskReport::Ended(id, result));
+                }
                 self.running.remove(&id);
             }
         }
@@ -191,7 +204,9 @@ impl Tasks {
     /// Ends the jobs, but for pipes, which end by themselves once they have written what they were sent.
     pub fn terminate(&mut self) {
         for task in std::mem::take(&mut self.running).into_values().filter(|task| !task.is_pipe) {
-            task.pid.into_iter().for_each(|pid| process::signal_group(pid, Signal::SIGTERM));
+            if let Some(pid) = task.pid {
+                process::signal_group(pid, Signal::SIGTERM);
+            }
         }
     }
 }

@@ -19,9 +19,13 @@ pub fn read(request: &ImageFile) -> Option<Vec<u8>> {
     if request.medium == Medium::SharedMemory {
         let file = File::from(shm_open(name, OFlag::O_RDONLY | OFlag::O_NONBLOCK, Mode::empty()).ok()?);
         let data = read_part(&file, request)?;
-        return shm_unlink(name).ok().and(Some(data));
+        shm_unlink(name).ok()?;
+        return Some(data);
     }
-    let path = name.canonicalize().ok().filter(|path| name.is_absolute() && path.is_file())?;
+    let path = name.canonicalize().ok()?;
+    if !name.is_absolute() || !path.is_file() {
+        return None;
+    }
     let is_special = ["/proc", "/sys", "/dev"].iter().any(|folder| path.starts_with(folder));
     if is_special && !path.starts_with("/dev/shm") {
         return None;
@@ -39,12 +43,17 @@ pub fn read(request: &ImageFile) -> Option<Vec<u8>> {
 fn read_part(file: &File, request: &ImageFile) -> Option<Vec<u8>> {
     let size = file.metadata().ok().filter(|metadata| metadata.is_file())?.len();
     let rest = usize::try_from(size.checked_sub(request.offset)?).ok()?;
-    let length =
-        Some(request.length.map_or(rest, |length| length.min(rest))).filter(|&n| n <= MAX_PICTURE)?;
+    let length = request.length.map_or(rest, |length| length.min(rest));
+    if length > MAX_PICTURE {
+        return None;
+    }
     let mut data = vec![0; length];
-    file.read_exact_at(&mut data, request.offset).ok().and(Some(data))
+    file.read_exact_at(&mut data, request.offset).ok()?;
+    Some(data)
 }
 
+/// Whether kitty's protocol allows deleting this file.
+///
 /// `path` has no links left in it, so one cannot lead the deletion elsewhere.
 fn is_disposable(path: &Path) -> bool {
     let folders =

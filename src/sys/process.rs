@@ -42,8 +42,8 @@ pub fn drop_stdio() -> io::Result<()> {
     Ok(unistd::dup2_stderr(&null)?)
 }
 
-/// Closes every descriptor but standard input, output and error, and `kept`. It is for a process that leaves
-/// its past behind: whatever owned one of the others must never be used or dropped again.
+/// Closes every descriptor but standard input, output and error, and `kept`. It is for a client that becomes
+/// the keeper: whatever owned one of the others must never be used or dropped again.
 pub fn close_all_but(kept: BorrowedFd) {
     // On the BSDs, `/dev/fd` has the same entries whatever is open.
     let listing = if cfg!(target_os = "macos") { "/dev/fd" } else { "/proc/self/fd" };
@@ -158,9 +158,9 @@ pub fn reap() -> Option<(u32, ExitStatus)> {
 pub fn has_stopped(child: u32) -> bool {
     // SAFETY: `siginfo_t` is plain data, and `waitid` writes at most one.
     unsafe {
-        let mut news: libc::siginfo_t = std::mem::zeroed();
-        libc::waitid(libc::P_PID, child as _, &mut news, libc::WSTOPPED | libc::WNOHANG);
-        news.si_signo == libc::SIGCHLD
+        let mut info: libc::siginfo_t = std::mem::zeroed();
+        libc::waitid(libc::P_PID, child as _, &mut info, libc::WSTOPPED | libc::WNOHANG);
+        info.si_signo == libc::SIGCHLD
     }
 }
 

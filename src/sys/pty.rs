@@ -14,7 +14,7 @@ use transom_protocol::WindowSize;
 
 use super::{files, tty};
 
-pub struct Pty {
+pub struct PtyPair {
     /// Our side. It never blocks.
     pub master: File,
     /// The program's side.
@@ -22,13 +22,16 @@ pub struct Pty {
     pub name: String,
 }
 
-impl Pty {
+impl PtyPair {
     /// `erase` is the byte that the Backspace key sends, whatever `control_chars` says.
     pub fn open(size: WindowSize, control_chars: Option<&[u8]>, erase: u8) -> io::Result<Self> {
-        let master = posix_openpt(OFlag::O_RDWR | OFlag::O_NOCTTY | OFlag::O_CLOEXEC)
-            // Each system has its own number for having no more. This is Linux's.
-            .map_err(
-                |error| if matches!(error, Errno::EAGAIN | Errno::ENXIO) { Errno::ENOSPC } else { error },
+        let master =
+            posix_openpt(OFlag::O_RDWR | OFlag::O_NOCTTY | OFlag::O_CLOEXEC).map_err(
+                |error| match error {
+                    // Each system has its own error for having no more ptys. Callers get Linux's.
+                    Errno::EAGAIN | Errno::ENXIO => Errno::ENOSPC,
+                    other => other,
+                },
             )?;
         grantpt(&master)?;
         unlockpt(&master)?;

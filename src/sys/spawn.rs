@@ -13,9 +13,9 @@ use nix::errno::Errno;
 use nix::libc;
 use nix::sys::resource::{Resource, getrlimit};
 use nix::sys::signal::{SigSet, SigmaskHow};
+use nix::unistd::{AccessFlags, access};
 
 use crate::script::stray;
-use nix::unistd::{AccessFlags, access};
 
 /// What runs a file that the system does not know how to run, as with `execvp`.
 const SHELL: &CStr = c"/bin/sh";
@@ -23,7 +23,8 @@ const SHELL: &CStr = c"/bin/sh";
 /// No system has a higher signal, real-time ones included. Those that one lacks are refused.
 const LAST_SIGNAL: c_int = 128;
 
-pub struct Program<'a> {
+/// A program to start, and all that it is started with.
+pub struct ChildSpec<'a> {
     /// A path, or a name to look for in the `PATH` of `environment`.
     pub file: &'a str,
     /// Including the program's name for itself.
@@ -39,7 +40,7 @@ pub struct Program<'a> {
 }
 
 /// All that the child needs, made beforehand since it may not allocate.
-struct Plan {
+struct ChildSetup {
     path: CString,
     arguments: Strings,
     /// The arguments for [`SHELL`], which point into `path` and `arguments`.
@@ -68,7 +69,7 @@ impl Strings {
     }
 }
 
-impl Program<'_> {
+impl ChildSpec<'_> {
     /// Returns the process id once the program runs, or why it could not.
     pub fn spawn(&self) -> io::Result<u32> {
         let (mut failure, report) = io::pipe()?;
@@ -76,7 +77,7 @@ impl Program<'_> {
         let path = CString::new(self.locate()?.as_os_str().as_bytes())?;
         let arguments = Strings::new(self.arguments.iter().cloned())?;
         let operands = &arguments.pointers[self.arguments.len().min(1)..];
-        let plan = Plan {
+        let setup = ChildSetup {
             as_script: [&[SHELL.as_ptr(), path.as_ptr()], operands].concat(),
             path,
             arguments,
@@ -92,7 +93,7 @@ impl Program<'_> {
 
         // Our handlers must not run in the child, which drops them before it lets signals in.
         let mask = SigSet::all().thread_swap_mask(SigmaskHow::SIG_SETMASK)?;
-        let started = start(&plan);
+        let started = start(&setup);
         mask.thread_set_mask()?;
         let pid = started?;
 
@@ -126,58 +127,58 @@ pub fn is_executable(file: &Path) -> bool {
 
 /// Borrows our memory until the exec, so that the cost does not grow with the server's history.
 #[cfg(target_os = "linux")]
-fn start(plan: &Plan) -> nix::Result<libc::pid_t> {
-    extern "C" fn enter(plan: *mut libc::c_void) -> c_int {
-        // SAFETY: the parent passes a `Plan`, and is suspended until this process execs or exits.
-        become_program(unsafe { &*plan.cast() })
+fn start(setup: &ChildSetup) -> nix::Result<libc::pid_t> {
+    extern "C" fn enter(setup: *mut libc::c_void) -> c_int {
+        // SAFETY: the parent passes a `ChildSetup`, and is suspended until this process execs or exits.
+        become_program(unsafe { &*setup.cast() })
     }
     // `u128` gives the alignment that a stack needs.
     let mut stack = Vec::<u128>::with_capacity(4096);
     let top = stack.spare_capacity_mut().as_mut_ptr_range().end;
     let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::SIGCHLD;
-    // SAFETY: the child has a stack of its own, only reads `plan`, and makes nothing but system calls.
-    Errno::result(unsafe { libc::clone(enter, top.cast(), flags, ptr::from_ref(plan).cast_mut().cast()) })
+    // SAFETY: the child has a stack of its own, only reads `setup`, and makes nothing but system calls.
+    Errno::result(unsafe { libc::clone(enter, top.cast(), flags, ptr::from_ref(setup).cast_mut().cast()) })
 }
 
 #[cfg(not(target_os = "linux"))]
-fn start(plan: &Plan) -> nix::Result<libc::pid_t> {
+fn start(setup: &ChildSetup) -> nix::Result<libc::pid_t> {
     // SAFETY: the child makes nothing but system calls.
     match Errno::result(unsafe { libc::fork() })? {
-        0 => become_program(plan),
+        0 => become_program(setup),
         pid => Ok(pid),
     }
 }
 
-fn become_program(plan: &Plan) -> ! {
-    let Err(error) = exec(plan);
+fn become_program(setup: &ChildSetup) -> ! {
+    let Err(error) = exec(setup);
     let number = (error as c_int).to_ne_bytes();
     // SAFETY: `number` is valid for its length, and `_exit` runs none of the parent's code.
     unsafe {
-        libc::write(plan.report, number.as_ptr().cast(), number.len());
+        libc::write(setup.report, number.as_ptr().cast(), number.len());
         libc::_exit(127)
     }
 }
 
-fn exec(plan: &Plan) -> nix::Result<Infallible> {
-    // SAFETY: these are async-signal-safe calls, on descriptors and terminated strings that `plan` keeps alive.
+fn exec(setup: &ChildSetup) -> nix::Result<Infallible> {
+    // SAFETY: these are async-signal-safe calls, on descriptors and terminated strings that `setup` keeps alive.
     unsafe {
         for signal in 1..=LAST_SIGNAL {
             libc::signal(signal, libc::SIG_DFL);
         }
         Errno::result(libc::setsid())?;
-        for (target, fd) in (0..).zip(plan.stdio) {
+        for (target, fd) in (0..).zip(setup.stdio) {
             Errno::result(libc::dup2(fd, target))?;
         }
-        if plan.on_terminal {
+        if setup.on_terminal {
             Errno::result(libc::ioctl(0, libc::TIOCSCTTY as _, 0))?;
         }
-        Errno::result(libc::chdir(plan.folder.as_ptr()))?;
-        libc::setrlimit(libc::RLIMIT_NOFILE, &plan.open_files);
+        Errno::result(libc::chdir(setup.folder.as_ptr()))?;
+        libc::setrlimit(libc::RLIMIT_NOFILE, &setup.open_files);
         SigSet::empty().thread_set_mask()?;
-        let environment = plan.environment.pointers.as_ptr();
-        libc::execve(plan.path.as_ptr(), plan.arguments.pointers.as_ptr(), environment);
+        let environment = setup.environment.pointers.as_ptr();
+        libc::execve(setup.path.as_ptr(), setup.arguments.pointers.as_ptr(), environment);
         if Errno::last() == Errno::ENOEXEC {
-            libc::execve(SHELL.as_ptr(), plan.as_script.as_ptr(), environment);
+            libc::execve(SHELL.as_ptr(), setup.as_script.as_ptr(), environment);
         }
     }
     Err(Errno::last())

@@ -113,7 +113,7 @@ impl Drop for Nonblocking {
 /// A terminal in raw mode. Dropping this, in a panic too, puts its settings back.
 pub struct RawMode {
     device: File,
-    found: Termios,
+    original: Termios,
     raw: Termios,
 }
 
@@ -131,11 +131,11 @@ impl RawMode {
     }
 
     fn with(fd: impl AsFd, adjust: impl FnOnce(&mut Termios)) -> io::Result<Self> {
-        let found = termios::tcgetattr(&fd)?;
-        let mut raw = found.clone();
+        let original = termios::tcgetattr(&fd)?;
+        let mut raw = original.clone();
         termios::cfmakeraw(&mut raw);
         adjust(&mut raw);
-        let mode = Self { device: fd.as_fd().try_clone_to_owned()?.into(), found, raw };
+        let mode = Self { device: fd.as_fd().try_clone_to_owned()?.into(), original, raw };
         mode.reapply()?;
         Ok(mode)
     }
@@ -148,6 +148,6 @@ impl RawMode {
 
 impl Drop for RawMode {
     fn drop(&mut self) {
-        let _ = termios::tcsetattr(&self.device, SetArg::TCSANOW, &self.found);
+        let _ = termios::tcsetattr(&self.device, SetArg::TCSANOW, &self.original);
     }
 }

@@ -12,8 +12,8 @@ use nix::sys::termios::{Termios, tcgetattr};
 use nix::sys::wait::{WaitPidFlag, WaitStatus, waitpid};
 use nix::unistd::Pid;
 use regex::bytes::Regex;
-use transom::sys::pty::Pty;
-use transom::sys::spawn::Program;
+use transom::sys::pty::PtyPair;
+use transom::sys::spawn::ChildSpec;
 use transom::sys::tty;
 use transom_protocol::WindowSize;
 
@@ -95,9 +95,9 @@ impl<'a> TerminalBuilder<'a> {
     /// Runs any program.
     pub fn run_program(self, argv: impl Words) -> Terminal {
         let (argv, (cols, rows)) = (argv.words(), self.size);
-        let Pty { master, slave, name } = Pty::open(window_size(cols, rows), None, 0x7f).unwrap();
+        let PtyPair { master, slave, name } = PtyPair::open(window_size(cols, rows), None, 0x7f).unwrap();
         let found = tcgetattr(&slave).unwrap();
-        let program = Program {
+        let program = ChildSpec {
             file: &argv[0],
             arguments: &argv,
             environment: &self.env.into_iter().collect::<Vec<_>>(),

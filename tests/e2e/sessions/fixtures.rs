@@ -4,7 +4,7 @@ use std::fs;
 
 use transom::model::PaneId;
 use transom::model::options::OptionKey;
-use transom::server::state;
+use transom::server::survival;
 
 use crate::harness::*;
 
@@ -15,7 +15,7 @@ pub fn fixture(name: &str) -> String {
 #[test]
 fn the_first_checkpoint_format_opens() {
     let file = fs::File::open(fixture("v1.checkpoint")).unwrap();
-    let mut model = state::load::<serde_json::Value>(&file, |_| true).unwrap().unwrap().model;
+    let mut model = survival::load::<serde_json::Value>(&file, |_| true).unwrap().unwrap().model;
     assert_eq!(model.windows.values().map(|window| &*window.name).collect::<Vec<_>>(), ["edit", "shells"]);
     assert_eq!(model.environment.get("KEPT"), Some("1"));
     assert_eq!(&*model.buffers.get("kept").unwrap().data, b"text");
@@ -51,7 +51,7 @@ fn the_first_format_of_saved_sessions_restores() {
 fn a_checkpoint_that_is_cut_short_or_overwritten_is_never_trusted() {
     let whole = fs::read(fixture("v1.checkpoint")).unwrap();
     let is_intact = |bytes: &[u8]| {
-        let loaded = state::load::<serde_json::Value>(bytes, |_| true).ok().flatten();
+        let loaded = survival::load::<serde_json::Value>(bytes, |_| true).ok().flatten();
         loaded
             .inspect(|loaded| assert_eq!(loaded.model.check(), Ok(())))
             .is_some_and(|loaded| loaded.damaged.is_empty())

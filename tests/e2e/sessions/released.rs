@@ -12,8 +12,8 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 use transom::model::PaneId;
-use transom::server::state;
-use transom::sys::pty::Pty;
+use transom::server::survival;
+use transom::sys::pty::PtyPair;
 use transom::sys::socket;
 use transom_protocol::{ClientMessage, Reader, ServerMessage, WindowSize, encode};
 
@@ -105,7 +105,7 @@ fn take_over(mux: &Mux) -> Upgraded {
         .write(true)
         .open(mux.write("memory", fs::read(fixture("v1.upgrade")).unwrap()));
     let memory = memory.unwrap();
-    let loaded = state::load::<Value>(&memory, |_| true).unwrap().unwrap();
+    let loaded = survival::load::<Value>(&memory, |_| true).unwrap().unwrap();
     assert_eq!(loaded.damaged, []);
     let pictures: Vec<_> = loaded.model[PaneId(2)].terminal.blocks().map(|(_, bytes, _)| bytes).collect();
     assert_eq!(pictures, [(0..12).collect::<Vec<u8>>()]);
@@ -122,7 +122,7 @@ fn take_over(mux: &Mux) -> Upgraded {
 
     let mut terminals = BTreeMap::new();
     for pane in loaded.model.panes.values().filter(|pane| pane.is_running()) {
-        let pty = Pty::open(WindowSize::default(), None, 0x7f).unwrap();
+        let pty = PtyPair::open(WindowSize::default(), None, 0x7f).unwrap();
         let program = mux.process("sleep 600").spawn().unwrap();
         keeper.hand_back(1, pane.id.0, program.id(), &pty.master);
         processes.push(program);

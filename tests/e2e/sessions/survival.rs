@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::process::Stdio;
 
 use transom::model::Model;
-use transom::server::state;
+use transom::server::survival;
 
 use crate::harness::*;
 
@@ -34,7 +34,7 @@ fn wait_checkpoint(mux: &Mux) {
         mux.run(["set-buffer", "-b", "mark", &mark]);
         let has_mark =
             |model: Model| model.buffers.get("mark").is_some_and(|it| *it.data == *mark.as_bytes());
-        let load = || state::load::<serde_json::Value>(&memory, |_| false).ok().flatten();
+        let load = || survival::load::<serde_json::Value>(&memory, |_| false).ok().flatten();
         wait_until("a checkpoint is made", || load().is_some_and(|loaded| has_mark(loaded.model)));
     }
 }

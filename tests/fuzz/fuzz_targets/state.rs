@@ -7,7 +7,7 @@
 use transom::emulator::Terminal;
 use transom::grid::Size;
 use transom::model::Model;
-use transom::server::state;
+use transom::server::survival;
 
 fn exercise(terminal: &mut Terminal) {
     terminal.feed("m text 世\r\n\x1b8\x1b[2J\x1b[?1049l\x1b[L\t".as_bytes());
@@ -24,8 +24,8 @@ fn arrange(model: &mut Model) {
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    let _ = state::parse_saved(data);
-    if let Ok(Some(mut loaded)) = state::load::<serde_json::Value>(data, |_| true) {
+    let _ = survival::parse_saved(data);
+    if let Ok(Some(mut loaded)) = survival::load::<serde_json::Value>(data, |_| true) {
         loaded.model.panes.values_mut().for_each(|pane| exercise(&mut pane.terminal));
         arrange(&mut loaded.model);
     }

@@ -10,16 +10,17 @@ use std::time::{Duration, Instant};
 
 use nix::poll::PollFlags;
 
-use super::{Held, Holdings, Record, Slot};
+use super::{HeldFile, Holdings, KeeperMessage, KeeperSlot};
 use crate::sys::tty;
 
-/// How long a keeper may take over one record, on the few occasions when the server must wait for it.
-const PATIENCE: Duration = Duration::from_secs(10);
+/// How long a keeper may take over one message, on the few occasions when the server must wait for it.
+const TIMEOUT: Duration = Duration::from_secs(10);
 
 pub struct KeeperLink {
     stream: UnixStream,
-    /// Records for a keeper that is slow, or stopped.
-    unsent: VecDeque<(Record, Option<OwnedFd>)>,
+    /// Messages for a keeper that is slow, or stopped.
+    unsent: VecDeque<(KeeperMessage, Option<OwnedFd>)>,
+    /// What the keeper has reported and the server has yet to take.
     exits: Vec<(u32, ExitStatus)>,
     lost: bool,
 }
@@ -30,17 +31,17 @@ impl KeeperLink {
         Ok(Self { stream, unsent: VecDeque::new(), exits: Vec::new(), lost: false })
     }
 
-    pub fn hold(&mut self, slot: Slot, pid: u32, fd: BorrowedFd) {
-        self.send(Record::Hold { slot, pid }, Some(fd));
+    pub fn hold(&mut self, slot: KeeperSlot, pid: u32, fd: BorrowedFd) {
+        self.send(KeeperMessage::Hold { slot, pid }, Some(fd));
     }
 
-    pub fn release(&mut self, slot: Slot) {
-        self.send(Record::Release(slot), None);
+    pub fn release(&mut self, slot: KeeperSlot) {
+        self.send(KeeperMessage::Release(slot), None);
     }
 
-    fn send(&mut self, record: Record, fd: Option<BorrowedFd>) {
-        if self.has_unsent() || record.send(&self.stream, fd).is_err() {
-            self.unsent.push_back((record, fd.and_then(|fd| fd.try_clone_to_owned().ok())));
+    fn send(&mut self, message: KeeperMessage, fd: Option<BorrowedFd>) {
+        if self.has_unsent() || message.send(&self.stream, fd).is_err() {
+            self.unsent.push_back((message, fd.and_then(|fd| fd.try_clone_to_owned().ok())));
         }
     }
 
@@ -49,8 +50,8 @@ impl KeeperLink {
     }
 
     pub fn flush(&mut self) -> io::Result<()> {
-        while let Some((record, fd)) = self.unsent.front() {
-            record.send(&self.stream, fd.as_ref().map(AsFd::as_fd))?;
+        while let Some((message, fd)) = self.unsent.front() {
+            message.send(&self.stream, fd.as_ref().map(AsFd::as_fd))?;
             self.unsent.pop_front();
         }
         Ok(())
@@ -67,22 +68,24 @@ impl KeeperLink {
     }
 
     fn wait(&self, what: PollFlags) -> io::Result<()> {
-        let ready = tty::wait(&self.stream, what, Instant::now() + PATIENCE);
+        let ready = tty::wait(&self.stream, what, Instant::now() + TIMEOUT);
         if ready { Ok(()) } else { Err(io::Error::new(ErrorKind::TimedOut, "the keeper does not answer")) }
     }
 
     /// Asks for all that the keeper holds, and waits for it.
-    pub fn collect(&mut self) -> io::Result<Holdings> {
-        self.send(Record::List, None);
+    pub fn fetch_holdings(&mut self) -> io::Result<Holdings> {
+        self.send(KeeperMessage::List, None);
         self.drain()?;
         let mut holdings = Holdings::new();
         loop {
-            match Record::receive(&self.stream) {
-                Ok((Record::Hold { slot, pid }, Some(fd))) => drop(holdings.insert(slot, Held::new(fd, pid))),
-                Ok((Record::Exited { pid, status }, _)) => {
+            match KeeperMessage::receive(&self.stream) {
+                Ok((KeeperMessage::Hold { slot, pid }, Some(fd))) => {
+                    holdings.insert(slot, HeldFile::new(fd, pid));
+                }
+                Ok((KeeperMessage::Exited { pid, status }, _)) => {
                     self.exits.push((pid, ExitStatus::from_raw(status)))
                 }
-                Ok((Record::List, _)) => return Ok(holdings),
+                Ok((KeeperMessage::List, _)) => return Ok(holdings),
                 Ok(_) => {}
                 Err(error) if error.kind() == ErrorKind::WouldBlock => self.wait(PollFlags::POLLIN)?,
                 Err(error) => return Err(error),
@@ -91,10 +94,10 @@ impl KeeperLink {
     }
 
     /// Returns the programs of earlier servers that have ended or stopped.
-    pub fn listen(&mut self) -> Vec<(u32, ExitStatus)> {
+    pub fn receive_exits(&mut self) -> Vec<(u32, ExitStatus)> {
         loop {
-            match Record::receive(&self.stream) {
-                Ok((Record::Exited { pid, status }, _)) => {
+            match KeeperMessage::receive(&self.stream) {
+                Ok((KeeperMessage::Exited { pid, status }, _)) => {
                     self.exits.push((pid, ExitStatus::from_raw(status)))
                 }
                 Ok(_) => {}

@@ -1,5 +1,7 @@
-//! Ends a crash loop. The server notes in shared memory what it is busy with, so its successor knows
-//! what it died of, and whether the servers before it died of the same.
+//! Ends a crash loop.
+//!
+//! The server keeps a note in shared memory of what it is busy with, so the next one knows what it crashed on.
+//! That one counts how many in a row have crashed on the same thing, and from the third on does without it.
 
 use std::fs::File;
 use std::io;
@@ -13,14 +15,14 @@ use crate::model::PaneId;
 use crate::sys::memory::SharedWords;
 
 /// A server that lives this many seconds was not in a loop.
-const HEALTHY_LIFE: u64 = 30;
+const HEALTHY_SECONDS: u64 = 30;
 
-/// The header's words. The first two are the checkpoint's.
+/// Where each thing is among the words of the file's header. The first two are the checkpoint's.
 const ACTIVITY: usize = 2;
-const LAST_BLAMED: usize = 3;
-const STRIKES: usize = 4;
-const BORN: usize = 5;
-const SERVING: usize = 6;
+const LAST_CAUSE: usize = 3;
+const CRASHES_IN_A_ROW: usize = 4;
+const START_TIME: usize = 5;
+const IS_SERVING: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Activity {
@@ -30,6 +32,24 @@ pub enum Activity {
     Model,
     /// Loading, parsing or saving this pane's contents.
     Pane(PaneId),
+}
+
+impl Activity {
+    fn to_word(self) -> u64 {
+        match self {
+            Self::Idle => 0,
+            Self::Model => 1,
+            Self::Pane(PaneId(id)) => 2 + u64::from(id),
+        }
+    }
+
+    fn from_word(word: u64) -> Self {
+        match word {
+            0 => Self::Idle,
+            1 => Self::Model,
+            _ => Self::Pane(PaneId((word - 2) as u32)),
+        }
+    }
 }
 
 /// What a server must do without. The programs stay alive in every case.
@@ -44,45 +64,42 @@ pub enum Remedy {
     ForgetModel,
 }
 
-pub struct Blame(SharedWords<7>);
+pub struct CrashGuard(SharedWords<7>);
 
-impl Blame {
+impl CrashGuard {
     pub fn new(memory: &File) -> io::Result<Self> {
         SharedWords::map(memory).map(Self)
     }
 
     pub fn note(&self, activity: Activity) {
-        let word = match activity {
-            Activity::Idle => 0,
-            Activity::Model => 1,
-            Activity::Pane(PaneId(id)) => 2 + u64::from(id),
-        };
-        self.0.words()[ACTIVITY].store(word, Relaxed);
+        self.0.words()[ACTIVITY].store(activity.to_word(), Relaxed);
     }
 
     /// Says that this server has loaded its state, and is about to serve.
     pub fn note_serving(&self) {
-        self.0.words()[SERVING].store(1, Relaxed);
+        self.0.words()[IS_SERVING].store(1, Relaxed);
     }
 
     /// Called once by each server as it starts, with how the last one died. `now` is in seconds.
-    pub fn judge(&self, death: Option<ExitStatus>, now: u64) -> Remedy {
+    pub fn choose_remedy(&self, death: Option<ExitStatus>, now: u64) -> Remedy {
         let words = self.0.words();
-        // SIGKILL is somebody's will, unless it is the system's answer to a state too large to load.
-        let was_serving = words[SERVING].swap(0, Relaxed) != 0;
+        // Somebody has chosen to send a SIGKILL, unless it is the system's answer to a state too large to load.
+        let was_serving = words[IS_SERVING].swap(0, Relaxed) != 0;
         let crashed = death.is_some_and(|death| !was_serving || death.signal() != Some(SIGKILL));
-        let life = now.saturating_sub(words[BORN].swap(now, Relaxed));
-        let blamed = if crashed { words[ACTIVITY].load(Relaxed) } else { 0 };
-        let again = words[LAST_BLAMED].swap(blamed, Relaxed) == blamed && life < HEALTHY_LIFE;
-        let strikes = if again { words[STRIKES].load(Relaxed).saturating_add(1) } else { 1 };
-        words[STRIKES].store(strikes, Relaxed);
+        let cause = if crashed { Activity::from_word(words[ACTIVITY].load(Relaxed)) } else { Activity::Idle };
+
+        let last_cause = Activity::from_word(words[LAST_CAUSE].swap(cause.to_word(), Relaxed));
+        let lifetime = now.saturating_sub(words[START_TIME].swap(now, Relaxed));
+        let is_repeat = cause == last_cause && lifetime < HEALTHY_SECONDS;
+        let in_a_row = if is_repeat { words[CRASHES_IN_A_ROW].load(Relaxed).saturating_add(1) } else { 1 };
+        words[CRASHES_IN_A_ROW].store(in_a_row, Relaxed);
+
         self.note(Activity::Model);
-        let pane = || PaneId(blamed.wrapping_sub(2) as u32);
-        match (blamed, strikes) {
-            (0, _) | (_, ..3) | (1, 3) => Remedy::None,
-            (1, _) => Remedy::ForgetModel,
-            (_, 3) => Remedy::ForgetContents(pane()),
-            (_, _) => Remedy::Silence(pane()),
+        match (cause, in_a_row) {
+            (Activity::Pane(pane), 3) => Remedy::ForgetContents(pane),
+            (Activity::Pane(pane), 4..) => Remedy::Silence(pane),
+            (Activity::Model, 4..) => Remedy::ForgetModel,
+            _ => Remedy::None,
         }
     }
 }
@@ -99,14 +116,14 @@ mod tests {
     fn remedies_after(signal: i32, serving: bool, deaths: &[(Activity, u64)]) -> Vec<Remedy> {
         let memory = crate::sys::memory::anonymous_file().unwrap();
         let mut now = 1000;
-        Blame::new(&memory).unwrap().judge(None, now);
+        CrashGuard::new(&memory).unwrap().choose_remedy(None, now);
         let die = |&(activity, life): &(Activity, u64)| {
-            Blame::new(&memory).unwrap().note(activity);
+            CrashGuard::new(&memory).unwrap().note(activity);
             if serving {
-                Blame::new(&memory).unwrap().note_serving();
+                CrashGuard::new(&memory).unwrap().note_serving();
             }
             now += life;
-            Blame::new(&memory).unwrap().judge(Some(ExitStatus::from_raw(signal)), now)
+            CrashGuard::new(&memory).unwrap().choose_remedy(Some(ExitStatus::from_raw(signal)), now)
         };
         deaths.iter().map(die).collect()
     }
@@ -127,7 +144,7 @@ mod tests {
     }
 
     #[test]
-    fn a_kill_is_blamed_on_the_state_only_while_that_is_loading() {
+    fn a_kill_counts_against_the_state_only_while_that_is_loading() {
         let deaths = [(Activity::Model, 0); 4];
         assert_eq!(remedies_after(SIGKILL, true, &deaths), [Remedy::None; 4]);
         assert_eq!(remedies_after(SIGKILL, false, &deaths)[3], Remedy::ForgetModel);

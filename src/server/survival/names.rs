@@ -11,22 +11,22 @@ use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, Visitor};
 use serde_json::json;
 
-use super::checkpoint::{Contents, Root};
-use super::saver::Saved;
+use super::checkpoint::{PaneContents, Root};
+use super::disk::SessionsFile;
+use super::handover::Handover;
 use crate::emulator::{Modes, Terminal};
 use crate::grid::Attrs;
 use crate::input::KittyFlags;
 use crate::model::saved::{SavedPane, SavedSession};
 use crate::model::{Alerts, Model};
-use crate::server::Launch;
+use crate::server::ServerSettings;
 use crate::server::connection::Ticket;
-use crate::server::upgrade::Handover;
 
 type Names = &'static [&'static str];
 
 /// What a type asked for at the end of a route.
 #[derive(Clone, Debug, PartialEq)]
-enum Shape {
+enum Asked {
     Plain(&'static str),
     Optional,
     List,
@@ -36,15 +36,15 @@ enum Shape {
     Enum(Names),
 }
 
-impl fmt::Display for Shape {
+impl fmt::Display for Asked {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{self:?}")
     }
 }
 
-impl std::error::Error for Shape {}
+impl std::error::Error for Asked {}
 
-impl de::Error for Shape {
+impl de::Error for Asked {
     fn custom<T: fmt::Display>(message: T) -> Self {
         panic!("a type refused the probe: {message}")
     }
@@ -56,7 +56,7 @@ struct Probe<'a>(&'a [usize]);
 
 impl Probe<'_> {
     /// Takes the next step, or reports `here` if the route has ended.
-    fn step(self, here: Shape) -> Result<(usize, Self), Shape> {
+    fn step(self, here: Asked) -> Result<(usize, Self), Asked> {
         let (&index, rest) = self.0.split_first().ok_or(here)?;
         Ok((index, Probe(rest)))
     }
@@ -64,14 +64,14 @@ impl Probe<'_> {
 
 macro_rules! plain {
     ($kind:literal: $($method:ident)*) => {$(
-        fn $method<V: Visitor<'static>>(self, _: V) -> Result<V::Value, Shape> {
-            Err(Shape::Plain($kind))
+        fn $method<V: Visitor<'static>>(self, _: V) -> Result<V::Value, Asked> {
+            Err(Asked::Plain($kind))
         }
     )*};
 }
 
 impl Deserializer<'static> for Probe<'_> {
-    type Error = Shape;
+    type Error = Asked;
 
     plain!("any": deserialize_any deserialize_ignored_any deserialize_identifier);
     plain!("bool": deserialize_bool);
@@ -82,25 +82,25 @@ impl Deserializer<'static> for Probe<'_> {
     plain!("bytes": deserialize_bytes deserialize_byte_buf);
     plain!("null": deserialize_unit);
 
-    fn deserialize_unit_struct<V: Visitor<'static>>(self, _: &str, visitor: V) -> Result<V::Value, Shape> {
+    fn deserialize_unit_struct<V: Visitor<'static>>(self, _: &str, visitor: V) -> Result<V::Value, Asked> {
         self.deserialize_unit(visitor)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'static>>(self, _: &str, visitor: V) -> Result<V::Value, Shape> {
+    fn deserialize_newtype_struct<V: Visitor<'static>>(self, _: &str, visitor: V) -> Result<V::Value, Asked> {
         visitor.visit_newtype_struct(self)
     }
 
-    fn deserialize_option<V: Visitor<'static>>(self, visitor: V) -> Result<V::Value, Shape> {
-        visitor.visit_some(self.step(Shape::Optional)?.1)
+    fn deserialize_option<V: Visitor<'static>>(self, visitor: V) -> Result<V::Value, Asked> {
+        visitor.visit_some(self.step(Asked::Optional)?.1)
     }
 
-    fn deserialize_seq<V: Visitor<'static>>(self, visitor: V) -> Result<V::Value, Shape> {
-        let (_, rest) = self.step(Shape::List)?;
+    fn deserialize_seq<V: Visitor<'static>>(self, visitor: V) -> Result<V::Value, Asked> {
+        let (_, rest) = self.step(Asked::List)?;
         visitor.visit_seq(Items { before: 0, rest })
     }
 
-    fn deserialize_tuple<V: Visitor<'static>>(self, length: usize, visitor: V) -> Result<V::Value, Shape> {
-        let (before, rest) = self.step(Shape::Tuple(length))?;
+    fn deserialize_tuple<V: Visitor<'static>>(self, length: usize, visitor: V) -> Result<V::Value, Asked> {
+        let (before, rest) = self.step(Asked::Tuple(length))?;
         visitor.visit_seq(Items { before, rest })
     }
 
@@ -109,13 +109,13 @@ impl Deserializer<'static> for Probe<'_> {
         _: &str,
         length: usize,
         visitor: V,
-    ) -> Result<V::Value, Shape> {
+    ) -> Result<V::Value, Asked> {
         self.deserialize_tuple(length, visitor)
     }
 
-    fn deserialize_map<V: Visitor<'static>>(self, visitor: V) -> Result<V::Value, Shape> {
-        let (_, rest) = self.step(Shape::Map)?;
-        visitor.visit_map(Entry { name: None, rest })
+    fn deserialize_map<V: Visitor<'static>>(self, visitor: V) -> Result<V::Value, Asked> {
+        let (_, rest) = self.step(Asked::Map)?;
+        visitor.visit_map(Member { name: None, rest })
     }
 
     fn deserialize_struct<V: Visitor<'static>>(
@@ -123,9 +123,9 @@ impl Deserializer<'static> for Probe<'_> {
         _: &str,
         fields: Names,
         visitor: V,
-    ) -> Result<V::Value, Shape> {
-        let (index, rest) = self.step(Shape::Struct(fields))?;
-        visitor.visit_map(Entry { name: Some(fields[index]), rest })
+    ) -> Result<V::Value, Asked> {
+        let (index, rest) = self.step(Asked::Struct(fields))?;
+        visitor.visit_map(Member { name: Some(fields[index]), rest })
     }
 
     fn deserialize_enum<V: Visitor<'static>>(
@@ -133,16 +133,16 @@ impl Deserializer<'static> for Probe<'_> {
         _: &str,
         variants: Names,
         visitor: V,
-    ) -> Result<V::Value, Shape> {
-        let (index, rest) = self.step(Shape::Enum(variants))?;
-        visitor.visit_enum(Entry { name: Some(variants[index]), rest })
+    ) -> Result<V::Value, Asked> {
+        let (index, rest) = self.step(Asked::Enum(variants))?;
+        visitor.visit_enum(Member { name: Some(variants[index]), rest })
     }
 }
 
 /// A value for what a route must pass on its way: a map's key, or an earlier item of a tuple.
 struct Filler;
 
-impl de::IntoDeserializer<'_, Shape> for Filler {
+impl de::IntoDeserializer<'_, Asked> for Filler {
     type Deserializer = Self;
 
     fn into_deserializer(self) -> Self {
@@ -151,33 +151,33 @@ impl de::IntoDeserializer<'_, Shape> for Filler {
 }
 
 impl<'de> Deserializer<'de> for Filler {
-    type Error = Shape;
+    type Error = Asked;
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Shape> {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Asked> {
         visitor.visit_u8(0)
     }
 
-    fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Shape> {
+    fn deserialize_unit<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Asked> {
         visitor.visit_unit()
     }
 
-    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Shape> {
+    fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Asked> {
         visitor.visit_bool(false)
     }
 
-    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Shape> {
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Asked> {
         visitor.visit_str("")
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Shape> {
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Asked> {
         visitor.visit_none()
     }
 
-    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Shape> {
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Asked> {
         visitor.visit_seq(de::value::SeqDeserializer::new(std::iter::empty::<u8>()))
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value, Shape> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value, Asked> {
         visitor.visit_newtype_struct(self)
     }
 
@@ -186,7 +186,7 @@ impl<'de> Deserializer<'de> for Filler {
         _: &str,
         variants: Names,
         visitor: V,
-    ) -> Result<V::Value, Shape> {
+    ) -> Result<V::Value, Asked> {
         let first = de::value::MapDeserializer::new(std::iter::once((variants[0], Filler)));
         visitor.visit_enum(de::value::MapAccessDeserializer::new(first))
     }
@@ -196,7 +196,7 @@ impl<'de> Deserializer<'de> for Filler {
         _: &str,
         fields: Names,
         visitor: V,
-    ) -> Result<V::Value, Shape> {
+    ) -> Result<V::Value, Asked> {
         visitor.visit_seq(de::value::SeqDeserializer::new(fields.iter().map(|_| Filler)))
     }
 
@@ -213,9 +213,9 @@ struct Items<'a> {
 }
 
 impl de::SeqAccess<'static> for Items<'_> {
-    type Error = Shape;
+    type Error = Asked;
 
-    fn next_element_seed<T: DeserializeSeed<'static>>(&mut self, seed: T) -> Result<Option<T::Value>, Shape> {
+    fn next_element_seed<T: DeserializeSeed<'static>>(&mut self, seed: T) -> Result<Option<T::Value>, Asked> {
         if self.before == 0 {
             return seed.deserialize(self.rest).map(Some);
         }
@@ -225,75 +225,75 @@ impl de::SeqAccess<'static> for Items<'_> {
 }
 
 /// The field or variant to probe, or with no name an entry of a map.
-struct Entry<'a> {
+struct Member<'a> {
     name: Option<&'static str>,
     rest: Probe<'a>,
 }
 
-impl de::MapAccess<'static> for Entry<'_> {
-    type Error = Shape;
+impl de::MapAccess<'static> for Member<'_> {
+    type Error = Asked;
 
-    fn next_key_seed<K: DeserializeSeed<'static>>(&mut self, seed: K) -> Result<Option<K::Value>, Shape> {
+    fn next_key_seed<K: DeserializeSeed<'static>>(&mut self, seed: K) -> Result<Option<K::Value>, Asked> {
         match self.name {
             Some(name) => seed.deserialize(StrDeserializer::new(name)).map(Some),
             None => seed.deserialize(Filler).map(Some),
         }
     }
 
-    fn next_value_seed<V: DeserializeSeed<'static>>(&mut self, seed: V) -> Result<V::Value, Shape> {
+    fn next_value_seed<V: DeserializeSeed<'static>>(&mut self, seed: V) -> Result<V::Value, Asked> {
         seed.deserialize(self.rest)
     }
 }
 
-impl de::EnumAccess<'static> for Entry<'_> {
-    type Error = Shape;
+impl de::EnumAccess<'static> for Member<'_> {
+    type Error = Asked;
     type Variant = Self;
 
-    fn variant_seed<V: DeserializeSeed<'static>>(self, seed: V) -> Result<(V::Value, Self), Shape> {
+    fn variant_seed<V: DeserializeSeed<'static>>(self, seed: V) -> Result<(V::Value, Self), Asked> {
         Ok((seed.deserialize(StrDeserializer::new(self.name.unwrap()))?, self))
     }
 }
 
-impl de::VariantAccess<'static> for Entry<'_> {
-    type Error = Shape;
+impl de::VariantAccess<'static> for Member<'_> {
+    type Error = Asked;
 
-    fn unit_variant(self) -> Result<(), Shape> {
-        Err(Shape::Plain("variant"))
+    fn unit_variant(self) -> Result<(), Asked> {
+        Err(Asked::Plain("variant"))
     }
 
-    fn newtype_variant_seed<T: DeserializeSeed<'static>>(self, seed: T) -> Result<T::Value, Shape> {
+    fn newtype_variant_seed<T: DeserializeSeed<'static>>(self, seed: T) -> Result<T::Value, Asked> {
         seed.deserialize(self.rest)
     }
 
-    fn tuple_variant<V: Visitor<'static>>(self, length: usize, visitor: V) -> Result<V::Value, Shape> {
+    fn tuple_variant<V: Visitor<'static>>(self, length: usize, visitor: V) -> Result<V::Value, Asked> {
         self.rest.deserialize_tuple(length, visitor)
     }
 
-    fn struct_variant<V: Visitor<'static>>(self, fields: Names, visitor: V) -> Result<V::Value, Shape> {
+    fn struct_variant<V: Visitor<'static>>(self, fields: Names, visitor: V) -> Result<V::Value, Asked> {
         self.rest.deserialize_struct("", fields, visitor)
     }
 }
 
 /// Adds a line for each plain value under the end of `route`. `outer` has the shapes on the way there.
-fn list<T: DeserializeOwned>(path: &str, route: &[usize], outer: &[Shape], lines: &mut BTreeSet<String>) {
+fn list<T: DeserializeOwned>(path: &str, route: &[usize], outer: &[Asked], lines: &mut BTreeSet<String>) {
     let Err(shape) = T::deserialize(Probe(route)) else { panic!("{path} was made out of nothing") };
     let steps: Vec<String> = match shape {
-        Shape::Plain(kind) => {
+        Asked::Plain(kind) => {
             lines.insert(format!("{path}: {kind}"));
             return;
         }
-        Shape::Struct(_) | Shape::Enum(_) if outer.contains(&shape) => {
+        Asked::Struct(_) | Asked::Enum(_) if outer.contains(&shape) => {
             lines.insert(format!("{path}: nested"));
             return;
         }
-        Shape::Optional => vec!["?".into()],
-        Shape::List => vec!["[]".into()],
-        Shape::Map => vec!["{}".into()],
+        Asked::Optional => vec!["?".into()],
+        Asked::List => vec!["[]".into()],
+        Asked::Map => vec!["{}".into()],
         // Anything longer is an array, whose items are alike.
-        Shape::Tuple(length @ 5..) => vec![format!("[{length}]")],
-        Shape::Tuple(length) => (0..length).map(|index| format!(".{index}")).collect(),
-        Shape::Struct(fields) => fields.iter().map(|field| format!(".{field}")).collect(),
-        Shape::Enum(variants) => variants.iter().map(|variant| format!("/{variant}")).collect(),
+        Asked::Tuple(length @ 5..) => vec![format!("[{length}]")],
+        Asked::Tuple(length) => (0..length).map(|index| format!(".{index}")).collect(),
+        Asked::Struct(fields) => fields.iter().map(|field| format!(".{field}")).collect(),
+        Asked::Enum(variants) => variants.iter().map(|variant| format!("/{variant}")).collect(),
     };
     let outer = [outer, &[shape]].concat();
     for (index, step) in steps.iter().enumerate() {
@@ -311,10 +311,10 @@ fn no_saved_name_changes() {
     let mut lines = BTreeSet::new();
     list::<Root>("root", &[], &[], &mut lines);
     list::<Model>("model", &[], &[], &mut lines);
-    list::<Contents<Terminal>>("pane", &[], &[], &mut lines);
+    list::<PaneContents<Terminal>>("pane", &[], &[], &mut lines);
     list::<Handover>("handover", &[], &[], &mut lines);
-    list::<Saved<SavedSession>>("saved", &[], &[], &mut lines);
-    list::<Launch>("settings", &[], &[], &mut lines);
+    list::<SessionsFile<SavedSession>>("saved", &[], &[], &mut lines);
+    list::<ServerSettings>("settings", &[], &[], &mut lines);
     list::<Ticket>("ticket", &[], &[], &mut lines);
     list_flags::<Alerts>("alerts", &mut lines);
     list_flags::<Attrs>("attributes", &mut lines);

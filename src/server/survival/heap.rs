@@ -14,17 +14,33 @@ use crate::sys::memory;
 const START: u64 = PAGE;
 const PAGE: u64 = 4096;
 
-/// A record's offset and length.
+/// Where a record is. It is saved as `[offset, length]`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Extent(pub u64, pub u64);
-
-/// Whatever a checkpoint can be read from.
-pub trait Source {
-    fn fetch(&self, extent: Extent) -> io::Result<Vec<u8>>;
+#[serde(from = "(u64, u64)", into = "(u64, u64)")]
+pub struct FileExtent {
+    pub at: u64,
+    pub length: u64,
 }
 
-impl Source for File {
-    fn fetch(&self, Extent(at, length): Extent) -> io::Result<Vec<u8>> {
+impl From<(u64, u64)> for FileExtent {
+    fn from((at, length): (u64, u64)) -> Self {
+        Self { at, length }
+    }
+}
+
+impl From<FileExtent> for (u64, u64) {
+    fn from(extent: FileExtent) -> Self {
+        (extent.at, extent.length)
+    }
+}
+
+/// Whatever a checkpoint can be read from.
+pub trait CheckpointBytes {
+    fn fetch(&self, extent: FileExtent) -> io::Result<Vec<u8>>;
+}
+
+impl CheckpointBytes for File {
+    fn fetch(&self, FileExtent { at, length }: FileExtent) -> io::Result<Vec<u8>> {
         if at.saturating_add(length) > self.metadata()?.len() {
             return Err(io::ErrorKind::UnexpectedEof.into());
         }
@@ -34,13 +50,15 @@ impl Source for File {
     }
 }
 
-impl Source for [u8] {
-    fn fetch(&self, Extent(at, length): Extent) -> io::Result<Vec<u8>> {
+impl CheckpointBytes for [u8] {
+    fn fetch(&self, FileExtent { at, length }: FileExtent) -> io::Result<Vec<u8>> {
         let bytes = self.get(at as usize..at.saturating_add(length) as usize);
         Ok(bytes.ok_or(io::ErrorKind::UnexpectedEof)?.to_vec())
     }
 }
 
+/// Hands out the file's space. A record goes at the start of the smallest gap that it fits, and a freed one merges
+/// with the gaps beside it. Only the gaps are known here, and they are worked out afresh by each server.
 pub struct Heap {
     pub file: File,
     /// The gaps, none touching another: their lengths by offset, and the same again by length.
@@ -50,29 +68,29 @@ pub struct Heap {
 
 impl Heap {
     /// Takes over a file, of which only `live` is still wanted.
-    pub fn new(file: File, live: impl IntoIterator<Item = Extent>) -> Self {
+    pub fn new(file: File, live: impl IntoIterator<Item = FileExtent>) -> Self {
         let mut heap = Self { file, gaps: BTreeMap::new(), by_length: BTreeSet::new() };
         let mut end = START;
         // The last gap runs to the greatest offset that a file can have.
-        for Extent(at, length) in
-            live.into_iter().chain([Extent(i64::MAX as u64, 0)]).collect::<BTreeSet<_>>()
-        {
-            heap.free(Extent(end, at.saturating_sub(end)));
+        let end_of_file = FileExtent { at: i64::MAX as u64, length: 0 };
+        let in_order: BTreeSet<_> = live.into_iter().chain([end_of_file]).collect();
+        for FileExtent { at, length } in in_order {
+            heap.free(FileExtent { at: end, length: at.saturating_sub(end) });
             end = end.max(at.saturating_add(length));
         }
         heap
     }
 
-    pub fn store(&mut self, bytes: &[u8]) -> io::Result<Extent> {
+    pub fn store(&mut self, bytes: &[u8]) -> io::Result<FileExtent> {
         let length = bytes.len() as u64;
         let &(room, at) = self.by_length.range((length, 0)..).next().ok_or(io::ErrorKind::StorageFull)?;
         self.file.write_all_at(bytes, at)?;
         self.remove_gap(at, room);
         self.add_gap(at + length, room - length);
-        Ok(Extent(at, length))
+        Ok(FileExtent { at, length })
     }
 
-    pub fn free(&mut self, Extent(at, length): Extent) {
+    pub fn free(&mut self, FileExtent { at, length }: FileExtent) {
         if length == 0 {
             return;
         }
@@ -89,7 +107,7 @@ impl Heap {
         }
         self.add_gap(start, end - start);
 
-        // The pages that the record touched, if nothing else is left in them.
+        // The system gets back the pages that the record touched, if nothing else is left in them.
         let first = start.next_multiple_of(PAGE).max(at / PAGE * PAGE);
         let last = (end / PAGE * PAGE).min((at + length).next_multiple_of(PAGE));
         if first < last {
@@ -125,7 +143,7 @@ mod tests {
         #[test]
         fn records_stay_whole_and_all_memory_comes_back(steps in prop::collection::vec((0..5u8, 1..20_000usize), 1..60)) {
             let mut heap = Heap::new(memory::anonymous_file().unwrap(), []);
-            let mut live: Vec<(Extent, Vec<u8>)> = Vec::new();
+            let mut live: Vec<(FileExtent, Vec<u8>)> = Vec::new();
             for (action, size) in steps {
                 match action {
                     0 => heap = Heap::new(heap.file, live.iter().map(|(extent, _)| *extent)),

@@ -5,36 +5,56 @@ use std::io::{self, ErrorKind};
 use std::os::fd::{BorrowedFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 
+use crate::model::{PaneId, TaskId};
 use crate::sys::socket;
 
 /// A place for one descriptor. The keeper gives no meaning to any but the executable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Slot {
+pub struct KeeperSlot {
     pub kind: u32,
     pub id: u32,
 }
 
-impl Slot {
+impl KeeperSlot {
     pub const EXECUTABLE: Self = Self { kind: 0, id: 0 };
     pub const LISTENER: Self = Self { kind: 0, id: 1 };
     pub const MEMORY: Self = Self { kind: 0, id: 2 };
 
-    pub const PANE: u32 = 1;
-    // The rest are held only while one program hands over to the next.
-    pub const CLIENT: u32 = 2;
-    pub const TASK_OUTPUT: u32 = 3;
-    pub const TASK_INPUT: u32 = 4;
+    const PANE: u32 = 1;
+
+    /// For a pane's pty.
+    pub fn pane(pane: PaneId) -> Self {
+        Self { kind: Self::PANE, id: pane.0 }
+    }
+
+    pub fn is_pane(self) -> bool {
+        self.kind == Self::PANE
+    }
+
+    // The rest are held only during an upgrade.
+
+    pub fn connection(id: u32) -> Self {
+        Self { kind: 2, id }
+    }
+
+    pub fn task_output(task: TaskId) -> Self {
+        Self { kind: 3, id: task.0 }
+    }
+
+    pub fn task_input(task: TaskId) -> Self {
+        Self { kind: 4, id: task.0 }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Record {
+pub enum KeeperMessage {
     /// Comes with a descriptor, to the keeper or back from it. `pid` is a pane's program, or 0.
     Hold {
-        slot: Slot,
+        slot: KeeperSlot,
         pid: u32,
     },
     /// To the keeper.
-    Release(Slot),
+    Release(KeeperSlot),
     /// Asks the keeper for all that it holds. Coming back, it ends that list.
     List,
     /// From the keeper: an orphan has ended with this wait status.
@@ -47,8 +67,8 @@ pub enum Record {
 
 const LEN: usize = 16;
 
-impl Record {
-    /// A record is so small that a socket takes all of it or none.
+impl KeeperMessage {
+    /// A message is so small that a socket takes all of it or none.
     pub fn send(self, stream: &UnixStream, fd: Option<BorrowedFd>) -> io::Result<()> {
         let words = match self {
             Self::Hold { slot, pid } => [1, slot.kind, slot.id, pid],
@@ -65,14 +85,14 @@ impl Record {
         let (LEN, fd) = retrying(|| socket::receive(stream, words.as_flattened_mut()))? else {
             return Err(ErrorKind::UnexpectedEof.into());
         };
-        let record = match words.map(u32::from_le_bytes) {
-            [1, kind, id, pid] => Self::Hold { slot: Slot { kind, id }, pid },
-            [2, kind, id, _] => Self::Release(Slot { kind, id }),
+        let message = match words.map(u32::from_le_bytes) {
+            [1, kind, id, pid] => Self::Hold { slot: KeeperSlot { kind, id }, pid },
+            [2, kind, id, _] => Self::Release(KeeperSlot { kind, id }),
             [3, ..] => Self::List,
             [4, pid, status, _] => Self::Exited { pid, status: status.cast_signed() },
             _ => Self::Unknown,
         };
-        Ok((record, fd))
+        Ok((message, fd))
     }
 }
 

@@ -13,8 +13,8 @@ use std::time::{Duration, Instant};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::heap::{Extent, Heap, Source};
-use super::{Activity, Blame};
+use super::heap::{CheckpointBytes, FileExtent, Heap};
+use super::{Activity, CrashGuard};
 use crate::emulator::Terminal;
 use crate::model::{Model, Pane, PaneId};
 
@@ -22,13 +22,13 @@ use crate::model::{Model, Pane, PaneId};
 pub const VERSION: u32 = 1;
 
 /// How long after a change it is saved.
-const DELAY: Duration = Duration::from_secs(1);
+const SAVE_DELAY: Duration = Duration::from_secs(1);
 
 /// About how many bytes are saved before the loop gets a turn.
-const SLICE: usize = 256 << 10;
+const SLICE_BYTES: usize = 256 << 10;
 
-/// The root's offset and length.
-const HEADER: Extent = Extent(0, 16);
+/// Where the root's offset and length are.
+const HEADER: FileExtent = FileExtent { at: 0, length: 16 };
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -36,54 +36,64 @@ pub(super) struct Root {
     version: u32,
     /// The build that wrote it.
     release: String,
-    model: Extent,
-    panes: BTreeMap<PaneId, Extent>,
+    model: FileExtent,
+    panes: BTreeMap<PaneId, FileExtent>,
     /// Only in the checkpoint that an upgrade hands over.
-    handover: Option<Extent>,
+    handover: Option<FileExtent>,
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Contents<T> {
+pub(super) struct PaneContents<T> {
     terminal: T,
     #[serde(default)]
-    blocks: BTreeMap<u64, Extent>,
+    blocks: BTreeMap<u64, FileExtent>,
 }
 
 /// What is in the file of one pane.
 #[derive(Default)]
-struct SavedPane {
-    contents: Option<Extent>,
+struct PaneRecords {
+    contents: Option<FileExtent>,
     /// The terminal's revision when that was written.
     revision: Option<u64>,
-    /// Each block by its id, and whether its bytes were final, as those of packed history are.
-    blocks: BTreeMap<u64, (Extent, bool)>,
+    blocks: BTreeMap<u64, BlockRecord>,
     /// Unpacked copies of blocks that `contents` still refers to.
-    replaced: Vec<Extent>,
+    replaced: Vec<FileExtent>,
+}
+
+/// The copy of a block of history, or of an image.
+#[derive(Clone, Copy)]
+struct BlockRecord {
+    extent: FileExtent,
+    /// History is copied once more after it has been compressed, and then never changes.
+    is_final: bool,
 }
 
 /// A checkpoint that has been read.
-pub struct Loaded<H> {
+pub struct LoadedCheckpoint<H> {
     pub model: Model,
     pub handover: Option<H>,
     /// The panes whose contents could not be read, and are now empty.
     pub damaged: Vec<PaneId>,
-    pub saved: Inventory,
+    pub inventory: Inventory,
 }
 
 /// Where everything in the file is.
 #[derive(Default)]
 pub struct Inventory {
-    model: Option<Extent>,
-    panes: BTreeMap<PaneId, SavedPane>,
+    model: Option<FileExtent>,
+    panes: BTreeMap<PaneId, PaneRecords>,
     /// What the committed checkpoint still needs and the next will not.
-    superseded: Vec<Extent>,
+    superseded: Vec<FileExtent>,
 }
 
 fn pack(value: &impl Serialize) -> io::Result<Vec<u8>> {
     Ok(lz4_flex::compress_prepend_size(&serde_json::to_vec(value)?))
 }
 
-fn unpack<T: DeserializeOwned>(source: &(impl Source + ?Sized), extent: Extent) -> Result<T, String> {
+fn unpack<T: DeserializeOwned>(
+    source: &(impl CheckpointBytes + ?Sized),
+    extent: FileExtent,
+) -> Result<T, String> {
     let packed = source.fetch(extent).map_err(|error| error.to_string())?;
     let (length, body) = lz4_flex::block::uncompressed_size(&packed).map_err(|error| error.to_string())?;
     // LZ4 cannot shrink anything further, so a greater claim is damage.
@@ -94,14 +104,16 @@ fn unpack<T: DeserializeOwned>(source: &(impl Source + ?Sized), extent: Extent) 
     serde_json::from_slice(&json).map_err(|error| error.to_string())
 }
 
-/// Reads the last finished checkpoint, if there is one. `wanted` is asked before each pane's contents.
+/// Reads the last finished checkpoint, if there is one. `is_wanted` is asked before each pane's contents.
 pub fn load<H: DeserializeOwned>(
-    source: &(impl Source + ?Sized),
-    mut wanted: impl FnMut(PaneId) -> bool,
-) -> Result<Option<Loaded<H>>, String> {
+    source: &(impl CheckpointBytes + ?Sized),
+    mut is_wanted: impl FnMut(PaneId) -> bool,
+) -> Result<Option<LoadedCheckpoint<H>>, String> {
     let header = source.fetch(HEADER).map_err(|error| error.to_string())?;
     let at = match header.as_chunks().0 {
-        &[at, length] if at != [0; 8] => Extent(u64::from_le_bytes(at), u64::from_le_bytes(length)),
+        &[at, length] if at != [0; 8] => {
+            FileExtent { at: u64::from_le_bytes(at), length: u64::from_le_bytes(length) }
+        }
         _ => return Ok(None),
     };
     let root: Root = unpack(source, at)?;
@@ -114,75 +126,93 @@ pub fn load<H: DeserializeOwned>(
     let handover = root.handover.map(|extent| unpack(source, extent)).transpose()?;
 
     let superseded = root.handover.into_iter().chain([at]).collect();
-    let mut saved = Inventory { model: Some(root.model), panes: BTreeMap::new(), superseded };
+    let mut inventory = Inventory { model: Some(root.model), panes: BTreeMap::new(), superseded };
     let mut damaged = Vec::new();
     for (&id, pane) in &mut model.panes {
         pane.terminal = Terminal::new(pane.rect.size(), 0);
-        let Some(&extent) = root.panes.get(&id).filter(|_| wanted(id)) else { continue };
-        let Ok(Contents::<Terminal> { mut terminal, blocks }) = unpack(source, extent) else {
+        let Some(&extent) = root.panes.get(&id) else { continue };
+        if !is_wanted(id) {
+            continue;
+        }
+        let Ok(PaneContents::<Terminal> { mut terminal, blocks }) = unpack(source, extent) else {
             damaged.push(id);
             continue;
         };
         terminal.restore_blocks(|block| source.fetch(*blocks.get(&block)?).ok());
-        let kept =
-            terminal.blocks().filter_map(|(id, _, is_final)| Some((id, (*blocks.get(&id)?, is_final))));
-        saved
-            .panes
-            .insert(id, SavedPane { contents: Some(extent), blocks: kept.collect(), ..SavedPane::default() });
+        let mut records = PaneRecords { contents: Some(extent), ..PaneRecords::default() };
+        for (block, _, is_final) in terminal.blocks() {
+            if let Some(&extent) = blocks.get(&block) {
+                records.blocks.insert(block, BlockRecord { extent, is_final });
+            }
+        }
+        inventory.panes.insert(id, records);
         pane.terminal = terminal;
     }
-    Ok(Some(Loaded { model, handover, damaged, saved }))
+    Ok(Some(LoadedCheckpoint { model, handover, damaged, inventory }))
 }
 
+/// Writes the checkpoints.
+///
+/// A checkpoint writes new records for what has changed, over as many turns of the loop as that takes, and then a
+/// new root. The records that these replace are only listed as superseded until the root is in place, so the last
+/// checkpoint is whole at every moment.
 pub struct Checkpoints {
     heap: Heap,
-    saved: Inventory,
-    /// When the next one starts, or goes on.
+    inventory: Inventory,
+    /// When the next one starts, or the one under way goes on.
     pub due: Option<Instant>,
     /// The panes that the one under way has yet to save.
     unsaved: Option<Vec<PaneId>>,
-    /// When the first change came that the one under way may have missed.
-    missed: Option<Instant>,
+    /// When the one after that is due, for the changes that it may have missed.
+    next_due: Option<Instant>,
     /// The model's revision when it was last saved.
-    revision: Option<u64>,
-    /// The panes that the saved model holds keys for.
+    model_revision: Option<u64>,
+    /// The panes for whose prompts the saved model has keys waiting.
     holding_keys: Vec<PaneId>,
 }
 
 impl Checkpoints {
-    /// Takes over the file, of which only what `saved` lists is kept.
-    pub fn new(memory: File, saved: Inventory) -> Self {
-        let panes = saved.panes.values().flat_map(SavedPane::extents);
-        let heap = Heap::new(memory, panes.chain(saved.model).chain(saved.superseded.iter().copied()));
-        if saved.model.is_none() {
-            let _ = heap.file.write_all_at(&[0; HEADER.1 as usize], HEADER.0);
+    /// Takes over the file, of which only what `inventory` lists is kept.
+    pub fn new(memory: File, inventory: Inventory) -> Self {
+        let panes = inventory.panes.values().flat_map(PaneRecords::extents);
+        let heap =
+            Heap::new(memory, panes.chain(inventory.model).chain(inventory.superseded.iter().copied()));
+        if inventory.model.is_none() {
+            let _ = heap.file.write_all_at(&[0; HEADER.length as usize], HEADER.at);
         }
-        Self { heap, saved, due: None, unsaved: None, missed: None, revision: None, holding_keys: Vec::new() }
+        Self {
+            heap,
+            inventory,
+            due: None,
+            unsaved: None,
+            next_due: None,
+            model_revision: None,
+            holding_keys: Vec::new(),
+        }
     }
 
     pub fn memory(&self) -> &File {
         &self.heap.file
     }
 
-    /// Says that something has changed.
-    pub fn touch(&mut self, now: Instant) {
-        self.save_by(now + DELAY);
+    pub fn note_change(&mut self, now: Instant) {
+        self.save_by(now + SAVE_DELAY);
     }
 
     pub fn save_by(&mut self, when: Instant) {
-        let next = if self.unsaved.is_some() { &mut self.missed } else { &mut self.due };
+        let next = if self.unsaved.is_some() { &mut self.next_due } else { &mut self.due };
         *next = Some(next.map_or(when, |due| due.min(when)));
     }
 
     /// Does a slice of the work, and says whether that finished a checkpoint. A failure leaves the last one.
-    pub fn advance(&mut self, model: &Model, blame: &Blame) -> io::Result<bool> {
+    pub fn advance(&mut self, model: &Model, guard: &CrashGuard) -> io::Result<bool> {
         let mut unsaved = self.unsaved.take().unwrap_or_else(|| self.changed_panes(model));
-        let result = self.save_panes(model, &mut unsaved, SLICE, blame);
+        let result = self.save_panes(model, &mut unsaved, SLICE_BYTES, guard);
         if result.is_ok() && !unsaved.is_empty() {
             self.unsaved = Some(unsaved);
             return Ok(false);
         }
-        self.due = self.missed.take();
+        self.due = self.next_due.take();
         result.and_then(|()| self.commit(model, None)).map(|()| true)
     }
 
@@ -191,33 +221,37 @@ impl Checkpoints {
         &mut self,
         model: &Model,
         handover: Option<&impl Serialize>,
-        blame: &Blame,
+        guard: &CrashGuard,
     ) -> io::Result<()> {
-        (self.unsaved, self.revision) = (None, None);
-        self.save_panes(model, &mut self.changed_panes(model), usize::MAX, blame)?;
+        self.unsaved = None;
+        self.model_revision = None;
+        self.save_panes(model, &mut self.changed_panes(model), usize::MAX, guard)?;
         let handover = handover.map(|handover| self.heap.store(&pack(handover)?)).transpose()?;
         self.commit(model, handover)
     }
 
     /// Saves the model and the new panes at once if some pane awaits keys or its start. A program that is in no
     /// checkpoint is still found after a crash, but these would be gone.
-    pub fn save_what_waits(&mut self, model: &Model, blame: &Blame) -> io::Result<()> {
-        let is_new = |id: &PaneId| self.saved.panes.get(id).is_none_or(|saved| saved.contents.is_none());
-        let is_unsaved = |pane: &Pane| match pane.held_keys.is_empty() {
-            true => pane.is_waiting() && is_new(&pane.id),
-            false => !self.holding_keys.contains(&pane.id),
+    pub fn save_waiting_panes(&mut self, model: &Model, guard: &CrashGuard) -> io::Result<()> {
+        let is_new = |id: &PaneId| self.inventory.panes.get(id).is_none_or(|saved| saved.contents.is_none());
+        let is_unsaved = |pane: &Pane| {
+            if pane.held_keys.is_empty() {
+                pane.is_waiting() && is_new(&pane.id)
+            } else {
+                !self.holding_keys.contains(&pane.id)
+            }
         };
         if !model.panes.values().any(|pane| is_unsaved(pane)) {
             return Ok(());
         }
         let mut new = model.panes.keys().copied().filter(is_new).collect();
-        self.save_panes(model, &mut new, usize::MAX, blame)?;
+        self.save_panes(model, &mut new, usize::MAX, guard)?;
         self.save_model(model)
     }
 
     /// Saves the model at once, with the panes' contents as they were last saved.
     pub fn save_model(&mut self, model: &Model) -> io::Result<()> {
-        self.revision = None;
+        self.model_revision = None;
         self.commit(model, None)
     }
 
@@ -232,7 +266,7 @@ impl Checkpoints {
     }
 
     fn changed_panes(&self, model: &Model) -> Vec<PaneId> {
-        let saved_revision = |id| self.saved.panes.get(&id).and_then(|saved| saved.revision);
+        let saved_revision = |id| self.inventory.panes.get(&id).and_then(|saved| saved.revision);
         let changed =
             model.panes.values().filter(|pane| saved_revision(pane.id) != Some(pane.terminal.revision()));
         changed.map(|pane| pane.id).collect()
@@ -243,13 +277,15 @@ impl Checkpoints {
         model: &Model,
         panes: &mut Vec<PaneId>,
         mut budget: usize,
-        blame: &Blame,
+        guard: &CrashGuard,
     ) -> io::Result<()> {
-        while let Some(&id) = panes.last().filter(|_| budget > 0) {
-            blame.note(Activity::Pane(id));
+        while budget > 0
+            && let Some(&id) = panes.last()
+        {
+            guard.note(Activity::Pane(id));
             let done =
                 model.panes.get(&id).map_or(Ok(true), |pane| self.save_pane(id, &pane.terminal, &mut budget));
-            blame.note(Activity::Model);
+            guard.note(Activity::Model);
             if done? {
                 panes.pop();
             }
@@ -257,42 +293,43 @@ impl Checkpoints {
         Ok(())
     }
 
-    /// Saves new blocks while the budget lasts, and the rest of the terminal once all of them are saved.
+    /// Saves new blocks while the budget lasts, and the rest of the terminal once all of them are saved. Says
+    /// whether it got that far.
     fn save_pane(&mut self, id: PaneId, terminal: &Terminal, budget: &mut usize) -> io::Result<bool> {
-        let Inventory { panes, superseded, .. } = &mut self.saved;
+        let Inventory { panes, superseded, .. } = &mut self.inventory;
         let saved = panes.entry(id).or_default();
         // Newest first: in a flood, the oldest are about to leave the history anyway.
         let blocks: Vec<_> = terminal.blocks().collect();
         for &(block, bytes, is_final) in blocks.iter().rev() {
-            if saved.blocks.get(&block).is_none_or(|&(_, was_final)| was_final != is_final) {
+            if saved.blocks.get(&block).is_none_or(|copy| copy.is_final != is_final) {
                 if *budget == 0 {
                     return Ok(false);
                 }
                 *budget = budget.saturating_sub(bytes.len());
-                let copy = (self.heap.store(bytes)?, is_final);
-                saved.replaced.extend(saved.blocks.insert(block, copy).map(|(old, _)| old));
+                let copy = BlockRecord { extent: self.heap.store(bytes)?, is_final };
+                saved.replaced.extend(saved.blocks.insert(block, copy).map(|old| old.extent));
             }
         }
-        let blocks = blocks.iter().filter_map(|(block, ..)| Some((*block, saved.blocks.get(block)?.0)));
-        let contents = Contents { terminal, blocks: blocks.collect() };
+        let blocks = blocks.iter().filter_map(|(block, ..)| Some((*block, saved.blocks.get(block)?.extent)));
+        let contents = PaneContents { terminal, blocks: blocks.collect() };
         let packed = pack(&contents)?;
         // Making a byte of this is far more work than copying one.
         *budget = budget.saturating_sub(packed.len() * 16 + 4096);
         superseded.extend(saved.contents.replace(self.heap.store(&packed)?));
         superseded.append(&mut saved.replaced);
         let gone = saved.blocks.extract_if(.., |id, _| !contents.blocks.contains_key(id));
-        superseded.extend(gone.map(|(_, (extent, _))| extent));
+        superseded.extend(gone.map(|(_, copy)| copy.extent));
         saved.revision = Some(terminal.revision());
         Ok(true)
     }
 
-    fn commit(&mut self, model: &Model, handover: Option<Extent>) -> io::Result<()> {
-        let Inventory { panes, superseded, model: saved_model } = &mut self.saved;
-        if self.revision != Some(model.revision) {
+    fn commit(&mut self, model: &Model, handover: Option<FileExtent>) -> io::Result<()> {
+        let Inventory { panes, superseded, model: saved_model } = &mut self.inventory;
+        if self.model_revision != Some(model.revision) {
             // A command that panicked may have left it half changed. The last good one is worth more.
             model.check().map_err(io::Error::other)?;
             superseded.extend(saved_model.replace(self.heap.store(&pack(model)?)?));
-            self.revision = Some(model.revision);
+            self.model_revision = Some(model.revision);
             let holding = model.panes.values().filter(|pane| !pane.held_keys.is_empty());
             self.holding_keys = holding.map(|pane| pane.id).collect();
         }
@@ -308,20 +345,21 @@ impl Checkpoints {
         };
         let root = self.heap.store(&pack(&root)?)?;
         // One small write within a page: death cannot come in the middle of it.
-        self.heap.file.write_all_at([root.0, root.1].map(u64::to_le_bytes).as_flattened(), HEADER.0)?;
-        for extent in std::mem::replace(superseded, handover.into_iter().chain([root]).collect()) {
+        self.heap
+            .file
+            .write_all_at([root.at, root.length].map(u64::to_le_bytes).as_flattened(), HEADER.at)?;
+        for extent in superseded.drain(..) {
             self.heap.free(extent);
         }
+        // No later checkpoint will need these two.
+        superseded.push(root);
+        superseded.extend(handover);
         Ok(())
     }
 }
 
-impl SavedPane {
-    fn extents(&self) -> impl Iterator<Item = Extent> {
-        self.blocks
-            .values()
-            .map(|&(extent, _)| extent)
-            .chain(self.replaced.iter().copied())
-            .chain(self.contents)
+impl PaneRecords {
+    fn extents(&self) -> impl Iterator<Item = FileExtent> {
+        self.blocks.values().map(|copy| copy.extent).chain(self.replaced.iter().copied()).chain(self.contents)
     }
 }

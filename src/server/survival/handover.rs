@@ -1,0 +1,203 @@
+//! The second half of an upgrade: from the old binary to the new, within one process.
+//!
+//! The keeper always holds the executable, the listening socket, the checkpoint and the panes' ptys. Then:
+//!
+//! 1. The old server makes a checkpoint with a [`Handover`] in it, which has what a crash would lose.
+//! 2. It lends the keeper its other descriptors, those of connections and jobs, and waits until all are sent.
+//! 3. It execs the new binary. That closes every descriptor but the link, so from here to the end of step 4
+//!    the keeper alone holds them.
+//! 4. The new server asks the keeper for everything, and loads the checkpoint.
+//! 5. It takes up the connections and jobs, and then makes the model agree with the ptys, as after a crash.
+//! 6. It gives the keeper its own executable, has it close what was lent, and saves a checkpoint with no handover.
+//!
+//! If step 1, 2 or 3 fails, the old server takes back the loan and goes on. If the process dies between step 1 and
+//! step 6, the keeper starts the old binary, which does steps 4 to 6 and tells the caller of the failure.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::os::fd::AsFd;
+use std::process::ExitStatus;
+
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use super::keeper::{Holdings, KeeperSlot};
+use super::upgrade::Upgrade;
+use crate::engine::Carried;
+use crate::model::{ClientId, Exit, PaneId, TaskId};
+use crate::server::connection::{ConnectionStage, Peer};
+use crate::server::launch::Role;
+use crate::server::stream::Stream;
+use crate::server::tasks::RunningTask;
+use crate::server::{Server, log};
+
+/// What is under way, which only an orderly change of servers can keep.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Handover {
+    /// Who asked for the upgrade.
+    caller: Option<ClientId>,
+    connections: BTreeMap<u32, HandedConnection>,
+    /// Input that programs have not read yet.
+    input: BTreeMap<PaneId, Vec<u8>>,
+    /// The panes that are no longer read.
+    silenced: Vec<PaneId>,
+    /// Programs that have ended, though their panes still have output to parse.
+    ended: Vec<(PaneId, Exit)>,
+    jobs: BTreeMap<u32, HandedJob>,
+    engine: Carried,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct HandedConnection {
+    peer: Peer,
+    unsent: Vec<u8>,
+    /// What would restore its terminal, if it has one that is set up.
+    restore: Option<Vec<u8>>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct HandedJob {
+    pid: Option<u32>,
+    exit: Option<Exit>,
+    unsent: Vec<u8>,
+    is_pipe: bool,
+    cancelled: bool,
+}
+
+/// The old server's side.
+impl Server {
+    /// Steps 1 to 3. Returns only on failure.
+    pub(super) fn hand_over(&mut self, upgrade: &Upgrade) -> io::Error {
+        // The exec would end that thread in the middle of its write.
+        self.survival.disk.join_writer(&mut self.host);
+        let mut lent = Vec::new();
+        let error =
+            match self.save_with_handover(upgrade.caller).and_then(|()| self.lend_descriptors(&mut lent)) {
+                Ok(()) => {
+                    log::event("upgrade", json!({ "from": crate::VERSION, "to": upgrade.path }));
+                    self.host.settings.exec(&upgrade.binary, Role::Server, self.host.keeper.as_fd())
+                }
+                Err(error) => error,
+            };
+        for slot in lent {
+            self.host.keeper.release(slot);
+        }
+        error
+    }
+
+    /// Step 1, which the check of the new binary needs too.
+    pub(super) fn save_with_handover(&mut self, caller: Option<ClientId>) -> io::Result<()> {
+        self.parse_postponed();
+        self.run_tasks();
+        let engine = self.engine.carry();
+        let mut handover = Handover { caller, engine, ..Handover::default() };
+        for (&id, connection) in &mut self.host.connections.all {
+            let restore = connection.hand_over(self.host.now);
+            let (peer, unsent) = (connection.peer.clone(), connection.stream.backlog());
+            handover.connections.insert(id, HandedConnection { peer, unsent, restore });
+        }
+        for (pane, pty) in self.host.ptys.iter() {
+            handover.input.insert(pane, pty.stream.backlog());
+            if pty.silenced {
+                handover.silenced.push(pane);
+            }
+            if let Some(pending) = pty.pending_exit {
+                handover.ended.push((pane, pending.exit));
+            }
+        }
+        for (id, task) in &self.host.tasks.running {
+            let unsent = task.input.as_ref().map(Stream::backlog).unwrap_or_default();
+            let RunningTask { pid, exit, is_pipe, cancelled, .. } = *task;
+            handover.jobs.insert(id.0, HandedJob { pid, exit, unsent, is_pipe, cancelled });
+        }
+        self.survival.checkpoints.save(&self.engine.model, Some(&handover), &self.survival.crash_guard)
+    }
+
+    /// Once an upgrade is over, its handover must not be there for a later crash to find.
+    pub(super) fn save_without_handover(&mut self) -> io::Result<()> {
+        self.survival.checkpoints.save(&self.engine.model, None::<&Handover>, &self.survival.crash_guard)
+    }
+
+    /// Step 2. `lent` gets the slots that were used, even if this fails.
+    fn lend_descriptors(&mut self, lent: &mut Vec<KeeperSlot>) -> io::Result<()> {
+        let host = &mut self.host;
+        let mut streams = Vec::new();
+        for (&id, connection) in &host.connections.all {
+            streams.push((KeeperSlot::connection(id), &connection.stream));
+        }
+        for (&id, task) in &host.tasks.running {
+            streams.extend(task.input.as_ref().map(|input| (KeeperSlot::task_input(id), input)));
+            streams.extend(task.output.as_ref().map(|output| (KeeperSlot::task_output(id), output)));
+        }
+        for (slot, stream) in streams {
+            lent.push(slot);
+            host.keeper.hold(slot, 0, stream.as_fd());
+            // A message that has to wait costs a copy of its descriptor.
+            host.keeper.drain()?;
+        }
+        host.keeper.drain()
+    }
+}
+
+/// The new server's side.
+impl Server {
+    /// The first part of step 5. `crash` is how the new binary died, if this is the old one again.
+    pub(super) fn take_over(&mut self, handover: Handover, mut lent: Holdings, crash: Option<ExitStatus>) {
+        for (pane, bytes) in handover.input {
+            self.host.send_input(pane, &bytes);
+        }
+        for pane in handover.silenced {
+            self.host.ptys.silence(pane);
+        }
+        for (pane, exit) in handover.ended {
+            self.host.ptys.note_exit(pane, exit);
+        }
+        self.take_over_connections(handover.connections, &mut lent);
+
+        let old_ids: Vec<_> = handover.jobs.keys().map(|&id| TaskId(id)).collect();
+        let failure = crash.map(|crash| format!("the new binary died ({crash}), so the old one goes on"));
+        let jobs = old_ids.clone();
+        let new_ids = self.engine.take_over(&mut self.host, handover.engine, jobs, handover.caller, failure);
+        for ((old_id, id), job) in old_ids.into_iter().zip(new_ids).zip(handover.jobs.into_values()) {
+            let mut stream = |slot| self.host.tasks.stream(id, lent.remove(&slot)?.file).ok();
+            let mut input = stream(KeeperSlot::task_input(old_id));
+            let output = stream(KeeperSlot::task_output(old_id));
+            let HandedJob { pid, exit, unsent, is_pipe, cancelled } = job;
+            if let Some(input) = &mut input {
+                input.unsent = unsent.into();
+            }
+            self.host
+                .tasks
+                .insert(id, RunningTask { input, output, pid, exit, is_pipe, cancelled, path: None });
+        }
+    }
+
+    fn take_over_connections(&mut self, connections: BTreeMap<u32, HandedConnection>, lent: &mut Holdings) {
+        let mut is_client_missing = false;
+        for (id, HandedConnection { peer, unsent, restore }) in connections {
+            let client = match peer.stage {
+                ConnectionStage::Serving(client) => self.engine.model.clients.get(&client),
+                _ => None,
+            };
+            let socket = lent.remove(&KeeperSlot::connection(id));
+            match socket.map(|socket| self.host.connections.add(socket.file, peer)) {
+                Some(Ok(connection)) => {
+                    connection.stream.unsent = unsent.into();
+                    connection.take_over(
+                        restore,
+                        client.is_some_and(|client| client.is_drawn()),
+                        self.host.now,
+                    );
+                }
+                _ => is_client_missing |= client.is_some(),
+            }
+        }
+        // A client whose connection was lost will make a new one, as after a crash.
+        if !is_client_missing {
+            self.clients_expected_until = None;
+        }
+    }
+}

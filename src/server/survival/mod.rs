@@ -1,0 +1,69 @@
+//! What keeps sessions alive through an upgrade, a crash and a reboot.
+//!
+//! | Module | Its job |
+//! |---|---|
+//! | `keeper` | The server's parent, which holds the descriptors and starts the next server. |
+//! | `checkpoint`, `heap` | The model and the panes' contents, in shared memory that the keeper holds. |
+//! | `upgrade`, `handover` | Having another binary check the state, and becoming that binary. |
+//! | `recovery`, `crash_guard` | Going on from an earlier server, without whatever kept crashing it. |
+//! | `disk` | The sessions' structure in a file, for after a reboot. |
+//! | `chores` | Keeping all of these up to date as the loop turns. |
+
+mod checkpoint;
+mod chores;
+mod crash_guard;
+mod disk;
+mod handover;
+mod heap;
+pub(super) mod keeper;
+#[cfg(test)]
+mod names;
+pub(super) mod recovery;
+pub(super) mod upgrade;
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::time::Instant;
+
+pub(super) use checkpoint::Checkpoints;
+pub use checkpoint::{LoadedCheckpoint, load};
+pub(super) use crash_guard::{Activity, CrashGuard};
+pub use disk::parse_saved;
+pub(super) use disk::{DiskSaver, StopCause};
+
+use crate::model::Model;
+
+pub(super) struct Survival {
+    pub checkpoints: Checkpoints,
+    pub crash_guard: CrashGuard,
+    pub disk: DiskSaver,
+    /// This server's own, for the keeper to start the next one from.
+    executable: File,
+    /// The model's revision at the end of the last turn.
+    seen_revision: u64,
+    /// The [`guest_list`] that was last saved.
+    saved_guests: BTreeMap<u32, bool>,
+}
+
+impl Survival {
+    pub fn new(
+        model: &Model,
+        checkpoints: Checkpoints,
+        crash_guard: CrashGuard,
+        disk: DiskSaver,
+        executable: File,
+    ) -> Self {
+        Self { checkpoints, crash_guard, disk, executable, seen_revision: 0, saved_guests: guest_list(model) }
+    }
+
+    /// Something has changed that must be saved.
+    pub fn note_change(&mut self, now: Instant) {
+        self.checkpoints.note_change(now);
+        self.disk.note_change(now);
+    }
+}
+
+/// Each guest's user id, and whether they are read-only.
+fn guest_list(model: &Model) -> BTreeMap<u32, bool> {
+    model.guests.iter().map(|(&uid, guest)| (uid, guest.read_only)).collect()
+}
