@@ -42,7 +42,9 @@ pub struct Ledger {
     pub(super) nested: Option<(Multiplexer, String)>,
     pub(super) dumb: bool,
     pub(super) no_color: bool,
-    /// From `terminal-features` and `terminal-overrides`.
+    /// From the default of `terminal-features`.
+    pub(super) assumed: Caps,
+    /// From the rest of `terminal-features`, and `terminal-overrides`.
     pub(super) configured: Overrides,
     /// From `-T`, `-2` and `-u`.
     pub(super) command_line: Overrides,
@@ -102,7 +104,9 @@ impl Ledger {
         let confirmed =
             self.entries.iter().filter(|entry| entry.log_odds >= ANSWER_WEIGHT).map(|entry| entry.about);
         let unconfirmed = Multiplexer::NEEDS_CONFIRMATION - confirmed.collect();
+        let lacking = self.known_to_lack.as_ref().map_or(Caps::empty(), |evidence| evidence.about);
 
+        rule(true, self.assumed - lacking, true, "assumed by the default of terminal-features");
         rule(true, self.configured.on, true, "set by terminal-features or terminal-overrides");
         rule(true, self.configured.off, false, "removed by terminal-features or terminal-overrides");
         rule(self.no_color, Caps::COLORS, false, "NO_COLOR is set");

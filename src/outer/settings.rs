@@ -4,6 +4,10 @@ use std::time::Duration;
 
 use super::capabilities::{CAPABILITIES, Caps};
 
+/// The first entry of `terminal-features` by default, as in tmux. Most terminals call themselves xterm, so it
+/// is a guess, and not the user's decision.
+const DEFAULT_XTERM_FEATURES: &str = "xterm*:clipboard:ccolour:cstyle:focus:title";
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct OuterSettings {
     pub escape_time: Duration,
@@ -34,20 +38,29 @@ impl Default for OuterSettings {
 }
 
 impl OuterSettings {
-    /// What the entries whose pattern matches `term` decide.
+    /// What the user's entries decide for a terminal whose `TERM` is `term`.
     pub(super) fn overrides(&self, term: &str) -> Overrides {
-        fn matching<'a>(entries: &'a [String], term: &'a str) -> impl Iterator<Item = &'a str> {
-            let applies =
-                move |pattern| glob::Pattern::new(pattern).is_ok_and(|pattern| pattern.matches(term));
-            let entries = entries.iter().filter_map(|entry| entry.split_once(':'));
-            entries.filter(move |&(pattern, _)| applies(pattern)).flat_map(|(_, fields)| fields.split(':'))
-        }
-        let mut overrides = Overrides::from_features(matching(&self.terminal_features, term));
-        for field in matching(&self.terminal_overrides, term) {
+        let features = self.terminal_features.iter().filter(|entry| *entry != DEFAULT_XTERM_FEATURES);
+        let mut overrides = Overrides::from_features(features.flat_map(|entry| fields_for(entry, term)));
+        for field in self.terminal_overrides.iter().flat_map(|entry| fields_for(entry, term)) {
             overrides.apply_terminfo_field(field);
         }
         overrides
     }
+
+    /// What the default entry of `terminal-features` assumes of it, unless the user has removed that.
+    pub(super) fn assumed_flags(&self, term: &str) -> Caps {
+        let default = self.terminal_features.iter().filter(|entry| *entry == DEFAULT_XTERM_FEATURES);
+        Overrides::from_features(default.flat_map(|entry| fields_for(entry, term))).on
+    }
+}
+
+/// The fields of an entry such as `xterm*:RGB:sync`, or none if its pattern does not match `term`.
+fn fields_for<'a>(entry: &'a str, term: &str) -> impl Iterator<Item = &'a str> + use<'a> {
+    let (pattern, fields) = entry.split_once(':').unwrap_or_default();
+    let applies = glob::Pattern::new(pattern).is_ok_and(|pattern| pattern.matches(term));
+    let fields = if applies { fields } else { "" };
+    fields.split_terminator(':')
 }
 
 /// Flags that the user has decided.

@@ -51,6 +51,17 @@ fn options_and_flags_override_detection() {
 }
 
 #[test]
+fn only_the_user_can_credit_a_terminal_with_what_it_is_known_to_lack() {
+    let mux = Mux::new();
+    mux.run("new-session -d");
+    let _term = mux.terminal(40, 10).version("VTE(7800)").answer("\x1b[c", "\x1b[?61c").attach("attach");
+    wait_probed(&mux, 1);
+    mux.wait_value("#{m:*clipboard*,#{client_termfeatures}}", "0");
+    mux.run("set -as terminal-features 'xterm*:clipboard'");
+    mux.wait_value("#{m:*clipboard*,#{client_termfeatures}}", "1");
+}
+
+#[test]
 fn titles_bells_the_cursor_and_the_clipboard_pass_through() {
     let mux = Mux::with_config("set -g set-titles on\nset -g set-titles-string '#T'");
     let pane = mux.puppet(40, 10);

@@ -136,6 +136,7 @@ impl OuterTerminal {
 
     pub fn configure(&mut self, settings: OuterSettings) {
         self.decoder.configure(settings.escape_time, &settings.user_keys);
+        self.prober.ledger.assumed = settings.assumed_flags(&self.term);
         self.prober.ledger.configured = settings.overrides(&self.term);
         self.needs_repaint |= settings.focus_events != self.settings.focus_events;
         self.settings = settings;
