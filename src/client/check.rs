@@ -22,7 +22,7 @@ pub fn run(invocation: &Invocation, _: &[String]) -> Outcome {
     let line = script::parse_words(&invocation.words(), &vec![spec]).map_err(|error| error.message)?;
     let mut files = Vec::new();
     for call in line.calls() {
-        if call.args.has("help") {
+        if call.args.asks_for_help() {
             return super::print(&format!("{}\n", script::command_help(spec)));
         }
         files.extend(call.args.operands().iter().map(|word| word.as_str().to_owned()));

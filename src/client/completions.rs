@@ -26,7 +26,7 @@ pub fn run(_: &Invocation, words: &[String]) -> Outcome {
 /// Prints a line for each candidate: the word, a tab, and what it means.
 fn candidates(before: &[&str], typed: &str) -> Outcome {
     let (wanted, flags) = match complete::after_flags(&PROGRAM, before) {
-        Rest::ValueOf(flag) => (complete::for_placeholder(flag.value.unwrap_or_default()), before),
+        Rest::ValueOf(kind) => (complete::of_kind(kind), before),
         Rest::Flags if typed.starts_with('-') => {
             (complete::wanted(&[PROGRAM.name], typed, &[&PROGRAM]), before)
         }

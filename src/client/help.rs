@@ -4,7 +4,7 @@ use super::{Invocation, Outcome, print};
 use crate::commands;
 use crate::commands::help::option_help;
 use crate::model::options::OptionName;
-use crate::script::{self, CommandSpec, columns, command_help};
+use crate::script::{self, ArgKind, CommandSpec, Flag, Operand, columns, command_help};
 
 /// The program's own flags, which come before a command.
 pub const PROGRAM: CommandSpec = CommandSpec {
@@ -12,23 +12,31 @@ pub const PROGRAM: CommandSpec = CommandSpec {
     alias: None,
     summary: "A terminal multiplexer that speaks tmux and never loses a session",
     flags: &[
-        ("-2", "Assume that the terminal has 256 colours"),
-        ("-C", "Be a control-mode client; -CC also turns off echo, for iTerm2 and WezTerm"),
-        ("-D", "Run the server in the foreground, and keep it running without sessions"),
-        ("-h", "Print a line of usage"),
-        ("-l", "With -c, start the shell as a login shell"),
-        ("-N", "Never start a server"),
-        ("-u", "Assume that the terminal understands UTF-8"),
-        ("-V", "Print the version"),
-        ("-v", "Write more to the server's log"),
-        ("-c shell-command", "Run this with default-shell, as a login shell is asked to"),
-        ("-f file", "Read this config when the server starts, instead of the usual one"),
-        ("-L socket-name", "Use a server of this name, apart from the default one"),
-        ("-S socket-path", "Use the server with this socket"),
-        ("-T features", "Features that the terminal has, with commas between, as in terminal-features"),
+        Flag::switch("-2", "Assume that the terminal has 256 colours"),
+        Flag::switch("-C", "Be a control-mode client; -CC also turns off echo, for iTerm2 and WezTerm"),
+        Flag::switch("-D", "Run the server in the foreground, and keep it running without sessions"),
+        Flag::switch("-h", "Print a line of usage"),
+        Flag::switch("-l", "With -c, start the shell as a login shell"),
+        Flag::switch("-N", "Never start a server"),
+        Flag::switch("-u", "Assume that the terminal understands UTF-8"),
+        Flag::switch("-V", "Print the version"),
+        Flag::switch("-v", "Write more to the server's log"),
+        Flag::value("-c", ArgKind::ShellCommand, "Run this with default-shell, as a login shell is asked to"),
+        Flag::value("-f", ArgKind::File, "Read this config when the server starts, instead of the usual one")
+            .called("file"),
+        Flag::value("-L", ArgKind::Text, "Use a server of this name, apart from the default one")
+            .called("socket-name"),
+        Flag::value("-S", ArgKind::File, "Use the server with this socket").called("socket-path"),
+        Flag::value(
+            "-T",
+            ArgKind::Text,
+            "Features that the terminal has, with commas between, as in terminal-features",
+        )
+        .called("features"),
     ],
-    operands: "[command [argument ...]]",
+    operands: &[Operand::optional(ArgKind::CommandLine)],
     example: "",
+    is_in_tmux: false,
 };
 
 /// It has to fit in 80 columns by 23 rows.
@@ -64,7 +72,7 @@ pub fn asked_for(words: &[String]) -> Option<String> {
     let spec = script::find_command(&words[0], commands::table().specs()).ok()?;
     let is_flag = words[1] == "--help" || {
         let script = script::parse_words(words, &vec![spec]).ok()?;
-        matches!(script.calls(), [call] if call.args.has("help"))
+        matches!(script.calls(), [call] if call.args.asks_for_help())
     };
     is_flag.then(|| command_help(spec) + "\n")
 }
@@ -75,7 +83,7 @@ pub fn run(_: &Invocation, words: &[String]) -> Outcome {
         [topic] if topic == "commands" => columns(
             &commands::table().specs().iter().map(|spec| (spec.name, spec.summary)).collect::<Vec<_>>(),
         ),
-        [topic] if topic == "flags" => columns(PROGRAM.flags),
+        [topic] if topic == "flags" => columns(&PROGRAM.flag_help()),
         [topic] => explain(topic)?,
         _ => return Err("help takes one topic, such as `help commands`".to_owned()),
     };

@@ -7,41 +7,48 @@ use crate::grid::text::width;
 use crate::input::Key;
 use crate::model::keys::{Binding, KeyTables, PREFIX, ROOT};
 use crate::model::options::opt;
-use crate::script::{self, Args, Script};
+use crate::script::{self, ArgKind, Args, Flag, Operand, Script};
 
-const NO_PREFIX: (&str, &str) = ("-n", "The key is pressed without the prefix: short for -T root");
-const TABLE: (&str, &str) = ("-T key-table", "The table, instead of prefix");
+const NO_PREFIX: Flag = Flag::switch("-n", "The key is pressed without the prefix: short for -T root");
+const TABLE: Flag = Flag::value("-T", ArgKind::KeyTable, "The table, instead of prefix");
 
 pub const COMMANDS: &[Command] = &[
     Command::new("bind-key", bind_key, "Make a key run a command")
         .alias("bind")
         .flags(&[
             NO_PREFIX,
-            ("-r", "The key can be pressed again without the prefix, within repeat-time"),
+            Flag::switch("-r", "The key can be pressed again without the prefix, within repeat-time"),
             TABLE,
-            ("-N note", "What the key does, for the key panel and list-keys -N"),
+            Flag::value("-N", ArgKind::Text, "What the key does, for the key panel and list-keys -N")
+                .called("note"),
         ])
-        .operands("key [command [argument ...]]")
+        .operands(&[Operand::required(ArgKind::Key), Operand::optional(ArgKind::CommandLine)])
         .example("bind-key -N 'Split in this folder' v split-window -h -c '#{pane_current_path}'"),
     Command::new("unbind-key", unbind_key, "Make a key do nothing special")
         .alias("unbind")
-        .flags(&[("-a", "Every key of the table"), NO_PREFIX, ("-q", "Say nothing about mistakes"), TABLE])
-        .operands("[key]")
+        .flags(&[
+            Flag::switch("-a", "Every key of the table"),
+            NO_PREFIX,
+            Flag::switch("-q", "Say nothing about mistakes"),
+            TABLE,
+        ])
+        .operands(&[Operand::optional(ArgKind::Key)])
         .example("unbind-key -n MouseDown3Pane"),
     Command::new("list-keys", list_keys, "Print keys, as bind-key commands that can be sourced")
         .alias("lsk")
         .flags(&[
-            ("-1", "Only the first; an attached client gets it as a message"),
-            ("-a", "With -N, give the command of a key that has no note"),
-            ("-N", "Print the notes of the prefix and root tables instead"),
+            Flag::switch("-1", "Only the first; an attached client gets it as a message"),
+            Flag::switch("-a", "With -N, give the command of a key that has no note"),
+            Flag::switch("-N", "Print the notes of the prefix and root tables instead"),
             REVERSE,
             FORMAT,
-            ("-O sort-order", "Sort by key, modifier or name (of the table)"),
-            ("-P prefix-string", "With -N, what to print before each key"),
-            ("-T key-table", "Only this table"),
+            Flag::value("-O", ArgKind::SortOrder, "Sort by key, modifier or name (of the table)"),
+            Flag::value("-P", ArgKind::Text, "With -N, what to print before each key")
+                .called("prefix-string"),
+            Flag::value("-T", ArgKind::KeyTable, "Only this table"),
             JSON,
         ])
-        .operands("[key]")
+        .operands(&[Operand::optional(ArgKind::Key)])
         .example("list-keys -N")
         .query()
         .starts_server(),

@@ -5,22 +5,35 @@ use crate::format::{Format, Value};
 use crate::grid::{Point, Size};
 use crate::model::options::{BoxLines, StatusPosition, opt};
 use crate::model::{ClientId, Subject, Target};
-use crate::script::Args;
+use crate::script::{ArgKind, Args, Flag};
 use crate::ui::Dress;
 
-pub const LINES: (&str, &str) = ("-b border-lines", "single, rounded, double, heavy, simple, padded or none");
-pub const CLIENT: (&str, &str) = ("-c target-client", "The client to show it on");
-pub const STYLE: (&str, &str) = ("-s style", "Its style");
-pub const BORDER_STYLE: (&str, &str) = ("-S border-style", "The style of its border");
-pub const PANE: (&str, &str) = ("-t target-pane", "The pane that it is about");
-pub const TITLE: (&str, &str) = ("-T title", "A format for its title");
-pub const X: (&str, &str) =
-    ("-x position", "Its left edge: a format, C (centre), P or R (pane), M (mouse) or W (window's name)");
-pub const Y: (&str, &str) = ("-y position", "Its bottom edge: a format, C, P, M, W or S (status line)");
+pub const LINES: Flag =
+    Flag::value("-b", ArgKind::Text, "single, rounded, double, heavy, simple, padded or none")
+        .called("border-lines");
+pub const CLIENT: Flag = Flag::value("-c", ArgKind::Client, "The client to show it on");
+pub const STYLE: Flag = Flag::value("-s", ArgKind::Style, "Its style");
+pub const BORDER_STYLE: Flag =
+    Flag::value("-S", ArgKind::Style, "The style of its border").called("border-style");
+pub const PANE: Flag = Flag::value("-t", ArgKind::Pane, "The pane that it is about");
+pub const TITLE: Flag = Flag::value("-T", ArgKind::Format, "A format for its title").called("title");
+pub const X: Flag = Flag::value(
+    "-x",
+    ArgKind::Text,
+    "Its left edge: a format, C (centre), P or R (pane), M (mouse) or W (window's name)",
+)
+.called("position");
+pub const Y: Flag =
+    Flag::value("-y", ArgKind::Text, "Its bottom edge: a format, C, P, M, W or S (status line)")
+        .called("position");
 
 pub fn dress(cx: &Context, args: &Args, subject: Subject, old: Dress) -> Outcome<Dress> {
     let named = |word| BoxLines::from_word(word).ok_or_else(|| format!("border lines unknown value: {word}"));
-    let lines = if args.has("B") { Some(BoxLines::None) } else { args.value("b").map(named).transpose()? };
+    let lines = if args.has_if_declared("B") {
+        Some(BoxLines::None)
+    } else {
+        args.value("b").map(named).transpose()?
+    };
     Ok(Dress {
         title: args.text("T").map_or(old.title, |title| cx.expand(title, subject)),
         lines: lines.or(old.lines),

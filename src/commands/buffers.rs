@@ -5,35 +5,35 @@ use crate::engine::{Command, Context, Outcome, Task, Wait, copying, jobs, reply,
 use crate::input::encode;
 use crate::model::ClientId;
 use crate::model::buffers::{Buffer, BufferError, Buffers};
-use crate::script::{Args, stray};
+use crate::script::{ArgKind, Args, Flag, Operand, stray};
 
-const BUFFER: (&str, &str) =
-    ("-b buffer-name", "The buffer, instead of the newest that was named automatically");
-const NEW_BUFFER: (&str, &str) = ("-b buffer-name", "The buffer, instead of a new one");
-const CLIPBOARD: (&str, &str) = ("-w", "Also put it on the clipboard of the client's terminal");
-const CLIENT: (&str, &str) = ("-t target-client", "The client for -w");
+const BUFFER: Flag =
+    Flag::value("-b", ArgKind::Buffer, "The buffer, instead of the newest that was named automatically");
+const NEW_BUFFER: Flag = Flag::value("-b", ArgKind::Buffer, "The buffer, instead of a new one");
+const CLIPBOARD: Flag = Flag::switch("-w", "Also put it on the clipboard of the client's terminal");
+const CLIENT: Flag = Flag::value("-t", ArgKind::Client, "The client for -w");
 
 pub const COMMANDS: &[Command] = &[
     Command::new("set-buffer", set, "Put text in a paste buffer, or rename one")
         .alias("setb")
         .flags(&[
-            ("-a", "Add to the end of the buffer"),
+            Flag::switch("-a", "Add to the end of the buffer"),
             CLIPBOARD,
             NEW_BUFFER,
-            ("-n new-buffer-name", "Rename the buffer instead"),
+            Flag::value("-n", ArgKind::Text, "Rename the buffer instead").called("new-buffer-name"),
             CLIENT,
         ])
-        .operands("[data]")
+        .operands(&[Operand::optional(ArgKind::Text).called("data")])
         .example("set-buffer -w 'text for the clipboard'"),
     Command::new("load-buffer", load, "Fill a paste buffer from a file, or from standard input with -")
         .alias("loadb")
         .flags(&[CLIPBOARD, NEW_BUFFER, CLIENT])
-        .operands("path")
+        .operands(&[Operand::required(ArgKind::File)])
         .example("load-buffer -b notes notes.txt"),
     Command::new("save-buffer", save, "Write a paste buffer to a file, or to standard output with -")
         .alias("saveb")
-        .flags(&[("-a", "Add to the end of the file"), BUFFER])
-        .operands("path")
+        .flags(&[Flag::switch("-a", "Add to the end of the file"), BUFFER])
+        .operands(&[Operand::required(ArgKind::File)])
         .example("save-buffer -a copied.txt")
         .query(),
     Command::new("show-buffer", show, "Print a paste buffer")
@@ -43,7 +43,13 @@ pub const COMMANDS: &[Command] = &[
         .query(),
     Command::new("list-buffers", list, "List the paste buffers, the newest first")
         .alias("lsb")
-        .flags(&[REVERSE, FORMAT, FILTER, ("-O sort-order", "Sort by creation, name or size"), JSON])
+        .flags(&[
+            REVERSE,
+            FORMAT,
+            FILTER,
+            Flag::value("-O", ArgKind::SortOrder, "Sort by creation, name or size"),
+            JSON,
+        ])
         .example("list-buffers -F '#{buffer_name} #{buffer_size}'")
         .query(),
     Command::new("delete-buffer", delete, "Delete a paste buffer")
@@ -53,13 +59,14 @@ pub const COMMANDS: &[Command] = &[
     Command::new("paste-buffer", paste, "Type a paste buffer into a pane")
         .alias("pasteb")
         .flags(&[
-            ("-d", "Delete the buffer afterwards"),
-            ("-p", "Mark it as a paste, if the program has asked for that"),
-            ("-r", "Leave line feeds as they are"),
-            ("-S", "Send control characters as they are, rather than spelt out like ^C"),
-            ("-s separator", "What each line feed becomes, instead of a carriage return"),
+            Flag::switch("-d", "Delete the buffer afterwards"),
+            Flag::switch("-p", "Mark it as a paste, if the program has asked for that"),
+            Flag::switch("-r", "Leave line feeds as they are"),
+            Flag::switch("-S", "Send control characters as they are, rather than spelt out like ^C"),
+            Flag::value("-s", ArgKind::Text, "What each line feed becomes, instead of a carriage return")
+                .called("separator"),
             BUFFER,
-            ("-t target-pane", "The pane"),
+            Flag::value("-t", ArgKind::Pane, "The pane"),
         ])
         .example("paste-buffer -p -t work:1"),
 ];

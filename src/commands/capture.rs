@@ -10,43 +10,46 @@ use crate::grid::{
     Attrs, Color, Grid, Kind, Line, Link, MarkKind, Position, PrintOptions, Printer, Span, Underline,
 };
 use crate::model::{ClientKind, Target};
-use crate::script::Args;
+use crate::script::{ArgKind, Args, Flag};
 use crate::ui::PaneModes;
 use crate::ui::copy::{CopyMode, ROW, SLICE};
 
-const PANE: (&str, &str) = ("-t target-pane", "The pane");
+const PANE: Flag = Flag::value("-t", ArgKind::Pane, "The pane");
 
 pub const COMMANDS: &[Command] = &[
     Command::new("capture-pane", capture_pane, "Copy a pane's text to a buffer, or print it")
         .alias("capturep")
         .flags(&[
-            ("-a", "Take the screen that a full-screen program is covering"),
-            ("-C", "Write escape characters and backslashes as C does"),
-            ("-e", "Keep colours, attributes and links as escape sequences"),
-            ("-F", "Start each row with its flags: Hyperlink, Output, Prompt, Wrapped, eXtended"),
-            ("-H", "Take only the addresses of hyperlinks"),
-            ("-J", "Join wrapped rows, and keep the spaces that were written at their ends"),
-            ("-L", "Start each row with its number"),
-            ("-M", "Take the text of copy mode, if the pane is in it"),
-            ("-N", "Keep the spaces at the ends of rows"),
-            ("-p", "Print it instead of making a buffer"),
-            ("-P", "Take only the start of an escape sequence that has not ended"),
-            ("-q", "With -a, do not fail when no screen is covered"),
-            ("-T", "Leave out the cells at the ends of rows that were never written"),
-            ("-b buffer-name", "The buffer to fill"),
-            ("-E end-line", "The last row; - is the bottom of the screen"),
-            (
-                "-S start-line",
+            Flag::switch("-a", "Take the screen that a full-screen program is covering"),
+            Flag::switch("-C", "Write escape characters and backslashes as C does"),
+            Flag::switch("-e", "Keep colours, attributes and links as escape sequences"),
+            Flag::switch("-F", "Start each row with its flags: Hyperlink, Output, Prompt, Wrapped, eXtended"),
+            Flag::switch("-H", "Take only the addresses of hyperlinks"),
+            Flag::switch("-J", "Join wrapped rows, and keep the spaces that were written at their ends"),
+            Flag::switch("-L", "Start each row with its number"),
+            Flag::switch("-M", "Take the text of copy mode, if the pane is in it"),
+            Flag::switch("-N", "Keep the spaces at the ends of rows"),
+            Flag::switch("-p", "Print it instead of making a buffer"),
+            Flag::switch("-P", "Take only the start of an escape sequence that has not ended"),
+            Flag::switch("-q", "With -a, do not fail when no screen is covered"),
+            Flag::switch("-T", "Leave out the cells at the ends of rows that were never written"),
+            Flag::value("-b", ArgKind::Buffer, "The buffer to fill"),
+            Flag::value("-E", ArgKind::Number, "The last row; - is the bottom of the screen")
+                .called("end-line"),
+            Flag::value(
+                "-S",
+                ArgKind::Number,
                 "The first row: 0 is the top of the screen, less is history, and - is all of it",
-            ),
+            )
+            .called("start-line"),
             PANE,
-            ("--last-output", "Take what the last command printed; needs shell integration"),
+            Flag::switch("--last-output", "Take what the last command printed; needs shell integration"),
         ])
         .example("capture-pane -p -J -S -")
         .query(),
     Command::new("clear-history", clear_history, "Forget what has scrolled out of a pane")
         .alias("clearhist")
-        .flags(&[("-H", "Remove the hyperlinks on its screen too"), PANE])
+        .flags(&[Flag::switch("-H", "Remove the hyperlinks on its screen too"), PANE])
         .example("clear-history -t work:1.0"),
 ];
 

@@ -74,26 +74,28 @@ impl Checker {
             ("set-option" | "set-window-option" | "set-hook", Some(name), value) if is_final(name) => {
                 return self.option(name, value, args, depth);
             }
-            ("bind-key" | "unbind-key", Some(key), _) if is_final(key) && !args.has("q") => {
+            ("bind-key" | "unbind-key", Some(key), _) if is_final(key) && !args.has_if_declared("q") => {
                 parse_key(key)?;
             }
-            ("send-keys", Some(action), _) if args.has("X") && is_final(action) => {
+            ("send-keys", Some(action), _) if args.has_if_declared("X") && is_final(action) => {
                 let operands: Vec<_> =
                     args.operands()[1..].iter().map(|word| word.as_str().to_owned()).collect();
                 Request::parse(action, &operands)?;
             }
-            ("set-environment", Some(name), Some(value)) if args.has("g") && !args.has("F") => {
+            ("set-environment", Some(name), Some(value))
+                if args.has_if_declared("g") && !args.has_if_declared("F") =>
+            {
                 self.environment.push((name.to_owned(), value.to_owned()));
             }
             ("source-file", ..) => {
                 for path in args.operands().iter().map(Word::text).filter(|path| path.as_str() != "-") {
                     let file = call.place.as_ref().map_or("", |place| &place.file);
-                    let path = if args.has("F") {
+                    let path = if args.has_if_declared("F") {
                         self.evaluate(path, &[("current_file", file.into())])
                     } else {
                         Some(path.to_string())
                     };
-                    let must_exist = depth == 0 && !args.has("q");
+                    let must_exist = depth == 0 && !args.has_if_declared("q");
                     findings.sources.extend(path.map(|path| Source {
                         path,
                         place: call.place.clone(),
@@ -108,12 +110,13 @@ impl Checker {
 
     fn option(&mut self, name: &str, value: Option<&str>, args: &Args, depth: usize) -> Result<(), String> {
         let name = match OptionName::parse(name) {
-            Err(_) if args.has("q") => return Ok(()),
+            Err(_) if args.has_if_declared("q") => return Ok(()),
             name => name.map_err(|error| error.to_string())?,
         };
-        let comes_later = value
-            .is_some_and(|value| (args.has("F") && value.contains('#')) || (depth > 0 && !is_final(value)));
-        if comes_later || ["u", "U", "R"].iter().any(|flag| args.has(flag)) {
+        let comes_later = value.is_some_and(|value| {
+            (args.has_if_declared("F") && value.contains('#')) || (depth > 0 && !is_final(value))
+        });
+        if comes_later || ["u", "U", "R"].iter().any(|flag| args.has_if_declared(flag)) {
             return Ok(());
         }
         // The commands of a hook are checked with all other commands inside commands.
@@ -140,11 +143,13 @@ impl Checker {
         let as_commands = match &*call.name {
             "bind-key" => return vec![parse(rest)],
             "if-shell" => return rest.chunks(1).map(parse).collect(),
-            "set-option" | "set-window-option" | "set-hook" if is_hook() && !call.args.has("F") => {
+            "set-option" | "set-window-option" | "set-hook"
+                if is_hook() && !call.args.has_if_declared("F") =>
+            {
                 return vec![parse(rest)];
             }
             "confirm-before" | "command-prompt" => first,
-            "run-shell" if call.args.has("C") => first,
+            "run-shell" if call.args.has_if_declared("C") => first,
             _ => &[],
         };
         let is_commands = |word: &&Word| {

@@ -10,18 +10,18 @@ use crate::input::{Decoder, InputEvent, Reply};
 use crate::model::layout::MAX_LENGTH;
 use crate::model::options::opt;
 use crate::model::{ClientId, ClientKind, Farewell, PaneId, WindowId, parse_size};
-use crate::script::{Args, Text};
+use crate::script::{ArgKind, Args, Flag, Operand, Text};
 
-const CLIENT: (&str, &str) = ("-t target-client", "The client");
+const CLIENT: Flag = Flag::value("-t", ArgKind::Client, "The client");
 
 pub const COMMANDS: &[Command] = &[
     Command::new("detach-client", detach_client, "Leave a session, which goes on running")
         .alias("detach")
         .flags(&[
-            ("-a", "Detach all the other clients instead"),
-            ("-P", "Hang up the client's parent too"),
-            ("-E shell-command", "Run this in the client's place"),
-            ("-s target-session", "Detach all the clients of this session"),
+            Flag::switch("-a", "Detach all the other clients instead"),
+            Flag::switch("-P", "Hang up the client's parent too"),
+            Flag::value("-E", ArgKind::ShellCommand, "Run this in the client's place"),
+            Flag::value("-s", ArgKind::Session, "Detach all the clients of this session"),
             CLIENT,
         ])
         .example("detach-client -s work")
@@ -30,34 +30,50 @@ pub const COMMANDS: &[Command] = &[
         .alias("suspendc")
         .flags(&[CLIENT])
         .example("suspend-client -t /dev/pts/3"),
-    Command::new("lock-client", lock, "Lock a client with lock-command")
+    Command::new("lock-client", lock_client, "Lock a client with lock-command")
         .alias("lockc")
         .flags(&[CLIENT])
         .example("lock-client -t /dev/pts/3"),
-    Command::new("lock-session", lock, "Lock the clients of a session")
+    Command::new("lock-session", lock_session, "Lock the clients of a session")
         .alias("locks")
-        .flags(&[("-t target-session", "The session")])
+        .flags(&[Flag::value("-t", ArgKind::Session, "The session")])
         .example("lock-session -t work"),
-    Command::new("lock-server", lock, "Lock every client").alias("lock"),
+    Command::new("lock-server", lock_server, "Lock every client").alias("lock"),
     Command::new("refresh-client", refresh_client, "Redraw a client, move its view, or set up control mode")
         .alias("refresh")
         .flags(&[
-            ("-c", "Let the view of a window that is too large follow the cursor again"),
-            ("-D", "Move the view down"),
-            ("-l", "Read the terminal's clipboard into a paste buffer"),
-            ("-L", "Move the view left"),
-            ("-R", "Move the view right"),
-            ("-S", "Update only the status line"),
-            ("-U", "Move the view up"),
-            ("-A pane:state", "Control mode: set a pane's output to on, off, pause or continue"),
-            ("-B name:what:format", "Control mode: report changes of a format; a name alone stops that"),
-            ("-C XxY", "Control mode: set the client's size, or with @ID: in front a window's"),
-            ("-f flags", "Set client flags; a ! in front clears one"),
-            ("-F flags", "The same as -f"),
-            ("-r pane:report", "Control mode: give a pane's colours as an OSC 10 or 11 reply"),
+            Flag::switch("-c", "Let the view of a window that is too large follow the cursor again"),
+            Flag::switch("-D", "Move the view down"),
+            Flag::switch("-l", "Read the terminal's clipboard into a paste buffer"),
+            Flag::switch("-L", "Move the view left"),
+            Flag::switch("-R", "Move the view right"),
+            Flag::switch("-S", "Update only the status line"),
+            Flag::switch("-U", "Move the view up"),
+            Flag::value(
+                "-A",
+                ArgKind::Text,
+                "Control mode: set a pane's output to on, off, pause or continue",
+            )
+            .called("pane:state"),
+            Flag::value(
+                "-B",
+                ArgKind::Text,
+                "Control mode: report changes of a format; a name alone stops that",
+            )
+            .called("name:what:format"),
+            Flag::value(
+                "-C",
+                ArgKind::Text,
+                "Control mode: set the client's size, or with @ID: in front a window's",
+            )
+            .called("XxY"),
+            Flag::value("-f", ArgKind::Text, "Set client flags; a ! in front clears one").called("flags"),
+            Flag::value("-F", ArgKind::Text, "The same as -f").called("flags"),
+            Flag::value("-r", ArgKind::Text, "Control mode: give a pane's colours as an OSC 10 or 11 reply")
+                .called("pane:report"),
             CLIENT,
         ])
-        .operands("[adjustment]")
+        .operands(&[Operand::optional(ArgKind::Number).called("adjustment")])
         .example("refresh-client -S"),
 ];
 
@@ -97,16 +113,22 @@ fn suspend_client(cx: &mut Context, args: &Args) -> Outcome {
     Ok(())
 }
 
-fn lock(cx: &mut Context, args: &Args) -> Outcome {
-    let clients = match cx.command_name() {
-        "lock-client" => vec![target::client(cx, args)?],
-        "lock-session" => {
-            let session = target::of(cx, args)?.session;
-            cx.model.drawn_clients(Some(session))
-        }
-        _ => cx.model.drawn_clients(None),
-    };
-    for client in clients {
+fn lock_client(cx: &mut Context, args: &Args) -> Outcome {
+    let client = target::client(cx, args)?;
+    alerts::lock_client(cx, client);
+    Ok(())
+}
+
+fn lock_session(cx: &mut Context, args: &Args) -> Outcome {
+    let session = target::of(cx, args)?.session;
+    for client in cx.model.drawn_clients(Some(session)) {
+        alerts::lock_client(cx, client);
+    }
+    Ok(())
+}
+
+fn lock_server(cx: &mut Context, _: &Args) -> Outcome {
+    for client in cx.model.drawn_clients(None) {
         alerts::lock_client(cx, client);
     }
     Ok(())

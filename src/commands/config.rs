@@ -4,25 +4,26 @@ use std::collections::VecDeque;
 
 use crate::engine::config::{Reading, Unread, read_next};
 use crate::engine::{Command, CommandError, Context, Outcome, jobs, queue, reply, target, tasks};
-use crate::script::{Args, Call, Text};
+use crate::script::{ArgKind, Args, Call, Flag, Operand, Text};
 
 pub const COMMANDS: &[Command] = &[CHECK_CONFIG, SOURCE_FILE];
 
 pub const CHECK_CONFIG: Command =
     Command::new("check-config", check_config, "List the mistakes in config files, without running anything")
-        .operands("[path ...]")
+        .not_in_tmux()
+        .operands(&[Operand::optional(ArgKind::File).repeated()])
         .example("check-config ~/.tmux.conf");
 
 const SOURCE_FILE: Command = Command::new("source-file", source_file, "Run the commands in files")
     .alias("source")
     .flags(&[
-        ("-F", "Expand formats in the paths"),
-        ("-n", "Only parse the files"),
-        ("-q", "Say nothing of a file that does not exist"),
-        ("-v", "Print each command as it was parsed"),
-        ("-t target-pane", "The default target of the commands"),
+        Flag::switch("-F", "Expand formats in the paths"),
+        Flag::switch("-n", "Only parse the files"),
+        Flag::switch("-q", "Say nothing of a file that does not exist"),
+        Flag::switch("-v", "Print each command as it was parsed"),
+        Flag::value("-t", ArgKind::Pane, "The default target of the commands"),
     ])
-    .operands("path ...")
+    .operands(&[Operand::required(ArgKind::File).repeated()])
     .example("source-file ~/.config/transom/transom.conf");
 
 /// From a shell this never reaches the server. From a key or the prompt, a client is started for it.

@@ -8,11 +8,11 @@ use crate::engine::{
 use crate::input::{KeyCode, MouseAction};
 use crate::model::options::opt;
 use crate::model::{PaneId, SessionId, Target};
-use crate::script::{Args, Call, Text};
+use crate::script::{ArgKind, Args, Call, Flag, Text};
 use crate::ui::PaneModes;
 use crate::ui::copy::{CopyMode, Effect, Extract, QuickSelect, Request};
 
-const PANE: (&str, &str) = ("-t target-pane", "The pane");
+const PANE: Flag = Flag::value("-t", ArgKind::Pane, "The pane");
 
 /// The editors that are known to take `+LINE`.
 const TAKE_A_LINE: &[&str] =
@@ -21,14 +21,14 @@ const TAKE_A_LINE: &[&str] =
 pub const COMMANDS: &[Command] = &[
     Command::new("copy-mode", copy_mode, "Scroll through a pane's history, search it and copy from it")
         .flags(&[
-            ("-d", "Scroll down a page"),
-            ("-e", "Leave on scrolling to the bottom"),
-            ("-H", "Hide the position"),
-            ("-M", "Select with the mouse drag that this is bound to"),
-            ("-q", "Leave this mode and all others instead"),
-            ("-S", "Scroll with the scrollbar drag that this is bound to"),
-            ("-u", "Scroll up a page"),
-            ("-s src-pane", "Show this pane's text instead"),
+            Flag::switch("-d", "Scroll down a page"),
+            Flag::switch("-e", "Leave on scrolling to the bottom"),
+            Flag::switch("-H", "Hide the position"),
+            Flag::switch("-M", "Select with the mouse drag that this is bound to"),
+            Flag::switch("-q", "Leave this mode and all others instead"),
+            Flag::switch("-S", "Scroll with the scrollbar drag that this is bound to"),
+            Flag::switch("-u", "Scroll up a page"),
+            Flag::value("-s", ArgKind::Pane, "Show this pane's text instead").called("src-pane"),
             PANE,
         ])
         .example("copy-mode -u")
@@ -38,9 +38,11 @@ pub const COMMANDS: &[Command] = &[
         quick_select,
         "Label the URLs, paths, hashes and addresses in view, to copy one",
     )
+    .not_in_tmux()
     .flags(&[PANE])
     .example("quick-select -t work:1.0"),
     Command::new("edit-history", edit_history, "Open a pane's history in the editor, in a new window")
+        .not_in_tmux()
         .flags(&[PANE])
         .example("edit-history -t work:1.0"),
 ];

@@ -4,28 +4,33 @@ use super::options::missing_target;
 use crate::engine::{Command, Context, Outcome, reply, target};
 use crate::model::environment::{Environment, Variable};
 use crate::model::{Model, Target};
-use crate::script::Args;
+use crate::script::{ArgKind, Args, Flag, Operand};
 
-const GLOBAL: (&str, &str) = ("-g", "The global environment, which every session starts from");
-const TARGET: (&str, &str) = ("-t target-session", "The session");
+const GLOBAL: Flag = Flag::switch("-g", "The global environment, which every session starts from");
+const TARGET: Flag = Flag::value("-t", ArgKind::Session, "The session");
 
 pub const COMMANDS: &[Command] = &[
     Command::new("set-environment", set, "Set a variable for new panes")
         .alias("setenv")
         .flags(&[
-            ("-F", "Expand formats in the value first"),
+            Flag::switch("-F", "Expand formats in the value first"),
             GLOBAL,
-            ("-h", "Hide it from programs; formats and configs still see it"),
-            ("-r", "Keep it from new panes, even if the global environment has it"),
-            ("-u", "Forget it"),
+            Flag::switch("-h", "Hide it from programs; formats and configs still see it"),
+            Flag::switch("-r", "Keep it from new panes, even if the global environment has it"),
+            Flag::switch("-u", "Forget it"),
             TARGET,
         ])
-        .operands("variable [value]")
+        .operands(&[Operand::required(ArgKind::Variable), Operand::optional(ArgKind::VariableValue)])
         .example("set-environment -g EDITOR nvim"),
     Command::new("show-environment", show, "Print variables, with - before one that is removed")
         .alias("showenv")
-        .flags(&[GLOBAL, ("-h", "Only the hidden ones"), ("-s", "As commands for a shell to eval"), TARGET])
-        .operands("[variable]")
+        .flags(&[
+            GLOBAL,
+            Flag::switch("-h", "Only the hidden ones"),
+            Flag::switch("-s", "As commands for a shell to eval"),
+            TARGET,
+        ])
+        .operands(&[Operand::optional(ArgKind::Variable)])
         .example("show-environment -s SSH_AUTH_SOCK")
         .query(),
 ];

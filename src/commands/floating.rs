@@ -1,37 +1,41 @@
 //! Commands for floating panes: floating a tile and tiling it again, moving, hiding and showing.
 
-use super::layouts::adjustment_from;
+use super::geometry::adjustment_from;
 use crate::engine::{Command, Context, Outcome, queue, target};
 use crate::grid::{Rect, Size};
 use crate::model::layout::{Axis, Layout, Length, Split};
 use crate::model::{PaneId, Target};
-use crate::script::{Args, Call};
+use crate::script::{ArgKind, Args, Call, Flag, Operand};
 
 pub const COMMANDS: &[Command] = &[
     Command::new("float-pane", float_pane, "Make a pane float or tile it again, or move a floating pane")
+        .not_in_tmux()
         .flags(&[
-            ("-D", "Move it down if it is floating, by adjustment or else by 1"),
-            ("-L", "Move it left"),
-            ("-R", "Move it right"),
-            ("-U", "Move it up"),
-            ("-x width", "Float it with these columns, or a percentage of the window's"),
-            ("-y height", "Float it with these rows, or a percentage of the window's"),
-            ("-X x-position", "Float it from this column"),
-            ("-Y y-position", "Float it from this row"),
-            ("-t target-pane", "The pane"),
+            Flag::switch("-D", "Move it down if it is floating, by adjustment or else by 1"),
+            Flag::switch("-L", "Move it left"),
+            Flag::switch("-R", "Move it right"),
+            Flag::switch("-U", "Move it up"),
+            Flag::value("-x", ArgKind::Size, "Float it with these columns, or a percentage of the window's")
+                .called("width"),
+            Flag::value("-y", ArgKind::Size, "Float it with these rows, or a percentage of the window's")
+                .called("height"),
+            Flag::value("-X", ArgKind::Text, "Float it from this column").called("x-position"),
+            Flag::value("-Y", ArgKind::Text, "Float it from this row").called("y-position"),
+            Flag::value("-t", ArgKind::Pane, "The pane"),
         ])
-        .operands("[adjustment]")
+        .operands(&[Operand::optional(ArgKind::Number).called("adjustment")])
         .example("float-pane -x 50% -y 50% -X 45% -Y 2"),
     Command::new(
         "toggle-floating",
         toggle_floating,
         "Hide a window's floating panes, or show them, or open one",
     )
+    .not_in_tmux()
     .flags(&[
-        ("-p", "Only the target pane"),
-        ("--hide", "Hide them, never show"),
-        ("--show", "Show them, never hide"),
-        ("-t target-pane", "A pane of the window"),
+        Flag::switch("-p", "Only the target pane"),
+        Flag::switch("--hide", "Hide them, never show"),
+        Flag::switch("--show", "Show them, never hide"),
+        Flag::value("-t", ArgKind::Pane, "A pane of the window"),
     ])
     .example("toggle-floating --hide -t work:1"),
 ];

@@ -5,12 +5,12 @@ use super::listing::{self, FORMAT, Item, JSON};
 use crate::engine::{Command, Context, Outcome};
 use crate::model::Model;
 use crate::model::options::{Kind, OptionId, OptionKey, OptionSpec};
-use crate::script::{self, Args, CommandSpec, columns, wrap};
+use crate::script::{self, ArgKind, Args, CommandSpec, Operand, columns, wrap};
 
 pub const COMMANDS: &[Command] = &[Command::new("list-commands", list, "List the commands with their flags")
     .alias("lscm")
     .flags(&[FORMAT, JSON])
-    .operands("[command]")
+    .operands(&[Operand::optional(ArgKind::CommandName)])
     .example("list-commands split-window")
     .query()
     .starts_server()];

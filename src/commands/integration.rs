@@ -1,14 +1,15 @@
 //! The lines that make a shell mark its prompts and commands.
 
 use crate::engine::{Command, Context, Outcome, reply};
-use crate::script::Args;
+use crate::script::{ArgKind, Args, Operand};
 
 pub const COMMANDS: &[Command] = &[Command::new(
     "shell-integration",
     print,
     "Print what bash, zsh or fish needs to mark its prompts and commands",
 )
-.operands("shell")
+.not_in_tmux()
+.operands(&[Operand::required(ArgKind::Shell)])
 .example("shell-integration bash >> ~/.bashrc")
 .query()];
 

@@ -5,30 +5,31 @@ use super::listing::{FILTER, REVERSE, sort_from};
 use crate::engine::dialogs::Waiter;
 use crate::engine::{Command, Context, Outcome, dialogs, modes, target};
 use crate::model::{ClientId, Model, Subject};
-use crate::script::{Args, Text};
+use crate::script::{ArgKind, Args, Flag, Operand, Text};
 use crate::ui::list::{
     Buffers, Clients, Customize, List, Palette, Preview, Settings, Source, Switcher, Tree,
 };
 use crate::ui::{Clock, Component, Mode, Overlay, PASS_KEYS};
 
-const PANE: (&str, &str) = ("-t target-pane", "The pane to show it in");
-const CLIENT: (&str, &str) = ("-t target-client", "The client");
-const NO_PREVIEW: (&str, &str) = ("-N", "Start without the preview; twice, with a large one");
-const AT_ONCE: (&str, &str) = ("-y", "Do not ask for confirmation");
-const ZOOM: (&str, &str) = ("-Z", "Zoom the pane meanwhile");
-const FORMAT: (&str, &str) = ("-F format", "The format of each row");
-const KEYS: (&str, &str) = ("-K key-format", "The format of each row's shortcut key");
-const ORDER: (&str, &str) = ("-O sort-order", "The order to start in");
-const CHOOSER: &[(&str, &str)] = &[NO_PREVIEW, REVERSE, AT_ONCE, ZOOM, FORMAT, FILTER, KEYS, ORDER, PANE];
+const PANE: Flag = Flag::value("-t", ArgKind::Pane, "The pane to show it in");
+const CLIENT: Flag = Flag::value("-t", ArgKind::Client, "The client");
+const NO_PREVIEW: Flag = Flag::switch("-N", "Start without the preview; twice, with a large one");
+const AT_ONCE: Flag = Flag::switch("-y", "Do not ask for confirmation");
+const ZOOM: Flag = Flag::switch("-Z", "Zoom the pane meanwhile");
+const FORMAT: Flag = Flag::value("-F", ArgKind::Format, "The format of each row");
+const KEYS: Flag =
+    Flag::value("-K", ArgKind::Format, "The format of each row's shortcut key").called("key-format");
+const ORDER: Flag = Flag::value("-O", ArgKind::SortOrder, "The order to start in");
+const CHOOSER: &[Flag] = &[NO_PREVIEW, REVERSE, AT_ONCE, ZOOM, FORMAT, FILTER, KEYS, ORDER, PANE];
 
 pub const COMMANDS: &[Command] = &[
     Command::new("choose-tree", choose_tree, "Choose a session, window or pane from a tree")
         .flags(&[
-            ("-G", "List every session of a group"),
+            Flag::switch("-G", "List every session of a group"),
             NO_PREVIEW,
             REVERSE,
-            ("-s", "Start with only sessions showing"),
-            ("-w", "Start with only sessions and windows showing"),
+            Flag::switch("-s", "Start with only sessions showing"),
+            Flag::switch("-w", "Start with only sessions and windows showing"),
             AT_ONCE,
             ZOOM,
             FORMAT,
@@ -37,11 +38,11 @@ pub const COMMANDS: &[Command] = &[
             ORDER,
             PANE,
         ])
-        .operands("[template]")
+        .operands(&[Operand::optional(ArgKind::Template)])
         .example("choose-tree -Zw 'join-pane -s %%'"),
     Command::new("choose-buffer", choose_buffer, "Choose a paste buffer from a list")
         .flags(CHOOSER)
-        .operands("[template]")
+        .operands(&[Operand::optional(ArgKind::Template)])
         .example("choose-buffer -Z"),
     Command::new(
         "choose-client",
@@ -49,7 +50,7 @@ pub const COMMANDS: &[Command] = &[
         "Choose a client to detach from a list",
     )
     .flags(CHOOSER)
-    .operands("[template]")
+    .operands(&[Operand::optional(ArgKind::Template)])
     .example("choose-client -Z"),
     Command::new("customize-mode", customize_mode, "Browse and change options and keys")
         .flags(&[NO_PREVIEW, AT_ONCE, ZOOM, FORMAT, FILTER, PANE])
@@ -57,24 +58,26 @@ pub const COMMANDS: &[Command] = &[
     Command::new("find-window", find_window, "List the panes whose text, title or window's name matches")
         .alias("findw")
         .flags(&[
-            ("-C", "Look at the text on the screen"),
-            ("-i", "Ignore case"),
-            ("-N", "Look at the window's name"),
-            ("-r", "The pattern is a regular expression, and not a glob"),
-            ("-T", "Look at the pane's title"),
+            Flag::switch("-C", "Look at the text on the screen"),
+            Flag::switch("-i", "Ignore case"),
+            Flag::switch("-N", "Look at the window's name"),
+            Flag::switch("-r", "The pattern is a regular expression, and not a glob"),
+            Flag::switch("-T", "Look at the pane's title"),
             ZOOM,
             PANE,
         ])
-        .operands("match-string")
+        .operands(&[Operand::required(ArgKind::Text).called("match-string")])
         .example("find-window -Zi error"),
     Command::new(
         "pick-window",
         |cx, args| find(cx, args, Switcher),
         "Go to any window by typing part of its name",
     )
+    .not_in_tmux()
     .flags(&[CLIENT])
     .example("pick-window -t /dev/pts/3"),
     Command::new("pick-command", pick_command, "Search the keys and commands, and run one")
+        .not_in_tmux()
         .flags(&[CLIENT])
         .example("pick-command -t /dev/pts/3"),
     Command::new("clock-mode", clock_mode, "Show a clock until a key is pressed")
@@ -85,6 +88,7 @@ pub const COMMANDS: &[Command] = &[
         pass_keys,
         "Start or stop giving every key to the pane, for a multiplexer in it",
     )
+    .not_in_tmux()
     .flags(&[CLIENT])
     .example("pass-keys -t /dev/pts/3"),
 ];
@@ -97,22 +101,25 @@ pub(super) fn viewer(cx: &Context, args: &Args) -> Outcome<(ClientId, Subject)> 
     Ok((client, Subject::from(target).seen_by(Some(client))))
 }
 
-fn settings(args: &Args) -> Outcome<Settings> {
-    let text = |flag| args.text(flag).cloned();
-    Ok(Settings {
-        format: text("F"),
-        key_format: text("K"),
-        filter: text("f"),
-        sort: sort_from(args)?,
+/// Reads the flags that the choosers share with `customize-mode`.
+fn basic_settings(args: &Args) -> Settings {
+    Settings {
+        format: args.text("F").cloned(),
+        filter: args.text("f").cloned(),
         preview: [Preview::Half, Preview::Off, Preview::Large][args.count("N").min(2)],
-        template: args.operands().first().cloned(),
         skips_confirmation: args.has("y"),
         ..Settings::default()
-    })
+    }
 }
 
 fn choose(cx: &mut Context, args: &Args, source: impl Source + 'static) -> Outcome {
-    open(cx, args, source, settings(args)?)
+    let settings = Settings {
+        key_format: args.text("K").cloned(),
+        sort: sort_from(args)?,
+        template: args.operands().first().cloned(),
+        ..basic_settings(args)
+    };
+    open(cx, args, source, settings)
 }
 
 /// With nothing to list, it does nothing.
@@ -149,7 +156,7 @@ fn choose_buffer(cx: &mut Context, args: &Args) -> Outcome {
 fn customize_mode(cx: &mut Context, args: &Args) -> Outcome {
     let mut fresh = Model::default();
     defaults::load(&mut fresh, !cx.model.server.as_tmux)?;
-    choose(cx, args, Customize { default_keys: fresh.keys })
+    open(cx, args, Customize { default_keys: fresh.keys }, basic_settings(args))
 }
 
 fn find_window(cx: &mut Context, args: &Args) -> Outcome {

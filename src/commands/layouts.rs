@@ -1,31 +1,31 @@
 //! Commands that size panes and windows, and choose layouts.
 
-use super::panes::side_from;
+use super::geometry::adjustment_from;
 use crate::engine::{Command, Context, Outcome, mouse, number, target};
 use crate::grid::Size;
 use crate::model::layout::{Axis, Length, MAX_LENGTH, Preset, PresetOptions};
 use crate::model::options::{WindowSize, opt};
 use crate::model::{Pointer, Target};
-use crate::script::Args;
+use crate::script::{ArgKind, Args, Flag, Operand};
 
-const WINDOW: &[(&str, &str)] = &[("-t target-window", "The window")];
+const WINDOW: &[Flag] = &[Flag::value("-t", ArgKind::Window, "The window")];
 
 pub const COMMANDS: &[Command] = &[
     Command::new("resize-pane", resize_pane, "Move a pane's border, set its size, or zoom it")
         .alias("resizep")
         .flags(&[
-            ("-D", "Move the border down, by adjustment or else by 1"),
-            ("-L", "Move it left"),
-            ("-M", "Follow the mouse as it drags a border or a floating pane"),
-            ("-R", "Move it right"),
-            ("-T", "Drop the rows below the cursor, and bring history back in their place"),
-            ("-U", "Move it up"),
-            ("-Z", "Zoom the pane to fill the window, or end the zoom"),
-            ("-x width", "Its columns, or a percentage of the window's"),
-            ("-y height", "Its rows, or a percentage of the window's"),
-            ("-t target-pane", "The pane"),
+            Flag::switch("-D", "Move the border down, by adjustment or else by 1"),
+            Flag::switch("-L", "Move it left"),
+            Flag::switch("-M", "Follow the mouse as it drags a border or a floating pane"),
+            Flag::switch("-R", "Move it right"),
+            Flag::switch("-T", "Drop the rows below the cursor, and bring history back in their place"),
+            Flag::switch("-U", "Move it up"),
+            Flag::switch("-Z", "Zoom the pane to fill the window, or end the zoom"),
+            Flag::value("-x", ArgKind::Size, "Its columns, or a percentage of the window's").called("width"),
+            Flag::value("-y", ArgKind::Size, "Its rows, or a percentage of the window's").called("height"),
+            Flag::value("-t", ArgKind::Pane, "The pane"),
         ])
-        .operands("[adjustment]")
+        .operands(&[Operand::optional(ArgKind::Number).called("adjustment")])
         .example("resize-pane -x 30%"),
     Command::new(
         "resize-window",
@@ -34,44 +34,38 @@ pub const COMMANDS: &[Command] = &[
     )
     .alias("resizew")
     .flags(&[
-        ("-a", "The size of its smallest client"),
-        ("-A", "The size of its largest client"),
-        ("-D", "Taller, by adjustment or else by 1"),
-        ("-L", "Narrower"),
-        ("-R", "Wider"),
-        ("-U", "Shorter"),
-        ("-x width", "Its columns"),
-        ("-y height", "Its rows"),
-        ("-t target-window", "The window"),
+        Flag::switch("-a", "The size of its smallest client"),
+        Flag::switch("-A", "The size of its largest client"),
+        Flag::switch("-D", "Taller, by adjustment or else by 1"),
+        Flag::switch("-L", "Narrower"),
+        Flag::switch("-R", "Wider"),
+        Flag::switch("-U", "Shorter"),
+        Flag::value("-x", ArgKind::Size, "Its columns").called("width"),
+        Flag::value("-y", ArgKind::Size, "Its rows").called("height"),
+        Flag::value("-t", ArgKind::Window, "The window"),
     ])
-    .operands("[adjustment]")
+    .operands(&[Operand::optional(ArgKind::Number).called("adjustment")])
     .example("resize-window -x 120 -y 40"),
     Command::new("select-layout", select_layout, "Arrange a window's panes by a preset or a layout string")
         .alias("selectl")
         .flags(&[
-            ("-E", "Even out the pane and those beside it"),
-            ("-n", "Take the next preset"),
-            ("-o", "Undo the last select-layout"),
-            ("-p", "Take the previous preset"),
-            ("-t target-pane", "A pane of the window"),
+            Flag::switch("-E", "Even out the pane and those beside it"),
+            Flag::switch("-n", "Take the next preset"),
+            Flag::switch("-o", "Undo the last select-layout"),
+            Flag::switch("-p", "Take the previous preset"),
+            Flag::value("-t", ArgKind::Pane, "A pane of the window"),
         ])
-        .operands("[layout-name]")
+        .operands(&[Operand::optional(ArgKind::Layout)])
         .example("select-layout main-vertical"),
-    Command::new("next-layout", select_layout, "Arrange a window's panes by the next preset")
+    Command::new("next-layout", next_layout, "Arrange a window's panes by the next preset")
         .alias("nextl")
         .flags(WINDOW)
         .example("next-layout -t work:1"),
-    Command::new("previous-layout", select_layout, "Arrange a window's panes by the previous preset")
+    Command::new("previous-layout", previous_layout, "Arrange a window's panes by the previous preset")
         .alias("prevl")
         .flags(WINDOW)
         .example("previous-layout -t work:1"),
 ];
-
-/// The axis and the signed distance that a direction flag and the operand ask for.
-pub fn adjustment_from(args: &Args) -> Outcome<Option<(Axis, i32)>> {
-    let cells = args.operand(0).map_or(Ok(1), |text| number(text, "adjustment", 1..=i32::MAX))?;
-    Ok(side_from(args).map(|side| (side.axis(), if side.is_far() { cells } else { -cells })))
-}
 
 fn resize_pane(cx: &mut Context, args: &Args) -> Outcome {
     let Target { window, pane, .. } = target::of(cx, args)?;
@@ -169,30 +163,63 @@ fn resize_window(cx: &mut Context, args: &Args) -> Outcome {
     Ok(())
 }
 
+/// A way to arrange a window's panes.
+enum Arrangement {
+    Preset(Preset),
+    /// A layout string.
+    Described(String),
+    /// The target pane and its neighbours get equal shares.
+    Spread,
+    Unchanged,
+}
+
 fn select_layout(cx: &mut Context, args: &Args) -> Outcome {
-    let Target { window: id, pane, .. } = target::of(cx, args)?;
-    cx.model.set_zoom(id, false);
-    let options = PresetOptions::from(cx.model.window_options(id));
-    let window = &cx.model[id];
-    let name = args.operand(0).or(window.previous_layout.as_deref().filter(|_| args.has("o")));
-    let preset = match cx.command_name() {
-        command if command == "next-layout" || args.has("n") => Some(Preset::after(window.last_preset)),
-        command if command == "previous-layout" || args.has("p") => Some(Preset::before(window.last_preset)),
-        _ if args.has("E") || args.has("o") => None,
-        _ => name.map_or(window.last_preset, Preset::find),
+    let target = target::of(cx, args)?;
+    let window = &cx.model[target.window];
+    let described = |text: &str| Arrangement::Described(text.to_owned());
+    let arrangement = if args.has("n") {
+        Arrangement::Preset(Preset::after(window.last_preset))
+    } else if args.has("p") {
+        Arrangement::Preset(Preset::before(window.last_preset))
+    } else if args.has("E") {
+        Arrangement::Spread
+    } else if args.has("o") {
+        args.operand(0).or(window.previous_layout.as_deref()).map_or(Arrangement::Unchanged, described)
+    } else if let Some(name) = args.operand(0) {
+        Preset::find(name).map_or_else(|| described(name), Arrangement::Preset)
+    } else {
+        window.last_preset.map_or(Arrangement::Unchanged, Arrangement::Preset)
     };
+    arrange(cx, target, arrangement)
+}
+
+fn next_layout(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::of(cx, args)?;
+    arrange(cx, target, Arrangement::Preset(Preset::after(cx.model[target.window].last_preset)))
+}
+
+fn previous_layout(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::of(cx, args)?;
+    arrange(cx, target, Arrangement::Preset(Preset::before(cx.model[target.window].last_preset)))
+}
+
+fn arrange(cx: &mut Context, target: Target, arrangement: Arrangement) -> Outcome {
+    cx.model.set_zoom(target.window, false);
+    let options = PresetOptions::from(cx.model.window_options(target.window));
+    let window = &mut cx.model[target.window];
     let mut layout = window.layout.clone();
-    match (preset, name) {
-        (Some(preset), _) => layout.arrange(preset, &window.panes, options)?,
-        _ if args.has("E") => layout.spread(pane),
-        (None, Some(text)) => {
-            layout.apply(text, &window.panes).map_err(|error| format!("{error}: {text}"))?
+    match arrangement {
+        Arrangement::Preset(preset) => {
+            layout.arrange(preset, &window.panes, options)?;
+            window.last_preset = Some(preset);
         }
-        (None, None) => {}
+        Arrangement::Described(text) => {
+            layout.apply(&text, &window.panes).map_err(|error| format!("{error}: {text}"))?
+        }
+        Arrangement::Spread => layout.spread(target.pane),
+        Arrangement::Unchanged => {}
     }
-    let window = &mut cx.model[id];
-    window.last_preset = preset.or(window.last_preset);
     window.previous_layout = Some(window.layout.to_string());
-    cx.model.change_layout(id, |old| *old = layout);
+    cx.model.change_layout(target.window, |old| *old = layout);
     Ok(())
 }

@@ -5,13 +5,17 @@ use crate::format::{Format, Value, is_true};
 use crate::model::Subject;
 use crate::model::buffers::Buffer;
 use crate::model::sort::Sort;
-use crate::script::Args;
+use crate::script::{ArgKind, Args, Flag};
 
 /// The flag of every command that can list things as JSON.
-pub const JSON: (&str, &str) = ("--json", "Print an array of objects with all the format variables");
-pub const FORMAT: (&str, &str) = ("-F format", "Print each item with this format");
-pub const FILTER: (&str, &str) = ("-f filter", "List only the items for which this format is true");
-pub const REVERSE: (&str, &str) = ("-r", "Reverse the order");
+pub const JSON: Flag = Flag::switch("--json", "Print an array of objects with all the format variables");
+pub const FORMAT: Flag = Flag::value("-F", ArgKind::Format, "Print each item with this format");
+pub const FILTER: Flag =
+    Flag::value("-f", ArgKind::Format, "List only the items for which this format is true").called("filter");
+pub const REVERSE: Flag = Flag::switch("-r", "Reverse the order");
+
+/// What `-P` prints unless there is `-F`.
+pub const PANE_ADDRESS: &str = "#{session_name}:#{window_index}.#{pane_index}";
 
 /// Reads `-O` and `-r`.
 pub fn sort_from(args: &Args) -> Outcome<Sort> {
@@ -47,14 +51,16 @@ pub fn print_list(cx: &mut Context, args: &Args, default_format: Format, items: 
     if args.has("json") && args.has("F") {
         return Err("--json prints every variable, so it cannot be used with -F".into());
     }
-    let (format, json) = (args.text("F").map_or(default_format, Format::from), args.has("json"));
+    let format = args.text("F").map_or(default_format, Format::from);
+    let json = args.has("json");
+    let filter = if args.declares("f") { args.text("f") } else { None };
     let mut lines = Vec::new();
     for (line, mut item) in items.into_iter().enumerate() {
         item.extra.push(("line", line.into()));
         let mut variables = cx.variables(item.subject).about(item.subject);
         variables.buffer = item.buffer.as_ref();
         let variables = variables.with(&item.extra);
-        if args.text("f").is_none_or(|filter| is_true(&variables.expand(filter))) {
+        if filter.is_none_or(|filter| is_true(&variables.expand(filter))) {
             lines.push(if json {
                 printable_json(serde_json::to_string(&variables.own())?)
             } else {

@@ -5,24 +5,32 @@ use crate::engine::{Command, Context, Outcome, target};
 use crate::format::Format;
 use crate::model::sort::Sort;
 use crate::model::{SessionId, Subject, Target};
-use crate::script::Args;
+use crate::script::{ArgKind, Args, Flag};
 
 pub const COMMANDS: &[Command] = &[
     Command::new("list-sessions", list_sessions, "List the sessions")
         .alias("ls")
-        .flags(&[REVERSE, FORMAT, FILTER, ("-O order", "Sort by name, index, creation or activity"), JSON])
+        .flags(&[
+            REVERSE,
+            FORMAT,
+            FILTER,
+            Flag::value("-O", ArgKind::SortOrder, "Sort by name, index, creation or activity")
+                .called("order"),
+            JSON,
+        ])
         .example("list-sessions -F '#{session_name}'")
         .query()
         .harmless(),
     Command::new("list-windows", list_windows, "List a session's windows")
         .alias("lsw")
         .flags(&[
-            ("-a", "List those of every session"),
+            Flag::switch("-a", "List those of every session"),
             REVERSE,
             FORMAT,
             FILTER,
-            ("-O order", "Sort by index, name, size, creation or activity"),
-            ("-t target-session", "The session"),
+            Flag::value("-O", ArgKind::SortOrder, "Sort by index, name, size, creation or activity")
+                .called("order"),
+            Flag::value("-t", ArgKind::Session, "The session"),
             JSON,
         ])
         .example("list-windows -a --json")
@@ -31,13 +39,14 @@ pub const COMMANDS: &[Command] = &[
     Command::new("list-panes", list_panes, "List a window's panes")
         .alias("lsp")
         .flags(&[
-            ("-a", "List those of every session"),
-            ("-s", "List those of the whole session"),
+            Flag::switch("-a", "List those of every session"),
+            Flag::switch("-s", "List those of the whole session"),
             REVERSE,
             FORMAT,
             FILTER,
-            ("-O order", "Sort by index, name, size, creation or activity"),
-            ("-t target-window", "The window"),
+            Flag::value("-O", ArgKind::SortOrder, "Sort by index, name, size, creation or activity")
+                .called("order"),
+            Flag::value("-t", ArgKind::Window, "The window"),
             JSON,
         ])
         .example("list-panes -a -F '#{pane_id} #{pane_current_command}'")
@@ -49,8 +58,8 @@ pub const COMMANDS: &[Command] = &[
             REVERSE,
             FORMAT,
             FILTER,
-            ("-O order", "Sort by name, size, creation or activity"),
-            ("-t target-session", "List only those of this session"),
+            Flag::value("-O", ArgKind::SortOrder, "Sort by name, size, creation or activity").called("order"),
+            Flag::value("-t", ArgKind::Session, "List only those of this session"),
             JSON,
         ])
         .example("list-clients -t work")

@@ -1,11 +1,12 @@
 //! Commands that run in the client, on the user's own terminal. They are listed here for help and completion.
 
 use crate::engine::{Command, Context, Outcome};
-use crate::script::Args;
+use crate::script::{ArgKind, Args, Flag, Operand};
 
 pub const COMMANDS: &[Command] = &[
     Command::new("completions", refuse, "Print the script with which bash, zsh or fish completes transom")
-        .operands("shell")
+        .not_in_tmux()
+        .operands(&[Operand::required(ArgKind::Shell)])
         .example("completions bash")
         .query(),
     Command::new(
@@ -13,15 +14,22 @@ pub const COMMANDS: &[Command] = &[
         refuse,
         "Explain a command, an option or a hook; `help commands` lists the commands",
     )
-    .operands("[topic]")
+    .not_in_tmux()
+    .operands(&[Operand::optional(ArgKind::Text).called("topic")])
     .example("help split-window")
     .query(),
     Command::new("doctor", refuse, "Probe this terminal, and show what it can do and the evidence")
-        .flags(&[("--json", "Print the report as JSON")])
+        .not_in_tmux()
+        .flags(&[Flag::switch("--json", "Print the report as JSON")])
         .example("doctor --json")
         .query(),
     Command::new("ssh", refuse, "Attach to a session on another host, and reconnect when the link drops")
-        .operands("[ssh-option ...] host [command ...]")
+        .not_in_tmux()
+        .operands(&[
+            Operand::optional(ArgKind::Text).called("ssh-option").repeated(),
+            Operand::required(ArgKind::Text).called("host"),
+            Operand::optional(ArgKind::CommandName).repeated(),
+        ])
         .example("ssh me@build new-session -A -s work")
         .query(),
 ];

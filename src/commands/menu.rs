@@ -5,7 +5,7 @@ use super::interface::viewer;
 use crate::engine::dialogs::Waiter;
 use crate::engine::{Command, Context, Origin, Outcome, Wait, dialogs, number, queue, target, tasks};
 use crate::model::Subject;
-use crate::script::{self, Args, Text, Word};
+use crate::script::{self, ArgKind, Args, Flag, Operand, Text, Word};
 use crate::ui::{Dress, Menu, MenuItem, Overlay};
 
 pub const COMMANDS: &[Command] = &[Command::new(
@@ -15,12 +15,13 @@ pub const COMMANDS: &[Command] = &[Command::new(
 )
 .alias("menu")
 .flags(&[
-    ("-M", "Take the mouse, even if a key opened it"),
-    ("-O", "Stay open until a click, when the button is let go"),
+    Flag::switch("-M", "Take the mouse, even if a key opened it"),
+    Flag::switch("-O", "Stay open until a click, when the button is let go"),
     LINES,
     CLIENT,
-    ("-C starting-choice", "The number of the item to select at first, from 0, or - for none"),
-    ("-H selected-style", "The style of the selected item"),
+    Flag::value("-C", ArgKind::Number, "The number of the item to select at first, from 0, or - for none")
+        .called("starting-choice"),
+    Flag::value("-H", ArgKind::Style, "The style of the selected item").called("selected-style"),
     STYLE,
     BORDER_STYLE,
     PANE,
@@ -28,7 +29,7 @@ pub const COMMANDS: &[Command] = &[Command::new(
     X,
     Y,
 ])
-.operands("name [key] [command] ...")
+.operands(&[Operand::required(ArgKind::MenuItems)])
 .example("display-menu -T Split Right r 'split-window -h' Below b 'split-window'")];
 
 fn menu_items(cx: &Context, operands: &[Word], subject: Subject) -> Outcome<Vec<MenuItem>> {

@@ -8,34 +8,35 @@ use crate::engine::{
 use crate::format;
 use crate::format::Value;
 use crate::model::{ClientId, ClientKind, PaneId, Subject};
-use crate::script::{Args, Text, spell_out_controls};
+use crate::script::{ArgKind, Args, Flag, Operand, Text, spell_out_controls};
 use crate::ui::MessageOptions;
 
 pub const COMMANDS: &[Command] = &[
     Command::new("display-message", display_message, "Show or print a format")
         .alias("display")
         .flags(&[
-            ("-a", "Print every format variable with its value"),
-            ("-C", "Keep updating panes while it is shown, as transom always does"),
-            ("-I", "Copy standard input into an empty pane"),
-            ("-l", "Do not expand the message"),
-            ("-N", "Do not let a key dismiss it"),
-            ("-p", "Print it instead of showing it"),
-            ("-v", "Also print each name that the format looks up"),
-            ("-c target-client", "The client to show it on"),
-            ("-d delay", "How many milliseconds to show it for; 0 waits for a key"),
-            ("-F format", "The message"),
-            ("-t target-pane", "The pane that it is about"),
+            Flag::switch("-a", "Print every format variable with its value"),
+            Flag::switch("-C", "Keep updating panes while it is shown, as transom always does"),
+            Flag::switch("-I", "Copy standard input into an empty pane"),
+            Flag::switch("-l", "Do not expand the message"),
+            Flag::switch("-N", "Do not let a key dismiss it"),
+            Flag::switch("-p", "Print it instead of showing it"),
+            Flag::switch("-v", "Also print each name that the format looks up"),
+            Flag::value("-c", ArgKind::Client, "The client to show it on"),
+            Flag::value("-d", ArgKind::Number, "How many milliseconds to show it for; 0 waits for a key")
+                .called("delay"),
+            Flag::value("-F", ArgKind::Format, "The message"),
+            Flag::value("-t", ArgKind::Pane, "The pane that it is about"),
         ])
-        .operands("[message]")
+        .operands(&[Operand::optional(ArgKind::Format).called("message")])
         .example("display-message -p '#{pane_current_path}'")
         .query(),
     Command::new("show-messages", show_messages, "List recent commands and errors")
         .alias("showmsgs")
         .flags(&[
-            ("-J", "List the running jobs instead"),
-            ("-T", "List the clients' terminals instead"),
-            ("-t target-client", "With -T, only this client's"),
+            Flag::switch("-J", "List the running jobs instead"),
+            Flag::switch("-T", "List the clients' terminals instead"),
+            Flag::value("-t", ArgKind::Client, "With -T, only this client's"),
         ])
         .example("show-messages -J")
         .query(),

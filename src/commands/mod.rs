@@ -4,6 +4,7 @@
 mod boxed;
 pub mod check_config;
 pub mod defaults;
+mod geometry;
 mod launch;
 mod listing;
 
@@ -88,5 +89,3 @@ pub fn table() -> &'static CommandTable {
     });
     &TABLE
 }
-
-pub use crate::engine::{Delivery, Host, Program, Task};

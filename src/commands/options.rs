@@ -11,24 +11,24 @@ use crate::model::options::{
     theme_file,
 };
 use crate::model::{Model, PaneId, SessionId, Target, WindowId};
-use crate::script::{self, Args, Script, Text, Vocabulary, Word};
+use crate::script::{self, ArgKind, Args, Flag, Operand, Script, Text, Vocabulary, Word};
 
-const APPEND: (&str, &str) = ("-a", "Add to the text, style or array that is there");
-const EXPAND: (&str, &str) = ("-F", "Expand formats in the value first");
-const GLOBAL: (&str, &str) = ("-g", "The global value, which sessions and windows inherit");
-const IF_UNSET: (&str, &str) = ("-o", "Fail if it is already set");
-const PANE: (&str, &str) = ("-p", "A pane's value");
-const QUIET: (&str, &str) = ("-q", "Say nothing about an unknown option or target");
-const SERVER: (&str, &str) = ("-s", "The server's value");
-const UNSET: (&str, &str) = ("-u", "Unset it, so that it is inherited or has its default");
-const VALUES: (&str, &str) = ("-v", "Print values without names");
-const WINDOW: (&str, &str) = ("-w", "A window's value");
-const TARGET: (&str, &str) = ("-t target-pane", "The pane, or its window or session");
-const TARGET_WINDOW: (&str, &str) = ("-t target-window", "The window");
-const JSON: (&str, &str) = ("--json", "Print an object with the values by name, and arrays by index");
+const APPEND: Flag = Flag::switch("-a", "Add to the text, style or array that is there");
+const EXPAND: Flag = Flag::switch("-F", "Expand formats in the value first");
+const GLOBAL: Flag = Flag::switch("-g", "The global value, which sessions and windows inherit");
+const IF_UNSET: Flag = Flag::switch("-o", "Fail if it is already set");
+const PANE: Flag = Flag::switch("-p", "A pane's value");
+const QUIET: Flag = Flag::switch("-q", "Say nothing about an unknown option or target");
+const SERVER: Flag = Flag::switch("-s", "The server's value");
+const UNSET: Flag = Flag::switch("-u", "Unset it, so that it is inherited or has its default");
+const VALUES: Flag = Flag::switch("-v", "Print values without names");
+const WINDOW: Flag = Flag::switch("-w", "A window's value");
+const TARGET: Flag = Flag::value("-t", ArgKind::Pane, "The pane, or its window or session");
+const TARGET_WINDOW: Flag = Flag::value("-t", ArgKind::Window, "The window");
+const JSON: Flag = Flag::switch("--json", "Print an object with the values by name, and arrays by index");
 
 pub const COMMANDS: &[Command] = &[
-    Command::new("set-option", set, "Set an option; without a value, toggle it")
+    Command::new("set-option", set_option, "Set an option; without a value, toggle it")
         .alias("set")
         .flags(&[
             APPEND,
@@ -39,35 +39,35 @@ pub const COMMANDS: &[Command] = &[
             QUIET,
             SERVER,
             UNSET,
-            ("-U", "Unset it for a window and all of its panes"),
+            Flag::switch("-U", "Unset it for a window and all of its panes"),
             WINDOW,
             TARGET,
         ])
-        .operands("option [value]")
+        .operands(&[Operand::required(ArgKind::Option), Operand::optional(ArgKind::OptionValue)])
         .example("set-option -g history-limit 100000"),
-    Command::new("set-window-option", set, "Set an option of a window, as set-option -w does")
+    Command::new("set-window-option", set_window_option, "Set an option of a window, as set-option -w does")
         .alias("setw")
         .flags(&[APPEND, EXPAND, GLOBAL, IF_UNSET, QUIET, UNSET, TARGET_WINDOW])
-        .operands("option [value]")
+        .operands(&[Operand::required(ArgKind::Option), Operand::optional(ArgKind::OptionValue)])
         .example("set-window-option synchronize-panes on"),
-    Command::new("set-hook", set, "Run commands whenever something happens")
+    Command::new("set-hook", set_hook, "Run commands whenever something happens")
         .flags(&[
-            ("-a", "Keep the commands that the hook has"),
+            Flag::switch("-a", "Keep the commands that the hook has"),
             GLOBAL,
             PANE,
-            ("-R", "Run the hook now instead"),
+            Flag::switch("-R", "Run the hook now instead"),
             UNSET,
             WINDOW,
             TARGET,
         ])
-        .operands("hook [command]")
+        .operands(&[Operand::required(ArgKind::Hook), Operand::optional(ArgKind::Commands)])
         .example("set-hook -g after-split-window 'select-layout tiled'"),
-    Command::new("show-options", show, "Print options")
+    Command::new("show-options", show_options, "Print options")
         .alias("show")
         .flags(&[
-            ("-A", "Also those that are inherited, marked with *"),
+            Flag::switch("-A", "Also those that are inherited, marked with *"),
             GLOBAL,
-            ("-H", "Also hooks"),
+            Flag::switch("-H", "Also hooks"),
             PANE,
             QUIET,
             SERVER,
@@ -76,18 +76,22 @@ pub const COMMANDS: &[Command] = &[
             TARGET,
             JSON,
         ])
-        .operands("[option]")
+        .operands(&[Operand::optional(ArgKind::Option)])
         .example("show-options -gv prefix")
         .query(),
-    Command::new("show-window-options", show, "Print the options of a window, as show-options -w does")
-        .alias("showw")
-        .flags(&[GLOBAL, VALUES, TARGET_WINDOW, JSON])
-        .operands("[option]")
-        .example("show-window-options -g mode-keys")
-        .query(),
-    Command::new("show-hooks", show, "Print hooks")
+    Command::new(
+        "show-window-options",
+        show_window_options,
+        "Print the options of a window, as show-options -w does",
+    )
+    .alias("showw")
+    .flags(&[GLOBAL, VALUES, TARGET_WINDOW, JSON])
+    .operands(&[Operand::optional(ArgKind::Option)])
+    .example("show-window-options -g mode-keys")
+    .query(),
+    Command::new("show-hooks", show_hooks, "Print hooks")
         .flags(&[GLOBAL, PANE, WINDOW, TARGET, JSON])
-        .operands("[hook]")
+        .operands(&[Operand::optional(ArgKind::Hook)])
         .example("show-hooks -g")
         .query(),
 ];
@@ -101,30 +105,55 @@ enum Owner {
     Pane(PaneId),
 }
 
-/// The scope that a command means. Only for a user option, or all options, do the flags alone decide.
-fn scope_of(command: &str, args: &Args, key: Option<OptionKey>) -> OptionScope {
-    match key.and_then(OptionKey::id).map(|id| id.spec().scope) {
-        Some(OptionScope::Pane) if !args.has("p") => OptionScope::Window,
-        Some(scope) => scope,
-        None if args.has("s") => OptionScope::Server,
-        None if args.has("p") => OptionScope::Pane,
-        None if args.has("w") || command.contains("window") => OptionScope::Window,
-        None => OptionScope::Session,
+/// What a command's flags say of whose value it is about.
+#[derive(Clone, Copy)]
+struct Whose {
+    is_global: bool,
+    /// Only for a user option, or for all options, does this decide alone.
+    scope: OptionScope,
+}
+
+impl Whose {
+    /// Reads `-g`, `-p`, `-w` and, where there is one, `-s`.
+    fn from_flags(args: &Args) -> Self {
+        let scope = if args.has_if_declared("s") {
+            OptionScope::Server
+        } else if args.has("p") {
+            OptionScope::Pane
+        } else if args.has("w") {
+            OptionScope::Window
+        } else {
+            OptionScope::Session
+        };
+        Self { is_global: args.has("g"), scope }
+    }
+
+    fn window(args: &Args) -> Self {
+        Self { is_global: args.has("g"), scope: OptionScope::Window }
+    }
+
+    fn scope_of(self, key: Option<OptionKey>) -> OptionScope {
+        match key.and_then(OptionKey::id).map(|id| id.spec().scope) {
+            Some(OptionScope::Pane) if self.scope != OptionScope::Pane => OptionScope::Window,
+            Some(scope) => scope,
+            None => self.scope,
+        }
+    }
+
+    fn owner(self, key: Option<OptionKey>, args: &Args, target: Option<Target>) -> Result<Owner, String> {
+        let scope = self.scope_of(key);
+        match (scope, target) {
+            (OptionScope::Server, _) => Ok(Owner::Global(scope)),
+            (OptionScope::Session | OptionScope::Window, _) if self.is_global => Ok(Owner::Global(scope)),
+            (OptionScope::Session, Some(target)) => Ok(Owner::Session(target.session)),
+            (OptionScope::Window, Some(target)) => Ok(Owner::Window(target.window)),
+            (OptionScope::Pane, Some(target)) => Ok(Owner::Pane(target.pane)),
+            (_, None) => Err(missing_target(scope.name(), args)),
+        }
     }
 }
 
 impl Owner {
-    fn find(scope: OptionScope, args: &Args, target: Option<Target>) -> Result<Self, String> {
-        match (scope, target) {
-            (OptionScope::Server, _) => Ok(Self::Global(scope)),
-            (OptionScope::Session | OptionScope::Window, _) if args.has("g") => Ok(Self::Global(scope)),
-            (OptionScope::Session, Some(target)) => Ok(Self::Session(target.session)),
-            (OptionScope::Window, Some(target)) => Ok(Self::Window(target.window)),
-            (OptionScope::Pane, Some(target)) => Ok(Self::Pane(target.pane)),
-            (_, None) => Err(missing_target(scope.name(), args)),
-        }
-    }
-
     /// The value that counts as set here. A global one always does, even if it is a default.
     fn own<'a>(self, model: &'a Model, key: OptionKey) -> Option<&'a OptionValue> {
         match self {
@@ -171,31 +200,73 @@ pub(super) fn missing_target(kind: &str, args: &Args) -> String {
     args.value("t").map_or_else(|| format!("no current {kind}"), |name| format!("no such {kind}: {name}"))
 }
 
-fn set(cx: &mut Context, args: &Args) -> Outcome {
+/// The flags of `set-option` that not all of the commands that set have.
+#[derive(Clone, Copy, Default)]
+struct SetFlags {
+    expands: bool,
+    only_if_unset: bool,
+    is_quiet: bool,
+    unsets_panes: bool,
+}
+
+impl SetFlags {
+    fn of_window(args: &Args) -> Self {
+        Self {
+            expands: args.has("F"),
+            only_if_unset: args.has("o"),
+            is_quiet: args.has("q"),
+            unsets_panes: false,
+        }
+    }
+}
+
+fn set_option(cx: &mut Context, args: &Args) -> Outcome {
+    set(
+        cx,
+        args,
+        Whose::from_flags(args),
+        SetFlags { unsets_panes: args.has("U"), ..SetFlags::of_window(args) },
+    )
+}
+
+fn set_window_option(cx: &mut Context, args: &Args) -> Outcome {
+    set(cx, args, Whose::window(args), SetFlags::of_window(args))
+}
+
+fn set_hook(cx: &mut Context, args: &Args) -> Outcome {
+    if args.has("R") {
+        run_hook(cx, args)
+    } else {
+        set(cx, args, Whose::from_flags(args), SetFlags::default())
+    }
+}
+
+fn set(cx: &mut Context, args: &Args, whose: Whose, flags: SetFlags) -> Outcome {
     let target = target::optional(cx, args);
     let written = cx.expand(args.operand_text(0).ok_or("no option")?, target);
-    if args.has("R") {
-        return run_hook(cx, &written, target);
-    }
     let name = match OptionName::parse(&written) {
-        Err(_) if args.has("q") => return Ok(()),
+        Err(_) if flags.is_quiet => return Ok(()),
         name => name?,
     };
-    let owner = match Owner::find(scope_of(cx.command_name(), args, Some(name.key)), args, target) {
-        Err(_) if args.has("q") => return Ok(()),
+    let owner = match whose.owner(Some(name.key), args, target) {
+        Err(_) if flags.is_quiet => return Ok(()),
         owner => owner?,
     };
     if name.index.is_some() && !name.key.is_array() {
         return Err(ValueError::NotArray(written.clone()).into());
     }
     let own = owner.own(cx.model, name.key);
-    let value = if args.has("u") || args.has("U") {
+    let value = if args.has("u") || flags.unsets_panes {
         name.index.and_then(|index| Some(own?.without(index)))
-    } else if args.has("o") && own.is_some_and(|own| name.index.is_none_or(|index| own.item(index).is_some()))
+    } else if flags.only_if_unset
+        && own.is_some_and(|own| name.index.is_none_or(|index| own.item(index).is_some()))
     {
-        return if args.has("q") { Ok(()) } else { Err(format!("already set: {written}").into()) };
+        return if flags.is_quiet { Ok(()) } else { Err(format!("already set: {written}").into()) };
     } else {
-        let text = args.operand_text(1).map(|text| new_text(cx, args, name.key, text, target)).transpose()?;
+        let text = args
+            .operand_text(1)
+            .map(|text| new_text(cx, args, name.key, text, flags.expands, target))
+            .transpose()?;
         let parse_script = &|_: &str| parse_script(args, &text.clone().unwrap_or_default(), &cx.language());
         let stored = text.as_ref().map(Text::to_stored_format);
         let assignment = Assignment { name, text: stored.as_deref(), append: args.has("a"), parse_script };
@@ -204,7 +275,9 @@ fn set(cx: &mut Context, args: &Args) -> Outcome {
     if let Some(OptionValue::Text(text)) = &value {
         check(cx, name.key, text)?;
     }
-    if let (Owner::Window(window), true) = (owner, args.has("U")) {
+    if let Owner::Window(window) = owner
+        && flags.unsets_panes
+    {
         for pane in cx.model[window].panes.clone() {
             let rest =
                 name.index.and_then(|index| Some(cx.model[pane].options.value(name.key)?.without(index)));
@@ -235,9 +308,10 @@ fn new_text(
     args: &Args,
     key: OptionKey,
     given: &Text,
+    expands: bool,
     target: Option<Target>,
 ) -> Outcome<Text> {
-    Ok(match (key, args.has("F")) {
+    Ok(match (key, expands) {
         (OptionKey::Known(_), true) => cx.expand_text(given, target)?,
         (OptionKey::Known(_), false) if !matches!(args.operands().get(1), Some(Word::Block(_))) => {
             given.clone()
@@ -267,15 +341,16 @@ fn parse_script(args: &Args, text: &Text, vocabulary: &dyn Vocabulary) -> Result
 }
 
 /// Runs a hook, or the commands in a user option.
-fn run_hook(cx: &mut Context, name: &str, target: Option<Target>) -> Outcome {
-    let scripts = match name.starts_with('@') {
-        true => {
-            let value = cx.variables(target).options().lookup(name).map(Value::into_text).unwrap_or_default();
-            vec![cx.parse(&Text::own(&value).into())?]
-        }
-        false => hooks::scripts(cx.model, name, target),
+fn run_hook(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::optional(cx, args);
+    let name = cx.expand(args.operand_text(0).ok_or("no hook")?, target);
+    let scripts = if name.starts_with('@') {
+        let value = cx.variables(target).options().lookup(&name).map(Value::into_text).unwrap_or_default();
+        vec![cx.parse(&Text::own(&value).into())?]
+    } else {
+        hooks::scripts(cx.model, &name, target)
     };
-    let variables = vec![("hook".to_owned(), name.to_owned().into())];
+    let variables = vec![("hook".to_owned(), name.into())];
     let origin = Origin { current: target.into(), variables, in_hook: true, ..cx.origin.clone() };
     for script in scripts {
         queue::run_next_as(cx, origin.clone(), script);
@@ -290,18 +365,52 @@ struct Shown<'a> {
     inherited: bool,
 }
 
-fn show(cx: &mut Context, args: &Args) -> Outcome {
+/// What to print, and how.
+#[derive(Clone, Copy, Default)]
+struct ShowFlags {
+    options: bool,
+    hooks: bool,
+    inherited: bool,
+    only_values: bool,
+    is_quiet: bool,
+}
+
+fn show_options(cx: &mut Context, args: &Args) -> Outcome {
+    let flags = ShowFlags {
+        options: true,
+        hooks: args.has("H"),
+        inherited: args.has("A"),
+        only_values: args.has("v"),
+        is_quiet: args.has("q"),
+    };
+    show(cx, args, Whose::from_flags(args), flags)
+}
+
+fn show_window_options(cx: &mut Context, args: &Args) -> Outcome {
+    show(
+        cx,
+        args,
+        Whose::window(args),
+        ShowFlags { options: true, only_values: args.has("v"), ..ShowFlags::default() },
+    )
+}
+
+fn show_hooks(cx: &mut Context, args: &Args) -> Outcome {
+    show(cx, args, Whose::from_flags(args), ShowFlags { hooks: true, ..ShowFlags::default() })
+}
+
+fn show(cx: &mut Context, args: &Args, whose: Whose, flags: ShowFlags) -> Outcome {
     let target = target::optional(cx, args);
     let written = args.operand_text(0).map(|name| cx.expand(name, target));
-    let shown = match gather(cx, args, written.as_deref(), target) {
-        Err(_) if args.has("q") => Vec::new(),
+    let shown = match gather(cx, args, whose, flags, written.as_deref(), target) {
+        Err(_) if flags.is_quiet => Vec::new(),
         shown => shown?,
     };
     let text = if args.has("json") {
         let by_name: BTreeMap<_, _> = shown.iter().map(|one| (one.name.to_string(), one.json())).collect();
         printable_json(serde_json::to_string_pretty(&by_name)?) + "\n"
     } else {
-        shown.iter().flat_map(|one| one.lines(args.has("v"))).map(|line| line + "\n").collect()
+        shown.iter().flat_map(|one| one.lines(flags.only_values)).map(|line| line + "\n").collect()
     };
     if !text.is_empty() {
         reply::print_bytes(cx, text.as_bytes());
@@ -312,16 +421,17 @@ fn show(cx: &mut Context, args: &Args) -> Outcome {
 fn gather<'a>(
     cx: &'a Context,
     args: &Args,
+    whose: Whose,
+    flags: ShowFlags,
     written: Option<&'a str>,
     target: Option<Target>,
 ) -> Outcome<Vec<Shown<'a>>> {
     let model = &*cx.model;
     let name = written.map(OptionName::parse).transpose()?;
-    let scope = scope_of(cx.command_name(), args, name.map(|name| name.key));
-    let owner = Owner::find(scope, args, target)?;
+    let owner = whose.owner(name.map(|name| name.key), args, target)?;
     let find = |name: OptionName<'a>| {
         let own = owner.own(model, name.key);
-        let value = own.or_else(|| owner.effective(model, name.key).filter(|_| args.has("A")))?;
+        let value = own.or_else(|| owner.effective(model, name.key).filter(|_| flags.inherited))?;
         Some(Shown { name, value, inherited: own.is_none() })
     };
     if let Some(name) = name {
@@ -334,12 +444,12 @@ fn gather<'a>(
         Owner::Global(scope) => model.options.user_names(scope).map(OptionKey::User).collect(),
         _ => owner.options(model).iter().map(|(key, _)| key).filter(|key| key.id().is_none()).collect(),
     };
+    let scope = whose.scope;
     let in_scope = |id: &OptionId| {
         id.spec().scope == scope || (id.spec().scope, scope) == (OptionScope::Pane, OptionScope::Window)
     };
-    let only_hooks = cx.command_name() == "show-hooks";
     let keys = user.into_iter().chain(OptionId::all().filter(in_scope).map(OptionKey::Known));
-    let keys = keys.filter(|key| key.is_hook() == only_hooks || args.has("H"));
+    let keys = keys.filter(|key| if key.is_hook() { flags.hooks } else { flags.options });
     Ok(keys.filter_map(|key| find(OptionName { key, index: None })).collect())
 }
 

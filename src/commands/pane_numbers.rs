@@ -6,7 +6,7 @@ use super::interface::viewer;
 use crate::engine::dialogs::Waiter;
 use crate::engine::{Command, Context, Outcome, Wait, dialogs, number, queue, tasks};
 use crate::model::options::opt;
-use crate::script::{self, Args, Call, Text, Word};
+use crate::script::{self, ArgKind, Args, Call, Flag, Operand, Text, Word};
 use crate::ui::{Overlay, PaneNumbers};
 
 pub const COMMANDS: &[Command] = &[Command::new(
@@ -16,12 +16,13 @@ pub const COMMANDS: &[Command] = &[Command::new(
 )
 .alias("displayp")
 .flags(&[
-    ("-b", "Do not hold up later commands"),
-    ("-N", "Do not take keys"),
-    ("-d duration", "How many milliseconds to show them for; 0 waits for a key"),
-    ("-t target-client", "The client to show them on"),
+    Flag::switch("-b", "Do not hold up later commands"),
+    Flag::switch("-N", "Do not take keys"),
+    Flag::value("-d", ArgKind::Number, "How many milliseconds to show them for; 0 waits for a key")
+        .called("duration"),
+    Flag::value("-t", ArgKind::Client, "The client to show them on"),
 ])
-.operands("[template]")
+.operands(&[Operand::optional(ArgKind::Template)])
 .example("display-panes -d 0 'swap-pane -s %%'")];
 
 fn display_panes(cx: &mut Context, args: &Args) -> Outcome {

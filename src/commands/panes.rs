@@ -1,90 +1,90 @@
 //! Commands that choose among panes, and move them within and between windows.
 
-use super::listing;
-use super::split::{PANE_ADDRESS, checked_style, placement_error, split_from};
+use super::geometry::{placement_error, side_from, split_from};
+use super::listing::{self, PANE_ADDRESS};
+use super::split::checked_style;
 use super::windows::{claim_index, settle_window};
 use crate::engine::queue::AfterHook;
 use crate::engine::target::Level;
 use crate::engine::{Command, Context, Outcome, naming, reply, spawn, target};
-use crate::model::layout::Side;
 use crate::model::options::opt;
-use crate::model::{Event, PaneId, Target};
-use crate::script::{Args, Text};
+use crate::model::{Event, PaneId, Target, Window};
+use crate::script::{ArgKind, Args, Flag, Text};
 
-const KEEP_ZOOM: (&str, &str) = ("-Z", "Keep the window zoomed if it is");
+const KEEP_ZOOM: Flag = Flag::switch("-Z", "Keep the window zoomed if it is");
 
-const JOIN_FLAGS: &[(&str, &str)] = &[
-    ("-b", "Put it to the left or above"),
-    ("-d", "Leave the active pane as it is"),
-    ("-f", "Split the whole window, not one pane"),
-    ("-h", "Split into left and right"),
-    ("-v", "Split into top and bottom"),
-    ("-l size", "Its columns or rows, or a percentage such as 30%"),
-    ("-p percentage", "Like -l with a percentage"),
-    ("-s src-pane", "The pane to move; by default the marked one"),
-    ("-t dst-pane", "The pane to split"),
+const JOIN_FLAGS: &[Flag] = &[
+    Flag::switch("-b", "Put it to the left or above"),
+    Flag::switch("-d", "Leave the active pane as it is"),
+    Flag::switch("-f", "Split the whole window, not one pane"),
+    Flag::switch("-h", "Split into left and right"),
+    Flag::switch("-v", "Split into top and bottom"),
+    Flag::value("-l", ArgKind::Size, "Its columns or rows, or a percentage such as 30%"),
+    Flag::value("-p", ArgKind::Number, "Like -l with a percentage").called("percentage"),
+    Flag::value("-s", ArgKind::Pane, "The pane to move; by default the marked one").called("src-pane"),
+    Flag::value("-t", ArgKind::Pane, "The pane to split").called("dst-pane"),
 ];
 
 pub const COMMANDS: &[Command] = &[
     Command::new("select-pane", select_pane, "Make a pane the active one, or mark it, or give it a title")
         .alias("selectp")
         .flags(&[
-            ("-D", "Take the pane below"),
-            ("-d", "Ignore keys typed into it"),
-            ("-e", "Accept keys again"),
-            ("-g", "Print its window-style"),
-            ("-L", "Take the pane to the left"),
-            ("-l", "Take the pane that was active before"),
-            ("-M", "Clear the mark"),
-            ("-m", "Mark it, or unmark it"),
-            ("-R", "Take the pane to the right"),
-            ("-U", "Take the pane above"),
+            Flag::switch("-D", "Take the pane below"),
+            Flag::switch("-d", "Ignore keys typed into it"),
+            Flag::switch("-e", "Accept keys again"),
+            Flag::switch("-g", "Print its window-style"),
+            Flag::switch("-L", "Take the pane to the left"),
+            Flag::switch("-l", "Take the pane that was active before"),
+            Flag::switch("-M", "Clear the mark"),
+            Flag::switch("-m", "Mark it, or unmark it"),
+            Flag::switch("-R", "Take the pane to the right"),
+            Flag::switch("-U", "Take the pane above"),
             KEEP_ZOOM,
-            ("-P style", "Set its window-style and window-active-style"),
-            ("-T title", "Set its title"),
-            ("-t target-pane", "The pane"),
+            Flag::value("-P", ArgKind::Style, "Set its window-style and window-active-style"),
+            Flag::value("-T", ArgKind::Format, "Set its title").called("title"),
+            Flag::value("-t", ArgKind::Pane, "The pane"),
         ])
         .example("select-pane -t work:1.2"),
-    Command::new("last-pane", select_pane, "Go back to the pane that was active before")
+    Command::new("last-pane", last_pane, "Go back to the pane that was active before")
         .alias("lastp")
         .flags(&[
-            ("-d", "Ignore keys typed into that pane instead"),
-            ("-e", "Accept keys there again"),
+            Flag::switch("-d", "Ignore keys typed into that pane instead"),
+            Flag::switch("-e", "Accept keys there again"),
             KEEP_ZOOM,
-            ("-t target-window", "The window"),
+            Flag::value("-t", ArgKind::Window, "The window"),
         ])
         .example("last-pane -Z"),
     Command::new("swap-pane", swap_pane, "Exchange the places of two panes")
         .alias("swapp")
         .flags(&[
-            ("-d", "Leave the active pane as it is"),
-            ("-D", "Swap with the next pane"),
-            ("-U", "Swap with the previous pane"),
+            Flag::switch("-d", "Leave the active pane as it is"),
+            Flag::switch("-D", "Swap with the next pane"),
+            Flag::switch("-U", "Swap with the previous pane"),
             KEEP_ZOOM,
-            ("-s src-pane", "One pane; by default the marked one"),
-            ("-t dst-pane", "The other"),
+            Flag::value("-s", ArgKind::Pane, "One pane; by default the marked one").called("src-pane"),
+            Flag::value("-t", ArgKind::Pane, "The other").called("dst-pane"),
         ])
         .example("swap-pane -s work:1.0 -t work:2.1"),
     Command::new("rotate-window", rotate_window, "Move every tiled pane of a window on by one place")
         .alias("rotatew")
         .flags(&[
-            ("-D", "Towards higher numbers"),
-            ("-U", "Towards lower numbers, which is the default"),
+            Flag::switch("-D", "Towards higher numbers"),
+            Flag::switch("-U", "Towards lower numbers, which is the default"),
             KEEP_ZOOM,
-            ("-t target-window", "The window"),
+            Flag::value("-t", ArgKind::Window, "The window"),
         ])
         .example("rotate-window -D -t work:1"),
     Command::new("break-pane", break_pane, "Move a pane into a window of its own")
         .alias("breakp")
         .flags(&[
-            ("-a", "Put the window after the target, moving others up"),
-            ("-b", "Put it before the target"),
-            ("-d", "Stay in the current window"),
-            ("-P", "Print where the pane is"),
-            ("-F format", "What -P prints"),
-            ("-n window-name", "The window's name"),
-            ("-s src-pane", "The pane"),
-            ("-t dst-window", "The window's session and number"),
+            Flag::switch("-a", "Put the window after the target, moving others up"),
+            Flag::switch("-b", "Put it before the target"),
+            Flag::switch("-d", "Stay in the current window"),
+            Flag::switch("-P", "Print where the pane is"),
+            Flag::value("-F", ArgKind::Format, "What -P prints"),
+            Flag::value("-n", ArgKind::Text, "The window's name").called("window-name"),
+            Flag::value("-s", ArgKind::Pane, "The pane").called("src-pane"),
+            Flag::value("-t", ArgKind::Window, "The window's session and number").called("dst-window"),
         ])
         .example("break-pane -d -n logs"),
     Command::new("join-pane", join_pane, "Split a pane, and move another into the space")
@@ -97,21 +97,31 @@ pub const COMMANDS: &[Command] = &[
         .example("move-pane -t work:2"),
 ];
 
-/// The side that `-L`, `-R`, `-U` or `-D` names.
-pub fn side_from(args: &Args) -> Option<Side> {
-    let sides = [("L", Side::Left), ("R", Side::Right), ("U", Side::Top), ("D", Side::Bottom)];
-    sides.into_iter().find(|(flag, _)| args.has(flag)).map(|(_, side)| side)
+/// The pane that was active before. Of two panes, that is the other even if it never was.
+fn previous_pane(window: &Window) -> Outcome<PaneId> {
+    let only_other = window.panes.iter().find(|&&pane| window.panes.len() == 2 && pane != window.active);
+    Ok(*window.recent.first().or(only_other).ok_or("no last pane")?)
+}
+
+fn last_pane(cx: &mut Context, args: &Args) -> Outcome {
+    let mut target = target::of(cx, args)?;
+    cx.step.after_hook = AfterHook::None;
+    target.pane = previous_pane(&cx.model[target.window])?;
+    if args.has("e") || args.has("d") {
+        cx.model[target.pane].input_off = !args.has("e");
+    } else if activate(cx, target, args.has("Z")) {
+        cx.set_current(target);
+    }
+    Ok(())
 }
 
 fn select_pane(cx: &mut Context, args: &Args) -> Outcome {
     let mut target = target::of(cx, args)?;
-    let goes_back = cx.command_name() == "last-pane" || args.has("l");
     // The hook is for a change of pane, not for the other things that this command does.
     cx.step.after_hook = AfterHook::None;
+    let goes_back = args.has("l");
     if goes_back {
-        let window = &cx.model[target.window];
-        let only_other = window.panes.iter().find(|&&pane| window.panes.len() == 2 && pane != window.active);
-        target.pane = *window.recent.first().or(only_other).ok_or("no last pane")?;
+        target.pane = previous_pane(&cx.model[target.window])?;
     } else if args.has("m") || args.has("M") {
         mark(cx, args, target);
         return Ok(());
@@ -157,13 +167,13 @@ fn mark(cx: &mut Context, args: &Args, target: Target) {
 /// Makes a pane active, for the caller alone if it has `active-pane`. Says whether it was not before.
 fn activate(cx: &mut Context, target: Target, keep_zoom: bool) -> bool {
     let window = &cx.model[target.window];
-    let loner = cx.caller().filter(|client| client.flags.active_pane && client.session.is_some());
-    if loner.map_or(window.active, |client| client.active_pane(window)) == target.pane {
+    let apart = cx.caller().filter(|client| client.flags.active_pane && client.session.is_some());
+    if apart.map_or(window.active, |client| client.active_pane(window)) == target.pane {
         return false;
     }
-    let loner = loner.map(|client| client.id);
+    let apart = apart.map(|client| client.id);
     let was_zoomed = cx.model.set_zoom(target.window, false);
-    match loner {
+    match apart {
         Some(client) => {
             cx.model[client].active_panes.insert(target.window, target.pane);
             cx.model[target.window].layout.raise(target.pane);

@@ -12,7 +12,7 @@ use crate::engine::{
 use crate::grid::{Point, Rect, Size};
 use crate::model::options::{BorderStatus, Scrollbars, opt};
 use crate::model::{Exit, Launch, Subject};
-use crate::script::{Args, Call, Text};
+use crate::script::{ArgKind, Args, Call, Flag, Operand, Text};
 use crate::ui::{Closes, Dress, Overlay, Popup};
 
 pub const COMMANDS: &[Command] = &[
@@ -23,28 +23,29 @@ pub const COMMANDS: &[Command] = &[
     )
     .alias("popup")
     .flags(&[
-        ("-B", "Do without a border"),
-        ("-C", "Close the popup"),
-        ("-E", "Close it when the program ends; twice, only if that succeeds"),
-        ("-k", "Let any key close it once the program has ended"),
-        ("-N", "Cancel an earlier -E or -k"),
+        Flag::switch("-B", "Do without a border"),
+        Flag::switch("-C", "Close the popup"),
+        Flag::switch("-E", "Close it when the program ends; twice, only if that succeeds"),
+        Flag::switch("-k", "Let any key close it once the program has ended"),
+        Flag::switch("-N", "Cancel an earlier -E or -k"),
         LINES,
         CLIENT,
-        ("-d start-directory", "The folder to start in"),
-        ("-e environment", "Set a variable, as NAME=value"),
-        ("-h height", "In rows or percent; half the client by default"),
+        Flag::value("-d", ArgKind::Folder, "The folder to start in"),
+        Flag::value("-e", ArgKind::Text, "Set a variable, as NAME=value").called("environment"),
+        Flag::value("-h", ArgKind::Size, "In rows or percent; half the client by default").called("height"),
         STYLE,
         BORDER_STYLE,
         PANE,
         TITLE,
-        ("-w width", "In columns or percent; half the client by default"),
+        Flag::value("-w", ArgKind::Size, "In columns or percent; half the client by default").called("width"),
         X,
         Y,
     ])
-    .operands("[shell-command [argument ...]]")
+    .operands(&[Operand::optional(ArgKind::Program)])
     .example("display-popup -E -w 80% -h 80% htop"),
     Command::new("edit-buffer", edit_buffer, "Change a paste buffer with the editor, in a popup")
-        .flags(&[("-b buffer-name", "The buffer, in place of the newest"), CLIENT])
+        .not_in_tmux()
+        .flags(&[Flag::value("-b", ArgKind::Buffer, "The buffer, in place of the newest"), CLIENT])
         .example("edit-buffer -b notes"),
 ];
 

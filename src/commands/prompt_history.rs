@@ -2,10 +2,11 @@
 
 use crate::engine::{Command, Context, Outcome, prompt_history, reply};
 use crate::model::prompt_history::PromptType;
-use crate::script::Args;
+use crate::script::{ArgKind, Args, Flag};
 
-const ONE_TYPE: (&str, &str) =
-    ("-T prompt-type", "Only that of command, search, target or window-target prompts");
+const ONE_TYPE: Flag =
+    Flag::value("-T", ArgKind::Text, "Only that of command, search, target or window-target prompts")
+        .called("prompt-type");
 
 pub const COMMANDS: &[Command] = &[
     Command::new("show-prompt-history", show_history, "List what has been typed at prompts")

@@ -5,11 +5,11 @@ use crate::engine::dialogs::Waiter;
 use crate::engine::{Command, Context, Origin, Outcome, Wait, dialogs, queue, reply, tasks};
 use crate::format::escape;
 use crate::model::{ClientId, Subject};
-use crate::script::{self, Args, Text, Word};
+use crate::script::{self, ArgKind, Args, Flag, Operand, Text, Word};
 use crate::ui::{Prompt, Question, Takes};
 
-const CLIENT: (&str, &str) = ("-t target-client", "The client to ask");
-const BACKGROUND: (&str, &str) = ("-b", "Do not hold up later commands until it is answered");
+const CLIENT: Flag = Flag::value("-t", ArgKind::Client, "The client to ask");
+const BACKGROUND: Flag = Flag::switch("-b", "Do not hold up later commands until it is answered");
 
 pub const COMMANDS: &[Command] = &[
     Command::new(
@@ -18,32 +18,40 @@ pub const COMMANDS: &[Command] = &[
         "Ask for a command, or for text to put in place of %% in one",
     )
     .flags(&[
-        ("-1", "Take a single character"),
+        Flag::switch("-1", "Take a single character"),
         BACKGROUND,
-        ("-C", "Keep updating panes while it is open, as transom always does"),
-        ("-e", "Let Backspace in an empty prompt cancel it"),
-        ("-F", "Expand formats in the template"),
-        ("-i", "Run the template at each change, with =, + or - before the text"),
-        ("-k", "Take a single key, and give its name"),
-        ("-l", "Do not split -I and -p at commas"),
-        ("-N", "Take digits, up to any other key"),
-        ("-I inputs", "The text that each prompt starts with, between commas"),
-        ("-p prompts", "The prompts, between commas; their answers are %1 to %9"),
+        Flag::switch("-C", "Keep updating panes while it is open, as transom always does"),
+        Flag::switch("-e", "Let Backspace in an empty prompt cancel it"),
+        Flag::switch("-F", "Expand formats in the template"),
+        Flag::switch("-i", "Run the template at each change, with =, + or - before the text"),
+        Flag::switch("-k", "Take a single key, and give its name"),
+        Flag::switch("-l", "Do not split -I and -p at commas"),
+        Flag::switch("-N", "Take digits, up to any other key"),
+        Flag::value("-I", ArgKind::Format, "The text that each prompt starts with, between commas")
+            .called("inputs"),
+        Flag::value("-p", ArgKind::Format, "The prompts, between commas; their answers are %1 to %9")
+            .called("prompts"),
         CLIENT,
-        ("-T prompt-type", "Which history and completions: command, search, target or window-target"),
+        Flag::value(
+            "-T",
+            ArgKind::Text,
+            "Which history and completions: command, search, target or window-target",
+        )
+        .called("prompt-type"),
     ])
-    .operands("[template]")
+    .operands(&[Operand::optional(ArgKind::Template)])
     .example("command-prompt -p host 'new-window ssh %%'"),
     Command::new("confirm-before", confirm_before, "Ask before running a command")
         .alias("confirm")
         .flags(&[
             BACKGROUND,
-            ("-y", "Let Enter confirm too"),
-            ("-c confirm-key", "The character that confirms, in place of y"),
-            ("-p prompt", "The question"),
+            Flag::switch("-y", "Let Enter confirm too"),
+            Flag::value("-c", ArgKind::Key, "The character that confirms, in place of y")
+                .called("confirm-key"),
+            Flag::value("-p", ArgKind::Format, "The question").called("prompt"),
             CLIENT,
         ])
-        .operands("command")
+        .operands(&[Operand::required(ArgKind::Commands)])
         .example("confirm-before -p 'Close #W?' kill-window"),
 ];
 

@@ -1,22 +1,23 @@
 //! `restore`: rebuilds the sessions that an earlier server saved.
 
-use super::sessions::{self, Others};
+use super::sessions::{self, Attachment};
 use crate::engine::{Command, Context, Outcome, reply, spawn};
 use crate::format::Value;
 use crate::grid::text::sanitize;
 use crate::model::options::opt;
 use crate::model::saved::{SavedPane, SavedSession, SavedWindow};
 use crate::model::{Event, Launch, Model, PaneId, SessionId, Subject, WindowId, is_bare_shell};
-use crate::script::{Args, shell_line};
+use crate::script::{ArgKind, Args, Flag, Operand, shell_line};
 
 pub const COMMANDS: &[Command] =
     &[Command::new("restore", restore, "Rebuild the sessions from before a reboot")
+        .not_in_tmux()
         .flags(&[
-            ("-d", "Do not attach"),
-            ("--list", "Only show what there is"),
-            ("--forget", "Drop the saved sessions instead"),
+            Flag::switch("-d", "Do not attach"),
+            Flag::switch("--list", "Only show what there is"),
+            Flag::switch("--forget", "Drop the saved sessions instead"),
         ])
-        .operands("[session-name]")
+        .operands(&[Operand::optional(ArgKind::Text).called("session-name")])
         .example("restore -d work")
         .starts_server()];
 
@@ -56,7 +57,7 @@ fn restore(cx: &mut Context, args: &Args) -> Outcome {
         return Err(failures.join("\n").into());
     }
     match last.and_then(|(.., session)| cx.model.session_target(session)).filter(|_| !args.has("d")) {
-        Some(target) => sessions::attach(cx, args, target, Others::Stay),
+        Some(target) => sessions::attach(cx, target, Attachment::default()),
         None => Ok(()),
     }
 }

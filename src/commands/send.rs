@@ -10,9 +10,9 @@ use crate::engine::{
 use crate::input::{InputEvent, Key, KeyCode, KeyEvent};
 use crate::model::Target;
 use crate::model::options::opt;
-use crate::script::{Args, Text};
+use crate::script::{ArgKind, Args, Flag, Operand, Text};
 
-const PANE: (&str, &str) = ("-t target-pane", "The pane");
+const PANE: Flag = Flag::value("-t", ArgKind::Pane, "The pane");
 
 /// The most that `-N` repeats keys, so that a slip of the hand cannot stall the server.
 const MAX_REPEAT: u32 = 1_000_000;
@@ -21,32 +21,32 @@ pub const COMMANDS: &[Command] = &[
     Command::new("send-keys", send_keys, "Type keys or text into a pane")
         .alias("send")
         .flags(&[
-            ("-F", "Expand formats in the arguments"),
-            ("-H", "Each key is a byte in hexadecimal"),
-            ("-K", "Send them as a client's keys, through its key tables"),
-            ("-l", "Send the words as text, even if they name keys"),
-            ("-M", "Pass on the mouse event that this is bound to"),
-            ("-R", "Reset the pane's terminal"),
-            ("-X", "Run a copy-mode command"),
-            ("-c target-client", "The client for -K"),
-            ("-N repeat-count", "Do it this many times"),
+            Flag::switch("-F", "Expand formats in the arguments"),
+            Flag::switch("-H", "Each key is a byte in hexadecimal"),
+            Flag::switch("-K", "Send them as a client's keys, through its key tables"),
+            Flag::switch("-l", "Send the words as text, even if they name keys"),
+            Flag::switch("-M", "Pass on the mouse event that this is bound to"),
+            Flag::switch("-R", "Reset the pane's terminal"),
+            Flag::switch("-X", "Run a copy-mode command"),
+            Flag::value("-c", ArgKind::Client, "The client for -K"),
+            Flag::value("-N", ArgKind::Number, "Do it this many times").called("repeat-count"),
             PANE,
         ])
-        .operands("[key ...]")
+        .operands(&[Operand::optional(ArgKind::KeyToSend).repeated()])
         .example("send-keys -t %1 'make test' Enter")
         .harmless(),
     Command::new("send-prefix", send_prefix, "Type the prefix key into a pane")
-        .flags(&[("-2", "Send prefix2 instead"), PANE])
+        .flags(&[Flag::switch("-2", "Send prefix2 instead"), PANE])
         .example("send-prefix -t work:1.0"),
     Command::new("pipe-pane", pipe_pane, "Connect a pane to a shell command, or with none disconnect it")
         .alias("pipep")
         .flags(&[
-            ("-I", "Type the command's output into the pane"),
-            ("-O", "Give the pane's output to the command, which is the default"),
-            ("-o", "If the pane is connected, only disconnect it"),
+            Flag::switch("-I", "Type the command's output into the pane"),
+            Flag::switch("-O", "Give the pane's output to the command, which is the default"),
+            Flag::switch("-o", "If the pane is connected, only disconnect it"),
             PANE,
         ])
-        .operands("[shell-command]")
+        .operands(&[Operand::optional(ArgKind::ShellCommand)])
         .example("pipe-pane -o 'cat >> ~/pane-#D.log'"),
 ];
 

@@ -3,7 +3,7 @@
 use crate::engine::tasks::Promise;
 use crate::engine::{Command, Context, Outcome, Task, Wait, jobs, reply, stop, tasks};
 use crate::model::{Farewell, Guest, Subject};
-use crate::script::Args;
+use crate::script::{ArgKind, Args, Flag, Operand};
 
 pub const COMMANDS: &[Command] = &[
     Command::new("start-server", |_, _| Ok(()), "Start the server, if it is not running")
@@ -13,26 +13,27 @@ pub const COMMANDS: &[Command] = &[
         .starts_server(),
     Command::new("kill-server", kill_server, "End every session, and the server"),
     Command::new("upgrade", upgrade, "Move the server to another binary, keeping all that runs in it")
-        .operands("[path]")
+        .not_in_tmux()
+        .operands(&[Operand::optional(ArgKind::File)])
         .example("upgrade ~/.cargo/bin/transom"),
     Command::new("server-access", server_access, "Let another user in, or shut one out")
         .flags(&[
-            ("-a", "Let the user in; the socket's permissions must allow it too"),
-            ("-d", "Shut the user out, detaching their clients"),
-            ("-l", "List who may come in"),
-            ("-r", "Make the user's clients read-only"),
-            ("-w", "Make the user's clients writable"),
+            Flag::switch("-a", "Let the user in; the socket's permissions must allow it too"),
+            Flag::switch("-d", "Shut the user out, detaching their clients"),
+            Flag::switch("-l", "List who may come in"),
+            Flag::switch("-r", "Make the user's clients read-only"),
+            Flag::switch("-w", "Make the user's clients writable"),
         ])
-        .operands("[user]")
+        .operands(&[Operand::optional(ArgKind::Text).called("user")])
         .example("server-access -a -r alex"),
     Command::new("wait-for", wait_for, "Wait on a named channel, or wake those who do")
         .alias("wait")
         .flags(&[
-            ("-L", "Lock the channel, waiting until it is free"),
-            ("-S", "Wake all who wait, or else the next one who does"),
-            ("-U", "Unlock the channel"),
+            Flag::switch("-L", "Lock the channel, waiting until it is free"),
+            Flag::switch("-S", "Wake all who wait, or else the next one who does"),
+            Flag::switch("-U", "Unlock the channel"),
         ])
-        .operands("channel")
+        .operands(&[Operand::required(ArgKind::Text).called("channel")])
         .example("wait-for -S built")
         .query(),
 ];

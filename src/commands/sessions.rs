@@ -11,45 +11,55 @@ use crate::model::layout::MAX_LENGTH;
 use crate::model::options::opt;
 use crate::model::sort::Sort;
 use crate::model::{Alerts, ClientId, ClientKind, Event, Launch, SessionId, Subject, Target};
-use crate::script::{Args, Text};
+use crate::script::{ArgKind, Args, Flag, Operand, Text};
 
-const SESSION: (&str, &str) = ("-t target-session", "The session");
-const FLAGS: (&str, &str) = ("-f flags", "Client flags, such as read-only,ignore-size or active-pane");
-const KEEP_ENVIRONMENT: (&str, &str) = ("-E", "Do not apply update-environment");
+const SESSION: Flag = Flag::value("-t", ArgKind::Session, "The session");
+const FLAGS: Flag =
+    Flag::value("-f", ArgKind::Text, "Client flags, such as read-only,ignore-size or active-pane")
+        .called("flags");
+const KEEP_ENVIRONMENT: Flag = Flag::switch("-E", "Do not apply update-environment");
 
 pub const COMMANDS: &[Command] = &[
     Command::new("new-session", new_session, "Start a session, and attach to it")
         .alias("new")
         .flags(&[
-            ("-A", "Attach instead, if a session of that name exists"),
-            ("-d", "Do not attach"),
-            ("-D", "With -A, detach the session's other clients"),
+            Flag::switch("-A", "Attach instead, if a session of that name exists"),
+            Flag::switch("-d", "Do not attach"),
+            Flag::switch("-D", "With -A, detach the session's other clients"),
             KEEP_ENVIRONMENT,
-            ("-P", "Print the new session"),
-            ("-X", "With -A, detach the other clients and hang up their parents"),
-            ("-c start-directory", "The folder in which its windows start"),
-            ("-e environment", "Set NAME=value in the session; may be repeated"),
-            ("-F format", "What -P prints"),
+            Flag::switch("-P", "Print the new session"),
+            Flag::switch("-X", "With -A, detach the other clients and hang up their parents"),
+            Flag::value("-c", ArgKind::Folder, "The folder in which its windows start"),
+            Flag::value("-e", ArgKind::Text, "Set NAME=value in the session; may be repeated")
+                .called("environment"),
+            Flag::value("-F", ArgKind::Format, "What -P prints"),
             FLAGS,
-            ("-n window-name", "The name of its first window"),
-            ("-s session-name", "Its name"),
-            ("-t target-session", "Share the windows of this session or group"),
-            ("-x width", "Its width until a client attaches, or - for this terminal's"),
-            ("-y height", "Its height until a client attaches, or - for this terminal's"),
+            Flag::value("-n", ArgKind::Text, "The name of its first window").called("window-name"),
+            Flag::value("-s", ArgKind::Text, "Its name").called("session-name"),
+            Flag::value("-t", ArgKind::Session, "Share the windows of this session or group"),
+            Flag::value("-x", ArgKind::Size, "Its width until a client attaches, or - for this terminal's")
+                .called("width"),
+            Flag::value("-y", ArgKind::Size, "Its height until a client attaches, or - for this terminal's")
+                .called("height"),
         ])
-        .operands("[shell-command [argument ...]]")
+        .operands(&[Operand::optional(ArgKind::Program)])
         .example("new-session -A -s work")
         .starts_server(),
     Command::new("attach-session", attach_session, "Show a session on this terminal")
         .alias("attach")
         .flags(&[
-            ("-d", "Detach the session's other clients"),
+            Flag::switch("-d", "Detach the session's other clients"),
             KEEP_ENVIRONMENT,
-            ("-r", "Only watch: read-only, and with no say in the size"),
-            ("-x", "Detach the other clients and hang up their parents"),
-            ("-c working-directory", "Change the folder in which the session's windows start"),
+            Flag::switch("-r", "Only watch: read-only, and with no say in the size"),
+            Flag::switch("-x", "Detach the other clients and hang up their parents"),
+            Flag::value("-c", ArgKind::Folder, "Change the folder in which the session's windows start")
+                .called("working-directory"),
             FLAGS,
-            ("-t target-session", "The session; by default the last used, preferably one with no client"),
+            Flag::value(
+                "-t",
+                ArgKind::Session,
+                "The session; by default the last used, preferably one with no client",
+            ),
         ])
         .example("attach-session -t work")
         .harmless()
@@ -58,15 +68,20 @@ pub const COMMANDS: &[Command] = &[
         .alias("switchc")
         .flags(&[
             KEEP_ENVIRONMENT,
-            ("-l", "Go to the session that it showed before"),
-            ("-n", "Go to the next session"),
-            ("-p", "Go to the previous session"),
-            ("-r", "Turn read-only on or off"),
-            ("-Z", "Keep the window zoomed"),
-            ("-c target-client", "The client"),
-            ("-t target-session", "The session, which may go on to a window and a pane"),
-            ("-T key-table", "Look up the client's next key in this table"),
-            ("-O order", "The order for -n and -p: name, index, creation or activity"),
+            Flag::switch("-l", "Go to the session that it showed before"),
+            Flag::switch("-n", "Go to the next session"),
+            Flag::switch("-p", "Go to the previous session"),
+            Flag::switch("-r", "Turn read-only on or off"),
+            Flag::switch("-Z", "Keep the window zoomed"),
+            Flag::value("-c", ArgKind::Client, "The client"),
+            Flag::value("-t", ArgKind::Session, "The session, which may go on to a window and a pane"),
+            Flag::value("-T", ArgKind::KeyTable, "Look up the client's next key in this table"),
+            Flag::value(
+                "-O",
+                ArgKind::SortOrder,
+                "The order for -n and -p: name, index, creation or activity",
+            )
+            .called("order"),
         ])
         .example("switch-client -t work:2")
         .harmless(),
@@ -79,13 +94,13 @@ pub const COMMANDS: &[Command] = &[
     Command::new("rename-session", rename_session, "Rename a session")
         .alias("rename")
         .flags(&[SESSION])
-        .operands("new-name")
+        .operands(&[Operand::required(ArgKind::Format).called("new-name")])
         .example("rename-session -t 0 work"),
     Command::new("kill-session", kill_session, "End a session and its programs")
         .flags(&[
-            ("-a", "End all the other sessions instead"),
-            ("-C", "Only clear the alerts of its windows"),
-            ("-g", "End all the sessions of its group"),
+            Flag::switch("-a", "End all the other sessions instead"),
+            Flag::switch("-C", "Only clear the alerts of its windows"),
+            Flag::switch("-g", "End all the sessions of its group"),
             SESSION,
         ])
         .example("kill-session -t work"),
@@ -106,7 +121,7 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
             if name.is_some() { namesake.and_then(|s| cx.model.session_target(s.id)) } else { elder };
         if let Some(target) = existing {
             let others = Others::from_flags(args.has("D"), args.has("X"));
-            return attach(cx, args, target, others);
+            return attach(cx, target, Attachment { others, ..Attachment::from_args(args) });
         }
     }
     if let Some(namesake) = namesake {
@@ -120,7 +135,7 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
             check_nesting(cx, client, elder.session)?;
         }
         check_outside_panes(cx, client)?;
-        apply_flags(cx, client, args)?;
+        cx.model[client].flags.apply(args.value("f").unwrap_or_default())?;
     }
     let size = requested_size(cx, args)?;
     let launch = Launch { environment: Vec::new(), ..launch::from_args(cx, args, caller, None)? };
@@ -193,8 +208,9 @@ fn requested_size(cx: &Context, args: &Args) -> Outcome<Option<Size>> {
 }
 
 /// What becomes of a session's other clients when one attaches.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Others {
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Others {
+    #[default]
     Stay,
     Detach,
     HangUp,
@@ -221,23 +237,49 @@ fn attach_session(cx: &mut Context, args: &Args) -> Outcome {
         }
         text => target::find(cx, text, Level::Session)?,
     };
-    attach(cx, args, target, Others::from_flags(args.has("d"), args.has("x")))
+    let others = Others::from_flags(args.has("d"), args.has("x"));
+    attach(cx, target, Attachment { others, read_only: args.has("r"), ..Attachment::from_args(args) })
 }
 
-/// Attaches the caller, or moves it if it is attached. Of `args`, this reads `-c`, `-E`, `-f` and `-r`.
-pub fn attach(cx: &mut Context, args: &Args, target: Target, others: Others) -> Outcome {
+/// How a client attaches.
+#[derive(Default)]
+pub struct Attachment<'a> {
+    others: Others,
+    read_only: bool,
+    client_flags: &'a str,
+    /// The session's new folder.
+    folder: Option<&'a Text>,
+    /// `update-environment` is not applied.
+    keeps_environment: bool,
+}
+
+impl<'a> Attachment<'a> {
+    /// Reads `-c`, `-E` and `-f`.
+    fn from_args(args: &'a Args) -> Self {
+        Self {
+            client_flags: args.value("f").unwrap_or_default(),
+            folder: args.text("c"),
+            keeps_environment: args.has("E"),
+            ..Self::default()
+        }
+    }
+}
+
+/// Attaches the caller, or moves it if it is attached.
+pub fn attach(cx: &mut Context, target: Target, attachment: Attachment) -> Outcome {
+    let others = attachment.others;
     let Some(client) = cx.caller().map(|caller| caller.id) else { return Ok(()) };
     check_terminal(cx, client)?;
     check_nesting(cx, client, target.session)?;
     let read_only = cx.model[client].flags.read_only;
-    if read_only && (others != Others::Stay || args.has("c")) {
+    if read_only && (others != Others::Stay || attachment.folder.is_some()) {
         return Err("client is read-only".into());
     }
-    apply_flags(cx, client, args)?;
-    if args.has("r") {
+    cx.model[client].flags.apply(attachment.client_flags)?;
+    if attachment.read_only {
         cx.model[client].flags.apply("read-only,ignore-size")?;
     }
-    if let Some(folder) = args.text("c") {
+    if let Some(folder) = attachment.folder {
         cx.model[target.session].folder =
             jobs::absolute_path(cx, &cx.expand(folder, target), Some(target.session));
     }
@@ -248,16 +290,12 @@ pub fn attach(cx: &mut Context, args: &Args, target: Target, others: Others) -> 
             }
         }
     }
-    if !args.has("E") && !read_only {
+    if !attachment.keeps_environment && !read_only {
         cx.model.update_environment(target.session, client);
     }
     reveal(cx, target, false);
     enter(cx, client, target);
     Ok(())
-}
-
-fn apply_flags(cx: &mut Context, client: ClientId, args: &Args) -> Outcome {
-    Ok(cx.model[client].flags.apply(args.value("f").unwrap_or_default())?)
 }
 
 pub fn check_terminal(cx: &Context, client: ClientId) -> Outcome {

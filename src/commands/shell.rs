@@ -6,7 +6,7 @@ use crate::engine::tasks::{Started, TaskOutput};
 use crate::engine::{Command, Context, Job, Outcome, Task, Wait, jobs, modes, queue, reply, target, tasks};
 use crate::format::{self, Value};
 use crate::model::{Exit, PaneId, Subject, TaskId};
-use crate::script::{Args, Text, Word};
+use crate::script::{ArgKind, Args, Flag, Operand, Text, Word};
 
 pub const COMMANDS: &[Command] = &[
     Command::new(
@@ -16,24 +16,28 @@ pub const COMMANDS: &[Command] = &[
     )
     .alias("if")
     .flags(&[
-        ("-b", "Do not wait for the shell command"),
-        ("-F", "Do not run it: test whether it expands to something other than nothing or 0"),
-        ("-t target-pane", "The pane for formats in the shell command"),
+        Flag::switch("-b", "Do not wait for the shell command"),
+        Flag::switch("-F", "Do not run it: test whether it expands to something other than nothing or 0"),
+        Flag::value("-t", ArgKind::Pane, "The pane for formats in the shell command"),
     ])
-    .operands("shell-command command [command]")
+    .operands(&[
+        Operand::required(ArgKind::ShellCommand),
+        Operand::required(ArgKind::Commands),
+        Operand::optional(ArgKind::Commands),
+    ])
     .example("if-shell 'test -d ~/work' 'new-window -c ~/work'")
     .query(),
     Command::new("run-shell", run_shell, "Run a shell command without a pane, and show its output")
         .alias("run")
         .flags(&[
-            ("-b", "Do not wait for it"),
-            ("-C", "Run one of our commands instead, after expanding its formats"),
-            ("-E", "Show its standard error too"),
-            ("-c start-directory", "The folder to run it in"),
-            ("-d delay", "Wait this many seconds first"),
-            ("-t target-pane", "The pane for its formats and its output"),
+            Flag::switch("-b", "Do not wait for it"),
+            Flag::switch("-C", "Run one of our commands instead, after expanding its formats"),
+            Flag::switch("-E", "Show its standard error too"),
+            Flag::value("-c", ArgKind::Folder, "The folder to run it in"),
+            Flag::value("-d", ArgKind::Number, "Wait this many seconds first").called("delay"),
+            Flag::value("-t", ArgKind::Pane, "The pane for its formats and its output"),
         ])
-        .operands("[shell-command [argument ...]]")
+        .operands(&[Operand::optional(ArgKind::ShellOrCommands)])
         .example("run-shell 'git -C #{q:pane_current_path} status'"),
 ];
 

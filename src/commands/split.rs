@@ -1,112 +1,98 @@
 //! Commands that start and end panes: splitting, floating, respawning and killing.
 
+use super::floating;
+use super::geometry::{placement_error, split_from};
 use super::launch;
-use super::listing;
+use super::listing::{self, PANE_ADDRESS};
 use super::messages::copy_stdin;
 use crate::engine::queue::AfterHook;
-use crate::engine::{Command, Context, Outcome, gates, modes, number, spawn, target};
+use crate::engine::{Command, Context, Outcome, gates, modes, spawn, target};
 use crate::format::StyleSpec;
-use crate::model::layout::{Axis, LayoutError, Length, Placement, Split};
+use crate::model::layout::Placement;
 use crate::model::options::{Options, RemainOnExit, opt};
 use crate::model::{Launch, PaneId, Target};
-use crate::script::{Args, Text};
+use crate::script::{ArgKind, Args, Flag, Operand, Text};
 
 /// The flags that `split-window` and `new-pane` share, and then `more`.
 macro_rules! new_pane_flags {
     ($($more:expr),*) => {
         &[
-            ("-b", "Put the new pane to the left or above"),
-            ("-d", "Leave the active pane as it is"),
-            ("-E", "Make an empty pane, with no program"),
-            ("-f", "Split the whole window, not one pane"),
-            ("-h", "Split into left and right"),
-            ("-I", "Make an empty pane that shows standard input"),
-            ("-k", "When the program ends, keep the pane until a key is pressed"),
-            ("-P", "Print where the new pane is"),
-            ("-v", "Split into top and bottom"),
-            ("-Z", "Zoom the active pane afterward"),
-            ("-c start-directory", "The folder to start in"),
-            ("-e environment", "Set NAME=value for the program; may be repeated"),
-            ("-F format", "What -P prints"),
-            ("-l size", "The new pane's columns or rows, or a percentage such as 30%"),
-            ("-m message", "Like -k, showing this message"),
-            ("-p percentage", "Like -l with a percentage"),
-            ("-s style", "The style of the pane's content"),
-            ("-S active-border-style", "The style of its border while it is active"),
-            ("-R inactive-border-style", "The style of its border otherwise"),
+            Flag::switch("-b", "Put the new pane to the left or above"),
+            Flag::switch("-d", "Leave the active pane as it is"),
+            Flag::switch("-E", "Make an empty pane, with no program"),
+            Flag::switch("-f", "Split the whole window, not one pane"),
+            Flag::switch("-h", "Split into left and right"),
+            Flag::switch("-I", "Make an empty pane that shows standard input"),
+            Flag::switch("-k", "When the program ends, keep the pane until a key is pressed"),
+            Flag::switch("-P", "Print where the new pane is"),
+            Flag::switch("-v", "Split into top and bottom"),
+            Flag::switch("-Z", "Zoom the active pane afterward"),
+            Flag::value("-c", ArgKind::Folder, "The folder to start in"),
+            Flag::value("-e", ArgKind::Text, "Set NAME=value for the program; may be repeated").called("environment"),
+            Flag::value("-F", ArgKind::Format, "What -P prints"),
+            Flag::value("-l", ArgKind::Size, "The new pane's columns or rows, or a percentage such as 30%"),
+            Flag::value("-m", ArgKind::Format, "Like -k, showing this message").called("message"),
+            Flag::value("-p", ArgKind::Number, "Like -l with a percentage").called("percentage"),
+            Flag::value("-s", ArgKind::Style, "The style of the pane's content"),
+            Flag::value("-S", ArgKind::Style, "The style of its border while it is active").called("active-border-style"),
+            Flag::value("-R", ArgKind::Style, "The style of its border otherwise").called("inactive-border-style"),
             $($more,)*
-            ("-t target-pane", "The pane to split"),
+            Flag::value("-t", ArgKind::Pane, "The pane to split"),
         ]
     };
 }
-
-/// What `-P` prints unless there is `-F`.
-pub const PANE_ADDRESS: &str = "#{session_name}:#{window_index}.#{pane_index}";
 
 pub const COMMANDS: &[Command] = &[
     Command::new("split-window", split_window, "Split a pane in two, and run a program in the new one")
         .alias("splitw")
         .flags(new_pane_flags!())
-        .operands("[shell-command [argument ...]]")
+        .operands(&[Operand::optional(ArgKind::Program)])
         .example("split-window -h -l 30% htop"),
-    Command::new("new-pane", split_window, "Open a pane that floats above the others")
+    Command::new("new-pane", new_pane, "Open a pane that floats above the others")
         .alias("newp")
         .flags(new_pane_flags!(
-            ("-L", "Make a tiled pane, as -b, -f, -h, -l, -p and -v do"),
-            ("-x width", "Its columns, or a percentage of the window's"),
-            ("-y height", "Its rows, or a percentage of the window's"),
-            ("-X x-position", "Its first column"),
-            ("-Y y-position", "Its first row")
+            Flag::switch("-L", "Make a tiled pane, as -b, -f, -h, -l, -p and -v do"),
+            Flag::value("-x", ArgKind::Size, "Its columns, or a percentage of the window's").called("width"),
+            Flag::value("-y", ArgKind::Size, "Its rows, or a percentage of the window's").called("height"),
+            Flag::value("-X", ArgKind::Text, "Its first column").called("x-position"),
+            Flag::value("-Y", ArgKind::Text, "Its first row").called("y-position")
         ))
-        .operands("[shell-command [argument ...]]")
+        .operands(&[Operand::optional(ArgKind::Program)])
         .example("new-pane -x 60% -y 50% -X 20% -Y 25% htop"),
     Command::new("kill-pane", kill_pane, "Close a pane and hang up on its program")
         .alias("killp")
-        .flags(&[("-a", "Close all the window's other panes instead"), ("-t target-pane", "The pane")])
+        .flags(&[
+            Flag::switch("-a", "Close all the window's other panes instead"),
+            Flag::value("-t", ArgKind::Pane, "The pane"),
+        ])
         .example("kill-pane -t work:1.2"),
-    Command::new("respawn-pane", respawn, "Start a pane's program again, or another in its place")
+    Command::new("respawn-pane", respawn_pane, "Start a pane's program again, or another in its place")
         .alias("respawnp")
         .flags(&[
-            ("-k", "End the program if it is still running"),
-            ("-c start-directory", "The folder to start in"),
-            ("-e environment", "Set NAME=value for the program; may be repeated"),
-            ("-t target-pane", "The pane"),
+            Flag::switch("-k", "End the program if it is still running"),
+            Flag::value("-c", ArgKind::Folder, "The folder to start in"),
+            Flag::value("-e", ArgKind::Text, "Set NAME=value for the program; may be repeated")
+                .called("environment"),
+            Flag::value("-t", ArgKind::Pane, "The pane"),
         ])
-        .operands("[shell-command [argument ...]]")
+        .operands(&[Operand::optional(ArgKind::Program)])
         .example("respawn-pane -k -t work:1.2"),
-    Command::new("respawn-window", respawn, "Close all but a window's first pane, and start that again")
-        .alias("respawnw")
-        .flags(&[
-            ("-k", "End any programs that are still running"),
-            ("-c start-directory", "The folder to start in"),
-            ("-e environment", "Set NAME=value for the program; may be repeated"),
-            ("-t target-window", "The window"),
-        ])
-        .operands("[shell-command [argument ...]]")
-        .example("respawn-window -k -t work:1"),
+    Command::new(
+        "respawn-window",
+        respawn_window,
+        "Close all but a window's first pane, and start that again",
+    )
+    .alias("respawnw")
+    .flags(&[
+        Flag::switch("-k", "End any programs that are still running"),
+        Flag::value("-c", ArgKind::Folder, "The folder to start in"),
+        Flag::value("-e", ArgKind::Text, "Set NAME=value for the program; may be repeated")
+            .called("environment"),
+        Flag::value("-t", ArgKind::Window, "The window"),
+    ])
+    .operands(&[Operand::optional(ArgKind::Program)])
+    .example("respawn-window -k -t work:1"),
 ];
-
-/// Reads `-b`, `-f`, `-h`, `-l` and `-p`, for a split of `target`.
-pub fn split_from(cx: &Context, args: &Args, target: Target) -> Outcome<Split> {
-    let axis = if args.has("h") { Axis::Horizontal } else { Axis::Vertical };
-    let whole =
-        if args.has("f") { cx.model[target.window].size() } else { cx.model[target.pane].rect.size() };
-    let length = match (args.text("l"), args.text("p")) {
-        (Some(size), _) => Some(cx.expand(size, target).parse().ok()),
-        (_, Some(percent)) => {
-            Some(number(&cx.expand(percent, target), "", 0..=100).ok().map(Length::Percent))
-        }
-        _ => None,
-    };
-    let length = length.map(|length| length.ok_or("size or position invalid tiled geometry")).transpose()?;
-    let length = length.map(|length| length.of(axis.length(whole)));
-    Ok(Split { axis, length, before: args.has("b"), full: args.has("f") })
-}
-
-/// In tmux's words, which tools look for.
-pub fn placement_error(error: LayoutError) -> String {
-    format!("size or position {error}")
-}
 
 /// A style as an option stores it.
 pub fn checked_style(text: &Text) -> Outcome<String> {
@@ -142,24 +128,32 @@ fn options_from(args: &Args) -> Outcome<Options> {
 
 fn split_window(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
+    let placement = Placement::Beside(target.pane, split_from(cx, args, target)?);
+    add_pane(cx, args, target, placement)
+}
+
+fn new_pane(cx: &mut Context, args: &Args) -> Outcome {
+    let has_any = |flags: &[&str]| flags.iter().any(|flag| args.has(flag));
+    if !has_any(&["L", "b", "f", "h", "l", "p", "v"]) {
+        let target = target::of(cx, args)?;
+        let placement = Placement::Floating(floating::new_cell(cx, args, target)?);
+        add_pane(cx, args, target, placement)
+    } else if has_any(&["x", "y", "X", "Y"]) {
+        Err("-x, -y, -X and -Y are for floating panes, and can't be given with a split".into())
+    } else {
+        split_window(cx, args)
+    }
+}
+
+fn add_pane(cx: &mut Context, args: &Args, target: Target, placement: Placement) -> Outcome {
     cx.step.after_hook = AfterHook::Of("split-window");
-    let (launch, options) =
-        (launch::from_args(cx, args, target.into(), Some(target.pane))?, options_from(args)?);
+    let launch = launch::from_args(cx, args, target.into(), Some(target.pane))?;
+    let options = options_from(args)?;
     let is_empty = args.has("E") || args.has("I") || launch.command == [""];
     if is_empty && launch.command.iter().any(|word| !word.is_empty()) {
         return Err("command cannot be given for empty pane".into());
     }
-    let has_any = |flags: &[&str]| flags.iter().any(|flag| args.has(flag));
-    let is_tile = cx.command_name() == "split-window" || has_any(&["L", "b", "f", "h", "l", "p", "v"]);
-    if is_tile && has_any(&["x", "y", "X", "Y"]) {
-        return Err("-x, -y, -X and -Y are for floating panes, and can't be given with a split".into());
-    }
 
-    let placement = if is_tile {
-        Placement::Beside(target.pane, split_from(cx, args, target)?)
-    } else {
-        Placement::Floating(super::floating::new_cell(cx, args, target)?)
-    };
     cx.model.set_zoom(target.window, false);
     let before = cx.model[target.window].layout.clone();
     let pane = cx.model.insert_pane(target.session, target.window, placement).map_err(placement_error)?;
@@ -196,21 +190,35 @@ fn kill_pane(cx: &mut Context, args: &Args) -> Outcome {
     Ok(())
 }
 
-fn respawn(cx: &mut Context, args: &Args) -> Outcome {
+fn respawn_pane(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
-    let (kind, panes, address): (_, Vec<PaneId>, _) = match cx.command_name() {
-        "respawn-pane" => ("pane", vec![target.pane], PANE_ADDRESS),
-        _ => ("window", cx.model[target.window].panes.clone(), "#{session_name}:#{window_index}"),
-    };
-    if !args.has("k") && panes.iter().any(|&pane| cx.model[pane].is_running()) {
+    if !args.has("k") && cx.model[target.pane].is_running() {
         return Err(
-            format!("respawn {kind} failed: {kind} {} still active", cx.expand(address, target)).into()
+            format!("respawn pane failed: pane {} still active", cx.expand(PANE_ADDRESS, target)).into()
         );
     }
+    respawn(cx, args, target, target.pane).map_err(|error| format!("respawn pane failed: {}", error.0).into())
+}
 
-    let pane = panes[0];
-    let (asked, mut launch) =
-        (launch::from_args(cx, args, target.into(), Some(target.pane))?, cx.model[pane].launch.clone());
+fn respawn_window(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::of(cx, args)?;
+    let panes = cx.model[target.window].panes.clone();
+    if !args.has("k") && panes.iter().any(|&pane| cx.model[pane].is_running()) {
+        let address = cx.expand("#{session_name}:#{window_index}", target);
+        return Err(format!("respawn window failed: window {address} still active").into());
+    }
+    respawn(cx, args, target, panes[0]).map_err(|error| format!("respawn window failed: {}", error.0))?;
+    for &other in &panes[1..] {
+        cx.model.kill_pane(other);
+    }
+    cx.model.select_window(target.session, target.index);
+    Ok(())
+}
+
+/// Starts what `pane` was last started with, changed as the arguments say.
+fn respawn(cx: &mut Context, args: &Args, target: Target, pane: PaneId) -> Outcome {
+    let asked = launch::from_args(cx, args, target.into(), Some(target.pane))?;
+    let mut launch = cx.model[pane].launch.clone();
     if !asked.command.is_empty() {
         launch.command = asked.command;
     }
@@ -219,14 +227,9 @@ fn respawn(cx: &mut Context, args: &Args) -> Outcome {
     }
     launch.environment.retain(|old| asked.environment.iter().all(|new| new.0 != old.0));
     launch.environment.extend(asked.environment);
-    spawn::start_program(cx, pane, target.session, launch)
-        .map_err(|error| format!("respawn {kind} failed: {}", error.0))?;
+    spawn::start_program(cx, pane, target.session, launch)?;
     modes::leave_all(cx, pane);
     cx.model[pane].terminal.restart();
     gates::watch(cx, pane);
-    panes[1..].iter().for_each(|&other| cx.model.kill_pane(other));
-    if kind == "window" {
-        cx.model.select_window(target.session, target.index);
-    }
     Ok(())
 }

@@ -8,25 +8,37 @@ use super::sessions::check_nesting;
 use crate::engine::watch::{Condition, Seen};
 use crate::engine::{Command, Context, Outcome, Wait, queue, reply, target, watch};
 use crate::model::{Alerts, PaneId};
-use crate::script::Args;
+use crate::script::{ArgKind, Args, Flag};
 
 /// What timeout(1) exits with.
 const TIMED_OUT: u8 = 124;
 
 pub const COMMANDS: &[Command] = &[
     Command::new("wait-pane", wait_pane, "Wait until a pane prints some text, falls quiet or is done")
+        .not_in_tmux()
         .flags(&[
-            ("-t target-pane", "The pane"),
-            ("--text regex", "Until a line matches, which may be on the screen already; prints that line"),
-            ("--exit", "Until its program ends; exits with that program's status"),
-            ("--command", "Until the shell's command ends; exits with its status. Needs shell integration"),
-            ("--quiet seconds", "Until it has printed nothing for this long"),
-            ("--timeout seconds", "Give up after this long, and exit with 124"),
+            Flag::value("-t", ArgKind::Pane, "The pane"),
+            Flag::value(
+                "--text",
+                ArgKind::Text,
+                "Until a line matches, which may be on the screen already; prints that line",
+            )
+            .called("regex"),
+            Flag::switch("--exit", "Until its program ends; exits with that program's status"),
+            Flag::switch(
+                "--command",
+                "Until the shell's command ends; exits with its status. Needs shell integration",
+            ),
+            Flag::value("--quiet", ArgKind::Number, "Until it has printed nothing for this long")
+                .called("seconds"),
+            Flag::value("--timeout", ArgKind::Number, "Give up after this long, and exit with 124")
+                .called("seconds"),
         ])
         .example("wait-pane -t server --text 'listening on \\d+' --timeout 30")
         .query(),
     Command::new("next-notification", next_notification, "Go to the pane of the latest unseen notification")
-        .flags(&[("-c target-client", "The client to move")])
+        .not_in_tmux()
+        .flags(&[Flag::value("-c", ArgKind::Client, "The client to move")])
         .example("next-notification -c /dev/pts/3"),
 ];
 

@@ -1,23 +1,24 @@
 //! Windows: making, choosing, renaming, moving, linking and ending them.
 
 use super::launch;
-use super::listing;
-use super::split::PANE_ADDRESS;
+use super::listing::{self, PANE_ADDRESS};
 use crate::engine::queue::AfterHook;
 use crate::engine::target::{Level, Slot};
 use crate::engine::{Command, Context, Outcome, naming, spawn, target};
 use crate::model::{Event, MAX_WINDOW_INDEX, SessionId, Subject, Target, WindowId};
-use crate::script::Args;
+use crate::script::{ArgKind, Args, Flag, Operand};
 
-const SESSION: (&str, &str) = ("-t target-session", "The session");
-const WINDOW: (&str, &str) = ("-t target-window", "The window");
-const ALERTED: (&str, &str) = ("-a", "Skip windows that have no alert");
-const AFTER: (&str, &str) = ("-a", "Put it after the target, moving later windows up");
-const BEFORE: (&str, &str) = ("-b", "Put it before the target, moving that and later windows up");
-const UNSELECTED: (&str, &str) = ("-d", "Do not make it the current window");
-const REPLACE: (&str, &str) = ("-k", "End any window that has the number");
-const SOURCE: (&str, &str) = ("-s src-window", "The window; by default the current one");
-const DESTINATION: (&str, &str) = ("-t dst-window", "Its new session and number");
+const SESSION: Flag = Flag::value("-t", ArgKind::Session, "The session");
+const WINDOW: Flag = Flag::value("-t", ArgKind::Window, "The window");
+const ALERTED: Flag = Flag::switch("-a", "Skip windows that have no alert");
+const AFTER: Flag = Flag::switch("-a", "Put it after the target, moving later windows up");
+const BEFORE: Flag = Flag::switch("-b", "Put it before the target, moving that and later windows up");
+const UNSELECTED: Flag = Flag::switch("-d", "Do not make it the current window");
+const REPLACE: Flag = Flag::switch("-k", "End any window that has the number");
+const SOURCE: Flag =
+    Flag::value("-s", ArgKind::Window, "The window; by default the current one").called("src-window");
+const DESTINATION: Flag =
+    Flag::value("-t", ArgKind::Window, "Its new session and number").called("dst-window");
 
 pub const COMMANDS: &[Command] = &[
     Command::new("new-window", new_window, "Open a window")
@@ -27,48 +28,49 @@ pub const COMMANDS: &[Command] = &[
             BEFORE,
             UNSELECTED,
             REPLACE,
-            ("-P", "Print the new window"),
-            ("-S", "If a window has the name, go to it instead"),
-            ("-c start-directory", "The folder in which it starts"),
-            ("-e environment", "Set NAME=value for its program; may be repeated"),
-            ("-F format", "What -P prints"),
-            ("-n window-name", "Its name"),
-            ("-t target-window", "Its session and number; by default the first free one"),
+            Flag::switch("-P", "Print the new window"),
+            Flag::switch("-S", "If a window has the name, go to it instead"),
+            Flag::value("-c", ArgKind::Folder, "The folder in which it starts"),
+            Flag::value("-e", ArgKind::Text, "Set NAME=value for its program; may be repeated")
+                .called("environment"),
+            Flag::value("-F", ArgKind::Format, "What -P prints"),
+            Flag::value("-n", ArgKind::Text, "Its name").called("window-name"),
+            Flag::value("-t", ArgKind::Window, "Its session and number; by default the first free one"),
         ])
-        .operands("[shell-command [argument ...]]")
+        .operands(&[Operand::optional(ArgKind::Program)])
         .example("new-window -n logs 'tail -f app.log'"),
     Command::new("select-window", select_window, "Go to a window")
         .alias("selectw")
         .flags(&[
-            ("-l", "Go to the window that was current before"),
-            ("-n", "Go to the next window"),
-            ("-p", "Go to the previous window"),
-            ("-T", "If it is already current, go to the one that was before"),
+            Flag::switch("-l", "Go to the window that was current before"),
+            Flag::switch("-n", "Go to the next window"),
+            Flag::switch("-p", "Go to the previous window"),
+            Flag::switch("-T", "If it is already current, go to the one that was before"),
             WINDOW,
         ])
         .example("select-window -t :2"),
-    Command::new("next-window", select_window, "Go to the next window")
+    Command::new("next-window", next_window, "Go to the next window")
         .alias("next")
         .flags(&[ALERTED, SESSION])
         .example("next-window -a"),
-    Command::new("previous-window", select_window, "Go to the previous window")
+    Command::new("previous-window", previous_window, "Go to the previous window")
         .alias("prev")
         .flags(&[ALERTED, SESSION])
         .example("previous-window -t work"),
-    Command::new("last-window", select_window, "Go to the window that was current before")
+    Command::new("last-window", last_window, "Go to the window that was current before")
         .alias("last")
         .flags(&[SESSION])
         .example("last-window -t work"),
     Command::new("rename-window", rename_window, "Rename a window, and stop naming it automatically")
         .alias("renamew")
         .flags(&[WINDOW])
-        .operands("new-name")
+        .operands(&[Operand::required(ArgKind::Format).called("new-name")])
         .example("rename-window -t :1 editor"),
     Command::new("kill-window", kill_window, "End a window and its programs")
         .alias("killw")
-        .flags(&[("-a", "End all the session's other windows instead"), WINDOW])
+        .flags(&[Flag::switch("-a", "End all the session's other windows instead"), WINDOW])
         .example("kill-window -t :3"),
-    Command::new("link-window", move_window, "Show a window in another session too")
+    Command::new("link-window", link_window, "Show a window in another session too")
         .alias("linkw")
         .flags(&[AFTER, BEFORE, UNSELECTED, REPLACE, SOURCE, DESTINATION])
         .example("link-window -s work:logs -t home:"),
@@ -79,21 +81,22 @@ pub const COMMANDS: &[Command] = &[
             BEFORE,
             UNSELECTED,
             REPLACE,
-            ("-r", "Instead, number the session's windows without gaps"),
+            Flag::switch("-r", "Instead, number the session's windows without gaps"),
             SOURCE,
             DESTINATION,
         ])
         .example("move-window -s :5 -t :1"),
     Command::new("unlink-window", unlink_window, "Take a linked window out of one session")
         .alias("unlinkw")
-        .flags(&[("-k", "End it, if no other session has it"), WINDOW])
+        .flags(&[Flag::switch("-k", "End it, if no other session has it"), WINDOW])
         .example("unlink-window -t home:logs"),
     Command::new("swap-window", swap_window, "Exchange the places of two windows")
         .alias("swapw")
         .flags(&[
-            ("-d", "Make the windows current in their new places"),
-            ("-s src-window", "One window; by default the marked or the current one"),
-            ("-t dst-window", "The other"),
+            Flag::switch("-d", "Make the windows current in their new places"),
+            Flag::value("-s", ArgKind::Window, "One window; by default the marked or the current one")
+                .called("src-window"),
+            Flag::value("-t", ArgKind::Window, "The other").called("dst-window"),
         ])
         .example("swap-window -d -t -1"),
 ];
@@ -101,15 +104,13 @@ pub const COMMANDS: &[Command] = &[
 /// The number for a window that goes to `slot`, after `-a`, `-b` and `-k`. With `-k` it may be in use.
 pub fn claim_index(cx: &mut Context, args: &Args, Slot { session, index }: Slot) -> Outcome<u32> {
     let in_use = index.filter(|index| cx.model[session].links.contains_key(index));
-    // Told to go beside a free number, a new window takes that number, and any other goes beside the current.
-    let is_new_at_free = index.is_some() && in_use.is_none() && cx.command_name() == "new-window";
-    if (args.has("a") || args.has("b")) && !is_new_at_free {
+    if args.has("a") || args.has("b") {
         let wanted = in_use.unwrap_or(cx.model[session].current) + u32::from(!args.has("b"));
         let made = cx.model.make_room(session, wanted.min(MAX_WINDOW_INDEX));
         return Ok(made.ok_or("no free window index")?);
     }
     match in_use {
-        Some(index) if !args.has("k") => Err(format!("index in use: {index}").into()),
+        Some(index) if !args.has_if_declared("k") => Err(format!("index in use: {index}").into()),
         _ => Ok(index.unwrap_or_else(|| cx.model.free_index(session))),
     }
 }
@@ -163,7 +164,11 @@ fn new_window(cx: &mut Context, args: &Args) -> Outcome {
 
     let launch = launch::from_args(cx, args, subject, subject.pane)?;
     let window = spawn::open_window(cx, session, cx.model.new_window_size(session), launch, name)?;
-    let index = claim_index(cx, args, slot).inspect_err(|_| cx.model.remove_window_if_unlinked(window))?;
+    let index = match slot.index {
+        // Told to go beside a free number, a new window takes that number.
+        Some(free) if taken.is_none() => free,
+        _ => claim_index(cx, args, slot).inspect_err(|_| cx.model.remove_window_if_unlinked(window))?,
+    };
     let target = settle_window(cx, args, session, index, window);
     // Hooks and control clients hear of a new window after the change to it, as they do from tmux.
     cx.model.outbox.events.sort_by_key(|announcement| announcement.event == Event::WindowLinked);
@@ -171,24 +176,53 @@ fn new_window(cx: &mut Context, args: &Args) -> Outcome {
     Ok(())
 }
 
+/// A window, by where it stands to the current one.
+enum Neighbour {
+    Next { with_alert: bool },
+    Previous { with_alert: bool },
+    Last,
+}
+
 fn select_window(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
-    let session = &cx.model[target.session];
-    let asks = |name, flag| cx.command_name() == name || args.has(flag);
-    let nearest = |forward| {
-        let mut others = session.others(forward).into_iter();
-        others.find(|index| !args.has("a") || !session.links[index].alerts.is_empty())
-    };
-    let index = if asks("next-window", "n") {
-        nearest(true).ok_or("no next window")?
-    } else if asks("previous-window", "p") {
-        nearest(false).ok_or("no previous window")?
-    } else if asks("last-window", "l") || (args.has("T") && target.index == session.current) {
-        *session.recent.first().ok_or("no last window")?
+    let is_current = target.index == cx.model[target.session].current;
+    if args.has("n") {
+        select_neighbour(cx, args, Neighbour::Next { with_alert: false })
+    } else if args.has("p") {
+        select_neighbour(cx, args, Neighbour::Previous { with_alert: false })
+    } else if args.has("l") || (args.has("T") && is_current) {
+        select_neighbour(cx, args, Neighbour::Last)
     } else {
-        target.index
+        go_to(cx, cx.model.target_at(target.session, target.index).ok_or("no such window")?);
+        Ok(())
+    }
+}
+
+fn next_window(cx: &mut Context, args: &Args) -> Outcome {
+    select_neighbour(cx, args, Neighbour::Next { with_alert: args.has("a") })
+}
+
+fn previous_window(cx: &mut Context, args: &Args) -> Outcome {
+    select_neighbour(cx, args, Neighbour::Previous { with_alert: args.has("a") })
+}
+
+fn last_window(cx: &mut Context, args: &Args) -> Outcome {
+    select_neighbour(cx, args, Neighbour::Last)
+}
+
+fn select_neighbour(cx: &mut Context, args: &Args, neighbour: Neighbour) -> Outcome {
+    let id = target::of(cx, args)?.session;
+    let session = &cx.model[id];
+    let nearest = |forward, with_alert: bool| {
+        let mut others = session.others(forward).into_iter();
+        others.find(|index| !with_alert || !session.links[index].alerts.is_empty())
     };
-    go_to(cx, cx.model.target_at(target.session, index).ok_or("no such window")?);
+    let index = match neighbour {
+        Neighbour::Next { with_alert } => nearest(true, with_alert).ok_or("no next window")?,
+        Neighbour::Previous { with_alert } => nearest(false, with_alert).ok_or("no previous window")?,
+        Neighbour::Last => *session.recent.first().ok_or("no last window")?,
+    };
+    go_to(cx, cx.model.target_at(id, index).ok_or("no such window")?);
     cx.step.after_hook = AfterHook::Of("select-window");
     Ok(())
 }
@@ -205,8 +239,10 @@ fn kill_window(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
     let links = cx.model[target.session].links.values();
     let others = links.map(|link| link.window).filter(|&window| window != target.window);
-    let doomed = if args.has("a") { others.collect() } else { vec![target.window] };
-    doomed.into_iter().for_each(|window| cx.model.kill_window(window));
+    let windows = if args.has("a") { others.collect() } else { vec![target.window] };
+    for window in windows {
+        cx.model.kill_window(window);
+    }
     Ok(())
 }
 
@@ -216,7 +252,26 @@ fn move_window(cx: &mut Context, args: &Args) -> Outcome {
         cx.model.renumber(session);
         return Ok(());
     }
-    let (mut source, slot) = (target::find(cx, args.value("s"), Level::Window)?, target::slot(cx, args)?);
+    let source = add_link(cx, args)?;
+    cx.model.unlink_window(source.session, source.index);
+    if !args.has("s") {
+        cx.model.renumber_if_asked(source.session);
+    }
+    Ok(())
+}
+
+fn link_window(cx: &mut Context, args: &Args) -> Outcome {
+    let source = add_link(cx, args)?;
+    if !args.has("s") {
+        cx.model.renumber_if_asked(source.session);
+    }
+    Ok(())
+}
+
+/// Links the window of `-s` at the place of `-t`, and returns where its old link is afterward.
+fn add_link(cx: &mut Context, args: &Args) -> Outcome<Target> {
+    let mut source = target::find(cx, args.value("s"), Level::Window)?;
+    let slot = target::slot(cx, args)?;
     let shares_numbers = cx.model.group_of(source.session).any(|member| member.id == slot.session);
     if shares_numbers && source.session != slot.session {
         return Err("sessions are grouped".into());
@@ -231,13 +286,7 @@ fn move_window(cx: &mut Context, args: &Args) -> Outcome {
     let index = claim_index(cx, args, slot)?;
     source.index = cx.model[source.session].links.keys().nth(rank).copied().unwrap_or(source.index);
     settle_window(cx, args, slot.session, index, source.window);
-    if cx.command_name() == "move-window" {
-        cx.model.unlink_window(source.session, source.index);
-    }
-    if !args.has("s") {
-        cx.model.renumber_if_asked(source.session);
-    }
-    Ok(())
+    Ok(source)
 }
 
 fn unlink_window(cx: &mut Context, args: &Args) -> Outcome {

@@ -20,11 +20,16 @@ use crate::ui::PaneModes;
 
 impl Engine {
     /// Does something with no command behind it, and then all that follows from it.
-    pub fn act<T>(&mut self, host: &mut dyn Host, action: impl FnOnce(&mut Context) -> T) -> T {
+    pub(super) fn act<T>(&mut self, host: &mut dyn Host, action: impl FnOnce(&mut Context) -> T) -> T {
         let mut cx = self.lend(host);
         let result = action(&mut cx);
         run::run_queues(&mut cx);
         result
+    }
+
+    #[cfg(test)]
+    pub fn act_in_test<T>(&mut self, host: &mut dyn Host, action: impl FnOnce(&mut Context) -> T) -> T {
+        self.act(host, action)
     }
 
     /// Acts only if the client has not been sent away in the meantime.

@@ -165,13 +165,3 @@ fn paste(cx: &mut Context, client: ClientId, target: Target, event: &InputEvent)
         cx.clients.of(client).paste = receivers;
     }
 }
-
-impl Context<'_> {
-    pub fn intercept(&mut self, client: ClientId, event: &InputEvent) -> bool {
-        offer_to_dialogs(self, client, event)
-    }
-
-    pub fn press(&mut self, client: Option<ClientId>, target: Target, key: KeyEvent) {
-        press(self, client, target, key);
-    }
-}

@@ -145,10 +145,6 @@ impl Context<'_> {
         self.step.acted_on = Some(target);
     }
 
-    pub fn command_name(&self) -> &'static str {
-        self.step.command.map_or("", |command| command.spec.name)
-    }
-
     pub fn check_writable(&self) -> Outcome {
         if self.origin.trust(self.model) == Trust::Full { Ok(()) } else { Err("client is read-only".into()) }
     }

@@ -5,7 +5,7 @@ use crate::format::{self, is_true};
 use crate::model::PaneId;
 use crate::model::options::opt;
 use crate::model::variables::{Trust, Variables};
-use crate::script::{Args, Call, CommandSpec, Text, Vocabulary};
+use crate::script::{Args, Call, CommandSpec, Flag, Operand, Text, Vocabulary};
 
 pub type Handler = fn(&mut Context, &Args) -> Outcome;
 
@@ -22,7 +22,7 @@ pub struct Command {
 
 impl Command {
     pub const fn new(name: &'static str, run: Handler, summary: &'static str) -> Self {
-        let spec = CommandSpec { name, alias: None, summary, flags: &[], operands: "", example: name };
+        let spec = CommandSpec::new(name, summary);
         Self { spec, run, is_query: false, is_harmless: false, starts_server: false }
     }
 
@@ -31,13 +31,12 @@ impl Command {
         self
     }
 
-    /// The placeholder of `-t` or `-s`, such as `target-pane`, decides how a target is looked for.
-    pub const fn flags(mut self, flags: &'static [(&'static str, &'static str)]) -> Self {
+    pub const fn flags(mut self, flags: &'static [Flag]) -> Self {
         self.spec.flags = flags;
         self
     }
 
-    pub const fn operands(mut self, operands: &'static str) -> Self {
+    pub const fn operands(mut self, operands: &'static [Operand]) -> Self {
         self.spec.operands = operands;
         self
     }
@@ -45,6 +44,12 @@ impl Command {
     /// A command line, without the program's name.
     pub const fn example(mut self, example: &'static str) -> Self {
         self.spec.example = example;
+        self
+    }
+
+    /// Marks a command of our own, which must not take a prefix from one of tmux's.
+    pub const fn not_in_tmux(mut self) -> Self {
+        self.spec.is_in_tmux = false;
         self
     }
 

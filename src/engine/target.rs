@@ -7,7 +7,7 @@ use super::{Context, Outcome};
 use crate::format::glob_match;
 use crate::model::layout::Side;
 use crate::model::{ClientId, MAX_WINDOW_INDEX, Model, PaneId, Session, SessionId, Target, Window, WindowId};
-use crate::script::Args;
+use crate::script::{ArgKind, Args};
 
 /// The kind of thing that a command works on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,9 +57,9 @@ pub fn source(cx: &Context, args: &Args) -> Outcome<Target> {
 }
 
 fn level(cx: &Context, flag: &str) -> Level {
-    match cx.step.command.and_then(|command| command.spec.flag(flag)?.value) {
-        Some(placeholder) if placeholder.ends_with("session") => Level::Session,
-        Some(placeholder) if placeholder.ends_with("window") => Level::Window,
+    match cx.step.command.and_then(|command| command.spec.flag(flag)?.kind) {
+        Some(ArgKind::Session) => Level::Session,
+        Some(ArgKind::Window) => Level::Window,
         _ => Level::Pane,
     }
 }
@@ -98,10 +98,10 @@ fn special(cx: &Context, text: &str) -> Option<Result<Target, String>> {
     Some(found.ok_or_else(|| missing.to_owned()))
 }
 
-/// The attached client named by the command's `target-client` flag, or else the current one.
+/// The attached client named by the command's flag of that kind, or else the current one.
 pub fn client(cx: &Context, args: &Args) -> Outcome<ClientId> {
-    let mut flags = cx.step.command.into_iter().flat_map(|command| command.spec.each_flag());
-    let flag = flags.find(|flag| flag.value == Some("target-client"));
+    let mut flags = cx.step.command.into_iter().flat_map(|command| command.spec.flags);
+    let flag = flags.find(|flag| flag.kind == Some(ArgKind::Client));
     let Some(text) = flag.and_then(|flag| args.value(flag.name())) else {
         return Ok(cx.current_client().ok_or("no current client")?);
     };

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{CommandSpec, Flag, Text, Word, names, unshield};
 
-/// Flags go by their names without dashes: `"t"`, `"json"`.
+/// Flags go by their names without dashes: `"t"`, `"json"`. In a build for tests, asking for one that the
+/// command does not declare is a panic.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Args {
@@ -15,11 +16,30 @@ pub struct Args {
     pub(super) flags: Vec<(Cow<'static, str>, Option<Text>)>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(super) operands: Vec<Word>,
+    /// What they were parsed against, unless they were put together by the program or come from a checkpoint.
+    #[serde(skip)]
+    spec: Option<&'static CommandSpec>,
 }
 
 impl Args {
     pub fn has(&self, flag: &str) -> bool {
-        self.flags.iter().any(|(name, _)| name == flag)
+        self.count(flag) > 0
+    }
+
+    /// Whether the command has such a flag at all, for code that several commands share.
+    pub fn declares(&self, flag: &str) -> bool {
+        self.spec.is_none_or(|spec| spec.flag(flag).is_some())
+    }
+
+    /// Whether the flag was given, for code that several commands share, not all of which declare it.
+    pub fn has_if_declared(&self, flag: &str) -> bool {
+        self.declares(flag) && self.has(flag)
+    }
+
+    /// Each time that the flag was given, with its value.
+    fn uses<'a>(&'a self, flag: &str) -> impl DoubleEndedIterator<Item = Option<&'a Text>> {
+        debug_assert!(self.declares(flag), "{:?} has no flag {flag}", self.spec.map(|spec| spec.name));
+        self.flags.iter().filter(move |(name, _)| name == flag).map(|(_, value)| value.as_ref())
     }
 
     /// Every command takes `--help`, and then does nothing else.
@@ -29,7 +49,7 @@ impl Args {
 
     /// How often the flag was given.
     pub fn count(&self, flag: &str) -> usize {
-        self.flags.iter().filter(|(name, _)| name == flag).count()
+        self.uses(flag).count()
     }
 
     /// The last value given for the flag.
@@ -39,11 +59,11 @@ impl Args {
 
     /// The same, for a value that is expanded or parsed.
     pub fn text(&self, flag: &str) -> Option<&Text> {
-        self.flags.iter().rev().find(|(name, _)| name == flag)?.1.as_ref()
+        self.uses(flag).next_back()?
     }
 
     pub fn values<'a>(&'a self, flag: &'a str) -> impl Iterator<Item = &'a str> {
-        self.flags().filter(move |(name, _)| *name == flag).filter_map(|(_, value)| value.map(Text::as_str))
+        self.uses(flag).flatten().map(Text::as_str)
     }
 
     /// Every flag with its value, in the order given.
@@ -66,18 +86,19 @@ impl Args {
     }
 
     /// Every command takes `--help`, and then needs no operands.
-    pub(super) fn parse(spec: &CommandSpec, words: impl Iterator<Item = Word>) -> Result<Self, String> {
-        let mut args = Self::default();
+    pub(super) fn parse(
+        spec: &'static CommandSpec,
+        words: impl Iterator<Item = Word>,
+    ) -> Result<Self, String> {
+        let mut args = Self { spec: Some(spec), ..Self::default() };
         let mut words = words.peekable();
         while let Some(Word::Text(word)) = words.next_if(starts_flags) {
             let word = word.shielded();
-            let mut next_value =
-                |flag: Flag| match words.next_if(|next| !(flag.value_is_optional && starts_flags(next))) {
-                    Some(Word::Text(value)) => Ok(Some(value)),
-                    Some(Word::Block(_)) => Err(format!("{} argument must be a string", flag.spelling)),
-                    None if flag.value_is_optional => Ok(None),
-                    None => Err(format!("{} expects an argument", flag.spelling)),
-                };
+            let mut next_value = |flag: Flag| match words.next() {
+                Some(Word::Text(value)) => Ok(value),
+                Some(Word::Block(_)) => Err(format!("{} argument must be a string", flag.spelling)),
+                None => Err(format!("{} expects an argument", flag.spelling)),
+            };
             match word.strip_prefix("--") {
                 Some("") => break,
                 Some("help") => args.flags.push(("help".into(), None)),
@@ -98,18 +119,18 @@ impl Args {
         &mut self,
         spec: &CommandSpec,
         word: &str,
-        next_value: &mut impl FnMut(Flag) -> Result<Option<Text>, String>,
+        next_value: &mut impl FnMut(Flag) -> Result<Text, String>,
     ) -> Result<(), String> {
         let (name, attached) = word.split_once('=').map_or((word, None), |(name, value)| (name, Some(value)));
         let flag = spec
             .flag(name)
             .filter(|flag| flag.is_long())
             .ok_or_else(|| names::unknown_long_flag(spec, &unshield(name)))?;
-        let value = match (flag.value, attached) {
+        let value = match (flag.kind, attached) {
             (None, None) => None,
             (None, Some(_)) => return Err(format!("{} takes no argument", flag.spelling)),
             (Some(_), Some(value)) => Some(Text::from_shielded(value.to_owned())),
-            (Some(_), None) => next_value(flag)?,
+            (Some(_), None) => Some(next_value(flag)?),
         };
         self.flags.push((flag.name().into(), value));
         Ok(())
@@ -120,16 +141,16 @@ impl Args {
         &mut self,
         spec: &CommandSpec,
         mut letters: &str,
-        next_value: &mut impl FnMut(Flag) -> Result<Option<Text>, String>,
+        next_value: &mut impl FnMut(Flag) -> Result<Text, String>,
     ) -> Result<(), String> {
         while let Some(first) = letters.chars().next() {
             let (letter, rest) = letters.split_at(first.len_utf8());
             let shown = || unshield(letters).chars().next().unwrap_or(first);
             let flag = spec.flag(letter).ok_or_else(|| names::unknown_flag(spec, shown()))?;
-            if flag.value.is_some() {
-                let attached = (!rest.is_empty()).then(|| Text::from_shielded(rest.to_owned()));
-                let value = if attached.is_some() { attached } else { next_value(flag)? };
-                self.flags.push((flag.name().into(), value));
+            if flag.kind.is_some() {
+                let value =
+                    if rest.is_empty() { next_value(flag)? } else { Text::from_shielded(rest.to_owned()) };
+                self.flags.push((flag.name().into(), Some(value)));
                 break;
             }
             self.flags.push((flag.name().into(), None));
@@ -139,22 +160,19 @@ impl Args {
     }
 
     fn check_operands(&self, spec: &CommandSpec) -> Result<(), String> {
-        let takes_blocks =
-            || ["command", "template", "value"].iter().any(|word| spec.operands.contains(word));
-        if let Some(index) = self.operands.iter().position(|word| matches!(word, Word::Block(_)))
-            && !takes_blocks()
-        {
-            return Err(format!("argument {} must be \"string\"", index + 1));
-        }
-        match spec.operand_range() {
-            (least, _) if self.operands.len() < least => {
-                Err(format!("too few arguments (need at least {least})"))
+        let fewest = spec.fewest_operands();
+        for (index, word) in self.operands.iter().enumerate() {
+            let Some(kind) = spec.operand_kind(index) else {
+                return Err(format!("too many arguments (need at most {index})"));
+            };
+            if matches!(word, Word::Block(_)) && !kind.takes_blocks() {
+                return Err(format!("argument {} must be \"string\"", index + 1));
             }
-            (_, most) if self.operands.len() > most => {
-                Err(format!("too many arguments (need at most {most})"))
-            }
-            _ => Ok(()),
         }
+        if self.operands.len() < fewest {
+            return Err(format!("too few arguments (need at least {fewest})"));
+        }
+        Ok(())
     }
 
     /// The order in which flags print: letters alone, then those with values, then long ones.

@@ -15,7 +15,7 @@ pub fn command_help(spec: &CommandSpec) -> String {
         let _ = write!(text, "\nAlias: {alias}");
     }
     if !spec.flags.is_empty() {
-        let _ = write!(text, "\n\n{}", columns(spec.flags));
+        let _ = write!(text, "\n\n{}", columns(&spec.flag_help()));
     }
     text + "\n\nExample:\n  transom " + spec.example
 }
@@ -26,10 +26,11 @@ pub fn sentence(summary: &str) -> String {
 }
 
 /// Terms with their explanations lined up beside them.
-pub fn columns(rows: &[(&str, &str)]) -> String {
-    let width = rows.iter().map(|(term, _)| term.len()).max().unwrap_or(0);
-    let row = |(term, text): &(&str, &str)| wrap(&format!("  {term:width$}  "), text.split(' '));
-    rows.iter().map(row).collect::<Vec<_>>().join("\n")
+pub fn columns(rows: &[(impl AsRef<str>, &str)]) -> String {
+    let width = rows.iter().map(|(term, _)| term.as_ref().len()).max().unwrap_or(0);
+    let lines =
+        rows.iter().map(|(term, text)| wrap(&format!("  {:width$}  ", term.as_ref()), text.split(' ')));
+    lines.collect::<Vec<_>>().join("\n")
 }
 
 /// Fills lines with `words`. The first starts with `lead`, and the others are indented as far.

@@ -3,30 +3,6 @@
 use super::CommandSpec;
 use super::lexer::DIRECTIVES;
 
-/// Our own commands. They are tried only after tmux's, so a prefix that tmux resolves keeps its meaning.
-pub const ADDITIONS: &[&str] = &[
-    "check-config",
-    "completions",
-    "doctor",
-    "dump-layout",
-    "edit-buffer",
-    "edit-history",
-    "float-pane",
-    "help",
-    "load-layout",
-    "next-notification",
-    "pass-keys",
-    "pick-command",
-    "pick-window",
-    "quick-select",
-    "restore",
-    "shell-integration",
-    "ssh",
-    "toggle-floating",
-    "upgrade",
-    "wait-pane",
-];
-
 /// Commands and flags that tmux once had, and what to use now.
 const RETIRED: &[(&str, &str)] = &[
     ("bind-key -c", "leave it out"),
@@ -56,9 +32,8 @@ pub fn find_command(name: &str, commands: &[&'static CommandSpec]) -> Result<&'s
         return Ok(spec);
     }
     let mut matches: Vec<_> = commands.iter().copied().filter(|spec| spec.name.starts_with(name)).collect();
-    let is_tmux = |spec: &&CommandSpec| !ADDITIONS.contains(&spec.name);
-    if matches.iter().any(is_tmux) {
-        matches.retain(is_tmux);
+    if matches.iter().any(|spec| spec.is_in_tmux) {
+        matches.retain(|spec| spec.is_in_tmux);
     }
     match matches[..] {
         [spec] => Ok(spec),
@@ -111,6 +86,6 @@ pub(super) fn unknown_flag(spec: &CommandSpec, letter: char) -> String {
 
 pub(super) fn unknown_long_flag(spec: &CommandSpec, name: &str) -> String {
     let flag = format!("--{name}");
-    let long_flags = spec.each_flag().filter(|flag| flag.is_long()).map(|flag| flag.spelling);
+    let long_flags = spec.flags.iter().filter(|flag| flag.is_long()).map(|flag| flag.spelling);
     format!("invalid flag {flag}{}", suggestion(&flag, long_flags.chain(["--help"])))
 }

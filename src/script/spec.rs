@@ -1,38 +1,43 @@
 //! The description of a command, from which its parsing, help and completion all follow.
 
+use super::ArgKind;
+
 #[derive(Debug, PartialEq, Eq)]
 pub struct CommandSpec {
     pub name: &'static str,
     pub alias: Option<&'static str>,
     pub summary: &'static str,
-    /// Each flag's usage and help. Usage is `-d`, `-t target-pane`, `--json` or `--text regex`; a
-    /// value in brackets, as in `-l [target-pane]`, may be left out.
-    pub flags: &'static [(&'static str, &'static str)],
-    /// Usage text such as `key [command [argument ...]]`: what is in brackets is optional, and `...`
-    /// allows any number more.
-    pub operands: &'static str,
+    pub flags: &'static [Flag],
+    pub operands: &'static [Operand],
     pub example: &'static str,
+    /// tmux has a command of this name. Those are tried first, so a prefix that tmux resolves keeps its meaning.
+    pub is_in_tmux: bool,
 }
 
-/// One entry of [`CommandSpec::flags`], taken apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Flag {
     /// As it is typed: `-t` or `--json`.
     pub spelling: &'static str,
-    /// The placeholder for its value, if it takes one.
-    pub value: Option<&'static str>,
-    pub value_is_optional: bool,
+    /// The kind of its value, if it takes one.
+    pub kind: Option<ArgKind>,
+    placeholder: &'static str,
     pub help: &'static str,
 }
 
 impl Flag {
-    fn new(&(usage, help): &(&'static str, &'static str)) -> Self {
-        let (spelling, value) = match usage.bytes().position(|byte| byte == b' ') {
-            Some(space) => (&usage[..space], Some(&usage[space + 1..])),
-            None => (usage, None),
-        };
-        let optional = value.and_then(|value| value.strip_prefix('[')?.strip_suffix(']'));
-        Self { spelling, value: optional.or(value), value_is_optional: optional.is_some(), help }
+    /// A flag that stands alone.
+    pub const fn switch(spelling: &'static str, help: &'static str) -> Self {
+        Self { spelling, kind: None, placeholder: "", help }
+    }
+
+    /// A flag that takes a value.
+    pub const fn value(spelling: &'static str, kind: ArgKind, help: &'static str) -> Self {
+        Self { spelling, kind: Some(kind), placeholder: kind.placeholder(), help }
+    }
+
+    /// Gives the value a name of its own in the help.
+    pub const fn called(self, placeholder: &'static str) -> Self {
+        Self { placeholder, ..self }
     }
 
     /// Without its dashes, as [`Args`](super::Args) knows it.
@@ -43,66 +48,100 @@ impl Flag {
     pub fn is_long(self) -> bool {
         self.spelling.starts_with("--")
     }
+
+    /// `-d`, or `-t target-pane`.
+    pub fn usage(self) -> String {
+        match self.kind {
+            Some(_) => format!("{} {}", self.spelling, self.placeholder),
+            None => self.spelling.to_owned(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Operand {
+    kind: ArgKind,
+    placeholder: &'static str,
+    is_required: bool,
+    repeats: bool,
+}
+
+impl Operand {
+    pub const fn required(kind: ArgKind) -> Self {
+        Self { kind, placeholder: kind.placeholder(), is_required: true, repeats: false }
+    }
+
+    pub const fn optional(kind: ArgKind) -> Self {
+        Self { is_required: false, ..Self::required(kind) }
+    }
+
+    /// Allows any number more of it.
+    pub const fn repeated(self) -> Self {
+        Self { repeats: true, ..self }
+    }
+
+    /// Gives it a name of its own in the help.
+    pub const fn called(self, placeholder: &'static str) -> Self {
+        Self { placeholder, ..self }
+    }
+
+    fn takes_the_rest(self) -> bool {
+        self.repeats || self.kind.takes_the_rest()
+    }
+
+    fn usage(self) -> String {
+        let (name, more) = (self.placeholder, if self.repeats { " ..." } else { "" });
+        if self.is_required { format!("{name}{more}") } else { format!("[{name}{more}]") }
+    }
 }
 
 impl CommandSpec {
-    pub fn each_flag(&self) -> impl Iterator<Item = Flag> + Clone + use<> {
-        self.flags.iter().map(Flag::new)
+    /// A command of tmux's, with no flags or operands yet.
+    pub const fn new(name: &'static str, summary: &'static str) -> Self {
+        Self { name, alias: None, summary, flags: &[], operands: &[], example: name, is_in_tmux: true }
     }
 
     /// The flag that is called `name`, without dashes.
     pub fn flag(&self, name: &str) -> Option<Flag> {
-        let dashes = if name.len() == 1 { 1 } else { 2 };
-        let is_it = |usage: &str| {
-            let rest = usage.as_bytes().get(dashes..).and_then(|usage| usage.strip_prefix(name.as_bytes()));
-            matches!(rest, Some([] | [b' ', ..]))
-        };
-        self.flags.iter().find(|(usage, _)| is_it(usage)).map(Flag::new).filter(|flag| flag.name() == name)
+        self.flags.iter().copied().find(|flag| flag.name() == name)
     }
 
-    /// The least and the most operands that the command takes.
-    pub fn operand_range(&self) -> (usize, usize) {
-        let (mut least, mut most, mut depth, mut previous) = (0, 0, 0, b' ');
-        for byte in self.operands.bytes() {
-            match byte {
-                b'[' => depth += 1,
-                b']' => depth -= 1,
-                b'.' if previous == b'.' => return (least, usize::MAX),
-                b' ' | b'.' => {}
-                _ if matches!(previous, b' ' | b'[') => {
-                    least += usize::from(depth == 0);
-                    most += 1;
-                }
-                _ => {}
-            }
-            previous = byte;
-        }
-        (least, most)
+    pub fn fewest_operands(&self) -> usize {
+        self.operands.iter().filter(|operand| operand.is_required).count()
     }
 
-    /// The placeholder for operand `index`. After `...` the last one repeats.
-    pub fn placeholder(&self, index: usize) -> Option<&'static str> {
-        let words = self.operands.split([' ', '[', ']']).filter(|word| !matches!(*word, "" | "..."));
-        let repeated = || words.clone().next_back().filter(|_| self.operands.contains("..."));
-        words.clone().nth(index).or_else(repeated)
+    /// The kind of the operand at `index`, unless the command does not take so many.
+    pub fn operand_kind(&self, index: usize) -> Option<ArgKind> {
+        let mut operands = self.operands.iter().enumerate();
+        let (_, operand) = operands.find(|(at, operand)| *at == index || operand.takes_the_rest())?;
+        Some(operand.kind)
     }
 
     /// What follows the name in a usage line: `[-ab] [-t target-pane] [--json] operands`.
     pub fn usage(&self) -> String {
-        let is_letter = |flag: &Flag| flag.value.is_none() && !flag.is_long();
-        let mut letters: Vec<_> = self.each_flag().filter(is_letter).map(Flag::name).collect();
-        letters
-            .sort_by_key(|letter| (letter.to_ascii_lowercase(), letter.as_bytes()[0].is_ascii_uppercase()));
+        let (letters, others): (Vec<Flag>, Vec<Flag>) =
+            self.flags.iter().partition(|flag| flag.kind.is_none() && !flag.is_long());
+        let mut letters: Vec<_> = letters.into_iter().map(Flag::name).collect();
+        letters.sort_by_key(|letter| (letter.to_ascii_lowercase(), letter.starts_with(char::is_uppercase)));
 
         let mut parts = Vec::new();
         if !letters.is_empty() {
             parts.push(format!("[-{}]", letters.concat()));
         }
-        let others = self.flags.iter().filter(|entry| !is_letter(&Flag::new(entry)));
-        parts.extend(others.map(|(usage, _)| format!("[{usage}]")));
+        parts.extend(others.iter().map(|flag| format!("[{}]", flag.usage())));
         if !self.operands.is_empty() {
-            parts.push(self.operands.to_owned());
+            parts.push(self.operand_usage());
         }
         parts.join(" ")
+    }
+
+    /// The end of a usage line, such as `key [command [argument ...]]`.
+    pub fn operand_usage(&self) -> String {
+        self.operands.iter().map(|operand| operand.usage()).collect::<Vec<_>>().join(" ")
+    }
+
+    /// Each flag's usage with its help.
+    pub fn flag_help(&self) -> Vec<(String, &'static str)> {
+        self.flags.iter().map(|flag| (flag.usage(), flag.help)).collect()
     }
 }

@@ -6,26 +6,53 @@ use super::*;
 
 const fn spec(
     name: &'static str,
-    alias: Option<&'static str>,
-    flags: &'static [(&'static str, &'static str)],
-    operands: &'static str,
+    alias: &'static str,
+    flags: &'static [Flag],
+    operands: &'static [Operand],
 ) -> CommandSpec {
-    CommandSpec { name, alias, summary: "", flags, operands, example: "" }
+    CommandSpec { alias: Some(alias), flags, operands, ..CommandSpec::new(name, "") }
 }
 
 const COMMANDS: &[&CommandSpec] = &[
-    &spec("bind-key", Some("bind"), &[("-n", ""), ("-T key-table", "")], "key [command [argument ...]]"),
-    &spec("if-shell", Some("if"), &[], "shell-command command [command]"),
-    &spec("load-buffer", Some("loadb"), &[], "path"),
-    &spec("load-layout", Some("open"), &[("--check", ""), ("--text regex", ""), ("-l [pane]", "")], "[file]"),
-    &spec("rename-session", Some("rename"), &[], "new-name"),
+    &spec(
+        "bind-key",
+        "bind",
+        &[Flag::switch("-n", ""), Flag::value("-T", ArgKind::KeyTable, "")],
+        &[Operand::required(ArgKind::Key), Operand::optional(ArgKind::CommandLine)],
+    ),
+    &spec(
+        "if-shell",
+        "if",
+        &[],
+        &[
+            Operand::required(ArgKind::ShellCommand),
+            Operand::required(ArgKind::Commands),
+            Operand::optional(ArgKind::Commands),
+        ],
+    ),
+    &spec("load-buffer", "loadb", &[], &[Operand::required(ArgKind::File)]),
+    &CommandSpec {
+        is_in_tmux: false,
+        ..spec(
+            "load-layout",
+            "open",
+            &[Flag::switch("--check", ""), Flag::value("--text", ArgKind::Text, "")],
+            &[Operand::optional(ArgKind::File)],
+        )
+    },
+    &spec("rename-session", "rename", &[], &[Operand::required(ArgKind::Text)]),
     &spec(
         "send-keys",
-        Some("send"),
-        &[("-l", ""), ("-R", ""), ("-t pane", ""), ("-N count", "")],
-        "[key ...]",
+        "send",
+        &[
+            Flag::switch("-l", ""),
+            Flag::switch("-R", ""),
+            Flag::value("-t", ArgKind::Pane, ""),
+            Flag::value("-N", ArgKind::Number, "").called("count"),
+        ],
+        &[Operand::optional(ArgKind::KeyToSend).repeated()],
     ),
-    &spec("send-prefix", None, &[], ""),
+    &CommandSpec::new("send-prefix", ""),
 ];
 
 struct World;
@@ -131,22 +158,21 @@ fn flags() {
         ("send -l -- -a", "send -l -- -a"),
         ("send - -l", "send - -l"),
         ("send -t -l", "send -t -l"),
-        ("open --text=a --text b --check -l", "load-layout -l --check --text a --text b"),
+        ("open --text=a --text b --check", "load-layout --check --text a --text b"),
         ("rename --help", "rename-session --help"),
         ("send -Z", "f:1: command send: unknown flag -Z"),
         ("send -@", "f:1: command send: invalid flag -@"),
         ("send -t", "f:1: command send: -t expects an argument"),
         ("send -t {send a}", "f:1: command send: -t argument must be a string"),
         ("send {send a}", r#"f:1: command send: argument 1 must be "string""#),
+        ("if {send a} {send b}", r#"f:1: command if-shell: argument 1 must be "string""#),
         ("open --chek", "f:1: command load-layout: invalid flag --chek (did you mean --check?)"),
         ("rename", "f:1: command rename-session: too few arguments (need at least 1)"),
         ("rename a b", "f:1: command rename-session: too many arguments (need at most 1)"),
         ("bind -c x", "f:1: command bind-key: unknown flag -c (tmux removed it: leave it out)"),
     ]);
-    assert_eq!(COMMANDS[5].usage(), "[-lR] [-t pane] [-N count] [key ...]");
-    assert_eq!(COMMANDS[0].operand_range(), (1, usize::MAX));
-    assert_eq!(COMMANDS[1].operand_range(), (2, 3));
-    assert_eq!(COMMANDS[0].placeholder(5), Some("argument"));
+    assert_eq!(COMMANDS[5].usage(), "[-lR] [-t target-pane] [-N count] [key ...]");
+    assert_eq!(COMMANDS[0].usage(), "[-n] [-T key-table] key [command [argument ...]]");
 }
 
 #[test]

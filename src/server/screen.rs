@@ -10,7 +10,7 @@ use super::schedule::RecomposeLimit;
 use super::{Server, log};
 use crate::frame::Frame;
 use crate::grid::Size;
-use crate::input::{InputEvent, Theme};
+use crate::input::Theme;
 use crate::model::options::opt;
 use crate::model::{Client, ClientId, Model, TerminalFacts};
 use crate::outer::{Caps, DumbTerminal, OuterSettings, OuterTerminal, TerminalIdentity, TerminalInput};
@@ -243,15 +243,7 @@ impl Server {
         let Some(outer) = outer else { return };
         match input {
             TerminalInput::Event(event) => engine.input(host, client, event),
-            TerminalInput::Pasted(key) => engine.act(host, |cx| {
-                // A prompt or a menu takes such keys as typing.
-                match cx.model.client_target(client).filter(|_| !cx.model[client].flags.read_only) {
-                    Some(target) if !cx.intercept(client, &InputEvent::Key(key)) => {
-                        cx.press(Some(client), target, key)
-                    }
-                    _ => {}
-                }
-            }),
+            TerminalInput::Pasted(key) => engine.pasted_key(host, client, key),
             TerminalInput::Clipboard(text) => host.answer_clipboard(client, text),
             TerminalInput::Probed | TerminalInput::Appearance => {
                 if input == TerminalInput::Probed {

@@ -1,12 +1,12 @@
 //! What can come next on a command line, for the prompt and for shells.
 //!
-//! It goes by the placeholders in the command table, so a new command is completed without more work.
+//! It goes by the kinds of arguments in the command table, so a new command is completed without more work.
 
 use super::copy::action_names;
 use crate::input::Key;
 use crate::model::layout::Preset;
 use crate::model::options::{Kind, OptionId, OptionName};
-use crate::script::{CommandSpec, Flag, find_command};
+use crate::script::{ArgKind, CommandSpec, find_command};
 
 /// A word, and what it means.
 pub type Candidate = (String, &'static str);
@@ -51,38 +51,43 @@ fn in_command(before: &[&str], typed: &str, commands: &[&'static CommandSpec]) -
     };
     let Ok(spec) = find_command(name, commands) else { return plain([]) };
     let operands = match after_flags(spec, words) {
-        Rest::ValueOf(flag) => return for_placeholder(flag.value.unwrap_or_default()),
+        Rest::ValueOf(kind) => return of_kind(kind),
         Rest::Flags if typed.starts_with('-') => {
-            let flags = spec.each_flag().map(|flag| (flag.spelling, flag.help));
+            let flags = spec.flags.iter().map(|flag| (flag.spelling, flag.help));
             return described(flags.chain([("--help", "Say how this is used")]));
         }
         Rest::Flags => &[],
         Rest::Operands(operands) => operands,
     };
     let flags = &words[..words.len() - operands.len()];
-    if spec.name == "send-keys" && flags.iter().any(|word| word.starts_with('-') && word.contains('X')) {
-        return plain(action_names().filter(|_| operands.is_empty()));
-    }
-    match (spec.placeholder(operands.len()), operands) {
-        (Some("argument"), [_, command @ ..]) if spec.placeholder(1) == Some("command") => {
-            in_command(command, typed, commands)
+    let Some(kind) = spec.operand_kind(operands.len()) else { return plain([]) };
+    let earlier_of_kind = (0..operands.len()).filter(|&index| spec.operand_kind(index) == Some(kind)).count();
+    match (kind, operands) {
+        (ArgKind::KeyToSend, _) if flags.iter().any(|word| word.starts_with('-') && word.contains('X')) => {
+            plain(action_names().filter(|_| operands.is_empty()))
         }
-        (Some("command"), _) => in_command(&[], typed, commands),
-        (Some("value"), [option]) if spec.placeholder(0) == Some("option") => values_of(option),
-        (placeholder, _) => for_placeholder(placeholder.unwrap_or_default()),
+        (ArgKind::CommandLine, _) => {
+            in_command(&operands[operands.len() - earlier_of_kind..], typed, commands)
+        }
+        (ArgKind::Commands | ArgKind::CommandName, _) => in_command(&[], typed, commands),
+        (ArgKind::MenuItems, _) if earlier_of_kind % 3 == 1 => of_kind(ArgKind::Key),
+        (ArgKind::MenuItems, _) if earlier_of_kind % 3 == 2 => in_command(&[], typed, commands),
+        (ArgKind::Program | ArgKind::ShellOrCommands, [_, ..]) => Wanted::Files,
+        (ArgKind::OptionValue, [.., option]) => values_of(option),
+        _ => of_kind(kind),
     }
 }
 
 /// Where a command's words leave off.
 pub enum Rest<'a> {
     Flags,
-    ValueOf(Flag),
+    ValueOf(ArgKind),
     Operands(&'a [&'a str]),
 }
 
 pub fn after_flags<'a>(spec: &CommandSpec, mut words: &'a [&'a str]) -> Rest<'a> {
     while let Some((word, rest)) = words.split_first() {
-        let takes_value = |name: &str| spec.flag(name).filter(|flag| flag.value.is_some());
+        let takes_value = |name: &str| spec.flag(name)?.kind;
         let waiting = match word.strip_prefix('-') {
             None | Some("") => return Rest::Operands(words),
             Some("-") => return Rest::Operands(rest),
@@ -90,10 +95,10 @@ pub fn after_flags<'a>(spec: &CommandSpec, mut words: &'a [&'a str]) -> Rest<'a>
             // The first letter that takes a value takes the rest of the word, if there is any.
             Some(letters) => (0..letters.len())
                 .find_map(|at| Some((at, takes_value(letters.get(at..=at)?)?)))
-                .and_then(|(at, flag)| (at + 1 == letters.len()).then_some(flag)),
+                .and_then(|(at, kind)| (at + 1 == letters.len()).then_some(kind)),
         };
         words = match (waiting, rest) {
-            (Some(flag), []) => return Rest::ValueOf(flag),
+            (Some(kind), []) => return Rest::ValueOf(kind),
             (Some(_), [_, rest @ ..]) => rest,
             (None, _) => rest,
         };
@@ -101,31 +106,30 @@ pub fn after_flags<'a>(spec: &CommandSpec, mut words: &'a [&'a str]) -> Rest<'a>
     Rest::Flags
 }
 
-pub fn for_placeholder(placeholder: &str) -> Wanted {
+/// What an argument can be, whatever comes before it.
+pub fn of_kind(kind: ArgKind) -> Wanted {
     let options = |hooks| {
         let specs = OptionId::all().map(OptionId::spec).filter(|spec| spec.is_hook() == hooks);
         described(specs.map(|spec| (spec.name, spec.summary)))
     };
-    match placeholder {
-        "option" => options(false),
-        "hook" => options(true),
-        "key" => plain(Key::names()),
-        "layout-name" => plain(Preset::ALL.map(|(_, name)| name)),
-        "order" | "sort-order" => plain(["activity", "creation", "index", "name", "size"]),
-        "shell" => plain(["bash", "fish", "zsh"]),
-        "buffer-name" => Wanted::Buffers,
-        "key-table" => Wanted::KeyTables,
-        "variable" => Wanted::Variables,
-        "layout-file" => Wanted::Layouts,
-        _ => match placeholder.rsplit('-').next().unwrap_or_default() {
-            "session" => Wanted::Sessions,
-            "window" => Wanted::Windows,
-            "pane" => Wanted::Panes,
-            "client" => Wanted::Clients,
-            "directory" => Wanted::Folders,
-            "path" | "file" | "binary" | "argument" => Wanted::Files,
-            _ => plain([]),
-        },
+    match kind {
+        ArgKind::Option => options(false),
+        ArgKind::Hook => options(true),
+        ArgKind::Key | ArgKind::KeyToSend => plain(Key::names()),
+        ArgKind::Layout => plain(Preset::ALL.map(|(_, name)| name)),
+        ArgKind::SortOrder => plain(["activity", "creation", "index", "name", "size"]),
+        ArgKind::Shell => plain(["bash", "fish", "zsh"]),
+        ArgKind::Buffer => Wanted::Buffers,
+        ArgKind::KeyTable => Wanted::KeyTables,
+        ArgKind::Variable => Wanted::Variables,
+        ArgKind::LayoutFile => Wanted::Layouts,
+        ArgKind::Session => Wanted::Sessions,
+        ArgKind::Window => Wanted::Windows,
+        ArgKind::Pane => Wanted::Panes,
+        ArgKind::Client => Wanted::Clients,
+        ArgKind::Folder => Wanted::Folders,
+        ArgKind::File => Wanted::Files,
+        _ => plain([]),
     }
 }
 
@@ -153,18 +157,26 @@ fn plain(words: impl IntoIterator<Item = &'static str>) -> Wanted {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::script::{Flag, Operand};
 
-    const fn spec(name: &'static str, operands: &'static str) -> CommandSpec {
-        let flags = &[("-g", ""), ("-t target-pane", ""), ("--in start-directory", "")];
-        CommandSpec { name, alias: None, summary: "", flags, operands, example: "" }
-    }
+    const SET: CommandSpec = CommandSpec {
+        flags: &[
+            Flag::switch("-g", ""),
+            Flag::value("-t", ArgKind::Pane, ""),
+            Flag::value("--in", ArgKind::Folder, ""),
+        ],
+        operands: &[Operand::required(ArgKind::Option), Operand::optional(ArgKind::OptionValue)],
+        ..CommandSpec::new("set-option", "")
+    };
+    const BIND: CommandSpec = CommandSpec {
+        operands: &[Operand::required(ArgKind::Key), Operand::optional(ArgKind::CommandLine)],
+        ..CommandSpec::new("bind-key", "")
+    };
 
     fn after(line: &str) -> String {
-        const SPECS: &[&CommandSpec] =
-            &[&spec("set-option", "option [value]"), &spec("bind-key", "key [command [argument ...]]")];
         let words: Vec<_> = line.split(' ').collect();
         let (typed, before) = words.split_last().unwrap();
-        match wanted(before, typed, SPECS) {
+        match wanted(before, typed, &[&SET, &BIND]) {
             Wanted::Words(words) => words.into_iter().map(|(word, _)| word).collect::<Vec<_>>().join(" "),
             other => format!("{other:?}"),
         }

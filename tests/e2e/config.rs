@@ -106,17 +106,6 @@ fn the_shim_outlasts_the_profile_of_sh() {
 }
 
 #[test]
-fn our_commands_are_known_to_be_ours() {
-    let names = transom::commands::table().specs().iter().map(|spec| spec.name);
-    let of_tmux = names.filter(|name| !transom::script::ADDITIONS.contains(name));
-    assert_eq!(
-        of_tmux.count(),
-        91,
-        "a new command must be in ADDITIONS, or it may take a prefix from tmux's"
-    );
-}
-
-#[test]
 fn source_file_takes_globs_formats_and_standard_input() {
     let mux = started(Mux::new());
     mux.write("d/b.conf", "display -p b$A");

@@ -113,10 +113,8 @@ fn fish_completes() {
 
 #[test]
 fn all_of_tmux_is_there_and_the_rest_is_known_to_be_ours() {
-    assert_eq!(
-        table().specs().iter().filter(|spec| !transom::script::ADDITIONS.contains(&spec.name)).count(),
-        91
-    );
+    let of_tmux = table().specs().iter().filter(|spec| spec.is_in_tmux);
+    assert_eq!(of_tmux.count(), 91, "a command of ours needs `.not_in_tmux()`");
 }
 
 #[test]

@@ -35,8 +35,11 @@ fn code(text: &str) -> String {
     if text.contains('`') { format!("`` {text} ``") } else { format!("`{text}`") }
 }
 
-fn terms(head: &'static [&'static str], rows: &[(&str, &str)]) -> Block {
-    Block::Table(head, rows.iter().map(|(term, meaning)| vec![code(term), (*meaning).to_owned()]).collect())
+fn terms(head: &'static [&'static str], rows: &[(impl AsRef<str>, &str)]) -> Block {
+    Block::Table(
+        head,
+        rows.iter().map(|(term, meaning)| vec![code(term.as_ref()), (*meaning).to_owned()]).collect(),
+    )
 }
 
 fn commands() -> Vec<Block> {
@@ -49,7 +52,7 @@ fn commands() -> Vec<Block> {
         blocks.push(Block::Heading(spec.name.to_owned()));
         blocks.push(Block::Code(format!("{} {}", spec.name, spec.usage()).trim_end().to_owned()));
         blocks.push(Block::Text(sentence(spec.summary) + &alias));
-        blocks.extend((!spec.flags.is_empty()).then(|| terms(&["Flag", "Meaning"], spec.flags)));
+        blocks.extend((!spec.flags.is_empty()).then(|| terms(&["Flag", "Meaning"], &spec.flag_help())));
         if spec.example != spec.name {
             blocks.push(Block::Text(format!("Example: {}", code(&format!("transom {}", spec.example)))));
         }
@@ -180,7 +183,7 @@ fn frame() -> [Vec<(&'static str, Vec<Block>)>; 2] {
     let before = vec![
         ("Name", vec![Block::Text(format!("transom - {}", PROGRAM.summary.replacen('A', "a", 1)))]),
         ("Synopsis", vec![Block::Code(format!("transom {}", PROGRAM.usage()))]),
-        ("Description", vec![description, terms(&[], PROGRAM.flags)]),
+        ("Description", vec![description, terms(&[], &PROGRAM.flag_help())]),
         ("Targets", vec![targets]),
     ];
     [before, vec![("Environment", vec![terms(&[], &environment)]), ("Files", vec![terms(&[], &files)])]]

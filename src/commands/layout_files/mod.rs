@@ -18,6 +18,7 @@ pub use load::check;
 
 /// Layouts that can be opened by name without being in the config folder.
 use crate::engine::Command;
+use crate::script::{ArgKind, Flag, Operand};
 
 pub const EXAMPLES: [(&str, &str); 3] = [
     ("dev", include_str!("../../../config/layouts/dev.toml")),
@@ -27,19 +28,24 @@ pub const EXAMPLES: [(&str, &str); 3] = [
 
 pub const COMMANDS: &[Command] = &[
     Command::new("load-layout", load::load_layout, "Open the session that a layout file describes")
+        .not_in_tmux()
         .alias("open")
         .flags(&[
-            ("-d", "Do not attach or switch to it"),
-            ("-s session-name", "Its name, in place of the file's"),
-            ("-x width", "The columns of its windows"),
-            ("-y height", "The rows of its windows"),
-            ("--check", "Only look for mistakes, and draw each window"),
+            Flag::switch("-d", "Do not attach or switch to it"),
+            Flag::value("-s", ArgKind::Text, "Its name, in place of the file's").called("session-name"),
+            Flag::value("-x", ArgKind::Size, "The columns of its windows").called("width"),
+            Flag::value("-y", ArgKind::Size, "The rows of its windows").called("height"),
+            Flag::switch("--check", "Only look for mistakes, and draw each window"),
         ])
-        .operands("[layout-file] [key=value ...]")
+        .operands(&[
+            Operand::optional(ArgKind::LayoutFile),
+            Operand::optional(ArgKind::Text).called("key=value").repeated(),
+        ])
         .example("load-layout web port=3000")
         .starts_server(),
     Command::new("dump-layout", dump::dump_layout, "Print a layout file that opens a session like this one")
-        .flags(&[("-t target-session", "The session")])
+        .not_in_tmux()
+        .flags(&[Flag::value("-t", ArgKind::Session, "The session")])
         .example("dump-layout -t work")
         .query(),
 ];

@@ -113,7 +113,7 @@ impl Desk {
 
     pub fn run(&mut self, who: usize, line: &str) {
         let origin = Origin { client: Some(self.clients[who].0), ..Origin::default() };
-        self.engine.act(&mut Idle::default(), |cx| {
+        self.engine.act_in_test(&mut Idle::default(), |cx| {
             let script = script::parse_text(&Text::own(line), None, &cx.language()).unwrap();
             queue::run_next_as(cx, origin, script);
         });
@@ -157,10 +157,11 @@ impl Desk {
         let Some(size) = self.engine.model.clients.get(client).and_then(|client| client.size) else { return };
         let mut fresh = Frame::new(size);
         fresh.fill(size.into(), '¤', Style::default());
-        let scene =
-            self.engine.act(&mut Idle::default(), |cx| std::mem::take(&mut cx.clients.of(*client).ui.scene));
+        let scene = self
+            .engine
+            .act_in_test(&mut Idle::default(), |cx| std::mem::take(&mut cx.clients.of(*client).ui.scene));
         self.engine.compose(&mut Idle::default(), *client, &mut fresh);
-        self.engine.act(&mut Idle::default(), |cx| cx.clients.of(*client).ui.scene = scene);
+        self.engine.act_in_test(&mut Idle::default(), |cx| cx.clients.of(*client).ui.scene = scene);
         assert_eq!(kept.lines(), fresh.lines());
         for at in (0..size.rows).flat_map(|y| (0..size.cols).map(move |x| Point::new(x, y))) {
             assert_eq!(kept.glyph(at), fresh.glyph(at), "at {at:?}");

@@ -133,7 +133,7 @@ fn every_screen_can_be_shown_on_the_smallest_clients() {
             desk.run(0, line);
             desk.check(0);
             desk.press(0, "Tab Escape Escape F12");
-            desk.engine.act(&mut Idle::default(), |cx| dialogs::close_overlay(cx, desk.clients[0].0));
+            desk.engine.act_in_test(&mut Idle::default(), |cx| dialogs::close_overlay(cx, desk.clients[0].0));
         }
     }
 }
@@ -226,7 +226,7 @@ fn a_panic_costs_only_its_command_or_its_pane() {
     let mut desk = Desk::new(&[Size::new(120, 8)]);
     desk.run(0, "split-window");
     desk.print("kept");
-    desk.engine.act(&mut Idle::default(), |cx| {
+    desk.engine.act_in_test(&mut Idle::default(), |cx| {
         cx.origin.client = Some(desk.clients[0].0);
         queue::afterward(cx, |_| panic!("a fault in a command"));
         output::emulate(cx, PaneId(0), |_| panic!("a fault in an emulator"));

@@ -1,5 +1,6 @@
 //! The engine and the commands together, without a server.
 
 mod desk;
+mod flags;
 mod interface;
 mod text;

@@ -110,8 +110,8 @@ proptest! {
 #[test]
 fn no_argument_of_any_command_starts_a_job_from_a_title() {
     for spec in commands::table().specs() {
-        let operands = " #T".repeat(spec.operand_range().0.max(1).min(spec.operand_range().1));
-        let flags = spec.each_flag().map(|flag| match flag.value {
+        let operands = " #T".repeat(spec.fewest_operands().max(1).min(spec.operands.len()));
+        let flags = spec.flags.iter().map(|flag| match flag.kind {
             Some(_) => format!("{} #T", flag.spelling),
             None => flag.spelling.to_owned(),
         });

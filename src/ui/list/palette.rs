@@ -66,8 +66,8 @@ impl Source for Palette {
             _ => (vec![format!("{} runs", row.lead), row.word.clone(), String::new()], row.keywords.as_str()),
         };
         if let Some(spec) = self.spec(name) {
-            lines.extend([format!("{name} {}", spec.operands), spec.summary.into(), String::new()]);
-            lines.extend(spec.flags.iter().map(|(flag, help)| format!("{flag}  {help}")));
+            lines.extend([format!("{name} {}", spec.operand_usage()), spec.summary.into(), String::new()]);
+            lines.extend(spec.flag_help().iter().map(|(flag, help)| format!("{flag}  {help}")));
         }
         prose(canvas, &lines);
     }
@@ -79,7 +79,7 @@ impl Source for Palette {
         let edit = Word::Block(edit.into());
         let commands = match row.item {
             _ if key.code == KeyCode::Tab => edit,
-            Item::Command(name) if self.spec(name)?.operand_range().0 > 0 => edit,
+            Item::Command(name) if self.spec(name)?.fewest_operands() > 0 => edit,
             // A slip of the hand must not cost anyone their work.
             Item::Command(name) if name.starts_with("kill-") => {
                 Word::Block(Call::new("confirm-before").operand(Script::from(Call::new(name))).into())
