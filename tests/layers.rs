@@ -135,7 +135,7 @@ fn assert_no_circle_in(folder: &Path) {
     }
     assert!(graph.is_empty(), "these files of {} import each other: {graph:#?}", folder.display());
 
-    for entry in folder.read_dir().unwrap().flatten().filter(|entry| entry.path().is_dir()) {
+    for entry in folder.read_dir().unwrap().flatten().filter(|entry| entry.path().join("mod.rs").exists()) {
         assert_no_circle_in(&entry.path());
     }
 }
