@@ -217,7 +217,10 @@ fn arrange(cx: &mut Context, target: Target, arrangement: Arrangement) -> Outcom
             layout.apply(&text, &window.panes).map_err(|error| format!("{error}: {text}"))?
         }
         Arrangement::Spread => layout.spread(target.pane),
-        Arrangement::Unchanged => {}
+        Arrangement::Unchanged => {
+            window.previous_layout = Some(layout.to_string());
+            return Ok(());
+        }
     }
     window.previous_layout = Some(window.layout.to_string());
     cx.model.change_layout(target.window, |old| *old = layout);

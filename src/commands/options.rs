@@ -7,7 +7,7 @@ use super::listing::printable_json;
 use crate::engine::{Command, Context, Origin, Outcome, hooks, naming, queue, reply, target};
 use crate::format::Value;
 use crate::model::options::{
-    Assignment, OptionId, OptionKey, OptionName, OptionScope, OptionValue, Options, ValueError, opt,
+    Assignment, Kind, OptionId, OptionKey, OptionName, OptionScope, OptionValue, Options, ValueError, opt,
     theme_file,
 };
 use crate::model::{Model, PaneId, SessionId, Target, WindowId};
@@ -459,14 +459,15 @@ impl Shown<'_> {
         let line = |index, value: Option<&OptionValue>| {
             let name = OptionName { index, ..self.name };
             let is_command = self.name.key.id().is_some_and(|id| id.spec().kind.is_command());
+            let is_text = self.name.key.id().is_none_or(|id| id.spec().kind == Kind::Text);
             match value {
                 _ if only_values => value.map(ToString::to_string).unwrap_or_default(),
                 Some(OptionValue::Text(text)) if !is_command => {
                     format!("{name}{star} {}", script::quote(text))
                 }
                 Some(value) => format!("{name}{star} {value}"),
-                None if is_command => format!("{name}{star} "),
-                None => format!("{name}{star} ''"),
+                None if is_text => format!("{name}{star} ''"),
+                None => format!("{name}{star} "),
             }
         };
         match (self.value, self.name.index) {

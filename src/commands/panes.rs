@@ -145,7 +145,7 @@ fn select_pane(cx: &mut Context, args: &Args) -> Outcome {
         let title = cx.expand(title, target);
         cx.model[target.pane].terminal.set_title(&title);
         let title = cx.model[target.pane].terminal.title().to_owned();
-        cx.model.announce(Event::PaneTitleChanged { title }, target);
+        cx.model.announce(Event::PaneTitleChanged { title }, target.pane);
     } else if activate(cx, target, args.has("Z")) {
         cx.set_current(target);
         if !goes_back {

@@ -140,7 +140,7 @@ fn resizing_a_pane_that_has_no_border_to_move_runs_no_hook() {
     mux.puppet(40, 10);
     mux.puppet_from("split-window -v");
     mux.run(["set-hook", "-g", "window-layout-changed", "set -ga @log x"]);
-    mux.run("resize-pane -L ; resize-pane -x 5");
+    mux.run("resize-pane -L ; resize-pane -x 5 ; select-layout");
     assert_eq!(mux.value("#{@log}"), "");
     mux.run("resize-pane -U");
     assert_eq!(mux.value("#{@log}"), "x");

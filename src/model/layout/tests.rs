@@ -11,12 +11,21 @@ struct Window {
     order: Vec<PaneId>,
     next: PaneId,
     options: PresetOptions,
+    /// The size that was last asked for. The layout is larger if its panes need that.
+    wanted_size: Size,
 }
 
 impl Window {
     fn new() -> Self {
-        let layout = Layout::new(PaneId(0), Size::new(80, 24));
-        Self { layout, order: vec![PaneId(0)], next: PaneId(1), options: PresetOptions::default() }
+        let wanted_size = Size::new(80, 24);
+        let layout = Layout::new(PaneId(0), wanted_size);
+        Self {
+            layout,
+            wanted_size,
+            order: vec![PaneId(0)],
+            next: PaneId(1),
+            options: PresetOptions::default(),
+        }
     }
 
     fn after(steps: &str) -> Self {
@@ -43,9 +52,15 @@ impl Window {
                 let (first, last) = if full { (0, self.order.len()) } else { (index, index + 1) };
                 self.order.insert(if before { first } else { last }, self.next.advance());
             }
-            "kill" if self.order.len() > 1 => layout.remove(self.order.remove(index)),
+            "kill" if self.order.len() > 1 => {
+                layout.remove(self.order.remove(index));
+                layout.resize(self.wanted_size);
+            }
             "kill" => {}
-            "window" => layout.resize(Size::new(point(1).x, point(1).y)),
+            "window" => {
+                self.wanted_size = Size::new(point(1).x, point(1).y);
+                layout.resize(self.wanted_size);
+            }
             "by" => layout.resize_by(pane, axis(), number(3)),
             "to" => layout.resize_to(pane, axis(), number(3)),
             "spread" => layout.spread(pane),
@@ -98,7 +113,7 @@ fn signed(body: &str) -> String {
 
 #[test]
 fn recorded_series_end_as_in_tmux() {
-    for line in include_str!("recorded.txt").lines().skip(1) {
+    for line in include_str!("recorded.txt").lines().filter(|line| !line.starts_with('#')) {
         let (steps, expected) = line.split_once(" => ").unwrap();
         assert_eq!(body(&Window::after(steps).layout), expected, "{steps}");
     }
