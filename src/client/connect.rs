@@ -131,7 +131,7 @@ fn wants_server(invocation: &Invocation) -> Result<bool, String> {
     if invocation.command.is_empty() {
         return Ok(true);
     }
-    match server::is_started_by(&invocation.words()) {
+    match crate::commands::startup::starts_server(&invocation.words()) {
         // Tools expect tmux's answer, which is that there is no server. People are better told of the typo.
         Err(_) if invocation.as_tmux => Ok(false),
         answer => answer,

@@ -7,6 +7,7 @@ pub mod defaults;
 mod geometry;
 mod launch;
 mod listing;
+pub mod startup;
 
 mod bindings;
 mod buffers;

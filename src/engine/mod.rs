@@ -52,6 +52,7 @@ pub mod prompt_history;
 mod respond;
 
 // What drives the rest.
+mod access;
 mod calls;
 mod handover;
 pub mod hooks;
@@ -59,7 +60,9 @@ mod run;
 mod settle;
 mod state;
 pub mod stop;
+mod upkeep;
 
+pub use access::AGENT_VARIABLE;
 pub use error::{CommandError, Outcome, number};
 pub use handover::Carried;
 pub use host::{Delivery, Host, Job, Program, Task};
@@ -78,7 +81,7 @@ use timers::Timers;
 
 /// The model, which is saved, and all that is under way, which is not.
 pub struct Engine {
-    pub model: Model,
+    model: Model,
     commands: &'static CommandTable,
     panes: PaneStates,
     clients: ClientStates,

@@ -8,10 +8,8 @@ use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
 use super::runtime_files::{RuntimeFiles, VariableMap};
-use crate::model::options::opt;
-use crate::model::{Client, ClientId, Model};
-
-const VARIABLE: &str = "SSH_AUTH_SOCK";
+use crate::engine::{AGENT_VARIABLE, Engine};
+use crate::model::ClientId;
 
 #[derive(Default)]
 pub struct AgentLink {
@@ -22,13 +20,8 @@ pub struct AgentLink {
 
 impl AgentLink {
     /// Touches files only when another client has become the last used, or one has come or gone.
-    pub fn follow(&mut self, model: &Model, files: &RuntimeFiles) -> io::Result<()> {
-        let lends_agent = |client: &&Client| {
-            let is_owner = client.uid == model.server.uid && !client.flags.read_only;
-            is_owner && client.session.is_some() && client.environment.get(VARIABLE).is_some()
-        };
-        let wanted = model.options.get(opt::SSH_AGENT_FORWARDING);
-        let clients = model.clients.values().filter(|client| wanted && lends_agent(client));
+    pub fn follow(&mut self, engine: &Engine, files: &RuntimeFiles) -> io::Result<()> {
+        let clients = engine.agent_lenders();
         let latest = clients.clone().max_by_key(|client| client.activity).map(|client| client.id);
         let count = clients.clone().count();
         if latest == self.latest && count == self.count {
@@ -37,9 +30,10 @@ impl AgentLink {
         *self = Self { latest, count };
         let mut clients: Vec<_> = clients.collect();
         clients.sort_by_key(|client| Reverse(client.activity));
-        let environments = clients.iter().map(|client| &client.environment).chain([&model.environment]);
+        let environments =
+            clients.iter().map(|client| &client.environment).chain([&engine.model().environment]);
         let link = link(files)?;
-        let named = environments.filter_map(|environment| environment.get(VARIABLE)).map(Path::new);
+        let named = environments.filter_map(|environment| environment.get(AGENT_VARIABLE)).map(Path::new);
         // A client that runs in a pane names the link itself.
         let agent = named.filter(|&path| path != link).find_map(live_socket);
         agent.map_or(Ok(()), |agent| point(&link, &agent))
@@ -49,11 +43,11 @@ impl AgentLink {
 /// Gives a new pane the link, which leads to the agent that the pane would have had if to no other.
 pub fn add_link(files: &RuntimeFiles, variables: &mut VariableMap) -> io::Result<()> {
     let link = link(files)?;
-    let own = variables.get(VARIABLE).and_then(|path| live_socket(path.as_ref()));
+    let own = variables.get(AGENT_VARIABLE).and_then(|path| live_socket(path.as_ref()));
     if let (Some(own), None) = (own, live_socket(&link)) {
         point(&link, &own)?;
     }
-    variables.insert(VARIABLE.into(), link.to_string_lossy().into_owned());
+    variables.insert(AGENT_VARIABLE.into(), link.to_string_lossy().into_owned());
     Ok(())
 }
 

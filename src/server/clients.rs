@@ -42,9 +42,8 @@ impl Server {
                     continue;
                 }
             };
-            let model = &self.engine.model;
             match socket::peer_user(&stream) {
-                Ok(uid) if uid == 0 || uid == model.server.uid || model.guests.contains_key(&uid) => {
+                Ok(uid) if self.engine.admits(uid) => {
                     let _ = self.host.connections.add(stream, Peer { uid, ..Peer::default() });
                 }
                 peer => {
@@ -203,7 +202,7 @@ impl Server {
 
     fn describe(&self, peer: &Peer) -> Client {
         let Peer { uid, ref identity, as_tmux, .. } = *peer;
-        let server = &self.engine.model.server;
+        let server = &self.engine.model().server;
         let name_of = |uid| User::from_uid(Uid::from_raw(uid)).ok().flatten().map(|user| user.name);
         let entry = |entry: &[u8]| {
             stray::to_text(entry).split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned()))
@@ -231,9 +230,8 @@ impl Server {
         let Peer { uid, identity, .. } = &connection.peer;
         log::detail("command", || json!({ "pid": identity.pid, "uid": uid, "name": words.first() }));
         let client = self.describe(&connection.peer);
-        let server = &self.engine.model.server;
         // Access may have been taken away since the connection was made.
-        if ![0, server.uid].contains(uid) && !self.engine.model.guests.contains_key(uid) {
+        if !self.engine.admits(*uid) {
             return self.disconnect(id);
         }
         if let Some(ticket) = &identity.ticket {
@@ -241,7 +239,7 @@ impl Server {
             return self.reconnect_client(id, client, ticket);
         }
         let shell_command = identity.shell_command.as_ref().map(|command| stray::to_text(command));
-        if let Some(pane) = self.engine.model.pane_around(&client) {
+        if let Some(pane) = self.engine.model().pane_around(&client) {
             self.read_out_of_turn(pane);
         }
         let client = self.engine.connect(client);
@@ -281,7 +279,7 @@ impl Server {
     fn reconnect_client(&mut self, id: u32, client: Client, ticket: Ticket) {
         let now = self.now();
         let is_same = |old: &&Client| (old.pid, old.uid) == (client.pid, client.uid);
-        let mut known = self.engine.model.clients.values().filter(is_same).map(|old| old.id);
+        let mut known = self.engine.model().clients.values().filter(is_same).map(|old| old.id);
         let old = known.find(|&old| self.host.connections.of(old).is_none());
         let size = client.size;
         let client = old.unwrap_or_else(|| self.engine.connect(client));

@@ -21,11 +21,11 @@ use super::survival::keeper::{KeeperLink, KeeperSlot};
 use super::survival::upgrade::Upgrade;
 use super::tasks::{RunningTasks, TaskReport};
 use crate::emulator::ImageFile;
-use crate::engine::{Delivery, Host, Program, Task};
+use crate::engine::{Delivery, Engine, Host, Program, Task};
 use crate::grid::Size;
 use crate::model::saved::SavedSession;
 use crate::model::variables::System;
-use crate::model::{Client, ClientId, Exit, Model, Pane, PaneId, Process, ShellJob, TaskId};
+use crate::model::{Client, ClientId, Exit, Pane, PaneId, Process, ShellJob, TaskId};
 use crate::script::stray;
 use crate::sys::locale::Locale;
 use crate::sys::{self, describe, inspect};
@@ -109,8 +109,8 @@ impl SystemHost {
         }
     }
 
-    pub fn follow_agent(&mut self, model: &Model) {
-        if let Err(error) = self.agent.follow(model, &self.files) {
+    pub fn follow_agent(&mut self, engine: &Engine) {
+        if let Err(error) = self.agent.follow(engine, &self.files) {
             self.add_notice(format!("Panes can't reach this client's SSH agent: {}", describe(&error)));
         }
     }

@@ -100,7 +100,9 @@ impl Listener {
 
     fn rebind(&mut self, settings: &ServerSettings, registry: &Registry) -> io::Result<()> {
         let path = Path::new(&settings.socket);
-        if let Some(folder) = path.parent().filter(|_| settings.own_folder) {
+        if settings.own_folder
+            && let Some(folder) = path.parent()
+        {
             files::claim_folder(folder).map_err(io::Error::other)?;
         }
         let socket = socket::listen(path)?;

@@ -38,7 +38,6 @@ use connection::ConnectionStage;
 use host::SystemHost;
 pub use launch::{ServerSettings, run_internal, start, start_in_background};
 use listener::Listener;
-pub use startup::is_started_by;
 use stream::EventSource;
 use survival::keeper::KeeperSlot;
 use survival::{Activity, StopCause, Survival};
@@ -98,8 +97,9 @@ impl Server {
                 Err(error) if error.kind() != ErrorKind::Interrupted => return Err(error),
                 _ => self.survival.crash_guard.note(Activity::Model),
             }
-            self.engine.model.clock.advance(clock());
-            self.host.now = self.engine.model.clock.instant;
+            let now = clock();
+            self.engine.advance_clock(now);
+            self.host.now = now.instant;
             for event in &events {
                 self.note_event(event);
             }
@@ -133,7 +133,7 @@ impl Server {
     fn work(&mut self) {
         self.read_clients();
         // Before a key can start a program that needs the agent.
-        self.host.follow_agent(&self.engine.model);
+        self.host.follow_agent(&self.engine);
         self.host.ptys.flush();
         self.read_panes();
         self.run_tasks();
@@ -209,7 +209,7 @@ impl Server {
             return Some(Duration::ZERO);
         }
         let chore = self.exit_deadline.or_else(|| self.next_chore());
-        let revision = self.engine.model.revision;
+        let revision = self.engine.model().revision;
         let clients = host.connections.all.values().filter_map(|client| client.deadline(revision, host.now));
         let urgent = clients.chain(self.engine.deadline()).min();
         let next_turn = host.schedule.next_turn(host.now, chore, urgent)?;
@@ -259,13 +259,13 @@ impl Server {
 
     /// The system is going down, or somebody has killed us: the sessions stay saved.
     fn terminate(&mut self) {
-        self.survival.disk.finish(&self.engine.model, &mut self.host, StopCause::Terminated);
+        self.survival.disk.finish(self.engine.model(), &mut self.host, StopCause::Terminated);
         self.engine.stop(&mut self.host);
     }
 
     fn close(&mut self) {
         let cause = if self.engine.was_killed() { StopCause::Killed } else { StopCause::Emptied };
-        self.survival.disk.finish(&self.engine.model, &mut self.host, cause);
+        self.survival.disk.finish(self.engine.model(), &mut self.host, cause);
         self.host.files.remove();
         // The next client must find no server, and start one.
         self.host.keeper.release(KeeperSlot::LISTENER);

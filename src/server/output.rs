@@ -37,7 +37,7 @@ impl Server {
         let now = self.now();
         self.host.schedule.start_reading(now);
         while let Some(ReadPermit { pane, budget }) =
-            self.host.schedule.next_read(now, |pane| is_blocked(&self.engine.model, pane))
+            self.host.schedule.next_read(now, |pane| is_blocked(self.engine.model(), pane))
         {
             let result = self.read_pane(pane, budget);
             let is_echo = self.host.schedule.note_read(pane, result, now);
@@ -49,14 +49,14 @@ impl Server {
 
     /// Reads a pane at once, so that a command run in it sees what was printed there before.
     pub(super) fn read_out_of_turn(&mut self, pane: PaneId) {
-        if !is_blocked(&self.engine.model, pane) && self.read_pane(pane, TURN_BYTES).may_have_more {
+        if !is_blocked(self.engine.model(), pane) && self.read_pane(pane, TURN_BYTES).may_have_more {
             self.host.schedule.read_later(pane);
         }
     }
 
     pub(super) fn resume_answered_panes(&mut self) {
         for pane in self.host.schedule.take_blocked() {
-            if is_blocked(&self.engine.model, pane) {
+            if is_blocked(self.engine.model(), pane) {
                 self.host.schedule.block(pane);
             } else {
                 self.note_output(pane, 0);
@@ -74,7 +74,7 @@ impl Server {
             let ReadResult { bytes, may_have_more } = self.read_once(pane);
             total += bytes;
             let has_postponed = self.host.ptys.get(pane).is_some_and(|pty| !pty.postponed.is_empty());
-            if !may_have_more || total >= budget || has_postponed || is_blocked(&self.engine.model, pane) {
+            if !may_have_more || total >= budget || has_postponed || is_blocked(self.engine.model(), pane) {
                 return ReadResult { bytes: total, may_have_more };
             }
         }
@@ -117,14 +117,14 @@ impl Server {
         self.host.parsing = None;
         self.survival.crash_guard.note(Activity::Model);
         self.note_output(pane, bytes.len());
-        if is_blocked(&self.engine.model, pane) {
+        if is_blocked(self.engine.model(), pane) {
             self.host.schedule.block(pane);
         }
     }
 
     /// Sets the timers that a pane needs after it has printed `bytes`.
     pub(super) fn note_output(&mut self, pane: PaneId, bytes: usize) {
-        let in_update = self.engine.model.panes.get(&pane).is_some_and(|pane| pane.terminal.synchronized());
+        let in_update = self.engine.model().panes.get(&pane).is_some_and(|pane| pane.terminal.synchronized());
         self.host.schedule.note_output(pane, bytes, in_update, self.host.now);
         self.survival.note_change(self.host.now);
     }
@@ -140,7 +140,7 @@ impl Server {
 
     pub(super) fn end_overdue_updates(&mut self) {
         for pane in self.host.schedule.take_overdue_updates(self.host.now) {
-            self.engine.model.panes.entry(pane).and_modify(|pane| pane.terminal.end_synchronized());
+            self.engine.end_synchronized_update(pane);
         }
     }
 
@@ -149,14 +149,14 @@ impl Server {
         let now = self.now();
         let Some(pane) = self.host.schedule.next_to_compress(now) else { return };
         let revision = |model: &Model| model.panes.get(&pane).map(|pane| pane.terminal.revision());
-        let before = revision(&self.engine.model);
+        let before = revision(self.engine.model());
         self.survival.crash_guard.note(Activity::Pane(pane));
-        let has_more = self.engine.model.panes.get_mut(&pane).is_some_and(|pane| pane.terminal.compact());
+        let has_more = self.engine.compress_history(pane);
         self.survival.crash_guard.note(Activity::Model);
         if self.host.schedule.note_compressed(pane, has_more, now) {
             // A checkpoint is what gives back the memory of a flood, ours and its own.
             self.survival.checkpoints.save_by(now);
-        } else if !has_more && revision(&self.engine.model) != before {
+        } else if !has_more && revision(self.engine.model()) != before {
             self.survival.checkpoints.note_change(now);
         }
     }
@@ -184,14 +184,14 @@ impl Server {
     fn finish_pending_exit(&mut self, pane: PaneId) {
         let pending = self.host.ptys.get_mut(pane).and_then(|pty| pty.pending_exit.take());
         let Some(mut pending) = pending else { return };
-        while !is_blocked(&self.engine.model, pane) {
+        while !is_blocked(self.engine.model(), pane) {
             let bytes = self.read_once(pane).bytes;
             if bytes == 0 || pending.bytes_read + bytes > BYTES_AFTER_EXIT_MAX {
                 break;
             }
             pending.bytes_read += bytes;
         }
-        if !is_blocked(&self.engine.model, pane) {
+        if !is_blocked(self.engine.model(), pane) {
             self.report_exit(pane, pending.exit);
         } else if let Some(pty) = self.host.ptys.get_mut(pane) {
             pty.pending_exit = Some(pending);

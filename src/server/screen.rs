@@ -248,7 +248,7 @@ impl Server {
             TerminalInput::Probed | TerminalInput::Appearance => {
                 if input == TerminalInput::Probed {
                     let mut profile = outer.profile_json();
-                    let session = engine.model.clients.get(&client).and_then(|client| client.session);
+                    let session = engine.model().clients.get(&client).and_then(|client| client.session);
                     profile["session_id"] = json!(session.map(|session| session.to_string()));
                     log::event("term_profile", profile);
                 }
@@ -269,7 +269,7 @@ impl Server {
             screen.outer.tick(now, &mut inputs);
         }
         if let ConnectionStage::Serving(client) = connection.peer.stage {
-            let model = &self.engine.model;
+            let model = self.engine.model();
             if let Some(facts) = model.clients.get(&client).and_then(|it| connection.follow_model(model, it))
             {
                 self.engine.describe_terminal(&mut self.host, client, facts);
@@ -289,7 +289,7 @@ impl Server {
         let Some(screen) = &mut connection.screen else { return };
         // Whatever woke the loop may have changed what is shown, and composing finds out cheaply.
         screen.stale = true;
-        let revision = self.engine.model.revision;
+        let revision = self.engine.model().revision;
         let is_paused = screen.recompose.not_before(revision).is_some_and(|until| now < until);
         if blocked || is_paused || !screen.outer.can_draw(now) {
             return;
@@ -300,7 +300,7 @@ impl Server {
         let Some(screen) = self.host.connections.of_mut(client).and_then(|it| it.screen.as_mut()) else {
             return;
         };
-        let model = &self.engine.model;
+        let model = self.engine.model();
         let session = model.clients.get(&client).and_then(|client| model.sessions.get(&client.session?));
         if let Some(session) = session {
             screen.outer.name_session(&session.name);

@@ -15,24 +15,16 @@ use super::survival::keeper::{Holdings, KeeperLink, KeeperSlot};
 use super::survival::recovery::{self, EarlierState};
 use super::survival::{Checkpoints, CrashGuard, DiskSaver, Survival};
 use super::{SIGNALS, Server, ServerSettings, clock, launch, log, places};
-use crate::commands::{self, defaults};
+use crate::commands;
+use crate::commands::startup::{Circumstances, saved_sessions_reminder, set_defaults};
 use crate::engine::{Delivery, Engine};
 use crate::grid::text::sanitize;
-use crate::model::options::opt;
 use crate::model::{ClientId, Model, ServerFacts};
-use crate::script;
 use crate::script::stray;
 use crate::sys::{files, process};
 
 /// How long a server waits for its first client, or for those of the server before it.
 const CLIENT_WAIT: Duration = Duration::from_secs(5);
-
-/// Whether a client that finds no server should start one for this command line.
-pub fn is_started_by(words: &[String]) -> Result<bool, String> {
-    let script = script::parse_words(words, commands::table()).map_err(|error| error.to_string())?;
-    let mut called = script.calls().iter().filter_map(|call| commands::table().find(&call.name));
-    Ok(called.any(|command| command.starts_server))
-}
 
 /// A model with no sessions, the defaults, and this process's environment.
 fn first_model(settings: &ServerSettings) -> Model {
@@ -52,17 +44,10 @@ fn first_model(settings: &ServerSettings) -> Model {
         as_tmux: settings.as_tmux,
         config_files: Vec::new(),
     };
-    let variable = |name| model.environment.get(name).filter(|value| !value.is_empty()).map(String::from);
-    let shells = [variable("SHELL"), user.map(|user| user.shell.to_string_lossy().into_owned())];
-    let shell =
-        shells.into_iter().flatten().find(|shell| is_shell(shell)).unwrap_or_else(|| "/bin/sh".into());
-    let editor = variable("VISUAL").or_else(|| variable("EDITOR"));
-    model.options.adopt_user_programs(&shell, editor.as_deref());
-    if let Err(error) = defaults::load(&mut model, !settings.as_tmux) {
+    let login_shell = user.map(|user| user.shell.to_string_lossy().into_owned());
+    let circumstances = Circumstances { login_shell, is_shell, foreground: settings.foreground };
+    if let Err(error) = set_defaults(&mut model, circumstances) {
         log::event("bad_defaults", serde_json::json!({ "error": error.0 }));
-    }
-    if settings.foreground {
-        model.options.set(opt::EXIT_EMPTY, false);
     }
     model
 }
@@ -92,15 +77,16 @@ impl Server {
         let crash_guard = CrashGuard::new(&memory)?;
         let EarlierState { model, inventory, recovery } =
             recovery::read(&mut settings, &memory, &crash_guard);
-        let mut model = model.unwrap_or_else(|| first_model(&settings));
-        (model.clock, model.server.pid) = (clock(), std::process::id());
+        let mut engine = Engine::new(model.unwrap_or_else(|| first_model(&settings)), commands::table());
+        engine.advance_clock(clock());
+        engine.set_server_pid(std::process::id());
         let mut host = SystemHost::new(settings, keeper, &registry);
-        let disk = DiskSaver::new(state_folder, &model, &registry, &mut host)?;
+        let disk = DiskSaver::new(state_folder, engine.model(), &registry, &mut host)?;
         let checkpoints = Checkpoints::new(memory, inventory);
         let mut server = Self {
             listener: Listener::new(listener, &registry, host.now)?,
-            survival: Survival::new(&model, checkpoints, crash_guard, disk, executable),
-            engine: Engine::new(model, commands::table()),
+            survival: Survival::new(engine.model(), checkpoints, crash_guard, disk, executable),
+            engine,
             read_buffer: vec![0; 64 << 10],
             config_started: false,
             clients_expected_until: Some(host.now + CLIENT_WAIT),
@@ -125,10 +111,8 @@ impl Server {
         }
         self.clients_expected_until = None;
         let ServerSettings { as_tmux, configs, .. } = self.host.settings.clone();
-        let count = self.host.saved.len();
-        if count > 0 && words.first().is_none_or(|word| word != "restore") {
-            let sessions = if count == 1 { "1 session was".into() } else { format!("{count} sessions were") };
-            self.host.add_notice(format!("{sessions} saved earlier: see `transom restore --list`"));
+        if let Some(reminder) = saved_sessions_reminder(self.host.saved.len(), words) {
+            self.host.add_notice(reminder);
         }
         // Tools that run us as tmux take anything on standard error for a failure.
         if !as_tmux && let Some(connection) = client.and_then(|client| self.host.connections.of_mut(client)) {

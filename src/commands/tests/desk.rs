@@ -126,13 +126,13 @@ impl Desk {
     }
 
     pub fn print(&mut self, text: &str) {
-        for pane in self.engine.model.panes.keys().copied().collect::<Vec<_>>() {
+        for pane in self.engine.model().panes.keys().copied().collect::<Vec<_>>() {
             self.engine.pane_output(&mut Idle::default(), pane, text.as_bytes());
         }
     }
 
     pub fn wait(&mut self, millis: u32) {
-        let clock = &mut self.engine.model.clock;
+        let clock = &mut self.engine.model_mut().clock;
         clock.instant += Duration::from_millis(millis.into());
         clock.time = Timestamp(clock.time.0 + i64::from(millis) * 1000);
         self.engine.tick(&mut Idle::default());
@@ -142,7 +142,7 @@ impl Desk {
     pub fn compose(&mut self, who: usize) -> Option<f32> {
         let (client, frame) = &mut self.clients[who];
         let due = self.engine.compose(&mut Idle::default(), *client, frame)?;
-        Some(((due - self.engine.model.clock.instant).as_secs_f32() * 10.0).round() / 10.0)
+        Some(((due - self.engine.model().clock.instant).as_secs_f32() * 10.0).round() / 10.0)
     }
 
     pub fn text(&mut self, who: usize) -> String {
@@ -154,7 +154,9 @@ impl Desk {
     pub fn check(&mut self, who: usize) {
         self.compose(who);
         let (client, kept) = &self.clients[who];
-        let Some(size) = self.engine.model.clients.get(client).and_then(|client| client.size) else { return };
+        let Some(size) = self.engine.model().clients.get(client).and_then(|client| client.size) else {
+            return;
+        };
         let mut fresh = Frame::new(size);
         fresh.fill(size.into(), '¤', Style::default());
         let scene = self
@@ -168,6 +170,9 @@ impl Desk {
         }
         assert_eq!((kept.cursor.visible, &kept.requests), (fresh.cursor.visible, &fresh.requests));
         assert!(!kept.cursor.visible || Rect::from(size).contains(kept.cursor.at), "{:?}", kept.cursor);
-        assert_eq!(self.engine.model.messages.iter().find(|(_, text)| text.contains("nternal error")), None);
+        assert_eq!(
+            self.engine.model().messages.iter().find(|(_, text)| text.contains("nternal error")),
+            None
+        );
     }
 }

@@ -48,7 +48,7 @@ fn no_command_asks_for_a_flag_that_it_does_not_declare() {
                 let mut desk = Desk::new(&[Size::new(80, 24)]);
                 desk.run(0, "new-window -d; split-window -d; split-window -d; set-buffer x");
                 desk.run(0, &line);
-                if desk.engine.model.messages.iter().any(|(_, text)| text.contains("nternal error")) {
+                if desk.engine.model().messages.iter().any(|(_, text)| text.contains("nternal error")) {
                     failed.push(line);
                 }
             }

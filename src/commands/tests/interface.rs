@@ -183,7 +183,7 @@ fn a_command_typed_in_the_tree_runs_on_the_row_that_its_question_names() {
     let click = MouseEvent { kind, button: Button::LEFT, mods: Mods::empty(), at };
     desk.engine.input(&mut Idle::default(), desk.clients[0].0, InputEvent::Mouse(click));
     desk.press(0, "r e n a m e w Space x Enter");
-    let names: Vec<_> = desk.engine.model.windows.values().map(|window| window.name.as_str()).collect();
+    let names: Vec<_> = desk.engine.model().windows.values().map(|window| window.name.as_str()).collect();
     assert_eq!(names, ["x", "last"]);
 }
 
@@ -238,5 +238,5 @@ fn a_panic_costs_only_its_command_or_its_pane() {
     );
     assert_eq!(text.matches("kept").count(), 1);
     desk.run(0, "new-window");
-    assert_eq!(desk.engine.model.windows.len(), 2);
+    assert_eq!(desk.engine.model().windows.len(), 2);
 }

@@ -69,7 +69,7 @@ const ROUTES: &[(&str, &str)] = &[
 
 fn desk_with_title(title: &str) -> Desk {
     let mut desk = Desk::new(&[Size::new(120, 24)]);
-    desk.engine.model[PaneId(0)].terminal.set_title(title);
+    desk.engine.model_mut()[PaneId(0)].terminal.set_title(title);
     desk
 }
 
@@ -99,7 +99,7 @@ proptest! {
             if !keys.is_empty() {
                 desk.press(0, keys);
             }
-            let name = desk.engine.model.windows.values().next().map(|window| window.name.clone());
+            let name = desk.engine.model().windows.values().next().map(|window| window.name.clone());
             prop_assert_eq!(name, Some(title.clone()), "by {}", command);
         }
         assert_nothing_ran(&mut desk, &title);
@@ -143,6 +143,6 @@ fn a_pasted_buffer_is_an_answer_as_it_is() {
     let mut desk = desk_with_title("");
     desk.run(0, "set-buffer '#(ran)#S'; command-prompt { rename-window '%%' }");
     desk.press(0, "C-y Enter");
-    assert_eq!(desk.engine.model.windows.values().next().unwrap().name, "#(ran)#S");
+    assert_eq!(desk.engine.model().windows.values().next().unwrap().name, "#(ran)#S");
     assert_nothing_ran(&mut desk, "C-y");
 }

@@ -47,14 +47,14 @@ impl Server {
         let survival = &mut self.survival;
         survival.checkpoints.save_by(self.host.now + NEW_PANE_SAVE_DELAY);
         if self.host.upgrade.is_none() {
-            let result = survival.checkpoints.save_waiting_panes(&self.engine.model, &survival.crash_guard);
+            let result = survival.checkpoints.save_waiting_panes(self.engine.model(), &survival.crash_guard);
             self.report_checkpoint(result);
         }
     }
 
     /// No crash may give back the access that `server-access` has taken away.
     fn save_guest_list(&mut self) {
-        let guests = guest_list(&self.engine.model);
+        let guests = guest_list(self.engine.model());
         if guests == self.survival.saved_guests {
             return;
         }
@@ -62,7 +62,7 @@ impl Server {
         if let Some(upgrade) = &mut self.host.upgrade {
             upgrade.restart_check();
         }
-        let result = self.survival.checkpoints.save_model(&self.engine.model);
+        let result = self.survival.checkpoints.save_model(self.engine.model());
         self.report_checkpoint(result);
     }
 
@@ -78,8 +78,8 @@ impl Server {
         if is_due(self.clients_expected_until) {
             self.give_up_on_clients();
         }
-        if self.survival.seen_revision != self.engine.model.revision {
-            self.survival.seen_revision = self.engine.model.revision;
+        if self.survival.seen_revision != self.engine.model().revision {
+            self.survival.seen_revision = self.engine.model().revision;
             self.survival.note_change(now);
         }
         self.save_new_panes();
@@ -88,11 +88,11 @@ impl Server {
             if is_due(self.survival.checkpoints.due) && !self.host.schedule.is_paused(now) {
                 self.advance_checkpoint();
             }
-            let result = self.survival.checkpoints.forget_typed_keys(&self.engine.model);
+            let result = self.survival.checkpoints.forget_typed_keys(self.engine.model());
             self.report_checkpoint(result);
         }
         if is_due(self.survival.disk.deadline()) {
-            self.survival.disk.save(&self.engine.model, &mut self.host);
+            self.survival.disk.save(self.engine.model(), &mut self.host);
         }
         if is_due(self.listener.check_at) && self.listener.check(&self.host.settings, &self.registry, now) {
             log::event("socket_recreated", json!({}));
@@ -108,7 +108,7 @@ impl Server {
     }
 
     fn advance_checkpoint(&mut self) {
-        match self.survival.checkpoints.advance(&self.engine.model, &self.survival.crash_guard) {
+        match self.survival.checkpoints.advance(self.engine.model(), &self.survival.crash_guard) {
             Ok(true) => memory::trim_heap(),
             Ok(false) => {}
             Err(error) => self.report_checkpoint(Err(error)),
@@ -118,7 +118,7 @@ impl Server {
     /// Forgets the clients of an earlier server that have not come back.
     fn give_up_on_clients(&mut self) {
         self.clients_expected_until = None;
-        let clients: Vec<_> = self.engine.model.clients.keys().copied().collect();
+        let clients: Vec<_> = self.engine.model().clients.keys().copied().collect();
         for client in clients {
             if self.host.connections.of(client).is_none() {
                 self.engine.disconnect(&mut self.host, client);
@@ -160,7 +160,7 @@ impl Server {
             keeper.hold(KeeperSlot::pane(pane), pty.pid.unwrap_or(0), pty.stream.as_fd());
             let _ = keeper.drain();
         }
-        self.engine.model.server.pid = std::process::id();
+        self.engine.set_server_pid(std::process::id());
         log::event("keeper_replaced", json!({}));
         Ok(())
     }

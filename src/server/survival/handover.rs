@@ -113,12 +113,12 @@ impl Server {
             let RunningTask { pid, exit, is_pipe, cancelled, .. } = *task;
             handover.jobs.insert(id.0, HandedJob { pid, exit, unsent, is_pipe, cancelled });
         }
-        self.survival.checkpoints.save(&self.engine.model, Some(&handover), &self.survival.crash_guard)
+        self.survival.checkpoints.save(self.engine.model(), Some(&handover), &self.survival.crash_guard)
     }
 
     /// Once an upgrade is over, its handover must not be there for a later crash to find.
     pub(super) fn save_without_handover(&mut self) -> io::Result<()> {
-        self.survival.checkpoints.save(&self.engine.model, None::<&Handover>, &self.survival.crash_guard)
+        self.survival.checkpoints.save(self.engine.model(), None::<&Handover>, &self.survival.crash_guard)
     }
 
     /// Step 2. `lent` gets the slots that were used, even if this fails.
@@ -179,7 +179,7 @@ impl Server {
         let mut is_client_missing = false;
         for (id, HandedConnection { peer, unsent, restore }) in connections {
             let client = match peer.stage {
-                ConnectionStage::Serving(client) => self.engine.model.clients.get(&client),
+                ConnectionStage::Serving(client) => self.engine.model().clients.get(&client),
                 _ => None,
             };
             let socket = lent.remove(&KeeperSlot::connection(id));

@@ -130,7 +130,7 @@ impl Server {
         self.read_keeper();
         let has_program =
             |pane| self.host.ptys.get(pane).and_then(|pty| pty.pid).is_some_and(process::exists);
-        let running = self.engine.model.panes.values().filter(|pane| pane.is_running()).map(|pane| pane.id);
+        let running = self.engine.model().panes.values().filter(|pane| pane.is_running()).map(|pane| pane.id);
         let ended: Vec<_> = running.filter(|&pane| !has_program(pane)).collect();
         for pane in ended {
             self.end_pane(pane, Exit::Signal(Signal::SIGHUP as u8));
@@ -141,13 +141,13 @@ impl Server {
     /// screen ignore a SIGWINCH that brings no new size.
     fn make_programs_redraw(&mut self) {
         for (id, pty) in self.host.ptys.iter() {
-            let Some(pane) = self.engine.model.panes.get(&id) else { continue };
+            let Some(pane) = self.engine.model().panes.get(&id) else { continue };
             // Nothing is known of a program that was in no checkpoint, not even its folder.
             let may_be_full_screen = pane.terminal.on_alternate_screen() || pane.launch.folder.is_empty();
             if may_be_full_screen {
                 let Size { cols, rows } = pane.terminal.size();
                 let wrong_size = Size::new(if cols > 1 { cols - 1 } else { 2 }, rows);
-                self.host.ptys.resize(id, wrong_size, self.engine.model.cell_pixels(pane.window));
+                self.host.ptys.resize(id, wrong_size, self.engine.model().cell_pixels(pane.window));
             } else if let Some(group) = sys::pty::foreground(&pty.stream) {
                 process::signal_group(group, Signal::SIGWINCH);
             }

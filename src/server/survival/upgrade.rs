@@ -140,7 +140,7 @@ impl Server {
     fn start_check(&mut self, upgrade: &Upgrade) -> io::Result<StateCheck> {
         self.save_with_handover(upgrade.caller)?;
         let output = memory::anonymous_file()?;
-        let variables = self.engine.model.environment.exported();
+        let variables = self.engine.model().environment.exported();
         let environment: Vec<_> = variables.map(|(name, value)| (name.into(), value.into())).collect();
         let checker = ChildSpec {
             file: &upgrade.path,

@@ -1,0 +1,38 @@
+//! What the server needs of the model that is no event: to read it, and to keep it up to date with the world.
+
+use super::Engine;
+use crate::model::{Clock, Model, PaneId};
+
+impl Engine {
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// Tests may set a scene that no command can.
+    #[cfg(test)]
+    pub fn model_mut(&mut self) -> &mut Model {
+        &mut self.model
+    }
+
+    /// The server gives the time at the start of each turn, before any other call.
+    pub fn advance_clock(&mut self, now: Clock) {
+        self.model.clock.advance(now);
+    }
+
+    /// The model now lives in another process.
+    pub fn set_server_pid(&mut self, pid: u32) {
+        self.model.server.pid = pid;
+    }
+
+    /// Has the pane drawn again, though its program has not ended its synchronized update.
+    pub fn end_synchronized_update(&mut self, pane: PaneId) {
+        if let Some(pane) = self.model.panes.get_mut(&pane) {
+            pane.terminal.end_synchronized();
+        }
+    }
+
+    /// Does one slice of the work, and says whether there is more.
+    pub fn compress_history(&mut self, pane: PaneId) -> bool {
+        self.model.panes.get_mut(&pane).is_some_and(|pane| pane.terminal.compact())
+    }
+}
