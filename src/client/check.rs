@@ -7,17 +7,17 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::{Invocation, Outcome};
+use super::{ClientResult, Invocation};
 use crate::commands::check_config::{Checker, Source};
 use crate::commands::config::{CHECK_CONFIG, pattern};
-use crate::engine::config::{MAX_FILE_BYTES, default_files, encoding_note, too_large};
+use crate::engine::config::{MAX_FILE_BYTES, UserFolders, default_files, encoding_note, too_large};
 use crate::grid::text::{sanitize, truncate};
 use crate::{script, sys};
 
 /// How much of a bad line is shown.
 const EXCERPT_COLUMNS: usize = 100;
 
-pub fn run(invocation: &Invocation, _: &[String]) -> Outcome {
+pub fn run(invocation: &Invocation, _: &[String]) -> ClientResult {
     let spec = &CHECK_CONFIG.spec;
     let line = script::parse_words(&invocation.words(), &vec![spec]).map_err(|error| error.message)?;
     let mut files = Vec::new();
@@ -31,11 +31,9 @@ pub fn run(invocation: &Invocation, _: &[String]) -> Outcome {
         files.extend(invocation.configs.iter().map(|path| path.to_string_lossy().into_owned()));
     }
     if files.is_empty() {
-        files = default_files(
-            invocation.as_tmux,
-            |name| std::env::var(name).ok(),
-            |file| Path::new(file).exists(),
-        );
+        let config = sys::folders::config().map(script::stray::from_os);
+        let folders = UserFolders { home: sys::files::home_of(""), config };
+        files = default_files(invocation.as_tmux, &folders, |file| Path::new(file).exists());
     }
     if files.is_empty() {
         return Err(
@@ -46,9 +44,9 @@ pub fn run(invocation: &Invocation, _: &[String]) -> Outcome {
     let environment =
         std::env::vars_os().filter_map(|(name, value)| name.into_string().ok().zip(value.into_string().ok()));
     let checker = Checker::new(environment.collect(), sys::files::home_of);
-    let mut walk = Walk { checker, seen: BTreeSet::new(), open: Vec::new(), report: String::new() };
+    let mut walk = FileWalk { checker, seen: BTreeSet::new(), open: Vec::new(), report: String::new() };
     for file in &files {
-        walk.file(file)?;
+        walk.check_file(file)?;
     }
     if walk.report.is_empty() {
         return super::print(&format!("no mistakes in {}\n", files.join(", ")));
@@ -56,7 +54,8 @@ pub fn run(invocation: &Invocation, _: &[String]) -> Outcome {
     Err(walk.report.trim_end().to_owned())
 }
 
-struct Walk {
+/// Checks files and those that they source, each once, and gathers the mistakes.
+struct FileWalk {
     checker: Checker,
     seen: BTreeSet<PathBuf>,
     /// The files that are sourcing the one being checked.
@@ -64,10 +63,10 @@ struct Walk {
     report: String,
 }
 
-impl Walk {
-    fn file(&mut self, file: &str) -> Result<(), String> {
-        let identity = identity(file);
-        if !self.seen.insert(identity.clone()) {
+impl FileWalk {
+    fn check_file(&mut self, file: &str) -> Result<(), String> {
+        let real_path = real_path(file);
+        if !self.seen.insert(real_path.clone()) {
             return Ok(());
         }
         let contents = read(file)?;
@@ -78,36 +77,36 @@ impl Walk {
         }
         let lines: Vec<_> = text.lines().collect();
         for error in findings.errors {
-            self.note(&error, &lines);
+            self.add_to_report(&error, &lines);
         }
-        self.open.push(identity);
+        self.open.push(real_path);
         for source in findings.sources {
-            if let Err(message) = self.source(&source) {
-                self.note(&script::Error { place: source.place, message }, &lines);
+            if let Err(message) = self.follow(&source) {
+                self.add_to_report(&script::Error { place: source.place, message }, &lines);
             }
         }
         self.open.pop();
         Ok(())
     }
 
-    fn source(&mut self, Source { path, must_exist, .. }: &Source) -> Result<(), String> {
+    fn follow(&mut self, Source { path, must_exist, .. }: &Source) -> Result<(), String> {
         let in_home =
             path.strip_prefix("~/").and_then(|rest| Some(format!("{}/{rest}", sys::files::home_of("")?)));
         let resolved = in_home.unwrap_or_else(|| path.clone());
         let found = sys::files::find(&pattern(path, &resolved));
         if found.is_empty() && *must_exist {
-            return self.file(&resolved);
+            return self.check_file(&resolved);
         }
         for file in found {
-            if *must_exist && self.open.contains(&identity(&file)) {
+            if *must_exist && self.open.contains(&real_path(&file)) {
                 return Err(format!("too many nested files: {file} sources itself"));
             }
-            self.file(&file)?;
+            self.check_file(&file)?;
         }
         Ok(())
     }
 
-    fn note(&mut self, error: &script::Error, lines: &[&str]) {
+    fn add_to_report(&mut self, error: &script::Error, lines: &[&str]) {
         let _ = writeln!(self.report, "{}", sanitize(&error.to_string()));
         if let Some(line) =
             error.place.as_ref().and_then(|place| lines.get((place.line as usize).checked_sub(1)?))
@@ -121,7 +120,7 @@ impl Walk {
     }
 }
 
-fn identity(file: &str) -> PathBuf {
+fn real_path(file: &str) -> PathBuf {
     std::fs::canonicalize(file).unwrap_or_else(|_| file.into())
 }
 

@@ -3,7 +3,7 @@
 use std::process::{Command, Stdio};
 
 use super::help::PROGRAM;
-use super::{Invocation, Outcome, print};
+use super::{ClientResult, Invocation, print};
 use crate::commands;
 use crate::commands::layout_files::EXAMPLES;
 use crate::model::options::{OptionId, THEMES};
@@ -13,7 +13,7 @@ use crate::ui::complete::{self, Rest, Wanted};
 const ADD_FILES: u8 = 2;
 const ADD_FOLDERS: u8 = 3;
 
-pub fn run(_: &Invocation, words: &[String]) -> Outcome {
+pub fn run(_: &Invocation, words: &[String]) -> ClientResult {
     match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["bash"] => print(include_str!("../../completions/transom.bash")),
         ["zsh"] => print(include_str!("../../completions/_transom")),
@@ -24,7 +24,7 @@ pub fn run(_: &Invocation, words: &[String]) -> Outcome {
 }
 
 /// Prints a line for each candidate: the word, a tab, and what it means.
-fn candidates(before: &[&str], typed: &str) -> Outcome {
+fn candidates(before: &[&str], typed: &str) -> ClientResult {
     let (wanted, flags) = match complete::after_flags(&PROGRAM, before) {
         Rest::ValueOf(kind) => (complete::of_kind(kind), before),
         Rest::Flags if typed.starts_with('-') => {

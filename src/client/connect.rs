@@ -7,7 +7,7 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::os::unix::net::{SocketAddr, UnixListener, UnixStream};
 use std::path::{self, Path, PathBuf};
 
-use super::{Invocation, Outcome};
+use super::{ClientResult, Invocation};
 use crate::server::{self, ServerSettings};
 use crate::sys::{self, describe, files};
 
@@ -139,7 +139,7 @@ fn wants_server(invocation: &Invocation) -> Result<bool, String> {
 }
 
 /// `-D`: this process becomes the keeper, and stays until the server ends.
-pub fn serve_in_foreground(invocation: &Invocation) -> Outcome {
+pub fn serve_in_foreground(invocation: &Invocation) -> ClientResult {
     let address = Address::of(invocation)?;
     let settings = ServerSettings { foreground: true, ..address.settings(invocation)? };
     match address.claim().map_err(|error| address.creation_failure(&error))? {

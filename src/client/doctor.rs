@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::link::is_transient;
 use super::terminal::{ClientTerminal, Restore};
-use super::{Invocation, Outcome};
+use super::{ClientResult, Invocation};
 use crate::frame::Frame;
 use crate::grid::Size;
 use crate::grid::text::sanitize;
@@ -20,7 +20,7 @@ use crate::outer::{
 };
 use crate::sys::{describe, terminfo, tty};
 
-pub fn run(invocation: &Invocation, arguments: &[String]) -> Outcome {
+pub fn run(invocation: &Invocation, arguments: &[String]) -> ClientResult {
     let as_json = match arguments {
         [] => false,
         [flag] if flag == "--json" => true,

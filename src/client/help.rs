@@ -1,6 +1,6 @@
 //! `--help` and `help`, which need no server.
 
-use super::{Invocation, Outcome, print};
+use super::{ClientResult, Invocation, print};
 use crate::commands;
 use crate::commands::help::option_help;
 use crate::model::options::OptionName;
@@ -18,6 +18,7 @@ pub const PROGRAM: CommandSpec = CommandSpec {
         Flag::switch("-h", "Print a line of usage"),
         Flag::switch("-l", "With -c, start the shell as a login shell"),
         Flag::switch("-N", "Never start a server"),
+        Flag::switch("-q", "No effect, as in tmux; some scripts still pass it"),
         Flag::switch("-u", "Assume that the terminal understands UTF-8"),
         Flag::switch("-V", "Print the version"),
         Flag::switch("-v", "Write more to the server's log"),
@@ -77,7 +78,7 @@ pub fn asked_for(words: &[String]) -> Option<String> {
     is_flag.then(|| command_help(spec) + "\n")
 }
 
-pub fn run(_: &Invocation, words: &[String]) -> Outcome {
+pub fn run(_: &Invocation, words: &[String]) -> ClientResult {
     let text = match words {
         [] => return print(OVERVIEW),
         [topic] if topic == "commands" => columns(

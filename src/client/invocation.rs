@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use transom_protocol::Control;
 
+/// What the program has been run for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Request {
+pub enum Purpose {
     #[default]
     Command,
     /// `-D`
@@ -24,7 +25,7 @@ pub enum Request {
 pub struct Invocation {
     /// Whether the program was run under the name `tmux`.
     pub as_tmux: bool,
-    pub request: Request,
+    pub purpose: Purpose,
     /// `-S`
     pub socket_path: Option<PathBuf>,
     /// `-L`
@@ -62,8 +63,8 @@ impl Invocation {
         while let Some(word) = words.next_if(|word| word.len() > 1 && word.as_bytes().starts_with(b"-")) {
             match word.as_bytes() {
                 b"--" => break,
-                b"--help" => invocation.request = Request::Help,
-                b"--version" => invocation.request = Request::Version,
+                b"--help" => invocation.purpose = Purpose::Help,
+                b"--version" => invocation.purpose = Purpose::Version,
                 [b'-', b'-', ..] => {
                     return Err(invocation.usage_error(&format!("unknown option {}", word.display())));
                 }
@@ -72,7 +73,7 @@ impl Invocation {
         }
         invocation.command = words.collect();
         if !invocation.command.is_empty()
-            && (invocation.shell_command.is_some() || invocation.request == Request::Foreground)
+            && (invocation.shell_command.is_some() || invocation.purpose == Purpose::Foreground)
         {
             return Err(invocation.usage_error("-c and -D take no command"));
         }
@@ -91,12 +92,14 @@ impl Invocation {
                 b'2' => self.features.push("256".into()),
                 b'C' if self.control == Control::Off => self.control = Control::Plain,
                 b'C' => self.control = Control::Wrapped,
-                b'D' => self.request = Request::Foreground,
-                b'h' => self.request = Request::Usage,
+                b'D' => self.purpose = Purpose::Foreground,
+                b'h' => self.purpose = Purpose::Usage,
                 b'l' => self.login = true,
                 b'N' => self.never_start = true,
+                // tmux still accepts this from its early releases, and oh-my-tmux passes it.
+                b'q' => {}
                 b'u' => self.utf8 = true,
-                b'V' => self.request = Request::Version,
+                b'V' => self.purpose = Purpose::Version,
                 b'v' => self.verbose = true,
                 b'c' | b'f' | b'L' | b'S' | b'T' => {
                     let value =

@@ -17,13 +17,13 @@ use std::process::ExitCode;
 
 use crate::commands::integration;
 pub use invocation::Invocation;
-use invocation::Request;
+use invocation::Purpose;
 
 /// An exit status, or the one line that says what went wrong.
-pub type Outcome = Result<u8, String>;
+pub type ClientResult = Result<u8, String>;
 
 /// Runs in the client alone, given the words after its name.
-type LocalCommand = fn(&Invocation, &[String]) -> Outcome;
+type LocalCommand = fn(&Invocation, &[String]) -> ClientResult;
 
 /// The commands that need no server.
 const LOCAL_COMMANDS: &[(&str, LocalCommand)] = &[
@@ -44,14 +44,14 @@ pub fn main() -> ExitCode {
     }))
 }
 
-fn run(invocation: Invocation) -> Outcome {
-    match invocation.request {
-        Request::Version if invocation.as_tmux => return print(&format!("tmux {}\n", crate::TMUX_VERSION)),
-        Request::Version => return print(&format!("transom {}\n", crate::VERSION)),
-        Request::Help => return print(help::OVERVIEW),
-        Request::Usage => return print(&format!("{}\n", invocation.usage())),
-        Request::Foreground => return connect::serve_in_foreground(&invocation),
-        Request::Command => {}
+fn run(invocation: Invocation) -> ClientResult {
+    match invocation.purpose {
+        Purpose::Version if invocation.as_tmux => return print(&format!("tmux {}\n", crate::TMUX_VERSION)),
+        Purpose::Version => return print(&format!("transom {}\n", crate::VERSION)),
+        Purpose::Help => return print(help::OVERVIEW),
+        Purpose::Usage => return print(&format!("{}\n", invocation.usage())),
+        Purpose::Foreground => return connect::serve_in_foreground(&invocation),
+        Purpose::Command => {}
     }
     let words = invocation.words();
     if let Some(help) = help::asked_for(&words) {
@@ -63,7 +63,7 @@ fn run(invocation: Invocation) -> Outcome {
     }
 }
 
-fn shell_integration(_: &Invocation, words: &[String]) -> Outcome {
+fn shell_integration(_: &Invocation, words: &[String]) -> ClientResult {
     match words {
         [shell] => print(integration::script(shell)?),
         _ => Err("usage: shell-integration bash|zsh|fish".into()),
@@ -71,7 +71,7 @@ fn shell_integration(_: &Invocation, words: &[String]) -> Outcome {
 }
 
 /// Prints to standard output. A reader that has seen enough, like `head`, is no failure.
-fn print(text: &(impl AsRef<[u8]> + ?Sized)) -> Outcome {
+fn print(text: &(impl AsRef<[u8]> + ?Sized)) -> ClientResult {
     match crate::sys::tty::write_all(std::io::stdout(), text.as_ref()) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(format!("can't write to standard output: {}", crate::sys::describe(&error)))

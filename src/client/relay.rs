@@ -19,7 +19,7 @@ use super::connect::Address;
 use super::link::{ServerLink, is_transient};
 use super::terminal::{ClientTerminal, Restore};
 use super::transfer::Transfers;
-use super::{Invocation, Outcome};
+use super::{ClientResult, Invocation};
 use crate::sys::process::Signals;
 use crate::sys::{self, describe, tty};
 
@@ -76,7 +76,7 @@ struct Relay<'a> {
     print_failure: Option<String>,
 }
 
-pub fn run(invocation: &Invocation) -> Outcome {
+pub fn run(invocation: &Invocation) -> ClientResult {
     let address = Address::of(invocation)?;
     let link = introduce(address.connect(invocation)?, invocation, None)?;
     let mut relay = Relay {
@@ -347,7 +347,7 @@ impl Relay<'_> {
         Ok(())
     }
 
-    fn finish(mut self, end: Ending) -> Outcome {
+    fn finish(mut self, end: Ending) -> ClientResult {
         if self.invocation.control != Control::Off {
             self.end_control_mode(&end);
         }

@@ -16,7 +16,7 @@ use nix::sys::termios::{self, SetArg};
 use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGTERM};
 
 use super::terminal::{ClientTerminal, Restore};
-use super::{Invocation, Outcome};
+use super::{ClientResult, Invocation};
 use crate::grid::text::sanitize;
 use crate::outer::{NOTES_FEATURE, Note, NoteReader, TerminalIdentity};
 use crate::sys::process::{self, Signals};
@@ -163,7 +163,7 @@ impl SshRun {
     }
 }
 
-pub fn run(invocation: &Invocation, arguments: &[String]) -> Outcome {
+pub fn run(invocation: &Invocation, arguments: &[String]) -> ClientResult {
     let mut request = SshArguments::parse(arguments)?;
     if invocation.socket_name.is_some() || invocation.socket_path.is_some() || !invocation.configs.is_empty()
     {

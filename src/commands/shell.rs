@@ -174,7 +174,8 @@ fn show_result(cx: &mut Context, command: &str, answer: TaskOutput, pane: Option
         Exit::Status(status) => output.extend(format!("'{command}' returned {status}\n").bytes()),
         Exit::Signal(signal) => output.extend(format!("'{command}' terminated by signal {signal}\n").bytes()),
     }
-    if wait == Wait::Block && exit != Exit::SUCCESS {
+    // As in tmux, a success also wipes out an earlier failure. Plugins' files count on that.
+    if wait == Wait::Block {
         reply::set_status(cx, exit.code());
     }
     if output.is_empty() {

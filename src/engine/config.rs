@@ -23,28 +23,28 @@ pub struct Startup {
 
 pub const MAX_FILE_BYTES: usize = 4 << 20;
 
-/// The files that a server reads when it is given none. `variable` reads the environment.
-pub fn default_files(
-    as_tmux: bool,
-    variable: impl Fn(&str) -> Option<String>,
-    exists: impl Fn(&str) -> bool,
-) -> Vec<String> {
-    let folder = |name| variable(name).filter(|folder| folder.starts_with('/'));
-    let (home, xdg) = (folder("HOME"), folder("XDG_CONFIG_HOME"));
-    let dot_config = home.as_ref().map(|home| format!("{home}/.config"));
-    let under = |folder: Option<&String>, name| {
-        folder.map(|folder| format!("{}/{name}", folder.trim_end_matches('/')))
-    };
+/// Where the user's configs are looked for.
+pub struct UserFolders {
+    pub home: Option<String>,
+    /// `$XDG_CONFIG_HOME`, or `~/.config`.
+    pub config: Option<String>,
+}
 
-    let own = under(xdg.as_ref().or(dot_config.as_ref()), "transom/transom.conf");
+/// The files that a server reads when it is given none.
+pub fn default_files(as_tmux: bool, folders: &UserFolders, exists: impl Fn(&str) -> bool) -> Vec<String> {
+    let under = |folder: &Option<String>, name| {
+        let folder = folder.as_ref().filter(|folder| folder.starts_with('/'))?;
+        Some(format!("{}/{name}", folder.trim_end_matches('/')))
+    };
+    let own = under(&folders.config, "transom/transom.conf");
     if let Some(own) = own.filter(|own| !as_tmux && exists(own)) {
         return vec![own];
     }
     let of_tmux = [
         Some("/etc/tmux.conf".to_owned()),
-        under(home.as_ref(), ".tmux.conf"),
-        under(xdg.as_ref(), "tmux/tmux.conf"),
-        under(dot_config.as_ref(), "tmux/tmux.conf"),
+        under(&folders.home, ".tmux.conf"),
+        under(&folders.config, "tmux/tmux.conf"),
+        under(&folders.home, ".config/tmux/tmux.conf"),
     ];
     let mut files: Vec<_> = of_tmux.into_iter().flatten().filter(|file| exists(file)).collect();
     files.dedup();
@@ -68,8 +68,8 @@ fn load(cx: &mut Context, mut files: Vec<String>) -> Outcome {
     let as_tmux = cx.model.server.as_tmux;
     let were_given = !files.is_empty();
     if !were_given {
-        let variable = |name: &str| cx.model.environment.get(name).map(str::to_owned);
-        files = default_files(as_tmux, variable, |file| {
+        let folders = UserFolders { home: cx.host.home_of(""), config: cx.host.config_folder() };
+        files = default_files(as_tmux, &folders, |file| {
             !cx.host.find_files(&glob::Pattern::escape(file)).is_empty()
         });
     }

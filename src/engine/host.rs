@@ -50,6 +50,9 @@ pub trait Host: System {
     /// The data of an image that a pane has named instead of sending. Every failure looks the same.
     fn read_image(&mut self, file: &ImageFile) -> Option<Vec<u8>>;
 
+    /// `$XDG_CONFIG_HOME`, or `~/.config`.
+    fn config_folder(&self) -> Option<String>;
+
     fn user_id(&self, name: &str) -> Option<u32>;
 
     /// The sessions that earlier servers saved, oldest first. One that is removed is forgotten.

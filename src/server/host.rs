@@ -286,6 +286,10 @@ impl Host for SystemHost {
         sys::images::read(file)
     }
 
+    fn config_folder(&self) -> Option<String> {
+        sys::folders::config().map(stray::from_os)
+    }
+
     fn user_id(&self, name: &str) -> Option<u32> {
         User::from_name(name).ok()?.map(|user| user.uid).map(Uid::as_raw)
     }

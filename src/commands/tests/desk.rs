@@ -81,6 +81,10 @@ impl Host for Idle {
     fn is_folder(&self, _: &str) -> bool {
         true
     }
+    fn config_folder(&self) -> Option<String> {
+        None
+    }
+
     fn user_id(&self, _: &str) -> Option<u32> {
         None
     }

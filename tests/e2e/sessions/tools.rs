@@ -91,6 +91,22 @@ fn panes_that_have_tmux_say_so_in_term_program() {
 }
 
 #[test]
+fn the_last_blocking_run_shell_sets_the_status_of_source_file() {
+    let mux = Mux::as_tmux();
+    mux.run("new-session -d sleep 600");
+    for (last_line, status) in [("run true", 0), ("run 'exit 3'", 3), ("run -b true", 1), ("if true ''", 1)] {
+        let done = mux.attempt_with_input("source-file -", format!("select-window -t :9\n{last_line}\n"));
+        assert_eq!(done.status, status, "{last_line}");
+        assert!(done.stderr.contains("can't find window: 9"), "{done:?}");
+    }
+}
+
+#[test]
+fn the_old_quiet_flag_is_accepted() {
+    assert_eq!(Mux::as_tmux().run("-q new-session -dP sleep 600"), "0:");
+}
+
+#[test]
 fn a_job_is_told_of_a_program_that_answers_as_tmux() {
     for mut mux in [Mux::as_tmux(), Mux::new()] {
         // As in a pane of a real tmux whose config has set it.
