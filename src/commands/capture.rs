@@ -7,12 +7,13 @@ use std::sync::Arc;
 
 use crate::engine::{Command, Context, Outcome, control, copying, modes, reply, target};
 use crate::grid::{
-    Attrs, Color, Grid, Kind, Line, Link, MarkKind, Position, PrintOptions, Printer, Span, Underline,
+    AbsoluteRow, Attrs, Col, Color, Grid, IndexRange, Line, LinePrinter, Link, MarkKind, Position,
+    PrintOptions, Span, SpanKind, Underline,
 };
 use crate::model::{ClientKind, Target};
 use crate::script::{ArgKind, Args, Flag};
 use crate::ui::PaneModes;
-use crate::ui::copy::{CopyMode, ROW, SLICE};
+use crate::ui::copy::{CopyMode, ROW_EFFORT, SLICE_EFFORT};
 
 const PANE: Flag = Flag::value("-t", ArgKind::Pane, "The pane");
 
@@ -129,8 +130,8 @@ fn wanted(cx: &Context, target: Target, grid: &Grid, args: &Args) -> Outcome<Ran
         None => default,
     };
     let (start, end) = (bound("S", 0, oldest), bound("E", lowest, lowest));
-    let at = |number, col| Position { row: grid.top().saturating_add_signed(number), col };
-    Ok(at(start.min(end), 0)..at(start.max(end), u16::MAX))
+    let at = |number, col| Position { row: AbsoluteRow(grid.top().0.saturating_add_signed(number)), col };
+    Ok(at(start.min(end), Col(0))..at(start.max(end), Col::MAX))
 }
 
 /// Writes rows as the flags ask, a slice at a time.
@@ -139,7 +140,7 @@ struct Capture {
     /// What has yet to be read.
     rest: Range<Position>,
     cols: u16,
-    printer: Printer,
+    printer: LinePrinter,
     /// The links that `-H` has listed.
     listed: HashSet<Arc<Link>>,
     text: String,
@@ -149,7 +150,7 @@ impl Capture {
     fn new(args: &Args, grid: &Grid, rest: Range<Position>) -> Self {
         let kept = |flag| args.has(flag) || args.has("J");
         let printer =
-            Printer::new(PrintOptions { escapes: args.has("e"), blanks: !kept("T"), trim: !kept("N") });
+            LinePrinter::new(PrintOptions { escapes: args.has("e"), blanks: !kept("T"), trim: !kept("N") });
         let (args, cols) = (args.clone(), grid.size().cols);
         Self { args, rest, cols, printer, listed: HashSet::new(), text: String::new() }
     }
@@ -167,23 +168,23 @@ impl Capture {
             None => Box::new(grid.lines(start.row..end.row + 1)),
         };
         let mut effort = 0;
-        for (row, line) in (start.row..=end.row).zip(lines) {
-            if effort >= SLICE {
-                self.rest.start = Position { row, col: 0 };
+        for (row, line) in (start.row..end.row + 1).each().zip(lines) {
+            if effort >= SLICE_EFFORT {
+                self.rest.start = Position::start_of(row);
                 return;
             }
             let within = |at: Position, otherwise| if at.row == row { at.col } else { otherwise };
-            let (cols, before) = (within(start, 0)..within(end, u16::MAX), self.text.len());
+            let (cols, before) = (within(start, Col(0))..within(end, Col::MAX), self.text.len());
             // A mark after the command line leaves nothing of its row, and one before a prompt neither.
-            if !cols.is_empty() && (cols.start == 0 || cols.start < line.width()) {
-                self.row(row as i64 - grid.top() as i64, &line, cols);
+            if !cols.is_empty() && (cols.start == Col(0) || cols.start < line.end()) {
+                self.row(row.0 as i64 - grid.top().0 as i64, &line, cols);
             }
-            effort += ROW + line.text().len().max(self.text.len() - before);
+            effort += ROW_EFFORT + line.text().len().max(self.text.len() - before);
         }
         self.rest.start = end;
     }
 
-    fn row(&mut self, number: i64, line: &Line, cols: Range<u16>) {
+    fn row(&mut self, number: i64, line: &Line, cols: Range<Col>) {
         let mut row = String::new();
         if self.args.has("H") {
             let links = line.spans().filter_map(|span| span.pen.link.as_ref());
@@ -194,7 +195,7 @@ impl Capture {
             }
             row = new.join(" ");
         } else {
-            self.printer.print(line, cols.start..cols.end.min(extent(line, self.cols)), &mut row);
+            self.printer.print(line, cols.start..cols.end.min(Col(extent(line, self.cols))), &mut row);
         }
         if self.args.has("C") {
             row = row.replace('\\', r"\\").replace('\x1b', r"\033");
@@ -238,7 +239,7 @@ fn flags(line: &Line) -> String {
 fn is_extended(span: Span) -> bool {
     let style = span.pen.style();
     !span.text.is_ascii()
-        || span.kind == Kind::Tab
+        || span.kind == SpanKind::Tab
         || span.pen.link.is_some()
         || [style.fg, style.bg].iter().any(|color| matches!(color, Color::Rgb(_)))
         || style.underline_color != Color::Default

@@ -8,7 +8,7 @@ use super::bindings::parse_key;
 use crate::format::{self, Scope, Tick, Value};
 use crate::model::options::{Assignment, GlobalOptions, OptionName, opt};
 use crate::script::{self, Args, Call, CommandSpec, Error, Place, Script, Text, Vocabulary, Word};
-use crate::ui::copy::Request;
+use crate::ui::copy::CopyCommand;
 
 /// Strings that hold commands that hold strings.
 const MAX_DEPTH: usize = 50;
@@ -80,7 +80,7 @@ impl Checker {
             ("send-keys", Some(action), _) if args.has_if_declared("X") && is_final(action) => {
                 let operands: Vec<_> =
                     args.operands()[1..].iter().map(|word| word.as_str().to_owned()).collect();
-                Request::parse(action, &operands)?;
+                CopyCommand::parse(action, &operands)?;
             }
             ("set-environment", Some(name), Some(value))
                 if args.has_if_declared("g") && !args.has_if_declared("F") =>

@@ -10,7 +10,7 @@ use crate::model::options::opt;
 use crate::model::{PaneId, SessionId, Target};
 use crate::script::{ArgKind, Args, Call, Flag, Text};
 use crate::ui::PaneModes;
-use crate::ui::copy::{CopyMode, Effect, Extract, QuickSelect, Request};
+use crate::ui::copy::{CopyCommand, CopyEffect, CopyMode, Extract, QuickSelect};
 
 const PANE: Flag = Flag::value("-t", ArgKind::Pane, "The pane");
 
@@ -77,7 +77,7 @@ fn copy_mode(cx: &mut Context, args: &Args) -> Outcome {
     }
     let down = if args.has("e") { "page-down-and-cancel" } else { "page-down" };
     for (_, name) in [("u", "page-up"), ("d", down)].into_iter().filter(|(flag, _)| args.has(flag)) {
-        perform(cx, target, Request::parse(name, &[])?)?;
+        perform(cx, target, CopyCommand::parse(name, &[])?)?;
     }
     Ok(())
 }
@@ -88,7 +88,7 @@ pub fn send_command(cx: &mut Context, target: Target, words: &[Text], repeat: Op
     mode.repeat = repeat.or(mode.repeat);
     let Some((name, words)) = words.split_first() else { return Ok(()) };
     let plain: Vec<String> = words.iter().map(Text::to_string).collect();
-    let mut request = Request::parse(name.as_str(), &plain)?;
+    let mut request = CopyCommand::parse(name.as_str(), &plain)?;
     let mouse = cx
         .origin
         .key
@@ -111,7 +111,7 @@ pub fn send_command(cx: &mut Context, target: Target, words: &[Text], repeat: Op
     perform(cx, target, request)
 }
 
-fn perform(cx: &mut Context, target: Target, mut request: Request) -> Outcome {
+fn perform(cx: &mut Context, target: Target, mut request: CopyCommand) -> Outcome {
     // Between slices, the pane may have moved or closed.
     let pane = target.pane;
     let Some(target) = cx.model.locate(target.into()) else { return Ok(()) };
@@ -121,23 +121,23 @@ fn perform(cx: &mut Context, target: Target, mut request: Request) -> Outcome {
     let (effect, taken) = mode.run(&mut request)?;
     let destination = request.destination();
     match effect {
-        Effect::None => {}
-        Effect::Unfinished => {
+        CopyEffect::None => {}
+        CopyEffect::Unfinished => {
             tasks::after(cx, Wait::Block, Duration::ZERO, move |cx| perform(cx, target, request));
         }
-        Effect::Leave => modes::leave(cx, pane),
-        Effect::Refresh => {
+        CopyEffect::Leave => modes::leave(cx, pane),
+        CopyEffect::Refresh => {
             if let Some(source) = mode.source().and_then(|source| cx.model.panes.get(&source)) {
                 mode.refresh(&source.terminal);
                 cx.model[pane].unseen_changes = false;
             }
         }
-        Effect::Search => {
+        CopyEffect::Search => {
             cx.model[pane].last_search = mode.query().cloned();
             search(cx, pane);
         }
-        Effect::Drag => copy_drag::follow_selection(cx, pane),
-        Effect::Slide { exit } => copy_drag::follow_slider(cx, pane, exit)?,
+        CopyEffect::Drag => copy_drag::follow_selection(cx, pane),
+        CopyEffect::Slide { exit } => copy_drag::follow_slider(cx, pane, exit)?,
     }
     if let Some(extract) = taken {
         read(cx, extract, Box::new(move |cx, text| copying::deliver(cx, target, text, destination)));
@@ -165,7 +165,7 @@ fn search(cx: &mut Context, pane: PaneId) {
     let is_person = cx.caller().is_some_and(|caller| caller.is_drawn());
     let Some(mode) = cx.panes.copy_mode_mut(pane) else { return };
     let is_done = !mode.search_some();
-    let wait = Wait::unless(is_person && !mode.is_hunting());
+    let wait = Wait::unless(is_person && !mode.is_searching());
     if is_done {
         return cx.changed();
     }

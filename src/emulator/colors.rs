@@ -5,9 +5,14 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::strings::terminator;
-use super::{Modes, Terminal};
+use super::{ModeFlags, Terminal};
 use crate::grid::{Attrs, Color, Rgb, Style};
 use crate::input::Theme;
+
+/// The numbers of the OSC strings for what xterm calls the dynamic colours.
+const FOREGROUND: u16 = 10;
+const BACKGROUND: u16 = 11;
+const CURSOR: u16 = 12;
 
 /// A terminal's colours, as far as they are set or known.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,7 +44,11 @@ impl Terminal {
             fg: resolve(style.fg, colors.foreground),
             bg: resolve(style.bg, colors.background),
             underline_color: resolve(style.underline_color, None),
-            attrs: if self.has(Modes::REVERSE_VIDEO) { style.attrs ^ Attrs::REVERSE } else { style.attrs },
+            attrs: if self.has(ModeFlags::REVERSE_VIDEO) {
+                style.attrs ^ Attrs::REVERSE
+            } else {
+                style.attrs
+            },
             ..style
         }
     }
@@ -56,7 +65,7 @@ impl Terminal {
     }
 
     /// OSC 4: pairs of an index and a colour or `?`.
-    pub(super) fn palette(&mut self, pairs: &str, bell: bool) {
+    pub(super) fn set_or_report_palette(&mut self, pairs: &str, bell: bool) {
         let mut fields = pairs.split(';');
         while let (Some(index), Some(spec)) = (fields.next(), fields.next()) {
             let Ok(index) = index.parse() else { continue };
@@ -67,12 +76,12 @@ impl Terminal {
                     Color::Ansi(other) | Color::Indexed(other) => {
                         outer(other).unwrap_or(Rgb::of_index(other))
                     }
-                    Color::Default => self.dynamic_color(10),
+                    Color::Default => self.dynamic_color(FOREGROUND),
                 };
                 self.report_color(&format!("4;{index}"), rgb, bell);
             } else if let Some(rgb) = Rgb::parse(spec) {
                 self.state.colors.palette.insert(index, rgb);
-                self.grid.touch_all();
+                self.grid.restamp_all();
             }
         }
     }
@@ -81,12 +90,12 @@ impl Terminal {
     pub(super) fn reset_palette(&mut self, indexes: &str) {
         let listed: Vec<u8> = indexes.split(';').filter_map(|index| index.parse().ok()).collect();
         self.state.colors.palette.retain(|index, _| !indexes.is_empty() && !listed.contains(index));
-        self.grid.touch_all();
+        self.grid.restamp_all();
     }
 
     /// OSC 10, 11 and 12. Each further field is for the next number.
-    pub(super) fn dynamic_colors(&mut self, first: u16, specs: &str, bell: bool) {
-        for (number, spec) in (first..=12).zip(specs.split(';')) {
+    pub(super) fn set_or_report_dynamic_colors(&mut self, first: u16, specs: &str, bell: bool) {
+        for (number, spec) in (first..=CURSOR).zip(specs.split(';')) {
             if spec == "?" {
                 self.report_color(&number.to_string(), self.dynamic_color(number), bell);
             } else if let Some(rgb) = Rgb::parse(spec) {
@@ -98,22 +107,26 @@ impl Terminal {
     pub(super) fn set_dynamic_color(&mut self, number: u16, rgb: Option<Rgb>) {
         let colors = &mut self.state.colors;
         match number {
-            10 => colors.foreground = rgb,
-            11 => colors.background = rgb,
-            _ => return colors.cursor = rgb,
+            FOREGROUND => colors.foreground = rgb,
+            BACKGROUND => colors.background = rgb,
+            _ => {
+                colors.cursor = rgb;
+                return;
+            }
         }
-        self.grid.touch_all();
+        self.grid.restamp_all();
     }
 
-    /// What nobody has told us is black or white, as suits the theme.
+    /// A colour that is not known is black or white, as suits the theme.
     fn dynamic_color(&self, number: u16) -> Rgb {
         let (own, outer) = (&self.state.colors, &self.settings.outer_colors);
         let known = match number {
-            10 => own.foreground.or(outer.foreground),
-            11 => own.background.or(outer.background),
+            FOREGROUND => own.foreground.or(outer.foreground),
+            BACKGROUND => own.background.or(outer.background),
             _ => own.cursor.or(outer.cursor).or(own.foreground).or(outer.foreground),
         };
-        known.unwrap_or([if (number == 11) == (self.theme() == Theme::Dark) { 0 } else { 255 }; 3].into())
+        let is_black = (number == BACKGROUND) == (self.theme() == Theme::Dark);
+        known.unwrap_or(if is_black { Rgb(0, 0, 0) } else { Rgb(255, 255, 255) })
     }
 
     fn report_color(&mut self, name: &str, Rgb(r, g, b): Rgb, bell: bool) {

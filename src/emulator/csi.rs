@@ -4,11 +4,12 @@
 const MAX_PARAMS: usize = 32;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Csi {
+pub(super) struct CsiSequence {
     /// One of `<=>?`, or zero.
     pub prefix: u8,
     /// The byte before the last if it is from space to `/`, or zero.
     pub intermediate: u8,
+    /// The last byte.
     pub action: u8,
     values: [u16; MAX_PARAMS],
     len: usize,
@@ -16,7 +17,7 @@ pub(super) struct Csi {
     joined: u64,
 }
 
-impl Csi {
+impl CsiSequence {
     /// Reads a whole sequence with no intermediate, and returns its length. Anything else is left for vte.
     #[inline]
     pub fn parse(&mut self, bytes: &[u8]) -> Option<usize> {
@@ -31,7 +32,8 @@ impl Csi {
             }
             _ => return None,
         };
-        (self.intermediate, self.joined) = (0, 0);
+        self.intermediate = 0;
+        self.joined = 0;
         let (mut value, mut len) = (0_u32, 0);
         loop {
             let byte = *bytes.get(at)?;
@@ -43,7 +45,8 @@ impl Csi {
             *self.values.get_mut(len)? = std::mem::take(&mut value) as u16;
             len += 1;
             if byte >= b'@' {
-                (self.action, self.len) = (byte, len);
+                self.action = byte;
+                self.len = len;
                 return (byte <= b'~').then_some(at);
             } else if byte == b':' {
                 self.joined |= 1 << len;

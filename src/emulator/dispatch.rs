@@ -1,7 +1,8 @@
 //! The table of controls and sequences. Whatever is not here is consumed without effect.
 
-use super::csi::Csi;
-use super::{Event, Modes, Terminal};
+use super::csi::CsiSequence;
+use super::{ModeFlags, Terminal, TerminalEvent};
+use crate::grid::ScreenRow;
 
 impl Terminal {
     #[inline]
@@ -10,7 +11,7 @@ impl Terminal {
             b'\r' => self.carriage_return(),
             b'\n' | 0x0b | 0x0c => self.line_feed(),
             b'\t' => self.tab(),
-            0x07 => self.emit(Event::Bell),
+            0x07 => self.emit(TerminalEvent::Bell),
             0x08 => self.move_left(1),
             0x0e | 0x0f => self.state.charsets.shifted = byte == 0x0e, // SO, SI
             _ => {}
@@ -23,7 +24,7 @@ impl Terminal {
             (b"", b'7') => self.save_cursor(),
             (b"", b'8') => self.restore_cursor(),
             (b"", b'9') => self.forward_index(),
-            (b"", b'=' | b'>') => self.state.modes.set(Modes::APPLICATION_KEYPAD, action == b'='),
+            (b"", b'=' | b'>') => self.state.modes.set(ModeFlags::APPLICATION_KEYPAD, action == b'='),
             (b"", b'D') => self.index(),
             (b"", b'E') => {
                 self.index();
@@ -33,9 +34,9 @@ impl Terminal {
             (b"", b'M') => self.reverse_index(),
             (b"", b'Z') => self.report_attributes(),
             (b"", b'c') => self.reset(),
-            (b"", b'g') => self.emit(Event::Bell), // screen's flash
+            (b"", b'g') => self.emit(TerminalEvent::Bell), // screen's flash
             (b"", b'l') => self.lock_rows(self.state.cursor.y),
-            (b"", b'm') => self.lock_rows(0),
+            (b"", b'm') => self.lock_rows(ScreenRow(0)),
             (b"#", b'8') => self.alignment_pattern(),
             ([b'(', more @ ..], _) => self.state.charsets.line_drawing[0] = more.is_empty() && action == b'0',
             ([b')', more @ ..], _) => self.state.charsets.line_drawing[1] = more.is_empty() && action == b'0',
@@ -43,8 +44,9 @@ impl Terminal {
         }
     }
 
+    /// SGR is most of all sequences, so it is tried before the table.
     #[inline(always)]
-    pub(super) fn csi(&mut self, csi: &Csi) {
+    pub(super) fn csi(&mut self, csi: &CsiSequence) {
         if let (0, 0, b'm') = (csi.prefix, csi.intermediate, csi.action) {
             self.select_graphic_rendition(csi);
         } else {
@@ -53,7 +55,7 @@ impl Terminal {
     }
 
     #[inline(never)]
-    fn other_csi(&mut self, csi: &Csi) {
+    fn other_csi(&mut self, csi: &CsiSequence) {
         let (first, count) = (csi.get(0), csi.or(0, 1));
         match (csi.prefix, csi.intermediate, csi.action) {
             (0, 0, b'A') => self.move_up(count),                              // CUU
@@ -71,7 +73,9 @@ impl Terminal {
             (0, 0, b'e') => self.move_to_row(self.relative_cursor().y.saturating_add(count)), // VPR
             (0, 0, b'g') => self.clear_tab_stops(first),                      // TBC
             (0, 0, b'r') => self.set_row_margins(count, csi.or(1, u16::MAX)), // DECSTBM
-            (0, 0, b's') if self.has(Modes::SIDE_MARGINS) => self.set_col_margins(count, csi.or(1, u16::MAX)),
+            (0, 0, b's') if self.has(ModeFlags::SIDE_MARGINS) => {
+                self.set_col_margins(count, csi.or(1, u16::MAX))
+            }
             (0, 0, b's') => self.save_cursor(),
             (0, 0, b'u') => self.restore_cursor(),
             (0, b' ', b'q') => self.set_cursor_style(first), // DECSCUSR
@@ -86,8 +90,8 @@ impl Terminal {
             (0, 0, b'S') => self.scroll_up(count),               // SU
             (0, 0, b'T') if csi.values().len() == 1 => self.scroll_down(count), // SD
             (0, 0, b'^') => self.scroll_down(count),             // SD, as ECMA-48 once misprinted it
-            (0, b' ', b'@') => self.shift_region(self.state.cols.start, -i32::from(count)), // SL
-            (0, b' ', b'A') => self.shift_region(self.state.cols.start, count.into()), // SR
+            (0, b' ', b'@') => self.shift_region(self.state.region_cols.start, -i32::from(count)), // SL
+            (0, b' ', b'A') => self.shift_region(self.state.region_cols.start, count.into()), // SR
             (0, 0, b'b') => self.repeat(count),                  // REP
             (0, b'\'', b'}') => self.shift_columns(count.into()), // DECIC
             (0, b'\'', b'~') => self.shift_columns(-i32::from(count)), // DECDC
@@ -96,7 +100,9 @@ impl Terminal {
             (0, b'$', b'z') => self.erase_rectangle(csi),        // DECERA
 
             (0 | b'?', 0, b'h' | b'l') => {
-                csi.values().iter().for_each(|&mode| self.set_mode(csi.prefix, mode, csi.action == b'h'));
+                for &mode in csi.values() {
+                    self.set_mode(csi.prefix, mode, csi.action == b'h');
+                }
             }
             (0 | b'?', b'$', b'p') => self.report_mode(csi.prefix, first), // DECRQM
             (b'?', 0, b's') => csi.values().iter().for_each(|&mode| self.save_mode(mode)),

@@ -13,14 +13,14 @@ const LONG_NUMBERS: usize = 0o1036;
 
 /// In the order in which they are stored.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Kind {
+enum CapabilityKind {
     Flag,
     Number,
     Text,
 }
 
-struct Capability<'a> {
-    kind: Kind,
+struct ExtendedCapability<'a> {
+    kind: CapabilityKind,
     name: &'a [u8],
     /// As it is stored, but for the NUL after a text.
     value: Vec<u8>,
@@ -28,7 +28,7 @@ struct Capability<'a> {
 
 /// `base` is the compiled [`TERMINFO_BASE`]. Gives nothing if that is damaged.
 pub fn compile_terminfo(base: &[u8]) -> Option<Vec<u8>> {
-    let mut reader = Reader { bytes: base, at: 0 };
+    let mut reader = EntryReader { bytes: base, at: 0 };
     let [magic, names, flags, numbers, texts, table] = reader.shorts(6)?.try_into().ok()?;
     let number_size = match magic {
         SHORT_NUMBERS => 2,
@@ -50,12 +50,12 @@ pub fn compile_terminfo(base: &[u8]) -> Option<Vec<u8>> {
     let names = format!("{}\0", lines.next()?);
     for line in lines.map(str::trim_start).filter(|line| !line.starts_with("use=")) {
         let (kind, name, value) = match line.split_once('=') {
-            Some((name, text)) => (Kind::Text, name.as_bytes(), text.replace("\\E", "\x1b").into()),
-            None => (Kind::Flag, line.as_bytes(), vec![1]),
+            Some((name, text)) => (CapabilityKind::Text, name.as_bytes(), text.replace("\\E", "\x1b").into()),
+            None => (CapabilityKind::Flag, line.as_bytes(), vec![1]),
         };
         extended.retain(|old| old.name != name);
         let at = extended.iter().take_while(|old| (old.kind, old.name) < (kind, name)).count();
-        extended.insert(at, Capability { kind, name, value });
+        extended.insert(at, ExtendedCapability { kind, name, value });
     }
 
     let mut out = Vec::new();
@@ -69,12 +69,12 @@ pub fn compile_terminfo(base: &[u8]) -> Option<Vec<u8>> {
     Some(out)
 }
 
-struct Reader<'a> {
+struct EntryReader<'a> {
     bytes: &'a [u8],
     at: usize,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> EntryReader<'a> {
     fn take(&mut self, length: usize) -> Option<&'a [u8]> {
         self.at += length;
         self.bytes.get(self.at - length..self.at)
@@ -93,7 +93,8 @@ impl<'a> Reader<'a> {
         self.at += self.at % 2;
     }
 
-    fn extended(&mut self, number_size: usize) -> Option<Vec<Capability<'a>>> {
+    /// Reads the section that ncurses adds for capabilities that have their names stored with them.
+    fn extended(&mut self, number_size: usize) -> Option<Vec<ExtendedCapability<'a>>> {
         let [flags, numbers, texts, _, table] = self.shorts(5)?.try_into().ok()?;
         let flag_values = self.take(flags)?;
         self.align();
@@ -105,19 +106,19 @@ impl<'a> Reader<'a> {
 
         // A text that is absent has an offset beyond the table. The names follow the others.
         let names_start: usize = offsets.iter().filter_map(|&offset| Some(text_at(offset)?.len() + 1)).sum();
-        let values = (flag_values.chunks(1).map(|value| (Kind::Flag, Some(value))))
-            .chain(number_values.chunks(number_size).map(|value| (Kind::Number, Some(value))))
-            .chain(offsets.iter().map(|&offset| (Kind::Text, text_at(offset))));
+        let values = (flag_values.chunks(1).map(|value| (CapabilityKind::Flag, Some(value))))
+            .chain(number_values.chunks(number_size).map(|value| (CapabilityKind::Number, Some(value))))
+            .chain(offsets.iter().map(|&offset| (CapabilityKind::Text, text_at(offset))));
         let mut capabilities = Vec::new();
         for ((kind, value), offset) in values.zip(name_offsets) {
             let name = text_at(names_start + offset)?;
-            capabilities.extend(value.map(|value| Capability { kind, name, value: value.into() }));
+            capabilities.extend(value.map(|value| ExtendedCapability { kind, name, value: value.into() }));
         }
         Some(capabilities)
     }
 }
 
-fn write_extended(capabilities: &[Capability], out: &mut Vec<u8>) {
+fn write_extended(capabilities: &[ExtendedCapability], out: &mut Vec<u8>) {
     let of = |kind| capabilities.iter().filter(move |capability| capability.kind == kind);
     let (mut offsets, mut texts, mut names) = (Vec::new(), Vec::new(), Vec::new());
     let mut add = |table: &mut Vec<u8>, text: &[u8]| {
@@ -125,21 +126,28 @@ fn write_extended(capabilities: &[Capability], out: &mut Vec<u8>) {
         table.extend_from_slice(text);
         table.push(0);
     };
-    of(Kind::Text).for_each(|capability| add(&mut texts, &capability.value));
-    capabilities.iter().for_each(|capability| add(&mut names, capability.name));
+    for capability in of(CapabilityKind::Text) {
+        add(&mut texts, &capability.value);
+    }
+    for capability in capabilities {
+        add(&mut names, capability.name);
+    }
 
-    write_shorts(&[Kind::Flag, Kind::Number, Kind::Text].map(|kind| of(kind).count()), out);
+    write_shorts(
+        &[CapabilityKind::Flag, CapabilityKind::Number, CapabilityKind::Text].map(|kind| of(kind).count()),
+        out,
+    );
     write_shorts(&[offsets.len(), texts.len() + names.len()], out);
-    of(Kind::Flag).for_each(|capability| out.extend_from_slice(&capability.value));
+    out.extend(of(CapabilityKind::Flag).flat_map(|capability| &capability.value));
     align(out);
-    of(Kind::Number).for_each(|capability| out.extend_from_slice(&capability.value));
+    out.extend(of(CapabilityKind::Number).flat_map(|capability| &capability.value));
     write_shorts(&offsets, out);
     out.append(&mut texts);
     out.append(&mut names);
 }
 
 fn write_shorts(shorts: &[usize], out: &mut Vec<u8>) {
-    shorts.iter().for_each(|&short| out.extend_from_slice(&(short as u16).to_le_bytes()));
+    out.extend(shorts.iter().flat_map(|&short| (short as u16).to_le_bytes()));
 }
 
 fn align(out: &mut Vec<u8>) {

@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::grid::MarkKind;
 
+/// Something that the program has done, which its pane's owner may act on.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Event {
+pub enum TerminalEvent {
     Bell,
     /// `Terminal::title` has changed.
     Title,
@@ -15,7 +16,7 @@ pub enum Event {
     Folder,
     /// The program writes the clipboard.
     Clipboard(Vec<u8>),
-    /// It has tried to, with more than `Settings::string_limit` allows.
+    /// It has tried to, with more than `TerminalSettings::string_limit` allows.
     ClipboardTooLarge,
     Notification(Notification),
     /// `Terminal::progress` has changed.
@@ -52,23 +53,25 @@ pub enum ProgressState {
     Paused,
 }
 
+/// What a terminal has stopped for.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Request {
+pub enum TerminalRequest {
     /// The program reads the clipboard. The fields are for the reply.
-    Clipboard {
-        selection: String,
-        bell: bool,
-    },
+    Clipboard { selection: String, bell: bool },
+    /// The program sends an image by the name of a file.
     Image(super::ImageFile),
-    /// It has done a slice of long work, and lets others have their turn before the next.
-    Turn,
+    /// The terminal has done a slice of long work, and lets the event loop run before the next.
+    #[serde(rename = "Turn")]
+    Pause,
 }
 
+/// What lets it go on.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Answer {
+pub enum TerminalAnswer {
     /// Empty if there is nothing to give.
     Clipboard(Vec<u8>),
     /// `None` if it cannot be read, for whatever reason.
     Image(Option<Vec<u8>>),
-    Turn,
+    /// The pause is over.
+    Resume,
 }

@@ -6,7 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Terminal;
-use super::csi::Csi;
+use super::csi::CsiSequence;
 
 const BEL: u8 = 0x07;
 const CAN: u8 = 0x18;
@@ -17,10 +17,10 @@ const DEL: u8 = 0x7f;
 /// The most bytes in an ESC or CSI sequence.
 const MAX_SEQUENCE: usize = 256;
 
-/// How many bytes of other output pass between looks for a flood, so that looking costs it nothing.
-const LOOK_INTERVAL: usize = 256;
+/// How many bytes of other output pass between checks for a flood, so that checking costs it nothing.
+const FLOOD_CHECK_INTERVAL: usize = 256;
 
-/// In a string that starts so, ESC is doubled and ends nothing.
+/// In a string with this start, ESC is doubled and ends nothing.
 const PASSTHROUGH: &[u8] = b"\x1bPtmux;";
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -59,7 +59,8 @@ impl Framer {
         while at < bytes.len() && terminal.request.is_none() {
             if self.phase == Phase::Text && self.pending.is_empty() {
                 if at >= valid_start + valid.len() {
-                    (valid, valid_start) = (valid_prefix(&bytes[at..]), at);
+                    valid = valid_prefix(&bytes[at..]);
+                    valid_start = at;
                 }
                 at += valid.get(at - valid_start..).map_or(0, |text| feed_text(terminal, text));
             } else if self.phase == Phase::String {
@@ -76,6 +77,7 @@ impl Framer {
         at
     }
 
+    /// Takes one byte.
     pub fn step(&mut self, terminal: &mut Terminal, byte: u8) {
         match (self.phase, byte) {
             (Phase::Text, 0x80..) => self.decode(terminal, byte),
@@ -115,7 +117,7 @@ impl Framer {
             (Phase::Escape | Phase::Csi, _) => {
                 self.collect(&[byte], MAX_SEQUENCE);
                 if !self.overflowed {
-                    vte::Parser::new().advance(&mut Sequences(terminal), &self.pending);
+                    vte::Parser::new().advance(&mut Dispatcher(terminal), &self.pending);
                 }
                 self.enter(Phase::Text);
             }
@@ -123,7 +125,8 @@ impl Framer {
     }
 
     fn enter(&mut self, phase: Phase) {
-        (self.phase, self.overflowed) = (phase, false);
+        self.phase = phase;
+        self.overflowed = false;
         self.pending.clear();
         self.pending.shrink_to(MAX_SEQUENCE);
         if phase == Phase::Escape {
@@ -131,10 +134,11 @@ impl Framer {
         }
     }
 
+    /// Adds to the pending sequence or string, unless that takes it past `limit`.
     fn collect(&mut self, bytes: &[u8], limit: usize) {
         self.overflowed |= self.pending.len() + bytes.len() > limit.max(MAX_SEQUENCE);
         if self.overflowed {
-            // Its start still says how it ends.
+            // Only its start is kept, which says what kind of string it is, and so what ends it.
             self.pending.extend(bytes.iter().take(PASSTHROUGH.len()));
             self.pending.truncate(PASSTHROUGH.len());
             self.pending.shrink_to(MAX_SEQUENCE);
@@ -152,7 +156,7 @@ impl Framer {
         self.enter(Phase::Text);
     }
 
-    /// Takes a byte that is not ASCII. Each longest start of a character that goes wrong is one U+FFFD.
+    /// Takes a byte that is not ASCII. A character that goes wrong becomes one U+FFFD, however far it got.
     fn decode(&mut self, terminal: &mut Terminal, byte: u8) {
         self.pending.push(byte);
         match str::from_utf8(&self.pending) {
@@ -170,6 +174,7 @@ impl Framer {
     }
 }
 
+/// The longest start of `bytes` that is UTF-8.
 fn valid_prefix(bytes: &[u8]) -> &str {
     simdutf8::compat::from_utf8(bytes)
         .or_else(|error| simdutf8::basic::from_utf8(&bytes[..error.valid_up_to()]))
@@ -178,9 +183,9 @@ fn valid_prefix(bytes: &[u8]) -> &str {
 
 /// Takes text, controls and whole CSI sequences of the usual form, and returns how many bytes they were.
 fn feed_text(terminal: &mut Terminal, text: &str) -> usize {
-    let (bytes, mut csi) = (text.as_bytes(), Csi::default());
-    // Where to look for a flood of plain lines again.
-    let (mut at, mut next_look) = (0, 0);
+    let (bytes, mut csi) = (text.as_bytes(), CsiSequence::default());
+    let mut at = 0;
+    let mut next_flood_check = 0;
     while let Some(&byte) = bytes.get(at) {
         at += if byte >= b' ' && byte != DEL {
             terminal.print(&text[at..])
@@ -196,10 +201,10 @@ fn feed_text(terminal: &mut Terminal, text: &str) -> usize {
             terminal.carriage_return();
             terminal.line_feed();
             let mut taken = 0;
-            if at >= next_look {
-                let seen;
-                (taken, seen) = terminal.skip_lines(&text[at + 2..]);
-                next_look = at + seen + LOOK_INTERVAL;
+            if at >= next_flood_check {
+                let skipped = terminal.skip_lines(&text[at + 2..]);
+                taken = skipped.taken;
+                next_flood_check = at + skipped.examined + FLOOD_CHECK_INTERVAL;
             }
             2 + taken
         } else {
@@ -210,11 +215,12 @@ fn feed_text(terminal: &mut Terminal, text: &str) -> usize {
     at
 }
 
-struct Sequences<'a>(&'a mut Terminal);
+/// Hands the terminal what vte has parsed.
+struct Dispatcher<'a>(&'a mut Terminal);
 
-impl vte::Perform for Sequences<'_> {
+impl vte::Perform for Dispatcher<'_> {
     fn csi_dispatch(&mut self, params: &vte::Params, intermediates: &[u8], too_long: bool, action: char) {
-        if let Some(csi) = Csi::from_vte(params, intermediates, action).filter(|_| !too_long) {
+        if !too_long && let Some(csi) = CsiSequence::from_vte(params, intermediates, action) {
             self.0.csi(&csi);
         }
     }

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::csi::Csi;
-use super::{Modes, Terminal};
+use super::csi::CsiSequence;
+use super::{ModeFlags, Terminal};
 use crate::input::encode::ExtendedKeys;
 use crate::input::{InputModes, KittyFlags, MouseEncoding, MouseTracking};
 
@@ -12,7 +12,7 @@ const MAX_KITTY_STACK: usize = 16;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Input {
+pub(super) struct InputProtocols {
     pub modify_other_keys: u8,
     /// For the normal and the alternate screen. The flags in force are on top.
     pub kitty: [Vec<KittyFlags>; 2],
@@ -25,21 +25,21 @@ impl Terminal {
         let (input, alternate) = (&self.state.input, self.on_alternate_screen());
         InputModes {
             dialect: self.settings.dialect,
-            application_cursor: self.has(Modes::APPLICATION_CURSOR),
-            application_keypad: self.has(Modes::APPLICATION_KEYPAD),
-            backspace_sends_bs: self.has(Modes::BACKSPACE_SENDS_BS),
-            newline: self.has(Modes::NEWLINE),
+            application_cursor: self.has(ModeFlags::APPLICATION_CURSOR),
+            application_keypad: self.has(ModeFlags::APPLICATION_KEYPAD),
+            backspace_sends_bs: self.has(ModeFlags::BACKSPACE_SENDS_BS),
+            newline: self.has(ModeFlags::NEWLINE),
             modify_other_keys: input.modify_other_keys,
             kitty: input.kitty[usize::from(alternate)].last().copied().unwrap_or_default(),
             mouse: input.mouse,
             mouse_encoding: input.mouse_encoding,
-            wheel_as_arrows: alternate && self.has(Modes::WHEEL_AS_ARROWS),
-            focus: self.has(Modes::FOCUS),
-            bracketed_paste: self.has(Modes::BRACKETED_PASTE),
+            wheel_as_arrows: alternate && self.has(ModeFlags::WHEEL_AS_ARROWS),
+            focus: self.has(ModeFlags::FOCUS),
+            bracketed_paste: self.has(ModeFlags::BRACKETED_PASTE),
         }
     }
 
-    pub(super) fn modify_other_keys(&mut self, csi: &Csi) {
+    pub(super) fn modify_other_keys(&mut self, csi: &CsiSequence) {
         let level = self.state.input.modify_other_keys;
         match (csi.prefix, csi.action) {
             _ if self.settings.keys.extended == ExtendedKeys::Off => {}
@@ -49,7 +49,8 @@ impl Terminal {
         }
     }
 
-    pub(super) fn kitty_keyboard(&mut self, csi: &Csi) {
+    /// `CSI < u` pops flags, `CSI > u` pushes them, `CSI = u` changes those on top, and `CSI ? u` asks.
+    pub(super) fn kitty_keyboard(&mut self, csi: &CsiSequence) {
         let (current, given) = (self.input_modes().kitty, KittyFlags::from_bits_truncate(csi.get(0) as u8));
         let stack = &mut self.state.input.kitty[usize::from(self.grid.on_alternate_screen())];
         match csi.prefix {

@@ -11,21 +11,21 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::keyboard::Input;
-use super::{Modes, Terminal};
+use super::keyboard::InputProtocols;
+use super::{ModeFlags, Terminal};
 use crate::input::{MouseEncoding, MouseTracking};
 
 /// The modes that send a program reports, which a shell would take for typing.
-const REPORTS: Modes = Modes::FOCUS.union(Modes::THEME_REPORTS).union(Modes::RESIZE_REPORTS);
+const REPORTS: ModeFlags = ModeFlags::FOCUS.union(ModeFlags::THEME_REPORTS).union(ModeFlags::RESIZE_REPORTS);
 
-const APPLICATION_KEYS: Modes = Modes::APPLICATION_CURSOR.union(Modes::APPLICATION_KEYPAD);
+const APPLICATION_KEYS: ModeFlags = ModeFlags::APPLICATION_CURSOR.union(ModeFlags::APPLICATION_KEYPAD);
 
 /// The modes that were on while the shell had the terminal.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct ShellModes {
-    modes: Modes,
-    input: Input,
+    modes: ModeFlags,
+    input: InputProtocols,
 }
 
 impl Terminal {

@@ -33,33 +33,41 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use serde::{Deserialize, Serialize};
 
-use crate::grid::{Block, Color, CursorShape, CursorStyle, Grid, Pen, Point, SavedGrid, Size};
+use crate::grid::{
+    Block, Col, Color, CursorShape, CursorStyle, Grid, IndexRange, Pen, Point, SavedGrid, ScreenRow, Size,
+};
 pub use colors::Colors;
-use cursor::{Cursor, SavedCursor, Tabs};
+use cursor::{SavedCursor, TabStops, TextCursor};
 pub use entry::{TERMINFO_BASE, TERMINFO_NAME, TERMINFO_SOURCE, compile_terminfo};
-pub use events::{Answer, Event, Notification, Progress, ProgressState, Request};
+pub use events::{Notification, Progress, ProgressState, TerminalAnswer, TerminalEvent, TerminalRequest};
 use framer::Framer;
 pub use graphics::{ImageFile, Medium};
-pub use modes::Modes;
-pub use settings::Settings;
+pub use modes::ModeFlags;
+pub use settings::TerminalSettings;
 pub use shell::Folder;
 
 /// The most bytes of replies, and the most events, that wait to be taken. Later ones are dropped.
 const MAX_REPLIES: usize = 1 << 20;
 const MAX_EVENTS: usize = 4096;
 
+/// One pane's terminal.
+///
+/// Its owner feeds it the program's output, and then takes the replies, to write to the program, and the events.
+/// Where output needs something from outside, such as the clipboard or a file, the terminal stops with a request
+/// and keeps the rest of the output until it is answered. That keeps replies in order without any I/O here.
 #[derive(Clone, Debug)]
 pub struct Terminal {
     grid: Grid,
-    state: State,
+    state: ProgramState,
     framer: Framer,
-    settings: Settings,
+    settings: TerminalSettings,
     replies: Vec<u8>,
-    events: Vec<Event>,
-    /// What feeding has stopped for, and the output that has waited since.
-    request: Option<Request>,
+    events: Vec<TerminalEvent>,
+    /// What feeding has stopped for.
+    request: Option<TerminalRequest>,
+    /// The output that has waited since.
     unread: Vec<u8>,
-    links: strings::Links,
+    links: strings::LinkBudget,
     graphics: graphics::Graphics,
     /// Kept from deserializing until the history blocks are supplied.
     unrestored: Option<Box<SavedGrid>>,
@@ -69,8 +77,8 @@ pub struct Terminal {
 /// All that a program has set, apart from the grid.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-struct State {
-    cursor: Cursor,
+struct ProgramState {
+    cursor: TextCursor,
     pen: Pen,
     /// Which of G0 and G1 hold the line-drawing set, and whether G1 is in use.
     charsets: print::Charsets,
@@ -80,24 +88,27 @@ struct State {
     covered_cursor: Point,
     cursor_shape: CursorShape,
     /// The scroll region. Neither range is empty, and both are within the screen.
-    rows: Range<u16>,
-    cols: Range<u16>,
-    tabs: Tabs,
-    modes: Modes,
+    #[serde(rename = "rows")]
+    region_rows: Range<ScreenRow>,
+    #[serde(rename = "cols")]
+    region_cols: Range<Col>,
+    tabs: TabStops,
+    modes: ModeFlags,
     /// The private modes that XTSAVE has kept.
     saved_modes: BTreeMap<u16, bool>,
-    input: keyboard::Input,
+    input: keyboard::InputProtocols,
     colors: Colors,
     title: String,
+    /// The stack that `CSI 22 t` pushes titles on.
     titles: Vec<String>,
     shell: shell::Shell,
     progress: Progress,
-    notification: notify::Draft,
+    notification: notify::PartialNotification,
 }
 
-impl State {
+impl ProgramState {
     fn new(size: Size) -> Self {
-        Self { rows: 0..size.rows, cols: 0..size.cols, ..Self::default() }
+        Self { region_rows: size.row_range(), region_cols: size.col_range(), ..Self::default() }
     }
 }
 
@@ -114,15 +125,15 @@ impl Terminal {
 
     fn with_grid(grid: Grid) -> Self {
         Self {
-            state: State::new(grid.size()),
+            state: ProgramState::new(grid.size()),
             grid,
             framer: Framer::default(),
-            settings: Settings::default(),
+            settings: TerminalSettings::default(),
             replies: Vec::new(),
             events: Vec::new(),
             request: None,
             unread: Vec::new(),
-            links: strings::Links::default(),
+            links: strings::LinkBudget::default(),
             graphics: graphics::Graphics::default(),
             unrestored: None,
             revision: next_revision(),
@@ -134,6 +145,7 @@ impl Terminal {
         self.revision
     }
 
+    /// Called by all that changes what a checkpoint holds.
     fn revise(&mut self) {
         self.revision = next_revision();
     }
@@ -158,18 +170,18 @@ impl Terminal {
     }
 
     /// What the terminal needs from outside before it can go on. Feed it no more until it is answered.
-    pub fn request(&self) -> Option<&Request> {
+    pub fn request(&self) -> Option<&TerminalRequest> {
         self.request.as_ref()
     }
 
     /// Answers the request, and goes on with the output that has waited, which may bring another.
-    pub fn answer(&mut self, answer: Answer) {
+    pub fn answer(&mut self, answer: TerminalAnswer) {
         match (self.request.take(), answer) {
-            (Some(Request::Clipboard { selection, bell }), Answer::Clipboard(data)) => {
+            (Some(TerminalRequest::Clipboard { selection, bell }), TerminalAnswer::Clipboard(data)) => {
                 self.report_clipboard(&selection, &data, bell);
             }
-            (Some(Request::Image(_)), Answer::Image(data)) => self.take_image_file(data),
-            (Some(Request::Turn), _) => self.go_on_with_image(),
+            (Some(TerminalRequest::Image(_)), TerminalAnswer::Image(data)) => self.take_image_file(data),
+            (Some(TerminalRequest::Pause), _) => self.go_on_with_image(),
             _ => {}
         }
         let unread = std::mem::take(&mut self.unread);
@@ -181,7 +193,7 @@ impl Terminal {
         std::mem::take(&mut self.replies)
     }
 
-    pub fn take_events(&mut self) -> Vec<Event> {
+    pub fn take_events(&mut self) -> Vec<TerminalEvent> {
         std::mem::take(&mut self.events)
     }
 
@@ -206,8 +218,12 @@ impl Terminal {
         }
     }
 
-    fn emit(&mut self, event: Event) {
-        let repeats = matches!(event, Event::Bell | Event::Title | Event::Folder | Event::Progress);
+    fn emit(&mut self, event: TerminalEvent) {
+        // These carry nothing, so two in a row say no more than one.
+        let repeats = matches!(
+            event,
+            TerminalEvent::Bell | TerminalEvent::Title | TerminalEvent::Folder | TerminalEvent::Progress
+        );
         if self.events.len() < MAX_EVENTS && !(repeats && self.events.last() == Some(&event)) {
             self.events.push(event);
         }
@@ -219,16 +235,18 @@ impl Terminal {
         self.grid.drop_alternate_screen();
         self.grid.clear_screen(Color::Default, self.settings.scroll_on_clear);
         self.set_progress(Progress::default());
-        let fresh = State::new(self.size());
+        let fresh = ProgramState::new(self.size());
         let old = std::mem::replace(&mut self.state, fresh);
-        (self.state.title, self.state.shell) = (old.title, old.shell);
+        self.state.title = old.title;
+        self.state.shell = old.shell;
         self.framer = Framer::default();
         self.drop_unfinished_image();
     }
 
     /// A reset for a new program, which also drops whatever the last one's output was waiting for.
     pub fn restart(&mut self) {
-        (self.request, self.unread) = (None, Vec::new());
+        self.request = None;
+        self.unread = Vec::new();
         self.drop_arriving_image();
         self.reset();
     }
@@ -245,22 +263,22 @@ impl Terminal {
 
     /// Always on the screen.
     pub fn cursor(&self) -> Point {
-        Point::new(self.state.cursor.x, self.state.cursor.y)
+        Point::at(self.state.cursor.x, self.state.cursor.y)
     }
 
     /// Whether the cursor's cell has just been written, so that the next character starts a row. tmux counts
     /// that as one column further.
     pub fn wrap_pending(&self) -> bool {
-        self.state.cursor.past_end && self.has(Modes::AUTOWRAP)
+        self.state.cursor.past_end && self.has(ModeFlags::AUTOWRAP)
     }
 
     pub fn cursor_visible(&self) -> bool {
-        self.has(Modes::CURSOR_VISIBLE)
+        self.has(ModeFlags::CURSOR_VISIBLE)
     }
 
     pub fn cursor_style(&self) -> CursorStyle {
         let (shape, color) = (self.state.cursor_shape, self.state.colors.cursor);
-        CursorStyle { shape, blinking: self.has(Modes::CURSOR_BLINKS), color }
+        CursorStyle { shape, blinking: self.has(ModeFlags::CURSOR_BLINKS), color }
     }
 
     /// Where the cursor is on the normal screen, while the alternate one covers it.
@@ -273,28 +291,28 @@ impl Terminal {
     }
 
     /// The rows that scroll.
-    pub fn scroll_region(&self) -> Range<u16> {
-        self.state.rows.clone()
+    pub fn scroll_region(&self) -> Range<ScreenRow> {
+        self.state.region_rows.clone()
     }
 
-    pub fn tab_stops(&self) -> impl Iterator<Item = u16> {
-        (1..self.size().cols).filter(|&x| self.state.tabs.is_stop(x))
+    pub fn tab_stops(&self) -> impl Iterator<Item = Col> {
+        (Col(1)..self.size().end_col()).each().filter(|&x| self.state.tabs.is_stop(x))
     }
 
     #[inline]
-    pub fn has(&self, modes: Modes) -> bool {
+    pub fn has(&self, modes: ModeFlags) -> bool {
         self.state.modes.contains(modes)
     }
 
     /// Whether the program is in the middle of a frame, and asks that it not be drawn yet.
     pub fn synchronized(&self) -> bool {
-        self.has(Modes::SYNCHRONIZED)
+        self.has(ModeFlags::SYNCHRONIZED)
     }
 
     /// Gives up waiting for the end of a frame.
     pub fn end_synchronized(&mut self) {
         self.revise();
-        self.state.modes.remove(Modes::SYNCHRONIZED);
+        self.state.modes.remove(ModeFlags::SYNCHRONIZED);
     }
 
     /// The start of a sequence or character whose end has not come.
@@ -302,7 +320,7 @@ impl Terminal {
         self.framer.pending()
     }
 
-    /// In rows at today's width.
+    /// In rows at the present width.
     pub fn history_size(&self) -> usize {
         self.grid.history_size()
     }

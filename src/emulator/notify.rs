@@ -4,7 +4,7 @@ use base64::Engine;
 use serde::{Deserialize, Serialize};
 
 use super::strings::{BASE64, clean};
-use super::{Event, Notification, Progress, ProgressState, Terminal};
+use super::{Notification, Progress, ProgressState, Terminal, TerminalEvent};
 
 /// The most bytes kept of each part of a notification that comes in pieces.
 const MAX_PART: usize = 8 << 10;
@@ -12,7 +12,7 @@ const MAX_PART: usize = 8 << 10;
 /// An OSC 99 notification whose last piece has not come. A piece may end inside a character.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Draft {
+pub(super) struct PartialNotification {
     id: String,
     title: Vec<u8>,
     body: Vec<u8>,
@@ -20,7 +20,7 @@ pub(super) struct Draft {
     digits: [Vec<u8>; 2],
 }
 
-impl Draft {
+impl PartialNotification {
     fn part(&mut self, is_body: bool) -> (&mut Vec<u8>, &mut Vec<u8>) {
         (if is_body { &mut self.body } else { &mut self.title }, &mut self.digits[usize::from(is_body)])
     }
@@ -52,14 +52,14 @@ impl Terminal {
 
     pub(super) fn set_progress(&mut self, progress: Progress) {
         if std::mem::replace(&mut self.state.progress, progress) != progress {
-            self.emit(Event::Progress);
+            self.emit(TerminalEvent::Progress);
         }
     }
 
     fn notify(&mut self, title: &str, body: &str) {
         let notification = Notification { title: clean(title), body: clean(&body.replace('\n', " ")) };
         if notification != Notification::default() {
-            self.emit(Event::Notification(notification));
+            self.emit(TerminalEvent::Notification(notification));
         }
     }
 
@@ -103,7 +103,7 @@ impl Terminal {
         }
         let draft = &mut self.state.notification;
         if draft.id != id {
-            *draft = Draft { id, ..Draft::default() };
+            *draft = PartialNotification { id, ..PartialNotification::default() };
         }
         match (kind, value("e=")) {
             ("title" | "body", Some("1")) => draft.add_encoded(kind == "body", payload),
@@ -113,7 +113,7 @@ impl Terminal {
         if value("d=") != Some("0") {
             draft.add_plain(false, "");
             draft.add_plain(true, "");
-            let Draft { title, body, .. } = std::mem::take(draft);
+            let PartialNotification { title, body, .. } = std::mem::take(draft);
             self.notify(&String::from_utf8_lossy(&title), &String::from_utf8_lossy(&body));
         }
     }

@@ -1,6 +1,6 @@
 //! Answers to questions about the terminal and its settings.
 
-use super::{Modes, Terminal, sgr};
+use super::{ModeFlags, Terminal, sgr};
 use crate::input::Theme;
 
 impl Terminal {
@@ -55,7 +55,7 @@ impl Terminal {
     }
 
     pub(super) fn report_resize(&mut self) {
-        if self.has(Modes::RESIZE_REPORTS) {
+        if self.has(ModeFlags::RESIZE_REPORTS) {
             let (size, (height, width)) = (self.size(), self.pixels());
             self.reply(format_args!("\x1b[48;{};{};{height};{width}t", size.rows, size.cols));
         }
@@ -69,11 +69,11 @@ impl Terminal {
 
     /// DECRQSS.
     pub(super) fn report_setting(&mut self, name: &[u8]) {
-        let (rows, cols) = (&self.state.rows, &self.state.cols);
+        let (rows, cols) = (&self.state.region_rows, &self.state.region_cols);
         let setting = match name {
             b"m" => format!("{}m", sgr::describe(self.state.pen.style())),
-            b"r" => format!("{};{}r", rows.start + 1, rows.end),
-            b"s" => format!("{};{}s", cols.start + 1, cols.end),
+            b"r" => format!("{};{}r", rows.start.0 + 1, rows.end.0),
+            b"s" => format!("{};{}s", cols.start.0 + 1, cols.end.0),
             b" q" => format!("{} q", self.cursor_style().number()),
             b"\"p" => "64;1\"p".to_owned(),
             _ => return self.reply(format_args!("\x1bP0$r\x1b\\")),

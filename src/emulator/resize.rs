@@ -5,14 +5,17 @@
 //! marked prompt is reflowed like any text, but its old rows are put back when the shell starts to move.
 
 use super::Terminal;
-use super::cursor::Cursor;
-use crate::grid::{Grid, Line, Position, Size};
+use super::cursor::TextCursor;
+use crate::grid::{Col, Grid, IndexRange, Line, Point, Position, ScreenRow, Size};
 
+/// A prompt as it was before a resize.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct OldPrompt {
-    /// From the first row that the shell draws to the last in use, and the cursor among them.
+    /// From the first row that the shell draws to the last in use.
     rows: Vec<Line>,
-    cursor: Cursor,
+    /// The cursor's column, and how many of `rows` are above it.
+    cursor_col: Col,
+    rows_above_cursor: u16,
     /// Where the reflow has put its start and the cursor. Once the cursor has moved, the shell is not redrawing.
     start: Position,
     reflowed_cursor: Position,
@@ -27,29 +30,28 @@ impl Terminal {
         let alternate = self.on_alternate_screen();
         let mut prompt = self.waiting_prompt().or_else(|| self.copy_prompt());
         let covered = self.state.covered_cursor;
-        let cursor = if alternate {
-            Cursor { x: covered.x, y: covered.y, past_end: false }
-        } else {
-            self.state.cursor
-        };
+        let cursor = if alternate { TextCursor::at(covered.col(), covered.row()) } else { self.state.cursor };
         let saved = self.state.saved_cursors[0].map_or(cursor, |saved| saved.cursor);
-        let mut positions = [self.position_of(cursor), self.position_of(saved), Position::default()];
-        positions[2] = prompt.as_ref().map_or(positions[0], |prompt| prompt.start);
+        let prompt_start = prompt.as_ref().map_or(self.position_of(cursor), |prompt| prompt.start);
+        let mut positions = [self.position_of(cursor), self.position_of(saved), prompt_start];
 
         self.grid.resize(size, &mut positions);
 
-        let [cursor, saved, _] = positions.map(|position| self.cursor_at(position));
+        let [cursor, saved, prompt_start] = positions;
+        let cursor = self.cursor_at(cursor);
+        let saved = self.cursor_at(saved);
         if let Some(slot) = &mut self.state.saved_cursors[0] {
             slot.cursor = saved;
         }
         if alternate {
-            (self.state.covered_cursor.x, self.state.covered_cursor.y) = (cursor.x, cursor.y);
-            self.state.cursor = Cursor { past_end: false, ..self.state.cursor.within(self.size()) };
+            self.state.covered_cursor = Point::at(cursor.x, cursor.y);
+            self.state.cursor = TextCursor { past_end: false, ..self.state.cursor.within(self.size()) };
         } else {
             self.state.cursor = cursor;
         }
         if let Some(prompt) = &mut prompt {
-            (prompt.start, prompt.reflowed_cursor) = (positions[2], self.position_of(cursor));
+            prompt.start = prompt_start;
+            prompt.reflowed_cursor = self.position_of(cursor);
         }
         self.state.shell.old_prompt = prompt;
         self.grid.leave_out_of_transcript(self.state.cursor.y);
@@ -62,30 +64,33 @@ impl Terminal {
     pub fn trim_below_cursor(&mut self) {
         if !self.on_alternate_screen() {
             self.revise();
-            self.state.cursor.y += self.grid.pull_history(self.size().rows - 1 - self.state.cursor.y);
+            self.state.cursor.y += self.grid.pull_history(self.size().end_row() - 1 - self.state.cursor.y);
             self.grid.leave_out_of_transcript(self.state.cursor.y);
         }
     }
 
-    fn position_of(&self, cursor: Cursor) -> Position {
+    fn position_of(&self, cursor: TextCursor) -> Position {
         let cursor = cursor.within(self.size());
-        Position { row: self.grid.top() + u64::from(cursor.y), col: cursor.x + u16::from(cursor.past_end) }
+        Position { row: self.grid.absolute(cursor.y), col: cursor.next_col() }
     }
 
     /// The nearest place on the screen.
-    fn cursor_at(&self, position: Position) -> Cursor {
-        let Some(y) = position.row.checked_sub(self.grid.top()) else { return Cursor::default() };
-        let (x, y) = (position.col, y.try_into().unwrap_or(u16::MAX));
-        Cursor { x, y, past_end: x == self.size().cols }.within(self.size())
+    fn cursor_at(&self, position: Position) -> TextCursor {
+        let Some(y) = self.grid.screen_row(position.row) else { return TextCursor::default() };
+        TextCursor { x: position.col, y, past_end: position.col == self.size().end_col() }.within(self.size())
     }
 
+    /// The prompt as it is now, if the shell is waiting at one that it would draw again.
     fn copy_prompt(&self) -> Option<Box<OldPrompt>> {
-        let (first, cursor) = (self.prompt_row()?, self.state.cursor);
-        let last = (cursor.y..self.size().rows).rfind(|&y| y == cursor.y || self.grid.row(y).width() > 0)?;
+        let first = self.prompt_row()?;
+        let cursor = self.state.cursor;
+        let in_use = |y: &ScreenRow| self.grid.row(*y).width() > 0;
+        let last = (cursor.y..self.size().end_row()).each().rfind(in_use).unwrap_or(cursor.y);
         Some(Box::new(OldPrompt {
-            rows: (first..=last).map(|y| self.grid.row(y).line().into_owned()).collect(),
-            cursor: Cursor { y: cursor.y - first, ..cursor },
-            start: self.position_of(Cursor { y: first, ..Cursor::default() }),
+            rows: (first..last + 1).each().map(|y| self.grid.row(y).line().into_owned()).collect(),
+            cursor_col: cursor.x,
+            rows_above_cursor: cursor.y - first,
+            start: Position::start_of(self.grid.absolute(first)),
             reflowed_cursor: self.position_of(cursor),
         }))
     }
@@ -108,9 +113,10 @@ impl Terminal {
     #[cold]
     fn restore_prompt(&mut self) {
         if let Some(prompt) = self.waiting_prompt() {
-            let row = self.grid.replace_from(prompt.start.row, &prompt.rows) + u64::from(prompt.cursor.y);
+            let row =
+                self.grid.replace_from(prompt.start.row, &prompt.rows) + u64::from(prompt.rows_above_cursor);
             self.state.cursor =
-                self.cursor_at(Position { row, col: prompt.cursor.x.min(self.size().cols - 1) });
+                self.cursor_at(Position { row, col: prompt.cursor_col.min(self.size().end_col() - 1) });
             self.grid.leave_out_of_transcript(self.state.cursor.y);
         }
     }

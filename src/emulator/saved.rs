@@ -3,16 +3,16 @@
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::graphics::Graphics;
-use super::{Framer, Request, State, Terminal};
-use crate::grid::SavedGrid;
+use super::{Framer, ProgramState, Terminal, TerminalRequest};
+use crate::grid::{IndexRange, SavedGrid};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
-struct Saved {
+struct SavedTerminal {
     grid: SavedGrid,
-    state: State,
+    state: ProgramState,
     framer: Framer,
-    request: Option<Request>,
+    request: Option<TerminalRequest>,
     #[serde(with = "crate::grid::as_base64")]
     unread: Vec<u8>,
     graphics: Graphics,
@@ -21,7 +21,7 @@ struct Saved {
 /// Leaves out the settings, and all but the ids of [`Terminal::blocks`].
 impl Serialize for Terminal {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let saved = Saved {
+        let saved = SavedTerminal {
             grid: self.grid.save(),
             state: self.state.clone(),
             framer: self.framer.clone(),
@@ -36,7 +36,8 @@ impl Serialize for Terminal {
 /// Gives a terminal that works, but lacks its older history until [`Terminal::restore_blocks`].
 impl<'de> Deserialize<'de> for Terminal {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Saved { grid, state, framer, request, unread, graphics } = Saved::deserialize(deserializer)?;
+        let SavedTerminal { grid, state, framer, request, unread, graphics } =
+            SavedTerminal::deserialize(deserializer)?;
         let bare = Self::with_grid(grid.restore(|_| None));
         let mut terminal =
             Self { state, framer, request, unread, graphics, unrestored: Some(grid.into()), ..bare };
@@ -62,14 +63,15 @@ impl Terminal {
         }
     }
 
+    /// Brings back in range whatever the rest of the emulator relies on.
     fn repair(&mut self) {
         let (size, state) = (self.grid.size(), &mut self.state);
         state.cursor = state.cursor.within(size);
-        if state.rows.is_empty() || state.rows.end > size.rows {
-            state.rows = 0..size.rows;
+        if state.region_rows.is_empty() || state.region_rows.end > size.end_row() {
+            state.region_rows = size.row_range();
         }
-        if state.cols.len() < 2 || state.cols.end > size.cols {
-            state.cols = 0..size.cols;
+        if state.region_cols.length() < 2 || state.region_cols.end > size.end_col() {
+            state.region_cols = size.col_range();
         }
         let title = std::mem::take(&mut state.title);
         self.set_title(&title);

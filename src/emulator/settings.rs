@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use super::{Colors, Modes, Terminal};
+use super::{Colors, ModeFlags, Terminal};
 use crate::grid::{Color, Size};
 use crate::input::encode::KeySettings;
 use crate::input::{Dialect, Theme};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Settings {
+pub struct TerminalSettings {
     pub dialect: Dialect,
     pub keys: KeySettings,
     /// What the pane's default colours really are, as far as is known, for programs that ask.
@@ -27,6 +27,8 @@ pub struct Settings {
     pub read_clipboard: bool,
     pub alternate_screen: bool,
     pub scroll_on_clear: bool,
+    /// The pane's terminfo entry clears the screen by going home and erasing below.
+    pub clears_with_ed0: bool,
     pub allow_rename: bool,
     pub allow_set_title: bool,
     /// Characters, other than ASCII, and their widths from 0 to 2. The last entry that matches wins.
@@ -37,7 +39,7 @@ pub struct Settings {
     pub string_limit: usize,
 }
 
-impl Default for Settings {
+impl Default for TerminalSettings {
     fn default() -> Self {
         Self {
             dialect: Dialect::default(),
@@ -51,6 +53,7 @@ impl Default for Settings {
             read_clipboard: false,
             alternate_screen: true,
             scroll_on_clear: true,
+            clears_with_ed0: false,
             allow_rename: false,
             allow_set_title: true,
             codepoint_widths: Vec::new(),
@@ -60,7 +63,24 @@ impl Default for Settings {
     }
 }
 
-impl Settings {
+impl TerminalSettings {
+    /// Whether `clear` is `CSI H CSI J` in the terminfo entry of this name.
+    pub fn term_clears_with_ed0(term: &str) -> bool {
+        ["screen", "tmux", "linux", "vt1", "vt2", "ansi", "putty"]
+            .iter()
+            .any(|family| term.starts_with(family))
+    }
+
+    /// The width that `codepoint-widths` gives a character, if it gives one.
+    #[inline]
+    pub(super) fn chosen_width(&self, c: char) -> Option<usize> {
+        if c.is_ascii() {
+            return None;
+        }
+        let (_, width) = self.codepoint_widths.iter().rfind(|(range, _)| range.contains(&c))?;
+        Some(usize::from(*width))
+    }
+
     /// Reads an entry of `codepoint-widths`: `é=1`, `U+E9=1` or `U+E000-U+F8FF=2`.
     pub fn parse_codepoint_width(entry: &str) -> Option<(RangeInclusive<char>, u8)> {
         let point = |text: &str| match text.strip_prefix("U+") {
@@ -75,13 +95,13 @@ impl Settings {
 
 impl Terminal {
     /// A program that has asked to hear of changes in theme or size gets replies.
-    pub fn configure(&mut self, settings: Settings) {
+    pub fn configure(&mut self, settings: TerminalSettings) {
         let theme = self.theme();
         let old = std::mem::replace(&mut self.settings, settings);
         if old.palette != self.settings.palette {
-            self.grid.touch_all();
+            self.grid.restamp_all();
         }
-        if self.has(Modes::THEME_REPORTS) && theme != self.theme() {
+        if self.has(ModeFlags::THEME_REPORTS) && theme != self.theme() {
             self.report_theme();
         }
         if old.cell_pixels != self.settings.cell_pixels {

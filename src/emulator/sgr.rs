@@ -1,45 +1,45 @@
 //! Select Graphic Rendition: the style of what is printed next.
 
 use super::Terminal;
-use super::csi::Csi;
-use crate::grid::{Attrs, Color, Restyle, Rgb, Style, Underline};
+use super::csi::CsiSequence;
+use crate::grid::{Attrs, Color, Rgb, Style, StyleChange, Underline};
 
 /// What a parameter that stands alone does.
-const fn change(code: u8) -> Restyle {
+const fn change(code: u8) -> StyleChange {
     match code {
-        0 => Restyle::RESET,
-        1 => Restyle::add(Attrs::BOLD),
-        2 => Restyle::add(Attrs::DIM),
-        3 => Restyle::add(Attrs::ITALIC),
-        4 => Restyle::underline(Underline::Single),
-        5 | 6 => Restyle::add(Attrs::BLINK),
-        7 => Restyle::add(Attrs::REVERSE),
-        8 => Restyle::add(Attrs::HIDDEN),
-        9 => Restyle::add(Attrs::STRIKE),
-        21 => Restyle::underline(Underline::Double),
-        22 => Restyle::remove(Attrs::BOLD.union(Attrs::DIM)),
-        23 => Restyle::remove(Attrs::ITALIC),
-        24 => Restyle::underline(Underline::None),
-        25 => Restyle::remove(Attrs::BLINK),
-        27 => Restyle::remove(Attrs::REVERSE),
-        28 => Restyle::remove(Attrs::HIDDEN),
-        29 => Restyle::remove(Attrs::STRIKE),
-        30..=37 => Restyle::fg(Color::Ansi(code - 30)),
-        39 => Restyle::fg(Color::Default),
-        40..=47 => Restyle::bg(Color::Ansi(code - 40)),
-        49 => Restyle::bg(Color::Default),
-        53 => Restyle::add(Attrs::OVERLINE),
-        55 => Restyle::remove(Attrs::OVERLINE),
-        59 => Restyle::underline_color(Color::Default),
-        90..=97 => Restyle::fg(Color::Ansi(code - 82)),
-        100..=107 => Restyle::bg(Color::Ansi(code - 92)),
-        _ => Restyle::NOTHING,
+        0 => StyleChange::RESET,
+        1 => StyleChange::add(Attrs::BOLD),
+        2 => StyleChange::add(Attrs::DIM),
+        3 => StyleChange::add(Attrs::ITALIC),
+        4 => StyleChange::underline(Underline::Single),
+        5 | 6 => StyleChange::add(Attrs::BLINK),
+        7 => StyleChange::add(Attrs::REVERSE),
+        8 => StyleChange::add(Attrs::HIDDEN),
+        9 => StyleChange::add(Attrs::STRIKE),
+        21 => StyleChange::underline(Underline::Double),
+        22 => StyleChange::remove(Attrs::BOLD.union(Attrs::DIM)),
+        23 => StyleChange::remove(Attrs::ITALIC),
+        24 => StyleChange::underline(Underline::None),
+        25 => StyleChange::remove(Attrs::BLINK),
+        27 => StyleChange::remove(Attrs::REVERSE),
+        28 => StyleChange::remove(Attrs::HIDDEN),
+        29 => StyleChange::remove(Attrs::STRIKE),
+        30..=37 => StyleChange::fg(Color::Ansi(code - 30)),
+        39 => StyleChange::fg(Color::Default),
+        40..=47 => StyleChange::bg(Color::Ansi(code - 40)),
+        49 => StyleChange::bg(Color::Default),
+        53 => StyleChange::add(Attrs::OVERLINE),
+        55 => StyleChange::remove(Attrs::OVERLINE),
+        59 => StyleChange::underline_color(Color::Default),
+        90..=97 => StyleChange::fg(Color::Ansi(code - 90 + 8)),
+        100..=107 => StyleChange::bg(Color::Ansi(code - 100 + 8)),
+        _ => StyleChange::NOTHING,
     }
 }
 
-/// Looking a change up is quicker than a jump that the processor cannot predict.
-static CHANGES: [Restyle; 108] = {
-    let (mut changes, mut code) = ([Restyle::NOTHING; 108], 0);
+/// [`change`] for each parameter up to 107. Looking one up is quicker than a jump that the processor cannot predict.
+static CHANGES: [StyleChange; 108] = {
+    let (mut changes, mut code) = ([StyleChange::NOTHING; 108], 0);
     while code < changes.len() {
         changes[code] = change(code as u8);
         code += 1;
@@ -52,14 +52,17 @@ impl Terminal {
     /// unless the sequence is whole and short, and has only numbers below 100 that each stand alone.
     #[inline(always)]
     pub(super) fn take_simple_rendition(&mut self, bytes: &[u8]) -> Option<usize> {
-        let (bytes, mut at, mut change) =
-            (bytes.first_chunk::<14>().filter(|it| it[1] == b'[')?, 2, Restyle::NOTHING);
+        // There is room for `ESC [` and four numbers of two digits, each with the byte after it.
+        let bytes = bytes.first_chunk::<14>().filter(|bytes| bytes[1] == b'[')?;
+        let mut at = 2;
+        let mut change = StyleChange::NOTHING;
         while let Some(&[first @ b'0'..=b'9', second, third]) = bytes.get(at..at + 3) {
             let (code, end, len) = match second {
                 b'0'..=b'9' => ((first - b'0') * 10 + (second - b'0'), third, 3),
                 _ => (first - b'0', second, 2),
             };
-            (change, at) = (change.then(CHANGES[usize::from(code)]), at + len);
+            change = change.then(CHANGES[usize::from(code)]);
+            at += len;
             match (code, end) {
                 (38 | 48 | 58, _) => break,
                 (_, b';') => {}
@@ -74,7 +77,7 @@ impl Terminal {
     }
 
     #[inline(always)]
-    pub(super) fn select_graphic_rendition(&mut self, csi: &Csi) {
+    pub(super) fn select_graphic_rendition(&mut self, csi: &CsiSequence) {
         let (pen, values) = (&mut self.state.pen, csi.values());
         let mut at = 0;
         while let Some(&code) = values.get(at) {
@@ -84,13 +87,13 @@ impl Terminal {
                 let (color, used) = extended_color(joined, &values[at..]);
                 at += used;
                 match (code, color) {
-                    (38, Some(color)) => pen.restyle(Restyle::fg(color)),
-                    (48, Some(color)) => pen.restyle(Restyle::bg(color)),
-                    (_, Some(color)) => pen.restyle(Restyle::underline_color(color)),
+                    (38, Some(color)) => pen.restyle(StyleChange::fg(color)),
+                    (48, Some(color)) => pen.restyle(StyleChange::bg(color)),
+                    (_, Some(color)) => pen.restyle(StyleChange::underline_color(color)),
                     (_, None) => {}
                 }
             } else if let (&[shape, ..], 4) = (joined, code) {
-                pen.restyle(Restyle::underline(
+                pen.restyle(StyleChange::underline(
                     Underline::from_number(shape.into()).unwrap_or(Underline::Single),
                 ));
             } else if let Some(&change) = CHANGES.get(usize::from(code)) {

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use super::leftover_modes::ShellModes;
 use super::resize::OldPrompt;
 use super::strings::clean;
-use super::{Event, Terminal};
-use crate::grid::{Mark, MarkKind, Position};
+use super::{Terminal, TerminalEvent};
+use crate::grid::{Col, IndexRange, Mark, MarkKind, Position, ScreenRow};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -71,7 +71,7 @@ impl Terminal {
     pub(super) fn set_folder(&mut self, url: &str) {
         if self.state.shell.folder_url != clean(url) {
             self.state.shell.folder_url = clean(url);
-            self.emit(Event::Folder);
+            self.emit(TerminalEvent::Folder);
         }
     }
 
@@ -102,8 +102,8 @@ impl Terminal {
             _ => return,
         };
         let cursor = self.state.cursor;
-        self.grid.row_mut(cursor.y).mark(Mark { col: cursor.x + u16::from(cursor.past_end), kind });
-        self.emit(Event::Mark(kind));
+        self.grid.row_mut(cursor.y).mark(Mark { col: cursor.next_col(), kind });
+        self.emit(TerminalEvent::Mark(kind));
     }
 
     fn start_prompt(&mut self, redraw: Redraw) {
@@ -135,20 +135,22 @@ impl Terminal {
     }
 
     /// The first row of what the shell would draw again after a resize, if it is waiting at a marked prompt.
-    pub(super) fn prompt_row(&self) -> Option<u16> {
+    pub(super) fn prompt_row(&self) -> Option<ScreenRow> {
         let (shell, cursor) = (&self.state.shell, self.state.cursor);
         // If commands are not marked, one may be running, and its cursor is most likely at the left edge.
-        if !shell.at_prompt || self.on_alternate_screen() || !shell.marks_commands && cursor.x == 0 {
+        if !shell.at_prompt || self.on_alternate_screen() || !shell.marks_commands && cursor.x == Col(0) {
             return None;
         }
-        let marked =
-            |kind| (0..=cursor.y).rfind(|&y| self.grid.row(y).marks().iter().any(|mark| mark.kind == kind));
-        let start = marked(MarkKind::Prompt)?;
+        let last_row_with = |kind| {
+            let has_mark = |y: &ScreenRow| self.grid.row(*y).marks().iter().any(|mark| mark.kind == kind);
+            (ScreenRow(0)..cursor.y + 1).each().rfind(has_mark)
+        };
+        let start = last_row_with(MarkKind::Prompt)?;
         match shell.redraw {
             Redraw::All => Some(start),
             Redraw::LastLine => {
-                let input = marked(MarkKind::Input).filter(|&y| y >= start).unwrap_or(cursor.y);
-                (start..=input).rfind(|&y| y == start || !self.grid.row(y - 1).wrapped())
+                let input = last_row_with(MarkKind::Input).filter(|&y| y >= start).unwrap_or(cursor.y);
+                (start..input + 1).each().rfind(|&y| y == start || !self.grid.row(y - 1).wrapped())
             }
             Redraw::Nothing => None,
         }
@@ -159,13 +161,10 @@ fn percent_decode(text: &str) -> Vec<u8> {
     let mut pieces = text.split('%');
     let mut bytes = Vec::from(pieces.next().unwrap_or_default());
     for piece in pieces {
-        match piece
-            .split_at_checked(2)
-            .and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)))
-        {
-            Some((byte, rest)) => bytes.extend([byte].into_iter().chain(rest.bytes())),
-            None => bytes.extend([b'%'].into_iter().chain(piece.bytes())),
-        }
+        let decode = |(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest));
+        let (byte, rest) = piece.split_at_checked(2).and_then(decode).unwrap_or((b'%', piece));
+        bytes.push(byte);
+        bytes.extend_from_slice(rest.as_bytes());
     }
     bytes
 }

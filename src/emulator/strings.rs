@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use base64::{Engine, alphabet};
 
-use super::{Event, Request, Terminal};
+use super::{Terminal, TerminalEvent, TerminalRequest};
 use crate::grid::Link;
 use crate::grid::text::sanitize;
 use crate::input::Dialect;
@@ -46,16 +46,17 @@ fn known_selections(asked: &str) -> String {
     if known.is_empty() { "s0".into() } else { known }
 }
 
-/// Accounts for the links that are still in use. History keeps its own copies.
+/// Holds the links on the screens to [`MAX_LINKS`] bytes. Cells share a link through an `Arc`, so one is gone when
+/// its last cell is; a sweep now and then counts those out. History keeps its own copies, which do not count.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Links {
+pub(super) struct LinkBudget {
     made: Vec<Weak<Link>>,
     bytes: usize,
-    /// How many more may be asked for before those that have gone are counted out.
+    /// How many more links may be asked for before the next sweep.
     until_sweep: usize,
 }
 
-impl Links {
+impl LinkBudget {
     fn make(&mut self, id: &str, uri: &str) -> Option<Arc<Link>> {
         if self.until_sweep == 0 {
             self.made.retain(|link| link.strong_count() > 0);
@@ -69,7 +70,10 @@ impl Links {
             return None;
         }
         let link = Link { id: sanitize(id).into(), uri: sanitize(uri).into() };
-        let link = Arc::new(Some(link).filter(|link| !link.uri.is_empty())?);
+        if link.uri.is_empty() {
+            return None;
+        }
+        let link = Arc::new(link);
         self.made.push(Arc::downgrade(&link));
         self.bytes += size;
         Some(link)
@@ -88,7 +92,7 @@ impl Terminal {
             (b'_', [b'G', command @ ..]) => self.graphics_command(command),
             // To screen, an APC string is a title.
             (b'_', _) if self.settings.dialect == Dialect::Screen => self.retitle(&text()),
-            (b'k', _) if self.settings.allow_rename => self.emit(Event::WindowName(clean(&text()))),
+            (b'k', _) if self.settings.allow_rename => self.emit(TerminalEvent::WindowName(clean(&text()))),
             _ => {}
         }
     }
@@ -96,7 +100,7 @@ impl Terminal {
     /// A string was too long. If it was a copy, the user would otherwise paste the one before it.
     pub(super) fn dropped_string(&mut self, start: &[u8]) {
         if start.starts_with(b"\x1b]52;") && self.settings.write_clipboard {
-            self.emit(Event::ClipboardTooLarge);
+            self.emit(TerminalEvent::ClipboardTooLarge);
         }
     }
 
@@ -104,11 +108,11 @@ impl Terminal {
         let (number, rest) = command.split_once(';').unwrap_or((command, ""));
         match number.parse::<u16>() {
             Ok(0 | 2) => self.retitle(rest),
-            Ok(4) => self.palette(rest, bell),
+            Ok(4) => self.set_or_report_palette(rest, bell),
             Ok(7) => self.set_folder(rest),
             Ok(8) => self.link(rest),
             Ok(9) => self.notify_or_progress(rest),
-            Ok(number @ 10..=12) => self.dynamic_colors(number, rest, bell),
+            Ok(number @ 10..=12) => self.set_or_report_dynamic_colors(number, rest, bell),
             Ok(52) => self.clipboard(rest, bell),
             Ok(99) => self.notify_as_kitty(rest),
             Ok(104) => self.reset_palette(rest),
@@ -119,6 +123,7 @@ impl Terminal {
         }
     }
 
+    /// `wrapped` has each ESC doubled.
     fn pass_through(&mut self, wrapped: &[u8]) {
         let mut doubled = false;
         let bytes = wrapped.iter().copied().filter(|&byte| {
@@ -129,7 +134,7 @@ impl Terminal {
         // A program that takes this for tmux wraps its images, which are better shown as any other.
         match bytes.strip_prefix(b"\x1b_G").and_then(|rest| rest.strip_suffix(b"\x1b\\")) {
             Some(command) => self.graphics_command(command),
-            None => self.emit(Event::Passthrough(bytes)),
+            None => self.emit(TerminalEvent::Passthrough(bytes)),
         }
     }
 
@@ -142,20 +147,24 @@ impl Terminal {
         self.state.title = clean(title);
     }
 
+    /// The program sets the title, if it may.
     fn retitle(&mut self, title: &str) {
         if self.settings.allow_set_title && self.state.title != clean(title) {
             self.set_title(title);
-            self.emit(Event::Title);
+            self.emit(TerminalEvent::Title);
         }
     }
 
     /// `which` is 1 for the icon's name alone, which is not kept.
     pub(super) fn title_stack(&mut self, push: bool, which: u16) {
+        if which == 1 {
+            return;
+        }
         let titles = &mut self.state.titles;
-        if which != 1 && push {
+        if push {
             titles.drain(..(titles.len() + 1).saturating_sub(MAX_TITLE_STACK));
             titles.push(self.state.title.clone());
-        } else if let Some(title) = titles.pop_if(|_| which != 1) {
+        } else if let Some(title) = titles.pop() {
             self.retitle(&title);
         }
     }
@@ -170,15 +179,16 @@ impl Terminal {
         let Some((selection, data)) = fields.split_once(';') else { return };
         if data == "?" {
             let selection = known_selections(selection);
-            match self.settings.read_clipboard {
-                true => self.request = Some(Request::Clipboard { selection, bell }),
-                false => self.report_clipboard(&selection, &[], bell),
+            if self.settings.read_clipboard {
+                self.request = Some(TerminalRequest::Clipboard { selection, bell });
+            } else {
+                self.report_clipboard(&selection, &[], bell);
             }
         } else if self.settings.write_clipboard {
             // `base64` breaks its output into lines.
             let digits: Vec<u8> = data.bytes().filter(|byte| !byte.is_ascii_whitespace()).collect();
             if let Some(data) = BASE64.decode(digits).ok().filter(|data| !data.is_empty()) {
-                self.emit(Event::Clipboard(data));
+                self.emit(TerminalEvent::Clipboard(data));
             }
         }
     }

@@ -8,7 +8,7 @@ use super::{
     Context, Engine, Host, Origin, alerts, config, control, dialogs, focus, input, key_tables, message,
     modes, mouse, naming, notify, output, run, tasks, watch,
 };
-use crate::emulator::Answer;
+use crate::emulator::TerminalAnswer;
 use crate::frame::Frame;
 use crate::grid::Size;
 use crate::input::{InputEvent, KeyEvent};
@@ -220,7 +220,7 @@ fn ring(cx: &mut Context, timer: Timer) {
         Timer::Overlay(client) => dialogs::close_overlay(cx, client),
         Timer::Screen(pane) | Timer::Watches(pane) => watch::review(cx, pane),
         Timer::Notification(pane) => notify::send_held(cx, pane),
-        Timer::Turn(pane) => output::answer_request(cx, pane, Answer::Turn),
+        Timer::Turn(pane) => output::answer_request(cx, pane, TerminalAnswer::Resume),
         Timer::Lock => alerts::lock_idle_sessions(cx),
         Timer::Subscriptions(client) => control::check_subscriptions(cx, client),
     }

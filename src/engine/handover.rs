@@ -9,7 +9,7 @@ use super::channels::Channels;
 use super::control::Control;
 use super::pipes::Pipe;
 use super::{Context, Engine, Host, Wait, control, gates, pipes, reply, spawn, tasks};
-use crate::emulator::{Answer, Request};
+use crate::emulator::{TerminalAnswer, TerminalRequest};
 use crate::model::{
     ClientId, ClientKind, Event, Farewell, Model, PaneId, Process, SessionId, TaskId, Timestamp,
 };
@@ -158,9 +158,9 @@ fn refuse_requests(model: &mut Model) {
     for pane in model.panes.values_mut() {
         while let Some(request) = pane.terminal.request() {
             let nothing = match request {
-                Request::Clipboard { .. } => Answer::Clipboard(Vec::new()),
-                Request::Image(_) => Answer::Image(None),
-                Request::Turn => Answer::Turn,
+                TerminalRequest::Clipboard { .. } => TerminalAnswer::Clipboard(Vec::new()),
+                TerminalRequest::Image(_) => TerminalAnswer::Image(None),
+                TerminalRequest::Pause => TerminalAnswer::Resume,
             };
             pane.terminal.answer(nothing);
         }

@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::model::{Event, PaneId, Subject};
-use crate::ui::copy::{CopyMode, Settings};
+use crate::ui::copy::{CopyMode, CopySettings};
 use crate::ui::{Mode, PaneModes};
 
 /// Puts a pane in a mode, above any others.
@@ -81,8 +81,8 @@ pub(super) fn resize(cx: &mut Context, pane: PaneId) {
     }
 }
 
-pub fn copy_settings(cx: &Context, subject: impl Into<Subject>) -> Settings {
-    Settings::new(cx.variables(subject).options())
+pub fn copy_settings(cx: &Context, subject: impl Into<Subject>) -> CopySettings {
+    CopySettings::new(cx.variables(subject).options())
 }
 
 /// Adds a command's output to the pane's view mode, entering it if need be.

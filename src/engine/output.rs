@@ -11,7 +11,7 @@ use super::{
     Context, Delivery, Task, Wait, alerts, control, dialogs, message, naming, notify, pipes, tasks,
     terminal_settings, watch,
 };
-use crate::emulator::{self, Answer, Request, Terminal};
+use crate::emulator::{Terminal, TerminalAnswer, TerminalEvent, TerminalRequest};
 use crate::format::{Format, lay_out};
 use crate::grid::Style;
 use crate::model::options::{GetClipboard, Passthrough, RemainOnExit, opt};
@@ -74,40 +74,40 @@ pub(super) fn send_replies(cx: &mut Context, id: PaneId) {
     }
 }
 
-fn follow_event(cx: &mut Context, id: PaneId, event: emulator::Event) {
+fn follow_event(cx: &mut Context, id: PaneId, event: TerminalEvent) {
     let window = cx.model[id].window;
     match event {
-        emulator::Event::Bell => alerts::ring_bell(cx, window),
-        emulator::Event::Title => {
+        TerminalEvent::Bell => alerts::ring_bell(cx, window),
+        TerminalEvent::Title => {
             let title = cx.model[id].terminal.title().to_owned();
             cx.model.announce(Event::PaneTitleChanged { title }, id);
         }
-        emulator::Event::WindowName(name) if name.is_empty() => {
+        TerminalEvent::WindowName(name) if name.is_empty() => {
             cx.model[window].options.unset(opt::AUTOMATIC_RENAME);
             cx.changed();
         }
-        emulator::Event::WindowName(name) => {
+        TerminalEvent::WindowName(name) => {
             cx.model.pin_window_name(window, name);
             cx.model.announce(Event::WindowRenamed, window);
         }
-        emulator::Event::Folder => {
+        TerminalEvent::Folder => {
             let url = cx.model[id].terminal.folder_url().to_owned();
             cx.model.announce(Event::PaneFolderChanged { url }, id);
         }
-        emulator::Event::Progress => cx.changed(),
-        emulator::Event::Clipboard(data) => {
+        TerminalEvent::Progress => cx.changed(),
+        TerminalEvent::Clipboard(data) => {
             for client in dialogs::clients_near(cx, id) {
                 cx.host.deliver(client, Delivery::Clipboard(&data));
             }
             cx.model.add_buffer(data);
             cx.model.announce(Event::PaneSetClipboard, id);
         }
-        emulator::Event::ClipboardTooLarge => {
+        TerminalEvent::ClipboardTooLarge => {
             for client in dialogs::clients_near(cx, id) {
                 message::show(cx, client, &format!("Not copied: pane {id} sent more than input-buffer-size"));
             }
         }
-        emulator::Event::Passthrough(bytes) => {
+        TerminalEvent::Passthrough(bytes) => {
             let clients = match cx.model.pane_options(id).get(opt::ALLOW_PASSTHROUGH) {
                 Passthrough::All => dialogs::clients_near(cx, id),
                 Passthrough::On if cx.model[window].shows(id) => {
@@ -120,26 +120,26 @@ fn follow_event(cx: &mut Context, id: PaneId, event: emulator::Event) {
                 cx.host.deliver(client, Delivery::Passthrough(&bytes));
             }
         }
-        emulator::Event::Notification(notification) => notify::take(cx, id, notification),
-        emulator::Event::Mark(mark) => notify::see_mark(cx, id, mark),
+        TerminalEvent::Notification(notification) => notify::take(cx, id, notification),
+        TerminalEvent::Mark(mark) => notify::see_mark(cx, id, mark),
     }
 }
 
 /// Fetches what the pane's terminal has stopped for. Its output waits meanwhile, so replies stay in order.
 pub(super) fn serve_request(cx: &mut Context, id: PaneId) {
-    while let Some(Request::Image(file)) = cx.model[id].terminal.request() {
+    while let Some(TerminalRequest::Image(file)) = cx.model[id].terminal.request() {
         let data = cx.host.read_image(file);
-        emulate_alone(cx, id, |terminal| terminal.answer(Answer::Image(data)));
+        emulate_alone(cx, id, |terminal| terminal.answer(TerminalAnswer::Image(data)));
     }
     match cx.model[id].terminal.request() {
-        Some(Request::Clipboard { .. }) => fetch_clipboard(cx, id),
-        Some(Request::Turn) => cx.timers.set(Timer::Turn(id), cx.model.clock, Duration::ZERO),
+        Some(TerminalRequest::Clipboard { .. }) => fetch_clipboard(cx, id),
+        Some(TerminalRequest::Pause) => cx.timers.set(Timer::Turn(id), cx.model.clock, Duration::ZERO),
         _ => {}
     }
 }
 
 /// Lets the pane's terminal go on with the output that has waited for this answer.
-pub(super) fn answer_request(cx: &mut Context, id: PaneId, answer: Answer) {
+pub(super) fn answer_request(cx: &mut Context, id: PaneId, answer: TerminalAnswer) {
     if cx.model.panes.contains_key(&id) {
         emulate_alone(cx, id, |terminal| terminal.answer(answer));
         serve_request(cx, id);
@@ -154,7 +154,7 @@ fn fetch_clipboard(cx: &mut Context, id: PaneId) {
         if policy == GetClipboard::Both {
             cx.model.add_buffer(data.clone());
         }
-        answer_request(cx, id, Answer::Clipboard(data));
+        answer_request(cx, id, TerminalAnswer::Clipboard(data));
         Ok(())
     };
     let asked = dialogs::popup_owner(cx, id).or_else(|| Some(cx.model.presenter(cx.model[id].window)?.id));
@@ -204,7 +204,7 @@ fn write_exit_notice(cx: &mut Context, id: PaneId, notice: &str) {
     let size = terminal.size();
     let mut bytes = String::from("\x18\x1b[?2026l\x1b[!p\x1b[?25l");
     if !notice.is_empty() {
-        let bottom_in_use = terminal.grid().rows().next_back().is_some_and(|row| row.line().length() > 0);
+        let bottom_in_use = terminal.grid().rows().next_back().is_some_and(|row| row.line().has_text());
         bytes += &format!("\x1b[{}H{}", size.rows, if bottom_in_use { "\n" } else { "" });
     }
     for glyph in lay_out(notice, size.cols, Style::default()).glyphs {

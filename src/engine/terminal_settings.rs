@@ -2,7 +2,7 @@
 
 use super::Context;
 use super::typing::key_settings;
-use crate::emulator::{Colors, Settings};
+use crate::emulator::{Colors, TerminalSettings};
 use crate::format::color_rgb;
 use crate::grid::Color;
 use crate::input::{Dialect, Theme};
@@ -19,7 +19,7 @@ pub(super) fn apply(cx: &mut Context, id: PaneId) {
     let palette = outer.into_iter().flat_map(|outer| (0..).zip(outer.palette));
     let widths = options.get(opt::CODEPOINT_WIDTHS).iter();
     let colors = options.get(opt::PANE_COLOURS).iter();
-    let settings = Settings {
+    let settings = TerminalSettings {
         dialect: Dialect::of(options.get(opt::DEFAULT_TERMINAL)),
         keys: key_settings(model),
         outer_colors: Colors {
@@ -38,9 +38,12 @@ pub(super) fn apply(cx: &mut Context, id: PaneId) {
             && options.get(opt::GET_CLIPBOARD) != GetClipboard::Off,
         alternate_screen: options.get(opt::ALTERNATE_SCREEN),
         scroll_on_clear: options.get(opt::SCROLL_ON_CLEAR),
+        clears_with_ed0: TerminalSettings::term_clears_with_ed0(options.get(opt::DEFAULT_TERMINAL)),
         allow_rename: options.get(opt::ALLOW_RENAME),
         allow_set_title: options.get(opt::ALLOW_SET_TITLE),
-        codepoint_widths: widths.filter_map(|(_, entry)| Settings::parse_codepoint_width(entry)).collect(),
+        codepoint_widths: widths
+            .filter_map(|(_, entry)| TerminalSettings::parse_codepoint_width(entry))
+            .collect(),
         variation_selector_widens: options.get(opt::VARIATION_SELECTOR_ALWAYS_WIDE),
         string_limit: options.get(opt::INPUT_BUFFER_SIZE) as usize,
     };

@@ -11,7 +11,7 @@ use regex::Regex;
 use super::tasks::{Promise, Tasks};
 use super::timers::Timer;
 use super::{Context, Outcome, Wait, tasks};
-use crate::emulator::{Modes, Terminal};
+use crate::emulator::{ModeFlags, Terminal};
 use crate::model::{Event, PaneId};
 
 /// How long after output the screen is read.
@@ -105,7 +105,7 @@ impl Watches {
         }
         let grid = terminal.grid();
         let screen = grid.around(grid.top()..grid.end());
-        let at_prompt = terminal.cursor().x > 0 || terminal.has(Modes::BRACKETED_PASTE);
+        let at_prompt = terminal.cursor().x > 0 || terminal.has(ModeFlags::BRACKETED_PASTE);
         self.judge(tasks, |watch| match watch.condition {
             Condition::Prompt => at_prompt.then_some(Seen::Prompt),
             _ => watch.condition.find_in(screen.text()),

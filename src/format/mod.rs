@@ -20,7 +20,7 @@ mod tests;
 mod time;
 
 pub use color::{color_name, color_rgb, parse_color};
-pub use draw::{MouseRange as Range, PlacedGlyph, StyledLine, lay_out};
+pub use draw::{MouseRange, PlacedGlyph, StyledLine, lay_out};
 pub use expand::{
     Format, Runaway, expand, expand_row, expand_text, expand_time, explain, is_true, try_expand,
 };

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::mem::replace;
 
-use super::expand::{Expander, Failure, Found, Surroundings};
+use super::expand::{Expander, Failure, Found, Inherited};
 use super::syntax::{self, Modifier};
 use super::{Loop, Runaway, arithmetic, color_rgb, is_true, markup, parse_color, pattern, time};
 use crate::grid::{Rgb, text};
@@ -25,27 +25,27 @@ impl Expander {
     pub(super) fn replace<'s>(
         &mut self,
         body: &str,
-        around: Surroundings<'s>,
+        inherited: Inherited<'s>,
     ) -> Result<Cow<'s, str>, Failure> {
         let (modifiers, subject) = syntax::modifiers(body);
         if modifiers.is_empty() {
-            return Ok(self.value(subject, &[], around)?);
+            return Ok(self.value(subject, &[], inherited)?);
         }
         self.spend(modifiers.len() * OPERATIONS.len())?;
         let last = |name: &str| modifiers.iter().rfind(|modifier| modifier.name == name);
 
         let was_tainted = replace(&mut self.tainted, false);
         let value = match OPERATIONS.into_iter().find_map(last) {
-            Some(operation) => self.operate(operation, subject, around),
-            None => self.value(subject, &modifiers, around).map_err(Failure::from),
+            Some(operation) => self.operate(operation, subject, inherited),
+            None => self.value(subject, &modifiers, inherited).map_err(Failure::from),
         };
-        let jobs = around.jobs && !self.tainted;
+        let jobs = inherited.jobs && !self.tainted;
         self.tainted |= was_tainted;
         let mut value = value?;
 
         if let Some(again) = last("E").or(last("T")) {
-            let around = Surroundings { jobs, time: around.time || again.name == "T", ..around };
-            value = self.expand(&value, around)?.into_owned().into();
+            let inherited = Inherited { jobs, time: inherited.time || again.name == "T", ..inherited };
+            value = self.expand(&value, inherited)?.into_owned().into();
         }
         if !modifiers.iter().any(|modifier| matches!(modifier.name, "s" | "=" | "p" | "n" | "w")) {
             return Ok(value);
@@ -53,9 +53,9 @@ impl Expander {
         // These cannot keep data apart from the rest, so if any goes in, all that comes out is data.
         let mut has_data = self.shields && value.contains('\0');
         for argument in modifiers.iter().flat_map(|modifier| modifier.arguments).flatten() {
-            has_data |= self.shields && self.expand(argument, around)?.contains('\0');
+            has_data |= self.shields && self.expand(argument, inherited)?.contains('\0');
         }
-        let reshaped = self.reshape(self.plain(value), &modifiers, around)?;
+        let reshaped = self.reshape(self.plain(value), &modifiers, inherited)?;
         Ok(self.shield(reshaped, if has_data { Text::data } else { Text::own }))
     }
 
@@ -64,13 +64,13 @@ impl Expander {
         &mut self,
         mut value: Cow<'s, str>,
         modifiers: &[Modifier],
-        around: Surroundings,
+        inherited: Inherited,
     ) -> Result<Cow<'s, str>, Runaway> {
         let last = |name: &str| modifiers.iter().rfind(|modifier| modifier.name == name);
         for modifier in
             modifiers.iter().filter(|modifier| modifier.name == "s" && modifier.arguments[1].is_some())
         {
-            let [from, to, flags] = self.arguments(modifier, around)?;
+            let [from, to, flags] = self.arguments(modifier, inherited)?;
             self.spend(REGEX_COST)?;
             if let Some(changed) =
                 pattern::substitute(&value, &from, &to, flags.contains('i'), |n| self.spend(n))?
@@ -79,11 +79,11 @@ impl Expander {
             }
         }
         if let Some(modifier) = last("=") {
-            let [limit, marker, _] = self.arguments(modifier, around)?;
+            let [limit, marker, _] = self.arguments(modifier, inherited)?;
             value = trim(value, count(&limit).unwrap_or(0), &marker);
         }
         if let Some(modifier) = last("p") {
-            let [width, ..] = self.arguments(modifier, around)?;
+            let [width, ..] = self.arguments(modifier, inherited)?;
             value = pad(&value, count(&width).unwrap_or(0)).into();
         }
         if last("n").is_some() {
@@ -99,11 +99,11 @@ impl Expander {
     fn arguments<'t>(
         &mut self,
         modifier: &Modifier<'t>,
-        around: Surroundings,
+        inherited: Inherited,
     ) -> Result<[Cow<'t, str>; 3], Runaway> {
         let mut expanded = [const { Cow::Borrowed("") }; 3];
         for (slot, argument) in expanded.iter_mut().zip(modifier.arguments.into_iter().flatten()) {
-            *slot = self.expand_plain(argument, around)?;
+            *slot = self.expand_plain(argument, inherited)?;
         }
         Ok(expanded)
     }
@@ -113,24 +113,24 @@ impl Expander {
         &mut self,
         subject: &str,
         modifiers: &[Modifier],
-        around: Surroundings<'s>,
+        inherited: Inherited<'s>,
     ) -> Result<Cow<'s, str>, Runaway> {
         if let Some(branches) = subject.strip_prefix('?') {
-            let chosen = self.choose(branches, around)?;
-            return Ok(self.expand(chosen, around)?.into_owned().into());
+            let chosen = self.choose(branches, inherited)?;
+            return Ok(self.expand(chosen, inherited)?.into_owned().into());
         }
         if subject.contains("#{") {
-            return Ok(self.expand(subject, around)?.into_owned().into());
+            return Ok(self.expand(subject, inherited)?.into_owned().into());
         }
-        let Some(Found { text: mut value, is_data }) = self.look_up(subject, around.scope) else {
+        let Some(Found { text: mut value, is_data }) = self.look_up(subject, inherited.scope) else {
             return Ok("".into());
         };
         self.spend(value.len())?;
         let last = |name: &str| modifiers.iter().rfind(|modifier| modifier.name == name);
         if let Some(modifier) = last("t") {
-            let [flags, layout, _] = self.arguments(modifier, Surroundings { time: false, ..around })?;
+            let [flags, layout, _] = self.arguments(modifier, Inherited { time: false, ..inherited })?;
             self.spend(layout.len() * time::MAX_GROWTH)?;
-            let stamp = time::format_stamp(&value, &flags, &syntax::unescape(&layout), around.scope);
+            let stamp = time::format_stamp(&value, &flags, &syntax::unescape(&layout), inherited.scope);
             return Ok(self.shield(stamp.into(), Text::data));
         }
         if last("b").is_some() {
@@ -169,13 +169,15 @@ impl Expander {
     }
 
     /// The branch after the first condition that holds, or what is left over at the end.
-    fn choose<'t>(&mut self, mut branches: &'t str, around: Surroundings) -> Result<&'t str, Runaway> {
+    fn choose<'t>(&mut self, mut branches: &'t str, inherited: Inherited) -> Result<&'t str, Runaway> {
         while let Some((condition, rest)) = syntax::split(branches) {
-            let found = if condition.contains('#') { None } else { self.look_up(condition, around.scope) };
+            let found = if condition.contains('#') { None } else { self.look_up(condition, inherited.scope) };
             let holds = match found {
                 Some(found) => is_true(&found.text),
                 // What expands to itself is the name of something that does not exist.
-                None => self.expand(condition, around).map(|value| value != condition && is_true(&value))?,
+                None => {
+                    self.expand(condition, inherited).map(|value| value != condition && is_true(&value))?
+                }
             };
             let (branch, others) = syntax::split(rest).unwrap_or((rest, ""));
             if holds {
@@ -191,51 +193,53 @@ impl Expander {
         &mut self,
         operation: &Modifier,
         subject: &str,
-        around: Surroundings,
+        inherited: Inherited,
     ) -> Result<Cow<'static, str>, Failure> {
-        let [flags, second, third] = self.arguments(operation, around)?;
+        let [flags, second, third] = self.arguments(operation, inherited)?;
         Ok(match operation.name {
             "l" => syntax::unescape(subject).into(),
             "a" => {
                 let code = self
-                    .expand_plain(subject, around)?
+                    .expand_plain(subject, inherited)?
                     .parse()
                     .ok()
                     .filter(|code| (b' '..=b'~').contains(code));
                 code.map(char::from).into_iter().collect()
             }
             "c" => {
-                let rgb = parse_color(&self.expand_plain(subject, around)?).and_then(color_rgb);
+                let rgb = parse_color(&self.expand_plain(subject, inherited)?).and_then(color_rgb);
                 rgb.map(|Rgb(r, g, b)| format!("{r:02x}{g:02x}{b:02x}")).unwrap_or_default().into()
             }
-            "S" => self.each(Loop::Sessions, &flags, subject, around)?.into(),
-            "W" => self.each(Loop::Windows, &flags, subject, around)?.into(),
-            "P" => self.each(Loop::Panes, &flags, subject, around)?.into(),
-            "L" => self.each(Loop::Clients, &flags, subject, around)?.into(),
+            "S" => self.each(Loop::Sessions, &flags, subject, inherited)?.into(),
+            "W" => self.each(Loop::Windows, &flags, subject, inherited)?.into(),
+            "P" => self.each(Loop::Panes, &flags, subject, inherited)?.into(),
+            "L" => self.each(Loop::Clients, &flags, subject, inherited)?.into(),
             "N" => {
-                let name = self.expand_plain(subject, around)?;
-                let items = self
-                    .items(if flags.contains('s') { Loop::Sessions } else { Loop::Windows }, around.scope)?;
+                let name = self.expand_plain(subject, inherited)?;
+                let items = self.items(
+                    if flags.contains('s') { Loop::Sessions } else { Loop::Windows },
+                    inherited.scope,
+                )?;
                 flag(items.iter().any(|item| item.name == name))
             }
             "C" => {
-                let wanted = self.expand_plain(subject, around)?;
+                let wanted = self.expand_plain(subject, inherited)?;
                 let wanted = if flags.contains('r') { wanted } else { format!("*{wanted}*").into() };
-                for (number, row) in (1..).zip(around.scope.pane_rows()) {
+                for (number, row) in (1..).zip(inherited.scope.pane_rows()) {
                     if self.matches(&wanted, row.trim_end(), &flags)? {
                         return Ok(number.to_string().into());
                     }
                 }
                 flag(false)
             }
-            "!" => flag(!is_true(&self.expand(subject, around)?)),
-            "!!" => flag(is_true(&self.expand(subject, around)?)),
-            "||" => flag(self.any_is(true, subject, around)?),
-            "&&" => flag(!self.any_is(false, subject, around)?),
+            "!" => flag(!is_true(&self.expand(subject, inherited)?)),
+            "!!" => flag(is_true(&self.expand(subject, inherited)?)),
+            "||" => flag(self.any_is(true, subject, inherited)?),
+            "&&" => flag(!self.any_is(false, subject, inherited)?),
             "e" if syntax::split(subject).is_none() => "".into(),
             name => {
                 let (left, right) = syntax::split(subject).ok_or(Failure::Malformed)?;
-                let (repeated, right) = (self.expand(left, around)?, self.expand_plain(right, around)?);
+                let (repeated, right) = (self.expand(left, inherited)?, self.expand_plain(right, inherited)?);
                 let left = self.plain(Cow::Borrowed(&repeated));
                 match name {
                     "==" => flag(left == right),
@@ -259,13 +263,13 @@ impl Expander {
     }
 
     /// Whether the truth of any of the alternatives is `wanted`. Those after it are not expanded.
-    fn any_is(&mut self, wanted: bool, alternatives: &str, around: Surroundings) -> Result<bool, Runaway> {
+    fn any_is(&mut self, wanted: bool, alternatives: &str, inherited: Inherited) -> Result<bool, Runaway> {
         let mut rest = Some(alternatives);
         while let Some(text) = rest {
             let parts = syntax::split(text);
             let first = parts.map_or(text, |(first, _)| first);
             rest = parts.map(|(_, rest)| rest);
-            if is_true(&self.expand(first, around)?) == wanted {
+            if is_true(&self.expand(first, inherited)?) == wanted {
                 return Ok(true);
             }
         }

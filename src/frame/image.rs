@@ -7,19 +7,19 @@ use std::hash::{Hash, Hasher};
 use std::sync::{Arc, Weak};
 
 use super::{Frame, FrameCell};
-use crate::grid::{Picture, Point, Rect, Spread};
+use crate::grid::{ImageLayout, Picture, Point, Rect};
 
 /// A picture, as it is spread over a box of cells.
 #[derive(Clone, Debug)]
 pub struct FrameImage {
     pub id: u64,
-    pub spread: Spread,
+    pub spread: ImageLayout,
     /// The pixels belong to the pane, and no frame keeps them alive.
     pub picture: Weak<Picture>,
 }
 
 impl FrameImage {
-    pub fn new(picture: &Arc<Picture>, spread: Spread) -> Self {
+    pub fn new(picture: &Arc<Picture>, spread: ImageLayout) -> Self {
         Self { id: picture.id, spread, picture: Arc::downgrade(picture) }
     }
 }

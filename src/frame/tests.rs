@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::grid::{Area, Attrs, Rgb, Spread, Underline};
+use crate::grid::{Attrs, ImageLayout, PixelRect, Rgb, Underline};
 
 pub const NONE: Style = Style {
     fg: Color::Default,
@@ -96,8 +96,11 @@ impl FrameEdit {
 }
 
 fn show_image(frame: &mut Frame, area: Rect, id: u64) {
-    let spread =
-        Spread { crop: Area { x: 0, y: 0, width: 9, height: 9 }, cells: area.size(), unscaled: None };
+    let spread = ImageLayout {
+        crop: PixelRect { x: 0, y: 0, width: 9, height: 9 },
+        cells: area.size(),
+        unscaled: None,
+    };
     let pen = frame.image_pen(&FrameImage { id, spread, picture: Weak::new() }, Color::Default);
     for y in 0..area.rows {
         let mut writer = frame.write(Point::new(area.x, area.y + y), area.cols);

@@ -9,18 +9,19 @@ use std::ops::Range;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use super::encoding::{self, ByteReader, EncodedRows};
 use super::line::MarkKinds;
 use super::reflow::reflow;
-use super::sheet::{self, Reader, Sheet};
 use super::{Line, MAX_SIDE};
 
+/// The flags in the first byte.
 const PACKED: u8 = 1;
 const HAS_MARKS: u8 = 1 << 1;
 /// The flags from here up are the kinds of mark that it lacks, so a block that does not say may have any.
 const LACKS_SHIFT: u32 = 2;
 
 /// LZ4 cannot make data smaller by more than this factor.
-const BEST_RATIO: usize = 255;
+const MAX_LZ4_RATIO: usize = 255;
 
 /// A number that no other call gives, in this server or any before it.
 pub(super) fn unique_id() -> u64 {
@@ -32,11 +33,12 @@ pub(super) fn unique_id() -> u64 {
 pub struct Block {
     id: u64,
     bytes: Box<[u8]>,
+    /// The width that the rows were written at, and how many they are at that width.
     cols: u16,
     stored_rows: usize,
     details_len: usize,
     text_len: usize,
-    /// The body follows them.
+    /// Where the shapes are in `bytes`. The details and the text, which make the body, follow them.
     shapes: Range<usize>,
 }
 
@@ -56,6 +58,7 @@ impl Block {
         self.bytes[0] & PACKED != 0
     }
 
+    /// The kinds of mark that it may have.
     pub(super) fn marks(&self) -> MarkKinds {
         match self.bytes[0] & HAS_MARKS {
             0 => MarkKinds::empty(),
@@ -68,22 +71,26 @@ impl Block {
         self.shapes.end + self.details_len + self.text_len
     }
 
-    pub(super) fn seal(sheet: &Sheet, cols: u16) -> Self {
-        let (details_len, text_len) = (sheet.details.len(), sheet.text.len());
-        let lacks = (!sheet.marks).bits() << LACKS_SHIFT;
-        let mut head = vec![if sheet.marks.is_empty() { 0 } else { HAS_MARKS | lacks }];
-        sheet::put_all(&mut head, [cols.into(), details_len, text_len, sheet.shapes.len()].map(|n| n as u32));
+    pub(super) fn seal(encoded: &EncodedRows, cols: u16) -> Self {
+        let (details_len, text_len) = (encoded.details.len(), encoded.text.len());
+        let lacks = (!encoded.marks).bits() << LACKS_SHIFT;
+        let mut head = vec![if encoded.marks.is_empty() { 0 } else { HAS_MARKS | lacks }];
+        encoding::put_all(
+            &mut head,
+            [cols.into(), details_len, text_len, encoded.shapes.len()].map(|n| n as u32),
+        );
         Self {
             id: unique_id(),
-            bytes: [&head[..], &sheet.shapes, &sheet.details, &sheet.text].concat().into(),
+            bytes: [&head[..], &encoded.shapes, &encoded.details, &encoded.text].concat().into(),
             cols,
-            stored_rows: sheet.rows,
+            stored_rows: encoded.rows,
             details_len,
             text_len,
-            shapes: head.len()..head.len() + sheet.shapes.len(),
+            shapes: head.len()..head.len() + encoded.shapes.len(),
         }
     }
 
+    /// A compressed copy, with the same id.
     pub(super) fn packed(&self) -> Self {
         let (head, body) = self.bytes.split_at(self.shapes.end);
         let mut bytes: Box<[u8]> = [head, &lz4_flex::block::compress(body)].concat().into();
@@ -94,18 +101,18 @@ impl Block {
     /// Takes back what [`bytes`](Self::bytes) gave. Damage to the body shows only when it is read, as blank
     /// rows, so that recovery need not unpack all history.
     pub(super) fn open(id: u64, bytes: Vec<u8>) -> Option<Self> {
-        let mut reader = Reader(bytes.get(1..)?);
+        let mut reader = ByteReader(bytes.get(1..)?);
         let cols = u16::try_from(reader.number()?).ok().filter(|cols| (1..=MAX_SIDE).contains(cols))?;
         let (details_len, text_len) = (reader.number()? as usize, reader.number()? as usize);
         let shapes = reader.bytes()?;
-        let (extent, body_len) = (sheet::measure(shapes, cols)?, reader.0.len());
-        let plausible = extent.cells <= text_len
+        let (totals, body_len) = (encoding::measure(shapes, cols)?, reader.0.len());
+        let plausible = totals.cells <= text_len
             && match bytes[0] & PACKED {
                 0 => details_len + text_len == body_len,
-                _ => details_len + text_len <= body_len * BEST_RATIO,
+                _ => details_len + text_len <= body_len * MAX_LZ4_RATIO,
             };
         let shapes = bytes.len() - body_len - shapes.len()..bytes.len() - body_len;
-        let stored_rows = extent.stored_rows;
+        let stored_rows = totals.stored_rows;
         plausible.then(|| Self { id, bytes: bytes.into(), cols, stored_rows, details_len, text_len, shapes })
     }
 
@@ -129,15 +136,16 @@ impl Block {
     pub(super) fn stored_lines(&self) -> Option<Vec<Line>> {
         let body = self.body()?;
         let (details, text) = body.split_at(self.details_len);
-        let lines = sheet::decode(&self.bytes[self.shapes.clone()], text, details)?;
+        let lines = encoding::decode(&self.bytes[self.shapes.clone()], text, details)?;
         lines.iter().all(|line| line.width() <= self.cols.max(2)).then_some(lines)
     }
 
+    /// How many rows it has at this width, from the shapes alone.
     pub(super) fn count_rows(&self, cols: u16) -> usize {
         if cols == self.cols {
             return self.stored_rows;
         }
-        sheet::measure(&self.bytes[self.shapes.clone()], cols).map_or(0, |extent| extent.reflowed_rows)
+        encoding::measure(&self.bytes[self.shapes.clone()], cols).map_or(0, |totals| totals.reflowed_rows)
     }
 
     /// Exactly as many rows as [`count_rows`](Self::count_rows) says.

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::line::{Kind, Line, Span};
+use super::line::{Line, Span, SpanKind};
 use super::text::MAX_CLUSTER;
-use super::{Color, Pen};
+use super::{Col, Color, IndexRange, Pen};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Cell {
+struct PackedCell {
     /// Up to four bytes of UTF-8, or else the place of the text in `clusters`. A space that is part of a
     /// tab is followed by the tab's width and its own place in the tab.
     text: [u8; 4],
@@ -15,12 +15,13 @@ struct Cell {
     len: u8,
     /// Zero for the right half of a wide glyph.
     width: u8,
+    /// An index into `Cells::pens`.
     pen: u16,
 }
 
-const _: () = assert!(size_of::<Cell>() == 8);
+const _: () = assert!(size_of::<PackedCell>() == 8);
 
-impl Cell {
+impl PackedCell {
     const fn blank(pen: u16) -> Self {
         Self { text: [0; 4], len: 0, width: 1, pen }
     }
@@ -36,10 +37,14 @@ impl Cell {
     }
 }
 
-/// The tables only grow, which costs no search. They are rebuilt when they have outgrown the row.
+/// One 8-byte cell for each column, so that any can be overwritten or moved without touching the others.
+///
+/// What does not fit in a cell is in two tables: the pens, and the text of long clusters. An edit only appends to
+/// those, which needs no search and no counting of references. Entries that no cell uses any more pile up, and
+/// the tables are rebuilt from the cells when they have outgrown the row.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Cells {
-    cells: Vec<Cell>,
+    cells: Vec<PackedCell>,
     pens: Vec<Pen>,
     clusters: String,
 }
@@ -50,7 +55,7 @@ impl Cells {
     pub fn take(line: &mut Line) -> Box<Self> {
         let mut cells = Box::new(Self { cells: Vec::with_capacity(line.width().into()), ..Self::default() });
         for span in line.spans() {
-            cells.put(cells.width(), span, line.fill);
+            cells.put(Col(cells.width()), span, line.fill);
         }
         line.clear_text();
         cells
@@ -60,9 +65,9 @@ impl Cells {
         self.cells.len() as u16
     }
 
-    /// Leaves room in `Cell::pen` for one more edit.
+    /// Called before each edit, so that an index into `pens` always fits its 16 bits.
     #[inline]
-    pub fn reclaim(&mut self) {
+    pub fn rebuild_tables_if_full(&mut self) {
         let room = 2 * self.cells.len() + 32;
         if self.pens.len() > room || self.clusters.len() > room * MAX_CLUSTER {
             self.rebuild_tables();
@@ -73,13 +78,13 @@ impl Cells {
     fn rebuild_tables(&mut self) {
         let pens = Vec::with_capacity(self.pens.len());
         let old = std::mem::replace(self, Self { cells: self.cells.clone(), pens, clusters: String::new() });
-        self.adopt(0..self.cells.len(), &old);
+        self.import_tables(0..self.cells.len(), &old);
     }
 
-    /// Enters in our tables what the cells in `cols` refer to in those of `source`.
-    fn adopt(&mut self, cols: Range<usize>, source: &Self) {
+    /// The cells in `cols` still refer to the tables of `source`. Copies what they use to ours.
+    fn import_tables(&mut self, cols: Range<usize>, source: &Self) {
         for run in self.cells[cols].chunk_by_mut(|a, b| a.pen == b.pen) {
-            let pen = intern(&mut self.pens, &source.pens[usize::from(run[0].pen)]);
+            let pen = pen_index(&mut self.pens, &source.pens[usize::from(run[0].pen)]);
             for cell in run {
                 cell.pen = pen;
                 if let Some(place) = cell.place_of_text() {
@@ -96,13 +101,14 @@ impl Cells {
     }
 
     /// The glyph that covers a column, and the column where it starts.
-    pub fn at(&self, x: u16) -> Option<(u16, Span<'_>)> {
-        let x = x - u16::from(self.cells.get(usize::from(x))?.width == 0);
-        Some((x, self.span(&self.cells[usize::from(x)])))
+    pub fn at(&self, x: Col) -> Option<(Col, Span<'_>)> {
+        let is_right_half = self.cells.get(x.index())?.width == 0;
+        let start = if is_right_half { x - 1 } else { x };
+        Some((start, self.span(&self.cells[start.index()])))
     }
 
     #[inline]
-    fn span<'a>(&'a self, cell: &'a Cell) -> Span<'a> {
+    fn span<'a>(&'a self, cell: &'a PackedCell) -> Span<'a> {
         let (len, pen) = (usize::from(cell.len), &self.pens[usize::from(cell.pen)]);
         let text = match cell.place_of_text() {
             Some(place) => &self.clusters[place],
@@ -110,10 +116,8 @@ impl Cells {
             None if len == 1 => ascii(cell.text[0]),
             None => str::from_utf8(&cell.text[..len]).unwrap_or(" "),
         };
-        let kind = match (len > 1 && text.chars().nth(1).is_some(), cell.width) {
-            (true, _) => Kind::Cluster,
-            (false, width) => Kind::of_char(width == 2),
-        };
+        let is_cluster = len > 1 && text.chars().nth(1).is_some();
+        let kind = if is_cluster { SpanKind::Cluster } else { SpanKind::of_char(cell.width == 2) };
         Span { text, cols: cell.width.into(), kind, pen }
     }
 
@@ -123,7 +127,7 @@ impl Cells {
         while let [first, ..] = rest {
             let span = match Self::tab_width(rest) {
                 Some(cols) => {
-                    Span { kind: Kind::Tab, ..Span::blank(cols, &self.pens[usize::from(first.pen)]) }
+                    Span { kind: SpanKind::Tab, ..Span::blank(cols, &self.pens[usize::from(first.pen)]) }
                 }
                 None => self.span(first),
             };
@@ -133,8 +137,8 @@ impl Cells {
     }
 
     /// The width of the tab that `cells` starts with, if none of it has been overwritten.
-    fn tab_width(cells: &[Cell]) -> Option<u16> {
-        let &Cell { text: [b' ', width @ 1..=u8::MAX, 0, 0], len: 1, .. } = cells.first()? else {
+    fn tab_width(cells: &[PackedCell]) -> Option<u16> {
+        let &PackedCell { text: [b' ', width @ 1..=u8::MAX, 0, 0], len: 1, .. } = cells.first()? else {
             return None;
         };
         let mut tab = cells.get(..width.into())?.iter().zip(0..=u8::MAX);
@@ -142,46 +146,49 @@ impl Cells {
     }
 
     #[inline]
-    pub fn put(&mut self, x: u16, span: Span, fill: Color) {
-        let cols = usize::from(x)..usize::from(x + span.cols);
+    pub fn put(&mut self, x: Col, span: Span, fill: Color) {
+        let cols = x.index()..(x + span.cols).index();
         self.make_room(&cols, fill);
-        let pen = intern(&mut self.pens, span.pen);
+        let pen = pen_index(&mut self.pens, span.pen);
         let cells = &mut self.cells[cols];
-        let narrow = |text| Cell { text, len: 1, width: 1, pen };
+        let narrow = |text| PackedCell { text, len: 1, width: 1, pen };
         match span.kind {
-            Kind::Blank => cells.fill(Cell::blank(pen)),
-            Kind::Tab => {
-                let places = cells.iter_mut().zip(0..=u8::MAX);
-                places.for_each(|(cell, place)| *cell = narrow([b' ', span.cols as u8, place, 0]));
+            SpanKind::Blank => cells.fill(PackedCell::blank(pen)),
+            SpanKind::Tab => {
+                for (cell, place) in cells.iter_mut().zip(0..=u8::MAX) {
+                    *cell = narrow([b' ', span.cols as u8, place, 0]);
+                }
             }
-            Kind::Narrow if span.text.len() == cells.len() => {
-                cells
-                    .iter_mut()
-                    .zip(span.text.bytes())
-                    .for_each(|(cell, byte)| *cell = narrow([byte, 0, 0, 0]));
+            SpanKind::Narrow if span.text.len() == cells.len() => {
+                for (cell, byte) in cells.iter_mut().zip(span.text.bytes()) {
+                    *cell = narrow([byte, 0, 0, 0]);
+                }
             }
-            Kind::Narrow | Kind::Wide | Kind::Cluster => {
-                for (glyph, source) in cells.chunks_mut(span.step().into()).zip(span.cells()) {
+            SpanKind::Narrow | SpanKind::Wide | SpanKind::Cluster => {
+                for (glyph, source) in cells.chunks_mut(span.cell_width().into()).zip(span.cells()) {
                     let mut text = [0; 4];
                     if source.len() <= text.len() {
-                        text.iter_mut().zip(source.bytes()).for_each(|(to, from)| *to = from);
+                        for (to, from) in text.iter_mut().zip(source.bytes()) {
+                            *to = from;
+                        }
                     } else {
                         text = (self.clusters.len() as u32).to_le_bytes();
                         self.clusters.push_str(source);
                     }
-                    glyph.fill(Cell { width: 0, ..Cell::blank(pen) });
-                    glyph[0] = Cell { text, len: source.len() as u8, width: glyph.len() as u8, pen };
+                    glyph.fill(PackedCell { width: 0, ..PackedCell::blank(pen) });
+                    glyph[0] = PackedCell { text, len: source.len() as u8, width: glyph.len() as u8, pen };
                 }
             }
         }
     }
 
     /// Overwrites the cells from `x` with those in `cols` of `source`, which must have them and at least one.
-    pub fn paste(&mut self, x: u16, source: &Self, cols: Range<u16>, fill: Color) {
-        let to = usize::from(x)..usize::from(x) + cols.len();
+    pub fn paste(&mut self, x: Col, source: &Self, cols: Range<Col>, fill: Color) {
+        let to = x.index()..(x + cols.length()).index();
         self.make_room(&to, fill);
-        self.cells[to.clone()].copy_from_slice(&source.cells[cols.start.into()..cols.end.into()]);
-        self.adopt(to.clone(), source);
+        self.cells[to.clone()].copy_from_slice(&source.cells[cols.start.index()..cols.end.index()]);
+        self.import_tables(to.clone(), source);
+        // Half of a wide glyph at either end becomes a blank.
         for (x, halved_width) in [(to.start, 0), (to.end - 1, 2)] {
             if self.cells[x].width == halved_width {
                 self.cells[x] = self.blank_like(self.cells[x]);
@@ -191,32 +198,39 @@ impl Cells {
 
     /// Moves the cells in `cols` by `count` columns, to the right if it is positive. Those that leave the
     /// range are lost, and blanks of colour `bg` come in.
-    pub fn shift(&mut self, cols: Range<u16>, count: i32, bg: Color, fill: Color) {
-        let (start, end) = (usize::from(cols.start), usize::from(cols.end));
+    pub fn shift(&mut self, cols: Range<Col>, count: i32, bg: Color, fill: Color) {
+        let (start, end) = (cols.start.index(), cols.end.index());
         let by = (count.unsigned_abs() as usize).min(end - start);
-        let (kept, to, vacated) = match count > 0 {
-            true => (start..end - by, start + by, start..start + by),
-            false => (start + by..end, start, end - by..end),
+        let (kept, to, vacated) = if count > 0 {
+            (start..end - by, start + by, start..start + by)
+        } else {
+            (start + by..end, start, end - by..end)
         };
         self.grow(end, fill);
-        [start, kept.start, kept.end, end].into_iter().for_each(|x| self.cut(x));
+        for x in [start, kept.start, kept.end, end] {
+            self.blank_straddling(x);
+        }
         self.cells.copy_within(kept, to);
         let blank = self.blank(bg);
         self.cells[vacated].fill(blank);
     }
 
-    /// Makes the row `width` columns wide.
-    pub fn resize(&mut self, width: u16, fill: Color) {
-        self.grow(width.into(), fill);
-        self.cut(width.into());
-        self.cells.truncate(width.into());
+    /// Pads or cuts the row so that `end` is the column after its last.
+    pub fn end_at(&mut self, end: Col, fill: Color) {
+        self.grow(end.index(), fill);
+        self.blank_straddling(end.index());
+        self.cells.truncate(end.index());
     }
 
     /// Drops final blanks that look like the rest of the row.
     pub fn trim(&mut self, fill: Color) {
         let blank = Pen::blank(fill);
-        while self.cells.pop_if(|cell| cell.is_blank() && self.pens[usize::from(cell.pen)] == blank).is_some()
+        while self
+            .cells
+            .last()
+            .is_some_and(|cell| cell.is_blank() && self.pens[usize::from(cell.pen)] == blank)
         {
+            self.cells.pop();
         }
     }
 
@@ -224,8 +238,8 @@ impl Cells {
     #[inline(always)]
     fn make_room(&mut self, cols: &Range<usize>, fill: Color) {
         self.grow(cols.end, fill);
-        self.cut(cols.start);
-        self.cut(cols.end);
+        self.blank_straddling(cols.start);
+        self.blank_straddling(cols.end);
     }
 
     #[inline]
@@ -238,32 +252,33 @@ impl Cells {
 
     /// Blanks a wide glyph that straddles the boundary to the left of column `x`.
     #[inline]
-    fn cut(&mut self, x: usize) {
-        if let Some(&half @ Cell { width: 0, .. }) = self.cells.get(x) {
+    fn blank_straddling(&mut self, x: usize) {
+        if let Some(&half @ PackedCell { width: 0, .. }) = self.cells.get(x) {
             let blank = self.blank_like(half);
             self.cells[x - 1..=x].fill(blank);
         }
     }
 
     #[cold]
-    fn blank_like(&mut self, cell: Cell) -> Cell {
+    fn blank_like(&mut self, cell: PackedCell) -> PackedCell {
         self.blank(self.pens[usize::from(cell.pen)].style().bg)
     }
 
-    fn blank(&mut self, bg: Color) -> Cell {
-        Cell::blank(intern(&mut self.pens, &Pen::blank(bg)))
+    fn blank(&mut self, bg: Color) -> PackedCell {
+        PackedCell::blank(pen_index(&mut self.pens, &Pen::blank(bg)))
     }
 }
 
+/// The index of `pen` in the table. Only the last entry is tried before it is added.
 #[inline(always)]
-fn intern(pens: &mut Vec<Pen>, pen: &Pen) -> u16 {
+fn pen_index(pens: &mut Vec<Pen>, pen: &Pen) -> u16 {
     if pens.last() != Some(pen) {
         pens.push(pen.clone());
     }
     (pens.len() - 1) as u16
 }
 
-/// One byte of ASCII as text, with no need to validate it.
+/// One byte of ASCII as text. Validating each cell instead makes reading a full-screen program's rows a third slower.
 #[inline]
 fn ascii(byte: u8) -> &'static str {
     const BYTES: [u8; 128] = {

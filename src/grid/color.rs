@@ -79,7 +79,7 @@ fn fields<T, const N: usize>(text: &str, separator: char, read: fn(&str) -> Opti
 
 fn hex(digits: &str) -> Option<u32> {
     let fits = digits.len() <= 4 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
-    u32::from_str_radix(digits, 16).ok().filter(|_| fits)
+    if fits { u32::from_str_radix(digits, 16).ok() } else { None }
 }
 
 fn scaled_hex(digits: &str) -> Option<u8> {

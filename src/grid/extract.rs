@@ -3,26 +3,18 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::line::MarkKinds;
-use super::{Grid, Line, MarkKind, Passage, Position, Printer};
+use super::{AbsoluteRow, Col, Grid, IndexRange, LinePrinter, MarkKind, Passage, Position};
 
 /// How many rows beyond those asked for a wrapped line is followed.
-const MARGIN: usize = 100;
-
-impl Line {
-    /// The columns that its text takes, less final spaces.
-    pub fn length(&self) -> u16 {
-        let spaces = self.text().len() - self.text().trim_end_matches(' ').len();
-        self.width().saturating_sub(spaces as u16)
-    }
-}
+const MAX_FOLLOWED_ROWS: usize = 100;
 
 impl Grid {
     /// Wrapped rows are joined, and lines lose their final spaces. A glyph counts by its last column.
     pub fn text(&self, range: Range<Position>) -> String {
-        let (mut text, mut printer) = (String::new(), Printer::default());
-        for (row, line) in (range.start.row..).zip(self.lines(range.start.row..range.end.row + 1)) {
-            let start = if row == range.start.row { range.start.col } else { 0 };
-            let end = if line.wrapped() { line.width() } else { line.length() };
+        let (mut text, mut printer) = (String::new(), LinePrinter::default());
+        for (row, line) in range.start.row.onward().zip(self.lines(range.start.row..range.end.row + 1)) {
+            let start = if row == range.start.row { range.start.col } else { Col(0) };
+            let end = if line.wrapped() { line.end() } else { line.text_end() };
             let is_last = row == range.end.row;
             printer.print(&line, start..if is_last { end.min(range.end.col) } else { end }, &mut text);
             if !is_last && !line.wrapped() {
@@ -33,10 +25,10 @@ impl Grid {
     }
 
     /// The same columns of each row, with newlines between.
-    pub fn rectangle(&self, rows: RangeInclusive<u64>, cols: Range<u16>) -> String {
-        let (mut text, mut printer) = (String::new(), Printer::default());
-        for line in self.lines(*rows.start()..rows.end() + 1) {
-            printer.print(&line, cols.start..cols.end.min(line.length()), &mut text);
+    pub fn rectangle(&self, rows: RangeInclusive<AbsoluteRow>, cols: Range<Col>) -> String {
+        let (mut text, mut printer) = (String::new(), LinePrinter::default());
+        for line in self.lines(*rows.start()..*rows.end() + 1) {
+            printer.print(&line, cols.start..cols.end.min(line.text_end()), &mut text);
             text.push('\n');
         }
         text.pop();
@@ -44,19 +36,21 @@ impl Grid {
     }
 
     /// `rows`, and the rest of the lines that they are part of.
-    pub fn around(&self, rows: Range<u64>) -> Passage {
-        let wraps = |row: &u64| self.line(*row).is_some_and(|line| line.wrapped());
-        let before = (self.first()..rows.start).rev().take(MARGIN).take_while(wraps).count();
-        let after = (rows.end.saturating_sub(1)..).take(MARGIN).take_while(wraps).count();
+    pub fn around(&self, rows: Range<AbsoluteRow>) -> Passage {
+        let wraps = |row: &AbsoluteRow| self.line(*row).is_some_and(|line| line.wrapped());
+        let before =
+            (self.first()..rows.start).each().rev().take(MAX_FOLLOWED_ROWS).take_while(wraps).count();
+        let after = rows.end.saturating_sub(1).onward().take(MAX_FOLLOWED_ROWS).take_while(wraps).count();
         self.excerpt(rows.start - before as u64..rows.end + after as u64)
     }
 
     /// The output of the last command whose prompt is in `row` or before. If that command is still running,
     /// its output ends at `cursor`. If its start has left history, so much as is left.
-    pub fn command_output(&self, row: u64, cursor: Position) -> Option<Range<Position>> {
+    pub fn command_output(&self, row: AbsoluteRow, cursor: Position) -> Option<Range<Position>> {
         let (starts, ends) = (MarkKinds::OUTPUT, MarkKinds::END | MarkKinds::PROMPT);
         let latest = |kinds| self.marks_of(kinds, self.first()..row + 1).next_back();
         let start = match latest(starts | MarkKinds::PROMPT) {
+            // The output after this prompt, or if nothing has been run at it, the output before.
             Some(prompt @ (_, MarkKind::Prompt)) => {
                 let own = self.mark_after(prompt, starts | ends).filter(|mark| mark.1 == MarkKind::Output);
                 own.or_else(|| latest(starts))
@@ -65,8 +59,8 @@ impl Grid {
         };
         let Some(start) = start else {
             let (end, kind) = self.marks_of(starts | ends, self.first()..self.end()).next()?;
-            let is_cut = matches!(kind, MarkKind::End(_)) && self.first() > 0;
-            return is_cut.then_some(Position { row: self.first(), col: 0 }..end);
+            let is_cut = matches!(kind, MarkKind::End(_)) && self.first() > AbsoluteRow(0);
+            return is_cut.then_some(Position::start_of(self.first())..end);
         };
         Some(start.0..self.mark_after(start, ends).map_or(cursor, |(end, _)| end).max(start.0))
     }
@@ -84,7 +78,7 @@ impl Grid {
         let output @ (end, _) = self.marks_of(MarkKinds::OUTPUT, self.first()..self.end()).next_back()?;
         let mut earlier = self.marks(self.first()..end.row + 1).rev().skip_while(|mark| *mark != output);
         let (start, _) = earlier.nth(1).filter(|&(_, kind)| kind == MarkKind::Input)?;
-        let end = end.min(Position { row: start.row + MARGIN as u64, col: 0 });
+        let end = end.min(Position::start_of(start.row + MAX_FOLLOWED_ROWS as u64));
         // A prompt on the right is set apart by a stretch of blanks.
         Some(self.text(start..end).lines().next()?.trim().split("   ").next()?.to_owned())
     }

@@ -1,6 +1,10 @@
 //! Places and extents, counted in cells from the top left corner.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
+
+use super::{Col, ScreenRow};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Size {
@@ -11,6 +15,28 @@ pub struct Size {
 impl Size {
     pub const fn new(cols: u16, rows: u16) -> Self {
         Self { cols, rows }
+    }
+
+    /// The first column beyond a screen of this size.
+    #[inline]
+    pub const fn end_col(self) -> Col {
+        Col(self.cols)
+    }
+
+    /// The first row beyond a screen of this size.
+    #[inline]
+    pub const fn end_row(self) -> ScreenRow {
+        ScreenRow(self.rows)
+    }
+
+    #[inline]
+    pub const fn col_range(self) -> Range<Col> {
+        Col(0)..self.end_col()
+    }
+
+    #[inline]
+    pub const fn row_range(self) -> Range<ScreenRow> {
+        ScreenRow(0)..self.end_row()
     }
 }
 
@@ -23,6 +49,19 @@ pub struct Point {
 impl Point {
     pub const fn new(x: u16, y: u16) -> Self {
         Self { x, y }
+    }
+
+    /// The point at a cell of a pane's screen.
+    pub const fn at(col: Col, row: ScreenRow) -> Self {
+        Self::new(col.0, row.0)
+    }
+
+    pub const fn col(self) -> Col {
+        Col(self.x)
+    }
+
+    pub const fn row(self) -> ScreenRow {
+        ScreenRow(self.y)
     }
 }
 
@@ -37,6 +76,19 @@ pub struct Rect {
 impl Rect {
     pub const fn new(x: u16, y: u16, cols: u16, rows: u16) -> Self {
         Self { x, y, cols, rows }
+    }
+
+    /// The rectangle that covers these cells of a pane's screen. Neither range may end before it starts.
+    pub fn covering(cols: Range<Col>, rows: Range<ScreenRow>) -> Self {
+        Self::new(cols.start.0, rows.start.0, cols.end - cols.start, rows.end - rows.start)
+    }
+
+    pub const fn col_range(self) -> Range<Col> {
+        Col(self.x)..Col(self.right())
+    }
+
+    pub const fn row_range(self) -> Range<ScreenRow> {
+        ScreenRow(self.y)..ScreenRow(self.bottom())
     }
 
     pub const fn size(self) -> Size {

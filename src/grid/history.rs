@@ -1,46 +1,56 @@
-//! The rows that have left the screen: sealed blocks, and an open sheet that takes new rows.
+//! The rows that have left the screen.
 //!
-//! Rows are numbered at today's width, and keep their numbers until the width changes.
+//! A row that scrolls away is appended, as bytes, to the `open` rows. When those reach some tens of kilobytes they
+//! are sealed into a [`Block`], which never changes again but for being compressed once output pauses. So a flood
+//! costs little more than a copy of its text, a snapshot or a checkpoint shares the blocks, and trimming to the
+//! limit only moves `first` until a whole block can go.
+//!
+//! A block keeps its rows at the width that they were written at. A resize only counts how many rows each block
+//! would have at the new width, and numbers them anew; the text is reflowed when someone reads it.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::block::Block;
-use super::reflow::reflow;
-use super::sheet::Sheet;
-use super::{Line, Position};
+use super::encoding::EncodedRows;
+use super::reflow::{LinePlace, reflow};
+use super::{AbsoluteRow, Line, Position};
 
-/// A sheet is sealed at the end of the logical line that takes it to either size. LZ4 looks back 64 KiB.
+/// The open rows are sealed at the end of the logical line that takes them to either size. LZ4 looks back 64 KiB.
 const BLOCK_BYTES: usize = 48 << 10;
 const BLOCK_ROWS: usize = 2048;
 /// A logical line longer than this many blocks is cut, so that reading a row has a bounded cost.
-const LONGEST_LINE: usize = 4;
+const MAX_BLOCKS_PER_LINE: usize = 4;
 
 /// History is also held to this many bytes for each cell that its limit allows, which is room for two
 /// 24-bit colours on every one. Only a flood of long links or clusters reaches it.
 const BYTES_PER_CELL: usize = 16;
-const LEAST_BUDGET: usize = 4 << 20;
+/// A narrow pane or a short history is still allowed this much.
+const MIN_BUDGET_COLS: u16 = 256;
+const MIN_BUDGET_BYTES: usize = 4 << 20;
 
 /// How much one call of `compact` compresses: a few tenths of a millisecond's work.
 const PACK_BYTES: usize = 96 << 10;
 
+/// A block, and the rows that it stands for at the present width.
 #[derive(Clone, Debug)]
-pub(super) struct Entry {
-    pub rows: Range<u64>,
+pub(super) struct NumberedBlock {
+    pub rows: Range<AbsoluteRow>,
     pub block: Arc<Block>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct History {
-    pub blocks: VecDeque<Entry>,
-    /// Always at today's width.
-    pub open: Sheet,
+    pub blocks: VecDeque<NumberedBlock>,
+    /// The newest rows, which are always at the present width.
+    pub open: EncodedRows,
     pub cols: u16,
     pub limit: usize,
     /// The oldest row that counts. Older ones linger until all of their block is past the limit.
-    pub first: u64,
-    pub end: u64,
+    pub first: AbsoluteRow,
+    /// The row after the newest, which is the screen's top row.
+    pub end: AbsoluteRow,
     /// The time that new rows are given.
     pub now: u32,
     /// The sum of the blocks' full sizes.
@@ -56,12 +66,12 @@ impl History {
         (self.end - self.first) as usize
     }
 
-    pub fn open_start(&self) -> u64 {
+    pub fn open_start(&self) -> AbsoluteRow {
         self.end - self.open.rows as u64
     }
 
     /// The block that holds a row.
-    pub fn entry(&self, row: u64) -> Option<&Entry> {
+    pub fn block_with(&self, row: AbsoluteRow) -> Option<&NumberedBlock> {
         self.blocks.get(self.blocks.partition_point(|entry| entry.rows.end <= row))
     }
 
@@ -84,10 +94,10 @@ impl History {
     #[inline]
     pub fn append(&mut self, line: &Line) {
         self.open.push(line, if line.time == 0 { self.now } else { line.time });
-        self.count_row(if line.wrapped { LONGEST_LINE } else { 1 });
+        self.count_row(if line.wrapped { MAX_BLOCKS_PER_LINE } else { 1 });
     }
 
-    /// Counts the row just added, and seals the sheet if it has the size of this many blocks.
+    /// Counts the row just added, and seals the open rows if they have the size of this many blocks.
     #[inline]
     fn count_row(&mut self, blocks: usize) {
         self.end += 1;
@@ -113,23 +123,25 @@ impl History {
         let block = Block::seal(&self.open, self.cols);
         self.open.clear();
         self.add_block(block);
-        let cells = self.limit.max(self.len()).saturating_mul(self.cols.max(256).into());
-        let budget = cells.saturating_mul(BYTES_PER_CELL).max(LEAST_BUDGET);
-        while let Some(oldest) = self.blocks.front().filter(|_| self.bytes > budget) {
+        let cells = self.limit.max(self.len()).saturating_mul(self.cols.max(MIN_BUDGET_COLS).into());
+        let budget = cells.saturating_mul(BYTES_PER_CELL).max(MIN_BUDGET_BYTES);
+        while self.bytes > budget
+            && let Some(oldest) = self.blocks.front()
+        {
             self.forget_before(oldest.rows.end.max(self.first));
         }
     }
 
-    /// The open sheet must be empty.
+    /// There must be no open rows.
     pub fn add_block(&mut self, block: Block) {
         let start = self.end;
         self.end += block.count_rows(self.cols) as u64;
         self.bytes += block.full_size();
-        self.blocks.push_back(Entry { rows: start..self.end, block: Arc::new(block) });
+        self.blocks.push_back(NumberedBlock { rows: start..self.end, block: Arc::new(block) });
     }
 
     #[inline]
-    pub fn forget_before(&mut self, row: u64) {
+    pub fn forget_before(&mut self, row: AbsoluteRow) {
         self.first = row;
         while let Some(entry) = self.blocks.pop_front_if(|entry| entry.rows.end <= row) {
             self.bytes -= entry.block.full_size();
@@ -147,12 +159,12 @@ impl History {
         *self = Self { first: self.end, end: self.end, now: self.now, ..Self::new(self.cols, self.limit) };
     }
 
-    /// Removes the newest rows: those of the open sheet, or else of the last block.
+    /// Removes the newest rows: the open ones, or else those of the last block.
     pub fn take_newest(&mut self) -> Vec<Line> {
         let mut lines = self.open.lines();
         self.open.clear();
         if lines.is_empty()
-            && let Some(Entry { block, .. }) = self.blocks.pop_back()
+            && let Some(NumberedBlock { block, .. }) = self.blocks.pop_back()
         {
             self.bytes -= block.full_size();
             lines = block.lines(self.cols);
@@ -163,19 +175,20 @@ impl History {
     }
 
     /// Numbers the rows for a new width, which unpacks only blocks that hold one of `positions`, and moves
-    /// those with their text. The open sheet must be empty.
+    /// those with their text. There must be no open rows.
     pub fn set_cols(&mut self, cols: u16, positions: &mut [Position]) {
         self.drop_lingering_rows();
         let before = positions.to_vec();
         self.end = self.first;
-        for Entry { rows, block } in &mut self.blocks {
+        for NumberedBlock { rows, block } in &mut self.blocks {
             let count = block.count_rows(cols) as u64;
-            for (position, old) in
-                positions.iter_mut().zip(&before).filter(|(_, old)| rows.contains(&old.row))
-            {
-                let mut place = [((old.row - rows.start) as usize, old.col)];
-                reflow(&block.lines(self.cols), cols, &mut place);
-                *position = Position { row: self.end + (place[0].0 as u64).min(count - 1), col: place[0].1 };
+            for (position, old) in positions.iter_mut().zip(&before) {
+                if rows.contains(&old.row) {
+                    let mut places = [LinePlace { index: (old.row - rows.start) as usize, col: old.col }];
+                    reflow(&block.lines(self.cols), cols, &mut places);
+                    let [LinePlace { index, col }] = places;
+                    *position = Position { row: self.end + (index as u64).min(count - 1), col };
+                }
             }
             *rows = self.end..self.end + count;
             self.end = rows.end;
@@ -183,13 +196,14 @@ impl History {
         self.cols = cols;
     }
 
+    /// Rewrites the oldest block without its rows that are past the limit, which a reflow could not tell apart.
     fn drop_lingering_rows(&mut self) {
         if let Some(entry) = self.blocks.front_mut().filter(|entry| entry.rows.start < self.first) {
             let lines = entry.block.lines(self.cols);
             let block =
-                Block::seal(&Sheet::of(&lines[(self.first - entry.rows.start) as usize..]), self.cols);
+                Block::seal(&EncodedRows::of(&lines[(self.first - entry.rows.start) as usize..]), self.cols);
             self.bytes = self.bytes + block.full_size() - entry.block.full_size();
-            *entry = Entry { rows: self.first..entry.rows.end, block: Arc::new(block) };
+            *entry = NumberedBlock { rows: self.first..entry.rows.end, block: Arc::new(block) };
         }
     }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::runs::plain_runs;
-use super::{Color, Link, Pen, Style};
+use super::{Col, Color, IndexRange, Link, Pen, Style};
 
 /// The most marks on one row. The oldest gives way.
 pub(super) const MAX_MARKS: usize = 256;
@@ -24,7 +24,7 @@ pub struct Glyph<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mark {
     /// May be beyond the row's text, and even beyond its edge.
-    pub col: u16,
+    pub col: Col,
     pub kind: MarkKind,
 }
 
@@ -69,7 +69,7 @@ impl MarkKinds {
 /// How the text of a span falls into cells. It is stored, not derived, so that saved history keeps its
 /// shape under a build with other Unicode tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum SpanKind {
     /// Each character takes one column.
     Narrow,
     /// Each character takes two columns.
@@ -82,7 +82,7 @@ pub enum Kind {
     Tab,
 }
 
-impl Kind {
+impl SpanKind {
     #[inline]
     pub fn of_char(wide: bool) -> Self {
         if wide { Self::Wide } else { Self::Narrow }
@@ -94,7 +94,7 @@ impl Kind {
 pub struct Span<'a> {
     pub text: &'a str,
     pub cols: u16,
-    pub kind: Kind,
+    pub kind: SpanKind,
     pub pen: &'a Pen,
 }
 
@@ -105,16 +105,16 @@ impl<'a> Span<'a> {
             Err(_) => unreachable!(),
         };
         let cols = cols.min(super::MAX_SIDE);
-        Self { text: &SPACES[..usize::from(cols)], cols, kind: Kind::Blank, pen }
+        Self { text: &SPACES[..usize::from(cols)], cols, kind: SpanKind::Blank, pen }
     }
 
     /// The columns that each of its cells takes.
     #[inline]
-    pub fn step(self) -> u16 {
+    pub fn cell_width(self) -> u16 {
         match self.kind {
-            Kind::Wide => 2,
-            Kind::Cluster => self.cols,
-            Kind::Narrow | Kind::Blank | Kind::Tab => 1,
+            SpanKind::Wide => 2,
+            SpanKind::Cluster => self.cols,
+            SpanKind::Narrow | SpanKind::Blank | SpanKind::Tab => 1,
         }
     }
 
@@ -123,15 +123,16 @@ impl<'a> Span<'a> {
         if cols >= self.cols {
             return (self, Self { text: "", cols: 0, ..self });
         }
-        let cells = cols / self.step();
-        let at = if self.kind != Kind::Wide && self.text.len() == usize::from(self.cols) {
+        let cells = cols / self.cell_width();
+        let at = if self.kind != SpanKind::Wide && self.text.len() == usize::from(self.cols) {
             usize::from(cells)
         } else {
             self.text.char_indices().nth(cells.into()).map_or(self.text.len(), |(at, _)| at)
         };
         let (head, tail) = self.text.split_at(at);
-        let cols = cells * self.step();
-        let kind = if self.kind == Kind::Tab && cols > 0 { Kind::Narrow } else { self.kind };
+        let cols = cells * self.cell_width();
+        // A tab that is cut is only spaces.
+        let kind = if self.kind == SpanKind::Tab && cols > 0 { SpanKind::Narrow } else { self.kind };
         (Self { text: head, cols, kind, ..self }, Self { text: tail, cols: self.cols - cols, kind, ..self })
     }
 
@@ -141,30 +142,34 @@ impl<'a> Span<'a> {
         let mut rest = self.text;
         std::iter::from_fn(move || {
             let first = rest.chars().next()?;
-            let cell;
-            (cell, rest) =
-                rest.split_at(if self.kind == Kind::Cluster { rest.len() } else { first.len_utf8() });
+            let len = if self.kind == SpanKind::Cluster { rest.len() } else { first.len_utf8() };
+            let (cell, after) = rest.split_at(len);
+            rest = after;
             Some(cell)
         })
     }
 }
 
+/// A span as a line stores it, with only the length of its text.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Run {
     pub bytes: u32,
     pub cols: u16,
-    pub kind: Kind,
+    pub kind: SpanKind,
     pub pen: Pen,
 }
 
 impl Run {
     #[inline]
     pub fn is_wide(&self) -> bool {
-        (self.kind == Kind::Wide) | (self.kind == Kind::Cluster) & (self.cols == 2)
+        (self.kind == SpanKind::Wide) | (self.kind == SpanKind::Cluster) & (self.cols == 2)
     }
 }
 
 /// One row of a screen or of history.
+///
+/// All of its text is in one string, and `runs` say how each stretch of that falls into cells and with what pen.
+/// So appending is a copy, and searching needs no conversion, but finding a column means walking from the left.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Line {
     text: String,
@@ -188,6 +193,24 @@ impl Line {
         self.width
     }
 
+    /// The column after the last one in use.
+    #[inline]
+    pub fn end(&self) -> Col {
+        Col(self.width)
+    }
+
+    /// The column after its text, less final spaces.
+    pub fn text_end(&self) -> Col {
+        let spaces = self.text.len() - self.text.trim_end_matches(' ').len();
+        self.end().saturating_sub(spaces as u16)
+    }
+
+    /// Whether it has anything but spaces.
+    pub fn has_text(&self) -> bool {
+        self.text_end() > Col(0)
+    }
+
+    /// The background colour beyond the columns in use.
     pub fn fill(&self) -> Color {
         self.fill
     }
@@ -210,14 +233,14 @@ impl Line {
     /// The cells in use, from the left.
     pub fn glyphs(&self) -> impl Iterator<Item = Glyph<'_>> + Clone {
         self.spans().flat_map(|span| {
-            let (width, style, link) = (span.step(), span.pen.style(), span.pen.link.as_ref());
+            let (width, style, link) = (span.cell_width(), span.pen.style(), span.pen.link.as_ref());
             span.cells().map(move |text| Glyph { text, width, style, link })
         })
     }
 
     /// The glyph that covers a column, and the column where it starts.
-    pub fn glyph_at(&self, col: u16) -> Option<(u16, Glyph<'_>)> {
-        let mut end = 0;
+    pub fn glyph_at(&self, col: Col) -> Option<(Col, Glyph<'_>)> {
+        let mut end = Col(0);
         let glyph = self.glyphs().find(|glyph| {
             end += glyph.width;
             end > col
@@ -225,19 +248,19 @@ impl Line {
         Some((end - glyph.width, glyph))
     }
 
-    /// The column of the glyph that holds this byte of [`text`](Self::text), or else the width.
-    pub fn col_at(&self, offset: usize) -> u16 {
+    /// The column of the glyph that holds this byte of [`text`](Self::text), or else the end.
+    pub fn col_at(&self, offset: usize) -> Col {
         let mut end = 0;
         let before = self.glyphs().take_while(|glyph| {
             end += glyph.text.len();
             end <= offset
         });
-        before.map(|glyph| glyph.width).sum()
+        Col(before.map(|glyph| glyph.width).sum())
     }
 
     /// Where in [`text`](Self::text) the glyph that covers this column starts, or else its length.
-    pub fn offset_at(&self, col: u16) -> usize {
-        self.spans_in(0..col).map(|span| span.text.len()).sum()
+    pub fn offset_at(&self, col: Col) -> usize {
+        self.spans_in(Col(0)..col).map(|span| span.text.len()).sum()
     }
 
     /// The runs of text, from the left.
@@ -245,19 +268,21 @@ impl Line {
     pub fn spans(&self) -> impl Iterator<Item = Span<'_>> + Clone {
         let mut rest = self.text.as_str();
         self.runs.iter().map(move |run| {
-            let text;
-            (text, rest) = rest.split_at(run.bytes as usize);
+            let (text, after) = rest.split_at(run.bytes as usize);
+            rest = after;
             Span { text, cols: run.cols, kind: run.kind, pen: &run.pen }
         })
     }
 
     /// The glyphs whose last column is in `cols`.
-    pub(super) fn spans_in(&self, cols: Range<u16>) -> impl Iterator<Item = Span<'_>> {
-        let mut x = 0;
+    pub(super) fn spans_in(&self, cols: Range<Col>) -> impl Iterator<Item = Span<'_>> {
+        let mut x = Col(0);
         let clipped = self.spans().map(move |span| {
             let start = x;
             x += span.cols;
-            span.split(cols.end.saturating_sub(start)).0.split(cols.start.saturating_sub(start)).1
+            let (up_to_end, _) = span.split((start..cols.end).length());
+            let (_, within) = up_to_end.split((start..cols.start).length());
+            within
         });
         clipped.filter(|span| span.cols > 0)
     }
@@ -267,7 +292,7 @@ impl Line {
     pub(super) fn is_plain(&self) -> bool {
         let plain_text = match &self.runs[..] {
             [] => true,
-            [run] => run.kind == Kind::Narrow && run.bytes == u32::from(run.cols) && run.pen.is_default(),
+            [run] => run.kind == SpanKind::Narrow && run.bytes == u32::from(run.cols) && run.pen.is_default(),
             _ => false,
         };
         plain_text && self.fill == Color::Default && self.marks.is_empty()
@@ -295,7 +320,7 @@ impl Line {
             room,
             #[inline(always)]
             |bytes, cols, kind| {
-                // Only the first can be like the one before it.
+                // Only the first run can continue the last one that the line has.
                 match bytes.start {
                     0 => self.push_run(bytes.end as u32, cols, kind, pen),
                     start => self.runs.push(Run {
@@ -313,10 +338,12 @@ impl Line {
     }
 
     #[inline(always)]
-    fn push_run(&mut self, bytes: u32, cols: u16, kind: Kind, pen: &Pen) {
+    fn push_run(&mut self, bytes: u32, cols: u16, kind: SpanKind, pen: &Pen) {
         match self.runs.last_mut() {
             Some(last)
-                if last.kind == kind && last.pen == *pen && !matches!(kind, Kind::Cluster | Kind::Tab) =>
+                if last.kind == kind
+                    && last.pen == *pen
+                    && !matches!(kind, SpanKind::Cluster | SpanKind::Tab) =>
             {
                 last.bytes += bytes;
                 last.cols += cols;
@@ -326,13 +353,14 @@ impl Line {
     }
 
     /// Appends blanks, as far as `col`, that look as those columns do now.
-    pub(super) fn pad_to(&mut self, col: u16) {
-        self.push(Span::blank(col.saturating_sub(self.width), &Pen::blank(self.fill)));
+    pub(super) fn pad_to(&mut self, col: Col) {
+        self.push(Span::blank((self.end()..col).length(), &Pen::blank(self.fill)));
     }
 
     /// Drops final blanks that look like the rest of the row, so that reflow makes no rows for them.
     pub(super) fn trim(&mut self) {
-        if let Some(run) = self.runs.pop_if(|run| run.kind == Kind::Blank && run.pen == Pen::blank(self.fill))
+        if let Some(run) =
+            self.runs.pop_if(|run| run.kind == SpanKind::Blank && run.pen == Pen::blank(self.fill))
         {
             self.text.truncate(self.text.len() - run.bytes as usize);
             self.width -= run.cols;
@@ -341,9 +369,9 @@ impl Line {
 
     /// The last cell, unless it is a blank.
     pub(super) fn last_cell(&self) -> Option<Span<'_>> {
-        let run = self.runs.last().filter(|run| run.kind != Kind::Blank)?;
+        let run = self.runs.last().filter(|run| run.kind != SpanKind::Blank)?;
         let bytes = match run.kind {
-            Kind::Cluster => run.bytes as usize,
+            SpanKind::Cluster => run.bytes as usize,
             _ => self.text.chars().next_back()?.len_utf8(),
         };
         let span = Span {
@@ -352,7 +380,7 @@ impl Line {
             kind: run.kind,
             pen: &run.pen,
         };
-        Some(Span { cols: span.step(), ..span })
+        Some(Span { cols: span.cell_width(), ..span })
     }
 
     /// Removes the cell that [`last_cell`](Self::last_cell) gives.
@@ -364,8 +392,8 @@ impl Line {
         if let Some(run) = self.runs.last_mut() {
             run.bytes -= bytes as u32;
             run.cols -= cols;
-            if run.kind == Kind::Tab {
-                run.kind = Kind::Narrow;
+            if run.kind == SpanKind::Tab {
+                run.kind = SpanKind::Narrow;
             }
         }
         self.runs.pop_if(|run| run.cols == 0);
@@ -383,16 +411,20 @@ impl Line {
     pub fn cropped(&self, cols: u16) -> Self {
         let wrapped = self.wrapped && self.width <= cols;
         let mut line = Self { wrapped, fill: self.fill, marks: self.marks.clone(), ..Self::default() };
-        self.spans_in(0..cols).for_each(|span| line.push(span));
+        for span in self.spans_in(Col(0)..Col(cols)) {
+            line.push(span);
+        }
         line.trim();
         line
     }
 
     pub(super) fn remove_links(&mut self) {
-        self.runs.iter_mut().for_each(|run| run.pen.link = None);
+        for run in &mut self.runs {
+            run.pen.link = None;
+        }
     }
 
-    /// A mark of a shell replaces the last of its kind, as a prompt is often drawn again in place.
+    /// A new mark replaces any of the same kind, as a prompt is often drawn again in place.
     pub(super) fn mark(&mut self, mark: Mark) {
         self.marks.retain(|old| old.kind != mark.kind);
         if self.marks.len() == MAX_MARKS {

@@ -2,14 +2,19 @@
 //!
 //! A [`Grid`] has a [`Row`] for each line of the screen, and keeps the rows that scroll away as bytes in
 //! [`Block`]s. Readers get any row as a [`Line`], or a stretch of rows as a [`Passage`].
+//!
+//! A *logical line* is what a program printed between two newlines: one row, or several that wrap. A *glyph* is
+//! what one cell shows, and a [`Span`] is some neighbouring glyphs that were written with one [`Pen`].
 
 pub mod as_base64;
 mod block;
 mod cells;
 mod color;
+mod encoding;
 mod extract;
 mod geometry;
 mod history;
+mod index;
 mod line;
 mod passage;
 mod pen;
@@ -17,12 +22,12 @@ mod picture;
 pub mod placeholder;
 mod printer;
 mod reflow;
+mod resize;
 mod row;
 mod runs;
 mod saved;
 mod scan;
 mod screen;
-mod sheet;
 mod style;
 pub mod text;
 mod transcript;
@@ -30,13 +35,15 @@ mod widths;
 
 pub use block::Block;
 pub use geometry::{Point, Rect, Size};
-pub use line::{Glyph, Kind, Line, Mark, MarkKind, Span};
+pub use index::{AbsoluteRow, Col, IndexRange, ScreenRow};
+pub use line::{Glyph, Line, Mark, MarkKind, Span, SpanKind};
 pub use passage::{Passage, Position};
-pub use pen::{Pen, Restyle};
+pub use pen::{Pen, StyleChange};
 pub use picture::{
-    Area, MAX_PICTURE, Picture, PictureError, PixelFormat, PngReader, Spread, Strip, png_reader,
+    ImageLayout, ImageStrip, MAX_PICTURE, Picture, PictureError, PixelFormat, PixelRect, PngReader,
+    png_reader,
 };
-pub use printer::{PrintOptions, Printer};
+pub use printer::{LinePrinter, PrintOptions};
 pub use row::Row;
 pub use saved::SavedGrid;
 pub use scan::printable_ascii;

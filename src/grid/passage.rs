@@ -1,19 +1,25 @@
 //! Reading history and the screen by row number, and as plain text for searching.
 
-use std::cell::{OnceCell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::line::MarkKinds;
-use super::{Block, Grid, Line, MarkKind};
+use super::{AbsoluteRow, Block, Col, Grid, IndexRange, Line, MarkKind, ScreenRow};
 
 /// A cell of history or the screen. It names the same text while the pane scrolls, until a resize.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
 )]
 pub struct Position {
-    pub row: u64,
-    pub col: u16,
+    pub row: AbsoluteRow,
+    pub col: Col,
+}
+
+impl Position {
+    pub fn start_of(row: AbsoluteRow) -> Self {
+        Self { row, col: Col(0) }
+    }
 }
 
 /// Some hundreds of consecutive rows: a block of history, or the newest history with the screen. It ends
@@ -21,16 +27,16 @@ pub struct Position {
 /// rows, is unpacked when first asked for.
 #[derive(Clone, Debug)]
 pub struct Passage {
-    rows: Range<u64>,
+    rows: Range<AbsoluteRow>,
     cols: u16,
-    /// There is a block or else `lines` is set.
+    /// Where the rows come from. Without a block, `lines` is filled from the start.
     block: Option<Arc<Block>>,
     lines: OnceCell<Vec<Line>>,
     text: OnceCell<String>,
 }
 
 impl Passage {
-    pub fn rows(&self) -> Range<u64> {
+    pub fn rows(&self) -> Range<AbsoluteRow> {
         self.rows.clone()
     }
 
@@ -48,21 +54,24 @@ impl Passage {
 
     /// The cell that shows this byte of the text. A newline is just after its row's last cell.
     pub fn position(&self, mut offset: usize) -> Position {
-        for (row, line) in self.rows().zip(self.lines()) {
+        for (row, line) in self.rows.each().zip(self.lines()) {
             match offset.checked_sub(line.text().len() + ending(line).len()) {
                 Some(rest) if row + 1 < self.rows.end => offset = rest,
                 _ => return Position { row, col: line.col_at(offset) },
             }
         }
-        Position { row: self.rows.start, col: 0 }
+        Position::start_of(self.rows.start)
     }
 
     /// Where in the text this cell starts. It is clamped to its row's text, and to the passage.
     pub fn offset(&self, position: Position) -> usize {
-        let rows = self.rows().zip(self.lines()).take_while(|&(row, _)| row <= position.row);
-        let lengths = rows.map(|(row, line)| match row == position.row {
-            true => line.offset_at(position.col),
-            false => line.text().len() + ending(line).len(),
+        let rows = self.rows.each().zip(self.lines()).take_while(|&(row, _)| row <= position.row);
+        let lengths = rows.map(|(row, line)| {
+            if row == position.row {
+                line.offset_at(position.col)
+            } else {
+                line.text().len() + ending(line).len()
+            }
         });
         lengths.sum()
     }
@@ -77,18 +86,26 @@ fn ending(line: &Line) -> &'static str {
     if line.wrapped() { "" } else { "\n" }
 }
 
-/// The rows of history that were last unpacked, and the number of the first.
+/// The rows of history that were last unpacked, so that reading a block row by row unpacks it once.
 #[derive(Debug, Default)]
-pub(super) struct Recent(RefCell<(u64, Vec<Line>)>);
+pub(super) struct UnpackedRows {
+    first: Cell<AbsoluteRow>,
+    lines: RefCell<Vec<Line>>,
+}
 
-impl Recent {
-    fn get(&self, row: u64) -> Option<Line> {
-        let (start, lines) = &*self.0.borrow();
-        lines.get(row.checked_sub(*start)? as usize).cloned()
+impl UnpackedRows {
+    fn get(&self, row: AbsoluteRow) -> Option<Line> {
+        self.lines.borrow().get(row.offset_from(self.first.get())? as usize).cloned()
+    }
+
+    fn set(&self, first: AbsoluteRow, lines: Vec<Line>) {
+        self.first.set(first);
+        self.lines.replace(lines);
     }
 }
 
-impl Clone for Recent {
+/// A snapshot starts with none.
+impl Clone for UnpackedRows {
     fn clone(&self) -> Self {
         Self::default()
     }
@@ -96,11 +113,11 @@ impl Clone for Recent {
 
 impl Grid {
     /// The passage that holds a row. Its neighbours hold `rows().end` and `rows().start - 1`.
-    pub fn passage(&self, row: u64) -> Option<Passage> {
+    pub fn passage(&self, row: AbsoluteRow) -> Option<Passage> {
         if !(self.first()..self.end()).contains(&row) {
             return None;
         }
-        let mut passage = match self.history.entry(row) {
+        let mut passage = match self.history.block_with(row) {
             Some(entry) => Passage {
                 rows: entry.rows.clone(),
                 cols: self.size.cols,
@@ -114,46 +131,52 @@ impl Grid {
                 self.passage_of(self.history.open_start(), lines)
             }
         };
-        if let Some(lingering @ 1..) = self.first().checked_sub(passage.rows.start) {
+        // The oldest block may start with rows that are past the limit.
+        if let Some(lingering @ 1..) = self.first().offset_from(passage.rows.start) {
             passage = self.passage_of(self.first(), passage.into_lines().split_off(lingering as usize));
         }
         Some(passage)
     }
 
     /// A passage of just those of `rows` that exist, for a screenful or so.
-    pub fn excerpt(&self, rows: Range<u64>) -> Passage {
+    pub fn excerpt(&self, rows: Range<AbsoluteRow>) -> Passage {
         let start = rows.start.max(self.first());
-        self.passage_of(start, (start..rows.end).map_while(|row| self.line(row)).collect())
+        self.passage_of(start, (start..rows.end).each().map_while(|row| self.line(row)).collect())
     }
 
-    fn passage_of(&self, start: u64, lines: Vec<Line>) -> Passage {
+    fn passage_of(&self, start: AbsoluteRow, lines: Vec<Line>) -> Passage {
         let rows = start..start + lines.len() as u64;
         Passage { rows, cols: self.size.cols, block: None, lines: lines.into(), text: OnceCell::new() }
     }
 
     /// A row of history or the screen. Reading its neighbours next is cheap.
-    pub fn line(&self, row: u64) -> Option<Line> {
-        if let Some(y) = row.checked_sub(self.top()) {
-            return Some(self.rows.get(y as usize)?.line().into_owned());
+    pub fn line(&self, row: AbsoluteRow) -> Option<Line> {
+        if let Some(y) = self.screen_row(row) {
+            return Some(self.rows.get(y.index())?.line().into_owned());
         }
-        self.recent.get(row).filter(|_| row >= self.first()).or_else(|| {
-            let passage = self.passage(row)?;
-            let start = passage.rows.start;
-            let mut lines = passage.into_lines();
-            lines.truncate((self.top() - start) as usize);
-            self.recent.0.replace((start, lines));
-            self.recent.get(row)
-        })
+        if row >= self.first()
+            && let Some(line) = self.unpacked.get(row)
+        {
+            return Some(line);
+        }
+        let passage = self.passage(row)?;
+        let start = passage.rows.start;
+        let mut lines = passage.into_lines();
+        lines.truncate((self.top() - start) as usize);
+        self.unpacked.set(start, lines);
+        self.unpacked.get(row)
     }
 
     /// Those of `rows` that exist, in order, unpacking each block once.
-    pub fn lines(&self, rows: Range<u64>) -> impl Iterator<Item = Line> {
+    pub fn lines(&self, rows: Range<AbsoluteRow>) -> impl Iterator<Item = Line> {
         let (mut next, end) = (rows.start.max(self.first()), rows.end.min(self.end()));
         let stretches = std::iter::from_fn(move || {
-            let start = Some(next).filter(|&start| start < end)?;
-            if start >= self.top() {
+            let start = next;
+            if start >= end {
+                return None;
+            } else if start >= self.top() {
                 next = end;
-                return Some((start..end).filter_map(|row| self.line(row)).collect());
+                return Some((start..end).each().filter_map(|row| self.line(row)).collect());
             }
             let passage = self.passage(start)?;
             let first = passage.rows.start;
@@ -166,7 +189,7 @@ impl Grid {
     }
 
     /// The marks in `rows`, oldest first, or newest first when reversed.
-    pub fn marks(&self, rows: Range<u64>) -> impl DoubleEndedIterator<Item = (Position, MarkKind)> {
+    pub fn marks(&self, rows: Range<AbsoluteRow>) -> impl DoubleEndedIterator<Item = (Position, MarkKind)> {
         self.marks_of(MarkKinds::all(), rows)
     }
 
@@ -175,18 +198,18 @@ impl Grid {
     pub(super) fn marks_of(
         &self,
         kinds: MarkKinds,
-        rows: Range<u64>,
+        rows: Range<AbsoluteRow>,
     ) -> impl DoubleEndedIterator<Item = (Position, MarkKind)> {
         let history = &self.history;
         let blocks = history.blocks.iter().filter(move |entry| entry.block.marks().intersects(kinds));
         let blocks = blocks.map(|entry| entry.rows.clone());
         let open = history.open.marks.intersects(kinds).then(|| history.open_start()..history.end);
-        let screen = (self.top()..self.end())
-            .filter(|&row| !self.rows[(row - self.top()) as usize].marks().is_empty());
+        let marked = |y: &ScreenRow| !self.row(*y).marks().is_empty();
+        let screen = self.size.row_range().each().filter(marked).map(|y| self.absolute(y));
         blocks.chain(open).chain(screen.map(|row| row..row + 1)).flat_map(move |stretch| {
             let start = stretch.start.max(rows.start).max(self.first());
             let mut marks = Vec::new();
-            for (row, line) in (start..).zip(self.lines(start..stretch.end.min(rows.end))) {
+            for (row, line) in start.onward().zip(self.lines(start..stretch.end.min(rows.end))) {
                 marks.extend(line.marks().iter().map(|mark| (Position { row, col: mark.col }, mark.kind)));
             }
             marks.retain(|&(_, kind)| kinds.contains(MarkKinds::of(kind)));

@@ -15,9 +15,11 @@ const UNDERLINE_SHIFT: u32 = BG_SHIFT + COLOR_BITS;
 const COLOR_BITS: u32 = 26;
 const COLOR_MASK: u64 = (1 << COLOR_BITS) - 1;
 
+/// What text is written with.
 #[derive(Clone, Debug, Default, Eq, Serialize, Deserialize)]
 #[serde(from = "SavedPen", into = "SavedPen")]
 pub struct Pen {
+    /// From the lowest bit: the attributes, the foreground, the background and the kind of underline.
     pub(super) common: u64,
     pub(super) underline_color: u32,
     pub link: Option<Arc<Link>>,
@@ -32,27 +34,34 @@ impl PartialEq for Pen {
     }
 }
 
-/// A change to part of a pen's style, which takes no branch to make.
+/// A change to part of a pen's style: for each of the pen's two words, the bits to clear and then the bits to
+/// set. Every SGR parameter is one of these, so applying it takes no branch on which it is.
 #[derive(Clone, Copy, Debug)]
-pub struct Restyle {
-    clear: (u64, u32),
-    set: (u64, u32),
+pub struct StyleChange {
+    clear: u64,
+    set: u64,
+    clear_underline_color: u32,
+    set_underline_color: u32,
 }
 
-impl Restyle {
+impl StyleChange {
     pub const NOTHING: Self = Self::part(0, 0, 0);
-    pub const RESET: Self = Self { clear: (u64::MAX, u32::MAX), set: (0, 0) };
+    pub const RESET: Self = Self { clear: u64::MAX, clear_underline_color: u32::MAX, ..Self::NOTHING };
 
+    /// Replaces the field of the common word that `mask << shift` covers.
     const fn part(mask: u64, value: u64, shift: u32) -> Self {
-        Self { clear: (mask << shift, 0), set: (value << shift, 0) }
+        Self { clear: mask << shift, set: value << shift, clear_underline_color: 0, set_underline_color: 0 }
     }
 
     /// This change, and `next` after it.
     #[inline(always)]
     pub fn then(self, next: Self) -> Self {
         Self {
-            clear: (self.clear.0 | next.clear.0, self.clear.1 | next.clear.1),
-            set: (self.set.0 & !next.clear.0 | next.set.0, self.set.1 & !next.clear.1 | next.set.1),
+            clear: self.clear | next.clear,
+            set: self.set & !next.clear | next.set,
+            clear_underline_color: self.clear_underline_color | next.clear_underline_color,
+            set_underline_color: self.set_underline_color & !next.clear_underline_color
+                | next.set_underline_color,
         }
     }
 
@@ -79,7 +88,7 @@ impl Restyle {
     }
 
     pub const fn underline_color(color: Color) -> Self {
-        Self { clear: (0, u32::MAX), set: (0, pack_color(color)) }
+        Self { clear_underline_color: u32::MAX, set_underline_color: pack_color(color), ..Self::NOTHING }
     }
 }
 
@@ -87,25 +96,28 @@ impl Pen {
     /// What erasing leaves.
     #[inline]
     pub fn blank(bg: Color) -> Self {
-        Self { common: Restyle::bg(bg).set.0, ..Self::default() }
+        Self { common: StyleChange::bg(bg).set, ..Self::default() }
     }
 
     #[inline]
-    pub fn restyle(&mut self, change: Restyle) {
-        self.common = self.common & !change.clear.0 | change.set.0;
-        self.underline_color = self.underline_color & !change.clear.1 | change.set.1;
+    pub fn restyle(&mut self, change: StyleChange) {
+        self.common = self.common & !change.clear | change.set;
+        self.underline_color =
+            self.underline_color & !change.clear_underline_color | change.set_underline_color;
     }
 
     pub fn set_style(&mut self, style: &Style) {
         let parts = [
-            Restyle::RESET,
-            Restyle::add(style.attrs),
-            Restyle::underline(style.underline),
-            Restyle::fg(style.fg),
-            Restyle::bg(style.bg),
-            Restyle::underline_color(style.underline_color),
+            StyleChange::RESET,
+            StyleChange::add(style.attrs),
+            StyleChange::underline(style.underline),
+            StyleChange::fg(style.fg),
+            StyleChange::bg(style.bg),
+            StyleChange::underline_color(style.underline_color),
         ];
-        parts.into_iter().for_each(|part| self.restyle(part));
+        for part in parts {
+            self.restyle(part);
+        }
     }
 
     #[inline]

@@ -12,7 +12,7 @@ use super::{Point, Size};
 pub const MAX_PICTURE: usize = 64 << 20;
 
 /// No data inflates to more than this many times its length.
-const BEST_DEFLATION: usize = 1032;
+const MAX_DEFLATE_RATIO: usize = 1032;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum PixelFormat {
@@ -24,7 +24,7 @@ pub enum PixelFormat {
 
 /// A rectangle of pixels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Area {
+pub struct PixelRect {
     pub x: u32,
     pub y: u32,
     pub width: u32,
@@ -72,6 +72,7 @@ impl PixelFormat {
         }
     }
 
+    /// The bytes in a pixel.
     fn depth(self) -> usize {
         if self == Self::Rgb { 3 } else { 4 }
     }
@@ -91,7 +92,7 @@ impl Picture {
         let length = format.length(size)?;
         let least = match format {
             PixelFormat::Png => 0,
-            _ if deflated => length.div_ceil(BEST_DEFLATION),
+            _ if deflated => length.div_ceil(MAX_DEFLATE_RATIO),
             _ => {
                 bytes.truncate(length);
                 length
@@ -111,8 +112,8 @@ impl Picture {
         ((new.width, new.height) == size && new.bytes.len() == length).then_some(Self { id: self.id, ..new })
     }
 
-    pub fn whole(&self) -> Area {
-        Area { x: 0, y: 0, width: self.width, height: self.height }
+    pub fn whole(&self) -> PixelRect {
+        PixelRect { x: 0, y: 0, width: self.width, height: self.height }
     }
 
     /// What it takes in a terminal.
@@ -129,15 +130,16 @@ impl Picture {
             return Some((pixels.into(), frame.color_type.samples()));
         }
         let length = self.format.length((self.width, self.height)).ok()?;
-        let pixels: Cow<[u8]> = match self.deflated {
-            true => miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(&self.bytes, length).ok()?.into(),
-            false => self.bytes[..].into(),
+        let pixels: Cow<[u8]> = if self.deflated {
+            miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(&self.bytes, length).ok()?.into()
+        } else {
+            self.bytes[..].into()
         };
         (pixels.len() == length).then_some((pixels, self.format.depth()))
     }
 
     /// A new picture of a part of this one.
-    pub fn cropped(&self, area: Area) -> Option<Self> {
+    pub fn cropped(&self, area: PixelRect) -> Option<Self> {
         let (pixels, depth) = self.pixels()?;
         let rows = pixels.chunks_exact(self.width as usize * depth).skip(area.y as usize);
         let mut rgba = Vec::new();
@@ -168,14 +170,15 @@ pub fn png_reader(bytes: Cow<'_, [u8]>) -> Result<PngReader<'_>, PictureError> {
         png::DecodingError::LimitsExceeded => PictureError::TooLarge,
         _ => PictureError::Png,
     })?;
-    PixelFormat::Png.length(reader.info().size()).and(Ok(reader))
+    PixelFormat::Png.length(reader.info().size())?;
+    Ok(reader)
 }
 
 /// How a part of a picture lies over a box of cells.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Spread {
-    pub crop: Area,
+pub struct ImageLayout {
+    pub crop: PixelRect,
     pub cells: Size,
     /// It is shown pixel for pixel, in cells of this size, starting this far into the first one.
     /// Otherwise it fills the box.
@@ -184,9 +187,9 @@ pub struct Spread {
 
 /// Neighbouring cells of one row that show a picture.
 #[derive(Clone, Copy, Debug)]
-pub struct Strip<'a> {
+pub struct ImageStrip<'a> {
     pub picture: &'a Arc<Picture>,
-    pub spread: Spread,
+    pub spread: ImageLayout,
     /// Where it starts in the row, and in the spread's box.
     pub x: u16,
     pub from: Point,

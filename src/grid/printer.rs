@@ -4,10 +4,10 @@ use std::fmt::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::line::{Kind, Span};
-use super::{Attrs, Color, Line, Link, Pen, Rgb, Style, Underline};
+use super::line::{Span, SpanKind};
+use super::{Attrs, Col, Color, IndexRange, Line, Link, Pen, Rgb, Style, Underline};
 
-/// What to do with the end of a row.
+/// What is printed besides a row's text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PrintOptions {
     /// Write SGR and OSC 8 sequences.
@@ -20,30 +20,30 @@ pub struct PrintOptions {
 
 /// Prints as `capture-pane` does. The style carries over from row to row, but links are closed.
 #[derive(Debug, Default)]
-pub struct Printer {
+pub struct LinePrinter {
     options: PrintOptions,
     style: Style,
     link: Option<Arc<Link>>,
 }
 
-impl Printer {
+impl LinePrinter {
     pub fn new(options: PrintOptions) -> Self {
         Self { options, ..Self::default() }
     }
 
     /// Appends the glyphs of `line` whose last column is in `cols`, with no newline. A tab that is whole
     /// comes out as a tab.
-    pub fn print(&mut self, line: &Line, cols: Range<u16>, out: &mut String) {
+    pub fn print(&mut self, line: &Line, cols: Range<Col>, out: &mut String) {
         let start = out.len();
         let fill = Pen::blank(line.fill());
-        let blanks = cols.end.saturating_sub(line.width().max(cols.start));
+        let blanks = (line.end().max(cols.start)..cols.end).length();
         let blanks = (self.options.blanks && blanks > 0).then(|| Span::blank(blanks, &fill));
         for span in line.spans_in(cols).chain(blanks) {
             if self.options.escapes {
                 self.change_style(span.pen.style(), out);
                 self.change_link(span.pen.link.as_ref(), out);
             }
-            out.push_str(if span.kind == Kind::Tab { "\t" } else { span.text });
+            out.push_str(if span.kind == SpanKind::Tab { "\t" } else { span.text });
         }
         if self.options.trim {
             out.truncate(start + out[start..].trim_end_matches(' ').len());

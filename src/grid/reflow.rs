@@ -3,51 +3,73 @@
 //! A row ends when the next glyph does not fit. Every row takes at least one glyph, so no text is lost even
 //! in a single column.
 
+use super::Col;
 use super::line::{Line, Mark};
 
-/// A place among some rows: an index, and a column that may be beyond the text.
-pub(super) type Place = (usize, u16);
+/// A place in a list of lines.
+#[derive(Clone, Copy)]
+pub(super) struct LinePlace {
+    pub index: usize,
+    /// May be beyond the text.
+    pub col: Col,
+}
+
+/// A part of an old row that has gone into one new row.
+#[derive(Clone, Copy)]
+struct Piece {
+    /// Where it starts in the old row.
+    from: Col,
+    to: LinePlace,
+}
 
 /// Lays out `lines` in `cols` columns, and moves `places` with the text under them.
-pub(super) fn reflow(lines: &[Line], cols: u16, places: &mut [Place]) -> Vec<Line> {
-    let before = places.to_vec();
+pub(super) fn reflow(lines: &[Line], cols: u16, places: &mut [LinePlace]) -> Vec<Line> {
+    let old_places = places.to_vec();
     let mut rows: Vec<Line> = Vec::with_capacity(lines.len());
-    // Where the pieces of the current line went: from which column, to which row and column.
-    let mut pieces: Vec<(u16, Place)> = Vec::new();
+    let mut pieces: Vec<Piece> = Vec::new();
     for (index, line) in lines.iter().enumerate() {
+        // A row that wrapped is filled further.
         let mut row = rows.pop_if(|row| row.wrapped).unwrap_or_default();
+        let mut from = Col(0);
         pieces.clear();
-        pieces.push((0, (rows.len(), row.width())));
-        let mut placed = 0;
+        pieces.push(Piece { from, to: LinePlace { index: rows.len(), col: row.end() } });
         for mut span in line.spans() {
             while span.cols > 0 {
-                let room =
-                    if row.width() == 0 { cols.max(span.step()) } else { cols.saturating_sub(row.width()) };
-                if room < span.step() {
-                    (row.wrapped, row.time) = (true, line.time);
+                let room = if row.width() == 0 {
+                    cols.max(span.cell_width())
+                } else {
+                    cols.saturating_sub(row.width())
+                };
+                if room < span.cell_width() {
+                    row.wrapped = true;
+                    row.time = line.time;
                     rows.push(std::mem::take(&mut row));
-                    pieces.push((placed, (rows.len(), 0)));
+                    pieces.push(Piece { from, to: LinePlace { index: rows.len(), col: Col(0) } });
                     continue;
                 }
-                let head;
-                (head, span) = span.split(room);
+                let (head, rest) = span.split(room);
                 row.push(head);
-                placed += head.cols;
+                from += head.cols;
+                span = rest;
             }
         }
-        (row.wrapped, row.fill, row.time) = (line.wrapped, line.fill, line.time);
+        row.wrapped = line.wrapped;
+        row.fill = line.fill;
+        row.time = line.time;
         rows.push(row);
 
-        let locate = |col: u16| {
-            let (from, (row, to)) = pieces[pieces.partition_point(|&(from, _)| from <= col) - 1];
-            (row, to.saturating_add(col - from))
+        let new_place = |col: Col| {
+            let Piece { from, to } = pieces[pieces.partition_point(|piece| piece.from <= col) - 1];
+            LinePlace { index: to.index, col: to.col.saturating_add(col - from) }
         };
         for mark in &line.marks {
-            let (row, col) = locate(mark.col);
-            rows[row].mark(Mark { col, ..*mark });
+            let place = new_place(mark.col);
+            rows[place.index].mark(Mark { col: place.col, ..*mark });
         }
-        for (place, &(_, col)) in places.iter_mut().zip(&before).filter(|(_, before)| before.0 == index) {
-            *place = locate(col);
+        for (place, old) in places.iter_mut().zip(&old_places) {
+            if old.index == index {
+                *place = new_place(old.col);
+            }
         }
     }
     rows
@@ -56,37 +78,39 @@ pub(super) fn reflow(lines: &[Line], cols: u16, places: &mut [Place]) -> Vec<Lin
 /// Counts the rows that [`reflow`] would make, from widths alone.
 pub(super) struct RowCount {
     cols: u32,
-    x: u32,
+    /// How many columns of the last row are taken.
+    used: u32,
     pub rows: usize,
 }
 
 impl RowCount {
     pub fn new(cols: u16) -> Self {
-        Self { cols: cols.into(), x: 0, rows: 0 }
+        Self { cols: cols.into(), used: 0, rows: 0 }
     }
 
     #[inline]
     pub fn start_line(&mut self) {
         self.rows += 1;
-        self.x = 0;
+        self.used = 0;
     }
 
-    /// Adds `count` glyphs of `step` columns each.
+    /// Adds `count` glyphs of `width` columns each.
     #[inline]
-    pub fn add(&mut self, count: u32, step: u32) {
-        if self.x + count * step <= self.cols {
-            self.x += count * step;
+    pub fn add(&mut self, count: u32, width: u32) {
+        if self.used + count * width <= self.cols {
+            self.used += count * width;
             return;
         }
-        let per_row = (self.cols / step).max(1);
-        let fitting = if self.x == 0 { per_row } else { (self.cols - self.x) / step };
-        self.x = match count.checked_sub(fitting + 1) {
-            Some(beyond) => {
-                self.rows += (beyond / per_row + 1) as usize;
-                (beyond % per_row + 1) * step
-            }
-            None => self.x + count * step,
+        let per_row = (self.cols / width).max(1);
+        let fitting = if self.used == 0 { per_row } else { (self.cols - self.used) / width };
+        if count > fitting {
+            let after_first_spilled = count - fitting - 1;
+            self.rows += (after_first_spilled / per_row + 1) as usize;
+            self.used = (after_first_spilled % per_row + 1) * width;
+        } else {
+            self.used += count * width;
         }
-        .min(self.cols);
+        // In a single column, a wide glyph sticks out.
+        self.used = self.used.min(self.cols);
     }
 }

@@ -7,13 +7,13 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::cells::Cells;
-use super::line::{Glyph, Kind, Line, Mark, Span};
+use super::line::{Glyph, Line, Mark, Span, SpanKind};
 use super::runs::plain_runs;
-use super::{Color, Pen};
+use super::{Col, Color, IndexRange, Pen};
 
 #[derive(Clone, Debug, Default)]
 pub struct Row {
-    /// While there are `cells`, they hold the text in its place.
+    /// While there are `cells`, they have the text, and this has only the wrap flag, the fill and the marks.
     line: Line,
     cells: Option<Box<Cells>>,
     pub(super) stamp: u64,
@@ -57,6 +57,12 @@ impl Row {
         self.cells.as_ref().map_or(self.line.width(), |cells| cells.width())
     }
 
+    /// The column after the last one in use.
+    #[inline]
+    pub fn end(&self) -> Col {
+        Col(self.width())
+    }
+
     /// Whether it is as a default clear leaves it.
     pub fn is_untouched(&self) -> bool {
         self.width() == 0 && self.line.is_plain() && !self.line.wrapped
@@ -95,18 +101,19 @@ impl Row {
         &mut self.line
     }
 
+    /// Turns the row into cells, ready for one edit.
     #[inline(always)]
     fn cells(&mut self) -> &mut Cells {
         let cells = self.cells.get_or_insert_with(|| Cells::take(&mut self.line));
-        cells.reclaim();
+        cells.rebuild_tables_if_full();
         cells
     }
 
     /// Writes `span` at column `x`. It must not be empty.
     #[inline(always)]
-    pub fn put(&mut self, x: u16, span: Span) {
-        if self.cells.is_none() && x >= self.line.width() {
-            if x > self.line.width() {
+    pub fn put(&mut self, x: Col, span: Span) {
+        if self.cells.is_none() && x >= self.line.end() {
+            if x > self.line.end() {
                 self.line.pad_to(x);
             }
             self.line.push(span);
@@ -118,9 +125,10 @@ impl Row {
     /// Writes the plain characters at the start of `text`, as far as they fit in `cols`. Returns how many bytes
     /// and columns they were.
     #[inline]
-    pub fn put_plain(&mut self, cols: Range<u16>, text: &str, pen: &Pen) -> (usize, u16) {
-        let (mut x, room) = (cols.start, cols.end - cols.start);
-        if self.cells.is_none() && x == self.line.width() {
+    pub fn put_plain(&mut self, cols: Range<Col>, text: &str, pen: &Pen) -> (usize, u16) {
+        let room = cols.end - cols.start;
+        let mut x = cols.start;
+        if self.cells.is_none() && x == self.line.end() {
             return self.line.push_plain(text, room, pen);
         }
         plain_runs(text, room, |bytes, cols, kind| {
@@ -129,26 +137,30 @@ impl Row {
         })
     }
 
-    fn overwrite(&mut self, x: u16, span: Span) {
+    fn overwrite(&mut self, x: Col, span: Span) {
         let fill = self.line.fill;
         self.cells().put(x, span, fill);
     }
 
-    /// The glyph that covers column `x`, unless it is a blank, and the column where it starts.
-    pub fn glyph_at(&mut self, x: u16) -> Option<(u16, Span<'_>)> {
-        if self.cells.is_none() && x + 1 >= self.line.width() {
-            let last = self.line.last_cell().filter(|_| x < self.line.width())?;
-            return Some((self.line.width() - last.cols, last));
+    /// The glyph that covers column `x`, unless it is a blank, and the column where it starts. Asking for any
+    /// but the last turns the row into cells.
+    pub fn glyph_at(&mut self, x: Col) -> Option<(Col, Span<'_>)> {
+        if self.cells.is_none() {
+            let end = self.line.end();
+            if x >= end {
+                return None;
+            } else if x + 1 == end {
+                return self.line.last_cell().map(|last| (end - last.cols, last));
+            }
         }
-        self.cells().at(x).filter(|(_, span)| span.kind != Kind::Blank)
+        self.cells().at(x).filter(|(_, span)| span.kind != SpanKind::Blank)
     }
 
-    /// Writes `span` over the glyph that starts at column `x`.
-    pub fn replace(&mut self, x: u16, span: Span) {
-        if self
-            .line
-            .last_cell()
-            .is_some_and(|last| last.kind != Kind::Tab && x + last.cols == self.line.width())
+    /// Writes `span` over the glyph that starts at column `x`. If that is the last, the row stays a line.
+    pub fn replace(&mut self, x: Col, span: Span) {
+        if let Some(last) = self.line.last_cell()
+            && last.kind != SpanKind::Tab
+            && x + last.cols == self.line.end()
         {
             self.line.pop_cell();
         }
@@ -156,16 +168,16 @@ impl Row {
     }
 
     /// Records that a tab moved the cursor over `cols`, if the row has nothing there yet.
-    pub fn tab(&mut self, cols: Range<u16>) {
-        if cols.start >= self.width() && matches!(cols.len(), 1..=255) {
+    pub fn tab(&mut self, cols: Range<Col>) {
+        if cols.start >= self.end() && matches!(cols.length(), 1..=255) {
             let pen = Pen::blank(self.line.fill);
-            self.put(cols.start, Span { kind: Kind::Tab, ..Span::blank(cols.end - cols.start, &pen) });
+            self.put(cols.start, Span { kind: SpanKind::Tab, ..Span::blank(cols.length(), &pen) });
         }
     }
 
-    pub fn erase(&mut self, cols: Range<u16>, bg: Color) {
-        if !cols.is_empty() && (cols.start < self.width() || bg != self.line.fill) {
-            self.put(cols.start, Span::blank(cols.end - cols.start, &Pen::blank(bg)));
+    pub fn erase(&mut self, cols: Range<Col>, bg: Color) {
+        if !cols.is_empty() && (cols.start < self.end() || bg != self.line.fill) {
+            self.put(cols.start, Span::blank(cols.length(), &Pen::blank(bg)));
             self.trim();
         }
     }
@@ -173,18 +185,18 @@ impl Row {
     /// Erases from column `x` to the edge, which ends the logical line. Marks stay: shells erase like
     /// this between marking a prompt and drawing it.
     #[inline]
-    pub fn erase_from(&mut self, x: u16, bg: Color) {
+    pub fn erase_from(&mut self, x: Col, bg: Color) {
         let fill = self.line.fill;
         self.line.wrapped = false;
-        if x == 0 {
+        if x == Col(0) {
             self.cells = None;
             self.line.clear_text();
-        } else if x >= self.width() && bg == fill {
+        } else if x >= self.end() && bg == fill {
             return;
-        } else if self.cells.is_none() && x >= self.line.width() {
+        } else if self.cells.is_none() && x >= self.line.end() {
             self.line.pad_to(x);
         } else {
-            self.cells().resize(x, fill);
+            self.cells().end_at(x, fill);
         }
         self.line.fill = bg;
         self.trim();
@@ -195,26 +207,28 @@ impl Row {
         self.cells = None;
         self.line.clear_text();
         self.line.marks.clear();
-        (self.line.wrapped, self.line.fill) = (false, bg);
+        self.line.wrapped = false;
+        self.line.fill = bg;
     }
 
     /// Moves the cells in `cols` by `count` columns, to the right if it is positive. Those that leave the
     /// range are lost, and blanks of colour `bg` come in.
-    pub fn shift(&mut self, cols: Range<u16>, count: i32, bg: Color) {
+    pub fn shift(&mut self, cols: Range<Col>, count: i32, bg: Color) {
         let fill = self.line.fill;
-        if cols.start < self.width() || bg != fill {
+        if cols.start < self.end() || bg != fill {
             self.cells().shift(cols, count, bg, fill);
             self.trim();
         }
     }
 
     /// Overwrites the columns from `x` with the columns `cols` of `source`.
-    pub(super) fn paste(&mut self, x: u16, source: &mut Self, cols: Range<u16>) {
-        let (used, fill) = (cols.start..cols.end.min(source.width()), self.line.fill);
+    pub(super) fn paste(&mut self, x: Col, source: &mut Self, cols: Range<Col>) {
+        let used = cols.start..cols.end.min(source.end());
+        let fill = self.line.fill;
         if !used.is_empty() {
             self.cells().paste(x, source.cells(), used.clone(), fill);
         }
-        self.erase(x + used.len() as u16..x + cols.len() as u16, source.fill());
+        self.erase(x + used.length()..x + cols.length(), source.fill());
         self.trim();
     }
 

@@ -1,43 +1,45 @@
-//! Cuts text into runs of one [`Kind`], as far as that takes no search for cluster boundaries.
+//! Cuts text into runs of one [`SpanKind`], as far as that takes no search for cluster boundaries.
 //!
 //! In text that mixes scripts, a processor can predict neither the length of the next character nor its width.
 //! So a first pass notes where the class changes without branching on either, and a second makes the runs.
 
 use std::ops::Range;
 
-use super::text::{Class, MAX_CLUSTER};
-use super::{Kind, printable_ascii};
+use super::text::{CharClass, MAX_CLUSTER};
+use super::{SpanKind, printable_ascii};
 
 /// The most changes of class that one call goes through.
-const MAX_CUTS: usize = 63;
+const MAX_BOUNDARIES: usize = 63;
 
 /// Where a stretch of one class starts.
 #[derive(Clone, Copy, Default)]
-struct Cut {
+struct Boundary {
+    /// How many bytes and how many columns come before it.
     at: u32,
     col: u16,
-    class: Class,
+    class: CharClass,
 }
 
 /// Takes plain characters from the start of `text`, with the simple marks on them, within `room` columns.
 /// `run` gets the bytes, columns and kind of each run. Returns the bytes and columns of all.
 ///
-/// It may stop anywhere short of that, and leaves the last seven bytes.
+/// It may stop anywhere short of that, and leaves the last seven bytes, since it reads eight at a time. The
+/// emulator prints what is left a character at a time.
 #[inline(always)]
 pub(super) fn plain_runs(
     text: &str,
     room: u16,
-    mut run: impl FnMut(Range<usize>, u16, Kind),
+    mut run: impl FnMut(Range<usize>, u16, SpanKind),
 ) -> (usize, u16) {
-    let mut cuts = [Cut::default(); MAX_CUTS + 1];
-    let count = find_cuts(text.as_bytes(), room, &mut cuts);
-    let mut cuts = &cuts[..=count];
-    while let [from, to, rest @ ..] = cuts
+    let mut boundaries = [Boundary::default(); MAX_BOUNDARIES + 1];
+    let count = find_boundaries(text.as_bytes(), room, &mut boundaries);
+    let mut boundaries = &boundaries[..=count];
+    while let [from, to, rest @ ..] = boundaries
         && from.class.is_plain()
     {
         let (start, end, step) = (from.at as usize, to.at as usize, from.class.width() as u16);
-        let (cols, kind) = (to.col - from.col, Kind::of_char(step == 2));
-        cuts = &cuts[1..];
+        let (cols, kind) = (to.col - from.col, SpanKind::of_char(step == 2));
+        boundaries = &boundaries[1..];
         if to.class.is_simple_mark()
             && let [after, ..] = rest
             && let base = text.floor_char_boundary(end - 1)
@@ -46,36 +48,40 @@ pub(super) fn plain_runs(
             if base > start {
                 run(start..base, cols - step, kind);
             }
-            run(base..after.at as usize, step, Kind::Cluster);
-            cuts = &cuts[1..];
+            run(base..after.at as usize, step, SpanKind::Cluster);
+            boundaries = &boundaries[1..];
         } else {
             run(start..end, cols, kind);
         }
     }
-    (cuts[0].at as usize, cuts[0].col)
+    (boundaries[0].at as usize, boundaries[0].col)
 }
 
-/// Returns how many stretches it found. The cut after them is where it stopped.
-fn find_cuts(bytes: &[u8], room: u16, cuts: &mut [Cut; MAX_CUTS + 1]) -> usize {
-    let (mut at, mut col, mut count, mut last) = (0, 0, 0, Class::default());
+/// Returns how many stretches it found. The boundary after them is where it stopped.
+fn find_boundaries(bytes: &[u8], room: u16, boundaries: &mut [Boundary; MAX_BOUNDARIES + 1]) -> usize {
+    let (mut at, mut col, mut count, mut last) = (0, 0, 0, CharClass::default());
     let (room, end) = (usize::from(room), bytes.len().saturating_sub(7));
-    while count < MAX_CUTS && at < end {
+    while count < MAX_BOUNDARIES && at < end {
         let window = u64::from_be_bytes(bytes[at..at + 8].try_into().unwrap_or_default());
         let (code, mut len) = decode((window >> 32) as u32);
-        let class = Class::of_code(code);
+        let class = CharClass::of_code(code);
         let mut cols = class.width();
         if !class.is_plain() & !class.is_simple_mark() || col + cols > room {
             break;
         }
-        cuts[count] = Cut { at: at as u32, col: col as u16, class };
+        // Always written, and kept only if the class has changed.
+        boundaries[count] = Boundary { at: at as u32, col: col as u16, class };
         count += usize::from(class != last);
+        // Eight bytes of ASCII are likely to be the start of more.
         if window & 0x8080_8080_8080_8080 == 0 {
             len = ascii_stretch(&bytes[at..], room - col);
             cols = len;
         }
-        (at, col, last) = (at + len, col + cols, class);
+        at += len;
+        col += cols;
+        last = class;
     }
-    cuts[count] = Cut { at: at as u32, col: col as u16, class: Class::default() };
+    boundaries[count] = Boundary { at: at as u32, col: col as u16, class: CharClass::default() };
     count
 }
 
@@ -92,8 +98,10 @@ fn decode(window: u32) -> (u32, usize) {
     /// By the high half of the first byte: the bits that count, how far they are from the end, and the length.
     static FORMS: [(u32, u8, u8); 16] = {
         let mut forms = [(0x7f00_0000, 24, 1); 16];
-        (forms[0xc], forms[0xd]) = ((0x1f3f_0000, 16, 2), (0x1f3f_0000, 16, 2));
-        (forms[0xe], forms[0xf]) = ((0x0f3f_3f00, 8, 3), (0x073f_3f3f, 0, 4));
+        forms[0xc] = (0x1f3f_0000, 16, 2);
+        forms[0xd] = (0x1f3f_0000, 16, 2);
+        forms[0xe] = (0x0f3f_3f00, 8, 3);
+        forms[0xf] = (0x073f_3f3f, 0, 4);
         forms
     };
     let (mask, shift, len) = FORMS[window as usize >> 28];
@@ -121,11 +129,11 @@ mod tests {
         let (text, mut runs) = ("ete\u{301}\u{302}端末\u{301}x⚠\u{fe0f}.......", Vec::new());
         let (len, cols) = plain_runs(text, 80, |bytes, cols, kind| runs.push((&text[bytes], cols, kind)));
         let expected = [
-            ("et", 2, Kind::Narrow),
-            ("e\u{301}\u{302}", 1, Kind::Cluster),
-            ("端", 2, Kind::Wide),
-            ("末\u{301}", 2, Kind::Cluster),
-            ("x⚠", 2, Kind::Narrow),
+            ("et", 2, SpanKind::Narrow),
+            ("e\u{301}\u{302}", 1, SpanKind::Cluster),
+            ("端", 2, SpanKind::Wide),
+            ("末\u{301}", 2, SpanKind::Cluster),
+            ("x⚠", 2, SpanKind::Narrow),
         ];
         assert_eq!((&runs[..], &text[len..], cols), (&expected[..], "\u{fe0f}.......", 9));
     }

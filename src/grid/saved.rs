@@ -1,14 +1,14 @@
-//! A grid in a checkpoint. The screens and the open sheet are small blocks in base64; sealed blocks are only
+//! A grid in a checkpoint. The screens and the open rows of history are small blocks in base64; sealed blocks are only
 //! named, since they are saved apart and once.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 
-use super::sheet::Sheet;
-use super::{Block, Grid, Line, Row, Size};
+use super::encoding::EncodedRows;
+use super::{AbsoluteRow, Block, Grid, Line, Row, Size};
 
 /// No pane scrolls this far, and sums of row numbers below it cannot overflow.
-const LAST_ROW: u64 = 1 << 60;
+const LAST_ROW: AbsoluteRow = AbsoluteRow(1 << 60);
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -19,9 +19,12 @@ pub struct SavedGrid {
     hidden: String,
     history_limit: usize,
     history_size: u64,
-    top: u64,
-    floor: u64,
+    top: AbsoluteRow,
+    #[serde(rename = "floor")]
+    cleared_before: AbsoluteRow,
+    /// The ids of the sealed blocks, oldest first.
     blocks: Vec<u64>,
+    /// The open rows of history.
     newest: String,
 }
 
@@ -29,9 +32,11 @@ impl Grid {
     pub fn save(&self) -> SavedGrid {
         let cols = self.size.cols;
         let screen = |rows: &mut dyn Iterator<Item = &Row>| {
-            let mut sheet = Sheet::default();
-            rows.for_each(|row| sheet.push(&row.line(), 0));
-            encode(&sheet, cols)
+            let mut encoded = EncodedRows::default();
+            for row in rows {
+                encoded.push(&row.line(), 0);
+            }
+            encode(&encoded, cols)
         };
         SavedGrid {
             size: self.size,
@@ -41,7 +46,7 @@ impl Grid {
             history_limit: self.history.limit,
             history_size: self.history.len() as u64,
             top: self.top(),
-            floor: self.floor,
+            cleared_before: self.cleared_before,
             blocks: self.blocks().map(Block::id).collect(),
             newest: encode(&self.history.open, cols),
         }
@@ -65,28 +70,33 @@ impl SavedGrid {
         if self.alternate || !grid.hidden.is_empty() {
             grid.hidden.resize_with(rows.into(), Box::default);
         }
-        grid.touch_all();
+        grid.restamp_all();
 
         let history = &mut grid.history;
         let blocks = self.blocks.iter().filter_map(|&id| Block::open(id, block(id)?));
-        blocks.filter(|block| block.count_rows(cols) > 0).for_each(|block| history.add_block(block));
-        decode(&self.newest, cols).for_each(|line| history.append(&line));
-        let shift = self.top.min(LAST_ROW).saturating_sub(history.end);
+        for block in blocks.filter(|block| block.count_rows(cols) > 0) {
+            history.add_block(block);
+        }
+        for line in decode(&self.newest, cols) {
+            history.append(&line);
+        }
+        // The rows have been numbered from 0. They get their old numbers back, counting up from the screen.
+        let shift = self.top.min(LAST_ROW).offset_from(history.end).unwrap_or(0);
         for entry in &mut history.blocks {
             entry.rows = entry.rows.start + shift..entry.rows.end + shift;
         }
         history.end += shift;
         history.forget_before(history.end.saturating_sub(self.history_size).max(history.first + shift));
-        grid.floor = self.floor.min(grid.top());
+        grid.cleared_before = self.cleared_before.min(grid.top());
         grid
     }
 }
 
-fn encode(sheet: &Sheet, cols: u16) -> String {
-    if sheet.rows == 0 {
+fn encode(encoded: &EncodedRows, cols: u16) -> String {
+    if encoded.rows == 0 {
         return String::new();
     }
-    BASE64_STANDARD.encode(Block::seal(sheet, cols).packed().bytes())
+    BASE64_STANDARD.encode(Block::seal(encoded, cols).packed().bytes())
 }
 
 fn decode(text: &str, cols: u16) -> impl Iterator<Item = Line> {

@@ -1,19 +1,22 @@
-//! The grid itself: the rows on screen, how they scroll into history, and how they are resized.
+//! The grid itself: the rows on screen, and how they scroll into history.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::history::History;
-use super::passage::Recent;
-use super::reflow::reflow;
+use super::passage::UnpackedRows;
 use super::transcript::Transcript;
-use super::{Block, Color, Line, Point, Position, Rect, Row, Size};
+use super::{AbsoluteRow, Block, Color, IndexRange, Point, Position, Rect, Row, ScreenRow, Size};
 
 /// The most columns or rows that a grid has.
 pub const MAX_SIDE: u16 = 10_000;
 
-/// A pane's screens and history. A clone shares the sealed history, so it is a cheap snapshot.
+/// A pane's screens and history.
+///
+/// There are two screens, the normal and the alternate one. `rows` is whichever is shown, so that editing never
+/// asks which that is, and switching swaps it with `hidden`. Only the normal screen has history above it. A clone
+/// shares the sealed history, so it is a cheap snapshot.
 #[derive(Clone, Debug)]
 pub struct Grid {
     pub(super) size: Size,
@@ -23,18 +26,19 @@ pub struct Grid {
     pub(super) hidden: VecDeque<Box<Row>>,
     pub(super) alternate: bool,
     pub(super) history: History,
-    /// Rows before this one were cleared away, and do not come back when the screen grows.
-    pub(super) floor: u64,
-    pub(super) recent: Recent,
+    /// Rows before this one were cleared off the screen, and do not come back when it grows.
+    pub(super) cleared_before: AbsoluteRow,
+    pub(super) unpacked: UnpackedRows,
     pub(super) transcript: Option<Box<Transcript>>,
-    stamps: Stamps,
+    stamps: StampSource,
 }
 
-/// Hands out numbers that no other grid does, taking them from a common pool a batch at a time.
+/// Hands out the numbers for [`Row::stamp`]. No two grids give the same one: each takes a batch at a time from a
+/// common pool, so that a change to a row costs no atomic operation.
 #[derive(Debug, Default)]
-struct Stamps(Range<u64>);
+struct StampSource(Range<u64>);
 
-impl Stamps {
+impl StampSource {
     #[inline]
     fn next(&mut self) -> u64 {
         static POOL: AtomicU64 = AtomicU64::new(1);
@@ -47,7 +51,8 @@ impl Stamps {
     }
 }
 
-impl Clone for Stamps {
+/// A clone takes a batch of its own.
+impl Clone for StampSource {
     fn clone(&self) -> Self {
         Self::default()
     }
@@ -67,12 +72,12 @@ impl Grid {
             hidden: VecDeque::new(),
             alternate: false,
             history: History::new(size.cols, history_limit),
-            floor: 0,
-            recent: Recent::default(),
+            cleared_before: AbsoluteRow(0),
+            unpacked: UnpackedRows::default(),
             transcript: None,
-            stamps: Stamps::default(),
+            stamps: StampSource::default(),
         };
-        grid.touch_all();
+        grid.restamp_all();
         grid
     }
 
@@ -81,9 +86,9 @@ impl Grid {
         self.size
     }
 
-    /// A row of the screen. `y` must be less than the height.
-    pub fn row(&self, y: u16) -> &Row {
-        &self.rows[y.into()]
+    /// `y` must be on the screen.
+    pub fn row(&self, y: ScreenRow) -> &Row {
+        &self.rows[y.index()]
     }
 
     /// The rows of the screen, from the top.
@@ -101,26 +106,36 @@ impl Grid {
         self.alternate
     }
 
-    /// The number of the oldest row of history.
-    pub fn first(&self) -> u64 {
+    /// The oldest row of history.
+    pub fn first(&self) -> AbsoluteRow {
         self.history.first
     }
 
-    /// The number of the screen's top row. It grows by one for each row that scrolls into history.
-    pub fn top(&self) -> u64 {
+    /// The screen's top row. It grows by one for each row that scrolls into history.
+    pub fn top(&self) -> AbsoluteRow {
         self.history.end
     }
 
-    /// The number after that of the screen's bottom row.
-    pub fn end(&self) -> u64 {
-        self.top() + u64::from(self.size.rows)
+    /// The row after the screen's bottom one.
+    pub fn end(&self) -> AbsoluteRow {
+        self.absolute(self.size.end_row())
     }
 
+    pub fn absolute(&self, y: ScreenRow) -> AbsoluteRow {
+        self.top() + u64::from(y.0)
+    }
+
+    /// Where a row is on the screen, or would be on a taller one. A row of history is nowhere on it.
+    pub fn screen_row(&self, row: AbsoluteRow) -> Option<ScreenRow> {
+        Some(row.offset_from(self.top())?.try_into().map_or(ScreenRow::MAX, ScreenRow))
+    }
+
+    /// The cell at a point of the screen.
     pub fn position(&self, point: Point) -> Position {
-        Position { row: self.top() + u64::from(point.y), col: point.x }
+        Position { row: self.absolute(point.row()), col: point.col() }
     }
 
-    /// In rows at today's width.
+    /// In rows at the present width.
     pub fn history_size(&self) -> usize {
         self.history.len()
     }
@@ -136,7 +151,7 @@ impl Grid {
 
     /// The sealed part of history, oldest first, which serializing leaves out.
     pub fn blocks(&self) -> impl Iterator<Item = &Block> {
-        self.history.blocks.iter().map(|entry| &*entry.block)
+        self.history.blocks.iter().map(|numbered| &*numbered.block)
     }
 
     pub fn set_history_limit(&mut self, limit: usize) {
@@ -150,13 +165,15 @@ impl Grid {
 
     /// Takes the links off the text of both screens.
     pub fn remove_links(&mut self) {
-        self.rows.iter_mut().chain(&mut self.hidden).for_each(|row| row.pack().remove_links());
-        self.touch_all();
+        for row in self.rows.iter_mut().chain(&mut self.hidden) {
+            row.pack().remove_links();
+        }
+        self.restamp_all();
     }
 
     pub fn clear_history(&mut self) {
         self.history.clear();
-        self.recent = Recent::default();
+        self.unpacked = UnpackedRows::default();
     }
 
     /// Does a slice of work to take less memory, and returns whether there is more to do.
@@ -164,56 +181,67 @@ impl Grid {
         if self.history.compact() {
             return true;
         }
-        self.rows.iter_mut().chain(&mut self.hidden).for_each(|row| row.pack().shrink());
-        self.recent = Recent::default();
+        for row in self.rows.iter_mut().chain(&mut self.hidden) {
+            row.pack().shrink();
+        }
+        self.unpacked = UnpackedRows::default();
         false
     }
 
+    /// A row to edit, which counts as changed.
     #[inline]
-    pub fn row_mut(&mut self, y: u16) -> &mut Row {
-        let row = &mut self.rows[y.into()];
+    pub fn row_mut(&mut self, y: ScreenRow) -> &mut Row {
+        let row = &mut self.rows[y.index()];
         row.stamp = self.stamps.next();
         row.transcribed = false;
         row
     }
 
     /// Gives every row a new stamp, for a change in how they all look.
-    pub fn touch_all(&mut self) {
-        self.rows.iter_mut().for_each(|row| row.stamp = self.stamps.next());
+    pub fn restamp_all(&mut self) {
+        for row in &mut self.rows {
+            row.stamp = self.stamps.next();
+        }
     }
 
     /// Moves `rows` up by one. `keep` is for rows that start at the top: the first then goes to history, if
     /// this is the normal screen.
     #[inline]
-    pub fn scroll_up(&mut self, rows: Range<u16>, bg: Color, keep: bool) {
+    pub fn scroll_up(&mut self, rows: Range<ScreenRow>, bg: Color, keep: bool) {
         if keep && self.transcript.is_some() {
             self.transcribe_leaving_row(rows.start);
         }
         if !keep {
             self.end_line_above(rows.start);
         } else if !self.alternate {
-            self.history.push(self.rows[rows.start.into()].pack());
+            self.history.push(self.rows[rows.start.index()].pack());
         }
-        if rows.len() == self.rows.len() {
+        // The row that has left comes back as the new one, with its buffers.
+        let last = rows.end - 1;
+        if rows.length() == self.size.rows {
             self.rows.rotate_left(1);
-        } else if let Some(row) = self.rows.remove(rows.start.into()) {
-            self.rows.insert(usize::from(rows.end) - 1, row);
+        } else if let Some(row) = self.rows.remove(rows.start.index()) {
+            self.rows.insert(last.index(), row);
         }
-        self.row_mut(rows.end - 1).clear(bg);
+        self.row_mut(last).clear(bg);
     }
 
     /// Adds rows of printable ASCII, none wider than the screen, as if they had scrolled away.
     pub fn add_to_history(&mut self, lines: &[&str]) {
-        lines.iter().for_each(|line| self.history.push_plain(line));
+        for line in lines {
+            self.history.push_plain(line);
+        }
         if let Some(transcript) = &mut self.transcript {
-            lines.iter().for_each(|line| transcript.add_leaving_row(line, false, true));
+            for line in lines {
+                transcript.add_leaving_row(line, false, true);
+            }
         }
     }
 
     /// Moves `rows` down by one.
-    pub fn scroll_down(&mut self, rows: Range<u16>, bg: Color) {
-        if let Some(row) = self.rows.remove(usize::from(rows.end) - 1) {
-            self.rows.insert(rows.start.into(), row);
+    pub fn scroll_down(&mut self, rows: Range<ScreenRow>, bg: Color) {
+        if let Some(row) = self.rows.remove(rows.end.index() - 1) {
+            self.rows.insert(rows.start.index(), row);
         }
         self.row_mut(rows.start).clear(bg);
         self.end_line_above(rows.start);
@@ -225,46 +253,53 @@ impl Grid {
         for step in 0..area.rows {
             // Each row is read before it is overwritten.
             let offset = if to.y > area.y { area.rows - 1 - step } else { step };
-            let (from, y) = (usize::from(area.y + offset), to.y + offset);
-            let in_place = to.y == area.y;
-            let mut source =
-                if in_place { Row::clone(&self.rows[from]) } else { std::mem::take(&mut *self.rows[from]) };
-            self.row_mut(y).paste(to.x, &mut source, area.x..area.right());
-            if !in_place {
-                *self.rows[from] = source;
+            let from = area.row_range().start + offset;
+            let y = to.row() + offset;
+            if y == from {
+                let mut source = self.row(from).clone();
+                self.row_mut(y).paste(to.col(), &mut source, area.col_range());
+            } else {
+                let mut source = std::mem::take(&mut *self.rows[from.index()]);
+                self.row_mut(y).paste(to.col(), &mut source, area.col_range());
+                *self.rows[from.index()] = source;
             }
         }
     }
 
-    pub fn clear_rows(&mut self, rows: Range<u16>, bg: Color) {
+    pub fn clear_rows(&mut self, rows: Range<ScreenRow>, bg: Color) {
         if !rows.is_empty() {
             self.end_line_above(rows.start);
         }
-        rows.for_each(|y| self.row_mut(y).clear(bg));
+        for y in rows.each() {
+            self.row_mut(y).clear(bg);
+        }
     }
 
     /// Clears the screen. With `keep`, what the normal screen showed goes to history first.
     pub fn clear_screen(&mut self, bg: Color, keep: bool) {
+        let all = self.size.row_range();
         if !self.alternate {
-            let used = self.rows.iter().rposition(|row| keep && row.width() > 0).map_or(0, |last| last + 1);
-            for y in 0..used {
-                self.transcribe_leaving_row(y as u16);
-                self.history.push(self.rows[y].pack());
+            if keep && let Some(last) = all.each().rfind(|&y| self.row(y).width() > 0) {
+                for y in (all.start..last + 1).each() {
+                    self.transcribe_leaving_row(y);
+                    self.history.push(self.rows[y.index()].pack());
+                }
             }
-            self.floor = self.top();
+            self.cleared_before = self.top();
         }
-        self.clear_rows(0..self.size.rows, bg);
+        self.clear_rows(all, bg);
     }
 
     /// Keeps the text above row `y` from being joined to whatever is written there next.
     #[inline]
-    fn end_line_above(&mut self, y: u16) {
-        if let Some(above) = y.checked_sub(1) {
-            return self.rows[above.into()].set_wrapped(false);
+    fn end_line_above(&mut self, y: ScreenRow) {
+        if let Some(above) = y.previous() {
+            self.rows[above.index()].set_wrapped(false);
+            return;
         }
         self.end_transcribed_line();
         if !self.alternate && self.history.open.end_line() {
-            self.recent = Recent::default();
+            self.unpacked = UnpackedRows::default();
         }
     }
 
@@ -277,7 +312,7 @@ impl Grid {
             if !alternate && self.hidden.iter().all(|row| row.width() == 0) {
                 self.hidden = VecDeque::new();
             }
-            self.touch_all();
+            self.restamp_all();
         }
     }
 
@@ -285,103 +320,5 @@ impl Grid {
     pub fn drop_alternate_screen(&mut self) {
         self.show_alternate_screen(false);
         self.hidden = VecDeque::new();
-    }
-
-    /// Reflows the normal screen and history, and crops the alternate screen. Each of `positions`, which are
-    /// on the normal screen or in history, moves with its text. The first is the cursor: blank rows below it
-    /// are the first to go when there is less height.
-    pub fn resize(&mut self, size: Size, positions: &mut [Position]) {
-        let size = Self::bounded(size);
-        if size == self.size {
-            return;
-        }
-        let cursor_row = positions.first().map_or(0, |cursor| cursor.row);
-        let mut tracked: Vec<_> =
-            positions.iter().copied().chain([Position { row: self.floor, col: 0 }]).collect();
-        tracked.iter_mut().for_each(|position| position.row = position.row.max(self.first()));
-
-        let mut lines = self.take_lines();
-        let start = self.history.end;
-        for _ in size.rows..self.size.rows {
-            let below_cursor = start + lines.len() as u64 > cursor_row + 1;
-            lines.pop_if(|line| below_cursor && line.is_blank());
-        }
-        if size.cols != self.size.cols {
-            let last = lines.len().saturating_sub(1);
-            let index =
-                |position: &Position| position.row.checked_sub(start).map(|row| last.min(row as usize));
-            let mut places: Vec<_> =
-                tracked.iter().map(|at| (index(at).unwrap_or(usize::MAX), at.col)).collect();
-            self.history.set_cols(size.cols, &mut tracked);
-            lines = reflow(&lines, size.cols, &mut places);
-            for (position, (index, col)) in
-                tracked.iter_mut().zip(places).filter(|(_, at)| at.0 != usize::MAX)
-            {
-                *position = Position { row: self.history.end + index as u64, col };
-            }
-        }
-        self.size = size;
-        self.floor = tracked.pop().map_or(0, |floor| floor.row);
-        positions.copy_from_slice(&tracked);
-        self.settle(lines);
-
-        let alternate = if self.alternate { &mut self.rows } else { &mut self.hidden };
-        if !alternate.is_empty() {
-            alternate.resize_with(size.rows.into(), Box::default);
-            alternate.iter_mut().for_each(|row| *row = Row::boxed(row.pack().cropped(size.cols)));
-        }
-        self.touch_all();
-    }
-
-    /// Replaces the row numbered `start` of the normal screen or history, and all after it, with `rows`.
-    /// Returns the number of the first of them.
-    pub fn replace_from(&mut self, start: u64, rows: &[Line]) -> u64 {
-        let start = start.clamp(self.first(), self.end());
-        let mut lines = self.take_lines();
-        while start < self.history.end {
-            lines = self.history.take_newest();
-        }
-        lines.truncate((start - self.history.end) as usize);
-        lines.extend(rows.iter().map(|row| row.cropped(self.size.cols)));
-        self.settle(lines);
-        self.touch_all();
-        start
-    }
-
-    /// Drops up to `count` rows from the bottom of the normal screen, as far as history can take their
-    /// place at the top. Returns how many.
-    pub fn pull_history(&mut self, count: u16) -> u16 {
-        let count = self.history_size().min(count.into());
-        self.floor = self.top() - count as u64;
-        let mut lines = self.take_lines();
-        lines.truncate(lines.len() - count);
-        self.settle(lines);
-        self.touch_all();
-        count as u16
-    }
-
-    /// Removes the normal screen and the newest history, which may hold the start of its first line.
-    fn take_lines(&mut self) -> Vec<Line> {
-        self.end_transcribed_line();
-        let mut lines = self.history.take_newest();
-        let screen = if self.alternate { &mut self.hidden } else { &mut self.rows };
-        lines.extend(screen.drain(..).map(|row| row.into_line()));
-        lines
-    }
-
-    /// Puts back the rows that follow history, so that the last ones fill the normal screen.
-    fn settle(&mut self, mut lines: Vec<Line>) {
-        let end = self.history.end + lines.len() as u64;
-        let top = end.saturating_sub(self.size.rows.into()).max(self.floor).clamp(self.first(), end);
-        while top < self.history.end {
-            lines.splice(..0, self.history.take_newest());
-        }
-        let above = (top - self.history.end) as usize;
-        lines.drain(..above).for_each(|line| self.history.append(&line));
-        let screen = if self.alternate { &mut self.hidden } else { &mut self.rows };
-        *screen = lines.drain(..).map(Row::boxed).collect();
-        screen.resize_with(self.size.rows.into(), Box::default);
-        self.floor = self.floor.min(top);
-        self.recent = Recent::default();
     }
 }

@@ -23,7 +23,7 @@ pub fn width(text: &str) -> usize {
 /// The columns that a character takes by itself: 0, 1 or 2.
 #[inline]
 pub fn char_width(c: char) -> usize {
-    Class::of(c).width()
+    CharClass::of(c).width()
 }
 
 /// The columns that one item of [`clusters`] takes: 0, 1 or 2. Nothing makes a wide character narrow.
@@ -70,7 +70,7 @@ pub fn is_word_separator(c: char, separators: &str) -> bool {
     if separators.contains(c) {
         return true;
     }
-    let class = Class::of(c);
+    let class = CharClass::of(c);
     // Outside the East Asian blocks, the wide symbols are emoji.
     let is_emoji = class.width() == 2 && !('\u{2e80}'..='\u{ffff}').contains(&c);
     let is_punctuation = !c.is_ascii() && !c.is_alphanumeric() && class.is_plain() && !is_emoji;
@@ -80,11 +80,11 @@ pub fn is_word_separator(c: char, separators: &str) -> bool {
 /// Whether `c` belongs in the cell that holds `cluster`.
 pub fn joins(cluster: &str, c: char) -> bool {
     let (Some(last), false) = (cluster.chars().next_back(), c.is_ascii()) else { return false };
-    let class = Class::of(c);
+    let class = CharClass::of(c);
     if class.width() == 0 {
         return true;
     }
-    !(class.is_plain() && Class::of(last).is_plain() || is_boundary(cluster, c))
+    !(class.is_plain() && CharClass::of(last).is_plain() || is_boundary(cluster, c))
 }
 
 /// Whether Unicode ends a grapheme cluster between `before` and `c`.
@@ -103,14 +103,16 @@ fn is_boundary(before: &str, c: char) -> bool {
     }
 }
 
-/// What the Unicode tables say about a character, in a byte.
+/// What the Unicode tables say about a character, in a byte: its width, and whether it can be printed without
+/// asking where clusters end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Class(u8);
+pub struct CharClass(u8);
 
-impl Class {
+impl CharClass {
     const WIDTH: u8 = 0b11;
     const PLAIN: u8 = 1 << 2;
     const SIMPLE_MARK: u8 = 1 << 3;
+    /// Keeps a class that has been looked up from being zero.
     const KNOWN: u8 = 1 << 4;
 
     #[inline]
@@ -135,6 +137,8 @@ impl Class {
         let width = super::widths::columns(c);
         let mut buffer = [0; 4];
         let text = &*c.encode_utf8(&mut buffer);
+        // The segmentation crate does not give out its classes, so they are found by trying the character beside
+        // samples: a letter, a consonant that forms conjuncts, an emoji, and itself.
         let plain = width > 0 && is_boundary("a", c) && ['a', 'क', c].iter().all(|&c| is_boundary(text, c));
         let joins_nothing = |base| is_boundary(&format!("{base}{c}"), base);
         let simple_mark = width == 0

@@ -6,7 +6,7 @@
 //! is that of the rows, so whatever was overwritten or erased before then is not in it. A row remembers that it
 //! has been written down until it next changes, so no line is given twice.
 
-use super::Grid;
+use super::{Grid, ScreenRow};
 
 /// The most bytes that wait to be taken; later lines are dropped. Only abuse of REP makes this much of one read.
 const MAX_WAITING: usize = 32 << 20;
@@ -55,7 +55,7 @@ impl Grid {
     }
 
     /// Starts to keep a transcript. Of what the screen has already, only the cursor's line will be in it.
-    pub fn start_transcript(&mut self, cursor_y: u16) {
+    pub fn start_transcript(&mut self, cursor_y: ScreenRow) {
         self.transcript = Some(Box::default());
         self.leave_out_of_transcript(cursor_y);
     }
@@ -70,13 +70,13 @@ impl Grid {
     }
 
     /// Whether a transcript is kept that still lacks a row above `y`.
-    pub fn transcript_lacks_row_above(&self, y: u16) -> bool {
-        self.transcript.is_some() && self.rows.range(..usize::from(y)).any(|row| !row.transcribed)
+    pub fn transcript_lacks_row_above(&self, y: ScreenRow) -> bool {
+        self.transcript.is_some() && self.rows.range(..y.index()).any(|row| !row.transcribed)
     }
 
     /// Counts all that the screens show as written down, except for the cursor's row and blank rows below it.
-    pub fn leave_out_of_transcript(&mut self, cursor_y: u16) {
-        for (y, row) in (0..).zip(&mut self.rows) {
+    pub fn leave_out_of_transcript(&mut self, cursor_y: ScreenRow) {
+        for (y, row) in ScreenRow(0).onward().zip(&mut self.rows) {
             row.transcribed = y < cursor_y || y > cursor_y && row.width() > 0;
         }
         for row in &mut self.hidden {
@@ -86,9 +86,9 @@ impl Grid {
 
     /// A line feed leaves row `y`. If that is the last row of a logical line, the line is finished.
     #[inline]
-    pub fn finish_line(&mut self, y: u16) {
+    pub fn finish_line(&mut self, y: ScreenRow) {
         if self.transcript.is_some() {
-            self.transcribe_line_ending_at(y.into());
+            self.transcribe_line_ending_at(y.index());
         }
     }
 
@@ -115,9 +115,9 @@ impl Grid {
 
     /// Row `y` is about to leave the screen at the top. A blank row that no line feed has passed is no line.
     #[inline(never)]
-    pub(super) fn transcribe_leaving_row(&mut self, y: u16) {
+    pub(super) fn transcribe_leaving_row(&mut self, y: ScreenRow) {
         if let Some(transcript) = &mut self.transcript {
-            let row = &self.rows[y.into()];
+            let row = &self.rows[y.index()];
             transcript.add_leaving_row(row.line().text(), row.wrapped(), !row.transcribed && row.width() > 0);
         }
     }

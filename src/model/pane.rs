@@ -154,10 +154,7 @@ impl Pane {
     /// Each row of its screen.
     pub fn screen_text(&self) -> Vec<String> {
         let grid = self.terminal.grid();
-        (grid.top()..grid.end())
-            .filter_map(|row| grid.line(row))
-            .map(|line| line.text().trim_end().into())
-            .collect()
+        grid.lines(grid.top()..grid.end()).map(|line| line.text().trim_end().into()).collect()
     }
 }
 

@@ -9,7 +9,7 @@ use super::layout::Layout;
 use super::options::{Options, opt};
 use super::variables::System;
 use super::{Model, Pane, PaneId, Session, ShellJob, Timestamp, WindowId};
-use crate::grid::{PrintOptions, Printer};
+use crate::grid::{LinePrinter, PrintOptions};
 
 /// How many rows of a pane's history `save-pane-contents` keeps.
 const SAVED_HISTORY: u64 = 2000;
@@ -81,13 +81,13 @@ impl SavedPane {
 /// The history and the normal screen. A full-screen program will draw its own again.
 fn text_of(pane: &Pane) -> String {
     let grid = pane.terminal.grid();
-    let mut printer = Printer::new(PrintOptions { escapes: true, ..PrintOptions::default() });
+    let mut printer = LinePrinter::new(PrintOptions { escapes: true, ..PrintOptions::default() });
     let mut text = String::new();
     let covered = grid.covered_rows();
     let end = if covered.is_some() { grid.top() } else { grid.end() };
     let covered = covered.into_iter().flatten().map(|row| row.line().into_owned());
     for line in grid.lines(grid.top().saturating_sub(SAVED_HISTORY)..end).chain(covered) {
-        printer.print(&line, 0..grid.size().cols, &mut text);
+        printer.print(&line, grid.size().col_range(), &mut text);
         text.push_str(if line.wrapped() { "" } else { "\r\n" });
     }
     format!("{}\x1b[m\r\n", text.trim_end())

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::color_or;
 use crate::emulator::Terminal;
-use crate::format::{self, Range};
+use crate::format::{self, MouseRange};
 use crate::frame::{Frame, FrameImage, FrameLink};
-use crate::grid::{Color, Kind, Link, Point, Rect, Row, Size, Strip, Style, text};
+use crate::grid::{Color, ImageStrip, Link, Point, Rect, Row, Size, SpanKind, Style, text};
 use crate::model::PaneId;
 
 /// Where something is on a frame, and how much of it shows.
@@ -163,7 +163,7 @@ impl<'a> Canvas<'a> {
 
     /// Lays out text with `#[…]` in it on the first row of `rect`. Returns its ranges for the mouse, in
     /// columns of `rect`.
-    pub fn format(&mut self, rect: Rect, expanded: &str, style: Style) -> Vec<Range> {
+    pub fn format(&mut self, rect: Rect, expanded: &str, style: Style) -> Vec<MouseRange> {
         let (line, mut canvas) = (format::lay_out(expanded, rect.cols, style), self.within(rect));
         for glyph in line.glyphs {
             canvas.put(glyph.x, 0, glyph.text, glyph.width.into(), glyph.style, None);
@@ -172,7 +172,7 @@ impl<'a> Canvas<'a> {
     }
 
     /// Draws cells of an image on row `y`, each given as its column here and its column in the image.
-    pub(super) fn picture(&mut self, y: u16, strip: &Strip, cells: impl Iterator<Item = (u16, u16)>) {
+    pub(super) fn picture(&mut self, y: u16, strip: &ImageStrip, cells: impl Iterator<Item = (u16, u16)>) {
         let pen = self.frame.image_pen(&FrameImage::new(strip.picture, strip.spread), self.default_colors.bg);
         for (x, col) in cells {
             if let Some(at) = self.visible(x, y) {
@@ -216,13 +216,13 @@ impl<'a> Canvas<'a> {
                     continue;
                 }
                 let (pen, step) = match last {
-                    Some((theirs, ours)) if std::ptr::eq(theirs, run.pen) => (ours, run.step()),
+                    Some((theirs, ours)) if std::ptr::eq(theirs, run.pen) => (ours, run.cell_width()),
                     _ => (
                         writer.pen(
                             colored(run.pen.style()),
                             run.pen.link.as_deref().map(|link| FrameLink { link, pane }),
                         ),
-                        run.step(),
+                        run.cell_width(),
                     ),
                 };
                 last = Some((run.pen, pen));
@@ -236,7 +236,7 @@ impl<'a> Canvas<'a> {
                     hidden = 0;
                 }
                 match shown.kind {
-                    Kind::Cluster if shown.cols > 0 => writer.push(shown.text, step.into(), pen),
+                    SpanKind::Cluster if shown.cols > 0 => writer.push(shown.text, step.into(), pen),
                     _ => writer.push_chars(shown.text, step.into(), pen),
                 }
             }

@@ -2,13 +2,13 @@
 
 use super::Canvas;
 use crate::emulator::Terminal;
-use crate::grid::{Attrs, Line, Point, Size, Strip, Style};
+use crate::grid::{Attrs, Col, ImageStrip, Line, Point, Size, Style};
 
 impl Canvas<'_> {
     /// Draws over row `y`, which has just been given the text of `line`.
     pub fn images(&mut self, y: u16, terminal: &Terminal, line: &Line, can_show: bool) {
         for strip in terminal.strips(line) {
-            let has_text = |x| line.glyph_at(x).is_some_and(|(_, glyph)| glyph.text != " ");
+            let has_text = |x| line.glyph_at(Col(x)).is_some_and(|(_, glyph)| glyph.text != " ");
             let cells = (0..strip.cols).map(|n| (strip.x.saturating_add(n), strip.from.x + n));
             let cells = cells.filter(|&(x, _)| !(strip.behind_text && has_text(x)));
             if can_show {
@@ -24,7 +24,7 @@ impl Canvas<'_> {
 }
 
 /// The strip's whole row of the box that stands in for its picture.
-fn box_row(strip: &Strip) -> Vec<char> {
+fn box_row(strip: &ImageStrip) -> Vec<char> {
     let (Size { cols, rows }, Point { y, .. }) = (strip.spread.cells, strip.from);
     let (left, middle, right) = match y {
         _ if rows == 1 => ('[', ' ', ']'),

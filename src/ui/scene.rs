@@ -19,7 +19,7 @@ use super::{
 };
 use crate::emulator::{Progress, ProgressState};
 use crate::format::Format;
-use crate::format::{Range, Tick};
+use crate::format::{MouseRange, Tick};
 use crate::frame::{Frame, ProgressBar};
 use crate::grid::{CursorShape, CursorStyle, Point, Rect, Size};
 use crate::input::{InputModes, MouseTracking};
@@ -51,7 +51,7 @@ pub struct Scene {
     pub(super) panes: Vec<PaneView>,
     pub(super) window: Region,
     pub(super) status: Rect,
-    pub(super) status_ranges: Vec<Vec<Range>>,
+    pub(super) status_ranges: Vec<Vec<MouseRange>>,
     pub(super) controls: Vec<BorderButton>,
     /// What is in front of the overlay.
     above_overlay: Vec<Rect>,

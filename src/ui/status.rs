@@ -2,7 +2,7 @@
 
 use super::{Canvas, Viewer, color_or};
 use crate::format::Format;
-use crate::format::{self, Range};
+use crate::format::{self, MouseRange};
 use crate::grid::{Rect, Size, Style};
 use crate::model::options::{StatusPosition, opt};
 
@@ -38,7 +38,7 @@ impl Status {
     }
 
     /// Draws on the whole client, and returns the ranges of each row.
-    pub fn draw(&self, canvas: &mut Canvas) -> Vec<Vec<Range>> {
+    pub fn draw(&self, canvas: &mut Canvas) -> Vec<Vec<MouseRange>> {
         canvas.fill(self.rect, self.style);
         let rows = (self.rect.y..).zip(&self.rows);
         rows.map(|(y, row)| canvas.format(Rect { y, rows: 1, ..self.rect }, row, self.style)).collect()

@@ -122,21 +122,24 @@ fn the_alternate_screen() {
         ("~?1048h~H~?1048l", "=", (1, 1)),
         ("~?1049hX\x1bc", "", (0, 0)),
     ]);
-    let refused = configured(Settings { alternate_screen: false, ..Settings::default() }, "a\x1b[?1049hb");
+    let refused = configured(
+        TerminalSettings { alternate_screen: false, ..TerminalSettings::default() },
+        "a\x1b[?1049hb",
+    );
     assert_eq!(screen(&refused), "ab");
 }
 
 #[test]
 fn tabs_stop_where_they_are_set() {
     let mut terminal = terminal(30, 2, "\x1b[9G\x1b[g\x1b[4G\x1bH\r");
-    assert_eq!(terminal.tab_stops().collect::<Vec<_>>(), [3, 16, 24]);
+    assert_eq!(terminal.tab_stops().collect::<Vec<_>>(), [3, 16, 24].map(Col));
     assert_eq!(
         ask(&mut terminal, "\x1b[2I\x1b[6n\t\t\x1b[6n\x1b[3Z\x1b[6n"),
         "\x1b[1;17R\x1b[1;30R\x1b[1;4R"
     );
     terminal.feed(b"\x1b[3g");
     terminal.resize(Size::new(40, 2));
-    assert_eq!(terminal.tab_stops().collect::<Vec<_>>(), [32]);
+    assert_eq!(terminal.tab_stops().collect::<Vec<_>>(), [Col(32)]);
 }
 
 #[test]
@@ -168,7 +171,7 @@ fn styles_are_set_in_every_form_and_reset() {
 fn erased_cells_take_only_the_background() {
     let terminal = terminal(6, 2, "abcd\x1b[1;4;31;44m\x1b[2G\x1b[X\x1b[4G\x1b[K\n\n");
     let [first, _, last] = &lines(&terminal)[..] else { panic!("one row has scrolled") };
-    assert_eq!(first.glyph_at(1).unwrap().1.style, Style { bg: Color::Ansi(4), ..Style::default() });
+    assert_eq!(first.glyph_at(Col(1)).unwrap().1.style, Style { bg: Color::Ansi(4), ..Style::default() });
     assert_eq!((first.text(), first.fill(), last.fill()), ("a c", Color::Ansi(4), Color::Ansi(4)));
 }
 

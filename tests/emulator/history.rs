@@ -20,15 +20,29 @@ fn only_the_top_of_the_normal_screen_feeds_history() {
 
 #[test]
 fn clearing_the_screen_keeps_what_it_showed() {
-    for clear in ["\x1b[H\x1b[2J", "\x1b[H\x1b[J", "\x1bc"] {
+    for clear in ["\x1b[H\x1b[2J", "\x1bc"] {
         let mut terminal = terminal(10, 4, format!("a\r\nb{clear}c"));
         terminal.resize(Size::new(12, 8));
         assert_eq!((capture(&terminal).as_str(), screen(&terminal).as_str()), ("a\nb\nc", "c"));
         terminal.feed(b"\x1b[3J");
         assert_eq!(capture(&terminal), "c");
     }
-    let settings = Settings { scroll_on_clear: false, ..Settings::default() };
+    let settings = TerminalSettings { scroll_on_clear: false, ..TerminalSettings::default() };
     assert_eq!(configured(settings, "a\x1b[2J").history_size(), 0);
+}
+
+#[test]
+fn erasing_below_from_home_is_history_only_where_terminfo_clears_so() {
+    for term in ["xterm-256color", "screen-256color", "tmux-256color", "linux", "vt100", "vt220", "ansi"] {
+        let entry = std::process::Command::new("infocmp").args(["-1", term]).output().unwrap().stdout;
+        let clears_so = String::from_utf8(entry).unwrap().contains(r"clear=\E[H\E[J");
+        let settings = TerminalSettings {
+            clears_with_ed0: TerminalSettings::term_clears_with_ed0(term),
+            ..TerminalSettings::default()
+        };
+        let terminal = configured(settings, "> g\x1b[H\x1b[J> git");
+        assert_eq!(capture(&terminal), if clears_so { "> g\n> git" } else { "> git" }, "{term}");
+    }
 }
 
 #[test]
@@ -76,11 +90,14 @@ fn a_row_keeps_its_number_and_a_snapshot_its_rows() {
     terminal.feed(log(3..5000).as_bytes());
     for row in [2, 4999, 2500, 2499, 0] {
         assert_eq!(
-            terminal.grid().line(row).unwrap().text(),
+            terminal.grid().line(AbsoluteRow(row)).unwrap().text(),
             log(row as usize..row as usize + 1).replace("\r\n", "")
         );
     }
-    assert_eq!((terminal.grid().line(5001), snapshot.line(3).unwrap().text()), (None, ""));
+    assert_eq!(
+        (terminal.grid().line(AbsoluteRow(5001)), snapshot.line(AbsoluteRow(3)).unwrap().text()),
+        (None, "")
+    );
 }
 
 #[test]
@@ -95,8 +112,8 @@ fn text_is_found_across_wrapped_rows_at_any_width() {
         passages.filter_map(|passage| Some((passage.text().find("needle")?, passage))).collect();
     let [(offset, passage)] = &hits[..] else { panic!("there is one needle") };
     let (start, end) = (passage.position(*offset), passage.position(offset + 6));
-    assert_eq!((grid.line(start.row).unwrap().text(), start.col), ("端末 a ne", 7));
-    assert_eq!((end, passage.offset(start)), (Position { row: start.row + 1, col: 4 }, *offset));
+    assert_eq!((grid.line(start.row).unwrap().text(), start.col), ("端末 a ne", Col(7)));
+    assert_eq!((end, passage.offset(start)), (Position { row: start.row + 1, col: Col(4) }, *offset));
 }
 
 #[test]
@@ -118,7 +135,11 @@ fn marks_stay_with_their_text() {
     let command = "\x1b]133;A\x07a long prompt> \x1b]133;B\x07make\r\n\x1b]133;C\x07out\x1b]133;D;2\x07\r\n";
     let mut terminal = terminal(40, 5, format!("{command}{}", log(0..5000)));
     terminal.resize(Size::new(10, 5));
-    let marks: Vec<_> = terminal.grid().marks(0..u64::MAX).map(|(at, kind)| (at.row, at.col, kind)).collect();
+    let marks: Vec<_> = terminal
+        .grid()
+        .marks(AbsoluteRow(0)..AbsoluteRow::MAX)
+        .map(|(at, kind)| (at.row.0, at.col.0, kind))
+        .collect();
     let expected = [
         (0, 0, MarkKind::Prompt),
         (1, 5, MarkKind::Input),
@@ -136,7 +157,7 @@ fn a_command_is_found_behind_blocks_with_other_marks() {
     for terminal in [&terminal, &restored(&terminal)] {
         let grid = terminal.grid();
         let output = grid.command_output(grid.end() - 1, grid.position(terminal.cursor())).unwrap();
-        assert_eq!((output.start.row, output.end.row), (1, 5001));
+        assert_eq!((output.start.row.0, output.end.row.0), (1, 5001));
         assert_eq!(grid.last_command().as_deref(), Some("make"));
     }
 }

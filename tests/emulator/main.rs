@@ -18,8 +18,8 @@ mod wcwidth;
 
 use std::collections::HashMap;
 
-use transom::emulator::{Settings, Terminal};
-use transom::grid::{Line, PrintOptions, Printer, Size};
+use transom::emulator::{Terminal, TerminalSettings};
+use transom::grid::{AbsoluteRow, Col, Line, LinePrinter, PrintOptions, Size};
 
 fn terminal(cols: u16, rows: u16, output: impl AsRef<[u8]>) -> Terminal {
     let mut terminal = Terminal::new(Size::new(cols, rows), 100_000);
@@ -27,7 +27,7 @@ fn terminal(cols: u16, rows: u16, output: impl AsRef<[u8]>) -> Terminal {
     terminal
 }
 
-fn configured(settings: Settings, output: &str) -> Terminal {
+fn configured(settings: TerminalSettings, output: &str) -> Terminal {
     let mut terminal = terminal(20, 4, "");
     terminal.configure(settings);
     terminal.feed(output.as_bytes());
@@ -46,15 +46,15 @@ fn cursor(terminal: &Terminal) -> (u16, u16) {
 
 /// History and then the screen.
 fn lines(terminal: &Terminal) -> Vec<Line> {
-    terminal.grid().lines(0..u64::MAX).collect()
+    terminal.grid().lines(AbsoluteRow(0)..AbsoluteRow::MAX).collect()
 }
 
 /// The logical lines of history and the screen, with their escape sequences.
 fn capture(terminal: &Terminal) -> String {
-    let mut printer = Printer::new(PrintOptions { escapes: true, ..PrintOptions::default() });
+    let mut printer = LinePrinter::new(PrintOptions { escapes: true, ..PrintOptions::default() });
     let mut text = String::new();
     for line in lines(terminal) {
-        printer.print(&line, 0..u16::MAX, &mut text);
+        printer.print(&line, Col(0)..Col::MAX, &mut text);
         text.push_str(if line.wrapped() { "" } else { "\n" });
     }
     text.trim_end_matches('\n').to_owned()

@@ -49,7 +49,10 @@ fn each_screen_has_a_bounded_stack_of_kitty_flags() {
 fn key_protocols_that_are_turned_off_are_not_claimed() {
     let keys = KeySettings { extended: ExtendedKeys::Off, ..KeySettings::default() };
     assert_eq!(
-        ask(&mut configured(Settings { keys, ..Settings::default() }, ""), "\x1b[>1u\x1b[?u\x1b[?4m"),
+        ask(
+            &mut configured(TerminalSettings { keys, ..TerminalSettings::default() }, ""),
+            "\x1b[>1u\x1b[?u\x1b[?4m"
+        ),
         ""
     );
 }

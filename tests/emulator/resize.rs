@@ -83,5 +83,8 @@ fn a_program_can_ask_to_hear_of_a_resize() {
     let mut terminal = terminal(20, 6, "\x1b[?2048h\x1b[2;3r");
     terminal.take_replies();
     terminal.resize(Size::new(10, 5));
-    assert_eq!((ask(&mut terminal, "").as_str(), terminal.scroll_region()), ("\x1b[48;5;10;160;160t", 0..5));
+    assert_eq!(
+        (ask(&mut terminal, "").as_str(), terminal.scroll_region()),
+        ("\x1b[48;5;10;160;160t", terminal.size().row_range())
+    );
 }

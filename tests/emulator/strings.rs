@@ -1,23 +1,29 @@
 //! Titles, links, colours, the clipboard, notifications and what a shell announces.
 
-use transom::emulator::{Answer, Colors, Event, Folder, Notification, Progress, ProgressState};
+use transom::emulator::{
+    Colors, Folder, Notification, Progress, ProgressState, TerminalAnswer, TerminalEvent,
+};
 use transom::grid::{Attrs, Color, Rgb, Style};
 use transom::input::Dialect;
 
 use crate::*;
 
-fn events(output: &str) -> Vec<Event> {
+fn events(output: &str) -> Vec<TerminalEvent> {
     terminal(20, 4, output).take_events()
 }
 
 #[test]
 fn titles_are_clean_and_have_a_stack() {
     let mut terminal = terminal(20, 4, "\x1b]0;a;b\u{9b}\tc\x07\x1b[22;0;0t\x1b]2;vim\x1b\\\x1b]1;icon\x07");
-    assert_eq!((terminal.take_events(), terminal.title()), (vec![Event::Title], "vim"));
+    assert_eq!((terminal.take_events(), terminal.title()), (vec![TerminalEvent::Title], "vim"));
     terminal.feed(b"\x1b[23;0;0t\x1b[23t");
     assert_eq!(terminal.title(), "a;bc");
     assert_eq!(
-        configured(Settings { allow_set_title: false, ..Settings::default() }, "\x1b]2;x\x07").title(),
+        configured(
+            TerminalSettings { allow_set_title: false, ..TerminalSettings::default() },
+            "\x1b]2;x\x07"
+        )
+        .title(),
         ""
     );
 }
@@ -25,9 +31,11 @@ fn titles_are_clean_and_have_a_stack() {
 #[test]
 fn screens_own_title_sequences_work() {
     let output = "\x1bkname\x1b\\\x1b_title\x1b\\\x1b_Ga=q\x1b\\";
-    let mut terminal =
-        configured(Settings { dialect: Dialect::Screen, allow_rename: true, ..Settings::default() }, output);
-    assert_eq!(terminal.take_events(), [Event::WindowName("name".into()), Event::Title]);
+    let mut terminal = configured(
+        TerminalSettings { dialect: Dialect::Screen, allow_rename: true, ..TerminalSettings::default() },
+        output,
+    );
+    assert_eq!(terminal.take_events(), [TerminalEvent::WindowName("name".into()), TerminalEvent::Title]);
     assert_eq!((terminal.title(), events(output)), ("title", vec![]));
 }
 
@@ -53,11 +61,11 @@ fn colours_default_to_the_outer_terminals() {
         palette: [(1, Rgb(9, 0, 0))].into(),
         ..Colors::default()
     };
-    let mut terminal = configured(Settings::default(), "\x1b[?2031h");
-    terminal.configure(Settings {
+    let mut terminal = configured(TerminalSettings::default(), "\x1b[?2031h");
+    terminal.configure(TerminalSettings {
         outer_colors,
         palette: [(2, Color::Ansi(1))].into(),
-        ..Settings::default()
+        ..TerminalSettings::default()
     });
     let reply = ask(&mut terminal, "\x1b]11;red\x07\x1b]111\x07\x1b]11;?\x07\x1b]4;2;?\x07");
     assert_eq!(reply, "\x1b[?997;2n\x1b]11;rgb:fafa/fafa/fafa\x07\x1b]4;2;rgb:0909/0000/0000\x07");
@@ -75,18 +83,20 @@ fn a_panes_own_colours_apply_when_it_is_drawn() {
 
 #[test]
 fn the_clipboard_is_written_if_allowed() {
-    assert_eq!(events("\x1b]52;;aGVs\nbG8\x07\x1b]52;c;!\x07"), [Event::Clipboard(b"hello".into())]);
-    let mut terminal =
-        configured(Settings { write_clipboard: false, ..Settings::default() }, "\x1b]52;c;aGk=\x07");
+    assert_eq!(events("\x1b]52;;aGVs\nbG8\x07\x1b]52;c;!\x07"), [TerminalEvent::Clipboard(b"hello".into())]);
+    let mut terminal = configured(
+        TerminalSettings { write_clipboard: false, ..TerminalSettings::default() },
+        "\x1b]52;c;aGk=\x07",
+    );
     assert_eq!((terminal.take_events(), ask(&mut terminal, "\x1b[c")), (vec![], "\x1b[?64;21;22;28c".into()));
 }
 
 #[test]
 fn reading_the_clipboard_waits_for_an_answer_and_keeps_replies_in_order() {
-    let settings = Settings { read_clipboard: true, ..Settings::default() };
+    let settings = TerminalSettings { read_clipboard: true, ..TerminalSettings::default() };
     let mut terminal = restored(&configured(settings, "a\x1b]52;c;?\x1b\\b\x1b[5n"));
     assert!(terminal.request().is_some() && screen(&terminal) == "a");
-    terminal.answer(Answer::Clipboard(b"hi".into()));
+    terminal.answer(TerminalAnswer::Clipboard(b"hi".into()));
     assert_eq!(
         (ask(&mut terminal, "c"), screen(&terminal)),
         ("\x1b]52;c;aGk=\x1b\\\x1b[0n".into(), "abc".into())
@@ -104,7 +114,7 @@ fn notifications_come_in_three_dialects() {
     ] {
         assert_eq!(
             events(output),
-            [Event::Notification(Notification { title: title.into(), body: body.into() })]
+            [TerminalEvent::Notification(Notification { title: title.into(), body: body.into() })]
         );
     }
 }
@@ -114,7 +124,10 @@ fn progress_is_kept() {
     let mut terminal = terminal(20, 4, "\x1b]9;4;1;400\x07\x1b]9;4;2\x07");
     assert_eq!(terminal.progress(), Progress { state: ProgressState::Error, percent: 100 });
     terminal.feed(b"\x1b]9;4;0\x07");
-    assert_eq!((terminal.progress(), terminal.take_events()), (Progress::default(), vec![Event::Progress]));
+    assert_eq!(
+        (terminal.progress(), terminal.take_events()),
+        (Progress::default(), vec![TerminalEvent::Progress])
+    );
 }
 
 #[test]
@@ -128,7 +141,7 @@ fn passthrough_is_unwrapped_and_not_acted_on() {
     let inner = b"\x1b]2;x\x1b\\".to_vec();
     assert_eq!(
         events("\x1bPtmux;\x1b\x1b]2;x\x1b\x1b\\\x1b\\\x07\x07"),
-        [Event::Passthrough(inner), Event::Bell]
+        [TerminalEvent::Passthrough(inner), TerminalEvent::Bell]
     );
 }
 
@@ -141,7 +154,7 @@ fn an_encoded_notification_may_be_cut_anywhere() {
             let output: String =
                 pieces.map(|(keys, piece)| format!("\x1b]99;i=1:e=1:{keys};{piece}\x07")).concat();
             let whole = Notification { title: "café!!".into(), body: "café!!".into() };
-            assert_eq!(events(&output), [Event::Notification(whole)], "{start} {end}");
+            assert_eq!(events(&output), [TerminalEvent::Notification(whole)], "{start} {end}");
         }
     }
 }

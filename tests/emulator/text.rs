@@ -77,13 +77,14 @@ fn a_character_may_be_split_between_reads() {
 #[test]
 fn options_change_widths() {
     let codepoint_widths =
-        ["U+E000-U+E0FF=2", "端=1", "U+E001=0"].map(|e| Settings::parse_codepoint_width(e).unwrap());
-    let settings = Settings { codepoint_widths: codepoint_widths.into(), ..Settings::default() };
+        ["U+E000-U+E0FF=2", "端=1", "U+E001=0"].map(|e| TerminalSettings::parse_codepoint_width(e).unwrap());
+    let settings =
+        TerminalSettings { codepoint_widths: codepoint_widths.into(), ..TerminalSettings::default() };
     assert_eq!(cursor(&configured(settings, "\u{e000}\u{e001}端末")), (5, 0));
-    let settings = Settings { variation_selector_widens: false, ..Settings::default() };
+    let settings = TerminalSettings { variation_selector_widens: false, ..TerminalSettings::default() };
     assert_eq!(cursor(&configured(settings, "⚠\u{fe0f}")), (1, 0));
     for entry in ["é", "é=3", "ab=1", "U+D800=1", "U+1-=1"] {
-        assert_eq!(Settings::parse_codepoint_width(entry), None, "{entry}");
+        assert_eq!(TerminalSettings::parse_codepoint_width(entry), None, "{entry}");
     }
 }
 

@@ -5,40 +5,40 @@ use std::fmt;
 use miniz_oxide::inflate::stream::{InflateState, inflate};
 use miniz_oxide::{DataFormat, MZFlush, MZStatus};
 
-use super::command::Command;
+use super::command::GraphicsCommand;
 use crate::grid::{MAX_PICTURE, PictureError, PixelFormat, PngReader, png_reader};
 
 /// How many bytes are decoded in one slice.
 const SLICE: usize = 256 << 10;
 
-/// What a row of a PNG costs apart from its pixels, in bytes of them.
+/// The fixed cost of decoding a row of a PNG, counted as this many bytes of a slice.
 const ROW_COST: usize = 64;
 
 /// How far a check has come. A copy starts again, as one from a checkpoint does.
 #[derive(Default)]
-pub struct Check {
+pub struct DecodeCheck {
     inflation: Option<Inflation>,
     png: Option<Box<PngReader<'static>>>,
 }
 
-impl Clone for Check {
+impl Clone for DecodeCheck {
     fn clone(&self) -> Self {
         Self::default()
     }
 }
 
-impl fmt::Debug for Check {
+impl fmt::Debug for DecodeCheck {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("Check")
+        f.write_str("DecodeCheck")
     }
 }
 
-impl Check {
+impl DecodeCheck {
     /// Does one slice, and says whether that was the last. A deflated PNG is replaced by the PNG itself.
     pub fn advance(
         &mut self,
         format: PixelFormat,
-        command: &mut Command,
+        command: &mut GraphicsCommand,
         data: &mut Vec<u8>,
     ) -> Result<bool, PictureError> {
         let is_png = format == PixelFormat::Png;
@@ -51,7 +51,8 @@ impl Check {
             if !is_png {
                 return if inflation.written == most { Ok(true) } else { Err(PictureError::Short) };
             }
-            (*data, command.compression) = (std::mem::take(&mut inflation.kept), 0);
+            *data = std::mem::take(&mut inflation.kept);
+            command.compression = 0;
         }
         if is_png { self.read_rows(data) } else { Ok(true) }
     }
@@ -72,6 +73,7 @@ impl Check {
     }
 }
 
+/// How far zlib data has been inflated. The output is `kept` only if it is a PNG.
 struct Inflation {
     state: Box<InflateState>,
     read: usize,

@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::grid::Area;
+use crate::grid::PixelRect;
 
-/// A key that is left out is zero.
+/// [`parse`](Self::parse) shows which key sets each field. A key that is left out is zero.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Command {
+pub struct GraphicsCommand {
     pub action: u8,
     pub quiet: u32,
     pub id: u32,
@@ -24,7 +24,7 @@ pub struct Command {
     pub more: bool,
 
     /// For a deletion, its `x` and `y` are a cell or a range of ids.
-    pub crop: Area,
+    pub crop: PixelRect,
     pub offset: (u32, u32),
     pub cols: u32,
     pub rows: u32,
@@ -36,7 +36,7 @@ pub struct Command {
     pub deletion: u8,
 }
 
-impl Command {
+impl GraphicsCommand {
     /// Unknown keys are passed over, so that a newer program still shows its image.
     pub fn parse(control: &[u8]) -> Option<Self> {
         let mut command = Self::default();

@@ -2,23 +2,31 @@
 
 use std::collections::BTreeSet;
 
-use super::command::Command;
-use super::store::{Image, Placement, key_and_row};
+use super::command::GraphicsCommand;
+use super::store::{Image, ImagePlacement, key_and_row};
 use crate::emulator::Terminal;
-use crate::grid::{Mark, MarkKind};
+use crate::grid::{Mark, MarkKind, ScreenRow};
+
+/// An anchor on the screen.
+struct Anchor {
+    y: ScreenRow,
+    mark: Mark,
+    /// That of its placement.
+    key: u32,
+}
 
 impl Terminal {
-    /// The anchors on the screen, each with its row and its placement's key.
-    fn anchors(&self) -> impl Iterator<Item = (u16, Mark, u32)> {
-        let marks =
-            (0..).zip(self.grid.rows()).flat_map(|(y, row)| row.marks().iter().map(move |&mark| (y, mark)));
+    fn anchors(&self) -> impl Iterator<Item = Anchor> {
+        let rows = ScreenRow(0).onward().zip(self.grid.rows());
+        let marks = rows.flat_map(|(y, row)| row.marks().iter().map(move |&mark| (y, mark)));
         marks.filter_map(|(y, mark)| match mark.kind {
-            MarkKind::Anchor(anchor) => Some((y, mark, key_and_row(anchor).0)),
+            MarkKind::Anchor(anchor) => Some(Anchor { y, mark, key: key_and_row(anchor).0 }),
             _ => None,
         })
     }
 
-    pub(super) fn delete_images(&mut self, command: &Command) {
+    /// The letter of `d` says which placements go. In upper case, their images go too unless still placed.
+    pub(super) fn delete_images(&mut self, command: &GraphicsCommand) {
         let store = &self.graphics.store;
         let (kind, x, y) = (command.deletion.to_ascii_lowercase(), command.crop.x, command.crop.y);
         let named = store.named(command).map(|image| image.picture.id);
@@ -36,10 +44,11 @@ impl Terminal {
 
         // Cells are counted from 1.
         let cursor = (u32::from(self.cursor().x) + 1, u32::from(self.cursor().y) + 1);
-        let is_hit = |row: u16, col: u16, placement: &Placement| {
-            let in_row = |y| u32::from(row) + 1 == y;
+        let is_hit = |anchor: &Anchor, placement: &ImagePlacement| {
+            let in_row = |y| u32::from(anchor.y.0) + 1 == y;
             let in_col = |x: u32| {
-                x.checked_sub(u32::from(col) + 1).is_some_and(|x| x < placement.spread.cells.cols.into())
+                x.checked_sub(u32::from(anchor.mark.col.0) + 1)
+                    .is_some_and(|x| x < placement.spread.cells.cols.into())
             };
             match kind {
                 0 | b'a' => true,
@@ -51,13 +60,13 @@ impl Terminal {
                 _ => false,
             }
         };
-        let on_screen = self.anchors().filter(|(row, mark, key)| {
-            store.placements.get(key).is_some_and(|placement| is_hit(*row, mark.col, placement))
+        let on_screen = self.anchors().filter(|anchor| {
+            store.placements.get(&anchor.key).is_some_and(|placement| is_hit(anchor, placement))
         });
         let by_depth =
             store.placements.iter().filter(|(_, p)| kind == b'z' && p.z == command.z && p.inset.is_none());
         let keys: BTreeSet<u32> =
-            by_name.chain(by_depth).map(|(&key, _)| key).chain(on_screen.map(|(.., key)| key)).collect();
+            by_name.chain(by_depth).map(|(&key, _)| key).chain(on_screen.map(|anchor| anchor.key)).collect();
 
         let store = &mut self.graphics.store;
         let removed = keys.iter().filter_map(|key| store.placements.remove(key));
@@ -71,12 +80,12 @@ impl Terminal {
     /// Ends every change: drops what can no longer be seen, and has the screen drawn again.
     pub(super) fn tidy_images(&mut self) {
         self.drop_unseen(|placement| placement.alternate);
-        for (y, mark, key) in self.anchors().collect::<Vec<_>>() {
+        for Anchor { y, mark, key } in self.anchors().collect::<Vec<_>>() {
             if !self.graphics.store.placements.contains_key(&key) {
                 self.grid.row_mut(y).unmark(mark);
             }
         }
-        self.grid.touch_all();
+        self.grid.restamp_all();
     }
 
     /// History has been cleared, and the images in it go too.
@@ -87,18 +96,21 @@ impl Terminal {
     }
 
     /// Drops the placements that are off the screen, if `has_no_history` says that they are nowhere else.
-    fn drop_unseen(&mut self, has_no_history: impl Fn(&Placement) -> bool) {
-        let seen: BTreeSet<u32> = self.anchors().map(|(.., key)| key).collect();
+    fn drop_unseen(&mut self, has_no_history: impl Fn(&ImagePlacement) -> bool) {
+        let seen: BTreeSet<u32> = self.anchors().map(|anchor| anchor.key).collect();
         let store = &mut self.graphics.store;
         store.placements.retain(|key, p| p.inset.is_some() || seen.contains(key) || !has_no_history(p));
         store.free(|_| false);
     }
 
     /// Erases rows of text, and leaves the images over them.
-    pub(in crate::emulator) fn clear_text_rows(&mut self, rows: std::ops::Range<u16>) {
-        let anchors = self.has_images().then(|| self.anchors().filter(|(y, ..)| rows.contains(y)).collect());
+    pub(in crate::emulator) fn clear_text_rows(&mut self, rows: std::ops::Range<ScreenRow>) {
+        let mut anchors = Vec::new();
+        if self.has_images() {
+            anchors.extend(self.anchors().filter(|anchor| rows.contains(&anchor.y)));
+        }
         self.grid.clear_rows(rows, self.background());
-        for (y, mark, _) in anchors.unwrap_or(Vec::new()) {
+        for Anchor { y, mark, .. } in anchors {
             self.grid.row_mut(y).mark(mark);
         }
     }

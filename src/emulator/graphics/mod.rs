@@ -1,4 +1,9 @@
 //! kitty's graphics protocol, which ends here: a pane's commands never reach the user's terminal.
+//!
+//! A program transmits an image, perhaps in chunks or as a file; it is checked a slice at a time, and kept in the
+//! pane's store. A *placement* shows a part of an image. An ordinary one puts an *anchor*, a mark, on each row that
+//! it covers, so it scrolls and is erased with the text. A virtual one shows wherever the program prints
+//! placeholder characters. Drawing asks each row for its *strips*: the runs of cells that show an image.
 
 mod check;
 mod command;
@@ -13,10 +18,10 @@ use base64::Engine;
 use serde::{Deserialize, Serialize};
 
 use super::strings::BASE64;
-use super::{Request, Terminal};
+use super::{Terminal, TerminalRequest};
 use crate::grid::{MAX_PICTURE, Picture, PictureError, PixelFormat};
-use check::Check;
-use command::Command;
+use check::DecodeCheck;
+use command::GraphicsCommand;
 
 /// The same whatever went wrong, so that a program cannot learn which files exist.
 const UNREADABLE: &str = "EBADF:the file cannot be read";
@@ -24,26 +29,26 @@ const UNREADABLE: &str = "EBADF:the file cannot be read";
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct Graphics {
-    store: store::Store,
+    store: store::ImageStore,
     /// The transmission that waits for more chunks, for its file, or to be checked further.
-    arriving: Option<Arriving>,
+    arriving: Option<Transmission>,
     /// A query has been answered, so every later one is: programs that have had a yes wait for the next.
     has_answered: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-struct Arriving {
-    command: Command,
+struct Transmission {
+    command: GraphicsCommand,
     #[serde(with = "crate::grid::as_base64")]
     data: Vec<u8>,
     /// The remaining chunks are dropped, and this is the reply to the last.
     fault: Option<String>,
     #[serde(skip)]
-    check: Check,
+    check: DecodeCheck,
 }
 
-impl Arriving {
+impl Transmission {
     /// Does one slice of checking the data, and gives the picture after the last.
     fn decode(&mut self) -> Result<Option<Picture>, String> {
         let Self { command, data, check, .. } = self;
@@ -65,8 +70,8 @@ impl Arriving {
     }
 
     /// A later chunk may repeat the keys of the first. If it differs, the first one's sender was interrupted.
-    fn goes_on_with(&self, next: &Command) -> bool {
-        let keys = |command: &Command| {
+    fn goes_on_with(&self, next: &GraphicsCommand) -> bool {
+        let keys = |command: &GraphicsCommand| {
             let is_query = (command.action == b'q').into();
             [is_query, command.id, command.number, command.format, command.width, command.height]
         };
@@ -97,7 +102,7 @@ impl Terminal {
     pub(super) fn graphics_command(&mut self, body: &[u8]) {
         let (control, payload) = body.split_at(memchr::memchr(b';', body).unwrap_or(body.len()));
         let arriving = self.graphics.arriving.take();
-        let Some(command) = Command::parse(control) else { return };
+        let Some(command) = GraphicsCommand::parse(control) else { return };
         let arriving = arriving.filter(|arriving| arriving.goes_on_with(&command));
         let payload = payload.get(1..).unwrap_or_default();
         match (command.action, arriving) {
@@ -109,7 +114,7 @@ impl Terminal {
                 let image = self.graphics.store.named(&command).cloned();
                 let id = image.as_ref().map_or(command.id, |image| image.id);
                 let result = image.ok_or("ENOENT:no such image".into()).and_then(|i| self.put(&command, &i));
-                self.acknowledge(&Command { id, ..command }, result);
+                self.acknowledge(&GraphicsCommand { id, ..command }, result);
             }
             (0 | b't' | b'T' | b'q' | b'f', Some(mut arriving)) => {
                 arriving.command.more = command.more;
@@ -118,21 +123,22 @@ impl Terminal {
                 self.take_chunk(arriving, payload);
             }
             (0 | b't' | b'T' | b'q', None) => {
-                self.take_chunk(Arriving { command, ..Arriving::default() }, payload)
+                self.take_chunk(Transmission { command, ..Transmission::default() }, payload)
             }
             _ => {
                 let fault = Some("EINVAL:only transmitting, placing and deleting are supported".into());
-                self.take_chunk(Arriving { command, fault, ..Arriving::default() }, &[]);
+                self.take_chunk(Transmission { command, fault, ..Transmission::default() }, &[]);
             }
         }
     }
 
-    fn take_chunk(&mut self, mut arriving: Arriving, payload: &[u8]) {
-        let Arriving { command, data, fault, .. } = &mut arriving;
+    fn take_chunk(&mut self, mut arriving: Transmission, payload: &[u8]) {
+        let Transmission { command, data, fault, .. } = &mut arriving;
         if fault.is_none() && BASE64.decode_vec(payload, data).is_err() {
             *fault = Some("EINVAL:the data is not base64".into());
         } else if data.len() > MAX_PICTURE {
-            (*data, *fault) = (Vec::new(), Some(PictureError::TooLarge.to_string()));
+            *data = Vec::new();
+            *fault = Some(PictureError::TooLarge.to_string());
         }
         if command.more {
             self.graphics.arriving = Some(arriving);
@@ -151,9 +157,11 @@ impl Terminal {
         let length = (command.file_size != 0).then_some(command.file_size as usize);
         let file =
             ImageFile { medium, name: std::mem::take(data), offset: command.file_offset.into(), length };
-        (self.request, self.graphics.arriving) = (Some(Request::Image(file)), Some(arriving));
+        self.request = Some(TerminalRequest::Image(file));
+        self.graphics.arriving = Some(arriving);
     }
 
+    /// Drops a transmission that waits for more chunks, but not one that is whole.
     pub(super) fn drop_unfinished_image(&mut self) {
         self.graphics.arriving.take_if(|arriving| arriving.command.more);
     }
@@ -164,8 +172,8 @@ impl Terminal {
 
     pub(super) fn take_image_file(&mut self, data: Option<Vec<u8>>) {
         match (self.graphics.arriving.take(), data) {
-            (Some(arriving), Some(data)) => self.take_image(Arriving { data, ..arriving }),
-            (Some(Arriving { command, .. }), None) => self.acknowledge(&command, Err(UNREADABLE.into())),
+            (Some(arriving), Some(data)) => self.take_image(Transmission { data, ..arriving }),
+            (Some(Transmission { command, .. }), None) => self.acknowledge(&command, Err(UNREADABLE.into())),
             (None, _) => {}
         }
     }
@@ -176,9 +184,10 @@ impl Terminal {
         }
     }
 
-    fn take_image(&mut self, mut arriving: Arriving) {
+    fn take_image(&mut self, mut arriving: Transmission) {
         let Some(decoded) = arriving.decode().transpose() else {
-            (self.request, self.graphics.arriving) = (Some(Request::Turn), Some(arriving));
+            self.request = Some(TerminalRequest::Pause);
+            self.graphics.arriving = Some(arriving);
             return;
         };
         let mut command = arriving.command;
@@ -195,7 +204,8 @@ impl Terminal {
         self.acknowledge(&command, result);
     }
 
-    fn acknowledge(&mut self, command: &Command, result: Result<(), String>) {
+    /// Replies, unless the command names no image, or its `q` asks for silence: 1 on success, 2 on failure too.
+    fn acknowledge(&mut self, command: &GraphicsCommand, result: Result<(), String>) {
         if (command.id, command.number) == (0, 0) || command.quiet > u32::from(result.is_err()) {
             return;
         }
@@ -217,7 +227,9 @@ impl Terminal {
     pub(super) fn restore_pictures(&mut self, mut bytes: impl FnMut(u64) -> Option<Vec<u8>>) {
         self.graphics.store.images.retain_mut(|image| {
             let restored = bytes(image.picture.id).and_then(|bytes| image.picture.with_bytes(bytes));
-            restored.map(|picture| image.picture = picture.into()).is_some()
+            let Some(picture) = restored else { return false };
+            image.picture = picture.into();
+            true
         });
     }
 }

@@ -1,12 +1,12 @@
 //! Puts an image on the screen: how many cells it takes, and where that leaves the cursor.
 
-use super::command::Command;
-use super::store::{Image, MAX_ROWS, Placement, anchor};
+use super::command::GraphicsCommand;
+use super::store::{Image, ImagePlacement, MAX_ROWS, anchor};
 use crate::emulator::Terminal;
-use crate::grid::{Area, Mark, MarkKind, Picture, Point, Size, Spread};
+use crate::grid::{ImageLayout, Mark, MarkKind, Picture, PixelRect, Point, Size};
 
 impl Terminal {
-    pub(super) fn put(&mut self, command: &Command, image: &Image) -> Result<(), String> {
+    pub(super) fn put(&mut self, command: &GraphicsCommand, image: &Image) -> Result<(), String> {
         if command.parent != 0 {
             return Err("EINVAL:relative placements are not supported".into());
         }
@@ -14,7 +14,7 @@ impl Terminal {
         let mut spread =
             spread(command, &image.picture, cell).ok_or("EINVAL:no part of the image is shown")?;
         let inset = command.is_virtual.then(|| letterbox(&mut spread, cell));
-        let key = self.graphics.store.place(Placement {
+        let key = self.graphics.store.place(ImagePlacement {
             picture: image.picture.id,
             id: if image.id == 0 { 0 } else { command.placement },
             spread,
@@ -31,30 +31,32 @@ impl Terminal {
 
     /// As in kitty, the cursor ends on the image's last row and just to its right, scrolling if it must.
     fn anchor_rows(&mut self, key: u32, cells: Size, keeps_cursor: bool) {
-        let start = self.cursor();
+        let start = self.state.cursor;
         for row in 0..cells.rows {
             if row > 0 && !keeps_cursor {
                 self.index();
             }
-            let y = if keeps_cursor { start.y + row } else { self.cursor().y };
-            if y < self.size().rows {
+            let y = if keeps_cursor { start.y + row } else { self.state.cursor.y };
+            if y < self.size().end_row() {
                 self.grid.row_mut(y).mark(Mark { col: start.x, kind: MarkKind::Anchor(anchor(key, row)) });
             }
         }
         if !keeps_cursor {
             self.move_right(cells.cols);
-            self.state.cursor.past_end = self.cursor().x - start.x < cells.cols;
+            self.state.cursor.past_end = self.state.cursor.x - start.x < cells.cols;
         }
     }
 }
 
-fn spread(command: &Command, picture: &Picture, cell: Size) -> Option<Spread> {
-    let Area { x, y, width, height } = command.crop;
+/// How the command lays the picture over cells of `cell` pixels. Gives nothing if it crops all of it away.
+fn spread(command: &GraphicsCommand, picture: &Picture, cell: Size) -> Option<ImageLayout> {
+    let PixelRect { x, y, width, height } = command.crop;
     let part = |start: u32, wanted: u32, whole: u32| {
         let rest = whole.checked_sub(start).filter(|&rest| rest > 0)?;
         Some(if wanted == 0 { rest } else { wanted.min(rest) })
     };
-    let crop = Area { x, y, width: part(x, width, picture.width)?, height: part(y, height, picture.height)? };
+    let crop =
+        PixelRect { x, y, width: part(x, width, picture.width)?, height: part(y, height, picture.height)? };
 
     let within = |offset: u32, length: u16| offset.min(u32::from(length) - 1) as u16;
     let offset = Point::new(within(command.offset.0, cell.cols), within(command.offset.1, cell.rows));
@@ -70,12 +72,12 @@ fn spread(command: &Command, picture: &Picture, cell: Size) -> Option<Spread> {
     };
     let count = |pixels: f64, cell: u16| ((pixels / f64::from(cell)).ceil() as u16).clamp(1, MAX_ROWS);
     let unscaled = ((command.cols, command.rows) == (0, 0)).then_some((cell, offset));
-    Some(Spread { crop, cells: Size::new(count(wide, cell.cols), count(high, cell.rows)), unscaled })
+    Some(ImageLayout { crop, cells: Size::new(count(wide, cell.cols), count(high, cell.rows)), unscaled })
 }
 
 /// Shrinks a box to the cells that its picture fills when it keeps its proportions, and returns where
 /// those start.
-fn letterbox(spread: &mut Spread, cell: Size) -> Point {
+fn letterbox(spread: &mut ImageLayout, cell: Size) -> Point {
     if spread.unscaled.is_some() {
         return Point::default();
     }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::command::Command;
-use crate::grid::{Picture, Point, Spread};
+use super::command::GraphicsCommand;
+use crate::grid::{ImageLayout, Picture, Point};
 
 /// What a pane may keep. Beyond any of these the oldest go, those that are not placed first.
 const MAX_BYTES: usize = 128 << 20;
@@ -20,10 +20,10 @@ pub const MAX_ROWS: u16 = 1 << ROW_BITS;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Store {
+pub struct ImageStore {
     /// Oldest first.
     pub images: Vec<Image>,
-    pub placements: BTreeMap<u32, Placement>,
+    pub placements: BTreeMap<u32, ImagePlacement>,
     last_key: u32,
 }
 
@@ -38,13 +38,13 @@ pub struct Image {
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Placement {
+pub struct ImagePlacement {
     /// The id of its picture.
     pub picture: u64,
     pub id: u32,
-    pub spread: Spread,
+    pub spread: ImageLayout,
     pub z: i32,
-    /// It shows through placeholders, and its box starts this far into theirs.
+    /// Set for a virtual placement, which shows through placeholders: its box starts this far into theirs.
     pub inset: Option<Point>,
     /// It was made on the alternate screen.
     pub alternate: bool,
@@ -60,16 +60,16 @@ pub fn key_and_row(anchor: u32) -> (u32, u16) {
     (anchor >> ROW_BITS, anchor as u16 % MAX_ROWS)
 }
 
-impl Store {
+impl ImageStore {
     /// The image that a command names by `i` or `I`.
-    pub fn named(&self, command: &Command) -> Option<&Image> {
+    pub fn named(&self, command: &GraphicsCommand) -> Option<&Image> {
         self.images.iter().rev().find(|image| match command.number {
             0 => image.id == command.id && image.id != 0,
             number => image.number == number,
         })
     }
 
-    pub fn image_of(&self, placement: &Placement) -> Option<&Image> {
+    pub fn image_of(&self, placement: &ImagePlacement) -> Option<&Image> {
         self.images.iter().rev().find(|image| image.picture.id == placement.picture)
     }
 
@@ -84,7 +84,7 @@ impl Store {
     }
 
     /// Keeps a picture in place of any with its id.
-    pub fn add(&mut self, command: &Command, picture: Picture) -> Image {
+    pub fn add(&mut self, command: &GraphicsCommand, picture: Picture) -> Image {
         let id = if command.number == 0 { command.id } else { self.unused_id() };
         if let Some(old) = self.images.iter().position(|image| image.id == id && id != 0) {
             self.remove(old);
@@ -110,7 +110,7 @@ impl Store {
     }
 
     /// Adds a placement in place of any of the same image and id, and returns its key.
-    pub fn place(&mut self, new: Placement) -> u32 {
+    pub fn place(&mut self, new: ImagePlacement) -> u32 {
         self.placements.retain(|_, old| new.id == 0 || (old.picture, old.id) != (new.picture, new.id));
         if self.placements.len() >= MAX_PLACEMENTS {
             self.placements.pop_first();
@@ -120,9 +120,10 @@ impl Store {
         self.last_key
     }
 
-    /// Frees the images that are not placed, if they are `doomed` or cannot be named again.
-    pub fn free(&mut self, doomed: impl Fn(&Image) -> bool) {
+    /// Frees the images that are not placed, if `is_deleted` picks them or they cannot be named again.
+    pub fn free(&mut self, is_deleted: impl Fn(&Image) -> bool) {
         let placed = self.placed();
-        self.images.retain(|image| placed.contains(&image.picture.id) || !(image.id == 0 || doomed(image)));
+        self.images
+            .retain(|image| placed.contains(&image.picture.id) || !(image.id == 0 || is_deleted(image)));
     }
 }

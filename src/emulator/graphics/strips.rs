@@ -1,20 +1,20 @@
 //! Which cells of a row show which part of which image.
 
-use super::store::{Placement, key_and_row};
+use super::store::{ImagePlacement, key_and_row};
 use crate::emulator::Terminal;
 use crate::grid::placeholder::{self, PLACEHOLDER};
-use crate::grid::{Color, Glyph, Line, MarkKind, Point, Rgb, Strip};
+use crate::grid::{Color, Glyph, ImageStrip, Line, MarkKind, Point, Rgb};
 
 /// What a placeholder cell says.
 #[derive(Clone, Copy, PartialEq)]
-struct Tile {
+struct PlaceholderCell {
     /// The low three bytes of the image's id, and the placement's id.
     colors: (u32, u32),
     high_byte: u16,
     at: Point,
 }
 
-impl Tile {
+impl PlaceholderCell {
     /// Marks that are left out follow from the cell to the left.
     fn read(glyph: Glyph, left: Option<Self>) -> Option<Self> {
         let mut marks = glyph.text.strip_prefix(PLACEHOLDER)?.chars().map_while(placeholder::number);
@@ -45,13 +45,13 @@ impl Terminal {
     }
 
     /// The images on a row of the screen or of history, from back to front.
-    pub fn strips(&self, line: &Line) -> Vec<Strip<'_>> {
+    pub fn strips(&self, line: &Line) -> Vec<ImageStrip<'_>> {
         let store = &self.graphics.store;
         let anchored = line.marks().iter().filter_map(|mark| {
             let MarkKind::Anchor(anchor) = mark.kind else { return None };
             let (key, row) = key_and_row(anchor);
             let placement = store.placements.get(&key)?;
-            let strip = self.strip(placement, mark.col, Point::new(0, row), placement.spread.cells.cols)?;
+            let strip = self.strip(placement, mark.col.0, Point::new(0, row), placement.spread.cells.cols)?;
             Some(((placement.z, store.image_of(placement)?.id), strip))
         });
         let mut anchored: Vec<_> = anchored.collect();
@@ -61,11 +61,11 @@ impl Terminal {
         strips
     }
 
-    fn strip(&self, placement: &Placement, x: u16, from: Point, cols: u16) -> Option<Strip<'_>> {
+    fn strip(&self, placement: &ImagePlacement, x: u16, from: Point, cols: u16) -> Option<ImageStrip<'_>> {
         let (picture, spread) = (&self.graphics.store.image_of(placement)?.picture, placement.spread);
         let cols = cols.min(spread.cells.cols.saturating_sub(from.x));
         let behind_text = placement.z < 0 && placement.inset.is_none();
-        (cols > 0 && from.y < spread.cells.rows).then_some(Strip {
+        (cols > 0 && from.y < spread.cells.rows).then_some(ImageStrip {
             picture,
             spread,
             x,
@@ -75,16 +75,20 @@ impl Terminal {
         })
     }
 
-    fn placeholder_strips(&self, line: &Line) -> Vec<Strip<'_>> {
+    fn placeholder_strips(&self, line: &Line) -> Vec<ImageStrip<'_>> {
         // Each run is its first column, its first tile and its length.
-        let mut runs: Vec<(u16, Tile, u16)> = Vec::new();
+        let mut runs: Vec<(u16, PlaceholderCell, u16)> = Vec::new();
         let (mut x, mut left) = (0, None);
         for glyph in line.glyphs() {
-            left = Tile::read(glyph, left);
+            left = PlaceholderCell::read(glyph, left);
             match (left, runs.last_mut()) {
                 (Some(tile), Some((start, first, cols)))
                     if *start + *cols == x
-                        && tile == (Tile { at: Point::new(first.at.x + *cols, first.at.y), ..*first }) =>
+                        && tile
+                            == (PlaceholderCell {
+                                at: Point::new(first.at.x + *cols, first.at.y),
+                                ..*first
+                            }) =>
                 {
                     *cols += 1;
                 }
@@ -96,11 +100,12 @@ impl Terminal {
         runs.into_iter().filter_map(|(x, tile, cols)| self.virtual_strip(x, tile, cols)).collect()
     }
 
-    fn virtual_strip(&self, x: u16, tile: Tile, cols: u16) -> Option<Strip<'_>> {
+    fn virtual_strip(&self, x: u16, tile: PlaceholderCell, cols: u16) -> Option<ImageStrip<'_>> {
         let store = &self.graphics.store;
         let (id, placement_id) = (u32::from(tile.high_byte) << 24 | tile.colors.0, tile.colors.1);
         let picture = store.images.iter().find(|image| image.id == id && id != 0)?.picture.id;
-        let is_meant = |p: &&Placement| p.picture == picture && (placement_id == 0 || p.id == placement_id);
+        let is_meant =
+            |p: &&ImagePlacement| p.picture == picture && (placement_id == 0 || p.id == placement_id);
         let (placement, inset) =
             store.placements.values().rev().filter(is_meant).find_map(|p| Some((p, p.inset?)))?;
         let skipped = inset.x.saturating_sub(tile.at.x);

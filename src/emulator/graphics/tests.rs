@@ -1,13 +1,17 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::{ImageFile, Medium};
-use crate::emulator::{Answer, Request, Settings, Terminal};
-use crate::grid::{Area, Point, Size};
+use crate::emulator::{Terminal, TerminalAnswer, TerminalRequest, TerminalSettings};
+use crate::grid::{PixelRect, Point, ScreenRow, Size};
 
 /// 20 by 6 cells of 10 by 20 pixels.
 fn terminal() -> Terminal {
     let mut terminal = Terminal::new(Size::new(20, 6), 100);
-    terminal.configure(Settings { graphics: true, cell_pixels: Size::new(10, 20), ..Settings::default() });
+    terminal.configure(TerminalSettings {
+        graphics: true,
+        cell_pixels: Size::new(10, 20),
+        ..TerminalSettings::default()
+    });
     terminal
 }
 
@@ -49,9 +53,9 @@ fn a_query_is_met_with_silence_until_the_first_yes_and_never_after() {
     let mut terminal = Terminal::new(Size::new(20, 6), 0);
     let query = |terminal: &mut Terminal, data: &[u8]| send(terminal, "a=q,i=31,s=1,v=1,f=24", data);
     assert_eq!(query(&mut terminal, &[0; 3]) + &query(&mut terminal, &[0]), "");
-    terminal.configure(Settings { graphics: true, ..Settings::default() });
+    terminal.configure(TerminalSettings { graphics: true, ..TerminalSettings::default() });
     assert_eq!(query(&mut terminal, &[0; 3]), "i=31;OK");
-    terminal.configure(Settings::default());
+    terminal.configure(TerminalSettings::default());
     assert!(query(&mut terminal, &[0]).starts_with("i=31;ENODATA"));
     assert_eq!(terminal.pictures().count(), 0);
 }
@@ -120,8 +124,8 @@ fn a_placement_is_cropped_scaled_and_replaced() {
     show(terminal, "i=1,p=1,C=1");
     send(terminal, "a=p,i=1,p=1,C=1,x=20,y=10,h=999", b"");
     assert_eq!(cells(terminal), "0|1||||");
-    let crop = terminal.strips(&terminal.grid().row(0).line())[0].spread.crop;
-    assert_eq!(crop, Area { x: 20, y: 10, width: 10, height: 30 });
+    let crop = terminal.strips(&terminal.grid().row(ScreenRow(0)).line())[0].spread.crop;
+    assert_eq!(crop, PixelRect { x: 20, y: 10, width: 10, height: 30 });
     send(terminal, "a=p,i=1,p=1,C=1,c=6", b"");
     assert_eq!(cells(terminal), "000000|111111|222222|333333||");
     assert!(send(terminal, "a=p,i=1,x=30", b"").contains("EINVAL"));
@@ -177,8 +181,8 @@ fn a_file_is_asked_for_and_later_replies_wait() {
     assert_eq!(send(terminal, "a=T,i=1,t=t,f=24,s=1,v=1,O=5,S=3", b"/tmp/x"), "");
     terminal.feed(b"\x1b[5n");
     let file = ImageFile { medium: Medium::TemporaryFile, name: "/tmp/x".into(), offset: 5, length: Some(3) };
-    assert_eq!(terminal.request(), Some(&Request::Image(file)));
-    terminal.answer(Answer::Image(None));
+    assert_eq!(terminal.request(), Some(&TerminalRequest::Image(file)));
+    terminal.answer(TerminalAnswer::Image(None));
     assert_eq!(terminal.take_replies(), b"\x1b_Gi=1;EBADF:the file cannot be read\x1b\\\x1b[0n");
 }
 
@@ -246,8 +250,8 @@ fn a_large_image_is_checked_in_slices_and_later_replies_wait() {
         let restored = serde_json::from_str(&serde_json::to_string(&first).unwrap()).unwrap();
         for mut terminal in [first, restored] {
             let mut turns = 0;
-            while terminal.request() == Some(&Request::Turn) {
-                terminal.answer(Answer::Turn);
+            while terminal.request() == Some(&TerminalRequest::Pause) {
+                terminal.answer(TerminalAnswer::Resume);
                 turns += 1;
             }
             let replies = String::from_utf8(terminal.take_replies()).unwrap();

@@ -1,7 +1,7 @@
 //! Variables of panes and of their terminals.
 
 use super::{Variables, list, those};
-use crate::emulator::Modes;
+use crate::emulator::ModeFlags;
 use crate::format::Format;
 use crate::format::{StyleSpec, color_name};
 use crate::grid::{Color, CursorShape, Rect, Style};
@@ -59,39 +59,39 @@ variables! { TERMINAL: |v| terminal = v.pane().map(|pane| &pane.terminal);
     "alternate_on" "Whether the pane shows its alternate screen" => terminal.on_alternate_screen();
     "alternate_saved_x" "The cursor's column on the normal screen, under the alternate one" => terminal.covered_cursor().map_or(u32::MAX, |at| at.x.into());
     "alternate_saved_y" "The cursor's row on the normal screen, under the alternate one" => terminal.covered_cursor().map_or(u32::MAX, |at| at.y.into());
-    "bracket_paste_flag" "Whether pastes are bracketed" => terminal.has(Modes::BRACKETED_PASTE);
+    "bracket_paste_flag" "Whether pastes are bracketed" => terminal.has(ModeFlags::BRACKETED_PASTE);
     "cursor_blinking" "Whether the cursor blinks" => terminal.cursor_style().blinking;
     "cursor_character" "The character under the cursor" => cursor_character(v.pane()?);
     "cursor_colour" "The cursor's colour" => terminal.cursor_style().color.map(Color::Rgb).or(v.options().get(opt::CURSOR_COLOUR)).map_or("none".into(), color_name);
     "cursor_flag" "Whether the cursor shows" => terminal.cursor_visible();
     "cursor_shape" "The cursor's shape" => shape_name(terminal.cursor_style().shape);
-    "cursor_very_visible" "Whether the cursor is set to stand out" => !terminal.has(Modes::ORDINARY_CURSOR);
+    "cursor_very_visible" "Whether the cursor is set to stand out" => !terminal.has(ModeFlags::ORDINARY_CURSOR);
     "cursor_x" "The cursor's column" => terminal.cursor().x + u16::from(terminal.wrap_pending());
     "cursor_y" "The cursor's row" => terminal.cursor().y;
     "history_bytes" "The memory that its history takes" => terminal.grid().history_bytes();
     "history_limit" "The most lines that its history keeps" => terminal.grid().history_limit();
     "history_size" "How many rows of history it has" => terminal.history_size();
-    "insert_flag" "Whether insert mode is on" => terminal.has(Modes::INSERT);
-    "keypad_cursor_flag" "Whether the cursor keys are in application mode" => terminal.has(Modes::APPLICATION_CURSOR);
-    "keypad_flag" "Whether the keypad is in application mode" => terminal.has(Modes::APPLICATION_KEYPAD);
+    "insert_flag" "Whether insert mode is on" => terminal.has(ModeFlags::INSERT);
+    "keypad_cursor_flag" "Whether the cursor keys are in application mode" => terminal.has(ModeFlags::APPLICATION_CURSOR);
+    "keypad_flag" "Whether the keypad is in application mode" => terminal.has(ModeFlags::APPLICATION_KEYPAD);
     "mouse_all_flag" "Whether its program wants all mouse motion" => terminal.input_modes().mouse == MouseTracking::Motion;
     "mouse_any_flag" "Whether its program wants the mouse at all" => terminal.input_modes().mouse != MouseTracking::Off;
     "mouse_button_flag" "Whether its program wants drags" => terminal.input_modes().mouse == MouseTracking::Drags;
     "mouse_sgr_flag" "Whether its mouse reports are in SGR form" => terminal.input_modes().mouse_encoding == MouseEncoding::Sgr;
     "mouse_standard_flag" "Whether its program wants only clicks" => terminal.input_modes().mouse == MouseTracking::Clicks;
     "mouse_utf8_flag" "Whether its mouse reports are in UTF-8" => terminal.input_modes().mouse_encoding == MouseEncoding::Utf8;
-    "origin_flag" "Whether origin mode is on" => terminal.has(Modes::ORIGIN);
+    "origin_flag" "Whether origin mode is on" => terminal.has(ModeFlags::ORIGIN);
     "pane_key_mode" "How keys are encoded: `VT10x`, `Ext 1`, `Ext 2` or `Kitty`" => key_mode(v)?;
     "pane_last_status" "The exit status of the last command that its shell marked" => terminal.last_status()?;
     "pane_path" "The folder that its program has announced" => terminal.folder_url();
     "pane_pb_progress" "The progress that its program has announced, in percent" => terminal.progress().percent;
     "pane_pb_state" "`hidden`, `normal`, `error`, `indeterminate` or `paused`" => ["hidden", "normal", "error", "indeterminate", "paused"][terminal.progress().state as usize];
-    "pane_tabs" "Its tab stops" => list(terminal.tab_stops());
+    "pane_tabs" "Its tab stops" => list(terminal.tab_stops().map(|stop| stop.0));
     "pane_title" "Its title (`#T`)" => terminal.title();
-    "scroll_region_lower" "The last row that scrolls" => terminal.scroll_region().end - 1;
-    "scroll_region_upper" "The first row that scrolls" => terminal.scroll_region().start;
+    "scroll_region_lower" "The last row that scrolls" => terminal.scroll_region().end.0 - 1;
+    "scroll_region_upper" "The first row that scrolls" => terminal.scroll_region().start.0;
     "synchronized_output_flag" "Whether its program is in the middle of a frame" => terminal.synchronized();
-    "wrap_flag" "Whether text wraps" => terminal.has(Modes::AUTOWRAP);
+    "wrap_flag" "Whether text wraps" => terminal.has(ModeFlags::AUTOWRAP);
 }
 
 impl Variables<'_> {
@@ -139,8 +139,8 @@ fn current_command(v: &Variables, pane: &Pane) -> Option<String> {
 
 fn cursor_character(pane: &Pane) -> String {
     let cursor = pane.terminal.cursor();
-    let line = pane.terminal.grid().row(cursor.y).line();
-    line.glyph_at(cursor.x).map_or(" ", |(_, glyph)| glyph.text).to_owned()
+    let line = pane.terminal.grid().row(cursor.row()).line();
+    line.glyph_at(cursor.col()).map_or(" ", |(_, glyph)| glyph.text).to_owned()
 }
 
 fn shape_name(shape: CursorShape) -> &'static str {

@@ -5,7 +5,7 @@
 use super::store::{KittyId, KittyStore, command};
 use super::{ImageCell, ImageSink};
 use crate::frame::{FrameImage, ImagePatch};
-use crate::grid::{Point, Size, Spread, Style};
+use crate::grid::{ImageLayout, Point, Size, Style};
 use crate::input::encode::emit;
 
 #[derive(Debug, Default)]
@@ -92,7 +92,7 @@ impl PictureAxis {
 /// The keys that put the right part of a picture in a patch, if any part falls there.
 fn geometry(patch: &ImagePatch, cell_pixels: Option<Size>) -> Option<String> {
     let ImagePatch { rect, from, .. } = *patch;
-    let Spread { crop, cells, unscaled } = patch.image.spread;
+    let ImageLayout { crop, cells, unscaled } = patch.image.spread;
     // On cells of another size than the pane's, it has to be scaled after all.
     let unscaled = unscaled.filter(|&(cell, _)| cell_pixels == Some(cell));
     let across = PictureAxis {

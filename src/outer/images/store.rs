@@ -7,7 +7,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use crate::frame::FrameImage;
-use crate::grid::{Area, Picture, PixelFormat};
+use crate::grid::{Picture, PixelFormat, PixelRect};
 use crate::input::encode::emit;
 
 /// This many bytes make the protocol's largest chunk.
@@ -40,7 +40,7 @@ struct StoredPicture {
     id: u64,
     picture: Weak<Picture>,
     /// The part that the terminal gets, or `None` for all of it.
-    crop: Option<Area>,
+    crop: Option<PixelRect>,
     is_sent: bool,
     last_shown: u64,
 }
@@ -73,7 +73,7 @@ impl KittyStore {
     }
 
     /// The id under which the terminal has, or will have, this part of an image's picture.
-    pub fn id_of(&mut self, image: &FrameImage, crop: Option<Area>) -> KittyId {
+    pub fn id_of(&mut self, image: &FrameImage, crop: Option<PixelRect>) -> KittyId {
         if let Some((&id, _)) =
             self.pictures.iter().find(|(_, stored)| stored.id == image.id && stored.crop == crop)
         {

@@ -14,7 +14,7 @@ use serde_json::json;
 use super::checkpoint::{PaneContents, Root};
 use super::disk::SessionsFile;
 use super::handover::Handover;
-use crate::emulator::{Modes, Terminal};
+use crate::emulator::{ModeFlags, Terminal};
 use crate::grid::Attrs;
 use crate::input::KittyFlags;
 use crate::model::saved::{SavedPane, SavedSession};
@@ -319,7 +319,7 @@ fn no_saved_name_changes() {
     list_flags::<Alerts>("alerts", &mut lines);
     list_flags::<Attrs>("attributes", &mut lines);
     list_flags::<KittyFlags>("kitty", &mut lines);
-    list_flags::<Modes>("modes", &mut lines);
+    list_flags::<ModeFlags>("modes", &mut lines);
 
     let listed = include_str!("../../../tests/fixtures/state/names.txt").lines().map(String::from).collect();
     let only_in =

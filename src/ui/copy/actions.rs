@@ -1,29 +1,34 @@
 //! The commands of copy mode, as `send-keys -X` names them.
 
-use super::motion::Stride::{NextEnd, NextStart, PreviousStart};
+use super::motion::WordMotion::{NextEnd, NextStart, PreviousStart};
 use super::walker::Direction::{self, Backward, Forward};
-use super::{CopyMode, Effect};
-use {Action::*, Extent::*, Sink::*, Then::*};
+use super::{CopyEffect, CopyMode};
+use crate::grid::Col;
+use {Afterwards::*, CopyAction::*, TakenText::*, TakenTo::*};
 
+/// What a command does.
 #[derive(Clone, Copy)]
-pub enum Action {
-    /// Is repeated, and with vi keys leaves the matches of a search showing.
+pub enum CopyAction {
+    /// A motion that is made as often as the count says. With vi keys, a search's matches stay highlighted.
     Move(fn(&mut CopyMode)),
-    /// Like `Move`, but ends the mode at the bottom: always, or else under `copy-mode -e`.
-    Descend(fn(&mut CopyMode), Then),
-    /// Is repeated.
-    Travel(fn(&mut CopyMode)),
-    /// Is done once.
-    Change(fn(&mut CopyMode)),
-    Take(Extent, Sink, Then),
-    JumpTo(Direction, Reach),
+    /// Like `Move`, but ends the mode at the bottom: with `Cancel` always, and otherwise under `copy-mode -e`.
+    MoveDown(fn(&mut CopyMode), Afterwards),
+    /// Like `Move`, but always ends the highlighting of matches.
+    Repeat(fn(&mut CopyMode)),
+    /// A change that ignores the count.
+    Once(fn(&mut CopyMode)),
+    /// Copies or pipes some text.
+    Take(TakenText, TakenTo, Afterwards),
+    /// Goes to a character in the line.
+    JumpTo(Direction, JumpReach),
+    /// Goes to a shell's prompt.
     Prompt(Direction),
     Find(Direction, Syntax),
     FindAgain {
         reverse: bool,
     },
-    /// Is left to the caller.
-    Ask(Effect),
+    /// Something that only the caller can do.
+    Delegate(CopyEffect),
     BeginSelection,
     CursorDownAndCancel,
     GotoLine,
@@ -34,7 +39,7 @@ pub enum Action {
 
 /// What text is taken.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Extent {
+pub enum TakenText {
     Selection,
     Line,
     RestOfLine,
@@ -42,7 +47,7 @@ pub enum Extent {
 
 /// Where it goes.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Sink {
+pub enum TakenTo {
     Buffer,
     TopBuffer,
     Pipe,
@@ -51,18 +56,20 @@ pub enum Sink {
 
 /// What follows: nothing, clearing the selection, or leaving the mode.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Then {
+pub enum Afterwards {
     Stay,
     Clear,
     Cancel,
 }
 
+/// Whether a jump lands on its character, or one cell short of it.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Reach {
+pub enum JumpReach {
     Onto,
     Short,
 }
 
+/// How a search reads its operand.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Syntax {
     Regex,
@@ -73,14 +80,14 @@ pub enum Syntax {
 /// Words that are split only at spaces have no separators.
 const SPACES: Option<&str> = Some("");
 
-pub const ACTIONS: &[(&str, Action)] = &[
+pub const ACTIONS: &[(&str, CopyAction)] = &[
     ("append-selection", Take(Selection, TopBuffer, Clear)),
     ("append-selection-and-cancel", Take(Selection, TopBuffer, Cancel)),
-    ("back-to-indentation", Change(|m| m.walk(|walker| walker.indentation()))),
+    ("back-to-indentation", Once(|m| m.walk(|walker| walker.indentation()))),
     ("begin-selection", BeginSelection),
     ("bottom-line", Move(|m| m.view_row(m.height() - 1))),
-    ("cancel", Ask(Effect::Leave)),
-    ("clear-selection", Change(CopyMode::clear_selection)),
+    ("cancel", Delegate(CopyEffect::Leave)),
+    ("clear-selection", Once(CopyMode::clear_selection)),
     ("copy-end-of-line", Take(RestOfLine, Buffer, Clear)),
     ("copy-end-of-line-and-cancel", Take(RestOfLine, Buffer, Cancel)),
     ("copy-line", Take(Line, Buffer, Clear)),
@@ -95,7 +102,7 @@ pub const ACTIONS: &[(&str, Action)] = &[
     ("copy-selection", Take(Selection, Buffer, Clear)),
     ("copy-selection-and-cancel", Take(Selection, Buffer, Cancel)),
     ("copy-selection-no-clear", Take(Selection, Buffer, Stay)),
-    ("cursor-centre-horizontal", Move(|m| m.set_col(m.size().cols / 2))),
+    ("cursor-centre-horizontal", Move(|m| m.set_col(Col(m.size().cols / 2)))),
     ("cursor-centre-vertical", Move(CopyMode::centre_cursor)),
     ("cursor-down", Move(|m| m.line(Forward))),
     ("cursor-down-and-cancel", CursorDownAndCancel),
@@ -104,20 +111,20 @@ pub const ACTIONS: &[(&str, Action)] = &[
     ("cursor-up", Move(|m| m.line(Backward))),
     ("end-of-line", Move(CopyMode::end_of_line)),
     ("goto-line", GotoLine),
-    ("halfpage-down", Descend(|m| m.page(Forward, true), Stay)),
-    ("halfpage-down-and-cancel", Descend(|m| m.page(Forward, true), Cancel)),
+    ("halfpage-down", MoveDown(|m| m.page(Forward, true), Stay)),
+    ("halfpage-down-and-cancel", MoveDown(|m| m.page(Forward, true), Cancel)),
     ("halfpage-up", Move(|m| m.page(Backward, true))),
     ("history-bottom", Move(|m| m.history_edge(Forward))),
     ("history-top", Move(|m| m.history_edge(Backward))),
     ("jump-again", Move(|m| m.repeat_jump(false))),
-    ("jump-backward", JumpTo(Backward, Reach::Onto)),
-    ("jump-forward", JumpTo(Forward, Reach::Onto)),
+    ("jump-backward", JumpTo(Backward, JumpReach::Onto)),
+    ("jump-forward", JumpTo(Forward, JumpReach::Onto)),
     ("jump-reverse", Move(|m| m.repeat_jump(true))),
-    ("jump-to-backward", JumpTo(Backward, Reach::Short)),
-    ("jump-to-forward", JumpTo(Forward, Reach::Short)),
-    ("jump-to-mark", Change(CopyMode::jump_to_mark)),
+    ("jump-to-backward", JumpTo(Backward, JumpReach::Short)),
+    ("jump-to-forward", JumpTo(Forward, JumpReach::Short)),
+    ("jump-to-mark", Once(CopyMode::jump_to_mark)),
     ("middle-line", Move(|m| m.view_row(m.middle()))),
-    ("next-matching-bracket", Travel(|m| m.bracket(Forward))),
+    ("next-matching-bracket", Repeat(|m| m.bracket(Forward))),
     ("next-paragraph", Move(|m| m.paragraph(Forward))),
     ("next-prompt", Prompt(Forward)),
     ("next-space", Move(|m| m.word(NextStart, SPACES))),
@@ -125,31 +132,31 @@ pub const ACTIONS: &[(&str, Action)] = &[
     ("next-word", Move(|m| m.word(NextStart, None))),
     ("next-word-end", Move(|m| m.word(NextEnd, None))),
     ("other-end", OtherEnd),
-    ("page-down", Descend(|m| m.page(Forward, false), Stay)),
-    ("page-down-and-cancel", Descend(|m| m.page(Forward, false), Cancel)),
+    ("page-down", MoveDown(|m| m.page(Forward, false), Stay)),
+    ("page-down-and-cancel", MoveDown(|m| m.page(Forward, false), Cancel)),
     ("page-up", Move(|m| m.page(Backward, false))),
     ("pipe", Take(Selection, Pipe, Clear)),
     ("pipe-and-cancel", Take(Selection, Pipe, Cancel)),
     ("pipe-no-clear", Take(Selection, Pipe, Stay)),
-    ("previous-matching-bracket", Travel(|m| m.bracket(Backward))),
+    ("previous-matching-bracket", Repeat(|m| m.bracket(Backward))),
     ("previous-paragraph", Move(|m| m.paragraph(Backward))),
     ("previous-prompt", Prompt(Backward)),
     ("previous-space", Move(|m| m.word(PreviousStart, SPACES))),
     ("previous-word", Move(|m| m.word(PreviousStart, None))),
-    ("recentre-top-bottom", Change(CopyMode::recentre)),
-    ("rectangle-off", Change(|m| m.set_rectangle(false))),
-    ("rectangle-on", Change(|m| m.set_rectangle(true))),
-    ("rectangle-toggle", Change(|m| m.set_rectangle(!m.rectangle))),
-    ("refresh-from-pane", Ask(Effect::Refresh)),
-    ("scroll-bottom", Change(|m| m.scroll_cursor_to(m.height() - 1))),
-    ("scroll-down", Descend(|m| m.scroll(Forward), Stay)),
-    ("scroll-down-and-cancel", Descend(|m| m.scroll(Forward), Cancel)),
-    ("scroll-exit-off", Change(|m| m.scroll_exit = false)),
-    ("scroll-exit-on", Change(|m| m.scroll_exit = true)),
-    ("scroll-exit-toggle", Change(|m| m.scroll_exit ^= true)),
-    ("scroll-middle", Change(|m| m.scroll_cursor_to(m.middle()))),
-    ("scroll-to-mouse", Ask(Effect::Slide { exit: false })),
-    ("scroll-top", Change(|m| m.scroll_cursor_to(0))),
+    ("recentre-top-bottom", Once(CopyMode::recentre)),
+    ("rectangle-off", Once(|m| m.set_rectangle(false))),
+    ("rectangle-on", Once(|m| m.set_rectangle(true))),
+    ("rectangle-toggle", Once(|m| m.set_rectangle(!m.rectangle))),
+    ("refresh-from-pane", Delegate(CopyEffect::Refresh)),
+    ("scroll-bottom", Once(|m| m.scroll_cursor_to(m.height() - 1))),
+    ("scroll-down", MoveDown(|m| m.scroll(Forward), Stay)),
+    ("scroll-down-and-cancel", MoveDown(|m| m.scroll(Forward), Cancel)),
+    ("scroll-exit-off", Once(|m| m.scroll_exit = false)),
+    ("scroll-exit-on", Once(|m| m.scroll_exit = true)),
+    ("scroll-exit-toggle", Once(|m| m.scroll_exit ^= true)),
+    ("scroll-middle", Once(|m| m.scroll_cursor_to(m.middle()))),
+    ("scroll-to-mouse", Delegate(CopyEffect::Slide { exit: false })),
+    ("scroll-top", Once(|m| m.scroll_cursor_to(0))),
     ("scroll-up", Move(|m| m.scroll(Backward))),
     ("search-again", FindAgain { reverse: false }),
     ("search-backward", Find(Backward, Syntax::Regex)),
@@ -159,13 +166,13 @@ pub const ACTIONS: &[(&str, Action)] = &[
     ("search-forward-incremental", Find(Forward, Syntax::Incremental)),
     ("search-forward-text", Find(Forward, Syntax::Text)),
     ("search-reverse", FindAgain { reverse: true }),
-    ("select-line", Change(CopyMode::select_lines)),
-    ("select-output", Change(CopyMode::select_output)),
-    ("select-word", Change(CopyMode::select_word)),
+    ("select-line", Once(CopyMode::select_lines)),
+    ("select-output", Once(CopyMode::select_output)),
+    ("select-word", Once(CopyMode::select_word)),
     ("selection-mode", SelectionMode),
-    ("set-mark", Change(|m| (m.mark, m.shows_mark) = (m.cursor, true))),
+    ("set-mark", Once(CopyMode::set_mark)),
     ("start-of-line", Move(|m| m.walk(|walker| walker.line_start()))),
-    ("stop-selection", Change(CopyMode::stop_selection)),
+    ("stop-selection", Once(CopyMode::stop_selection)),
     ("toggle-position", TogglePosition),
     ("top-line", Move(|m| m.view_row(0))),
 ];
@@ -174,7 +181,7 @@ pub fn action_names() -> impl Iterator<Item = &'static str> + Clone {
     ACTIONS.iter().map(|&(name, _)| name)
 }
 
-impl Action {
+impl CopyAction {
     /// The letters of its flags, and the least and the most operands.
     pub fn usage(self) -> (&'static str, usize, usize) {
         match self {
@@ -182,7 +189,7 @@ impl Action {
             Take(_, BufferAndPipe, _) => ("CP", 0, 2),
             Take(_, Pipe, _) => ("", 0, 2),
             Prompt(_) => ("o", 0, 0),
-            Ask(Effect::Slide { .. }) => ("e", 0, 0),
+            Delegate(CopyEffect::Slide { .. }) => ("e", 0, 0),
             JumpTo(..) | GotoLine => ("", 1, 1),
             Find(..) | SelectionMode => ("", 0, 1),
             _ => ("", 0, 0),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::CopyMode;
 use crate::emulator::Terminal;
 use crate::format::Format;
-use crate::grid::{Attrs, Glyph, Line, Point, Position, Rect, Style};
+use crate::grid::{AbsoluteRow, Attrs, Col, Glyph, Line, Point, Position, Rect, Style};
 use crate::model::options::{LineNumbers, Opt, StyleText, opt};
 use crate::model::variables::Variables;
 use crate::ui::{Canvas, color_or, option_style};
@@ -36,16 +36,16 @@ pub fn draw_line(
     canvas: &mut Canvas,
     y: u16,
     line: &Line,
-    from: u16,
-    restyle: impl Fn(Range<u16>, Style) -> Style,
+    from: Col,
+    restyle: impl Fn(Range<Col>, Style) -> Style,
 ) {
     let blank =
         Glyph { text: " ", width: 1, style: Style { bg: line.fill(), ..Style::default() }, link: None };
-    let (mut col, end) = (0, from.saturating_add(canvas.size().cols));
+    let (mut col, end) = (Col(0), from.saturating_add(canvas.size().cols));
     for glyph in line.glyphs().chain(std::iter::repeat(blank)) {
         let next = col + glyph.width;
         let style = restyle(col..next, glyph.style);
-        match col.checked_sub(from) {
+        match col.offset_from(from) {
             Some(x) => canvas.put(x, y, glyph.text, glyph.width, style, glyph.link),
             None if next > from => canvas.put(0, y, " ", 1, style, None),
             None => {}
@@ -57,19 +57,28 @@ pub fn draw_line(
     }
 }
 
+/// The room that line numbers take at the left.
+#[derive(Default)]
+pub struct Gutter {
+    pub width: u16,
+    /// The first column of the text that is shown beside it, which is further on if that keeps the cursor in view.
+    pub first_col: Col,
+}
+
 impl CopyMode {
-    /// The columns that line numbers take, and how many of the text are then hidden to show the cursor.
-    pub(super) fn margins(&self, numbers: LineNumbers) -> (u16, u16) {
-        let gutter = (self.grid.end() - self.grid.first()).ilog10().max(2) as u16 + 2;
-        match self.size().cols.checked_sub(gutter) {
-            Some(room @ 2..) if numbers != LineNumbers::Off && !self.hide_numbers => {
-                (gutter, self.walker().glyph_end().saturating_sub(room).min(self.cursor.col))
-            }
-            _ => (0, 0),
+    pub(super) fn gutter(&self, numbers: LineNumbers) -> Gutter {
+        // At least three digits, and a space.
+        let width = (self.grid.end() - self.grid.first()).ilog10().max(2) as u16 + 2;
+        match self.size().cols.checked_sub(width) {
+            Some(room @ 2..) if numbers != LineNumbers::Off && !self.hide_numbers => Gutter {
+                width,
+                first_col: self.walker().glyph_end().saturating_sub(room).min(self.cursor.col),
+            },
+            _ => Gutter::default(),
         }
     }
 
-    fn line_number(&self, row: u64, numbers: LineNumbers) -> u64 {
+    fn line_number(&self, row: AbsoluteRow, numbers: LineNumbers) -> u64 {
         match numbers {
             LineNumbers::Off | LineNumbers::Default => row.abs_diff(self.grid.top()),
             LineNumbers::Relative => row.abs_diff(self.cursor.row),
@@ -83,14 +92,15 @@ impl CopyMode {
         let options = variables.options();
         let style = |option| option_style(variables, option, Style::default());
         let numbers = options.get(opt::COPY_MODE_LINE_NUMBERS);
-        let (size, (gutter, pan)) = (self.size(), self.margins(numbers));
+        let size = self.size();
+        let Gutter { width: gutter, first_col } = self.gutter(numbers);
         let text = Rect::new(gutter, 0, size.cols - gutter, size.rows);
-        self.paint_text(&mut canvas.within(text), pan, terminal, variables);
+        self.paint_text(&mut canvas.within(text), first_col, terminal, variables);
 
         if gutter > 0 {
             let styles =
                 [opt::COPY_MODE_LINE_NUMBER_STYLE, opt::COPY_MODE_CURRENT_LINE_NUMBER_STYLE].map(style);
-            for (y, row) in (0..size.rows).zip(self.top..) {
+            for (y, row) in (0..size.rows).zip(self.top.onward()) {
                 let number = format!("{:1$} ", self.line_number(row, numbers), usize::from(gutter - 1));
                 canvas.text(0, y, &number, styles[usize::from(row == self.cursor.row)]);
             }
@@ -104,27 +114,27 @@ impl CopyMode {
             let wraps = |(y, row)| {
                 (y > 0 || self.hide_position) && self.grid.line(row).is_some_and(|line| line.wrapped())
             };
-            canvas.mark_wraps((0..size.rows).zip(self.top..).map(wraps));
+            canvas.mark_wraps((0..size.rows).zip(self.top.onward()).map(wraps));
         }
-        let (x, y) = (gutter + self.cursor.col - pan, self.y() as u16);
+        let (x, y) = (gutter + (self.cursor.col - first_col), self.y() as u16);
         if x >= size.cols {
             canvas.text(size.cols - 1, y, "$", Style::default());
         }
         Point::new(x.min(size.cols - 1), y)
     }
 
-    fn paint_text(&self, canvas: &mut Canvas, pan: u16, terminal: &Terminal, variables: &Variables) {
+    fn paint_text(&self, canvas: &mut Canvas, first_col: Col, terminal: &Terminal, variables: &Variables) {
         let highlight = |option| Highlight::new(variables, option);
         let [marked, selected] = [opt::COPY_MODE_MARK_STYLE, opt::COPY_MODE_SELECTION_STYLE].map(highlight);
         let matched = [opt::COPY_MODE_MATCH_STYLE, opt::COPY_MODE_CURRENT_MATCH_STYLE].map(highlight);
         let matches = self.visible_matches();
         let current = self.current_match(&matches);
         let selection = self.selected();
-        for (y, row) in (0..self.size().rows).zip(self.top..) {
-            let selection = selection.as_ref().map_or(0..0, |area| area.columns(row));
+        for (y, row) in (0..self.size().rows).zip(self.top.onward()) {
+            let selection = selection.as_ref().map_or(Col(0)..Col(0), |area| area.columns(row));
             let mark = Some(self.mark).filter(|mark| self.shows_mark && mark.row == row);
             let line = self.grid.line(row).unwrap_or_default();
-            draw_line(canvas, y, &line, pan, |cols, style| {
+            draw_line(canvas, y, &line, first_col, |cols, style| {
                 let (at, style) = (Position { row, col: cols.start }, terminal.resolve(style));
                 let found =
                     matches.get(matches.partition_point(|it| it.end <= at)).filter(|it| it.start <= at);
@@ -140,7 +150,7 @@ impl CopyMode {
                 }
                 style
             });
-            if terminal.has_images() && pan == 0 {
+            if terminal.has_images() && first_col == Col(0) {
                 let can_show = variables.client().is_some_and(|client| client.terminal.graphics);
                 canvas.images(y, terminal, &line, can_show);
             }

@@ -19,34 +19,34 @@ mod walker;
 
 pub(super) use actions::action_names;
 pub use extract::Extract;
-pub use progress::{ROW, SLICE};
+pub use progress::{ROW_EFFORT, SLICE_EFFORT};
 pub use quick::QuickSelect;
-pub use request::{Destination, Effect, Request};
+pub use request::{CopyCommand, CopyEffect, Destination};
 pub(super) use variables::under_mouse;
 
 use super::{AnyMode, Canvas, Component, Input, Mode, Response, Scroll, Surroundings};
 use crate::emulator::Terminal;
 use crate::format::Value;
-use crate::grid::{Grid, Point, Position, Size};
+use crate::grid::{AbsoluteRow, Grid, Point, Position, Size};
 use crate::model::options::{KeyStyle, LineNumbers, OptionView, opt};
 use crate::model::variables::Variables;
 use crate::model::{Pane, PaneId, Query};
-use motion::{Goal, Jump};
-use progress::Progress;
+use motion::{GoalColumn, Jump, Recentring};
+use progress::SliceProgress;
 use search::Search;
 use selection::{Selection, Unit};
 use walker::Walker;
 
 /// The options that commands depend on.
 #[derive(Clone, Debug)]
-pub struct Settings {
+pub struct CopySettings {
     pub vi: bool,
     pub separators: String,
     pub wrap_search: bool,
     pub line_numbers: LineNumbers,
 }
 
-impl Settings {
+impl CopySettings {
     /// `options` must reach from the pane up to its session.
     pub fn new(options: OptionView) -> Self {
         Self {
@@ -59,7 +59,7 @@ impl Settings {
 }
 
 /// Where the text comes from.
-enum Source {
+enum TextSource {
     Pane(PaneId),
     /// View mode: what commands print goes through a terminal of its own. A final newline is held back.
     Output {
@@ -68,18 +68,24 @@ enum Source {
     },
 }
 
+/// The cursor, and the first row in view.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Viewpoint {
+    cursor: Position,
+    top: AbsoluteRow,
+}
+
 pub struct CopyMode {
-    source: Source,
+    source: TextSource,
     grid: Grid,
     /// The first row in view. It is in history, or is the top of the screen.
-    top: u64,
+    top: AbsoluteRow,
     /// Always in view. It may be one column beyond the pane, after a full row.
     cursor: Position,
     /// Where the program's cursor was.
     end_of_output: Position,
-    goal: Goal,
-    /// The row that `recentre-top-bottom` last worked on, and how often it has.
-    recentred: Option<(u64, usize)>,
+    goal: GoalColumn,
+    recentring: Option<Recentring>,
     selection: Option<Selection>,
     unit: Unit,
     rectangle: bool,
@@ -88,9 +94,9 @@ pub struct CopyMode {
     shows_mark: bool,
     jump: Option<Jump>,
     search: Search,
-    /// That of the command that is running.
-    progress: Progress,
-    pub settings: Settings,
+    /// How far the command that is running has got.
+    progress: SliceProgress,
+    pub settings: CopySettings,
     /// The count for the next command.
     pub repeat: Option<u32>,
     /// Scrolling to the bottom ends the mode.
@@ -106,19 +112,19 @@ impl CopyMode {
         pane: PaneId,
         terminal: &Terminal,
         size: Size,
-        settings: Settings,
+        settings: CopySettings,
         query: Option<Query>,
     ) -> Self {
         let grid = terminal.grid().clone();
         let cursor = grid.position(terminal.cursor());
         let mut mode = Self {
-            source: Source::Pane(pane),
+            source: TextSource::Pane(pane),
             top: grid.top(),
             grid,
             cursor,
             end_of_output: cursor,
-            goal: Goal::default(),
-            recentred: None,
+            goal: GoalColumn::default(),
+            recentring: None,
             selection: None,
             unit: Unit::Char,
             rectangle: false,
@@ -126,7 +132,7 @@ impl CopyMode {
             shows_mark: false,
             jump: None,
             search: Search::new(query),
-            progress: Progress::default(),
+            progress: SliceProgress::default(),
             settings,
             repeat: None,
             scroll_exit: false,
@@ -138,15 +144,15 @@ impl CopyMode {
     }
 
     /// View mode, with no text yet.
-    pub fn viewer(size: Size, settings: Settings, query: Option<Query>) -> Self {
+    pub fn viewer(size: Size, settings: CopySettings, query: Option<Query>) -> Self {
         let terminal = Box::new(Terminal::new(size, usize::MAX));
         let blank = Self::new(PaneId::default(), &terminal, size, settings, query);
-        Self { source: Source::Output { terminal, owes_newline: false }, ..blank }
+        Self { source: TextSource::Output { terminal, owes_newline: false }, ..blank }
     }
 
     /// The pane whose text it shows. View mode has none.
     pub fn source(&self) -> Option<PaneId> {
-        if let Source::Pane(pane) = self.source { Some(pane) } else { None }
+        if let TextSource::Pane(pane) = self.source { Some(pane) } else { None }
     }
 
     pub fn grid(&self) -> &Grid {
@@ -154,22 +160,27 @@ impl CopyMode {
     }
 
     /// The first row in view.
-    pub fn top(&self) -> u64 {
+    pub fn top(&self) -> AbsoluteRow {
         self.top
     }
 
     /// Adds to the text of view mode. The view does not move.
     pub fn print(&mut self, bytes: &[u8]) {
-        let Source::Output { terminal, owes_newline } = &mut self.source else { return };
+        let TextSource::Output { terminal, owes_newline } = &mut self.source else { return };
         let mut cooked = Vec::with_capacity(bytes.len() + 2);
         for &byte in bytes {
-            if std::mem::replace(owes_newline, byte == b'\n') {
+            if *owes_newline {
                 cooked.extend(b"\r\n");
             }
-            cooked.extend((byte != b'\n').then_some(byte));
+            *owes_newline = byte == b'\n';
+            if !*owes_newline {
+                cooked.push(byte);
+            }
         }
         terminal.feed(&cooked);
-        drop((terminal.take_replies(), terminal.take_events()));
+        // No program is there to answer, and what it asks for is not acted on.
+        terminal.take_replies();
+        terminal.take_events();
         self.grid = terminal.grid().clone();
         self.search.forget_results();
         self.keep_in_bounds();
@@ -199,8 +210,8 @@ impl CopyMode {
         places.extend(self.selection.iter_mut().flat_map(Selection::places));
         let mut moved: Vec<_> = places.iter().map(|place| **place).collect();
         match &mut self.source {
-            Source::Pane(_) => self.grid.resize(size, &mut moved),
-            Source::Output { terminal, .. } => {
+            TextSource::Pane(_) => self.grid.resize(size, &mut moved),
+            TextSource::Output { terminal, .. } => {
                 moved[0] = self.grid.position(terminal.cursor());
                 self.grid.resize(size, &mut moved);
                 terminal.resize(size);
@@ -208,20 +219,22 @@ impl CopyMode {
         }
         let last = self.grid.end() - 1;
         for (place, to) in places.into_iter().zip(moved) {
-            *place = Position { row: to.row.clamp(self.grid.first(), last), col: to.col.min(size.cols) };
+            *place = Position { row: to.row.clamp(self.grid.first(), last), col: to.col.min(size.end_col()) };
         }
-        let top = if was_at_bottom { u64::MAX } else { self.cursor.row.saturating_sub(y) };
+        let top = if was_at_bottom { AbsoluteRow::MAX } else { self.cursor.row.saturating_sub(y) };
         self.top = top.clamp(self.grid.first(), self.grid.top());
         self.go(self.cursor);
         self.search.forget_results();
     }
 
+    /// After a new snapshot, which may lack rows that the last one had.
     fn keep_in_bounds(&mut self) {
         let rows = self.grid.first()..self.grid.end();
         self.top = self.top.clamp(rows.start, self.grid.top());
         self.cursor.row = self.cursor.row.clamp(self.top, self.bottom());
         if !rows.contains(&self.mark.row) {
-            (self.mark, self.shows_mark) = (self.cursor, false);
+            self.mark = self.cursor;
+            self.shows_mark = false;
         }
         self.selection.take_if(|selection| selection.places().any(|place| !rows.contains(&place.row)));
     }
@@ -235,7 +248,7 @@ impl CopyMode {
     }
 
     /// The last row in view.
-    fn bottom(&self) -> u64 {
+    fn bottom(&self) -> AbsoluteRow {
         self.top + self.height() - 1
     }
 
@@ -247,6 +260,10 @@ impl CopyMode {
     /// How many rows it is scrolled back.
     fn offset(&self) -> u64 {
         self.grid.top() - self.top
+    }
+
+    fn viewpoint(&self) -> Viewpoint {
+        Viewpoint { cursor: self.cursor, top: self.top }
     }
 
     fn walker(&self) -> Walker<'_> {

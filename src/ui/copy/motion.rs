@@ -6,19 +6,29 @@
 use std::ops::Range;
 
 use super::CopyMode;
-use super::progress::SLICE;
+use super::draw::Gutter;
+use super::progress::SLICE_EFFORT;
 use super::walker::{Direction, Walker};
-use crate::grid::{Line, MarkKind, Point, Position};
+use crate::grid::{AbsoluteRow, Col, Line, MarkKind, Point, Position};
 use crate::model::options::LineNumbers;
 
 /// The column that vertical motion returns to.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Goal {
-    col: u16,
-    /// The length of the row where it was chosen. A column that is not short of it means each row's end.
-    length: u16,
+pub struct GoalColumn {
+    col: Col,
+    /// The end of the row where it was chosen. A column that is not short of that means the end of every row.
+    row_end: Col,
 }
 
+/// How far `recentre-top-bottom` is in its round of middle, top and bottom.
+#[derive(Clone, Copy, Debug)]
+pub struct Recentring {
+    /// The round starts again once the cursor is in another row.
+    row: AbsoluteRow,
+    step: usize,
+}
+
+/// The last jump to a character, for repeating it.
 #[derive(Clone, Copy, Debug)]
 pub struct Jump {
     pub to: char,
@@ -29,7 +39,7 @@ pub struct Jump {
 
 /// Where a motion by words goes.
 #[derive(Clone, Copy, Debug)]
-pub enum Stride {
+pub enum WordMotion {
     NextStart,
     /// To the cell after the word. With vi keys, to its last cell, but as in tmux not beyond the line's end.
     NextEnd,
@@ -45,23 +55,23 @@ impl CopyMode {
     }
 
     /// Moves the cursor along its row, as far as it may go.
-    pub(super) fn set_col(&mut self, col: u16) {
-        self.cursor.col = match self.is_in_rectangle() {
-            true => col.min(self.size().cols),
-            false => {
-                Walker::new(&self.grid, Position { col: col.min(self.last_col()), ..self.cursor }).at().col
-            }
+    pub(super) fn set_col(&mut self, col: Col) {
+        self.cursor.col = if self.is_in_rectangle() {
+            col.min(self.size().end_col())
+        } else {
+            Walker::new(&self.grid, Position { col: col.min(self.last_col()), ..self.cursor }).at().col
         };
     }
 
-    /// The columns that a row's text takes. Final spaces count only if it wraps.
-    pub(super) fn length_of(&self, row: u64) -> u16 {
+    /// The column after a row's text. Final spaces count only if it wraps.
+    pub(super) fn row_end(&self, row: AbsoluteRow) -> Col {
         let line = self.grid.line(row).unwrap_or_default();
-        if line.wrapped() && row + 1 < self.grid.end() { line.width() } else { line.length() }
+        if line.wrapped() && row + 1 < self.grid.end() { line.end() } else { line.text_end() }
     }
 
-    fn last_col(&self) -> u16 {
-        self.length_of(self.cursor.row).saturating_sub(self.settings.vi.into())
+    /// The furthest that the cursor may go in its row.
+    fn last_col(&self) -> Col {
+        self.row_end(self.cursor.row).saturating_sub(self.settings.vi.into())
     }
 
     /// The corner of a rectangle may be anywhere, even within a glyph, or it would drift from row to row.
@@ -70,7 +80,7 @@ impl CopyMode {
     }
 
     /// Scrolls, and leaves the cursor where it is in the view, or at the start of the glyph that is there now.
-    pub(super) fn set_top(&mut self, top: u64) {
+    pub(super) fn set_top(&mut self, top: AbsoluteRow) {
         let y = self.y();
         self.top = top.clamp(self.grid.first(), self.grid.top());
         self.cursor.row = self.top + y;
@@ -105,20 +115,22 @@ impl CopyMode {
 
     pub(super) fn left(&mut self) {
         match self.cursor {
-            Position { row, col: 0 } if row > self.grid.first() => {
+            Position { row, col: Col(0) } if row > self.grid.first() => {
                 let row = row - 1;
-                self.go(Position { row, col: self.length_of(row) });
+                self.go(Position { row, col: self.row_end(row) });
             }
             Position { col, .. } => self.set_col(col.saturating_sub(1)),
         }
     }
 
     pub(super) fn right(&mut self) {
-        let (Position { row, .. }, next) = (self.cursor, self.walker().glyph_end());
-        if next <= if self.is_in_rectangle() { self.size().cols } else { self.last_col() } {
+        let row = self.cursor.row;
+        let next = self.walker().glyph_end();
+        let furthest = if self.is_in_rectangle() { self.size().end_col() } else { self.last_col() };
+        if next <= furthest {
             self.cursor.col = next;
         } else if row + 1 < self.grid.end() {
-            self.go(Position { row: row + 1, col: 0 });
+            self.go(Position::start_of(row + 1));
         } else {
             self.set_col(next);
         }
@@ -126,22 +138,23 @@ impl CopyMode {
 
     /// Makes a change of row, and then goes to the goal column.
     fn vertically(&mut self, change: impl FnOnce(&mut Self)) {
-        let (col, length) = (self.cursor.col, self.length_of(self.cursor.row));
-        if col != length && !self.is_in_rectangle() {
-            self.goal = Goal { col, length };
+        let col = self.cursor.col;
+        let row_end = self.row_end(self.cursor.row);
+        if col != row_end && !self.is_in_rectangle() {
+            self.goal = GoalColumn { col, row_end };
         }
         change(self);
         self.set_col(match self.goal {
             _ if self.is_in_rectangle() => col,
-            Goal { col, length } if col < length => col,
-            _ => u16::MAX,
+            GoalColumn { col, row_end } if col < row_end => col,
+            _ => Col::MAX,
         });
     }
 
     pub(super) fn line(&mut self, direction: Direction) {
         self.vertically(|mode| {
             let row = direction.shift(mode.cursor.row, 1).clamp(mode.grid.first(), mode.grid.end() - 1);
-            mode.go(Position { row, col: 0 });
+            mode.go(Position::start_of(row));
         });
     }
 
@@ -149,7 +162,7 @@ impl CopyMode {
         self.vertically(|mode| mode.set_top(direction.shift(mode.top, 1)));
     }
 
-    /// When there is less than that left to scroll, the cursor moves too.
+    /// Scrolls by a page or half of one. When there is less than that left to scroll, the cursor moves too.
     pub(super) fn page(&mut self, direction: Direction, half: bool) {
         let rows = if half { self.height() / 2 } else { self.height().saturating_sub(2) }.max(1);
         self.vertically(|mode| {
@@ -163,7 +176,7 @@ impl CopyMode {
 
     /// Goes to the start of a row of the view.
     pub(super) fn view_row(&mut self, y: u64) {
-        self.cursor = Position { row: self.top + y, col: 0 };
+        self.cursor = Position::start_of(self.top + y);
     }
 
     pub(super) fn centre_cursor(&mut self) {
@@ -172,7 +185,7 @@ impl CopyMode {
 
     pub(super) fn history_edge(&mut self, direction: Direction) {
         let row = if direction == Direction::Forward { self.grid.end() - 1 } else { self.grid.first() };
-        self.go(Position { row, col: 0 });
+        self.go(Position::start_of(row));
         if direction == Direction::Forward {
             self.set_col(self.last_col());
         }
@@ -181,13 +194,14 @@ impl CopyMode {
     pub(super) fn end_of_line(&mut self) {
         let mut walker = self.walker();
         walker.line_end();
-        self.go(Position { col: u16::MAX, ..walker.at() });
+        self.go(Position { col: Col::MAX, ..walker.at() });
     }
 
     /// Scrolls the cursor's row to row `y` of the view, if there is that much to scroll.
     pub(super) fn scroll_cursor_to(&mut self, y: u64) {
-        let possible = |top: &u64| (self.grid.first()..=self.grid.top()).contains(top);
-        self.top = self.cursor.row.checked_sub(y).filter(possible).unwrap_or(self.top);
+        if (self.grid.first() + y..=self.grid.top() + y).contains(&self.cursor.row) {
+            self.top = self.cursor.row - y;
+        }
     }
 
     pub(super) fn middle(&self) -> u64 {
@@ -195,37 +209,40 @@ impl CopyMode {
     }
 
     pub(super) fn recentre(&mut self) {
-        let turn =
-            self.recentred.filter(|&(row, _)| row == self.cursor.row).map_or(0, |(_, turn)| (turn + 1) % 3);
-        self.recentred = Some((self.cursor.row, turn));
-        self.show_at(self.cursor, [self.middle(), 0, self.height() - 1][turn]);
+        let places = [self.middle(), 0, self.height() - 1];
+        let step = match self.recentring {
+            Some(last) if last.row == self.cursor.row => (last.step + 1) % places.len(),
+            _ => 0,
+        };
+        self.recentring = Some(Recentring { row: self.cursor.row, step });
+        self.show_at(self.cursor, places[step]);
     }
 
     /// Scrolls until the position indicator shows `line`.
     pub(super) fn goto_line(&mut self, line: i64) {
         self.set_top(match (self.settings.line_numbers, u64::try_from(line)) {
-            (_, Err(_)) => 0,
+            (_, Err(_)) => self.grid.first(),
             (LineNumbers::Off | LineNumbers::Default, Ok(line)) => self.grid.top().saturating_sub(line),
             (_, Ok(line)) => self.grid.first().saturating_add(line.saturating_sub(1)),
         });
     }
 
     /// Words end at spaces, and at `separators` or else those of the option.
-    pub(super) fn word(&mut self, stride: Stride, separators: Option<&str>) {
-        if let Some(to) = self.find_word(stride, separators).filter(|&to| to != self.cursor) {
+    pub(super) fn word(&mut self, motion: WordMotion, separators: Option<&str>) {
+        if let Some(to) = self.find_word(motion, separators).filter(|&to| to != self.cursor) {
             self.go(to);
         }
     }
 
-    fn find_word(&mut self, stride: Stride, separators: Option<&str>) -> Option<Position> {
+    fn find_word(&mut self, motion: WordMotion, separators: Option<&str>) -> Option<Position> {
         let (vi, separators) = (self.settings.vi, separators.unwrap_or(&self.settings.separators));
         let (mut walker, progress) = (Walker::new(&self.grid, self.cursor), &mut self.progress);
-        match stride {
-            Stride::NextStart => {
+        match motion {
+            WordMotion::NextStart => {
                 walker.skip_word(separators);
                 walker.skip_spaces(Direction::Forward, progress)?;
             }
-            Stride::NextEnd => {
+            WordMotion::NextEnd => {
                 let start = walker.at();
                 let steps = vi && !walker.is_on_space() && walker.forward();
                 if !(steps && walker.is_on_newline()) {
@@ -236,7 +253,7 @@ impl CopyMode {
                     return Some(walker.at().max(start));
                 }
             }
-            Stride::PreviousStart => {
+            WordMotion::PreviousStart => {
                 walker.backward();
                 walker.skip_spaces(Direction::Backward, progress)?;
                 walker.word_edge(Direction::Backward, separators);
@@ -248,11 +265,11 @@ impl CopyMode {
     /// Goes to the empty row beyond this paragraph or the next, or else to that end of the grid.
     pub(super) fn paragraph(&mut self, direction: Direction) {
         let mut follows_text = |_, line: &Line, rows_of_text: &mut u32| {
-            *rows_of_text += u32::from(line.length() > 0);
-            line.length() == 0 && *rows_of_text > 0
+            *rows_of_text += u32::from(line.has_text());
+            !line.has_text() && *rows_of_text > 0
         };
         if let Some(row) = self.progress.scan(&self.grid, self.cursor.row, direction, &mut follows_text) {
-            let col = if direction == Direction::Forward { self.length_of(row) } else { 0 };
+            let col = if direction == Direction::Forward { self.row_end(row) } else { Col(0) };
             self.reveal(Position { row, col });
         }
     }
@@ -262,7 +279,7 @@ impl CopyMode {
     pub(super) fn bracket(&mut self, direction: Direction) {
         let (mut walker, forward) = (Walker::new(&self.grid, self.cursor), direction == Direction::Forward);
         let is_at_bracket = match self.settings.vi {
-            _ if walker.length() == 0 => return,
+            _ if walker.is_on_empty_row() => return,
             true if forward => walker.find_bracket(),
             true => walker.bracket() == Some(direction),
             false => {
@@ -274,8 +291,8 @@ impl CopyMode {
         };
         match (is_at_bracket, self.settings.vi) {
             (true, _) if let Some(partner) = walker.partner(&mut self.progress) => self.reveal(partner),
-            (false, false) if forward => self.word(Stride::NextEnd, Some("{[(")),
-            (false, false) => self.word(Stride::PreviousStart, Some("}])")),
+            (false, false) if forward => self.word(WordMotion::NextEnd, Some("{[(")),
+            (false, false) => self.word(WordMotion::PreviousStart, Some("}])")),
             _ => {}
         }
     }
@@ -285,6 +302,11 @@ impl CopyMode {
             let direction = if reverse { direction.reversed() } else { direction };
             self.walk(|walker| walker.jump(to, direction, short));
         }
+    }
+
+    pub(super) fn set_mark(&mut self) {
+        self.mark = self.cursor;
+        self.shows_mark = true;
     }
 
     /// The mark takes the cursor's place.
@@ -302,22 +324,22 @@ impl CopyMode {
             Direction::Backward => self.grid.marks(self.grid.first()..self.cursor.row).next_back(),
         };
         let Some((nearest, _)) = nearest else { return };
-        // That has unpacked a block of history.
-        self.progress.spend(SLICE / 8);
+        // Finding that has unpacked a block of history.
+        self.progress.spend(SLICE_EFFORT / 8);
         let mut is_found = false;
         let row = self.progress.scan(&self.grid, nearest.row, direction, &mut |_, line, _| {
             is_found = line.marks().iter().any(|mark| mark.kind == kind);
             is_found
         });
-        if let Some(row) = row.filter(|_| is_found) {
-            self.show_at(Position { row, col: 0 }, 0);
+        if is_found && let Some(row) = row {
+            self.show_at(Position::start_of(row), 0);
         }
     }
 
     /// The text that is shown at a point of the pane, or nearest to one beyond it.
     pub(super) fn place_at(&self, point: Point) -> Position {
-        let (gutter, pan) = self.margins(self.settings.line_numbers);
-        let col = point.x.saturating_sub(gutter).saturating_add(pan).min(self.size().cols);
+        let Gutter { width, first_col } = self.gutter(self.settings.line_numbers);
+        let col = first_col.saturating_add(point.x.saturating_sub(width)).min(self.size().end_col());
         Position { row: self.bottom().min(self.top + u64::from(point.y)), col }
     }
 
@@ -347,7 +369,8 @@ impl CopyMode {
     /// Scrolls by `rows` (down, if positive), and takes the selection along. Returns whether the view moved.
     pub fn scroll_by(&mut self, rows: i64) -> bool {
         let before = self.top;
-        self.set_top(before.saturating_add_signed(rows));
+        let direction = if rows > 0 { Direction::Forward } else { Direction::Backward };
+        self.set_top(direction.shift(before, rows.unsigned_abs()));
         self.extend_selection();
         self.top != before
     }

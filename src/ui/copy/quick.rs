@@ -7,7 +7,7 @@ use regex::Regex;
 
 use super::draw::{Highlight, draw_line};
 use super::search::{cells, matches};
-use crate::grid::{Attrs, Grid, Line, Point, Position, Style};
+use crate::grid::{AbsoluteRow, Attrs, Col, Grid, Line, Point, Position, Style};
 use crate::input::InputEvent;
 use crate::model::Pane;
 use crate::model::options::opt;
@@ -34,19 +34,20 @@ const PATTERNS: &[&str] = &[
     r"\b(?:0x[[:xdigit:]]+|[0-9a-f]{7,})\b|#[[:xdigit:]]{6}\b",
 ];
 
-struct Target {
+/// Something that can be picked.
+struct Candidate {
     cells: Range<Position>,
     text: String,
-    /// Targets with the same text share it.
+    /// Candidates with the same text share it.
     label: String,
 }
 
 pub struct QuickSelect {
     /// The number of the first of `lines`.
-    top: u64,
+    top: AbsoluteRow,
     lines: Vec<Line>,
     /// In order, and apart.
-    targets: Vec<Target>,
+    candidates: Vec<Candidate>,
     typed: String,
 }
 
@@ -59,7 +60,7 @@ enum Pick<'a> {
 
 impl QuickSelect {
     /// Labels the screenful that starts at row `top`. `custom` patterns come before the built-in ones.
-    pub fn new(grid: &Grid, top: u64, custom: &[&str]) -> Result<Self, String> {
+    pub fn new(grid: &Grid, top: AbsoluteRow, custom: &[&str]) -> Result<Self, String> {
         if let Some(bad) = custom.iter().find(|pattern| Regex::new(pattern).is_err()) {
             return Err(format!("invalid regular expression in quick-select-patterns: {bad}"));
         }
@@ -75,7 +76,7 @@ impl QuickSelect {
             let overlaps =
                 |(link, _): &(Range<Position>, _)| link.start < cells.end && cells.start < link.end;
             if cells.end.row >= top && cells.start.row < rows.end && !found[..links].iter().any(overlaps) {
-                let start = cells.start.max(Position { row: top, col: 0 });
+                let start = cells.start.max(Position::start_of(top));
                 found.push((start..cells.end, passage.text()[bytes].to_owned()));
             }
         }
@@ -89,22 +90,22 @@ impl QuickSelect {
             }
         }
         let labels = labels(texts.len());
-        let targets = found.iter().filter_map(|(cells, text)| {
+        let candidates = found.iter().filter_map(|(cells, text)| {
             let label = labels.get(texts.iter().position(|other| other == text)?)?.clone();
-            Some(Target { cells: cells.clone(), text: text.clone(), label })
+            Some(Candidate { cells: cells.clone(), text: text.clone(), label })
         });
-        Ok(Self { top, lines, targets: targets.collect(), typed: String::new() })
+        Ok(Self { top, lines, candidates: candidates.collect(), typed: String::new() })
     }
 
     pub fn is_empty(&self) -> bool {
-        self.targets.is_empty()
+        self.candidates.is_empty()
     }
 
     /// A letter that continues no label starts again.
     fn type_letter(&mut self, letter: char) -> Pick<'_> {
         self.typed.push(letter.to_ascii_lowercase());
-        match self.targets.iter().find(|target| target.label.starts_with(&self.typed)) {
-            Some(target) if target.label == self.typed => return Pick::Text(&target.text),
+        match self.candidates.iter().find(|candidate| candidate.label.starts_with(&self.typed)) {
+            Some(candidate) if candidate.label == self.typed => return Pick::Text(&candidate.text),
             Some(_) => {}
             None => self.typed.clear(),
         }
@@ -113,10 +114,10 @@ impl QuickSelect {
 }
 
 /// Where the OSC 8 links are, and their addresses.
-fn hyperlinks(top: u64, lines: &[Line]) -> Vec<(Range<Position>, String)> {
+fn hyperlinks(top: AbsoluteRow, lines: &[Line]) -> Vec<(Range<Position>, String)> {
     let mut links: Vec<(Range<Position>, String)> = Vec::new();
-    for (row, line) in (top..).zip(lines) {
-        let mut start = Position { row, col: 0 };
+    for (row, line) in top.onward().zip(lines) {
+        let mut start = Position::start_of(row);
         for span in line.spans() {
             let end = Position { row, col: start.col + span.cols };
             match (&span.pen.link, links.last_mut()) {
@@ -133,7 +134,10 @@ fn hyperlinks(top: u64, lines: &[Line]) -> Vec<(Range<Position>, String)> {
 /// At least `count` labels, shortest first, of which none is the start of another.
 fn labels(count: usize) -> Vec<String> {
     let mut labels: VecDeque<String> = LETTERS.chars().rev().map(String::from).collect();
-    while let Some(stem) = (labels.len() < count).then(|| labels.pop_front()).flatten() {
+    // The hardest of the shortest labels gives way to all those that start with it.
+    while labels.len() < count
+        && let Some(stem) = labels.pop_front()
+    {
         labels.extend(LETTERS.chars().rev().map(|letter| format!("{stem}{letter}")));
     }
     let mut labels: Vec<_> = labels.into_iter().rev().collect();
@@ -168,20 +172,20 @@ impl Mode for QuickSelect {
         let [found, label] = [opt::COPY_MODE_MATCH_STYLE, opt::COPY_MODE_CURRENT_MATCH_STYLE]
             .map(|option| Highlight::new(variables, option).over(Style::default()));
         let live: Vec<_> =
-            self.targets.iter().filter(|target| target.label.starts_with(&self.typed)).collect();
+            self.candidates.iter().filter(|candidate| candidate.label.starts_with(&self.typed)).collect();
         canvas.clear(Style::default());
-        for ((y, row), line) in (0..).zip(self.top..).zip(&self.lines) {
-            draw_line(canvas, y, line, 0, |cols, style| {
+        for ((y, row), line) in (0..).zip(self.top.onward()).zip(&self.lines) {
+            draw_line(canvas, y, line, Col(0), |cols, style| {
                 let at = Position { row, col: cols.start };
-                match live.get(live.partition_point(|target| target.cells.end <= at)) {
-                    Some(target) if target.cells.start <= at => found,
+                match live.get(live.partition_point(|candidate| candidate.cells.end <= at)) {
+                    Some(candidate) if candidate.cells.start <= at => found,
                     _ => Style { attrs: (style.attrs & Attrs::HIDDEN) | Attrs::DIM, ..Style::default() },
                 }
             });
         }
-        for Target { cells: Range { start, .. }, label: text, .. } in live {
+        for Candidate { cells: Range { start, .. }, label: text, .. } in live {
             let rest = &text[self.typed.len()..];
-            let x = start.col.min(canvas.size().cols.saturating_sub(rest.len() as u16));
+            let x = start.col.0.min(canvas.size().cols.saturating_sub(rest.len() as u16));
             canvas.text(
                 x,
                 (start.row - self.top) as u16,
@@ -206,7 +210,7 @@ mod tests {
     }
 
     fn texts(select: &QuickSelect) -> Vec<&str> {
-        select.targets.iter().map(|target| target.text.as_str()).collect()
+        select.candidates.iter().map(|candidate| candidate.text.as_str()).collect()
     }
 
     #[test]
@@ -246,9 +250,10 @@ mod tests {
     fn every_label_picks_its_text() {
         let paths: String = (0..700).map(|n| format!("/{n} ")).collect();
         let mut select = select(200, &format!("{paths}/699"), &[]);
-        let targets: Vec<_> = select.targets.iter().map(|it| (it.label.clone(), it.text.clone())).collect();
-        assert_eq!((targets.len(), &targets[699]), (701, &targets[700]));
-        for (label, text) in targets {
+        let candidates: Vec<_> =
+            select.candidates.iter().map(|it| (it.label.clone(), it.text.clone())).collect();
+        assert_eq!((candidates.len(), &candidates[699]), (701, &candidates[700]));
+        for (label, text) in candidates {
             let (stem, last) = label.split_at(label.len() - 1);
             select.typed.clear();
             stem.chars().for_each(|letter| assert_eq!(select.type_letter(letter), Pick::Pending));

@@ -1,33 +1,34 @@
 //! One command of copy mode: reading its arguments, and carrying it out.
 
-use super::actions::{ACTIONS, Action, Reach, Syntax, action_names};
-use super::actions::{Action::*, Extent::*, Sink::*, Then::*};
+use super::actions::{ACTIONS, CopyAction, JumpReach, Syntax, action_names};
+use super::actions::{Afterwards::*, CopyAction::*, TakenText::*, TakenTo::*};
 use super::motion::Jump;
-use super::progress::Progress;
-use super::selection::{Area, Unit};
+use super::progress::SliceProgress;
+use super::selection::{SelectedArea, Unit};
 use super::walker::Direction::Forward;
 use super::{CopyMode, Extract};
-use crate::grid::MarkKind;
+use crate::grid::{Col, MarkKind};
 use crate::model::Query;
 use crate::script::suggestion;
 
 /// One command, with its arguments.
-pub struct Request {
-    action: Action,
+pub struct CopyCommand {
+    action: CopyAction,
     flags: String,
     pub operands: Vec<String>,
     /// It is bound to a drag of the mouse.
     pub by_drag: bool,
     /// How far it had got when its last slice ran out.
-    cut: Option<Progress>,
+    cut: Option<SliceProgress>,
 }
 
-impl Request {
+impl CopyCommand {
     pub fn parse(name: &str, mut words: &[String]) -> Result<Self, String> {
         let Some(&(_, action)) = ACTIONS.iter().find(|(known, _)| *known == name) else {
             return Err(format!("unknown copy mode command: {name}{}", suggestion(name, action_names())));
         };
-        let ((known, least, most), mut flags) = (action.usage(), String::new());
+        let (known, least, most) = action.usage();
+        let mut flags = String::new();
         while let [word, rest @ ..] = words {
             match word.strip_prefix('-') {
                 Some("-") => words = rest,
@@ -73,7 +74,7 @@ impl Request {
 
 /// What a command leaves to its caller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Effect {
+pub enum CopyEffect {
     None,
     /// It has done a slice of its work. Run it again.
     Unfinished,
@@ -103,53 +104,54 @@ pub struct Destination {
 }
 
 impl CopyMode {
-    pub fn run(&mut self, request: &mut Request) -> Result<(Effect, Option<Extract>), String> {
-        self.begin_slice(request.cut.take());
-        let before = (self.cursor, self.top);
-        let taken = self.take(request);
-        let effect = if self.progress.is_cut { Effect::None } else { self.act(request)? };
-        if (self.cursor, self.top) != before || matches!(request.action, SelectionMode) {
+    /// Carries out a command, or a slice of it. Also returns the text that it takes, which has yet to be read.
+    pub fn run(&mut self, command: &mut CopyCommand) -> Result<(CopyEffect, Option<Extract>), String> {
+        self.begin_slice(command.cut.take());
+        let before = self.viewpoint();
+        let taken = self.take(command);
+        let effect = if self.progress.is_cut { CopyEffect::None } else { self.act(command)? };
+        if self.viewpoint() != before || matches!(command.action, SelectionMode) {
             self.extend_selection();
         }
         if self.progress.is_cut {
-            request.cut = Some(self.progress);
-            return Ok((Effect::Unfinished, None));
+            command.cut = Some(self.progress);
+            return Ok((CopyEffect::Unfinished, None));
         }
-        match request.action {
+        match command.action {
             Find(..) | FindAgain { .. } | Take(_, _, Stay) | TogglePosition => {}
-            Move(_) | Descend(_, Stay) | JumpTo(..) | GotoLine | OtherEnd if self.settings.vi => {}
+            Move(_) | MoveDown(_, Stay) | JumpTo(..) | GotoLine | OtherEnd if self.settings.vi => {}
             _ => self.search.dismiss(),
         }
         Ok((effect, taken))
     }
 
-    fn act(&mut self, request: &Request) -> Result<Effect, String> {
-        let (operand, count) = (request.operand(0), self.progress.count);
-        match request.action {
-            Move(motion) | Travel(motion) => self.repeat(&motion),
-            Descend(motion, then) => {
+    fn act(&mut self, command: &CopyCommand) -> Result<CopyEffect, String> {
+        let (operand, count) = (command.operand(0), self.progress.count);
+        match command.action {
+            Move(motion) | Repeat(motion) => self.repeat(&motion),
+            MoveDown(motion, then) => {
                 self.repeat(&motion);
                 if self.offset() == 0 && (then == Cancel || (self.scroll_exit && self.selection.is_none())) {
-                    return Ok(Effect::Leave);
+                    return Ok(CopyEffect::Leave);
                 }
             }
             CursorDownAndCancel => {
                 self.repeat(&|mode| mode.line(Forward));
                 if (self.y(), self.offset()) == (self.progress.first_y, 0) {
-                    return Ok(Effect::Leave);
+                    return Ok(CopyEffect::Leave);
                 }
             }
-            Change(change) => change(self),
+            Once(change) => change(self),
             Take(_, _, Stay) => {}
             Take(_, _, Clear) => self.clear_selection(),
-            Take(_, _, Cancel) => return Ok(Effect::Leave),
+            Take(_, _, Cancel) => return Ok(CopyEffect::Leave),
             JumpTo(direction, reach) => {
-                let Some(to) = operand.chars().next() else { return Ok(Effect::None) };
-                self.jump = Some(Jump { to, direction, short: reach == Reach::Short });
+                let Some(to) = operand.chars().next() else { return Ok(CopyEffect::None) };
+                self.jump = Some(Jump { to, direction, short: reach == JumpReach::Short });
                 self.repeat(&|mode| mode.repeat_jump(false));
             }
             Prompt(direction) => {
-                let kind = if request.flags.is_empty() { MarkKind::Prompt } else { MarkKind::Output };
+                let kind = if command.flags.is_empty() { MarkKind::Prompt } else { MarkKind::Output };
                 self.repeat(&|mode| mode.shell_mark(direction, kind));
             }
             Find(direction, Syntax::Incremental) => self.search_incrementally(operand, direction),
@@ -158,14 +160,17 @@ impl CopyMode {
                 self.search_for(query, direction, count);
             }
             FindAgain { reverse } => self.search_again(reverse, count),
-            Ask(Effect::Slide { .. }) => return Ok(Effect::Slide { exit: !request.flags.is_empty() }),
-            Ask(effect) => return Ok(effect),
-            BeginSelection if request.by_drag => return Ok(Effect::Drag),
+            Delegate(CopyEffect::Slide { .. }) => {
+                return Ok(CopyEffect::Slide { exit: !command.flags.is_empty() });
+            }
+            Delegate(effect) => return Ok(effect),
+            BeginSelection if command.by_drag => return Ok(CopyEffect::Drag),
             BeginSelection => self.begin_selection(),
             GotoLine => {
                 self.goto_line(operand.trim().parse().map_err(|_| format!("invalid line: {operand}"))?)
             }
-            OtherEnd => (0..count % 2).for_each(|_| self.other_end()),
+            OtherEnd if count % 2 == 1 => self.other_end(),
+            OtherEnd => {}
             SelectionMode => {
                 let unit =
                     Unit::ALL.into_iter().find(|unit| unit.name().starts_with(&operand.to_lowercase()));
@@ -174,18 +179,18 @@ impl CopyMode {
             }
             TogglePosition => self.hide_position ^= true,
         }
-        Ok(if self.is_hunting() { Effect::Search } else { Effect::None })
+        Ok(if self.is_searching() { CopyEffect::Search } else { CopyEffect::None })
     }
 
-    fn take(&mut self, request: &Request) -> Option<Extract> {
-        let range = match request.action {
+    fn take(&mut self, command: &CopyCommand) -> Option<Extract> {
+        let range = match command.action {
             Take(Selection, ..) => return self.selected_text(),
             Take(Line, ..) => self.lines()?,
             Take(RestOfLine, ..) => self.cursor..self.lines()?.end,
             _ => return None,
         };
         // The cursor of vi is on the newline of an empty line.
-        let covers_newline = self.settings.vi && range.end.col == 0;
-        Some(Extract::new(&self.grid, Area::Text(range), covers_newline))
+        let covers_newline = self.settings.vi && range.end.col == Col(0);
+        Some(Extract::new(&self.grid, SelectedArea::Text(range), covers_newline))
     }
 }

@@ -6,14 +6,14 @@ use std::ops::Range;
 
 use regex::{Regex, RegexBuilder};
 
-use super::CopyMode;
 use super::walker::Direction;
+use super::{CopyMode, Viewpoint};
 use crate::format::extended_regex;
-use crate::grid::{Passage, Position};
+use crate::grid::{AbsoluteRow, Passage, Position};
 use crate::model::Query;
 
 /// How many passages, of some 50 kB each, are searched before others get a turn.
-const SLICE: usize = 8;
+const PASSAGES_PER_SLICE: usize = 8;
 
 /// Counting stops here, and says that there are more.
 const MAX_COUNT: usize = 99_999;
@@ -25,17 +25,17 @@ pub struct Search {
     forward: bool,
     /// Whether matches are shown.
     pub highlighted: bool,
-    /// The cursor and the top row when an incremental search began.
-    origin: Option<(Position, u64)>,
-    hunt: Option<Hunt>,
-    tally: Option<Tally>,
+    /// Where the view was when an incremental search began.
+    origin: Option<Viewpoint>,
+    pending: Option<PendingSearch>,
+    counting: Option<MatchCount>,
 }
 
 /// The state of a search for the next match.
-struct Hunt {
+struct PendingSearch {
     direction: Direction,
     /// The row whose passage comes next.
-    row: u64,
+    row: AbsoluteRow,
     /// Until it leaves the first passage: where a match may start, going forward, or must start before.
     from: Option<Position>,
     /// It has gone on from the other end, and will stop where it began.
@@ -44,10 +44,11 @@ struct Hunt {
     repeat: u32,
 }
 
+/// The state of counting all the matches.
 #[derive(Default)]
-struct Tally {
+struct MatchCount {
     /// The row whose passage comes next.
-    row: u64,
+    row: AbsoluteRow,
     count: usize,
     is_done: bool,
 }
@@ -59,22 +60,25 @@ impl Search {
 
     /// How many matches there are, and whether there may be more.
     pub fn count(&self) -> Option<(usize, bool)> {
-        let tally = self.tally.as_ref().filter(|_| self.highlighted)?;
-        Some((tally.count.min(MAX_COUNT), !tally.is_done || tally.count > MAX_COUNT))
+        let Self { counting: Some(counting), highlighted: true, .. } = self else { return None };
+        Some((counting.count.min(MAX_COUNT), !counting.is_done || counting.count > MAX_COUNT))
     }
 
     /// Hides the matches, and ends an incremental search.
     pub fn dismiss(&mut self) {
-        (self.highlighted, self.origin) = (false, None);
+        self.highlighted = false;
+        self.origin = None;
     }
 
     /// Drops all that depends on the text or its width.
     pub fn forget_results(&mut self) {
-        (self.origin, self.hunt, self.tally) = (None, None, None);
+        self.origin = None;
+        self.pending = None;
+        self.counting = None;
     }
 }
 
-/// Lower case matches either case. What is not a valid regular expression is looked for as it is.
+/// A query with no capitals matches either case. What is not a valid regular expression is looked for as it is.
 fn compile(Query { text, is_regex }: &Query) -> Option<Regex> {
     let any_case = !text.contains(char::is_uppercase);
     let build =
@@ -129,9 +133,11 @@ impl CopyMode {
             Some(("-", text)) => (Direction::Backward, text),
             _ => (direction, text),
         };
-        let origin = *self.search.origin.get_or_insert((self.cursor, self.top));
+        let here = self.viewpoint();
+        let origin = *self.search.origin.get_or_insert(here);
         if !self.search.highlighted || self.query().is_some_and(|query| query.text != text) {
-            (self.cursor, self.top) = origin;
+            self.cursor = origin.cursor;
+            self.top = origin.top;
         }
         self.search.highlighted = false;
         if !text.is_empty() {
@@ -143,91 +149,100 @@ impl CopyMode {
         let search = &mut self.search;
         search.pattern = search.pattern.take().or_else(|| compile(search.query.as_ref()?));
         let direction = if search.forward != reverse { Direction::Forward } else { Direction::Backward };
-        search.tally.get_or_insert_default();
-        self.hunt_from_cursor(direction, repeat);
+        search.counting.get_or_insert_default();
+        self.search_from_cursor(direction, repeat);
     }
 
-    fn hunt_from_cursor(&mut self, direction: Direction, repeat: u32) {
+    fn search_from_cursor(&mut self, direction: Direction, repeat: u32) {
         let mut from = self.cursor;
         if self.settings.vi && direction == Direction::Forward {
             from.col = self.walker().glyph_end();
         }
-        self.search.hunt =
-            Some(Hunt { direction, row: from.row, from: Some(from), has_wrapped: false, repeat });
+        self.search.pending =
+            Some(PendingSearch { direction, row: from.row, from: Some(from), has_wrapped: false, repeat });
     }
 
     /// Whether the cursor has yet to get to a match.
-    pub fn is_hunting(&self) -> bool {
-        self.search.hunt.is_some()
+    pub fn is_searching(&self) -> bool {
+        self.search.pending.is_some()
     }
 
     /// Does a slice of searching, and returns whether there is more to do.
     pub fn search_some(&mut self) -> bool {
-        (0..SLICE).all(|_| match self.search.hunt.take() {
-            Some(hunt) => {
-                self.hunt(hunt);
-                true
+        for _ in 0..PASSAGES_PER_SLICE {
+            if let Some(pending) = self.search.pending.take() {
+                self.search_passage(pending);
+            } else if !self.count_in_passage() {
+                return false;
             }
-            None => self.tally().is_some(),
-        })
+        }
+        true
     }
 
     /// Looks in one passage.
-    fn hunt(&mut self, mut hunt: Hunt) {
-        let (Some(pattern), Some(passage)) = (&self.search.pattern, self.grid.passage(hunt.row)) else {
+    fn search_passage(&mut self, mut pending: PendingSearch) {
+        let (Some(pattern), Some(passage)) = (&self.search.pattern, self.grid.passage(pending.row)) else {
             return;
         };
-        let (forward, from) = (hunt.direction == Direction::Forward, hunt.from.take());
-        let (all, from) = (|| matches(pattern, passage.text()), from.map(|from| passage.offset(from)));
-        let found = match forward {
-            true => all().find(|it| from.is_none_or(|from| it.start >= from)),
-            false => all().take_while(|it| from.is_none_or(|from| it.start < from)).last(),
+        let forward = pending.direction == Direction::Forward;
+        let from = pending.from.take().map(|from| passage.offset(from));
+        let found = if forward {
+            matches(pattern, passage.text()).find(|it| from.is_none_or(|from| it.start >= from))
+        } else {
+            matches(pattern, passage.text()).take_while(|it| from.is_none_or(|from| it.start < from)).last()
         };
         if let Some(found) = found {
-            return self.arrive(cells(&passage, found), &hunt);
+            return self.go_to_match(cells(&passage, found), &pending);
         }
         let (rows, whole) = (passage.rows(), self.grid.first()..self.grid.end());
-        let next = if forward { Some(rows.end) } else { rows.start.checked_sub(1) };
+        let next = if forward { Some(rows.end) } else { rows.start.previous() };
         match next.filter(|row| whole.contains(row)) {
-            _ if hunt.has_wrapped && rows.contains(&self.cursor.row) => return,
-            Some(row) => hunt.row = row,
-            None if self.settings.wrap_search && !std::mem::replace(&mut hunt.has_wrapped, true) => {
-                hunt.row = if forward { whole.start } else { whole.end - 1 };
+            _ if pending.has_wrapped && rows.contains(&self.cursor.row) => return,
+            Some(row) => pending.row = row,
+            None if self.settings.wrap_search && !pending.has_wrapped => {
+                pending.has_wrapped = true;
+                pending.row = if forward { whole.start } else { whole.end - 1 };
             }
             None => return,
         }
-        self.search.hunt = Some(hunt);
+        self.search.pending = Some(pending);
     }
 
-    fn arrive(&mut self, found: Range<Position>, hunt: &Hunt) {
-        let to =
-            if self.settings.vi || hunt.direction == Direction::Backward { found.start } else { found.end };
+    fn go_to_match(&mut self, found: Range<Position>, pending: &PendingSearch) {
+        let to = if self.settings.vi || pending.direction == Direction::Backward {
+            found.start
+        } else {
+            found.end
+        };
         self.reveal(to);
         self.search.highlighted = true;
         self.extend_selection();
-        if hunt.repeat > 1 {
-            self.hunt_from_cursor(hunt.direction, hunt.repeat - 1);
+        if pending.repeat > 1 {
+            self.search_from_cursor(pending.direction, pending.repeat - 1);
         }
     }
 
-    /// Counts in one passage, if any is left.
-    fn tally(&mut self) -> Option<()> {
-        let Search { pattern: Some(pattern), tally: Some(tally), highlighted: true, .. } = &mut self.search
+    /// Counts the matches in one more passage, and returns whether there was one to count in.
+    fn count_in_passage(&mut self) -> bool {
+        let Search { pattern: Some(pattern), counting: Some(counting), highlighted: true, .. } =
+            &mut self.search
         else {
-            return None;
+            return false;
         };
-        let passage =
-            self.grid.passage(tally.row.max(self.grid.first())).filter(|_| tally.count <= MAX_COUNT);
-        tally.is_done = passage.is_none();
-        let passage = passage?;
-        tally.count += matches(pattern, passage.text()).count();
-        tally.row = passage.rows().end;
-        Some(())
+        if counting.count <= MAX_COUNT
+            && let Some(passage) = self.grid.passage(counting.row.max(self.grid.first()))
+        {
+            counting.count += matches(pattern, passage.text()).count();
+            counting.row = passage.rows().end;
+            return true;
+        }
+        counting.is_done = true;
+        false
     }
 
-    /// In order.
+    /// The highlighted matches that are in view, in order.
     pub(super) fn visible_matches(&self) -> Vec<Range<Position>> {
-        let Some(pattern) = self.search.pattern.as_ref().filter(|_| self.search.highlighted) else {
+        let Search { pattern: Some(pattern), highlighted: true, .. } = &self.search else {
             return Vec::new();
         };
         let passage = self.grid.around(self.top..self.bottom() + 1);

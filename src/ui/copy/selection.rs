@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::CopyMode;
 use super::extract::Extract;
 use super::walker::{Direction, Walker};
-use crate::grid::{Point, Position};
+use crate::grid::{AbsoluteRow, Col, Point, Position};
 
 /// What a selection grows by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,12 +19,16 @@ impl Unit {
     pub const ALL: [Self; 3] = [Self::Char, Self::Word, Self::Line];
 
     pub fn name(self) -> &'static str {
-        ["char", "word", "line"][self as usize]
+        match self {
+            Self::Char => "char",
+            Self::Word => "word",
+            Self::Line => "line",
+        }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum End {
+enum SelectionEnd {
     Start,
     End,
 }
@@ -35,14 +39,14 @@ pub struct Selection {
     pub start: Position,
     pub end: Position,
     /// The end that follows the cursor.
-    moving: Option<End>,
-    /// The word or line that it began as, and always covers.
-    seed: [Position; 2],
+    moving: Option<SelectionEnd>,
+    /// The first and last place of the word or line that it began as, and always covers.
+    initial: [Position; 2],
 }
 
 impl Selection {
     fn new(start: Position, end: Position) -> Self {
-        Self { start, end, moving: Some(End::End), seed: [start, end] }
+        Self { start, end, moving: Some(SelectionEnd::End), initial: [start, end] }
     }
 
     pub fn is_active(&self) -> bool {
@@ -50,26 +54,28 @@ impl Selection {
     }
 
     pub fn places(&mut self) -> impl Iterator<Item = &mut Position> {
-        [&mut self.start, &mut self.end].into_iter().chain(&mut self.seed)
+        [&mut self.start, &mut self.end].into_iter().chain(&mut self.initial)
     }
 }
 
 /// Selected cells.
-pub enum Area {
+pub enum SelectedArea {
     Text(Range<Position>),
     /// From one corner to the other. The last row is part of it, and the last column is not.
     Rectangle(Range<Position>),
 }
 
-impl Area {
-    pub fn columns(&self, row: u64) -> Range<u16> {
+impl SelectedArea {
+    /// Those of `row` that are selected.
+    pub fn columns(&self, row: AbsoluteRow) -> Range<Col> {
         let (Self::Text(Range { start, end }) | Self::Rectangle(Range { start, end })) = self;
         match self {
-            _ if !(start.row..=end.row).contains(&row) => 0..0,
+            _ if !(start.row..=end.row).contains(&row) => Col(0)..Col(0),
             Self::Rectangle(_) => start.col..end.col,
             Self::Text(_) => {
-                let left = if row == start.row { start.col } else { 0 };
-                left..if row == end.row { end.col } else { u16::MAX }
+                let left = if row == start.row { start.col } else { Col(0) };
+                let right = if row == end.row { end.col } else { Col::MAX };
+                left..right
             }
         }
     }
@@ -77,15 +83,16 @@ impl Area {
 
 impl CopyMode {
     pub(super) fn begin_selection(&mut self) {
-        (self.selection, self.unit) = (Some(Selection::new(self.cursor, self.cursor)), Unit::Char);
+        self.selection = Some(Selection::new(self.cursor, self.cursor));
+        self.unit = Unit::Char;
     }
 
     /// A drag from within the word or line that was just selected goes on by words or lines.
     pub fn begin_drag(&mut self, from: Point) {
         self.cursor = Walker::new(&self.grid, self.place_at(from)).at();
         match &mut self.selection {
-            Some(it) if self.unit != Unit::Char && (it.seed[0]..=it.seed[1]).contains(&self.cursor) => {
-                it.moving = Some(End::End);
+            Some(it) if self.unit != Unit::Char && (it.initial[0]..=it.initial[1]).contains(&self.cursor) => {
+                it.moving = Some(SelectionEnd::End);
             }
             _ => self.begin_selection(),
         }
@@ -93,11 +100,14 @@ impl CopyMode {
 
     pub(super) fn stop_selection(&mut self) {
         self.unit = Unit::Char;
-        self.selection.iter_mut().for_each(|selection| selection.moving = None);
+        if let Some(selection) = &mut self.selection {
+            selection.moving = None;
+        }
     }
 
     pub(super) fn clear_selection(&mut self) {
-        (self.selection, self.unit) = (None, Unit::Char);
+        self.selection = None;
+        self.unit = Unit::Char;
         self.set_col(self.cursor.col);
     }
 
@@ -119,7 +129,7 @@ impl CopyMode {
     /// Selects the word under the cursor, or else the one before it on its line.
     pub(super) fn select_word(&mut self) {
         let mut walker = self.walker();
-        while walker.is_on_space() && walker.at().col > 0 && walker.backward() {}
+        while walker.is_on_space() && walker.at().col > Col(0) && walker.backward() {}
         self.select(self.word_at(if walker.is_on_space() { self.cursor } else { walker.at() }), Unit::Word);
     }
 
@@ -142,7 +152,9 @@ impl CopyMode {
     }
 
     fn select(&mut self, [start, end]: [Position; 2], unit: Unit) {
-        (self.selection, self.unit, self.rectangle) = (Some(Selection::new(start, end)), unit, false);
+        self.selection = Some(Selection::new(start, end));
+        self.unit = unit;
+        self.rectangle = false;
         self.go(start);
         self.go(end);
     }
@@ -158,20 +170,20 @@ impl CopyMode {
             })?;
         let mut start = self.walker();
         start.line_start();
-        Some(start.at()..Position { row, col: self.length_of(row) })
+        Some(start.at()..Position { row, col: self.row_end(row) })
     }
 
     pub(super) fn other_end(&mut self) {
         let Some(selection) = &mut self.selection else { return };
         let (moving, to) = match selection.moving {
-            Some(End::End) => (End::Start, selection.start),
-            _ => (End::End, selection.end),
+            Some(SelectionEnd::End) => (SelectionEnd::Start, selection.start),
+            _ => (SelectionEnd::End, selection.end),
         };
         selection.moving = Some(moving);
-        let fixed = if moving == End::Start { selection.end } else { selection.start };
+        let fixed = if moving == SelectionEnd::Start { selection.end } else { selection.start };
         if self.unit == Unit::Line {
-            let length = Walker::new(&self.grid, fixed).length();
-            selection.seed = [Position { col: 0, ..fixed }, Position { col: length, ..fixed }];
+            let row_end = Walker::new(&self.grid, fixed).row_end();
+            selection.initial = [Position::start_of(fixed.row), Position { col: row_end, ..fixed }];
         } else {
             self.unit = Unit::Char;
         }
@@ -180,46 +192,51 @@ impl CopyMode {
 
     /// Brings the moving end of the selection to the cursor.
     pub(super) fn extend_selection(&mut self) {
-        let Some(Selection { moving: Some(moving), seed, start, end }) = self.selection else { return };
+        let Some(Selection { moving: Some(moving), initial, start, end }) = self.selection else { return };
         let at = self.cursor;
         let [from, to] = match self.unit {
             Unit::Char => [at, at],
             // The cursor of emacs is after the word that it has gone over.
-            Unit::Word if at == seed[1] => seed,
+            Unit::Word if at == initial[1] => initial,
             Unit::Word => self.word_at(at),
-            Unit::Line => [Position { col: 0, ..at }, Position { col: self.length_of(at.row), ..at }],
+            Unit::Line => [Position::start_of(at.row), Position { col: self.row_end(at.row), ..at }],
         };
         let (start, end, moving) = match (self.unit, moving) {
-            (Unit::Char, End::Start) => (at, end, moving),
-            (Unit::Char, End::End) => (start, at, moving),
-            _ if at < seed[0] => (from, seed[1], End::Start),
-            _ => (seed[0], to.max(seed[1]), End::End),
+            (Unit::Char, SelectionEnd::Start) => (at, end, moving),
+            (Unit::Char, SelectionEnd::End) => (start, at, moving),
+            _ if at < initial[0] => (from, initial[1], SelectionEnd::Start),
+            _ => (initial[0], to.max(initial[1]), SelectionEnd::End),
         };
-        self.selection = Some(Selection { start, end, moving: Some(moving), seed });
+        self.selection = Some(Selection { start, end, moving: Some(moving), initial });
     }
 
-    pub(super) fn selected(&self) -> Option<Area> {
+    pub(super) fn selected(&self) -> Option<SelectedArea> {
         let Selection { start, end, moving, .. } = *self.selection.as_ref()?;
         let past = |at| Walker::new(&self.grid, at).glyph_end();
         let (first, last) = (start.min(end), start.max(end));
         if self.rectangle {
-            let (anchor, corner) = if moving == Some(End::Start) { (end, start) } else { (start, end) };
+            let (anchor, corner) =
+                if moving == Some(SelectionEnd::Start) { (end, start) } else { (start, end) };
             let right = if self.settings.vi || corner.col <= anchor.col { past(corner) } else { corner.col };
             let (left, right) = (anchor.col.min(corner.col), right.max(past(anchor)));
-            return Some(Area::Rectangle(Position { col: left, ..first }..Position { col: right, ..last }));
+            return Some(SelectedArea::Rectangle(
+                Position { col: left, ..first }..Position { col: right, ..last },
+            ));
         }
-        Some(Area::Text(first..if self.settings.vi { Position { col: past(last), ..last } } else { last }))
+        Some(SelectedArea::Text(
+            first..if self.settings.vi { Position { col: past(last), ..last } } else { last },
+        ))
     }
 
     /// The text of the selection, or else of the match that the cursor is on.
     pub(super) fn selected_text(&self) -> Option<Extract> {
         let Some(area) = self.selected() else {
             let found = self.current_match(&self.visible_matches())?;
-            return Some(Extract::new(&self.grid, Area::Text(found), false));
+            return Some(Extract::new(&self.grid, SelectedArea::Text(found), false));
         };
-        let (Area::Text(Range { end, .. }) | Area::Rectangle(Range { end, .. })) = area;
+        let (SelectedArea::Text(Range { end, .. }) | SelectedArea::Rectangle(Range { end, .. })) = area;
         let last_row = Walker::new(&self.grid, end);
-        let covers_newline = self.settings.vi && end.col > last_row.length() && !last_row.is_wrapped();
+        let covers_newline = self.settings.vi && end.col > last_row.row_end() && !last_row.is_wrapped();
         Some(Extract::new(&self.grid, area, covers_newline))
     }
 }

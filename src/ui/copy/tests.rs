@@ -3,21 +3,22 @@ use proptest::test_runner::RngSeed;
 
 use super::actions::action_names;
 use super::*;
+use crate::grid::Col;
 use crate::model::options::GlobalOptions;
 
 fn open(size: Size, output: &str, vi: bool) -> CopyMode {
     let mut terminal = Terminal::new(size, usize::MAX);
     terminal.feed(output.replace('\n', "\r\n").as_bytes());
-    let settings = Settings { vi, ..Settings::new(GlobalOptions::default().view()) };
+    let settings = CopySettings { vi, ..CopySettings::new(GlobalOptions::default().view()) };
     CopyMode::new(PaneId::default(), &terminal, size, settings, None)
 }
 
 /// Runs a command to its end, and returns what it copied and how many slices that took.
-fn finish(mode: &mut CopyMode, mut request: Request) -> Result<(Option<String>, usize), String> {
+fn finish(mode: &mut CopyMode, mut request: CopyCommand) -> Result<(Option<String>, usize), String> {
     let mut slices = 1;
     let taken = loop {
         match mode.run(&mut request)? {
-            (Effect::Unfinished, _) => slices += 1,
+            (CopyEffect::Unfinished, _) => slices += 1,
             (_, taken) => break taken,
         }
     };
@@ -34,10 +35,10 @@ fn finish(mode: &mut CopyMode, mut request: Request) -> Result<(Option<String>, 
 }
 
 /// Reads a command such as `search-forward text`, or `3 cursor-up`, whose count it sets.
-fn request(mode: &mut CopyMode, command: &str) -> Request {
+fn request(mode: &mut CopyMode, command: &str) -> CopyCommand {
     let mut words: Vec<_> = command.split(' ').map(String::from).collect();
     mode.repeat = words[0].parse().ok().inspect(|_| drop(words.remove(0)));
-    Request::parse(&words[0], &words[1..]).unwrap()
+    CopyCommand::parse(&words[0], &words[1..]).unwrap()
 }
 
 /// Runs commands with `; ` between them, and returns what they last copied.
@@ -65,7 +66,7 @@ fn commands_do_what_they_do_in_tmux() {
         let [emacs, vi] = [false, true].map(|vi| {
             let mut mode = open(Size::new(20, 7), text, vi);
             let copied = run(&mut mode, commands).map(|text| format!("{text:?}"));
-            copied.unwrap_or_else(|| format!("{},{},{}", mode.cursor.col, mode.y(), mode.offset()))
+            copied.unwrap_or_else(|| format!("{},{},{}", mode.cursor.col.0, mode.y(), mode.offset()))
         });
         Some(format!("{commands} | {emacs} | {vi}")).filter(|ours| ours != case)
     };
@@ -99,7 +100,7 @@ fn wide_characters_tabs_and_wrapped_rows_are_copied_as_they_were_written() {
 fn scrolling_never_leaves_the_cursor_on_half_a_wide_character() {
     let mut mode = open(Size::new(10, 1), "日本\nabc", false);
     run(&mut mode, "goto-line 1");
-    assert_eq!(mode.cursor, Position { row: 0, col: 2 });
+    assert_eq!(mode.cursor, Position { row: AbsoluteRow(0), col: Col(2) });
 }
 
 #[test]
@@ -123,15 +124,15 @@ fn a_search_keeps_to_its_syntax_and_to_one_line() {
 #[test]
 fn a_long_search_comes_in_slices_and_may_not_wrap() {
     let mut mode = open(Size::new(10, 4), &format!("needle\n{}", "x\n".repeat(110_000)), true);
-    mode.run(&mut Request::parse("search-backward", &["needle".into()]).unwrap()).unwrap();
-    assert!(mode.search_some() && mode.is_hunting());
+    mode.run(&mut CopyCommand::parse("search-backward", &["needle".into()]).unwrap()).unwrap();
+    assert!(mode.search_some() && mode.is_searching());
     while mode.search_some() {}
-    assert_eq!((mode.cursor.row, mode.search.count()), (0, Some((1, false))));
+    assert_eq!((mode.cursor.row.0, mode.search.count()), (0, Some((1, false))));
     mode.settings.wrap_search = false;
     run(&mut mode, "search-backward x");
-    assert_eq!(mode.cursor.row, 0);
+    assert_eq!(mode.cursor.row.0, 0);
     run(&mut mode, "search-reverse");
-    assert_eq!((mode.cursor.row, mode.search.count()), (1, Some((99_999, true))));
+    assert_eq!((mode.cursor.row.0, mode.search.count()), (1, Some((99_999, true))));
 }
 
 /// More rows than one slice goes through.
@@ -162,7 +163,7 @@ fn whatever_goes_far_comes_in_slices_and_ends_where_it_should() {
         run(&mut mode, before);
         let request = request(&mut mode, last);
         assert!(finish(&mut mode, request).unwrap().1 > 1, "{commands}");
-        assert_eq!(mode.cursor, Position { row, col }, "{commands}");
+        assert_eq!(mode.cursor, Position { row: AbsoluteRow(row), col: Col(col) }, "{commands}");
     }
 }
 
@@ -188,10 +189,10 @@ fn a_scan_starts_over_when_the_text_is_reflowed_between_slices() {
     let mut mode = open(Size::new(10, 4), &format!("(\n{})", "[ab]\n".repeat(FAR as usize)), true);
     run(&mut mode, "history-top");
     let mut request = request(&mut mode, "next-matching-bracket");
-    assert_eq!(mode.run(&mut request).unwrap().0, Effect::Unfinished);
+    assert_eq!(mode.run(&mut request).unwrap().0, CopyEffect::Unfinished);
     mode.fit(Size::new(2, 4));
     finish(&mut mode, request).unwrap();
-    assert_eq!(mode.cursor, Position { row: 2 * FAR + 1, col: 0 });
+    assert_eq!(mode.cursor, Position::start_of(AbsoluteRow(2 * FAR + 1)));
 }
 
 #[test]
@@ -247,7 +248,7 @@ proptest! {
         for step in steps {
             match step {
                 Step::Command(count, name) => {
-                    let request = Request::parse(name, &["1".into()]).or_else(|_| Request::parse(name, &[]));
+                    let request = CopyCommand::parse(name, &["1".into()]).or_else(|_| CopyCommand::parse(name, &[]));
                     mode.repeat = Some(count);
                     let _ = finish(&mut mode, request.unwrap());
                 }
@@ -260,7 +261,7 @@ proptest! {
             }
             prop_assert!((mode.grid.first()..=mode.grid.top()).contains(&mode.top));
             prop_assert!((mode.top..=mode.bottom()).contains(&mode.cursor.row));
-            prop_assert!(mode.cursor.col <= mode.size().cols.max(2));
+            prop_assert!(mode.cursor.col.0 <= mode.size().cols.max(2));
             for name in ["copy_cursor_word", "search_match", "selection_start_y", "selection_end_y"] {
                 mode.value(name, options.view());
             }

@@ -4,7 +4,7 @@ use super::CopyMode;
 use super::selection::Selection;
 use super::walker::Walker;
 use crate::format::Value;
-use crate::grid::{Grid, Point, Position};
+use crate::grid::{Col, Grid, Point, Position};
 use crate::model::options::{LineNumbers, OptionView, opt};
 use crate::model::variables::Variables;
 use crate::ui::Modes;
@@ -22,7 +22,7 @@ impl CopyMode {
     pub(super) fn value(&self, name: &str, options: OptionView) -> Option<Value<'static>> {
         let (selection, first) = (self.selection.as_ref(), self.grid.first());
         Some(match name {
-            "copy_cursor_x" => self.cursor.col.into(),
+            "copy_cursor_x" => self.cursor.col.0.into(),
             "copy_cursor_y" => self.y().into(),
             "copy_position" => self.position(options).0.into(),
             "copy_position_limit" => self.position(options).1.into(),
@@ -38,9 +38,9 @@ impl CopyMode {
             "selection_active" => selection.is_some_and(Selection::is_active).into(),
             "selection_present" => selection.is_some_and(|it| it.start != it.end).into(),
             "selection_mode" => self.unit.name().into(),
-            "selection_start_x" => selection?.start.col.into(),
+            "selection_start_x" => selection?.start.col.0.into(),
             "selection_start_y" => (selection?.start.row - first).into(),
-            "selection_end_x" => selection?.end.col.into(),
+            "selection_end_x" => selection?.end.col.0.into(),
             "selection_end_y" => (selection?.end.row - first).into(),
             "top_line_time" => Value::Time(self.grid.line(self.top)?.time().into()),
             _ => thing_at(name.strip_prefix("copy_cursor_")?, &self.grid, self.cursor, options)?,
@@ -69,7 +69,7 @@ pub fn under_mouse(thing: &str, modes: &Modes, variables: &Variables) -> Option<
 fn thing_at(thing: &str, grid: &Grid, at: Position, options: OptionView) -> Option<Value<'static>> {
     let text = match thing {
         "word" => Walker::new(grid, at).word(options.get(opt::WORD_SEPARATORS)),
-        "line" => Some(grid.text(Position { col: 0, ..at }..Position { col: u16::MAX, ..at })),
+        "line" => Some(grid.text(Position::start_of(at.row)..Position { col: Col::MAX, ..at })),
         "hyperlink" => grid.line(at.row).and_then(|line| Some(line.glyph_at(at.col)?.1.link?.uri.clone())),
         _ => return None,
     };

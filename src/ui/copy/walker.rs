@@ -3,9 +3,9 @@
 //! Rows that wrap run on into the next. Any other row ends, less its final spaces, in one more cell that
 //! stands for the newline.
 
-use super::progress::Progress;
+use super::progress::SliceProgress;
 use crate::grid::text::is_word_separator;
-use crate::grid::{Grid, Kind, Position};
+use crate::grid::{AbsoluteRow, Col, Grid, IndexRange, Position, SpanKind};
 
 const BRACKETS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
 
@@ -21,19 +21,20 @@ impl Direction {
     }
 
     /// The row that is `rows` away from `row` this way.
-    pub fn shift(self, row: u64, rows: u64) -> u64 {
+    pub fn shift(self, row: AbsoluteRow, rows: u64) -> AbsoluteRow {
         if self == Self::Forward { row.saturating_add(rows) } else { row.saturating_sub(rows) }
     }
 }
 
 /// A word is a run of one class other than `Space`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Class {
+enum WordClass {
     Space,
     Separator,
     Letter,
 }
 
+/// A place in a grid, with its row unpacked, that can step to the next or the previous glyph.
 #[derive(Clone)]
 pub struct Walker<'a> {
     grid: &'a Grid,
@@ -56,9 +57,13 @@ impl<'a> Walker<'a> {
         self.at
     }
 
-    /// The columns that the row's text takes.
-    pub fn length(&self) -> u16 {
-        self.cells.len() as u16
+    /// The column after the row's text.
+    pub fn row_end(&self) -> Col {
+        Col(self.cells.len() as u16)
+    }
+
+    pub fn is_on_empty_row(&self) -> bool {
+        self.cells.is_empty()
     }
 
     pub fn is_wrapped(&self) -> bool {
@@ -66,64 +71,65 @@ impl<'a> Walker<'a> {
     }
 
     /// The column after the glyph that it is on.
-    pub fn glyph_end(&self) -> u16 {
-        let rest = self.cells.iter().skip(usize::from(self.at.col) + 1).take_while(|cell| cell.is_none());
+    pub fn glyph_end(&self) -> Col {
+        let rest = self.cells.iter().skip(usize::from(self.at.col.0) + 1).take_while(|cell| cell.is_none());
         self.at.col.saturating_add(1 + rest.count() as u16)
     }
 
-    fn go_to_col(&mut self, col: u16) {
+    fn go_to_col(&mut self, col: Col) {
         self.at.col = col;
-        while self.cells.get(usize::from(self.at.col)) == Some(&None) {
+        while self.cells.get(usize::from(self.at.col.0)) == Some(&None) {
             self.at.col -= 1;
         }
     }
 
-    fn load(&mut self, row: u64) {
+    /// Goes to the start of `row`.
+    fn load(&mut self, row: AbsoluteRow) {
         let line = self.grid.line(row).unwrap_or_default();
-        self.at = Position { row, col: 0 };
+        self.at = Position::start_of(row);
         self.wrapped = line.wrapped() && row + 1 < self.grid.end();
         self.cells.clear();
         for span in line.spans() {
             let (count, width) =
-                if span.kind == Kind::Tab { (1, span.cols) } else { (usize::MAX, span.step()) };
+                if span.kind == SpanKind::Tab { (1, span.cols) } else { (usize::MAX, span.cell_width()) };
             for cell in span.cells().take(count) {
                 self.cells.push(cell.chars().next());
                 self.cells.extend((1..width).map(|_| None));
             }
         }
         if !self.wrapped {
-            self.cells.truncate(line.length().into());
+            self.cells.truncate(line.text_end().0.into());
         }
     }
 
     /// Goes to the first cell of `row` that is met going this way.
-    fn enter(&mut self, row: u64, direction: Direction) {
+    fn enter(&mut self, row: AbsoluteRow, direction: Direction) {
         self.load(row);
         if direction == Direction::Backward {
-            self.go_to_col(self.length().saturating_sub(self.wrapped.into()));
+            self.go_to_col(self.row_end().saturating_sub(self.wrapped.into()));
         }
     }
 
     fn char(&self) -> char {
-        self.cells.get(usize::from(self.at.col)).copied().flatten().unwrap_or(' ')
+        self.cells.get(usize::from(self.at.col.0)).copied().flatten().unwrap_or(' ')
     }
 
     pub fn is_on_space(&self) -> bool {
         self.char() == ' '
     }
 
-    fn class(&self, separators: &str) -> Class {
+    fn class(&self, separators: &str) -> WordClass {
         match self.char() {
-            ' ' => Class::Space,
-            c if is_word_separator(c, separators) => Class::Separator,
-            _ => Class::Letter,
+            ' ' => WordClass::Space,
+            c if is_word_separator(c, separators) => WordClass::Separator,
+            _ => WordClass::Letter,
         }
     }
 
     /// Returns false, and stays, at the end of the grid.
     pub fn forward(&mut self) -> bool {
         let next = self.glyph_end();
-        if next < self.length() || (next == self.length() && !self.wrapped) {
+        if next < self.row_end() || (next == self.row_end() && !self.wrapped) {
             self.at.col = next;
         } else if self.at.row + 1 < self.grid.end() {
             self.load(self.at.row + 1);
@@ -135,8 +141,8 @@ impl<'a> Walker<'a> {
 
     /// Returns false, and stays, at the start of the grid.
     pub fn backward(&mut self) -> bool {
-        if self.at.col > 0 {
-            self.go_to_col(self.length().min(self.at.col - 1));
+        if self.at.col > Col(0) {
+            self.go_to_col(self.row_end().min(self.at.col - 1));
         } else if self.at.row > self.grid.first() {
             self.enter(self.at.row - 1, Direction::Backward);
         } else {
@@ -150,15 +156,15 @@ impl<'a> Walker<'a> {
     }
 
     pub fn is_on_newline(&self) -> bool {
-        !self.wrapped && self.at.col >= self.length()
+        !self.wrapped && self.at.col >= self.row_end()
     }
 
     /// Goes to the nearest text this way, or else to that end of the grid. Fails if the slice runs out.
-    pub fn skip_spaces(&mut self, direction: Direction, progress: &mut Progress) -> Option<()> {
+    pub fn skip_spaces(&mut self, direction: Direction, progress: &mut SliceProgress) -> Option<()> {
         while self.is_on_space() && self.step(direction) {
-            if self.length() == 0 {
+            if self.is_on_empty_row() {
                 let row =
-                    progress.scan(self.grid, self.at.row, direction, &mut |_, line, _| line.length() > 0)?;
+                    progress.scan(self.grid, self.at.row, direction, &mut |_, line, _| line.has_text())?;
                 self.enter(row, direction);
             }
         }
@@ -168,13 +174,13 @@ impl<'a> Walker<'a> {
     /// Goes to the cell after the word that it is on, if it is on one.
     pub fn skip_word(&mut self, separators: &str) {
         let class = self.class(separators);
-        while class != Class::Space && self.class(separators) == class && self.forward() {}
+        while class != WordClass::Space && self.class(separators) == class && self.forward() {}
     }
 
     /// Goes to the first or last cell of the word that it is on.
     pub fn word_edge(&mut self, direction: Direction, separators: &str) {
         let class = self.class(separators);
-        while class != Class::Space && self.step(direction) {
+        while class != WordClass::Space && self.step(direction) {
             if self.class(separators) != class {
                 self.step(direction.reversed());
                 break;
@@ -183,8 +189,10 @@ impl<'a> Walker<'a> {
     }
 
     pub fn line_start(&mut self) {
-        let wraps = |row: &u64| self.grid.line(*row).is_some_and(|line| line.wrapped());
-        self.load((self.grid.first()..self.at.row).rev().take_while(wraps).last().unwrap_or(self.at.row));
+        let wraps = |row: &AbsoluteRow| self.grid.line(*row).is_some_and(|line| line.wrapped());
+        self.load(
+            (self.grid.first()..self.at.row).each().rev().take_while(wraps).last().unwrap_or(self.at.row),
+        );
     }
 
     /// Goes to the newline.
@@ -192,7 +200,7 @@ impl<'a> Walker<'a> {
         while self.wrapped {
             self.load(self.at.row + 1);
         }
-        self.at.col = self.length();
+        self.at.col = self.row_end();
     }
 
     /// Goes to the first text of the line, if it has any.
@@ -207,18 +215,19 @@ impl<'a> Walker<'a> {
 
     /// Goes to the next `wanted` on this line, or to the cell `short` of it. Stays if there is none.
     pub fn jump(&mut self, wanted: char, direction: Direction, short: bool) {
-        let mut scout = self.clone();
-        let advance = |scout: &mut Self| scout.step(direction) && !scout.is_on_newline();
+        let mut ahead = self.clone();
+        let advance = |ahead: &mut Self| ahead.step(direction) && !ahead.is_on_newline();
         // A short jump looks one cell further, or repeating it would get nowhere.
-        if (direction == Direction::Forward && self.is_on_newline()) || (short && !advance(&mut scout)) {
+        if (direction == Direction::Forward && self.is_on_newline()) || (short && !advance(&mut ahead)) {
             return;
         }
-        while advance(&mut scout) {
-            if scout.char() == wanted {
+        while advance(&mut ahead) {
+            if ahead.char() == wanted {
                 if short {
-                    scout.step(direction.reversed());
+                    ahead.step(direction.reversed());
                 }
-                return *self = scout;
+                *self = ahead;
+                return;
             }
         }
     }
@@ -237,7 +246,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Where the partner is of the bracket that it is on, if it has one and the slice lasts.
-    pub fn partner(&self, progress: &mut Progress) -> Option<Position> {
+    pub fn partner(&self, progress: &mut SliceProgress) -> Option<Position> {
         let (own, direction) = (self.char(), self.bracket()?);
         let &(open, close) = BRACKETS.iter().find(|(open, close)| own == *open || own == *close)?;
         let mut found = None;
@@ -264,10 +273,10 @@ impl<'a> Walker<'a> {
 
     /// The word of letters that it is on, or that starts in the next cell.
     pub fn word(mut self, separators: &str) -> Option<String> {
-        if self.class(separators) != Class::Letter && !self.is_on_newline() {
+        if self.class(separators) != WordClass::Letter && !self.is_on_newline() {
             self.forward();
         }
-        (self.class(separators) == Class::Letter).then(|| {
+        (self.class(separators) == WordClass::Letter).then(|| {
             self.word_edge(Direction::Backward, separators);
             let start = self.at;
             self.skip_word(separators);

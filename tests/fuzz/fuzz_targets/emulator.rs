@@ -2,15 +2,15 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use transom::emulator::{Answer, Settings, Terminal};
-use transom::grid::{Line, PrintOptions, Printer, Size};
+use transom::emulator::{TerminalAnswer, TerminalSettings, Terminal};
+use transom::grid::{AbsoluteRow, Col, Line, PrintOptions, LinePrinter, Size};
 
 /// Divides the input into steps. It is never part of UTF-8.
 const STEP: u8 = 0xff;
 
 fuzz_target!(|input: &[u8]| {
     let settings =
-        Settings { read_clipboard: true, allow_rename: true, string_limit: 300, ..Settings::default() };
+        TerminalSettings { read_clipboard: true, allow_rename: true, string_limit: 300, ..TerminalSettings::default() };
     let mut fast = Terminal::new(Size::new(9, 4), 30);
     fast.configure(settings.clone());
     let mut plain = fast.clone();
@@ -39,7 +39,7 @@ fuzz_target!(|input: &[u8]| {
         plain.feed_plainly(output);
         for terminal in [&mut fast, &mut plain] {
             while terminal.request().is_some() {
-                terminal.answer(Answer::Clipboard(b"text".into()));
+                terminal.answer(TerminalAnswer::Clipboard(b"text".into()));
             }
         }
         assert_eq!((fast.take_replies(), fast.take_events()), (plain.take_replies(), plain.take_events()));
@@ -50,16 +50,16 @@ fuzz_target!(|input: &[u8]| {
     let rows = lines(&fast);
     assert_eq!(rows, lines(&plain));
     assert_eq!(rows.len(), fast.history_size() + usize::from(fast.size().rows));
-    let mut printer = Printer::new(PrintOptions { escapes: true, blanks: true, trim: true });
+    let mut printer = LinePrinter::new(PrintOptions { escapes: true, blanks: true, trim: true });
     for row in rows {
         assert!(row.width() <= fast.size().cols.max(2) && !row.text().contains(char::is_control));
         assert_eq!(row.glyphs().map(|glyph| glyph.width).sum::<u16>(), row.width());
-        printer.print(&row, 1..5, &mut String::new());
+        printer.print(&row, Col(1)..Col(5), &mut String::new());
     }
 });
 
 fn lines(terminal: &Terminal) -> Vec<Line> {
-    terminal.grid().lines(0..u64::MAX).collect()
+    terminal.grid().lines(AbsoluteRow(0)..AbsoluteRow::MAX).collect()
 }
 
 fn restored(terminal: &Terminal) -> Terminal {

@@ -1,12 +1,12 @@
 //! Each line is a graphics command, or with a leading `!` plain output. A line `#COLS` resizes.
 #![no_main]
 
-use transom::emulator::{Answer, Settings, Terminal};
+use transom::emulator::{TerminalAnswer, TerminalSettings, Terminal};
 use transom::grid::Size;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut terminal = Terminal::new(Size::new(20, 6), 50);
-    terminal.configure(Settings { graphics: true, cell_pixels: Size::new(2, 3), ..Settings::default() });
+    terminal.configure(TerminalSettings { graphics: true, cell_pixels: Size::new(2, 3), ..TerminalSettings::default() });
     for line in data.split(|&byte| byte == b'\n') {
         match line {
             [b'!', output @ ..] => terminal.feed(output),
@@ -14,7 +14,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             command => terminal.feed(&[b"\x1b_G", command, b"\x1b\\"].concat()),
         }
         while terminal.request().is_some() {
-            terminal.answer(Answer::Image(Some(line.to_vec())));
+            terminal.answer(TerminalAnswer::Image(Some(line.to_vec())));
         }
     }
     for row in terminal.grid().rows() {

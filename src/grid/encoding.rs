@@ -12,12 +12,13 @@
 
 use std::sync::Arc;
 
-use super::line::{Kind, Line, MAX_MARKS, Mark, MarkKind, MarkKinds, Run, Span};
+use super::line::{Line, MAX_MARKS, Mark, MarkKind, MarkKinds, Run, Span, SpanKind};
 use super::pen::{pack_color, unpack_color};
 use super::reflow::RowCount;
 use super::text::MAX_CLUSTER;
-use super::{Link, MAX_SIDE, Pen};
+use super::{Col, Link, MAX_SIDE, Pen};
 
+/// The flags in a row's shape. Its width is in the bits above them.
 const WRAPPED: u32 = 1;
 const HAS_WIDE: u32 = 1 << 1;
 const DETAILED: u32 = 1 << 2;
@@ -25,30 +26,37 @@ const NEW_TIME: u32 = 1 << 3;
 const WIDTH_SHIFT: u32 = 4;
 
 /// In the order of their numbers, which take the low three bits of a run's first byte.
-const KINDS: [Kind; 5] = [Kind::Narrow, Kind::Wide, Kind::Cluster, Kind::Blank, Kind::Tab];
+const KINDS: [SpanKind; 5] =
+    [SpanKind::Narrow, SpanKind::Wide, SpanKind::Cluster, SpanKind::Blank, SpanKind::Tab];
 /// The next four bits count the bytes of the pen.
 const PEN_BYTES_SHIFT: u32 = 3;
+/// The top bit says that more follows the run's usual record.
 const UNUSUAL: u8 = 1 << 7;
 
+/// Some rows in this encoding, which more can be appended to.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Sheet {
+pub(super) struct EncodedRows {
     pub shapes: Vec<u8>,
     pub text: Vec<u8>,
     pub details: Vec<u8>,
     pub rows: usize,
+    /// The kinds of mark that any of the rows has.
     pub marks: MarkKinds,
     /// The last row's time, and where its shape starts.
     time: u32,
     last_shape: usize,
 }
 
-impl Sheet {
+impl EncodedRows {
     pub fn of<'a>(lines: impl IntoIterator<Item = &'a Line>) -> Self {
-        let mut sheet = Self::default();
-        lines.into_iter().for_each(|line| sheet.push(line, line.time));
-        sheet
+        let mut encoded = Self::default();
+        for line in lines {
+            encoded.push(line, line.time);
+        }
+        encoded
     }
 
+    /// In bytes.
     #[inline]
     pub fn len(&self) -> usize {
         self.shapes.len() + self.text.len() + self.details.len()
@@ -71,12 +79,18 @@ impl Sheet {
 
     /// Keeps the buffers.
     pub fn clear(&mut self) {
-        [&mut self.shapes, &mut self.text, &mut self.details].into_iter().for_each(Vec::clear);
-        (self.rows, self.marks, self.time) = (0, MarkKinds::empty(), 0);
+        self.shapes.clear();
+        self.text.clear();
+        self.details.clear();
+        self.rows = 0;
+        self.marks = MarkKinds::empty();
+        self.time = 0;
     }
 
     pub fn shrink(&mut self) {
-        [&mut self.shapes, &mut self.text, &mut self.details].into_iter().for_each(Vec::shrink_to_fit);
+        self.shapes.shrink_to_fit();
+        self.text.shrink_to_fit();
+        self.details.shrink_to_fit();
     }
 
     #[inline]
@@ -120,13 +134,15 @@ impl Sheet {
         }
     }
 
+    /// Writes the counts of narrow and of wide glyphs in turn, starting with narrow ones.
     #[inline(never)]
     fn push_widths(&mut self, line: &Line) {
         let (mut wide, mut cols) = (false, 0);
         for run in &line.runs {
             if run.is_wide() != wide {
                 put(&mut self.shapes, cols >> u8::from(wide));
-                (wide, cols) = (!wide, 0);
+                wide = !wide;
+                cols = 0;
             }
             cols += u32::from(run.cols);
         }
@@ -141,7 +157,9 @@ impl Sheet {
         if !line.marks.is_empty() {
             self.marks.extend(line.marks.iter().map(|mark| MarkKinds::of(mark.kind)));
             put(out, line.marks.len() as u32);
-            line.marks.iter().for_each(|mark| put_mark(out, mark));
+            for mark in &line.marks {
+                put_mark(out, mark);
+            }
         }
         let (mut before, mut has_wide) = (&Pen::default(), false);
         for run in &line.runs {
@@ -151,7 +169,7 @@ impl Sheet {
                 | pen_bytes << PEN_BYTES_SHIFT
                 | (cols & 0xff) << 8
                 | (extra_bytes & 0xff) << 16;
-            // Writing a fixed length and cutting it back takes no branch.
+            // Writing a fixed length and cutting it back needs no call to copy, which coloured output shows.
             let start = out.len();
             out.extend((u128::from(head) | u128::from(pen.common) << 24).to_le_bytes());
             out.truncate(start + 3 + pen_bytes as usize);
@@ -159,7 +177,8 @@ impl Sheet {
             if !same_link | (cols | extra_bytes > 0xff) | (pen.underline_color != before.underline_color) {
                 put_unusual(out, start, run, before);
             }
-            (before, has_wide) = (pen, has_wide | run.is_wide());
+            before = pen;
+            has_wide |= run.is_wide();
         }
         has_wide
     }
@@ -177,6 +196,7 @@ fn put_unusual(out: &mut Vec<u8>, start: usize, run: &Run, before: &Pen) {
     }
 }
 
+/// Writes a number as LEB128.
 #[inline]
 fn put(out: &mut Vec<u8>, mut number: u32) {
     while number >= 0x80 {
@@ -187,7 +207,9 @@ fn put(out: &mut Vec<u8>, mut number: u32) {
 }
 
 pub(super) fn put_all<const N: usize>(out: &mut Vec<u8>, numbers: [u32; N]) {
-    numbers.into_iter().for_each(|number| put(out, number));
+    for number in numbers {
+        put(out, number);
+    }
 }
 
 fn put_link(out: &mut Vec<u8>, link: Option<&Link>) {
@@ -206,13 +228,21 @@ fn put_mark(out: &mut Vec<u8>, mark: &Mark) {
         MarkKind::End(Some(status)) => (4, status.into()),
         MarkKind::Anchor(id) => (5, id),
     };
-    put_all(out, [mark.col.into(), kind, value]);
+    put_all(out, [mark.col.0.into(), kind, value]);
+}
+
+/// What the shapes say of one row.
+struct Shape {
+    flags: u32,
+    width: u16,
+    /// Unless it is that of the row before.
+    time: Option<u32>,
 }
 
 /// Reads bytes that may be damaged: every step can fail, and none can panic.
-pub(super) struct Reader<'a>(pub &'a [u8]);
+pub(super) struct ByteReader<'a>(pub &'a [u8]);
 
-impl<'a> Reader<'a> {
+impl<'a> ByteReader<'a> {
     #[inline]
     pub fn number(&mut self) -> Option<u32> {
         let mut number = 0;
@@ -236,23 +266,24 @@ impl<'a> Reader<'a> {
         str::from_utf8(self.bytes()?).ok().filter(|text| !text.contains(char::is_control)).map(str::to_owned)
     }
 
-    /// Reads a row's shape, and returns its flags, width and any new time. `glyphs` gets each count and their width.
+    /// Reads a row's shape. `glyphs` gets each count of glyphs, and the width of one of them.
     #[inline]
-    fn shape(&mut self, mut glyphs: impl FnMut(u32, u32)) -> Option<(u32, u16, Option<u32>)> {
+    fn shape(&mut self, mut glyphs: impl FnMut(u32, u32)) -> Option<Shape> {
         let shape = self.number()?;
         let width = u16::try_from(shape >> WIDTH_SHIFT).ok().filter(|&width| width <= MAX_SIDE)?;
-        let (mut left, mut step) = (u32::from(width), 1);
+        let (mut left, mut glyph_width) = (u32::from(width), 1);
         while left > 0 {
             let count = if shape & HAS_WIDE == 0 { left } else { self.number()? };
-            left = left.checked_sub(count.checked_mul(step)?)?;
-            glyphs(count, step);
-            step = 3 - step;
+            left = left.checked_sub(count.checked_mul(glyph_width)?)?;
+            glyphs(count, glyph_width);
+            glyph_width = if glyph_width == 1 { 2 } else { 1 };
         }
-        Some((shape, width, if shape & NEW_TIME == 0 { None } else { Some(self.number()?) }))
+        let time = if shape & NEW_TIME == 0 { None } else { Some(self.number()?) };
+        Some(Shape { flags: shape, width, time })
     }
 
     fn mark(&mut self) -> Option<Mark> {
-        let col = self.number()?.try_into().ok()?;
+        let col = Col(self.number()?.try_into().ok()?);
         let kind = match (self.number()?, self.number()?) {
             (0, _) => MarkKind::Prompt,
             (1, _) => MarkKind::Input,
@@ -265,6 +296,7 @@ impl<'a> Reader<'a> {
         Some(Mark { col, kind })
     }
 
+    /// Reads a row's details into `line`, and takes its text from the start of `text`.
     fn details(&mut self, line: &mut Line, width: u16, text: &mut &str) -> Option<()> {
         let first = self.number()?;
         line.fill = unpack_color(first >> 1);
@@ -301,35 +333,41 @@ fn take_span<'a, 't: 'a>(
     text: &mut &'t str,
     bytes: usize,
     cols: u16,
-    kind: Kind,
+    kind: SpanKind,
     pen: &'a Pen,
 ) -> Option<Span<'a>> {
-    let own;
-    (own, *text) = text.split_at_checked(bytes)?;
+    let (own, rest) = text.split_at_checked(bytes)?;
+    *text = rest;
     let span = Span { text: own, cols, kind, pen };
     let sound = match kind {
-        Kind::Narrow | Kind::Wide => own.chars().count() * usize::from(span.step()) == usize::from(cols),
-        Kind::Cluster => cols <= 2 && bytes <= MAX_CLUSTER,
-        Kind::Blank | Kind::Tab => own == Span::blank(cols, pen).text && (kind == Kind::Blank || cols < 256),
+        SpanKind::Narrow | SpanKind::Wide => {
+            own.chars().count() * usize::from(span.cell_width()) == usize::from(cols)
+        }
+        SpanKind::Cluster => cols <= 2 && bytes <= MAX_CLUSTER,
+        SpanKind::Blank | SpanKind::Tab => {
+            own == Span::blank(cols, pen).text && (kind == SpanKind::Blank || cols < 256)
+        }
     };
-    let has_controls = match own.is_ascii() {
-        true => own.bytes().fold(false, |found, byte| found | byte.is_ascii_control()),
-        false => own.contains(char::is_control),
+    let has_controls = if own.is_ascii() {
+        // With no early exit, the compiler makes vector code of this.
+        own.bytes().fold(false, |found, byte| found | byte.is_ascii_control())
+    } else {
+        own.contains(char::is_control)
     };
     (sound && !has_controls).then_some(span)
 }
 
-/// The rows of a sheet, or nothing if it is damaged.
+/// The rows in the three streams, or nothing if those are damaged.
 pub(super) fn decode(shapes: &[u8], text: &[u8], details: &[u8]) -> Option<Vec<Line>> {
-    let (mut shapes, mut details) = (Reader(shapes), Reader(details));
+    let (mut shapes, mut details) = (ByteReader(shapes), ByteReader(details));
     let mut text = simdutf8::basic::from_utf8(text).ok()?;
     let mut lines: Vec<Line> = Vec::new();
     while !shapes.0.is_empty() {
-        let (flags, width, time) = shapes.shape(|_, _| {})?;
+        let Shape { flags, width, time } = shapes.shape(|_, _| {})?;
         let mut line = Line::default();
         line.time = time.or(lines.last().map(Line::time)).unwrap_or(0);
         if flags & DETAILED == 0 {
-            line.push(take_span(&mut text, width.into(), width, Kind::Narrow, &Pen::default())?);
+            line.push(take_span(&mut text, width.into(), width, SpanKind::Narrow, &Pen::default())?);
         } else {
             details.details(&mut line, width, &mut text)?;
         }
@@ -342,26 +380,29 @@ pub(super) fn decode(shapes: &[u8], text: &[u8], details: &[u8]) -> Option<Vec<L
     Some(lines)
 }
 
-/// What the shapes of a sheet add up to.
+/// What the shapes of some rows add up to.
 #[derive(Default)]
-pub(super) struct Extent {
+pub(super) struct ShapeTotals {
     pub stored_rows: usize,
     pub cells: usize,
     /// When the logical lines are cut anew at the width asked for.
     pub reflowed_rows: usize,
 }
 
-pub(super) fn measure(shapes: &[u8], cols: u16) -> Option<Extent> {
-    let (mut shapes, mut count, mut extent) = (Reader(shapes), RowCount::new(cols), Extent::default());
+pub(super) fn measure(shapes: &[u8], cols: u16) -> Option<ShapeTotals> {
+    let mut shapes = ByteReader(shapes);
+    let mut count = RowCount::new(cols);
+    let mut totals = ShapeTotals::default();
     let mut wrapped = false;
     while !shapes.0.is_empty() {
         if !wrapped {
             count.start_line();
         }
-        let (flags, width, _) = shapes.shape(|glyphs, step| count.add(glyphs, step))?;
+        let Shape { flags, width, .. } =
+            shapes.shape(|glyphs, glyph_width| count.add(glyphs, glyph_width))?;
         wrapped = flags & WRAPPED != 0;
-        extent.stored_rows += 1;
-        extent.cells += usize::from(width);
+        totals.stored_rows += 1;
+        totals.cells += usize::from(width);
     }
-    Some(Extent { reflowed_rows: count.rows, ..extent })
+    Some(ShapeTotals { reflowed_rows: count.rows, ..totals })
 }
