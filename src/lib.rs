@@ -16,6 +16,7 @@ pub mod outer;
 
 pub mod model;
 
+pub mod plan;
 pub mod ui;
 
 pub mod engine;

@@ -5,8 +5,8 @@ use std::process::{Command, Stdio};
 use super::help::PROGRAM;
 use super::{ClientResult, Invocation, print};
 use crate::commands;
-use crate::commands::layout_files::EXAMPLES;
 use crate::model::options::{OptionId, THEMES};
+use crate::plan::file::EXAMPLES;
 use crate::ui::complete::{self, Rest, Wanted};
 
 /// The statuses with which `--for` tells the shell to add names of its own.

@@ -6,9 +6,9 @@ use super::launch;
 use super::listing::{self, PANE_ADDRESS};
 use super::messages::copy_stdin;
 use crate::engine::queue::AfterHook;
-use crate::engine::{Command, Context, Outcome, gates, modes, spawn, target};
+use crate::engine::{Command, Context, Outcome, modes, plans, spawn, target};
 use crate::format::StyleSpec;
-use crate::model::layout::Placement;
+use crate::model::layout::PanePlacement;
 use crate::model::options::{Options, RemainOnExit, opt};
 use crate::model::{Launch, PaneId, Target};
 use crate::script::{ArgKind, Args, Flag, Operand, Text};
@@ -128,7 +128,7 @@ fn options_from(args: &Args) -> Outcome<Options> {
 
 fn split_window(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
-    let placement = Placement::Beside(target.pane, split_from(cx, args, target)?);
+    let placement = PanePlacement::Beside(target.pane, split_from(cx, args, target)?);
     add_pane(cx, args, target, placement)
 }
 
@@ -136,7 +136,7 @@ fn new_pane(cx: &mut Context, args: &Args) -> Outcome {
     let has_any = |flags: &[&str]| flags.iter().any(|flag| args.has(flag));
     if !has_any(&["L", "b", "f", "h", "l", "p", "v"]) {
         let target = target::of(cx, args)?;
-        let placement = Placement::Floating(floating::new_cell(cx, args, target)?);
+        let placement = PanePlacement::Floating(floating::new_cell(cx, args, target)?);
         add_pane(cx, args, target, placement)
     } else if has_any(&["x", "y", "X", "Y"]) {
         Err("-x, -y, -X and -Y are for floating panes, and can't be given with a split".into())
@@ -145,7 +145,7 @@ fn new_pane(cx: &mut Context, args: &Args) -> Outcome {
     }
 }
 
-fn add_pane(cx: &mut Context, args: &Args, target: Target, placement: Placement) -> Outcome {
+fn add_pane(cx: &mut Context, args: &Args, target: Target, placement: PanePlacement) -> Outcome {
     cx.step.after_hook = AfterHook::Of("split-window");
     let launch = launch::from_args(cx, args, target.into(), Some(target.pane))?;
     let options = options_from(args)?;
@@ -230,6 +230,6 @@ fn respawn(cx: &mut Context, args: &Args, target: Target, pane: PaneId) -> Outco
     spawn::start_program(cx, pane, target.session, launch)?;
     modes::leave_all(cx, pane);
     cx.model[pane].terminal.restart();
-    gates::watch(cx, pane);
+    plans::watch_for_waiters(cx, pane);
     Ok(())
 }

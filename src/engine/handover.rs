@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::channels::Channels;
 use super::control::Control;
 use super::pipes::Pipe;
-use super::{Context, Engine, Host, Wait, control, gates, pipes, reply, spawn, tasks};
+use super::{Context, Engine, Host, Wait, control, pipes, plans, reply, spawn, tasks};
 use crate::emulator::{TerminalAnswer, TerminalRequest};
 use crate::model::{
     ClientId, ClientKind, Event, Farewell, Model, PaneId, Process, SessionId, TaskId, Timestamp,
@@ -96,7 +96,7 @@ impl Engine {
                 pane.death = None;
                 let keys = std::mem::take(&mut pane.held_keys);
                 spawn::type_at_prompt(cx, *id, keys);
-                gates::watch(cx, *id);
+                plans::watch_for_waiters(cx, *id);
             }
             link_popups(cx.model);
             cx.model.outbox.resized.extend(cx.model.panes.keys());

@@ -5,9 +5,9 @@ use std::io;
 
 use crate::emulator::ImageFile;
 use crate::grid::Size;
-use crate::model::saved::SavedSession;
 use crate::model::variables::System;
 use crate::model::{ClientId, Farewell, PaneId, Process, TaskId};
+use crate::plan::saved::SavedSession;
 
 /// Nothing here blocks, and nothing calls back into the engine before it returns.
 pub trait Host: System {

@@ -3,7 +3,7 @@
 use super::dialogs::Dialog;
 use super::queue::{self, Batch};
 use super::typing::{self, PasteReceiver};
-use super::{Context, Origin, focus, gates, key_tables, mouse, respond};
+use super::{Context, Origin, focus, key_tables, mouse, plans, respond};
 use crate::input::{InputEvent, Key, KeyCode, KeyEvent, MouseEvent, MouseKind};
 use crate::model::options::{RemainOnExit, opt};
 use crate::model::{ClientId, Target};
@@ -139,7 +139,7 @@ pub fn press(cx: &mut Context, client: Option<ClientId>, target: Target, key: Ke
         return cx.model.kill_pane(target.pane);
     }
     if pane.is_waiting() && key.is_bindable() && key.key() == KeyCode::Enter.into() {
-        return gates::release(cx, target.pane);
+        return plans::end_wait(cx, target.pane);
     }
     for pane in typing::receivers(cx, target.pane) {
         typing::write_key(cx, pane, &key);

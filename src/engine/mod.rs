@@ -33,11 +33,11 @@ pub mod alerts;
 pub mod copying;
 pub mod dialogs;
 mod format_jobs;
-pub mod gates;
 pub mod jobs;
 pub mod naming;
 mod notify;
 pub mod output;
+pub mod plans;
 pub mod spawn;
 mod terminal_settings;
 

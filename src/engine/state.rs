@@ -15,9 +15,9 @@ use super::queue::Queue;
 use super::typing::PasteReceiver;
 use super::watch::Watches;
 use crate::format::Value;
-use crate::model::saved::Rebuilt;
 use crate::model::variables::{FormatJobs, ModeVariables, Variables};
 use crate::model::{ClientId, Pane, PaneId};
+use crate::plan::saved::Restored;
 use crate::ui::copy::CopyMode;
 use crate::ui::{self, ClientUi, ModeStack, PaneModes};
 
@@ -143,7 +143,7 @@ impl ClientStates {
 pub struct ServerState {
     pub channels: Channels,
     pub format_jobs: FormatJobs,
-    pub rebuilt: Rebuilt,
+    pub restored: Restored,
     pub startup: Startup,
     /// For the config, and for hooks on events.
     pub(super) queue: Queue,

@@ -22,8 +22,8 @@ pub struct Pane {
     #[serde(default)]
     pub recipe: Recipe,
     /// The panes that wait for this one to print something.
-    #[serde(default)]
-    pub gates: Vec<Gate>,
+    #[serde(default, rename = "gates")]
+    pub waiters: Vec<Waiter>,
     /// What is to be typed into its new shell once that shows a prompt.
     #[serde(default)]
     pub held_keys: String,
@@ -92,10 +92,12 @@ pub struct Recipe {
     pub wait_for: Option<(String, String)>,
 }
 
+/// A pane that starts when another prints `text`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Gate {
-    pub waiter: PaneId,
+pub struct Waiter {
+    #[serde(rename = "waiter")]
+    pub pane: PaneId,
     pub text: String,
 }
 
@@ -172,7 +174,7 @@ impl Model {
             rect: size.into(),
             launch: Launch::default(),
             recipe: Recipe::default(),
-            gates: Vec::new(),
+            waiters: Vec::new(),
             held_keys: String::new(),
             offered: None,
             process: None,

@@ -114,7 +114,7 @@ impl Model {
         panes.iter().for_each(|&pane| self[pane].window = id);
         let window = &mut self[id];
         window.layout = layout.clone();
-        window.layout.rename(new_id);
+        window.layout.replace_panes(new_id);
         window.layout.raise(window.active);
         window.panes = panes;
         id

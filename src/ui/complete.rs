@@ -116,7 +116,7 @@ pub fn of_kind(kind: ArgKind) -> Wanted {
         ArgKind::Option => options(false),
         ArgKind::Hook => options(true),
         ArgKind::Key | ArgKind::KeyToSend => plain(Key::names()),
-        ArgKind::Layout => plain(Preset::ALL.map(|(_, name)| name)),
+        ArgKind::Layout => plain(Preset::ALL.map(Preset::name)),
         ArgKind::SortOrder => plain(["activity", "creation", "index", "name", "size"]),
         ArgKind::Shell => plain(["bash", "fish", "zsh"]),
         ArgKind::Buffer => Wanted::Buffers,

@@ -274,3 +274,64 @@ fn a_dump_has_no_raw_control_characters() {
     assert!(!dump.contains(|c: char| c.is_control() && c != '\n'), "{dump:?}");
     assert_eq!(dump.parse::<toml::Table>().unwrap()["env"]["ODD"].as_str(), Some(value));
 }
+
+#[test]
+fn zoom_titles_and_options_go_through_a_dump() {
+    let mux = Mux::new();
+    mux.run("new-session -d -s one -n edit cat ; split-window -h cat ; resize-pane -Z");
+    mux.run(["select-pane", "-T", "##(>ran) {{x}}", ";", "set", "-p", "remain-on-exit", "on"]);
+    mux.run("set base-index 3 ; set update-environment '' ; set @note hello ; set -w mode-keys vi");
+    mux.run(["set-hook", "after-new-window", "display-message 'a b'"]);
+    let dumped = mux.run("dump-layout -t one");
+    insta::assert_snapshot!(dumped, @r##"
+    name = "one"
+    root = "~"
+    vars = { braces = "{{" }
+
+    [options]
+    "@note" = "hello"
+    base-index = "3"
+    update-environment = ""
+    "after-new-window[0]" = 'display-message "a b"'
+
+    [[window]]
+    name = "edit"
+    zoom = true
+    options = { mode-keys = "vi" }
+    split = "columns"
+    pane = [
+      { command = "cat" },
+      { title = "#(>ran) {{braces}}x}}", options = { remain-on-exit = "on" }, command = "cat", focus = true },
+    ]
+    "##);
+
+    mux.run(["open", "-d", "-s", "two", &mux.write("dumped.toml", &dumped)]);
+    assert_eq!(mux.run("dump-layout -t two"), dumped.replacen("one", "two", 1));
+    let seen = mux.value_of("two", "#I #{window_zoomed_flag} #{pane_width} #T #{remain-on-exit} #{@note}");
+    assert_eq!(seen, "3 1 80 #(>ran) {{x}} on hello");
+}
+
+#[test]
+fn a_folders_name_stays_text_wherever_it_goes() {
+    let text = r#"
+        name = "{{folder}}"
+        before = "printf '%s\\n' {{folder}} >> ../said"
+        options = { status-left = "<{{folder}}>", status-left-length = 99, status-right = "" }
+        [[window]]
+        name = "{{folder}}"
+        pane = [{ title = "{{folder}}", run = [
+          "printf '%s\\n' {{folder|quote}} '{{folder}}' \"{{folder}}\" >> ../said",
+          "echo done-$((1 + 1))",
+        ] }]"#;
+    for folder in ["#(>ran)", "$(>ran)", "a; >ran", "it's `>ran`", "\" >ran \"", "' >ran '", "a\\"] {
+        let mux = Mux::new();
+        mux.run(["open", "-d", &mux.write(&format!("{folder}/.transom.toml"), text)]);
+        mux.wait_capture("%0", "done-2");
+        mux.attach(100, 5).wait_for(&format!("<{folder}>"));
+        assert_eq!(mux.wait_file("said"), [folder; 4].join("\n"));
+        assert_eq!(mux.value("#S\t#W\t#T"), [folder; 3].join("\t"));
+        for place in ["ran".to_owned(), format!("{folder}/ran")] {
+            assert!(!mux.home().join(place).exists(), "{folder} ran");
+        }
+    }
+}

@@ -9,9 +9,9 @@ use crate::engine::{Delivery, Engine, Host, Origin, Program, Task, queue};
 use crate::frame::Frame;
 use crate::grid::{Point, Rect, Size, Style};
 use crate::input::{InputEvent, Key};
-use crate::model::saved::SavedSession;
 use crate::model::variables::System;
 use crate::model::{Client, ClientId, Model, Pane, PaneId, Process, TaskId, TerminalFacts, Timestamp};
+use crate::plan::saved::SavedSession;
 use crate::script::{self, Text};
 
 thread_local! {

@@ -45,11 +45,11 @@ impl Model {
         let margins = Margins::from(self.window_options(id));
         let window = &mut self[id];
         window.layout.set_margins(margins);
-        let zoomed =
-            window.zoomed.then_some((window.active, margins.inside(window.size().into(), window.size())));
+        let zoomed_pane = window.zoomed.then_some(window.active);
+        let whole_window = margins.inside(window.size().into(), window.size());
         let areas: Vec<_> = window.layout.areas().collect();
         for (pane, area) in areas {
-            let area = zoomed.filter(|zoomed| zoomed.0 == pane).map_or(area, |zoomed| zoomed.1);
+            let area = if zoomed_pane == Some(pane) { whole_window } else { area };
             let rect = self.beside_scrollbar(pane, area);
             let pane = &mut self[pane];
             pane.rect = rect;
@@ -86,9 +86,10 @@ impl Model {
 
     /// The pane at a place such as `top` or `bottom-left`, in any case.
     pub fn pane_in_corner(&self, id: WindowId, place: &str) -> Option<PaneId> {
-        let (window, size) = (&self[id], self[id].size());
-        let (middle, end) =
-            (Point::new(size.cols / 2, size.rows / 2), Point::new(size.cols - 1, size.rows - 1));
+        let window = &self[id];
+        let size = window.size();
+        let middle = Point::new(size.cols / 2, size.rows / 2);
+        let end = Point::new(size.cols - 1, size.rows - 1);
         let (x, y) = match place.to_ascii_lowercase().as_str() {
             "top" => (middle.x, 0),
             "bottom" => (middle.x, end.y),

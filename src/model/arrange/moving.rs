@@ -1,6 +1,8 @@
 //! Puts panes into windows that have others, and moves them within and between windows.
 
-use crate::model::layout::{Layout, LayoutError, Placement, Split};
+use std::collections::BTreeSet;
+
+use crate::model::layout::{Layout, LayoutError, PanePlacement, Split};
 use crate::model::{Model, PaneId, SessionId, WindowId};
 
 impl Model {
@@ -9,18 +11,20 @@ impl Model {
         &mut self,
         session: SessionId,
         id: WindowId,
-        placement: Placement,
+        placement: PanePlacement,
     ) -> Result<PaneId, LayoutError> {
         let pane = self.next.pane;
         let window = &mut self[id];
         let position = match placement {
-            Placement::Beside(target, how) => {
+            PanePlacement::Beside(target, how) => {
                 window.layout.split(target, pane, how)?;
-                let outermost = if how.before { 0 } else { window.panes.len() };
-                let beside = window.position(target).filter(|_| !how.full);
-                beside.map_or(outermost, |position| position + usize::from(!how.before))
+                match window.position(target) {
+                    Some(position) if !how.full => position + usize::from(!how.before),
+                    _ if how.before => 0,
+                    _ => window.panes.len(),
+                }
             }
-            Placement::Floating(cell) => {
+            PanePlacement::Floating(cell) => {
                 window.layout.add_floating(pane, cell);
                 window.panes.len()
             }
@@ -45,11 +49,12 @@ impl Model {
     /// Moves a pane from any window to be a tile beside `target`, which is another.
     pub fn join_pane(&mut self, pane: PaneId, target: PaneId, how: Split) -> Result<(), LayoutError> {
         // Room is made first, under an id that nothing has, so that a failure changes nothing.
-        let (id, vacancy) = (self[target].window, self.next.pane);
+        let id = self[target].window;
+        let unused_id = self.next.pane;
         let mut layout = self[id].layout.clone();
-        layout.split(target, vacancy, how)?;
+        layout.split(target, unused_id, how)?;
         layout.remove(pane);
-        layout.rename(|other| if other == vacancy { pane } else { other });
+        layout.replace_panes(|other| if other == unused_id { pane } else { other });
 
         self.mark.take_if(|mark| mark.pane == pane);
         self.extract_pane(pane);
@@ -66,19 +71,19 @@ impl Model {
     /// Gives each of two panes the other's place and number. A window whose active pane leaves it
     /// has the newcomer as its active one.
     pub fn swap_panes(&mut self, a: PaneId, b: PaneId) {
-        let (home_a, home_b) = (self[a].window, self[b].window);
+        let window_of_a = self[a].window;
+        let window_of_b = self[b].window;
         let other = |pane| match pane {
             _ if pane == a => b,
             _ if pane == b => a,
             _ => pane,
         };
-        (self[a].window, self[b].window) = (home_b, home_a);
-        let homes =
-            if home_a == home_b { vec![home_a] } else { vec![home_a.min(home_b), home_a.max(home_b)] };
-        for id in homes {
+        self[a].window = window_of_b;
+        self[b].window = window_of_a;
+        for id in BTreeSet::from([window_of_a, window_of_b]) {
             let window = &mut self[id];
-            window.layout.rename(other);
-            window.panes.iter_mut().for_each(|pane| *pane = other(*pane));
+            window.layout.replace_panes(other);
+            window.panes = window.panes.iter().copied().map(other).collect();
             window.recent.retain(|pane| window.panes.contains(pane));
             let active = window.active;
             if window.position(active).is_none() {
@@ -103,8 +108,8 @@ impl Model {
             let position = tiles.iter().position(|&tile| tile == pane);
             position.map_or(pane, |position| tiles[(position + steps) % tiles.len()])
         };
-        window.layout.rename(successor);
-        window.panes.iter_mut().for_each(|pane| *pane = successor(*pane));
+        window.layout.replace_panes(successor);
+        window.panes = window.panes.iter().copied().map(successor).collect();
         let active = successor(window.active);
         self.select_pane(active);
         self.arrange(id);
@@ -116,8 +121,10 @@ impl Model {
         self.change_layout(id, |layout| layout.set_hidden(pane, true));
         let window = &self[id];
         let shown = window.recent.iter().chain(&window.panes).find(|&&other| !window.layout.is_hidden(other));
-        if let Some(&heir) = shown.filter(|_| window.active == pane) {
-            self.select_pane(heir);
+        if window.active == pane
+            && let Some(&next) = shown
+        {
+            self.select_pane(next);
         }
     }
 }

@@ -6,6 +6,8 @@ use super::{Axis, Layout, LayoutError, Side, Split};
 use crate::grid::{Point, Rect, Size};
 use crate::model::PaneId;
 
+/// A floating pane. Its place is not kept but worked out from `wanted` and the window's size, so that
+/// no resize of the window loses where the user put it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct Float {
@@ -22,8 +24,11 @@ impl Float {
     /// A side that the user put against the window's edge needs no room for the frame.
     pub fn cell(&self, size: Size) -> Rect {
         let fit = |axis: Axis| {
-            let (start, length) = (axis.pick(self.wanted.x, self.wanted.y), axis.length(self.wanted.size()));
-            let (whole, whole_then) = (axis.length(size), axis.length(self.placed_in));
+            let start = axis.pick(self.wanted.x, self.wanted.y);
+            let length = axis.length(self.wanted.size());
+            let whole = axis.length(size);
+            let whole_then = axis.length(self.placed_in);
+            // The room that the frame needs before the pane and after it.
             let is_framed = length < whole_then && whole > 2;
             let before = u16::from(is_framed && start > 0);
             let after = u16::from(is_framed && start != whole_then - length);
@@ -93,7 +98,9 @@ impl Layout {
     }
 
     pub fn set_hidden(&mut self, pane: PaneId, hidden: bool) {
-        self.floats.iter_mut().filter(|float| float.pane == pane).for_each(|float| float.hidden = hidden);
+        if let Some(float) = self.floats.iter_mut().find(|float| float.pane == pane) {
+            float.hidden = hidden;
+        }
     }
 
     /// Lifts a tile out of the tree, to float at `cell`.
@@ -117,7 +124,8 @@ impl Layout {
     pub fn place_floating(&mut self, pane: PaneId, cell: Rect) {
         let size = self.size();
         if let Some(float) = self.floats.iter_mut().find(|float| float.pane == pane) {
-            (float.wanted, float.placed_in) = (cell, size);
+            float.wanted = cell;
+            float.placed_in = size;
             float.wanted = float.cell(size);
         }
     }
@@ -172,8 +180,8 @@ impl Layout {
                         None => (start, end),
                     }
                 };
-                let ((x, right), (y, bottom)) =
-                    (pull(Axis::Horizontal, horizontal), pull(Axis::Vertical, vertical));
+                let (x, right) = pull(Axis::Horizontal, horizontal);
+                let (y, bottom) = pull(Axis::Vertical, vertical);
                 self.place_floating(pane, Rect::new(x, y, right - x, bottom - y));
             }
         }
@@ -199,7 +207,7 @@ impl Layout {
             (cell.x.saturating_sub(1)..=cell.right()).contains(&point.x)
                 && (cell.y.saturating_sub(1)..=cell.bottom()).contains(&point.y)
         };
-        self.floating().rev().find(|float| covers(float.1)).map(|float| float.0)
+        self.floating().rev().find(|&(_, cell)| covers(cell)).map(|(pane, _)| pane)
     }
 
     fn find_float(&self, pane: PaneId) -> Option<&Float> {

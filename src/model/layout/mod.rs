@@ -1,7 +1,13 @@
 //! Where a window's panes are: a tree of tiles that fills the window, and floating panes above it.
 //!
-//! Tiles follow tmux's arithmetic to the cell, since scripts and saved layout strings depend on it.
-//! There is always at least one tile, and one cell of border lies between neighbouring tiles.
+//! A *tile* is a pane that does not float. The tree's leaves are tiles, and its other nodes are splits:
+//! children side by side or one above another, with a border one column or row wide between each two.
+//! There is always at least one tile. As in tmux, a pane's *cell* is its whole rectangle without
+//! borders. Its *area* is that, less any row that `pane-border-status` takes.
+//!
+//! A change sets lengths only, from the node that it concerns downward, and `finish_change` then works
+//! out the positions. The arithmetic gives tmux's results exactly, since scripts and saved layout
+//! strings depend on them. Splits from a layout file have weights too, which `weights` explains.
 
 mod floating;
 mod node;
@@ -21,8 +27,8 @@ pub use floating::Handle;
 pub use node::{Content, Node};
 pub use presets::{Preset, PresetOptions};
 pub use resize::Divider;
-pub use split::{Placement, Split};
-pub use weights::{Length, Plan};
+pub use split::{PanePlacement, Split};
+pub use weights::{Length, Tiling, TilingPart};
 
 use super::PaneId;
 use crate::grid::{Point, Rect, Size};
@@ -136,7 +142,7 @@ impl Margins {
 
 /// The places of a window's panes. `Display` gives tmux's layout string.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(into = "text::Saved", try_from = "text::Saved")]
+#[serde(into = "text::SavedLayout", try_from = "text::SavedLayout")]
 pub struct Layout {
     root: Node,
     /// Back to front.
@@ -174,7 +180,7 @@ impl Layout {
 
     /// A pane's place, borders excluded. A hidden pane has the place where it would be shown.
     pub fn cell(&self, pane: PaneId) -> Option<Rect> {
-        self.float_cell(pane).or_else(|| self.tiles().find(|tile| tile.0 == pane).map(|tile| tile.1))
+        self.float_cell(pane).or_else(|| self.tiles().find(|&(tile, _)| tile == pane).map(|(_, cell)| cell))
     }
 
     /// A pane's cell, less the row that `pane-border-status` takes from it. Any scrollbar is in here.
@@ -192,8 +198,8 @@ impl Layout {
     /// its right and below it.
     pub fn pane_at(&self, point: Point) -> Option<PaneId> {
         let with_borders = |cell: Rect| Rect { cols: cell.cols + 1, rows: cell.rows + 1, ..cell };
-        self.float_at(point)
-            .or_else(|| Some(self.tiles().find(|tile| with_borders(tile.1).contains(point))?.0))
+        let tile = self.tiles().find(|&(_, cell)| with_borders(cell).contains(point));
+        self.float_at(point).or(tile.map(|(pane, _)| pane))
     }
 
     /// The tiles that touch `pane` on `side`, wrapping round at the edge of the window. Beside a
@@ -203,6 +209,7 @@ impl Layout {
         let (axis, size) = (side.axis(), self.size());
         let (start, end) = axis.span(self.cell(pane).unwrap_or(area));
         let length = axis.length(size);
+        // The first column or row past the border, or past the frame of a floating pane.
         let beyond = match (side.is_far(), self.is_floating(pane)) {
             (true, true) => (end + 1).min(length - 1),
             (false, true) => start.saturating_sub(2),
@@ -215,13 +222,15 @@ impl Layout {
             let (other_low, other_high) = axis.across().span(self.margins.inside(cell, size));
             other != pane && (from..=to).contains(&beyond) && other_low <= high && other_high > low
         };
-        self.tiles().filter(touches).map(|tile| tile.0).collect()
+        self.tiles().filter(touches).map(|(pane, _)| pane).collect()
     }
 
-    /// Gives every place to the pane that `rename` returns for its present one.
-    pub fn rename(&mut self, mut rename: impl FnMut(PaneId) -> PaneId) {
-        self.root.rename(&mut rename);
-        self.floats.iter_mut().for_each(|float| float.pane = rename(float.pane));
+    /// Gives every place to the pane that `replacement` returns for its present one.
+    pub fn replace_panes(&mut self, mut replacement: impl FnMut(PaneId) -> PaneId) {
+        self.root.replace_panes(&mut replacement);
+        for float in &mut self.floats {
+            float.pane = replacement(float.pane);
+        }
     }
 
     /// Tests the invariants, and says which one is broken.
@@ -229,17 +238,17 @@ impl Layout {
         let mut seen = BTreeSet::new();
         if !self.root.is_consistent() || self.size() != bounded(self.size()) {
             Err(format!("the tiles of {self} do not fill the window"))
-        } else if let Some((pane, _)) = self.areas().find(|area| !seen.insert(area.0)) {
+        } else if let Some((pane, _)) = self.areas().find(|&(pane, _)| !seen.insert(pane)) {
             Err(format!("{pane} is twice in {self}"))
         } else {
             Ok(())
         }
     }
 
-    /// Ends every change that the user makes to the tiles.
-    fn settle(&mut self) {
+    /// Brings positions and weights in line with the lengths, after a change that the user has made.
+    fn finish_change(&mut self) {
         self.root.place(Point::default());
-        self.root.reweigh(self.margins);
+        self.root.update_weights(self.margins);
     }
 }
 

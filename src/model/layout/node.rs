@@ -6,7 +6,8 @@ use crate::model::PaneId;
 
 /// A tile, or a rectangle that is split into tiles.
 ///
-/// Sizes are the truth. Positions follow from them, and are stale until [`Node::place`] has run.
+/// Changes work on the size in `rect`. Its position is out of date until [`Node::place`] has run.
+/// A *path* names a node by the index of the child to take at each level, from the root.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Node {
     pub rect: Rect,
@@ -28,6 +29,7 @@ impl Margins {
         Self { status: self.status.filter(at_edge), ..self }
     }
 
+    /// What a tile keeps free along `axis`: the scrollbar's columns, or the status row.
     pub(super) fn along(self, axis: Axis) -> u16 {
         axis.pick(self.scrollbar, u16::from(self.status.is_some()))
     }
@@ -44,7 +46,7 @@ impl Node {
             return children.remove(0);
         }
         let across = children.last().map_or(0, |child| child.length(axis.across()));
-        let along = span(children.iter().map(|child| child.length(axis)));
+        let along = length_with_borders(children.iter().map(|child| child.length(axis)));
         Self { rect: axis.size(along, across).into(), weight: None, content: Content::Split(axis, children) }
     }
 
@@ -94,14 +96,16 @@ impl Node {
     pub(super) fn visit(&mut self, visit: &mut impl FnMut(&mut Self)) {
         visit(self);
         if let Content::Split(_, children) = &mut self.content {
-            children.iter_mut().for_each(|child| child.visit(visit));
+            for child in children {
+                child.visit(visit);
+            }
         }
     }
 
-    pub(super) fn rename(&mut self, rename: &mut impl FnMut(PaneId) -> PaneId) {
+    pub(super) fn replace_panes(&mut self, replacement: &mut impl FnMut(PaneId) -> PaneId) {
         self.visit(&mut |node| {
             if let Content::Pane(pane) = &mut node.content {
-                *pane = rename(*pane);
+                *pane = replacement(*pane);
             }
         });
     }
@@ -150,10 +154,11 @@ impl Node {
         let Content::Split(own, children) = &self.content else {
             return self.length(axis).saturating_sub(1).saturating_sub(margins.along(axis));
         };
-        let each = children.iter().enumerate();
-        let each =
-            each.map(|(index, child)| child.slack(axis, margins.of_child(*own, index, children.len())));
-        if *own == axis { each.sum() } else { each.min().unwrap_or(0) }
+        let slack_of =
+            |(index, child): (usize, &Self)| child.slack(axis, margins.of_child(*own, index, children.len()));
+        let slacks = children.iter().enumerate().map(slack_of);
+        // Children in a line along `axis` can each give. Children across it must all give together.
+        if *own == axis { slacks.sum() } else { slacks.min().unwrap_or(0) }
     }
 
     /// Makes this node `length` long, or as near to that as its tiles allow.
@@ -176,19 +181,17 @@ impl Node {
             }
             return;
         }
-        // A split further down starts its turns afresh for each cell, so its first child gets all.
+        // One cell at a time, as in tmux. A split further down therefore starts again from its first
+        // child for each cell, and that child gets them all.
         let step = if length > old { 1 } else { -1 };
-        let (mut left, mut turns) = (length.abs_diff(old), (0..count).cycle());
-        while left > 0
-            && let Some(index) = turns.next()
-        {
-            let before = children[index].length(axis);
-            children[index].stretch(
-                axis,
-                before.saturating_add_signed(step),
-                margins.of_child(own, index, count),
-            );
-            left -= children[index].length(axis).abs_diff(before);
+        let mut remaining = length.abs_diff(old);
+        let mut index = 0;
+        while remaining > 0 {
+            let child = &mut children[index];
+            let before = child.length(axis);
+            child.stretch(axis, before.saturating_add_signed(step), margins.of_child(own, index, count));
+            remaining -= child.length(axis).abs_diff(before);
+            index = (index + 1) % count;
         }
     }
 
@@ -203,11 +206,13 @@ impl Node {
 
     /// Works out every position from the sizes.
     pub(super) fn place(&mut self, mut corner: Point) {
-        (self.rect.x, self.rect.y) = (corner.x, corner.y);
+        self.rect.x = corner.x;
+        self.rect.y = corner.y;
         let Content::Split(axis, children) = &mut self.content else { return };
         for child in children {
             child.place(corner);
-            let next = axis.span(child.rect).1.saturating_add(1);
+            let (_, end) = axis.span(child.rect);
+            let next = end.saturating_add(1);
             corner = axis.pick(Point { x: next, ..corner }, Point { y: next, ..corner });
         }
     }
@@ -218,7 +223,8 @@ impl Node {
             Content::Pane(_) => !node.rect.is_empty(),
             Content::Split(axis, children) => {
                 children.len() > 1
-                    && span(children.iter().map(|child| child.length(*axis))) == node.length(*axis)
+                    && length_with_borders(children.iter().map(|child| child.length(*axis)))
+                        == node.length(*axis)
                     && children.iter().all(|child| child.length(axis.across()) == node.length(axis.across()))
             }
         })
@@ -226,6 +232,6 @@ impl Node {
 }
 
 /// The length of things in a row, with a border between each and the next.
-pub(super) fn span(lengths: impl IntoIterator<Item = u16>) -> u16 {
+pub(super) fn length_with_borders(lengths: impl IntoIterator<Item = u16>) -> u16 {
     lengths.into_iter().reduce(|sum, length| sum.saturating_add(length).saturating_add(1)).unwrap_or(0)
 }

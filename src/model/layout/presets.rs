@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::node::span;
+use super::node::length_with_borders;
 use super::{Axis, Layout, LayoutError, Length, Margins, Node, bounded};
 use crate::grid::Size;
 use crate::model::PaneId;
@@ -21,35 +21,43 @@ pub enum Preset {
 
 impl Preset {
     /// In the order that `next-layout` takes them, which is that of the variants.
-    pub const ALL: [(Self, &str); 7] = [
-        (Self::EvenHorizontal, "even-horizontal"),
-        (Self::EvenVertical, "even-vertical"),
-        (Self::MainHorizontal, "main-horizontal"),
-        (Self::MainHorizontalMirrored, "main-horizontal-mirrored"),
-        (Self::MainVertical, "main-vertical"),
-        (Self::MainVerticalMirrored, "main-vertical-mirrored"),
-        (Self::Tiled, "tiled"),
+    pub const ALL: [Self; 7] = [
+        Self::EvenHorizontal,
+        Self::EvenVertical,
+        Self::MainHorizontal,
+        Self::MainHorizontalMirrored,
+        Self::MainVertical,
+        Self::MainVerticalMirrored,
+        Self::Tiled,
     ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::EvenHorizontal => "even-horizontal",
+            Self::EvenVertical => "even-vertical",
+            Self::MainHorizontal => "main-horizontal",
+            Self::MainHorizontalMirrored => "main-horizontal-mirrored",
+            Self::MainVertical => "main-vertical",
+            Self::MainVerticalMirrored => "main-vertical-mirrored",
+            Self::Tiled => "tiled",
+        }
+    }
 
     /// Looks a preset up by its name, or by a prefix that only it has.
     pub fn find(name: &str) -> Option<Self> {
-        let mut matches = Self::ALL.iter().filter(|entry| entry.1.starts_with(name));
+        let mut matches = Self::ALL.into_iter().filter(|preset| preset.name().starts_with(name));
         let first = matches.next()?;
-        (first.1 == name || matches.next().is_none()).then_some(first.0)
-    }
-
-    pub fn name(self) -> &'static str {
-        Self::ALL[self as usize].1
+        (first.name() == name || matches.next().is_none()).then_some(first)
     }
 
     /// The preset after `last`, or the first.
     pub fn after(last: Option<Self>) -> Self {
-        Self::ALL[last.map_or(0, |last| (last as usize + 1) % Self::ALL.len())].0
+        Self::ALL[last.map_or(0, |last| (last as usize + 1) % Self::ALL.len())]
     }
 
     /// The preset before `last`, or the final one.
     pub fn before(last: Option<Self>) -> Self {
-        Self::ALL[last.and_then(|last| (last as usize).checked_sub(1)).unwrap_or(Self::ALL.len() - 1)].0
+        Self::ALL[last.and_then(|last| (last as usize).checked_sub(1)).unwrap_or(Self::ALL.len() - 1)]
     }
 }
 
@@ -70,6 +78,7 @@ impl PresetOptions {
         let room = whole - 1;
         let cells =
             |length: Option<Length>| u16::try_from(length?.of(room)).ok().filter(|&cells| cells <= room);
+        // A length that does not fit gives way to the option's default.
         let main = cells(axis.pick(self.main_width, self.main_height)).unwrap_or(axis.pick(80, 24)).max(1);
         if main + 1 >= room {
             return (room.saturating_sub(1).max(1), 1);
@@ -93,7 +102,8 @@ impl Layout {
         if panes.len() < 2 {
             return Ok(());
         }
-        let (size, margins) = (self.size(), self.margins);
+        let size = self.size();
+        let margins = self.margins;
         let main = |axis, mirrored| with_main(axis, mirrored, &panes, size, margins, options);
         let root = match preset {
             Preset::EvenHorizontal => even(Axis::Horizontal, &panes, size, margins),
@@ -108,11 +118,12 @@ impl Layout {
             return Err(LayoutError::NoSpace);
         }
         self.root = root;
-        self.settle();
+        self.finish_change();
         Ok(())
     }
 }
 
+/// A line of equal tiles along `axis`, longer than `size` if they need that.
 fn even(axis: Axis, panes: &[PaneId], size: Size, margins: Margins) -> Node {
     let thin = axis.size(1, axis.across().length(size));
     let mut node = Node::split(axis, panes.iter().map(|&pane| Node::pane(pane, thin)).collect());
@@ -138,7 +149,8 @@ fn with_main(
 
 /// A grid that is as square as it may be. The last row, and the last tile of each, take what is over.
 fn tiled(panes: &[PaneId], size: Size, max_columns: usize) -> Node {
-    let (mut rows, mut columns) = (1, 1);
+    let mut rows = 1;
+    let mut columns = 1;
     while rows * columns < panes.len() {
         rows += 1;
         if rows * columns < panes.len() && columns != max_columns {
@@ -149,13 +161,13 @@ fn tiled(panes: &[PaneId], size: Size, max_columns: usize) -> Node {
         |whole: u16, count: usize| (usize::from(whole).saturating_sub(count - 1) / count).max(1) as u16;
     let tile = Size::new(share(size.cols, columns), share(size.rows, rows));
     let line = |axis: Axis, mut nodes: Vec<Node>, whole: u16| {
-        let over = whole.saturating_sub(span(nodes.iter().map(|node| node.length(axis))));
+        let over = whole.saturating_sub(length_with_borders(nodes.iter().map(|node| node.length(axis))));
         if let Some(last) = nodes.last_mut() {
             last.stretch(axis, last.length(axis) + over, Margins::default());
         }
         Node::split(axis, nodes)
     };
-    let width = size.cols.max(span(vec![tile.cols; columns]));
+    let width = size.cols.max(length_with_borders(vec![tile.cols; columns]));
     let row = |row: &[PaneId]| {
         line(Axis::Horizontal, row.iter().map(|&pane| Node::pane(pane, tile)).collect(), width)
     };

@@ -36,7 +36,7 @@ impl Layout {
         } else if let Some((path, index)) = self.splits_around(pane, axis).next() {
             let (split, margins) = self.root.at_mut(&path, self.margins);
             split.move_border(index.min(split.children().len() - 2), change, true, margins);
-            self.settle();
+            self.finish_change();
         }
     }
 
@@ -69,9 +69,9 @@ impl Layout {
         let has_next = |(path, index): &(Vec<usize>, usize)| index + 1 < self.root.at(path).children().len();
         let Some((path, index)) = self.splits_around(pane, axis).find(has_next) else { return };
         let (split, margins) = self.root.at_mut(&path, self.margins);
-        let now = axis.span(split.children()[index].rect).1;
+        let (_, now) = axis.span(split.children()[index].rect);
         split.move_border(index, i32::from(axis.pick(point.x, point.y)) - i32::from(now), false, margins);
-        self.settle();
+        self.finish_change();
     }
 
     /// Evens out the innermost uneven row or column that `pane` is in.
@@ -83,7 +83,7 @@ impl Layout {
                 break;
             }
         }
-        self.settle();
+        self.finish_change();
     }
 
     /// The splits along `axis` that hold `pane`, innermost first: the path to each, and the index
@@ -97,24 +97,27 @@ impl Layout {
 }
 
 impl Node {
-    /// Moves the border after child `index`, squeezing the nearest children in its way first.
-    /// With `pull`, a child that finds no more room ahead takes it from those behind.
-    fn move_border(&mut self, index: usize, change: i32, pull: bool, margins: Margins) {
+    /// Moves the border after child `index`, squeezing the nearest children in its way first. With
+    /// `take_from_behind`, a child that finds no more room ahead takes it from those before it.
+    fn move_border(&mut self, index: usize, change: i32, take_from_behind: bool, margins: Margins) {
         let Some(axis) = self.axis() else { return };
         let children = self.children_mut();
         let count = children.len();
-        let (gainer, donors): (usize, Vec<usize>) = if change > 0 {
-            (index, (index + 1..count).chain((0..index).rev().filter(|_| pull)).collect())
-        } else {
-            (index + 1, (0..=index).rev().collect())
-        };
+        let growing = if change > 0 { index } else { index + 1 };
+        let mut shrinking = Vec::new();
+        if change > 0 {
+            shrinking.extend(growing + 1..count);
+        }
+        if change <= 0 || take_from_behind {
+            shrinking.extend((0..growing).rev());
+        }
         let mut wanted = u16::try_from(change.unsigned_abs()).unwrap_or(u16::MAX);
-        for donor in donors {
-            let given = wanted.min(children[donor].slack(axis, margins.of_child(axis, donor, count)));
-            let (shorter, longer) =
-                (children[donor].length(axis) - given, children[gainer].length(axis) + given);
-            children[donor].stretch(axis, shorter, margins.of_child(axis, donor, count));
-            children[gainer].stretch(axis, longer, margins.of_child(axis, gainer, count));
+        for other in shrinking {
+            let given = wanted.min(children[other].slack(axis, margins.of_child(axis, other, count)));
+            let shorter = children[other].length(axis) - given;
+            let longer = children[growing].length(axis) + given;
+            children[other].stretch(axis, shorter, margins.of_child(axis, other, count));
+            children[growing].stretch(axis, longer, margins.of_child(axis, growing, count));
             wanted -= given;
         }
     }

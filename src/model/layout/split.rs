@@ -1,5 +1,6 @@
 //! Adding and removing tiles.
 
+use super::node::length_with_borders;
 use super::{Axis, Content, Layout, LayoutError, MAX_DEPTH, Margins, Node};
 use crate::grid::Rect;
 use crate::model::PaneId;
@@ -38,7 +39,7 @@ impl Split {
 
 /// Where in a window a new pane is to go.
 #[derive(Clone, Copy, Debug)]
-pub enum Placement {
+pub enum PanePlacement {
     Beside(PaneId, Split),
     Floating(Rect),
 }
@@ -70,6 +71,7 @@ impl Layout {
         };
         parts.insert(if how.before { 0 } else { parts.len() }, new);
 
+        // Inside a split along the same axis the parts become siblings, and not a split of their own.
         if let Some((&index, above)) = path.split_last()
             && let Content::Split(own, siblings) = &mut self.root.at_mut(above, margins).0.content
             && *own == axis
@@ -79,7 +81,7 @@ impl Layout {
         } else {
             *self.root.at_mut(&path, margins).0 = Node { weight, ..Node::split(axis, parts) };
         }
-        self.settle();
+        self.finish_change();
         Ok(())
     }
 
@@ -92,31 +94,35 @@ impl Layout {
             self.root.content = Content::Pane(self.floats.remove(0).pane);
         }
         self.root.remove(&path, self.margins);
-        self.settle();
+        self.finish_change();
     }
 }
 
 impl Node {
+    /// Takes out the node at `path`. The sibling before it, or else the one after it, gets its room.
     pub(super) fn remove(&mut self, path: &[usize], margins: Margins) {
         let Some((&index, above)) = path.split_last() else { return };
         let (parent, margins) = self.at_mut(above, margins);
         let Content::Split(axis, children) = &mut parent.content else { return };
         let freed = children.remove(index).length(*axis) + 1;
-        let (heir, count) = (index.saturating_sub(1), children.len());
-        let length = children[heir].length(*axis) + freed;
-        children[heir].stretch(*axis, length, margins.of_child(*axis, heir, count));
+        let neighbour = index.saturating_sub(1);
+        let count = children.len();
+        let length = children[neighbour].length(*axis) + freed;
+        children[neighbour].stretch(*axis, length, margins.of_child(*axis, neighbour, count));
         if count == 1 {
             parent.content = children.remove(0).content;
         }
     }
 
-    /// Fits the children to this node's new size in proportion, or fails part of the way.
+    /// Fits the children to this node's new size, in proportion. If they do not fit it gives `None`,
+    /// and leaves the node unusable.
     fn scale_children(&mut self, margins: Margins) -> Option<()> {
         let Some(axis) = self.axis() else { return Some(()) };
-        let (whole, across) = (self.length(axis), self.length(axis.across()));
+        let whole = self.length(axis);
+        let across = self.length(axis.across());
         let children = self.children_mut();
         let count = children.len();
-        let before = super::node::span(children.iter().map(|child| child.length(axis)));
+        let before = length_with_borders(children.iter().map(|child| child.length(axis)));
         let mut left = whole;
         for (index, child) in children.iter_mut().enumerate() {
             let margins = margins.of_child(axis, index, count);
@@ -124,6 +130,7 @@ impl Node {
             let mut length = left;
             if followers > 0 {
                 let scaled = u32::from(child.length(axis)) * u32::from(whole) / u32::from(before);
+                // Each later child needs a border and a cell.
                 let reserved = (2 * followers).max(child.length(axis) - child.slack(axis, margins));
                 length = (scaled as u16).min(left.checked_sub(reserved).unwrap_or(u16::MAX)).max(1);
                 left = left.checked_sub(length + 1).filter(|&left| left > 0)?;

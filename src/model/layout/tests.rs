@@ -6,7 +6,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 /// A window as far as its layout goes.
-struct Window {
+struct TestWindow {
     layout: Layout,
     order: Vec<PaneId>,
     next: PaneId,
@@ -15,7 +15,7 @@ struct Window {
     wanted_size: Size,
 }
 
-impl Window {
+impl TestWindow {
     fn new() -> Self {
         let wanted_size = Size::new(80, 24);
         let layout = Layout::new(PaneId(0), wanted_size);
@@ -30,7 +30,10 @@ impl Window {
 
     fn after(steps: &str) -> Self {
         let mut window = Self::new();
-        steps.split(';').for_each(|step| drop(window.step(step)));
+        for step in steps.split(';') {
+            // A step that fails changes nothing, as in tmux.
+            let _ = window.step(step);
+        }
         window
     }
 
@@ -115,14 +118,14 @@ fn signed(body: &str) -> String {
 fn recorded_series_end_as_in_tmux() {
     for line in include_str!("recorded.txt").lines().filter(|line| !line.starts_with('#')) {
         let (steps, expected) = line.split_once(" => ").unwrap();
-        assert_eq!(body(&Window::after(steps).layout), expected, "{steps}");
+        assert_eq!(body(&TestWindow::after(steps).layout), expected, "{steps}");
     }
 }
 
 #[test]
 fn the_checksum_is_tmuxs() {
-    assert_eq!(Window::new().layout.to_string(), "b25d,80x24,0,0,0");
-    let window = Window::after("split 0 h; apply bb62,159x48,0,0{79x48,0,0,79x48,80,0}");
+    assert_eq!(TestWindow::new().layout.to_string(), "b25d,80x24,0,0,0");
+    let window = TestWindow::after("split 0 h; apply bb62,159x48,0,0{79x48,0,0,79x48,80,0}");
     assert_eq!(body(&window.layout), "159x48,0,0{79x48,0,0,0,79x48,80,0,1}");
 }
 
@@ -140,7 +143,7 @@ fn a_bad_layout_string_changes_nothing() {
         (signed("80x24,0,0{65535x24,0,0,0,65535x24,1,0,1}"), LayoutError::SizeMismatch),
         (signed("80x24,0,0,0"), LayoutError::TooFewCells { have: 2, need: 1 }),
     ];
-    let mut window = Window::after("split 0 v");
+    let mut window = TestWindow::after("split 0 v");
     let before = window.layout.clone();
     for (text, error) in cases {
         assert_eq!(window.layout.apply(&text, &window.order), Err(error), "{text:.60}");
@@ -160,7 +163,7 @@ fn presets_are_found_by_unique_prefix() {
 
 #[test]
 fn neighbours_wrap_round_the_window() {
-    let layout = Window::after("split 0 h; split 1 v").layout;
+    let layout = TestWindow::after("split 0 h; split 1 v").layout;
     let beside = |pane, side| layout.neighbours(PaneId(pane), side).iter().map(|id| id.0).collect::<Vec<_>>();
     assert_eq!(beside(0, Side::Right), [1, 2]);
     assert_eq!(beside(0, Side::Left), [1, 2]);
@@ -171,14 +174,14 @@ fn neighbours_wrap_round_the_window() {
 
 #[test]
 fn a_dragged_border_pushes_others_and_a_junction_moves_both() {
-    assert_eq!(Window::after("split 0 h; split 1 h; drag 40 3 70 3").widths(), [70, 1, 7]);
-    assert_eq!(Window::after("split 0 h; split 1 h; drag 60 3 79 3").widths(), [40, 37, 1]);
-    assert_eq!(Window::after("split 0 h; split 1 v; drag 40 12 30 5").cell(1), Rect::new(31, 0, 49, 5));
+    assert_eq!(TestWindow::after("split 0 h; split 1 h; drag 40 3 70 3").widths(), [70, 1, 7]);
+    assert_eq!(TestWindow::after("split 0 h; split 1 h; drag 60 3 79 3").widths(), [40, 37, 1]);
+    assert_eq!(TestWindow::after("split 0 h; split 1 v; drag 40 12 30 5").cell(1), Rect::new(31, 0, 49, 5));
 }
 
 #[test]
 fn the_status_row_comes_out_of_tiles_at_its_edge() {
-    let layout = Window::after("split 0 v; pane-border-status top").layout;
+    let layout = TestWindow::after("split 0 v; pane-border-status top").layout;
     let areas: Vec<Rect> = layout.areas().map(|area| area.1).collect();
     assert_eq!(areas, [Rect::new(0, 1, 80, 11), Rect::new(0, 13, 80, 11)]);
 }
@@ -186,12 +189,13 @@ fn the_status_row_comes_out_of_tiles_at_its_edge() {
 #[test]
 fn planned_proportions_outlast_any_resize_until_the_user_changes_them() {
     let lengths = [Some(Length::Percent(50)), None, Some(Length::Cells(10))];
-    let parts = lengths.into_iter().zip(0..).map(|(length, id)| (length, Plan::Pane(PaneId(id)))).collect();
-    let plan = Plan::Split(Axis::Horizontal, parts);
-    assert_eq!(Layout::from_plan(&plan, Size::new(4, 24)), Err(LayoutError::NoSpace));
+    let part = |(length, id)| TilingPart { length, tiling: Tiling::Pane(PaneId(id)) };
+    let tiling = Tiling::Split(Axis::Horizontal, lengths.into_iter().zip(0..).map(part).collect());
+    assert_eq!(Layout::from_tiling(&tiling, Size::new(4, 24)), Err(LayoutError::NoSpace));
 
-    let layout = Layout::from_plan(&plan, Size::new(102, 24)).unwrap();
-    let mut window = Window { layout, order: (0..3).map(PaneId).collect(), next: PaneId(3), ..Window::new() };
+    let layout = Layout::from_tiling(&tiling, Size::new(102, 24)).unwrap();
+    let mut window =
+        TestWindow { layout, order: (0..3).map(PaneId).collect(), next: PaneId(3), ..TestWindow::new() };
     for (step, widths) in [
         ("window 1 1", &[1, 1, 1][..]),
         ("window 202 50", &[100, 80, 20]),
@@ -207,7 +211,7 @@ fn planned_proportions_outlast_any_resize_until_the_user_changes_them() {
 
 #[test]
 fn a_floating_pane_stays_inside_and_returns_to_its_place() {
-    let mut window = Window::after("split 0 h; float 1 30 10 40 6");
+    let mut window = TestWindow::after("split 0 h; float 1 30 10 40 6");
     assert_eq!(body(&window.layout), "80x24,0,0,0<40x6,30,10,1>");
     for (step, cell) in [
         ("window 70 16", Rect::new(29, 9, 40, 6)),
@@ -229,7 +233,7 @@ fn a_floating_pane_stays_inside_and_returns_to_its_place() {
 #[test]
 fn a_floating_pane_that_was_put_against_an_edge_stays_there() {
     for (place, cell) in [("40 0 40 6", Rect::new(20, 0, 40, 6)), ("0 0 80 24", Rect::new(0, 0, 60, 20))] {
-        let mut window = Window::after(&format!("split 0 h; float 1 {place}"));
+        let mut window = TestWindow::after(&format!("split 0 h; float 1 {place}"));
         window.step("window 60 20").unwrap();
         assert_eq!(window.cell(1), cell, "{place}");
     }
@@ -237,7 +241,7 @@ fn a_floating_pane_that_was_put_against_an_edge_stays_there() {
 
 #[test]
 fn floating_panes_stack_hide_and_replace_the_last_tile() {
-    let mut layout = Window::after("split 0 h; split 0 h; float 1 4 2 9 9; float 2 8 4 9 9").layout;
+    let mut layout = TestWindow::after("split 0 h; split 0 h; float 1 4 2 9 9; float 2 8 4 9 9").layout;
     let (back, front, overlap) = (PaneId(2), PaneId(1), Point::new(10, 5));
     assert_eq!(layout.pane_at(overlap), Some(front));
     layout.set_hidden(front, true);
@@ -251,7 +255,7 @@ fn floating_panes_stack_hide_and_replace_the_last_tile() {
 
 #[test]
 fn the_deepest_layout_can_be_saved() {
-    let mut window = Window::after("window 2000 2000");
+    let mut window = TestWindow::after("window 2000 2000");
     let mut splits = ["h", "v"].iter().cycle().enumerate();
     let refused =
         splits.position(|(index, axis)| window.step(&format!("split {index} {axis} 9999")).is_err());
@@ -286,7 +290,7 @@ proptest! {
 
     #[test]
     fn any_series_keeps_every_pane_inside_the_window(steps in prop::collection::vec(any_step(), 1..40)) {
-        let mut window = Window::new();
+        let mut window = TestWindow::new();
         for step in &steps {
             let before = window.layout.clone();
             if window.step(step).is_err() {

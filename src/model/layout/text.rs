@@ -51,18 +51,20 @@ pub(super) fn checksum(body: &str) -> u16 {
     body.bytes().fold(0, |sum: u16, byte| sum.rotate_right(1).wrapping_add(byte.into()))
 }
 
-/// What is left to read of a layout string.
-struct Reader<'a>(&'a str);
+/// Reads a layout string after its checksum. Each method gives `None` if the text is malformed.
+struct LayoutParser<'a> {
+    unread: &'a str,
+}
 
-impl Reader<'_> {
+impl LayoutParser<'_> {
     fn take(&mut self, expected: char) -> Option<()> {
-        self.0 = self.0.strip_prefix(expected)?;
+        self.unread = self.unread.strip_prefix(expected)?;
         Some(())
     }
 
     fn number<T: FromStr>(&mut self) -> Option<T> {
-        let digits;
-        (digits, self.0) = self.0.split_at(self.0.bytes().take_while(u8::is_ascii_digit).count());
+        let (digits, rest) = self.unread.split_at(self.unread.bytes().take_while(u8::is_ascii_digit).count());
+        self.unread = rest;
         digits.parse().ok()
     }
 
@@ -72,18 +74,22 @@ impl Reader<'_> {
     }
 
     fn node(&mut self, depth: usize) -> Option<Node> {
-        let (cols, rows) = (self.number()?, self.number_after('x')?);
+        let cols = self.number()?;
+        let rows = self.number_after('x')?;
         let rect = Rect::new(self.number_after(',')?, self.number_after(',')?, cols, rows);
         // Old strings have no pane numbers: there, the digits after a comma are the next cell's width.
-        let mut ahead = Reader(self.0);
-        let pane = ahead.number_after(',').filter(|_| !ahead.0.starts_with('x'));
-        if pane.is_some() {
-            self.0 = ahead.0;
+        let mut ahead = LayoutParser { unread: self.unread };
+        let mut pane = PaneId(0);
+        if let Some(number) = ahead.number_after(',')
+            && !ahead.unread.starts_with('x')
+        {
+            pane = PaneId(number);
+            self.unread = ahead.unread;
         }
-        let content = match Axis::BOTH.into_iter().find(|&axis| self.0.starts_with(brackets(axis)[0])) {
+        let content = match Axis::BOTH.into_iter().find(|&axis| self.unread.starts_with(brackets(axis)[0])) {
             Some(_) if depth == MAX_DEPTH => return None,
             Some(axis) => Node::split(axis, self.list(brackets(axis), depth + 1)?).content,
-            None => Content::Pane(PaneId(pane.unwrap_or(0))),
+            None => Content::Pane(pane),
         };
         Some(Node { rect, weight: None, content })
     }
@@ -106,10 +112,11 @@ fn parse(text: &str) -> Result<(Node, Vec<Node>), LayoutError> {
         if sum.len() != 4 || u16::from_str_radix(sum, 16) != Ok(checksum(body)) {
             return None;
         }
-        let mut reader = Reader(body);
-        let root = reader.node(0)?;
-        let floats = if reader.0.is_empty() { Vec::new() } else { reader.list(['<', '>'], MAX_DEPTH)? };
-        reader.0.is_empty().then_some((root, floats))
+        let mut parser = LayoutParser { unread: body };
+        let root = parser.node(0)?;
+        let floats =
+            if parser.unread.is_empty() { Vec::new() } else { parser.list(['<', '>'], MAX_DEPTH)? };
+        parser.unread.is_empty().then_some((root, floats))
     };
     let (mut root, floats) = read().ok_or(LayoutError::Invalid)?;
     // Some versions of tmux wrote a wrong size for the outermost cell, so its children decide.
@@ -129,19 +136,21 @@ impl Layout {
     pub fn apply(&mut self, text: &str, panes: &[PaneId]) -> Result<(), LayoutError> {
         let (mut root, floats) = parse(text)?;
         let mut tiles = panes.iter().copied().filter(|&pane| !self.is_floating(pane));
-        let (have, need) = (tiles.clone().count(), root.walk().filter_map(Node::pane_id).count());
+        let have = tiles.clone().count();
+        let need = root.walk().filter_map(Node::pane_id).count();
         if have > need {
             return Err(LayoutError::TooFewCells { have, need });
         }
+        // Spare cells close from the bottom right.
         for _ in have..need {
             let last_children = std::iter::successors(Some(&root), |node| node.children().last());
             let path: Vec<usize> =
                 last_children.filter_map(|node| node.children().len().checked_sub(1)).collect();
             root.remove(&path, self.margins);
         }
-        root.rename(&mut |unnamed| tiles.next().unwrap_or(unnamed));
+        root.replace_panes(&mut |written| tiles.next().unwrap_or(written));
         self.root = root;
-        self.settle();
+        self.finish_change();
         for (pane, cell) in floats.iter().filter_map(|float| Some((float.pane_id()?, float.rect))) {
             self.place_floating(pane, cell);
         }
@@ -152,7 +161,7 @@ impl Layout {
 /// A layout in a checkpoint. It is flat, since readers of JSON limit nesting, and checked when read.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Saved {
+pub(super) struct SavedLayout {
     /// A layout string, of which only the tiles are read.
     tiles: String,
     /// For each node, parents first. Empty if none has a weight.
@@ -161,7 +170,7 @@ pub(super) struct Saved {
     margins: Margins,
 }
 
-impl From<Layout> for Saved {
+impl From<Layout> for SavedLayout {
     fn from(layout: Layout) -> Self {
         let mut weights: Vec<_> = layout.root.walk().map(|node| node.weight).collect();
         if weights.iter().all(Option::is_none) {
@@ -171,10 +180,10 @@ impl From<Layout> for Saved {
     }
 }
 
-impl TryFrom<Saved> for Layout {
+impl TryFrom<SavedLayout> for Layout {
     type Error = String;
 
-    fn try_from(saved: Saved) -> Result<Self, String> {
+    fn try_from(saved: SavedLayout) -> Result<Self, String> {
         let (mut root, _) = parse(&saved.tiles).map_err(|error| error.to_string())?;
         let mut weights = saved.weights.into_iter();
         root.visit(&mut |node| node.weight = weights.next().flatten());

@@ -1,16 +1,21 @@
-//! Splits that keep their proportions when the window is resized, and building them from a plan.
+//! Splits that keep their proportions when the window is resized, and building them from a [`Tiling`].
+//!
+//! tmux resizes a split by giving or taking a cell from each child in turn, so 70% and 30% drift towards
+//! halves, and shrinking and growing again does not return to the start. A split from a layout file has
+//! a weight for each child instead, and works out its lengths from those at every size. Weights change
+//! only when the user moves a border: then the new lengths become the weights.
 
 use std::fmt;
 use std::str::FromStr;
 
-use super::node::span;
+use super::node::length_with_borders;
 use super::{Axis, Content, Layout, LayoutError, Margins, Node, bounded};
 use crate::grid::{Point, Size};
 use crate::model::PaneId;
 use crate::script::parse_number;
 
 /// The weight of one cell, fine enough that percentages and equal shares are exact at any size.
-const CELL: u32 = 10_000;
+const CELL_WEIGHT: u32 = 10_000;
 
 /// A length as users write it: `30` or `30%`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,19 +55,26 @@ impl fmt::Display for Length {
     }
 }
 
-/// Tiles as a layout file describes them. Parts without a length share what the others leave.
+/// Tiles as a layout file describes them, for a window of any size.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Plan {
+pub enum Tiling {
     Pane(PaneId),
-    Split(Axis, Vec<(Option<Length>, Plan)>),
+    Split(Axis, Vec<TilingPart>),
 }
 
-impl Plan {
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TilingPart {
+    /// Parts without one share what the others leave.
+    pub length: Option<Length>,
+    pub tiling: Tiling,
+}
+
+impl Tiling {
     /// The least length along `axis` that holds all the tiles.
     fn minimum(&self, axis: Axis) -> u16 {
         let Self::Split(own, parts) = self else { return 1 };
-        let each = parts.iter().map(|part| part.1.minimum(axis));
-        if *own == axis { span(each) } else { each.max().unwrap_or(0) }
+        let minimums = parts.iter().map(|part| part.tiling.minimum(axis));
+        if *own == axis { length_with_borders(minimums) } else { minimums.max().unwrap_or(0) }
     }
 
     /// `size` must be at least the minimum.
@@ -71,33 +83,42 @@ impl Plan {
             Self::Pane(pane) => return Node::pane(*pane, size),
             Self::Split(axis, parts) => (*axis, parts),
         };
-        let minimums: Vec<u16> = parts.iter().map(|part| part.1.minimum(axis)).collect();
-        let room = axis.length(size) - (parts.len() as u16).saturating_sub(1);
-        let asked = |length: Length| match length {
-            Length::Cells(cells) => cells.min(room.into()) * CELL,
-            Length::Percent(percent) => percent.min(100) * u32::from(room) * (CELL / 100),
-        };
-        let taken = parts.iter().filter_map(|part| part.0).map(asked).fold(0, u32::saturating_add);
-        let sharers = parts.iter().filter(|part| part.0.is_none()).count().max(1) as u32;
-        let share = ((u32::from(room) * CELL).saturating_sub(taken) / sharers).max(CELL);
-        let weights: Vec<u32> = parts.iter().map(|part| part.0.map_or(share, asked)).collect();
+        let borders = (parts.len() as u16).saturating_sub(1);
+        let room = axis.length(size) - borders;
+        let weights = weights_of(parts, room);
+        let minimums: Vec<u16> = parts.iter().map(|part| part.tiling.minimum(axis)).collect();
         let lengths = apportion(room, &weights, &minimums);
-        let child = |(index, (_, plan)): (usize, &(_, Self))| Node {
-            weight: Some(weights[index]),
-            ..plan.build(axis.size(lengths[index], axis.across().length(size)))
-        };
-        Node { weight: None, ..Node::split(axis, parts.iter().enumerate().map(child).collect()) }
+        let mut children = Vec::new();
+        for (index, part) in parts.iter().enumerate() {
+            let child = part.tiling.build(axis.size(lengths[index], axis.across().length(size)));
+            children.push(Node { weight: Some(weights[index]), ..child });
+        }
+        Node { weight: None, ..Node::split(axis, children) }
     }
 }
 
+/// The weights that give each part the length that it asks for, when there are `room` cells for all.
+fn weights_of(parts: &[TilingPart], room: u16) -> Vec<u32> {
+    let room = u32::from(room);
+    let weight_of = |length: Length| match length {
+        Length::Cells(cells) => cells.min(room) * CELL_WEIGHT,
+        Length::Percent(percent) => percent.min(100) * room * (CELL_WEIGHT / 100),
+    };
+    let asked_for = parts.iter().filter_map(|part| part.length).map(weight_of).fold(0, u32::saturating_add);
+    let left_over = (room * CELL_WEIGHT).saturating_sub(asked_for);
+    let sharing = parts.iter().filter(|part| part.length.is_none()).count().max(1) as u32;
+    let share = (left_over / sharing).max(CELL_WEIGHT);
+    parts.iter().map(|part| part.length.map_or(share, weight_of)).collect()
+}
+
 impl Layout {
-    /// Tiles that follow `plan`, and keep their proportions from then on.
-    pub fn from_plan(plan: &Plan, size: Size) -> Result<Self, LayoutError> {
+    /// Tiles that follow `tiling`, and keep their proportions from then on.
+    pub fn from_tiling(tiling: &Tiling, size: Size) -> Result<Self, LayoutError> {
         let size = bounded(size);
-        if Axis::BOTH.into_iter().any(|axis| plan.minimum(axis) > axis.length(size)) {
+        if Axis::BOTH.into_iter().any(|axis| tiling.minimum(axis) > axis.length(size)) {
             return Err(LayoutError::NoSpace);
         }
-        let mut root = plan.build(size);
+        let mut root = tiling.build(size);
         root.place(Point::default());
         let layout = Self { root, floats: Vec::new(), margins: Margins::default() };
         layout.check().map_err(|_| LayoutError::Invalid)?;
@@ -106,7 +127,7 @@ impl Layout {
 
     /// Makes every split keep the proportions that it has now.
     pub fn hold_proportions(&mut self) {
-        self.root.visit(&mut Node::weigh_children);
+        self.root.visit(&mut Node::weigh_by_length);
     }
 }
 
@@ -120,17 +141,17 @@ impl Node {
     }
 
     /// Where the user has changed a weighted split, makes its new proportions the ones to keep.
-    pub(super) fn reweigh(&mut self, margins: Margins) {
+    pub(super) fn update_weights(&mut self, margins: Margins) {
         let Some(axis) = self.axis() else { return };
         if self.children().iter().any(|child| child.weight.is_some()) {
             let lengths = self.children().iter().map(|child| child.length(axis)).collect();
             if self.weighted_lengths(margins) != Some(lengths) {
-                self.weigh_children();
+                self.weigh_by_length();
             }
         }
         let count = self.children().len();
         for (index, child) in self.children_mut().iter_mut().enumerate() {
-            child.reweigh(margins.of_child(axis, index, count));
+            child.update_weights(margins.of_child(axis, index, count));
         }
     }
 
@@ -140,7 +161,8 @@ impl Node {
         lengths().max() <= lengths().min().map(|least| least + 1)
     }
 
-    fn weigh_children(&mut self) {
+    /// Makes the children's lengths their weights. Lengths that differ only by rounding count as equal.
+    fn weigh_by_length(&mut self) {
         let even = self.is_even();
         let Content::Split(axis, children) = &mut self.content else { return };
         for child in children {
@@ -154,15 +176,17 @@ impl Node {
 /// It is the borders that are rounded, not the lengths, so that errors do not add up.
 fn apportion(room: u16, weights: &[u32], minimums: &[u16]) -> Vec<u16> {
     let total = weights.iter().map(|&weight| u64::from(weight.max(1))).sum::<u64>();
-    let mut reserved: u16 = minimums.iter().sum();
-    let (mut weight_so_far, mut used) = (0, 0);
-    let share = |(&weight, &least): (&u32, &u16)| {
+    let mut needed_by_the_rest: u16 = minimums.iter().sum();
+    let mut weight_so_far = 0;
+    let mut used = 0;
+    let mut lengths = Vec::new();
+    for (&weight, &least) in weights.iter().zip(minimums) {
         weight_so_far += u64::from(weight.max(1));
-        reserved -= least;
+        needed_by_the_rest -= least;
         let border = ((weight_so_far * u64::from(room) + total / 2) / total) as u16;
-        let length = border.min(room - reserved).saturating_sub(used).max(least);
+        let length = border.min(room - needed_by_the_rest).saturating_sub(used).max(least);
         used += length;
-        length
-    };
-    weights.iter().zip(minimums).map(share).collect()
+        lengths.push(length);
+    }
+    lengths
 }

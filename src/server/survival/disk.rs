@@ -16,8 +16,9 @@ use serde::{Deserialize, Serialize};
 
 use super::checkpoint::VERSION;
 use crate::model::options::opt;
-use crate::model::saved::{SavedPane, SavedSession};
-use crate::model::{Exit, Model, PaneId};
+use crate::model::{Exit, Model, Pane, PaneId};
+use crate::plan::PaneActivity;
+use crate::plan::saved::SavedSession;
 use crate::server::host::SystemHost;
 use crate::server::stream::EventSource;
 use crate::sys::{describe, files};
@@ -68,7 +69,7 @@ pub fn parse_saved(bytes: &[u8]) -> Result<Vec<SavedSession>, String> {
 struct Observation {
     /// The terminal's revision at that time.
     revision: u64,
-    found: SavedPane,
+    found: PaneActivity,
 }
 
 pub struct DiskSaver {
@@ -208,7 +209,7 @@ impl DiskSaver {
             // A program that changes its folder or starts another nearly always prints something too.
             if last.revision != pane.terminal.revision() || last.found.text.is_some() != with_text {
                 last.revision = pane.terminal.revision();
-                is_new |= last.found.observe(pane, host, with_text);
+                is_new |= last.found.refresh(pane, host, with_text);
             }
         }
         is_new
@@ -221,7 +222,7 @@ impl DiskSaver {
         if !self.observe(model, host) && self.written.is_some() {
             return None;
         }
-        let found = |pane| self.panes.get(&pane).map(|last| last.found.clone()).unwrap_or_default();
+        let found = |pane: &Pane| self.panes.get(&pane.id).map(|last| last.found.clone()).unwrap_or_default();
         let live: Vec<_> =
             model.sessions.values().map(|session| SavedSession::of(model, session, found)).collect();
         let file = SessionsFile { version: VERSION, sessions: host.saved.iter().chain(&live).collect() };

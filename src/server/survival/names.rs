@@ -17,8 +17,8 @@ use super::handover::Handover;
 use crate::emulator::{ModeFlags, Terminal};
 use crate::grid::Attrs;
 use crate::input::KittyFlags;
-use crate::model::saved::{SavedPane, SavedSession};
 use crate::model::{Alerts, Model};
+use crate::plan::saved::{SavedPane, SavedSession};
 use crate::server::ServerSettings;
 use crate::server::connection::Ticket;
 

@@ -3,15 +3,15 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use transom::commands::layout_files;
 use transom::grid::Size;
 use transom::model::PaneId;
 use transom::model::layout::Layout;
+use transom::plan::file;
 
 fuzz_target!(|bytes: &[u8]| {
     let text = transom::script::decode(bytes);
     for size in [Size::new(100, 30), Size::new(5, 3), Size::new(1, 1)] {
-        match layout_files::check(&text, size) {
+        match file::check(&text, "it's $(odd)", size, transom::commands::table()) {
             Ok(picture) => assert!(picture.contains('┌')),
             Err(mistake) => assert!(mistake.starts_with("error")),
         }

@@ -1,13 +1,13 @@
 //! Finds the layout file that `load-layout` is given, by its path or by its name, and reads it.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use toml_parser::lexer::TokenKind;
 
-use super::EXAMPLES;
-use super::source::{Mistake, Variables, is_name};
 use crate::engine::{Context, Outcome, jobs, tasks};
 use crate::grid::text;
+use crate::plan::file::{EXAMPLES, Mistake, is_variable_name};
 use crate::script::{self, Args};
 
 const MAX_FILE_BYTES: usize = 1 << 20;
@@ -16,16 +16,17 @@ const MAX_FILE_BYTES: usize = 1 << 20;
 const PROJECT_FILE: &str = ".transom.toml";
 
 /// A file, and what it is to be opened with.
-pub struct Request {
-    pub args: Args,
+pub struct FoundFile {
     pub path: PathBuf,
-    /// It was found by name, so it is not about the folder that it is in.
-    pub is_named: bool,
-    pub variables: Variables,
+    /// It is in the config folder or built in, and so is for the current folder and not for its own.
+    pub by_name: bool,
+    /// The `key=value` operands.
+    pub variables: BTreeMap<String, String>,
     pub text: String,
 }
 
-impl Request {
+impl FoundFile {
+    /// The error for a mistake in the file, with its line.
     pub fn explain(&self, mistake: Mistake) -> String {
         mistake.render(&self.path.to_string_lossy(), &self.text)
     }
@@ -59,46 +60,51 @@ fn layouts_folder(cx: &Context) -> PathBuf {
 }
 
 /// Reads the file that the operands name, and passes it to `then`.
-pub fn find(cx: &mut Context, args: &Args, then: fn(&mut Context, Request) -> Outcome) -> Outcome {
-    let (mut file, mut variables) = (None, Variables::new());
+pub fn find(
+    cx: &mut Context,
+    args: &Args,
+    then: impl FnOnce(&mut Context, FoundFile) -> Outcome + 'static,
+) -> Outcome {
+    let mut file = None;
+    let mut variables = BTreeMap::new();
     for word in args.operands().iter().map(|word| word.as_str()) {
-        match word.split_once('=').filter(|(key, _)| is_name(key)) {
-            Some((key, value)) => drop(variables.insert(key.to_owned(), value.to_owned())),
+        match word.split_once('=').filter(|(key, _)| is_variable_name(key)) {
+            Some((key, value)) => _ = variables.insert(key.to_owned(), value.to_owned()),
             None if file.is_none() => file = Some(word),
             None => return Err(format!("expected key=value: {word}").into()),
         }
     }
     let file = file.unwrap_or(PROJECT_FILE);
-    let is_named = !file.contains('/') && !file.ends_with(".toml") && !matches!(file, "." | "..");
-    let mut path: PathBuf = match is_named {
+    let by_name = !file.contains('/') && !file.ends_with(".toml") && !matches!(file, "." | "..");
+    let mut path: PathBuf = match by_name {
         true => layouts_folder(cx).join(format!("{file}.toml")),
         false => Path::new(&jobs::absolute_path(cx, file, None)).components().collect(),
     };
     if is_folder(cx, &path) {
         path.push(PROJECT_FILE);
     }
-    let mut request = Request { args: args.clone(), path, is_named, variables, text: String::new() };
-    if is_named && !own_layouts(cx).iter().any(|own| own == file) {
-        let example =
-            EXAMPLES.iter().find(|example| example.0 == file).ok_or_else(|| no_such_layout(cx, file))?;
-        return then(cx, Request { text: example.1.to_owned(), ..request });
+    let mut found = FoundFile { path, by_name, variables, text: String::new() };
+    if by_name && !own_layouts(cx).iter().any(|own| own == file) {
+        let example = EXAMPLES.into_iter().find(|&(name, _)| name == file);
+        let (_, text) = example.ok_or_else(|| no_such_layout(cx, file))?;
+        return then(cx, FoundFile { text: text.to_owned(), ..found });
     }
-    tasks::read_file(cx, request.path.to_string_lossy().into(), MAX_FILE_BYTES, move |cx, contents| {
+    tasks::read_file(cx, found.path.to_string_lossy().into(), MAX_FILE_BYTES, move |cx, contents| {
         let contents = contents?;
-        request.text = script::decode(&contents).into_owned();
-        // A wrong guess would end up in names, folders and commands.
+        found.text = script::decode(&contents).into_owned();
+        // Decoding guesses at bytes that are not UTF-8. A wrong guess would end up in names and commands.
         if let Some(line) = first_guessed_line(&contents) {
-            let start: usize = request.text.split_inclusive('\n').take(line).map(str::len).sum();
-            let mistake = Mistake::new(start..request.text.len(), "this line is not UTF-8");
-            return Err(request.explain(mistake.help(script::CONVERSION_ADVICE)).into());
+            let start: usize = found.text.split_inclusive('\n').take(line).map(str::len).sum();
+            let mistake = Mistake::new(start..found.text.len(), "this line is not UTF-8");
+            return Err(found.explain(mistake.help(script::CONVERSION_ADVICE)).into());
         }
-        then(cx, request)
+        then(cx, found)
     })
 }
 
 /// The index of the first line that has text in a code page, other than in a comment.
 fn first_guessed_line(contents: &[u8]) -> Option<usize> {
-    // TOML allows no such character.
+    // Stands for each guess. TOML allows no such character, so the file has none of its own.
     const MARK: char = '\x1a';
     let text = script::mark_guesses(contents, MARK)?;
     let tokens = toml_parser::Source::new(&text).lex().filter(|token| token.kind() != TokenKind::Comment);
@@ -117,12 +123,10 @@ fn own_layouts(cx: &Context) -> Vec<String> {
 
 fn no_such_layout(cx: &Context, name: &str) -> String {
     let own = own_layouts(cx);
-    let advice = match script::nearest(
-        name,
-        own.iter().map(String::as_str).chain(EXAMPLES.map(|example| example.0)),
-    ) {
-        Some(nearest) => format!("did you mean {nearest}?"),
-        None => format!("for a file or a folder, write ./{name}"),
-    };
+    let advice =
+        match script::nearest(name, own.iter().map(String::as_str).chain(EXAMPLES.map(|(name, _)| name))) {
+            Some(nearest) => format!("did you mean {nearest}?"),
+            None => format!("for a file or a folder, write ./{name}"),
+        };
     format!("no layout named {name} in {} ({advice})", layouts_folder(cx).display())
 }

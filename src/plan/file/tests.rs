@@ -4,7 +4,7 @@ use super::{EXAMPLES, check};
 use crate::grid::Size;
 
 fn checked(text: &str) -> Result<String, String> {
-    check(text, Size::new(100, 31))
+    check(text, "project", Size::new(100, 31), crate::commands::table())
 }
 
 #[test]
@@ -87,6 +87,11 @@ fn each_kind_of_mistake_is_named() {
         ("options = { synchronise-panes = true }", "synchronize-panes"),
         ("options = { pane-border-status = 'up' }", "unknown value: up"),
         ("options = { status = false }", "is a session option"),
+        ("pane = [{ options = { mode-keys = 'vi' } }]", "is a window option, not a pane's"),
+        ("[options]\nescape-time = 0", "set it in your config file"),
+        ("[options]\nsynchronize-panes = true", "in the `options` of a [[window]]"),
+        ("pane = [{ title = \"a\\u009b\" }]", "free of control characters"),
+        ("zoom = 1", "`zoom` must be true or false"),
         (&crowd, "these 40 panes do not fit in 100x31"),
         (&deep, "recurs"),
     ];
@@ -101,6 +106,26 @@ fn each_kind_of_mistake_is_named() {
 fn the_examples_fit_a_small_terminal() {
     for (name, text) in EXAMPLES {
         let text = text.replace("root = \"~\"", "");
-        assert!(check(&text, Size::new(40, 12)).is_ok_and(|picture| picture.contains('┌')), "{name}");
+        let picture = check(&text, "project", Size::new(40, 12), crate::commands::table());
+        assert!(picture.is_ok_and(|picture| picture.contains('┌')), "{name}");
+    }
+}
+
+#[test]
+fn an_odd_folder_name_is_refused_where_it_cannot_be_quoted() {
+    let checked_in = |folder, window| {
+        check(&format!("[[window]]\n{window}"), folder, Size::new(80, 24), crate::commands::table())
+    };
+    for window in [
+        "pane = ['echo \"$(basename {{folder}})\"']",
+        "pane = ['echo `echo {{folder}}`']",
+        "pane = [{ command = \"cat <<END\\n{{folder}}\\nEND\" }]",
+        "pane = [\"true # it's {{folder}}\"]",
+        "options = { pane-border-format = '#(ls {{folder}})' }",
+        "options = { window-renamed = 'display-message {{folder}}' }",
+    ] {
+        let error = checked_in("a;b", window).unwrap_err();
+        assert!(error.contains("could run as a command here"), "{window}\n{error}");
+        assert_eq!(checked_in("my-project.v2", window).err(), None, "{window}");
     }
 }

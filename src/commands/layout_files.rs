@@ -1,0 +1,221 @@
+//! `load-layout` and `dump-layout`: sessions from layout files, and back. `plan::file` has the format.
+
+use std::path::{Path, PathBuf};
+
+use toml::Spanned;
+
+use super::layout_lookup::{FoundFile, find, is_folder, plain_name};
+use super::sessions::check_terminal;
+use crate::engine::{
+    Command, Context, Job, Outcome, Task, Wait, jobs, naming, number, plans, queue, reply, target, tasks,
+};
+use crate::grid::Size;
+use crate::model::layout::MAX_LENGTH;
+use crate::model::options::{Options, opt};
+use crate::model::{ClientKind, Exit, SessionId, parse_size};
+use crate::plan::file::{self, Assumptions, LayoutFile, Mistake, Surroundings, placeholders};
+use crate::plan::{PaneActivity, SessionPlan, SharedWindows};
+use crate::script::{self, ArgKind, Args, Call, Flag, Operand};
+
+pub const COMMANDS: &[Command] = &[
+    Command::new("load-layout", load_layout, "Open the session that a layout file describes")
+        .not_in_tmux()
+        .alias("open")
+        .flags(&[
+            Flag::switch("-d", "Do not attach or switch to it"),
+            Flag::value("-s", ArgKind::Text, "Its name, in place of the file's").called("session-name"),
+            Flag::value("-x", ArgKind::Size, "The columns of its windows").called("width"),
+            Flag::value("-y", ArgKind::Size, "The rows of its windows").called("height"),
+            Flag::switch("--check", "Only look for mistakes, and draw each window"),
+        ])
+        .operands(&[
+            Operand::optional(ArgKind::LayoutFile),
+            Operand::optional(ArgKind::Text).called("key=value").repeated(),
+        ])
+        .example("load-layout web port=3000")
+        .starts_server(),
+    Command::new("dump-layout", dump_layout, "Print a layout file that opens a session like this one")
+        .not_in_tmux()
+        .flags(&[Flag::value("-t", ArgKind::Session, "The session")])
+        .example("dump-layout -t work")
+        .query(),
+];
+
+/// A file in which all that can be checked has been, with the plan that it gives.
+struct CheckedFile {
+    found: FoundFile,
+    file: LayoutFile,
+    plan: SessionPlan,
+}
+
+fn load_layout(cx: &mut Context, args: &Args) -> Outcome {
+    let own_args = args.clone();
+    find(cx, args, move |cx, found| open(cx, own_args, found))
+}
+
+fn open(cx: &mut Context, args: Args, found: FoundFile) -> Outcome {
+    let file = read(cx, &found)?;
+    let name = match (args.text("s"), &file.name) {
+        (Some(name), _) => naming::checked_name(cx, "session", name, cx.current())?,
+        (None, Some(name)) => name.clone(),
+        (None, None) => found.default_name(),
+    };
+    if !args.has("check")
+        && let Some(session) = cx.model.session_named(&name)
+    {
+        return show(cx, session.id, &args);
+    }
+
+    let size = window_size(cx, &args, &file.options)?;
+    let mut plan =
+        file.to_plan(name, size, cx.model.global_options()).map_err(|mistake| found.explain(mistake))?;
+    if args.has("x") || args.has("y") {
+        plan.options.set(opt::DEFAULT_SIZE, &format!("{}x{}", size.cols, size.rows));
+    }
+    check_folders(cx, &found, [file.root.clone()])?;
+    // `before` may well make the folders that panes start in.
+    if file.before.is_none() {
+        check_folders(cx, &found, file.pane_folders())?;
+    }
+    if args.has("check") {
+        reply::print(cx, file.describe(&plan));
+        return Ok(());
+    }
+    if !args.has("d")
+        && !is_inside(cx)
+        && let Some(caller) = cx.caller()
+    {
+        check_terminal(cx, caller.id)?;
+    }
+
+    let checked = CheckedFile { found, file, plan };
+    match checked.file.before.clone() {
+        Some(before) => run_before_and_build(cx, args, checked, before),
+        None => build_and_show(cx, &args, &checked),
+    }
+}
+
+fn read(cx: &Context, found: &FoundFile) -> Outcome<LayoutFile> {
+    let used: Vec<&str> = placeholders(&found.text).map(|placeholder| placeholder.name).collect();
+    if let Some(unused) = found.variables.keys().find(|key| !used.contains(&key.as_str())) {
+        let advice = script::suggestion(unused, used);
+        return Err(format!("{} has no {{{{{unused}}}}}{advice}", found.path.display()).into());
+    }
+    let current_folder = PathBuf::from(jobs::folder(cx, None));
+    let folder = found.path.parent().unwrap_or(&found.path);
+    let default_root: &Path = if found.by_name { &current_folder } else { folder };
+    let around = Surroundings {
+        folder,
+        default_root,
+        folder_name: &plain_name(default_root.file_name()),
+        variables: &found.variables,
+        vocabulary: &cx.language(),
+    };
+    Ok(LayoutFile::read(&found.text, &around).map_err(|mistake| found.explain(mistake))?)
+}
+
+/// What `-x` and `-y` say, or else the size of the terminal that is most likely to show the session.
+fn window_size(cx: &Context, args: &Args, session_options: &Options) -> Outcome<Size> {
+    let options = cx.model.global_options().in_session(session_options);
+    let client = match cx.current_client() {
+        Some(attached) if is_inside(cx) => Some(&cx.model[attached]),
+        _ => cx.caller(),
+    };
+    let mut size = parse_size(options.get(opt::DEFAULT_SIZE)).unwrap_or(cx.model.default_size(None));
+    if let Some(client) = client
+        && let Some(Size { cols, rows }) = client.size
+    {
+        let status = if client.kind == ClientKind::Control { 0 } else { options.get(opt::STATUS) as u16 };
+        size = Size::new(cols, if rows > status { rows - status } else { rows });
+    }
+    let length = |flag, what, usual: u16| match args.value(flag) {
+        Some(text) => number(text, what, 1..=MAX_LENGTH),
+        None => Ok(usual.clamp(1, MAX_LENGTH)),
+    };
+    Ok(Size::new(length("x", "width", size.cols)?, length("y", "height", size.rows)?))
+}
+
+fn check_folders(
+    cx: &Context,
+    found: &FoundFile,
+    folders: impl IntoIterator<Item = Spanned<PathBuf>>,
+) -> Outcome {
+    let Some(missing) = folders.into_iter().find(|folder| !is_folder(cx, folder.get_ref())) else {
+        return Ok(());
+    };
+    let mistake = Mistake::new(missing.span(), format!("there is no folder {}", missing.get_ref().display()))
+        .help("`root` is relative to the file, and `cwd` to what is around it");
+    Err(found.explain(mistake).into())
+}
+
+fn run_before_and_build(
+    cx: &mut Context,
+    args: Args,
+    checked: CheckedFile,
+    before: Spanned<String>,
+) -> Outcome {
+    let mut job = Job { merges_errors: true, ..jobs::job(cx, before.get_ref().clone(), None) };
+    job.folder = checked.plan.folder.clone();
+    if let Some(path) = cx.caller().and_then(|caller| caller.environment.get("PATH")) {
+        job.environment.insert("PATH".into(), path.to_owned());
+    }
+    job.environment.extend(checked.plan.environment.iter().cloned());
+    tasks::start(cx, Task::Job(job), Wait::Block, move |cx, answer| {
+        let answer = answer?;
+        if answer.exit != Exit::SUCCESS {
+            let mistake =
+                Mistake::new(before.span(), format!("`before` failed with status {}", answer.exit.code()));
+            let output = String::from_utf8_lossy(&answer.data);
+            return Err(format!("{output}{}", checked.found.explain(mistake)).into());
+        }
+        check_folders(
+            cx,
+            &checked.found,
+            std::iter::once(checked.file.root.clone()).chain(checked.file.pane_folders()),
+        )?;
+        build_and_show(cx, &args, &checked)
+    });
+    Ok(())
+}
+
+fn build_and_show(cx: &mut Context, args: &Args, CheckedFile { found, file, plan }: &CheckedFile) -> Outcome {
+    // Another command may have made it while `before` ran.
+    if let Some(session) = cx.model.session_named(&plan.name) {
+        return show(cx, session.id, args);
+    }
+    let opened = plans::open(cx, plan, &mut SharedWindows::new(), |cx, pane, session| {
+        plans::start_as_planned(cx, pane.id, session)
+    });
+    match opened {
+        Ok(session) => show(cx, session, args),
+        Err(failure) => {
+            Err(found.explain(Mistake::new(file.span_of_pane(failure.place), failure.error.0)).into())
+        }
+    }
+}
+
+/// Whether the command comes from an attached client, or from a shell in one of our panes.
+fn is_inside(cx: &Context) -> bool {
+    cx.caller().is_some_and(|caller| caller.session.is_some() || cx.model.pane_around(caller).is_some())
+}
+
+/// Makes the session the target of later commands, and unless there is `-d` takes the caller there.
+fn show(cx: &mut Context, session: SessionId, args: &Args) -> Outcome {
+    if let Some(target) = cx.model.session_target(session) {
+        cx.set_current(target);
+    }
+    if !args.has("d") && cx.caller().is_some() {
+        let command = if is_inside(cx) { "switch-client" } else { "attach-session" };
+        queue::run_next(cx, Call::new(command).value("t", session).into());
+    }
+    Ok(())
+}
+
+fn dump_layout(cx: &mut Context, args: &Args) -> Outcome {
+    let session = target::of(cx, args)?.session;
+    let plan = SessionPlan::observe(cx.model, &cx.model[session], |pane| PaneActivity::of(pane, cx.host));
+    let home = cx.host.home_of("").unwrap_or_default();
+    let text = file::write(&plan, &Assumptions { home: &home, title: &cx.model.server.host });
+    reply::print_bytes(cx, text.as_bytes());
+    Ok(())
+}
