@@ -83,7 +83,7 @@ pub fn expand_text(format: Format, scope: &dyn Scope) -> Result<Text, Runaway> {
     let source =
         if format.has_data { format.source.to_owned() } else { Text::own(format.source).shielded().into() };
     let mut expander = Expander { shields: true, ..Expander::default() };
-    let shielded = expander.expand(&source, Inherited { scope, time: false, jobs: true, depth: 0 })?;
+    let shielded = expander.expand(&source, Nesting { scope, time: false, jobs: true, depth: 0 })?;
     Ok(Text::from_shielded(shielded.into_owned()))
 }
 
@@ -106,7 +106,7 @@ pub fn is_true(text: &str) -> bool {
 
 /// What a part of a template inherits from the part around it.
 #[derive(Clone, Copy)]
-pub(super) struct Inherited<'a> {
+pub(super) struct Nesting<'a> {
     pub scope: &'a dyn Scope,
     /// Whether strftime's codes are replaced.
     pub time: bool,
@@ -157,7 +157,7 @@ pub(super) struct Expander {
 impl Expander {
     fn run(&mut self, format: Format, scope: &dyn Scope, time: bool) -> Result<String, Runaway> {
         self.shields = format.has_data;
-        let result = self.expand_plain(format.source, Inherited { scope, time, jobs: true, depth: 0 })?;
+        let result = self.expand_plain(format.source, Nesting { scope, time, jobs: true, depth: 0 })?;
         Ok(result.into_owned())
     }
 
@@ -171,12 +171,8 @@ impl Expander {
         if self.shields { kind(&plain).shielded().to_owned().into() } else { plain }
     }
 
-    pub fn expand_plain<'t>(
-        &mut self,
-        template: &'t str,
-        inherited: Inherited,
-    ) -> Result<Cow<'t, str>, Runaway> {
-        let result = self.expand(template, inherited)?;
+    pub fn expand_plain<'t>(&mut self, template: &'t str, nesting: Nesting) -> Result<Cow<'t, str>, Runaway> {
+        let result = self.expand(template, nesting)?;
         Ok(self.plain(result))
     }
 
@@ -186,31 +182,31 @@ impl Expander {
         if self.work > MAX_WORK { Err(Runaway::Work) } else { Ok(()) }
     }
 
-    pub fn expand<'t>(&mut self, template: &'t str, inherited: Inherited) -> Result<Cow<'t, str>, Runaway> {
+    pub fn expand<'t>(&mut self, template: &'t str, nesting: Nesting) -> Result<Cow<'t, str>, Runaway> {
         let mut template = Cow::Borrowed(template);
-        if inherited.time && template.contains('%') {
+        if nesting.time && template.contains('%') {
             self.spend(template.len() * time::MAX_GROWTH)?;
             // The C library would stop at a NUL, and a shielded character has one.
             let pieces: Vec<_> =
-                template.split('\0').map(|piece| time::format_now(piece, inherited.scope)).collect();
+                template.split('\0').map(|piece| time::format_now(piece, nesting.scope)).collect();
             template = pieces.join("\0").into();
         }
         self.spend(template.len())?;
         if !template.contains('#') {
             return Ok(template);
         }
-        if inherited.depth >= MAX_DEPTH {
+        if nesting.depth >= MAX_DEPTH {
             return Err(Runaway::Depth);
         }
         let mut out = String::new();
-        match self.walk(&template, Inherited { depth: inherited.depth + 1, ..inherited }, &mut out) {
+        match self.walk(&template, Nesting { depth: nesting.depth + 1, ..nesting }, &mut out) {
             Ok(()) | Err(Failure::Malformed) => Ok(out.into()),
             Err(Failure::Runaway(runaway)) => Err(runaway),
         }
     }
 
     /// Copies `template` to `out`, replacing each thing that starts with `#`.
-    fn walk(&mut self, template: &str, inherited: Inherited, out: &mut String) -> Result<(), Failure> {
+    fn walk(&mut self, template: &str, nesting: Nesting, out: &mut String) -> Result<(), Failure> {
         let mut rest = template;
         // How much of the template is left after the style that we are in. Inside one, `#F` may be
         // the start of a colour.
@@ -235,12 +231,12 @@ impl Expander {
             match next {
                 Some(b'{') => {
                     let end = 1 + syntax::find(&rest[1..], b"}").ok_or(Failure::Malformed)?;
-                    self.fill(&rest[1..end], inherited, out)?;
+                    self.fill(&rest[1..end], nesting, out)?;
                     rest = &rest[end + 1..];
                 }
                 Some(b'(') => {
                     let (job, after) = syntax::split_job(&rest[1..]).ok_or(Failure::Malformed)?;
-                    self.job(job, inherited, out)?;
+                    self.job(job, nesting, out)?;
                     rest = after;
                 }
                 Some(b',' | b'}') => {}
@@ -248,9 +244,9 @@ impl Expander {
                 Some(0) if self.shields && rest.starts_with(Text::data("#").shielded()) => {}
                 Some(letter)
                     if rest.len() <= after_style
-                        && let Some(name) = short_name(letter, rest, inherited.scope) =>
+                        && let Some(name) = short_name(letter, rest, nesting.scope) =>
                 {
-                    self.fill(name, inherited, out)?;
+                    self.fill(name, nesting, out)?;
                     rest = &rest[1..];
                 }
                 _ => out.push('#'),
@@ -261,14 +257,14 @@ impl Expander {
     }
 
     /// Appends the value of `#{body}`.
-    fn fill(&mut self, body: &str, inherited: Inherited, out: &mut String) -> Result<(), Failure> {
+    fn fill(&mut self, body: &str, nesting: Nesting, out: &mut String) -> Result<(), Failure> {
         let is_loop = matches!(body.as_bytes(), [b'S' | b'W' | b'P', b':', ..]);
-        let is_whole_list = inherited.depth == 1 && is_loop && out.ends_with("#[list=on]");
+        let is_whole_list = nesting.depth == 1 && is_loop && out.ends_with("#[list=on]");
         self.list_room = if is_whole_list { self.row_width } else { None };
-        let value = self.replace(body, inherited);
+        let value = self.replace(body, nesting);
         if let Some(log) = &mut self.log {
             let outcome = value.as_ref().map_or_else(|_| "failed".into(), |value| format!("is: {value}"));
-            log.push(format!("#{:indent$}#{{{body}}} {outcome}", "", indent = inherited.depth as usize));
+            log.push(format!("#{:indent$}#{{{body}}} {outcome}", "", indent = nesting.depth as usize));
         }
         let value = value?;
         self.spend(value.len())?;
@@ -277,10 +273,10 @@ impl Expander {
     }
 
     /// A job's output is a format too, but neither it nor the command can start another job.
-    fn job(&mut self, template: &str, inherited: Inherited, out: &mut String) -> Result<(), Runaway> {
-        if inherited.jobs {
-            let inner = Inherited { jobs: false, time: false, ..inherited };
-            let output = inherited.scope.job(template, &self.expand_plain(template, inner)?);
+    fn job(&mut self, template: &str, nesting: Nesting, out: &mut String) -> Result<(), Runaway> {
+        if nesting.jobs {
+            let inner = Nesting { jobs: false, time: false, ..nesting };
+            let output = nesting.scope.job(template, &self.expand_plain(template, inner)?);
             let output = sanitize(&output);
             self.distrust(&output);
             let output = self.expand_plain(&output, inner)?;

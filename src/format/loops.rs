@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 
 use jiff::ZonedDateTime;
 
-use super::expand::{Expander, Inherited};
+use super::expand::{Expander, Nesting};
 use super::{Loop, LoopItem, Runaway, Scope, Tick, Value, syntax, width};
 
 /// What finding one item counts as, in bytes of work.
@@ -28,9 +28,9 @@ impl Expander {
         kind: Loop,
         order: &str,
         templates: &str,
-        inherited: Inherited,
+        nesting: Nesting,
     ) -> Result<String, Runaway> {
-        let mut items = self.items(kind, inherited.scope)?;
+        let mut items = self.items(kind, nesting.scope)?;
         if kind != Loop::Panes && !order.contains('i') {
             if order.contains('n') {
                 items.sort_by_key(|item| item.name);
@@ -48,7 +48,7 @@ impl Expander {
         let mut turn = |index: usize| {
             let (item, previous) = (&items[index], index.checked_sub(1).map(|previous| &items[previous]));
             let turn = ItemScope { kind, own: &*item.scope, previous, next: items.get(index + 1) };
-            self.expand(if item.current { current } else { other }, Inherited { scope: &turn, ..inherited })
+            self.expand(if item.current { current } else { other }, Nesting { scope: &turn, ..nesting })
         };
         let Some((room, focus)) = room.zip(items.iter().position(|item| item.current)) else {
             return (0..items.len()).map(turn).collect();

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::mem::replace;
 
-use super::expand::{Expander, Failure, Found, Inherited};
+use super::expand::{Expander, Failure, Found, Nesting};
 use super::syntax::{self, Modifier};
 use super::{Loop, Runaway, arithmetic, color_rgb, is_true, markup, parse_color, pattern, time};
 use crate::grid::{Rgb, text};
@@ -22,30 +22,26 @@ const OPERATIONS: [&str; 22] = [
 
 impl Expander {
     /// The value of `#{body}`. Modifiers apply in the order here, however they were written.
-    pub(super) fn replace<'s>(
-        &mut self,
-        body: &str,
-        inherited: Inherited<'s>,
-    ) -> Result<Cow<'s, str>, Failure> {
+    pub(super) fn replace<'s>(&mut self, body: &str, nesting: Nesting<'s>) -> Result<Cow<'s, str>, Failure> {
         let (modifiers, subject) = syntax::modifiers(body);
         if modifiers.is_empty() {
-            return Ok(self.value(subject, &[], inherited)?);
+            return Ok(self.value(subject, &[], nesting)?);
         }
         self.spend(modifiers.len() * OPERATIONS.len())?;
         let last = |name: &str| modifiers.iter().rfind(|modifier| modifier.name == name);
 
         let was_tainted = replace(&mut self.tainted, false);
         let value = match OPERATIONS.into_iter().find_map(last) {
-            Some(operation) => self.operate(operation, subject, inherited),
-            None => self.value(subject, &modifiers, inherited).map_err(Failure::from),
+            Some(operation) => self.operate(operation, subject, nesting),
+            None => self.value(subject, &modifiers, nesting).map_err(Failure::from),
         };
-        let jobs = inherited.jobs && !self.tainted;
+        let jobs = nesting.jobs && !self.tainted;
         self.tainted |= was_tainted;
         let mut value = value?;
 
         if let Some(again) = last("E").or(last("T")) {
-            let inherited = Inherited { jobs, time: inherited.time || again.name == "T", ..inherited };
-            value = self.expand(&value, inherited)?.into_owned().into();
+            let nesting = Nesting { jobs, time: nesting.time || again.name == "T", ..nesting };
+            value = self.expand(&value, nesting)?.into_owned().into();
         }
         if !modifiers.iter().any(|modifier| matches!(modifier.name, "s" | "=" | "p" | "n" | "w")) {
             return Ok(value);
@@ -53,9 +49,9 @@ impl Expander {
         // These cannot keep data apart from the rest, so if any goes in, all that comes out is data.
         let mut has_data = self.shields && value.contains('\0');
         for argument in modifiers.iter().flat_map(|modifier| modifier.arguments).flatten() {
-            has_data |= self.shields && self.expand(argument, inherited)?.contains('\0');
+            has_data |= self.shields && self.expand(argument, nesting)?.contains('\0');
         }
-        let reshaped = self.reshape(self.plain(value), &modifiers, inherited)?;
+        let reshaped = self.reshape(self.plain(value), &modifiers, nesting)?;
         Ok(self.shield(reshaped, if has_data { Text::data } else { Text::own }))
     }
 
@@ -64,13 +60,13 @@ impl Expander {
         &mut self,
         mut value: Cow<'s, str>,
         modifiers: &[Modifier],
-        inherited: Inherited,
+        nesting: Nesting,
     ) -> Result<Cow<'s, str>, Runaway> {
         let last = |name: &str| modifiers.iter().rfind(|modifier| modifier.name == name);
         for modifier in
             modifiers.iter().filter(|modifier| modifier.name == "s" && modifier.arguments[1].is_some())
         {
-            let [from, to, flags] = self.arguments(modifier, inherited)?;
+            let [from, to, flags] = self.arguments(modifier, nesting)?;
             self.spend(REGEX_COST)?;
             if let Some(changed) =
                 pattern::substitute(&value, &from, &to, flags.contains('i'), |n| self.spend(n))?
@@ -79,11 +75,11 @@ impl Expander {
             }
         }
         if let Some(modifier) = last("=") {
-            let [limit, marker, _] = self.arguments(modifier, inherited)?;
+            let [limit, marker, _] = self.arguments(modifier, nesting)?;
             value = trim(value, count(&limit).unwrap_or(0), &marker);
         }
         if let Some(modifier) = last("p") {
-            let [width, ..] = self.arguments(modifier, inherited)?;
+            let [width, ..] = self.arguments(modifier, nesting)?;
             value = pad(&value, count(&width).unwrap_or(0)).into();
         }
         if last("n").is_some() {
@@ -99,11 +95,11 @@ impl Expander {
     fn arguments<'t>(
         &mut self,
         modifier: &Modifier<'t>,
-        inherited: Inherited,
+        nesting: Nesting,
     ) -> Result<[Cow<'t, str>; 3], Runaway> {
         let mut expanded = [const { Cow::Borrowed("") }; 3];
         for (slot, argument) in expanded.iter_mut().zip(modifier.arguments.into_iter().flatten()) {
-            *slot = self.expand_plain(argument, inherited)?;
+            *slot = self.expand_plain(argument, nesting)?;
         }
         Ok(expanded)
     }
@@ -113,24 +109,24 @@ impl Expander {
         &mut self,
         subject: &str,
         modifiers: &[Modifier],
-        inherited: Inherited<'s>,
+        nesting: Nesting<'s>,
     ) -> Result<Cow<'s, str>, Runaway> {
         if let Some(branches) = subject.strip_prefix('?') {
-            let chosen = self.choose(branches, inherited)?;
-            return Ok(self.expand(chosen, inherited)?.into_owned().into());
+            let chosen = self.choose(branches, nesting)?;
+            return Ok(self.expand(chosen, nesting)?.into_owned().into());
         }
         if subject.contains("#{") {
-            return Ok(self.expand(subject, inherited)?.into_owned().into());
+            return Ok(self.expand(subject, nesting)?.into_owned().into());
         }
-        let Some(Found { text: mut value, is_data }) = self.look_up(subject, inherited.scope) else {
+        let Some(Found { text: mut value, is_data }) = self.look_up(subject, nesting.scope) else {
             return Ok("".into());
         };
         self.spend(value.len())?;
         let last = |name: &str| modifiers.iter().rfind(|modifier| modifier.name == name);
         if let Some(modifier) = last("t") {
-            let [flags, layout, _] = self.arguments(modifier, Inherited { time: false, ..inherited })?;
+            let [flags, layout, _] = self.arguments(modifier, Nesting { time: false, ..nesting })?;
             self.spend(layout.len() * time::MAX_GROWTH)?;
-            let stamp = time::format_stamp(&value, &flags, &syntax::unescape(&layout), inherited.scope);
+            let stamp = time::format_stamp(&value, &flags, &syntax::unescape(&layout), nesting.scope);
             return Ok(self.shield(stamp.into(), Text::data));
         }
         if last("b").is_some() {
@@ -169,15 +165,13 @@ impl Expander {
     }
 
     /// The branch after the first condition that holds, or what is left over at the end.
-    fn choose<'t>(&mut self, mut branches: &'t str, inherited: Inherited) -> Result<&'t str, Runaway> {
+    fn choose<'t>(&mut self, mut branches: &'t str, nesting: Nesting) -> Result<&'t str, Runaway> {
         while let Some((condition, rest)) = syntax::split(branches) {
-            let found = if condition.contains('#') { None } else { self.look_up(condition, inherited.scope) };
+            let found = if condition.contains('#') { None } else { self.look_up(condition, nesting.scope) };
             let holds = match found {
                 Some(found) => is_true(&found.text),
                 // What expands to itself is the name of something that does not exist.
-                None => {
-                    self.expand(condition, inherited).map(|value| value != condition && is_true(&value))?
-                }
+                None => self.expand(condition, nesting).map(|value| value != condition && is_true(&value))?,
             };
             let (branch, others) = syntax::split(rest).unwrap_or((rest, ""));
             if holds {
@@ -193,53 +187,51 @@ impl Expander {
         &mut self,
         operation: &Modifier,
         subject: &str,
-        inherited: Inherited,
+        nesting: Nesting,
     ) -> Result<Cow<'static, str>, Failure> {
-        let [flags, second, third] = self.arguments(operation, inherited)?;
+        let [flags, second, third] = self.arguments(operation, nesting)?;
         Ok(match operation.name {
             "l" => syntax::unescape(subject).into(),
             "a" => {
                 let code = self
-                    .expand_plain(subject, inherited)?
+                    .expand_plain(subject, nesting)?
                     .parse()
                     .ok()
                     .filter(|code| (b' '..=b'~').contains(code));
                 code.map(char::from).into_iter().collect()
             }
             "c" => {
-                let rgb = parse_color(&self.expand_plain(subject, inherited)?).and_then(color_rgb);
+                let rgb = parse_color(&self.expand_plain(subject, nesting)?).and_then(color_rgb);
                 rgb.map(|Rgb(r, g, b)| format!("{r:02x}{g:02x}{b:02x}")).unwrap_or_default().into()
             }
-            "S" => self.each(Loop::Sessions, &flags, subject, inherited)?.into(),
-            "W" => self.each(Loop::Windows, &flags, subject, inherited)?.into(),
-            "P" => self.each(Loop::Panes, &flags, subject, inherited)?.into(),
-            "L" => self.each(Loop::Clients, &flags, subject, inherited)?.into(),
+            "S" => self.each(Loop::Sessions, &flags, subject, nesting)?.into(),
+            "W" => self.each(Loop::Windows, &flags, subject, nesting)?.into(),
+            "P" => self.each(Loop::Panes, &flags, subject, nesting)?.into(),
+            "L" => self.each(Loop::Clients, &flags, subject, nesting)?.into(),
             "N" => {
-                let name = self.expand_plain(subject, inherited)?;
-                let items = self.items(
-                    if flags.contains('s') { Loop::Sessions } else { Loop::Windows },
-                    inherited.scope,
-                )?;
+                let name = self.expand_plain(subject, nesting)?;
+                let items = self
+                    .items(if flags.contains('s') { Loop::Sessions } else { Loop::Windows }, nesting.scope)?;
                 flag(items.iter().any(|item| item.name == name))
             }
             "C" => {
-                let wanted = self.expand_plain(subject, inherited)?;
+                let wanted = self.expand_plain(subject, nesting)?;
                 let wanted = if flags.contains('r') { wanted } else { format!("*{wanted}*").into() };
-                for (number, row) in (1..).zip(inherited.scope.pane_rows()) {
+                for (number, row) in (1..).zip(nesting.scope.pane_rows()) {
                     if self.matches(&wanted, row.trim_end(), &flags)? {
                         return Ok(number.to_string().into());
                     }
                 }
                 flag(false)
             }
-            "!" => flag(!is_true(&self.expand(subject, inherited)?)),
-            "!!" => flag(is_true(&self.expand(subject, inherited)?)),
-            "||" => flag(self.any_is(true, subject, inherited)?),
-            "&&" => flag(!self.any_is(false, subject, inherited)?),
+            "!" => flag(!is_true(&self.expand(subject, nesting)?)),
+            "!!" => flag(is_true(&self.expand(subject, nesting)?)),
+            "||" => flag(self.any_is(true, subject, nesting)?),
+            "&&" => flag(!self.any_is(false, subject, nesting)?),
             "e" if syntax::split(subject).is_none() => "".into(),
             name => {
                 let (left, right) = syntax::split(subject).ok_or(Failure::Malformed)?;
-                let (repeated, right) = (self.expand(left, inherited)?, self.expand_plain(right, inherited)?);
+                let (repeated, right) = (self.expand(left, nesting)?, self.expand_plain(right, nesting)?);
                 let left = self.plain(Cow::Borrowed(&repeated));
                 match name {
                     "==" => flag(left == right),
@@ -263,13 +255,13 @@ impl Expander {
     }
 
     /// Whether the truth of any of the alternatives is `wanted`. Those after it are not expanded.
-    fn any_is(&mut self, wanted: bool, alternatives: &str, inherited: Inherited) -> Result<bool, Runaway> {
+    fn any_is(&mut self, wanted: bool, alternatives: &str, nesting: Nesting) -> Result<bool, Runaway> {
         let mut rest = Some(alternatives);
         while let Some(text) = rest {
             let parts = syntax::split(text);
             let first = parts.map_or(text, |(first, _)| first);
             rest = parts.map(|(_, rest)| rest);
-            if is_true(&self.expand(first, inherited)?) == wanted {
+            if is_true(&self.expand(first, nesting)?) == wanted {
                 return Ok(true);
             }
         }

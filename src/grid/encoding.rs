@@ -232,7 +232,7 @@ fn put_mark(out: &mut Vec<u8>, mark: &Mark) {
 }
 
 /// What the shapes say of one row.
-struct Shape {
+struct RowShape {
     flags: u32,
     width: u16,
     /// Unless it is that of the row before.
@@ -268,7 +268,7 @@ impl<'a> ByteReader<'a> {
 
     /// Reads a row's shape. `glyphs` gets each count of glyphs, and the width of one of them.
     #[inline]
-    fn shape(&mut self, mut glyphs: impl FnMut(u32, u32)) -> Option<Shape> {
+    fn shape(&mut self, mut glyphs: impl FnMut(u32, u32)) -> Option<RowShape> {
         let shape = self.number()?;
         let width = u16::try_from(shape >> WIDTH_SHIFT).ok().filter(|&width| width <= MAX_SIDE)?;
         let (mut left, mut glyph_width) = (u32::from(width), 1);
@@ -279,7 +279,7 @@ impl<'a> ByteReader<'a> {
             glyph_width = if glyph_width == 1 { 2 } else { 1 };
         }
         let time = if shape & NEW_TIME == 0 { None } else { Some(self.number()?) };
-        Some(Shape { flags: shape, width, time })
+        Some(RowShape { flags: shape, width, time })
     }
 
     fn mark(&mut self) -> Option<Mark> {
@@ -363,7 +363,7 @@ pub(super) fn decode(shapes: &[u8], text: &[u8], details: &[u8]) -> Option<Vec<L
     let mut text = simdutf8::basic::from_utf8(text).ok()?;
     let mut lines: Vec<Line> = Vec::new();
     while !shapes.0.is_empty() {
-        let Shape { flags, width, time } = shapes.shape(|_, _| {})?;
+        let RowShape { flags, width, time } = shapes.shape(|_, _| {})?;
         let mut line = Line::default();
         line.time = time.or(lines.last().map(Line::time)).unwrap_or(0);
         if flags & DETAILED == 0 {
@@ -398,7 +398,7 @@ pub(super) fn measure(shapes: &[u8], cols: u16) -> Option<ShapeTotals> {
         if !wrapped {
             count.start_line();
         }
-        let Shape { flags, width, .. } =
+        let RowShape { flags, width, .. } =
             shapes.shape(|glyphs, glyph_width| count.add(glyphs, glyph_width))?;
         wrapped = flags & WRAPPED != 0;
         totals.stored_rows += 1;

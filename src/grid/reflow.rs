@@ -16,7 +16,7 @@ pub(super) struct LinePlace {
 
 /// A part of an old row that has gone into one new row.
 #[derive(Clone, Copy)]
-struct Piece {
+struct MovedPiece {
     /// Where it starts in the old row.
     from: Col,
     to: LinePlace,
@@ -26,13 +26,13 @@ struct Piece {
 pub(super) fn reflow(lines: &[Line], cols: u16, places: &mut [LinePlace]) -> Vec<Line> {
     let old_places = places.to_vec();
     let mut rows: Vec<Line> = Vec::with_capacity(lines.len());
-    let mut pieces: Vec<Piece> = Vec::new();
+    let mut pieces: Vec<MovedPiece> = Vec::new();
     for (index, line) in lines.iter().enumerate() {
         // A row that wrapped is filled further.
         let mut row = rows.pop_if(|row| row.wrapped).unwrap_or_default();
         let mut from = Col(0);
         pieces.clear();
-        pieces.push(Piece { from, to: LinePlace { index: rows.len(), col: row.end() } });
+        pieces.push(MovedPiece { from, to: LinePlace { index: rows.len(), col: row.end() } });
         for mut span in line.spans() {
             while span.cols > 0 {
                 let room = if row.width() == 0 {
@@ -44,7 +44,7 @@ pub(super) fn reflow(lines: &[Line], cols: u16, places: &mut [LinePlace]) -> Vec
                     row.wrapped = true;
                     row.time = line.time;
                     rows.push(std::mem::take(&mut row));
-                    pieces.push(Piece { from, to: LinePlace { index: rows.len(), col: Col(0) } });
+                    pieces.push(MovedPiece { from, to: LinePlace { index: rows.len(), col: Col(0) } });
                     continue;
                 }
                 let (head, rest) = span.split(room);
@@ -59,7 +59,7 @@ pub(super) fn reflow(lines: &[Line], cols: u16, places: &mut [LinePlace]) -> Vec
         rows.push(row);
 
         let new_place = |col: Col| {
-            let Piece { from, to } = pieces[pieces.partition_point(|piece| piece.from <= col) - 1];
+            let MovedPiece { from, to } = pieces[pieces.partition_point(|piece| piece.from <= col) - 1];
             LinePlace { index: to.index, col: to.col.saturating_add(col - from) }
         };
         for mark in &line.marks {

@@ -35,10 +35,10 @@ const PATTERNS: &[&str] = &[
 ];
 
 /// Something that can be picked.
-struct Candidate {
+struct LabelledText {
     cells: Range<Position>,
     text: String,
-    /// Candidates with the same text share it.
+    /// All with the same text share it.
     label: String,
 }
 
@@ -47,7 +47,7 @@ pub struct QuickSelect {
     top: AbsoluteRow,
     lines: Vec<Line>,
     /// In order, and apart.
-    candidates: Vec<Candidate>,
+    candidates: Vec<LabelledText>,
     typed: String,
 }
 
@@ -92,7 +92,7 @@ impl QuickSelect {
         let labels = labels(texts.len());
         let candidates = found.iter().filter_map(|(cells, text)| {
             let label = labels.get(texts.iter().position(|other| other == text)?)?.clone();
-            Some(Candidate { cells: cells.clone(), text: text.clone(), label })
+            Some(LabelledText { cells: cells.clone(), text: text.clone(), label })
         });
         Ok(Self { top, lines, candidates: candidates.collect(), typed: String::new() })
     }
@@ -183,7 +183,7 @@ impl Mode for QuickSelect {
                 }
             });
         }
-        for Candidate { cells: Range { start, .. }, label: text, .. } in live {
+        for LabelledText { cells: Range { start, .. }, label: text, .. } in live {
             let rest = &text[self.typed.len()..];
             let x = start.col.0.min(canvas.size().cols.saturating_sub(rest.len() as u16));
             canvas.text(

@@ -212,7 +212,7 @@ fn the_manual_names_every_command() {
 }
 
 #[derive(Clone, Debug)]
-enum Step {
+enum RandomStep {
     Command(u32, &'static str),
     Resize(Size),
     Drag(Point, Point),
@@ -223,14 +223,14 @@ fn sizes() -> impl Strategy<Value = Size> {
     (1..9u16, 1..6u16).prop_map(|(cols, rows)| Size::new(cols, rows))
 }
 
-fn steps() -> impl Strategy<Value = Step> {
+fn steps() -> impl Strategy<Value = RandomStep> {
     let point = || (0..12u16, 0..8u16).prop_map(|(x, y)| Point::new(x, y));
     let names = prop::sample::select(action_names().collect::<Vec<_>>());
     prop_oneof![
-        20 => (1..4u32, names).prop_map(|(count, name)| Step::Command(count, name)),
-        2 => sizes().prop_map(Step::Resize),
-        1 => (point(), point()).prop_map(|(from, to)| Step::Drag(from, to)),
-        1 => (-3..9i64).prop_map(Step::Slide),
+        20 => (1..4u32, names).prop_map(|(count, name)| RandomStep::Command(count, name)),
+        2 => sizes().prop_map(RandomStep::Resize),
+        1 => (point(), point()).prop_map(|(from, to)| RandomStep::Drag(from, to)),
+        1 => (-3..9i64).prop_map(RandomStep::Slide),
     ]
 }
 
@@ -247,17 +247,17 @@ proptest! {
         let (mut mode, options) = (open(size, &output, vi), GlobalOptions::default());
         for step in steps {
             match step {
-                Step::Command(count, name) => {
+                RandomStep::Command(count, name) => {
                     let request = CopyCommand::parse(name, &["1".into()]).or_else(|_| CopyCommand::parse(name, &[]));
                     mode.repeat = Some(count);
                     let _ = finish(&mut mode, request.unwrap());
                 }
-                Step::Resize(size) => mode.fit(size),
-                Step::Drag(from, to) => {
+                RandomStep::Resize(size) => mode.fit(size),
+                RandomStep::Drag(from, to) => {
                     mode.begin_drag(from);
                     mode.point_at(to);
                 }
-                Step::Slide(y) => drop(mode.slide_to(y)),
+                RandomStep::Slide(y) => drop(mode.slide_to(y)),
             }
             prop_assert!((mode.grid.first()..=mode.grid.top()).contains(&mode.top));
             prop_assert!((mode.top..=mode.bottom()).contains(&mode.cursor.row));
