@@ -97,6 +97,19 @@ fn access_that_is_taken_away_does_not_come_back_with_a_crash() {
 }
 
 #[test]
+fn a_change_of_access_during_an_upgrades_check_starts_the_check_again() {
+    let mux = Mux::new();
+    mux.run("new-session -d sleep 600 ; server-access -a nobody");
+    let first_check_hangs = "[ -e ~/seen ] || { echo >~/seen; exec sleep 600; }; echo second check; exit 1";
+    let checker = mux.script("checker", first_check_hangs);
+    let upgrade = mux.command(["upgrade", &checker]).spawn().unwrap();
+    mux.wait_file("seen");
+    mux.run("server-access -d nobody");
+    let done = Done::from(upgrade.wait_with_output().unwrap());
+    assert_eq!(done.stderr, format!("can't upgrade to {checker}: second check\n"));
+}
+
+#[test]
 fn nothing_of_the_server_leaks_into_a_pane_or_a_job() {
     let mux = Mux::new();
     // The two digits left out have the signals that the C library keeps for itself.
