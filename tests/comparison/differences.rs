@@ -11,6 +11,7 @@ use crate::step::Step;
 #[derive(Clone)]
 pub struct Case<'a> {
     pub step: &'a Step,
+    pub earlier_steps: &'a [Step],
     /// The state before it, on which the two agreed.
     pub before: &'a Observation,
     pub theirs: Observation,

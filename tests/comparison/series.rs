@@ -77,7 +77,13 @@ impl Series {
             Err(trouble) => return Some(Ending::Mismatch(format!("transom gave no answer: {trouble:?}\n"))),
         };
         let before = std::mem::replace(&mut self.last, ours.clone());
-        let mut case = Case { step: &step, before: &before, theirs, ours };
+        let mut case = Case {
+            step: &step,
+            earlier_steps: &self.steps[..self.steps.len() - 1],
+            before: &before,
+            theirs,
+            ours,
+        };
         match differences::judge(&mut case) {
             Verdict::Agreed => None,
             Verdict::Diverged(words) => Some(Ending::Listed(words)),

@@ -18,7 +18,7 @@ const FOLDER: &str = "folder";
 
 /// What will read a value.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Destination {
+pub enum ValueUse {
     /// Nothing: it is a name, a path or a word of a program's arguments.
     Plain,
     Shell,
@@ -39,7 +39,7 @@ impl Substitutions {
     pub fn fill(
         &self,
         template: &str,
-        destination: Destination,
+        value_use: ValueUse,
         key: &str,
         span: Range<usize>,
     ) -> Result<String, Mistake> {
@@ -52,7 +52,7 @@ impl Substitutions {
                 Some(value) if placeholder.quoted => shell_word(value),
                 Some(value) => value.clone(),
                 None if placeholder.name == FOLDER => {
-                    let quoted = self.folder_as_text(&text, placeholder.quoted, destination);
+                    let quoted = self.folder_as_text(&text, placeholder.quoted, value_use);
                     quoted.ok_or_else(|| self.unquotable_folder(span.clone()))?
                 }
                 None => return Err(self.no_value(placeholder.name, span)),
@@ -66,22 +66,22 @@ impl Substitutions {
         Ok(text + &template[copied..])
     }
 
-    /// The folder's name, in a form that `destination` takes as text when it comes after `before`.
-    fn folder_as_text(&self, before: &str, quoted: bool, destination: Destination) -> Option<String> {
+    /// The folder's name, in a form that `value_use` takes as text when it comes after `before`.
+    fn folder_as_text(&self, before: &str, quoted: bool, value_use: ValueUse) -> Option<String> {
         let name = if quoted { shell_word(&self.folder) } else { self.folder.clone() };
         if !self.folder.contains(is_syntax) {
             return Some(name);
         }
-        match destination {
-            Destination::Plain => Some(name),
-            Destination::Shell => match quoting_after(before)? {
+        match value_use {
+            ValueUse::Plain => Some(name),
+            ValueUse::Shell => match quoting_after(before)? {
                 Quoting::Outside => Some(shell_word(&self.folder)),
                 // The quote is closed for the name, and then opened again.
                 Quoting::Inside(quote) => Some(format!("{quote}{}{quote}", shell_word(&name))),
             },
-            Destination::Format if before.contains("#(") || before.ends_with('#') => None,
-            Destination::Format => Some(format::escape(&name).into()),
-            Destination::Commands => None,
+            ValueUse::Format if before.contains("#(") || before.ends_with('#') => None,
+            ValueUse::Format => Some(format::escape(&name).into()),
+            ValueUse::Commands => None,
         }
     }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use toml::Spanned;
 use toml::de::DeValue;
 
-use super::placeholders::{Destination, Substitutions};
+use super::placeholders::{Substitutions, ValueUse};
 use super::value::TomlValue;
 use super::{FloatingTable, LayoutFile, Mistake, PaneTable, TileArrangement, WindowTable};
 use crate::model::layout::{Axis, Length, Preset, Tiling, TilingPart};
@@ -43,7 +43,7 @@ pub struct Surroundings<'a> {
 
 /// What a pane takes over from the tables around it.
 #[derive(Clone)]
-struct Inherited {
+struct PaneDefaults {
     folder: Spanned<PathBuf>,
     environment: Vec<(String, String)>,
 }
@@ -59,7 +59,7 @@ impl LayoutFile {
 
         let root = top.read("root", |root| around.folder_from(around.folder, root))?;
         let root = root.unwrap_or_else(|| Spanned::new(0..0, around.default_root.to_owned()));
-        let inherited = Inherited { folder: root.clone(), environment: Vec::new() };
+        let inherited = PaneDefaults { folder: root.clone(), environment: Vec::new() };
         let windows = top.list_at("window").into_iter().map(|window| around.window(window, &inherited));
         let file = Self {
             name: top.read("name", name)?,
@@ -67,7 +67,7 @@ impl LayoutFile {
             environment: top.read("env", environment)?.unwrap_or_default(),
             options: around.options(top, OptionScope::Session)?,
             before: top
-                .read("before", |line| Ok(Spanned::new(line.span(), line.text_for(Destination::Shell)?)))?,
+                .read("before", |line| Ok(Spanned::new(line.span(), line.text_for(ValueUse::Shell)?)))?,
             windows: windows.collect::<Result<_, _>>()?,
         };
         if file.windows.is_empty() {
@@ -123,7 +123,7 @@ impl Surroundings<'_> {
     }
 
     /// Puts the `cwd` and `env` of `table` on top of those around it.
-    fn inherit(&self, table: TomlValue, outer: &Inherited) -> Result<Inherited, Mistake> {
+    fn inherit(&self, table: TomlValue, outer: &PaneDefaults) -> Result<PaneDefaults, Mistake> {
         let mut inherited = outer.clone();
         if let Some(cwd) = table.get("cwd") {
             inherited.folder = self.folder_from(outer.folder.get_ref(), cwd)?;
@@ -135,7 +135,7 @@ impl Surroundings<'_> {
         Ok(inherited)
     }
 
-    fn window(&self, table: TomlValue, outer: &Inherited) -> Result<WindowTable, Mistake> {
+    fn window(&self, table: TomlValue, outer: &PaneDefaults) -> Result<WindowTable, Mistake> {
         let inherited = self.inherit(table.with_keys(WINDOW_KEYS)?, outer)?;
         let mut panes = Vec::new();
         let tiling = match self.pane_list(table, Axis::Horizontal, &inherited, &mut panes)? {
@@ -169,7 +169,7 @@ impl Surroundings<'_> {
         &self,
         table: TomlValue,
         default_axis: Axis,
-        inherited: &Inherited,
+        inherited: &PaneDefaults,
         panes: &mut Vec<PaneTable>,
     ) -> Result<Option<Tiling>, Mistake> {
         let axis = table.read("split", axis)?.unwrap_or(default_axis);
@@ -198,7 +198,7 @@ impl Surroundings<'_> {
         Ok(if parts.is_empty() { None } else { Some(Tiling::Split(axis, parts)) })
     }
 
-    fn pane(&self, entry: TomlValue, outer: &Inherited) -> Result<PaneTable, Mistake> {
+    fn pane(&self, entry: TomlValue, outer: &PaneDefaults) -> Result<PaneTable, Mistake> {
         if !entry.is_table() {
             entry.literal().map_err(|_| entry.must_be("a list of strings and tables"))?;
             let mut pane = PaneTable::shell(entry, outer.clone());
@@ -250,7 +250,7 @@ impl Surroundings<'_> {
             let text = match value.flag() {
                 Ok(true) => "on".to_owned(),
                 Ok(false) => "off".to_owned(),
-                Err(_) => value.text_for(destination_of(name.key))?,
+                Err(_) => value.text_for(use_of(name.key))?,
             };
             let assignment =
                 Assignment { name, text: Some(&text), append: false, parse_script: &parse_script };
@@ -272,18 +272,18 @@ fn misplaced(scope: OptionScope, owner: OptionScope) -> Option<&'static str> {
     }
 }
 
-fn destination_of(option: OptionKey) -> Destination {
+fn use_of(option: OptionKey) -> ValueUse {
     match option.id() {
-        None => Destination::Plain,
-        Some(id) if id.spec().kind.is_command() => Destination::Commands,
-        Some(id) if id == opt::DEFAULT_COMMAND.id() || id == opt::LOCK_COMMAND.id() => Destination::Shell,
-        Some(_) => Destination::Format,
+        None => ValueUse::Plain,
+        Some(id) if id.spec().kind.is_command() => ValueUse::Commands,
+        Some(id) if id == opt::DEFAULT_COMMAND.id() || id == opt::LOCK_COMMAND.id() => ValueUse::Shell,
+        Some(_) => ValueUse::Format,
     }
 }
 
 impl PaneTable {
     /// A pane of which the file says nothing, written at `entry`.
-    fn shell(entry: TomlValue, inherited: Inherited) -> Self {
+    fn shell(entry: TomlValue, inherited: PaneDefaults) -> Self {
         let launch = Launch {
             command: Vec::new(),
             folder: inherited.folder.get_ref().to_string_lossy().into(),
@@ -332,7 +332,7 @@ fn title(value: TomlValue) -> Result<String, Mistake> {
 fn shell_lines(value: TomlValue) -> Result<Vec<String>, Mistake> {
     let mut lines = Vec::new();
     for text in value.list() {
-        lines.extend(text.text_for(Destination::Shell)?.lines().map(String::from));
+        lines.extend(text.text_for(ValueUse::Shell)?.lines().map(String::from));
     }
     Ok(lines)
 }
@@ -340,8 +340,8 @@ fn shell_lines(value: TomlValue) -> Result<Vec<String>, Mistake> {
 /// A `command`: one line for the shell, or several words for no shell.
 fn command(value: TomlValue) -> Result<Vec<String>, Mistake> {
     let words = value.list();
-    let destination = if words.len() == 1 { Destination::Shell } else { Destination::Plain };
-    words.into_iter().map(|word| word.text_for(destination)).collect()
+    let value_use = if words.len() == 1 { ValueUse::Shell } else { ValueUse::Plain };
+    words.into_iter().map(|word| word.text_for(value_use)).collect()
 }
 
 fn environment(table: TomlValue) -> Result<Vec<(String, String)>, Mistake> {

@@ -6,7 +6,7 @@ use toml::Spanned;
 use toml::de::DeValue;
 
 use super::Mistake;
-use super::placeholders::{Destination, Substitutions};
+use super::placeholders::{Substitutions, ValueUse};
 
 /// A value in the file, with what is needed to fill in its placeholders and to point at it in a mistake.
 #[derive(Clone, Copy)]
@@ -108,12 +108,12 @@ impl<'a> TomlValue<'a> {
 
     /// [`Self::literal`] with its placeholders filled in, for text that nothing will interpret.
     pub fn text(self) -> Result<String, Mistake> {
-        self.text_for(Destination::Plain)
+        self.text_for(ValueUse::Plain)
     }
 
     /// [`Self::literal`] with its placeholders filled in.
-    pub fn text_for(self, destination: Destination) -> Result<String, Mistake> {
-        self.substitutions.fill(&self.literal()?, destination, self.key, self.span())
+    pub fn text_for(self, value_use: ValueUse) -> Result<String, Mistake> {
+        self.substitutions.fill(&self.literal()?, value_use, self.key, self.span())
     }
 
     pub fn spanned_text(self) -> Result<Spanned<String>, Mistake> {

@@ -59,18 +59,19 @@ fn copied(output: &str, vi: bool, commands: &str) -> String {
 
 #[test]
 fn commands_do_what_they_do_in_tmux() {
-    let text = "old one\nold (two\nthree) foo.bar  baz\n\n  indented [x] end\n\n\na\nshort\nfoo--bar (a) o\n\n\
-                Foo last {a [b] c}\n$ ab\n";
+    let recorded = include_str!("recorded.txt");
+    let quoted_text = recorded.lines().find_map(|line| line.strip_prefix("# Text: ")).unwrap();
+    let text: String = serde_json::from_str(quoted_text).unwrap();
     let differs = |case: &str| {
         let commands = case.split(" | ").next().unwrap();
         let [emacs, vi] = [false, true].map(|vi| {
-            let mut mode = open(Size::new(20, 7), text, vi);
+            let mut mode = open(Size::new(20, 7), &text, vi);
             let copied = run(&mut mode, commands).map(|text| format!("{text:?}"));
             copied.unwrap_or_else(|| format!("{},{},{}", mode.cursor.col.0, mode.y(), mode.offset()))
         });
         Some(format!("{commands} | {emacs} | {vi}")).filter(|ours| ours != case)
     };
-    let cases = include_str!("recorded.txt").lines().filter(|line| !line.starts_with('#'));
+    let cases = recorded.lines().filter(|line| !line.starts_with('#'));
     assert_eq!(cases.filter_map(differs).collect::<Vec<_>>(), [""; 0]);
 }
 

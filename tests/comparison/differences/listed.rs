@@ -32,6 +32,8 @@ pub const DIFFERENCES: &[(&str, Rule)] = &[
     ("Replacing the current window is no change of window", Mask(hooks_of_replacing)),
     ("`respawn-window` runs the hooks of the panes that it closes", Mask(hooks_of_respawning)),
     ("A window that is too small for its panes is not resized again", Mask(hooks_of_crowded_windows)),
+    ("A zoom that stays as it was runs no hook", Mask(hooks_of_a_kept_zoom)),
+    ("An event's hook is that of the session where it happened", Expect(closes_or_moves_under_own_hooks)),
     // Windows and panes.
     ("events name only the window concerned", Mask(hooks_of_groups)),
     ("The sessions of a group always have the same window numbers", Expect(moves_a_window_of_a_group)),
@@ -52,6 +54,7 @@ pub const DIFFERENCES: &[(&str, Rule)] = &[
     ("a search takes the selection as far as the cursor", Expect(searches_with_a_selection)),
     ("A motion leaves it on the row's text", Expect(starts_or_ends_beyond_the_text)),
     ("a page motion never runs on to that line's end", Expect(pages_among_wrapped_rows)),
+    ("`copy-line` and `copy-end-of-line` take no notice of", Expect(copies_a_line_as_a_rectangle)),
     ("selects a word of one character", Expect(selects_one_character)),
     (
         "`select-word` on an empty line stays there",
@@ -272,4 +275,24 @@ fn hooks_of_replacing(case: &mut Case) {
 fn selects_one_character(case: &Case) -> bool {
     let is_empty = |pane: &Item| pane.get("selection_start_x") == pane.get("selection_end_x");
     case.step.has("select-word") && case.theirs.items("pane").all(is_empty)
+}
+
+/// tmux ends the zoom to look for a neighbour, and zooms again.
+fn hooks_of_a_kept_zoom(case: &mut Case) {
+    let changed_pane = case.ours.hooks.iter().any(|hook| hook.starts_with("window-pane-changed"));
+    if case.step.is("select-pane last-pane") && is_zoomed(case.before) && !changed_pane {
+        case.drop_hooks("window-layout-changed");
+    }
+}
+
+/// The hooks that a series has set run for closing panes too, and tmux may look for them in another session.
+fn closes_or_moves_under_own_hooks(case: &Case) -> bool {
+    let closes = case.step.is("kill-session kill-window kill-pane unlink-window") || case.step.has("-k");
+    let moves = case.step.is("move-window break-pane join-pane move-pane");
+    (closes || moves) && case.earlier_steps.iter().any(|step| step.is("set-hook"))
+}
+
+fn copies_a_line_as_a_rectangle(case: &Case) -> bool {
+    case.step.has("copy-line copy-end-of-line")
+        && case.before.items("pane").any(|pane| pane.get("rectangle_toggle") == "1")
 }
