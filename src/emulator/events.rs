@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::grid::MarkKind;
+use crate::input::Selections;
 
 /// Something that the program has done, which its pane's owner may act on.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,8 +15,8 @@ pub enum TerminalEvent {
     WindowName(String),
     /// `Terminal::folder` has changed.
     Folder,
-    /// The program writes the clipboard.
-    Clipboard(Vec<u8>),
+    /// The program writes the clipboard, or other selections.
+    Clipboard(Selections, Vec<u8>),
     /// It has tried to, with more than `TerminalSettings::string_limit` allows.
     ClipboardTooLarge,
     Notification(Notification),

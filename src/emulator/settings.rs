@@ -94,14 +94,17 @@ impl TerminalSettings {
 }
 
 impl Terminal {
-    /// A program that has asked to hear of changes in theme or size gets replies.
+    /// A program that has asked to hear of changes in theme, colours or size gets replies.
     pub fn configure(&mut self, settings: TerminalSettings) {
         let theme = self.theme();
         let old = std::mem::replace(&mut self.settings, settings);
         if old.palette != self.settings.palette {
             self.grid.restamp_all();
         }
-        if self.has(ModeFlags::THEME_REPORTS) && theme != self.theme() {
+        // Colours that are no longer known, as after a detach, are no news.
+        let outer = &self.settings.outer_colors;
+        let has_new_colors = outer.background.is_some() && *outer != old.outer_colors;
+        if self.has(ModeFlags::THEME_REPORTS) && (theme != self.theme() || has_new_colors) {
             self.report_theme();
         }
         if old.cell_pixels != self.settings.cell_pixels {

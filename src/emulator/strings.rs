@@ -8,7 +8,7 @@ use base64::{Engine, alphabet};
 use super::{Terminal, TerminalEvent, TerminalRequest};
 use crate::grid::Link;
 use crate::grid::text::sanitize;
-use crate::input::Dialect;
+use crate::input::{Dialect, Selections};
 
 /// Titles, names and the parts of a notification are cut to this many bytes.
 const MAX_TEXT: usize = 4096;
@@ -188,7 +188,7 @@ impl Terminal {
             // `base64` breaks its output into lines.
             let digits: Vec<u8> = data.bytes().filter(|byte| !byte.is_ascii_whitespace()).collect();
             if let Some(data) = BASE64.decode(digits).ok().filter(|data| !data.is_empty()) {
-                self.emit(TerminalEvent::Clipboard(data));
+                self.emit(TerminalEvent::Clipboard(Selections::parse(selection), data));
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Where copied text goes: paste buffers, the clipboard, and a shell command.
 
-use super::{Context, Delivery, Job, Outcome, Task, Wait, jobs, tasks};
+use super::{Context, Job, Outcome, Task, Wait, clipboard, jobs, tasks};
+use crate::input::Selections;
 use crate::model::options::{SetClipboard, opt};
 use crate::model::{ClientId, Event, Target};
 use crate::ui::copy::Destination;
@@ -12,8 +13,10 @@ pub fn fill_buffer(cx: &mut Context, name: Option<&str>, data: &[u8], client: Op
         Some(name) => cx.model.buffers.set(name, data, now)?,
         None => cx.model.buffers.add(None, data, limit, now),
     }
-    if let Some(client) = client.filter(|client| !data.is_empty() && cx.model.clients.contains_key(client)) {
-        cx.host.deliver(client, Delivery::Clipboard(data));
+    if !data.is_empty()
+        && let Some(client) = client
+    {
+        clipboard::copy(cx, client, Selections::CLIPBOARD, data);
     }
     Ok(())
 }
@@ -34,13 +37,19 @@ pub fn deliver(cx: &mut Context, from: Target, text: String, to: Destination) {
         None => text.into_bytes(),
     };
 
-    if let Some(command) = command.filter(|command| !command.is_empty()) {
+    let command = command.filter(|command| !command.is_empty());
+    let is_piped = command.is_some();
+    if let Some(command) = command {
         let job = Job { input: data.clone(), ..jobs::job(cx, command, from.map(|from| from.session)) };
         tasks::start(cx, Task::Job(job), Wait::Background, tasks::report_failure);
     }
     if let Some(from) = from.filter(|_| to_clipboard) {
         for client in cx.model.clients_near(from.window) {
-            cx.host.deliver(client, Delivery::Clipboard(&data));
+            if is_piped {
+                clipboard::copy_if_terminal_can(cx, client, &data);
+            } else {
+                clipboard::copy(cx, client, Selections::CLIPBOARD, &data);
+            }
         }
         cx.model.announce(Event::PaneSetClipboard, from.pane);
     }

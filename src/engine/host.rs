@@ -5,6 +5,7 @@ use std::io;
 
 use crate::emulator::ImageFile;
 use crate::grid::Size;
+use crate::input::Selections;
 use crate::model::variables::System;
 use crate::model::{ClientId, Farewell, PaneId, Process, TaskId};
 use crate::plan::saved::SavedSession;
@@ -138,7 +139,7 @@ pub enum Delivery<'a> {
         title: &'a str,
         body: &'a str,
     },
-    Clipboard(&'a [u8]),
+    Clipboard(Selections, &'a [u8]),
     /// Bytes from a pane that has `allow-passthrough`.
     Passthrough(&'a [u8]),
 }

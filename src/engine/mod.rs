@@ -30,6 +30,7 @@ pub mod watch;
 
 // Programs, and what they do.
 pub mod alerts;
+mod clipboard;
 pub mod copying;
 pub mod dialogs;
 mod format_jobs;

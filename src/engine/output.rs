@@ -8,8 +8,8 @@ use std::time::Duration;
 use super::tasks::TaskResult;
 use super::timers::Timer;
 use super::{
-    Context, Delivery, Task, Wait, alerts, control, dialogs, message, naming, notify, pipes, tasks,
-    terminal_settings, watch,
+    Context, Delivery, Task, Wait, alerts, clipboard, control, dialogs, message, naming, notify, pipes,
+    tasks, terminal_settings, watch,
 };
 use crate::emulator::{Terminal, TerminalAnswer, TerminalEvent, TerminalRequest};
 use crate::format::{Format, lay_out};
@@ -95,9 +95,9 @@ fn follow_event(cx: &mut Context, id: PaneId, event: TerminalEvent) {
             cx.model.announce(Event::PaneFolderChanged { url }, id);
         }
         TerminalEvent::Progress => cx.changed(),
-        TerminalEvent::Clipboard(data) => {
+        TerminalEvent::Clipboard(selections, data) => {
             for client in dialogs::clients_near(cx, id) {
-                cx.host.deliver(client, Delivery::Clipboard(&data));
+                clipboard::copy(cx, client, selections, &data);
             }
             cx.model.add_buffer(data);
             cx.model.announce(Event::PaneSetClipboard, id);

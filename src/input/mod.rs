@@ -8,6 +8,7 @@ mod layouts;
 mod modes;
 mod mouse;
 mod reply;
+mod selections;
 mod tables;
 
 pub use decode::Decoder;
@@ -16,3 +17,4 @@ pub use key::{Key, KeyCode, Mods, UnknownKey};
 pub use modes::{Dialect, InputModes, KittyFlags, MouseEncoding, MouseTracking};
 pub use mouse::{Button, MouseAction, MouseEvent, MouseKey, MouseKind, MousePlace};
 pub use reply::{Reply, Theme};
+pub use selections::Selections;

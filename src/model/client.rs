@@ -107,6 +107,18 @@ pub struct TerminalFacts {
     pub background: Option<Rgb>,
     pub palette: [Option<Rgb>; 16],
     pub dark: Option<bool>,
+    /// It can set the clipboard. This is not saved, as every server finds it out before it draws.
+    #[serde(skip)]
+    pub clipboard: bool,
+    /// The longest copy that reaches it whole, if there is a known limit.
+    #[serde(skip)]
+    pub max_copy_bytes: Option<usize>,
+}
+
+impl TerminalFacts {
+    pub fn can_copy(&self, bytes: usize) -> bool {
+        self.clipboard && self.max_copy_bytes.is_none_or(|most| bytes <= most)
+    }
 }
 
 /// The flags of `attach-session -f`.

@@ -6,15 +6,19 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use super::nesting;
+use crate::input::Selections;
 
 /// The most bytes that wait for one client. What comes beyond that is dropped.
 const MAX_BYTES: usize = 128 << 20;
 
+/// The most writes to the clipboard that wait. One more drops the oldest.
+const MAX_COPIES: usize = 4;
+
 #[derive(Debug, Default)]
 pub struct Backlog {
     pub bell: bool,
-    /// The write to the clipboard, which a newer one replaces.
-    copy: Vec<u8>,
+    /// Writes to the clipboard, oldest first. Each is replaced by a newer one to the same selections.
+    copies: Vec<(Selections, String)>,
     /// Whole sequences, and their total size.
     pieces: VecDeque<Vec<u8>>,
     bytes: usize,
@@ -22,12 +26,15 @@ pub struct Backlog {
 
 impl Backlog {
     pub fn is_empty(&self) -> bool {
-        !self.bell && self.copy.is_empty() && self.pieces.is_empty()
+        !self.bell && self.copies.is_empty() && self.pieces.is_empty()
     }
 
-    pub fn copy(&mut self, text: &[u8]) {
-        // mosh drops a write that names no selection.
-        self.copy = format!("\x1b]52;c;{}\x07", STANDARD.encode(text)).into_bytes();
+    pub fn copy(&mut self, selections: Selections, text: &[u8]) {
+        self.copies.retain(|&(older, _)| older != selections);
+        if self.copies.len() == MAX_COPIES {
+            self.copies.remove(0);
+        }
+        self.copies.push((selections, format!("\x1b]52;{selections};{}\x07", STANDARD.encode(text))));
     }
 
     pub fn push(&mut self, piece: Vec<u8>) {
@@ -41,7 +48,7 @@ impl Backlog {
     /// one way out for bytes from panes, so the nesting rule is applied to them here.
     pub fn send(&mut self, room: usize, may_be_nested: bool, out: &mut Vec<u8>) {
         let full = out.len() + room;
-        out.extend(std::mem::take(&mut self.copy));
+        self.send_copies(out);
         if std::mem::take(&mut self.bell) {
             out.push(0x07);
         }
@@ -60,6 +67,13 @@ impl Backlog {
 
     /// Drops everything but a copy, which the user may have made just before leaving.
     pub fn abandon(&mut self, out: &mut Vec<u8>) {
-        out.extend(std::mem::take(self).copy);
+        self.send_copies(out);
+        *self = Self::default();
+    }
+
+    fn send_copies(&mut self, out: &mut Vec<u8>) {
+        for (_, sequence) in self.copies.drain(..) {
+            out.extend_from_slice(sequence.as_bytes());
+        }
     }
 }

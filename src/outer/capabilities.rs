@@ -98,7 +98,7 @@ pub const CAPABILITIES: &[CapabilityInfo] = &[
     row(Caps::SYNC_OUTPUT, "sync_output", "sync", &["Sync"], "a large update may be seen half drawn"),
     row(Caps::SCROLL_REGION, "scroll_region", "", &["csr"], "scrolling deletes and inserts lines"),
     row(Caps::HYPERLINKS, "osc8_hyperlinks", "hyperlinks", &["Hls"], "links are plain text"),
-    row(Caps::CLIPBOARD, "osc52_clipboard", "clipboard", &["Ms"], "a copy goes only to a paste buffer"),
+    row(Caps::CLIPBOARD, "osc52_clipboard", "clipboard", &["Ms"], "a copy needs wl-copy, xclip, xsel or pbcopy, and a local terminal"),
     row(Caps::KITTY_KEYBOARD, "kitty_keyboard", "", &[], "programs see no key releases"),
     row(Caps::KITTY_GRAPHICS, "kitty_graphics", "", &[], "images are labelled boxes"),
     row(Caps::FOCUS_EVENTS, "focus_events", "focus", &["fe", "Enfcs", "XT"], "programs are not told of focus"),

@@ -159,7 +159,9 @@ impl Connection {
             (Delivery::Lock(command), _) => self.release_terminal(ServerMessage::Lock(bytes(command)), now),
             (Delivery::Redraw, Some(screen)) => screen.outer.repaint(),
             (Delivery::Bell, Some(screen)) => screen.outer.bell(),
-            (Delivery::Clipboard(text), Some(screen)) => screen.outer.set_clipboard(text),
+            (Delivery::Clipboard(selections, text), Some(screen)) => {
+                screen.outer.set_clipboard(selections, text)
+            }
             (Delivery::Passthrough(bytes), Some(screen)) => screen.outer.passthrough(bytes),
             (Delivery::Notify { title, body }, Some(screen)) => screen.outer.notify(title, body),
             (_, None) => {}

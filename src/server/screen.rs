@@ -85,6 +85,8 @@ fn facts(outer: &OuterTerminal) -> TerminalFacts {
         palette: appearance.palette,
         dark: appearance.theme().map(|theme| theme == Theme::Dark),
         notifies: outer.notifies(),
+        clipboard: outer.capabilities().has(Caps::CLIPBOARD),
+        max_copy_bytes: outer.max_copy_bytes(),
         refusal: None,
     }
 }

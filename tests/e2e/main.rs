@@ -6,6 +6,7 @@ mod bindings;
 mod buffers;
 mod capture;
 mod clients;
+mod clipboard;
 mod config;
 mod control;
 mod copy_mode;

@@ -163,6 +163,31 @@ fn a_mark_in_the_last_column_stays_on_its_letter_inside_tmux() {
 }
 
 #[test]
+fn a_wrapped_line_is_one_line_to_the_terminal_while_it_scrolls_and_in_copy_mode() {
+    let (host, mux) = (Mux::real_tmux(), Mux::with_config("set -g status off"));
+    let pane = mux.puppet(20, 8);
+    host.run(["-u", "new-session", "-d", "-x", "20", "-y", "8", &mux.shell_line("attach")]);
+    wait_probed(&mux, 1);
+    let wait_line = |expected: &str| {
+        wait_until(expected, || host.run("capture-pane -pJ").lines().any(|line| line.trim_end() == expected))
+    };
+    let address = format!("https://example.org/{}", "0123456789".repeat(3));
+    pane.print(format!("\n\n\n\n{address}\r\n"));
+    wait_line(&address);
+    pane.print("a\r\nb\r\nend");
+    wait_line("end");
+    wait_line(&address);
+    mux.run("copy-mode ; send-keys -X scroll-up");
+    wait_until("it has scrolled", || !host.run("capture-pane -p").contains("end"));
+    wait_line(&address);
+
+    // The same text, as three lines.
+    mux.run("send-keys -X cancel");
+    pane.print(format!("\x1b[3H\x1b[J{}\r\n{}\r\n{}", &address[..20], &address[20..40], &address[40..]));
+    wait_line(&address[20..40]);
+}
+
+#[test]
 fn it_works_inside_screen() {
     let mut host = Mux::new();
     host.set_env("SCREENDIR", &host.path("screens"));

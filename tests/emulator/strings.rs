@@ -72,6 +72,20 @@ fn colours_default_to_the_outer_terminals() {
 }
 
 #[test]
+fn a_program_that_asks_is_told_of_a_change_between_two_dark_themes() {
+    let on = |background| TerminalSettings {
+        outer_colors: Colors { background, ..Colors::default() },
+        ..TerminalSettings::default()
+    };
+    let mut terminal = configured(on(Some(Rgb(0, 0, 0))), "\x1b[?2031h");
+    for (background, report) in [(Some(Rgb(0, 0, 0)), ""), (Some(Rgb(0, 43, 54)), "\x1b[?997;1n"), (None, "")]
+    {
+        terminal.configure(on(background));
+        assert_eq!(ask(&mut terminal, ""), report);
+    }
+}
+
+#[test]
 fn a_panes_own_colours_apply_when_it_is_drawn() {
     let mut terminal = terminal(20, 4, "\x1b]4;1;#010203\x07\x1b]11;#040506\x07\x1b[?5h");
     let red = Style { fg: Color::Ansi(1), ..Style::default() };
@@ -83,7 +97,10 @@ fn a_panes_own_colours_apply_when_it_is_drawn() {
 
 #[test]
 fn the_clipboard_is_written_if_allowed() {
-    assert_eq!(events("\x1b]52;;aGVs\nbG8\x07\x1b]52;c;!\x07"), [TerminalEvent::Clipboard(b"hello".into())]);
+    assert_eq!(
+        events("\x1b]52;;aGVs\nbG8\x07\x1b]52;c;!\x07"),
+        [TerminalEvent::Clipboard(transom::input::Selections::CLIPBOARD, b"hello".into())]
+    );
     let mut terminal = configured(
         TerminalSettings { write_clipboard: false, ..TerminalSettings::default() },
         "\x1b]52;c;aGk=\x07",

@@ -15,10 +15,13 @@ use super::paint::Painter;
 use super::probe::Prober;
 use super::{Ledger, OuterSettings, TerminalIdentity, notify};
 use crate::grid::Size;
-use crate::input::{Decoder, InputEvent, KeyEvent};
+use crate::input::{Decoder, InputEvent, KeyEvent, Selections};
 
 /// How long a terminal has to answer a request for its clipboard. It may first ask the user.
 const CLIPBOARD_TIMEOUT: Duration = Duration::from_secs(30);
+
+/// mosh keeps the first 16 KiB of an OSC string. For a copy, that is `52;c;` and the text in base64.
+const MOSH_MAX_COPY_BYTES: usize = ((16 << 10) - "52;c;".len()) / 4 * 3;
 
 /// What the bytes from a terminal mean to the server.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -259,11 +262,24 @@ impl OuterTerminal {
         }
     }
 
-    /// Copies `text` with the next frame, in place of any copy that has not gone yet.
-    pub fn set_clipboard(&mut self, text: &[u8]) {
-        if self.caps.has(Caps::CLIPBOARD) && !self.stopped {
-            self.backlog.copy(text);
+    /// The longest text that `set_clipboard` gets through whole, if there is a known limit.
+    pub fn max_copy_bytes(&self) -> Option<usize> {
+        self.is_mosh().then_some(MOSH_MAX_COPY_BYTES)
+    }
+
+    /// Copies `text` with the next frame, in place of any copy to the same selections that has not gone yet.
+    pub fn set_clipboard(&mut self, mut selections: Selections, text: &[u8]) {
+        // mosh drops a write that names anything but the clipboard.
+        if self.is_mosh() && selections.means_clipboard() {
+            selections = Selections::CLIPBOARD;
         }
+        if self.caps.has(Caps::CLIPBOARD) && !self.stopped {
+            self.backlog.copy(selections, text);
+        }
+    }
+
+    fn is_mosh(&self) -> bool {
+        self.caps.profile == "mosh"
     }
 
     /// Asks for the clipboard, which comes as `TerminalInput::Clipboard` if the terminal and its user allow.

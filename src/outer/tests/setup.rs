@@ -3,6 +3,7 @@
 use super::*;
 use crate::frame::TerminalRequests;
 use crate::grid::{CursorShape, CursorStyle, Rgb};
+use crate::input::Selections;
 use crate::input::{InputEvent, KittyFlags, MouseTracking};
 
 fn kitty() -> OuterRig {
@@ -72,7 +73,7 @@ fn a_new_server_sets_up_no_mode_twice() {
 fn leaving_waits_for_a_round_of_probes_and_starts_no_other() {
     let mut rig = kitty();
     rig.draw();
-    rig.outer.set_clipboard(b"hi");
+    rig.outer.set_clipboard(Selections::CLIPBOARD, b"hi");
     rig.outer.stop(rig.now);
     assert_eq!((rig.sent(), rig.outer.can_let_go(rig.now)), ("\x1b]52;c;aGk=\x07".into(), false));
     assert_eq!(rig.input(&format!("x{FIRST_ROUND}")) + &rig.draw(), "");

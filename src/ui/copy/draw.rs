@@ -95,7 +95,7 @@ impl CopyMode {
         let size = self.size();
         let Gutter { width: gutter, first_col } = self.gutter(numbers);
         let text = Rect::new(gutter, 0, size.cols - gutter, size.rows);
-        self.paint_text(&mut canvas.within(text), first_col, terminal, variables);
+        let mut wraps = self.paint_text(&mut canvas.within(text), first_col, terminal, variables);
 
         if gutter > 0 {
             let styles =
@@ -109,13 +109,13 @@ impl CopyMode {
             let position = variables.expand(Format::own(options.get(opt::COPY_MODE_POSITION_FORMAT)));
             canvas.format(Rect { rows: 1, ..text }, &position, style(opt::COPY_MODE_POSITION_STYLE));
         }
-        if gutter == 0 {
-            // The position is drawn over the end of the first row.
-            let wraps = |(y, row)| {
-                (y > 0 || self.hide_position) && self.grid.line(row).is_some_and(|line| line.wrapped())
-            };
-            canvas.mark_wraps((0..size.rows).zip(self.top.onward()).map(wraps));
+        // The position is drawn over the end of the first row.
+        if !self.hide_position
+            && let Some(first) = wraps.first_mut()
+        {
+            *first = false;
         }
+        canvas.within(text).mark_wraps(wraps);
         let (x, y) = (gutter + (self.cursor.col - first_col), self.y() as u16);
         if x >= size.cols {
             canvas.text(size.cols - 1, y, "$", Style::default());
@@ -123,7 +123,15 @@ impl CopyMode {
         Point::new(x.min(size.cols - 1), y)
     }
 
-    fn paint_text(&self, canvas: &mut Canvas, first_col: Col, terminal: &Terminal, variables: &Variables) {
+    /// Returns, for each row, whether its text goes on in the next.
+    fn paint_text(
+        &self,
+        canvas: &mut Canvas,
+        first_col: Col,
+        terminal: &Terminal,
+        variables: &Variables,
+    ) -> Vec<bool> {
+        let mut wraps = Vec::new();
         let highlight = |option| Highlight::new(variables, option);
         let [marked, selected] = [opt::COPY_MODE_MARK_STYLE, opt::COPY_MODE_SELECTION_STYLE].map(highlight);
         let matched = [opt::COPY_MODE_MATCH_STYLE, opt::COPY_MODE_CURRENT_MATCH_STYLE].map(highlight);
@@ -134,6 +142,7 @@ impl CopyMode {
             let selection = selection.as_ref().map_or(Col(0)..Col(0), |area| area.columns(row));
             let mark = Some(self.mark).filter(|mark| self.shows_mark && mark.row == row);
             let line = self.grid.line(row).unwrap_or_default();
+            wraps.push(line.wrapped());
             draw_line(canvas, y, &line, first_col, |cols, style| {
                 let (at, style) = (Position { row, col: cols.start }, terminal.resolve(style));
                 let found =
@@ -155,5 +164,6 @@ impl CopyMode {
                 canvas.images(y, terminal, &line, can_show);
             }
         }
+        wraps
     }
 }
