@@ -85,7 +85,7 @@ const LISTS: [(&str, &str, &str); 4] = [
         "list-panes -a",
         "pane",
         "pane_id pane_index pane_active pane_last pane_marked pane_left pane_top pane_width pane_height pane_title \
-         pane_mode pane_input_off pane_synchronized window_zoomed_flag @a @b pane_pid pane_tty copy_cursor_x \
+         pane_mode pane_input_off pane_synchronized window_zoomed_flag window_height @a @b pane_pid pane_tty copy_cursor_x \
          copy_cursor_y copy_cursor_line scroll_position selection_present selection_start_x selection_start_y selection_end_x \
          selection_end_y selection_mode rectangle_toggle",
     ),

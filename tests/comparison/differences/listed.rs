@@ -42,6 +42,7 @@ pub const DIFFERENCES: &[(&str, Rule)] = &[
     ("`kill-window -a` renumbers only the sessions that lose a window", Expect(renumbers_other_sessions)),
     ("A pane hidden by a zoom has its true size at once", Mask(panes_under_a_zoom)),
     ("A pane always keeps a row", Expect(has_a_pane_without_rows)),
+    ("A preset keeps every pane inside the window", Expect(has_a_pane_below_its_window)),
     ("`respawn-window` ends a zoom", Avoid(|step, before| step.is("respawn-window") && is_zoomed(before))),
     ("A layout string of another size is fitted to a window of manual size", Expect(refits_a_layout)),
     // Copy mode.
@@ -295,4 +296,11 @@ fn closes_or_moves_under_own_hooks(case: &Case) -> bool {
 fn copies_a_line_as_a_rectangle(case: &Case) -> bool {
     case.step.has("copy-line copy-end-of-line")
         && case.before.items("pane").any(|pane| pane.get("rectangle_toggle") == "1")
+}
+
+fn has_a_pane_below_its_window(case: &Case) -> bool {
+    let number = |item: &Item, name| item.get(name).parse::<u32>().unwrap_or(0);
+    let is_below =
+        |pane: &Item| number(pane, "pane_top") + number(pane, "pane_height") > number(pane, "window_height");
+    case.theirs.items("pane").any(is_below)
 }
