@@ -178,6 +178,23 @@ fn focus_and_theme_changes_reach_a_program_that_asks() {
 }
 
 #[test]
+fn a_popup_or_a_menu_takes_the_focus_from_the_pane() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 10);
+    let term = attached(&mux, 40, 10);
+    pane.ask("\x1b[?1004h");
+    mux.run("bind -n F5 display-popup -E 'echo in-popup; read line'");
+    mux.run("bind -n F6 display-menu In-menu i {}");
+    for (opens, shows, closes) in [("\x1b[15~", "in-popup", "\r"), ("\x1b[17~", "In-menu", "q")] {
+        term.send(opens);
+        pane.expect("\x1b[O");
+        term.wait_for(shows);
+        term.send(closes);
+        pane.expect("\x1b[I");
+    }
+}
+
+#[test]
 fn a_flood_goes_on_after_keys_with_an_echo_or_without() {
     let mux = Mux::new();
     let pane = mux.puppet(60, 5);
