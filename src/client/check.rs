@@ -8,7 +8,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::{ClientResult, Invocation};
-use crate::commands::check_config::{Checker, Source};
+use crate::commands::check_config::{Checker, SourcedFile};
 use crate::commands::config::{CHECK_CONFIG, pattern};
 use crate::engine::config::{MAX_FILE_BYTES, UserFolders, default_files, encoding_note, too_large};
 use crate::grid::text::{sanitize, truncate};
@@ -82,14 +82,14 @@ impl FileWalk {
         self.open.push(real_path);
         for source in findings.sources {
             if let Err(message) = self.follow(&source) {
-                self.add_to_report(&script::Error { place: source.place, message }, &lines);
+                self.add_to_report(&script::SyntaxError { place: source.place, message }, &lines);
             }
         }
         self.open.pop();
         Ok(())
     }
 
-    fn follow(&mut self, Source { path, must_exist, .. }: &Source) -> Result<(), String> {
+    fn follow(&mut self, SourcedFile { path, must_exist, .. }: &SourcedFile) -> Result<(), String> {
         let in_home =
             path.strip_prefix("~/").and_then(|rest| Some(format!("{}/{rest}", sys::files::home_of("")?)));
         let resolved = in_home.unwrap_or_else(|| path.clone());
@@ -106,7 +106,7 @@ impl FileWalk {
         Ok(())
     }
 
-    fn add_to_report(&mut self, error: &script::Error, lines: &[&str]) {
+    fn add_to_report(&mut self, error: &script::SyntaxError, lines: &[&str]) {
         let _ = writeln!(self.report, "{}", sanitize(&error.to_string()));
         if let Some(line) =
             error.place.as_ref().and_then(|place| lines.get((place.line as usize).checked_sub(1)?))

@@ -7,7 +7,7 @@ use super::{ClientResult, Invocation, print};
 use crate::commands;
 use crate::model::options::{OptionId, THEMES};
 use crate::plan::file::EXAMPLES;
-use crate::ui::complete::{self, Rest, Wanted};
+use crate::ui::complete::{self, CompletionSet, LinePosition};
 
 /// The statuses with which `--for` tells the shell to add names of its own.
 const ADD_FILES: u8 = 2;
@@ -26,13 +26,13 @@ pub fn run(_: &Invocation, words: &[String]) -> ClientResult {
 /// Prints a line for each candidate: the word, a tab, and what it means.
 fn candidates(before: &[&str], typed: &str) -> ClientResult {
     let (wanted, flags) = match complete::after_flags(&PROGRAM, before) {
-        Rest::ValueOf(kind) => (complete::of_kind(kind), before),
-        Rest::Flags if typed.starts_with('-') => {
+        LinePosition::ValueOf(kind) => (complete::of_kind(kind), before),
+        LinePosition::Flags if typed.starts_with('-') => {
             (complete::wanted(&[PROGRAM.name], typed, &[&PROGRAM]), before)
         }
-        Rest::Flags => (complete::wanted(&[], typed, commands::table().specs()), before),
-        Rest::Operands(["help"]) => (help_topics(), before),
-        Rest::Operands(command) => (
+        LinePosition::Flags => (complete::wanted(&[], typed, commands::table().specs()), before),
+        LinePosition::Operands(["help"]) => (help_topics(), before),
+        LinePosition::Operands(command) => (
             complete::wanted(command, typed, commands::table().specs()),
             &before[..before.len() - command.len()],
         ),
@@ -43,31 +43,35 @@ fn candidates(before: &[&str], typed: &str) -> ClientResult {
     let panes = |name: &str| ask(&["list-panes", "-aF", &format!("{name}\t#{{pane_current_command}}")]);
     let names_window = typed.split_once(':').is_some_and(|(_, rest)| rest.starts_with(char::is_alphabetic));
     let lines = match &wanted {
-        Wanted::Words(words) => words.iter().map(|(word, meaning)| format!("{word}\t{meaning}\n")).collect(),
-        Wanted::Windows | Wanted::Panes if typed.starts_with('@') => {
+        CompletionSet::Words(words) => {
+            words.iter().map(|(word, meaning)| format!("{word}\t{meaning}\n")).collect()
+        }
+        CompletionSet::Windows | CompletionSet::Panes if typed.starts_with('@') => {
             ask(&["list-windows", "-aF", "#{window_id}\t#W"])
         }
-        Wanted::Panes if typed.starts_with('%') => panes("#D"),
-        Wanted::Windows | Wanted::Panes if names_window => ask(&["list-windows", "-aF", "#S:#W\twindow #I"]),
-        Wanted::Panes if typed.contains(':') => panes("#S:#I.#P"),
-        Wanted::Sessions => sessions(),
-        Wanted::Windows | Wanted::Panes => windows(),
-        Wanted::Clients => ask(&["list-clients", "-F", "#{client_name}\t#{client_session}"]),
-        Wanted::Buffers => ask(&["list-buffers", "-F", "#{buffer_name}\t#{=40:buffer_sample}"]),
-        Wanted::KeyTables => ask(&["list-keys", "-F", "#{key_table}\t"]),
-        Wanted::Variables => {
+        CompletionSet::Panes if typed.starts_with('%') => panes("#D"),
+        CompletionSet::Windows | CompletionSet::Panes if names_window => {
+            ask(&["list-windows", "-aF", "#S:#W\twindow #I"])
+        }
+        CompletionSet::Panes if typed.contains(':') => panes("#S:#I.#P"),
+        CompletionSet::Sessions => sessions(),
+        CompletionSet::Windows | CompletionSet::Panes => windows(),
+        CompletionSet::Clients => ask(&["list-clients", "-F", "#{client_name}\t#{client_session}"]),
+        CompletionSet::Buffers => ask(&["list-buffers", "-F", "#{buffer_name}\t#{=40:buffer_sample}"]),
+        CompletionSet::KeyTables => ask(&["list-keys", "-F", "#{key_table}\t"]),
+        CompletionSet::Variables => {
             names(ask(&["show-environment", "-g"]).lines().filter_map(|l| Some(l.split_once('=')?.0)))
         }
-        Wanted::Themes => names(THEMES.iter().map(|(name, _)| *name)),
-        Wanted::Layouts => names(layouts().iter().map(String::as_str)),
-        Wanted::Files | Wanted::Folders => String::new(),
+        CompletionSet::Themes => names(THEMES.iter().map(|(name, _)| *name)),
+        CompletionSet::Layouts => names(layouts().iter().map(String::as_str)),
+        CompletionSet::Files | CompletionSet::Folders => String::new(),
     };
     let mut lines: Vec<_> = lines.split_inclusive('\n').filter(|line| line.starts_with(typed)).collect();
     lines.dedup();
     print(&lines.concat())?;
     Ok(match wanted {
-        Wanted::Files | Wanted::Layouts => ADD_FILES,
-        Wanted::Folders => ADD_FOLDERS,
+        CompletionSet::Files | CompletionSet::Layouts => ADD_FILES,
+        CompletionSet::Folders => ADD_FOLDERS,
         _ => 0,
     })
 }
@@ -76,11 +80,11 @@ fn names<'a>(names: impl Iterator<Item = &'a str>) -> String {
     names.map(|name| format!("{name}\t\n")).collect()
 }
 
-fn help_topics() -> Wanted {
+fn help_topics() -> CompletionSet {
     let commands = commands::table().specs().iter().map(|spec| (spec.name, spec.summary));
     let options = OptionId::all().map(OptionId::spec).map(|spec| (spec.name, spec.summary));
     let topics = [("commands", ""), ("flags", "")].into_iter().chain(commands).chain(options);
-    Wanted::Words(topics.map(|(word, meaning)| (word.to_owned(), meaning)).collect())
+    CompletionSet::Words(topics.map(|(word, meaning)| (word.to_owned(), meaning)).collect())
 }
 
 /// The output of a command on the server that `flags` choose, or nothing. No server is started for it.

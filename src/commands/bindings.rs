@@ -1,6 +1,6 @@
 //! Binding, unbinding and listing keys.
 
-use super::listing::{self, FORMAT, Item, JSON, REVERSE};
+use super::listing::{self, FORMAT, JSON, ListItem, REVERSE};
 use crate::engine::{Command, Context, Outcome, message};
 use crate::format::Format;
 use crate::grid::text::width;
@@ -90,7 +90,8 @@ fn bind_key(cx: &mut Context, args: &Args) -> Outcome {
 
 /// Without a script, the flags change the binding that is there.
 pub(super) fn bind(keys: &mut KeyTables, args: &Args, script: Option<Script>) -> Outcome {
-    let (table, key) = (table_name(args), parse_key(args.operand(0).unwrap_or_default())?);
+    let table = table_name(args);
+    let key = parse_key(args.operand(0).unwrap_or_default())?;
     let note = args.value("N").filter(|note| !note.is_empty()).map(str::to_owned);
     if let Some(script) = script {
         keys.bind(table, key, Binding { script, note, repeat: args.has("r") });
@@ -104,7 +105,8 @@ pub(super) fn bind(keys: &mut KeyTables, args: &Args, script: Option<Script>) ->
 }
 
 fn unbind_key(cx: &mut Context, args: &Args) -> Outcome {
-    let (keys, table) = (&mut cx.model.keys, table_name(args));
+    let keys = &mut cx.model.keys;
+    let table = table_name(args);
     let unknown_table = keys.table(table).is_none() && ![ROOT, PREFIX].contains(&table);
     let done = match (args.has("a"), args.operand(0).map(parse_key)) {
         (true, Some(_)) => Err("key given with -a".to_owned()),
@@ -147,13 +149,13 @@ fn list_keys(cx: &mut Context, args: &Args) -> Outcome {
             ("key_table_width", table_width.into()),
             ("notes_only", args.has("N").into()),
         ];
-        Item { extra, ..Item::default() }
+        ListItem { extra, ..ListItem::default() }
     };
     let items: Vec<_> = bindings.iter().map(item).collect();
     let format = Format::from(if args.has("N") { AS_NOTE } else { AS_COMMAND });
     match cx.caller().filter(|client| args.has("1") && client.is_drawn()).map(|client| client.id) {
         Some(client) => {
-            let line = |item: &Item| {
+            let line = |item: &ListItem| {
                 cx.variables(client).with(&item.extra).expand(args.text("F").map_or(format, Format::from))
             };
             let message =

@@ -6,7 +6,7 @@ use crate::grid::{Point, Size};
 use crate::model::options::{BoxLines, StatusPosition, opt};
 use crate::model::{ClientId, Subject, Target};
 use crate::script::{ArgKind, Args, Flag};
-use crate::ui::Dress;
+use crate::ui::BoxAppearance;
 
 pub const LINES: Flag =
     Flag::value("-b", ArgKind::Text, "single, rounded, double, heavy, simple, padded or none")
@@ -27,14 +27,14 @@ pub const Y: Flag =
     Flag::value("-y", ArgKind::Text, "Its bottom edge: a format, C, P, M, W or S (status line)")
         .called("position");
 
-pub fn dress(cx: &Context, args: &Args, subject: Subject, old: Dress) -> Outcome<Dress> {
+pub fn appearance(cx: &Context, args: &Args, subject: Subject, old: BoxAppearance) -> Outcome<BoxAppearance> {
     let named = |word| BoxLines::from_word(word).ok_or_else(|| format!("border lines unknown value: {word}"));
     let lines = if args.has_if_declared("B") {
         Some(BoxLines::None)
     } else {
         args.value("b").map(named).transpose()?
     };
-    Ok(Dress {
+    Ok(BoxAppearance {
         title: args.text("T").map_or(old.title, |title| cx.expand(title, subject)),
         lines: lines.or(old.lines),
         style: args.text("s").map_or(old.style, |style| style.to_stored_format().into()),
@@ -45,8 +45,8 @@ pub fn dress(cx: &Context, args: &Args, subject: Subject, old: Dress) -> Outcome
 /// The top left corner that `-x` and `-y` ask for.
 pub fn corner(cx: &Context, args: &Args, client: ClientId, target: Target, size: Size) -> Outcome<Point> {
     let model = &*cx.model;
-    let (screen, view) =
-        (model[client].size.unwrap_or_default(), model.viewport(&model[client]).unwrap_or_default());
+    let screen = model[client].size.unwrap_or_default();
+    let view = model.viewport(&model[client]).unwrap_or_default();
     let [width, height, cols, rows] = [size.cols, size.rows, screen.cols, screen.rows].map(i64::from);
     let session = model[client].session.unwrap_or(target.session);
     let status = i64::from(model.status_rows(&model[client], session));

@@ -1,6 +1,6 @@
 //! Filling, reading and pasting paste buffers.
 
-use super::listing::{self, FILTER, FORMAT, Item, JSON, REVERSE, sort_from};
+use super::listing::{self, FILTER, FORMAT, JSON, ListItem, REVERSE, sort_from};
 use crate::engine::{Command, Context, Outcome, Task, Wait, copying, jobs, reply, target, tasks, typing};
 use crate::input::encode;
 use crate::model::ClientId;
@@ -111,7 +111,8 @@ fn path(cx: &Context, args: &Args) -> String {
 }
 
 fn load(cx: &mut Context, args: &Args) -> Outcome {
-    let (name, clipboard) = (args.value("b").map(str::to_owned), clipboard_client(cx, args));
+    let name = args.value("b").map(str::to_owned);
+    let clipboard = clipboard_client(cx, args);
     let task = Task::Read { client: cx.origin.client, path: path(cx, args) };
     tasks::start(cx, task, Wait::Block, move |cx, answer| {
         copying::fill_buffer(cx, name.as_deref(), &answer?.data, clipboard)
@@ -138,8 +139,10 @@ fn show(cx: &mut Context, args: &Args) -> Outcome {
 
 fn list(cx: &mut Context, args: &Args) -> Outcome {
     let buffers = cx.model.sorted_buffers(sort_from(args)?);
-    let items =
-        buffers.into_iter().map(|buffer| Item { buffer: Some(buffer.clone()), ..Item::default() }).collect();
+    let items = buffers
+        .into_iter()
+        .map(|buffer| ListItem { buffer: Some(buffer.clone()), ..ListItem::default() })
+        .collect();
     listing::print_list(cx, args, "#{buffer_name}: #{buffer_size} bytes: \"#{buffer_sample}\"".into(), items)
 }
 

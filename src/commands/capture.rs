@@ -129,7 +129,8 @@ fn wanted(cx: &Context, target: Target, grid: &Grid, args: &Args) -> Outcome<Ran
         Some(text) => cx.expand(text, target).parse().map_or(default, |row: i64| row.clamp(oldest, lowest)),
         None => default,
     };
-    let (start, end) = (bound("S", 0, oldest), bound("E", lowest, lowest));
+    let start = bound("S", 0, oldest);
+    let end = bound("E", lowest, lowest);
     let at = |number, col| Position { row: AbsoluteRow(grid.top().0.saturating_add_signed(number)), col };
     Ok(at(start.min(end), Col(0))..at(start.max(end), Col::MAX))
 }
@@ -151,7 +152,8 @@ impl Capture {
         let kept = |flag| args.has(flag) || args.has("J");
         let printer =
             LinePrinter::new(PrintOptions { escapes: args.has("e"), blanks: !kept("T"), trim: !kept("N") });
-        let (args, cols) = (args.clone(), grid.size().cols);
+        let args = args.clone();
+        let cols = grid.size().cols;
         Self { args, rest, cols, printer, listed: HashSet::new(), text: String::new() }
     }
 
@@ -174,7 +176,8 @@ impl Capture {
                 return;
             }
             let within = |at: Position, otherwise| if at.row == row { at.col } else { otherwise };
-            let (cols, before) = (within(start, Col(0))..within(end, Col::MAX), self.text.len());
+            let cols = within(start, Col(0))..within(end, Col::MAX);
+            let before = self.text.len();
             // A mark after the command line leaves nothing of its row, and one before a prompt neither.
             if !cols.is_empty() && (cols.start == Col(0) || cols.start < line.end()) {
                 self.row(row.0 as i64 - grid.top().0 as i64, &line, cols);

@@ -7,7 +7,7 @@ use jiff::ZonedDateTime;
 use super::bindings::parse_key;
 use crate::format::{self, Scope, Tick, Value};
 use crate::model::options::{Assignment, GlobalOptions, OptionName, opt};
-use crate::script::{self, Args, Call, CommandSpec, Error, Place, Script, Text, Vocabulary, Word};
+use crate::script::{self, Args, Call, CommandSpec, Place, Script, SyntaxError, Text, Vocabulary, Word};
 use crate::ui::copy::CopyCommand;
 
 /// Strings that hold commands that hold strings.
@@ -25,13 +25,13 @@ pub struct Checker {
 #[derive(Debug, Default)]
 pub struct Findings {
     /// In the order of their lines.
-    pub errors: Vec<Error>,
-    pub sources: Vec<Source>,
+    pub errors: Vec<SyntaxError>,
+    pub sources: Vec<SourcedFile>,
 }
 
 /// A path that the file sources.
 #[derive(Debug)]
-pub struct Source {
+pub struct SourcedFile {
     pub path: String,
     pub place: Option<Place>,
     /// It is sourced at once and without `-q`.
@@ -56,7 +56,7 @@ impl Checker {
     fn script(&mut self, script: &Script, depth: usize, findings: &mut Findings) {
         for call in script.calls().iter().filter(|call| depth < MAX_DEPTH && !call.args.asks_for_help()) {
             if let Err(message) = self.call(call, depth, findings) {
-                findings.errors.push(Error { place: call.place.clone(), message });
+                findings.errors.push(SyntaxError { place: call.place.clone(), message });
                 continue;
             }
             for inner in self.inner_commands(call) {
@@ -96,7 +96,7 @@ impl Checker {
                         Some(path.to_string())
                     };
                     let must_exist = depth == 0 && !args.has_if_declared("q");
-                    findings.sources.extend(path.map(|path| Source {
+                    findings.sources.extend(path.map(|path| SourcedFile {
                         path,
                         place: call.place.clone(),
                         must_exist,
@@ -130,7 +130,7 @@ impl Checker {
     }
 
     /// The commands that are arguments of `call`.
-    fn inner_commands(&self, call: &Call) -> Vec<Result<Script, Error>> {
+    fn inner_commands(&self, call: &Call) -> Vec<Result<Script, SyntaxError>> {
         let operands = call.args.operands();
         let (first, rest) = operands.split_at(operands.len().min(1));
         let parse = |words: &[Word]| script::parse_operands(words, call.place.as_ref(), self);
@@ -161,7 +161,7 @@ impl Checker {
 
     /// What a format gives, if that does not depend on the machine, the server or the time.
     fn evaluate(&self, format: &Text, variables: &[(&str, Value)]) -> Option<String> {
-        let known = Known { variables, environment: &self.environment, fell_short: Cell::new(false) };
+        let known = OfflineScope { variables, environment: &self.environment, fell_short: Cell::new(false) };
         let text = format::expand(format.into(), &known);
         (!known.fell_short.get()).then_some(text)
     }
@@ -200,13 +200,13 @@ fn look_up<'a>(environment: &'a [(String, String)], name: &str) -> Option<&'a st
 }
 
 /// The little that a format can know without a server.
-struct Known<'a> {
+struct OfflineScope<'a> {
     variables: &'a [(&'a str, Value<'a>)],
     environment: &'a [(String, String)],
     fell_short: Cell<bool>,
 }
 
-impl Scope for Known<'_> {
+impl Scope for OfflineScope<'_> {
     fn variable(&self, name: &str) -> Option<Value<'_>> {
         let given = self.variables.iter().find(|(known, _)| *known == name);
         given.map(|(_, value)| value.borrowed()).or_else(|| match name {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::engine::config::{Reading, Unread, read_next};
+use crate::engine::config::{PendingFile, SourceFlags, read_next};
 use crate::engine::{Command, CommandError, Context, Outcome, jobs, queue, reply, target, tasks};
 use crate::script::{ArgKind, Args, Call, Flag, Operand, Text};
 
@@ -39,14 +39,15 @@ fn check_config(cx: &mut Context, args: &Args) -> Outcome {
 
 fn source_file(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::optional(cx, args);
-    let (mut files, mut missing) = (VecDeque::new(), Vec::new());
+    let mut files = VecDeque::new();
+    let mut missing = Vec::new();
     for operand in args.operands() {
         let mut path = operand.as_str().to_owned();
         if args.has("F") {
             path = cx.try_expand(operand.text(), target)?;
         }
         if path == "-" {
-            files.push_back(Unread::required(path));
+            files.push_back(PendingFile::required(path));
             continue;
         }
         let absolute = jobs::absolute_path(cx, &path, None);
@@ -54,12 +55,12 @@ fn source_file(cx: &mut Context, args: &Args) -> Outcome {
         if found.is_empty() {
             // A shell's client may have what the server cannot see, such as a descriptor.
             match tasks::reading_client(cx) {
-                Some(_) => files.push_back(Unread { path: absolute, is_optional: args.has("q") }),
+                Some(_) => files.push_back(PendingFile { path: absolute, is_optional: args.has("q") }),
                 None if args.has("q") => {}
                 None => missing.push(CommandError(format!("No such file or directory: {absolute}"))),
             }
         }
-        files.extend(found.into_iter().map(Unread::required));
+        files.extend(found.into_iter().map(PendingFile::required));
     }
     // As in tmux, the command fails only if there is nothing to read.
     let failure = missing.pop_if(|_| files.is_empty());
@@ -73,7 +74,7 @@ fn source_file(cx: &mut Context, args: &Args) -> Outcome {
     if let Some(target) = target.filter(|_| args.has("t")) {
         origin.current = target.into();
     }
-    read_next(cx, files, Reading { runs: !args.has("n"), prints: args.has("v"), origin })
+    read_next(cx, files, SourceFlags { runs: !args.has("n"), prints: args.has("v"), origin })
 }
 
 /// The glob for `path`, in which the folder that made it `absolute` stands for itself.

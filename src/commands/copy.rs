@@ -62,10 +62,12 @@ fn copy_mode(cx: &mut Context, args: &Args) -> Outcome {
     let shown = cx.panes.copy_mode(pane).and_then(CopyMode::source);
     if shown.is_none_or(|shown| args.has("s") && shown != source) {
         let own = &cx.model[pane];
-        let (size, query) = (own.rect.size(), own.last_search.clone());
+        let size = own.rect.size();
+        let query = own.last_search.clone();
         let mut mode =
             CopyMode::new(source, &cx.model[source].terminal, size, modes::copy_settings(cx, target), query);
-        (mode.scroll_exit, mode.hide_position) = (args.has("e"), args.has("H"));
+        mode.scroll_exit = args.has("e");
+        mode.hide_position = args.has("H");
         mode.hide_numbers = cx.origin.pointer.is_some();
         modes::enter(cx, pane, mode);
     }

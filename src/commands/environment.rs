@@ -2,7 +2,7 @@
 
 use super::options::missing_target;
 use crate::engine::{Command, Context, Outcome, reply, target};
-use crate::model::environment::{Environment, Variable};
+use crate::model::environment::{Environment, EnvironmentVariable};
 use crate::model::{Model, Target};
 use crate::script::{ArgKind, Args, Flag, Operand};
 
@@ -92,7 +92,7 @@ fn show(cx: &mut Context, args: &Args) -> Outcome {
     Ok(())
 }
 
-fn line(name: &str, variable: &Variable, for_shell: bool) -> String {
+fn line(name: &str, variable: &EnvironmentVariable, for_shell: bool) -> String {
     let is_word = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
     match (&variable.value, for_shell) {
         (Some(value), false) => format!("{name}={value}\n"),

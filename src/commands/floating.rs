@@ -62,7 +62,8 @@ fn cell_from(
     let cols = read("x", window.cols, window.cols.into())?.unwrap_or(size.cols);
     let rows = read("y", window.rows, window.rows.into())?.unwrap_or(size.rows);
     let usual = usual(Size::new(cols, rows));
-    let (x, y) = (read("X", window.cols, u32::MAX)?, read("Y", window.rows, u32::MAX)?);
+    let x = read("X", window.cols, u32::MAX)?;
+    let y = read("Y", window.rows, u32::MAX)?;
     Ok(Rect { x: x.unwrap_or(usual.x), y: y.unwrap_or(usual.y), ..usual })
 }
 
@@ -78,7 +79,8 @@ pub fn new_cell(cx: &Context, args: &Args, target: Target) -> Outcome<Rect> {
 
 fn float_pane(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
-    let (pane, adjustment) = (target.pane, adjustment_from(args)?);
+    let pane = target.pane;
+    let adjustment = adjustment_from(args)?;
     let window = &cx.model[target.window];
     let mut layout = window.layout.clone();
     let floating = layout.cell(pane).filter(|_| layout.is_floating(pane));
@@ -131,7 +133,9 @@ fn toggle_floating(cx: &mut Context, args: &Args) -> Outcome {
     let hidden: Vec<PaneId> = layout.hidden().filter(is_meant).collect();
 
     if args.has("hide") || (!args.has("show") && !shown.is_empty()) {
-        shown.into_iter().for_each(|pane| cx.model.hide_pane(pane));
+        for pane in shown {
+            cx.model.hide_pane(pane);
+        }
     } else if let Some(&front) = hidden.last() {
         cx.model.change_layout(target.window, |layout| hidden.iter().for_each(|&pane| layout.raise(pane)));
         cx.model.select_pane(front);

@@ -1,7 +1,7 @@
 //! What the program says about its own commands and options.
 
 use super::defaults;
-use super::listing::{self, FORMAT, Item, JSON};
+use super::listing::{self, FORMAT, JSON, ListItem};
 use crate::engine::{Command, Context, Outcome};
 use crate::model::Model;
 use crate::model::options::{Kind, OptionId, OptionKey, OptionSpec};
@@ -27,7 +27,7 @@ fn list(cx: &mut Context, args: &Args) -> Outcome {
             ("command_list_usage", spec.usage().into()),
             ("command_list_summary", spec.summary.into()),
         ];
-        Item { extra, ..Item::default() }
+        ListItem { extra, ..ListItem::default() }
     };
     let format = "#{command_list_name}#{?command_list_alias, (#{command_list_alias}),} #{command_list_usage}";
     listing::print_list(cx, args, format.into(), specs.into_iter().map(item).collect())
@@ -41,7 +41,8 @@ pub fn option_help(id: OptionId) -> String {
         return format!("{text}\n\nA {} hook:\n  set-hook -g {} COMMAND", spec.scope.name(), spec.name);
     }
     let default: Vec<_> = spec.default.split('\n').map(script::quote).collect();
-    let (mut model, mut default) = (Model::default(), default.join(" "));
+    let mut model = Model::default();
+    let mut default = default.join(" ");
     let shown =
         |model: &Model| model.options.value(spec.scope, OptionKey::Known(id)).map(ToString::to_string);
     let plain = shown(&model);

@@ -2,14 +2,15 @@
 
 use super::defaults;
 use super::listing::{FILTER, REVERSE, sort_from};
-use crate::engine::dialogs::Waiter;
+use crate::engine::dialogs::DialogWaiter;
 use crate::engine::{Command, Context, Outcome, dialogs, modes, target};
 use crate::model::{ClientId, Model, Subject};
 use crate::script::{ArgKind, Args, Flag, Operand, Text};
 use crate::ui::list::{
-    Buffers, Clients, Customize, List, Palette, Preview, Settings, Source, Switcher, Tree,
+    BufferList, ClientList, CommandPalette, CustomizeList, List, ListSettings, ListSource, Preview,
+    SessionTree, WindowSwitcher,
 };
-use crate::ui::{Clock, Component, Mode, Overlay, PASS_KEYS};
+use crate::ui::{ClockMode, Component, Mode, Overlay, PASS_KEYS};
 
 const PANE: Flag = Flag::value("-t", ArgKind::Pane, "The pane to show it in");
 const CLIENT: Flag = Flag::value("-t", ArgKind::Client, "The client");
@@ -46,7 +47,7 @@ pub const COMMANDS: &[Command] = &[
         .example("choose-buffer -Z"),
     Command::new(
         "choose-client",
-        |cx, args| choose(cx, args, Clients),
+        |cx, args| choose(cx, args, ClientList),
         "Choose a client to detach from a list",
     )
     .flags(CHOOSER)
@@ -70,7 +71,7 @@ pub const COMMANDS: &[Command] = &[
         .example("find-window -Zi error"),
     Command::new(
         "pick-window",
-        |cx, args| find(cx, args, Switcher),
+        |cx, args| find(cx, args, WindowSwitcher),
         "Go to any window by typing part of its name",
     )
     .not_in_tmux()
@@ -102,18 +103,18 @@ pub(super) fn viewer(cx: &Context, args: &Args) -> Outcome<(ClientId, Subject)> 
 }
 
 /// Reads the flags that the choosers share with `customize-mode`.
-fn basic_settings(args: &Args) -> Settings {
-    Settings {
+fn basic_settings(args: &Args) -> ListSettings {
+    ListSettings {
         format: args.text("F").cloned(),
         filter: args.text("f").cloned(),
         preview: [Preview::Half, Preview::Off, Preview::Large][args.count("N").min(2)],
         skips_confirmation: args.has("y"),
-        ..Settings::default()
+        ..ListSettings::default()
     }
 }
 
-fn choose(cx: &mut Context, args: &Args, source: impl Source + 'static) -> Outcome {
-    let settings = Settings {
+fn choose(cx: &mut Context, args: &Args, source: impl ListSource + 'static) -> Outcome {
+    let settings = ListSettings {
         key_format: args.text("K").cloned(),
         sort: sort_from(args)?,
         template: args.operands().first().cloned(),
@@ -123,10 +124,10 @@ fn choose(cx: &mut Context, args: &Args, source: impl Source + 'static) -> Outco
 }
 
 /// With nothing to list, it does nothing.
-fn open(cx: &mut Context, args: &Args, source: impl Source + 'static, settings: Settings) -> Outcome {
+fn open(cx: &mut Context, args: &Args, source: impl ListSource + 'static, settings: ListSettings) -> Outcome {
     let target = target::of(cx, args)?;
     let subject = Subject::from(target).seen_by(cx.current_client());
-    let mut list = List::chooser(source, Settings { subject, ..settings });
+    let mut list = List::chooser(source, ListSettings { subject, ..settings });
     list.refresh(cx.world());
     if list.is_exhausted() {
         return Ok(());
@@ -146,17 +147,17 @@ fn choose_tree(cx: &mut Context, args: &Args) -> Outcome {
     } else {
         3
     };
-    choose(cx, args, Tree { levels, whole_groups: args.has("G") })
+    choose(cx, args, SessionTree { levels, whole_groups: args.has("G") })
 }
 
 fn choose_buffer(cx: &mut Context, args: &Args) -> Outcome {
-    choose(cx, args, Buffers)
+    choose(cx, args, BufferList)
 }
 
 fn customize_mode(cx: &mut Context, args: &Args) -> Outcome {
     let mut fresh = Model::default();
     defaults::load(&mut fresh, !cx.model.server.as_tmux)?;
-    open(cx, args, Customize { default_keys: fresh.keys }, basic_settings(args))
+    open(cx, args, CustomizeList { default_keys: fresh.keys }, basic_settings(args))
 }
 
 fn find_window(cx: &mut Context, args: &Args) -> Outcome {
@@ -174,29 +175,34 @@ fn find_window(cx: &mut Context, args: &Args) -> Outcome {
     let all = !tests.iter().any(|(flag, _)| args.has(flag));
     let tests = tests.into_iter().filter(|(flag, _)| all || args.has(flag)).map(|(_, test)| test);
     let filter = tests.reduce(|one, other| format!("#{{||:{one},{other}}}")).map(Text::from_shielded);
-    open(cx, args, Tree { levels: 3, whole_groups: false }, Settings { filter, ..Settings::default() })
+    open(
+        cx,
+        args,
+        SessionTree { levels: 3, whole_groups: false },
+        ListSettings { filter, ..ListSettings::default() },
+    )
 }
 
-fn find(cx: &mut Context, args: &Args, source: impl Source + 'static) -> Outcome {
+fn find(cx: &mut Context, args: &Args, source: impl ListSource + 'static) -> Outcome {
     let (client, subject) = viewer(cx, args)?;
     if dialogs::popup(cx, client).is_none() {
         dialogs::open_overlay(
             cx,
             client,
             Overlay::Finder(Box::new(List::finder(source, subject))),
-            Waiter::Nobody,
+            DialogWaiter::Nobody,
         );
     }
     Ok(())
 }
 
 fn pick_command(cx: &mut Context, args: &Args) -> Outcome {
-    find(cx, args, Palette { commands: cx.commands.specs() })
+    find(cx, args, CommandPalette { commands: cx.commands.specs() })
 }
 
 fn clock_mode(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
-    modes::enter(cx, target.pane, Clock);
+    modes::enter(cx, target.pane, ClockMode);
     Ok(())
 }
 

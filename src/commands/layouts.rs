@@ -113,7 +113,9 @@ fn resize_pane(cx: &mut Context, args: &Args) -> Outcome {
 fn begin_drag(cx: &mut Context) {
     let Some(pointer) = cx.origin.pointer.clone() else { return };
     let Some(window) = pointer.subject.window.and_then(|id| cx.model.windows.get(&id)) else { return };
-    let (id, layout, pressed) = (window.id, &window.layout, pointer.previous);
+    let id = window.id;
+    let layout = &window.layout;
+    let pressed = pointer.previous;
     if window.zoomed {
         return;
     }
@@ -125,8 +127,12 @@ fn begin_drag(cx: &mut Context) {
     let follow = move |cx: &mut Context, pointer: &Pointer| {
         let Some(window) = cx.model.windows.get(&id) else { return };
         let mut moved = window.layout.clone();
-        held.iter().for_each(|&(pane, handle)| moved.drag_floating(pane, handle, pointer.in_window));
-        dividers.iter().for_each(|&divider| moved.drag_divider(divider, pointer.in_window));
+        for &(pane, handle) in held.iter() {
+            moved.drag_floating(pane, handle, pointer.in_window);
+        }
+        for &divider in dividers.iter() {
+            moved.drag_divider(divider, pointer.in_window);
+        }
         if moved != window.layout {
             cx.model.change_layout(id, |layout| *layout = moved);
         }

@@ -24,14 +24,14 @@ pub fn sort_from(args: &Args) -> Outcome<Sort> {
 
 /// One line of a list.
 #[derive(Default)]
-pub struct Item {
+pub struct ListItem {
     pub subject: Subject,
     pub buffer: Option<Buffer>,
     /// Variables that the model does not have, such as those of a key binding.
     pub extra: Vec<(&'static str, Value<'static>)>,
 }
 
-impl<T: Into<Subject>> From<T> for Item {
+impl<T: Into<Subject>> From<T> for ListItem {
     fn from(subject: T) -> Self {
         Self { subject: subject.into(), ..Self::default() }
     }
@@ -47,7 +47,7 @@ pub fn printable_json(json: String) -> String {
 }
 
 /// Prints the items that pass `-f`: as JSON, with `-F`, or with `default_format`.
-pub fn print_list(cx: &mut Context, args: &Args, default_format: Format, items: Vec<Item>) -> Outcome {
+pub fn print_list(cx: &mut Context, args: &Args, default_format: Format, items: Vec<ListItem>) -> Outcome {
     if args.has("json") && args.has("F") {
         return Err("--json prints every variable, so it cannot be used with -F".into());
     }

@@ -1,6 +1,6 @@
 //! Lists of sessions, windows, panes and clients.
 
-use super::listing::{self, FILTER, FORMAT, Item, JSON, REVERSE, sort_from};
+use super::listing::{self, FILTER, FORMAT, JSON, ListItem, REVERSE, sort_from};
 use crate::engine::{Command, Context, Outcome, target};
 use crate::format::Format;
 use crate::model::sort::Sort;
@@ -78,7 +78,7 @@ const CLIENT_LINE: &str = "#{client_name}: #{session_name} [#{client_width}x#{cl
     #{?client_flags,(#{client_flags}),}";
 
 fn list_sessions(cx: &mut Context, args: &Args) -> Outcome {
-    let items = cx.model.sorted_sessions(sort_from(args)?).into_iter().map(Item::from).collect();
+    let items = cx.model.sorted_sessions(sort_from(args)?).into_iter().map(ListItem::from).collect();
     listing::print_list(cx, args, SESSION_LINE.into(), items)
 }
 
@@ -101,7 +101,8 @@ fn list_windows(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 fn list_panes(cx: &mut Context, args: &Args) -> Outcome {
-    let ((sessions, target), sort) = (sessions(cx, args)?, sort_from(args)?);
+    let (sessions, target) = sessions(cx, args)?;
+    let sort = sort_from(args)?;
     let every_window = || cx.model.sorted_windows(&sessions, Sort::default());
     let (windows, prefix) = match (args.has("a"), args.has("s")) {
         (true, _) => (every_window(), "#{session_name}:#{window_index}."),
@@ -110,7 +111,7 @@ fn list_panes(cx: &mut Context, args: &Args) -> Outcome {
     };
     let panes =
         |t: Target| cx.model.sorted_panes(t.window, sort).into_iter().map(move |pane| Target { pane, ..t });
-    let items = windows.into_iter().flat_map(panes).map(Item::from).collect();
+    let items = windows.into_iter().flat_map(panes).map(ListItem::from).collect();
     listing::print_list(cx, args, Format::own(&format!("{prefix}{PANE_LINE}")), items)
 }
 
@@ -118,6 +119,6 @@ fn list_clients(cx: &mut Context, args: &Args) -> Outcome {
     let session = if args.has("t") { Some(target::of(cx, args)?.session) } else { None };
     let clients = cx.model.sorted_clients(sort_from(args)?).into_iter();
     let listed = clients.filter(|&client| session.is_none() || cx.model[client].session == session);
-    let items = listed.map(Item::from).collect();
+    let items = listed.map(ListItem::from).collect();
     listing::print_list(cx, args, CLIENT_LINE.into(), items)
 }

@@ -1,12 +1,12 @@
 //! Menus.
 
-use super::boxed::{BORDER_STYLE, CLIENT, LINES, PANE, STYLE, TITLE, X, Y, corner, dress};
+use super::boxed::{BORDER_STYLE, CLIENT, LINES, PANE, STYLE, TITLE, X, Y, appearance, corner};
 use super::interface::viewer;
-use crate::engine::dialogs::Waiter;
+use crate::engine::dialogs::DialogWaiter;
 use crate::engine::{Command, Context, Origin, Outcome, Wait, dialogs, number, queue, target, tasks};
 use crate::model::Subject;
 use crate::script::{self, ArgKind, Args, Flag, Operand, Text, Word};
-use crate::ui::{Dress, Menu, MenuItem, Overlay};
+use crate::ui::{BoxAppearance, Menu, MenuItem, Overlay};
 
 pub const COMMANDS: &[Command] = &[Command::new(
     "display-menu",
@@ -33,7 +33,8 @@ pub const COMMANDS: &[Command] = &[Command::new(
 .example("display-menu -T Split Right r 'split-window -h' Below b 'split-window'")];
 
 fn menu_items(cx: &Context, operands: &[Word], subject: Subject) -> Outcome<Vec<MenuItem>> {
-    let (mut items, mut words) = (Vec::<MenuItem>::new(), operands.iter().map(Word::text));
+    let mut items = Vec::<MenuItem>::new();
+    let mut words = operands.iter().map(Word::text);
     while let Some(name) = words.next() {
         if name.is_empty() {
             items.extend(items.last().is_some_and(|last| !last.label.is_empty()).then(MenuItem::default));
@@ -56,12 +57,13 @@ fn menu_items(cx: &Context, operands: &[Word], subject: Subject) -> Outcome<Vec<
 }
 
 fn display_menu(cx: &mut Context, args: &Args) -> Outcome {
-    let (client, target) = (viewer(cx, args)?.0, target::of(cx, args)?);
+    let client = viewer(cx, args)?.0;
+    let target = target::of(cx, args)?;
     let subject = Subject::from(target).seen_by(Some(client));
     let by_mouse = cx.origin.pointer.is_some();
     let mut menu = Menu {
         items: menu_items(cx, args.operands(), subject)?,
-        dress: dress(cx, args, subject, Dress::default())?,
+        appearance: appearance(cx, args, subject, BoxAppearance::default())?,
         selected_style: args.text("H").map(|style| style.to_stored_format().into()).unwrap_or_default(),
         takes_mouse: by_mouse || args.has("M"),
         stays_open: args.has("O"),
@@ -90,6 +92,6 @@ fn display_menu(cx: &mut Context, args: &Args) -> Outcome {
         }
         Ok(())
     });
-    dialogs::open_overlay(cx, client, Overlay::Menu(menu), Waiter::Answers(promise));
+    dialogs::open_overlay(cx, client, Overlay::Menu(menu), DialogWaiter::Answers(promise));
     Ok(())
 }

@@ -107,13 +107,13 @@ enum Owner {
 
 /// What a command's flags say of whose value it is about.
 #[derive(Clone, Copy)]
-struct Whose {
+struct ScopeFlags {
     is_global: bool,
     /// Only for a user option, or for all options, does this decide alone.
     scope: OptionScope,
 }
 
-impl Whose {
+impl ScopeFlags {
     /// Reads `-g`, `-p`, `-w` and, where there is one, `-s`.
     fn from_flags(args: &Args) -> Self {
         let scope = if args.has_if_declared("s") {
@@ -224,24 +224,24 @@ fn set_option(cx: &mut Context, args: &Args) -> Outcome {
     set(
         cx,
         args,
-        Whose::from_flags(args),
+        ScopeFlags::from_flags(args),
         SetFlags { unsets_panes: args.has("U"), ..SetFlags::of_window(args) },
     )
 }
 
 fn set_window_option(cx: &mut Context, args: &Args) -> Outcome {
-    set(cx, args, Whose::window(args), SetFlags::of_window(args))
+    set(cx, args, ScopeFlags::window(args), SetFlags::of_window(args))
 }
 
 fn set_hook(cx: &mut Context, args: &Args) -> Outcome {
     if args.has("R") {
         run_hook(cx, args)
     } else {
-        set(cx, args, Whose::from_flags(args), SetFlags::default())
+        set(cx, args, ScopeFlags::from_flags(args), SetFlags::default())
     }
 }
 
-fn set(cx: &mut Context, args: &Args, whose: Whose, flags: SetFlags) -> Outcome {
+fn set(cx: &mut Context, args: &Args, whose: ScopeFlags, flags: SetFlags) -> Outcome {
     let target = target::optional(cx, args);
     let written = cx.expand(args.operand_text(0).ok_or("no option")?, target);
     let name = match OptionName::parse(&written) {
@@ -359,7 +359,7 @@ fn run_hook(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 /// An option to print.
-struct Shown<'a> {
+struct ShownOption<'a> {
     name: OptionName<'a>,
     value: &'a OptionValue,
     inherited: bool,
@@ -383,23 +383,23 @@ fn show_options(cx: &mut Context, args: &Args) -> Outcome {
         only_values: args.has("v"),
         is_quiet: args.has("q"),
     };
-    show(cx, args, Whose::from_flags(args), flags)
+    show(cx, args, ScopeFlags::from_flags(args), flags)
 }
 
 fn show_window_options(cx: &mut Context, args: &Args) -> Outcome {
     show(
         cx,
         args,
-        Whose::window(args),
+        ScopeFlags::window(args),
         ShowFlags { options: true, only_values: args.has("v"), ..ShowFlags::default() },
     )
 }
 
 fn show_hooks(cx: &mut Context, args: &Args) -> Outcome {
-    show(cx, args, Whose::from_flags(args), ShowFlags { hooks: true, ..ShowFlags::default() })
+    show(cx, args, ScopeFlags::from_flags(args), ShowFlags { hooks: true, ..ShowFlags::default() })
 }
 
-fn show(cx: &mut Context, args: &Args, whose: Whose, flags: ShowFlags) -> Outcome {
+fn show(cx: &mut Context, args: &Args, whose: ScopeFlags, flags: ShowFlags) -> Outcome {
     let target = target::optional(cx, args);
     let written = args.operand_text(0).map(|name| cx.expand(name, target));
     let shown = match gather(cx, args, whose, flags, written.as_deref(), target) {
@@ -421,18 +421,18 @@ fn show(cx: &mut Context, args: &Args, whose: Whose, flags: ShowFlags) -> Outcom
 fn gather<'a>(
     cx: &'a Context,
     args: &Args,
-    whose: Whose,
+    whose: ScopeFlags,
     flags: ShowFlags,
     written: Option<&'a str>,
     target: Option<Target>,
-) -> Outcome<Vec<Shown<'a>>> {
+) -> Outcome<Vec<ShownOption<'a>>> {
     let model = &*cx.model;
     let name = written.map(OptionName::parse).transpose()?;
     let owner = whose.owner(name.map(|name| name.key), args, target)?;
     let find = |name: OptionName<'a>| {
         let own = owner.own(model, name.key);
         let value = own.or_else(|| owner.effective(model, name.key).filter(|_| flags.inherited))?;
-        Some(Shown { name, value, inherited: own.is_none() })
+        Some(ShownOption { name, value, inherited: own.is_none() })
     };
     if let Some(name) = name {
         return match find(name) {
@@ -453,7 +453,7 @@ fn gather<'a>(
     Ok(keys.filter_map(|key| find(OptionName { key, index: None })).collect())
 }
 
-impl Shown<'_> {
+impl ShownOption<'_> {
     fn lines(&self, only_values: bool) -> Vec<String> {
         let star = if self.inherited { "*" } else { "" };
         let line = |index, value: Option<&OptionValue>| {

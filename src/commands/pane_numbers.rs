@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::interface::viewer;
-use crate::engine::dialogs::Waiter;
+use crate::engine::dialogs::DialogWaiter;
 use crate::engine::{Command, Context, Outcome, Wait, dialogs, number, queue, tasks};
 use crate::model::options::opt;
 use crate::script::{self, ArgKind, Args, Call, Flag, Operand, Text, Word};
@@ -45,7 +45,7 @@ fn display_panes(cx: &mut Context, args: &Args) -> Outcome {
         cx,
         client,
         Overlay::PaneNumbers(PaneNumbers { ignores_keys }),
-        Waiter::Answers(promise),
+        DialogWaiter::Answers(promise),
     );
     if delay > 0 {
         dialogs::close_overlay_after(cx, client, Duration::from_millis(delay.into()));

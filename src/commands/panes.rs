@@ -185,7 +185,8 @@ fn activate(cx: &mut Context, target: Target, keep_zoom: bool) -> bool {
 }
 
 fn swap_pane(cx: &mut Context, args: &Args) -> Outcome {
-    let (mut source, target) = (target::source(cx, args)?, target::of(cx, args)?);
+    let mut source = target::source(cx, args)?;
+    let target = target::of(cx, args)?;
     if args.has("D") || args.has("U") {
         let window = &cx.model[target.window];
         let is_alike =
@@ -229,7 +230,8 @@ fn rotate_window(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 fn break_pane(cx: &mut Context, args: &Args) -> Outcome {
-    let (source, slot) = (target::find(cx, args.value("s"), Level::Pane)?, target::slot(cx, args)?);
+    let source = target::find(cx, args.value("s"), Level::Pane)?;
+    let slot = target::slot(cx, args)?;
     let name = args
         .value("n")
         .map(|name| naming::checked_name(cx, "window", &Text::data(name), source))
@@ -266,7 +268,8 @@ fn break_pane(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 fn join_pane(cx: &mut Context, args: &Args) -> Outcome {
-    let (source, target) = (target::source(cx, args)?, target::of(cx, args)?);
+    let source = target::source(cx, args)?;
+    let target = target::of(cx, args)?;
     cx.model.set_zoom(target.window, false);
     cx.model.set_zoom(source.window, false);
     if source.pane == target.pane {

@@ -1,10 +1,10 @@
 //! Popups: a program, or the editor on a buffer, in a box over the panes.
 
-use super::boxed::{BORDER_STYLE, CLIENT, LINES, PANE, STYLE, TITLE, X, Y, corner, dress};
+use super::boxed::{BORDER_STYLE, CLIENT, LINES, PANE, STYLE, TITLE, X, Y, appearance, corner};
 use super::buffers;
 use super::interface::viewer;
 use super::launch::{assignments, words};
-use crate::engine::dialogs::Waiter;
+use crate::engine::dialogs::DialogWaiter;
 use crate::engine::tasks::TaskOutput;
 use crate::engine::{
     Command, Context, Outcome, Task, Wait, copying, dialogs, jobs, number, queue, reply, spawn, target, tasks,
@@ -13,7 +13,7 @@ use crate::grid::{Point, Rect, Size};
 use crate::model::options::{BorderStatus, Scrollbars, opt};
 use crate::model::{Exit, Launch, Subject};
 use crate::script::{ArgKind, Args, Call, Flag, Operand, Text};
-use crate::ui::{Closes, Dress, Overlay, Popup};
+use crate::ui::{BoxAppearance, Overlay, Popup, PopupClosing};
 
 pub const COMMANDS: &[Command] = &[
     Command::new(
@@ -60,7 +60,8 @@ fn extent(cx: &Context, text: Option<&Text>, what: &str, whole: u16, subject: Su
 }
 
 fn display_popup(cx: &mut Context, args: &Args) -> Outcome {
-    let (client, target) = (viewer(cx, args)?.0, target::of(cx, args)?);
+    let client = viewer(cx, args)?.0;
+    let target = target::of(cx, args)?;
     if args.has("C") {
         dialogs::close_overlay(cx, client);
         return Ok(());
@@ -68,14 +69,15 @@ fn display_popup(cx: &mut Context, args: &Args) -> Outcome {
     let subject = Subject::from(target).seen_by(Some(client));
     let set_closing = |popup: &mut Popup| {
         if args.has("E") || args.has("k") || args.has("N") {
-            popup.closes = [Closes::ByHand, Closes::OnExit, Closes::OnSuccess][args.count("E").min(2)];
+            popup.closes =
+                [PopupClosing::ByHand, PopupClosing::OnExit, PopupClosing::OnSuccess][args.count("E").min(2)];
             popup.any_key = args.has("k");
         }
     };
     if let Some(open) = dialogs::popup(cx, client) {
-        let dress = dress(cx, args, subject, open.dress.clone())?;
+        let appearance = appearance(cx, args, subject, open.appearance.clone())?;
         if let Some(Overlay::Popup(open)) = &mut cx.clients.of(client).ui.dialogs_mut().overlay {
-            open.dress = dress;
+            open.appearance = appearance;
             set_closing(open);
         }
         dialogs::fit_popup(cx, client);
@@ -86,13 +88,13 @@ fn display_popup(cx: &mut Context, args: &Args) -> Outcome {
     let cols = extent(cx, args.text("w"), "width", screen.cols, subject)?;
     let rows = extent(cx, args.text("h"), "height", screen.rows, subject)?;
     let Point { x, y } = corner(cx, args, client, target, Size::new(cols, rows))?;
-    let usual = Dress {
+    let usual = BoxAppearance {
         lines: Some(cx.model.window_options(target.window).get(opt::POPUP_BORDER_LINES)),
-        ..Dress::default()
+        ..BoxAppearance::default()
     };
     let mut popup = Popup {
         wanted: Rect::new(x, y, cols, rows),
-        dress: dress(cx, args, subject, usual)?,
+        appearance: appearance(cx, args, subject, usual)?,
         ..Popup::default()
     };
     set_closing(&mut popup);
@@ -112,7 +114,7 @@ fn display_popup(cx: &mut Context, args: &Args) -> Outcome {
         reply::set_status(cx, exit.code());
         Ok(())
     });
-    dialogs::open_overlay(cx, client, Overlay::Popup(popup), Waiter::Exit(promise));
+    dialogs::open_overlay(cx, client, Overlay::Popup(popup), DialogWaiter::Exit(promise));
     dialogs::fit_popup(cx, client);
     Ok(())
 }
@@ -124,7 +126,8 @@ fn edit_buffer(cx: &mut Context, args: &Args) -> Outcome {
         return Err("a popup is already open".into());
     }
     let buffer = buffers::to_read(&cx.model.buffers, args)?;
-    let (name, data) = (buffer.name.clone(), buffer.data.to_vec());
+    let name = buffer.name.clone();
+    let data = buffer.data.to_vec();
     let edit = format!(r#"trap 'rm -f "$1"' HUP; {} "$1" || rm -f "$1""#, cx.model.options.get(opt::EDITOR));
     let popup = Call::new("display-popup")
         .flag("E")

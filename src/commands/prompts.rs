@@ -1,12 +1,12 @@
 //! Prompts: asking and confirming.
 
 use super::interface::viewer;
-use crate::engine::dialogs::Waiter;
+use crate::engine::dialogs::DialogWaiter;
 use crate::engine::{Command, Context, Origin, Outcome, Wait, dialogs, queue, reply, tasks};
 use crate::format::escape;
 use crate::model::{ClientId, Subject};
 use crate::script::{self, ArgKind, Args, Flag, Operand, Text, Word};
-use crate::ui::{Prompt, Question, Takes};
+use crate::ui::{AnswerKind, Prompt, Question};
 
 const CLIENT: Flag = Flag::value("-t", ArgKind::Client, "The client to ask");
 const BACKGROUND: Flag = Flag::switch("-b", "Do not hold up later commands until it is answered");
@@ -68,30 +68,36 @@ fn origin_of_answer(cx: &Context, client: ClientId, wait: Wait) -> Origin {
 fn command_prompt(cx: &mut Context, args: &Args) -> Outcome {
     let (client, subject) = viewer(cx, args)?;
     let of = args.value("T").map(str::parse).transpose()?.unwrap_or_default();
-    let kinds = [("1", Takes::Character), ("N", Takes::Digits), ("i", Takes::Changes), ("k", Takes::KeyName)];
-    let takes = kinds.into_iter().find(|(flag, _)| args.has(flag)).map_or(Takes::Line, |(_, takes)| takes);
+    let kinds = [
+        ("1", AnswerKind::Character),
+        ("N", AnswerKind::Digits),
+        ("i", AnswerKind::Changes),
+        ("k", AnswerKind::KeyName),
+    ];
+    let takes =
+        kinds.into_iter().find(|(flag, _)| args.has(flag)).map_or(AnswerKind::Line, |(_, takes)| takes);
     let template = match args.operands().first() {
         Some(template) if args.has("F") => Some(cx.expand_text(template.text(), subject)?.into()),
         other => other.cloned(),
     };
     let fills_template = template.is_some();
     let questions = questions(cx, args, subject)?;
-    let wait = Wait::unless(args.has("b") || takes == Takes::Changes);
+    let wait = Wait::unless(args.has("b") || takes == AnswerKind::Changes);
     let origin = origin_of_answer(cx, client, wait);
     let commands = move |cx: &Context, answers: &[Text]| match &template {
         Some(template) => script::parse_template(template, answers, &cx.language()),
         None => script::parse_text(&answers[0], None, &cx.language()),
     };
 
-    let waiter = if takes == Takes::Changes {
+    let waiter = if takes == AnswerKind::Changes {
         let on_change = move |cx: &mut Context, line: &Text| match commands(cx, std::slice::from_ref(line)) {
             Ok(script) => queue::run_next_as(cx, origin.clone(), script),
             Err(error) => reply::complain(cx, &error.to_string()),
         };
         on_change(cx, &"=".into());
-        Waiter::Changes(Box::new(on_change))
+        DialogWaiter::Changes(Box::new(on_change))
     } else {
-        Waiter::Answers(tasks::promise(cx, wait, move |cx, answers: Option<Vec<Text>>| {
+        DialogWaiter::Answers(tasks::promise(cx, wait, move |cx, answers: Option<Vec<Text>>| {
             cx.origin = origin;
             if let Some(answers) = answers {
                 queue::run_next(cx, commands(cx, &answers)?);
@@ -142,7 +148,8 @@ fn confirm_before(cx: &mut Context, args: &Args) -> Outcome {
             escape(&yes)
         ),
     };
-    let (wait, enter_confirms) = (Wait::unless(args.has("b")), args.has("y"));
+    let wait = Wait::unless(args.has("b"));
+    let enter_confirms = args.has("y");
     let origin = origin_of_answer(cx, client, wait);
     let about = subject.pane.filter(|_| cx.origin.client == Some(client));
     let promise = tasks::promise(cx, wait, move |cx, answers: Option<Vec<Text>>| {
@@ -158,7 +165,7 @@ fn confirm_before(cx: &mut Context, args: &Args) -> Outcome {
         }
         Ok(())
     });
-    let prompt = Prompt::new(Takes::Character, vec![Question { label, ..Question::default() }]);
-    dialogs::open_prompt(cx, client, prompt, Waiter::Answers(promise));
+    let prompt = Prompt::new(AnswerKind::Character, vec![Question { label, ..Question::default() }]);
+    dialogs::open_prompt(cx, client, prompt, DialogWaiter::Answers(promise));
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! `restore`: rebuilds the sessions that an earlier server saved.
 
-use super::sessions::{self, Attachment};
+use super::sessions::{self, AttachOptions};
 use crate::engine::{Command, Context, Outcome, plans, reply, spawn};
 use crate::format::Value;
 use crate::grid::text::sanitize;
@@ -62,7 +62,7 @@ fn restore(cx: &mut Context, args: &Args) -> Outcome {
         return Err(failures.join("\n").into());
     }
     match latest.and_then(|(.., session)| cx.model.session_target(session)) {
-        Some(target) if !args.has("d") => sessions::attach(cx, target, Attachment::default()),
+        Some(target) if !args.has("d") => sessions::attach(cx, target, AttachOptions::default()),
         _ => Ok(()),
     }
 }

@@ -171,7 +171,8 @@ fn pipe_pane(cx: &mut Context, args: &Args) -> Outcome {
     if command.is_empty() || (was_piped && args.has("o")) {
         return Ok(());
     }
-    let (types, listens) = (args.has("I"), args.has("O") || !args.has("I"));
+    let types = args.has("I");
+    let listens = args.has("O") || !args.has("I");
     let job = Job {
         keeps_input: listens,
         ..jobs::job(cx, cx.variables(target).expand_time(command), Some(target.session))

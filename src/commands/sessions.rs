@@ -114,25 +114,25 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
     let name = args.text("s").map(|name| naming::checked_name(cx, "session", name, caller)).transpose()?;
     let window_name =
         args.text("n").map(|name| naming::checked_name(cx, "window", name, caller)).transpose()?;
-    let namesake = name.as_ref().and_then(|name| cx.model.session_named(name));
-    let elder = target::find(cx, args.value("t"), Level::Session).ok();
+    let same_name = name.as_ref().and_then(|name| cx.model.session_named(name));
+    let member = target::find(cx, args.value("t"), Level::Session).ok();
     if args.has("A") {
         let existing =
-            if name.is_some() { namesake.and_then(|s| cx.model.session_target(s.id)) } else { elder };
+            if name.is_some() { same_name.and_then(|s| cx.model.session_target(s.id)) } else { member };
         if let Some(target) = existing {
-            let others = Others::from_flags(args.has("D"), args.has("X"));
-            return attach(cx, target, Attachment { others, ..Attachment::from_args(args) });
+            let others = OtherClients::from_flags(args.has("D"), args.has("X"));
+            return attach(cx, target, AttachOptions { others, ..AttachOptions::from_args(args) });
         }
     }
-    if let Some(namesake) = namesake {
-        return Err(format!("duplicate session: {}", namesake.name).into());
+    if let Some(same_name) = same_name {
+        return Err(format!("duplicate session: {}", same_name.name).into());
     }
 
     let client = cx.origin.client.filter(|_| !args.has("d"));
     if let Some(client) = client {
         check_terminal(cx, client)?;
-        if let Some(elder) = elder.filter(|_| args.has("t")) {
-            check_nesting(cx, client, elder.session)?;
+        if let Some(member) = member.filter(|_| args.has("t")) {
+            check_nesting(cx, client, member.session)?;
         }
         check_outside_panes(cx, client)?;
         cx.model[client].flags.apply(args.value("f").unwrap_or_default())?;
@@ -140,7 +140,7 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
     let size = requested_size(cx, args)?;
     let launch = Launch { environment: Vec::new(), ..launch::from_args(cx, args, caller, None)? };
     let variables = assignments(args)?;
-    let group = args.text("t").map(|text| join_group(cx, text, elder)).transpose()?;
+    let group = args.text("t").map(|text| join_group(cx, text, member)).transpose()?;
 
     let id = cx.model.add_session(name, group);
     cx.model[id].folder = launch.folder.clone();
@@ -182,16 +182,16 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 /// The group that `-t` names, which is founded if need be.
-fn join_group(cx: &mut Context, text: &Text, elder: Option<Target>) -> Outcome<String> {
-    let Some(elder) = elder else {
+fn join_group(cx: &mut Context, text: &Text, member: Option<Target>) -> Outcome<String> {
+    let Some(member) = member else {
         return naming::checked_name(cx, "session group", text, Subject::default());
     };
     // A group may have outlived or predated its namesake. Joining it would cost one of them its windows.
-    let mut name = cx.model[elder.session].name.clone();
+    let mut name = cx.model[member.session].name.clone();
     while cx.model.sessions.values().any(|session| session.group.as_ref() == Some(&name)) {
         name.push('+');
     }
-    Ok(cx.model[elder.session].group.get_or_insert(name).clone())
+    Ok(cx.model[member.session].group.get_or_insert(name).clone())
 }
 
 fn requested_size(cx: &Context, args: &Args) -> Outcome<Option<Size>> {
@@ -209,14 +209,14 @@ fn requested_size(cx: &Context, args: &Args) -> Outcome<Option<Size>> {
 
 /// What becomes of a session's other clients when one attaches.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Others {
+enum OtherClients {
     #[default]
     Stay,
     Detach,
     HangUp,
 }
 
-impl Others {
+impl OtherClients {
     fn from_flags(detach: bool, hang_up: bool) -> Self {
         match (detach, hang_up) {
             (_, true) => Self::HangUp,
@@ -237,14 +237,14 @@ fn attach_session(cx: &mut Context, args: &Args) -> Outcome {
         }
         text => target::find(cx, text, Level::Session)?,
     };
-    let others = Others::from_flags(args.has("d"), args.has("x"));
-    attach(cx, target, Attachment { others, read_only: args.has("r"), ..Attachment::from_args(args) })
+    let others = OtherClients::from_flags(args.has("d"), args.has("x"));
+    attach(cx, target, AttachOptions { others, read_only: args.has("r"), ..AttachOptions::from_args(args) })
 }
 
 /// How a client attaches.
 #[derive(Default)]
-pub struct Attachment<'a> {
-    others: Others,
+pub struct AttachOptions<'a> {
+    others: OtherClients,
     read_only: bool,
     client_flags: &'a str,
     /// The session's new folder.
@@ -253,7 +253,7 @@ pub struct Attachment<'a> {
     keeps_environment: bool,
 }
 
-impl<'a> Attachment<'a> {
+impl<'a> AttachOptions<'a> {
     /// Reads `-c`, `-E` and `-f`.
     fn from_args(args: &'a Args) -> Self {
         Self {
@@ -266,13 +266,13 @@ impl<'a> Attachment<'a> {
 }
 
 /// Attaches the caller, or moves it if it is attached.
-pub fn attach(cx: &mut Context, target: Target, attachment: Attachment) -> Outcome {
+pub fn attach(cx: &mut Context, target: Target, attachment: AttachOptions) -> Outcome {
     let others = attachment.others;
     let Some(client) = cx.caller().map(|caller| caller.id) else { return Ok(()) };
     check_terminal(cx, client)?;
     check_nesting(cx, client, target.session)?;
     let read_only = cx.model[client].flags.read_only;
-    if read_only && (others != Others::Stay || attachment.folder.is_some()) {
+    if read_only && (others != OtherClients::Stay || attachment.folder.is_some()) {
         return Err("client is read-only".into());
     }
     cx.model[client].flags.apply(attachment.client_flags)?;
@@ -283,10 +283,10 @@ pub fn attach(cx: &mut Context, target: Target, attachment: Attachment) -> Outco
         cx.model[target.session].folder =
             jobs::absolute_path(cx, &cx.expand(folder, target), Some(target.session));
     }
-    if others != Others::Stay {
+    if others != OtherClients::Stay {
         for other in cx.model.clients_of(target.session).map(|other| other.id).collect::<Vec<_>>() {
             if other != client {
-                cx.model.detach(other, others == Others::HangUp);
+                cx.model.detach(other, others == OtherClients::HangUp);
             }
         }
     }
@@ -310,7 +310,8 @@ pub fn check_terminal(cx: &Context, client: ClientId) -> Outcome {
 
 /// A shell's start-up file that starts a session would otherwise do so again in that session, without end.
 fn check_outside_panes(cx: &Context, client: ClientId) -> Outcome {
-    let (model, client) = (&*cx.model, &cx.model[client]);
+    let model = &*cx.model;
+    let client = &cx.model[client];
     let variable = if model.speaks_as_tmux() { "TMUX" } else { "TRANSOM" };
     let is_set = client.environment.get(variable).is_some_and(|value| !value.is_empty());
     if is_set && client.kind != ClientKind::Control && model.pane_around(client).is_some() {
@@ -404,7 +405,7 @@ fn rename_session(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
     let name = naming::checked_name(cx, "session", args.operand_text(0).ok_or("no name")?, target)?;
     match cx.model.session_named(&name) {
-        Some(namesake) if namesake.id == target.session => {}
+        Some(same_name) if same_name.id == target.session => {}
         Some(_) => return Err(format!("duplicate session: {name}").into()),
         None => {
             cx.model[target.session].name = name;
@@ -416,8 +417,10 @@ fn rename_session(cx: &mut Context, args: &Args) -> Outcome {
 
 fn kill_session(cx: &mut Context, args: &Args) -> Outcome {
     let id = target::of(cx, args)?.session;
-    let doomed: Vec<_> = if args.has("C") {
-        cx.model[id].links.values_mut().for_each(|link| link.alerts = Alerts::empty());
+    let should_end: Vec<_> = if args.has("C") {
+        for link in cx.model[id].links.values_mut() {
+            link.alerts = Alerts::empty();
+        }
         Vec::new()
     } else if args.has("a") {
         cx.model.sessions.keys().copied().filter(|&other| other != id).collect()
@@ -426,6 +429,8 @@ fn kill_session(cx: &mut Context, args: &Args) -> Outcome {
     } else {
         vec![id]
     };
-    doomed.into_iter().for_each(|session| cx.model.kill_session(session));
+    for session in should_end {
+        cx.model.kill_session(session);
+    }
     Ok(())
 }

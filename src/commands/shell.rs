@@ -77,7 +77,7 @@ fn run_branch(cx: &mut Context, operands: &[Word], holds: bool) -> Outcome {
 }
 
 /// What `run-shell` does when its delay is over.
-enum Action {
+enum DelayedWork {
     Nothing,
     Commands(Word),
     /// With the pane that `-t` gave for its output.
@@ -88,12 +88,12 @@ fn run_shell(cx: &mut Context, args: &Args) -> Outcome {
     let delay = args.value("d").map(seconds).transpose()?;
     let target = target::nearest(cx, args);
     let action = match args.operands() {
-        [] => Action::Nothing,
-        [block @ Word::Block(_), ..] if args.has("C") => Action::Commands(block.clone()),
+        [] => DelayedWork::Nothing,
+        [block @ Word::Block(_), ..] if args.has("C") => DelayedWork::Commands(block.clone()),
         [command, arguments @ ..] => {
             let command = expand_with(cx, command.text(), arguments, target.into(), args.has("C"))?;
             if args.has("C") {
-                Action::Commands(command.into())
+                DelayedWork::Commands(command.into())
             } else {
                 let mut job = jobs::job(cx, command.to_string(), target.map(|target| target.session));
                 job.merges_errors = args.has("E");
@@ -104,7 +104,7 @@ fn run_shell(cx: &mut Context, args: &Args) -> Outcome {
                         target.map(|target| target.session),
                     );
                 }
-                Action::Job(job, target.filter(|_| args.has("t")).map(|target| target.pane))
+                DelayedWork::Job(job, target.filter(|_| args.has("t")).map(|target| target.pane))
             }
         }
     };
@@ -144,14 +144,14 @@ fn expand_with(
     Ok(Text::data(&format::try_expand(command.into(), &scope, false)?))
 }
 
-fn perform(cx: &mut Context, action: Action, wait: Wait) -> Outcome {
+fn perform(cx: &mut Context, action: DelayedWork, wait: Wait) -> Outcome {
     match action {
-        Action::Nothing => {}
-        Action::Commands(commands) => {
+        DelayedWork::Nothing => {}
+        DelayedWork::Commands(commands) => {
             let script = cx.parse(&commands)?;
             queue::run_next(cx, script);
         }
-        Action::Job(job, pane) => {
+        DelayedWork::Job(job, pane) => {
             let command = job.command.clone();
             tasks::start(cx, Task::Job(job), wait, move |cx, answer| {
                 let answer = answer.map_err(|error| format!("failed to run command: {error}"))?;

@@ -66,7 +66,8 @@ fn wait_pane(cx: &mut Context, args: &Args) -> Outcome {
             None => Condition::Command,
         },
     };
-    let (wants_text, wants_quiet) = (args.has("text"), args.has("quiet"));
+    let wants_text = args.has("text");
+    let wants_quiet = args.has("quiet");
     watch::start(cx, pane, condition, timeout, Wait::Block, move |cx, seen| {
         match seen {
             Seen::Line(line) => reply::print(cx, line),
@@ -98,7 +99,8 @@ fn seconds(args: &Args, flag: &str) -> Outcome<Option<Duration>> {
 }
 
 fn next_notification(cx: &mut Context, args: &Args) -> Outcome {
-    let (client, model) = (target::client(cx, args)?, &*cx.model);
+    let client = target::client(cx, args)?;
+    let model = &*cx.model;
     let marked = model.sessions.values().flat_map(|session| {
         let links = session.links.iter().filter(|(_, link)| link.alerts.contains(Alerts::NOTIFICATION));
         links.flat_map(move |(&index, link)| {

@@ -150,8 +150,8 @@ fn new_window(cx: &mut Context, args: &Args) -> Outcome {
         match windows.into_iter().filter(|t| cx.model[t.window].name == *name).collect::<Vec<_>>()[..] {
             [] => {}
             [_] if args.has("d") => return Ok(()),
-            [namesake] => {
-                go_to(cx, namesake);
+            [same_name] => {
+                go_to(cx, same_name);
                 return Ok(());
             }
             _ => return Err(format!("multiple windows named {name}").into()),
@@ -299,7 +299,8 @@ fn unlink_window(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 fn swap_window(cx: &mut Context, args: &Args) -> Outcome {
-    let (source, target) = (target::source(cx, args)?, target::of(cx, args)?);
+    let source = target::source(cx, args)?;
+    let target = target::of(cx, args)?;
     let apart = source.session != target.session;
     if apart && cx.model.group_of(source.session).any(|member| member.id == target.session) {
         return Err("can't move window, sessions are grouped".into());

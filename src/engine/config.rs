@@ -80,33 +80,33 @@ fn load(cx: &mut Context, mut files: Vec<String>) -> Outcome {
         }
     }
     cx.model.server.config_files.clone_from(&files);
-    let files = files.into_iter().map(Unread::required).collect();
-    read_next(cx, files, Reading { runs: true, prints: false, origin: cx.origin.clone() })
+    let files = files.into_iter().map(PendingFile::required).collect();
+    read_next(cx, files, SourceFlags { runs: true, prints: false, origin: cx.origin.clone() })
 }
 
 /// What is to be done with each file.
-pub struct Reading {
+pub struct SourceFlags {
     pub runs: bool,
     pub prints: bool,
     pub origin: Origin,
 }
 
 /// A file that `source-file` has yet to read.
-pub struct Unread {
+pub struct PendingFile {
     pub path: String,
     /// It is no error if it cannot be opened.
     pub is_optional: bool,
 }
 
-impl Unread {
+impl PendingFile {
     pub fn required(path: String) -> Self {
         Self { path, is_optional: false }
     }
 }
 
 /// Reads and runs the files one after another, so that each is parsed in the light of those before.
-pub fn read_next(cx: &mut Context, mut files: VecDeque<Unread>, reading: Reading) -> Outcome {
-    let Some(Unread { path, is_optional }) = files.pop_front() else { return Ok(()) };
+pub fn read_next(cx: &mut Context, mut files: VecDeque<PendingFile>, reading: SourceFlags) -> Outcome {
+    let Some(PendingFile { path, is_optional }) = files.pop_front() else { return Ok(()) };
     tasks::read_file(cx, path.clone(), MAX_FILE_BYTES, move |cx, contents| {
         if let Ok(contents) = &contents {
             run_file(cx, contents, &path, &reading);
@@ -131,7 +131,7 @@ pub fn encoding_note(contents: &[u8], file: &str) -> Option<String> {
     Some(format!("{file}:{line}: note: this is not UTF-8, and is read as Latin-1 ({CONVERSION_ADVICE})"))
 }
 
-fn run_file(cx: &mut Context, contents: &[u8], file: &str, reading: &Reading) {
+fn run_file(cx: &mut Context, contents: &[u8], file: &str, reading: &SourceFlags) {
     let mut origin = reading.origin.clone();
     origin.file_depth += 1;
     // Mistakes are told as the file's own.

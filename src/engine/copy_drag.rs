@@ -20,12 +20,13 @@ pub fn follow_selection(cx: &mut Context, pane: PaneId) {
     let start = within(cx.model[pane].rect, pointer.previous);
     mode.begin_drag(start);
     // The timer that scrolls holds this weakly, and so stops when the drag ends.
-    let edge = Rc::new(Edge::default());
+    let edge = Rc::new(EdgeScroll::default());
     let follow = move |cx: &mut Context, pointer: &Pointer| {
         let Some((mode, own)) = cx.panes.copy_mode_mut(pane).zip(cx.model.panes.get(&pane)) else {
             return;
         };
-        let (rect, y) = (own.rect, pointer.in_window.y);
+        let rect = own.rect;
+        let y = pointer.in_window.y;
         let at = within(rect, pointer.in_window);
         mode.point_at(at);
         // Along the row where it began, a drag is selecting that row, even if it is the first or the last.
@@ -43,13 +44,13 @@ pub fn follow_selection(cx: &mut Context, pane: PaneId) {
 }
 
 #[derive(Default)]
-struct Edge {
+struct EdgeScroll {
     /// How far each step scrolls: the further beyond the edge, the faster.
     rows: Cell<i64>,
     is_scrolling: Cell<bool>,
 }
 
-fn scroll_at_edge(cx: &mut Context, pane: PaneId, edge: &Rc<Edge>) {
+fn scroll_at_edge(cx: &mut Context, pane: PaneId, edge: &Rc<EdgeScroll>) {
     let edge = Rc::downgrade(edge);
     tasks::after(cx, Wait::Background, EDGE_SCROLL, move |cx| {
         if let Some((edge, mode)) = edge.upgrade().zip(cx.panes.copy_mode_mut(pane)) {

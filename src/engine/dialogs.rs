@@ -16,7 +16,7 @@ type OnChange = Box<dyn FnMut(&mut Context, &Text)>;
 
 /// What waits for a dialog.
 #[derive(Default)]
-pub enum Waiter {
+pub enum DialogWaiter {
     #[default]
     Nobody,
     /// It gets the answers, or `None` if the dialog is dismissed.
@@ -28,9 +28,9 @@ pub enum Waiter {
 }
 
 #[derive(Default)]
-pub struct Waiters {
-    prompt: Waiter,
-    overlay: Waiter,
+pub struct DialogWaiters {
+    prompt: DialogWaiter,
+    overlay: DialogWaiter,
 }
 
 /// One of the two dialogs that a client can have open at once.
@@ -40,8 +40,8 @@ pub(super) enum Dialog {
     Overlay,
 }
 
-impl Waiters {
-    fn of(&mut self, dialog: Dialog) -> &mut Waiter {
+impl DialogWaiters {
+    fn of(&mut self, dialog: Dialog) -> &mut DialogWaiter {
         match dialog {
             Dialog::Prompt => &mut self.prompt,
             Dialog::Overlay => &mut self.overlay,
@@ -50,7 +50,7 @@ impl Waiters {
 }
 
 /// Opens a prompt, in place of any other.
-pub fn open_prompt(cx: &mut Context, client: ClientId, prompt: Prompt, waiter: Waiter) {
+pub fn open_prompt(cx: &mut Context, client: ClientId, prompt: Prompt, waiter: DialogWaiter) {
     close_prompt(cx, client);
     let state = cx.clients.of(client);
     state.waiters.prompt = waiter;
@@ -65,7 +65,7 @@ pub(super) fn close_prompt(cx: &mut Context, client: ClientId) {
 }
 
 /// Opens an overlay, in place of any other.
-pub fn open_overlay(cx: &mut Context, client: ClientId, overlay: Overlay, waiter: Waiter) {
+pub fn open_overlay(cx: &mut Context, client: ClientId, overlay: Overlay, waiter: DialogWaiter) {
     close_overlay(cx, client);
     let state = cx.clients.of(client);
     state.waiters.overlay = waiter;
@@ -99,23 +99,23 @@ pub fn close_overlay(cx: &mut Context, client: ClientId) {
 /// Tells whatever still waits for a dialog that it has closed. `exit` is that of a popup's program.
 fn end(cx: &mut Context, client: ClientId, dialog: Dialog, exit: Option<Exit>) {
     match std::mem::take(cx.clients.of(client).waiters.of(dialog)) {
-        Waiter::Answers(promise) => cx.tasks.fulfil(promise, None),
-        Waiter::Exit(promise) => cx.tasks.fulfil(promise, exit.unwrap_or(Exit::Status(1))),
-        Waiter::Nobody | Waiter::Changes(_) => {}
+        DialogWaiter::Answers(promise) => cx.tasks.fulfil(promise, None),
+        DialogWaiter::Exit(promise) => cx.tasks.fulfil(promise, exit.unwrap_or(Exit::Status(1))),
+        DialogWaiter::Nobody | DialogWaiter::Changes(_) => {}
     }
 }
 
 pub(super) fn answer(cx: &mut Context, client: ClientId, dialog: Dialog, answers: Vec<Text>) {
     let waiter = cx.clients.of(client).waiters.of(dialog);
     match std::mem::take(waiter) {
-        Waiter::Answers(promise) => cx.tasks.fulfil(promise, Some(answers)),
+        DialogWaiter::Answers(promise) => cx.tasks.fulfil(promise, Some(answers)),
         other => *waiter = other,
     }
 }
 
 pub(super) fn report_change(cx: &mut Context, client: ClientId, dialog: Dialog, line: &Text) {
     let mut waiter = std::mem::take(cx.clients.of(client).waiters.of(dialog));
-    if let Waiter::Changes(on_change) = &mut waiter {
+    if let DialogWaiter::Changes(on_change) = &mut waiter {
         on_change(cx, line);
     }
     *cx.clients.of(client).waiters.of(dialog) = waiter;
@@ -157,7 +157,8 @@ pub(super) fn popup_exited(cx: &mut Context, pane: PaneId, exit: Exit) {
 /// Gives a popup's pane the size of its box.
 pub fn fit_popup(cx: &mut Context, client: ClientId) {
     if let Some((popup, screen)) = popup(cx, client).zip(cx.model[client].size) {
-        let (window, size) = (cx.model[popup.pane].window, popup.inside(screen).size());
+        let window = cx.model[popup.pane].window;
+        let size = popup.inside(screen).size();
         cx.model[window].layout.resize(size);
         cx.model.arrange(window);
     }

@@ -49,7 +49,8 @@ fn focused_by(cx: &Context, client: &Client) -> Option<PaneId> {
 
 /// Tells the panes that have gained or lost the focus.
 pub(super) fn update(cx: &mut Context) {
-    let (mut before, mut now) = (BTreeSet::new(), BTreeSet::new());
+    let mut before = BTreeSet::new();
+    let mut now = BTreeSet::new();
     for client in cx.model.clients.values() {
         let focused = focused_by(cx, client);
         before.extend(std::mem::replace(&mut cx.clients.of(client.id).focused, focused));

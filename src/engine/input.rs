@@ -7,7 +7,7 @@ use super::{Context, Origin, focus, key_tables, mouse, plans, respond};
 use crate::input::{InputEvent, Key, KeyCode, KeyEvent, MouseEvent, MouseKind};
 use crate::model::options::{RemainOnExit, opt};
 use crate::model::{ClientId, Target};
-use crate::ui::{Input, PASS_KEYS, Takes};
+use crate::ui::{AnswerKind, ComponentInput, PASS_KEYS};
 
 /// How much input waits behind a client's commands. Beyond that, it goes ahead of them.
 const MAX_HELD: usize = 4096;
@@ -55,13 +55,13 @@ pub(super) fn take_pasted_key(cx: &mut Context, client: ClientId, key: KeyEvent)
 fn offer_to_dialogs(cx: &mut Context, client: ClientId, event: &InputEvent) -> bool {
     let ui = &mut cx.clients.of(client).ui;
     let dialogs = ui.dialogs();
-    let (has_dialog, passes_keys) =
-        (dialogs.prompt.is_some() || dialogs.overlay.is_some(), dialogs.passes_keys);
+    let has_dialog = dialogs.prompt.is_some() || dialogs.overlay.is_some();
+    let passes_keys = dialogs.passes_keys;
     match event {
         InputEvent::Reply(_) => return false,
         InputEvent::Focus(_) => {
             // A change of focus has a key's name, and counts all the same.
-            if dialogs.prompt.as_ref().is_some_and(|prompt| prompt.takes == Takes::KeyName) {
+            if dialogs.prompt.as_ref().is_some_and(|prompt| prompt.takes == AnswerKind::KeyName) {
                 respond::to_dialog(cx, client, Dialog::Prompt, event);
             }
             return false;
@@ -131,7 +131,7 @@ fn route(cx: &mut Context, client: ClientId, event: InputEvent) {
 /// Gives a key to the pane's mode, or else to its program and those synchronized with it.
 pub fn press(cx: &mut Context, client: Option<ClientId>, target: Target, key: KeyEvent) {
     if cx.panes.in_mode(target.pane) {
-        return respond::to_mode(cx, client, target, Input::Event(&InputEvent::Key(key)));
+        return respond::to_mode(cx, client, target, ComponentInput::Event(&InputEvent::Key(key)));
     }
     let pane = &cx.model[target.pane];
     let closes_on_key = cx.model.pane_options(target.pane).get(opt::REMAIN_ON_EXIT) == RemainOnExit::Key;
@@ -156,7 +156,7 @@ fn paste(cx: &mut Context, client: ClientId, target: Target, event: &InputEvent)
         receivers = panes.into_iter().map(|pane| PasteReceiver::new(cx.model, pane)).collect();
     }
     if receivers.is_empty() && in_mode {
-        return respond::to_mode(cx, Some(client), target, Input::Event(event));
+        return respond::to_mode(cx, Some(client), target, ComponentInput::Event(event));
     }
     for receiver in &receivers {
         receiver.write(cx, event);

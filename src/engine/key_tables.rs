@@ -49,7 +49,8 @@ pub(super) fn look_up(
         return swallows_unbound;
     };
 
-    let (repeat_time, initial_time) = (options.get(opt::REPEAT_TIME), options.get(opt::INITIAL_REPEAT_TIME));
+    let repeat_time = options.get(opt::REPEAT_TIME);
+    let initial_time = options.get(opt::INITIAL_REPEAT_TIME);
     if repeats && repeat_time > 0 {
         let time = if initial_time > 0 && repeating != Some(key) { initial_time } else { repeat_time };
         cx.model[client].repeating = Some(key);

@@ -5,7 +5,7 @@ use crate::grid::{Point, Rect};
 use crate::input::{Key, KeyCode, MouseAction, MouseEvent, MouseKey, MousePlace};
 use crate::model::options::opt;
 use crate::model::{ClientId, Pointer, Target};
-use crate::ui::{Hit, Input};
+use crate::ui::{ComponentInput, Hit};
 
 /// What a command has asked to be told of the drag that is under way.
 pub type Drag = Box<dyn FnMut(&mut Context, &Pointer)>;
@@ -95,7 +95,7 @@ fn pass_to_pane(cx: &mut Context, client: ClientId, key: MouseKey, pointer: &Poi
     match key.action {
         MouseAction::Move if cx.panes.in_mode(target.pane) => {}
         action if cx.panes.in_mode(target.pane) => {
-            respond::to_mode(cx, Some(client), target, Input::Gesture { action, at });
+            respond::to_mode(cx, Some(client), target, ComponentInput::Gesture { action, at });
         }
         // The program has had both presses, and counts them itself.
         MouseAction::DoubleClick(_) => {}

@@ -11,12 +11,12 @@ use crate::model::{Subject, WindowId};
 use crate::script::Text;
 
 /// Long enough for a shell to have started the command whose Enter it has just echoed.
-const DELAY: Duration = Duration::from_millis(200);
+const RENAME_DELAY: Duration = Duration::from_millis(200);
 
 /// Looks at the window's name shortly. Only output or a command brings this about, so idleness is free.
 pub fn rename_soon(cx: &mut Context, window: WindowId) {
     if cx.model.window_options(window).get(opt::AUTOMATIC_RENAME) {
-        cx.timers.ensure(Timer::Rename(window), cx.model.clock, DELAY);
+        cx.timers.ensure(Timer::Rename(window), cx.model.clock, RENAME_DELAY);
     }
 }
 

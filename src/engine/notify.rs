@@ -10,8 +10,8 @@ use crate::model::options::opt;
 use crate::model::{Alerts, Event, PaneId, ShellCommand};
 
 /// A pane may send this many notifications at once, and then one in each interval.
-const BURST: u32 = 3;
-const INTERVAL: Duration = Duration::from_secs(2);
+const NOTIFICATION_BURST: u32 = 3;
+const NOTIFICATION_INTERVAL: Duration = Duration::from_secs(2);
 
 /// The most columns of a title or a body.
 const MAX_WIDTH: usize = 500;
@@ -29,11 +29,11 @@ impl Allowance {
     /// Uses up one notification, or else says how long it is until there is one.
     fn spend(&mut self, now: Instant) -> Result<(), Duration> {
         let full_at = self.full_at.map_or(now, |full_at| full_at.max(now));
-        let wait = (full_at - now).saturating_sub(INTERVAL * (BURST - 1));
+        let wait = (full_at - now).saturating_sub(NOTIFICATION_INTERVAL * (NOTIFICATION_BURST - 1));
         if !wait.is_zero() {
             return Err(wait);
         }
-        *self = Self { full_at: Some(full_at + INTERVAL), held: None };
+        *self = Self { full_at: Some(full_at + NOTIFICATION_INTERVAL), held: None };
         Ok(())
     }
 }
@@ -61,7 +61,8 @@ fn send(cx: &mut Context, pane: PaneId, Notification { title, body }: Notificati
         [title, body].map(|part| text::truncate(&text::sanitize(&part), MAX_WIDTH).to_owned());
     let window = cx.model[pane].window;
     cx.model[pane].notified = cx.model.clock.stamp();
-    let (mut clients, mut place) = (dialogs::clients_near(cx, pane), cx.model[window].name.clone());
+    let mut clients = dialogs::clients_near(cx, pane);
+    let mut place = cx.model[window].name.clone();
     for (session, index) in cx.model.links_to(window).collect::<Vec<_>>() {
         let is_watched = cx.model[session].current == index && cx.model.is_attached(session);
         if let Some(link) = cx.model[session].links.get_mut(&index).filter(|_| !is_watched) {
@@ -90,7 +91,8 @@ fn send(cx: &mut Context, pane: PaneId, Notification { title, body }: Notificati
 }
 
 pub(super) fn see_mark(cx: &mut Context, id: PaneId, mark: MarkKind) {
-    let (now, pane) = (cx.model.clock.time, &mut cx.model[id]);
+    let now = cx.model.clock.time;
+    let pane = &mut cx.model[id];
     let status = match mark {
         MarkKind::Output => {
             pane.command = ShellCommand { started: Some(now), finished: None };
@@ -106,7 +108,8 @@ pub(super) fn see_mark(cx: &mut Context, id: PaneId, mark: MarkKind) {
     let milliseconds = took.as_millis().try_into().unwrap_or(u64::MAX);
     cx.model.announce(Event::PaneCommandFinished { status, milliseconds }, id);
 
-    let (model, pane) = (&*cx.model, &cx.model[id]);
+    let model = &*cx.model;
+    let pane = &cx.model[id];
     let least = model.pane_options(id).get(opt::NOTIFY_LONG_COMMANDS);
     let is_seen = model[pane.window].shows(id) && model.viewers(pane.window).any(|client| !client.unfocused);
     if least > 0 && took.as_secs() >= least.into() && !is_seen {

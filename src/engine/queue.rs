@@ -16,17 +16,17 @@ const MAX_DEPTH: usize = 200;
 /// How deep files may source files.
 const MAX_FILE_DEPTH: u8 = 50;
 
-pub type Action = Box<dyn FnOnce(&mut Context) -> Outcome>;
+pub type QueuedClosure = Box<dyn FnOnce(&mut Context) -> Outcome>;
 
-enum Work {
+enum BatchWork {
     Script { script: Script, next: usize },
-    Action(Action),
+    Closure(QueuedClosure),
     Done,
 }
 
 /// Work that shares an origin.
 pub struct Batch {
-    work: Work,
+    work: BatchWork,
     pub(super) origin: Origin,
     /// It goes on the series that started it, so a new default target carries back.
     continues: bool,
@@ -34,20 +34,20 @@ pub struct Batch {
 
 impl Batch {
     pub fn script(origin: Origin, script: Script) -> Self {
-        Self { work: Work::Script { script, next: 0 }, origin, continues: false }
+        Self { work: BatchWork::Script { script, next: 0 }, origin, continues: false }
     }
 
     pub fn action(origin: Origin, action: impl FnOnce(&mut Context) -> Outcome + 'static) -> Self {
-        Self { work: Work::Action(Box::new(action)), origin, continues: false }
+        Self { work: BatchWork::Closure(Box::new(action)), origin, continues: false }
     }
 
     fn is_script(&self) -> bool {
-        matches!(self.work, Work::Script { .. })
+        matches!(self.work, BatchWork::Script { .. })
     }
 
     /// Skips what is left of the line whose command has failed.
     fn skip_group(&mut self) {
-        if let Work::Script { script, next } = &mut self.work {
+        if let BatchWork::Script { script, next } = &mut self.work {
             let mut end = 0;
             for group in script.groups() {
                 end += group.len();
@@ -110,10 +110,10 @@ pub(super) fn enqueue(cx: &mut Context, batch: Batch) {
 }
 
 /// What a queue does next.
-pub(super) enum Next {
+pub(super) enum NextWork {
     /// The command at this index of the script.
     Call(Script, usize),
-    Action(Action),
+    Closure(QueuedClosure),
     /// It has run all that it had.
     Finished,
 }
@@ -130,7 +130,7 @@ pub struct Queue {
     stack: Vec<Batch>,
     waiting: VecDeque<Batch>,
     blocked: Option<Blocked>,
-    /// It has been given work, and has not yet said [`Next::Finished`].
+    /// It has been given work, and has not yet said [`NextWork::Finished`].
     is_active: bool,
 }
 
@@ -158,7 +158,7 @@ impl Queue {
         self.stack.last().map(|batch| batch.origin.clone()).unwrap_or_default()
     }
 
-    pub(super) fn next(&mut self) -> Next {
+    pub(super) fn next(&mut self) -> NextWork {
         loop {
             if self.stack.is_empty() {
                 self.stack.extend(self.waiting.pop_front());
@@ -166,14 +166,14 @@ impl Queue {
             let Some(batch) = self.stack.last_mut() else {
                 // An idle client should not keep the memory of its longest paste.
                 *self = Self::default();
-                return Next::Finished;
+                return NextWork::Finished;
             };
-            match std::mem::replace(&mut batch.work, Work::Done) {
-                Work::Script { script, next } if next < script.calls().len() => {
-                    batch.work = Work::Script { script: script.clone(), next: next + 1 };
-                    return Next::Call(script, next);
+            match std::mem::replace(&mut batch.work, BatchWork::Done) {
+                BatchWork::Script { script, next } if next < script.calls().len() => {
+                    batch.work = BatchWork::Script { script: script.clone(), next: next + 1 };
+                    return NextWork::Call(script, next);
                 }
-                Work::Action(action) => return Next::Action(action),
+                BatchWork::Closure(action) => return NextWork::Closure(action),
                 _ => self.pop(),
             }
         }
@@ -202,7 +202,7 @@ impl Queue {
         let file = self.stack.iter().position(|batch| batch.is_script() && batch.origin.is_in_file());
         let outermost = file.or_else(|| self.stack.iter().position(Batch::is_script));
         for batch in &mut self.stack[outermost.map_or(0, |index| index + 1)..] {
-            batch.work = Work::Done;
+            batch.work = BatchWork::Done;
         }
         Err(error.into())
     }

@@ -60,7 +60,8 @@ pub fn warn(cx: &mut Context, message: &str) {
         }
         return cx.model.log_message(message);
     };
-    let (client, is_drawn) = (caller.id, caller.is_drawn());
+    let client = caller.id;
+    let is_drawn = caller.is_drawn();
     let logged = format!("{} message: {message}", caller.name);
     match caller.kind {
         ClientKind::Control if in_file && !control::is_in_block(cx, client) => {

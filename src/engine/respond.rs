@@ -9,16 +9,16 @@ use crate::model::variables::World;
 use crate::model::{ClientId, PaneId, Subject, Target};
 use crate::script::parse_template;
 use crate::ui::copy::Destination;
-use crate::ui::{Effect, Input, PaneModes, Surroundings, WantedCommands};
+use crate::ui::{ComponentInput, Effect, InputContext, PaneModes, WantedCommands};
 
 /// Gives input to the top mode of the target's pane.
-pub(super) fn to_mode(cx: &mut Context, client: Option<ClientId>, target: Target, input: Input) {
+pub(super) fn to_mode(cx: &mut Context, client: Option<ClientId>, target: Target, input: ComponentInput) {
     let pane = target.pane;
     let subject = Subject::from(target).seen_by(client);
     let response = modes::lend(cx, pane, |mode, cx| {
         mode.handle(
             input,
-            &Surroundings { variables: cx.world().variables(subject), commands: cx.commands.specs() },
+            &InputContext { variables: cx.world().variables(subject), commands: cx.commands.specs() },
         )
     });
     let Some(response) = response else { return };
@@ -53,8 +53,8 @@ pub(super) fn to_dialog(cx: &mut Context, client: ClientId, dialog: Dialog, even
         Dialog::Overlay => ui.overlay_mut(),
     };
     let Some(component) = component else { return false };
-    let response =
-        component.handle(Input::Event(event), &Surroundings { variables, commands: cx.commands.specs() });
+    let response = component
+        .handle(ComponentInput::Event(event), &InputContext { variables, commands: cx.commands.specs() });
     // Typing into a popup changes only its pane.
     if !matches!(response.effects[..], [Effect::Forward { .. }]) {
         ui.redraw();

@@ -3,9 +3,9 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
-use super::queue::{self, Next, Queue, Step};
+use super::queue::{self, NextWork, Queue, Step};
 use super::settle::settle;
-use super::tasks::Ready;
+use super::tasks::ReadyContinuation;
 use super::timers::Timer;
 use super::{Context, Origin, Outcome, control, format_jobs, hooks, reply};
 use crate::model::{ClientId, Farewell};
@@ -76,12 +76,12 @@ fn end_step(cx: &mut Context) {
 fn advance(cx: &mut Context, owner: QueueOwner) {
     let Some(queue) = queue_of(cx, owner) else { return };
     match queue.next() {
-        Next::Call(script, index) => {
+        NextWork::Call(script, index) => {
             let call = &script.calls()[index];
             perform(cx, owner, Some(call), |cx| execute(cx, call));
         }
-        Next::Action(action) => perform(cx, owner, None, action),
-        Next::Finished => {
+        NextWork::Closure(action) => perform(cx, owner, None, action),
+        NextWork::Finished => {
             if let QueueOwner::Client(client) = owner
                 && cx.model[client].session.is_none()
             {
@@ -93,7 +93,7 @@ fn advance(cx: &mut Context, owner: QueueOwner) {
 }
 
 /// Runs the rest of a command: in its queue if that waits for it, and else on its own.
-fn resume(cx: &mut Context, Ready { task, origin, action }: Ready) {
+fn resume(cx: &mut Context, ReadyContinuation { task, origin, action }: ReadyContinuation) {
     cx.timers.cancel(Timer::Task(task));
     if let Some(owner) = find_queue(cx, |_, queue| queue.awaited() == Some(task)) {
         let call = queue_of(cx, owner).and_then(Queue::unblock);
@@ -139,7 +139,8 @@ fn perform(
         cx.changed();
     }
 
-    let (step, current) = (std::mem::take(&mut cx.step), cx.origin.current);
+    let step = std::mem::take(&mut cx.step);
+    let current = cx.origin.current;
     if let Some(queue) = queue_of(cx, owner) {
         queue.end_step(step, current, call, outcome.is_ok());
     }

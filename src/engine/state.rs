@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use super::channels::Channels;
 use super::config::Startup;
 use super::control::{Control, ControlFeed};
-use super::dialogs::Waiters;
+use super::dialogs::DialogWaiters;
 use super::mouse::Drag;
 use super::notify::Allowance;
 use super::pipes::Pipe;
@@ -102,7 +102,7 @@ pub struct ClientState {
     /// What it was shown in a pane when it attached, such as the config's errors.
     pub(super) notices: Vec<String>,
     pub(super) queue: Queue,
-    pub(super) waiters: Waiters,
+    pub(super) waiters: DialogWaiters,
     /// Only a control client has one.
     pub(super) control: Option<Control>,
     /// Where the paste that is under way is going.

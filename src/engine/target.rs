@@ -42,17 +42,19 @@ pub fn optional(cx: &mut Context, args: &Args) -> Option<Target> {
 pub fn nearest(cx: &mut Context, args: &Args) -> Option<Target> {
     optional(cx, args).or_else(|| {
         let text = args.value("t")?;
-        let parts = Some(Parts::split(text, Level::Pane)).filter(|parts| !parts.bare)?;
-        let (finder, window) = (finder(cx).ok()?, Parts { pane: None, ..parts });
-        let session = Some(Parts { window: None, ..window }).filter(|_| text.contains(':'));
+        let parts = Some(TargetParts::split(text, Level::Pane)).filter(|parts| !parts.bare)?;
+        let finder = finder(cx).ok()?;
+        let window = TargetParts { pane: None, ..parts };
+        let session = Some(TargetParts { window: None, ..window }).filter(|_| text.contains(':'));
         [window].into_iter().chain(session).find_map(|parts| finder.resolve(parts).ok())
     })
 }
 
 /// What `-s` names. If there is a marked pane, that stands in for the current one.
 pub fn source(cx: &Context, args: &Args) -> Outcome<Target> {
-    let (text, finder) = (args.value("s").unwrap_or_default(), finder(cx)?);
-    let finder = Finder { current: cx.model.marked().unwrap_or(finder.current), ..finder };
+    let text = args.value("s").unwrap_or_default();
+    let finder = finder(cx)?;
+    let finder = TargetFinder { current: cx.model.marked().unwrap_or(finder.current), ..finder };
     Ok(special(cx, text).unwrap_or_else(|| finder.target(text, level(cx, "s")))?)
 }
 
@@ -65,22 +67,24 @@ fn level(cx: &Context, flag: &str) -> Level {
 }
 
 pub fn find(cx: &Context, text: Option<&str>, level: Level) -> Outcome<Target> {
-    let (text, finder) = (text.unwrap_or_default(), finder(cx)?);
+    let text = text.unwrap_or_default();
+    let finder = finder(cx)?;
     Ok(special(cx, text).unwrap_or_else(|| finder.target(text, level))?)
 }
 
 /// Where `-t` would put a window.
 pub fn slot(cx: &Context, args: &Args) -> Outcome<Slot> {
-    let (text, finder) = (args.value("t").unwrap_or_default(), finder(cx)?);
+    let text = args.value("t").unwrap_or_default();
+    let finder = finder(cx)?;
     let special = special(cx, text).map(|found| found.map(Slot::from));
     let slot = special.unwrap_or_else(|| finder.slot(text))?;
     // An offset gives a number and not a window, so `-a` and `-b` have nothing but the current one.
-    let is_offset = Parts::split(text, Level::Window).window.and_then(offset).is_some();
+    let is_offset = TargetParts::split(text, Level::Window).window.and_then(offset).is_some();
     Ok(if is_offset && (args.has("a") || args.has("b")) { Slot { index: None, ..slot } } else { slot })
 }
 
-fn finder<'a>(cx: &'a Context) -> Outcome<Finder<'a>> {
-    Ok(Finder { model: cx.model, current: cx.current().ok_or("no current target")? })
+fn finder<'a>(cx: &'a Context) -> Outcome<TargetFinder<'a>> {
+    Ok(TargetFinder { model: cx.model, current: cx.current().ok_or("no current target")? })
 }
 
 fn special(cx: &Context, text: &str) -> Option<Result<Target, String>> {
@@ -117,7 +121,7 @@ impl From<Target> for Slot {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Parts<'a> {
+struct TargetParts<'a> {
     session: Option<&'a str>,
     window: Option<&'a str>,
     pane: Option<&'a str>,
@@ -127,7 +131,7 @@ struct Parts<'a> {
     session_first: bool,
 }
 
-impl<'a> Parts<'a> {
+impl<'a> TargetParts<'a> {
     fn split(text: &'a str, level: Level) -> Self {
         let (session, rest) = text.split_once(':').unwrap_or(("", text));
         let (window, pane) = rest.split_once('.').unwrap_or((rest, ""));
@@ -168,12 +172,12 @@ impl<'a> Parts<'a> {
     }
 }
 
-struct Finder<'a> {
+struct TargetFinder<'a> {
     model: &'a Model,
     current: Target,
 }
 
-impl Finder<'_> {
+impl TargetFinder<'_> {
     fn target(&self, text: &str, level: Level) -> Result<Target, String> {
         let whole_name = text.strip_prefix('=').unwrap_or(text);
         let named = self.model.session_named(whole_name).and_then(|s| self.model.session_target(s.id));
@@ -182,13 +186,13 @@ impl Finder<'_> {
             return Ok(target);
         }
         let session_first = named.is_none() && !text.contains(':');
-        self.resolve(Parts { session_first, ..Parts::split(text, level) }).or_else(|error| {
-            Parts::alternatives(text, level).find_map(|parts| self.resolve(parts).ok()).ok_or(error)
+        self.resolve(TargetParts { session_first, ..TargetParts::split(text, level) }).or_else(|error| {
+            TargetParts::alternatives(text, level).find_map(|parts| self.resolve(parts).ok()).ok_or(error)
         })
     }
 
     fn slot(&self, text: &str) -> Result<Slot, String> {
-        let resolve = |parts: Parts| {
+        let resolve = |parts: TargetParts| {
             if parts.pane.is_some() {
                 return Err("can't specify pane here".to_owned());
             }
@@ -204,12 +208,12 @@ impl Finder<'_> {
             let slot = index.map(|index| Slot { session, index: Some(index) }).or_else(elsewhere);
             slot.ok_or_else(|| missing("window", word))
         };
-        resolve(Parts::split(text, Level::Window)).or_else(|error| {
-            Parts::alternatives(text, Level::Window).find_map(|parts| resolve(parts).ok()).ok_or(error)
+        resolve(TargetParts::split(text, Level::Window)).or_else(|error| {
+            TargetParts::alternatives(text, Level::Window).find_map(|parts| resolve(parts).ok()).ok_or(error)
         })
     }
 
-    fn resolve(&self, parts: Parts) -> Result<Target, String> {
+    fn resolve(&self, parts: TargetParts) -> Result<Target, String> {
         let model = self.model;
         let mut target = self.current;
         if let Some(name) = parts.session {
@@ -240,7 +244,7 @@ impl Finder<'_> {
         by_id.or_else(|| by_name(sessions, word)).or_else(by_client).ok_or_else(|| missing("session", word))
     }
 
-    fn window(&self, session: SessionId, word: &str, parts: Parts) -> Option<Target> {
+    fn window(&self, session: SessionId, word: &str, parts: TargetParts) -> Option<Target> {
         let here = self.index(session, word).and_then(|index| self.model.target_at(session, index));
         here.or_else(|| match word.parse() {
             Ok(id) if parts.session.is_none() => self.model.window_target(id, None),

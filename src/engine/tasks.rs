@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
 use super::host::Task;
-use super::queue::Action;
+use super::queue::QueuedClosure;
 use super::timers::Timer;
 use super::{Context, Origin, Outcome};
 use crate::model::{ClientId, ClientKind, Exit, TaskId};
@@ -30,13 +30,13 @@ impl Wait {
     }
 }
 
-type Rest<T> = Box<dyn FnOnce(&mut Context, T) -> Outcome>;
+type Continuation<T> = Box<dyn FnOnce(&mut Context, T) -> Outcome>;
 
 /// The rest of a command, which needs a `T`. Until it is given to [`Tasks::fulfil`], its queue may be waiting.
 #[must_use]
 pub struct Promise<T> {
     pub task: TaskId,
-    rest: Rest<T>,
+    rest: Continuation<T>,
 }
 
 /// What a job or a file gave, and how it ended.
@@ -49,13 +49,13 @@ pub struct TaskOutput {
 /// The error says why the host could not carry out the task.
 pub type TaskResult = Result<TaskOutput, String>;
 
-type Sink = Box<dyn FnMut(&mut Context, &[u8])>;
+type OutputSink = Box<dyn FnMut(&mut Context, &[u8])>;
 
 /// A task whose end the host or a timer will report.
-struct Running {
+struct PendingTask {
     promise: Promise<TaskResult>,
     /// Takes the output as it comes. Without one, it is gathered in `data`.
-    sink: Option<Sink>,
+    sink: Option<OutputSink>,
     data: Vec<u8>,
     /// The most that `data` may hold.
     limit: usize,
@@ -72,15 +72,15 @@ pub struct Tasks {
     next: TaskId,
     /// The origin of each promise whose rest is still wanted.
     pending: BTreeMap<TaskId, Origin>,
-    running: BTreeMap<TaskId, Running>,
-    ready: VecDeque<(TaskId, Action)>,
+    running: BTreeMap<TaskId, PendingTask>,
+    ready: VecDeque<(TaskId, QueuedClosure)>,
 }
 
 /// The rest of a command, with its result.
-pub(super) struct Ready {
+pub(super) struct ReadyContinuation {
     pub task: TaskId,
     pub origin: Origin,
-    pub action: Action,
+    pub action: QueuedClosure,
 }
 
 impl Tasks {
@@ -95,7 +95,7 @@ impl Tasks {
 
     /// Ends a running task. Only its first end counts.
     pub fn end(&mut self, task: TaskId, result: Result<Exit, String>) {
-        if let Some(Running { promise, data, .. }) = self.running.remove(&task) {
+        if let Some(PendingTask { promise, data, .. }) = self.running.remove(&task) {
             self.fulfil(promise, result.map(|exit| TaskOutput { data, exit }));
         }
     }
@@ -124,10 +124,10 @@ impl Tasks {
     }
 
     /// The oldest fulfilled promise that is still wanted.
-    pub(super) fn take_ready(&mut self) -> Option<Ready> {
+    pub(super) fn take_ready(&mut self) -> Option<ReadyContinuation> {
         while let Some((task, action)) = self.ready.pop_front() {
             if let Some(origin) = self.pending.remove(&task) {
-                return Some(Ready { task, origin, action });
+                return Some(ReadyContinuation { task, origin, action });
             }
         }
         None
@@ -157,7 +157,7 @@ pub(super) fn expect(
 ) -> TaskId {
     let promise = promise(cx, wait, rest);
     let task = promise.task;
-    let running = Running {
+    let running = PendingTask {
         promise,
         sink: None,
         data: Vec::new(),

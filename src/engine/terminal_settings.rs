@@ -11,9 +11,11 @@ use crate::model::{PaneId, Subject};
 
 /// The terminal may then have replies to send, as when its theme has changed.
 pub(super) fn apply(cx: &mut Context, id: PaneId) {
-    let (model, pane) = (&*cx.model, &cx.model[id]);
+    let model = &*cx.model;
+    let pane = &cx.model[id];
     let variables = cx.world().variables(model.pane_target(id, None).map_or(id.into(), Subject::from));
-    let (options, style) = (variables.options(), variables.pane_style().unwrap_or_default());
+    let options = variables.options();
+    let style = variables.pane_style().unwrap_or_default();
     let outer = model.presenter(pane.window).map(|client| &client.terminal);
     let styled = |color| Some(color).filter(|&color| color != Color::Default).and_then(color_rgb);
     let palette = outer.into_iter().flat_map(|outer| (0..).zip(outer.palette));
@@ -47,7 +49,8 @@ pub(super) fn apply(cx: &mut Context, id: PaneId) {
         variation_selector_widens: options.get(opt::VARIATION_SELECTOR_ALWAYS_WIDE),
         string_limit: options.get(opt::INPUT_BUFFER_SIZE) as usize,
     };
-    let (limit, revision) = (options.get(opt::HISTORY_LIMIT) as usize, model.revision);
+    let limit = options.get(opt::HISTORY_LIMIT) as usize;
+    let revision = model.revision;
     cx.panes.of(id).configured = Some(revision);
     let pane = &mut cx.model[id];
     pane.terminal.configure(settings);

@@ -176,7 +176,8 @@ pub(super) fn see_output(cx: &mut Context, pane: PaneId) {
 /// Reads the screen and the clock. Output does not move the timer for quiet: it is set again here.
 pub(super) fn review(cx: &mut Context, id: PaneId) {
     let Some(pane) = cx.model.panes.get(&id) else { return };
-    let (watches, clock) = (&mut cx.panes.of(id).watches, cx.model.clock);
+    let watches = &mut cx.panes.of(id).watches;
+    let clock = cx.model.clock;
     if !pane.terminal.synchronized() {
         watches.see_screen(cx.tasks, &pane.terminal);
     } else if watches.reads_text() {

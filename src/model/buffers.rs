@@ -140,7 +140,8 @@ impl Buffers {
         }
         self.delete(new_name);
         if let Some(buffer) = self.stack.iter_mut().find(|buffer| buffer.name == name) {
-            (buffer.name, buffer.automatic) = (new_name.to_owned(), false);
+            buffer.name = new_name.to_owned();
+            buffer.automatic = false;
         }
         self.changes
             .extend([BufferChange::Deleted(name.to_owned()), BufferChange::Changed(new_name.to_owned())]);

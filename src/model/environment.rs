@@ -8,7 +8,7 @@ use crate::format::glob_match;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Variable {
+pub struct EnvironmentVariable {
     /// `None` keeps the variable from new processes, even if the global environment has it.
     pub value: Option<String>,
     /// A hidden variable is for formats and configs, and is not given to processes.
@@ -17,7 +17,7 @@ pub struct Variable {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub struct Environment(BTreeMap<String, Variable>);
+pub struct Environment(BTreeMap<String, EnvironmentVariable>);
 
 impl Environment {
     /// The value, hidden or not.
@@ -25,16 +25,16 @@ impl Environment {
         self.0.get(name)?.value.as_deref()
     }
 
-    pub fn variable(&self, name: &str) -> Option<&Variable> {
+    pub fn variable(&self, name: &str) -> Option<&EnvironmentVariable> {
         self.0.get(name)
     }
 
     pub fn set(&mut self, name: impl Into<String>, value: impl Into<String>) {
-        self.0.insert(name.into(), Variable { value: Some(value.into()), hidden: false });
+        self.0.insert(name.into(), EnvironmentVariable { value: Some(value.into()), hidden: false });
     }
 
     pub fn set_hidden(&mut self, name: impl Into<String>, value: impl Into<String>) {
-        self.0.insert(name.into(), Variable { value: Some(value.into()), hidden: true });
+        self.0.insert(name.into(), EnvironmentVariable { value: Some(value.into()), hidden: true });
     }
 
     /// Forgets the variable, so that a global one shows through again.
@@ -48,7 +48,7 @@ impl Environment {
     }
 
     /// Every variable, by name.
-    pub fn iter(&self) -> impl Iterator<Item = (&str, &Variable)> {
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &EnvironmentVariable)> {
         self.0.iter().map(|(name, variable)| (name.as_str(), variable))
     }
 
@@ -70,7 +70,9 @@ impl Environment {
             if matches.peek().is_none() {
                 self.mark_removed(pattern);
             }
-            matches.for_each(|(name, value)| self.set(name, value));
+            for (name, value) in matches {
+                self.set(name, value);
+            }
         }
     }
 }
@@ -78,7 +80,9 @@ impl Environment {
 impl<N: Into<String>, V: Into<String>> FromIterator<(N, V)> for Environment {
     fn from_iter<I: IntoIterator<Item = (N, V)>>(pairs: I) -> Self {
         let mut environment = Self::default();
-        pairs.into_iter().for_each(|(name, value)| environment.set(name, value));
+        for (name, value) in pairs {
+            environment.set(name, value);
+        }
         environment
     }
 }
@@ -104,6 +108,6 @@ mod tests {
         let mut session = Environment::from_iter([("DISPLAY", ":0")]);
         session.update_from(&client, ["SSH_*", "DISPLAY"]);
         assert_eq!(session.exported().collect::<Vec<_>>(), [("SSH_A", "1"), ("SSH_B", "2")]);
-        assert_eq!(session.variable("DISPLAY"), Some(&Variable::default()));
+        assert_eq!(session.variable("DISPLAY"), Some(&EnvironmentVariable::default()));
     }
 }

@@ -41,8 +41,8 @@ impl Model {
 
     /// Gives a new member of a group the windows of the others.
     pub fn adopt_group_windows(&mut self, session: SessionId) {
-        let Some(elder) = self.group_of(session).find(|member| member.id != session) else { return };
-        let links = elder.links.clone();
+        let Some(member) = self.group_of(session).find(|member| member.id != session) else { return };
+        let links = member.links.clone();
         self[session].current = links.keys().next().copied().unwrap_or_default();
         for (&index, link) in &links {
             self.announce(Event::WindowLinked, Subject::link(session, index, link.window));
@@ -107,7 +107,9 @@ impl Model {
 
     pub fn clear_alerts(&mut self, window: WindowId) {
         let links = self.sessions.values_mut().flat_map(|session| session.links.values_mut());
-        links.filter(|link| link.window == window).for_each(|link| link.alerts = Alerts::empty());
+        for link in links.filter(|link| link.window == window) {
+            link.alerts = Alerts::empty();
+        }
     }
 
     /// Frees `index` by moving up the windows from there to the next gap. Fails if there is no gap.
@@ -137,7 +139,9 @@ impl Model {
             let Session { links, current, recent, .. } = &mut self[id];
             *links = links.iter().map(|(&index, &link)| (new(index), link)).collect();
             *current = new(*current);
-            recent.iter_mut().for_each(|index| *index = new(*index));
+            for index in recent.iter_mut() {
+                *index = new(*index);
+            }
         }
     }
 

@@ -134,11 +134,11 @@ impl Model {
 
     /// Ends a session, and the windows that only it had. Its clients move on or are detached.
     pub fn kill_session(&mut self, id: SessionId) {
-        let heir = self.heir_of(id);
+        let successor = self.next_session_for(id);
         let any_other =
             self.sessions.values().filter(|s| s.id != id).max_by_key(|s| s.activity).map(|s| s.id);
         for client in self.clients_of(id).map(|client| client.id).collect::<Vec<_>>() {
-            match heir.or(any_other.filter(|_| self[client].flags.no_detach_on_destroy)) {
+            match successor.or(any_other.filter(|_| self[client].flags.no_detach_on_destroy)) {
                 Some(session) => self.show_session(client, session),
                 None => self.dismiss(client, Farewell::Exited),
             }
@@ -158,12 +158,12 @@ impl Model {
     }
 
     /// Where `detach-on-destroy` sends the clients of a session that ends.
-    fn heir_of(&self, id: SessionId) -> Option<SessionId> {
+    fn next_session_for(&self, id: SessionId) -> Option<SessionId> {
         let mut others = self.sessions_by_name();
         let place = others.iter().position(|session| session.id == id)?;
         others.rotate_left(place);
         let mut others = others.into_iter().skip(1).filter(|session| !session.links.is_empty());
-        let heir = match self.session_options(id).get(opt::DETACH_ON_DESTROY) {
+        let successor = match self.session_options(id).get(opt::DETACH_ON_DESTROY) {
             DetachOnDestroy::Off => others.max_by_key(|session| session.activity),
             DetachOnDestroy::NoDetached => {
                 others.filter(|s| !self.is_attached(s.id)).max_by_key(|s| s.activity)
@@ -172,20 +172,20 @@ impl Model {
             DetachOnDestroy::Previous => others.next_back(),
             DetachOnDestroy::On => None,
         };
-        heir.map(|session| session.id)
+        successor.map(|session| session.id)
     }
 
     /// Ends the sessions that `destroy-unattached` says must not stay without a client.
     pub fn kill_unattached_sessions(&mut self) {
         for id in self.sessions.keys().copied().collect::<Vec<_>>() {
-            let has_fellows = || self.group_of(id).nth(1).is_some();
-            let doomed = match self.session_options(id).get(opt::DESTROY_UNATTACHED) {
+            let has_other_members = || self.group_of(id).nth(1).is_some();
+            let should_end = match self.session_options(id).get(opt::DESTROY_UNATTACHED) {
                 DestroyUnattached::On => true,
-                DestroyUnattached::KeepLast => has_fellows(),
-                DestroyUnattached::KeepGroup => self[id].group.is_none() || has_fellows(),
+                DestroyUnattached::KeepLast => has_other_members(),
+                DestroyUnattached::KeepGroup => self[id].group.is_none() || has_other_members(),
                 DestroyUnattached::Off => false,
             };
-            if doomed && !self.is_attached(id) {
+            if should_end && !self.is_attached(id) {
                 self.kill_session(id);
             }
         }

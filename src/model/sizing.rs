@@ -35,20 +35,22 @@ impl Model {
 
     /// The part of its window that the client shows: all of it, or the part around the cursor.
     pub fn viewport(&self, client: &Client) -> Option<Rect> {
-        let (room, window) = (self.room(client, client.session?)?, &self[self.window_of(client)?]);
+        let room = self.room(client, client.session?)?;
+        let window = &self[self.window_of(client)?];
         let pane = &self[client.active_pane(window)];
         let cursor = pane.terminal.cursor();
         let follow = |at: u16, room: u16| if at < room || !pane.terminal.cursor_visible() { 0 } else { at };
         let corner = client.pan.filter(|&(panned, _)| panned == window.id).map_or_else(
             || {
-                let (x, y) =
-                    (follow(pane.rect.x + cursor.x, room.cols), follow(pane.rect.y + cursor.y, room.rows));
+                let x = follow(pane.rect.x + cursor.x, room.cols);
+                let y = follow(pane.rect.y + cursor.y, room.rows);
                 Point::new(x.saturating_sub(room.cols / 2), (y + 1).saturating_sub(room.rows.max(1)))
             },
             |(_, corner)| corner,
         );
         let size = window.size();
-        let (cols, rows) = (room.cols.min(size.cols), room.rows.min(size.rows));
+        let cols = room.cols.min(size.cols);
+        let rows = room.rows.min(size.rows);
         Some(Rect::new(corner.x.min(size.cols - cols), corner.y.min(size.rows - rows), cols, rows))
     }
 

@@ -75,7 +75,8 @@ impl Window {
 impl Model {
     /// Adds a window around a pane that is in none. It is in no session until it is linked; a popup never is.
     pub fn add_window(&mut self, pane: PaneId, size: Size) -> WindowId {
-        let (id, now) = (self.next.window.advance(), self.clock.stamp());
+        let id = self.next.window.advance();
+        let now = self.clock.stamp();
         let window = Window {
             id,
             name: String::new(),
@@ -111,7 +112,9 @@ impl Model {
         let panes: Vec<PaneId> = stand_ins.iter().map(|_| self.add_pane(session, layout.size())).collect();
         let new_id = |old: PaneId| panes[stand_ins.iter().position(|&id| id == old).unwrap_or(0)];
         let id = self.add_window(new_id(active), layout.size());
-        panes.iter().for_each(|&pane| self[pane].window = id);
+        for &pane in panes.iter() {
+            self[pane].window = id;
+        }
         let window = &mut self[id];
         window.layout = layout.clone();
         window.layout.replace_panes(new_id);
@@ -125,7 +128,9 @@ impl Model {
         if self.sessions_with(id).next().is_none()
             && let Some(window) = self.windows.remove(&id)
         {
-            window.panes.into_iter().for_each(|pane| self.discard_pane(pane));
+            for pane in window.panes {
+                self.discard_pane(pane);
+            }
         }
     }
 
@@ -161,7 +166,8 @@ impl Model {
     /// Zooms the active pane or ends the zoom, and returns what the state was. A lone pane cannot zoom.
     pub fn set_zoom(&mut self, id: WindowId, zoomed: bool) -> bool {
         let window = &mut self[id];
-        let (was, zoomed) = (window.zoomed, zoomed && window.panes.len() > 1);
+        let was = window.zoomed;
+        let zoomed = zoomed && window.panes.len() > 1;
         if was != zoomed {
             window.zoomed = zoomed;
             self.layout_changed(id);
@@ -191,9 +197,11 @@ impl Model {
         window.wanted_size = window.size();
         if window.active == pane {
             let neighbour = window.panes[place.saturating_sub(1)];
-            let heirs = [&window.recent[..], &[neighbour], &window.panes].concat();
-            window.active =
-                heirs.into_iter().find(|&heir| !window.layout.is_hidden(heir)).unwrap_or(neighbour);
+            let candidates = [&window.recent[..], &[neighbour], &window.panes].concat();
+            window.active = candidates
+                .into_iter()
+                .find(|&successor| !window.layout.is_hidden(successor))
+                .unwrap_or(neighbour);
             window.recent.retain(|&recent| recent != window.active);
             window.layout.raise(window.active);
             self.announce(Event::WindowPaneChanged, id);

@@ -54,7 +54,9 @@ pub fn first_guessed_line(bytes: &[u8]) -> Option<usize> {
 
 /// The line up to a `#` that starts a word outside quotes.
 fn before_comment(line: &[u8]) -> &[u8] {
-    let (mut quote, mut previous, mut escaped) = (None, b' ', false);
+    let mut quote = None;
+    let mut previous = b' ';
+    let mut escaped = false;
     for (index, &byte) in line.iter().enumerate() {
         match byte {
             _ if std::mem::take(&mut escaped) => {}

@@ -27,12 +27,12 @@ impl fmt::Display for Place {
 
 /// Prints as `file:line: message`. Messages begin with tmux's words, which tools look for.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Error {
+pub struct SyntaxError {
     pub place: Option<Place>,
     pub message: String,
 }
 
-impl fmt::Display for Error {
+impl fmt::Display for SyntaxError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match &self.place {
             Some(place) => write!(f, "{place}: {}", self.message),
@@ -41,4 +41,4 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for SyntaxError {}

@@ -35,7 +35,8 @@ pub fn columns(rows: &[(impl AsRef<str>, &str)]) -> String {
 
 /// Fills lines with `words`. The first starts with `lead`, and the others are indented as far.
 pub fn wrap<'a>(lead: &str, words: impl Iterator<Item = &'a str>) -> String {
-    let (mut text, mut column) = (lead.to_owned(), lead.len());
+    let mut text = lead.to_owned();
+    let mut column = lead.len();
     for (index, word) in words.enumerate() {
         if index > 0 && column + 1 + word.len() > WIDTH {
             column = lead.len();

@@ -41,7 +41,7 @@ const MAX_SUBSTITUTED: usize = 16 << 20;
 const NO_NUL: &str = "syntax error: a word cannot hold a NUL character";
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Position {
+pub(super) struct LexerPosition {
     offset: usize,
     pub line: u32,
 }
@@ -49,12 +49,12 @@ pub(super) struct Position {
 pub(super) struct Lexer<'a> {
     text: &'a [u8],
     vocabulary: &'a dyn Vocabulary,
-    at: Position,
+    at: LexerPosition,
     substituted: usize,
     /// Where the last token began.
-    pub token_start: Position,
+    pub token_start: LexerPosition,
     /// The first quote that ran past the end of its line, since this was last taken.
-    pub long_quote: Option<Position>,
+    pub long_quote: Option<LexerPosition>,
     /// Whether the end of the text may stand for a closing quote, as it may at a prompt.
     pub end_closes_quotes: bool,
     /// The `NAME=value` lines so far.
@@ -63,7 +63,7 @@ pub(super) struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, line: u32, vocabulary: &'a dyn Vocabulary) -> Self {
-        let at = Position { offset: 0, line };
+        let at = LexerPosition { offset: 0, line };
         Self {
             text: text.as_bytes(),
             vocabulary,
@@ -110,7 +110,7 @@ impl<'a> Lexer<'a> {
 
     /// Goes back to the end of the line that `position` is on, and then past the lines that are
     /// indented further: they were meant to be inside what was left open there, and must not run.
-    pub fn resume_after(&mut self, position: Position) {
+    pub fn resume_after(&mut self, position: LexerPosition) {
         let indent = |line: &[u8]| line.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
         let start = memchr::memrchr(b'\n', &self.text[..position.offset]).map_or(0, |newline| newline + 1);
         let own = indent(&self.text[start..]);
@@ -143,7 +143,7 @@ impl<'a> Lexer<'a> {
         while let (before, [b'\\', b'\n', ..]) = self.text.split_at(self.at.offset)
             && before.iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 0
         {
-            self.at = Position { offset: self.at.offset + 2, line: self.at.line.saturating_add(1) };
+            self.at = LexerPosition { offset: self.at.offset + 2, line: self.at.line.saturating_add(1) };
         }
     }
 
@@ -198,7 +198,7 @@ impl<'a> Lexer<'a> {
     fn word(&mut self) -> Result<Text, String> {
         let mut word = self.take_plain(None).to_vec();
         let mut outcome = Ok(());
-        let mut quote: Option<(u8, Position)> = None;
+        let mut quote: Option<(u8, LexerPosition)> = None;
         // `~` is special at the start of the word and just after a quote opens or closes.
         let mut at_start = word.is_empty();
         loop {

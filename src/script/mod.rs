@@ -25,7 +25,7 @@ mod tree;
 
 pub use args::Args;
 pub use decode::{CONVERSION_ADVICE, decode, first_guessed_line, mark_guesses};
-pub use error::{Error, Place};
+pub use error::{Place, SyntaxError};
 pub use help::{columns, command_help, sentence, wrap};
 pub use kind::ArgKind;
 pub use names::{find_command, nearest, suggestion};

@@ -3,8 +3,8 @@
 use std::mem::take;
 use std::sync::Arc;
 
-use super::lexer::{self, Directive, Lexer, Position, Token};
-use super::{Args, Call, Error, Place, Script, Text, Vocabulary, Word, find_command};
+use super::lexer::{self, Directive, Lexer, LexerPosition, Token};
+use super::{Args, Call, Place, Script, SyntaxError, Text, Vocabulary, Word, find_command};
 
 /// Blocks inside blocks. Each is four levels of JSON in a checkpoint, whose reader allows 128.
 const MAX_DEPTH: usize = 20;
@@ -18,7 +18,7 @@ const MAX_REWINDS: u32 = 16;
 #[derive(Debug, Default)]
 pub struct Parsed {
     pub script: Script,
-    pub errors: Vec<Error>,
+    pub errors: Vec<SyntaxError>,
 }
 
 /// Parses a file, which starts at `origin`. A mistake costs the line that it is on.
@@ -30,7 +30,11 @@ pub fn parse(text: &str, origin: Option<&Place>, vocabulary: &dyn Vocabulary) ->
 }
 
 /// Parses an argument, an option or a line from a prompt: all of it or none, as one group.
-pub fn parse_text(text: &Text, origin: Option<&Place>, vocabulary: &dyn Vocabulary) -> Result<Script, Error> {
+pub fn parse_text(
+    text: &Text,
+    origin: Option<&Place>,
+    vocabulary: &dyn Vocabulary,
+) -> Result<Script, SyntaxError> {
     let mut parser = Parser::new(text.shielded(), origin, vocabulary);
     parser.lexer.end_closes_quotes = true;
     parser.rewinds = 0;
@@ -39,7 +43,7 @@ pub fn parse_text(text: &Text, origin: Option<&Place>, vocabulary: &dyn Vocabula
 }
 
 /// Parses a command line that a shell has split. A word that ends in `;` ends a command.
-pub fn parse_words(words: &[impl AsRef<str>], vocabulary: &dyn Vocabulary) -> Result<Script, Error> {
+pub fn parse_words(words: &[impl AsRef<str>], vocabulary: &dyn Vocabulary) -> Result<Script, SyntaxError> {
     Parser::new("", None, vocabulary).command_line(words.iter().map(|word| Text::own(word.as_ref()).into()))
 }
 
@@ -49,7 +53,7 @@ pub fn parse_operands(
     words: &[Word],
     origin: Option<&Place>,
     vocabulary: &dyn Vocabulary,
-) -> Result<Script, Error> {
+) -> Result<Script, SyntaxError> {
     match words {
         [Word::Block(script)] => Ok(script.clone()),
         [Word::Text(text)] => parse_text(text, origin, vocabulary),
@@ -59,13 +63,13 @@ pub fn parse_operands(
 
 /// A command as it was written, not yet looked up.
 #[derive(Default)]
-struct Phrase {
+struct WrittenCommand {
     words: Vec<Word>,
     line: u32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Ending {
+enum LineEnding {
     Newline,
     Brace,
     Text,
@@ -73,14 +77,14 @@ enum Ending {
 
 /// One line as it was written. Blocks, quotes and continuations can make it span several.
 #[derive(Default)]
-struct Line {
-    phrases: Vec<Phrase>,
+struct WrittenLine {
+    phrases: Vec<WrittenCommand>,
     /// The first thing that is wrong with it.
-    error: Option<Error>,
+    error: Option<SyntaxError>,
     /// The first quote that spans lines.
-    long_quote: Option<Position>,
+    long_quote: Option<LexerPosition>,
     /// The first brace that is never closed.
-    open_brace: Option<Position>,
+    open_brace: Option<LexerPosition>,
 }
 
 /// A `%if` whose `%endif` has not come yet.
@@ -97,7 +101,7 @@ struct Parser<'a> {
     lexer: Lexer<'a>,
     vocabulary: &'a dyn Vocabulary,
     file: Option<Arc<str>>,
-    errors: Vec<Error>,
+    errors: Vec<SyntaxError>,
     assignments: Vec<Call>,
     conditionals: Vec<Conditional>,
     depth: usize,
@@ -122,7 +126,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn finish(mut self) -> (Vec<Call>, Vec<Error>) {
+    fn finish(mut self) -> (Vec<Call>, Vec<SyntaxError>) {
         let (mut calls, _) = self.lines(None);
         if let Some(conditional) = self.conditionals.first() {
             self.errors.push(self.error(conditional.line, "syntax error: %if has no %endif"));
@@ -133,12 +137,14 @@ impl<'a> Parser<'a> {
 
     /// Reads to the end of the text, or of the block whose `{` is on `holder`. A mistake that shares a
     /// line with that `{` is the holder's too.
-    fn lines(&mut self, mut holder: Option<&mut Line>) -> (Vec<Call>, Ending) {
+    fn lines(&mut self, mut holder: Option<&mut WrittenLine>) -> (Vec<Call>, LineEnding) {
         let mut calls = Vec::new();
         let mut is_first = true;
         loop {
-            let (calls_before, assignments_before) = (calls.len(), self.assignments.len());
-            let (errors_before, conditionals_before) = (self.errors.len(), self.conditionals.len());
+            let calls_before = calls.len();
+            let assignments_before = self.assignments.len();
+            let errors_before = self.errors.len();
+            let conditionals_before = self.conditionals.len();
             let (mut line, mut ending) = self.line();
             if line.error.is_none() {
                 let mut phrases = take(&mut line.phrases).into_iter();
@@ -155,7 +161,7 @@ impl<'a> Parser<'a> {
                     self.conditionals.truncate(conditionals_before);
                     self.lexer.resume_after(position);
                     error = self.error(position.line, format!("syntax error: {what} is never closed"));
-                    ending = Ending::Newline;
+                    ending = LineEnding::Newline;
                 }
                 match holder.as_deref_mut().filter(|_| is_first) {
                     Some(holder) => _ = holder.error.get_or_insert(error),
@@ -165,16 +171,16 @@ impl<'a> Parser<'a> {
             if let Some(first) = calls.get_mut(calls_before) {
                 first.chained = false;
             }
-            if ending != Ending::Newline {
+            if ending != LineEnding::Newline {
                 return (calls, ending);
             }
             is_first = false;
         }
     }
 
-    fn line(&mut self) -> (Line, Ending) {
-        let mut line = Line::default();
-        let mut phrase = Phrase::default();
+    fn line(&mut self) -> (WrittenLine, LineEnding) {
+        let mut line = WrittenLine::default();
+        let mut phrase = WrittenCommand::default();
         let mut hidden = false;
         loop {
             let token = self.lexer.next();
@@ -210,9 +216,9 @@ impl<'a> Parser<'a> {
                 Token::Close if self.depth == 0 => {
                     Err("syntax error: } closes nothing (write '}' for the key)".into())
                 }
-                Token::Close => return (line, Ending::Brace),
-                Token::Newline => return (line, Ending::Newline),
-                Token::End => return (line, Ending::Text),
+                Token::Close => return (line, LineEnding::Brace),
+                Token::Newline => return (line, LineEnding::Newline),
+                Token::End => return (line, LineEnding::Text),
             };
             if let Err(message) = outcome {
                 line.error.get_or_insert_with(|| self.error(start.line, message));
@@ -220,7 +226,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn block(&mut self, holder: &mut Line, start: Position) -> Result<Script, String> {
+    fn block(&mut self, holder: &mut WrittenLine, start: LexerPosition) -> Result<Script, String> {
         if self.depth >= MAX_DEPTH {
             self.give_up();
             return Err(format!("blocks are nested more than {MAX_DEPTH} deep"));
@@ -228,7 +234,7 @@ impl<'a> Parser<'a> {
         self.depth += 1;
         let (calls, ending) = self.lines(Some(holder));
         self.depth -= 1;
-        if ending == Ending::Text {
+        if ending == LineEnding::Text {
             holder.open_brace.get_or_insert(start);
             return Err("syntax error: { is never closed".into());
         }
@@ -278,7 +284,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn command_line(&mut self, words: impl Iterator<Item = Word>) -> Result<Script, Error> {
+    fn command_line(&mut self, words: impl Iterator<Item = Word>) -> Result<Script, SyntaxError> {
         let line = self.lexer.token_start.line;
         let mut calls = Vec::new();
         let mut phrase = Vec::new();
@@ -290,19 +296,19 @@ impl<'a> Parser<'a> {
                     if !start.is_empty() {
                         phrase.push(Text::from_shielded(start.to_owned()).into());
                     }
-                    self.resolve(Phrase { words: take(&mut phrase), line }, &mut calls)?;
+                    self.resolve(WrittenCommand { words: take(&mut phrase), line }, &mut calls)?;
                     continue;
                 };
                 word = Text::from_shielded(format!("{before_backslash};")).into();
             }
             phrase.push(word);
         }
-        self.resolve(Phrase { words: phrase, line }, &mut calls)?;
+        self.resolve(WrittenCommand { words: phrase, line }, &mut calls)?;
         Ok(calls.into_iter().collect())
     }
 
     /// Adds the command to `calls`, or the commands if it is an alias for several.
-    fn resolve(&self, phrase: Phrase, calls: &mut Vec<Call>) -> Result<(), Error> {
+    fn resolve(&self, phrase: WrittenCommand, calls: &mut Vec<Call>) -> Result<(), SyntaxError> {
         let error = |message| self.error(phrase.line, message);
         let mut words = phrase.words.into_iter();
         let name = match words.next() {
@@ -329,7 +335,7 @@ impl<'a> Parser<'a> {
         words: impl Iterator<Item = Word>,
         line: u32,
         calls: &mut Vec<Call>,
-    ) -> Result<(), Error> {
+    ) -> Result<(), SyntaxError> {
         let origin = self.place(line);
         let mut parser = Parser::new(text.shielded(), origin.as_ref(), self.vocabulary);
         (parser.in_alias, parser.depth) = (true, self.depth);
@@ -338,7 +344,7 @@ impl<'a> Parser<'a> {
             let (line, ending) = parser.line();
             line.error.or(parser.errors.pop()).map_or(Ok(()), Err)?;
             phrases.extend(line.phrases);
-            if ending != Ending::Newline {
+            if ending != LineEnding::Newline {
                 break;
             }
         }
@@ -348,7 +354,7 @@ impl<'a> Parser<'a> {
         phrases.into_iter().try_for_each(|phrase| parser.resolve(phrase, calls))
     }
 
-    fn report(&mut self, mut error: Error) {
+    fn report(&mut self, mut error: SyntaxError) {
         if self.errors.len() == MAX_ERRORS {
             error.message = "too many errors: the rest was not read".into();
             self.give_up();
@@ -365,8 +371,8 @@ impl<'a> Parser<'a> {
         self.file.clone().map(|file| Place { file, line })
     }
 
-    fn error(&self, line: u32, message: impl Into<String>) -> Error {
-        Error { place: self.place(line), message: message.into() }
+    fn error(&self, line: u32, message: impl Into<String>) -> SyntaxError {
+        SyntaxError { place: self.place(line), message: message.into() }
     }
 }
 

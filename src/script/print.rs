@@ -6,7 +6,7 @@ use super::args::is_flag;
 use super::{Args, Call, Script, Text, Word, quote};
 
 #[derive(Default)]
-pub(super) struct Printer {
+pub(super) struct ScriptPrinter {
     /// It prints the words after `bind-key KEY`, which are parsed twice.
     for_binding: bool,
     /// It prints the shielded spelling of each [`Text`].
@@ -14,7 +14,7 @@ pub(super) struct Printer {
     out: String,
 }
 
-impl Printer {
+impl ScriptPrinter {
     /// The commands as text in which their data is still data.
     pub fn shielded(script: &Script) -> Text {
         let mut printer = Self { shields: true, ..Self::default() };
@@ -100,19 +100,19 @@ impl Printer {
 /// form, `{:#}`, is for the words after `bind-key KEY`.
 impl fmt::Display for Script {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        Printer::display(f, |printer| printer.script(self))
+        ScriptPrinter::display(f, |printer| printer.script(self))
     }
 }
 
 impl fmt::Display for Call {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        Printer::display(f, |printer| printer.call(self))
+        ScriptPrinter::display(f, |printer| printer.call(self))
     }
 }
 
 /// With a space before each word.
 impl fmt::Display for Args {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        Printer::display(f, |printer| printer.args(self))
+        ScriptPrinter::display(f, |printer| printer.args(self))
     }
 }

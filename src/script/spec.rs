@@ -90,7 +90,8 @@ impl Operand {
     }
 
     fn usage(self) -> String {
-        let (name, more) = (self.placeholder, if self.repeats { " ..." } else { "" });
+        let name = self.placeholder;
+        let more = if self.repeats { " ..." } else { "" };
         if self.is_required { format!("{name}{more}") } else { format!("[{name}{more}]") }
     }
 }

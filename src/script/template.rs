@@ -1,6 +1,6 @@
 //! Filling `%%` and `%1` in the templates of prompts and choosers.
 
-use super::{Call, Error, Script, Text, Vocabulary, Word, parse_text, quote};
+use super::{Call, Script, SyntaxError, Text, Vocabulary, Word, parse_text, quote};
 
 /// The commands that `template` stands for, given the answers in order.
 ///
@@ -11,7 +11,7 @@ pub fn parse_template(
     template: &Word,
     answers: &[Text],
     vocabulary: &dyn Vocabulary,
-) -> Result<Script, Error> {
+) -> Result<Script, SyntaxError> {
     match template {
         Word::Text(text) => parse_text(&fill_text(text, answers, true), None, vocabulary),
         Word::Block(script) => Ok(fill_block(script, answers)),

@@ -85,7 +85,7 @@ impl Vocabulary for World {
     }
 }
 
-fn parse_text(text: &str, place: Option<&Place>, world: &World) -> Result<Script, Error> {
+fn parse_text(text: &str, place: Option<&Place>, world: &World) -> Result<Script, SyntaxError> {
     super::parse_text(&Text::own(text), place, world)
 }
 
@@ -93,7 +93,7 @@ fn parse_text(text: &str, place: Option<&Place>, world: &World) -> Result<Script
 fn read(text: &str) -> String {
     let parsed = parse(text, Some(&Place::start_of("f")), &World);
     let script = Some(parsed.script.to_string()).filter(|script| !script.is_empty());
-    let parts: Vec<_> = script.into_iter().chain(parsed.errors.iter().map(Error::to_string)).collect();
+    let parts: Vec<_> = script.into_iter().chain(parsed.errors.iter().map(SyntaxError::to_string)).collect();
     parts.join(" | ").replace("send-keys", "send")
 }
 

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use super::print::Printer;
+use super::print::ScriptPrinter;
 use super::{Args, Place, Text};
 
 /// Commands in groups, one group for each line. Cheap to clone.
@@ -148,7 +148,7 @@ impl Word {
     pub fn text(&self) -> &Text {
         match self {
             Self::Text(text) => text,
-            Self::Block(script) => script.0.text.get_or_init(|| Printer::shielded(script)),
+            Self::Block(script) => script.0.text.get_or_init(|| ScriptPrinter::shielded(script)),
         }
     }
 }

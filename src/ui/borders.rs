@@ -45,7 +45,8 @@ pub(super) fn draw(
 ) {
     let model = viewer.world.model;
     let options = model.window_options(viewer.target.window);
-    let (lines, indicators) = (options.get(opt::PANE_BORDER_LINES), options.get(opt::PANE_BORDER_INDICATORS));
+    let lines = options.get(opt::PANE_BORDER_LINES);
+    let indicators = options.get(opt::PANE_BORDER_INDICATORS);
     let active = panes.iter().position(|&(pane, _)| pane == viewer.target.pane);
     let status = options.get(opt::PANE_BORDER_STATUS);
     // Two panes share their one border, so each colours half of it.
@@ -150,7 +151,8 @@ pub(super) fn fill_beyond(canvas: &mut Canvas, viewer: &Viewer, window: Rect) {
     let options = viewer.world.model.window_options(viewer.target.window);
     let chosen =
         text::clusters(options.get(opt::FILL_CHARACTER)).next().filter(|c| text::cluster_width(c) == 1);
-    let (filler, size) = (chosen.unwrap_or(viewer.symbol("·", ".")), canvas.size());
+    let filler = chosen.unwrap_or(viewer.symbol("·", "."));
+    let size = canvas.size();
     let style = viewer.style(opt::PANE_BORDER_STYLE);
     for y in 0..size.rows {
         for x in if y < window.rows { window.cols } else { 0 }..size.cols {

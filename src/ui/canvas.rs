@@ -23,14 +23,18 @@ pub(super) struct Region {
 impl Region {
     /// Something of `size` whose part `seen` appears with its corner at `at`.
     pub fn panned(size: Size, seen: Rect, at: Point) -> Self {
-        let (left, top) = (i32::from(at.x) - i32::from(seen.x), i32::from(at.y) - i32::from(seen.y));
+        let left = i32::from(at.x) - i32::from(seen.x);
+        let top = i32::from(at.y) - i32::from(seen.y);
         Self { left, top, size, clip: Rect { x: at.x, y: at.y, ..seen } }
     }
 
     pub fn within(self, rect: Rect) -> Self {
-        let (left, top) = (self.left + i32::from(rect.x), self.top + i32::from(rect.y));
-        let (x, y) = (clamp(left), clamp(top));
-        let (right, bottom) = (clamp(left + i32::from(rect.cols)), clamp(top + i32::from(rect.rows)));
+        let left = self.left + i32::from(rect.x);
+        let top = self.top + i32::from(rect.y);
+        let x = clamp(left);
+        let y = clamp(top);
+        let right = clamp(left + i32::from(rect.cols));
+        let bottom = clamp(top + i32::from(rect.rows));
         Self {
             left,
             top,
@@ -45,7 +49,8 @@ impl Region {
 
     /// Where one of its cells is on the frame, if it is.
     pub fn to_frame(self, point: Point) -> Option<Point> {
-        let (x, y) = (self.left + i32::from(point.x), self.top + i32::from(point.y));
+        let x = self.left + i32::from(point.x);
+        let y = self.top + i32::from(point.y);
         Some(Point::new(x.try_into().ok()?, y.try_into().ok()?)).filter(|&at| self.clip.contains(at))
     }
 
@@ -153,7 +158,8 @@ impl<'a> Canvas<'a> {
     }
 
     pub fn fill(&mut self, rect: Rect, style: Style) {
-        let (rect, style) = (self.region.within(rect).clip, self.default_colors.apply(style));
+        let rect = self.region.within(rect).clip;
+        let style = self.default_colors.apply(style);
         each_uncovered(rect, self.covers, &mut |part| self.frame.fill(part, ' ', style));
     }
 
@@ -164,7 +170,8 @@ impl<'a> Canvas<'a> {
     /// Lays out text with `#[…]` in it on the first row of `rect`. Returns its ranges for the mouse, in
     /// columns of `rect`.
     pub fn format(&mut self, rect: Rect, expanded: &str, style: Style) -> Vec<MouseRange> {
-        let (line, mut canvas) = (format::lay_out(expanded, rect.cols, style), self.within(rect));
+        let line = format::lay_out(expanded, rect.cols, style);
+        let mut canvas = self.within(rect);
         for glyph in line.glyphs {
             canvas.put(glyph.x, 0, glyph.text, glyph.width.into(), glyph.style, None);
         }

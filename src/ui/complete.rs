@@ -9,12 +9,12 @@ use crate::model::options::{Kind, OptionId, OptionName};
 use crate::script::{ArgKind, CommandSpec, find_command};
 
 /// A word, and what it means.
-pub type Candidate = (String, &'static str);
+pub type Completion = (String, &'static str);
 
 #[derive(Debug, PartialEq, Eq)]
-pub enum Wanted {
+pub enum CompletionSet {
     /// One of these, which all begin with what has been typed. There may be none.
-    Words(Vec<Candidate>),
+    Words(Vec<Completion>),
     Sessions,
     Windows,
     Panes,
@@ -30,19 +30,19 @@ pub enum Wanted {
 }
 
 /// What the word that begins with `typed` can be, after the whole words `before`.
-pub fn wanted(before: &[&str], typed: &str, commands: &[&'static CommandSpec]) -> Wanted {
+pub fn wanted(before: &[&str], typed: &str, commands: &[&'static CommandSpec]) -> CompletionSet {
     let this_command = before.rsplit(|word| matches!(*word, ";" | "\\;" | "{")).next().unwrap_or_default();
     match in_command(this_command, typed, commands) {
-        Wanted::Words(mut words) => {
+        CompletionSet::Words(mut words) => {
             words.retain(|(word, _)| word.starts_with(typed));
             words.sort_unstable();
-            Wanted::Words(words)
+            CompletionSet::Words(words)
         }
         other => other,
     }
 }
 
-fn in_command(before: &[&str], typed: &str, commands: &[&'static CommandSpec]) -> Wanted {
+fn in_command(before: &[&str], typed: &str, commands: &[&'static CommandSpec]) -> CompletionSet {
     let Some((name, words)) = before.split_first() else {
         // An alias is offered only where no full name is, or each command would be there twice.
         let is_name = commands.iter().any(|spec| spec.name.starts_with(typed));
@@ -51,13 +51,13 @@ fn in_command(before: &[&str], typed: &str, commands: &[&'static CommandSpec]) -
     };
     let Ok(spec) = find_command(name, commands) else { return plain([]) };
     let operands = match after_flags(spec, words) {
-        Rest::ValueOf(kind) => return of_kind(kind),
-        Rest::Flags if typed.starts_with('-') => {
+        LinePosition::ValueOf(kind) => return of_kind(kind),
+        LinePosition::Flags if typed.starts_with('-') => {
             let flags = spec.flags.iter().map(|flag| (flag.spelling, flag.help));
             return described(flags.chain([("--help", "Say how this is used")]));
         }
-        Rest::Flags => &[],
-        Rest::Operands(operands) => operands,
+        LinePosition::Flags => &[],
+        LinePosition::Operands(operands) => operands,
     };
     let flags = &words[..words.len() - operands.len()];
     let Some(kind) = spec.operand_kind(operands.len()) else { return plain([]) };
@@ -72,25 +72,25 @@ fn in_command(before: &[&str], typed: &str, commands: &[&'static CommandSpec]) -
         (ArgKind::Commands | ArgKind::CommandName, _) => in_command(&[], typed, commands),
         (ArgKind::MenuItems, _) if earlier_of_kind % 3 == 1 => of_kind(ArgKind::Key),
         (ArgKind::MenuItems, _) if earlier_of_kind % 3 == 2 => in_command(&[], typed, commands),
-        (ArgKind::Program | ArgKind::ShellOrCommands, [_, ..]) => Wanted::Files,
+        (ArgKind::Program | ArgKind::ShellOrCommands, [_, ..]) => CompletionSet::Files,
         (ArgKind::OptionValue, [.., option]) => values_of(option),
         _ => of_kind(kind),
     }
 }
 
 /// Where a command's words leave off.
-pub enum Rest<'a> {
+pub enum LinePosition<'a> {
     Flags,
     ValueOf(ArgKind),
     Operands(&'a [&'a str]),
 }
 
-pub fn after_flags<'a>(spec: &CommandSpec, mut words: &'a [&'a str]) -> Rest<'a> {
+pub fn after_flags<'a>(spec: &CommandSpec, mut words: &'a [&'a str]) -> LinePosition<'a> {
     while let Some((word, rest)) = words.split_first() {
         let takes_value = |name: &str| spec.flag(name)?.kind;
         let waiting = match word.strip_prefix('-') {
-            None | Some("") => return Rest::Operands(words),
-            Some("-") => return Rest::Operands(rest),
+            None | Some("") => return LinePosition::Operands(words),
+            Some("-") => return LinePosition::Operands(rest),
             Some(long) if long.starts_with('-') => takes_value(&long[1..]),
             // The first letter that takes a value takes the rest of the word, if there is any.
             Some(letters) => (0..letters.len())
@@ -98,16 +98,16 @@ pub fn after_flags<'a>(spec: &CommandSpec, mut words: &'a [&'a str]) -> Rest<'a>
                 .and_then(|(at, kind)| (at + 1 == letters.len()).then_some(kind)),
         };
         words = match (waiting, rest) {
-            (Some(kind), []) => return Rest::ValueOf(kind),
+            (Some(kind), []) => return LinePosition::ValueOf(kind),
             (Some(_), [_, rest @ ..]) => rest,
             (None, _) => rest,
         };
     }
-    Rest::Flags
+    LinePosition::Flags
 }
 
 /// What an argument can be, whatever comes before it.
-pub fn of_kind(kind: ArgKind) -> Wanted {
+pub fn of_kind(kind: ArgKind) -> CompletionSet {
     let options = |hooks| {
         let specs = OptionId::all().map(OptionId::spec).filter(|spec| spec.is_hook() == hooks);
         described(specs.map(|spec| (spec.name, spec.summary)))
@@ -119,23 +119,23 @@ pub fn of_kind(kind: ArgKind) -> Wanted {
         ArgKind::Layout => plain(Preset::ALL.map(Preset::name)),
         ArgKind::SortOrder => plain(["activity", "creation", "index", "name", "size"]),
         ArgKind::Shell => plain(["bash", "fish", "zsh"]),
-        ArgKind::Buffer => Wanted::Buffers,
-        ArgKind::KeyTable => Wanted::KeyTables,
-        ArgKind::Variable => Wanted::Variables,
-        ArgKind::LayoutFile => Wanted::Layouts,
-        ArgKind::Session => Wanted::Sessions,
-        ArgKind::Window => Wanted::Windows,
-        ArgKind::Pane => Wanted::Panes,
-        ArgKind::Client => Wanted::Clients,
-        ArgKind::Folder => Wanted::Folders,
-        ArgKind::File => Wanted::Files,
+        ArgKind::Buffer => CompletionSet::Buffers,
+        ArgKind::KeyTable => CompletionSet::KeyTables,
+        ArgKind::Variable => CompletionSet::Variables,
+        ArgKind::LayoutFile => CompletionSet::Layouts,
+        ArgKind::Session => CompletionSet::Sessions,
+        ArgKind::Window => CompletionSet::Windows,
+        ArgKind::Pane => CompletionSet::Panes,
+        ArgKind::Client => CompletionSet::Clients,
+        ArgKind::Folder => CompletionSet::Folders,
+        ArgKind::File => CompletionSet::Files,
         _ => plain([]),
     }
 }
 
-fn values_of(option: &str) -> Wanted {
+fn values_of(option: &str) -> CompletionSet {
     match OptionName::parse(option).ok().and_then(|name| name.key.id()).map(OptionId::spec) {
-        Some(spec) if spec.name == "theme" => Wanted::Themes,
+        Some(spec) if spec.name == "theme" => CompletionSet::Themes,
         Some(spec) => match spec.kind {
             Kind::Flag => plain(["off", "on"]),
             Kind::Choice(words) => plain(words.iter().copied()),
@@ -146,11 +146,11 @@ fn values_of(option: &str) -> Wanted {
     }
 }
 
-fn described(words: impl Iterator<Item = (&'static str, &'static str)>) -> Wanted {
-    Wanted::Words(words.map(|(word, meaning)| (word.to_owned(), meaning)).collect())
+fn described(words: impl Iterator<Item = (&'static str, &'static str)>) -> CompletionSet {
+    CompletionSet::Words(words.map(|(word, meaning)| (word.to_owned(), meaning)).collect())
 }
 
-fn plain(words: impl IntoIterator<Item = &'static str>) -> Wanted {
+fn plain(words: impl IntoIterator<Item = &'static str>) -> CompletionSet {
     described(words.into_iter().map(|word| (word, "")))
 }
 
@@ -177,7 +177,9 @@ mod tests {
         let words: Vec<_> = line.split(' ').collect();
         let (typed, before) = words.split_last().unwrap();
         match wanted(before, typed, &[&SET, &BIND]) {
-            Wanted::Words(words) => words.into_iter().map(|(word, _)| word).collect::<Vec<_>>().join(" "),
+            CompletionSet::Words(words) => {
+                words.into_iter().map(|(word, _)| word).collect::<Vec<_>>().join(" ")
+            }
             other => format!("{other:?}"),
         }
     }

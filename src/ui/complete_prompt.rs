@@ -1,14 +1,14 @@
 //! What Tab offers at a prompt.
 
-use super::Surroundings;
-use super::complete::{self, Wanted};
+use super::InputContext;
+use super::complete::{self, CompletionSet};
 use crate::model::SessionId;
 use crate::model::options::THEMES;
 use crate::model::prompt_history::PromptType;
 use crate::script;
 
 /// Where the last word of `line` starts, and what it could become.
-pub fn completions(around: &Surroundings, of: PromptType, line: &str) -> (usize, Vec<String>) {
+pub fn completions(around: &InputContext, of: PromptType, line: &str) -> (usize, Vec<String>) {
     let (before, typed) = line.rsplit_once(' ').filter(|_| of == PromptType::Command).unwrap_or(("", line));
     let model = around.variables.model();
     let sessions = || model.sessions_by_name().into_iter();
@@ -20,22 +20,28 @@ pub fn completions(around: &Surroundings, of: PromptType, line: &str) -> (usize,
             complete::wanted(&before.split_whitespace().collect::<Vec<_>>(), typed, around.commands)
         }
         PromptType::Search => return (0, Vec::new()),
-        PromptType::Target | PromptType::WindowTarget => Wanted::Windows,
+        PromptType::Target | PromptType::WindowTarget => CompletionSet::Windows,
     };
     let words: Vec<String> = match wanted {
-        Wanted::Words(words) => words.into_iter().map(|(word, _)| word).collect(),
-        Wanted::Windows if of == PromptType::WindowTarget => {
+        CompletionSet::Words(words) => words.into_iter().map(|(word, _)| word).collect(),
+        CompletionSet::Windows if of == PromptType::WindowTarget => {
             around.variables.session().into_iter().flat_map(|session| numbers(session.id)).collect()
         }
-        Wanted::Panes if typed.starts_with('%') => model.panes.keys().map(ToString::to_string).collect(),
-        Wanted::Windows | Wanted::Panes if typed.contains(':') => windows().collect(),
-        Wanted::Windows | Wanted::Panes => sessions().map(|other| format!("{}:", other.name)).collect(),
-        Wanted::Sessions => sessions().map(|other| other.name.clone()).collect(),
-        Wanted::Clients => model.attached_clients().map(|client| client.name.clone()).collect(),
-        Wanted::Buffers => model.buffers.iter().map(|buffer| buffer.name.clone()).collect(),
-        Wanted::KeyTables => model.keys.tables().map(|(name, _)| name.into()).collect(),
-        Wanted::Themes => THEMES.iter().map(|&(name, _)| name.into()).collect(),
-        Wanted::Variables | Wanted::Layouts | Wanted::Files | Wanted::Folders => Vec::new(),
+        CompletionSet::Panes if typed.starts_with('%') => {
+            model.panes.keys().map(ToString::to_string).collect()
+        }
+        CompletionSet::Windows | CompletionSet::Panes if typed.contains(':') => windows().collect(),
+        CompletionSet::Windows | CompletionSet::Panes => {
+            sessions().map(|other| format!("{}:", other.name)).collect()
+        }
+        CompletionSet::Sessions => sessions().map(|other| other.name.clone()).collect(),
+        CompletionSet::Clients => model.attached_clients().map(|client| client.name.clone()).collect(),
+        CompletionSet::Buffers => model.buffers.iter().map(|buffer| buffer.name.clone()).collect(),
+        CompletionSet::KeyTables => model.keys.tables().map(|(name, _)| name.into()).collect(),
+        CompletionSet::Themes => THEMES.iter().map(|&(name, _)| name.into()).collect(),
+        CompletionSet::Variables | CompletionSet::Layouts | CompletionSet::Files | CompletionSet::Folders => {
+            Vec::new()
+        }
     };
     let typed_part = typed.trim_start_matches(['"', '\'']);
     let is_plain = |word: &str| of != PromptType::Command || word.starts_with(['-', '%']);

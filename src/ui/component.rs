@@ -11,7 +11,7 @@ use crate::model::{PaneId, Subject};
 use crate::script::{CommandSpec, Text, Word};
 
 pub trait Component {
-    fn handle(&mut self, input: Input, around: &Surroundings) -> Response;
+    fn handle(&mut self, input: ComponentInput, around: &InputContext) -> Response;
 
     /// Catches up with the model before it is drawn, and says whether that has changed it.
     fn refresh(&mut self, _world: World) -> bool {
@@ -20,14 +20,14 @@ pub trait Component {
 }
 
 #[derive(Clone, Copy)]
-pub enum Input<'a> {
+pub enum ComponentInput<'a> {
     /// As it came from the client's terminal. A mode gets only keys and pastes so.
     Event(&'a InputEvent),
     /// What the mouse has done in a mode's pane, in the pane's coordinates.
     Gesture { action: MouseAction, at: Point },
 }
 
-impl Input<'_> {
+impl ComponentInput<'_> {
     /// The key that was pressed, by its classic name. A release, or a modifier on its own, is none.
     pub fn key(self) -> Option<Key> {
         match self {
@@ -38,13 +38,13 @@ impl Input<'_> {
 }
 
 /// What a component can see while it takes input.
-pub struct Surroundings<'a> {
+pub struct InputContext<'a> {
     /// Those of the client that the input came from, and of its pane.
     pub variables: Variables<'a>,
     pub commands: &'a [&'static CommandSpec],
 }
 
-impl Surroundings<'_> {
+impl InputContext<'_> {
     pub(super) fn client_size(&self) -> Size {
         self.variables.client().and_then(|client| client.size).unwrap_or_default()
     }

@@ -1,6 +1,6 @@
 //! Large digits, for the clock and for the numbers of `display-panes`.
 
-use super::{Canvas, Component, Effect, Input, Mode, Response, Surroundings, Viewer};
+use super::{Canvas, Component, ComponentInput, Effect, InputContext, Mode, Response, Viewer};
 use crate::format::{Scope, Tick};
 use crate::grid::{Attrs, Color, Point, Rect, Style, text};
 use crate::input::{Key, KeyCode};
@@ -29,7 +29,8 @@ fn shape(character: char) -> u16 {
 
 /// Writes ASCII text in the middle of the canvas: large if there is room, and else as it is.
 fn banner(canvas: &mut Canvas, text: &str, color: Color) {
-    let (size, length) = (canvas.size(), text.len() as u16);
+    let size = canvas.size();
+    let length = text.len() as u16;
     let width = (length * ADVANCE).saturating_sub(2);
     if size.cols < width || size.rows < HEIGHT {
         canvas.text(
@@ -40,7 +41,8 @@ fn banner(canvas: &mut Canvas, text: &str, color: Color) {
         );
         return;
     }
-    let (left, top) = ((size.cols - width) / 2, (size.rows - HEIGHT) / 2);
+    let left = (size.cols - width) / 2;
+    let top = (size.rows - HEIGHT) / 2;
     // Full blocks would be missing from an ASCII terminal, and a background from one without colours.
     let ink = Style { fg: color, attrs: Attrs::REVERSE, ..Style::default() };
     for (place, character) in (0..).zip(text.chars()) {
@@ -50,16 +52,16 @@ fn banner(canvas: &mut Canvas, text: &str, color: Color) {
     }
 }
 
-pub struct Clock;
+pub struct ClockMode;
 
-impl Component for Clock {
+impl Component for ClockMode {
     /// Any key ends it.
-    fn handle(&mut self, input: Input, _: &Surroundings) -> Response {
+    fn handle(&mut self, input: ComponentInput, _: &InputContext) -> Response {
         Response { closes: input.key().is_some(), ..Response::default() }
     }
 }
 
-impl Mode for Clock {
+impl Mode for ClockMode {
     fn name(&self) -> &'static str {
         "clock-mode"
     }
@@ -90,11 +92,12 @@ pub struct PaneNumbers {
 
 impl Component for PaneNumbers {
     /// Any key ends it, and goes on to the pane unless it is a digit, a pane's letter or Escape.
-    fn handle(&mut self, input: Input, around: &Surroundings) -> Response {
+    fn handle(&mut self, input: ComponentInput, around: &InputContext) -> Response {
         let Some(key) = input.key().filter(|_| !self.ignores_keys) else {
             return Response { passes_on: true, ..Response::default() };
         };
-        let (model, index) = (around.variables.model(), Self::index_of(key));
+        let model = around.variables.model();
+        let index = Self::index_of(key);
         let panes = around.variables.window().map_or(&[][..], |window| &window.panes);
         if let Some(pane) = panes.iter().find(|&&pane| model.pane_index(pane) == index) {
             return Response::close().with(Effect::Answer(vec![Text::data(&pane.to_string())]));
@@ -118,7 +121,8 @@ impl PaneNumbers {
         let Some(index) = viewer.world.model.pane_index(pane) else { return };
         let is_active = pane == viewer.target.pane;
         let option = if is_active { opt::DISPLAY_PANES_ACTIVE_COLOUR } else { opt::DISPLAY_PANES_COLOUR };
-        let (color, size) = (viewer.options().get(option), canvas.size());
+        let color = viewer.options().get(option);
+        let size = canvas.size();
         let letter = char::from_digit(index, 36).filter(char::is_ascii_lowercase);
         let note =
             format!("{}{}x{}", letter.map_or(String::new(), |key| format!("({key}) ")), size.cols, size.rows);

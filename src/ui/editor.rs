@@ -142,7 +142,8 @@ impl Editor {
             Edit::Transpose => {
                 let end = self.reach(Motion::Right, "");
                 if let [.., first, second] = text::clusters(&self.text[..end]).collect::<Vec<_>>()[..] {
-                    let (start, middle) = (end - first.len() - second.len(), end - second.len());
+                    let start = end - first.len() - second.len();
+                    let middle = end - second.len();
                     let swapped = self.part(middle..end).followed_by(&self.part(start..middle));
                     self.replace(start..end, &swapped);
                 }
@@ -178,7 +179,8 @@ impl Editor {
     /// the cursor's column.
     pub(super) fn draw(&self, canvas: &mut Canvas, x: u16, style: Style) -> u16 {
         let room = usize::from(canvas.size().cols.saturating_sub(x));
-        let (mut lead, mut start) = (text::width(self.before_cursor()), 0);
+        let mut lead = text::width(self.before_cursor());
+        let mut start = 0;
         for cluster in text::clusters(self.before_cursor()) {
             if lead < room {
                 break;

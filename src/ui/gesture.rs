@@ -57,13 +57,15 @@ impl Gesture {
                 if self.dragged.is_none() && began.pointer.event.at == hit.pointer.event.at {
                     return None;
                 }
-                (self.dragged, self.clicks) = (Some(hit.pointer.in_window), None);
+                self.dragged = Some(hit.pointer.in_window);
+                self.clicks = None;
                 hit.continue_from(began, previous);
                 MouseAction::Drag(button)
             }
             (MouseKind::Release, _) => {
                 let began = self.held.remove(self.press_of(button)?);
-                let (button, previous) = (began.pointer.event.button, self.dragged.take());
+                let button = began.pointer.event.button;
+                let previous = self.dragged.take();
                 hit.pointer.event.button = button;
                 hit.continue_from(&began, previous.unwrap_or(began.pointer.in_window));
                 if previous.is_some() { MouseAction::DragEnd(button) } else { MouseAction::Up(button) }
@@ -82,7 +84,8 @@ impl Gesture {
         let kind =
             |hit: &Hit| (hit.place, hit.pointer.subject, hit.pointer.event.button, hit.pointer.event.at.y);
         let series = self.clicks.take().filter(|it| now < it.until && kind(&it.last) == kind(hit));
-        let (count, button) = (series.map_or(0, |series| series.count) + 1, hit.pointer.event.button);
+        let count = series.map_or(0, |series| series.count) + 1;
+        let button = hit.pointer.event.button;
         self.held.retain(|held| held.pointer.event.button != button);
         self.held.push(hit.clone());
         self.dragged = None;
@@ -99,7 +102,8 @@ impl Hit {
     fn continue_from(&mut self, began: &Self, previous: Point) {
         self.pointer.previous = previous;
         if began.pointer.status_line.is_none() {
-            (self.place, self.pointer.subject) = (began.place, began.pointer.subject);
+            self.place = began.place;
+            self.pointer.subject = began.pointer.subject;
             (self.pointer.status_line, self.pointer.status_range) = (None, None);
         }
     }

@@ -162,14 +162,15 @@ pub(super) fn draw(canvas: &mut Canvas, viewer: &Viewer, room: Rect, name: &str)
     let rect = Rect::new(room.x + (room.cols - cols) / 2, room.bottom() - rows, cols, rows);
 
     let plain = viewer.style(opt::MENU_STYLE);
-    let (key_style, heading) =
-        (viewer.style_over(opt::KEY_STYLE, plain), Style { attrs: plain.attrs | Attrs::BOLD, ..plain });
+    let key_style = viewer.style_over(opt::KEY_STYLE, plain);
+    let heading = Style { attrs: plain.attrs | Attrs::BOLD, ..plain };
     let mut canvas = canvas.within(rect);
     canvas.clear(plain);
     let inside = inset(rect.size().into());
     for (place, column) in (0..).zip(&columns) {
         let area = Rect { x: inside.x + 1 + place * width, cols: width.saturating_sub(2), ..inside };
-        let (mut canvas, mut top) = (canvas.within(area), 0);
+        let mut canvas = canvas.within(area);
+        let mut top = 0;
         for (group, entries) in column {
             canvas.text(0, top, group, heading);
             let indent = entries.iter().map(|(keys, _)| text::width(keys)).max().unwrap_or(0).min(5) as u16;

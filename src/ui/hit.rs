@@ -38,7 +38,8 @@ impl Scene {
     }
 
     fn hit_status(&self, model: &Model, target: Target, pointer: &mut Pointer) -> Option<MousePlace> {
-        let (x, line) = (pointer.event.at.x, pointer.event.at.y - self.status.y);
+        let x = pointer.event.at.x;
+        let line = pointer.event.at.y - self.status.y;
         pointer.status_line = Some(line);
         let Some(range) =
             self.status_ranges.get(usize::from(line))?.iter().find(|range| range.columns.contains(&x))
@@ -58,12 +59,14 @@ impl Scene {
                 ("pane", MousePlace::Status, model.pane_target(PaneId(*id), Some(target.session))?)
             }
         };
-        (pointer.subject, pointer.status_range) = (Subject::from(target), Some(name.into()));
+        pointer.subject = Subject::from(target);
+        pointer.status_range = Some(name.into());
         Some(place)
     }
 
     fn hit_window(&self, model: &Model, target: Target, at: Point) -> Option<(PaneId, MousePlace)> {
-        let (window, point) = (&model[target.window], self.window.to_own(at));
+        let window = &model[target.window];
+        let point = self.window.to_own(at);
         let pane = if window.zoomed { window.active } else { window.layout.pane_at(point)? };
         if model[pane].rect.contains(point) {
             return Some((pane, MousePlace::Pane));
@@ -72,7 +75,8 @@ impl Scene {
         if let Some(scrollbar) =
             view.scrollbar.as_ref().filter(|scrollbar| scrollbar.region.clip().contains(at))
         {
-            let (y, slider) = (scrollbar.region.to_own(at).y, scrollbar.slider.clone()?);
+            let y = scrollbar.region.to_own(at).y;
+            let slider = scrollbar.slider.clone()?;
             let beside = if y < slider.start { MousePlace::ScrollbarUp } else { MousePlace::ScrollbarDown };
             return Some((pane, if slider.contains(&y) { MousePlace::ScrollbarSlider } else { beside }));
         }

@@ -15,7 +15,8 @@ impl Canvas<'_> {
                 self.picture(y, &strip, cells);
                 continue;
             }
-            let (row, style) = (box_row(&strip), Style { attrs: Attrs::DIM, ..Style::default() });
+            let row = box_row(&strip);
+            let style = Style { attrs: Attrs::DIM, ..Style::default() };
             for (x, col) in cells {
                 self.put(x, y, row[usize::from(col)].encode_utf8(&mut [0; 4]), 1, style, None);
             }
@@ -25,7 +26,8 @@ impl Canvas<'_> {
 
 /// The strip's whole row of the box that stands in for its picture.
 fn box_row(strip: &ImageStrip) -> Vec<char> {
-    let (Size { cols, rows }, Point { y, .. }) = (strip.spread.cells, strip.from);
+    let Size { cols, rows } = strip.spread.cells;
+    let Point { y, .. } = strip.from;
     let (left, middle, right) = match y {
         _ if rows == 1 => ('[', ' ', ']'),
         0 => ('┌', '─', '┐'),

@@ -74,7 +74,9 @@ impl Outline {
 
     /// A line across the canvas.
     pub fn rule(self, canvas: &mut Canvas, y: u16) {
-        (0..canvas.size().cols).for_each(|x| self.put(canvas, x, y, Arms::ACROSS));
+        for x in 0..canvas.size().cols {
+            self.put(canvas, x, y, Arms::ACROSS);
+        }
     }
 
     /// A line across the box, joined to its sides.
@@ -86,7 +88,9 @@ impl Outline {
 
     /// A line down from one line across to another.
     pub fn upright(self, canvas: &mut Canvas, x: u16, rows: RangeInclusive<u16>) {
-        rows.clone().for_each(|y| self.put(canvas, x, y, Arms::UPRIGHT));
+        for y in rows.clone() {
+            self.put(canvas, x, y, Arms::UPRIGHT);
+        }
         self.put(canvas, x, *rows.start(), Arms::ACROSS | Arms::DOWN);
         self.put(canvas, x, *rows.end(), Arms::ACROSS | Arms::UP);
     }
@@ -103,19 +107,22 @@ pub(super) fn title(text: &str) -> String {
 
 /// What is inside a border that runs along the edges of `rect`.
 pub(super) fn inset(rect: Rect) -> Rect {
-    let (cols, rows) = (rect.cols.saturating_sub(2), rect.rows.saturating_sub(2));
+    let cols = rect.cols.saturating_sub(2);
+    let rows = rect.rows.saturating_sub(2);
     Rect::new(rect.x.saturating_add(1), rect.y.saturating_add(1), cols, rows)
 }
 
 /// `rect` with a border around it.
 pub(super) fn outset(rect: Rect) -> Rect {
-    let (x, y) = (rect.x.saturating_sub(1), rect.y.saturating_sub(1));
+    let x = rect.x.saturating_sub(1);
+    let y = rect.y.saturating_sub(1);
     Rect::new(x, y, rect.right().saturating_add(1) - x, rect.bottom().saturating_add(1) - y)
 }
 
 /// `rect` moved inside `room`, and made smaller only if it must be.
 pub(super) fn fit(rect: Rect, room: Rect) -> Rect {
-    let (cols, rows) = (rect.cols.min(room.cols), rect.rows.min(room.rows));
+    let cols = rect.cols.min(room.cols);
+    let rows = rect.rows.min(room.rows);
     Rect::new(
         rect.x.clamp(room.x, room.right() - cols),
         rect.y.clamp(room.y, room.bottom() - rows),

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::Modes;
+use super::PaneModes;
 use super::lines::Outline;
 use crate::format::Format;
 use crate::format::{StyleSpec, color_rgb};
@@ -52,7 +52,7 @@ pub(super) fn cursor_style(look: CursorLook, color: Option<Color>) -> CursorStyl
 /// The client that is being drawn for, and where it is.
 pub(super) struct Viewer<'a> {
     pub world: World<'a>,
-    pub modes: &'a Modes,
+    pub modes: &'a dyn PaneModes,
     pub client: &'a Client,
     pub target: Target,
     /// What the formats expanded so far depend on.
@@ -99,7 +99,7 @@ impl Outline {
 
 /// What a command's flags say of the look of a menu or a popup, over what the options do.
 #[derive(Clone, Debug, Default)]
-pub struct Dress {
+pub struct BoxAppearance {
     /// An expanded format.
     pub title: String,
     pub lines: Option<BoxLines>,
@@ -107,9 +107,10 @@ pub struct Dress {
     pub border_style: String,
 }
 
-impl Dress {
+impl BoxAppearance {
     pub(super) fn resolve(&self, viewer: &Viewer, option: StyleOption, outline: Outline) -> (Style, Outline) {
-        let (variables, lines) = (viewer.variables(), self.lines.unwrap_or(outline.lines));
+        let variables = viewer.variables();
+        let lines = self.lines.unwrap_or(outline.lines);
         let border = Outline { lines, style: style(&variables, &self.border_style, outline.style) };
         (style(&variables, &self.style, viewer.style(option)), border)
     }

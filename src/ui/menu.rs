@@ -1,7 +1,9 @@
 //! Menus: their size and look, and what keys and the mouse do in them.
 
 use super::lines::{Outline, fit, inset};
-use super::{Canvas, Component, Dress, Effect, Input, Response, Surroundings, Viewer, dimmed};
+use super::{
+    BoxAppearance, Canvas, Component, ComponentInput, Effect, InputContext, Response, Viewer, dimmed,
+};
 use crate::format;
 use crate::grid::{Point, Rect, Size, text};
 use crate::input::{Button, InputEvent, Key, KeyCode, Mods, MouseEvent, MouseKind};
@@ -28,7 +30,7 @@ impl MenuItem {
 pub struct Menu {
     pub items: Vec<MenuItem>,
     pub corner: Point,
-    pub dress: Dress,
+    pub appearance: BoxAppearance,
     pub selected_style: String,
     pub selected: Option<usize>,
     pub takes_mouse: bool,
@@ -46,10 +48,10 @@ enum Choice {
 }
 
 impl Component for Menu {
-    fn handle(&mut self, input: Input, around: &Surroundings) -> Response {
+    fn handle(&mut self, input: ComponentInput, around: &InputContext) -> Response {
         let choice = match (input, input.key()) {
             (_, Some(key)) => self.key(key),
-            (Input::Event(InputEvent::Mouse(mouse)), _) => self.mouse(*mouse, around.client_size()),
+            (ComponentInput::Event(InputEvent::Mouse(mouse)), _) => self.mouse(*mouse, around.client_size()),
             _ => Choice::Pending,
         };
         match choice {
@@ -63,7 +65,7 @@ impl Component for Menu {
 impl Menu {
     pub fn size(&self) -> Size {
         let widths = self.items.iter().map(|item| format::width(&item.label) + text::width(&item.hint()));
-        let cols = widths.chain([format::width(&self.dress.title)]).max().unwrap_or(0) + 4;
+        let cols = widths.chain([format::width(&self.appearance.title)]).max().unwrap_or(0) + 4;
         Size::new(cols.try_into().unwrap_or(u16::MAX), (self.items.len() + 2).try_into().unwrap_or(u16::MAX))
     }
 
@@ -132,7 +134,8 @@ impl Menu {
             return Choice::Pending;
         }
         let was_armed = std::mem::replace(&mut self.armed, true);
-        let (rect, rows) = (self.rect(client), inset(self.rect(client)));
+        let rect = self.rect(client);
+        let rows = inset(self.rect(client));
         let under =
             rows.contains(event.at).then(|| self.first_shown(client) + usize::from(event.at.y - rows.y));
         match (event.kind, self.choose(under)) {
@@ -146,14 +149,16 @@ impl Menu {
     }
 
     pub(super) fn draw(&self, canvas: &mut Canvas, viewer: &Viewer) {
-        let (style, outline) = self.dress.resolve(viewer, opt::MENU_STYLE, Outline::of_menus(viewer));
+        let (style, outline) = self.appearance.resolve(viewer, opt::MENU_STYLE, Outline::of_menus(viewer));
         let selected = viewer.style_over(opt::MENU_SELECTED_STYLE, style);
         let selected = super::style(&viewer.variables(), &self.selected_style, selected);
-        let (rect, first) = (self.rect(canvas.size()), self.first_shown(canvas.size()));
-        let (mut canvas, inside) = (canvas.within(rect), inset(rect.size().into()));
+        let rect = self.rect(canvas.size());
+        let first = self.first_shown(canvas.size());
+        let mut canvas = canvas.within(rect);
+        let inside = inset(rect.size().into());
         canvas.clear(style);
         if outline.lines != BoxLines::None {
-            outline.draw(&mut canvas, &self.dress.title);
+            outline.draw(&mut canvas, &self.appearance.title);
         }
         for (y, (index, item)) in (inside.y..inside.bottom()).zip(self.items.iter().enumerate().skip(first)) {
             if item.label.is_empty() {

@@ -34,7 +34,8 @@ pub(super) fn draw_message(
     message: &str,
     commanding: bool,
 ) -> (Rect, Style, u16) {
-    let (options, variables) = (viewer.options(), viewer.variables());
+    let options = viewer.options();
+    let variables = viewer.variables();
     let style_text = options.get(if commanding { opt::MESSAGE_COMMAND_STYLE } else { opt::MESSAGE_STYLE });
     let spec: StyleSpec = variables.expand(Format::own(style_text)).parse().unwrap_or_default();
     let cols = match spec.width {
@@ -50,7 +51,8 @@ pub(super) fn draw_message(
         Align::Right => room,
     };
     let x = indent(row.cols - cols);
-    let (rect, style) = (Rect { x, cols, ..row }, spec.apply(Style::default()));
+    let rect = Rect { x, cols, ..row };
+    let style = spec.apply(Style::default());
     let own = [("message", message.into()), ("command_prompt", commanding.into())];
     let expanded = variables.with(&own).expand_time(Format::own(options.get(opt::MESSAGE_FORMAT)));
     canvas.fill(rect, style);
@@ -96,7 +98,8 @@ pub(super) fn draw_completions(
     row: Rect,
     completions: &Completions,
 ) -> Rect {
-    let (words, size) = (&completions.words, canvas.size());
+    let words = &completions.words;
+    let size = canvas.size();
     let room = row.y.max(size.rows - row.bottom()).min(12);
     let width = words.iter().map(|word| text::width(word) + 2).max().unwrap_or(1);
     let columns = (usize::from(size.cols.saturating_sub(2)) / width).max(1);
@@ -104,9 +107,11 @@ pub(super) fn draw_completions(
     if rows == 0 {
         return Rect::default();
     }
-    let (height, page) = (rows as u16 + 2, rows * columns);
+    let height = rows as u16 + 2;
+    let page = rows * columns;
     let rect = Rect::new(0, row.y.checked_sub(height).unwrap_or(row.bottom()), size.cols, height);
-    let (style, first) = (viewer.style(opt::MENU_STYLE), completions.chosen.unwrap_or(0) / page * page);
+    let style = viewer.style(opt::MENU_STYLE);
+    let first = completions.chosen.unwrap_or(0) / page * page;
     let mut canvas = canvas.within(rect);
     canvas.clear(style);
     for (place, word) in words.iter().skip(first).take(page).enumerate() {

@@ -31,17 +31,17 @@ mod status;
 use std::time::Instant;
 
 pub use canvas::Canvas;
-pub use component::{Component, Effect, Input, Response, Surroundings, WantedCommands};
-pub use digits::{Clock, PaneNumbers};
+pub use component::{Component, ComponentInput, Effect, InputContext, Response, WantedCommands};
+pub use digits::{ClockMode, PaneNumbers};
 pub use gesture::Gesture;
 pub use hit::Hit;
-pub use look::Dress;
+pub use look::BoxAppearance;
 use look::{StyleOption, Viewer, color_or, cursor_style, dimmed, option_style, style};
 pub use menu::{Menu, MenuItem};
 pub use message::{Message, MessageOptions};
-pub use mode::{AnyMode, Mode, ModeStack, Modes, PaneModes, Scroll, mode_variable};
-pub use popup::{Closes, Popup};
-pub use prompt::{Prompt, Question, Takes};
+pub use mode::{AnyMode, Mode, ModeStack, PaneModes, Scroll, mode_variable};
+pub use popup::{Popup, PopupClosing};
+pub use prompt::{AnswerKind, Prompt, Question};
 pub use scene::Scene;
 
 use crate::frame::Frame;
@@ -124,7 +124,7 @@ impl ClientUi {
         &mut self,
         frame: &mut Frame,
         world: World,
-        modes: &Modes,
+        modes: &dyn PaneModes,
         client: ClientId,
     ) -> Option<Instant> {
         if self.overlay_mut().is_some_and(|overlay| overlay.refresh(world)) {

@@ -63,7 +63,8 @@ pub struct Scroll {
 impl Scroll {
     /// The rows that the slider takes in the scrollbar of a pane that is `rows` high.
     pub fn slider(self, rows: u16) -> Range<u16> {
-        let (height, hidden) = (usize::from(rows), self.above + self.below);
+        let height = usize::from(rows);
+        let hidden = self.above + self.below;
         let length = (height * height / (height + hidden).max(1)).max(1).min(height);
         let start = ((height - length) * self.above).checked_div(hidden).unwrap_or(0);
         start as u16..(start + length) as u16
@@ -189,10 +190,8 @@ pub trait PaneModes {
     }
 }
 
-pub type Modes = dyn PaneModes;
-
 /// A variable of a pane's top mode, or about the text under the mouse.
-pub fn mode_variable(modes: &Modes, name: &str, variables: &Variables) -> Option<Value<'static>> {
+pub fn mode_variable(modes: &dyn PaneModes, name: &str, variables: &Variables) -> Option<Value<'static>> {
     match name.strip_prefix("mouse_") {
         Some(thing) => copy::under_mouse(thing, modes, variables),
         None => modes.top(variables.pane()?.id)?.variable(name, variables),

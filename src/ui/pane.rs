@@ -9,7 +9,7 @@ use crate::model::{Pane, PaneId};
 
 /// All that decides where a pane's cells go and how they look. While it stays the same, so do they.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct PanePlacement {
+pub(super) struct PaneOnScreen {
     pub pane: PaneId,
     pub region: Region,
     /// What is in front of it and overlaps it.
@@ -17,7 +17,7 @@ pub(super) struct PanePlacement {
     pub default_colors: DefaultColors,
 }
 
-impl PanePlacement {
+impl PaneOnScreen {
     /// `base` has the colours that stand in for the default ones.
     pub fn new(pane: PaneId, region: Region, covers: &[Rect], base: Style) -> Self {
         let covers =
@@ -34,7 +34,7 @@ pub(super) fn window_style(viewer: &Viewer, pane: PaneId) -> Style {
 /// the rows to draw again.
 #[derive(Default)]
 pub(super) struct PaneView {
-    pub placement: PanePlacement,
+    pub placement: PaneOnScreen,
     /// In the pane's coordinates, as it was when the pane was last drawn.
     pub cursor: FrameCursor,
     pub scrollbar: Option<Scrollbar>,
@@ -43,7 +43,7 @@ pub(super) struct PaneView {
 }
 
 impl PaneView {
-    pub fn new(placement: PanePlacement) -> Self {
+    pub fn new(placement: PaneOnScreen) -> Self {
         Self { placement, ..Self::default() }
     }
 
@@ -54,10 +54,11 @@ impl PaneView {
 
     /// `is_rebuilt` says that more than the panes' text may have changed.
     pub fn draw(&mut self, frame: &mut Frame, viewer: &Viewer, is_rebuilt: bool) {
-        let PanePlacement { pane, region, covers, default_colors } = &self.placement;
+        let PaneOnScreen { pane, region, covers, default_colors } = &self.placement;
         let Some(pane) = viewer.world.model.panes.get(pane) else { return };
         let mut canvas = Canvas::new(frame, *region, covers).for_pane(pane.id, *default_colors);
-        let (mode, terminal) = (viewer.modes.top(pane.id), &pane.terminal);
+        let mode = viewer.modes.top(pane.id);
+        let terminal = &pane.terminal;
         match mode {
             Some(mode) if is_rebuilt || mode.is_live() => {
                 self.stamps.clear();
@@ -86,7 +87,8 @@ impl PaneView {
                     }
                 }
                 canvas.mark_wraps(terminal.grid().rows().map(|row| row.wrapped()));
-                let (at, visible) = (terminal.cursor(), terminal.cursor_visible());
+                let at = terminal.cursor();
+                let visible = terminal.cursor_visible();
                 self.cursor = FrameCursor { at, visible, style: terminal.cursor_style() };
             }
         }

@@ -1,14 +1,14 @@
 //! Popups: a window of one pane that is in no session, in a box over one client.
 
 use super::lines::{fit, inset};
-use super::{Component, Dress, Effect, Input, Response, Surroundings};
+use super::{BoxAppearance, Component, ComponentInput, Effect, InputContext, Response};
 use crate::grid::{Point, Rect, Size};
 use crate::input::{Button, InputEvent, Key, KeyCode, Mods, MouseEvent, MouseKind};
 use crate::model::options::{BoxLines, opt};
 use crate::model::{Exit, PaneId};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Closes {
+pub enum PopupClosing {
     /// Escape or `C-c` closes it, once its program has ended.
     #[default]
     ByHand,
@@ -22,24 +22,24 @@ pub struct Popup {
     /// With its border. It is drawn smaller while the client is too small for this.
     pub wanted: Rect,
     /// Its `lines` are always set, since they decide the pane's size.
-    pub dress: Dress,
-    pub closes: Closes,
+    pub appearance: BoxAppearance,
+    pub closes: PopupClosing,
     /// Any key closes it, once its program has ended.
     pub any_key: bool,
-    pub grip: Option<Grip>,
+    pub grip: Option<PopupDrag>,
 }
 
 /// How the mouse holds a popup.
 #[derive(Clone, Copy, Debug)]
-pub enum Grip {
+pub enum PopupDrag {
     /// By this point of the box.
     Moving(Point),
     Resizing,
 }
 
 impl Component for Popup {
-    fn handle(&mut self, input: Input, around: &Surroundings) -> Response {
-        let Input::Event(event) = input else { return Response::default() };
+    fn handle(&mut self, input: ComponentInput, around: &InputContext) -> Response {
+        let ComponentInput::Event(event) = input else { return Response::default() };
         let variables = &around.variables;
         let is_running = variables.model().panes.get(&self.pane).is_some_and(|pane| pane.is_running());
         match event {
@@ -79,17 +79,23 @@ impl Popup {
     /// Where its pane is. A box with no room inside its border does without one.
     pub fn inside(&self, client: Size) -> Rect {
         let rect = self.rect(client);
-        if self.dress.lines == Some(BoxLines::None) || inset(rect).is_empty() { rect } else { inset(rect) }
+        if self.appearance.lines == Some(BoxLines::None) || inset(rect).is_empty() {
+            rect
+        } else {
+            inset(rect)
+        }
     }
 
     pub fn closes_after(&self, exit: Exit) -> bool {
-        self.closes == Closes::OnExit || (self.closes == Closes::OnSuccess && exit == Exit::SUCCESS)
+        self.closes == PopupClosing::OnExit
+            || (self.closes == PopupClosing::OnSuccess && exit == Exit::SUCCESS)
     }
 
     /// The left button moves it by its border, and the right one or the bottom right corner resizes it.
     /// With Meta, so does any part of it. Returns whether the event was for that.
     fn drag(&mut self, event: MouseEvent, client: Size) -> bool {
-        let (rect, at) = (self.rect(client), event.at);
+        let rect = self.rect(client);
+        let at = event.at;
         match (event.kind, self.grip) {
             (MouseKind::Press, _) => {
                 let holds =
@@ -99,19 +105,19 @@ impl Popup {
                 self.grip = match event.button {
                     _ if !holds => None,
                     Button::LEFT if !at_corner => {
-                        Some(Grip::Moving(Point::new(at.x - rect.x, at.y - rect.y)))
+                        Some(PopupDrag::Moving(Point::new(at.x - rect.x, at.y - rect.y)))
                     }
-                    Button::LEFT | Button::RIGHT => Some(Grip::Resizing),
+                    Button::LEFT | Button::RIGHT => Some(PopupDrag::Resizing),
                     _ => None,
                 };
                 return self.grip.is_some();
             }
             (_, None) => return false,
             (MouseKind::Release, _) => self.grip = None,
-            (MouseKind::Motion, Some(Grip::Moving(held))) => {
+            (MouseKind::Motion, Some(PopupDrag::Moving(held))) => {
                 self.wanted = Rect { x: at.x.saturating_sub(held.x), y: at.y.saturating_sub(held.y), ..rect };
             }
-            (MouseKind::Motion, Some(Grip::Resizing)) => {
+            (MouseKind::Motion, Some(PopupDrag::Resizing)) => {
                 let length = |end: u16, start: u16| end.saturating_add(1).saturating_sub(start).max(3);
                 self.wanted = Rect { cols: length(at.x, rect.x), rows: length(at.y, rect.y), ..rect };
             }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::editor::{Edit, Editor, Motion};
-use super::{Component, Effect, Input, Response, Surroundings, complete_prompt};
+use super::{Component, ComponentInput, Effect, InputContext, Response, complete_prompt};
 use crate::input::{InputEvent, Key, KeyCode, Mods};
 use crate::model::Model;
 use crate::model::options::{KeyStyle, OptionView, opt};
@@ -12,7 +12,7 @@ use crate::script::Text;
 
 /// What makes an answer.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Takes {
+pub enum AnswerKind {
     #[default]
     Line,
     /// A line that is reported whenever it changes.
@@ -31,7 +31,7 @@ pub struct Question {
 
 #[derive(Default)]
 pub struct Prompt {
-    pub takes: Takes,
+    pub takes: AnswerKind,
     pub of: PromptType,
     /// Backspace in an empty line cancels.
     pub erasable: bool,
@@ -70,10 +70,11 @@ enum Reaction {
 }
 
 impl Component for Prompt {
-    fn handle(&mut self, input: Input, around: &Surroundings) -> Response {
-        let Input::Event(event) = input else { return Response::default() };
-        let (model, options) = (around.variables.model(), around.variables.options());
-        let key = if self.takes == Takes::KeyName { event.key() } else { input.key() };
+    fn handle(&mut self, input: ComponentInput, around: &InputContext) -> Response {
+        let ComponentInput::Event(event) = input else { return Response::default() };
+        let model = around.variables.model();
+        let options = around.variables.options();
+        let key = if self.takes == AnswerKind::KeyName { event.key() } else { input.key() };
         let reaction = match (event, key) {
             (InputEvent::Paste(text), _) => self.paste(&String::from_utf8_lossy(text)),
             (_, Some(key)) => self.key(key, model, options),
@@ -97,13 +98,13 @@ impl Component for Prompt {
 impl Prompt {
     fn finish(&self, answers: Vec<Text>) -> Response {
         let mut response = Response::close();
-        if matches!(self.takes, Takes::Line | Takes::Changes) {
+        if matches!(self.takes, AnswerKind::Line | AnswerKind::Changes) {
             response = response.with(Effect::Remember { of: self.of, lines: answers.clone() });
         }
         response.with(Effect::Answer(answers))
     }
 
-    pub fn new(takes: Takes, questions: Vec<Question>) -> Self {
+    pub fn new(takes: AnswerKind, questions: Vec<Question>) -> Self {
         let mut prompt = Self { takes, questions: questions.into(), ..Self::default() };
         prompt.begin_question();
         prompt
@@ -111,7 +112,7 @@ impl Prompt {
 
     /// An incremental prompt starts empty, and keeps its initial text for `C-r` and `C-s`.
     fn begin_question(&mut self) {
-        let question = self.questions.front().filter(|_| self.takes != Takes::Changes);
+        let question = self.questions.front().filter(|_| self.takes != AnswerKind::Changes);
         self.editor.set(question.map_or(&Text::default(), |question| &question.initial));
         self.commanding = false;
         self.recalled = None;
@@ -136,15 +137,15 @@ impl Prompt {
             _ => None,
         };
         match (self.takes, character.filter(|_| key.mods.is_empty())) {
-            (Takes::KeyName, _) => self.answer(Text::own(&key.to_string())),
-            (Takes::Character, Some(character)) => self.answer(Text::own(&character.to_string())),
-            (Takes::Character, None) => Reaction::Cancelled,
-            (Takes::Digits, Some(digit @ '0'..='9')) => self.paste(&digit.to_string()),
-            (Takes::Digits, _) => match self.answer(self.editor.line()) {
+            (AnswerKind::KeyName, _) => self.answer(Text::own(&key.to_string())),
+            (AnswerKind::Character, Some(character)) => self.answer(Text::own(&character.to_string())),
+            (AnswerKind::Character, None) => Reaction::Cancelled,
+            (AnswerKind::Digits, Some(digit @ '0'..='9')) => self.paste(&digit.to_string()),
+            (AnswerKind::Digits, _) => match self.answer(self.editor.line()) {
                 Reaction::Answered(answers) => Reaction::Interrupted(answers),
                 reaction => reaction,
             },
-            (Takes::Line | Takes::Changes, _) => {
+            (AnswerKind::Line | AnswerKind::Changes, _) => {
                 let before = self.editor.text().to_owned();
                 match self.edit(key, model, options) {
                     Some(reaction) => reaction,
@@ -158,9 +159,9 @@ impl Prompt {
     fn paste(&mut self, text: &str) -> Reaction {
         let text = text.trim_end_matches(['\r', '\n']);
         match self.takes {
-            Takes::Character | Takes::KeyName => Reaction::Open,
-            Takes::Digits if !text.bytes().all(|byte| byte.is_ascii_digit()) => Reaction::Open,
-            Takes::Digits | Takes::Line | Takes::Changes => {
+            AnswerKind::Character | AnswerKind::KeyName => Reaction::Open,
+            AnswerKind::Digits if !text.bytes().all(|byte| byte.is_ascii_digit()) => Reaction::Open,
+            AnswerKind::Digits | AnswerKind::Line | AnswerKind::Changes => {
                 self.completions = None;
                 self.editor.insert(&self.pasted(text));
                 self.changed('=')
@@ -175,7 +176,7 @@ impl Prompt {
     }
 
     fn changed(&self, how: char) -> Reaction {
-        if self.takes == Takes::Changes {
+        if self.takes == AnswerKind::Changes {
             Reaction::Changed(Text::own(&how.to_string()).followed_by(&self.editor.line()))
         } else {
             Reaction::Open
@@ -216,7 +217,7 @@ impl Prompt {
                 }
                 self.editor.insert(&yanked);
             }
-            (Mods::CTRL, KeyCode::Char(letter @ ('r' | 's'))) if self.takes == Takes::Changes => {
+            (Mods::CTRL, KeyCode::Char(letter @ ('r' | 's'))) if self.takes == AnswerKind::Changes => {
                 if !self.editor.text().is_empty() {
                     return Some(self.changed(if letter == 's' { '+' } else { '-' }));
                 }

@@ -11,11 +11,11 @@ use super::borders::{self, BorderButton};
 use super::canvas::Region;
 use super::lines::{Outline, outset, title};
 use super::list::List;
-use super::pane::{PanePlacement, PaneView, window_style};
+use super::pane::{PaneOnScreen, PaneView, window_style};
 use super::scrollbar::Scrollbar;
 use super::status::Status;
 use super::{
-    Canvas, Dialogs, Modes, Overlay, PASS_KEYS, PaneNumbers, Popup, Viewer, cursor_style, hints, message,
+    Canvas, Dialogs, Overlay, PASS_KEYS, PaneModes, PaneNumbers, Popup, Viewer, cursor_style, hints, message,
 };
 use crate::emulator::{Progress, ProgressState};
 use crate::format::Format;
@@ -72,13 +72,16 @@ impl Scene {
         &mut self,
         frame: &mut Frame,
         world: World,
-        modes: &Modes,
+        modes: &dyn PaneModes,
         client: ClientId,
         dialogs: &Dialogs,
     ) -> Option<Instant> {
-        let (model, now) = (world.model, world.model.clock.instant);
-        let (target, client) = (model.client_target(client)?, &model[client]);
-        let (uses, size) = (Cell::default(), client.size?);
+        let model = world.model;
+        let now = world.model.clock.instant;
+        let target = model.client_target(client)?;
+        let client = &model[client];
+        let uses = Cell::default();
+        let size = client.size?;
         let viewer = Viewer { world, modes, client, target, uses: &uses };
         let old_size = frame.size();
         frame.compact();
@@ -119,7 +122,8 @@ impl Scene {
     }
 
     fn rebuild(&mut self, frame: &mut Frame, viewer: &Viewer, dialogs: &Dialogs, inputs: SceneInputs) {
-        let (size, options) = (frame.size(), viewer.options());
+        let size = frame.size();
+        let options = viewer.options();
         let status = Status::expand(viewer, size);
         let top = if status.rect.y == 0 { status.rect.rows } else { 0 };
         let room = Rect::new(0, top, size.cols, size.rows - status.rect.rows);
@@ -171,7 +175,8 @@ impl Scene {
             _ if options.get(opt::FOCUS_FOLLOWS_MOUSE) => MouseTracking::Motion,
             _ => MouseTracking::Drags,
         };
-        let (uses, clock) = (viewer.uses.take(), viewer.world.model.clock);
+        let uses = viewer.uses.take();
+        let clock = viewer.world.model.clock;
         let interval = Some(u64::from(options.get(opt::STATUS_INTERVAL))).filter(|&seconds| seconds > 0);
         let tick = if uses.jobs { Some(Tick::Second) } else { uses.tick };
         self.expires_at =
@@ -198,7 +203,7 @@ impl Scene {
             }
             Some(Overlay::PaneNumbers(_)) => {
                 for view in &mut self.panes {
-                    let PanePlacement { pane, region, covers, .. } = &view.placement;
+                    let PaneOnScreen { pane, region, covers, .. } = &view.placement;
                     PaneNumbers::draw(&mut Canvas::new(frame, *region, covers), viewer, *pane);
                     view.forget();
                 }
@@ -275,7 +280,8 @@ impl SceneBuilder<'_> {
 
     /// Returns the prompt's cursor.
     fn message_line(&mut self, status: &Status, dialogs: &Dialogs) -> Option<(Point, CursorStyle)> {
-        let (viewer, row) = (self.viewer, status.message_row(self.viewer));
+        let viewer = self.viewer;
+        let row = status.message_row(self.viewer);
         if let Some(message) = &dialogs.message {
             let (rect, ..) = message::draw_message(&mut self.canvas(), viewer, row, &message.text, false);
             self.covers.push(rect);
@@ -304,25 +310,29 @@ impl SceneBuilder<'_> {
     }
 
     fn popup(&mut self, popup: &Popup) {
-        let (viewer, size) = (self.viewer, self.frame.size());
+        let viewer = self.viewer;
+        let size = self.frame.size();
         let border = Outline {
             lines: viewer.options().get(opt::POPUP_BORDER_LINES),
             style: viewer.style(opt::POPUP_BORDER_STYLE),
         };
-        let (style, outline) = popup.dress.resolve(viewer, opt::POPUP_STYLE, border);
-        let (rect, inside) = (popup.rect(size), popup.inside(size));
+        let (style, outline) = popup.appearance.resolve(viewer, opt::POPUP_STYLE, border);
+        let rect = popup.rect(size);
+        let inside = popup.inside(size);
         if rect != inside {
-            outline.draw(&mut self.canvas().within(rect), &popup.dress.title);
+            outline.draw(&mut self.canvas().within(rect), &popup.appearance.title);
         }
-        self.place(PanePlacement::new(popup.pane, inside.into(), &self.covers, style), None);
+        self.place(PaneOnScreen::new(popup.pane, inside.into(), &self.covers, style), None);
         self.covers.push(rect);
     }
 
     /// Draws all of the window but the panes' text, and returns the controls in its borders.
     fn window(&mut self, region: Region) -> Vec<BorderButton> {
-        let (viewer, mut controls) = (self.viewer, Vec::new());
+        let viewer = self.viewer;
+        let mut controls = Vec::new();
         let window = &viewer.world.model[viewer.target.window];
-        let (layout, whole) = (&window.layout, Rect::from(window.size()));
+        let layout = &window.layout;
+        let whole = Rect::from(window.size());
         let mut tiles = vec![(window.active, layout.margins().inside(whole, window.size()))];
         if !window.zoomed {
             for (pane, cell) in layout.floating().rev() {
@@ -346,13 +356,13 @@ impl SceneBuilder<'_> {
         for &(id, area) in panes {
             let pane = &viewer.world.model[id];
             let placement =
-                PanePlacement::new(id, region.within(pane.rect), &self.covers, window_style(viewer, id));
+                PaneOnScreen::new(id, region.within(pane.rect), &self.covers, window_style(viewer, id));
             self.place(placement, Scrollbar::new(viewer, pane, region, area, &self.covers));
         }
     }
 
     /// A pane that is placed as it was keeps what it has on the frame, even in the middle of an update.
-    fn place(&mut self, placement: PanePlacement, scrollbar: Option<Scrollbar>) {
+    fn place(&mut self, placement: PaneOnScreen, scrollbar: Option<Scrollbar>) {
         let kept =
             self.old.iter().position(|view| view.placement == placement).map(|place| self.old.remove(place));
         let mut view = kept.unwrap_or_else(|| PaneView::new(placement));

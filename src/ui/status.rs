@@ -22,7 +22,9 @@ impl Status {
     }
 
     pub fn expand(viewer: &Viewer, size: Size) -> Self {
-        let (options, variables, rect) = (viewer.options(), viewer.variables(), Self::place(viewer, size));
+        let options = viewer.options();
+        let variables = viewer.variables();
+        let rect = Self::place(viewer, size);
         let mut style = viewer.style(opt::STATUS_STYLE);
         style.fg = color_or(options.get(opt::STATUS_FG), style.fg);
         style.bg = color_or(options.get(opt::STATUS_BG), style.bg);

@@ -27,14 +27,14 @@ pub enum PaneFlow {
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Outgoing {
-    queue: VecDeque<Entry>,
+    queue: VecDeque<QueuedOutput>,
     #[serde(skip)]
     bytes: usize,
     stopped: BTreeMap<PaneId, PaneFlow>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-struct Entry {
+struct QueuedOutput {
     /// `None` for lines that are ready to send.
     pane: Option<PaneId>,
     #[serde(skip, default = "Instant::now")]
@@ -42,7 +42,7 @@ struct Entry {
     data: Vec<u8>,
 }
 
-impl Entry {
+impl QueuedOutput {
     /// In bytes of memory.
     fn size(&self) -> usize {
         self.data.len() + size_of::<Self>()
@@ -64,25 +64,25 @@ pub(super) enum Lag {
 
 impl Outgoing {
     pub(super) fn push_lines(&mut self, lines: Vec<u8>, now: Instant) {
-        self.push(Entry { pane: None, since: now, data: lines });
+        self.push(QueuedOutput { pane: None, since: now, data: lines });
     }
 
     /// Says whether the client wants the pane's output.
     pub(super) fn push_output(&mut self, pane: PaneId, bytes: &[u8], now: Instant) -> bool {
         let is_wanted = !self.stopped.contains_key(&pane);
         if is_wanted {
-            self.push(Entry { pane: Some(pane), since: now, data: bytes.to_vec() });
+            self.push(QueuedOutput { pane: Some(pane), since: now, data: bytes.to_vec() });
         }
         is_wanted
     }
 
-    fn push(&mut self, entry: Entry) {
+    fn push(&mut self, entry: QueuedOutput) {
         self.bytes += entry.size();
         self.queue.push_back(entry);
     }
 
     pub(super) fn has_gap(&self) -> bool {
-        self.queue.iter().any(Entry::is_gap)
+        self.queue.iter().any(QueuedOutput::is_gap)
     }
 
     /// Keeps a place for a block, unless one is being kept.
@@ -120,7 +120,7 @@ impl Outgoing {
     }
 
     pub(super) fn recount(&mut self) {
-        self.bytes = self.queue.iter().map(Entry::size).sum();
+        self.bytes = self.queue.iter().map(QueuedOutput::size).sum();
     }
 
     /// Sends what the client has room for. `pause_after` is in seconds.

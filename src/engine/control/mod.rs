@@ -34,7 +34,7 @@ pub struct Control {
     /// What the running command has printed, which is sent between its `%begin` and `%end`.
     block: Option<Vec<u8>>,
     outgoing: Outgoing,
-    reported: subscriptions::Reported,
+    reported: subscriptions::ReportedValues,
 }
 
 impl Control {
@@ -232,7 +232,8 @@ pub(super) fn tell_events(cx: &mut Context) {
 
 /// Copies a pane's output to the control clients of its sessions.
 pub(super) fn copy_output(cx: &mut Context, pane: PaneId, bytes: &[u8]) {
-    let (window, now) = (cx.model[pane].window, cx.model.clock.instant);
+    let window = cx.model[pane].window;
+    let now = cx.model.clock.instant;
     for id in all(cx) {
         let client = &cx.model[id];
         let has_window = client.session.is_some_and(|session| cx.model[session].index_of(window).is_some());

@@ -13,17 +13,17 @@ use crate::script::spell_out_controls;
 const INTERVAL: Duration = Duration::from_secs(1);
 
 /// For each subscription, the values last reported, by the ids that they were reported with.
-pub type Reported = BTreeMap<String, BTreeMap<String, String>>;
+pub type ReportedValues = BTreeMap<String, BTreeMap<String, String>>;
 
 /// With `None`, every window or pane of the client's session.
 #[derive(Clone, Copy)]
-enum Reach {
+enum SubscriptionScope {
     Session,
     Windows(Option<WindowId>),
     Panes(Option<PaneId>),
 }
 
-impl Reach {
+impl SubscriptionScope {
     fn parse(text: &str) -> Option<Self> {
         match text {
             "@*" => Some(Self::Windows(None)),
@@ -54,9 +54,9 @@ impl Reach {
 }
 
 /// Reads `what:format`.
-fn parse(text: &str) -> Option<(Reach, &str)> {
+fn parse(text: &str) -> Option<(SubscriptionScope, &str)> {
     let (what, format) = text.split_once(':')?;
-    Some((Reach::parse(what)?, format))
+    Some((SubscriptionScope::parse(what)?, format))
 }
 
 /// Takes `name:what:format`, or a name alone to end that subscription.

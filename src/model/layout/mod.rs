@@ -206,7 +206,8 @@ impl Layout {
     /// floating pane is the tile that shows there.
     pub fn neighbours(&self, pane: PaneId, side: Side) -> Vec<PaneId> {
         let Some(area) = self.area(pane) else { return Vec::new() };
-        let (axis, size) = (side.axis(), self.size());
+        let axis = side.axis();
+        let size = self.size();
         let (start, end) = axis.span(self.cell(pane).unwrap_or(area));
         let length = axis.length(size);
         // The first column or row past the border, or past the frame of a floating pane.

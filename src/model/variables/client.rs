@@ -46,13 +46,14 @@ fn mouse_place(v: &Variables) -> Option<Point> {
     if let Some(line) = pointer.status_line {
         return Some(Point::new(pointer.event.at.x, line));
     }
-    let (rect, at) = (v.model().panes.get(&pointer.subject.pane?)?.rect, pointer.in_window);
+    let rect = v.model().panes.get(&pointer.subject.pane?)?.rect;
+    let at = pointer.in_window;
     rect.contains(at).then(|| Point::new(at.x - rect.x, at.y - rect.y))
 }
 
 fn flags(client: &Client) -> String {
-    let (flags, pause_after) =
-        (client.flags, format!("pause-after={}", client.flags.pause_after.unwrap_or(0)));
+    let flags = client.flags;
+    let pause_after = format!("pause-after={}", client.flags.pause_after.unwrap_or(0));
     list(those([
         (client.session.is_some(), "attached"),
         (!client.unfocused, "focused"),

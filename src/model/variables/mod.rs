@@ -321,7 +321,8 @@ impl Scope for Variables<'_> {
     }
 
     fn items(&self, kind: Loop) -> Vec<LoopItem<'_>> {
-        let (model, client) = (self.model(), self.subject.client);
+        let model = self.model();
+        let client = self.subject.client;
         let item = |subject: Subject, current, name, activity: Timestamp| {
             let scope = Box::new(self.about(subject.seen_by(subject.client.or(client))));
             LoopItem { scope, current, name, activity: activity.0 }

@@ -108,8 +108,8 @@ impl Variables<'_> {
         });
         let style = specs.fold(Style::default(), |style, spec| spec.apply(style));
         let own = pane.terminal.colors();
-        let (fg, bg) =
-            (own.foreground.map_or(style.fg, Color::Rgb), own.background.map_or(style.bg, Color::Rgb));
+        let fg = own.foreground.map_or(style.fg, Color::Rgb);
+        let bg = own.background.map_or(style.bg, Color::Rgb);
         Some(Style { fg, bg, ..style })
     }
 }

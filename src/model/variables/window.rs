@@ -80,7 +80,8 @@ fn holders(model: &Model, window: WindowId) -> usize {
 
 /// The part of its window that the client shows, if that is not all of it.
 fn partial_view(v: &Variables) -> Option<Rect> {
-    let (model, client) = (v.model(), v.client().filter(|client| client.kind != ClientKind::Control)?);
+    let model = v.model();
+    let client = v.client().filter(|client| client.kind != ClientKind::Control)?;
     model
         .viewport(client)
         .filter(|view| model.window_of(client).is_some_and(|id| model[id].size() != view.size()))

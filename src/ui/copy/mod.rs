@@ -24,7 +24,7 @@ pub use quick::QuickSelect;
 pub use request::{CopyCommand, CopyEffect, Destination};
 pub(super) use variables::under_mouse;
 
-use super::{AnyMode, Canvas, Component, Input, Mode, Response, Scroll, Surroundings};
+use super::{AnyMode, Canvas, Component, ComponentInput, InputContext, Mode, Response, Scroll};
 use crate::emulator::Terminal;
 use crate::format::Value;
 use crate::grid::{AbsoluteRow, Grid, Point, Position, Size};
@@ -277,7 +277,7 @@ impl CopyMode {
 
 impl Component for CopyMode {
     /// Its keys and the mouse come as commands, through its key table. Anything else is dropped.
-    fn handle(&mut self, _: Input, _: &Surroundings) -> Response {
+    fn handle(&mut self, _: ComponentInput, _: &InputContext) -> Response {
         Response::default()
     }
 }

@@ -12,7 +12,7 @@ use crate::input::InputEvent;
 use crate::model::Pane;
 use crate::model::options::opt;
 use crate::model::variables::Variables;
-use crate::ui::{Canvas, Component, Effect, Input, Mode, Response, Surroundings};
+use crate::ui::{Canvas, Component, ComponentInput, Effect, InputContext, Mode, Response};
 
 /// The easiest first. `q` is left out, as it quits.
 const LETTERS: &str = "asdfjklghweruiotyzxcvnmbp";
@@ -147,9 +147,9 @@ fn labels(count: usize) -> Vec<String> {
 
 impl Component for QuickSelect {
     /// A label that ends in a capital is pasted as well as copied. Any key but a letter leaves, and so does `q`.
-    fn handle(&mut self, input: Input, _: &Surroundings) -> Response {
+    fn handle(&mut self, input: ComponentInput, _: &InputContext) -> Response {
         let key = match input {
-            Input::Event(InputEvent::Key(key)) if key.is_bindable() => key,
+            ComponentInput::Event(InputEvent::Key(key)) if key.is_bindable() => key,
             _ => return Response::default(),
         };
         let Some(letter) = key.typed().filter(|&letter| letter.is_ascii_alphabetic() && letter != 'q') else {

@@ -7,7 +7,7 @@ use crate::format::Value;
 use crate::grid::{Col, Grid, Point, Position};
 use crate::model::options::{LineNumbers, OptionView, opt};
 use crate::model::variables::Variables;
-use crate::ui::Modes;
+use crate::ui::PaneModes;
 
 impl CopyMode {
     /// What the position indicator shows, and out of how many.
@@ -49,7 +49,7 @@ impl CopyMode {
 }
 
 /// The variable whose name is `mouse_` and `thing`.
-pub fn under_mouse(thing: &str, modes: &Modes, variables: &Variables) -> Option<Value<'static>> {
+pub fn under_mouse(thing: &str, modes: &dyn PaneModes, variables: &Variables) -> Option<Value<'static>> {
     let pointer = variables.pointer?;
     let pane = variables
         .model()

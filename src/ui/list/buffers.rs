@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-use super::rows::{Item, Row, Survey};
-use super::{Action, List, Source};
+use super::rows::{ListContext, ListRow, RowItem};
+use super::{List, ListAction, ListSource};
 use crate::format::Value;
 use crate::grid::Style;
 use crate::input::{Key, KeyCode};
@@ -19,18 +19,18 @@ const FORMAT: &str = "#[dim]#{t/p:buffer_created}#[nodim]  #{q/h:buffer_sample}"
 /// How much of a buffer is searched and previewed.
 const MAX_SHOWN: usize = 1 << 20;
 
-pub struct Buffers;
+pub struct BufferList;
 
 fn text_of(buffer: &Buffer) -> std::borrow::Cow<'_, str> {
     String::from_utf8_lossy(&buffer.data[..buffer.data.len().min(MAX_SHOWN)])
 }
 
-impl Source for Buffers {
+impl ListSource for BufferList {
     fn name(&self) -> &'static str {
         "buffer-mode"
     }
 
-    fn rows(&self, survey: &Survey) -> Vec<Row> {
+    fn rows(&self, survey: &ListContext) -> Vec<ListRow> {
         let buffers = survey.world.model.sorted_buffers(survey.sort);
         let row = |buffer: &Buffer| {
             let own = [
@@ -39,27 +39,27 @@ impl Source for Buffers {
                 ("buffer_sample", buffer.sample().into()),
                 ("buffer_created", Value::Time(buffer.created)),
             ];
-            survey.passes(survey.subject, &own).then(|| Row {
-                item: Item::Buffer(buffer.name.clone()),
+            survey.passes(survey.subject, &own).then(|| ListRow {
+                item: RowItem::Buffer(buffer.name.clone()),
                 subject: survey.subject,
                 name: buffer.name.clone(),
                 text: survey.text(FORMAT, survey.subject, &own),
                 keywords: text_of(buffer).into(),
                 word: buffer.name.clone(),
-                ..Row::default()
+                ..ListRow::default()
             })
         };
         buffers.into_iter().filter_map(row).collect()
     }
 
-    fn preview(&self, row: &Row, canvas: &mut Canvas, _: &Variables, _: &Cell<isize>) {
+    fn preview(&self, row: &ListRow, canvas: &mut Canvas, _: &Variables, _: &Cell<isize>) {
         for (y, line) in (0..canvas.size().rows).zip(row.keywords.lines()) {
             line.split('\t')
                 .fold(1, |x, part| canvas.text(x, y, part, Style::default()).saturating_add(7) / 8 * 8 + 1);
         }
     }
 
-    fn act(&self, key: Key, list: &List, _: &Model) -> Option<Action> {
+    fn act(&self, key: Key, list: &List, _: &Model) -> Option<ListAction> {
         let paste = Call::new("paste-buffer").flag("p");
         Some(match key.code {
             _ if !key.mods.is_empty() => return None,
@@ -70,9 +70,9 @@ impl Source for Buffers {
                     .rows_for(letter)
                     .into_iter()
                     .map(|row| Call::new("delete-buffer").value("b", &row.word));
-                Action::run(calls.collect::<Script>())
+                ListAction::run(calls.collect::<Script>())
             }
-            KeyCode::Char('e') => Action::run(Call::new("edit-buffer").value("b", &list.current()?.word)),
+            KeyCode::Char('e') => ListAction::run(Call::new("edit-buffer").value("b", &list.current()?.word)),
             _ => return None,
         })
     }

@@ -3,8 +3,8 @@
 use std::cell::Cell;
 
 use super::preview::glimpse;
-use super::rows::{Item, Row, Survey};
-use super::{Action, List, Source};
+use super::rows::{ListContext, ListRow, RowItem};
+use super::{List, ListAction, ListSource};
 use crate::input::{Key, KeyCode};
 use crate::model::sort::{Order, Sort};
 use crate::model::variables::Variables;
@@ -15,25 +15,26 @@ use crate::ui::Canvas;
 const FORMAT: &str =
     "session #{session_name}  #[dim]#{client_width}x#{client_height}, used #{t/p:client_activity}";
 
-pub struct Clients;
+pub struct ClientList;
 
-impl Source for Clients {
+impl ListSource for ClientList {
     fn name(&self) -> &'static str {
         "client-mode"
     }
 
-    fn rows(&self, survey: &Survey) -> Vec<Row> {
+    fn rows(&self, survey: &ListContext) -> Vec<ListRow> {
         let model = survey.world.model;
         let row = |id: ClientId| {
-            let (subject, name) = (Subject::from(model.client_target(id)).seen_by(Some(id)), &model[id].name);
+            let subject = Subject::from(model.client_target(id)).seen_by(Some(id));
+            let name = &model[id].name;
             let text = survey.text(FORMAT, subject, &[]);
-            let row = Row {
-                item: Item::Client(id),
+            let row = ListRow {
+                item: RowItem::Client(id),
                 subject,
                 name: name.clone(),
                 text,
                 word: name.clone(),
-                ..Row::default()
+                ..ListRow::default()
             };
             survey.passes(subject, &[]).then_some(row)
         };
@@ -41,14 +42,14 @@ impl Source for Clients {
         model.sorted_clients(sort).into_iter().filter_map(row).collect()
     }
 
-    fn preview(&self, row: &Row, canvas: &mut Canvas, variables: &Variables, _: &Cell<isize>) {
+    fn preview(&self, row: &ListRow, canvas: &mut Canvas, variables: &Variables, _: &Cell<isize>) {
         let model = variables.world.model;
         if let Some(target) = model.locate(row.subject) {
             glimpse(canvas, &model[target.pane]);
         }
     }
 
-    fn act(&self, key: Key, list: &List, _: &Model) -> Option<Action> {
+    fn act(&self, key: Key, list: &List, _: &Model) -> Option<ListAction> {
         let detach = Call::new("detach-client");
         let (letter, call) = match key.code {
             _ if !key.mods.is_empty() => return None,
@@ -61,7 +62,7 @@ impl Source for Clients {
         // The user's own client goes last, since its commands end with it.
         let mut rows = list.rows_for(letter);
         rows.sort_by_key(|row| row.subject.client == list.settings.subject.client);
-        Some(Action::run(rows.iter().map(|row| call.clone().value("t", &row.word)).collect::<Script>()))
+        Some(ListAction::run(rows.iter().map(|row| call.clone().value("t", &row.word)).collect::<Script>()))
     }
 
     fn help(&self) -> &'static [(&'static str, &'static str)] {

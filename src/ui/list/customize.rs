@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::collections::BTreeSet;
 
 use super::preview::prose;
-use super::rows::{Item, Row, Survey};
-use super::{Action, List, Purpose, Source};
+use super::rows::{ListContext, ListRow, RowItem};
+use super::{List, ListAction, ListSource, QuestionPurpose};
 use crate::format::{Format, escape};
 use crate::input::{Key, KeyCode};
 use crate::model::keys::{Binding, KeyTables};
@@ -18,19 +18,19 @@ use crate::ui::Canvas;
 const FORMAT: &str =
     "#{?is_option,#{q/h:option_value}#{?option_is_global,,  #[dim](#{option_scope})},#[dim]#{q/h:key_note}}";
 
-pub struct Customize {
+pub struct CustomizeList {
     /// The bindings that a server starts with.
     pub default_keys: KeyTables,
 }
 
 /// Where values can be set: on the target's own pane, window or session, or globally for a scope.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Level {
+struct OptionLevel {
     scope: OptionScope,
     is_global: bool,
 }
 
-impl Level {
+impl OptionLevel {
     /// Those at which an option of `scope` can be set, nearest first.
     fn chain(scope: OptionScope) -> impl Iterator<Item = Self> {
         let own = [OptionScope::Pane, OptionScope::Window, OptionScope::Session].into_iter();
@@ -67,8 +67,8 @@ fn look_up<'a>(
     target: Target,
     scope: OptionScope,
     key: OptionKey,
-) -> Option<(Level, &'a OptionValue)> {
-    Level::chain(scope).find_map(|level| {
+) -> Option<(OptionLevel, &'a OptionValue)> {
+    OptionLevel::chain(scope).find_map(|level| {
         let value = if level.is_global {
             model.options.value(scope, key)
         } else {
@@ -78,11 +78,17 @@ fn look_up<'a>(
     })
 }
 
-fn heading(name: String) -> Row {
-    Row { item: Item::Heading(name.clone()), name, ..Row::default() }
+fn heading(name: String) -> ListRow {
+    ListRow { item: RowItem::Heading(name.clone()), name, ..ListRow::default() }
 }
 
-fn option_rows(survey: &Survey, target: Target, scope: OptionScope, key: OptionKey, rows: &mut Vec<Row>) {
+fn option_rows(
+    survey: &ListContext,
+    target: Target,
+    scope: OptionScope,
+    key: OptionKey,
+    rows: &mut Vec<ListRow>,
+) {
     let Some((level, value)) = look_up(survey.world.model, target, scope, key) else { return };
     let row = |name: String, value: String, depth| {
         let own = [
@@ -94,10 +100,21 @@ fn option_rows(survey: &Survey, target: Target, scope: OptionScope, key: OptionK
             ("option_is_global", level.is_global.into()),
             ("option_is_array", key.is_array().into()),
         ];
-        let (subject, text) = (survey.subject, survey.text(FORMAT, survey.subject, &own));
+        let subject = survey.subject;
+        let text = survey.text(FORMAT, survey.subject, &own);
         let passes = depth > 1 || survey.passes(subject, &own);
-        let (item, keywords) = (Item::Option(scope, name.clone()), value.clone());
-        passes.then_some(Row { item, subject, depth, name, text, keywords, word: value, ..Row::default() })
+        let item = RowItem::Option(scope, name.clone());
+        let keywords = value.clone();
+        passes.then_some(ListRow {
+            item,
+            subject,
+            depth,
+            name,
+            text,
+            keywords,
+            word: value,
+            ..ListRow::default()
+        })
     };
     if let Some(whole) =
         row(key.name().into(), if key.is_array() { String::new() } else { value.to_string() }, 1)
@@ -110,9 +127,10 @@ fn option_rows(survey: &Survey, target: Target, scope: OptionScope, key: OptionK
     }
 }
 
-fn key_rows(survey: &Survey, table: &str, key: Key, binding: &Binding, rows: &mut Vec<Row>) {
-    let (name, command, note) =
-        (key.to_string(), binding.script.to_string(), binding.note.clone().unwrap_or_default());
+fn key_rows(survey: &ListContext, table: &str, key: Key, binding: &Binding, rows: &mut Vec<ListRow>) {
+    let name = key.to_string();
+    let command = binding.script.to_string();
+    let note = binding.note.clone().unwrap_or_default();
     let own = [
         ("is_option", false.into()),
         ("is_key", true.into()),
@@ -122,18 +140,31 @@ fn key_rows(survey: &Survey, table: &str, key: Key, binding: &Binding, rows: &mu
     if !survey.passes(survey.subject, &own) {
         return;
     }
-    let (subject, text) = (survey.subject, survey.text(FORMAT, survey.subject, &own));
-    let (item, keywords) = (Item::Key(table.into(), key, None), format!("{note} {command}"));
-    rows.push(Row { item, subject, depth: 1, name, text, keywords, word: command.clone(), ..Row::default() });
-    let repeat = if binding.repeat { "on" } else { "off" };
-    rows.extend([("Command", command), ("Note", note), ("Repeat", repeat.into())].map(|(name, word)| Row {
-        item: Item::Key(table.into(), key, Some(name)),
+    let subject = survey.subject;
+    let text = survey.text(FORMAT, survey.subject, &own);
+    let item = RowItem::Key(table.into(), key, None);
+    let keywords = format!("{note} {command}");
+    rows.push(ListRow {
+        item,
         subject,
-        depth: 2,
-        name: name.into(),
-        text: escape(&word).into(),
-        word,
-        ..Row::default()
+        depth: 1,
+        name,
+        text,
+        keywords,
+        word: command.clone(),
+        ..ListRow::default()
+    });
+    let repeat = if binding.repeat { "on" } else { "off" };
+    rows.extend([("Command", command), ("Note", note), ("Repeat", repeat.into())].map(|(name, word)| {
+        ListRow {
+            item: RowItem::Key(table.into(), key, Some(name)),
+            subject,
+            depth: 2,
+            name: name.into(),
+            text: escape(&word).into(),
+            word,
+            ..ListRow::default()
+        }
     }));
 }
 
@@ -143,25 +174,26 @@ fn bind(table: &str, key: Key, note: Option<&str>, repeat: bool) -> Call {
     if repeat { call.flag("r") } else { call }.operand(key.to_string())
 }
 
-impl Customize {
+impl CustomizeList {
     /// `letter` is `s` for the nearest level, `w` for the window and `S` for the global value.
-    fn change(row: &Row, letter: char, model: &Model) -> Option<Action> {
+    fn change(row: &ListRow, letter: char, model: &Model) -> Option<ListAction> {
         let ask = |name: &str, make: Box<dyn FnOnce(Text) -> Call>| {
-            Some(Action::Ask {
+            Some(ListAction::Ask {
                 label: format!("{name}: "),
                 initial: Text::own(&row.word),
-                purpose: Purpose::Complete(make),
+                purpose: QuestionPurpose::Complete(make),
             })
         };
         match row.item.clone() {
-            Item::Option(scope, name) => {
-                let mut levels = Level::chain(scope);
+            RowItem::Option(scope, name) => {
+                let mut levels = OptionLevel::chain(scope);
                 let level = levels.find(|level| match letter {
                     'S' => level.is_global,
                     'w' => level.scope != OptionScope::Pane,
                     _ => true,
                 })?;
-                let (call, option) = (level.call(model.locate(row.subject)?), OptionName::exact(&name)?);
+                let call = level.call(model.locate(row.subject)?);
+                let option = OptionName::exact(&name)?;
                 let words = match option.key.id().map(|id| id.spec().kind) {
                     Some(Kind::Flag) => &["off", "on"],
                     Some(Kind::Choice(words)) => words,
@@ -172,13 +204,13 @@ impl Customize {
                     _ => return ask(&row.name, Box::new(|text| call.operand(name).operand(text))),
                 };
                 let next = words.iter().skip_while(|&&word| word != row.word).nth(1).or(words.first())?;
-                Some(Action::run(call.operand(name).operand(*next)))
+                Some(ListAction::run(call.operand(name).operand(*next)))
             }
-            Item::Key(table, key, attribute) => {
+            RowItem::Key(table, key, attribute) => {
                 let Binding { script, note, repeat } = model.keys.get(&table, key)?.clone();
                 match attribute {
                     Some("Repeat") => {
-                        Some(Action::run(bind(&table, key, note.as_deref(), !repeat).operand(script)))
+                        Some(ListAction::run(bind(&table, key, note.as_deref(), !repeat).operand(script)))
                     }
                     Some("Note") => ask(
                         "Note",
@@ -195,16 +227,17 @@ impl Customize {
     }
 
     /// Takes away the setting that applies, or with `wholly` goes right back to the default.
-    fn undo(&self, row: &Row, wholly: bool, model: &Model) -> Option<Vec<Call>> {
+    fn undo(&self, row: &ListRow, wholly: bool, model: &Model) -> Option<Vec<Call>> {
         match &row.item {
-            Item::Option(scope, name) => {
-                let (target, key) = (model.locate(row.subject)?, OptionName::exact(name)?.key);
+            RowItem::Option(scope, name) => {
+                let target = model.locate(row.subject)?;
+                let key = OptionName::exact(name)?.key;
                 let applies = look_up(model, target, *scope, key)?.0;
-                let levels = Level::chain(*scope).filter(|&level| wholly || level == applies);
+                let levels = OptionLevel::chain(*scope).filter(|&level| wholly || level == applies);
                 let name = if wholly { key.name() } else { name };
                 Some(levels.map(|level| level.call(target).flag("u").operand(name)).collect())
             }
-            Item::Key(table, key, _) => {
+            RowItem::Key(table, key, _) => {
                 Some(vec![match self.default_keys.get(table, *key).filter(|_| wholly) {
                     Some(usual) => {
                         bind(table, *key, usual.note.as_deref(), usual.repeat).operand(usual.script.clone())
@@ -217,13 +250,14 @@ impl Customize {
     }
 }
 
-impl Source for Customize {
+impl ListSource for CustomizeList {
     fn name(&self) -> &'static str {
         "options-mode"
     }
 
-    fn rows(&self, survey: &Survey) -> Vec<Row> {
-        let (model, mut rows) = (survey.world.model, Vec::new());
+    fn rows(&self, survey: &ListContext) -> Vec<ListRow> {
+        let model = survey.world.model;
+        let mut rows = Vec::new();
         let Some(target) = model.locate(survey.subject) else { return rows };
         for (name, scopes) in [
             ("Server options", &[OptionScope::Server][..]),
@@ -231,7 +265,7 @@ impl Source for Customize {
             ("Window and pane options", &[OptionScope::Pane, OptionScope::Window]),
         ] {
             rows.push(heading(name.into()));
-            let own = Level::chain(scopes[0]).flat_map(|level| level.options(model, target).iter());
+            let own = OptionLevel::chain(scopes[0]).flat_map(|level| level.options(model, target).iter());
             let user: BTreeSet<_> =
                 own.filter(|(key, _)| key.id().is_none()).map(|(key, _)| key.name()).collect();
             for name in user {
@@ -244,22 +278,24 @@ impl Source for Customize {
         }
         for (name, table) in model.keys.tables() {
             rows.push(heading(format!("Keys of {name}")));
-            table.iter().for_each(|(&key, binding)| key_rows(survey, name, key, binding, &mut rows));
+            for (&key, binding) in table.iter() {
+                key_rows(survey, name, key, binding, &mut rows);
+            }
             rows.pop_if(|last| last.depth == 0);
         }
         rows
     }
 
-    fn preview(&self, row: &Row, canvas: &mut Canvas, variables: &Variables, _: &Cell<isize>) {
+    fn preview(&self, row: &ListRow, canvas: &mut Canvas, variables: &Variables, _: &Cell<isize>) {
         let model = variables.world.model;
         let lines = match &row.item {
-            Item::Option(scope, name)
+            RowItem::Option(scope, name)
                 if let Some((option, target)) = OptionName::exact(name).zip(model.locate(row.subject)) =>
             {
                 let spec = option.key.id().map(OptionId::spec);
                 let mut lines =
                     vec![spec.map_or("An option of your own.", |spec| spec.summary).into(), String::new()];
-                for level in Level::chain(*scope) {
+                for level in OptionLevel::chain(*scope) {
                     let place = if level.is_global {
                         "globally".into()
                     } else {
@@ -281,7 +317,7 @@ impl Source for Customize {
                 }
                 lines
             }
-            Item::Key(table, key, _) if let Some(binding) = model.keys.get(table, *key) => {
+            RowItem::Key(table, key, _) if let Some(binding) = model.keys.get(table, *key) => {
                 let usual = self.default_keys.get(table, *key).filter(|usual| usual.script != binding.script);
                 let lines = binding.note.iter().cloned().chain([format!("Runs: {}", binding.script)]);
                 lines.chain(usual.map(|usual| format!("By default: {}", usual.script))).collect()
@@ -291,13 +327,14 @@ impl Source for Customize {
         prose(canvas, &lines);
     }
 
-    fn act(&self, key: Key, list: &List, model: &Model) -> Option<Action> {
+    fn act(&self, key: Key, list: &List, model: &Model) -> Option<ListAction> {
         match key.code {
             _ if !key.mods.is_empty() => None,
             KeyCode::Enter => Self::change(list.current()?, 's', model),
             KeyCode::Char(letter @ ('s' | 'S' | 'w')) => Self::change(list.current()?, letter, model),
             KeyCode::Char(letter @ ('d' | 'D' | 'u' | 'U')) => {
-                let (rows, wholly) = (list.rows_for(letter), letter.eq_ignore_ascii_case(&'d'));
+                let rows = list.rows_for(letter);
+                let wholly = letter.eq_ignore_ascii_case(&'d');
                 let script: Script =
                     rows.iter().filter_map(|row| self.undo(row, wholly, model)).flatten().collect();
                 list.confirm(

@@ -1,6 +1,6 @@
 //! How a list looks: its rows, the preview, a line for typing, and the help.
 
-use super::rows::{Row, Shown};
+use super::rows::{ListRow, VisibleRow};
 use super::{List, Preview};
 use crate::format;
 use crate::grid::{Attrs, Point, Rect, Size, Style, Underline, text};
@@ -13,7 +13,7 @@ use crate::ui::{Canvas, Mode, StyleOption, dimmed, option_style};
 /// From this width on, a finder has its preview beside the rows.
 const WIDE: u16 = 70;
 
-struct Styles {
+struct ListStyles {
     plain: Style,
     selected: Style,
     key: Style,
@@ -55,27 +55,29 @@ impl Mode for List {
     }
 }
 
-fn styles(variables: &Variables, plain: Style, selected: StyleOption) -> Styles {
+fn styles(variables: &Variables, plain: Style, selected: StyleOption) -> ListStyles {
     let style = |option, base| option_style(variables, option, base);
     let outline = Outline {
         lines: variables.options().get(opt::MENU_BORDER_LINES),
         style: style(opt::MENU_BORDER_STYLE, plain),
     };
-    Styles { plain, selected: style(selected, plain), key: style(opt::KEY_STYLE, plain), outline }
+    ListStyles { plain, selected: style(selected, plain), key: style(opt::KEY_STYLE, plain), outline }
 }
 
 impl List {
     /// Where a finder goes on a client.
     pub fn place(client: Size) -> Rect {
         let share = |length: u16, least: u16| (length - length / 6).max(least).min(length);
-        let (cols, rows) = (share(client.cols, 76).min(160), share(client.rows, 12).min(40));
+        let cols = share(client.cols, 76).min(160);
+        let rows = share(client.rows, 12).min(40);
         Rect::new((client.cols - cols) / 2, (client.rows - rows) / 2, cols, rows)
     }
 
     /// Draws a finder in a box that fills the canvas, and returns the cursor.
     pub(in crate::ui) fn draw_finder(&self, canvas: &mut Canvas, variables: &Variables) -> Option<Point> {
         let plain = option_style(variables, opt::MENU_STYLE, Style::default());
-        let (styles, whole) = (styles(variables, plain, opt::MENU_SELECTED_STYLE), Rect::from(canvas.size()));
+        let styles = styles(variables, plain, opt::MENU_SELECTED_STYLE);
+        let whole = Rect::from(canvas.size());
         let is_boxed = whole.rows > 4 && whole.cols > 8;
         // The rows start under the query, and in a box under a line too.
         let (inside, top) = if is_boxed { (inset(whole), 3) } else { (whole, 1) };
@@ -86,7 +88,8 @@ impl List {
             styles.outline.divide(canvas, top - 1);
         }
         if is_boxed && body.cols >= WIDE {
-            let (cols, x) = (body.cols / 2, body.x + body.cols / 2);
+            let cols = body.cols / 2;
+            let x = body.x + body.cols / 2;
             let preview = Rect { x: x + 1, cols: body.cols - cols - 1, ..body };
             styles.outline.upright(canvas, x, top - 1..=body.bottom());
             self.draw_preview(&mut canvas.within(preview), variables);
@@ -106,8 +109,9 @@ impl List {
         Some(Point::new(inside.x + self.query.as_ref()?.draw(&mut line, x, plain), inside.y))
     }
 
-    fn draw_rows(&self, canvas: &mut Canvas, styles: &Styles, area: Rect) {
-        let (count, page) = (self.listing.shown.len(), usize::from(area.rows).max(1));
+    fn draw_rows(&self, canvas: &mut Canvas, styles: &ListStyles, area: Rect) {
+        let count = self.listing.shown.len();
+        let page = usize::from(area.rows).max(1);
         let first = self.first.get().clamp((self.selected + 1).saturating_sub(page), self.selected);
         self.first.set(first.min(count.saturating_sub(page)));
         self.area.set(area);
@@ -126,7 +130,7 @@ impl List {
     }
 
     /// The rows, and under them the preview if there is room for one.
-    fn draw_stacked(&self, canvas: &mut Canvas, variables: &Variables, styles: &Styles, body: Rect) {
+    fn draw_stacked(&self, canvas: &mut Canvas, variables: &Variables, styles: &ListStyles, body: Rect) {
         let rows = match self.settings.preview {
             _ if body.rows < 10 => body.rows,
             Preview::Off => body.rows,
@@ -146,14 +150,15 @@ impl List {
         }
     }
 
-    fn lead(&self, shown: &Shown) -> String {
+    fn lead(&self, shown: &VisibleRow) -> String {
         shown.shortcut.map_or_else(|| self.listing.rows[shown.index].lead.clone(), |key| key.to_string())
     }
 
-    fn draw_row(&self, line: &mut Canvas, styles: &Styles, place: usize, lead_width: u16) {
+    fn draw_row(&self, line: &mut Canvas, styles: &ListStyles, place: usize, lead_width: u16) {
         let shown = &self.listing.shown[place];
-        let Row { item, depth, name, text, .. } = &self.listing.rows[shown.index];
-        let (is_selected, is_tagged) = (place == self.selected, self.tagged.contains(item));
+        let ListRow { item, depth, name, text, .. } = &self.listing.rows[shown.index];
+        let is_selected = place == self.selected;
+        let is_tagged = self.tagged.contains(item);
         let mut style = if is_selected { styles.selected } else { styles.plain };
         style.attrs |= if is_tagged { Attrs::BOLD } else { Attrs::empty() };
         line.clear(style);
@@ -181,7 +186,8 @@ impl List {
 
     /// The footer, as an expanded format.
     fn summary(&self) -> String {
-        let (sort, mut parts) = (self.settings.sort, Vec::new());
+        let sort = self.settings.sort;
+        let mut parts = Vec::new();
         if let Some(order) = sort.order.or(self.source.orders().first().copied()) {
             let reversed = if sort.reversed { ", reversed" } else { "" };
             parts.push(format!("by {order:?}{reversed}").to_lowercase());
@@ -196,11 +202,14 @@ impl List {
         format!(" Enter choose  ? keys  q leave#[align=right]{} ", format::escape(&parts.join("; ")))
     }
 
-    fn draw_help(&self, canvas: &mut Canvas, styles: &Styles) {
+    fn draw_help(&self, canvas: &mut Canvas, styles: &ListStyles) {
         let entries = || self.source.help().iter().chain(super::keys::HELP);
         let widest = |width: fn(&(&str, &str)) -> usize| entries().map(width).max().unwrap_or(0) as u16;
-        let (keys, notes) = (widest(|entry| entry.0.len()), widest(|entry| entry.1.len()));
-        let (size, cols, rows) = (canvas.size(), keys + notes + 6, entries().count() as u16 + 2);
+        let keys = widest(|entry| entry.0.len());
+        let notes = widest(|entry| entry.1.len());
+        let size = canvas.size();
+        let cols = keys + notes + 6;
+        let rows = entries().count() as u16 + 2;
         let rect =
             Rect::new(size.cols.saturating_sub(cols) / 2, size.rows.saturating_sub(rows) / 2, cols, rows);
         let mut canvas = canvas.within(fit(rect, size.into()));

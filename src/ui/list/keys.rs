@@ -1,14 +1,14 @@
 //! What keys and the mouse do in a list.
 
-use super::rows::{Item, contains};
-use super::{Action, List, Preview, Purpose, Question};
+use super::rows::{RowItem, contains};
+use super::{List, ListAction, ListQuestion, Preview, QuestionPurpose};
 use crate::grid::{Point, Size};
 use crate::input::{Button, InputEvent, Key, KeyCode, Mods, MouseAction, MouseEvent, MouseKind};
 use crate::model::Model;
 use crate::model::variables::World;
 use crate::script::{Text, Word};
 use crate::ui::editor::{Edit, Editor};
-use crate::ui::{Component, Effect, Input, Response, Surroundings, WantedCommands};
+use crate::ui::{Component, ComponentInput, Effect, InputContext, Response, WantedCommands};
 
 const PLAIN: Mods = Mods::empty();
 const ENTER: Key = Key::plain(KeyCode::Enter);
@@ -34,17 +34,17 @@ fn running(commands: Vec<WantedCommands>) -> Response {
 }
 
 impl Component for List {
-    fn handle(&mut self, input: Input, around: &Surroundings) -> Response {
+    fn handle(&mut self, input: ComponentInput, around: &InputContext) -> Response {
         self.refresh(around.variables.world);
         let model = around.variables.model();
         match (input, input.key()) {
             (_, Some(key)) => self.key(key, model),
-            (Input::Gesture { action, at }, _) => self.mouse(action, at, model),
-            (Input::Event(InputEvent::Mouse(event)), _) => {
+            (ComponentInput::Gesture { action, at }, _) => self.mouse(action, at, model),
+            (ComponentInput::Event(InputEvent::Mouse(event)), _) => {
                 self.finder_mouse(*event, around.client_size(), model)
             }
-            (Input::Event(InputEvent::Paste(text)), _) => self.paste(&String::from_utf8_lossy(text)),
-            (Input::Event(_), _) => Response::default(),
+            (ComponentInput::Event(InputEvent::Paste(text)), _) => self.paste(&String::from_utf8_lossy(text)),
+            (ComponentInput::Event(_), _) => Response::default(),
         }
     }
 
@@ -79,7 +79,7 @@ impl List {
         } else if let Some(question) = self.question.take() {
             self.answer(question, key)
         } else if cancels(key) {
-            Some(Action::Finish(Vec::new()))
+            Some(ListAction::Finish(Vec::new()))
         } else if let Some(place) = shortcut {
             self.select(place);
             self.source.act(ENTER, self, model)
@@ -123,14 +123,14 @@ impl List {
         Response::default()
     }
 
-    fn respond(&mut self, action: Option<Action>) -> Response {
+    fn respond(&mut self, action: Option<ListAction>) -> Response {
         match action {
-            Some(Action::Run(requests)) => return running(requests),
-            Some(Action::Finish(requests)) => return Response { closes: true, ..running(requests) },
-            Some(Action::Ask { label, initial, purpose }) => {
+            Some(ListAction::Run(requests)) => return running(requests),
+            Some(ListAction::Finish(requests)) => return Response { closes: true, ..running(requests) },
+            Some(ListAction::Ask { label, initial, purpose }) => {
                 let mut editor = Editor::default();
                 editor.set(&initial);
-                self.question = Some(Question { label, editor, purpose });
+                self.question = Some(ListQuestion { label, editor, purpose });
             }
             None => {}
         }
@@ -151,7 +151,7 @@ impl List {
         let before = query.text().to_owned();
         edit(query);
         if query.text() != before {
-            self.sought = Some(Item::Nothing);
+            self.sought = Some(RowItem::Nothing);
             self.list_again();
         }
     }
@@ -159,7 +159,8 @@ impl List {
     /// Moves the selection if the key is for that. In a finder, letters and line editing are not.
     fn travel(&mut self, key: Key) -> bool {
         use KeyCode::*;
-        let (count, page) = (self.listing.shown.len().max(1), usize::from(self.area.get().rows).max(1));
+        let count = self.listing.shown.len().max(1);
+        let page = usize::from(self.area.get().rows).max(1);
         let code = match (key.mods, key.code) {
             (Mods::CTRL, Char('p')) | (PLAIN, BackTab) => Up,
             (Mods::CTRL, Char('n')) => Down,
@@ -184,11 +185,12 @@ impl List {
         true
     }
 
-    fn command(&mut self, key: Key, model: &Model) -> Option<Action> {
+    fn command(&mut self, key: Key, model: &Model) -> Option<ListAction> {
         use KeyCode::{Char, Function, Left, Right};
-        let ask = |label: &str, initial, purpose| Some(Action::Ask { label: label.into(), initial, purpose });
+        let ask =
+            |label: &str, initial, purpose| Some(ListAction::Ask { label: label.into(), initial, purpose });
         match (key.mods, key.code) {
-            (PLAIN, Char('q')) => return Some(Action::Finish(Vec::new())),
+            (PLAIN, Char('q')) => return Some(ListAction::Finish(Vec::new())),
             (PLAIN, Function(1) | Char('?')) | (Mods::CTRL, Char('h')) => self.helping = true,
             (PLAIN, Right | Char('l' | '+')) => self.unfold(),
             (PLAIN, Left | Char('h' | '-')) => self.fold(),
@@ -199,11 +201,15 @@ impl List {
                 self.list_again();
             }
             (PLAIN, Char('/')) | (Mods::CTRL, Char('s')) => {
-                return ask("Search: ", Text::default(), Purpose::Search);
+                return ask("Search: ", Text::default(), QuestionPurpose::Search);
             }
             (PLAIN, Char(letter @ ('n' | 'N'))) => self.search(letter == 'n'),
             (PLAIN, Char('f')) => {
-                return ask("Filter: ", self.settings.filter.clone().unwrap_or_default(), Purpose::Filter);
+                return ask(
+                    "Filter: ",
+                    self.settings.filter.clone().unwrap_or_default(),
+                    QuestionPurpose::Filter,
+                );
             }
             (PLAIN, Char('t')) => self.toggle_tag(),
             (PLAIN, Char('T')) => self.tagged.clear(),
@@ -240,11 +246,11 @@ impl List {
         None
     }
 
-    fn answer(&mut self, mut question: Question, key: Key) -> Option<Action> {
+    fn answer(&mut self, mut question: ListQuestion, key: Key) -> Option<ListAction> {
         let text = question.editor.line();
         match question.purpose {
-            Purpose::Confirm(script) => {
-                return matches!(key.code, KeyCode::Char('y' | 'Y')).then(|| Action::run(script));
+            QuestionPurpose::Confirm(script) => {
+                return matches!(key.code, KeyCode::Char('y' | 'Y')).then(|| ListAction::run(script));
             }
             _ if cancels(key) => {}
             _ if key != ENTER => {
@@ -253,16 +259,16 @@ impl List {
                 }
                 self.question = Some(question);
             }
-            Purpose::Search => {
+            QuestionPurpose::Search => {
                 self.last_search = text.to_string();
                 self.search(true);
             }
-            Purpose::Filter => {
+            QuestionPurpose::Filter => {
                 self.settings.filter = Some(text).filter(|filter| !filter.is_empty());
                 self.list_again();
             }
-            Purpose::Complete(make) => return Some(Action::run(make(text))),
-            Purpose::Command => {
+            QuestionPurpose::Complete(make) => return Some(ListAction::run(make(text))),
+            QuestionPurpose::Command => {
                 let rows = self.tagged_or_current().into_iter();
                 let commands = Word::Text(text);
                 let requests = rows.map(|row| WantedCommands {
@@ -270,7 +276,7 @@ impl List {
                     answer: Some(Text::data(&row.word)),
                     subject: Some(row.subject),
                 });
-                return Some(Action::Run(requests.collect()));
+                return Some(ListAction::Run(requests.collect()));
             }
         }
         None
@@ -313,7 +319,8 @@ impl List {
 
     /// It looks beyond names only if none matches.
     fn search(&mut self, forward: bool) {
-        let (rows, sought) = (&self.listing.rows, &self.last_search);
+        let rows = &self.listing.rows;
+        let sought = &self.last_search;
         let Some(shown) = self.listing.shown.get(self.selected).filter(|_| !sought.is_empty()) else {
             return;
         };
@@ -327,7 +334,7 @@ impl List {
     }
 
     fn can_tag(&self, index: usize) -> bool {
-        !matches!(self.listing.rows[index].item, Item::Heading(_) | Item::Key(_, _, Some(_)))
+        !matches!(self.listing.rows[index].item, RowItem::Heading(_) | RowItem::Key(_, _, Some(_)))
     }
 
     /// A tag takes the place of any above or below it, so that nothing is acted on twice.

@@ -1,6 +1,6 @@
 //! The one list behind every chooser: a tree to walk, tag and search, or a flat list to narrow by typing.
 //!
-//! A [`Source`] says what the rows are and what its own keys do. The list runs nothing: it answers a key
+//! A [`ListSource`] says what the rows are and what its own keys do. The list runs nothing: it answers a key
 //! with the commands to run.
 
 mod buffers;
@@ -17,13 +17,13 @@ use std::cell::Cell;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use buffers::Buffers;
-pub use clients::Clients;
-pub use customize::Customize;
-pub use palette::Palette;
-pub use tree::{Switcher, Tree};
+pub use buffers::BufferList;
+pub use clients::ClientList;
+pub use customize::CustomizeList;
+pub use palette::CommandPalette;
+pub use tree::{SessionTree, WindowSwitcher};
 
-use self::rows::{Item, Listing, Row, Survey};
+use self::rows::{ListContext, ListRow, ListRows, RowItem};
 use super::editor::Editor;
 use super::{Canvas, WantedCommands};
 use crate::grid::Rect;
@@ -33,18 +33,18 @@ use crate::model::variables::Variables;
 use crate::model::{Model, Subject};
 use crate::script::{Call, Script, Text, Word};
 
-pub trait Source {
+pub trait ListSource {
     /// `#{pane_mode}` for a chooser, or the title of a finder.
     fn name(&self) -> &'static str;
 
     /// Each row is followed by those below it in the tree.
-    fn rows(&self, survey: &Survey) -> Vec<Row>;
+    fn rows(&self, survey: &ListContext) -> Vec<ListRow>;
 
     /// `scroll` counts presses of `>` less those of `<`.
-    fn preview(&self, row: &Row, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>);
+    fn preview(&self, row: &ListRow, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>);
 
     /// What Enter, or a key that the list does not use, does.
-    fn act(&self, key: Key, list: &List, model: &Model) -> Option<Action>;
+    fn act(&self, key: Key, list: &List, model: &Model) -> Option<ListAction>;
 
     /// Its own keys, and what they do.
     fn help(&self) -> &'static [(&'static str, &'static str)];
@@ -55,25 +55,25 @@ pub trait Source {
     }
 }
 
-pub enum Action {
+pub enum ListAction {
     Run(Vec<WantedCommands>),
     /// Closes the list, and then runs.
     Finish(Vec<WantedCommands>),
     Ask {
         label: String,
         initial: Text,
-        purpose: Purpose,
+        purpose: QuestionPurpose,
     },
 }
 
-impl Action {
+impl ListAction {
     fn run(script: impl Into<Script>) -> Self {
         Self::Run(vec![Word::Block(script.into()).into()])
     }
 }
 
 /// What to do with the answer to a question.
-pub enum Purpose {
+pub enum QuestionPurpose {
     Search,
     Filter,
     Confirm(Script),
@@ -93,7 +93,7 @@ pub enum Preview {
 
 /// What the flags of a chooser ask for.
 #[derive(Clone, Debug, Default)]
-pub struct Settings {
+pub struct ListSettings {
     /// Where the list was opened, and by whom.
     pub subject: Subject,
     pub format: Option<Text>,
@@ -106,26 +106,26 @@ pub struct Settings {
     pub skips_confirmation: bool,
 }
 
-struct Question {
+struct ListQuestion {
     label: String,
     editor: Editor,
-    purpose: Purpose,
+    purpose: QuestionPurpose,
 }
 
 pub struct List {
-    source: Box<dyn Source>,
-    pub settings: Settings,
-    listing: Listing,
+    source: Box<dyn ListSource>,
+    pub settings: ListSettings,
+    listing: ListRows,
     /// A place among the rows that show.
     selected: usize,
     /// The row to select when the rows are next listed, in place of the one that is selected.
-    sought: Option<Item>,
-    tagged: FxHashSet<Item>,
+    sought: Option<RowItem>,
+    tagged: FxHashSet<RowItem>,
     /// The rows that the user has opened or closed.
-    opened: FxHashMap<Item, bool>,
+    opened: FxHashMap<RowItem, bool>,
     /// What narrows a finder. A chooser has none.
     query: Option<Editor>,
-    question: Option<Question>,
+    question: Option<ListQuestion>,
     last_search: String,
     helping: bool,
     /// Drawing decides where the rows are, which is first, and how far the preview can scroll.
@@ -136,11 +136,11 @@ pub struct List {
 
 impl List {
     /// A list that is worked with single keys.
-    pub fn chooser(source: impl Source + 'static, settings: Settings) -> Self {
+    pub fn chooser(source: impl ListSource + 'static, settings: ListSettings) -> Self {
         Self {
             source: Box::new(source),
             settings,
-            listing: Listing::default(),
+            listing: ListRows::default(),
             selected: 0,
             sought: None,
             tagged: FxHashSet::default(),
@@ -156,35 +156,35 @@ impl List {
     }
 
     /// A list that is narrowed by typing.
-    pub fn finder(source: impl Source + 'static, subject: Subject) -> Self {
+    pub fn finder(source: impl ListSource + 'static, subject: Subject) -> Self {
         Self {
             query: Some(Editor::default()),
-            ..Self::chooser(source, Settings { subject, ..Settings::default() })
+            ..Self::chooser(source, ListSettings { subject, ..ListSettings::default() })
         }
     }
 
-    fn current(&self) -> Option<&Row> {
+    fn current(&self) -> Option<&ListRow> {
         self.listing.row(self.selected)
     }
 
     /// The tagged rows for a capital letter, and else the selected one.
-    fn rows_for(&self, letter: char) -> Vec<&Row> {
+    fn rows_for(&self, letter: char) -> Vec<&ListRow> {
         if letter.is_ascii_uppercase() { self.tagged_rows() } else { self.current().into_iter().collect() }
     }
 
-    fn tagged_rows(&self) -> Vec<&Row> {
+    fn tagged_rows(&self) -> Vec<&ListRow> {
         self.listing.rows.iter().filter(|row| self.tagged.contains(&row.item)).collect()
     }
 
     /// The tagged rows, or the selected one if there are none.
-    fn tagged_or_current(&self) -> Vec<&Row> {
+    fn tagged_or_current(&self) -> Vec<&ListRow> {
         let tagged = self.tagged_rows();
         if tagged.is_empty() { self.current().into_iter().collect() } else { tagged }
     }
 
     /// Runs the template for each row, or else `usual` with the row's word as the value of `flag`.
-    fn choose(&self, rows: &[&Row], usual: &Call, flag: &'static str) -> Action {
-        let request = |row: &&Row| match &self.settings.template {
+    fn choose(&self, rows: &[&ListRow], usual: &Call, flag: &'static str) -> ListAction {
+        let request = |row: &&ListRow| match &self.settings.template {
             Some(template) => WantedCommands {
                 commands: template.clone(),
                 answer: Some(Text::data(&row.word)),
@@ -192,17 +192,17 @@ impl List {
             },
             None => Word::Block(usual.clone().value(flag, &row.word).into()).into(),
         };
-        Action::Finish(rows.iter().map(request).collect())
+        ListAction::Finish(rows.iter().map(request).collect())
     }
 
     /// Asks before it runs commands for some rows, as in "Close these 2?".
-    fn confirm(&self, verb: &str, rows: &[&Row], script: Script) -> Option<Action> {
+    fn confirm(&self, verb: &str, rows: &[&ListRow], script: Script) -> Option<ListAction> {
         let label = match rows {
             [] => return None,
-            _ if self.settings.skips_confirmation => return Some(Action::run(script)),
+            _ if self.settings.skips_confirmation => return Some(ListAction::run(script)),
             [row] => format!("{verb} {}? (y/n) ", row.title()),
             _ => format!("{verb} these {}? (y/n) ", rows.len()),
         };
-        Some(Action::Ask { label, initial: Text::default(), purpose: Purpose::Confirm(script) })
+        Some(ListAction::Ask { label, initial: Text::default(), purpose: QuestionPurpose::Confirm(script) })
     }
 }

@@ -15,7 +15,8 @@ const NARROWEST: u16 = 24;
 
 /// As many rows of a pane as fit: its first, unless the cursor is further down.
 pub fn glimpse(canvas: &mut Canvas, pane: &Pane) {
-    let (rows, terminal) = (canvas.size().rows, &pane.terminal);
+    let rows = canvas.size().rows;
+    let terminal = &pane.terminal;
     let first = if terminal.cursor_visible() { (terminal.cursor().y + 1).saturating_sub(rows) } else { 0 };
     for (y, row) in (0..rows).zip(terminal.grid().rows().skip(first.into())) {
         canvas.terminal_row(y, terminal, row);
@@ -30,7 +31,8 @@ pub fn strip(
     focus: usize,
     scroll: &Cell<isize>,
 ) {
-    let (model, size) = (variables.world.model, canvas.size());
+    let model = variables.world.model;
+    let size = canvas.size();
     let count = usize::from(size.cols / NARROWEST).max(1).min(subjects.len());
     let centred = focus.saturating_sub(count / 2).min(subjects.len() - count);
     let first = centred.saturating_add_signed(scroll.get()).min(subjects.len() - count);
@@ -64,7 +66,8 @@ pub fn strip(
 
 /// Writes paragraphs from the top, broken between words where they can be.
 pub fn prose(canvas: &mut Canvas, paragraphs: &[String]) {
-    let (cols, mut y) = (usize::from(canvas.size().cols.saturating_sub(2)), 0);
+    let cols = usize::from(canvas.size().cols.saturating_sub(2));
+    let mut y = 0;
     for paragraph in paragraphs {
         let mut rest = paragraph.as_str();
         while y < canvas.size().rows {
@@ -72,7 +75,8 @@ pub fn prose(canvas: &mut Canvas, paragraphs: &[String]) {
             let between_words = fitting.rfind(' ').filter(|_| fitting.len() < rest.len());
             let (line, after) = rest.split_at(between_words.map_or(fitting.len(), |space| space + 1));
             canvas.text(1, y, line, Style::default());
-            (rest, y) = (after, y + 1);
+            rest = after;
+            y += 1;
             if rest.is_empty() {
                 break;
             }

@@ -16,7 +16,7 @@ use crate::script::Text;
 
 /// What a row stands for, by which it is known again when the rows are listed anew.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Item {
+pub enum RowItem {
     #[default]
     Nothing,
     Heading(String),
@@ -33,8 +33,8 @@ pub enum Item {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Row {
-    pub item: Item,
+pub struct ListRow {
+    pub item: RowItem,
     pub subject: Subject,
     pub depth: u8,
     /// A column before the name, such as a key.
@@ -52,19 +52,19 @@ pub struct Row {
     pub is_home: bool,
 }
 
-impl Row {
+impl ListRow {
     pub(super) fn title(&self) -> String {
         match self.item {
-            Item::Session(_) => format!("session {}", self.name),
-            Item::Window(..) => format!("window {}", self.name),
-            Item::Pane(..) => format!("pane {}", self.name),
+            RowItem::Session(_) => format!("session {}", self.name),
+            RowItem::Window(..) => format!("window {}", self.name),
+            RowItem::Pane(..) => format!("pane {}", self.name),
             _ => self.name.clone(),
         }
     }
 }
 
 /// What a source lists its rows with.
-pub struct Survey<'a> {
+pub struct ListContext<'a> {
     pub world: World<'a>,
     /// Where the list was opened.
     pub subject: Subject,
@@ -73,7 +73,7 @@ pub struct Survey<'a> {
     filter: Option<&'a Text>,
 }
 
-impl Survey<'_> {
+impl ListContext<'_> {
     fn expand<'f>(&self, format: impl Into<Format<'f>>, subject: Subject, extra: &[(&str, Value)]) -> String {
         let subject = subject.seen_by(subject.client.or(self.subject.client));
         self.world.variables(subject).with(extra).expand(format)
@@ -91,7 +91,7 @@ impl Survey<'_> {
 
 /// A row that shows.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Shown {
+pub(super) struct VisibleRow {
     pub index: usize,
     /// Whether it is open, if it has rows below it.
     pub branch: Option<bool>,
@@ -101,17 +101,17 @@ pub(super) struct Shown {
 }
 
 #[derive(Default)]
-pub struct Listing {
-    pub(super) rows: Vec<Row>,
-    pub(super) shown: Vec<Shown>,
+pub struct ListRows {
+    pub(super) rows: Vec<ListRow>,
+    pub(super) shown: Vec<VisibleRow>,
     /// The filter left nothing, and was ignored.
     pub(super) unfiltered: bool,
     /// The revision of the model that it is true of.
     pub(super) revision: Option<u64>,
 }
 
-impl Listing {
-    pub(super) fn row(&self, place: usize) -> Option<&Row> {
+impl ListRows {
+    pub(super) fn row(&self, place: usize) -> Option<&ListRow> {
         self.rows.get(self.shown.get(place)?.index)
     }
 
@@ -125,10 +125,13 @@ impl Listing {
 
 impl List {
     /// The rows as they are now.
-    pub(super) fn survey(&self, world: World) -> Listing {
-        let (settings, revision) = (&self.settings, Some(world.model.revision));
-        let (format, filter) = (settings.format.as_ref(), settings.filter.as_ref());
-        let mut survey = Survey { world, subject: settings.subject, sort: settings.sort, format, filter };
+    pub(super) fn survey(&self, world: World) -> ListRows {
+        let settings = &self.settings;
+        let revision = Some(world.model.revision);
+        let format = settings.format.as_ref();
+        let filter = settings.filter.as_ref();
+        let mut survey =
+            ListContext { world, subject: settings.subject, sort: settings.sort, format, filter };
         let mut rows = self.source.rows(&survey);
         let unfiltered = rows.is_empty() && survey.filter.take().is_some();
         if unfiltered {
@@ -138,11 +141,11 @@ impl List {
             Some(query) => ranked(&rows, query.text()),
             None => self.unfolded(&rows, &survey),
         };
-        Listing { rows, shown, unfiltered, revision }
+        ListRows { rows, shown, unfiltered, revision }
     }
 
     /// The selection stays on its row, or else in its place.
-    pub(super) fn accept(&mut self, listing: Listing) {
+    pub(super) fn accept(&mut self, listing: ListRows) {
         let is_first = self.listing.rows.is_empty();
         let sought = self.sought.take().or_else(|| Some(self.current()?.item.clone()));
         self.listing = listing;
@@ -150,7 +153,7 @@ impl List {
             || (0..self.listing.shown.len()).filter_map(|place| Some((place, self.listing.row(place)?)));
         let found = match sought {
             _ if is_first => places().rfind(|(_, row)| row.is_home),
-            Some(Item::Nothing) => places().next(),
+            Some(RowItem::Nothing) => places().next(),
             _ => places()
                 .filter(|(_, row)| Some(&row.item) == sought.as_ref())
                 .min_by_key(|(place, _)| place.abs_diff(self.selected)),
@@ -159,8 +162,9 @@ impl List {
         self.selected = found.map_or(self.selected.min(last), |(place, _)| place);
     }
 
-    fn unfolded(&self, rows: &[Row], survey: &Survey) -> Vec<Shown> {
-        let (mut shown, mut hidden_below) = (Vec::new(), u8::MAX);
+    fn unfolded(&self, rows: &[ListRow], survey: &ListContext) -> Vec<VisibleRow> {
+        let mut shown = Vec::new();
+        let mut hidden_below = u8::MAX;
         for (index, row) in rows.iter().enumerate() {
             if row.depth > hidden_below {
                 continue;
@@ -175,7 +179,12 @@ impl List {
                     .map(|c| if line < 10 { c.into() } else { Key::alt(c) }),
             };
             let shortcut = shortcut.filter(|&key| key != Key::NONE);
-            shown.push(Shown { index, branch: is_branch.then_some(open), shortcut, matched: Vec::new() });
+            shown.push(VisibleRow {
+                index,
+                branch: is_branch.then_some(open),
+                shortcut,
+                matched: Vec::new(),
+            });
         }
         shown
     }
@@ -187,10 +196,11 @@ pub(super) fn contains(text: &str, sought: &str) -> bool {
 }
 
 /// The rows that have every word of the query, best first. Only in a name may its letters be scattered.
-fn ranked(rows: &[Row], query: &str) -> Vec<Shown> {
+fn ranked(rows: &[ListRow], query: &str) -> Vec<VisibleRow> {
     let matcher = SkimMatcherV2::default().smart_case();
-    let rank = |(index, row): (usize, &Row)| {
-        let (mut total, mut shown) = (0, Shown { index, ..Shown::default() });
+    let rank = |(index, row): (usize, &ListRow)| {
+        let mut total = 0;
+        let mut shown = VisibleRow { index, ..VisibleRow::default() };
         for word in query.split_whitespace() {
             total += match matcher.fuzzy_indices(&row.name, word) {
                 Some((score, matched)) => {

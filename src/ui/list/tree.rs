@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::cmp::Reverse;
 
 use super::preview::strip;
-use super::rows::{Item, Row, Survey};
-use super::{Action, List, Purpose, Source};
+use super::rows::{ListContext, ListRow, RowItem};
+use super::{List, ListAction, ListSource, QuestionPurpose};
 use crate::format::{Scope, escape};
 use crate::input::{Key, KeyCode, Mods};
 use crate::model::sort::{Order, Sort};
@@ -22,7 +22,7 @@ const WINDOW: &str = "#{window_flags}#[dim]#{?#{!=:#{window_panes},1},#{?window_
 const PANE: &str = "#{pane_current_command}#{?pane_active,*,}#{?pane_marked,M,}  \
     #[dim]#{?#{==:#{pane_title},#{host}},#{pane_current_path},#{pane_title}}";
 
-pub struct Tree {
+pub struct SessionTree {
     /// How many levels show at first: 1 for sessions alone, 3 for panes too.
     pub levels: u8,
     /// Every session of a group is listed, and not just one.
@@ -38,9 +38,10 @@ fn window_word(target: Target) -> String {
     format!("{}:{}", target.session, target.index)
 }
 
-impl Tree {
-    fn window_rows(&self, survey: &Survey, window: Target, rows: &mut Vec<Row>) {
-        let (model, home) = (survey.world.model, survey.subject);
+impl SessionTree {
+    fn window_rows(&self, survey: &ListContext, window: Target, rows: &mut Vec<ListRow>) {
+        let model = survey.world.model;
+        let home = survey.subject;
         let is_home = (home.session, home.window) == (Some(window.session), Some(window.window));
         let panes =
             model.sorted_panes(window.window, survey.sort).into_iter().map(|pane| Target { pane, ..window });
@@ -48,8 +49,8 @@ impl Tree {
         if panes.is_empty() {
             return;
         }
-        rows.push(Row {
-            item: Item::Window(window.session, window.window),
+        rows.push(ListRow {
+            item: RowItem::Window(window.session, window.window),
             subject: window_subject(window),
             depth: 1,
             name: format!("{}: {}", window.index, model[window.window].name),
@@ -57,11 +58,11 @@ impl Tree {
             word: window_word(window),
             open: self.levels > 2,
             is_home,
-            ..Row::default()
+            ..ListRow::default()
         });
         let listed = panes.into_iter().filter(|_| model[window.window].panes.len() > 1);
-        rows.extend(listed.map(|target| Row {
-            item: Item::Pane(target.session, target.pane),
+        rows.extend(listed.map(|target| ListRow {
+            item: RowItem::Pane(target.session, target.pane),
             subject: target.into(),
             depth: 2,
             name: model.pane_index(target.pane).unwrap_or(0).to_string(),
@@ -69,7 +70,7 @@ impl Tree {
             keywords: keywords(survey, target),
             word: format!("{}.{}", window_word(window), target.pane),
             is_home: is_home && home.pane == Some(target.pane),
-            ..Row::default()
+            ..ListRow::default()
         }));
     }
 
@@ -81,22 +82,22 @@ impl Tree {
 }
 
 /// What runs in the pane, and where.
-fn keywords(survey: &Survey, target: Target) -> String {
+fn keywords(survey: &ListContext, target: Target) -> String {
     let variables = survey.world.variables(target);
     let values = ["pane_current_command", "pane_current_path"].map(|name| variables.variable(name));
     values.into_iter().flatten().map(|value| value.to_string()).collect::<Vec<_>>().join("  ")
 }
 
-fn preview(row: &Row, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>) {
+fn preview(row: &ListRow, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>) {
     let model = variables.world.model;
     let Some(target) = model.locate(row.subject) else { return };
     let (subjects, focus): (Vec<Subject>, _) = match row.item {
-        Item::Session(session) => {
+        RowItem::Session(session) => {
             let windows = model.sorted_windows(&[session], Default::default());
             let focus = windows.iter().position(|window| window.index == target.index);
             (windows.into_iter().map(window_subject).collect(), focus)
         }
-        Item::Window(..) => {
+        RowItem::Window(..) => {
             let window = &model[target.window];
             (
                 window.panes.iter().map(|&pane| Target { pane, ..target }.into()).collect(),
@@ -108,25 +109,26 @@ fn preview(row: &Row, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<
     strip(canvas, variables, &subjects, focus.unwrap_or(0), scroll);
 }
 
-impl Source for Tree {
+impl ListSource for SessionTree {
     fn name(&self) -> &'static str {
         "tree-mode"
     }
 
-    fn rows(&self, survey: &Survey) -> Vec<Row> {
-        let (model, mut rows) = (survey.world.model, Vec::new());
+    fn rows(&self, survey: &ListContext) -> Vec<ListRow> {
+        let model = survey.world.model;
+        let mut rows = Vec::new();
         let sort = Sort { order: survey.sort.order.or(Some(Order::Index)), ..survey.sort };
         let sessions = model.sorted_sessions(sort).into_iter();
         for id in sessions.filter(|&id| self.lists(model, &model[id], survey.subject)) {
-            rows.push(Row {
-                item: Item::Session(id),
+            rows.push(ListRow {
+                item: RowItem::Session(id),
                 subject: id.into(),
                 name: model[id].name.clone(),
                 text: survey.text(SESSION, id.into(), &[]),
                 word: format!("{id}:"),
                 open: self.levels > 1,
                 is_home: survey.subject.session == Some(id),
-                ..Row::default()
+                ..ListRow::default()
             });
             for window in model.sorted_windows(&[id], sort) {
                 self.window_rows(survey, window, &mut rows);
@@ -137,14 +139,14 @@ impl Source for Tree {
         rows
     }
 
-    fn preview(&self, row: &Row, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>) {
+    fn preview(&self, row: &ListRow, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>) {
         preview(row, canvas, variables, scroll);
     }
 
-    fn act(&self, key: Key, list: &List, _: &Model) -> Option<Action> {
+    fn act(&self, key: Key, list: &List, _: &Model) -> Option<ListAction> {
         const PLAIN: Mods = Mods::empty();
         let row = list.current()?;
-        let run = |call: Call| Some(Action::run(call));
+        let run = |call: Call| Some(ListAction::run(call));
         match (key.mods, key.code) {
             (PLAIN, KeyCode::Enter) => Some(list.choose(&[row], &Call::new("switch-client").flag("Z"), "t")),
             (PLAIN, KeyCode::Char(letter @ ('x' | 'X'))) => {
@@ -161,7 +163,7 @@ impl Source for Tree {
                 } else {
                     format!("For {count} tagged: ")
                 };
-                Some(Action::Ask { label, initial: Text::default(), purpose: Purpose::Command })
+                Some(ListAction::Ask { label, initial: Text::default(), purpose: QuestionPurpose::Command })
             }
             (Mods::SHIFT, KeyCode::Up) => move_window(list, row, -1),
             (Mods::SHIFT, KeyCode::Down) => move_window(list, row, 1),
@@ -187,9 +189,9 @@ impl Source for Tree {
 }
 
 /// Swaps the window of `row` with the one that is listed `step` places after it in its session.
-fn move_window(list: &List, row: &Row, step: isize) -> Option<Action> {
-    let Item::Window(session, _) = row.item else { return None };
-    let is_sibling = |other: &&Row| matches!(other.item, Item::Window(of, _) if of == session);
+fn move_window(list: &List, row: &ListRow, step: isize) -> Option<ListAction> {
+    let RowItem::Window(session, _) = row.item else { return None };
+    let is_sibling = |other: &&ListRow| matches!(other.item, RowItem::Window(of, _) if of == session);
     let siblings: Vec<_> = list.listing.rows.iter().filter(is_sibling).collect();
     let place = siblings.iter().position(|other| other.word == row.word)?;
     let other = siblings.get(place.checked_add_signed(step)?)?;
@@ -197,38 +199,40 @@ fn move_window(list: &List, row: &Row, step: isize) -> Option<Action> {
     // The session stays on the window that the list is in.
     let home = list.settings.subject.window.filter(|_| list.settings.subject.session == Some(session));
     let stay = home.map(|window| Call::new("select-window").value("t", format!("{session}:{window}")));
-    Some(Action::run([swap].into_iter().chain(stay).collect::<Script>()))
+    Some(ListAction::run([swap].into_iter().chain(stay).collect::<Script>()))
 }
 
-fn kill(row: &Row) -> Call {
+fn kill(row: &ListRow) -> Call {
     match row.item {
-        Item::Session(id) => Call::new("kill-session").value("t", id),
-        Item::Window(_, id) => Call::new("kill-window").value("t", id),
+        RowItem::Session(id) => Call::new("kill-session").value("t", id),
+        RowItem::Window(_, id) => Call::new("kill-window").value("t", id),
         _ => Call::new("kill-pane").value("t", &row.word),
     }
 }
 
 /// Every window of every session. Those used last come first, but the one in view comes last.
-pub struct Switcher;
+pub struct WindowSwitcher;
 
-impl Source for Switcher {
+impl ListSource for WindowSwitcher {
     fn name(&self) -> &'static str {
         "Go to a window"
     }
 
-    fn rows(&self, survey: &Survey) -> Vec<Row> {
-        let (model, home) = (survey.world.model, survey.subject);
+    fn rows(&self, survey: &ListContext) -> Vec<ListRow> {
+        let model = survey.world.model;
+        let home = survey.subject;
         let mut windows = model.sorted_windows(&model.sorted_sessions(survey.sort), survey.sort);
         windows.sort_by_key(|target| {
-            let (session, is_here) = (&model[target.session], Some(target.session) == home.session);
+            let session = &model[target.session];
+            let is_here = Some(target.session) == home.session;
             let is_current = session.current == target.index;
             let age = session.recent.iter().position(|&index| index == target.index).unwrap_or(usize::MAX);
             (is_here && is_current, !is_here, Reverse(session.activity), !is_current, age)
         });
         let row = |target: Target| {
             let keywords = keywords(survey, target);
-            Row {
-                item: Item::Window(target.session, target.window),
+            ListRow {
+                item: RowItem::Window(target.session, target.window),
                 subject: window_subject(target),
                 name: format!(
                     "{}:{} {}",
@@ -237,17 +241,17 @@ impl Source for Switcher {
                 text: format!("#[dim]{}", escape(&keywords)),
                 keywords,
                 word: window_word(target),
-                ..Row::default()
+                ..ListRow::default()
             }
         };
         windows.into_iter().map(row).collect()
     }
 
-    fn preview(&self, row: &Row, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>) {
+    fn preview(&self, row: &ListRow, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>) {
         preview(row, canvas, variables, scroll);
     }
 
-    fn act(&self, key: Key, list: &List, _: &Model) -> Option<Action> {
+    fn act(&self, key: Key, list: &List, _: &Model) -> Option<ListAction> {
         let row = list.current().filter(|_| key.code == KeyCode::Enter)?;
         Some(list.choose(&[row], &Call::new("switch-client"), "t"))
     }
