@@ -184,6 +184,8 @@ fn show_result(cx: &mut Context, command: &str, answer: TaskOutput, pane: Option
     let is_awaited = wait == Wait::Block && cx.caller().is_some();
     match pane.or_else(|| cx.current().filter(|_| !is_awaited).map(|target| target.pane)) {
         Some(pane) if cx.model.panes.contains_key(&pane) => modes::view(cx, pane, &output),
+        // Plugins chatter as the config loads, before there is a session. Only a failure is kept for the user.
+        _ if cx.caller().is_none() && exit == Exit::SUCCESS => {}
         _ => reply::print_bytes(cx, &output),
     }
 }

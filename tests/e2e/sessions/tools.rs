@@ -102,6 +102,14 @@ fn the_last_blocking_run_shell_sets_the_status_of_source_file() {
 }
 
 #[test]
+fn only_a_failing_job_in_the_config_has_its_output_shown() {
+    let mux = Mux::with_config("run 'echo chatter'\nrun 'echo broken; exit 1'\n");
+    let term = mux.terminal(60, 10).attach("new-session sleep 600");
+    term.wait_for("returned 1");
+    assert!(!contains(&term.output(), "chatter"));
+}
+
+#[test]
 fn the_old_quiet_flag_is_accepted() {
     assert_eq!(Mux::as_tmux().run("-q new-session -dP sleep 600"), "0:");
 }
