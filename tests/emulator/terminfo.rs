@@ -116,7 +116,7 @@ const PROMISES: &[(&str, &str, &str)] = &[
     ("u7", " ", "\x1b[2;2R"),
     ("u9", " ", "\x1b[?64;"),
     ("bel", " ", "Bell"),
-    ("Ms c aGk=", " ", "Clipboard([104, 105])"),
+    ("Ms c aGk=", " ", "Clipboard(Selections(1), [104, 105])"),
     // There is no printer, and Alt always sends ESC.
     ("mc0, mc5, mc4, smm, rmm", "", "abcde|f_hij|klmno"),
 ];
