@@ -83,6 +83,7 @@ fn display_menu(cx: &mut Context, args: &Args) -> Outcome {
         client: Some(client),
         current: target.into(),
         pointer: cx.origin.pointer.clone(),
+        by_hand: true,
         ..Origin::default()
     };
     let promise = tasks::promise(cx, Wait::Block, move |cx, answers: Option<Vec<Text>>| {

@@ -3,6 +3,7 @@
 // What several families share.
 mod boxed;
 pub mod check_config;
+mod closing;
 pub mod defaults;
 mod geometry;
 mod launch;
@@ -39,6 +40,7 @@ mod server;
 mod sessions;
 mod shell;
 mod split;
+mod undo;
 mod waiting;
 mod windows;
 
@@ -80,6 +82,7 @@ const FAMILIES: &[&[Command]] = &[
     sessions::COMMANDS,
     shell::COMMANDS,
     split::COMMANDS,
+    undo::COMMANDS,
     waiting::COMMANDS,
     windows::COMMANDS,
 ];

@@ -351,7 +351,8 @@ fn run_hook(cx: &mut Context, args: &Args) -> Outcome {
         hooks::scripts(cx.model, &name, target)
     };
     let variables = vec![("hook".to_owned(), name.into())];
-    let origin = Origin { current: target.into(), variables, in_hook: true, ..cx.origin.clone() };
+    let origin =
+        Origin { current: target.into(), variables, in_hook: true, by_hand: false, ..cx.origin.clone() };
     for script in scripts {
         queue::run_next_as(cx, origin.clone(), script);
     }

@@ -57,11 +57,10 @@ pub const COMMANDS: &[Command] = &[
 
 /// The origin for what a prompt runs: that of the command if it waits, or else the client that was asked.
 fn origin_of_answer(cx: &Context, client: ClientId, wait: Wait) -> Origin {
+    let origin = Origin { by_hand: true, ..cx.origin.clone() };
     match wait {
-        Wait::Block => cx.origin.clone(),
-        Wait::Background => {
-            Origin { client: Some(client), file_depth: 0, from_control: false, ..cx.origin.clone() }
-        }
+        Wait::Block => origin,
+        Wait::Background => Origin { client: Some(client), file_depth: 0, from_control: false, ..origin },
     }
 }
 

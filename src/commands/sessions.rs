@@ -1,5 +1,6 @@
 //! Sessions: making, attaching to, switching between, renaming and ending them.
 
+use super::closing;
 use super::launch::{self, assignments};
 use super::listing::{self, sort_from};
 use crate::engine::target::Level;
@@ -10,7 +11,7 @@ use crate::grid::Size;
 use crate::model::layout::MAX_LENGTH;
 use crate::model::options::opt;
 use crate::model::sort::Sort;
-use crate::model::{Alerts, ClientId, ClientKind, Event, Launch, SessionId, Subject, Target};
+use crate::model::{Alerts, ClientId, ClientKind, Event, Kill, Launch, SessionId, Subject, Target};
 use crate::script::{ArgKind, Args, Flag, Operand, Text};
 
 const SESSION: Flag = Flag::value("-t", ArgKind::Session, "The session");
@@ -417,20 +418,19 @@ fn rename_session(cx: &mut Context, args: &Args) -> Outcome {
 
 fn kill_session(cx: &mut Context, args: &Args) -> Outcome {
     let id = target::of(cx, args)?.session;
-    let should_end: Vec<_> = if args.has("C") {
+    if args.has("C") {
         for link in cx.model[id].links.values_mut() {
             link.alerts = Alerts::empty();
         }
-        Vec::new()
-    } else if args.has("a") {
+        return Ok(());
+    }
+    let sessions = if args.has("a") {
         cx.model.sessions.keys().copied().filter(|&other| other != id).collect()
     } else if args.has("g") {
         cx.model.group_of(id).map(|member| member.id).collect()
     } else {
         vec![id]
     };
-    for session in should_end {
-        cx.model.kill_session(session);
-    }
+    closing::kill(cx, Kill::Sessions(sessions));
     Ok(())
 }

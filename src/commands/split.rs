@@ -1,16 +1,16 @@
 //! Commands that start and end panes: splitting, floating, respawning and killing.
 
-use super::floating;
 use super::geometry::{placement_error, split_from};
 use super::launch;
 use super::listing::{self, PANE_ADDRESS};
 use super::messages::copy_stdin;
+use super::{closing, floating};
 use crate::engine::queue::AfterHook;
 use crate::engine::{Command, Context, Outcome, modes, plans, spawn, target};
 use crate::format::StyleSpec;
 use crate::model::layout::PanePlacement;
 use crate::model::options::{Options, RemainOnExit, opt};
-use crate::model::{Launch, PaneId, Target};
+use crate::model::{Kill, Launch, PaneId, Target};
 use crate::script::{ArgKind, Args, Flag, Operand, Text};
 
 /// The flags that `split-window` and `new-pane` share, and then `more`.
@@ -181,12 +181,9 @@ fn add_pane(cx: &mut Context, args: &Args, target: Target, placement: PanePlacem
 
 fn kill_pane(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
-    cx.model.set_zoom(target.window, false);
-    for pane in cx.model[target.window].panes.clone() {
-        if (pane == target.pane) != args.has("a") {
-            cx.model.kill_pane(pane);
-        }
-    }
+    let others = cx.model[target.window].panes.iter().copied().filter(|&pane| pane != target.pane);
+    let panes = if args.has("a") { others.collect() } else { vec![target.pane] };
+    closing::kill(cx, Kill::Panes(panes));
     Ok(())
 }
 

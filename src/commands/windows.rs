@@ -1,11 +1,11 @@
 //! Windows: making, choosing, renaming, moving, linking and ending them.
 
-use super::launch;
 use super::listing::{self, PANE_ADDRESS};
+use super::{closing, launch};
 use crate::engine::queue::AfterHook;
 use crate::engine::target::{Level, Slot};
 use crate::engine::{Command, Context, Outcome, naming, spawn, target};
-use crate::model::{Event, MAX_WINDOW_INDEX, SessionId, Subject, Target, WindowId};
+use crate::model::{Event, Kill, MAX_WINDOW_INDEX, SessionId, Subject, Target, WindowId};
 use crate::script::{ArgKind, Args, Flag, Operand};
 
 const SESSION: Flag = Flag::value("-t", ArgKind::Session, "The session");
@@ -240,9 +240,7 @@ fn kill_window(cx: &mut Context, args: &Args) -> Outcome {
     let links = cx.model[target.session].links.values();
     let others = links.map(|link| link.window).filter(|&window| window != target.window);
     let windows = if args.has("a") { others.collect() } else { vec![target.window] };
-    for window in windows {
-        cx.model.kill_window(window);
-    }
+    closing::kill(cx, Kill::Windows(windows));
     Ok(())
 }
 
@@ -291,10 +289,15 @@ fn add_link(cx: &mut Context, args: &Args) -> Outcome<Target> {
 
 fn unlink_window(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
-    if !args.has("k") && !cx.model.is_linked_elsewhere(target.session, target.window) {
+    let is_last_link = !cx.model.is_linked_elsewhere(target.session, target.window);
+    if is_last_link && !args.has("k") {
         return Err("window only linked to one session".into());
     }
-    cx.model.unlink_window(target.session, target.index);
+    if is_last_link && closing::can_be_undone(cx) {
+        closing::kill(cx, Kill::Windows(vec![target.window]));
+    } else {
+        cx.model.unlink_window(target.session, target.index);
+    }
     Ok(())
 }
 

@@ -5,8 +5,8 @@ use std::time::Instant;
 use super::queue::{self, Batch};
 use super::timers::Timer;
 use super::{
-    Context, Engine, Host, Origin, alerts, config, control, dialogs, focus, input, key_tables, message,
-    modes, mouse, naming, notify, output, run, tasks, watch,
+    Context, Engine, Host, Origin, alerts, config, control, dialogs, expiry, focus, input, key_tables,
+    message, modes, mouse, naming, notify, output, run, tasks, watch,
 };
 use crate::emulator::TerminalAnswer;
 use crate::frame::Frame;
@@ -206,7 +206,8 @@ impl Engine {
         let options = self.model.global_options();
         let is_unwanted = options.get(opt::EXIT_UNATTACHED) || self.model.sessions.is_empty();
         let is_idle = self.model.clients.is_empty() && !self.server.startup.is_loading;
-        self.was_killed() || (is_idle && is_unwanted && options.get(opt::EXIT_EMPTY))
+        self.was_killed()
+            || (is_idle && self.model.closed.is_empty() && is_unwanted && options.get(opt::EXIT_EMPTY))
     }
 }
 
@@ -221,6 +222,7 @@ fn ring(cx: &mut Context, timer: Timer) {
         Timer::Screen(pane) | Timer::Watches(pane) => watch::review(cx, pane),
         Timer::Notification(pane) => notify::send_held(cx, pane),
         Timer::Turn(pane) => output::answer_request(cx, pane, TerminalAnswer::Resume),
+        Timer::Closed => expiry::expire(cx),
         Timer::Lock => alerts::lock_idle_sessions(cx),
         Timer::Subscriptions(client) => control::check_subscriptions(cx, client),
     }

@@ -123,7 +123,7 @@ pub(super) fn report_change(cx: &mut Context, client: ClientId, dialog: Dialog, 
 
 /// For an answer that was given about `pane`. Had that closed, the default target would be another.
 pub fn check_still_open(cx: &Context, pane: PaneId) -> Outcome {
-    if !cx.model.panes.contains_key(&pane) {
+    if cx.model.pane_target(pane, None).is_none() {
         return Err(format!("pane {pane} has closed meanwhile, so nothing was done").into());
     }
     Ok(())

@@ -185,7 +185,7 @@ fn add_recovered_pane(model: &mut Model, id: PaneId) {
 
 /// A popup's place was its client's, which no checkpoint has, so it becomes a window.
 fn link_popups(model: &mut Model) {
-    let is_popup = |&window: &_| model.sessions_with(window).next().is_none();
+    let is_popup = |&window: &_| model.sessions_with(window).next().is_none() && !model.is_closed(window);
     for window in model.windows.keys().copied().filter(is_popup).collect::<Vec<_>>() {
         let session = recovered_session(model);
         model.link_window(session, model.free_index(session), window);

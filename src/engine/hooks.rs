@@ -40,8 +40,14 @@ pub(super) fn queue_for_command(cx: &mut Context, call: &Call, succeeded: bool) 
     }
     let mut variables = vec![("hook".into(), name.into())];
     variables.extend(argument_variables(call));
-    let origin =
-        Origin { current: target.into(), variables, in_hook: true, from_control: false, ..cx.origin.clone() };
+    let origin = Origin {
+        current: target.into(),
+        variables,
+        in_hook: true,
+        by_hand: false,
+        from_control: false,
+        ..cx.origin.clone()
+    };
     for script in scripts {
         queue::run_next_as(cx, origin.clone(), script);
     }

@@ -58,7 +58,11 @@ pub(super) fn look_up(
     } else {
         set(cx, client, None);
     }
-    queue::run_next_as(cx, Origin { client: Some(client), current: target.into(), ..origin }, binding.script);
+    queue::run_next_as(
+        cx,
+        Origin { client: Some(client), current: target.into(), by_hand: true, ..origin },
+        binding.script,
+    );
     true
 }
 

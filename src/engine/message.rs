@@ -24,11 +24,16 @@ pub fn show_styled(cx: &mut Context, client: ClientId, text: String, options: Me
     put(cx, client, text, options);
 }
 
+/// Shows plain text for `duration`, or at most for as long as it takes to be read.
+pub fn show_for(cx: &mut Context, client: ClientId, text: &str, duration: Duration) {
+    let options = MessageOptions { duration: Some(duration.min(NOTICE_TIME)), ..MessageOptions::default() };
+    show_styled(cx, client, escape(&sanitize(text)).into(), options);
+}
+
 /// Shows plain text on every terminal, for long enough to be read.
 pub(super) fn tell_everyone(cx: &mut Context, text: &str) {
-    let options = MessageOptions { duration: Some(NOTICE_TIME), ..MessageOptions::default() };
     for client in cx.model.drawn_clients(None) {
-        show_styled(cx, client, escape(&sanitize(text)).into(), options);
+        show_for(cx, client, text, NOTICE_TIME);
     }
     cx.changed();
 }

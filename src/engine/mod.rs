@@ -33,6 +33,7 @@ pub mod alerts;
 mod clipboard;
 pub mod copying;
 pub mod dialogs;
+mod expiry;
 mod format_jobs;
 pub mod jobs;
 pub mod naming;

@@ -24,6 +24,8 @@ pub struct Origin {
     pub in_event_hook: bool,
     /// How many files are being sourced around them. If any, errors give their file and line.
     pub file_depth: u8,
+    /// A user set them off: with a key, the mouse, a menu, a chooser or a prompt.
+    pub by_hand: bool,
     /// They are a line that a control client sent.
     pub from_control: bool,
 }
@@ -35,6 +37,11 @@ impl Origin {
 
     pub fn is_in_file(&self) -> bool {
         self.file_depth > 0
+    }
+
+    /// A file is a script, even if a key sources it.
+    pub fn is_by_hand(&self) -> bool {
+        self.by_hand && !self.is_in_file()
     }
 
     pub(super) fn caller<'a>(&self, model: &'a Model) -> Option<&'a Client> {

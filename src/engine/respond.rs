@@ -93,7 +93,8 @@ fn carry_out(
 /// The commands are parsed when their turn comes, so that a mistake in them is told as any other is.
 fn run(cx: &mut Context, wanted: WantedCommands, client: Option<ClientId>, home: Target) {
     let WantedCommands { commands, answer, subject } = wanted;
-    let origin = Origin { client, current: subject.unwrap_or(home.into()), ..Origin::default() };
+    let origin =
+        Origin { client, current: subject.unwrap_or(home.into()), by_hand: true, ..Origin::default() };
     cx.step.inserted.push(Batch::action(origin, move |cx| {
         let script = match answer {
             Some(answer) => parse_template(&commands, &[answer], &cx.language())?,

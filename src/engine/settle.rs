@@ -4,8 +4,8 @@ use std::mem::take;
 
 use super::timers::Timer;
 use super::{
-    Context, Delivery, alerts, control, dialogs, focus, hooks, modes, naming, output, pipes, prompt_history,
-    tasks, terminal_settings, watch,
+    Context, Delivery, alerts, control, dialogs, expiry, focus, hooks, modes, naming, output, pipes,
+    prompt_history, tasks, terminal_settings, watch,
 };
 use crate::model::{Announcement, ClientId, Event, Farewell, PaneId};
 
@@ -22,6 +22,7 @@ pub(super) fn settle(cx: &mut Context) {
         }
         if take(&mut cx.server.is_stale) || !cx.model.outbox.events.is_empty() {
             cx.model.revision += 1;
+            expiry::expire(cx);
             cx.model.fit_windows();
             focus::update(cx);
             alerts::lock_idle_sessions(cx);

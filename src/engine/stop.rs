@@ -1,7 +1,7 @@
 //! The end of the server.
 
 use super::Context;
-use crate::model::Farewell;
+use crate::model::{Farewell, Timestamp};
 
 /// Ends the sessions, and sends the clients away.
 pub fn end_everything(cx: &mut Context) {
@@ -14,6 +14,7 @@ pub fn end_everything(cx: &mut Context) {
     while let Some(&session) = cx.model.sessions.keys().next() {
         cx.model.kill_session(session);
     }
+    cx.model.expire_closed(Timestamp(i64::MAX));
     // No hook may bring a session back.
     cx.model.outbox.events.clear();
 }

@@ -19,6 +19,8 @@ pub enum Timer {
     /// An overlay that is shown for a while closes.
     Overlay(ClientId),
     Lock,
+    /// Something that was closed can no longer be brought back.
+    Closed,
     /// A pane that is waited for has printed, so its screen is read.
     Screen(PaneId),
     /// A wait on the pane times out, or the pane may have been quiet for long enough.

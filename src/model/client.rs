@@ -174,8 +174,8 @@ pub enum Farewell {
     Exec { shell: String, command: String },
     /// Its session has ended.
     Exited,
-    /// Its session has ended as soon as it began. These lines say why, and are left in the user's shell.
-    ExitedAtOnce(String),
+    /// The same, with lines to leave in the user's shell: why it ended at once, or how to get it back.
+    ExitedWithNote(String),
     /// It is told this reason.
     Expelled(&'static str),
 }

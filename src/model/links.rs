@@ -75,6 +75,11 @@ impl Model {
 
     /// Ends a window, in every session that has it.
     pub fn kill_window(&mut self, window: WindowId) {
+        self.forget_closed(window);
+        self.unlink_everywhere(window);
+    }
+
+    pub(super) fn unlink_everywhere(&mut self, window: WindowId) {
         let sessions: Vec<_> = self.sessions_with(window).map(|session| session.id).collect();
         for &id in &sessions {
             while let Some(index) = self.sessions.get(&id).and_then(|session| session.index_of(window)) {

@@ -7,6 +7,7 @@ mod arrange;
 pub mod buffers;
 mod check;
 mod client;
+mod closed;
 pub mod environment;
 mod event;
 mod ids;
@@ -33,6 +34,7 @@ use serde::{Deserialize, Serialize};
 
 use buffers::Buffers;
 pub use client::{Client, ClientFlags, ClientKind, Farewell, TerminalFacts};
+pub use closed::{Closed, Kill};
 use environment::Environment;
 pub use event::{Announcement, Event};
 pub use ids::{ClientId, PaneId, SessionId, TaskId, WindowId};
@@ -69,6 +71,9 @@ pub struct Model {
     pub mark: Option<Target>,
     /// The other users that `server-access` lets in, by user id.
     pub guests: BTreeMap<u32, Guest>,
+    /// What has been closed and can be brought back, the latest last.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub closed: Vec<Closed>,
     pub next: NextIds,
     /// For `show-messages`, oldest first.
     #[serde(skip)]

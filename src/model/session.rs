@@ -10,7 +10,7 @@ use super::{Alerts, Client, ClientId, Event, Farewell, Model, SessionId, Subject
 use crate::format::glob_match;
 
 /// A numbered list of windows. Between commands it has at least one, and `current` is among them.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Session {
     pub id: SessionId,

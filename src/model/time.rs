@@ -13,6 +13,10 @@ impl Timestamp {
         self.0.div_euclid(1_000_000)
     }
 
+    pub fn after(self, delay: Duration) -> Self {
+        Self(self.0.saturating_add(delay.as_micros().try_into().unwrap_or(i64::MAX)))
+    }
+
     /// How long before `self` that was; zero if it was later.
     pub fn since(self, earlier: Self) -> Duration {
         Duration::from_micros(self.0.saturating_sub(earlier.0).try_into().unwrap_or(0))

@@ -123,9 +123,10 @@ impl Model {
         id
     }
 
-    /// Ends a window and its panes, unless a session has it.
+    /// Ends a window and its panes, unless a session has it, or closing it can still be undone.
     pub fn remove_window_if_unlinked(&mut self, id: WindowId) {
         if self.sessions_with(id).next().is_none()
+            && !self.is_closed(id)
             && let Some(window) = self.windows.remove(&id)
         {
             for pane in window.panes {

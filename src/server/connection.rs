@@ -191,7 +191,7 @@ impl Connection {
             }
             Farewell::Done => (status, None, false),
             Farewell::Exited => (status, (!control).then(|| "exited".into()), false),
-            Farewell::ExitedAtOnce(details) => {
+            Farewell::ExitedWithNote(details) => {
                 (status, (!control).then(|| format!("exited\n{details}")), false)
             }
             Farewell::Expelled(reason) => (1, Some(reason.into()), false),

@@ -12,7 +12,7 @@ use crate::script::{Call, Script, Word};
 const GROUPS: [(&str, &str); 6] = [
     (
         "Panes",
-        "split-window select-pane resize-pane kill-pane new-pane display-panes break-pane last-pane \
+        "split-window select-pane resize-pane kill-pane undo-kill new-pane display-panes break-pane last-pane \
         join-pane move-pane swap-pane respawn-pane",
     ),
     (

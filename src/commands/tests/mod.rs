@@ -5,3 +5,4 @@ mod events;
 mod flags;
 mod interface;
 mod text;
+mod undo;

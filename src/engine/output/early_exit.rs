@@ -31,7 +31,7 @@ pub(super) fn kill_pane(cx: &mut Context, target: Target, exit: Exit) {
         let notices = cx.clients.of(*client).notices.iter().flat_map(|notice| notice.lines());
         let lines: Vec<_> = notices.chain(reason.iter().map(String::as_str)).map(sanitize).collect();
         if !lines.is_empty() {
-            *farewell = Farewell::ExitedAtOnce(lines.join("\n"));
+            *farewell = Farewell::ExitedWithNote(lines.join("\n"));
         }
     }
 }

@@ -102,6 +102,8 @@ options! {
     RESTORE_COMMANDS: Server Array<str> = "restore-commands",
         "vi\nvim\nnvim\nemacs\nnano\nhx\nless\nman\ntail\ntop\nhtop\nbtop",
         "The programs that restore starts again at once. Any other command waits for Enter." .split_at(" ,") .ours();
+    UNDO_TIME: Server u32 = "undo-time", "0",
+        "Seconds for which a pane, window or session that was closed by hand keeps running, for undo-kill." .ours();
     SAVE_PANE_CONTENTS: Server bool = "save-pane-contents", "off",
         "Write the text of panes to disk too, so that restore brings it back after a reboot." .ours();
 

@@ -7,6 +7,7 @@ mod restore;
 mod soak;
 mod survival;
 mod tools;
+mod undo;
 
 use std::collections::BTreeMap;
 use std::fs;
