@@ -3,7 +3,9 @@
 use std::collections::VecDeque;
 
 use crate::engine::config::{PendingFile, SourceFlags, read_next};
-use crate::engine::{Command, CommandError, Context, Outcome, jobs, queue, reply, target, tasks};
+use crate::engine::{
+    Command, CommandError, Context, FileSystem, Outcome, files, jobs, queue, reply, target, tasks,
+};
 use crate::script::{ArgKind, Args, Call, Flag, Operand, Text};
 
 pub const COMMANDS: &[Command] = &[CHECK_CONFIG, SOURCE_FILE];
@@ -39,24 +41,43 @@ fn check_config(cx: &mut Context, args: &Args) -> Outcome {
 
 fn source_file(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::optional(cx, args);
+    let mut named = Vec::new();
+    for operand in args.operands() {
+        let typed =
+            if args.has("F") { cx.try_expand(operand.text(), target)? } else { operand.as_str().into() };
+        named.push(NamedFiles { absolute: jobs::absolute_path(cx, &typed, None), typed, found: Vec::new() });
+    }
+    let mut origin = cx.origin.clone();
+    if let Some(target) = target.filter(|_| args.has("t")) {
+        origin.current = target.into();
+    }
+    let reading = SourceFlags { runs: !args.has("n"), prints: args.has("v"), origin };
+    let is_quiet = args.has("q");
+    let find = move |system: &dyn FileSystem| {
+        for NamedFiles { typed, absolute, found } in &mut named {
+            *found = if typed == "-" { vec![typed.clone()] } else { system.find(&pattern(typed, absolute)) };
+        }
+        named
+    };
+    files::ask(cx, find, move |cx, named| source_found(cx, named, reading, is_quiet))
+}
+
+/// An operand of `source-file`, and the files that match it.
+struct NamedFiles {
+    typed: String,
+    absolute: String,
+    found: Vec<String>,
+}
+
+fn source_found(cx: &mut Context, named: Vec<NamedFiles>, reading: SourceFlags, is_quiet: bool) -> Outcome {
     let mut files = VecDeque::new();
     let mut missing = Vec::new();
-    for operand in args.operands() {
-        let mut path = operand.as_str().to_owned();
-        if args.has("F") {
-            path = cx.try_expand(operand.text(), target)?;
-        }
-        if path == "-" {
-            files.push_back(PendingFile::required(path));
-            continue;
-        }
-        let absolute = jobs::absolute_path(cx, &path, None);
-        let found = cx.host.find_files(&pattern(&path, &absolute));
+    for NamedFiles { absolute, found, .. } in named {
         if found.is_empty() {
             // A shell's client may have what the server cannot see, such as a descriptor.
             match tasks::reading_client(cx) {
-                Some(_) => files.push_back(PendingFile { path: absolute, is_optional: args.has("q") }),
-                None if args.has("q") => {}
+                Some(_) => files.push_back(PendingFile { path: absolute, is_optional: is_quiet }),
+                None if is_quiet => {}
                 None => missing.push(CommandError(format!("No such file or directory: {absolute}"))),
             }
         }
@@ -70,11 +91,7 @@ fn source_file(cx: &mut Context, args: &Args) -> Outcome {
     if let Some(error) = failure {
         return Err(error);
     }
-    let mut origin = cx.origin.clone();
-    if let Some(target) = target.filter(|_| args.has("t")) {
-        origin.current = target.into();
-    }
-    read_next(cx, files, SourceFlags { runs: !args.has("n"), prints: args.has("v"), origin })
+    read_next(cx, files, reading)
 }
 
 /// The glob for `path`, in which the folder that made it `absolute` stands for itself.

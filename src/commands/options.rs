@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use super::defaults;
 use super::listing::printable_json;
-use crate::engine::{Command, Context, Origin, Outcome, hooks, naming, queue, reply, target};
+use crate::engine::{
+    Command, Context, FileSystem, Origin, Outcome, files, hooks, naming, queue, reply, target,
+};
 use crate::format::Value;
 use crate::model::options::{
     Assignment, Kind, OptionId, OptionKey, OptionName, OptionScope, OptionValue, Options, ValueError, opt,
@@ -182,10 +184,13 @@ impl Owner {
     }
 
     fn store(self, model: &mut Model, key: OptionKey, value: Option<OptionValue>) {
-        let change = |options: &mut Options| match value {
+        self.edit(model, |options| match value {
             Some(value) => options.insert(key, value),
             None => options.remove(key),
-        };
+        });
+    }
+
+    fn edit(self, model: &mut Model, change: impl FnOnce(&mut Options)) {
         match self {
             Self::Global(scope) => model.options.edit(scope, change),
             Self::Session(id) => change(&mut model[id].options),
@@ -270,10 +275,23 @@ fn set(cx: &mut Context, args: &Args, whose: ScopeFlags, flags: SetFlags) -> Out
         let parse_script = &|_: &str| parse_script(args, &text.clone().unwrap_or_default(), &cx.language());
         let stored = text.as_ref().map(Text::to_stored_format);
         let assignment = Assignment { name, text: stored.as_deref(), append: args.has("a"), parse_script };
+        if let Some(changed) = assignment.changed_items(owner.options(cx.model).value(name.key)) {
+            let changed = changed?;
+            owner.edit(cx.model, |options| {
+                if let Some(items) = options.items_mut(name.key) {
+                    items.extend(changed);
+                }
+            });
+            return follow_change(cx, owner, name.key);
+        }
         Some(assignment.apply(own, owner.effective(cx.model, name.key))?)
     };
-    if let Some(OptionValue::Text(text)) = &value {
-        check(cx, name.key, text)?;
+    match (name.key.id(), &value) {
+        (Some(id), Some(OptionValue::Text(shell))) if id == opt::DEFAULT_SHELL.id() => {
+            return set_default_shell(cx, owner, shell.clone());
+        }
+        (Some(id), Some(OptionValue::Text(theme))) if id == opt::THEME.id() => drop(theme_file(theme)?),
+        _ => {}
     }
     if let Owner::Window(window) = owner
         && flags.unsets_panes
@@ -285,8 +303,30 @@ fn set(cx: &mut Context, args: &Args, whose: ScopeFlags, flags: SetFlags) -> Out
         }
     }
     owner.store(cx.model, name.key, value);
-    cx.model.outbox.options_changed |= name.key.id().is_some() && !name.key.is_hook();
-    if name.key.id() == Some(opt::AUTOMATIC_RENAME.id()) {
+    follow_change(cx, owner, name.key)
+}
+
+fn set_default_shell(cx: &mut Context, owner: Owner, shell: String) -> Outcome {
+    let check = move |system: &dyn FileSystem| match system.is_shell(&shell) {
+        true => Ok(shell),
+        false => Err(format!("not a suitable shell: {shell}")),
+    };
+    files::ask(cx, check, move |cx, shell| {
+        if let Owner::Session(session) = owner
+            && !cx.model.sessions.contains_key(&session)
+        {
+            return Err(format!("no such session: {session}").into());
+        }
+        let key = OptionKey::Known(opt::DEFAULT_SHELL.id());
+        owner.store(cx.model, key, Some(OptionValue::Text(shell?)));
+        follow_change(cx, owner, key)
+    })
+}
+
+/// Does what follows from an option's new value.
+fn follow_change(cx: &mut Context, owner: Owner, key: OptionKey) -> Outcome {
+    cx.model.outbox.options_changed |= key.id().is_some() && !key.is_hook();
+    if key.id() == Some(opt::AUTOMATIC_RENAME.id()) {
         let windows = match owner {
             Owner::Window(window) => vec![window],
             _ => cx.model.windows.keys().copied().collect(),
@@ -295,7 +335,7 @@ fn set(cx: &mut Context, args: &Args, whose: ScopeFlags, flags: SetFlags) -> Out
             naming::rename(cx, window);
         }
     }
-    if name.key.id() == Some(opt::THEME.id()) {
+    if key.id() == Some(opt::THEME.id()) {
         defaults::load_theme(&mut cx.model.options)?;
     }
     Ok(())
@@ -319,17 +359,6 @@ fn new_text(
         (OptionKey::User(_), true) => Text::own(&cx.try_expand(given, target)?),
         (_, false) => Text::own(args.operand(1).unwrap_or_default()),
     })
-}
-
-/// Checks what the table cannot.
-fn check(cx: &Context, key: OptionKey, text: &str) -> Outcome {
-    match key.id() {
-        Some(id) if id == opt::DEFAULT_SHELL.id() && !cx.host.is_shell(text) => {
-            Err(format!("not a suitable shell: {text}").into())
-        }
-        Some(id) if id == opt::THEME.id() => Ok(theme_file(text).map(drop)?),
-        _ => Ok(()),
-    }
 }
 
 /// The commands of a hook. A block is taken as it is, which keeps its lines apart.

@@ -1,7 +1,7 @@
 //! The server as a whole: starting, upgrading and ending it, who may use it, and channels for scripts to meet on.
 
 use crate::engine::tasks::Promise;
-use crate::engine::{Command, Context, Outcome, Task, Wait, jobs, reply, stop, tasks};
+use crate::engine::{Command, Context, FileSystem, Outcome, Task, Wait, files, jobs, reply, stop, tasks};
 use crate::model::{Farewell, Guest, Subject};
 use crate::script::{ArgKind, Args, Flag, Operand};
 
@@ -56,7 +56,16 @@ fn server_access(cx: &mut Context, args: &Args) -> Outcome {
         return Ok(());
     }
     let user = cx.expand(args.operand_text(0).ok_or("missing user argument")?, Subject::default());
-    let uid = cx.host.user_id(&user).ok_or_else(|| format!("unknown user: {user}"))?;
+    let args = args.clone();
+    let look_up = move |system: &dyn FileSystem| (system.user_id(&user), user);
+    files::ask(cx, look_up, move |cx, (uid, user)| {
+        let uid = uid.ok_or_else(|| format!("unknown user: {user}"))?;
+        change_access(cx, &args, user, uid)
+    })
+}
+
+fn change_access(cx: &mut Context, args: &Args, user: String, uid: u32) -> Outcome {
+    let owner = cx.model.server.uid;
     if uid == 0 || uid == owner {
         return Err(format!("{user} owns the server, can't change access").into());
     }

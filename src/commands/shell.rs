@@ -5,8 +5,15 @@ use std::time::Duration;
 use crate::engine::tasks::{Started, TaskOutput};
 use crate::engine::{Command, Context, Job, Outcome, Task, Wait, jobs, modes, queue, reply, target, tasks};
 use crate::format::{self, Value};
-use crate::model::{Exit, PaneId, Subject, TaskId};
+use crate::model::{ClientKind, Exit, PaneId, Subject, TaskId};
 use crate::script::{ArgKind, Args, Flag, Operand, Text, Word};
+use crate::ui::PaneModes;
+
+/// The most that `run-shell` takes from its shell command.
+const MAX_OUTPUT: usize = 128 << 20;
+
+/// About how much of that is shown at a time.
+const PIECE_BYTES: usize = 16 << 10;
 
 pub const COMMANDS: &[Command] = &[
     Command::new(
@@ -153,11 +160,12 @@ fn perform(cx: &mut Context, action: DelayedWork, wait: Wait) -> Outcome {
         }
         DelayedWork::Job(job, pane) => {
             let command = job.command.clone();
-            tasks::start(cx, Task::Job(job), wait, move |cx, answer| {
+            let started = tasks::start(cx, Task::Job(job), wait, move |cx, answer| {
                 let answer = answer.map_err(|error| format!("failed to run command: {error}"))?;
                 show_result(cx, &command, answer, pane, wait);
                 Ok(())
             });
+            cx.tasks.limit(started.task, MAX_OUTPUT);
         }
     }
     Ok(())
@@ -182,10 +190,46 @@ fn show_result(cx: &mut Context, command: &str, answer: TaskOutput, pane: Option
         return;
     }
     let is_awaited = wait == Wait::Block && cx.caller().is_some();
-    match pane.or_else(|| cx.current().filter(|_| !is_awaited).map(|target| target.pane)) {
-        Some(pane) if cx.model.panes.contains_key(&pane) => modes::view(cx, pane, &output),
-        // Plugins chatter as the config loads, before there is a session. Only a failure is kept for the user.
-        _ if cx.caller().is_none() && exit == Exit::SUCCESS => {}
-        _ => reply::print_bytes(cx, &output),
+    let pane = pane.or_else(|| cx.current().filter(|_| !is_awaited).map(|target| target.pane));
+    let pane = pane.filter(|pane| cx.model.panes.contains_key(pane));
+    // Plugins chatter as the config loads, before there is a session. Only a failure is kept for the user.
+    if pane.is_none() && cx.caller().is_none() && exit == Exit::SUCCESS {
+        return;
     }
+    show_output(cx, output, 0, pane, wait);
+}
+
+/// Shows `output` from the byte at `start` on, in the pane or else to the caller, over as many turns as it takes.
+fn show_output(cx: &mut Context, output: Vec<u8>, mut start: usize, pane: Option<PaneId>, wait: Wait) {
+    // A control client would take the end of any piece for the end of a line.
+    let keeps_lines = pane.is_none() && cx.caller().is_some_and(|caller| caller.kind == ClientKind::Control);
+    loop {
+        let piece = first_piece(&output[start..], keeps_lines);
+        match pane {
+            Some(pane) => modes::view(cx, pane, piece),
+            None => reply::print_bytes(cx, piece),
+        }
+        start += piece.len();
+        if start == output.len() {
+            return;
+        }
+        if cx.host.is_slice_over() {
+            break;
+        }
+    }
+    tasks::after(cx, wait, Duration::ZERO, move |cx| {
+        // A user who has closed the view wants no more of it.
+        if pane.is_none_or(|pane| cx.panes.copy_mode(pane).is_some()) {
+            show_output(cx, output, start, pane, wait);
+        }
+        Ok(())
+    });
+}
+
+fn first_piece(output: &[u8], keeps_lines: bool) -> &[u8] {
+    let Some((piece, beyond)) = output.split_at_checked(PIECE_BYTES) else { return output };
+    if !keeps_lines {
+        return piece;
+    }
+    memchr::memchr(b'\n', beyond).map_or(output, |at| &output[..=PIECE_BYTES + at])
 }

@@ -39,6 +39,16 @@ pub trait Host: System {
     /// How many bytes of standard output the client has yet to take.
     fn backlog(&self, client: ClientId) -> usize;
 
+    /// Puts a question to the file system, and waits for as long as a working one needs. If it has not been
+    /// answered by then, it goes on as a [`Task::Inquiry`] with this id.
+    fn inquire(&mut self, id: TaskId, question: Inquiry);
+
+    /// The time from now on is spent on the command with this name.
+    fn note_command(&mut self, name: &'static str);
+
+    /// Whether this turn of the event loop has lasted so long that work should go on in the next.
+    fn is_slice_over(&self) -> bool;
+
     /// The files that match a glob pattern, sorted.
     fn find_files(&self, pattern: &str) -> Vec<String>;
 
@@ -54,11 +64,31 @@ pub trait Host: System {
     /// `$XDG_CONFIG_HOME`, or `~/.config`.
     fn config_folder(&self) -> Option<String>;
 
-    fn user_id(&self, name: &str) -> Option<u32>;
-
     /// The sessions that earlier servers saved, oldest first. One that is removed is forgotten.
     fn saved_sessions(&mut self) -> &mut Vec<SavedSession>;
 }
+
+/// What can be asked of the machine's files. Any of it may block, so only an [`Inquiry`] is given one.
+pub trait FileSystem {
+    /// The files that match a glob pattern, sorted.
+    fn find(&self, pattern: &str) -> Vec<String>;
+
+    fn exists(&self, path: &str) -> bool;
+
+    /// Whether `path` is the full path of a program that can be run, and not of this one.
+    fn is_shell(&self, path: &str) -> bool;
+
+    /// Whether a program can be started in the folder with this full path.
+    fn is_folder(&self, path: &str) -> bool;
+
+    /// The data of an image that a pane has named instead of sending. Every failure looks the same.
+    fn read_image(&self, file: &ImageFile) -> Option<Vec<u8>>;
+
+    fn user_id(&self, name: &str) -> Option<u32>;
+}
+
+/// A question, which the host runs on another thread. It passes on its own answer: see [`files`](super::files).
+pub type Inquiry = Box<dyn FnOnce(&dyn FileSystem) + Send>;
 
 /// What runs in a pane.
 #[derive(Debug)]
@@ -83,9 +113,9 @@ pub struct Program {
     pub erase: u8,
 }
 
-#[derive(Debug)]
 pub enum Task {
     Job(Job),
+    Inquiry(Inquiry),
     /// Reads a file on the client's side, or here if there is no client. `-` is standard input.
     Read {
         client: Option<ClientId>,

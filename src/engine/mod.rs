@@ -13,6 +13,7 @@ mod origin;
 mod table;
 
 // Work that is queued, or ends later.
+pub mod files;
 pub mod queue;
 pub mod tasks;
 mod timers;
@@ -67,7 +68,7 @@ mod upkeep;
 pub use access::AGENT_VARIABLE;
 pub use error::{CommandError, Outcome, number};
 pub use handover::Carried;
-pub use host::{Delivery, Host, Job, Program, Task};
+pub use host::{Delivery, FileSystem, Host, Inquiry, Job, Program, Task};
 pub use origin::Origin;
 pub use state::{ClientState, ClientStates, PaneState, PaneStates, ServerState};
 pub use table::{Command, CommandTable, Handler, Language};

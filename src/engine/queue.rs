@@ -3,8 +3,11 @@
 //! A queue is a line of batches, and a stack. The batch at the front moves to the stack and runs a command at a
 //! time. What a command asks to run next, such as the branch of an `if-shell` or a sourced file, is pushed on
 //! top, and so runs before the rest of the batch. A command that waits for a task blocks the whole queue.
+//!
+//! A queue with much to do rests when the event loop's turn has lasted long enough, and goes on in the next.
 
 use std::collections::VecDeque;
+use std::time::Instant;
 
 use super::{Command, Context, Origin, Outcome};
 use crate::model::{Subject, Target, TaskId};
@@ -15,6 +18,10 @@ const MAX_DEPTH: usize = 200;
 
 /// How deep files may source files.
 const MAX_FILE_DEPTH: u8 = 50;
+
+/// How many steps a queue takes in a turn however long they last. Users count on nothing coming between the few
+/// commands of a binding or a command line, such as the end of a program that the first has started.
+const UNBROKEN_STEPS: usize = 12;
 
 pub type QueuedClosure = Box<dyn FnOnce(&mut Context) -> Outcome>;
 
@@ -132,11 +139,26 @@ pub struct Queue {
     blocked: Option<Blocked>,
     /// It has been given work, and has not yet said [`NextWork::Finished`].
     is_active: bool,
+    /// When the turn in which it last ran began, and how many steps it took then.
+    last_turn: Option<Instant>,
+    steps_in_turn: usize,
 }
 
 impl Queue {
     pub(super) fn can_run(&self) -> bool {
         self.is_active && self.blocked.is_none()
+    }
+
+    /// Whether it has had its share of the turn that began at `turn`, should that be running out.
+    pub(super) fn has_had_share(&self, turn: Instant) -> bool {
+        self.last_turn == Some(turn) && self.steps_in_turn >= UNBROKEN_STEPS
+    }
+
+    pub(super) fn count_step(&mut self, turn: Instant) {
+        if self.last_turn.replace(turn) != Some(turn) {
+            self.steps_in_turn = 0;
+        }
+        self.steps_in_turn += 1;
     }
 
     /// How many batches it has yet to finish.

@@ -11,7 +11,7 @@ use super::{Context, Origin, Outcome, control, format_jobs, hooks, reply};
 use crate::model::{ClientId, Farewell};
 use crate::script::{Call, command_help};
 
-/// How many commands run before the event loop gets a turn.
+/// The most commands that run before the event loop gets a turn, however quick they are.
 const COMMANDS_PER_TURN: usize = 1_000;
 
 /// The most bytes of a command that `show-messages` keeps.
@@ -41,19 +41,29 @@ fn find_queue(cx: &Context, is_wanted: impl Fn(Option<ClientId>, &Queue) -> bool
     }
 }
 
-/// Runs commands until every queue is empty or waits.
+/// The client that started the server waits for the config.
+fn can_run(cx: &Context, client: Option<ClientId>, queue: &Queue) -> bool {
+    queue.can_run() && (client.is_none() || client != cx.server.startup.first_client)
+}
+
+fn next_queue(cx: &Context) -> Option<QueueOwner> {
+    let is_resting = |queue: &Queue| queue.has_had_share(cx.model.clock.instant) && cx.host.is_slice_over();
+    find_queue(cx, |client, queue| can_run(cx, client, queue) && !is_resting(queue))
+}
+
+/// Runs commands until every queue is empty, waits, or has had its share of this turn.
 pub(super) fn run_queues(cx: &mut Context) {
     end_step(cx);
     for _ in 0..COMMANDS_PER_TURN {
-        let held = cx.server.startup.first_client;
         if let Some(ready) = cx.tasks.take_ready() {
             resume(cx, ready);
-        } else if let Some(owner) =
-            find_queue(cx, |client, queue| queue.can_run() && (held.is_none() || client != held))
-        {
+        } else if let Some(owner) = next_queue(cx) {
             advance(cx, owner);
         } else if cx.server.control_feed.is_heard() && !cx.server.format_jobs.has_requests() {
-            return;
+            if find_queue(cx, |client, queue| can_run(cx, client, queue)).is_none() {
+                return;
+            }
+            break;
         } else {
             control::tell_events(cx);
             format_jobs::start_requested(cx);
@@ -74,7 +84,9 @@ fn end_step(cx: &mut Context) {
 }
 
 fn advance(cx: &mut Context, owner: QueueOwner) {
+    let turn = cx.model.clock.instant;
     let Some(queue) = queue_of(cx, owner) else { return };
+    queue.count_step(turn);
     match queue.next() {
         NextWork::Call(script, index) => {
             let call = &script.calls()[index];
@@ -117,6 +129,9 @@ fn perform(
     let Some(origin) = queue_of(cx, owner).map(|queue| queue.origin()) else { return };
     take_up(cx, origin);
     let command = call.and_then(|call| cx.commands.find(&call.name));
+    if let Some(command) = command {
+        cx.host.note_command(command.spec.name);
+    }
     cx.step = Step { command, place: call.and_then(|call| call.place.clone()), ..Step::default() };
 
     let mut outcome = contain_panic(cx, action);

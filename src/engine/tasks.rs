@@ -84,6 +84,10 @@ pub(super) struct ReadyContinuation {
 }
 
 impl Tasks {
+    pub(super) fn next_id(&mut self) -> TaskId {
+        self.next.advance()
+    }
+
     pub fn fulfil<T: 'static>(&mut self, promise: Promise<T>, result: T) {
         self.ready.push_back((promise.task, Box::new(move |cx| (promise.rest)(cx, result))));
     }
@@ -104,6 +108,13 @@ impl Tasks {
     pub fn stream(&mut self, task: TaskId, sink: impl FnMut(&mut Context, &[u8]) + 'static) {
         if let Some(running) = self.running.get_mut(&task) {
             running.sink = Some(Box::new(sink));
+        }
+    }
+
+    /// Has a running task fail once it has produced more than `bytes`.
+    pub fn limit(&mut self, task: TaskId, bytes: usize) {
+        if let Some(running) = self.running.get_mut(&task) {
+            running.limit = bytes;
         }
     }
 
@@ -141,7 +152,16 @@ pub fn promise<T>(
     wait: Wait,
     rest: impl FnOnce(&mut Context, T) -> Outcome + 'static,
 ) -> Promise<T> {
-    let task = cx.tasks.next.advance();
+    let task = cx.tasks.next_id();
+    promise_as(cx, task, wait, rest)
+}
+
+fn promise_as<T>(
+    cx: &mut Context,
+    task: TaskId,
+    wait: Wait,
+    rest: impl FnOnce(&mut Context, T) -> Outcome + 'static,
+) -> Promise<T> {
     cx.tasks.pending.insert(task, cx.origin.clone());
     if wait == Wait::Block {
         cx.step.waits_for = Some(task);
@@ -155,8 +175,19 @@ pub(super) fn expect(
     wait: Wait,
     rest: impl FnOnce(&mut Context, TaskResult) -> Outcome + 'static,
 ) -> TaskId {
-    let promise = promise(cx, wait, rest);
-    let task = promise.task;
+    let task = cx.tasks.next_id();
+    expect_as(cx, task, wait, rest);
+    task
+}
+
+/// Likewise, for one that has its id already.
+pub(super) fn expect_as(
+    cx: &mut Context,
+    task: TaskId,
+    wait: Wait,
+    rest: impl FnOnce(&mut Context, TaskResult) -> Outcome + 'static,
+) {
+    let promise = promise_as(cx, task, wait, rest);
     let running = PendingTask {
         promise,
         sink: None,
@@ -167,7 +198,6 @@ pub(super) fn expect(
         description: None,
     };
     cx.tasks.running.insert(task, running);
-    task
 }
 
 /// Runs `rest` after a delay. With none, that is after a turn of the event loop.

@@ -14,14 +14,16 @@ use nix::unistd::{Uid, User};
 use super::ServerSettings;
 use super::agent::{self, AgentLink};
 use super::connection::Connections;
+use super::file_tasks::FileWrite;
 use super::ptys::{self, Ptys};
 use super::runtime_files::{self, RuntimeFiles};
 use super::schedule::Schedule;
 use super::survival::keeper::{KeeperLink, KeeperSlot};
 use super::survival::upgrade::Upgrade;
 use super::tasks::{RunningTasks, TaskReport};
+use super::turn::{TurnTimer, Work};
 use crate::emulator::ImageFile;
-use crate::engine::{Delivery, Engine, Host, Program, Task};
+use crate::engine::{Delivery, Engine, FileSystem, Host, Inquiry, Program, Task};
 use crate::grid::Size;
 use crate::model::variables::System;
 use crate::model::{Client, ClientId, Exit, Pane, PaneId, Process, ShellJob, TaskId};
@@ -36,6 +38,7 @@ pub struct SystemHost {
     pub settings: ServerSettings,
     /// When this turn of the loop began.
     pub now: Instant,
+    pub turn: TurnTimer,
     pub schedule: Schedule,
     /// The pane whose output is being parsed. What it is sent meanwhile is replies, and not input.
     pub parsing: Option<PaneId>,
@@ -64,10 +67,50 @@ pub fn is_shell(path: &str) -> bool {
     path.starts_with('/') && sys::spawn::is_executable(path.as_ref()) && !is_us
 }
 
+/// This machine's files, for threads other than the loop's.
+pub struct LocalFiles;
+
+impl FileSystem for LocalFiles {
+    fn find(&self, pattern: &str) -> Vec<String> {
+        sys::files::find(pattern)
+    }
+
+    fn exists(&self, path: &str) -> bool {
+        stray::to_path(path).symlink_metadata().is_ok()
+    }
+
+    fn is_shell(&self, path: &str) -> bool {
+        is_shell(path)
+    }
+
+    fn is_folder(&self, path: &str) -> bool {
+        let folder = stray::to_path(path);
+        folder.is_absolute() && folder.join(".").is_dir()
+    }
+
+    fn read_image(&self, file: &ImageFile) -> Option<Vec<u8>> {
+        sys::images::read(file)
+    }
+
+    fn user_id(&self, name: &str) -> Option<u32> {
+        User::from_name(name).ok()?.map(|user| user.uid).map(Uid::as_raw)
+    }
+}
+
+/// The question as work for another thread.
+fn answering(question: Inquiry) -> impl FnOnce() -> io::Result<()> {
+    move || {
+        question(&LocalFiles);
+        Ok(())
+    }
+}
+
 impl SystemHost {
     pub fn new(settings: ServerSettings, keeper: KeeperLink, registry: &Rc<Registry>) -> Self {
+        let now = Instant::now();
         Self {
-            now: Instant::now(),
+            now,
+            turn: TurnTimer::new(now),
             schedule: Schedule::default(),
             parsing: None,
             keeper,
@@ -217,9 +260,12 @@ impl Host for SystemHost {
                 let _ = self.files.add_tmux_program(&mut job.environment);
                 return self.tasks.start_job(id, job, self.settings.open_files).map(Some);
             }
-            Task::Read { client: None, path } => self.tasks.start_reading(id, path)?,
+            Task::Inquiry(question) => {
+                self.tasks.workers.run(answering(question), move |tasks, result| tasks.end(id, result));
+            }
+            Task::Read { client: None, path } => self.tasks.start_reading(id, path),
             Task::Write { client: None, path, data, append } => {
-                self.tasks.start_writing(id, path, data, append)?
+                self.tasks.start_writing(path, FileWrite { id, data, append })
             }
             Task::Read { client: Some(client), path } => {
                 self.connections.of_mut(client).ok_or_else(gone)?.read_file(id, path);
@@ -270,6 +316,21 @@ impl Host for SystemHost {
         self.connections.of(client).map_or(0, |connection| connection.stream.unsent.len())
     }
 
+    fn inquire(&mut self, id: TaskId, question: Inquiry) {
+        let later = move |tasks: &mut RunningTasks, result| tasks.end(id, result);
+        if let Some(Err(error)) = self.tasks.workers.try_at_once(answering(question), later) {
+            self.tasks.end(id, Err(error));
+        }
+    }
+
+    fn note_command(&mut self, name: &'static str) {
+        self.turn.begin(Work::Command(name));
+    }
+
+    fn is_slice_over(&self) -> bool {
+        self.turn.is_slice_over()
+    }
+
     fn find_files(&self, pattern: &str) -> Vec<String> {
         sys::files::find(pattern)
     }
@@ -279,7 +340,7 @@ impl Host for SystemHost {
     }
 
     fn is_folder(&self, path: &str) -> bool {
-        ptys::can_enter(&stray::to_path(path))
+        LocalFiles.is_folder(path)
     }
 
     fn read_image(&mut self, file: &ImageFile) -> Option<Vec<u8>> {
@@ -288,10 +349,6 @@ impl Host for SystemHost {
 
     fn config_folder(&self) -> Option<String> {
         sys::folders::config().map(stray::from_os)
-    }
-
-    fn user_id(&self, name: &str) -> Option<u32> {
-        User::from_name(name).ok()?.map(|user| user.uid).map(Uid::as_raw)
     }
 
     fn saved_sessions(&mut self) -> &mut Vec<SavedSession> {

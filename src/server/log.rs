@@ -1,22 +1,34 @@
-//! The server's log: a JSON object a line, with no pane contents and no keystrokes.
+//! The server's log: a JSON object a line, with no pane contents and no keystrokes. Its disk may be slow
+//! or gone, so another thread writes it.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::PathBuf;
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use serde_json::{Value, json};
 
+use crate::sys::errand::Errand;
 use crate::sys::files;
 
 /// A log of this size becomes `log.old.jsonl`, in place of the one before.
 const MAX_BYTES: u64 = 1 << 20;
 
+/// The most lines that wait for the disk. Later ones are dropped.
+const MAX_UNWRITTEN: usize = 1_000;
+
+struct Backlog {
+    lines: Vec<String>,
+    /// The process that has a thread writing them. After a fork, that is not this one.
+    writer: Option<u32>,
+}
+
 /// These are global so that the panic hook can write too.
 static PATH: OnceLock<PathBuf> = OnceLock::new();
 static VERBOSE: AtomicBool = AtomicBool::new(false);
+static BACKLOG: Mutex<Backlog> = Mutex::new(Backlog { lines: Vec::new(), writer: None });
 
 pub fn start(folder: Option<PathBuf>, verbose: bool) {
     if let Some(folder) = folder {
@@ -45,19 +57,57 @@ pub fn detail(name: &str, fields: impl FnOnce() -> Value) {
     }
 }
 
-/// A log that cannot be written harms nothing, so nobody is told.
-pub fn event(name: &str, mut fields: Value) {
-    fields["event"] = name.into();
-    fields["ts"] = format!("{:.3}", jiff::Timestamp::now()).into();
-    let _ = append(format!("{fields}\n").as_bytes());
+/// If the disk is well, the line is written when this returns, and so outlasts an exec or a crash.
+pub fn event(name: &str, fields: Value) {
+    if let Some(writer) = enqueue(name, fields) {
+        writer.wait_briefly();
+    }
 }
 
-fn append(line: &[u8]) -> io::Result<()> {
+pub fn event_without_waiting(name: &str, fields: Value) {
+    enqueue(name, fields);
+}
+
+fn backlog() -> MutexGuard<'static, Backlog> {
+    BACKLOG.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Returns the writer, if one had to be started.
+fn enqueue(name: &str, mut fields: Value) -> Option<Errand<()>> {
+    fields["event"] = name.into();
+    fields["ts"] = format!("{:.3}", jiff::Timestamp::now()).into();
+    let this_process = std::process::id();
+    let mut backlog = backlog();
+    if backlog.lines.len() < MAX_UNWRITTEN {
+        backlog.lines.push(format!("{fields}\n"));
+    }
+    if backlog.writer.replace(this_process) == Some(this_process) {
+        return None;
+    }
+    drop(backlog);
+    Some(Errand::start(write_backlog))
+}
+
+fn write_backlog() -> io::Result<()> {
+    loop {
+        let mut backlog = backlog();
+        let lines = std::mem::take(&mut backlog.lines);
+        if lines.is_empty() {
+            backlog.writer = None;
+            return Ok(());
+        }
+        drop(backlog);
+        // A log that cannot be written harms nothing, so nobody is told.
+        let _ = append(lines.concat().as_bytes());
+    }
+}
+
+fn append(lines: &[u8]) -> io::Result<()> {
     let Some(path) = PATH.get() else { return Ok(()) };
     match fs::metadata(path) {
         Ok(log) if log.len() >= MAX_BYTES => fs::rename(path, path.with_extension("old.jsonl"))?,
         Ok(_) => {}
         Err(_) => path.parent().map_or(Ok(()), files::create_folders)?,
     }
-    File::options().append(true).create(true).mode(0o600).open(path)?.write_all(line)
+    File::options().append(true).create(true).mode(0o600).open(path)?.write_all(lines)
 }

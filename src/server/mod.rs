@@ -7,6 +7,7 @@
 mod agent;
 mod clients;
 mod connection;
+mod file_tasks;
 mod foreground;
 mod host;
 mod launch;
@@ -22,6 +23,8 @@ mod startup;
 mod stream;
 pub mod survival;
 mod tasks;
+mod turn;
+mod workers;
 
 use std::io::{self, ErrorKind};
 use std::os::unix::process::ExitStatusExt;
@@ -42,6 +45,7 @@ use stream::EventSource;
 use survival::keeper::KeeperSlot;
 use survival::{Activity, StopCause, Survival};
 use tasks::TaskReport;
+use turn::Work;
 
 use crate::engine::Engine;
 use crate::model::{Clock, Timestamp};
@@ -91,6 +95,7 @@ impl Server {
             {
                 return Ok(());
             }
+            self.host.turn.end();
             let timeout = self.timeout();
             self.survival.crash_guard.note(Activity::Idle);
             match self.poll.poll(&mut events, timeout) {
@@ -100,6 +105,7 @@ impl Server {
             let now = clock();
             self.engine.advance_clock(now);
             self.host.now = now.instant;
+            self.host.turn.start(now.instant);
             for event in &events {
                 self.note_event(event);
             }
@@ -125,23 +131,30 @@ impl Server {
             EventSource::SocketFile => self.listener.check_soon(host.now),
             EventSource::Signals => self.on_signals(),
             EventSource::Keeper => self.read_keeper(),
-            EventSource::DiskSaver => self.survival.disk.join_writer(host),
+            EventSource::Workers => {
+                host.tasks.collect_results(host.now);
+                self.survival.disk.check_writer(host, Duration::ZERO);
+            }
         }
     }
 
     /// Keys first, then output.
     fn work(&mut self) {
+        self.host.turn.begin(Work::Clients);
         self.read_clients();
         // Before a key can start a program that needs the agent.
         self.host.follow_agent(&self.engine);
         self.host.ptys.flush();
         self.read_panes();
+        self.host.turn.begin(Work::Tasks);
         self.run_tasks();
         if !self.host.schedule.is_paused(self.now()) {
+            self.host.turn.begin(Work::Compression);
             self.end_overdue_updates();
             self.compress_history();
         }
         if self.engine.deadline().is_some_and(|deadline| deadline <= self.now()) {
+            self.host.turn.begin(Work::Timers);
             self.engine.tick(&mut self.host);
         }
     }
@@ -160,7 +173,9 @@ impl Server {
     fn finish_turn(&mut self) {
         self.host.ptys.flush();
         self.resume_answered_panes();
+        self.host.turn.begin(Work::Checkpoint);
         self.save_before_answers();
+        self.host.turn.begin(Work::Frames);
         self.show_notices();
         // Connections may go while this runs.
         let mut next = 0;
@@ -171,8 +186,11 @@ impl Server {
         }
         self.host.ptys.flush();
         if self.exit_deadline.is_none() {
+            self.host.turn.begin(Work::Chores);
             self.do_chores();
+            self.host.turn.begin(Work::Upgrade);
             self.advance_upgrade();
+            self.host.turn.begin(Work::Chores);
             if self.is_finished() {
                 self.close();
             }

@@ -8,6 +8,7 @@ use nix::sys::signal::Signal;
 use super::Server;
 use super::schedule::{ReadPermit, ReadResult, TURN_BYTES};
 use super::survival::Activity;
+use super::turn::Work;
 use crate::model::{Exit, Model, PaneId};
 use crate::sys::process;
 
@@ -112,6 +113,7 @@ impl Server {
             return;
         }
         self.survival.crash_guard.note(Activity::Pane(pane));
+        self.host.turn.begin(Work::Output(pane));
         self.host.parsing = Some(pane);
         self.engine.pane_output(&mut self.host, pane, bytes);
         self.host.parsing = None;

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io;
 use std::os::fd::AsFd;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::rc::Rc;
 
 use mio::Registry;
@@ -66,19 +66,6 @@ pub fn window_size(size: Size, cell: Size) -> WindowSize {
     }
 }
 
-/// `wanted`, or else the home folder, or else the root.
-pub fn usable_folder(wanted: &str) -> PathBuf {
-    let usable = |folder: &PathBuf| can_enter(folder);
-    Some(stray::to_path(wanted))
-        .filter(usable)
-        .or_else(|| sys::folders::home().filter(usable))
-        .unwrap_or_else(|| "/".into())
-}
-
-pub fn can_enter(folder: &Path) -> bool {
-    folder.is_absolute() && folder.join(".").is_dir()
-}
-
 /// Says why a program could not be started, in words that point at the remedy.
 pub fn start_failure(file: &str, error: &io::Error) -> io::Error {
     let reason = match error.raw_os_error().map(Errno::from_raw) {
@@ -91,15 +78,14 @@ pub fn start_failure(file: &str, error: &io::Error) -> io::Error {
 }
 
 /// Starts a program on a new pty, and returns our side of it.
-pub fn start(mut program: Program, open_files: u64) -> io::Result<(File, Process)> {
+pub fn start(program: Program, open_files: u64) -> io::Result<(File, Process)> {
     let shell_name = Path::new(&program.shell).file_name().unwrap_or_default().to_string_lossy().into_owned();
     let (file, arguments) = match &program.command[..] {
         [] => (program.shell, vec![format!("-{shell_name}")]),
         [line] => (program.shell, vec![shell_name, "-c".into(), line.clone()]),
         [file, ..] => (file.clone(), program.command),
     };
-    let folder = usable_folder(&program.folder);
-    program.environment.insert("PWD".into(), stray::from_os(&folder));
+    let folder = stray::to_path(&program.folder);
     let environment: Vec<_> = program.environment.into_iter().collect();
     let size = window_size(program.size, program.cell);
     let run = || {

@@ -22,8 +22,8 @@ pub enum EventSource {
     Listener,
     SocketFile,
     Keeper,
-    /// The thread that saves sessions has finished.
-    DiskSaver,
+    /// Another thread has finished its work.
+    Workers,
     Connection(u32),
     Pane(PaneId),
     Task(TaskId),
@@ -37,7 +37,7 @@ impl From<EventSource> for Token {
             EventSource::Listener => (1, 0),
             EventSource::SocketFile => (2, 0),
             EventSource::Keeper => (3, 0),
-            EventSource::DiskSaver => (4, 0),
+            EventSource::Workers => (4, 0),
             EventSource::Connection(id) => (5, id),
             EventSource::Pane(PaneId(id)) => (6, id),
             EventSource::Task(TaskId(id)) => (7, id),
@@ -54,7 +54,7 @@ impl From<Token> for EventSource {
             1 => Self::Listener,
             2 => Self::SocketFile,
             3 => Self::Keeper,
-            4 => Self::DiskSaver,
+            4 => Self::Workers,
             5 => Self::Connection(id),
             6 => Self::Pane(PaneId(id)),
             _ => Self::Task(TaskId(id)),

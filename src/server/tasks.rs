@@ -5,16 +5,19 @@ use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 use std::rc::Rc;
+use std::time::Instant;
 
 use mio::Registry;
 use nix::sys::signal::Signal;
 
-use super::ptys::{start_failure, usable_folder};
+use super::file_tasks::FileTasks;
+use super::ptys::start_failure;
 use super::stream::{EventSource, Received, Stream};
+use super::workers::{FINISH_TIMEOUT, Workers};
 use crate::engine::Job;
 use crate::model::{Exit, TaskId};
 use crate::script::stray;
-use crate::sys::{describe, files, process, spawn};
+use crate::sys::{describe, process, spawn};
 
 /// The most that waits for a job that does not read. Beyond it, a `pipe-pane` misses output.
 const MAX_INPUT: usize = 64 << 20;
@@ -51,6 +54,8 @@ pub struct RunningTasks {
     /// Those that may be able to read or write.
     ready: BTreeSet<TaskId>,
     pub reports: VecDeque<TaskReport>,
+    pub workers: Workers,
+    pub files: FileTasks,
 }
 
 pub fn file_error(error: &str, path: &str) -> String {
@@ -59,7 +64,35 @@ pub fn file_error(error: &str, path: &str) -> String {
 
 impl RunningTasks {
     pub fn new(registry: Rc<Registry>) -> Self {
-        Self { registry, running: BTreeMap::new(), ready: BTreeSet::new(), reports: VecDeque::new() }
+        Self {
+            workers: Workers::new(),
+            files: FileTasks::default(),
+            registry,
+            running: BTreeMap::new(),
+            ready: BTreeSet::new(),
+            reports: VecDeque::new(),
+        }
+    }
+
+    /// Reports the end of a task that has no process.
+    pub fn end(&mut self, id: TaskId, result: io::Result<()>) {
+        let result = result.map(|()| Exit::SUCCESS).map_err(|error| describe(&error));
+        self.reports.push_back(TaskReport::Ended(id, result));
+    }
+
+    /// Acts on the results that other threads have by `deadline`.
+    pub fn collect_results(&mut self, deadline: Instant) {
+        while let Some(complete) = self.workers.next_finished(deadline) {
+            complete(self);
+        }
+    }
+
+    /// Lets other threads finish before an exit, an exec or a fork. The tasks of those that are stuck fail.
+    pub fn finish_workers(&mut self) {
+        self.collect_results(Instant::now() + FINISH_TIMEOUT);
+        for complete in self.workers.abandon() {
+            complete(self);
+        }
     }
 
     pub fn stream(&self, id: TaskId, fd: impl Into<OwnedFd>) -> io::Result<Stream> {
@@ -71,9 +104,8 @@ impl RunningTasks {
         self.ready.insert(id);
     }
 
-    pub fn start_job(&mut self, id: TaskId, mut job: Job, open_files: u64) -> io::Result<u32> {
-        let folder = usable_folder(&job.folder);
-        job.environment.insert("PWD".into(), stray::from_os(&folder));
+    pub fn start_job(&mut self, id: TaskId, job: Job, open_files: u64) -> io::Result<u32> {
+        let folder = stray::to_path(&job.folder);
         let start = || {
             let (stdin, input) = io::pipe()?;
             let (output, stdout) = io::pipe()?;
@@ -104,32 +136,6 @@ impl RunningTasks {
         Ok(pid)
     }
 
-    pub fn start_reading(&mut self, id: TaskId, path: String) -> io::Result<()> {
-        let file = files::without_waiting().read(true).open(stray::to_path(&path));
-        let output = file.and_then(|file| self.stream(id, file)).map_err(|error| failure(&error, &path))?;
-        // A FIFO that has had no writer yet reads as ended, so it is left until its first event.
-        let is_fifo = files::is_fifo(&output);
-        self.insert(id, RunningTask { output: Some(output), path: Some(path), ..RunningTask::default() });
-        if is_fifo {
-            self.ready.remove(&id);
-        }
-        Ok(())
-    }
-
-    pub fn start_writing(&mut self, id: TaskId, path: String, data: Vec<u8>, append: bool) -> io::Result<()> {
-        let file = files::without_waiting()
-            .write(true)
-            .create(true)
-            .append(append)
-            .truncate(!append)
-            .open(stray::to_path(&path));
-        let mut input =
-            file.and_then(|file| self.stream(id, file)).map_err(|error| failure(&error, &path))?;
-        input.unsent = data.into();
-        self.insert(id, RunningTask { input: Some(input), path: Some(path), ..RunningTask::default() });
-        Ok(())
-    }
-
     pub fn feed(&mut self, id: TaskId, bytes: &[u8]) {
         let input = self.running.get_mut(&id).and_then(|task| task.input.as_mut());
         if let Some(input) = input.filter(|input| input.unsent.len() < MAX_INPUT) {
@@ -139,6 +145,7 @@ impl RunningTasks {
     }
 
     pub fn cancel(&mut self, id: TaskId) {
+        self.files.cancel(id);
         if let Some(task) = self.running.get_mut(&id) {
             task.output = None;
             task.cancelled = true;
@@ -209,8 +216,4 @@ impl RunningTasks {
             }
         }
     }
-}
-
-fn failure(error: &io::Error, path: &str) -> io::Error {
-    io::Error::other(file_error(&describe(error), path))
 }

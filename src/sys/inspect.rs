@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use nix::unistd::{Pid, getpgid};
 
@@ -16,10 +17,36 @@ fn in_proc(pid: u32, what: &str) -> Option<String> {
     cfg!(target_os = "linux").then(|| format!("/proc/{pid}/{what}"))
 }
 
-pub fn parent(pid: u32) -> Option<u32> {
+/// One of the fields that follow a process's name, which may hold anything.
+fn status_field(pid: u32, index: usize) -> Option<String> {
     let status = fs::read(in_proc(pid, "stat")?).ok()?;
-    // Its state and its parent follow its name, which may hold anything.
-    String::from_utf8_lossy(&status).rsplit_once(')')?.1.split_whitespace().nth(1)?.parse().ok()
+    Some(String::from_utf8_lossy(&status).rsplit_once(')')?.1.split_whitespace().nth(index)?.to_owned())
+}
+
+pub fn parent(pid: u32) -> Option<u32> {
+    status_field(pid, 1)?.parse().ok()
+}
+
+/// Whether a process or a thread is known to be running, or waiting for a core.
+pub fn is_runnable(id: u32) -> bool {
+    status_field(id, 0).is_some_and(|state| state == "R")
+}
+
+/// How long a process's first thread, or the thread with this id, has run.
+pub fn cpu_time(id: u32) -> Option<Duration> {
+    let times = fs::read_to_string(in_proc(id, "schedstat")?).ok()?;
+    Some(Duration::from_nanos(times.split_whitespace().next()?.parse().ok()?))
+}
+
+/// The id by which the functions above know the calling thread.
+#[cfg(target_os = "linux")]
+pub fn own_thread() -> u32 {
+    nix::unistd::gettid().as_raw().unsigned_abs()
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn own_thread() -> u32 {
+    std::process::id()
 }
 
 /// Those of its first thread, oldest first.
@@ -79,11 +106,18 @@ mod system {
         Some(super::words(&block).collect())
     }
 
+    /// A folder on a dead mount is taken not to.
+    fn exists(path: PathBuf) -> bool {
+        crate::sys::errand::Errand::start(move || path.metadata())
+            .wait_briefly()
+            .is_some_and(|found| found.is_ok())
+    }
+
     pub fn folder(pid: u32) -> Option<PathBuf> {
         let path = fs::read_link(format!("/proc/{pid}/cwd")).ok()?;
         // Linux adds this to the name of a folder that has been removed, and another may have that name by now.
         match path.as_os_str().as_bytes().strip_suffix(b" (deleted)") {
-            Some(name) if !path.exists() => Some(OsStr::from_bytes(name).into()),
+            Some(name) if !exists(path.clone()) => Some(OsStr::from_bytes(name).into()),
             _ => Some(path),
         }
     }

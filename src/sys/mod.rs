@@ -1,6 +1,7 @@
 //! What the program needs from the system, with every `unsafe` call and every difference between
 //! Linux, macOS and the BSDs.
 
+pub mod errand;
 pub mod files;
 pub mod folders;
 pub mod images;

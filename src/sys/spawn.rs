@@ -1,5 +1,9 @@
 //! Starts a program in a session of its own, with nothing of the server's: no descriptor, signal
 //! handler, signal mask or raised limit.
+//!
+//! The child itself enters its folder and looks for its program, since either may be on a dead mount. Its parent
+//! waits only briefly to hear how that went. A child that is slower is taken to have started, and if it fails after
+//! all, it says so on its standard error and exits with status 127.
 
 use std::convert::Infallible;
 use std::ffi::{CStr, CString, OsStr, c_char, c_int};
@@ -8,6 +12,8 @@ use std::os::fd::{AsRawFd, BorrowedFd, RawFd};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::ptr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use nix::errno::Errno;
 use nix::libc;
@@ -15,6 +21,8 @@ use nix::sys::resource::{Resource, getrlimit};
 use nix::sys::signal::{SigSet, SigmaskHow};
 use nix::unistd::{AccessFlags, access};
 
+use super::errand::Errand;
+use super::folders;
 use crate::script::stray;
 
 /// What runs a file that the system does not know how to run, as with `execvp`.
@@ -23,6 +31,9 @@ const SHELL: &CStr = c"/bin/sh";
 /// No system has a higher signal, real-time ones included. Those that one lacks are refused.
 const LAST_SIGNAL: c_int = 128;
 
+/// The child's descriptor for reporting a failure. It closes all higher ones.
+const REPORT: RawFd = 3;
+
 /// A program to start, and all that it is started with.
 pub struct ChildSpec<'a> {
     /// A path, or a name to look for in the `PATH` of `environment`.
@@ -30,6 +41,7 @@ pub struct ChildSpec<'a> {
     /// Including the program's name for itself.
     pub arguments: &'a [String],
     pub environment: &'a [(String, String)],
+    /// If it cannot be entered, the home folder is used, and then the root. `PWD` names the one that is.
     pub folder: &'a Path,
     /// Standard input, output and error. None may be descriptor 0, 1 or 2 of this process.
     pub stdio: [BorrowedFd<'a>; 3],
@@ -41,17 +53,40 @@ pub struct ChildSpec<'a> {
 
 /// All that the child needs, made beforehand since it may not allocate.
 struct ChildSetup {
-    path: CString,
+    /// The child uses the first of each that it can.
+    folders: Vec<Folder>,
+    files: Vec<ProgramFile>,
+    /// Whether `files` are the places in `PATH`, and not one that was named.
+    searches: bool,
     arguments: Strings,
-    /// The arguments for [`SHELL`], which point into `path` and `arguments`.
-    as_script: Vec<*const c_char>,
-    environment: Strings,
-    folder: CString,
+    /// What the environment of each folder points into.
+    _variables: Strings,
     stdio: [RawFd; 3],
     on_terminal: bool,
     open_files: libc::rlimit,
     /// Closed by a successful exec. A failure's error number is written to it.
-    report: RawFd,
+    report: io::PipeWriter,
+    complaint: Vec<u8>,
+    /// Above every descriptor that this process can have.
+    descriptor_limit: RawFd,
+    /// The child's id, from when it has its copies of `stdio`.
+    pid: Arc<AtomicU32>,
+}
+
+// SAFETY: its pointers lead only to constants and to strings that it owns, which do not move with it.
+unsafe impl Send for ChildSetup {}
+
+struct Folder {
+    path: CString,
+    /// The program's environment there, whose first entry points into `_pwd`.
+    environment: Vec<*const c_char>,
+    _pwd: CString,
+}
+
+struct ProgramFile {
+    path: CString,
+    /// The arguments for [`SHELL`], which point into `path` and the program's arguments.
+    as_script: Vec<*const c_char>,
 }
 
 /// A null-terminated array of C strings.
@@ -70,49 +105,86 @@ impl Strings {
 }
 
 impl ChildSpec<'_> {
-    /// Returns the process id once the program runs, or why it could not.
+    /// Returns the process id, or why the program could not be started.
     pub fn spawn(&self) -> io::Result<u32> {
-        let (mut failure, report) = io::pipe()?;
-        let hard = getrlimit(Resource::RLIMIT_NOFILE)?.1;
-        let path = CString::new(self.locate()?.as_os_str().as_bytes())?;
-        let arguments = Strings::new(self.arguments.iter().cloned())?;
-        let operands = &arguments.pointers[self.arguments.len().min(1)..];
-        let setup = ChildSetup {
-            as_script: [&[SHELL.as_ptr(), path.as_ptr()], operands].concat(),
-            path,
-            arguments,
-            environment: Strings::new(
-                self.environment.iter().map(|(name, value)| format!("{name}={value}")),
-            )?,
-            folder: CString::new(self.folder.as_os_str().as_bytes())?,
-            stdio: self.stdio.map(|fd| fd.as_raw_fd()),
-            on_terminal: self.on_terminal,
-            open_files: libc::rlimit { rlim_cur: hard.min(self.open_files as _), rlim_max: hard },
-            report: report.as_raw_fd(),
-        };
-
-        // Our handlers must not run in the child, which drops them before it lets signals in.
-        let mask = SigSet::all().thread_swap_mask(SigmaskHow::SIG_SETMASK)?;
-        let started = start(&setup);
-        mask.thread_set_mask()?;
-        let pid = started?;
-
-        drop(report);
-        let mut number = [0; size_of::<c_int>()];
-        match failure.read_exact(&mut number) {
-            Ok(()) => Err(io::Error::from_raw_os_error(c_int::from_ne_bytes(number))),
-            Err(_) => Ok(pid as u32),
+        let (failure, report) = io::pipe()?;
+        let setup = self.prepare(report)?;
+        let pid = Arc::clone(&setup.pid);
+        let child = || Some(pid.load(Ordering::Acquire)).filter(|&pid| pid != 0);
+        let errand = Errand::start(move || start_and_hear(setup, failure));
+        loop {
+            if let Some(result) = errand.wait_briefly_on(child).or_else(|| child().map(Ok)) {
+                return result;
+            }
         }
     }
 
-    fn locate(&self) -> io::Result<PathBuf> {
+    fn prepare(&self, report: io::PipeWriter) -> io::Result<ChildSetup> {
+        let (soft, hard) = getrlimit(Resource::RLIMIT_NOFILE)?;
+        let arguments = Strings::new(self.arguments.iter().cloned())?;
+        let operands = &arguments.pointers[self.arguments.len().min(1)..];
+        let mut files = Vec::new();
+        for file in self.places() {
+            let path = CString::new(file.as_os_str().as_bytes())?;
+            files
+                .push(ProgramFile { as_script: [&[SHELL.as_ptr(), path.as_ptr()], operands].concat(), path });
+        }
+
+        let variables = self.environment.iter().filter(|(name, _)| name != "PWD");
+        let variables = Strings::new(variables.map(|(name, value)| format!("{name}={value}")))?;
+        let mut usable = Vec::new();
+        for folder in [Some(self.folder.to_owned()), folders::home(), Some("/".into())].into_iter().flatten()
+        {
+            if folder.is_absolute()
+                && let Ok(path) = CString::new(folder.as_os_str().as_bytes())
+            {
+                let pwd = CString::new([b"PWD=", path.as_bytes()].concat())?;
+                let environment = [&[pwd.as_ptr()], &variables.pointers[..]].concat();
+                usable.push(Folder { path, environment, _pwd: pwd });
+            }
+        }
+
+        Ok(ChildSetup {
+            folders: usable,
+            files,
+            searches: !self.file.contains('/'),
+            arguments,
+            _variables: variables,
+            stdio: self.stdio.map(|fd| fd.as_raw_fd()),
+            on_terminal: self.on_terminal,
+            open_files: libc::rlimit { rlim_cur: hard.min(self.open_files as _), rlim_max: hard },
+            report,
+            complaint: format!("can't start {}\n", self.file.escape_debug()).into(),
+            descriptor_limit: soft.try_into().unwrap_or(RawFd::MAX),
+            pid: Arc::default(),
+        })
+    }
+
+    /// Where the program may be.
+    fn places(&self) -> Vec<PathBuf> {
+        let file = stray::to_path(self.file);
         if self.file.contains('/') {
-            return Ok(stray::to_path(self.file));
+            return vec![file];
         }
         let path = self.environment.iter().find(|(name, _)| name == "PATH");
-        let path = path.map_or("/usr/bin:/bin", |(_, value)| value);
-        find_in_path(self.file, stray::to_path(path).as_ref(), self.folder)
-            .ok_or_else(|| Errno::ENOENT.into())
+        let path = stray::to_path(path.map_or("/usr/bin:/bin", |(_, value)| value));
+        std::env::split_paths(&path).map(|entry| Path::new(".").join(entry).join(&file)).collect()
+    }
+}
+
+/// Returns once the child has become the program, or has failed to.
+fn start_and_hear(setup: ChildSetup, mut failure: io::PipeReader) -> io::Result<u32> {
+    // Our handlers must not run in the child, which drops them before it lets signals in.
+    let mask = SigSet::all().thread_swap_mask(SigmaskHow::SIG_SETMASK)?;
+    let started = start(&setup);
+    mask.thread_set_mask()?;
+    let pid = started? as u32;
+    setup.pid.store(pid, Ordering::Release);
+    drop(setup);
+    let mut number = [0; size_of::<c_int>()];
+    match failure.read_exact(&mut number) {
+        Ok(()) => Err(io::Error::from_raw_os_error(c_int::from_ne_bytes(number))),
+        Err(_) => Ok(pid),
     }
 }
 
@@ -129,14 +201,16 @@ pub fn is_executable(file: &Path) -> bool {
 #[cfg(target_os = "linux")]
 fn start(setup: &ChildSetup) -> nix::Result<libc::pid_t> {
     extern "C" fn enter(setup: *mut libc::c_void) -> c_int {
-        // SAFETY: the parent passes a `ChildSetup`, and is suspended until this process execs or exits.
-        become_program(unsafe { &*setup.cast() })
+        // SAFETY: the parent passes a `ChildSetup`, whose thread is suspended until this process execs or exits.
+        let setup: &ChildSetup = unsafe { &*setup.cast() };
+        setup.pid.store(std::process::id(), Ordering::Release);
+        become_program(setup)
     }
     // `u128` gives the alignment that a stack needs.
     let mut stack = Vec::<u128>::with_capacity(4096);
     let top = stack.spare_capacity_mut().as_mut_ptr_range().end;
     let flags = libc::CLONE_VM | libc::CLONE_VFORK | libc::SIGCHLD;
-    // SAFETY: the child has a stack of its own, only reads `setup`, and makes nothing but system calls.
+    // SAFETY: the child has a stack of its own, changes nothing in `setup` but an atomic, and only makes system calls.
     Errno::result(unsafe { libc::clone(enter, top.cast(), flags, ptr::from_ref(setup).cast_mut().cast()) })
 }
 
@@ -150,17 +224,23 @@ fn start(setup: &ChildSetup) -> nix::Result<libc::pid_t> {
 }
 
 fn become_program(setup: &ChildSetup) -> ! {
-    let Err(error) = exec(setup);
+    let mut report = setup.report.as_raw_fd();
+    let Err(error) = detach(setup, &mut report).and_then(|()| exec(setup));
     let number = (error as c_int).to_ne_bytes();
-    // SAFETY: `number` is valid for its length, and `_exit` runs none of the parent's code.
+    // SAFETY: each buffer is valid for its length, and `_exit` runs none of the parent's code.
     unsafe {
-        libc::write(setup.report, number.as_ptr().cast(), number.len());
+        if report == REPORT {
+            libc::write(libc::STDERR_FILENO, setup.complaint.as_ptr().cast(), setup.complaint.len());
+        }
+        libc::write(report, number.as_ptr().cast(), number.len());
         libc::_exit(127)
     }
 }
 
-fn exec(setup: &ChildSetup) -> nix::Result<Infallible> {
-    // SAFETY: these are async-signal-safe calls, on descriptors and terminated strings that `setup` keeps alive.
+/// Gives up all that is the server's before anything can block, so that a child that is stuck keeps no other
+/// pane or connection open, and can be ended like any program. `report` moves to [`REPORT`].
+fn detach(setup: &ChildSetup, report: &mut RawFd) -> nix::Result<()> {
+    // SAFETY: these are async-signal-safe calls, on descriptors that only this process has.
     unsafe {
         for signal in 1..=LAST_SIGNAL {
             libc::signal(signal, libc::SIG_DFL);
@@ -172,14 +252,51 @@ fn exec(setup: &ChildSetup) -> nix::Result<Infallible> {
         if setup.on_terminal {
             Errno::result(libc::ioctl(0, libc::TIOCSCTTY as _, 0))?;
         }
-        Errno::result(libc::chdir(setup.folder.as_ptr()))?;
+        *report = Errno::result(libc::dup2(*report, REPORT))?;
+        Errno::result(libc::fcntl(REPORT, libc::F_SETFD, libc::FD_CLOEXEC))?;
+        close_from(REPORT + 1, setup.descriptor_limit);
         libc::setrlimit(libc::RLIMIT_NOFILE, &setup.open_files);
-        SigSet::empty().thread_set_mask()?;
-        let environment = setup.environment.pointers.as_ptr();
-        libc::execve(setup.path.as_ptr(), setup.arguments.pointers.as_ptr(), environment);
-        if Errno::last() == Errno::ENOEXEC {
-            libc::execve(SHELL.as_ptr(), setup.as_script.as_ptr(), environment);
+    }
+    SigSet::empty().thread_set_mask()
+}
+
+/// Closes descriptors early that the exec would close anyway.
+///
+/// # Safety
+///
+/// Whatever owns one of them must never use it again.
+unsafe fn close_from(first: RawFd, limit: RawFd) {
+    /// How far they are closed one by one, where the system has no call for all.
+    const ONE_BY_ONE_MAX: RawFd = 4096;
+    // SAFETY: the caller has given them up.
+    unsafe {
+        #[cfg(target_os = "linux")]
+        if libc::syscall(libc::SYS_close_range, first, limit, 0) == 0 {
+            return;
+        }
+        for fd in first..limit.min(ONE_BY_ONE_MAX) {
+            libc::close(fd);
         }
     }
-    Err(Errno::last())
+}
+
+fn exec(setup: &ChildSetup) -> nix::Result<Infallible> {
+    // SAFETY: these are async-signal-safe calls, on terminated strings and arrays that `setup` keeps alive.
+    unsafe {
+        let entered = setup.folders.iter().find(|folder| libc::chdir(folder.path.as_ptr()) == 0);
+        let environment = entered.ok_or_else(Errno::last)?.environment.as_ptr();
+        for file in &setup.files {
+            libc::execve(file.path.as_ptr(), setup.arguments.pointers.as_ptr(), environment);
+            if Errno::last() == Errno::ENOEXEC {
+                libc::execve(SHELL.as_ptr(), file.as_script.as_ptr(), environment);
+            }
+            let error = Errno::last();
+            if !setup.searches
+                || matches!(error, Errno::E2BIG | Errno::ENOMEM | Errno::EAGAIN | Errno::ETXTBSY)
+            {
+                return Err(error);
+            }
+        }
+    }
+    Err(Errno::ENOENT)
 }

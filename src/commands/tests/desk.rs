@@ -5,7 +5,7 @@ use std::io;
 use std::time::Duration;
 
 use crate::commands::{self, defaults};
-use crate::engine::{Delivery, Engine, Host, Origin, Program, Task, queue};
+use crate::engine::{Delivery, Engine, FileSystem, Host, Inquiry, Origin, Program, Task, queue};
 use crate::frame::Frame;
 use crate::grid::{Point, Rect, Size, Style};
 use crate::input::{InputEvent, Key};
@@ -47,7 +47,35 @@ impl System for Idle {
     }
 }
 
+impl FileSystem for Idle {
+    fn find(&self, _: &str) -> Vec<String> {
+        Vec::new()
+    }
+    fn exists(&self, _: &str) -> bool {
+        false
+    }
+    fn is_shell(&self, _: &str) -> bool {
+        true
+    }
+    fn is_folder(&self, _: &str) -> bool {
+        true
+    }
+    fn read_image(&self, _: &crate::emulator::ImageFile) -> Option<Vec<u8>> {
+        None
+    }
+    fn user_id(&self, _: &str) -> Option<u32> {
+        None
+    }
+}
+
 impl Host for Idle {
+    fn inquire(&mut self, _: TaskId, question: Inquiry) {
+        question(self);
+    }
+    fn note_command(&mut self, _: &'static str) {}
+    fn is_slice_over(&self) -> bool {
+        false
+    }
     fn spawn(&mut self, _: PaneId, _: Program) -> io::Result<Process> {
         Ok(Process::default())
     }
@@ -82,10 +110,6 @@ impl Host for Idle {
         true
     }
     fn config_folder(&self) -> Option<String> {
-        None
-    }
-
-    fn user_id(&self, _: &str) -> Option<u32> {
         None
     }
 }

@@ -83,22 +83,47 @@ impl Assignment<'_> {
         text: &str,
     ) -> Result<BTreeMap<u32, OptionValue>, ValueError> {
         let mut items = match old {
-            Some(OptionValue::Array(items)) if self.append || self.name.index.is_some() => items.clone(),
+            Some(OptionValue::Array(items)) if self.keeps_items() => items.clone(),
             _ => BTreeMap::new(),
         };
-        if let Some(index) = self.name.index {
-            let item = self.scalar(kind, items.get(&index), text)?;
-            items.insert(index, item);
-            return Ok(items);
-        }
-        let mut free = 0;
-        for piece in text.split(|c| separators.contains(c)).filter(|piece| !piece.is_empty()) {
-            while items.contains_key(&free) {
-                free += 1;
-            }
-            items.insert(free, self.scalar(kind, None, piece)?);
-        }
+        items.extend(self.items_for(kind, separators, &items, text)?);
         Ok(items)
+    }
+
+    fn keeps_items(&self) -> bool {
+        self.append || self.name.index.is_some()
+    }
+
+    /// If this only adds to the array `own`, or changes one item: those items. The rest need not be copied then.
+    pub fn changed_items(
+        &self,
+        own: Option<&OptionValue>,
+    ) -> Option<Result<Vec<(u32, OptionValue)>, ValueError>> {
+        let spec = self.name.key.id()?.spec();
+        match own? {
+            OptionValue::Array(items) if self.keeps_items() => {
+                Some(self.items_for(spec.kind, spec.separators?, items, self.text?))
+            }
+            _ => None,
+        }
+    }
+
+    /// The items that `text` stands for, at the index that was named or else at the first that are free.
+    fn items_for(
+        &self,
+        kind: Kind,
+        separators: &str,
+        old: &BTreeMap<u32, OptionValue>,
+        text: &str,
+    ) -> Result<Vec<(u32, OptionValue)>, ValueError> {
+        if let Some(index) = self.name.index {
+            return Ok(vec![(index, self.scalar(kind, old.get(&index), text)?)]);
+        }
+        let count = old.len() as u32;
+        let has_gaps = old.last_key_value().is_some_and(|(&last, _)| last >= count);
+        let free = (if has_gaps { 0 } else { count }..).filter(|index| !old.contains_key(index));
+        let pieces = text.split(|c| separators.contains(c)).filter(|piece| !piece.is_empty());
+        pieces.zip(free).map(|(piece, index)| Ok((index, self.scalar(kind, None, piece)?))).collect()
     }
 }
 

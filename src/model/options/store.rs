@@ -39,6 +39,14 @@ impl Options {
         }
     }
 
+    /// The items of an array that is set here.
+    pub fn items_mut(&mut self, key: OptionKey) -> Option<&mut BTreeMap<u32, OptionValue>> {
+        match self.known.get_mut(&key.id()?)? {
+            OptionValue::Array(items) => Some(items),
+            _ => None,
+        }
+    }
+
     pub fn insert(&mut self, key: OptionKey, value: OptionValue) {
         match key {
             OptionKey::User(name) => self.user.insert(name.to_owned(), value),

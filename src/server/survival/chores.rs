@@ -11,6 +11,7 @@ use super::guest_list;
 use super::keeper::{KeeperLink, KeeperSlot};
 use crate::server::launch::Role;
 use crate::server::stream::{self, EventSource};
+use crate::server::turn::Work;
 use crate::server::{Server, log};
 use crate::sys::{describe, memory, process};
 
@@ -86,12 +87,14 @@ impl Server {
         // While another build is checking the checkpoint, it must stay as it is.
         if self.host.upgrade.is_none() {
             if is_due(self.survival.checkpoints.due) && !self.host.schedule.is_paused(now) {
+                self.host.turn.begin(Work::Checkpoint);
                 self.advance_checkpoint();
             }
             let result = self.survival.checkpoints.forget_typed_keys(self.engine.model());
             self.report_checkpoint(result);
         }
         if is_due(self.survival.disk.deadline()) {
+            self.host.turn.begin(Work::SavedSessions);
             self.survival.disk.save(self.engine.model(), &mut self.host);
         }
         if is_due(self.listener.check_at) && self.listener.check(&self.host.settings, &self.registry, now) {

@@ -5,11 +5,8 @@ use std::fs;
 use std::hash::BuildHasher;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use mio::{Registry, Waker};
 use nix::sys::signal::Signal;
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
@@ -20,7 +17,7 @@ use crate::model::{Exit, Model, Pane, PaneId};
 use crate::plan::PaneActivity;
 use crate::plan::saved::SavedSession;
 use crate::server::host::SystemHost;
-use crate::server::stream::EventSource;
+use crate::sys::errand::Errand;
 use crate::sys::{describe, files};
 
 /// How long after a change it is saved.
@@ -29,6 +26,9 @@ const SAVE_DELAY: Duration = Duration::from_secs(1);
 /// At a shutdown, programs may get their signal a moment before we get ours. For this long after one
 /// has died of a signal, its pane is not forgotten. Many catch it and exit, so any other end gets [`SAVE_DELAY`].
 const SHUTDOWN_WAIT: Duration = Duration::from_secs(2);
+
+/// How long an exit or an upgrade waits for the disk.
+const WRITE_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// Why the server is ending.
 #[derive(Clone, Copy)]
@@ -82,9 +82,7 @@ pub struct DiskSaver {
     revision: u64,
     /// A hash of what the file has, or is about to.
     written: Option<u64>,
-    writer: Option<JoinHandle<io::Result<()>>>,
-    /// Wakes the loop when the writer has finished.
-    waker: Arc<Waker>,
+    writer: Option<Errand<()>>,
     /// The last write failed, and the user has been told.
     failing: bool,
 }
@@ -130,9 +128,10 @@ impl DiskSaver {
     pub fn new(
         folder: Option<PathBuf>,
         model: &Model,
-        registry: &Registry,
+        registry: &mio::Registry,
         host: &mut SystemHost,
     ) -> io::Result<Self> {
+        host.tasks.workers.register(registry)?;
         let mut saver = Self {
             path: folder.map(|folder| folder.join("sessions.json")),
             due: None,
@@ -141,7 +140,6 @@ impl DiskSaver {
             revision: 0,
             written: None,
             writer: None,
-            waker: Arc::new(Waker::new(registry, EventSource::DiskSaver.into())?),
             failing: false,
         };
         saver.load(model, host);
@@ -239,22 +237,23 @@ impl DiskSaver {
         self.due = None;
         self.wait = None;
         let Some(write) = self.pending_write(model, host) else { return };
-        let waker = Arc::clone(&self.waker);
-        let work = move || {
-            let result = write.perform();
-            let _ = waker.wake();
-            result
-        };
-        match std::thread::Builder::new().stack_size(256 << 10).spawn(work) {
-            Ok(writer) => self.writer = Some(writer),
-            Err(error) => self.report(Err(error), host),
+        self.writer = Some(host.tasks.workers.start(move || write.perform()));
+    }
+
+    /// Takes the writer's result, if it has one within `timeout`.
+    pub fn check_writer(&mut self, host: &mut SystemHost, timeout: Duration) {
+        if let Some(result) = self.writer.as_ref().and_then(|writer| writer.wait(timeout)) {
+            self.writer = None;
+            self.report(result, host);
         }
     }
 
-    /// Waits for the thread, if there is one.
+    /// Lets other threads finish before an exit, an exec or a fork, and gives up on those that are stuck.
     pub fn join_writer(&mut self, host: &mut SystemHost) {
-        if let Some(writer) = self.writer.take() {
-            self.report(writer.join().unwrap_or_else(|_| Err(ErrorKind::Other.into())), host);
+        host.tasks.finish_workers();
+        self.check_writer(host, WRITE_TIMEOUT);
+        if self.writer.take().is_some() {
+            self.report(Err(ErrorKind::TimedOut.into()), host);
         }
     }
 
@@ -283,7 +282,9 @@ impl DiskSaver {
             StopCause::Emptied => wait.by_signal,
         });
         // Somebody may have deleted the file.
-        if self.path.as_ref().is_some_and(|path| !path.exists()) {
+        if let Some(path) = self.path.clone()
+            && Errand::start(move || path.metadata()).wait_briefly().is_some_and(|found| found.is_err())
+        {
             self.written = None;
         }
         // The shells' jobs may have just died of the shutdown too, so what was last seen of them stands.
@@ -291,7 +292,8 @@ impl DiskSaver {
             self.panes.entry(pane.id).and_modify(|last| last.revision = pane.terminal.revision());
         }
         if !is_shutdown && let Some(write) = self.pending_write(model, host) {
-            self.report(write.perform(), host);
+            self.writer = Some(Errand::start(move || write.perform()));
+            self.join_writer(host);
         }
         self.path = None;
     }
