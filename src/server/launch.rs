@@ -9,7 +9,7 @@ use nix::sys::signal::{SigSet, Signal};
 use serde::{Deserialize, Serialize};
 
 use super::Server;
-use super::survival::keeper::{self, Holdings, KeeperLink};
+use super::survival::keeper::{self, Bequest, KeeperLink};
 use super::survival::upgrade;
 use crate::sys::{describe, process};
 
@@ -32,6 +32,9 @@ pub struct ServerSettings {
     pub crash: Option<i32>,
 }
 
+/// The lowest hard limit on descriptors under which a server can start a pane and a job for a client.
+const MIN_OPEN_FILES: u64 = 32;
+
 /// What a program that we exec in place of ourselves is to be.
 pub enum Role {
     Server,
@@ -39,8 +42,15 @@ pub enum Role {
 }
 
 impl ServerSettings {
-    /// Returns only on failure. Builds of any age call each other like this, so it never changes.
-    pub(super) fn exec(&self, executable: &File, role: Role, link: BorrowedFd) -> io::Error {
+    /// Returns only on failure. Builds of any age call each other like this, so its words never change.
+    /// Only a build that is known to take a `bequest` may be given one, or it would leak the descriptors.
+    pub(super) fn exec(
+        &self,
+        executable: &File,
+        role: Role,
+        link: BorrowedFd,
+        bequest: Option<&Bequest>,
+    ) -> io::Error {
         // Tools count the processes whose command line starts with `tmux`, and take each for a server or a client.
         let name = if self.as_tmux && matches!(role, Role::Server) { "tmux" } else { "transom" };
         let role = match role {
@@ -48,10 +58,16 @@ impl ServerSettings {
             Role::KeeperOf(server) => format!("--keeper={server}"),
         };
         let settings = serde_json::to_string(self).unwrap_or_default();
+        let mut arguments = vec![name.into(), role, link.as_raw_fd().to_string(), settings];
+        let mut kept = vec![link];
+        if let Some(bequest) = bequest {
+            arguments.push(bequest.list.as_raw_fd().to_string());
+            kept.push(bequest.list.as_fd());
+            kept.extend(bequest.files.iter().map(|file| file.fd));
+        }
         // A signal that comes before the next program has its handlers must wait for them.
         let _ = handled_signals().thread_block();
-        let error =
-            process::exec(executable, &[name.into(), role, link.as_raw_fd().to_string(), settings], link);
+        let error = process::exec(executable, &arguments, &kept);
         accept_signals();
         error
     }
@@ -71,19 +87,21 @@ pub fn run_internal() -> Option<Result<u8, String>> {
     let mut words = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
     let role = words.next()?;
     let role = match role.as_str() {
-        upgrade::CHECK_FLAG => return Some(upgrade::check_state()),
+        upgrade::CHECK_FLAG => return Some(upgrade::check_state(words.next())),
         "--server" => Role::Server,
         _ => Role::KeeperOf(role.strip_prefix("--keeper=")?.parse().ok()?),
     };
     let link = words.next()?.parse().ok()?;
     let settings = serde_json::from_str(&words.next()?).ok()?;
+    let list = words.next().map(|word| word.parse()).transpose().ok()?;
     let run = || {
         let link = UnixStream::from(process::inherited(link)?);
+        let inherited = list.map(keeper::inherit).transpose()?;
         match role {
-            Role::KeeperOf(server) => keeper::keep(settings, Holdings::new(), server, link),
+            Role::KeeperOf(server) => keeper::keep(settings, inherited.unwrap_or_default(), server, link),
             Role::Server => {
                 let mut link = KeeperLink::new(link)?;
-                let holdings = link.fetch_holdings()?;
+                let holdings = inherited.map_or_else(|| link.fetch_holdings(), Ok)?;
                 Server::serve(settings, link, holdings)
             }
         }
@@ -91,9 +109,19 @@ pub fn run_internal() -> Option<Result<u8, String>> {
     Some(run().map(|()| 0).map_err(|error| describe(&error)))
 }
 
+fn check_limit() -> io::Result<()> {
+    match process::most_open_files() {
+        most @ ..MIN_OPEN_FILES => Err(io::Error::other(format!(
+            "it needs {MIN_OPEN_FILES} file descriptors, and `ulimit -n` allows {most}"
+        ))),
+        _ => Ok(()),
+    }
+}
+
 /// Becomes the keeper, and returns when the last server has ended. The descriptors of the client that this was,
 /// and those that its shell gave it, are closed, so the caller can then only exit.
 pub fn start(mut settings: ServerSettings, listener: UnixListener) -> Result<u8, String> {
+    check_limit().map_err(|error| format!("can't start the server: {error}"))?;
     process::close_all_but(listener.as_fd());
     process::ignore(&[Signal::SIGHUP, Signal::SIGPIPE, Signal::SIGXFSZ, Signal::SIGTTOU, Signal::SIGTTIN]);
     let _ = handled_signals().thread_block();
@@ -103,6 +131,7 @@ pub fn start(mut settings: ServerSettings, listener: UnixListener) -> Result<u8,
 
 /// Starts a keeper that belongs to no terminal and is nobody's child.
 pub fn start_in_background(settings: ServerSettings, listener: UnixListener) -> io::Result<()> {
+    check_limit()?;
     let Some(child) = process::fork()? else {
         // The child leaves the terminal's session, and exits at once so that its own child, the keeper, is an
         // orphan. Its exit status is the number of any error.

@@ -46,6 +46,12 @@ pub fn trim_heap() {
     }
 }
 
+/// How many processes the system has killed for lack of memory. It stays 0 where the system does not say.
+pub fn out_of_memory_kills() -> u64 {
+    let counters = std::fs::read_to_string("/proc/vmstat").unwrap_or_default();
+    counters.lines().find_map(|line| line.strip_prefix("oom_kill ")?.parse().ok()).unwrap_or(0)
+}
+
 /// The first `N` words of a file, mapped so that a store costs no system call and survives a crash.
 pub struct SharedWords<const N: usize>(NonNull<[AtomicU64; N]>);
 

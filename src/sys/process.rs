@@ -71,6 +71,12 @@ pub fn inherited(fd: RawFd) -> io::Result<OwnedFd> {
     Ok(fd)
 }
 
+/// The hard limit on descriptors.
+pub fn most_open_files() -> u64 {
+    let Ok((_, hard)) = getrlimit(Resource::RLIMIT_NOFILE) else { return u64::MAX };
+    i128::from(hard).try_into().unwrap_or(u64::MAX)
+}
+
 /// Raises the soft limit on descriptors as far as it goes, and returns what it was.
 pub fn raise_open_files() -> u64 {
     let Ok((soft, hard)) = getrlimit(Resource::RLIMIT_NOFILE) else { return 1024 };
@@ -174,18 +180,22 @@ pub fn own_executable_path() -> Option<std::path::PathBuf> {
     cfg!(target_os = "linux").then(|| format!("/proc/{}/exe", std::process::id()).into())
 }
 
-/// Becomes the program in `executable`, which gets our environment and `keep`. Returns only on failure.
-pub fn exec(executable: &File, arguments: &[String], keep: BorrowedFd) -> io::Error {
+/// Becomes the program in `executable`, which gets our environment and `kept`. Returns only on failure.
+pub fn exec(executable: &File, arguments: &[String], kept: &[BorrowedFd]) -> io::Error {
     let attempt = || -> io::Result<Infallible> {
         let arguments = arguments.iter().map(|word| CString::new(&**word)).collect::<Result<Vec<_>, _>>()?;
         let environment = std::env::vars_os()
             .map(|(name, value)| CString::new([name.into_vec(), value.into_vec()].join(&b'=')))
             .collect::<Result<Vec<_>, _>>()?;
-        files::set_close_on_exec(keep, false)?;
+        for fd in kept {
+            files::set_close_on_exec(fd, false)?;
+        }
         Ok(exec_file(executable, &arguments, &environment)?)
     };
     let Err(error) = attempt();
-    let _ = files::set_close_on_exec(keep, true);
+    for fd in kept {
+        let _ = files::set_close_on_exec(fd, true);
+    }
     error
 }
 

@@ -2,30 +2,23 @@
 
 use std::io;
 use std::os::fd::AsFd;
-use std::os::unix::net::UnixStream;
 use std::time::{Duration, Instant};
 
 use serde_json::json;
 
 use super::guest_list;
-use super::keeper::{KeeperLink, KeeperSlot};
-use crate::server::launch::Role;
-use crate::server::stream::{self, EventSource};
+use super::keeper::KeeperSlot;
 use crate::server::turn::Work;
 use crate::server::{Server, log};
-use crate::sys::{describe, memory, process};
+use crate::sys::{describe, memory};
 
 /// How soon a new pane is in a checkpoint. Until then a crash would cost it its place.
 const NEW_PANE_SAVE_DELAY: Duration = Duration::from_millis(200);
 
-/// How soon a keeper that could not be started, or sent all its messages, is tried again.
-const KEEPER_RETRY_DELAY: Duration = Duration::from_millis(500);
-
 impl Server {
     pub(in crate::server) fn next_chore(&self) -> Option<Instant> {
         let Self { host, survival, listener, .. } = self;
-        let keeper =
-            (host.keeper.is_lost() || host.keeper.has_unsent()).then(|| host.now + KEEPER_RETRY_DELAY);
+        let keeper = self.next_keeper_chore();
         let checkpoint = match &host.upgrade {
             Some(upgrade) => upgrade.deadline(host.now),
             None => survival.checkpoints.due,
@@ -101,13 +94,7 @@ impl Server {
             log::event("socket_recreated", json!({}));
             self.host.keeper.hold(KeeperSlot::LISTENER, 0, self.listener.as_fd());
         }
-        let _ = self.host.keeper.flush();
-        if self.host.keeper.is_lost()
-            && let Err(error) = self.replace_keeper()
-        {
-            let reason = describe(&error);
-            self.host.add_notice(format!("can't replace the keeper, so a crash would be fatal: {reason}"));
-        }
+        self.tend_keeper();
     }
 
     fn advance_checkpoint(&mut self) {
@@ -127,44 +114,5 @@ impl Server {
                 self.engine.disconnect(&mut self.host, client);
             }
         }
-    }
-
-    /// Takes what the keeper has to say: which programs of earlier servers have ended or stopped.
-    pub(in crate::server) fn read_keeper(&mut self) {
-        for (pid, status) in self.host.keeper.receive_exits() {
-            self.on_process(pid, status);
-        }
-    }
-
-    /// A keeper must be the server's parent. So this process becomes the keeper, of the programs that
-    /// it has started too, and the server goes on in a child.
-    fn replace_keeper(&mut self) -> io::Result<()> {
-        let (servers_end, keepers_end) = UnixStream::pair()?;
-        let link = KeeperLink::new(servers_end)?;
-        stream::watch(&self.registry, &link, EventSource::Keeper)?;
-        // No other thread may be running at a fork.
-        self.survival.disk.join_writer(&mut self.host);
-        self.reap();
-        if let Some(server) = process::fork()? {
-            let _ = self.host.settings.exec(
-                &self.survival.executable,
-                Role::KeeperOf(server),
-                keepers_end.as_fd(),
-            );
-            // The signal handlers are still the server's, and would wake it for our signals.
-            process::exit_now(1);
-        }
-        let keeper = &mut self.host.keeper;
-        *keeper = link;
-        keeper.hold(KeeperSlot::EXECUTABLE, 0, self.survival.executable.as_fd());
-        keeper.hold(KeeperSlot::LISTENER, 0, self.listener.as_fd());
-        keeper.hold(KeeperSlot::MEMORY, 0, self.survival.checkpoints.memory().as_fd());
-        for (pane, pty) in self.host.ptys.iter() {
-            keeper.hold(KeeperSlot::pane(pane), pty.pid.unwrap_or(0), pty.stream.as_fd());
-            let _ = keeper.drain();
-        }
-        self.engine.set_server_pid(std::process::id());
-        log::event("keeper_replaced", json!({}));
-        Ok(())
     }
 }

@@ -23,6 +23,7 @@ const LAST_CAUSE: usize = 3;
 const CRASHES_IN_A_ROW: usize = 4;
 const START_TIME: usize = 5;
 const IS_SERVING: usize = 6;
+const MEMORY_KILLS: usize = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Activity {
@@ -64,7 +65,7 @@ pub enum Remedy {
     ForgetModel,
 }
 
-pub struct CrashGuard(SharedWords<7>);
+pub struct CrashGuard(SharedWords<8>);
 
 impl CrashGuard {
     pub fn new(memory: &File) -> io::Result<Self> {
@@ -80,12 +81,15 @@ impl CrashGuard {
         self.0.words()[IS_SERVING].store(1, Relaxed);
     }
 
-    /// Called once by each server as it starts, with how the last one died. `now` is in seconds.
-    pub fn choose_remedy(&self, death: Option<ExitStatus>, now: u64) -> Remedy {
+    /// Called once by each server as it starts, with how the last one died. `now` is in seconds, and
+    /// `memory_kills` counts the processes that the system has killed for lack of memory.
+    pub fn choose_remedy(&self, death: Option<ExitStatus>, now: u64, memory_kills: u64) -> Remedy {
         let words = self.0.words();
         // Somebody has chosen to send a SIGKILL, unless it is the system's answer to a state too large to load.
-        let was_serving = words[IS_SERVING].swap(0, Relaxed) != 0;
-        let crashed = death.is_some_and(|death| !was_serving || death.signal() != Some(SIGKILL));
+        let was_loading = words[IS_SERVING].swap(0, Relaxed) == 0;
+        let memory_ran_out = words[MEMORY_KILLS].swap(memory_kills, Relaxed) != memory_kills;
+        let crashed =
+            death.is_some_and(|death| death.signal() != Some(SIGKILL) || (was_loading && memory_ran_out));
         let cause = if crashed { Activity::from_word(words[ACTIVITY].load(Relaxed)) } else { Activity::Idle };
 
         let last_cause = Activity::from_word(words[LAST_CAUSE].swap(cause.to_word(), Relaxed));
@@ -110,20 +114,27 @@ mod tests {
 
     /// The remedy after each of a series of deaths, each so many seconds after the last.
     fn remedies(deaths: &[(Activity, u64)]) -> Vec<Remedy> {
-        remedies_after(nix::libc::SIGABRT, true, deaths)
+        remedies_after(nix::libc::SIGABRT, true, 0, deaths)
     }
 
-    fn remedies_after(signal: i32, serving: bool, deaths: &[(Activity, u64)]) -> Vec<Remedy> {
+    /// With each death, the system has killed `victims` more processes for lack of memory.
+    fn remedies_after(signal: i32, serving: bool, victims: u64, deaths: &[(Activity, u64)]) -> Vec<Remedy> {
         let memory = crate::sys::memory::anonymous_file().unwrap();
         let mut now = 1000;
-        CrashGuard::new(&memory).unwrap().choose_remedy(None, now);
+        let mut memory_kills = 0;
+        CrashGuard::new(&memory).unwrap().choose_remedy(None, now, memory_kills);
         let die = |&(activity, life): &(Activity, u64)| {
             CrashGuard::new(&memory).unwrap().note(activity);
             if serving {
                 CrashGuard::new(&memory).unwrap().note_serving();
             }
             now += life;
-            CrashGuard::new(&memory).unwrap().choose_remedy(Some(ExitStatus::from_raw(signal)), now)
+            memory_kills += victims;
+            CrashGuard::new(&memory).unwrap().choose_remedy(
+                Some(ExitStatus::from_raw(signal)),
+                now,
+                memory_kills,
+            )
         };
         deaths.iter().map(die).collect()
     }
@@ -144,10 +155,11 @@ mod tests {
     }
 
     #[test]
-    fn a_kill_counts_against_the_state_only_while_that_is_loading() {
+    fn a_kill_counts_against_the_state_only_if_memory_ran_out_while_that_was_loading() {
         let deaths = [(Activity::Model, 0); 4];
-        assert_eq!(remedies_after(SIGKILL, true, &deaths), [Remedy::None; 4]);
-        assert_eq!(remedies_after(SIGKILL, false, &deaths)[3], Remedy::ForgetModel);
+        assert_eq!(remedies_after(SIGKILL, true, 1, &deaths), [Remedy::None; 4]);
+        assert_eq!(remedies_after(SIGKILL, false, 0, &deaths), [Remedy::None; 4]);
+        assert_eq!(remedies_after(SIGKILL, false, 1, &deaths)[3], Remedy::ForgetModel);
     }
 
     #[test]

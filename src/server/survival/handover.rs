@@ -2,27 +2,30 @@
 //!
 //! The keeper always holds the executable, the listening socket, the checkpoint and the panes' ptys. Then:
 //!
-//! 1. The old server makes a checkpoint with a [`Handover`] in it, which has what a crash would lose.
-//! 2. It lends the keeper its other descriptors, those of connections and jobs, and waits until all are sent.
-//! 3. It execs the new binary. That closes every descriptor but the link, so from here to the end of step 4
-//!    the keeper alone holds them.
-//! 4. The new server asks the keeper for everything, and loads the checkpoint.
+//! 1. The old server lends the keeper its other descriptors, those of connections and jobs.
+//! 2. It makes a checkpoint with a [`Handover`] in it, which has what a crash would lose.
+//! 3. It execs the new binary, and leaves it all those descriptors open.
+//! 4. The new server loads the checkpoint.
 //! 5. It takes up the connections and jobs, and then makes the model agree with the ptys, as after a crash.
-//! 6. It gives the keeper its own executable, has it close what was lent, and saves a checkpoint with no handover.
+//! 6. It gives the keeper its own executable, saves a checkpoint with no handover, and has the loan closed.
 //!
-//! If step 1, 2 or 3 fails, the old server takes back the loan and goes on. If the process dies between step 1 and
-//! step 6, the keeper starts the old binary, which does steps 4 to 6 and tells the caller of the failure.
+//! If step 1, 2 or 3 fails, the old server takes back the loan and goes on. If the process dies between step 2 and
+//! step 6, the keeper starts the old binary, which does steps 4 to 6 and tells the caller of the failure. If the
+//! keeper dies, no step needs it, and the new server starts another.
+//!
+//! Release 0.1.0 neither leaves descriptors open nor takes them, so to or from it they come from the keeper.
 
 use std::collections::BTreeMap;
-use std::io;
+use std::convert::Infallible;
+use std::io::{self, ErrorKind};
 use std::os::fd::AsFd;
 use std::process::ExitStatus;
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::keeper::{Holdings, KeeperSlot};
-use super::upgrade::Upgrade;
+use super::keeper::{Bequest, Holdings, KeeperSlot};
+use super::upgrade::{Transfer, Upgrade};
 use crate::engine::Carried;
 use crate::model::{ClientId, Exit, PaneId, TaskId};
 use crate::server::connection::{ConnectionStage, Peer};
@@ -35,6 +38,8 @@ use crate::server::{Server, log};
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Handover {
+    /// It is only for a new binary to check. The server has gone on since, so no other may act on it.
+    pub(super) is_sample: bool,
     /// Who asked for the upgrade.
     caller: Option<ClientId>,
     connections: BTreeMap<u32, HandedConnection>,
@@ -70,30 +75,66 @@ struct HandedJob {
 /// The old server's side.
 impl Server {
     /// Steps 1 to 3. Returns only on failure.
-    pub(super) fn hand_over(&mut self, upgrade: &Upgrade) -> io::Error {
+    pub(super) fn hand_over(&mut self, upgrade: &Upgrade, transfer: Transfer) -> io::Error {
         // The exec would end that thread in the middle of its write.
         self.survival.disk.join_writer(&mut self.host);
-        let mut lent = Vec::new();
-        let error =
-            match self.save_with_handover(upgrade.caller).and_then(|()| self.lend_descriptors(&mut lent)) {
-                Ok(()) => {
-                    log::event("upgrade", json!({ "from": crate::VERSION, "to": upgrade.path }));
-                    self.host.settings.exec(&upgrade.binary, Role::Server, self.host.keeper.as_fd())
-                }
-                Err(error) => error,
-            };
+        self.parse_postponed();
+        self.run_tasks();
+        let lent = self.lend_descriptors();
+        let Err(error) = self.save_and_exec(upgrade, transfer);
         for slot in lent {
             self.host.keeper.release(slot);
         }
         error
     }
 
-    /// Step 1, which the check of the new binary needs too.
-    pub(super) fn save_with_handover(&mut self, caller: Option<ClientId>) -> io::Result<()> {
-        self.parse_postponed();
-        self.run_tasks();
-        let engine = self.engine.carry();
-        let mut handover = Handover { caller, engine, ..Handover::default() };
+    /// Step 1. Returns the slots that were used.
+    fn lend_descriptors(&self) -> Vec<KeeperSlot> {
+        let mut files = self.all_files();
+        files.retain(|file| file.slot.is_loan());
+        for file in &files {
+            self.host.keeper.hold(file.slot, 0, file.fd);
+        }
+        files.iter().map(|file| file.slot).collect()
+    }
+
+    fn save_and_exec(&mut self, upgrade: &Upgrade, transfer: Transfer) -> io::Result<Infallible> {
+        if let Err(error) = self.drain_keeper() {
+            // A keeper that has died is replaced by the new server.
+            let has_died = matches!(error.kind(), ErrorKind::BrokenPipe | ErrorKind::ConnectionReset);
+            if !has_died || transfer == Transfer::FromKeeper {
+                return Err(error);
+            }
+        }
+        let handover = Handover { caller: upgrade.caller, ..self.gather_handover() };
+        self.save_handover(&handover)?;
+        let bequest = match transfer {
+            Transfer::Inherited => Some(Bequest::new(self.all_files())?),
+            Transfer::FromKeeper if self.host.keeper.is_lost() => {
+                return Err(io::Error::other("it needs a keeper, and there is none"));
+            }
+            Transfer::FromKeeper => {
+                self.host.keeper.wake();
+                None
+            }
+        };
+        log::event("upgrade", json!({ "from": crate::VERSION, "to": upgrade.path }));
+        Err(self.host.settings.exec(
+            &upgrade.binary,
+            Role::Server,
+            self.host.keeper.as_fd(),
+            bequest.as_ref(),
+        ))
+    }
+
+    /// Makes a checkpoint like that of step 2, for the new binary to check.
+    pub(super) fn save_for_check(&mut self) -> io::Result<()> {
+        let handover = Handover { is_sample: true, ..self.gather_handover() };
+        self.save_handover(&handover)
+    }
+
+    fn gather_handover(&mut self) -> Handover {
+        let mut handover = Handover { engine: self.engine.carry(), ..Handover::default() };
         for (&id, connection) in &mut self.host.connections.all {
             let restore = connection.hand_over(self.host.now);
             let (peer, unsent) = (connection.peer.clone(), connection.stream.backlog());
@@ -113,32 +154,16 @@ impl Server {
             let RunningTask { pid, exit, is_pipe, cancelled, .. } = *task;
             handover.jobs.insert(id.0, HandedJob { pid, exit, unsent, is_pipe, cancelled });
         }
-        self.survival.checkpoints.save(self.engine.model(), Some(&handover), &self.survival.crash_guard)
+        handover
+    }
+
+    fn save_handover(&mut self, handover: &Handover) -> io::Result<()> {
+        self.survival.checkpoints.save(self.engine.model(), Some(handover), &self.survival.crash_guard)
     }
 
     /// Once an upgrade is over, its handover must not be there for a later crash to find.
     pub(super) fn save_without_handover(&mut self) -> io::Result<()> {
         self.survival.checkpoints.save(self.engine.model(), None::<&Handover>, &self.survival.crash_guard)
-    }
-
-    /// Step 2. `lent` gets the slots that were used, even if this fails.
-    fn lend_descriptors(&mut self, lent: &mut Vec<KeeperSlot>) -> io::Result<()> {
-        let host = &mut self.host;
-        let mut streams = Vec::new();
-        for (&id, connection) in &host.connections.all {
-            streams.push((KeeperSlot::connection(id), &connection.stream));
-        }
-        for (&id, task) in &host.tasks.running {
-            streams.extend(task.input.as_ref().map(|input| (KeeperSlot::task_input(id), input)));
-            streams.extend(task.output.as_ref().map(|output| (KeeperSlot::task_output(id), output)));
-        }
-        for (slot, stream) in streams {
-            lent.push(slot);
-            host.keeper.hold(slot, 0, stream.as_fd());
-            // A message that has to wait costs a copy of its descriptor.
-            host.keeper.drain()?;
-        }
-        host.keeper.drain()
     }
 }
 

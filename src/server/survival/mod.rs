@@ -3,6 +3,7 @@
 //! | Module | Its job |
 //! |---|---|
 //! | `keeper` | The server's parent, which holds the descriptors and starts the next server. |
+//! | `custody` | Keeping the keeper supplied, and replacing one that has died. |
 //! | `checkpoint`, `heap` | The model and the panes' contents, in shared memory that the keeper holds. |
 //! | `upgrade`, `handover` | Having another binary check the state, and becoming that binary. |
 //! | `recovery`, `crash_guard` | Going on from an earlier server, without whatever kept crashing it. |
@@ -12,6 +13,7 @@
 mod checkpoint;
 mod chores;
 mod crash_guard;
+mod custody;
 mod disk;
 mod handover;
 mod heap;
@@ -28,6 +30,7 @@ use std::time::Instant;
 pub(super) use checkpoint::Checkpoints;
 pub use checkpoint::{LoadedCheckpoint, load};
 pub(super) use crash_guard::{Activity, CrashGuard};
+use custody::KeeperReserve;
 pub use disk::parse_saved;
 pub(super) use disk::{DiskSaver, StopCause};
 
@@ -39,6 +42,7 @@ pub(super) struct Survival {
     pub disk: DiskSaver,
     /// This server's own, for the keeper to start the next one from.
     executable: File,
+    reserve: KeeperReserve,
     /// The model's revision at the end of the last turn.
     seen_revision: u64,
     /// The [`guest_list`] that was last saved.
@@ -53,7 +57,15 @@ impl Survival {
         disk: DiskSaver,
         executable: File,
     ) -> Self {
-        Self { checkpoints, crash_guard, disk, executable, seen_revision: 0, saved_guests: guest_list(model) }
+        Self {
+            checkpoints,
+            crash_guard,
+            disk,
+            executable,
+            reserve: KeeperReserve::new(),
+            seen_revision: 0,
+            saved_guests: guest_list(model),
+        }
     }
 
     /// Something has changed that must be saved.

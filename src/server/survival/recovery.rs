@@ -43,14 +43,15 @@ pub struct Recovery {
 /// Reads the checkpoint, leaving out whatever has been killing the servers before this one.
 pub fn read(settings: &mut ServerSettings, memory: &File, guard: &CrashGuard) -> EarlierState {
     let crash = settings.crash.take().map(ExitStatus::from_raw);
-    let remedy = guard.choose_remedy(crash, clock().time.seconds().cast_unsigned());
+    let now = clock().time.seconds().cast_unsigned();
+    let remedy = guard.choose_remedy(crash, now, sys::memory::out_of_memory_kills());
     let is_wanted = |pane| {
         guard.note(Activity::Pane(pane));
         ![Remedy::ForgetContents(pane), Remedy::Silence(pane)].contains(&remedy)
     };
     let loaded = match remedy {
         Remedy::ForgetModel => Err("it kept crashing the server".into()),
-        _ => checkpoint::load(memory, is_wanted),
+        _ => checkpoint::load::<Handover>(memory, is_wanted),
     };
     guard.note(Activity::Model);
 
@@ -58,7 +59,7 @@ pub fn read(settings: &mut ServerSettings, memory: &File, guard: &CrashGuard) ->
     match loaded {
         Ok(Some(loaded)) => {
             recovery.has_model = true;
-            recovery.handover = loaded.handover;
+            recovery.handover = loaded.handover.filter(|handover| !handover.is_sample);
             for pane in loaded.damaged {
                 recovery.losses.push(format!("the contents of pane {pane} could not be read"));
             }
@@ -158,11 +159,11 @@ impl Server {
     /// Until now, a death would have brought back the last build. This is step 6 of a handover.
     fn commit_to_this_build(&mut self, lent: Vec<KeeperSlot>) {
         self.host.keeper.hold(KeeperSlot::EXECUTABLE, 0, self.survival.executable.as_fd());
+        let result = self.save_without_handover();
+        self.report_checkpoint(result);
         for slot in lent {
             self.host.keeper.release(slot);
         }
         self.host.files.refresh_shim();
-        let result = self.save_without_handover();
-        self.report_checkpoint(result);
     }
 }

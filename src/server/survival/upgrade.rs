@@ -21,6 +21,9 @@ use crate::sys::{describe, files, memory, process};
 pub const CHECK_FLAG: &str = "--check-state";
 const ACCEPTED: &str = "transom can take over\n";
 
+/// Given this as a further argument, a build that takes a bequest of descriptors prints it after `ACCEPTED`.
+const INHERITS: &str = "inherits";
+
 const CHECK_TIMEOUT: Duration = Duration::from_secs(20);
 
 /// How much of a checker's output is read.
@@ -46,14 +49,26 @@ struct StateCheck {
     deadline: Instant,
 }
 
-/// What [`CHECK_FLAG`] runs.
-pub fn check_state() -> Result<u8, String> {
+/// How a new binary that has passed its check gets the descriptors.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Transfer {
+    /// They stay open across the exec.
+    Inherited,
+    /// It asks the keeper, as release 0.1.0 does.
+    FromKeeper,
+}
+
+/// What [`CHECK_FLAG`] runs. `question` is the argument after it.
+pub fn check_state(question: Option<String>) -> Result<u8, String> {
     let memory = File::from(io::stdin().as_fd().try_clone_to_owned().map_err(|error| describe(&error))?);
     let loaded = checkpoint::load::<Handover>(&memory, |_| true)?.ok_or("there is no state")?;
     if let Some(pane) = loaded.damaged.first() {
         return Err(format!("transom {} can't read the contents of pane {pane}", crate::VERSION));
     }
     print!("{ACCEPTED}");
+    if question.as_deref() == Some(INHERITS) {
+        print!("{INHERITS}");
+    }
     Ok(0)
 }
 
@@ -88,11 +103,11 @@ impl Upgrade {
 }
 
 impl StateCheck {
-    /// False means that it is still running, and an error that it has failed.
-    fn has_passed(&mut self, now: Instant) -> io::Result<bool> {
+    /// Nothing means that it is still running, and an error that it has failed.
+    fn verdict(&mut self, now: Instant) -> io::Result<Option<Transfer>> {
         let Some(status) = self.status else {
             if now < self.deadline {
-                return Ok(false);
+                return Ok(None);
             }
             process::signal_group(self.pid, Signal::SIGKILL);
             return Err(io::Error::other("it did not finish checking the state"));
@@ -102,8 +117,11 @@ impl StateCheck {
             .output
             .rewind()
             .and_then(|()| (&self.output).take(CHECK_OUTPUT_MAX).read_to_end(&mut printed));
-        if status.success() && printed == ACCEPTED.as_bytes() {
-            return Ok(true);
+        if status.success()
+            && let Some(answer) = printed.strip_prefix(ACCEPTED.as_bytes())
+        {
+            let inherits = answer == INHERITS.as_bytes();
+            return Ok(Some(if inherits { Transfer::Inherited } else { Transfer::FromKeeper }));
         }
         match String::from_utf8_lossy(&printed).lines().next() {
             Some(reason) if !status.success() => Err(io::Error::other(reason.to_owned())),
@@ -134,17 +152,20 @@ impl Server {
             upgrade.check = Some(self.start_check(upgrade)?);
             return Ok(());
         };
-        if check.has_passed(self.now())? { Err(self.hand_over(upgrade)) } else { Ok(()) }
+        let Some(transfer) = check.verdict(self.now())? else { return Ok(()) };
+        // The descriptor of its output is needed for the bequest's list.
+        upgrade.check = None;
+        Err(self.hand_over(upgrade, transfer))
     }
 
     fn start_check(&mut self, upgrade: &Upgrade) -> io::Result<StateCheck> {
-        self.save_with_handover(upgrade.caller)?;
+        self.save_for_check()?;
         let output = memory::anonymous_file()?;
         let variables = self.engine.model().environment.exported();
         let environment: Vec<_> = variables.map(|(name, value)| (name.into(), value.into())).collect();
         let checker = ChildSpec {
             file: &upgrade.path,
-            arguments: &["transom".into(), CHECK_FLAG.into()],
+            arguments: &["transom".into(), CHECK_FLAG.into(), INHERITS.into()],
             environment: &environment,
             folder: "/".as_ref(),
             stdio: [self.survival.checkpoints.memory().as_fd(), output.as_fd(), output.as_fd()],

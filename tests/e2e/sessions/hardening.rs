@@ -10,7 +10,7 @@ use nix::unistd::geteuid;
 use crate::harness::*;
 
 /// Starts a server from a shell that has first run `setup`.
-fn start_after(mux: &Mux, setup: &str, command: &str) {
+pub fn start_after(mux: &Mux, setup: &str, command: &str) {
     let script = format!("{setup}; exec {}", mux.shell_line(command));
     let done = Done::from(mux.process([require("bash").to_str().unwrap(), "-c", &script]).output().unwrap());
     assert_eq!((done.status, &*done.stderr), (0, ""));

@@ -1,5 +1,6 @@
 //! Starting, detaching and attaching, and how a client leaves its terminal.
 
+mod faults;
 mod fixtures;
 mod hardening;
 mod released;

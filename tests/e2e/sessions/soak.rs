@@ -1,7 +1,7 @@
 //! Random commands, keys, resizes, floods, attaches, upgrades and kills, from a seed.
 //!
 //! `TRANSOM_SOAK_SECONDS=1200 cargo test --test e2e soak` runs it for longer, and `TRANSOM_SOAK_SEED`
-//! chooses another series.
+//! chooses another series. `TRANSOM_SOAK_KILLS=1000` aims that many kills into upgrades.
 
 use std::fs;
 use std::os::unix::fs::MetadataExt;
@@ -148,6 +148,22 @@ impl Soak {
         );
     }
 
+    /// Kills the server or its keeper at a random moment within `span` of asking for an upgrade. Says whether
+    /// that was before the upgrade had been answered.
+    fn kill_in_upgrade(&mut self, span: Duration) -> bool {
+        let programs = self.panes("#{pane_id} #{pane_pid} #{pane_dead} #S");
+        let (server, keeper) = (self.mux.server_pid(), keeper_pid(&self.mux));
+        let victim = [server, keeper][self.below(2)];
+        let mut upgrade = self.mux.command("upgrade").spawn().unwrap();
+        std::thread::sleep(span.mul_f64(self.below(1000) as f64 / 1000.0));
+        signal(victim, Signal::SIGKILL);
+        let is_hit = upgrade.try_wait().unwrap().is_none();
+        upgrade.wait_with_output().unwrap();
+        wait_until("there are two processes again", || self.mux.server_pid() != server);
+        assert_eq!(self.panes("#{pane_id} #{pane_pid} #{pane_dead} #S"), programs);
+        is_hit
+    }
+
     /// Takes everything down again, and measures what is left.
     fn round(&mut self, with_restarts: bool, baseline: Option<&Usage>) -> Usage {
         (0..STEPS_IN_A_ROUND).for_each(|_| self.step(with_restarts));
@@ -177,9 +193,37 @@ impl Soak {
     }
 }
 
+fn setting(name: &str) -> Option<u64> {
+    std::env::var(name).ok().map(|value| value.parse().unwrap())
+}
+
+#[test]
+fn kills_aimed_into_upgrades_lose_no_program() {
+    let mux = Mux::new();
+    let anchor = mux.puppet(40, 10);
+    mux.run(
+        "new-window -d ; new-window -d cat ; split-window -d -t :2 'while echo tick; do sleep 0.1; done'",
+    );
+    let terms = vec![mux.attach(40, 10)];
+    let mut soak = Soak { mux, terms, random: setting("TRANSOM_SOAK_SEED").unwrap_or(1) };
+    let (mut hits, mut kills) = (0, 0);
+    while hits < setting("TRANSOM_SOAK_KILLS").unwrap_or(10) {
+        // How long an upgrade takes depends on the machine's load.
+        let started = Instant::now();
+        soak.mux.run("upgrade");
+        let span = started.elapsed();
+        for _ in 0..10 {
+            hits += u64::from(soak.kill_in_upgrade(span));
+            kills += 1;
+        }
+    }
+    println!("{hits} of {kills} kills came before the upgrade was answered");
+    soak.terms[0].send("x");
+    anchor.expect("x");
+}
+
 #[test]
 fn no_program_dies_and_nothing_grows() {
-    let setting = |name| std::env::var(name).ok().map(|value| value.parse::<u64>().unwrap());
     let mux = Mux::with_config("set -g history-limit 2000");
     let anchor = mux.puppet(40, 10);
     let mut soak = Soak { mux, terms: Vec::new(), random: setting("TRANSOM_SOAK_SEED").unwrap_or(1) };

@@ -1,4 +1,4 @@
-//! What keeper and server tell each other. A keeper outlives upgrades, so this never changes: four
+//! What keeper and server tell each other. A keeper outlives upgrades, so no message ever changes: four
 //! little-endian `u32`s, with at most one descriptor.
 
 use std::io::{self, ErrorKind};
@@ -31,7 +31,10 @@ impl KeeperSlot {
         self.kind == Self::PANE
     }
 
-    // The rest are held only during an upgrade.
+    /// Whether it is held only during an upgrade.
+    pub fn is_loan(self) -> bool {
+        self.kind > Self::PANE
+    }
 
     pub fn connection(id: u32) -> Self {
         Self { kind: 2, id }
@@ -62,6 +65,8 @@ pub enum KeeperMessage {
         pid: u32,
         status: i32,
     },
+    /// From a keeper that has just started.
+    Ready,
     Unknown,
 }
 
@@ -75,6 +80,7 @@ impl KeeperMessage {
             Self::Release(slot) => [2, slot.kind, slot.id, 0],
             Self::List => [3, 0, 0, 0],
             Self::Exited { pid, status } => [4, pid, status.cast_unsigned(), 0],
+            Self::Ready => [5, 0, 0, 0],
             Self::Unknown => [0; 4],
         };
         retrying(|| socket::send(stream, words.map(u32::to_le_bytes).as_flattened(), fd)).map(drop)
@@ -90,6 +96,7 @@ impl KeeperMessage {
             [2, kind, id, _] => Self::Release(KeeperSlot { kind, id }),
             [3, ..] => Self::List,
             [4, pid, status, _] => Self::Exited { pid, status: status.cast_signed() },
+            [5, ..] => Self::Ready,
             _ => Self::Unknown,
         };
         Ok((message, fd))

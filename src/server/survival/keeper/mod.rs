@@ -2,6 +2,7 @@
 //!
 //! It parses no output and runs no command, so little can go wrong in it.
 
+mod bequest;
 mod link;
 mod message;
 
@@ -16,8 +17,9 @@ use std::time::{Duration, Instant};
 
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::Signal;
-use signal_hook::consts::{SIGCHLD, SIGINT, SIGTERM, SIGUSR1};
+use signal_hook::consts::{SIGCHLD, SIGINT, SIGKILL, SIGTERM, SIGUSR1};
 
+pub use bequest::{Bequest, SlotFile, inherit};
 pub use link::KeeperLink;
 use message::KeeperMessage;
 pub use message::KeeperSlot;
@@ -69,23 +71,21 @@ pub fn start(settings: ServerSettings, listener: UnixListener) -> io::Result<()>
         (KeeperSlot::MEMORY, HeldFile::new(memory::anonymous_file()?, 0)),
     ]);
     let (ours, theirs) = UnixStream::pair()?;
-    let mut link = KeeperLink::new(theirs)?;
-    // A keeper with tmux's command line would pass for a second server, so it runs itself again under its own.
-    // That closes what it holds, which therefore waits for it in the link.
-    if settings.as_tmux {
-        for (&slot, held) in &holdings {
-            link.hold(slot, 0, held.file.as_fd());
-        }
-    }
+    let link = KeeperLink::new(theirs)?;
     process::adopt_orphans();
     let Some(server) = process::fork()? else {
         drop(ours);
         return Server::serve(settings, link, holdings);
     };
     drop(link);
-    if settings.as_tmux {
-        // If this fails, a wrong name is all the harm.
-        let _ = settings.exec(&holdings[&KeeperSlot::EXECUTABLE].file, Role::KeeperOf(server), ours.as_fd());
+    // A keeper with tmux's command line would pass for a second server, so it runs itself again under its own.
+    // If that fails, a wrong name is all the harm.
+    if settings.as_tmux
+        && let Ok(bequest) =
+            Bequest::new(holdings.iter().map(|(&slot, held)| SlotFile::new(slot, &held.file)).collect())
+    {
+        let executable = &holdings[&KeeperSlot::EXECUTABLE].file;
+        let _ = settings.exec(executable, Role::KeeperOf(server), ours.as_fd(), Some(&bequest));
     }
     keep(settings, holdings, server, ours)
 }
@@ -96,6 +96,7 @@ pub fn keep(settings: ServerSettings, holdings: Holdings, server: u32, link: Uni
     process::adopt_orphans();
     let signals = process::catch(&[SIGCHLD, SIGTERM, SIGINT, SIGUSR1])?;
     launch::accept_signals();
+    let _ = KeeperMessage::Ready.send(&link, None);
     let mut keeper = Keeper { settings, holdings, server, link: Some(link), signals, is_stopping: false };
     let mut short_lives = 0_u32;
     loop {
@@ -105,23 +106,31 @@ pub fn keep(settings: ServerSettings, holdings: Holdings, server: u32, link: Uni
             return Ok(());
         }
         short_lives = if started.elapsed() < SHORT_LIFE { short_lives + 1 } else { 0 };
-        // Giving up would hang up on the programs, so it happens only when there are none.
-        if short_lives > QUICK_RESTARTS && !keeper.holdings.keys().any(|slot| slot.is_pane()) {
+        let mut pause = (PAUSE_STEP * short_lives.saturating_sub(QUICK_RESTARTS)).min(LONGEST_PAUSE);
+        if status.signal() == Some(SIGKILL) {
+            // That is no failure of the server's, so it is never held against the next.
+            short_lives = short_lives.min(QUICK_RESTARTS);
+        } else if short_lives > QUICK_RESTARTS && !keeper.has_programs() {
             return Err(io::Error::other(format!("the server keeps failing ({status})")));
         }
-        let mut pause = (PAUSE_STEP * short_lives.saturating_sub(QUICK_RESTARTS)).min(LONGEST_PAUSE);
         keeper.settings.crash = Some(status.into_raw());
         loop {
             std::thread::sleep(pause);
-            if keeper.restart().is_ok() {
-                break;
+            match keeper.restart() {
+                Ok(()) => break,
+                Err(error) if !keeper.has_programs() => return Err(error),
+                Err(_) => pause = FORK_RETRY_DELAY,
             }
-            pause = FORK_RETRY_DELAY;
         }
     }
 }
 
 impl Keeper {
+    /// Giving up would hang up on the programs, so it happens only when there are none.
+    fn has_programs(&self) -> bool {
+        self.holdings.keys().any(|slot| slot.is_pane())
+    }
+
     /// Serves the present server, and returns how it ended.
     fn serve_until_exit(&mut self) -> ExitStatus {
         loop {
@@ -211,7 +220,7 @@ impl Keeper {
         let executable = self.holdings.get(&KeeperSlot::EXECUTABLE).ok_or(ErrorKind::NotFound)?;
         let (ours, theirs) = UnixStream::pair()?;
         let Some(server) = process::fork()? else {
-            let _ = self.settings.exec(&executable.file, Role::Server, theirs.as_fd());
+            let _ = self.settings.exec(&executable.file, Role::Server, theirs.as_fd(), None);
             process::exit_now(1);
         };
         self.server = server;
