@@ -1,11 +1,11 @@
 //! `load-layout` and `dump-layout`: sessions from layout files, and back. `plan::file` has the format.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use toml::Spanned;
 
-use super::layout_lookup::{FoundFile, find, is_folder, plain_name};
-use super::sessions::check_terminal;
+use super::layout_lookup::{FoundFile, find, is_folder, parse};
+use super::sessions::{check_terminal, is_inside};
 use crate::engine::{
     Command, Context, Job, Outcome, Task, Wait, jobs, naming, number, plans, queue, reply, target, tasks,
 };
@@ -13,7 +13,7 @@ use crate::grid::Size;
 use crate::model::layout::MAX_LENGTH;
 use crate::model::options::{Options, opt};
 use crate::model::{ClientKind, Exit, SessionId, parse_size};
-use crate::plan::file::{self, Assumptions, LayoutFile, Mistake, Surroundings, placeholders};
+use crate::plan::file::{self, Assumptions, LayoutFile, Mistake, placeholders};
 use crate::plan::{PaneActivity, SessionPlan, SharedWindows};
 use crate::script::{self, ArgKind, Args, Call, Flag, Operand};
 
@@ -69,6 +69,7 @@ fn open(cx: &mut Context, args: Args, found: FoundFile) -> Outcome {
     let size = window_size(cx, &args, &file.options)?;
     let mut plan =
         file.to_plan(name, size, cx.model.global_options()).map_err(|mistake| found.explain(mistake))?;
+    plan.source = Some(found.source(cx));
     if args.has("x") || args.has("y") {
         plan.options.set(opt::DEFAULT_SIZE, &format!("{}x{}", size.cols, size.rows));
     }
@@ -101,17 +102,7 @@ fn read(cx: &Context, found: &FoundFile) -> Outcome<LayoutFile> {
         let advice = script::suggestion(unused, used);
         return Err(format!("{} has no {{{{{unused}}}}}{advice}", found.path.display()).into());
     }
-    let current_folder = PathBuf::from(jobs::folder(cx, None));
-    let folder = found.path.parent().unwrap_or(&found.path);
-    let default_root: &Path = if found.by_name { &current_folder } else { folder };
-    let around = Surroundings {
-        folder,
-        default_root,
-        folder_name: &plain_name(default_root.file_name()),
-        variables: &found.variables,
-        vocabulary: &cx.language(),
-    };
-    Ok(LayoutFile::read(&found.text, &around).map_err(|mistake| found.explain(mistake))?)
+    Ok(parse(cx, &found.source(cx), &found.text).map_err(|mistake| found.explain(mistake))?)
 }
 
 /// What `-x` and `-y` say, or else the size of the terminal that is most likely to show the session.
@@ -192,11 +183,6 @@ fn build_and_show(cx: &mut Context, args: &Args, CheckedFile { found, file, plan
             Err(found.explain(Mistake::new(file.span_of_pane(failure.place), failure.error.0)).into())
         }
     }
-}
-
-/// Whether the command comes from an attached client, or from a shell in one of our panes.
-fn is_inside(cx: &Context) -> bool {
-    cx.caller().is_some_and(|caller| caller.session.is_some() || cx.model.pane_around(caller).is_some())
 }
 
 /// Makes the session the target of later commands, and unless there is `-d` takes the caller there.

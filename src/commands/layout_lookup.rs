@@ -7,7 +7,8 @@ use toml_parser::lexer::TokenKind;
 
 use crate::engine::{Context, Outcome, jobs, tasks};
 use crate::grid::text;
-use crate::plan::file::{EXAMPLES, Mistake, is_variable_name};
+use crate::model::LayoutSource;
+use crate::plan::file::{EXAMPLES, LayoutFile, Mistake, Surroundings, is_variable_name};
 use crate::script::{self, Args};
 
 const MAX_FILE_BYTES: usize = 1 << 20;
@@ -31,6 +32,15 @@ impl FoundFile {
         mistake.render(&self.path.to_string_lossy(), &self.text)
     }
 
+    pub fn source(&self, cx: &Context) -> LayoutSource {
+        let own_folder = self.path.parent().unwrap_or(&self.path).to_string_lossy().into();
+        LayoutSource {
+            path: self.path.to_string_lossy().into(),
+            default_root: if self.by_name { jobs::folder(cx, None) } else { own_folder },
+            variables: self.variables.clone(),
+        }
+    }
+
     /// A name for the session when neither the command nor the file has one.
     pub fn default_name(&self) -> String {
         let is_project = self.path.ends_with(PROJECT_FILE);
@@ -40,6 +50,32 @@ impl FoundFile {
             self.path.file_stem()
         })
     }
+}
+
+/// Reads the `text` of the file that `source` names.
+pub fn parse(cx: &Context, source: &LayoutSource, text: &str) -> Result<LayoutFile, Mistake> {
+    let path = Path::new(&source.path);
+    let default_root = Path::new(&source.default_root);
+    let around = Surroundings {
+        folder: path.parent().unwrap_or(path),
+        default_root,
+        folder_name: &plain_name(default_root.file_name()),
+        variables: &source.variables,
+        vocabulary: &cx.language(),
+    };
+    LayoutFile::read(text, &around)
+}
+
+/// Reads a file that a session was once opened from. `then` gets nothing if it is gone, or has a mistake now.
+pub fn read_again(
+    cx: &mut Context,
+    source: LayoutSource,
+    then: impl FnOnce(&mut Context, Option<LayoutFile>) -> Outcome + 'static,
+) -> Outcome {
+    tasks::read_file(cx, source.path.clone(), MAX_FILE_BYTES, move |cx, contents| {
+        let file = contents.ok().and_then(|contents| parse(cx, &source, &script::decode(&contents)).ok());
+        then(cx, file)
+    })
 }
 
 /// A file's or a folder's name as a session's. The root folder has none.

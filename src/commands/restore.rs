@@ -1,12 +1,16 @@
 //! `restore`: rebuilds the sessions that an earlier server saved.
 
+use std::collections::BTreeMap;
+
+use super::layout_lookup;
 use super::sessions::{self, AttachOptions};
 use crate::engine::{Command, Context, Outcome, plans, reply, spawn};
 use crate::format::Value;
 use crate::grid::text::sanitize;
 use crate::model::options::opt;
-use crate::model::{Launch, Model, SessionId, Subject, is_bare_shell};
+use crate::model::{Launch, LayoutSource, Model, PaneId, SessionId, ShellJob, Subject, is_bare_shell};
 use crate::plan::NewPane;
+use crate::plan::file::LayoutFile;
 use crate::plan::saved::SavedSession;
 use crate::script::{ArgKind, Args, Flag, Operand, shell_line};
 
@@ -15,6 +19,7 @@ pub const COMMANDS: &[Command] =
         .not_in_tmux()
         .flags(&[
             Flag::switch("-d", "Do not attach"),
+            Flag::switch("--run", "Start the commands at once that would wait for Enter"),
             Flag::switch("--list", "Only show what there is"),
             Flag::switch("--forget", "Drop the saved sessions instead"),
         ])
@@ -22,8 +27,19 @@ pub const COMMANDS: &[Command] =
         .example("restore -d work")
         .starts_server()];
 
-/// Runs its arguments after the first, which it shows, once the user presses Enter.
-const WAIT_FOR_ENTER: &str = r#"printf 'Press Enter to run: %s' "$1"; read -r _ && shift && exec "$@""#;
+/// Runs its arguments after the first, which it shows, once the user presses Enter. Ctrl-C gives a shell instead.
+const WAIT_FOR_ENTER: &str = r#"printf 'Press Enter to run: %s' "$1"
+trap 'echo; exec "$SHELL" -l' INT
+read -r _ && trap - INT && shift && exec "$@""#;
+
+/// A `restore` that is under way.
+struct Restoration {
+    sessions: Vec<SavedSession>,
+    /// The layout files that they were opened from, as far as those have been read. One may be gone.
+    files: BTreeMap<LayoutSource, Option<LayoutFile>>,
+    runs_commands: bool,
+    attaches: bool,
+}
 
 fn restore(cx: &mut Context, args: &Args) -> Outcome {
     let is_chosen = |session: &SavedSession| args.operand(0).is_none_or(|name| name == session.name);
@@ -42,27 +58,65 @@ fn restore(cx: &mut Context, args: &Args) -> Outcome {
             .into());
     }
 
+    if args.has("forget") {
+        for saved in &chosen {
+            forget(cx, saved);
+        }
+        return Ok(());
+    }
+    let restoration = Restoration {
+        sessions: chosen,
+        files: BTreeMap::new(),
+        runs_commands: args.has("run"),
+        attaches: !args.has("d"),
+    };
+    read_files_and_rebuild(cx, restoration)
+}
+
+fn is_same(one: &SavedSession, other: &SavedSession) -> bool {
+    one.server == other.server && one.name == other.name
+}
+
+fn forget(cx: &mut Context, saved: &SavedSession) {
+    cx.host.saved_sessions().retain(|other| !is_same(other, saved));
+}
+
+fn read_files_and_rebuild(cx: &mut Context, mut restoration: Restoration) -> Outcome {
+    let mut sources = restoration.sessions.iter().filter_map(|saved| saved.source.as_ref());
+    let Some(source) = sources.find(|source| !restoration.files.contains_key(source)).cloned() else {
+        return rebuild_all(cx, &restoration);
+    };
+    layout_lookup::read_again(cx, source.clone(), move |cx, file| {
+        restoration.files.insert(source, file);
+        read_files_and_rebuild(cx, restoration)
+    })
+}
+
+fn rebuild_all(cx: &mut Context, restoration: &Restoration) -> Outcome {
     // The session to attach to, after what ranks it: when it was last attached, and when it was made.
     let mut latest = None;
     let mut failures = Vec::new();
     // The latest go first, so that they are the ones to keep their names.
-    for saved in chosen.iter().rev() {
-        if !args.has("forget") {
-            match rebuild(cx, saved) {
-                Ok(session) => latest = latest.max(Some((saved.last_attached, saved.created, session))),
-                Err(error) => {
-                    failures.push(format!("can't restore {}: {}", saved.name, error.0));
-                    continue;
-                }
-            }
+    for saved in restoration.sessions.iter().rev() {
+        // Another command may have restored it while the files were read.
+        if !cx.host.saved_sessions().iter().any(|other| is_same(other, saved)) {
+            continue;
         }
-        cx.host.saved_sessions().retain(|other| (other.server, &other.name) != (saved.server, &saved.name));
+        match rebuild(cx, saved, restoration) {
+            Ok(session) => {
+                latest = latest.max(Some((saved.last_attached, saved.created, session)));
+                forget(cx, saved);
+            }
+            Err(error) => failures.push(format!("can't restore {}: {}", saved.name, error.0)),
+        }
     }
     if !failures.is_empty() {
         return Err(failures.join("\n").into());
     }
     match latest.and_then(|(.., session)| cx.model.session_target(session)) {
-        Some(target) if !args.has("d") => sessions::attach(cx, target, AttachOptions::default()),
+        Some(target) if restoration.attaches => {
+            sessions::attach_or_switch(cx, target, AttachOptions::default())
+        }
         _ => Ok(()),
     }
 }
@@ -82,16 +136,30 @@ fn unused_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
 }
 
 /// A session is rebuilt whole or not at all.
-fn rebuild(cx: &mut Context, saved: &SavedSession) -> Outcome<SessionId> {
+fn rebuild(cx: &mut Context, saved: &SavedSession, restoration: &Restoration) -> Outcome<SessionId> {
     let mut plan = saved.to_plan();
+    if let Some(file) = saved.source.as_ref().and_then(|source| restoration.files.get(source)?.as_ref()) {
+        plan.take_variables_from(file);
+    }
     plan.name = unused_name(&saved.name, |name| cx.model.session_named(name).is_some());
     if plan.options.get(opt::DEFAULT_SHELL).is_some_and(|shell| !cx.host.is_shell(shell)) {
         plan.options.unset(opt::DEFAULT_SHELL);
     }
     let mut shared = cx.server.restored.windows.remove(&saved.server).unwrap_or_default();
-    let opened = plans::open(cx, &plan, &mut shared, start);
+    let opened = plans::open(cx, &plan, &mut shared, |cx, pane, session| {
+        start(cx, pane, session, restoration.runs_commands)
+    });
     cx.server.restored.windows.insert(saved.server, shared);
     let session = opened.map_err(|failure| failure.error)?;
+    // The session that the config has just made gives way to the one that has the user's work.
+    let stand_in = cx
+        .model
+        .session_named(&saved.name)
+        .filter(|other| other.id != session && cx.model.is_untouched(other));
+    if let Some(stand_in) = stand_in.map(|other| other.id) {
+        cx.model.kill_session(stand_in);
+        cx.model[session].name.clone_from(&saved.name);
+    }
     rejoin_group(cx, session, saved);
     Ok(session)
 }
@@ -119,9 +187,14 @@ fn is_safe(model: &Model, words: &[String]) -> bool {
     model.options.get(opt::RESTORE_COMMANDS).values().any(|safe| Some(safe) == name)
 }
 
-/// Starts a shell, or a program that is safe. Any other program waits for Enter, and so does the line
-/// that a shell was running.
-fn start(cx: &mut Context, &NewPane { id: pane, plan }: &NewPane, session: SessionId) -> Outcome {
+/// Starts a shell, or a program that is safe. Unless `runs_all`, any other program waits for Enter, and so does
+/// the line that a shell was running.
+fn start(
+    cx: &mut Context,
+    &NewPane { id: pane, plan }: &NewPane,
+    session: SessionId,
+    runs_all: bool,
+) -> Outcome {
     let command = &plan.launch.command;
     let activity = &plan.activity;
     let is_shell = command.is_empty() || is_bare_shell(command);
@@ -140,25 +213,47 @@ fn start(cx: &mut Context, &NewPane { id: pane, plan }: &NewPane, session: Sessi
     terminal.take_events();
 
     // A program that cannot be started waits like any other, and so costs no session.
-    let launch = Launch { command: command.clone(), folder: folder.clone(), environment: Vec::new() };
-    let at_once = is_shell || folder_exists && is_safe(cx.model, command);
+    let launch = Launch {
+        command: command.clone(),
+        folder: folder.clone(),
+        environment: plan.launch.environment.clone(),
+    };
+    let at_once = is_shell || folder_exists && (runs_all || is_safe(cx.model, command));
     if !at_once || spawn::start_program(cx, pane, session, launch.clone()).is_err() {
         let command = if is_shell { Vec::new() } else { after_enter(cx.model, session, command) };
         spawn::start_program(cx, pane, session, Launch { command, ..launch.clone() })?;
         cx.model[pane].launch = launch;
     }
 
-    let line = activity.job.line();
-    // A control character would be a key to the shell, and might run the line.
-    if is_shell && !is_bare_shell(&activity.job.running) && !line.contains(char::is_control) {
-        if folder_exists && activity.job.lone_program().is_some_and(|words| is_safe(cx.model, words)) {
-            spawn::type_at_prompt(cx, pane, line + "\r");
-        } else if !line.is_empty() {
-            spawn::type_at_prompt(cx, pane, line);
-            cx.model[pane].offered = Some(activity.job.clone().into());
-        }
+    // It is somebody's work, even if it is the config that restores it.
+    cx.model[pane].untouched = false;
+    if is_shell && !is_bare_shell(&activity.job.running) {
+        type_job(cx, pane, &activity.job, folder_exists, runs_all);
     }
     Ok(())
+}
+
+/// Types what a shell was running at its new prompt. Only in its own folder is it ever run.
+fn type_job(cx: &mut Context, pane: PaneId, job: &ShellJob, folder_exists: bool, runs_all: bool) {
+    // A program can print what looks like a typed line, so only the words of its processes run unasked.
+    let is_listed = job.lone_program().is_some_and(|words| is_safe(cx.model, words))
+        && job.typed.as_ref().is_none_or(|typed| !typed.contains('='));
+    let line = match &job.typed {
+        Some(typed) if !is_listed => typed.clone(),
+        _ => job.line(),
+    };
+    // A control character would be a key to the shell, and might run the line.
+    if line.is_empty() || line.contains(char::is_control) {
+        return;
+    }
+    // Without what is missing from it, a line might do harm.
+    let is_whole = job.typed.is_some() || !job.partial;
+    if folder_exists && (is_listed || (runs_all && is_whole)) {
+        spawn::type_at_prompt(cx, pane, line + "\r");
+    } else {
+        spawn::type_at_prompt(cx, pane, line);
+        cx.model[pane].offered = Some(job.clone().into());
+    }
 }
 
 /// A command that shows `command`, and becomes it once the user presses Enter.

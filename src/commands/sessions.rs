@@ -1,18 +1,20 @@
 //! Sessions: making, attaching to, switching between, renaming and ending them.
 
+use std::time::Duration;
+
 use super::closing;
 use super::launch::{self, assignments};
 use super::listing::{self, sort_from};
 use crate::engine::target::Level;
 use crate::engine::{
-    Command, Context, Delivery, Outcome, jobs, key_tables, naming, number, reply, spawn, target,
+    Command, Context, Delivery, Outcome, jobs, key_tables, message, naming, number, reply, spawn, target,
 };
 use crate::grid::Size;
 use crate::model::layout::MAX_LENGTH;
 use crate::model::options::opt;
 use crate::model::sort::Sort;
 use crate::model::{Alerts, ClientId, ClientKind, Event, Kill, Launch, SessionId, Subject, Target};
-use crate::script::{ArgKind, Args, Flag, Operand, Text};
+use crate::script::{ArgKind, Args, Flag, Operand, Text, shell_line};
 
 const SESSION: Flag = Flag::value("-t", ArgKind::Session, "The session");
 const FLAGS: Flag =
@@ -122,14 +124,15 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
             if name.is_some() { same_name.and_then(|s| cx.model.session_target(s.id)) } else { member };
         if let Some(target) = existing {
             let others = OtherClients::from_flags(args.has("D"), args.has("X"));
-            return attach(cx, target, AttachOptions { others, ..AttachOptions::from_args(args) });
+            return attach_or_switch(cx, target, AttachOptions { others, ..AttachOptions::from_args(args) });
         }
     }
     if let Some(same_name) = same_name {
         return Err(format!("duplicate session: {}", same_name.name).into());
     }
 
-    let client = cx.origin.client.filter(|_| !args.has("d"));
+    let switches = args.has("A") && !args.has("d") && would_nest_by_mistake(cx);
+    let client = if args.has("d") || switches { None } else { cx.origin.client };
     if let Some(client) = client {
         check_terminal(cx, client)?;
         if let Some(member) = member.filter(|_| args.has("t")) {
@@ -178,8 +181,32 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
     }
     if let Some(client) = client {
         enter(cx, client, target);
+    } else if switches {
+        attach_or_switch(cx, target, AttachOptions::default())?;
+    }
+    if args.has("A") {
+        mention_if_saved(cx, id);
     }
     Ok(())
+}
+
+/// Whoever asks for a session by name after a reboot may have meant the one from before it.
+fn mention_if_saved(cx: &mut Context, session: SessionId) {
+    let name = cx.model[session].name.clone();
+    if !cx.host.saved_sessions().iter().any(|saved| saved.name == name) {
+        return;
+    }
+    let text = format!(
+        "An earlier {name} is saved: `transom restore {}` brings it back",
+        shell_line(std::slice::from_ref(&name))
+    );
+    let viewers = cx.model.drawn_clients(Some(session));
+    if viewers.is_empty() && cx.caller().is_some_and(|caller| !caller.as_tmux) {
+        reply::warn(cx, &text);
+    }
+    for client in viewers {
+        message::show_for(cx, client, &text, Duration::MAX);
+    }
 }
 
 /// The group that `-t` names, which is founded if need be.
@@ -296,6 +323,38 @@ pub fn attach(cx: &mut Context, target: Target, attachment: AttachOptions) -> Ou
     }
     reveal(cx, target, false);
     enter(cx, client, target);
+    Ok(())
+}
+
+/// Whether the command comes from an attached client, or from a shell in one of our panes.
+pub fn is_inside(cx: &Context) -> bool {
+    cx.caller().is_some_and(|caller| caller.session.is_some() || cx.model.pane_around(caller).is_some())
+}
+
+/// Whether the caller is a shell in one of our panes, where to attach would be to nest. The user who wants
+/// that unsets `$TRANSOM`, and tools that run `tmux` expect it.
+fn would_nest_by_mistake(cx: &Context) -> bool {
+    cx.caller().is_some_and(|caller| {
+        let knows_server = caller.environment.get("TRANSOM").is_some_and(|value| !value.is_empty());
+        knows_server
+            && !caller.as_tmux
+            && caller.kind == ClientKind::OneShot
+            && cx.model.pane_around(caller).is_some()
+    })
+}
+
+/// Attaches the caller, or if that would be to nest, switches the client that shows the caller's pane.
+pub fn attach_or_switch(cx: &mut Context, target: Target, options: AttachOptions) -> Outcome {
+    if !would_nest_by_mistake(cx) {
+        return attach(cx, target, options);
+    }
+    let home = cx.caller().and_then(|caller| cx.model.pane_around(caller));
+    let viewers = home.map(|pane| cx.model.clients_near(cx.model[pane].window)).unwrap_or_default();
+    if let Some(client) = viewers.into_iter().max_by_key(|&client| cx.model[client].activity) {
+        check_nesting(cx, client, target.session)?;
+        enter(cx, client, target);
+    }
+    cx.set_current(target);
     Ok(())
 }
 

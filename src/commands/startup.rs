@@ -4,7 +4,8 @@ use super::defaults;
 use crate::engine::Outcome;
 use crate::model::Model;
 use crate::model::options::opt;
-use crate::script;
+use crate::plan::saved::SavedSession;
+use crate::script::{self, Call};
 
 /// Whether a client that finds no server should start one for this command line.
 pub fn starts_server(words: &[String]) -> Result<bool, String> {
@@ -37,9 +38,18 @@ pub fn set_defaults(model: &mut Model, circumstances: Circumstances) -> Outcome 
     outcome
 }
 
-/// What the user is told of `count` saved sessions, when a server is started for the command in `words`.
-pub fn saved_sessions_reminder(count: usize, words: &[String]) -> Option<String> {
-    if count == 0 || words.first().is_some_and(|word| word == "restore") {
+/// What the user is told of the `saved` sessions, when a server is started for the command in `words`.
+pub fn saved_sessions_reminder(saved: &[SavedSession], words: &[String]) -> Option<String> {
+    let speaks_of_them = |call: &Call| match &*call.name {
+        "restore" => true,
+        "new-session" => {
+            call.args.has("A") && saved.iter().any(|session| call.args.value("s") == Some(&session.name))
+        }
+        _ => false,
+    };
+    let script = script::parse_words(words, super::table()).unwrap_or_default();
+    let count = saved.iter().filter(|session| !session.untouched).count();
+    if count == 0 || script.calls().iter().any(speaks_of_them) {
         return None;
     }
     let sessions = if count == 1 { "1 session was".into() } else { format!("{count} sessions were") };

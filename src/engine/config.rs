@@ -58,6 +58,11 @@ pub(super) fn queue_startup(cx: &mut Context, first_client: Option<ClientId>, fi
     let finish = |cx: &mut Context| {
         cx.server.startup.is_loading = false;
         cx.server.startup.first_client = None;
+        // What the config made last time, and nobody used, it has just made again.
+        let model = &*cx.model;
+        cx.host
+            .saved_sessions()
+            .retain(|saved| !saved.untouched || model.session_named(&saved.name).is_none());
         Ok(())
     };
     queue::enqueue(cx, Batch::action(Origin::default(), |cx| load(cx, files)));

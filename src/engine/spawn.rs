@@ -59,6 +59,7 @@ pub fn start_program(cx: &mut Context, pane: PaneId, session: SessionId, mut lau
     started.launch = launch;
     started.held_keys.clear();
     started.offered = None;
+    started.untouched = cx.server.startup.is_loading;
     Ok(())
 }
 

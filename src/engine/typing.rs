@@ -46,6 +46,7 @@ pub fn write(cx: &mut Context, id: PaneId, bytes: &[u8]) {
     if let Some(pane) = cx.model.panes.get_mut(&id) {
         pane.command.finished = None;
         pane.offered = None;
+        pane.untouched &= cx.server.startup.is_loading;
         // Whole lines keep their turn. One that awaits the user's Enter must be seen first.
         if pane.held_keys.ends_with('\r') {
             write_held_keys(cx, id);

@@ -73,13 +73,18 @@ impl Grid {
         found.or_else(|| self.marks_of(kinds, row + 1..self.end()).next())
     }
 
-    /// What was typed for the last command, if the shell marks where its prompt ends.
+    /// The first line that was typed for the last command, if the shell marks where its prompt ends.
     pub fn last_command(&self) -> Option<String> {
+        // A prompt on the right is set apart by a stretch of blanks.
+        Some(self.last_input()?.lines().next()?.trim().split("   ").next()?.to_owned())
+    }
+
+    /// All that stands between the end of the last command's prompt and the start of its output.
+    pub fn last_input(&self) -> Option<String> {
         let output @ (end, _) = self.marks_of(MarkKinds::OUTPUT, self.first()..self.end()).next_back()?;
         let mut earlier = self.marks(self.first()..end.row + 1).rev().skip_while(|mark| *mark != output);
         let (start, _) = earlier.nth(1).filter(|&(_, kind)| kind == MarkKind::Input)?;
         let end = end.min(Position::start_of(start.row + MAX_FOLLOWED_ROWS as u64));
-        // A prompt on the right is set apart by a stretch of blanks.
-        Some(self.text(start..end).lines().next()?.trim().split("   ").next()?.to_owned())
+        Some(self.text(start..end))
     }
 }

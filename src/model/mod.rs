@@ -43,7 +43,7 @@ pub use links::MAX_WINDOW_INDEX;
 use options::{GlobalOptions, OptionView, opt};
 pub use pane::{Exit, Launch, Pane, Process, Query, Recipe, ShellCommand, Waiter};
 pub use pointer::Pointer;
-pub use session::{Session, WindowLink};
+pub use session::{LayoutSource, Session, WindowLink};
 pub use shell_job::{ShellJob, is_bare_shell};
 pub use sizing::parse_size;
 pub use target::{Subject, Target};

@@ -30,6 +30,9 @@ pub struct Pane {
     /// What `restore` has typed at its prompt. It stays saved until the user types something there.
     #[serde(default)]
     pub offered: Option<Box<ShellJob>>,
+    /// The start-up config started its program, and nothing has been typed into it since.
+    #[serde(default)]
+    pub untouched: bool,
     /// The last program that was started. An empty pane has had none.
     #[serde(default)]
     pub process: Option<Process>,
@@ -90,6 +93,8 @@ pub struct Recipe {
     pub run: Vec<String>,
     /// The name of the pane that it starts after, and the text that that one must print.
     pub wait_for: Option<(String, String)>,
+    /// Its place among all the panes of the file.
+    pub place_in_file: Option<usize>,
 }
 
 /// A pane that starts when another prints `text`.
@@ -177,6 +182,7 @@ impl Model {
             waiters: Vec::new(),
             held_keys: String::new(),
             offered: None,
+            untouched: false,
             process: None,
             death: None,
             options: Options::default(),

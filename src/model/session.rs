@@ -30,6 +30,19 @@ pub struct Session {
     pub created: Timestamp,
     pub activity: Timestamp,
     pub last_attached: Option<Timestamp>,
+    /// The layout file that it was opened from.
+    pub source: Option<LayoutSource>,
+}
+
+/// A layout file, with all that is needed to read it in the same way again.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(default)]
+pub struct LayoutSource {
+    pub path: String,
+    /// The session's folder, unless the file names one.
+    pub default_root: String,
+    /// The `key=value` operands.
+    pub variables: BTreeMap<String, String>,
 }
 
 /// A window's place in a session.
@@ -115,6 +128,12 @@ impl Model {
 
     pub fn is_attached(&self, session: SessionId) -> bool {
         self.clients_of(session).next().is_some()
+    }
+
+    /// Whether the session is just as the start-up config made it, and so holds nobody's work.
+    pub fn is_untouched(&self, session: &Session) -> bool {
+        let mut panes = session.links.values().flat_map(|link| &self[link.window].panes);
+        session.last_attached.is_none() && panes.all(|&pane| self[pane].untouched)
     }
 
     /// Applies `update-environment` to a session that a client makes or comes to.

@@ -20,9 +20,13 @@ pub struct ShellJob {
     /// There was more to the line: a redirection, or a program that has finished.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub partial: bool,
+    /// The line as the user typed it, if the shell marks that. It is read from the pane, and may hold a secret.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub typed: Option<String>,
 }
 
 impl ShellJob {
+    /// A line that runs its programs.
     pub fn line(&self) -> String {
         let programs = std::iter::once(&self.running).chain(&self.piped_to);
         programs.map(|words| shell_line(words)).collect::<Vec<_>>().join(" | ")

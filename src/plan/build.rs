@@ -28,6 +28,7 @@ impl SessionPlan {
         let session = model.add_session(Some(self.name.clone()), None);
         model[session].folder = self.folder.clone();
         model[session].options = self.options.clone();
+        model[session].source = self.source.clone();
         if let Some(caller) = caller {
             model.update_environment(session, caller);
             model[session].control_chars = model[caller].control_chars.clone();

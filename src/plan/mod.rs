@@ -19,7 +19,7 @@ pub use build::{NewPane, SharedWindows};
 
 use crate::model::layout::{Layout, Preset};
 use crate::model::options::Options;
-use crate::model::{Launch, PaneId, Recipe, ShellJob, WindowId};
+use crate::model::{Launch, LayoutSource, PaneId, Recipe, ShellJob, WindowId};
 
 /// The window and pane ids in a plan only tell its parts apart. What is built from it gets new ones.
 #[derive(Clone, Debug)]
@@ -33,6 +33,8 @@ pub struct SessionPlan {
     pub windows: Vec<WindowPlan>,
     /// The place in `windows` of the one that is shown.
     pub current: usize,
+    /// The layout file that it was first made from.
+    pub source: Option<LayoutSource>,
 }
 
 #[derive(Clone, Debug)]
@@ -81,6 +83,20 @@ pub struct PaneActivity {
 impl SessionPlan {
     pub fn panes(&self) -> impl Iterator<Item = &PanePlan> {
         self.windows.iter().flat_map(|window| &window.panes)
+    }
+
+    /// Gives a plan that was saved without the values of its variables those that its layout file has.
+    pub fn take_variables_from(&mut self, file: &file::LayoutFile) {
+        self.environment.clone_from(&file.environment);
+        for pane in self.windows.iter_mut().flat_map(|window| &mut window.panes) {
+            // The file may have been edited since, so a pane gets no variable that it did not have.
+            let own =
+                pane.recipe.place_in_file.map(|place| file.variables_of_pane(place)).unwrap_or_default();
+            let had = own.iter().filter(|(name, _)| pane.lost_variables.contains(name));
+            pane.launch.environment = had.cloned().collect();
+            let found = self.environment.iter().chain(&pane.launch.environment);
+            pane.lost_variables.retain(|lost| found.clone().all(|(name, _)| name != lost));
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use super::{PaneActivity, PanePlan, SessionPlan, WindowPlan};
 use crate::grid::{LinePrinter, PrintOptions};
 use crate::model::options::opt;
 use crate::model::variables::System;
-use crate::model::{Model, Pane, Session, Window};
+use crate::model::{Model, Pane, Session, ShellJob, Window};
 
 /// How many rows of a pane's history `save-pane-contents` keeps.
 const SAVED_HISTORY: u64 = 2000;
@@ -31,6 +31,7 @@ impl SessionPlan {
             options: session.options.clone(),
             windows,
             current: session.links.keys().position(|&index| index == session.current).unwrap_or(0),
+            source: session.source.clone(),
         }
     }
 }
@@ -80,13 +81,34 @@ impl PaneActivity {
         let mut is_new = text != self.text;
         self.text = text;
         if let Some(folder) = system.shell_folder(pane) {
-            let job = pane.offered.as_deref().cloned().unwrap_or_else(|| system.shell_job(pane));
+            let mut job = pane.offered.as_deref().cloned().unwrap_or_else(|| running_job(pane, system));
+            if !with_text {
+                job.typed = None;
+            }
             is_new |= folder != self.folder || job != self.job;
             self.folder = folder;
             self.job = job;
         }
         is_new
     }
+}
+
+fn running_job(pane: &Pane, system: &dyn System) -> ShellJob {
+    let job = system.shell_job(pane);
+    ShellJob { typed: typed_line(pane, &job), ..job }
+}
+
+/// The line with which the user started `job`, unless there is doubt about where it ends.
+fn typed_line(pane: &Pane, job: &ShellJob) -> Option<String> {
+    pane.command.started?;
+    let last_word = job.piped_to.last().unwrap_or(&job.running).last()?;
+    let grid = pane.terminal.grid();
+    let input = grid.last_input()?;
+    let line = grid.last_command()?;
+    // What follows the line on its row is a prompt on the right, if the line has the job's last word.
+    let is_whole =
+        input.trim() == line || (!input.trim().contains('\n') && line.contains(last_word.as_str()));
+    is_whole.then_some(line)
 }
 
 /// The history and the normal screen. A full-screen program will draw its own again.

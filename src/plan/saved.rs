@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 use super::{PaneActivity, PanePlan, SessionPlan, SharedWindows, WindowPlan};
 use crate::model::layout::Layout;
 use crate::model::options::Options;
-use crate::model::{Launch, Model, Pane, PaneId, Recipe, Session, ShellJob, Timestamp, WindowId};
+use crate::model::{
+    Launch, LayoutSource, Model, Pane, PaneId, Recipe, Session, ShellJob, Timestamp, WindowId,
+};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -26,6 +28,12 @@ pub struct SavedSession {
     pub current: u32,
     /// By their numbers.
     pub windows: BTreeMap<u32, SavedWindow>,
+    /// The layout file that has the values of its variables.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<LayoutSource>,
+    /// It was just as the config had made it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub untouched: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -53,6 +61,9 @@ pub struct SavedPane {
     /// The names of the variables that it or its session was given. Their values may be secrets.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub variables: Vec<String>,
+    /// Its place among the panes of its session's layout file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub place_in_file: Option<usize>,
     /// Where its shell was, and what that was running.
     pub folder: String,
     #[serde(flatten)]
@@ -91,6 +102,8 @@ impl SavedSession {
             last_attached: session.last_attached,
             current: session.current,
             windows,
+            source: plan.source,
+            untouched: model.is_untouched(session),
         }
     }
 
@@ -103,6 +116,7 @@ impl SavedSession {
             options: self.options.clone(),
             windows: self.windows.iter().map(|(&index, window)| window.to_plan(index)).collect(),
             current: self.windows.keys().position(|&index| index == self.current).unwrap_or(0),
+            source: self.source.clone(),
         }
     }
 
@@ -162,6 +176,7 @@ impl SavedPane {
             command: plan.launch.command,
             start_folder: plan.launch.folder,
             variables: session_variables.iter().cloned().chain(own_variables).collect(),
+            place_in_file: plan.recipe.place_in_file,
             folder: plan.activity.folder,
             job: plan.activity.job,
             text: plan.activity.text,
@@ -178,7 +193,7 @@ impl SavedPane {
                 folder: self.start_folder.clone(),
                 environment: Vec::new(),
             },
-            recipe: Recipe::default(),
+            recipe: Recipe { place_in_file: self.place_in_file, ..Recipe::default() },
             activity: PaneActivity {
                 folder: self.folder.clone(),
                 job: self.job.clone(),

@@ -38,7 +38,7 @@ impl Pty {
         let partial = written.zip(read).any(|ends| matches!(ends, (Some(from), Some(to)) if from != to));
         let mut programs = members.into_iter().filter_map(inspect::arguments);
         let Some(running) = programs.next() else { return ShellJob::default() };
-        ShellJob { running, piped_to: programs.collect(), partial }
+        ShellJob { running, piped_to: programs.collect(), partial, typed: None }
     }
 
     /// Where the innermost shell is. Its job may have gone elsewhere since its line was typed.

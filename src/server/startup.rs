@@ -111,7 +111,7 @@ impl Server {
         }
         self.clients_expected_until = None;
         let ServerSettings { as_tmux, configs, .. } = self.host.settings.clone();
-        if let Some(reminder) = saved_sessions_reminder(self.host.saved.len(), words) {
+        if let Some(reminder) = saved_sessions_reminder(&self.host.saved, words) {
             self.host.add_notice(reminder);
         }
         // Tools that run us as tmux take anything on standard error for a failure.

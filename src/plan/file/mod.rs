@@ -119,13 +119,18 @@ impl LayoutFile {
     pub fn to_plan(&self, name: String, size: Size, globals: OptionView) -> Result<SessionPlan, Mistake> {
         let windows =
             self.windows.iter().zip(0..).map(|(window, id)| window.to_plan(WindowId(id), size, globals));
+        let mut windows: Vec<WindowPlan> = windows.collect::<Result<_, _>>()?;
+        for (place, pane) in windows.iter_mut().flat_map(|window| &mut window.panes).enumerate() {
+            pane.recipe.place_in_file = Some(place);
+        }
         Ok(SessionPlan {
             name,
             folder: self.root.get_ref().to_string_lossy().into(),
             environment: self.environment.clone(),
             options: self.options.clone(),
-            windows: windows.collect::<Result<_, _>>()?,
+            windows,
             current: self.windows.iter().position(|window| window.focus).unwrap_or(0),
+            source: None,
         })
     }
 
@@ -138,6 +143,11 @@ impl LayoutFile {
     /// Where a pane was written, by its place among all those of the plan.
     pub fn span_of_pane(&self, place: usize) -> Range<usize> {
         self.panes().nth(place).map(|pane| pane.span.clone()).unwrap_or_default()
+    }
+
+    /// The variables that a pane or its window sets, by the pane's place.
+    pub fn variables_of_pane(&self, place: usize) -> &[(String, String)] {
+        self.panes().nth(place).map_or(&[], |pane| &pane.plan.launch.environment)
     }
 
     fn panes(&self) -> impl Iterator<Item = &PaneTable> {

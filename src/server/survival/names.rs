@@ -340,10 +340,12 @@ fn a_saved_pane_keeps_every_field() {
         "command": ["sh"],
         "start_folder": "/a",
         "variables": ["TOKEN"],
+        "place_in_file": 2,
         "folder": "/b",
         "running": ["tail", "log"],
         "piped_to": [["grep", "error"]],
         "partial": true,
+        "typed": "A=1 tail log | grep error",
         "text": "$ ",
     });
     let pane: SavedPane = serde_json::from_value(saved.clone()).unwrap();

@@ -342,3 +342,112 @@ fn a_home_that_cannot_be_written_harms_nothing() {
     pane.print("unharmed");
     term.wait_for("unharmed");
 }
+
+#[test]
+fn a_session_from_a_layout_file_gets_its_variables_from_it_again() {
+    let mux = Mux::new();
+    let text = "name = 'app'\nenv = { TOKEN = 'hush', PORT = '{{port}}' }\n\
+                [[window]]\nname = 'first'\n[[window]]\nname = 'second'\nenv = { ROLE = 'worker' }\n";
+    let file = mux.write("app.toml", text);
+    mux.run(["load-layout", "-d", &file, "port=8123"]);
+    mux.run("swap-window -s app:first -t app:second ; new-window -d -t app: -n third -e OWN=1");
+    for round in ["one", "two"] {
+        mux.run(["rename-window", "-t", "app:2", round]);
+        wait_saved(&mux, &format!(r#""name":"{round}""#));
+        assert!(!saved(&mux).contains("hush") && !saved(&mux).contains("worker"));
+        mux.kill_all();
+        mux.run("restore -d");
+        for (window, expected) in [("first", "<hush 8123 >"), ("second", "<hush 8123 worker>")] {
+            mux.run(["send-keys", "-t", window, "echo \"<$TOKEN $PORT $ROLE>\"", "Enter"]);
+            assert!(!mux.wait_capture(window, expected).contains("has lost"));
+        }
+    }
+
+    mux.run("rename-window -t app:2 last");
+    wait_saved(&mux, r#""name":"last""#);
+    mux.kill_all();
+    fs::remove_file(file).unwrap();
+    mux.run("restore -d");
+    mux.wait_capture("second", "has lost PORT, TOKEN, ROLE");
+}
+
+#[test]
+fn a_marked_line_is_saved_as_it_was_typed_only_with_the_text_of_panes() {
+    const LINE: &str = "TOKEN=hush sleep 600 2> errors";
+    let mux = Mux::new();
+    let rc = mux.write("rc", format!("eval \"$({} shell-integration bash)\"; PS1='ready> '", BINARY));
+    mux.run([
+        "set-option",
+        "-g",
+        "default-command",
+        &format!("bash --rcfile {rc}"),
+        ";",
+        "new-session",
+        "-ds",
+        "work",
+    ]);
+    mux.wait_capture("work", "ready>");
+    mux.run(["send-keys", LINE, "Enter"]);
+    wait_saved(&mux, r#""running":["sleep","600"]"#);
+    assert!(!saved(&mux).contains("hush"));
+
+    mux.run("set-option -g save-pane-contents on");
+    wait_saved(&mux, &format!(r#""typed":"{LINE}""#));
+    mux.kill_all();
+    fs::remove_file(mux.path("errors")).unwrap();
+    mux.run("restore -d --run");
+    mux.wait_value("#{pane_current_command}", "sleep");
+    assert!(fs::exists(mux.path("errors")).unwrap());
+}
+
+#[test]
+fn waiting_commands_all_run_with_a_flag_and_ctrl_c_gives_a_shell() {
+    let mux = Mux::new();
+    mux.run("new-session -ds one 'echo started; sleep 600' ; new-session -ds two 'sleep 601'");
+    wait_saved(&mux, "sleep 601");
+    mux.kill_all();
+    mux.run("restore -d --run one ; restore -d two");
+    assert_eq!(mux.wait_capture("one", "started").trim(), "started");
+
+    mux.wait_capture("two", "Press Enter to run");
+    mux.run("send-keys -t two C-c");
+    wait_until("a shell reads lines", || {
+        mux.run(["send-keys", "-t", "two", "echo $((6 * 7))", "Enter"]);
+        mux.capture("two").contains("42")
+    });
+}
+
+#[test]
+fn inside_a_session_restore_and_new_session_switch() {
+    let mux = after_power_cut();
+    let term = mux.terminal(120, 24).attach("new-session -s home");
+    for (command, session) in [("restore", "work"), ("new -A -s fresh", "fresh"), ("new -A -s home", "home")]
+    {
+        term.send(format!("{BINARY} {command}\r"));
+        wait_eq(|| mux.run("list-clients -F '#S'"), session);
+    }
+}
+
+#[test]
+fn asking_for_a_session_by_name_mentions_a_saved_one() {
+    let mux = after_power_cut();
+    let term = mux.terminal(100, 24).attach("new-session -A -s work");
+    term.wait_for("An earlier work is saved: `transom restore work` brings it back");
+}
+
+#[test]
+fn the_configs_own_session_does_not_multiply() {
+    let mux = Mux::with_config("new-session -d -s main -n fresh");
+    for round in ["one", "two"] {
+        mux.run(["set-option", "-t", "main", "@round", round, ";", "start-server"]);
+        wait_saved(&mux, round);
+        mux.kill_all();
+    }
+    assert_eq!(mux.run("restore --list"), "");
+
+    mux.run("new-window -t main: -n mine");
+    wait_saved(&mux, "mine");
+    mux.kill_all();
+    mux.run("restore -d");
+    assert_eq!(mux.run("list-windows -aF '#S #W'"), "main fresh\nmain mine");
+}
