@@ -33,7 +33,10 @@ impl Terminal {
             (b"", b'H') => self.set_tab_stop(true),
             (b"", b'M') => self.reverse_index(),
             (b"", b'Z') => self.report_attributes(),
-            (b"", b'c') => self.reset(),
+            (b"", b'c') => {
+                self.reset();
+                self.count_rows(self.size().rows);
+            }
             (b"", b'g') => self.emit(TerminalEvent::Bell), // screen's flash
             (b"", b'l') => self.lock_rows(self.state.cursor.y),
             (b"", b'm') => self.lock_rows(ScreenRow(0)),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Terminal;
 use super::csi::CsiSequence;
 use super::cursor::TextCursor;
-use crate::grid::{Col, Color, IndexRange, Pen, Point, Rect, ScreenRow, Span, SpanKind};
+use crate::grid::{Col, Color, IndexRange, Pen, Point, Rect, ScreenRow, Size, Span, SpanKind};
 
 impl Terminal {
     /// The colour of erased cells.
@@ -49,6 +49,7 @@ impl Terminal {
 
     /// ED: 0 erases from the cursor on, 1 up to it, 2 the whole screen, and 3 history.
     pub(super) fn erase_in_display(&mut self, which: u16) {
+        self.count_rows(self.size().rows);
         let y = self.state.cursor.y;
         // Going home and erasing below is how some terminfo entries clear the screen. Under the others, or on a
         // marked prompt, it is a program painting again, and what it replaces is not history.
@@ -111,6 +112,7 @@ impl Terminal {
     pub(super) fn shift_region(&mut self, x: Col, count: i32) {
         let bg = self.background();
         self.cancel_pending_wrap();
+        self.count_cells(self.size());
         for y in self.state.region_rows.each() {
             self.grid.row_mut(y).shift(x..self.state.region_cols.end, count, bg);
         }
@@ -134,6 +136,7 @@ impl Terminal {
         let by = count.unsigned_abs().min(rows.length().into()) as u16;
         let bg = self.background();
         if self.region_spans_width() {
+            self.count_rows(by);
             for _ in 0..by {
                 if count > 0 {
                     self.grid.scroll_down(rows.clone(), bg);
@@ -143,6 +146,7 @@ impl Terminal {
             }
             return;
         }
+        self.count_cells(self.size());
         let cols = self.state.region_cols.clone();
         let (kept, to, vacated) = if count > 0 {
             (rows.start..rows.end - by, rows.start + by, rows.start..rows.start + by)
@@ -170,6 +174,7 @@ impl Terminal {
         let (x, y) = (bounds.x.saturating_add(csi.or(6, 1) - 1), bounds.y.saturating_add(csi.or(5, 1) - 1));
         let target = Rect { x, y, ..area }.intersection(bounds);
         if !target.is_empty() {
+            self.count_cells(Size::new(self.size().cols, target.rows));
             self.grid.copy(Rect { cols: target.cols, rows: target.rows, ..area }, Point::new(x, y));
         }
     }
@@ -185,6 +190,7 @@ impl Terminal {
 
     pub(super) fn erase_rectangle(&mut self, csi: &CsiSequence) {
         if let Some(area) = self.rectangle(csi, 0) {
+            self.count_cells(area.size());
             for y in area.row_range().each() {
                 self.erase(y, area.col_range());
             }
@@ -200,6 +206,7 @@ impl Terminal {
     }
 
     fn fill(&mut self, area: Rect, c: char, pen: &Pen) {
+        self.count_cells(area.size());
         let text = &c.to_string().repeat(area.cols.into());
         for y in area.row_range().each() {
             self.grid

@@ -186,7 +186,9 @@ fn feed_text(terminal: &mut Terminal, text: &str) -> usize {
     let (bytes, mut csi) = (text.as_bytes(), CsiSequence::default());
     let mut at = 0;
     let mut next_flood_check = 0;
-    while let Some(&byte) = bytes.get(at) {
+    while let Some(&byte) = bytes.get(at)
+        && terminal.request.is_none()
+    {
         at += if byte >= b' ' && byte != DEL {
             terminal.print(&text[at..])
         } else if byte == ESC

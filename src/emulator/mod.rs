@@ -17,6 +17,7 @@ mod keyboard;
 mod leftover_modes;
 mod modes;
 mod notify;
+mod pauses;
 mod print;
 mod reports;
 mod resize;
@@ -67,6 +68,8 @@ pub struct Terminal {
     request: Option<TerminalRequest>,
     /// The output that has waited since.
     unread: Vec<u8>,
+    /// Of the present feeding, as `pauses` counts it.
+    work_done: usize,
     links: strings::LinkBudget,
     graphics: graphics::Graphics,
     /// Kept from deserializing until the history blocks are supplied.
@@ -133,6 +136,7 @@ impl Terminal {
             events: Vec::new(),
             request: None,
             unread: Vec::new(),
+            work_done: 0,
             links: strings::LinkBudget::default(),
             graphics: graphics::Graphics::default(),
             unrestored: None,
@@ -153,6 +157,7 @@ impl Terminal {
     /// Takes in the program's output. If it stops at a [`request`](Self::request), the rest is kept.
     pub fn feed(&mut self, bytes: &[u8]) {
         self.revise();
+        self.work_done = 0;
         let mut framer = std::mem::take(&mut self.framer);
         let used = framer.feed(self, bytes);
         self.framer = framer;
@@ -162,6 +167,7 @@ impl Terminal {
     /// The twin of [`feed`](Self::feed) that takes no short cut, for tests to compare it with.
     pub fn feed_plainly(&mut self, bytes: &[u8]) {
         self.revise();
+        self.work_done = 0;
         let mut framer = std::mem::take(&mut self.framer);
         for &byte in bytes {
             if self.request.is_none() { framer.step(self, byte) } else { self.unread.push(byte) }

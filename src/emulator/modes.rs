@@ -151,6 +151,7 @@ impl Terminal {
             self.grid.drop_alternate_screen();
             self.state.input.kitty[1].clear();
         }
+        self.count_rows(self.size().rows);
         self.grid.show_alternate_screen(on);
         match (number, on) {
             (1049, true) => self.grid.clear_screen(self.background(), false),

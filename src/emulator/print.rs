@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::cursor::TextCursor;
 use super::{ModeFlags, Terminal};
 use crate::grid::text::{self, CharClass, MAX_CLUSTER};
-use crate::grid::{Col, Pen, Span, SpanKind, printable_ascii};
+use crate::grid::{Col, Pen, Size, Span, SpanKind, printable_ascii};
 
 /// The most bytes taken at once, so that their columns fit a `u16`.
 const MAX_RUN: usize = 1 << 14;
@@ -147,6 +147,7 @@ impl Terminal {
         let kind = if span.kind == SpanKind::Tab { SpanKind::Narrow } else { span.kind };
         let mut left =
             count.min(size.cols.saturating_mul(if kind == SpanKind::Cluster { 1 } else { size.rows }));
+        self.count_cells(Size::new(left, 1));
         while left > 0 {
             let batch = if kind == SpanKind::Cluster { 1 } else { left.min(size.cols) };
             self.write(&text.repeat(batch.into()), cols * batch, kind);

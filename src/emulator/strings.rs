@@ -188,6 +188,7 @@ impl Terminal {
             // `base64` breaks its output into lines.
             let digits: Vec<u8> = data.bytes().filter(|byte| !byte.is_ascii_whitespace()).collect();
             if let Some(data) = BASE64.decode(digits).ok().filter(|data| !data.is_empty()) {
+                self.count_copy_to_clipboard();
                 self.emit(TerminalEvent::Clipboard(Selections::parse(selection), data));
             }
         }

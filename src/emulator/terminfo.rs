@@ -42,9 +42,13 @@ const KEYS: &[(&str, &str, &str)] = &[
     ("kNXT", "%c", "S-NPage"),
 ];
 
+/// The most bytes of one request that are read. All the names that terminfo has fit in this.
+const REQUEST_BYTES_MAX: usize = 16 << 10;
+
 impl Terminal {
     /// Answers each of the names, which are in hexadecimal between semicolons.
     pub(super) fn report_capabilities(&mut self, names: &[u8]) {
+        let names = &names[..names.len().min(REQUEST_BYTES_MAX)];
         for name in names.split(|&byte| byte == b';').map(from_hex) {
             let value = name.as_deref().and_then(|name| self.capability(name));
             let name = to_hex(name.unwrap_or_default().as_bytes());

@@ -5,6 +5,7 @@ mod finished_lines;
 mod history;
 mod leftover_modes;
 mod limits;
+mod pauses;
 mod properties;
 mod recordings;
 mod replies;

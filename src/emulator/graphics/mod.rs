@@ -179,7 +179,8 @@ impl Terminal {
     }
 
     pub(super) fn go_on_with_image(&mut self) {
-        if let Some(arriving) = self.graphics.arriving.take() {
+        // The pause may have been for something else, between the chunks of an image.
+        if let Some(arriving) = self.graphics.arriving.take_if(|arriving| !arriving.command.more) {
             self.take_image(arriving);
         }
     }
