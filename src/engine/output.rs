@@ -8,10 +8,10 @@ use std::time::Duration;
 use super::tasks::TaskResult;
 use super::timers::Timer;
 use super::{
-    Context, Delivery, Task, Wait, alerts, clipboard, control, dialogs, message, naming, notify, pipes,
-    tasks, terminal_settings, watch,
+    Context, Delivery, Task, Wait, alerts, clipboard, control, dialogs, files, message, naming, notify,
+    pipes, tasks, terminal_settings, watch,
 };
-use crate::emulator::{Terminal, TerminalAnswer, TerminalEvent, TerminalRequest};
+use crate::emulator::{ImageFile, Terminal, TerminalAnswer, TerminalEvent, TerminalRequest};
 use crate::format::{Format, lay_out};
 use crate::grid::Style;
 use crate::model::options::{GetClipboard, Passthrough, RemainOnExit, opt};
@@ -127,14 +127,11 @@ fn follow_event(cx: &mut Context, id: PaneId, event: TerminalEvent) {
 
 /// Fetches what the pane's terminal has stopped for. Its output waits meanwhile, so replies stay in order.
 pub(super) fn serve_request(cx: &mut Context, id: PaneId) {
-    while let Some(TerminalRequest::Image(file)) = cx.model[id].terminal.request() {
-        let data = cx.host.read_image(file);
-        emulate_alone(cx, id, |terminal| terminal.answer(TerminalAnswer::Image(data)));
-    }
     match cx.model[id].terminal.request() {
         Some(TerminalRequest::Clipboard { .. }) => fetch_clipboard(cx, id),
+        Some(TerminalRequest::Image(file)) => fetch_image(cx, id, file.clone()),
         Some(TerminalRequest::Pause) => cx.timers.set(Timer::Turn(id), cx.model.clock, Duration::ZERO),
-        _ => {}
+        None => {}
     }
 }
 
@@ -145,6 +142,21 @@ pub(super) fn answer_request(cx: &mut Context, id: PaneId, answer: TerminalAnswe
         serve_request(cx, id);
         watch::see_output(cx, id);
     }
+}
+
+fn fetch_image(cx: &mut Context, id: PaneId, file: ImageFile) {
+    let request = TerminalRequest::Image(file.clone());
+    files::ask_in_background(
+        cx,
+        move |files| files.read_image(&file),
+        move |cx, data| {
+            // The pane may have been given a new program meanwhile.
+            if cx.model.panes.get(&id).is_some_and(|pane| pane.terminal.request() == Some(&request)) {
+                answer_request(cx, id, TerminalAnswer::Image(data.flatten()));
+            }
+            Ok(())
+        },
+    );
 }
 
 /// The pane is answered after this turn's output, even when there is nobody to ask.
