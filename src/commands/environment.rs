@@ -1,6 +1,6 @@
 //! Changing and showing the environment that new panes and jobs get.
 
-use super::options::missing_target;
+use super::option_owner::missing_target;
 use crate::engine::{Command, Context, Outcome, reply, target};
 use crate::model::environment::{Environment, EnvironmentVariable};
 use crate::model::{Model, Target};

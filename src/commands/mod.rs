@@ -8,6 +8,7 @@ pub mod defaults;
 mod geometry;
 mod launch;
 mod listing;
+mod option_owner;
 pub mod startup;
 
 mod bindings;
@@ -39,6 +40,7 @@ mod send;
 mod server;
 mod sessions;
 mod shell;
+mod show_options;
 mod split;
 mod undo;
 mod waiting;
@@ -81,6 +83,7 @@ const FAMILIES: &[&[Command]] = &[
     server::COMMANDS,
     sessions::COMMANDS,
     shell::COMMANDS,
+    show_options::COMMANDS,
     split::COMMANDS,
     undo::COMMANDS,
     waiting::COMMANDS,

@@ -2,9 +2,16 @@
 
 use super::{EXAMPLES, check};
 use crate::grid::Size;
+use crate::script::{ArgKind, CommandSpec, Operand};
+
+/// The one command that hooks in these files run.
+const DISPLAY_MESSAGE: CommandSpec = CommandSpec {
+    operands: &[Operand::optional(ArgKind::Format)],
+    ..CommandSpec::new("display-message", "")
+};
 
 fn checked(text: &str) -> Result<String, String> {
-    check(text, "project", Size::new(100, 31), crate::commands::table())
+    check(text, "project", Size::new(100, 31), &vec![&DISPLAY_MESSAGE])
 }
 
 #[test]
@@ -106,7 +113,7 @@ fn each_kind_of_mistake_is_named() {
 fn the_examples_fit_a_small_terminal() {
     for (name, text) in EXAMPLES {
         let text = text.replace("root = \"~\"", "");
-        let picture = check(&text, "project", Size::new(40, 12), crate::commands::table());
+        let picture = check(&text, "project", Size::new(40, 12), &vec![&DISPLAY_MESSAGE]);
         assert!(picture.is_ok_and(|picture| picture.contains('┌')), "{name}");
     }
 }
@@ -114,7 +121,7 @@ fn the_examples_fit_a_small_terminal() {
 #[test]
 fn an_odd_folder_name_is_refused_where_it_cannot_be_quoted() {
     let checked_in = |folder, window| {
-        check(&format!("[[window]]\n{window}"), folder, Size::new(80, 24), crate::commands::table())
+        check(&format!("[[window]]\n{window}"), folder, Size::new(80, 24), &vec![&DISPLAY_MESSAGE])
     };
     for window in [
         "pane = ['echo \"$(basename {{folder}})\"']",
