@@ -87,19 +87,22 @@ fn help_topics() -> CompletionSet {
     CompletionSet::Words(topics.map(|(word, meaning)| (word.to_owned(), meaning)).collect())
 }
 
-/// The output of a command on the server that `flags` choose, or nothing. No server is started for it.
+/// The output of a command on the server that `flags` choose, or nothing.
 fn ask_server(flags: &[&str], command: &[&str]) -> String {
-    let run = || {
-        let line = Invocation::parse(["transom"].iter().chain(flags).map(Into::into)).ok()?;
-        let mut client = Command::new(std::env::current_exe().ok()?);
-        if let Some(path) = line.socket_path {
-            client.arg("-S").arg(path);
-        } else if let Some(name) = line.socket_name {
-            client.arg("-L").arg(name);
-        }
-        client.arg("-N").args(command).stdin(Stdio::null()).output().ok()
-    };
-    run().map(|output| String::from_utf8_lossy(&output.stdout).into_owned()).unwrap_or_default()
+    let line = Invocation::parse(["transom"].iter().chain(flags).map(Into::into));
+    line.ok().and_then(|line| output_of(&line, command)).unwrap_or_default()
+}
+
+/// What a command prints on the server that `line` chooses. No server is started for it.
+pub(super) fn output_of(line: &Invocation, command: &[&str]) -> Option<String> {
+    let mut client = Command::new(crate::sys::executable::own_path().ok()?);
+    if let Some(path) = &line.socket_path {
+        client.arg("-S").arg(path);
+    } else if let Some(name) = &line.socket_name {
+        client.arg("-L").arg(name);
+    }
+    let output = client.arg("-N").args(command).stdin(Stdio::null()).output().ok()?;
+    Some(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
 fn layouts() -> Vec<String> {

@@ -8,9 +8,10 @@ use std::time::Instant;
 use nix::poll::PollFlags;
 use serde_json::json;
 
+use super::completions::output_of;
 use super::link::is_transient;
 use super::terminal::{ClientTerminal, Restore};
-use super::{ClientResult, Invocation};
+use super::{ClientResult, Invocation, logout};
 use crate::frame::Frame;
 use crate::grid::Size;
 use crate::grid::text::sanitize;
@@ -33,7 +34,10 @@ pub fn run(invocation: &Invocation, arguments: &[String]) -> ClientResult {
         .map_err(|_| "TERM is dumb or not set".to_owned())
         .and_then(|outer| probe(outer).map_err(|error| format!("/dev/tty: {}", describe(&error))));
     let ledger = probed.as_ref().map_or(identity.ledger(), OuterTerminal::ledger);
-    let diagnosis = Diagnosis { ledger, caps: ledger.capabilities(), term: var("TERM").unwrap_or_default() };
+    let logout =
+        logout::warning(|| output_of(invocation, &["display-message", "-p", "#{pid}"])?.trim().parse().ok());
+    let diagnosis =
+        Diagnosis { ledger, caps: ledger.capabilities(), term: var("TERM").unwrap_or_default(), logout };
     super::print(&if as_json { format!("{:#}\n", diagnosis.json()) } else { diagnosis.text(&probed) })
 }
 
@@ -68,6 +72,8 @@ struct Diagnosis<'a> {
     ledger: &'a Ledger,
     caps: Capabilities,
     term: String,
+    /// Why a logout would end the server.
+    logout: Option<String>,
 }
 
 impl Diagnosis<'_> {
@@ -91,6 +97,7 @@ impl Diagnosis<'_> {
         json!({
             "profile": self.caps.profile,
             "nested": self.caps.nested().map(Multiplexer::name),
+            "logout": self.logout,
             "capabilities": CAPABILITIES.iter().map(capability).collect::<serde_json::Map<_, _>>(),
         })
     }
@@ -107,6 +114,9 @@ impl Diagnosis<'_> {
         match self.caps.nested().zip(self.ledger.nesting_evidence()) {
             Some((inside, source)) => line("Nested", &format!("inside {} ({source})", inside.name())),
             None => line("Nested", "no"),
+        }
+        if let Some(warning) = &self.logout {
+            line("Warning", warning);
         }
         text += "\nCapability           Verdict  Probability  Evidence, in log-odds\n";
         for row in CAPABILITIES {

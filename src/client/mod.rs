@@ -7,6 +7,7 @@ mod doctor;
 pub mod help;
 mod invocation;
 mod link;
+mod logout;
 mod relay;
 mod ssh;
 mod terminal;

@@ -10,7 +10,7 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::poll::{PollFd, PollFlags, PollTimeout};
 use nix::sys::signal::{Signal, raise};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
 use transom_protocol::{Bytes, ClientAddition, ClientMessage, Control, Identity, ServerMessage};
@@ -20,6 +20,7 @@ use super::link::{ServerLink, is_transient};
 use super::terminal::{ClientTerminal, Restore};
 use super::transfer::Transfers;
 use super::{ClientResult, Invocation};
+use crate::sys::poll::poll;
 use crate::sys::process::Signals;
 use crate::sys::{self, describe, tty};
 
@@ -124,7 +125,7 @@ fn introduce(
         features: invocation.features.clone(),
         utf8: invocation.utf8,
         shell_command: invocation.shell_command.as_ref().map(bytes),
-        executable: bytes(std::env::current_exe().unwrap_or_default()),
+        executable: bytes(sys::executable::own_path().unwrap_or_default()),
         ticket,
     };
     let mut link = ServerLink::new(stream).map_err(|error| describe(&error))?;

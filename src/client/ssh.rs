@@ -10,7 +10,7 @@ use std::os::fd::AsFd;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::poll::{PollFd, PollFlags, PollTimeout};
 use nix::sys::signal::Signal;
 use nix::sys::termios::{self, SetArg};
 use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGTERM};
@@ -19,6 +19,7 @@ use super::terminal::{ClientTerminal, Restore};
 use super::{ClientResult, Invocation};
 use crate::grid::text::sanitize;
 use crate::outer::{NOTES_FEATURE, Note, NoteReader, TerminalIdentity};
+use crate::sys::poll::poll;
 use crate::sys::process::{self, Signals};
 use crate::sys::{self, describe, tty};
 

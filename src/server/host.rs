@@ -18,6 +18,7 @@ use super::file_tasks::FileWrite;
 use super::ptys::{self, Ptys};
 use super::runtime_files::{self, RuntimeFiles};
 use super::schedule::Schedule;
+use super::scopes::Scopes;
 use super::survival::keeper::{KeeperLink, KeeperSlot};
 use super::survival::upgrade::Upgrade;
 use super::tasks::{RunningTasks, TaskReport};
@@ -47,6 +48,7 @@ pub struct SystemHost {
     pub tasks: RunningTasks,
     pub connections: Connections,
     pub files: RuntimeFiles,
+    pub scopes: Scopes,
     agent: AgentLink,
     /// The sessions that earlier servers saved, and that have not been restored.
     pub saved: Vec<SavedSession>,
@@ -118,6 +120,7 @@ impl SystemHost {
             tasks: RunningTasks::new(Rc::clone(registry)),
             connections: Connections::new(Rc::clone(registry)),
             files: RuntimeFiles::new(&settings.socket),
+            scopes: Scopes::new(&settings),
             agent: AgentLink::default(),
             settings,
             saved: Vec::new(),
@@ -228,6 +231,7 @@ impl Host for SystemHost {
         let (master, process) = ptys::start(program, self.settings.open_files)?;
         let pty = self.ptys.insert(pane, master, process.pid)?;
         self.keeper.hold(KeeperSlot::pane(pane), process.pid, pty.stream.as_fd());
+        self.scopes.add_pane(pane);
         self.has_spawned = true;
         Ok(process)
     }

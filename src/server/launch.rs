@@ -4,14 +4,16 @@ use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::os::unix::net::{UnixListener, UnixStream};
+use std::path::Path;
 
 use nix::sys::signal::{SigSet, Signal};
 use serde::{Deserialize, Serialize};
 
 use super::Server;
+use super::runtime_files::RuntimeFiles;
 use super::survival::keeper::{self, Bequest, KeeperLink};
 use super::survival::upgrade;
-use crate::sys::{describe, process};
+use crate::sys::{describe, login, process};
 
 /// What is fixed when the first server starts. Each later program gets it on its command line, so it
 /// is there even when the checkpoint is not.
@@ -65,9 +67,10 @@ impl ServerSettings {
             kept.push(bequest.list.as_fd());
             kept.extend(bequest.files.iter().map(|file| file.fd));
         }
+        let folder = || RuntimeFiles::new(&self.socket).folder().map(Path::to_owned);
         // A signal that comes before the next program has its handlers must wait for them.
         let _ = handled_signals().thread_block();
-        let error = process::exec(executable, &arguments, &kept);
+        let error = process::exec(executable, &arguments, &kept, folder);
         accept_signals();
         error
     }
@@ -123,6 +126,9 @@ fn check_limit() -> io::Result<()> {
 pub fn start(mut settings: ServerSettings, listener: UnixListener) -> Result<u8, String> {
     check_limit().map_err(|error| format!("can't start the server: {error}"))?;
     process::close_all_but(listener.as_fd());
+    if !settings.foreground {
+        login::leave();
+    }
     process::ignore(&[Signal::SIGHUP, Signal::SIGPIPE, Signal::SIGXFSZ, Signal::SIGTTOU, Signal::SIGTTIN]);
     let _ = handled_signals().thread_block();
     settings.open_files = process::raise_open_files();

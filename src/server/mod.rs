@@ -18,6 +18,7 @@ pub mod places;
 mod ptys;
 mod runtime_files;
 mod schedule;
+mod scopes;
 mod screen;
 mod startup;
 mod stream;

@@ -39,7 +39,7 @@ fn state_key(socket: &str, host: Option<&OsStr>) -> String {
 
 /// A file name that is one socket's alone, and the same in every build: its own name and the FNV-1a
 /// hash of its path.
-fn key(socket: &str) -> String {
+pub fn key(socket: &str) -> String {
     let hash =
         socket.bytes().fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
     let name = Path::new(socket).file_name().unwrap_or_default().to_string_lossy();

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::places;
 use crate::emulator::{TERMINFO_BASE, TERMINFO_NAME, compile_terminfo};
-use crate::sys::{files, locale, process, spawn, terminfo};
+use crate::sys::{executable, files, locale, spawn, terminfo};
 
 pub type VariableMap = BTreeMap<String, String>;
 
@@ -20,11 +20,10 @@ pub struct RuntimeFiles {
 
 impl RuntimeFiles {
     pub fn new(socket: &str) -> Self {
-        let executable = std::env::current_exe().unwrap_or_default();
-        // After a crash we may be running a file that has been replaced, and Linux says so in its name.
-        let replaced =
-            executable.to_str().and_then(|name| name.strip_suffix(" (deleted)")).map(PathBuf::from);
-        Self { folder: places::runtime_folder(socket), executable: replaced.unwrap_or(executable) }
+        Self {
+            folder: places::runtime_folder(socket),
+            executable: executable::own_path().unwrap_or_default(),
+        }
     }
 
     /// Makes sure of the folder, and returns it.
@@ -52,7 +51,8 @@ impl RuntimeFiles {
         let folder = self.folder()?.join("bin");
         let (link, draft) = (folder.join("tmux"), folder.join(".tmux"));
         // A package manager may have removed our file, and a dangling shim would let another tmux through.
-        let running = if self.executable.exists() { None } else { process::own_executable_path() };
+        let running =
+            if self.executable.exists() { None } else { executable::lasting_path(&self.folder).ok() };
         let target = running.as_ref().unwrap_or(&self.executable);
         if fs::read_link(&link).ok().as_ref() != Some(target) {
             files::create_folders(&folder)?;

@@ -21,7 +21,7 @@ use crate::engine::{Delivery, Engine};
 use crate::grid::text::sanitize;
 use crate::model::{ClientId, Model, ServerFacts};
 use crate::script::stray;
-use crate::sys::{files, process};
+use crate::sys::{executable, files, process};
 
 /// How long a server waits for its first client, or for those of the server before it.
 const CLIENT_WAIT: Duration = Duration::from_secs(5);
@@ -72,7 +72,7 @@ impl Server {
         let mut take = |slot| holdings.remove(&slot).map(|held| held.file).ok_or(io::ErrorKind::NotFound);
         let listener = take(KeeperSlot::LISTENER)?;
         let memory = take(KeeperSlot::MEMORY)?;
-        let executable = process::own_executable().unwrap_or(take(KeeperSlot::EXECUTABLE)?);
+        let executable = executable::own_file().unwrap_or(take(KeeperSlot::EXECUTABLE)?);
 
         let crash_guard = CrashGuard::new(&memory)?;
         let EarlierState { model, inventory, recovery } =

@@ -98,8 +98,7 @@ impl Stream {
         let file = file.into();
         files::set_nonblocking(&file, true)?;
         match watch(registry, &file, source) {
-            // Regular files and `/dev/null` cannot be watched, and are always ready.
-            Err(error) if error.kind() == ErrorKind::PermissionDenied => {}
+            Err(_) if !files::can_be_watched(&file) => {}
             result => result?,
         }
         let registry = Rc::clone(registry);

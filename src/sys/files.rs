@@ -2,9 +2,9 @@
 
 use std::ffi::OsString;
 use std::fs::{self, DirBuilder, File, OpenOptions};
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
 
 use nix::fcntl::{FcntlArg, FdFlag, OFlag, fcntl};
@@ -46,6 +46,26 @@ pub fn without_waiting() -> OpenOptions {
 
 pub fn is_fifo(fd: impl AsFd) -> bool {
     nix::sys::stat::fstat(fd).is_ok_and(|status| status.st_mode & nix::libc::S_IFMT == nix::libc::S_IFIFO)
+}
+
+/// Whether an event loop can wait for it. Regular files and `/dev/null` are always ready, and each system has an
+/// error of its own for the attempt.
+pub fn can_be_watched(file: &File) -> bool {
+    let is_stream = |found: fs::Metadata| found.file_type().is_fifo() || found.file_type().is_socket();
+    file.metadata().is_ok_and(is_stream) || file.is_terminal()
+}
+
+/// Whether `path` leads to this very file.
+pub fn names(path: &Path, file: &File) -> bool {
+    let identity = |found: fs::Metadata| (found.dev(), found.ino());
+    path.metadata()
+        .map(identity)
+        .is_ok_and(|named| file.metadata().map(identity).is_ok_and(|own| own == named))
+}
+
+/// Fails on anything but a folder, a link to one included.
+pub fn open_folder(path: &Path) -> io::Result<File> {
+    File::options().read(true).custom_flags((OFlag::O_DIRECTORY | OFlag::O_NOFOLLOW).bits()).open(path)
 }
 
 /// Whether `path`, or the nearest folder above it that exists, is on a file system that machines share.

@@ -27,6 +27,11 @@ pub fn parent(pid: u32) -> Option<u32> {
     status_field(pid, 1)?.parse().ok()
 }
 
+/// Whether it is known to have ended, though its parent has not collected it.
+pub fn is_zombie(pid: u32) -> bool {
+    status_field(pid, 0).is_some_and(|state| state == "Z")
+}
+
 /// Whether a process or a thread is known to be running, or waiting for a core.
 pub fn is_runnable(id: u32) -> bool {
     status_field(id, 0).is_some_and(|state| state == "R")

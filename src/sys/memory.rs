@@ -10,14 +10,14 @@ use std::sync::atomic::AtomicU64;
 use nix::sys::mman::{MapFlags, ProtFlags, mmap, munmap};
 
 /// A file with no name, which lives as long as some process holds it.
-#[cfg(any(target_os = "linux", target_os = "freebsd"))]
+#[cfg(all(any(target_os = "linux", target_os = "freebsd"), not(feature = "portable")))]
 pub fn anonymous_file() -> io::Result<File> {
     use nix::sys::memfd::{MFdFlags, memfd_create};
     Ok(memfd_create(c"transom", MFdFlags::MFD_CLOEXEC)?.into())
 }
 
 /// Shared memory here cannot grow, so this is a temporary file, unlinked before it holds anything.
-#[cfg(not(any(target_os = "linux", target_os = "freebsd")))]
+#[cfg(any(not(any(target_os = "linux", target_os = "freebsd")), feature = "portable"))]
 pub fn anonymous_file() -> io::Result<File> {
     let (fd, path) = nix::unistd::mkstemp(&std::env::temp_dir().join("transom-XXXXXX"))?;
     std::fs::remove_file(path)?;

@@ -2,22 +2,29 @@
 //! Linux, macOS and the BSDs.
 
 pub mod errand;
+pub mod executable;
 pub mod files;
 pub mod folders;
 pub mod images;
 pub mod inspect;
 pub mod locale;
+pub mod login;
 pub mod memory;
+pub mod poll;
 pub mod process;
 pub mod pty;
 pub mod socket;
 pub mod spawn;
+pub mod systemd;
 pub mod terminfo;
 pub mod tty;
 pub mod watch;
 pub mod zone;
 
 use std::io;
+
+/// Makes Linux do without what only it has, so that the other systems' paths can be tested.
+pub const PORTABLE: bool = cfg!(feature = "portable");
 
 /// An error as the C library words it, without Rust's "(os error 2)". Tools match on these words.
 pub fn describe(error: &io::Error) -> String {

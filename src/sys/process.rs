@@ -8,6 +8,7 @@ use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::ffi::OsStringExt;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
+use std::path::PathBuf;
 use std::process::ExitStatus;
 
 use nix::libc;
@@ -17,7 +18,10 @@ use nix::unistd::{self, ForkResult, Pid};
 use signal_hook::iterator::backend::SignalDelivery;
 use signal_hook::iterator::exfiltrator::SignalOnly;
 
-use super::files;
+use super::{PORTABLE, executable, files};
+
+/// Whether an event loop goes on working in the child of a fork. A kqueue is not inherited.
+pub const FORK_KEEPS_EVENT_LOOP: bool = cfg!(target_os = "linux") && !PORTABLE;
 
 /// Returns the child's id in the parent, and nothing in the child. No other thread may be running.
 pub fn fork() -> io::Result<Option<u32>> {
@@ -87,10 +91,12 @@ pub fn raise_open_files() -> u64 {
     i128::from(soft).try_into().unwrap_or(u64::MAX)
 }
 
+pub const CAN_ADOPT_ORPHANS: bool = cfg!(any(target_os = "linux", target_os = "freebsd")) && !PORTABLE;
+
 /// Has orphans among our descendants become our children. Where the system cannot, they go to init.
 pub fn adopt_orphans() {
     #[cfg(target_os = "linux")]
-    let _ = nix::sys::prctl::set_child_subreaper(true);
+    let _ = nix::sys::prctl::set_child_subreaper(CAN_ADOPT_ORPHANS);
     #[cfg(target_os = "freebsd")]
     // SAFETY: PROC_REAP_ACQUIRE takes no data.
     unsafe {
@@ -170,18 +176,23 @@ pub fn has_stopped(child: u32) -> bool {
     }
 }
 
-/// The file that this process runs, even if its name has since been given to another.
-pub fn own_executable() -> io::Result<File> {
-    File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?))
-}
-
-/// A path by which others can run that file for as long as we live, if the system has one.
-pub fn own_executable_path() -> Option<std::path::PathBuf> {
-    cfg!(target_os = "linux").then(|| format!("/proc/{}/exe", std::process::id()).into())
+/// Whether it is ours to collect.
+pub fn is_child(pid: u32) -> bool {
+    // SAFETY: `siginfo_t` is plain data, and `waitid` writes at most one.
+    unsafe {
+        let mut info: libc::siginfo_t = std::mem::zeroed();
+        libc::waitid(libc::P_PID, pid as _, &mut info, libc::WEXITED | libc::WNOHANG | libc::WNOWAIT) == 0
+    }
 }
 
 /// Becomes the program in `executable`, which gets our environment and `kept`. Returns only on failure.
-pub fn exec(executable: &File, arguments: &[String], kept: &[BorrowedFd]) -> io::Error {
+/// `folder` makes a private place for a copy, should the system need one to run.
+pub fn exec(
+    executable: &File,
+    arguments: &[String],
+    kept: &[BorrowedFd],
+    folder: impl FnOnce() -> io::Result<PathBuf>,
+) -> io::Error {
     let attempt = || -> io::Result<Infallible> {
         let arguments = arguments.iter().map(|word| CString::new(&**word)).collect::<Result<Vec<_>, _>>()?;
         let environment = std::env::vars_os()
@@ -190,7 +201,7 @@ pub fn exec(executable: &File, arguments: &[String], kept: &[BorrowedFd]) -> io:
         for fd in kept {
             files::set_close_on_exec(fd, false)?;
         }
-        Ok(exec_file(executable, &arguments, &environment)?)
+        exec_file(executable, arguments, &environment, folder)
     };
     let Err(error) = attempt();
     for fd in kept {
@@ -199,19 +210,22 @@ pub fn exec(executable: &File, arguments: &[String], kept: &[BorrowedFd]) -> io:
     error
 }
 
-#[cfg(any(target_os = "linux", target_os = "freebsd", target_os = "dragonfly"))]
-use unistd::fexecve as exec_file;
-
-/// These systems cannot run a descriptor, but can say what its file is called now.
-#[cfg(any(target_os = "macos", target_os = "netbsd"))]
-fn exec_file(file: &File, arguments: &[CString], environment: &[CString]) -> nix::Result<Infallible> {
-    let mut path = std::path::PathBuf::new();
-    nix::fcntl::fcntl(file, nix::fcntl::FcntlArg::F_GETPATH(&mut path))?;
-    let path = CString::new(path.into_os_string().into_vec()).map_err(|_| nix::Error::EINVAL)?;
-    unistd::execve(&path, arguments, environment)
-}
-
-#[cfg(target_os = "openbsd")]
-fn exec_file(_: &File, _: &[CString], _: &[CString]) -> nix::Result<Infallible> {
-    Err(nix::Error::ENOSYS)
+fn exec_file(
+    file: &File,
+    mut arguments: Vec<CString>,
+    environment: &[CString],
+    folder: impl FnOnce() -> io::Result<PathBuf>,
+) -> io::Result<Infallible> {
+    #[cfg(any(target_os = "linux", target_os = "freebsd", target_os = "dragonfly"))]
+    if !PORTABLE {
+        return Ok(unistd::fexecve(file, &arguments, environment)?);
+    }
+    let path = CString::new(executable::path_of(file, folder)?.into_os_string().into_vec())?;
+    // A program there can learn its path from nothing else.
+    if cfg!(target_os = "openbsd")
+        && let Some(name) = arguments.first_mut()
+    {
+        name.clone_from(&path);
+    }
+    Ok(unistd::execve(&path, &arguments, environment)?)
 }

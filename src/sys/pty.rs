@@ -25,14 +25,7 @@ pub struct PtyPair {
 impl PtyPair {
     /// `erase` is the byte that the Backspace key sends, whatever `control_chars` says.
     pub fn open(size: WindowSize, control_chars: Option<&[u8]>, erase: u8) -> io::Result<Self> {
-        let master =
-            posix_openpt(OFlag::O_RDWR | OFlag::O_NOCTTY | OFlag::O_CLOEXEC).map_err(
-                |error| match error {
-                    // Each system has its own error for having no more ptys. Callers get Linux's.
-                    Errno::EAGAIN | Errno::ENXIO => Errno::ENOSPC,
-                    other => other,
-                },
-            )?;
+        let master = open_master()?;
         grantpt(&master)?;
         unlockpt(&master)?;
         let name = slave_name(&master)?;
@@ -52,6 +45,22 @@ impl PtyPair {
         tty::set_size(&slave, size)?;
         Ok(Self { master: OwnedFd::from(master).into(), slave, name })
     }
+}
+
+fn open_master() -> io::Result<PtyMaster> {
+    // POSIX allows no other flag here, and OpenBSD refuses any.
+    let takes_more_flags = cfg!(target_os = "linux") && !super::PORTABLE;
+    let mut flags = OFlag::O_RDWR | OFlag::O_NOCTTY;
+    flags.set(OFlag::O_CLOEXEC, takes_more_flags);
+    let master = posix_openpt(flags).map_err(|error| match error {
+        // Each system has its own error for having no more ptys. Callers get Linux's.
+        Errno::EAGAIN | Errno::ENXIO => Errno::ENOSPC,
+        other => other,
+    })?;
+    if !takes_more_flags {
+        files::set_close_on_exec(&master, true)?;
+    }
+    Ok(master)
 }
 
 #[cfg(target_os = "linux")]

@@ -198,7 +198,7 @@ pub fn is_executable(file: &Path) -> bool {
 }
 
 /// Borrows our memory until the exec, so that the cost does not grow with the server's history.
-#[cfg(target_os = "linux")]
+#[cfg(all(target_os = "linux", not(feature = "portable")))]
 fn start(setup: &ChildSetup) -> nix::Result<libc::pid_t> {
     extern "C" fn enter(setup: *mut libc::c_void) -> c_int {
         // SAFETY: the parent passes a `ChildSetup`, whose thread is suspended until this process execs or exits.
@@ -214,7 +214,7 @@ fn start(setup: &ChildSetup) -> nix::Result<libc::pid_t> {
     Errno::result(unsafe { libc::clone(enter, top.cast(), flags, ptr::from_ref(setup).cast_mut().cast()) })
 }
 
-#[cfg(not(target_os = "linux"))]
+#[cfg(any(not(target_os = "linux"), feature = "portable"))]
 fn start(setup: &ChildSetup) -> nix::Result<libc::pid_t> {
     // SAFETY: the child makes nothing but system calls.
     match Errno::result(unsafe { libc::fork() })? {

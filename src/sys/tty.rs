@@ -7,11 +7,12 @@ use std::time::Instant;
 
 use nix::errno::Errno;
 use nix::libc;
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::poll::{PollFd, PollFlags, PollTimeout};
 use nix::sys::termios::{self, InputFlags, OutputFlags, SetArg, Termios};
 use transom_protocol::WindowSize;
 
 use super::files;
+use super::poll::poll;
 
 pub fn size(fd: impl AsFd) -> io::Result<WindowSize> {
     let mut size = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };

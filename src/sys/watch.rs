@@ -14,6 +14,9 @@ pub struct RemovalWatch {
 impl RemovalWatch {
     pub fn new(path: &Path) -> io::Result<Self> {
         use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
+        if super::PORTABLE {
+            return Err(io::ErrorKind::Unsupported.into());
+        }
         let inotify = Inotify::init(InitFlags::IN_CLOEXEC | InitFlags::IN_NONBLOCK)?;
         // Unlinking changes the file's link count. Watching the folder's entries instead would wake
         // us for every file in `/tmp`.

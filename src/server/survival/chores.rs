@@ -23,8 +23,14 @@ impl Server {
             Some(upgrade) => upgrade.deadline(host.now),
             None => survival.checkpoints.due,
         };
-        let deadlines =
-            [checkpoint, survival.disk.deadline(), listener.check_at, self.clients_expected_until, keeper];
+        let deadlines = [
+            checkpoint,
+            survival.disk.deadline(),
+            listener.check_at,
+            survival.check_orphans_at,
+            self.clients_expected_until,
+            keeper,
+        ];
         deadlines.into_iter().flatten().min()
     }
 
@@ -38,6 +44,7 @@ impl Server {
         if !std::mem::take(&mut self.host.has_spawned) {
             return;
         }
+        self.lock_runtime_folder();
         let survival = &mut self.survival;
         survival.checkpoints.save_by(self.host.now + NEW_PANE_SAVE_DELAY);
         if self.host.upgrade.is_none() {
@@ -72,6 +79,9 @@ impl Server {
         if is_due(self.clients_expected_until) {
             self.give_up_on_clients();
         }
+        if is_due(self.survival.check_orphans_at) {
+            self.check_orphans();
+        }
         if self.survival.seen_revision != self.engine.model().revision {
             self.survival.seen_revision = self.engine.model().revision;
             self.survival.note_change(now);
@@ -95,6 +105,7 @@ impl Server {
             self.host.keeper.hold(KeeperSlot::LISTENER, 0, self.listener.as_fd());
         }
         self.tend_keeper();
+        self.host.scopes.advance(&self.host.ptys, &self.host.tasks.workers);
     }
 
     fn advance_checkpoint(&mut self) {

@@ -49,6 +49,9 @@ impl Server {
             SlotFile::new(KeeperSlot::LISTENER, &self.listener),
             SlotFile::new(KeeperSlot::MEMORY, self.survival.checkpoints.memory()),
         ];
+        files.extend(
+            self.survival.folder_lock.as_ref().map(|folder| SlotFile::new(KeeperSlot::FOLDER_LOCK, folder)),
+        );
         for (pane, pty) in self.host.ptys.iter() {
             let process = self.engine.model().panes.get(&pane).and_then(|pane| pane.process.as_ref());
             let pid = process.map_or(0, |process| process.pid);
@@ -84,6 +87,8 @@ impl Server {
             }
             return;
         }
+        // The programs that the keeper had adopted are now the system's.
+        self.survival.check_orphans_at.get_or_insert(self.host.now);
         let retry = self.survival.reserve.retry;
         if retry.is_some_and(|retry| self.now() < retry.at) {
             return;
@@ -145,9 +150,19 @@ impl Server {
         drop(keepers_end);
         self.host.keeper = link;
         self.engine.set_server_pid(std::process::id());
-        self.host.keeper.wait_until_ready()?;
-        log::event("keeper_replaced", json!({}));
-        Ok(())
+        self.host.scopes.restart();
+        let ready = self.host.keeper.wait_until_ready();
+        if ready.is_ok() {
+            log::event("keeper_replaced", json!({}));
+        }
+        if !process::FORK_KEEPS_EVENT_LOOP {
+            let _ = self.hand_over_to_own_build();
+            // Without a loop this server is of no use, and the keeper can start another.
+            if ready.is_ok() {
+                process::exit_now(1);
+            }
+        }
+        ready
     }
 
     /// Returns only on failure.

@@ -17,6 +17,7 @@
 
 use std::collections::BTreeMap;
 use std::convert::Infallible;
+use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::os::fd::AsFd;
 use std::process::ExitStatus;
@@ -25,7 +26,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::keeper::{Bequest, Holdings, KeeperSlot};
-use super::upgrade::{Transfer, Upgrade};
+use super::upgrade::Transfer;
 use crate::engine::Carried;
 use crate::model::{ClientId, Exit, PaneId, TaskId};
 use crate::server::connection::{ConnectionStage, Peer};
@@ -33,6 +34,7 @@ use crate::server::launch::Role;
 use crate::server::stream::Stream;
 use crate::server::tasks::RunningTask;
 use crate::server::{Server, log};
+use crate::sys::executable;
 
 /// What is under way, which only an orderly change of servers can keep.
 #[derive(Default, Serialize, Deserialize)]
@@ -72,16 +74,39 @@ struct HandedJob {
     cancelled: bool,
 }
 
+/// The binary to hand over to.
+pub(super) struct Successor<'a> {
+    pub binary: &'a File,
+    /// For the log.
+    pub path: &'a str,
+    /// Who asked for the upgrade.
+    pub caller: Option<ClientId>,
+    pub transfer: Transfer,
+}
+
 /// The old server's side.
 impl Server {
+    /// Hands over to this same build, which makes a new event loop. Returns only on failure.
+    pub(super) fn hand_over_to_own_build(&mut self) -> io::Error {
+        match executable::own_file() {
+            Ok(binary) => self.hand_over(Successor {
+                binary: &binary,
+                path: "itself",
+                caller: None,
+                transfer: Transfer::Inherited,
+            }),
+            Err(error) => error,
+        }
+    }
+
     /// Steps 1 to 3. Returns only on failure.
-    pub(super) fn hand_over(&mut self, upgrade: &Upgrade, transfer: Transfer) -> io::Error {
+    pub(super) fn hand_over(&mut self, next: Successor) -> io::Error {
         // The exec would end that thread in the middle of its write.
         self.survival.disk.join_writer(&mut self.host);
         self.parse_postponed();
         self.run_tasks();
         let lent = self.lend_descriptors();
-        let Err(error) = self.save_and_exec(upgrade, transfer);
+        let Err(error) = self.save_and_exec(next);
         for slot in lent {
             self.host.keeper.release(slot);
         }
@@ -98,7 +123,8 @@ impl Server {
         files.iter().map(|file| file.slot).collect()
     }
 
-    fn save_and_exec(&mut self, upgrade: &Upgrade, transfer: Transfer) -> io::Result<Infallible> {
+    fn save_and_exec(&mut self, next: Successor) -> io::Result<Infallible> {
+        let Successor { binary, path, caller, transfer } = next;
         if let Err(error) = self.drain_keeper() {
             // A keeper that has died is replaced by the new server.
             let has_died = matches!(error.kind(), ErrorKind::BrokenPipe | ErrorKind::ConnectionReset);
@@ -106,7 +132,7 @@ impl Server {
                 return Err(error);
             }
         }
-        let handover = Handover { caller: upgrade.caller, ..self.gather_handover() };
+        let handover = Handover { caller, ..self.gather_handover() };
         self.save_handover(&handover)?;
         let bequest = match transfer {
             Transfer::Inherited => Some(Bequest::new(self.all_files())?),
@@ -118,13 +144,8 @@ impl Server {
                 None
             }
         };
-        log::event("upgrade", json!({ "from": crate::VERSION, "to": upgrade.path }));
-        Err(self.host.settings.exec(
-            &upgrade.binary,
-            Role::Server,
-            self.host.keeper.as_fd(),
-            bequest.as_ref(),
-        ))
+        log::event("upgrade", json!({ "from": crate::VERSION, "to": path }));
+        Err(self.host.settings.exec(binary, Role::Server, self.host.keeper.as_fd(), bequest.as_ref()))
     }
 
     /// Makes a checkpoint like that of step 2, for the new binary to check.

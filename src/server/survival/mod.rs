@@ -8,6 +8,8 @@
 //! | `upgrade`, `handover` | Having another binary check the state, and becoming that binary. |
 //! | `recovery`, `crash_guard` | Going on from an earlier server, without whatever kept crashing it. |
 //! | `disk` | The sessions' structure in a file, for after a reboot. |
+//! | `orphans` | Noticing the end of programs that are no child of the server's or the keeper's. |
+//! | `folder_lock` | Keeping the cleaning of `/tmp` away from the shim. |
 //! | `chores` | Keeping all of these up to date as the loop turns. |
 
 mod checkpoint;
@@ -15,11 +17,13 @@ mod chores;
 mod crash_guard;
 mod custody;
 mod disk;
+mod folder_lock;
 mod handover;
 mod heap;
 pub(super) mod keeper;
 #[cfg(test)]
 mod names;
+mod orphans;
 pub(super) mod recovery;
 pub(super) mod upgrade;
 
@@ -43,6 +47,9 @@ pub(super) struct Survival {
     /// This server's own, for the keeper to start the next one from.
     executable: File,
     reserve: KeeperReserve,
+    /// The runtime folder, once it is locked.
+    folder_lock: Option<File>,
+    check_orphans_at: Option<Instant>,
     /// The model's revision at the end of the last turn.
     seen_revision: u64,
     /// The [`guest_list`] that was last saved.
@@ -63,6 +70,8 @@ impl Survival {
             disk,
             executable,
             reserve: KeeperReserve::new(),
+            folder_lock: None,
+            check_orphans_at: None,
             seen_revision: 0,
             saved_guests: guest_list(model),
         }

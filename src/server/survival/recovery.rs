@@ -82,7 +82,9 @@ impl Server {
         let ptys = holdings.extract_if(.., |slot, _| slot.is_pane());
         let programs: Vec<_> =
             ptys.filter_map(|(slot, held)| self.adopt_pty(PaneId(slot.id), held)).collect();
-        let lent: Vec<_> = holdings.keys().copied().collect();
+        let lent: Vec<_> = holdings.keys().copied().filter(|slot| slot.is_loan()).collect();
+        // The last server's lock stays until this one has its own.
+        let _folder_lock = holdings.remove(&KeeperSlot::FOLDER_LOCK);
         match remedy {
             Remedy::ForgetContents(pane) => {
                 notices.push(format!("pane {pane} kept crashing it, and was emptied"))
@@ -104,6 +106,7 @@ impl Server {
         self.config_started = has_model || remedy == Remedy::ForgetModel;
         self.start_config(None, &[]);
         self.end_panes_without_programs();
+        self.check_orphans();
 
         if !is_upgrade && let Some(crash) = crash {
             log::event("recovered", json!({ "cause": crash.to_string(), "panes": programs.len() }));
@@ -119,6 +122,7 @@ impl Server {
     fn adopt_pty(&mut self, pane: PaneId, HeldFile { file, pid, .. }: HeldFile) -> Option<(PaneId, Process)> {
         let (file, tty) = sys::pty::name(file);
         self.host.ptys.insert(pane, file, pid).ok()?;
+        self.host.scopes.add_pane(pane);
         self.host.schedule.read_later(pane);
         self.note_output(pane, 0);
         Some((pane, Process { pid, tty }))
@@ -165,5 +169,6 @@ impl Server {
             self.host.keeper.release(slot);
         }
         self.host.files.refresh_shim();
+        self.lock_runtime_folder();
     }
 }

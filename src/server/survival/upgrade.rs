@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use nix::sys::signal::Signal;
 
 use super::checkpoint;
-use super::handover::Handover;
+use super::handover::{Handover, Successor};
 use crate::model::{ClientId, TaskId};
 use crate::server::Server;
 use crate::sys::spawn::ChildSpec;
@@ -155,7 +155,12 @@ impl Server {
         let Some(transfer) = check.verdict(self.now())? else { return Ok(()) };
         // The descriptor of its output is needed for the bequest's list.
         upgrade.check = None;
-        Err(self.hand_over(upgrade, transfer))
+        Err(self.hand_over(Successor {
+            binary: &upgrade.binary,
+            path: &upgrade.path,
+            caller: upgrade.caller,
+            transfer,
+        }))
     }
 
     fn start_check(&mut self, upgrade: &Upgrade) -> io::Result<StateCheck> {

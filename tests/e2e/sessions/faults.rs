@@ -6,6 +6,7 @@ use nix::libc;
 use nix::sys::ptrace::{self, Options};
 use nix::sys::wait::{WaitPidFlag, WaitStatus, waitpid};
 use nix::unistd::Pid;
+use transom::sys::PORTABLE;
 
 use super::hardening::start_after;
 use super::survival::{crash, keeper_pid};
@@ -13,7 +14,12 @@ use crate::harness::*;
 
 /// The system calls by which a handover changes who holds what, or what the checkpoint says.
 const STEPS: [libc::c_long; 5] =
-    [libc::SYS_sendmsg, libc::SYS_recvmsg, libc::SYS_execveat, libc::SYS_memfd_create, libc::SYS_wait4];
+    [libc::SYS_sendmsg, libc::SYS_recvmsg, EXEC, START_OF_CHECK, libc::SYS_wait4];
+
+const EXEC: libc::c_long = if PORTABLE { libc::SYS_execve } else { libc::SYS_execveat };
+
+/// It makes the checker a file to print to, and then a pipe.
+const START_OF_CHECK: libc::c_long = if PORTABLE { libc::SYS_pipe2 } else { libc::SYS_memfd_create };
 
 /// A process that runs from one system call to the next, as the test lets it.
 struct Traced(Pid);
@@ -101,7 +107,7 @@ fn kill_at_each_step(victim: fn(&Foreground) -> u32) {
         let before = panes(&running.mux);
         let traced = Traced::seize(running.server);
         let upgrade = running.mux.command("upgrade").spawn().unwrap();
-        traced.advance_to(&[libc::SYS_memfd_create]);
+        traced.advance_to(&[START_OF_CHECK]);
         let mut taken = 0;
         let mut has_execed = false;
         let mut is_over = false;
@@ -110,7 +116,7 @@ fn kill_at_each_step(victim: fn(&Foreground) -> u32) {
             let held = [running.server, running.keeper.id()].map(ptys_held);
             assert_eq!(held, [2, 2], "at system call {call}");
             taken += usize::from(STEPS.contains(&call));
-            has_execed |= call == libc::SYS_execveat;
+            has_execed |= call == EXEC;
             is_over = has_execed && waits_for_events(call);
         }
         let victim = victim(&running);
@@ -177,8 +183,8 @@ fn kills_while_the_state_is_loading_are_not_held_against_it() {
         };
         let server = children.split_whitespace().map(|pid| pid.parse().unwrap()).find(is_server).unwrap();
         let traced_server = Traced::seize(server);
-        // Three files and two ptys are sent, and then the end of the list.
-        for _ in 0..11 {
+        // Four files and two ptys are sent, and then the end of the list.
+        for _ in 0..13 {
             traced_keeper.advance_to(&[libc::SYS_sendmsg]);
         }
         traced_server.advance_to(&[libc::SYS_pread64]);

@@ -7,6 +7,8 @@ mod released;
 mod restore;
 mod soak;
 mod survival;
+mod systemd;
+mod systems;
 mod tools;
 mod undo;
 

@@ -2,12 +2,13 @@
 
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Write};
-use std::os::unix::fs::FileExt;
+use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::PathBuf;
 use std::process::Stdio;
 
 use transom::model::Model;
 use transom::server::survival;
+use transom::sys::PORTABLE;
 
 use crate::harness::*;
 
@@ -20,8 +21,13 @@ pub fn keeper_pid(mux: &Mux) -> u32 {
 pub fn memory(mux: &Mux) -> File {
     let descriptors =
         fs::read_dir(format!("/proc/{}/fd", keeper_pid(mux))).unwrap().flatten().map(|it| it.path());
-    let is_memory =
-        |path: &PathBuf| fs::read_link(path).is_ok_and(|to| to.to_string_lossy().starts_with("/memfd:"));
+    let name = if PORTABLE { "/tmp/transom-" } else { "/memfd:" };
+    let is_memory = |path: &PathBuf| {
+        fs::read_link(path).is_ok_and(|to| {
+            to.to_string_lossy().starts_with(name)
+                && to.parent().is_some_and(|folder| !folder.starts_with(mux.home()))
+        })
+    };
     File::options().read(true).write(true).open(descriptors.into_iter().find(is_memory).unwrap()).unwrap()
 }
 
@@ -116,9 +122,14 @@ fn an_upgrade_is_to_the_binary_that_was_run_and_lasts_through_a_crash() {
     let original = std::mem::replace(&mut mux.program[0], copy.clone());
     mux.run("upgrade");
     mux.program[0] = original;
+    let inode = fs::metadata(&copy).unwrap().ino();
     fs::remove_file(&copy).unwrap();
     crash(&mux, Signal::SIGKILL);
-    assert_eq!(executable(&mux), format!("{copy} (deleted)"));
+    if PORTABLE {
+        assert!(executable(&mux).contains(&format!("-{inode}-")), "it runs a copy of that file");
+    } else {
+        assert_eq!(executable(&mux), format!("{copy} (deleted)"));
+    }
 }
 
 #[test]
@@ -222,9 +233,9 @@ fn a_binary_that_cannot_take_over_is_refused_with_a_reason() {
     for (binary, reason) in refusals {
         assert_eq!(mux.fails(["upgrade", &binary]), format!("can't upgrade to {binary}: {reason}"));
     }
-    // It passes the check, but is no program that the server can become.
+    // It passes the check, but is no program that the server can become, unless it is run by name.
     let wrapper = mux.script("wrapper", &format!("exec {BINARY} \"$@\""));
-    assert!(mux.fails(["upgrade", &wrapper]).starts_with("can't upgrade to"));
+    assert_eq!(mux.attempt(["upgrade", &wrapper]).stderr.starts_with("can't upgrade to"), !PORTABLE);
     work.carries_on(&mux);
 }
 
@@ -271,7 +282,9 @@ fn exit_statuses_arrive_after_a_crash() {
     signal(server, Signal::SIGKILL);
     wait_until("the server is dead", || !is_alive(server));
     mux.run("send-keys -t %0 Enter");
-    wait_eq(|| mux.run("list-panes -s -F '#{pane_dead_status}/#{pane_dead_signal}'"), "7/\n/10");
+    // A keeper that cannot adopt them learns no status, and they count as hung up on.
+    let statuses = if PORTABLE { "/1\n/1" } else { "7/\n/10" };
+    wait_eq(|| mux.run("list-panes -s -F '#{pane_dead_status}/#{pane_dead_signal}'"), statuses);
 }
 
 #[test]

@@ -19,6 +19,7 @@ impl KeeperSlot {
     pub const EXECUTABLE: Self = Self { kind: 0, id: 0 };
     pub const LISTENER: Self = Self { kind: 0, id: 1 };
     pub const MEMORY: Self = Self { kind: 0, id: 2 };
+    pub const FOLDER_LOCK: Self = Self { kind: 0, id: 3 };
 
     const PANE: u32 = 1;
 

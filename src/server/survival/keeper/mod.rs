@@ -26,7 +26,7 @@ pub use message::KeeperSlot;
 
 use crate::server::Server;
 use crate::server::launch::{self, Role, ServerSettings};
-use crate::sys::{memory, process};
+use crate::sys::{executable, memory, process};
 
 /// When servers keep dying younger than `SHORT_LIFE`, the first few are replaced at once, and the rest after a
 /// pause that grows by a step each time.
@@ -66,7 +66,7 @@ struct Keeper {
 /// Becomes the keeper of a first server, which is only forked, for speed.
 pub fn start(settings: ServerSettings, listener: UnixListener) -> io::Result<()> {
     let holdings = Holdings::from([
-        (KeeperSlot::EXECUTABLE, HeldFile::new(process::own_executable()?, 0)),
+        (KeeperSlot::EXECUTABLE, HeldFile::new(executable::own_file()?, 0)),
         (KeeperSlot::LISTENER, HeldFile::new(std::os::fd::OwnedFd::from(listener), 0)),
         (KeeperSlot::MEMORY, HeldFile::new(memory::anonymous_file()?, 0)),
     ]);
