@@ -106,10 +106,14 @@ impl CopyMode {
     }
 
     pub(super) fn walk(&mut self, motion: impl FnOnce(&mut Walker)) {
-        let mut walker = self.walker();
-        motion(&mut walker);
-        if walker.at() != self.cursor {
-            self.go(walker.at());
+        let to = self.progress.walk(&self.grid, self.cursor, |walker, _| {
+            motion(walker);
+            walker.at()
+        });
+        if let Some(to) = to
+            && to != self.cursor
+        {
+            self.go(to);
         }
     }
 
@@ -192,9 +196,13 @@ impl CopyMode {
     }
 
     pub(super) fn end_of_line(&mut self) {
-        let mut walker = self.walker();
-        walker.line_end();
-        self.go(Position { col: Col::MAX, ..walker.at() });
+        let last_row = self.progress.walk(&self.grid, self.cursor, |walker, _| {
+            walker.line_end();
+            walker.at().row
+        });
+        if let Some(row) = last_row {
+            self.go(Position { row, col: Col::MAX });
+        }
     }
 
     /// Scrolls the cursor's row to row `y` of the view, if there is that much to scroll.
@@ -236,30 +244,31 @@ impl CopyMode {
 
     fn find_word(&mut self, motion: WordMotion, separators: Option<&str>) -> Option<Position> {
         let (vi, separators) = (self.settings.vi, separators.unwrap_or(&self.settings.separators));
-        let (mut walker, progress) = (Walker::new(&self.grid, self.cursor), &mut self.progress);
-        match motion {
-            WordMotion::NextStart => {
-                walker.skip_word(separators);
-                walker.skip_spaces(Direction::Forward, progress)?;
-            }
-            WordMotion::NextEnd => {
-                let start = walker.at();
-                let steps = vi && !walker.is_on_space() && walker.forward();
-                if !(steps && walker.is_on_newline()) {
-                    walker.skip_spaces(Direction::Forward, progress)?;
+        self.progress.walk(&self.grid, self.cursor, |walker, progress| {
+            match motion {
+                WordMotion::NextStart => {
                     walker.skip_word(separators);
+                    walker.skip_spaces(Direction::Forward, progress)?;
                 }
-                if vi && walker.backward() {
-                    return Some(walker.at().max(start));
+                WordMotion::NextEnd => {
+                    let start = walker.at();
+                    let steps = vi && !walker.is_on_space() && walker.forward();
+                    if !(steps && walker.is_on_newline()) {
+                        walker.skip_spaces(Direction::Forward, progress)?;
+                        walker.skip_word(separators);
+                    }
+                    if vi && walker.backward() {
+                        return Some(walker.at().max(start));
+                    }
+                }
+                WordMotion::PreviousStart => {
+                    walker.backward();
+                    walker.skip_spaces(Direction::Backward, progress)?;
+                    walker.word_edge(Direction::Backward, separators);
                 }
             }
-            WordMotion::PreviousStart => {
-                walker.backward();
-                walker.skip_spaces(Direction::Backward, progress)?;
-                walker.word_edge(Direction::Backward, separators);
-            }
-        }
-        Some(walker.at())
+            Some(walker.at())
+        })?
     }
 
     /// Goes to the empty row beyond this paragraph or the next, or else to that end of the grid.
@@ -277,18 +286,25 @@ impl CopyMode {
     /// With vi keys, going forward, this is `%`. With emacs keys, the bracket may also be in the next cell
     /// that way, and where there is none it goes over a word.
     pub(super) fn bracket(&mut self, direction: Direction) {
-        let (mut walker, forward) = (Walker::new(&self.grid, self.cursor), direction == Direction::Forward);
-        let is_at_bracket = match self.settings.vi {
-            _ if walker.is_on_empty_row() => return,
-            true if forward => walker.find_bracket(),
-            true => walker.bracket() == Some(direction),
-            false => {
-                walker.bracket() == Some(direction)
-                    || walker.step(direction)
-                        && walker.at().row == self.cursor.row
-                        && walker.bracket() == Some(direction)
+        let forward = direction == Direction::Forward;
+        let mut walker = Walker::new(&self.grid, self.cursor);
+        if walker.is_on_empty_row() {
+            return;
+        }
+        if self.settings.vi && forward {
+            let partner = self.progress.walk(&self.grid, self.cursor, |walker, progress| {
+                if walker.find_bracket() && !walker.is_cut() { walker.partner(progress) } else { None }
+            });
+            if let Some(Some(partner)) = partner {
+                self.reveal(partner);
             }
-        };
+            return;
+        }
+        let is_at_bracket = walker.bracket() == Some(direction)
+            || !self.settings.vi
+                && walker.step(direction)
+                && walker.at().row == self.cursor.row
+                && walker.bracket() == Some(direction);
         match (is_at_bracket, self.settings.vi) {
             (true, _) if let Some(partner) = walker.partner(&mut self.progress) => self.reveal(partner),
             (false, false) if forward => self.word(WordMotion::NextEnd, Some("{[(")),

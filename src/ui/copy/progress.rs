@@ -2,9 +2,9 @@
 //!
 //! A command whose slice runs out is run again, and keeps its [`SliceProgress`]. A motion that was cut short has
 //! moved nothing, so it starts over, and its scan takes up where it stopped. For that to work, a motion
-//! makes one scan. Work within a line is never cut.
+//! makes one scan. Its loops within a line take up from their [`Legs`] likewise.
 
-use super::walker::Direction;
+use super::walker::{Direction, Legs, Walker};
 use super::{CopyMode, Viewpoint};
 use crate::grid::{AbsoluteRow, Grid, Line, Position, Size};
 
@@ -30,7 +30,8 @@ pub struct SliceProgress {
     effort: usize,
     before_last_repeat: Option<Viewpoint>,
     bookmark: Option<Bookmark>,
-    /// The cursor and the size when the scan began. The bookmark is good only while they stay the same.
+    legs: Legs,
+    /// The cursor and the size when the scan began. The bookmark and the legs are good only while they stay the same.
     scan_cursor: Position,
     scan_size: Size,
 }
@@ -43,6 +44,20 @@ struct Bookmark {
 }
 
 impl SliceProgress {
+    /// Has a walker at `from` make a motion, and returns its result unless the slice runs out.
+    pub fn walk<T>(
+        &mut self,
+        grid: &Grid,
+        from: Position,
+        motion: impl FnOnce(&mut Walker, &mut Self) -> T,
+    ) -> Option<T> {
+        let mut walker = Walker::new(grid, from).in_slice(self.legs, SLICE_EFFORT);
+        let result = motion(&mut walker, self);
+        self.is_cut |= walker.is_cut();
+        self.legs = if self.is_cut { walker.legs() } else { Legs::default() };
+        (!self.is_cut).then_some(result)
+    }
+
     pub fn spend(&mut self, effort: usize) {
         self.effort += effort;
     }
@@ -87,6 +102,7 @@ impl CopyMode {
             is_cut: false,
             effort: 0,
             bookmark: if is_same_scan { old.bookmark } else { None },
+            legs: if is_same_scan { old.legs } else { Legs::default() },
             scan_cursor: self.cursor,
             scan_size: self.size(),
             ..old

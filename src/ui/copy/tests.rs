@@ -169,6 +169,33 @@ fn whatever_goes_far_comes_in_slices_and_ends_where_it_should() {
 }
 
 #[test]
+fn a_motion_within_a_very_long_line_comes_in_slices() {
+    let word = "x".repeat(10 * FAR as usize);
+    let line = format!("{}{word} (y)", " ".repeat(word.len()));
+    let end = 2 * FAR;
+    for (commands, row, col) in [
+        ("history-top; end-of-line", end, 3),
+        ("history-top; next-word", FAR, 0),
+        ("history-top; next-word-end", end - 1, 9),
+        ("history-top; 2 next-word", end, 1),
+        ("history-top; jump-forward y", end, 2),
+        ("history-top; jump-to-forward y", end, 1),
+        ("history-top; jump-forward z", 0, 0),
+        ("history-top; next-matching-bracket", end, 3),
+        ("history-bottom; start-of-line", 0, 0),
+        ("history-bottom; back-to-indentation", FAR, 0),
+        ("history-bottom; 2 previous-space", FAR, 0),
+    ] {
+        let mut mode = open(Size::new(10, 4), &line, true);
+        let (before, last) = commands.split_once("; ").unwrap();
+        run(&mut mode, before);
+        let request = request(&mut mode, last);
+        assert!(finish(&mut mode, request).unwrap().1 > 1, "{commands}");
+        assert_eq!(mode.cursor, Position { row: AbsoluteRow(row), col: Col(col) }, "{commands}");
+    }
+}
+
+#[test]
 fn a_large_copy_comes_in_slices_and_is_whole() {
     let text = "0123456789abc\nx\n".repeat(FAR as usize / 3);
     let columns = "01\nab\nx\n".repeat(FAR as usize / 3);

@@ -3,9 +3,9 @@
 //! Rows that wrap run on into the next. Any other row ends, less its final spaces, in one more cell that
 //! stands for the newline.
 
-use super::progress::SliceProgress;
+use super::progress::{ROW_EFFORT, SliceProgress};
 use crate::grid::text::is_word_separator;
-use crate::grid::{AbsoluteRow, Col, Grid, IndexRange, Position, SpanKind};
+use crate::grid::{AbsoluteRow, Col, Grid, Line, Position, SpanKind};
 
 const BRACKETS: [(char, char); 3] = [('(', ')'), ('[', ']'), ('{', '}')];
 
@@ -34,23 +34,80 @@ enum WordClass {
     Letter,
 }
 
+/// How far each leg of a motion has got. A leg is one loop, such as going over a word, which a line of megabytes
+/// makes too long for a slice. When the motion starts over, each leg takes up from here.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Legs([Option<Position>; 4]);
+
 /// A place in a grid, with its row unpacked, that can step to the next or the previous glyph.
-#[derive(Clone)]
 pub struct Walker<'a> {
     grid: &'a Grid,
     at: Position,
     /// The first character of each cell of the row. The later columns of a wide glyph or a tab have none.
     cells: Vec<Option<char>>,
     wrapped: bool,
+    legs: Legs,
+    legs_begun: usize,
+    effort_left: usize,
+    /// The effort ran out in a leg, so where it is means nothing.
+    is_cut: bool,
 }
 
 impl<'a> Walker<'a> {
     /// Starts on the glyph that covers `at`, which may also be beyond the text.
     pub fn new(grid: &'a Grid, at: Position) -> Self {
-        let mut walker = Self { grid, at, cells: Vec::new(), wrapped: false };
+        let mut walker = Self {
+            grid,
+            at,
+            cells: Vec::new(),
+            wrapped: false,
+            legs: Legs::default(),
+            legs_begun: 0,
+            effort_left: usize::MAX,
+            is_cut: false,
+        };
         walker.load(at.row);
         walker.go_to_col(at.col);
         walker
+    }
+
+    /// Has it take up from `legs`, and stop after this much effort.
+    pub fn in_slice(self, legs: Legs, effort: usize) -> Self {
+        Self { legs, effort_left: effort, ..self }
+    }
+
+    pub fn legs(&self) -> Legs {
+        self.legs
+    }
+
+    pub fn is_cut(&self) -> bool {
+        self.is_cut
+    }
+
+    /// Takes steps for as long as `step` says so. It must need nothing but the place to go on.
+    fn leg(&mut self, mut step: impl FnMut(&mut Self) -> bool) {
+        if self.is_cut {
+            return;
+        }
+        let index = self.legs_begun;
+        self.legs_begun += 1;
+        if let Some(&Some(reached)) = self.legs.0.get(index) {
+            self.go_to(reached);
+        }
+        // The last step is taken again, since it may go back or end the leg for a reason of its own.
+        let mut before_last_step = self.at;
+        while self.effort_left > 0 && step(self) {
+            before_last_step = self.at;
+        }
+        self.is_cut = self.effort_left == 0;
+        if let Some(reached) = self.legs.0.get_mut(index) {
+            *reached = Some(before_last_step);
+        }
+    }
+
+    fn go_to(&mut self, at: Position) {
+        self.load(at.row.clamp(self.grid.first(), self.grid.end() - 1));
+        self.go_to_col(at.col);
     }
 
     pub fn at(&self) -> Position {
@@ -100,6 +157,7 @@ impl<'a> Walker<'a> {
         if !self.wrapped {
             self.cells.truncate(line.text_end().0.into());
         }
+        self.effort_left = self.effort_left.saturating_sub(ROW_EFFORT + self.cells.len());
     }
 
     /// Goes to the first cell of `row` that is met going this way.
@@ -161,74 +219,93 @@ impl<'a> Walker<'a> {
 
     /// Goes to the nearest text this way, or else to that end of the grid. Fails if the slice runs out.
     pub fn skip_spaces(&mut self, direction: Direction, progress: &mut SliceProgress) -> Option<()> {
-        while self.is_on_space() && self.step(direction) {
-            if self.is_on_empty_row() {
-                let row =
-                    progress.scan(self.grid, self.at.row, direction, &mut |_, line, _| line.has_text())?;
-                self.enter(row, direction);
+        self.leg(|walker| {
+            if !(walker.is_on_space() && walker.step(direction)) {
+                return false;
             }
-        }
-        Some(())
+            if walker.is_on_empty_row() {
+                let mut has_text = |_, line: &Line, _: &mut u32| line.has_text();
+                let Some(row) = progress.scan(walker.grid, walker.at.row, direction, &mut has_text) else {
+                    return false;
+                };
+                walker.enter(row, direction);
+            }
+            true
+        });
+        (!progress.is_cut).then_some(())
     }
 
     /// Goes to the cell after the word that it is on, if it is on one.
     pub fn skip_word(&mut self, separators: &str) {
         let class = self.class(separators);
-        while class != WordClass::Space && self.class(separators) == class && self.forward() {}
+        self.leg(|walker| class != WordClass::Space && walker.class(separators) == class && walker.forward());
     }
 
     /// Goes to the first or last cell of the word that it is on.
     pub fn word_edge(&mut self, direction: Direction, separators: &str) {
         let class = self.class(separators);
-        while class != WordClass::Space && self.step(direction) {
-            if self.class(separators) != class {
-                self.step(direction.reversed());
-                break;
+        self.leg(|walker| {
+            if class == WordClass::Space || !walker.step(direction) {
+                return false;
             }
-        }
+            let is_in_word = walker.class(separators) == class;
+            if !is_in_word {
+                walker.step(direction.reversed());
+            }
+            is_in_word
+        });
     }
 
     pub fn line_start(&mut self) {
-        let wraps = |row: &AbsoluteRow| self.grid.line(*row).is_some_and(|line| line.wrapped());
-        self.load(
-            (self.grid.first()..self.at.row).each().rev().take_while(wraps).last().unwrap_or(self.at.row),
-        );
+        self.leg(|walker| {
+            let row = walker.at.row;
+            let goes_on =
+                row > walker.grid.first() && walker.grid.line(row - 1).is_some_and(|line| line.wrapped());
+            walker.load(if goes_on { row - 1 } else { row });
+            goes_on
+        });
     }
 
     /// Goes to the newline.
     pub fn line_end(&mut self) {
-        while self.wrapped {
-            self.load(self.at.row + 1);
-        }
+        self.leg(|walker| {
+            let goes_on = walker.wrapped;
+            if goes_on {
+                walker.load(walker.at.row + 1);
+            }
+            goes_on
+        });
         self.at.col = self.row_end();
     }
 
     /// Goes to the first text of the line, if it has any.
     pub fn indentation(&mut self) {
-        let mut start = self.clone();
-        start.line_start();
-        while start.is_on_space() && !start.is_on_newline() && start.forward() {}
-        if !start.is_on_space() {
-            *self = start;
+        let start = self.at;
+        self.line_start();
+        self.leg(|walker| walker.is_on_space() && !walker.is_on_newline() && walker.forward());
+        if self.is_on_space() {
+            self.go_to(start);
         }
     }
 
     /// Goes to the next `wanted` on this line, or to the cell `short` of it. Stays if there is none.
     pub fn jump(&mut self, wanted: char, direction: Direction, short: bool) {
-        let mut ahead = self.clone();
-        let advance = |ahead: &mut Self| ahead.step(direction) && !ahead.is_on_newline();
+        let start = self.at;
+        let advance = |walker: &mut Self| walker.step(direction) && !walker.is_on_newline();
+        let mut is_found = false;
         // A short jump looks one cell further, or repeating it would get nowhere.
-        if (direction == Direction::Forward && self.is_on_newline()) || (short && !advance(&mut ahead)) {
-            return;
+        let is_stuck = (direction == Direction::Forward && self.is_on_newline()) || (short && !advance(self));
+        if !is_stuck {
+            self.leg(|walker| {
+                let has_moved = advance(walker);
+                is_found = has_moved && walker.char() == wanted;
+                has_moved && !is_found
+            });
         }
-        while advance(&mut ahead) {
-            if ahead.char() == wanted {
-                if short {
-                    ahead.step(direction.reversed());
-                }
-                *self = ahead;
-                return;
-            }
+        if !is_found {
+            self.go_to(start);
+        } else if short {
+            self.step(direction.reversed());
         }
     }
 
@@ -241,7 +318,7 @@ impl<'a> Walker<'a> {
 
     /// Goes to the first bracket from here to the end of the line, if there is one.
     pub fn find_bracket(&mut self) -> bool {
-        while self.bracket().is_none() && !self.is_on_newline() && self.forward() {}
+        self.leg(|walker| walker.bracket().is_none() && !walker.is_on_newline() && walker.forward());
         self.bracket().is_some()
     }
 
