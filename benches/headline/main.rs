@@ -1,11 +1,13 @@
 //! The whole program, measured from outside beside a bare pty and the `tmux` on `PATH`. Linux only.
 //!
-//! `cargo bench --bench headline` prints the headline figures, and `-- growth` those that show how costs
-//! grow with size. Other words choose scenarios by name. `TRANSOM_BENCH_BINARY` measures another build.
+//! `cargo bench --bench headline` prints the headline figures, `-- growth` those that show how costs
+//! grow with size, and `-- stalls` the longest turns under heavy loads. Other words choose scenarios by name.
+//! `TRANSOM_BENCH_BINARY` measures another build.
 
 mod growth;
 mod rig;
 mod scenarios;
+mod stalls;
 mod steal;
 #[path = "../streams/mod.rs"]
 mod streams;
@@ -31,6 +33,12 @@ fn main() {
             print_head(&names);
         }
         print_rows(subjects.len(), |column| scenario(&subjects[column]));
+    }
+
+    if is_chosen("stalls") {
+        let multiplexers: Vec<_> = subjects.iter().filter(|subject| subject.binary.is_some()).collect();
+        print_head(&multiplexers.iter().map(|subject| subject.name.as_str()).collect::<Vec<_>>());
+        print_rows(multiplexers.len(), |column| stalls::measure(multiplexers[column]));
     }
 
     let growing = growth::ALL.iter().filter(|(name, _)| is_chosen("growth") || is_chosen(name));

@@ -88,13 +88,19 @@ impl Rig {
         head.iter().chain(words).map(|&word| word.into()).collect()
     }
 
-    /// Runs a command, and returns how many milliseconds it took.
-    pub fn run(&mut self, words: &[&str]) -> f64 {
+    pub fn command(&self, words: &[&str]) -> Command {
         let argv = self.argv(words);
         let mut command = Command::new(&argv[0]);
         command.args(&argv[1..]).env_clear().envs(self.environment()).current_dir(&self.home);
+        command.stdin(Stdio::null()).stdout(Stdio::null());
+        command
+    }
+
+    /// Runs a command, and returns how many milliseconds it took.
+    pub fn run(&mut self, words: &[&str]) -> f64 {
+        let mut command = self.command(words);
         let start = Instant::now();
-        assert!(command.stdin(Stdio::null()).stdout(Stdio::null()).status().unwrap().success(), "{words:?}");
+        assert!(command.status().unwrap().success(), "{words:?}");
         let took = milliseconds(start);
         self.read(0);
         took
@@ -110,6 +116,13 @@ impl Rig {
         let took = milliseconds(start);
         self.pause(500);
         took
+    }
+
+    /// Lets a server that has been killed end, and closes its terminals.
+    pub fn forget_terminals(&mut self) {
+        self.pause(1500);
+        self.terminals.clear();
+        self.seen.clear();
     }
 
     pub fn attach(&mut self, size: (u16, u16)) {

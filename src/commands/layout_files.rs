@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use toml::Spanned;
 
-use super::layout_lookup::{FoundFile, find, is_folder, parse};
+use super::layout_lookup::{FoundFile, find, parse};
 use super::sessions::{check_terminal, is_inside};
+use crate::engine::plans::Opening;
 use crate::engine::{
-    Command, Context, Job, Outcome, Task, Wait, jobs, naming, number, plans, queue, reply, target, tasks,
+    Command, Context, FileSystem, Job, Outcome, Task, Wait, files, jobs, naming, number, plans, queue, reply,
+    target, tasks,
 };
 use crate::grid::Size;
 use crate::model::layout::MAX_LENGTH;
@@ -73,13 +75,16 @@ fn open(cx: &mut Context, args: Args, found: FoundFile) -> Outcome {
     if args.has("x") || args.has("y") {
         plan.options.set(opt::DEFAULT_SIZE, &format!("{}x{}", size.cols, size.rows));
     }
-    check_folders(cx, &found, [file.root.clone()])?;
     // `before` may well make the folders that panes start in.
-    if file.before.is_none() {
-        check_folders(cx, &found, file.pane_folders())?;
-    }
+    let checks_panes = file.before.is_none();
+    check_folders(cx, CheckedFile { found, file, plan }, checks_panes, move |cx, checked| {
+        open_checked(cx, args, checked)
+    })
+}
+
+fn open_checked(cx: &mut Context, args: Args, checked: CheckedFile) -> Outcome {
     if args.has("check") {
-        reply::print(cx, file.describe(&plan));
+        reply::print(cx, checked.file.describe(&checked.plan));
         return Ok(());
     }
     if !args.has("d")
@@ -89,10 +94,9 @@ fn open(cx: &mut Context, args: Args, found: FoundFile) -> Outcome {
         check_terminal(cx, caller.id)?;
     }
 
-    let checked = CheckedFile { found, file, plan };
     match checked.file.before.clone() {
         Some(before) => run_before_and_build(cx, args, checked, before),
-        None => build_and_show(cx, &args, &checked),
+        None => build_and_show(cx, args, checked),
     }
 }
 
@@ -126,17 +130,29 @@ fn window_size(cx: &Context, args: &Args, session_options: &Options) -> Outcome<
     Ok(Size::new(length("x", "width", size.cols)?, length("y", "height", size.rows)?))
 }
 
+/// Goes on with `then` if the root exists, and with `checks_panes` the folders of the panes too.
 fn check_folders(
-    cx: &Context,
-    found: &FoundFile,
-    folders: impl IntoIterator<Item = Spanned<PathBuf>>,
+    cx: &mut Context,
+    checked: CheckedFile,
+    checks_panes: bool,
+    then: impl FnOnce(&mut Context, CheckedFile) -> Outcome + 'static,
 ) -> Outcome {
-    let Some(missing) = folders.into_iter().find(|folder| !is_folder(cx, folder.get_ref())) else {
-        return Ok(());
+    let mut folders = vec![checked.file.root.clone()];
+    if checks_panes {
+        folders.extend(checked.file.pane_folders());
+    }
+    let find_missing = move |system: &dyn FileSystem| {
+        folders
+            .into_iter()
+            .find(|folder: &Spanned<PathBuf>| !system.is_folder(&folder.get_ref().to_string_lossy()))
     };
-    let mistake = Mistake::new(missing.span(), format!("there is no folder {}", missing.get_ref().display()))
-        .help("`root` is relative to the file, and `cwd` to what is around it");
-    Err(found.explain(mistake).into())
+    files::ask(cx, find_missing, move |cx, missing| {
+        let Some(missing) = missing else { return then(cx, checked) };
+        let mistake =
+            Mistake::new(missing.span(), format!("there is no folder {}", missing.get_ref().display()))
+                .help("`root` is relative to the file, and `cwd` to what is around it");
+        Err(checked.found.explain(mistake).into())
+    })
 }
 
 fn run_before_and_build(
@@ -159,30 +175,26 @@ fn run_before_and_build(
             let output = String::from_utf8_lossy(&answer.data);
             return Err(format!("{output}{}", checked.found.explain(mistake)).into());
         }
-        check_folders(
-            cx,
-            &checked.found,
-            std::iter::once(checked.file.root.clone()).chain(checked.file.pane_folders()),
-        )?;
-        build_and_show(cx, &args, &checked)
+        check_folders(cx, checked, true, move |cx, checked| build_and_show(cx, args, checked))
     });
     Ok(())
 }
 
-fn build_and_show(cx: &mut Context, args: &Args, CheckedFile { found, file, plan }: &CheckedFile) -> Outcome {
+fn build_and_show(cx: &mut Context, args: Args, CheckedFile { found, file, plan }: CheckedFile) -> Outcome {
     // Another command may have made it while `before` ran.
     if let Some(session) = cx.model.session_named(&plan.name) {
-        return show(cx, session.id, args);
+        return show(cx, session.id, &args);
     }
-    let opened = plans::open(cx, plan, &mut SharedWindows::new(), |cx, pane, session| {
-        plans::start_as_planned(cx, pane.id, session)
-    });
-    match opened {
-        Ok(session) => show(cx, session, args),
-        Err(failure) => {
-            Err(found.explain(Mistake::new(file.span_of_pane(failure.place), failure.error.0)).into())
-        }
-    }
+    Opening::new(cx, &plan, &mut SharedWindows::new()).start(
+        cx,
+        |cx, pane, session| plans::start_as_planned(cx, pane.id, session),
+        move |_, opened| {
+            opened.map_err(|failure| {
+                found.explain(Mistake::new(file.span_of_pane(failure.place), failure.error.0))
+            })
+        },
+        move |cx, opened| show(cx, opened?, &args),
+    )
 }
 
 /// Makes the session the target of later commands, and unless there is `-d` takes the caller there.

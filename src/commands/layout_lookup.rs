@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use toml_parser::lexer::TokenKind;
 
-use crate::engine::{Context, Outcome, jobs, tasks};
+use crate::engine::{Context, FileSystem, Outcome, files, jobs, tasks};
 use crate::grid::text;
 use crate::model::LayoutSource;
 use crate::plan::file::{EXAMPLES, LayoutFile, Mistake, Surroundings, is_variable_name};
@@ -83,10 +83,6 @@ pub fn plain_name(name: Option<&std::ffi::OsStr>) -> String {
     name.map_or("root".into(), |name| text::sanitize(&name.to_string_lossy()).into())
 }
 
-pub fn is_folder(cx: &Context, path: &Path) -> bool {
-    !cx.host.find_files(&format!("{}/", glob::Pattern::escape(&path.to_string_lossy()))).is_empty()
-}
-
 /// Where layouts are looked up by name.
 fn layouts_folder(cx: &Context) -> PathBuf {
     let environment = cx.caller().map_or(&cx.model.environment, |caller| &caller.environment);
@@ -116,15 +112,30 @@ pub fn find(
         true => layouts_folder(cx).join(format!("{file}.toml")),
         false => Path::new(&jobs::absolute_path(cx, file, None)).components().collect(),
     };
-    if is_folder(cx, &path) {
-        path.push(PROJECT_FILE);
-    }
-    let mut found = FoundFile { path, by_name, variables, text: String::new() };
-    if by_name && !own_layouts(cx).iter().any(|own| own == file) {
-        let example = EXAMPLES.into_iter().find(|&(name, _)| name == file);
-        let (_, text) = example.ok_or_else(|| no_such_layout(cx, file))?;
-        return then(cx, FoundFile { text: text.to_owned(), ..found });
-    }
+    let name = file.to_owned();
+    let layouts = layouts_folder(cx);
+    let look = move |system: &dyn FileSystem| {
+        if system.is_folder(&path.to_string_lossy()) {
+            path.push(PROJECT_FILE);
+        }
+        (path, if by_name { own_layouts(system, &layouts) } else { Vec::new() })
+    };
+    files::ask(cx, look, move |cx, (path, own)| {
+        let found = FoundFile { path, by_name, variables, text: String::new() };
+        if !by_name || own.contains(&name) {
+            return read(cx, found, then);
+        }
+        let example = EXAMPLES.into_iter().find(|&(example, _)| example == name);
+        let (_, text) = example.ok_or_else(|| no_such_layout(cx, &name, &own))?;
+        then(cx, FoundFile { text: text.to_owned(), ..found })
+    })
+}
+
+fn read(
+    cx: &mut Context,
+    mut found: FoundFile,
+    then: impl FnOnce(&mut Context, FoundFile) -> Outcome + 'static,
+) -> Outcome {
     tasks::read_file(cx, found.path.to_string_lossy().into(), MAX_FILE_BYTES, move |cx, contents| {
         let contents = contents?;
         found.text = script::decode(&contents).into_owned();
@@ -150,15 +161,12 @@ fn first_guessed_line(contents: &[u8]) -> Option<usize> {
 }
 
 /// The names of the layouts in the config folder.
-fn own_layouts(cx: &Context) -> Vec<String> {
-    let files = cx
-        .host
-        .find_files(&format!("{}/*.toml", glob::Pattern::escape(&layouts_folder(cx).to_string_lossy())));
+fn own_layouts(system: &dyn FileSystem, folder: &Path) -> Vec<String> {
+    let files = system.find(&format!("{}/*.toml", glob::Pattern::escape(&folder.to_string_lossy())));
     files.iter().filter_map(|file| Some(Path::new(file).file_stem()?.to_str()?.to_owned())).collect()
 }
 
-fn no_such_layout(cx: &Context, name: &str) -> String {
-    let own = own_layouts(cx);
+fn no_such_layout(cx: &Context, name: &str, own: &[String]) -> String {
     let advice =
         match script::nearest(name, own.iter().map(String::as_str).chain(EXAMPLES.map(|(name, _)| name))) {
             Some(nearest) => format!("did you mean {nearest}?"),

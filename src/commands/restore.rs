@@ -1,17 +1,21 @@
 //! `restore`: rebuilds the sessions that an earlier server saved.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 use super::layout_lookup;
 use super::sessions::{self, AttachOptions};
-use crate::engine::{Command, Context, Outcome, plans, reply, spawn};
+use crate::engine::plans::Opening;
+use crate::engine::{Command, Context, FileSystem, Outcome, Wait, files, reply, spawn, tasks};
 use crate::format::Value;
 use crate::grid::text::sanitize;
 use crate::model::options::opt;
-use crate::model::{Launch, LayoutSource, Model, PaneId, SessionId, ShellJob, Subject, is_bare_shell};
-use crate::plan::NewPane;
+use crate::model::{
+    Launch, LayoutSource, Model, PaneId, SessionId, ShellJob, Subject, Timestamp, is_bare_shell,
+};
 use crate::plan::file::LayoutFile;
 use crate::plan::saved::SavedSession;
+use crate::plan::{NewPane, PanePlan, SessionPlan};
 use crate::script::{ArgKind, Args, Flag, Operand, shell_line};
 
 pub const COMMANDS: &[Command] =
@@ -34,11 +38,15 @@ read -r _ && trap - INT && shift && exec "$@""#;
 
 /// A `restore` that is under way.
 struct Restoration {
+    /// Those that are yet to be rebuilt.
     sessions: Vec<SavedSession>,
     /// The layout files that they were opened from, as far as those have been read. One may be gone.
     files: BTreeMap<LayoutSource, Option<LayoutFile>>,
     runs_commands: bool,
     attaches: bool,
+    /// The session to attach to, after what ranks it: when it was last attached, and when it was made.
+    latest: Option<(Option<Timestamp>, Timestamp, SessionId)>,
+    failures: Vec<String>,
 }
 
 fn restore(cx: &mut Context, args: &Args) -> Outcome {
@@ -69,6 +77,8 @@ fn restore(cx: &mut Context, args: &Args) -> Outcome {
         files: BTreeMap::new(),
         runs_commands: args.has("run"),
         attaches: !args.has("d"),
+        latest: None,
+        failures: Vec::new(),
     };
     read_files_and_rebuild(cx, restoration)
 }
@@ -84,7 +94,7 @@ fn forget(cx: &mut Context, saved: &SavedSession) {
 fn read_files_and_rebuild(cx: &mut Context, mut restoration: Restoration) -> Outcome {
     let mut sources = restoration.sessions.iter().filter_map(|saved| saved.source.as_ref());
     let Some(source) = sources.find(|source| !restoration.files.contains_key(source)).cloned() else {
-        return rebuild_all(cx, &restoration);
+        return rebuild_next(cx, restoration);
     };
     layout_lookup::read_again(cx, source.clone(), move |cx, file| {
         restoration.files.insert(source, file);
@@ -92,28 +102,33 @@ fn read_files_and_rebuild(cx: &mut Context, mut restoration: Restoration) -> Out
     })
 }
 
-fn rebuild_all(cx: &mut Context, restoration: &Restoration) -> Outcome {
-    // The session to attach to, after what ranks it: when it was last attached, and when it was made.
-    let mut latest = None;
-    let mut failures = Vec::new();
-    // The latest go first, so that they are the ones to keep their names.
-    for saved in restoration.sessions.iter().rev() {
-        // Another command may have restored it while the files were read.
-        if !cx.host.saved_sessions().iter().any(|other| is_same(other, saved)) {
-            continue;
-        }
-        match rebuild(cx, saved, restoration) {
-            Ok(session) => {
-                latest = latest.max(Some((saved.last_attached, saved.created, session)));
-                forget(cx, saved);
-            }
-            Err(error) => failures.push(format!("can't restore {}: {}", saved.name, error.0)),
-        }
+/// Rebuilds the sessions one after another. The latest go first, so that they are the ones to keep their names.
+fn rebuild_next(cx: &mut Context, mut restoration: Restoration) -> Outcome {
+    let Some(saved) = restoration.sessions.pop() else { return finish(cx, restoration) };
+    let mut plan = saved.to_plan();
+    if let Some(file) = saved.source.as_ref().and_then(|source| restoration.files.get(source)?.as_ref()) {
+        plan.take_variables_from(file);
     }
-    if !failures.is_empty() {
-        return Err(failures.join("\n").into());
+    let shell = plan.options.get(opt::DEFAULT_SHELL).map(str::to_owned);
+    let mut folders: BTreeSet<_> = plan.panes().map(|pane| start_folder(pane).to_owned()).collect();
+    let look = move |system: &dyn FileSystem| {
+        folders.retain(|folder| !folder.is_empty() && !system.is_folder(folder));
+        Missing { shell: shell.is_some_and(|shell| !system.is_shell(&shell)), folders }
+    };
+    files::ask(cx, look, move |cx, missing| rebuild(cx, saved, plan, missing, restoration))
+}
+
+/// What a saved session had, and is no longer there.
+struct Missing {
+    shell: bool,
+    folders: BTreeSet<String>,
+}
+
+fn finish(cx: &mut Context, restoration: Restoration) -> Outcome {
+    if !restoration.failures.is_empty() {
+        return Err(restoration.failures.join("\n").into());
     }
-    match latest.and_then(|(.., session)| cx.model.session_target(session)) {
+    match restoration.latest.and_then(|(.., session)| cx.model.session_target(session)) {
         Some(target) if restoration.attaches => {
             sessions::attach_or_switch(cx, target, AttachOptions::default())
         }
@@ -136,21 +151,61 @@ fn unused_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
 }
 
 /// A session is rebuilt whole or not at all.
-fn rebuild(cx: &mut Context, saved: &SavedSession, restoration: &Restoration) -> Outcome<SessionId> {
-    let mut plan = saved.to_plan();
-    if let Some(file) = saved.source.as_ref().and_then(|source| restoration.files.get(source)?.as_ref()) {
-        plan.take_variables_from(file);
+fn rebuild(
+    cx: &mut Context,
+    saved: SavedSession,
+    mut plan: SessionPlan,
+    missing: Missing,
+    mut restoration: Restoration,
+) -> Outcome {
+    // Another command may have restored it while this one waited, or may be doing so.
+    let key = (saved.server, saved.name.clone());
+    let is_saved = cx.host.saved_sessions().iter().any(|other| is_same(other, &saved));
+    if !is_saved || !cx.server.restored.under_way.insert(key.clone()) {
+        return go_on(cx, restoration);
     }
     plan.name = unused_name(&saved.name, |name| cx.model.session_named(name).is_some());
-    if plan.options.get(opt::DEFAULT_SHELL).is_some_and(|shell| !cx.host.is_shell(shell)) {
+    if missing.shell {
         plan.options.unset(opt::DEFAULT_SHELL);
     }
     let mut shared = cx.server.restored.windows.remove(&saved.server).unwrap_or_default();
-    let opened = plans::open(cx, &plan, &mut shared, |cx, pane, session| {
-        start(cx, pane, session, restoration.runs_commands)
-    });
+    let opening = Opening::new(cx, &plan, &mut shared);
     cx.server.restored.windows.insert(saved.server, shared);
-    let session = opened.map_err(|failure| failure.error)?;
+
+    let runs_all = restoration.runs_commands;
+    opening.start(
+        cx,
+        move |cx, pane, session| start(cx, pane, session, runs_all, &missing),
+        move |cx, opened| {
+            cx.server.restored.under_way.remove(&key);
+            match opened {
+                Ok(session) => {
+                    take_place(cx, session, &saved);
+                    forget(cx, &saved);
+                    restoration.latest =
+                        restoration.latest.max(Some((saved.last_attached, saved.created, session)));
+                }
+                Err(failure) => {
+                    restoration.failures.push(format!("can't restore {}: {}", saved.name, failure.error.0))
+                }
+            }
+            restoration
+        },
+        go_on,
+    )
+}
+
+/// Each further session is a step of its own, so that the event loop can have a turn between two.
+fn go_on(cx: &mut Context, restoration: Restoration) -> Outcome {
+    if restoration.sessions.is_empty() {
+        return finish(cx, restoration);
+    }
+    tasks::after(cx, Wait::Block, Duration::ZERO, |cx| rebuild_next(cx, restoration));
+    Ok(())
+}
+
+/// Puts a session that has been rebuilt among the others.
+fn take_place(cx: &mut Context, session: SessionId, saved: &SavedSession) {
     // The session that the config has just made gives way to the one that has the user's work.
     let stand_in = cx
         .model
@@ -161,7 +216,6 @@ fn rebuild(cx: &mut Context, saved: &SavedSession, restoration: &Restoration) ->
         cx.model[session].name.clone_from(&saved.name);
     }
     rejoin_group(cx, session, saved);
-    Ok(session)
 }
 
 /// Puts the session back in its group, unless the members that came back earlier have changed windows since.
@@ -187,6 +241,19 @@ fn is_safe(model: &Model, words: &[String]) -> bool {
     model.options.get(opt::RESTORE_COMMANDS).values().any(|safe| Some(safe) == name)
 }
 
+fn runs_shell(plan: &PanePlan) -> bool {
+    plan.launch.command.is_empty() || is_bare_shell(&plan.launch.command)
+}
+
+/// A shell starts where it last was, and any other program where it was started.
+fn start_folder(plan: &PanePlan) -> &str {
+    if runs_shell(plan) && !plan.activity.folder.is_empty() {
+        &plan.activity.folder
+    } else {
+        &plan.launch.folder
+    }
+}
+
 /// Starts a shell, or a program that is safe. Unless `runs_all`, any other program waits for Enter, and so does
 /// the line that a shell was running.
 fn start(
@@ -194,12 +261,13 @@ fn start(
     &NewPane { id: pane, plan }: &NewPane,
     session: SessionId,
     runs_all: bool,
+    missing: &Missing,
 ) -> Outcome {
     let command = &plan.launch.command;
     let activity = &plan.activity;
-    let is_shell = command.is_empty() || is_bare_shell(command);
-    let folder = if is_shell && !activity.folder.is_empty() { &activity.folder } else { &plan.launch.folder };
-    let folder_exists = folder.is_empty() || cx.host.is_folder(folder);
+    let is_shell = runs_shell(plan);
+    let folder = start_folder(plan);
+    let folder_exists = !missing.folders.contains(folder);
     let terminal = &mut cx.model[pane].terminal;
     terminal.feed(activity.text.as_deref().unwrap_or_default().as_bytes());
     let mut say = |notice: String| terminal.feed(format!("[transom {}]\r\n", sanitize(&notice)).as_bytes());
@@ -215,7 +283,7 @@ fn start(
     // A program that cannot be started waits like any other, and so costs no session.
     let launch = Launch {
         command: command.clone(),
-        folder: folder.clone(),
+        folder: folder.to_owned(),
         environment: plan.launch.environment.clone(),
     };
     let at_once = is_shell || folder_exists && (runs_all || is_safe(cx.model, command));

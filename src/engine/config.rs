@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::queue::Batch;
-use super::{Context, Origin, Outcome, queue, reply, tasks};
+use super::{Context, Origin, Outcome, files, queue, reply, tasks};
 use crate::model::ClientId;
 use crate::model::options::opt;
 use crate::script::{self, CONVERSION_ADVICE, Place};
@@ -69,15 +69,21 @@ pub(super) fn queue_startup(cx: &mut Context, first_client: Option<ClientId>, fi
     queue::enqueue(cx, Batch::action(Origin::default(), finish));
 }
 
-fn load(cx: &mut Context, mut files: Vec<String>) -> Outcome {
-    let as_tmux = cx.model.server.as_tmux;
-    let were_given = !files.is_empty();
-    if !were_given {
-        let folders = UserFolders { home: cx.host.home_of(""), config: cx.host.config_folder() };
-        files = default_files(as_tmux, &folders, |file| {
-            !cx.host.find_files(&glob::Pattern::escape(file)).is_empty()
-        });
+fn load(cx: &mut Context, given: Vec<String>) -> Outcome {
+    if !given.is_empty() {
+        return run_startup_files(cx, given, true);
     }
+    let as_tmux = cx.model.server.as_tmux;
+    let folders = UserFolders { home: cx.host.home_of(""), config: cx.host.config_folder() };
+    files::ask(
+        cx,
+        move |system| default_files(as_tmux, &folders, |file| system.exists(file)),
+        |cx, found| run_startup_files(cx, found, false),
+    )
+}
+
+fn run_startup_files(cx: &mut Context, files: Vec<String>, were_given: bool) -> Outcome {
+    let as_tmux = cx.model.server.as_tmux;
     if let Some(file) = files.iter().rfind(|file| file.ends_with("tmux.conf")).filter(|_| !as_tmux) {
         cx.model.options.set(opt::TMUX_COMPAT, true);
         if !were_given {

@@ -3,11 +3,17 @@
 //!
 //! Who waits for whom is kept in the model, so that the watching can begin again after an upgrade or a crash.
 
+use std::time::Duration;
+
+use super::tasks::{self, Promise};
 use super::watch::{Condition, Seen};
 use super::{CommandError, Context, Outcome, Wait, naming, spawn, watch};
 use crate::grid::text::sanitize;
 use crate::model::{Event, PaneId, SessionId, Waiter};
-use crate::plan::{NewPane, SessionPlan, SharedWindows};
+use crate::plan::{NewPane, PanePlan, SessionPlan, SharedWindows};
+
+/// A session with no more panes than this is started in one turn, so that nobody sees a part of it.
+const UNBROKEN_PANES: usize = 8;
 
 /// A pane whose program could not be started.
 pub struct StartFailure {
@@ -16,32 +22,101 @@ pub struct StartFailure {
     pub error: CommandError,
 }
 
-/// Makes the whole session, or leaves no trace of it. `start` is given each pane that waits for no other.
-pub fn open(
-    cx: &mut Context,
-    plan: &SessionPlan,
-    shared: &mut SharedWindows,
-    start: impl Fn(&mut Context, &NewPane, SessionId) -> Outcome,
-) -> Result<SessionId, StartFailure> {
-    let earlier_events = cx.model.outbox.events.len();
-    let caller = cx.caller().map(|caller| caller.id);
-    let (session, panes) = plan.build(cx.model, caller, shared);
-    // The waits are in place before any program can print.
-    for pane in &panes {
-        register_wait(cx, pane, &panes);
-    }
-    for (place, pane) in panes.iter().enumerate() {
-        if pane.plan.recipe.wait_for.is_none()
-            && let Err(error) = start(cx, pane, session)
-        {
-            cx.model.kill_session(session);
-            cx.model.outbox.events.truncate(earlier_events);
-            return Err(StartFailure { place, error });
+/// A session whose panes have been made, and are being started.
+pub struct Opening {
+    session: SessionId,
+    panes: Vec<(PaneId, PanePlan)>,
+    /// The place in `panes` of the next to start.
+    next: usize,
+    /// How many events there were before it, while none of its own has been announced.
+    earlier_events: Option<usize>,
+}
+
+pub type Opened = Result<SessionId, StartFailure>;
+
+impl Opening {
+    pub fn new(cx: &mut Context, plan: &SessionPlan, shared: &mut SharedWindows) -> Self {
+        let earlier_events = Some(cx.model.outbox.events.len());
+        let caller = cx.caller().map(|caller| caller.id);
+        let (session, panes) = plan.build(cx.model, caller, shared);
+        // The waits are in place before any program can print.
+        for pane in &panes {
+            register_wait(cx, pane, &panes);
         }
-        naming::rename_soon(cx, cx.model[pane.id].window);
+        let panes = panes.into_iter().map(|pane| (pane.id, pane.plan.clone())).collect();
+        Self { session, panes, next: 0, earlier_events }
     }
-    cx.model.announce(Event::SessionCreated, session);
-    Ok(session)
+
+    /// Starts the whole session, over as many turns as that takes, or removes it. `start` is given each pane that
+    /// waits for no other. `finish` runs next, even if the caller has left, and `rest` is the rest of the command.
+    pub fn start<T: 'static>(
+        mut self,
+        cx: &mut Context,
+        start: impl Fn(&mut Context, &NewPane, SessionId) -> Outcome + 'static,
+        finish: impl FnOnce(&mut Context, Opened) -> T + 'static,
+        rest: impl FnOnce(&mut Context, T) -> Outcome + 'static,
+    ) -> Outcome {
+        if let Some(opened) = self.start_slice(cx, &start) {
+            let result = finish(cx, opened);
+            return rest(cx, result);
+        }
+        let promise = tasks::promise(cx, Wait::Block, rest);
+        self.go_on_later(cx, start, finish, promise);
+        Ok(())
+    }
+
+    fn go_on_later<T: 'static>(
+        mut self,
+        cx: &mut Context,
+        start: impl Fn(&mut Context, &NewPane, SessionId) -> Outcome + 'static,
+        finish: impl FnOnce(&mut Context, Opened) -> T + 'static,
+        promise: Promise<T>,
+    ) {
+        self.earlier_events = None;
+        tasks::after(cx, Wait::Background, Duration::ZERO, move |cx| {
+            match self.start_slice(cx, &start) {
+                Some(opened) => {
+                    let result = finish(cx, opened);
+                    cx.tasks.fulfil(promise, result);
+                }
+                None => self.go_on_later(cx, start, finish, promise),
+            }
+            Ok(())
+        });
+    }
+
+    /// Returns nothing if the turn is over first.
+    fn start_slice(
+        &mut self,
+        cx: &mut Context,
+        start: &impl Fn(&mut Context, &NewPane, SessionId) -> Outcome,
+    ) -> Option<Opened> {
+        let session = self.session;
+        if !cx.model.sessions.contains_key(&session) {
+            return Some(Err(StartFailure { place: self.next, error: "the session has been killed".into() }));
+        }
+        while let Some(&(id, ref plan)) = self.panes.get(self.next) {
+            // Between slices, a user may have killed the pane or started it.
+            if cx.model.panes.get(&id).is_some_and(|pane| pane.process.is_none() && pane.death.is_none()) {
+                if plan.recipe.wait_for.is_none()
+                    && let Err(error) = start(cx, &NewPane { id, plan }, session)
+                {
+                    cx.model.kill_session(session);
+                    if let Some(count) = self.earlier_events {
+                        cx.model.outbox.events.truncate(count);
+                    }
+                    return Some(Err(StartFailure { place: self.next, error }));
+                }
+                naming::rename_soon(cx, cx.model[id].window);
+            }
+            self.next += 1;
+            if self.panes.len() > UNBROKEN_PANES && self.next < self.panes.len() && cx.host.is_slice_over() {
+                return None;
+            }
+        }
+        cx.model.announce(Event::SessionCreated, session);
+        Some(Ok(session))
+    }
 }
 
 /// If `pane` waits for one of `panes`, tells that one, and says so in the waiting pane.

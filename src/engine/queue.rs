@@ -19,8 +19,8 @@ const MAX_DEPTH: usize = 200;
 /// How deep files may source files.
 const MAX_FILE_DEPTH: u8 = 50;
 
-/// How many steps a queue takes in a turn however long they last. Users count on nothing coming between the few
-/// commands of a binding or a command line, such as the end of a program that the first has started.
+/// How many steps a queue that was empty takes in one turn, however long they last. Users count on nothing coming
+/// between the few commands of a binding or a command line.
 const UNBROKEN_STEPS: usize = 12;
 
 pub type QueuedClosure = Box<dyn FnOnce(&mut Context) -> Outcome>;
@@ -139,9 +139,10 @@ pub struct Queue {
     blocked: Option<Blocked>,
     /// It has been given work, and has not yet said [`NextWork::Finished`].
     is_active: bool,
-    /// When the turn in which it last ran began, and how many steps it took then.
+    /// When the turn in which it last ran began.
     last_turn: Option<Instant>,
-    steps_in_turn: usize,
+    /// How many steps it has taken since it was empty.
+    steps: usize,
 }
 
 impl Queue {
@@ -151,14 +152,12 @@ impl Queue {
 
     /// Whether it has had its share of the turn that began at `turn`, should that be running out.
     pub(super) fn has_had_share(&self, turn: Instant) -> bool {
-        self.last_turn == Some(turn) && self.steps_in_turn >= UNBROKEN_STEPS
+        self.last_turn == Some(turn) && self.steps >= UNBROKEN_STEPS
     }
 
     pub(super) fn count_step(&mut self, turn: Instant) {
-        if self.last_turn.replace(turn) != Some(turn) {
-            self.steps_in_turn = 0;
-        }
-        self.steps_in_turn += 1;
+        self.last_turn = Some(turn);
+        self.steps += 1;
     }
 
     /// How many batches it has yet to finish.

@@ -19,6 +19,13 @@ impl Engine {
         self.model.clock.advance(now);
     }
 
+    /// Whether a script has given way to the event loop, and goes on in the next turn.
+    pub fn has_paused_script(&self) -> bool {
+        let is_loading = self.server.startup.is_loading;
+        self.server.queue.can_run()
+            || (!is_loading && self.clients.iter().any(|(_, state)| state.queue.can_run()))
+    }
+
     /// The model now lives in another process.
     pub fn set_server_pid(&mut self, pid: u32) {
         self.model.server.pid = pid;

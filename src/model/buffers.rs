@@ -5,12 +5,15 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+/// A buffer with more than this is left out when the model is saved, and is saved by itself.
+const LARGE_BYTES: usize = 16 << 10;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Buffer {
     pub name: String,
     /// Never empty.
-    #[serde(with = "crate::grid::as_base64")]
+    #[serde(with = "crate::grid::as_base64", skip_serializing_if = "is_large")]
     pub data: Arc<[u8]>,
     /// Seconds since the epoch.
     pub created: i64,
@@ -39,6 +42,10 @@ impl Buffer {
         }
         sample
     }
+}
+
+fn is_large(data: &[u8]) -> bool {
+    data.len() > LARGE_BYTES
 }
 
 fn octal(byte: u8) -> String {
@@ -82,6 +89,17 @@ impl Buffers {
 
     pub fn get(&self, name: &str) -> Option<&Buffer> {
         self.iter().find(|buffer| buffer.name == name)
+    }
+
+    /// Those whose data is not saved with the model.
+    pub fn large(&self) -> impl Iterator<Item = &Buffer> {
+        self.iter().filter(|buffer| is_large(&buffer.data))
+    }
+
+    /// Once the large buffers of a saved model have been given their data, drops any that has none.
+    pub fn finish_loading(&mut self) {
+        self.stack.retain(|buffer| !buffer.data.is_empty());
+        self.changes.clear();
     }
 
     /// The buffer that is meant when none is named.
@@ -152,6 +170,25 @@ impl Buffers {
         let at = self.iter().position(|buffer| buffer.name == name)?;
         self.changes.push(BufferChange::Deleted(name.to_owned()));
         self.stack.remove(at)
+    }
+
+    /// Deletes the oldest automatic buffers until those left have at most `limit` bytes, but never the newest.
+    pub fn trim_to_bytes(&mut self, limit: u64) {
+        let mut total = 0;
+        let mut surplus = Vec::new();
+        for (index, buffer) in self.iter().filter(|buffer| buffer.automatic).enumerate() {
+            total += buffer.data.len() as u64;
+            if index > 0 && total > limit {
+                surplus.push(buffer.name.clone());
+            }
+        }
+        for name in surplus.iter().rev() {
+            self.delete(name);
+        }
+    }
+
+    pub fn has_changes(&self) -> bool {
+        !self.changes.is_empty()
     }
 
     /// What has happened since this was last called.

@@ -4,6 +4,7 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 use super::buffers::BufferChange;
+use super::options::opt;
 use super::{Model, Subject, Timestamp};
 
 macro_rules! events {
@@ -117,6 +118,9 @@ impl Model {
     /// Announces what could not be announced as it happened: changes to buffers, which know nothing of the
     /// model, and new panes, which were not in their windows yet and might have been taken back.
     pub fn announce_pending(&mut self) {
+        if self.buffers.has_changes() {
+            self.buffers.trim_to_bytes(self.options.get(opt::BUFFER_BYTES_LIMIT).into());
+        }
         for change in self.buffers.take_changes() {
             let event = match change {
                 BufferChange::Changed(buffer_name) => Event::BufferChanged { buffer_name },

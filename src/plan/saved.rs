@@ -80,6 +80,8 @@ pub struct Restored {
     pub windows: BTreeMap<Timestamp, SharedWindows>,
     /// The name that each saved group has now.
     pub groups: BTreeMap<(Timestamp, String), String>,
+    /// The names of the sessions that are being rebuilt.
+    pub under_way: BTreeSet<(Timestamp, String)>,
 }
 
 impl SavedSession {

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use super::runtime_files::{RuntimeFiles, VariableMap};
 use crate::engine::{AGENT_VARIABLE, Engine};
 use crate::model::ClientId;
+use crate::sys::errand;
 
 #[derive(Default)]
 pub struct AgentLink {
@@ -44,7 +45,9 @@ impl AgentLink {
 pub fn add_link(files: &RuntimeFiles, variables: &mut VariableMap) -> io::Result<()> {
     let link = link(files)?;
     let own = variables.get(AGENT_VARIABLE).and_then(|path| live_socket(path.as_ref()));
-    if let (Some(own), None) = (own, live_socket(&link)) {
+    if let Some(own) = own
+        && live_socket(&link).is_none()
+    {
         point(&link, &own)?;
     }
     variables.insert(AGENT_VARIABLE.into(), link.to_string_lossy().into_owned());
@@ -57,7 +60,11 @@ fn link(files: &RuntimeFiles) -> io::Result<PathBuf> {
 
 /// The socket that `path` leads to. Links are resolved, so that those of two servers cannot form a loop.
 fn live_socket(path: &Path) -> Option<PathBuf> {
-    path.canonicalize().ok().filter(|real| real.metadata().is_ok_and(|found| found.file_type().is_socket()))
+    let path = path.to_owned();
+    errand::look_up(move || {
+        let real = path.canonicalize().ok()?;
+        real.metadata().ok()?.file_type().is_socket().then_some(real)
+    })
 }
 
 fn point(link: &Path, agent: &Path) -> io::Result<()> {

@@ -2,6 +2,7 @@
 
 use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
+use std::time::Duration;
 
 use nix::sys::signal::Signal;
 
@@ -17,6 +18,10 @@ const READ_BYTES_MAX: usize = 16 << 10;
 
 /// The most that is read after a program has ended, in case others go on writing to its terminal.
 const BYTES_AFTER_EXIT_MAX: usize = 1 << 20;
+
+/// How long the end of a program waits for a script that is running in slices. The script's next line may well be
+/// about the pane that its last has made, as `set remain-on-exit` is.
+const SCRIPT_WAIT_MAX: Duration = Duration::from_secs(1);
 
 /// What ends a synchronized update.
 const END_OF_UPDATE: &[u8] = b"\x1b[?2026l";
@@ -194,8 +199,13 @@ impl Server {
             pending.bytes_read += bytes;
         }
         if !is_blocked(self.engine.model(), pane) {
-            self.report_exit(pane, pending.exit);
-        } else if let Some(pty) = self.host.ptys.get_mut(pane) {
+            let waited = self.now() - *pending.ready_at.get_or_insert(self.now());
+            if waited >= SCRIPT_WAIT_MAX || !self.engine.has_paused_script() {
+                return self.report_exit(pane, pending.exit);
+            }
+            self.host.schedule.block(pane);
+        }
+        if let Some(pty) = self.host.ptys.get_mut(pane) {
             pty.pending_exit = Some(pending);
         }
     }

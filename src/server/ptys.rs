@@ -5,6 +5,7 @@ use std::io;
 use std::os::fd::AsFd;
 use std::path::Path;
 use std::rc::Rc;
+use std::time::Instant;
 
 use mio::Registry;
 use nix::errno::Errno;
@@ -47,6 +48,8 @@ pub struct PendingExit {
     pub exit: Exit,
     /// How much has been read since.
     pub bytes_read: usize,
+    /// When the engine could first have been told.
+    pub ready_at: Option<Instant>,
 }
 
 pub struct Ptys {
@@ -159,7 +162,7 @@ impl Ptys {
         if let Some(pid) = pty.pid.take() {
             self.by_pid.remove(&pid);
         }
-        pty.pending_exit.get_or_insert(PendingExit { exit, bytes_read: 0 });
+        pty.pending_exit.get_or_insert(PendingExit { exit, bytes_read: 0, ready_at: None });
     }
 
     pub fn resize(&self, pane: PaneId, size: Size, cell: Size) {

@@ -3,6 +3,7 @@
 
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -80,6 +81,19 @@ impl<T: Send + 'static> Errand<T> {
         }
         self.wait(Duration::ZERO)
     }
+}
+
+/// For a look-up that the caller can do without: the answer, if it comes as fast as a working file system gives one.
+pub fn look_up<T: Send + 'static>(work: impl FnOnce() -> Option<T> + Send + 'static) -> Option<T> {
+    /// Nobody waits for these, so only a limit stops their threads from piling up on a dead mount.
+    const MAX_UNDER_WAY: usize = 64;
+    static UNDER_WAY: AtomicUsize = AtomicUsize::new(0);
+    if UNDER_WAY.load(Relaxed) >= MAX_UNDER_WAY {
+        return None;
+    }
+    UNDER_WAY.fetch_add(1, Relaxed);
+    let count_down = || _ = UNDER_WAY.fetch_sub(1, Relaxed);
+    Errand::start_and_notify(|| Ok(work()), count_down).wait_briefly()?.ok()?
 }
 
 /// The thread has every signal blocked, so that none is left to one that is stuck.

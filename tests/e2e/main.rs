@@ -25,6 +25,7 @@ mod reference;
 mod sessions;
 mod shell_integration;
 mod ssh;
+mod stalls;
 mod targets;
 mod text;
 mod waiting;

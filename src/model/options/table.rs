@@ -36,6 +36,9 @@ macro_rules! options {
 options! {
     BACKSPACE: Server Key = "backspace", "C-?",
         "The key whose code panes are sent for Backspace.";
+    BUFFER_BYTES_LIMIT: Server u32 = "buffer-bytes-limit", "268435456",
+        "How many bytes the automatically named paste buffers may have together. The oldest go first, and the \
+         newest is always kept." .within(1, u32::MAX) .ours();
     BUFFER_LIMIT: Server u32 = "buffer-limit", "50",
         "How many automatically named paste buffers are kept." .within(1, i32::MAX as u32);
     COMMAND_ALIAS: Server Array<str> = "command-alias",

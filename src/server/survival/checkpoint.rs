@@ -1,8 +1,10 @@
 //! The checkpoint: all that a new server needs, kept up to date in shared memory.
 //!
-//! The first word of the file points at the root, which points at the model and at each pane's
-//! contents. These are LZ4-compressed JSON, but for blocks of history, which are stored as they are.
+//! The first word of the file points at the root, which points at the model, at each pane's contents and at
+//! large buffers. These are LZ4-compressed JSON, but for blocks of history and buffers, which are stored as they are.
 //! Moving that word is what commits a checkpoint.
+
+mod buffers;
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -13,13 +15,17 @@ use std::time::{Duration, Instant};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use self::buffers::{BufferCopies, BufferExtents};
 use super::heap::{CheckpointBytes, FileExtent, Heap};
 use super::{Activity, CrashGuard};
 use crate::emulator::Terminal;
 use crate::model::{Model, Pane, PaneId};
 
 /// Goes up only when an older build could not make sense of what this one writes.
-pub const VERSION: u32 = 1;
+const VERSION: u32 = 2;
+
+/// A checkpoint with no large buffer says that it has this version, so that older builds can still read it.
+const VERSION_WITHOUT_BUFFERS: u32 = 1;
 
 /// How long after a change it is saved.
 const SAVE_DELAY: Duration = Duration::from_secs(1);
@@ -38,6 +44,7 @@ pub(super) struct Root {
     release: String,
     model: FileExtent,
     panes: BTreeMap<PaneId, FileExtent>,
+    buffers: BufferExtents,
     /// Only in the checkpoint that an upgrade hands over.
     handover: Option<FileExtent>,
 }
@@ -82,6 +89,9 @@ pub struct LoadedCheckpoint<H> {
 pub struct Inventory {
     model: Option<FileExtent>,
     panes: BTreeMap<PaneId, PaneRecords>,
+    buffers: BufferCopies,
+    /// Which of those copies the saved model has, and by what names.
+    model_buffers: BufferExtents,
     /// What the committed checkpoint still needs and the next will not.
     superseded: Vec<FileExtent>,
 }
@@ -126,7 +136,8 @@ pub fn load<H: DeserializeOwned>(
     let handover = root.handover.map(|extent| unpack(source, extent)).transpose()?;
 
     let superseded = root.handover.into_iter().chain([at]).collect();
-    let mut inventory = Inventory { model: Some(root.model), panes: BTreeMap::new(), superseded };
+    let buffers = BufferCopies::load(source, root.buffers, &mut model.buffers);
+    let mut inventory = Inventory { model: Some(root.model), buffers, superseded, ..Inventory::default() };
     let mut damaged = Vec::new();
     for (&id, pane) in &mut model.panes {
         pane.terminal = Terminal::new(pane.rect.size(), 0);
@@ -169,14 +180,17 @@ pub struct Checkpoints {
     model_revision: Option<u64>,
     /// The panes for whose prompts the saved model has keys waiting.
     holding_keys: Vec<PaneId>,
+    /// The last checkpoint's version, if it has a handover. That is the version that a new binary has checked.
+    checked_version: Option<u32>,
 }
 
 impl Checkpoints {
     /// Takes over the file, of which only what `inventory` lists is kept.
     pub fn new(memory: File, inventory: Inventory) -> Self {
-        let panes = inventory.panes.values().flat_map(PaneRecords::extents);
+        let records =
+            inventory.panes.values().flat_map(PaneRecords::extents).chain(inventory.buffers.extents());
         let heap =
-            Heap::new(memory, panes.chain(inventory.model).chain(inventory.superseded.iter().copied()));
+            Heap::new(memory, records.chain(inventory.model).chain(inventory.superseded.iter().copied()));
         if inventory.model.is_none() {
             let _ = heap.file.write_all_at(&[0; HEADER.length as usize], HEADER.at);
         }
@@ -188,6 +202,7 @@ impl Checkpoints {
             next_due: None,
             model_revision: None,
             holding_keys: Vec::new(),
+            checked_version: None,
         }
     }
 
@@ -207,13 +222,23 @@ impl Checkpoints {
     /// Does a slice of the work, and says whether that finished a checkpoint. A failure leaves the last one.
     pub fn advance(&mut self, model: &Model, guard: &CrashGuard) -> io::Result<bool> {
         let mut unsaved = self.unsaved.take().unwrap_or_else(|| self.changed_panes(model));
-        let result = self.save_panes(model, &mut unsaved, SLICE_BYTES, guard);
-        if result.is_ok() && !unsaved.is_empty() {
+        let result = self.save_slice(model, &mut unsaved, guard);
+        if matches!(result, Ok(false)) {
             self.unsaved = Some(unsaved);
             return Ok(false);
         }
         self.due = self.next_due.take();
-        result.and_then(|()| self.commit(model, None)).map(|()| true)
+        result.and_then(|_| self.commit(model, None)).map(|()| true)
+    }
+
+    /// Says whether nothing is left to save but the model.
+    fn save_slice(&mut self, model: &Model, panes: &mut Vec<PaneId>, guard: &CrashGuard) -> io::Result<bool> {
+        let mut budget = SLICE_BYTES;
+        if !self.inventory.buffers.save(&model.buffers, &mut self.heap, &mut budget)? {
+            return Ok(false);
+        }
+        self.save_panes(model, panes, budget, guard)?;
+        Ok(panes.is_empty())
     }
 
     /// Makes a whole checkpoint at once.
@@ -324,11 +349,14 @@ impl Checkpoints {
     }
 
     fn commit(&mut self, model: &Model, handover: Option<FileExtent>) -> io::Result<()> {
-        let Inventory { panes, superseded, model: saved_model } = &mut self.inventory;
+        let Inventory { panes, buffers, model_buffers, superseded, model: saved_model } = &mut self.inventory;
         if self.model_revision != Some(model.revision) {
             // A command that panicked may have left it half changed. The last good one is worth more.
             model.check().map_err(io::Error::other)?;
+            let mut budget = usize::MAX;
+            buffers.save(&model.buffers, &mut self.heap, &mut budget)?;
             superseded.extend(saved_model.replace(self.heap.store(&pack(model)?)?));
+            *model_buffers = buffers.keep_only(&model.buffers, superseded);
             self.model_revision = Some(model.revision);
             let holding = model.panes.values().filter(|pane| !pane.held_keys.is_empty());
             self.holding_keys = holding.map(|pane| pane.id).collect();
@@ -336,11 +364,18 @@ impl Checkpoints {
         for (_, gone) in panes.extract_if(.., |id, _| !model.panes.contains_key(id)) {
             superseded.extend(gone.extents());
         }
+        let version = if model_buffers.is_empty() { VERSION_WITHOUT_BUFFERS } else { VERSION };
+        let checked = std::mem::replace(&mut self.checked_version, handover.map(|_| version));
+        if handover.is_some() && checked.is_some_and(|checked| checked < version) {
+            superseded.extend(handover);
+            return Err(io::Error::other("the state has changed since it was checked, so try again"));
+        }
         let root = Root {
-            version: VERSION,
+            version,
             release: crate::VERSION.into(),
             model: saved_model.unwrap_or_default(),
             panes: panes.iter().filter_map(|(&id, saved)| Some((id, saved.contents?))).collect(),
+            buffers: model_buffers.clone(),
             handover,
         };
         let root = self.heap.store(&pack(&root)?)?;

@@ -8,8 +8,10 @@ use crate::harness::*;
 const SHAPE: &str = "list-panes -a -F '#S #I #W #{window_active} #{window_zoomed_flag} #{window_linked} #P \
     #{pane_active} #{pane_left},#{pane_top} #{pane_width}x#{pane_height} #{pane_current_path} #{pane_start_command}'";
 
+/// The sessions' file, and the text of every pane.
 fn saved(mux: &Mux) -> String {
-    mux.state_file("sessions.json").and_then(|path| fs::read_to_string(path).ok()).unwrap_or_default()
+    let texts = glob::glob(&mux.path(".local/state/transom/*/text/*[0-9]")).unwrap().flatten();
+    texts.chain(mux.state_file("sessions.json")).filter_map(|path| fs::read_to_string(path).ok()).collect()
 }
 
 #[track_caller]
