@@ -49,15 +49,6 @@ pub trait Host: System {
     /// Whether this turn of the event loop has lasted so long that work should go on in the next.
     fn is_slice_over(&self) -> bool;
 
-    /// The files that match a glob pattern, sorted.
-    fn find_files(&self, pattern: &str) -> Vec<String>;
-
-    /// Whether `path` is the full path of a program that can be run, and not of this one.
-    fn is_shell(&self, path: &str) -> bool;
-
-    /// Whether a program can be started in the folder with this full path.
-    fn is_folder(&self, path: &str) -> bool;
-
     /// The data of an image that a pane has named instead of sending. Every failure looks the same.
     fn read_image(&mut self, file: &ImageFile) -> Option<Vec<u8>>;
 

@@ -335,18 +335,6 @@ impl Host for SystemHost {
         self.turn.is_slice_over()
     }
 
-    fn find_files(&self, pattern: &str) -> Vec<String> {
-        sys::files::find(pattern)
-    }
-
-    fn is_shell(&self, path: &str) -> bool {
-        is_shell(path)
-    }
-
-    fn is_folder(&self, path: &str) -> bool {
-        LocalFiles.is_folder(path)
-    }
-
     fn read_image(&mut self, file: &ImageFile) -> Option<Vec<u8>> {
         sys::images::read(file)
     }

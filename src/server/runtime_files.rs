@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use super::places;
 use crate::emulator::{TERMINFO_BASE, TERMINFO_NAME, compile_terminfo};
-use crate::sys::{executable, files, locale, spawn, terminfo};
+use crate::sys::{errand, executable, files, locale, spawn, terminfo};
 
 pub type VariableMap = BTreeMap<String, String>;
 
@@ -66,8 +66,11 @@ impl RuntimeFiles {
     /// Makes `tmux` mean this program, unless it does already.
     pub fn add_shim(&self, variables: &mut VariableMap) -> io::Result<()> {
         let path = variables.get("PATH").map_or("/usr/bin:/bin", String::as_str);
-        let found = spawn::find_in_path("tmux", path.as_ref(), Path::new("/"));
-        if found.and_then(|tmux| tmux.canonicalize().ok()).as_ref() != Some(&self.executable) {
+        let searched = path.to_owned();
+        let found = errand::look_up(move || {
+            spawn::find_in_path("tmux", searched.as_ref(), Path::new("/"))?.canonicalize().ok()
+        });
+        if found.as_ref() != Some(&self.executable) {
             let path = format!("{}:{path}", self.shim_folder()?.display());
             variables.insert("PATH".into(), path);
         }

@@ -94,20 +94,11 @@ impl Host for Idle {
     fn backlog(&self, _: ClientId) -> usize {
         0
     }
-    fn find_files(&self, _: &str) -> Vec<String> {
-        Vec::new()
-    }
     fn read_image(&mut self, _: &crate::emulator::ImageFile) -> Option<Vec<u8>> {
         None
     }
     fn saved_sessions(&mut self) -> &mut Vec<SavedSession> {
         &mut self.0
-    }
-    fn is_shell(&self, _: &str) -> bool {
-        true
-    }
-    fn is_folder(&self, _: &str) -> bool {
-        true
     }
     fn config_folder(&self) -> Option<String> {
         None

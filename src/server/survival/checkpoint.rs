@@ -24,8 +24,8 @@ use crate::model::{Model, Pane, PaneId};
 /// Goes up only when an older build could not make sense of what this one writes.
 const VERSION: u32 = 2;
 
-/// A checkpoint with no large buffer says that it has this version, so that older builds can still read it.
-const VERSION_WITHOUT_BUFFERS: u32 = 1;
+/// A checkpoint with no large buffer and no long input says that it has this version, so that older builds can still read it.
+const FIRST_VERSION: u32 = 1;
 
 /// How long after a change it is saved.
 const SAVE_DELAY: Duration = Duration::from_secs(1);
@@ -47,6 +47,8 @@ pub(super) struct Root {
     buffers: BufferExtents,
     /// Only in the checkpoint that an upgrade hands over.
     handover: Option<FileExtent>,
+    /// With a handover: panes' unread input that is too long to be in it, as it is.
+    input: BTreeMap<PaneId, FileExtent>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -94,6 +96,8 @@ pub struct Inventory {
     model_buffers: BufferExtents,
     /// What the committed checkpoint still needs and the next will not.
     superseded: Vec<FileExtent>,
+    /// The long input that came with a handover, until it is taken.
+    input: BTreeMap<PaneId, Vec<u8>>,
 }
 
 fn pack(value: &impl Serialize) -> io::Result<Vec<u8>> {
@@ -135,9 +139,15 @@ pub fn load<H: DeserializeOwned>(
     model.check()?;
     let handover = root.handover.map(|extent| unpack(source, extent)).transpose()?;
 
-    let superseded = root.handover.into_iter().chain([at]).collect();
+    let mut input = BTreeMap::new();
+    for (&pane, &extent) in &root.input {
+        input.insert(pane, source.fetch(extent).map_err(|error| error.to_string())?);
+    }
+
+    let superseded = root.handover.into_iter().chain(root.input.into_values()).chain([at]).collect();
     let buffers = BufferCopies::load(source, root.buffers, &mut model.buffers);
-    let mut inventory = Inventory { model: Some(root.model), buffers, superseded, ..Inventory::default() };
+    let mut inventory =
+        Inventory { model: Some(root.model), buffers, superseded, input, ..Inventory::default() };
     let mut damaged = Vec::new();
     for (&id, pane) in &mut model.panes {
         pane.terminal = Terminal::new(pane.rect.size(), 0);
@@ -182,6 +192,8 @@ pub struct Checkpoints {
     holding_keys: Vec<PaneId>,
     /// The last checkpoint's version, if it has a handover. That is the version that a new binary has checked.
     checked_version: Option<u32>,
+    /// The long input for the next checkpoint's handover.
+    handed_input: BTreeMap<PaneId, FileExtent>,
 }
 
 impl Checkpoints {
@@ -203,6 +215,7 @@ impl Checkpoints {
             model_revision: None,
             holding_keys: Vec::new(),
             checked_version: None,
+            handed_input: BTreeMap::new(),
         }
     }
 
@@ -239,6 +252,18 @@ impl Checkpoints {
         }
         self.save_panes(model, panes, budget, guard)?;
         Ok(panes.is_empty())
+    }
+
+    /// Adds a pane's unread input to the next checkpoint, which is to have a handover.
+    pub fn add_long_input(&mut self, pane: PaneId, bytes: &[u8]) -> io::Result<()> {
+        let extent = self.heap.store(bytes)?;
+        self.inventory.superseded.extend(self.handed_input.insert(pane, extent));
+        Ok(())
+    }
+
+    /// The long input in the checkpoint that this server started from.
+    pub fn take_long_input(&mut self) -> BTreeMap<PaneId, Vec<u8>> {
+        std::mem::take(&mut self.inventory.input)
     }
 
     /// Makes a whole checkpoint at once.
@@ -349,7 +374,8 @@ impl Checkpoints {
     }
 
     fn commit(&mut self, model: &Model, handover: Option<FileExtent>) -> io::Result<()> {
-        let Inventory { panes, buffers, model_buffers, superseded, model: saved_model } = &mut self.inventory;
+        let Inventory { panes, buffers, model_buffers, superseded, model: saved_model, .. } =
+            &mut self.inventory;
         if self.model_revision != Some(model.revision) {
             // A command that panicked may have left it half changed. The last good one is worth more.
             model.check().map_err(io::Error::other)?;
@@ -364,10 +390,14 @@ impl Checkpoints {
         for (_, gone) in panes.extract_if(.., |id, _| !model.panes.contains_key(id)) {
             superseded.extend(gone.extents());
         }
-        let version = if model_buffers.is_empty() { VERSION_WITHOUT_BUFFERS } else { VERSION };
+        let mut input = std::mem::take(&mut self.handed_input);
+        if handover.is_none() {
+            superseded.extend(std::mem::take(&mut input).into_values());
+        }
+        let version = if model_buffers.is_empty() && input.is_empty() { FIRST_VERSION } else { VERSION };
         let checked = std::mem::replace(&mut self.checked_version, handover.map(|_| version));
         if handover.is_some() && checked.is_some_and(|checked| checked < version) {
-            superseded.extend(handover);
+            superseded.extend(input.into_values().chain(handover));
             return Err(io::Error::other("the state has changed since it was checked, so try again"));
         }
         let root = Root {
@@ -377,6 +407,7 @@ impl Checkpoints {
             panes: panes.iter().filter_map(|(&id, saved)| Some((id, saved.contents?))).collect(),
             buffers: model_buffers.clone(),
             handover,
+            input: input.clone(),
         };
         let root = self.heap.store(&pack(&root)?)?;
         // One small write within a page: death cannot come in the middle of it.
@@ -386,9 +417,9 @@ impl Checkpoints {
         for extent in superseded.drain(..) {
             self.heap.free(extent);
         }
-        // No later checkpoint will need these two.
+        // No later checkpoint will need these.
         superseded.push(root);
-        superseded.extend(handover);
+        superseded.extend(input.into_values().chain(handover));
         Ok(())
     }
 }

@@ -36,6 +36,9 @@ use crate::server::tasks::RunningTask;
 use crate::server::{Server, log};
 use crate::sys::executable;
 
+/// Unread input of more than this goes beside the [`Handover`], and not in it, where it would take seconds to encode.
+const LONG_INPUT: usize = 64 << 10;
+
 /// What is under way, which only an orderly change of servers can keep.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -45,7 +48,7 @@ pub struct Handover {
     /// Who asked for the upgrade.
     caller: Option<ClientId>,
     connections: BTreeMap<u32, HandedConnection>,
-    /// Input that programs have not read yet.
+    /// Input that programs have not read yet, unless it is long.
     input: BTreeMap<PaneId, Vec<u8>>,
     /// The panes that are no longer read.
     silenced: Vec<PaneId>,
@@ -162,7 +165,9 @@ impl Server {
             handover.connections.insert(id, HandedConnection { peer, unsent, restore });
         }
         for (pane, pty) in self.host.ptys.iter() {
-            handover.input.insert(pane, pty.stream.backlog());
+            if pty.stream.unsent.len() <= LONG_INPUT {
+                handover.input.insert(pane, pty.stream.backlog());
+            }
             if pty.silenced {
                 handover.silenced.push(pane);
             }
@@ -179,6 +184,11 @@ impl Server {
     }
 
     fn save_handover(&mut self, handover: &Handover) -> io::Result<()> {
+        for (pane, pty) in self.host.ptys.iter().filter(|(pane, _)| !handover.input.contains_key(pane)) {
+            // To check a checkpoint, it is enough to know that there is some.
+            let bytes = if handover.is_sample { Vec::new() } else { pty.stream.backlog() };
+            self.survival.checkpoints.add_long_input(pane, &bytes)?;
+        }
         self.survival.checkpoints.save(self.engine.model(), Some(handover), &self.survival.crash_guard)
     }
 
@@ -192,7 +202,7 @@ impl Server {
 impl Server {
     /// The first part of step 5. `crash` is how the new binary died, if this is the old one again.
     pub(super) fn take_over(&mut self, handover: Handover, mut lent: Holdings, crash: Option<ExitStatus>) {
-        for (pane, bytes) in handover.input {
+        for (pane, bytes) in handover.input.into_iter().chain(self.survival.checkpoints.take_long_input()) {
             self.host.send_input(pane, &bytes);
         }
         for pane in handover.silenced {
