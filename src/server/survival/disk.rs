@@ -9,11 +9,11 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use nix::sys::signal::Signal;
 use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 
 use self::pane_text::TextChanges;
+use super::shutdown::ShutdownWait;
 use crate::model::options::opt;
 use crate::model::{Exit, Model, Pane, PaneId};
 use crate::plan::PaneActivity;
@@ -28,10 +28,6 @@ const VERSION: u32 = 1;
 /// How long after a change it is saved.
 const SAVE_DELAY: Duration = Duration::from_secs(1);
 
-/// At a shutdown, programs may get their signal a moment before we get ours. For this long after one
-/// has died of a signal, its pane is not forgotten. Many catch it and exit, so any other end gets [`SAVE_DELAY`].
-const SHUTDOWN_WAIT: Duration = Duration::from_secs(2);
-
 /// How long an exit or an upgrade waits for the disk.
 const WRITE_TIMEOUT: Duration = Duration::from_secs(5);
 
@@ -44,13 +40,6 @@ pub enum StopCause {
     Terminated,
     /// Its last program has ended.
     Emptied,
-}
-
-/// Saving is put off, in case what has just ended was the start of a shutdown.
-#[derive(Clone, Copy)]
-struct ShutdownWait {
-    until: Instant,
-    by_signal: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -208,15 +197,7 @@ impl DiskSaver {
 
     /// A pane's program has ended.
     pub fn note_exit(&mut self, exit: Exit, now: Instant) {
-        let signals = [Signal::SIGHUP, Signal::SIGTERM, Signal::SIGKILL];
-        let by_signal = signals.iter().any(|&signal| exit == Exit::Signal(signal as u8));
-        // A series of deaths must not put saving off for ever.
-        if self.wait.is_none_or(|wait| by_signal && !wait.by_signal) {
-            self.wait = Some(ShutdownWait {
-                until: now + if by_signal { SHUTDOWN_WAIT } else { SAVE_DELAY },
-                by_signal,
-            });
-        }
+        self.wait = Some(ShutdownWait::after_exit(self.wait, exit, now));
     }
 
     pub fn deadline(&self) -> Option<Instant> {

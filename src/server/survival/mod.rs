@@ -7,7 +7,7 @@
 //! | `checkpoint`, `heap` | The model and the panes' contents, in shared memory that the keeper holds. |
 //! | `upgrade`, `handover` | Having another binary check the state, and becoming that binary. |
 //! | `recovery`, `crash_guard` | Going on from an earlier server, without whatever kept crashing it. |
-//! | `disk` | The sessions' structure in a file, for after a reboot. |
+//! | `disk`, `shutdown` | The sessions' structure in a file, for after a reboot. |
 //! | `orphans` | Noticing the end of programs that are no child of the server's or the keeper's. |
 //! | `folder_lock` | Keeping the cleaning of `/tmp` away from the shim. |
 //! | `chores` | Keeping all of these up to date as the loop turns. |
@@ -25,6 +25,7 @@ pub(super) mod keeper;
 mod names;
 mod orphans;
 pub(super) mod recovery;
+mod shutdown;
 pub(super) mod upgrade;
 
 use std::collections::BTreeMap;
