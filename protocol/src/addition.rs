@@ -15,6 +15,13 @@ pub(crate) const TAG: u8 = 64;
 pub enum ClientAddition {
     /// The client was run under the name `tmux`. It says so before its command.
     RunAsTmux,
+    /// A client that comes back with a ticket says, before its command, what it has sent to earlier servers.
+    SentBefore {
+        /// The start of a bracketed paste, and not its end.
+        is_pasting: bool,
+        /// In control mode, how many lines it has begun, but for empty ones.
+        lines: u64,
+    },
     /// Something from a later version.
     #[serde(other)]
     Unknown,

@@ -106,6 +106,10 @@ fn an_addition_keeps_its_bytes_and_is_skipped_by_a_peer_without_it() {
     assert_eq!(out, [2, 0, 0, 0, 64, 0]);
     assert_eq!(reader(&out).message(), Ok(Some(ClientMessage::Unknown)));
 
+    let mut sent_before = Vec::new();
+    encode_addition(&ClientAddition::SentBefore { is_pasting: true, lines: 7 }, &mut sent_before).unwrap();
+    assert_eq!(sent_before, [4, 0, 0, 0, 64, 1, 1, 7]);
+
     let from_a_later_version = [3, 0, 0, 0, 64, 77, 1];
     let mut reader = reader(&[&out[..], &from_a_later_version, &wire(&ClientMessage::Resumed)].concat());
     let got: Vec<_> = std::iter::from_fn(|| reader.incoming().unwrap()).collect();

@@ -9,6 +9,7 @@ mod invocation;
 mod link;
 mod logout;
 mod relay;
+mod sent;
 mod ssh;
 mod terminal;
 mod transfer;

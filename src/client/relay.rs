@@ -17,6 +17,7 @@ use transom_protocol::{Bytes, ClientAddition, ClientMessage, Control, Identity, 
 
 use super::connect::Address;
 use super::link::{ServerLink, is_transient};
+use super::sent::{SentKeys, SentLines};
 use super::terminal::{ClientTerminal, Restore};
 use super::transfer::Transfers;
 use super::{ClientResult, Invocation};
@@ -70,6 +71,8 @@ struct Relay<'a> {
     terminal: Option<ClientTerminal>,
     was_attached: bool,
     input_ended: bool,
+    sent_keys: SentKeys,
+    sent_lines: SentLines,
     /// Signals keep their default effect until there is a terminal to restore.
     signals: Option<Signals>,
     transfers: Transfers,
@@ -89,6 +92,8 @@ pub fn run(invocation: &Invocation) -> ClientResult {
         terminal: None,
         was_attached: false,
         input_ended: false,
+        sent_keys: SentKeys::default(),
+        sent_lines: SentLines::default(),
         signals: None,
         transfers: Transfers::default(),
         print_failure: None,
@@ -106,13 +111,20 @@ fn bytes(text: impl Into<OsString>) -> Bytes {
     text.into().into_vec().into()
 }
 
-/// Says who this client is, and gives its command. With a ticket it comes back, and has none.
+/// What a client brings to the server after the one that died.
+struct Comeback {
+    ticket: Bytes,
+    sent: ClientAddition,
+}
+
+/// Says who this client is, and gives its command. One that comes back has none.
 fn introduce(
     stream: UnixStream,
     invocation: &Invocation,
-    ticket: Option<Bytes>,
+    comeback: Option<Comeback>,
 ) -> Result<ServerLink, String> {
-    let command = if ticket.is_some() { Vec::new() } else { invocation.command.iter().map(bytes).collect() };
+    let command =
+        if comeback.is_some() { Vec::new() } else { invocation.command.iter().map(bytes).collect() };
     let entry = |(name, value): (OsString, OsString)| [name.into_vec(), value.into_vec()].join(&b'=').into();
     let identity = Identity {
         pid: std::process::id(),
@@ -126,12 +138,15 @@ fn introduce(
         utf8: invocation.utf8,
         shell_command: invocation.shell_command.as_ref().map(bytes),
         executable: bytes(sys::executable::own_path().unwrap_or_default()),
-        ticket,
+        ticket: comeback.as_ref().map(|comeback| comeback.ticket.clone()),
     };
     let mut link = ServerLink::new(stream).map_err(|error| describe(&error))?;
     link.queue(&ClientMessage::Identify(Box::new(identity)))?;
     if invocation.as_tmux {
         link.queue_addition(&ClientAddition::RunAsTmux)?;
+    }
+    if let Some(comeback) = comeback {
+        link.queue_addition(&comeback.sent)?;
     }
     link.queue(&ClientMessage::Command(command))?;
     Ok(link)
@@ -199,7 +214,11 @@ impl Relay<'_> {
     fn relay_input(&mut self, buffer: &mut [u8]) -> Result<(), Ending> {
         let Some(terminal) = &self.terminal else { return Ok(()) };
         let message = match terminal.input.read(buffer) {
-            Ok(count @ 1..) => ClientMessage::Input(buffer[..count].to_vec().into()),
+            Ok(count @ 1..) if self.invocation.control == Control::Off => {
+                self.sent_keys.note(&buffer[..count]);
+                ClientMessage::Input(buffer[..count].to_vec().into())
+            }
+            Ok(count @ 1..) => ClientMessage::Input(self.sent_lines.note(&buffer[..count]).to_vec().into()),
             Err(error) if is_transient(&error) => return Ok(()),
             _ if self.invocation.control == Control::Off => return Err(Ending::because("lost tty")),
             _ => {
@@ -281,6 +300,8 @@ impl Relay<'_> {
             self.signals = Some(sys::process::catch(&caught).map_err(failed)?);
         }
         if self.terminal.is_none() {
+            // The server reads a terminal that is taken again from a clean start.
+            self.sent_keys = SentKeys::default();
             self.terminal = Some(ClientTerminal::open(self.invocation.control).map_err(failed)?);
         }
         self.was_attached = true;
@@ -342,7 +363,16 @@ impl Relay<'_> {
                 self.address.connect(self.invocation)?
             }
         };
-        self.link = introduce(stream, self.invocation, self.ticket.clone())?;
+        let sent = ClientAddition::SentBefore {
+            is_pasting: self.sent_keys.is_pasting,
+            lines: self.sent_lines.count,
+        };
+        let comeback = self.ticket.clone().map(|ticket| Comeback { ticket, sent });
+        self.link = introduce(stream, self.invocation, comeback)?;
+        if let half_marker @ [_, ..] = self.sent_keys.half_marker() {
+            self.link.queue(&ClientMessage::Input(half_marker.to_vec().into()))?;
+        }
+        self.sent_lines.cut();
         self.transfers = Transfers::default();
         self.input_ended = false;
         Ok(())

@@ -88,6 +88,7 @@ fn is_same(one: &SavedSession, other: &SavedSession) -> bool {
 }
 
 fn forget(cx: &mut Context, saved: &SavedSession) {
+    cx.model.server.unsaved_sessions.push((saved.server, saved.name.clone()));
     cx.host.saved_sessions().retain(|other| !is_same(other, saved));
 }
 

@@ -5,8 +5,8 @@ use std::time::Instant;
 use super::queue::{self, Batch};
 use super::timers::Timer;
 use super::{
-    Context, Engine, Host, Origin, alerts, config, control, dialogs, expiry, focus, input, key_tables,
-    message, modes, mouse, naming, notify, output, run, tasks, watch,
+    Context, Engine, Host, Origin, alerts, config, control, dialogs, expiry, focus, format_jobs, input,
+    key_tables, message, modes, mouse, naming, notify, output, run, tasks, watch,
 };
 use crate::emulator::TerminalAnswer;
 use crate::frame::Frame;
@@ -33,7 +33,12 @@ impl Engine {
     }
 
     /// Acts only if the client has not been sent away in the meantime.
-    fn with_client(&mut self, host: &mut dyn Host, client: ClientId, action: impl FnOnce(&mut Context)) {
+    pub(super) fn with_client(
+        &mut self,
+        host: &mut dyn Host,
+        client: ClientId,
+        action: impl FnOnce(&mut Context),
+    ) {
         if self.model.clients.contains_key(&client) {
             self.act(host, action);
         }
@@ -224,6 +229,7 @@ fn ring(cx: &mut Context, timer: Timer) {
         Timer::Turn(pane) => output::answer_request(cx, pane, TerminalAnswer::Resume),
         Timer::Closed => expiry::expire(cx),
         Timer::Lock => alerts::lock_idle_sessions(cx),
+        Timer::FormatJobs => format_jobs::end_unwanted(cx),
         Timer::Subscriptions(client) => control::check_subscriptions(cx, client),
     }
 }

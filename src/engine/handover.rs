@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::channels::Channels;
 use super::control::Control;
 use super::pipes::Pipe;
-use super::{Context, Engine, Host, Wait, control, pipes, plans, reply, spawn, tasks};
+use super::typing::PasteReceiver;
+use super::{Context, Engine, Host, Wait, control, key_tables, pipes, plans, reply, spawn, tasks};
 use crate::emulator::{TerminalAnswer, TerminalRequest};
 use crate::model::{
     ClientId, ClientKind, Event, Farewell, Model, PaneId, Process, SessionId, TaskId, Timestamp,
@@ -18,6 +19,19 @@ use crate::model::{
 const RECOVERED_SESSION: &str = "recovered";
 
 const INTERRUPTED: &str = "the command was interrupted by an upgrade of the server";
+
+const LOST: &str = "the server died before it had answered this command";
+
+/// How far a client's input has come. An upgrade carries it over, and the client keeps it for a crash.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct InputProgress {
+    /// The table for its next key, as after the prefix.
+    key_table: Option<String>,
+    paste: Vec<PasteReceiver>,
+    /// How many of a control client's lines it has been sent the answers to, if that is known.
+    answered_lines: Option<u64>,
+}
 
 /// What an upgrade keeps of the things that are under way.
 #[derive(Default, Serialize, Deserialize)]
@@ -31,14 +45,25 @@ pub struct Carried {
     /// Commands in the background that had more to do, which the user must be told will not be done.
     #[serde(rename = "sequels")]
     dropped_commands: Vec<String>,
+    /// The running `#()` jobs, which the next server ends, as it starts its own.
+    format_jobs: Vec<TaskId>,
+}
+
+impl Carried {
+    /// Whether this job of the last server is of no use to the next.
+    pub fn is_format_job(&self, job: TaskId) -> bool {
+        self.format_jobs.contains(&job)
+    }
 }
 
 impl Engine {
     /// What the next server needs beside the model.
     pub fn carry(&self) -> Carried {
         let pipes = self.panes.iter().filter_map(|(pane, state)| Some((pane, state.pipe?)));
-        let controls =
-            self.clients.iter().filter_map(|(client, state)| Some((client, state.control.clone()?)));
+        let now = self.model.clock.instant;
+        let controls = self.clients.iter().filter_map(|(client, state)| {
+            Some((client, state.control.as_ref()?.to_carry(&state.queue, now)))
+        });
         Carried {
             pipes: pipes.collect(),
             controls: controls.collect(),
@@ -46,7 +71,44 @@ impl Engine {
             messages: self.model.messages.iter().cloned().collect(),
             channels: self.server.channels.without_waiters(),
             dropped_commands: self.tasks.descriptions().map(String::from).collect(),
+            format_jobs: self.server.format_jobs.tasks(),
         }
+    }
+
+    pub fn input_progress(&self, id: ClientId) -> InputProgress {
+        let (Some(client), Some(state)) = (self.model.clients.get(&id), self.clients.get(id)) else {
+            return InputProgress::default();
+        };
+        InputProgress {
+            // The time for a repeat is too short to be worth keeping.
+            key_table: if client.repeating.is_some() { None } else { client.key_table.clone() },
+            paste: state.paste.clone(),
+            answered_lines: state.control.as_ref().and_then(Control::answered_lines),
+        }
+    }
+
+    /// Goes on with a client's input from where the last server left it.
+    pub fn resume_input(&mut self, host: &mut dyn Host, client: ClientId, progress: InputProgress) {
+        self.with_client(host, client, |cx| {
+            key_tables::set(cx, client, progress.key_table.as_deref());
+            cx.clients.of(client).paste = progress.paste;
+            control::queue_carried_lines(cx, client);
+        });
+    }
+
+    /// A control client has come back after a crash, having sent `lines` in all. Each that had no answer fails.
+    pub fn fail_lost_lines(
+        &mut self,
+        host: &mut dyn Host,
+        client: ClientId,
+        progress: &InputProgress,
+        lines: u64,
+    ) {
+        self.with_client(host, client, |cx| {
+            if cx.model[client].kind == ClientKind::Control {
+                control::fail_lines(cx, client, progress.answered_lines.unwrap_or(lines), lines, LOST);
+            }
+        });
     }
 
     /// Takes on the last server's `jobs`, and returns their new ids. Commands that were waiting for

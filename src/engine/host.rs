@@ -34,6 +34,9 @@ pub trait Host: System {
     /// Loses interest in a task. A job gets what was fed to it, and then the end of its input.
     fn cancel(&mut self, id: TaskId);
 
+    /// Sends SIGTERM to a job and to what it has started.
+    fn terminate(&mut self, id: TaskId);
+
     fn deliver(&mut self, client: ClientId, delivery: Delivery);
 
     /// How many bytes of standard output the client has yet to take.

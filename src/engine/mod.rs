@@ -67,7 +67,7 @@ mod upkeep;
 
 pub use access::AGENT_VARIABLE;
 pub use error::{CommandError, Outcome, number};
-pub use handover::Carried;
+pub use handover::{Carried, InputProgress};
 pub use host::{Delivery, FileSystem, Host, Inquiry, Job, Program, Task};
 pub use origin::Origin;
 pub use state::{ClientState, ClientStates, PaneState, PaneStates, ServerState};

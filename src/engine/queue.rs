@@ -165,6 +165,14 @@ impl Queue {
         self.stack.len() + self.waiting.len()
     }
 
+    /// Whether a control client's running line has commands that have not begun.
+    pub(super) fn has_control_commands_left(&self) -> bool {
+        self.stack.iter().any(|batch| match &batch.work {
+            BatchWork::Script { script, next } => batch.origin.from_control && *next < script.calls().len(),
+            _ => false,
+        })
+    }
+
     pub(super) fn awaited(&self) -> Option<TaskId> {
         self.blocked.as_ref().map(|blocked| blocked.task)
     }

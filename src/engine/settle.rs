@@ -4,8 +4,8 @@ use std::mem::take;
 
 use super::timers::Timer;
 use super::{
-    Context, Delivery, alerts, control, dialogs, expiry, focus, hooks, modes, naming, output, pipes,
-    prompt_history, tasks, terminal_settings, watch,
+    Context, Delivery, alerts, control, dialogs, expiry, focus, format_jobs, hooks, modes, naming, output,
+    pipes, prompt_history, tasks, terminal_settings, watch,
 };
 use crate::model::{Announcement, ClientId, Event, Farewell, PaneId};
 
@@ -106,6 +106,7 @@ fn forget_client(cx: &mut Context, client: ClientId, farewell: Farewell) {
         return;
     }
     control::close(cx, client);
+    format_jobs::end_those_of(cx, client);
     if let Some(task) = cx.clients.of(client).queue.awaited() {
         tasks::abandon(cx, task);
     }

@@ -29,6 +29,8 @@ pub enum Timer {
     /// The pane's terminal does the next slice of its work.
     Turn(PaneId),
     Subscriptions(ClientId),
+    /// A `#()` job whose arguments have changed has had its time to end.
+    FormatJobs,
 }
 
 /// Each timer is set at most once.

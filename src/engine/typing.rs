@@ -1,5 +1,7 @@
 //! What is written to a pane's program: keys, pastes and mouse reports, each in the encoding that it asked for.
 
+use serde::{Deserialize, Serialize};
+
 use super::Context;
 use crate::grid::Point;
 use crate::input::encode::{self, KeySettings};
@@ -8,6 +10,7 @@ use crate::model::options::{ExtendedKeys, ExtendedKeysFormat, opt};
 use crate::model::{Model, PaneId};
 
 /// A pane that a paste is going to, with the modes that it had when the paste began.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PasteReceiver {
     pane: PaneId,
     modes: InputModes,

@@ -99,6 +99,9 @@ pub struct ServerFacts {
     /// It was started under the name `tmux`.
     pub as_tmux: bool,
     pub config_files: Vec<String>,
+    /// The saved sessions that have been restored or forgotten, each by its server's start and its name. The
+    /// next server may find them still on the disk.
+    pub unsaved_sessions: Vec<(Timestamp, String)>,
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]

@@ -10,12 +10,13 @@ use transom_protocol::{
     ClientAddition, ClientMessage, Control, Error, Greeting, Incoming, ServerMessage, encode,
 };
 
-use super::connection::{ConnectionStage, Peer, Ticket, exit};
+use super::connection::{ConnectionStage, Peer, SentBefore, Ticket, exit};
 use super::listener::Accepted;
 use super::stream::Received;
 use super::tasks::{TaskReport, file_error};
 use super::{Server, log, screen};
-use crate::model::{Client, ClientKind, Exit, TaskId};
+use crate::input::InputEvent;
+use crate::model::{Client, ClientId, ClientKind, Exit, TaskId};
 use crate::outer::NOTES_FEATURE;
 use crate::script::stray;
 use crate::sys::socket;
@@ -130,6 +131,9 @@ impl Server {
         let message = loop {
             match connection.peer.reader.incoming()? {
                 Some(Incoming::Addition(ClientAddition::RunAsTmux)) => connection.peer.as_tmux = true,
+                Some(Incoming::Addition(ClientAddition::SentBefore { is_pasting, lines })) => {
+                    connection.peer.sent_before = Some(SentBefore { is_pasting, lines })
+                }
                 Some(Incoming::Addition(_)) => {}
                 Some(Incoming::Message(message)) => break Some(message),
                 None => break None,
@@ -289,5 +293,23 @@ impl Server {
             self.engine.resize_client(&mut self.host, client, size);
         }
         self.engine.reattach(&mut self.host, client, ticket.session, ticket.read_only);
+        self.resume_from_ticket(id, client, ticket);
+    }
+
+    /// The ticket says how far the last server came with the client's input, and the client how far that went.
+    fn resume_from_ticket(&mut self, id: u32, client: ClientId, ticket: Ticket) {
+        let sent = self.host.connections.all.get_mut(&id).and_then(|it| it.peer.sent_before.take());
+        if let Some(sent) = sent {
+            self.engine.fail_lost_lines(&mut self.host, client, &ticket.input, sent.lines);
+        }
+        self.engine.resume_input(&mut self.host, client, ticket.input);
+        let is_pasting = sent.map_or(ticket.is_pasting, |sent| sent.is_pasting);
+        if is_pasting {
+            self.resume_paste(id);
+        }
+        if is_pasting != ticket.is_pasting {
+            let lost_marker = if is_pasting { InputEvent::PasteStart } else { InputEvent::PasteEnd };
+            self.engine.input(&mut self.host, client, lost_marker);
+        }
     }
 }

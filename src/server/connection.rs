@@ -13,7 +13,7 @@ use transom_protocol::{Bytes, Control, Greeting, Identity, Reader, ServerMessage
 
 use super::screen::Screen;
 use super::stream::{EventSource, Stream};
-use crate::engine::Delivery;
+use crate::engine::{Delivery, InputProgress};
 use crate::model::{ClientId, Farewell, SessionId, TaskId};
 use crate::script::stray;
 
@@ -52,6 +52,16 @@ pub struct Peer {
     pub lingers: bool,
     /// It was run under the name `tmux`.
     pub as_tmux: bool,
+    /// Only between a client's saying so and its command. Those of release 0.1.0 do not say.
+    pub sent_before: Option<SentBefore>,
+}
+
+/// What a client that comes back has sent to earlier servers, which may not have read all of it.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct SentBefore {
+    pub is_pasting: bool,
+    pub lines: u64,
 }
 
 /// What a client keeps for us, so that a server that has never heard of it can put it back as it was.
@@ -62,6 +72,9 @@ pub struct Ticket {
     pub read_only: bool,
     /// What would restore its terminal, which shows how that is set up.
     pub restore: Vec<u8>,
+    /// Its terminal is in the middle of a paste.
+    pub is_pasting: bool,
+    pub input: InputProgress,
 }
 
 pub struct Connection {
@@ -275,6 +288,10 @@ impl Connections {
 
     pub fn forget_client(&mut self, client: ClientId) {
         self.by_client.remove(&client);
+    }
+
+    pub fn id_of(&self, client: ClientId) -> Option<u32> {
+        self.by_client.get(&client).copied()
     }
 
     pub fn of(&self, client: ClientId) -> Option<&Connection> {

@@ -306,6 +306,10 @@ impl Host for SystemHost {
         self.clipboard_readers.retain(|&(_, task)| task != id);
     }
 
+    fn terminate(&mut self, id: TaskId) {
+        self.tasks.terminate_job(id);
+    }
+
     fn deliver(&mut self, client: ClientId, delivery: Delivery) {
         let is_last = matches!(delivery, Delivery::Farewell(..));
         if let Some(connection) = self.connections.of_mut(client) {

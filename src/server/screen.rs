@@ -8,6 +8,7 @@ use transom_protocol::{Identity, ServerMessage, WindowSize};
 use super::connection::{Connection, ConnectionStage, Ticket};
 use super::schedule::RecomposeLimit;
 use super::{Server, log};
+use crate::engine::InputProgress;
 use crate::frame::Frame;
 use crate::grid::Size;
 use crate::input::Theme;
@@ -166,11 +167,26 @@ impl Connection {
             session,
             read_only: client.flags.read_only,
             restore: self.screen.as_ref().map(|screen| screen.outer.restore_bytes()).unwrap_or_default(),
+            ..self.ticket.clone().unwrap_or_default()
         });
         self.give_ticket(ticket);
         let outer = &mut self.screen.as_mut()?.outer;
         outer.configure(settings(model, client));
         Some(facts(outer)).filter(|facts| *facts != client.terminal)
+    }
+
+    pub fn is_pasting(&self) -> bool {
+        self.screen.as_ref().is_some_and(|screen| screen.outer.is_pasting())
+    }
+
+    /// Keeps the ticket up to date with the client's input, which moves on without a change of the model.
+    fn follow_input(&mut self, input: InputProgress) {
+        let is_pasting = self.is_pasting();
+        if let Some(ticket) = &self.ticket
+            && (ticket.is_pasting != is_pasting || ticket.input != input)
+        {
+            self.give_ticket(Some(Ticket { is_pasting, input, ..ticket.clone() }));
+        }
     }
 
     fn give_ticket(&mut self, ticket: Option<Ticket>) {
@@ -238,6 +254,13 @@ impl Server {
         self.host.schedule.finish_keys(now);
     }
 
+    /// Has what the terminal sends next taken as the rest of a paste.
+    pub(super) fn resume_paste(&mut self, id: u32) {
+        if let Some(screen) = self.host.connections.all.get_mut(&id).and_then(|it| it.screen.as_mut()) {
+            screen.outer.resume_paste(self.host.now);
+        }
+    }
+
     fn on_terminal_input(&mut self, client: ClientId, input: TerminalInput) {
         let Self { engine, host, .. } = self;
         let outer =
@@ -280,6 +303,9 @@ impl Server {
                 self.on_terminal_input(client, input);
             }
             self.draw(client);
+            if let Some(connection) = self.host.connections.all.get_mut(&id) {
+                connection.follow_input(self.engine.input_progress(client));
+            }
         }
         self.host.connections.all.entry(id).and_modify(|connection| connection.collect_output(now));
     }

@@ -43,6 +43,7 @@ fn first_model(settings: &ServerSettings) -> Model {
         started: model.clock.time,
         as_tmux: settings.as_tmux,
         config_files: Vec::new(),
+        unsaved_sessions: Vec::new(),
     };
     let login_shell = user.map(|user| user.shell.to_string_lossy().into_owned());
     let circumstances = Circumstances { login_shell, is_shell, foreground: settings.foreground };

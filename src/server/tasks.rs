@@ -144,6 +144,12 @@ impl RunningTasks {
         }
     }
 
+    pub fn terminate_job(&self, id: TaskId) {
+        if let Some(pid) = self.running.get(&id).and_then(|task| task.pid) {
+            process::signal_group(pid, Signal::SIGTERM);
+        }
+    }
+
     pub fn cancel(&mut self, id: TaskId) {
         self.files.cancel(id);
         if let Some(task) = self.running.get_mut(&id) {

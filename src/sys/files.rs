@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::fs::{self, DirBuilder, File, OpenOptions};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Read, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
@@ -42,6 +42,17 @@ pub fn without_waiting() -> OpenOptions {
     let mut options = File::options();
     options.custom_flags((OFlag::O_NONBLOCK | OFlag::O_NOCTTY).bits());
     options
+}
+
+/// Reads a file of ours, in whose place a FIFO or a device would never end.
+pub fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
+    let mut file = without_waiting().read(true).open(path)?;
+    if !file.metadata()?.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    let mut bytes = Vec::new();
+    file.read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 pub fn is_fifo(fd: impl AsFd) -> bool {
@@ -127,6 +138,10 @@ pub fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     create_folders(folder)?;
     let draft = path.with_extension("new");
     let write = || {
+        // Opening a FIFO would wait for a reader.
+        if fs::metadata(&draft).is_ok_and(|found| found.file_type().is_fifo()) {
+            fs::remove_file(&draft)?;
+        }
         let mut file = File::options().write(true).create(true).truncate(true).mode(0o600).open(&draft)?;
         file.write_all(contents)?;
         file.sync_data()?;

@@ -90,6 +90,7 @@ impl Host for Idle {
     }
     fn feed(&mut self, _: TaskId, _: &[u8]) {}
     fn cancel(&mut self, _: TaskId) {}
+    fn terminate(&mut self, _: TaskId) {}
     fn deliver(&mut self, _: ClientId, _: Delivery) {}
     fn backlog(&self, _: ClientId) -> usize {
         0

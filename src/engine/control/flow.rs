@@ -31,6 +31,8 @@ pub struct Outgoing {
     #[serde(skip)]
     bytes: usize,
     stopped: BTreeMap<PaneId, PaneFlow>,
+    /// How many of the client's lines are answered by what the host has been given.
+    pub(super) answered_lines: u64,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -40,6 +42,9 @@ struct QueuedOutput {
     #[serde(skip, default = "Instant::now")]
     since: Instant,
     data: Vec<u8>,
+    /// For a block, how many of the client's lines are answered once it has been sent.
+    #[serde(default)]
+    answers: u64,
 }
 
 impl QueuedOutput {
@@ -64,14 +69,14 @@ pub(super) enum Lag {
 
 impl Outgoing {
     pub(super) fn push_lines(&mut self, lines: Vec<u8>, now: Instant) {
-        self.push(QueuedOutput { pane: None, since: now, data: lines });
+        self.push(QueuedOutput { pane: None, since: now, data: lines, answers: 0 });
     }
 
     /// Says whether the client wants the pane's output.
     pub(super) fn push_output(&mut self, pane: PaneId, bytes: &[u8], now: Instant) -> bool {
         let is_wanted = !self.stopped.contains_key(&pane);
         if is_wanted {
-            self.push(QueuedOutput { pane: Some(pane), since: now, data: bytes.to_vec() });
+            self.push(QueuedOutput { pane: Some(pane), since: now, data: bytes.to_vec(), answers: 0 });
         }
         is_wanted
     }
@@ -93,13 +98,14 @@ impl Outgoing {
     }
 
     /// Puts a block in the place that was kept for it, or else last.
-    pub(super) fn fill_gap(&mut self, block: Vec<u8>, now: Instant) {
+    pub(super) fn fill_gap(&mut self, block: Vec<u8>, answers: u64, now: Instant) {
         match self.queue.iter_mut().find(|entry| entry.is_gap()) {
             Some(gap) => {
                 self.bytes += block.len();
                 gap.data = block;
+                gap.answers = answers;
             }
-            None => self.push_lines(block, now),
+            None => self.push(QueuedOutput { pane: None, since: now, data: block, answers }),
         }
     }
 
@@ -135,6 +141,7 @@ impl Outgoing {
             && let Some(entry) = self.queue.pop_front_if(|entry| !entry.is_gap())
         {
             self.bytes -= entry.size();
+            self.answered_lines = self.answered_lines.max(entry.answers);
             let Some(pane) = entry.pane else {
                 host.deliver(client, Delivery::Stdout(&entry.data));
                 continue;

@@ -4,7 +4,8 @@ mod flow;
 mod notify;
 mod subscriptions;
 
-use std::time::Duration;
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -12,7 +13,7 @@ pub use flow::PaneFlow;
 pub(super) use subscriptions::check_subscriptions;
 pub use subscriptions::subscribe;
 
-use super::queue::{self, Batch};
+use super::queue::{self, Batch, Queue};
 use super::tasks::{self, Wait};
 use super::timers::Timer;
 use super::{Context, Origin, Outcome};
@@ -23,7 +24,10 @@ use flow::{Lag, Outgoing};
 /// The longest command line that a control client may send.
 const MAX_LINE: usize = 64 << 20;
 
-/// One control client's half-read line, unfinished answer and unsent lines. An upgrade carries it over.
+/// The most lines that are answered with an error after a crash. The client says how many there were.
+const MAX_LOST_LINES: usize = 100_000;
+
+/// One control client's half-read line, queued lines, unfinished answer and unsent lines. An upgrade carries it over.
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Control {
@@ -31,13 +35,37 @@ pub struct Control {
     partial: Vec<u8>,
     /// The last line ended in CR, so an LF that comes next belongs to it.
     after_cr: bool,
+    /// The lines that wait their turn. Each has a batch in the client's queue.
+    lines: VecDeque<Vec<u8>>,
+    /// How many lines have had their turn.
+    lines_begun: u64,
+    /// The count is not from the client's first line, since release 0.1.0 kept none.
+    #[serde(default = "always")]
+    is_miscounted: bool,
     /// What the running command has printed, which is sent between its `%begin` and `%end`.
     block: Option<Vec<u8>>,
     outgoing: Outgoing,
     reported: subscriptions::ReportedValues,
 }
 
+fn always() -> bool {
+    true
+}
+
 impl Control {
+    /// A copy for the next server. That cannot go on with a line that has begun, so it will owe it an error.
+    pub(super) fn to_carry(&self, queue: &Queue, now: Instant) -> Self {
+        let mut copy = self.clone();
+        if queue.has_control_commands_left() {
+            copy.outgoing.leave_gap(now);
+        }
+        copy
+    }
+
+    pub(super) fn answered_lines(&self) -> Option<u64> {
+        if self.is_miscounted { None } else { Some(self.outgoing.answered_lines) }
+    }
+
     /// The lines that `bytes` finishes. After one that is too long, there are no more.
     fn take_lines(&mut self, bytes: &[u8]) -> Vec<Vec<u8>> {
         let mut lines = Vec::new();
@@ -112,20 +140,48 @@ pub(super) fn rejoin(cx: &mut Context, client: ClientId) {
 pub(super) fn take_input(cx: &mut Context, client: ClientId, bytes: &[u8]) {
     let lines = if bytes.is_empty() { vec![Vec::new()] } else { of(cx, client).take_lines(bytes) };
     for line in lines {
-        let origin = Origin { from_control: true, ..Origin::of(client) };
-        queue::enqueue(cx, Batch::action(origin, move |cx| run_line(cx, client, &line)));
+        of(cx, client).lines.push_back(line);
+        queue_line(cx, client);
     }
     if of(cx, client).is_line_too_long() {
         cx.model.dismiss(client, Farewell::Expelled("command too long"));
     }
 }
 
-fn run_line(cx: &mut Context, client: ClientId, line: &[u8]) -> Outcome {
+fn queue_line(cx: &mut Context, client: ClientId) {
+    let origin = Origin { from_control: true, ..Origin::of(client) };
+    queue::enqueue(cx, Batch::action(origin, move |cx| run_next_line(cx, client)));
+}
+
+/// Queues the lines that were waiting their turn when the last server handed over.
+pub(super) fn queue_carried_lines(cx: &mut Context, client: ClientId) {
+    let count = cx.clients.of(client).control.as_ref().map_or(0, |control| control.lines.len());
+    for _ in 0..count {
+        queue_line(cx, client);
+    }
+}
+
+/// Answers the client's lines after the first `answered` with `error`, up to the `sent` that there have been.
+pub(super) fn fail_lines(cx: &mut Context, client: ClientId, answered: u64, sent: u64, error: &str) {
+    let control = of(cx, client);
+    control.lines.clear();
+    control.is_miscounted = false;
+    control.outgoing.answered_lines = answered;
+    for line in (answered..sent).take(MAX_LOST_LINES) {
+        of(cx, client).lines_begun = line + 1;
+        send_block(cx, client, format!("{error}\n").as_bytes(), true, false);
+    }
+    of(cx, client).lines_begun = sent;
+}
+
+fn run_next_line(cx: &mut Context, client: ClientId) -> Outcome {
+    let Some(line) = of(cx, client).lines.pop_front() else { return Ok(()) };
     if line.is_empty() {
         cx.model.dismiss(client, Farewell::Done);
         return Ok(());
     }
-    match script::parse_text(&Text::own(&String::from_utf8_lossy(line)), None, &cx.language()) {
+    of(cx, client).lines_begun += 1;
+    match script::parse_text(&Text::own(&String::from_utf8_lossy(&line)), None, &cx.language()) {
         Ok(script) => {
             queue::run_next(cx, script);
             Ok(())
@@ -184,7 +240,11 @@ fn send_block(cx: &mut Context, client: ClientId, output: &[u8], from_control: b
     let end = if succeeded { "end" } else { "error" };
     let block =
         [format!("%begin {guard}\n").as_bytes(), output, format!("%{end} {guard}\n").as_bytes()].concat();
-    of(cx, client).outgoing.fill_gap(block, clock.instant);
+    // A failure ends its line.
+    let line_goes_on = succeeded && cx.clients.of(client).queue.has_control_commands_left();
+    let control = of(cx, client);
+    let answers = control.lines_begun.saturating_sub(line_goes_on.into());
+    control.outgoing.fill_gap(block, answers, clock.instant);
     flush(cx, client);
 }
 

@@ -76,6 +76,21 @@ impl Decoder {
         self.reply_due = due;
     }
 
+    pub fn is_pasting(&self) -> bool {
+        self.pasting
+    }
+
+    /// The start of an event whose rest has not come.
+    pub fn pending(&self) -> &[u8] {
+        &self.pending
+    }
+
+    /// Goes on with a paste whose start another decoder has read.
+    pub fn resume_paste(&mut self, now: Instant) {
+        self.pasting = true;
+        self.last_input = Some(now);
+    }
+
     pub fn feed(&mut self, bytes: &[u8], now: Instant, events: &mut Vec<InputEvent>) {
         if bytes.is_empty() {
             return;

@@ -35,7 +35,8 @@ impl OuterTerminal {
         if self.stopped {
             return;
         }
-        let starting = !self.prober.has_started();
+        // In the middle of a paste, the probes' answers would be taken for its text.
+        let starting = !self.prober.has_started() && !self.is_pasting();
         if starting && !self.settings.probe {
             self.prober.finish();
             self.refresh_capabilities();

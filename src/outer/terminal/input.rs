@@ -13,6 +13,21 @@ impl OuterTerminal {
         self.receive(events, now, inputs);
     }
 
+    pub fn is_pasting(&self) -> bool {
+        self.decoder.is_pasting()
+    }
+
+    /// The input that is the start of an event whose rest has not come.
+    pub fn undecoded(&self) -> &[u8] {
+        self.decoder.pending()
+    }
+
+    /// Goes on with a paste that began under an earlier server.
+    pub fn resume_paste(&mut self, now: Instant) {
+        self.decoder.resume_paste(now);
+        self.expect_replies(now);
+    }
+
     /// When `tick` has something to do.
     pub fn deadline(&self) -> Option<Instant> {
         [

@@ -204,7 +204,9 @@ impl OuterTerminal {
     fn expect_replies(&mut self, now: Instant) {
         let probing = self.prober.deadline().is_some() && self.pacer.is_answered();
         let reading_colors = self.color_refresh.deadline().is_some();
-        self.decoder.expect_reply(probing || reading_colors || self.pacer.awaits_answer(now));
+        // An earlier server may have asked something just before it handed over a paste.
+        let inherited = !self.prober.has_started() && self.is_pasting();
+        self.decoder.expect_reply(probing || reading_colors || inherited || self.pacer.awaits_answer(now));
     }
 
     /// Something has happened that often comes with a change of theme. A terminal that reports those needs no asking.

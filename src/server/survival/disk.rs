@@ -90,7 +90,7 @@ pub struct DiskSaver {
 }
 
 fn read(path: &Path) -> Result<Vec<SavedSession>, String> {
-    match fs::read(path) {
+    match files::read_regular(path) {
         Ok(bytes) => parse_saved(&bytes),
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
             Ok(Vec::new())
@@ -165,6 +165,9 @@ impl DiskSaver {
         }
         // An earlier server with this same model saved these, and they are still running.
         host.saved.retain(|session| session.server != model.server.started);
+        host.saved.retain(|session| {
+            !model.server.unsaved_sessions.contains(&(session.server, session.name.clone()))
+        });
         Ok(saver)
     }
 

@@ -22,19 +22,20 @@ use std::io::{self, ErrorKind};
 use std::os::fd::AsFd;
 use std::process::ExitStatus;
 
+use nix::sys::signal::Signal;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::keeper::{Bequest, Holdings, KeeperSlot};
 use super::upgrade::Transfer;
-use crate::engine::Carried;
+use crate::engine::{Carried, InputProgress};
 use crate::model::{ClientId, Exit, PaneId, TaskId};
 use crate::server::connection::{ConnectionStage, Peer};
 use crate::server::launch::Role;
 use crate::server::stream::Stream;
 use crate::server::tasks::RunningTask;
 use crate::server::{Server, log};
-use crate::sys::executable;
+use crate::sys::{executable, process};
 
 /// Unread input of more than this goes beside the [`Handover`], and not in it, where it would take seconds to encode.
 const LONG_INPUT: usize = 64 << 10;
@@ -65,6 +66,17 @@ struct HandedConnection {
     unsent: Vec<u8>,
     /// What would restore its terminal, if it has one that is set up.
     restore: Option<Vec<u8>>,
+    input: HandedInput,
+}
+
+/// What a client's input is in the middle of.
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct HandedInput {
+    is_pasting: bool,
+    /// The start of a key, of a reply or of a paste's marker.
+    undecoded: Vec<u8>,
+    progress: InputProgress,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -162,7 +174,14 @@ impl Server {
         for (&id, connection) in &mut self.host.connections.all {
             let restore = connection.hand_over(self.host.now);
             let (peer, unsent) = (connection.peer.clone(), connection.stream.backlog());
-            handover.connections.insert(id, HandedConnection { peer, unsent, restore });
+            let mut input = HandedInput { is_pasting: connection.is_pasting(), ..HandedInput::default() };
+            if let Some(screen) = &connection.screen {
+                input.undecoded = screen.outer.undecoded().to_vec();
+            }
+            if let ConnectionStage::Serving(client) = peer.stage {
+                input.progress = self.engine.input_progress(client);
+            }
+            handover.connections.insert(id, HandedConnection { peer, unsent, restore, input });
         }
         for (pane, pty) in self.host.ptys.iter() {
             if pty.stream.unsent.len() <= LONG_INPUT {
@@ -201,7 +220,13 @@ impl Server {
 /// The new server's side.
 impl Server {
     /// The first part of step 5. `crash` is how the new binary died, if this is the old one again.
-    pub(super) fn take_over(&mut self, handover: Handover, mut lent: Holdings, crash: Option<ExitStatus>) {
+    /// Returns what is left for [`resume_input`](Self::resume_input).
+    pub(super) fn take_over(
+        &mut self,
+        handover: Handover,
+        mut lent: Holdings,
+        crash: Option<ExitStatus>,
+    ) -> Vec<(ClientId, HandedInput)> {
         for (pane, bytes) in handover.input.into_iter().chain(self.survival.checkpoints.take_long_input()) {
             self.host.send_input(pane, &bytes);
         }
@@ -211,8 +236,15 @@ impl Server {
         for (pane, exit) in handover.ended {
             self.host.ptys.note_exit(pane, exit);
         }
-        self.take_over_connections(handover.connections, &mut lent);
+        let inputs = self.take_over_connections(handover.connections, &mut lent);
 
+        for (&id, job) in &handover.jobs {
+            if let Some(pid) = job.pid
+                && handover.engine.is_format_job(TaskId(id))
+            {
+                process::signal_group(pid, Signal::SIGTERM);
+            }
+        }
         let old_ids: Vec<_> = handover.jobs.keys().map(|&id| TaskId(id)).collect();
         let failure = crash.map(|crash| format!("the new binary died ({crash}), so the old one goes on"));
         let jobs = old_ids.clone();
@@ -229,11 +261,27 @@ impl Server {
                 .tasks
                 .insert(id, RunningTask { input, output, pid, exit, is_pipe, cancelled, path: None });
         }
+        inputs
     }
 
-    fn take_over_connections(&mut self, connections: BTreeMap<u32, HandedConnection>, lent: &mut Holdings) {
+    /// Comes after step 6, so that no command that was queued can run under both binaries.
+    pub(super) fn resume_input(&mut self, client: ClientId, input: HandedInput) {
+        self.engine.resume_input(&mut self.host, client, input.progress);
+        let Some(id) = self.host.connections.id_of(client) else { return };
+        if input.is_pasting {
+            self.resume_paste(id);
+        }
+        self.terminal_input(id, &input.undecoded);
+    }
+
+    fn take_over_connections(
+        &mut self,
+        connections: BTreeMap<u32, HandedConnection>,
+        lent: &mut Holdings,
+    ) -> Vec<(ClientId, HandedInput)> {
+        let mut inputs = Vec::new();
         let mut is_client_missing = false;
-        for (id, HandedConnection { peer, unsent, restore }) in connections {
+        for (id, HandedConnection { peer, unsent, restore, input }) in connections {
             let client = match peer.stage {
                 ConnectionStage::Serving(client) => self.engine.model().clients.get(&client),
                 _ => None,
@@ -241,6 +289,7 @@ impl Server {
             let socket = lent.remove(&KeeperSlot::connection(id));
             match socket.map(|socket| self.host.connections.add(socket.file, peer)) {
                 Some(Ok(connection)) => {
+                    inputs.extend(client.map(|client| (client.id, input)));
                     connection.stream.unsent = unsent.into();
                     connection.take_over(
                         restore,
@@ -255,5 +304,6 @@ impl Server {
         if !is_client_missing {
             self.clients_expected_until = None;
         }
+        inputs
     }
 }

@@ -97,8 +97,9 @@ impl Server {
         }
 
         let is_upgrade = handover.is_some();
+        let mut inputs = Vec::new();
         match handover {
-            Some(handover) => self.take_over(handover, holdings, crash),
+            Some(handover) => inputs = self.take_over(handover, holdings, crash),
             None => self.engine.drop_unattached_clients(),
         }
         self.engine.reconcile(&mut self.host, &programs);
@@ -117,6 +118,9 @@ impl Server {
             self.host.add_notice(format!("transom: {}", notices.join("; ")));
         }
         self.commit_to_this_build(lent);
+        for (client, input) in inputs {
+            self.resume_input(client, input);
+        }
     }
 
     fn adopt_pty(&mut self, pane: PaneId, HeldFile { file, pid, .. }: HeldFile) -> Option<(PaneId, Process)> {

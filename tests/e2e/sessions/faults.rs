@@ -1,6 +1,8 @@
 //! Faults at awkward moments: at each step of a handover, with no descriptors left, in the middle of input.
 
 use std::fs;
+use std::io::Write;
+use std::process::Stdio;
 
 use nix::libc;
 use nix::sys::ptrace::{self, Options};
@@ -256,4 +258,201 @@ fn too_few_descriptors_for_a_server_is_an_error() {
     assert_eq!((done.status, &*done.stderr), (1, error));
     start_after(&mux, "ulimit -n 32", "new-session -d cat");
     mux.run("run-shell true ; upgrade");
+}
+
+/// The two ways for another server to take over with everything.
+const RESTARTS: [fn(&Mux); 2] = [|mux| drop(mux.run("upgrade")), |mux| crash(mux, Signal::SIGKILL)];
+
+/// A pane that wants its pastes bracketed, and a client that shows it. Both are in a checkpoint.
+fn pane_and_client(mux: &Mux) -> (Puppet, Terminal) {
+    let pane = mux.puppet(40, 10);
+    let term = mux.attach(40, 10);
+    pane.print("\x1b[?2004h");
+    mux.run("upgrade");
+    wait_until("the terminal has been probed again", || mux.log("term_profile").len() == 2);
+    (pane, term)
+}
+
+/// Stops the server, lets `send` write to `client`, and kills the server once the client has passed that on.
+fn crash_before_reading(mux: &Mux, client: u32, send: impl FnOnce()) {
+    let bytes_read = || {
+        let counters = fs::read_to_string(format!("/proc/{client}/io")).unwrap();
+        counters.lines().find(|line| line.starts_with("rchar")).unwrap().to_owned()
+    };
+    let server = mux.server_pid();
+    signal(server, Signal::SIGSTOP);
+    wait_eq(|| process_state(server), Some('T'));
+    let before = bytes_read();
+    send();
+    wait_until("the client has read it", || bytes_read() != before && process_state(client) == Some('S'));
+    signal(server, Signal::SIGKILL);
+}
+
+#[test]
+fn a_paste_goes_on_under_the_next_server() {
+    for restart in RESTARTS {
+        let mux = Mux::new();
+        let (pane, term) = pane_and_client(&mux);
+        term.send("\x1b[200~one\r");
+        pane.expect("\x1b[200~one\r");
+        restart(&mux);
+        term.send("two\x02c\x1b[20");
+        pane.expect("two\x02c");
+        restart(&mux);
+        term.send("1~x");
+        pane.expect("\x1b[201~x");
+        wait_until("the terminal is probed after the paste", || mux.log("term_profile").len() == 3);
+    }
+}
+
+#[test]
+fn a_paste_whose_marker_went_with_the_server_is_still_bracketed() {
+    let mux = Mux::new();
+    let (pane, term) = pane_and_client(&mux);
+    crash_before_reading(&mux, term.pid, || term.send("\x1b[200~lost"));
+    pane.expect("\x1b[200~");
+    term.send("\x02c");
+    pane.expect("\x02c");
+    crash_before_reading(&mux, term.pid, || term.send("lost\x1b[201~"));
+    pane.expect("\x1b[201~");
+}
+
+#[test]
+fn a_prefix_waits_for_its_key_under_the_next_server() {
+    for restart in RESTARTS {
+        let mux = Mux::new();
+        let (pane, term) = pane_and_client(&mux);
+        term.send("\x02");
+        mux.wait_value("#{client_prefix}", "1");
+        restart(&mux);
+        term.send("c");
+        mux.wait_value("#{session_windows}", "2");
+        assert_eq!(pane.input(), "");
+    }
+}
+
+pub struct ControlClient {
+    process: std::process::Child,
+}
+
+impl ControlClient {
+    pub fn attach(mux: &Mux) -> Self {
+        let process = mux.command("-C attach -f no-output").stdin(Stdio::piped()).spawn().unwrap();
+        wait_until("it attaches", || mux.run("list-clients -F #{client_control_mode}").contains('1'));
+        mux.run("upgrade");
+        Self { process }
+    }
+
+    pub fn send(&mut self, text: &str) {
+        self.process.stdin.as_mut().unwrap().write_all(text.as_bytes()).unwrap();
+    }
+
+    /// Ends its input, and returns for each of its commands the output, or else `error`.
+    pub fn answers(self) -> Vec<String> {
+        let output = Done::from(self.process.wait_with_output().unwrap()).stdout;
+        let mut answers = Vec::new();
+        let mut block = String::new();
+        for line in output.lines() {
+            match line.split(' ').collect::<Vec<_>>()[..] {
+                ["%begin", ..] => block.clear(),
+                ["%end", _, _, "1"] => answers.push(block.clone()),
+                ["%error", _, _, "1"] => answers.push("error".into()),
+                _ => block += line,
+            }
+        }
+        answers
+    }
+}
+
+#[test]
+fn queued_control_commands_run_after_an_upgrade() {
+    let mux = Mux::new();
+    mux.run("new-session -d sleep 600");
+    let mut control = ControlClient::attach(&mux);
+    control.send("set -g @waiting 1 ; wait-for never ; display -p dropped\ndisplay -p one\ndisplay -p t");
+    mux.wait_value("#{@waiting}", "1");
+    mux.run("upgrade");
+    control.send("wo\n");
+    assert_eq!(control.answers(), ["", "", "error", "one", "two"]);
+}
+
+#[test]
+fn control_commands_that_a_crash_has_lost_each_fail() {
+    let mux = Mux::new();
+    mux.run("new-session -d sleep 600");
+    let mut control = ControlClient::attach(&mux);
+    control.send("display -p one\nset -g @waiting 1\nwait-for never\ndisplay -p queued\n");
+    mux.wait_value("#{@waiting}", "1");
+    crash_before_reading(&mux, control.process.id(), || control.send("display -p unread\ndisplay -p "));
+    mux.run("has-session");
+    control.send("kill-server\ndisplay -p two\n");
+    assert_eq!(control.answers(), ["one", "", "", "error", "error", "error", "two"]);
+}
+
+#[test]
+fn a_status_job_ends_with_its_arguments_its_server_and_its_client() {
+    let mux = Mux::new();
+    mux.run("new-session -d sleep 600 ; set -g @name first ; set -g status on");
+    mux.run(["set", "-g", "status-right", "#(echo $$ > ~/#{@name}; exec sleep 600)"]);
+    let term = mux.attach(80, 10);
+    let job = |name| mux.wait_file(name).parse::<u32>().unwrap();
+    let first = job("first");
+    mux.run("set -g @name second");
+    let second = job("second");
+    wait_until("the job with the old arguments ends", || !is_alive(first));
+    assert!(is_alive(second));
+
+    mux.run("upgrade");
+    wait_until("the old server's job is replaced", || !is_alive(second) && job("second") != second);
+    let third = job("second");
+    term.prefix("d");
+    wait_until("the job ends with its client", || !is_alive(third));
+}
+
+#[test]
+fn one_template_can_have_a_job_for_each_window() {
+    let mux = Mux::new();
+    mux.run("new-session -d sleep 600 ; new-window -d sleep 600 ; set -g @name old ; set -g status on");
+    let format = "#{W:#(echo $$ > ~/#{@name}#{window_id}; exec sleep 600)}";
+    mux.run(["set", "-g", "status-right", format]);
+    let _term = mux.attach(80, 10);
+    let job = |name| mux.wait_file(name).parse::<u32>().unwrap();
+    let (kept, replaced) = (job("old@0"), job("old@1"));
+    mux.run("set -w -t @1 @name new");
+    wait_until("the second window's job is replaced", || !is_alive(replaced));
+    assert!(is_alive(kept) && is_alive(job("new@1")));
+}
+
+#[test]
+fn a_restored_session_is_not_saved_again_by_the_next_server() {
+    for restart in RESTARTS {
+        let mux = Mux::new();
+        mux.run("new-session -d -s work");
+        wait_until("it is saved", || mux.state_file("sessions.json").is_some());
+        mux.kill_all();
+        let file = mux.state_file("sessions.json").unwrap();
+        let saved = fs::read(&file).unwrap();
+        mux.run("restore -d");
+        super::survival::wait_checkpoint(&mux);
+        // As if the disk had been slower than the checkpoint.
+        fs::write(&file, saved).unwrap();
+        restart(&mux);
+        assert_eq!(mux.run("list-sessions -F #S ; restore --list"), "work");
+    }
+}
+
+#[test]
+fn a_fifo_in_place_of_a_state_file_holds_up_nothing() {
+    let mux = Mux::new();
+    mux.run("new-session -d -s first");
+    wait_until("it is saved", || mux.state_file("sessions.json").is_some());
+    mux.kill_all();
+    let file = mux.state_file("sessions.json").unwrap();
+    for name in ["sessions.json", "sessions.previous.json", "sessions.new"] {
+        let _ = fs::remove_file(file.with_file_name(name));
+        nix::unistd::mkfifo(&file.with_file_name(name), nix::sys::stat::Mode::S_IRWXU).unwrap();
+    }
+    let started = mux.attempt("new-session -d -s second");
+    assert!(started.status == 0 && started.stderr.contains("it is not a regular file"), "{started:?}");
+    wait_until("it is saved", || file.is_file() && fs::read_to_string(&file).unwrap().contains("second"));
 }

@@ -7,6 +7,7 @@ use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::time::{Duration, Instant};
 
+use super::faults::ControlClient;
 use super::hardening::anonymous_memory;
 use super::survival::{crash, keeper_pid, memory};
 use crate::harness::*;
@@ -45,6 +46,7 @@ const COMMANDS: &[&str] = &[
     "pipe-pane -o -t %P 'cat > /dev/null'",
     "run-shell -b true",
     "set -g status %N",
+    "set -g status-right '#(echo %N; exec sleep 600)'",
     "set -g pane-border-status top",
     "set -gu pane-border-status",
     "new-window -a -t %P 'seq -f é世%g %N000; sh'",
@@ -205,6 +207,11 @@ fn kills_aimed_into_upgrades_lose_no_program() {
         "new-window -d ; new-window -d cat ; split-window -d -t :2 'while echo tick; do sleep 0.1; done'",
     );
     let terms = vec![mux.attach(40, 10)];
+    wait_until("the terminal is probed", || mux.log("term_profile").len() == 1);
+    let mut control = ControlClient::attach(&mux);
+    wait_until("it is probed again", || mux.log("term_profile").len() == 2);
+    // One paste lasts through all the kills.
+    terms[0].send("\x1b[200~");
     let mut soak = Soak { mux, terms, random: setting("TRANSOM_SOAK_SEED").unwrap_or(1) };
     let (mut hits, mut kills) = (0, 0);
     while hits < setting("TRANSOM_SOAK_KILLS").unwrap_or(10) {
@@ -213,13 +220,16 @@ fn kills_aimed_into_upgrades_lose_no_program() {
         soak.mux.run("upgrade");
         let span = started.elapsed();
         for _ in 0..10 {
+            control.send("run-shell -d 0.02 ; display-message -p done\n");
             hits += u64::from(soak.kill_in_upgrade(span));
+            soak.terms[0].send("\x02c");
+            anchor.expect("\x02c");
             kills += 1;
         }
     }
     println!("{hits} of {kills} kills came before the upgrade was answered");
-    soak.terms[0].send("x");
-    anchor.expect("x");
+    let answers = control.answers();
+    assert_eq!(answers.iter().filter(|answer| ["done", "error"].contains(&answer.as_str())).count(), kills);
 }
 
 #[test]

@@ -32,7 +32,7 @@ pub fn memory(mux: &Mux) -> File {
 }
 
 /// Waits until all that has happened so far is in a checkpoint.
-fn wait_checkpoint(mux: &Mux) {
+pub fn wait_checkpoint(mux: &Mux) {
     let memory = memory(mux);
     // The first may have been under way already.
     for _ in 0..2 {
