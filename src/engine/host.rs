@@ -52,9 +52,6 @@ pub trait Host: System {
     /// Whether this turn of the event loop has lasted so long that work should go on in the next.
     fn is_slice_over(&self) -> bool;
 
-    /// The data of an image that a pane has named instead of sending. Every failure looks the same.
-    fn read_image(&mut self, file: &ImageFile) -> Option<Vec<u8>>;
-
     /// `$XDG_CONFIG_HOME`, or `~/.config`.
     fn config_folder(&self) -> Option<String>;
 

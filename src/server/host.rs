@@ -339,10 +339,6 @@ impl Host for SystemHost {
         self.turn.is_slice_over()
     }
 
-    fn read_image(&mut self, file: &ImageFile) -> Option<Vec<u8>> {
-        sys::images::read(file)
-    }
-
     fn config_folder(&self) -> Option<String> {
         sys::folders::config().map(stray::from_os)
     }

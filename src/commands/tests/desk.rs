@@ -95,9 +95,6 @@ impl Host for Idle {
     fn backlog(&self, _: ClientId) -> usize {
         0
     }
-    fn read_image(&mut self, _: &crate::emulator::ImageFile) -> Option<Vec<u8>> {
-        None
-    }
     fn saved_sessions(&mut self) -> &mut Vec<SavedSession> {
         &mut self.0
     }
