@@ -35,10 +35,12 @@ fn main() {
         print_rows(subjects.len(), |column| scenario(&subjects[column]));
     }
 
-    if is_chosen("stalls") {
-        let multiplexers: Vec<_> = subjects.iter().filter(|subject| subject.binary.is_some()).collect();
-        print_head(&multiplexers.iter().map(|subject| subject.name.as_str()).collect::<Vec<_>>());
-        print_rows(multiplexers.len(), |column| stalls::measure(multiplexers[column]));
+    let loads = stalls::ALL.iter().filter(|(word, ..)| is_chosen("stalls") || is_chosen(word));
+    for (index, &(_, name, load)) in loads.enumerate() {
+        if index == 0 {
+            print_head(&["Longest wait for an echo"]);
+        }
+        print_rows(1, |_| stalls::measure(&subjects[subjects.len() - 1], name, load));
     }
 
     let growing = growth::ALL.iter().filter(|(name, _)| is_chosen("growth") || is_chosen(name));

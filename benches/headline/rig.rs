@@ -74,6 +74,17 @@ impl Rig {
         name.into()
     }
 
+    pub fn path(&self, file: &str) -> String {
+        self.home.path().join(file).to_str().unwrap().into()
+    }
+
+    /// What the server's log says of the turns that overran.
+    pub fn slow_turns(&self) -> Vec<String> {
+        let logs = glob::glob(&self.path(".local/state/transom/*/log.jsonl")).unwrap().flatten();
+        let text: String = logs.map(|log| fs::read_to_string(log).unwrap()).collect();
+        text.lines().filter(|line| line.contains("slow_turn")).map(String::from).collect()
+    }
+
     fn environment(&self) -> Vec<(String, String)> {
         let (home, path) = (self.home.path().to_str().unwrap(), std::env::var("PATH").unwrap());
         let fixed = [("SHELL", "/bin/sh"), ("LANG", "C.UTF-8"), ("TERM", "xterm-256color"), ("PATH", &path)];
