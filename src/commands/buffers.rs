@@ -1,8 +1,12 @@
 //! Filling, reading and pasting paste buffers.
 
+use std::sync::Arc;
+
 use super::listing::{self, FILTER, FORMAT, JSON, ListItem, REVERSE, sort_from};
-use crate::engine::{Command, Context, Outcome, Task, Wait, copying, jobs, reply, target, tasks, typing};
-use crate::input::encode;
+use crate::engine::{
+    Command, Context, Outcome, Task, Wait, copying, files, jobs, reply, target, tasks, typing,
+};
+use crate::input::{InputModes, encode};
 use crate::model::ClientId;
 use crate::model::buffers::{Buffer, BufferError, Buffers};
 use crate::script::{ArgKind, Args, Flag, Operand, stray};
@@ -102,7 +106,7 @@ fn set(cx: &mut Context, args: &Args) -> Outcome {
         .filter(|_| args.has("a") && !text.is_empty())
         .and_then(|name| cx.model.buffers.get(name));
     let data = [old.map_or(&[][..], |old| &old.data), &stray::to_bytes(text)].concat();
-    copying::fill_buffer(cx, args.value("b"), &data, clipboard_client(cx, args))
+    copying::fill_buffer(cx, args.value("b"), data, clipboard_client(cx, args))
 }
 
 fn path(cx: &Context, args: &Args) -> String {
@@ -115,7 +119,7 @@ fn load(cx: &mut Context, args: &Args) -> Outcome {
     let clipboard = clipboard_client(cx, args);
     let task = Task::Read { client: cx.origin.client, path: path(cx, args) };
     tasks::start(cx, task, Wait::Block, move |cx, answer| {
-        copying::fill_buffer(cx, name.as_deref(), &answer?.data, clipboard)
+        copying::fill_buffer(cx, name.as_deref(), answer?.data, clipboard)
     });
     Ok(())
 }
@@ -162,23 +166,57 @@ fn paste(cx: &mut Context, args: &Args) -> Outcome {
         Err(_) if !args.has("b") => return Ok(()),
         buffer => buffer?,
     };
-    let separator = args.value("s").unwrap_or(if args.has("r") { "\n" } else { "\r" });
-    let mut text = Vec::with_capacity(buffer.data.len());
-    for (index, line) in buffer.data.split(|byte| *byte == b'\n').enumerate() {
-        text.extend_from_slice(if index > 0 { separator.as_bytes() } else { b"" });
-        if args.has("S") { text.extend_from_slice(line) } else { spell_out(line, &mut text) }
-    }
-    if args.has("p") {
-        encode::paste(&std::mem::take(&mut text), &pane.terminal.input_modes(), &mut text);
-    }
-    let name = buffer.name.clone();
-    if !pane.input_off {
-        typing::write(cx, target.pane, &text);
-    }
+    let paste = Paste {
+        data: Arc::clone(&buffer.data),
+        separator: args.value("s").unwrap_or(if args.has("r") { "\n" } else { "\r" }).to_owned(),
+        spells_out: !args.has("S"),
+        bracket_for: args.has("p").then(|| pane.terminal.input_modes()),
+    };
+    let is_wanted = !pane.input_off;
     if args.has("d") {
+        let name = buffer.name.clone();
         cx.model.buffers.delete(&name);
     }
-    Ok(())
+    if !is_wanted {
+        return Ok(());
+    }
+    let send = move |cx: &mut Context, bytes| {
+        typing::write_long(cx, target.pane, bytes);
+        Ok(())
+    };
+    if paste.data.len() <= LONG_PASTE {
+        send(cx, paste.encode())
+    } else {
+        files::ask(cx, move |_| paste.encode(), send)
+    }
+}
+
+/// A paste of more bytes than this is encoded on another thread.
+const LONG_PASTE: usize = 256 << 10;
+
+struct Paste {
+    data: Arc<Vec<u8>>,
+    /// What each line feed becomes.
+    separator: String,
+    spells_out: bool,
+    /// The program's modes, if the paste is to be marked as one where they ask for that.
+    bracket_for: Option<InputModes>,
+}
+
+impl Paste {
+    fn encode(&self) -> Vec<u8> {
+        let mut text = Vec::with_capacity(self.data.len());
+        for (index, line) in self.data.split(|byte| *byte == b'\n').enumerate() {
+            if index > 0 {
+                text.extend_from_slice(self.separator.as_bytes());
+            }
+            if self.spells_out { spell_out(line, &mut text) } else { text.extend_from_slice(line) }
+        }
+        if let Some(modes) = &self.bracket_for {
+            encode::paste(&std::mem::take(&mut text), modes, &mut text);
+        }
+        text
+    }
 }
 
 /// Writes the bytes that could act as commands, and those that are not UTF-8, in caret notation.

@@ -92,7 +92,7 @@ fn go_on(cx: &mut Context, mut capture: Capture, snapshot: Grid) {
 
 fn hand_over(cx: &mut Context, args: &Args, mut data: Vec<u8>) -> Outcome {
     if !args.has("p") {
-        return copying::fill_buffer(cx, args.value("b"), &data, None);
+        return copying::fill_buffer(cx, args.value("b"), data, None);
     }
     if data.last() != Some(&b'\n') && !(data.is_empty() && args.has("last-output")) {
         data.push(b'\n');

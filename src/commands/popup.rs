@@ -147,7 +147,7 @@ fn edit_buffer(cx: &mut Context, args: &Args) -> Outcome {
                     // The buffer may have been deleted meanwhile, or have fallen off the stack.
                     match cx.model.buffers.get(&name) {
                         Some(_) => cx.model.buffers.replace(&name, data),
-                        None => copying::fill_buffer(cx, Some(&name), &data, None)?,
+                        None => copying::fill_buffer(cx, Some(&name), data, None)?,
                     }
                 }
                 Ok(())

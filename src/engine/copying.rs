@@ -7,16 +7,18 @@ use crate::model::{ClientId, Event, Target};
 use crate::ui::copy::Destination;
 
 /// Stores `data` under `name`, or in a new buffer, and puts it on the clipboard of `client`.
-pub fn fill_buffer(cx: &mut Context, name: Option<&str>, data: &[u8], client: Option<ClientId>) -> Outcome {
+pub fn fill_buffer(cx: &mut Context, name: Option<&str>, data: Vec<u8>, client: Option<ClientId>) -> Outcome {
     let (limit, now) = (cx.model.options.get(opt::BUFFER_LIMIT), cx.model.clock.time.seconds());
+    let is_empty = data.is_empty();
     match name {
         Some(name) => cx.model.buffers.set(name, data, now)?,
         None => cx.model.buffers.add(None, data, limit, now),
     }
-    if !data.is_empty()
+    if !is_empty
         && let Some(client) = client
+        && let Some(newest) = cx.model.buffers.newest().cloned()
     {
-        clipboard::copy(cx, client, Selections::CLIPBOARD, data);
+        clipboard::copy(cx, client, Selections::CLIPBOARD, &newest.data);
     }
     Ok(())
 }

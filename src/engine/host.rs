@@ -24,6 +24,11 @@ pub trait Host: System {
     /// Queues input for the pane's program.
     fn write(&mut self, pane: PaneId, bytes: &[u8]);
 
+    /// Like [`write`](Self::write), but a host may keep the bytes instead of copying them.
+    fn write_long(&mut self, pane: PaneId, bytes: Vec<u8>) {
+        self.write(pane, &bytes);
+    }
+
     /// Starts a task, and returns its process id if it is a job. The host later reports through
     /// [`Engine::task_output`](super::Engine::task_output) and [`Engine::task_ended`](super::Engine::task_ended).
     fn start(&mut self, id: TaskId, task: Task) -> io::Result<Option<u32>>;

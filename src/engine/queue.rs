@@ -20,7 +20,7 @@ const MAX_DEPTH: usize = 200;
 const MAX_FILE_DEPTH: u8 = 50;
 
 /// How many steps a queue that was empty takes in one turn, however long they last. Users count on nothing coming
-/// between the few commands of a binding or a command line.
+/// between the few commands of a binding or a command line. A file's commands get no such promise.
 const UNBROKEN_STEPS: usize = 12;
 
 pub type QueuedClosure = Box<dyn FnOnce(&mut Context) -> Outcome>;
@@ -152,7 +152,8 @@ impl Queue {
 
     /// Whether it has had its share of the turn that began at `turn`, should that be running out.
     pub(super) fn has_had_share(&self, turn: Instant) -> bool {
-        self.last_turn == Some(turn) && self.steps >= UNBROKEN_STEPS
+        let is_in_file = self.stack.last().is_some_and(|batch| batch.origin.is_in_file());
+        self.last_turn == Some(turn) && (is_in_file || self.steps >= UNBROKEN_STEPS)
     }
 
     pub(super) fn count_step(&mut self, turn: Instant) {

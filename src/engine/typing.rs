@@ -43,9 +43,21 @@ pub fn write_key(cx: &mut Context, pane: PaneId, key: &KeyEvent) {
 
 /// Writes keys or a paste to one pane's program.
 pub fn write(cx: &mut Context, id: PaneId, bytes: &[u8]) {
-    if bytes.is_empty() {
-        return;
+    if !bytes.is_empty() {
+        note_typing(cx, id);
+        cx.host.write(id, bytes);
     }
+}
+
+/// The same for what may be too long to copy.
+pub fn write_long(cx: &mut Context, id: PaneId, bytes: Vec<u8>) {
+    if !bytes.is_empty() {
+        note_typing(cx, id);
+        cx.host.write_long(id, bytes);
+    }
+}
+
+fn note_typing(cx: &mut Context, id: PaneId) {
     if let Some(pane) = cx.model.panes.get_mut(&id) {
         pane.command.finished = None;
         pane.offered = None;
@@ -55,7 +67,6 @@ pub fn write(cx: &mut Context, id: PaneId, bytes: &[u8]) {
             write_held_keys(cx, id);
         }
     }
-    cx.host.write(id, bytes);
 }
 
 /// Types at once what was to wait for the pane's prompt.

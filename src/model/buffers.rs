@@ -12,9 +12,9 @@ const LARGE_BYTES: usize = 16 << 10;
 #[serde(default)]
 pub struct Buffer {
     pub name: String,
-    /// Never empty.
+    /// Never empty. It is a `Vec`, so that a large one is made without a copy.
     #[serde(with = "crate::grid::as_base64", skip_serializing_if = "is_large")]
-    pub data: Arc<[u8]>,
+    pub data: Arc<Vec<u8>>,
     /// Seconds since the epoch.
     pub created: i64,
     /// Whether the name was made up. Only these count towards `buffer-limit`, or are used when none is named.
@@ -46,6 +46,11 @@ impl Buffer {
 
 fn is_large(data: &[u8]) -> bool {
     data.len() > LARGE_BYTES
+}
+
+fn shared(mut data: Vec<u8>) -> Arc<Vec<u8>> {
+    data.shrink_to_fit();
+    Arc::new(data)
 }
 
 fn octal(byte: u8) -> String {
@@ -102,14 +107,18 @@ impl Buffers {
         self.changes.clear();
     }
 
+    pub fn newest(&self) -> Option<&Buffer> {
+        self.stack.front()
+    }
+
     /// The buffer that is meant when none is named.
     pub fn top(&self) -> Option<&Buffer> {
         self.iter().find(|buffer| buffer.automatic)
     }
 
     /// Adds a buffer named `prefix` (by default `buffer`) and a number, and keeps `limit` such buffers.
-    pub fn add(&mut self, prefix: Option<&str>, data: impl Into<Arc<[u8]>>, limit: u32, now: i64) {
-        let data = data.into();
+    pub fn add(&mut self, prefix: Option<&str>, data: impl Into<Vec<u8>>, limit: u32, now: i64) {
+        let data = shared(data.into());
         if data.is_empty() {
             return;
         }
@@ -130,9 +139,9 @@ impl Buffers {
     }
 
     /// Puts a buffer with this name on top, in place of any that had it. Empty data changes nothing.
-    pub fn set(&mut self, name: &str, data: impl Into<Arc<[u8]>>, now: i64) -> Result<(), BufferError> {
+    pub fn set(&mut self, name: &str, data: impl Into<Vec<u8>>, now: i64) -> Result<(), BufferError> {
         check_name(name, BufferError::EmptyName)?;
-        let data = data.into();
+        let data = shared(data.into());
         if !data.is_empty() {
             self.delete(name);
             self.push(Buffer { name: name.to_owned(), data, created: now, automatic: false });
@@ -141,7 +150,7 @@ impl Buffers {
     }
 
     /// Changes the contents of a buffer that exists, and nothing else about it.
-    pub fn replace(&mut self, name: &str, data: impl Into<Arc<[u8]>>) {
+    pub fn replace(&mut self, name: &str, data: impl Into<Arc<Vec<u8>>>) {
         let data = data.into();
         if let Some(buffer) = self.stack.iter_mut().find(|buffer| buffer.name == name && !data.is_empty()) {
             buffer.data = data;
@@ -240,7 +249,7 @@ mod tests {
 
     #[test]
     fn a_sample_is_one_short_printable_line() {
-        let sample = |data: &[u8]| Buffer { data: data.into(), ..Buffer::default() }.sample();
+        let sample = |data: &[u8]| Buffer { data: data.to_vec().into(), ..Buffer::default() }.sample();
         assert_eq!(sample(b"a\n\t\\\x1b\xff\xc3\xa9"), r"a\n\t\\\033\377é");
         assert_eq!(sample(&[b'x'; 201]), "x".repeat(200) + "...");
     }

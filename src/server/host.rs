@@ -255,6 +255,12 @@ impl Host for SystemHost {
         }
     }
 
+    fn write_long(&mut self, pane: PaneId, bytes: Vec<u8>) {
+        if self.ptys.queue_long_input(pane, bytes) {
+            self.schedule.note_input(pane);
+        }
+    }
+
     fn start(&mut self, id: TaskId, task: Task) -> io::Result<Option<u32>> {
         let gone = || io::Error::other("the client has gone");
         match task {

@@ -148,6 +148,10 @@ impl Ptys {
         self.ptys.iter().map(|(&pane, pty)| (pane, pty))
     }
 
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = (PaneId, &mut Pty)> {
+        self.ptys.iter_mut().map(|(&pane, pty)| (pane, pty))
+    }
+
     pub fn silence(&mut self, pane: PaneId) {
         self.ptys.entry(pane).and_modify(|pty| pty.silenced = true);
     }
@@ -182,6 +186,17 @@ impl Ptys {
         if self.written.last() != Some(&pane) {
             self.written.push(pane);
         }
+        true
+    }
+
+    /// The same, without a copy if nothing else is waiting.
+    pub fn queue_long_input(&mut self, pane: PaneId, bytes: Vec<u8>) -> bool {
+        let Some(pty) = self.ptys.get_mut(&pane).filter(|pty| pty.stream.unsent.is_empty()) else {
+            return self.queue_input(pane, &bytes);
+        };
+        pty.replies = 0;
+        pty.stream.unsent = bytes.into();
+        self.written.push(pane);
         true
     }
 

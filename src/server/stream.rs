@@ -122,7 +122,8 @@ impl Stream {
     }
 
     pub fn backlog(&self) -> Vec<u8> {
-        self.unsent.iter().copied().collect()
+        let (front, back) = self.unsent.as_slices();
+        [front, back].concat()
     }
 
     pub fn note_writable(&mut self) {

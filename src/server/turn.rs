@@ -7,8 +7,9 @@ use serde_json::json;
 use super::log;
 use crate::model::PaneId;
 
-/// Once a turn has lasted this long, work that comes in slices waits for the next.
-const SLICE: Duration = Duration::from_millis(8);
+/// Once a turn has lasted this long, work that comes in slices waits for the next. A key and its echo
+/// each wait for a turn to end.
+const SLICE: Duration = Duration::from_millis(4);
 
 /// A turn that lasts longer is logged.
 const OVERRUN: Duration = Duration::from_millis(20);

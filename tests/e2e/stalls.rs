@@ -113,6 +113,18 @@ fn long_unread_input_outlives_an_upgrade() {
 }
 
 #[test]
+fn a_long_paste_keeps_its_place_among_keys() {
+    let mux = Mux::new();
+    let text = numbers(200_000);
+    let reader = format!("stty raw -echo; echo ready; head -c {} >part; mv part read", text.len() + 2);
+    mux.run(["new-session", "-d", "-c", &mux.path(""), &reader]);
+    mux.wait_capture(":", "ready");
+    mux.run(["load-buffer", &mux.write("text", &text)]);
+    mux.run("send-keys a ; paste-buffer -s , ; send-keys z");
+    assert!(mux.wait_file("read") == format!("a{}z", text.replace('\n', ",")));
+}
+
+#[test]
 fn a_session_of_many_panes_is_restored_whole() {
     let mux = Mux::new();
     mux.run("new-session -d -s work sh");

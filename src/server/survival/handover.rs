@@ -203,10 +203,10 @@ impl Server {
     }
 
     fn save_handover(&mut self, handover: &Handover) -> io::Result<()> {
-        for (pane, pty) in self.host.ptys.iter().filter(|(pane, _)| !handover.input.contains_key(pane)) {
+        for (pane, pty) in self.host.ptys.iter_mut().filter(|(pane, _)| !handover.input.contains_key(pane)) {
             // To check a checkpoint, it is enough to know that there is some.
-            let bytes = if handover.is_sample { Vec::new() } else { pty.stream.backlog() };
-            self.survival.checkpoints.add_long_input(pane, &bytes)?;
+            let bytes: &[u8] = if handover.is_sample { &[] } else { pty.stream.unsent.make_contiguous() };
+            self.survival.checkpoints.add_long_input(pane, bytes)?;
         }
         self.survival.checkpoints.save(self.engine.model(), Some(handover), &self.survival.crash_guard)
     }
@@ -228,7 +228,7 @@ impl Server {
         crash: Option<ExitStatus>,
     ) -> Vec<(ClientId, HandedInput)> {
         for (pane, bytes) in handover.input.into_iter().chain(self.survival.checkpoints.take_long_input()) {
-            self.host.send_input(pane, &bytes);
+            self.host.ptys.queue_long_input(pane, bytes);
         }
         for pane in handover.silenced {
             self.host.ptys.silence(pane);

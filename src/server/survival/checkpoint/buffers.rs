@@ -15,7 +15,7 @@ pub type BufferExtents = BTreeMap<String, Vec<FileExtent>>;
 
 struct BufferCopy {
     /// A buffer that changes gets new data, so this tells a copy's buffer whatever that is called.
-    data: Arc<[u8]>,
+    data: Arc<Vec<u8>>,
     pieces: Vec<FileExtent>,
     copied: usize,
 }
@@ -33,7 +33,7 @@ impl BufferCopies {
         let mut copies = Vec::new();
         for (name, pieces) in extents {
             let Ok(data) = read(source, &pieces) else { continue };
-            let data: Arc<[u8]> = data.into();
+            let data = Arc::new(data);
             buffers.replace(&name, Arc::clone(&data));
             copies.push(BufferCopy { copied: data.len(), data, pieces });
         }
@@ -74,7 +74,7 @@ impl BufferCopies {
         self.0.iter().flat_map(|copy| copy.pieces.iter().copied())
     }
 
-    fn position(&self, data: &Arc<[u8]>) -> Option<usize> {
+    fn position(&self, data: &Arc<Vec<u8>>) -> Option<usize> {
         self.0.iter().position(|copy| Arc::ptr_eq(&copy.data, data))
     }
 }
