@@ -116,12 +116,13 @@ fn long_unread_input_outlives_an_upgrade() {
 fn a_long_paste_keeps_its_place_among_keys() {
     let mux = Mux::new();
     let text = numbers(200_000);
-    let reader = format!("stty raw -echo; echo ready; head -c {} >part; mv part read", text.len() + 2);
+    let reader =
+        format!("stty raw -echo; echo ready; (head -c {}; echo) >part; mv part read", text.len() + 2);
     mux.run(["new-session", "-d", "-c", &mux.path(""), &reader]);
     mux.wait_capture(":", "ready");
     mux.run(["load-buffer", &mux.write("text", &text)]);
     mux.run("send-keys a ; paste-buffer -s , ; send-keys z");
-    assert!(mux.wait_file("read") == format!("a{}z", text.replace('\n', ",")));
+    assert!(mux.wait_file("read").trim_end() == format!("a{}z", text.replace('\n', ",")));
 }
 
 #[test]
