@@ -350,7 +350,8 @@ pub fn attach_or_switch(cx: &mut Context, target: Target, options: AttachOptions
     }
     let home = cx.caller().and_then(|caller| cx.model.pane_around(caller));
     let viewers = home.map(|pane| cx.model.clients_near(cx.model[pane].window)).unwrap_or_default();
-    if let Some(client) = viewers.into_iter().max_by_key(|&client| cx.model[client].activity) {
+    let users = viewers.into_iter().filter(|&client| !cx.model[client].flags.watch_only);
+    if let Some(client) = users.max_by_key(|&client| cx.model[client].activity) {
         check_nesting(cx, client, target.session)?;
         enter(cx, client, target);
     }
@@ -422,6 +423,9 @@ fn switch_client(cx: &mut Context, args: &Args) -> Outcome {
         if !is_owner {
             return Err("client is read-only".into());
         }
+    }
+    if cx.model[client].flags.watch_only {
+        return Err(format!("client {} only watches, and stays in its session", cx.model[client].name).into());
     }
     if args.has("r") {
         let flags = &mut cx.model[client].flags;

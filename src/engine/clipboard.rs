@@ -19,6 +19,9 @@ const PBCOPY: CopyProgram = CopyProgram { clipboard: "pbcopy", primary: None };
 /// Sets the client's `selections` to `data`, or tells its user why that cannot be done.
 pub fn copy(cx: &mut Context, id: ClientId, selections: Selections, data: &[u8]) {
     let Some(client) = cx.model.clients.get(&id).filter(|client| client.is_drawn()) else { return };
+    if client.flags.watch_only {
+        return;
+    }
     if client.terminal.can_copy(data.len()) {
         return cx.host.deliver(id, Delivery::Clipboard(selections, data));
     }
@@ -47,7 +50,7 @@ pub fn copy(cx: &mut Context, id: ClientId, selections: Selections, data: &[u8])
 /// As `copy`, for text that the user's own command is given too. That command may well set the clipboard,
 /// so no program is run and nothing is said.
 pub fn copy_if_terminal_can(cx: &mut Context, id: ClientId, data: &[u8]) {
-    if cx.model[id].terminal.can_copy(data.len()) {
+    if cx.model[id].terminal.can_copy(data.len()) && !cx.model[id].flags.watch_only {
         cx.host.deliver(id, Delivery::Clipboard(Selections::CLIPBOARD, data));
     }
 }

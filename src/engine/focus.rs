@@ -20,6 +20,7 @@ pub(super) fn note_activity(cx: &mut Context, client: ClientId) {
 /// Makes this the client whose size its window follows.
 pub(super) fn make_latest(cx: &mut Context, client: ClientId) {
     if let Some(window) = cx.model.window_of(&cx.model[client])
+        && !cx.model[client].flags.watch_only
         && cx.model[window].latest_client.replace(client) != Some(client)
     {
         cx.model.announce(Event::ClientActive, client);
@@ -36,7 +37,7 @@ pub(super) fn set_client_focus(cx: &mut Context, client: ClientId, focused: bool
 
 /// The pane that a client's keys would go to, if its terminal has the focus. An overlay takes them.
 fn focused_by(cx: &Context, client: &Client) -> Option<PaneId> {
-    if client.unfocused || client.suspended {
+    if client.unfocused || client.suspended || client.flags.watch_only {
         return None;
     }
     let target = cx.model.client_target(client.id)?;

@@ -13,7 +13,7 @@ use crate::ui::{AnswerKind, ComponentInput, PASS_KEYS};
 const MAX_HELD: usize = 4096;
 
 pub(super) fn take(cx: &mut Context, client: ClientId, event: InputEvent) {
-    if cx.model[client].session.is_none() {
+    if cx.model[client].session.is_none() || cx.model[client].flags.watch_only {
         return;
     }
     cx.origin.client = Some(client);

@@ -40,6 +40,10 @@ pub(super) fn tell_everyone(cx: &mut Context, text: &str) {
 
 fn put(cx: &mut Context, client: ClientId, text: String, options: MessageOptions) {
     let Some(session) = cx.model[client].session else { return };
+    // A message may be about any session.
+    if cx.model[client].flags.watch_only {
+        return;
+    }
     let usual = Duration::from_millis(cx.model.session_options(session).get(opt::DISPLAY_TIME).into());
     let duration = options.duration.unwrap_or(usual);
     let until = if duration.is_zero() { None } else { cx.model.clock.instant.checked_add(duration) };

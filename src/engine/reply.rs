@@ -93,6 +93,9 @@ pub fn set_status(cx: &mut Context, status: u8) {
 /// Shows a client that has just attached what there was nobody to tell, such as errors in the config.
 pub fn show_notices(cx: &mut Context, client: ClientId) {
     let Some(target) = cx.model.client_target(client) else { return };
+    if cx.model[client].flags.watch_only {
+        return;
+    }
     let notices = std::mem::take(&mut cx.server.startup.notices);
     if cx.model[client].kind == ClientKind::Control {
         for notice in notices {

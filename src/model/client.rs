@@ -116,6 +116,9 @@ pub struct TerminalFacts {
 }
 
 impl TerminalFacts {
+    /// The name of the terminal that the page of `transom web` is.
+    pub const BROWSER: &str = "browser";
+
     pub fn can_copy(&self, bytes: usize) -> bool {
         self.clipboard && self.max_copy_bytes.is_none_or(|most| bytes <= most)
     }
@@ -131,6 +134,8 @@ pub struct ClientFlags {
     pub no_output: bool,
     pub read_only: bool,
     pub wait_exit: bool,
+    /// More than read-only: it is shown its one session and nothing else, and has no effect on it.
+    pub watch_only: bool,
     /// In seconds.
     pub pause_after: Option<u32>,
 }
@@ -149,6 +154,10 @@ impl ClientFlags {
                 // A client cannot make itself writable again.
                 ("read-only", "0") => flags.read_only |= on,
                 ("wait-exit", "0") => flags.wait_exit = on,
+                ("watch-only", "0") => {
+                    flags.watch_only |= on;
+                    flags.read_only |= on;
+                }
                 ("pause-after", seconds) if let Ok(seconds) = seconds.parse() => {
                     flags.pause_after = on.then_some(seconds);
                 }
@@ -191,6 +200,15 @@ impl Client {
         self.name == name || self.name.strip_prefix("/dev/") == Some(name)
     }
 
+    pub fn is_browser(&self) -> bool {
+        self.terminal.name == TerminalFacts::BROWSER
+    }
+
+    /// Whether it may be shown this session, or be told anything about it.
+    pub fn may_see(&self, session: SessionId) -> bool {
+        !self.flags.watch_only || self.session.is_none_or(|own| own == session)
+    }
+
     /// Whether frames are being drawn on its terminal.
     pub fn is_drawn(&self) -> bool {
         self.kind == ClientKind::Terminal && self.session.is_some() && !self.suspended
@@ -209,10 +227,10 @@ impl Model {
         self.clients.values().filter(|client| client.session.is_some())
     }
 
-    /// The attached client that was used last, preferably one of `session`.
+    /// The attached client that was used last, preferably one of `session`. Never one that only watches.
     pub fn latest_client(&self, session: Option<SessionId>) -> Option<ClientId> {
-        let latest =
-            self.attached_clients().max_by_key(|client| (client.session == session, client.activity));
+        let users = self.attached_clients().filter(|client| !client.flags.watch_only);
+        let latest = users.max_by_key(|client| (client.session == session, client.activity));
         latest.map(|client| client.id)
     }
 
@@ -239,8 +257,11 @@ impl Model {
         self.sessions.get(&client.session?)?.current_window()
     }
 
-    /// Attaches a client to a session, or moves it there.
+    /// Attaches a client to a session, or moves it there. One that may not see the session is sent away.
     pub fn show_session(&mut self, id: ClientId, session: SessionId) {
+        if !self[id].may_see(session) {
+            return self.dismiss(id, Farewell::Exited);
+        }
         let now = self.clock.stamp();
         let client = &mut self[id];
         if client.kind == ClientKind::OneShot {
@@ -251,7 +272,9 @@ impl Model {
         }
         self[session].activity = now;
         self[session].last_attached = Some(now);
-        if let Some(window) = self[session].current_window() {
+        if let Some(window) = self[session].current_window()
+            && !self[id].flags.watch_only
+        {
             self[window].latest_client = Some(id);
             self.clear_alerts(window);
         }

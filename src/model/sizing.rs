@@ -56,7 +56,8 @@ impl Model {
 
     /// The clients whose size counts. Those that ask to be ignored count only when there are no others.
     fn sizing_clients(&self) -> impl Iterator<Item = (&Client, SessionId)> {
-        let present = || self.attached_clients().filter(|client| !client.suspended);
+        let present =
+            || self.attached_clients().filter(|client| !client.suspended && !client.flags.watch_only);
         let only_ignored = present().all(|client| client.flags.ignore_size);
         let counted = present().filter(move |client| only_ignored || !client.flags.ignore_size);
         counted.filter_map(|client| Some((client, client.session?)))
@@ -89,7 +90,7 @@ impl Model {
     /// The client whose terminal the window's programs are told about: the last to use it, or any.
     pub fn presenter(&self, window: WindowId) -> Option<&Client> {
         let latest = self[window].latest_client;
-        let drawn = self.clients.values().filter(|client| client.is_drawn());
+        let drawn = self.clients.values().filter(|client| client.is_drawn() && !client.flags.watch_only);
         drawn.max_by_key(|client| {
             (self.window_of(client) == Some(window), Some(client.id) == latest, client.activity)
         })

@@ -2,13 +2,13 @@
 
 use std::cell::Cell;
 
-use super::PaneModes;
 use super::lines::Outline;
+use super::{Mode, PaneModes};
 use crate::format::Format;
 use crate::format::{StyleSpec, color_rgb};
 use crate::grid::{Attrs, Color, CursorShape, CursorStyle, Style};
 use crate::model::options::{BoxLines, CursorLook, Opt, OptionView, StyleText, opt};
-use crate::model::variables::{Uses, Variables, World};
+use crate::model::variables::{Trust, Uses, Variables, World};
 use crate::model::{Client, PaneId, Subject, Target};
 
 pub(super) type StyleOption = Opt<StyleText>;
@@ -67,7 +67,16 @@ impl<'a> Viewer<'a> {
     /// The variables of one of its window's panes.
     pub fn about(&self, pane: PaneId) -> Variables<'a> {
         let subject = Subject::from(Target { pane, ..self.target }).seen_by(Some(self.client.id));
-        Variables { uses: Some(self.uses), ..self.world.variables(subject) }
+        Variables {
+            uses: Some(self.uses),
+            trust: Trust::of_frame(self.client),
+            ..self.world.variables(subject)
+        }
+    }
+
+    /// The mode that it is shown in place of the pane's terminal.
+    pub fn mode(&self, pane: PaneId) -> Option<&'a dyn Mode> {
+        self.modes.top(pane).filter(|mode| !self.client.flags.watch_only || mode.shows_only(pane))
     }
 
     /// Those of its session, window and pane.

@@ -40,6 +40,11 @@ pub trait Mode: Component + 'static {
         false
     }
 
+    /// Whether all that it shows is the text of this pane. A client that only watches is shown no other mode.
+    fn shows_only(&self, _pane: PaneId) -> bool {
+        false
+    }
+
     /// Whether the commands that it has asked for have left it with nothing to show, so that it ends.
     fn is_exhausted(&self) -> bool {
         false

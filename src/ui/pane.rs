@@ -57,7 +57,7 @@ impl PaneView {
         let PaneOnScreen { pane, region, covers, default_colors } = &self.placement;
         let Some(pane) = viewer.world.model.panes.get(pane) else { return };
         let mut canvas = Canvas::new(frame, *region, covers).for_pane(pane.id, *default_colors);
-        let mode = viewer.modes.top(pane.id);
+        let mode = viewer.mode(pane.id);
         let terminal = &pane.terminal;
         match mode {
             Some(mode) if is_rebuilt || mode.is_live() => {
@@ -105,7 +105,7 @@ impl PaneView {
 }
 
 fn scroll_of(viewer: &Viewer, pane: &Pane) -> Scroll {
-    match viewer.modes.top(pane.id) {
+    match viewer.mode(pane.id) {
         Some(mode) => mode.scroll(pane).unwrap_or_default(),
         None if pane.terminal.on_alternate_screen() => Scroll::default(),
         None => Scroll { above: pane.terminal.history_size(), below: 0 },

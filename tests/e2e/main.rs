@@ -29,3 +29,4 @@ mod stalls;
 mod targets;
 mod text;
 mod waiting;
+mod watch_only;

@@ -64,6 +64,7 @@ fn flags(client: &Client) -> String {
         (flags.wait_exit, "wait-exit"),
         (flags.pause_after.is_some(), &pause_after),
         (flags.read_only, "read-only"),
+        (flags.watch_only, "watch-only"),
         (flags.active_pane, "active-pane"),
         (client.suspended, "suspended"),
         (client.terminal.utf8, "UTF-8"),

@@ -36,7 +36,9 @@ pub use jobs::FormatJobs;
 
 use super::buffers::Buffer;
 use super::options::OptionView;
-use super::{Client, Model, Pane, Pointer, Session, Subject, Timestamp, Window, WindowId, WindowLink};
+use super::{
+    Client, Model, Pane, Pointer, Session, SessionId, Subject, Timestamp, Window, WindowId, WindowLink,
+};
 use crate::format::{self, Format, Loop, LoopItem, Scope, Tick, Value};
 
 pub struct Variable {
@@ -129,7 +131,20 @@ pub enum Trust {
     /// A read-only guest: so is all that only a command that they may not run would show, which is options,
     /// the environment and paste buffers.
     NoSecrets,
+    /// What is drawn for a client that only watches this session. Options make up its look, so they can be read.
+    /// `#()`, the environment, paste buffers and all other sessions cannot.
+    OneSession(SessionId),
 }
+
+/// The variables that tell of other sessions than the one that they are about start with one of these.
+const ABOUT_OTHER_SESSIONS: [&str; 6] = [
+    "client_last_session",
+    "next_session_id",
+    "server_sessions",
+    "session_group",
+    "window_active_sessions",
+    "window_linked_sessions",
+];
 
 impl Trust {
     pub fn of(client: &Client, model: &Model) -> Self {
@@ -140,6 +155,28 @@ impl Trust {
         } else {
             Self::NoSecrets
         }
+    }
+
+    /// That of the formats that make up the client's frame.
+    pub fn of_frame(client: &Client) -> Self {
+        match client.session {
+            Some(session) if client.flags.watch_only => Self::OneSession(session),
+            _ => Self::Full,
+        }
+    }
+
+    /// Whether a format may tell of this session.
+    pub fn reaches(self, session: SessionId) -> bool {
+        !matches!(self, Self::OneSession(own) if own != session)
+    }
+
+    fn hides_secrets(self) -> bool {
+        matches!(self, Self::NoSecrets | Self::OneSession(_))
+    }
+
+    fn hides_variable(self, name: &str) -> bool {
+        matches!(self, Self::OneSession(_))
+            && ABOUT_OTHER_SESSIONS.iter().any(|start| name.starts_with(start))
     }
 }
 
@@ -193,6 +230,18 @@ impl<'a> Variables<'a> {
         self.model().sessions.get(&self.subject.session.or_else(|| self.client()?.session)?)
     }
 
+    /// The sessions that the format may tell of.
+    pub fn sessions(&self) -> impl Iterator<Item = &'a Session> + use<'a> {
+        let trust = self.trust;
+        self.model().sessions.values().filter(move |session| trust.reaches(session.id))
+    }
+
+    /// The clients of those sessions.
+    fn clients(&self) -> impl Iterator<Item = &'a Client> + use<'a> {
+        let trust = self.trust;
+        self.model().clients.values().filter(move |client| client.session.is_some_and(|id| trust.reaches(id)))
+    }
+
     /// The window's place in the session, with its number.
     fn link(&self) -> Option<(&'a Session, u32, &'a WindowLink)> {
         let session = self.session()?;
@@ -216,7 +265,7 @@ impl<'a> Variables<'a> {
     }
 
     fn shown_buffer(&self) -> Option<&'a Buffer> {
-        if self.trust == Trust::NoSecrets {
+        if self.trust.hides_secrets() {
             return None;
         }
         self.buffer.or(self.model().buffers.top())
@@ -290,6 +339,7 @@ impl Scope for Variables<'_> {
         });
         let extra = self.extras().find(|(candidate, _)| *candidate == name).map(|(_, value)| value);
         extra.or_else(|| match BY_NAME.get(name) {
+            Some(_) if self.trust.hides_variable(name) => None,
             Some(variable) => (variable.read)(self),
             None => self.world.modes.variable(name, self),
         })
@@ -313,7 +363,7 @@ impl Scope for Variables<'_> {
     }
 
     fn environment(&self, name: &str) -> Option<&str> {
-        if self.trust == Trust::NoSecrets {
+        if self.trust.hides_secrets() {
             return None;
         }
         let of_session = self.session().and_then(|session| session.environment.variable(name));
@@ -330,9 +380,7 @@ impl Scope for Variables<'_> {
         match (kind, self.session(), self.window()) {
             (Loop::Sessions, ..) => {
                 let current = self.client().and_then(|client| client.session);
-                model
-                    .sessions
-                    .values()
+                self.sessions()
                     .map(|s| item(s.id.into(), Some(s.id) == current, &s.name, s.activity))
                     .collect()
             }
@@ -352,7 +400,7 @@ impl Scope for Variables<'_> {
             }
             (Loop::Clients, ..) => {
                 let subject = |id| self.subject.seen_by(Some(id));
-                model.attached_clients().map(|c| item(subject(c.id), false, &c.name, c.activity)).collect()
+                self.clients().map(|c| item(subject(c.id), false, &c.name, c.activity)).collect()
             }
             _ => Vec::new(),
         }

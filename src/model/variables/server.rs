@@ -4,6 +4,7 @@ use super::list;
 use crate::format::Value;
 
 variables! { SERVER: |v| (model, server) = Some((v.model(), &v.model().server));
+    "browser_count" "How many browsers are attached" => v.clients().filter(|client| client.is_browser()).count();
     "config_files" "The config files that were loaded at start-up" => list(&server.config_files);
     "host" "The machine's name (`#H`)" => &server.host;
     "host_short" "The machine's name without its domain (`#h`)" => server.host.split('.').next()?;

@@ -291,6 +291,10 @@ impl Mode for CopyMode {
         if self.source().is_some() { "copy-mode" } else { "view-mode" }
     }
 
+    fn shows_only(&self, pane: PaneId) -> bool {
+        self.source() == Some(pane)
+    }
+
     fn draw(&self, canvas: &mut Canvas, pane: &Pane, variables: &Variables) -> Option<Point> {
         let source = self.source().and_then(|source| variables.model().panes.get(&source));
         Some(self.paint(canvas, source.map_or(&pane.terminal, |source| &source.terminal), variables))
