@@ -20,22 +20,27 @@ use crate::plan::{PaneActivity, SessionPlan, SharedWindows};
 use crate::script::{self, ArgKind, Args, Call, Flag, Operand};
 
 pub const COMMANDS: &[Command] = &[
-    Command::new("load-layout", load_layout, "Open the session that a layout file describes")
-        .not_in_tmux()
-        .alias("open")
-        .flags(&[
-            Flag::switch("-d", "Do not attach or switch to it"),
-            Flag::value("-s", ArgKind::Text, "Its name, in place of the file's").called("session-name"),
-            Flag::value("-x", ArgKind::Size, "The columns of its windows").called("width"),
-            Flag::value("-y", ArgKind::Size, "The rows of its windows").called("height"),
-            Flag::switch("--check", "Only look for mistakes, and draw each window"),
-        ])
-        .operands(&[
-            Operand::optional(ArgKind::LayoutFile),
-            Operand::optional(ArgKind::Text).called("key=value").repeated(),
-        ])
-        .example("load-layout web port=3000")
-        .starts_server(),
+    Command::new(
+        "load-layout",
+        load_layout,
+        "Open the session that a layout file describes, or one in a folder",
+    )
+    .not_in_tmux()
+    .alias("open")
+    .flags(&[
+        Flag::switch("-d", "Do not attach or switch to it"),
+        Flag::value("-c", ArgKind::Folder, "Act as if in this folder"),
+        Flag::value("-s", ArgKind::Text, "Its name, in place of the file's").called("session-name"),
+        Flag::value("-x", ArgKind::Size, "The columns of its windows").called("width"),
+        Flag::value("-y", ArgKind::Size, "The rows of its windows").called("height"),
+        Flag::switch("--check", "Only look for mistakes, and draw each window"),
+    ])
+    .operands(&[
+        Operand::optional(ArgKind::LayoutFile),
+        Operand::optional(ArgKind::Text).called("key=value").repeated(),
+    ])
+    .example("load-layout web port=3000")
+    .starts_server(),
     Command::new("dump-layout", dump_layout, "Print a layout file that opens a session like this one")
         .not_in_tmux()
         .flags(&[Flag::value("-t", ArgKind::Session, "The session")])
@@ -56,11 +61,14 @@ fn load_layout(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 fn open(cx: &mut Context, args: Args, found: FoundFile) -> Outcome {
+    if found.is_stand_in && args.has("check") {
+        return Err(format!("there is no {} to check", found.path.display()).into());
+    }
     let file = read(cx, &found)?;
     let name = match (args.text("s"), &file.name) {
         (Some(name), _) => naming::checked_name(cx, "session", name, cx.current())?,
         (None, Some(name)) => name.clone(),
-        (None, None) => found.default_name(),
+        (None, None) => found.default_name(cx.model),
     };
     if !args.has("check")
         && let Some(session) = cx.model.session_named(&name)
@@ -71,7 +79,7 @@ fn open(cx: &mut Context, args: Args, found: FoundFile) -> Outcome {
     let size = window_size(cx, &args, &file.options)?;
     let mut plan =
         file.to_plan(name, size, cx.model.global_options()).map_err(|mistake| found.explain(mistake))?;
-    plan.source = Some(found.source(cx));
+    plan.source = (!found.is_stand_in).then(|| found.source());
     if args.has("x") || args.has("y") {
         plan.options.set(opt::DEFAULT_SIZE, &format!("{}x{}", size.cols, size.rows));
     }
@@ -106,7 +114,7 @@ fn read(cx: &Context, found: &FoundFile) -> Outcome<LayoutFile> {
         let advice = script::suggestion(unused, used);
         return Err(format!("{} has no {{{{{unused}}}}}{advice}", found.path.display()).into());
     }
-    Ok(parse(cx, &found.source(cx), &found.text).map_err(|mistake| found.explain(mistake))?)
+    Ok(parse(cx, &found.source(), &found.text).map_err(|mistake| found.explain(mistake))?)
 }
 
 /// What `-x` and `-y` say, or else the size of the terminal that is most likely to show the session.

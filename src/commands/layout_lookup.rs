@@ -1,26 +1,31 @@
 //! Finds the layout file that `load-layout` is given, by its path or by its name, and reads it.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use toml_parser::lexer::TokenKind;
 
 use crate::engine::{Context, FileSystem, Outcome, files, jobs, tasks};
 use crate::grid::text;
-use crate::model::LayoutSource;
+use crate::model::{LayoutSource, Model};
 use crate::plan::file::{EXAMPLES, LayoutFile, Mistake, Surroundings, is_variable_name};
 use crate::script::{self, Args};
 
 const MAX_FILE_BYTES: usize = 1 << 20;
 
 /// The file that is opened when none is named.
-const PROJECT_FILE: &str = ".transom.toml";
+pub const PROJECT_FILE: &str = ".transom.toml";
+
+/// What stands in for that in a folder that has none.
+const ONE_SHELL: &str = "[[window]]";
 
 /// A file, and what it is to be opened with.
 pub struct FoundFile {
     pub path: PathBuf,
-    /// It is in the config folder or built in, and so is for the current folder and not for its own.
-    pub by_name: bool,
+    /// One that is in the config folder or built in is for this folder, and not for its own.
+    for_folder: Option<String>,
+    /// A folder was named, and there is no such file in it.
+    pub is_stand_in: bool,
     /// The `key=value` operands.
     pub variables: BTreeMap<String, String>,
     pub text: String,
@@ -32,23 +37,36 @@ impl FoundFile {
         mistake.render(&self.path.to_string_lossy(), &self.text)
     }
 
-    pub fn source(&self, cx: &Context) -> LayoutSource {
-        let own_folder = self.path.parent().unwrap_or(&self.path).to_string_lossy().into();
+    fn own_folder(&self) -> &Path {
+        self.path.parent().unwrap_or(&self.path)
+    }
+
+    pub fn source(&self) -> LayoutSource {
         LayoutSource {
             path: self.path.to_string_lossy().into(),
-            default_root: if self.by_name { jobs::folder(cx, None) } else { own_folder },
+            default_root: self
+                .for_folder
+                .clone()
+                .unwrap_or_else(|| self.own_folder().to_string_lossy().into()),
             variables: self.variables.clone(),
         }
     }
 
     /// A name for the session when neither the command nor the file has one.
-    pub fn default_name(&self) -> String {
-        let is_project = self.path.ends_with(PROJECT_FILE);
-        plain_name(if is_project {
-            self.path.parent().and_then(Path::file_name)
-        } else {
-            self.path.file_stem()
-        })
+    pub fn default_name(&self, model: &Model) -> String {
+        if !self.path.ends_with(PROJECT_FILE) {
+            return plain_name(self.path.file_stem());
+        }
+        let name = plain_name(self.own_folder().file_name());
+        if !self.is_stand_in {
+            return name;
+        }
+        // Folders in different places often have the same name, and each gets a session of its own.
+        let is_elsewhere = |name: &String| {
+            model.session_named(name).is_some_and(|session| Path::new(&session.folder) != self.own_folder())
+        };
+        let mut names = std::iter::once(name.clone()).chain((2..).map(|number| format!("{name}-{number}")));
+        names.find(|name| !is_elsewhere(name)).unwrap_or_default()
     }
 }
 
@@ -84,7 +102,7 @@ pub fn plain_name(name: Option<&std::ffi::OsStr>) -> String {
 }
 
 /// Where layouts are looked up by name.
-fn layouts_folder(cx: &Context) -> PathBuf {
+pub fn layouts_folder(cx: &Context) -> PathBuf {
     let environment = cx.caller().map_or(&cx.model.environment, |caller| &caller.environment);
     let folder = |name| environment.get(name).map(PathBuf::from).filter(|folder| folder.is_absolute());
     let home = || folder("HOME").unwrap_or_else(|| jobs::absolute_path(cx, "~/", None).into());
@@ -106,29 +124,66 @@ pub fn find(
             None => return Err(format!("expected key=value: {word}").into()),
         }
     }
-    let file = file.unwrap_or(PROJECT_FILE);
-    let by_name = !file.contains('/') && !file.ends_with(".toml") && !matches!(file, "." | "..");
-    let mut path: PathBuf = match by_name {
-        true => layouts_folder(cx).join(format!("{file}.toml")),
-        false => Path::new(&jobs::absolute_path(cx, file, None)).components().collect(),
+    let name = file.unwrap_or(PROJECT_FILE).to_owned();
+    let here = match args.text("c") {
+        Some(folder) => jobs::absolute_path(cx, &cx.expand(folder, cx.current()), None),
+        None => jobs::folder(cx, None),
     };
-    let name = file.to_owned();
+    let path = if name.starts_with("~/") {
+        jobs::absolute_path(cx, &name, None).into()
+    } else {
+        Path::new(&here).join(&name)
+    };
+    let path: PathBuf = path.components().collect();
     let layouts = layouts_folder(cx);
-    let look = move |system: &dyn FileSystem| {
-        if system.is_folder(&path.to_string_lossy()) {
-            path.push(PROJECT_FILE);
-        }
-        (path, if by_name { own_layouts(system, &layouts) } else { Vec::new() })
+    let is_name = !name.contains('/') && !name.ends_with(".toml") && !matches!(&*name, "." | "..");
+    let (asked_path, asked_layouts) = (path.clone(), layouts.clone());
+    let look = move |system: &dyn FileSystem| Sighting {
+        is_folder: system.is_folder(&asked_path.to_string_lossy()),
+        has_project_file: system.exists(&asked_path.join(PROJECT_FILE).to_string_lossy()),
+        own_layouts: if is_name { own_layouts(system, &asked_layouts) } else { Vec::new() },
     };
-    files::ask(cx, look, move |cx, (path, own)| {
-        let found = FoundFile { path, by_name, variables, text: String::new() };
-        if !by_name || own.contains(&name) {
-            return read(cx, found, then);
-        }
+    files::ask(cx, look, move |cx, seen| {
+        let mut found =
+            FoundFile { path, for_folder: None, is_stand_in: false, variables, text: String::new() };
         let example = EXAMPLES.into_iter().find(|&(example, _)| example == name);
-        let (_, text) = example.ok_or_else(|| no_such_layout(cx, &name, &own))?;
-        then(cx, FoundFile { text: text.to_owned(), ..found })
+        if seen.own_layouts.contains(&name) || example.is_some() {
+            found.path = layouts.join(format!("{name}.toml"));
+            found.for_folder = Some(here);
+            if let Some((_, text)) = example
+                && !seen.own_layouts.contains(&name)
+            {
+                return then(cx, FoundFile { text: text.to_owned(), ..found });
+            }
+        } else if seen.is_folder {
+            found.path = without_parents(&found.path).join(PROJECT_FILE);
+            if !seen.has_project_file {
+                return then(cx, FoundFile { text: ONE_SHELL.to_owned(), is_stand_in: true, ..found });
+            }
+        } else if is_name {
+            return Err(no_such_layout(cx, &name, &seen.own_layouts).into());
+        }
+        read(cx, found, then)
     })
+}
+
+/// What the file system says of the operand.
+struct Sighting {
+    is_folder: bool,
+    has_project_file: bool,
+    own_layouts: Vec<String>,
+}
+
+/// `path` with each `..` taken as a shell's `cd` takes it, so that its last part is the folder's name.
+fn without_parents(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::ParentDir => _ = plain.pop(),
+            other => plain.push(other),
+        }
+    }
+    plain
 }
 
 fn read(
@@ -161,7 +216,7 @@ fn first_guessed_line(contents: &[u8]) -> Option<usize> {
 }
 
 /// The names of the layouts in the config folder.
-fn own_layouts(system: &dyn FileSystem, folder: &Path) -> Vec<String> {
+pub fn own_layouts(system: &dyn FileSystem, folder: &Path) -> Vec<String> {
     let files = system.find(&format!("{}/*.toml", glob::Pattern::escape(&folder.to_string_lossy())));
     files.iter().filter_map(|file| Some(Path::new(file).file_stem()?.to_str()?.to_owned())).collect()
 }
@@ -170,7 +225,7 @@ fn no_such_layout(cx: &Context, name: &str, own: &[String]) -> String {
     let advice =
         match script::nearest(name, own.iter().map(String::as_str).chain(EXAMPLES.map(|(name, _)| name))) {
             Some(nearest) => format!("did you mean {nearest}?"),
-            None => format!("for a file or a folder, write ./{name}"),
+            None => format!("for a file, write ./{name}"),
         };
     format!("no layout named {name} in {} ({advice})", layouts_folder(cx).display())
 }

@@ -335,3 +335,22 @@ fn a_folders_name_stays_text_wherever_it_goes() {
         }
     }
 }
+
+#[test]
+fn a_folder_with_no_layout_file_gets_a_session_of_its_own() {
+    let mux = Mux::new();
+    for file in ["one/src/lib/x", "two/src/x", "#{pid} $(x)/x", "dev/x"] {
+        mux.write(file, "");
+    }
+    for folder in ["one/src", "two/src/", "one/src/lib/..", "two/src", "#{pid} $(x)", "./dev"] {
+        mux.run(["open", "-d", folder]);
+    }
+    mux.run("open -d -c two .");
+    let sessions = mux.run("list-panes -a -F '#S #{pane_start_path}'").replace(&mux.path(""), "");
+    assert_eq!(sessions, "#{pid} $(x) #{pid} $(x)\ndev dev\nsrc one/src\nsrc-2 two/src\ntwo two");
+    assert_eq!(
+        mux.fails("open --check one"),
+        format!("there is no {} to check", mux.path("one/.transom.toml"))
+    );
+    assert!(mux.fails("open -d one/missing").contains("one/missing"));
+}
