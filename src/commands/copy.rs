@@ -39,7 +39,7 @@ pub const COMMANDS: &[Command] = &[
         "Label the URLs, paths, hashes and addresses in view, to copy one",
     )
     .not_in_tmux()
-    .flags(&[PANE])
+    .flags(&[Flag::value("-t", ArgKind::Pane, "Label only this pane, instead of all in the window")])
     .example("quick-select -t work:1.0"),
     Command::new("edit-history", edit_history, "Open a pane's history in the editor, in a new window")
         .not_in_tmux()
@@ -179,15 +179,32 @@ fn search(cx: &mut Context, pane: PaneId) {
 }
 
 fn quick_select(cx: &mut Context, args: &Args) -> Outcome {
-    let pane = target::of(cx, args)?.pane;
-    let patterns: Vec<_> = cx.model.pane_options(pane).get(opt::QUICK_SELECT_PATTERNS).values().collect();
-    let screen = cx.model[pane].terminal.grid();
-    let (grid, top) = cx.panes.copy_mode(pane).map_or((screen, screen.top()), |it| (it.grid(), it.top()));
-    let mode = QuickSelect::new(grid, top, &patterns)?;
-    if mode.is_empty() {
+    let target = target::of(cx, args)?;
+    let window = &cx.model[target.window];
+    let mut panes = vec![target.pane];
+    if !args.has("t") {
+        // A pane in another mode, such as a chooser, does not show its text.
+        let shows_text = |pane| !cx.panes.in_mode(pane) || cx.panes.copy_mode(pane).is_some();
+        panes.extend(
+            window
+                .panes
+                .iter()
+                .filter(|&&pane| pane != target.pane && window.shows(pane) && shows_text(pane)),
+        );
+    }
+    let view = |&pane: &PaneId| {
+        let screen = cx.model[pane].terminal.grid();
+        cx.panes.copy_mode(pane).map_or((screen, screen.top()), |mode| (mode.grid(), mode.top()))
+    };
+    let patterns: Vec<_> =
+        cx.model.pane_options(target.pane).get(opt::QUICK_SELECT_PATTERNS).values().collect();
+    let labelled = QuickSelect::label(&panes.iter().map(view).collect::<Vec<_>>(), &patterns)?;
+    if labelled.is_empty() {
         return Err("no URLs, paths, hashes or addresses are in view".into());
     }
-    modes::enter(cx, pane, mode);
+    for (pane, mode) in panes.into_iter().zip(labelled) {
+        modes::enter(cx, pane, mode);
+    }
     Ok(())
 }
 

@@ -70,11 +70,26 @@ fn cell_from(
 /// Where `new-pane` puts a floating pane.
 pub fn new_cell(cx: &Context, args: &Args, target: Target) -> Outcome<Rect> {
     let layout = &cx.model[target.window].layout;
+    if args.has("centre") {
+        let share = |length: u16, percent: u32| (u32::from(length) * percent / 100) as u16;
+        let usual = Size::new(share(layout.size().cols, 70), share(layout.size().rows, 60));
+        return cell_from(cx, args, target, |size| centred(layout, size), usual);
+    }
     let cascade = |size: Size| {
         let corner = layout.next_floating_corner(size);
         Rect::new(corner.x, corner.y, size.cols, size.rows)
     };
     cell_from(cx, args, target, cascade, Size::new(layout.size().cols / 2, layout.size().rows / 4))
+}
+
+/// The middle of the window, or a little below and beside it if that would hide another floating pane's corner.
+fn centred(layout: &Layout, size: Size) -> Rect {
+    let whole = layout.size();
+    let middle = Rect::new((whole.cols - size.cols) / 2, (whole.rows - size.rows) / 2, size.cols, size.rows);
+    let steps = (0..).map(|step| Rect { x: middle.x + 2 * step, y: middle.y + step, ..middle });
+    let mut fitting = steps.take_while(|cell| cell.right() < whole.cols && cell.bottom() < whole.rows);
+    let is_free = |cell: &Rect| layout.floating().all(|(_, other)| other.x != cell.x || other.y != cell.y);
+    fitting.find(is_free).unwrap_or(middle)
 }
 
 fn float_pane(cx: &mut Context, args: &Args) -> Outcome {
@@ -140,9 +155,7 @@ fn toggle_floating(cx: &mut Context, args: &Args) -> Outcome {
         cx.model.change_layout(target.window, |layout| hidden.iter().for_each(|&pane| layout.raise(pane)));
         cx.model.select_pane(front);
     } else if !args.has("show") {
-        let place = [("x", "70%"), ("y", "60%"), ("X", "15%"), ("Y", "20%"), ("c", "#{pane_current_path}")];
-        let open =
-            place.into_iter().fold(Call::new("new-pane"), |call, (flag, value)| call.text(flag, value));
+        let open = Call::new("new-pane").flag("centre").text("c", "#{pane_current_path}");
         queue::run_next(cx, open.value("t", target.pane).into());
     }
     Ok(())

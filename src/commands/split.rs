@@ -52,6 +52,7 @@ pub const COMMANDS: &[Command] = &[
         .alias("newp")
         .flags(new_pane_flags!(
             Flag::switch("-L", "Make a tiled pane, as -b, -f, -h, -l, -p and -v do"),
+            Flag::switch("--centre", "Make it large, and put it in the middle of the window"),
             Flag::value("-x", ArgKind::Size, "Its columns, or a percentage of the window's").called("width"),
             Flag::value("-y", ArgKind::Size, "Its rows, or a percentage of the window's").called("height"),
             Flag::value("-X", ArgKind::Text, "Its first column").called("x-position"),
@@ -138,8 +139,9 @@ fn new_pane(cx: &mut Context, args: &Args) -> Outcome {
         let target = target::of(cx, args)?;
         let placement = PanePlacement::Floating(floating::new_cell(cx, args, target)?);
         add_pane(cx, args, target, placement)
-    } else if has_any(&["x", "y", "X", "Y"]) {
-        Err("-x, -y, -X and -Y are for floating panes, and can't be given with a split".into())
+    } else if has_any(&["x", "y", "X", "Y", "centre"]) {
+        let flags = if args.has("centre") { "--centre is" } else { "-x, -y, -X and -Y are" };
+        Err(format!("{flags} for floating panes, and can't be given with a split").into())
     } else {
         split_window(cx, args)
     }

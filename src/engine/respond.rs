@@ -25,6 +25,12 @@ pub(super) fn to_mode(cx: &mut Context, client: Option<ClientId>, target: Target
     cx.panes.note_mode_change();
     if response.closes {
         modes::leave(cx, pane);
+        // A mode that several panes share ends in all of them.
+        for other in cx.model[target.window].panes.clone() {
+            if cx.panes.top(other).is_some_and(|mode| mode.is_exhausted()) {
+                modes::leave(cx, other);
+            }
+        }
     }
     let runs_commands = response.effects.iter().any(|effect| matches!(effect, Effect::Run(_)));
     for effect in response.effects {

@@ -292,3 +292,16 @@ fn everything_is_drawn_at_the_smallest_sizes() {
     mux.run("copy-mode -q");
     term.wait_for("http://x");
 }
+
+#[test]
+fn quick_select_labels_every_pane_in_view() {
+    let (mux, pane, term) = attached(40, 4, "emacs");
+    pane.print("/here /both");
+    mux.puppet_from("split-window -dh").print("/both /there");
+    term.prefix("F");
+    term.wait_for("shere aboth         │aboth dthere");
+    term.send("D");
+    pane.expect("/there");
+    assert_eq!(mux.run("list-panes -F '#{pane_in_mode}'"), "0\n0");
+    assert_eq!(mux.run("quick-select -t %1 ; list-panes -F '#{pane_in_mode}'"), "0\n1");
+}

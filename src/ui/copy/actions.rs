@@ -168,6 +168,7 @@ pub const ACTIONS: &[(&str, CopyAction)] = &[
     ("search-reverse", FindAgain { reverse: true }),
     ("select-line", Once(CopyMode::select_lines)),
     ("select-output", Once(CopyMode::select_output)),
+    ("select-token", Once(CopyMode::select_token)),
     ("select-word", Once(CopyMode::select_word)),
     ("selection-mode", SelectionMode),
     ("set-mark", Once(CopyMode::set_mark)),

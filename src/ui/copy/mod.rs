@@ -42,6 +42,8 @@ use walker::Walker;
 pub struct CopySettings {
     pub vi: bool,
     pub separators: String,
+    /// Those are not the default ones.
+    pub has_own_separators: bool,
     pub wrap_search: bool,
     pub line_numbers: LineNumbers,
 }
@@ -52,6 +54,7 @@ impl CopySettings {
         Self {
             vi: options.get(opt::MODE_KEYS) == KeyStyle::Vi,
             separators: options.get(opt::WORD_SEPARATORS).to_owned(),
+            has_own_separators: options.get(opt::WORD_SEPARATORS) != opt::WORD_SEPARATORS.id().spec().default,
             wrap_search: options.get(opt::WRAP_SEARCH),
             line_numbers: options.get(opt::COPY_MODE_LINE_NUMBERS),
         }

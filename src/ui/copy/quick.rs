@@ -1,7 +1,11 @@
 //! Quick select: puts a label on each URL, path, hash and address in view, to be typed to copy it.
+//!
+//! Each pane in view is in this mode at once. They share their labels and what has been typed.
 
-use std::collections::VecDeque;
+use std::cell::{Cell, RefCell};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::ops::Range;
+use std::rc::Rc;
 
 use regex::Regex;
 
@@ -38,8 +42,14 @@ const PATTERNS: &[&str] = &[
 struct LabelledText {
     cells: Range<Position>,
     text: String,
-    /// All with the same text share it.
-    label: String,
+}
+
+/// What the panes that were labelled together have in common.
+struct Labelling {
+    /// By text, since all places with the same text have one label.
+    labels: HashMap<String, String>,
+    typed: RefCell<String>,
+    is_over: Cell<bool>,
 }
 
 pub struct QuickSelect {
@@ -48,81 +58,93 @@ pub struct QuickSelect {
     lines: Vec<Line>,
     /// In order, and apart.
     candidates: Vec<LabelledText>,
-    typed: String,
-}
-
-/// What a typed letter comes to.
-#[derive(Debug, PartialEq, Eq)]
-enum Pick<'a> {
-    Pending,
-    Text(&'a str),
+    shared: Rc<Labelling>,
 }
 
 impl QuickSelect {
-    /// Labels the screenful that starts at row `top`. `custom` patterns come before the built-in ones.
-    pub fn new(grid: &Grid, top: AbsoluteRow, custom: &[&str]) -> Result<Self, String> {
+    /// Labels a screenful of each grid, which starts at the row beside it, and returns a mode for each. There are
+    /// none if there is nothing to label. `custom` patterns come before the built-in ones.
+    pub fn label(views: &[(&Grid, AbsoluteRow)], custom: &[&str]) -> Result<Vec<Self>, String> {
         if let Some(bad) = custom.iter().find(|pattern| Regex::new(pattern).is_err()) {
             return Err(format!("invalid regular expression in quick-select-patterns: {bad}"));
         }
         let sources: Vec<_> = custom.iter().chain(PATTERNS).map(|source| format!("(?:{source})")).collect();
         let pattern = Regex::new(&format!("(?m){}", sources.join("|"))).map_err(|error| error.to_string())?;
-        let rows = top..top + u64::from(grid.size().rows);
-        let (passage, lines) = (grid.around(rows.clone()), grid.excerpt(rows.clone()).lines().to_vec());
+        let screenful =
+            |grid: &Grid, top| grid.excerpt(top..top + u64::from(grid.size().rows)).lines().to_vec();
+        let lines: Vec<_> = views.iter().map(|&(grid, top)| screenful(grid, top)).collect();
+        let found: Vec<_> = views
+            .iter()
+            .zip(&lines)
+            .map(|(&(grid, top), lines)| candidates(grid, top, lines, &pattern))
+            .collect();
 
-        let mut found = hyperlinks(top, &lines);
-        let links = found.len();
-        for bytes in matches(&pattern, passage.text()) {
-            let cells = cells(&passage, bytes.clone());
-            let overlaps =
-                |(link, _): &(Range<Position>, _)| link.start < cells.end && cells.start < link.end;
-            if cells.end.row >= top && cells.start.row < rows.end && !found[..links].iter().any(overlaps) {
-                let start = cells.start.max(Position::start_of(top));
-                found.push((start..cells.end, passage.text()[bytes].to_owned()));
-            }
+        // The first view's newest text is the likeliest to be wanted, and gets the shortest labels.
+        let mut texts: Vec<&String> =
+            found.iter().flat_map(|found| found.iter().rev()).map(|it| &it.text).collect();
+        let mut seen = HashSet::new();
+        texts.retain(|&text| seen.insert(text));
+        if texts.is_empty() {
+            return Ok(Vec::new());
         }
-        found.sort_by_key(|(cells, _)| cells.start);
-
-        // The newest text is the likeliest to be wanted, and gets the shortest labels.
-        let mut texts: Vec<&str> = Vec::new();
-        for (_, text) in found.iter().rev() {
-            if !texts.contains(&text.as_str()) {
-                texts.push(text);
-            }
-        }
-        let labels = labels(texts.len());
-        let candidates = found.iter().filter_map(|(cells, text)| {
-            let label = labels.get(texts.iter().position(|other| other == text)?)?.clone();
-            Some(LabelledText { cells: cells.clone(), text: text.clone(), label })
-        });
-        Ok(Self { top, lines, candidates: candidates.collect(), typed: String::new() })
+        let labels = texts.iter().map(|&text| text.clone()).zip(labels(texts.len())).collect();
+        let shared = Rc::new(Labelling { labels, typed: RefCell::default(), is_over: Cell::new(false) });
+        let modes = views.iter().zip(lines).zip(found);
+        Ok(modes
+            .map(|((&(_, top), lines), candidates)| Self { top, lines, candidates, shared: shared.clone() })
+            .collect())
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.candidates.is_empty()
-    }
-
-    /// A letter that continues no label starts again.
-    fn type_letter(&mut self, letter: char) -> Pick<'_> {
-        self.typed.push(letter.to_ascii_lowercase());
-        match self.candidates.iter().find(|candidate| candidate.label.starts_with(&self.typed)) {
-            Some(candidate) if candidate.label == self.typed => return Pick::Text(&candidate.text),
-            Some(_) => {}
-            None => self.typed.clear(),
-        }
-        Pick::Pending
+    /// Ends the mode in every pane.
+    fn close(&self) -> Response {
+        self.shared.is_over.set(true);
+        Response::close()
     }
 }
 
+impl Labelling {
+    /// Returns the text whose label is now complete. A letter that continues no label starts again.
+    fn type_letter(&self, letter: char) -> Option<&str> {
+        let mut typed = self.typed.borrow_mut();
+        typed.push(letter.to_ascii_lowercase());
+        let Some((text, label)) = self.labels.iter().find(|(_, label)| label.starts_with(&*typed)) else {
+            typed.clear();
+            return None;
+        };
+        (*label == *typed).then_some(text)
+    }
+}
+
+/// The links and the matches in `lines`, which are those of `grid` from row `top` on.
+fn candidates(grid: &Grid, top: AbsoluteRow, lines: &[Line], pattern: &Regex) -> Vec<LabelledText> {
+    let rows = top..top + lines.len() as u64;
+    let passage = grid.around(rows.clone());
+    let mut found = hyperlinks(top, lines);
+    let links = found.len();
+    for bytes in matches(pattern, passage.text()) {
+        let cells = cells(&passage, bytes.clone());
+        let overlaps = |link: &LabelledText| link.cells.start < cells.end && cells.start < link.cells.end;
+        if cells.end.row >= top && cells.start.row < rows.end && !found[..links].iter().any(overlaps) {
+            let start = cells.start.max(Position::start_of(top));
+            found.push(LabelledText { cells: start..cells.end, text: passage.text()[bytes].to_owned() });
+        }
+    }
+    found.sort_by_key(|candidate| candidate.cells.start);
+    found
+}
+
 /// Where the OSC 8 links are, and their addresses.
-fn hyperlinks(top: AbsoluteRow, lines: &[Line]) -> Vec<(Range<Position>, String)> {
-    let mut links: Vec<(Range<Position>, String)> = Vec::new();
+fn hyperlinks(top: AbsoluteRow, lines: &[Line]) -> Vec<LabelledText> {
+    let mut links: Vec<LabelledText> = Vec::new();
     for (row, line) in top.onward().zip(lines) {
         let mut start = Position::start_of(row);
         for span in line.spans() {
             let end = Position { row, col: start.col + span.cols };
             match (&span.pen.link, links.last_mut()) {
-                (Some(link), Some((cells, uri))) if cells.end == start && *uri == link.uri => cells.end = end,
-                (Some(link), _) => links.push((start..end, link.uri.clone())),
+                (Some(link), Some(last)) if last.cells.end == start && last.text == link.uri => {
+                    last.cells.end = end
+                }
+                (Some(link), _) => links.push(LabelledText { cells: start..end, text: link.uri.clone() }),
                 (None, _) => {}
             }
             start = end;
@@ -153,12 +175,13 @@ impl Component for QuickSelect {
             _ => return Response::default(),
         };
         let Some(letter) = key.typed().filter(|&letter| letter.is_ascii_alphabetic() && letter != 'q') else {
-            return Response::close();
+            return self.close();
         };
-        match self.type_letter(letter) {
-            Pick::Pending => Response::default(),
-            Pick::Text(text) => Response::close()
-                .with(Effect::Copy { text: text.to_owned(), pastes: letter.is_ascii_uppercase() }),
+        match self.shared.type_letter(letter) {
+            None => Response::default(),
+            Some(text) => {
+                self.close().with(Effect::Copy { text: text.to_owned(), pastes: letter.is_ascii_uppercase() })
+            }
         }
     }
 }
@@ -168,11 +191,17 @@ impl Mode for QuickSelect {
         "quick-select-mode"
     }
 
+    fn is_exhausted(&self) -> bool {
+        self.shared.is_over.get()
+    }
+
     fn draw(&self, canvas: &mut Canvas, _: &Pane, variables: &Variables) -> Option<Point> {
         let [found, label] = [opt::COPY_MODE_MATCH_STYLE, opt::COPY_MODE_CURRENT_MATCH_STYLE]
             .map(|option| Highlight::new(variables, option).over(Style::default()));
-        let live: Vec<_> =
-            self.candidates.iter().filter(|candidate| candidate.label.starts_with(&self.typed)).collect();
+        let typed = self.shared.typed.borrow();
+        let untyped =
+            |candidate: &LabelledText| self.shared.labels.get(&candidate.text)?.strip_prefix(&*typed);
+        let live: Vec<_> = self.candidates.iter().filter(|candidate| untyped(candidate).is_some()).collect();
         canvas.clear(Style::default());
         for ((y, row), line) in (0..).zip(self.top.onward()).zip(&self.lines) {
             draw_line(canvas, y, line, Col(0), |cols, style| {
@@ -183,8 +212,8 @@ impl Mode for QuickSelect {
                 }
             });
         }
-        for LabelledText { cells: Range { start, .. }, label: text, .. } in live {
-            let rest = &text[self.typed.len()..];
+        for candidate in live {
+            let (start, rest) = (candidate.cells.start, untyped(candidate).unwrap_or_default());
             let x = start.col.0.min(canvas.size().cols.saturating_sub(rest.len() as u16));
             canvas.text(
                 x,
@@ -203,14 +232,14 @@ mod tests {
     use crate::emulator::Terminal;
     use crate::grid::Size;
 
-    fn select(cols: u16, output: &str, custom: &[&str]) -> QuickSelect {
+    fn select(cols: u16, output: &str, custom: &[&str]) -> Vec<QuickSelect> {
         let mut terminal = Terminal::new(Size::new(cols, 40), 0);
         terminal.feed(output.as_bytes());
-        QuickSelect::new(terminal.grid(), terminal.grid().top(), custom).unwrap()
+        QuickSelect::label(&[(terminal.grid(), terminal.grid().top())], custom).unwrap()
     }
 
-    fn texts(select: &QuickSelect) -> Vec<&str> {
-        select.candidates.iter().map(|candidate| candidate.text.as_str()).collect()
+    fn texts(modes: &[QuickSelect]) -> Vec<&str> {
+        modes[0].candidates.iter().map(|candidate| candidate.text.as_str()).collect()
     }
 
     #[test]
@@ -249,15 +278,14 @@ mod tests {
     #[test]
     fn every_label_picks_its_text() {
         let paths: String = (0..700).map(|n| format!("/{n} ")).collect();
-        let mut select = select(200, &format!("{paths}/699"), &[]);
-        let candidates: Vec<_> =
-            select.candidates.iter().map(|it| (it.label.clone(), it.text.clone())).collect();
-        assert_eq!((candidates.len(), &candidates[699]), (701, &candidates[700]));
-        for (label, text) in candidates {
+        let modes = select(200, &format!("{paths}/699"), &[]);
+        let shared = &modes[0].shared;
+        assert_eq!((modes[0].candidates.len(), shared.labels.len()), (701, 700));
+        for (text, label) in &shared.labels {
             let (stem, last) = label.split_at(label.len() - 1);
-            select.typed.clear();
-            stem.chars().for_each(|letter| assert_eq!(select.type_letter(letter), Pick::Pending));
-            assert_eq!(select.type_letter(last.parse().unwrap()), Pick::Text(&text));
+            shared.typed.borrow_mut().clear();
+            stem.chars().for_each(|letter| assert_eq!(shared.type_letter(letter), None));
+            assert_eq!(shared.type_letter(last.parse().unwrap()), Some(&**text));
         }
     }
 }

@@ -5,7 +5,14 @@ use std::ops::Range;
 use super::CopyMode;
 use super::extract::Extract;
 use super::walker::{Direction, Walker};
+use crate::grid::text::is_word_separator;
 use crate::grid::{AbsoluteRow, Col, Point, Position};
+
+/// What ends a token. Any other punctuation may be part of a path, an address or a name.
+const TOKEN_SEPARATORS: &str = r#"!"$'()*,;<>[\]^`{|}"#;
+
+/// What is dropped from the end of a token, as it belongs to the sentence.
+const FINAL_PUNCTUATION: &str = ".:?";
 
 /// What a selection grows by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,6 +138,35 @@ impl CopyMode {
         let mut walker = self.walker();
         while walker.is_on_space() && walker.at().col > Col(0) && walker.backward() {}
         self.select(self.word_at(if walker.is_on_space() { self.cursor } else { walker.at() }), Unit::Word);
+    }
+
+    /// Selects the path, URL or other run of words and punctuation under the cursor. Whoever has set
+    /// `word-separators` has said what belongs together, and gets a word.
+    pub(super) fn select_token(&mut self) {
+        let ends_token = |c| c == ' ' || is_word_separator(c, TOKEN_SEPARATORS);
+        if self.settings.has_own_separators || ends_token(self.walker().char()) {
+            return self.select_word();
+        }
+        let mut token = self.token(TOKEN_SEPARATORS);
+        // `=` joins the parts of a URL, but elsewhere comes before a value.
+        if !self.grid.text(token.clone()).contains("://") {
+            token = self.token(&format!("{TOKEN_SEPARATORS}="));
+        }
+        let last = Walker::new(&self.grid, token.end);
+        let end = if self.settings.vi { last.at() } else { Position { col: last.glyph_end(), ..last.at() } };
+        self.select([token.start, end], Unit::Word);
+    }
+
+    /// From the first to the last glyph of the token under the cursor.
+    fn token(&self, separators: &str) -> Range<Position> {
+        let mut walker = self.walker();
+        walker.word_edge(Direction::Backward, separators);
+        let start = walker.at();
+        walker.word_edge(Direction::Forward, separators);
+        while walker.at() > self.cursor && FINAL_PUNCTUATION.contains(walker.char()) {
+            walker.backward();
+        }
+        start..walker.at()
     }
 
     pub(super) fn select_lines(&mut self) {

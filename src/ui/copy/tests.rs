@@ -298,3 +298,22 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_token_is_a_whole_path_or_address_without_the_punctuation_around_it() {
+    let samples = [
+        ("--> src/main.rs:12:5: no", "src/main.rs:12:5"),
+        ("(see ~/a-b/端.rs).", "~/a-b/端.rs"),
+        ("it is at https://s.test/a?b=c&d#e.", "https://s.test/a?b=c&d#e"),
+        ("--file=src/a_b.c,x", "src/a_b.c"),
+        ("\"me@host:/tmp/\"", "me@host:/tmp/"),
+    ];
+    for (output, expected) in samples {
+        for vi in [false, true] {
+            assert_eq!(copied(output, vi, "jump-forward /; select-token"), expected);
+        }
+    }
+    let mut mode = open(Size::new(20, 2), "src/a-b", true);
+    mode.settings = CopySettings { separators: "/".into(), has_own_separators: true, ..mode.settings };
+    assert_eq!(run(&mut mode, "cursor-left; select-token; copy-selection").as_deref(), Some("a-b"));
+}

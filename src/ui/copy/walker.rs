@@ -168,7 +168,7 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn char(&self) -> char {
+    pub fn char(&self) -> char {
         self.cells.get(usize::from(self.at.col.0)).copied().flatten().unwrap_or(' ')
     }
 
