@@ -1,5 +1,6 @@
 //! The lines that make a shell mark its prompts and commands.
 
+use crate::engine::integration::KnownShell;
 use crate::engine::{Command, Context, Outcome, reply};
 use crate::script::{ArgKind, Args, Operand};
 
@@ -15,12 +16,8 @@ pub const COMMANDS: &[Command] = &[Command::new(
 
 /// `shell` may be a path, such as `$SHELL`.
 pub fn script(shell: &str) -> Result<&'static str, String> {
-    match shell.rsplit('/').next() {
-        Some("bash") => Ok(include_str!("../../config/shell/integration.bash")),
-        Some("zsh") => Ok(include_str!("../../config/shell/integration.zsh")),
-        Some("fish") => Ok(include_str!("../../config/shell/integration.fish")),
-        _ => Err(format!("no integration for {shell}: choose bash, zsh or fish")),
-    }
+    let known = KnownShell::named(shell).map(KnownShell::script);
+    known.ok_or_else(|| format!("no integration for {shell}: choose bash, zsh or fish"))
 }
 
 fn print(cx: &mut Context, args: &Args) -> Outcome {

@@ -22,6 +22,10 @@ fn announced_folder(cx: &Context, pane: PaneId) -> Option<String> {
     if cx.model.server.as_tmux || cx.caller().is_some_and(is_inside) {
         return None;
     }
+    // A script must not act differently for an integration that its user never asked for.
+    if cx.model[pane].terminal.was_given_integration() && !cx.origin.is_by_hand() {
+        return None;
+    }
     let Folder { host, path } = cx.model[pane].terminal.folder()?;
     let short = |name: &str| name.split('.').next().map(str::to_ascii_lowercase);
     let is_here = ["", "localhost", &cx.model.server.host].iter().any(|name| short(name) == short(&host));

@@ -20,6 +20,9 @@ pub(super) struct Shell {
     redraw: Redraw,
     /// Whether the shell has been seen to mark the start of a command.
     marks_commands: bool,
+    /// Whether it says that it has its integration from us alone, and not from the user's files.
+    #[serde(skip)]
+    was_given_integration: bool,
     last_status: Option<u8>,
     pub modes: ShellModes,
     /// Where the last prompt started, while the shell marks nothing else.
@@ -68,6 +71,19 @@ impl Terminal {
         self.state.shell.last_status
     }
 
+    pub fn was_given_integration(&self) -> bool {
+        self.state.shell.was_given_integration
+    }
+
+    /// A new program starts, of which nothing that the last one has marked is true.
+    pub fn forget_shell(&mut self) {
+        self.revise();
+        let old = std::mem::take(&mut self.state.shell);
+        self.state.shell.folder_url = old.folder_url;
+        self.state.shell.last_status = old.last_status;
+        self.state.shell.was_given_integration = old.was_given_integration;
+    }
+
     pub(super) fn set_folder(&mut self, url: &str) {
         if self.state.shell.folder_url != clean(url) {
             self.state.shell.folder_url = clean(url);
@@ -98,6 +114,10 @@ impl Terminal {
                     fields.next().and_then(|status| status.parse::<i64>().ok()).map(|status| status as u8);
                 self.end_command(status);
                 MarkKind::End(status)
+            }
+            Some("added") => {
+                self.state.shell.was_given_integration = true;
+                return;
             }
             _ => return,
         };

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
+use super::integration::DefaultShell;
 use crate::emulator::ImageFile;
 use crate::grid::Size;
 use crate::input::Selections;
@@ -96,6 +97,8 @@ pub struct Program {
     pub folder: String,
     /// All of its environment, but for what depends on this machine: locale, terminfo and agent.
     pub environment: BTreeMap<String, String>,
+    /// The shell that it is, if that is to load the integration.
+    pub integrated: Option<DefaultShell>,
     /// Its `tmux` must be this program.
     pub needs_shim: bool,
     /// Its `SSH_AUTH_SOCK` must follow the client last used.

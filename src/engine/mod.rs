@@ -9,6 +9,7 @@
 // What commands and the server are made against.
 mod error;
 mod host;
+pub mod integration;
 mod origin;
 mod table;
 

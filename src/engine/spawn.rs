@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
+use super::integration::DefaultShell;
 use super::watch::Condition;
 use super::{Context, Outcome, Program, Wait, jobs, naming, typing, watch};
 use crate::grid::Size;
 use crate::input::{Key, KeyCode};
 use crate::model::options::opt;
-use crate::model::{Launch, PaneId, SessionId, WindowId, program_name};
+use crate::model::{Launch, PaneId, SessionId, ShellCommand, WindowId, program_name};
 
 /// How long a new shell has to show its prompt before it is typed into all the same.
 const PROMPT_WAIT: Duration = Duration::from_secs(5);
@@ -29,6 +30,10 @@ pub fn start_program(cx: &mut Context, pane: PaneId, session: SessionId, mut lau
         launch.command.push(default_command.to_owned());
     }
     let shell = options.get(opt::DEFAULT_SHELL).to_owned();
+    let mut integrated = None;
+    if options.get(opt::SHELL_INTEGRATION) {
+        integrated = DefaultShell::of(&launch.command, &shell, default_command);
+    }
     let as_tmux = cx.model.speaks_as_tmux();
     let mut environment = jobs::environment(cx, Some(session), as_tmux);
     environment.extend(jobs::terminal_identity(cx));
@@ -44,6 +49,7 @@ pub fn start_program(cx: &mut Context, pane: PaneId, session: SessionId, mut lau
         shell,
         folder: launch.folder.clone(),
         environment,
+        integrated,
         needs_shim: as_tmux,
         follows_agent: cx.model.options.get(opt::SSH_AGENT_FORWARDING)
             && launch.environment.iter().all(|(name, _)| name != "SSH_AUTH_SOCK"),
@@ -56,6 +62,8 @@ pub fn start_program(cx: &mut Context, pane: PaneId, session: SessionId, mut lau
     let started = &mut cx.model[pane];
     started.process = Some(process);
     started.death = None;
+    started.command = ShellCommand::default();
+    started.terminal.forget_shell();
     started.launch = launch;
     started.held_keys.clear();
     started.offered = None;

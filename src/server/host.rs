@@ -11,7 +11,6 @@ use jiff::tz::TimeZone;
 use mio::Registry;
 use nix::unistd::{Uid, User};
 
-use super::ServerSettings;
 use super::agent::{self, AgentLink};
 use super::connection::Connections;
 use super::file_tasks::FileWrite;
@@ -23,6 +22,7 @@ use super::survival::keeper::{KeeperLink, KeeperSlot};
 use super::survival::upgrade::Upgrade;
 use super::tasks::{RunningTasks, TaskReport};
 use super::turn::{TurnTimer, Work};
+use super::{ServerSettings, integration};
 use crate::emulator::ImageFile;
 use crate::engine::{Delivery, Engine, FileSystem, Host, Inquiry, Program, Task};
 use crate::grid::Size;
@@ -228,7 +228,14 @@ impl Host for SystemHost {
                 describe(&error)
             ));
         }
-        let (master, process) = ptys::start(program, self.settings.open_files)?;
+        let mut login_arguments = Vec::new();
+        if let Some(shell) = program.integrated.take() {
+            match integration::add(&self.files, &shell, &mut program) {
+                Ok(arguments) => login_arguments = arguments,
+                Err(error) => self.add_notice(format!("Shells get no integration: {}", describe(&error))),
+            }
+        }
+        let (master, process) = ptys::start(program, login_arguments, self.settings.open_files)?;
         let pty = self.ptys.insert(pane, master, process.pid)?;
         self.keeper.hold(KeeperSlot::pane(pane), process.pid, pty.stream.as_fd());
         self.scopes.add_pane(pane);

@@ -10,6 +10,7 @@ mod connection;
 mod file_tasks;
 mod foreground;
 mod host;
+mod integration;
 mod launch;
 mod listener;
 mod log;

@@ -80,11 +80,11 @@ pub fn start_failure(file: &str, error: &io::Error) -> io::Error {
     io::Error::other(format!("can't start {file}: {reason}"))
 }
 
-/// Starts a program on a new pty, and returns our side of it.
-pub fn start(program: Program, open_files: u64) -> io::Result<(File, Process)> {
+/// Starts a program on a new pty, and returns our side of it. `login_arguments` are for a login shell.
+pub fn start(program: Program, login_arguments: Vec<String>, open_files: u64) -> io::Result<(File, Process)> {
     let shell_name = Path::new(&program.shell).file_name().unwrap_or_default().to_string_lossy().into_owned();
     let (file, arguments) = match &program.command[..] {
-        [] => (program.shell, vec![format!("-{shell_name}")]),
+        [] => (program.shell, [vec![format!("-{shell_name}")], login_arguments].concat()),
         [line] => (program.shell, vec![shell_name, "-c".into(), line.clone()]),
         [file, ..] => (file.clone(), program.command),
     };

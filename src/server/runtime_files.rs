@@ -1,4 +1,4 @@
-//! What programs need from this machine: the `tmux` shim, our terminfo entry and a UTF-8 locale.
+//! What programs need from this machine: the `tmux` shim, shells' files, our terminfo entry and a UTF-8 locale.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -111,6 +111,15 @@ impl RuntimeFiles {
         Ok(())
     }
 
+    /// Makes sure of a file for shells to start from, and returns its folder. An earlier build's is replaced.
+    pub fn write_shell_file(&self, name: &str, text: &str) -> io::Result<PathBuf> {
+        let folder = self.folder()?.join("shell");
+        if !fs::read(folder.join(name)).is_ok_and(|old| old == text.as_bytes()) {
+            write_whole(&folder, name, text.as_bytes())?;
+        }
+        Ok(folder)
+    }
+
     /// Installs our entry if `TERM` names it. If that fails, `TERM` names one that every host has.
     pub fn add_terminfo(&self, variables: &mut VariableMap) -> io::Result<()> {
         if variables.get("TERM").is_none_or(|term| term != TERMINFO_NAME) {
@@ -139,15 +148,17 @@ impl RuntimeFiles {
     }
 }
 
-/// Makes a file, whole or not at all, unless it is there. Returns its path.
-fn install(folder: &Path, name: &str, contents: &dyn Fn() -> io::Result<Vec<u8>>) -> io::Result<PathBuf> {
-    let (path, draft) = (folder.join(name), folder.join(".draft"));
-    if !path.exists() {
-        files::create_folders(folder)?;
-        fs::write(&draft, contents()?)?;
-        fs::rename(draft, &path)?;
-    }
-    Ok(path)
+/// Makes a file, unless it is there.
+fn install(folder: &Path, name: &str, contents: &dyn Fn() -> io::Result<Vec<u8>>) -> io::Result<()> {
+    if folder.join(name).exists() { Ok(()) } else { write_whole(folder, name, &contents()?) }
+}
+
+/// Nobody can see a part of the file.
+fn write_whole(folder: &Path, name: &str, contents: &[u8]) -> io::Result<()> {
+    let draft = folder.join(".draft");
+    files::create_folders(folder)?;
+    fs::write(&draft, contents)?;
+    fs::rename(draft, folder.join(name))
 }
 
 /// Gives programs UTF-8 when the user has named no locale at all.

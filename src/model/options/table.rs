@@ -225,6 +225,8 @@ options! {
         "Whether silence rings the bell (off), shows a message (on), or both.";
     WORD_SEPARATORS: Session str = "word-separators", r##"!"#$%&'()*+,-./:;<=>?@[\]^`{|}~"##,
         "The characters, besides spaces, that end a word in copy mode and prompts.";
+    SHELL_INTEGRATION: Session bool = "shell-integration", "off",
+        "Have a new pane's default bash, zsh or fish mark its prompts and commands, and announce its folder." .ours();
     KEY_HINTS_DELAY: Session u32 = "key-hints-delay", "0",
         "Milliseconds after the prefix until a panel shows the keys; 0 for never." .ours();
 

@@ -1,5 +1,7 @@
 //! Prompt marks and folders, from the real shells, and notifications.
 
+pub mod default_shell;
+
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use crate::harness::{BINARY, Mux, contains, require};
