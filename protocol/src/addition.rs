@@ -6,6 +6,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::frames::{FramesMessage, FramesRequest};
+
 /// What stands in place of a variant's number. It is below 251, so bincode writes it as one byte.
 pub(crate) const TAG: u8 = 64;
 
@@ -22,6 +24,17 @@ pub enum ClientAddition {
         /// In control mode, how many lines it has begun, but for empty ones.
         lines: u64,
     },
+    Frames(FramesRequest),
+    /// Something from a later version.
+    #[serde(other)]
+    Unknown,
+}
+
+/// A new variant goes just before `Unknown`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum ServerAddition {
+    Frames(FramesMessage),
     /// Something from a later version.
     #[serde(other)]
     Unknown,

@@ -6,10 +6,11 @@
 
 mod addition;
 mod frame;
+pub mod frames;
 mod greeting;
 mod message;
 
-pub use addition::{ClientAddition, Incoming};
+pub use addition::{ClientAddition, Incoming, ServerAddition};
 pub use frame::{Error, MAX_MESSAGE, Reader, encode, encode_addition};
 pub use greeting::Greeting;
 pub use message::{Bytes, ClientMessage, Control, Identity, ServerMessage, WindowSize};

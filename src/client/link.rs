@@ -5,7 +5,8 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 
 use transom_protocol::{
-    ClientAddition, ClientMessage, Error, Greeting, Reader, ServerMessage, encode, encode_addition,
+    ClientAddition, ClientMessage, Error, Greeting, Incoming, Reader, ServerAddition, ServerMessage, encode,
+    encode_addition,
 };
 
 pub struct ServerLink {
@@ -36,6 +37,11 @@ impl ServerLink {
         encode_addition(addition, &mut self.unsent).map_err(send_failure)
     }
 
+    /// Queues messages that are encoded already.
+    pub fn queue_encoded(&mut self, messages: &[u8]) {
+        self.unsent.extend_from_slice(messages);
+    }
+
     pub fn has_unsent(&self) -> bool {
         !self.unsent.is_empty()
     }
@@ -62,7 +68,7 @@ impl ServerLink {
         }
     }
 
-    pub fn next(&mut self) -> Result<Option<ServerMessage>, String> {
+    pub fn next_incoming(&mut self) -> Result<Option<Incoming<ServerMessage, ServerAddition>>, String> {
         let explain = |error| match error {
             Error::Stranger => "the program at that socket is not a transom server".to_owned(),
             error => format!("can't understand the server: {error}"),
@@ -79,7 +85,7 @@ impl ServerLink {
             }
             self.greeted = true;
         }
-        self.reader.message().map_err(explain)
+        self.reader.incoming().map_err(explain)
     }
 }
 

@@ -6,7 +6,7 @@ mod connect;
 mod doctor;
 pub mod help;
 mod invocation;
-mod link;
+pub mod link;
 mod logout;
 mod relay;
 mod sent;

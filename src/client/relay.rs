@@ -13,7 +13,7 @@ use std::time::Duration;
 use nix::poll::{PollFd, PollFlags, PollTimeout};
 use nix::sys::signal::{Signal, raise};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
-use transom_protocol::{Bytes, ClientAddition, ClientMessage, Control, Identity, ServerMessage};
+use transom_protocol::{Bytes, ClientAddition, ClientMessage, Control, Identity, Incoming, ServerMessage};
 
 use super::connect::Address;
 use super::link::{ServerLink, is_transient};
@@ -174,9 +174,11 @@ impl Relay<'_> {
         if ready.server {
             self.link.flush();
             let open = self.link.receive(buffer);
-            while let Some(message) = self.link.next()? {
+            while let Some(incoming) = self.link.next_incoming()? {
                 self.begin_control_mode()?;
-                self.obey(message)?;
+                if let Incoming::Message(message) = incoming {
+                    self.obey(message)?;
+                }
             }
             if !open {
                 self.reconnect()?;

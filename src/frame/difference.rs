@@ -1,6 +1,7 @@
 //! The difference between two frames, as data.
 
 use super::scroll::{RectScroll, ScrollSearch, ScrollWidths};
+use super::stream::StreamError;
 use super::tables::Renumbering;
 use super::{Frame, FrameCell, FrameCursor, Tables, TerminalRequests, row_range};
 use crate::grid::{Point, Size};
@@ -8,7 +9,7 @@ use crate::grid::{Point, Size};
 /// With fewer changed rows than this, no scroll is looked for.
 const MIN_ROWS_FOR_SCROLL: usize = 3;
 /// How many panes can scroll in one difference.
-const MAX_SCROLLS: usize = 4;
+pub(super) const MAX_SCROLLS: usize = 4;
 
 /// What turns one frame into another: first the scrolls, in order, and then the runs. The parts of a frame
 /// that are small come whole. It borrows from the second frame, so making one copies no cells.
@@ -43,16 +44,13 @@ impl<'a> Difference<'a> {
 }
 
 impl Frame {
-    /// Turns the frame that `difference` was taken from into the one that it leads to.
-    pub fn apply(&mut self, difference: &Difference) {
+    /// Turns the frame that `difference` was taken from into the one that it leads to. Cells outside the frame are
+    /// left out, and a scroll that does not suit it is an error.
+    pub fn apply(&mut self, difference: &Difference) -> Result<(), StreamError> {
         self.compact();
         self.resize(difference.size);
-        for scroll in &difference.scrolls {
-            let scroll = RectScroll { area: scroll.area.intersection(self.size.into()), ..*scroll };
-            scroll.apply(&mut self.cells, self.size);
-            for y in scroll.rows() {
-                self.write_counts[usize::from(y)] += 1;
-            }
+        for &scroll in &difference.scrolls {
+            self.scroll(scroll)?;
         }
         let mut renumbering = Renumbering::new(difference.tables);
         for run in &difference.runs {
@@ -67,6 +65,20 @@ impl Frame {
         }
         self.cursor = difference.cursor;
         self.requests.clone_from(difference.requests);
+        Ok(())
+    }
+
+    pub(super) fn scroll(&mut self, scroll: RectScroll) -> Result<(), StreamError> {
+        let RectScroll { area, up } = scroll;
+        let is_inside = !area.is_empty() && area.intersection(self.size.into()) == area;
+        if !is_inside || up.unsigned_abs() > area.rows || scroll.cuts_glyph(&self.cells, self.size) {
+            return Err(StreamError("a scroll that does not suit the frame"));
+        }
+        scroll.apply(&mut self.cells, self.size);
+        for y in scroll.rows() {
+            self.write_counts[usize::from(y)] += 1;
+        }
+        Ok(())
     }
 }
 
@@ -124,6 +136,16 @@ impl Baseline {
     /// The receiver has left a row blank from `at` on, whatever the last difference said.
     pub fn mark_blank_from(&mut self, at: Point) {
         self.cells[row_range(self.size, at.y)][usize::from(at.x)..].fill(FrameCell::BLANK);
+    }
+
+    /// Has the next difference include the cells that show the picture with this id.
+    pub(super) fn forget_picture(&mut self, id: u64) {
+        for cell in self.cells.iter_mut().filter(|cell| cell.place_in_image().is_some()) {
+            if self.tables.image(cell.pen()).is_some_and(|image| image.id == id) {
+                *cell = FrameCell::UNKNOWN;
+            }
+        }
+        self.identity = None;
     }
 
     /// Takes on the size and the numbering of `frame`, and returns the rows that may differ from it.

@@ -6,9 +6,11 @@
 
 mod cell;
 mod difference;
+mod flow;
 mod image;
 mod row_writer;
 mod scroll;
+pub mod stream;
 mod tables;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -18,6 +20,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 pub use cell::{FrameCell, PenId};
 pub use difference::{Baseline, CellRun, Difference};
+pub use flow::{FrameRate, SendWindow};
 pub use image::{FrameImage, ImagePatch};
 pub use row_writer::RowWriter;
 pub use scroll::{RectScroll, ScrollWidths};

@@ -44,6 +44,13 @@ impl RectScroll {
         (0..area.rows).map(move |step| if up > 0 { area.y + step } else { area.bottom() - 1 - step })
     }
 
+    /// Whether either side runs through a wide glyph, among the cells of a frame of this size.
+    pub(super) fn cuts_glyph(&self, cells: &[FrameCell], size: Size) -> bool {
+        let cuts =
+            |y, x: u16| cells[row_range(size, y)].get(usize::from(x)).is_some_and(|cell| cell.is_tail());
+        self.rows().any(|y| cuts(y, self.area.x) || cuts(y, self.area.right()))
+    }
+
     /// Moves the cells of a frame of this size.
     pub(super) fn apply(&self, cells: &mut [FrameCell], size: Size) {
         for y in self.rows_in_moving_order() {
@@ -85,7 +92,8 @@ impl ScrollSearch<'_> {
             }
         };
         consider(whole, WHOLE_ROWS_COST);
-        if widths == ScrollWidths::Any && self.has_clean_sides(narrow) {
+        // Terminals disagree on what becomes of a wide glyph that is cut.
+        if widths == ScrollWidths::Any && narrow.area.cols > 1 && !narrow.cuts_glyph(self.old, self.size) {
             consider(narrow, NARROW_COST);
         }
         best
@@ -139,14 +147,6 @@ impl ScrollSearch<'_> {
             }
         }
         best
-    }
-
-    /// Whether neither side cuts a wide glyph, since terminals disagree on what becomes of one.
-    fn has_clean_sides(&self, scroll: RectScroll) -> bool {
-        let cuts = |y, x: u16| {
-            self.old[row_range(self.size, y)].get(usize::from(x)).is_some_and(|cell| cell.is_tail())
-        };
-        scroll.area.cols > 1 && !scroll.rows().any(|y| cuts(y, scroll.area.x) || cuts(y, scroll.area.right()))
     }
 
     /// About how many bytes it would take to send what still differs in the scrolled area afterwards.

@@ -157,7 +157,7 @@ proptest! {
         let mut second = Frame::new(other_size.unwrap_or(first_size));
         first_edits.iter().for_each(|edit| edit.apply(&mut first));
         second_edits.iter().for_each(|edit| edit.apply(&mut second));
-        first.apply(&Difference::between(&first, &second, widths));
+        first.apply(&Difference::between(&first, &second, widths)).unwrap();
         prop_assert_eq!(&first, &second);
 
         let none = Difference::between(&first, &second, widths);
@@ -181,8 +181,8 @@ proptest! {
                 None => {}
             }
             edits.iter().for_each(|edit| edit.apply(&mut frame));
-            copy.apply(&baseline.advance(&frame, widths));
-            second_copy.apply(&second_baseline.advance(&copy, widths));
+            copy.apply(&baseline.advance(&frame, widths)).unwrap();
+            second_copy.apply(&second_baseline.advance(&copy, widths)).unwrap();
             prop_assert_eq!(&copy, &frame);
             prop_assert_eq!(&second_copy, &frame);
         }

@@ -2,13 +2,17 @@
 
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use super::capabilities::{CAPABILITIES, Caps};
 
 /// The first entry of `terminal-features` by default, as in tmux. Most terminals call themselves xterm, so it
 /// is a guess, and not the user's decision.
 const DEFAULT_XTERM_FEATURES: &str = "xterm*:clipboard:ccolour:cstyle:focus:title";
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A frames client is sent these, so the names of the fields are part of the protocol.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct OuterSettings {
     pub escape_time: Duration,
     /// Keys closer together than this are a paste, on a terminal that does not bracket pastes.

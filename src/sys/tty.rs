@@ -8,7 +8,7 @@ use std::time::Instant;
 use nix::errno::Errno;
 use nix::libc;
 use nix::poll::{PollFd, PollFlags, PollTimeout};
-use nix::sys::termios::{self, InputFlags, OutputFlags, SetArg, Termios};
+use nix::sys::termios::{self, InputFlags, LocalFlags, OutputFlags, SetArg, Termios};
 use transom_protocol::WindowSize;
 
 use super::files;
@@ -40,6 +40,12 @@ pub fn set_size(fd: impl AsFd, size: WindowSize) -> io::Result<()> {
 
 pub fn control_chars(fd: impl AsFd) -> Option<Vec<u8>> {
     Some(termios::tcgetattr(fd).ok()?.control_chars.to_vec())
+}
+
+/// Whether the terminal is set to read a line without echo, as for a password. One that cannot be asked may be.
+pub fn hides_typing(fd: impl AsFd) -> bool {
+    let Ok(settings) = termios::tcgetattr(fd) else { return true };
+    settings.local_flags.contains(LocalFlags::ICANON) && !settings.local_flags.contains(LocalFlags::ECHO)
 }
 
 /// Waits until `fd` is ready for `what`, or has hung up. False means that the deadline came first.

@@ -9,6 +9,7 @@ pub mod complete;
 mod complete_prompt;
 mod component;
 pub mod copy;
+mod cursor_row;
 mod digits;
 mod editor;
 mod gesture;
