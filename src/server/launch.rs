@@ -138,18 +138,5 @@ pub fn start(mut settings: ServerSettings, listener: UnixListener) -> Result<u8,
 /// Starts a keeper that belongs to no terminal and is nobody's child.
 pub fn start_in_background(settings: ServerSettings, listener: UnixListener) -> io::Result<()> {
     check_limit()?;
-    let Some(child) = process::fork()? else {
-        // The child leaves the terminal's session, and exits at once so that its own child, the keeper, is an
-        // orphan. Its exit status is the number of any error.
-        let status = match nix::unistd::setsid().map_err(io::Error::from).and_then(|_| process::fork()) {
-            Ok(Some(_)) => 0,
-            Ok(None) => i32::from(process::drop_stdio().is_err() || start(settings, listener).is_err()),
-            Err(error) => error.raw_os_error().unwrap_or(1),
-        };
-        process::exit_now(status);
-    };
-    match nix::sys::wait::waitpid(nix::unistd::Pid::from_raw(child.cast_signed()), None) {
-        Ok(nix::sys::wait::WaitStatus::Exited(_, error @ 1..)) => Err(io::Error::from_raw_os_error(error)),
-        _ => Ok(()),
-    }
+    process::start_orphan(|| start(settings, listener).is_ok())
 }

@@ -32,6 +32,25 @@ pub fn fork() -> io::Result<Option<u32>> {
     })
 }
 
+/// Runs `work`, which returns whether it went well, in a process that belongs to no terminal and is nobody's child.
+/// No other thread may be running.
+pub fn start_orphan(work: impl FnOnce() -> bool) -> io::Result<()> {
+    let Some(child) = fork()? else {
+        // The child leaves the terminal's session, and exits at once so that its own child is an orphan. Its exit
+        // status is the number of any error.
+        let status = match unistd::setsid().map_err(io::Error::from).and_then(|_| fork()) {
+            Ok(Some(_)) => 0,
+            Ok(None) => i32::from(drop_stdio().is_err() || !work()),
+            Err(error) => error.raw_os_error().unwrap_or(1),
+        };
+        exit_now(status);
+    };
+    match nix::sys::wait::waitpid(Pid::from_raw(child.cast_signed()), None) {
+        Ok(nix::sys::wait::WaitStatus::Exited(_, error @ 1..)) => Err(io::Error::from_raw_os_error(error)),
+        _ => Ok(()),
+    }
+}
+
 /// Ends a forked process without running what its parent has registered for exit.
 pub fn exit_now(status: i32) -> ! {
     // SAFETY: `_exit` has no preconditions.
@@ -47,7 +66,7 @@ pub fn drop_stdio() -> io::Result<()> {
 }
 
 /// Closes every descriptor but standard input, output and error, and `kept`. It is for a client that becomes
-/// the keeper: whatever owned one of the others must never be used or dropped again.
+/// the keeper or the gateway: whatever owned one of the others must never be used or dropped again.
 pub fn close_all_but(kept: BorrowedFd) {
     // On the BSDs, `/dev/fd` has the same entries whatever is open.
     let listing = if cfg!(target_os = "macos") { "/dev/fd" } else { "/proc/self/fd" };
