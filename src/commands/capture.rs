@@ -5,6 +5,8 @@ use std::fmt::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
+use jiff::tz::TimeZone;
+
 use crate::engine::{Command, Context, Outcome, control, copying, modes, reply, target};
 use crate::grid::{
     AbsoluteRow, Attrs, Col, Color, Grid, IndexRange, Line, LinePrinter, Link, MarkKind, Position,
@@ -45,6 +47,10 @@ pub const COMMANDS: &[Command] = &[
             .called("start-line"),
             PANE,
             Flag::switch("--last-output", "Take what the last command printed; needs shell integration"),
+            Flag::switch(
+                "--times",
+                "Start each row that has text with the local time at which it was written",
+            ),
         ])
         .example("capture-pane -p -J -S -")
         .query(),
@@ -62,6 +68,7 @@ fn capture_pane(cx: &mut Context, args: &Args) -> Outcome {
     let mode = cx.panes.copy_mode(target.pane).filter(|_| args.has("M"));
     let grid = mode.map_or(cx.model[target.pane].terminal.grid(), CopyMode::grid);
     let mut capture = Capture::new(args, grid, wanted(cx, target, grid, args)?);
+    capture.zone = args.has("times").then(|| cx.host.time_zone());
     capture.read_some(grid);
     match capture.is_done() {
         true => hand_over(cx, args, capture.text.into_bytes()),
@@ -144,6 +151,10 @@ struct Capture {
     printer: LinePrinter,
     /// The links that `-H` has listed.
     listed: HashSet<Arc<Link>>,
+    /// The one in which `--times` gives them.
+    zone: Option<TimeZone>,
+    /// The last row has been joined to the one that comes next.
+    is_within_line: bool,
     text: String,
 }
 
@@ -154,7 +165,16 @@ impl Capture {
             LinePrinter::new(PrintOptions { escapes: args.has("e"), blanks: !kept("T"), trim: !kept("N") });
         let args = args.clone();
         let cols = grid.size().cols;
-        Self { args, rest, cols, printer, listed: HashSet::new(), text: String::new() }
+        Self {
+            args,
+            rest,
+            cols,
+            printer,
+            listed: HashSet::new(),
+            zone: None,
+            is_within_line: false,
+            text: String::new(),
+        }
     }
 
     fn is_done(&self) -> bool {
@@ -203,6 +223,12 @@ impl Capture {
         if self.args.has("C") {
             row = row.replace('\\', r"\\").replace('\x1b', r"\033");
         }
+        if let Some(zone) = &self.zone
+            && !self.is_within_line
+            && (line.has_text() || line.wrapped())
+        {
+            let _ = write!(self.text, "{} ", local_time(line.time(), zone));
+        }
         if self.args.has("L") {
             let _ = write!(self.text, "{number} ");
         }
@@ -210,9 +236,20 @@ impl Capture {
             let _ = write!(self.text, "{} ", flags(line));
         }
         self.text += &row;
-        if !(line.wrapped() && self.args.has("J")) {
+        self.is_within_line = line.wrapped() && self.args.has("J");
+        if !self.is_within_line {
             self.text.push('\n');
         }
+    }
+}
+
+/// One word of 19 characters, which sorts as the times do. An unknown time is dashes.
+fn local_time(seconds: u32, zone: &TimeZone) -> String {
+    match jiff::Timestamp::from_second(seconds.into()) {
+        Ok(time) if seconds > 0 => {
+            time.to_zoned_datetime(zone.clone()).strftime("%Y-%m-%dT%H:%M:%S").to_string()
+        }
+        _ => "-".repeat(19),
     }
 }
 

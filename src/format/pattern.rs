@@ -23,6 +23,12 @@ pub fn extended_regex(pattern: &str, ignore_case: bool) -> Option<Regex> {
         .ok()
 }
 
+/// [`extended_regex`] for text of many lines, where `^` and `$` match at each and `.` stays within one.
+pub fn line_regex(pattern: &str, ignore_case: bool) -> Option<Regex> {
+    let mut builder = RegexBuilder::new(&translate(pattern));
+    builder.case_insensitive(ignore_case).multi_line(true).size_limit(MAX_COMPILED_BYTES).build().ok()
+}
+
 struct CachedRegex {
     pattern: Box<str>,
     ignore_case: bool,

@@ -51,7 +51,7 @@ pub(super) struct History {
     pub first: AbsoluteRow,
     /// The row after the newest, which is the screen's top row.
     pub end: AbsoluteRow,
-    /// The time that new rows are given.
+    /// The time that rows are given as they change, or as they scroll away if they have none.
     pub now: u32,
     /// The sum of the blocks' full sizes.
     bytes: usize,

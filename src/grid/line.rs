@@ -220,7 +220,7 @@ impl Line {
         self.wrapped
     }
 
-    /// When it went into history, in seconds since 1970. Zero if it has not.
+    /// When it last changed, in seconds since 1970. Zero if that is not known.
     pub fn time(&self) -> u32 {
         self.time
     }
@@ -410,7 +410,8 @@ impl Line {
     /// The part that fits in `cols` columns.
     pub fn cropped(&self, cols: u16) -> Self {
         let wrapped = self.wrapped && self.width <= cols;
-        let mut line = Self { wrapped, fill: self.fill, marks: self.marks.clone(), ..Self::default() };
+        let mut line =
+            Self { wrapped, fill: self.fill, marks: self.marks.clone(), time: self.time, ..Self::default() };
         for span in self.spans_in(Col(0)..Col(cols)) {
             line.push(span);
         }

@@ -22,8 +22,7 @@ pub struct Row {
 }
 
 impl Row {
-    pub(super) fn boxed(mut line: Line) -> Box<Self> {
-        line.time = 0;
+    pub(super) fn boxed(line: Line) -> Box<Self> {
         Box::new(Self { line, ..Self::default() })
     }
 
@@ -230,6 +229,11 @@ impl Row {
         }
         self.erase(x + used.length()..x + cols.length(), source.fill());
         self.trim();
+    }
+
+    #[inline]
+    pub(super) fn set_time(&mut self, time: u32) {
+        self.line.time = time;
     }
 
     pub fn set_wrapped(&mut self, wrapped: bool) {

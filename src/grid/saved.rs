@@ -34,7 +34,8 @@ impl Grid {
         let screen = |rows: &mut dyn Iterator<Item = &Row>| {
             let mut encoded = EncodedRows::default();
             for row in rows {
-                encoded.push(&row.line(), 0);
+                let line = row.line();
+                encoded.push(&line, line.time);
             }
             encode(&encoded, cols)
         };

@@ -158,7 +158,7 @@ impl Grid {
         self.history.set_limit(limit);
     }
 
-    /// Sets the time, in seconds since 1970, that rows are given as they go into history.
+    /// Sets the time, in seconds since 1970, that rows are given as they change.
     pub fn set_time(&mut self, now: u32) {
         self.history.now = now;
     }
@@ -193,6 +193,7 @@ impl Grid {
     pub fn row_mut(&mut self, y: ScreenRow) -> &mut Row {
         let row = &mut self.rows[y.index()];
         row.stamp = self.stamps.next();
+        row.set_time(self.history.now);
         row.transcribed = false;
         row
     }

@@ -3,12 +3,17 @@
 //! A [`Component`] changes only itself. Whatever else should follow from a key, it asks for in its [`Response`],
 //! and the engine carries that out.
 
+use std::time::Duration;
+
 use crate::grid::{Point, Size};
 use crate::input::{InputEvent, Key, MouseAction};
 use crate::model::prompt_history::PromptType;
 use crate::model::variables::{Variables, World};
 use crate::model::{PaneId, Subject};
 use crate::script::{CommandSpec, Text, Word};
+
+/// How long a search goes on before the event loop has a turn. A key's echo takes two turns.
+pub const WORK_SLICE: Duration = Duration::from_millis(2);
 
 pub trait Component {
     fn handle(&mut self, input: ComponentInput, around: &InputContext) -> Response;

@@ -1,8 +1,8 @@
 //! The panel that shows a key table after a pause, made from its bindings and their notes.
 
-use super::lines::{Outline, inset, title};
-use super::{Canvas, Viewer};
-use crate::grid::{Attrs, Rect, Style, text};
+use super::lines::{Outline, title};
+use super::{Canvas, Viewer, labels};
+use crate::grid::{Attrs, Rect, Size, Style, text};
 use crate::input::{Key, KeyCode, Mods};
 use crate::model::keys::{Binding, KeyTable, PREFIX};
 use crate::model::options::opt;
@@ -12,7 +12,7 @@ use crate::script::{Call, Script, Word};
 const GROUPS: [(&str, &str); 6] = [
     (
         "Panes",
-        "split-window select-pane resize-pane kill-pane undo-kill new-pane display-panes break-pane last-pane \
+        "split-window select-pane kill-pane resize-pane undo-kill new-pane display-panes break-pane last-pane \
         join-pane move-pane swap-pane respawn-pane",
     ),
     (
@@ -25,7 +25,10 @@ const GROUPS: [(&str, &str); 6] = [
         "detach-client pick-window choose-tree new-session rename-session switch-client kill-session \
         pass-keys choose-client suspend-client refresh-client",
     ),
-    ("Copying", "copy-mode paste-buffer quick-select edit-history choose-buffer list-buffers delete-buffer"),
+    (
+        "Copying",
+        "copy-mode pick-line paste-buffer quick-select edit-history choose-buffer list-buffers delete-buffer",
+    ),
     ("Layout", "next-layout previous-layout select-layout toggle-floating float-pane rotate-window"),
     (
         "More",
@@ -34,8 +37,18 @@ const GROUPS: [(&str, &str); 6] = [
     ),
 ];
 
-const NARROWEST: u16 = 26;
-const WIDEST: u16 = 34;
+/// When keys must be left out, the groups keep theirs in this proportion.
+const SHARES: [usize; GROUPS.len()] = [6, 5, 4, 4, 2, 4];
+
+/// The columns between two groups, and those that the border takes on each side.
+const GAP: usize = 2;
+const EDGE: usize = 2;
+
+/// A line that is wider than this is cut before it costs the panel a column.
+const LONG_LINE: usize = 36;
+
+/// Keys up to this width have their labels in line with each other.
+const ALIGNED_KEYS: usize = 6;
 
 /// The command that a binding is for, which may be behind a prompt or a question.
 pub(super) fn purpose(script: &Script) -> &str {
@@ -56,23 +69,23 @@ pub(super) fn rank(key: Key, binding: &Binding) -> (usize, bool, Option<usize>, 
         GROUPS.iter().map(|(_, names)| names.split(' ').position(|known| known == name)).enumerate();
     let (group, place) = places.find(|(_, place)| place.is_some()).unwrap_or((GROUPS.len() - 1, None));
     let marks = |call: &Call| call.name == "select-pane" && (call.args.has("m") || call.args.has("M"));
-    let is_easy = key.mods.is_empty() || (key.mods == Mods::CTRL && is_arrow(key));
+    let is_easy =
+        (key.mods.is_empty() && key.code != KeyCode::PageUp) || (key.mods == Mods::CTRL && is_arrow(key));
     let is_obscure = place.is_some() && (!is_easy || binding.script.calls().iter().any(marks));
-    (group, is_obscure, place, !is_arrow(key), matches!(key.code, KeyCode::Char('A'..='Z')))
-}
-
-pub(super) fn note(binding: &Binding) -> String {
-    binding.note.clone().unwrap_or_else(|| binding.script.to_string())
+    (group, is_obscure, place, !is_serial(key), matches!(key.code, KeyCode::Char('A'..='Z')))
 }
 
 fn is_arrow(key: Key) -> bool {
     matches!(key.code, KeyCode::Up | KeyCode::Down | KeyCode::Left | KeyCode::Right)
 }
 
+fn is_serial(key: Key) -> bool {
+    is_arrow(key) || matches!(key.code, KeyCode::Char('0'..='9'))
+}
+
 /// Keys that differ only in direction or number, and run the same command, share a line.
 fn family(key: Key, binding: &Binding) -> Option<(Mods, bool, &str)> {
-    let is_serial = is_arrow(key) || matches!(key.code, KeyCode::Char('0'..='9'));
-    is_serial.then(|| (key.mods, is_arrow(key), purpose(&binding.script)))
+    is_serial(key).then(|| (key.mods, is_arrow(key), purpose(&binding.script)))
 }
 
 /// The words that all the notes start and end with.
@@ -87,58 +100,131 @@ fn gist(notes: &[String]) -> String {
     [&first[..start], &first[first.len() - end..]].concat().join(" ").trim_end_matches(':').into()
 }
 
-/// The lines of each group, as keys and a note.
-fn entries(table: &KeyTable, arrows: &str) -> [Vec<(String, String)>; GROUPS.len()] {
+#[derive(Clone)]
+struct Entry {
+    keys: String,
+    label: String,
+}
+
+#[derive(Clone)]
+struct Group {
+    heading: &'static str,
+    share: usize,
+    /// The most wanted first.
+    entries: Vec<Entry>,
+}
+
+impl Group {
+    /// Where the label of this entry starts.
+    fn indent(&self, entry: &Entry) -> usize {
+        let widths = self.entries.iter().map(|entry| text::width(&entry.keys));
+        let usual = widths.filter(|&width| width <= ALIGNED_KEYS).max().unwrap_or(0);
+        usual.max(text::width(&entry.keys)) + 1
+    }
+
+    fn width(&self) -> usize {
+        let lines = self.entries.iter().map(|entry| self.indent(entry) + text::width(&entry.label));
+        lines.max().unwrap_or(0).max(self.heading.len())
+    }
+}
+
+/// The groups that have any keys.
+fn groups(table: &KeyTable, arrows: &str) -> Vec<Group> {
     let mut bindings: Vec<_> =
         table.iter().filter(|(key, _)| !key.is_mouse()).map(|(&key, binding)| (key, binding)).collect();
-    bindings.sort_by_key(|&(key, binding)| rank(key, binding));
-    let mut groups = GROUPS.map(|_| Vec::new());
+    bindings.sort_by_cached_key(|&(key, binding)| rank(key, binding));
+    let mut groups: Vec<_> = GROUPS
+        .iter()
+        .zip(SHARES)
+        .map(|(&(heading, _), share)| Group { heading, share, entries: Vec::new() })
+        .collect();
     while let Some(&(key, binding)) = bindings.first() {
         let kin = family(key, binding);
         let is_kin =
             |&mut (other, bound): &mut _| other == key || kin.is_some() && family(other, bound) == kin;
         let (keys, notes): (Vec<_>, Vec<_>) =
-            bindings.extract_if(.., is_kin).map(|(key, bound)| (key, note(bound))).unzip();
-        let group = &mut groups[rank(key, binding).0];
+            bindings.extract_if(.., is_kin).map(|(key, bound)| (key, labels::of_binding(bound))).unzip();
+        let entries = &mut groups[rank(key, binding).0].entries;
         let name = match keys[..] {
             [_, _, _, _] if is_arrow(key) => {
                 Key::new(KeyCode::Char('x'), key.mods).to_string().replace('x', arrows)
             }
             [_, _, .., last] if !is_arrow(key) => format!("{key}-{}", Key::plain(last.code)),
             _ => {
-                group.extend(keys.iter().map(Key::to_string).zip(notes));
+                entries.extend(
+                    keys.into_iter()
+                        .zip(notes)
+                        .map(|(key, label)| Entry { keys: labels::of_key(key), label }),
+                );
                 continue;
             }
         };
         let gist = gist(&notes);
-        group.push((name, if gist.is_empty() { purpose(&binding.script).replace('-', " ") } else { gist }));
+        let label = if gist.is_empty() { labels::in_words(purpose(&binding.script)) } else { gist };
+        entries.push(Entry { keys: name, label });
     }
+    groups.retain(|group| !group.entries.is_empty());
     groups
 }
 
-type Group = (&'static str, Vec<(String, String)>);
-
-/// The rows that groups take one under another, with their headings and the gaps between them.
-fn height(column: &[Group]) -> usize {
-    column.iter().map(|(_, entries)| entries.len() + 2).sum::<usize>().saturating_sub(1)
+/// Groups, one under another.
+#[derive(Clone)]
+struct Column {
+    groups: Vec<Group>,
+    /// The blank rows between two of them.
+    spacing: usize,
 }
 
-/// Puts each group under the shortest column so far. Then a column that is too tall loses the least wanted
-/// lines of its longest groups.
-fn pack(groups: Vec<Group>, count: usize, most_rows: usize) -> Vec<Vec<Group>> {
-    let mut columns = vec![Vec::new(); count.min(groups.len())];
+impl Column {
+    fn height(&self) -> usize {
+        let spaced = self.groups.iter().map(|group| 1 + group.entries.len() + self.spacing);
+        spaced.sum::<usize>().saturating_sub(self.spacing)
+    }
+
+    fn width(&self) -> usize {
+        self.groups.iter().map(Group::width).max().unwrap_or(0)
+    }
+
+    /// Leaves out the least wanted keys, and then the last groups, until it fits in `rows`.
+    fn shorten(&mut self, rows: usize) {
+        while self.height() > rows {
+            let reducible = self.groups.iter_mut().filter(|group| group.entries.len() > 1);
+            match reducible.max_by_key(|group| group.entries.len() * 100 / group.share) {
+                Some(group) => _ = group.entries.pop(),
+                None => _ = self.groups.pop(),
+            }
+        }
+    }
+}
+
+/// Puts each group under the shortest of `count` columns so far.
+fn pack(groups: &[Group], count: usize, room: Size) -> Vec<Column> {
+    // The panel leaves some of the window in sight, unless it has only one column to show keys in.
+    let rows = if count == 1 { room.rows } else { (room.rows / 2).max(18).min(room.rows) };
+    let mut columns = vec![Column { groups: Vec::new(), spacing: usize::from(count > 1) }; count];
     for group in groups {
-        if let Some(shortest) = columns.iter_mut().min_by_key(|column| height(column)) {
-            shortest.push(group);
+        if let Some(shortest) = columns.iter_mut().min_by_key(|column| column.height()) {
+            shortest.groups.push(group.clone());
         }
     }
     for column in &mut columns {
-        for _ in most_rows..height(column) {
-            let longest = column.iter_mut().map(|(_, entries)| entries).max_by_key(|entries| entries.len());
-            longest.filter(|entries| entries.len() > 1).and_then(Vec::pop);
-        }
+        column.shorten(rows.saturating_sub(2).into());
     }
     columns
+}
+
+/// The width of a panel with columns of these widths.
+fn panel_width(widths: impl Iterator<Item = usize>) -> usize {
+    widths.map(|width| width + GAP).sum::<usize>() + 2 * EDGE - GAP
+}
+
+/// As many columns as fit side by side with their labels whole.
+fn arrange(groups: &[Group], room: Size) -> Vec<Column> {
+    let fits = |columns: &Vec<Column>| {
+        panel_width(columns.iter().map(|column| column.width().min(LONG_LINE))) <= room.cols.into()
+    };
+    let mut choices = (2..=groups.len()).rev().map(|count| pack(groups, count, room));
+    choices.find(fits).unwrap_or_else(|| pack(groups, 1, room))
 }
 
 /// Draws the panel along the bottom of `room`, with as many keys as fit, and returns where it is.
@@ -150,49 +236,50 @@ pub(super) fn draw(canvas: &mut Canvas, viewer: &Viewer, room: Rect, name: &str)
         .keys
         .table(name)
         .filter(|table| name == PREFIX || !table.contains_key(&Key::ANY))?;
-    let groups = GROUPS.iter().map(|group| group.0).zip(entries(table, viewer.symbol("←↓↑→", "arrows")));
-    let groups: Vec<_> = groups.filter(|(_, entries)| !entries.is_empty()).collect();
-    // It leaves some of the window in sight where it can.
-    let most_rows = usize::from((room.rows / 2).max(18).min(room.rows)).checked_sub(2)?;
-    let columns = pack(groups, usize::from(room.cols.checked_sub(2)? / NARROWEST).max(1), most_rows);
-    let rows = columns.iter().map(|column| height(column)).max()?.min(most_rows) as u16 + 2;
-    let count = columns.len() as u16;
-    let width = ((room.cols - 2) / count).min(WIDEST);
-    let cols = if width < WIDEST { room.cols } else { width * count + 2 };
+    let columns = arrange(&groups(table, viewer.symbol("←↓↑→", "arrows")), room.size());
+    let rows = columns.iter().map(Column::height).max().filter(|&rows| rows > 0)? as u16 + 2;
+    let mut widths: Vec<_> = columns.iter().map(Column::width).collect();
+    for _ in usize::from(room.cols)..panel_width(widths.iter().copied()) {
+        let widest = widths.iter_mut().max()?;
+        *widest = widest.checked_sub(1)?;
+    }
+    // What little is left of the room goes between the columns.
+    let needed = panel_width(widths.iter().copied()) as u16;
+    let cols = if room.cols - needed < LONG_LINE as u16 { room.cols } else { needed };
+    let extra_gap = (cols - needed) / columns.len() as u16;
     let rect = Rect::new(room.x + (room.cols - cols) / 2, room.bottom() - rows, cols, rows);
 
-    let plain = viewer.style(opt::MENU_STYLE);
-    let key_style = viewer.style_over(opt::KEY_STYLE, plain);
-    let heading = Style { attrs: plain.attrs | Attrs::BOLD, ..plain };
     let mut canvas = canvas.within(rect);
-    canvas.clear(plain);
-    let inside = inset(rect.size().into());
-    for (place, column) in (0..).zip(&columns) {
-        let area = Rect { x: inside.x + 1 + place * width, cols: width.saturating_sub(2), ..inside };
-        let mut canvas = canvas.within(area);
-        let mut top = 0;
-        for (group, entries) in column {
-            canvas.text(0, top, group, heading);
-            let indent = entries.iter().map(|(keys, _)| text::width(keys)).max().unwrap_or(0).min(5) as u16;
-            for (y, (keys, note)) in (top + 1..).zip(entries) {
-                let x = canvas.text(0, y, keys, key_style).max(indent).saturating_add(1);
-                let room = usize::from(area.cols.saturating_sub(x));
-                canvas.text(x, y, &shortened(note, room, viewer.symbol("…", "~")), plain);
-            }
-            top += entries.len() as u16 + 2;
-        }
+    canvas.clear(viewer.style(opt::MENU_STYLE));
+    let mut x = EDGE as u16;
+    for (column, width) in columns.iter().zip(widths) {
+        draw_column(&mut canvas.within(Rect::new(x, 1, width as u16, rows - 2)), viewer, column);
+        x += (width + GAP) as u16 + extra_gap;
     }
     let outline = Outline::of_menus(viewer);
-    let prefix = viewer.options().get(opt::PREFIX).to_string();
+    let prefix = labels::of_key(viewer.options().get(opt::PREFIX));
     outline.draw(&mut canvas, &title(if name == PREFIX { &prefix } else { name }));
-    if let Some((key, _)) = table.iter().find(|(_, binding)| purpose(&binding.script) == "pick-command") {
-        outline.label(
-            &mut canvas,
-            rows - 1,
-            &format!("#[align=right]{}", title(&format!("{key} searches all keys"))),
-        );
+    if let Some((&key, _)) = table.iter().find(|(_, binding)| purpose(&binding.script) == "pick-command") {
+        let hint = title(&format!("{} searches all keys", labels::of_key(key)));
+        outline.label(&mut canvas, rows - 1, &format!("#[align=right]{hint}"));
     }
     Some(rect)
+}
+
+fn draw_column(canvas: &mut Canvas, viewer: &Viewer, column: &Column) {
+    let plain = viewer.style(opt::MENU_STYLE);
+    let key_style = viewer.style_over(opt::KEY_STYLE, plain);
+    let mut top = 0;
+    for group in &column.groups {
+        canvas.text(0, top, group.heading, Style { attrs: plain.attrs | Attrs::BOLD, ..plain });
+        for (y, entry) in (top + 1..).zip(&group.entries) {
+            let indent = group.indent(entry);
+            let room = usize::from(canvas.size().cols).saturating_sub(indent);
+            canvas.text(0, y, &entry.keys, key_style);
+            canvas.text(indent as u16, y, &shortened(&entry.label, room, viewer.symbol("…", "~")), plain);
+        }
+        top += (1 + group.entries.len() + column.spacing) as u16;
+    }
 }
 
 fn shortened(note: &str, cols: usize, ellipsis: &str) -> String {

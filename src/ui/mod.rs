@@ -16,6 +16,7 @@ mod gesture;
 mod hints;
 mod hit;
 mod images;
+pub mod labels;
 mod lines;
 pub mod list;
 mod look;
@@ -28,11 +29,12 @@ mod prompt;
 mod scene;
 mod scrollbar;
 mod status;
+mod times;
 
 use std::time::Instant;
 
 pub use canvas::Canvas;
-pub use component::{Component, ComponentInput, Effect, InputContext, Response, WantedCommands};
+pub use component::{Component, ComponentInput, Effect, InputContext, Response, WORK_SLICE, WantedCommands};
 pub use digits::{ClockMode, PaneNumbers};
 pub use gesture::Gesture;
 pub use hit::Hit;

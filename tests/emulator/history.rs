@@ -117,17 +117,24 @@ fn text_is_found_across_wrapped_rows_at_any_width() {
 }
 
 #[test]
-fn rows_keep_the_time_at_which_they_left_the_screen() {
-    let mut terminal = terminal(10, 1, "");
-    for (time, output) in [(100, "a\r\nbbbbbb\r\n"), (200, "c\r\n")] {
+fn rows_keep_the_time_at_which_they_last_changed() {
+    let mut terminal = terminal(10, 3, "");
+    let outputs = ["a\r\nbbbbbb\r\n", "c 1%", "\rc 9\r\n", "d\r\n", "e\x1b[?1049h\x1b[Hf"];
+    for (time, output) in (100..).step_by(100).zip(outputs) {
         terminal.set_time(time);
         terminal.feed(output.as_bytes());
     }
-    terminal.resize(Size::new(3, 1));
-    assert_eq!(
-        lines(&restored(&terminal)).iter().map(Line::time).collect::<Vec<_>>(),
-        [100, 100, 100, 200, 0]
-    );
+    terminal.resize(Size::new(4, 3));
+    let times = |terminal: &Terminal| {
+        let with_text = lines(terminal).into_iter().filter(Line::has_text);
+        with_text.map(|line| format!("{}={}", line.text(), line.time())).collect::<Vec<_>>().join(" ")
+    };
+    let mut terminal = restored(&terminal);
+    assert_eq!(times(&terminal), "a=100 bbbb=100 bb=100 f=500");
+    terminal.set_time(600);
+    terminal.feed(format!("\x1b[?1049l{}", "\r\n".repeat(5000)).as_bytes());
+    while terminal.compact() {}
+    assert_eq!(times(&restored(&terminal)), "a=100 bbbb=100 bb=100 c 9%=300 d=400 e=500");
 }
 
 #[test]

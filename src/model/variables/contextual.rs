@@ -7,6 +7,7 @@ pub static CONTEXTUAL: &[(&str, &str)] = &[
     ("command_list_usage", "In `list-commands`: its flags and operands"),
     ("copy_cursor_hyperlink", "In copy mode: the link under the cursor"),
     ("copy_cursor_line", "In copy mode: the cursor's row as text"),
+    ("copy_cursor_time", "In copy mode: when the cursor's row was written"),
     ("copy_cursor_word", "In copy mode: the word under the cursor"),
     ("copy_cursor_x", "In copy mode: the cursor's column"),
     ("copy_cursor_y", "In copy mode: the cursor's row"),
@@ -57,7 +58,9 @@ pub static CONTEXTUAL: &[(&str, &str)] = &[
     ("selection_present", "In copy mode: whether anything is selected"),
     ("selection_start_x", "In copy mode: the column where the selection starts"),
     ("selection_start_y", "In copy mode: the row where the selection starts"),
-    ("top_line_time", "In copy mode: when the top row in view went into history"),
+    ("text", "In `search-panes`: the line that matches"),
+    ("time", "In `search-panes`: when that line was written"),
+    ("top_line_time", "In copy mode: when the top row in view was written, if it is in history"),
     ("window_after_active", "In a `W:` loop: whether this window follows the current one"),
     ("window_before_active", "In a `W:` loop: whether this window comes just before the current one"),
 ];

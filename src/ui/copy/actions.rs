@@ -35,6 +35,7 @@ pub enum CopyAction {
     OtherEnd,
     SelectionMode,
     TogglePosition,
+    ToggleTimes,
 }
 
 /// What text is taken.
@@ -175,6 +176,7 @@ pub const ACTIONS: &[(&str, CopyAction)] = &[
     ("start-of-line", Move(|m| m.walk(|walker| walker.line_start()))),
     ("stop-selection", Once(CopyMode::stop_selection)),
     ("toggle-position", TogglePosition),
+    ("toggle-times", ToggleTimes),
     ("top-line", Move(|m| m.view_row(0))),
 ];
 

@@ -1,4 +1,4 @@
-//! Draws copy mode: the text under its highlights, line numbers, and the position.
+//! Draws copy mode: the text under its highlights, times and line numbers, and the position.
 
 use std::ops::Range;
 
@@ -8,6 +8,7 @@ use crate::format::Format;
 use crate::grid::{AbsoluteRow, Attrs, Col, Glyph, Line, Point, Position, Rect, Style};
 use crate::model::options::{LineNumbers, Opt, StyleText, opt};
 use crate::model::variables::Variables;
+use crate::ui::times::{self, SHORT_TIME_WIDTH};
 use crate::ui::{Canvas, color_or, option_style};
 
 /// A style that is laid over text.
@@ -57,21 +58,28 @@ pub fn draw_line(
     }
 }
 
-/// The room that line numbers take at the left.
+/// The room that times and line numbers take at the left.
 #[derive(Default)]
 pub struct Gutter {
     pub width: u16,
+    /// How much of that is for times, which come first.
+    times: u16,
     /// The first column of the text that is shown beside it, which is further on if that keeps the cursor in view.
     pub first_col: Col,
 }
 
 impl CopyMode {
     pub(super) fn gutter(&self, numbers: LineNumbers) -> Gutter {
-        // At least three digits, and a space.
-        let width = (self.grid.end() - self.grid.first()).ilog10().max(2) as u16 + 2;
+        let times = if self.shows_times { SHORT_TIME_WIDTH + 1 } else { 0 };
+        let mut width = times;
+        if numbers != LineNumbers::Off && !self.hide_numbers {
+            // At least three digits, and a space.
+            width += (self.grid.end() - self.grid.first()).ilog10().max(2) as u16 + 2;
+        }
         match self.size().cols.checked_sub(width) {
-            Some(room @ 2..) if numbers != LineNumbers::Off && !self.hide_numbers => Gutter {
+            Some(room @ 2..) if width > 0 => Gutter {
                 width,
+                times,
                 first_col: self.walker().glyph_end().saturating_sub(room).min(self.cursor.col),
             },
             _ => Gutter::default(),
@@ -87,13 +95,19 @@ impl CopyMode {
         }
     }
 
+    /// A blank row shows none.
+    fn line_time(&self, row: AbsoluteRow, variables: &Variables) -> String {
+        let line = self.grid.line(row).filter(Line::has_text);
+        line.map(|line| times::short(line.time().into(), variables.world)).unwrap_or_default()
+    }
+
     /// Returns where the cursor is.
     pub(super) fn paint(&self, canvas: &mut Canvas, terminal: &Terminal, variables: &Variables) -> Point {
         let options = variables.options();
         let style = |option| option_style(variables, option, Style::default());
         let numbers = options.get(opt::COPY_MODE_LINE_NUMBERS);
         let size = self.size();
-        let Gutter { width: gutter, first_col } = self.gutter(numbers);
+        let Gutter { width: gutter, times, first_col } = self.gutter(numbers);
         let text = Rect::new(gutter, 0, size.cols - gutter, size.rows);
         let mut wraps = self.paint_text(&mut canvas.within(text), first_col, terminal, variables);
 
@@ -101,8 +115,15 @@ impl CopyMode {
             let styles =
                 [opt::COPY_MODE_LINE_NUMBER_STYLE, opt::COPY_MODE_CURRENT_LINE_NUMBER_STYLE].map(style);
             for (y, row) in (0..size.rows).zip(self.top.onward()) {
-                let number = format!("{:1$} ", self.line_number(row, numbers), usize::from(gutter - 1));
-                canvas.text(0, y, &number, styles[usize::from(row == self.cursor.row)]);
+                let style = styles[usize::from(row == self.cursor.row)];
+                canvas.fill(Rect::new(0, y, gutter, 1), style);
+                if times > 0 {
+                    canvas.text(0, y, &self.line_time(row, variables), style);
+                }
+                if let Some(digits) = (gutter - times).checked_sub(1) {
+                    let number = format!("{:1$}", self.line_number(row, numbers), usize::from(digits));
+                    canvas.text(times, y, &number, style);
+                }
             }
         }
         if !self.hide_position {

@@ -107,6 +107,8 @@ pub struct CopyMode {
     pub hide_position: bool,
     /// It was entered with the mouse, so the text must not move aside for line numbers.
     pub hide_numbers: bool,
+    /// Each line has its time beside it.
+    shows_times: bool,
 }
 
 impl CopyMode {
@@ -141,6 +143,7 @@ impl CopyMode {
             scroll_exit: false,
             hide_position: false,
             hide_numbers: false,
+            shows_times: false,
         };
         mode.fit(size);
         mode

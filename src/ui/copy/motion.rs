@@ -354,7 +354,7 @@ impl CopyMode {
 
     /// The text that is shown at a point of the pane, or nearest to one beyond it.
     pub(super) fn place_at(&self, point: Point) -> Position {
-        let Gutter { width, first_col } = self.gutter(self.settings.line_numbers);
+        let Gutter { width, first_col, .. } = self.gutter(self.settings.line_numbers);
         let col = first_col.saturating_add(point.x.saturating_sub(width)).min(self.size().end_col());
         Position { row: self.bottom().min(self.top + u64::from(point.y)), col }
     }

@@ -118,7 +118,7 @@ impl CopyMode {
             return Ok((CopyEffect::Unfinished, None));
         }
         match command.action {
-            Find(..) | FindAgain { .. } | Take(_, _, Stay) | TogglePosition => {}
+            Find(..) | FindAgain { .. } | Take(_, _, Stay) | TogglePosition | ToggleTimes => {}
             Move(_) | MoveDown(_, Stay) | JumpTo(..) | GotoLine | OtherEnd if self.settings.vi => {}
             _ => self.search.dismiss(),
         }
@@ -178,6 +178,7 @@ impl CopyMode {
                     .ok_or_else(|| format!("invalid selection mode: {operand} (use char, word or line)"))?;
             }
             TogglePosition => self.hide_position ^= true,
+            ToggleTimes => self.shows_times ^= true,
         }
         Ok(if self.is_searching() { CopyEffect::Search } else { CopyEffect::None })
     }

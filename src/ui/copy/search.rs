@@ -8,7 +8,7 @@ use regex::{Regex, RegexBuilder};
 
 use super::walker::Direction;
 use super::{CopyMode, Viewpoint};
-use crate::format::extended_regex;
+use crate::format::line_regex;
 use crate::grid::{AbsoluteRow, Passage, Position};
 use crate::model::Query;
 
@@ -79,12 +79,12 @@ impl Search {
 }
 
 /// A query with no capitals matches either case. What is not a valid regular expression is looked for as it is.
-fn compile(Query { text, is_regex }: &Query) -> Option<Regex> {
+pub fn compile(Query { text, is_regex }: &Query) -> Option<Regex> {
     let any_case = !text.contains(char::is_uppercase);
-    let build =
-        |source: &str| RegexBuilder::new(source).multi_line(true).case_insensitive(any_case).build().ok();
-    let posix = is_regex.then(|| extended_regex(text, false)).flatten();
-    build(&posix.map_or_else(|| regex::escape(text), |regex| regex.as_str().to_owned()))
+    if *is_regex && let Some(pattern) = line_regex(text, any_case) {
+        return Some(pattern);
+    }
+    RegexBuilder::new(&regex::escape(text)).case_insensitive(any_case).build().ok()
 }
 
 /// The matches in some lines. None is empty, or goes beyond its line.

@@ -22,6 +22,7 @@ impl CopyMode {
     pub(super) fn value(&self, name: &str, options: OptionView) -> Option<Value<'static>> {
         let (selection, first) = (self.selection.as_ref(), self.grid.first());
         Some(match name {
+            "copy_cursor_time" => Value::Time(self.grid.line(self.cursor.row)?.time().into()),
             "copy_cursor_x" => self.cursor.col.0.into(),
             "copy_cursor_y" => self.y().into(),
             "copy_position" => self.position(options).0.into(),
@@ -42,6 +43,8 @@ impl CopyMode {
             "selection_start_y" => (selection?.start.row - first).into(),
             "selection_end_x" => selection?.end.col.0.into(),
             "selection_end_y" => (selection?.end.row - first).into(),
+            // As in tmux, a row that is still on the screen has none.
+            "top_line_time" if self.offset() == 0 => Value::Time(0),
             "top_line_time" => Value::Time(self.grid.line(self.top)?.time().into()),
             _ => thing_at(name.strip_prefix("copy_cursor_")?, &self.grid, self.cursor, options)?,
         })

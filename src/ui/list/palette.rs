@@ -43,7 +43,7 @@ impl ListSource for CommandPalette {
             rows.extend(bindings.into_iter().map(|(&key, binding)| ListRow {
                 item: RowItem::Key(table.into(), key, None),
                 lead: format!("{before}{key}"),
-                name: hints::note(binding),
+                name: crate::ui::labels::of_binding(binding),
                 keywords: hints::purpose(&binding.script).into(),
                 word: binding.script.to_string(),
                 ..ListRow::default()

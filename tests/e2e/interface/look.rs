@@ -121,6 +121,34 @@ fn a_pause_after_the_prefix_shows_the_live_keys() {
 }
 
 #[test]
+fn the_key_panel_fills_a_narrow_terminal_and_cuts_no_label_on_a_wide_one() {
+    let (mux, _, terminal) = desk(45, 30);
+    mux.run("set -g key-hints-delay 1");
+    terminal.prefix("");
+    picture!("key_panel_narrow", terminal, "searches all keys");
+
+    let bindings = [
+        ("| split-window -h -c /", "Split to the right"),
+        ("h select-pane -L", "Go to the pane on the left"),
+        ("r source-file ~/.tmux.conf", "Load .tmux.conf"),
+        ("I run-shell '/plugins/install.sh now'", "Run install.sh"),
+        ("G display-popup -E lazygit", "Popup with lazygit"),
+        ("K confirm-before kill-session", "Close the session"),
+        ("y setw synchronize-panes", "Toggle synchronize-panes"),
+        ("C-BSpace clear-history", "Clear history"),
+    ];
+    for (binding, _) in bindings {
+        mux.run(format!("bind {binding}"));
+    }
+    terminal.resize(200, 70);
+    let panel = terminal.wait_for("Stop panning").text();
+    for text in bindings.map(|(_, label)| label).into_iter().chain(["Del ", "PgUp ", "C-Bksp "]) {
+        assert!(panel.contains(text), "{text} is not in\n{panel}");
+    }
+    assert!(!panel.contains('…'), "{panel}");
+}
+
+#[test]
 fn a_terminal_without_unicode_gets_only_ascii() {
     let (mux, ..) = desk(80, 24);
     mux.run("set -g key-hints-delay 1 ; set pane-border-indicators arrows ; resize-window -x 70");
