@@ -11,6 +11,7 @@ mod listing;
 mod option_owner;
 pub mod startup;
 
+mod attention;
 mod bindings;
 mod buffers;
 mod capture;
@@ -55,6 +56,7 @@ use crate::engine::{Command, CommandTable};
 use crate::script::Call;
 
 const FAMILIES: &[&[Command]] = &[
+    attention::COMMANDS,
     bindings::COMMANDS,
     buffers::COMMANDS,
     capture::COMMANDS,

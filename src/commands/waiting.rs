@@ -1,20 +1,18 @@
-//! Waits for what a pane does, and goes to the pane that wants attention.
+//! Waits for what a pane does.
 
 use std::time::Duration;
 
 use regex::RegexBuilder;
 
-use super::sessions::check_nesting;
 use crate::engine::watch::{Condition, Seen};
 use crate::engine::{Command, Context, Outcome, Wait, queue, reply, target, watch};
-use crate::model::{Alerts, PaneId};
 use crate::script::{ArgKind, Args, Flag};
 
 /// What timeout(1) exits with.
 const TIMED_OUT: u8 = 124;
 
-pub const COMMANDS: &[Command] = &[
-    Command::new("wait-pane", wait_pane, "Wait until a pane prints some text, falls quiet or is done")
+pub const COMMANDS: &[Command] =
+    &[Command::new("wait-pane", wait_pane, "Wait until a pane prints some text, falls quiet or is done")
         .not_in_tmux()
         .flags(&[
             Flag::value("-t", ArgKind::Pane, "The pane"),
@@ -35,12 +33,7 @@ pub const COMMANDS: &[Command] = &[
                 .called("seconds"),
         ])
         .example("wait-pane -t server --text 'listening on \\d+' --timeout 30")
-        .query(),
-    Command::new("next-notification", next_notification, "Go to the pane of the latest unseen notification")
-        .not_in_tmux()
-        .flags(&[Flag::value("-c", ArgKind::Client, "The client to move")])
-        .example("next-notification -c /dev/pts/3"),
-];
+        .query()];
 
 fn wait_pane(cx: &mut Context, args: &Args) -> Outcome {
     let pane = target::of(cx, args)?.pane;
@@ -96,36 +89,4 @@ fn seconds(args: &Args, flag: &str) -> Outcome<Option<Duration>> {
         duration.ok_or_else(|| format!("--{flag} needs a number of seconds, not {text}"))
     };
     Ok(args.value(flag).map(parse).transpose()?)
-}
-
-fn next_notification(cx: &mut Context, args: &Args) -> Outcome {
-    let client = target::client(cx, args)?;
-    let model = &*cx.model;
-    let marked = model.sessions.values().flat_map(|session| {
-        let links = session.links.iter().filter(|(_, link)| link.alerts.contains(Alerts::NOTIFICATION));
-        links.flat_map(move |(&index, link)| {
-            model[link.window].panes.iter().map(move |&pane| (session.id, index, pane))
-        })
-    });
-    // The window in view has no mark, but a zoom can hide a pane of it.
-    let hidden = model.client_target(client).into_iter().flat_map(|target| {
-        let window = &model[target.window];
-        let is_unseen =
-            move |&&pane: &&PaneId| !window.shows(pane) && model[pane].notified > model[pane].selected;
-        window.panes.iter().filter(is_unseen).map(move |&pane| (target.session, target.index, pane))
-    });
-    let latest = marked
-        .chain(hidden)
-        .max_by_key(|&(session, _, pane)| (model[pane].notified, model[client].session == Some(session)));
-    let (session, index, pane) = latest.ok_or("no unseen notifications")?;
-    check_nesting(cx, client, session)?;
-    cx.model.select_window(session, index);
-    if !cx.model[cx.model[pane].window].shows(pane) {
-        cx.model.set_zoom(cx.model[pane].window, false);
-    }
-    cx.model.select_pane(pane);
-    if cx.model[client].session != Some(session) {
-        cx.model.show_session(client, session);
-    }
-    Ok(())
 }

@@ -22,6 +22,8 @@ pub enum TerminalEvent {
     Notification(Notification),
     /// `Terminal::progress` has changed.
     Progress,
+    /// The program has taken down its progress, which was in this state.
+    ProgressEnded(ProgressState),
     /// The shell has marked a prompt or a command.
     Mark(MarkKind),
     /// Bytes meant for the outer terminal, which `allow-passthrough` may let by.
@@ -34,6 +36,13 @@ pub enum TerminalEvent {
 pub struct Notification {
     pub title: String,
     pub body: String,
+}
+
+impl Notification {
+    pub fn one_line(&self) -> String {
+        let separator = if self.title.is_empty() || self.body.is_empty() { "" } else { ": " };
+        format!("{}{separator}{}", self.title, self.body)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

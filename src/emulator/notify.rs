@@ -50,6 +50,14 @@ impl Terminal {
         self.state.progress
     }
 
+    /// Takes down the progress on the program's behalf.
+    pub fn end_progress(&mut self) {
+        if self.state.progress != Progress::default() {
+            self.revise();
+            self.set_progress(Progress::default());
+        }
+    }
+
     pub(super) fn set_progress(&mut self, progress: Progress) {
         if std::mem::replace(&mut self.state.progress, progress) != progress {
             self.emit(TerminalEvent::Progress);
@@ -76,7 +84,11 @@ impl Terminal {
                     (_, Some(percent)) => percent.min(100) as u8,
                     (_, None) => self.state.progress.percent,
                 };
+                let last = self.state.progress.state;
                 self.set_progress(Progress { state, percent });
+                if state == Hidden && last != Hidden {
+                    self.emit(TerminalEvent::ProgressEnded(last));
+                }
             }
             Some(1..=12) => {}
             _ => self.notify("", text),

@@ -143,10 +143,15 @@ impl Terminal {
     fn start_command(&mut self) {
         self.state.shell.at_prompt = false;
         self.state.shell.marks_commands = true;
+        self.end_progress();
         self.note_shell_modes();
     }
 
     fn end_command(&mut self, status: Option<u8>) {
+        // A program that is interrupted leaves its progress up.
+        if status.is_some_and(|status| status != 0) && !self.state.shell.at_prompt {
+            self.end_progress();
+        }
         if self.state.shell.marks_commands {
             self.end_leftover_modes();
         }

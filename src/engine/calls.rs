@@ -5,8 +5,8 @@ use std::time::Instant;
 use super::queue::{self, Batch};
 use super::timers::Timer;
 use super::{
-    Context, Engine, Host, Origin, alerts, config, control, dialogs, expiry, focus, format_jobs, input,
-    key_tables, message, modes, mouse, naming, notify, output, run, tasks, watch,
+    Context, Engine, Host, Origin, alerts, attention, config, control, dialogs, expiry, focus, format_jobs,
+    input, key_tables, message, modes, mouse, naming, notify, output, run, tasks, watch,
 };
 use crate::emulator::TerminalAnswer;
 use crate::frame::Frame;
@@ -226,6 +226,7 @@ fn ring(cx: &mut Context, timer: Timer) {
         Timer::Overlay(client) => dialogs::close_overlay(cx, client),
         Timer::Screen(pane) | Timer::Watches(pane) => watch::review(cx, pane),
         Timer::Notification(pane) => notify::send_held(cx, pane),
+        Timer::LongCommand(pane) => attention::review(cx, pane),
         Timer::Turn(pane) => output::answer_request(cx, pane, TerminalAnswer::Resume),
         Timer::Closed => expiry::expire(cx),
         Timer::Lock => alerts::lock_idle_sessions(cx),

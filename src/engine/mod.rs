@@ -32,6 +32,7 @@ pub mod watch;
 
 // Programs, and what they do.
 pub mod alerts;
+pub mod attention;
 mod clipboard;
 pub mod copying;
 pub mod dialogs;

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::timers::Timer;
-use super::{Context, Delivery, dialogs, message};
+use super::{Context, Delivery, attention, dialogs, message};
 use crate::emulator::Notification;
 use crate::grid::{MarkKind, text};
 use crate::model::options::opt;
@@ -74,8 +74,9 @@ fn send(cx: &mut Context, pane: PaneId, Notification { title, body }: Notificati
         clients.extend(cx.model.drawn_clients(None).into_iter().max_by_key(|&id| cx.model[id].activity));
     }
 
-    let parts: Vec<_> = [&*title, &*body].into_iter().filter(|part| !part.is_empty()).collect();
-    let message = format!("[{place}] {}", parts.join(": "));
+    let notification = Notification { title, body };
+    let message = format!("[{place}] {}", notification.one_line());
+    let Notification { title, body } = notification;
     cx.model.log_message(format!("notification: {message}"));
     for client in clients {
         if cx.model[client].terminal.notifies {
@@ -96,6 +97,7 @@ pub(super) fn see_mark(cx: &mut Context, id: PaneId, mark: MarkKind) {
     let status = match mark {
         MarkKind::Output => {
             pane.command = ShellCommand { started: Some(now), finished: None };
+            attention::note_command_start(cx.model, id);
             return cx.model.announce(Event::PaneCommandStarted, id);
         }
         MarkKind::End(status) => status,
@@ -105,6 +107,7 @@ pub(super) fn see_mark(cx: &mut Context, id: PaneId, mark: MarkKind) {
     };
     let Some(took) = pane.command.started.take().map(|started| now.since(started)) else { return };
     pane.command.finished = Some(status.unwrap_or(0));
+    attention::note_command_end(cx.model, id, status);
     let milliseconds = took.as_millis().try_into().unwrap_or(u64::MAX);
     cx.model.announce(Event::PaneCommandFinished { status, milliseconds }, id);
 

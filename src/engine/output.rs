@@ -8,8 +8,8 @@ use std::time::Duration;
 use super::tasks::TaskResult;
 use super::timers::Timer;
 use super::{
-    Context, Delivery, Task, Wait, alerts, clipboard, control, dialogs, files, message, naming, notify,
-    pipes, tasks, terminal_settings, watch,
+    Context, Delivery, Task, Wait, alerts, attention, clipboard, control, dialogs, files, message, naming,
+    notify, pipes, tasks, terminal_settings, watch,
 };
 use crate::emulator::{ImageFile, Terminal, TerminalAnswer, TerminalEvent, TerminalRequest};
 use crate::format::{Format, lay_out};
@@ -55,6 +55,7 @@ pub fn emulate(cx: &mut Context, id: PaneId, step: impl FnOnce(&mut Terminal)) {
 fn emulate_alone(cx: &mut Context, id: PaneId, step: impl FnOnce(&mut Terminal)) {
     let pane = &mut cx.model[id];
     pane.terminal.keep_finished_lines(cx.panes.of(id).watches.reads_text());
+    let was_interactive = attention::is_interactive(&pane.terminal);
     if catch_unwind(AssertUnwindSafe(|| step(&mut pane.terminal))).is_err() {
         pane.terminal = Terminal::new(pane.rect.size(), pane.terminal.grid().history_limit());
         pane.terminal
@@ -62,8 +63,13 @@ fn emulate_alone(cx: &mut Context, id: PaneId, step: impl FnOnce(&mut Terminal))
         cx.changed();
     }
     send_replies(cx, id);
-    for event in cx.model[id].terminal.take_events() {
+    let events = cx.model[id].terminal.take_events();
+    let is_eventful = !events.is_empty();
+    for event in events {
         follow_event(cx, id, event);
+    }
+    if is_eventful || was_interactive != attention::is_interactive(&cx.model[id].terminal) {
+        attention::review(cx, id);
     }
 }
 
@@ -77,7 +83,10 @@ pub(super) fn send_replies(cx: &mut Context, id: PaneId) {
 fn follow_event(cx: &mut Context, id: PaneId, event: TerminalEvent) {
     let window = cx.model[id].window;
     match event {
-        TerminalEvent::Bell => alerts::ring_bell(cx, window),
+        TerminalEvent::Bell => {
+            attention::note_bell(cx.model, id);
+            alerts::ring_bell(cx, window);
+        }
         TerminalEvent::Title => {
             let title = cx.model[id].terminal.title().to_owned();
             cx.model.announce(Event::PaneTitleChanged { title }, id);
@@ -95,6 +104,7 @@ fn follow_event(cx: &mut Context, id: PaneId, event: TerminalEvent) {
             cx.model.announce(Event::PaneFolderChanged { url }, id);
         }
         TerminalEvent::Progress => cx.changed(),
+        TerminalEvent::ProgressEnded(last) => attention::note_progress_end(cx.model, id, last),
         TerminalEvent::Clipboard(selections, data) => {
             for client in dialogs::clients_near(cx, id) {
                 clipboard::copy(cx, client, selections, &data);
@@ -120,7 +130,10 @@ fn follow_event(cx: &mut Context, id: PaneId, event: TerminalEvent) {
                 cx.host.deliver(client, Delivery::Passthrough(&bytes));
             }
         }
-        TerminalEvent::Notification(notification) => notify::take(cx, id, notification),
+        TerminalEvent::Notification(notification) => {
+            attention::note_notification(cx.model, id, &notification);
+            notify::take(cx, id, notification);
+        }
         TerminalEvent::Mark(mark) => notify::see_mark(cx, id, mark),
     }
 }
@@ -203,6 +216,8 @@ pub(super) fn end(cx: &mut Context, id: PaneId, exit: Exit) {
         let notice = cx.expand(Format::own(options.get(opt::REMAIN_ON_EXIT_FORMAT)), target);
         cx.model.announce(Event::PaneDied { status: exit.code() }, id);
         write_exit_notice(cx, id, &notice);
+        attention::note_exit(cx.model, id, exit);
+        attention::review(cx, id);
     } else {
         cx.model.announce(Event::PaneExited { status: exit.code() }, id);
         early_exit::kill_pane(cx, target, exit);

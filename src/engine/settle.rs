@@ -4,8 +4,8 @@ use std::mem::take;
 
 use super::timers::Timer;
 use super::{
-    Context, Delivery, alerts, control, dialogs, expiry, focus, format_jobs, hooks, modes, naming, output,
-    pipes, prompt_history, tasks, terminal_settings, watch,
+    Context, Delivery, alerts, attention, control, dialogs, expiry, focus, format_jobs, hooks, modes, naming,
+    output, pipes, prompt_history, tasks, terminal_settings, watch,
 };
 use crate::model::{Announcement, ClientId, Event, Farewell, PaneId};
 
@@ -25,6 +25,7 @@ pub(super) fn settle(cx: &mut Context) {
             expiry::expire(cx);
             cx.model.fit_windows();
             focus::update(cx);
+            attention::mark_active_panes_seen(cx);
             alerts::lock_idle_sessions(cx);
         }
         // Before a pane that has exited is forgotten, with all who wait on it.
@@ -56,6 +57,7 @@ fn apply_options(cx: &mut Context) {
     for pane in cx.model.panes.keys().copied().collect::<Vec<_>>() {
         terminal_settings::apply(cx, pane);
         output::send_replies(cx, pane);
+        attention::review(cx, pane);
     }
 }
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::integration::DefaultShell;
 use super::watch::Condition;
-use super::{Context, Outcome, Program, Wait, jobs, naming, typing, watch};
+use super::{Context, Outcome, Program, Wait, attention, jobs, naming, typing, watch};
 use crate::grid::Size;
 use crate::input::{Key, KeyCode};
 use crate::model::options::opt;
@@ -68,6 +68,7 @@ pub fn start_program(cx: &mut Context, pane: PaneId, session: SessionId, mut lau
     started.held_keys.clear();
     started.offered = None;
     started.untouched = cx.server.startup.is_loading;
+    attention::start_afresh(cx, pane);
     Ok(())
 }
 

@@ -26,6 +26,8 @@ pub enum Timer {
     /// A wait on the pane times out, or the pane may have been quiet for long enough.
     Watches(PaneId),
     Notification(PaneId),
+    /// The pane's marked command has run for long enough to count as work.
+    LongCommand(PaneId),
     /// The pane's terminal does the next slice of its work.
     Turn(PaneId),
     Subscriptions(ClientId),

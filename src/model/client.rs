@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::attention::Detour;
 use super::environment::Environment;
 use super::options::opt;
 use super::{ClientId, Event, Model, PaneId, SessionId, Timestamp, Window, WindowId};
@@ -50,6 +51,7 @@ pub struct Client {
     pub active_panes: BTreeMap<WindowId, PaneId>,
     /// Where the user has moved its view of a window that is too large for it.
     pub pan: Option<(WindowId, Point)>,
+    pub detour: Option<Detour>,
     /// Its terminal has said that it lost the focus.
     pub unfocused: bool,
     /// It has given its terminal back for a while: it is stopped or locked.

@@ -56,6 +56,8 @@ events! {
     "pane-mode-changed" PaneModeChanged;
     "pane-notification" PaneNotification { title: String, body: String };
     "pane-set-clipboard" PaneSetClipboard;
+    /// `state` is as in `#{pane_state}`.
+    "pane-state-changed" PaneStateChanged { state: String, text: String };
     "pane-title-changed" PaneTitleChanged { title: String };
     "paste-buffer-changed" BufferChanged { buffer_name: String };
     "paste-buffer-deleted" BufferDeleted { buffer_name: String };

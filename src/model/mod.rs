@@ -4,6 +4,7 @@
 //! change means for the world outside is left in the [`Outbox`].
 
 mod arrange;
+pub mod attention;
 pub mod buffers;
 mod check;
 mod client;

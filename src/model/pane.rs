@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::attention::Attention;
 use super::options::{Options, opt};
 use super::{Model, PaneId, SessionId, ShellJob, Timestamp, WindowId};
 use crate::emulator::Terminal;
@@ -52,6 +53,8 @@ pub struct Pane {
     pub last_search: Option<Query>,
     #[serde(default)]
     pub command: ShellCommand,
+    #[serde(default)]
+    pub attention: Attention,
     /// When it last sent a notification.
     #[serde(default)]
     pub notified: Timestamp,
@@ -190,6 +193,7 @@ impl Model {
             unseen_changes: false,
             last_search: None,
             command: ShellCommand::default(),
+            attention: Attention::default(),
             notified: Timestamp::default(),
             selected: Timestamp::default(),
             reported_colors: (None, None),

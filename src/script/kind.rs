@@ -30,6 +30,7 @@ pub enum ArgKind {
     SortOrder,
     /// A preset, or a layout string.
     Layout,
+    PaneState,
 
     CommandName,
     /// Commands in one word: a block, or a string to parse.
@@ -75,6 +76,7 @@ impl ArgKind {
             Self::Variable => "variable",
             Self::SortOrder => "sort-order",
             Self::Layout => "layout-name",
+            Self::PaneState => "state",
             Self::CommandName | Self::Commands => "command",
             Self::Template => "template",
             Self::CommandLine => "command [argument ...]",

@@ -118,6 +118,7 @@ pub fn of_kind(kind: ArgKind) -> CompletionSet {
         ArgKind::Key | ArgKind::KeyToSend => plain(Key::names()),
         ArgKind::Layout => plain(Preset::ALL.map(Preset::name)),
         ArgKind::SortOrder => plain(["activity", "creation", "index", "name", "size"]),
+        ArgKind::PaneState => plain(["done", "failed", "none", "waiting", "working"]),
         ArgKind::Shell => plain(["bash", "fish", "zsh"]),
         ArgKind::Buffer => CompletionSet::Buffers,
         ArgKind::KeyTable => CompletionSet::KeyTables,

@@ -2,6 +2,7 @@
 
 pub mod harness;
 
+mod attention;
 mod bindings;
 mod buffers;
 mod capture;

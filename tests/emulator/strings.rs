@@ -143,7 +143,10 @@ fn progress_is_kept() {
     terminal.feed(b"\x1b]9;4;0\x07");
     assert_eq!(
         (terminal.progress(), terminal.take_events()),
-        (Progress::default(), vec![TerminalEvent::Progress])
+        (
+            Progress::default(),
+            vec![TerminalEvent::Progress, TerminalEvent::ProgressEnded(ProgressState::Error)]
+        )
     );
 }
 

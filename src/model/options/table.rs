@@ -458,6 +458,14 @@ options! {
     NOTIFY_LONG_COMMANDS: Window u32 = "notify-long-commands", "0",
         "Give notice when a command that took this many seconds ends where nobody is looking; 0 for never. \
          Needs shell integration." .ours();
+    STATE_WAITING_STYLE: Window StyleText = "state-waiting-style", "bg=yellow,fg=black,bold",
+        "The style of the sign of a pane that is waiting." .ours();
+    STATE_FAILED_STYLE: Window StyleText = "state-failed-style", "bg=red,fg=brightwhite,bold",
+        "The style of the sign of a pane that has failed." .ours();
+    STATE_DONE_STYLE: Window StyleText = "state-done-style", "bold",
+        "The style of the sign of a pane that is done." .ours();
+    STATE_WORKING_STYLE: Window StyleText = "state-working-style", "default",
+        "The style of the sign of a pane that is working." .ours();
 
     PANE_DIED: Pane Hook = "pane-died", "", "A pane's program ended, and remain-on-exit kept the pane.";
     PANE_EXITED: Pane Hook = "pane-exited", "", "A pane's program ended, and the pane closed.";
@@ -471,4 +479,5 @@ options! {
     WINDOW_RENAMED: Window Hook = "window-renamed", "", "A window got a new name.";
     WINDOW_RESIZED: Window Hook = "window-resized", "", "A window changed size.";
     PANE_NOTIFICATION: Pane Hook = "pane-notification", "", "A program sent a notification." .ours();
+    PANE_STATE_CHANGED: Pane Hook = "pane-state-changed", "", "A pane got a new state, or lost its state." .ours();
 }

@@ -15,6 +15,7 @@ macro_rules! variables {
     };
 }
 
+mod attention;
 mod client;
 mod contextual;
 mod jobs;
@@ -48,13 +49,17 @@ pub struct Variable {
 }
 
 /// The tables, each with what it is about.
-pub static TABLES: [(&str, &[Variable]); 10] = [
+pub static TABLES: [(&str, &[Variable]); 14] = [
     ("server", server::SERVER),
+    ("server", attention::SERVER),
     ("client", client::CLIENT),
     ("session", session::SESSION),
+    ("session", attention::SESSION),
     ("window", window::LINK),
     ("window", window::WINDOW),
+    ("window", attention::WINDOW),
     ("pane", pane::PANE),
+    ("pane", attention::PANE),
     ("pane", pane::TERMINAL),
     ("buffer", server::BUFFER),
     ("mouse", client::MOUSE),

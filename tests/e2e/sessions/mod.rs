@@ -6,7 +6,7 @@ mod hardening;
 mod released;
 mod restore;
 mod soak;
-mod survival;
+pub mod survival;
 mod systemd;
 mod systems;
 mod tools;
