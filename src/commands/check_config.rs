@@ -121,7 +121,7 @@ impl Checker {
         }
         // The commands of a hook are checked with all other commands inside commands.
         let assignment =
-            Assignment { name, text: value, append: false, parse_script: &|_| Ok(Script::default()) };
+            Assignment { name: &name, text: value, append: false, parse_script: &|_| Ok(Script::default()) };
         assignment.apply(None, self.defaults.view().value(name.key)).map_err(|error| error.to_string())?;
         if name.key.id() == Some(opt::COMMAND_ALIAS.id()) {
             self.aliases.extend(value.map(str::to_owned));

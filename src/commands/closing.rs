@@ -2,11 +2,38 @@
 
 use std::time::Duration;
 
-use crate::engine::{Context, message};
+use crate::engine::{Context, Outcome, message};
+use crate::format::is_true;
 use crate::grid::text::sanitize;
 use crate::model::keys::PREFIX;
 use crate::model::options::opt;
-use crate::model::{Farewell, Kill, Model, program_name};
+use crate::model::{Farewell, Kill, Model, Subject, program_name};
+use crate::script::{ArgKind, Args, Flag};
+
+pub const FILTER: Flag =
+    Flag::value("-f", ArgKind::Format, "With -a, only those for which this format is true").called("filter");
+
+/// What a kill command is to end: its target, or with `-a` those of the `others` that pass `-f`.
+pub fn chosen<T: Copy + Into<Subject>>(
+    cx: &Context,
+    args: &Args,
+    target: T,
+    others: impl IntoIterator<Item = T>,
+) -> Outcome<Vec<T>> {
+    let Some(filter) = args.text("f") else {
+        return Ok(if args.has("a") { others.into_iter().collect() } else { vec![target] });
+    };
+    if !args.has("a") {
+        return Err("-f only valid with -a".into());
+    }
+    let mut passed = Vec::new();
+    for other in others {
+        if is_true(&cx.try_expand(filter, other)?) {
+            passed.push(other);
+        }
+    }
+    Ok(passed)
+}
 
 pub fn can_be_undone(cx: &Context) -> bool {
     cx.origin.is_by_hand() && cx.model.options.get(opt::UNDO_TIME) > 0

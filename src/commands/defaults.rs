@@ -54,8 +54,8 @@ fn set_global(globals: &mut GlobalOptions, args: &Args) -> Outcome {
     let scope = name.key.id().ok_or_else(|| format!("{name} can't be set in a built-in file"))?.spec().scope;
     let parse_script = &|_: &str| Err(format!("{name} can't be set in a built-in file"));
     let old = globals.value(scope, name.key);
-    let value =
-        Assignment { name, text: args.operand(1), append: args.has("a"), parse_script }.apply(old, old)?;
+    let value = Assignment { name: &name, text: args.operand(1), append: args.has("a"), parse_script }
+        .apply(old, old)?;
     globals.edit(scope, |options| options.insert(name.key, value));
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! Whose value of an option a command means, and the flags that say so.
 
-use crate::model::options::{OptionKey, OptionScope, OptionValue, Options};
-use crate::model::{Model, PaneId, SessionId, Target, WindowId};
+use crate::model::Target;
+use crate::model::options::{OptionKey, OptionScope, Owner};
 use crate::script::{ArgKind, Args, Flag};
 
 pub const GLOBAL: Flag = Flag::switch("-g", "The global value, which sessions and windows inherit");
@@ -11,15 +11,6 @@ pub const SERVER: Flag = Flag::switch("-s", "The server's value");
 pub const WINDOW: Flag = Flag::switch("-w", "A window's value");
 pub const TARGET: Flag = Flag::value("-t", ArgKind::Pane, "The pane, or its window or session");
 pub const TARGET_WINDOW: Flag = Flag::value("-t", ArgKind::Window, "The window");
-
-/// Whose value a command is about.
-#[derive(Clone, Copy)]
-pub enum Owner {
-    Global(OptionScope),
-    Session(SessionId),
-    Window(WindowId),
-    Pane(PaneId),
-}
 
 /// What a command's flags say of whose value it is about.
 #[derive(Clone, Copy)]
@@ -65,51 +56,6 @@ impl ScopeFlags {
             (OptionScope::Window, Some(target)) => Ok(Owner::Window(target.window)),
             (OptionScope::Pane, Some(target)) => Ok(Owner::Pane(target.pane)),
             (_, None) => Err(missing_target(scope.name(), args)),
-        }
-    }
-}
-
-impl Owner {
-    /// The value that counts as set here. A global one always does, even if it is a default.
-    pub fn own<'a>(self, model: &'a Model, key: OptionKey) -> Option<&'a OptionValue> {
-        match self {
-            Self::Global(scope) => model.options.value(scope, key),
-            _ => self.options(model).value(key),
-        }
-    }
-
-    pub fn effective<'a>(self, model: &'a Model, key: OptionKey) -> Option<&'a OptionValue> {
-        let parent = match self {
-            Self::Global(_) => return self.own(model, key),
-            Self::Session(_) => Self::Global(OptionScope::Session),
-            Self::Window(_) => Self::Global(OptionScope::Window),
-            Self::Pane(pane) => Self::Window(model[pane].window),
-        };
-        self.own(model, key).or_else(|| parent.effective(model, key))
-    }
-
-    pub fn options(self, model: &Model) -> &Options {
-        match self {
-            Self::Global(scope) => model.options.own(scope),
-            Self::Session(id) => &model[id].options,
-            Self::Window(id) => &model[id].options,
-            Self::Pane(id) => &model[id].options,
-        }
-    }
-
-    pub fn store(self, model: &mut Model, key: OptionKey, value: Option<OptionValue>) {
-        self.edit(model, |options| match value {
-            Some(value) => options.insert(key, value),
-            None => options.remove(key),
-        });
-    }
-
-    pub fn edit(self, model: &mut Model, change: impl FnOnce(&mut Options)) {
-        match self {
-            Self::Global(scope) => model.options.edit(scope, change),
-            Self::Session(id) => change(&mut model[id].options),
-            Self::Window(id) => change(&mut model[id].options),
-            Self::Pane(id) => change(&mut model[id].options),
         }
     }
 }

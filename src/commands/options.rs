@@ -1,11 +1,13 @@
 //! Setting options and hooks.
 
 use super::defaults;
-use super::option_owner::{GLOBAL, Owner, PANE, QUIET, SERVER, ScopeFlags, TARGET, TARGET_WINDOW, WINDOW};
+use super::option_owner::{GLOBAL, PANE, QUIET, SERVER, ScopeFlags, TARGET, TARGET_WINDOW, WINDOW};
 use crate::engine::{Command, Context, FileSystem, Origin, Outcome, files, hooks, naming, queue, target};
 use crate::format::Value;
 use crate::model::Target;
-use crate::model::options::{Assignment, OptionKey, OptionName, OptionValue, ValueError, opt, theme_file};
+use crate::model::options::{
+    Assignment, OptionKey, OptionName, OptionValue, Owner, ValueError, opt, theme_file,
+};
 use crate::script::{self, ArgKind, Args, Flag, Operand, Script, Text, Vocabulary, Word};
 
 const APPEND: Flag = Flag::switch("-a", "Add to the text, style or array that is there");
@@ -107,9 +109,9 @@ fn set(cx: &mut Context, args: &Args, whose: ScopeFlags, flags: SetFlags) -> Out
     }
     let own = owner.own(cx.model, name.key);
     let value = if args.has("u") || flags.unsets_panes {
-        name.index.and_then(|index| Some(own?.without(index)))
+        name.index.as_ref().and_then(|index| Some(own?.without(index)))
     } else if flags.only_if_unset
-        && own.is_some_and(|own| name.index.is_none_or(|index| own.item(index).is_some()))
+        && own.is_some_and(|own| name.index.as_ref().is_none_or(|index| own.item(index).is_some()))
     {
         return if flags.is_quiet { Ok(()) } else { Err(format!("already set: {written}").into()) };
     } else {
@@ -119,7 +121,8 @@ fn set(cx: &mut Context, args: &Args, whose: ScopeFlags, flags: SetFlags) -> Out
             .transpose()?;
         let parse_script = &|_: &str| parse_script(args, &text.clone().unwrap_or_default(), &cx.language());
         let stored = text.as_ref().map(Text::to_stored_format);
-        let assignment = Assignment { name, text: stored.as_deref(), append: args.has("a"), parse_script };
+        let assignment =
+            Assignment { name: &name, text: stored.as_deref(), append: args.has("a"), parse_script };
         if let Some(changed) = assignment.changed_items(owner.options(cx.model).value(name.key)) {
             let changed = changed?;
             owner.edit(cx.model, |options| {
@@ -142,8 +145,10 @@ fn set(cx: &mut Context, args: &Args, whose: ScopeFlags, flags: SetFlags) -> Out
         && flags.unsets_panes
     {
         for pane in cx.model[window].panes.clone() {
-            let rest =
-                name.index.and_then(|index| Some(cx.model[pane].options.value(name.key)?.without(index)));
+            let rest = name
+                .index
+                .as_ref()
+                .and_then(|index| Some(cx.model[pane].options.value(name.key)?.without(index)));
             Owner::Pane(pane).store(cx.model, name.key, rest);
         }
     }

@@ -3,13 +3,16 @@
 use std::collections::BTreeMap;
 
 use super::listing::printable_json;
-use super::option_owner::{GLOBAL, Owner, PANE, QUIET, SERVER, ScopeFlags, TARGET, TARGET_WINDOW, WINDOW};
+use super::option_owner::{GLOBAL, PANE, QUIET, SERVER, ScopeFlags, TARGET, TARGET_WINDOW, WINDOW};
 use crate::engine::{Command, Context, Outcome, reply, target};
+use crate::format::Fields;
 use crate::model::Target;
-use crate::model::options::{Kind, OptionId, OptionKey, OptionName, OptionScope, OptionValue};
+use crate::model::options::{ArrayKey, Kind, ListedOption, OptionName, OptionValue};
 use crate::script::{self, ArgKind, Args, Flag, Operand};
 
 const VALUES: Flag = Flag::switch("-v", "Print values without names");
+const FORMAT: Flag =
+    Flag::value("-F", ArgKind::Format, "What to print for each, from variables such as option_name");
 const JSON: Flag = Flag::switch("--json", "Print an object with the values by name, and arrays by index");
 
 pub const COMMANDS: &[Command] = &[
@@ -24,6 +27,7 @@ pub const COMMANDS: &[Command] = &[
             SERVER,
             VALUES,
             WINDOW,
+            FORMAT,
             TARGET,
             JSON,
         ])
@@ -36,23 +40,16 @@ pub const COMMANDS: &[Command] = &[
         "Print the options of a window, as show-options -w does",
     )
     .alias("showw")
-    .flags(&[GLOBAL, VALUES, TARGET_WINDOW, JSON])
+    .flags(&[GLOBAL, VALUES, FORMAT, TARGET_WINDOW, JSON])
     .operands(&[Operand::optional(ArgKind::Option)])
     .example("show-window-options -g mode-keys")
     .query(),
     Command::new("show-hooks", show_hooks, "Print hooks")
-        .flags(&[GLOBAL, PANE, WINDOW, TARGET, JSON])
+        .flags(&[GLOBAL, PANE, WINDOW, FORMAT, TARGET, JSON])
         .operands(&[Operand::optional(ArgKind::Hook)])
         .example("show-hooks -g")
         .query(),
 ];
-
-/// An option to print.
-struct ShownOption<'a> {
-    name: OptionName<'a>,
-    value: &'a OptionValue,
-    inherited: bool,
-}
 
 /// What to print, and how.
 #[derive(Clone, Copy, Default)]
@@ -95,11 +92,24 @@ fn show(cx: &mut Context, args: &Args, whose: ScopeFlags, flags: ShowFlags) -> O
         Err(_) if flags.is_quiet => Vec::new(),
         shown => shown?,
     };
-    let text = if args.has("json") {
-        let by_name: BTreeMap<_, _> = shown.iter().map(|one| (one.name.to_string(), one.json())).collect();
-        printable_json(serde_json::to_string_pretty(&by_name)?) + "\n"
-    } else {
-        shown.iter().flat_map(|one| one.lines(flags.only_values)).map(|line| line + "\n").collect()
+    let text = match args.text("F") {
+        Some(_) if args.has("json") => return Err("-F and --json cannot be used together".into()),
+        Some(format) => {
+            let variables = cx.variables(target);
+            let line = |mut fields: Fields| {
+                fields.push(("option_value_only", flags.only_values.into()));
+                variables.with(&fields).expand(format) + "\n"
+            };
+            shown.iter().flat_map(ListedOption::fields).map(line).collect()
+        }
+        None if args.has("json") => {
+            let by_name: BTreeMap<_, _> = shown.iter().map(|one| (one.name.to_string(), json(one))).collect();
+            printable_json(serde_json::to_string_pretty(&by_name)?) + "\n"
+        }
+        None => {
+            let each = |one| lines(one, flags.only_values, written.is_some());
+            shown.iter().flat_map(each).map(|line| line + "\n").collect::<String>()
+        }
     };
     if !text.is_empty() {
         reply::print_bytes(cx, text.as_bytes());
@@ -114,77 +124,69 @@ fn gather<'a>(
     flags: ShowFlags,
     written: Option<&'a str>,
     target: Option<Target>,
-) -> Outcome<Vec<ShownOption<'a>>> {
+) -> Outcome<Vec<ListedOption<'a>>> {
     let model = &*cx.model;
     let name = written.map(OptionName::parse).transpose()?;
-    let owner = whose.owner(name.map(|name| name.key), args, target)?;
+    let owner = whose.owner(name.as_ref().map(|name| name.key), args, target)?;
     let find = |name: OptionName<'a>| {
         let own = owner.own(model, name.key);
         let value = own.or_else(|| owner.effective(model, name.key).filter(|_| flags.inherited))?;
-        Some(ShownOption { name, value, inherited: own.is_none() })
+        Some(ListedOption { name, value, inherited: own.is_none() })
     };
     if let Some(name) = name {
-        return match find(name) {
+        return match find(name.clone()) {
             None if name.key.id().is_none() => Err(format!("invalid option: {name}").into()),
             found => Ok(found.into_iter().collect()),
         };
     }
-    let user: Vec<_> = match owner {
-        Owner::Global(scope) => model.options.user_names(scope).map(OptionKey::User).collect(),
-        _ => owner.options(model).iter().map(|(key, _)| key).filter(|key| key.id().is_none()).collect(),
-    };
-    let scope = whose.scope;
-    let in_scope = |id: &OptionId| {
-        id.spec().scope == scope || (id.spec().scope, scope) == (OptionScope::Pane, OptionScope::Window)
-    };
-    let keys = user.into_iter().chain(OptionId::all().filter(in_scope).map(OptionKey::Known));
+    let keys = owner.keys(model, whose.scope).into_iter();
     let keys = keys.filter(|key| if key.is_hook() { flags.hooks } else { flags.options });
     Ok(keys.filter_map(|key| find(OptionName { key, index: None })).collect())
 }
 
-impl ShownOption<'_> {
-    fn lines(&self, only_values: bool) -> Vec<String> {
-        let star = if self.inherited { "*" } else { "" };
-        let line = |index, value: Option<&OptionValue>| {
-            let name = OptionName { index, ..self.name };
-            let is_command = self.name.key.id().is_some_and(|id| id.spec().kind.is_command());
-            let is_text = self.name.key.id().is_none_or(|id| id.spec().kind == Kind::Text);
-            match value {
-                _ if only_values => value.map(ToString::to_string).unwrap_or_default(),
-                Some(OptionValue::Text(text)) if !is_command => {
-                    format!("{name}{star} {}", script::quote(text))
-                }
-                Some(value) => format!("{name}{star} {value}"),
-                None if is_text => format!("{name}{star} ''"),
-                None => format!("{name}{star} "),
+/// `is_named` says that it was asked for by name. As in tmux, an empty array then has no star.
+fn lines(option: &ListedOption, only_values: bool, is_named: bool) -> Vec<String> {
+    let key = option.name.key;
+    let star = if option.inherited { "*" } else { "" };
+    let line = |index: Option<&ArrayKey>, value: Option<&OptionValue>| {
+        let name = OptionName { key, index: index.cloned() };
+        let is_command = key.id().is_some_and(|id| id.spec().kind.is_command());
+        let is_text = key.id().is_none_or(|id| id.spec().kind == Kind::Text);
+        match value {
+            _ if only_values => value.map(ToString::to_string).unwrap_or_default(),
+            Some(OptionValue::Text(text)) if !is_command => format!("{name}{star} {}", script::quote(text)),
+            Some(value) => format!("{name}{star} {value}"),
+            None if is_text => format!("{name}{star} ''"),
+            None => format!("{name}{star} "),
+        }
+    };
+    match (option.value, option.name.index.as_ref()) {
+        (OptionValue::Array(items), Some(index)) => vec![line(Some(index), items.get(index))],
+        (OptionValue::Array(items), None) if items.is_empty() && !only_values => {
+            vec![format!("{}{}", option.name, if is_named { "" } else { star })]
+        }
+        (OptionValue::Array(items), None) => {
+            items.iter().map(|(index, item)| line(Some(index), Some(item))).collect()
+        }
+        (value, index) => vec![line(index, Some(value))],
+    }
+}
+
+fn json(option: &ListedOption) -> serde_json::Value {
+    fn convert(value: &OptionValue) -> serde_json::Value {
+        match value {
+            OptionValue::Flag(on) => (*on).into(),
+            OptionValue::Number(number) => (*number).into(),
+            OptionValue::Array(items) => {
+                items.iter().map(|(index, item)| (index.to_string(), convert(item))).collect()
             }
-        };
-        match (self.value, self.name.index) {
-            (OptionValue::Array(items), Some(index)) => vec![line(Some(index), items.get(&index))],
-            (OptionValue::Array(items), None) if items.is_empty() && !only_values => {
-                vec![format!("{}{star}", self.name)]
-            }
-            (OptionValue::Array(items), None) => {
-                items.iter().map(|(index, item)| line(Some(*index), Some(item))).collect()
-            }
-            (value, index) => vec![line(index, Some(value))],
+            other => other.to_string().into(),
         }
     }
-
-    fn json(&self) -> serde_json::Value {
-        fn convert(value: &OptionValue) -> serde_json::Value {
-            match value {
-                OptionValue::Flag(on) => (*on).into(),
-                OptionValue::Number(number) => (*number).into(),
-                OptionValue::Array(items) => {
-                    items.iter().map(|(index, item)| (index.to_string(), convert(item))).collect()
-                }
-                other => other.to_string().into(),
-            }
+    match &option.name.index {
+        Some(index) if option.name.key.is_array() => {
+            option.value.item(index).map(convert).unwrap_or_default()
         }
-        match self.name.index.filter(|_| self.name.key.is_array()) {
-            Some(index) => self.value.item(index).map(convert).unwrap_or_default(),
-            None => convert(self.value),
-        }
+        _ => convert(option.value),
     }
 }

@@ -68,7 +68,7 @@ pub const COMMANDS: &[Command] = &[
         .example("rename-window -t :1 editor"),
     Command::new("kill-window", kill_window, "End a window and its programs")
         .alias("killw")
-        .flags(&[Flag::switch("-a", "End all the session's other windows instead"), WINDOW])
+        .flags(&[Flag::switch("-a", "End all the session's other windows instead"), closing::FILTER, WINDOW])
         .example("kill-window -t :3"),
     Command::new("link-window", link_window, "Show a window in another session too")
         .alias("linkw")
@@ -237,10 +237,9 @@ fn rename_window(cx: &mut Context, args: &Args) -> Outcome {
 
 fn kill_window(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
-    let links = cx.model[target.session].links.values();
-    let others = links.map(|link| link.window).filter(|&window| window != target.window);
-    let windows = if args.has("a") { others.collect() } else { vec![target.window] };
-    closing::kill(cx, Kill::Windows(windows));
+    let windows = cx.model.sorted_windows(&[target.session], Default::default()).into_iter();
+    let chosen = closing::chosen(cx, args, target, windows.filter(|other| other.window != target.window))?;
+    closing::kill(cx, Kill::Windows(chosen.iter().map(|chosen| chosen.window).collect()));
     Ok(())
 }
 

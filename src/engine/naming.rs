@@ -8,7 +8,7 @@ use crate::format::Format;
 use crate::grid::text::sanitize;
 use crate::model::options::opt;
 use crate::model::{Subject, WindowId};
-use crate::script::Text;
+use crate::script::{Text, stray};
 
 /// Long enough for a shell to have started the command whose Enter it has just echoed.
 const RENAME_DELAY: Duration = Duration::from_millis(200);
@@ -37,7 +37,7 @@ pub fn rename(cx: &mut Context, window: WindowId) {
 /// Expands a new name for a session or a window, which is `kind`.
 pub fn checked_name(cx: &Context, kind: &str, format: &Text, subject: impl Into<Subject>) -> Outcome<String> {
     let name = cx.try_expand(format, subject)?;
-    if name.contains(char::is_control) {
+    if name.contains(char::is_control) || name.contains(stray::is_stand_in) {
         return Err(format!("invalid {kind} name: {}", name.escape_debug()).into());
     }
     Ok(name)

@@ -115,8 +115,8 @@ impl Vocabulary for Language<'_> {
     }
 
     fn alias(&self, name: &str) -> Option<String> {
-        let mut aliases = self.variables.world.model.global_options().get(opt::COMMAND_ALIAS).iter();
-        aliases.find_map(|(_, entry)| Some(entry.strip_prefix(name)?.strip_prefix('=')?.to_owned()))
+        let mut aliases = self.variables.world.model.global_options().get(opt::COMMAND_ALIAS).values();
+        aliases.find_map(|entry| Some(entry.strip_prefix(name)?.strip_prefix('=')?.to_owned()))
     }
 
     fn variable(&self, name: &str) -> Option<String> {

@@ -19,7 +19,7 @@ pub(super) fn apply(cx: &mut Context, id: PaneId) {
     let outer = model.presenter(pane.window).map(|client| &client.terminal);
     let styled = |color| Some(color).filter(|&color| color != Color::Default).and_then(color_rgb);
     let palette = outer.into_iter().flat_map(|outer| (0..).zip(outer.palette));
-    let widths = options.get(opt::CODEPOINT_WIDTHS).iter();
+    let widths = options.get(opt::CODEPOINT_WIDTHS).values();
     let colors = options.get(opt::PANE_COLOURS).iter();
     let settings = TerminalSettings {
         dialect: Dialect::of(options.get(opt::DEFAULT_TERMINAL)),
@@ -43,9 +43,7 @@ pub(super) fn apply(cx: &mut Context, id: PaneId) {
         clears_with_ed0: TerminalSettings::term_clears_with_ed0(options.get(opt::DEFAULT_TERMINAL)),
         allow_rename: options.get(opt::ALLOW_RENAME),
         allow_set_title: options.get(opt::ALLOW_SET_TITLE),
-        codepoint_widths: widths
-            .filter_map(|(_, entry)| TerminalSettings::parse_codepoint_width(entry))
-            .collect(),
+        codepoint_widths: widths.filter_map(TerminalSettings::parse_codepoint_width).collect(),
         variation_selector_widens: options.get(opt::VARIATION_SELECTOR_ALWAYS_WIDE),
         string_limit: options.get(opt::INPUT_BUFFER_SIZE) as usize,
     };

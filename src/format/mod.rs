@@ -27,5 +27,5 @@ pub use expand::{
 pub use glob::glob_match;
 pub use markup::{escape, width};
 pub use pattern::{extended_regex, line_regex};
-pub use scope::{Loop, LoopItem, Scope, Tick, Value};
+pub use scope::{Fields, Loop, LoopItem, Scope, Tick, Value};
 pub use style::{Align, RangeKind, StyleError, StyleSpec, Width};

@@ -94,6 +94,9 @@ pub struct LoopItem<'a> {
     pub activity: i64,
 }
 
+/// Variables by name, for one turn of a loop or one line of a list.
+pub type Fields = Vec<(&'static str, Value<'static>)>;
+
 /// How often text made from the time can change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tick {

@@ -19,6 +19,11 @@ fn byte_for(c: char) -> Option<u8> {
     u8::try_from(u32::from(c).checked_sub(OFFSET)?).ok().filter(|byte| !byte.is_ascii())
 }
 
+/// Whether `c` stands in for a stray byte.
+pub fn is_stand_in(c: char) -> bool {
+    byte_for(c).is_some()
+}
+
 /// A stand-in in `bytes` stays one, so that a path which we have printed can be given back to us.
 pub fn to_text(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());

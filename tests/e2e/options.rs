@@ -198,3 +198,50 @@ fn the_time_zone_is_a_name_a_path_or_a_rule() {
         assert_eq!(session(mux).value("%z %Z"), expected, "TZ={tz}");
     }
 }
+
+#[test]
+fn an_array_takes_names_as_keys_after_its_numbers() {
+    let mux = session(Mux::as_tmux());
+    dialogue(
+        &mux,
+        &[
+            (
+                "set -g update-environment A ; set -g update-environment[mine] B ; set -ga update-environment C",
+                "",
+            ),
+            (
+                "show -g update-environment",
+                "update-environment[0] A\nupdate-environment[1] C\nupdate-environment[mine] B",
+            ),
+            ("display -p #{update-environment[mine]}#{update-environment[01]}", "BC"),
+            ("set -s command-alias[hello] hello=lsb ; hello", "unknown command: hello"),
+            ("set -s command-alias[hello] hello=lsb", ""),
+            ("hello", ""),
+            ("set -go command-alias[hello] x=y", "already set: command-alias[hello]"),
+            ("set -g user-keys[] x", "ambiguous option: user-keys[]"),
+            ("set -g user-keys[99999999999] x", "ambiguous option: user-keys[99999999999]"),
+        ],
+    );
+    mux.run("upgrade");
+    assert_eq!(mux.run("show -gv update-environment"), "A\nC\nB");
+    assert_eq!(mux.run("set -gu update-environment[mine] ; show -gv update-environment"), "A\nC");
+}
+
+#[test]
+fn options_and_hooks_are_shown_by_a_format() {
+    let item = "#{option_name}:#{option_array_key}:#{option_has_value}:#{option_value}";
+    let kind = "#{option_is_user}#{option_is_hook}#{option_is_array}#{option_is_string}#{option_is_parent}";
+    let mux = session(Mux::as_tmux());
+    mux.run(["set", "@a", "#S", ";", "set", "status-format", "", ";", "set-hook", "alert-bell[x]", "lsb"]);
+    dialogue(
+        &mux,
+        &[
+            (&format!("show -F {item}"), "@a::1:#S\nstatus-format::0:"),
+            (&format!("show-hooks -F {item}:{kind}"), "alert-bell:x:1:list-buffers:01100"),
+            (&format!("show -F {kind} @a ; show -AF {kind} mouse"), "10010\n00001"),
+            ("showw -gvF #S#{option_value_only}#{option_value} wrap-search", "main1on"),
+            ("show -F x --json", "-F and --json cannot be used together"),
+            ("set -u status-format ; set -g status-format , ; show -A status-format", "status-format"),
+        ],
+    );
+}

@@ -9,7 +9,7 @@ use roff::{Inline, Roff, bold, line_break, roman};
 use transom::client::help::PROGRAM;
 use transom::commands::help::option_values;
 use transom::commands::table;
-use transom::model::options::{OptionId, OptionScope, OptionSpec};
+use transom::model::options::{OptionId, OptionScope, OptionSpec, Provenance};
 use transom::model::variables::{CONTEXTUAL, TABLES};
 use transom::script::quote;
 use transom::script::sentence;
@@ -78,7 +78,12 @@ fn by_scope(
 }
 
 fn meaning(spec: &OptionSpec) -> String {
-    format!("{}{}", spec.summary, if spec.ours { " Not in tmux." } else { "" })
+    let note = match spec.provenance {
+        Provenance::Tmux => "",
+        Provenance::Ours => " Not in tmux.",
+        Provenance::LaterTmux => " In tmux from 3.8.",
+    };
+    format!("{}{note}", spec.summary)
 }
 
 fn options(mux: &Mux) -> Vec<Block> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Kind, OptionKey, OptionName, OptionSpec, OptionValue};
+use super::{ArrayKey, Kind, OptionKey, OptionName, OptionSpec, OptionValue};
 use crate::format;
 use crate::model::parse_size;
 use crate::script::{self, Script};
@@ -32,7 +32,7 @@ pub enum ValueError {
 
 /// What `set-option` was asked to do.
 pub struct Assignment<'a> {
-    pub name: OptionName<'a>,
+    pub name: &'a OptionName<'a>,
     /// Without one, a flag or a choice is toggled.
     pub text: Option<&'a str>,
     pub append: bool,
@@ -81,7 +81,7 @@ impl Assignment<'_> {
         separators: &str,
         old: Option<&OptionValue>,
         text: &str,
-    ) -> Result<BTreeMap<u32, OptionValue>, ValueError> {
+    ) -> Result<BTreeMap<ArrayKey, OptionValue>, ValueError> {
         let mut items = match old {
             Some(OptionValue::Array(items)) if self.keeps_items() => items.clone(),
             _ => BTreeMap::new(),
@@ -98,7 +98,7 @@ impl Assignment<'_> {
     pub fn changed_items(
         &self,
         own: Option<&OptionValue>,
-    ) -> Option<Result<Vec<(u32, OptionValue)>, ValueError>> {
+    ) -> Option<Result<Vec<(ArrayKey, OptionValue)>, ValueError>> {
         let spec = self.name.key.id()?.spec();
         match own? {
             OptionValue::Array(items) if self.keeps_items() => {
@@ -113,15 +113,16 @@ impl Assignment<'_> {
         &self,
         kind: Kind,
         separators: &str,
-        old: &BTreeMap<u32, OptionValue>,
+        old: &BTreeMap<ArrayKey, OptionValue>,
         text: &str,
-    ) -> Result<Vec<(u32, OptionValue)>, ValueError> {
-        if let Some(index) = self.name.index {
-            return Ok(vec![(index, self.scalar(kind, old.get(&index), text)?)]);
+    ) -> Result<Vec<(ArrayKey, OptionValue)>, ValueError> {
+        if let Some(key) = &self.name.index {
+            return Ok(vec![(key.clone(), self.scalar(kind, old.get(key), text)?)]);
         }
         let count = old.len() as u32;
-        let has_gaps = old.last_key_value().is_some_and(|(&last, _)| last >= count);
-        let free = (if has_gaps { 0 } else { count }..).filter(|index| !old.contains_key(index));
+        let may_have_gaps = old.keys().next_back().is_some_and(|last| *last >= ArrayKey::Index(count));
+        let first = if may_have_gaps { 0 } else { count };
+        let free = (first..).map(ArrayKey::Index).filter(|key| !old.contains_key(key));
         let pieces = text.split(|c| separators.contains(c)).filter(|piece| !piece.is_empty());
         pieces.zip(free).map(|(piece, index)| Ok((index, self.scalar(kind, None, piece)?))).collect()
     }
@@ -172,7 +173,7 @@ impl OptionSpec {
             kind => parse(kind, text).unwrap_or_else(|_| text.into()),
         };
         if self.is_array() {
-            OptionValue::Array((0..).zip(self.default.lines().map(item)).collect())
+            OptionValue::Array((0..).map(ArrayKey::Index).zip(self.default.lines().map(item)).collect())
         } else {
             item(self.default)
         }

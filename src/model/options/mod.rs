@@ -3,9 +3,12 @@
 //! Every option is declared once, in `table.rs`, which also gives its typed constant in [`opt`]. Code reads
 //! one through a view: `globals.view().over(&window.options).over(&pane.options).get(opt::WINDOW_STYLE)`.
 
+mod array_key;
 mod choices;
 mod edit;
+mod listed;
 mod name;
+mod owner;
 mod status_format;
 mod store;
 mod table;
@@ -17,16 +20,21 @@ mod value;
 use std::fmt;
 use std::marker::PhantomData;
 
+use serde::{Deserialize, Serialize};
+
+pub use array_key::ArrayKey;
 pub use choices::*;
 pub use edit::{Assignment, ValueError};
+pub use listed::ListedOption;
 pub use name::{NameError, OptionKey, OptionName};
+pub use owner::Owner;
 pub use store::{GlobalOptions, OptionView, Options};
 pub use table::opt;
 pub use themes::{THEMES, theme_file};
 pub use value::{Array, ArrayView, Hook, Kind, OptionType, OptionValue, StyleText};
 
 /// What an option is a setting of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum OptionScope {
     Server,
     Session,
@@ -58,8 +66,17 @@ pub struct OptionSpec {
     /// The default as a user would write it; for an array, an item on each line.
     pub default: &'static str,
     pub summary: &'static str,
-    /// Whether tmux lacks this option.
-    pub ours: bool,
+    pub provenance: Provenance,
+}
+
+/// Where an option comes from. A prefix is looked for among each kind in this order, so a new option never
+/// takes a prefix from an older one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Provenance {
+    Tmux,
+    Ours,
+    /// tmux has added it since 3.7c.
+    LaterTmux,
 }
 
 impl OptionSpec {
@@ -69,7 +86,15 @@ impl OptionSpec {
         default: &'static str,
         summary: &'static str,
     ) -> Self {
-        Self { name, scope, kind: T::KIND, separators: T::SEPARATORS, default, summary, ours: false }
+        Self {
+            name,
+            scope,
+            kind: T::KIND,
+            separators: T::SEPARATORS,
+            default,
+            summary,
+            provenance: Provenance::Tmux,
+        }
     }
 
     const fn holding(self, kind: Kind) -> Self {
@@ -85,7 +110,7 @@ impl OptionSpec {
     }
 
     const fn ours(self) -> Self {
-        Self { ours: true, ..self }
+        Self { provenance: Provenance::Ours, ..self }
     }
 
     pub fn is_array(&self) -> bool {

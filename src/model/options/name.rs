@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::OptionId;
+use super::{ArrayKey, OptionId, Provenance};
 use crate::script;
 
 /// An option from the table, or a user option with its `@`.
@@ -42,10 +42,10 @@ impl<'a> OptionKey<'a> {
 }
 
 /// An option, or one item of it: `user-keys[3]`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct OptionName<'a> {
     pub key: OptionKey<'a>,
-    pub index: Option<u32>,
+    pub index: Option<ArrayKey>,
 }
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -76,10 +76,9 @@ impl<'a> OptionName<'a> {
         if let Some(key) = OptionKey::named(name).or_else(|| respelt(name)) {
             return Ok(Self { key, index });
         }
-        // Our own options come second, so that a prefix means what it does in tmux.
-        for ours in [false, true] {
-            let mut found =
-                OptionId::all().filter(|id| id.spec().ours == ours && id.spec().name.starts_with(name));
+        for provenance in [Provenance::Tmux, Provenance::Ours, Provenance::LaterTmux] {
+            let mut found = OptionId::all()
+                .filter(|id| id.spec().provenance == provenance && id.spec().name.starts_with(name));
             match (found.next(), found.next()) {
                 (Some(id), None) => return Ok(Self { key: OptionKey::Known(id), index }),
                 (Some(_), Some(_)) => return Err(ambiguous()),
@@ -93,14 +92,13 @@ impl<'a> OptionName<'a> {
 impl fmt::Display for OptionName<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(self.key.name())?;
-        self.index.map_or(Ok(()), |index| write!(f, "[{index}]"))
+        self.index.as_ref().map_or(Ok(()), |index| write!(f, "[{index}]"))
     }
 }
 
-fn split_index(text: &str) -> Option<(&str, Option<u32>)> {
+fn split_index(text: &str) -> Option<(&str, Option<ArrayKey>)> {
     let Some((name, rest)) = text.split_once('[') else { return Some((text, None)) };
-    let index = rest.strip_suffix(']')?.parse::<i32>().ok()?;
-    Some((name, Some(index.try_into().ok()?)))
+    Some((name, Some(ArrayKey::parse(rest.strip_suffix(']')?)?)))
 }
 
 fn respelt(name: &str) -> Option<OptionKey<'static>> {

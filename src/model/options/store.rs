@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Opt, OptionId, OptionKey, OptionName, OptionScope, OptionType, OptionValue, opt};
+use super::{ArrayKey, Opt, OptionId, OptionKey, OptionName, OptionScope, OptionType, OptionValue, opt};
 use crate::format::Value;
 
 /// The values set on one session, window or pane, or globally for one scope.
@@ -40,7 +40,7 @@ impl Options {
     }
 
     /// The items of an array that is set here.
-    pub fn items_mut(&mut self, key: OptionKey) -> Option<&mut BTreeMap<u32, OptionValue>> {
+    pub fn items_mut(&mut self, key: OptionKey) -> Option<&mut BTreeMap<ArrayKey, OptionValue>> {
         match self.known.get_mut(&key.id()?)? {
             OptionValue::Array(items) => Some(items),
             _ => None,
@@ -263,7 +263,7 @@ impl<'a> OptionView<'a> {
         let OptionName { key, index } = OptionName::exact(name)?;
         let value = self.value(key)?;
         Some(match index.filter(|_| key.is_array()) {
-            Some(index) => value.item(index).map_or_else(|| String::new().into(), OptionValue::for_format),
+            Some(index) => value.item(&index).map_or_else(|| String::new().into(), OptionValue::for_format),
             None => value.for_format(),
         })
     }

@@ -3,7 +3,7 @@ use crate::script::Script;
 
 fn assign(options: &mut Options, name: &str, text: Option<&str>, append: bool) -> Result<String, String> {
     let name = OptionName::parse(name).map_err(|error| error.to_string())?;
-    let assignment = Assignment { name, text, append, parse_script: &|_| Ok(Script::default()) };
+    let assignment = Assignment { name: &name, text, append, parse_script: &|_| Ok(Script::default()) };
     let globals = GlobalOptions::default();
     let value = assignment.apply(options.value(name.key), globals.view().over(options).value(name.key));
     let value = value.map_err(|error| error.to_string())?;
@@ -17,7 +17,7 @@ fn set(name: &str, text: &str) -> Result<String, String> {
 
 #[test]
 fn the_table_has_all_of_tmux() {
-    let of_tmux = || OptionId::all().map(OptionId::spec).filter(|spec| !spec.ours);
+    let of_tmux = || OptionId::all().map(OptionId::spec).filter(|spec| spec.provenance == Provenance::Tmux);
     assert_eq!(of_tmux().filter(|spec| !spec.is_hook()).count(), 153);
     assert_eq!(of_tmux().filter(|spec| spec.is_hook()).count(), 68);
 }

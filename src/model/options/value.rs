@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 
 use serde::{Deserialize, Serialize};
 
+use super::ArrayKey;
 use crate::format;
 use crate::grid::Color;
 use crate::input::Key;
@@ -61,28 +62,28 @@ pub enum OptionValue {
     Key(Key),
     Color(Option<Color>),
     Script(Script),
-    /// Sparse: users pick any index.
-    Array(BTreeMap<u32, OptionValue>),
+    /// Sparse: users pick any key.
+    Array(BTreeMap<ArrayKey, OptionValue>),
 }
 
 impl OptionValue {
-    /// The items of an array with their indexes; nothing for any other value.
-    pub fn items(&self) -> impl Iterator<Item = (u32, &OptionValue)> + Clone {
-        self.as_array().into_iter().flatten().map(|(index, item)| (*index, item))
+    /// The items of an array with their keys; nothing for any other value.
+    pub fn items(&self) -> impl DoubleEndedIterator<Item = (&ArrayKey, &OptionValue)> + Clone {
+        self.as_array().into_iter().flatten()
     }
 
-    pub fn item(&self, index: u32) -> Option<&OptionValue> {
-        self.as_array()?.get(&index)
+    pub fn item(&self, key: &ArrayKey) -> Option<&OptionValue> {
+        self.as_array()?.get(key)
     }
 
     /// This array without one item.
-    pub fn without(&self, index: u32) -> Self {
-        Self::Array(
-            self.items().filter(|(at, _)| *at != index).map(|(at, item)| (at, item.clone())).collect(),
-        )
+    pub fn without(&self, key: &ArrayKey) -> Self {
+        let mut items = self.as_array().cloned().unwrap_or_default();
+        items.remove(key);
+        Self::Array(items)
     }
 
-    fn as_array(&self) -> Option<&BTreeMap<u32, OptionValue>> {
+    fn as_array(&self) -> Option<&BTreeMap<ArrayKey, OptionValue>> {
         if let Self::Array(items) = self { Some(items) } else { None }
     }
 
@@ -225,16 +226,17 @@ pub struct ArrayView<'a, T: ?Sized>(&'a OptionValue, PhantomData<T>);
 
 impl<'a, T: OptionType + ?Sized> ArrayView<'a, T> {
     pub fn get(&self, index: u32) -> Option<T::Read<'a>> {
-        self.0.item(index).map(T::read)
+        self.0.item(&ArrayKey::Index(index)).map(T::read)
     }
 
-    /// The items in order, with their indexes.
+    /// The items that have a number, for an array in which that number has a meaning.
     pub fn iter(&self) -> impl Iterator<Item = (u32, T::Read<'a>)> + Clone + use<'a, T> {
-        self.0.items().map(|(index, item)| (index, T::read(item)))
+        self.0.items().filter_map(|(key, item)| Some((key.index()?, T::read(item))))
     }
 
+    /// All the items, in order.
     pub fn values(&self) -> impl Iterator<Item = T::Read<'a>> + Clone + use<'a, T> {
-        self.iter().map(|(_, item)| item)
+        self.0.items().map(|(_, item)| T::read(item))
     }
 }
 

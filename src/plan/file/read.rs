@@ -253,7 +253,7 @@ impl Surroundings<'_> {
                 Err(_) => value.text_for(use_of(name.key))?,
             };
             let assignment =
-                Assignment { name, text: Some(&text), append: false, parse_script: &parse_script };
+                Assignment { name: &name, text: Some(&text), append: false, parse_script: &parse_script };
             let assigned = assignment.apply(options.value(name.key), None);
             options.insert(name.key, assigned.map_err(|error| value.mistake(error.to_string()))?);
         }
