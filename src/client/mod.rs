@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod connect;
 mod doctor;
+pub mod frames;
 pub mod help;
 mod invocation;
 pub mod link;

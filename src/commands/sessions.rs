@@ -336,10 +336,7 @@ pub fn is_inside(cx: &Context) -> bool {
 fn would_nest_by_mistake(cx: &Context) -> bool {
     cx.caller().is_some_and(|caller| {
         let knows_server = caller.environment.get("TRANSOM").is_some_and(|value| !value.is_empty());
-        knows_server
-            && !caller.as_tmux
-            && caller.kind == ClientKind::OneShot
-            && cx.model.pane_around(caller).is_some()
+        knows_server && !caller.as_tmux && caller.is_one_shot() && cx.model.pane_around(caller).is_some()
     })
 }
 
@@ -362,7 +359,7 @@ pub fn attach_or_switch(cx: &mut Context, target: Target, options: AttachOptions
 pub fn check_terminal(cx: &Context, client: ClientId) -> Outcome {
     let client = &cx.model[client];
     match &client.terminal.refusal {
-        _ if client.kind == ClientKind::Control => Ok(()),
+        _ if matches!(client.kind, ClientKind::Control | ClientKind::Frames) => Ok(()),
         _ if client.tty.is_none() => Err("open terminal failed: not a terminal".into()),
         Some(reason) => Err(format!("open terminal failed: {reason}").into()),
         None => Ok(()),

@@ -59,6 +59,7 @@ mod respond;
 // What drives the rest.
 mod access;
 mod calls;
+mod frames;
 mod handover;
 pub mod hooks;
 mod run;

@@ -29,8 +29,10 @@ pub fn print_bytes(cx: &mut Context, bytes: &[u8]) {
     let client = caller.id;
     match (caller.kind, cx.model.client_target(client)) {
         (ClientKind::Control, _) => control::print(cx, client, bytes),
-        (ClientKind::Terminal, Some(target)) => modes::view(cx, target.pane, bytes),
-        (ClientKind::Terminal | ClientKind::OneShot, _) => cx.host.deliver(client, Delivery::Stdout(bytes)),
+        (ClientKind::Terminal | ClientKind::Frames, Some(target)) => modes::view(cx, target.pane, bytes),
+        (ClientKind::Terminal | ClientKind::Frames | ClientKind::OneShot, _) => {
+            cx.host.deliver(client, Delivery::Stdout(bytes))
+        }
     }
 }
 
@@ -69,9 +71,13 @@ pub fn warn(cx: &mut Context, message: &str) {
         }
         ClientKind::Control => print(cx, message),
         // The status line has room for one line, and a file may have many errors.
-        ClientKind::Terminal if is_drawn && (in_file || message.contains('\n')) => print(cx, message),
-        ClientKind::Terminal if is_drawn => return message::show(cx, client, &capitalized(&message)),
-        ClientKind::Terminal | ClientKind::OneShot => {
+        ClientKind::Terminal | ClientKind::Frames if is_drawn && (in_file || message.contains('\n')) => {
+            print(cx, message)
+        }
+        ClientKind::Terminal | ClientKind::Frames if is_drawn => {
+            return message::show(cx, client, &capitalized(&message));
+        }
+        ClientKind::Terminal | ClientKind::Frames | ClientKind::OneShot => {
             cx.host.deliver(client, Delivery::Stderr(format!("{message}\n").as_bytes()));
         }
     }

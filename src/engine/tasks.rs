@@ -11,7 +11,7 @@ use super::host::Task;
 use super::queue::QueuedClosure;
 use super::timers::Timer;
 use super::{Context, Origin, Outcome};
-use crate::model::{ClientId, ClientKind, Exit, TaskId};
+use crate::model::{ClientId, Exit, TaskId};
 
 /// The most that is kept of a job's output or of a file.
 const MAX_OUTPUT: usize = 1 << 30;
@@ -249,7 +249,7 @@ pub fn report_failure(_: &mut Context, result: TaskResult) -> Outcome {
 
 /// The caller, if it is in a shell, and so reads files itself.
 pub fn reading_client(cx: &Context) -> Option<ClientId> {
-    cx.caller().filter(|caller| caller.kind == ClientKind::OneShot).map(|caller| caller.id)
+    cx.caller().filter(|caller| caller.is_one_shot()).map(|caller| caller.id)
 }
 
 /// Reads a file of at most `limit` bytes, on the caller's side if it is a shell. The command waits.

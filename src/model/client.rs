@@ -15,7 +15,7 @@ use crate::input::Key;
 #[serde(default)]
 pub struct Client {
     pub id: ClientId,
-    /// Its terminal's path, or `client-PID` if it has none.
+    /// Its terminal's path, or `client-PID` if it has none. A frames client may choose another.
     pub name: String,
     /// The path of the terminal on its standard input.
     pub tty: Option<String>,
@@ -70,6 +70,8 @@ pub enum ClientKind {
     OneShot,
     /// Its session is drawn on its terminal.
     Terminal,
+    /// It is sent frames, and paints them itself. Until it attaches, it is served as a `OneShot` is.
+    Frames,
     /// It speaks control mode, and is sent no frames.
     Control,
 }
@@ -213,14 +215,30 @@ impl Client {
 
     /// Whether frames are being drawn on its terminal.
     pub fn is_drawn(&self) -> bool {
-        self.kind == ClientKind::Terminal && self.session.is_some() && !self.suspended
+        matches!(self.kind, ClientKind::Terminal | ClientKind::Frames)
+            && self.session.is_some()
+            && !self.suspended
+    }
+
+    /// Whether it is running a command line from a shell, and has not attached.
+    pub fn is_one_shot(&self) -> bool {
+        self.kind == ClientKind::OneShot || (self.kind == ClientKind::Frames && self.session.is_none())
+    }
+
+    /// For a client that has just connected: the name that it has asked for, or else the usual one.
+    pub fn chosen_name(&self) -> String {
+        match &self.tty {
+            _ if !self.name.is_empty() => self.name.clone(),
+            Some(tty) => tty.clone(),
+            None => format!("client-{}", self.pid),
+        }
     }
 }
 
 impl Model {
     pub fn add_client(&mut self, client: Client) -> ClientId {
         let (id, now) = (self.next.client.advance(), self.clock.stamp());
-        let name = client.tty.clone().unwrap_or_else(|| format!("client-{}", client.pid));
+        let name = client.chosen_name();
         self.clients.insert(id, Client { id, name, created: now, activity: now, ..client });
         id
     }
@@ -325,7 +343,7 @@ impl Model {
                 if holder.id == session {
                     return true;
                 }
-                let outer = self.clients_of(holder.id).filter(|other| other.kind == ClientKind::Terminal);
+                let outer = self.clients_of(holder.id).filter(|other| other.kind != ClientKind::Control);
                 for window in outer.filter_map(|other| Some(self[self.pane_around(other)?].window)) {
                     if !windows.contains(&window) {
                         windows.push(window);

@@ -69,6 +69,12 @@ impl Server {
         }
     }
 
+    /// The other end has gone without a word.
+    pub(super) fn lose_connection(&mut self, id: u32) {
+        self.keep_absent(id);
+        self.disconnect(id);
+    }
+
     pub(super) fn disconnect(&mut self, id: u32) {
         let files =
             self.host.connections.all.get_mut(&id).map(|connection| std::mem::take(&mut connection.files));
@@ -95,11 +101,12 @@ impl Server {
                 }
             }
             Ok(Received::Nothing) => {}
-            Ok(Received::End) | Err(_) => return self.disconnect(id),
+            Ok(Received::End) | Err(_) => return self.lose_connection(id),
         }
         loop {
             match self.next_message(id) {
-                Ok(Some(message)) => self.on_message(id, message),
+                Ok(Some(Incoming::Message(message))) => self.on_message(id, message),
+                Ok(Some(Incoming::Addition(addition))) => self.on_addition(id, addition),
                 Ok(None) => return,
                 Err(error) => {
                     log::event("bad_client", json!({ "error": error.to_string() }));
@@ -109,7 +116,7 @@ impl Server {
         }
     }
 
-    fn next_message(&mut self, id: u32) -> Result<Option<ClientMessage>, Error> {
+    fn next_message(&mut self, id: u32) -> Result<Option<Incoming<ClientMessage, ClientAddition>>, Error> {
         let Some(connection) = self.host.connections.all.get_mut(&id) else { return Ok(None) };
         if connection.peer.stage == ConnectionStage::Accepted {
             let greeting = connection.peer.reader.greeting().inspect_err(|_| {
@@ -128,24 +135,28 @@ impl Server {
             }
             connection.peer.stage = ConnectionStage::Greeted;
         }
-        let message = loop {
-            match connection.peer.reader.incoming()? {
-                Some(Incoming::Addition(ClientAddition::RunAsTmux)) => connection.peer.as_tmux = true,
-                Some(Incoming::Addition(ClientAddition::SentBefore { is_pasting, lines })) => {
-                    connection.peer.sent_before = Some(SentBefore { is_pasting, lines })
-                }
-                Some(Incoming::Addition(_)) => {}
-                Some(Incoming::Message(message)) => break Some(message),
-                None => break None,
+        let incoming = connection.peer.reader.incoming()?;
+        let Some(Incoming::Message(message)) = &incoming else { return Ok(incoming) };
+        let stage = connection.peer.stage;
+        let in_order = match message {
+            ClientMessage::Unknown => true,
+            ClientMessage::Identify(_) => stage == ConnectionStage::Greeted,
+            ClientMessage::Command(_) => stage == ConnectionStage::Identified,
+            _ => matches!(stage, ConnectionStage::Serving(_) | ConnectionStage::Closing),
+        };
+        if in_order { Ok(incoming) } else { Err(Error::Malformed("it is out of order".into())) }
+    }
+
+    fn on_addition(&mut self, id: u32, addition: ClientAddition) {
+        let Some(connection) = self.host.connections.all.get_mut(&id) else { return };
+        match addition {
+            ClientAddition::RunAsTmux => connection.peer.as_tmux = true,
+            ClientAddition::SentBefore { is_pasting, lines } => {
+                connection.peer.sent_before = Some(SentBefore { is_pasting, lines });
             }
-        };
-        let in_order = match (connection.peer.stage, &message) {
-            (_, None | Some(ClientMessage::Unknown)) => true,
-            (stage, Some(ClientMessage::Identify(_))) => stage == ConnectionStage::Greeted,
-            (stage, Some(ClientMessage::Command(_))) => stage == ConnectionStage::Identified,
-            (stage, Some(_)) => matches!(stage, ConnectionStage::Serving(_) | ConnectionStage::Closing),
-        };
-        if in_order { Ok(message) } else { Err(Error::Malformed("it is out of order".into())) }
+            ClientAddition::Frames(request) => self.on_frames_request(id, request),
+            _ => {}
+        }
     }
 
     fn on_message(&mut self, id: u32, message: ClientMessage) {
@@ -191,12 +202,18 @@ impl Server {
                 if let Some(screen) = &mut connection.screen {
                     screen.outer.stop(now);
                 }
+                connection.stop_frames(now);
                 engine.suspend_client(host, client);
             }
             (ClientMessage::Resumed, ConnectionStage::Serving(client)) => {
                 if let Some(screen) = &mut connection.screen {
                     screen.resume();
                     connection.send(&ServerMessage::Attach);
+                    engine.resume_client(host, client);
+                } else if connection.peer.frames.is_some()
+                    && engine.model().clients.get(&client).is_some_and(|client| client.suspended)
+                {
+                    connection.start_frames(now);
                     engine.resume_client(host, client);
                 }
             }
@@ -205,14 +222,21 @@ impl Server {
     }
 
     fn describe(&self, peer: &Peer) -> Client {
-        let Peer { uid, ref identity, as_tmux, .. } = *peer;
+        let Peer { uid, ref identity, as_tmux, ref frames, .. } = *peer;
         let server = &self.engine.model().server;
         let name_of = |uid| User::from_uid(Uid::from_raw(uid)).ok().flatten().map(|user| user.name);
         let entry = |entry: &[u8]| {
             stray::to_text(entry).split_once('=').map(|(name, value)| (name.to_owned(), value.to_owned()))
         };
         let control = identity.control != Control::Off;
+        let kind = match frames {
+            _ if control => ClientKind::Control,
+            Some(_) => ClientKind::Frames,
+            None => ClientKind::OneShot,
+        };
+        let has_screen = frames.is_some() || (identity.tty.is_some() && !control);
         Client {
+            name: frames.as_ref().and_then(|frames| frames.name.clone()).unwrap_or_default(),
             tty: identity.tty.clone(),
             pid: identity.pid,
             uid,
@@ -220,9 +244,9 @@ impl Server {
             folder: stray::to_text(&identity.folder),
             environment: identity.environment.iter().filter_map(|bytes| entry(bytes)).collect(),
             control_chars: identity.control_chars.as_ref().map(|chars| chars.to_vec()),
-            kind: if control { ClientKind::Control } else { ClientKind::OneShot },
+            kind,
             as_tmux,
-            size: (identity.tty.is_some() && !control).then(|| screen::cells(identity.size)),
+            size: has_screen.then(|| screen::cells(identity.size)),
             terminal: screen::first_facts(identity),
             ..Client::default()
         }
@@ -243,6 +267,9 @@ impl Server {
             return self.reconnect_client(id, client, ticket);
         }
         let shell_command = identity.shell_command.as_ref().map(|command| stray::to_text(command));
+        if self.take_back(id, &client) {
+            return;
+        }
         if let Some(pane) = self.engine.model().pane_around(&client) {
             self.read_out_of_turn(pane);
         }
@@ -271,7 +298,7 @@ impl Server {
         }
     }
 
-    fn dismiss(&mut self, id: u32, reason: &str) {
+    pub(super) fn dismiss(&mut self, id: u32, reason: &str) {
         if let Some(connection) = self.host.connections.all.get_mut(&id) {
             connection.send(&exit(1, Some(reason.into())));
             connection.flush();
@@ -282,11 +309,16 @@ impl Server {
     /// Puts a client whose server has died back in its session.
     fn reconnect_client(&mut self, id: u32, client: Client, ticket: Ticket) {
         let now = self.now();
-        let is_same = |old: &&Client| (old.pid, old.uid) == (client.pid, client.uid);
+        let is_same = |old: &&Client| {
+            (old.pid, old.uid) == (client.pid, client.uid) && ticket.client.is_none_or(|id| id == old.id)
+        };
         let mut known = self.engine.model().clients.values().filter(is_same).map(|old| old.id);
         let old = known.find(|&old| self.host.connections.of(old).is_none());
-        let size = client.size;
+        let Client { size, kind, .. } = client;
         let client = old.unwrap_or_else(|| self.engine.connect(client));
+        if kind == ClientKind::Frames {
+            self.engine.mark_frames_client(client);
+        }
         self.host.connections.serve(id, client);
         self.host.connections.all.entry(id).and_modify(|connection| connection.attach(&ticket.restore, now));
         if let Some(size) = size {

@@ -9,8 +9,11 @@ use std::time::Instant;
 use mio::Registry;
 use mio::event::Event;
 use serde::{Deserialize, Serialize};
+use transom_protocol::frames::FramesMessage;
 use transom_protocol::{Bytes, Control, Greeting, Identity, Reader, ServerMessage, encode};
 
+use super::composer::Composer;
+use super::frames::{FramesPeer, FramesStream};
 use super::screen::Screen;
 use super::stream::{EventSource, Stream};
 use crate::engine::{Delivery, InputProgress};
@@ -54,6 +57,8 @@ pub struct Peer {
     pub as_tmux: bool,
     /// Only between a client's saying so and its command. Those of release 0.1.0 do not say.
     pub sent_before: Option<SentBefore>,
+    /// Set if it has asked for frames.
+    pub frames: Option<FramesPeer>,
 }
 
 /// What a client that comes back has sent to earlier servers, which may not have read all of it.
@@ -69,6 +74,8 @@ pub struct SentBefore {
 #[serde(default)]
 pub struct Ticket {
     pub session: SessionId,
+    /// Set for a frames client, as one process may be several of those.
+    pub client: Option<ClientId>,
     pub read_only: bool,
     /// What would restore its terminal, which shows how that is set up.
     pub restore: Vec<u8>,
@@ -80,8 +87,10 @@ pub struct Ticket {
 pub struct Connection {
     pub stream: Stream,
     pub peer: Peer,
-    /// Its terminal, once it is attached.
+    /// Once it is attached, it has a terminal that the server paints, or else a stream of frames.
     pub screen: Option<Box<Screen>>,
+    pub frames: Option<Box<FramesStream>>,
+    pub composer: Composer,
     /// The files that it has been asked to read or write, with their paths.
     pub files: BTreeMap<TaskId, String>,
     /// The model's revision when the client's settings and ticket were last brought up to date.
@@ -112,7 +121,22 @@ impl Connection {
         if is_behind || can_write {
             return Some(now);
         }
-        self.screen.as_ref()?.deadline(self.stream.is_full(), revision, now)
+        self.screen_deadline(revision, now).or_else(|| self.frames_deadline(revision, now))
+    }
+
+    /// Whether it is shown a session.
+    pub fn is_attached(&self) -> bool {
+        self.screen.is_some() || self.frames.is_some()
+    }
+
+    /// False if there is nobody to ask.
+    pub fn request_clipboard(&mut self, now: Instant) -> bool {
+        if let Some(screen) = &mut self.screen {
+            screen.outer.request_clipboard(now);
+        } else if let Some(stream) = &mut self.frames {
+            stream.sender.send(FramesMessage::ReadClipboard);
+        }
+        self.is_attached()
     }
 
     pub fn send(&mut self, message: &ServerMessage) {
@@ -138,6 +162,7 @@ impl Connection {
         if matches!(message, ServerMessage::Exit { .. } | ServerMessage::Exec { .. }) {
             self.peer.stage = ConnectionStage::Closing;
         }
+        self.stop_frames(now);
         match &mut self.screen {
             Some(screen) => screen.part(message, now),
             None => self.send(&message),
@@ -177,7 +202,11 @@ impl Connection {
             }
             (Delivery::Passthrough(bytes), Some(screen)) => screen.outer.passthrough(bytes),
             (Delivery::Notify { title, body }, Some(screen)) => screen.outer.notify(title, body),
-            (_, None) => {}
+            (delivery, None) => {
+                if let Some(stream) = &mut self.frames {
+                    stream.deliver(delivery);
+                }
+            }
         }
     }
 
@@ -186,6 +215,9 @@ impl Connection {
         self.revision = None;
         if self.is_control() {
             return;
+        }
+        if self.peer.frames.is_some() {
+            return self.start_frames(now);
         }
         match Screen::new(&self.peer.identity, restore) {
             Ok(screen) => {
@@ -256,6 +288,8 @@ impl Connections {
             stream,
             peer,
             screen: None,
+            frames: None,
+            composer: Composer::default(),
             files: BTreeMap::new(),
             revision: None,
             ticket: None,
@@ -304,8 +338,13 @@ impl Connections {
 
     /// Lets the next frames, which show the effect of a key, skip the wait behind a flood.
     pub fn hurry_frames(&mut self) {
-        for screen in self.all.values_mut().filter_map(|connection| connection.screen.as_mut()) {
-            screen.hurry();
+        for connection in self.all.values_mut() {
+            connection.composer.hurry();
+            if let Some(screen) = &mut connection.screen {
+                screen.outer.hurry();
+            } else if let Some(stream) = &mut connection.frames {
+                stream.sender.hurry();
+            }
         }
     }
 }

@@ -291,9 +291,9 @@ impl Host for SystemHost {
                 self.connections.of_mut(client).ok_or_else(gone)?.write_file(id, path, &data, append);
             }
             Task::Clipboard(client) => {
-                let screen =
-                    self.connections.of_mut(client).and_then(|connection| connection.screen.as_mut());
-                screen.ok_or_else(gone)?.outer.request_clipboard(self.now);
+                if !self.connections.of_mut(client).ok_or_else(gone)?.request_clipboard(self.now) {
+                    return Err(gone());
+                }
                 self.clipboard_readers.push((client, id));
             }
             Task::Upgrade { .. } if self.upgrade.is_some() => {

@@ -4,11 +4,14 @@
 //! A turn of the loop waits for events and notes them, does the work that they call for with keys first, and
 //! then sends frames and does chores. The [`schedule`] says how much of each fits in a turn.
 
+mod absence;
 mod agent;
 mod clients;
+mod composer;
 mod connection;
 mod file_tasks;
 mod foreground;
+mod frames;
 mod host;
 mod integration;
 mod launch;
@@ -39,10 +42,13 @@ use mio::{Events, Poll, Registry};
 use signal_hook::consts::{SIGCHLD, SIGINT, SIGTERM, SIGUSR1, SIGUSR2};
 use signal_hook_mio::v1_0::Signals;
 
+use absence::AbsentClient;
 use connection::ConnectionStage;
+pub use frames::{FramesSettings, HEARTBEAT_INTERVAL, Prediction, TerminalReport};
 use host::SystemHost;
 pub use launch::{ServerSettings, run_internal, start, start_in_background};
 use listener::Listener;
+pub use screen::cells;
 use stream::EventSource;
 use survival::keeper::KeeperSlot;
 use survival::{Activity, StopCause, Survival};
@@ -75,6 +81,7 @@ struct Server {
     clients_expected_until: Option<Instant>,
     /// Once the server is ending: when it exits, whether or not every client has been told.
     exit_deadline: Option<Instant>,
+    absent: Vec<AbsentClient>,
 }
 
 fn clock() -> Clock {
@@ -202,8 +209,7 @@ impl Server {
     /// Shows what the user is to be told, as soon as there is a terminal to show it on.
     fn show_notices(&mut self) {
         let connections = &self.host.connections.all;
-        if !self.host.notices.is_empty() && connections.values().any(|connection| connection.screen.is_some())
-        {
+        if !self.host.notices.is_empty() && connections.values().any(|connection| connection.is_attached()) {
             let text = std::mem::take(&mut self.host.notices).join("; ");
             self.engine.tell_everyone(&mut self.host, &text);
         }
@@ -213,7 +219,7 @@ impl Server {
         let Some(connection) = self.host.connections.all.get_mut(&id) else { return };
         let backlog = connection.stream.unsent.len();
         if !connection.flush() {
-            self.disconnect(id);
+            self.lose_connection(id);
         } else if let ConnectionStage::Serving(client) = connection.peer.stage
             && connection.is_control()
             && connection.stream.unsent.len() < backlog
@@ -274,7 +280,7 @@ impl Server {
             return false;
         }
         self.accept();
-        self.host.connections.all.values().all(|connection| connection.screen.is_some())
+        self.host.connections.all.values().all(|connection| connection.is_attached())
     }
 
     /// The system is going down, or somebody has killed us: the sessions stay saved.

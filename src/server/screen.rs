@@ -1,4 +1,4 @@
-//! An attached client's terminal: when its frames are composed, and what the engine is told about it.
+//! An attached client's terminal: what it is sent, and what the engine is told about it.
 
 use std::time::{Duration, Instant};
 
@@ -6,10 +6,8 @@ use serde_json::json;
 use transom_protocol::{Identity, ServerMessage, WindowSize};
 
 use super::connection::{Connection, ConnectionStage, Ticket};
-use super::schedule::RecomposeLimit;
 use super::{Server, log};
 use crate::engine::InputProgress;
-use crate::frame::Frame;
 use crate::grid::Size;
 use crate::input::Theme;
 use crate::model::options::opt;
@@ -20,16 +18,9 @@ use crate::script::stray;
 /// With this much waiting for a client's socket, further output stays with its `OuterTerminal`.
 const MAX_UNSENT_BYTES: usize = 1 << 20;
 
-/// An attached client's frame and terminal, and when the one is next drawn on the other.
+/// The terminal of an attached client, for which the server paints.
 pub struct Screen {
     pub outer: OuterTerminal,
-    /// Taken out while the engine composes it.
-    frame: Option<Box<Frame>>,
-    /// What it shows may have changed since its last frame.
-    stale: bool,
-    /// When it changes with nothing happening, as the status line's clock does.
-    changes_at: Option<Instant>,
-    recompose: RecomposeLimit,
     /// What the client is to be told once no probe's reply is on its way.
     parting: Option<ServerMessage>,
     /// The client has been told that the terminal answers queries.
@@ -72,7 +63,7 @@ pub fn first_facts(identity: &Identity) -> TerminalFacts {
     }
 }
 
-fn facts(outer: &OuterTerminal) -> TerminalFacts {
+pub fn facts(outer: &OuterTerminal) -> TerminalFacts {
     let appearance = outer.appearance();
     TerminalFacts {
         name: outer.term_name().into(),
@@ -92,7 +83,7 @@ fn facts(outer: &OuterTerminal) -> TerminalFacts {
     }
 }
 
-fn settings(model: &Model, client: &Client) -> OuterSettings {
+pub fn settings(model: &Model, client: &Client) -> OuterSettings {
     let options = client.session.map_or(model.global_options(), |session| model.session_options(session));
     let milliseconds = |option| Duration::from_millis(u64::from(options.get(option)));
     let user_keys = options.get(opt::USER_KEYS).iter();
@@ -110,15 +101,8 @@ fn settings(model: &Model, client: &Client) -> OuterSettings {
 impl Screen {
     pub fn new(identity: &Identity, restore: &[u8]) -> Result<Self, DumbTerminal> {
         let terminfo = crate::sys::terminfo::of_environment(&|name| variable(identity, name));
-        let mut screen = Self {
-            outer: new_outer(identity, terminfo.as_deref(), restore)?,
-            frame: None,
-            stale: true,
-            changes_at: None,
-            recompose: RecomposeLimit::default(),
-            parting: None,
-            answers: false,
-        };
+        let mut screen =
+            Self { outer: new_outer(identity, terminfo.as_deref(), restore)?, parting: None, answers: false };
         screen.resize(identity.size);
         Ok(screen)
     }
@@ -138,25 +122,22 @@ impl Screen {
         self.answers = false;
     }
 
-    pub fn hurry(&mut self) {
-        self.outer.hurry();
-        self.recompose.lift();
-    }
-
     pub fn is_parting(&self) -> bool {
         self.parting.is_some()
-    }
-
-    /// When this needs the loop, if nothing else happens. `blocked` means that its socket is full.
-    pub fn deadline(&self, blocked: bool, revision: u64, now: Instant) -> Option<Instant> {
-        let wanted = if self.stale || self.outer.needs_draw() { Some(now) } else { self.changes_at };
-        let allowed = self.outer.next_draw(now).max(self.recompose.not_before(revision).unwrap_or(now));
-        let frame = if blocked { None } else { wanted.map(|wanted| wanted.max(allowed)) };
-        frame.into_iter().chain(self.outer.deadline()).min()
     }
 }
 
 impl Connection {
+    /// When the terminal needs the loop, if nothing else happens. `revision` is the model's.
+    pub fn screen_deadline(&self, revision: u64, now: Instant) -> Option<Instant> {
+        let outer = &self.screen.as_ref()?.outer;
+        if self.stream.is_full() {
+            return outer.deadline();
+        }
+        let frame = self.composer.deadline(outer.needs_draw(), outer.next_draw(now), revision, now);
+        frame.into_iter().chain(outer.deadline()).min()
+    }
+
     /// Follows a change of the model. Returns facts about the terminal, which options may have changed.
     fn follow_model(&mut self, model: &Model, client: &Client) -> Option<TerminalFacts> {
         if self.revision.replace(model.revision) == Some(model.revision) {
@@ -165,11 +146,15 @@ impl Connection {
         self.peer.lingers = client.flags.wait_exit;
         let ticket = client.session.map(|session| Ticket {
             session,
+            client: self.peer.frames.is_some().then_some(client.id),
             read_only: client.flags.read_only,
             restore: self.screen.as_ref().map(|screen| screen.outer.restore_bytes()).unwrap_or_default(),
             ..self.ticket.clone().unwrap_or_default()
         });
         self.give_ticket(ticket);
+        if let Some(stream) = &mut self.frames {
+            stream.follow_model(model, client);
+        }
         let outer = &mut self.screen.as_mut()?.outer;
         outer.configure(settings(model, client));
         Some(facts(outer)).filter(|facts| *facts != client.terminal)
@@ -200,6 +185,7 @@ impl Connection {
     pub fn hand_over(&mut self, now: Instant) -> Option<Vec<u8>> {
         // No wait for a probe's reply lasts a minute.
         self.collect_output(now + Duration::from_secs(60));
+        self.finish_frames(now);
         self.screen.as_ref().map(|screen| screen.outer.restore_bytes())
     }
 
@@ -209,6 +195,9 @@ impl Connection {
             restore.and_then(|restore| Screen::new(&self.peer.identity, &restore).ok().map(Box::new));
         if !in_use && let Some(screen) = &mut self.screen {
             screen.outer.stop(now);
+        }
+        if self.peer.frames.as_ref().is_some_and(|peer| peer.is_streaming) {
+            self.start_frames(now);
         }
     }
 
@@ -244,7 +233,7 @@ impl Server {
         let Some(screen) = &mut connection.screen else { return };
         screen.outer.input(bytes, now, &mut inputs);
         if !inputs.is_empty() {
-            screen.recompose.lift();
+            connection.composer.hurry();
         }
         let ConnectionStage::Serving(client) = connection.peer.stage else { return };
         self.host.schedule.start_keys();
@@ -303,40 +292,30 @@ impl Server {
                 self.on_terminal_input(client, input);
             }
             self.draw(client);
+            self.send_frame(client);
             if let Some(connection) = self.host.connections.all.get_mut(&id) {
                 connection.follow_input(self.engine.input_progress(client));
             }
         }
-        self.host.connections.all.entry(id).and_modify(|connection| connection.collect_output(now));
+        if let Some(connection) = self.host.connections.all.get_mut(&id) {
+            connection.collect_output(now);
+            connection.collect_frames(now);
+        }
     }
 
     fn draw(&mut self, client: ClientId) {
         let now = self.now();
-        let Some(connection) = self.host.connections.of_mut(client) else { return };
-        let blocked = connection.stream.is_full();
-        let Some(screen) = &mut connection.screen else { return };
-        // Whatever woke the loop may have changed what is shown, and composing finds out cheaply.
-        screen.stale = true;
-        let revision = self.engine.model().revision;
-        let is_paused = screen.recompose.not_before(revision).is_some_and(|until| now < until);
-        if blocked || is_paused || !screen.outer.can_draw(now) {
-            return;
-        }
-        let mut frame = screen.frame.take().unwrap_or_default();
-        let started = Instant::now();
-        let changes_at = self.engine.compose(&mut self.host, client, &mut frame);
-        let Some(screen) = self.host.connections.of_mut(client).and_then(|it| it.screen.as_mut()) else {
-            return;
-        };
-        let model = self.engine.model();
-        let session = model.clients.get(&client).and_then(|client| model.sessions.get(&client.session?));
-        if let Some(session) = session {
-            screen.outer.name_session(&session.name);
-        }
-        screen.recompose.note_composed(revision, started, Instant::now());
-        screen.outer.draw(&frame, now);
-        screen.frame = Some(frame);
-        screen.stale = false;
-        screen.changes_at = changes_at;
+        let Some(screen) = self.host.connections.of(client).and_then(|it| it.screen.as_ref()) else { return };
+        self.compose(client, screen.outer.can_draw(now), |Self { engine, host, .. }, frame| {
+            let Some(screen) = host.connections.of_mut(client).and_then(|it| it.screen.as_mut()) else {
+                return;
+            };
+            let model = engine.model();
+            let session = model.clients.get(&client).and_then(|client| model.sessions.get(&client.session?));
+            if let Some(session) = session {
+                screen.outer.name_session(&session.name);
+            }
+            screen.outer.draw(frame, now);
+        });
     }
 }

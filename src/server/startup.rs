@@ -92,6 +92,7 @@ impl Server {
             config_started: false,
             clients_expected_until: Some(host.now + CLIENT_WAIT),
             exit_deadline: None,
+            absent: Vec::new(),
             host,
             poll,
             registry,

@@ -1,5 +1,7 @@
 //! Through a real OpenSSH server on loopback, with keys made for the test; and the agent's link.
 
+mod frames;
+
 use std::fs;
 use std::net::{Shutdown, TcpListener, TcpStream};
 use std::os::fd::OwnedFd;

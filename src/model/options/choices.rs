@@ -43,6 +43,7 @@ macro_rules! choices {
 }
 
 choices! {
+    PredictEcho { Auto "auto", Never "never", Always "always" }
     /// Which windows of a session raise an alert.
     AlertAction { None "none", Any "any", Current "current", Other "other" }
     /// Whether an alert is a bell (`Off`), a message (`On`) or both.

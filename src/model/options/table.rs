@@ -162,6 +162,8 @@ options! {
         "The style of messages and prompts, which may have width and align.";
     MOUSE: Session bool = "mouse", "off",
         "Take the mouse, and look its events up in the key tables.";
+    PREDICT_ECHO: Session PredictEcho = "predict-echo", "auto",
+        "When `transom ssh` shows a typed key before the host has echoed it. `auto` is on a link that is slow enough to feel." .ours();
     PREFIX: Session Key = "prefix", "C-b",
         "The key that comes before those in the prefix table, or None.";
     PREFIX2: Session Key = "prefix2", "None",

@@ -29,6 +29,7 @@ impl Server {
             listener.check_at,
             survival.check_orphans_at,
             self.clients_expected_until,
+            self.next_absence_end(),
             keeper,
         ];
         deadlines.into_iter().flatten().min()
@@ -79,6 +80,7 @@ impl Server {
         if is_due(self.clients_expected_until) {
             self.give_up_on_clients();
         }
+        self.end_long_absences();
         if is_due(self.survival.check_orphans_at) {
             self.check_orphans();
         }
@@ -121,7 +123,8 @@ impl Server {
         self.clients_expected_until = None;
         let clients: Vec<_> = self.engine.model().clients.keys().copied().collect();
         for client in clients {
-            if self.host.connections.of(client).is_none() {
+            let is_absent = self.absent.iter().any(|absent| absent.client() == client);
+            if self.host.connections.of(client).is_none() && !is_absent {
                 self.engine.disconnect(&mut self.host, client);
             }
         }

@@ -30,6 +30,7 @@ use super::keeper::{Bequest, Holdings, KeeperSlot};
 use super::upgrade::Transfer;
 use crate::engine::{Carried, InputProgress};
 use crate::model::{ClientId, Exit, PaneId, TaskId};
+use crate::server::absence::AbsentClient;
 use crate::server::connection::{ConnectionStage, Peer};
 use crate::server::launch::Role;
 use crate::server::stream::Stream;
@@ -49,6 +50,7 @@ pub struct Handover {
     /// Who asked for the upgrade.
     caller: Option<ClientId>,
     connections: BTreeMap<u32, HandedConnection>,
+    absent: Vec<AbsentClient>,
     /// Input that programs have not read yet, unless it is long.
     input: BTreeMap<PaneId, Vec<u8>>,
     /// The panes that are no longer read.
@@ -171,6 +173,7 @@ impl Server {
 
     fn gather_handover(&mut self) -> Handover {
         let mut handover = Handover { engine: self.engine.carry(), ..Handover::default() };
+        handover.absent.clone_from(&self.absent);
         for (&id, connection) in &mut self.host.connections.all {
             let restore = connection.hand_over(self.host.now);
             let (peer, unsent) = (connection.peer.clone(), connection.stream.backlog());
@@ -236,6 +239,7 @@ impl Server {
         for (pane, exit) in handover.ended {
             self.host.ptys.note_exit(pane, exit);
         }
+        self.absent = handover.absent;
         let inputs = self.take_over_connections(handover.connections, &mut lent);
 
         for (&id, job) in &handover.jobs {
@@ -282,6 +286,9 @@ impl Server {
         let mut inputs = Vec::new();
         let mut is_client_missing = false;
         for (id, HandedConnection { peer, unsent, restore, input }) in connections {
+            if let (ConnectionStage::Serving(client), Some(_)) = (peer.stage, &peer.frames) {
+                self.engine.mark_frames_client(client);
+            }
             let client = match peer.stage {
                 ConnectionStage::Serving(client) => self.engine.model().clients.get(&client),
                 _ => None,
