@@ -37,6 +37,7 @@ mod popup;
 mod prompt_history;
 mod prompts;
 mod restore;
+mod search;
 mod send;
 mod server;
 mod sessions;
@@ -81,6 +82,7 @@ const FAMILIES: &[&[Command]] = &[
     prompt_history::COMMANDS,
     prompts::COMMANDS,
     restore::COMMANDS,
+    search::COMMANDS,
     send::COMMANDS,
     server::COMMANDS,
     sessions::COMMANDS,

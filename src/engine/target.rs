@@ -72,6 +72,26 @@ pub fn find(cx: &Context, text: Option<&str>, level: Level) -> Outcome<Target> {
     Ok(special(cx, text).unwrap_or_else(|| finder.target(text, level))?)
 }
 
+/// For commands that take a session, a window or a pane: what `text` names, and which of those that is. A word on
+/// its own is a session if there is one of that name.
+pub fn find_any(cx: &Context, text: &str) -> Outcome<(Target, Level)> {
+    if let Some(found) = special(cx, text) {
+        return Ok((found?, Level::Pane));
+    }
+    let parts = TargetParts::split(text, Level::Session);
+    let level = match parts {
+        _ if cx.model.session_named(text.trim_start_matches('=')).is_some() => Level::Session,
+        TargetParts { pane: Some(_), .. } => Level::Pane,
+        TargetParts { window: Some(_), .. } => Level::Window,
+        _ => Level::Session,
+    };
+    match find(cx, Some(text), level) {
+        Ok(target) => Ok((target, level)),
+        Err(error) if !parts.bare => Err(error),
+        Err(error) => Ok((find(cx, Some(text), Level::Window).map_err(|_| error)?, Level::Window)),
+    }
+}
+
 /// Where `-t` would put a window.
 pub fn slot(cx: &Context, args: &Args) -> Outcome<Slot> {
     let text = args.value("t").unwrap_or_default();

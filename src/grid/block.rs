@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::encoding::{self, ByteReader, EncodedRows};
+use super::encoding::{self, ByteReader, EncodedRows, LogicalLine, ShapeTotals};
 use super::line::MarkKinds;
 use super::reflow::reflow;
 use super::{Line, MAX_SIDE};
@@ -36,6 +36,8 @@ pub struct Block {
     /// The width that the rows were written at, and how many they are at that width.
     cols: u16,
     stored_rows: usize,
+    /// The latest time of any row.
+    newest_time: u32,
     details_len: usize,
     text_len: usize,
     /// Where the shapes are in `bytes`. The details and the text, which make the body, follow them.
@@ -66,6 +68,10 @@ impl Block {
         }
     }
 
+    pub(super) fn newest_time(&self) -> u32 {
+        self.newest_time
+    }
+
     /// Its size when not packed.
     pub(super) fn full_size(&self) -> usize {
         self.shapes.end + self.details_len + self.text_len
@@ -84,6 +90,7 @@ impl Block {
             bytes: [&head[..], &encoded.shapes, &encoded.details, &encoded.text].concat().into(),
             cols,
             stored_rows: encoded.rows,
+            newest_time: encoded.newest_time,
             details_len,
             text_len,
             shapes: head.len()..head.len() + encoded.shapes.len(),
@@ -112,8 +119,17 @@ impl Block {
                 _ => details_len + text_len <= body_len * MAX_LZ4_RATIO,
             };
         let shapes = bytes.len() - body_len - shapes.len()..bytes.len() - body_len;
-        let stored_rows = totals.stored_rows;
-        plausible.then(|| Self { id, bytes: bytes.into(), cols, stored_rows, details_len, text_len, shapes })
+        let ShapeTotals { stored_rows, newest_time, .. } = totals;
+        plausible.then(|| Self {
+            id,
+            bytes: bytes.into(),
+            cols,
+            stored_rows,
+            newest_time,
+            details_len,
+            text_len,
+            shapes,
+        })
     }
 
     /// The details and then the text.
@@ -146,6 +162,12 @@ impl Block {
             return self.stored_rows;
         }
         encoding::measure(&self.bytes[self.shapes.clone()], cols).map_or(0, |totals| totals.reflowed_rows)
+    }
+
+    /// Where each line of its [`text`](Self::text) is at this width, from the shapes alone.
+    pub(super) fn logical_lines(&self, cols: u16) -> Vec<LogicalLine> {
+        let new_cols = (cols != self.cols).then_some(cols);
+        encoding::logical_lines(&self.bytes[self.shapes.clone()], new_cols).unwrap_or_default()
     }
 
     /// Exactly as many rows as [`count_rows`](Self::count_rows) says.

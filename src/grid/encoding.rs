@@ -10,6 +10,7 @@
 //!   one for its columns, one for its bytes beyond those, and the common word of its pen without high zeros.
 //!   A run that needs more, or changes the underline's colour or the link, is flagged and has that next.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::line::{Line, MAX_MARKS, Mark, MarkKind, MarkKinds, Run, Span, SpanKind};
@@ -42,6 +43,8 @@ pub(super) struct EncodedRows {
     pub rows: usize,
     /// The kinds of mark that any of the rows has.
     pub marks: MarkKinds,
+    /// The latest time of any row.
+    pub newest_time: u32,
     /// The last row's time, and where its shape starts.
     time: u32,
     last_shape: usize,
@@ -84,6 +87,7 @@ impl EncodedRows {
         self.details.clear();
         self.rows = 0;
         self.marks = MarkKinds::empty();
+        self.newest_time = 0;
         self.time = 0;
     }
 
@@ -130,6 +134,7 @@ impl EncodedRows {
     #[inline]
     fn push_time(&mut self, time: u32) {
         if std::mem::replace(&mut self.time, time) != time {
+            self.newest_time = self.newest_time.max(time);
             put(&mut self.shapes, time);
         }
     }
@@ -387,6 +392,7 @@ pub(super) struct ShapeTotals {
     pub cells: usize,
     /// When the logical lines are cut anew at the width asked for.
     pub reflowed_rows: usize,
+    pub newest_time: u32,
 }
 
 pub(super) fn measure(shapes: &[u8], cols: u16) -> Option<ShapeTotals> {
@@ -398,11 +404,46 @@ pub(super) fn measure(shapes: &[u8], cols: u16) -> Option<ShapeTotals> {
         if !wrapped {
             count.start_line();
         }
-        let RowShape { flags, width, .. } =
+        let RowShape { flags, width, time } =
             shapes.shape(|glyphs, glyph_width| count.add(glyphs, glyph_width))?;
         wrapped = flags & WRAPPED != 0;
         totals.stored_rows += 1;
         totals.cells += usize::from(width);
+        totals.newest_time = totals.newest_time.max(time.unwrap_or(0));
     }
     Some(ShapeTotals { reflowed_rows: count.rows, ..totals })
+}
+
+/// What the shapes say of a logical line.
+pub(super) struct LogicalLine {
+    /// Counted from the first row of all.
+    pub rows: Range<usize>,
+    /// That of its first row.
+    pub time: u32,
+}
+
+/// The logical lines, as they were written or else as they are when cut anew at `new_cols`.
+pub(super) fn logical_lines(shapes: &[u8], new_cols: Option<u16>) -> Option<Vec<LogicalLine>> {
+    let mut shapes = ByteReader(shapes);
+    let mut count = RowCount::new(new_cols.unwrap_or(MAX_SIDE));
+    let mut lines: Vec<LogicalLine> = Vec::new();
+    let (mut stored_rows, mut time, mut wrapped) = (0, 0, false);
+    while !shapes.0.is_empty() {
+        if !wrapped {
+            count.start_line();
+        }
+        let shape = shapes.shape(|glyphs, glyph_width| count.add(glyphs, glyph_width))?;
+        stored_rows += 1;
+        time = shape.time.unwrap_or(time);
+        let end = if new_cols.is_some() { count.rows } else { stored_rows };
+        match lines.last_mut() {
+            Some(line) if wrapped => line.rows.end = end,
+            before => {
+                let start = before.map_or(0, |line| line.rows.end);
+                lines.push(LogicalLine { rows: start..end, time });
+            }
+        }
+        wrapped = shape.flags & WRAPPED != 0;
+    }
+    Some(lines)
 }

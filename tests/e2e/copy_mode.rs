@@ -177,6 +177,9 @@ fn a_double_click_copies_a_word_and_a_triple_click_a_line() {
     wait_buffer(&mux, "日本語word");
     (0..3).for_each(|_| term.click(1, 1));
     wait_buffer(&mux, "one 日本語word two");
+    pane.print("\r\n(src/main.rs:12)");
+    (0..2).for_each(|_| term.click(2, 2));
+    wait_buffer(&mux, "src/main.rs:12");
 }
 
 #[test]

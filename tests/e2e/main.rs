@@ -23,6 +23,7 @@ mod options;
 mod outer;
 mod panes;
 mod reference;
+mod search;
 mod sessions;
 mod shell_integration;
 mod ssh;

@@ -84,6 +84,11 @@ fn scripting() {
 }
 
 #[test]
+fn search() {
+    run_page("search.md");
+}
+
+#[test]
 fn layouts() {
     run_page("layouts.md");
 }

@@ -129,6 +129,18 @@ fn floating_panes_move_hide_and_tile_again() {
 }
 
 #[test]
+fn the_key_opens_a_floating_pane_in_the_middle_and_the_next_one_beside_it() {
+    let mux = session();
+    let terminal = mux.attach(80, 25);
+    terminal.prefix("*");
+    terminal.prefix("*");
+    let places = || {
+        mux.run("list-panes -F '#{pane_left},#{pane_top} #{pane_width}x#{pane_height}' -f '#{pane_floating_flag}'")
+    };
+    crate::harness::wait_eq(places, "12,5 56x15\n14,6 56x15");
+}
+
+#[test]
 fn keys_and_the_mouse_move_borders_and_floating_panes() {
     let mux = session();
     mux.run("split-window -h");

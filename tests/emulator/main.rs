@@ -11,6 +11,7 @@ mod recordings;
 mod replies;
 mod resize;
 mod saved;
+mod search;
 mod strings;
 mod terminfo;
 mod text;
