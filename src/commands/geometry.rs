@@ -5,10 +5,23 @@ use crate::model::Target;
 use crate::model::layout::{Axis, LayoutError, Length, Side, Split};
 use crate::script::Args;
 
+const SIDES: [(&str, Side); 4] =
+    [("L", Side::Left), ("R", Side::Right), ("U", Side::Top), ("D", Side::Bottom)];
+
 /// The side that `-L`, `-R`, `-U` or `-D` names.
 pub fn side_from(args: &Args) -> Option<Side> {
-    let sides = [("L", Side::Left), ("R", Side::Right), ("U", Side::Top), ("D", Side::Bottom)];
-    sides.into_iter().find(|(flag, _)| args.has(flag)).map(|(_, side)| side)
+    SIDES.into_iter().find(|(flag, _)| args.has(flag)).map(|(_, side)| side)
+}
+
+/// Each direction flag that is given, with its own number, or else the operand, or else 1.
+pub fn offsets_from(args: &Args, what: &str) -> Outcome<Vec<(Side, i32)>> {
+    let usual = args.operand(0).map_or(Ok(1), |text| number(text, what, 1..=i32::MAX))?;
+    let mut offsets = Vec::new();
+    for (flag, side) in SIDES.into_iter().filter(|(flag, _)| args.has(flag)) {
+        let cells = args.value(flag).map_or(Ok(usual), |text| number(text, what, -i32::MAX..=i32::MAX))?;
+        offsets.push((side, cells));
+    }
+    Ok(offsets)
 }
 
 /// The axis and the signed distance that a direction flag and the operand ask for.
@@ -37,4 +50,12 @@ pub fn split_from(cx: &Context, args: &Args, target: Target) -> Outcome<Split> {
 /// In tmux's words, which tools look for.
 pub fn placement_error(error: LayoutError) -> String {
     format!("size or position {error}")
+}
+
+/// Fails if any of `flags` is given. `reason` follows the flag's name in the error.
+pub fn refuse(args: &Args, flags: &[&str], reason: &str) -> Outcome {
+    match flags.iter().find(|flag| args.has(flag)) {
+        Some(flag) => Err(format!("{}{flag} {reason}", if flag.len() > 1 { "--" } else { "-" }).into()),
+        None => Ok(()),
+    }
 }

@@ -1,11 +1,12 @@
 //! Commands that size panes and windows, and choose layouts.
 
-use super::geometry::adjustment_from;
-use crate::engine::{Command, Context, Outcome, mouse, number, target};
+use super::dragging;
+use super::geometry::{adjustment_from, offsets_from};
+use crate::engine::{Command, Context, Outcome, number, target};
 use crate::grid::Size;
+use crate::model::Target;
 use crate::model::layout::{Axis, Length, MAX_LENGTH, Preset, PresetOptions};
 use crate::model::options::{WindowSize, opt};
-use crate::model::{Pointer, Target};
 use crate::script::{ArgKind, Args, Flag, Operand};
 
 const WINDOW: &[Flag] = &[Flag::value("-t", ArgKind::Window, "The window")];
@@ -14,12 +15,12 @@ pub const COMMANDS: &[Command] = &[
     Command::new("resize-pane", resize_pane, "Move a pane's border, set its size, or zoom it")
         .alias("resizep")
         .flags(&[
-            Flag::switch("-D", "Move the border down, by adjustment or else by 1"),
-            Flag::switch("-L", "Move it left"),
+            Flag::counted("-D", "Move the border down, by the number after it, or adjustment, or else 1"),
+            Flag::counted("-L", "Move it left"),
             Flag::switch("-M", "Follow the mouse as it drags a border or a floating pane"),
-            Flag::switch("-R", "Move it right"),
+            Flag::counted("-R", "Move it right"),
             Flag::switch("-T", "Drop the rows below the cursor, and bring history back in their place"),
-            Flag::switch("-U", "Move it up"),
+            Flag::counted("-U", "Move it up"),
             Flag::switch("-Z", "Zoom the pane to fill the window, or end the zoom"),
             Flag::value("-x", ArgKind::Size, "Its columns, or a percentage of the window's").called("width"),
             Flag::value("-y", ArgKind::Size, "Its rows, or a percentage of the window's").called("height"),
@@ -76,69 +77,49 @@ fn resize_pane(cx: &mut Context, args: &Args) -> Outcome {
         return Ok(());
     }
     if args.has("M") {
-        begin_drag(cx);
+        dragging::resize(cx);
         return Ok(());
     }
-    let was_zoomed = cx.model.set_zoom(window, false);
     if args.has("Z") {
-        if !was_zoomed {
-            cx.model.select_pane(pane);
-            cx.model.set_zoom(window, true);
+        if cx.model.end_zoom(window).is_none() {
+            cx.model.zoom_pane(pane);
         }
         return Ok(());
     }
+    if !cx.model[window].is_over_zoom(pane) {
+        cx.model.end_zoom(window);
+    }
 
-    let adjustment = adjustment_from(args)?;
+    let mut offsets = offsets_from(args, "adjustment")?;
+    // As in tmux 3.7c, only one direction counts when none has a number of its own.
+    if ["D", "L", "R", "U"].iter().all(|flag| args.value(flag).is_none()) {
+        offsets.truncate(1);
+    }
     for (axis, flag, what) in [(Axis::Horizontal, "x", "width"), (Axis::Vertical, "y", "height")] {
         let Some(text) = args.value(flag) else { continue };
         let length: Length = text.parse().map_err(|fault| format!("{what} {fault}"))?;
         if !cx.model[window].layout.can_resize(pane, axis) {
             continue;
         }
-        cx.model.change_layout(window, |layout| {
+        cx.model.change_place(pane, |layout| {
             let status_row = layout.cell(pane) != layout.area(pane) && axis == Axis::Vertical;
             let cells = length.of(axis.length(layout.size())).min(MAX_LENGTH.into()) as i32;
             layout.resize_to(pane, axis, cells + i32::from(status_row));
         });
     }
-    if let Some((axis, change)) = adjustment
-        && cx.model[window].layout.can_resize(pane, axis)
-    {
-        cx.model.change_layout(window, |layout| layout.resize_by(pane, axis, change));
+    for (side, cells) in offsets {
+        if !cx.model[window].layout.can_resize(pane, side.axis()) {
+            continue;
+        }
+        cx.model.change_place(pane, |layout| {
+            if cells < 0 && layout.is_floating(pane) {
+                layout.shrink_floating(pane, side, u16::try_from(-cells).unwrap_or(u16::MAX));
+            } else {
+                layout.resize_by(pane, side.axis(), if side.is_far() { cells } else { -cells });
+            }
+        });
     }
     Ok(())
-}
-
-/// Takes hold of the floating pane or the borders that the mouse was pressed on.
-fn begin_drag(cx: &mut Context) {
-    let Some(pointer) = cx.origin.pointer.clone() else { return };
-    let Some(window) = pointer.subject.window.and_then(|id| cx.model.windows.get(&id)) else { return };
-    let id = window.id;
-    let layout = &window.layout;
-    let pressed = pointer.previous;
-    if window.zoomed {
-        return;
-    }
-    let held = layout.pane_at(pressed).and_then(|pane| Some((pane, layout.handle_at(pane, pressed)?)));
-    let dividers = if held.is_some() { Vec::new() } else { layout.dividers_at(pressed) };
-    if let Some((pane, _)) = held {
-        cx.model.select_pane(pane);
-    }
-    let follow = move |cx: &mut Context, pointer: &Pointer| {
-        let Some(window) = cx.model.windows.get(&id) else { return };
-        let mut moved = window.layout.clone();
-        for &(pane, handle) in held.iter() {
-            moved.drag_floating(pane, handle, pointer.in_window);
-        }
-        for &divider in dividers.iter() {
-            moved.drag_divider(divider, pointer.in_window);
-        }
-        if moved != window.layout {
-            cx.model.change_layout(id, |layout| *layout = moved);
-        }
-    };
-    follow(cx, &pointer);
-    mouse::follow_drag(cx, follow);
 }
 
 fn resize_window(cx: &mut Context, args: &Args) -> Outcome {

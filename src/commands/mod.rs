@@ -5,9 +5,11 @@ mod boxed;
 pub mod check_config;
 mod closing;
 pub mod defaults;
+mod dragging;
 mod geometry;
 mod launch;
 mod listing;
+mod move_floating;
 mod option_owner;
 pub mod startup;
 
@@ -53,7 +55,7 @@ mod tests;
 
 use std::sync::LazyLock;
 
-use crate::engine::{Command, CommandTable};
+use crate::engine::{Command, CommandTable, MouseCommands};
 use crate::script::Call;
 
 const FAMILIES: &[&[Command]] = &[
@@ -97,7 +99,11 @@ const FAMILIES: &[&[Command]] = &[
 pub fn table() -> &'static CommandTable {
     static TABLE: LazyLock<CommandTable> = LazyLock::new(|| {
         let commands = FAMILIES.iter().copied().flatten().collect();
-        CommandTable::new(commands, |pane| Call::new("select-pane").value("t", pane))
+        let for_mouse = MouseCommands {
+            select_pane: |pane| Call::new("select-pane").value("t", pane),
+            kill_pane: |pane| Call::new("kill-pane").value("t", pane),
+        };
+        CommandTable::new(commands, for_mouse)
     });
     &TABLE
 }

@@ -1,29 +1,40 @@
 //! Commands that choose among panes, and move them within and between windows.
 
-use super::geometry::{placement_error, side_from, split_from};
+use super::geometry::{placement_error, refuse, side_from, split_from};
 use super::listing::{self, PANE_ADDRESS};
 use super::split::checked_style;
 use super::windows::{claim_index, settle_window};
+use super::{floating, move_floating};
 use crate::engine::queue::AfterHook;
 use crate::engine::target::Level;
 use crate::engine::{Command, Context, Outcome, naming, reply, spawn, target};
+use crate::model::layout::Layout;
 use crate::model::options::opt;
 use crate::model::{Event, PaneId, Target, Window};
-use crate::script::{ArgKind, Args, Flag, Text};
+use crate::script::{ArgKind, Args, Flag, Operand, Text};
 
 const KEEP_ZOOM: Flag = Flag::switch("-Z", "Keep the window zoomed if it is");
 
-const JOIN_FLAGS: &[Flag] = &[
-    Flag::switch("-b", "Put it to the left or above"),
-    Flag::switch("-d", "Leave the active pane as it is"),
-    Flag::switch("-f", "Split the whole window, not one pane"),
-    Flag::switch("-h", "Split into left and right"),
-    Flag::switch("-v", "Split into top and bottom"),
-    Flag::value("-l", ArgKind::Size, "Its columns or rows, or a percentage such as 30%"),
-    Flag::value("-p", ArgKind::Number, "Like -l with a percentage").called("percentage"),
-    Flag::value("-s", ArgKind::Pane, "The pane to move; by default the marked one").called("src-pane"),
-    Flag::value("-t", ArgKind::Pane, "The pane to split").called("dst-pane"),
-];
+/// The flags that say how to split a pane for another.
+const SPLIT_FLAGS: [&str; 6] = ["b", "f", "h", "l", "p", "v"];
+
+/// The flags that `join-pane` and `move-pane` share, and then `more`.
+macro_rules! join_flags {
+    ($($more:expr),*) => {
+        &[
+            Flag::switch("-b", "Put it to the left or above"),
+            Flag::switch("-d", "Leave the active pane as it is"),
+            Flag::switch("-f", "Split the whole window, not one pane"),
+            Flag::switch("-h", "Split into left and right"),
+            Flag::switch("-v", "Split into top and bottom"),
+            Flag::value("-l", ArgKind::Size, "Its columns or rows, or a percentage such as 30%"),
+            Flag::value("-p", ArgKind::Number, "Like -l with a percentage").called("percentage"),
+            Flag::value("-s", ArgKind::Pane, "The pane to move; by default the marked one").called("src-pane"),
+            Flag::value("-t", ArgKind::Pane, "The pane to split").called("dst-pane"),
+            $($more,)*
+        ]
+    };
+}
 
 pub const COMMANDS: &[Command] = &[
     Command::new("select-pane", select_pane, "Make a pane the active one, or mark it, or give it a title")
@@ -74,26 +85,52 @@ pub const COMMANDS: &[Command] = &[
             Flag::value("-t", ArgKind::Window, "The window"),
         ])
         .example("rotate-window -D -t work:1"),
-    Command::new("break-pane", break_pane, "Move a pane into a window of its own")
+    Command::new("break-pane", break_pane, "Move a pane into a window of its own, or make it float")
         .alias("breakp")
         .flags(&[
             Flag::switch("-a", "Put the window after the target, moving others up"),
             Flag::switch("-b", "Put it before the target"),
             Flag::switch("-d", "Stay in the current window"),
             Flag::switch("-P", "Print where the pane is"),
+            Flag::switch("-W", "Float it in its window instead, where it floated last"),
             Flag::value("-F", ArgKind::Format, "What -P prints"),
             Flag::value("-n", ArgKind::Text, "The window's name").called("window-name"),
             Flag::value("-s", ArgKind::Pane, "The pane").called("src-pane"),
             Flag::value("-t", ArgKind::Window, "The window's session and number").called("dst-window"),
+            Flag::value("-x", ArgKind::Size, "With -W, its columns and frame, or a percentage")
+                .called("width"),
+            Flag::value("-y", ArgKind::Size, "With -W, its rows and frame, or a percentage").called("height"),
+            Flag::value("-X", ArgKind::Text, "With -W, the column of its frame").called("x-position"),
+            Flag::value("-Y", ArgKind::Text, "With -W, the row of its frame").called("y-position"),
         ])
         .example("break-pane -d -n logs"),
-    Command::new("join-pane", join_pane, "Split a pane, and move another into the space")
-        .alias("joinp")
-        .flags(JOIN_FLAGS)
-        .example("join-pane -h -s work:logs"),
-    Command::new("move-pane", join_pane, "The same as join-pane")
+    Command::new(
+        "join-pane",
+        join_pane,
+        "Split a pane and move another into the space, or tile a floating one",
+    )
+    .alias("joinp")
+    .flags(join_flags!())
+    .example("join-pane -h -s work:logs"),
+    Command::new("move-pane", move_pane, "Do as join-pane does, or move the target if it floats")
         .alias("movep")
-        .flags(JOIN_FLAGS)
+        .flags(join_flags!(
+            Flag::counted("-D", "Move a floating pane down, by the number after it or else by 1"),
+            Flag::counted("-L", "Move it left"),
+            Flag::counted("-R", "Move it right"),
+            Flag::counted("-U", "Move it up"),
+            Flag::switch("-M", "Follow the mouse as it drags a floating pane by any part"),
+            Flag::value(
+                "-P",
+                ArgKind::Text,
+                "Put it at a place such as top-left or centre, or at the front or back"
+            )
+            .called("position"),
+            Flag::value("-X", ArgKind::Text, "Put its frame at this column").called("x-position"),
+            Flag::value("-Y", ArgKind::Text, "Put its frame at this row").called("y-position"),
+            Flag::value("-z", ArgKind::Number, "Put it behind this many floating panes").called("z-index")
+        ))
+        .operands(&[Operand::optional(ArgKind::Number).called("offset")])
         .example("move-pane -t work:2"),
 ];
 
@@ -171,6 +208,13 @@ fn activate(cx: &mut Context, target: Target, keep_zoom: bool) -> bool {
     if apart.map_or(window.active, |client| client.active_pane(window)) == target.pane {
         return false;
     }
+    if window.layout.modal().is_some() {
+        return false;
+    }
+    // Between a zoomed pane and those above it, the zoom stays.
+    if window.zoomed && window.shows(target.pane) {
+        return cx.model.select_pane(target.pane);
+    }
     let apart = apart.map(|client| client.id);
     let was_zoomed = cx.model.set_zoom(target.window, false);
     match apart {
@@ -197,7 +241,9 @@ fn swap_pane(cx: &mut Context, args: &Args) -> Outcome {
         let pane = if args.has("D") { others.next() } else { others.next_back() };
         source = Target { pane: pane.unwrap_or(target.pane), ..target };
     }
-    let zooms = [target.window, source.window].map(|id| (id, cx.model.set_zoom(id, false)));
+    floating::check_not_modal(cx, source.pane)?;
+    floating::check_not_modal(cx, target.pane)?;
+    let zooms = [target.window, source.window].map(|id| (id, cx.model.end_zoom(id)));
     if source.pane != target.pane {
         cx.model.swap_panes(source.pane, target.pane);
         if !args.has("d") {
@@ -214,23 +260,36 @@ fn swap_pane(cx: &mut Context, args: &Args) -> Outcome {
             }
         }
     }
-    for (id, _) in zooms.into_iter().filter(|&(_, was_zoomed)| was_zoomed && args.has("Z")) {
-        cx.model.set_zoom(id, true);
+    if args.has("Z") {
+        for (id, zoomed) in zooms {
+            cx.model.restore_zoom(id, zoomed);
+        }
     }
     Ok(())
 }
 
 fn rotate_window(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
-    let was_zoomed = cx.model.set_zoom(target.window, false);
+    let zoomed = cx.model.end_zoom(target.window);
     cx.model.rotate_panes(target.window, args.has("D"));
-    cx.model.set_zoom(target.window, was_zoomed && args.has("Z"));
+    if args.has("Z") {
+        cx.model.restore_zoom(target.window, zoomed);
+    }
     cx.set_current(Target { pane: cx.model[target.window].active, ..target });
     Ok(())
 }
 
 fn break_pane(cx: &mut Context, args: &Args) -> Outcome {
     let source = target::find(cx, args.value("s"), Level::Pane)?;
+    floating::check_not_modal(cx, source.pane)?;
+    if args.has("W") {
+        refuse(args, &["a", "b", "n", "t"], "is for a new window, and can't be given with -W")?;
+        floating::lift(cx, args, source)?;
+        select_unless_detached(cx, args, source);
+        listing::print_created(cx, args, PANE_ADDRESS, source);
+        return Ok(());
+    }
+    refuse(args, &["x", "y", "X", "Y"], "needs -W")?;
     let slot = target::slot(cx, args)?;
     let name = args
         .value("n")
@@ -267,9 +326,42 @@ fn break_pane(cx: &mut Context, args: &Args) -> Outcome {
     Ok(())
 }
 
+fn select_unless_detached(cx: &mut Context, args: &Args, target: Target) {
+    if !args.has("d") {
+        cx.model.select_pane(target.pane);
+        cx.set_current(target);
+    }
+}
+
+fn move_pane(cx: &mut Context, args: &Args) -> Outcome {
+    if args.operand(0).is_some() && side_from(args).is_none() {
+        return Err("an offset needs -D, -L, -R or -U".into());
+    }
+    if !move_floating::FLAGS.iter().any(|flag| args.has(flag)) {
+        return join_pane(cx, args);
+    }
+    refuse(args, &SPLIT_FLAGS, "is for a split, and can't be given to move a floating pane")?;
+    refuse(args, &["s"], "is for a split: name the floating pane with -t")?;
+    move_floating::run(cx, args)
+}
+
 fn join_pane(cx: &mut Context, args: &Args) -> Outcome {
     let source = target::source(cx, args)?;
-    let target = target::of(cx, args)?;
+    let mut target = target::of(cx, args)?;
+    floating::check_not_modal(cx, source.pane)?;
+    floating::check_not_modal(cx, target.pane)?;
+    let window = &cx.model[target.window];
+    if source.pane == target.pane && window.layout.is_floating(source.pane) {
+        if !SPLIT_FLAGS.iter().any(|flag| args.has(flag)) {
+            floating::tile(cx, source.pane, Layout::tile_at_home)?;
+            select_unless_detached(cx, args, source);
+            return Ok(());
+        }
+        // A floating pane that is told how to split, but not what, splits the tile that was active last.
+        let mut candidates = [&window.active].into_iter().chain(&window.recent).chain(&window.panes);
+        target.pane =
+            candidates.find(|&&pane| !window.layout.is_floating(pane)).map_or(target.pane, |&tile| tile);
+    }
     cx.model.set_zoom(target.window, false);
     cx.model.set_zoom(source.window, false);
     if source.pane == target.pane {

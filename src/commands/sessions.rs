@@ -388,8 +388,11 @@ pub fn check_nesting(cx: &Context, client: ClientId, session: SessionId) -> Outc
 
 /// Makes the target's window and pane the current ones of its session.
 fn reveal(cx: &mut Context, target: Target, keep_zoom: bool) {
-    if cx.model[target.window].active != target.pane {
-        cx.model.set_zoom(target.window, keep_zoom && cx.model[target.window].zoomed);
+    let window = &cx.model[target.window];
+    if window.active != target.pane && window.layout.modal().is_none() {
+        if !keep_zoom && !window.shows(target.pane) {
+            cx.model.end_zoom(target.window);
+        }
         cx.model.select_pane(target.pane);
     }
     cx.model.select_window(target.session, target.index);

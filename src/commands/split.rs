@@ -1,16 +1,17 @@
 //! Commands that start and end panes: splitting, floating, respawning and killing.
 
-use super::geometry::{placement_error, split_from};
+use super::geometry::{placement_error, refuse, split_from};
 use super::launch;
 use super::listing::{self, PANE_ADDRESS};
 use super::messages::copy_stdin;
-use super::{closing, floating};
-use crate::engine::queue::AfterHook;
-use crate::engine::{Command, Context, Outcome, modes, plans, spawn, target};
+use super::{closing, dragging, floating};
+use crate::engine::queue::{self, AfterHook};
+use crate::engine::watch::{self, Condition, Seen};
+use crate::engine::{Command, Context, Outcome, Wait, modes, plans, reply, spawn, target};
 use crate::format::StyleSpec;
-use crate::model::layout::PanePlacement;
-use crate::model::options::{Options, RemainOnExit, opt};
-use crate::model::{Kill, Launch, PaneId, Target};
+use crate::model::layout::{FloatRole, Modal, PanePlacement};
+use crate::model::options::{BorderLines, Options, RemainOnExit, opt};
+use crate::model::{Event, Kill, Launch, PaneId, Target};
 use crate::script::{ArgKind, Args, Flag, Operand, Text};
 
 /// The flags that `split-window` and `new-pane` share, and then `more`.
@@ -26,7 +27,9 @@ macro_rules! new_pane_flags {
             Flag::switch("-k", "When the program ends, keep the pane until a key is pressed"),
             Flag::switch("-P", "Print where the new pane is"),
             Flag::switch("-v", "Split into top and bottom"),
+            Flag::switch("-W", "Wait until the program ends, and exit with its status"),
             Flag::switch("-Z", "Zoom the active pane afterward"),
+            Flag::value("-B", ArgKind::Text, "Its frame while it floats, as in pane-border-lines").called("border-lines"),
             Flag::value("-c", ArgKind::Folder, "The folder to start in"),
             Flag::value("-e", ArgKind::Text, "Set NAME=value for the program; may be repeated").called("environment"),
             Flag::value("-F", ArgKind::Format, "What -P prints"),
@@ -36,6 +39,7 @@ macro_rules! new_pane_flags {
             Flag::value("-s", ArgKind::Style, "The style of the pane's content"),
             Flag::value("-S", ArgKind::Style, "The style of its border while it is active").called("active-border-style"),
             Flag::value("-R", ArgKind::Style, "The style of its border otherwise").called("inactive-border-style"),
+            Flag::value("-T", ArgKind::Format, "The pane's title").called("title"),
             $($more,)*
             Flag::value("-t", ArgKind::Pane, "The pane to split"),
         ]
@@ -51,7 +55,12 @@ pub const COMMANDS: &[Command] = &[
     Command::new("new-pane", new_pane, "Open a pane that floats above the others")
         .alias("newp")
         .flags(new_pane_flags!(
+            Flag::switch("-A", "Keep it in view when another pane is zoomed"),
+            Flag::switch("-C", "With -O, close it on a click outside it"),
+            Flag::switch("-K", "With -O, give its program every key, even the prefix"),
+            Flag::switch("-O", "Make it modal: no other pane of the window can be used until it closes"),
             Flag::switch("-L", "Make a tiled pane, as -b, -f, -h, -l, -p and -v do"),
+            Flag::switch("-M", "Stretch it along the mouse drag that this is bound to"),
             Flag::switch("--centre", "Make it large, and put it in the middle of the window"),
             Flag::value("-x", ArgKind::Size, "Its columns, or a percentage of the window's").called("width"),
             Flag::value("-y", ArgKind::Size, "Its rows, or a percentage of the window's").called("height"),
@@ -118,6 +127,11 @@ fn options_from(args: &Args) -> Outcome<Options> {
             options.set(option, &checked_style(style)?);
         }
     }
+    if let Some(word) = args.value("B") {
+        let lines =
+            BorderLines::from_word(word).ok_or_else(|| format!("pane-border-lines unknown value: {word}"))?;
+        options.set(opt::PANE_BORDER_LINES, lines);
+    }
     if args.has("k") || args.has("m") {
         options.set(opt::REMAIN_ON_EXIT, RemainOnExit::Key);
     }
@@ -136,15 +150,41 @@ fn split_window(cx: &mut Context, args: &Args) -> Outcome {
 fn new_pane(cx: &mut Context, args: &Args) -> Outcome {
     let has_any = |flags: &[&str]| flags.iter().any(|flag| args.has(flag));
     if !has_any(&["L", "b", "f", "h", "l", "p", "v"]) {
-        let target = target::of(cx, args)?;
-        let placement = PanePlacement::Floating(floating::new_cell(cx, args, target)?);
-        add_pane(cx, args, target, placement)
+        new_floating_pane(cx, args)
     } else if has_any(&["x", "y", "X", "Y", "centre"]) {
         let flags = if args.has("centre") { "--centre is" } else { "-x, -y, -X and -Y are" };
         Err(format!("{flags} for floating panes, and can't be given with a split").into())
+    } else if args.has("O") {
+        Err("modal pane must be floating".into())
     } else {
+        refuse(args, &["A", "C", "K", "M"], "is for floating panes, and can't be given with a split")?;
         split_window(cx, args)
     }
+}
+
+fn new_floating_pane(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::of(cx, args)?;
+    let role = role_from(args)?;
+    if args.has("O") && cx.model[target.window].layout.modal().is_some() {
+        return Err("window already has a modal pane".into());
+    }
+    let cell = if args.has("M") {
+        refuse(args, &["x", "y", "X", "Y", "centre"], "can't be given with -M")?;
+        let pointer = cx.origin.pointer.as_ref().ok_or("-M needs a mouse drag")?;
+        let frame = floating::frame_under(cx.model.window_options(target.window).over(&options_from(args)?));
+        dragging::cell_between(pointer.previous, pointer.in_window, frame)
+    } else {
+        floating::new_cell(cx, args, target)?
+    };
+    add_pane(cx, args, target, PanePlacement::Floating(cell, role))
+}
+
+fn role_from(args: &Args) -> Outcome<FloatRole> {
+    if args.has("O") {
+        return Ok(FloatRole::Modal(Modal { takes_keys: args.has("K"), closes_on_click: args.has("C") }));
+    }
+    refuse(args, &["C", "K"], "needs -O")?;
+    Ok(if args.has("A") { FloatRole::AboveZoom } else { FloatRole::Ordinary })
 }
 
 fn add_pane(cx: &mut Context, args: &Args, target: Target, placement: PanePlacement) -> Outcome {
@@ -155,11 +195,20 @@ fn add_pane(cx: &mut Context, args: &Args, target: Target, placement: PanePlacem
     if is_empty && launch.command.iter().any(|word| !word.is_empty()) {
         return Err("command cannot be given for empty pane".into());
     }
+    if is_empty {
+        refuse(args, &["W"], "needs a program to wait for")?;
+    }
 
-    cx.model.set_zoom(target.window, false);
+    // A pane that comes above the zoom, or beneath a modal pane, is no reason to end it.
+    let stays_above = matches!(placement, PanePlacement::Floating(_, role) if role != FloatRole::Ordinary);
+    let keeps_zoom = (stays_above && !args.has("Z")) || cx.model[target.window].layout.modal().is_some();
+    if !keeps_zoom {
+        cx.model.end_zoom(target.window);
+    }
     let before = cx.model[target.window].layout.clone();
     let pane = cx.model.insert_pane(target.session, target.window, placement).map_err(placement_error)?;
     cx.model[pane].options = options;
+    cx.model.arrange(target.window);
     if is_empty {
         // Nothing can be typed there, so it has no cursor.
         cx.model[pane].terminal.feed(b"\x1b[?25l");
@@ -171,14 +220,47 @@ fn add_pane(cx: &mut Context, args: &Args, target: Target, placement: PanePlacem
 
     let new = Target { pane, ..target };
     cx.step.acted_on = Some(new);
-    if !args.has("d") {
-        cx.model.select_pane(pane);
+    if let Some(title) = args.text("T").map(|title| cx.expand(title, new)) {
+        cx.model[pane].terminal.set_title(&title);
+        let title = cx.model[pane].terminal.title().to_owned();
+        cx.model.announce(Event::PaneTitleChanged { title }, pane);
+    }
+    let is_modal = cx.model[target.window].layout.modal_pane() == Some(pane);
+    if (!args.has("d") || is_modal) && cx.model.select_pane(pane) {
         cx.set_current(new);
     }
     cx.model.layout_changed(target.window);
-    cx.model.set_zoom(target.window, args.has("Z"));
+    if args.has("Z") {
+        cx.model.set_zoom(target.window, true);
+    }
     listing::print_created(cx, args, PANE_ADDRESS, new);
+    if args.has_if_declared("M") {
+        dragging::draw_out(cx, pane);
+    }
+    if args.has("W") {
+        wait_for_exit(cx, pane);
+    }
     if args.has("I") { copy_stdin(cx, pane) } else { Ok(()) }
+}
+
+/// Holds back the commands that follow until the pane's program has ended.
+fn wait_for_exit(cx: &mut Context, pane: PaneId) {
+    /// The status of a program that is hung up on.
+    const KILLED: u8 = 129;
+
+    // The keys of whoever pressed a key for this must still reach that program.
+    if let Some(client) = cx.origin.client.filter(|_| cx.origin.is_by_hand()) {
+        let rest = queue::set_rest_aside(cx, client);
+        watch::start(cx, pane, Condition::Exit, None, Wait::Background, |cx, _| {
+            rest.run_next(cx);
+            Ok(())
+        });
+    } else {
+        watch::start(cx, pane, Condition::Exit, None, Wait::Block, |cx, seen| {
+            reply::set_status(cx, if let Seen::Exited(status) = seen { status } else { KILLED });
+            Ok(())
+        });
+    }
 }
 
 fn kill_pane(cx: &mut Context, args: &Args) -> Outcome {

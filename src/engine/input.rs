@@ -109,6 +109,9 @@ fn route(cx: &mut Context, client: ClientId, event: InputEvent) {
     let Some(target) = cx.model.client_target(client) else { return };
     let is_writable = !cx.model[client].flags.read_only;
     match event {
+        InputEvent::Key(key) if is_writable && takes_every_key(cx, target) => {
+            press(cx, Some(client), target, key)
+        }
         InputEvent::Key(key) => {
             let is_command = cx.model[client].key_table.is_some() || cx.panes.in_mode(target.pane);
             let names: Vec<Key> =
@@ -126,6 +129,13 @@ fn route(cx: &mut Context, client: ClientId, event: InputEvent) {
         }
         _ => {}
     }
+}
+
+/// Whether it is a modal pane that has asked for that, and whose program is there to take them.
+fn takes_every_key(cx: &Context, target: Target) -> bool {
+    cx.model[target.window].layout.modal().is_some_and(|(_, modal)| modal.takes_keys)
+        && cx.model[target.pane].is_running()
+        && !cx.panes.in_mode(target.pane)
 }
 
 /// Gives a key to the pane's mode, or else to its program and those synchronized with it.

@@ -74,7 +74,7 @@ pub use handover::{Carried, InputProgress};
 pub use host::{Delivery, FileSystem, Host, Inquiry, Job, Program, Task};
 pub use origin::Origin;
 pub use state::{ClientState, ClientStates, PaneState, PaneStates, ServerState};
-pub use table::{Command, CommandTable, Handler, Language};
+pub use table::{Command, CommandTable, Handler, Language, MouseCommands};
 pub use tasks::Wait;
 
 use crate::format::{self, Format};

@@ -17,8 +17,7 @@ pub fn zoom_meanwhile(cx: &mut Context, pane: PaneId) {
     if cx.model[window].zoomed {
         return;
     }
-    cx.model.select_pane(pane);
-    cx.model.set_zoom(window, true);
+    cx.model.zoom_pane(pane);
     if cx.model[window].zoomed {
         cx.panes.of(pane).modes.note_zoom();
     }

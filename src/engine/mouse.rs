@@ -30,6 +30,7 @@ pub(super) fn take(cx: &mut Context, client: ClientId, event: MouseEvent) {
     let Some(target) = cx.model.client_target(client) else { return };
     let state = cx.clients.of(client);
     let hit = state.ui.scene.hit(cx.model, target, event);
+    state.ui.scene.hover(&hit);
     let Some((action, hit)) = state.ui.gesture.classify(hit, cx.model.clock.instant) else { return };
     match (action, state.drag.take()) {
         (MouseAction::Drag(_), Some(mut follow)) => {
@@ -60,6 +61,19 @@ pub(super) fn end_double_click(cx: &mut Context, client: ClientId) {
 fn dispatch(cx: &mut Context, client: ClientId, action: MouseAction, Hit { place, pointer }: Hit) {
     let Some((place, target)) = place.zip(cx.model.locate(pointer.subject)) else { return };
     let Some(session) = cx.model[client].session else { return };
+    if let Some((pane, modal)) = cx.model[target.window].layout.modal()
+        && pointer.status_line.is_none()
+        && (pane != target.pane || place == MousePlace::Empty)
+    {
+        if modal.closes_on_click
+            && matches!(action, MouseAction::Down(_))
+            && !cx.model[client].flags.read_only
+        {
+            let close = (cx.commands.for_mouse.kill_pane)(pane);
+            queue::run_next_as(cx, Origin { by_hand: true, ..Origin::of(client) }, close.into());
+        }
+        return;
+    }
     let options = cx.model.session_options(session);
     let key = MouseKey { action, place };
     let is_ours = options.get(opt::MOUSE) && !cx.clients.of(client).ui.dialogs().passes_keys;
@@ -79,7 +93,7 @@ fn dispatch(cx: &mut Context, client: ClientId, action: MouseAction, Hit { place
 
 fn focus_under_mouse(cx: &mut Context, client: ClientId, target: Target) {
     if cx.model.client_target(client) != Some(target) && !cx.model[client].flags.read_only {
-        let select = (cx.commands.select_pane)(target.pane);
+        let select = (cx.commands.for_mouse.select_pane)(target.pane);
         queue::run_next_as(cx, Origin::of(client), select.into());
     }
 }

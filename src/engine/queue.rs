@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use std::time::Instant;
 
 use super::{Command, Context, Origin, Outcome};
-use crate::model::{Subject, Target, TaskId};
+use crate::model::{ClientId, Subject, Target, TaskId};
 use crate::script::{Call, Place, Script};
 
 /// How deep commands may start commands, which stops an alias or a binding that runs itself.
@@ -104,6 +104,25 @@ pub fn run_next_as(cx: &mut Context, origin: Origin, script: Script) {
 /// Does something once all that this command has asked to run so far has run.
 pub fn afterward(cx: &mut Context, action: impl FnOnce(&mut Context) -> Outcome + 'static) {
     cx.step.inserted.push(Batch { continues: true, ..Batch::action(cx.origin.clone(), action) });
+}
+
+/// What was to run after a command, taken out of its queue.
+pub struct SetAside(Vec<Batch>);
+
+/// For a command that waits for something that needs the client's keys, which would be held behind it.
+pub fn set_rest_aside(cx: &mut Context, client: ClientId) -> SetAside {
+    let mut rest = Vec::new();
+    for batch in cx.clients.of(client).queue.stack.iter_mut().rev() {
+        let work = std::mem::replace(&mut batch.work, BatchWork::Done);
+        rest.push(Batch { work, origin: batch.origin.clone(), continues: false });
+    }
+    SetAside(rest)
+}
+
+impl SetAside {
+    pub fn run_next(self, cx: &mut Context) {
+        cx.step.inserted.extend(self.0);
+    }
 }
 
 /// Puts a batch at the back of its client's queue, or of the server's if it has no client.

@@ -74,15 +74,22 @@ pub struct CommandTable {
     /// Sorted by name, as `specs` is.
     commands: Vec<&'static Command>,
     specs: Vec<&'static CommandSpec>,
-    /// Makes the command that `focus-follows-mouse` runs.
-    pub(super) select_pane: fn(PaneId) -> Call,
+    pub(super) for_mouse: MouseCommands,
+}
+
+/// Makes the commands that the mouse runs without a binding.
+pub struct MouseCommands {
+    /// For `focus-follows-mouse`.
+    pub select_pane: fn(PaneId) -> Call,
+    /// For a click outside a modal pane.
+    pub kill_pane: fn(PaneId) -> Call,
 }
 
 impl CommandTable {
-    pub fn new(mut commands: Vec<&'static Command>, select_pane: fn(PaneId) -> Call) -> Self {
+    pub fn new(mut commands: Vec<&'static Command>, for_mouse: MouseCommands) -> Self {
         commands.sort_unstable_by_key(|command| command.spec.name);
         let specs = commands.iter().map(|command| &command.spec).collect();
-        Self { commands, specs, select_pane }
+        Self { commands, specs, for_mouse }
     }
 
     pub fn specs(&self) -> &[&'static CommandSpec] {

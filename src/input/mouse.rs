@@ -67,6 +67,8 @@ pub enum MousePlace {
     ScrollbarUp,
     ScrollbarSlider,
     ScrollbarDown,
+    /// Where the terminal has no pane, beyond the window.
+    Empty,
     /// A `range=control|N` of a format, from 0 to 9.
     Control(u8),
 }
@@ -111,7 +113,7 @@ impl MouseAction {
     }
 }
 
-const PLACES: [(&str, MousePlace); 9] = [
+const PLACES: [(&str, MousePlace); 10] = [
     ("Pane", MousePlace::Pane),
     ("Status", MousePlace::Status),
     ("StatusLeft", MousePlace::StatusLeft),
@@ -121,6 +123,7 @@ const PLACES: [(&str, MousePlace); 9] = [
     ("ScrollbarUp", MousePlace::ScrollbarUp),
     ("ScrollbarSlider", MousePlace::ScrollbarSlider),
     ("ScrollbarDown", MousePlace::ScrollbarDown),
+    ("Empty", MousePlace::Empty),
 ];
 
 impl MousePlace {

@@ -31,8 +31,14 @@ impl Model {
             let panes: BTreeSet<_> = window.panes.iter().copied().collect();
             let laid_out: BTreeSet<_> = window.layout.areas().map(|(pane, _)| pane).collect();
             require(panes.len() == window.panes.len() && panes == laid_out, &id, "differs from its layout")?;
-            let mut visited = window.recent.iter().chain([&window.active]);
+            let mut visited = window.recent.iter().chain([&window.active]).chain(&window.zoomed_beneath);
             require(visited.all(|pane| panes.contains(pane)), &id, "visits a missing pane")?;
+            let modal = window.layout.modal_pane();
+            require(
+                modal.is_none_or(|modal| modal == window.active),
+                &id,
+                "has a modal pane that is not active",
+            )?;
             let owned = panes.iter().all(|pane| self.panes.get(pane).is_some_and(|pane| pane.window == id));
             require(owned, &id, "has a pane that is elsewhere")?;
         }

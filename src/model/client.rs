@@ -195,7 +195,10 @@ pub enum Farewell {
 
 impl Client {
     pub fn active_pane(&self, window: &Window) -> PaneId {
-        let own = self.active_panes.get(&window.id).filter(|_| self.flags.active_pane && !window.zoomed);
+        if !self.flags.active_pane || window.zoomed || window.layout.modal().is_some() {
+            return window.active;
+        }
+        let own = self.active_panes.get(&window.id);
         own.copied().filter(|&pane| window.position(pane).is_some()).unwrap_or(window.active)
     }
 

@@ -51,6 +51,8 @@ struct PaneHome {
     active: PaneId,
     layout: Layout,
     zoomed: bool,
+    #[serde(default)]
+    zoomed_beneath: Option<PaneId>,
 }
 
 impl Model {
@@ -58,7 +60,7 @@ impl Model {
         match kill {
             Kill::Panes(panes) => {
                 for pane in panes {
-                    self.set_zoom(self[pane].window, false);
+                    self.end_zoom_unless_above(pane);
                     self.kill_pane(pane);
                 }
             }
@@ -92,6 +94,13 @@ impl Model {
         }
     }
 
+    fn end_zoom_unless_above(&mut self, pane: PaneId) {
+        let window = self[pane].window;
+        if !self[window].is_over_zoom(pane) {
+            self.set_zoom(window, false);
+        }
+    }
+
     fn close_panes(&mut self, id: WindowId, panes: &[PaneId], expires: Timestamp) {
         let window = &self[id];
         let home = PaneHome {
@@ -100,10 +109,11 @@ impl Model {
             active: window.active,
             layout: window.layout.clone(),
             zoomed: window.zoomed,
+            zoomed_beneath: window.zoomed_beneath,
         };
-        self.set_zoom(id, false);
         let mut windows = Vec::new();
         for &pane in panes {
+            self.end_zoom_unless_above(pane);
             self.extract_pane(pane);
             let holder = self.add_window(pane, self[pane].rect.size());
             // With no row taken for a border, the pane keeps its size.
@@ -292,7 +302,7 @@ impl Model {
         }
         if self[id].position(home.active).is_some() {
             self.select_pane(home.active);
-            self.set_zoom(id, home.zoomed);
+            self.restore_zoom(id, home.zoomed.then(|| home.zoomed_beneath.unwrap_or(home.active)));
         }
         self.window_target(id, None)
     }

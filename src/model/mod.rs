@@ -27,6 +27,7 @@ mod target;
 mod time;
 pub mod variables;
 mod window;
+mod zoom;
 
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::{Index, IndexMut};

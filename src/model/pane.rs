@@ -18,6 +18,9 @@ pub struct Pane {
     /// Where its text is in the window: without borders, border titles and scrollbar.
     #[serde(default)]
     pub rect: Rect,
+    /// Where it floated before it was last made a tile.
+    #[serde(default)]
+    pub floated_at: Option<Rect>,
     #[serde(default)]
     pub launch: Launch,
     #[serde(default)]
@@ -180,6 +183,7 @@ impl Model {
             window: self.next.window,
             terminal,
             rect: size.into(),
+            floated_at: None,
             launch: Launch::default(),
             recipe: Recipe::default(),
             waiters: Vec::new(),

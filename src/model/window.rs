@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::layout::{Layout, Preset};
+use super::layout::{FloatRole, Layout, Preset};
 use super::options::{Options, opt};
 use super::{ClientId, Event, Model, PaneId, SessionId, Timestamp, WindowId};
 use crate::grid::Size;
@@ -31,9 +31,12 @@ pub struct Window {
     /// The panes that were active before, latest first.
     #[serde(default)]
     pub recent: Vec<PaneId>,
-    /// The active pane covers the window. The layout is kept for afterward.
+    /// A pane covers the window. The layout is kept for afterward.
     #[serde(default)]
     pub zoomed: bool,
+    /// That pane, if it is not the active one.
+    #[serde(default)]
+    pub(super) zoomed_beneath: Option<PaneId>,
     /// The size for when `window-size` is `manual`.
     #[serde(default)]
     pub manual_size: Size,
@@ -65,11 +68,6 @@ impl Window {
     pub fn position(&self, pane: PaneId) -> Option<usize> {
         self.panes.iter().position(|&other| other == pane)
     }
-
-    /// Whether the pane would be seen by a client that shows this window.
-    pub fn shows(&self, pane: PaneId) -> bool {
-        if self.zoomed { pane == self.active } else { !self.layout.is_hidden(pane) }
-    }
 }
 
 impl Model {
@@ -85,6 +83,7 @@ impl Model {
             layout: Layout::new(pane, size),
             recent: Vec::new(),
             zoomed: false,
+            zoomed_beneath: None,
             manual_size: size,
             wanted_size: size,
             last_preset: None,
@@ -118,6 +117,10 @@ impl Model {
         let window = &mut self[id];
         window.layout = layout.clone();
         window.layout.replace_panes(new_id);
+        // The program that a modal pane held its window for is gone.
+        if let Some(modal) = window.layout.modal_pane() {
+            window.layout.set_role(modal, FloatRole::AboveZoom);
+        }
         window.layout.raise(window.active);
         window.panes = panes;
         id
@@ -147,17 +150,17 @@ impl Model {
     }
 
     /// Makes a pane the active one of its window, and says whether that changed anything.
-    /// A zoomed window stays zoomed, on that pane.
+    /// A zoomed window stays zoomed. A modal pane stays active.
     pub fn select_pane(&mut self, pane: PaneId) -> bool {
         let id = self[pane].window;
         let window = &mut self[id];
-        if window.active == pane {
+        if window.active == pane || window.layout.modal_pane().is_some_and(|modal| modal != pane) {
             return false;
         }
-        let previous = std::mem::replace(&mut window.active, pane);
+        let previous = window.active;
+        window.activate(pane);
         window.recent.retain(|&recent| recent != pane);
         window.recent.insert(0, previous);
-        window.layout.raise(pane);
         self[pane].selected = self.clock.stamp();
         self.arrange(id);
         self.announce(Event::WindowPaneChanged, id);
@@ -169,6 +172,9 @@ impl Model {
         let window = &mut self[id];
         let was = window.zoomed;
         let zoomed = zoomed && window.panes.len() > 1;
+        if !zoomed {
+            window.zoomed_beneath = None;
+        }
         if was != zoomed {
             window.zoomed = zoomed;
             self.layout_changed(id);
@@ -192,19 +198,19 @@ impl Model {
         if window.panes.is_empty() {
             return self.kill_window(id);
         }
-        window.zoomed = false;
+        if !window.is_over_zoom(pane) || window.panes.len() == 1 {
+            window.zoomed = false;
+            window.zoomed_beneath = None;
+        }
         window.layout.remove(pane);
         // If it was larger than its clients for the sake of that pane, it is fitted to them again.
         window.wanted_size = window.size();
         if window.active == pane {
             let neighbour = window.panes[place.saturating_sub(1)];
             let candidates = [&window.recent[..], &[neighbour], &window.panes].concat();
-            window.active = candidates
-                .into_iter()
-                .find(|&successor| !window.layout.is_hidden(successor))
-                .unwrap_or(neighbour);
-            window.recent.retain(|&recent| recent != window.active);
-            window.layout.raise(window.active);
+            let successor = candidates.into_iter().find(|&other| window.shows(other)).unwrap_or(neighbour);
+            window.activate(successor);
+            window.recent.retain(|&recent| recent != successor);
             self.announce(Event::WindowPaneChanged, id);
         }
         self.layout_changed(id);

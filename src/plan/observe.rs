@@ -45,7 +45,7 @@ fn observe_window(window: &Window, index: u32, panes: Vec<PanePlan>) -> WindowPl
         layout: window.layout.clone(),
         preset: window.last_preset,
         panes,
-        active: window.active,
+        active: window.zoomed_pane().unwrap_or(window.active),
         zoomed: window.zoomed,
     }
 }

@@ -1,6 +1,7 @@
 //! A command's flags and operands, split by the rules of getopt and held against its spec.
 
 use std::borrow::Cow;
+use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
@@ -91,10 +92,10 @@ impl Args {
         words: impl Iterator<Item = Word>,
     ) -> Result<Self, String> {
         let mut args = Self { spec: Some(spec), ..Self::default() };
-        let mut words = words.peekable();
-        while let Some(Word::Text(word)) = words.next_if(starts_flags) {
+        let mut words: VecDeque<Word> = words.collect();
+        while let Some(Word::Text(word)) = words.pop_front_if(|word| starts_flags(word)) {
             let word = word.shielded();
-            let mut next_value = |flag: Flag| match words.next() {
+            let mut next_value = |flag: Flag| match words.pop_front() {
                 Some(Word::Text(value)) => Ok(value),
                 Some(Word::Block(_)) => Err(format!("{} argument must be a string", flag.spelling)),
                 None => Err(format!("{} expects an argument", flag.spelling)),
@@ -103,10 +104,13 @@ impl Args {
                 Some("") => break,
                 Some("help") => args.flags.push(("help".into(), None)),
                 Some(long) => args.take_long(spec, long, &mut next_value)?,
-                None => args.take_letters(spec, &word[1..], &mut next_value)?,
+                None => {
+                    args.take_letters(spec, &word[1..], &mut next_value)?;
+                    args.take_number(spec, &mut words);
+                }
             }
         }
-        args.operands = words.collect();
+        args.operands = words.into();
         args.flags.shrink_to_fit();
         args.operands.shrink_to_fit();
         if !args.asks_for_help() {
@@ -147,7 +151,7 @@ impl Args {
             let (letter, rest) = letters.split_at(first.len_utf8());
             let shown = || unshield(letters).chars().next().unwrap_or(first);
             let flag = spec.flag(letter).ok_or_else(|| names::unknown_flag(spec, shown()))?;
-            if flag.kind.is_some() {
+            if flag.kind.is_some() || (flag.may_take_number && is_number(rest)) {
                 let value =
                     if rest.is_empty() { next_value(flag)? } else { Text::from_shielded(rest.to_owned()) };
                 self.flags.push((flag.name().into(), Some(value)));
@@ -157,6 +161,22 @@ impl Args {
             letters = rest;
         }
         Ok(())
+    }
+
+    /// Gives the flag that was read last the next word, if it is [counted](Flag::counted) and that is its number.
+    fn take_number(&mut self, spec: &CommandSpec, words: &mut VecDeque<Word>) {
+        let is_last = words.len() == 1;
+        let is_its_own = |word: &mut Word| is_number(word.as_str()) && (!is_last || is_flag(word.as_str()));
+        if let Some((name, value @ None)) = self.flags.last_mut()
+            && spec.flag(name).is_some_and(|flag| flag.may_take_number)
+        {
+            *value = words.pop_front_if(is_its_own).map(|word| word.text().clone());
+        }
+    }
+
+    /// Whether the flag's value must be printed with no space before it, so as not to be read as an operand.
+    pub(super) fn joins_value(&self, flag: &str) -> bool {
+        self.spec.and_then(|spec| spec.flag(flag)).is_some_and(|flag| flag.may_take_number)
     }
 
     fn check_operands(&self, spec: &CommandSpec) -> Result<(), String> {
@@ -185,6 +205,11 @@ impl Args {
 
 pub(super) fn is_flag(word: &str) -> bool {
     word.len() > 1 && word.starts_with('-')
+}
+
+fn is_number(word: &str) -> bool {
+    let digits = word.strip_prefix('-').unwrap_or(word);
+    !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// A dash that is data starts no flag.

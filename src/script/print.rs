@@ -55,7 +55,9 @@ impl ScriptPrinter {
             };
             self.out += name;
             if let Some(value) = value {
-                self.out.push(' ');
+                if !args.joins_value(name) {
+                    self.out.push(' ');
+                }
                 self.text(value);
             }
         }

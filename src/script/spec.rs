@@ -21,18 +21,25 @@ pub struct Flag {
     /// The kind of its value, if it takes one.
     pub kind: Option<ArgKind>,
     placeholder: &'static str,
+    /// It stands alone, or takes the number that follows it.
+    pub(super) may_take_number: bool,
     pub help: &'static str,
 }
 
 impl Flag {
     /// A flag that stands alone.
     pub const fn switch(spelling: &'static str, help: &'static str) -> Self {
-        Self { spelling, kind: None, placeholder: "", help }
+        Self { spelling, kind: None, placeholder: "", may_take_number: false, help }
+    }
+
+    /// A flag that may be followed by a number. One that ends the command and has no sign is an operand.
+    pub const fn counted(spelling: &'static str, help: &'static str) -> Self {
+        Self { may_take_number: true, ..Self::switch(spelling, help) }
     }
 
     /// A flag that takes a value.
     pub const fn value(spelling: &'static str, kind: ArgKind, help: &'static str) -> Self {
-        Self { spelling, kind: Some(kind), placeholder: kind.placeholder(), help }
+        Self { kind: Some(kind), placeholder: kind.placeholder(), ..Self::switch(spelling, help) }
     }
 
     /// Gives the value a name of its own in the help.

@@ -4,8 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::lines::{Arms, ring};
 use super::{Canvas, Viewer, option_style};
-use crate::format::Format;
-use crate::format::RangeKind;
+use crate::format::{self, Format, RangeKind};
 use crate::grid::{Attrs, Rect, Style, text};
 use crate::model::PaneId;
 use crate::model::options::{BorderIndicators, BorderLines, BorderStatus, BoxLines, opt};
@@ -30,6 +29,8 @@ struct BorderLook {
 #[derive(Clone, Copy)]
 struct BorderCell {
     arms: Arms,
+    /// The place in the list of the first pane that touches it, whose number a crossing shows.
+    first: usize,
     /// The place in the list of the pane whose style it has.
     owner: usize,
     /// It touches the marked pane.
@@ -44,11 +45,19 @@ pub(super) fn draw(
     controls: &mut Vec<BorderButton>,
 ) {
     let model = viewer.world.model;
-    let options = model.window_options(viewer.target.window);
+    let window = &model[viewer.target.window];
+    let floating = panes.first().map(|&(pane, _)| pane).filter(|&pane| window.is_seen_floating(pane));
+    let options = floating.map_or(model.window_options(window.id), |pane| model.pane_options(pane));
     let lines = options.get(opt::PANE_BORDER_LINES);
+    if floating.is_some() && lines == BorderLines::None {
+        return;
+    }
     let indicators = options.get(opt::PANE_BORDER_INDICATORS);
     let active = panes.iter().position(|&(pane, _)| pane == viewer.target.pane);
-    let status = options.get(opt::PANE_BORDER_STATUS);
+    let status = match options.get(opt::PANE_BORDER_STATUS) {
+        BorderStatus::TopFloating | BorderStatus::BottomFloating if floating.is_none() => BorderStatus::Off,
+        status => status,
+    };
     // Two panes share their one border, so each colours half of it.
     let halved = panes.len() == 2
         && status == BorderStatus::Off
@@ -59,7 +68,8 @@ pub(super) fn draw(
     let mut cells = FxHashMap::default();
     for (index, &(_, rect)) in panes.iter().enumerate() {
         for (x, y, arms) in ring(rect) {
-            let cell = cells.entry((x, y)).or_insert(BorderCell { arms, owner: index, marked: false });
+            let cell =
+                cells.entry((x, y)).or_insert(BorderCell { arms, first: index, owner: index, marked: false });
             cell.arms |= arms;
             cell.marked |= looks[index].marked;
             let takes = if halved { in_far_half(rect, x, y) } else { active == Some(index) };
@@ -80,14 +90,15 @@ pub(super) fn draw(
         style.attrs.toggle(if marked { Attrs::REVERSE } else { Attrs::empty() });
         style
     };
-    for (&(x, y), cell @ &BorderCell { arms, owner, .. }) in &cells {
+    for (&(x, y), cell @ &BorderCell { arms, first, owner, .. }) in &cells {
         let glyph = match lines {
             BorderLines::Single => arms.glyph(BoxLines::Single),
             BorderLines::Double => arms.glyph(BoxLines::Double),
             BorderLines::Heavy => arms.glyph(BoxLines::Heavy),
             BorderLines::Simple => arms.glyph(BoxLines::Simple),
+            BorderLines::Number if arms == Arms::all() => &looks[first].digit,
             BorderLines::Number => &looks[owner].digit,
-            BorderLines::Spaces => " ",
+            BorderLines::Spaces | BorderLines::None => " ",
         };
         canvas.put(x, y, glyph, 1, style_at(cell), None);
     }
@@ -125,8 +136,8 @@ pub(super) fn draw(
 fn title_row(status: BorderStatus, pane: Rect) -> Option<u16> {
     match status {
         BorderStatus::Off => None,
-        BorderStatus::Top => pane.y.checked_sub(1),
-        BorderStatus::Bottom => Some(pane.bottom()),
+        BorderStatus::Top | BorderStatus::TopFloating => pane.y.checked_sub(1),
+        BorderStatus::Bottom | BorderStatus::BottomFloating => Some(pane.bottom()),
     }
 }
 
@@ -149,14 +160,26 @@ fn in_far_half(rect: Rect, x: u16, y: u16) -> bool {
 /// Fills the canvas, which is larger than the window in its top left corner, beyond that window.
 pub(super) fn fill_beyond(canvas: &mut Canvas, viewer: &Viewer, window: Rect) {
     let options = viewer.world.model.window_options(viewer.target.window);
-    let chosen =
-        text::clusters(options.get(opt::FILL_CHARACTER)).next().filter(|c| text::cluster_width(c) == 1);
-    let filler = chosen.unwrap_or(viewer.symbol("·", "."));
     let size = canvas.size();
+    if size == window.size() {
+        return;
+    }
+    let filler = filler(viewer, options.get(opt::FILL_CHARACTER));
     let style = viewer.style(opt::PANE_BORDER_STYLE);
     for y in 0..size.rows {
-        for x in if y < window.rows { window.cols } else { 0 }..size.cols {
-            canvas.put(x, y, filler, 1, style, None);
-        }
+        let x = if y < window.rows { window.cols } else { 0 };
+        let cols = size.cols.saturating_sub(x);
+        canvas.format(Rect::new(x, y, cols, 1), &filler.repeat(cols.into()), style);
     }
+}
+
+/// What `fill-character` comes to, as an expanded format one column wide.
+fn filler(viewer: &Viewer, option: &str) -> String {
+    let chosen = if option.contains("#{") || option.contains("#[") {
+        let places = [("is_inside", false.into()), ("is_outside", true.into())];
+        viewer.variables().with(&places).expand(Format::own(option))
+    } else {
+        format::escape(text::clusters(option).next().unwrap_or_default()).into()
+    };
+    if format::width(&chosen) == 1 { chosen } else { viewer.symbol("·", ".").into() }
 }

@@ -9,7 +9,7 @@ use crate::model::{Model, PaneId, Pointer, SessionId, Subject, Target};
 /// A mouse event, and the part of the screen that it is for.
 #[derive(Clone, Debug)]
 pub struct Hit {
-    /// There is none beyond the window.
+    /// There is none where the frame is out of date.
     pub place: Option<MousePlace>,
     pub pointer: Pointer,
 }
@@ -35,6 +35,14 @@ impl Scene {
             })
         };
         Hit { place, pointer }
+    }
+
+    /// Follows the mouse for the scrollbars that show while it is on them.
+    pub fn hover(&mut self, hit: &Hit) {
+        let pane = if hit.pointer.status_line.is_none() { hit.pointer.subject.pane } else { None };
+        if self.hiding_scrollbars.hover(pane, hit.pointer.in_window) {
+            self.invalidate();
+        }
     }
 
     fn hit_status(&self, model: &Model, target: Target, pointer: &mut Pointer) -> Option<MousePlace> {
@@ -67,19 +75,19 @@ impl Scene {
     fn hit_window(&self, model: &Model, target: Target, at: Point) -> Option<(PaneId, MousePlace)> {
         let window = &model[target.window];
         let point = self.window.to_own(at);
-        let pane = if window.zoomed { window.active } else { window.layout.pane_at(point)? };
-        if model[pane].rect.contains(point) {
-            return Some((pane, MousePlace::Pane));
-        }
-        let view = self.panes.iter().find(|view| view.placement.pane == pane)?;
-        if let Some(scrollbar) =
-            view.scrollbar.as_ref().filter(|scrollbar| scrollbar.region.clip().contains(at))
-        {
+        let Some(pane) = window.pane_at(point) else { return Some((target.pane, MousePlace::Empty)) };
+        let view = self.panes.iter().find(|view| view.placement.pane == pane);
+        let scrollbar = view.and_then(|view| view.scrollbar.as_ref());
+        if let Some(scrollbar) = scrollbar.filter(|scrollbar| scrollbar.region.clip().contains(at)) {
             let y = scrollbar.region.to_own(at).y;
             let slider = scrollbar.slider.clone()?;
             let beside = if y < slider.start { MousePlace::ScrollbarUp } else { MousePlace::ScrollbarDown };
             return Some((pane, if slider.contains(&y) { MousePlace::ScrollbarSlider } else { beside }));
         }
+        if model[pane].rect.contains(point) {
+            return Some((pane, MousePlace::Pane));
+        }
+        view?;
         let floats = |pane| window.layout.is_floating(pane);
         let mut shown = self
             .controls

@@ -3,6 +3,7 @@
 //! Nothing here runs a command or changes the model. Modes, overlays and prompts are [`Component`]s: each takes its
 //! own input, and answers with what should follow.
 
+mod auto_hide;
 mod borders;
 mod canvas;
 pub mod complete;

@@ -7,6 +7,7 @@
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
+use super::auto_hide::HidingScrollbars;
 use super::borders::{self, BorderButton};
 use super::canvas::Region;
 use super::lines::{Outline, outset, title};
@@ -53,6 +54,7 @@ pub struct Scene {
     pub(super) status: Rect,
     pub(super) status_ranges: Vec<Vec<MouseRange>>,
     pub(super) controls: Vec<BorderButton>,
+    pub(super) hiding_scrollbars: HidingScrollbars,
     /// What is in front of the overlay.
     above_overlay: Vec<Rect>,
     prompt_cursor: Option<(Point, CursorStyle)>,
@@ -113,7 +115,8 @@ impl Scene {
         if is_rebuilt {
             // A mode's clock keeps time whatever `status-interval` is.
             let tick = uses.get().tick.map(|tick| next_multiple(model.clock, period(tick)));
-            self.expires_at = self.expires_at.into_iter().chain(tick).min();
+            self.expires_at =
+                [self.expires_at, tick, self.hiding_scrollbars.deadline()].into_iter().flatten().min();
         }
         self.finish(frame, &viewer, dialogs);
         let recheck_at = if is_rebuilt { None } else { self.recheck_at };
@@ -127,12 +130,14 @@ impl Scene {
         let status = Status::expand(viewer, size);
         let top = if status.rect.y == 0 { status.rect.rows } else { 0 };
         let room = Rect::new(0, top, size.cols, size.rows - status.rect.rows);
+        self.hiding_scrollbars.begin_scene();
         let mut builder = SceneBuilder {
             frame,
             viewer,
             covers: Vec::new(),
             old: std::mem::take(&mut self.panes),
             new: Vec::new(),
+            hiding_scrollbars: &mut self.hiding_scrollbars,
         };
 
         self.prompt_cursor = builder.message_line(&status, dialogs);
@@ -172,7 +177,9 @@ impl Scene {
         self.tracking = match &dialogs.overlay {
             Some(Overlay::Menu(menu)) if menu.takes_mouse => MouseTracking::Motion,
             _ if !options.get(opt::MOUSE) => MouseTracking::Off,
-            _ if options.get(opt::FOCUS_FOLLOWS_MOUSE) => MouseTracking::Motion,
+            _ if options.get(opt::FOCUS_FOLLOWS_MOUSE) || self.hiding_scrollbars.exist() => {
+                MouseTracking::Motion
+            }
             _ => MouseTracking::Drags,
         };
         let uses = viewer.uses.take();
@@ -270,6 +277,7 @@ struct SceneBuilder<'a> {
     /// The views of the scene before, which are kept where they still fit, and those of this one.
     old: Vec<PaneView>,
     new: Vec<PaneView>,
+    hiding_scrollbars: &'a mut HidingScrollbars,
 }
 
 impl SceneBuilder<'_> {
@@ -333,17 +341,16 @@ impl SceneBuilder<'_> {
         let window = &viewer.world.model[viewer.target.window];
         let layout = &window.layout;
         let whole = Rect::from(window.size());
-        let mut tiles = vec![(window.active, layout.margins().inside(whole, window.size()))];
-        if !window.zoomed {
-            for (pane, cell) in layout.floating().rev() {
-                self.pane_layer(region, &[(pane, cell)], &mut controls);
-                self.covers.push(region.within(outset(cell)).clip());
-            }
-            tiles = layout
-                .tiles()
-                .map(|(pane, cell)| (pane, layout.margins().inside(cell, window.size())))
-                .collect();
+        for (pane, cell) in window.shown_floats().rev() {
+            self.pane_layer(region, &[(pane, cell)], &mut controls);
+            let covered = if layout.frame_of(pane) > 0 { outset(cell) } else { cell };
+            self.covers.push(region.within(covered).clip());
         }
+        let area = |(pane, cell)| (pane, layout.margins().inside(cell, window.size()));
+        let tiles: Vec<_> = match window.zoomed_pane() {
+            Some(pane) => vec![area((pane, whole))],
+            None => layout.tiles().map(area).collect(),
+        };
         borders::fill_beyond(&mut Canvas::new(self.frame, region, &self.covers), viewer, whole);
         self.pane_layer(region, &tiles, &mut controls);
         controls
@@ -355,9 +362,13 @@ impl SceneBuilder<'_> {
         borders::draw(&mut Canvas::new(self.frame, region, &self.covers), viewer, panes, controls);
         for &(id, area) in panes {
             let pane = &viewer.world.model[id];
+            let over_text = self.hiding_scrollbars.place(viewer, pane);
+            let scrollbar = over_text.or_else(|| Scrollbar::room(pane, area));
+            let scrollbar = scrollbar.map(|rect| Scrollbar::new(viewer, pane, region, rect, &self.covers));
+            self.covers.extend(over_text.map(|rect| region.within(rect).clip()));
             let placement =
                 PaneOnScreen::new(id, region.within(pane.rect), &self.covers, window_style(viewer, id));
-            self.place(placement, Scrollbar::new(viewer, pane, region, area, &self.covers));
+            self.place(placement, scrollbar);
         }
     }
 

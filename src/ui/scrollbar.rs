@@ -23,21 +23,26 @@ pub(super) struct Scrollbar {
 }
 
 impl Scrollbar {
-    /// The scrollbar in what a pane's text leaves of `area`, if it leaves anything.
-    pub fn new(viewer: &Viewer, pane: &Pane, window: Region, area: Rect, covers: &[Rect]) -> Option<Self> {
+    /// What a pane's text leaves of `area` for a scrollbar, if it leaves anything.
+    pub fn room(pane: &Pane, area: Rect) -> Option<Rect> {
         let cols = area.cols.checked_sub(pane.rect.cols).filter(|&cols| cols > 0)?;
-        let on_left = pane.rect.x > area.x;
+        Some(Rect { x: if pane.rect.x > area.x { area.x } else { pane.rect.right() }, cols, ..area })
+    }
+
+    /// The pane's scrollbar at `rect`, which is beside its text or over it.
+    pub fn new(viewer: &Viewer, pane: &Pane, window: Region, rect: Rect, covers: &[Rect]) -> Self {
+        let on_left = rect.x <= pane.rect.x;
         let text = viewer.world.model.pane_options(pane.id).get(opt::PANE_SCROLLBARS_STYLE);
         let spec: StyleSpec = viewer.about(pane.id).expand(Format::own(text)).parse().unwrap_or_default();
-        let pad = spec.pad.unwrap_or(0).min(cols - 1);
-        Some(Self {
-            region: window.within(Rect { x: if on_left { area.x } else { pane.rect.right() }, cols, ..area }),
+        let pad = spec.pad.unwrap_or(0).min(rect.cols - 1);
+        Self {
+            region: window.within(rect),
             covers: covers.to_vec(),
-            track: Rect::new(if on_left { 0 } else { pad }, 0, cols - pad, area.rows),
+            track: Rect::new(if on_left { 0 } else { pad }, 0, rect.cols - pad, rect.rows),
             style: spec.apply(Style::default()),
             padding: Style { bg: window_style(viewer, pane.id).bg, ..Style::default() },
             slider: None,
-        })
+        }
     }
 
     pub fn draw(&mut self, frame: &mut Frame, scroll: Scroll) {

@@ -12,6 +12,7 @@ mod config;
 mod control;
 mod copy_mode;
 mod emulator;
+mod floating;
 mod help;
 mod hooks;
 mod images;

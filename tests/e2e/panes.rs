@@ -5,19 +5,19 @@ use crate::harness::{Mux, wait_eq};
 const PLACE: &str = "#{pane_id}#{pane_flags} #{pane_left},#{pane_top} #{pane_width}x#{pane_height}";
 
 /// A session `main` of 80x24, whose panes run `cat`.
-fn session() -> Mux {
+pub fn session() -> Mux {
     let mux = Mux::with_config("set -g default-command cat\nset -g status off");
     mux.run("new-session -d -s main -x 80 -y 24");
     mux
 }
 
-fn places(mux: &Mux) -> String {
+pub fn places(mux: &Mux) -> String {
     mux.run(["list-panes", "-t", "main", "-F", PLACE]).replace('\n', "; ")
 }
 
 /// Runs each command, and holds the current window against what follows it.
 #[track_caller]
-fn follow(mux: &Mux, steps: &[(&str, &str)]) {
+pub fn follow(mux: &Mux, steps: &[(&str, &str)]) {
     for &(command, expected) in steps {
         mux.run(command);
         assert_eq!(places(mux), expected, "after {command}");

@@ -3,7 +3,7 @@
 mod moving;
 
 use super::layout::{Layout, Margins, PresetOptions, Side};
-use super::options::{BorderStatus, OptionView, ScrollbarSide, Scrollbars, opt};
+use super::options::{BorderLines, BorderStatus, OptionView, ScrollbarSide, Scrollbars, opt};
 use super::{Model, PaneId, WindowId};
 use crate::format::{StyleSpec, Width};
 use crate::grid::{Point, Rect};
@@ -18,11 +18,11 @@ fn scrollbar_columns(options: OptionView) -> u16 {
 impl From<OptionView<'_>> for Margins {
     fn from(options: OptionView) -> Self {
         let status = match options.get(opt::PANE_BORDER_STATUS) {
-            BorderStatus::Off => None,
+            BorderStatus::Off | BorderStatus::TopFloating | BorderStatus::BottomFloating => None,
             BorderStatus::Top => Some(Side::Top),
             BorderStatus::Bottom => Some(Side::Bottom),
         };
-        let has_scrollbars = options.get(opt::PANE_SCROLLBARS) != Scrollbars::Off;
+        let has_scrollbars = matches!(options.get(opt::PANE_SCROLLBARS), Scrollbars::Modal | Scrollbars::On);
         Self { status, scrollbar: if has_scrollbars { scrollbar_columns(options) } else { 0 } }
     }
 }
@@ -43,9 +43,14 @@ impl Model {
     /// Moves and resizes the window's panes to match its layout, zoom and options.
     pub fn arrange(&mut self, id: WindowId) {
         let margins = Margins::from(self.window_options(id));
+        let floats: Vec<PaneId> = self[id].layout.floating().map(|(pane, _)| pane).collect();
+        for pane in floats {
+            let frameless = self.pane_options(pane).get(opt::PANE_BORDER_LINES) == BorderLines::None;
+            self[id].layout.set_frameless(pane, frameless);
+        }
         let window = &mut self[id];
         window.layout.set_margins(margins);
-        let zoomed_pane = window.zoomed.then_some(window.active);
+        let zoomed_pane = window.zoomed_pane();
         let whole_window = margins.inside(window.size().into(), window.size());
         let areas: Vec<_> = window.layout.areas().collect();
         for (pane, area) in areas {
@@ -65,7 +70,7 @@ impl Model {
     fn beside_scrollbar(&self, pane: PaneId, area: Rect) -> Rect {
         let options = self.pane_options(pane);
         let shown = match options.get(opt::PANE_SCROLLBARS) {
-            Scrollbars::Off => false,
+            Scrollbars::Off | Scrollbars::AutoHide => false,
             Scrollbars::Modal => self[pane].scrolling,
             Scrollbars::On => true,
         };
@@ -75,6 +80,25 @@ impl Model {
         let taken = scrollbar_columns(options).min(area.cols - 1);
         let on_left = options.get(opt::PANE_SCROLLBARS_POSITION) == ScrollbarSide::Left;
         Rect { x: area.x + if on_left { taken } else { 0 }, cols: area.cols - taken, ..area }
+    }
+
+    /// The columns of the pane's text that its scrollbar lies over when shown, if that is one that hides itself.
+    pub fn hiding_scrollbar(&self, pane: PaneId) -> Option<Rect> {
+        let options = self.pane_options(pane);
+        if options.get(opt::PANE_SCROLLBARS) != Scrollbars::AutoHide
+            || self[pane].terminal.on_alternate_screen()
+        {
+            return None;
+        }
+        let text = self[pane].rect;
+        let cols = scrollbar_columns(options).min(text.cols - 1);
+        let on_left = options.get(opt::PANE_SCROLLBARS_POSITION) == ScrollbarSide::Left;
+        (cols > 0).then_some(Rect { x: if on_left { text.x } else { text.right() - cols }, cols, ..text })
+    }
+
+    /// Where the pane's text is when its window is not zoomed.
+    pub fn unzoomed_rect(&self, pane: PaneId) -> Option<Rect> {
+        Some(self.beside_scrollbar(pane, self[self[pane].window].layout.area(pane)?))
     }
 
     /// Of the panes that touch this one on `side`, the one that was active last.
@@ -101,7 +125,7 @@ impl Model {
             "bottom-right" => (end.x, end.y),
             _ => return None,
         };
-        if window.zoomed { Some(window.active) } else { window.layout.pane_at(Point::new(x, y)) }
+        window.pane_at(Point::new(x, y))
     }
 
     /// Changes a window's layout in a way that keeps the same panes in it. This ends any zoom.

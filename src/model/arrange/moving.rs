@@ -17,15 +17,20 @@ impl Model {
         let window = &mut self[id];
         let position = match placement {
             PanePlacement::Beside(target, how) => {
-                window.layout.split(target, pane, how)?;
+                if window.layout.is_floating(target) && !how.full {
+                    window.layout.split_floating(target, pane, how)?;
+                } else {
+                    window.layout.split(target, pane, how)?;
+                }
                 match window.position(target) {
                     Some(position) if !how.full => position + usize::from(!how.before),
                     _ if how.before => 0,
                     _ => window.panes.len(),
                 }
             }
-            PanePlacement::Floating(cell) => {
+            PanePlacement::Floating(cell, role) => {
                 window.layout.add_floating(pane, cell);
+                window.layout.set_role(pane, role);
                 window.panes.len()
             }
         };
@@ -118,9 +123,9 @@ impl Model {
     /// Hides a floating pane. If it was active, the last one before it that can be seen takes over.
     pub fn hide_pane(&mut self, pane: PaneId) {
         let id = self[pane].window;
-        self.change_layout(id, |layout| layout.set_hidden(pane, true));
+        self.change_place(pane, |layout| layout.set_hidden(pane, true));
         let window = &self[id];
-        let shown = window.recent.iter().chain(&window.panes).find(|&&other| !window.layout.is_hidden(other));
+        let shown = window.recent.iter().chain(&window.panes).find(|&&other| window.shows(other));
         if window.active == pane
             && let Some(&next) = shown
         {

@@ -1,7 +1,8 @@
-//! Panes that float above the tiles, each in a frame one cell wide.
+//! Panes that float above the tiles, each in a frame one cell wide or in none.
 
 use serde::{Deserialize, Serialize};
 
+use super::lifting::TileHome;
 use super::{Axis, Layout, LayoutError, Side, Split};
 use crate::grid::{Point, Rect, Size};
 use crate::model::PaneId;
@@ -17,6 +18,40 @@ pub(super) struct Float {
     /// The window's size at that time, which tells whether it was put against the far edges.
     pub placed_in: Size,
     pub hidden: bool,
+    /// Where it was a tile, if it has been one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub home: Option<TileHome>,
+    /// Its `pane-border-lines` is `none`.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub frameless: bool,
+    #[serde(skip_serializing_if = "FloatRole::is_ordinary")]
+    pub role: FloatRole,
+}
+
+/// How a floating pane stands to the other panes of its window.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum FloatRole {
+    #[default]
+    Ordinary,
+    /// It is still seen when another pane is zoomed.
+    AboveZoom,
+    /// It is above a zoom too, and is always in front and active. A window has at most one.
+    Modal(Modal),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Modal {
+    /// Its program gets every key, even the prefix.
+    pub takes_keys: bool,
+    /// A click outside it closes it.
+    pub closes_on_click: bool,
+}
+
+impl FloatRole {
+    fn is_ordinary(&self) -> bool {
+        *self == Self::Ordinary
+    }
 }
 
 impl Float {
@@ -29,7 +64,7 @@ impl Float {
             let whole = axis.length(size);
             let whole_then = axis.length(self.placed_in);
             // The room that the frame needs before the pane and after it.
-            let is_framed = length < whole_then && whole > 2;
+            let is_framed = !self.frameless && length < whole_then && whole > 2;
             let before = u16::from(is_framed && start > 0);
             let after = u16::from(is_framed && start != whole_then - length);
             let length = length.clamp(1, whole - before - after);
@@ -73,9 +108,47 @@ impl Layout {
         self.floats.iter().rev().position(|float| float.pane == pane).unwrap_or(self.floats.len() + 1)
     }
 
+    /// The width of a floating pane's frame.
+    pub fn frame_of(&self, pane: PaneId) -> u16 {
+        self.find_float(pane).is_some_and(|float| !float.frameless).into()
+    }
+
+    pub fn set_frameless(&mut self, pane: PaneId, frameless: bool) {
+        if let Some(float) = self.find_float_mut(pane) {
+            float.frameless = frameless;
+        }
+    }
+
+    pub fn stays_above(&self, pane: PaneId) -> bool {
+        self.find_float(pane).is_some_and(|float| !float.role.is_ordinary())
+    }
+
+    pub fn modal(&self) -> Option<(PaneId, Modal)> {
+        match self.floats.last()? {
+            &Float { pane, role: FloatRole::Modal(modal), .. } => Some((pane, modal)),
+            _ => None,
+        }
+    }
+
+    pub fn modal_pane(&self) -> Option<PaneId> {
+        self.modal().map(|(pane, _)| pane)
+    }
+
+    pub fn set_role(&mut self, pane: PaneId, role: FloatRole) {
+        if let Some(float) = self.find_float_mut(pane) {
+            float.role = role;
+        }
+        self.keep_modal_in_front();
+    }
+
+    fn keep_modal_in_front(&mut self) {
+        self.floats.sort_by_key(|float| matches!(float.role, FloatRole::Modal(_)));
+    }
+
     /// Adds a floating pane in front of the others.
     pub fn add_floating(&mut self, pane: PaneId, cell: Rect) {
-        self.floats.push(Float { pane, wanted: cell, placed_in: self.size(), hidden: false });
+        self.floats.push(Float { pane, wanted: cell, placed_in: self.size(), ..Float::default() });
+        self.keep_modal_in_front();
     }
 
     /// Where the next floating pane goes if the user does not say: each a step on from the last.
@@ -91,39 +164,54 @@ impl Layout {
 
     /// Shows a floating pane in front of the others. Does nothing to a tile.
     pub fn raise(&mut self, pane: PaneId) {
+        self.restack(pane, 0);
+        self.set_hidden(pane, false);
+    }
+
+    /// Gives a floating pane another [`z_index`](Self::z_index).
+    pub fn restack(&mut self, pane: PaneId, depth: usize) {
         if let Some(index) = self.floats.iter().position(|float| float.pane == pane) {
             let float = self.floats.remove(index);
-            self.floats.push(Float { hidden: false, ..float });
+            self.floats.insert(self.floats.len().saturating_sub(depth), float);
+            self.keep_modal_in_front();
         }
     }
 
     pub fn set_hidden(&mut self, pane: PaneId, hidden: bool) {
-        if let Some(float) = self.floats.iter_mut().find(|float| float.pane == pane) {
+        if let Some(float) = self.find_float_mut(pane) {
             float.hidden = hidden;
         }
     }
 
-    /// Lifts a tile out of the tree, to float at `cell`.
-    pub fn float(&mut self, pane: PaneId, cell: Rect) -> Result<(), LayoutError> {
-        if self.root.pane_id() == Some(pane) {
-            return Err(LayoutError::OnlyTile);
-        }
-        self.remove(pane);
-        self.add_floating(pane, cell);
-        Ok(())
-    }
-
-    /// Makes a floating pane a tile beside `target`.
-    pub fn tile(&mut self, pane: PaneId, target: PaneId, how: Split) -> Result<(), LayoutError> {
-        self.split(target, pane, how)?;
-        self.floats.retain(|float| float.pane != pane);
+    /// Adds `new` as a floating pane beside `target`, which floats, and as large unless `how` says otherwise.
+    /// If it does not fit there, the two share the room up to the window's edge.
+    pub fn split_floating(&mut self, target: PaneId, new: PaneId, how: Split) -> Result<(), LayoutError> {
+        let cell = self.float_cell(target).ok_or(LayoutError::Invalid)?;
+        let axis = how.axis;
+        let frame = self.frame_of(target);
+        let gap = 2 * frame;
+        let (start, end) = axis.span(cell);
+        let reach = if how.before { end } else { axis.length(self.size()) - start };
+        let room = reach.checked_sub(frame + gap).filter(|&room| room >= 2).ok_or(LayoutError::NoSpace)?;
+        let new_length = match how.length {
+            Some(length) => length.clamp(1, u32::from(room) - 1) as u16,
+            None => (end - start).min(room / 2),
+        };
+        let old_length = (end - start).min(room - new_length);
+        let (old_start, new_start) = if how.before {
+            (end - old_length, end - old_length - gap - new_length)
+        } else {
+            (start, start + old_length + gap)
+        };
+        self.place_floating(target, axis.with_span(cell, old_start, old_length));
+        self.add_floating(new, axis.with_span(cell, new_start, new_length));
         Ok(())
     }
 
     /// Puts a floating pane at `cell`, or as near as is inside the window.
     pub fn place_floating(&mut self, pane: PaneId, cell: Rect) {
         let size = self.size();
-        if let Some(float) = self.floats.iter_mut().find(|float| float.pane == pane) {
+        if let Some(float) = self.find_float_mut(pane) {
             float.wanted = cell;
             float.placed_in = size;
             float.wanted = float.cell(size);
@@ -133,15 +221,47 @@ impl Layout {
     /// Moves a floating pane, stopping where its frame meets the edge of the window.
     pub fn move_floating(&mut self, pane: PaneId, right: i32, down: i32) {
         let Some(cell) = self.float_cell(pane) else { return };
+        let frame = i32::from(self.frame_of(pane));
         let moved = |axis: Axis, change: i32| {
             let start = i32::from(axis.span(cell).0);
-            let last = i32::from(axis.length(self.size()) - axis.length(cell.size())) - 1;
-            start.saturating_add(change).clamp(start.min(1), start.max(last)) as u16
+            let last = i32::from(axis.length(self.size()) - axis.length(cell.size())) - frame;
+            start.saturating_add(change).clamp(start.min(frame), start.max(last)) as u16
         };
         self.place_floating(
             pane,
             Rect { x: moved(Axis::Horizontal, right), y: moved(Axis::Vertical, down), ..cell },
         );
+    }
+
+    /// Centres a floating pane so many quarters across and down the window, as nearly as keeps its frame inside.
+    pub fn align_floating(&mut self, pane: PaneId, across: u16, down: u16) {
+        let Some(cell) = self.float_cell(pane) else { return };
+        let frame = self.frame_of(pane);
+        let start = |axis: Axis, quarters: u16| {
+            let whole = axis.length(self.size());
+            let length = axis.length(cell.size());
+            let centred = (whole * quarters / 2).saturating_sub(length) / 2;
+            centred.max(frame).min(whole.saturating_sub(length + frame))
+        };
+        let x = start(Axis::Horizontal, across);
+        let y = start(Axis::Vertical, down);
+        self.place_floating(pane, Rect { x, y, ..cell });
+    }
+
+    /// Moves one side of a floating pane towards the opposite one, which stays.
+    pub fn shrink_floating(&mut self, pane: PaneId, side: Side, cells: u16) {
+        let Some(cell) = self.float_cell(pane) else { return };
+        let axis = side.axis();
+        let (start, end) = axis.span(cell);
+        let length = (end - start).saturating_sub(cells).max(1);
+        let start = if side.is_far() { start } else { end - length };
+        self.place_floating(pane, axis.with_span(cell, start, length));
+    }
+
+    /// What moves a floating pane that is held at `point`.
+    pub fn grip_at(&self, pane: PaneId, point: Point) -> Option<Handle> {
+        let cell = self.float_cell(pane)?;
+        Some(Handle::Body(Point::new((point.x + 1).checked_sub(cell.x)?, (point.y + 1).checked_sub(cell.y)?)))
     }
 
     /// The part of a floating pane that is at `point`.
@@ -153,12 +273,10 @@ impl Layout {
             _ => None,
         };
         let horizontal = side(point.x, Axis::Horizontal.span(cell), Side::Left, Side::Right);
-        Some(match (horizontal, side(point.y, Axis::Vertical.span(cell), Side::Top, Side::Bottom)) {
-            (None, None | Some(Side::Top)) => {
-                Handle::Body(Point::new(point.x + 1 - cell.x, point.y + 1 - cell.y))
-            }
-            (horizontal, vertical) => Handle::Frame(horizontal, vertical),
-        })
+        match (horizontal, side(point.y, Axis::Vertical.span(cell), Side::Top, Side::Bottom)) {
+            (None, None | Some(Side::Top)) => self.grip_at(pane, point),
+            (horizontal, vertical) => Some(Handle::Frame(horizontal, vertical)),
+        }
     }
 
     /// Brings the held part of a floating pane as near to `point` as it can go.
@@ -191,26 +309,31 @@ impl Layout {
     pub(super) fn resize_float(&mut self, pane: PaneId, axis: Axis, length: i32) {
         let Some(cell) = self.float_cell(pane) else { return };
         let whole = axis.length(self.size());
-        let length = length.clamp(1, i32::from(whole.saturating_sub(2).max(1))) as u16;
-        let start = axis.span(cell).0.min(whole.saturating_sub(length + 1));
-        let cell =
-            axis.pick(Rect { x: start, cols: length, ..cell }, Rect { y: start, rows: length, ..cell });
-        self.place_floating(pane, cell);
+        let frame = self.frame_of(pane);
+        let length = length.clamp(1, i32::from(whole.saturating_sub(2 * frame).max(1))) as u16;
+        let start = axis.span(cell).0.min(whole.saturating_sub(length + frame));
+        self.place_floating(pane, axis.with_span(cell, start, length));
     }
 
     pub(super) fn float_cell(&self, pane: PaneId) -> Option<Rect> {
         self.find_float(pane).map(|float| float.cell(self.size()))
     }
 
-    pub(super) fn float_at(&self, point: Point) -> Option<PaneId> {
-        let covers = |cell: Rect| {
-            (cell.x.saturating_sub(1)..=cell.right()).contains(&point.x)
-                && (cell.y.saturating_sub(1)..=cell.bottom()).contains(&point.y)
+    /// The shown floating panes that cover `point` with their cell or their frame, front first.
+    pub fn floats_at(&self, point: Point) -> impl Iterator<Item = PaneId> {
+        let covers = move |&(pane, cell): &(PaneId, Rect)| {
+            let frame = self.frame_of(pane);
+            (cell.x.saturating_sub(frame)..cell.right() + frame).contains(&point.x)
+                && (cell.y.saturating_sub(frame)..cell.bottom() + frame).contains(&point.y)
         };
-        self.floating().rev().find(|&(_, cell)| covers(cell)).map(|(pane, _)| pane)
+        self.floating().rev().filter(covers).map(|(pane, _)| pane)
     }
 
-    fn find_float(&self, pane: PaneId) -> Option<&Float> {
+    pub(super) fn find_float(&self, pane: PaneId) -> Option<&Float> {
         self.floats.iter().find(|float| float.pane == pane)
+    }
+
+    pub(super) fn find_float_mut(&mut self, pane: PaneId) -> Option<&mut Float> {
+        self.floats.iter_mut().find(|float| float.pane == pane)
     }
 }

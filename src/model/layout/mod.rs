@@ -10,6 +10,7 @@
 //! strings depend on them. Splits from a layout file have weights too, which `weights` explains.
 
 mod floating;
+mod lifting;
 mod node;
 mod presets;
 mod resize;
@@ -23,7 +24,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-pub use floating::Handle;
+pub use floating::{FloatRole, Handle, Modal};
 pub use node::{Content, Node};
 pub use presets::{Preset, PresetOptions};
 pub use resize::Divider;
@@ -92,6 +93,11 @@ impl Axis {
     /// The first cell of `rect` along this axis, and the first beyond it.
     const fn span(self, rect: Rect) -> (u16, u16) {
         self.pick((rect.x, rect.right()), (rect.y, rect.bottom()))
+    }
+
+    /// `rect` with another start and length along this axis.
+    const fn with_span(self, rect: Rect, start: u16, length: u16) -> Rect {
+        self.pick(Rect { x: start, cols: length, ..rect }, Rect { y: start, rows: length, ..rect })
     }
 }
 
@@ -199,7 +205,7 @@ impl Layout {
     pub fn pane_at(&self, point: Point) -> Option<PaneId> {
         let with_borders = |cell: Rect| Rect { cols: cell.cols + 1, rows: cell.rows + 1, ..cell };
         let tile = self.tiles().find(|&(_, cell)| with_borders(cell).contains(point));
-        self.float_at(point).or(tile.map(|(pane, _)| pane))
+        self.floats_at(point).next().or(tile.map(|(pane, _)| pane))
     }
 
     /// The tiles that touch `pane` on `side`, wrapping round at the edge of the window. Beside a
@@ -231,6 +237,9 @@ impl Layout {
         self.root.replace_panes(&mut replacement);
         for float in &mut self.floats {
             float.pane = replacement(float.pane);
+            if let Some(home) = &mut float.home {
+                home.neighbours = home.neighbours.map(&mut replacement);
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! Adding and removing tiles.
 
 use super::node::length_with_borders;
-use super::{Axis, Content, Layout, LayoutError, MAX_DEPTH, Margins, Node};
+use super::{Axis, Content, FloatRole, Layout, LayoutError, MAX_DEPTH, Margins, Node};
 use crate::grid::Rect;
 use crate::model::PaneId;
 
@@ -41,7 +41,7 @@ impl Split {
 #[derive(Clone, Copy, Debug)]
 pub enum PanePlacement {
     Beside(PaneId, Split),
-    Floating(Rect),
+    Floating(Rect, FloatRole),
 }
 
 impl Layout {
@@ -49,8 +49,13 @@ impl Layout {
     pub fn split(&mut self, target: PaneId, new: PaneId, how: Split) -> Result<(), LayoutError> {
         let path =
             if how.full { Vec::new() } else { self.root.path_to(target).ok_or(LayoutError::Floating)? };
+        self.split_node(&path, new, how)
+    }
+
+    /// Adds `new` as a tile beside the node at `path`.
+    pub(super) fn split_node(&mut self, path: &[usize], new: PaneId, how: Split) -> Result<(), LayoutError> {
         let axis = how.axis;
-        let (node, margins) = self.root.at_mut(&path, self.margins);
+        let (node, margins) = self.root.at_mut(path, self.margins);
         let least = match axis {
             Axis::Horizontal => margins.scrollbar.saturating_add(2).max(3),
             Axis::Vertical => 3 + margins.along(axis),
@@ -79,7 +84,7 @@ impl Layout {
             parts[0].weight = weight;
             siblings.splice(index..=index, parts);
         } else {
-            *self.root.at_mut(&path, margins).0 = Node { weight, ..Node::split(axis, parts) };
+            *self.root.at_mut(path, margins).0 = Node { weight, ..Node::split(axis, parts) };
         }
         self.finish_change();
         Ok(())

@@ -71,10 +71,10 @@ impl TestWindow {
             "apply" => layout.apply(words[1], &self.order)?,
             "hold" => layout.hold_proportions(),
             "float" => layout.float(pane, rect(2))?,
-            "tile" if layout.is_floating(pane) => layout.tile(pane, self.order[0], Split::new(axis()))?,
+            "tile" if layout.is_floating(pane) => layout.tile_at_home(pane)?,
             "tile" => {}
             "move" => layout.move_floating(pane, number(2), number(3)),
-            "drag" => match layout.float_at(point(1)) {
+            "drag" => match layout.clone().floats_at(point(1)).next() {
                 Some(pane) => layout.drag_floating(pane, layout.handle_at(pane, point(1)).unwrap(), point(3)),
                 None => {
                     layout.dividers_at(point(1)).into_iter().for_each(|at| layout.drag_divider(at, point(3)))
@@ -223,7 +223,7 @@ fn a_floating_pane_stays_inside_and_returns_to_its_place() {
         ("drag 40 0 20 5", Rect::new(14, 6, 45, 6)),
         ("drag 59 12 30 20", Rect::new(14, 6, 16, 14)),
         ("drag 13 8 70 8", Rect::new(29, 6, 1, 14)),
-        ("tile 1 v", Rect::new(0, 13, 80, 11)),
+        ("tile 1", Rect::new(41, 0, 39, 24)),
     ] {
         window.step(step).unwrap();
         assert_eq!(window.cell(1), cell, "{step}");

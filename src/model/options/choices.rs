@@ -71,9 +71,9 @@ choices! {
     StatusJustify { Left "left", Centre "centre", Right "right", AbsoluteCentre "absolute-centre" }
     StatusPosition { Top "top", Bottom "bottom" }
     BorderIndicators { Off "off", Colour "colour", Arrows "arrows", Both "both" }
-    BorderLines { Single "single", Double "double", Heavy "heavy", Simple "simple", Number "number", Spaces "spaces" }
-    BorderStatus { Off "off", Top "top", Bottom "bottom" }
-    Scrollbars { Off "off", Modal "modal", On "on" }
+    BorderLines { Single "single", Double "double", Heavy "heavy", Simple "simple", Number "number", Spaces "spaces", None "none" }
+    BorderStatus { Off "off", Top "top", Bottom "bottom", TopFloating "top-floating", BottomFloating "bottom-floating" }
+    Scrollbars { Off "off", Modal "modal", On "on", AutoHide "auto-hide" }
     ScrollbarSide { Right "right", Left "left" }
     Passthrough { Off "off", On "on", All "all" }
     RemainOnExit { Off "off", On "on", Failed "failed", Key "key" }

@@ -109,6 +109,11 @@ impl OptionSpec {
         Self { separators: Some(separators), ..self }
     }
 
+    /// tmux has added it since 3.7c.
+    const fn added(self) -> Self {
+        Self { provenance: Provenance::LaterTmux, ..self }
+    }
+
     const fn ours(self) -> Self {
         Self { provenance: Provenance::Ours, ..self }
     }

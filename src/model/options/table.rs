@@ -355,7 +355,7 @@ options! {
         "Number lines in copy mode: like the position (default), from the top, from the cursor, or from the \
          cursor but for its own line.";
     FILL_CHARACTER: Window str = "fill-character", "",
-        "The character that fills the part of a terminal beyond the window.";
+        "The character that fills the part of a terminal beyond the window, or a format that gives it a style.";
     MAIN_PANE_HEIGHT: Window str = "main-pane-height", "24",
         "The height of the main pane in the main-horizontal layouts, in rows or percent.";
     MAIN_PANE_WIDTH: Window str = "main-pane-width", "80",
@@ -385,19 +385,22 @@ options! {
     PANE_BORDER_INDICATORS: Window BorderIndicators = "pane-border-indicators", "colour",
         "How borders point out the active pane: with two panes by colouring half of the line, by arrows, or both.";
     PANE_BORDER_LINES: Window BorderLines = "pane-border-lines", "single",
-        "The lines between panes.";
+        "The lines between panes. With none, a floating pane has no frame.";
     PANE_BORDER_STATUS: Window BorderStatus = "pane-border-status", "off",
-        "Whether panes have a title in their border, and where.";
+        "Whether panes have a title in their border, and where. It can be for floating panes alone.";
     PANE_BORDER_STYLE: Pane StyleText = "pane-border-style", "default",
         "The style of the borders of inactive panes.";
     PANE_COLOURS: Pane Array<Color> = "pane-colours", "",
         "Replacements for entries 0 to 255 of the palette." .split_at(" ,");
     PANE_SCROLLBARS: Window Scrollbars = "pane-scrollbars", "off",
-        "Whether panes have a scrollbar: never, in copy mode (modal), or always.";
+        "Whether panes have a scrollbar: never, in copy mode (modal), always, or over the text while it scrolls or \
+         the mouse is there (auto-hide).";
     PANE_SCROLLBARS_STYLE: Pane StyleText = "pane-scrollbars-style", "bg=black,fg=white,width=1,pad=0",
         "The scrollbar's slider (fg), track (bg), width and pad.";
     PANE_SCROLLBARS_POSITION: Window ScrollbarSide = "pane-scrollbars-position", "right",
         "The side of a pane on which its scrollbar is.";
+    PANE_SCROLLBARS_TIMEOUT: Window u32 = "pane-scrollbars-timeout", "500",
+        "Milliseconds after which an auto-hide scrollbar hides." .added();
     POPUP_STYLE: Window StyleText = "popup-style", "default",
         "The style of popups.";
     POPUP_BORDER_STYLE: Window StyleText = "popup-border-style", "default",

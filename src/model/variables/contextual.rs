@@ -26,6 +26,8 @@ pub static CONTEXTUAL: &[(&str, &str)] = &[
     ("hook_title", "In the `pane-notification` hook: the notification's title"),
     ("hook_window", "In a hook: the id of the window that it is about"),
     ("hook_window_name", "In a hook: that window's name"),
+    ("is_inside", "In `fill-character`: always 0, since tiles fill the whole window"),
+    ("is_outside", "In `fill-character`: always 1"),
     ("key_command", "In `list-keys`: the binding's commands"),
     ("key_has_repeat", "In `list-keys`: whether any listed binding repeats"),
     ("key_note", "In `list-keys`: the binding's note"),

@@ -25,7 +25,7 @@ variables! { PANE: |v| (window, pane) = v.pane().map(|pane| (&v.model()[pane.win
     "pane_dead_status" "The exit status of its program" => match pane.death?.0 { Exit::Status(n) => n, Exit::Signal(_) => None? };
     "pane_dead_time" "When its program ended" => pane.death?.1;
     "pane_fg" "Its text colour" => color_name(v.pane_style()?.fg);
-    "pane_flags" "Its marks: `*` active, `-` last, `Z` zoomed, `F` floating" => flags(window, pane);
+    "pane_flags" "Its marks: `*` active, `-` last, `Z` zoomed, `F` floating, `A` above a zoom, `O` modal" => flags(window, pane);
     "pane_floating_flag" "Whether it floats" => window.layout.is_floating(pane.id);
     "pane_height" "Its rows" => pane.rect.rows;
     "pane_id" "Its id (`#D`)" => pane.id.to_string();
@@ -36,6 +36,7 @@ variables! { PANE: |v| (window, pane) = v.pane().map(|pane| (&v.model()[pane.win
     "pane_left" "Its first column in the window" => pane.rect.x;
     "pane_marked" "Whether it is the marked pane" => v.model().marked().is_some_and(|mark| mark.pane == pane.id);
     "pane_marked_set" "Whether any pane is marked" => v.model().marked().is_some();
+    "pane_modal_flag" "Whether it is modal" => window.layout.modal_pane() == Some(pane.id);
     "pane_mode" "The mode that it is in" => *v.world.modes.modes(pane).first()?;
     "pane_pid" "The process id of its first program" => pane.process.as_ref().map_or(0, |process| process.pid);
     "pane_pipe" "Whether `pipe-pane` is on" => pane.pipe_pid.is_some();
@@ -48,11 +49,13 @@ variables! { PANE: |v| (window, pane) = v.pane().map(|pane| (&v.model()[pane.win
     "pane_top" "Its first row in the window" => pane.rect.y;
     "pane_tty" "The path of its terminal" => pane.process.as_ref().map_or("", |process| &process.tty);
     "pane_unseen_changes" "Whether it has printed while in a mode" => pane.unseen_changes && !v.world.modes.modes(pane).is_empty();
+    "pane_unzoomed_height" "Its rows when it is not zoomed" => v.model().unzoomed_rect(pane.id)?.rows;
+    "pane_unzoomed_width" "Its columns when it is not zoomed" => v.model().unzoomed_rect(pane.id)?.cols;
     "pane_width" "Its columns" => pane.rect.cols;
     "pane_x" "Its first column in the window" => pane.rect.x;
     "pane_y" "Its first row in the window" => pane.rect.y;
     "pane_z" "Its depth: 0 for the frontmost floating pane" => window.layout.z_index(pane.id);
-    "pane_zoomed_flag" "Whether it is zoomed" => window.zoomed && window.active == pane.id;
+    "pane_zoomed_flag" "Whether it is zoomed" => window.zoomed_pane() == Some(pane.id);
 }
 
 variables! { TERMINAL: |v| terminal = v.pane().map(|pane| &pane.terminal);
@@ -116,7 +119,7 @@ impl Variables<'_> {
 
 /// The pane's place with its border title and scrollbar.
 fn cell(window: &Window, pane: &Pane) -> Rect {
-    let zoomed = window.zoomed && window.active == pane.id;
+    let zoomed = window.zoomed_pane() == Some(pane.id);
     window.layout.cell(pane.id).filter(|_| !zoomed).unwrap_or(window.size().into())
 }
 
@@ -124,8 +127,10 @@ fn flags(window: &Window, pane: &Pane) -> String {
     those([
         (window.active == pane.id, "*"),
         (window.recent.first() == Some(&pane.id), "-"),
-        (window.zoomed && window.active == pane.id, "Z"),
+        (window.zoomed_pane() == Some(pane.id), "Z"),
         (window.layout.is_floating(pane.id), "F"),
+        (window.layout.stays_above(pane.id), "A"),
+        (window.layout.modal_pane() == Some(pane.id), "O"),
     ])
     .collect()
 }

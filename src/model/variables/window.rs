@@ -4,7 +4,7 @@ use super::session::names;
 use super::{Variables, list, those};
 use crate::grid::Rect;
 use crate::model::layout::Layout;
-use crate::model::{Alerts, ClientKind, Model, Session, WindowId};
+use crate::model::{Alerts, ClientKind, Model, Session, Window, WindowId};
 
 variables! { LINK: |v| (session, index, link) = v.link();
     "window_active" "Whether the window is its session's current one" => index == session.current;
@@ -37,14 +37,24 @@ variables! { WINDOW: |v| (model, window) = Some(v.model()).zip(v.window());
     "window_layout" "Its layout string" => window.layout.to_string();
     "window_linked_sessions" "How many sessions have it, counting a group as one" => holders(model, window.id);
     "window_linked_sessions_list" "The sessions that have it" => list(model.links_to(window.id).map(|(id, _)| &model[id].name));
+    "window_modal_pane" "The id of its modal pane" => window.layout.modal_pane()?.to_string();
     "window_name" "Its name (`#W`)" => &window.name;
     "window_offset_x" "The first column that the client shows, if it cannot show all" => partial_view(v)?.x;
     "window_offset_y" "The first row that the client shows, if it cannot show all" => partial_view(v)?.y;
     "window_panes" "How many panes it has" => window.panes.len();
     "window_visible_layout" "Its layout string, or that of the zoomed pane" =>
-        if window.zoomed { Layout::new(window.active, window.size()).to_string() } else { window.layout.to_string() };
+        visible_layout(window);
     "window_width" "Its columns" => window.size().cols;
     "window_zoomed_flag" "Whether a pane is zoomed in it" => window.zoomed;
+}
+
+fn visible_layout(window: &Window) -> String {
+    let Some(zoomed) = window.zoomed_pane() else { return window.layout.to_string() };
+    let mut layout = Layout::new(zoomed, window.size());
+    for (pane, cell) in window.shown_floats() {
+        layout.add_floating(pane, cell);
+    }
+    layout.to_string()
 }
 
 pub(super) fn alert_marks(alerts: Alerts) -> String {
@@ -59,6 +69,7 @@ fn flags(v: &Variables) -> Option<String> {
         (index == session.current, "*"),
         (session.recent.first() == Some(&index), "-"),
         (is_marked(v.model(), session, index), "M"),
+        (v.model()[link.window].layout.modal().is_some(), "O"),
         (v.model()[link.window].zoomed, "Z"),
     ]));
     Some(flags)

@@ -1,0 +1,109 @@
+//! What `move-pane` does to a floating pane: its place in the window, and among the other floating panes.
+
+use super::geometry::offsets_from;
+use super::{dragging, floating};
+use crate::engine::{Context, Outcome, number, target};
+use crate::grid::Rect;
+use crate::model::PaneId;
+use crate::model::layout::{Axis, Layout};
+use crate::script::{Args, suggestion};
+
+/// The flags that ask for this, and not for a join.
+pub const FLAGS: [&str; 9] = ["D", "L", "M", "P", "R", "U", "X", "Y", "z"];
+
+/// A value of `-P`.
+#[derive(Clone, Copy)]
+enum Position {
+    /// How far across and down the window, in quarters.
+    At(u16, u16),
+    Front,
+    Back,
+    Forward {
+        loops: bool,
+    },
+    Backward {
+        loops: bool,
+    },
+}
+
+const POSITIONS: [(&str, Position); 19] = [
+    ("top-left", Position::At(0, 0)),
+    ("top-centre", Position::At(2, 0)),
+    ("top-right", Position::At(4, 0)),
+    ("centre-left", Position::At(0, 2)),
+    ("centre", Position::At(2, 2)),
+    ("centre-right", Position::At(4, 2)),
+    ("bottom-left", Position::At(0, 4)),
+    ("bottom-centre", Position::At(2, 4)),
+    ("bottom-right", Position::At(4, 4)),
+    ("top-left-centre", Position::At(1, 1)),
+    ("top-right-centre", Position::At(3, 1)),
+    ("bottom-left-centre", Position::At(1, 3)),
+    ("bottom-right-centre", Position::At(3, 3)),
+    ("front", Position::Front),
+    ("back", Position::Back),
+    ("forward", Position::Forward { loops: false }),
+    ("backward", Position::Backward { loops: false }),
+    ("forward-loop", Position::Forward { loops: true }),
+    ("backward-loop", Position::Backward { loops: true }),
+];
+
+/// `-P` is taken first, then `-X` and `-Y`, and then the steps from there.
+pub fn run(cx: &mut Context, args: &Args) -> Outcome {
+    if args.has("M") {
+        dragging::carry(cx);
+        return Ok(());
+    }
+    let target = target::of(cx, args)?;
+    let pane = target.pane;
+    let mut layout = cx.model[target.window].layout.clone();
+    if !layout.is_floating(pane) {
+        return Err("pane is not floating".into());
+    }
+    if let Some(name) = args.value("P") {
+        put_at(&mut layout, pane, position_named(name)?);
+    }
+    if let Some(depth) = args.value("z") {
+        layout.restack(pane, number(depth, "z-index", 0..=u32::MAX)? as usize);
+    }
+    if (args.has("X") || args.has("Y"))
+        && let Some(cell) = layout.cell(pane)
+    {
+        let frame = layout.frame_of(pane);
+        let x = floating::coordinate(cx, args, target, Axis::Horizontal)?.map_or(cell.x, |x| x + frame);
+        let y = floating::coordinate(cx, args, target, Axis::Vertical)?.map_or(cell.y, |y| y + frame);
+        layout.place_floating(pane, Rect { x, y, ..cell });
+    }
+    for (side, cells) in offsets_from(args, "offset")? {
+        let change = if side.is_far() { cells } else { -cells };
+        layout.move_floating(pane, side.axis().pick(change, 0), side.axis().pick(0, change));
+    }
+    cx.model.change_place(pane, |old| *old = layout);
+    Ok(())
+}
+
+fn position_named(name: &str) -> Outcome<Position> {
+    let spelled = name.replace("center", "centre");
+    match POSITIONS.iter().find(|(known, _)| *known == spelled) {
+        Some(&(_, position)) => Ok(position),
+        None => {
+            Err(format!("unknown position: {name}{}", suggestion(name, POSITIONS.map(|(name, _)| name)))
+                .into())
+        }
+    }
+}
+
+fn put_at(layout: &mut Layout, pane: PaneId, position: Position) {
+    let depth = layout.z_index(pane);
+    let deepest = layout.floating().count() + layout.hidden().count() - 1;
+    let depth = match position {
+        Position::At(across, down) => return layout.align_floating(pane, across, down),
+        Position::Front => 0,
+        Position::Back => deepest,
+        Position::Forward { loops: true } if depth == 0 => deepest,
+        Position::Backward { loops: true } if depth == deepest => 0,
+        Position::Forward { .. } => depth.saturating_sub(1),
+        Position::Backward { .. } => depth + 1,
+    };
+    layout.restack(pane, depth);
+}
