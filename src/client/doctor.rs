@@ -172,7 +172,7 @@ fn describe_terminal(outer: &OuterTerminal, line: &mut impl FnMut(&str, &str)) {
         ("Terminal", Some(outer.term_type().to_owned()).filter(|name| !name.is_empty())),
         ("Theme", appearance.theme().map(|theme| format!("{theme:?}").to_lowercase())),
         ("Cell", appearance.cell_pixels().map(|cell| format!("{}x{} pixels", cell.cols, cell.rows))),
-        ("Sixel", appearance.sixel_colors.map(|colors| format!("{colors} colours (transom sends no sixel)"))),
+        ("Sixel", appearance.sixel_colors.map(|colors| format!("{colors} colours"))),
     ];
     for (label, value) in facts {
         if let Some(value) = value {

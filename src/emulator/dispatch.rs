@@ -116,6 +116,7 @@ impl Terminal {
             (b'<'..=b'?', 0, b'u') => self.kitty_keyboard(csi),
 
             (0, 0, b't') if first == 22 || first == 23 => self.title_stack(first == 22, csi.get(1)),
+            (b'?', 0, b'S') => self.report_graphics_limit(first, csi.get(1)), // XTSMGRAPHICS
             (prefix, 0, action) => self.report(prefix, action, first),
             _ => {}
         }

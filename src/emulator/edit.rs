@@ -21,6 +21,7 @@ impl Terminal {
     }
 
     fn erase(&mut self, y: ScreenRow, cols: Range<Col>) {
+        self.erase_images(y, cols.clone());
         let bg = self.background();
         if cols.end >= self.size().end_col() {
             self.grid.row_mut(y).erase_from(cols.start, bg);
@@ -209,6 +210,7 @@ impl Terminal {
         self.count_cells(area.size());
         let text = &c.to_string().repeat(area.cols.into());
         for y in area.row_range().each() {
+            self.erase_images(y, area.col_range());
             self.grid
                 .row_mut(y)
                 .put(area.col_range().start, Span { text, cols: area.cols, kind: SpanKind::Narrow, pen });

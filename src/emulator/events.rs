@@ -73,15 +73,18 @@ pub enum TerminalRequest {
     /// The terminal has done a slice of long work, and lets the event loop run before the next.
     #[serde(rename = "Turn")]
     Pause,
+    /// The program has sent [an image](super::Terminal::image_to_decode), which may take long to decode.
+    Decode,
 }
 
 /// What lets it go on.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug)]
 pub enum TerminalAnswer {
     /// Empty if there is nothing to give.
     Clipboard(Vec<u8>),
     /// `None` if it cannot be read, for whatever reason.
     Image(Option<Vec<u8>>),
+    Decoded(super::DecodedImage),
     /// The pause is over.
     Resume,
 }

@@ -7,6 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Terminal;
 use super::csi::CsiSequence;
+use super::graphics::{Pieces, is_image_string};
+use crate::grid::MAX_PICTURE;
 
 const BEL: u8 = 0x07;
 const CAN: u8 = 0x18;
@@ -19,6 +21,9 @@ const MAX_SEQUENCE: usize = 256;
 
 /// How many bytes of other output pass between checks for a flood, so that checking costs it nothing.
 const FLOOD_CHECK_INTERVAL: usize = 256;
+
+/// ESC, and the byte that says what kind of string follows.
+const INTRODUCER: usize = 2;
 
 /// In a string with this start, ESC is doubled and ends nothing.
 const PASSTHROUGH: &[u8] = b"\x1bPtmux;";
@@ -42,6 +47,8 @@ pub(super) struct Framer {
     /// The character, sequence or string so far.
     #[serde(with = "crate::grid::as_base64")]
     pending: Vec<u8>,
+    /// The start of a long image. While there is any, `pending` has the string's introducer and then the rest.
+    earlier: Pieces,
     /// It has passed its limit: the rest is skipped, and all of it dropped.
     overflowed: bool,
 }
@@ -49,6 +56,14 @@ pub(super) struct Framer {
 impl Framer {
     pub fn pending(&self) -> &[u8] {
         &self.pending
+    }
+
+    pub fn earlier(&self) -> &Pieces {
+        &self.earlier
+    }
+
+    pub fn earlier_mut(&mut self) -> &mut Pieces {
+        &mut self.earlier
     }
 
     /// Returns how many bytes were used, which is all unless the terminal has stopped with a request.
@@ -66,7 +81,7 @@ impl Framer {
             } else if self.phase == Phase::String {
                 let rest = &bytes[at..];
                 let len = rest.iter().position(|&byte| byte < b' ').unwrap_or(rest.len());
-                self.collect(&rest[..len], terminal.settings.string_limit);
+                self.collect_string(&rest[..len], terminal.settings.string_limit);
                 at += len;
             }
             if let Some(&byte) = bytes.get(at) {
@@ -90,9 +105,9 @@ impl Framer {
 
             (Phase::String, ESC) => self.phase = Phase::StringEnd,
             (Phase::String, BEL) if self.pending.get(1) == Some(&b']') => self.end_string(terminal, true),
-            (Phase::String, _) => self.collect(&[byte], terminal.settings.string_limit),
+            (Phase::String, _) => self.collect_string(&[byte], terminal.settings.string_limit),
             (Phase::StringEnd, b'\\') => self.end_string(terminal, false),
-            (Phase::StringEnd, _) if self.pending.starts_with(PASSTHROUGH) => {
+            (Phase::StringEnd, _) if self.earlier.is_empty() && self.pending.starts_with(PASSTHROUGH) => {
                 self.collect(&[ESC, byte], terminal.settings.string_limit);
                 self.phase = Phase::String;
             }
@@ -125,6 +140,7 @@ impl Framer {
     }
 
     fn enter(&mut self, phase: Phase) {
+        self.earlier = Pieces::default();
         self.phase = phase;
         self.overflowed = false;
         self.pending.clear();
@@ -147,9 +163,40 @@ impl Framer {
         }
     }
 
+    /// Adds to the pending string. An image has a higher limit than `limit`, and is kept in pieces.
+    fn collect_string(&mut self, bytes: &[u8], limit: usize) {
+        // The first bytes say whether it is an image.
+        let (start, rest) = bytes.split_at(bytes.len().min(MAX_SEQUENCE.saturating_sub(self.pending.len())));
+        self.collect(start, limit);
+        if !self.is_in_image() {
+            return self.collect(rest, limit);
+        }
+        self.pending.extend_from_slice(rest);
+        if self.pending.len() >= Pieces::SIZE {
+            self.put_piece_aside();
+            if self.earlier.length() > MAX_PICTURE {
+                self.earlier = Pieces::default();
+                self.overflowed = true;
+            }
+        }
+    }
+
+    fn is_in_image(&self) -> bool {
+        !self.overflowed && (!self.earlier.is_empty() || is_image_string(&self.pending))
+    }
+
+    fn put_piece_aside(&mut self) {
+        let start = if self.earlier.is_empty() { 0 } else { INTRODUCER };
+        self.earlier.push(self.pending.get(start..).unwrap_or_default().to_vec());
+        self.pending.truncate(INTRODUCER);
+    }
+
     fn end_string(&mut self, terminal: &mut Terminal, bell: bool) {
         if self.overflowed {
             terminal.dropped_string(&self.pending);
+        } else if self.is_in_image() {
+            self.put_piece_aside();
+            terminal.image_string(std::mem::take(&mut self.earlier));
         } else if let [_, kind, body @ ..] = &self.pending[..] {
             terminal.string(*kind, body, bell);
         }

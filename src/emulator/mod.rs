@@ -42,7 +42,7 @@ use cursor::{SavedCursor, TabStops, TextCursor};
 pub use entry::{TERMINFO_BASE, TERMINFO_NAME, TERMINFO_SOURCE, compile_terminfo};
 pub use events::{Notification, Progress, ProgressState, TerminalAnswer, TerminalEvent, TerminalRequest};
 use framer::Framer;
-pub use graphics::{ImageFile, Medium};
+pub use graphics::{DecodedImage, EncodedImage, ImageFile, Medium};
 pub use modes::ModeFlags;
 pub use settings::TerminalSettings;
 pub use shell::Folder;
@@ -187,7 +187,9 @@ impl Terminal {
                 self.report_clipboard(&selection, &data, bell);
             }
             (Some(TerminalRequest::Image(_)), TerminalAnswer::Image(data)) => self.take_image_file(data),
+            (Some(TerminalRequest::Decode), TerminalAnswer::Decoded(image)) => self.take_decoded(image),
             (Some(TerminalRequest::Pause), _) => self.go_on_with_image(),
+            (Some(TerminalRequest::Decode), _) => self.take_decoded(DecodedImage::failure()),
             _ => {}
         }
         let unread = std::mem::take(&mut self.unread);
@@ -246,14 +248,14 @@ impl Terminal {
         self.state.title = old.title;
         self.state.shell = old.shell;
         self.framer = Framer::default();
-        self.drop_unfinished_image();
+        self.drop_unfinished_images();
     }
 
     /// A reset for a new program, which also drops whatever the last one's output was waiting for.
     pub fn restart(&mut self) {
         self.request = None;
         self.unread = Vec::new();
-        self.drop_arriving_image();
+        self.drop_arriving_images();
         self.reset();
     }
 

@@ -39,6 +39,10 @@ bitflags::bitflags! {
         const SYNCHRONIZED = 1 << 17;
         const THEME_REPORTS = 1 << 18;
         const RESIZE_REPORTS = 1 << 19;
+        /// A sixel image starts in the top left corner, and scrolls nothing.
+        const SIXEL_AT_HOME = 1 << 20;
+        const SIXEL_SHARES_COLORS = 1 << 21;
+        const SIXEL_CURSOR_BESIDE = 1 << 22;
     }
 }
 
@@ -52,6 +56,8 @@ impl Default for ModeFlags {
 #[derive(Clone, Copy, PartialEq)]
 enum ModeKind {
     Flag(ModeFlags),
+    /// The mode is set while the flag is off.
+    Opposite(ModeFlags),
     Mouse(MouseTracking),
     MouseEncoding(MouseEncoding),
     /// 47, 1047 or 1049.
@@ -83,6 +89,7 @@ impl ModeKind {
             (_, 66) => Self::Flag(ModeFlags::APPLICATION_KEYPAD),
             (_, 67) => Self::Flag(ModeFlags::BACKSPACE_SENDS_BS),
             (_, 69) => Self::Flag(ModeFlags::SIDE_MARGINS),
+            (_, 80) => Self::Flag(ModeFlags::SIXEL_AT_HOME),
             (_, 1000) => Self::Mouse(MouseTracking::Clicks),
             (_, 1002) => Self::Mouse(MouseTracking::Drags),
             (_, 1003) => Self::Mouse(MouseTracking::Motion),
@@ -94,10 +101,12 @@ impl ModeKind {
             (_, 1016) => Self::MouseEncoding(MouseEncoding::SgrPixels),
             (_, 1045) => Self::Flag(ModeFlags::REVERSE_WRAP_ANYWHERE),
             (_, 1048) => Self::SaveCursor,
+            (_, 1070) => Self::Opposite(ModeFlags::SIXEL_SHARES_COLORS),
             (_, 2004) => Self::Flag(ModeFlags::BRACKETED_PASTE),
             (_, 2026) => Self::Flag(ModeFlags::SYNCHRONIZED),
             (_, 2031) => Self::Flag(ModeFlags::THEME_REPORTS),
             (_, 2048) => Self::Flag(ModeFlags::RESIZE_REPORTS),
+            (_, 8452) => Self::Flag(ModeFlags::SIXEL_CURSOR_BESIDE),
             // Not VT52; grapheme clusters.
             (_, 2 | 2027) => Self::Always(true),
             // 132 columns; smooth scrolling; Alt as the eighth bit.
@@ -121,6 +130,7 @@ impl Terminal {
                     _ => {}
                 }
             }
+            Some(ModeKind::Opposite(flag)) => self.state.modes.set(flag, !on),
             Some(ModeKind::Mouse(tracking)) => input.mouse = if on { tracking } else { MouseTracking::Off },
             Some(ModeKind::MouseEncoding(encoding)) if on => input.mouse_encoding = encoding,
             Some(ModeKind::MouseEncoding(encoding)) if input.mouse_encoding == encoding => {
@@ -163,6 +173,7 @@ impl Terminal {
     fn is_set(&mut self, mode: ModeKind) -> bool {
         match mode {
             ModeKind::Flag(flag) => self.has(flag),
+            ModeKind::Opposite(flag) => !self.has(flag),
             ModeKind::Mouse(tracking) => self.state.input.mouse == tracking,
             ModeKind::MouseEncoding(encoding) => self.state.input.mouse_encoding == encoding,
             ModeKind::AlternateScreen => self.on_alternate_screen(),

@@ -60,6 +60,7 @@ impl Terminal {
             {
                 let edge = self.edge_from(x);
                 let (bytes, cols) = self.grid.row_mut(y).put_plain(x..edge, rest, &self.state.pen);
+                self.erase_images(y, x..x + cols);
                 self.advance(x + cols, edge);
                 len = bytes;
             }
@@ -130,6 +131,7 @@ impl Terminal {
                 row.shift(x + 1..edge, 1, row.fill());
             }
             row.replace(x, span);
+            self.erase_images(self.state.cursor.y, x..x + 2);
             self.advance(x + 2, edge);
         } else {
             row.erase(x..x + 1, row.fill());
@@ -174,6 +176,7 @@ impl Terminal {
         let cursor = self.state.cursor;
         if cursor.x + cols < self.state.region_cols.end && !cursor.past_end && !self.has(ModeFlags::INSERT) {
             self.grid.row_mut(cursor.y).put(cursor.x, Span { text, cols, kind, pen: &self.state.pen });
+            self.erase_images(cursor.y, cursor.x..cursor.x + cols);
             self.state.cursor.x += cols;
         } else {
             self.write_by_rows(Span { text, cols, kind, pen: &Pen::default() });
@@ -206,6 +209,7 @@ impl Terminal {
                 row.shift(x..edge, head.cols.into(), row.fill());
             }
             row.put(x, Span { pen: &self.state.pen, ..head });
+            self.erase_images(y, x..x + head.cols);
             self.advance(x + head.cols, edge);
         }
     }

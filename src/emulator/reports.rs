@@ -37,16 +37,15 @@ impl Terminal {
             (0, b't', 16) => self.reply(format_args!("\x1b[6;{};{}t", cell.rows, cell.cols)),
             (0, b't', 18) => self.reply(format_args!("\x1b[8;{};{}t", size.rows, size.cols)),
             (0, b't', 19) => self.reply(format_args!("\x1b[9;{};{}t", size.rows, size.cols)),
-            // XTSMGRAPHICS fails, as there is no sixel.
-            (b'?', b'S', _) => self.reply(format_args!("\x1b[?{number};3;0S")),
             _ => {}
         }
     }
 
-    /// A VT420 with margins, colour, rectangles and perhaps a clipboard.
+    /// A VT420 with margins, colour, rectangles, and perhaps sixel and a clipboard.
     pub(super) fn report_attributes(&mut self) {
         let clipboard = if self.settings.write_clipboard { ";52" } else { "" };
-        self.reply(format_args!("\x1b[?64;21;22;28{clipboard}c"));
+        let sixel = if self.settings.graphics { ";4" } else { "" };
+        self.reply(format_args!("\x1b[?64{sixel};21;22;28{clipboard}c"));
     }
 
     pub(super) fn report_theme(&mut self) {
@@ -62,7 +61,7 @@ impl Terminal {
     }
 
     /// The height and width of the screen.
-    fn pixels(&self) -> (u32, u32) {
+    pub(super) fn pixels(&self) -> (u32, u32) {
         let (size, cell) = (self.size(), self.settings.cell_pixels);
         (u32::from(size.rows) * u32::from(cell.rows), u32::from(size.cols) * u32::from(cell.cols))
     }

@@ -47,17 +47,18 @@ impl<'de> Deserialize<'de> for Terminal {
 }
 
 impl Terminal {
-    /// What is saved apart and once: history blocks, oldest first, and pictures. Each comes as its id, its
+    /// What is saved apart and once: history blocks, oldest first, pictures, and pieces of images. Each comes as its id, its
     /// bytes, and whether those are final, which they are not until a history block is packed.
     pub fn blocks(&self) -> impl Iterator<Item = (u64, &[u8], bool)> {
         let history = self.grid.blocks().map(|block| (block.id(), block.bytes(), block.is_packed()));
-        history.chain(self.pictures().map(|picture| (picture.id, &picture.bytes[..], true)))
+        let pictures = self.pictures().map(|picture| (picture.id, &picture.bytes[..]));
+        history.chain(pictures.chain(self.image_pieces()).map(|(id, bytes)| (id, bytes, true)))
     }
 
     /// Completes deserializing, with the bytes that were saved for each block's id. Call it before anything
     /// else changes the terminal. A block that is missing or damaged is left out.
     pub fn restore_blocks(&mut self, mut block: impl FnMut(u64) -> Option<Vec<u8>>) {
-        self.restore_pictures(&mut block);
+        self.restore_images(&mut block);
         if let Some(saved) = self.unrestored.take().filter(|saved| saved.has_blocks()) {
             self.grid = saved.restore(block);
         }

@@ -5,6 +5,7 @@ use std::sync::{Arc, Weak};
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use base64::{Engine, alphabet};
 
+use super::graphics::{Pieces, is_image_string};
 use super::{Terminal, TerminalEvent, TerminalRequest};
 use crate::grid::Link;
 use crate::grid::text::sanitize;
@@ -16,6 +17,9 @@ const MAX_TITLE_STACK: usize = 10;
 /// The most bytes in a link, and in all those on the screens. Past either, text is printed without its link.
 const MAX_LINK: usize = 8 << 10;
 const MAX_LINKS: usize = 8 << 20;
+
+/// The commands of OSC 1337 that send an image in parts.
+const INLINE_PARTS: [&str; 3] = ["MultipartFile", "FilePart", "FileEnd"];
 
 /// Programs differ in whether they pad.
 pub(super) const BASE64: GeneralPurpose = GeneralPurpose::new(
@@ -119,6 +123,7 @@ impl Terminal {
             Ok(number @ 110..=112) => self.set_dynamic_color(number - 100, None),
             Ok(133) => self.shell_mark(rest),
             Ok(777) => self.notify_as_rxvt(rest),
+            Ok(1337) => self.inline_image_part(rest),
             _ => {}
         }
     }
@@ -131,11 +136,31 @@ impl Terminal {
             !doubled
         });
         let bytes: Vec<u8> = bytes.collect();
-        // A program that takes this for tmux wraps its images, which are better shown as any other.
-        match bytes.strip_prefix(b"\x1b_G").and_then(|rest| rest.strip_suffix(b"\x1b\\")) {
-            Some(command) => self.graphics_command(command),
-            None => self.emit(TerminalEvent::Passthrough(bytes)),
+        if !self.take_wrapped_image(&bytes) {
+            self.emit(TerminalEvent::Passthrough(bytes));
         }
+    }
+
+    /// A program that takes this for tmux wraps its images, which are better shown as any other. Says whether `bytes`
+    /// were one, or a part of one.
+    fn take_wrapped_image(&mut self, bytes: &[u8]) -> bool {
+        let Some(string) = bytes.strip_suffix(b"\x1b\\").or_else(|| bytes.strip_suffix(b"\x07")) else {
+            return false;
+        };
+        let is_part = |command: &&[u8]| INLINE_PARTS.iter().any(|name| command.starts_with(name.as_bytes()));
+        if let Some(command) = string.strip_prefix(b"\x1b_G") {
+            self.graphics_command(command);
+        } else if !self.settings.graphics {
+            // The user's terminal may understand what transom cannot show on it.
+            return false;
+        } else if is_image_string(string) {
+            self.image_string(Pieces::default().followed_by(string.to_vec()));
+        } else if let Some(command) = string.strip_prefix(b"\x1b]1337;").filter(is_part) {
+            self.inline_image_part(&String::from_utf8_lossy(command));
+        } else {
+            return false;
+        }
+        true
     }
 
     pub fn title(&self) -> &str {

@@ -1,5 +1,5 @@
 //! Questions about files. A path may be on a dead mount, so the host answers each on another thread, and only
-//! what has asked waits for it.
+//! what has asked waits for it. Long work on large data is sent off the loop in the same way.
 
 use std::sync::mpsc;
 

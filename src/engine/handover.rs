@@ -9,7 +9,7 @@ use super::channels::Channels;
 use super::control::Control;
 use super::pipes::Pipe;
 use super::typing::PasteReceiver;
-use super::{Context, Engine, Host, Wait, control, key_tables, pipes, plans, reply, spawn, tasks};
+use super::{Context, Engine, Host, Wait, control, key_tables, output, pipes, plans, reply, spawn, tasks};
 use crate::emulator::{TerminalAnswer, TerminalRequest};
 use crate::model::{
     ClientId, ClientKind, Event, Farewell, Model, PaneId, Process, SessionId, TaskId, Timestamp,
@@ -149,6 +149,9 @@ impl Engine {
     pub fn reconcile(&mut self, host: &mut dyn Host, programs: &[(PaneId, Process)]) {
         refuse_requests(&mut self.model);
         self.act(host, |cx| {
+            for pane in cx.model.panes.keys().copied().collect::<Vec<_>>() {
+                output::serve_request(cx, pane);
+            }
             for (id, process) in programs {
                 if !cx.model.panes.contains_key(id) {
                     add_recovered_pane(cx.model, *id);
@@ -215,7 +218,7 @@ fn adopt_job(cx: &mut Context, old: TaskId, pipes: &BTreeMap<PaneId, Pipe>) -> T
     task
 }
 
-/// Whoever was fetching something for an emulator went with the last server.
+/// Whoever was fetching something for an emulator went with the last server. An image can still be decoded.
 fn refuse_requests(model: &mut Model) {
     for pane in model.panes.values_mut() {
         while let Some(request) = pane.terminal.request() {
@@ -223,6 +226,7 @@ fn refuse_requests(model: &mut Model) {
                 TerminalRequest::Clipboard { .. } => TerminalAnswer::Clipboard(Vec::new()),
                 TerminalRequest::Image(_) => TerminalAnswer::Image(None),
                 TerminalRequest::Pause => TerminalAnswer::Resume,
+                TerminalRequest::Decode => break,
             };
             pane.terminal.answer(nothing);
         }

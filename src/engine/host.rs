@@ -25,6 +25,11 @@ pub trait Host: System {
     /// Queues input for the pane's program.
     fn write(&mut self, pane: PaneId, bytes: &[u8]);
 
+    /// Like [`write`](Self::write), for what the pane's terminal says of itself. Nobody waits for an echo of that.
+    fn reply(&mut self, pane: PaneId, bytes: &[u8]) {
+        self.write(pane, bytes);
+    }
+
     /// Like [`write`](Self::write), but a host may keep the bytes instead of copying them.
     fn write_long(&mut self, pane: PaneId, bytes: Vec<u8>) {
         self.write(pane, &bytes);

@@ -11,7 +11,7 @@ use super::{
     Context, Delivery, Task, Wait, alerts, attention, clipboard, control, dialogs, files, message, naming,
     notify, pipes, tasks, terminal_settings, watch,
 };
-use crate::emulator::{ImageFile, Terminal, TerminalAnswer, TerminalEvent, TerminalRequest};
+use crate::emulator::{DecodedImage, ImageFile, Terminal, TerminalAnswer, TerminalEvent, TerminalRequest};
 use crate::format::{Format, lay_out};
 use crate::grid::Style;
 use crate::model::options::{GetClipboard, Passthrough, RemainOnExit, opt};
@@ -76,7 +76,7 @@ fn emulate_alone(cx: &mut Context, id: PaneId, step: impl FnOnce(&mut Terminal))
 pub(super) fn send_replies(cx: &mut Context, id: PaneId) {
     let replies = cx.model[id].terminal.take_replies();
     if !replies.is_empty() {
-        cx.host.write(id, &replies);
+        cx.host.reply(id, &replies);
     }
 }
 
@@ -143,6 +143,7 @@ pub(super) fn serve_request(cx: &mut Context, id: PaneId) {
     match cx.model[id].terminal.request() {
         Some(TerminalRequest::Clipboard { .. }) => fetch_clipboard(cx, id),
         Some(TerminalRequest::Image(file)) => fetch_image(cx, id, file.clone()),
+        Some(TerminalRequest::Decode) => decode_image(cx, id),
         Some(TerminalRequest::Pause) => cx.timers.set(Timer::Turn(id), cx.model.clock, Duration::ZERO),
         None => {}
     }
@@ -166,6 +167,29 @@ fn fetch_image(cx: &mut Context, id: PaneId, file: ImageFile) {
             // The pane may have been given a new program meanwhile.
             if cx.model.panes.get(&id).is_some_and(|pane| pane.terminal.request() == Some(&request)) {
                 answer_request(cx, id, TerminalAnswer::Image(data.flatten()));
+            }
+            Ok(())
+        },
+    );
+}
+
+fn decode_image(cx: &mut Context, id: PaneId) {
+    let Some(image) = cx.model[id].terminal.image_to_decode().cloned() else {
+        // Only a damaged checkpoint has the request without its image.
+        return cx.timers.set(Timer::Turn(id), cx.model.clock, Duration::ZERO);
+    };
+    let asked = image.clone();
+    files::ask_in_background(
+        cx,
+        move |_| image.decode(),
+        move |cx, decoded| {
+            let awaited = cx.model.panes.get(&id).and_then(|pane| pane.terminal.image_to_decode());
+            if awaited.is_some_and(|awaited| awaited.is(&asked)) {
+                answer_request(
+                    cx,
+                    id,
+                    TerminalAnswer::Decoded(decoded.unwrap_or_else(DecodedImage::failure)),
+                );
             }
             Ok(())
         },

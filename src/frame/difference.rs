@@ -105,7 +105,10 @@ impl Baseline {
         changed.retain(|&y| self.differs(frame, y));
 
         let mut scrolls = Vec::new();
-        while changed.len() >= MIN_ROWS_FOR_SCROLL && scrolls.len() < MAX_SCROLLS {
+        while widths != ScrollWidths::None
+            && changed.len() >= MIN_ROWS_FOR_SCROLL
+            && scrolls.len() < MAX_SCROLLS
+        {
             let search = ScrollSearch { old: &self.cells, new: &frame.cells, size: self.size };
             let Some(scroll) = search.best(&changed, widths) else { break };
             scroll.apply(&mut self.cells, self.size);

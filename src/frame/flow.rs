@@ -78,6 +78,13 @@ impl SendWindow {
         self.in_flight >= if is_hurried { 2 * self.size } else { self.size }
     }
 
+    /// Whether the link is far, and has not yet shown that it carries much.
+    pub fn is_link_slow(&self) -> bool {
+        const NEAR: Duration = Duration::from_millis(10);
+        const WIDE: usize = 128 << 10;
+        self.size < WIDE && self.round_trip.is_some_and(|round_trip| round_trip > NEAR)
+    }
+
     /// How many more bytes may go now: never so many that one answer stands for most of the window.
     pub fn room(&self) -> usize {
         self.size.saturating_sub(self.in_flight).min(self.size / 4)

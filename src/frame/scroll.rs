@@ -17,6 +17,7 @@ const ROW_COST: usize = 6;
 /// Which rectangles the receiver of a difference can scroll.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ScrollWidths {
+    None,
     WholeRows,
     Any,
 }

@@ -24,7 +24,7 @@ const LACKS_SHIFT: u32 = 2;
 const MAX_LZ4_RATIO: usize = 255;
 
 /// A number that no other call gives, in this server or any before it.
-pub(super) fn unique_id() -> u64 {
+pub fn unique_id() -> u64 {
     static NEXT: LazyLock<AtomicU64> = LazyLock::new(|| (RandomState::new().hash_one(0) >> 12).into());
     NEXT.fetch_add(1, Relaxed)
 }

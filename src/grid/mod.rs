@@ -19,6 +19,7 @@ mod line;
 mod passage;
 mod pen;
 mod picture;
+mod pixels;
 pub mod placeholder;
 mod printer;
 mod reflow;
@@ -34,16 +35,13 @@ pub mod text;
 mod transcript;
 mod widths;
 
-pub use block::Block;
+pub use block::{Block, unique_id};
 pub use geometry::{Point, Rect, Size};
 pub use index::{AbsoluteRow, Col, IndexRange, ScreenRow};
 pub use line::{Glyph, Line, Mark, MarkKind, Span, SpanKind};
 pub use passage::{Passage, Position};
 pub use pen::{Pen, StyleChange};
-pub use picture::{
-    ImageLayout, ImageStrip, MAX_PICTURE, Picture, PictureError, PixelFormat, PixelRect, PngReader,
-    png_reader,
-};
+pub use picture::{ImageLayout, ImageStrip, MAX_PICTURE, Picture, PictureError, PixelFormat, PixelRect};
 pub use printer::{LinePrinter, PrintOptions};
 pub use row::Row;
 pub use saved::SavedGrid;

@@ -1,6 +1,5 @@
 //! Images: their data as it was sent, and the way that one lies over cells.
 
-use std::borrow::Cow;
 use std::io::Cursor;
 use std::sync::Arc;
 
@@ -44,9 +43,16 @@ pub enum PictureError {
     Zlib,
     #[error("EBADPNG:the data is not a PNG image")]
     Png,
+    #[error("EINVAL:unknown format")]
+    Format,
+    #[error("EINVAL:unknown compression")]
+    Compression,
+    #[error("ENOMEM:the image could not be decoded")]
+    NotDecoded,
 }
 
-/// An image that is known to decode. It is kept as it came, which is also the best way to send it on.
+/// An image that is known to decode. One of kitty's is kept as it came, which is also the best way to send it on.
+/// Any other is kept as a PNG.
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Picture {
@@ -73,7 +79,7 @@ impl PixelFormat {
     }
 
     /// The bytes in a pixel.
-    fn depth(self) -> usize {
+    pub(super) fn depth(self) -> usize {
         if self == Self::Rgb { 3 } else { 4 }
     }
 }
@@ -87,8 +93,7 @@ impl Picture {
         deflated: bool,
         mut bytes: Vec<u8>,
     ) -> Result<Self, PictureError> {
-        let size =
-            if format == PixelFormat::Png { png_reader(bytes[..].into())?.info().size() } else { size };
+        let size = if format == PixelFormat::Png { png_reader(&bytes)?.info().size() } else { size };
         let length = format.length(size)?;
         let least = match format {
             PixelFormat::Png => 0,
@@ -121,47 +126,20 @@ impl Picture {
         (self.width as usize).saturating_mul(self.height as usize).saturating_mul(4)
     }
 
-    /// The rows of pixels, and how many bytes each pixel has: grey, grey and alpha, RGB, or RGBA.
-    fn pixels(&self) -> Option<(Cow<'_, [u8]>, usize)> {
-        if self.format == PixelFormat::Png {
-            let mut reader = png_reader(self.bytes[..].into()).ok()?;
-            let mut pixels = vec![0; reader.output_buffer_size()?];
-            let frame = reader.next_frame(&mut pixels).ok()?;
-            return Some((pixels.into(), frame.color_type.samples()));
+    /// Whether its format has no room for transparency.
+    pub fn is_opaque(&self) -> bool {
+        match self.format {
+            PixelFormat::Rgb => true,
+            PixelFormat::Rgba => false,
+            PixelFormat::Png => png_reader(&self.bytes).is_ok_and(|reader| {
+                matches!(reader.output_color_type().0, png::ColorType::Grayscale | png::ColorType::Rgb)
+            }),
         }
-        let length = self.format.length((self.width, self.height)).ok()?;
-        let pixels: Cow<[u8]> = if self.deflated {
-            miniz_oxide::inflate::decompress_to_vec_zlib_with_limit(&self.bytes, length).ok()?.into()
-        } else {
-            self.bytes[..].into()
-        };
-        (pixels.len() == length).then_some((pixels, self.format.depth()))
-    }
-
-    /// A new picture of a part of this one.
-    pub fn cropped(&self, area: PixelRect) -> Option<Self> {
-        let (pixels, depth) = self.pixels()?;
-        let rows = pixels.chunks_exact(self.width as usize * depth).skip(area.y as usize);
-        let mut rgba = Vec::new();
-        for row in rows.take(area.height as usize) {
-            for pixel in row.chunks_exact(depth).skip(area.x as usize).take(area.width as usize) {
-                rgba.extend(match *pixel {
-                    [grey] => [grey, grey, grey, u8::MAX],
-                    [grey, alpha] => [grey, grey, grey, alpha],
-                    [r, g, b] => [r, g, b, u8::MAX],
-                    _ => [pixel[0], pixel[1], pixel[2], pixel[3]],
-                });
-            }
-        }
-        let bytes = miniz_oxide::deflate::compress_to_vec_zlib(&rgba, 1);
-        Some(Self { width: area.width, height: area.height, deflated: true, bytes, ..Self::default() })
     }
 }
 
-pub type PngReader<'a> = png::Reader<Cursor<Cow<'a, [u8]>>>;
-
 /// Reads as far as the pixels, and refuses too many of them.
-pub fn png_reader(bytes: Cow<'_, [u8]>) -> Result<PngReader<'_>, PictureError> {
+pub(super) fn png_reader(bytes: &[u8]) -> Result<png::Reader<Cursor<&[u8]>>, PictureError> {
     let mut decoder = png::Decoder::new_with_limits(Cursor::new(bytes), png::Limits { bytes: MAX_PICTURE });
     decoder.set_transformations(png::Transformations::normalize_to_color8());
     decoder.set_ignore_text_chunk(true);

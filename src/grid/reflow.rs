@@ -3,8 +3,10 @@
 //! A row ends when the next glyph does not fit. Every row takes at least one glyph, so no text is lost even
 //! in a single column.
 
+use std::collections::BTreeMap;
+
 use super::Col;
-use super::line::{Line, Mark};
+use super::line::{Line, Mark, MarkKind};
 
 /// A place in a list of lines.
 #[derive(Clone, Copy)]
@@ -22,11 +24,19 @@ struct MovedPiece {
     to: LinePlace,
 }
 
+/// The mark of one row of an image. That of the next row has the next number.
+struct MovedAnchor {
+    mark: Mark,
+    old_index: usize,
+    new_index: usize,
+}
+
 /// Lays out `lines` in `cols` columns, and moves `places` with the text under them.
 pub(super) fn reflow(lines: &[Line], cols: u16, places: &mut [LinePlace]) -> Vec<Line> {
     let old_places = places.to_vec();
     let mut rows: Vec<Line> = Vec::with_capacity(lines.len());
     let mut pieces: Vec<MovedPiece> = Vec::new();
+    let mut anchors: BTreeMap<u32, MovedAnchor> = BTreeMap::new();
     for (index, line) in lines.iter().enumerate() {
         // A row that wrapped is filled further.
         let mut row = rows.pop_if(|row| row.wrapped).unwrap_or_default();
@@ -63,13 +73,25 @@ pub(super) fn reflow(lines: &[Line], cols: u16, places: &mut [LinePlace]) -> Vec
             LinePlace { index: to.index, col: to.col.saturating_add(col - from) }
         };
         for mark in &line.marks {
-            let place = new_place(mark.col);
-            rows[place.index].mark(Mark { col: place.col, ..*mark });
+            if let MarkKind::Anchor(anchor) = mark.kind {
+                // An image stays in one piece and in its column, below where its first row goes.
+                let above = anchors.get(&anchor.wrapping_sub(1)).filter(|above| above.old_index + 1 == index);
+                let new_index = above.map_or(new_place(Col(0)).index, |above| above.new_index + 1);
+                anchors.insert(anchor, MovedAnchor { mark: *mark, old_index: index, new_index });
+            } else {
+                let place = new_place(mark.col);
+                rows[place.index].mark(Mark { col: place.col, ..*mark });
+            }
         }
         for (place, old) in places.iter_mut().zip(&old_places) {
             if old.index == index {
                 *place = new_place(old.col);
             }
+        }
+    }
+    for MovedAnchor { mark, new_index, .. } in anchors.into_values() {
+        if let Some(row) = rows.get_mut(new_index) {
+            row.mark(mark);
         }
     }
     rows

@@ -33,6 +33,7 @@ bitflags::bitflags! {
         const ALTERNATE_SCREEN = 1 << 24;
         const COLOR_ERASE = 1 << 25;
         const LAST_CELL = 1 << 26;
+        const SIXEL = 1 << 27;
     }
 }
 
@@ -45,7 +46,7 @@ pub(super) use caps;
 impl Caps {
     pub const COLORS: Self = caps!(TRUE_COLOR | COLORS_256);
     pub const GLYPHS: Self = caps!(BOX_DRAWING | EMOJI | DOUBLE_WIDTH);
-    /// What the terminfo entry `xterm` promised_by_terminfo.
+    /// What the terminfo entry `xterm` promises.
     pub(super) const XTERM: Self = caps!(
         SCROLL_REGION
             | CLIPBOARD
@@ -100,7 +101,8 @@ pub const CAPABILITIES: &[CapabilityInfo] = &[
     row(Caps::HYPERLINKS, "osc8_hyperlinks", "hyperlinks", &["Hls"], "links are plain text"),
     row(Caps::CLIPBOARD, "osc52_clipboard", "clipboard", &["Ms"], "a copy needs wl-copy, xclip, xsel or pbcopy, and a local terminal"),
     row(Caps::KITTY_KEYBOARD, "kitty_keyboard", "", &[], "programs see no key releases"),
-    row(Caps::KITTY_GRAPHICS, "kitty_graphics", "", &[], "images are labelled boxes"),
+    row(Caps::KITTY_GRAPHICS, "kitty_graphics", "", &[], "images need sixel"),
+    row(Caps::SIXEL, "sixel", "sixel", &["Sxl"], "images need kitty_graphics"),
     row(Caps::FOCUS_EVENTS, "focus_events", "focus", &["fe", "Enfcs", "XT"], "programs are not told of focus"),
     row(Caps::BRACKETED_PASTE, "bracketed_paste", "bpaste", &["BE", "Enbp", "XT"], "a paste is told from typing by its speed"),
     row(Caps::MOUSE_SGR, "mouse_sgr", "mouse", &["kmous"], "the mouse stops at column 223"),

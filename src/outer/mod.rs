@@ -23,6 +23,7 @@ mod tests;
 pub use appearance::Appearance;
 pub use capabilities::{CAPABILITIES, Capabilities, CapabilityInfo, Caps};
 pub use identity::TerminalIdentity;
+pub use images::ImageWork;
 pub use ledger::{Evidence, Ledger, Rule};
 pub use nesting::Multiplexer;
 pub use note::{NOTES_FEATURE, Note, NoteReader};

@@ -73,6 +73,10 @@ impl Pacer {
         if self.acknowledging == Acknowledging::Off { UNPACED_BYTES_PER_FRAME } else { self.window.room() }
     }
 
+    pub fn is_link_slow(&self) -> bool {
+        self.window.is_link_slow()
+    }
+
     /// Whether an answer can be expected soon.
     pub fn awaits_answer(&self, now: Instant) -> bool {
         self.acknowledging == Acknowledging::On && self.window.unanswered_pings() > 0 && !self.is_overdue(now)

@@ -216,6 +216,9 @@ impl Prober {
         if numbers.iter().skip(1).any(|&extension| extension == 52) {
             self.answered(Caps::CLIPBOARD, "DA1 lists 52".into(), true);
         }
+        if numbers.iter().skip(1).any(|&extension| extension == 4) {
+            self.answered(Caps::SIXEL, "DA1 lists 4".into(), true);
+        }
         // A terminal that has given its name is not guessed at.
         if self.version.is_none()
             && let Some((kind, version)) = self.model.take()

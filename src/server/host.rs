@@ -41,8 +41,6 @@ pub struct SystemHost {
     pub now: Instant,
     pub turn: TurnTimer,
     pub schedule: Schedule,
-    /// The pane whose output is being parsed. What it is sent meanwhile is replies, and not input.
-    pub parsing: Option<PaneId>,
     pub keeper: KeeperLink,
     pub ptys: Ptys,
     pub tasks: RunningTasks,
@@ -114,7 +112,6 @@ impl SystemHost {
             now,
             turn: TurnTimer::new(now),
             schedule: Schedule::default(),
-            parsing: None,
             keeper,
             ptys: Ptys::new(Rc::clone(registry)),
             tasks: RunningTasks::new(Rc::clone(registry)),
@@ -255,11 +252,11 @@ impl Host for SystemHost {
     }
 
     fn write(&mut self, pane: PaneId, bytes: &[u8]) {
-        if self.parsing == Some(pane) {
-            self.ptys.queue_reply(pane, bytes);
-        } else {
-            self.send_input(pane, bytes);
-        }
+        self.send_input(pane, bytes);
+    }
+
+    fn reply(&mut self, pane: PaneId, bytes: &[u8]) {
+        self.ptys.queue_reply(pane, bytes, self.now);
     }
 
     fn write_long(&mut self, pane: PaneId, bytes: Vec<u8>) {

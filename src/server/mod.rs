@@ -153,7 +153,7 @@ impl Server {
         self.read_clients();
         // Before a key can start a program that needs the agent.
         self.host.follow_agent(&self.engine);
-        self.host.ptys.flush();
+        self.host.ptys.flush(self.host.now);
         self.read_panes();
         self.host.turn.begin(Work::Tasks);
         self.run_tasks();
@@ -180,7 +180,7 @@ impl Server {
 
     /// Frames first, then whatever nobody is waiting for.
     fn finish_turn(&mut self) {
-        self.host.ptys.flush();
+        self.host.ptys.flush(self.host.now);
         self.resume_answered_panes();
         self.host.turn.begin(Work::Checkpoint);
         self.save_before_answers();
@@ -193,7 +193,7 @@ impl Server {
             self.flush_client(id);
             next = id + 1;
         }
-        self.host.ptys.flush();
+        self.host.ptys.flush(self.host.now);
         if self.exit_deadline.is_none() {
             self.host.turn.begin(Work::Chores);
             self.do_chores();
@@ -237,7 +237,7 @@ impl Server {
         let chore = self.exit_deadline.or_else(|| self.next_chore());
         let revision = self.engine.model().revision;
         let clients = host.connections.all.values().filter_map(|client| client.deadline(revision, host.now));
-        let urgent = clients.chain(self.engine.deadline()).min();
+        let urgent = clients.chain(self.engine.deadline()).chain(host.ptys.deadline(host.now)).min();
         let next_turn = host.schedule.next_turn(host.now, chore, urgent)?;
         Some(next_turn.saturating_duration_since(Instant::now()))
     }

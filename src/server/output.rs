@@ -119,9 +119,7 @@ impl Server {
         }
         self.survival.crash_guard.note(Activity::Pane(pane));
         self.host.turn.begin(Work::Output(pane));
-        self.host.parsing = Some(pane);
         self.engine.pane_output(&mut self.host, pane, bytes);
-        self.host.parsing = None;
         self.survival.crash_guard.note(Activity::Model);
         self.note_output(pane, bytes.len());
         if is_blocked(self.engine.model(), pane) {

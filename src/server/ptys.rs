@@ -5,7 +5,7 @@ use std::io;
 use std::os::fd::AsFd;
 use std::path::Path;
 use std::rc::Rc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use mio::Registry;
 use nix::errno::Errno;
@@ -26,6 +26,13 @@ const MAX_INPUT: usize = 256 << 20;
 /// The most replies that wait for a program that asks and does not read.
 const MAX_REPLIES: usize = 1 << 20;
 
+/// How long replies wait for a program to set up its terminal, and how often that is looked at meanwhile.
+///
+/// Some programs ask first, and only then turn off line editing, which throws away the input that has come. Other
+/// terminals are slow enough for that. Until then a reply would be echoed, and could not be read.
+const SETUP_WAIT_MAX: Duration = Duration::from_millis(100);
+const SETUP_CHECK_INTERVAL: Duration = Duration::from_millis(1);
+
 /// A read shorter than any system's pty buffer has emptied it, and new output will bring a new event.
 const SHORT_READ: usize = 512;
 
@@ -35,6 +42,8 @@ pub struct Pty {
     pub pid: Option<u32>,
     /// How much of the waiting input is replies, at most.
     replies: usize,
+    /// The waiting input is only replies, which are held until the terminal is set up, or until this time.
+    held_until: Option<Instant>,
     /// It is never read, because its output kept killing the server.
     pub silenced: bool,
     /// What was read after the end of a synchronized update, kept for a turn so that the update can be drawn.
@@ -56,7 +65,7 @@ pub struct Ptys {
     registry: Rc<Registry>,
     ptys: FxHashMap<PaneId, Pty>,
     by_pid: FxHashMap<u32, PaneId>,
-    /// Those that have been given input since the last flush.
+    /// Those that have been given input since the last flush, or whose replies are held.
     written: Vec<PaneId>,
 }
 
@@ -120,6 +129,7 @@ impl Ptys {
             stream,
             pid: Some(pid),
             replies: 0,
+            held_until: None,
             silenced: false,
             postponed: Vec::new(),
             pending_exit: None,
@@ -183,7 +193,7 @@ impl Ptys {
             return false;
         }
         pty.stream.unsent.extend(bytes);
-        if self.written.last() != Some(&pane) {
+        if pty.held_until.take().is_none() && self.written.last() != Some(&pane) {
             self.written.push(pane);
         }
         true
@@ -201,20 +211,35 @@ impl Ptys {
     }
 
     /// Queues the emulator's answer to a query, under a lower limit than input has.
-    pub fn queue_reply(&mut self, pane: PaneId, bytes: &[u8]) {
-        let has_room =
-            self.get(pane).is_some_and(|pty| pty.replies.min(pty.stream.unsent.len()) <= MAX_REPLIES);
-        if has_room && self.queue_input(pane, bytes) {
-            self.ptys.entry(pane).and_modify(|pty| pty.replies += bytes.len());
+    pub fn queue_reply(&mut self, pane: PaneId, bytes: &[u8], now: Instant) {
+        let Some(pty) = self.get(pane).filter(|pty| pty.replies.min(pty.stream.unsent.len()) <= MAX_REPLIES)
+        else {
+            return;
+        };
+        let held_until =
+            if pty.stream.unsent.is_empty() { Some(now + SETUP_WAIT_MAX) } else { pty.held_until };
+        if self.queue_input(pane, bytes)
+            && let Some(pty) = self.ptys.get_mut(&pane)
+        {
+            pty.replies += bytes.len();
+            pty.held_until = held_until;
         }
     }
 
-    pub fn flush(&mut self) {
-        for pane in self.written.drain(..) {
-            if let Some(pty) = self.ptys.get_mut(&pane) {
+    pub fn flush(&mut self, now: Instant) {
+        self.written.retain(|pane| {
+            let Some(pty) = self.ptys.get_mut(pane) else { return false };
+            pty.held_until.take_if(|until| *until <= now || !tty::echoes_lines(&pty.stream));
+            if pty.held_until.is_none() {
                 let _ = pty.stream.flush();
             }
-        }
+            pty.held_until.is_some()
+        });
+    }
+
+    /// When to [`flush`](Self::flush) again, for the replies that are held.
+    pub fn deadline(&self, now: Instant) -> Option<Instant> {
+        (!self.written.is_empty()).then(|| now + SETUP_CHECK_INTERVAL)
     }
 
     pub fn note_writable(&mut self, pane: PaneId) {
@@ -236,5 +261,36 @@ impl Ptys {
             _ => 0,
         };
         ReadResult { bytes, may_have_more: bytes >= SHORT_READ }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Read;
+
+    use nix::sys::termios::{SetArg, cfmakeraw, tcgetattr, tcsetattr};
+
+    use super::*;
+    use crate::sys::pty::PtyPair;
+
+    #[test]
+    fn a_reply_waits_for_a_program_that_sets_up_its_terminal_after_asking() {
+        let poll = mio::Poll::new().unwrap();
+        let mut ptys = Ptys::new(poll.registry().try_clone().unwrap().into());
+        let PtyPair { master, mut slave, .. } = PtyPair::open(WindowSize::default(), None, 0x7f).unwrap();
+        let (pane, now) = (PaneId(0), Instant::now());
+        ptys.insert(pane, master, 1).unwrap();
+        ptys.queue_reply(pane, b"OK", now);
+        ptys.flush(now);
+        assert!(ptys.deadline(now).is_some());
+
+        let mut settings = tcgetattr(&slave).unwrap();
+        cfmakeraw(&mut settings);
+        tcsetattr(&slave, SetArg::TCSAFLUSH, &settings).unwrap();
+        ptys.flush(now);
+        assert_eq!(ptys.deadline(now), None);
+        let mut reply = [0; 2];
+        slave.read_exact(&mut reply).unwrap();
+        assert_eq!(&reply, b"OK");
     }
 }

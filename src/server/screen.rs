@@ -70,7 +70,7 @@ pub fn facts(outer: &OuterTerminal) -> TerminalFacts {
         version: outer.term_type().into(),
         features: outer.features(),
         utf8: outer.capabilities().utf8(),
-        graphics: outer.capabilities().has(Caps::KITTY_GRAPHICS),
+        graphics: outer.shows_images(),
         cell: appearance.cell_pixels(),
         foreground: appearance.foreground,
         background: appearance.background,
@@ -316,6 +316,13 @@ impl Server {
                 screen.outer.name_session(&session.name);
             }
             screen.outer.draw(frame, now);
+            // Its end wakes the loop, which draws again.
+            for work in screen.outer.take_image_work() {
+                host.tasks.workers.start(move || {
+                    work.run();
+                    Ok(())
+                });
+            }
         });
     }
 }

@@ -81,6 +81,6 @@ fn map_part(file: &File, request: &ImageFile) -> Option<Vec<u8>> {
 fn is_disposable(path: &Path) -> bool {
     let folders =
         ["/tmp", "/var/tmp", "/dev/shm"].map(PathBuf::from).into_iter().chain([std::env::temp_dir()]);
-    path.file_name().is_some_and(|name| name.to_string_lossy().contains("tty-graphics-protocol"))
+    path.to_string_lossy().contains("tty-graphics-protocol")
         && folders.filter_map(|folder| folder.canonicalize().ok()).any(|folder| path.starts_with(folder))
 }

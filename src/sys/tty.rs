@@ -42,6 +42,12 @@ pub fn control_chars(fd: impl AsFd) -> Option<Vec<u8>> {
     Some(termios::tcgetattr(fd).ok()?.control_chars.to_vec())
 }
 
+/// Whether the terminal is set as a shell leaves it for a command: to read whole lines, and to echo them.
+pub fn echoes_lines(fd: impl AsFd) -> bool {
+    termios::tcgetattr(fd)
+        .is_ok_and(|settings| settings.local_flags.contains(LocalFlags::ICANON | LocalFlags::ECHO))
+}
+
 /// Whether the terminal is set to read a line without echo, as for a password. One that cannot be asked may be.
 pub fn hides_typing(fd: impl AsFd) -> bool {
     let Ok(settings) = termios::tcgetattr(fd) else { return true };

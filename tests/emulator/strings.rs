@@ -41,7 +41,8 @@ fn screens_own_title_sequences_work() {
 
 #[test]
 fn what_is_unknown_or_cut_short_is_consumed() {
-    let output = "a\x1bPq#0;2;0;0;0~~\x1b\\b\x1b^x\x07y\x1b\\c\x1b]2;t\x18d\x1b]2;t\x1b[1me\x1b[1;2\x1af\x1b[>1;2 !zg\x1b%Gh";
+    let output =
+        "a\x1bPpS(E)\x1b\\b\x1b^x\x07y\x1b\\c\x1b]2;t\x18d\x1b]2;t\x1b[1me\x1b[1;2\x1af\x1b[>1;2 !zg\x1b%Gh";
     let terminal = terminal(20, 4, output);
     assert_eq!((capture(&terminal).as_str(), terminal.title()), ("abcd\x1b[1mefgh", ""));
 }

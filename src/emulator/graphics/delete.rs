@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::command::GraphicsCommand;
 use super::store::{Image, ImagePlacement, key_and_row};
 use crate::emulator::Terminal;
-use crate::grid::{Mark, MarkKind, ScreenRow};
+use crate::grid::{Col, IndexRange, Mark, MarkKind, ScreenRow};
 
 /// An anchor on the screen.
 struct Anchor {
@@ -23,6 +23,10 @@ impl Terminal {
             MarkKind::Anchor(anchor) => Some(Anchor { y, mark, key: key_and_row(anchor).0 }),
             _ => None,
         })
+    }
+
+    pub(super) fn is_on_screen(&self, key: u32) -> bool {
+        self.anchors().any(|anchor| anchor.key == key)
     }
 
     /// The letter of `d` says which placements go. In upper case, their images go too unless still placed.
@@ -65,8 +69,9 @@ impl Terminal {
         });
         let by_depth =
             store.placements.iter().filter(|(_, p)| kind == b'z' && p.z == command.z && p.inset.is_none());
-        let keys: BTreeSet<u32> =
+        let mut keys: BTreeSet<u32> =
             by_name.chain(by_depth).map(|(&key, _)| key).chain(on_screen.map(|anchor| anchor.key)).collect();
+        keys.retain(|key| !store.painted.contains_key(key));
 
         let store = &mut self.graphics.store;
         let removed = keys.iter().filter_map(|key| store.placements.remove(key));
@@ -103,10 +108,13 @@ impl Terminal {
         store.free(|_| false);
     }
 
-    /// Erases rows of text, and leaves the images over them.
+    /// Erases rows of text, with the images that are painted on them, and leaves those that lie over them.
     pub(in crate::emulator) fn clear_text_rows(&mut self, rows: std::ops::Range<ScreenRow>) {
         let mut anchors = Vec::new();
         if self.has_images() {
+            for y in rows.clone().each() {
+                self.erase_images(y, Col(0)..Col::MAX);
+            }
             anchors.extend(self.anchors().filter(|anchor| rows.contains(&anchor.y)));
         }
         self.grid.clear_rows(rows, self.background());

@@ -1,16 +1,34 @@
 //! Puts an image on the screen: how many cells it takes, and where that leaves the cursor.
 
+use std::collections::BTreeMap;
+
 use super::command::GraphicsCommand;
 use super::store::{Image, ImagePlacement, MAX_ROWS, anchor};
 use crate::emulator::Terminal;
 use crate::grid::{ImageLayout, Mark, MarkKind, Picture, PixelRect, Point, Size};
 
+/// Where an image leaves the cursor.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum CursorAfter {
+    /// Nothing scrolls, and what does not fit on the screen is cut off.
+    Unmoved,
+    /// On the image's last row, in the column where it starts.
+    InLastRow,
+    /// On the image's last row, and just to its right.
+    Beside,
+}
+
 impl Terminal {
+    pub(super) fn cell_pixels(&self) -> Size {
+        Size::new(self.settings.cell_pixels.cols.max(1), self.settings.cell_pixels.rows.max(1))
+    }
+
+    /// Makes a placement of kitty's.
     pub(super) fn put(&mut self, command: &GraphicsCommand, image: &Image) -> Result<(), String> {
         if command.parent != 0 {
             return Err("EINVAL:relative placements are not supported".into());
         }
-        let cell = Size::new(self.settings.cell_pixels.cols.max(1), self.settings.cell_pixels.rows.max(1));
+        let cell = self.cell_pixels();
         let mut spread =
             spread(command, &image.picture, cell).ok_or("EINVAL:no part of the image is shown")?;
         let inset = command.is_virtual.then(|| letterbox(&mut spread, cell));
@@ -23,25 +41,49 @@ impl Terminal {
             alternate: self.on_alternate_screen(),
         });
         if !command.is_virtual {
-            self.anchor_rows(key, spread.cells, command.keeps_cursor);
+            let cursor = if command.keeps_cursor { CursorAfter::Unmoved } else { CursorAfter::Beside };
+            self.anchor_rows(key, spread.cells, cursor);
         }
         self.tidy_images();
         Ok(())
     }
 
-    /// As in kitty, the cursor ends on the image's last row and just to its right, scrolling if it must.
-    fn anchor_rows(&mut self, key: u32, cells: Size, keeps_cursor: bool) {
+    /// Paints a picture on the cells at the cursor, from which it can be [erased](super::erase). It is scaled to
+    /// `cells`, unless there are none.
+    pub(super) fn paint(&mut self, picture: Picture, cells: Size, cursor: CursorAfter) {
+        let command = GraphicsCommand {
+            cols: cells.cols.into(),
+            rows: cells.rows.into(),
+            ..GraphicsCommand::default()
+        };
+        let Some(spread) = spread(&command, &picture, self.cell_pixels()) else { return };
+        let alternate = self.on_alternate_screen();
+        let store = &mut self.graphics.store;
+        let picture = store.add(&command, picture).picture.id;
+        let key = store.place(ImagePlacement { picture, spread, alternate, ..ImagePlacement::default() });
+        store.painted.insert(key, BTreeMap::new());
+        self.anchor_rows(key, spread.cells, cursor);
+        self.tidy_images();
+    }
+
+    fn anchor_rows(&mut self, key: u32, cells: Size, cursor: CursorAfter) {
         let start = self.state.cursor;
+        let is_painted = self.graphics.store.painted.contains_key(&key);
+        let moves = cursor != CursorAfter::Unmoved;
         for row in 0..cells.rows {
-            if row > 0 && !keeps_cursor {
+            if row > 0 && moves {
                 self.index();
             }
-            let y = if keeps_cursor { start.y + row } else { self.state.cursor.y };
-            if y < self.size().end_row() {
-                self.grid.row_mut(y).mark(Mark { col: start.x, kind: MarkKind::Anchor(anchor(key, row)) });
+            let y = if moves { self.state.cursor.y } else { start.y + row };
+            if y >= self.size().end_row() {
+                break;
             }
+            if is_painted {
+                self.erase_images(y, start.x..start.x.saturating_add(cells.cols));
+            }
+            self.grid.row_mut(y).mark(Mark { col: start.x, kind: MarkKind::Anchor(anchor(key, row)) });
         }
-        if !keeps_cursor {
+        if cursor == CursorAfter::Beside {
             self.move_right(cells.cols);
             self.state.cursor.past_end = self.state.cursor.x - start.x < cells.cols;
         }

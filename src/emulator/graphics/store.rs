@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::command::GraphicsCommand;
+use super::erase::Erased;
 use crate::grid::{ImageLayout, Picture, Point};
 
 /// What a pane may keep. Beyond any of these the oldest go, those that are not placed first.
@@ -24,6 +25,8 @@ pub struct ImageStore {
     /// Oldest first.
     pub images: Vec<Image>,
     pub placements: BTreeMap<u32, ImagePlacement>,
+    /// The placements that are painted on their cells, each with what is gone from its rows.
+    pub painted: BTreeMap<u32, BTreeMap<u16, Erased>>,
     last_key: u32,
 }
 
@@ -122,6 +125,7 @@ impl ImageStore {
 
     /// Frees the images that are not placed, if `is_deleted` picks them or they cannot be named again.
     pub fn free(&mut self, is_deleted: impl Fn(&Image) -> bool) {
+        self.painted.retain(|key, _| self.placements.contains_key(key));
         let placed = self.placed();
         self.images
             .retain(|image| placed.contains(&image.picture.id) || !(image.id == 0 || is_deleted(image)));

@@ -1,5 +1,6 @@
 //! Which cells of a row show which part of which image.
 
+use super::erase::Erased;
 use super::store::{ImagePlacement, key_and_row};
 use crate::emulator::Terminal;
 use crate::grid::placeholder::{self, PLACEHOLDER};
@@ -47,14 +48,19 @@ impl Terminal {
     /// The images on a row of the screen or of history, from back to front.
     pub fn strips(&self, line: &Line) -> Vec<ImageStrip<'_>> {
         let store = &self.graphics.store;
-        let anchored = line.marks().iter().filter_map(|mark| {
-            let MarkKind::Anchor(anchor) = mark.kind else { return None };
+        let mut anchored = Vec::new();
+        for mark in line.marks() {
+            let MarkKind::Anchor(anchor) = mark.kind else { continue };
             let (key, row) = key_and_row(anchor);
-            let placement = store.placements.get(&key)?;
-            let strip = self.strip(placement, mark.col.0, Point::new(0, row), placement.spread.cells.cols)?;
-            Some(((placement.z, store.image_of(placement)?.id), strip))
-        });
-        let mut anchored: Vec<_> = anchored.collect();
+            let Some(placement) = store.placements.get(&key) else { continue };
+            let depth = (placement.z, store.image_of(placement).map(|image| image.id));
+            let erased = store.painted.get(&key).and_then(|rows| rows.get(&row));
+            for cols in erased.unwrap_or(&Erased::default()).rest(placement.spread.cells.cols) {
+                let (x, from) = (mark.col.0.saturating_add(cols.start), Point::new(cols.start, row));
+                let strip = self.strip(placement, x, from, cols.end - cols.start);
+                anchored.extend(strip.map(|strip| (depth, strip)));
+            }
+        }
         anchored.sort_by_key(|&(depth, _)| depth);
         let mut strips = self.placeholder_strips(line);
         strips.extend(anchored.into_iter().map(|(_, strip)| strip));

@@ -4,7 +4,7 @@
 //! colours name the picture and a virtual placement of it. The terminal then clips and scrolls it like any text.
 
 use super::store::{KittyId, KittyStore, command};
-use super::{ImageCell, ImageSink};
+use super::{ImageCell, ImageOutput, ImageSink};
 use crate::frame::{FrameImage, ImagePatch};
 use crate::grid::placeholder::{PLACEHOLDER, mark};
 use crate::grid::{Color, Point, Rgb, Size, Style};
@@ -54,9 +54,9 @@ impl ImageSink for PlaceholderSink {
         Some(ImageCell { text, style })
     }
 
-    fn send(&mut self, patches: &[ImagePatch], _: Option<Size>, room: usize, out: &mut Vec<u8>) -> bool {
+    fn send(&mut self, patches: &[ImagePatch], output: ImageOutput) -> bool {
         let shown: Vec<KittyId> = patches.iter().map(|patch| self.placement(&patch.image).picture).collect();
-        self.store.send(shown, room, out, |store, out| {
+        self.store.send(shown, output, |store, out| {
             let has_left =
                 |placement: &mut VirtualPlacement| patches.iter().all(|patch| patch.image != placement.image);
             for VirtualPlacement { id, picture, is_sent, .. } in self.placements.extract_if(.., has_left) {

@@ -3,7 +3,7 @@
 //! An image's cells are written as blanks, and each rectangle that they form gets a cropped placement.
 
 use super::store::{KittyId, KittyStore, command};
-use super::{ImageCell, ImageSink};
+use super::{ImageCell, ImageOutput, ImageSink};
 use crate::frame::{FrameImage, ImagePatch};
 use crate::grid::{ImageLayout, Point, Size, Style};
 use crate::input::encode::emit;
@@ -22,16 +22,11 @@ impl ImageSink for PlacementSink {
         None
     }
 
-    fn send(
-        &mut self,
-        patches: &[ImagePatch],
-        cell_pixels: Option<Size>,
-        room: usize,
-        out: &mut Vec<u8>,
-    ) -> bool {
+    fn send(&mut self, patches: &[ImagePatch], output: ImageOutput) -> bool {
+        let cell_pixels = output.cell_pixels;
         let wanted: Vec<_> =
             patches.iter().map(|patch| (self.store.id_of(&patch.image, None), patch.clone())).collect();
-        self.store.send(wanted.iter().map(|&(picture, _)| picture), room, out, |store, out| {
+        self.store.send(wanted.iter().map(|&(picture, _)| picture), output, |store, out| {
             let ready: Vec<_> =
                 wanted.iter().filter(|(picture, _)| store.is_sent(*picture)).cloned().collect();
             if ready == self.placed && !self.is_disturbed {
@@ -43,10 +38,11 @@ impl ImageSink for PlacementSink {
             for picture in pictures {
                 command(out, format_args!("a=d,d=i,i={picture}"));
             }
-            for (picture, patch) in &ready {
+            // WezTerm takes placements with no id for the same one.
+            for (id, (picture, patch)) in (1..).zip(&ready) {
                 let Some(keys) = geometry(patch, cell_pixels) else { continue };
                 emit!(out, "\x1b7\x1b[{};{}H", patch.rect.y + 1, patch.rect.x + 1);
-                command(out, format_args!("a=p,i={picture},C=1,{keys}"));
+                command(out, format_args!("a=p,i={picture},p={id},C=1,{keys}"));
                 out.extend_from_slice(b"\x1b8");
             }
             self.placed = ready;

@@ -6,6 +6,8 @@ use std::sync::{Arc, Weak};
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
+use super::ImageOutput;
+use super::work::{ImageWork, Product, Progress};
 use crate::frame::FrameImage;
 use crate::grid::{Picture, PixelFormat, PixelRect};
 use crate::input::encode::emit;
@@ -41,8 +43,29 @@ struct StoredPicture {
     picture: Weak<Picture>,
     /// The part that the terminal gets, or `None` for all of it.
     crop: Option<PixelRect>,
+    /// That part, while it is being cut out.
+    cropping: Option<Product<Picture>>,
     is_sent: bool,
     last_shown: u64,
+}
+
+impl StoredPicture {
+    /// What the terminal is to be sent.
+    fn data(&mut self, work: &mut Vec<ImageWork>) -> Progress<Arc<Picture>> {
+        let Some(picture) = self.picture.upgrade() else { return Progress::Failed };
+        let Some(crop) = self.crop.filter(|&crop| crop != picture.whole()) else {
+            return Progress::Done(picture);
+        };
+        match self.cropping.get_or_insert_with(|| Product::order(work, move || picture.cropped(crop))).take()
+        {
+            Progress::Done(part) => {
+                self.cropping = None;
+                Progress::Done(part.into())
+            }
+            Progress::Working => Progress::Working,
+            Progress::Failed => Progress::Failed,
+        }
+    }
 }
 
 /// A picture that is partly sent. No other graphics command may come between its chunks.
@@ -85,8 +108,10 @@ impl KittyStore {
         }
         let id = self.new_id();
         let picture = image.picture.clone();
-        self.pictures
-            .insert(id, StoredPicture { id: image.id, picture, crop, is_sent: false, last_shown: 0 });
+        self.pictures.insert(
+            id,
+            StoredPicture { id: image.id, picture, crop, cropping: None, is_sent: false, last_shown: 0 },
+        );
         id
     }
 
@@ -95,8 +120,7 @@ impl KittyStore {
     pub fn send(
         &mut self,
         shown: impl IntoIterator<Item = KittyId>,
-        room: usize,
-        out: &mut Vec<u8>,
+        ImageOutput { out, room, work, .. }: ImageOutput,
         mut place: impl FnMut(&Self, &mut Vec<u8>),
     ) -> bool {
         self.frames += 1;
@@ -111,7 +135,7 @@ impl KittyStore {
             if self.upload.is_none() {
                 place(self, out);
                 self.evict(out);
-                self.upload = self.next_upload();
+                self.upload = self.next_upload(work);
             }
             if self.upload.is_none() {
                 return false;
@@ -123,16 +147,20 @@ impl KittyStore {
         }
     }
 
-    fn next_upload(&self) -> Option<Upload> {
-        let mut needed =
-            self.pictures.iter().filter(|(_, stored)| stored.last_shown == self.frames && !stored.is_sent);
-        needed.find_map(|(&id, stored)| {
-            let mut picture = stored.picture.upgrade()?;
-            if let Some(crop) = stored.crop.filter(|&crop| crop != picture.whole()) {
-                picture = picture.cropped(crop)?.into();
+    fn next_upload(&mut self, work: &mut Vec<ImageWork>) -> Option<Upload> {
+        let needed = self
+            .pictures
+            .iter_mut()
+            .filter(|(_, stored)| stored.last_shown == self.frames && !stored.is_sent);
+        for (&id, stored) in needed {
+            match stored.data(work) {
+                Progress::Done(picture) => return Some(Upload { id, picture, bytes_sent: 0 }),
+                // One at a time, as each decodes its whole picture.
+                Progress::Working => return None,
+                Progress::Failed => {}
             }
-            Some(Upload { id, picture, bytes_sent: 0 })
-        })
+        }
+        None
     }
 
     fn send_chunk(&mut self, out: &mut Vec<u8>) {

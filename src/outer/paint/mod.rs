@@ -10,10 +10,10 @@ mod wraps;
 mod writer;
 
 use super::capabilities::{Capabilities, Caps};
-use super::images::{ImageMethod, ImageSink};
+use super::images::{ImageMethod, ImageOutput, ImageSink};
 use super::modes::Switches;
 use crate::frame::{Baseline, CellRun, Frame, PenId, ScrollWidths};
-use crate::grid::{Point, Size};
+use crate::grid::Point;
 use row::RowPainter;
 use wraps::Wraps;
 use writer::{ScreenState, SequenceWriter};
@@ -35,9 +35,7 @@ impl Painter {
         if size.cols == 0 || size.rows == 0 {
             return;
         }
-        let has_margins = caps.has(Caps::SCROLL_REGION | Caps::SIDE_MARGINS);
-        let difference =
-            self.shown.advance(frame, if has_margins { ScrollWidths::Any } else { ScrollWidths::WholeRows });
+        let difference = self.shown.advance(frame, self.scroll_widths(caps));
         let mut runs = difference.runs;
         let mut sink = self.images.as_mut().map(|(_, sink)| sink);
 
@@ -81,6 +79,16 @@ impl Painter {
         }
     }
 
+    fn scroll_widths(&self, caps: &Capabilities) -> ScrollWidths {
+        if self.images.as_ref().is_some_and(|(_, sink)| !sink.allows_scrolling()) {
+            ScrollWidths::None
+        } else if caps.has(Caps::SCROLL_REGION | Caps::SIDE_MARGINS) {
+            ScrollWidths::Any
+        } else {
+            ScrollWidths::WholeRows
+        }
+    }
+
     /// Puts the terminal in a known state after something that may have changed it. The next frame goes whole.
     pub fn start_afresh(&mut self, out: &mut Vec<u8>) {
         out.extend_from_slice(b"\x1b[m");
@@ -112,19 +120,20 @@ impl Painter {
         true
     }
 
-    /// Follows `paint` with about `room` bytes of images. Returns whether there is more to send.
-    pub fn send_images(
-        &mut self,
-        frame: &Frame,
-        cell_pixels: Option<Size>,
-        room: usize,
-        out: &mut Vec<u8>,
-    ) -> bool {
-        match &mut self.images {
-            Some((_, sink)) if !sink.is_empty() || frame.may_show_images() => {
-                sink.send(&frame.image_patches(), cell_pixels, room, out)
-            }
-            _ => false,
+    /// Follows `paint` with images. Returns whether there is more to send.
+    pub fn send_images(&mut self, frame: &Frame, output: ImageOutput) -> bool {
+        let Some((method, sink)) = &mut self.images else { return false };
+        if sink.is_empty() && !frame.may_show_images() {
+            return false;
         }
+        let patches = frame.image_patches();
+        // A sixel image that reaches the end of a region would scroll it.
+        if matches!(method, ImageMethod::Sixel(_))
+            && !patches.is_empty()
+            && self.screen.region.take().is_some()
+        {
+            output.out.extend_from_slice(b"\x1b7\x1b[r\x1b8");
+        }
+        sink.send(&patches, output)
     }
 }

@@ -77,6 +77,9 @@ impl<'a, 'w> RowPainter<'a, 'w> {
                 return x + blanks;
             }
         }
+        if self.leaves_image_cell(x) {
+            return x + 1;
+        }
         self.move_to(x);
         if x + cell.width() > self.usable {
             self.writer.set_pen(PenId::default());
@@ -142,6 +145,13 @@ impl<'a, 'w> RowPainter<'a, 'w> {
         self.writer.set_pen(pen);
         self.writer.out.extend(self.cells[x..end].iter().filter_map(|cell| cell.ascii()));
         end
+    }
+
+    fn leaves_image_cell(&mut self, x: usize) -> bool {
+        let cell = self.cells[x];
+        let (Some(place), Some(sink)) = (cell.place_in_image(), &mut self.images) else { return false };
+        let image = self.writer.tables.image(cell.pen());
+        image.is_some_and(|image| sink.leaves_cell(image, place, Point::new(x as u16, self.y)))
     }
 
     fn write_image_cell(&mut self, pen: PenId, place: Point) {

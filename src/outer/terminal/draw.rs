@@ -6,7 +6,7 @@ use super::OuterTerminal;
 use crate::frame::Frame;
 use crate::outer::Note;
 use crate::outer::capabilities::{Capabilities, Caps};
-use crate::outer::images::ImageMethod;
+use crate::outer::images::{ImageMethod, ImageOutput, ImageWork};
 use crate::outer::modes::Switches;
 
 impl OuterTerminal {
@@ -59,16 +59,37 @@ impl OuterTerminal {
 
     /// `start` is where this frame's bytes begin in the output.
     fn paint(&mut self, frame: &Frame, start: usize) {
-        let method =
-            if self.prober.is_done() { ImageMethod::choose(&self.caps, self.term_type()) } else { None };
-        self.needs_repaint |= self.painter.set_image_method(method, &mut self.out);
+        self.needs_repaint |= self.painter.set_image_method(self.image_method(), &mut self.out);
         if std::mem::take(&mut self.needs_repaint) {
             self.painter.start_afresh(&mut self.out);
         }
         self.painter.paint(frame, &self.caps, &mut self.out);
         let room = self.pacer.room().saturating_sub(self.out.len() - start);
-        self.uploading = self.painter.send_images(frame, self.appearance.cell_pixels(), room, &mut self.out);
+        let output = ImageOutput {
+            out: &mut self.out,
+            room,
+            work: &mut self.image_work,
+            screen: frame.size(),
+            cell_pixels: self.appearance.cell_pixels(),
+            is_link_slow: self.pacer.is_link_slow(),
+        };
+        self.uploading = self.painter.send_images(frame, output);
         self.modes.on |= self.painter.switches_used();
+    }
+
+    fn image_method(&self) -> Option<ImageMethod> {
+        let method = ImageMethod::choose(&self.caps, self.term_type(), &self.appearance);
+        if self.prober.is_done() { method } else { None }
+    }
+
+    /// Whether it has a way to show images, as far as is known by now.
+    pub fn shows_images(&self) -> bool {
+        ImageMethod::choose(&self.caps, self.term_type(), &self.appearance).is_some()
+    }
+
+    /// What drawing has left for other threads. Draw again when each has ended.
+    pub fn take_image_work(&mut self) -> Vec<ImageWork> {
+        std::mem::take(&mut self.image_work)
     }
 
     fn switch_modes(&mut self, frame: &Frame) {

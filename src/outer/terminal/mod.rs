@@ -9,6 +9,7 @@ use super::appearance::{Appearance, per_cell};
 use super::backlog::Backlog;
 use super::capabilities::{CAPABILITIES, Capabilities, Caps};
 use super::color_refresh::ColorRefresh;
+use super::images::ImageWork;
 use super::modes::{Switches, TerminalModes};
 use super::pacing::Pacer;
 use super::paint::Painter;
@@ -69,6 +70,8 @@ pub struct OuterTerminal {
     backlog: Backlog,
     /// The painter has more of an image to send.
     uploading: bool,
+    /// What `take_image_work` returns.
+    image_work: Vec<ImageWork>,
     clipboard_asked: Option<Instant>,
     /// The switches that the client's restoring bytes undo.
     switches_in_restore: Switches,
@@ -122,6 +125,7 @@ impl OuterTerminal {
             out: Vec::new(),
             backlog: Backlog::default(),
             uploading: false,
+            image_work: Vec::new(),
             clipboard_asked: None,
             note_token: identity.note_token,
             session: String::new(),

@@ -1,52 +1,6 @@
-use base64::prelude::{BASE64_STANDARD, Engine};
-
-use super::{ImageFile, Medium};
-use crate::emulator::{Terminal, TerminalAnswer, TerminalRequest, TerminalSettings};
-use crate::grid::{PixelRect, Point, ScreenRow, Size};
-
-/// 20 by 6 cells of 10 by 20 pixels.
-fn terminal() -> Terminal {
-    let mut terminal = Terminal::new(Size::new(20, 6), 100);
-    terminal.configure(TerminalSettings {
-        graphics: true,
-        cell_pixels: Size::new(10, 20),
-        ..TerminalSettings::default()
-    });
-    terminal
-}
-
-fn send(terminal: &mut Terminal, keys: &str, data: &[u8]) -> String {
-    terminal.feed(format!("\x1b_G{keys};{}\x1b\\", BASE64_STANDARD.encode(data)).as_bytes());
-    String::from_utf8(terminal.take_replies()).unwrap().replace("\x1b_G", "").replace("\x1b\\", "")
-}
-
-/// Sends an image of 3 by 2 cells.
-fn show(terminal: &mut Terminal, keys: &str) -> String {
-    send(terminal, &format!("a=T,f=24,s=30,v=40,{keys}"), &[7; 3600])
-}
-
-/// Each cell of an image as its row in that image.
-fn cells(terminal: &Terminal) -> String {
-    let rows = terminal.grid().rows().map(|row| {
-        let mut text = vec![b' '; 40];
-        for strip in terminal.strips(&row.line()) {
-            text[strip.x.into()..][..strip.cols.into()].fill(b'0' + strip.from.y as u8);
-        }
-        String::from_utf8(text).unwrap().trim_end().to_owned()
-    });
-    rows.collect::<Vec<_>>().join("|")
-}
-
-fn png(width: u32, height: u32, pixels: &[u8]) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    let mut writer = png::Encoder::new(&mut bytes, width, height).write_header().unwrap();
-    match pixels {
-        [] => writer.write_chunk(png::chunk::IDAT, &[0x78, 0x9c]).unwrap(),
-        _ => writer.write_image_data(pixels).unwrap(),
-    }
-    drop(writer);
-    bytes
-}
+use super::*;
+use crate::emulator::{ImageFile, Medium};
+use crate::grid::PixelRect;
 
 #[test]
 fn a_query_is_met_with_silence_until_the_first_yes_and_never_after() {
@@ -202,8 +156,7 @@ fn images_and_half_sent_ones_survive_a_checkpoint() {
     let mut before = terminal();
     show(&mut before, "i=1");
     send(&mut before, "a=T,i=2,s=1,v=1,m=1", &[0; 3]);
-    let mut after: Terminal = serde_json::from_str(&serde_json::to_string(&before).unwrap()).unwrap();
-    after.restore_blocks(|id| before.blocks().find(|block| block.0 == id).map(|block| block.1.to_vec()));
+    let mut after = restored(&before);
     assert_eq!(send(&mut after, "m=0", &[0]), "i=2;OK");
     assert_eq!(cells(&after), "000|1110||||");
     assert_eq!(after.pictures().next().unwrap().bytes, [7; 3600]);
@@ -231,7 +184,7 @@ fn a_restored_picture_needs_bytes_that_suit_its_size() {
 }
 
 #[test]
-fn a_large_image_is_checked_in_slices_and_later_replies_wait() {
+fn an_image_is_checked_before_it_is_answered_and_later_replies_wait() {
     let zlib = |data: &[u8]| miniz_oxide::deflate::compress_to_vec_zlib(data, 1);
     let (pixels, picture) = (zlib(&vec![1; 900_000]), png(1000, 900, &vec![9; 900_000]));
     let forms = [
@@ -245,19 +198,48 @@ fn a_large_image_is_checked_in_slices_and_later_replies_wait() {
     ];
     for (keys, data, verdict) in forms {
         let mut first = terminal();
-        assert_eq!(send(&mut first, &format!("i=1,{keys}"), &data), "");
-        first.feed(b"\x1b[5n");
-        let restored = serde_json::from_str(&serde_json::to_string(&first).unwrap()).unwrap();
-        for mut terminal in [first, restored] {
-            let mut turns = 0;
-            while terminal.request() == Some(&TerminalRequest::Pause) {
-                terminal.answer(TerminalAnswer::Resume);
-                turns += 1;
-            }
-            let replies = String::from_utf8(terminal.take_replies()).unwrap();
+        first.feed(format!("\x1b_Gi=1,{keys};{}\x1b\\\x1b[5n", BASE64_STANDARD.encode(data)).as_bytes());
+        assert_eq!((first.request(), &first.replies[..]), (Some(&TerminalRequest::Decode), &b""[..]));
+        for mut terminal in [restored(&first), first] {
+            let replies = print(&mut terminal, "");
             let is_right =
                 replies.starts_with(&format!("\x1b_Gi=1;{verdict}")) && replies.ends_with("\x1b[0n");
-            assert!(turns > 1 && is_right, "{keys}: {replies:?} after {turns} turns");
+            assert!(is_right, "{keys}: {replies:?}");
         }
+    }
+}
+
+#[test]
+fn only_inline_data_comes_in_chunks() {
+    let terminal = &mut terminal();
+    send(terminal, "a=T,t=s,f=24,s=1,v=1,m=1", b"frame");
+    terminal.answer(TerminalAnswer::Image(Some(vec![1, 2, 3])));
+    print(terminal, "");
+    assert_eq!(pixels(terminal), (1, 1, vec![[1, 2, 3, 255]]));
+}
+
+#[test]
+fn a_long_transmission_is_saved_in_pieces() {
+    let mut before = terminal();
+    let data: Vec<u8> = (0..600_000u32).map(|n| (n % 251) as u8).collect();
+    send(&mut before, "a=T,f=24,s=1000,v=200,m=1", b"");
+    for chunk in data.chunks(3000) {
+        send(&mut before, "m=1", chunk);
+    }
+    assert!(serde_json::to_string(&before).unwrap().len() < 200_000);
+    let mut after = restored(&before);
+    send(&mut after, "m=0", b"");
+    assert!(after.pictures().next().unwrap().bytes == data);
+}
+
+#[test]
+fn an_image_stays_whole_when_the_text_beside_it_wraps() {
+    let terminal = &mut terminal();
+    terminal.feed(b"\x1b[4;6Hbeside the top\x1b[5;6Hand its bottom\x1b[4;2H");
+    show(terminal, "");
+    terminal.feed(b"\x1b[6H");
+    for (cols, shown) in [(10, "| 000| 111|||"), (20, "||| 000| 111|")] {
+        terminal.resize(Size::new(cols, 6));
+        assert_eq!(cells(terminal), shown);
     }
 }

@@ -1,5 +1,7 @@
 //! Images, from a pane to each kind of terminal.
 
+mod sixel;
+
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use crate::harness::{Mux, Puppet, Terminal, contains, wait_eq};
@@ -72,6 +74,7 @@ fn an_older_terminal_is_sent_the_parts_that_show() {
     wait_eq(|| placed(&term), ["x=0,y=10,w=20,h=30,c=10,r=3"]);
     mux.run("new-pane -X 6 -Y 3 -x 10 -y 3 'sleep 600'");
     wait_eq(|| placed(&term), ["x=0,y=10,w=20,h=20,c=10,r=2", "x=0,y=30,w=10,h=10,c=5,r=1"]);
+    assert!(contains(&term.output(), ",p=2,C=1,x=0,y=30"), "each part needs an id of its own");
     assert_eq!(uploads(&term), 1);
     assert!(!contains(&term.output(), PLACEHOLDER));
 }
@@ -123,7 +126,7 @@ fn only_regular_files_are_read_and_only_marked_temporary_ones_deleted() {
     for (medium, path, stays) in [
         ("t", &plain, true),
         ("t", &link, true),
-        ("t", &inner, true),
+        ("t", &inner, false),
         ("f", &marked, true),
         ("t", &marked, false),
     ] {
@@ -193,4 +196,14 @@ fn a_new_program_gets_none_of_the_output_that_waits_in_its_pane() {
     mux.run("respawn-pane -k 'echo new; read x'");
     mux.wait_capture("%0", "new");
     assert_eq!(mux.value("#{alternate_on}"), "0");
+}
+
+#[test]
+fn a_program_that_never_sets_up_its_terminal_still_gets_its_reply() {
+    let mux = Mux::new();
+    let asker = r"printf '\033[5n'; echo asked; read -r line; printf %s $line | cat -v >reply; echo >>reply";
+    mux.run(["new-session", "-d", "-c", &mux.path(""), asker]);
+    mux.wait_capture(":", "asked\n^[[0n");
+    mux.run("send-keys x Enter");
+    assert_eq!(mux.wait_file("reply").trim_end(), "^[[0nx");
 }
