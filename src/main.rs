@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    transom::client::main()
+    transom::client::main(&[("ssh", transom::ssh::run)])
 }

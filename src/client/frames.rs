@@ -70,13 +70,13 @@ pub struct FramesClient {
     mark: Option<u64>,
 
     is_attached: bool,
+    has_attached: bool,
     size: WindowSize,
     report: Option<TerminalReport>,
     pending: VecDeque<PendingInput>,
     pending_bytes: usize,
-    /// The number of the last input, and of the last that has gone to any server.
+    /// The number of the last input.
     last_input: u64,
-    last_sent: u64,
     out: Vec<u8>,
 }
 
@@ -171,14 +171,14 @@ impl FramesClient {
         self.next_typing = None;
         self.mark = None;
         self.is_attached = true;
+        let is_first = !std::mem::replace(&mut self.has_attached, true);
         self.resize(self.size);
         self.send_report();
-        // What a server that has lost count may have had is not sent again: better lost than doubled.
-        self.forget_input(received.unwrap_or(self.last_sent));
+        // A server that has lost count may have had some of it. Better none than some twice, or a line's second half.
+        self.forget_input(received.unwrap_or(if is_first { 0 } else { self.last_input }));
         for input in &self.pending {
             self.out.extend_from_slice(&input.message);
         }
-        self.last_sent = self.last_input;
     }
 
     /// The connection is lost. Input waits for the next.
@@ -204,7 +204,6 @@ impl FramesClient {
             encode_addition(&ClientAddition::Frames(FramesRequest::Input { number, input }), &mut message);
         if self.is_attached {
             self.out.extend_from_slice(&message);
-            self.last_sent = number;
         }
         self.pending_bytes += message.len();
         self.pending.push_back(PendingInput { number, message });

@@ -1,5 +1,6 @@
 //! The program as the user runs it: reads the command line, finds or starts the server, and relays.
 
+mod bridge;
 mod check;
 mod completions;
 mod connect;
@@ -11,9 +12,9 @@ pub mod link;
 mod logout;
 mod relay;
 mod sent;
-mod ssh;
-mod terminal;
+pub mod terminal;
 mod transfer;
+pub mod tunnel;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -26,7 +27,7 @@ use invocation::Purpose;
 pub type ClientResult = Result<u8, String>;
 
 /// Runs in the client alone, given the words after its name.
-type LocalCommand = fn(&Invocation, &[String]) -> ClientResult;
+pub type LocalCommand = fn(&Invocation, &[String]) -> ClientResult;
 
 /// The commands that need no server.
 const LOCAL_COMMANDS: &[(&str, LocalCommand)] = &[
@@ -35,19 +36,19 @@ const LOCAL_COMMANDS: &[(&str, LocalCommand)] = &[
     ("doctor", doctor::run),
     ("help", help::run),
     ("shell-integration", shell_integration),
-    ("ssh", ssh::run),
 ];
 
-pub fn main() -> ExitCode {
-    let outcome =
-        crate::server::run_internal().unwrap_or_else(|| run(Invocation::parse(std::env::args_os())?));
+/// `other_clients` are the local commands that live outside this folder.
+pub fn main(other_clients: &[(&str, LocalCommand)]) -> ExitCode {
+    let outcome = crate::server::run_internal()
+        .unwrap_or_else(|| run(Invocation::parse(std::env::args_os())?, other_clients));
     ExitCode::from(outcome.unwrap_or_else(|message| {
         let _ = writeln!(std::io::stderr(), "{message}");
         1
     }))
 }
 
-fn run(invocation: Invocation) -> ClientResult {
+fn run(invocation: Invocation, other_clients: &[(&str, LocalCommand)]) -> ClientResult {
     match invocation.purpose {
         Purpose::Version if invocation.as_tmux => return print(&format!("tmux {}\n", crate::TMUX_VERSION)),
         Purpose::Version => return print(&format!("transom {}\n", crate::VERSION)),
@@ -60,7 +61,11 @@ fn run(invocation: Invocation) -> ClientResult {
     if let Some(help) = help::asked_for(&words) {
         return print(&help);
     }
-    match LOCAL_COMMANDS.iter().find(|(name, _)| words.first().is_some_and(|word| word == name)) {
+    match LOCAL_COMMANDS
+        .iter()
+        .chain(other_clients)
+        .find(|(name, _)| words.first().is_some_and(|word| word == name))
+    {
         Some((_, local)) => local(&invocation, &words[1..]),
         None => relay::run(&invocation),
     }
@@ -74,7 +79,7 @@ fn shell_integration(_: &Invocation, words: &[String]) -> ClientResult {
 }
 
 /// Prints to standard output. A reader that has seen enough, like `head`, is no failure.
-fn print(text: &(impl AsRef<[u8]> + ?Sized)) -> ClientResult {
+pub fn print(text: &(impl AsRef<[u8]> + ?Sized)) -> ClientResult {
     match crate::sys::tty::write_all(std::io::stdout(), text.as_ref()) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(format!("can't write to standard output: {}", crate::sys::describe(&error)))

@@ -13,8 +13,12 @@ use std::time::Duration;
 use nix::poll::{PollFd, PollFlags, PollTimeout};
 use nix::sys::signal::{Signal, raise};
 use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP, SIGWINCH};
-use transom_protocol::{Bytes, ClientAddition, ClientMessage, Control, Identity, Incoming, ServerMessage};
+use transom_protocol::frames::{FramesMessage, FramesRequest};
+use transom_protocol::{
+    Bytes, ClientAddition, ClientMessage, Control, Identity, Incoming, ServerAddition, ServerMessage,
+};
 
+use super::bridge::{self, Bridge};
 use super::connect::Address;
 use super::link::{ServerLink, is_transient};
 use super::sent::{SentKeys, SentLines};
@@ -31,6 +35,8 @@ const MAX_UNANSWERED_TRIES: u32 = 8;
 
 /// A control client's reader gets all of its output, however slow it is.
 const FOREVER: Duration = Duration::from_secs(u32::MAX as u64);
+
+const LOST_TTY: &str = "lost tty";
 
 /// Why the loop ends.
 enum Ending {
@@ -69,6 +75,8 @@ struct Relay<'a> {
     ticket: Option<Bytes>,
     /// Nothing for a client that only runs a command, or that is suspended.
     terminal: Option<ClientTerminal>,
+    /// Set while the terminal is `transom ssh`, and is being sent frames.
+    bridge: Option<Bridge>,
     was_attached: bool,
     input_ended: bool,
     sent_keys: SentKeys,
@@ -90,6 +98,7 @@ pub fn run(invocation: &Invocation) -> ClientResult {
         unanswered: 0,
         ticket: None,
         terminal: None,
+        bridge: None,
         was_attached: false,
         input_ended: false,
         sent_keys: SentKeys::default(),
@@ -145,6 +154,9 @@ fn introduce(
     if invocation.as_tmux {
         link.queue_addition(&ClientAddition::RunAsTmux)?;
     }
+    if let Some(token) = bridge::token(invocation) {
+        link.queue_addition(&bridge::hello(token))?;
+    }
     if let Some(comeback) = comeback {
         link.queue_addition(&comeback.sent)?;
     }
@@ -157,7 +169,7 @@ impl Relay<'_> {
     fn turn(&mut self, buffer: &mut [u8]) -> Result<(), Ending> {
         self.link.flush();
         if self.terminal.as_mut().is_some_and(|terminal| !terminal.flush()) {
-            return Err(Ending::because("lost tty"));
+            return Err(Ending::because(LOST_TTY));
         }
         let ready = self.wait();
         if ready.signal {
@@ -176,9 +188,14 @@ impl Relay<'_> {
             let open = self.link.receive(buffer);
             while let Some(incoming) = self.link.next_incoming()? {
                 self.begin_control_mode()?;
-                if let Incoming::Message(message) = incoming {
-                    self.obey(message)?;
+                match incoming {
+                    Incoming::Message(message) => self.obey(message)?,
+                    Incoming::Addition(ServerAddition::Frames(message)) => self.pass_frames(message)?,
+                    Incoming::Addition(_) => {}
                 }
+            }
+            if let (Some(bridge), Some(terminal)) = (&mut self.bridge, &mut self.terminal) {
+                bridge.flush(terminal);
             }
             if !open {
                 self.reconnect()?;
@@ -216,13 +233,17 @@ impl Relay<'_> {
     fn relay_input(&mut self, buffer: &mut [u8]) -> Result<(), Ending> {
         let Some(terminal) = &self.terminal else { return Ok(()) };
         let message = match terminal.input.read(buffer) {
+            Ok(count @ 1..) if let Some(bridge) = &mut self.bridge => {
+                bridge.pass_up(&buffer[..count], &mut self.link)?;
+                return if bridge.has_left { Err(Ending::because("left")) } else { Ok(()) };
+            }
             Ok(count @ 1..) if self.invocation.control == Control::Off => {
                 self.sent_keys.note(&buffer[..count]);
                 ClientMessage::Input(buffer[..count].to_vec().into())
             }
             Ok(count @ 1..) => ClientMessage::Input(self.sent_lines.note(&buffer[..count]).to_vec().into()),
             Err(error) if is_transient(&error) => return Ok(()),
-            _ if self.invocation.control == Control::Off => return Err(Ending::because("lost tty")),
+            _ if self.invocation.control == Control::Off => return Err(Ending::because(LOST_TTY)),
             _ => {
                 self.input_ended = true;
                 ClientMessage::InputEnd
@@ -231,8 +252,37 @@ impl Relay<'_> {
         Ok(self.link.queue(&message)?)
     }
 
+    /// The server's first frames message shows that it is new enough, and opens the tunnel.
+    fn pass_frames(&mut self, message: FramesMessage) -> Result<(), Ending> {
+        if self.bridge.is_none()
+            && let Some(token) = bridge::token(self.invocation)
+        {
+            self.take_terminal()?;
+            self.bridge = self.terminal.as_mut().map(|terminal| Bridge::open(token, terminal));
+        }
+        if let Some(bridge) = &mut self.bridge {
+            bridge.pass_down(message);
+        }
+        Ok(())
+    }
+
+    fn close_bridge(&mut self) {
+        if let (Some(bridge), Some(terminal)) = (self.bridge.take(), &mut self.terminal) {
+            bridge.close(terminal);
+        }
+    }
+
     fn obey(&mut self, message: ServerMessage) -> Result<(), Ending> {
+        if matches!(message, ServerMessage::Attach | ServerMessage::Lock(_) | ServerMessage::Exec { .. }) {
+            self.close_bridge();
+        }
         let answer = match message {
+            ServerMessage::Suspend if let Some(bridge) = &mut self.bridge => {
+                bridge.tell(&message);
+                None
+            }
+            // They would be taken for part of the tunnel.
+            ServerMessage::Stdout(_) | ServerMessage::Stderr(_) if self.bridge.is_some() => None,
             ServerMessage::Attach => {
                 self.take_terminal()?;
                 // The terminal may have changed size before we listened for that.
@@ -315,11 +365,13 @@ impl Relay<'_> {
         let draws = self.invocation.control == Control::Off;
         for signal in pending {
             match signal {
-                SIGHUP => return Err(Ending::because("lost tty")),
+                SIGHUP => return Err(Ending::because(LOST_TTY)),
                 SIGTERM => return Err(Ending::because("terminated")),
                 // Raw mode makes keys of these, so without it they were meant for a lock command.
                 SIGINT | SIGQUIT | SIGTSTP if self.terminal.is_none() => {}
                 SIGINT | SIGQUIT => return Err(Ending::because("terminated")),
+                // The terminal that matters is at the other end.
+                _ if self.bridge.is_some() => {}
                 SIGTSTP if draws => {
                     self.link.queue(&ClientMessage::Suspended)?;
                     self.link.flush();
@@ -380,7 +432,28 @@ impl Relay<'_> {
         Ok(())
     }
 
+    /// Tells both ends why. If sshd has hung up, it tells the server nothing, so that `transom ssh` can come back.
+    fn finish_bridge(&mut self, bridge: Bridge, end: Ending) -> ClientResult {
+        let (status, reason) = match end {
+            Ending::Exit { status, reason, .. } => (status, reason),
+            Ending::Failure(message) => (1, Some(message)),
+            Ending::Exec { .. } => (0, None),
+        };
+        if reason.as_deref() == Some(LOST_TTY) {
+            return Ok(status);
+        }
+        self.link.queue_addition(&ClientAddition::Frames(FramesRequest::Leave))?;
+        self.link.flush();
+        if let Some(terminal) = &mut self.terminal {
+            bridge.exit(&ServerMessage::Exit { status, reason, hang_up: false, linger: false }, terminal);
+        }
+        Ok(status)
+    }
+
     fn finish(mut self, end: Ending) -> ClientResult {
+        if let Some(bridge) = self.bridge.take() {
+            return self.finish_bridge(bridge, end);
+        }
         if self.invocation.control != Control::Off {
             self.end_control_mode(&end);
         }

@@ -25,6 +25,7 @@ pub const COMMANDS: &[Command] = &[
         .query(),
     Command::new("ssh", refuse, "Attach to a session on another host, and reconnect when the link drops")
         .not_in_tmux()
+        .flags(&[Flag::switch("--install", "Copy this executable to `~/.local/bin` there, if it runs there")])
         .operands(&[
             Operand::optional(ArgKind::Text).called("ssh-option").repeated(),
             Operand::required(ArgKind::Text).called("host"),

@@ -154,6 +154,21 @@ impl Frame {
         }
     }
 
+    /// A copy of another size, with what fits in its top left corner.
+    pub fn fitted(&self, size: Size) -> Self {
+        let mut fitted = self.clone();
+        fitted.resize(size);
+        if fitted.size != self.size {
+            for y in 0..self.size.rows.min(size.rows) {
+                let mut writer = fitted.write(Point::new(0, y), size.cols);
+                for &cell in self.row(y).iter().filter(|cell| !cell.is_tail()) {
+                    writer.push_cell(cell, cell.width());
+                }
+            }
+        }
+        fitted
+    }
+
     pub fn tables(&self) -> &Tables {
         &self.interner.tables
     }

@@ -15,6 +15,7 @@ pub mod process;
 pub mod pty;
 pub mod socket;
 pub mod spawn;
+pub mod surroundings;
 pub mod systemd;
 pub mod terminfo;
 pub mod tty;

@@ -3,7 +3,7 @@
 //! macOS's `poll` calls `/dev/tty` and other devices invalid and returns at once, so `select` stands in for it there.
 
 use std::os::fd::{AsFd, AsRawFd};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use nix::libc;
 use nix::poll::{PollFd, PollFlags, PollTimeout};
@@ -19,6 +19,25 @@ pub fn poll(fds: &mut [PollFd], timeout: PollTimeout) -> nix::Result<libc::c_int
         poll_by_select(fds, timeout)
     } else {
         nix::poll::poll(fds, timeout)
+    }
+}
+
+/// What a loop waits for, before it tries each of its descriptors without blocking.
+#[derive(Default)]
+pub struct Interests<'a>(Vec<PollFd<'a>>);
+
+impl<'a> Interests<'a> {
+    pub fn add(&mut self, fd: &'a impl AsFd, what: PollFlags) {
+        self.0.push(PollFd::new(fd.as_fd(), what));
+    }
+
+    /// Returns when any is ready, a signal has come, or the deadline has passed.
+    pub fn wait(mut self, deadline: Option<Instant>) {
+        let timeout = deadline.map_or(PollTimeout::NONE, |deadline| {
+            let millis = deadline.saturating_duration_since(Instant::now()).as_micros().div_ceil(1000);
+            PollTimeout::try_from(millis).unwrap_or(PollTimeout::MAX)
+        });
+        let _ = poll(&mut self.0, timeout);
     }
 }
 

@@ -146,6 +146,17 @@ pub fn ignore(signals: &[Signal]) {
     }
 }
 
+/// Has a program start with SIGHUP ignored.
+pub fn ignore_hang_up_in(command: &mut std::process::Command) {
+    // SAFETY: between fork and exec, this makes one system call and allocates nothing.
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(command, || {
+            ignore(&[Signal::SIGHUP]);
+            Ok(())
+        });
+    }
+}
+
 /// Stops as Ctrl-Z would, though SIGTSTP is being caught, and returns when continued. With no shell
 /// to continue us, the system does not stop us at all.
 pub fn stop_as_job() {

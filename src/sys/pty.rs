@@ -4,12 +4,15 @@ use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::process::CommandExt;
+use std::process::Command;
 
 use nix::errno::Errno;
 use nix::fcntl::OFlag;
+use nix::libc;
 use nix::pty::{PtyMaster, grantpt, posix_openpt, unlockpt};
 use nix::sys::termios::{self, SetArg, SpecialCharacterIndices};
-use nix::unistd::tcgetpgrp;
+use nix::unistd::{setsid, tcgetpgrp};
 use transom_protocol::WindowSize;
 
 use super::{files, tty};
@@ -80,6 +83,18 @@ pub fn name(master: File) -> (File, String) {
     let master = unsafe { PtyMaster::from_owned_fd(master.into()) };
     let name = slave_name(&master).unwrap_or_default();
     (OwnedFd::from(master).into(), name)
+}
+
+/// Has a program start in a session of its own, whose controlling terminal is the pty on its standard input.
+pub fn control_by_standard_input(command: &mut Command) {
+    // SAFETY: between fork and exec, this makes two system calls and allocates nothing.
+    unsafe {
+        command.pre_exec(|| {
+            setsid()?;
+            Errno::result(libc::ioctl(libc::STDIN_FILENO, libc::TIOCSCTTY as _, 0))?;
+            Ok(())
+        });
+    }
 }
 
 /// The leader of the process group that has the terminal now.

@@ -1,21 +1,24 @@
 //! Through a real OpenSSH server on loopback, with keys made for the test; and the agent's link.
 
+mod breaks;
 mod frames;
+mod hostile;
+mod install;
+mod painting;
+#[path = "../../../benches/remote/mod.rs"]
+mod remote;
 
 use std::fs;
-use std::net::{Shutdown, TcpListener, TcpStream};
-use std::os::fd::OwnedFd;
 use std::os::unix::net::{UnixListener, UnixStream};
-use std::sync::{Arc, Mutex};
 
 use crate::harness::*;
 
-/// A host, and the ways to reach it. Each connection gets an sshd of its own, as inetd would do it.
+/// A host, and the way to reach it.
 struct Host {
     /// Its home, and the transom that runs there on the default socket.
     mux: Mux,
     options: Vec<String>,
-    connections: Arc<Mutex<Vec<TcpStream>>>,
+    link: remote::Link,
 }
 
 impl Host {
@@ -23,65 +26,61 @@ impl Host {
         let mut mux = Mux::with_config("set -g status off\nset -g default-command 'exec sh'");
         mux.program.truncate(1);
         require("ssh");
-        for key in ["host-key", "user-key"] {
-            let made = mux.process(["ssh-keygen", "-qt", "ed25519", "-N", "", "-f", key]).status();
-            assert!(made.unwrap().success());
-        }
         fs::create_dir(mux.path("bin")).unwrap();
         std::os::unix::fs::symlink(BINARY, mux.path("bin/transom")).unwrap();
-        // Run by root, sshd insists on the empty folder that its service would have made.
-        if nix::unistd::geteuid().is_root() {
-            fs::create_dir_all("/run/sshd").unwrap();
-        }
-        let home = mux.home().display().to_string();
-        let config = format!(
-            "HostKey {home}/host-key\nAuthorizedKeysFile {home}/user-key.pub\nStrictModes no\nPermitUserRC no\n\
-             AuthenticationMethods publickey\nKexAlgorithms curve25519-sha256\n\
-             SetEnv HOME={home} PATH={home}/bin:/usr/bin:/bin SHELL=/bin/sh LANG=C.UTF-8 \
-             TRANSOM_TMPDIR={home} TRANSOM_TEST={home}\n"
-        );
-        let sshd = [
-            &require("sshd").display().to_string(),
-            "-i",
-            "-f",
-            &mux.write("sshd.conf", config),
-            "-E",
-            &mux.path("sshd.log"),
-        ]
-        .words();
-        let mut sshd = mux.process(sshd);
+        let link = remote::Link::default();
+        Self { options: remote::start_host(mux.home(), &link), mux, link }
+    }
 
-        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let port = listener.local_addr().unwrap().port();
-        let connections = Arc::new(Mutex::new(Vec::new()));
-        let accepted = Arc::clone(&connections);
-        std::thread::spawn(move || {
-            for stream in listener.incoming().flatten() {
-                let end = || OwnedFd::from(stream.try_clone().unwrap());
-                let mut server = sshd.stdin(end()).stdout(end()).spawn().unwrap();
-                accepted.lock().unwrap().push(stream);
-                std::thread::spawn(move || server.wait());
-            }
-        });
-        mux.write("known", format!("[127.0.0.1]:{port} {}", mux.wait_file("host-key.pub")));
-        mux.write("ssh.conf", "");
-        let options = format!(
-            "-F {home}/ssh.conf -p {port} -i {home}/user-key -oUserKnownHostsFile={home}/known 127.0.0.1"
-        );
-        Self { mux, options: options.words(), connections }
+    /// One whose transom, like the first release, takes no notice of a request for frames.
+    fn without_frames() -> Self {
+        let host = Self::new();
+        host.replace_transom(&format!(
+            r#"for word; do shift; case $word in -Tframes=*) ;; *) set -- "$@" "$word";; esac; done; exec {BINARY} "$@""#
+        ));
+        host
+    }
+
+    fn replace_transom(&self, script: &str) {
+        fs::remove_file(self.mux.path("bin/transom")).unwrap();
+        self.mux.script("bin/transom", script);
+    }
+
+    fn ssh_words(&self, command: &str) -> Vec<String> {
+        [vec!["ssh".into()], self.options.clone(), command.words()].concat()
     }
 
     /// Runs `transom ssh` to this host.
     fn visit(&self, command: &str) -> Terminal {
-        self.mux.terminal(80, 24).run([vec!["ssh".into()], self.options.clone(), command.words()].concat())
+        self.mux.terminal(80, 24).run(self.ssh_words(command))
+    }
+
+    /// Attaches, and returns when probing has ended.
+    fn attach(&self) -> Terminal {
+        self.attach_on(self.mux.terminal(80, 24))
+    }
+
+    fn attach_on(&self, terminal: TerminalBuilder) -> Terminal {
+        let attached = self.mux.log("term_profile").len();
+        let term = terminal.run(self.ssh_words(""));
+        self.wait_shown(&term, attached + 1);
+        term
+    }
+
+    /// Waits until a session has been shown `count` times in all.
+    #[track_caller]
+    fn wait_shown(&self, term: &Terminal, count: usize) {
+        term.wait_until("probing ends", |screen| {
+            screen.alternate && self.mux.log("term_profile").len() >= count
+        });
     }
 
     fn cut(&self) {
-        self.connections.lock().unwrap().iter().for_each(|stream| _ = stream.shutdown(Shutdown::Both));
+        self.link.cut();
     }
 
     fn connection_count(&self) -> usize {
-        self.connections.lock().unwrap().len()
+        self.link.state().connections
     }
 }
 
@@ -142,8 +141,8 @@ fn full_screen_programs_look_the_same_through_ssh() {
 }
 
 #[test]
-fn a_cut_connection_comes_back_to_the_same_session() {
-    let host = Host::new();
+fn without_frames_a_cut_connection_comes_back_to_the_same_session() {
+    let host = Host::without_frames();
     let term = host.visit("");
     term.wait_until("a session is shown", |screen| screen.alternate);
     let pane = host.mux.puppet_from("new-session -d -s 'my work'");
@@ -182,33 +181,40 @@ fn coming_back_ends_the_client_of_the_dead_connection() {
 
 #[test]
 fn a_signal_or_the_escape_of_ssh_ends_it_and_restores_the_terminal() {
-    let host = Host::new();
-    let ends: [fn(&Terminal); 2] = [|term| signal(term.pid, Signal::SIGTERM), |term| term.send("\r~.")];
-    for (end, clients) in ends.into_iter().zip(1..) {
-        let term = host.visit("");
-        wait_until("probing ends", || host.mux.log("term_profile").len() == clients);
-        term.wait_until("a session is shown", |screen| screen.alternate);
-        end(&term);
-        assert_eq!(term.wait_exit(), 255);
-        term.wait_restored();
+    for host in [Host::new(), Host::without_frames()] {
+        let ends: [fn(&Terminal); 2] = [|term| signal(term.pid, Signal::SIGTERM), |term| term.send("\r~.")];
+        for end in ends {
+            let term = host.attach();
+            end(&term);
+            assert_eq!(term.wait_exit(), 255);
+            term.wait_restored();
+            host.mux.wait_value("#{session_attached}", "0");
+        }
+        assert_eq!((host.connection_count(), host.mux.value("#{server_sessions}")), (2, "1".into()));
     }
-    assert_eq!((host.connection_count(), host.mux.value("#{server_sessions}")), (2, "1".into()));
+}
+
+#[test]
+fn closing_the_terminal_detaches_its_client() {
+    let host = Host::new();
+    host.attach().hang_up();
+    host.mux.wait_value("#{session_attached}", "0");
 }
 
 #[test]
 fn the_escape_is_told_from_a_lost_link_when_ssh_is_verbose_or_shares_its_connection() {
     let master = "-oControlMaster=auto -oControlPath=master";
-    for options in ["-v", "-vvv", "-oLogLevel=VERBOSE", master, &format!("{master} -oControlPersist=60")] {
-        let mut host = Host::new();
+    let persisting = format!("{master} -oControlPersist=60");
+    let plain = ["-v", "-vvv", "-oLogLevel=VERBOSE", master, &persisting]
+        .map(|it| (it, Host::without_frames as fn() -> _));
+    for (options, host) in
+        plain.into_iter().chain([("-vvv", Host::new as fn() -> _), (&persisting, Host::new)])
+    {
+        let mut host = host();
         host.options.splice(..0, options.words());
-        let term = host.visit("");
-        let wait_shown = |count| {
-            wait_until("probing ends", || host.mux.log("term_profile").len() == count);
-            term.wait_until("a session is shown", |screen| screen.alternate);
-        };
-        wait_shown(1);
+        let term = host.attach();
         host.cut();
-        wait_shown(2);
+        host.wait_shown(&term, 2);
         term.send("\r~.");
         assert_eq!((term.wait_exit(), host.connection_count()), (255, 2), "{options}");
         term.wait_restored();
@@ -219,37 +225,91 @@ fn the_escape_is_told_from_a_lost_link_when_ssh_is_verbose_or_shares_its_connect
 fn a_config_that_is_quiet_and_has_its_own_command_makes_no_difference() {
     let host = Host::new();
     host.mux.write("ssh.conf", "RemoteCommand false\nLogLevel QUIET\n");
-    let term = host.visit("");
-    wait_until("probing ends", || host.mux.log("term_profile").len() == 1);
-    term.wait_until("a session is shown", |screen| screen.alternate);
+    let term = host.attach();
     host.mux.write("user-key.pub", "");
     host.cut();
     assert_eq!((term.wait_exit(), host.connection_count()), (255, 2));
+    term.wait_for("Permission denied");
+    term.wait_restored();
 }
 
 #[test]
-fn suspending_ssh_returns_to_the_shell() {
+fn suspending_returns_to_the_shell() {
+    let by_escape: fn(&Terminal) = |term| term.send("\r~\x1a");
+    let by_binding: fn(&Terminal) = |term| term.prefix("\x1a");
+    for (host, suspend) in
+        [(Host::new(), by_escape), (Host::new(), by_binding), (Host::without_frames(), by_escape)]
+    {
+        let pane = host.mux.puppet(80, 24);
+        let term = host.mux.terminal(80, 24).run_program(["sh", "-i"]);
+        term.send(host.mux.shell_line(host.ssh_words("")) + "\r");
+        host.wait_shown(&term, 1);
+        suspend(&term);
+        term.wait_for("Stopped");
+        term.send("\x15fg\r");
+        pane.print("back again");
+        term.wait_for("back again");
+    }
+}
+
+#[test]
+fn the_questions_and_the_banner_of_ssh_are_shown_at_each_login() {
     let host = Host::new();
     let pane = host.mux.puppet(80, 24);
-    let term = host.mux.terminal(80, 24).run_program(["sh", "-i"]);
-    term.send(host.mux.shell_line([vec!["ssh".into()], host.options.clone()].concat()) + "\r");
-    wait_until("probing ends", || host.mux.log("term_profile").len() == 1);
-    // In one piece, since ssh sees no escape if one of the terminal's answers comes before the `~`.
-    term.send("\r~\x1a");
-    term.wait_for("Stopped");
-    term.send("\x15fg\r");
-    pane.print("back again");
-    term.wait_for("back again");
+    let locking = ["ssh-keygen", "-qp", "-a1", "-P", "", "-N", "open sesame", "-f", "user-key"];
+    assert!(host.mux.process(locking).output().unwrap().status.success());
+    host.mux.write("known", "");
+    host.mux.write("banner", "Authorized use only\n");
+    let term = host.visit("");
+    term.wait_for("(yes/no");
+    term.send("yes\r");
+    term.wait_for("Authorized use only");
+    term.wait_for("Enter passphrase");
+    term.send("open sesame\r");
+    host.wait_shown(&term, 1);
+
+    host.cut();
+    term.wait_until("it asks again", |screen| screen.text().matches("Enter passphrase").count() == 2);
+    term.send("open sesame\r");
+    host.wait_shown(&term, 2);
+    term.send("x");
+    pane.expect("x");
+    assert!(!contains(&term.output(), "sesame"));
 }
 
 #[test]
-fn a_host_without_transom_is_named() {
+fn a_command_that_does_not_attach_has_the_terminal_and_gives_its_status() {
     let host = Host::new();
-    fs::remove_file(host.mux.path("bin/transom")).unwrap();
-    let term = host.visit("");
+    host.mux.run("new-session -d -s there");
+    let term = host.visit("display-message -p ready ; load-buffer - ; display-message -p '#S'");
+    term.wait_for("ready");
+    term.send("typed\r\x04");
+    term.wait_for("there");
+    assert_eq!((term.wait_exit(), host.mux.run("show-buffer")), (0, "typed".into()));
+    let term = host.visit("attach -t elsewhere");
     assert_eq!(term.wait_exit(), 1);
-    term.wait_for("127.0.0.1 has no transom");
+    term.wait_for("can't find session: elsewhere");
+    term.wait_restored();
     assert!(host.mux.fails("ssh").starts_with("usage: transom ssh"));
+}
+
+#[test]
+fn a_lock_and_a_parting_command_run_on_the_host_with_the_terminal() {
+    let host = Host::new();
+    let pane = host.mux.puppet(80, 24);
+    host.mux.run(["set", "-g", "lock-command", "printf Locked; read word; echo $word > $HOME/word"]);
+    let term = host.attach();
+    host.mux.run("lock-server");
+    term.wait_for("Locked");
+    term.send("secret\r");
+    assert_eq!(host.mux.wait_file("word"), "secret");
+    host.wait_shown(&term, 2);
+    term.send("x");
+    pane.expect("x");
+    host.mux.run(["detach-client", "-E", "echo farewell; exit 7"]);
+    assert_eq!(term.wait_exit(), 7);
+    term.wait_for("farewell");
+    term.wait_restored();
 }
 
 #[test]
