@@ -2,11 +2,13 @@
 //!
 //! `cargo bench --bench headline` prints the headline figures, `-- growth` those that show how costs
 //! grow with size, and `-- stalls` the longest turns under heavy loads. Other words choose scenarios by name.
+//! `-- search` measures the search of all panes.
 //! `TRANSOM_BENCH_BINARY` measures another build.
 
 mod growth;
 mod rig;
 mod scenarios;
+mod search;
 mod stalls;
 mod steal;
 #[path = "../streams/mod.rs"]
@@ -41,6 +43,11 @@ fn main() {
             print_head(&["Longest wait for an echo"]);
         }
         print_rows(1, |_| stalls::measure(&subjects[subjects.len() - 1], name, load));
+    }
+
+    if is_chosen("search") {
+        print_head(&["A million lines in 100 panes"]);
+        print_rows(1, |_| search::measure(&subjects[subjects.len() - 1]));
     }
 
     let growing = growth::ALL.iter().filter(|(name, _)| is_chosen("growth") || is_chosen(name));

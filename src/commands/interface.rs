@@ -1,16 +1,14 @@
-//! Choosers and finders, the clock, and passing keys on to another multiplexer.
+//! Choosers, the clock, and passing keys on to another multiplexer.
 
 use super::defaults;
 use super::listing::{FILTER, REVERSE, sort_from};
-use crate::engine::dialogs::DialogWaiter;
-use crate::engine::{Command, Context, Outcome, dialogs, modes, target};
+use crate::engine::{Command, Context, Outcome, modes, target};
 use crate::model::{ClientId, Model, Subject};
 use crate::script::{ArgKind, Args, Flag, Operand, Text};
 use crate::ui::list::{
-    BufferList, ClientList, CommandPalette, CustomizeList, List, ListSettings, ListSource, Preview,
-    SessionTree, WindowSwitcher,
+    BufferList, ClientList, CustomizeList, List, ListSettings, ListSource, Preview, SessionTree,
 };
-use crate::ui::{ClockMode, Component, Mode, Overlay, PASS_KEYS};
+use crate::ui::{ClockMode, Component, Mode, PASS_KEYS};
 
 const PANE: Flag = Flag::value("-t", ArgKind::Pane, "The pane to show it in");
 const CLIENT: Flag = Flag::value("-t", ArgKind::Client, "The client");
@@ -69,18 +67,6 @@ pub const COMMANDS: &[Command] = &[
         ])
         .operands(&[Operand::required(ArgKind::Text).called("match-string")])
         .example("find-window -Zi error"),
-    Command::new(
-        "pick-window",
-        |cx, args| find(cx, args, WindowSwitcher),
-        "Go to any window by typing part of its name",
-    )
-    .not_in_tmux()
-    .flags(&[CLIENT])
-    .example("pick-window -t /dev/pts/3"),
-    Command::new("pick-command", pick_command, "Search the keys and commands, and run one")
-        .not_in_tmux()
-        .flags(&[CLIENT])
-        .example("pick-command -t /dev/pts/3"),
     Command::new("clock-mode", clock_mode, "Show a clock until a key is pressed")
         .flags(&[PANE])
         .example("clock-mode -t work:1.0"),
@@ -181,23 +167,6 @@ fn find_window(cx: &mut Context, args: &Args) -> Outcome {
         SessionTree { levels: 3, whole_groups: false },
         ListSettings { filter, ..ListSettings::default() },
     )
-}
-
-fn find(cx: &mut Context, args: &Args, source: impl ListSource + 'static) -> Outcome {
-    let (client, subject) = viewer(cx, args)?;
-    if dialogs::popup(cx, client).is_none() {
-        dialogs::open_overlay(
-            cx,
-            client,
-            Overlay::Finder(Box::new(List::finder(source, subject))),
-            DialogWaiter::Nobody,
-        );
-    }
-    Ok(())
-}
-
-fn pick_command(cx: &mut Context, args: &Args) -> Outcome {
-    find(cx, args, CommandPalette { commands: cx.commands.specs() })
 }
 
 fn clock_mode(cx: &mut Context, args: &Args) -> Outcome {

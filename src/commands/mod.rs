@@ -21,6 +21,7 @@ mod clients;
 pub mod config;
 mod copy;
 mod environment;
+mod finders;
 mod floating;
 pub mod help;
 pub mod integration;
@@ -67,6 +68,7 @@ const FAMILIES: &[&[Command]] = &[
     config::COMMANDS,
     copy::COMMANDS,
     environment::COMMANDS,
+    finders::COMMANDS,
     floating::COMMANDS,
     help::COMMANDS,
     integration::COMMANDS,

@@ -6,7 +6,7 @@ use super::queue::{self, Batch};
 use super::timers::Timer;
 use super::{
     Context, Engine, Host, Origin, alerts, attention, config, control, dialogs, expiry, focus, format_jobs,
-    input, key_tables, message, modes, mouse, naming, notify, output, run, tasks, watch,
+    input, key_tables, message, modes, mouse, naming, notify, output, respond, run, tasks, watch,
 };
 use crate::emulator::TerminalAnswer;
 use crate::frame::Frame;
@@ -180,7 +180,9 @@ impl Engine {
 
     /// When [`tick`](Self::tick) is next due, if ever.
     pub fn deadline(&self) -> Option<Instant> {
-        let at_once = self.server.format_jobs.has_requests().then_some(self.model.clock.instant);
+        let has_work = self.server.format_jobs.has_requests()
+            || self.clients.iter().any(|(_, state)| state.ui.has_work());
+        let at_once = has_work.then_some(self.model.clock.instant);
         let of_clients = self.clients.iter().filter_map(|(_, state)| state.ui.deadline());
         of_clients.chain(at_once).chain(self.timers.next()).min()
     }
@@ -197,6 +199,7 @@ impl Engine {
                     .ui
                     .clear_message_if(|message| message.until.is_some_and(|until| until <= now));
                 mouse::end_double_click(cx, client);
+                respond::let_overlay_work(cx, client);
             }
         });
     }

@@ -13,13 +13,23 @@ pub fn ask<T: Send + 'static>(
     question: impl FnOnce(&dyn FileSystem) -> T + Send + 'static,
     rest: impl FnOnce(&mut Context, T) -> Outcome + 'static,
 ) -> Outcome {
+    ask_with(cx, Wait::Block, question, rest)
+}
+
+/// Like [`ask`], where `wait` says whether the command waits for an answer that does not come at once.
+pub fn ask_with<T: Send + 'static>(
+    cx: &mut Context,
+    wait: Wait,
+    question: impl FnOnce(&dyn FileSystem) -> T + Send + 'static,
+    rest: impl FnOnce(&mut Context, T) -> Outcome + 'static,
+) -> Outcome {
     let (sender, answer) = mpsc::channel();
     let task = cx.tasks.next_id();
     cx.host.inquire(task, Box::new(move |files| drop(sender.send(question(files)))));
     if let Ok(answer) = answer.try_recv() {
         return rest(cx, answer);
     }
-    tasks::expect_as(cx, task, Wait::Block, move |cx, result| match answer.try_recv() {
+    tasks::expect_as(cx, task, wait, move |cx, result| match answer.try_recv() {
         Ok(answer) => rest(cx, answer),
         Err(_) => Err(result.err().unwrap_or_default().into()),
     });

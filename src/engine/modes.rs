@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::model::{Event, PaneId, Subject};
-use crate::ui::copy::{CopyMode, CopySettings};
+use crate::ui::copy::{CopyMode, CopySettings, FoundText};
 use crate::ui::{Mode, PaneModes};
 
 /// Puts a pane in a mode, above any others.
@@ -82,6 +82,14 @@ pub(super) fn resize(cx: &mut Context, pane: PaneId) {
 
 pub fn copy_settings(cx: &Context, subject: impl Into<Subject>) -> CopySettings {
     CopySettings::new(cx.variables(subject).options())
+}
+
+/// Puts a pane in copy mode on a match, unless the pane has closed since it was searched.
+pub(super) fn show_found(cx: &mut Context, found: FoundText) {
+    let Some(target) = cx.model.pane_target(found.pane, None) else { return };
+    cx.model[target.pane].last_search = Some(found.query.clone());
+    let mode = CopyMode::at_match(found, cx.model[target.pane].rect.size(), copy_settings(cx, target));
+    enter(cx, target.pane, mode);
 }
 
 /// Adds a command's output to the pane's view mode, entering it if need be.

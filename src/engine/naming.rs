@@ -22,6 +22,12 @@ pub fn rename_soon(cx: &mut Context, window: WindowId) {
 
 pub fn rename(cx: &mut Context, window: WindowId) {
     let Some(pane) = cx.model.windows.get(&window).map(|window| window.active) else { return };
+    // A shell that announces no folders is seen in them here, as it has just printed.
+    if let Some(folder) = cx.host.foreground_folder(&cx.model[pane])
+        && cx.model.note_folder(folder)
+    {
+        cx.changed();
+    }
     let options = cx.model.window_options(window);
     if options.get(opt::AUTOMATIC_RENAME) {
         let subject = Subject { window: Some(window), ..pane.into() };

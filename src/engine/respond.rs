@@ -9,7 +9,7 @@ use crate::model::variables::World;
 use crate::model::{ClientId, PaneId, Subject, Target};
 use crate::script::parse_template;
 use crate::ui::copy::Destination;
-use crate::ui::{ComponentInput, Effect, InputContext, PaneModes, WantedCommands};
+use crate::ui::{Component, ComponentInput, Effect, InputContext, PaneModes, Response, WantedCommands};
 
 /// Gives input to the top mode of the target's pane.
 pub(super) fn to_mode(cx: &mut Context, client: Option<ClientId>, target: Target, input: ComponentInput) {
@@ -50,6 +50,25 @@ pub(super) fn to_mode(cx: &mut Context, client: Option<ClientId>, target: Target
 
 /// Offers input to one of a client's dialogs, and says whether it was taken.
 pub(super) fn to_dialog(cx: &mut Context, client: ClientId, dialog: Dialog, event: &InputEvent) -> bool {
+    call_dialog(cx, client, dialog, |component, around| {
+        component.handle(ComponentInput::Event(event), around)
+    })
+}
+
+/// Lets the client's overlay do a slice of its work, if it has any.
+pub(super) fn let_overlay_work(cx: &mut Context, client: ClientId) {
+    if cx.clients.of(client).ui.has_work() {
+        call_dialog(cx, client, Dialog::Overlay, |component, around| component.work(around));
+    }
+}
+
+/// Carries out what a dialog answers to `call`, and says whether it has kept the input to itself.
+fn call_dialog(
+    cx: &mut Context,
+    client: ClientId,
+    dialog: Dialog,
+    call: impl FnOnce(&mut dyn Component, &InputContext) -> Response,
+) -> bool {
     let Some(target) = cx.model.client_target(client) else { return false };
     let world = World { model: cx.model, system: cx.host, modes: cx.panes, jobs: &cx.server.format_jobs };
     let variables = world.variables(Subject::from(target).seen_by(Some(client)));
@@ -59,8 +78,7 @@ pub(super) fn to_dialog(cx: &mut Context, client: ClientId, dialog: Dialog, even
         Dialog::Overlay => ui.overlay_mut(),
     };
     let Some(component) = component else { return false };
-    let response = component
-        .handle(ComponentInput::Event(event), &InputContext { variables, commands: cx.commands.specs() });
+    let response = call(component, &InputContext { variables, commands: cx.commands.specs() });
     // Typing into a popup changes only its pane.
     if !matches!(response.effects[..], [Effect::Forward { .. }]) {
         ui.redraw();
@@ -86,6 +104,7 @@ fn carry_out(
     match (effect, client.zip(dialog)) {
         (Effect::Run(commands), _) => run(cx, commands, client, target),
         (Effect::Copy { text, pastes }, _) => copy(cx, text, pastes, client, target),
+        (Effect::Show(found), _) => modes::show_found(cx, *found),
         (Effect::Forward { pane, event }, _) => forward(cx, pane, &event),
         (Effect::Remember { of, lines }, _) => prompt_history::remember(cx, of, &lines),
         (Effect::Answer(answers), Some((client, dialog))) => dialogs::answer(cx, client, dialog, answers),

@@ -24,6 +24,7 @@ pub(super) fn settle(cx: &mut Context) {
             cx.model.revision += 1;
             expiry::expire(cx);
             cx.model.fit_windows();
+            cx.model.note_visits();
             focus::update(cx);
             attention::mark_active_panes_seen(cx);
             alerts::lock_idle_sessions(cx);
@@ -90,6 +91,11 @@ fn follow_event(cx: &mut Context, announcement: Announcement) {
         }
         (Event::SessionWindowChanged | Event::WindowLinked, Some(window)) => {
             alerts::watch_for_silence(cx, window)
+        }
+        (Event::PaneFolderChanged { .. }, _) => {
+            if let Some(pane) = subject.pane {
+                cx.model.note_announced_folder(pane);
+            }
         }
         (Event::ClientSessionChanged, _) => {
             cx.model.kill_unattached_sessions();

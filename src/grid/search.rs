@@ -74,7 +74,7 @@ impl Grid {
         if start < self.first() {
             return Position::start_of(self.first());
         }
-        for (row, line) in start.onward().zip(self.lines(start..self.end())) {
+        for (row, line) in start.onward().map_while(|row| Some((row, self.line(row)?))) {
             match offset.checked_sub(line.text().len()) {
                 Some(rest) if line.wrapped() => offset = rest,
                 _ => return Position { row, col: line.col_at(offset) },

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::attention::Detour;
 use super::environment::Environment;
 use super::options::opt;
-use super::{ClientId, Event, Model, PaneId, SessionId, Timestamp, Window, WindowId};
+use super::{ClientId, Event, Model, PaneId, SessionId, Timestamp, Visit, Window, WindowId};
 use crate::grid::{Point, Rgb, Size};
 use crate::input::Key;
 
@@ -41,6 +41,8 @@ pub struct Client {
     /// The session that it is attached to.
     pub session: Option<SessionId>,
     pub last_session: Option<SessionId>,
+    /// The windows that it has shown, the latest first.
+    pub visits: Vec<Visit>,
     /// The table for its next key, when that is not the session's `key-table`.
     #[serde(skip)]
     pub key_table: Option<String>,

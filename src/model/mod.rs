@@ -19,6 +19,7 @@ pub mod options;
 mod pane;
 mod pointer;
 pub mod prompt_history;
+mod recent;
 mod session;
 mod shell_job;
 mod sizing;
@@ -45,6 +46,7 @@ pub use links::MAX_WINDOW_INDEX;
 use options::{GlobalOptions, OptionView, opt};
 pub use pane::{Exit, Launch, Pane, Process, Query, Recipe, ShellCommand, Waiter};
 pub use pointer::Pointer;
+pub use recent::Visit;
 pub use session::{LayoutSource, Session, WindowLink};
 pub use shell_job::{ShellJob, is_bare_shell};
 pub use sizing::parse_size;
@@ -76,6 +78,8 @@ pub struct Model {
     /// What has been closed and can be brought back, the latest last.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub closed: Vec<Closed>,
+    /// The folders that panes have been in, the latest first.
+    pub folders: Vec<String>,
     pub next: NextIds,
     /// For `show-messages`, oldest first.
     #[serde(skip)]

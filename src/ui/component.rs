@@ -5,6 +5,7 @@
 
 use std::time::Duration;
 
+use super::copy::FoundText;
 use crate::grid::{Point, Size};
 use crate::input::{InputEvent, Key, MouseAction};
 use crate::model::prompt_history::PromptType;
@@ -21,6 +22,16 @@ pub trait Component {
     /// Catches up with the model before it is drawn, and says whether that has changed it.
     fn refresh(&mut self, _world: World) -> bool {
         false
+    }
+
+    /// Whether its input has left it more to do than fits in one turn of the event loop.
+    fn has_work(&self) -> bool {
+        false
+    }
+
+    /// Does a [slice](WORK_SLICE) of that. Only an overlay is asked to.
+    fn work(&mut self, _around: &InputContext) -> Response {
+        Response::default()
     }
 }
 
@@ -104,6 +115,8 @@ pub enum Effect {
         pane: PaneId,
         event: InputEvent,
     },
+    /// Puts a pane in copy mode, on something that has been found in it.
+    Show(Box<FoundText>),
     /// A popup has a new size.
     Resized,
 }

@@ -13,11 +13,12 @@ pub mod copy;
 mod cursor_row;
 mod digits;
 mod editor;
+pub mod finder;
 mod gesture;
 mod hints;
 mod hit;
 mod images;
-pub mod labels;
+mod labels;
 mod lines;
 pub mod list;
 mod look;
@@ -26,6 +27,7 @@ mod message;
 mod mode;
 mod pane;
 mod popup;
+mod preview;
 mod prompt;
 mod scene;
 mod scrollbar;
@@ -40,7 +42,7 @@ pub use digits::{ClockMode, PaneNumbers};
 pub use gesture::Gesture;
 pub use hit::Hit;
 pub use look::BoxAppearance;
-use look::{StyleOption, Viewer, color_or, cursor_style, dimmed, option_style, style};
+use look::{Viewer, color_or, cursor_style, dimmed, option_style, style};
 pub use menu::{Menu, MenuItem};
 pub use message::{Message, MessageOptions};
 pub use mode::{AnyMode, Mode, ModeStack, PaneModes, Scroll, mode_variable};
@@ -78,7 +80,7 @@ pub enum Overlay {
     Menu(Menu),
     Popup(Popup),
     PaneNumbers(PaneNumbers),
-    Finder(Box<list::List>),
+    Finder(Box<dyn finder::AnyFinder>),
 }
 
 impl ClientUi {
@@ -106,8 +108,13 @@ impl ClientUi {
             Overlay::Menu(menu) => menu,
             Overlay::Popup(popup) => popup,
             Overlay::PaneNumbers(numbers) => numbers,
-            Overlay::Finder(list) => list.as_mut(),
+            Overlay::Finder(finder) => finder.as_mut(),
         })
+    }
+
+    /// Whether its overlay has work to go on with in the next turn of the event loop.
+    pub fn has_work(&self) -> bool {
+        matches!(&self.dialogs.overlay, Some(Overlay::Finder(finder)) if finder.has_work())
     }
 
     pub fn popup(&self) -> Option<&Popup> {

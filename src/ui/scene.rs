@@ -11,12 +11,12 @@ use super::auto_hide::HidingScrollbars;
 use super::borders::{self, BorderButton};
 use super::canvas::Region;
 use super::lines::{Outline, outset, title};
-use super::list::List;
 use super::pane::{PaneOnScreen, PaneView, window_style};
 use super::scrollbar::Scrollbar;
 use super::status::Status;
 use super::{
-    Canvas, Dialogs, Overlay, PASS_KEYS, PaneModes, PaneNumbers, Popup, Viewer, cursor_style, hints, message,
+    Canvas, Dialogs, Overlay, PASS_KEYS, PaneModes, PaneNumbers, Popup, Viewer, cursor_style, finder, hints,
+    message,
 };
 use crate::emulator::{Progress, ProgressState};
 use crate::format::Format;
@@ -154,7 +154,7 @@ impl Scene {
                 builder.covers.push(menu.rect(size));
             }
             Some(Overlay::Popup(popup)) => builder.popup(popup),
-            Some(Overlay::Finder(_)) => builder.covers.push(List::place(size)),
+            Some(Overlay::Finder(_)) => builder.covers.push(finder::place(size)),
             Some(Overlay::PaneNumbers(_)) | None => {}
         }
         self.status = status.rect;
@@ -200,13 +200,12 @@ impl Scene {
         match &dialogs.overlay {
             Some(Overlay::Popup(popup)) => focus = Some(popup.pane),
             Some(Overlay::Menu(_)) => focus = None,
-            Some(Overlay::Finder(list)) => {
-                let region = Region::from(List::place(size));
-                let cursor = list
-                    .draw_finder(&mut Canvas::new(frame, region, &self.above_overlay), &viewer.variables());
+            Some(Overlay::Finder(finder)) => {
+                let region = Region::from(finder::place(size));
+                let cursor =
+                    finder.draw(&mut Canvas::new(frame, region, &self.above_overlay), &viewer.variables());
                 focus = None;
-                own_cursor =
-                    own_cursor.or(cursor.and_then(|at| Some((region.to_frame(at)?, CursorStyle::default()))));
+                own_cursor = own_cursor.or(region.to_frame(cursor).map(|at| (at, CursorStyle::default())));
             }
             Some(Overlay::PaneNumbers(_)) => {
                 for view in &mut self.panes {

@@ -12,16 +12,20 @@ mod quick;
 mod request;
 mod search;
 mod selection;
+mod snapshot;
 #[cfg(test)]
 mod tests;
 mod variables;
 mod walker;
 
 pub(super) use actions::action_names;
+pub(super) use draw::{Highlight, draw_line};
 pub use extract::Extract;
 pub use progress::{ROW_EFFORT, SLICE_EFFORT};
 pub use quick::QuickSelect;
 pub use request::{CopyCommand, CopyEffect, Destination};
+pub(super) use search::compile;
+pub use snapshot::{FoundText, Snapshot};
 pub(super) use variables::under_mouse;
 
 use super::{AnyMode, Canvas, Component, ComponentInput, InputContext, Mode, Response, Scroll};
@@ -59,6 +63,11 @@ impl CopySettings {
             line_numbers: options.get(opt::COPY_MODE_LINE_NUMBERS),
         }
     }
+}
+
+/// The table in which copy mode looks up keys.
+pub(super) fn key_table(options: OptionView) -> &'static str {
+    if options.get(opt::MODE_KEYS) == KeyStyle::Vi { "copy-mode-vi" } else { "copy-mode" }
 }
 
 /// Where the text comes from.
@@ -120,9 +129,28 @@ impl CopyMode {
         settings: CopySettings,
         query: Option<Query>,
     ) -> Self {
-        let grid = terminal.grid().clone();
-        let cursor = grid.position(terminal.cursor());
-        let mut mode = Self {
+        let mut mode = Self::of_snapshot(pane, Snapshot::of(terminal), settings, query);
+        mode.fit(size);
+        mode
+    }
+
+    /// Copy mode with the cursor on a match, as if it had been searched for from below.
+    pub fn at_match(found: FoundText, size: Size, settings: CopySettings) -> Self {
+        let mut mode = Self::of_snapshot(found.pane, found.snapshot, settings, Some(found.query));
+        if (mode.top..=mode.bottom()).contains(&found.at.row) {
+            mode.cursor = found.at;
+        } else {
+            mode.show_at(found.at, mode.height() / 2);
+        }
+        mode.fit(size);
+        mode.search.highlight();
+        mode
+    }
+
+    fn of_snapshot(pane: PaneId, snapshot: Snapshot, settings: CopySettings, query: Option<Query>) -> Self {
+        let grid = snapshot.grid;
+        let cursor = grid.position(snapshot.cursor);
+        Self {
             source: TextSource::Pane(pane),
             top: grid.top(),
             grid,
@@ -144,9 +172,7 @@ impl CopyMode {
             hide_position: false,
             hide_numbers: false,
             shows_times: false,
-        };
-        mode.fit(size);
-        mode
+        }
     }
 
     /// View mode, with no text yet.
@@ -215,6 +241,7 @@ impl CopyMode {
         let mut places = vec![&mut self.end_of_output, &mut self.cursor, &mut self.mark];
         places.extend(self.selection.iter_mut().flat_map(Selection::places));
         let mut moved: Vec<_> = places.iter().map(|place| **place).collect();
+        let old_top = self.grid.top();
         match &mut self.source {
             TextSource::Pane(_) => self.grid.resize(size, &mut moved),
             TextSource::Output { terminal, .. } => {
@@ -225,6 +252,11 @@ impl CopyMode {
         }
         let last = self.grid.end() - 1;
         for (place, to) in places.into_iter().zip(moved) {
+            // The alternate screen is cropped and not reflowed, so a place on it keeps its row of the screen.
+            let to = match place.row.offset_from(old_top) {
+                Some(y) if self.grid.on_alternate_screen() => Position { row: self.grid.top() + y, ..*place },
+                _ => to,
+            };
             *place = Position { row: to.row.clamp(self.grid.first(), last), col: to.col.min(size.end_col()) };
         }
         let top = if was_at_bottom { AbsoluteRow::MAX } else { self.cursor.row.saturating_sub(y) };
@@ -307,7 +339,7 @@ impl Mode for CopyMode {
     }
 
     fn key_table(&self, options: OptionView) -> Option<&'static str> {
-        Some(if options.get(opt::MODE_KEYS) == KeyStyle::Vi { "copy-mode-vi" } else { "copy-mode" })
+        Some(key_table(options))
     }
 
     fn resize(&mut self, pane: &Pane) {

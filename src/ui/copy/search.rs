@@ -64,6 +64,12 @@ impl Search {
         Some((counting.count.min(MAX_COUNT), !counting.is_done || counting.count > MAX_COUNT))
     }
 
+    /// Shows the matches of its query, without looking for one.
+    pub fn highlight(&mut self) {
+        self.pattern = self.query.as_ref().and_then(compile);
+        self.highlighted = true;
+    }
+
     /// Hides the matches, and ends an incremental search.
     pub fn dismiss(&mut self) {
         self.highlighted = false;

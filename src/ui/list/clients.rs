@@ -2,7 +2,6 @@
 
 use std::cell::Cell;
 
-use super::preview::glimpse;
 use super::rows::{ListContext, ListRow, RowItem};
 use super::{List, ListAction, ListSource};
 use crate::input::{Key, KeyCode};
@@ -11,6 +10,7 @@ use crate::model::variables::Variables;
 use crate::model::{ClientId, Model, Subject};
 use crate::script::{Call, Script};
 use crate::ui::Canvas;
+use crate::ui::preview::glimpse;
 
 const FORMAT: &str =
     "session #{session_name}  #[dim]#{client_width}x#{client_height}, used #{t/p:client_activity}";

@@ -3,7 +3,6 @@
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
-use super::preview::prose;
 use super::rows::{ListContext, ListRow, RowItem};
 use super::{List, ListAction, ListSource, QuestionPurpose};
 use crate::format::{Format, escape};
@@ -14,6 +13,7 @@ use crate::model::variables::Variables;
 use crate::model::{Model, Target};
 use crate::script::{Call, Script, Text};
 use crate::ui::Canvas;
+use crate::ui::preview::prose;
 
 const FORMAT: &str =
     "#{?is_option,#{q/h:option_value}#{?option_is_global,,  #[dim](#{option_scope})},#[dim]#{q/h:key_note}}";

@@ -3,15 +3,12 @@
 use super::rows::{ListRow, VisibleRow};
 use super::{List, Preview};
 use crate::format;
-use crate::grid::{Attrs, Point, Rect, Size, Style, Underline, text};
+use crate::grid::{Attrs, Point, Rect, Style, text};
 use crate::model::Pane;
 use crate::model::options::opt;
 use crate::model::variables::Variables;
-use crate::ui::lines::{Outline, fit, inset, title};
-use crate::ui::{Canvas, Mode, StyleOption, dimmed, option_style};
-
-/// From this width on, a finder has its preview beside the rows.
-const WIDE: u16 = 70;
+use crate::ui::lines::{Outline, fit, title};
+use crate::ui::{Canvas, Mode, dimmed, option_style};
 
 struct ListStyles {
     plain: Style,
@@ -35,7 +32,7 @@ impl Mode for List {
 
     fn draw(&self, canvas: &mut Canvas, _: &Pane, variables: &Variables) -> Option<Point> {
         let size = canvas.size();
-        let styles = styles(variables, Style::default(), opt::MODE_STYLE);
+        let styles = styles(variables);
         canvas.clear(styles.plain);
         let has_footer = size.rows > 3 || self.question.is_some();
         let body = Rect::new(0, 0, size.cols, size.rows.saturating_sub(has_footer.into()));
@@ -55,60 +52,17 @@ impl Mode for List {
     }
 }
 
-fn styles(variables: &Variables, plain: Style, selected: StyleOption) -> ListStyles {
+fn styles(variables: &Variables) -> ListStyles {
+    let plain = Style::default();
     let style = |option, base| option_style(variables, option, base);
     let outline = Outline {
         lines: variables.options().get(opt::MENU_BORDER_LINES),
         style: style(opt::MENU_BORDER_STYLE, plain),
     };
-    ListStyles { plain, selected: style(selected, plain), key: style(opt::KEY_STYLE, plain), outline }
+    ListStyles { plain, selected: style(opt::MODE_STYLE, plain), key: style(opt::KEY_STYLE, plain), outline }
 }
 
 impl List {
-    /// Where a finder goes on a client.
-    pub fn place(client: Size) -> Rect {
-        let share = |length: u16, least: u16| (length - length / 6).max(least).min(length);
-        let cols = share(client.cols, 76).min(160);
-        let rows = share(client.rows, 12).min(40);
-        Rect::new((client.cols - cols) / 2, (client.rows - rows) / 2, cols, rows)
-    }
-
-    /// Draws a finder in a box that fills the canvas, and returns the cursor.
-    pub(in crate::ui) fn draw_finder(&self, canvas: &mut Canvas, variables: &Variables) -> Option<Point> {
-        let plain = option_style(variables, opt::MENU_STYLE, Style::default());
-        let styles = styles(variables, plain, opt::MENU_SELECTED_STYLE);
-        let whole = Rect::from(canvas.size());
-        let is_boxed = whole.rows > 4 && whole.cols > 8;
-        // The rows start under the query, and in a box under a line too.
-        let (inside, top) = if is_boxed { (inset(whole), 3) } else { (whole, 1) };
-        let body = Rect { y: top, rows: inside.bottom().saturating_sub(top), ..inside };
-        canvas.clear(plain);
-        if is_boxed {
-            styles.outline.draw(canvas, &title(self.source.name()));
-            styles.outline.divide(canvas, top - 1);
-        }
-        if is_boxed && body.cols >= WIDE {
-            let cols = body.cols / 2;
-            let x = body.x + body.cols / 2;
-            let preview = Rect { x: x + 1, cols: body.cols - cols - 1, ..body };
-            styles.outline.upright(canvas, x, top - 1..=body.bottom());
-            self.draw_preview(&mut canvas.within(preview), variables);
-            self.draw_rows(canvas, &styles, Rect { cols, ..body });
-        } else {
-            self.draw_stacked(canvas, variables, &styles, body);
-        }
-        if is_boxed {
-            let keys: String =
-                self.source.help().iter().map(|(key, what)| format!(" {key} {what} ")).collect();
-            styles.outline.label(canvas, inside.bottom(), &keys);
-        }
-        let mut line = canvas.within(Rect { rows: 1, ..inside });
-        let count = format!("#[align=right]{}/{} ", self.listing.shown.len(), self.listing.rows.len());
-        line.format(line.size().into(), &count, dimmed(plain));
-        let x = line.text(0, 0, " > ", styles.key);
-        Some(Point::new(inside.x + self.query.as_ref()?.draw(&mut line, x, plain), inside.y))
-    }
-
     fn draw_rows(&self, canvas: &mut Canvas, styles: &ListStyles, area: Rect) {
         let count = self.listing.shown.len();
         let page = usize::from(area.rows).max(1);
@@ -174,13 +128,7 @@ impl List {
             let sign = shown.branch.map_or("  ", |open| if open { "- " } else { "+ " });
             x = line.text(x.saturating_add(2 * u16::from(*depth)), 0, sign, style);
         }
-        let mut character = 0;
-        for cluster in text::clusters(name) {
-            let found = Style { underline: Underline::Single, attrs: style.attrs | Attrs::BOLD, ..style };
-            x = line.text(x, 0, cluster, if shown.matched.contains(&character) { found } else { style });
-            character += cluster.chars().count();
-        }
-        let x = x.saturating_add(2);
+        let x = line.text(x, 0, name, style).saturating_add(2);
         line.format(Rect::new(x, 0, line.size().cols.saturating_sub(x).saturating_sub(1), 1), text, style);
     }
 

@@ -2,8 +2,8 @@
 
 use super::rows::{RowItem, contains};
 use super::{List, ListAction, ListQuestion, Preview, QuestionPurpose};
-use crate::grid::{Point, Size};
-use crate::input::{Button, InputEvent, Key, KeyCode, Mods, MouseAction, MouseEvent, MouseKind};
+use crate::grid::Point;
+use crate::input::{Button, InputEvent, Key, KeyCode, Mods, MouseAction};
 use crate::model::Model;
 use crate::model::variables::World;
 use crate::script::{Text, Word};
@@ -40,9 +40,6 @@ impl Component for List {
         match (input, input.key()) {
             (_, Some(key)) => self.key(key, model),
             (ComponentInput::Gesture { action, at }, _) => self.mouse(action, at, model),
-            (ComponentInput::Event(InputEvent::Mouse(event)), _) => {
-                self.finder_mouse(*event, around.client_size(), model)
-            }
             (ComponentInput::Event(InputEvent::Paste(text)), _) => self.paste(&String::from_utf8_lossy(text)),
             (ComponentInput::Event(_), _) => Response::default(),
         }
@@ -58,20 +55,6 @@ impl Component for List {
 }
 
 impl List {
-    /// One click chooses a row of a finder, and one outside closes it.
-    fn finder_mouse(&mut self, event: MouseEvent, client: Size, model: &Model) -> Response {
-        let rect = Self::place(client);
-        let action = match event.button {
-            _ if event.kind != MouseKind::Press => return Response::default(),
-            Button::WHEEL_UP => MouseAction::WheelUp,
-            Button::WHEEL_DOWN => MouseAction::WheelDown,
-            _ if !rect.contains(event.at) => return Response::close(),
-            button => MouseAction::DoubleClick(button),
-        };
-        let at = Point::new(event.at.x.saturating_sub(rect.x), event.at.y.saturating_sub(rect.y));
-        self.mouse(action, at, model)
-    }
-
     fn key(&mut self, key: Key, model: &Model) -> Response {
         let shortcut = self.listing.shown.iter().position(|shown| shown.shortcut == Some(key));
         let action = if std::mem::take(&mut self.helping) {
@@ -85,11 +68,6 @@ impl List {
             self.source.act(ENTER, self, model)
         } else if self.travel(key) {
             None
-        } else if self.query.is_some() {
-            if let Some(edit) = Edit::of(key) {
-                self.edit_query(|query| query.edit(edit, SEPARATORS));
-            }
-            self.source.act(key, self, model)
         } else {
             self.command(key, model)
         };
@@ -97,9 +75,8 @@ impl List {
     }
 
     fn paste(&mut self, text: &str) -> Response {
-        match &mut self.question {
-            Some(question) => question.editor.insert(&Text::own(text)),
-            None => self.edit_query(|query| query.insert(&Text::own(text))),
+        if let Some(question) = &mut self.question {
+            question.editor.insert(&Text::own(text));
         }
         Response::default()
     }
@@ -146,17 +123,7 @@ impl List {
         self.listing.revision = None;
     }
 
-    fn edit_query(&mut self, edit: impl FnOnce(&mut Editor)) {
-        let Some(query) = &mut self.query else { return };
-        let before = query.text().to_owned();
-        edit(query);
-        if query.text() != before {
-            self.sought = Some(RowItem::Nothing);
-            self.list_again();
-        }
-    }
-
-    /// Moves the selection if the key is for that. In a finder, letters and line editing are not.
+    /// Moves the selection if the key is for that.
     fn travel(&mut self, key: Key) -> bool {
         use KeyCode::*;
         let count = self.listing.shown.len().max(1);
@@ -165,7 +132,6 @@ impl List {
             (Mods::CTRL, Char('p')) | (PLAIN, BackTab) => Up,
             (Mods::CTRL, Char('n')) => Down,
             (PLAIN, code @ (Up | Down | PageUp | PageDown)) => code,
-            _ if self.query.is_some() => return false,
             (PLAIN, Char('k')) => Up,
             (PLAIN, Char('j')) => Down,
             (Mods::CTRL, Char('b')) => PageUp,

@@ -1,4 +1,4 @@
-//! The one list behind every chooser: a tree to walk, tag and search, or a flat list to narrow by typing.
+//! The one list behind every chooser: a tree to walk, tag and search.
 //!
 //! A [`ListSource`] says what the rows are and what its own keys do. The list runs nothing: it answers a key
 //! with the commands to run.
@@ -8,8 +8,6 @@ mod clients;
 mod customize;
 mod draw;
 mod keys;
-mod palette;
-mod preview;
 mod rows;
 mod tree;
 
@@ -20,8 +18,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use buffers::BufferList;
 pub use clients::ClientList;
 pub use customize::CustomizeList;
-pub use palette::CommandPalette;
-pub use tree::{SessionTree, WindowSwitcher};
+pub use tree::SessionTree;
 
 use self::rows::{ListContext, ListRow, ListRows, RowItem};
 use super::editor::Editor;
@@ -34,7 +31,7 @@ use crate::model::{Model, Subject};
 use crate::script::{Call, Script, Text, Word};
 
 pub trait ListSource {
-    /// `#{pane_mode}` for a chooser, or the title of a finder.
+    /// `#{pane_mode}`.
     fn name(&self) -> &'static str;
 
     /// Each row is followed by those below it in the tree.
@@ -123,8 +120,6 @@ pub struct List {
     tagged: FxHashSet<RowItem>,
     /// The rows that the user has opened or closed.
     opened: FxHashMap<RowItem, bool>,
-    /// What narrows a finder. A chooser has none.
-    query: Option<Editor>,
     question: Option<ListQuestion>,
     last_search: String,
     helping: bool,
@@ -135,7 +130,6 @@ pub struct List {
 }
 
 impl List {
-    /// A list that is worked with single keys.
     pub fn chooser(source: impl ListSource + 'static, settings: ListSettings) -> Self {
         Self {
             source: Box::new(source),
@@ -145,21 +139,12 @@ impl List {
             sought: None,
             tagged: FxHashSet::default(),
             opened: FxHashMap::default(),
-            query: None,
             question: None,
             last_search: String::new(),
             helping: false,
             area: Cell::default(),
             first: Cell::default(),
             preview_scroll: Cell::default(),
-        }
-    }
-
-    /// A list that is narrowed by typing.
-    pub fn finder(source: impl ListSource + 'static, subject: Subject) -> Self {
-        Self {
-            query: Some(Editor::default()),
-            ..Self::chooser(source, ListSettings { subject, ..ListSettings::default() })
         }
     }
 

@@ -1,9 +1,4 @@
-//! A list's rows, and which of them show: after the filter, the closed branches and the query.
-
-use std::cmp::Reverse;
-
-use fuzzy_matcher::FuzzyMatcher;
-use fuzzy_matcher::skim::SkimMatcherV2;
+//! A list's rows, and which of them show: after the filter and the closed branches.
 
 use super::List;
 use crate::format::{Format, Value, is_true};
@@ -29,7 +24,6 @@ pub enum RowItem {
     Option(OptionScope, String),
     /// A binding in this table, or one of its attributes.
     Key(String, Key, Option<&'static str>),
-    Command(&'static str),
 }
 
 #[derive(Clone, Debug, Default)]
@@ -96,8 +90,6 @@ pub(super) struct VisibleRow {
     /// Whether it is open, if it has rows below it.
     pub branch: Option<bool>,
     pub shortcut: Option<Key>,
-    /// The characters of its name that the query matched.
-    pub matched: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -137,10 +129,7 @@ impl List {
         if unfiltered {
             rows = self.source.rows(&survey);
         }
-        let shown = match &self.query {
-            Some(query) => ranked(&rows, query.text()),
-            None => self.unfolded(&rows, &survey),
-        };
+        let shown = self.unfolded(&rows, &survey);
         ListRows { rows, shown, unfiltered, revision }
     }
 
@@ -153,7 +142,6 @@ impl List {
             || (0..self.listing.shown.len()).filter_map(|place| Some((place, self.listing.row(place)?)));
         let found = match sought {
             _ if is_first => places().rfind(|(_, row)| row.is_home),
-            Some(RowItem::Nothing) => places().next(),
             _ => places()
                 .filter(|(_, row)| Some(&row.item) == sought.as_ref())
                 .min_by_key(|(place, _)| place.abs_diff(self.selected)),
@@ -179,12 +167,7 @@ impl List {
                     .map(|c| if line < 10 { c.into() } else { Key::alt(c) }),
             };
             let shortcut = shortcut.filter(|&key| key != Key::NONE);
-            shown.push(VisibleRow {
-                index,
-                branch: is_branch.then_some(open),
-                shortcut,
-                matched: Vec::new(),
-            });
+            shown.push(VisibleRow { index, branch: is_branch.then_some(open), shortcut });
         }
         shown
     }
@@ -193,27 +176,4 @@ impl List {
 /// What is sought matches in any case, unless it has a capital.
 pub(super) fn contains(text: &str, sought: &str) -> bool {
     text.contains(sought) || text.to_lowercase().contains(sought)
-}
-
-/// The rows that have every word of the query, best first. Only in a name may its letters be scattered.
-fn ranked(rows: &[ListRow], query: &str) -> Vec<VisibleRow> {
-    let matcher = SkimMatcherV2::default().smart_case();
-    let rank = |(index, row): (usize, &ListRow)| {
-        let mut total = 0;
-        let mut shown = VisibleRow { index, ..VisibleRow::default() };
-        for word in query.split_whitespace() {
-            total += match matcher.fuzzy_indices(&row.name, word) {
-                Some((score, matched)) => {
-                    shown.matched.extend(matched);
-                    score
-                }
-                None if [&row.lead, &row.keywords].iter().any(|text| contains(text, word)) => 0,
-                None => return None,
-            };
-        }
-        Some((total, shown))
-    };
-    let mut ranked: Vec<_> = rows.iter().enumerate().filter_map(rank).collect();
-    ranked.sort_by_key(|&(score, _)| Reverse(score));
-    ranked.into_iter().map(|(_, shown)| shown).collect()
 }

@@ -1,18 +1,17 @@
-//! Sessions, windows and panes: as the tree of `choose-tree`, and as the flat list of the switcher.
+//! Sessions, windows and panes, as the tree of `choose-tree`.
 
 use std::cell::Cell;
-use std::cmp::Reverse;
 
-use super::preview::strip;
 use super::rows::{ListContext, ListRow, RowItem};
 use super::{List, ListAction, ListSource, QuestionPurpose};
-use crate::format::{Scope, escape};
+use crate::format::Scope;
 use crate::input::{Key, KeyCode, Mods};
 use crate::model::sort::{Order, Sort};
 use crate::model::variables::Variables;
 use crate::model::{Model, Session, Subject, Target};
 use crate::script::{Call, Script, Text};
 use crate::ui::Canvas;
+use crate::ui::preview::strip;
 
 const SESSION: &str = "#{session_windows} window#{?#{==:#{session_windows},1},,s}\
     #{?session_grouped,#, group #{session_group},}#{?session_attached,#, attached,}";
@@ -207,56 +206,5 @@ fn kill(row: &ListRow) -> Call {
         RowItem::Session(id) => Call::new("kill-session").value("t", id),
         RowItem::Window(_, id) => Call::new("kill-window").value("t", id),
         _ => Call::new("kill-pane").value("t", &row.word),
-    }
-}
-
-/// Every window of every session. Those used last come first, but the one in view comes last.
-pub struct WindowSwitcher;
-
-impl ListSource for WindowSwitcher {
-    fn name(&self) -> &'static str {
-        "Go to a window"
-    }
-
-    fn rows(&self, survey: &ListContext) -> Vec<ListRow> {
-        let model = survey.world.model;
-        let home = survey.subject;
-        let mut windows = model.sorted_windows(&model.sorted_sessions(survey.sort), survey.sort);
-        windows.sort_by_key(|target| {
-            let session = &model[target.session];
-            let is_here = Some(target.session) == home.session;
-            let is_current = session.current == target.index;
-            let age = session.recent.iter().position(|&index| index == target.index).unwrap_or(usize::MAX);
-            (is_here && is_current, !is_here, Reverse(session.activity), !is_current, age)
-        });
-        let row = |target: Target| {
-            let keywords = keywords(survey, target);
-            ListRow {
-                item: RowItem::Window(target.session, target.window),
-                subject: window_subject(target),
-                name: format!(
-                    "{}:{} {}",
-                    model[target.session].name, target.index, model[target.window].name
-                ),
-                text: format!("#[dim]{}", escape(&keywords)),
-                keywords,
-                word: window_word(target),
-                ..ListRow::default()
-            }
-        };
-        windows.into_iter().map(row).collect()
-    }
-
-    fn preview(&self, row: &ListRow, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>) {
-        preview(row, canvas, variables, scroll);
-    }
-
-    fn act(&self, key: Key, list: &List, _: &Model) -> Option<ListAction> {
-        let row = list.current().filter(|_| key.code == KeyCode::Enter)?;
-        Some(list.choose(&[row], &Call::new("switch-client"), "t"))
-    }
-
-    fn help(&self) -> &'static [(&'static str, &'static str)] {
-        &[("Enter", "go"), ("Esc", "leave")]
     }
 }

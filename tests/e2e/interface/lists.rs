@@ -1,4 +1,4 @@
-//! The choosers and the finders.
+//! The choosers.
 
 use super::{desk, picture};
 use crate::harness::{Mux, wait_eq};
@@ -57,37 +57,6 @@ fn find_window_lists_the_panes_that_show_the_text() {
     assert!(!terminal.wait_for("database-logs").contains("1: two"));
     terminal.send("G\r");
     terminal.wait_for(" other ");
-}
-
-#[test]
-fn the_switcher_narrows_by_typing_and_its_preview_is_live() {
-    let (mux, _, terminal) = desk(80, 14);
-    furnish(&mux);
-    let logs = mux.puppet_from("new-window -d -t other -n build-log -c /");
-    terminal.prefix("\tbldlg");
-    terminal.wait_for("1/4");
-    logs.print("compiling");
-    picture!("switcher", terminal, "compiling");
-    terminal.send("\r");
-    wait_eq(|| mux.run("list-clients -F '#S:#W'"), "other:build-log");
-}
-
-#[test]
-fn the_search_runs_a_key_and_asks_for_a_commands_arguments() {
-    let (mux, _, terminal) = desk(80, 14);
-    mux.run("bind -N 'Water the ferns' W set @ferns wet");
-    terminal.prefix("?ferns");
-    terminal.wait_for("> ferns");
-    terminal.send("\r");
-    mux.wait_value("#{@ferns}", "wet");
-    terminal.prefix("?rename-session");
-    // How many commands there are is no part of the picture.
-    let shown = terminal.wait_for("> rename-session").text().replace(char::is_numeric, "0");
-    picture!("key_search", shown);
-    terminal.send("\rnew\r");
-    terminal.wait_for(" new ");
-    terminal.prefix("?kill-server\r");
-    terminal.wait_for("Confirm 'kill-server'?");
 }
 
 #[test]

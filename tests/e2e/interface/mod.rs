@@ -1,6 +1,7 @@
 //! What users see and handle: borders and the status line, the mouse, dialogs, and lists.
 
 mod dialogs;
+mod finders;
 mod lists;
 mod look;
 mod mouse;

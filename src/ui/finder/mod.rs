@@ -1,0 +1,262 @@
+//! Finders: a box over a client's panes, with a line to type in, the rows that fit what is typed, and a preview.
+//!
+//! A [`FinderSource`] says what the rows are, and what choosing one does. One that needs time to find them works
+//! a slice in each turn of the event loop, and Enter waits until its best row is known.
+
+mod draw;
+mod lines;
+mod palette;
+mod rank;
+mod switcher;
+
+use std::cell::Cell;
+use std::time::Instant;
+
+pub use lines::LineSearch;
+pub use palette::CommandPalette;
+pub use switcher::{KnownFolder, Projects, Switcher};
+
+use self::draw::{Column, FinderCell};
+use super::editor::{Edit, Editor};
+use super::{Canvas, Component, ComponentInput, Effect, InputContext, Response, WORK_SLICE};
+use crate::grid::{Point, Rect, Size};
+use crate::input::{Button, InputEvent, Key, KeyCode, Mods, MouseEvent, MouseKind};
+use crate::model::Subject;
+use crate::model::variables::{Variables, World};
+use crate::script::{Script, Text, Word};
+
+const ENTER: Key = Key::plain(KeyCode::Enter);
+
+/// Where words end when the query is edited.
+const SEPARATORS: &str = "-_:./";
+
+pub trait FinderSource {
+    /// What a row stands for, by which it is known again when the rows are listed anew.
+    type Item: Clone + PartialEq;
+
+    const TITLE: &'static str;
+    /// Its keys, and what they do.
+    const KEYS: &'static [(&'static str, &'static str)];
+    const COLUMNS: &'static [Column];
+    /// From this width on, the preview is beside the rows instead of under them.
+    const SIDE_BY_SIDE_FROM: u16;
+
+    /// The rows for `query` as far as they are known, best first. `variables` are of where it was opened.
+    fn list(&mut self, query: &str, variables: &Variables) -> Listing<Self::Item>;
+
+    fn preview(&self, item: &Self::Item, canvas: &mut Canvas, variables: &Variables);
+
+    /// What a key does with an item, if it does anything. The finder then closes.
+    fn choose(&self, item: &Self::Item, key: Key) -> Option<Vec<Effect>>;
+
+    /// Whether [`work`](Self::work) may change what the last query lists.
+    fn has_work(&self) -> bool {
+        false
+    }
+
+    fn work(&mut self, _world: World, _until: Instant) {}
+
+    /// Whether the row that is selected at first can no longer change.
+    fn knows_best(&self) -> bool {
+        !self.has_work()
+    }
+}
+
+pub struct FinderRow<Item> {
+    pub item: Item,
+    /// One for each column.
+    pub cells: Vec<FinderCell>,
+}
+
+pub struct Listing<Item> {
+    pub rows: Vec<FinderRow<Item>>,
+    /// The place of the row that is selected until the user moves.
+    pub start: usize,
+    /// Shown beside the query, such as how many rows there are.
+    pub count: String,
+    /// Shown in place of the rows if there are none.
+    pub if_empty: &'static str,
+}
+
+impl<Item> Default for Listing<Item> {
+    fn default() -> Self {
+        Self { rows: Vec::new(), start: 0, count: String::new(), if_empty: "Nothing matches" }
+    }
+}
+
+/// A finder, whatever its source.
+pub trait AnyFinder: Component {
+    /// Draws it in a box that fills the canvas, and returns the cursor.
+    fn draw(&self, canvas: &mut Canvas, variables: &Variables) -> Point;
+}
+
+/// Where a finder goes on a client.
+pub(super) fn place(client: Size) -> Rect {
+    let share = |length: u16, least: u16| (length - length / 6).max(least).min(length);
+    let cols = share(client.cols, 76).min(160);
+    let rows = share(client.rows, 12).min(40);
+    Rect::new((client.cols - cols) / 2, (client.rows - rows) / 2, cols, rows)
+}
+
+pub struct Finder<Source: FinderSource> {
+    source: Source,
+    /// Where it was opened, and by whom.
+    subject: Subject,
+    query: Editor,
+    listing: Listing<Source::Item>,
+    /// The revision of the model that the listing is true of, unless it is outdated for another reason.
+    listed_at: Option<u64>,
+    /// The widest cell of each column.
+    widths: Vec<u16>,
+    selected: usize,
+    /// The user has moved the selection, so it stays on its item.
+    has_moved: bool,
+    /// Enter was pressed before the source knew its best row.
+    awaits_best: bool,
+    /// Drawing decides where the rows are, and which is first.
+    area: Cell<Rect>,
+    first: Cell<usize>,
+}
+
+impl<Source: FinderSource> Finder<Source> {
+    pub fn new(source: Source, subject: Subject) -> Self {
+        Self {
+            source,
+            subject,
+            query: Editor::default(),
+            listing: Listing::default(),
+            listed_at: None,
+            widths: Vec::new(),
+            selected: 0,
+            has_moved: false,
+            awaits_best: false,
+            area: Cell::default(),
+            first: Cell::default(),
+        }
+    }
+
+    fn current(&self) -> Option<&Source::Item> {
+        self.listing.rows.get(self.selected).map(|row| &row.item)
+    }
+
+    fn select(&mut self, place: usize) {
+        self.selected = place.min(self.listing.rows.len().saturating_sub(1));
+        self.has_moved = true;
+    }
+
+    fn edit_query(&mut self, edit: impl FnOnce(&mut Editor)) {
+        let before = self.query.text().to_owned();
+        edit(&mut self.query);
+        if self.query.text() != before {
+            self.listed_at = None;
+            self.has_moved = false;
+            self.first.set(0);
+        }
+    }
+
+    fn key(&mut self, key: Key, world: World) -> Response {
+        use KeyCode::*;
+        const PLAIN: Mods = Mods::empty();
+        self.awaits_best = false;
+        if let Some(edit) = Edit::of(key) {
+            self.edit_query(|query| query.edit(edit, SEPARATORS));
+            return Response::default();
+        }
+        self.refresh(world);
+        let count = self.listing.rows.len().max(1);
+        let page = usize::from(self.area.get().rows).max(1);
+        match (key.mods, key.code) {
+            (PLAIN, Escape) | (Mods::CTRL, Char('c' | 'g')) => return Response::close(),
+            (PLAIN, Up | BackTab) | (Mods::CTRL, Char('p')) => {
+                self.select((self.selected + count - 1) % count)
+            }
+            (PLAIN, Down) | (Mods::CTRL, Char('n')) => self.select((self.selected + 1) % count),
+            (PLAIN, PageUp) => self.select(self.selected.saturating_sub(page)),
+            (PLAIN, PageDown) => self.select(self.selected + page),
+            (PLAIN, Enter) if !self.has_moved && !self.source.knows_best() => self.awaits_best = true,
+            _ => return self.choose(key),
+        }
+        Response::default()
+    }
+
+    /// One click chooses a row, and one outside closes the finder.
+    fn mouse(&mut self, event: MouseEvent, client: Size) -> Response {
+        let rect = place(client);
+        let at = Point::new(event.at.x.saturating_sub(rect.x), event.at.y.saturating_sub(rect.y));
+        let area = self.area.get();
+        match event.button {
+            _ if event.kind != MouseKind::Press => {}
+            Button::WHEEL_UP => self.select(self.selected.saturating_sub(1)),
+            Button::WHEEL_DOWN => self.select(self.selected + 1),
+            _ if !rect.contains(event.at) => return Response::close(),
+            Button::LEFT if area.contains(at) => {
+                let place = self.first.get() + usize::from(at.y - area.y);
+                if place < self.listing.rows.len() {
+                    self.select(place);
+                    return self.choose(ENTER);
+                }
+            }
+            _ => {}
+        }
+        Response::default()
+    }
+
+    fn choose(&self, key: Key) -> Response {
+        match self.current().and_then(|item| self.source.choose(item, key)) {
+            Some(effects) => Response { effects, ..Response::close() },
+            None => Response::default(),
+        }
+    }
+}
+
+impl<Source: FinderSource> Component for Finder<Source> {
+    fn handle(&mut self, input: ComponentInput, around: &InputContext) -> Response {
+        match (input, input.key()) {
+            (_, Some(key)) => return self.key(key, around.variables.world),
+            (ComponentInput::Event(InputEvent::Mouse(event)), _) => {
+                return self.mouse(*event, around.client_size());
+            }
+            (ComponentInput::Event(InputEvent::Paste(text)), _) => {
+                self.edit_query(|query| query.insert(&Text::own(&String::from_utf8_lossy(text))));
+            }
+            _ => {}
+        }
+        Response::default()
+    }
+
+    fn refresh(&mut self, world: World) -> bool {
+        if self.listed_at.replace(world.model.revision) == Some(world.model.revision) {
+            return false;
+        }
+        let kept = if self.has_moved { self.current().cloned() } else { None };
+        self.listing = self.source.list(self.query.text(), &world.variables(self.subject));
+        let rows = &self.listing.rows;
+        self.widths = draw::natural_widths(rows, Source::COLUMNS.len());
+        self.selected = match kept {
+            Some(item) => rows.iter().position(|row| row.item == item).unwrap_or(self.selected),
+            None => self.listing.start,
+        };
+        self.selected = self.selected.min(rows.len().saturating_sub(1));
+        true
+    }
+
+    fn has_work(&self) -> bool {
+        self.source.has_work()
+    }
+
+    fn work(&mut self, around: &InputContext) -> Response {
+        let world = around.variables.world;
+        self.source.work(world, Instant::now() + WORK_SLICE);
+        self.listed_at = None;
+        if !(self.awaits_best && self.source.knows_best()) {
+            return Response::default();
+        }
+        self.awaits_best = false;
+        self.refresh(world);
+        self.choose(ENTER)
+    }
+}
+
+fn run(commands: impl Into<Script>) -> Effect {
+    Effect::Run(Word::Block(commands.into()).into())
+}
