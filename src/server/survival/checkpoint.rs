@@ -75,6 +75,8 @@ struct BlockRecord {
     extent: FileExtent,
     /// History is copied once more after it has been compressed, and then never changes.
     is_final: bool,
+    /// How many of its bytes are in the file. A large image takes several slices.
+    copied: usize,
 }
 
 /// A checkpoint that has been read.
@@ -163,7 +165,9 @@ pub fn load<H: DeserializeOwned>(
         let mut records = PaneRecords { contents: Some(extent), ..PaneRecords::default() };
         for (block, _, is_final) in terminal.blocks() {
             if let Some(&extent) = blocks.get(&block) {
-                records.blocks.insert(block, BlockRecord { extent, is_final });
+                records
+                    .blocks
+                    .insert(block, BlockRecord { extent, is_final, copied: extent.length as usize });
             }
         }
         inventory.panes.insert(id, records);
@@ -355,9 +359,13 @@ impl Checkpoints {
                 if *budget == 0 {
                     return Ok(false);
                 }
-                *budget = budget.saturating_sub(bytes.len());
-                let copy = BlockRecord { extent: self.heap.store(bytes)?, is_final };
+                let copy = BlockRecord { extent: self.heap.reserve(bytes.len())?, is_final, copied: 0 };
                 saved.replaced.extend(saved.blocks.insert(block, copy).map(|old| old.extent));
+            }
+            if let Some(copy) = saved.blocks.get_mut(&block)
+                && !copy.fill(bytes, &self.heap.file, budget)?
+            {
+                return Ok(false);
             }
         }
         let blocks = blocks.iter().filter_map(|(block, ..)| Some((*block, saved.blocks.get(block)?.extent)));
@@ -421,6 +429,20 @@ impl Checkpoints {
         superseded.push(root);
         superseded.extend(input.into_values().chain(handover));
         Ok(())
+    }
+}
+
+impl BlockRecord {
+    /// Copies more of the block's `bytes` while the budget lasts, and says whether all are copied.
+    fn fill(&mut self, bytes: &[u8], file: &File, budget: &mut usize) -> io::Result<bool> {
+        let rest = bytes.get(self.copied..).unwrap_or_default();
+        let piece = &rest[..rest.len().min(*budget)];
+        if !piece.is_empty() {
+            file.write_all_at(piece, self.extent.at + self.copied as u64)?;
+        }
+        self.copied += piece.len();
+        *budget -= piece.len();
+        Ok(piece.len() == rest.len())
     }
 }
 

@@ -82,9 +82,15 @@ impl Heap {
     }
 
     pub fn store(&mut self, bytes: &[u8]) -> io::Result<FileExtent> {
-        let length = bytes.len() as u64;
+        let extent = self.reserve(bytes.len())?;
+        self.file.write_all_at(bytes, extent.at).inspect_err(|_| self.free(extent))?;
+        Ok(extent)
+    }
+
+    /// Makes room for a record that the caller will write.
+    pub fn reserve(&mut self, length: usize) -> io::Result<FileExtent> {
+        let length = length as u64;
         let &(room, at) = self.by_length.range((length, 0)..).next().ok_or(io::ErrorKind::StorageFull)?;
-        self.file.write_all_at(bytes, at)?;
         self.remove_gap(at, room);
         self.add_gap(at + length, room - length);
         Ok(FileExtent { at, length })

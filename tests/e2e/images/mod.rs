@@ -4,7 +4,8 @@ mod sixel;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 
-use crate::harness::{Mux, Puppet, Terminal, contains, wait_eq};
+use crate::harness::*;
+use crate::sessions::survival::{crash, wait_checkpoint};
 
 const PLACEHOLDER: &str = "\u{10eeee}";
 
@@ -110,6 +111,21 @@ fn an_image_comes_back_after_an_upgrade() {
     show(&mux.puppet(40, 10), 77);
     mux.run("upgrade");
     attach(&mux, "kitty(0.44.0)").wait_output(BASE64_STANDARD.encode([77; 3072]));
+}
+
+#[test]
+fn a_large_image_comes_back_whole_after_a_crash() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 10);
+    let pixels: Vec<u8> = (0..1_536_000u32).map(|n| (n / 3072) as u8).collect();
+    let file = mux.write("pixels", &pixels);
+    pane.print(command("a=T,t=f,q=1,f=24,s=1000,v=512,c=20,r=4", file));
+    wait_checkpoint(&mux);
+    crash(&mux, Signal::SIGKILL);
+    let term = attach(&mux, "kitty(0.44.0)");
+    for chunk in [0, 250, 499] {
+        term.wait_output(BASE64_STANDARD.encode(&pixels[chunk * 3072..][..3072]));
+    }
 }
 
 #[test]
