@@ -9,6 +9,7 @@ use crate::grid::Size;
 use crate::input::Selections;
 use crate::model::variables::System;
 use crate::model::{ClientId, Farewell, PaneId, Process, TaskId};
+use crate::outer::Diagnosis;
 use crate::plan::saved::SavedSession;
 
 /// Nothing here blocks, and nothing calls back into the engine before it returns.
@@ -52,6 +53,9 @@ pub trait Host: System {
 
     /// How many bytes of standard output the client has yet to take.
     fn backlog(&self, client: ClientId) -> usize;
+
+    /// All that is known of an attached client's terminal, if it was probed from here.
+    fn diagnosis(&self, client: ClientId) -> Option<Diagnosis>;
 
     /// Puts a question to the file system, and waits for as long as a working one needs. If it has not been
     /// answered by then, it goes on as a [`Task::Inquiry`] with this id.

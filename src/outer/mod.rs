@@ -4,6 +4,7 @@ mod appearance;
 mod backlog;
 mod capabilities;
 mod color_refresh;
+mod diagnosis;
 mod identity;
 mod images;
 mod known;
@@ -22,6 +23,7 @@ mod tests;
 
 pub use appearance::Appearance;
 pub use capabilities::{CAPABILITIES, Capabilities, CapabilityInfo, Caps};
+pub use diagnosis::Diagnosis;
 pub use identity::TerminalIdentity;
 pub use images::ImageWork;
 pub use ledger::{Evidence, Ledger, Rule};

@@ -28,6 +28,7 @@ use crate::engine::{Delivery, Engine, FileSystem, Host, Inquiry, Program, Task};
 use crate::grid::Size;
 use crate::model::variables::System;
 use crate::model::{Client, ClientId, Exit, Pane, PaneId, Process, ShellJob, TaskId};
+use crate::outer::Diagnosis;
 use crate::plan::saved::SavedSession;
 use crate::script::stray;
 use crate::sys::locale::Locale;
@@ -332,6 +333,10 @@ impl Host for SystemHost {
 
     fn backlog(&self, client: ClientId) -> usize {
         self.connections.of(client).map_or(0, |connection| connection.stream.unsent.len())
+    }
+
+    fn diagnosis(&self, client: ClientId) -> Option<Diagnosis> {
+        Some(Diagnosis::of(&self.connections.of(client)?.screen.as_ref()?.outer))
     }
 
     fn inquire(&mut self, id: TaskId, question: Inquiry) {

@@ -239,7 +239,33 @@ fn doctor_probes_the_controlling_terminal_and_shows_its_evidence() {
         text.contains("the terminal answered none") && text.contains("export COLORTERM=truecolor"),
         "{text}"
     );
-    assert_eq!(mux.fails("doctor --xml"), "usage: transom doctor [--json]");
+    assert!(!text.contains("Probability"), "{text}");
+    assert!(mux.fails("doctor --xml").starts_with("usage: transom doctor [--evidence]"));
+}
+
+#[test]
+fn doctor_in_a_pane_reports_on_the_attached_terminal() {
+    let mux = Mux::with_config("set -as terminal-features '*:hyperlinks'");
+    mux.run("new-session -d");
+    let _term = mux.terminal(80, 24).version("XTerm(379)").attach("attach");
+    wait_eq(|| mux.run("list-clients -F '#{client_termtype}'"), "XTerm(379)");
+    let report = |flags: &str, file: &str| {
+        let line = format!("{} > part; mv part {file}", mux.shell_line(format!("doctor {flags}")));
+        mux.run(["new-window", "-c", &mux.path(""), &line]);
+        mux.wait_file(file)
+    };
+    let real: Value = serde_json::from_str(&report("--json", "real")).unwrap();
+    assert_eq!(json!([real["version"], real["nested"]]), json!(["XTerm(379)", null]));
+    assert_eq!(
+        real["capabilities"]["osc8_hyperlinks"]["rule"],
+        "set by terminal-features or terminal-overrides"
+    );
+    let pane: Value = serde_json::from_str(&report("--here --json", "pane")).unwrap();
+    assert_eq!(pane["nested"], "transom");
+
+    let text = report("--evidence", "text");
+    let places = ["Terminal  XTerm(379)", "\nOff\n", "\nOn\n", "Probability"].map(|part| text.find(part));
+    assert!(places[0] == Some(0) && places.is_sorted(), "{text}");
 }
 
 #[test]

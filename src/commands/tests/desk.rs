@@ -95,6 +95,9 @@ impl Host for Idle {
     fn backlog(&self, _: ClientId) -> usize {
         0
     }
+    fn diagnosis(&self, _: ClientId) -> Option<crate::outer::Diagnosis> {
+        None
+    }
     fn saved_sessions(&mut self) -> &mut Vec<SavedSession> {
         &mut self.0
     }
