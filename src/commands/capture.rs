@@ -69,11 +69,17 @@ fn capture_pane(cx: &mut Context, args: &Args) -> Outcome {
     let grid = mode.map_or(cx.model[target.pane].terminal.grid(), CopyMode::grid);
     let mut capture = Capture::new(args, grid, wanted(cx, target, grid, args)?);
     capture.zone = args.has("times").then(|| cx.host.time_zone());
+    let start = capture.rest.start;
+    let is_cut = args.has("last-output")
+        && !grid.marks(start.row..start.row + 1).any(|mark| mark == (start, MarkKind::Output));
     capture.read_some(grid);
-    match capture.is_done() {
-        true => hand_over(cx, args, capture.text.into_bytes()),
-        false => {
-            let snapshot = grid.clone();
+    let snapshot = (!capture.is_done()).then(|| grid.clone());
+    if is_cut {
+        reply::complain(cx, "the output is cut: its start is no longer in the history");
+    }
+    match snapshot {
+        None => hand_over(cx, args, capture.text.into_bytes()),
+        Some(snapshot) => {
             go_on(cx, capture, snapshot);
             Ok(())
         }
@@ -123,7 +129,10 @@ fn wanted(cx: &Context, target: Target, grid: &Grid, args: &Args) -> Outcome<Ran
             return Err(format!("-{flag} cannot be used with --last-output").into());
         }
         let cursor = grid.position(cx.model[target.pane].terminal.cursor());
-        let output = grid.command_output(grid.end() - 1, cursor);
+        let is_running = cx.model[target.pane].command.started.is_some();
+        // A command that is still running may have pushed every mark out of the history.
+        let all = is_running.then(|| Position::start_of(grid.first())..cursor);
+        let output = grid.command_output(grid.end() - 1, cursor).or(all);
         return Ok(output.ok_or("no command's output is marked in this pane: see shell-integration --help")?);
     }
     if args.has("a") && !grid.on_alternate_screen() {

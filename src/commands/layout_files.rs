@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use toml::Spanned;
 
-use super::layout_lookup::{FoundFile, find, parse};
+use super::layout_lookup::{FoundFile, find, parse, read_env_files};
 use super::sessions::{check_terminal, is_inside};
 use crate::engine::plans::Opening;
+use crate::engine::watch::{self, Condition};
 use crate::engine::{
     Command, Context, FileSystem, Job, Outcome, Task, Wait, files, jobs, naming, number, plans, queue, reply,
     target, tasks,
@@ -14,8 +15,8 @@ use crate::engine::{
 use crate::grid::Size;
 use crate::model::layout::MAX_LENGTH;
 use crate::model::options::{Options, opt};
-use crate::model::{ClientKind, Exit, SessionId, parse_size};
-use crate::plan::file::{self, Assumptions, LayoutFile, Mistake, placeholders};
+use crate::model::{ClientKind, EARLY_FAILURE_TIME, Exit, PaneId, SessionId, parse_size};
+use crate::plan::file::{self, Assumptions, EnvFileContents, LayoutFile, Mistake, placeholders};
 use crate::plan::{PaneActivity, SessionPlan, SharedWindows};
 use crate::script::{self, ArgKind, Args, Call, Flag, Operand};
 
@@ -138,7 +139,8 @@ fn window_size(cx: &Context, args: &Args, session_options: &Options) -> Outcome<
     Ok(Size::new(length("x", "width", size.cols)?, length("y", "height", size.rows)?))
 }
 
-/// Goes on with `then` if the root exists, and with `checks_panes` the folders of the panes too.
+/// Goes on with `then` if the root exists. With `checks_panes`, so must the folders of the panes, and the `env_file`s
+/// are read.
 fn check_folders(
     cx: &mut Context,
     checked: CheckedFile,
@@ -155,11 +157,24 @@ fn check_folders(
             .find(|folder: &Spanned<PathBuf>| !system.is_folder(&folder.get_ref().to_string_lossy()))
     };
     files::ask(cx, find_missing, move |cx, missing| {
-        let Some(missing) = missing else { return then(cx, checked) };
+        let Some(missing) = missing else {
+            return if checks_panes { add_env_files(cx, checked, then) } else { then(cx, checked) };
+        };
         let mistake =
             Mistake::new(missing.span(), format!("there is no folder {}", missing.get_ref().display()))
                 .help("`root` is relative to the file, and `cwd` to what is around it");
         Err(checked.found.explain(mistake).into())
+    })
+}
+
+fn add_env_files(
+    cx: &mut Context,
+    mut checked: CheckedFile,
+    then: impl FnOnce(&mut Context, CheckedFile) -> Outcome + 'static,
+) -> Outcome {
+    read_env_files(cx, checked.file.env_file_paths(), EnvFileContents::new(), move |cx, contents| {
+        checked.plan.add_env_files(&contents.map_err(|mistake| checked.found.explain(mistake))?);
+        then(cx, checked)
     })
 }
 
@@ -188,11 +203,17 @@ fn run_before_and_build(
     Ok(())
 }
 
-fn build_and_show(cx: &mut Context, args: Args, CheckedFile { found, file, plan }: CheckedFile) -> Outcome {
+fn build_and_show(
+    cx: &mut Context,
+    args: Args,
+    CheckedFile { found, file, mut plan }: CheckedFile,
+) -> Outcome {
     // Another command may have made it while `before` ran.
     if let Some(session) = cx.model.session_named(&plan.name) {
         return show(cx, session.id, &args);
     }
+    let in_shell = cx.caller().filter(|caller| caller.session.is_none());
+    plan.set_search_path(in_shell.and_then(|caller| caller.environment.get("PATH")));
     Opening::new(cx, &plan, &mut SharedWindows::new()).start(
         cx,
         |cx, pane, session| plans::start_as_planned(cx, pane.id, session),
@@ -201,8 +222,45 @@ fn build_and_show(cx: &mut Context, args: Args, CheckedFile { found, file, plan 
                 found.explain(Mistake::new(file.span_of_pane(failure.place), failure.error.0))
             })
         },
-        move |cx, opened| show(cx, opened?, &args),
+        move |cx, opened| {
+            let session = opened?;
+            show(cx, session, &args)?;
+            if args.has("d") && tasks::reading_client(cx).is_some() {
+                report_early_failures(cx, commands_of(cx, session));
+            }
+            Ok(())
+        },
     )
+}
+
+/// The panes that have been started with a `command`, the last first.
+fn commands_of(cx: &Context, session: SessionId) -> Vec<PaneId> {
+    let links = cx.model.sessions.get(&session).into_iter().flat_map(|session| session.links.values());
+    let panes = links.flat_map(|link| cx.model[link.window].panes.iter().copied());
+    panes
+        .filter(|&pane| cx.model[pane].service.started.is_some() && cx.model[pane].recipe.has_command)
+        .rev()
+        .collect()
+}
+
+/// Waits until each of `panes` has ended or is past failing at once. The session is open, so the status stays 0.
+fn report_early_failures(cx: &mut Context, mut panes: Vec<PaneId>) {
+    while let Some(id) = panes.pop() {
+        let Some(pane) = cx.model.panes.get(&id) else { continue };
+        if let Some(failure) = pane.service.early_failure.clone() {
+            reply::warn(cx, &failure);
+            continue;
+        }
+        let lasted = cx.model.clock.time.since(pane.service.started.unwrap_or_default());
+        if pane.is_running() && pane.service.restarts == 0 && lasted < EARLY_FAILURE_TIME {
+            panes.push(id);
+            let time_left = Some(EARLY_FAILURE_TIME - lasted);
+            return watch::start(cx, id, Condition::Exit, time_left, Wait::Block, move |cx, _| {
+                report_early_failures(cx, panes);
+                Ok(())
+            });
+        }
+    }
 }
 
 /// Makes the session the target of later commands, and unless there is `-d` takes the caller there.

@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
+use toml::Spanned;
 use toml_parser::lexer::TokenKind;
 
 use crate::engine::{Context, FileSystem, Outcome, files, jobs, tasks};
 use crate::grid::text;
 use crate::model::{LayoutSource, Model};
-use crate::plan::file::{EXAMPLES, LayoutFile, Mistake, Surroundings, is_variable_name};
+use crate::plan::file::{
+    EXAMPLES, EnvFileContents, LayoutFile, Mistake, Surroundings, is_variable_name, parse_env_file,
+};
 use crate::script::{self, Args};
 
 const MAX_FILE_BYTES: usize = 1 << 20;
@@ -92,7 +95,35 @@ pub fn read_again(
 ) -> Outcome {
     tasks::read_file(cx, source.path.clone(), MAX_FILE_BYTES, move |cx, contents| {
         let file = contents.ok().and_then(|contents| parse(cx, &source, &script::decode(&contents)).ok());
-        then(cx, file)
+        let Some(mut file) = file else { return then(cx, None) };
+        read_env_files(cx, file.env_file_paths(), EnvFileContents::new(), move |cx, contents| {
+            // Each pane names the variables that it has lost.
+            file.add_env_files(&contents.unwrap_or_default());
+            then(cx, Some(file))
+        })
+    })
+}
+
+/// Adds the variables of each of `paths` to `contents`, and passes that to `then`.
+pub fn read_env_files(
+    cx: &mut Context,
+    mut paths: Vec<Spanned<PathBuf>>,
+    mut contents: EnvFileContents,
+    then: impl FnOnce(&mut Context, Result<EnvFileContents, Mistake>) -> Outcome + 'static,
+) -> Outcome {
+    let Some(place) = paths.pop() else { return then(cx, Ok(contents)) };
+    let path = place.get_ref().to_string_lossy().into_owned();
+    tasks::read_file(cx, path.clone(), MAX_FILE_BYTES, move |cx, bytes| {
+        let parse = |bytes: Vec<u8>| {
+            parse_env_file(&script::decode(&bytes)).map_err(|error| format!("{path}:{error}"))
+        };
+        match bytes.and_then(parse) {
+            Ok(variables) => {
+                contents.insert(path, variables);
+                read_env_files(cx, paths, contents, then)
+            }
+            Err(error) => then(cx, Err(Mistake::new(place.span(), error))),
+        }
     })
 }
 

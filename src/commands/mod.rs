@@ -20,6 +20,7 @@ mod capture;
 mod clients;
 pub mod config;
 mod copy;
+mod driving;
 mod environment;
 mod finders;
 mod floating;
@@ -67,6 +68,7 @@ const FAMILIES: &[&[Command]] = &[
     clients::COMMANDS,
     config::COMMANDS,
     copy::COMMANDS,
+    driving::COMMANDS,
     environment::COMMANDS,
     finders::COMMANDS,
     floating::COMMANDS,

@@ -11,7 +11,7 @@ use crate::format::Value;
 use crate::grid::text::sanitize;
 use crate::model::options::opt;
 use crate::model::{
-    Launch, LayoutSource, Model, PaneId, SessionId, ShellJob, Subject, Timestamp, is_bare_shell,
+    Launch, LayoutSource, Model, OnExit, PaneId, SessionId, ShellJob, Subject, Timestamp, is_bare_shell,
 };
 use crate::plan::file::LayoutFile;
 use crate::plan::saved::SavedSession;
@@ -213,6 +213,8 @@ fn take_place(cx: &mut Context, session: SessionId, saved: &SavedSession) {
         .session_named(&saved.name)
         .filter(|other| other.id != session && cx.model.is_untouched(other));
     if let Some(stand_in) = stand_in.map(|other| other.id) {
+        // What it would clean up is now the restored session's.
+        cx.model[stand_in].after = None;
         cx.model.kill_session(stand_in);
         cx.model[session].name.clone_from(&saved.name);
     }
@@ -292,6 +294,10 @@ fn start(
         let command = if is_shell { Vec::new() } else { after_enter(cx.model, session, command) };
         spawn::start_program(cx, pane, session, Launch { command, ..launch.clone() })?;
         cx.model[pane].launch = launch;
+        // To decline a command must not start it.
+        if cx.model[pane].recipe.on_exit == Some(OnExit::Restart) && !is_shell {
+            cx.model[pane].recipe.on_exit = Some(OnExit::Keep);
+        }
     }
 
     // It is somebody's work, even if it is the config that restores it.

@@ -5,11 +5,11 @@ use std::time::Duration;
 use regex::RegexBuilder;
 
 use crate::engine::watch::{Condition, Seen};
-use crate::engine::{Command, Context, Outcome, Wait, queue, reply, target, watch};
+use crate::engine::{Command, Context, Outcome, Wait, reply, target, watch};
 use crate::script::{ArgKind, Args, Flag};
 
-/// What timeout(1) exits with.
-const TIMED_OUT: u8 = 124;
+pub(super) const TIMEOUT: Flag =
+    Flag::value("--timeout", ArgKind::Number, "Give up after this long, and exit with 124").called("seconds");
 
 pub const COMMANDS: &[Command] =
     &[Command::new("wait-pane", wait_pane, "Wait until a pane prints some text, falls quiet or is done")
@@ -29,8 +29,12 @@ pub const COMMANDS: &[Command] =
             ),
             Flag::value("--quiet", ArgKind::Number, "Until it has printed nothing for this long")
                 .called("seconds"),
-            Flag::value("--timeout", ArgKind::Number, "Give up after this long, and exit with 124")
-                .called("seconds"),
+            Flag::switch(
+                "--new",
+                "With --text, count only what is printed from now on, and no echo of typing. With --command, \
+                 pass over one that has ended",
+            ),
+            TIMEOUT,
         ])
         .example("wait-pane -t server --text 'listening on \\d+' --timeout 30")
         .query()];
@@ -40,16 +44,21 @@ fn wait_pane(cx: &mut Context, args: &Args) -> Outcome {
     if ["text", "exit", "command", "quiet"].map(|flag| args.count(flag)).iter().sum::<usize>() != 1 {
         return Err("wait-pane needs exactly one of --text, --exit, --command and --quiet".into());
     }
+    if args.has("new") && !args.has("text") && !args.has("command") {
+        return Err("--new needs --text or --command".into());
+    }
     let timeout = seconds(args, "timeout")?;
     let condition = match (args.value("text"), seconds(args, "quiet")?) {
         (Some(text), _) => {
-            Condition::Text(RegexBuilder::new(text).multi_line(true).build().map_err(|error| {
+            let pattern = RegexBuilder::new(text).multi_line(true).build().map_err(|error| {
                 let reason = error.to_string();
                 format!("invalid regular expression: {}", reason.rsplit("error: ").next().unwrap_or(text))
-            })?)
+            })?;
+            if args.has("new") { watch::new_text(cx, pane, pattern) } else { Condition::Text(pattern) }
         }
         (_, Some(period)) => Condition::Quiet(period),
         _ if args.has("exit") => Condition::Exit,
+        _ if args.has("new") => Condition::Command,
         // A short command may be over before anyone can start to wait for it.
         _ => match cx.model[pane].command.finished {
             Some(status) => {
@@ -70,20 +79,15 @@ fn wait_pane(cx: &mut Context, args: &Args) -> Outcome {
             Seen::Exited(status) | Seen::Status(status) if !wants_quiet => reply::set_status(cx, status),
             Seen::Quiet | Seen::Prompt | Seen::Exited(_) | Seen::Status(_) => {}
             Seen::Closed => return Err(format!("pane {pane} was killed").into()),
-            Seen::TimedOut => {
-                queue::afterward(cx, |cx| {
-                    reply::set_status(cx, TIMED_OUT);
-                    Ok(())
-                });
-                return Err(format!("timed out waiting for pane {pane}").into());
-            }
+            Seen::NoMarks => return Err(watch::no_marks(pane).into()),
+            Seen::TimedOut => return watch::time_out(cx, format!("timed out waiting for pane {pane}")),
         }
         Ok(())
     });
     Ok(())
 }
 
-fn seconds(args: &Args, flag: &str) -> Outcome<Option<Duration>> {
+pub(super) fn seconds(args: &Args, flag: &str) -> Outcome<Option<Duration>> {
     let parse = |text: &str| {
         let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
         duration.ok_or_else(|| format!("--{flag} needs a number of seconds, not {text}"))

@@ -19,6 +19,7 @@ mod modes;
 mod notify;
 mod pauses;
 mod print;
+mod prompt;
 mod reports;
 mod resize;
 mod saved;
@@ -35,7 +36,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use serde::{Deserialize, Serialize};
 
 use crate::grid::{
-    Block, Col, Color, CursorShape, CursorStyle, Grid, IndexRange, Pen, Point, SavedGrid, ScreenRow, Size,
+    Block, Col, Color, CursorShape, CursorStyle, FinishedLines, Grid, IndexRange, Pen, Point, SavedGrid,
+    ScreenRow, Size,
 };
 pub use colors::Colors;
 use cursor::{SavedCursor, TabStops, TextCursor};
@@ -44,6 +46,7 @@ pub use events::{Notification, Progress, ProgressState, TerminalAnswer, Terminal
 use framer::Framer;
 pub use graphics::{DecodedImage, EncodedImage, ImageFile, Medium};
 pub use modes::ModeFlags;
+pub use prompt::Readiness;
 pub use settings::TerminalSettings;
 pub use shell::Folder;
 
@@ -214,10 +217,20 @@ impl Terminal {
         }
     }
 
-    /// The logical lines that the program has finished since the last call, as the screen had them, each ended
-    /// by a newline. None is missed, however fast they came and however short the history is.
-    pub fn take_finished_lines(&mut self) -> String {
+    /// The logical lines that the program has finished since the last call, as the screen had them. None is
+    /// missed, however fast they came and however short the history is.
+    pub fn take_finished_lines(&mut self) -> FinishedLines {
         self.grid.take_transcript()
+    }
+
+    /// Keeps finished lines again in a restored terminal, given [`Grid::scrolled_part_of_line`].
+    pub fn resume_finished_lines(&mut self, scrolled: String) {
+        self.grid.resume_transcript(self.state.cursor.y, scrolled);
+    }
+
+    /// The program has ended, so all that the screen shows is finished.
+    pub fn finish_all_lines(&mut self) {
+        self.grid.finish_lines_above(self.size().end_row());
     }
 
     fn reply(&mut self, reply: std::fmt::Arguments) {

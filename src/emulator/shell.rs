@@ -7,21 +7,26 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::leftover_modes::ShellModes;
+use super::prompt::Keys;
 use super::resize::OldPrompt;
 use super::strings::clean;
 use super::{Terminal, TerminalEvent};
-use crate::grid::{Col, IndexRange, Mark, MarkKind, Position, ScreenRow};
+use crate::grid::{BoundaryKind, Col, IndexRange, Mark, MarkKind, Position, ScreenRow};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct Shell {
     folder_url: String,
     pub at_prompt: bool,
+    /// The prompt is for a further line of a command.
+    pub is_continued: bool,
+    pub keys: Keys,
+    /// Some of them came at this prompt.
+    pub has_keys_at_prompt: bool,
     redraw: Redraw,
     /// Whether the shell has been seen to mark the start of a command.
-    marks_commands: bool,
+    pub marks_commands: bool,
     /// Whether it says that it has its integration from us alone, and not from the user's files.
-    #[serde(skip)]
     was_given_integration: bool,
     last_status: Option<u8>,
     pub modes: ShellModes,
@@ -79,6 +84,7 @@ impl Terminal {
     pub fn forget_shell(&mut self) {
         self.revise();
         let old = std::mem::take(&mut self.state.shell);
+        self.state.shell.keys = Keys::None;
         self.state.shell.folder_url = old.folder_url;
         self.state.shell.last_status = old.last_status;
         self.state.shell.was_given_integration = old.was_given_integration;
@@ -94,6 +100,7 @@ impl Terminal {
     pub(super) fn shell_mark(&mut self, fields: &str) {
         let option = |name: &str| fields.split(';').find_map(|field| field.strip_prefix(name));
         let mut fields = fields.split(';');
+        let was_at_prompt = self.state.shell.at_prompt;
         let kind = match fields.next() {
             // A prompt on the right, or for a further line of a command, belongs to the one before it.
             Some("A" | "P") if matches!(option("k="), None | Some("i")) => {
@@ -103,6 +110,10 @@ impl Terminal {
                     _ => Redraw::All,
                 });
                 MarkKind::Prompt
+            }
+            Some("A" | "P") => {
+                self.state.shell.is_continued |= matches!(option("k="), Some("s" | "c"));
+                return;
             }
             Some("B") => MarkKind::Input,
             Some("C") => {
@@ -122,13 +133,27 @@ impl Terminal {
             _ => return,
         };
         let cursor = self.state.cursor;
+        let boundary = match kind {
+            MarkKind::Prompt => Some(BoundaryKind::Prompt),
+            MarkKind::Output => Some(BoundaryKind::Output { ends_input: was_at_prompt }),
+            MarkKind::End(status) => Some(BoundaryKind::End(status)),
+            MarkKind::Input | MarkKind::Anchor(_) => None,
+        };
+        if let Some(boundary) = boundary {
+            self.grid.transcribe_boundary(boundary, cursor.y);
+        }
         self.grid.row_mut(cursor.y).mark(Mark { col: cursor.next_col(), kind });
         self.emit(TerminalEvent::Mark(kind));
     }
 
     fn start_prompt(&mut self, redraw: Redraw) {
         self.state.shell.at_prompt = true;
+        self.state.shell.is_continued = false;
         self.state.shell.redraw = redraw;
+        if self.state.shell.keys == Keys::Entered {
+            self.state.shell.keys = Keys::Taken;
+            self.state.shell.has_keys_at_prompt = false;
+        }
         if !self.state.shell.marks_commands {
             // A prompt in a new place is the only sign that a command has run.
             let here = self.grid.position(self.cursor());
@@ -143,6 +168,10 @@ impl Terminal {
     fn start_command(&mut self) {
         self.state.shell.at_prompt = false;
         self.state.shell.marks_commands = true;
+        self.state.shell.has_keys_at_prompt = false;
+        if self.state.shell.keys == Keys::Sent {
+            self.state.shell.keys = Keys::None;
+        }
         self.end_progress();
         self.note_shell_modes();
     }

@@ -6,7 +6,8 @@ use super::queue::{self, Batch};
 use super::timers::Timer;
 use super::{
     Context, Engine, Host, Origin, alerts, attention, config, control, dialogs, expiry, focus, format_jobs,
-    input, key_tables, message, modes, mouse, naming, notify, output, respond, run, tasks, watch,
+    input, key_tables, message, modes, mouse, naming, notify, output, respond, run, scripting, services,
+    tasks, watch,
 };
 use crate::emulator::TerminalAnswer;
 use crate::frame::Frame;
@@ -14,7 +15,7 @@ use crate::grid::Size;
 use crate::input::{InputEvent, KeyEvent};
 use crate::model::options::opt;
 use crate::model::variables::World;
-use crate::model::{Client, ClientId, Event, Exit, Farewell, PaneId, TaskId, TerminalFacts};
+use crate::model::{Client, ClientId, Event, Exit, Farewell, Model, PaneId, TaskId, TerminalFacts};
 use crate::script::{self, Text};
 use crate::ui::PaneModes;
 
@@ -24,6 +25,10 @@ impl Engine {
         let mut cx = self.lend(host);
         let result = action(&mut cx);
         run::run_queues(&mut cx);
+        // Nobody watches the events of a server that only stays for its watchers.
+        if is_spent(cx.model, cx.server.startup.is_loading) && scripting::end_lone_watchers(&mut cx) {
+            run::run_queues(&mut cx);
+        }
         result
     }
 
@@ -103,6 +108,11 @@ impl Engine {
     /// A control client has taken some of its output, so it may be sent more.
     pub fn control_drained(&mut self, host: &mut dyn Host, client: ClientId) {
         self.with_client(host, client, |cx| control::flush(cx, client));
+    }
+
+    /// Whatever read a client's standard output has gone, as `head` does.
+    pub fn output_closed(&mut self, host: &mut dyn Host, client: ClientId) {
+        self.with_client(host, client, |cx| scripting::see_output_closed(cx, client));
     }
 
     pub fn resize_client(&mut self, host: &mut dyn Host, client: ClientId, size: Size) {
@@ -211,12 +221,16 @@ impl Engine {
 
     /// Whether the server has nothing more to live for.
     pub fn is_finished(&self) -> bool {
-        let options = self.model.global_options();
-        let is_unwanted = options.get(opt::EXIT_UNATTACHED) || self.model.sessions.is_empty();
-        let is_idle = self.model.clients.is_empty() && !self.server.startup.is_loading;
         self.was_killed()
-            || (is_idle && self.model.closed.is_empty() && is_unwanted && options.get(opt::EXIT_EMPTY))
+            || (self.model.clients.is_empty() && is_spent(&self.model, self.server.startup.is_loading))
     }
+}
+
+/// Whether the server would end if it had no clients.
+fn is_spent(model: &Model, is_loading_config: bool) -> bool {
+    let options = model.global_options();
+    let is_unwanted = model.sessions.is_empty() || options.get(opt::EXIT_UNATTACHED);
+    is_unwanted && !is_loading_config && model.closed.is_empty() && options.get(opt::EXIT_EMPTY)
 }
 
 fn ring(cx: &mut Context, timer: Timer) {
@@ -228,6 +242,10 @@ fn ring(cx: &mut Context, timer: Timer) {
         Timer::KeyTable(client) => key_tables::set(cx, client, None),
         Timer::Overlay(client) => dialogs::close_overlay(cx, client),
         Timer::Screen(pane) | Timer::Watches(pane) => watch::review(cx, pane),
+        Timer::Senders(pane) => scripting::command::review(cx, pane),
+        Timer::Pastes(pane) => scripting::text::review(cx, pane),
+        Timer::Replay(client) => scripting::follow::go_on(cx, client),
+        Timer::Service(pane) => services::review(cx, pane),
         Timer::Notification(pane) => notify::send_held(cx, pane),
         Timer::LongCommand(pane) => attention::review(cx, pane),
         Timer::Turn(pane) => output::answer_request(cx, pane, TerminalAnswer::Resume),

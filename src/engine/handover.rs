@@ -8,8 +8,11 @@ use serde::{Deserialize, Serialize};
 use super::channels::Channels;
 use super::control::Control;
 use super::pipes::Pipe;
+use super::scripting::CarriedScripts;
 use super::typing::PasteReceiver;
-use super::{Context, Engine, Host, Wait, control, key_tables, output, pipes, plans, reply, spawn, tasks};
+use super::{
+    Context, Engine, Host, Wait, control, key_tables, output, pipes, plans, reply, scripting, spawn, tasks,
+};
 use crate::emulator::{TerminalAnswer, TerminalRequest};
 use crate::model::{
     ClientId, ClientKind, Event, Farewell, Model, PaneId, Process, SessionId, TaskId, Timestamp,
@@ -47,6 +50,7 @@ pub struct Carried {
     dropped_commands: Vec<String>,
     /// The running `#()` jobs, which the next server ends, as it starts its own.
     format_jobs: Vec<TaskId>,
+    scripts: CarriedScripts,
 }
 
 impl Carried {
@@ -72,6 +76,7 @@ impl Engine {
             channels: self.server.channels.without_waiters(),
             dropped_commands: self.tasks.descriptions().map(String::from).collect(),
             format_jobs: self.server.format_jobs.tasks(),
+            scripts: scripting::carry(self),
         }
     }
 
@@ -112,7 +117,7 @@ impl Engine {
     }
 
     /// Takes on the last server's `jobs`, and returns their new ids. Commands that were waiting for
-    /// something cannot go on, but for the upgrade itself, which ends here for its `caller`.
+    /// something cannot go on, but for those that were carried. The upgrade itself ends here for its `caller`.
     pub fn take_over(
         &mut self,
         host: &mut dyn Host,
@@ -125,6 +130,7 @@ impl Engine {
         self.server.control_feed.blocks = carried.control_blocks;
         self.server.channels = carried.channels;
         self.act(host, |cx| {
+            scripting::resume(cx, carried.scripts);
             for (client, control) in carried.controls {
                 if cx.model.clients.contains_key(&client) {
                     control::resume(cx, client, control, INTERRUPTED);
@@ -162,7 +168,10 @@ impl Engine {
                 let keys = std::mem::take(&mut pane.held_keys);
                 spawn::type_at_prompt(cx, *id, keys);
                 plans::watch_for_waiters(cx, *id);
+                // Refusing its requests may have finished lines.
+                scripting::see_output(cx, *id);
             }
+            plans::review_services(cx);
             link_popups(cx.model);
             cx.model.outbox.resized.extend(cx.model.panes.keys());
             cx.model.outbox.options_changed = true;
@@ -188,6 +197,9 @@ impl Engine {
 /// Answers the clients that were waiting for a command, and sends them away.
 fn end_waiting_commands(cx: &mut Context, caller: Option<ClientId>, failure: Option<&str>) {
     for client in cx.model.clients.keys().copied().collect::<Vec<_>>() {
+        if cx.model[client].kind == ClientKind::OneShot && cx.clients.of(client).queue.awaited().is_some() {
+            continue;
+        }
         let is_attached = cx.model[client].session.is_some();
         cx.origin.client = Some(client);
         match failure {

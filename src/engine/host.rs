@@ -8,7 +8,7 @@ use crate::emulator::ImageFile;
 use crate::grid::Size;
 use crate::input::Selections;
 use crate::model::variables::System;
-use crate::model::{ClientId, Farewell, PaneId, Process, TaskId};
+use crate::model::{ClientId, Farewell, Pane, PaneId, Process, TaskId};
 use crate::outer::Diagnosis;
 use crate::plan::saved::SavedSession;
 
@@ -35,6 +35,9 @@ pub trait Host: System {
     fn write_long(&mut self, pane: PaneId, bytes: Vec<u8>) {
         self.write(pane, &bytes);
     }
+
+    /// Whether the pane's program has input that it could read and has not.
+    fn has_unread_input(&self, pane: &Pane) -> bool;
 
     /// Starts a task, and returns its process id if it is a job. The host later reports through
     /// [`Engine::task_output`](super::Engine::task_output) and [`Engine::task_ended`](super::Engine::task_ended).
@@ -89,6 +92,9 @@ pub trait FileSystem {
 
     /// The data of an image that a pane has named instead of sending. Every failure looks the same.
     fn read_image(&self, file: &ImageFile) -> Option<Vec<u8>>;
+
+    /// Whether a TCP port takes connections on this machine's loopback address.
+    fn is_listening(&self, port: u16) -> bool;
 
     fn user_id(&self, name: &str) -> Option<u32>;
 }

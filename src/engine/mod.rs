@@ -22,6 +22,7 @@ mod timers;
 // The parts.
 pub mod channels;
 pub mod control;
+mod echo;
 pub mod message;
 pub mod modes;
 pub mod pipes;
@@ -29,6 +30,9 @@ pub mod reply;
 pub mod target;
 pub mod typing;
 pub mod watch;
+
+// What scripts ask of panes.
+pub mod scripting;
 
 // Programs, and what they do.
 pub mod alerts;
@@ -43,6 +47,7 @@ pub mod naming;
 mod notify;
 pub mod output;
 pub mod plans;
+mod services;
 pub mod spawn;
 mod terminal_settings;
 

@@ -9,16 +9,19 @@ use super::tasks::TaskResult;
 use super::timers::Timer;
 use super::{
     Context, Delivery, Task, Wait, alerts, attention, clipboard, control, dialogs, files, message, naming,
-    notify, pipes, tasks, terminal_settings, watch,
+    notify, pipes, scripting, tasks, terminal_settings,
 };
 use crate::emulator::{DecodedImage, ImageFile, Terminal, TerminalAnswer, TerminalEvent, TerminalRequest};
 use crate::format::{Format, lay_out};
 use crate::grid::Style;
 use crate::model::options::{GetClipboard, Passthrough, RemainOnExit, opt};
-use crate::model::{Event, Exit, PaneId};
+use crate::model::{Event, Exit, OnExit, PaneId};
 
 /// How long a pane waits for the user's terminal to say what is on the clipboard.
 const CLIPBOARD_WAIT: Duration = Duration::from_secs(2);
+
+/// Long enough to read a line that was not expected.
+const FAILURE_MESSAGE_TIME: Duration = Duration::from_secs(5);
 
 pub fn take(cx: &mut Context, id: PaneId, bytes: &[u8]) {
     let Some(pane) = cx.model.panes.get(&id) else { return };
@@ -35,7 +38,7 @@ pub fn take(cx: &mut Context, id: PaneId, bytes: &[u8]) {
     let now = cx.model.clock.time.seconds();
     cx.model[id].terminal.set_time(now);
     emulate(cx, id, |terminal| terminal.feed(bytes));
-    watch::see_output(cx, id);
+    scripting::see_output(cx, id);
     alerts::note_activity(cx, window);
     if cx.model[window].active == id {
         naming::rename_soon(cx, window);
@@ -53,8 +56,9 @@ pub fn emulate(cx: &mut Context, id: PaneId, step: impl FnOnce(&mut Terminal)) {
 
 /// Runs the pane's emulator and acts on what comes out. A panic in it resets that pane alone.
 fn emulate_alone(cx: &mut Context, id: PaneId, step: impl FnOnce(&mut Terminal)) {
+    let is_read = scripting::reads_lines(cx, id);
     let pane = &mut cx.model[id];
-    pane.terminal.keep_finished_lines(cx.panes.of(id).watches.reads_text());
+    pane.terminal.keep_finished_lines(is_read);
     let was_interactive = attention::is_interactive(&pane.terminal);
     if catch_unwind(AssertUnwindSafe(|| step(&mut pane.terminal))).is_err() {
         pane.terminal = Terminal::new(pane.rect.size(), pane.terminal.grid().history_limit());
@@ -154,7 +158,7 @@ pub(super) fn answer_request(cx: &mut Context, id: PaneId, answer: TerminalAnswe
     if cx.model.panes.contains_key(&id) {
         emulate_alone(cx, id, |terminal| terminal.answer(answer));
         serve_request(cx, id);
-        watch::see_output(cx, id);
+        scripting::see_output(cx, id);
     }
 }
 
@@ -226,18 +230,26 @@ pub(super) fn end(cx: &mut Context, id: PaneId, exit: Exit) {
     let Some(pane) = cx.model.panes.get_mut(&id) else { return };
     pane.death = Some((exit, cx.model.clock.time));
     pipes::close(cx, id);
-    watch::see_last_screen(cx, id);
+    scripting::see_last_screen(cx, id);
     cx.host.hang_up(id);
     cx.changed();
     let Some(target) = cx.model.pane_target(id, None) else { return dialogs::popup_exited(cx, id, exit) };
+    let planned = follow_layout(cx, id, exit);
     let options = cx.model.pane_options(id);
     let remains = match options.get(opt::REMAIN_ON_EXIT) {
+        _ if planned.is_some() => planned != Some(OnExit::Close),
         RemainOnExit::Off => false,
         RemainOnExit::Failed => exit != Exit::SUCCESS,
         RemainOnExit::On | RemainOnExit::Key => true,
     };
     if remains {
-        let notice = cx.expand(Format::own(options.get(opt::REMAIN_ON_EXIT_FORMAT)), target);
+        let notice = match cx.model[id].service.restarts_at {
+            Some(due) => {
+                let seconds = due.since(cx.model.clock.time).as_secs_f64();
+                format!("Exited with status {}. Restarting in {seconds} s.", exit.code())
+            }
+            None => cx.expand(Format::own(options.get(opt::REMAIN_ON_EXIT_FORMAT)), target),
+        };
         cx.model.announce(Event::PaneDied { status: exit.code() }, id);
         write_exit_notice(cx, id, &notice);
         attention::note_exit(cx.model, id, exit);
@@ -246,6 +258,22 @@ pub(super) fn end(cx: &mut Context, id: PaneId, exit: Exit) {
         cx.model.announce(Event::PaneExited { status: exit.code() }, id);
         early_exit::kill_pane(cx, target, exit);
     }
+}
+
+/// Does what a layout file says of a pane whose program has ended, and returns what is to become of the pane.
+fn follow_layout(cx: &mut Context, id: PaneId, exit: Exit) -> Option<OnExit> {
+    let now = cx.model.clock.time;
+    let had_failed = cx.model[id].service.early_failure.is_some();
+    let planned = cx.model[id].plan_for_exit(exit, now);
+    if let Some(due) = cx.model[id].service.restarts_at {
+        cx.timers.set(Timer::Service(id), cx.model.clock, due.since(now));
+    }
+    if !had_failed && let Some(failure) = cx.model[id].service.early_failure.clone() {
+        for client in dialogs::clients_near(cx, id) {
+            message::show_for(cx, client, &failure, FAILURE_MESSAGE_TIME);
+        }
+    }
+    planned
 }
 
 /// Puts a styled line under what a dead pane shows, and hides its cursor. The screen scrolls only if its

@@ -6,6 +6,7 @@
 use std::time::Duration;
 
 use super::tasks::{self, Promise};
+use super::timers::Timer;
 use super::watch::{Condition, Seen};
 use super::{CommandError, Context, Outcome, Wait, naming, spawn, watch};
 use crate::grid::text::sanitize;
@@ -98,7 +99,7 @@ impl Opening {
         while let Some(&(id, ref plan)) = self.panes.get(self.next) {
             // Between slices, a user may have killed the pane or started it.
             if cx.model.panes.get(&id).is_some_and(|pane| pane.process.is_none() && pane.death.is_none()) {
-                if plan.recipe.wait_for.is_none()
+                if !plan.recipe.waits()
                     && let Err(error) = start(cx, &NewPane { id, plan }, session)
                 {
                     cx.model.kill_session(session);
@@ -119,15 +120,27 @@ impl Opening {
     }
 }
 
-/// If `pane` waits for one of `panes`, tells that one, and says so in the waiting pane.
+/// If `pane` waits, says so in it. If that is for one of `panes`, tells that one.
 fn register_wait(cx: &mut Context, pane: &NewPane, panes: &[NewPane]) {
-    let Some((name, text)) = &pane.plan.recipe.wait_for else { return };
-    let Some(awaited) = panes.iter().find(|other| other.plan.recipe.name.as_ref() == Some(name)) else {
-        return;
-    };
-    let notice = format!("Waiting for {name} to print \"{}\". Press Enter to start now.\r\n", sanitize(text));
+    let recipe = &pane.plan.recipe;
+    let Some(awaited) = recipe.describe_wait() else { return };
+    let notice = format!("Waiting for {}. Press Enter to start now.\r\n", sanitize(&awaited));
     cx.model[pane.id].terminal.feed(notice.as_bytes());
-    cx.model[awaited.id].waiters.push(Waiter { pane: pane.id, text: text.clone() });
+    cx.model[pane.id].service.waiting_since = Some(cx.model.clock.time);
+    cx.timers.set(Timer::Service(pane.id), cx.model.clock, Duration::ZERO);
+    if let Some((name, text)) = &recipe.wait_for
+        && let Some(awaited) = panes.iter().find(|other| other.plan.recipe.name.as_ref() == Some(name))
+    {
+        cx.model[awaited.id].waiters.push(Waiter { pane: pane.id, text: text.clone() });
+    }
+}
+
+/// Has each pane that waits for a port or for a time looked at again, as a new server must.
+pub(super) fn review_services(cx: &mut Context) {
+    for pane in cx.model.panes.values().filter(|pane| pane.is_waiting() || pane.service.restarts_at.is_some())
+    {
+        cx.timers.set(Timer::Service(pane.id), cx.model.clock, Duration::ZERO);
+    }
 }
 
 /// Starts the program that a pane was planned with, and types its `run` lines.
@@ -135,6 +148,7 @@ pub fn start_as_planned(cx: &mut Context, pane: PaneId, session: SessionId) -> O
     let launch = cx.model[pane].launch.clone();
     let typed: String = cx.model[pane].recipe.run.iter().map(|line| format!("{line}\r")).collect();
     spawn::start_program(cx, pane, session, launch)?;
+    cx.model[pane].service.started = Some(cx.model.clock.time);
     spawn::type_at_prompt(cx, pane, typed);
     watch_for_waiters(cx, pane);
     Ok(())
@@ -163,6 +177,9 @@ pub fn watch_for_waiters(cx: &mut Context, pane: PaneId) {
             if let Seen::Line(_) = seen {
                 if let Some(pane) = cx.model.panes.get_mut(&pane) {
                     pane.waiters.retain(|waiter| waiter.pane != waiting);
+                }
+                if cx.model.panes.get(&waiting).is_some_and(|pane| pane.service.has_given_up) {
+                    return Ok(());
                 }
                 end_wait(cx, waiting);
             }

@@ -193,6 +193,21 @@ impl Queue {
         })
     }
 
+    /// Whether there are commands after the one that is running.
+    pub(super) fn has_commands_left(&self) -> bool {
+        self.stack.iter().any(|batch| match &batch.work {
+            BatchWork::Script { script, next } => *next < script.calls().len(),
+            _ => false,
+        })
+    }
+
+    /// Makes an empty queue wait for a task, as if a command had asked for that.
+    pub(super) fn wait_for(&mut self, task: TaskId, origin: Origin) {
+        self.stack.push(Batch { work: BatchWork::Done, origin, continues: false });
+        self.blocked = Some(Blocked { task, call: None });
+        self.is_active = true;
+    }
+
     pub(super) fn awaited(&self) -> Option<TaskId> {
         self.blocked.as_ref().map(|blocked| blocked.task)
     }

@@ -5,7 +5,7 @@ use std::mem::take;
 use super::timers::Timer;
 use super::{
     Context, Delivery, alerts, attention, control, dialogs, expiry, focus, format_jobs, hooks, modes, naming,
-    output, pipes, prompt_history, tasks, terminal_settings, watch,
+    output, pipes, prompt_history, scripting, services, tasks, terminal_settings,
 };
 use crate::model::{Announcement, ClientId, Event, Farewell, PaneId};
 
@@ -30,7 +30,7 @@ pub(super) fn settle(cx: &mut Context) {
             alerts::lock_idle_sessions(cx);
         }
         // Before a pane that has exited is forgotten, with all who wait on it.
-        watch::see_events(cx);
+        scripting::see_events(cx);
         for pane in take(&mut cx.model.outbox.removed) {
             forget_pane(cx, pane);
         }
@@ -39,6 +39,9 @@ pub(super) fn settle(cx: &mut Context) {
         }
         for announcement in take(&mut cx.model.outbox.events) {
             follow_event(cx, announcement);
+        }
+        for session in take(&mut cx.model.outbox.ended) {
+            services::run_after(cx, session);
         }
         for (client, farewell) in take(&mut cx.model.outbox.dismissed) {
             forget_client(cx, client, farewell);
@@ -65,6 +68,7 @@ fn apply_options(cx: &mut Context) {
 fn forget_pane(cx: &mut Context, pane: PaneId) {
     pipes::close(cx, pane);
     cx.host.hang_up(pane);
+    scripting::see_kill(cx, pane);
     if let Some(state) = cx.panes.remove(pane) {
         state.watches.close(cx.tasks);
     }

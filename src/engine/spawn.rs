@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use super::integration::DefaultShell;
 use super::watch::Condition;
-use super::{Context, Outcome, Program, Wait, attention, jobs, naming, typing, watch};
+use super::{Context, Outcome, Program, Wait, attention, jobs, naming, scripting, typing, watch};
 use crate::grid::Size;
 use crate::input::{Key, KeyCode};
 use crate::model::options::opt;
-use crate::model::{Launch, PaneId, SessionId, ShellCommand, WindowId, program_name};
+use crate::model::{Launch, PaneId, Service, SessionId, ShellCommand, WindowId, program_name};
 
 /// How long a new shell has to show its prompt before it is typed into all the same.
 const PROMPT_WAIT: Duration = Duration::from_secs(5);
@@ -39,11 +39,14 @@ pub fn start_program(cx: &mut Context, pane: PaneId, session: SessionId, mut lau
     environment.extend(jobs::terminal_identity(cx));
     // The command is looked for where the shell that asked for it would have looked.
     let in_shell = cx.caller().filter(|caller| caller.session.is_none());
-    environment.extend(in_shell.and_then(|c| Some(("PATH".into(), c.environment.get("PATH")?.into()))));
+    let callers_path = in_shell.and_then(|caller| caller.environment.get("PATH"));
+    let search_path = cx.model[pane].recipe.search_path.as_deref().or(callers_path);
+    environment.extend(search_path.map(|path| ("PATH".into(), path.into())));
     environment.extend(launch.environment.iter().cloned());
     environment.extend(as_tmux.then(|| ("TMUX_PANE".into(), pane.to_string())));
     environment.insert("TRANSOM_PANE".into(), pane.to_string());
     environment.insert("SHELL".into(), shell.clone());
+    let shell_started = integrated.is_some().then_some(cx.model.clock.instant);
     let program = Program {
         command: launch.command.clone(),
         shell,
@@ -59,9 +62,12 @@ pub fn start_program(cx: &mut Context, pane: PaneId, session: SessionId, mut lau
         erase: erase_byte(cx.model.global_options().get(opt::BACKSPACE)),
     };
     let process = cx.host.spawn(pane, program)?;
+    scripting::see_respawn(cx, pane);
+    cx.panes.of(pane).watches.shell_started = shell_started;
     let started = &mut cx.model[pane];
     started.process = Some(process);
     started.death = None;
+    started.service = Service::default();
     started.command = ShellCommand::default();
     started.terminal.forget_shell();
     started.launch = launch;

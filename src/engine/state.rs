@@ -12,6 +12,10 @@ use super::mouse::Drag;
 use super::notify::Allowance;
 use super::pipes::Pipe;
 use super::queue::Queue;
+use super::scripting::command::Senders;
+use super::scripting::events::EventWatcher;
+use super::scripting::follow::Follower;
+use super::scripting::text::Pastes;
 use super::typing::PasteReceiver;
 use super::watch::Watches;
 use crate::format::Value;
@@ -25,6 +29,8 @@ use crate::ui::{self, ClientUi, ModeStack, PaneModes};
 pub struct PaneState {
     pub(super) modes: ModeStack,
     pub(super) watches: Watches,
+    pub(super) senders: Senders,
+    pub(super) pastes: Pastes,
     pub(super) pipe: Option<Pipe>,
     pub(super) notifications: Allowance,
     /// The model's revision when the pane's terminal last got its settings.
@@ -107,6 +113,8 @@ pub struct ClientState {
     pub(super) control: Option<Control>,
     /// Where the paste that is under way is going.
     pub(super) paste: Vec<PasteReceiver>,
+    pub(super) follower: Option<Box<Follower>>,
+    pub(super) event_watcher: Option<Box<EventWatcher>>,
     pub(super) drag: Option<Drag>,
     /// The pane that has the focus on its account.
     pub(super) focused: Option<PaneId>,

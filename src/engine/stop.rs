@@ -1,6 +1,6 @@
 //! The end of the server.
 
-use super::Context;
+use super::{Context, scripting};
 use crate::model::{Farewell, Timestamp};
 
 /// Ends the sessions, and sends the clients away.
@@ -15,6 +15,7 @@ pub fn end_everything(cx: &mut Context) {
         cx.model.kill_session(session);
     }
     cx.model.expire_closed(Timestamp(i64::MAX));
+    scripting::see_server_end(cx);
     // No hook may bring a session back.
     cx.model.outbox.events.clear();
 }

@@ -25,6 +25,13 @@ pub enum Timer {
     Screen(PaneId),
     /// A wait on the pane times out, or the pane may have been quiet for long enough.
     Watches(PaneId),
+    /// The pane's `send-command` or `send-text` may have something to do.
+    Senders(PaneId),
+    Pastes(PaneId),
+    /// `follow-pane` prints more of what its pane had already.
+    Replay(ClientId),
+    /// A layout's pane tries its port, gives up waiting, or starts again.
+    Service(PaneId),
     Notification(PaneId),
     /// The pane's marked command has run for long enough to count as work.
     LongCommand(PaneId),

@@ -45,6 +45,7 @@ pub fn write_key(cx: &mut Context, pane: PaneId, key: &KeyEvent) {
 pub fn write(cx: &mut Context, id: PaneId, bytes: &[u8]) {
     if !bytes.is_empty() {
         note_typing(cx, id);
+        note_keys(cx, id, bytes);
         cx.host.write(id, bytes);
     }
 }
@@ -53,7 +54,27 @@ pub fn write(cx: &mut Context, id: PaneId, bytes: &[u8]) {
 pub fn write_long(cx: &mut Context, id: PaneId, bytes: Vec<u8>) {
     if !bytes.is_empty() {
         note_typing(cx, id);
+        note_keys(cx, id, &bytes);
         cx.host.write_long(id, bytes);
+    }
+}
+
+/// Writes a whole paste to one pane's program.
+pub(super) fn write_paste(cx: &mut Context, pane: PaneId, text: &[u8]) {
+    let modes = cx.model[pane].terminal.input_modes();
+    let mut bytes = Vec::new();
+    encode::paste_start(&modes, &mut bytes);
+    encode::paste_chunk(text, &modes, &mut bytes);
+    encode::paste_end(&modes, &mut bytes);
+    write_long(cx, pane, bytes);
+}
+
+/// Tells those who must know an echo, or an empty prompt.
+fn note_keys(cx: &mut Context, id: PaneId, bytes: &[u8]) {
+    if let Some(pane) = cx.model.panes.get_mut(&id) {
+        pane.terminal.note_keys(bytes);
+        let row = pane.terminal.grid().absolute(pane.terminal.cursor().row());
+        cx.panes.of(id).watches.see_keys(bytes, row, cx.model.clock.instant);
     }
 }
 
@@ -72,7 +93,9 @@ fn note_typing(cx: &mut Context, id: PaneId) {
 /// Types at once what was to wait for the pane's prompt.
 pub(super) fn write_held_keys(cx: &mut Context, id: PaneId) {
     if let Some(pane) = cx.model.panes.get_mut(&id).filter(|pane| !pane.held_keys.is_empty()) {
-        cx.host.write(id, std::mem::take(&mut pane.held_keys).as_bytes());
+        let keys = std::mem::take(&mut pane.held_keys);
+        note_keys(cx, id, keys.as_bytes());
+        cx.host.write(id, keys.as_bytes());
     }
 }
 

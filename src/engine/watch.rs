@@ -8,18 +8,30 @@ use std::time::{Duration, Instant};
 
 use regex::Regex;
 
+use super::echo::{NewText, TypedLines};
 use super::tasks::{Promise, Tasks};
 use super::timers::Timer;
-use super::{Context, Outcome, Wait, tasks};
+use super::{Context, Outcome, Wait, queue, reply, tasks};
 use crate::emulator::{ModeFlags, Terminal};
-use crate::model::{Event, PaneId};
+use crate::grid::{AbsoluteRow, FinishedLines};
+use crate::model::{Event, PaneId, TaskId};
 
 /// How long after output the screen is read.
 const SCREEN_DELAY: Duration = Duration::from_millis(10);
 
+/// How long a pane that has marked nothing is given to do so, and how long from its start if it is a shell that was
+/// given the integration.
+const MARKS_WAIT: Duration = Duration::from_secs(2);
+const NEW_SHELL_WAIT: Duration = Duration::from_secs(10);
+
+/// What timeout(1) exits with.
+const TIMED_OUT: u8 = 124;
+
 pub enum Condition {
     /// A line matches. It must be built for many lines, where `^` and `$` are the ends of each.
     Text(Regex),
+    /// A line matches in what is printed from now on.
+    NewText(Box<NewText>),
     /// The pane prints `text`, other than as the echo of a line that is `typed` into it.
     Printed {
         text: String,
@@ -46,7 +58,15 @@ pub enum Seen {
     Exited(u8),
     /// The pane has been killed.
     Closed,
+    /// The pane's program marks no commands.
+    NoMarks,
     TimedOut,
+}
+
+impl Seen {
+    fn line(line: impl AsRef<str>) -> Self {
+        Self::Line(line.as_ref().trim_end().to_owned())
+    }
 }
 
 struct Watch {
@@ -55,6 +75,8 @@ struct Watch {
     /// The start of the wait, or the last output since.
     quiet_since: Instant,
     times_out: Option<Instant>,
+    /// When the pane must have marked something, if it has not yet and the wait needs that.
+    marks_due: Option<Instant>,
 }
 
 impl Watch {
@@ -67,35 +89,65 @@ impl Watch {
 
 /// The waits on one pane. It is told what the pane does, and fulfils the promises of the waits that this ends.
 #[derive(Default)]
-pub struct Watches(Vec<Watch>);
+pub struct Watches {
+    all: Vec<Watch>,
+    typed: TypedLines,
+    pub(super) last_key: Option<Instant>,
+    pub(super) last_output: Option<Instant>,
+    /// When its program started, if that is a shell that was given the integration.
+    pub(super) shell_started: Option<Instant>,
+}
 
 impl Watches {
+    pub(super) fn tasks(&self) -> impl Iterator<Item = TaskId> {
+        self.all.iter().map(|watch| watch.promise.task)
+    }
+
+    /// The pane's program is sent keys, while its cursor is in `row`.
+    pub(super) fn see_keys(&mut self, keys: &[u8], row: AbsoluteRow, now: Instant) {
+        self.last_key = Some(now);
+        self.typed.add(keys, row, now);
+        for watch in &mut self.all {
+            if let Condition::NewText(new) = &mut watch.condition {
+                new.typed.add(keys, row, now);
+            }
+        }
+    }
+
     /// Whether any wait needs the pane's finished lines and its screen.
     pub(super) fn reads_text(&self) -> bool {
-        self.0.iter().any(|watch| watch.condition.reads_text())
+        self.all.iter().any(|watch| watch.condition.reads_text())
     }
 
     /// When the first wait will end, if the pane does nothing more.
     fn next_end(&self) -> Option<Instant> {
-        self.0.iter().flat_map(|watch| [watch.quiet_at(), watch.times_out]).flatten().min()
+        self.all.iter().flat_map(|watch| [watch.quiet_at(), watch.times_out, watch.marks_due]).flatten().min()
     }
 
     /// Ends each wait for which `judge` has a result, and drops those whose client has gone.
     fn judge(&mut self, tasks: &mut Tasks, mut judge: impl FnMut(&mut Watch) -> Option<Seen>) {
-        for mut watch in std::mem::take(&mut self.0) {
+        for mut watch in std::mem::take(&mut self.all) {
             match judge(&mut watch) {
                 Some(seen) => tasks.fulfil(watch.promise, seen),
-                None if tasks.is_pending(watch.promise.task) => self.0.push(watch),
+                None if tasks.is_pending(watch.promise.task) => self.all.push(watch),
                 None => {}
             }
         }
     }
 
     /// The pane has printed, and has finished `lines` by that.
-    fn see_output(&mut self, tasks: &mut Tasks, lines: &str, now: Instant) {
+    fn see_output(&mut self, tasks: &mut Tasks, lines: &FinishedLines, terminal: &Terminal, now: Instant) {
+        self.last_output = Some(now);
         self.judge(tasks, |watch| {
             watch.quiet_since = now;
-            watch.condition.find_in(lines)
+            if terminal.has_marks() {
+                watch.marks_due = None;
+            }
+            match &mut watch.condition {
+                Condition::NewText(new) => new.find_in_lines(lines, terminal).map(Seen::line),
+                condition if condition.reads_text() => condition.find_in(&lines.text_as_shown()),
+                _ => None,
+            }
         });
     }
 
@@ -106,9 +158,10 @@ impl Watches {
         let grid = terminal.grid();
         let screen = grid.around(grid.top()..grid.end());
         let at_prompt = terminal.cursor().x > 0 || terminal.has(ModeFlags::BRACKETED_PASTE);
-        self.judge(tasks, |watch| match watch.condition {
+        self.judge(tasks, |watch| match &mut watch.condition {
             Condition::Prompt => at_prompt.then_some(Seen::Prompt),
-            _ => watch.condition.find_in(screen.text()),
+            Condition::NewText(new) => new.find_on_screen(terminal).map(Seen::line),
+            condition => condition.find_in(screen.text()),
         });
     }
 
@@ -117,6 +170,8 @@ impl Watches {
         self.judge(tasks, |watch| {
             if is_past(watch.quiet_at()) {
                 Some(Seen::Quiet)
+            } else if is_past(watch.marks_due) {
+                Some(Seen::NoMarks)
             } else {
                 is_past(watch.times_out).then_some(Seen::TimedOut)
             }
@@ -153,7 +208,9 @@ pub fn start(
     let promise = tasks::promise(cx, wait, rest);
     let now = cx.model.clock.instant;
     let times_out = timeout.and_then(|timeout| now.checked_add(timeout));
-    cx.panes.of(pane).watches.0.push(Watch { promise, condition, quiet_since: now, times_out });
+    let lacks_marks = matches!(condition, Condition::Command) && !cx.model[pane].terminal.has_marks();
+    let marks_due = lacks_marks.then(|| now + time_for_marks(cx, pane));
+    cx.panes.of(pane).watches.all.push(Watch { promise, condition, quiet_since: now, times_out, marks_due });
     match cx.model[pane].death {
         Some((exit, _)) => {
             see_last_screen(cx, pane);
@@ -163,11 +220,39 @@ pub fn start(
     }
 }
 
-/// The pane's emulator has taken in some output.
-pub(super) fn see_output(cx: &mut Context, pane: PaneId) {
-    let lines = cx.model[pane].terminal.take_finished_lines();
+/// The condition that the pane prints `pattern` from now on.
+pub fn new_text(cx: &mut Context, pane: PaneId, pattern: Regex) -> Condition {
+    cx.model[pane].terminal.keep_finished_lines(true);
+    let typed = cx.panes.of(pane).watches.typed.clone();
+    Condition::NewText(NewText::new(pattern, &cx.model[pane].terminal, typed, cx.model.clock.instant).into())
+}
+
+/// How long from now a pane that has marked nothing has to do so.
+pub(super) fn time_for_marks(cx: &mut Context, pane: PaneId) -> Duration {
+    let age = cx.panes.of(pane).watches.shell_started.map(|started| cx.model.clock.instant - started);
+    age.map_or(MARKS_WAIT, |age| NEW_SHELL_WAIT.saturating_sub(age).max(MARKS_WAIT))
+}
+
+pub fn no_marks(pane: PaneId) -> String {
+    format!(
+        "pane {pane} marks no prompts or commands: this needs a default bash, zsh or fish, or a shell that has \
+         loaded `transom shell-integration`"
+    )
+}
+
+/// Fails the running command, with the status that timeout(1) gives.
+pub fn time_out(cx: &mut Context, message: String) -> Outcome {
+    queue::afterward(cx, |cx| {
+        reply::set_status(cx, TIMED_OUT);
+        Ok(())
+    });
+    Err(message.into())
+}
+
+/// The pane's emulator has taken in some output, and has finished `lines` by that.
+pub(super) fn see_output(cx: &mut Context, pane: PaneId, lines: &FinishedLines) {
     let watches = &mut cx.panes.of(pane).watches;
-    watches.see_output(cx.tasks, &lines, cx.model.clock.instant);
+    watches.see_output(cx.tasks, lines, &cx.model[pane].terminal, cx.model.clock.instant);
     if watches.reads_text() {
         cx.timers.ensure(Timer::Screen(pane), cx.model.clock, SCREEN_DELAY);
     }
@@ -207,7 +292,7 @@ pub(super) fn see_events(cx: &mut Context) {
 
 impl Condition {
     fn reads_text(&self) -> bool {
-        matches!(self, Self::Text(_) | Self::Printed { .. } | Self::Prompt)
+        matches!(self, Self::Text(_) | Self::NewText(_) | Self::Printed { .. } | Self::Prompt)
     }
 
     fn find_in(&self, lines: &str) -> Option<Seen> {
@@ -221,7 +306,7 @@ impl Condition {
             }
             _ => None,
         };
-        Some(Seen::Line(line?.trim_end().to_owned()))
+        line.map(Seen::line)
     }
 }
 

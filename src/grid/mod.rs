@@ -49,3 +49,4 @@ pub use scan::printable_ascii;
 pub use screen::{Grid, MAX_SIDE};
 pub use search::{BlockScan, FoundLine, TextBlock};
 pub use style::{Attrs, Color, CursorShape, CursorStyle, Link, Rgb, Style, Underline};
+pub use transcript::{Boundary, BoundaryKind, FinishedLines};

@@ -159,7 +159,9 @@ impl Model {
         let mut viewers: Vec<_> =
             self.clients.values().filter_map(|client| Some((client.id, client.session?))).collect();
         self.closed.push(Closed { windows: windows.clone(), ..Closed::default() });
+        let ended_before = self.outbox.ended.len();
         close(self);
+        self.outbox.ended.truncate(ended_before);
         self.closed.pop();
 
         let (living, sessions): (Vec<_>, Vec<_>) =
@@ -196,8 +198,11 @@ impl Model {
     /// Ends for good what was closed and expires by `time`.
     pub fn expire_closed(&mut self, time: Timestamp) {
         let expired: Vec<_> = self.closed.extract_if(.., |closed| closed.expires <= time).collect();
-        for window in expired.into_iter().flat_map(|closed| closed.windows) {
-            self.remove_window_if_unlinked(window);
+        for closed in expired {
+            for window in closed.windows {
+                self.remove_window_if_unlinked(window);
+            }
+            self.outbox.ended.extend(closed.sessions.into_iter().filter(|session| session.after.is_some()));
         }
     }
 

@@ -5,7 +5,7 @@ use serde::{Serialize, Serializer};
 
 use super::buffers::BufferChange;
 use super::options::opt;
-use super::{Model, Subject, Timestamp};
+use super::{Model, SessionId, Subject, Timestamp};
 
 macro_rules! events {
     ($($(#[$doc:meta])* $name:literal $variant:ident $({ $($field:ident: $type:ty),* })?;)*) => {
@@ -17,6 +17,8 @@ macro_rules! events {
         }
 
         impl Event {
+            pub const NAMES: &[&str] = &[$($name),*];
+
             /// If there is a hook with this name, it runs.
             pub fn name(&self) -> &'static str {
                 match self {
@@ -89,6 +91,20 @@ pub struct Announcement {
     pub session_name: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub window_name: Option<String>,
+    /// The first session that has its window, if it is not about any session in particular.
+    #[serde(flatten)]
+    pub home: Option<Home>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Home {
+    #[serde(serialize_with = "as_text")]
+    pub session_id: SessionId,
+    session_name: String,
+}
+
+fn as_text<S: Serializer>(id: &SessionId, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(id)
 }
 
 fn as_seconds<S: Serializer>(time: &Timestamp, serializer: S) -> Result<S::Ok, S::Error> {
@@ -143,7 +159,12 @@ impl Model {
 
     fn announcement(&self, event: Event, mut subject: Subject) -> Announcement {
         subject.window = subject.window.or_else(|| Some(self.panes.get(&subject.pane?)?.window));
+        let home = match subject {
+            Subject { session: None, window: Some(window), .. } => self.sessions_with(window).next(),
+            _ => None,
+        };
         Announcement {
+            home: home.map(|session| Home { session_id: session.id, session_name: session.name.clone() }),
             event,
             time: self.clock.time,
             subject,

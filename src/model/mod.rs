@@ -20,6 +20,7 @@ mod pane;
 mod pointer;
 pub mod prompt_history;
 mod recent;
+mod service;
 mod session;
 mod shell_job;
 mod sizing;
@@ -47,6 +48,7 @@ use options::{GlobalOptions, OptionView, opt};
 pub use pane::{Exit, Launch, Pane, Process, Query, Recipe, ShellCommand, Waiter};
 pub use pointer::Pointer;
 pub use recent::Visit;
+pub use service::{After, EARLY_FAILURE_TIME, EnvFiles, OnExit, Service};
 pub use session::{LayoutSource, Session, WindowLink};
 pub use shell_job::{ShellJob, is_bare_shell};
 pub use sizing::parse_size;
@@ -135,6 +137,8 @@ pub struct Outbox {
     /// Panes whose terminal has a new size.
     pub resized: Vec<PaneId>,
     pub removed: Vec<PaneId>,
+    /// The sessions that have ended for good, and have an `after` to run.
+    pub ended: Vec<Session>,
     pub dismissed: Vec<(ClientId, Farewell)>,
     /// An option was set or unset, so whatever follows from options must be worked out again.
     pub options_changed: bool,
@@ -142,11 +146,12 @@ pub struct Outbox {
 
 impl Outbox {
     pub fn is_empty(&self) -> bool {
-        let Self { events, created, resized, removed, dismissed, options_changed } = self;
+        let Self { events, created, resized, removed, ended, dismissed, options_changed } = self;
         events.is_empty()
             && created.is_empty()
             && resized.is_empty()
             && removed.is_empty()
+            && ended.is_empty()
             && dismissed.is_empty()
             && !options_changed
     }

@@ -1,10 +1,12 @@
 //! Panes: a terminal, and the program that writes to it.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
 use super::attention::Attention;
 use super::options::{Options, opt};
-use super::{Model, PaneId, SessionId, ShellJob, Timestamp, WindowId};
+use super::{EnvFiles, Model, OnExit, PaneId, Service, SessionId, ShellJob, Timestamp, WindowId};
 use crate::emulator::Terminal;
 use crate::grid::{Rect, Rgb, Size};
 
@@ -25,6 +27,8 @@ pub struct Pane {
     pub launch: Launch,
     #[serde(default)]
     pub recipe: Recipe,
+    #[serde(default)]
+    pub service: Service,
     /// The panes that wait for this one to print something.
     #[serde(default, rename = "gates")]
     pub waiters: Vec<Waiter>,
@@ -95,12 +99,41 @@ pub struct Launch {
 #[serde(default)]
 pub struct Recipe {
     pub name: Option<String>,
+    /// It has a `command`, and does not just run the default.
+    pub has_command: bool,
     /// The lines that are typed into it when it first starts.
     pub run: Vec<String>,
     /// The name of the pane that it starts after, and the text that that one must print.
     pub wait_for: Option<(String, String)>,
+    /// Or the port of this machine that must take connections.
+    pub port: Option<u16>,
+    /// How long it waits for either.
+    pub timeout_milliseconds: Option<u64>,
+    pub on_exit: Option<OnExit>,
+    pub env_files: EnvFiles,
+    /// The `PATH` of whoever opened the file, who may be gone when the pane starts.
+    pub search_path: Option<String>,
     /// Its place among all the panes of the file.
     pub place_in_file: Option<usize>,
+}
+
+impl Recipe {
+    /// Whether the pane starts only once something has happened.
+    pub fn waits(&self) -> bool {
+        self.wait_for.is_some() || self.port.is_some()
+    }
+
+    pub fn timeout(&self) -> Option<Duration> {
+        self.timeout_milliseconds.map(Duration::from_millis)
+    }
+
+    /// What it waits for, in words.
+    pub fn describe_wait(&self) -> Option<String> {
+        match &self.wait_for {
+            Some((name, text)) => Some(format!("{name} to print \"{text}\"")),
+            None => self.port.map(|port| format!("port {port}")),
+        }
+    }
 }
 
 /// A pane that starts when another prints `text`.
@@ -157,7 +190,7 @@ impl Exit {
 impl Pane {
     /// Whether its start is being held back by a layout file's `wait_for`.
     pub fn is_waiting(&self) -> bool {
-        self.process.is_none() && self.recipe.wait_for.is_some()
+        self.process.is_none() && self.recipe.waits()
     }
 
     pub fn is_running(&self) -> bool {
@@ -186,6 +219,7 @@ impl Model {
             floated_at: None,
             launch: Launch::default(),
             recipe: Recipe::default(),
+            service: Service::default(),
             waiters: Vec::new(),
             held_keys: String::new(),
             offered: None,

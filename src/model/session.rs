@@ -6,7 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::environment::Environment;
 use super::options::{DestroyUnattached, DetachOnDestroy, Options, opt};
-use super::{Alerts, Client, ClientId, Event, Farewell, Model, SessionId, Subject, Timestamp, WindowId};
+use super::{
+    After, Alerts, Client, ClientId, EnvFiles, Event, Farewell, Model, SessionId, Subject, Timestamp,
+    WindowId,
+};
 use crate::format::glob_match;
 
 /// A numbered list of windows. Between commands it has at least one, and `current` is among them.
@@ -32,6 +35,8 @@ pub struct Session {
     pub last_attached: Option<Timestamp>,
     /// The layout file that it was opened from.
     pub source: Option<LayoutSource>,
+    pub env_files: EnvFiles,
+    pub after: Option<After>,
 }
 
 /// A layout file, with all that is needed to read it in the same way again.
@@ -170,7 +175,7 @@ impl Model {
         for (&index, link) in &links {
             self.announce(Event::WindowUnlinked, Subject::link(id, index, link.window));
         }
-        self.sessions.remove(&id);
+        self.outbox.ended.extend(self.sessions.remove(&id).filter(|session| session.after.is_some()));
         for link in links.values() {
             self.remove_window_if_unlinked(link.window);
         }

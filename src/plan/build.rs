@@ -29,6 +29,8 @@ impl SessionPlan {
         model[session].folder = self.folder.clone();
         model[session].options = self.options.clone();
         model[session].source = self.source.clone();
+        model[session].env_files = self.env_files.clone();
+        model[session].after = self.after.clone();
         if let Some(caller) = caller {
             model.update_environment(session, caller);
             model[session].control_chars = model[caller].control_chars.clone();

@@ -19,7 +19,7 @@ pub use build::{NewPane, SharedWindows};
 
 use crate::model::layout::{Layout, Preset};
 use crate::model::options::Options;
-use crate::model::{Launch, LayoutSource, PaneId, Recipe, ShellJob, WindowId};
+use crate::model::{After, EnvFiles, Launch, LayoutSource, PaneId, Recipe, ShellJob, WindowId};
 
 /// The window and pane ids in a plan only tell its parts apart. What is built from it gets new ones.
 #[derive(Clone, Debug)]
@@ -28,6 +28,8 @@ pub struct SessionPlan {
     pub folder: String,
     /// The variables that the session was given, as opposed to those that follow its clients.
     pub environment: Vec<(String, String)>,
+    pub env_files: EnvFiles,
+    pub after: Option<After>,
     pub options: Options,
     /// At least one, in the order of their numbers.
     pub windows: Vec<WindowPlan>,
@@ -85,15 +87,32 @@ impl SessionPlan {
         self.windows.iter().flat_map(|window| &window.panes)
     }
 
-    /// Gives a plan that was saved without the values of its variables those that its layout file has.
+    /// Says where its programs are looked for whenever they start, unless it has a `PATH` of its own.
+    pub fn set_search_path(&mut self, path: Option<&str>) {
+        let own = self.environment.iter().find(|(name, _)| name == "PATH").map(|(_, value)| value.as_str());
+        let path = own.or(path).map(str::to_owned);
+        if let Some(after) = &mut self.after {
+            after.search_path.clone_from(&path);
+        }
+        for pane in self.windows.iter_mut().flat_map(|window| &mut window.panes) {
+            pane.recipe.search_path.clone_from(&path);
+        }
+    }
+
+    /// Gives a plan that was saved without the values of its variables those that its layout file has, and
+    /// that file's `after`.
     pub fn take_variables_from(&mut self, file: &file::LayoutFile) {
         self.environment.clone_from(&file.environment);
+        self.env_files.clone_from(&file.env_files);
+        self.after.clone_from(&file.after);
         for pane in self.windows.iter_mut().flat_map(|window| &mut window.panes) {
             // The file may have been edited since, so a pane gets no variable that it did not have.
-            let own =
-                pane.recipe.place_in_file.map(|place| file.variables_of_pane(place)).unwrap_or_default();
-            let had = own.iter().filter(|(name, _)| pane.lost_variables.contains(name));
-            pane.launch.environment = had.cloned().collect();
+            if let Some(written) = pane.recipe.place_in_file.and_then(|place| file.plan_of_pane(place)) {
+                let had =
+                    written.launch.environment.iter().filter(|(name, _)| pane.lost_variables.contains(name));
+                pane.launch.environment = had.cloned().collect();
+                pane.recipe.env_files.clone_from(&written.recipe.env_files);
+            }
             let found = self.environment.iter().chain(&pane.launch.environment);
             pane.lost_variables.retain(|lost| found.clone().all(|(name, _)| name != lost));
         }

@@ -28,6 +28,8 @@ impl SessionPlan {
                 .own_variables(session.id)
                 .map(|(name, value)| (name.into(), value.into()))
                 .collect(),
+            env_files: session.env_files.clone(),
+            after: session.after.clone(),
             options: session.options.clone(),
             windows,
             current: session.links.keys().position(|&index| index == session.current).unwrap_or(0),

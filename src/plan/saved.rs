@@ -10,7 +10,8 @@ use super::{PaneActivity, PanePlan, SessionPlan, SharedWindows, WindowPlan};
 use crate::model::layout::Layout;
 use crate::model::options::Options;
 use crate::model::{
-    Launch, LayoutSource, Model, Pane, PaneId, Recipe, Session, ShellJob, Timestamp, WindowId,
+    EnvFiles, Launch, LayoutSource, Model, OnExit, Pane, PaneId, Recipe, Session, ShellJob, Timestamp,
+    WindowId,
 };
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -64,6 +65,8 @@ pub struct SavedPane {
     /// Its place among the panes of its session's layout file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub place_in_file: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub on_exit: Option<OnExit>,
     /// Where its shell was, and what that was running.
     pub folder: String,
     #[serde(flatten)]
@@ -115,6 +118,8 @@ impl SavedSession {
             name: self.name.clone(),
             folder: self.folder.clone(),
             environment: Vec::new(),
+            env_files: EnvFiles::default(),
+            after: None,
             options: self.options.clone(),
             windows: self.windows.iter().map(|(&index, window)| window.to_plan(index)).collect(),
             current: self.windows.keys().position(|&index| index == self.current).unwrap_or(0),
@@ -179,6 +184,7 @@ impl SavedPane {
             start_folder: plan.launch.folder,
             variables: session_variables.iter().cloned().chain(own_variables).collect(),
             place_in_file: plan.recipe.place_in_file,
+            on_exit: plan.recipe.on_exit,
             folder: plan.activity.folder,
             job: plan.activity.job,
             text: plan.activity.text,
@@ -195,7 +201,7 @@ impl SavedPane {
                 folder: self.start_folder.clone(),
                 environment: Vec::new(),
             },
-            recipe: Recipe { place_in_file: self.place_in_file, ..Recipe::default() },
+            recipe: Recipe { place_in_file: self.place_in_file, on_exit: self.on_exit, ..Recipe::default() },
             activity: PaneActivity {
                 folder: self.folder.clone(),
                 job: self.job.clone(),

@@ -25,6 +25,7 @@ pub enum ArgKind {
     /// The value of the option that the operand before it names.
     OptionValue,
     Hook,
+    Event,
     Variable,
     VariableValue,
     SortOrder,
@@ -73,6 +74,7 @@ impl ArgKind {
             Self::Option => "option",
             Self::OptionValue | Self::VariableValue => "value",
             Self::Hook => "hook",
+            Self::Event => "event",
             Self::Variable => "variable",
             Self::SortOrder => "sort-order",
             Self::Layout => "layout-name",

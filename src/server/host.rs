@@ -93,6 +93,10 @@ impl FileSystem for LocalFiles {
         sys::images::read(file)
     }
 
+    fn is_listening(&self, port: u16) -> bool {
+        sys::socket::is_listening(port)
+    }
+
     fn user_id(&self, name: &str) -> Option<u32> {
         User::from_name(name).ok()?.map(|user| user.uid).map(Uid::as_raw)
     }
@@ -264,6 +268,12 @@ impl Host for SystemHost {
         if self.ptys.queue_long_input(pane, bytes) {
             self.schedule.note_input(pane);
         }
+    }
+
+    fn has_unread_input(&self, pane: &Pane) -> bool {
+        let running = self.ptys.get(pane.id).zip(pane.process.as_ref());
+        running
+            .is_some_and(|(pty, process)| !pty.stream.unsent.is_empty() || sys::pty::has_input(&process.tty))
     }
 
     fn start(&mut self, id: TaskId, task: Task) -> io::Result<Option<u32>> {

@@ -6,10 +6,12 @@ use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::fs::OpenOptionsExt;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
+use std::time::Instant;
 
 use nix::errno::Errno;
 use nix::fcntl::OFlag;
 use nix::libc;
+use nix::poll::PollFlags;
 use nix::pty::{PtyMaster, grantpt, posix_openpt, unlockpt};
 use nix::sys::termios::{self, SetArg, SpecialCharacterIndices};
 use nix::unistd::{setsid, tcgetpgrp};
@@ -95,6 +97,12 @@ pub fn control_by_standard_input(command: &mut Command) {
             Ok(())
         });
     }
+}
+
+/// Whether a program could read something now from the terminal device `name`.
+pub fn has_input(name: &str) -> bool {
+    let device = files::without_waiting().read(true).open(name);
+    device.is_ok_and(|device| tty::wait(device, PollFlags::POLLIN, Instant::now()))
 }
 
 /// The leader of the process group that has the terminal now.

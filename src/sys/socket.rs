@@ -2,10 +2,12 @@
 
 use std::fs::{self, Permissions};
 use std::io::{self, IoSlice, IoSliceMut};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpStream};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::path::Path;
+use std::time::Duration;
 
 use nix::sys::socket::{
     self, AddressFamily, Backlog, ControlMessage, ControlMessageOwned, MsgFlags, Shutdown, SockFlag,
@@ -63,4 +65,15 @@ pub fn receive(stream: &UnixStream, buffer: &mut [u8]) -> io::Result<(usize, Opt
         }
     }
     Ok((message.bytes, received))
+}
+
+/// Whether a TCP port takes connections on either loopback address. It may block for a moment.
+pub fn is_listening(port: u16) -> bool {
+    const TIMEOUT: Duration = Duration::from_millis(400);
+    [IpAddr::from(Ipv4Addr::LOCALHOST), Ipv6Addr::LOCALHOST.into()].into_iter().any(|address| {
+        let address = SocketAddr::new(address, port);
+        // A socket that happens to be given the same port connects to itself.
+        TcpStream::connect_timeout(&address, TIMEOUT)
+            .is_ok_and(|stream| stream.local_addr().ok() != Some(address))
+    })
 }

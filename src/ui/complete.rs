@@ -115,6 +115,7 @@ pub fn of_kind(kind: ArgKind) -> CompletionSet {
     match kind {
         ArgKind::Option => options(false),
         ArgKind::Hook => options(true),
+        ArgKind::Event => plain(crate::model::Event::NAMES.iter().copied()),
         ArgKind::Key | ArgKind::KeyToSend => plain(Key::names()),
         ArgKind::Layout => plain(Preset::ALL.map(Preset::name)),
         ArgKind::SortOrder => plain(["activity", "creation", "index", "name", "size"]),

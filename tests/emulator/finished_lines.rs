@@ -11,7 +11,7 @@ fn following(cols: u16, rows: u16) -> Terminal {
 
 fn finished(terminal: &mut Terminal, output: &str) -> String {
     terminal.feed(output.as_bytes());
-    terminal.take_finished_lines()
+    terminal.take_finished_lines().text
 }
 
 #[test]
@@ -43,7 +43,7 @@ fn a_flood_gives_every_line_once_however_it_is_cut() {
     for (cols, chunk) in [(80, 1 << 20), (80, 4096), (80, 7), (13, 4096)] {
         let mut terminal = following(cols, 5);
         output.as_bytes().chunks(chunk).for_each(|chunk| terminal.feed(chunk));
-        assert!(terminal.take_finished_lines() == output.replace('\r', ""));
+        assert!(terminal.take_finished_lines().text == output.replace('\r', ""));
     }
 }
 
@@ -63,9 +63,38 @@ fn a_line_comes_again_only_if_it_is_written_again() {
 }
 
 #[test]
+fn a_restored_terminal_finishes_a_long_line_and_repeats_none() {
+    let line = "0123456789".repeat(3);
+    for (before, after, lines) in [("", "\r\n", format!("{line}\n")), ("\r\n", "", String::new())] {
+        let mut terminal = following(7, 3);
+        finished(&mut terminal, &format!("{line}{before}"));
+        let scrolled = terminal.grid().scrolled_part_of_line().unwrap().to_owned();
+        terminal.keep_finished_lines(false);
+        terminal.resume_finished_lines(scrolled);
+        assert_eq!(finished(&mut terminal, &format!("{after}a\r\nb\r\nc\r\n")), lines + "a\nb\nc\n");
+    }
+}
+
+#[test]
+fn a_line_of_megabytes_is_not_broken() {
+    let line = "0123456789".repeat(120_000) + "\n";
+    assert!(finished(&mut following(200, 3), &line) == line);
+}
+
+#[test]
+fn what_was_drawn_in_place_is_finished_by_the_end_of_its_command() {
+    let output = "\x1b]133;C\x070%\r\n\x1b[A100%\x1b[B\rrest\x1b]133;D;0\x07";
+    let mut terminal = following(20, 4);
+    terminal.feed(output.as_bytes());
+    let lines = terminal.take_finished_lines();
+    let (text, end) = lines.stretches().nth(1).unwrap();
+    assert_eq!((text, &*end.unwrap().unfinished), ("0%\n100%\n", "rest"));
+}
+
+#[test]
 fn lines_from_before_are_left_out() {
     let mut terminal = terminal(20, 3, "old\r\nbe");
-    assert_eq!(terminal.take_finished_lines(), "");
+    assert_eq!(terminal.take_finished_lines().text, "");
     terminal.keep_finished_lines(true);
     assert_eq!(finished(&mut terminal, "gun\r\n1\r\n2\r\n"), "begun\n1\n2\n");
 }

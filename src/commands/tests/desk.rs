@@ -63,6 +63,9 @@ impl FileSystem for Idle {
     fn read_image(&self, _: &crate::emulator::ImageFile) -> Option<Vec<u8>> {
         None
     }
+    fn is_listening(&self, _: u16) -> bool {
+        false
+    }
     fn user_id(&self, _: &str) -> Option<u32> {
         None
     }
@@ -78,6 +81,9 @@ impl Host for Idle {
     }
     fn spawn(&mut self, _: PaneId, _: Program) -> io::Result<Process> {
         Ok(Process::default())
+    }
+    fn has_unread_input(&self, _: &Pane) -> bool {
+        false
     }
     fn hang_up(&mut self, _: PaneId) {}
     fn resize(&mut self, _: PaneId, _: Size, _: Size) {}

@@ -32,6 +32,8 @@ fn desk() -> Desk {
 /// `event`, with what says that it is about the first pane.
 fn of_first_pane(mut event: Value) -> Value {
     event["pane_id"] = "%0".into();
+    event["session_id"] = "$0".into();
+    event["session_name"] = "main".into();
     event["window_id"] = "@0".into();
     event["window_name"] = "edit".into();
     event

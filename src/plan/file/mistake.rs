@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use toml_parser::lexer::TokenKind;
 
 use crate::script;
 
@@ -32,6 +33,32 @@ impl Mistake {
             None if known.is_empty() => mistake,
             None => mistake.help(format!("expected one of: {}", known.join(", "))),
         }
+    }
+
+    /// For the first character outside strings and comments that only looks like one of TOML's. Such characters come
+    /// with text that is copied from a page, and the parser's own words do not point to them.
+    pub fn of_look_alike(text: &str) -> Option<Self> {
+        let tokens = toml_parser::Source::new(text).lex().filter(|token| token.kind() == TokenKind::Atom);
+        tokens.map(|token| token.span()).find_map(|span| {
+            text.get(span.start()..span.end())?.char_indices().find_map(|(offset, character)| {
+                let (what, help) = match character {
+                    '\u{a0}' | '\u{2007}' | '\u{202f}' => {
+                        ("a no-break space", "replace it with a plain space")
+                    }
+                    '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => {
+                        ("an invisible character", "delete it")
+                    }
+                    '‘' | '’' | '“' | '”' | '„' => ("a typographic quote", "use straight quotes"),
+                    _ if character.is_whitespace() && !character.is_ascii() => {
+                        ("an unusual space", "replace it with a plain space")
+                    }
+                    _ => return None,
+                };
+                let start = span.start() + offset;
+                let message = format!("this is {what} (U+{:04X})", u32::from(character));
+                Some(Self::new(start..start + character.len_utf8(), message).help(help))
+            })
+        })
     }
 
     /// The message, then `path:line:column`, the line itself and any help.

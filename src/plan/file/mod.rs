@@ -4,6 +4,7 @@
 //! which also remembers where each thing was written, and that becomes a plan once the size is known.
 //! Neither step touches the model or the disk. [`write`] goes the other way.
 
+mod env_file;
 mod mistake;
 mod picture;
 mod placeholders;
@@ -19,6 +20,7 @@ use std::path::{Path, PathBuf};
 
 use toml::Spanned;
 
+pub use env_file::{EnvFileContents, parse_env_file};
 pub use mistake::Mistake;
 pub use placeholders::{is_variable_name, placeholders};
 pub use read::Surroundings;
@@ -28,7 +30,7 @@ use super::{PanePlan, SessionPlan, WindowPlan};
 use crate::grid::{Rect, Size};
 use crate::model::layout::{Axis, Layout, Length, Preset, PresetOptions, Tiling};
 use crate::model::options::{GlobalOptions, OptionView, Options, opt};
-use crate::model::{PaneId, WindowId};
+use crate::model::{After, EnvFiles, PaneId, WindowId};
 use crate::script::Vocabulary;
 
 /// Layouts that can be opened by name without being in the config folder.
@@ -66,8 +68,12 @@ pub struct LayoutFile {
     pub name: Option<String>,
     pub root: Spanned<PathBuf>,
     pub environment: Vec<(String, String)>,
+    pub env_files: EnvFiles,
+    /// Their paths again, with where they were written.
+    env_file_places: Vec<Spanned<PathBuf>>,
     pub options: Options,
     pub before: Option<Spanned<String>>,
+    pub after: Option<After>,
     /// At least one.
     windows: Vec<WindowTable>,
 }
@@ -99,6 +105,8 @@ struct PaneTable {
     folder_span: Range<usize>,
     /// The place of the name in its `wait_for`.
     awaited_span: Range<usize>,
+    /// Its `env_file`s and those of the tables around it, with where they were written.
+    env_file_places: Vec<Spanned<PathBuf>>,
     focus: bool,
     floating: Option<FloatingTable>,
     plan: PanePlan,
@@ -127,6 +135,8 @@ impl LayoutFile {
             name,
             folder: self.root.get_ref().to_string_lossy().into(),
             environment: self.environment.clone(),
+            env_files: self.env_files.clone(),
+            after: self.after.clone(),
             options: self.options.clone(),
             windows,
             current: self.windows.iter().position(|window| window.focus).unwrap_or(0),
@@ -145,9 +155,9 @@ impl LayoutFile {
         self.panes().nth(place).map(|pane| pane.span.clone()).unwrap_or_default()
     }
 
-    /// The variables that a pane or its window sets, by the pane's place.
-    pub fn variables_of_pane(&self, place: usize) -> &[(String, String)] {
-        self.panes().nth(place).map_or(&[], |pane| &pane.plan.launch.environment)
+    /// What the file says of a pane, by its place.
+    pub fn plan_of_pane(&self, place: usize) -> Option<&PanePlan> {
+        self.panes().nth(place).map(|pane| &pane.plan)
     }
 
     fn panes(&self) -> impl Iterator<Item = &PaneTable> {

@@ -1,11 +1,13 @@
 //! What `load-layout --check` prints: each window drawn as labelled boxes.
 
+use std::path::Path;
+
 use super::{LayoutFile, PaneTable};
 use crate::grid::text::{self, sanitize};
 use crate::grid::{Rect, Size};
-use crate::model::PaneId;
 use crate::model::layout::{Axis, Layout};
 use crate::model::options::Options;
+use crate::model::{EnvFiles, PaneId};
 use crate::plan::SessionPlan;
 
 /// The size that a picture has unless its panes need more.
@@ -35,9 +37,11 @@ impl LayoutFile {
     pub fn describe(&self, plan: &SessionPlan) -> String {
         let mut lines = vec![format!("session {}, in {}", plan.name, plan.folder)];
         lines.extend(option_line(&self.options));
+        lines.extend(env_file_line(&self.env_files, &plan.folder));
         if let Some(before) = &self.before {
             lines.push(format!("before: {}", before.get_ref()));
         }
+        lines.extend(self.after.as_ref().map(|after| format!("after: {}", after.command)));
         for (table, window) in self.windows.iter().zip(&plan.windows) {
             let name = window.name.as_ref().map(|name| format!(" {name}")).unwrap_or_default();
             let Size { cols, rows } = window.layout.size();
@@ -54,6 +58,14 @@ impl LayoutFile {
 fn option_line(options: &Options) -> Option<String> {
     let settings: Vec<_> = options.iter().map(|(key, value)| format!("{} {value}", key.name())).collect();
     (!settings.is_empty()).then(|| format!("options: {}", settings.join(", ")))
+}
+
+/// Files in `folder` are shown without it.
+fn env_file_line(files: &EnvFiles, folder: &str) -> Option<String> {
+    let short =
+        |path: &String| Path::new(path).strip_prefix(folder).unwrap_or(Path::new(path)).display().to_string();
+    let paths: Vec<_> = files.paths.iter().map(short).collect();
+    (!paths.is_empty()).then(|| format!("env_file: {}", paths.join(", ")))
 }
 
 /// The rows of a picture of the tiles, to scale, and then a line for each floating pane.
@@ -96,9 +108,13 @@ fn label(pane: &PaneTable, cell: Rect) -> Vec<String> {
     if !plan.launch.command.is_empty() {
         lines.push(plan.launch.command.join(" "));
     }
-    if let Some((awaited, _)) = &plan.recipe.wait_for {
-        lines.push(format!("(after {awaited})"));
+    let port = plan.recipe.port.map(|port| format!("port {port}"));
+    if let Some(awaited) = plan.recipe.wait_for.as_ref().map(|(name, _)| name).or(port.as_ref()) {
+        let limit = plan.recipe.timeout().map(|timeout| format!(", within {} s", timeout.as_secs_f64()));
+        lines.push(format!("(after {awaited}{})", limit.unwrap_or_default()));
     }
+    lines.extend(plan.recipe.on_exit.map(|on_exit| format!("on_exit: {}", on_exit.name())));
+    lines.extend(env_file_line(&plan.recipe.env_files, &plan.launch.folder));
     lines.extend(option_line(&plan.options));
     lines.iter().map(|line| sanitize(line).into_owned()).collect()
 }

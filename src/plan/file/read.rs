@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use toml::Spanned;
 use toml::de::DeValue;
@@ -11,21 +12,23 @@ use super::value::TomlValue;
 use super::{FloatingTable, LayoutFile, Mistake, PaneTable, TileArrangement, WindowTable};
 use crate::model::layout::{Axis, Length, Preset, Tiling, TilingPart};
 use crate::model::options::{Assignment, OptionKey, OptionName, OptionScope, Options, opt};
-use crate::model::{Launch, PaneId};
+use crate::model::{After, EnvFiles, Launch, OnExit, PaneId, Recipe};
 use crate::plan::PanePlan;
 use crate::script::{self, Vocabulary};
 
 /// The most panes that one file may have.
 const MAX_PANES: usize = 1000;
 
-const TOP_KEYS: &[&str] = &["name", "root", "env", "options", "before", "vars", "window"];
-const WINDOW_KEYS: &[&str] = &["name", "cwd", "env", "focus", "zoom", "options", "pane", "split", "layout"];
+const TOP_KEYS: &[&str] =
+    &["name", "root", "env", "env_file", "options", "before", "after", "vars", "window"];
+const WINDOW_KEYS: &[&str] =
+    &["name", "cwd", "env", "env_file", "focus", "zoom", "options", "pane", "split", "layout"];
 const PANE_KEYS: &[&str] = &[
     "run", "command", "name", "title", "cwd", "env", "options", "size", "focus", "floating", "wait_for",
-    "split", "pane",
+    "on_exit", "env_file", "split", "pane",
 ];
 /// The keys of an entry in a `pane` list that is itself split into panes.
-const SPLIT_KEYS: &[&str] = &["split", "pane", "size", "cwd", "env"];
+const SPLIT_KEYS: &[&str] = &["split", "pane", "size", "cwd", "env", "env_file"];
 
 /// What a file's meaning depends on besides its text.
 pub struct Surroundings<'a> {
@@ -46,25 +49,34 @@ pub struct Surroundings<'a> {
 struct PaneDefaults {
     folder: Spanned<PathBuf>,
     environment: Vec<(String, String)>,
+    env_files: Vec<Spanned<PathBuf>>,
 }
 
 impl LayoutFile {
     pub fn read(text: &str, around: &Surroundings) -> Result<Self, Mistake> {
         let parsed = toml::de::DeTable::parse(text);
-        let table =
-            parsed.map_err(|error| Mistake::new(error.span().unwrap_or_default(), error.message()))?;
+        let table = parsed.map_err(|error| {
+            Mistake::of_look_alike(text)
+                .unwrap_or_else(|| Mistake::new(error.span().unwrap_or_default(), error.message()))
+        })?;
         let document = Spanned::new(0..0, DeValue::Table(table.into_inner()));
         let substitutions = around.substitutions(&document)?;
         let top = TomlValue::top(&document, &substitutions).with_keys(TOP_KEYS)?;
 
-        let root = top.read("root", |root| around.folder_from(around.folder, root))?;
+        let root = top.read("root", |root| around.path_from(around.folder, root))?;
         let root = root.unwrap_or_else(|| Spanned::new(0..0, around.default_root.to_owned()));
-        let inherited = PaneDefaults { folder: root.clone(), environment: Vec::new() };
+        let inherited = PaneDefaults { folder: root.clone(), environment: Vec::new(), env_files: Vec::new() };
+        let env_file_places = around.env_files(root.get_ref(), top)?;
         let windows = top.list_at("window").into_iter().map(|window| around.window(window, &inherited));
         let file = Self {
             name: top.read("name", name)?,
             root,
             environment: top.read("env", environment)?.unwrap_or_default(),
+            env_files: named_files(&env_file_places),
+            env_file_places,
+            after: top.read("after", |line| {
+                Ok(After { command: line.text_for(ValueUse::Shell)?, search_path: None })
+            })?,
             options: around.options(top, OptionScope::Session)?,
             before: top
                 .read("before", |line| Ok(Spanned::new(line.span(), line.text_for(ValueUse::Shell)?)))?,
@@ -99,8 +111,8 @@ impl Surroundings<'_> {
         Ok(Substitutions { variables, folder: self.folder_name.to_owned() })
     }
 
-    /// The folder that `value` names, relative to `base` or to a home folder.
-    fn folder_from(&self, base: &Path, value: TomlValue) -> Result<Spanned<PathBuf>, Mistake> {
+    /// The folder or file that `value` names, relative to `base` or to a home folder.
+    fn path_from(&self, base: &Path, value: TomlValue) -> Result<Spanned<PathBuf>, Mistake> {
         let text = value.text()?;
         let path = match text.strip_prefix('~') {
             Some(rest) => {
@@ -122,16 +134,22 @@ impl Surroundings<'_> {
         }
     }
 
-    /// Puts the `cwd` and `env` of `table` on top of those around it.
+    /// The `env_file` of a table whose folder is `base`.
+    fn env_files(&self, base: &Path, table: TomlValue) -> Result<Vec<Spanned<PathBuf>>, Mistake> {
+        table.list_at("env_file").into_iter().map(|path| self.path_from(base, path)).collect()
+    }
+
+    /// Puts the `cwd`, `env` and `env_file` of `table` on top of those around it.
     fn inherit(&self, table: TomlValue, outer: &PaneDefaults) -> Result<PaneDefaults, Mistake> {
         let mut inherited = outer.clone();
         if let Some(cwd) = table.get("cwd") {
-            inherited.folder = self.folder_from(outer.folder.get_ref(), cwd)?;
+            inherited.folder = self.path_from(outer.folder.get_ref(), cwd)?;
         }
         for (name, value) in table.read("env", environment)?.unwrap_or_default() {
             inherited.environment.retain(|(other, _)| *other != name);
             inherited.environment.push((name, value));
         }
+        inherited.env_files.extend(self.env_files(inherited.folder.get_ref(), table)?);
         Ok(inherited)
     }
 
@@ -215,12 +233,13 @@ impl Surroundings<'_> {
         plan.title = entry.read("title", title)?.or(plan.recipe.name.clone());
         plan.recipe.run = entry.read("run", shell_lines)?.unwrap_or_default();
         plan.launch.command = entry.read("command", command)?.unwrap_or_default();
+        plan.recipe.has_command = !plan.launch.command.is_empty();
         plan.options = self.options(entry, OptionScope::Pane)?;
         if let Some(table) = entry.get("wait_for") {
-            let (awaited, text) = wait_for(table)?;
-            pane.awaited_span = awaited.span();
-            plan.recipe.wait_for = Some((awaited.into_inner(), text));
+            read_wait(table, &mut plan.recipe)?;
+            pane.awaited_span = table.get("pane").unwrap_or(table).span();
         }
+        plan.recipe.on_exit = entry.read("on_exit", on_exit)?;
         pane.focus = entry.is_on("focus")?;
         let size = entry.read("size", size)?;
         pane.floating = entry.read("floating", |value| floating(value, size))?.flatten();
@@ -289,15 +308,23 @@ impl PaneTable {
             folder: inherited.folder.get_ref().to_string_lossy().into(),
             environment: inherited.environment,
         };
+        let recipe = Recipe { env_files: named_files(&inherited.env_files), ..Recipe::default() };
         Self {
             span: entry.span(),
             folder_span: inherited.folder.span(),
             awaited_span: entry.span(),
             focus: false,
             floating: None,
-            plan: PanePlan { launch, ..PanePlan::default() },
+            plan: PanePlan { launch, recipe, ..PanePlan::default() },
+            env_file_places: inherited.env_files,
         }
     }
+}
+
+/// Files that have not been read yet.
+fn named_files(places: &[Spanned<PathBuf>]) -> EnvFiles {
+    let paths = places.iter().map(|path| path.get_ref().to_string_lossy().into()).collect();
+    EnvFiles { paths, names: Vec::new() }
 }
 
 fn check_nested_split(entry: TomlValue) -> Result<(), Mistake> {
@@ -411,13 +438,46 @@ fn floating(value: TomlValue, pane_size: Option<Length>) -> Result<Option<Floati
     }))
 }
 
-/// The name of the pane to wait for, and the text that it must print.
-fn wait_for(table: TomlValue) -> Result<(Spanned<String>, String), Mistake> {
-    table.with_keys(&["pane", "text"])?;
-    match (table.read("pane", TomlValue::spanned_text)?, table.read("text", TomlValue::text)?) {
-        (Some(pane), Some(text)) if !text.is_empty() && !text.contains('\n') => Ok((pane, text)),
-        _ => Err(table.must_be(r#"like { pane = "db", text = "ready" }, with the text on one line"#)),
+/// Reads a `wait_for`.
+fn read_wait(table: TomlValue, recipe: &mut Recipe) -> Result<(), Mistake> {
+    table.with_keys(&["pane", "text", "port", "timeout"])?;
+    recipe.port = table.read("port", port)?;
+    recipe.timeout_milliseconds = table.read("timeout", milliseconds)?;
+    match (table.read("pane", TomlValue::text)?, table.read("text", TomlValue::text)?, recipe.port) {
+        (None, None, Some(_)) => {}
+        (Some(pane), Some(text), None) if !text.is_empty() && !text.contains('\n') => {
+            recipe.wait_for = Some((pane, text));
+        }
+        _ => {
+            let forms =
+                r#"like { pane = "db", text = "ready" }, with the text on one line, or like { port = 5432 }"#;
+            return Err(table.must_be(forms));
+        }
     }
+    Ok(())
+}
+
+fn port(value: TomlValue) -> Result<u16, Mistake> {
+    match value.text()?.trim().parse() {
+        Ok(port @ 1..) => Ok(port),
+        _ => Err(value.must_be("a number from 1 to 65535")),
+    }
+}
+
+/// The value is in seconds.
+fn milliseconds(value: TomlValue) -> Result<u64, Mistake> {
+    let seconds = value.text()?.trim().parse().ok();
+    let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    match duration.map(|duration| duration.as_micros().div_ceil(1000).try_into()) {
+        Some(Ok(milliseconds @ 1..)) => Ok(milliseconds),
+        _ => Err(value.must_be("a number of seconds, more than 0")),
+    }
+}
+
+fn on_exit(value: TomlValue) -> Result<OnExit, Mistake> {
+    let word = value.text()?;
+    let found = OnExit::ALL.into_iter().find(|choice| choice.name() == word);
+    found.ok_or_else(|| Mistake::unknown(value.span(), "on_exit", &word, &OnExit::ALL.map(OnExit::name)))
 }
 
 /// Makes sure that every wait is for exactly one pane, and that no panes wait for each other in a circle.

@@ -5,9 +5,9 @@
 use std::path::Path;
 
 use super::{is_variable_name, placeholders};
-use crate::model::PaneId;
 use crate::model::layout::{Axis, Layout, Length, Node, Tiling, TilingPart};
 use crate::model::options::{OptionValue, Options, opt};
+use crate::model::{EnvFiles, PaneId, Recipe};
 use crate::plan::{PanePlan, SessionPlan, WindowPlan};
 
 /// Stands for two opening braces in a value, where they would otherwise begin a placeholder.
@@ -28,13 +28,17 @@ pub fn write(plan: &SessionPlan, assumptions: &Assumptions) -> String {
         top.add("name", string(&plan.name));
     }
     top.add("root", string(&writer.short_path(&plan.folder, "")));
+    writer.add_env_files(&mut top, &plan.env_files, &plan.folder);
+    if let Some(after) = &plan.after {
+        top.add("after", string(&after.command));
+    }
 
     // `-x` and `-y` set this one, and a layout is for any size.
     let mut options = plan.options.clone();
     options.unset(opt::DEFAULT_SIZE);
     let mut sections = String::new();
     for (header, table) in
-        [("env", environment_table(&plan.environment)), ("options", option_table(&options))]
+        [("env", environment_table(&plan.environment, &plan.env_files)), ("options", option_table(&options))]
     {
         if !table.is_empty() {
             sections += &format!("\n[{header}]\n{}", table.as_lines());
@@ -69,6 +73,34 @@ impl PlanWriter<'_> {
             (_, Some(rest)) => format!("~/{rest}"),
             _ => path.to_owned(),
         }
+    }
+
+    /// `base` is the folder of `table`.
+    fn add_env_files(&self, table: &mut Table, files: &EnvFiles, base: &str) {
+        let paths: Vec<_> = files.paths.iter().map(|path| self.short_path(path, base)).collect();
+        if !paths.is_empty() {
+            table.add("env_file", strings(&paths));
+        }
+    }
+
+    /// It is empty if the pane waits for nothing, or for a pane that is gone.
+    fn wait_table(&self, recipe: &Recipe) -> Table {
+        let mut table = Table::default();
+        if let Some((awaited, text)) = &recipe.wait_for
+            && self.plan.panes().filter(|other| other.recipe.name.as_ref() == Some(awaited)).count() == 1
+        {
+            table.add("pane", string(awaited));
+            table.add("text", string(text));
+        }
+        if let Some(port) = recipe.port {
+            table.add("port", port.to_string());
+        }
+        if let Some(timeout) = recipe.timeout()
+            && !table.is_empty()
+        {
+            table.add("timeout", timeout.as_secs_f64().to_string());
+        }
+        table
     }
 
     fn window(&self, window: &WindowPlan, has_focus: bool) -> Table {
@@ -147,7 +179,8 @@ impl PlanWriter<'_> {
         if Path::new(folder) != Path::new(&self.plan.folder) {
             table.add("cwd", string(&self.short_path(folder, &self.plan.folder)));
         }
-        table.add_table("env", environment_table(&launch.environment));
+        table.add_table("env", environment_table(&launch.environment, &recipe.env_files));
+        self.add_env_files(&mut table, &recipe.env_files, folder);
         table.add_table("options", option_table(&pane.options));
 
         let job = activity.job.line();
@@ -159,13 +192,9 @@ impl PlanWriter<'_> {
             // A control character in a job's words would be a key to the shell that it is typed into.
             table.add("run", string(&job));
         }
-        if let Some((awaited, text)) = &recipe.wait_for
-            && self.plan.panes().filter(|other| other.recipe.name.as_ref() == Some(awaited)).count() == 1
-        {
-            let mut wait_for = Table::default();
-            wait_for.add("pane", string(awaited));
-            wait_for.add("text", string(text));
-            table.add_table("wait_for", wait_for);
+        table.add_table("wait_for", self.wait_table(recipe));
+        if let Some(on_exit) = recipe.on_exit {
+            table.add("on_exit", quoted(on_exit.name()));
         }
         let is_first_tile = window.layout.tiles().next().is_some_and(|(first, _)| first == id);
         table.add_flag("focus", id == window.active && !is_first_tile);
@@ -203,9 +232,10 @@ fn plainest_sizes(split: &Node) -> Vec<Option<Length>> {
     }
 }
 
-fn environment_table(variables: &[(String, String)]) -> Table {
+/// The values that came from `files` stay there.
+fn environment_table(variables: &[(String, String)], files: &EnvFiles) -> Table {
     let mut table = Table::default();
-    for (name, value) in variables {
+    for (name, value) in variables.iter().filter(|(name, _)| !files.names.contains(name)) {
         table.add(name, string(value));
     }
     table

@@ -103,6 +103,18 @@ fn keys_go_between_prompts_and_select_output() {
 }
 
 #[test]
+fn the_last_output_says_when_it_is_cut() {
+    let mux = Mux::with_config("set -g history-limit 0");
+    let pane = mux.puppet(20, 3);
+    for output in ["\x1b]133;C\x071\r\n2\r\n3\r\n4\r\n", "\x1b]133;D;0\x07"] {
+        pane.print(output);
+        let done = mux.attempt("capture-pane -p --last-output");
+        assert_eq!((done.status, &*done.stdout), (1, "3\n4\n"));
+        assert_eq!(done.stderr, "the output is cut: its start is no longer in the history\n");
+    }
+}
+
+#[test]
 fn only_a_local_folder_is_taken_and_only_when_none_is_given() {
     let mux = Mux::new();
     let pane = mux.puppet(20, 8);

@@ -1,12 +1,19 @@
-//! `wait-pane`.
+//! What scripts do with panes: `wait-pane` here, and the other commands in files of their own.
+
+mod following;
+mod sending;
 
 use std::process::Child;
 
 use crate::harness::{Done, Mux, Words};
 
-/// Starts a wait, and returns once the server has it.
 fn waiting(mux: &Mux, flags: &str) -> Child {
-    let child = mux.command(format!("set -g @waiting 1 ; wait-pane {flags}").words()).spawn().unwrap();
+    started(mux, format!("wait-pane {flags}"))
+}
+
+/// Starts a command that waits, and returns once the server has it.
+fn started(mux: &Mux, command: impl Words) -> Child {
+    let child = mux.command(["set -g @waiting 1 ;".words(), command.words()].concat()).spawn().unwrap();
     mux.wait_value("#{@waiting}", "1");
     mux.run("set -gu @waiting");
     child
@@ -110,6 +117,49 @@ fn quiet_comes_only_when_output_stops() {
 }
 
 #[test]
+fn new_text_is_not_what_was_there_nor_an_echo() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 6);
+    pane.print("ready 1\r\nready 2");
+    mux.run(["send-keys", "echo ready 3", "Enter"]);
+    let child = waiting(&mux, "--new --text ready");
+    pane.print("\r\n$ echo rea");
+    pane.print("dy 3\r\n");
+    mux.run(["send-keys", "ready", "Enter"]);
+    pane.print("ready\r\n\x1b]133;A\x07$ recalled ready\r\n\x1b]133;C\x07ready 4");
+    assert_eq!(end(child), (0, "ready 4\n".into()));
+}
+
+#[test]
+fn new_text_may_repeat_what_was_typed() {
+    let mux = Mux::new();
+    mux.run("new-session -d cat");
+    for _ in 0..2 {
+        assert_eq!(mux.run("send-keys again Enter ; wait-pane --new --text again --timeout 30"), "again");
+        assert_eq!(mux.capture(":").lines().count() % 2, 0);
+    }
+}
+
+#[test]
+fn a_tab_matches_as_the_spaces_that_show() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 2);
+    let child = waiting(&mux, "--text '^ok {6}端 {6}pkg'");
+    pane.print(format!("ok\t端\tpkg\r\n{}", "noise\r\n".repeat(100)));
+    assert_eq!(end(child).0, 0);
+}
+
+#[test]
+fn a_wait_for_a_command_fails_without_marks_and_with_the_server() {
+    let mux = Mux::new();
+    mux.run("new-session -d");
+    assert!(mux.fails("wait-pane --command").starts_with("pane %0 marks no prompts or commands"));
+    let child = waiting(&mux, "--text never");
+    mux.run("kill-server");
+    assert_eq!(end(child), (1, "server exited\n".into()));
+}
+
+#[test]
 fn mistakes_are_explained() {
     let mux = Mux::new();
     mux.puppet(20, 2);
@@ -117,6 +167,7 @@ fn mistakes_are_explained() {
         mux.fails("wait-pane"),
         "wait-pane needs exactly one of --text, --exit, --command and --quiet"
     );
+    assert_eq!(mux.fails("wait-pane --exit --new"), "--new needs --text or --command");
     assert_eq!(mux.fails("wait-pane --text ("), "invalid regular expression: unclosed group");
     assert_eq!(mux.fails("wait-pane --quiet=-1"), "--quiet needs a number of seconds, not -1");
 }

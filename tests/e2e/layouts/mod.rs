@@ -1,5 +1,7 @@
 //! Layout files, opened and dumped by the real binary.
 
+mod services;
+
 use crate::harness::{Mux, wait_eq};
 
 const WEB: &str = r#"
