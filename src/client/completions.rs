@@ -38,7 +38,8 @@ fn candidates(before: &[&str], typed: &str) -> ClientResult {
         ),
     };
     let ask = |command: &[&str]| ask_server(flags, command);
-    let sessions = || ask(&["list-sessions", "-F", "#S\t#{session_windows} windows"]);
+    let sessions =
+        || ask(&["list-sessions", "-F", "#S\t#{session_windows} window#{?#{==:#{session_windows},1},,s}"]);
     let windows = || ask(&["list-windows", "-aF", "#S:#I\t#W"]);
     let panes = |name: &str| ask(&["list-panes", "-aF", &format!("{name}\t#{{pane_current_command}}")]);
     let names_window = typed.split_once(':').is_some_and(|(_, rest)| rest.starts_with(char::is_alphabetic));

@@ -1,4 +1,4 @@
-//! Pane states: setting one, and going to the panes that need the user.
+//! Pane states: setting one, going to the panes that need the user, and the sidebar that lists them.
 
 use super::sessions::check_nesting;
 use crate::engine::{Command, Context, Outcome, attention, target};
@@ -23,6 +23,14 @@ pub const COMMANDS: &[Command] = &[
             Flag::value("-c", ArgKind::Client, "The client to move"),
         ])
         .example("next-notification -c /dev/pts/3"),
+    Command::new("toggle-sidebar", toggle_sidebar, "Show or hide the list of all panes and their states")
+        .not_in_tmux()
+        .flags(&[Flag::value("-t", ArgKind::Client, "The client")])
+        .example("toggle-sidebar -t /dev/pts/3"),
+    Command::new("focus-sidebar", focus_sidebar, "Show the sidebar, and choose a pane from it with the keys")
+        .not_in_tmux()
+        .flags(&[Flag::value("-t", ArgKind::Client, "The client")])
+        .example("focus-sidebar -t /dev/pts/3"),
 ];
 
 fn set_pane_state(cx: &mut Context, args: &Args) -> Outcome {
@@ -95,5 +103,36 @@ fn go(cx: &mut Context, client: ClientId, to: Target) -> Outcome {
         cx.model.show_session(client, to.session);
     }
     attention::mark_seen(cx, to.pane);
+    Ok(())
+}
+
+fn toggle_sidebar(cx: &mut Context, args: &Args) -> Outcome {
+    let client = target::client(cx, args)?;
+    if cx.model.sidebar_rect(&cx.model[client]).is_empty() {
+        return show_sidebar(cx, client);
+    }
+    cx.model[client].sidebar = Some(false);
+    cx.clients.of(client).ui.sidebar.release_keyboard();
+    Ok(())
+}
+
+fn focus_sidebar(cx: &mut Context, args: &Args) -> Outcome {
+    let client = target::client(cx, args)?;
+    show_sidebar(cx, client)?;
+    let mut sidebar = std::mem::take(&mut cx.clients.of(client).ui.sidebar);
+    sidebar.take_keyboard(&cx.variables(client));
+    cx.clients.of(client).ui.sidebar = sidebar;
+    Ok(())
+}
+
+fn show_sidebar(cx: &mut Context, client: ClientId) -> Outcome {
+    if !cx.model[client].is_drawn() {
+        return Err(format!("client {} is not shown a session", cx.model[client].name).into());
+    }
+    let before = cx.model[client].sidebar.replace(true);
+    if cx.model.sidebar_rect(&cx.model[client]).is_empty() {
+        cx.model[client].sidebar = before;
+        return Err("the terminal is too narrow for the sidebar".into());
+    }
     Ok(())
 }

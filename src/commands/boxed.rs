@@ -52,8 +52,9 @@ pub fn corner(cx: &Context, args: &Args, client: ClientId, target: Target, size:
     let status = i64::from(model.status_rows(&model[client], session));
     let on_top = model.session_options(session).get(opt::STATUS_POSITION) == StatusPosition::Top;
     let pane = model[target.pane].rect;
-    let left = i64::from(pane.x) - i64::from(view.x);
-    let top = i64::from(pane.y) - i64::from(view.y) + if on_top { status } else { 0 };
+    let room = model.window_rect(&model[client]);
+    let left = i64::from(room.x) + i64::from(pane.x) - i64::from(view.x);
+    let top = i64::from(room.y) + i64::from(pane.y) - i64::from(view.y);
     let status_y = if on_top { status + height } else { rows - status };
     let name = cx.clients.get(client).and_then(|state| state.ui.scene.window_in_status(target.index));
     let name_y = name.map_or(status_y, |at| i64::from(at.y) + if on_top { 1 + height } else { 0 });

@@ -6,6 +6,7 @@ use super::listing::{self, FILTER, FORMAT, JSON, ListItem, REVERSE, sort_from};
 use crate::engine::{
     Command, Context, Outcome, Task, Wait, copying, files, jobs, reply, target, tasks, typing,
 };
+use crate::format::Format;
 use crate::input::{InputModes, encode};
 use crate::model::ClientId;
 use crate::model::buffers::{Buffer, BufferError, Buffers};
@@ -147,7 +148,9 @@ fn list(cx: &mut Context, args: &Args) -> Outcome {
         .into_iter()
         .map(|buffer| ListItem { buffer: Some(buffer.clone()), ..ListItem::default() })
         .collect();
-    listing::print_list(cx, args, "#{buffer_name}: #{buffer_size} bytes: \"#{buffer_sample}\"".into(), items)
+    let size = listing::counted_format(cx, "buffer_size", "byte");
+    let line = format!("#{{buffer_name}}: {size}: \"#{{buffer_sample}}\"");
+    listing::print_list(cx, args, Format::own(&line), items)
 }
 
 fn delete(cx: &mut Context, args: &Args) -> Outcome {

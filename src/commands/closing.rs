@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::listing::counted;
 use crate::engine::{Context, Outcome, message};
 use crate::format::is_true;
 use crate::grid::text::sanitize;
@@ -49,7 +50,8 @@ pub fn kill(cx: &mut Context, kill: Kill) {
     let earlier_dismissals = cx.model.outbox.dismissed.len();
     cx.model.close(kill, cx.model.clock.time.after(delay));
     for (_, farewell) in &mut cx.model.outbox.dismissed[earlier_dismissals..] {
-        let note = format!("Closed {what}. For {seconds} seconds, `transom undo-kill` brings it back.");
+        let time = counted(seconds as usize, "second");
+        let note = format!("Closed {what}. For {time}, `transom undo-kill` brings it back.");
         *farewell = Farewell::ExitedWithNote(note);
     }
     if let Some(session) = cx.model[client].session {

@@ -2,8 +2,9 @@
 
 use std::time::Duration;
 
+use super::listing::counted;
 use crate::engine::{
-    Command, Context, Outcome, Wait, copy_drag, copying, jobs, modes, mouse, queue, target, tasks,
+    Command, Context, Outcome, Wait, copy_drag, copying, jobs, message, modes, mouse, queue, target, tasks,
 };
 use crate::input::{KeyCode, MouseAction};
 use crate::model::options::opt;
@@ -142,9 +143,27 @@ fn perform(cx: &mut Context, target: Target, mut request: CopyCommand) -> Outcom
         CopyEffect::Slide { exit } => copy_drag::follow_slider(cx, pane, exit)?,
     }
     if let Some(extract) = taken {
-        read(cx, extract, Box::new(move |cx, text| copying::deliver(cx, target, text, destination)));
+        let deliver = move |cx: &mut Context, text: String| {
+            give_notice(cx, &text);
+            copying::deliver(cx, target, text, destination);
+        };
+        read(cx, extract, Box::new(deliver));
     }
     Ok(())
+}
+
+/// Tells the user whose keys or mouse have copied `text`. Word of a clipboard that cannot take it comes after.
+fn give_notice(cx: &mut Context, text: &str) {
+    let Some(caller) = cx.caller().filter(|caller| caller.is_drawn()) else { return };
+    let is_wanted = caller.session.is_some_and(|id| cx.model.session_options(id).get(opt::COPY_NOTICE));
+    if !is_wanted || text.is_empty() {
+        return;
+    }
+    let amount = match memchr::memchr_iter(b'\n', text.as_bytes()).count() {
+        0 => counted(text.chars().count(), "character"),
+        line_ends => counted(line_ends + usize::from(!text.ends_with('\n')), "line"),
+    };
+    message::show(cx, caller.id, &format!("Copied {amount}"));
 }
 
 type TakeText = Box<dyn FnOnce(&mut Context, String)>;

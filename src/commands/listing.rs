@@ -22,6 +22,20 @@ pub fn sort_from(args: &Args) -> Outcome<Sort> {
     Ok(Sort { order: args.value("O").map(str::parse).transpose()?, reversed: args.has("r") })
 }
 
+/// Such as `1 window` or `2 windows`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The same as a format, for a variable that has the count. Programs that run `tmux` expect its `1 windows`.
+pub fn counted_format(cx: &Context, variable: &str, noun: &str) -> String {
+    if cx.model.server.as_tmux || cx.caller().is_some_and(|caller| caller.as_tmux) {
+        format!("#{{{variable}}} {noun}s")
+    } else {
+        format!("#{{{variable}}} {noun}#{{?#{{==:#{{{variable}}},1}},,s}}")
+    }
+}
+
 /// One line of a list.
 #[derive(Default)]
 pub struct ListItem {

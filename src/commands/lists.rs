@@ -67,9 +67,6 @@ pub const COMMANDS: &[Command] = &[
         .harmless(),
 ];
 
-const SESSION_LINE: &str = "#{session_name}: #{session_windows} windows (created #{t:session_created})\
-    #{?session_grouped, (group #{session_group}),}#{?session_attached, (attached),}";
-const WINDOW_LINE: &str = "#{window_index}: #{window_name}#{window_raw_flags} (#{window_panes} panes) [#{window_width}x#{window_height}] ";
 const PANE_LINE: &str = "#{pane_index}: [#{pane_width}x#{pane_height}#{?pane_floating_flag, #{pane_x}#,#{pane_y}#,#{pane_z},}] \
     [history #{history_size}/#{history_limit}, #{history_bytes} bytes] \
     #{pane_id}#{?pane_active, (active),}#{?pane_dead, (dead),}";
@@ -79,7 +76,10 @@ const CLIENT_LINE: &str = "#{client_name}: #{session_name} [#{client_width}x#{cl
 
 fn list_sessions(cx: &mut Context, args: &Args) -> Outcome {
     let items = cx.model.sorted_sessions(sort_from(args)?).into_iter().map(ListItem::from).collect();
-    listing::print_list(cx, args, SESSION_LINE.into(), items)
+    let windows = listing::counted_format(cx, "session_windows", "window");
+    let rest = "(created #{t:session_created})#{?session_grouped, (group #{session_group}),}\
+        #{?session_attached, (attached),}";
+    listing::print_list(cx, args, Format::own(&format!("#{{session_name}}: {windows} {rest}")), items)
 }
 
 /// Every session with `-a`, or else the target's.
@@ -92,10 +92,13 @@ fn list_windows(cx: &mut Context, args: &Args) -> Outcome {
     let (sessions, _) = sessions(cx, args)?;
     let windows = cx.model.sorted_windows(&sessions, sort_from(args)?);
     let items = windows.iter().map(|t| Subject::link(t.session, t.index, t.window).into()).collect();
+    let panes = listing::counted_format(cx, "window_panes", "pane");
+    let name = "#{window_index}: #{window_name}#{window_raw_flags}";
+    let window = format!("{name} ({panes}) [#{{window_width}}x#{{window_height}}] ");
     let line = if args.has("a") {
-        format!("#{{session_name}}:{WINDOW_LINE}")
+        format!("#{{session_name}}:{window}")
     } else {
-        format!("{WINDOW_LINE}[layout #{{window_layout}}] #{{window_id}}#{{?window_active, (active),}}")
+        format!("{window}[layout #{{window_layout}}] #{{window_id}}#{{?window_active, (active),}}")
     };
     listing::print_list(cx, args, Format::own(&line), items)
 }

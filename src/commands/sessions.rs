@@ -7,7 +7,8 @@ use super::launch::{self, assignments};
 use super::listing::{self, sort_from};
 use crate::engine::target::Level;
 use crate::engine::{
-    Command, Context, Delivery, Outcome, jobs, key_tables, message, naming, number, reply, spawn, target,
+    Command, Context, Delivery, Outcome, attention, jobs, key_tables, message, naming, number, reply, spawn,
+    target,
 };
 use crate::grid::Size;
 use crate::model::layout::MAX_LENGTH;
@@ -484,6 +485,9 @@ fn kill_session(cx: &mut Context, args: &Args) -> Outcome {
     if args.has("C") {
         for link in cx.model[id].links.values_mut() {
             link.alerts = Alerts::empty();
+        }
+        for pane in cx.model.panes_in([&cx.model[id]]).map(|pane| pane.id).collect::<Vec<_>>() {
+            attention::mark_seen(cx, pane);
         }
         return Ok(());
     }

@@ -81,6 +81,9 @@ fn offer_to_dialogs(cx: &mut Context, client: ClientId, event: &InputEvent) -> b
     {
         return true;
     }
+    if respond::to_sidebar(cx, client, event) {
+        return true;
+    }
     match event {
         InputEvent::Key(key) if passes_keys => {
             pass_key(cx, client, *key);

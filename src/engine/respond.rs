@@ -94,6 +94,24 @@ fn call_dialog(
     !response.passes_on
 }
 
+/// Offers input to a client's sidebar, and says whether it was taken.
+pub(super) fn to_sidebar(cx: &mut Context, client: ClientId, event: &InputEvent) -> bool {
+    let ui = &mut cx.clients.of(client).ui;
+    if !ui.sidebar.wants(event) {
+        return false;
+    }
+    let Some(target) = cx.model.client_target(client) else { return false };
+    let world = World { model: cx.model, system: cx.host, modes: cx.panes, jobs: &cx.server.format_jobs };
+    let variables = world.variables(Subject::from(target).seen_by(Some(client)));
+    let around = InputContext { variables, commands: cx.commands.specs() };
+    let response = ui.sidebar.handle(ComponentInput::Event(event), &around);
+    ui.redraw();
+    for effect in response.effects {
+        carry_out(cx, effect, Some(client), target, None);
+    }
+    !response.passes_on
+}
+
 fn carry_out(
     cx: &mut Context,
     effect: Effect,

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 use super::{Client, Model, Pane, PaneId, Session, SessionId, Timestamp, WindowId};
+use crate::emulator::{Progress, ProgressState};
 
 /// The least urgent comes first, so a window or a session has the greatest of its panes' states.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -95,6 +96,13 @@ impl Pane {
 
     pub fn needs_user(&self) -> bool {
         self.state().is_some_and(State::needs_user)
+    }
+
+    /// How far its program has got, if it says.
+    pub fn percent_done(&self) -> Option<u8> {
+        let Progress { state, percent } = self.terminal.progress();
+        let has_figure = !matches!(state, ProgressState::Hidden | ProgressState::Indeterminate);
+        (has_figure && self.death.is_none()).then_some(percent)
     }
 }
 

@@ -53,6 +53,9 @@ pub struct Client {
     pub active_panes: BTreeMap<WindowId, PaneId>,
     /// Where the user has moved its view of a window that is too large for it.
     pub pan: Option<(WindowId, Point)>,
+    /// Whether it has the sidebar, if it has chosen. Otherwise the `sidebar` option says.
+    #[serde(skip)]
+    pub sidebar: Option<bool>,
     pub detour: Option<Detour>,
     /// Its terminal has said that it lost the focus.
     pub unfocused: bool,

@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::layout::bounded;
-use super::options::{WindowSize, opt};
+use super::options::{SidebarSide, StatusPosition, WindowSize, opt};
 use super::{Client, ClientKind, Event, Model, SessionId, WindowId};
 use crate::grid::{Point, Rect, Size};
 
 /// A cell's size in pixels when no terminal has given one.
 const USUAL_CELL: Size = Size::new(16, 32);
+
+/// A sidebar with fewer columns could say nothing, so a client that cannot spare them has none.
+const MIN_SIDEBAR_COLS: u16 = 12;
 
 /// Reads `80x24`. A length too large to hold becomes the largest that can be.
 pub fn parse_size(text: &str) -> Option<Size> {
@@ -28,9 +31,46 @@ impl Model {
         }
     }
 
+    /// How many columns of the client its sidebar takes. It never takes more than half.
+    fn sidebar_cols(&self, client: &Client, session: SessionId) -> u16 {
+        let options = self.session_options(session);
+        if client.kind == ClientKind::Control || !client.sidebar.unwrap_or_else(|| options.get(opt::SIDEBAR))
+        {
+            return 0;
+        }
+        let wanted = options.get(opt::SIDEBAR_WIDTH).try_into().unwrap_or(u16::MAX);
+        let cols = client.size.map_or(0, |size| size.cols / 2).min(wanted);
+        if cols < MIN_SIDEBAR_COLS { 0 } else { cols }
+    }
+
     /// What is left of the client for a window of `session`.
     pub fn room(&self, client: &Client, session: SessionId) -> Option<Size> {
-        client.size.map(|size| Size::new(size.cols, size.rows - self.status_rows(client, session)))
+        let size = client.size?;
+        Some(Size::new(
+            size.cols - self.sidebar_cols(client, session),
+            size.rows - self.status_rows(client, session),
+        ))
+    }
+
+    /// Where on the client that room is.
+    pub fn window_rect(&self, client: &Client) -> Rect {
+        let Some(session) = client.session else { return Rect::default() };
+        let options = self.session_options(session);
+        let mut rect = Rect::from(self.room(client, session).unwrap_or_default());
+        if options.get(opt::SIDEBAR_POSITION) == SidebarSide::Left {
+            rect.x = self.sidebar_cols(client, session);
+        }
+        if options.get(opt::STATUS_POSITION) == StatusPosition::Top {
+            rect.y = self.status_rows(client, session);
+        }
+        rect
+    }
+
+    /// Where on the client its sidebar is. That is empty if it has none.
+    pub fn sidebar_rect(&self, client: &Client) -> Rect {
+        let window = self.window_rect(client);
+        let cols = client.session.map_or(0, |session| self.sidebar_cols(client, session));
+        Rect { x: if window.x > 0 { 0 } else { window.right() }, cols, ..window }
     }
 
     /// The part of its window that the client shows: all of it, or the part around the cursor.

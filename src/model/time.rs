@@ -17,6 +17,11 @@ impl Timestamp {
         Self(self.0.saturating_add(delay.as_micros().try_into().unwrap_or(i64::MAX)))
     }
 
+    /// The first whole second that is not earlier.
+    pub fn next_second(self) -> Self {
+        Self(self.0.saturating_add((-self.0).rem_euclid(1_000_000)))
+    }
+
     /// How long before `self` that was; zero if it was later.
     pub fn since(self, earlier: Self) -> Duration {
         Duration::from_micros(self.0.saturating_sub(earlier.0).try_into().unwrap_or(0))

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::border_labels::{self, Bordered};
 use super::lines::{Arms, ring};
 use super::{Canvas, Viewer, option_style};
 use crate::format::{self, Format, RangeKind};
@@ -118,6 +119,14 @@ pub(super) fn draw(
         }
     }
 
+    if status == BorderStatus::Off {
+        let bordered = panes.iter().zip(&looks);
+        border_labels::draw(
+            canvas,
+            viewer,
+            bordered.map(|(&(pane, rect), look)| Bordered { pane, rect, style: look.style }),
+        );
+    }
     for (&(pane, rect), look) in panes.iter().zip(&looks) {
         let Some(y) = title_row(status, rect) else { continue };
         let place = Rect::new(rect.x + 2, y, rect.cols.saturating_sub(2), 1);

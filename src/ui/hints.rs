@@ -22,8 +22,8 @@ const GROUPS: [(&str, &str); 6] = [
     ),
     (
         "Sessions",
-        "detach-client pick-window choose-tree new-session rename-session switch-client kill-session \
-        pass-keys choose-client suspend-client refresh-client",
+        "detach-client pick-window toggle-sidebar focus-sidebar choose-tree new-session rename-session \
+        switch-client kill-session pass-keys choose-client suspend-client refresh-client",
     ),
     (
         "Copying",

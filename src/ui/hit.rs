@@ -28,6 +28,8 @@ impl Scene {
         };
         let place = if self.status.contains(event.at) {
             self.hit_status(model, target, &mut pointer)
+        } else if self.sidebar.contains(event.at) {
+            None
         } else {
             self.hit_window(model, target, event.at).map(|(pane, place)| {
                 pointer.subject.pane = Some(pane);

@@ -4,6 +4,7 @@
 //! own input, and answers with what should follow.
 
 mod auto_hide;
+mod border_labels;
 mod borders;
 mod canvas;
 pub mod complete;
@@ -31,6 +32,7 @@ mod preview;
 mod prompt;
 mod scene;
 mod scrollbar;
+mod sidebar;
 mod status;
 mod times;
 
@@ -49,6 +51,7 @@ pub use mode::{AnyMode, Mode, ModeStack, PaneModes, Scroll, mode_variable};
 pub use popup::{Popup, PopupClosing};
 pub use prompt::{AnswerKind, Prompt, Question};
 pub use scene::Scene;
+pub use sidebar::Sidebar;
 
 use crate::frame::Frame;
 use crate::model::ClientId;
@@ -63,6 +66,7 @@ pub struct ClientUi {
     dialogs: Dialogs,
     pub gesture: Gesture,
     pub scene: Scene,
+    pub sidebar: Sidebar,
     /// The paste under way began in a dialog.
     pub takes_paste: bool,
 }
@@ -141,7 +145,7 @@ impl ClientUi {
         if self.overlay_mut().is_some_and(|overlay| overlay.refresh(world)) {
             self.redraw();
         }
-        self.scene.compose(frame, world, modes, client, &self.dialogs)
+        self.scene.compose(frame, world, modes, client, &self.dialogs, &mut self.sidebar)
     }
 
     /// When its message runs out, or a second click becomes a double one.

@@ -15,8 +15,8 @@ use super::pane::{PaneOnScreen, PaneView, window_style};
 use super::scrollbar::Scrollbar;
 use super::status::Status;
 use super::{
-    Canvas, Dialogs, Overlay, PASS_KEYS, PaneModes, PaneNumbers, Popup, Viewer, cursor_style, finder, hints,
-    message,
+    Canvas, Dialogs, Overlay, PASS_KEYS, PaneModes, PaneNumbers, Popup, Sidebar, Viewer, cursor_style,
+    finder, hints, message,
 };
 use crate::emulator::{Progress, ProgressState};
 use crate::format::Format;
@@ -51,6 +51,7 @@ pub struct Scene {
     /// Front to back. A popup is among them.
     pub(super) panes: Vec<PaneView>,
     pub(super) window: Region,
+    pub(super) sidebar: Rect,
     pub(super) status: Rect,
     pub(super) status_ranges: Vec<Vec<MouseRange>>,
     pub(super) controls: Vec<BorderButton>,
@@ -77,6 +78,7 @@ impl Scene {
         modes: &dyn PaneModes,
         client: ClientId,
         dialogs: &Dialogs,
+        sidebar: &mut Sidebar,
     ) -> Option<Instant> {
         let model = world.model;
         let now = world.model.clock.instant;
@@ -107,7 +109,7 @@ impl Scene {
         let is_due = [self.expires_at, self.recheck_at].into_iter().flatten().any(|due| due <= now);
         let is_rebuilt = self.inputs.replace(inputs) != Some(inputs) || is_due;
         if is_rebuilt {
-            self.rebuild(frame, &viewer, dialogs, inputs);
+            self.rebuild(frame, &viewer, dialogs, sidebar, inputs);
         }
         for pane in &mut self.panes {
             pane.draw(frame, &viewer, is_rebuilt);
@@ -118,19 +120,25 @@ impl Scene {
             self.expires_at =
                 [self.expires_at, tick, self.hiding_scrollbars.deadline()].into_iter().flatten().min();
         }
-        self.finish(frame, &viewer, dialogs);
+        self.finish(frame, &viewer, dialogs, sidebar);
         let recheck_at = if is_rebuilt { None } else { self.recheck_at };
         let hints_at = if shows_hints { None } else { hints_due };
         [self.expires_at, recheck_at, hints_at].into_iter().flatten().min()
     }
 
-    fn rebuild(&mut self, frame: &mut Frame, viewer: &Viewer, dialogs: &Dialogs, inputs: SceneInputs) {
+    fn rebuild(
+        &mut self,
+        frame: &mut Frame,
+        viewer: &Viewer,
+        dialogs: &Dialogs,
+        sidebar: &mut Sidebar,
+        inputs: SceneInputs,
+    ) {
         let size = frame.size();
         let options = viewer.options();
         let status = Status::expand(viewer, size);
-        let top = if status.rect.y == 0 { status.rect.rows } else { 0 };
-        let room = Rect::new(0, top, size.cols, size.rows - status.rect.rows);
         self.hiding_scrollbars.begin_scene();
+        let room = viewer.world.model.window_rect(viewer.client);
         let mut builder = SceneBuilder {
             frame,
             viewer,
@@ -144,7 +152,8 @@ impl Scene {
         if inputs.shows_hints
             && let Some(table) = &viewer.client.key_table
         {
-            let panel = hints::draw(&mut builder.canvas(), viewer, room, table);
+            let panel =
+                hints::draw(&mut builder.canvas(), viewer, Rect { x: 0, cols: size.cols, ..room }, table);
             builder.covers.extend(panel);
         }
         self.above_overlay.clone_from(&builder.covers);
@@ -159,8 +168,11 @@ impl Scene {
         }
         self.status = status.rect;
         self.status_ranges = status.draw(&mut builder.canvas());
+        self.sidebar = viewer.world.model.sidebar_rect(viewer.client);
+        let sidebar_expires_at = sidebar.draw(&mut builder.canvas(), viewer, self.sidebar);
         let seen = Rect { x: inputs.viewport.x, y: inputs.viewport.y, ..room };
-        self.window = Region::panned(Size::new(seen.right(), seen.bottom()), seen, Point::new(0, top));
+        self.window =
+            Region::panned(Size::new(seen.right(), seen.bottom()), seen, Point::new(room.x, room.y));
         self.controls = builder.window(self.window);
         self.panes = builder.new;
 
@@ -186,15 +198,16 @@ impl Scene {
         let clock = viewer.world.model.clock;
         let interval = Some(u64::from(options.get(opt::STATUS_INTERVAL))).filter(|&seconds| seconds > 0);
         let tick = if uses.jobs { Some(Tick::Second) } else { uses.tick };
-        self.expires_at =
+        let formats_expire_at =
             interval.zip(tick).map(|(interval, tick)| next_multiple(clock, interval.max(period(tick))));
+        self.expires_at = formats_expire_at.into_iter().chain(sidebar_expires_at).min();
         self.recheck_at = interval.map(|interval| next_multiple(clock, interval));
     }
 
     /// Draws the overlays that follow what panes print, and says what the terminal should be set to.
-    fn finish(&mut self, frame: &mut Frame, viewer: &Viewer, dialogs: &Dialogs) {
+    fn finish(&mut self, frame: &mut Frame, viewer: &Viewer, dialogs: &Dialogs, sidebar: &Sidebar) {
         let size = frame.size();
-        let mut focus = Some(viewer.target.pane);
+        let mut focus = if sidebar.has_keyboard() { None } else { Some(viewer.target.pane) };
         // The cursor of a prompt or of the finder, which stands above that of any pane.
         let mut own_cursor = self.prompt_cursor;
         match &dialogs.overlay {

@@ -148,6 +148,8 @@ fn the_count_has_each_pane_once_and_none_that_is_closed() {
     mux.wait_value("#{attention_count}", "1");
     term.prefix("u");
     wait_eq(|| mux.run("list-sessions").lines().count(), 3);
+    mux.run("set-pane-state -t main:1 failed ; kill-session -C -t main ; kill-session -C -t jobs");
+    assert_eq!(mux.value("#{attention_count}"), "0");
 }
 
 #[test]

@@ -15,7 +15,7 @@ fn buffers_are_named_renamed_and_dropped() {
             ("pasteb ; setb ''", ""),
             ("setb", "no data specified"),
             ("set buffer-limit 2 ; setb -b x long ; setb a ; setb bb ; setb c", ""),
-            ("lsb", "buffer2: 1 bytes: \"c\"\nbuffer1: 2 bytes: \"bb\"\nx: 4 bytes: \"long\""),
+            ("lsb", "buffer2: 1 byte: \"c\"\nbuffer1: 2 bytes: \"bb\"\nx: 4 bytes: \"long\""),
             ("lsb -rO size -f #{!=:#{buffer_size},2} -F #{buffer_name}", "x\nbuffer2"),
             ("setb -n y ; showb", "bb"),
             ("setb -ab y d ; showb -b y", "cd"),

@@ -74,6 +74,11 @@ fn config() {
 }
 
 #[test]
+fn attention() {
+    run_page("attention.md");
+}
+
+#[test]
 fn formats() {
     run_page("formats.md");
 }

@@ -75,6 +75,7 @@ choices! {
     BorderStatus { Off "off", Top "top", Bottom "bottom", TopFloating "top-floating", BottomFloating "bottom-floating" }
     Scrollbars { Off "off", Modal "modal", On "on", AutoHide "auto-hide" }
     ScrollbarSide { Right "right", Left "left" }
+    SidebarSide { Left "left", Right "right" }
     Passthrough { Off "off", On "on", All "all" }
     RemainOnExit { Off "off", On "on", Failed "failed", Key "key" }
     WindowSize { Largest "largest", Smallest "smallest", Manual "manual", Latest "latest" }

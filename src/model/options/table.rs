@@ -3,7 +3,7 @@
 //! A row is `CONSTANT: scope type = name, default, summary`, with any refinements after it.
 
 use super::choices::*;
-use super::status_format::STATUS_FORMAT;
+use super::status_format::{SIDEBAR_FORMAT, STATUS_FORMAT, STATUS_INDICATORS};
 use super::{Array, Hook, Kind, Opt, OptionScope, OptionSpec, StyleText};
 use crate::grid::Color;
 use crate::input::Key;
@@ -229,6 +229,22 @@ options! {
         "The characters, besides spaces, that end a word in copy mode and prompts.";
     SHELL_INTEGRATION: Session bool = "shell-integration", "off",
         "Have a new pane's default bash, zsh or fish mark its prompts and commands, and announce its folder." .ours();
+    COPY_NOTICE: Session bool = "copy-notice", "off",
+        "Say on the status line how much was copied in copy mode." .ours();
+    SIDEBAR: Session bool = "sidebar", "off",
+        "Whether a client has the sidebar, until toggle-sidebar is run for it." .ours();
+    SIDEBAR_CURRENT_STYLE: Session StyleText = "sidebar-current-style", "reverse",
+        "The style of the client's own pane in the sidebar." .ours();
+    SIDEBAR_FORMAT: Session str = "sidebar-format", SIDEBAR_FORMAT,
+        "The name of each session, window and pane in the sidebar." .ours();
+    SIDEBAR_POSITION: Session SidebarSide = "sidebar-position", "left",
+        "The edge at which the sidebar is." .ours();
+    SIDEBAR_STYLE: Session StyleText = "sidebar-style", "default",
+        "The style of the sidebar." .ours();
+    SIDEBAR_WIDTH: Session u32 = "sidebar-width", "30",
+        "The columns of the sidebar. It never takes more than half of a client." .within(12, 1000) .ours();
+    STATUS_INDICATORS: Session str = "status-indicators", STATUS_INDICATORS,
+        "Pane states, progress, modes and other users, for a status line of your own: #{E:status-indicators}." .ours();
     KEY_HINTS_DELAY: Session u32 = "key-hints-delay", "0",
         "Milliseconds after the prefix until a panel shows the keys; 0 for never." .ours();
 
@@ -463,11 +479,13 @@ options! {
     NOTIFY_LONG_COMMANDS: Window u32 = "notify-long-commands", "0",
         "Give notice when a command that took this many seconds ends where nobody is looking; 0 for never. \
          Needs shell integration." .ours();
-    STATE_WAITING_STYLE: Window StyleText = "state-waiting-style", "bg=yellow,fg=black,bold",
+    PANE_LABEL_FORMAT: Pane str = "pane-label-format", "",
+        "What a pane shows on a border that is there anyway, while pane-border-status is off." .ours();
+    STATE_WAITING_STYLE: Window StyleText = "state-waiting-style", "bg=yellow,fg=black",
         "The style of the sign of a pane that is waiting." .ours();
     STATE_FAILED_STYLE: Window StyleText = "state-failed-style", "bg=red,fg=brightwhite,bold",
         "The style of the sign of a pane that has failed." .ours();
-    STATE_DONE_STYLE: Window StyleText = "state-done-style", "bold",
+    STATE_DONE_STYLE: Window StyleText = "state-done-style", "bg=cyan,fg=black",
         "The style of the sign of a pane that is done." .ours();
     STATE_WORKING_STYLE: Window StyleText = "state-working-style", "default",
         "The style of the sign of a pane that is working." .ours();

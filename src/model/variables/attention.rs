@@ -7,6 +7,7 @@ use crate::model::attention::State;
 use crate::model::options::opt;
 
 variables! { PANE: |v| pane = v.pane();
+    "pane_chosen_title" "Its title, if a program or the user has set one" => v.model().chosen_title(pane.id)?;
     "pane_state" "`waiting`, `failed`, `done`, `working` or empty" => word(pane.state());
     "pane_state_mark" "The sign of its state" => mark(v, pane.state()?);
     "pane_state_style" "The style of its state" => v.state_style(pane.state()?);
@@ -15,6 +16,7 @@ variables! { PANE: |v| pane = v.pane();
 }
 
 variables! { WINDOW: |v| state = v.window().map(|window| v.model().window_state(window.id));
+    "window_progress" "The progress of its panes, such as `40%`" => progress(v)?;
     "window_state" "The most urgent state of its panes" => word(state);
     "window_state_mark" "The sign of that state" => mark(v, state?);
     "window_state_style" "The style of that state" => v.state_style(state?);
@@ -48,6 +50,11 @@ impl Variables<'_> {
             ["pane_state_style", "window_state_style", "session_state_style"].map(|name| (name, "".into()));
         self.with(&inner).expand(Format::own(self.options().get(option)))
     }
+}
+
+fn progress(v: &Variables) -> Option<String> {
+    let of_panes = v.window()?.panes.iter().filter_map(|&pane| v.model()[pane].percent_done());
+    Some(of_panes.map(|percent| format!("{percent}%")).collect::<Vec<_>>().join(" "))
 }
 
 fn word(state: Option<State>) -> &'static str {

@@ -1,5 +1,7 @@
 //! Variables of clients and of mouse events.
 
+use std::collections::BTreeSet;
+
 use super::{Variables, list, those};
 use crate::grid::Point;
 use crate::model::{Client, ClientKind};
@@ -16,6 +18,7 @@ variables! { CLIENT: |v| client = v.client();
     "client_key_table" "The table for its next key" => client.key_table.as_deref().unwrap_or(v.model().home_key_table(client));
     "client_last_session" "The session that it showed before" => &v.model()[client.last_session?].name;
     "client_name" "Its name" => &client.name;
+    "client_other_users" "The other users who are attached to the server" => other_users(v, client);
     "client_pid" "Its process id" => client.pid;
     "client_prefix" "Whether the prefix has been pressed" => client.key_table.is_some();
     "client_readonly" "Whether it is read-only" => client.flags.read_only;
@@ -39,6 +42,12 @@ variables! { MOUSE: |v| pointer = v.pointer;
     "mouse_status_range" "The type or argument of the range under the mouse" => pointer.status_range.as_ref()?;
     "mouse_x" "The mouse's column in its pane or on the status line" => mouse_place(v)?.x;
     "mouse_y" "The mouse's row in its pane or on the status line" => mouse_place(v)?.y;
+}
+
+fn other_users(v: &Variables, client: &Client) -> String {
+    let name =
+        |other: &Client| if other.user.is_empty() { other.uid.to_string() } else { other.user.clone() };
+    list(v.clients().filter(|other| other.uid != client.uid).map(name).collect::<BTreeSet<_>>())
 }
 
 fn mouse_place(v: &Variables) -> Option<Point> {

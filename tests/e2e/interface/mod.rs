@@ -5,6 +5,8 @@ mod finders;
 mod lists;
 mod look;
 mod mouse;
+mod sidebar;
+mod states;
 
 use crate::harness::{Mux, Puppet, Terminal};
 
