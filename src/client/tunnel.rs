@@ -64,11 +64,11 @@ impl MarkerSearch {
 }
 
 /// Appends encoded messages for the host to `out`.
-pub fn stuff(messages: &[u8], out: &mut Vec<u8>) {
+pub fn stuff(messages: &[u8], out: &mut impl Extend<u8>) {
     for &byte in messages {
         match byte {
             b'\r' | b'\n' | STUFFING => out.extend([STUFFING, byte ^ STUFFING_MASK]),
-            _ => out.push(byte),
+            _ => out.extend([byte]),
         }
     }
 }

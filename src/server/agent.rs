@@ -15,7 +15,8 @@ use crate::sys::errand;
 #[derive(Default)]
 pub struct AgentLink {
     /// Of the clients that have an agent: the one used last and their number, when the link was last looked at.
-    latest: Option<ClientId>,
+    /// A client that comes back over a new link is another process, with another agent.
+    latest: Option<(ClientId, u32)>,
     count: usize,
 }
 
@@ -23,7 +24,8 @@ impl AgentLink {
     /// Touches files only when another client has become the last used, or one has come or gone.
     pub fn follow(&mut self, engine: &Engine, files: &RuntimeFiles) -> io::Result<()> {
         let clients = engine.agent_lenders();
-        let latest = clients.clone().max_by_key(|client| client.activity).map(|client| client.id);
+        let latest =
+            clients.clone().max_by_key(|client| client.activity).map(|client| (client.id, client.pid));
         let count = clients.clone().count();
         if latest == self.latest && count == self.count {
             return Ok(());

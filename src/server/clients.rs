@@ -70,9 +70,17 @@ impl Server {
     }
 
     /// The other end has gone without a word.
-    pub(super) fn lose_connection(&mut self, id: u32) {
+    fn lose_connection(&mut self, id: u32) {
         self.keep_absent(id);
         self.disconnect(id);
+    }
+
+    /// Ends a connection that takes no more. A frames client may have said, last of all, that it will not come back.
+    pub(super) fn end_unwritable(&mut self, id: u32) {
+        if self.host.connections.all.get(&id).is_some_and(|connection| connection.frames.is_some()) {
+            self.isolating_panics(id, |server| server.read_client(id));
+        }
+        self.lose_connection(id);
     }
 
     pub(super) fn disconnect(&mut self, id: u32) {

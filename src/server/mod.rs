@@ -219,7 +219,7 @@ impl Server {
         let Some(connection) = self.host.connections.all.get_mut(&id) else { return };
         let backlog = connection.stream.unsent.len();
         if !connection.flush() {
-            self.lose_connection(id);
+            self.end_unwritable(id);
         } else if let ConnectionStage::Serving(client) = connection.peer.stage
             && connection.is_control()
             && connection.stream.unsent.len() < backlog

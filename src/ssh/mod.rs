@@ -10,6 +10,7 @@ mod escape;
 mod install;
 mod link;
 mod messages;
+mod pixel_worker;
 mod plain;
 pub mod prediction;
 mod process;

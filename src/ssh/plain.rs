@@ -74,7 +74,7 @@ pub fn relay(ssh: &mut SshProcess, destination: &Destination, signals: &mut Sign
 
         match keyboard.map(|terminal| terminal.input.read(&mut buffer)) {
             Some(Ok(count @ 1..)) => {
-                ssh.unsent().extend_from_slice(&buffer[..count]);
+                ssh.unsent().extend(&buffer[..count]);
                 if let Some(typed) = &mut typed_ahead
                     && ssh.has_launched
                     && typed.len() < MAX_TYPED_AHEAD

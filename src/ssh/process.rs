@@ -3,6 +3,7 @@
 //! Its standard input is a pty of ours with the terminal's size and settings. So it asks the host for a terminal
 //! and sends small packets at once, as for any login, while the real terminal stays with us.
 
+use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
@@ -51,7 +52,7 @@ pub struct SshProcess {
     _slave: File,
     stdout: Option<ChildStdout>,
     stderr: Option<ChildStderr>,
-    unsent: Vec<u8>,
+    unsent: VecDeque<u8>,
     pub messages: SshMessages,
 
     launch_search: MarkerSearch,
@@ -104,7 +105,7 @@ impl SshProcess {
             _slave: slave,
             stdout,
             stderr,
-            unsent: Vec::new(),
+            unsent: VecDeque::new(),
             messages: SshMessages::default(),
             launch_search: MarkerSearch::new(LAUNCH_MARKER.into()),
             tunnel_search: MarkerSearch::new(marker(&destination.token)),
@@ -185,7 +186,7 @@ impl SshProcess {
         !self.has_output && self.messages.tell_of_refusal()
     }
 
-    pub fn unsent(&mut self) -> &mut Vec<u8> {
+    pub fn unsent(&mut self) -> &mut VecDeque<u8> {
         &mut self.unsent
     }
 
@@ -195,15 +196,13 @@ impl SshProcess {
 
     /// Writes what the pty takes now.
     pub fn flush(&mut self) {
-        let mut written = 0;
-        while written < self.unsent.len() {
-            match self.pty.write(&self.unsent[written..]) {
-                Ok(count @ 1..) => written += count,
+        while !self.unsent.is_empty() {
+            match self.pty.write(self.unsent.as_slices().0) {
+                Ok(count @ 1..) => drop(self.unsent.drain(..count)),
                 Err(error) if is_transient(&error) => break,
-                _ => written = self.unsent.len(),
+                _ => self.unsent.clear(),
             }
         }
-        self.unsent.drain(..written);
     }
 
     /// Gives the host's terminal the size of ours.

@@ -113,7 +113,13 @@ impl View {
     pub fn receive(&mut self, message: FramesMessage, now: Instant) -> Result<(), StreamError> {
         let Some(event) = self.client.receive(message)? else { return Ok(()) };
         match event {
-            FramesEvent::Attached => self.send_ping(now),
+            FramesEvent::Attached => {
+                if self.client.pending_bytes() == 0 {
+                    // No key is on its way, so no guess can come true.
+                    self.predictor = Predictor::default();
+                }
+                self.send_ping(now);
+            }
             FramesEvent::Frame => {
                 if self.predictor.follow(
                     self.client.frame(),
@@ -244,6 +250,11 @@ impl View {
     pub fn deadline(&self, can_draw: bool, now: Instant) -> Option<Instant> {
         let draw = (can_draw && self.wants_draw()).then(|| self.outer.next_draw(now));
         draw.into_iter().chain(self.outer.deadline()).min()
+    }
+
+    /// The painter has more to go on, though the frame is the same.
+    pub fn draw_again(&mut self) {
+        self.is_stale = true;
     }
 
     fn wants_draw(&self) -> bool {

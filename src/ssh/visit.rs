@@ -10,6 +10,7 @@ use transom_protocol::{ClientMessage, Incoming, ServerAddition, ServerMessage};
 use super::Signalled;
 use super::arguments::Destination;
 use super::link::{Link, LinkEvent};
+use super::pixel_worker::PixelWorker;
 use super::process::{SSH_FAILED, SshProcess};
 use super::view::{Contact, View, Wish};
 use crate::client::Invocation;
@@ -59,6 +60,8 @@ struct Showing<'a> {
     link: Link,
     /// Nothing while suspended.
     terminal: Option<ClientTerminal>,
+    /// Started when the painter first has work for it.
+    pixel_worker: Option<PixelWorker>,
     buffer: Vec<u8>,
 }
 
@@ -92,8 +95,15 @@ impl Visit {
         }
         view.set_contact(Contact::Good, None);
         view.input(typed_ahead, now);
-        let mut showing =
-            Showing { view, destination, signals, link, terminal: None, buffer: vec![0; 64 << 10] };
+        let mut showing = Showing {
+            view,
+            destination,
+            signals,
+            link,
+            terminal: None,
+            pixel_worker: None,
+            buffer: vec![0; 64 << 10],
+        };
         showing.take_terminal()?;
         loop {
             if let Err(ending) = showing.turn() {
@@ -133,6 +143,9 @@ impl Showing<'_> {
         let mut interests = Interests::default();
         interests.add(self.signals.get_read(), PollFlags::POLLIN);
         self.link.add_interests(&mut interests);
+        if let Some(worker) = &self.pixel_worker {
+            interests.add(worker, PollFlags::POLLIN);
+        }
         let is_writing = self.terminal.as_ref().is_some_and(ClientTerminal::has_unwritten);
         if let Some(terminal) = &self.terminal {
             interests.add(&terminal.input, PollFlags::POLLIN);
@@ -214,10 +227,22 @@ impl Showing<'_> {
 
     fn paint(&mut self, now: Instant) -> Result<(), Ending> {
         let Some(terminal) = &mut self.terminal else { return Ok(()) };
+        if self.pixel_worker.as_ref().is_some_and(PixelWorker::has_progressed) {
+            self.view.draw_again();
+        }
         if !terminal.has_unwritten() {
             self.view.draw(now);
         }
         let outer = &mut self.view.outer;
+        for work in outer.take_image_work() {
+            if self.pixel_worker.is_none() {
+                self.pixel_worker = PixelWorker::start().ok();
+            }
+            // Work that is dropped has failed, and its image is not shown.
+            if let Some(worker) = &self.pixel_worker {
+                worker.add(work);
+            }
+        }
         if let Some(bytes) = outer.take_restore() {
             terminal.restore.bytes = bytes;
         }

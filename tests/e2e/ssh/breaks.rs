@@ -1,5 +1,9 @@
 //! Links that are cut or fall silent, and servers that change under them.
 
+use std::fs;
+use std::net::{TcpListener, TcpStream};
+use std::os::unix::net::UnixStream;
+
 use super::Host;
 use crate::harness::*;
 
@@ -115,4 +119,48 @@ fn an_upgrade_and_a_crash_on_the_host_need_no_new_link() {
     assert_eq!((term.wait_exit(), host.connection_count()), (0, 1));
     term.wait_for("[detached (from session");
     term.wait_restored();
+}
+
+#[test]
+fn an_old_pane_reaches_the_agent_and_a_port_is_forwarded_over_the_new_link() {
+    let mut host = Host::new();
+    let agent = host.mux.path("agent");
+    let mut running_agent = host.mux.process(["ssh-agent", "-D", "-a", &agent]).spawn().unwrap();
+    let far_end = TcpListener::bind("127.0.0.1:0").unwrap();
+    let near_end = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    host.options.splice(..0, ["-A".into(), format!("-L{near_end}:{}", far_end.local_addr().unwrap())]);
+    let asking = "while read round; do ssh-add -l > $HOME/round$round 2>&1; done";
+    host.mux.run(["new-session", "-d", asking]);
+    wait_until("the agent listens", || UnixStream::connect(&agent).is_ok());
+    let term = host.attach_on(host.mux.terminal(80, 24).env("SSH_AUTH_SOCK", &agent));
+    term.send("1\r");
+    assert_eq!(host.mux.wait_file("round1"), "The agent has no identities.");
+
+    host.link.state().frozen_below = 1;
+    term.send("2\r");
+    assert_eq!(host.mux.wait_file("round2"), "The agent has no identities.");
+    let _near = TcpStream::connect(near_end).unwrap();
+    far_end.set_nonblocking(true).unwrap();
+    wait_until("the connection is forwarded", || far_end.accept().is_ok());
+    running_agent.kill().unwrap();
+    running_agent.wait().unwrap();
+}
+
+#[test]
+fn a_long_paste_arrives_whole_across_a_cut() {
+    let host = Host::new();
+    let text: String = (0..100_000).map(|n| format!("{n}~.\r")).collect();
+    let reading = format!(
+        "stty raw -echo; echo ready; head -c {} > part; echo >> part; mv part pasted; exec cat",
+        text.len()
+    );
+    host.mux.run(["new-session", "-d", &reading]);
+    let term = host.attach();
+    term.wait_for("ready");
+    let (first, second) = text.split_at(text.len() / 2);
+    term.send(format!("\x1b[200~{first}"));
+    wait_until("some has come", || fs::metadata(host.mux.path("part")).is_ok_and(|file| file.len() > 0));
+    host.cut();
+    term.send(format!("{second}\x1b[201~"));
+    assert!(host.mux.wait_file("pasted").trim_end() == text.trim_end());
 }

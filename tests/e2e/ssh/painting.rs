@@ -118,3 +118,12 @@ fn a_line_that_scrolls_beside_another_pane_costs_little_more_than_itself() {
     let cost = (host.link.state().bytes_from_host - start) / 30;
     assert!(cost < 200, "{cost} bytes for each line");
 }
+
+#[test]
+fn an_image_is_encoded_on_this_side_for_a_terminal_with_sixel() {
+    let host = Host::new();
+    let pane = host.mux.puppet(80, 24);
+    let term = host.attach_on(host.mux.terminal(80, 24).answer("\x1b[c", "\x1b[?62;4c"));
+    pane.print("\x1b_Ga=T,q=1,f=24,s=1,v=1,c=2,r=1;/wAA\x1b\\");
+    term.wait_output("\"1;1;20;");
+}
