@@ -2,15 +2,19 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use transom::emulator::{TerminalAnswer, TerminalSettings, Terminal};
-use transom::grid::{AbsoluteRow, Col, Line, PrintOptions, LinePrinter, Size};
+use transom::emulator::{Terminal, TerminalAnswer, TerminalSettings};
+use transom::grid::{AbsoluteRow, Col, Line, LinePrinter, PrintOptions, Size};
 
 /// Divides the input into steps. It is never part of UTF-8.
 const STEP: u8 = 0xff;
 
 fuzz_target!(|input: &[u8]| {
-    let settings =
-        TerminalSettings { read_clipboard: true, allow_rename: true, string_limit: 300, ..TerminalSettings::default() };
+    let settings = TerminalSettings {
+        read_clipboard: true,
+        allow_rename: true,
+        string_limit: 300,
+        ..TerminalSettings::default()
+    };
     let mut fast = Terminal::new(Size::new(9, 4), 30);
     fast.configure(settings.clone());
     let mut plain = fast.clone();

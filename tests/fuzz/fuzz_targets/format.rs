@@ -4,7 +4,7 @@
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
 use libfuzzer_sys::fuzz_target;
-use transom::format::{self, Format, LoopItem, Loop, Scope, Tick, Value};
+use transom::format::{self, Format, Loop, LoopItem, Scope, Tick, Value};
 
 #[derive(Clone, Copy)]
 struct World<'a> {
@@ -31,7 +31,9 @@ impl Scope for World<'_> {
     }
 
     fn items(&self, _: Loop) -> Vec<LoopItem<'_>> {
-        [true, false].map(|current| LoopItem { scope: Box::new(*self), current, name: "a", activity: 0 }).into()
+        [true, false]
+            .map(|current| LoopItem { scope: Box::new(*self), current, name: "a", activity: 0 })
+            .into()
     }
 
     fn job(&self, _: &str, command: &str) -> String {

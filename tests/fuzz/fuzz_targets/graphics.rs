@@ -3,12 +3,16 @@
 #![no_main]
 
 use base64::prelude::*;
-use transom::emulator::{TerminalAnswer, TerminalSettings, Terminal};
+use transom::emulator::{Terminal, TerminalAnswer, TerminalSettings};
 use transom::grid::Size;
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut terminal = Terminal::new(Size::new(20, 6), 50);
-    terminal.configure(TerminalSettings { graphics: true, cell_pixels: Size::new(2, 3), ..TerminalSettings::default() });
+    terminal.configure(TerminalSettings {
+        graphics: true,
+        cell_pixels: Size::new(2, 3),
+        ..TerminalSettings::default()
+    });
     let mut rest = data;
     while !rest.is_empty() {
         let line = rest.split(|&byte| byte == b'\n').next().unwrap();
@@ -19,7 +23,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             [b'q', ..] => terminal.feed(&[b"\x1bP", line, b"\x1b\\"].concat()),
             [b'F', arguments @ ..] => {
                 let file = BASE64_STANDARD.encode(std::mem::take(&mut rest));
-                terminal.feed(&[b"\x1b]1337;File=inline=1;", arguments, b":", file.as_bytes(), b"\x07"].concat());
+                terminal
+                    .feed(&[b"\x1b]1337;File=inline=1;", arguments, b":", file.as_bytes(), b"\x07"].concat());
             }
             command => terminal.feed(&[b"\x1b_G", command, b"\x1b\\"].concat()),
         }
@@ -33,7 +38,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     for row in terminal.grid().rows() {
         for strip in terminal.strips(&row.line()) {
             let (crop, cells) = (strip.spread.crop, strip.spread.cells);
-            assert!(crop.x + crop.width <= strip.picture.width && crop.y + crop.height <= strip.picture.height);
+            assert!(
+                crop.x + crop.width <= strip.picture.width && crop.y + crop.height <= strip.picture.height
+            );
             assert!(strip.from.x + strip.cols <= cells.cols && strip.from.y < cells.rows);
             assert!(strip.picture.cropped(crop).is_some());
         }
