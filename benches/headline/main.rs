@@ -3,12 +3,16 @@
 //! `cargo bench --bench headline` prints the headline figures, `-- growth` those that show how costs
 //! grow with size, and `-- stalls` the longest turns under heavy loads. Other words choose scenarios by name.
 //! `-- search` measures the search of all panes.
+//! `-- ssh` compares ways to work on another host, and `-- prediction` counts guessed keys.
 //! `TRANSOM_BENCH_BINARY` measures another build.
 
 mod growth;
+#[path = "../remote/mod.rs"]
+mod remote;
 mod rig;
 mod scenarios;
 mod search;
+mod ssh;
 mod stalls;
 mod steal;
 #[path = "../streams/mod.rs"]
@@ -48,6 +52,13 @@ fn main() {
     if is_chosen("search") {
         print_head(&["A million lines in 100 panes"]);
         print_rows(1, |_| search::measure(&subjects[subjects.len() - 1]));
+    }
+
+    if is_chosen("ssh") {
+        ssh::print_comparison(&subjects[1], &subjects[2]);
+    }
+    if is_chosen("prediction") {
+        ssh::print_prediction(&subjects[2]);
     }
 
     let growing = growth::ALL.iter().filter(|(name, _)| is_chosen("growth") || is_chosen(name));

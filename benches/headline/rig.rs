@@ -85,14 +85,14 @@ impl Rig {
         text.lines().filter(|line| line.contains("slow_turn")).map(String::from).collect()
     }
 
-    fn environment(&self) -> Vec<(String, String)> {
+    pub fn environment(&self) -> Vec<(String, String)> {
         let (home, path) = (self.home.path().to_str().unwrap(), std::env::var("PATH").unwrap());
         let fixed = [("SHELL", "/bin/sh"), ("LANG", "C.UTF-8"), ("TERM", "xterm-256color"), ("PATH", &path)];
         let private = ["HOME", "TRANSOM_TMPDIR", "TMUX_TMPDIR"].map(|name| (name, home));
         fixed.into_iter().chain(private).map(|(name, value)| (name.into(), value.into())).collect()
     }
 
-    fn argv(&self, words: &[&str]) -> Vec<String> {
+    pub fn argv(&self, words: &[&str]) -> Vec<String> {
         let program = self.binary.as_ref().unwrap().to_str().unwrap();
         let (socket, config) = (self.home.path().join("socket"), self.home.path().join("config"));
         let head = [program, "-S", socket.to_str().unwrap(), "-f", config.to_str().unwrap()];
@@ -263,7 +263,7 @@ impl Drop for Rig {
     }
 }
 
-fn answer(mut master: &File, output: &[u8]) {
+pub fn answer(mut master: &File, output: &[u8]) {
     let mut found: Vec<_> = ANSWERS
         .iter()
         .flat_map(|(query, reply)| memmem::find_iter(output, query).map(move |at| (at, reply)))
@@ -272,7 +272,7 @@ fn answer(mut master: &File, output: &[u8]) {
     found.into_iter().for_each(|(_, reply)| master.write_all(reply.as_bytes()).unwrap());
 }
 
-fn window_size((cols, rows): (u16, u16)) -> WindowSize {
+pub fn window_size((cols, rows): (u16, u16)) -> WindowSize {
     WindowSize { cols, rows, pixel_width: 0, pixel_height: 0 }
 }
 
