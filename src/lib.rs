@@ -28,6 +28,7 @@ pub mod sys;
 pub mod client;
 pub mod server;
 pub mod ssh;
+pub mod web;
 
 /// This build's version, as `transom -V` prints it.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    transom::client::main(&[("ssh", transom::ssh::run)])
+    transom::client::main(&[("ssh", transom::ssh::run), ("web", transom::web::run)])
 }

@@ -6,6 +6,7 @@
 //! `-- ssh` compares ways to work on another host, and `-- prediction` counts guessed keys.
 //! `TRANSOM_BENCH_BINARY` measures another build.
 
+mod browser;
 mod growth;
 #[path = "../remote/mod.rs"]
 mod remote;
@@ -59,6 +60,11 @@ fn main() {
     }
     if is_chosen("prediction") {
         ssh::print_prediction(&subjects[2]);
+    }
+
+    if is_chosen("browser") {
+        print_head(&["In Chromium"]);
+        print_rows(1, |_| browser::measure(&subjects[subjects.len() - 1]));
     }
 
     let growing = growth::ALL.iter().filter(|(name, _)| is_chosen("growth") || is_chosen(name));

@@ -25,6 +25,9 @@ pub enum ClientAddition {
         lines: u64,
     },
     Frames(FramesRequest),
+    /// In place of `Identify`: the peer is no client, and only wants `Exit` when the server ends. It does not keep
+    /// an empty server running.
+    AwaitEnd,
     /// Something from a later version.
     #[serde(other)]
     Unknown,

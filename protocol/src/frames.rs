@@ -101,9 +101,23 @@ pub enum FramesMessage {
     ForgetPicture(Option<u64>),
     /// Another connection has taken the client over.
     Replaced,
+    /// For a client whose terminal is called `browser`, whenever it changes. It waits for no acknowledgement.
+    Summary(Summary),
     /// Something from a later version.
     #[serde(other)]
     Unknown,
+}
+
+/// What a page shows around its frames.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Summary {
+    /// The number in the id of the client's session, and the session's name.
+    pub session: u32,
+    pub name: String,
+    /// The name of the prefix key.
+    pub prefix: String,
+    /// How many panes need the user, in the sessions that the client may see.
+    pub waiting: u32,
 }
 
 /// A stretch of the cursor's row that shows the pane to which keys go.

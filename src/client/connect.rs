@@ -40,10 +40,14 @@ impl Address {
                 folder.join(invocation.socket_name.as_deref().unwrap_or("default".as_ref()))
             }
         };
+        Ok(Self { own_folder, ..Self::at(path)? })
+    }
+
+    pub fn at(path: PathBuf) -> Result<Self, String> {
         if SocketAddr::from_pathname(&path).is_err() {
             return Err(format!("error connecting to {} (File name too long)", path.display()));
         }
-        Ok(Self { path, own_folder })
+        Ok(Self { path, own_folder: false })
     }
 
     fn failure(&self, error: &io::Error) -> String {
@@ -76,7 +80,7 @@ impl Address {
     }
 
     /// Of any number of processes that try this at once, one gets the socket.
-    fn claim(&self) -> io::Result<Claim> {
+    pub fn claim(&self) -> io::Result<Claim> {
         let _lock = StartLock::take(&self.path)?;
         match UnixStream::connect(&self.path) {
             Ok(stream) => return Ok(Claim::Taken(stream)),
@@ -112,7 +116,7 @@ impl Address {
 }
 
 /// What comes of trying to become the server at a socket.
-enum Claim {
+pub enum Claim {
     Ours(UnixListener),
     /// Another process was first, and this is a connection to it.
     Taken(UnixStream),
@@ -123,7 +127,7 @@ fn is_ours_named(path: &Path, name: &OsStr) -> bool {
     path == server::places::socket_folder(false).join(name)
 }
 
-fn means_no_server(error: &io::Error) -> bool {
+pub fn means_no_server(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::ConnectionRefused | ErrorKind::NotFound)
 }
 

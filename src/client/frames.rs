@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use transom_protocol::frames::{FramesMessage, FramesRequest, TypingArea};
+use transom_protocol::frames::{FramesMessage, FramesRequest, Summary, TypingArea};
 use transom_protocol::{ClientAddition, ClientMessage, WindowSize, encode, encode_addition};
 
 use crate::frame::Frame;
@@ -41,6 +41,7 @@ pub enum FramesEvent {
     Pong(u64),
     /// Another connection has taken this client over.
     Replaced,
+    Summary(Summary),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -136,6 +137,7 @@ impl FramesClient {
             FramesMessage::Passthrough => FramesEvent::Passthrough(std::mem::take(&mut self.data)),
             FramesMessage::ReadClipboard => FramesEvent::ReadClipboard,
             FramesMessage::Pong(number) => FramesEvent::Pong(number),
+            FramesMessage::Summary(summary) => FramesEvent::Summary(summary),
             FramesMessage::Replaced => FramesEvent::Replaced,
             other => return self.remember(other).map(|()| None),
         };

@@ -3,14 +3,14 @@
 mod bridge;
 mod check;
 mod completions;
-mod connect;
+pub mod connect;
 mod doctor;
 pub mod frames;
 pub mod help;
 mod invocation;
 pub mod link;
 mod logout;
-mod relay;
+pub mod relay;
 mod sent;
 pub mod terminal;
 mod transfer;

@@ -126,16 +126,9 @@ struct Comeback {
     sent: ClientAddition,
 }
 
-/// Says who this client is, and gives its command. One that comes back has none.
-fn introduce(
-    stream: UnixStream,
-    invocation: &Invocation,
-    comeback: Option<Comeback>,
-) -> Result<ServerLink, String> {
-    let command =
-        if comeback.is_some() { Vec::new() } else { invocation.command.iter().map(bytes).collect() };
+pub fn identity(invocation: &Invocation, ticket: Option<Bytes>) -> Identity {
     let entry = |(name, value): (OsString, OsString)| [name.into_vec(), value.into_vec()].join(&b'=').into();
-    let identity = Identity {
+    Identity {
         pid: std::process::id(),
         environment: std::env::vars_os().map(entry).collect(),
         folder: bytes(sys::files::current_folder()),
@@ -147,8 +140,19 @@ fn introduce(
         utf8: invocation.utf8,
         shell_command: invocation.shell_command.as_ref().map(bytes),
         executable: bytes(sys::executable::own_path().unwrap_or_default()),
-        ticket: comeback.as_ref().map(|comeback| comeback.ticket.clone()),
-    };
+        ticket,
+    }
+}
+
+/// Says who this client is, and gives its command. One that comes back has none.
+fn introduce(
+    stream: UnixStream,
+    invocation: &Invocation,
+    comeback: Option<Comeback>,
+) -> Result<ServerLink, String> {
+    let command =
+        if comeback.is_some() { Vec::new() } else { invocation.command.iter().map(bytes).collect() };
+    let identity = identity(invocation, comeback.as_ref().map(|comeback| comeback.ticket.clone()));
     let mut link = ServerLink::new(stream).map_err(|error| describe(&error))?;
     link.queue(&ClientMessage::Identify(Box::new(identity)))?;
     if invocation.as_tmux {

@@ -50,6 +50,7 @@ mod show_options;
 mod split;
 mod undo;
 mod waiting;
+pub mod web;
 mod windows;
 
 #[cfg(test)]
@@ -97,6 +98,7 @@ const FAMILIES: &[&[Command]] = &[
     split::COMMANDS,
     undo::COMMANDS,
     waiting::COMMANDS,
+    web::COMMANDS,
     windows::COMMANDS,
 ];
 

@@ -77,7 +77,7 @@ fn raise(cx: &mut Context, window: WindowId, alert: &Alert) {
     let links: Vec<_> = cx.model.links_to(window).collect();
     for (session, index) in links {
         let is_current = cx.model[session].current == index;
-        let is_watched = is_current && cx.model.is_attached(session);
+        let is_watched = is_current && cx.model.is_in_use(session);
         let Some(link) = cx.model[session].links.get_mut(&index) else { continue };
         let is_news = !link.alerts.contains(alert.flag);
         if is_news && !is_watched {

@@ -271,6 +271,9 @@ fn link_popups(model: &mut Model) {
 }
 
 fn reattach(cx: &mut Context, client: ClientId, session: SessionId, read_only: bool) {
+    if cx.model[client].flags.watch_only && !cx.model.sessions.contains_key(&session) {
+        return cx.model.dismiss(client, Farewell::Exited);
+    }
     let latest = || cx.model.sessions.values().max_by_key(|session| session.activity);
     let session = cx.model.sessions.get(&session).or_else(latest).map(|session| session.id);
     let Some(session) = session else { return cx.model.dismiss(client, Farewell::Exited) };

@@ -7,7 +7,7 @@ use super::{Context, Delivery, attention, dialogs, message};
 use crate::emulator::Notification;
 use crate::grid::{MarkKind, text};
 use crate::model::options::opt;
-use crate::model::{Alerts, Event, PaneId, ShellCommand};
+use crate::model::{Alerts, ClientId, Event, PaneId, ShellCommand};
 
 /// A pane may send this many notifications at once, and then one in each interval.
 const NOTIFICATION_BURST: u32 = 3;
@@ -64,14 +64,16 @@ fn send(cx: &mut Context, pane: PaneId, Notification { title, body }: Notificati
     let mut clients = dialogs::clients_near(cx, pane);
     let mut place = cx.model[window].name.clone();
     for (session, index) in cx.model.links_to(window).collect::<Vec<_>>() {
-        let is_watched = cx.model[session].current == index && cx.model.is_attached(session);
+        let is_watched = cx.model[session].current == index && cx.model.is_in_use(session);
         if let Some(link) = cx.model[session].links.get_mut(&index).filter(|_| !is_watched) {
             link.alerts |= Alerts::NOTIFICATION;
         }
         place = format!("{}:{index} {}", cx.model[session].name, cx.model[window].name);
     }
-    if clients.is_empty() {
-        clients.extend(cx.model.drawn_clients(None).into_iter().max_by_key(|&id| cx.model[id].activity));
+    let only_watches = |id: ClientId| cx.model[id].flags.watch_only;
+    if clients.iter().copied().all(only_watches) {
+        let users = cx.model.drawn_clients(None).into_iter().filter(|&id| !only_watches(id));
+        clients.extend(users.max_by_key(|&id| cx.model[id].activity));
     }
 
     let notification = Notification { title, body };
@@ -80,9 +82,11 @@ fn send(cx: &mut Context, pane: PaneId, Notification { title, body }: Notificati
     cx.model.log_message(format!("notification: {message}"));
     for client in clients {
         if cx.model[client].terminal.notifies {
+            // The window may be in other sessions too, which a watcher must not hear of.
+            let place = if cx.model[client].flags.watch_only { &cx.model[window].name } else { &place };
             cx.host.deliver(
                 client,
-                Delivery::Notify { title: if title.is_empty() { &place } else { &title }, body: &body },
+                Delivery::Notify { title: if title.is_empty() { place } else { &title }, body: &body },
             );
         } else {
             message::show(cx, client, &message);
@@ -114,7 +118,8 @@ pub(super) fn see_mark(cx: &mut Context, id: PaneId, mark: MarkKind) {
     let model = &*cx.model;
     let pane = &cx.model[id];
     let least = model.pane_options(id).get(opt::NOTIFY_LONG_COMMANDS);
-    let is_seen = model[pane.window].shows(id) && model.viewers(pane.window).any(|client| !client.unfocused);
+    let is_seen = model[pane.window].shows(id)
+        && model.viewers(pane.window).any(|client| !client.unfocused && !client.flags.watch_only);
     if least > 0 && took.as_secs() >= least.into() && !is_seen {
         let outcome = match status {
             Some(status @ 1..) => format!("Failed with status {status}"),

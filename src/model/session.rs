@@ -135,6 +135,11 @@ impl Model {
         self.clients_of(session).next().is_some()
     }
 
+    /// Whether it has a client that does more than watch.
+    pub fn is_in_use(&self, session: SessionId) -> bool {
+        self.clients_of(session).any(|client| !client.flags.watch_only)
+    }
+
     /// Whether the session is just as the start-up config made it, and so holds nobody's work.
     pub fn is_untouched(&self, session: &Session) -> bool {
         let mut panes = session.links.values().flat_map(|link| &self[link.window].panes);

@@ -162,6 +162,7 @@ impl Server {
             ClientAddition::SentBefore { is_pasting, lines } => {
                 connection.peer.sent_before = Some(SentBefore { is_pasting, lines });
             }
+            ClientAddition::AwaitEnd => connection.peer.awaits_end = true,
             ClientAddition::Frames(request) => self.on_frames_request(id, request),
             _ => {}
         }
@@ -315,7 +316,8 @@ impl Server {
     }
 
     /// Puts a client whose server has died back in its session.
-    fn reconnect_client(&mut self, id: u32, client: Client, ticket: Ticket) {
+    fn reconnect_client(&mut self, id: u32, mut client: Client, ticket: Ticket) {
+        client.flags.watch_only = ticket.watch_only;
         let now = self.now();
         let is_same = |old: &&Client| {
             (old.pid, old.uid) == (client.pid, client.uid) && ticket.client.is_none_or(|id| id == old.id)

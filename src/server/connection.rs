@@ -59,6 +59,8 @@ pub struct Peer {
     pub sent_before: Option<SentBefore>,
     /// Set if it has asked for frames.
     pub frames: Option<FramesPeer>,
+    /// It is no client, and only waits for the server's end.
+    pub awaits_end: bool,
 }
 
 /// What a client that comes back has sent to earlier servers, which may not have read all of it.
@@ -77,6 +79,7 @@ pub struct Ticket {
     /// Set for a frames client, as one process may be several of those.
     pub client: Option<ClientId>,
     pub read_only: bool,
+    pub watch_only: bool,
     /// What would restore its terminal, which shows how that is set up.
     pub restore: Vec<u8>,
     /// Its terminal is in the middle of a paste.
@@ -158,7 +161,7 @@ impl Connection {
     }
 
     /// Sends the message on which the client lets go of its terminal, as soon as that is safe.
-    fn release_terminal(&mut self, message: ServerMessage, now: Instant) {
+    pub fn release_terminal(&mut self, message: ServerMessage, now: Instant) {
         if matches!(message, ServerMessage::Exit { .. } | ServerMessage::Exec { .. }) {
             self.peer.stage = ConnectionStage::Closing;
         }

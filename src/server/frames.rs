@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 use serde_json::json;
-use transom_protocol::frames::{FramesMessage, FramesRequest, Input, TypingArea};
+use transom_protocol::frames::{FramesMessage, FramesRequest, Input, Summary, TypingArea};
 
 use super::connection::{Connection, ConnectionStage};
 use super::{Server, log, screen};
@@ -14,7 +14,7 @@ use crate::frame::Frame;
 use crate::frame::stream::{FrameSender, FramesInput, MAX_DATA_BYTES, Reflected, decode_input};
 use crate::grid::text::sanitize;
 use crate::model::options::{PredictEcho, opt};
-use crate::model::{Client, ClientId, Model, TerminalFacts};
+use crate::model::{Client, ClientId, Model, Session, TerminalFacts};
 use crate::outer::{OuterSettings, OuterTerminal};
 use crate::sys::tty;
 
@@ -96,6 +96,7 @@ pub struct FramesStream {
     pub sender: FrameSender,
     settings: Option<FramesSettings>,
     session: Option<FramesMessage>,
+    summary: Option<Summary>,
     typing: Option<TypingArea>,
     /// The inputs that have not settled, each with the time at which it will.
     unsettled: VecDeque<(u64, Instant)>,
@@ -111,6 +112,7 @@ impl FramesStream {
             sender: FrameSender::new(peer.received, now),
             settings: None,
             session: None,
+            summary: None,
             typing: None,
             unsettled: VecDeque::new(),
             settled: peer.received.unwrap_or_default(),
@@ -122,6 +124,9 @@ impl FramesStream {
     /// Follows a change of the model.
     pub fn follow_model(&mut self, model: &Model, client: &Client) {
         let Some(session) = client.session.and_then(|session| model.sessions.get(&session)) else { return };
+        if client.is_browser() {
+            self.send_summary(model, client, session);
+        }
         let prediction = match model.session_options(session.id).get(opt::PREDICT_ECHO) {
             PredictEcho::Auto => Prediction::Auto,
             PredictEcho::Always => Prediction::Always,
@@ -137,6 +142,20 @@ impl FramesStream {
         if self.session.as_ref() != Some(&session) {
             self.sender.send(session.clone());
             self.session = Some(session);
+        }
+    }
+
+    fn send_summary(&mut self, model: &Model, client: &Client, session: &Session) {
+        let visible = model.sessions.values().filter(|other| client.may_see(other.id));
+        let summary = Summary {
+            session: session.id.0,
+            name: session.name.clone(),
+            prefix: model.session_options(session.id).get(opt::PREFIX).to_string(),
+            waiting: model.panes_in(visible).filter(|pane| pane.needs_user()).count() as u32,
+        };
+        if self.summary.as_ref() != Some(&summary) {
+            self.sender.send(FramesMessage::Summary(summary.clone()));
+            self.summary = Some(summary);
         }
     }
 

@@ -280,7 +280,11 @@ impl Server {
             return false;
         }
         self.accept();
-        self.host.connections.all.values().all(|connection| connection.is_attached())
+        self.host
+            .connections
+            .all
+            .values()
+            .all(|connection| connection.is_attached() || connection.peer.awaits_end)
     }
 
     /// The system is going down, or somebody has killed us: the sessions stay saved.
@@ -298,6 +302,9 @@ impl Server {
         self.listener.close();
         self.host.tasks.advance(&mut self.read_buffer);
         self.host.tasks.terminate();
+        for connection in self.host.connections.all.values_mut().filter(|it| it.peer.awaits_end) {
+            connection.release_terminal(connection::exit(0, None), self.host.now);
+        }
         self.host.connections.all.retain(|_, connection| connection.peer.stage == ConnectionStage::Closing);
         self.exit_deadline = Some(self.now() + EXIT_TIMEOUT);
     }

@@ -148,6 +148,7 @@ impl Connection {
             session,
             client: self.peer.frames.is_some().then_some(client.id),
             read_only: client.flags.read_only,
+            watch_only: client.flags.watch_only,
             restore: self.screen.as_ref().map(|screen| screen.outer.restore_bytes()).unwrap_or_default(),
             ..self.ticket.clone().unwrap_or_default()
         });

@@ -143,6 +143,8 @@ impl View {
             FramesEvent::ReadClipboard => self.outer.request_clipboard(now),
             FramesEvent::Pong(number) => self.take_pong(number, now),
             FramesEvent::Replaced => self.wishes.push(Wish::DropLink),
+            // Only a browser is sent one.
+            FramesEvent::Summary(_) => {}
         }
         Ok(())
     }

@@ -33,3 +33,4 @@ mod targets;
 mod text;
 mod waiting;
 mod watch_only;
+mod web;
