@@ -132,7 +132,9 @@ fn follow_pane(cx: &mut Context, args: &Args) -> Outcome {
 
 fn watch_events(cx: &mut Context, args: &Args) -> Outcome {
     let names = super::launch::words(args);
-    if let Some(unknown) = names.iter().find(|name| !Event::NAMES.contains(&name.as_str())) {
+    if let Some(unknown) =
+        names.iter().find(|name| !name.starts_with('@') && !Event::NAMES.contains(&name.as_str()))
+    {
         let advice = script::suggestion(unknown, Event::NAMES.iter().copied());
         return Err(format!("unknown event: {unknown}{advice}").into());
     }

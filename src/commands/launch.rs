@@ -32,6 +32,14 @@ fn announced_folder(cx: &Context, pane: PaneId) -> Option<String> {
     path.into_os_string().into_string().ok().filter(|_| is_here)
 }
 
+/// Fails if a pane that is to be empty has been given a program.
+pub fn check_no_command(launch: &Launch) -> Outcome {
+    if launch.command.iter().any(|word| !word.is_empty()) {
+        return Err("command cannot be given for empty pane".into());
+    }
+    Ok(())
+}
+
 /// The values of `-e`.
 pub fn assignments(args: &Args) -> Outcome<Vec<(String, String)>> {
     let split = |text: &str| match text.split_once('=') {

@@ -44,11 +44,13 @@ mod restore;
 mod search;
 mod send;
 mod server;
+mod server_access;
 mod sessions;
 mod shell;
 mod show_options;
 mod split;
 mod undo;
+mod wait_for;
 mod waiting;
 pub mod web;
 mod windows;
@@ -92,11 +94,13 @@ const FAMILIES: &[&[Command]] = &[
     search::COMMANDS,
     send::COMMANDS,
     server::COMMANDS,
+    server_access::COMMANDS,
     sessions::COMMANDS,
     shell::COMMANDS,
     show_options::COMMANDS,
     split::COMMANDS,
     undo::COMMANDS,
+    wait_for::COMMANDS,
     waiting::COMMANDS,
     web::COMMANDS,
     windows::COMMANDS,

@@ -1,13 +1,15 @@
 //! Setting options and hooks.
 
+use std::collections::BTreeMap;
+
 use super::defaults;
 use super::option_owner::{GLOBAL, PANE, QUIET, SERVER, ScopeFlags, TARGET, TARGET_WINDOW, WINDOW};
-use crate::engine::{Command, Context, FileSystem, Origin, Outcome, files, hooks, naming, queue, target};
-use crate::format::Value;
-use crate::model::Target;
+use crate::engine::{Command, Context, FileSystem, Outcome, files, hooks, monitors, naming, target};
+use crate::model::hooks::{Coverage, Monitor};
 use crate::model::options::{
     Assignment, OptionKey, OptionName, OptionValue, Owner, ValueError, opt, theme_file,
 };
+use crate::model::{Event, Subject, Target};
 use crate::script::{self, ArgKind, Args, Flag, Operand, Script, Text, Vocabulary, Word};
 
 const APPEND: Flag = Flag::switch("-a", "Add to the text, style or array that is there");
@@ -41,14 +43,22 @@ pub const COMMANDS: &[Command] = &[
     Command::new("set-hook", set_hook, "Run commands whenever something happens")
         .flags(&[
             Flag::switch("-a", "Keep the commands that the hook has"),
+            Flag::switch("-E", "Raise the event of this name, which starts with @, instead"),
             GLOBAL,
             PANE,
             Flag::switch("-R", "Run the hook now instead"),
+            Flag::switch("-T", "With -B, run the hook only when the new value is true"),
             UNSET,
             WINDOW,
+            Flag::value(
+                "-B",
+                ArgKind::Text,
+                "Run the hook @name when the format changes; the only operand is its commands",
+            )
+            .called("name:what:format"),
             TARGET,
         ])
-        .operands(&[Operand::required(ArgKind::Hook), Operand::optional(ArgKind::Commands)])
+        .operands(&[Operand::optional(ArgKind::Hook), Operand::optional(ArgKind::Commands)])
         .example("set-hook -g after-split-window 'select-layout tiled'"),
 ];
 
@@ -86,11 +96,80 @@ fn set_window_option(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 fn set_hook(cx: &mut Context, args: &Args) -> Outcome {
-    if args.has("R") {
-        run_hook(cx, args)
-    } else {
-        set(cx, args, ScopeFlags::from_flags(args), SetFlags::default())
+    if let Some([one, other]) =
+        ["B", "E", "R"].into_iter().filter(|flag| args.has(flag)).collect::<Vec<_>>().first_chunk()
+    {
+        return Err(format!("-{one} and -{other} cannot be used together").into());
     }
+    if let Some(subscription) = args.text("B") {
+        return set_monitor(cx, args, &subscription.to_stored_format());
+    }
+    if args.has("T") {
+        return Err("-T only valid with -B".into());
+    }
+    let target = target::optional(cx, args);
+    let name = cx.expand(args.operand_text(0).ok_or("missing argument")?, target);
+    if args.has("R") {
+        hooks::run_now(cx, &name, target)
+    } else if args.has("E") {
+        raise_event(cx, args, name)
+    } else {
+        set(cx, args, ScopeFlags::from_flags(args), SetFlags::default())?;
+        if name.starts_with('@') && !args.has("u") {
+            cx.model.hooks.user_names.insert(name);
+        }
+        Ok(())
+    }
+}
+
+fn raise_event(cx: &mut Context, args: &Args, event: String) -> Outcome {
+    if !event.starts_with('@') {
+        return Err("event name must start with @".into());
+    }
+    if args.operands().len() > 1 {
+        return Err("too many arguments".into());
+    }
+    let target = if args.has("t") { Some(target::of(cx, args)?) } else { cx.current() };
+    cx.model.announce(Event::User { event }, Subject::from(target).seen_by(cx.origin.client));
+    Ok(())
+}
+
+/// `subscription` is `name:what:format`, of which `-u` needs only the name.
+fn set_monitor(cx: &mut Context, args: &Args, subscription: &str) -> Outcome {
+    let mut parts = subscription.splitn(3, ':');
+    let name = parts.next().unwrap_or_default();
+    if !name.starts_with('@') {
+        return Err("monitor hook name must start with @".into());
+    }
+    if args.operands().len() > usize::from(!args.has("u")) {
+        return Err("too many arguments".into());
+    }
+    let key = OptionKey::User(name);
+    let owner = ScopeFlags::from_flags(args).owner(Some(key), args, target::optional(cx, args))?;
+    if args.has("u") {
+        cx.model.hooks.remove_monitor(owner, name);
+        return Ok(());
+    }
+    let (target, format) = match (parts.next(), parts.next()) {
+        (Some(target), Some(format)) if Coverage::parse(target).is_some() => {
+            (target.to_owned(), format.to_owned())
+        }
+        _ => return Err(format!("invalid subscription: {subscription}").into()),
+    };
+    let old = owner.own(cx.model, key).map(ToString::to_string).unwrap_or_default();
+    let commands = match args.operand(0) {
+        Some(more) if args.has("a") && !old.is_empty() => format!("{old} ; {more}"),
+        Some(commands) => commands.to_owned(),
+        None => old,
+    };
+    owner.store(cx.model, key, Some(OptionValue::Text(commands)));
+    cx.model.hooks.user_names.insert(name.to_owned());
+    let only_if_true = args.has("T");
+    monitors::add(
+        cx,
+        Monitor { owner, name: name.to_owned(), target, format, only_if_true, values: BTreeMap::new() },
+    );
+    Ok(())
 }
 
 fn set(cx: &mut Context, args: &Args, whose: ScopeFlags, flags: SetFlags) -> Outcome {
@@ -151,6 +230,9 @@ fn set(cx: &mut Context, args: &Args, whose: ScopeFlags, flags: SetFlags) -> Out
                 .and_then(|index| Some(cx.model[pane].options.value(name.key)?.without(index)));
             Owner::Pane(pane).store(cx.model, name.key, rest);
         }
+    }
+    if value.is_none() {
+        cx.model.hooks.forget(owner, name.key.name());
     }
     owner.store(cx.model, name.key, value);
     follow_change(cx, owner, name.key)
@@ -217,23 +299,4 @@ fn parse_script(args: &Args, text: &Text, vocabulary: &dyn Vocabulary) -> Result
         Some(Word::Block(block)) if block.as_str() == text.as_str() => Ok(block.clone()),
         _ => script::parse_text(text, None, vocabulary).map_err(|error| error.message),
     }
-}
-
-/// Runs a hook, or the commands in a user option.
-fn run_hook(cx: &mut Context, args: &Args) -> Outcome {
-    let target = target::optional(cx, args);
-    let name = cx.expand(args.operand_text(0).ok_or("no hook")?, target);
-    let scripts = if name.starts_with('@') {
-        let value = cx.variables(target).options().lookup(&name).map(Value::into_text).unwrap_or_default();
-        vec![cx.parse(&Text::own(&value).into())?]
-    } else {
-        hooks::scripts(cx.model, &name, target)
-    };
-    let variables = vec![("hook".to_owned(), name.into())];
-    let origin =
-        Origin { current: target.into(), variables, in_hook: true, by_hand: false, ..cx.origin.clone() };
-    for script in scripts {
-        queue::run_next_as(cx, origin.clone(), script);
-    }
-    Ok(())
 }

@@ -195,9 +195,9 @@ fn select_pane(cx: &mut Context, args: &Args) -> Outcome {
 fn mark(cx: &mut Context, args: &Args, target: Target) {
     let is_marked = cx.model.marked().is_some_and(|marked| marked == target);
     if args.has("M") || is_marked {
-        cx.model.mark = None;
+        cx.model.set_mark(None);
     } else if cx.model[target.window].shows(target.pane) {
-        cx.model.mark = Some(target);
+        cx.model.set_mark(Some(target));
     }
 }
 
@@ -315,8 +315,7 @@ fn break_pane(cx: &mut Context, args: &Args) -> Outcome {
         spawn::name_after_program(cx, window, slot.session);
     }
     if let Some(name) = name {
-        cx.model.pin_window_name(window, name);
-        cx.model.announce(Event::WindowRenamed, window);
+        cx.model.rename_window_for_good(window, name);
     }
     let moved = settle_window(cx, args, slot.session, index, window);
     if window == source.window {

@@ -229,7 +229,7 @@ fn rejoin_group(cx: &mut Context, session: SessionId, saved: &SavedSession) {
     let name = known.or_insert_with(|| unused_name(group, is_taken));
     let mut members = cx.model.sessions.values().filter(|other| other.group.as_ref() == Some(name));
     if members.all(|member| member.has_same_windows(&cx.model[session])) {
-        cx.model[session].group = Some(name.clone());
+        cx.model.add_to_group(session, name.clone());
     }
 }
 

@@ -105,6 +105,7 @@ pub const COMMANDS: &[Command] = &[
             Flag::switch("-a", "End all the other sessions instead"),
             Flag::switch("-C", "Only clear the alerts of its windows"),
             Flag::switch("-g", "End all the sessions of its group"),
+            closing::FILTER,
             SESSION,
         ])
         .example("kill-session -t work"),
@@ -215,12 +216,16 @@ fn join_group(cx: &mut Context, text: &Text, member: Option<Target>) -> Outcome<
     let Some(member) = member else {
         return naming::checked_name(cx, "session group", text, Subject::default());
     };
+    if let Some(group) = &cx.model[member.session].group {
+        return Ok(group.clone());
+    }
     // A group may have outlived or predated its namesake. Joining it would cost one of them its windows.
     let mut name = cx.model[member.session].name.clone();
     while cx.model.sessions.values().any(|session| session.group.as_ref() == Some(&name)) {
         name.push('+');
     }
-    Ok(cx.model[member.session].group.get_or_insert(name).clone())
+    cx.model.add_to_group(member.session, name.clone());
+    Ok(name)
 }
 
 fn requested_size(cx: &Context, args: &Args) -> Outcome<Option<Size>> {
@@ -473,8 +478,8 @@ fn rename_session(cx: &mut Context, args: &Args) -> Outcome {
         Some(same_name) if same_name.id == target.session => {}
         Some(_) => return Err(format!("duplicate session: {name}").into()),
         None => {
-            cx.model[target.session].name = name;
-            cx.model.announce(Event::SessionRenamed, target.session);
+            let old_name = std::mem::replace(&mut cx.model[target.session].name, name.clone());
+            cx.model.announce(Event::SessionRenamed { old_name, new_name: name }, target.session);
         }
     }
     Ok(())
@@ -482,7 +487,12 @@ fn rename_session(cx: &mut Context, args: &Args) -> Outcome {
 
 fn kill_session(cx: &mut Context, args: &Args) -> Outcome {
     let id = target::of(cx, args)?.session;
+    let others = cx.model.sessions.keys().copied().filter(|&other| other != id);
+    let mut sessions = closing::chosen(cx, args, id, others)?;
     if args.has("C") {
+        if args.has("f") {
+            return Err("-C and -f cannot be used together".into());
+        }
         for link in cx.model[id].links.values_mut() {
             link.alerts = Alerts::empty();
         }
@@ -491,13 +501,9 @@ fn kill_session(cx: &mut Context, args: &Args) -> Outcome {
         }
         return Ok(());
     }
-    let sessions = if args.has("a") {
-        cx.model.sessions.keys().copied().filter(|&other| other != id).collect()
-    } else if args.has("g") {
-        cx.model.group_of(id).map(|member| member.id).collect()
-    } else {
-        vec![id]
-    };
+    if args.has("g") && !args.has("a") {
+        sessions = cx.model.group_of(id).map(|member| member.id).collect();
+    }
     closing::kill(cx, Kill::Sessions(sessions));
     Ok(())
 }

@@ -7,7 +7,8 @@ use super::option_owner::{GLOBAL, PANE, QUIET, SERVER, ScopeFlags, TARGET, TARGE
 use crate::engine::{Command, Context, Outcome, reply, target};
 use crate::format::Fields;
 use crate::model::Target;
-use crate::model::options::{ArrayKey, Kind, ListedOption, OptionName, OptionValue};
+use crate::model::hooks::{Hooks, Monitor};
+use crate::model::options::{ArrayKey, Kind, ListedOption, OptionKey, OptionName, OptionValue, Owner};
 use crate::script::{self, ArgKind, Args, Flag, Operand};
 
 const VALUES: Flag = Flag::switch("-v", "Print values without names");
@@ -45,7 +46,15 @@ pub const COMMANDS: &[Command] = &[
     .example("show-window-options -g mode-keys")
     .query(),
     Command::new("show-hooks", show_hooks, "Print hooks")
-        .flags(&[GLOBAL, PANE, WINDOW, FORMAT, TARGET, JSON])
+        .flags(&[
+            Flag::switch("-B", "Print the monitors of set-hook -B instead"),
+            GLOBAL,
+            PANE,
+            WINDOW,
+            FORMAT,
+            TARGET,
+            JSON,
+        ])
         .operands(&[Operand::optional(ArgKind::Hook)])
         .example("show-hooks -g")
         .query(),
@@ -82,39 +91,102 @@ fn show_window_options(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 fn show_hooks(cx: &mut Context, args: &Args) -> Outcome {
+    if args.has("B") {
+        return show_monitors(cx, args);
+    }
     show(cx, args, ScopeFlags::from_flags(args), ShowFlags { hooks: true, ..ShowFlags::default() })
 }
 
 fn show(cx: &mut Context, args: &Args, whose: ScopeFlags, flags: ShowFlags) -> Outcome {
     let target = target::optional(cx, args);
     let written = args.operand_text(0).map(|name| cx.expand(name, target));
-    let shown = match gather(cx, args, whose, flags, written.as_deref(), target) {
-        Err(_) if flags.is_quiet => Vec::new(),
+    let (owner, shown) = match gather(cx, args, whose, flags, written.as_deref(), target) {
+        Err(_) if flags.is_quiet => (Owner::Global(whose.scope), Vec::new()),
         shown => shown?,
     };
-    let text = match args.text("F") {
-        Some(_) if args.has("json") => return Err("-F and --json cannot be used together".into()),
-        Some(format) => {
-            let variables = cx.variables(target);
-            let line = |mut fields: Fields| {
-                fields.push(("option_value_only", flags.only_values.into()));
-                variables.with(&fields).expand(format) + "\n"
-            };
-            shown.iter().flat_map(ListedOption::fields).map(line).collect()
-        }
-        None if args.has("json") => {
-            let by_name: BTreeMap<_, _> = shown.iter().map(|one| (one.name.to_string(), json(one))).collect();
-            printable_json(serde_json::to_string_pretty(&by_name)?) + "\n"
-        }
-        None => {
-            let each = |one| lines(one, flags.only_values, written.is_some());
-            shown.iter().flat_map(each).map(|line| line + "\n").collect::<String>()
-        }
-    };
+    let text = render(cx, args, target, owner, &shown, flags.only_values)?;
     if !text.is_empty() {
         reply::print_bytes(cx, text.as_bytes());
     }
     Ok(())
+}
+
+/// Each is shown as a hook whose value is its `name:what:format`.
+fn show_monitors(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::optional(cx, args);
+    let written = args.operand_text(0).map(|name| cx.expand(name, target));
+    let owner = ScopeFlags::from_flags(args).owner(None, args, target)?;
+    let is_wanted = |monitor: &&Monitor| {
+        monitor.owner == owner && written.as_ref().is_none_or(|name| *name == monitor.name)
+    };
+    let subscriptions: BTreeMap<_, _> = (cx.model.hooks.monitors.iter().filter(is_wanted))
+        .map(|Monitor { name, target, format, .. }| {
+            (name, OptionValue::Text(format!("{name}:{target}:{format}")))
+        })
+        .collect();
+    let mut shown = Vec::new();
+    for (name, value) in &subscriptions {
+        let name = OptionName { key: OptionKey::User(name), index: None };
+        shown.push(ListedOption { name, value, inherited: false });
+    }
+    let text = render(cx, args, target, owner, &shown, true)?;
+    if !text.is_empty() {
+        reply::print_bytes(cx, text.as_bytes());
+    }
+    Ok(())
+}
+
+fn render(
+    cx: &Context,
+    args: &Args,
+    target: Option<Target>,
+    owner: Owner,
+    shown: &[ListedOption],
+    only_values: bool,
+) -> Outcome<String> {
+    let mut text = String::new();
+    match args.text("F") {
+        Some(_) if args.has("json") => return Err("-F and --json cannot be used together".into()),
+        Some(format) => {
+            let variables = cx.variables(target);
+            for option in shown {
+                let mut shared = hook_fields(&cx.model.hooks, owner, option.name.key);
+                shared.push(("option_value_only", only_values.into()));
+                for fields in option.fields() {
+                    text += &variables.with(&fields).with(&shared).expand(format);
+                    text.push('\n');
+                }
+            }
+        }
+        None if args.has("json") => {
+            let by_name: BTreeMap<_, _> = shown.iter().map(|one| (one.name.to_string(), json(one))).collect();
+            text = printable_json(serde_json::to_string_pretty(&by_name)?) + "\n";
+        }
+        None => {
+            let is_named = args.operand(0).is_some();
+            for line in shown.iter().flat_map(|option| lines(option, only_values, is_named)) {
+                text += &line;
+                text.push('\n');
+            }
+        }
+    }
+    Ok(text)
+}
+
+/// How often a hook has run, and what its monitor looks at. Another option has none of these.
+fn hook_fields(hooks: &Hooks, owner: Owner, key: OptionKey) -> Fields {
+    if !hooks.is_hook(key) {
+        return Fields::new();
+    }
+    let runs = hooks.runs(owner, key.name());
+    let mut fields =
+        vec![("option_is_hook", true.into()), ("hook_fire_count", runs.map_or(0, |runs| runs.count).into())];
+    fields.extend(runs.map(|runs| ("hook_fire_time", runs.latest.into())));
+    if let Some(monitor) = hooks.monitor(owner, key.name()) {
+        fields.push(("hook_monitor_target", monitor.target.clone().into()));
+        fields.push(("hook_monitor_format", monitor.format.clone().into()));
+    }
+    fields
 }
 
 fn gather<'a>(
@@ -124,7 +196,7 @@ fn gather<'a>(
     flags: ShowFlags,
     written: Option<&'a str>,
     target: Option<Target>,
-) -> Outcome<Vec<ListedOption<'a>>> {
+) -> Outcome<(Owner, Vec<ListedOption<'a>>)> {
     let model = &*cx.model;
     let name = written.map(OptionName::parse).transpose()?;
     let owner = whose.owner(name.as_ref().map(|name| name.key), args, target)?;
@@ -136,12 +208,14 @@ fn gather<'a>(
     if let Some(name) = name {
         return match find(name.clone()) {
             None if name.key.id().is_none() => Err(format!("invalid option: {name}").into()),
-            found => Ok(found.into_iter().collect()),
+            found => Ok((owner, found.into_iter().collect())),
         };
     }
     let keys = owner.keys(model, whose.scope).into_iter();
-    let keys = keys.filter(|key| if key.is_hook() { flags.hooks } else { flags.options });
-    Ok(keys.filter_map(|key| find(OptionName { key, index: None })).collect())
+    // A user option that is a hook is listed with both.
+    let keys =
+        keys.filter(|&key| (flags.hooks && model.hooks.is_hook(key)) || (flags.options && !key.is_hook()));
+    Ok((owner, keys.filter_map(|key| find(OptionName { key, index: None })).collect()))
 }
 
 /// `is_named` says that it was asked for by name. As in tmux, an empty array then has no star.

@@ -46,6 +46,8 @@ macro_rules! new_pane_flags {
     };
 }
 
+const LEAVE_EMPTY: Flag = Flag::switch("-E", "Start nothing, and leave the pane empty");
+
 pub const COMMANDS: &[Command] = &[
     Command::new("split-window", split_window, "Split a pane in two, and run a program in the new one")
         .alias("splitw")
@@ -73,12 +75,14 @@ pub const COMMANDS: &[Command] = &[
         .alias("killp")
         .flags(&[
             Flag::switch("-a", "Close all the window's other panes instead"),
+            closing::FILTER,
             Flag::value("-t", ArgKind::Pane, "The pane"),
         ])
         .example("kill-pane -t work:1.2"),
     Command::new("respawn-pane", respawn_pane, "Start a pane's program again, or another in its place")
         .alias("respawnp")
         .flags(&[
+            LEAVE_EMPTY,
             Flag::switch("-k", "End the program if it is still running"),
             Flag::value("-c", ArgKind::Folder, "The folder to start in"),
             Flag::value("-e", ArgKind::Text, "Set NAME=value for the program; may be repeated")
@@ -94,6 +98,7 @@ pub const COMMANDS: &[Command] = &[
     )
     .alias("respawnw")
     .flags(&[
+        LEAVE_EMPTY,
         Flag::switch("-k", "End any programs that are still running"),
         Flag::value("-c", ArgKind::Folder, "The folder to start in"),
         Flag::value("-e", ArgKind::Text, "Set NAME=value for the program; may be repeated")
@@ -192,8 +197,8 @@ fn add_pane(cx: &mut Context, args: &Args, target: Target, placement: PanePlacem
     let launch = launch::from_args(cx, args, target.into(), Some(target.pane))?;
     let options = options_from(args)?;
     let is_empty = args.has("E") || args.has("I") || launch.command == [""];
-    if is_empty && launch.command.iter().any(|word| !word.is_empty()) {
-        return Err("command cannot be given for empty pane".into());
+    if is_empty {
+        launch::check_no_command(&launch)?;
     }
     if is_empty {
         refuse(args, &["W"], "needs a program to wait for")?;
@@ -210,9 +215,7 @@ fn add_pane(cx: &mut Context, args: &Args, target: Target, placement: PanePlacem
     cx.model[pane].options = options;
     cx.model.arrange(target.window);
     if is_empty {
-        // Nothing can be typed there, so it has no cursor.
-        cx.model[pane].terminal.feed(b"\x1b[?25l");
-        cx.model[pane].launch = Launch { command: Vec::new(), ..launch };
+        spawn::leave_empty(cx, pane, Launch { command: Vec::new(), ..launch });
     } else if let Err(error) = spawn::start_program(cx, pane, target.session, launch) {
         cx.model.retract_pane(pane, before);
         return Err(format!("create pane failed: {}", error.0).into());
@@ -266,8 +269,8 @@ fn wait_for_exit(cx: &mut Context, pane: PaneId) {
 fn kill_pane(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
     let others = cx.model[target.window].panes.iter().copied().filter(|&pane| pane != target.pane);
-    let panes = if args.has("a") { others.collect() } else { vec![target.pane] };
-    closing::kill(cx, Kill::Panes(panes));
+    let chosen = closing::chosen(cx, args, target, others.map(|pane| Target { pane, ..target }))?;
+    closing::kill(cx, Kill::Panes(chosen.iter().map(|chosen| chosen.pane).collect()));
     Ok(())
 }
 
@@ -300,7 +303,9 @@ fn respawn_window(cx: &mut Context, args: &Args) -> Outcome {
 fn respawn(cx: &mut Context, args: &Args, target: Target, pane: PaneId) -> Outcome {
     let asked = launch::from_args(cx, args, target.into(), Some(target.pane))?;
     let mut launch = cx.model[pane].launch.clone();
-    if !asked.command.is_empty() {
+    if args.has("E") {
+        launch::check_no_command(&asked)?;
+    } else if !asked.command.is_empty() {
         launch.command = asked.command;
     }
     if args.has("c") {
@@ -308,9 +313,16 @@ fn respawn(cx: &mut Context, args: &Args, target: Target, pane: PaneId) -> Outco
     }
     launch.environment.retain(|old| asked.environment.iter().all(|new| new.0 != old.0));
     launch.environment.extend(asked.environment);
-    spawn::start_program(cx, pane, target.session, launch)?;
+    if args.has("E") {
+        cx.model[pane].terminal.restart();
+        spawn::leave_empty(cx, pane, launch);
+    } else {
+        spawn::start_program(cx, pane, target.session, launch)?;
+        cx.model[pane].terminal.restart();
+    }
+    let respawned = Target { pane, ..target };
+    cx.model.announce(cx.model.pane_created(respawned, true), respawned);
     modes::leave_all(cx, pane);
-    cx.model[pane].terminal.restart();
     plans::watch_for_waiters(cx, pane);
     Ok(())
 }

@@ -5,7 +5,7 @@ use super::{closing, launch};
 use crate::engine::queue::AfterHook;
 use crate::engine::target::{Level, Slot};
 use crate::engine::{Command, Context, Outcome, naming, spawn, target};
-use crate::model::{Event, Kill, MAX_WINDOW_INDEX, SessionId, Subject, Target, WindowId};
+use crate::model::{Event, Kill, Launch, MAX_WINDOW_INDEX, SessionId, Subject, Target, WindowId};
 use crate::script::{ArgKind, Args, Flag, Operand};
 
 const SESSION: Flag = Flag::value("-t", ArgKind::Session, "The session");
@@ -27,6 +27,7 @@ pub const COMMANDS: &[Command] = &[
             AFTER,
             BEFORE,
             UNSELECTED,
+            Flag::switch("-E", "Leave its pane empty, with no program"),
             REPLACE,
             Flag::switch("-P", "Print the new window"),
             Flag::switch("-S", "If a window has the name, go to it instead"),
@@ -163,7 +164,16 @@ fn new_window(cx: &mut Context, args: &Args) -> Outcome {
     }
 
     let launch = launch::from_args(cx, args, subject, subject.pane)?;
-    let window = spawn::open_window(cx, session, cx.model.new_window_size(session), launch, name)?;
+    let size = cx.model.new_window_size(session);
+    let window = if args.has("E") {
+        launch::check_no_command(&launch)?;
+        spawn::open_window_with(cx, session, size, name, |cx, pane| {
+            spawn::leave_empty(cx, pane, Launch { command: Vec::new(), ..launch });
+            Ok(())
+        })?
+    } else {
+        spawn::open_window(cx, session, size, launch, name)?
+    };
     let index = match slot.index {
         // Told to go beside a free number, a new window takes that number.
         Some(free) if taken.is_none() => free,
@@ -230,8 +240,7 @@ fn select_neighbour(cx: &mut Context, args: &Args, neighbour: Neighbour) -> Outc
 fn rename_window(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
     let name = naming::checked_name(cx, "window", args.operand_text(0).ok_or("no name")?, target)?;
-    cx.model.pin_window_name(target.window, name);
-    cx.model.announce(Event::WindowRenamed, target.window);
+    cx.model.rename_window_for_good(target.window, name);
     Ok(())
 }
 

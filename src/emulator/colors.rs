@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::strings::terminator;
-use super::{ModeFlags, Terminal};
+use super::{ModeFlags, Terminal, TerminalRequest};
 use crate::grid::{Attrs, Color, Rgb, Style};
 use crate::input::Theme;
 
@@ -65,6 +65,20 @@ impl Terminal {
     }
 
     /// OSC 4: pairs of an index and a colour or `?`.
+    pub(super) fn palette(&mut self, pairs: &str, bell: bool) {
+        let fields = pairs.split(';');
+        let asked = fields.clone().zip(fields.skip(1)).step_by(2).filter(|&(_, spec)| spec == "?");
+        let is_unknown = |index: &u8| {
+            self.palette_entry(*index).is_none() && !self.settings.outer_colors.palette.contains_key(index)
+        };
+        match asked.filter_map(|(index, _)| index.parse().ok()).filter(is_unknown).max() {
+            Some(last @ 16..) if self.settings.may_ask_for_palette => {
+                self.request = Some(TerminalRequest::Palette { last, pairs: pairs.to_owned(), bell });
+            }
+            _ => self.set_or_report_palette(pairs, bell),
+        }
+    }
+
     pub(super) fn set_or_report_palette(&mut self, pairs: &str, bell: bool) {
         let mut fields = pairs.split(';');
         while let (Some(index), Some(spec)) = (fields.next(), fields.next()) {

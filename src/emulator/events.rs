@@ -68,6 +68,9 @@ pub enum ProgressState {
 pub enum TerminalRequest {
     /// The program reads the clipboard. The fields are for the reply.
     Clipboard { selection: String, bell: bool },
+    /// The program asks for colours that only the user's terminal knows, of which `last` has the highest number.
+    /// The other fields are those of its OSC 4.
+    Palette { last: u8, pairs: String, bell: bool },
     /// The program sends an image by the name of a file.
     Image(super::ImageFile),
     /// The terminal has done a slice of long work, and lets the event loop run before the next.
@@ -85,6 +88,8 @@ pub enum TerminalAnswer {
     /// `None` if it cannot be read, for whatever reason.
     Image(Option<Vec<u8>>),
     Decoded(super::DecodedImage),
+    /// The settings have as many of the colours as there will be.
+    Palette,
     /// The pause is over.
     Resume,
 }

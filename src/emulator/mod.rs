@@ -189,6 +189,9 @@ impl Terminal {
             (Some(TerminalRequest::Clipboard { selection, bell }), TerminalAnswer::Clipboard(data)) => {
                 self.report_clipboard(&selection, &data, bell);
             }
+            (Some(TerminalRequest::Palette { pairs, bell, .. }), _) => {
+                self.set_or_report_palette(&pairs, bell)
+            }
             (Some(TerminalRequest::Image(_)), TerminalAnswer::Image(data)) => self.take_image_file(data),
             (Some(TerminalRequest::Decode), TerminalAnswer::Decoded(image)) => self.take_decoded(image),
             (Some(TerminalRequest::Pause), _) => self.go_on_with_image(),

@@ -182,6 +182,18 @@ impl Terminal {
         }
     }
 
+    /// The private modes that a program can reset, and that are set. The alternate screen counts as 1049.
+    pub fn private_modes(&self) -> impl Iterator<Item = u16> {
+        const HIGHEST: u16 = 2048;
+        (1..=HIGHEST).filter(|&number| match ModeKind::of(b'?', number) {
+            Some(ModeKind::Flag(flag)) => self.has(flag),
+            Some(ModeKind::Mouse(tracking)) => self.state.input.mouse == tracking,
+            Some(ModeKind::MouseEncoding(encoding)) => self.state.input.mouse_encoding == encoding,
+            Some(ModeKind::AlternateScreen) => number == 1049 && self.on_alternate_screen(),
+            _ => false,
+        })
+    }
+
     pub(super) fn report_mode(&mut self, prefix: u8, number: u16) {
         let status = match ModeKind::of(prefix, number) {
             None => UNKNOWN,

@@ -14,6 +14,8 @@ pub struct TerminalSettings {
     pub keys: KeySettings,
     /// What the pane's default colours really are, as far as is known, for programs that ask.
     pub outer_colors: Colors,
+    /// The user's terminal could still tell of its colours past the first 16.
+    pub may_ask_for_palette: bool,
     /// The `pane-colours` option.
     pub palette: BTreeMap<u8, Color>,
     /// If it is not known, it is judged from the background.
@@ -45,6 +47,7 @@ impl Default for TerminalSettings {
             dialect: Dialect::default(),
             keys: KeySettings::default(),
             outer_colors: Colors::default(),
+            may_ask_for_palette: false,
             palette: BTreeMap::new(),
             theme: None,
             cell_pixels: Size::new(16, 32),

@@ -112,7 +112,7 @@ impl Terminal {
         let (number, rest) = command.split_once(';').unwrap_or((command, ""));
         match number.parse::<u16>() {
             Ok(0 | 2) => self.retitle(rest),
-            Ok(4) => self.set_or_report_palette(rest, bell),
+            Ok(4) => self.palette(rest, bell),
             Ok(7) => self.set_folder(rest),
             Ok(8) => self.link(rest),
             Ok(9) => self.notify_or_progress(rest),

@@ -1,16 +1,16 @@
 //! Who may use the server, and whose SSH agent its panes may use.
 
 use super::Engine;
-use crate::model::Client;
 use crate::model::options::opt;
+use crate::model::{Access, Client};
 
 /// The variable that names an SSH agent's socket.
 pub const AGENT_VARIABLE: &str = "SSH_AUTH_SOCK";
 
 impl Engine {
-    /// Whether this user may connect: root, the owner, and those whom `server-access` has let in.
-    pub fn admits(&self, uid: u32) -> bool {
-        uid == 0 || uid == self.model.server.uid || self.model.guests.contains_key(&uid)
+    /// Whether a process of this user and group may connect.
+    pub fn admits(&self, uid: u32, gid: Option<u32>) -> bool {
+        self.model.access(uid, gid) != Access::None
     }
 
     /// The clients that lend their SSH agents to panes. A guest's never does.

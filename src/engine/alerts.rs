@@ -40,6 +40,11 @@ const SILENCE: Alert = Alert {
 
 pub(super) fn note_activity(cx: &mut Context, window: WindowId) {
     cx.model[window].activity = cx.model.clock.time;
+    count_as_activity(cx, window);
+}
+
+/// Besides output, that a window is made or selected counts, as in tmux.
+pub(super) fn count_as_activity(cx: &mut Context, window: WindowId) {
     if cx.model.window_options(window).get(opt::MONITOR_ACTIVITY) {
         raise(cx, window, &ACTIVITY);
     }

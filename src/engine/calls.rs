@@ -5,9 +5,9 @@ use std::time::Instant;
 use super::queue::{self, Batch};
 use super::timers::Timer;
 use super::{
-    Context, Engine, Host, Origin, alerts, attention, config, control, dialogs, expiry, focus, format_jobs,
-    input, key_tables, message, modes, mouse, naming, notify, output, respond, run, scripting, services,
-    tasks, watch,
+    Context, Engine, Host, Origin, activity, alerts, attention, config, control, dialogs, expiry, focus,
+    format_jobs, input, key_tables, message, modes, monitors, mouse, naming, notify, output, respond, run,
+    scripting, services, tasks, watch,
 };
 use crate::emulator::TerminalAnswer;
 use crate::frame::Frame;
@@ -15,7 +15,9 @@ use crate::grid::Size;
 use crate::input::{InputEvent, KeyEvent};
 use crate::model::options::opt;
 use crate::model::variables::World;
-use crate::model::{Client, ClientId, Event, Exit, Farewell, Model, PaneId, TaskId, TerminalFacts};
+use crate::model::{
+    Access, Client, ClientId, Event, Exit, Farewell, Model, PaneId, SizeChange, TaskId, TerminalFacts,
+};
 use crate::script::{self, Text};
 use crate::ui::PaneModes;
 
@@ -56,7 +58,7 @@ impl Engine {
     }
 
     pub fn connect(&mut self, mut client: Client) -> ClientId {
-        client.flags.read_only |= self.model.guests.get(&client.uid).is_some_and(|guest| guest.read_only);
+        client.flags.read_only |= self.model.access(client.uid, client.gid) == Access::ReadOnly;
         self.model.add_client(client)
     }
 
@@ -117,10 +119,12 @@ impl Engine {
 
     pub fn resize_client(&mut self, host: &mut dyn Host, client: ClientId, size: Size) {
         self.with_client(host, client, |cx| {
-            if cx.model[client].size.replace(size) != Some(size) && cx.model[client].session.is_some() {
+            let old_size = cx.model[client].size.replace(size);
+            if old_size != Some(size) && cx.model[client].session.is_some() {
                 focus::make_latest(cx, client);
                 dialogs::fit_popup(cx, client);
-                cx.model.announce(Event::ClientResized, client);
+                cx.model
+                    .announce(Event::ClientResized(SizeChange::new(old_size.unwrap_or(size), size)), client);
             }
         });
     }
@@ -251,6 +255,9 @@ fn ring(cx: &mut Context, timer: Timer) {
         Timer::Turn(pane) => output::answer_request(cx, pane, TerminalAnswer::Resume),
         Timer::Closed => expiry::expire(cx),
         Timer::Lock => alerts::lock_idle_sessions(cx),
+        Timer::Palette(pane) => output::answer_palette(cx, pane),
+        Timer::Monitors => monitors::check(cx),
+        Timer::Activity(pane) => activity::announce(cx, pane),
         Timer::FormatJobs => format_jobs::end_unwanted(cx),
         Timer::Subscriptions(client) => control::check_subscriptions(cx, client),
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Context;
+use super::palette;
 use crate::input::encode;
 use crate::model::options::opt;
 use crate::model::{Client, ClientId, Event, PaneId, TerminalFacts};
@@ -88,6 +89,9 @@ pub(super) fn set_terminal_facts(cx: &mut Context, client: ClientId, facts: Term
         && before.dark != dark
     {
         cx.model.announce(if is_dark { Event::ClientDarkTheme } else { Event::ClientLightTheme }, client);
+    }
+    if before.further_colors != cx.model[client].terminal.further_colors {
+        palette::note_answers(cx, client);
     }
     if before.cell != cell {
         cx.model.outbox.resized.extend(cx.model.panes.keys());

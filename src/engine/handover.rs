@@ -236,6 +236,7 @@ fn refuse_requests(model: &mut Model) {
         while let Some(request) = pane.terminal.request() {
             let nothing = match request {
                 TerminalRequest::Clipboard { .. } => TerminalAnswer::Clipboard(Vec::new()),
+                TerminalRequest::Palette { .. } => TerminalAnswer::Palette,
                 TerminalRequest::Image(_) => TerminalAnswer::Image(None),
                 TerminalRequest::Pause => TerminalAnswer::Resume,
                 TerminalRequest::Decode => break,

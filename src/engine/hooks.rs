@@ -1,26 +1,57 @@
-//! Runs hooks: after commands, and on events.
+//! Runs hooks, after commands and on events, and shows the same to those who wait with `wait-for -E`.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::queue::{self, AfterHook, Batch};
-use super::{Context, Origin};
+use super::{Context, Origin, Outcome, event_waits, reply};
 use crate::format::Value;
-use crate::model::options::{Hook, Opt};
+use crate::model::options::{Hook, OptionKey, OptionType, Owner};
 use crate::model::{Announcement, Event, Model, Subject, Target};
-use crate::script::{Call, Script};
+use crate::script::{Call, Script, Text};
 
-type HookVariables = Vec<(String, Value<'static>)>;
+/// What is known of an event or a command that has run, by name.
+type Keys = BTreeMap<String, String>;
 
-/// The commands of a hook, from the narrowest scope of `target` that sets it.
-pub fn scripts(model: &Model, name: &str, target: Option<Target>) -> Vec<Script> {
-    let Some(hook) = Opt::<Hook>::named(name) else { return Vec::new() };
-    let options = match target {
-        Some(Target { session, window, pane, .. }) => {
-            model.session_options(session).over(&model[window].options).over(&model[pane].options)
-        }
-        None => model.global_options(),
+/// Whether `wait-for -E` can wait for this.
+pub fn is_event(name: &str) -> bool {
+    let is_hook = OptionKey::named(name).is_some_and(OptionKey::is_hook);
+    is_hook || name.starts_with('@') || Event::NAMES.contains(&name)
+}
+
+/// The narrowest owner around `target` that sets the hook, if it has any commands there.
+fn owner_of(model: &Model, name: &str, target: Option<Target>) -> Option<Owner> {
+    let key = OptionKey::named(name)?;
+    let owner = Owner::nearest(model, key, target)?;
+    let value = owner.own(model, key)?;
+    (key.id().is_none() || (key.is_hook() && value.items().next().is_some())).then_some(owner)
+}
+
+/// The commands of one owner's hook, which is counted as having run. Those of a user option are parsed only
+/// now, and a monitor's are a format.
+fn start(cx: &mut Context, owner: Owner, name: &str, is_format: bool) -> Outcome<Vec<Script>> {
+    let key = OptionKey::named(name).filter(|_| owner.exists(cx.model));
+    let Some(value) = key.and_then(|key| owner.own(cx.model, key)) else { return Ok(Vec::new()) };
+    let scripts = if name.starts_with('@') {
+        let text = Text::own(&value.to_string());
+        let text = if is_format { cx.expand_text(&text, cx.origin.current)? } else { text };
+        vec![cx.parse(&text.into())?]
+    } else {
+        Hook::read(value).into_iter().cloned().collect()
     };
-    options.get(hook).into_iter().cloned().collect()
+    cx.model.count_hook_run(owner, name);
+    Ok(scripts)
+}
+
+/// `set-hook -R`: runs a hook right after this command, as if what it is about had happened to `target`.
+pub fn run_now(cx: &mut Context, name: &str, target: Option<Target>) -> Outcome {
+    let Some(owner) = owner_of(cx.model, name, target) else { return Ok(()) };
+    let variables = variables(name, Keys::new());
+    let origin =
+        Origin { current: target.into(), variables, in_hook: true, by_hand: false, ..cx.origin.clone() };
+    for script in start(cx, owner, name, false)? {
+        queue::run_next_as(cx, origin.clone(), script);
+    }
+    Ok(())
 }
 
 /// Queues the command's `after-` hook, or `command-error`, to run before the next command.
@@ -34,75 +65,72 @@ pub(super) fn queue_for_command(cx: &mut Context, call: &Call, succeeded: bool) 
     };
     let acted_on = cx.step.acted_on.and_then(|target| cx.model.locate(target.into()));
     let target = acted_on.or_else(|| cx.current());
-    let scripts = scripts(cx.model, &name, target);
-    if scripts.is_empty() {
-        return;
+    if event_waits::is_awaited(cx, &name) {
+        event_waits::see(cx, &name, &command_keys(&name, call), target.into());
     }
-    let mut variables = vec![("hook".into(), name.into())];
-    variables.extend(argument_variables(call));
+    let Some(owner) = owner_of(cx.model, &name, target) else { return };
     let origin = Origin {
         current: target.into(),
-        variables,
+        variables: variables(&name, command_keys(&name, call)),
         in_hook: true,
         by_hand: false,
         from_control: false,
         ..cx.origin.clone()
     };
-    for script in scripts {
+    // Only a user option can fail to start.
+    for script in start(cx, owner, &name, false).unwrap_or_default() {
         queue::run_next_as(cx, origin.clone(), script);
     }
 }
 
-/// Queues the hook for an event on the server's own queue.
-pub(super) fn queue_for_event(cx: &mut Context, announcement: &Announcement) {
+/// Ends the waits for an event, and queues its hook on the server's own queue.
+pub(super) fn follow_event(cx: &mut Context, announcement: &Announcement) {
+    let name = announcement.event.name();
     let subject = announcement.subject;
     let target = cx.model.locate(subject).or_else(|| cx.current());
-    let scripts = scripts(cx.model, announcement.event.name(), target);
-    if scripts.is_empty() {
-        return;
+    let current = Subject::from(target).seen_by(subject.client);
+    if event_waits::is_awaited(cx, name) {
+        event_waits::see(cx, name, &announcement.keys(cx.model), current);
     }
-    let origin = Origin {
-        current: Subject::from(target).seen_by(subject.client),
-        variables: event_variables(announcement),
-        in_hook: true,
-        in_event_hook: true,
-        ..Origin::default()
+    let owner = match announcement.event {
+        _ if cx.origin.in_event_hook => None,
+        Event::Monitor { owner, .. } => Some(owner),
+        _ => owner_of(cx.model, name, target),
     };
-    for script in scripts {
-        queue::enqueue(cx, Batch::script(origin.clone(), script));
+    let Some(owner) = owner else { return };
+    let variables = variables(name, announcement.keys(cx.model));
+    let origin = Origin { current, variables, in_hook: true, in_event_hook: true, ..Origin::default() };
+    let cause = std::mem::replace(&mut cx.origin, origin);
+    match start(cx, owner, name, matches!(announcement.event, Event::Monitor { .. })) {
+        Ok(scripts) => {
+            for script in scripts {
+                queue::enqueue(cx, Batch::script(cx.origin.clone(), script));
+            }
+        }
+        Err(error) => reply::warn(cx, &format!("hook {name}: {}", error.0)),
     }
+    cx.origin = cause;
 }
 
-/// `hook_pane`, `hook_window_name` and so on.
-fn event_variables(announcement: &Announcement) -> HookVariables {
-    let Announcement { event, subject, client_name, session_name, window_name, .. } = announcement;
-    let mut variables = vec![
-        ("hook", Some(event.name().to_owned())),
-        ("hook_client", client_name.clone()),
-        ("hook_session", subject.session.map(|id| id.to_string())),
-        ("hook_session_name", session_name.clone()),
-        ("hook_window", subject.window.map(|id| id.to_string())),
-        ("hook_window_name", window_name.clone()),
-        ("hook_pane", subject.pane.map(|id| id.to_string())),
-    ];
-    if let Event::PaneNotification { title, body } = event {
-        variables.extend([("hook_title", Some(title.clone())), ("hook_body", Some(body.clone()))]);
-    }
-    variables.into_iter().filter_map(|(name, value)| Some((name.into(), value?.into()))).collect()
+/// `hook`, `hook_pane`, `hook_flag_t` and so on.
+fn variables(name: &str, keys: Keys) -> Vec<(String, Value<'static>)> {
+    let prefixed = keys.into_iter().map(|(key, value)| (format!("hook_{key}"), value.into()));
+    prefixed.chain([("hook".to_owned(), name.to_owned().into())]).collect()
 }
 
-/// `hook_arguments`, `hook_argument_0`, `hook_flag_t` and so on.
-fn argument_variables(call: &Call) -> HookVariables {
-    let mut variables = vec![("hook_arguments".into(), call.args.to_string().trim_start().to_owned().into())];
+/// `arguments`, `argument_0`, `flag_t` and so on.
+fn command_keys(name: &str, call: &Call) -> Keys {
+    let mut keys = Keys::new();
+    keys.insert("event".into(), name.to_owned());
+    keys.insert("arguments".into(), call.args.to_string().trim_start().to_owned());
     for (index, word) in call.args.operands().iter().enumerate() {
-        variables.push((format!("hook_argument_{index}"), word.as_str().to_owned().into()));
+        keys.insert(format!("argument_{index}"), word.as_str().to_owned());
     }
     for flag in call.args.flags().map(|(flag, _)| flag).collect::<BTreeSet<_>>() {
-        let last = call.args.values(flag).last().unwrap_or("1");
-        variables.push((format!("hook_flag_{flag}"), last.to_owned().into()));
+        keys.insert(format!("flag_{flag}"), call.args.values(flag).last().unwrap_or("1").to_owned());
         for (index, value) in call.args.values(flag).enumerate() {
-            variables.push((format!("hook_flag_{flag}_{index}"), value.to_owned().into()));
+            keys.insert(format!("flag_{flag}_{index}"), value.to_owned());
         }
     }
-    variables
+    keys
 }

@@ -97,6 +97,7 @@ pub trait FileSystem {
     fn is_listening(&self, port: u16) -> bool;
 
     fn user_id(&self, name: &str) -> Option<u32>;
+    fn group_id(&self, name: &str) -> Option<u32>;
 }
 
 /// A question, which the host runs on another thread. It passes on its own answer: see [`files`](super::files).
@@ -184,6 +185,8 @@ pub enum Delivery<'a> {
         body: &'a str,
     },
     Clipboard(Selections, &'a [u8]),
+    /// Its terminal is asked for the colours past the first 16, which then come with its facts.
+    AskPalette,
     /// Bytes from a pane that has `allow-passthrough`.
     Passthrough(&'a [u8]),
 }

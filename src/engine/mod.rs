@@ -23,8 +23,11 @@ mod timers;
 pub mod channels;
 pub mod control;
 mod echo;
+pub mod event_waits;
 pub mod message;
 pub mod modes;
+pub mod monitors;
+mod palette;
 pub mod pipes;
 pub mod reply;
 pub mod target;
@@ -35,6 +38,7 @@ pub mod watch;
 pub mod scripting;
 
 // Programs, and what they do.
+mod activity;
 pub mod alerts;
 pub mod attention;
 mod clipboard;

@@ -1,14 +1,19 @@
 //! Puts panes in modes and takes them out again.
 
 use super::Context;
-use crate::model::{Event, PaneId, Subject};
+use crate::model::{Event, ModeChange, PaneId, Subject};
 use crate::ui::copy::{CopyMode, CopySettings, FoundText};
 use crate::ui::{Mode, PaneModes};
 
 /// Puts a pane in a mode, above any others.
 pub fn enter(cx: &mut Context, pane: PaneId, mode: impl Mode) {
+    let previous_mode = top_name(cx, pane);
     cx.panes.of(pane).modes.push(mode.into_any());
-    mode_changed(cx, pane);
+    mode_changed(
+        cx,
+        pane,
+        ModeChange { mode_entered: true, current_mode: top_name(cx, pane), previous_mode },
+    );
 }
 
 /// Zooms the pane's window until the pane leaves its top mode, unless the window is zoomed already.
@@ -25,11 +30,16 @@ pub fn zoom_meanwhile(cx: &mut Context, pane: PaneId) {
 
 /// Takes a pane out of its top mode.
 pub fn leave(cx: &mut Context, pane: PaneId) {
+    let previous_mode = top_name(cx, pane);
     let Some(left) = cx.panes.get_mut(pane).and_then(|state| state.modes.pop()) else { return };
     if left.zoomed_window {
         cx.model.set_zoom(cx.model[pane].window, false);
     }
-    mode_changed(cx, pane);
+    mode_changed(
+        cx,
+        pane,
+        ModeChange { mode_entered: false, current_mode: top_name(cx, pane), previous_mode },
+    );
 }
 
 pub fn leave_all(cx: &mut Context, pane: PaneId) {
@@ -38,14 +48,20 @@ pub fn leave_all(cx: &mut Context, pane: PaneId) {
     }
 }
 
-fn mode_changed(cx: &mut Context, id: PaneId) {
+fn top_name(cx: &Context, pane: PaneId) -> Option<&'static str> {
+    cx.panes.stack(pane)?.names().first().copied()
+}
+
+fn mode_changed(cx: &mut Context, id: PaneId, change: ModeChange) {
     cx.panes.note_mode_change();
     let mode = cx.panes.top(id);
     let pane = &mut cx.model[id];
     pane.unseen_changes &= mode.is_some();
     pane.scrolling = mode.is_some_and(|mode| mode.scroll(pane).is_some());
     cx.model.arrange(cx.model[id].window);
-    cx.model.announce(Event::PaneModeChanged, id);
+    let event = if change.mode_entered { Event::PaneModeEntered } else { Event::PaneModeExited };
+    cx.model.announce(event(change), id);
+    cx.model.announce(Event::PaneModeChanged(change), id);
 }
 
 /// The key table of the mode that the pane is in.

@@ -43,8 +43,11 @@ pub fn rename(cx: &mut Context, window: WindowId) {
 /// Expands a new name for a session or a window, which is `kind`.
 pub fn checked_name(cx: &Context, kind: &str, format: &Text, subject: impl Into<Subject>) -> Outcome<String> {
     let name = cx.try_expand(format, subject)?;
-    if name.contains(char::is_control) || name.contains(stray::is_stand_in) {
+    if name.contains(char::is_control) {
         return Err(format!("invalid {kind} name: {}", name.escape_debug()).into());
+    }
+    if name.contains(stray::is_stand_in) {
+        return Err(format!("invalid {kind} name: {name}").into());
     }
     Ok(name)
 }

@@ -96,10 +96,19 @@ fn send(cx: &mut Context, pane: PaneId, Notification { title, body }: Notificati
 }
 
 pub(super) fn see_mark(cx: &mut Context, id: PaneId, mark: MarkKind) {
+    follow_command(cx, id, mark);
+    if mark == MarkKind::Prompt {
+        cx.model[id].times.prompt = Some(cx.model.clock.time);
+        cx.model.announce(Event::PaneShellPrompt, id);
+    }
+}
+
+fn follow_command(cx: &mut Context, id: PaneId, mark: MarkKind) {
     let now = cx.model.clock.time;
     let pane = &mut cx.model[id];
     let status = match mark {
         MarkKind::Output => {
+            pane.times.command_start = Some(now);
             pane.command = ShellCommand { started: Some(now), finished: None };
             attention::note_command_start(cx.model, id);
             return cx.model.announce(Event::PaneCommandStarted, id);
@@ -110,6 +119,7 @@ pub(super) fn see_mark(cx: &mut Context, id: PaneId, mark: MarkKind) {
         MarkKind::Input | MarkKind::Anchor(_) => return,
     };
     let Some(took) = pane.command.started.take().map(|started| now.since(started)) else { return };
+    pane.times.command_end = Some(now);
     pane.command.finished = Some(status.unwrap_or(0));
     attention::note_command_end(cx.model, id, status);
     let milliseconds = took.as_millis().try_into().unwrap_or(u64::MAX);

@@ -8,8 +8,8 @@ use std::time::Duration;
 use super::tasks::TaskResult;
 use super::timers::Timer;
 use super::{
-    Context, Delivery, Task, Wait, alerts, attention, clipboard, control, dialogs, files, message, naming,
-    notify, pipes, scripting, tasks, terminal_settings,
+    Context, Delivery, Task, Wait, activity, alerts, attention, clipboard, control, dialogs, files, message,
+    naming, notify, palette, pipes, scripting, tasks, terminal_settings,
 };
 use crate::emulator::{DecodedImage, ImageFile, Terminal, TerminalAnswer, TerminalEvent, TerminalRequest};
 use crate::format::{Format, lay_out};
@@ -40,6 +40,7 @@ pub fn take(cx: &mut Context, id: PaneId, bytes: &[u8]) {
     emulate(cx, id, |terminal| terminal.feed(bytes));
     scripting::see_output(cx, id);
     alerts::note_activity(cx, window);
+    activity::see_output(cx, id);
     if cx.model[window].active == id {
         naming::rename_soon(cx, window);
     }
@@ -89,6 +90,7 @@ fn follow_event(cx: &mut Context, id: PaneId, event: TerminalEvent) {
     match event {
         TerminalEvent::Bell => {
             attention::note_bell(cx.model, id);
+            cx.model.announce(Event::PaneBell, id);
             alerts::ring_bell(cx, window);
         }
         TerminalEvent::Title => {
@@ -100,8 +102,7 @@ fn follow_event(cx: &mut Context, id: PaneId, event: TerminalEvent) {
             cx.changed();
         }
         TerminalEvent::WindowName(name) => {
-            cx.model.pin_window_name(window, name);
-            cx.model.announce(Event::WindowRenamed, window);
+            cx.model.rename_window_for_good(window, name);
         }
         TerminalEvent::Folder => {
             let url = cx.model[id].terminal.folder_url().to_owned();
@@ -146,6 +147,7 @@ fn follow_event(cx: &mut Context, id: PaneId, event: TerminalEvent) {
 pub(super) fn serve_request(cx: &mut Context, id: PaneId) {
     match cx.model[id].terminal.request() {
         Some(TerminalRequest::Clipboard { .. }) => fetch_clipboard(cx, id),
+        Some(TerminalRequest::Palette { .. }) => palette::ask(cx, id),
         Some(TerminalRequest::Image(file)) => fetch_image(cx, id, file.clone()),
         Some(TerminalRequest::Decode) => decode_image(cx, id),
         Some(TerminalRequest::Pause) => cx.timers.set(Timer::Turn(id), cx.model.clock, Duration::ZERO),
@@ -159,6 +161,14 @@ pub(super) fn answer_request(cx: &mut Context, id: PaneId, answer: TerminalAnswe
         emulate_alone(cx, id, |terminal| terminal.answer(answer));
         serve_request(cx, id);
         scripting::see_output(cx, id);
+    }
+}
+
+pub(super) fn answer_palette(cx: &mut Context, id: PaneId) {
+    let request = cx.model.panes.get(&id).and_then(|pane| pane.terminal.request());
+    if let Some(TerminalRequest::Palette { .. }) = request {
+        terminal_settings::apply(cx, id);
+        answer_request(cx, id, TerminalAnswer::Palette);
     }
 }
 
@@ -250,12 +260,12 @@ pub(super) fn end(cx: &mut Context, id: PaneId, exit: Exit) {
             }
             None => cx.expand(Format::own(options.get(opt::REMAIN_ON_EXIT_FORMAT)), target),
         };
-        cx.model.announce(Event::PaneDied { status: exit.code() }, id);
+        cx.model.announce(Event::PaneDied { status: exit.code(), signal: exit.signal() }, id);
         write_exit_notice(cx, id, &notice);
         attention::note_exit(cx.model, id, exit);
         attention::review(cx, id);
     } else {
-        cx.model.announce(Event::PaneExited { status: exit.code() }, id);
+        cx.model.announce(Event::PaneExited { status: exit.code(), signal: exit.signal() }, id);
         early_exit::kill_pane(cx, target, exit);
     }
 }

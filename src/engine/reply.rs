@@ -6,6 +6,7 @@ use super::{CommandError, Context, Delivery, control, message, modes};
 use crate::format::escape;
 use crate::grid::text::sanitize;
 use crate::model::{ClientId, ClientKind};
+use crate::script::stray;
 use crate::ui::MessageOptions;
 
 /// Long enough to read a line that was not expected.
@@ -78,7 +79,7 @@ pub fn warn(cx: &mut Context, message: &str) {
             return message::show(cx, client, &capitalized(&message));
         }
         ClientKind::Terminal | ClientKind::Frames | ClientKind::OneShot => {
-            cx.host.deliver(client, Delivery::Stderr(format!("{message}\n").as_bytes()));
+            cx.host.deliver(client, Delivery::Stderr(&stray::to_bytes(&format!("{message}\n"))));
         }
     }
     cx.model.log_message(logged);

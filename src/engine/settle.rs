@@ -4,8 +4,8 @@ use std::mem::take;
 
 use super::timers::Timer;
 use super::{
-    Context, Delivery, alerts, attention, control, dialogs, expiry, focus, format_jobs, hooks, modes, naming,
-    output, pipes, prompt_history, scripting, services, tasks, terminal_settings,
+    Context, Delivery, alerts, attention, control, dialogs, expiry, focus, format_jobs, hooks, modes,
+    monitors, naming, output, pipes, prompt_history, scripting, services, tasks, terminal_settings,
 };
 use crate::model::{Announcement, ClientId, Event, Farewell, PaneId};
 
@@ -52,6 +52,7 @@ pub(super) fn settle(cx: &mut Context) {
 fn apply_options(cx: &mut Context) {
     cx.model.revision += 1;
     prompt_history::load(cx);
+    monitors::keep_watch(cx);
     for window in cx.model.windows.keys().copied().collect::<Vec<_>>() {
         cx.model.arrange(window);
         naming::rename_soon(cx, window);
@@ -90,26 +91,28 @@ fn follow_event(cx: &mut Context, announcement: Announcement) {
     let session = subject.session.and_then(|id| cx.model.sessions.get(&id));
     let window = subject.window.or_else(|| session?.current_window());
     match (&announcement.event, window.filter(|id| cx.model.windows.contains_key(id))) {
-        (Event::WindowPaneChanged | Event::PaneModeChanged | Event::PaneDied { .. }, Some(window)) => {
+        (
+            Event::WindowPaneChanged { .. } | Event::PaneModeChanged(_) | Event::PaneDied { .. },
+            Some(window),
+        ) => {
             naming::rename_soon(cx, window);
         }
-        (Event::SessionWindowChanged | Event::WindowLinked, Some(window)) => {
-            alerts::watch_for_silence(cx, window)
+        (Event::SessionWindowChanged(_) | Event::WindowCreated, Some(window)) => {
+            alerts::count_as_activity(cx, window)
         }
         (Event::PaneFolderChanged { .. }, _) => {
             if let Some(pane) = subject.pane {
                 cx.model.note_announced_folder(pane);
             }
         }
-        (Event::ClientSessionChanged, _) => {
+        (Event::WindowLinked, Some(window)) => alerts::watch_for_silence(cx, window),
+        (Event::ClientSessionChanged { .. }, _) => {
             cx.model.kill_unattached_sessions();
             cx.model.outbox.options_changed = true;
         }
         _ => {}
     }
-    if !cx.origin.in_event_hook {
-        hooks::queue_for_event(cx, &announcement);
-    }
+    hooks::follow_event(cx, &announcement);
     control::note_event(cx, announcement);
 }
 

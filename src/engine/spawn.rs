@@ -78,6 +78,21 @@ pub fn start_program(cx: &mut Context, pane: PaneId, session: SessionId, mut lau
     Ok(())
 }
 
+/// Leaves a pane without a program, and hangs up on any that it had. `launch` is kept for `respawn-pane`.
+pub fn leave_empty(cx: &mut Context, id: PaneId, launch: Launch) {
+    cx.host.hang_up(id);
+    scripting::see_respawn(cx, id);
+    let pane = &mut cx.model[id];
+    pane.process = None;
+    pane.death = None;
+    pane.command = ShellCommand::default();
+    pane.launch = launch;
+    pane.held_keys.clear();
+    pane.offered = None;
+    // Nothing can be typed there, so it has no cursor.
+    pane.terminal.feed(b"\x1b[?25l");
+}
+
 /// Types into a pane that has just started, once its shell shows a prompt. Any sooner, both the
 /// terminal and the shell would echo it.
 pub fn type_at_prompt(cx: &mut Context, pane: PaneId, keys: String) {
@@ -99,10 +114,21 @@ pub fn open_window(
     launch: Launch,
     name: Option<String>,
 ) -> Outcome<WindowId> {
+    open_window_with(cx, session, size, name, |cx, pane| start_program(cx, pane, session, launch))
+}
+
+/// Makes a window, whose pane `fill` gives a program or leaves empty.
+pub fn open_window_with(
+    cx: &mut Context,
+    session: SessionId,
+    size: Size,
+    name: Option<String>,
+    fill: impl FnOnce(&mut Context, PaneId) -> Outcome,
+) -> Outcome<WindowId> {
     let pane = cx.model.add_pane(session, size);
     let window = cx.model.add_window(pane, size);
     cx.model[window].latest_client = cx.caller().filter(|c| c.session.is_some()).map(|c| c.id);
-    if let Err(error) = start_program(cx, pane, session, launch) {
+    if let Err(error) = fill(cx, pane) {
         cx.model.remove_window_if_unlinked(window);
         return Err(error);
     }

@@ -3,11 +3,13 @@
 //! Each is dropped whole with its owner, so a feature that keeps something here need not clean up after it.
 
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 use super::channels::Channels;
 use super::config::Startup;
 use super::control::{Control, ControlFeed};
 use super::dialogs::DialogWaiters;
+use super::event_waits::EventWaits;
 use super::mouse::Drag;
 use super::notify::Allowance;
 use super::pipes::Pipe;
@@ -116,6 +118,8 @@ pub struct ClientState {
     pub(super) follower: Option<Box<Follower>>,
     pub(super) event_watcher: Option<Box<EventWatcher>>,
     pub(super) drag: Option<Drag>,
+    /// When its terminal was asked for the colours past the first 16.
+    pub(super) palette_asked: Option<Instant>,
     /// The pane that has the focus on its account.
     pub(super) focused: Option<PaneId>,
 }
@@ -150,6 +154,7 @@ impl ClientStates {
 #[derive(Default)]
 pub struct ServerState {
     pub channels: Channels,
+    pub event_waits: EventWaits,
     pub format_jobs: FormatJobs,
     pub restored: Restored,
     pub startup: Startup,

@@ -1,7 +1,7 @@
 //! The options, and the facts about the user's terminal, that bear on a pane's terminal.
 
-use super::Context;
 use super::typing::key_settings;
+use super::{Context, palette};
 use crate::emulator::{Colors, TerminalSettings};
 use crate::format::color_rgb;
 use crate::grid::Color;
@@ -19,8 +19,9 @@ pub(super) fn apply(cx: &mut Context, id: PaneId) {
     let outer = model.presenter(pane.window).map(|client| &client.terminal);
     let styled = |color| Some(color).filter(|&color| color != Color::Default).and_then(color_rgb);
     let palette = outer.into_iter().flat_map(|outer| (0..).zip(outer.palette));
+    let further_colors = outer.into_iter().flat_map(|outer| outer.further_colors.clone());
     let widths = options.get(opt::CODEPOINT_WIDTHS).values();
-    let colors = options.get(opt::PANE_COLOURS).iter();
+    let colors = options.get(opt::PANE_COLOURS).numbered();
     let settings = TerminalSettings {
         dialect: Dialect::of(options.get(opt::DEFAULT_TERMINAL)),
         keys: key_settings(model),
@@ -28,8 +29,12 @@ pub(super) fn apply(cx: &mut Context, id: PaneId) {
             foreground: pane.reported_colors.0.or(styled(style.fg)).or_else(|| outer?.foreground),
             background: pane.reported_colors.1.or(styled(style.bg)).or_else(|| outer?.background),
             cursor: options.get(opt::CURSOR_COLOUR).and_then(styled),
-            palette: palette.filter_map(|(index, color)| Some((index, color?))).collect(),
+            palette: palette
+                .filter_map(|(index, color)| Some((index, color?)))
+                .chain(further_colors)
+                .collect(),
         },
+        may_ask_for_palette: palette::informant(cx, id).is_some(),
         palette: colors.filter_map(|(index, color)| Some((index.try_into().ok()?, color))).collect(),
         theme: (outer.and_then(|outer| outer.dark).filter(|_| style.bg == Color::Default))
             .map(|dark| if dark { Theme::Dark } else { Theme::Light }),

@@ -38,6 +38,11 @@ pub enum Timer {
     /// The pane's terminal does the next slice of its work.
     Turn(PaneId),
     Subscriptions(ClientId),
+    Monitors,
+    /// The pane's question about a colour is answered, with what is known by now.
+    Palette(PaneId),
+    /// The pane has printed, and someone listens for that.
+    Activity(PaneId),
     /// A `#()` job whose arguments have changed has had its time to end.
     FormatJobs,
 }

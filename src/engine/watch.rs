@@ -183,7 +183,7 @@ impl Watches {
             Event::PaneCommandFinished { status, .. } => self.judge(tasks, |watch| {
                 matches!(watch.condition, Condition::Command).then_some(Seen::Status(status.unwrap_or(0)))
             }),
-            Event::PaneDied { status } | Event::PaneExited { status } => {
+            Event::PaneDied { status, .. } | Event::PaneExited { status, .. } => {
                 self.judge(tasks, |_| Some(Seen::Exited(status)));
             }
             _ => {}
@@ -214,7 +214,10 @@ pub fn start(
     match cx.model[pane].death {
         Some((exit, _)) => {
             see_last_screen(cx, pane);
-            cx.panes.of(pane).watches.see_event(cx.tasks, &Event::PaneDied { status: exit.code() });
+            cx.panes
+                .of(pane)
+                .watches
+                .see_event(cx.tasks, &Event::PaneDied { status: exit.code(), signal: exit.signal() });
         }
         None => review(cx, pane),
     }

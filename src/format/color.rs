@@ -56,6 +56,35 @@ pub fn color_rgb(color: Color) -> Option<Rgb> {
     })
 }
 
+/// The colour, `percent` of the way to black. The terminal's default is not known here, and stays.
+pub(super) fn darken(color: Color, percent: u8) -> Color {
+    let level = |level: u8| (u32::from(level) * u32::from(100_u8.saturating_sub(percent)) / 100) as u8;
+    match color_rgb(color) {
+        Some(Rgb(r, g, b)) if percent > 0 => Color::Rgb(Rgb(level(r), level(g), level(b))),
+        _ => color,
+    }
+}
+
+/// The `c` modifier: six hexadecimal digits, or with the flag `f` or `b` the sequence that sets that colour.
+pub(super) fn convert(name: &str, flags: &str) -> Option<String> {
+    if !flags.contains(['f', 'b']) {
+        let Rgb(r, g, b) = color_rgb(parse_color(name)?)?;
+        return Some(format!("{r:02x}{g:02x}{b:02x}"));
+    }
+    if name.eq_ignore_ascii_case("none") {
+        return Some("\x1b[0m".into());
+    }
+    let black = if flags.contains('b') { 40 } else { 30 };
+    let parameters = match parse_color(name)? {
+        Color::Default => format!("{}", black + 9),
+        Color::Ansi(number @ ..8) => format!("{}", black + number),
+        Color::Ansi(number) => format!("{}", black + 60 + number % 8),
+        Color::Indexed(index) => format!("{};5;{index}", black + 8),
+        Color::Rgb(Rgb(r, g, b)) => format!("{};2;{r};{g};{b}", black + 8),
+    };
+    Some(format!("\x1b[{parameters}m"))
+}
+
 /// `text` after `word`, whatever its case.
 fn strip_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
     text.split_at_checked(word.len())

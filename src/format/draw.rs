@@ -5,11 +5,12 @@
 //! order, until they fit, and each is drawn at its place; a list that is cut scrolls to keep its focus in view.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::markup::{Piece, Pieces};
 use super::style::{ListState, NewDefault};
-use super::{Align, RangeKind, StyleSpec};
-use crate::grid::{Color, Style};
+use super::{Align, RangeKind, StyleSpec, darkened};
+use crate::grid::{Color, Link, Style};
 
 /// One grapheme cluster at its column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +19,8 @@ pub struct PlacedGlyph<'a> {
     pub text: &'a str,
     pub width: u8,
     pub style: Style,
+    /// Which of the line's links it is part of.
+    pub link: Option<usize>,
 }
 
 /// Columns where a click has a meaning.
@@ -32,15 +35,16 @@ pub struct StyledLine<'a> {
     /// To be drawn in order: later ones may cover earlier ones. A column with none keeps what it had.
     pub glyphs: Vec<PlacedGlyph<'a>>,
     pub ranges: Vec<MouseRange>,
+    pub links: Vec<Arc<Link>>,
 }
 
 /// Lays out an expanded format in `width` columns. Escape sequences and controls are left out.
 pub fn lay_out(text: &str, width: u16, base: Style) -> StyledLine<'_> {
     let mut parts = LineParts::read(text, base);
-    let mut line = StyledLine::default();
+    let mut line = StyledLine { links: std::mem::take(&mut parts.links), ..StyledLine::default() };
     if let Some(bg) = parts.fill {
         let style = Style { bg, ..Style::default() };
-        line.glyphs.extend((0..width).map(|x| PlacedGlyph { x, text: " ", width: 1, style }));
+        line.glyphs.extend((0..width).map(|x| PlacedGlyph { x, text: " ", width: 1, style, link: None }));
     }
     parts.place(&mut line, width.into());
     line.ranges.retain(|range| !range.columns.is_empty() && range.columns.end <= width);
@@ -127,6 +131,7 @@ struct LineParts<'a> {
     /// The columns of the list to keep in view.
     focus: Option<Focus>,
     fill: Option<Color>,
+    links: Vec<Arc<Link>>,
 }
 
 impl<'a> LineParts<'a> {
@@ -136,6 +141,8 @@ impl<'a> LineParts<'a> {
         let mut style = base;
         let mut default = base;
         let mut acs = false;
+        let mut dim = 0;
+        let mut link = None;
         let mut align = Align::Left;
         let mut list = ListState::Off;
         let mut range = None;
@@ -145,8 +152,9 @@ impl<'a> LineParts<'a> {
             let spec: StyleSpec = match piece {
                 Piece::Glyph(text, width) => {
                     let text = if acs { line_drawing(text) } else { text };
-                    this.parts[part]
-                        .push(PlacedGlyph { x: 0, text, width: width as u8, style }, range.as_ref());
+                    let glyph =
+                        PlacedGlyph { x: 0, text, width: width as u8, style: darkened(style, dim), link };
+                    this.parts[part].push(glyph, range.as_ref());
                     continue;
                 }
                 Piece::Style(text) => match text.parse() {
@@ -166,6 +174,11 @@ impl<'a> LineParts<'a> {
                 None => {}
             }
             acs = spec.acs(acs);
+            dim = spec.dim.unwrap_or(dim);
+            if let Some(next) = spec.link {
+                link = next.is_some().then_some(this.links.len());
+                this.links.extend(next);
+            }
             pieces.ignore_styles = spec.ignore;
             this.fill = spec.fill.filter(|&color| color != Color::Default).or(this.fill);
             align = spec.align.unwrap_or(align);

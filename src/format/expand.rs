@@ -303,7 +303,7 @@ impl Expander {
         }
     }
 
-    fn distrust(&mut self, text: &str) {
+    pub fn distrust(&mut self, text: &str) {
         self.tainted |= text.contains(['#', '(']);
     }
 }

@@ -1,12 +1,13 @@
-//! `S:`, `W:`, `P:` and `L:`, and the variables that exist only inside them.
+//! `S:`, `W:`, `P:`, `L:`, `O:` and `V:`, and the variables that exist only inside them.
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
+use std::time::Duration;
 
 use jiff::ZonedDateTime;
 
 use super::expand::{Expander, Nesting};
-use super::{Loop, LoopItem, Runaway, Scope, Tick, Value, syntax, width};
+use super::{ClientQuestion, Fields, Listing, Loop, LoopItem, Runaway, Scope, Tick, Value, syntax, width};
 
 /// What finding one item counts as, in bytes of work.
 const ITEM_COST: usize = 64;
@@ -31,23 +32,16 @@ impl Expander {
         nesting: Nesting,
     ) -> Result<String, Runaway> {
         let mut items = self.items(kind, nesting.scope)?;
-        if kind != Loop::Panes && !order.contains('i') {
-            if order.contains('n') {
-                items.sort_by_key(|item| item.name);
-            } else if order.contains('t') {
-                items.sort_by_key(|item| Reverse(item.activity));
-            }
-        }
-        if order.contains('r') {
-            items.reverse();
-        }
+        sort(&mut items, kind, order);
         let (other, current) = syntax::split(templates).unwrap_or((templates, templates));
         // A list that scrolls shows no more than a row's width on either side of its focus.
         let list_room = self.list_room.take();
         let room = if current.contains("list=focus") { list_room } else { None };
         let mut turn = |index: usize| {
             let (item, previous) = (&items[index], index.checked_sub(1).map(|previous| &items[previous]));
-            let turn = ItemScope { kind, own: &*item.scope, previous, next: items.get(index + 1) };
+            let neighbours =
+                (kind == Loop::Windows).then(|| Neighbours { previous, next: items.get(index + 1) });
+            let turn = ItemScope { own: &*item.scope, index, count: items.len(), fields: &[], neighbours };
             self.expand(if item.current { current } else { other }, Nesting { scope: &turn, ..nesting })
         };
         let Some((room, focus)) = room.zip(items.iter().position(|item| item.current)) else {
@@ -58,6 +52,47 @@ impl Expander {
         row.push(turn(focus)?);
         row.extend(enough_for(room, (focus + 1..items.len()).map(turn))?);
         Ok(row.concat())
+    }
+
+    /// Expands `template` for each option or environment variable.
+    pub(super) fn each_listed(
+        &mut self,
+        listing: Listing,
+        template: &str,
+        nesting: Nesting,
+    ) -> Result<String, Runaway> {
+        let rows = nesting.scope.listing(listing);
+        let mut out = String::new();
+        for (index, fields) in rows.iter().enumerate() {
+            self.spend(fields.iter().map(|(_, value)| ITEM_COST + value.borrowed().into_text().len()).sum())?;
+            let turn = ItemScope { own: nesting.scope, index, count: rows.len(), fields, neighbours: None };
+            out.push_str(&self.expand(template, Nesting { scope: &turn, ..nesting })?);
+        }
+        Ok(out)
+    }
+}
+
+/// Puts the items in the order that a loop's flags ask for.
+fn sort(items: &mut [LoopItem], kind: Loop, flags: &str) {
+    let number = |item: &LoopItem, name| match item.scope.variable(name) {
+        Some(Value::Number(number)) => number,
+        _ => 0,
+    };
+    match kind {
+        Loop::Panes if flags.contains('i') => items.sort_by_key(|item| number(item, "pane_index")),
+        Loop::Panes if flags.contains('z') => {
+            // Tiles are all equally deep, and keep their order either way.
+            let direction = if flags.contains('r') { -1 } else { 1 };
+            return items.sort_by_key(|item| direction * number(item, "pane_z"));
+        }
+        Loop::Panes => {}
+        _ if flags.contains('i') => {}
+        _ if flags.contains('n') => items.sort_by_key(|item| item.name),
+        _ if flags.contains('t') => items.sort_by_key(|item| Reverse(item.activity)),
+        _ => {}
+    }
+    if flags.contains('r') {
+        items.reverse();
     }
 }
 
@@ -76,16 +111,34 @@ fn enough_for<'t>(
     Ok(taken)
 }
 
-/// An item's scope, with the variables about its neighbours in front.
+/// An item's scope, with the variables of its turn in front.
 struct ItemScope<'a> {
-    kind: Loop,
     own: &'a dyn Scope,
+    index: usize,
+    count: usize,
+    fields: &'a [(&'static str, Value<'static>)],
+    /// Only windows have them.
+    neighbours: Option<Neighbours<'a>>,
+}
+
+#[derive(Clone, Copy)]
+struct Neighbours<'a> {
     previous: Option<&'a LoopItem<'a>>,
     next: Option<&'a LoopItem<'a>>,
 }
 
-impl ItemScope<'_> {
-    fn of_neighbour(&self, name: &str) -> Option<Value<'_>> {
+impl<'a> Neighbours<'a> {
+    fn variable(self, name: &str) -> Option<Value<'a>> {
+        let is_current = |item: Option<&LoopItem>| Some(item.is_some_and(|item| item.current).into());
+        match name {
+            "window_after_active" => is_current(self.previous),
+            "window_before_active" => is_current(self.next),
+            _ => self.of_one(name),
+        }
+    }
+
+    /// Those that start with `next_` or `prev_`.
+    fn of_one(self, name: &str) -> Option<Value<'a>> {
         let (neighbour, name) = match name.split_at_checked(5)? {
             ("next_", name) => (self.next?, name),
             ("prev_", name) => (self.previous?, name),
@@ -102,13 +155,13 @@ impl ItemScope<'_> {
 
 impl Scope for ItemScope<'_> {
     fn variable(&self, name: &str) -> Option<Value<'_>> {
-        let is_current = |item: Option<&LoopItem>| Some(item.is_some_and(|item| item.current).into());
+        if let Some((_, value)) = self.fields.iter().find(|(field, _)| *field == name) {
+            return Some(value.borrowed());
+        }
         match name {
-            "loop_last_flag" => Some(self.next.is_none().into()),
-            _ if self.kind != Loop::Windows => self.own.variable(name),
-            "window_after_active" => is_current(self.previous),
-            "window_before_active" => is_current(self.next),
-            _ => self.of_neighbour(name).or_else(|| self.own.variable(name)),
+            "loop_index" => Some(self.index.into()),
+            "loop_last_flag" => Some((self.index + 1 == self.count).into()),
+            _ => self.neighbours.and_then(|around| around.variable(name)).or_else(|| self.own.variable(name)),
         }
     }
 
@@ -130,6 +183,18 @@ impl Scope for ItemScope<'_> {
 
     fn items(&self, kind: Loop) -> Vec<LoopItem<'_>> {
         self.own.items(kind)
+    }
+
+    fn listing(&self, listing: Listing) -> Vec<Fields> {
+        self.own.listing(listing)
+    }
+
+    fn ask_client(&self, question: ClientQuestion) -> Option<Value<'_>> {
+        self.own.ask_client(question)
+    }
+
+    fn animation_frame(&self, length: Duration) -> Option<u64> {
+        self.own.animation_frame(length)
     }
 
     fn job(&self, template: &str, command: &str) -> String {

@@ -7,6 +7,7 @@ mod arithmetic;
 mod color;
 mod draw;
 mod expand;
+mod fuzzy;
 mod glob;
 mod loops;
 mod markup;
@@ -26,6 +27,7 @@ pub use expand::{
 };
 pub use glob::glob_match;
 pub use markup::{escape, width};
+pub use modifiers::in_single_quotes;
 pub use pattern::{extended_regex, line_regex};
-pub use scope::{Fields, Loop, LoopItem, Scope, Tick, Value};
-pub use style::{Align, RangeKind, StyleError, StyleSpec, Width};
+pub use scope::{ClientQuestion, Fields, Listing, Loop, LoopItem, Scope, Tick, Value};
+pub use style::{Align, RangeKind, StyleError, StyleSpec, Width, darkened};

@@ -2,22 +2,29 @@
 
 use std::borrow::Cow;
 use std::mem::replace;
+use std::time::Duration;
 
 use super::expand::{Expander, Failure, Found, Nesting};
 use super::syntax::{self, Modifier};
-use super::{Loop, Runaway, arithmetic, color_rgb, is_true, markup, parse_color, pattern, time};
-use crate::grid::{Rgb, text};
+use super::{
+    ClientQuestion, Listing, Loop, Runaway, arithmetic, color, fuzzy, is_true, markup, pattern, time,
+};
+use crate::grid::text;
 use crate::script::{self, Text};
 
 /// The most for a width, a padding or a repeat count.
 const MAX_COUNT: i32 = 10_000;
 /// What compiling a regular expression counts as, in bytes of work.
 const REGEX_COST: usize = 16 << 10;
+/// What a fuzzy match counts as for each pair of a byte of the query and a byte of the text.
+const FUZZY_COST: usize = 16;
+/// What the count of `A` is in.
+const ANIMATION_STEP: Duration = Duration::from_millis(100);
 
 /// The modifiers that work on their subject instead of looking it up. If there are several, the first here is the one that counts.
-const OPERATIONS: [&str; 22] = [
-    "l", "a", "c", "S", "W", "P", "L", "N", "C", "R", "!", "!!", "||", "&&", "==", "!=", "<", ">", "<=",
-    ">=", "m", "e",
+const OPERATIONS: [&str; 26] = [
+    "l", "a", "c", "S", "W", "P", "L", "O", "V", "I", "A", "N", "C", "R", "!", "!!", "||", "&&", "==", "!=",
+    "<", ">", "<=", ">=", "m", "e",
 ];
 
 impl Expander {
@@ -99,7 +106,10 @@ impl Expander {
     ) -> Result<[Cow<'t, str>; 3], Runaway> {
         let mut expanded = [const { Cow::Borrowed("") }; 3];
         for (slot, argument) in expanded.iter_mut().zip(modifier.arguments.into_iter().flatten()) {
-            *slot = self.expand_plain(argument, nesting)?;
+            *slot = match syntax::unescape_colons(argument) {
+                Cow::Borrowed(argument) => self.expand_plain(argument, nesting)?,
+                Cow::Owned(argument) => self.expand_plain(&argument, nesting)?.into_owned().into(),
+            };
         }
         Ok(expanded)
     }
@@ -146,6 +156,10 @@ impl Expander {
                 Some(flags) if flags.contains('a') => {
                     is_quoted = true;
                     value = script::quote(&value).into_owned().into();
+                }
+                Some(flags) if flags.contains('s') => {
+                    is_quoted = true;
+                    value = in_single_quotes(&value).into();
                 }
                 Some(_) => {}
                 None => {
@@ -200,14 +214,15 @@ impl Expander {
                     .filter(|code| (b' '..=b'~').contains(code));
                 code.map(char::from).into_iter().collect()
             }
-            "c" => {
-                let rgb = parse_color(&self.expand_plain(subject, nesting)?).and_then(color_rgb);
-                rgb.map(|Rgb(r, g, b)| format!("{r:02x}{g:02x}{b:02x}")).unwrap_or_default().into()
-            }
+            "c" => color::convert(&self.expand_plain(subject, nesting)?, &flags).unwrap_or_default().into(),
             "S" => self.each(Loop::Sessions, &flags, subject, nesting)?.into(),
             "W" => self.each(Loop::Windows, &flags, subject, nesting)?.into(),
             "P" => self.each(Loop::Panes, &flags, subject, nesting)?.into(),
             "L" => self.each(Loop::Clients, &flags, subject, nesting)?.into(),
+            "O" => self.each_listed(Listing::Options(&flags), subject, nesting)?.into(),
+            "V" => self.each_listed(Listing::Environment(&flags), subject, nesting)?.into(),
+            "I" => self.ask_client(&flags, subject, nesting)?.into(),
+            "A" => self.animate(&flags, subject, nesting)?.into(),
             "N" => {
                 let name = self.expand_plain(subject, nesting)?;
                 let items = self
@@ -228,7 +243,7 @@ impl Expander {
             "!!" => flag(is_true(&self.expand(subject, nesting)?)),
             "||" => flag(self.any_is(true, subject, nesting)?),
             "&&" => flag(!self.any_is(false, subject, nesting)?),
-            "e" if syntax::split(subject).is_none() => "".into(),
+            "e" if operation.has_surplus || syntax::split(subject).is_none() => "".into(),
             name => {
                 let (left, right) = syntax::split(subject).ok_or(Failure::Malformed)?;
                 let (repeated, right) = (self.expand(left, nesting)?, self.expand_plain(right, nesting)?);
@@ -240,6 +255,7 @@ impl Expander {
                     ">" => flag(left > right),
                     "<=" => flag(left <= right),
                     ">=" => flag(left >= right),
+                    "m" if flags.contains(['z', 'p']) => self.match_fuzzily(&left, &right, &flags)?,
                     "m" => flag(self.matches(&left, &right, &flags)?),
                     "R" => {
                         let times = count(&right).and_then(|times| usize::try_from(times).ok()).unwrap_or(0);
@@ -254,14 +270,45 @@ impl Expander {
         })
     }
 
+    fn ask_client(&mut self, flags: &str, subject: &str, nesting: Nesting) -> Result<String, Runaway> {
+        let name = self.expand_plain(subject, nesting)?;
+        let question = match flags {
+            "f" => ClientQuestion::Feature(&name),
+            "c" => ClientQuestion::Capability(&name),
+            "e" => ClientQuestion::Environment(&name),
+            _ => return Ok(String::new()),
+        };
+        let Some(answer) = nesting.scope.ask_client(question) else { return Ok(String::new()) };
+        let answer = answer.into_text();
+        self.distrust(&answer);
+        Ok(self.shield(answer, Text::data).into_owned())
+    }
+
+    /// The frame whose turn it is. A job's command has none, or each frame would start another job.
+    fn animate(&mut self, steps: &str, frames: &str, nesting: Nesting) -> Result<String, Runaway> {
+        let length = ANIMATION_STEP * count(steps).unwrap_or(1).max(1).unsigned_abs();
+        let number = if nesting.jobs { nesting.scope.animation_frame(length) } else { None };
+        let Some(number) = number else { return Ok(String::new()) };
+        let frames = syntax::split_all(frames);
+        let frame = frames[(number % frames.len() as u64) as usize];
+        Ok(self.expand(frame, nesting)?.into_owned())
+    }
+
+    /// With the flag `p` the columns that match, and otherwise whether the text does.
+    fn match_fuzzily(&mut self, query: &str, text: &str, flags: &str) -> Result<Cow<'static, str>, Runaway> {
+        self.spend(query.len().saturating_mul(text.len()).saturating_mul(FUZZY_COST))?;
+        let columns = fuzzy::matched_columns(query, text, flags.contains('i'));
+        if !flags.contains('p') {
+            return Ok(flag(columns.is_some()));
+        }
+        let columns: Vec<_> = columns.iter().flatten().map(ToString::to_string).collect();
+        Ok(columns.join(",").into())
+    }
+
     /// Whether the truth of any of the alternatives is `wanted`. Those after it are not expanded.
     fn any_is(&mut self, wanted: bool, alternatives: &str, nesting: Nesting) -> Result<bool, Runaway> {
-        let mut rest = Some(alternatives);
-        while let Some(text) = rest {
-            let parts = syntax::split(text);
-            let first = parts.map_or(text, |(first, _)| first);
-            rest = parts.map(|(_, rest)| rest);
-            if is_true(&self.expand(first, nesting)?) == wanted {
+        for alternative in syntax::split_all(alternatives) {
+            if is_true(&self.expand(alternative, nesting)?) == wanted {
                 return Ok(true);
             }
         }
@@ -353,4 +400,9 @@ fn quote_for_shell(text: &str) -> String {
         }
     }
     quoted
+}
+
+/// `text` as one word for a POSIX shell.
+pub fn in_single_quotes(text: &str) -> String {
+    format!("'{}'", text.replace('\'', r"'\''"))
 }

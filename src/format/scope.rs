@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::time::Duration;
 
 use jiff::ZonedDateTime;
 use serde::Serialize;
@@ -97,6 +98,24 @@ pub struct LoopItem<'a> {
 /// Variables by name, for one turn of a loop or one line of a list.
 pub type Fields = Vec<(&'static str, Value<'static>)>;
 
+/// What `O:` and `V:` go through. Each has the modifier's flags, which say whose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Listing<'a> {
+    Options(&'a str),
+    Environment(&'a str),
+}
+
+/// What `I:` asks about the client.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ClientQuestion<'a> {
+    /// Whether its terminal has this one of `terminal-features`.
+    Feature(&'a str),
+    /// Whether it is drawn with what this terminfo capability stands for.
+    Capability(&'a str),
+    /// The value of this variable in its environment.
+    Environment(&'a str),
+}
+
 /// How often text made from the time can change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tick {
@@ -133,6 +152,20 @@ pub trait Scope {
     /// Sessions and panes by id, windows by index, clients as they connected.
     fn items(&self, _kind: Loop) -> Vec<LoopItem<'_>> {
         Vec::new()
+    }
+
+    fn listing(&self, _listing: Listing) -> Vec<Fields> {
+        Vec::new()
+    }
+
+    fn ask_client(&self, _question: ClientQuestion) -> Option<Value<'_>> {
+        None
+    }
+
+    /// The number of the present frame of an animation whose frames last `length`. Only text that will be
+    /// drawn again at the end of that frame has one.
+    fn animation_frame(&self, _length: Duration) -> Option<u64> {
+        None
     }
 
     /// The latest line from the job that is written `#(template)` and runs `command`. Never waits.

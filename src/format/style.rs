@@ -1,9 +1,10 @@
 //! The style language: what is inside `#[…]`, and the value of a `*-style` option.
 
 use std::str::FromStr;
+use std::sync::Arc;
 
-use super::color::parse_color;
-use crate::grid::{Attrs, Color, Style, Underline};
+use super::color::{darken, parse_color};
+use crate::grid::{Attrs, Color, Link, Style, Underline};
 use crate::script::suggestion;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -101,6 +102,10 @@ pub struct StyleSpec {
     pub fill: Option<Color>,
     pub width: Option<Width>,
     pub pad: Option<u16>,
+    /// How much darker the colours are drawn, in percent.
+    pub dim: Option<u8>,
+    /// `nolink` is `Some(None)`.
+    pub(super) link: Option<Option<Arc<Link>>>,
     pub(super) list: Option<ListState>,
     /// `norange` is `Some(None)`.
     pub(super) range: Option<Option<RangeKind>>,
@@ -127,6 +132,11 @@ pub struct StyleError {
 impl StyleSpec {
     /// `base` with these changes. `default` stands for what `base` has.
     pub fn apply(&self, base: Style) -> Style {
+        darkened(self.apply_undimmed(base), self.dim.unwrap_or(0))
+    }
+
+    /// For a caller that has more colours to dim than the style's own.
+    pub fn apply_undimmed(&self, base: Style) -> Style {
         let bare = Style { attrs: Attrs::empty(), underline: Underline::None, ..base };
         let base = if self.is_opaque { bare } else { base };
         self.apply_to(base, base)
@@ -164,6 +174,8 @@ impl StyleSpec {
                 self.fg = None;
                 self.bg = None;
                 self.underline_color = None;
+                self.dim = Some(0);
+                self.link = Some(None);
                 self.resets = true;
                 self.added = 0;
                 self.removed = 0;
@@ -180,6 +192,11 @@ impl StyleSpec {
             ("noalign", None) => self.align = Some(Align::Left),
             ("nolist", None) => self.list = Some(ListState::Off),
             ("norange", None) => self.range = Some(None),
+            ("nolink", None) | ("link", Some("")) => self.link = Some(None),
+            ("link", Some(uri)) if uri.len() <= MAX_URI_BYTES && !uri.contains(char::is_control) => {
+                self.link = Some(Some(Arc::new(Link { id: String::new(), uri: uri.to_owned() })));
+            }
+            ("dim", Some(amount)) => self.dim = Some(percentage(amount.strip_suffix('%').unwrap_or(amount))?),
             ("fg", Some(color)) => self.fg = Some(color_choice(color)?),
             ("bg", Some(color)) => self.bg = Some(color_choice(color)?),
             ("us", Some(color)) => self.underline_color = Some(color_choice(color)?),
@@ -190,7 +207,7 @@ impl StyleSpec {
             ("pad", Some(cells)) => self.pad = Some(cells.parse().ok()?),
             ("width", Some(width)) => {
                 self.width = Some(match width.strip_suffix('%') {
-                    Some(percent) => Width::Percent(percent.parse().ok().filter(|&percent| percent <= 100)?),
+                    Some(percent) => Width::Percent(percentage(percent)?),
                     None => Width::Cells(width.parse().ok()?),
                 });
             }
@@ -219,6 +236,18 @@ impl FromStr for StyleSpec {
         Ok(spec)
     }
 }
+
+/// `style` with its colours `percent` of the way to black.
+pub fn darkened(style: Style, percent: u8) -> Style {
+    Style { fg: darken(style.fg, percent), bg: darken(style.bg, percent), ..style }
+}
+
+fn percentage(text: &str) -> Option<u8> {
+    text.parse().ok().filter(|&percent| percent <= 100)
+}
+
+/// Terminals drop a longer link.
+const MAX_URI_BYTES: usize = 2083;
 
 const ALIGNMENTS: [(&str, Align); 4] = [
     ("left", Align::Left),

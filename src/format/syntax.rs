@@ -1,5 +1,7 @@
 //! Finding the parts of a `#{…}`: where it ends, its modifiers, and its arguments.
 
+use std::borrow::Cow;
+
 /// The offset of the first of `ends` that is neither escaped by `#` nor inside a `#{…}`.
 pub(super) fn find<const N: usize>(text: &str, ends: &[u8; N]) -> Option<usize> {
     let bytes = text.as_bytes();
@@ -31,6 +33,17 @@ pub(super) fn split(text: &str) -> Option<(&str, &str)> {
     find(text, b",").map(|comma| (&text[..comma], &text[comma + 1..]))
 }
 
+/// All the parts between commas.
+pub(super) fn split_all(mut text: &str) -> Vec<&str> {
+    let mut parts = Vec::new();
+    while let Some((first, rest)) = split(text) {
+        parts.push(first);
+        text = rest;
+    }
+    parts.push(text);
+    parts
+}
+
 /// Splits the text after `#(` at its closing parenthesis.
 pub(super) fn split_job(text: &str) -> Option<(&str, &str)> {
     let mut depth = 1_usize;
@@ -59,11 +72,33 @@ pub(super) fn unescape(text: &str) -> String {
     plain
 }
 
+/// Takes the `#` off each `#:` in a modifier's argument, except inside a `#{…}`. Expansion sees to the other escapes.
+pub(super) fn unescape_colons(argument: &str) -> Cow<'_, str> {
+    if !argument.contains("#:") {
+        return argument.into();
+    }
+    let mut plain = String::with_capacity(argument.len());
+    let mut depth = 0_usize;
+    let mut characters = argument.chars();
+    while let Some(character) = characters.next() {
+        let escaped = if character == '#' { characters.next() } else { None };
+        depth += usize::from(escaped == Some('{'));
+        if escaped != Some(':') || depth > 0 {
+            plain.push(character);
+        }
+        plain.extend(escaped);
+        depth = depth.saturating_sub(usize::from(character == '}'));
+    }
+    plain.into()
+}
+
 /// One of the things before the colon, such as `=/5/…`. Its arguments are not yet expanded.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Modifier<'a> {
     pub name: &'a str,
     pub arguments: [Option<&'a str>; 3],
+    /// More were written than there is room for.
+    pub has_surplus: bool,
 }
 
 /// Splits the inside of a `#{…}` into modifiers and what they apply to. If they are not well formed
@@ -90,6 +125,7 @@ pub(super) fn modifiers(body: &str) -> (Vec<Modifier<'_>>, &str) {
 /// The first modifier, and the text from the `;` or `:` that ends it.
 fn modifier(text: &str) -> Option<(Modifier<'_>, &str)> {
     let mut arguments = [None; 3];
+    let mut has_surplus = false;
     // The arms are: a name of two characters; one that never has arguments; no modifier at all; one that may have
     // arguments and has none; arguments between delimiters, as in `s/a/b/`; and one bare argument, as in `=5`.
     let (name_length, end) = match *text.as_bytes() {
@@ -97,8 +133,8 @@ fn modifier(text: &str) -> Option<(Modifier<'_>, &str)> {
         | [b'&', b'&', b':' | b';', ..]
         | [b'!', b'!', b':' | b';', ..]
         | [b'!' | b'=' | b'<' | b'>', b'=', b':' | b';', ..] => (2, 2),
-        [name, b':' | b';', ..] if b"labcdnwET!<>".contains(&name) => (1, 1),
-        [name, ..] if !b"mCLNPSWRst=peq".contains(&name) => return None,
+        [name, b':' | b';', ..] if b"labdnwET!<>".contains(&name) => (1, 1),
+        [name, ..] if !b"mACILNOPSVWRcst=peq".contains(&name) => return None,
         [_, b':' | b';', ..] => (1, 1),
         [_, delimiter, ..]
             if delimiter.is_ascii_punctuation() && !text[1..].starts_with("#{") && delimiter != b'-' =>
@@ -110,8 +146,11 @@ fn modifier(text: &str) -> Option<(Modifier<'_>, &str)> {
                 end = start + find(&text[start..], &[delimiter, b':', b';'])?;
                 // A delimiter may also close the last argument.
                 let is_argument = end > start || text.as_bytes()[end] == delimiter;
-                if is_argument && let Some(slot) = slots.next() {
-                    *slot = Some(&text[start..end]);
+                if is_argument {
+                    match slots.next() {
+                        Some(slot) => *slot = Some(&text[start..end]),
+                        None => has_surplus = true,
+                    }
                 }
             }
             (1, end)
@@ -123,5 +162,5 @@ fn modifier(text: &str) -> Option<(Modifier<'_>, &str)> {
         }
         _ => return None,
     };
-    Some((Modifier { name: &text[..name_length], arguments }, &text[end..]))
+    Some((Modifier { name: &text[..name_length], arguments, has_surplus }, &text[end..]))
 }

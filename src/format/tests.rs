@@ -126,6 +126,54 @@ fn conditions() {
 }
 
 #[test]
+fn fuzzy_queries() {
+    check(&[
+        ("#{m/z:wk,work}#{m/z:kw,work}#{m/z:,work}#{m/z:w,}", "1010"),
+        ("#{m/z:wk,WORK}#{m/z:Wk,work}#{m/zi:Wk,work}#{m/z:ö,Ö}", "1010"),
+        (
+            "#{m/z:'or,work}#{m/z:'ok,work}#{m/z:^wo,work}#{m/z:^or,work}#{m/z:rk$,work}#{m/z:^rk$,work}",
+            "101010",
+        ),
+        (
+            "#{m/z:!ok,work}#{m/z:!or,work}#{m/z:!^or,work}#{m/z:w x,work}#{m/z:x|w,work}#{m/z:x |,work}",
+            "101010",
+        ),
+        ("#{m/p:k ^w,#[bold]wo#[none]rk} #{m/p:x | '日,a日b} [#{m/p:x,work}]", "0,3 1,2 []"),
+    ]);
+}
+
+#[test]
+fn ages_colours_and_quotes() {
+    check(&[
+        ("#{t/r:RECENT} #{t/d:RECENT} #{t/r:WEEK} [#{t/r:@e}]", "1h54m 6868 7d []"),
+        (
+            "#{c/f:brightred}#{c/b:colour9}#{c/f:#010203}#{c/b:default}#{c/f:none}#{c/f:x}",
+            "\x1b[91m\x1b[48;5;9m\x1b[38;2;1;2;3m\x1b[49m\x1b[0m",
+        ),
+        ("#{q/s:@s} #{q/s:@e} #{s/#:/-/:#{l:a:b}} #{s/a/#:/:@s}", "'abABab' '' a-b :bAB:b"),
+        ("#{e|+|f|1:1,2} [#{e|+|f|1|more:1,2}]", "3.0 []"),
+        ("#{W:#{loop_index}} #{W/r:#{loop_index}#I}", "012 021120"),
+    ]);
+}
+
+#[test]
+fn links_and_dimming_last_until_they_are_ended() {
+    let line = lay_out(
+        "#[link=u,dim=50,fg=#804020]a#[bold]b#[nolink,dim=0]c#[link=v]d#[default]e",
+        5,
+        Style::default(),
+    );
+    let uris: Vec<_> =
+        line.glyphs.iter().map(|glyph| glyph.link.map(|link| &*line.links[link].uri)).collect();
+    assert_eq!(uris, [Some("u"), Some("u"), None, Some("v"), None]);
+    let colors: Vec<_> = line.glyphs[1..3].iter().map(|glyph| color_name(glyph.style.fg)).collect();
+    assert_eq!(colors, ["#402010", "#804020"]);
+    for bad in ["dim=101", "dim=", "link=a\x1bb"] {
+        assert!(bad.parse::<StyleSpec>().is_err(), "{bad}");
+    }
+}
+
+#[test]
 fn widths() {
     check(&[
         ("#{=x:@s} #{=0:@s} #{=2:@s} #{=-3:@s} #{=100000:@s}", "abABab abABab ab Bab abABab"),

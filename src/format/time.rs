@@ -24,11 +24,16 @@ pub(super) fn format_now(template: &str, scope: &dyn Scope) -> String {
     })
 }
 
-/// `stamp` is seconds since 1970. The flag `p` asks for a short form, and `f` for `layout`.
+/// `stamp` is seconds since 1970. The flag `p` asks for a short form, `f` for `layout`, `r` for how long
+/// ago it was, and `d` for that in seconds.
 pub(super) fn format_stamp(stamp: &str, flags: &str, layout: &str, scope: &dyn Scope) -> String {
     let stamp =
         stamp.parse().ok().filter(|&seconds| seconds > 0).and_then(|s| Timestamp::from_second(s).ok());
     let Some(stamp) = stamp else { return String::new() };
+    if flags.contains(['r', 'd']) && !flags.contains('p') {
+        let seconds = scope.now(Tick::Second).timestamp().as_second() - stamp.as_second();
+        return if flags.contains('r') { age(seconds) } else { seconds.to_string() };
+    }
     let now = scope.now(Tick::Minute);
     let then = stamp.to_zoned_datetime(now.time_zone().clone());
     let layout = if flags.contains('p') {
@@ -40,6 +45,23 @@ pub(super) fn format_stamp(stamp: &str, flags: &str, layout: &str, scope: &dyn S
         return in_posix_locale("%c", &then);
     };
     strftime(layout, scope, |_| then.clone())
+}
+
+/// In the largest unit that fits and the next, as in `2m23s`. The future has no age.
+fn age(seconds: i64) -> String {
+    let pair = |large, large_unit, small, small_unit| match small {
+        0 => format!("{large}{large_unit}"),
+        _ => format!("{large}{large_unit}{small}{small_unit}"),
+    };
+    let minutes = seconds / 60;
+    let hours = minutes / 60;
+    match seconds {
+        ..0 => String::new(),
+        _ if minutes == 0 => format!("{seconds}s"),
+        _ if hours == 0 => pair(minutes, 'm', seconds % 60, 's'),
+        _ if hours < 24 => pair(hours, 'h', minutes % 60, 'm'),
+        _ => pair(hours / 24, 'd', hours % 24, 'h'),
+    }
 }
 
 /// The older, the less exact.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::attention::Detour;
 use super::environment::Environment;
 use super::options::opt;
-use super::{ClientId, Event, Model, PaneId, SessionId, Timestamp, Visit, Window, WindowId};
+use super::{AsText, ClientId, Event, Model, PaneId, SessionId, Timestamp, Visit, Window, WindowId};
 use crate::grid::{Point, Rgb, Size};
 use crate::input::Key;
 
@@ -21,6 +21,8 @@ pub struct Client {
     pub tty: Option<String>,
     pub pid: u32,
     pub uid: u32,
+    /// Its effective group, unless it connected to a release that did not ask.
+    pub gid: Option<u32>,
     pub user: String,
     pub folder: String,
     pub environment: Environment,
@@ -103,6 +105,8 @@ pub struct TerminalFacts {
     pub version: String,
     /// The names of its features, joined by commas.
     pub features: String,
+    /// The terminfo names of what it is drawn with.
+    pub capabilities: Vec<String>,
     /// Why it cannot be attached, if it cannot.
     pub refusal: Option<String>,
     pub utf8: bool,
@@ -115,6 +119,9 @@ pub struct TerminalFacts {
     pub foreground: Option<Rgb>,
     pub background: Option<Rgb>,
     pub palette: [Option<Rgb>; 16],
+    /// The rest of its palette, which is asked for only when a program wants to know.
+    #[serde(skip)]
+    pub further_colors: BTreeMap<u8, Rgb>,
     pub dark: Option<bool>,
     /// It can set the clipboard. This is not saved, as every server finds it out before it draws.
     #[serde(skip)]
@@ -292,6 +299,7 @@ impl Model {
         }
         let now = self.clock.stamp();
         let client = &mut self[id];
+        let old_session = client.session.map(AsText);
         if client.kind == ClientKind::OneShot {
             client.kind = ClientKind::Terminal;
         }
@@ -306,13 +314,18 @@ impl Model {
             self[window].latest_client = Some(id);
             self.clear_alerts(window);
         }
-        self.announce(Event::ClientSessionChanged, id);
+        if old_session.is_none() {
+            self.announce(Event::ClientCreated, id);
+        }
+        self.announce(Event::ClientSessionChanged { old_session, new_session: AsText(session) }, id);
     }
 
     /// Sends a client away.
     pub fn dismiss(&mut self, id: ClientId, farewell: Farewell) {
-        if self[id].session.take().is_some() {
+        if self[id].session.is_some() {
             self.announce(Event::ClientDetached, id);
+            self.announce(Event::ClientClosed, id);
+            self[id].session = None;
         }
         self.outbox.dismissed.push((id, farewell));
     }

@@ -256,8 +256,15 @@ impl Model {
         if members.any(|member| !member.has_same_windows(&session)) {
             session.group = None;
         }
+        for link in session.links.values() {
+            self.announce_if_unlinked(Event::WindowCreated, link.window);
+        }
+        let group = session.group.take();
         self.sessions.insert(id, session);
         self.announce(Event::SessionCreated, id);
+        if let Some(group) = group {
+            self.add_to_group(id, group);
+        }
         for (index, link) in self[id].links.clone() {
             self.announce(Event::WindowLinked, Subject::link(id, index, link.window));
         }

@@ -1,28 +1,48 @@
 //! What has happened, raised once as typed data. Hooks, control-mode lines and waits are views of it.
 
+mod keys;
+mod payload;
+mod pending;
+
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
-use super::buffers::BufferChange;
-use super::options::opt;
-use super::{Model, SessionId, Subject, Timestamp};
+pub use payload::{AsText, ModeChange, SizeChange, WindowChange};
+pub(super) use pending::Pending;
+
+use super::options::Owner;
+use super::{Model, PaneId, SessionId, Subject, Timestamp};
 
 macro_rules! events {
-    ($($(#[$doc:meta])* $name:literal $variant:ident $({ $($field:ident: $type:ty),* })?;)*) => {
+    ($($(#[$doc:meta])* $name:literal $variant:ident $(($payload:ty))? $({ $($field:ident: $type:ty),* })?;)*) => {
         /// As JSON it is `event`, which is its name, and its payload.
         #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
         #[serde(tag = "event")]
         pub enum Event {
-            $($(#[$doc])* #[serde(rename = $name)] $variant $({ $($field: $type),* })?),*
+            $($(#[$doc])* #[serde(rename = $name)] $variant $(($payload))? $({ $($field: $type),* })?,)*
+            /// From `set-hook -E`. Its name starts with `@`.
+            #[serde(untagged)]
+            User { event: String },
+            /// A monitor's format has a new value. The name, which starts with `@`, is that of `owner`'s hook.
+            #[serde(untagged)]
+            Monitor {
+                event: String,
+                value: String,
+                last: String,
+                #[serde(skip)]
+                owner: Owner,
+            },
         }
 
         impl Event {
+            /// All but the user's own.
             pub const NAMES: &[&str] = &[$($name),*];
 
             /// If there is a hook with this name, it runs.
-            pub fn name(&self) -> &'static str {
+            pub fn name(&self) -> &str {
                 match self {
-                    $(Self::$variant { .. } => $name),*
+                    $(Self::$variant { .. } => $name,)*
+                    Self::User { event } | Self::Monitor { event, .. } => event,
                 }
             }
         }
@@ -36,43 +56,69 @@ events! {
     "alert-silence" AlertSilence;
     "client-active" ClientActive;
     "client-attached" ClientAttached;
+    /// A client that was attached has gone.
+    "client-closed" ClientClosed;
+    /// A client is about to attach.
+    "client-created" ClientCreated;
     "client-dark-theme" ClientDarkTheme;
     "client-detached" ClientDetached;
     "client-focus-in" ClientFocusIn;
     "client-focus-out" ClientFocusOut;
     "client-light-theme" ClientLightTheme;
-    "client-resized" ClientResized;
-    "client-session-changed" ClientSessionChanged;
+    "client-resized" ClientResized(SizeChange);
+    "client-session-changed" ClientSessionChanged { old_session: Option<AsText<SessionId>>, new_session: AsText<SessionId> };
+    "marked-pane-changed" MarkChanged { marked: bool, old_pane: Option<AsText<PaneId>>, new_pane: Option<AsText<PaneId>> };
+    /// The pane has printed something. This is raised only while something listens for it by name.
+    "pane-activity" PaneActivity;
+    "pane-bell" PaneBell;
     /// The pane's shell has marked the end of a command. Some shells give no status.
     "pane-command-finished" PaneCommandFinished { status: Option<u8>, milliseconds: u64 };
     "pane-command-started" PaneCommandStarted;
-    "pane-created" PaneCreated;
+    "pane-created" PaneCreated { pane_command: String, pane_current_path: String, created_empty: bool, created_respawn: bool };
     /// Its program has ended, and the pane remains.
-    "pane-died" PaneDied { status: u8 };
+    "pane-died" PaneDied { status: u8, signal: Option<u8> };
     /// Its program has ended, and the pane closes.
-    "pane-exited" PaneExited { status: u8 };
+    "pane-exited" PaneExited { status: u8, signal: Option<u8> };
     "pane-focus-in" PaneFocusIn;
     "pane-focus-out" PaneFocusOut;
     /// Its program has announced this `file:` URL as its folder.
     "pane-folder-changed" PaneFolderChanged { url: String };
-    "pane-mode-changed" PaneModeChanged;
+    "pane-mode-changed" PaneModeChanged(ModeChange);
+    "pane-mode-entered" PaneModeEntered(ModeChange);
+    "pane-mode-exited" PaneModeExited(ModeChange);
+    /// It is in another window.
+    "pane-moved" PaneMoved(WindowChange);
     "pane-notification" PaneNotification { title: String, body: String };
+    "pane-prompt-closed" PanePromptClosed { prompt_type: &'static str };
+    "pane-prompt-opened" PanePromptOpened { prompt_type: &'static str };
+    "pane-resized" PaneResized(SizeChange);
     "pane-set-clipboard" PaneSetClipboard;
+    /// The pane's shell has marked the start of a prompt.
+    "pane-shell-prompt" PaneShellPrompt;
     /// `state` is as in `#{pane_state}`.
     "pane-state-changed" PaneStateChanged { state: String, text: String };
     "pane-title-changed" PaneTitleChanged { title: String };
     "paste-buffer-changed" BufferChanged { buffer_name: String };
     "paste-buffer-deleted" BufferDeleted { buffer_name: String };
+    "session-added-to-group" SessionGrouped { group: String, group_size: usize };
     "session-closed" SessionClosed;
     "session-created" SessionCreated;
-    "session-renamed" SessionRenamed;
-    "session-window-changed" SessionWindowChanged;
+    /// The size counts the session that leaves.
+    "session-removed-from-group" SessionUngrouped { group: String, group_size: usize };
+    "session-renamed" SessionRenamed { old_name: String, new_name: String };
+    "session-window-changed" SessionWindowChanged(WindowChange);
+    /// It is in no session any more.
+    "window-closed" WindowClosed;
+    /// It is about to be in its first session.
+    "window-created" WindowCreated;
     "window-layout-changed" LayoutChanged;
     "window-linked" WindowLinked;
-    "window-pane-changed" WindowPaneChanged;
-    "window-renamed" WindowRenamed;
-    "window-resized" WindowResized;
+    "window-pane-changed" WindowPaneChanged { old_pane: AsText<PaneId>, new_pane: AsText<PaneId> };
+    "window-renamed" WindowRenamed { old_name: String, new_name: String };
+    "window-resized" WindowResized(SizeChange);
     "window-unlinked" WindowUnlinked;
+    "window-unzoomed" WindowUnzoomed;
+    "window-zoomed" WindowZoomed;
 }
 
 /// An event, with when it happened and to what. Names are copied, because the things that had them may be
@@ -85,6 +131,9 @@ pub struct Announcement {
     pub time: Timestamp,
     #[serde(flatten, serialize_with = "as_ids")]
     pub subject: Subject,
+    /// The subject, and what else a hook's variables name.
+    #[serde(skip)]
+    setting: Subject,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub client_name: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -133,30 +182,6 @@ impl Model {
         self.outbox.events.push(announcement);
     }
 
-    /// Announces what could not be announced as it happened: changes to buffers, which know nothing of the
-    /// model, and new panes, which were not in their windows yet and might have been taken back.
-    pub fn announce_pending(&mut self) {
-        if self.buffers.has_changes() {
-            self.buffers.trim_to_bytes(self.options.get(opt::BUFFER_BYTES_LIMIT).into());
-        }
-        for change in self.buffers.take_changes() {
-            let event = match change {
-                BufferChange::Changed(buffer_name) => Event::BufferChanged { buffer_name },
-                BufferChange::Deleted(buffer_name) => Event::BufferDeleted { buffer_name },
-            };
-            self.announce(event, Subject::default());
-        }
-        if self.outbox.created.is_empty() {
-            return;
-        }
-        // A pane is made before anything else happens to it.
-        let created = std::mem::take(&mut self.outbox.created);
-        let targets = created.into_iter().filter_map(|pane| self.pane_target(pane, None));
-        let first: Vec<_> =
-            targets.map(|target| self.announcement(Event::PaneCreated, target.into())).collect();
-        self.outbox.events.splice(..0, first);
-    }
-
     fn announcement(&self, event: Event, mut subject: Subject) -> Announcement {
         subject.window = subject.window.or_else(|| Some(self.panes.get(&subject.pane?)?.window));
         let home = match subject {
@@ -165,6 +190,7 @@ impl Model {
         };
         Announcement {
             home: home.map(|session| Home { session_id: session.id, session_name: session.name.clone() }),
+            setting: self.setting_of(&event, subject),
             event,
             time: self.clock.time,
             subject,

@@ -1,7 +1,7 @@
 //! Which windows a session has, under which numbers. Each change is made in the whole of its group.
 
 use super::options::opt;
-use super::{Alerts, Event, Model, Session, SessionId, Subject, WindowId, WindowLink};
+use super::{Alerts, Event, Model, Session, SessionId, Subject, WindowChange, WindowId, WindowLink};
 
 /// Window numbers fit a C `int`, as programs that read them expect.
 pub const MAX_WINDOW_INDEX: u32 = i32::MAX as u32;
@@ -25,6 +25,7 @@ impl Model {
         if let Some(replaced) = replaced {
             self.announce(Event::WindowUnlinked, subject(replaced));
         }
+        self.announce_if_unlinked(Event::WindowCreated, window);
         for id in self.members(session) {
             let member = &mut self[id];
             if member.links.is_empty() {
@@ -35,7 +36,15 @@ impl Model {
             self.announce(Event::WindowLinked, Subject::link(id, index, window));
         }
         if let Some(replaced) = replaced {
+            self.announce_if_unlinked(Event::WindowClosed, replaced);
             self.remove_window_if_unlinked(replaced);
+        }
+    }
+
+    /// To all who look on, a window lives while a session has it.
+    pub(super) fn announce_if_unlinked(&mut self, event: Event, window: WindowId) {
+        if self.windows.contains_key(&window) && self.sessions_with(window).next().is_none() {
+            self.announce(event, window);
         }
     }
 
@@ -65,6 +74,7 @@ impl Model {
             self[id].recent.retain(|&recent| recent != index);
             self[id].links.remove(&index);
         }
+        self.announce_if_unlinked(Event::WindowClosed, window);
         self.remove_window_if_unlinked(window);
         for id in members {
             if self[id].links.is_empty() {
@@ -94,8 +104,10 @@ impl Model {
 
     /// Makes a window current, and says whether that changed anything.
     pub fn select_window(&mut self, id: SessionId, index: u32) -> bool {
+        let old = self.session_target(id);
+        let Some(new) = self.target_at(id, index) else { return false };
+        let window = new.window;
         let session = &mut self[id];
-        let Some(window) = session.links.get(&index).map(|link| link.window) else { return false };
         if session.current == index {
             return false;
         }
@@ -106,7 +118,7 @@ impl Model {
         }
         self[window].activity = self.clock.stamp();
         self.clear_alerts(window);
-        self.announce(Event::SessionWindowChanged, id);
+        self.announce(Event::SessionWindowChanged(WindowChange::new(old, new)), id);
         true
     }
 

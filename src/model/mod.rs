@@ -3,6 +3,7 @@
 //! It is plain data: things refer to each other by id, and nothing holds a descriptor. What a
 //! change means for the world outside is left in the [`Outbox`].
 
+mod access;
 mod arrange;
 pub mod attention;
 pub mod buffers;
@@ -11,6 +12,7 @@ mod client;
 mod closed;
 pub mod environment;
 mod event;
+pub mod hooks;
 mod ids;
 pub mod keys;
 pub mod layout;
@@ -36,16 +38,17 @@ use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Serialize};
 
+pub use access::{Access, Guest};
 use buffers::Buffers;
 pub use client::{Client, ClientFlags, ClientKind, Farewell, TerminalFacts};
 pub use closed::{Closed, Kill};
 use environment::Environment;
-pub use event::{Announcement, Event};
+pub use event::{Announcement, AsText, Event, ModeChange, SizeChange, WindowChange};
 pub use ids::{ClientId, PaneId, SessionId, TaskId, WindowId};
 use keys::KeyTables;
 pub use links::MAX_WINDOW_INDEX;
 use options::{GlobalOptions, OptionView, opt};
-pub use pane::{Exit, Launch, Pane, Process, Query, Recipe, ShellCommand, Waiter};
+pub use pane::{Exit, Launch, Pane, PaneTimes, Process, Query, Recipe, ShellCommand, Waiter};
 pub use pointer::Pointer;
 pub use recent::Visit;
 pub use service::{After, EARLY_FAILURE_TIME, EnvFiles, OnExit, Service};
@@ -69,6 +72,7 @@ pub struct Model {
     pub panes: BTreeMap<PaneId, Box<Pane>>,
     pub clients: BTreeMap<ClientId, Client>,
     pub options: GlobalOptions,
+    pub hooks: hooks::Hooks,
     pub environment: Environment,
     pub keys: KeyTables,
     pub buffers: Buffers,
@@ -77,6 +81,8 @@ pub struct Model {
     pub mark: Option<Target>,
     /// The other users that `server-access` lets in, by user id.
     pub guests: BTreeMap<u32, Guest>,
+    /// The groups that it lets in, by group id.
+    pub guest_groups: BTreeMap<u32, Guest>,
     /// What has been closed and can be brought back, the latest last.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub closed: Vec<Closed>,
@@ -114,13 +120,6 @@ pub struct ServerFacts {
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Guest {
-    pub user: String,
-    pub read_only: bool,
-}
-
-#[derive(Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
 pub struct NextIds {
     pub session: SessionId,
     pub window: WindowId,
@@ -132,8 +131,8 @@ pub struct NextIds {
 #[derive(Debug, Default)]
 pub struct Outbox {
     pub events: Vec<Announcement>,
-    /// New panes, which have yet to be announced.
-    created: Vec<PaneId>,
+    /// What has yet to be announced.
+    pending: event::Pending,
     /// Panes whose terminal has a new size.
     pub resized: Vec<PaneId>,
     pub removed: Vec<PaneId>,
@@ -146,9 +145,9 @@ pub struct Outbox {
 
 impl Outbox {
     pub fn is_empty(&self) -> bool {
-        let Self { events, created, resized, removed, ended, dismissed, options_changed } = self;
+        let Self { events, pending, resized, removed, ended, dismissed, options_changed } = self;
         events.is_empty()
-            && created.is_empty()
+            && pending.is_empty()
             && resized.is_empty()
             && removed.is_empty()
             && ended.is_empty()

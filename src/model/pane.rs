@@ -61,6 +61,8 @@ pub struct Pane {
     #[serde(default)]
     pub command: ShellCommand,
     #[serde(default)]
+    pub times: PaneTimes,
+    #[serde(default)]
     pub attention: Attention,
     /// When it last sent a notification.
     #[serde(default)]
@@ -168,6 +170,16 @@ pub struct ShellCommand {
     pub finished: Option<u8>,
 }
 
+/// When a pane last printed, and when its shell last marked each thing.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct PaneTimes {
+    pub output: Option<Timestamp>,
+    pub prompt: Option<Timestamp>,
+    pub command_start: Option<Timestamp>,
+    pub command_end: Option<Timestamp>,
+}
+
 /// How a process ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Exit {
@@ -177,6 +189,13 @@ pub enum Exit {
 
 impl Exit {
     pub const SUCCESS: Self = Self::Status(0);
+
+    pub fn signal(self) -> Option<u8> {
+        match self {
+            Self::Status(_) => None,
+            Self::Signal(signal) => Some(signal),
+        }
+    }
 
     /// As a shell would have it in `$?`.
     pub fn code(self) -> u8 {
@@ -231,6 +250,7 @@ impl Model {
             unseen_changes: false,
             last_search: None,
             command: ShellCommand::default(),
+            times: PaneTimes::default(),
             attention: Attention::default(),
             notified: Timestamp::default(),
             selected: Timestamp::default(),
@@ -239,7 +259,7 @@ impl Model {
             pipe_pid: None,
         };
         self.panes.insert(id, Box::new(pane));
-        self.outbox.created.push(id);
+        self.outbox.pending.created.push(id);
         id
     }
 

@@ -1,6 +1,6 @@
 //! Sessions and their groups.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -99,8 +99,10 @@ impl Model {
             }
         };
         let now = self.clock.stamp();
-        self.sessions
-            .insert(id, Session { id, name, group, created: now, activity: now, ..Session::default() });
+        self.sessions.insert(id, Session { id, name, created: now, activity: now, ..Session::default() });
+        if let Some(group) = group {
+            self.add_to_group(id, group);
+        }
         id
     }
 
@@ -125,6 +127,12 @@ impl Model {
         self.sessions
             .values()
             .filter(move |other| other.id == id || (group.is_some() && other.group == *group))
+    }
+
+    /// Puts a session in a group. It must have the windows of the other members, or be about to get them.
+    pub fn add_to_group(&mut self, id: SessionId, group: String) {
+        self[id].group = Some(group.clone());
+        self.announce(Event::SessionGrouped { group, group_size: self.group_of(id).count() }, id);
     }
 
     pub fn clients_of(&self, session: SessionId) -> impl Iterator<Item = &Client> {
@@ -176,13 +184,17 @@ impl Model {
             client.last_session.take_if(|last| *last == id);
         }
         self.announce(Event::SessionClosed, id);
+        if let Some(group) = self[id].group.clone() {
+            self.announce(Event::SessionUngrouped { group, group_size: self.group_of(id).count() }, id);
+        }
         let links = std::mem::take(&mut self[id].links);
         for (&index, link) in &links {
             self.announce(Event::WindowUnlinked, Subject::link(id, index, link.window));
         }
         self.outbox.ended.extend(self.sessions.remove(&id).filter(|session| session.after.is_some()));
-        for link in links.values() {
-            self.remove_window_if_unlinked(link.window);
+        for window in links.values().map(|link| link.window).collect::<BTreeSet<_>>() {
+            self.announce_if_unlinked(Event::WindowClosed, window);
+            self.remove_window_if_unlinked(window);
         }
     }
 

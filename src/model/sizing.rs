@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::layout::bounded;
 use super::options::{SidebarSide, StatusPosition, WindowSize, opt};
-use super::{Client, ClientKind, Event, Model, SessionId, WindowId};
+use super::{Client, ClientKind, Event, Model, SessionId, SizeChange, WindowId};
 use crate::grid::{Point, Rect, Size};
 
 /// A cell's size in pixels when no terminal has given one.
@@ -187,9 +187,10 @@ impl Model {
 
     pub fn resize_window(&mut self, id: WindowId, size: Size) {
         let window = &mut self[id];
+        let old_size = window.size();
         window.wanted_size = size;
         window.layout.resize(size);
         self.layout_changed(id);
-        self.announce(Event::WindowResized, id);
+        self.announce(Event::WindowResized(SizeChange::new(old_size, self[id].size())), id);
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{ClientId, Model, PaneId, SessionId, WindowId};
+use super::{AsText, ClientId, Event, Model, PaneId, SessionId, WindowId};
 
 /// A pane, and the way to it. A window may be linked into several sessions, or into one twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -104,6 +104,16 @@ impl Model {
             .or_else(|| in_window(subject.window?))
             .or_else(|| self.session_target(subject.session?))
             .or_else(|| self.client_target(subject.client?))
+    }
+
+    /// Moves the mark, or takes it away.
+    pub fn set_mark(&mut self, mark: Option<Target>) {
+        let old_pane = self.marked().map(|old| AsText(old.pane));
+        let new_pane = mark.map(|new| AsText(new.pane));
+        self.mark = mark;
+        if let Some(AsText(pane)) = new_pane.or(old_pane) {
+            self.announce(Event::MarkChanged { marked: mark.is_some(), old_pane, new_pane }, pane);
+        }
     }
 
     /// The marked pane, if it is still where it was marked.

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::layout::{FloatRole, Layout, Preset};
 use super::options::{Options, opt};
-use super::{ClientId, Event, Model, PaneId, SessionId, Timestamp, WindowId};
+use super::{AsText, ClientId, Event, Model, PaneId, SessionId, Timestamp, WindowId};
 use crate::grid::Size;
 use crate::grid::text::sanitize;
 
@@ -139,11 +139,17 @@ impl Model {
     }
 
     pub fn rename_window(&mut self, id: WindowId, name: String) {
-        self[id].name = name;
-        self.announce(Event::WindowRenamed, id);
+        let old_name = std::mem::replace(&mut self[id].name, name.clone());
+        self.announce(Event::WindowRenamed { old_name, new_name: name }, id);
     }
 
-    /// Gives a window a name that `automatic-rename` will leave alone.
+    /// Renames a window, and keeps `automatic-rename` from doing so again.
+    pub fn rename_window_for_good(&mut self, id: WindowId, name: String) {
+        self[id].options.set(opt::AUTOMATIC_RENAME, false);
+        self.rename_window(id, name);
+    }
+
+    /// Gives a new window a name that `automatic-rename` will leave alone.
     pub fn pin_window_name(&mut self, id: WindowId, name: String) {
         self[id].options.set(opt::AUTOMATIC_RENAME, false);
         self[id].name = name;
@@ -163,12 +169,13 @@ impl Model {
         window.recent.insert(0, previous);
         self[pane].selected = self.clock.stamp();
         self.arrange(id);
-        self.announce(Event::WindowPaneChanged, id);
+        self.announce(Event::WindowPaneChanged { old_pane: AsText(previous), new_pane: AsText(pane) }, id);
         true
     }
 
     /// Zooms the active pane or ends the zoom, and returns what the state was. A lone pane cannot zoom.
     pub fn set_zoom(&mut self, id: WindowId, zoomed: bool) -> bool {
+        self.note_zoom(id);
         let window = &mut self[id];
         let was = window.zoomed;
         let zoomed = zoomed && window.panes.len() > 1;
@@ -191,6 +198,8 @@ impl Model {
     /// Takes a pane out of its window, which goes too if it had no other. The pane lives on, in no window.
     pub fn extract_pane(&mut self, pane: PaneId) {
         let id = self[pane].window;
+        self.note_pane_place(pane);
+        self.note_zoom(id);
         let window = &mut self[id];
         let Some(place) = window.position(pane) else { return };
         window.panes.remove(place);
@@ -211,7 +220,8 @@ impl Model {
             let successor = candidates.into_iter().find(|&other| window.shows(other)).unwrap_or(neighbour);
             window.activate(successor);
             window.recent.retain(|&recent| recent != successor);
-            self.announce(Event::WindowPaneChanged, id);
+            let new_pane = AsText(window.active);
+            self.announce(Event::WindowPaneChanged { old_pane: AsText(pane), new_pane }, id);
         }
         self.layout_changed(id);
     }

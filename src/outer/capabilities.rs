@@ -161,6 +161,11 @@ impl Capabilities {
         self.flags
     }
 
+    /// The terminfo capabilities that its flags stand for.
+    pub fn terminfo_names(&self) -> impl Iterator<Item = &'static str> {
+        CAPABILITIES.iter().filter(|row| self.has(row.flag)).flat_map(|row| row.terminfo).copied()
+    }
+
     /// The multiplexer that the client runs inside.
     pub fn nested(&self) -> Option<Multiplexer> {
         self.nested

@@ -3,6 +3,7 @@
 //! The first round is safe anywhere, and tells what is safe in the second. Each ends with DA1, which
 //! every terminal answers, so a query that is unanswered by then will stay so.
 
+use std::ops::RangeInclusive;
 use std::time::{Duration, Instant};
 
 use super::capabilities::{Capabilities, Caps};
@@ -157,11 +158,17 @@ impl Prober {
 
     /// The background is asked for last, so its reply says that all have come.
     pub fn ask_colors(&self, out: &mut Vec<u8>) {
+        self.ask_palette(0..=15, out);
         if !self.ledger.unsafe_queries.contains(UnsafeQueries::OSC) {
-            for index in 0..16 {
+            out.extend_from_slice(b"\x1b]10;?\x1b\\\x1b]11;?\x1b\\");
+        }
+    }
+
+    pub fn ask_palette(&self, indexes: RangeInclusive<u8>, out: &mut Vec<u8>) {
+        if !self.ledger.unsafe_queries.contains(UnsafeQueries::OSC) {
+            for index in indexes {
                 emit!(out, "\x1b]4;{index};?\x1b\\");
             }
-            out.extend_from_slice(b"\x1b]10;?\x1b\\\x1b]11;?\x1b\\");
         }
     }
 

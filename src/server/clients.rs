@@ -43,12 +43,13 @@ impl Server {
                     continue;
                 }
             };
-            match socket::peer_user(&stream) {
-                Ok(uid) if self.engine.admits(uid) => {
-                    let _ = self.host.connections.add(stream, Peer { uid, ..Peer::default() });
+            match socket::peer_credentials(&stream) {
+                Ok(socket::Credentials { uid, gid }) if self.engine.admits(uid, Some(gid)) => {
+                    let _ =
+                        self.host.connections.add(stream, Peer { uid, gid: Some(gid), ..Peer::default() });
                 }
                 peer => {
-                    log::event("access_refused", json!({ "uid": peer.ok() }));
+                    log::event("access_refused", json!({ "uid": peer.ok().map(|peer| peer.uid) }));
                     refuse(stream, "access not allowed");
                 }
             }
@@ -231,7 +232,7 @@ impl Server {
     }
 
     fn describe(&self, peer: &Peer) -> Client {
-        let Peer { uid, ref identity, as_tmux, ref frames, .. } = *peer;
+        let Peer { uid, gid, ref identity, as_tmux, ref frames, .. } = *peer;
         let server = &self.engine.model().server;
         let name_of = |uid| User::from_uid(Uid::from_raw(uid)).ok().flatten().map(|user| user.name);
         let entry = |entry: &[u8]| {
@@ -249,6 +250,7 @@ impl Server {
             tty: identity.tty.clone(),
             pid: identity.pid,
             uid,
+            gid,
             user: if uid == server.uid { server.user.clone() } else { name_of(uid).unwrap_or_default() },
             folder: stray::to_text(&identity.folder),
             environment: identity.environment.iter().filter_map(|bytes| entry(bytes)).collect(),
@@ -264,11 +266,11 @@ impl Server {
     /// Makes a client of a connection, and runs its command.
     fn start_client(&mut self, id: u32, words: Vec<String>) {
         let Some(connection) = self.host.connections.all.get(&id) else { return };
-        let Peer { uid, identity, .. } = &connection.peer;
+        let Peer { uid, gid, identity, .. } = &connection.peer;
         log::detail("command", || json!({ "pid": identity.pid, "uid": uid, "name": words.first() }));
         let client = self.describe(&connection.peer);
         // Access may have been taken away since the connection was made.
-        if !self.engine.admits(*uid) {
+        if !self.engine.admits(*uid, *gid) {
             return self.disconnect(id);
         }
         if let Some(ticket) = &identity.ticket {

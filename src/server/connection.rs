@@ -47,6 +47,7 @@ pub enum ConnectionStage {
 pub struct Peer {
     pub stage: ConnectionStage,
     pub uid: u32,
+    pub gid: Option<u32>,
     pub identity: Identity,
     pub reader: Reader,
     /// How many bytes its terminal has been sent.
@@ -203,6 +204,7 @@ impl Connection {
             (Delivery::Clipboard(selections, text), Some(screen)) => {
                 screen.outer.set_clipboard(selections, text)
             }
+            (Delivery::AskPalette, Some(screen)) => screen.outer.ask_whole_palette(),
             (Delivery::Passthrough(bytes), Some(screen)) => screen.outer.passthrough(bytes),
             (Delivery::Notify { title, body }, Some(screen)) => screen.outer.notify(title, body),
             (delivery, None) => {

@@ -97,6 +97,10 @@ impl FileSystem for LocalFiles {
         sys::socket::is_listening(port)
     }
 
+    fn group_id(&self, name: &str) -> Option<u32> {
+        Some(nix::unistd::Group::from_name(name).ok()??.gid.as_raw())
+    }
+
     fn user_id(&self, name: &str) -> Option<u32> {
         User::from_name(name).ok()?.map(|user| user.uid).map(Uid::as_raw)
     }

@@ -69,12 +69,14 @@ pub fn facts(outer: &OuterTerminal) -> TerminalFacts {
         name: outer.term_name().into(),
         version: outer.term_type().into(),
         features: outer.features(),
+        capabilities: outer.capabilities().terminfo_names().map(String::from).collect(),
         utf8: outer.capabilities().utf8(),
         graphics: outer.shows_images(),
         cell: appearance.cell_pixels(),
         foreground: appearance.foreground,
         background: appearance.background,
         palette: appearance.palette,
+        further_colors: outer.further_colors().clone(),
         dark: appearance.theme().map(|theme| theme == Theme::Dark),
         notifies: outer.notifies(),
         clipboard: outer.capabilities().has(Caps::CLIPBOARD),
@@ -86,7 +88,7 @@ pub fn facts(outer: &OuterTerminal) -> TerminalFacts {
 pub fn settings(model: &Model, client: &Client) -> OuterSettings {
     let options = client.session.map_or(model.global_options(), |session| model.session_options(session));
     let milliseconds = |option| Duration::from_millis(u64::from(options.get(option)));
-    let user_keys = options.get(opt::USER_KEYS).iter();
+    let user_keys = options.get(opt::USER_KEYS).numbered();
     OuterSettings {
         escape_time: milliseconds(opt::ESCAPE_TIME),
         assume_paste_time: milliseconds(opt::ASSUME_PASTE_TIME),

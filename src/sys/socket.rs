@@ -31,14 +31,23 @@ pub fn stop_listening(listener: impl AsFd) {
     let _ = socket::shutdown(listener.as_fd().as_raw_fd(), Shutdown::Both);
 }
 
+/// The effective user and group of a process, as they were when it connected.
+#[derive(Clone, Copy)]
+pub struct Credentials {
+    pub uid: u32,
+    pub gid: u32,
+}
+
 #[cfg(target_os = "linux")]
-pub fn peer_user(stream: impl AsFd) -> io::Result<u32> {
-    Ok(socket::getsockopt(&stream, socket::sockopt::PeerCredentials)?.uid())
+pub fn peer_credentials(stream: impl AsFd) -> io::Result<Credentials> {
+    let peer = socket::getsockopt(&stream, socket::sockopt::PeerCredentials)?;
+    Ok(Credentials { uid: peer.uid(), gid: peer.gid() })
 }
 
 #[cfg(not(target_os = "linux"))]
-pub fn peer_user(stream: impl AsFd) -> io::Result<u32> {
-    Ok(nix::unistd::getpeereid(stream)?.0.as_raw())
+pub fn peer_credentials(stream: impl AsFd) -> io::Result<Credentials> {
+    let (uid, gid) = nix::unistd::getpeereid(stream)?;
+    Ok(Credentials { uid: uid.as_raw(), gid: gid.as_raw() })
 }
 
 /// Sends some of `bytes`, and with them a copy of `fd`.

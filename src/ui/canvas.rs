@@ -75,11 +75,20 @@ fn clamp(coordinate: i32) -> u16 {
 pub(super) struct DefaultColors {
     pub fg: Color,
     pub bg: Color,
+    /// How much darker these and all other colours are drawn, in percent.
+    pub dim: u8,
+}
+
+impl From<Style> for DefaultColors {
+    fn from(style: Style) -> Self {
+        Self { fg: style.fg, bg: style.bg, dim: 0 }
+    }
 }
 
 impl DefaultColors {
-    fn apply(self, style: Style) -> Style {
-        Style { fg: color_or(style.fg, self.fg), bg: color_or(style.bg, self.bg), ..style }
+    pub fn apply(self, style: Style) -> Style {
+        let style = Style { fg: color_or(style.fg, self.fg), bg: color_or(style.bg, self.bg), ..style };
+        if self.dim == 0 { style } else { format::darkened(style, self.dim) }
     }
 }
 
@@ -173,7 +182,8 @@ impl<'a> Canvas<'a> {
         let line = format::lay_out(expanded, rect.cols, style);
         let mut canvas = self.within(rect);
         for glyph in line.glyphs {
-            canvas.put(glyph.x, 0, glyph.text, glyph.width.into(), glyph.style, None);
+            let link = glyph.link.map(|index| &line.links[index]);
+            canvas.put(glyph.x, 0, glyph.text, glyph.width.into(), glyph.style, link);
         }
         line.ranges
     }

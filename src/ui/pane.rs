@@ -2,9 +2,10 @@
 
 use super::canvas::{DefaultColors, Region};
 use super::scrollbar::Scrollbar;
-use super::{Canvas, Scroll, Viewer};
+use super::{Canvas, Scroll, Viewer, color_or};
 use crate::frame::{Frame, FrameCursor};
-use crate::grid::{Point, Rect, Style};
+use crate::grid::{Color, Point, Rect, Rgb};
+use crate::model::variables::PaneLook;
 use crate::model::{Pane, PaneId};
 
 /// All that decides where a pane's cells go and how they look. While it stays the same, so do they.
@@ -18,16 +19,24 @@ pub(super) struct PaneOnScreen {
 }
 
 impl PaneOnScreen {
-    /// `base` has the colours that stand in for the default ones.
-    pub fn new(pane: PaneId, region: Region, covers: &[Rect], base: Style) -> Self {
+    pub fn new(pane: PaneId, region: Region, covers: &[Rect], default_colors: DefaultColors) -> Self {
         let covers =
             covers.iter().filter(|cover| !cover.intersection(region.clip()).is_empty()).copied().collect();
-        Self { pane, region, covers, default_colors: DefaultColors { fg: base.fg, bg: base.bg } }
+        Self { pane, region, covers, default_colors }
     }
 }
 
-pub(super) fn window_style(viewer: &Viewer, pane: PaneId) -> Style {
-    viewer.about(pane).pane_style().unwrap_or_default()
+/// What `window-style` and `window-active-style` make of the pane's colours.
+pub(super) fn window_colors(viewer: &Viewer, pane: PaneId) -> DefaultColors {
+    let PaneLook { style, dim } = viewer.about(pane).pane_look().unwrap_or_default();
+    if dim == 0 {
+        return style.into();
+    }
+    // The terminal's own colours can be dimmed only if it has said what they are.
+    let terminal = &viewer.client.terminal;
+    let own = |rgb: Option<Rgb>| rgb.map_or(Color::Default, Color::Rgb);
+    let fg = color_or(style.fg, own(terminal.foreground));
+    DefaultColors { fg, bg: color_or(style.bg, own(terminal.background)), dim }
 }
 
 /// A pane as one frame has it. A grid gives a row a new stamp whenever the row changes, so comparing stamps finds

@@ -11,7 +11,7 @@ use super::auto_hide::HidingScrollbars;
 use super::borders::{self, BorderButton};
 use super::canvas::Region;
 use super::lines::{Outline, outset, title};
-use super::pane::{PaneOnScreen, PaneView, window_style};
+use super::pane::{PaneOnScreen, PaneView, window_colors};
 use super::scrollbar::Scrollbar;
 use super::status::Status;
 use super::{
@@ -118,7 +118,10 @@ impl Scene {
             // A mode's clock keeps time whatever `status-interval` is.
             let tick = uses.get().tick.map(|tick| next_multiple(model.clock, period(tick)));
             self.expires_at =
-                [self.expires_at, tick, self.hiding_scrollbars.deadline()].into_iter().flatten().min();
+                [self.expires_at, tick, uses.get().next_frame, self.hiding_scrollbars.deadline()]
+                    .into_iter()
+                    .flatten()
+                    .min();
         }
         self.finish(frame, &viewer, dialogs, sidebar);
         let recheck_at = if is_rebuilt { None } else { self.recheck_at };
@@ -200,7 +203,8 @@ impl Scene {
         let tick = if uses.jobs { Some(Tick::Second) } else { uses.tick };
         let formats_expire_at =
             interval.zip(tick).map(|(interval, tick)| next_multiple(clock, interval.max(period(tick))));
-        self.expires_at = formats_expire_at.into_iter().chain(sidebar_expires_at).min();
+        self.expires_at =
+            [formats_expire_at, sidebar_expires_at, uses.next_frame].into_iter().flatten().min();
         self.recheck_at = interval.map(|interval| next_multiple(clock, interval));
     }
 
@@ -342,7 +346,7 @@ impl SceneBuilder<'_> {
         if rect != inside {
             outline.draw(&mut self.canvas().within(rect), &popup.appearance.title);
         }
-        self.place(PaneOnScreen::new(popup.pane, inside.into(), &self.covers, style), None);
+        self.place(PaneOnScreen::new(popup.pane, inside.into(), &self.covers, style.into()), None);
         self.covers.push(rect);
     }
 
@@ -379,7 +383,7 @@ impl SceneBuilder<'_> {
             let scrollbar = scrollbar.map(|rect| Scrollbar::new(viewer, pane, region, rect, &self.covers));
             self.covers.extend(over_text.map(|rect| region.within(rect).clip()));
             let placement =
-                PaneOnScreen::new(id, region.within(pane.rect), &self.covers, window_style(viewer, id));
+                PaneOnScreen::new(id, region.within(pane.rect), &self.covers, window_colors(viewer, id));
             self.place(placement, scrollbar);
         }
     }

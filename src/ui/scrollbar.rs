@@ -1,7 +1,7 @@
 //! The scrollbar beside a pane.
 
 use super::canvas::Region;
-use super::pane::window_style;
+use super::pane::window_colors;
 use super::{Canvas, Scroll, Viewer};
 use crate::format::Format;
 use crate::format::StyleSpec;
@@ -40,7 +40,7 @@ impl Scrollbar {
             covers: covers.to_vec(),
             track: Rect::new(if on_left { 0 } else { pad }, 0, rect.cols - pad, rect.rows),
             style: spec.apply(Style::default()),
-            padding: Style { bg: window_style(viewer, pane.id).bg, ..Style::default() },
+            padding: window_colors(viewer, pane.id).apply(Style::default()),
             slider: None,
         }
     }

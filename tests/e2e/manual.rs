@@ -84,6 +84,11 @@ fn formats() {
 }
 
 #[test]
+fn events() {
+    run_page("events.md");
+}
+
+#[test]
 fn scripting() {
     run_page("scripting.md");
 }

@@ -289,3 +289,16 @@ fn a_terminfo_entry_is_found_through_the_clients_environment() {
         assert_eq!(profile["effective_capabilities"]["true_color"], name != "UNRELATED", "{name}");
     }
 }
+
+#[test]
+fn a_colour_past_the_first_16_is_the_terminals_own_if_it_answers() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 10);
+    let term = mux.terminal(40, 10).silent().attach("attach");
+    pane.write("\x1b]4;99;?\x07");
+    term.wait_output("\x1b]4;255;?\x1b\\");
+    term.send("\x1b]4;99;rgb:0101/0202/0303\x1b\\");
+    // On a busy machine the answer may come too late for the first question, but it is kept for the next.
+    wait_until("the terminal's colour is known", || pane.ask("\x1b]4;99;?\x07").contains("0101/0202/0303"));
+    assert_eq!(pane.ask("\x1b]4;100;?\x07"), "\x1b]4;100;rgb:8787/8787/0000\x07");
+}

@@ -1,6 +1,9 @@
 //! Splitting, moving, sizing and floating panes. Expected places are those of tmux 3.7c.
 
-use crate::harness::{Mux, wait_eq};
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
+use crate::harness::{Mux, is_alive, wait_eq, wait_until};
 
 const PLACE: &str = "#{pane_id}#{pane_flags} #{pane_left},#{pane_top} #{pane_width}x#{pane_height}";
 
@@ -200,4 +203,49 @@ fn a_new_session_takes_the_length_that_it_is_not_given_from_default_size() {
     let mux = Mux::with_config("set -g default-size 33x11");
     mux.run("new-session -d -x 50");
     assert_eq!(mux.value("#{window_width}x#{window_height}"), "50x11");
+}
+
+#[test]
+fn a_filter_chooses_among_the_others_that_are_killed() {
+    let mux = session();
+    mux.run("split-window -d ; split-window -d ; new-window -dn keep ; new-window -dn drop");
+    mux.run("new-session -ds keep ; new-session -ds drop");
+    mux.run("kill-pane -at %0 -f #{!=:#D,%1} ; kill-window -at main:0 -f #{!=:#W,keep}");
+    mux.run("kill-session -at main -f #{!=:#S,keep}");
+    assert_eq!(mux.run("list-panes -aF #S#D"), "keep%5\nmain%0\nmain%1\nmain%3");
+    for command in ["kill-pane", "kill-window", "kill-session"] {
+        assert_eq!(mux.fails([command, "-f", "1"]), "-f only valid with -a");
+    }
+}
+
+#[test]
+fn a_pane_is_made_or_left_empty_and_started_later() {
+    let mux = session();
+    let pid = mux.value("#{pane_pid}").parse().unwrap();
+    mux.run("respawn-pane -kE");
+    wait_until("its program has ended", || !is_alive(pid));
+    assert_eq!(mux.value("#{pane_id} #{pane_pid} #{pane_dead}"), "%0 0 0");
+    mux.run("respawn-pane ; send-keys again Enter");
+    mux.wait_capture("%0", "again\nagain");
+    mux.run("split-window ; respawn-window -kE ; new-window -E");
+    assert_eq!(mux.run("list-panes -sF #D:#{pane_pid}"), "%0:0\n%2:0");
+    mux.attempt_with_input("display-message -I", "shown");
+    mux.wait_capture("%2", "shown");
+    assert_eq!(mux.fails("new-window -E cat"), "command cannot be given for empty pane");
+}
+
+#[test]
+fn a_name_must_be_utf8() {
+    let mux = session();
+    for (command, kind) in
+        [("rename-session", "session"), ("new-window -n", "window"), ("set-buffer -b", "buffer")]
+    {
+        let mut process = mux.command(command);
+        process.arg(OsStr::from_bytes(b"caf\xe9"));
+        if kind == "buffer" {
+            process.arg("text");
+        }
+        let expected = [format!("invalid {kind} name: caf").as_bytes(), b"\xe9\n"].concat();
+        assert_eq!(process.output().unwrap().stderr, expected);
+    }
 }

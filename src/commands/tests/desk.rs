@@ -63,6 +63,10 @@ impl FileSystem for Idle {
     fn read_image(&self, _: &crate::emulator::ImageFile) -> Option<Vec<u8>> {
         None
     }
+    fn group_id(&self, _: &str) -> Option<u32> {
+        None
+    }
+
     fn is_listening(&self, _: u16) -> bool {
         false
     }

@@ -45,6 +45,10 @@ fn a_new_pane_is_announced_before_all_that_follows_from_it() {
     let events = raised(&mut desk(), |cx| (split.run)(cx, &Args::default()).unwrap());
     let created = json!({
         "event": "pane-created",
+        "pane_command": "/bin/sh",
+        "pane_current_path": "/",
+        "created_empty": false,
+        "created_respawn": false,
         "session_id": "$0",
         "session_name": "main",
         "window_id": "@0",
@@ -64,7 +68,10 @@ fn a_shells_marks_and_folder_are_events_with_payloads() {
 
     assert_eq!(
         printed(&mut desk, "\x1b]133;A\x07$ make\r\n\x1b]133;C\x07"),
-        [of_first_pane(json!({ "event": "pane-command-started" }))]
+        [
+            of_first_pane(json!({ "event": "pane-shell-prompt" })),
+            of_first_pane(json!({ "event": "pane-command-started" }))
+        ]
     );
     desk.wait(1500);
     assert_eq!(

@@ -20,7 +20,7 @@ pub(super) fn line_for(world: World, announcement: &Announcement, listener: &Cli
         Event::ClientDetached if client != Some(listener.id) => {
             format!("%client-detached {}", announcement.client_name.as_ref()?)
         }
-        Event::ClientSessionChanged => {
+        Event::ClientSessionChanged { .. } => {
             let mover = model.clients.get(&client?)?;
             let session = &model[mover.session?];
             if mover.id == listener.id {
@@ -35,17 +35,17 @@ pub(super) fn line_for(world: World, announcement: &Announcement, listener: &Cli
                 "%layout-change #{window_id} #{window_layout} #{window_visible_layout} #{window_raw_flags}",
             )
         }
-        Event::PaneModeChanged => format!("%pane-mode-changed {}", pane?),
+        Event::PaneModeChanged(_) => format!("%pane-mode-changed {}", pane?),
         Event::SessionClosed | Event::SessionCreated => "%sessions-changed".to_owned(),
-        Event::SessionRenamed => format!("%session-renamed {} {}", session?, live_session()?.name),
-        Event::SessionWindowChanged => {
+        Event::SessionRenamed { .. } => format!("%session-renamed {} {}", session?, live_session()?.name),
+        Event::SessionWindowChanged(_) => {
             format!("%session-window-changed {} {}", session?, live_session()?.current_window()?)
         }
         Event::WindowLinked => format!("%{}window-add {}", own()?, window?),
-        Event::WindowPaneChanged => {
+        Event::WindowPaneChanged { .. } => {
             format!("%window-pane-changed {} {}", window?, live_window()?.active)
         }
-        Event::WindowRenamed => {
+        Event::WindowRenamed { .. } => {
             format!("%{}window-renamed {} {}", own()?, window?, live_window()?.name)
         }
         Event::WindowUnlinked => format!("%{}window-close {}", own()?, window?),

@@ -6,8 +6,9 @@ use std::time::Duration;
 use crate::engine::timers::Timer;
 use crate::engine::{Context, Outcome};
 use crate::format::Format;
+use crate::model::hooks::Coverage;
 use crate::model::variables::Trust;
-use crate::model::{ClientId, Model, PaneId, SessionId, Subject, Target, WindowId};
+use crate::model::{ClientId, Subject, Target};
 use crate::script::spell_out_controls;
 
 const INTERVAL: Duration = Duration::from_secs(1);
@@ -15,48 +16,19 @@ const INTERVAL: Duration = Duration::from_secs(1);
 /// For each subscription, the values last reported, by the ids that they were reported with.
 pub type ReportedValues = BTreeMap<String, BTreeMap<String, String>>;
 
-/// With `None`, every window or pane of the client's session.
-#[derive(Clone, Copy)]
-enum SubscriptionScope {
-    Session,
-    Windows(Option<WindowId>),
-    Panes(Option<PaneId>),
-}
-
-impl SubscriptionScope {
-    fn parse(text: &str) -> Option<Self> {
-        match text {
-            "@*" => Some(Self::Windows(None)),
-            "%*" => Some(Self::Panes(None)),
-            _ if text.starts_with('@') => Some(Self::Windows(Some(text.parse().ok()?))),
-            _ if text.starts_with('%') => Some(Self::Panes(Some(text.parse().ok()?))),
-            // Whatever it names, such as iTerm2's `$0`, it means the client's session.
-            _ => Some(Self::Session),
-        }
-    }
-
-    /// What it covers, each with its window, window number and pane as the notification has them.
-    fn subjects(self, model: &Model, session: SessionId) -> Vec<(Subject, String)> {
-        let windows = model.sorted_windows(&[session], Default::default()).into_iter();
-        match self {
-            Self::Session => vec![(model.session_target(session).into(), "- - -".into())],
-            Self::Windows(only) => windows
-                .filter(|t| only.is_none_or(|window| window == t.window))
-                .map(|t| (t.into(), format!("{} {} -", t.window, t.index)))
-                .collect(),
-            Self::Panes(only) => windows
-                .flat_map(|t| model[t.window].panes.iter().map(move |&pane| Target { pane, ..t }))
-                .filter(|t| only.is_none_or(|pane| pane == t.pane))
-                .map(|t| (t.into(), format!("{} {} {}", t.window, t.index, t.pane)))
-                .collect(),
-        }
+/// A target's window, window number and pane, as the notification has them.
+fn ids_of(coverage: Coverage, target: Target) -> String {
+    match coverage {
+        Coverage::Session => "- - -".into(),
+        Coverage::Windows(_) => format!("{} {} -", target.window, target.index),
+        Coverage::Panes(_) => format!("{} {} {}", target.window, target.index, target.pane),
     }
 }
 
 /// Reads `what:format`.
-fn parse(text: &str) -> Option<(SubscriptionScope, &str)> {
+fn parse(text: &str) -> Option<(Coverage, &str)> {
     let (what, format) = text.split_once(':')?;
-    Some((SubscriptionScope::parse(what)?, format))
+    Some((Coverage::parse(what)?, format))
 }
 
 /// Takes `name:what:format`, or a name alone to end that subscription.
@@ -77,11 +49,12 @@ pub fn check_subscriptions(cx: &mut Context, client: ClientId) {
     let Some(session) = cx.model.clients.get(&client).and_then(|client| client.session) else { return };
     let mut earlier = std::mem::take(&mut super::of(cx, client).reported);
     for (name, text) in cx.model[client].subscriptions.clone() {
-        let Some((reach, format)) = parse(&text) else { continue };
+        let Some((coverage, format)) = parse(&text) else { continue };
         let before = earlier.remove(&name).unwrap_or_default();
         let mut reported = BTreeMap::new();
-        for (subject, ids) in reach.subjects(cx.model, session) {
-            let mut variables = cx.variables(subject.seen_by(Some(client)));
+        for target in coverage.targets(cx.model, session) {
+            let ids = ids_of(coverage, target);
+            let mut variables = cx.variables(Subject::from(target).seen_by(Some(client)));
             variables.trust = Trust::of(&cx.model[client], cx.model);
             let value = spell_out_controls(&variables.expand(Format::own(format))).into_owned();
             if before.get(&ids) != Some(&value) {

@@ -63,6 +63,12 @@ pub fn start(cx: &mut Context, scope: EventScope, names: Vec<String>) -> Outcome
     Ok(())
 }
 
+/// Whether a watcher has asked for this event by its name.
+pub fn is_named(cx: &Context, event: &str) -> bool {
+    let mut watchers = cx.clients.iter().filter_map(|(_, state)| state.event_watcher.as_ref());
+    watchers.any(|watcher| watcher.0.state.names.iter().any(|name| name == event))
+}
+
 pub(super) fn watchers(cx: &Context) -> Vec<ClientId> {
     cx.clients.iter().filter(|(_, state)| state.event_watcher.is_some()).map(|(client, _)| client).collect()
 }

@@ -48,7 +48,7 @@ pub(super) fn see_events(cx: &mut Context) {
     watch::see_events(cx);
     events::tell(cx);
     let exits = cx.model.outbox.events.iter().filter_map(|announcement| match announcement.event {
-        Event::PaneDied { status } | Event::PaneExited { status } => {
+        Event::PaneDied { status, .. } | Event::PaneExited { status, .. } => {
             Some((announcement.subject.pane?, status))
         }
         _ => None,

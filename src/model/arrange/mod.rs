@@ -56,12 +56,11 @@ impl Model {
         for (pane, area) in areas {
             let area = if zoomed_pane == Some(pane) { whole_window } else { area };
             let rect = self.beside_scrollbar(pane, area);
-            let pane = &mut self[pane];
-            pane.rect = rect;
-            if pane.terminal.size() != rect.size() {
-                pane.terminal.resize(rect.size());
-                let id = pane.id;
-                self.outbox.resized.push(id);
+            self[pane].rect = rect;
+            if self[pane].terminal.size() != rect.size() {
+                self.note_pane_size(pane);
+                self[pane].terminal.resize(rect.size());
+                self.outbox.resized.push(pane);
             }
         }
     }

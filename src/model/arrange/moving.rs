@@ -76,6 +76,8 @@ impl Model {
     /// Gives each of two panes the other's place and number. A window whose active pane leaves it
     /// has the newcomer as its active one.
     pub fn swap_panes(&mut self, a: PaneId, b: PaneId) {
+        self.note_pane_place(a);
+        self.note_pane_place(b);
         let window_of_a = self[a].window;
         let window_of_b = self[b].window;
         let other = |pane| match pane {

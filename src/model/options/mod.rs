@@ -172,13 +172,6 @@ impl<T: ?Sized> Opt<T> {
     }
 }
 
-impl Opt<Hook> {
-    /// The hook with exactly this name.
-    pub fn named(name: &str) -> Option<Self> {
-        OptionId::named(name).filter(|id| id.spec().is_hook()).map(|id| Self::at(id.0))
-    }
-}
-
 impl<T: ?Sized> Clone for Opt<T> {
     fn clone(&self) -> Self {
         *self

@@ -37,7 +37,7 @@ impl Owner {
         let around = target.map(|t| [Self::Pane(t.pane), Self::Window(t.window), Self::Session(t.session)]);
         let globals = match key.id().map(|id| id.spec().scope) {
             Some(OptionScope::Window | OptionScope::Pane) => &[OptionScope::Window][..],
-            _ => &[OptionScope::Session, OptionScope::Window],
+            _ => &[OptionScope::Session, OptionScope::Window, OptionScope::Server],
         };
         let mut owners = around.into_iter().flatten().chain(globals.iter().copied().map(Self::Global));
         owners.find(|owner| owner.own(model, key).is_some())

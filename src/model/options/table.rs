@@ -285,12 +285,15 @@ options! {
     AFTER_SHOW_MESSAGES: Session Hook = "after-show-messages", "", "show-messages has run.";
     AFTER_SHOW_OPTIONS: Session Hook = "after-show-options", "", "show-options has run.";
     AFTER_SPLIT_WINDOW: Session Hook = "after-split-window", "", "split-window has run.";
+    AFTER_SWAP_WINDOW: Session Hook = "after-swap-window", "", "swap-window has run." .added();
     AFTER_UNBIND_KEY: Session Hook = "after-unbind-key", "", "unbind-key has run.";
     ALERT_ACTIVITY: Session Hook = "alert-activity", "", "A window with monitor-activity printed something.";
     ALERT_BELL: Session Hook = "alert-bell", "", "A window with monitor-bell rang.";
     ALERT_SILENCE: Session Hook = "alert-silence", "", "A window with monitor-silence fell silent.";
     CLIENT_ACTIVE: Session Hook = "client-active", "", "A client became the one last used in its session.";
     CLIENT_ATTACHED: Session Hook = "client-attached", "", "A client attached.";
+    CLIENT_CREATED: Session Hook = "client-created", "", "A client is attaching." .added();
+    CLIENT_CLOSED: Session Hook = "client-closed", "", "A client that was attached has gone." .added();
     CLIENT_DETACHED: Session Hook = "client-detached", "", "A client detached.";
     CLIENT_FOCUS_IN: Session Hook = "client-focus-in", "", "A client's terminal gained the focus.";
     CLIENT_FOCUS_OUT: Session Hook = "client-focus-out", "", "A client's terminal lost the focus.";
@@ -299,8 +302,11 @@ options! {
     CLIENT_LIGHT_THEME: Session Hook = "client-light-theme", "", "A client's terminal turned light.";
     CLIENT_DARK_THEME: Session Hook = "client-dark-theme", "", "A client's terminal turned dark.";
     COMMAND_ERROR: Session Hook = "command-error", "", "A command failed.";
+    MARKED_PANE_CHANGED: Session Hook = "marked-pane-changed", "", "A pane was marked, or the mark was cleared." .added();
+    SESSION_ADDED_TO_GROUP: Session Hook = "session-added-to-group", "", "A session joined a group." .added();
     SESSION_CLOSED: Session Hook = "session-closed", "", "A session ended.";
     SESSION_CREATED: Session Hook = "session-created", "", "A session began.";
+    SESSION_REMOVED_FROM_GROUP: Session Hook = "session-removed-from-group", "", "A session of a group ended." .added();
     SESSION_RENAMED: Session Hook = "session-renamed", "", "A session got a new name.";
     SESSION_WINDOW_CHANGED: Session Hook = "session-window-changed", "",
         "Another window became a session's current one.";
@@ -490,17 +496,33 @@ options! {
     STATE_WORKING_STYLE: Window StyleText = "state-working-style", "default",
         "The style of the sign of a pane that is working." .ours();
 
+    PANE_ACTIVITY: Pane Hook = "pane-activity", "", "A pane printed something. All within 50 ms counts once." .added();
+    PANE_BELL: Pane Hook = "pane-bell", "", "A pane rang, whatever monitor-bell says." .added();
+    PANE_COMMAND_FINISHED: Pane Hook = "pane-command-finished", "", "A pane's shell marked the end of a command." .added();
+    PANE_COMMAND_STARTED: Pane Hook = "pane-command-started", "", "A pane's shell marked the start of a command." .added();
+    PANE_CREATED: Pane Hook = "pane-created", "", "A pane was made or respawned." .added();
     PANE_DIED: Pane Hook = "pane-died", "", "A pane's program ended, and remain-on-exit kept the pane.";
     PANE_EXITED: Pane Hook = "pane-exited", "", "A pane's program ended, and the pane closed.";
     PANE_FOCUS_IN: Pane Hook = "pane-focus-in", "", "A pane gained the focus. Needs focus-events.";
     PANE_FOCUS_OUT: Pane Hook = "pane-focus-out", "", "A pane lost the focus. Needs focus-events.";
     PANE_MODE_CHANGED: Pane Hook = "pane-mode-changed", "", "A pane entered or left a mode.";
+    PANE_MODE_ENTERED: Pane Hook = "pane-mode-entered", "", "A pane entered a mode." .added();
+    PANE_MODE_EXITED: Pane Hook = "pane-mode-exited", "", "A pane left a mode." .added();
+    PANE_MOVED: Pane Hook = "pane-moved", "", "A pane went to another window." .added();
+    PANE_PROMPT_CLOSED: Pane Hook = "pane-prompt-closed", "", "A prompt in a pane closed." .added();
+    PANE_PROMPT_OPENED: Pane Hook = "pane-prompt-opened", "", "A prompt opened in a pane." .added();
+    PANE_RESIZED: Pane Hook = "pane-resized", "", "A pane changed size." .added();
     PANE_SET_CLIPBOARD: Pane Hook = "pane-set-clipboard", "", "A program set the clipboard.";
+    PANE_SHELL_PROMPT: Pane Hook = "pane-shell-prompt", "", "A pane's shell marked a prompt." .added();
     PANE_TITLE_CHANGED: Pane Hook = "pane-title-changed", "", "A pane got a new title.";
+    WINDOW_CREATED: Window Hook = "window-created", "", "A window began." .added();
+    WINDOW_CLOSED: Window Hook = "window-closed", "", "A window ended." .added();
     WINDOW_LAYOUT_CHANGED: Window Hook = "window-layout-changed", "", "A window's panes were rearranged.";
     WINDOW_PANE_CHANGED: Window Hook = "window-pane-changed", "", "Another pane became a window's active one.";
     WINDOW_RENAMED: Window Hook = "window-renamed", "", "A window got a new name.";
     WINDOW_RESIZED: Window Hook = "window-resized", "", "A window changed size.";
+    WINDOW_UNZOOMED: Window Hook = "window-unzoomed", "", "A window's zoom ended." .added();
+    WINDOW_ZOOMED: Window Hook = "window-zoomed", "", "A window was zoomed." .added();
     PANE_NOTIFICATION: Pane Hook = "pane-notification", "", "A program sent a notification." .ours();
     PANE_STATE_CHANGED: Pane Hook = "pane-state-changed", "", "A pane got a new state, or lost its state." .ours();
 }

@@ -230,7 +230,7 @@ impl<'a, T: OptionType + ?Sized> ArrayView<'a, T> {
     }
 
     /// The items that have a number, for an array in which that number has a meaning.
-    pub fn iter(&self) -> impl Iterator<Item = (u32, T::Read<'a>)> + Clone + use<'a, T> {
+    pub fn numbered(&self) -> impl Iterator<Item = (u32, T::Read<'a>)> + Clone + use<'a, T> {
         self.0.items().filter_map(|(key, item)| Some((key.index()?, T::read(item))))
     }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Variables, list, those};
+use crate::format::{ClientQuestion, Value};
 use crate::grid::Point;
 use crate::model::{Client, ClientKind};
 
@@ -10,6 +11,7 @@ variables! { CLIENT: |v| client = v.client();
     "client_activity" "When the client last had input" => client.activity;
     "client_cell_height" "The height of its cells in pixels" => client.terminal.cell.unwrap_or_default().rows;
     "client_cell_width" "The width of its cells in pixels" => client.terminal.cell.unwrap_or_default().cols;
+    "client_colours" "How many colours its terminal is sent" => colors(client);
     "client_control_mode" "Whether it is in control mode" => client.kind == ClientKind::Control;
     "client_created" "When it connected" => client.created;
     "client_discarded" "Bytes dropped because it was behind: none, as it skips whole frames" => 0;
@@ -48,6 +50,36 @@ fn other_users(v: &Variables, client: &Client) -> String {
     let name =
         |other: &Client| if other.user.is_empty() { other.uid.to_string() } else { other.user.clone() };
     list(v.clients().filter(|other| other.uid != client.uid).map(name).collect::<BTreeSet<_>>())
+}
+
+impl Variables<'_> {
+    /// The answer for `I:`.
+    pub(super) fn answer(&self, question: ClientQuestion) -> Option<Value<'_>> {
+        let client = self.client()?;
+        match question {
+            ClientQuestion::Environment(_) if self.trust.hides_secrets() => None,
+            ClientQuestion::Environment(name) => client.environment.get(name).map(Value::from),
+            _ if !client.is_drawn() => None,
+            ClientQuestion::Feature(name) => Some(has_feature(client, name).into()),
+            ClientQuestion::Capability(name) => {
+                Some(client.terminal.capabilities.iter().any(|known| known == name).into())
+            }
+        }
+    }
+}
+
+fn has_feature(client: &Client, name: &str) -> bool {
+    client.terminal.features.split_terminator(',').any(|known| known.eq_ignore_ascii_case(name))
+}
+
+fn colors(client: &Client) -> u32 {
+    if has_feature(client, "RGB") {
+        1 << 24
+    } else if has_feature(client, "256") {
+        256
+    } else {
+        16
+    }
 }
 
 fn mouse_place(v: &Variables) -> Option<Point> {

@@ -19,6 +19,7 @@ mod attention;
 mod client;
 mod contextual;
 mod jobs;
+mod listings;
 mod pane;
 mod server;
 mod session;
@@ -27,6 +28,7 @@ mod window;
 use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
+use std::time::{Duration, Instant};
 
 use jiff::ZonedDateTime;
 use jiff::tz::TimeZone;
@@ -34,13 +36,14 @@ use rustc_hash::FxHashMap;
 
 pub use contextual::CONTEXTUAL;
 pub use jobs::FormatJobs;
+pub use pane::PaneLook;
 
 use super::buffers::Buffer;
 use super::options::OptionView;
 use super::{
     Client, Model, Pane, Pointer, Session, SessionId, Subject, Timestamp, Window, WindowId, WindowLink,
 };
-use crate::format::{self, Format, Loop, LoopItem, Scope, Tick, Value};
+use crate::format::{self, ClientQuestion, Fields, Format, Listing, Loop, LoopItem, Scope, Tick, Value};
 
 pub struct Variable {
     pub name: &'static str,
@@ -125,6 +128,8 @@ impl<'a> World<'a> {
 pub struct Uses {
     pub tick: Option<Tick>,
     pub jobs: bool,
+    /// When an animation goes on to its next frame.
+    pub next_frame: Option<Instant>,
 }
 
 /// What whoever wrote a format may do with it.
@@ -409,6 +414,31 @@ impl Scope for Variables<'_> {
             }
             _ => Vec::new(),
         }
+    }
+
+    fn listing(&self, listing: Listing) -> Vec<Fields> {
+        let rows = match listing {
+            Listing::Options(flags) => self.listed_options(flags),
+            Listing::Environment(flags) => self.listed_environment(flags),
+        };
+        rows.unwrap_or_default()
+    }
+
+    fn ask_client(&self, question: ClientQuestion) -> Option<Value<'_>> {
+        self.answer(question)
+    }
+
+    fn animation_frame(&self, length: Duration) -> Option<u64> {
+        self.uses?;
+        let clock = self.model().clock;
+        let now = clock.time.0.unsigned_abs();
+        let length = length.as_micros() as u64;
+        let end = clock.instant + Duration::from_micros(length - now % length);
+        self.note(|uses| Uses {
+            next_frame: Some(uses.next_frame.map_or(end, |next| next.min(end))),
+            ..uses
+        });
+        Some(now / length)
     }
 
     fn job(&self, template: &str, command: &str) -> String {

@@ -2,8 +2,8 @@
 
 use super::{Variables, list, those};
 use crate::emulator::ModeFlags;
-use crate::format::Format;
-use crate::format::{StyleSpec, color_name};
+use crate::format::{Format, Scope, Tick};
+use crate::format::{StyleSpec, color_name, in_single_quotes};
 use crate::grid::{Color, CursorShape, Rect, Style};
 use crate::input::{MouseEncoding, MouseTracking};
 use crate::model::options::{ExtendedKeys, opt};
@@ -18,10 +18,15 @@ variables! { PANE: |v| (window, pane) = v.pane().map(|pane| (&v.model()[pane.win
     "pane_at_top" "Whether it is at the top of its window" => cell(window, pane).y == 0;
     "pane_bg" "Its background colour" => color_name(v.pane_style()?.bg);
     "pane_bottom" "Its last row in the window" => pane.rect.bottom().saturating_sub(1);
+    "pane_command_duration" "The seconds that the command which its shell marked last has run, or ran" => command_seconds(v, pane)?;
+    "pane_command_end_time" "When the last marked command ended" => pane.times.command_end?;
+    "pane_command_running" "Whether a marked command is running" => pane.command.started.is_some();
+    "pane_command_start_time" "When the last marked command started" => pane.times.command_start?;
+    "pane_command_status" "The same as `pane_last_status`" => pane.terminal.last_status()?;
     "pane_current_command" "The name of its foreground program" => current_command(v, pane)?;
     "pane_current_path" "The folder of its foreground program" => v.world.system.foreground_folder(pane)?;
     "pane_dead" "Whether its program has ended" => pane.death.is_some();
-    "pane_dead_signal" "The signal that ended its program" => match pane.death?.0 { Exit::Signal(n) => n, Exit::Status(_) => None? };
+    "pane_dead_signal" "The signal that ended its program" => pane.death?.0.signal()?;
     "pane_dead_status" "The exit status of its program" => match pane.death?.0 { Exit::Status(n) => n, Exit::Signal(_) => None? };
     "pane_dead_time" "When its program ended" => pane.death?.1;
     "pane_fg" "Its text colour" => color_name(v.pane_style()?.fg);
@@ -33,6 +38,8 @@ variables! { PANE: |v| (window, pane) = v.pane().map(|pane| (&v.model()[pane.win
     "pane_index" "Its number (`#P`)" => v.model().pane_index(pane.id)?;
     "pane_input_off" "Whether keys to it are dropped" => pane.input_off;
     "pane_last" "Whether it was active before the active one" => window.recent.first() == Some(&pane.id);
+    "pane_last_output_time" "When it last printed" => pane.times.output?;
+    "pane_last_prompt_time" "When its shell last marked a prompt" => pane.times.prompt?;
     "pane_left" "Its first column in the window" => pane.rect.x;
     "pane_marked" "Whether it is the marked pane" => v.model().marked().is_some_and(|mark| mark.pane == pane.id);
     "pane_marked_set" "Whether any pane is marked" => v.model().marked().is_some();
@@ -44,6 +51,7 @@ variables! { PANE: |v| (window, pane) = v.pane().map(|pane| (&v.model()[pane.win
     "pane_search_string" "What copy mode last searched for" => pane.last_search.as_ref().map_or("", |query| &query.text);
     "pane_right" "Its last column in the window" => pane.rect.right().saturating_sub(1);
     "pane_start_command" "The command that it was started with" => pane.launch.command.iter().map(|word| quote(word)).collect::<Vec<_>>().join(" ");
+    "pane_start_command_list" "That command, with each word quoted for a shell" => pane.launch.command.iter().map(|word| in_single_quotes(word)).collect::<Vec<_>>().join(" ");
     "pane_start_path" "The folder that it was started in" => &pane.launch.folder;
     "pane_synchronized" "Whether `synchronize-panes` is on for it" => v.options().get(opt::SYNCHRONIZE_PANES);
     "pane_top" "Its first row in the window" => pane.rect.y;
@@ -89,6 +97,7 @@ variables! { TERMINAL: |v| terminal = v.pane().map(|pane| &pane.terminal);
     "pane_path" "The folder that its program has announced" => terminal.folder_url();
     "pane_pb_progress" "The progress that its program has announced, in percent" => terminal.progress().percent;
     "pane_pb_state" "`hidden`, `normal`, `error`, `indeterminate` or `paused`" => ["hidden", "normal", "error", "indeterminate", "paused"][terminal.progress().state as usize];
+    "pane_private_modes" "The numbers of the DEC private modes that are on" => list(terminal.private_modes());
     "pane_tabs" "Its tab stops" => list(terminal.tab_stops().map(|stop| stop.0));
     "pane_title" "Its title (`#T`)" => terminal.title();
     "scroll_region_lower" "The last row that scrolls" => terminal.scroll_region().end.0 - 1;
@@ -97,9 +106,21 @@ variables! { TERMINAL: |v| terminal = v.pane().map(|pane| &pane.terminal);
     "wrap_flag" "Whether text wraps" => terminal.has(ModeFlags::AUTOWRAP);
 }
 
+/// How a pane's text is coloured.
+#[derive(Default)]
+pub struct PaneLook {
+    pub style: Style,
+    /// How much darker it is drawn, in percent.
+    pub dim: u8,
+}
+
 impl Variables<'_> {
     /// The pane's default colours: its program's, or else those of `window-active-style` and `window-style`.
     pub fn pane_style(&self) -> Option<Style> {
+        Some(self.pane_look()?.style)
+    }
+
+    pub fn pane_look(&self) -> Option<PaneLook> {
         let pane = self.pane()?;
         let is_active = self.model()[pane.window].active == pane.id;
         let options =
@@ -109,11 +130,16 @@ impl Variables<'_> {
         let specs = options.filter_map(|o| {
             self.with(&inner).expand(Format::own(self.options().get(o))).parse::<StyleSpec>().ok()
         });
-        let style = specs.fold(Style::default(), |style, spec| spec.apply(style));
+        let mut style = Style::default();
+        let mut dim = 0;
+        for spec in specs {
+            style = spec.apply_undimmed(style);
+            dim = spec.dim.unwrap_or(dim);
+        }
         let own = pane.terminal.colors();
         let fg = own.foreground.map_or(style.fg, Color::Rgb);
         let bg = own.background.map_or(style.bg, Color::Rgb);
-        Some(Style { fg, bg, ..style })
+        Some(PaneLook { style: Style { fg, bg, ..style }, dim })
     }
 }
 
@@ -133,6 +159,14 @@ fn flags(window: &Window, pane: &Pane) -> String {
         (window.layout.modal_pane() == Some(pane.id), "O"),
     ])
     .collect()
+}
+
+fn command_seconds(v: &Variables, pane: &Pane) -> Option<i64> {
+    let end = match pane.command.started {
+        Some(_) => v.now(Tick::Second).timestamp().as_second(),
+        None => pane.times.command_end?.seconds(),
+    };
+    Some(end - pane.times.command_start?.seconds())
 }
 
 fn current_command(v: &Variables, pane: &Pane) -> Option<String> {

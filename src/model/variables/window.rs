@@ -2,8 +2,9 @@
 
 use super::session::names;
 use super::{Variables, list, those};
-use crate::grid::Rect;
+use crate::grid::{Rect, Size};
 use crate::model::layout::Layout;
+use crate::model::options::{WindowSize, opt};
 use crate::model::{Alerts, ClientKind, Model, Session, Window, WindowId};
 
 variables! { LINK: |v| (session, index, link) = v.link();
@@ -44,6 +45,8 @@ variables! { WINDOW: |v| (model, window) = Some(v.model()).zip(v.window());
     "window_panes" "How many panes it has" => window.panes.len();
     "window_visible_layout" "Its layout string, or that of the zoomed pane" =>
         visible_layout(window);
+    "window_manual_height" "Its rows as `resize-window` set them, if `window-size` is `manual`" => manual_size(model, window)?.rows;
+    "window_manual_width" "Its columns as `resize-window` set them, if `window-size` is `manual`" => manual_size(model, window)?.cols;
     "window_width" "Its columns" => window.size().cols;
     "window_zoomed_flag" "Whether a pane is zoomed in it" => window.zoomed;
 }
@@ -96,4 +99,9 @@ fn partial_view(v: &Variables) -> Option<Rect> {
     model
         .viewport(client)
         .filter(|view| model.window_of(client).is_some_and(|id| model[id].size() != view.size()))
+}
+
+fn manual_size(model: &Model, window: &Window) -> Option<Size> {
+    let is_manual = model.window_options(window.id).get(opt::WINDOW_SIZE) == WindowSize::Manual;
+    is_manual.then_some(window.manual_size)
 }

@@ -60,6 +60,7 @@ impl OuterTerminal {
 
     fn receive(&mut self, events: Vec<InputEvent>, now: Instant, inputs: &mut Vec<TerminalInput>) {
         let appearance = self.appearance;
+        let color_count = self.further_colors.len();
         for mut event in events {
             if event == InputEvent::Focus(true) {
                 self.suspect_new_colors();
@@ -78,7 +79,7 @@ impl OuterTerminal {
         }
         self.color_refresh.tick(now, &mut self.appearance);
         self.ask_colors_if_wanted(now);
-        if self.appearance != appearance {
+        if self.appearance != appearance || self.further_colors.len() != color_count {
             inputs.push(TerminalInput::Appearance);
         }
         self.expect_replies(now);
@@ -96,6 +97,10 @@ impl OuterTerminal {
                 if self.clipboard_asked.take().is_some_and(|asked| now < asked + CLIPBOARD_TIMEOUT) {
                     inputs.push(TerminalInput::Clipboard(text));
                 }
+                return;
+            }
+            Reply::Palette(index @ 16.., color) => {
+                self.further_colors.insert(index, color);
                 return;
             }
             Reply::Mode { mode, state: 1 | 3 } => self.modes.found_on(mode),

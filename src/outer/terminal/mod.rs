@@ -3,6 +3,7 @@
 mod draw;
 mod input;
 
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use super::appearance::{Appearance, per_cell};
@@ -15,6 +16,7 @@ use super::pacing::Pacer;
 use super::paint::Painter;
 use super::probe::Prober;
 use super::{Ledger, OuterSettings, TerminalIdentity, notify};
+use crate::grid::Rgb;
 use crate::grid::Size;
 use crate::input::{Decoder, InputEvent, KeyEvent, Selections};
 
@@ -60,6 +62,7 @@ pub struct OuterTerminal {
     caps: Capabilities,
     appearance: Appearance,
     color_refresh: ColorRefresh,
+    further_colors: BTreeMap<u8, Rgb>,
     decoder: Decoder,
     modes: TerminalModes,
     painter: Painter,
@@ -117,6 +120,7 @@ impl OuterTerminal {
             prober,
             appearance: Appearance::default(),
             color_refresh: ColorRefresh::default(),
+            further_colors: BTreeMap::new(),
             decoder: Decoder::default(),
             painter: Painter::default(),
             switches_in_restore: modes.on,
@@ -222,6 +226,7 @@ impl OuterTerminal {
 
     fn ask_colors_if_wanted(&mut self, now: Instant) {
         if !self.stopped && self.color_refresh.start(now) {
+            self.further_colors.clear();
             self.prober.ask_colors(&mut self.out);
         }
     }
@@ -286,6 +291,18 @@ impl OuterTerminal {
 
     fn is_mosh(&self) -> bool {
         self.caps.profile == "mosh"
+    }
+
+    /// Asks for the colours past the first 16, all at once, as a program that wants one often wants many.
+    pub fn ask_whole_palette(&mut self) {
+        if !self.stopped {
+            self.prober.ask_palette(16..=255, &mut self.out);
+        }
+    }
+
+    /// The answers so far to `ask_whole_palette`. They are forgotten when the colours may have changed.
+    pub fn further_colors(&self) -> &BTreeMap<u8, Rgb> {
+        &self.further_colors
     }
 
     /// Asks for the clipboard, which comes as `TerminalInput::Clipboard` if the terminal and its user allow.

@@ -39,7 +39,7 @@ use custody::KeeperReserve;
 pub use disk::parse_saved;
 pub(super) use disk::{DiskSaver, StopCause};
 
-use crate::model::Model;
+use crate::model::{Guest, Model};
 
 pub(super) struct Survival {
     pub checkpoints: Checkpoints,
@@ -54,7 +54,7 @@ pub(super) struct Survival {
     /// The model's revision at the end of the last turn.
     seen_revision: u64,
     /// The [`guest_list`] that was last saved.
-    saved_guests: BTreeMap<u32, bool>,
+    saved_guests: [BTreeMap<u32, Guest>; 2],
 }
 
 impl Survival {
@@ -85,7 +85,7 @@ impl Survival {
     }
 }
 
-/// Each guest's user id, and whether they are read-only.
-fn guest_list(model: &Model) -> BTreeMap<u32, bool> {
-    model.guests.iter().map(|(&uid, guest)| (uid, guest.read_only)).collect()
+/// The users and the groups that are let in.
+fn guest_list(model: &Model) -> [BTreeMap<u32, Guest>; 2] {
+    [model.guests.clone(), model.guest_groups.clone()]
 }

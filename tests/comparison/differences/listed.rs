@@ -23,6 +23,7 @@ pub const DIFFERENCES: &[(&str, Rule)] = &[
     ("`{left-of}` and the like see through a zoom", Expect(looks_beside_a_zoomed_pane)),
     ("the rest of the line acts on that window", Expect(goes_on_in_another_window)),
     // Hooks.
+    ("A hook has the variables that tmux 3.8 gives it", Mask(newer_hook_variables)),
     ("A command's hooks may run in another order", Mask(order_of_hooks)),
     ("An `after-` hook runs if the command succeeded, and only then", Mask(after_hooks)),
     (
@@ -77,6 +78,17 @@ fn panes_under_a_zoom(case: &mut Case) {
             }
         }
     });
+}
+
+fn newer_hook_variables(case: &mut Case) {
+    for hook in &mut case.ours.hooks {
+        let newer = match hook.split_once(' ') {
+            Some(("window-pane-changed", _)) => hook.find('%'),
+            Some(("session-window-changed", _)) => hook.find('@'),
+            _ => None,
+        };
+        hook.truncate(newer.unwrap_or(hook.len()));
+    }
 }
 
 fn order_of_hooks(case: &mut Case) {

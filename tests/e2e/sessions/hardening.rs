@@ -4,6 +4,7 @@ use std::fs;
 use std::io::Read;
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::net::{UnixListener, UnixStream};
+use std::process::Stdio;
 
 use nix::unistd::geteuid;
 
@@ -76,6 +77,33 @@ fn another_user_needs_server_access() {
     assert_eq!(guest("rename-session shared ; display -p '#S'"), (0, "shared".into()));
     mux.run("server-access -d nobody");
     assert_eq!(guest("has-session"), (1, "access not allowed".into()));
+}
+
+#[test]
+fn a_group_is_let_in_and_a_users_own_entry_overrules_it() {
+    let mut mux = Mux::new();
+    mux.run("new-session -d -s private sleep 600");
+    mux.program[0] = mux.copy(BINARY, "transom");
+    chmod(&mux.program[0], 0o755);
+    chmod(mux.socket(), 0o666);
+    let group = Done::from(as_nobody(&mux, "id -gn").output().unwrap()).stdout.trim().to_owned();
+    let guest = |command: &str| Done::from(as_nobody(&mux, mux.argv(command)).output().unwrap()).stderr;
+    mux.run("server-access -ag root");
+    assert_eq!(guest("has-session"), "access not allowed\n");
+    mux.run(["server-access", "-agr", &group, ";", "upgrade"]);
+    assert_eq!(guest("rename-session shared"), "client is read-only\n");
+    mux.run("server-access -w nobody");
+    assert_eq!(guest("rename-session shared"), "");
+    assert!(mux.run("server-access -l").ends_with(&format!("nobody (W)\nroot (G,W)\n{group} (G,R)")));
+
+    let waiting = as_nobody(&mux, mux.argv("wait-for never")).stderr(Stdio::piped()).spawn().unwrap();
+    wait_until("the guest waits", || !mux.run("wait-for -l never").is_empty());
+    assert!(!mux.run("server-access -d nobody ; wait-for -l never").is_empty());
+    mux.run(["server-access", "-dg", &group]);
+    assert!(Done::from(waiting.wait_with_output().unwrap()).stderr.contains("access not allowed"));
+    assert_eq!(guest("has-session"), "access not allowed\n");
+    assert_eq!(mux.fails(["server-access", "-dg", &group]), format!("group {group} not found"));
+    assert_eq!(mux.fails("server-access -ag no-such-group"), "unknown group: no-such-group");
 }
 
 #[test]
