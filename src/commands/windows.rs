@@ -247,7 +247,7 @@ fn rename_window(cx: &mut Context, args: &Args) -> Outcome {
 fn kill_window(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
     let windows = cx.model.sorted_windows(&[target.session], Default::default()).into_iter();
-    let chosen = closing::chosen(cx, args, target, windows.filter(|other| other.window != target.window))?;
+    let chosen = closing::chosen(cx, args, target, windows.filter(|other| other.index != target.index))?;
     closing::kill(cx, Kill::Windows(chosen.iter().map(|chosen| chosen.window).collect()));
     Ok(())
 }

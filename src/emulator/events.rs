@@ -9,8 +9,8 @@ use crate::input::Selections;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum TerminalEvent {
     Bell,
-    /// `Terminal::title` has changed.
-    Title,
+    /// `Terminal::title` has changed to this.
+    Title(String),
     /// The program names its window, and `allow-rename` lets it.
     WindowName(String),
     /// `Terminal::folder` has changed.

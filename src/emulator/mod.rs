@@ -53,6 +53,7 @@ pub use shell::Folder;
 /// The most bytes of replies, and the most events, that wait to be taken. Later ones are dropped.
 const MAX_REPLIES: usize = 1 << 20;
 const MAX_EVENTS: usize = 4096;
+const MAX_TITLES_IN_A_ROW: usize = 8;
 
 /// One pane's terminal.
 ///
@@ -243,11 +244,14 @@ impl Terminal {
     }
 
     fn emit(&mut self, event: TerminalEvent) {
+        // A flood of titles must not crowd out other events, and only its last one stays in use.
+        let is_title = |event: &TerminalEvent| matches!(event, TerminalEvent::Title(_));
+        let latest = self.events.last_chunk::<MAX_TITLES_IN_A_ROW>();
+        if is_title(&event) && latest.is_some_and(|latest| latest.iter().all(is_title)) {
+            self.events.pop();
+        }
         // These carry nothing, so two in a row say no more than one.
-        let repeats = matches!(
-            event,
-            TerminalEvent::Bell | TerminalEvent::Title | TerminalEvent::Folder | TerminalEvent::Progress
-        );
+        let repeats = matches!(event, TerminalEvent::Bell | TerminalEvent::Folder | TerminalEvent::Progress);
         if self.events.len() < MAX_EVENTS && !(repeats && self.events.last() == Some(&event)) {
             self.events.push(event);
         }

@@ -176,7 +176,7 @@ impl Terminal {
     fn retitle(&mut self, title: &str) {
         if self.settings.allow_set_title && self.state.title != clean(title) {
             self.set_title(title);
-            self.emit(TerminalEvent::Title);
+            self.emit(TerminalEvent::Title(self.state.title.clone()));
         }
     }
 

@@ -93,10 +93,7 @@ fn follow_event(cx: &mut Context, id: PaneId, event: TerminalEvent) {
             cx.model.announce(Event::PaneBell, id);
             alerts::ring_bell(cx, window);
         }
-        TerminalEvent::Title => {
-            let title = cx.model[id].terminal.title().to_owned();
-            cx.model.announce(Event::PaneTitleChanged { title }, id);
-        }
+        TerminalEvent::Title(title) => cx.model.announce(Event::PaneTitleChanged { title }, id),
         TerminalEvent::WindowName(name) if name.is_empty() => {
             cx.model[window].options.unset(opt::AUTOMATIC_RENAME);
             cx.changed();

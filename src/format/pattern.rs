@@ -116,6 +116,10 @@ pub(super) fn substitute(
         // Each search may have read all the rest of the text.
         spend(replacement.len() + (text.len() - done) / 8)?;
         let whole = groups.get_match();
+        // As in tmux, nothing is put in front of the text unless the pattern asks for its start.
+        if whole.end() == 0 && !pattern.starts_with('^') {
+            continue;
+        }
         out.push_str(&text[done..whole.start()]);
         done = whole.end();
         let mut characters = replacement.chars();

@@ -152,6 +152,7 @@ fn ages_colours_and_quotes() {
         ),
         ("#{q/s:@s} #{q/s:@e} #{s/#:/-/:#{l:a:b}} #{s/a/#:/:@s}", "'abABab' '' a-b :bAB:b"),
         ("#{e|+|f|1:1,2} [#{e|+|f|1|more:1,2}]", "3.0 []"),
+        ("#{s/B*/-/:@s} #{s/^/-/:@s}", "a-b-A-a-b- -abABab"),
         ("#{W:#{loop_index}} #{W/r:#{loop_index}#I}", "012 021120"),
     ]);
 }

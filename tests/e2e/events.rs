@@ -167,6 +167,10 @@ fn what_a_program_prints_raises_events_and_sets_times() {
     assert_eq!(mux.value(&format!("{times} #{{pane_command_running}} #{{pane_command_status}}")), "111 0 7");
     assert_eq!(mux.value("#{e|>=:#{pane_last_output_time},#{pane_command_end_time}}"), "1");
 
+    log(&mux, "pane-title-changed", "#{hook_new_title}");
+    pane.print("\x1b]2;one\x07\x1b]2;two\x07");
+    expect_log(&mux, "one;two;");
+
     log(&mux, "pane-activity", "#{hook_pane}");
     pane.write("more");
     expect_log(&mux, "%0;");

@@ -66,7 +66,7 @@ fn an_animation_runs_where_it_is_drawn() {
 fn a_style_links_text_and_dims_a_pane() {
     let mux = Mux::as_tmux();
     let pane = mux.puppet(40, 10);
-    mux.run("set -as terminal-features *:RGB:hyperlinks ; set -g window-style dim=25,fg=#808080");
+    mux.run("set -as terminal-features *:RGB:hyperlinks ; set -g window-style dim=90,fg=#808080 ; set -g window-active-style dim=25");
     mux.run("set -g status on ; set -g status-format[0] #[link=https://example.com/a]here#[nolink]");
     let term = mux.attach(40, 10);
     term.wait_output("https://example.com/a");

@@ -213,6 +213,9 @@ fn a_filter_chooses_among_the_others_that_are_killed() {
     mux.run("kill-pane -at %0 -f #{!=:#D,%1} ; kill-window -at main:0 -f #{!=:#W,keep}");
     mux.run("kill-session -at main -f #{!=:#S,keep}");
     assert_eq!(mux.run("list-panes -aF #S#D"), "keep%5\nmain%0\nmain%1\nmain%3");
+    // The other number of a window that is there twice is another window, as in tmux.
+    mux.run("link-window -ds keep:0 -t keep:5 ; kill-window -at keep:0");
+    assert_eq!(mux.run("list-sessions -F #S"), "main");
     for command in ["kill-pane", "kill-window", "kill-session"] {
         assert_eq!(mux.fails([command, "-f", "1"]), "-f only valid with -a");
     }

@@ -15,7 +15,8 @@ fn events(output: &str) -> Vec<TerminalEvent> {
 #[test]
 fn titles_are_clean_and_have_a_stack() {
     let mut terminal = terminal(20, 4, "\x1b]0;a;b\u{9b}\tc\x07\x1b[22;0;0t\x1b]2;vim\x1b\\\x1b]1;icon\x07");
-    assert_eq!((terminal.take_events(), terminal.title()), (vec![TerminalEvent::Title], "vim"));
+    assert_eq!(terminal.take_events(), ["a;bc", "vim"].map(|title| TerminalEvent::Title(title.into())));
+    assert_eq!(terminal.title(), "vim");
     terminal.feed(b"\x1b[23;0;0t\x1b[23t");
     assert_eq!(terminal.title(), "a;bc");
     assert_eq!(
@@ -29,13 +30,23 @@ fn titles_are_clean_and_have_a_stack() {
 }
 
 #[test]
+fn a_flood_of_titles_keeps_its_last_and_hides_no_other_event() {
+    let titles: String = (0..=10_000).map(|number| format!("\x1b]2;{number}\x07")).collect();
+    let events = events(&format!("{titles}\x07"));
+    assert_eq!(events[7..], [TerminalEvent::Title("10000".into()), TerminalEvent::Bell]);
+}
+
+#[test]
 fn screens_own_title_sequences_work() {
     let output = "\x1bkname\x1b\\\x1b_title\x1b\\\x1b_Ga=q\x1b\\";
     let mut terminal = configured(
         TerminalSettings { dialect: Dialect::Screen, allow_rename: true, ..TerminalSettings::default() },
         output,
     );
-    assert_eq!(terminal.take_events(), [TerminalEvent::WindowName("name".into()), TerminalEvent::Title]);
+    assert_eq!(
+        terminal.take_events(),
+        [TerminalEvent::WindowName("name".into()), TerminalEvent::Title("title".into())]
+    );
     assert_eq!((terminal.title(), events(output)), ("title", vec![]));
 }
 

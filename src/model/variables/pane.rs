@@ -134,7 +134,8 @@ impl Variables<'_> {
         let mut dim = 0;
         for spec in specs {
             style = spec.apply_undimmed(style);
-            dim = spec.dim.unwrap_or(dim);
+            // The active pane takes colours from `window-style`, but not its dimming.
+            dim = spec.dim.unwrap_or(0);
         }
         let own = pane.terminal.colors();
         let fg = own.foreground.map_or(style.fg, Color::Rgb);
