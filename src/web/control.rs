@@ -67,7 +67,7 @@ pub fn ask(mut gateway: UnixStream, request: &ControlRequest) -> ControlAnswer {
 }
 
 pub fn check_peer(stream: &UnixStream) -> io::Result<()> {
-    if socket::peer_user(stream)? != nix::unistd::geteuid().as_raw() {
+    if socket::peer_credentials(stream)?.uid != nix::unistd::geteuid().as_raw() {
         return Err(io::Error::other("it is another user's"));
     }
     stream.set_read_timeout(Some(PATIENCE))?;
