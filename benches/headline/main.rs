@@ -4,6 +4,7 @@
 //! grow with size, and `-- stalls` the longest turns under heavy loads. Other words choose scenarios by name.
 //! `-- search` measures the search of all panes.
 //! `-- ssh` compares ways to work on another host, and `-- prediction` counts guessed keys.
+//! `-- browser` measures `transom web` in Chromium.
 //! `TRANSOM_BENCH_BINARY` measures another build.
 
 mod browser;

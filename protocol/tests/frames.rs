@@ -68,6 +68,7 @@ fn the_stream_keeps_its_bytes() {
         FramesMessage::Picture { id: 1, width: 2, height: 3, format: 24, deflated: true },
         FramesMessage::ForgetPicture(Some(1)),
         FramesMessage::Replaced,
+        FramesMessage::Summary(Summary { session: 1, name: "a".into(), prefix: "C-b".into(), waiting: 2 }),
     ];
     let layout = ImageLayout {
         crop_corner: [1, 2],

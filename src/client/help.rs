@@ -49,6 +49,7 @@ transom keeps your terminal sessions running, and splits them into panes.
   transom ls               List the sessions
   transom attach           Go back to the last one
   transom ssh HOST         Work in a session on HOST, through dropped links
+  transom web              Make a link to a session, for a browser or a phone
   transom open [LAYOUT]    Build a session from a layout file
   transom restore          Bring sessions back after a reboot
   transom doctor           See what your terminal can do

@@ -8,7 +8,7 @@ import http from "node:http";
 import https from "node:https";
 import net from "node:net";
 import { after, test } from "node:test";
-import { becomes, eventually, launch, sees, setUp, spyOnSockets } from "./harness.js";
+import { becomes, eventually, launch, place, sees, setUp, spyOnSockets } from "./harness.js";
 
 const browser = await launch();
 after(() => browser.close());
@@ -183,6 +183,7 @@ test("a read-only page can do nothing, whatever it sends, and learns of no other
   await pane.print("\x1b[?1000h\x1b[?1004h");
   const page = await visit(mux.link("--read-only"));
   await sees(page, "main[0]");
+  mux.run("toggle-sidebar", "-t", "web-1");
   await other.print("secret\x1b]9;secret\x07");
   const before = mux.value("#{window_width}x#{window_height} #{pane_in_mode}");
   await page.evaluate(() => {
@@ -208,7 +209,7 @@ test("a read-only page can do nothing, whatever it sends, and learns of no other
   assert.equal(await pane.input(), "");
 
   await pane.print(`\x1b]52;c;${btoa("secret")}\x07the end`);
-  await sees(page, "the end");
+  await eventually(async () => assert((await place(page, "the end")).column > 10, "the sidebar is shown"));
   await sees(page, "main[0]");
   assert.doesNotMatch(await page.evaluate(() => window.received.join()), /secret|"waiting":1/);
 });
