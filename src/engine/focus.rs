@@ -87,6 +87,8 @@ pub(super) fn set_terminal_facts(cx: &mut Context, client: ClientId, facts: Term
     let before = std::mem::replace(&mut cx.model[client].terminal, facts);
     if let Some(is_dark) = dark
         && before.dark != dark
+        // These hooks commonly change everybody's colours.
+        && !cx.model[client].flags.watch_only
     {
         cx.model.announce(if is_dark { Event::ClientDarkTheme } else { Event::ClientLightTheme }, client);
     }
