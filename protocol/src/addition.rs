@@ -28,6 +28,8 @@ pub enum ClientAddition {
     /// In place of `Identify`: the peer is no client, and only wants `Exit` when the server ends. It does not keep
     /// an empty server running.
     AwaitEnd,
+    /// Nothing reads the client's standard output any more.
+    OutputClosed,
     /// Something from a later version.
     #[serde(other)]
     Unknown,

@@ -80,10 +80,11 @@ fn shell_integration(_: &Invocation, words: &[String]) -> ClientResult {
 
 /// Prints to standard output. A reader that has seen enough, like `head`, is no failure.
 pub fn print(text: &(impl AsRef<[u8]> + ?Sized)) -> ClientResult {
-    match crate::sys::tty::write_all(std::io::stdout(), text.as_ref()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(format!("can't write to standard output: {}", crate::sys::describe(&error)))
-        }
-        _ => Ok(0),
-    }
+    let error = crate::sys::tty::write_all(std::io::stdout(), text.as_ref()).err();
+    error.as_ref().and_then(print_failure).map_or(Ok(0), Err)
+}
+
+fn print_failure(error: &std::io::Error) -> Option<String> {
+    let is_failure = error.kind() != std::io::ErrorKind::BrokenPipe;
+    is_failure.then(|| format!("can't write to standard output: {}", crate::sys::describe(error)))
 }

@@ -63,6 +63,17 @@ struct Readiness {
     input: bool,
     file: bool,
     server: bool,
+    output_closed: bool,
+}
+
+/// What has become of the standard output of a client that only runs a command.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum StandardOutput {
+    Unused,
+    Pipe,
+    Other,
+    /// Its reader has seen enough, like `head`. That is no failure.
+    Closed,
 }
 
 struct Relay<'a> {
@@ -86,6 +97,7 @@ struct Relay<'a> {
     transfers: Transfers,
     /// Why some output was lost. The commands run to their end, and then the client fails.
     print_failure: Option<String>,
+    output: StandardOutput,
 }
 
 pub fn run(invocation: &Invocation) -> ClientResult {
@@ -106,6 +118,7 @@ pub fn run(invocation: &Invocation) -> ClientResult {
         signals: None,
         transfers: Transfers::default(),
         print_failure: None,
+        output: StandardOutput::Unused,
     };
     // From this size up the allocator gives fresh pages, which cost nothing until they are used.
     let mut buffer = vec![0; 128 << 10];
@@ -187,6 +200,9 @@ impl Relay<'_> {
         {
             self.link.queue(&message)?;
         }
+        if ready.output_closed {
+            self.close_output()?;
+        }
         if ready.server {
             self.link.flush();
             let open = self.link.receive(buffer);
@@ -227,11 +243,16 @@ impl Relay<'_> {
         let wanted =
             wanted.map(|(fd, flags)| if flags.is_empty() { None } else { Some(PollFd::new(fd?, flags)) });
         let mut polled: Vec<PollFd> = wanted.iter().flatten().cloned().collect();
+        // The end of a pipe that is for writing counts as readable once its reader has gone.
+        let stdout = io::stdout();
+        if self.output == StandardOutput::Pipe && terminal.is_none() {
+            polled.push(PollFd::new(stdout.as_fd(), read));
+        }
         let _ = poll(&mut polled, PollTimeout::NONE);
         // Room to write only ends the wait, since every turn starts by writing.
         let mut results = polled.iter().map(|fd| fd.revents().is_none_or(|got| !(got - write).is_empty()));
         let [signal, input, file, _, server] = wanted.map(|fd| fd.is_some() && results.next() == Some(true));
-        Readiness { signal, input, file, server }
+        Readiness { signal, input, file, server, output_closed: results.next() == Some(true) }
     }
 
     fn relay_input(&mut self, buffer: &mut [u8]) -> Result<(), Ending> {
@@ -310,7 +331,7 @@ impl Relay<'_> {
                 None
             }
             ServerMessage::Stdout(bytes) => {
-                self.print(&bytes);
+                self.print(&bytes)?;
                 None
             }
             ServerMessage::Stderr(bytes) => {
@@ -341,12 +362,27 @@ impl Relay<'_> {
         Ok(())
     }
 
-    fn print(&mut self, bytes: &[u8]) {
+    fn print(&mut self, bytes: &[u8]) -> Result<(), String> {
         match &mut self.terminal {
             Some(terminal) if self.invocation.control != Control::Off => terminal.queue(bytes),
-            _ if self.print_failure.is_none() => self.print_failure = super::print(bytes).err(),
-            _ => {}
+            _ if self.output == StandardOutput::Closed => {}
+            _ => {
+                if self.output == StandardOutput::Unused {
+                    let is_pipe = sys::files::is_pipe_for_writing(io::stdout());
+                    self.output = if is_pipe { StandardOutput::Pipe } else { StandardOutput::Other };
+                }
+                if let Err(error) = tty::write_all(io::stdout(), bytes) {
+                    self.print_failure = super::print_failure(&error);
+                    self.close_output()?;
+                }
+            }
         }
+        Ok(())
+    }
+
+    fn close_output(&mut self) -> Result<(), String> {
+        self.output = StandardOutput::Closed;
+        self.link.queue_addition(&ClientAddition::OutputClosed)
     }
 
     fn take_terminal(&mut self) -> Result<(), String> {
@@ -498,7 +534,7 @@ impl Relay<'_> {
         if self.invocation.control != Control::Off && !self.was_attached {
             self.take_terminal()?;
             if self.invocation.control == Control::Wrapped {
-                self.print(b"\x1bP1000p");
+                self.print(b"\x1bP1000p")?;
             }
         }
         Ok(())

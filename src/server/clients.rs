@@ -164,6 +164,11 @@ impl Server {
                 connection.peer.sent_before = Some(SentBefore { is_pasting, lines });
             }
             ClientAddition::AwaitEnd => connection.peer.awaits_end = true,
+            ClientAddition::OutputClosed => {
+                if let ConnectionStage::Serving(client) = connection.peer.stage {
+                    self.engine.output_closed(&mut self.host, client);
+                }
+            }
             ClientAddition::Frames(request) => self.on_frames_request(id, request),
             _ => {}
         }

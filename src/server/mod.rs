@@ -62,6 +62,9 @@ use crate::sys::process;
 /// How long clients have to take their last messages when the server ends.
 const EXIT_TIMEOUT: Duration = Duration::from_secs(1);
 
+/// The same, when a command in a shell has output waiting for a slow reader.
+const SLOW_READER_TIMEOUT: Duration = Duration::from_secs(60);
+
 const SIGNALS: [i32; 5] = [SIGCHLD, SIGTERM, SIGINT, SIGUSR1, SIGUSR2];
 
 struct Server {
@@ -306,6 +309,10 @@ impl Server {
             connection.release_terminal(connection::exit(0, None), self.host.now);
         }
         self.host.connections.all.retain(|_, connection| connection.peer.stage == ConnectionStage::Closing);
-        self.exit_deadline = Some(self.now() + EXIT_TIMEOUT);
+        let has_slow_reader = self.host.connections.all.values().any(|connection| {
+            !connection.is_attached() && !connection.is_control() && connection.stream.is_full()
+        });
+        self.exit_deadline =
+            Some(self.now() + if has_slow_reader { SLOW_READER_TIMEOUT } else { EXIT_TIMEOUT });
     }
 }

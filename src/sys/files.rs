@@ -44,6 +44,14 @@ pub fn without_waiting() -> OpenOptions {
     options
 }
 
+/// Whether it is a pipe, and open only for writing.
+pub fn is_pipe_for_writing(fd: impl AsFd) -> bool {
+    let Ok(file) = fd.as_fd().try_clone_to_owned().map(File::from) else { return false };
+    let access =
+        fcntl(&file, FcntlArg::F_GETFL).map(|flags| OFlag::from_bits_retain(flags) & OFlag::O_ACCMODE);
+    access == Ok(OFlag::O_WRONLY) && file.metadata().is_ok_and(|metadata| metadata.file_type().is_fifo())
+}
+
 /// Reads a file of ours, in whose place a FIFO or a device would never end.
 pub fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
     let mut file = without_waiting().read(true).open(path)?;

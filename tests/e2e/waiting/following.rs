@@ -1,5 +1,7 @@
 //! `follow-pane` and `watch-events`.
 
+use std::io::{BufRead, BufReader};
+
 use serde_json::Value;
 
 use super::{end, started};
@@ -107,6 +109,18 @@ fn a_watch_has_its_targets_events_and_ends_with_it() {
     });
     assert_eq!(panes, ["%1", "%1%2", "%1%2%3", "%1%2%0%3"]);
     mux.wait_no_processes();
+}
+
+#[test]
+fn both_end_when_their_reader_does() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 6);
+    let children = ["follow-pane", "watch-events pane-title-changed"].map(|command| started(&mux, command));
+    pane.print("one\r\n\x1b]2;title\x07");
+    for mut child in children {
+        BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
+        assert_eq!(end(child), (0, String::new()));
+    }
 }
 
 #[test]
