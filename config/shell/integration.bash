@@ -25,7 +25,7 @@ if [[ $- == *i* && ${TERM-} != dumb ]]; then
         # A bash that is too old for this has no PS0 either.
         ((__transom_version < 404)) || __transom_count=${commands@P} __transom_line=$HISTCMD
         # At the first prompt, bash-preexec takes this hook for the user's command, and would miss the real one.
-        ! declare -F __bp_interactive_mode >/dev/null || __bp_interactive_mode
+        ! declare -F __bp_interactive_mode >/dev/null || __bp_interactive_mode force
         return "$status"
     }
     __transom_mark_prompt() {
