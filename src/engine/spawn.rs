@@ -40,7 +40,9 @@ pub fn start_program(cx: &mut Context, pane: PaneId, session: SessionId, mut lau
     // The command is looked for where the shell that asked for it would have looked.
     let in_shell = cx.caller().filter(|caller| caller.session.is_none());
     let callers_path = in_shell.and_then(|caller| caller.environment.get("PATH"));
-    let search_path = cx.model[pane].recipe.search_path.as_deref().or(callers_path);
+    let layouts_path = cx.model[pane].recipe.search_path.as_deref();
+    let is_respawn = cx.model[pane].process.is_some();
+    let search_path = if is_respawn { callers_path.or(layouts_path) } else { layouts_path.or(callers_path) };
     environment.extend(search_path.map(|path| ("PATH".into(), path.into())));
     environment.extend(launch.environment.iter().cloned());
     environment.extend(as_tmux.then(|| ("TMUX_PANE".into(), pane.to_string())));
