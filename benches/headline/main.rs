@@ -5,9 +5,11 @@
 //! `-- search` measures the search of all panes.
 //! `-- ssh` compares ways to work on another host, and `-- prediction` counts guessed keys.
 //! `-- browser` measures `transom web` in Chromium.
+//! `-- driving` measures `send-command`, and a cold start with the shell integration.
 //! `TRANSOM_BENCH_BINARY` measures another build.
 
 mod browser;
+mod driving;
 mod growth;
 #[path = "../remote/mod.rs"]
 mod remote;
@@ -49,6 +51,11 @@ fn main() {
             print_head(&["Longest wait for an echo"]);
         }
         print_rows(1, |_| stalls::measure(&subjects[subjects.len() - 1], name, load));
+    }
+
+    if is_chosen("driving") {
+        print_head(&["From a script"]);
+        print_rows(1, |_| driving::measure(&subjects[subjects.len() - 1]));
     }
 
     if is_chosen("search") {
