@@ -20,11 +20,11 @@ pub const TITLE: Flag = Flag::value("-T", ArgKind::Format, "A format for its tit
 pub const X: Flag = Flag::value(
     "-x",
     ArgKind::Text,
-    "Its left edge: a format, C (centre), P or R (pane), M (mouse) or W (window's name)",
+    "Its left edge: a format, C (centre), P or R (pane), M (mouse), L (last menu) or W (window's name)",
 )
 .called("position");
 pub const Y: Flag =
-    Flag::value("-y", ArgKind::Text, "Its bottom edge: a format, C, P, M, W or S (status line)")
+    Flag::value("-y", ArgKind::Text, "Its bottom edge: a format, C, P, M, L, W or S (status line)")
         .called("position");
 
 pub fn appearance(cx: &Context, args: &Args, subject: Subject, old: BoxAppearance) -> Outcome<BoxAppearance> {
@@ -61,7 +61,12 @@ pub fn corner(cx: &Context, args: &Args, client: ClientId, target: Target, size:
     let centre = ((cols - 1) / 2 - width / 2, (rows - 1) / 2 + height / 2);
     let mouse = cx.origin.pointer.as_ref().map(|pointer| pointer.event.at);
     let (x, y) = mouse.map_or((centre.0 + width / 2, centre.1 - height), |at| (at.x.into(), at.y.into()));
+    // A box that takes the last menu's place has the same top left corner.
+    let last_menu = cx.clients.get(client).and_then(|state| state.ui.last_menu);
+    let last = last_menu.map_or(centre, |menu| (menu.x.into(), i64::from(menu.y) + height));
     let places = [
+        ("popup_last_x", last.0),
+        ("popup_last_y", last.1),
         ("popup_width", width),
         ("popup_height", height),
         ("popup_centre_x", centre.0),
@@ -86,11 +91,13 @@ pub fn corner(cx: &Context, args: &Args, client: ClientId, target: Target, size:
         let position = args.text(flag).cloned().unwrap_or_else(|| "C".into());
         let named = match (flag, position.as_str()) {
             ("x", "C") => "#{popup_centre_x}",
+            ("x", "L") => "#{popup_last_x}",
             ("x", "P") => "#{popup_pane_left}",
             ("x", "R") => "#{popup_pane_right}",
             ("x", "M") => "#{popup_mouse_centre_x}",
             ("x", "W") => "#{popup_window_status_line_x}",
             ("y", "C") => "#{popup_centre_y}",
+            ("y", "L") => "#{popup_last_y}",
             ("y", "P") => "#{popup_pane_bottom}",
             ("y", "M") => "#{popup_mouse_top}",
             ("y", "S") => "#{popup_status_line_y}",

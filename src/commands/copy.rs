@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use super::listing::counted;
 use crate::engine::{
-    Command, Context, Outcome, Wait, copy_drag, copying, jobs, message, modes, mouse, queue, target, tasks,
+    Command, Context, Outcome, Wait, copy_drag, copying, following, jobs, message, modes, mouse, queue,
+    target, tasks,
 };
 use crate::input::{KeyCode, MouseAction};
 use crate::model::options::opt;
@@ -25,6 +26,7 @@ pub const COMMANDS: &[Command] = &[
             Flag::switch("-d", "Scroll down a page"),
             Flag::switch("-e", "Leave on scrolling to the bottom"),
             Flag::switch("-H", "Hide the position"),
+            Flag::switch("-k", "Close the pane on leaving the mode"),
             Flag::switch("-M", "Select with the mouse drag that this is bound to"),
             Flag::switch("-q", "Leave this mode and all others instead"),
             Flag::switch("-S", "Scroll with the scrollbar drag that this is bound to"),
@@ -54,6 +56,9 @@ fn copy_mode(cx: &mut Context, args: &Args) -> Outcome {
         modes::leave_all(cx, target.pane);
         return Ok(());
     }
+    if args.has("k") {
+        cx.check_writable()?;
+    }
     if args.has("M") || args.has("S") {
         let pointer = cx.origin.pointer.as_ref().ok_or("no mouse target")?;
         target = cx.model.locate(pointer.subject).unwrap_or(target);
@@ -69,8 +74,11 @@ fn copy_mode(cx: &mut Context, args: &Args) -> Outcome {
             CopyMode::new(source, &cx.model[source].terminal, size, modes::copy_settings(cx, target), query);
         mode.scroll_exit = args.has("e");
         mode.hide_position = args.has("H");
-        mode.hide_numbers = cx.origin.pointer.is_some();
+        mode.wants_numbers = cx.origin.pointer.is_some().then_some(false);
         modes::enter(cx, pane, mode);
+    }
+    if args.has("k") {
+        modes::close_pane_afterward(cx, pane);
     }
     if args.has("M") {
         copy_drag::follow_selection(cx, pane);
@@ -123,6 +131,7 @@ fn perform(cx: &mut Context, target: Target, mut request: CopyCommand) -> Outcom
     mode.settings = settings;
     let (effect, taken) = mode.run(&mut request)?;
     let destination = request.destination();
+    let followed = mode.followed();
     match effect {
         CopyEffect::None => {}
         CopyEffect::Unfinished => {
@@ -141,6 +150,9 @@ fn perform(cx: &mut Context, target: Target, mut request: CopyCommand) -> Outcom
         }
         CopyEffect::Drag => copy_drag::follow_selection(cx, pane),
         CopyEffect::Slide { exit } => copy_drag::follow_slider(cx, pane, exit)?,
+    }
+    if let Some(source) = followed {
+        following::start(cx, source);
     }
     if let Some(extract) = taken {
         let deliver = move |cx: &mut Context, text: String| {

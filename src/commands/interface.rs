@@ -3,8 +3,9 @@
 use super::defaults;
 use super::listing::{FILTER, REVERSE, sort_from};
 use crate::engine::{Command, Context, Outcome, modes, target};
-use crate::model::{ClientId, Model, Subject};
+use crate::model::{ClientId, Kill, Model, PaneId, Subject};
 use crate::script::{ArgKind, Args, Flag, Operand, Text};
+use crate::ui::finder::{Places, SwitchMode};
 use crate::ui::list::{
     BufferList, ClientList, CustomizeList, List, ListSettings, ListSource, Preview, SessionTree,
 };
@@ -19,12 +20,17 @@ const FORMAT: Flag = Flag::value("-F", ArgKind::Format, "The format of each row"
 const KEYS: Flag =
     Flag::value("-K", ArgKind::Format, "The format of each row's shortcut key").called("key-format");
 const ORDER: Flag = Flag::value("-O", ArgKind::SortOrder, "The order to start in");
-const CHOOSER: &[Flag] = &[NO_PREVIEW, REVERSE, AT_ONCE, ZOOM, FORMAT, FILTER, KEYS, ORDER, PANE];
+const HIDE: Flag = Flag::switch("-h", "Leave out the pane that it is shown in");
+const FACTS: Flag = Flag::switch("-i", "Start with facts in place of the preview");
+const CLOSE: Flag = Flag::switch("-k", "Close the pane afterward");
 
 pub const COMMANDS: &[Command] = &[
     Command::new("choose-tree", choose_tree, "Choose a session, window or pane from a tree")
         .flags(&[
             Flag::switch("-G", "List every session of a group"),
+            HIDE,
+            FACTS,
+            CLOSE,
             NO_PREVIEW,
             REVERSE,
             Flag::switch("-s", "Start with only sessions showing"),
@@ -40,19 +46,15 @@ pub const COMMANDS: &[Command] = &[
         .operands(&[Operand::optional(ArgKind::Template)])
         .example("choose-tree -Zw 'join-pane -s %%'"),
     Command::new("choose-buffer", choose_buffer, "Choose a paste buffer from a list")
-        .flags(CHOOSER)
+        .flags(&[CLOSE, NO_PREVIEW, REVERSE, AT_ONCE, ZOOM, FORMAT, FILTER, KEYS, ORDER, PANE])
         .operands(&[Operand::optional(ArgKind::Template)])
         .example("choose-buffer -Z"),
-    Command::new(
-        "choose-client",
-        |cx, args| choose(cx, args, ClientList),
-        "Choose a client to detach from a list",
-    )
-    .flags(CHOOSER)
-    .operands(&[Operand::optional(ArgKind::Template)])
-    .example("choose-client -Z"),
+    Command::new("choose-client", choose_client, "Choose a client to detach from a list")
+        .flags(&[HIDE, FACTS, CLOSE, NO_PREVIEW, REVERSE, AT_ONCE, ZOOM, FORMAT, FILTER, KEYS, ORDER, PANE])
+        .operands(&[Operand::optional(ArgKind::Template)])
+        .example("choose-client -Z"),
     Command::new("customize-mode", customize_mode, "Browse and change options and keys")
-        .flags(&[NO_PREVIEW, AT_ONCE, ZOOM, FORMAT, FILTER, PANE])
+        .flags(&[CLOSE, NO_PREVIEW, AT_ONCE, ZOOM, FORMAT, FILTER, PANE])
         .example("customize-mode -Z"),
     Command::new("find-window", find_window, "List the panes whose text, title or window's name matches")
         .alias("findw")
@@ -67,6 +69,22 @@ pub const COMMANDS: &[Command] = &[
         ])
         .operands(&[Operand::required(ArgKind::Text).called("match-string")])
         .example("find-window -Zi error"),
+    Command::new(
+        "switch-mode",
+        switch_mode,
+        "Go to a session or a window by typing part of its name, in a pane",
+    )
+    .not_in_tmux()
+    .flags(&[
+        CLOSE,
+        Flag::switch("-s", "List sessions, which is the default"),
+        Flag::switch("-w", "List windows"),
+        ZOOM,
+        FORMAT,
+        PANE,
+    ])
+    .operands(&[Operand::optional(ArgKind::Template)])
+    .example("switch-mode -wZ"),
     Command::new("clock-mode", clock_mode, "Show a clock until a key is pressed")
         .flags(&[PANE])
         .example("clock-mode -t work:1.0"),
@@ -94,6 +112,7 @@ fn basic_settings(args: &Args) -> ListSettings {
         format: args.text("F").cloned(),
         filter: args.text("f").cloned(),
         preview: [Preview::Half, Preview::Off, Preview::Large][args.count("N").min(2)],
+        shows_information: args.has_if_declared("i"),
         skips_confirmation: args.has("y"),
         ..ListSettings::default()
     }
@@ -115,13 +134,43 @@ fn open(cx: &mut Context, args: &Args, source: impl ListSource + 'static, settin
     let subject = Subject::from(target).seen_by(cx.current_client());
     let mut list = List::chooser(source, ListSettings { subject, ..settings });
     list.refresh(cx.world());
-    if list.is_exhausted() {
-        return Ok(());
+    if !list.is_exhausted() {
+        enter(cx, args, target.pane, list);
+    } else if args.has_if_declared("k") && cx.model[target.pane].process.is_none() {
+        // The empty pane was opened only for this.
+        cx.model.kill(Kill::Panes(vec![target.pane]));
     }
-    modes::enter(cx, target.pane, list);
+    Ok(())
+}
+
+/// Puts a pane in a mode as `-k` and `-Z` say.
+fn enter(cx: &mut Context, args: &Args, pane: PaneId, mode: impl Mode) {
+    modes::enter(cx, pane, mode);
     if args.has("Z") {
-        modes::zoom_meanwhile(cx, target.pane);
+        modes::zoom_meanwhile(cx, pane);
     }
+    if args.has_if_declared("k") {
+        modes::close_pane_afterward(cx, pane);
+    }
+}
+
+fn hidden_pane(cx: &mut Context, args: &Args) -> Outcome<Option<PaneId>> {
+    Ok(if args.has("h") { Some(target::of(cx, args)?.pane) } else { None })
+}
+
+fn choose_client(cx: &mut Context, args: &Args) -> Outcome {
+    let hidden = hidden_pane(cx, args)?;
+    choose(cx, args, ClientList { hidden })
+}
+
+fn switch_mode(cx: &mut Context, args: &Args) -> Outcome {
+    let target = target::of(cx, args)?;
+    let places = Places {
+        lists_windows: args.has("w"),
+        format: args.text("F").cloned(),
+        template: args.operands().first().cloned(),
+    };
+    enter(cx, args, target.pane, SwitchMode::new(places, Subject::from(target).seen_by(cx.current_client())));
     Ok(())
 }
 
@@ -133,7 +182,8 @@ fn choose_tree(cx: &mut Context, args: &Args) -> Outcome {
     } else {
         3
     };
-    choose(cx, args, SessionTree { levels, whole_groups: args.has("G") })
+    let hidden = hidden_pane(cx, args)?;
+    choose(cx, args, SessionTree { levels, whole_groups: args.has("G"), hidden })
 }
 
 fn choose_buffer(cx: &mut Context, args: &Args) -> Outcome {
@@ -164,7 +214,7 @@ fn find_window(cx: &mut Context, args: &Args) -> Outcome {
     open(
         cx,
         args,
-        SessionTree { levels: 3, whole_groups: false },
+        SessionTree { levels: 3, whole_groups: false, hidden: None },
         ListSettings { filter, ..ListSettings::default() },
     )
 }

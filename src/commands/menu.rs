@@ -93,6 +93,7 @@ fn display_menu(cx: &mut Context, args: &Args) -> Outcome {
         }
         Ok(())
     });
+    cx.clients.of(client).ui.last_menu = cx.model[client].size.map(|screen| menu.rect(screen));
     dialogs::open_overlay(cx, client, Overlay::Menu(menu), DialogWaiter::Answers(promise));
     Ok(())
 }

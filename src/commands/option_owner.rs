@@ -1,7 +1,7 @@
 //! Whose value of an option a command means, and the flags that say so.
 
-use crate::model::Target;
-use crate::model::options::{OptionKey, OptionScope, Owner};
+use crate::model::options::{OptionKey, OptionScope, Owner, opt};
+use crate::model::{Model, Target};
 use crate::script::{ArgKind, Args, Flag};
 
 pub const GLOBAL: Flag = Flag::switch("-g", "The global value, which sessions and windows inherit");
@@ -47,13 +47,27 @@ impl ScopeFlags {
         }
     }
 
-    pub fn owner(self, key: Option<OptionKey>, args: &Args, target: Option<Target>) -> Result<Owner, String> {
+    pub fn owner(
+        self,
+        model: &Model,
+        key: Option<OptionKey>,
+        args: &Args,
+        target: Option<Target>,
+    ) -> Result<Owner, String> {
         let scope = self.scope_of(key);
+        let borders = [opt::PANE_BORDER_LINES.id(), opt::PANE_BORDER_STATUS.id()];
+        let is_about_borders = key.and_then(OptionKey::id).is_some_and(|id| borders.contains(&id));
         match (scope, target) {
             (OptionScope::Server, _) => Ok(Owner::Global(scope)),
             (OptionScope::Session | OptionScope::Window, _) if self.is_global => Ok(Owner::Global(scope)),
             (OptionScope::Session, Some(target)) => Ok(Owner::Session(target.session)),
             (OptionScope::Window, Some(target)) => Ok(Owner::Window(target.window)),
+            // Tiles share their borders, so what is set through one is the window's.
+            (OptionScope::Pane, Some(target))
+                if is_about_borders && !model[target.window].layout.is_floating(target.pane) =>
+            {
+                Ok(Owner::Window(target.window))
+            }
             (OptionScope::Pane, Some(target)) => Ok(Owner::Pane(target.pane)),
             (_, None) => Err(missing_target(scope.name(), args)),
         }

@@ -145,7 +145,8 @@ fn set_monitor(cx: &mut Context, args: &Args, subscription: &str) -> Outcome {
         return Err("too many arguments".into());
     }
     let key = OptionKey::User(name);
-    let owner = ScopeFlags::from_flags(args).owner(Some(key), args, target::optional(cx, args))?;
+    let target = target::optional(cx, args);
+    let owner = ScopeFlags::from_flags(args).owner(cx.model, Some(key), args, target)?;
     if args.has("u") {
         cx.model.hooks.remove_monitor(owner, name);
         return Ok(());
@@ -179,7 +180,7 @@ fn set(cx: &mut Context, args: &Args, whose: ScopeFlags, flags: SetFlags) -> Out
         Err(_) if flags.is_quiet => return Ok(()),
         name => name?,
     };
-    let owner = match whose.owner(Some(name.key), args, target) {
+    let owner = match whose.owner(cx.model, Some(name.key), args, target) {
         Err(_) if flags.is_quiet => return Ok(()),
         owner => owner?,
     };

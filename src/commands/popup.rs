@@ -11,7 +11,7 @@ use crate::engine::{
 };
 use crate::grid::{Point, Rect, Size};
 use crate::model::options::{BorderStatus, Scrollbars, opt};
-use crate::model::{Exit, Launch, Subject};
+use crate::model::{ClientId, Exit, Launch, Subject};
 use crate::script::{ArgKind, Args, Call, Flag, Operand, Text};
 use crate::ui::{BoxAppearance, Overlay, Popup, PopupClosing};
 
@@ -119,15 +119,33 @@ fn display_popup(cx: &mut Context, args: &Args) -> Outcome {
     Ok(())
 }
 
-/// The text goes by way of a file that only the user can read. An editor that fails changes nothing.
 fn edit_buffer(cx: &mut Context, args: &Args) -> Outcome {
     let (client, subject) = viewer(cx, args)?;
-    if dialogs::popup(cx, client).is_some() {
-        return Err("a popup is already open".into());
-    }
     let buffer = buffers::to_read(&cx.model.buffers, args)?;
     let name = buffer.name.clone();
     let data = buffer.data.to_vec();
+    edit(cx, client, subject, data, move |cx, data| {
+        // The buffer may have been deleted meanwhile, or have fallen off the stack.
+        match cx.model.buffers.get(&name) {
+            Some(_) => cx.model.buffers.replace(&name, data),
+            None => copying::fill_buffer(cx, Some(&name), data, None)?,
+        }
+        Ok(())
+    })
+}
+
+/// Has the user edit `data` in a popup, and gives `then` the result, unless the editor fails. The text goes by way of
+/// a file that only the user can read.
+pub fn edit(
+    cx: &mut Context,
+    client: ClientId,
+    subject: Subject,
+    data: Vec<u8>,
+    then: impl FnOnce(&mut Context, Vec<u8>) -> Outcome + 'static,
+) -> Outcome {
+    if dialogs::popup(cx, client).is_some() {
+        return Err("a popup is already open".into());
+    }
     let edit = format!(r#"trap 'rm -f "$1"' HUP; {} "$1" || rm -f "$1""#, cx.model.options.get(opt::EDITOR));
     let popup = Call::new("display-popup")
         .flag("E")
@@ -142,15 +160,9 @@ fn edit_buffer(cx: &mut Context, args: &Args) -> Outcome {
         queue::afterward(cx, move |cx| {
             let mut load = jobs::job(cx, r#"cat "$file" && rm -f "$file""#.into(), None);
             load.environment.insert("file".into(), file);
-            tasks::start(cx, Task::Job(load), Wait::Block, move |cx, answer| {
-                if let TaskOutput { data, exit: Exit::SUCCESS } = answer? {
-                    // The buffer may have been deleted meanwhile, or have fallen off the stack.
-                    match cx.model.buffers.get(&name) {
-                        Some(_) => cx.model.buffers.replace(&name, data),
-                        None => copying::fill_buffer(cx, Some(&name), data, None)?,
-                    }
-                }
-                Ok(())
+            tasks::start(cx, Task::Job(load), Wait::Block, move |cx, answer| match answer? {
+                TaskOutput { data, exit: Exit::SUCCESS } => then(cx, data),
+                _ => Ok(()),
             });
             Ok(())
         });

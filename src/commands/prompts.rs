@@ -1,6 +1,8 @@
 //! Prompts: asking and confirming.
 
+use super::geometry::refuse;
 use super::interface::viewer;
+use super::popup;
 use crate::engine::dialogs::DialogWaiter;
 use crate::engine::{Command, Context, Origin, Outcome, Wait, dialogs, queue, reply, tasks};
 use crate::format::escape;
@@ -27,6 +29,8 @@ pub const COMMANDS: &[Command] = &[
         Flag::switch("-k", "Take a single key, and give its name"),
         Flag::switch("-l", "Do not split -I and -p at commas"),
         Flag::switch("-N", "Take digits, up to any other key"),
+        Flag::switch("-P", "Show it on the pane's last row, and not on the status line"),
+        Flag::switch("--editor", "Ask with the editor in a popup, which starts with the text of -I"),
         Flag::value("-I", ArgKind::Format, "The text that each prompt starts with, between commas")
             .called("inputs"),
         Flag::value("-p", ArgKind::Format, "The prompts, between commas; their answers are %1 to %9")
@@ -79,6 +83,13 @@ fn command_prompt(cx: &mut Context, args: &Args) -> Outcome {
         Some(template) if args.has("F") => Some(cx.expand_text(template.text(), subject)?.into()),
         other => other.cloned(),
     };
+    if args.has("editor") {
+        return ask_in_editor(cx, args, client, subject, template);
+    }
+    // What is being typed into one prompt is not lost to another.
+    if cx.clients.of(client).ui.dialogs().prompt.is_some() {
+        return Ok(());
+    }
     let fills_template = template.is_some();
     let questions = questions(cx, args, subject)?;
     let wait = Wait::unless(args.has("b") || takes == AnswerKind::Changes);
@@ -108,8 +119,33 @@ fn command_prompt(cx: &mut Context, args: &Args) -> Outcome {
     prompt.of = of;
     prompt.erasable = args.has("e");
     prompt.fills_template = fills_template;
+    if args.has("P") {
+        prompt.in_pane = subject.pane;
+    }
     dialogs::open_prompt(cx, client, prompt, waiter);
     Ok(())
+}
+
+/// The editor's text is the answer, less the line break that editors add.
+fn ask_in_editor(
+    cx: &mut Context,
+    args: &Args,
+    client: ClientId,
+    subject: Subject,
+    template: Option<Word>,
+) -> Outcome {
+    refuse(args, &["1", "b", "e", "i", "k", "N", "P", "p", "T"], "can't be given with --editor")?;
+    let initial = args.text("I").map(|text| cx.expand(text, subject)).unwrap_or_default();
+    popup::edit(cx, client, subject, initial.into(), move |cx, edited| {
+        let edited = String::from_utf8_lossy(&edited);
+        let answer = Text::own(edited.strip_suffix('\n').unwrap_or(&edited));
+        let script = match &template {
+            Some(template) => script::parse_template(template, &[answer], &cx.language())?,
+            None => script::parse_text(&answer, None, &cx.language())?,
+        };
+        queue::run_next(cx, script);
+        Ok(())
+    })
 }
 
 fn questions(cx: &Context, args: &Args, subject: Subject) -> Outcome<Vec<Question>> {

@@ -115,7 +115,7 @@ fn show(cx: &mut Context, args: &Args, whose: ScopeFlags, flags: ShowFlags) -> O
 fn show_monitors(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::optional(cx, args);
     let written = args.operand_text(0).map(|name| cx.expand(name, target));
-    let owner = ScopeFlags::from_flags(args).owner(None, args, target)?;
+    let owner = ScopeFlags::from_flags(args).owner(cx.model, None, args, target)?;
     let is_wanted = |monitor: &&Monitor| {
         monitor.owner == owner && written.as_ref().is_none_or(|name| *name == monitor.name)
     };
@@ -199,7 +199,7 @@ fn gather<'a>(
 ) -> Outcome<(Owner, Vec<ListedOption<'a>>)> {
     let model = &*cx.model;
     let name = written.map(OptionName::parse).transpose()?;
-    let owner = whose.owner(name.as_ref().map(|name| name.key), args, target)?;
+    let owner = whose.owner(cx.model, name.as_ref().map(|name| name.key), args, target)?;
     let find = |name: OptionName<'a>| {
         let own = owner.own(model, name.key);
         let value = own.or_else(|| owner.effective(model, name.key).filter(|_| flags.inherited))?;

@@ -322,7 +322,7 @@ fn respawn(cx: &mut Context, args: &Args, target: Target, pane: PaneId) -> Outco
     }
     let respawned = Target { pane, ..target };
     cx.model.announce(cx.model.pane_created(respawned, true), respawned);
-    modes::leave_all(cx, pane);
+    modes::discard_all(cx, pane);
     plans::watch_for_waiters(cx, pane);
     Ok(())
 }

@@ -6,8 +6,8 @@ use super::queue::{self, Batch};
 use super::timers::Timer;
 use super::{
     Context, Engine, Host, Origin, activity, alerts, attention, config, control, dialogs, expiry, focus,
-    format_jobs, input, key_tables, message, modes, monitors, mouse, naming, notify, output, respond, run,
-    scripting, services, tasks, watch,
+    following, format_jobs, input, key_tables, message, modes, monitors, mouse, naming, notify, output,
+    respond, run, scripting, services, tasks, watch,
 };
 use crate::emulator::TerminalAnswer;
 use crate::frame::Frame;
@@ -250,6 +250,7 @@ fn ring(cx: &mut Context, timer: Timer) {
         Timer::Pastes(pane) => scripting::text::review(cx, pane),
         Timer::Replay(client) => scripting::follow::go_on(cx, client),
         Timer::Service(pane) => services::review(cx, pane),
+        Timer::CatchUp(pane) => following::catch_up(cx, pane),
         Timer::Notification(pane) => notify::send_held(cx, pane),
         Timer::LongCommand(pane) => attention::review(cx, pane),
         Timer::Turn(pane) => output::answer_request(cx, pane, TerminalAnswer::Resume),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::tasks::Promise;
 use super::timers::Timer;
 use super::{Context, Outcome};
-use crate::model::{ClientId, Exit, PaneId};
+use crate::model::{ClientId, Event, Exit, PaneId};
 use crate::script::Text;
 use crate::ui::{Gesture, Overlay, Popup, Prompt};
 
@@ -52,6 +52,9 @@ impl DialogWaiters {
 /// Opens a prompt, in place of any other.
 pub fn open_prompt(cx: &mut Context, client: ClientId, prompt: Prompt, waiter: DialogWaiter) {
     close_prompt(cx, client);
+    if let Some(pane) = prompt.in_pane {
+        cx.model.announce(Event::PanePromptOpened { prompt_type: prompt.of.name() }, pane);
+    }
     let state = cx.clients.of(client);
     state.waiters.prompt = waiter;
     let dialogs = state.ui.dialogs_mut();
@@ -60,7 +63,11 @@ pub fn open_prompt(cx: &mut Context, client: ClientId, prompt: Prompt, waiter: D
 }
 
 pub(super) fn close_prompt(cx: &mut Context, client: ClientId) {
-    cx.clients.of(client).ui.dialogs_mut().prompt = None;
+    if let Some(prompt) = cx.clients.of(client).ui.dialogs_mut().prompt.take()
+        && let Some(pane) = prompt.in_pane.filter(|pane| cx.model.panes.contains_key(pane))
+    {
+        cx.model.announce(Event::PanePromptClosed { prompt_type: prompt.of.name() }, pane);
+    }
     end(cx, client, Dialog::Prompt, None);
 }
 

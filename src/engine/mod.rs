@@ -45,6 +45,7 @@ mod clipboard;
 pub mod copying;
 pub mod dialogs;
 mod expiry;
+pub mod following;
 mod format_jobs;
 pub mod jobs;
 pub mod naming;

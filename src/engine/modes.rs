@@ -1,12 +1,15 @@
 //! Puts panes in modes and takes them out again.
 
-use super::Context;
-use crate::model::{Event, ModeChange, PaneId, Subject};
+use super::{Context, queue};
+use crate::model::{Event, Kill, ModeChange, PaneId, Subject};
 use crate::ui::copy::{CopyMode, CopySettings, FoundText};
-use crate::ui::{Mode, PaneModes};
+use crate::ui::{Mode, PaneModes, StackedMode};
 
 /// Puts a pane in a mode, above any others.
 pub fn enter(cx: &mut Context, pane: PaneId, mode: impl Mode) {
+    if cx.panes.top(pane).is_some_and(|top| top.gives_way()) {
+        end(cx, pane);
+    }
     let previous_mode = top_name(cx, pane);
     cx.panes.of(pane).modes.push(mode.into_any());
     mode_changed(
@@ -23,15 +26,36 @@ pub fn zoom_meanwhile(cx: &mut Context, pane: PaneId) {
         return;
     }
     cx.model.zoom_pane(pane);
-    if cx.model[window].zoomed {
-        cx.panes.of(pane).modes.note_zoom();
+    if let Some(top) = cx.panes.of(pane).modes.top_mut() {
+        top.zoomed_window = cx.model[window].zoomed;
+    }
+}
+
+/// Has the pane close when it leaves its top mode.
+pub fn close_pane_afterward(cx: &mut Context, pane: PaneId) {
+    if let Some(top) = cx.panes.of(pane).modes.top_mut() {
+        top.closes_pane = true;
     }
 }
 
 /// Takes a pane out of its top mode.
 pub fn leave(cx: &mut Context, pane: PaneId) {
+    if end(cx, pane).is_some_and(|left| left.closes_pane) {
+        // Whatever has ended the mode still needs the pane.
+        queue::afterward(cx, move |cx| {
+            if cx.model.panes.contains_key(&pane) {
+                cx.model.kill(Kill::Panes(vec![pane]));
+                cx.changed();
+            }
+            Ok(())
+        });
+    }
+}
+
+/// Ends a pane's top mode, and leaves the pane open whatever was asked.
+fn end(cx: &mut Context, pane: PaneId) -> Option<StackedMode> {
     let previous_mode = top_name(cx, pane);
-    let Some(left) = cx.panes.get_mut(pane).and_then(|state| state.modes.pop()) else { return };
+    let left = cx.panes.get_mut(pane)?.modes.pop()?;
     if left.zoomed_window {
         cx.model.set_zoom(cx.model[pane].window, false);
     }
@@ -40,6 +64,20 @@ pub fn leave(cx: &mut Context, pane: PaneId) {
         pane,
         ModeChange { mode_entered: false, current_mode: top_name(cx, pane), previous_mode },
     );
+    Some(left)
+}
+
+/// Ends the modes of a pane that starts afresh, and so stays open.
+pub fn discard_all(cx: &mut Context, pane: PaneId) {
+    while end(cx, pane).is_some() {}
+}
+
+/// Takes a pane out of its top mode if that has nothing left to show.
+pub fn leave_if_exhausted(cx: &mut Context, pane: PaneId) {
+    refresh(cx, pane);
+    if cx.panes.top(pane).is_some_and(|mode| mode.is_exhausted()) {
+        leave(cx, pane);
+    }
 }
 
 pub fn leave_all(cx: &mut Context, pane: PaneId) {

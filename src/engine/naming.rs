@@ -34,7 +34,9 @@ pub fn rename(cx: &mut Context, window: WindowId) {
         let name =
             cx.world().variables(subject).expand(Format::own(options.get(opt::AUTOMATIC_RENAME_FORMAT)));
         let name = sanitize(&name);
-        if name != cx.model[window].name {
+        // An empty pane, such as one that holds a chooser, has no program to name the window after.
+        let is_nameless = name.is_empty() && cx.model[pane].process.is_none();
+        if name != cx.model[window].name && !is_nameless {
             cx.model.rename_window(window, name.into());
         }
     }

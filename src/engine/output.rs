@@ -8,8 +8,8 @@ use std::time::Duration;
 use super::tasks::TaskResult;
 use super::timers::Timer;
 use super::{
-    Context, Delivery, Task, Wait, activity, alerts, attention, clipboard, control, dialogs, files, message,
-    naming, notify, palette, pipes, scripting, tasks, terminal_settings,
+    Context, Delivery, Task, Wait, activity, alerts, attention, clipboard, control, dialogs, files,
+    following, message, naming, notify, palette, pipes, scripting, tasks, terminal_settings,
 };
 use crate::emulator::{DecodedImage, ImageFile, Terminal, TerminalAnswer, TerminalEvent, TerminalRequest};
 use crate::format::{Format, lay_out};
@@ -39,6 +39,7 @@ pub fn take(cx: &mut Context, id: PaneId, bytes: &[u8]) {
     cx.model[id].terminal.set_time(now);
     emulate(cx, id, |terminal| terminal.feed(bytes));
     scripting::see_output(cx, id);
+    following::see_output(cx, id);
     alerts::note_activity(cx, window);
     activity::see_output(cx, id);
     if cx.model[window].active == id {

@@ -39,10 +39,7 @@ pub(super) fn to_mode(cx: &mut Context, client: Option<ClientId>, target: Target
     if runs_commands {
         // They may take away the last of what a list has to offer.
         queue::afterward(cx, move |cx| {
-            modes::refresh(cx, pane);
-            if cx.panes.top(pane).is_some_and(|mode| mode.is_exhausted()) {
-                modes::leave(cx, pane);
-            }
+            modes::leave_if_exhausted(cx, pane);
             Ok(())
         });
     }

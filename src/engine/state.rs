@@ -34,6 +34,8 @@ pub struct PaneState {
     pub(super) senders: Senders,
     pub(super) pastes: Pastes,
     pub(super) pipe: Option<Pipe>,
+    /// A copy mode, in this pane or another, may be following its output.
+    pub(super) is_followed: bool,
     pub(super) notifications: Allowance,
     /// The model's revision when the pane's terminal last got its settings.
     pub(super) configured: Option<u64>,

@@ -13,10 +13,12 @@ use crate::model::{PaneId, Subject};
 pub(super) fn apply(cx: &mut Context, id: PaneId) {
     let model = &*cx.model;
     let pane = &cx.model[id];
-    let variables = cx.world().variables(model.pane_target(id, None).map_or(id.into(), Subject::from));
+    let presenter = model.presenter(pane.window);
+    let subject = model.pane_target(id, None).map_or(id.into(), Subject::from);
+    let variables = cx.world().variables(subject.seen_by(presenter.map(|client| client.id)));
     let options = variables.options();
     let style = variables.pane_style().unwrap_or_default();
-    let outer = model.presenter(pane.window).map(|client| &client.terminal);
+    let outer = presenter.map(|client| &client.terminal);
     let styled = |color| Some(color).filter(|&color| color != Color::Default).and_then(color_rgb);
     let palette = outer.into_iter().flat_map(|outer| (0..).zip(outer.palette));
     let further_colors = outer.into_iter().flat_map(|outer| outer.further_colors.clone());
@@ -28,14 +30,16 @@ pub(super) fn apply(cx: &mut Context, id: PaneId) {
         outer_colors: Colors {
             foreground: pane.reported_colors.0.or(styled(style.fg)).or_else(|| outer?.foreground),
             background: pane.reported_colors.1.or(styled(style.bg)).or_else(|| outer?.background),
-            cursor: options.get(opt::CURSOR_COLOUR).and_then(styled),
+            cursor: variables.color(opt::CURSOR_COLOUR).and_then(styled),
             palette: palette
                 .filter_map(|(index, color)| Some((index, color?)))
                 .chain(further_colors)
                 .collect(),
         },
         may_ask_for_palette: palette::informant(cx, id).is_some(),
-        palette: colors.filter_map(|(index, color)| Some((index.try_into().ok()?, color))).collect(),
+        palette: colors
+            .filter_map(|(index, color)| Some((index.try_into().ok()?, variables.color_of(color)?)))
+            .collect(),
         theme: (outer.and_then(|outer| outer.dark).filter(|_| style.bg == Color::Default))
             .map(|dark| if dark { Theme::Dark } else { Theme::Light }),
         cell_pixels: model.cell_pixels(pane.window),

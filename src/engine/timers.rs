@@ -32,6 +32,8 @@ pub enum Timer {
     Replay(ClientId),
     /// A layout's pane tries its port, gives up waiting, or starts again.
     Service(PaneId),
+    /// The copy modes that follow a pane catch up with it.
+    CatchUp(PaneId),
     Notification(PaneId),
     /// The pane's marked command has run for long enough to count as work.
     LongCommand(PaneId),

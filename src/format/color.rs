@@ -1,11 +1,12 @@
 //! The names of colours.
 
+use super::ThemeColor;
 use crate::grid::{Color, Rgb};
 
 const NAMES: [&str; 8] = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
 
 /// Reads `red`, `brightred`, `colour123`, `#rrggbb` or an X11 name, in any case. Both `default` and
-/// `terminal` give [`Color::Default`].
+/// `terminal` give [`Color::Default`], and a theme's colour gives its [basic](ThemeColor::basic) one.
 pub fn parse_color(name: &str) -> Option<Color> {
     let basic =
         |name: &str| (0..).zip(NAMES).find(|(_, known)| known.eq_ignore_ascii_case(name)).map(|(n, _)| n);
@@ -24,7 +25,7 @@ pub fn parse_color(name: &str) -> Option<Color> {
         // X11 has other forms too, in which `#fff` is not white.
         [b'#', ..] if name.len() != 7 => None,
         _ if name.contains([':', ',']) => None,
-        _ => Rgb::parse(name).map(Color::Rgb),
+        _ => Rgb::parse(name).map(Color::Rgb).or_else(|| ThemeColor::named(name).map(ThemeColor::basic)),
     }
 }
 

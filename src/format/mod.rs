@@ -18,6 +18,7 @@ mod style;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod theme;
 mod time;
 
 pub use color::{color_name, color_rgb, parse_color};
@@ -31,3 +32,4 @@ pub use modifiers::in_single_quotes;
 pub use pattern::{extended_regex, line_regex};
 pub use scope::{ClientQuestion, Fields, Listing, Loop, LoopItem, Scope, Tick, Value};
 pub use style::{Align, RangeKind, StyleError, StyleSpec, Width, darkened};
+pub use theme::{Theme, ThemeColor, themed_markup, themed_style};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::color_or;
 use crate::emulator::Terminal;
-use crate::format::{self, MouseRange};
+use crate::format::{self, MouseRange, Theme};
 use crate::frame::{Frame, FrameImage, FrameLink};
 use crate::grid::{Color, ImageStrip, Link, Point, Rect, Row, Size, SpanKind, Style, text};
 use crate::model::PaneId;
@@ -98,17 +98,24 @@ pub struct Canvas<'a> {
     region: Region,
     /// What is in front, in the frame's coordinates. Nothing is drawn there, so each cell is drawn once.
     covers: &'a [Rect],
+    theme: &'a dyn Theme,
     default_colors: DefaultColors,
     /// The pane whose links are drawn.
     pane: PaneId,
 }
 
 impl<'a> Canvas<'a> {
-    pub(super) fn new(frame: &'a mut Frame, region: impl Into<Region>, covers: &'a [Rect]) -> Self {
+    pub(super) fn new(
+        frame: &'a mut Frame,
+        region: impl Into<Region>,
+        covers: &'a [Rect],
+        theme: &'a dyn Theme,
+    ) -> Self {
         Self {
             frame,
             region: region.into(),
             covers,
+            theme,
             default_colors: DefaultColors::default(),
             pane: PaneId::default(),
         }
@@ -120,6 +127,12 @@ impl<'a> Canvas<'a> {
 
     pub fn size(&self) -> Size {
         self.region.size
+    }
+
+    /// Its size, less any rows at the bottom that a client smaller than the window does not see.
+    pub fn size_in_view(&self) -> Size {
+        let seen = clamp(i32::from(self.region.clip.bottom()) - self.region.top);
+        Size { rows: seen.min(self.size().rows), ..self.size() }
     }
 
     pub fn within(&mut self, rect: Rect) -> Canvas<'_> {
@@ -179,7 +192,8 @@ impl<'a> Canvas<'a> {
     /// Lays out text with `#[…]` in it on the first row of `rect`. Returns its ranges for the mouse, in
     /// columns of `rect`.
     pub fn format(&mut self, rect: Rect, expanded: &str, style: Style) -> Vec<MouseRange> {
-        let line = format::lay_out(expanded, rect.cols, style);
+        let themed = format::themed_markup(expanded, self.theme);
+        let line = format::lay_out(&themed, rect.cols, style);
         let mut canvas = self.within(rect);
         for glyph in line.glyphs {
             let link = glyph.link.map(|index| &line.links[index]);
@@ -217,7 +231,7 @@ impl<'a> Canvas<'a> {
 
     /// Draws a row of a terminal across row `y`.
     pub(super) fn terminal_row(&mut self, y: u16, terminal: &Terminal, row: &Row) {
-        let Self { frame, region, covers, default_colors, pane } = self;
+        let Self { frame, region, covers, default_colors, pane, .. } = self;
         let pane = pane.0;
         let colored = |style| default_colors.apply(terminal.resolve(style));
         each_uncovered(region.within(Rect::new(0, y, region.size.cols, 1)).clip, covers, &mut |part| {

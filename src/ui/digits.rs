@@ -1,10 +1,10 @@
 //! Large digits, for the clock and for the numbers of `display-panes`.
 
 use super::{Canvas, Component, ComponentInput, Effect, InputContext, Mode, Response, Viewer};
-use crate::format::{Scope, Tick};
-use crate::grid::{Attrs, Color, Point, Rect, Style, text};
+use crate::format::{self, Format, Scope, Tick};
+use crate::grid::{Attrs, Color, Point, Rect, Style};
 use crate::input::{Key, KeyCode};
-use crate::model::options::{ClockStyle, opt};
+use crate::model::options::{ClockStyle, OptionView, opt};
 use crate::model::variables::Variables;
 use crate::model::{Pane, PaneId};
 use crate::script::Text;
@@ -78,7 +78,7 @@ impl Mode for ClockMode {
         banner(
             canvas,
             &variables.now(tick).strftime(pattern).to_string(),
-            options.get(opt::CLOCK_MODE_COLOUR),
+            variables.color(opt::CLOCK_MODE_COLOUR).unwrap_or_default(),
         );
         None
     }
@@ -109,26 +109,35 @@ impl Component for PaneNumbers {
 
 impl PaneNumbers {
     /// The index that a key stands for: the digits, and then the letters.
-    fn index_of(key: Key) -> Option<u32> {
+    pub(super) fn index_of(key: Key) -> Option<u32> {
         match key.code {
             KeyCode::Char(c @ ('0'..='9' | 'a'..='z')) if key.mods.is_empty() => c.to_digit(36),
             _ => None,
         }
     }
 
-    /// Draws over one pane.
+    /// Draws over one pane, at the size that it has now.
     pub(super) fn draw(canvas: &mut Canvas, viewer: &Viewer, pane: PaneId) {
-        let Some(index) = viewer.world.model.pane_index(pane) else { return };
-        let is_active = pane == viewer.target.pane;
-        let option = if is_active { opt::DISPLAY_PANES_ACTIVE_COLOUR } else { opt::DISPLAY_PANES_COLOUR };
-        let color = viewer.options().get(option);
         let size = canvas.size();
-        let letter = char::from_digit(index, 36).filter(char::is_ascii_lowercase);
-        let note =
-            format!("{}{}x{}", letter.map_or(String::new(), |key| format!("({key}) ")), size.cols, size.rows);
-        if let Some(x) = size.cols.checked_sub(text::width(&note) as u16).filter(|_| size.rows > 1) {
-            canvas.text(x, 0, &note, Style { fg: color, ..Style::default() });
-        }
+        let seen = [("pane_unzoomed_width", size.cols.into()), ("pane_unzoomed_height", size.rows.into())];
+        Self::label(canvas, &viewer.about(pane).with(&seen), viewer.options(), pane == viewer.target.pane);
+    }
+
+    /// Draws the number and the line of `display-panes-format` for the pane of `variables`.
+    pub(super) fn label(canvas: &mut Canvas, variables: &Variables, options: OptionView, is_active: bool) {
+        let Some(index) = variables.pane().and_then(|pane| variables.model().pane_index(pane.id)) else {
+            return;
+        };
+        let option = if is_active { opt::DISPLAY_PANES_ACTIVE_COLOUR } else { opt::DISPLAY_PANES_COLOUR };
+        let color = variables.color_of(options.get(option)).unwrap_or_default();
+        let size = canvas.size();
         banner(canvas, &index.to_string(), color);
+        let mut line = variables.expand(Format::own(options.get(opt::DISPLAY_PANES_FORMAT)));
+        if let Some(letter) = char::from_digit(index, 36).filter(char::is_ascii_lowercase) {
+            line = format!("#[align=right]({letter}) #[align=left]{line}");
+        }
+        if size.rows > 1 && format::width(&line) <= size.cols.into() {
+            canvas.format(size.into(), &line, Style { fg: color, ..Style::default() });
+        }
     }
 }

@@ -100,6 +100,15 @@ impl Editor {
         self.replace(self.cursor..self.cursor, text);
     }
 
+    /// Types a character that [`insert`](Self::insert) would leave out or make a space of.
+    pub(super) fn insert_control(&mut self, control: u8) {
+        if self.text.len() < MAX_LENGTH {
+            self.text.insert(self.cursor, control.into());
+            self.is_data.insert(self.cursor, false);
+            self.cursor += 1;
+        }
+    }
+
     /// Replaces the text from byte `start` up to the cursor.
     pub(super) fn replace_from(&mut self, start: usize, text: &Text) {
         self.replace(start..self.cursor, text);
@@ -179,18 +188,32 @@ impl Editor {
     /// the cursor's column.
     pub(super) fn draw(&self, canvas: &mut Canvas, x: u16, style: Style) -> u16 {
         let room = usize::from(canvas.size().cols.saturating_sub(x));
-        let mut lead = text::width(self.before_cursor());
+        let before_cursor = with_carets(self.before_cursor());
+        let mut lead = text::width(&before_cursor);
         let mut start = 0;
-        for cluster in text::clusters(self.before_cursor()) {
+        for cluster in text::clusters(&before_cursor) {
             if lead < room {
                 break;
             }
             lead = lead.saturating_sub(text::cluster_width(cluster));
             start += cluster.len();
         }
-        canvas.text(x, 0, &self.text[start..], style);
+        canvas.text(x, 0, &with_carets(&self.text)[start..], style);
         x + lead as u16
     }
+}
+
+/// `text` with each control character written as `^G` is.
+fn with_carets(text: &str) -> String {
+    let mut shown = String::new();
+    for character in text.chars() {
+        if character.is_ascii_control() {
+            shown.extend(['^', char::from(character as u8 ^ 0x40)]);
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
 }
 
 #[cfg(test)]

@@ -4,8 +4,7 @@ use std::cell::Cell;
 
 use super::lines::Outline;
 use super::{Mode, PaneModes};
-use crate::format::Format;
-use crate::format::{StyleSpec, color_rgb};
+use crate::format::{Theme, ThemeColor, color_rgb};
 use crate::grid::{Attrs, Color, CursorShape, CursorStyle, Style};
 use crate::model::options::{BoxLines, CursorLook, Opt, OptionView, StyleText, opt};
 use crate::model::variables::{Trust, Uses, Variables, World};
@@ -15,12 +14,7 @@ pub(super) type StyleOption = Opt<StyleText>;
 
 /// `base` with the changes of a style option's value, which is a format. A bad one changes nothing.
 pub(super) fn style(variables: &Variables, text: &str, base: Style) -> Style {
-    let spec = match text {
-        "" | "default" => return base,
-        _ if text.contains("#{") => variables.expand(Format::own(text)).parse::<StyleSpec>(),
-        _ => text.parse(),
-    };
-    spec.map_or(base, |spec| spec.apply(base))
+    if matches!(text, "" | "default") { base } else { variables.style_spec(text).apply(base) }
 }
 
 /// `base` with the changes of a style option, as it is set for the subject of `variables`.
@@ -94,6 +88,12 @@ impl<'a> Viewer<'a> {
 
     pub fn symbol(&self, unicode: &'static str, ascii: &'static str) -> &'static str {
         if self.client.terminal.utf8 { unicode } else { ascii }
+    }
+}
+
+impl Theme for Viewer<'_> {
+    fn theme_color(&self, color: ThemeColor) -> Color {
+        self.variables().theme_color(color)
     }
 }
 

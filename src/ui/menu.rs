@@ -69,7 +69,7 @@ impl Menu {
         Size::new(cols.try_into().unwrap_or(u16::MAX), (self.items.len() + 2).try_into().unwrap_or(u16::MAX))
     }
 
-    pub(super) fn rect(&self, client: Size) -> Rect {
+    pub fn rect(&self, client: Size) -> Rect {
         let size = self.size();
         fit(Rect::new(self.corner.x, self.corner.y, size.cols, size.rows), client.into())
     }

@@ -6,7 +6,7 @@ use super::lines::Outline;
 use super::prompt::Completions;
 use super::{Canvas, Prompt, Viewer};
 use crate::format::Format;
-use crate::format::{self, Align, StyleSpec, Width};
+use crate::format::{self, Align, Width};
 use crate::grid::{CursorStyle, Point, Rect, Style, text};
 use crate::model::options::opt;
 
@@ -37,7 +37,7 @@ pub(super) fn draw_message(
     let options = viewer.options();
     let variables = viewer.variables();
     let style_text = options.get(if commanding { opt::MESSAGE_COMMAND_STYLE } else { opt::MESSAGE_STYLE });
-    let spec: StyleSpec = variables.expand(Format::own(style_text)).parse().unwrap_or_default();
+    let spec = variables.style_spec(style_text);
     let cols = match spec.width {
         Some(Width::Cells(cols)) => cols,
         Some(Width::Percent(share)) => (u32::from(row.cols) * u32::from(share.min(100)) / 100) as u16,
@@ -51,7 +51,7 @@ pub(super) fn draw_message(
         Align::Right => room,
     };
     let x = indent(row.cols - cols);
-    let rect = Rect { x, cols, ..row };
+    let rect = Rect { x: row.x + x, cols, ..row };
     let style = spec.apply(Style::default());
     let own = [("message", message.into()), ("command_prompt", commanding.into())];
     let expanded = variables.with(&own).expand_time(Format::own(options.get(opt::MESSAGE_FORMAT)));
@@ -79,6 +79,8 @@ pub(super) fn draw_prompt(
     }
     let cursor = prompt.editor.draw(&mut canvas.within(rect), x, style).min(rect.cols.saturating_sub(1));
     let options = viewer.options();
+    let variables = viewer.variables();
+    let color = if prompt.commanding { variables.color(opt::PROMPT_COMMAND_CURSOR_COLOUR) } else { None };
     let look = options.get(if prompt.commanding {
         opt::PROMPT_COMMAND_CURSOR_STYLE
     } else {
@@ -87,7 +89,7 @@ pub(super) fn draw_prompt(
     (
         rect,
         Point::new(rect.x + cursor, rect.y),
-        super::cursor_style(look, options.get(opt::PROMPT_CURSOR_COLOUR)),
+        super::cursor_style(look, color.or_else(|| variables.color(opt::PROMPT_CURSOR_COLOUR))),
     )
 }
 

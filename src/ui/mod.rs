@@ -27,6 +27,7 @@ mod menu;
 mod message;
 mod mode;
 mod pane;
+mod panes_mode;
 mod popup;
 mod preview;
 mod prompt;
@@ -47,13 +48,15 @@ pub use look::BoxAppearance;
 use look::{Viewer, color_or, cursor_style, dimmed, option_style, style};
 pub use menu::{Menu, MenuItem};
 pub use message::{Message, MessageOptions};
-pub use mode::{AnyMode, Mode, ModeStack, PaneModes, Scroll, mode_variable};
+pub use mode::{AnyMode, Mode, ModeStack, PaneModes, Scroll, StackedMode, mode_variable};
+pub use panes_mode::PanesMode;
 pub use popup::{Popup, PopupClosing};
 pub use prompt::{AnswerKind, Prompt, Question};
 pub use scene::Scene;
 pub use sidebar::Sidebar;
 
 use crate::frame::Frame;
+use crate::grid::Rect;
 use crate::model::ClientId;
 use crate::model::variables::World;
 
@@ -69,6 +72,8 @@ pub struct ClientUi {
     pub sidebar: Sidebar,
     /// The paste under way began in a dialog.
     pub takes_paste: bool,
+    /// Where its last menu was.
+    pub last_menu: Option<Rect>,
 }
 
 #[derive(Default)]

@@ -45,8 +45,13 @@ pub trait Mode: Component + 'static {
         false
     }
 
-    /// Whether the commands that it has asked for have left it with nothing to show, so that it ends.
+    /// Whether it has nothing left to show, so that it ends.
     fn is_exhausted(&self) -> bool {
+        false
+    }
+
+    /// Whether it ends when another mode comes over it.
+    fn gives_way(&self) -> bool {
         false
     }
 
@@ -104,6 +109,8 @@ pub struct StackedMode {
     mode: Option<AnyMode>,
     /// The window was zoomed for it, and is to be restored when it ends.
     pub zoomed_window: bool,
+    /// The pane closes when it ends.
+    pub closes_pane: bool,
 }
 
 /// One pane's modes. The last is on top, and is the one that shows.
@@ -131,23 +138,21 @@ impl ModeStack {
         }
     }
 
-    /// Puts a mode on top, in place of any of the same name, whose zoom it takes over.
+    /// Puts a mode on top, in place of any of the same name, whose zoom and hold on the pane it takes over.
     pub fn push(&mut self, mode: AnyMode) {
         let name = mode.as_mode().name();
         let replaced = self.0.extract_if(.., |other| other.name == name).next();
-        let zoomed_window = replaced.is_some_and(|replaced| replaced.zoomed_window);
-        self.0.push(StackedMode { name, mode: Some(mode), zoomed_window });
+        let zoomed_window = replaced.as_ref().is_some_and(|replaced| replaced.zoomed_window);
+        let closes_pane = replaced.is_some_and(|replaced| replaced.closes_pane);
+        self.0.push(StackedMode { name, mode: Some(mode), zoomed_window, closes_pane });
     }
 
     pub fn pop(&mut self) -> Option<StackedMode> {
         self.0.pop()
     }
 
-    /// The window has been zoomed for the top mode.
-    pub fn note_zoom(&mut self) {
-        if let Some(top) = self.0.last_mut() {
-            top.zoomed_window = true;
-        }
+    pub fn top_mut(&mut self) -> Option<&mut StackedMode> {
+        self.0.last_mut()
     }
 
     /// Takes out the top mode, unless it is copy mode, and leaves its name.

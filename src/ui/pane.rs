@@ -65,7 +65,7 @@ impl PaneView {
     pub fn draw(&mut self, frame: &mut Frame, viewer: &Viewer, is_rebuilt: bool) {
         let PaneOnScreen { pane, region, covers, default_colors } = &self.placement;
         let Some(pane) = viewer.world.model.panes.get(pane) else { return };
-        let mut canvas = Canvas::new(frame, *region, covers).for_pane(pane.id, *default_colors);
+        let mut canvas = Canvas::new(frame, *region, covers, viewer).for_pane(pane.id, *default_colors);
         let mode = viewer.mode(pane.id);
         let terminal = &pane.terminal;
         match mode {
@@ -102,7 +102,7 @@ impl PaneView {
             }
         }
         if let Some(scrollbar) = &mut self.scrollbar {
-            scrollbar.draw(frame, scroll_of(viewer, pane));
+            scrollbar.draw(frame, viewer, scroll_of(viewer, pane));
         }
     }
 

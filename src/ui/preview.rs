@@ -6,7 +6,7 @@ use crate::format::Format;
 use crate::grid::{Rect, Style, text};
 use crate::model::options::{BoxLines, opt};
 use crate::model::variables::Variables;
-use crate::model::{Pane, Subject};
+use crate::model::{Model, Pane, PaneId, Subject};
 use crate::ui::lines::{Arms, title};
 use crate::ui::{self, Canvas, option_style};
 
@@ -23,6 +23,13 @@ pub fn glimpse(canvas: &mut Canvas, pane: &Pane) {
     }
 }
 
+/// `pane`, or if that is the `hidden` one, the pane of its window that was active before it.
+pub fn shown_for(model: &Model, pane: PaneId, hidden: Option<PaneId>) -> &Pane {
+    let window = &model[model[pane].window];
+    let mut candidates = [&pane].into_iter().chain(&window.recent).chain(&window.panes);
+    &model[*candidates.find(|&&other| Some(other) != hidden).unwrap_or(&pane)]
+}
+
 /// Glimpses of windows or panes side by side, each with a label: as many as fit around the one at `focus`.
 pub fn strip(
     canvas: &mut Canvas,
@@ -30,6 +37,7 @@ pub fn strip(
     subjects: &[Subject],
     focus: usize,
     scroll: &Cell<isize>,
+    hidden: Option<PaneId>,
 ) {
     let model = variables.world.model;
     let size = canvas.size();
@@ -37,15 +45,16 @@ pub fn strip(
     let centred = focus.saturating_sub(count / 2).min(subjects.len() - count);
     let first = centred.saturating_add_signed(scroll.get()).min(subjects.len() - count);
     scroll.set(first as isize - centred as isize);
-    let line_style = option_style(variables, opt::MENU_BORDER_STYLE, Style::default());
+    let line_style = option_style(variables, opt::TREE_MODE_BORDER_STYLE, Style::default());
     let edge = |place: usize| ((usize::from(size.cols) + 1) * place / count) as u16;
     for (place, &subject) in subjects.iter().skip(first).take(count).enumerate() {
         let Some(target) = model.locate(subject) else { continue };
+        let pane = shown_for(model, target.pane, hidden);
         let rect = Rect::new(edge(place), 0, edge(place + 1) - edge(place) - 1, size.rows);
         if subjects.len() == 1 {
-            return glimpse(canvas, &model[target.pane]);
+            return glimpse(canvas, pane);
         }
-        glimpse(&mut canvas.within(Rect { y: 1, rows: rect.rows - 1, ..rect }), &model[target.pane]);
+        glimpse(&mut canvas.within(Rect { y: 1, rows: rect.rows - 1, ..rect }), pane);
         for y in 0..size.rows {
             canvas.text(rect.right(), y, Arms::UPRIGHT.glyph(BoxLines::Single), line_style);
         }

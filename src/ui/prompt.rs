@@ -1,13 +1,13 @@
-//! The prompt on the status line: its questions, vi's command mode, history and completion.
+//! A prompt, on the status line, in a pane or in a chooser: its questions, vi's command mode, history and completion.
 
 use std::collections::VecDeque;
 
 use super::editor::{Edit, Editor, Motion};
 use super::{Component, ComponentInput, Effect, InputContext, Response, complete_prompt};
 use crate::input::{InputEvent, Key, KeyCode, Mods};
-use crate::model::Model;
 use crate::model::options::{KeyStyle, OptionView, opt};
 use crate::model::prompt_history::PromptType;
+use crate::model::{Model, PaneId};
 use crate::script::Text;
 
 /// What makes an answer.
@@ -37,12 +37,16 @@ pub struct Prompt {
     pub erasable: bool,
     /// Its answers go into a template. Otherwise the line is itself the commands to run.
     pub fills_template: bool,
+    /// It is on this pane's last row, and not on the status line.
+    pub in_pane: Option<PaneId>,
     /// The one being asked comes first.
     pub(super) questions: VecDeque<Question>,
     pub(super) editor: Editor,
     /// In vi's command mode.
     pub(super) commanding: bool,
     pub(super) completions: Option<Completions>,
+    /// `C-v` was the last key, so the next is typed whatever it would do.
+    quotes_next: bool,
     answers: Vec<Text>,
     /// How far back in the history the line is from, and what had been typed before.
     recalled: Option<(usize, Text)>,
@@ -186,6 +190,12 @@ impl Prompt {
     /// Without a reaction of its own, the key may still have changed the line.
     fn edit(&mut self, mut key: Key, model: &Model, options: OptionView) -> Option<Reaction> {
         let separators = options.get(opt::WORD_SEPARATORS);
+        if std::mem::take(&mut self.quotes_next)
+            && let Some(control) = control_of(key)
+        {
+            self.editor.insert_control(control);
+            return None;
+        }
         if matches!(key.code, KeyCode::Tab | KeyCode::BackTab) {
             return self.next_completion(key.code == KeyCode::Tab);
         }
@@ -210,6 +220,7 @@ impl Prompt {
             }
             (PLAIN, KeyCode::Up) | (Mods::CTRL, KeyCode::Char('p')) => self.recall(history, 1),
             (PLAIN, KeyCode::Down) | (Mods::CTRL, KeyCode::Char('n')) => self.recall(history, -1),
+            (Mods::CTRL, KeyCode::Char('v')) => self.quotes_next = true,
             (Mods::CTRL, KeyCode::Char('y')) => {
                 let mut yanked = self.editor.last_cut().clone();
                 if yanked.is_empty() {
@@ -309,6 +320,17 @@ impl Prompt {
                 self.completions = Some(Completions { words, chosen: None, start });
             }
         }
+    }
+}
+
+/// The control character that a key stands for. A line can hold neither NUL nor a line feed.
+fn control_of(key: Key) -> Option<u8> {
+    match (key.mods, key.code) {
+        (_, KeyCode::Tab) => Some(b'\t'),
+        (_, KeyCode::Enter) => Some(b'\r'),
+        (_, KeyCode::Escape) => Some(0x1b),
+        (Mods::CTRL, KeyCode::Char(c @ ('a'..='i' | 'k'..='z' | '['..='_'))) => Some(c as u8 & 0x1f),
+        _ => None,
     }
 }
 

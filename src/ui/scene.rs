@@ -142,6 +142,9 @@ impl Scene {
         let status = Status::expand(viewer, size);
         self.hiding_scrollbars.begin_scene();
         let room = viewer.world.model.window_rect(viewer.client);
+        let seen = Rect { x: inputs.viewport.x, y: inputs.viewport.y, ..room };
+        self.window =
+            Region::panned(Size::new(seen.right(), seen.bottom()), seen, Point::new(room.x, room.y));
         let mut builder = SceneBuilder {
             frame,
             viewer,
@@ -151,7 +154,7 @@ impl Scene {
             hiding_scrollbars: &mut self.hiding_scrollbars,
         };
 
-        self.prompt_cursor = builder.message_line(&status, dialogs);
+        self.prompt_cursor = builder.message_line(&status, self.window, dialogs);
         if inputs.shows_hints
             && let Some(table) = &viewer.client.key_table
         {
@@ -173,9 +176,6 @@ impl Scene {
         self.status_ranges = status.draw(&mut builder.canvas());
         self.sidebar = viewer.world.model.sidebar_rect(viewer.client);
         let sidebar_expires_at = sidebar.draw(&mut builder.canvas(), viewer, self.sidebar);
-        let seen = Rect { x: inputs.viewport.x, y: inputs.viewport.y, ..room };
-        self.window =
-            Region::panned(Size::new(seen.right(), seen.bottom()), seen, Point::new(room.x, room.y));
         self.controls = builder.window(self.window);
         self.panes = builder.new;
 
@@ -188,7 +188,8 @@ impl Scene {
             Progress { state: ProgressState::Hidden, .. } => None,
             Progress { state, percent } => Some(ProgressBar { state: state as u8, percent }),
         };
-        self.cursor_style = cursor_style(options.get(opt::CURSOR_STYLE), options.get(opt::CURSOR_COLOUR));
+        self.cursor_style =
+            cursor_style(options.get(opt::CURSOR_STYLE), viewer.variables().color(opt::CURSOR_COLOUR));
         self.tracking = match &dialogs.overlay {
             Some(Overlay::Menu(menu)) if menu.takes_mouse => MouseTracking::Motion,
             _ if !options.get(opt::MOUSE) => MouseTracking::Off,
@@ -219,15 +220,15 @@ impl Scene {
             Some(Overlay::Menu(_)) => focus = None,
             Some(Overlay::Finder(finder)) => {
                 let region = Region::from(finder::place(size));
-                let cursor =
-                    finder.draw(&mut Canvas::new(frame, region, &self.above_overlay), &viewer.variables());
+                let cursor = finder
+                    .draw(&mut Canvas::new(frame, region, &self.above_overlay, viewer), &viewer.variables());
                 focus = None;
                 own_cursor = own_cursor.or(region.to_frame(cursor).map(|at| (at, CursorStyle::default())));
             }
             Some(Overlay::PaneNumbers(_)) => {
                 for view in &mut self.panes {
                     let PaneOnScreen { pane, region, covers, .. } = &view.placement;
-                    PaneNumbers::draw(&mut Canvas::new(frame, *region, covers), viewer, *pane);
+                    PaneNumbers::draw(&mut Canvas::new(frame, *region, covers, viewer), viewer, *pane);
                     view.forget();
                 }
             }
@@ -299,17 +300,23 @@ struct SceneBuilder<'a> {
 impl SceneBuilder<'_> {
     fn canvas(&mut self) -> Canvas<'_> {
         let whole = Rect::from(self.frame.size());
-        Canvas::new(self.frame, whole, &self.covers)
+        Canvas::new(self.frame, whole, &self.covers, self.viewer)
     }
 
     /// Returns the prompt's cursor.
-    fn message_line(&mut self, status: &Status, dialogs: &Dialogs) -> Option<(Point, CursorStyle)> {
+    fn message_line(
+        &mut self,
+        status: &Status,
+        window: Region,
+        dialogs: &Dialogs,
+    ) -> Option<(Point, CursorStyle)> {
         let viewer = self.viewer;
         let row = status.message_row(self.viewer);
         if let Some(message) = &dialogs.message {
             let (rect, ..) = message::draw_message(&mut self.canvas(), viewer, row, &message.text, false);
             self.covers.push(rect);
         } else if let Some(prompt) = &dialogs.prompt {
+            let row = prompt.in_pane.and_then(|pane| self.last_row_of(pane, window)).unwrap_or(row);
             let (rect, at, style) = message::draw_prompt(&mut self.canvas(), viewer, row, prompt);
             let list = prompt
                 .completions
@@ -331,6 +338,17 @@ impl SceneBuilder<'_> {
             self.covers.push(rect);
         }
         None
+    }
+
+    /// The last row of a pane that the client sees, if it sees any.
+    fn last_row_of(&self, pane: PaneId, window: Region) -> Option<Rect> {
+        let model = self.viewer.world.model;
+        let shown = &model[self.viewer.target.window];
+        if shown.position(pane).is_none() || !shown.shows(pane) {
+            return None;
+        }
+        let seen = window.within(model[pane].rect).clip();
+        (!seen.is_empty()).then(|| Rect { y: seen.bottom() - 1, rows: 1, ..seen })
     }
 
     fn popup(&mut self, popup: &Popup) {
@@ -367,7 +385,7 @@ impl SceneBuilder<'_> {
             Some(pane) => vec![area((pane, whole))],
             None => layout.tiles().map(area).collect(),
         };
-        borders::fill_beyond(&mut Canvas::new(self.frame, region, &self.covers), viewer, whole);
+        borders::fill_beyond(&mut Canvas::new(self.frame, region, &self.covers, viewer), viewer, whole);
         self.pane_layer(region, &tiles, &mut controls);
         controls
     }
@@ -375,7 +393,7 @@ impl SceneBuilder<'_> {
     /// Panes that do not overlap each other, with their borders.
     fn pane_layer(&mut self, region: Region, panes: &[(PaneId, Rect)], controls: &mut Vec<BorderButton>) {
         let viewer = self.viewer;
-        borders::draw(&mut Canvas::new(self.frame, region, &self.covers), viewer, panes, controls);
+        borders::draw(&mut Canvas::new(self.frame, region, &self.covers, viewer), viewer, panes, controls);
         for &(id, area) in panes {
             let pane = &viewer.world.model[id];
             let over_text = self.hiding_scrollbars.place(viewer, pane);

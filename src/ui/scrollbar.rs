@@ -3,8 +3,6 @@
 use super::canvas::Region;
 use super::pane::window_colors;
 use super::{Canvas, Scroll, Viewer};
-use crate::format::Format;
-use crate::format::StyleSpec;
 use crate::frame::Frame;
 use crate::grid::{Attrs, Color, Rect, Style};
 use crate::model::Pane;
@@ -33,7 +31,7 @@ impl Scrollbar {
     pub fn new(viewer: &Viewer, pane: &Pane, window: Region, rect: Rect, covers: &[Rect]) -> Self {
         let on_left = rect.x <= pane.rect.x;
         let text = viewer.world.model.pane_options(pane.id).get(opt::PANE_SCROLLBARS_STYLE);
-        let spec: StyleSpec = viewer.about(pane.id).expand(Format::own(text)).parse().unwrap_or_default();
+        let spec = viewer.about(pane.id).style_spec(text);
         let pad = spec.pad.unwrap_or(0).min(rect.cols - 1);
         Self {
             region: window.within(rect),
@@ -45,12 +43,12 @@ impl Scrollbar {
         }
     }
 
-    pub fn draw(&mut self, frame: &mut Frame, scroll: Scroll) {
+    pub fn draw(&mut self, frame: &mut Frame, viewer: &Viewer, scroll: Scroll) {
         let slider = scroll.slider(self.track.rows);
         if self.slider.replace(slider.clone()).as_ref() == Some(&slider) {
             return;
         }
-        let mut canvas = Canvas::new(frame, self.region, &self.covers);
+        let mut canvas = Canvas::new(frame, self.region, &self.covers, viewer);
         let solid = |bg: Color| Style { bg, ..Style::default() };
         let ink = match self.style.fg {
             Color::Default => Style { attrs: Attrs::REVERSE, ..Style::default() },

@@ -26,8 +26,8 @@ impl Status {
         let variables = viewer.variables();
         let rect = Self::place(viewer, size);
         let mut style = viewer.style(opt::STATUS_STYLE);
-        style.fg = color_or(options.get(opt::STATUS_FG), style.fg);
-        style.bg = color_or(options.get(opt::STATUS_BG), style.bg);
+        style.fg = color_or(variables.color(opt::STATUS_FG).unwrap_or_default(), style.fg);
+        style.bg = color_or(variables.color(opt::STATUS_BG).unwrap_or_default(), style.bg);
         let formats = options.get(opt::STATUS_FORMAT);
         let rows = (0..rect.rows).map(|row| {
             format::expand_row(

@@ -171,7 +171,7 @@ fn a_pane_above_a_zoom_leaves_the_zoom_alone() {
             ("select-pane -t %1", "%0 0,0 40x24; %1*Z 0,0 80x24; %2-FA 1,1 10x6"),
         ],
     );
-    assert!(!terminal.wait_for("╔══════════╗").contains("│"));
+    assert!(!terminal.wait_for("╚══════════╝").contains("│"));
     terminal.click(3, 3);
     wait_eq(|| places(&mux), "%0 0,0 40x24; %1-Z 0,0 80x24; %2*FA 1,1 10x6");
     follow(
@@ -267,4 +267,15 @@ fn a_hiding_scrollbar_shows_while_it_is_used() {
     mux.wait_value("#{pane_mode}", "copy-mode");
     terminal.mouse(35, 3, 1, true);
     terminal.wait_for(&full_row);
+}
+
+#[test]
+fn a_floating_panes_own_border_options_go_through_a_layout_file() {
+    let mux = session();
+    mux.run("set -p pane-border-lines heavy ; new-pane -B double ; set -p pane-border-status top");
+    let options = "#{pane-border-lines} #{pane-border-status}";
+    assert_eq!(mux.run("show -wv pane-border-lines"), "heavy");
+    let file = mux.write("dumped.toml", mux.run("dump-layout"));
+    mux.run(["load-layout", "-d", "-s", "copy", &file]);
+    assert_eq!(mux.run(["list-panes", "-t", "copy", "-F", options]), "heavy off\ndouble top");
 }

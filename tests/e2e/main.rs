@@ -22,6 +22,7 @@ mod input;
 mod interface;
 mod layouts;
 mod manual;
+mod modes;
 mod options;
 mod outer;
 mod panes;

@@ -156,7 +156,8 @@ fn parse(kind: Kind, text: &str) -> Result<OptionValue, ValueError> {
         Kind::Style if !text.contains("#{") => Ok(text.parse::<format::StyleSpec>().map(|_| text.into())?),
         Kind::Size if parse_size(text).is_none() => Err(ValueError::Number("invalid", owned())),
         Kind::Key => text.parse().map(OptionValue::Key).map_err(|_| ValueError::Key(owned())),
-        Kind::Color if text == "none" => Ok(OptionValue::Color(None)),
+        Kind::Color if text == "none" || text.is_empty() => Ok(OptionValue::Color(None)),
+        Kind::Color if text.contains("#{") || format::ThemeColor::named(text).is_some() => Ok(text.into()),
         Kind::Color => match format::parse_color(text) {
             Some(color) => Ok(OptionValue::Color(Some(color))),
             None => Err(ValueError::Color(owned())),
@@ -184,7 +185,7 @@ impl OptionSpec {
         let fits = |value: &OptionValue| match (self.kind, value) {
             (Kind::Number(least, most), OptionValue::Number(number)) => (least..=most).contains(number),
             (Kind::Choice(words), OptionValue::Text(word)) => words.contains(&word.as_str()),
-            (Kind::Text | Kind::Style | Kind::Size | Kind::Command, OptionValue::Text(_))
+            (Kind::Text | Kind::Style | Kind::Size | Kind::Command | Kind::Color, OptionValue::Text(_))
             | (Kind::Flag, OptionValue::Flag(_))
             | (Kind::Key, OptionValue::Key(_))
             | (Kind::Color, OptionValue::Color(_))

@@ -31,7 +31,7 @@ pub use owner::Owner;
 pub use store::{GlobalOptions, OptionView, Options};
 pub use table::opt;
 pub use themes::{THEMES, theme_file};
-pub use value::{Array, ArrayView, Hook, Kind, OptionType, OptionValue, StyleText};
+pub use value::{Array, ArrayView, ColorSetting, Hook, Kind, OptionType, OptionValue, StyleText};
 
 /// What an option is a setting of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -33,6 +33,13 @@ macro_rules! options {
     };
 }
 
+/// One colour for a terminal that has 256 or more, and another for the rest.
+macro_rules! theme_color {
+    ($rich:literal, $basic:literal) => {
+        concat!("#{?#{e|>=:#{client_colours},256},", $rich, ",", $basic, "}")
+    };
+}
+
 options! {
     BACKSPACE: Server Key = "backspace", "C-?",
         "The key whose code panes are sent for Backspace.";
@@ -99,7 +106,48 @@ options! {
         "Ask a client's terminal what it can do when it attaches." .ours();
     THEME: Server str = "theme", "none",
         "The look of the status line, borders and menus: a built-in theme's name, or none. Unless you set this, \
-         it steps aside when you style the status line yourself." .ours();
+         it steps aside when you style the status line yourself. With detect, light, dark or terminal, it is tmux's \
+         look, and colours such as themered follow the terminal, are those for a light or a dark one, or are its own." .ours();
+    DARK_THEME_BLACK: Server Color = "dark-theme-black", theme_color!("gray5", "black"),
+        "What themeblack is on a dark terminal." .added();
+    DARK_THEME_WHITE: Server Color = "dark-theme-white", theme_color!("gray90", "white"),
+        "What themewhite is on a dark terminal." .added();
+    DARK_THEME_LIGHT_GREY: Server Color = "dark-theme-light-grey", theme_color!("gray70", "white"),
+        "What themelightgrey is on a dark terminal." .added();
+    DARK_THEME_DARK_GREY: Server Color = "dark-theme-dark-grey", theme_color!("gray15", "black"),
+        "What themedarkgrey is on a dark terminal." .added();
+    DARK_THEME_GREEN: Server Color = "dark-theme-green", theme_color!("yellowgreen", "green"),
+        "What themegreen is on a dark terminal." .added();
+    DARK_THEME_YELLOW: Server Color = "dark-theme-yellow", theme_color!("darkgoldenrod", "yellow"),
+        "What themeyellow is on a dark terminal." .added();
+    DARK_THEME_RED: Server Color = "dark-theme-red", theme_color!("indianred", "red"),
+        "What themered is on a dark terminal." .added();
+    DARK_THEME_BLUE: Server Color = "dark-theme-blue", theme_color!("skyblue3", "blue"),
+        "What themeblue is on a dark terminal." .added();
+    DARK_THEME_CYAN: Server Color = "dark-theme-cyan", theme_color!("cadetblue", "cyan"),
+        "What themecyan is on a dark terminal." .added();
+    DARK_THEME_MAGENTA: Server Color = "dark-theme-magenta", theme_color!("mediumpurple", "magenta"),
+        "What thememagenta is on a dark terminal." .added();
+    LIGHT_THEME_BLACK: Server Color = "light-theme-black", theme_color!("gray10", "black"),
+        "What themeblack is on a light terminal." .added();
+    LIGHT_THEME_WHITE: Server Color = "light-theme-white", theme_color!("gray95", "white"),
+        "What themewhite is on a light terminal." .added();
+    LIGHT_THEME_LIGHT_GREY: Server Color = "light-theme-light-grey", theme_color!("gray80", "white"),
+        "What themelightgrey is on a light terminal." .added();
+    LIGHT_THEME_DARK_GREY: Server Color = "light-theme-dark-grey", theme_color!("gray45", "black"),
+        "What themedarkgrey is on a light terminal." .added();
+    LIGHT_THEME_GREEN: Server Color = "light-theme-green", theme_color!("seagreen", "green"),
+        "What themegreen is on a light terminal." .added();
+    LIGHT_THEME_YELLOW: Server Color = "light-theme-yellow", theme_color!("darkgoldenrod", "yellow"),
+        "What themeyellow is on a light terminal." .added();
+    LIGHT_THEME_RED: Server Color = "light-theme-red", theme_color!("indianred4", "red"),
+        "What themered is on a light terminal." .added();
+    LIGHT_THEME_BLUE: Server Color = "light-theme-blue", theme_color!("steelblue", "blue"),
+        "What themeblue is on a light terminal." .added();
+    LIGHT_THEME_CYAN: Server Color = "light-theme-cyan", theme_color!("darkcyan", "cyan"),
+        "What themecyan is on a light terminal." .added();
+    LIGHT_THEME_MAGENTA: Server Color = "light-theme-magenta", theme_color!("purple4", "magenta"),
+        "What thememagenta is on a light terminal." .added();
     SSH_AGENT_FORWARDING: Server bool = "ssh-agent-forwarding", "off",
         "Point SSH_AUTH_SOCK in new panes at a link that follows the agent of the client last used." .ours();
     RESTORE_COMMANDS: Server Array<str> = "restore-commands",
@@ -209,8 +257,10 @@ options! {
         "The style of status-right.";
     STATUS_STYLE: Session StyleText = "status-style", "bg=green,fg=black",
         "The style of the status line.";
-    PROMPT_CURSOR_COLOUR: Session Option<Color> = "prompt-cursor-colour", "none",
+    PROMPT_CURSOR_COLOUR: Session Color = "prompt-cursor-colour", "none",
         "The colour of the cursor in a prompt.";
+    PROMPT_COMMAND_CURSOR_COLOUR: Session Color = "prompt-command-cursor-colour", "none",
+        "The colour of the prompt's cursor in vi's command mode; with none, prompt-cursor-colour." .added();
     PROMPT_CURSOR_STYLE: Session CursorLook = "prompt-cursor-style", "default",
         "The shape of the cursor in a prompt.";
     PROMPT_COMMAND_CURSOR_STYLE: Session CursorLook = "prompt-command-cursor-style", "default",
@@ -313,7 +363,7 @@ options! {
     WINDOW_LINKED: Session Hook = "window-linked", "", "A window was added to a session.";
     WINDOW_UNLINKED: Session Hook = "window-unlinked", "", "A window was taken from a session.";
 
-    CURSOR_COLOUR: Pane Option<Color> = "cursor-colour", "none",
+    CURSOR_COLOUR: Pane Color = "cursor-colour", "none",
         "The colour of the cursor, unless the program sets one.";
     CURSOR_STYLE: Pane CursorLook = "cursor-style", "default",
         "The shape of the cursor, unless the program sets one.";
@@ -371,11 +421,18 @@ options! {
         "The style of the selection.";
     COPY_MODE_CURRENT_LINE_NUMBER_STYLE: Window StyleText = "copy-mode-current-line-number-style", "fg=yellow",
         "The style of the number of the cursor's line.";
+    COPY_MODE_CURRENT_LINE_STYLE: Window StyleText = "copy-mode-current-line-style", "default",
+        "The style of the cursor's line." .added();
     COPY_MODE_LINE_NUMBER_STYLE: Window StyleText = "copy-mode-line-number-style", "fg=white,dim",
         "The style of the other line numbers.";
     COPY_MODE_LINE_NUMBERS: Window LineNumbers = "copy-mode-line-numbers", "off",
         "Number lines in copy mode: like the position (default), from the top, from the cursor, or from the \
          cursor but for its own line.";
+    DISPLAY_PANES_BORDER_STYLE: Window StyleText = "display-panes-border-style", "default",
+        "The style of the borders when display-panes shows a window inside a pane." .added();
+    DISPLAY_PANES_FORMAT: Window str = "display-panes-format",
+        "#[align=right]#{pane_unzoomed_width}x#{pane_unzoomed_height}",
+        "The format of the line that display-panes puts at the top of each pane." .added();
     FILL_CHARACTER: Window str = "fill-character", "",
         "The character that fills the part of a terminal beyond the window, or a format that gives it a style.";
     MAIN_PANE_HEIGHT: Window str = "main-pane-height", "24",
@@ -406,10 +463,10 @@ options! {
         "The format of the title in a pane's border.";
     PANE_BORDER_INDICATORS: Window BorderIndicators = "pane-border-indicators", "colour",
         "How borders point out the active pane: with two panes by colouring half of the line, by arrows, or both.";
-    PANE_BORDER_LINES: Window BorderLines = "pane-border-lines", "single",
-        "The lines between panes. With none, a floating pane has no frame.";
-    PANE_BORDER_STATUS: Window BorderStatus = "pane-border-status", "off",
-        "Whether panes have a title in their border, and where. It can be for floating panes alone.";
+    PANE_BORDER_LINES: Pane BorderLines = "pane-border-lines", "single",
+        "The lines between panes. With none, a floating pane has no frame. Only a floating pane can have its own.";
+    PANE_BORDER_STATUS: Pane BorderStatus = "pane-border-status", "off",
+        "Whether panes have a title in their border, and where. Only a floating pane can have its own.";
     PANE_BORDER_STYLE: Pane StyleText = "pane-border-style", "default",
         "The style of the borders of inactive panes.";
     PANE_COLOURS: Pane Array<Color> = "pane-colours", "",
@@ -437,10 +494,16 @@ options! {
         "The format of the last line of a dead pane.";
     SCROLL_ON_CLEAR: Pane bool = "scroll-on-clear", "on",
         "Move the screen into history when a program clears it.";
+    SWITCH_MODE_MATCH_STYLE: Pane StyleText = "switch-mode-match-style", "bold,underscore,nodim",
+        "The style of the letters that match what is typed, in switch-mode and the finders." .added();
     SYNCHRONIZE_PANES: Pane bool = "synchronize-panes", "off",
         "Send what is typed to every pane of the window that has this on.";
     TILED_LAYOUT_MAX_COLUMNS: Window u32 = "tiled-layout-max-columns", "0",
         "The most columns in the tiled layout; 0 for no limit." .within(0, 65535);
+    TREE_MODE_BORDER_STYLE: Window StyleText = "tree-mode-border-style", "#{E:menu-border-style}",
+        "The style of the lines in the choosers." .added();
+    TREE_MODE_SELECTION_STYLE: Window StyleText = "tree-mode-selection-style", "#{E:mode-style}",
+        "The style of a chooser's selected row." .added();
     TREE_MODE_PREVIEW_FORMAT: Pane str = "tree-mode-preview-format",
         "#{?pane_format,#{pane_index}:#{pane_title},#{window_index}:#{window_name}}",
         "The format of the labels in choose-tree's preview.";

@@ -1,8 +1,11 @@
 //! The built-in themes, each of which is a config file.
 
+/// tmux's look, in theme colours.
+const TMUX: &str = include_str!("../../../config/themes/tmux.conf");
+
 macro_rules! themes {
     ($($name:literal),*) => {
-        &[("none", ""), $(($name, concat!(
+        &[("none", ""), ("terminal", ""), ("detect", TMUX), ("light", TMUX), ("dark", TMUX), $(($name, concat!(
             include_str!("../../../config/themes/status-line.conf"),
             include_str!(concat!("../../../config/themes/", $name, ".conf")),
         ))),*]

@@ -57,7 +57,7 @@ impl Kind {
 pub enum OptionValue {
     Flag(bool),
     Number(u32),
-    /// Also a choice, a style or a size.
+    /// Also a choice, a style, a size, or a colour that depends on who looks.
     Text(String),
     Key(Key),
     Color(Option<Color>),
@@ -191,21 +191,24 @@ impl OptionType for Key {
     }
 }
 
-impl OptionType for Option<Color> {
-    const KIND: Kind = Kind::Color;
-    type Read<'a> = Self;
-
-    fn read(value: &OptionValue) -> Self {
-        if let OptionValue::Color(color) = value { *color } else { None }
-    }
+/// The value of a colour option, which `Variables::color` makes a colour of.
+#[derive(Clone, Copy, Debug)]
+pub enum ColorSetting<'a> {
+    /// It may be `none`.
+    Fixed(Option<Color>),
+    /// A format, or the name of a theme's colour.
+    Varying(&'a str),
 }
 
 impl OptionType for Color {
     const KIND: Kind = Kind::Color;
-    type Read<'a> = Color;
+    type Read<'a> = ColorSetting<'a>;
 
-    fn read(value: &OptionValue) -> Color {
-        Option::<Color>::read(value).unwrap_or_default()
+    fn read(value: &OptionValue) -> ColorSetting<'_> {
+        match value {
+            OptionValue::Color(color) => ColorSetting::Fixed(*color),
+            other => ColorSetting::Varying(str::read(other)),
+        }
     }
 }
 

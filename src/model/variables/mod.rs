@@ -17,6 +17,7 @@ macro_rules! variables {
 
 mod attention;
 mod client;
+mod colors;
 mod contextual;
 mod jobs;
 mod listings;
@@ -119,6 +120,7 @@ impl<'a> World<'a> {
             trust: Trust::Full,
             extra: &[],
             outer: None,
+            is_in_color: false,
         }
     }
 }
@@ -207,6 +209,8 @@ pub struct Variables<'a> {
     /// These two are for [`with`](Self::with).
     pub extra: &'a [(&'a str, Value<'a>)],
     pub outer: Option<&'a Variables<'a>>,
+    /// The format is that of a colour option.
+    pub is_in_color: bool,
 }
 
 impl<'a> Variables<'a> {

@@ -2,8 +2,7 @@
 
 use super::{Variables, list, those};
 use crate::emulator::ModeFlags;
-use crate::format::{Format, Scope, Tick};
-use crate::format::{StyleSpec, color_name, in_single_quotes};
+use crate::format::{Scope, Tick, color_name, in_single_quotes};
 use crate::grid::{Color, CursorShape, Rect, Style};
 use crate::input::{MouseEncoding, MouseTracking};
 use crate::model::options::{ExtendedKeys, opt};
@@ -73,7 +72,7 @@ variables! { TERMINAL: |v| terminal = v.pane().map(|pane| &pane.terminal);
     "bracket_paste_flag" "Whether pastes are bracketed" => terminal.has(ModeFlags::BRACKETED_PASTE);
     "cursor_blinking" "Whether the cursor blinks" => terminal.cursor_style().blinking;
     "cursor_character" "The character under the cursor" => cursor_character(v.pane()?);
-    "cursor_colour" "The cursor's colour" => terminal.cursor_style().color.map(Color::Rgb).or(v.options().get(opt::CURSOR_COLOUR)).map_or("none".into(), color_name);
+    "cursor_colour" "The cursor's colour" => terminal.cursor_style().color.map(Color::Rgb).or(v.color(opt::CURSOR_COLOUR)).map_or("none".into(), color_name);
     "cursor_flag" "Whether the cursor shows" => terminal.cursor_visible();
     "cursor_shape" "The cursor's shape" => shape_name(terminal.cursor_style().shape);
     "cursor_very_visible" "Whether the cursor is set to stand out" => !terminal.has(ModeFlags::ORDINARY_CURSOR);
@@ -127,9 +126,7 @@ impl Variables<'_> {
             [Some(opt::WINDOW_STYLE), is_active.then_some(opt::WINDOW_ACTIVE_STYLE)].into_iter().flatten();
         // These options are formats, which must not come back here through `pane_fg`.
         let inner = [("pane_fg", "default".into()), ("pane_bg", "default".into())];
-        let specs = options.filter_map(|o| {
-            self.with(&inner).expand(Format::own(self.options().get(o))).parse::<StyleSpec>().ok()
-        });
+        let specs = options.map(|option| self.with(&inner).style_spec(self.options().get(option)));
         let mut style = Style::default();
         let mut dim = 0;
         for spec in specs {

@@ -17,6 +17,8 @@ pub enum CopyAction {
     Repeat(fn(&mut CopyMode)),
     /// A change that ignores the count.
     Once(fn(&mut CopyMode)),
+    /// Turns something on or off. A search's matches stay highlighted.
+    Switch(fn(&mut CopyMode)),
     /// Copies or pipes some text.
     Take(TakenText, TakenTo, Afterwards),
     /// Goes to a character in the line.
@@ -34,8 +36,6 @@ pub enum CopyAction {
     GotoLine,
     OtherEnd,
     SelectionMode,
-    TogglePosition,
-    ToggleTimes,
 }
 
 /// What text is taken.
@@ -124,6 +124,9 @@ pub const ACTIONS: &[(&str, CopyAction)] = &[
     ("jump-to-backward", JumpTo(Backward, JumpReach::Short)),
     ("jump-to-forward", JumpTo(Forward, JumpReach::Short)),
     ("jump-to-mark", Once(CopyMode::jump_to_mark)),
+    ("line-numbers-off", Switch(|m| m.wants_numbers = Some(false))),
+    ("line-numbers-on", Switch(|m| m.wants_numbers = Some(true))),
+    ("line-numbers-toggle", Switch(CopyMode::toggle_numbers)),
     ("middle-line", Move(|m| m.view_row(m.middle()))),
     ("next-matching-bracket", Repeat(|m| m.bracket(Forward))),
     ("next-paragraph", Move(|m| m.paragraph(Forward))),
@@ -149,6 +152,10 @@ pub const ACTIONS: &[(&str, CopyAction)] = &[
     ("rectangle-on", Once(|m| m.set_rectangle(true))),
     ("rectangle-toggle", Once(|m| m.set_rectangle(!m.rectangle))),
     ("refresh-from-pane", Delegate(CopyEffect::Refresh)),
+    ("refresh-now", Delegate(CopyEffect::Refresh)),
+    ("refresh-off", Switch(|m| m.follows_output = false)),
+    ("refresh-on", Switch(|m| m.follows_output = true)),
+    ("refresh-toggle", Switch(|m| m.follows_output ^= true)),
     ("scroll-bottom", Once(|m| m.scroll_cursor_to(m.height() - 1))),
     ("scroll-down", MoveDown(|m| m.scroll(Forward), Stay)),
     ("scroll-down-and-cancel", MoveDown(|m| m.scroll(Forward), Cancel)),
@@ -175,8 +182,8 @@ pub const ACTIONS: &[(&str, CopyAction)] = &[
     ("set-mark", Once(CopyMode::set_mark)),
     ("start-of-line", Move(|m| m.walk(|walker| walker.line_start()))),
     ("stop-selection", Once(CopyMode::stop_selection)),
-    ("toggle-position", TogglePosition),
-    ("toggle-times", ToggleTimes),
+    ("toggle-position", Switch(|m| m.hide_position ^= true)),
+    ("toggle-times", Switch(|m| m.shows_times ^= true)),
     ("top-line", Move(|m| m.view_row(0))),
 ];
 

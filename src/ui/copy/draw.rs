@@ -72,7 +72,7 @@ impl CopyMode {
     pub(super) fn gutter(&self, numbers: LineNumbers) -> Gutter {
         let times = if self.shows_times { SHORT_TIME_WIDTH + 1 } else { 0 };
         let mut width = times;
-        if numbers != LineNumbers::Off && !self.hide_numbers {
+        if self.numbering(numbers) != LineNumbers::Off {
             // At least three digits, and a space.
             width += (self.grid.end() - self.grid.first()).ilog10().max(2) as u16 + 2;
         }
@@ -156,6 +156,9 @@ impl CopyMode {
         let highlight = |option| Highlight::new(variables, option);
         let [marked, selected] = [opt::COPY_MODE_MARK_STYLE, opt::COPY_MODE_SELECTION_STYLE].map(highlight);
         let matched = [opt::COPY_MODE_MATCH_STYLE, opt::COPY_MODE_CURRENT_MATCH_STYLE].map(highlight);
+        let is_line_styled =
+            !matches!(variables.options().get(opt::COPY_MODE_CURRENT_LINE_STYLE), "" | "default");
+        let cursor_line = is_line_styled.then(|| highlight(opt::COPY_MODE_CURRENT_LINE_STYLE));
         let matches = self.visible_matches();
         let current = self.current_match(&matches);
         let selection = self.selected();
@@ -173,7 +176,10 @@ impl CopyMode {
                     _ if selection.contains(&(cols.end - 1)) => selected.over(style),
                     (Some(found), _) => matched[usize::from(Some(found) == current.as_ref())].over(style),
                     (None, Some(_)) => marked.over(style),
-                    (None, None) => style,
+                    (None, None) => match cursor_line {
+                        Some(highlight) if row == self.cursor.row => highlight.over(style),
+                        _ => style,
+                    },
                 };
                 if mark == Some(at) {
                     style.attrs.toggle(Attrs::REVERSE);

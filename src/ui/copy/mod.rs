@@ -114,8 +114,11 @@ pub struct CopyMode {
     /// Scrolling to the bottom ends the mode.
     pub scroll_exit: bool,
     pub hide_position: bool,
-    /// It was entered with the mouse, so the text must not move aside for line numbers.
-    pub hide_numbers: bool,
+    /// Whether lines are numbered, where that is not left to the option. The text must not move aside for numbers
+    /// when the mouse enters the mode.
+    pub wants_numbers: Option<bool>,
+    /// It keeps catching up with what its pane prints.
+    follows_output: bool,
     /// Each line has its time beside it.
     shows_times: bool,
 }
@@ -170,7 +173,8 @@ impl CopyMode {
             repeat: None,
             scroll_exit: false,
             hide_position: false,
-            hide_numbers: false,
+            wants_numbers: None,
+            follows_output: false,
             shows_times: false,
         }
     }
@@ -230,6 +234,44 @@ impl CopyMode {
         self.clear_selection();
         self.search.forget_results();
         self.keep_in_bounds();
+    }
+
+    /// The pane whose output it keeps catching up with.
+    pub fn followed(&self) -> Option<PaneId> {
+        if self.follows_output { self.source() } else { None }
+    }
+
+    /// Takes a new snapshot unasked, unless that would disturb a selection or a command. Only a cursor that is at the
+    /// end of the text goes along with it.
+    pub fn follow(&mut self, terminal: &Terminal) -> bool {
+        if self.selection.is_some() || self.progress.is_cut || self.is_searching() {
+            return false;
+        }
+        let before = self.viewpoint();
+        let is_at_end = self.offset() == 0 && self.cursor.row >= self.end_of_output.row;
+        self.refresh(terminal);
+        if is_at_end {
+            self.cursor = self.end_of_output;
+        } else {
+            self.top = before.top;
+            self.cursor = before.cursor;
+        }
+        self.keep_in_bounds();
+        self.set_col(self.cursor.col);
+        true
+    }
+
+    /// How lines are numbered now, given the option.
+    fn numbering(&self, option: LineNumbers) -> LineNumbers {
+        match (self.wants_numbers, option) {
+            (Some(false), _) => LineNumbers::Off,
+            (Some(true), LineNumbers::Off) => LineNumbers::Default,
+            _ => option,
+        }
+    }
+
+    fn toggle_numbers(&mut self) {
+        self.wants_numbers = Some(self.numbering(self.settings.line_numbers) == LineNumbers::Off);
     }
 
     /// Reflows the text, and keeps the cursor, the selection and the mark on it.

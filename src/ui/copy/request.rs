@@ -118,7 +118,7 @@ impl CopyMode {
             return Ok((CopyEffect::Unfinished, None));
         }
         match command.action {
-            Find(..) | FindAgain { .. } | Take(_, _, Stay) | TogglePosition | ToggleTimes => {}
+            Find(..) | FindAgain { .. } | Take(_, _, Stay) | Switch(_) => {}
             Move(_) | MoveDown(_, Stay) | JumpTo(..) | GotoLine | OtherEnd if self.settings.vi => {}
             _ => self.search.dismiss(),
         }
@@ -141,7 +141,7 @@ impl CopyMode {
                     return Ok(CopyEffect::Leave);
                 }
             }
-            Once(change) => change(self),
+            Once(change) | Switch(change) => change(self),
             Take(_, _, Stay) => {}
             Take(_, _, Clear) => self.clear_selection(),
             Take(_, _, Cancel) => return Ok(CopyEffect::Leave),
@@ -177,8 +177,6 @@ impl CopyMode {
                 self.unit = unit
                     .ok_or_else(|| format!("invalid selection mode: {operand} (use char, word or line)"))?;
             }
-            TogglePosition => self.hide_position ^= true,
-            ToggleTimes => self.shows_times ^= true,
         }
         Ok(if self.is_searching() { CopyEffect::Search } else { CopyEffect::None })
     }

@@ -25,9 +25,13 @@ impl CopyMode {
             "copy_cursor_time" => Value::Time(self.grid.line(self.cursor.row)?.time().into()),
             "copy_cursor_x" => self.cursor.col.0.into(),
             "copy_cursor_y" => self.y().into(),
+            "copy_line_numbers" => {
+                (self.numbering(options.get(opt::COPY_MODE_LINE_NUMBERS)) != LineNumbers::Off).into()
+            }
             "copy_position" => self.position(options).0.into(),
             "copy_position_limit" => self.position(options).1.into(),
             "rectangle_toggle" => self.rectangle.into(),
+            "refresh_active" => self.followed().is_some().into(),
             "scroll_position" => self.offset().into(),
             "search_count" => self.search.count()?.0.into(),
             "search_count_partial" => self.search.count()?.1.into(),

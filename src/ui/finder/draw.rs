@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::{AnyFinder, Finder, FinderRow, FinderSource};
-use crate::grid::{Attrs, Point, Rect, Style, Underline, text};
+use crate::format::StyleSpec;
+use crate::grid::{Point, Rect, Style, text};
 use crate::model::attention::State;
 use crate::model::options::opt;
 use crate::model::variables::Variables;
@@ -113,6 +114,7 @@ struct Painter<'a> {
     variables: &'a Variables<'a>,
     plain: Style,
     selected: Style,
+    matched: StyleSpec,
     outline: Outline,
     ellipsis: &'static str,
 }
@@ -125,6 +127,7 @@ impl<'a> Painter<'a> {
             variables,
             plain,
             selected: option_style(variables, opt::MENU_SELECTED_STYLE, plain),
+            matched: variables.style_spec(variables.options().get(opt::SWITCH_MODE_MATCH_STYLE)),
             outline: Outline { lines, style: option_style(variables, opt::MENU_BORDER_STYLE, plain) },
             ellipsis: if variables.client().is_some_and(|client| client.terminal.utf8) { "…" } else { "~" },
         }
@@ -139,8 +142,7 @@ impl<'a> Painter<'a> {
             Tone::Key => option_style(self.variables, opt::KEY_STYLE, self.plain),
             Tone::State(state) => style(self.variables, &self.variables.state_style(state), self.plain),
         };
-        let attrs = (style.attrs - Attrs::DIM) | Attrs::BOLD;
-        let found = Style { underline: Underline::Single, attrs, ..style };
+        let found = self.matched.apply(style);
         let cols = usize::from(canvas.size().cols);
         let mut offset = cell.start_within(cols, column);
         let mut x = if offset > 0 { canvas.text(0, 0, self.ellipsis, style) } else { 0 };
@@ -161,7 +163,7 @@ impl<Source: FinderSource> AnyFinder for Finder<Source> {
     fn draw(&self, canvas: &mut Canvas, variables: &Variables) -> Point {
         let painter = Painter::new(variables);
         let whole = Rect::from(canvas.size());
-        let is_boxed = whole.rows > 4 && whole.cols > 8;
+        let is_boxed = Source::HAS_BOX && whole.rows > 4 && whole.cols > 8;
         // The rows start under the query, and in a box under a line too.
         let (inside, top) = if is_boxed { (inset(whole), 3) } else { (whole, 1) };
         let mut rows = Rect { y: top, rows: inside.bottom().saturating_sub(top), ..inside };

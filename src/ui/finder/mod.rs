@@ -7,6 +7,7 @@ mod draw;
 mod lines;
 mod palette;
 mod rank;
+mod switch_mode;
 mod switcher;
 
 use std::cell::Cell;
@@ -14,13 +15,14 @@ use std::time::Instant;
 
 pub use lines::LineSearch;
 pub use palette::CommandPalette;
+pub use switch_mode::{Places, SwitchMode};
 pub use switcher::{KnownFolder, Projects, Switcher};
 
 use self::draw::{Column, FinderCell};
 use super::editor::{Edit, Editor};
 use super::{Canvas, Component, ComponentInput, Effect, InputContext, Response, WORK_SLICE};
 use crate::grid::{Point, Rect, Size};
-use crate::input::{Button, InputEvent, Key, KeyCode, Mods, MouseEvent, MouseKind};
+use crate::input::{Button, InputEvent, Key, KeyCode, Mods, MouseAction, MouseEvent, MouseKind};
 use crate::model::Subject;
 use crate::model::variables::{Variables, World};
 use crate::script::{Script, Text, Word};
@@ -40,6 +42,8 @@ pub trait FinderSource {
     const COLUMNS: &'static [Column];
     /// From this width on, the preview is beside the rows instead of under them.
     const SIDE_BY_SIDE_FROM: u16;
+    /// Without a box it has only the query and the rows.
+    const HAS_BOX: bool = true;
 
     /// The rows for `query` as far as they are known, best first. `variables` are of where it was opened.
     fn list(&mut self, query: &str, variables: &Variables) -> Listing<Self::Item>;
@@ -183,13 +187,22 @@ impl<Source: FinderSource> Finder<Source> {
     fn mouse(&mut self, event: MouseEvent, client: Size) -> Response {
         let rect = place(client);
         let at = Point::new(event.at.x.saturating_sub(rect.x), event.at.y.saturating_sub(rect.y));
-        let area = self.area.get();
         match event.button {
-            _ if event.kind != MouseKind::Press => {}
-            Button::WHEEL_UP => self.select(self.selected.saturating_sub(1)),
-            Button::WHEEL_DOWN => self.select(self.selected + 1),
-            _ if !rect.contains(event.at) => return Response::close(),
-            Button::LEFT if area.contains(at) => {
+            _ if event.kind != MouseKind::Press => Response::default(),
+            Button::WHEEL_UP => self.gesture(MouseAction::WheelUp, at),
+            Button::WHEEL_DOWN => self.gesture(MouseAction::WheelDown, at),
+            _ if !rect.contains(event.at) => Response::close(),
+            button => self.gesture(MouseAction::Down(button), at),
+        }
+    }
+
+    /// `at` is in the finder's own coordinates.
+    fn gesture(&mut self, action: MouseAction, at: Point) -> Response {
+        let area = self.area.get();
+        match action {
+            MouseAction::WheelUp => self.select(self.selected.saturating_sub(1)),
+            MouseAction::WheelDown => self.select(self.selected + 1),
+            MouseAction::Down(Button::LEFT) if area.contains(at) => {
                 let place = self.first.get() + usize::from(at.y - area.y);
                 if place < self.listing.rows.len() {
                     self.select(place);
@@ -216,6 +229,7 @@ impl<Source: FinderSource> Component for Finder<Source> {
             (ComponentInput::Event(InputEvent::Mouse(event)), _) => {
                 return self.mouse(*event, around.client_size());
             }
+            (ComponentInput::Gesture { action, at }, _) => return self.gesture(action, at),
             (ComponentInput::Event(InputEvent::Paste(text)), _) => {
                 self.edit_query(|query| query.insert(&Text::own(&String::from_utf8_lossy(text))));
             }

@@ -197,7 +197,7 @@ impl Switcher {
 }
 
 /// The active pane of every window. Those that the client has shown last come first, but the one in view comes last.
-fn windows_by_use(model: &Model, viewer: Subject) -> Vec<Target> {
+pub(super) fn windows_by_use(model: &Model, viewer: Subject) -> Vec<Target> {
     let client = viewer.client.and_then(|client| model.clients.get(&client));
     let mut windows = model.sorted_windows(&model.sorted_sessions(Sort::default()), Sort::default());
     windows.sort_by_cached_key(|target| {

@@ -7,15 +7,29 @@ use super::{List, ListAction, ListSource};
 use crate::input::{Key, KeyCode};
 use crate::model::sort::{Order, Sort};
 use crate::model::variables::Variables;
-use crate::model::{ClientId, Model, Subject};
+use crate::model::{ClientId, Model, PaneId, Subject};
 use crate::script::{Call, Script};
 use crate::ui::Canvas;
-use crate::ui::preview::glimpse;
+use crate::ui::preview::{glimpse, shown_for};
 
 const FORMAT: &str =
     "session #{session_name}  #[dim]#{client_width}x#{client_height}, used #{t/p:client_activity}";
 
-pub struct ClientList;
+const INFORMATION: &[&str] = &[
+    "Session: #{session_name}",
+    "Terminal: #{client_termname}#{?client_termtype,#, #{client_termtype},}, #{client_width}x#{client_height}",
+    "Features: #{s/,/ /:client_termfeatures}",
+    "Flags: #{s/,/ /:client_flags}",
+    "Process: #{client_pid}, of #{client_user}",
+    "Attached: #{t:client_created}",
+    "Last used: #{t:client_activity}",
+    "Bytes sent: #{client_written}",
+];
+
+pub struct ClientList {
+    /// A pane that no preview shows.
+    pub hidden: Option<PaneId>,
+}
 
 impl ListSource for ClientList {
     fn name(&self) -> &'static str {
@@ -45,8 +59,12 @@ impl ListSource for ClientList {
     fn preview(&self, row: &ListRow, canvas: &mut Canvas, variables: &Variables, _: &Cell<isize>) {
         let model = variables.world.model;
         if let Some(target) = model.locate(row.subject) {
-            glimpse(canvas, &model[target.pane]);
+            glimpse(canvas, shown_for(model, target.pane, self.hidden));
         }
+    }
+
+    fn information(&self, _: &ListRow) -> &'static [&'static str] {
+        INFORMATION
     }
 
     fn act(&self, key: Key, list: &List, _: &Model) -> Option<ListAction> {

@@ -1,4 +1,4 @@
-//! The rows of `customize-mode`: every option as one pane sees it, and every key binding.
+//! The rows of `customize-mode`: every option and hook as one pane sees it, the environment, and every key binding.
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
@@ -7,6 +7,7 @@ use super::rows::{ListContext, ListRow, RowItem};
 use super::{List, ListAction, ListSource, QuestionPurpose};
 use crate::format::{Format, escape};
 use crate::input::{Key, KeyCode};
+use crate::model::environment::Environment;
 use crate::model::keys::{Binding, KeyTables};
 use crate::model::options::{Kind, OptionId, OptionKey, OptionName, OptionScope, OptionValue, Options};
 use crate::model::variables::Variables;
@@ -15,8 +16,16 @@ use crate::script::{Call, Script, Text};
 use crate::ui::Canvas;
 use crate::ui::preview::prose;
 
-const FORMAT: &str =
-    "#{?is_option,#{q/h:option_value}#{?option_is_global,,  #[dim](#{option_scope})},#[dim]#{q/h:key_note}}";
+const FORMAT: &str = "#{?is_option,#{q/h:option_value}#{?option_is_global,,  #[dim](#{option_scope})},\
+    is_key,#[dim]#{q/h:key_note},#{q/h:environment_value}}";
+
+const SERVER_OPTIONS: &str = "Server options";
+const SESSION_OPTIONS: &str = "Session options";
+const WINDOW_OPTIONS: &str = "Window and pane options";
+const GLOBAL_ENVIRONMENT: &str = "Global environment";
+const SESSION_ENVIRONMENT: &str = "Session environment";
+/// The name of a key table follows.
+const KEYS_OF: &str = "Keys of ";
 
 pub struct CustomizeList {
     /// The bindings that a server starts with.
@@ -78,8 +87,8 @@ fn look_up<'a>(
     })
 }
 
-fn heading(name: String) -> ListRow {
-    ListRow { item: RowItem::Heading(name.clone()), name, ..ListRow::default() }
+fn heading(survey: &ListContext, name: String) -> ListRow {
+    ListRow { item: RowItem::Heading(name.clone()), subject: survey.subject, name, ..ListRow::default() }
 }
 
 fn option_rows(
@@ -90,10 +99,14 @@ fn option_rows(
     rows: &mut Vec<ListRow>,
 ) {
     let Some((level, value)) = look_up(survey.world.model, target, scope, key) else { return };
+    if survey.only_changed && level.options(survey.world.model, target).value(key).is_none() {
+        return;
+    }
     let row = |name: String, value: String, depth| {
         let own = [
             ("is_option", true.into()),
             ("is_key", false.into()),
+            ("is_environment", false.into()),
             ("option_name", (&name).into()),
             ("option_value", (&value).into()),
             ("option_scope", level.scope.name().into()),
@@ -134,6 +147,7 @@ fn key_rows(survey: &ListContext, table: &str, key: Key, binding: &Binding, rows
     let own = [
         ("is_option", false.into()),
         ("is_key", true.into()),
+        ("is_environment", false.into()),
         ("key", (&name).into()),
         ("key_note", binding.note.as_ref().unwrap_or(&command).into()),
     ];
@@ -168,6 +182,98 @@ fn key_rows(survey: &ListContext, table: &str, key: Key, binding: &Binding, rows
     }));
 }
 
+fn variable_rows(survey: &ListContext, environment: &Environment, is_global: bool, rows: &mut Vec<ListRow>) {
+    for (name, value) in environment.iter().filter_map(|(name, entry)| Some((name, entry.value.as_deref()?)))
+    {
+        let own = [
+            ("is_option", false.into()),
+            ("is_key", false.into()),
+            ("is_environment", true.into()),
+            ("environment_name", name.into()),
+            ("environment_value", value.into()),
+        ];
+        if survey.passes(survey.subject, &own) {
+            rows.push(ListRow {
+                item: RowItem::Variable { is_global, name: name.into() },
+                subject: survey.subject,
+                depth: 1,
+                name: name.into(),
+                text: survey.text(FORMAT, survey.subject, &own),
+                keywords: value.into(),
+                word: value.into(),
+                ..ListRow::default()
+            });
+        }
+    }
+}
+
+/// `set-environment`, with the operands still to come.
+fn set_variable(is_global: bool, target: Target) -> Call {
+    let call = Call::new("set-environment");
+    if is_global { call.flag("g") } else { call.value("t", target.session) }
+}
+
+/// Asks for the name and the value of something new, to be listed under a heading.
+fn add_under(heading: &str, target: Target) -> Option<ListAction> {
+    let option = |scope, is_global| {
+        ("New option, as @name value: ", ' ', OptionLevel { scope, is_global }.call(target))
+    };
+    let variable = |is_global| ("New variable, as NAME=value: ", '=', set_variable(is_global, target));
+    let (label, separator, call) = match heading {
+        SERVER_OPTIONS => option(OptionScope::Server, false),
+        SESSION_OPTIONS => option(OptionScope::Session, false),
+        WINDOW_OPTIONS => option(OptionScope::Window, false),
+        GLOBAL_ENVIRONMENT => variable(true),
+        SESSION_ENVIRONMENT => variable(false),
+        _ => (
+            "New binding, as key command: ",
+            ' ',
+            Call::new("bind-key").value("T", heading.strip_prefix(KEYS_OF)?),
+        ),
+    };
+    let make = move |text: Text| {
+        let (name, value) = text.as_str().split_once(separator).unwrap_or((text.as_str(), ""));
+        call.operand(name).operand(Text::own(value)).into()
+    };
+    Some(ListAction::Ask {
+        label: label.into(),
+        initial: Text::default(),
+        purpose: QuestionPurpose::Complete(Box::new(make)),
+    })
+}
+
+/// Asks for another key for an item of an array.
+fn rename_item(row: &ListRow, model: &Model) -> Option<ListAction> {
+    let RowItem::Option(scope, name) = row.item.clone() else { return None };
+    let (array, old_key) = name.strip_suffix(']')?.split_once('[')?;
+    let target = model.locate(row.subject)?;
+    let call = look_up(model, target, scope, OptionName::exact(&name)?.key)?.0.call(target);
+    let initial = Text::own(old_key);
+    let array = array.to_owned();
+    let value = Text::own(&row.word);
+    let make = move |key: Text| {
+        // With -o, an item that has the new key already stays, and so does this one.
+        let add = call.clone().flag("o").operand(format!("{array}[{key}]")).operand(value);
+        [add, call.flag("u").operand(name)].into_iter().collect()
+    };
+    Some(ListAction::Ask {
+        label: "New key: ".into(),
+        initial,
+        purpose: QuestionPurpose::Complete(Box::new(make)),
+    })
+}
+
+/// Has the editor answer a question for a value.
+fn in_editor(action: ListAction) -> ListAction {
+    match action {
+        ListAction::Ask { initial, purpose: QuestionPurpose::Complete(make), .. } => {
+            let ask = Call::new("command-prompt").flag("editor").value("I", initial);
+            ListAction::run(ask.operand(make("%%".into())))
+        }
+        other => other,
+    }
+}
+
 fn bind(table: &str, key: Key, note: Option<&str>, repeat: bool) -> Call {
     let call = Call::new("bind-key").value("T", table);
     let call = note.into_iter().fold(call, |call, note| call.value("N", note));
@@ -181,10 +287,15 @@ impl CustomizeList {
             Some(ListAction::Ask {
                 label: format!("{name}: "),
                 initial: Text::own(&row.word),
-                purpose: QuestionPurpose::Complete(make),
+                purpose: QuestionPurpose::Complete(Box::new(|text| make(text).into())),
             })
         };
         match row.item.clone() {
+            RowItem::Heading(heading) => add_under(&heading, model.locate(row.subject)?),
+            RowItem::Variable { is_global, name } => {
+                let call = set_variable(is_global || letter == 'S', model.locate(row.subject)?);
+                ask(&row.name, Box::new(|text| call.operand(name).operand(text)))
+            }
             RowItem::Option(scope, name) => {
                 let mut levels = OptionLevel::chain(scope);
                 let level = levels.find(|level| match letter {
@@ -237,6 +348,9 @@ impl CustomizeList {
                 let name = if wholly { key.name() } else { name };
                 Some(levels.map(|level| level.call(target).flag("u").operand(name)).collect())
             }
+            RowItem::Variable { is_global, name } => Some(vec![
+                set_variable(*is_global, model.locate(row.subject)?).flag("u").operand(name.as_str()),
+            ]),
             RowItem::Key(table, key, _) => {
                 Some(vec![match self.default_keys.get(table, *key).filter(|_| wholly) {
                     Some(usual) => {
@@ -260,11 +374,11 @@ impl ListSource for CustomizeList {
         let mut rows = Vec::new();
         let Some(target) = model.locate(survey.subject) else { return rows };
         for (name, scopes) in [
-            ("Server options", &[OptionScope::Server][..]),
-            ("Session options", &[OptionScope::Session]),
-            ("Window and pane options", &[OptionScope::Pane, OptionScope::Window]),
+            (SERVER_OPTIONS, &[OptionScope::Server][..]),
+            (SESSION_OPTIONS, &[OptionScope::Session]),
+            (WINDOW_OPTIONS, &[OptionScope::Pane, OptionScope::Window]),
         ] {
-            rows.push(heading(name.into()));
+            rows.push(heading(survey, name.into()));
             let own = OptionLevel::chain(scopes[0]).flat_map(|level| level.options(model, target).iter());
             let user: BTreeSet<_> =
                 own.filter(|(key, _)| key.id().is_none()).map(|(key, _)| key.name()).collect();
@@ -277,11 +391,28 @@ impl ListSource for CustomizeList {
             rows.pop_if(|last| last.depth == 0);
         }
         for (name, table) in model.keys.tables() {
-            rows.push(heading(format!("Keys of {name}")));
+            rows.push(heading(survey, format!("{KEYS_OF}{name}")));
             for (&key, binding) in table.iter() {
-                key_rows(survey, name, key, binding, &mut rows);
+                let usual = self.default_keys.get(name, key);
+                if !survey.only_changed || usual.is_none_or(|usual| usual.script != binding.script) {
+                    key_rows(survey, name, key, binding, &mut rows);
+                }
             }
             rows.pop_if(|last| last.depth == 0);
+        }
+        rows.push(heading(survey, "Hooks".into()));
+        for id in OptionId::all().filter(|id| id.spec().is_hook()) {
+            option_rows(survey, target, id.spec().scope, OptionKey::Known(id), &mut rows);
+        }
+        rows.pop_if(|last| last.depth == 0);
+        if !survey.only_changed {
+            rows.push(heading(survey, GLOBAL_ENVIRONMENT.into()));
+            variable_rows(survey, &model.environment, true, &mut rows);
+            rows.pop_if(|last| last.depth == 0);
+            rows.push(heading(survey, SESSION_ENVIRONMENT.into()));
+            variable_rows(survey, &model[target.session].environment, false, &mut rows);
+            // With no variables yet, the heading is still where one is added.
+            rows.pop_if(|last| last.depth == 0 && survey.is_filtered());
         }
         rows
     }
@@ -322,6 +453,7 @@ impl ListSource for CustomizeList {
                 let lines = binding.note.iter().cloned().chain([format!("Runs: {}", binding.script)]);
                 lines.chain(usual.map(|usual| format!("By default: {}", usual.script))).collect()
             }
+            RowItem::Variable { .. } => vec![format!("Value: {}", row.word)],
             _ => vec!["Right opens this group, and / searches them all.".into()],
         };
         prose(canvas, &lines);
@@ -330,6 +462,18 @@ impl ListSource for CustomizeList {
     fn act(&self, key: Key, list: &List, model: &Model) -> Option<ListAction> {
         match key.code {
             _ if !key.mods.is_empty() => None,
+            KeyCode::Char('C') => Some(ListAction::ToggleChanged),
+            KeyCode::Char('a') => rename_item(list.current()?, model),
+            KeyCode::Char('e') => {
+                let row = list.current()?;
+                let change = Self::change(row, 's', model)?;
+                // A note is set with its binding's commands, in which a template would replace any `%%`.
+                match (&row.item, &change) {
+                    (RowItem::Heading(_) | RowItem::Key(_, _, Some("Note")), _) => Some(change),
+                    (_, ListAction::Ask { .. }) => Some(in_editor(change)),
+                    _ => None,
+                }
+            }
             KeyCode::Enter => Self::change(list.current()?, 's', model),
             KeyCode::Char(letter @ ('s' | 'S' | 'w')) => Self::change(list.current()?, letter, model),
             KeyCode::Char(letter @ ('d' | 'D' | 'u' | 'U')) => {
@@ -350,6 +494,9 @@ impl ListSource for CustomizeList {
     fn help(&self) -> &'static [(&'static str, &'static str)] {
         &[
             ("Enter s", "Change it, for this pane, window or session"),
+            ("Enter", "On a heading, add something new"),
+            ("e a", "Change it in the editor; change an item's key"),
+            ("C", "List only what has been changed"),
             ("w S", "Change it for the window, or globally"),
             ("u U", "Unset or unbind this, or what is tagged"),
             ("d D", "Reset this, or what is tagged, to the default"),

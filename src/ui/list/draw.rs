@@ -8,6 +8,7 @@ use crate::model::Pane;
 use crate::model::options::opt;
 use crate::model::variables::Variables;
 use crate::ui::lines::{Outline, fit, title};
+use crate::ui::preview::prose;
 use crate::ui::{Canvas, Mode, dimmed, option_style};
 
 struct ListStyles {
@@ -31,7 +32,7 @@ impl Mode for List {
     }
 
     fn draw(&self, canvas: &mut Canvas, _: &Pane, variables: &Variables) -> Option<Point> {
-        let size = canvas.size();
+        let size = canvas.size_in_view();
         let styles = styles(variables);
         canvas.clear(styles.plain);
         let has_footer = size.rows > 3 || self.question.is_some();
@@ -43,12 +44,12 @@ impl Mode for List {
         }
         let mut footer = canvas.row(body.rows);
         let Some(question) = &self.question else {
-            footer.format(footer.size().into(), &self.summary(), dimmed(styles.plain));
+            footer.format(footer.size().into(), &self.summary(size.cols), dimmed(styles.plain));
             return None;
         };
-        let x =
-            footer.text(0, 0, text::truncate(&question.label, usize::from(size.cols) * 3 / 4), styles.key);
-        Some(Point::new(question.editor.draw(&mut footer, x, styles.plain), body.rows))
+        let label = question.prompt.questions.front().map_or("", |question| &question.label);
+        let x = footer.text(0, 0, text::truncate(label, usize::from(size.cols) * 3 / 4), styles.key);
+        Some(Point::new(question.prompt.editor.draw(&mut footer, x, styles.plain), body.rows))
     }
 }
 
@@ -57,9 +58,14 @@ fn styles(variables: &Variables) -> ListStyles {
     let style = |option, base| option_style(variables, option, base);
     let outline = Outline {
         lines: variables.options().get(opt::MENU_BORDER_LINES),
-        style: style(opt::MENU_BORDER_STYLE, plain),
+        style: style(opt::TREE_MODE_BORDER_STYLE, plain),
     };
-    ListStyles { plain, selected: style(opt::MODE_STYLE, plain), key: style(opt::KEY_STYLE, plain), outline }
+    ListStyles {
+        plain,
+        selected: style(opt::TREE_MODE_SELECTION_STYLE, plain),
+        key: style(opt::KEY_STYLE, plain),
+        outline,
+    }
 }
 
 impl List {
@@ -78,7 +84,12 @@ impl List {
     }
 
     fn draw_preview(&self, canvas: &mut Canvas, variables: &Variables) {
-        if let Some(row) = self.current().filter(|_| !Rect::from(canvas.size()).is_empty()) {
+        let Some(row) = self.current().filter(|_| !Rect::from(canvas.size()).is_empty()) else { return };
+        let formats = self.source.information(row);
+        if self.settings.shows_information && !formats.is_empty() {
+            let about = variables.about(row.subject);
+            prose(canvas, &formats.iter().map(|&format| about.expand(format)).collect::<Vec<_>>());
+        } else {
             self.source.preview(row, canvas, variables, &self.preview_scroll);
         }
     }
@@ -128,12 +139,19 @@ impl List {
             let sign = shown.branch.map_or("  ", |open| if open { "- " } else { "+ " });
             x = line.text(x.saturating_add(2 * u16::from(*depth)), 0, sign, style);
         }
-        let x = line.text(x, 0, name, style).saturating_add(2);
+        let x = line.text(x, 0, name, style);
+        // A user's format follows a colon, as in tmux.
+        let x = line.text(
+            x,
+            0,
+            if self.settings.format.is_some() && !text.is_empty() { ": " } else { "  " },
+            style,
+        );
         line.format(Rect::new(x, 0, line.size().cols.saturating_sub(x).saturating_sub(1), 1), text, style);
     }
 
     /// The footer, as an expanded format.
-    fn summary(&self) -> String {
+    fn summary(&self, cols: u16) -> String {
         let sort = self.settings.sort;
         let mut parts = Vec::new();
         if let Some(order) = sort.order.or(self.source.orders().first().copied()) {
@@ -141,13 +159,18 @@ impl List {
             parts.push(format!("by {order:?}{reversed}").to_lowercase());
         }
         if self.settings.filter.is_some() {
-            parts
-                .push(if self.listing.unfiltered { "nothing matches the filter" } else { "filtered" }.into());
+            parts.push(if self.listing.unfiltered { "filter: no matches" } else { "filter: active" }.into());
+        }
+        if self.settings.only_changed {
+            parts.push("only changed".into());
         }
         if let count @ 1.. = self.tagged_rows().len() {
             parts.push(format!("{count} tagged"));
         }
-        format!(" Enter choose  ? keys  q leave#[align=right]{} ", format::escape(&parts.join("; ")))
+        let state = parts.join("; ");
+        let all_keys = " Enter choose  ? keys  q leave";
+        let keys = if all_keys.len() + state.len() + 2 <= cols.into() { all_keys } else { " ? keys" };
+        format!("{keys}#[align=right]{} ", format::escape(&state))
     }
 
     fn draw_help(&self, canvas: &mut Canvas, styles: &ListStyles) {

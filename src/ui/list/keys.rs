@@ -3,25 +3,26 @@
 use super::rows::{RowItem, contains};
 use super::{List, ListAction, ListQuestion, Preview, QuestionPurpose};
 use crate::grid::Point;
-use crate::input::{Button, InputEvent, Key, KeyCode, Mods, MouseAction};
+use crate::input::{Button, Key, KeyCode, Mods, MouseAction};
 use crate::model::Model;
+use crate::model::prompt_history::PromptType;
 use crate::model::variables::World;
 use crate::script::{Text, Word};
-use crate::ui::editor::{Edit, Editor};
-use crate::ui::{Component, ComponentInput, Effect, InputContext, Response, WantedCommands};
+use crate::ui::{
+    AnswerKind, Component, ComponentInput, Effect, InputContext, Prompt, Question, Response, WantedCommands,
+};
 
 const PLAIN: Mods = Mods::empty();
 const ENTER: Key = Key::plain(KeyCode::Enter);
-const SEPARATORS: &str = "-_:./";
 
 pub(super) const HELP: &[(&str, &str)] = &[
     ("Up Down", "Move; also j k g G and the page keys"),
     ("Left Right", "Close or open a branch; M-- and M-+ for all"),
     ("C-s /", "Search; n and N go on and back"),
     ("t T C-t", "Tag this, nothing, everything"),
-    ("f", "Filter with a format"),
+    ("f c", "Filter with a format, or stop"),
     ("O r", "Change or reverse the order"),
-    ("v", "Change the size of the preview"),
+    ("v i", "Resize the preview, or show facts in it"),
     ("q", "Leave"),
 ];
 
@@ -38,10 +39,10 @@ impl Component for List {
         self.refresh(around.variables.world);
         let model = around.variables.model();
         match (input, input.key()) {
-            (_, Some(key)) => self.key(key, model),
             (ComponentInput::Gesture { action, at }, _) => self.mouse(action, at, model),
-            (ComponentInput::Event(InputEvent::Paste(text)), _) => self.paste(&String::from_utf8_lossy(text)),
-            (ComponentInput::Event(_), _) => Response::default(),
+            _ if self.question.is_some() => self.answer(input, around),
+            (_, Some(key)) => self.key(key, model),
+            _ => Response::default(),
         }
     }
 
@@ -59,8 +60,6 @@ impl List {
         let shortcut = self.listing.shown.iter().position(|shown| shown.shortcut == Some(key));
         let action = if std::mem::take(&mut self.helping) {
             None
-        } else if let Some(question) = self.question.take() {
-            self.answer(question, key)
         } else if cancels(key) {
             Some(ListAction::Finish(Vec::new()))
         } else if let Some(place) = shortcut {
@@ -72,13 +71,6 @@ impl List {
             self.command(key, model)
         };
         self.respond(action)
-    }
-
-    fn paste(&mut self, text: &str) -> Response {
-        if let Some(question) = &mut self.question {
-            question.editor.insert(&Text::own(text));
-        }
-        Response::default()
     }
 
     /// `at` is in the list's own coordinates.
@@ -105,9 +97,19 @@ impl List {
             Some(ListAction::Run(requests)) => return running(requests),
             Some(ListAction::Finish(requests)) => return Response { closes: true, ..running(requests) },
             Some(ListAction::Ask { label, initial, purpose }) => {
-                let mut editor = Editor::default();
-                editor.set(&initial);
-                self.question = Some(ListQuestion { label, editor, purpose });
+                let takes = match purpose {
+                    QuestionPurpose::Confirm(_) => AnswerKind::Character,
+                    _ => AnswerKind::Line,
+                };
+                let mut prompt = Prompt::new(takes, vec![Question { label, initial }]);
+                if matches!(purpose, QuestionPurpose::Search | QuestionPurpose::Filter) {
+                    prompt.of = PromptType::Search;
+                }
+                self.question = Some(ListQuestion { prompt, purpose });
+            }
+            Some(ListAction::ToggleChanged) => {
+                self.settings.only_changed ^= true;
+                self.list_again();
             }
             None => {}
         }
@@ -167,16 +169,21 @@ impl List {
                 self.list_again();
             }
             (PLAIN, Char('/')) | (Mods::CTRL, Char('s')) => {
-                return ask("Search: ", Text::default(), QuestionPurpose::Search);
+                return ask("(search) ", Text::default(), QuestionPurpose::Search);
             }
             (PLAIN, Char(letter @ ('n' | 'N'))) => self.search(letter == 'n'),
             (PLAIN, Char('f')) => {
                 return ask(
-                    "Filter: ",
+                    "(filter) ",
                     self.settings.filter.clone().unwrap_or_default(),
                     QuestionPurpose::Filter,
                 );
             }
+            (PLAIN, Char('c')) => {
+                self.settings.filter = None;
+                self.list_again();
+            }
+            (PLAIN, Char('i')) => self.settings.shows_information ^= true,
             (PLAIN, Char('t')) => self.toggle_tag(),
             (PLAIN, Char('T')) => self.tagged.clear(),
             (Mods::CTRL, Char('t')) => {
@@ -212,18 +219,27 @@ impl List {
         None
     }
 
-    fn answer(&mut self, mut question: ListQuestion, key: Key) -> Option<ListAction> {
-        let text = question.editor.line();
-        match question.purpose {
+    /// Gives input to the open question, and acts on its answer once there is one.
+    fn answer(&mut self, input: ComponentInput, around: &InputContext) -> Response {
+        let Some(mut question) = self.question.take() else { return Response::default() };
+        let Response { closes, mut effects, .. } = question.prompt.handle(input, around);
+        if !closes {
+            self.question = Some(question);
+            return Response::default();
+        }
+        let Some(Effect::Answer(mut answers)) = effects.pop() else { return Response::default() };
+        // An option's value or a variable's may be a secret, and is no command to recall.
+        if matches!(question.purpose, QuestionPurpose::Complete(_)) {
+            effects.clear();
+        }
+        let action = self.act_on(question.purpose, answers.pop().unwrap_or_default());
+        effects.into_iter().fold(self.respond(action), Response::with)
+    }
+
+    fn act_on(&mut self, purpose: QuestionPurpose, text: Text) -> Option<ListAction> {
+        match purpose {
             QuestionPurpose::Confirm(script) => {
-                return matches!(key.code, KeyCode::Char('y' | 'Y')).then(|| ListAction::run(script));
-            }
-            _ if cancels(key) => {}
-            _ if key != ENTER => {
-                if let Some(edit) = Edit::of(key) {
-                    question.editor.edit(edit, SEPARATORS);
-                }
-                self.question = Some(question);
+                return matches!(text.as_str(), "y" | "Y").then(|| ListAction::run(script));
             }
             QuestionPurpose::Search => {
                 self.last_search = text.to_string();

@@ -21,8 +21,7 @@ pub use customize::CustomizeList;
 pub use tree::SessionTree;
 
 use self::rows::{ListContext, ListRow, ListRows, RowItem};
-use super::editor::Editor;
-use super::{Canvas, WantedCommands};
+use super::{Canvas, Prompt, WantedCommands};
 use crate::grid::Rect;
 use crate::input::Key;
 use crate::model::sort::{Order, Sort};
@@ -40,6 +39,11 @@ pub trait ListSource {
     /// `scroll` counts presses of `>` less those of `<`.
     fn preview(&self, row: &ListRow, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>);
 
+    /// Formats for the lines that `i` shows in place of the preview.
+    fn information(&self, _row: &ListRow) -> &'static [&'static str] {
+        &[]
+    }
+
     /// What Enter, or a key that the list does not use, does.
     fn act(&self, key: Key, list: &List, model: &Model) -> Option<ListAction>;
 
@@ -56,6 +60,8 @@ pub enum ListAction {
     Run(Vec<WantedCommands>),
     /// Closes the list, and then runs.
     Finish(Vec<WantedCommands>),
+    /// Lists only what differs from the defaults, or everything again.
+    ToggleChanged,
     Ask {
         label: String,
         initial: Text,
@@ -74,8 +80,8 @@ pub enum QuestionPurpose {
     Search,
     Filter,
     Confirm(Script),
-    /// Run the command that this makes of it.
-    Complete(Box<dyn FnOnce(Text) -> Call>),
+    /// Run the commands that this makes of it.
+    Complete(Box<dyn FnOnce(Text) -> Script>),
     /// It is a template, to be run for each tagged row.
     Command,
 }
@@ -98,14 +104,16 @@ pub struct ListSettings {
     pub filter: Option<Text>,
     pub sort: Sort,
     pub preview: Preview,
+    /// The preview has facts about the row, and not a picture.
+    pub shows_information: bool,
+    pub only_changed: bool,
     /// What runs for the chosen row, in place of the source's own command.
     pub template: Option<Word>,
     pub skips_confirmation: bool,
 }
 
 struct ListQuestion {
-    label: String,
-    editor: Editor,
+    prompt: Prompt,
     purpose: QuestionPurpose,
 }
 

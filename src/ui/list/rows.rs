@@ -22,6 +22,11 @@ pub enum RowItem {
     Buffer(String),
     /// An option or one entry of it, under the heading of this scope.
     Option(OptionScope, String),
+    /// A variable of the global environment, or of the session's.
+    Variable {
+        is_global: bool,
+        name: String,
+    },
     /// A binding in this table, or one of its attributes.
     Key(String, Key, Option<&'static str>),
 }
@@ -63,6 +68,7 @@ pub struct ListContext<'a> {
     /// Where the list was opened.
     pub subject: Subject,
     pub sort: Sort,
+    pub only_changed: bool,
     format: Option<&'a Text>,
     filter: Option<&'a Text>,
 }
@@ -76,6 +82,10 @@ impl ListContext<'_> {
     /// The text of a row: by the user's format, or else by `usual`.
     pub fn text(&self, usual: &'static str, subject: Subject, extra: &[(&str, Value)]) -> String {
         self.expand(self.format.map_or(Format::from(usual), Format::from), subject, extra)
+    }
+
+    pub fn is_filtered(&self) -> bool {
+        self.filter.is_some()
     }
 
     pub fn passes(&self, subject: Subject, extra: &[(&str, Value)]) -> bool {
@@ -122,8 +132,14 @@ impl List {
         let revision = Some(world.model.revision);
         let format = settings.format.as_ref();
         let filter = settings.filter.as_ref();
-        let mut survey =
-            ListContext { world, subject: settings.subject, sort: settings.sort, format, filter };
+        let mut survey = ListContext {
+            world,
+            subject: settings.subject,
+            sort: settings.sort,
+            only_changed: settings.only_changed,
+            format,
+            filter,
+        };
         let mut rows = self.source.rows(&survey);
         let unfiltered = rows.is_empty() && survey.filter.take().is_some();
         if unfiltered {

@@ -8,7 +8,7 @@ use crate::format::Scope;
 use crate::input::{Key, KeyCode, Mods};
 use crate::model::sort::{Order, Sort};
 use crate::model::variables::Variables;
-use crate::model::{Model, Session, Subject, Target};
+use crate::model::{Model, PaneId, Session, Subject, Target};
 use crate::script::{Call, Script, Text};
 use crate::ui::Canvas;
 use crate::ui::preview::strip;
@@ -21,11 +21,38 @@ const WINDOW: &str = "#{window_flags}#[dim]#{?#{!=:#{window_panes},1},#{?window_
 const PANE: &str = "#{pane_current_command}#{?pane_active,*,}#{?pane_marked,M,}  \
     #[dim]#{?#{==:#{pane_title},#{host}},#{pane_current_path},#{pane_title}}";
 
+const ABOUT_SESSION: &[&str] = &[
+    "Id: #{session_id}",
+    "Folder: #{session_path}",
+    "Windows: #{session_windows}",
+    "Clients: #{?session_attached,#{session_attached_list},none}",
+    "Created: #{t:session_created}",
+    "Last used: #{t:session_activity}",
+];
+const ABOUT_WINDOW: &[&str] = &[
+    "Id: #{window_id}",
+    "Size: #{window_width}x#{window_height}#{?window_zoomed_flag,#, zoomed,}",
+    "Panes: #{window_panes}",
+    "Active pane: #{pane_index}#{?pane_current_command,#, running #{pane_current_command},}",
+    "Sessions: #{window_linked_sessions_list}",
+    "Last output: #{t:window_activity}",
+];
+const ABOUT_PANE: &[&str] = &[
+    "Id: #{pane_id}",
+    "Title: #{pane_title}",
+    "Size: #{pane_width}x#{pane_height}#{?pane_floating_flag,#, floating,}",
+    "Running: #{?pane_dead,nothing,#{pane_current_command}#, in #{pane_current_path}}",
+    "Process: #{pane_pid}, on #{pane_tty}",
+    "History: #{history_size} of #{history_limit} rows",
+];
+
 pub struct SessionTree {
     /// How many levels show at first: 1 for sessions alone, 3 for panes too.
     pub levels: u8,
     /// Every session of a group is listed, and not just one.
     pub whole_groups: bool,
+    /// A pane that has no row and is in no preview.
+    pub hidden: Option<PaneId>,
 }
 
 fn window_subject(target: Target) -> Subject {
@@ -59,7 +86,8 @@ impl SessionTree {
             is_home,
             ..ListRow::default()
         });
-        let listed = panes.into_iter().filter(|_| model[window.window].panes.len() > 1);
+        let has_several = model[window.window].panes.len() > 1;
+        let listed = panes.into_iter().filter(|target| has_several && Some(target.pane) != self.hidden);
         rows.extend(listed.map(|target| ListRow {
             item: RowItem::Pane(target.session, target.pane),
             subject: target.into(),
@@ -87,7 +115,13 @@ fn keywords(survey: &ListContext, target: Target) -> String {
     values.into_iter().flatten().map(|value| value.to_string()).collect::<Vec<_>>().join("  ")
 }
 
-fn preview(row: &ListRow, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>) {
+fn preview(
+    row: &ListRow,
+    canvas: &mut Canvas,
+    variables: &Variables,
+    scroll: &Cell<isize>,
+    hidden: Option<PaneId>,
+) {
     let model = variables.world.model;
     let Some(target) = model.locate(row.subject) else { return };
     let (subjects, focus): (Vec<Subject>, _) = match row.item {
@@ -97,15 +131,14 @@ fn preview(row: &ListRow, canvas: &mut Canvas, variables: &Variables, scroll: &C
             (windows.into_iter().map(window_subject).collect(), focus)
         }
         RowItem::Window(..) => {
-            let window = &model[target.window];
-            (
-                window.panes.iter().map(|&pane| Target { pane, ..target }.into()).collect(),
-                window.position(target.pane),
-            )
+            let mut panes = model[target.window].panes.clone();
+            panes.retain(|&pane| Some(pane) != hidden);
+            let focus = panes.iter().position(|&pane| pane == target.pane);
+            (panes.into_iter().map(|pane| Target { pane, ..target }.into()).collect(), focus)
         }
         _ => (vec![target.into()], None),
     };
-    strip(canvas, variables, &subjects, focus.unwrap_or(0), scroll);
+    strip(canvas, variables, &subjects, focus.unwrap_or(0), scroll, hidden);
 }
 
 impl ListSource for SessionTree {
@@ -139,7 +172,15 @@ impl ListSource for SessionTree {
     }
 
     fn preview(&self, row: &ListRow, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>) {
-        preview(row, canvas, variables, scroll);
+        preview(row, canvas, variables, scroll, self.hidden);
+    }
+
+    fn information(&self, row: &ListRow) -> &'static [&'static str] {
+        match row.item {
+            RowItem::Session(_) => ABOUT_SESSION,
+            RowItem::Window(..) => ABOUT_WINDOW,
+            _ => ABOUT_PANE,
+        }
     }
 
     fn act(&self, key: Key, list: &List, _: &Model) -> Option<ListAction> {

@@ -7,6 +7,7 @@ mod look;
 mod mouse;
 mod sidebar;
 mod states;
+mod theme_colors;
 
 use crate::harness::{Mux, Puppet, Terminal};
 
