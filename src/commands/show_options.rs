@@ -8,7 +8,9 @@ use crate::engine::{Command, Context, Outcome, reply, target};
 use crate::format::Fields;
 use crate::model::Target;
 use crate::model::hooks::{Hooks, Monitor};
-use crate::model::options::{ArrayKey, Kind, ListedOption, OptionKey, OptionName, OptionValue, Owner};
+use crate::model::options::{
+    ArrayKey, Kind, ListedOption, OptionKey, OptionName, OptionValue, Owner, Provenance,
+};
 use crate::script::{self, ArgKind, Args, Flag, Operand};
 
 const VALUES: Flag = Flag::switch("-v", "Print values without names");
@@ -215,7 +217,15 @@ fn gather<'a>(
     // A user option that is a hook is listed with both.
     let keys =
         keys.filter(|&key| (flags.hooks && model.hooks.is_hook(key)) || (flags.options && !key.is_hook()));
-    Ok((owner, keys.filter_map(|key| find(OptionName { key, index: None })).collect()))
+    let found = keys.filter_map(|key| find(OptionName { key, index: None }));
+    Ok((owner, found.filter(|option| !is_unused_later_hook(option)).collect()))
+}
+
+/// Such a hook is left out of lists: libtmux, for one, fails on a name that tmux 3.7c does not have.
+fn is_unused_later_hook(option: &ListedOption) -> bool {
+    let key = option.name.key;
+    let is_later = key.id().is_some_and(|id| id.spec().provenance == Provenance::LaterTmux);
+    is_later && key.is_hook() && option.value.items().next().is_none()
 }
 
 /// `is_named` says that it was asked for by name. As in tmux, an empty array then has no star.

@@ -71,6 +71,14 @@ fn a_window_lives_from_its_first_link_to_its_last() {
 }
 
 #[test]
+fn a_hook_that_tmux_has_added_is_listed_only_while_it_is_set() {
+    let mux = session();
+    assert!(!mux.run("show-hooks -gw").contains("window-created"));
+    mux.run("set-hook -g window-created list-buffers");
+    assert!(mux.run("show-hooks -gw").contains("window-created[0] list-buffers"));
+}
+
+#[test]
 fn a_change_says_what_was_before_it() {
     let mux = session();
     mux.run("split-window -d ; new-window -d");
