@@ -2,7 +2,7 @@
 //!
 //! `cargo bench --bench headline` prints the headline figures, `-- growth` those that show how costs
 //! grow with size, and `-- stalls` the longest turns under heavy loads. Other words choose scenarios by name.
-//! `-- search` measures the search of all panes.
+//! `-- search` measures the search of all panes, `-- photo` how soon an image shows, and `-- browser` the page.
 //! `-- ssh` compares ways to work on another host, and `-- prediction` counts guessed keys.
 //! `-- browser` measures `transom web` in Chromium.
 //! `-- driving` measures `send-command`, and a cold start with the shell integration.
@@ -11,6 +11,7 @@
 mod browser;
 mod driving;
 mod growth;
+mod photo;
 #[path = "../remote/mod.rs"]
 mod remote;
 mod rig;
@@ -73,6 +74,11 @@ fn main() {
     if is_chosen("browser") {
         print_head(&["In Chromium"]);
         print_rows(1, |_| browser::measure(&subjects[subjects.len() - 1]));
+    }
+
+    if is_chosen("photo") {
+        print_head(&["A 1920x1080 photo"]);
+        print_rows(1, |_| photo::measure(&subjects[subjects.len() - 1]));
     }
 
     let growing = growth::ALL.iter().filter(|(name, _)| is_chosen("growth") || is_chosen(name));

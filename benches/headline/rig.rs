@@ -56,13 +56,25 @@ pub struct Rig {
     terminals: Vec<PtyPair>,
     /// What the first terminal has been sent since it was last looked at.
     seen: Vec<u8>,
+    /// Each query, and the terminals' answer to it.
+    answers: BTreeMap<&'static str, &'static str>,
 }
 
 impl Rig {
     pub fn new(subject: &Subject, history: usize) -> Self {
         let home = tempfile::tempdir().unwrap();
         fs::write(home.path().join("config"), format!("set -g history-limit {history}\n")).unwrap();
-        Self { binary: subject.binary.clone(), home, terminals: Vec::new(), seen: Vec::new() }
+        Self {
+            binary: subject.binary.clone(),
+            home,
+            terminals: Vec::new(),
+            seen: Vec::new(),
+            answers: ANSWERS.into(),
+        }
+    }
+
+    pub fn answer_also(&mut self, answers: &[(&'static str, &'static str)]) {
+        self.answers.extend(answers.iter().copied());
     }
 
     pub fn has_multiplexer(&self) -> bool {
@@ -168,6 +180,21 @@ impl Rig {
         milliseconds(start)
     }
 
+    /// The same until all that has appeared `is_enough`, which is asked each time that `mark` has come.
+    pub fn time_until_after(&mut self, keys: &str, mark: &str, is_enough: impl Fn(&[u8]) -> bool) -> f64 {
+        self.seen.clear();
+        let start = Instant::now();
+        self.terminals[0].master.write_all(keys.as_bytes()).unwrap();
+        loop {
+            assert!(start.elapsed() < Duration::from_secs(120), "too little has appeared");
+            let fresh = self.seen.len().saturating_sub(mark.len());
+            self.read(100);
+            if memmem::find(&self.seen[fresh..], mark.as_bytes()).is_some() && is_enough(&self.seen) {
+                return milliseconds(start);
+            }
+        }
+    }
+
     fn wait_for(&mut self, text: &str) {
         let deadline = Instant::now() + Duration::from_secs(120);
         while memmem::find(&self.seen, text.as_bytes()).is_none() {
@@ -200,7 +227,7 @@ impl Rig {
         {
             let count = master.read(&mut buffer).unwrap_or(0);
             if self.binary.is_some() {
-                answer(master, &buffer[..count]);
+                answer_with(&self.answers, master, &buffer[..count]);
             }
             if index == 0 {
                 self.seen.extend_from_slice(&buffer[..count]);
@@ -263,8 +290,13 @@ impl Drop for Rig {
     }
 }
 
-pub fn answer(mut master: &File, output: &[u8]) {
-    let mut found: Vec<_> = ANSWERS
+/// Answers the queries in `output` as the usual terminal does.
+pub fn answer(master: &File, output: &[u8]) {
+    answer_with(&ANSWERS.into(), master, output);
+}
+
+fn answer_with(answers: &BTreeMap<&str, &str>, mut master: &File, output: &[u8]) {
+    let mut found: Vec<_> = answers
         .iter()
         .flat_map(|(query, reply)| memmem::find_iter(output, query).map(move |at| (at, reply)))
         .collect();

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::io::Cursor;
 
+use tiff::decoder::DecodingResult;
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
@@ -18,12 +19,13 @@ impl Picture {
         Self::new(PixelFormat::Png, (0, 0), false, file)
     }
 
-    /// A PNG, a JPEG, or the first frame of a GIF.
+    /// A PNG, a JPEG, the first frame of a GIF, or a TIFF such as chafa makes.
     pub fn from_file(file: Vec<u8>) -> Result<Self, PictureError> {
         match file[..] {
             [0x89, b'P', b'N', b'G', ..] => Self::from_png(file),
             [0xff, 0xd8, ..] => Self::from_jpeg(&file),
             [b'G', b'I', b'F', ..] => Self::from_gif(&file),
+            [b'I', b'I', b'*', 0, ..] | [b'M', b'M', 0, b'*', ..] => Self::from_tiff(&file),
             _ => Err(PictureError::Format),
         }
     }
@@ -53,6 +55,23 @@ impl Picture {
             row[usize::from(frame.left) * 4..][..part.len()].copy_from_slice(part);
         }
         Self::from_rgba(size, pixels)
+    }
+
+    /// Takes only 8-bit RGB and RGBA.
+    fn from_tiff(file: &[u8]) -> Result<Self, PictureError> {
+        let mut decoder = tiff::decoder::Decoder::new(Cursor::new(file)).or(Err(PictureError::Format))?;
+        let size = decoder.dimensions().or(Err(PictureError::Format))?;
+        PixelFormat::Rgba.length(size)?;
+        let has_alpha = match decoder.colortype() {
+            Ok(tiff::ColorType::RGB(8)) => false,
+            Ok(tiff::ColorType::RGBA(8)) => true,
+            _ => return Err(PictureError::Format),
+        };
+        match decoder.read_image() {
+            Ok(DecodingResult::U8(pixels)) if has_alpha => Self::from_rgba(size, pixels),
+            Ok(DecodingResult::U8(pixels)) => Self::packed(size, png::ColorType::Rgb, &pixels),
+            _ => Err(PictureError::Format),
+        }
     }
 
     /// One with no transparent pixel is kept without alpha, and so [is known to be opaque](Self::is_opaque).

@@ -41,6 +41,16 @@ fn each_format_is_shown() {
 }
 
 #[test]
+fn a_tiff_is_shown_since_chafa_sends_those() {
+    let mut file = std::io::Cursor::new(Vec::new());
+    let mut encoder = tiff::encoder::TiffEncoder::new(&mut file).unwrap();
+    encoder.write_image::<tiff::encoder::colortype::RGBA8>(2, 1, &[1, 2, 3, 255, 0, 0, 0, 0]).unwrap();
+    let terminal = &mut terminal();
+    print(terminal, &inline("inline=1", file.get_ref()));
+    assert_eq!(pixels(terminal), (2, 1, vec![[1, 2, 3, 255], [0; 4]]));
+}
+
+#[test]
 fn the_arguments_give_the_size() {
     let forms = [
         ("", (4, 2)),
