@@ -190,7 +190,8 @@ fn paste(cx: &mut Context, args: &Args) -> Outcome {
     if paste.data.len() <= LONG_PASTE {
         send(cx, paste.encode())
     } else {
-        files::ask(cx, move |_| paste.encode(), send)
+        files::ask_at_length(cx, move |_| paste.encode(), send);
+        Ok(())
     }
 }
 

@@ -204,8 +204,13 @@ impl Engine {
     pub fn tick(&mut self, host: &mut dyn Host) {
         self.act(host, |cx| {
             let now = cx.model.clock.instant;
-            for timer in cx.timers.take_due(now) {
-                ring(cx, timer);
+            for timer in cx.timers.due(now) {
+                if cx.timers.take_if_due(timer, now) {
+                    ring(cx, timer);
+                }
+                if cx.host.is_slice_over() {
+                    break;
+                }
             }
             for client in cx.model.clients.keys().copied().collect::<Vec<_>>() {
                 cx.clients

@@ -36,6 +36,20 @@ pub fn ask_with<T: Send + 'static>(
     Ok(())
 }
 
+/// The same for a question that is known to take long, so that the loop does not wait for it at all.
+pub fn ask_at_length<T: Send + 'static>(
+    cx: &mut Context,
+    question: impl FnOnce(&dyn FileSystem) -> T + Send + 'static,
+    rest: impl FnOnce(&mut Context, T) -> Outcome + 'static,
+) {
+    let (sender, answer) = mpsc::channel();
+    let task = Task::Inquiry(Box::new(move |files| drop(sender.send(question(files)))));
+    tasks::start(cx, task, Wait::Block, move |cx, result| match answer.try_recv() {
+        Ok(answer) => rest(cx, answer),
+        Err(_) => Err(result.err().unwrap_or_default().into()),
+    });
+}
+
 /// Passes the answer to `rest` in a later turn, and holds up no queue. There is none if the question was lost.
 pub fn ask_in_background<T: Send + 'static>(
     cx: &mut Context,

@@ -82,13 +82,17 @@ impl Timers {
         self.order.first().map(|&(at, _)| at)
     }
 
-    /// Removes the timers that are due, and returns them, the earliest first.
-    pub fn take_due(&mut self, now: Instant) -> Vec<Timer> {
-        let due: Vec<_> =
-            self.order.iter().take_while(|&&(at, _)| at <= now).map(|&(_, timer)| timer).collect();
-        for &timer in &due {
+    /// The timers that are due, the earliest first. They stay set.
+    pub fn due(&self, now: Instant) -> Vec<Timer> {
+        self.order.iter().take_while(|&&(at, _)| at <= now).map(|&(_, timer)| timer).collect()
+    }
+
+    /// Removes a timer if it is due, and says whether it was.
+    pub fn take_if_due(&mut self, timer: Timer, now: Instant) -> bool {
+        let is_due = self.due.get(&timer).is_some_and(|&at| at <= now);
+        if is_due {
             self.cancel(timer);
         }
-        due
+        is_due
     }
 }

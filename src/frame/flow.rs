@@ -28,12 +28,17 @@ pub struct FrameRate {
     busy_until: Option<Instant>,
     /// The next frame shows a keystroke.
     pub is_hurried: bool,
+    /// An image is on its way over a link that acknowledges, so only the window need hold frames back.
+    pub is_uploading: bool,
 }
 
 impl FrameRate {
     /// The time before which no frame may go, if there is one.
     pub fn not_before(&self) -> Option<Instant> {
-        if self.is_hurried { None } else { self.busy_until?.checked_sub(FRAME_INTERVAL * (BURST_FRAMES - 1)) }
+        if self.is_hurried || self.is_uploading {
+            return None;
+        }
+        self.busy_until?.checked_sub(FRAME_INTERVAL * (BURST_FRAMES - 1))
     }
 
     pub fn count_frame(&mut self, now: Instant) {

@@ -52,6 +52,11 @@ impl Pacer {
         self.rate.is_hurried = true;
     }
 
+    /// Says whether the last frame has left more of an image to send.
+    pub fn set_uploading(&mut self, is_uploading: bool) {
+        self.rate.is_uploading = is_uploading && self.acknowledging == Acknowledging::On;
+    }
+
     /// The earliest time, from `now` on, at which a frame may go.
     pub fn next_frame(&self, now: Instant) -> Instant {
         let is_full = self.window.is_full(self.rate.is_hurried);

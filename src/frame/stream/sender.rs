@@ -145,6 +145,7 @@ impl FrameSender {
         }
         self.send_parcels(self.window.room().max(MIN_DATA_BYTES));
         self.rate.count_frame(now);
+        self.rate.is_uploading = self.pictures.is_uploading();
     }
 
     /// A client leaves the cells of a picture blank until it has that, so they go again when it does.

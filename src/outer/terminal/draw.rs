@@ -74,6 +74,7 @@ impl OuterTerminal {
             is_link_slow: self.pacer.is_link_slow(),
         };
         self.uploading = self.painter.send_images(frame, output);
+        self.pacer.set_uploading(self.uploading);
         self.modes.on |= self.painter.switches_used();
     }
 

@@ -14,6 +14,9 @@ pub const SLICE_EFFORT: usize = 400_000;
 /// The effort of fetching a row, on top of that of its cells.
 pub const ROW_EFFORT: usize = 32;
 
+/// The effort of stepping over a cell, which is more than that of reading it.
+const STEP_EFFORT: usize = 4;
+
 /// How many rows a motion fetches, at most, to move by one.
 const FETCHES_PER_MOTION: usize = 4;
 
@@ -51,7 +54,7 @@ impl SliceProgress {
         from: Position,
         motion: impl FnOnce(&mut Walker, &mut Self) -> T,
     ) -> Option<T> {
-        let mut walker = Walker::new(grid, from).in_slice(self.legs, SLICE_EFFORT);
+        let mut walker = Walker::new(grid, from).in_slice(self.legs, SLICE_EFFORT / STEP_EFFORT);
         let result = motion(&mut walker, self);
         self.is_cut |= walker.is_cut();
         self.legs = if self.is_cut { walker.legs() } else { Legs::default() };
