@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use super::layout_lookup;
 use super::sessions::{self, AttachOptions};
+use super::{layout_lookup, listing};
 use crate::engine::plans::Opening;
 use crate::engine::{Command, Context, FileSystem, Outcome, Wait, files, reply, spawn, tasks};
 use crate::format::Value;
@@ -141,7 +141,8 @@ fn summary(cx: &Context, session: &SavedSession) -> String {
     let variables = [("session_created", Value::Time(session.created.seconds()))];
     let created = cx.variables(Subject::default()).with(&variables).expand("#{t:session_created}");
     let names: Vec<_> = session.windows.values().map(|window| &*window.name).collect();
-    let line = format!("{}: {} windows (created {created}): {}", session.name, names.len(), names.join(", "));
+    let windows = listing::counted(names.len(), "window");
+    let line = format!("{}: {windows} (created {created}): {}", session.name, names.join(", "));
     sanitize(&line).into()
 }
 

@@ -2,12 +2,12 @@
 
 use crate::engine::{Command, Context, FileSystem, Outcome, files, reply};
 use crate::model::{Access, Farewell, Guest, Subject};
-use crate::script::{ArgKind, Args, Flag, Operand};
+use crate::script::{ArgKind, Args, Flag, Operand, shell_line};
 
 pub const COMMANDS: &[Command] =
     &[Command::new("server-access", server_access, "Let another user or a group in, or shut one out")
         .flags(&[
-            Flag::switch("-a", "Let the user in; the socket's permissions must allow it too"),
+            Flag::switch("-a", "Let the user in, and say what the socket's mode needs"),
             Flag::switch("-d", "Shut the user out, detaching the clients that no other entry lets in"),
             Flag::switch(
                 "-g",
@@ -28,15 +28,45 @@ fn server_access(cx: &mut Context, args: &Args) -> Outcome {
     let missing = || format!("missing {} argument", kind(args));
     let name = cx.expand(args.operand_text(0).ok_or_else(missing)?, Subject::default());
     let is_group = args.has("g");
+    let socket = cx.model.server.socket.clone();
     let look_up = move |system: &dyn FileSystem| {
         let id = if is_group { system.group_id(&name) } else { system.user_id(&name) };
-        (id, name)
+        let obstacle = if is_group { None } else { id.and_then(|uid| system.obstacle(&socket, uid)) };
+        (id, name, obstacle)
     };
     let args = args.clone();
-    files::ask(cx, look_up, move |cx, (id, name)| {
+    files::ask(cx, look_up, move |cx, (id, name, obstacle)| {
         let id = id.ok_or_else(|| format!("unknown {}: {name}", kind(&args)))?;
-        change(cx, &args, name, id)
+        change(cx, &args, name.clone(), id)?;
+        let as_tmux = cx.model.server.as_tmux || cx.caller().is_some_and(|caller| caller.as_tmux);
+        if let Some(obstacle) = obstacle
+            && cx.model.guests.contains_key(&id)
+            && !as_tmux
+        {
+            reply::print(cx, advice(&name, &cx.model.server.socket, &obstacle));
+        }
+        Ok(())
     })
+}
+
+/// What must be done before a guest can connect. The usual folder for sockets has to stay private, so a socket in
+/// a folder that keeps the guest out is given a second name.
+fn advice(user: &str, socket: &str, obstacle: &str) -> String {
+    let is_mode = obstacle == socket;
+    let socket = shell_line(&[socket.to_owned()]);
+    let (reason, remedy, path) = if is_mode {
+        ("may not write to the socket".to_owned(), format!("chmod 666 {socket}"), &*socket)
+    } else {
+        (
+            format!("may not enter {obstacle}"),
+            format!("ln {socket} /tmp/pair && chmod 666 /tmp/pair"),
+            "/tmp/pair",
+        )
+    };
+    format!(
+        "{user} is let in, but {reason}. Run:\n  {remedy}\n\
+         The server still refuses every other user. {user} then joins with:\n  transom -S {path} attach"
+    )
 }
 
 fn kind(args: &Args) -> &'static str {

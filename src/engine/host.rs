@@ -98,6 +98,9 @@ pub trait FileSystem {
 
     fn user_id(&self, name: &str) -> Option<u32>;
     fn group_id(&self, name: &str) -> Option<u32>;
+
+    /// The first thing on the way to a socket whose mode keeps this user out: a folder, or the socket itself.
+    fn obstacle(&self, socket: &str, uid: u32) -> Option<String>;
 }
 
 /// A question, which the host runs on another thread. It passes on its own answer: see [`files`](super::files).

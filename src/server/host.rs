@@ -104,6 +104,11 @@ impl FileSystem for LocalFiles {
     fn user_id(&self, name: &str) -> Option<u32> {
         User::from_name(name).ok()?.map(|user| user.uid).map(Uid::as_raw)
     }
+
+    fn obstacle(&self, socket: &str, uid: u32) -> Option<String> {
+        let socket = stray::to_path(socket);
+        Some(stray::to_text(sys::socket::obstacle(&socket, uid)?.as_os_str().as_encoded_bytes()))
+    }
 }
 
 /// The question as work for another thread.

@@ -4,7 +4,7 @@ use std::fs::{self, Permissions};
 use std::io::{self, IoSlice, IoSliceMut};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpStream};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::path::Path;
 use std::time::Duration;
@@ -13,6 +13,7 @@ use nix::sys::socket::{
     self, AddressFamily, Backlog, ControlMessage, ControlMessageOwned, MsgFlags, Shutdown, SockFlag,
     SockType, UnixAddr,
 };
+use nix::unistd::{Group, User};
 
 use super::files;
 
@@ -24,6 +25,28 @@ pub fn listen(path: &Path) -> io::Result<UnixListener> {
     fs::set_permissions(path, Permissions::from_mode(0o600))?;
     socket::listen(&fd, Backlog::MAXCONN)?;
     Ok(fd.into())
+}
+
+/// The first folder on the way to a socket that this user may not enter, or else the socket if they may not write
+/// to it. Access control lists are not read.
+pub fn obstacle(socket: &Path, uid: u32) -> Option<&Path> {
+    const ENTER: u32 = 0o1;
+    const WRITE: u32 = 0o2;
+    let user = User::from_uid(uid.into()).ok()??;
+    let is_member = |gid: u32| {
+        user.gid.as_raw() == gid
+            || Group::from_gid(gid.into()).ok().flatten().is_some_and(|group| group.mem.contains(&user.name))
+    };
+    let keeps_out = |path: &&Path| {
+        let Ok(found) = fs::metadata(path) else { return false };
+        let rights = match found.mode() {
+            mode if found.uid() == uid => mode >> 6,
+            mode if is_member(found.gid()) => mode >> 3,
+            mode => mode,
+        };
+        rights & if *path == socket { WRITE } else { ENTER } == 0
+    };
+    socket.ancestors().filter(keeps_out).last()
 }
 
 /// Has new connections refused at once, where the system allows, though others hold the socket too.

@@ -70,6 +70,9 @@ impl FileSystem for Idle {
     fn is_listening(&self, _: u16) -> bool {
         false
     }
+    fn obstacle(&self, _: &str, _: u32) -> Option<String> {
+        None
+    }
     fn user_id(&self, _: &str) -> Option<u32> {
         None
     }

@@ -107,6 +107,33 @@ fn a_group_is_let_in_and_a_users_own_entry_overrules_it() {
 }
 
 #[test]
+fn the_advice_of_server_access_lets_a_guest_in_and_the_status_line_names_them() {
+    for in_private_folder in [false, true] {
+        let mut mux = Mux::new();
+        mux.program[0] = mux.copy(BINARY, "transom");
+        chmod(&mux.program[0], 0o755);
+        chmod(mux.home(), 0o755);
+        if in_private_folder {
+            mux.write("it's private/.keep", "");
+            chmod(mux.path("it's private"), 0o700);
+            mux.program[2] = mux.path("it's private/socket");
+        }
+        mux.run("new-session -d sleep 600");
+        let term = mux.attach(80, 5);
+        let advice = mux.run("server-access -a nobody").replace("/tmp/pair", &mux.path("pair"));
+        assert_eq!(advice.contains("may not enter"), in_private_folder, "{advice}");
+        let steps: Vec<_> = advice.lines().filter_map(|line| line.strip_prefix("  ")).collect();
+        assert!(mux.process(["sh", "-c", steps[0]]).status().unwrap().success());
+        let join = steps[1].replacen("transom", &format!("{} -C", mux.program[0]), 1);
+        let mut guest = as_nobody(&mux, ["sh", "-c", &join]).stdin(Stdio::piped()).spawn().unwrap();
+        term.wait_for("with nobody");
+        guest.wait().unwrap();
+        term.wait_gone("with nobody");
+        assert_eq!(mux.run("server-access -r nobody").is_empty(), !in_private_folder);
+    }
+}
+
+#[test]
 fn access_that_is_taken_away_does_not_come_back_with_a_crash() {
     let mut mux = Mux::new();
     mux.program[0] = mux.copy(BINARY, "transom");
