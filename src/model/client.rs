@@ -56,7 +56,6 @@ pub struct Client {
     /// Where the user has moved its view of a window that is too large for it.
     pub pan: Option<(WindowId, Point)>,
     /// Whether it has the sidebar, if it has chosen. Otherwise the `sidebar` option says.
-    #[serde(skip)]
     pub sidebar: Option<bool>,
     pub detour: Option<Detour>,
     /// Its terminal has said that it lost the focus.

@@ -55,14 +55,14 @@ fn it_lists_every_pane_with_its_state_text_and_age() {
 }
 
 #[test]
-fn it_takes_columns_from_that_client_alone() {
+fn it_takes_columns_from_that_client_alone_and_outlives_an_upgrade() {
     let (mux, pane, terminal) = desk(80, 10);
     let width = |expected| wait_eq(|| pane.size().cols, expected);
     terminal.prefix("b");
     width(50);
     pane.print("here");
     assert_eq!(terminal.wait_for("here").find("here"), Some((30, 0)));
-    mux.run("set sidebar-position right ; set sidebar-width 20 ; set status-position top");
+    mux.run("set sidebar-position right ; set sidebar-width 20 ; set status-position top ; upgrade");
     width(60);
     terminal
         .wait_until("it moves", |screen| screen.find("here") == Some((0, 1)) && screen.contains("│ ▾ main"));
