@@ -28,6 +28,9 @@ const PARTING_TIMEOUT: Duration = Duration::from_secs(1);
 /// The most lines of a reason for leaving that are shown.
 const MAX_REASON_LINES: usize = 200;
 
+/// How release 0.1.0 ends a connection that our next has replaced, after the server has gone back to that release.
+const REPLACED: &str = "replaced by a new connection";
+
 pub enum VisitEnd {
     Exit(u8),
     /// This ssh is to have the terminal. If it opens a tunnel, the visit can go on.
@@ -190,6 +193,9 @@ impl Showing<'_> {
                 Incoming::Addition(ServerAddition::Frames(message)) => {
                     self.view.receive(message, now).map_err(|error| self.misunderstood(error))?;
                     self.send()?;
+                }
+                Incoming::Message(ServerMessage::Exit { reason: Some(reason), .. }) if reason == REPLACED => {
+                    self.view.wishes.push(Wish::DropLink);
                 }
                 Incoming::Message(ServerMessage::Exit { status, reason, .. }) => {
                     return Err(Ending::Exit { status, reason });
