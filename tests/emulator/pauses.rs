@@ -62,6 +62,8 @@ fn a_pause_between_the_chunks_of_an_image_does_not_end_it() {
     let costly = "\x1b#8".repeat(20);
     let output = format!("\x1b_Gi=1,f=24,s=2,v=1,m=1;AAAA\x1b\\{costly}\x1b_Gm=0;AAAA\x1b\\");
     assert!(feed_through_pauses(&mut terminal, &output) > 0);
+    let decoded = terminal.image_to_decode().unwrap().decode();
+    terminal.answer(TerminalAnswer::Decoded(decoded));
     assert_eq!(terminal.take_replies(), b"\x1b_Gi=1;OK\x1b\\");
 }
 

@@ -57,7 +57,7 @@ fn a_new_pane_is_announced_before_all_that_follows_from_it() {
     });
     assert_eq!(events[0], created);
     let names: Vec<_> = events[1..].iter().map(|event| &event["event"]).collect();
-    assert_eq!(names, ["window-pane-changed", "window-layout-changed"]);
+    assert_eq!(names, ["window-pane-changed", "window-layout-changed", "pane-resized"]);
 }
 
 #[test]
