@@ -59,7 +59,8 @@ for (const [event, cause] of Object.entries({
     cause(mux);
     await pane.print("afterwards");
     for (const page of [watcher, typist]) await sees(page, "afterwards");
-    await becomes(clients, ["web-1 1", "web-2 0"]);
+    // They come back in either order.
+    await becomes(() => clients().sort(), ["web-1 1", "web-2 0"]);
     await typist.keyboard.type("x");
     await pane.expect("x");
     await open();
