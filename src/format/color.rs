@@ -1,6 +1,6 @@
 //! The names of colours.
 
-use super::ThemeColor;
+use super::{Theme, ThemeColor};
 use crate::grid::{Color, Rgb};
 
 const NAMES: [&str; 8] = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
@@ -67,16 +67,20 @@ pub(super) fn darken(color: Color, percent: u8) -> Color {
 }
 
 /// The `c` modifier: six hexadecimal digits, or with the flag `f` or `b` the sequence that sets that colour.
-pub(super) fn convert(name: &str, flags: &str) -> Option<String> {
+pub(super) fn convert(name: &str, flags: &str, theme: Option<&dyn Theme>) -> Option<String> {
+    let color = match ThemeColor::named(name).zip(theme) {
+        Some((color, theme)) => Some(theme.theme_color(color)),
+        None => parse_color(name),
+    };
     if !flags.contains(['f', 'b']) {
-        let Rgb(r, g, b) = color_rgb(parse_color(name)?)?;
+        let Rgb(r, g, b) = color_rgb(color?)?;
         return Some(format!("{r:02x}{g:02x}{b:02x}"));
     }
     if name.eq_ignore_ascii_case("none") {
         return Some("\x1b[0m".into());
     }
     let black = if flags.contains('b') { 40 } else { 30 };
-    let parameters = match parse_color(name)? {
+    let parameters = match color? {
         Color::Default => format!("{}", black + 9),
         Color::Ansi(number @ ..8) => format!("{}", black + number),
         Color::Ansi(number) => format!("{}", black + 60 + number % 8),

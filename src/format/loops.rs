@@ -7,7 +7,9 @@ use std::time::Duration;
 use jiff::ZonedDateTime;
 
 use super::expand::{Expander, Nesting};
-use super::{ClientQuestion, Fields, Listing, Loop, LoopItem, Runaway, Scope, Tick, Value, syntax, width};
+use super::{
+    ClientQuestion, Fields, Listing, Loop, LoopItem, Runaway, Scope, Theme, Tick, Value, syntax, width,
+};
 
 /// What finding one item counts as, in bytes of work.
 const ITEM_COST: usize = 64;
@@ -195,6 +197,10 @@ impl Scope for ItemScope<'_> {
 
     fn animation_frame(&self, length: Duration) -> Option<u64> {
         self.own.animation_frame(length)
+    }
+
+    fn theme(&self) -> Option<&dyn Theme> {
+        self.own.theme()
     }
 
     fn job(&self, template: &str, command: &str) -> String {

@@ -214,7 +214,10 @@ impl Expander {
                     .filter(|code| (b' '..=b'~').contains(code));
                 code.map(char::from).into_iter().collect()
             }
-            "c" => color::convert(&self.expand_plain(subject, nesting)?, &flags).unwrap_or_default().into(),
+            "c" => {
+                let name = self.expand_plain(subject, nesting)?;
+                color::convert(&name, &flags, nesting.scope.theme()).unwrap_or_default().into()
+            }
             "S" => self.each(Loop::Sessions, &flags, subject, nesting)?.into(),
             "W" => self.each(Loop::Windows, &flags, subject, nesting)?.into(),
             "P" => self.each(Loop::Panes, &flags, subject, nesting)?.into(),

@@ -7,6 +7,8 @@ use std::time::Duration;
 use jiff::ZonedDateTime;
 use serde::Serialize;
 
+use super::Theme;
+
 /// A variable's value. It keeps its type for `--json`, and prints as tmux prints it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[serde(untagged)]
@@ -165,6 +167,11 @@ pub trait Scope {
     /// The number of the present frame of an animation whose frames last `length`. Only text that will be
     /// drawn again at the end of that frame has one.
     fn animation_frame(&self, _length: Duration) -> Option<u64> {
+        None
+    }
+
+    /// What the theme colours are for the client. Without an answer, each is the nearest of the terminal's eight.
+    fn theme(&self) -> Option<&dyn Theme> {
         None
     }
 

@@ -89,7 +89,7 @@ impl Model {
             Some(Order::Creation) => panes.sort(),
             Some(Order::Name) => panes.sort_by_key(|&pane| self[pane].terminal.title()),
             Some(Order::Size) => panes.sort_by_key(|&pane| area(self[pane].rect.size())),
-            Some(Order::Z) => panes.sort_by_key(|&pane| self[window].layout.z_index(pane)),
+            Some(Order::Z) => panes.sort_by_key(|&pane| self[window].z_index(pane)),
             _ => {}
         }
         sort.finish(panes)

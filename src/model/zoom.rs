@@ -33,6 +33,18 @@ impl Window {
         self.layout.floating().filter(|&(pane, _)| !self.zoomed || self.is_over_zoom(pane))
     }
 
+    /// `#{pane_z}`. It is the layout's, except that the panes over a zoom come in front of the other floating ones.
+    pub fn z_index(&self, pane: PaneId) -> usize {
+        let own = self.layout.z_index(pane);
+        let above = self.panes.iter().filter(|&&other| self.is_over_zoom(other));
+        let depths = above.map(|&other| self.layout.z_index(other));
+        if self.is_over_zoom(pane) {
+            depths.filter(|&depth| depth < own).count()
+        } else {
+            own + depths.filter(|&depth| depth > own).count()
+        }
+    }
+
     /// The pane that is seen at `point`, or whose border is.
     pub fn pane_at(&self, point: Point) -> Option<PaneId> {
         let Some(zoomed) = self.zoomed_pane() else { return self.layout.pane_at(point) };

@@ -279,3 +279,12 @@ fn a_floating_panes_own_border_options_go_through_a_layout_file() {
     mux.run(["load-layout", "-d", "-s", "copy", &file]);
     assert_eq!(mux.run(["list-panes", "-t", "copy", "-F", options]), "heavy off\ndouble top");
 }
+
+#[test]
+fn a_pane_over_a_zoom_is_in_front_of_a_floating_pane_that_is_zoomed() {
+    let mux = session();
+    mux.run("new-pane -A ; new-pane");
+    assert_eq!(mux.run("list-panes -F #{pane_z}"), "3\n1\n0");
+    mux.run("resize-pane -Z");
+    assert_eq!(mux.run("list-panes -F #{pane_z}"), "3\n0\n1");
+}

@@ -103,7 +103,7 @@ impl Layout {
         self.floats.iter().filter(|float| float.hidden).map(|float| float.pane)
     }
 
-    /// `#{pane_z}`: 0 for the frontmost floating pane, and one number beyond them all for tiles.
+    /// 0 for the frontmost floating pane, and one number beyond them all for tiles.
     pub fn z_index(&self, pane: PaneId) -> usize {
         self.floats.iter().rev().position(|float| float.pane == pane).unwrap_or(self.floats.len() + 1)
     }

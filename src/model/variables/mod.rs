@@ -44,7 +44,9 @@ use super::options::OptionView;
 use super::{
     Client, Model, Pane, Pointer, Session, SessionId, Subject, Timestamp, Window, WindowId, WindowLink,
 };
-use crate::format::{self, ClientQuestion, Fields, Format, Listing, Loop, LoopItem, Scope, Tick, Value};
+use crate::format::{
+    self, ClientQuestion, Fields, Format, Listing, Loop, LoopItem, Scope, Theme, Tick, Value,
+};
 
 pub struct Variable {
     pub name: &'static str,
@@ -443,6 +445,10 @@ impl Scope for Variables<'_> {
             ..uses
         });
         Some(now / length)
+    }
+
+    fn theme(&self) -> Option<&dyn Theme> {
+        Some(self)
     }
 
     fn job(&self, template: &str, command: &str) -> String {

@@ -61,7 +61,7 @@ variables! { PANE: |v| (window, pane) = v.pane().map(|pane| (&v.model()[pane.win
     "pane_width" "Its columns" => pane.rect.cols;
     "pane_x" "Its first column in the window" => pane.rect.x;
     "pane_y" "Its first row in the window" => pane.rect.y;
-    "pane_z" "Its depth: 0 for the frontmost floating pane" => window.layout.z_index(pane.id);
+    "pane_z" "Its depth: 0 for the frontmost floating pane" => window.z_index(pane.id);
     "pane_zoomed_flag" "Whether it is zoomed" => window.zoomed_pane() == Some(pane.id);
 }
 

@@ -37,11 +37,14 @@ fn a_colour_option_takes_a_theme_colour_or_a_format() {
     mux.run("new-session -d cat ; set -g dark-theme-blue #010203 ; set -g cursor-colour themeblue");
     assert_eq!(mux.run("show -gv cursor-colour"), "themeblue");
     assert_eq!(mux.value("#{cursor_colour}"), "#010203");
+    assert_eq!(mux.value("#{c:themeblue} #{W:#{c/b:themeblue}}"), "010203 \x1b[48;2;1;2;3m");
     mux.run(["set", "-g", "cursor-colour", "#{?pane_active,red,blue}"]);
     assert_eq!(mux.value("#{cursor_colour}"), "red");
 
     // Colours that are defined by each other come to an end.
     mux.run("set -g cursor-colour themeblue ; set -g dark-theme-blue #{cursor_colour}");
+    assert_eq!(mux.value("#{cursor_colour}"), "blue");
+    mux.run("set -g dark-theme-blue #{c:themeblue}");
     assert_eq!(mux.value("#{cursor_colour}"), "blue");
     assert_eq!(mux.fails("set -g dark-theme-red themepink"), "bad colour: themepink");
 }
