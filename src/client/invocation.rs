@@ -96,8 +96,8 @@ impl Invocation {
                 b'h' => self.purpose = Purpose::Usage,
                 b'l' => self.login = true,
                 b'N' => self.never_start = true,
-                // tmux still accepts this from its early releases, and oh-my-tmux passes it.
-                b'q' => {}
+                // It once kept tmux from printing notices, and oh-my-tmux passes it. As tmux, we print none.
+                b'q' if self.as_tmux => {}
                 b'u' => self.utf8 = true,
                 b'V' => self.purpose = Purpose::Version,
                 b'v' => self.verbose = true,
@@ -183,6 +183,7 @@ mod tests {
         assert!(
             parse("tmux -L").unwrap_err().starts_with("tmux: option requires an argument -- L\nusage: tmux ")
         );
+        assert_eq!(parse("transom -q").unwrap_err(), "transom: unknown option -- q (see transom --help)");
         assert!(parse("transom -D ls").unwrap_err().contains("take no command"));
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::listing::{self, FILTER, FORMAT, JSON, ListItem, REVERSE, sort_from};
 use crate::engine::{
-    Command, Context, Outcome, Task, Wait, copying, files, jobs, reply, target, tasks, typing,
+    Command, Context, Outcome, Task, Wait, copying, files, jobs, naming, reply, target, tasks, typing,
 };
 use crate::format::Format;
 use crate::input::{InputModes, encode};
@@ -99,6 +99,7 @@ fn to_change(buffers: &Buffers, args: &Args) -> Outcome<String> {
 fn set(cx: &mut Context, args: &Args) -> Outcome {
     if let Some(new_name) = args.value("n") {
         let name = to_change(&cx.model.buffers, args)?;
+        naming::check_encoding(cx, "buffer", new_name)?;
         return Ok(cx.model.buffers.rename(&name, new_name)?);
     }
     let text = args.operand(0).ok_or("no data specified")?;

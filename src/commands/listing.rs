@@ -29,7 +29,7 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// The same as a format, for a variable that has the count. Programs that run `tmux` expect its `1 windows`.
 pub fn counted_format(cx: &Context, variable: &str, noun: &str) -> String {
-    if cx.model.server.as_tmux || cx.caller().is_some_and(|caller| caller.as_tmux) {
+    if cx.is_run_as_tmux() {
         format!("#{{{variable}}} {noun}s")
     } else {
         format!("#{{{variable}}} {noun}#{{?#{{==:#{{{variable}}},1}},,s}}")

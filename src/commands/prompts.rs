@@ -86,8 +86,8 @@ fn command_prompt(cx: &mut Context, args: &Args) -> Outcome {
     if args.has("editor") {
         return ask_in_editor(cx, args, client, subject, template);
     }
-    // What is being typed into one prompt is not lost to another.
-    if cx.clients.of(client).ui.dialogs().prompt.is_some() {
+    // tmux drops a prompt that finds another open. Under our own name, the new one takes its place.
+    if cx.is_run_as_tmux() && cx.clients.of(client).ui.dialogs().prompt.is_some() {
         return Ok(());
     }
     let fills_template = template.is_some();

@@ -38,10 +38,9 @@ fn server_access(cx: &mut Context, args: &Args) -> Outcome {
     files::ask(cx, look_up, move |cx, (id, name, obstacle)| {
         let id = id.ok_or_else(|| format!("unknown {}: {name}", kind(&args)))?;
         change(cx, &args, name.clone(), id)?;
-        let as_tmux = cx.model.server.as_tmux || cx.caller().is_some_and(|caller| caller.as_tmux);
         if let Some(obstacle) = obstacle
             && cx.model.guests.contains_key(&id)
-            && !as_tmux
+            && !cx.is_run_as_tmux()
         {
             reply::print(cx, advice(&name, &cx.model.server.socket, &obstacle));
         }

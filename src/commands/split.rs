@@ -46,7 +46,7 @@ macro_rules! new_pane_flags {
     };
 }
 
-const LEAVE_EMPTY: Flag = Flag::switch("-E", "Start nothing, and leave the pane empty");
+const LEAVE_EMPTY: Flag = Flag::switch("-E", "Start nothing yet: keep the program for the next respawn");
 
 pub const COMMANDS: &[Command] = &[
     Command::new("split-window", split_window, "Split a pane in two, and run a program in the new one")
@@ -199,8 +199,6 @@ fn add_pane(cx: &mut Context, args: &Args, target: Target, placement: PanePlacem
     let is_empty = args.has("E") || args.has("I") || launch.command == [""];
     if is_empty {
         launch::check_no_command(&launch)?;
-    }
-    if is_empty {
         refuse(args, &["W"], "needs a program to wait for")?;
     }
 
@@ -303,9 +301,7 @@ fn respawn_window(cx: &mut Context, args: &Args) -> Outcome {
 fn respawn(cx: &mut Context, args: &Args, target: Target, pane: PaneId) -> Outcome {
     let asked = launch::from_args(cx, args, target.into(), Some(target.pane))?;
     let mut launch = cx.model[pane].launch.clone();
-    if args.has("E") {
-        launch::check_no_command(&asked)?;
-    } else if !asked.command.is_empty() {
+    if !asked.command.is_empty() {
         launch.command = asked.command;
     }
     if args.has("c") {

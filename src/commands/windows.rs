@@ -247,7 +247,11 @@ fn rename_window(cx: &mut Context, args: &Args) -> Outcome {
 fn kill_window(cx: &mut Context, args: &Args) -> Outcome {
     let target = target::of(cx, args)?;
     let windows = cx.model.sorted_windows(&[target.session], Default::default()).into_iter();
-    let chosen = closing::chosen(cx, args, target, windows.filter(|other| other.index != target.index))?;
+    // If the target has a second number, tmux takes that for another window, and so ends the target too.
+    let is_other = |other: &Target| {
+        if cx.is_run_as_tmux() { other.index != target.index } else { other.window != target.window }
+    };
+    let chosen = closing::chosen(cx, args, target, windows.filter(is_other))?;
     closing::kill(cx, Kill::Windows(chosen.iter().map(|chosen| chosen.window).collect()));
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Where copied text goes: paste buffers, the clipboard, and a shell command.
 
-use super::{Context, Job, Outcome, Task, Wait, clipboard, jobs, tasks};
+use super::{Context, Job, Outcome, Task, Wait, clipboard, jobs, naming, tasks};
 use crate::input::Selections;
 use crate::model::options::{SetClipboard, opt};
 use crate::model::{ClientId, Event, Target};
@@ -11,7 +11,10 @@ pub fn fill_buffer(cx: &mut Context, name: Option<&str>, data: Vec<u8>, client: 
     let (limit, now) = (cx.model.options.get(opt::BUFFER_LIMIT), cx.model.clock.time.seconds());
     let is_empty = data.is_empty();
     match name {
-        Some(name) => cx.model.buffers.set(name, data, now)?,
+        Some(name) => {
+            naming::check_encoding(cx, "buffer", name)?;
+            cx.model.buffers.set(name, data, now)?;
+        }
         None => cx.model.buffers.add(None, data, limit, now),
     }
     if !is_empty

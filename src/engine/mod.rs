@@ -148,6 +148,11 @@ impl Context<'_> {
         self.origin.caller(self.model)
     }
 
+    /// Whether the server or the caller was run under the name `tmux`, and so is held to tmux's words and refusals.
+    pub fn is_run_as_tmux(&self) -> bool {
+        self.model.server.as_tmux || self.caller().is_some_and(|caller| caller.as_tmux)
+    }
+
     /// The default target.
     pub fn current(&self) -> Option<Target> {
         self.origin.target(self.model)

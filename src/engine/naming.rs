@@ -48,8 +48,14 @@ pub fn checked_name(cx: &Context, kind: &str, format: &Text, subject: impl Into<
     if name.contains(char::is_control) {
         return Err(format!("invalid {kind} name: {}", name.escape_debug()).into());
     }
-    if name.contains(stray::is_stand_in) {
+    check_encoding(cx, kind, &name)?;
+    Ok(name)
+}
+
+/// tmux refuses a name that is not UTF-8. Under our own name it is kept, as one taken from a folder's may be so.
+pub fn check_encoding(cx: &Context, kind: &str, name: &str) -> Outcome {
+    if cx.is_run_as_tmux() && name.contains(stray::is_stand_in) {
         return Err(format!("invalid {kind} name: {name}").into());
     }
-    Ok(name)
+    Ok(())
 }

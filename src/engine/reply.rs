@@ -12,6 +12,9 @@ use crate::ui::MessageOptions;
 /// Long enough to read a line that was not expected.
 const GREETING_TIME: Duration = Duration::from_secs(5);
 
+/// All that tmux says of commands in an argument that do not parse. We go on to say what is wrong.
+const SYNTAX_ERROR: &str = "syntax error";
+
 /// Prints a line for the caller.
 pub fn print(cx: &mut Context, line: impl Into<String>) {
     let mut line = line.into();
@@ -43,8 +46,13 @@ pub fn report(cx: &mut Context, CommandError(message): &CommandError) {
         Some(place) if cx.origin.is_in_file() && !message.starts_with(&place) => {
             complain(cx, &format!("{place}: {message}"));
         }
+        _ if message.starts_with(SYNTAX_ERROR) && is_tmux_in_a_shell(cx) => complain(cx, SYNTAX_ERROR),
         _ => complain(cx, message),
     }
+}
+
+fn is_tmux_in_a_shell(cx: &Context) -> bool {
+    cx.caller().is_some_and(|caller| caller.as_tmux && caller.is_one_shot())
 }
 
 /// Tells the caller of an error without failing the command, though a shell will see status 1.

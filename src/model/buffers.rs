@@ -5,8 +5,6 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::script::stray;
-
 /// A buffer with more than this is left out when the model is saved, and is saved by itself.
 const LARGE_BYTES: usize = 16 << 10;
 
@@ -216,9 +214,7 @@ impl Buffers {
 fn check_name(name: &str, if_empty: BufferError) -> Result<(), BufferError> {
     match name {
         "" => Err(if_empty),
-        _ if name.contains(char::is_control) || name.contains(stray::is_stand_in) => {
-            Err(BufferError::InvalidName(name.to_owned()))
-        }
+        _ if name.contains(char::is_control) => Err(BufferError::InvalidName(name.to_owned())),
         _ => Ok(()),
     }
 }

@@ -160,7 +160,7 @@ fn customize_mode_edits_hooks_and_variables_and_lists_what_has_changed() {
 }
 
 #[test]
-fn a_prompt_in_a_pane_is_on_its_last_row_and_is_not_replaced() {
+fn a_prompt_in_a_pane_is_on_its_last_row() {
     let mux = session();
     mux.run("split-window -h ; split-window -d");
     let terminal = mux.attach(80, 24);
@@ -169,7 +169,19 @@ fn a_prompt_in_a_pane_is_on_its_last_row_and_is_not_replaced() {
     }
     mux.run(["command-prompt", "-bP", "-p", "name?", "set -g @name '%%'"]);
     assert_eq!(terminal.wait_for("name?").find("name?"), Some((41, 11)));
-    mux.run("command-prompt -b -p other?");
     terminal.send("it\r");
     mux.wait_value("#{@name} #{@seen}", "it %1 command;%1 command;");
+}
+
+#[test]
+fn a_second_prompt_replaces_the_first_unless_run_as_tmux() {
+    for (mux, answered) in [(Mux::new(), "second"), (Mux::as_tmux(), "first")] {
+        mux.run("new-session -d cat");
+        let terminal = mux.attach(80, 24);
+        for name in ["first", "second"] {
+            mux.run(["command-prompt", "-b", "-p", name, &format!("set -g @answer '{name} %%'")]);
+        }
+        terminal.send("it\r");
+        mux.wait_value("#{@answer}", &format!("{answered} it"));
+    }
 }

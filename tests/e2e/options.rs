@@ -245,3 +245,15 @@ fn options_and_hooks_are_shown_by_a_format() {
         ],
     );
 }
+
+#[test]
+fn a_syntax_error_in_an_argument_has_only_tmuxs_words_as_tmux() {
+    for (mux, error) in [(Mux::new(), "syntax error: { is never closed"), (Mux::as_tmux(), "syntax error")] {
+        mux.run("new-session -d cat");
+        for command in ["bind-key x", "if-shell -F 1", "set-hook -g alert-bell"] {
+            assert_eq!(mux.fails(format!("{command} 'display {{'")), error);
+        }
+        let file = mux.write("open.conf", "display {");
+        assert_eq!(mux.fails(["source-file", &file]), format!("{file}:1: syntax error: {{ is never closed"));
+    }
+}

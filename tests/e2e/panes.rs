@@ -213,11 +213,17 @@ fn a_filter_chooses_among_the_others_that_are_killed() {
     mux.run("kill-pane -at %0 -f #{!=:#D,%1} ; kill-window -at main:0 -f #{!=:#W,keep}");
     mux.run("kill-session -at main -f #{!=:#S,keep}");
     assert_eq!(mux.run("list-panes -aF #S#D"), "keep%5\nmain%0\nmain%1\nmain%3");
-    // The other number of a window that is there twice is another window, as in tmux.
-    mux.run("link-window -ds keep:0 -t keep:5 ; kill-window -at keep:0");
-    assert_eq!(mux.run("list-sessions -F #S"), "main");
     for command in ["kill-pane", "kill-window", "kill-session"] {
         assert_eq!(mux.fails([command, "-f", "1"]), "-f only valid with -a");
+    }
+}
+
+#[test]
+fn killing_the_other_windows_ends_one_that_is_there_twice_only_as_tmux() {
+    for (mux, left) in [(Mux::new(), "main:0\ntwice:0\ntwice:5"), (Mux::as_tmux(), "main:0")] {
+        mux.run("new-session -ds main cat ; new-session -ds twice cat ; new-window -dt twice: cat");
+        mux.run("link-window -ds twice:0 -t twice:5 ; kill-window -at twice:0");
+        assert_eq!(mux.run("list-windows -aF #S:#I"), left);
     }
 }
 
@@ -235,20 +241,28 @@ fn a_pane_is_made_or_left_empty_and_started_later() {
     mux.attempt_with_input("display-message -I", "shown");
     mux.wait_capture("%2", "shown");
     assert_eq!(mux.fails("new-window -E cat"), "command cannot be given for empty pane");
+
+    mux.run("respawn-pane -E 'echo later; cat'");
+    assert_eq!(mux.value("#{pane_pid}"), "0");
+    mux.run("respawn-pane");
+    mux.wait_capture("%2", "later");
 }
 
 #[test]
-fn a_name_must_be_utf8() {
-    let mux = session();
+fn a_name_must_be_utf8_only_as_tmux() {
+    let ours = session();
+    let as_tmux = Mux::as_tmux();
+    as_tmux.run("new-session -d cat");
     for (command, kind) in
         [("rename-session", "session"), ("new-window -n", "window"), ("set-buffer -b", "buffer")]
     {
-        let mut process = mux.command(command);
-        process.arg(OsStr::from_bytes(b"caf\xe9"));
-        if kind == "buffer" {
-            process.arg("text");
-        }
+        let error_from = |mux: &Mux| {
+            let mut process = mux.command(command);
+            process.arg(OsStr::from_bytes(b"caf\xe9")).args((kind == "buffer").then_some("text"));
+            process.output().unwrap().stderr
+        };
         let expected = [format!("invalid {kind} name: caf").as_bytes(), b"\xe9\n"].concat();
-        assert_eq!(process.output().unwrap().stderr, expected);
+        assert_eq!(error_from(&as_tmux), expected);
+        assert_eq!(error_from(&ours), b"");
     }
 }
