@@ -8,10 +8,16 @@ use crate::scenarios::{HISTORY, as_file};
 use crate::streams::STREAMS;
 
 pub fn measure(subject: &Subject) -> Figures {
+    run_script(subject, "typing", &as_file(&STREAMS[0], usize::MAX, 16 << 20))
+}
+
+/// Runs a scenario of `tests/web/benchmark.js`, in which a pane prints `printed`.
+pub fn run_script(subject: &Subject, scenario: &str, printed: &[u8]) -> Figures {
     let rig = Rig::new(subject, HISTORY);
-    let flood = rig.file("flood", &as_file(&STREAMS[0], usize::MAX, 16 << 20));
+    let file = rig.path(&rig.file("printed", printed));
     let output = Command::new("node")
-        .args([concat!(env!("CARGO_MANIFEST_DIR"), "/tests/web/benchmark.js"), &flood])
+        .args(["--experimental-websocket", "--no-warnings"])
+        .args([concat!(env!("CARGO_MANIFEST_DIR"), "/tests/web/benchmark.js"), scenario, &file])
         .env("TRANSOM_BINARY", subject.binary.as_ref().unwrap())
         .stderr(Stdio::inherit())
         .output()

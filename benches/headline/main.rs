@@ -4,7 +4,6 @@
 //! grow with size, and `-- stalls` the longest turns under heavy loads. Other words choose scenarios by name.
 //! `-- search` measures the search of all panes, `-- photo` how soon an image shows, and `-- browser` the page.
 //! `-- ssh` compares ways to work on another host, and `-- prediction` counts guessed keys.
-//! `-- browser` measures `transom web` in Chromium.
 //! `-- driving` measures `send-command`, and a cold start with the shell integration.
 //! `TRANSOM_BENCH_BINARY` measures another build.
 
@@ -77,8 +76,7 @@ fn main() {
     }
 
     if is_chosen("photo") {
-        print_head(&["A 1920x1080 photo"]);
-        print_rows(1, |_| photo::measure(&subjects[subjects.len() - 1]));
+        photo::print(&subjects[subjects.len() - 1]);
     }
 
     let growing = growth::ALL.iter().filter(|(name, _)| is_chosen("growth") || is_chosen(name));

@@ -1,12 +1,13 @@
-//! How long a 1920x1080 photo takes from a pane's `cat` to the terminal, by each protocol in and out.
+//! How long a 1920x1080 photo takes from a pane's `cat` to the screen, by each protocol in and each way out.
 
 use base64::prelude::*;
 use icy_sixel::SixelImage;
 use memchr::memmem;
 
-use crate::Figures;
+use crate::remote::Link;
 use crate::rig::{READY, Rig, Subject};
 use crate::scenarios::HISTORY;
+use crate::{browser, print_head, print_rows};
 
 const WIDTH: usize = 1920;
 const HEIGHT: usize = 1080;
@@ -52,7 +53,7 @@ fn outputs() -> [(&'static str, String); 3] {
     let chunks: String =
         file.chunks(3072).map(|chunk| format!("\x1b_Gm=1;{}\x1b\\", BASE64_STANDARD.encode(chunk))).collect();
     let kitty = format!("\x1b_Ga=T,f=100,m=1;\x1b\\{chunks}\x1b_Gm=0;\x1b\\");
-    [("sixel", sixel), ("iTerm2, JPEG", inline), ("kitty, PNG", kitty)]
+    [("From sixel", sixel), ("From iTerm2, JPEG", inline), ("From kitty, PNG", kitty)]
 }
 
 /// How many pixels the whole sixel strings in `output` declare.
@@ -65,20 +66,47 @@ fn sixel_area(output: &[u8]) -> usize {
     memmem::find_iter(whole, "q\"1;1;").map(area).sum()
 }
 
-pub fn measure(subject: &Subject) -> Figures {
-    let mut figures = Figures::new();
-    for (protocol, output) in outputs() {
-        for (terminal, answers) in [("sixel", SIXEL), ("kitty", KITTY)] {
-            let mut rig = Rig::new(subject, HISTORY);
-            rig.answer_also(answers);
-            let file = rig.file("photo", output.as_bytes());
-            rig.start(&format!("printf {READY}; read _; cat {file}; exec sleep 600"), SCREEN);
-            let took = match terminal {
-                "kitty" => rig.time("\r", "a=p,"),
-                _ => rig.time_until_after("\r", "\x1b8", |seen| sixel_area(seen) >= WIDTH * HEIGHT),
-            };
-            figures.push((format!("From {protocol} to {terminal}: ms"), took));
-        }
+#[derive(Clone, Copy)]
+enum Terminal {
+    Sixel,
+    Kitty,
+}
+
+fn time_to_terminal(subject: &Subject, output: &str, terminal: Terminal, is_through_ssh: bool) -> f64 {
+    let mut rig = Rig::new(subject, HISTORY);
+    rig.answer_also(match terminal {
+        Terminal::Sixel => SIXEL,
+        Terminal::Kitty => KITTY,
+    });
+    let file = rig.file("photo", output.as_bytes());
+    let script = format!("printf {READY}; read _; cat {}; exec sleep 600", rig.path(&file));
+    if is_through_ssh {
+        rig.start_program(&rig.argv_through_ssh(&Link::default(), &["new-session", &script]), SCREEN);
+    } else {
+        rig.start(&script, SCREEN);
     }
-    figures
+    match terminal {
+        Terminal::Sixel => rig.time_until_after("\r", "\x1b8", |seen| sixel_area(seen) >= WIDTH * HEIGHT),
+        Terminal::Kitty => rig.time("\r", "a=p,"),
+    }
+}
+
+fn time_to_browser(subject: &Subject, output: &str) -> f64 {
+    browser::run_script(subject, "photo", output.as_bytes())[0].1
+}
+
+pub fn print(subject: &Subject) {
+    let outputs = outputs();
+    print_head(&outputs.each_ref().map(|(protocol, _)| *protocol));
+    print_rows(outputs.len(), |column| {
+        let output = &outputs[column].1;
+        let figures = [
+            ("To sixel", time_to_terminal(subject, output, Terminal::Sixel, false)),
+            ("To kitty", time_to_terminal(subject, output, Terminal::Kitty, false)),
+            ("Through `transom ssh` to sixel", time_to_terminal(subject, output, Terminal::Sixel, true)),
+            ("Through `transom ssh` to kitty", time_to_terminal(subject, output, Terminal::Kitty, true)),
+            ("To the browser, painted", time_to_browser(subject, output)),
+        ];
+        figures.map(|(route, took)| (format!("{route}: ms"), took)).into()
+    });
 }

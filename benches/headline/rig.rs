@@ -16,6 +16,8 @@ use transom::sys::pty::PtyPair;
 use transom::sys::{process, spawn, tty};
 use transom_protocol::WindowSize;
 
+use crate::remote::{self, Link};
+
 /// What panes print when they are ready and when they are done. A single character cannot be drawn in pieces.
 pub const READY: &str = "Ф";
 pub const DONE: &str = "Щ";
@@ -111,6 +113,21 @@ impl Rig {
         head.iter().chain(words).map(|&word| word.into()).collect()
     }
 
+    /// Makes the home that of a host behind `link`, and returns ssh's arguments for getting there.
+    pub fn start_host(&self, link: &Link) -> Vec<String> {
+        let bin = self.home.path().join("bin");
+        fs::create_dir(&bin).unwrap();
+        std::os::unix::fs::symlink(self.binary.as_ref().unwrap(), bin.join("transom")).unwrap();
+        remote::start_host(self.home.path(), link)
+    }
+
+    /// As `argv`, for a command that `transom ssh` runs on that host.
+    pub fn argv_through_ssh(&self, link: &Link, words: &[&str]) -> Vec<String> {
+        let mut argv = self.argv(words);
+        argv.splice(1..1, ["ssh".into()].into_iter().chain(self.start_host(link)));
+        argv
+    }
+
     pub fn command(&self, words: &[&str]) -> Command {
         let argv = self.argv(words);
         let mut command = Command::new(&argv[0]);
@@ -133,8 +150,13 @@ impl Rig {
     pub fn start(&mut self, script: &str, size: (u16, u16)) -> f64 {
         let bare = ["sh", "-c", script].map(String::from).into();
         let argv = if self.has_multiplexer() { self.argv(&["new-session", script]) } else { bare };
+        self.start_program(&argv, size)
+    }
+
+    /// The same for any program on a terminal.
+    pub fn start_program(&mut self, argv: &[String], size: (u16, u16)) -> f64 {
         let start = Instant::now();
-        self.open(&argv, size);
+        self.open(argv, size);
         self.wait_for(READY);
         let took = milliseconds(start);
         self.pause(500);

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 use transom::sys::pty::PtyPair;
 use transom::sys::spawn::ChildSpec;
 
-use crate::remote::{self, Link};
+use crate::remote::Link;
 use crate::rig::{self, DONE, READY, Rig, Subject};
 use crate::streams::STREAMS;
 use crate::{cell, percentile, print_head};
@@ -112,8 +112,6 @@ impl Trip {
     /// `script` runs in the session's one pane.
     fn new(subject: &Subject, way: Way, round_trip: u64, script: &str) -> Self {
         let mut rig = Rig::new(subject, 10_000);
-        fs::create_dir(rig.path("bin")).unwrap();
-        std::os::unix::fs::symlink(subject.binary.as_ref().unwrap(), rig.path("bin/transom")).unwrap();
         rig.run(&["new-session", "-d", "-x", "200", "-y", "49", script]);
         let link = Link::default();
         link.state().round_trip = millis(round_trip);
@@ -122,15 +120,14 @@ impl Trip {
 
     fn attach(&self) -> Screen {
         let attach = self.rig.argv(&["attach-session"]);
-        let ssh = || remote::start_host(self.rig.path("").trim_end_matches('/').as_ref(), &self.link);
         let screen = match self.way {
             Way::Mosh => self.attach_by_mosh(&attach),
             Way::PlainSsh => {
-                Screen::run(&self.rig, &[vec!["ssh".into(), "-t".into()], ssh(), attach].concat(), &[])
+                let argv = [vec!["ssh".into(), "-t".into()], self.rig.start_host(&self.link), attach];
+                Screen::run(&self.rig, &argv.concat(), &[])
             }
             Way::TransomSsh => {
-                let argv = [vec![attach[0].clone(), "ssh".into()], ssh(), attach[1..].to_vec()];
-                Screen::run(&self.rig, &argv.concat(), &[])
+                Screen::run(&self.rig, &self.rig.argv_through_ssh(&self.link, &["attach-session"]), &[])
             }
         };
         screen.wait_for(READY);
