@@ -4,6 +4,7 @@
 //! socket's protocol. Those from the host are one deflate stream, whose end is the end of the tunnel. Those to the
 //! host have no line ends in them, since ssh looks for its escape character after one.
 
+use miniz_oxide::deflate::compress_to_vec;
 use miniz_oxide::deflate::core::{CompressorOxide, TDEFLFlush, compress_to_output};
 use miniz_oxide::inflate::stream::{InflateState, inflate};
 use miniz_oxide::{DataFormat, MZError, MZFlush, MZStatus};
@@ -15,6 +16,11 @@ use transom_protocol::{
 pub const FRAMES_FEATURE: &str = "frames=";
 
 const COMPRESSION_LEVEL: u8 = 6;
+
+/// Compressing a photo that is packed already takes longer than a wide link needs to carry it. So a write of at least
+/// this many bytes, which only such a link is given, is first tried with a sample.
+const MIN_SAMPLED_BYTES: usize = 16 << 10;
+const SAMPLE_BYTES: usize = 2 << 10;
 
 /// On the way to the host, this byte says that the next has had `STUFFING_MASK` flipped.
 const STUFFING: u8 = 0xfd;
@@ -130,7 +136,15 @@ impl Default for DownlinkWriter {
 impl DownlinkWriter {
     /// Returns bytes from which all of `messages` can be read at once.
     pub fn write(&mut self, messages: &[u8]) -> Vec<u8> {
-        self.compress(messages, TDEFLFlush::Sync)
+        if is_worth_compressing(messages) {
+            return self.compress(messages, TDEFLFlush::Sync);
+        }
+        // After a full flush the compressor refers to nothing earlier, so blocks that it has not seen may follow.
+        let mut out = self.compress(&[], TDEFLFlush::Full);
+        for block in messages.chunks(u16::MAX.into()) {
+            append_stored_block(block, &mut out);
+        }
+        out
     }
 
     /// As `write`, for the last messages.
@@ -146,6 +160,21 @@ impl DownlinkWriter {
         });
         out
     }
+}
+
+/// False for long data of which a sample shrinks by less than a quarter.
+fn is_worth_compressing(data: &[u8]) -> bool {
+    data.len() < MIN_SAMPLED_BYTES
+        || compress_to_vec(&data[data.len() / 2..][..SAMPLE_BYTES], 1).len() < SAMPLE_BYTES * 3 / 4
+}
+
+/// A deflate block that is neither compressed nor the last (RFC 1951, 3.2.4).
+fn append_stored_block(data: &[u8], out: &mut Vec<u8>) {
+    let length = data.len() as u16;
+    out.push(0);
+    out.extend(length.to_le_bytes());
+    out.extend((!length).to_le_bytes());
+    out.extend_from_slice(data);
 }
 
 /// Reads what the host sends after its marker.
@@ -231,6 +260,23 @@ mod tests {
                 reader.push(piece);
             }
             assert_eq!(reader.next_message(), Ok(Some(Incoming::Message(message.clone()))));
+        }
+    }
+
+    #[test]
+    fn packed_data_goes_down_as_it_is_between_text_that_is_compressed() {
+        let text = b"again ".repeat(20_000);
+        let packed: Vec<u8> = (0..100_000u32).map(|n| (n.wrapping_pow(5) >> 24) as u8).collect();
+        let (mut writer, mut reader) = (DownlinkWriter::default(), DownlinkReader::default());
+        for data in [&packed, &text, &packed, &packed, &text] {
+            let message = ServerMessage::Output(data.clone().into());
+            let bytes = writer.write(&encoded(&message));
+            assert_eq!(bytes.len() > data.len(), *data == packed);
+            reader.push(&bytes);
+            while reader.has_work() {
+                reader.inflate_some().unwrap();
+            }
+            assert_eq!(reader.next_message(), Ok(Some(Incoming::Message(message))));
         }
     }
 

@@ -8,6 +8,7 @@ use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
+use super::IndexedPixels;
 use super::picture::{MAX_PICTURE, Picture, PictureError, PixelFormat, PixelRect, png_reader};
 
 impl Picture {
@@ -37,7 +38,7 @@ impl Picture {
         let (width, height) = decoder.dimensions().ok_or(PictureError::Format)?;
         let size = (width as u32, height as u32);
         PixelFormat::Rgb.length(size)?;
-        Self::packed(size, png::ColorType::Rgb, &decoder.decode().or(Err(PictureError::Format))?)
+        Self::packed(png_info(size, png::ColorType::Rgb), &decoder.decode().or(Err(PictureError::Format))?)
     }
 
     fn from_gif(file: &[u8]) -> Result<Self, PictureError> {
@@ -54,7 +55,7 @@ impl Picture {
         for (row, part) in rows.zip(frame.buffer.chunks_exact(usize::from(frame.width).max(1) * 4)) {
             row[usize::from(frame.left) * 4..][..part.len()].copy_from_slice(part);
         }
-        Self::from_rgba(size, pixels)
+        Self::from_rgba(size, &pixels)
     }
 
     /// Takes only 8-bit RGB and RGBA.
@@ -68,29 +69,37 @@ impl Picture {
             _ => return Err(PictureError::Format),
         };
         match decoder.read_image() {
-            Ok(DecodingResult::U8(pixels)) if has_alpha => Self::from_rgba(size, pixels),
-            Ok(DecodingResult::U8(pixels)) => Self::packed(size, png::ColorType::Rgb, &pixels),
+            Ok(DecodingResult::U8(pixels)) if has_alpha => Self::from_rgba(size, &pixels),
+            Ok(DecodingResult::U8(pixels)) => Self::packed(png_info(size, png::ColorType::Rgb), &pixels),
             _ => Err(PictureError::Format),
         }
     }
 
     /// One with no transparent pixel is kept without alpha, and so [is known to be opaque](Self::is_opaque).
-    pub fn from_rgba(size: (u32, u32), rgba: Vec<u8>) -> Result<Self, PictureError> {
+    pub fn from_rgba(size: (u32, u32), rgba: &[u8]) -> Result<Self, PictureError> {
         let pixels = rgba.as_chunks::<4>().0;
-        if pixels.iter().any(|&[.., alpha]| alpha != u8::MAX) {
-            return Self::packed(size, png::ColorType::Rgba, &rgba);
+        if let Some(IndexedPixels { colors, indices }) = IndexedPixels::of(pixels) {
+            let mut info = png_info(size, png::ColorType::Indexed);
+            info.palette = Some(without_alpha(&colors).into());
+            if has_transparency(&colors) {
+                info.trns = Some(colors.iter().map(|&[.., alpha]| alpha).collect());
+            }
+            Self::packed(info, &indices)
+        } else if has_transparency(pixels) {
+            Self::packed(png_info(size, png::ColorType::Rgba), rgba)
+        } else {
+            Self::packed(png_info(size, png::ColorType::Rgb), &without_alpha(pixels))
         }
-        let rgb: Vec<_> = pixels.iter().map(|&[r, g, b, _]| [r, g, b]).collect();
-        Self::packed(size, png::ColorType::Rgb, rgb.as_flattened())
     }
 
-    /// Makes a PNG by the quickest method, which halves a photo and leaves little of a plot.
-    fn packed(size: (u32, u32), color: png::ColorType, pixels: &[u8]) -> Result<Self, PictureError> {
+    /// Makes a PNG by the quickest method, which saves a third of a photo and leaves little of a plot.
+    fn packed(info: png::Info, pixels: &[u8]) -> Result<Self, PictureError> {
+        let size = info.size();
         let mut file = Vec::new();
-        let mut encoder = png::Encoder::new(&mut file, size.0, size.1);
-        encoder.set_color(color);
-        encoder.set_compression(png::Compression::Fastest);
-        let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels));
+        let written = png::Encoder::with_info(&mut file, info).and_then(|mut encoder| {
+            encoder.set_compression(png::Compression::Fastest);
+            encoder.write_header()?.write_image_data(pixels)
+        });
         written.or(Err(PictureError::Short))?;
         if file.len() > MAX_PICTURE {
             return Err(PictureError::TooLarge);
@@ -118,23 +127,40 @@ impl Picture {
 
     /// The pixels of a part of it, row by row. There are none if that part is not all inside it.
     pub fn rgba(&self, area: PixelRect) -> Option<Vec<[u8; 4]>> {
+        if area.x.checked_add(area.width)? > self.width || area.y.checked_add(area.height)? > self.height {
+            return None;
+        }
         let (pixels, depth) = self.pixels()?;
         let rows = pixels.chunks_exact(self.width as usize * depth).skip(area.y as usize);
-        let mut rgba = Vec::new();
+        let mut rgba = Vec::with_capacity(area.width as usize * area.height as usize);
         for row in rows.take(area.height as usize) {
-            let part = row.chunks_exact(depth).skip(area.x as usize).take(area.width as usize);
-            rgba.extend(part.map(|pixel| match *pixel {
-                [grey] => [grey, grey, grey, u8::MAX],
-                [grey, alpha] => [grey, grey, grey, alpha],
-                [r, g, b] => [r, g, b, u8::MAX],
-                _ => [pixel[0], pixel[1], pixel[2], pixel[3]],
-            }));
+            let part = &row[area.x as usize * depth..][..area.width as usize * depth];
+            match depth {
+                1 => rgba.extend(part.iter().map(|&grey| [grey, grey, grey, u8::MAX])),
+                2 => rgba.extend(part.as_chunks().0.iter().map(|&[grey, alpha]| [grey, grey, grey, alpha])),
+                3 => rgba.extend(part.as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, u8::MAX])),
+                _ => rgba.extend_from_slice(part.as_chunks().0),
+            }
         }
-        (rgba.len() == area.width as usize * area.height as usize).then_some(rgba)
+        Some(rgba)
     }
 
-    /// A new picture of a part of this one.
+    /// A new picture of a part of this one, which is a PNG.
     pub fn cropped(&self, area: PixelRect) -> Option<Self> {
-        Self::from_rgba((area.width, area.height), self.rgba(area)?.into_flattened()).ok()
+        Self::from_rgba((area.width, area.height), self.rgba(area)?.as_flattened()).ok()
     }
+}
+
+fn png_info((width, height): (u32, u32), color_type: png::ColorType) -> png::Info<'static> {
+    let mut info = png::Info::with_size(width, height);
+    info.color_type = color_type;
+    info
+}
+
+fn has_transparency(pixels: &[[u8; 4]]) -> bool {
+    pixels.iter().any(|&[.., alpha]| alpha != u8::MAX)
+}
+
+fn without_alpha(pixels: &[[u8; 4]]) -> Vec<u8> {
+    pixels.iter().map(|&[r, g, b, _]| [r, g, b]).collect::<Vec<_>>().into_flattened()
 }

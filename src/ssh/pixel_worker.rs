@@ -1,17 +1,21 @@
-//! A thread for the painter's work on pixels, so that keys never wait for it.
+//! Threads for the painter's work on pixels, so that keys never wait for it.
 
 use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, SyncSender};
+use std::sync::{Arc, Mutex};
 
 use crate::outer::ImageWork;
 
 /// Each piece of work keeps a picture alive, so more than this many are dropped.
 const MAX_WAITING: usize = 32;
 
-/// It is readable when some work has ended. Dropping it ends the thread.
+/// A painter asks for a few tiles at a time, so more threads would have nothing to do.
+const THREADS: usize = 4;
+
+/// It is readable when some work has ended. Dropping it ends the threads.
 pub struct PixelWorker {
     queue: SyncSender<ImageWork>,
     ended: UnixStream,
@@ -19,15 +23,21 @@ pub struct PixelWorker {
 
 impl PixelWorker {
     pub fn start() -> io::Result<Self> {
-        let (ended, mut report) = UnixStream::pair()?;
+        let (ended, report) = UnixStream::pair()?;
         ended.set_nonblocking(true)?;
         let (queue, works) = mpsc::sync_channel::<ImageWork>(MAX_WAITING);
-        std::thread::Builder::new().spawn(move || {
-            for work in works {
-                let _ = catch_unwind(AssertUnwindSafe(|| work.run()));
-                let _ = report.write(&[0]);
-            }
-        })?;
+        let works = Arc::new(Mutex::new(works));
+        for _ in 0..THREADS {
+            let works = Arc::clone(&works);
+            let mut report = report.try_clone()?;
+            let next_work = move || works.lock().ok()?.recv().ok();
+            std::thread::Builder::new().spawn(move || {
+                while let Some(work) = next_work() {
+                    let _ = catch_unwind(AssertUnwindSafe(|| work.run()));
+                    let _ = report.write(&[0]);
+                }
+            })?;
+        }
         Ok(Self { queue, ended })
     }
 

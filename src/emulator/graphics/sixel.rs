@@ -141,7 +141,7 @@ pub(super) fn decode(mut string: Vec<u8>, mut registers: Registers) -> Result<De
     };
     let mut pixels = paint().or(Err(PictureError::Format))?.pixels;
     pixels.truncate(width as usize * height as usize * 4);
-    Ok(Decoded::Sixel(Picture::from_rgba((width, height), pixels)?, registers))
+    Ok(Decoded::Sixel(Picture::from_rgba((width, height), &pixels)?, registers))
 }
 
 impl Terminal {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::frame::{Frame, FrameImage};
-use crate::grid::{Picture, PixelFormat, PixelRect, Point};
+use crate::grid::{PixelFormat, PixelRect, Point};
 
 /// Where a whole picture lies, in cells from the corner of a run.
 #[derive(Debug, Serialize)]
@@ -46,15 +46,7 @@ impl PagePictures {
             }
             self.last_number = self.last_number.wrapping_add(1);
             self.sent.push(SentPicture { id: image.id, crop: image.spread.crop, number: self.last_number });
-            let mut message = self.last_number.to_be_bytes().to_vec();
-            if image
-                .picture
-                .upgrade()
-                .and_then(|picture| write_png(&picture, image.spread.crop, &mut message))
-                .is_some()
-            {
-                messages.push(message);
-            }
+            messages.extend(message(self.last_number, image));
         }
         messages
     }
@@ -88,15 +80,11 @@ impl PagePictures {
     }
 }
 
-fn write_png(picture: &Picture, crop: PixelRect, out: &mut Vec<u8>) -> Option<()> {
-    if picture.format == PixelFormat::Png && crop == picture.whole() {
-        out.extend_from_slice(&picture.bytes);
-        return Some(());
+/// The binary message with a picture's number and a PNG.
+fn message(number: u32, image: &FrameImage) -> Option<Vec<u8>> {
+    let mut picture = image.picture.upgrade()?;
+    if picture.format != PixelFormat::Png || image.spread.crop != picture.whole() {
+        picture = picture.cropped(image.spread.crop)?.into();
     }
-    let pixels = picture.rgba(crop)?;
-    let mut encoder = png::Encoder::new(out, crop.width, crop.height);
-    encoder.set_color(png::ColorType::Rgba);
-    encoder.set_compression(png::Compression::Fast);
-    let mut writer = encoder.write_header().ok()?;
-    writer.write_image_data(pixels.as_flattened()).and_then(|()| writer.finish()).ok()
+    Some([&number.to_be_bytes(), &picture.bytes[..]].concat())
 }

@@ -6,14 +6,18 @@ use fast_image_resize::images::{TypedImage, TypedImageRef};
 use fast_image_resize::pixels::U8x4;
 use fast_image_resize::{FilterType, ResizeAlg, ResizeOptions, Resizer};
 use icy_sixel::{EncodeOptions, SixelImage};
+use quantette::deps::palette::Srgb;
 
 use super::SixelScreen;
-use crate::grid::{ImageLayout, Picture, Rect, Rgb};
+use crate::grid::{ImageLayout, IndexedPixels, Picture, Rect, Rgb};
 
 /// How many pixels one character stands for, one above another.
 const BAND: u32 = 6;
 
 const TRANSPARENT: [u8; 4] = [0; 4];
+
+/// The encoder leaves out a pixel with less alpha than this.
+const LEAST_PAINTED_ALPHA: u8 = 128;
 
 /// The part of a picture that an image shows. The first tile that needs its pixels decodes them for all.
 #[derive(Debug)]
@@ -73,6 +77,19 @@ impl Axis {
     }
 }
 
+/// Pixels whose colours all fit in the terminal's registers keep them. Others are quantized and dithered.
+fn encode_options(pixels: &[[u8; 4]], max_colors: u16) -> EncodeOptions {
+    let exact_palette = IndexedPixels::of(pixels).and_then(|IndexedPixels { colors, .. }| {
+        let painted = colors.into_iter().filter(|&[.., alpha]| alpha >= LEAST_PAINTED_ALPHA);
+        let palette: Vec<_> = painted.map(|[r, g, b, _]| Srgb::new(r, g, b)).collect();
+        if palette.len() <= max_colors.into() { palette.try_into().ok() } else { None }
+    });
+    match exact_palette {
+        Some(quantize_method) => EncodeOptions { max_colors, quantize_method, diffusion: 0.0 },
+        None => EncodeOptions { max_colors, ..EncodeOptions::default() },
+    }
+}
+
 impl SourcePixels {
     pub fn new(picture: Arc<Picture>, layout: ImageLayout, screen: SixelScreen) -> Self {
         Self { picture, layout, screen, pixels: OnceLock::new() }
@@ -113,8 +130,8 @@ impl SourcePixels {
             pixels.extend(row.iter().map(|pixel| pixel.0));
         }
         let height = pixels.len() / width;
+        let options = encode_options(&pixels, self.screen.colors);
         let image = SixelImage::try_from_rgba(pixels.into_flattened(), width, height).ok()?;
-        let options = EncodeOptions { max_colors: self.screen.colors, ..EncodeOptions::default() };
         image.encode_with(&options).ok().map(String::into_bytes)
     }
 
@@ -130,5 +147,28 @@ impl SourcePixels {
         let mut scaled = TypedImage::new(across.length, down.length);
         Resizer::new().resize_typed(&source, &mut scaled, &options).ok()?;
         Some(scaled)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::Size;
+
+    #[test]
+    fn colours_that_fit_in_the_registers_are_kept_however_near_they_are() {
+        // Sixel has colours in per cent.
+        let level = |percent: usize| ((percent * 255 + 50) / 100) as u8;
+        let mut pixels: Vec<_> = (0..240).map(|n| [level(50 + n % 16), level(50 + n / 16), 0, 255]).collect();
+        pixels[7] = TRANSPARENT;
+        let picture = Arc::new(Picture::from_rgba((20, 12), pixels.as_flattened()).unwrap());
+        let layout = ImageLayout { crop: picture.whole(), cells: Size::new(2, 1), unscaled: None };
+        let shown = |colors| {
+            let screen = SixelScreen { cell: Size::new(10, 12), colors, background: Rgb(0, 0, 0) };
+            let source = SourcePixels::new(Arc::clone(&picture), layout, screen);
+            SixelImage::decode(&source.encode(Rect::new(0, 0, 2, 1), false).unwrap()).unwrap().pixels
+        };
+        assert_eq!(shown(256), pixels.as_flattened());
+        assert!(IndexedPixels::of(shown(16).as_chunks().0).unwrap().colors.len() <= 16 + 1);
     }
 }
