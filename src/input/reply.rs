@@ -54,6 +54,8 @@ pub enum Reply {
     AreaCells(Size),
     /// XTSMGRAPHICS: how many colours a sixel image can have.
     SixelColors(u32),
+    /// Its failure.
+    NoSixel,
     /// A reply of kitty's graphics protocol, with its `i` key.
     Graphics {
         id: u32,

@@ -38,6 +38,7 @@ pub struct Decoder {
     /// Longest first, so that one which begins another cannot hide it.
     user_keys: Vec<(u16, Vec<u8>)>,
     reply_due: bool,
+    is_probing: bool,
     /// The start of an event, and what kind of start that is.
     pending: Vec<u8>,
     unfinished: Unfinished,
@@ -53,6 +54,7 @@ impl Default for Decoder {
             escape_time: Duration::from_millis(10),
             user_keys: Vec::new(),
             reply_due: false,
+            is_probing: false,
             pending: Vec::new(),
             unfinished: Unfinished::Escape,
             timed_out: Vec::new(),
@@ -74,6 +76,11 @@ impl Decoder {
     /// show whether it began that answer, and an answer is picked out of a paste.
     pub fn expect_reply(&mut self, due: bool) {
         self.reply_due = due;
+    }
+
+    /// Says whether the terminal is being probed. While it is, a reply of any known kind is picked out of a paste.
+    pub fn expect_probe_replies(&mut self, is_probing: bool) {
+        self.is_probing = is_probing;
     }
 
     pub fn is_pasting(&self) -> bool {
@@ -222,10 +229,14 @@ impl Decoder {
             if rest.starts_with(PASTE_END) {
                 return Some((at, ParseOutcome::Event(InputEvent::PasteEnd, PASTE_END.len())));
             }
-            let may_be_reply = self.reply_due && matches!(rest, [ESC, b'[' | b']', ..]);
+            let may_be_reply = match rest {
+                [ESC, b'[' | b']', ..] => self.reply_due || self.is_probing,
+                [ESC, b'P' | b'_', ..] => self.is_probing,
+                _ => false,
+            };
             match may_be_reply.then(|| parse(rest, false)) {
                 Some(ParseOutcome::Event(InputEvent::Reply(reply), length))
-                    if may_interrupt_paste(&reply) =>
+                    if self.may_interrupt_paste(&reply) =>
                 {
                     Some((at, ParseOutcome::Event(InputEvent::Reply(reply), length)))
                 }
@@ -245,11 +256,15 @@ impl Decoder {
             _ => ParseOutcome::Event(InputEvent::Paste(bytes[..length].to_vec()), length),
         }
     }
-}
 
-/// Whether a reply is to a query that is sent at any time, and not only on attaching.
-fn may_interrupt_paste(reply: &Reply) -> bool {
-    matches!(reply, Reply::Ready | Reply::Attributes(_)) || reply.is_about_colors()
+    /// Whether a reply is to a query that may be on its way. Any other is part of the pasted text.
+    fn may_interrupt_paste(&self, reply: &Reply) -> bool {
+        match reply {
+            Reply::Ready | Reply::Attributes(_) => true,
+            Reply::Clipboard(_) | Reply::Other => false,
+            _ => self.is_probing || reply.is_about_colors(),
+        }
+    }
 }
 
 /// Whether `more` makes `start` into something that only a terminal sends. A single byte that merely

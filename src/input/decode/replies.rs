@@ -25,6 +25,7 @@ pub fn from_csi(csi: &ControlSequence) -> Reply {
         (b'?', b'n', [997, 1]) => Reply::Theme(Theme::Dark),
         (b'?', b'n', [997, 2]) => Reply::Theme(Theme::Light),
         (b'?', b'S', &[1, 0, colors]) => Reply::SixelColors(colors),
+        (b'?', b'S', [1, ..]) => Reply::NoSixel,
         (0, b't', &[4, height, width]) => Reply::AreaPixels(size(height, width)),
         (0, b't', &[6, height, width]) => Reply::CellPixels(size(height, width)),
         (0, b't', &[8, height, width]) => Reply::AreaCells(size(height, width)),

@@ -210,11 +210,15 @@ impl OuterTerminal {
 
     /// Tells the decoder whether the terminal owes an answer.
     fn expect_replies(&mut self, now: Instant) {
-        let probing = self.prober.deadline().is_some() && self.pacer.is_answered();
+        let is_probing = self.prober.deadline().is_some();
+        self.decoder.expect_probe_replies(is_probing);
+        // A terminal that answers nothing must not have each Escape held back.
+        let awaits_probes = is_probing && self.pacer.is_answered();
         let reading_colors = self.color_refresh.deadline().is_some();
         // An earlier server may have asked something just before it handed over a paste.
         let inherited = !self.prober.has_started() && self.is_pasting();
-        self.decoder.expect_reply(probing || reading_colors || inherited || self.pacer.awaits_answer(now));
+        self.decoder
+            .expect_reply(awaits_probes || reading_colors || inherited || self.pacer.awaits_answer(now));
     }
 
     /// Something has happened that often comes with a change of theme. A terminal that reports those needs no asking.

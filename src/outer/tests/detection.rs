@@ -26,6 +26,29 @@ fn a_direct_answer_outweighs_the_rest() {
 }
 
 #[test]
+fn a_paste_during_the_probes_keeps_its_text_and_none_of_their_replies() {
+    let second_round = format!("\x1b[?1;3;0S\x1bP0+r\x1b\\\x1b[6;20;10t\x1b_Gi=31;OK\x1b\\{SECOND_ROUND}");
+    let input = format!("\x1b[200~a{FIRST_ROUND}\x1b[31mb{second_round}c\x1b[201~");
+    for piece_length in [1, 7, input.len()] {
+        let mut rig = OuterRig::new(&[]);
+        rig.draw();
+        for piece in input.as_bytes().chunks(piece_length) {
+            rig.input(str::from_utf8(piece).unwrap());
+        }
+        let mut pasted = Vec::new();
+        for input in &rig.inputs {
+            if let TerminalInput::Event(InputEvent::Paste(text)) = input {
+                pasted.extend_from_slice(text);
+            }
+        }
+        assert_eq!(String::from_utf8(pasted).unwrap(), "a\x1b[31mbc");
+        assert!(
+            rig.outer.is_probed() && rig.has(Caps::KITTY_KEYBOARD | Caps::SYNC_OUTPUT | Caps::KITTY_GRAPHICS)
+        );
+    }
+}
+
+#[test]
 fn a_dumb_terminal_is_refused() {
     let open = |env| OuterTerminal::new(identity(env, ""), OuterSettings::default(), b"").is_ok();
     assert!(!open(&[("TERM", "dumb")]) && !open(&[("TERM", "")]));
