@@ -78,7 +78,8 @@ fn probe_here(invocation: &Invocation) -> Diagnosis {
 fn probe(mut outer: OuterTerminal) -> io::Result<OuterTerminal> {
     let device = File::options().read(true).write(true).open("/dev/tty")?;
     let mut terminal = ClientTerminal::on(&device)?;
-    let (mut inputs, mut buffer) = (Vec::new(), [0; 4096]);
+    let mut inputs = Vec::new();
+    let mut buffer = [0; 4096];
     outer.draw(&Frame::new(Size::new(1, 1)), Instant::now());
     terminal.restore.bytes = outer.restore_bytes();
     while !outer.is_probed()

@@ -38,13 +38,13 @@ impl SentKeys {
 pub struct SentLines {
     /// How many have been begun, but for empty ones.
     pub count: u64,
-    position: LinePosition,
+    position: PlaceInLine,
     /// The last line was begun for a server that has died. Its rest would be a command of its own to the next.
     is_cut: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum LinePosition {
+enum PlaceInLine {
     #[default]
     Start,
     Inside,
@@ -58,17 +58,17 @@ impl SentLines {
         let mut dropped = 0;
         for &byte in bytes {
             self.is_cut &= match self.position {
-                LinePosition::Start => false,
-                LinePosition::Inside => true,
-                LinePosition::AfterCr => byte == b'\n',
+                PlaceInLine::Start => false,
+                PlaceInLine::Inside => true,
+                PlaceInLine::AfterCr => byte == b'\n',
             };
             dropped += usize::from(self.is_cut);
             let position = match byte {
-                b'\n' => LinePosition::Start,
-                b'\r' => LinePosition::AfterCr,
-                _ => LinePosition::Inside,
+                b'\n' => PlaceInLine::Start,
+                b'\r' => PlaceInLine::AfterCr,
+                _ => PlaceInLine::Inside,
             };
-            if position == LinePosition::Inside && self.position != LinePosition::Inside {
+            if position == PlaceInLine::Inside && self.position != PlaceInLine::Inside {
                 self.count += 1;
             }
             self.position = position;

@@ -284,7 +284,8 @@ mod tests {
     fn the_way_down_gives_each_message_at_once_and_ends_exactly() {
         let message = ServerMessage::Output(b"again ".repeat(50_000).into());
         for step in [1, 5, 100_000] {
-            let (mut writer, mut reader) = (DownlinkWriter::default(), DownlinkReader::default());
+            let mut writer = DownlinkWriter::default();
+            let mut reader = DownlinkReader::default();
             let mut receive = |bytes: Vec<u8>| {
                 for piece in bytes.chunks(step) {
                     reader.push(piece);

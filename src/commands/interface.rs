@@ -132,7 +132,7 @@ fn choose(cx: &mut Context, args: &Args, source: impl ListSource + 'static) -> O
 fn open(cx: &mut Context, args: &Args, source: impl ListSource + 'static, settings: ListSettings) -> Outcome {
     let target = target::of(cx, args)?;
     let subject = Subject::from(target).seen_by(cx.current_client());
-    let mut list = List::chooser(source, ListSettings { subject, ..settings });
+    let mut list = List::new(source, ListSettings { subject, ..settings });
     list.refresh(cx.world());
     if !list.is_exhausted() {
         enter(cx, args, target.pane, list);

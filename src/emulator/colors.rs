@@ -133,7 +133,8 @@ impl Terminal {
 
     /// A colour that is not known is black or white, as suits the theme.
     fn dynamic_color(&self, number: u16) -> Rgb {
-        let (own, outer) = (&self.state.colors, &self.settings.outer_colors);
+        let own = &self.state.colors;
+        let outer = &self.settings.outer_colors;
         let known = match number {
             FOREGROUND => own.foreground.or(outer.foreground),
             BACKGROUND => own.background.or(outer.background),

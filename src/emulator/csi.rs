@@ -34,7 +34,8 @@ impl CsiSequence {
         };
         self.intermediate = 0;
         self.joined = 0;
-        let (mut value, mut len) = (0_u32, 0);
+        let mut value = 0_u32;
+        let mut len = 0;
         loop {
             let byte = *bytes.get(at)?;
             at += 1;

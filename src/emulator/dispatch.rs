@@ -59,7 +59,8 @@ impl Terminal {
 
     #[inline(never)]
     fn other_csi(&mut self, csi: &CsiSequence) {
-        let (first, count) = (csi.get(0), csi.or(0, 1));
+        let first = csi.get(0);
+        let count = csi.or(0, 1);
         match (csi.prefix, csi.intermediate, csi.action) {
             (0, 0, b'A') => self.move_up(count),                              // CUU
             (0, 0, b'B') => self.move_down(count),                            // CUD

@@ -22,7 +22,8 @@ pub(super) struct InputProtocols {
 
 impl Terminal {
     pub fn input_modes(&self) -> InputModes {
-        let (input, alternate) = (&self.state.input, self.on_alternate_screen());
+        let input = &self.state.input;
+        let alternate = self.on_alternate_screen();
         InputModes {
             dialect: self.settings.dialect,
             application_cursor: self.has(ModeFlags::APPLICATION_CURSOR),
@@ -51,7 +52,8 @@ impl Terminal {
 
     /// `CSI < u` pops flags, `CSI > u` pushes them, `CSI = u` changes those on top, and `CSI ? u` asks.
     pub(super) fn kitty_keyboard(&mut self, csi: &CsiSequence) {
-        let (current, given) = (self.input_modes().kitty, KittyFlags::from_bits_truncate(csi.get(0) as u8));
+        let current = self.input_modes().kitty;
+        let given = KittyFlags::from_bits_truncate(csi.get(0) as u8);
         let stack = &mut self.state.input.kitty[usize::from(self.grid.on_alternate_screen())];
         match csi.prefix {
             b'<' => stack.truncate(stack.len().saturating_sub(csi.or(0, 1).into())),

@@ -36,7 +36,8 @@ impl Terminal {
     /// Puts each mode that is on back to what the shell had. One that has been turned off stays off.
     pub(super) fn end_leftover_modes(&mut self) {
         let state = &mut self.state;
-        let (shell, input) = (&state.shell.modes, &mut state.input);
+        let shell = &state.shell.modes;
+        let input = &mut state.input;
         // A mark that comes at a prompt may be part of drawing it again, and many line editors have
         // application keys on by then.
         let ending = if state.shell.at_prompt { REPORTS } else { REPORTS | APPLICATION_KEYS };

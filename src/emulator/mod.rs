@@ -8,7 +8,7 @@ mod csi;
 mod cursor;
 mod dispatch;
 mod edit;
-mod entry;
+
 mod events;
 mod flood;
 mod framer;
@@ -27,7 +27,8 @@ mod settings;
 mod sgr;
 mod shell;
 mod strings;
-mod terminfo;
+mod terminfo_entry;
+mod terminfo_queries;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -41,18 +42,19 @@ use crate::grid::{
 };
 pub use colors::Colors;
 use cursor::{SavedCursor, TabStops, TextCursor};
-pub use entry::{TERMINFO_BASE, TERMINFO_NAME, TERMINFO_SOURCE, compile_terminfo};
 pub use events::{Notification, Progress, ProgressState, TerminalAnswer, TerminalEvent, TerminalRequest};
 use framer::Framer;
-pub use graphics::{DecodedImage, EncodedImage, ImageFile, Medium};
+pub use graphics::{DecodedImage, ImageFile, Medium};
 pub use modes::ModeFlags;
 pub use prompt::Readiness;
 pub use settings::TerminalSettings;
-pub use shell::Folder;
+pub use shell::AnnouncedFolder;
+pub use terminfo_entry::{TERMINFO_BASE, TERMINFO_NAME, TERMINFO_SOURCE, compile_terminfo};
 
 /// The most bytes of replies, and the most events, that wait to be taken. Later ones are dropped.
 const MAX_REPLIES: usize = 1 << 20;
 const MAX_EVENTS: usize = 4096;
+/// After this many titles with no other event between them, each new one replaces the last.
 const MAX_TITLES_IN_A_ROW: usize = 8;
 
 /// One pane's terminal.
@@ -305,7 +307,8 @@ impl Terminal {
     }
 
     pub fn cursor_style(&self) -> CursorStyle {
-        let (shape, color) = (self.state.cursor_shape, self.state.colors.cursor);
+        let shape = self.state.cursor_shape;
+        let color = self.state.colors.cursor;
         CursorStyle { shape, blinking: self.has(ModeFlags::CURSOR_BLINKS), color }
     }
 

@@ -170,14 +170,16 @@ impl Terminal {
         }
     }
 
-    fn is_set(&mut self, mode: ModeKind) -> bool {
+    fn is_set(&self, mode: ModeKind) -> bool {
         match mode {
             ModeKind::Flag(flag) => self.has(flag),
             ModeKind::Opposite(flag) => !self.has(flag),
             ModeKind::Mouse(tracking) => self.state.input.mouse == tracking,
             ModeKind::MouseEncoding(encoding) => self.state.input.mouse_encoding == encoding,
             ModeKind::AlternateScreen => self.on_alternate_screen(),
-            ModeKind::SaveCursor => self.saved_cursor().is_some(),
+            ModeKind::SaveCursor => {
+                self.state.saved_cursors[usize::from(self.on_alternate_screen())].is_some()
+            }
             ModeKind::Always(on) => on,
         }
     }
@@ -186,9 +188,9 @@ impl Terminal {
     pub fn private_modes(&self) -> impl Iterator<Item = u16> {
         const HIGHEST: u16 = 2048;
         (1..=HIGHEST).filter(|&number| match ModeKind::of(b'?', number) {
-            Some(ModeKind::Flag(flag)) => self.has(flag),
-            Some(ModeKind::Mouse(tracking)) => self.state.input.mouse == tracking,
-            Some(ModeKind::MouseEncoding(encoding)) => self.state.input.mouse_encoding == encoding,
+            Some(mode @ (ModeKind::Flag(_) | ModeKind::Mouse(_) | ModeKind::MouseEncoding(_))) => {
+                self.is_set(mode)
+            }
             Some(ModeKind::AlternateScreen) => number == 1049 && self.on_alternate_screen(),
             _ => false,
         })

@@ -13,7 +13,7 @@ const BLANKS_AFTER_CURSOR: u16 = 3;
 
 /// What has been typed, as far as it may be on the shell's line.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) enum Keys {
+pub(super) enum KeysOnLine {
     /// Nothing, or only lines of `send-command` that have been started.
     None,
     /// A line of `send-command`, which has not been started.
@@ -51,15 +51,15 @@ impl Terminal {
     /// The program is sent these keys, or this piece of a paste.
     pub fn note_keys(&mut self, bytes: &[u8]) {
         let ends_line = matches!(bytes.last(), Some(b'\r' | b'\n' | b'\x03'));
-        self.set_keys(if ends_line { Keys::Entered } else { Keys::Loose });
+        self.set_keys(if ends_line { KeysOnLine::Entered } else { KeysOnLine::Loose });
     }
 
     /// The last keys were one whole line, typed at an empty prompt.
     pub fn note_sent_line(&mut self) {
-        self.set_keys(Keys::Sent);
+        self.set_keys(KeysOnLine::Sent);
     }
 
-    fn set_keys(&mut self, keys: Keys) {
+    fn set_keys(&mut self, keys: KeysOnLine) {
         let shell = &mut self.state.shell;
         if shell.keys != keys || shell.has_keys_at_prompt != shell.at_prompt {
             shell.keys = keys;
@@ -70,7 +70,7 @@ impl Terminal {
 
     /// Whether nothing has been typed since a line that was sent and has not been started.
     pub fn holds_sent_line(&self) -> bool {
-        self.state.shell.keys == Keys::Sent
+        self.state.shell.keys == KeysOnLine::Sent
     }
 
     /// Whether what is printed now is the shell's echo of a line that is being typed.
@@ -86,10 +86,10 @@ impl Terminal {
         }
         match (shell.keys, self.is_line_empty()) {
             // A line editor turns this mode on when it starts to read.
-            (Keys::None, _) if self.has(ModeFlags::BRACKETED_PASTE) => Readiness::Ready,
-            (Keys::None, _) | (Keys::Taken, None) | (_, Some(true)) => Readiness::Likely,
+            (KeysOnLine::None, _) if self.has(ModeFlags::BRACKETED_PASTE) => Readiness::Ready,
+            (KeysOnLine::None, _) | (KeysOnLine::Taken, None) | (_, Some(true)) => Readiness::Likely,
             // A job in the background has printed lines over the prompt.
-            (Keys::Taken, Some(false)) if self.state.cursor.x == Col(0) => Readiness::Likely,
+            (KeysOnLine::Taken, Some(false)) if self.state.cursor.x == Col(0) => Readiness::Likely,
             _ => Readiness::Busy,
         }
     }

@@ -6,7 +6,8 @@ use crate::input::Theme;
 impl Terminal {
     /// Answers the CSI sequence with this prefix, last byte and first parameter, if it is a question.
     pub(super) fn report(&mut self, prefix: u8, action: u8, number: u16) {
-        let (size, cell) = (self.size(), self.settings.cell_pixels);
+        let size = self.size();
+        let cell = self.settings.cell_pixels;
         let (row, col) = (self.relative_cursor().y + 1, self.relative_cursor().x + 1);
         let (height, width) = self.pixels();
         match (prefix, action, number) {
@@ -55,14 +56,16 @@ impl Terminal {
 
     pub(super) fn report_resize(&mut self) {
         if self.has(ModeFlags::RESIZE_REPORTS) {
-            let (size, (height, width)) = (self.size(), self.pixels());
+            let size = self.size();
+            let (height, width) = self.pixels();
             self.reply(format_args!("\x1b[48;{};{};{height};{width}t", size.rows, size.cols));
         }
     }
 
     /// The height and width of the screen.
     pub(super) fn pixels(&self) -> (u32, u32) {
-        let (size, cell) = (self.size(), self.settings.cell_pixels);
+        let size = self.size();
+        let cell = self.settings.cell_pixels;
         (u32::from(size.rows) * u32::from(cell.rows), u32::from(size.cols) * u32::from(cell.cols))
     }
 

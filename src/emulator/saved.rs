@@ -66,7 +66,8 @@ impl Terminal {
 
     /// Brings back in range whatever the rest of the emulator relies on.
     fn repair(&mut self) {
-        let (size, state) = (self.grid.size(), &mut self.state);
+        let size = self.grid.size();
+        let state = &mut self.state;
         state.cursor = state.cursor.within(size);
         if state.region_rows.is_empty() || state.region_rows.end > size.end_row() {
             state.region_rows = size.row_range();

@@ -39,7 +39,8 @@ const fn change(code: u8) -> StyleChange {
 
 /// [`change`] for each parameter up to 107. Looking one up is quicker than a jump that the processor cannot predict.
 static CHANGES: [StyleChange; 108] = {
-    let (mut changes, mut code) = ([StyleChange::NOTHING; 108], 0);
+    let mut changes = [StyleChange::NOTHING; 108];
+    let mut code = 0;
     while code < changes.len() {
         changes[code] = change(code as u8);
         code += 1;
@@ -78,7 +79,8 @@ impl Terminal {
 
     #[inline(always)]
     pub(super) fn select_graphic_rendition(&mut self, csi: &CsiSequence) {
-        let (pen, values) = (&mut self.state.pen, csi.values());
+        let pen = &mut self.state.pen;
+        let values = csi.values();
         let mut at = 0;
         while let Some(&code) = values.get(at) {
             let joined = csi.joined_to(at);

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::leftover_modes::ShellModes;
-use super::prompt::Keys;
+use super::prompt::KeysOnLine;
 use super::resize::OldPrompt;
 use super::strings::clean;
 use super::{Terminal, TerminalEvent};
@@ -20,7 +20,7 @@ pub(super) struct Shell {
     pub at_prompt: bool,
     /// The prompt is for a further line of a command.
     pub is_continued: bool,
-    pub keys: Keys,
+    pub keys: KeysOnLine,
     /// Some of them came at this prompt.
     pub has_keys_at_prompt: bool,
     redraw: Redraw,
@@ -48,7 +48,7 @@ enum Redraw {
 
 /// A folder that a program has announced.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Folder {
+pub struct AnnouncedFolder {
     /// May be empty. If it is another machine's name, the path means nothing here.
     pub host: String,
     pub path: PathBuf,
@@ -60,7 +60,7 @@ impl Terminal {
         &self.state.shell.folder_url
     }
 
-    pub fn folder(&self) -> Option<Folder> {
+    pub fn folder(&self) -> Option<AnnouncedFolder> {
         let (scheme, rest) = self.folder_url().split_once("://")?;
         let (host, path) = rest.split_at(rest.find('/')?);
         let path = match scheme {
@@ -68,7 +68,7 @@ impl Terminal {
             "kitty-shell-cwd" => path.into(),
             _ => return None,
         };
-        Some(Folder { host: host.into(), path: OsString::from_vec(path).into() })
+        Some(AnnouncedFolder { host: host.into(), path: OsString::from_vec(path).into() })
     }
 
     /// The exit status that the shell last gave.
@@ -84,7 +84,7 @@ impl Terminal {
     pub fn forget_shell(&mut self) {
         self.revise();
         let old = std::mem::take(&mut self.state.shell);
-        self.state.shell.keys = Keys::None;
+        self.state.shell.keys = KeysOnLine::None;
         self.state.shell.folder_url = old.folder_url;
         self.state.shell.last_status = old.last_status;
         self.state.shell.was_given_integration = old.was_given_integration;
@@ -150,8 +150,8 @@ impl Terminal {
         self.state.shell.at_prompt = true;
         self.state.shell.is_continued = false;
         self.state.shell.redraw = redraw;
-        if self.state.shell.keys == Keys::Entered {
-            self.state.shell.keys = Keys::Taken;
+        if self.state.shell.keys == KeysOnLine::Entered {
+            self.state.shell.keys = KeysOnLine::Taken;
             self.state.shell.has_keys_at_prompt = false;
         }
         if !self.state.shell.marks_commands {
@@ -169,8 +169,8 @@ impl Terminal {
         self.state.shell.at_prompt = false;
         self.state.shell.marks_commands = true;
         self.state.shell.has_keys_at_prompt = false;
-        if self.state.shell.keys == Keys::Sent {
-            self.state.shell.keys = Keys::None;
+        if self.state.shell.keys == KeysOnLine::Sent {
+            self.state.shell.keys = KeysOnLine::None;
         }
         self.end_progress();
         self.note_shell_modes();
@@ -190,7 +190,8 @@ impl Terminal {
 
     /// The first row of what the shell would draw again after a resize, if it is waiting at a marked prompt.
     pub(super) fn prompt_row(&self) -> Option<ScreenRow> {
-        let (shell, cursor) = (&self.state.shell, self.state.cursor);
+        let shell = &self.state.shell;
+        let cursor = self.state.cursor;
         // If commands are not marked, one may be running, and its cursor is most likely at the left edge.
         if !shell.at_prompt || self.on_alternate_screen() || !shell.marks_commands && cursor.x == Col(0) {
             return None;

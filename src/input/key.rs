@@ -26,12 +26,14 @@ bitflags::bitflags! {
 }
 
 impl Mods {
+    /// For patterns, where `empty()` cannot stand.
+    pub const NONE: Self = Self::empty();
+    pub const LOCKS: Self = Self::CAPS_LOCK.union(Self::NUM_LOCK);
+
     /// The fourth modifier, which is Super to kitty, is Meta to xterm, and Meta is what key tables call Alt.
     pub fn as_xterm_means(self) -> Self {
         if self.contains(Self::SUPER) { (self - Self::SUPER) | Self::ALT } else { self }
     }
-
-    pub const LOCKS: Self = Self::CAPS_LOCK.union(Self::NUM_LOCK);
 }
 
 /// The order of `list-keys`: `M-`, then `C-`, then `S-`.
@@ -101,6 +103,7 @@ pub struct Key {
 impl Key {
     pub const NONE: Self = Self::plain(KeyCode::None);
     pub const ANY: Self = Self::plain(KeyCode::Any);
+    pub const ENTER: Self = Self::plain(KeyCode::Enter);
 
     pub const fn new(code: KeyCode, mods: Mods) -> Self {
         Self { mods, code }
@@ -120,6 +123,11 @@ impl Key {
 
     pub const fn is_mouse(self) -> bool {
         matches!(self.code, KeyCode::Mouse(_))
+    }
+
+    /// Whether it is one of the keys that leave any dialog.
+    pub fn cancels(self) -> bool {
+        [KeyCode::Escape.into(), Self::ctrl('c'), Self::ctrl('g')].contains(&self)
     }
 
     /// The names of the keys that are not characters or mouse events, for completion and suggestions.

@@ -13,7 +13,7 @@ mod tables;
 
 pub use decode::Decoder;
 pub use event::{InputEvent, KeyEvent, KeyKind};
-pub use key::{Key, KeyCode, Mods, UnknownKey};
+pub use key::{Key, KeyCode, Mods};
 pub use layouts::us_shifted;
 pub use modes::{Dialect, InputModes, KittyFlags, MouseEncoding, MouseTracking};
 pub use mouse::{Button, MouseAction, MouseEvent, MouseKey, MouseKind, MousePlace};

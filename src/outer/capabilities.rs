@@ -138,6 +138,7 @@ impl Capabilities {
     }
 
     /// A typical terminal of one kind: kitty, xterm-256color, xterm, linux, tmux, screen, zellij or dumb.
+    #[cfg(test)]
     pub fn preset(name: &str) -> Option<Self> {
         const PRESETS: [(&str, Caps, Option<Multiplexer>); 8] = [
             ("kitty", caps!(MODERN | KITTY_KEYBOARD | KITTY_GRAPHICS | THEME_REPORTS | FOLDER), None),

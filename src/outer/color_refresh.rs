@@ -46,10 +46,10 @@ impl ColorRefresh {
 
     /// Passes a reply on to `current`, at once or when the refresh ends.
     pub fn learn(&mut self, reply: &Reply, current: &mut Appearance) {
-        let Some(held) = self.held.as_mut().filter(|_| reply.is_about_colors()) else {
-            return current.learn(reply);
-        };
-        held.learn(reply);
+        match &mut self.held {
+            Some(held) if reply.is_about_colors() => held.learn(reply),
+            _ => return current.learn(reply),
+        }
         if matches!(reply, Reply::Background(_)) && self.deadline.is_some() {
             self.finish(current);
         }

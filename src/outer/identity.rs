@@ -23,7 +23,8 @@ impl TerminalIdentity {
     /// are the lists given to `-T`, with `256` for `-2` and `utf8` for `-u`.
     pub fn new(var: impl Fn(&str) -> Option<String>, terminfo: Option<&[u8]>, features: Vec<String>) -> Self {
         let var = |name: &str| var(name).filter(|value| !value.is_empty());
-        let (term, colorterm) = (var("TERM").unwrap_or_default(), var("COLORTERM").unwrap_or_default());
+        let term = var("TERM").unwrap_or_default();
+        let colorterm = var("COLORTERM").unwrap_or_default();
         let mut ledger = Ledger::default();
         ledger.profile = if term.contains("256color") { "xterm-256color" } else { "xterm" };
         ledger.no_color = var("NO_COLOR").is_some();

@@ -100,7 +100,8 @@ impl Ledger {
             }
         };
         let inside = self.nested.as_ref().map(|(found, _)| format!("inside {}", found.name()));
-        let (nested, inside) = (inside.is_some(), inside.unwrap_or_default());
+        let nested = inside.is_some();
+        let inside = inside.unwrap_or_default();
         let confirmed =
             self.entries.iter().filter(|entry| entry.log_odds >= ANSWER_WEIGHT).map(|entry| entry.about);
         let unconfirmed = Multiplexer::NEEDS_CONFIRMATION - confirmed.collect();

@@ -1,10 +1,10 @@
 //! The user's terminal: what it can do, what it sends, and frames as bytes. Nothing here does I/O.
 
 mod appearance;
-mod backlog;
 mod capabilities;
 mod color_refresh;
 mod diagnosis;
+mod extras;
 mod identity;
 mod images;
 mod known;
@@ -26,7 +26,7 @@ pub use capabilities::{CAPABILITIES, Capabilities, CapabilityInfo, Caps};
 pub use diagnosis::Diagnosis;
 pub use identity::TerminalIdentity;
 pub use images::ImageWork;
-pub use ledger::{Evidence, Ledger, Rule};
+pub use ledger::Ledger;
 pub use nesting::Multiplexer;
 pub use note::{NOTES_FEATURE, Note, NoteReader};
 pub use settings::OuterSettings;

@@ -125,10 +125,12 @@ impl TerminalModes {
 
     /// Brings the terminal in line with `frame`. The switches in `keep` stay on if they are.
     pub fn apply(&mut self, frame: &Frame, caps: &Capabilities, keep: Switches, out: &mut Vec<u8>) {
-        let (requests, cursor) = (&frame.requests, frame.cursor.style);
+        let requests = &frame.requests;
+        let cursor = frame.cursor.style;
         let before = self.on;
         self.on = wanted(requests, cursor, caps) | (before & (keep | USED_BY_PAINTER));
-        let (added, removed) = (self.on - before, before - self.on);
+        let added = self.on - before;
+        let removed = before - self.on;
         let has_values =
             self.sent.as_ref().is_some_and(|sent| sent.requests == *requests && sent.cursor == cursor);
         if self.on == before && has_values {

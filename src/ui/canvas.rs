@@ -212,7 +212,7 @@ impl<'a> Canvas<'a> {
         }
     }
 
-    /// Says, for each row from the top, whether its text goes on in the next. Only rows that writer the whole
+    /// Says, for each row from the top, whether its text goes on in the next. Only rows that span the whole
     /// frame can wrap there.
     pub fn mark_wraps(&mut self, wraps: impl IntoIterator<Item = bool>) {
         let cols = self.frame.size().cols;

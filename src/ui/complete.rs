@@ -9,12 +9,12 @@ use crate::model::options::{Kind, OptionId, OptionName};
 use crate::script::{ArgKind, CommandSpec, find_command};
 
 /// A word, and what it means.
-pub type Completion = (String, &'static str);
+type DescribedWord = (String, &'static str);
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum CompletionSet {
     /// One of these, which all begin with what has been typed. There may be none.
-    Words(Vec<Completion>),
+    Words(Vec<DescribedWord>),
     Sessions,
     Windows,
     Panes,
@@ -64,7 +64,11 @@ fn in_command(before: &[&str], typed: &str, commands: &[&'static CommandSpec]) -
     let earlier_of_kind = (0..operands.len()).filter(|&index| spec.operand_kind(index) == Some(kind)).count();
     match (kind, operands) {
         (ArgKind::KeyToSend, _) if flags.iter().any(|word| word.starts_with('-') && word.contains('X')) => {
-            plain(action_names().filter(|_| operands.is_empty()))
+            if operands.is_empty() {
+                plain(action_names())
+            } else {
+                plain([])
+            }
         }
         (ArgKind::CommandLine, _) => {
             in_command(&operands[operands.len() - earlier_of_kind..], typed, commands)

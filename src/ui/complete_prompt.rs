@@ -9,7 +9,10 @@ use crate::script;
 
 /// Where the last word of `line` starts, and what it could become.
 pub fn completions(around: &InputContext, of: PromptType, line: &str) -> (usize, Vec<String>) {
-    let (before, typed) = line.rsplit_once(' ').filter(|_| of == PromptType::Command).unwrap_or(("", line));
+    let (before, typed) = match line.rsplit_once(' ') {
+        Some(words) if of == PromptType::Command => words,
+        _ => ("", line),
+    };
     let model = around.variables.model();
     let sessions = || model.sessions_by_name().into_iter();
     let numbers = |id: SessionId| model[id].links.keys().map(u32::to_string);

@@ -93,8 +93,9 @@ pub struct PaneNumbers {
 impl Component for PaneNumbers {
     /// Any key ends it, and goes on to the pane unless it is a digit, a pane's letter or Escape.
     fn handle(&mut self, input: ComponentInput, around: &InputContext) -> Response {
-        let Some(key) = input.key().filter(|_| !self.ignores_keys) else {
-            return Response { passes_on: true, ..Response::default() };
+        let key = match input.key() {
+            Some(key) if !self.ignores_keys => key,
+            _ => return Response { passes_on: true, ..Response::default() },
         };
         let model = around.variables.model();
         let index = Self::index_of(key);

@@ -48,22 +48,21 @@ impl Edit {
     /// What a key means with emacs keys, and in vi's insert mode.
     pub fn of(key: Key) -> Option<Self> {
         use {Edit::*, KeyCode as K, Motion::*};
-        const PLAIN: Mods = Mods::empty();
         Some(match (key.mods, key.code) {
-            (PLAIN, K::Left) | (Mods::CTRL, K::Char('b')) => Move(Left),
-            (PLAIN, K::Right) | (Mods::CTRL, K::Char('f')) => Move(Right),
-            (PLAIN, K::Home) | (Mods::CTRL, K::Char('a')) => Move(Start),
-            (PLAIN, K::End) | (Mods::CTRL, K::Char('e')) => Move(End),
+            (Mods::NONE, K::Left) | (Mods::CTRL, K::Char('b')) => Move(Left),
+            (Mods::NONE, K::Right) | (Mods::CTRL, K::Char('f')) => Move(Right),
+            (Mods::NONE, K::Home) | (Mods::CTRL, K::Char('a')) => Move(Start),
+            (Mods::NONE, K::End) | (Mods::CTRL, K::Char('e')) => Move(End),
             (Mods::CTRL | Mods::ALT, K::Left) | (Mods::ALT, K::Char('b')) => Move(WordBack),
             (Mods::CTRL | Mods::ALT, K::Right) | (Mods::ALT, K::Char('f')) => Move(WordEnd),
-            (PLAIN | Mods::SHIFT, K::Backspace) | (Mods::CTRL, K::Char('h')) => Delete(Left),
-            (PLAIN, K::Delete) | (Mods::CTRL, K::Char('d')) => Delete(Right),
+            (Mods::NONE | Mods::SHIFT, K::Backspace) | (Mods::CTRL, K::Char('h')) => Delete(Left),
+            (Mods::NONE, K::Delete) | (Mods::CTRL, K::Char('d')) => Delete(Right),
             (Mods::CTRL | Mods::ALT, K::Backspace) | (Mods::CTRL, K::Char('w')) => Delete(WordBack),
             (Mods::ALT, K::Char('d')) => Delete(WordEnd),
             (Mods::CTRL, K::Char('k')) => Delete(End),
             (Mods::CTRL, K::Char('u')) => Clear,
             (Mods::CTRL, K::Char('t')) => Transpose,
-            (PLAIN | Mods::SHIFT, K::Char(c)) if !c.is_control() => Type(c),
+            (Mods::NONE | Mods::SHIFT, K::Char(c)) if !c.is_control() => Type(c),
             _ => return None,
         })
     }
@@ -189,18 +188,24 @@ impl Editor {
     pub(super) fn draw(&self, canvas: &mut Canvas, x: u16, style: Style) -> u16 {
         let room = usize::from(canvas.size().cols.saturating_sub(x));
         let before_cursor = with_carets(self.before_cursor());
-        let mut lead = text::width(&before_cursor);
-        let mut start = 0;
-        for cluster in text::clusters(&before_cursor) {
-            if lead < room {
-                break;
-            }
-            lead = lead.saturating_sub(text::cluster_width(cluster));
-            start += cluster.len();
-        }
+        let start = start_of_last(&before_cursor, room.saturating_sub(1));
         canvas.text(x, 0, &with_carets(&self.text)[start..], style);
-        x + lead as u16
+        x + text::width(&before_cursor[start..]) as u16
     }
+}
+
+/// Where the last `cols` columns of `text` start.
+pub(super) fn start_of_last(text: &str, cols: usize) -> usize {
+    let mut left = text::width(text);
+    let mut start = 0;
+    for cluster in text::clusters(text) {
+        if left <= cols {
+            break;
+        }
+        left = left.saturating_sub(text::cluster_width(cluster));
+        start += cluster.len();
+    }
+    start
 }
 
 /// `text` with each control character written as `^G` is.

@@ -104,7 +104,8 @@ impl Hit {
         if began.pointer.status_line.is_none() {
             self.place = began.place;
             self.pointer.subject = began.pointer.subject;
-            (self.pointer.status_line, self.pointer.status_range) = (None, None);
+            self.pointer.status_line = None;
+            self.pointer.status_range = None;
         }
     }
 }

@@ -8,37 +8,53 @@ use crate::model::keys::{Binding, KeyTable, PREFIX};
 use crate::model::options::opt;
 use crate::script::{Call, Script, Word};
 
-/// Each group's commands, with the most wanted first. Any other command comes first in the last group.
-const GROUPS: [(&str, &str); 6] = [
-    (
-        "Panes",
-        "split-window select-pane kill-pane resize-pane undo-kill new-pane display-panes break-pane last-pane \
-        join-pane move-pane swap-pane respawn-pane",
-    ),
-    (
-        "Windows",
-        "new-window next-window previous-window select-window rename-window kill-window last-window next-notification \
-        find-window move-window swap-window link-window",
-    ),
-    (
-        "Sessions",
-        "detach-client pick-window toggle-sidebar focus-sidebar choose-tree new-session rename-session \
-        switch-client kill-session pass-keys choose-client suspend-client refresh-client",
-    ),
-    (
-        "Copying",
-        "copy-mode pick-line paste-buffer quick-select edit-history choose-buffer list-buffers delete-buffer",
-    ),
-    ("Layout", "next-layout previous-layout select-layout toggle-floating float-pane rotate-window"),
-    (
-        "More",
-        "pick-command command-prompt customize-mode display-menu clock-mode list-keys show-messages \
-        display-message send-prefix",
-    ),
-];
+struct Topic {
+    heading: &'static str,
+    /// When keys must be left out, the topics keep theirs in this proportion.
+    share: usize,
+    /// The most wanted first.
+    commands: &'static str,
+}
 
-/// When keys must be left out, the groups keep theirs in this proportion.
-const SHARES: [usize; GROUPS.len()] = [6, 5, 4, 4, 2, 4];
+/// Any other command comes first in the last topic.
+const TOPICS: [Topic; 6] = [
+    Topic {
+        heading: "Panes",
+        share: 6,
+        commands: "split-window select-pane kill-pane resize-pane undo-kill new-pane display-panes \
+                   break-pane last-pane join-pane move-pane swap-pane respawn-pane",
+    },
+    Topic {
+        heading: "Windows",
+        share: 5,
+        commands: "new-window next-window previous-window select-window rename-window kill-window \
+                   last-window next-notification find-window move-window swap-window link-window",
+    },
+    Topic {
+        heading: "Sessions",
+        share: 4,
+        commands: "detach-client pick-window toggle-sidebar focus-sidebar choose-tree new-session \
+                   rename-session switch-client kill-session pass-keys choose-client suspend-client \
+                   refresh-client",
+    },
+    Topic {
+        heading: "Copying",
+        share: 4,
+        commands: "copy-mode pick-line paste-buffer quick-select edit-history choose-buffer list-buffers \
+                   delete-buffer",
+    },
+    Topic {
+        heading: "Layout",
+        share: 2,
+        commands: "next-layout previous-layout select-layout toggle-floating float-pane rotate-window",
+    },
+    Topic {
+        heading: "More",
+        share: 4,
+        commands: "pick-command command-prompt customize-mode display-menu clock-mode list-keys \
+                   show-messages display-message send-prefix",
+    },
+];
 
 /// The columns between two groups, and those that the border takes on each side.
 const GAP: usize = 2;
@@ -62,17 +78,29 @@ pub(super) fn purpose(script: &Script) -> &str {
     }
 }
 
-/// Sorts bindings by group, and in it by how much they are wanted.
-pub(super) fn rank(key: Key, binding: &Binding) -> (usize, bool, Option<usize>, bool, bool) {
+/// Sorts bindings by topic, and in it by how much they are wanted.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Rank {
+    topic: usize,
+    is_obscure: bool,
+    /// That of its command among the topic's.
+    place: Option<usize>,
+    /// It is neither an arrow nor a digit.
+    stands_alone: bool,
+    is_capital: bool,
+}
+
+pub(super) fn rank(key: Key, binding: &Binding) -> Rank {
     let name = purpose(&binding.script);
     let mut places =
-        GROUPS.iter().map(|(_, names)| names.split(' ').position(|known| known == name)).enumerate();
-    let (group, place) = places.find(|(_, place)| place.is_some()).unwrap_or((GROUPS.len() - 1, None));
+        TOPICS.iter().map(|topic| topic.commands.split(' ').position(|known| known == name)).enumerate();
+    let (topic, place) = places.find(|(_, place)| place.is_some()).unwrap_or((TOPICS.len() - 1, None));
     let marks = |call: &Call| call.name == "select-pane" && (call.args.has("m") || call.args.has("M"));
     let is_easy =
         (key.mods.is_empty() && key.code != KeyCode::PageUp) || (key.mods == Mods::CTRL && is_arrow(key));
     let is_obscure = place.is_some() && (!is_easy || binding.script.calls().iter().any(marks));
-    (group, is_obscure, place, !is_serial(key), matches!(key.code, KeyCode::Char('A'..='Z')))
+    let is_capital = matches!(key.code, KeyCode::Char('A'..='Z'));
+    Rank { topic, is_obscure, place, stands_alone: !is_serial(key), is_capital }
 }
 
 fn is_arrow(key: Key) -> bool {
@@ -101,7 +129,7 @@ fn gist(notes: &[String]) -> String {
 }
 
 #[derive(Clone)]
-struct Entry {
+struct KeyHint {
     keys: String,
     label: String,
 }
@@ -111,12 +139,12 @@ struct Group {
     heading: &'static str,
     share: usize,
     /// The most wanted first.
-    entries: Vec<Entry>,
+    entries: Vec<KeyHint>,
 }
 
 impl Group {
     /// Where the label of this entry starts.
-    fn indent(&self, entry: &Entry) -> usize {
+    fn indent(&self, entry: &KeyHint) -> usize {
         let widths = self.entries.iter().map(|entry| text::width(&entry.keys));
         let usual = widths.filter(|&width| width <= ALIGNED_KEYS).max().unwrap_or(0);
         usual.max(text::width(&entry.keys)) + 1
@@ -133,10 +161,9 @@ fn groups(table: &KeyTable, arrows: &str) -> Vec<Group> {
     let mut bindings: Vec<_> =
         table.iter().filter(|(key, _)| !key.is_mouse()).map(|(&key, binding)| (key, binding)).collect();
     bindings.sort_by_cached_key(|&(key, binding)| rank(key, binding));
-    let mut groups: Vec<_> = GROUPS
+    let mut groups: Vec<_> = TOPICS
         .iter()
-        .zip(SHARES)
-        .map(|(&(heading, _), share)| Group { heading, share, entries: Vec::new() })
+        .map(|&Topic { heading, share, .. }| Group { heading, share, entries: Vec::new() })
         .collect();
     while let Some(&(key, binding)) = bindings.first() {
         let kin = family(key, binding);
@@ -144,7 +171,7 @@ fn groups(table: &KeyTable, arrows: &str) -> Vec<Group> {
             |&mut (other, bound): &mut _| other == key || kin.is_some() && family(other, bound) == kin;
         let (keys, notes): (Vec<_>, Vec<_>) =
             bindings.extract_if(.., is_kin).map(|(key, bound)| (key, labels::of_binding(bound))).unzip();
-        let entries = &mut groups[rank(key, binding).0].entries;
+        let entries = &mut groups[rank(key, binding).topic].entries;
         let name = match keys[..] {
             [_, _, _, _] if is_arrow(key) => {
                 Key::new(KeyCode::Char('x'), key.mods).to_string().replace('x', arrows)
@@ -154,14 +181,14 @@ fn groups(table: &KeyTable, arrows: &str) -> Vec<Group> {
                 entries.extend(
                     keys.into_iter()
                         .zip(notes)
-                        .map(|(key, label)| Entry { keys: labels::of_key(key), label }),
+                        .map(|(key, label)| KeyHint { keys: labels::of_key(key), label }),
                 );
                 continue;
             }
         };
         let gist = gist(&notes);
         let label = if gist.is_empty() { labels::in_words(purpose(&binding.script)) } else { gist };
-        entries.push(Entry { keys: name, label });
+        entries.push(KeyHint { keys: name, label });
     }
     groups.retain(|group| !group.entries.is_empty());
     groups
@@ -169,13 +196,13 @@ fn groups(table: &KeyTable, arrows: &str) -> Vec<Group> {
 
 /// Groups, one under another.
 #[derive(Clone)]
-struct Column {
+struct PanelColumn {
     groups: Vec<Group>,
     /// The blank rows between two of them.
     spacing: usize,
 }
 
-impl Column {
+impl PanelColumn {
     fn height(&self) -> usize {
         let spaced = self.groups.iter().map(|group| 1 + group.entries.len() + self.spacing);
         spaced.sum::<usize>().saturating_sub(self.spacing)
@@ -189,19 +216,20 @@ impl Column {
     fn shorten(&mut self, rows: usize) {
         while self.height() > rows {
             let reducible = self.groups.iter_mut().filter(|group| group.entries.len() > 1);
-            match reducible.max_by_key(|group| group.entries.len() * 100 / group.share) {
-                Some(group) => _ = group.entries.pop(),
-                None => _ = self.groups.pop(),
+            if let Some(group) = reducible.max_by_key(|group| group.entries.len() * 100 / group.share) {
+                group.entries.pop();
+            } else {
+                self.groups.pop();
             }
         }
     }
 }
 
 /// Puts each group under the shortest of `count` columns so far.
-fn pack(groups: &[Group], count: usize, room: Size) -> Vec<Column> {
+fn pack(groups: &[Group], count: usize, room: Size) -> Vec<PanelColumn> {
     // The panel leaves some of the window in sight, unless it has only one column to show keys in.
     let rows = if count == 1 { room.rows } else { (room.rows / 2).max(18).min(room.rows) };
-    let mut columns = vec![Column { groups: Vec::new(), spacing: usize::from(count > 1) }; count];
+    let mut columns = vec![PanelColumn { groups: Vec::new(), spacing: usize::from(count > 1) }; count];
     for group in groups {
         if let Some(shortest) = columns.iter_mut().min_by_key(|column| column.height()) {
             shortest.groups.push(group.clone());
@@ -219,8 +247,8 @@ fn panel_width(widths: impl Iterator<Item = usize>) -> usize {
 }
 
 /// As many columns as fit side by side with their labels whole.
-fn arrange(groups: &[Group], room: Size) -> Vec<Column> {
-    let fits = |columns: &Vec<Column>| {
+fn arrange(groups: &[Group], room: Size) -> Vec<PanelColumn> {
+    let fits = |columns: &Vec<PanelColumn>| {
         panel_width(columns.iter().map(|column| column.width().min(LONG_LINE))) <= room.cols.into()
     };
     let mut choices = (2..=groups.len()).rev().map(|count| pack(groups, count, room));
@@ -237,8 +265,8 @@ pub(super) fn draw(canvas: &mut Canvas, viewer: &Viewer, room: Rect, name: &str)
         .table(name)
         .filter(|table| name == PREFIX || !table.contains_key(&Key::ANY))?;
     let columns = arrange(&groups(table, viewer.symbol("←↓↑→", "arrows")), room.size());
-    let rows = columns.iter().map(Column::height).max().filter(|&rows| rows > 0)? as u16 + 2;
-    let mut widths: Vec<_> = columns.iter().map(Column::width).collect();
+    let rows = columns.iter().map(PanelColumn::height).max().filter(|&rows| rows > 0)? as u16 + 2;
+    let mut widths: Vec<_> = columns.iter().map(PanelColumn::width).collect();
     for _ in usize::from(room.cols)..panel_width(widths.iter().copied()) {
         let widest = widths.iter_mut().max()?;
         *widest = widest.checked_sub(1)?;
@@ -266,7 +294,7 @@ pub(super) fn draw(canvas: &mut Canvas, viewer: &Viewer, room: Rect, name: &str)
     Some(rect)
 }
 
-fn draw_column(canvas: &mut Canvas, viewer: &Viewer, column: &Column) {
+fn draw_column(canvas: &mut Canvas, viewer: &Viewer, column: &PanelColumn) {
     let plain = viewer.style(opt::MENU_STYLE);
     let key_style = viewer.style_over(opt::KEY_STYLE, plain);
     let mut top = 0;

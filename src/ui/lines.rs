@@ -22,17 +22,18 @@ bitflags::bitflags! {
 
 impl Arms {
     pub fn glyph(self, lines: BoxLines) -> &'static str {
-        let (set, bytes) = match lines {
-            BoxLines::Single => (" ───│┘└┴│┐┌┬│┤├┼", 3),
-            BoxLines::Rounded => (" ───│╯╰┴│╮╭┬│┤├┼", 3),
-            BoxLines::Double => (" ═══║╝╚╩║╗╔╦║╣╠╬", 3),
-            BoxLines::Heavy => (" ━━━┃┛┗┻┃┓┏┳┃┫┣╋", 3),
-            BoxLines::Simple => (" ---|+++|+++|+++", 1),
+        // Each set has a glyph for every combination of arms, in the order of their bits.
+        let set = match lines {
+            BoxLines::Single => " ───│┘└┴│┐┌┬│┤├┼",
+            BoxLines::Rounded => " ───│╯╰┴│╮╭┬│┤├┼",
+            BoxLines::Double => " ═══║╝╚╩║╗╔╦║╣╠╬",
+            BoxLines::Heavy => " ━━━┃┛┗┻┃┓┏┳┃┫┣╋",
+            BoxLines::Simple => " ---|+++|+++|+++",
             BoxLines::Padded | BoxLines::None => return " ",
         };
-        match usize::from(self.bits()) {
-            0 => " ",
-            index => &set[1 + (index - 1) * bytes..][..bytes],
+        match set.char_indices().nth(self.bits().into()) {
+            Some((start, glyph)) => &set[start..start + glyph.len_utf8()],
+            None => " ",
         }
     }
 }

@@ -21,7 +21,10 @@ pub struct MenuItem {
 
 impl MenuItem {
     fn hint(&self) -> String {
-        self.key.filter(|_| self.command.is_some()).map_or(String::new(), |key| format!(" ({key})"))
+        match self.key {
+            Some(key) if self.command.is_some() => format!(" ({key})"),
+            _ => String::new(),
+        }
     }
 }
 
@@ -105,20 +108,19 @@ impl Menu {
 
     fn key(&mut self, key: Key) -> Choice {
         use KeyCode::*;
-        const PLAIN: Mods = Mods::empty();
         if let Some(choice) = self.choose(self.choosable().find(|&index| self.items[index].key == Some(key)))
         {
             return choice;
         }
         match (key.mods, key.code) {
-            (PLAIN, Up | BackTab | Char('k')) | (Mods::CTRL, Char('p')) => self.step(false),
-            (PLAIN, Down | Tab | Char('j')) | (Mods::CTRL, Char('n')) => self.step(true),
-            (PLAIN, Home | PageUp | Char('g')) => self.select_from(0),
-            (PLAIN, End | PageDown | Char('G')) => {
+            (Mods::NONE, Up | BackTab | Char('k')) | (Mods::CTRL, Char('p')) => self.step(false),
+            (Mods::NONE, Down | Tab | Char('j')) | (Mods::CTRL, Char('n')) => self.step(true),
+            (Mods::NONE, Home | PageUp | Char('g')) => self.select_from(0),
+            (Mods::NONE, End | PageDown | Char('G')) => {
                 self.selected = self.items.iter().rposition(|item| item.command.is_some());
             }
-            (PLAIN, Enter) => return self.choose(self.selected).unwrap_or(Choice::Dismissed),
-            (PLAIN, Escape | Char('q')) | (Mods::CTRL, Char('c' | 'g')) => return Choice::Dismissed,
+            (Mods::NONE, Enter) => return self.choose(self.selected).unwrap_or(Choice::Dismissed),
+            _ if key.cancels() || key == 'q'.into() => return Choice::Dismissed,
             _ => {}
         }
         Choice::Pending
@@ -135,7 +137,7 @@ impl Menu {
         }
         let was_armed = std::mem::replace(&mut self.armed, true);
         let rect = self.rect(client);
-        let rows = inset(self.rect(client));
+        let rows = inset(rect);
         let under =
             rows.contains(event.at).then(|| self.first_shown(client) + usize::from(event.at.y - rows.y));
         match (event.kind, self.choose(under)) {

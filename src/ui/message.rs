@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 use super::lines::Outline;
 use super::prompt::Completions;
 use super::{Canvas, Prompt, Viewer};
-use crate::format::Format;
-use crate::format::{self, Align, Width};
-use crate::grid::{CursorStyle, Point, Rect, Style, text};
+use crate::format::{self, Align, Format, Width};
+use crate::frame::FrameCursor;
+use crate::grid::{Point, Rect, Style, text};
 use crate::model::options::opt;
 
 pub struct Message {
@@ -25,15 +25,26 @@ pub struct MessageOptions {
     pub ignores_keys: bool,
 }
 
-/// Draws a message or a prompt's label on as much of `row` as its style asks for. Returns that part, the
-/// style, and the column in it after the text.
+pub(super) struct DrawnMessage {
+    pub rect: Rect,
+    style: Style,
+    /// The column of `rect` after the text.
+    text_end: u16,
+}
+
+pub(super) struct DrawnPrompt {
+    pub rect: Rect,
+    pub cursor: FrameCursor,
+}
+
+/// Draws a message or a prompt's label on as much of `row` as its style asks for.
 pub(super) fn draw_message(
     canvas: &mut Canvas,
     viewer: &Viewer,
     row: Rect,
     message: &str,
     commanding: bool,
-) -> (Rect, Style, u16) {
+) -> DrawnMessage {
     let options = viewer.options();
     let variables = viewer.variables();
     let style_text = options.get(if commanding { opt::MESSAGE_COMMAND_STYLE } else { opt::MESSAGE_STYLE });
@@ -58,22 +69,16 @@ pub(super) fn draw_message(
     canvas.fill(rect, style);
     canvas.format(rect, &expanded, style);
     let room = cols - format::width(&expanded).min(cols.into()) as u16;
-    (rect, style, cols - room + indent(room))
+    DrawnMessage { rect, style, text_end: cols - room + indent(room) }
 }
 
-/// Returns what it covers, and its cursor.
-pub(super) fn draw_prompt(
-    canvas: &mut Canvas,
-    viewer: &Viewer,
-    row: Rect,
-    prompt: &Prompt,
-) -> (Rect, Point, CursorStyle) {
+pub(super) fn draw_prompt(canvas: &mut Canvas, viewer: &Viewer, row: Rect, prompt: &Prompt) -> DrawnPrompt {
     let label = prompt.questions.front().map_or("", |question| &question.label);
-    let (rect, style, end) =
+    let DrawnMessage { rect, style, text_end } =
         draw_message(canvas, viewer, row, &format!("#[align=left]{label}"), prompt.commanding);
     // A label that leaves no room gives way to what is typed.
-    let is_squeezed = end >= rect.cols && !prompt.editor.text().is_empty();
-    let x = if is_squeezed { rect.cols / 2 } else { end };
+    let is_squeezed = text_end >= rect.cols && !prompt.editor.text().is_empty();
+    let x = if is_squeezed { rect.cols / 2 } else { text_end };
     if is_squeezed {
         canvas.fill(Rect { x: rect.x + x, cols: rect.cols - x, ..rect }, style);
     }
@@ -86,11 +91,11 @@ pub(super) fn draw_prompt(
     } else {
         opt::PROMPT_CURSOR_STYLE
     });
-    (
+    let style = super::cursor_style(look, color.or_else(|| variables.color(opt::PROMPT_CURSOR_COLOUR)));
+    DrawnPrompt {
         rect,
-        Point::new(rect.x + cursor, rect.y),
-        super::cursor_style(look, color.or_else(|| variables.color(opt::PROMPT_CURSOR_COLOUR))),
-    )
+        cursor: FrameCursor { at: Point::new(rect.x + cursor, rect.y), visible: true, style },
+    }
 }
 
 /// Lists the candidates in a box beside the prompt's row, a page at a time, and returns the box.

@@ -33,6 +33,7 @@ mod preview;
 mod prompt;
 mod scene;
 mod scrollbar;
+mod scrolled_rows;
 mod sidebar;
 mod status;
 mod times;

@@ -7,7 +7,7 @@ use crate::grid::{Rect, Style, text};
 use crate::model::options::{BoxLines, opt};
 use crate::model::variables::Variables;
 use crate::model::{Model, Pane, PaneId, Subject};
-use crate::ui::lines::{Arms, title};
+use crate::ui::lines::Arms;
 use crate::ui::{self, Canvas, option_style};
 
 /// The narrowest that a glimpse is made, when several stand side by side.
@@ -64,12 +64,11 @@ pub fn strip(
         let label = variables.expand(Format::own(options.get(opt::TREE_MODE_PREVIEW_FORMAT)));
         canvas.format(rect, &format!("#[align=centre]{label}"), style);
     }
-    for (is_more, mark) in
-        [(first > 0, title("<")), (first + count < subjects.len(), format!("#[align=right]{}", title(">")))]
-    {
-        if is_more {
-            canvas.format(size.into(), &mark, Style::default());
-        }
+    if first > 0 {
+        canvas.format(size.into(), " < ", Style::default());
+    }
+    if first + count < subjects.len() {
+        canvas.format(size.into(), "#[align=right] > ", Style::default());
     }
 }
 
@@ -81,7 +80,7 @@ pub fn prose(canvas: &mut Canvas, paragraphs: &[String]) {
         let mut rest = paragraph.as_str();
         while y < canvas.size().rows {
             let fitting = text::truncate(rest, cols);
-            let between_words = fitting.rfind(' ').filter(|_| fitting.len() < rest.len());
+            let between_words = if fitting.len() < rest.len() { fitting.rfind(' ') } else { None };
             let (line, after) = rest.split_at(between_words.map_or(fitting.len(), |space| space + 1));
             canvas.text(1, y, line, Style::default());
             rest = after;

@@ -116,8 +116,10 @@ impl Prompt {
 
     /// An incremental prompt starts empty, and keeps its initial text for `C-r` and `C-s`.
     fn begin_question(&mut self) {
-        let question = self.questions.front().filter(|_| self.takes != AnswerKind::Changes);
-        self.editor.set(question.map_or(&Text::default(), |question| &question.initial));
+        match self.questions.front() {
+            Some(question) if self.takes != AnswerKind::Changes => self.editor.set(&question.initial),
+            _ => self.editor.set(&Text::default()),
+        }
         self.commanding = false;
         self.recalled = None;
     }
@@ -135,12 +137,13 @@ impl Prompt {
 
     fn key(&mut self, key: Key, model: &Model, options: OptionView) -> Reaction {
         let character = match key.code {
+            _ if !key.mods.is_empty() => None,
             KeyCode::Char(c) => Some(c),
             KeyCode::Enter => Some('\r'),
             KeyCode::Tab => Some('\t'),
             _ => None,
         };
-        match (self.takes, character.filter(|_| key.mods.is_empty())) {
+        match (self.takes, character) {
             (AnswerKind::KeyName, _) => self.answer(Text::own(&key.to_string())),
             (AnswerKind::Character, Some(character)) => self.answer(Text::own(&character.to_string())),
             (AnswerKind::Character, None) => Reaction::Cancelled,
@@ -206,20 +209,19 @@ impl Prompt {
             key = self.vi_command(key, separators)?;
         }
         let history = model.prompt_history.entries(self.of);
-        const PLAIN: Mods = Mods::empty();
         match (key.mods, key.code) {
             (_, KeyCode::Enter) | (Mods::CTRL, KeyCode::Char('j' | 'm')) => {
                 return Some(self.answer(self.editor.line()));
             }
-            (PLAIN, KeyCode::Escape) if options.get(opt::STATUS_KEYS) == KeyStyle::Vi && !self.commanding => {
+            (Mods::NONE, KeyCode::Escape)
+                if options.get(opt::STATUS_KEYS) == KeyStyle::Vi && !self.commanding =>
+            {
                 self.commanding = true;
                 self.editor.edit(Edit::Move(Motion::Left), "");
             }
-            (PLAIN, KeyCode::Escape) | (Mods::CTRL, KeyCode::Char('c' | 'g')) => {
-                return Some(Reaction::Cancelled);
-            }
-            (PLAIN, KeyCode::Up) | (Mods::CTRL, KeyCode::Char('p')) => self.recall(history, 1),
-            (PLAIN, KeyCode::Down) | (Mods::CTRL, KeyCode::Char('n')) => self.recall(history, -1),
+            _ if key.cancels() => return Some(Reaction::Cancelled),
+            (Mods::NONE, KeyCode::Up) | (Mods::CTRL, KeyCode::Char('p')) => self.recall(history, 1),
+            (Mods::NONE, KeyCode::Down) | (Mods::CTRL, KeyCode::Char('n')) => self.recall(history, -1),
             (Mods::CTRL, KeyCode::Char('v')) => self.quotes_next = true,
             (Mods::CTRL, KeyCode::Char('y')) => {
                 let mut yanked = self.editor.last_cut().clone();

@@ -16,12 +16,11 @@ use super::scrollbar::Scrollbar;
 use super::status::Status;
 use super::{
     Canvas, Dialogs, Overlay, PASS_KEYS, PaneModes, PaneNumbers, Popup, Sidebar, Viewer, cursor_style,
-    finder, hints, message,
+    finder, hints, labels, message,
 };
 use crate::emulator::{Progress, ProgressState};
-use crate::format::Format;
-use crate::format::{MouseRange, Tick};
-use crate::frame::{Frame, ProgressBar};
+use crate::format::{self, Format, MouseRange, Tick};
+use crate::frame::{Frame, FrameCursor, ProgressBar};
 use crate::grid::{CursorShape, CursorStyle, Point, Rect, Size};
 use crate::input::{InputModes, MouseTracking};
 use crate::model::options::opt;
@@ -58,7 +57,7 @@ pub struct Scene {
     pub(super) hiding_scrollbars: HidingScrollbars,
     /// What is in front of the overlay.
     above_overlay: Vec<Rect>,
-    prompt_cursor: Option<(Point, CursorStyle)>,
+    prompt_cursor: Option<FrameCursor>,
     /// What the cursor looks like until a program says otherwise.
     cursor_style: CursorStyle,
     /// The least that the terminal must report.
@@ -223,7 +222,11 @@ impl Scene {
                 let cursor = finder
                     .draw(&mut Canvas::new(frame, region, &self.above_overlay, viewer), &viewer.variables());
                 focus = None;
-                own_cursor = own_cursor.or(region.to_frame(cursor).map(|at| (at, CursorStyle::default())));
+                if own_cursor.is_none()
+                    && let Some(at) = region.to_frame(cursor)
+                {
+                    own_cursor = Some(FrameCursor { at, visible: true, style: CursorStyle::default() });
+                }
             }
             Some(Overlay::PaneNumbers(_)) => {
                 for view in &mut self.panes {
@@ -235,21 +238,24 @@ impl Scene {
             None => {}
         }
 
-        let view = self.panes.iter().find(|view| Some(view.placement.pane) == focus);
-        let of_pane = view.and_then(|view| Some((view.cursor_on_frame()?, view.cursor)));
-        frame.cursor.visible = own_cursor.is_some() || of_pane.is_some_and(|(_, cursor)| cursor.visible);
-        if let Some((at, style)) = own_cursor.or(of_pane.map(|(at, cursor)| (at, cursor.style))) {
-            let shaped = if style.shape == CursorShape::Default && own_cursor.is_none() {
-                self.cursor_style
-            } else {
-                style
-            };
-            let color = style.color.or(self.cursor_style.color);
-            frame.cursor.at = at;
-            frame.cursor.style = CursorStyle { color, ..shaped };
+        match own_cursor.or_else(|| self.pane_cursor(focus?)) {
+            Some(mut cursor) => {
+                cursor.style.color = cursor.style.color.or(self.cursor_style.color);
+                frame.cursor = cursor;
+            }
+            None => frame.cursor.visible = false,
         }
-
         self.request_input(frame, viewer, focus);
+    }
+
+    /// A pane's cursor on the frame, in the shape of `cursor-style` unless its program has chosen one.
+    fn pane_cursor(&self, pane: PaneId) -> Option<FrameCursor> {
+        let view = self.panes.iter().find(|view| view.placement.pane == pane)?;
+        let mut style = view.cursor.style;
+        if style.shape == CursorShape::Default {
+            style = CursorStyle { color: style.color, ..self.cursor_style };
+        }
+        Some(FrameCursor { at: view.cursor_on_frame()?, style, ..view.cursor })
     }
 
     /// Asks the terminal for the keys and mouse events that the focused pane, the options and the other panes need.
@@ -304,35 +310,30 @@ impl SceneBuilder<'_> {
     }
 
     /// Returns the prompt's cursor.
-    fn message_line(
-        &mut self,
-        status: &Status,
-        window: Region,
-        dialogs: &Dialogs,
-    ) -> Option<(Point, CursorStyle)> {
+    fn message_line(&mut self, status: &Status, window: Region, dialogs: &Dialogs) -> Option<FrameCursor> {
         let viewer = self.viewer;
         let row = status.message_row(self.viewer);
         if let Some(message) = &dialogs.message {
-            let (rect, ..) = message::draw_message(&mut self.canvas(), viewer, row, &message.text, false);
-            self.covers.push(rect);
+            let drawn = message::draw_message(&mut self.canvas(), viewer, row, &message.text, false);
+            self.covers.push(drawn.rect);
         } else if let Some(prompt) = &dialogs.prompt {
             let row = prompt.in_pane.and_then(|pane| self.last_row_of(pane, window)).unwrap_or(row);
-            let (rect, at, style) = message::draw_prompt(&mut self.canvas(), viewer, row, prompt);
-            let list = prompt
-                .completions
-                .as_ref()
-                .map(|list| message::draw_completions(&mut self.canvas(), viewer, row, list));
-            self.covers.extend(list.into_iter().chain([rect]));
-            return Some((at, style));
+            let drawn = message::draw_prompt(&mut self.canvas(), viewer, row, prompt);
+            if let Some(completions) = &prompt.completions {
+                let list = message::draw_completions(&mut self.canvas(), viewer, row, completions);
+                self.covers.push(list);
+            }
+            self.covers.push(drawn.rect);
+            return Some(drawn.cursor);
         } else if dialogs.passes_keys {
             let way_back = viewer.world.model.keys.table(PASS_KEYS).and_then(|table| {
                 table.iter().find(|(_, binding)| hints::purpose(&binding.script) == "pass-keys")
             });
-            let text = title(&format!(
-                "Keys go to the pane; {} returns",
-                way_back.map_or(Default::default(), |(&key, _)| key)
-            ));
-            let cols = row.cols.min(crate::format::width(&text) as u16);
+            let text = title(&match way_back {
+                Some((&key, _)) => format!("Keys go to the pane; {} returns", labels::of_key(key)),
+                None => "Keys go to the pane".to_owned(),
+            });
+            let cols = row.cols.min(format::width(&text) as u16);
             let rect = Rect { x: row.cols - cols, cols, ..row };
             self.canvas().format(rect, &text, viewer.style(opt::MODE_STYLE));
             self.covers.push(rect);

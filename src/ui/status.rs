@@ -1,8 +1,7 @@
 //! The status line.
 
 use super::{Canvas, Viewer, color_or};
-use crate::format::Format;
-use crate::format::{self, MouseRange};
+use crate::format::{self, Format, MouseRange};
 use crate::grid::{Rect, Size, Style};
 use crate::model::options::{StatusPosition, opt};
 

@@ -1,7 +1,7 @@
 //! Titles, links, colours, the clipboard, notifications and what a shell announces.
 
 use transom::emulator::{
-    Colors, Folder, Notification, Progress, ProgressState, TerminalAnswer, TerminalEvent,
+    AnnouncedFolder, Colors, Notification, Progress, ProgressState, TerminalAnswer, TerminalEvent,
 };
 use transom::grid::{Attrs, Color, Rgb, Style};
 use transom::input::Dialect;
@@ -165,7 +165,7 @@ fn progress_is_kept() {
 #[test]
 fn a_folder_is_decoded() {
     let terminal = terminal(20, 4, "\x1b]7;file://box/a%20b/%C3%A9/100%\x07");
-    assert_eq!(terminal.folder(), Some(Folder { host: "box".into(), path: "/a b/é/100%".into() }));
+    assert_eq!(terminal.folder(), Some(AnnouncedFolder { host: "box".into(), path: "/a b/é/100%".into() }));
 }
 
 #[test]

@@ -77,7 +77,8 @@ fn character_key(event: &KeyEvent, settings: &KeySettings, modes: &InputModes, o
         _ => !mods.is_empty(),
     };
     if extended {
-        let (number, parameter) = (u32::from(symbol), mods.bits() + 1);
+        let number = u32::from(symbol);
+        let parameter = mods.bits() + 1;
         if settings.csi_u {
             emit!(out, "\x1b[{number};{parameter}u");
         } else {

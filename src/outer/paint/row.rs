@@ -176,7 +176,8 @@ impl<'a, 'w> RowPainter<'a, 'w> {
     fn write_glyph(&mut self, x: usize) -> bool {
         let cell = self.cells[x];
         let mut buffer = [0; 4];
-        let (text, width) = (self.writer.tables.text(cell, &mut buffer), cell.width());
+        let text = self.writer.tables.text(cell, &mut buffer);
+        let width = cell.width();
         self.writer.set_pen(cell.pen());
         if let Some(stand_in) = degrade::glyph(text, width, self.writer.caps) {
             self.writer.out.extend(std::iter::repeat_n(stand_in, width));

@@ -17,7 +17,8 @@ const MAX_LINE_FEEDS: u16 = 4;
 pub fn send(scroll: &RectScroll, screen: Size, writer: &mut SequenceWriter) {
     let RectScroll { area, up } = *scroll;
     let (top, bottom) = (area.y, area.bottom());
-    let (count, is_up) = (up.unsigned_abs(), up > 0);
+    let count = up.unsigned_abs();
+    let is_up = up > 0;
     let edit_lines = |writer: &mut SequenceWriter, y, final_byte| {
         writer.move_to(Point::new(area.x, y));
         writer.repeat(count, final_byte);

@@ -12,7 +12,7 @@ use crate::outer::modes::Switches;
 impl OuterTerminal {
     /// Whether there is something to send although the frame has not changed.
     pub fn needs_draw(&self) -> bool {
-        !self.stopped && (self.needs_repaint || self.uploading || !self.backlog.is_empty())
+        !self.stopped && (self.needs_repaint || self.uploading || !self.extras.is_empty())
     }
 
     pub fn can_draw(&self, now: Instant) -> bool {
@@ -52,7 +52,7 @@ impl OuterTerminal {
         self.paint(frame, start);
         self.send_note(start);
         let room = self.pacer.room().saturating_sub(self.out.len() - start);
-        self.backlog.send(room, self.caps.nested().is_some() || !self.prober.is_done(), &mut self.out);
+        self.extras.send(room, self.caps.nested().is_some() || !self.prober.is_done(), &mut self.out);
         self.pacer.count_frame(self.out.len() - start, now, &mut self.out);
         self.expect_replies(now);
     }

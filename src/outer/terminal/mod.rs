@@ -7,17 +7,16 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use super::appearance::{Appearance, per_cell};
-use super::backlog::Backlog;
 use super::capabilities::{CAPABILITIES, Capabilities, Caps};
 use super::color_refresh::ColorRefresh;
+use super::extras::Extras;
 use super::images::ImageWork;
 use super::modes::{Switches, TerminalModes};
 use super::pacing::Pacer;
 use super::paint::Painter;
 use super::probe::Prober;
 use super::{Ledger, OuterSettings, TerminalIdentity, notify};
-use crate::grid::Rgb;
-use crate::grid::Size;
+use crate::grid::{Rgb, Size};
 use crate::input::{Decoder, InputEvent, KeyEvent, Selections};
 
 /// How long a terminal has to answer a request for its clipboard. It may first ask the user.
@@ -70,7 +69,7 @@ pub struct OuterTerminal {
 
     /// What `output` returns.
     out: Vec<u8>,
-    backlog: Backlog,
+    extras: Extras,
     /// The painter has more of an image to send.
     uploading: bool,
     /// What `take_image_work` returns.
@@ -127,7 +126,7 @@ impl OuterTerminal {
             modes,
             pacer: Pacer::default(),
             out: Vec::new(),
-            backlog: Backlog::default(),
+            extras: Extras::default(),
             uploading: false,
             image_work: Vec::new(),
             clipboard_asked: None,
@@ -189,8 +188,7 @@ impl OuterTerminal {
     pub fn features(&self) -> String {
         let present = CAPABILITIES.iter().filter(|row| self.caps.has(row.flag) && !row.feature.is_empty());
         let mut names: Vec<_> = present.map(|row| row.feature).collect();
-        let lowercase = |name: &'static str| name.bytes().map(|byte| byte.to_ascii_lowercase());
-        names.sort_by(|a, b| lowercase(a).cmp(lowercase(b)));
+        names.sort_by_key(|name| name.to_ascii_lowercase());
         names.join(",")
     }
 
@@ -263,7 +261,7 @@ impl OuterTerminal {
 
     /// Rings once with the next frame, however often this is called.
     pub fn bell(&mut self) {
-        self.backlog.bell = !self.stopped;
+        self.extras.bell = !self.stopped;
     }
 
     /// Whether the terminal is known to show notifications.
@@ -289,7 +287,7 @@ impl OuterTerminal {
             selections = Selections::CLIPBOARD;
         }
         if self.caps.has(Caps::CLIPBOARD) && !self.stopped {
-            self.backlog.copy(selections, text);
+            self.extras.copy(selections, text);
         }
     }
 
@@ -319,7 +317,7 @@ impl OuterTerminal {
 
     fn queue(&mut self, piece: Vec<u8>) {
         if !self.stopped {
-            self.backlog.push(piece);
+            self.extras.push(piece);
         }
     }
 
@@ -357,7 +355,7 @@ impl OuterTerminal {
     /// Stops drawing, asking and passing on keys, before a detach or a suspend. A copy still goes out.
     pub fn stop(&mut self, now: Instant) {
         self.painter.set_image_method(None, &mut self.out);
-        self.backlog.abandon(&mut self.out);
+        self.extras.abandon(&mut self.out);
         self.stopped = true;
         self.prober.shorten_wait(now, self.pacer.is_answered());
     }

@@ -42,7 +42,8 @@ pub fn draw_line(
 ) {
     let blank =
         Glyph { text: " ", width: 1, style: Style { bg: line.fill(), ..Style::default() }, link: None };
-    let (mut col, end) = (Col(0), from.saturating_add(canvas.size().cols));
+    let mut col = Col(0);
+    let end = from.saturating_add(canvas.size().cols);
     for glyph in line.glyphs().chain(std::iter::repeat(blank)) {
         let next = col + glyph.width;
         let style = restyle(col..next, glyph.style);
@@ -168,7 +169,8 @@ impl CopyMode {
             let line = self.grid.line(row).unwrap_or_default();
             wraps.push(line.wrapped());
             draw_line(canvas, y, &line, first_col, |cols, style| {
-                let (at, style) = (Position { row, col: cols.start }, terminal.resolve(style));
+                let at = Position { row, col: cols.start };
+                let style = terminal.resolve(style);
                 let found =
                     matches.get(matches.partition_point(|it| it.end <= at)).filter(|it| it.start <= at);
                 let mut style = match (found, mark) {

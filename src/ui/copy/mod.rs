@@ -224,7 +224,8 @@ impl CopyMode {
 
     /// Takes a new snapshot, and stays on the same text if that is still there.
     pub fn refresh(&mut self, terminal: &Terminal) {
-        let (size, was_at_bottom) = (self.size(), self.offset() == 0);
+        let size = self.size();
+        let was_at_bottom = self.offset() == 0;
         self.grid = terminal.grid().clone();
         self.end_of_output = self.grid.position(terminal.cursor());
         self.grid.resize(size, std::slice::from_mut(&mut self.end_of_output));
@@ -279,7 +280,8 @@ impl CopyMode {
         if size == self.size() {
             return;
         }
-        let (was_at_bottom, y) = (self.offset() == 0, self.y());
+        let was_at_bottom = self.offset() == 0;
+        let y = self.y();
         let mut places = vec![&mut self.end_of_output, &mut self.cursor, &mut self.mark];
         places.extend(self.selection.iter_mut().flat_map(Selection::places));
         let mut moved: Vec<_> = places.iter().map(|place| **place).collect();

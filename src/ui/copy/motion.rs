@@ -243,7 +243,8 @@ impl CopyMode {
     }
 
     fn find_word(&mut self, motion: WordMotion, separators: Option<&str>) -> Option<Position> {
-        let (vi, separators) = (self.settings.vi, separators.unwrap_or(&self.settings.separators));
+        let vi = self.settings.vi;
+        let separators = separators.unwrap_or(&self.settings.separators);
         self.progress.walk(&self.grid, self.cursor, |walker, progress| {
             match motion {
                 WordMotion::NextStart => {
@@ -372,7 +373,8 @@ impl CopyMode {
 
     /// Scrolls so that the slider starts in row `y`, and returns whether that is the bottom.
     pub fn slide_to(&mut self, y: i64) -> bool {
-        let (slider, history) = (self.slider(), self.grid.history_size() as u64);
+        let slider = self.slider();
+        let history = self.grid.history_size() as u64;
         let travel = self.height() - slider.len() as u64;
         let y = y.clamp(0, travel as i64) as u64;
         if y != u64::from(slider.start) || y == 0 {

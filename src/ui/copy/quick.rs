@@ -213,7 +213,8 @@ impl Mode for QuickSelect {
             });
         }
         for candidate in live {
-            let (start, rest) = (candidate.cells.start, untyped(candidate).unwrap_or_default());
+            let start = candidate.cells.start;
+            let rest = untyped(candidate).unwrap_or_default();
             let x = start.col.0.min(canvas.size().cols.saturating_sub(rest.len() as u16));
             canvas.text(
                 x,

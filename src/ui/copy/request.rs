@@ -126,7 +126,8 @@ impl CopyMode {
     }
 
     fn act(&mut self, command: &CopyCommand) -> Result<CopyEffect, String> {
-        let (operand, count) = (command.operand(0), self.progress.count);
+        let operand = command.operand(0);
+        let count = self.progress.count;
         match command.action {
             Move(motion) | Repeat(motion) => self.repeat(&motion),
             MoveDown(motion, then) => {

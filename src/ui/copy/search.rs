@@ -200,7 +200,8 @@ impl CopyMode {
         if let Some(found) = found {
             return self.go_to_match(cells(&passage, found), &pending);
         }
-        let (rows, whole) = (passage.rows(), self.grid.first()..self.grid.end());
+        let rows = passage.rows();
+        let whole = self.grid.first()..self.grid.end();
         let next = if forward { Some(rows.end) } else { rows.start.previous() };
         match next.filter(|row| whole.contains(row)) {
             _ if pending.has_wrapped && rows.contains(&self.cursor.row) => return,

@@ -20,7 +20,8 @@ impl CopyMode {
     }
 
     pub(super) fn value(&self, name: &str, options: OptionView) -> Option<Value<'static>> {
-        let (selection, first) = (self.selection.as_ref(), self.grid.first());
+        let selection = self.selection.as_ref();
+        let first = self.grid.first();
         Some(match name {
             "copy_cursor_time" => Value::Time(self.grid.line(self.cursor.row)?.time().into()),
             "copy_cursor_x" => self.cursor.col.0.into(),

@@ -324,7 +324,8 @@ impl<'a> Walker<'a> {
 
     /// Where the partner is of the bracket that it is on, if it has one and the slice lasts.
     pub fn partner(&self, progress: &mut SliceProgress) -> Option<Position> {
-        let (own, direction) = (self.char(), self.bracket()?);
+        let own = self.char();
+        let direction = self.bracket()?;
         let &(open, close) = BRACKETS.iter().find(|(open, close)| own == *open || own == *close)?;
         let mut found = None;
         progress.scan(self.grid, self.at.row, direction, &mut |row, line, depth| {

@@ -8,6 +8,7 @@ use crate::grid::{Point, Rect, Style, text};
 use crate::model::attention::State;
 use crate::model::options::opt;
 use crate::model::variables::Variables;
+use crate::ui::editor::start_of_last;
 use crate::ui::lines::{Outline, inset, title};
 use crate::ui::{Canvas, dimmed, option_style, style};
 
@@ -75,20 +76,6 @@ impl FinderCell {
     }
 }
 
-/// Where the last `cols` columns of `text` start.
-fn start_of_last(text: &str, cols: usize) -> usize {
-    let mut left = text::width(text);
-    let mut start = 0;
-    for cluster in text::clusters(text) {
-        if left <= cols {
-            break;
-        }
-        left = left.saturating_sub(text::cluster_width(cluster));
-        start += cluster.len();
-    }
-    start
-}
-
 /// The widest cell of each column.
 pub(super) fn natural_widths<Item>(rows: &[FinderRow<Item>], columns: usize) -> Vec<u16> {
     let widest = |column: usize| rows.iter().map(|row| text::width(&row.cells[column].text)).max();
@@ -110,7 +97,7 @@ fn fitted_widths(natural: &[u16], columns: &[Column], room: u16) -> Vec<u16> {
     widths
 }
 
-struct Painter<'a> {
+struct FinderPainter<'a> {
     variables: &'a Variables<'a>,
     plain: Style,
     selected: Style,
@@ -119,7 +106,7 @@ struct Painter<'a> {
     ellipsis: &'static str,
 }
 
-impl<'a> Painter<'a> {
+impl<'a> FinderPainter<'a> {
     fn new(variables: &'a Variables<'a>) -> Self {
         let plain = option_style(variables, opt::MENU_STYLE, Style::default());
         let lines = variables.options().get(opt::MENU_BORDER_LINES);
@@ -146,7 +133,8 @@ impl<'a> Painter<'a> {
         let cols = usize::from(canvas.size().cols);
         let mut offset = cell.start_within(cols, column);
         let mut x = if offset > 0 { canvas.text(0, 0, self.ellipsis, style) } else { 0 };
-        let (rest, room) = (&cell.text[offset..], cols - usize::from(x));
+        let rest = &cell.text[offset..];
+        let room = cols - usize::from(x);
         let is_cut = text::width(rest) > room;
         for cluster in text::clusters(text::truncate(rest, room.saturating_sub(is_cut.into()))) {
             let is_matched = cell.matched.iter().any(|bytes| bytes.contains(&offset));
@@ -161,7 +149,7 @@ impl<'a> Painter<'a> {
 
 impl<Source: FinderSource> AnyFinder for Finder<Source> {
     fn draw(&self, canvas: &mut Canvas, variables: &Variables) -> Point {
-        let painter = Painter::new(variables);
+        let painter = FinderPainter::new(variables);
         let whole = Rect::from(canvas.size());
         let is_boxed = Source::HAS_BOX && whole.rows > 4 && whole.cols > 8;
         // The rows start under the query, and in a box under a line too.
@@ -172,14 +160,16 @@ impl<Source: FinderSource> AnyFinder for Finder<Source> {
             painter.outline.draw(canvas, &title(Source::TITLE));
             painter.outline.divide(canvas, top - 1);
             let preview = Self::divide(canvas, painter.outline, &mut rows);
-            if let Some(item) = self.current().filter(|_| !preview.is_empty()) {
+            if let Some(item) = self.current()
+                && !preview.is_empty()
+            {
                 self.source.preview(item, &mut canvas.within(preview), variables);
             }
             let keys: String = Source::KEYS.iter().map(|(key, what)| format!(" {key} {what} ")).collect();
             painter.outline.label(canvas, inside.bottom(), &keys);
         }
-        self.area.set(rows);
-        self.draw_rows(&mut canvas.within(rows), &painter);
+        let in_view = self.view.show(rows, self.selected, self.listing.rows.len());
+        self.draw_rows(&mut canvas.within(rows), &painter, in_view);
 
         let mut line = canvas.within(Rect { rows: 1, ..inside });
         let count = &self.listing.count;
@@ -208,17 +198,15 @@ impl<Source: FinderSource> Finder<Source> {
         }
     }
 
-    fn draw_rows(&self, canvas: &mut Canvas, painter: &Painter) {
-        let (rows, size) = (&self.listing.rows, canvas.size());
+    fn draw_rows(&self, canvas: &mut Canvas, painter: &FinderPainter, in_view: Range<usize>) {
+        let rows = &self.listing.rows;
+        let size = canvas.size();
         if rows.is_empty() {
             canvas.text(MARGIN + 1, 0, self.listing.if_empty, dimmed(painter.plain));
         }
-        let page = usize::from(size.rows).max(1);
-        let first = self.first.get().clamp((self.selected + 1).saturating_sub(page), self.selected);
-        let first = first.min(rows.len().saturating_sub(page));
-        self.first.set(first);
+
         let widths = fitted_widths(&self.widths, Source::COLUMNS, size.cols.saturating_sub(MARGIN + 1));
-        for (y, place) in (0..size.rows).zip(first..rows.len()) {
+        for (y, place) in (0..).zip(in_view) {
             let mut line = canvas.row(y);
             let is_selected = place == self.selected;
             if is_selected {

@@ -34,7 +34,7 @@ pub struct LineSearch {
     /// Each is used again by the next search, unless its pane has changed.
     texts: BTreeMap<PaneId, Rc<PaneText>>,
     query: String,
-    search: Option<Search>,
+    search: Option<RunningSearch>,
 }
 
 /// A pane's text as it was at one moment. A match stays where it was found in this, whatever the pane prints later.
@@ -63,7 +63,7 @@ impl PaneText {
 
 /// A line that matches.
 #[derive(Clone)]
-pub struct Hit {
+pub struct MatchedLine {
     text: Rc<PaneText>,
     is_covered: bool,
     /// The row in which the line starts, and the bytes of the line that match.
@@ -71,13 +71,13 @@ pub struct Hit {
     matched: Range<usize>,
 }
 
-impl PartialEq for Hit {
+impl PartialEq for MatchedLine {
     fn eq(&self, other: &Self) -> bool {
         self.text.pane == other.text.pane && self.is_covered == other.is_covered && self.row == other.row
     }
 }
 
-impl Hit {
+impl MatchedLine {
     fn snapshot(&self) -> &Snapshot {
         let PaneText { shown, covered, .. } = &*self.text;
         if self.is_covered { covered.get_or_init(|| shown.uncovered()) } else { shown }
@@ -97,8 +97,8 @@ struct Age {
     row: Reverse<AbsoluteRow>,
 }
 
-struct ListedHit {
-    hit: Hit,
+struct ListedLine {
+    hit: MatchedLine,
     excerpt: FinderCell,
 }
 
@@ -114,7 +114,7 @@ impl BlockOfPane {
     }
 }
 
-struct Search {
+struct RunningSearch {
     pattern: Regex,
     /// Those whose blocks have not been gathered yet.
     panes: Vec<PaneId>,
@@ -122,10 +122,10 @@ struct Search {
     blocks: Vec<BlockOfPane>,
     scan: Option<BlockScan>,
     blocks_done: usize,
-    hits: BTreeMap<Age, ListedHit>,
+    hits: BTreeMap<Age, ListedLine>,
 }
 
-impl Search {
+impl RunningSearch {
     /// Of lines from the same second, those of `home` come first.
     fn new(pattern: Regex, model: &Model, home: Option<PaneId>) -> Self {
         let mut panes: Vec<_> = model.panes.keys().copied().collect();
@@ -167,7 +167,7 @@ impl Search {
                 Age { time: Reverse(line.time), blocks_before: self.blocks_done, row: Reverse(line.row) };
             let is_wanted = self.hits.len() < MAX_HITS || self.hits.keys().next_back() > Some(&age);
             if is_wanted {
-                self.hits.insert(age, ListedHit::new(source, &line));
+                self.hits.insert(age, ListedLine::new(source, &line));
             }
             if self.hits.len() > MAX_HITS {
                 self.hits.pop_last();
@@ -187,7 +187,7 @@ impl Search {
     }
 }
 
-impl ListedHit {
+impl ListedLine {
     fn new(source: &BlockOfPane, line: &FoundLine) -> Self {
         let FoundLine { text, matched, .. } = line;
         let indentation = text.len() - text.trim_start_matches(' ').len();
@@ -198,7 +198,12 @@ impl ListedHit {
         excerpt.matched.push(matched.start - start..matched.end.min(end) - start);
         let is_covered = source.block().is_covered;
         Self {
-            hit: Hit { text: source.text.clone(), is_covered, row: line.row, matched: matched.clone() },
+            hit: MatchedLine {
+                text: source.text.clone(),
+                is_covered,
+                row: line.row,
+                matched: matched.clone(),
+            },
             excerpt,
         }
     }
@@ -215,7 +220,7 @@ impl LineSearch {
         self.query = query.into();
         self.texts.retain(|pane, _| model.panes.contains_key(pane));
         let pattern = if query.is_empty() { None } else { copy::compile(&self.query()) };
-        self.search = pattern.map(|pattern| Search::new(pattern, model, variables.subject.pane));
+        self.search = pattern.map(|pattern| RunningSearch::new(pattern, model, variables.subject.pane));
         self.work(variables.world, Instant::now() + WORK_SLICE);
     }
 }
@@ -225,14 +230,14 @@ fn pane_name(model: &Model, target: Target) -> String {
 }
 
 impl FinderSource for LineSearch {
-    type Item = Hit;
+    type Item = MatchedLine;
 
     const TITLE: &'static str = "Search all panes";
     const KEYS: &'static [(&'static str, &'static str)] = &[("Enter", "go there"), ("Esc", "leave")];
     const COLUMNS: &'static [Column] = &[Column::WHOLE, Column::with_share(1), Column::with_share(2)];
     const SIDE_BY_SIDE_FROM: u16 = u16::MAX;
 
-    fn list(&mut self, query: &str, variables: &Variables) -> Listing<Hit> {
+    fn list(&mut self, query: &str, variables: &Variables) -> Listing<MatchedLine> {
         if query != self.query {
             self.restart(query, variables);
         }
@@ -241,7 +246,7 @@ impl FinderSource for LineSearch {
         };
         let model = variables.model();
         let mut rows = Vec::new();
-        for (age, ListedHit { hit, excerpt }) in &search.hits {
+        for (age, ListedLine { hit, excerpt }) in &search.hits {
             let Some(target) = model.pane_target(hit.text.pane, variables.subject.session) else { continue };
             let time = FinderCell::new(times::short(age.time.0.into(), variables.world), Tone::Dim);
             let pane = FinderCell::new(pane_name(model, target), Tone::Key);
@@ -256,8 +261,10 @@ impl FinderSource for LineSearch {
     }
 
     /// The rows around the match, moved aside as far as is needed to show it.
-    fn preview(&self, hit: &Hit, canvas: &mut Canvas, variables: &Variables) {
-        let (grid, cells, size) = (&hit.snapshot().grid, hit.cells(), canvas.size());
+    fn preview(&self, hit: &MatchedLine, canvas: &mut Canvas, variables: &Variables) {
+        let grid = &hit.snapshot().grid;
+        let cells = hit.cells();
+        let size = canvas.size();
         let Some(pane) = variables.model().panes.get(&hit.text.pane) else { return };
         let highlight = Highlight::new(variables, opt::COPY_MODE_CURRENT_MATCH_STYLE);
         let top = cells.start.row.saturating_sub((size.rows / 2).into()).max(grid.first());
@@ -271,7 +278,7 @@ impl FinderSource for LineSearch {
         }
     }
 
-    fn choose(&self, hit: &Hit, key: Key) -> Option<Vec<Effect>> {
+    fn choose(&self, hit: &MatchedLine, key: Key) -> Option<Vec<Effect>> {
         if key.code != KeyCode::Enter {
             return None;
         }
@@ -293,8 +300,9 @@ impl FinderSource for LineSearch {
     }
 
     fn knows_best(&self) -> bool {
-        let is_settled =
-            |search: &Search| search.hits.keys().next().is_some_and(|newest| !search.may_outdo(newest));
+        let is_settled = |search: &RunningSearch| {
+            search.hits.keys().next().is_some_and(|newest| !search.may_outdo(newest))
+        };
         !self.has_work() || self.search.as_ref().is_some_and(is_settled)
     }
 }

@@ -10,7 +10,6 @@ mod rank;
 mod switch_mode;
 mod switcher;
 
-use std::cell::Cell;
 use std::time::Instant;
 
 pub use lines::LineSearch;
@@ -20,14 +19,13 @@ pub use switcher::{KnownFolder, Projects, Switcher};
 
 use self::draw::{Column, FinderCell};
 use super::editor::{Edit, Editor};
+use super::scrolled_rows::ScrolledRows;
 use super::{Canvas, Component, ComponentInput, Effect, InputContext, Response, WORK_SLICE};
 use crate::grid::{Point, Rect, Size};
 use crate::input::{Button, InputEvent, Key, KeyCode, Mods, MouseAction, MouseEvent, MouseKind};
 use crate::model::Subject;
 use crate::model::variables::{Variables, World};
 use crate::script::{Script, Text, Word};
-
-const ENTER: Key = Key::plain(KeyCode::Enter);
 
 /// Where words end when the query is edited.
 const SEPARATORS: &str = "-_:./";
@@ -117,9 +115,7 @@ pub struct Finder<Source: FinderSource> {
     has_moved: bool,
     /// Enter was pressed before the source knew its best row.
     awaits_best: bool,
-    /// Drawing decides where the rows are, and which is first.
-    area: Cell<Rect>,
-    first: Cell<usize>,
+    view: ScrolledRows,
 }
 
 impl<Source: FinderSource> Finder<Source> {
@@ -134,8 +130,7 @@ impl<Source: FinderSource> Finder<Source> {
             selected: 0,
             has_moved: false,
             awaits_best: false,
-            area: Cell::default(),
-            first: Cell::default(),
+            view: ScrolledRows::default(),
         }
     }
 
@@ -154,13 +149,12 @@ impl<Source: FinderSource> Finder<Source> {
         if self.query.text() != before {
             self.listed_at = None;
             self.has_moved = false;
-            self.first.set(0);
+            self.view.scroll_to_top();
         }
     }
 
     fn key(&mut self, key: Key, world: World) -> Response {
         use KeyCode::*;
-        const PLAIN: Mods = Mods::empty();
         self.awaits_best = false;
         if let Some(edit) = Edit::of(key) {
             self.edit_query(|query| query.edit(edit, SEPARATORS));
@@ -168,16 +162,16 @@ impl<Source: FinderSource> Finder<Source> {
         }
         self.refresh(world);
         let count = self.listing.rows.len().max(1);
-        let page = usize::from(self.area.get().rows).max(1);
+        let page = self.view.page();
         match (key.mods, key.code) {
-            (PLAIN, Escape) | (Mods::CTRL, Char('c' | 'g')) => return Response::close(),
-            (PLAIN, Up | BackTab) | (Mods::CTRL, Char('p')) => {
+            _ if key.cancels() => return Response::close(),
+            (Mods::NONE, Up | BackTab) | (Mods::CTRL, Char('p')) => {
                 self.select((self.selected + count - 1) % count)
             }
-            (PLAIN, Down) | (Mods::CTRL, Char('n')) => self.select((self.selected + 1) % count),
-            (PLAIN, PageUp) => self.select(self.selected.saturating_sub(page)),
-            (PLAIN, PageDown) => self.select(self.selected + page),
-            (PLAIN, Enter) if !self.has_moved && !self.source.knows_best() => self.awaits_best = true,
+            (Mods::NONE, Down) | (Mods::CTRL, Char('n')) => self.select((self.selected + 1) % count),
+            (Mods::NONE, PageUp) => self.select(self.selected.saturating_sub(page)),
+            (Mods::NONE, PageDown) => self.select(self.selected + page),
+            (Mods::NONE, Enter) if !self.has_moved && !self.source.knows_best() => self.awaits_best = true,
             _ => return self.choose(key),
         }
         Response::default()
@@ -198,16 +192,14 @@ impl<Source: FinderSource> Finder<Source> {
 
     /// `at` is in the finder's own coordinates.
     fn gesture(&mut self, action: MouseAction, at: Point) -> Response {
-        let area = self.area.get();
         match action {
             MouseAction::WheelUp => self.select(self.selected.saturating_sub(1)),
             MouseAction::WheelDown => self.select(self.selected + 1),
-            MouseAction::Down(Button::LEFT) if area.contains(at) => {
-                let place = self.first.get() + usize::from(at.y - area.y);
-                if place < self.listing.rows.len() {
-                    self.select(place);
-                    return self.choose(ENTER);
-                }
+            MouseAction::Down(Button::LEFT)
+                if let Some(place) = self.view.row_at(at, self.listing.rows.len()) =>
+            {
+                self.select(place);
+                return self.choose(Key::ENTER);
             }
             _ => {}
         }
@@ -267,7 +259,7 @@ impl<Source: FinderSource> Component for Finder<Source> {
         }
         self.awaits_best = false;
         self.refresh(world);
-        self.choose(ENTER)
+        self.choose(Key::ENTER)
     }
 }
 

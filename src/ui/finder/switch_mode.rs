@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::draw::{Column, FinderCell, Tone};
 use super::rank::{Candidate, ranked};
 use super::switcher::windows_by_use;
-use super::{AnyFinder, ENTER, Finder, FinderRow, FinderSource, Listing, run};
+use super::{AnyFinder, Finder, FinderRow, FinderSource, Listing, run};
 use crate::format::{self, Format};
 use crate::grid::{Point, Style};
 use crate::input::Key;
@@ -82,7 +82,7 @@ impl FinderSource for Places {
 
     fn choose(&self, target: &String, key: Key) -> Option<Vec<Effect>> {
         let effect = match &self.template {
-            _ if key != ENTER => return None,
+            _ if key != Key::ENTER => return None,
             Some(template) => {
                 Effect::Run(WantedCommands { answer: Some(Text::data(target)), ..template.clone().into() })
             }

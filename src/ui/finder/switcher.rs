@@ -38,7 +38,7 @@ pub struct KnownFolder {
 }
 
 #[derive(Clone, PartialEq)]
-pub enum Destination {
+pub enum GoTo {
     Pane(SessionId, PaneId),
     Saved(String),
     Layout(String),
@@ -103,8 +103,8 @@ impl Switcher {
         Some(Path::new(&path).components().as_path().to_string_lossy().into())
     }
 
-    fn candidate(&self, item: Destination, text: RowText) -> Candidate<Destination> {
-        let is_pane = matches!(item, Destination::Pane(..));
+    fn candidate(&self, item: GoTo, text: RowText) -> Candidate<GoTo> {
+        let is_pane = matches!(item, GoTo::Pane(..));
         let cells = vec![
             FinderCell::default(),
             FinderCell::new(sanitize(text.session), Tone::Plain),
@@ -116,11 +116,12 @@ impl Switcher {
         Candidate { row: FinderRow { item, cells }, names, keywords: String::new() }
     }
 
-    fn pane(&self, target: Target, variables: &Variables) -> Candidate<Destination> {
+    fn pane(&self, target: Target, variables: &Variables) -> Candidate<GoTo> {
         let model = variables.model();
         let unknown = Foreground::default();
         let Foreground { command, folder } = self.foregrounds.get(&target.pane).unwrap_or(&unknown);
-        let (session, name) = (&model[target.session].name, &model[target.window].name);
+        let session = &model[target.session].name;
+        let name = &model[target.window].name;
         let report = model[target.pane].report();
         let title = model.chosen_title(target.pane).unwrap_or_default();
         // The first of these that says more than the window's name and the folder do.
@@ -130,7 +131,7 @@ impl Switcher {
             |text: &&str| !text.is_empty() && text != name && !text.ends_with(&format!(":{short_folder}"));
         let detail = details.into_iter().find(is_news).unwrap_or_default();
         let window = labels::of_pane(model, target);
-        let item = Destination::Pane(target.session, target.pane);
+        let item = GoTo::Pane(target.session, target.pane);
         let mut candidate = self.candidate(item, RowText { session, window: &window, detail, folder });
         candidate.keywords += &format!(" {session}:{window} {title} {command}");
         if let Some(state) = model[target.pane].state() {
@@ -145,7 +146,7 @@ impl Switcher {
     }
 
     /// Saved sessions, layouts and folders. The layouts that are built in are listed only for a query.
-    fn projects(&self, model: &Model) -> Vec<Candidate<Destination>> {
+    fn projects(&self, model: &Model) -> Vec<Candidate<GoTo>> {
         let projects = self.projects.borrow();
         let mut candidates = Vec::new();
         let mut names = BTreeSet::new();
@@ -157,7 +158,7 @@ impl Switcher {
                 detail: &windows.join(", "),
                 folder: &saved.folder,
             };
-            candidates.push(self.candidate(Destination::Saved(saved.name.clone()), text));
+            candidates.push(self.candidate(GoTo::Saved(saved.name.clone()), text));
         }
         let mut layouts: BTreeSet<&str> = projects.layouts.iter().map(String::as_str).collect();
         if self.has_query {
@@ -165,7 +166,7 @@ impl Switcher {
         }
         for name in layouts {
             let text = RowText { session: name, window: "layout", ..RowText::default() };
-            candidates.push(self.candidate(Destination::Layout(name.into()), text));
+            candidates.push(self.candidate(GoTo::Layout(name.into()), text));
         }
         let open: BTreeSet<&str> = model.sessions.values().map(|session| &*session.folder).collect();
         for folder in projects.folders.iter().filter(|folder| !open.contains(&*folder.path)) {
@@ -174,24 +175,21 @@ impl Switcher {
         candidates
     }
 
-    fn folder(&self, path: &str, has_layout: bool) -> Candidate<Destination> {
+    fn folder(&self, path: &str, has_layout: bool) -> Candidate<GoTo> {
         let session = path.rsplit('/').find(|name| !name.is_empty()).unwrap_or("root");
         let window = if has_layout { "layout" } else { "folder" };
-        self.candidate(
-            Destination::Folder(path.into()),
-            RowText { session, window, detail: "", folder: path },
-        )
+        self.candidate(GoTo::Folder(path.into()), RowText { session, window, detail: "", folder: path })
     }
 
     /// Adds the row that makes a session of the query itself: first for a folder, and last for a name.
-    fn offer_typed(&self, query: &str, model: &Model, rows: &mut Vec<FinderRow<Destination>>) {
+    fn offer_typed(&self, query: &str, model: &Model, rows: &mut Vec<FinderRow<GoTo>>) {
         if let Some(path) = self.typed_folder(query) {
-            let listed = rows.iter().position(|row| row.item == Destination::Folder(path.clone()));
+            let listed = rows.iter().position(|row| row.item == GoTo::Folder(path.clone()));
             let row = listed.map_or_else(|| self.folder(&path, false).row, |place| rows.remove(place));
             rows.insert(0, row);
         } else if !query.is_empty() && model.session_named(query).is_none() {
             let text = RowText { session: query, window: "new session", detail: "", folder: &self.here };
-            rows.push(self.candidate(Destination::NewSession(query.into()), text).row);
+            rows.push(self.candidate(GoTo::NewSession(query.into()), text).row);
         }
     }
 }
@@ -219,7 +217,7 @@ pub(super) fn windows_by_use(model: &Model, viewer: Subject) -> Vec<Target> {
 }
 
 impl FinderSource for Switcher {
-    type Item = Destination;
+    type Item = GoTo;
 
     const TITLE: &'static str = "Go to";
     const KEYS: &'static [(&'static str, &'static str)] = &[("Enter", "go"), ("Esc", "leave")];
@@ -232,8 +230,9 @@ impl FinderSource for Switcher {
     ];
     const SIDE_BY_SIDE_FROM: u16 = 140;
 
-    fn list(&mut self, query: &str, variables: &Variables) -> Listing<Destination> {
-        let (model, query) = (variables.model(), query.trim());
+    fn list(&mut self, query: &str, variables: &Variables) -> Listing<GoTo> {
+        let model = variables.model();
+        let query = query.trim();
         self.has_query = !query.is_empty();
         let windows = windows_by_use(model, variables.subject);
         let mut panes = Vec::new();
@@ -253,7 +252,7 @@ impl FinderSource for Switcher {
         // A window has one row, for the pane that fits best. Only a state gets a pane a row of its own.
         let mut listed: BTreeSet<(SessionId, WindowId)> = BTreeSet::new();
         rows.retain(|row| match row.item {
-            Destination::Pane(session, pane) => {
+            GoTo::Pane(session, pane) => {
                 let window = &model[model[pane].window];
                 let fits_best = listed.insert((session, window.id));
                 fits_best || model[pane].state().is_some() || (query.is_empty() && window.active == pane)
@@ -262,44 +261,40 @@ impl FinderSource for Switcher {
         });
         let count = rows.len().to_string();
         self.offer_typed(query, model, &mut rows);
-        let last_window = windows.first().map(|target| Destination::Pane(target.session, target.pane));
+        let last_window = windows.first().map(|target| GoTo::Pane(target.session, target.pane));
         let start = rows.iter().position(|row| query.is_empty() && Some(&row.item) == last_window.as_ref());
         Listing { rows, start: start.unwrap_or(0), count, ..Listing::default() }
     }
 
-    fn preview(&self, item: &Destination, canvas: &mut Canvas, variables: &Variables) {
+    fn preview(&self, item: &GoTo, canvas: &mut Canvas, variables: &Variables) {
         let here = self.short(&self.here);
         let text = match item {
-            Destination::Pane(_, pane) => {
+            GoTo::Pane(_, pane) => {
                 if let Some(pane) = variables.model().panes.get(pane) {
                     glimpse(canvas, pane);
                 }
                 return;
             }
-            Destination::Saved(name) => {
+            GoTo::Saved(name) => {
                 format!("Restores the session {name}, which an earlier server saved.")
             }
-            Destination::Layout(name) => format!("Opens the layout {name} for {here}."),
-            Destination::Folder(path) => {
+            GoTo::Layout(name) => format!("Opens the layout {name} for {here}."),
+            GoTo::Folder(path) => {
                 format!("Opens a session in {}, from its .transom.toml if it has one.", self.short(path))
             }
-            Destination::NewSession(name) => format!("Starts a session called {name} in {here}."),
+            GoTo::NewSession(name) => format!("Starts a session called {name} in {here}."),
         };
         prose(canvas, &[text]);
     }
 
-    fn choose(&self, item: &Destination, key: Key) -> Option<Vec<Effect>> {
+    fn choose(&self, item: &GoTo, key: Key) -> Option<Vec<Effect>> {
         let call = match item {
             _ if key.code != KeyCode::Enter => return None,
-            Destination::Pane(session, pane) => {
-                Call::new("switch-client").value("t", format!("{session}:.{pane}"))
-            }
-            Destination::Saved(name) => Call::new("restore").operand(name.as_str()),
-            Destination::Layout(name) => {
-                Call::new("load-layout").value("c", &self.here).operand(name.as_str())
-            }
-            Destination::Folder(path) => Call::new("load-layout").operand(path.as_str()),
-            Destination::NewSession(name) => Call::new("new-session").value("s", name).value("c", &self.here),
+            GoTo::Pane(session, pane) => Call::new("switch-client").value("t", format!("{session}:.{pane}")),
+            GoTo::Saved(name) => Call::new("restore").operand(name.as_str()),
+            GoTo::Layout(name) => Call::new("load-layout").value("c", &self.here).operand(name.as_str()),
+            GoTo::Folder(path) => Call::new("load-layout").operand(path.as_str()),
+            GoTo::NewSession(name) => Call::new("new-session").value("s", name).value("c", &self.here),
         };
         Some(vec![run(call)])
     }

@@ -30,8 +30,8 @@ impl ListSource for BufferList {
         "buffer-mode"
     }
 
-    fn rows(&self, survey: &ListContext) -> Vec<ListRow> {
-        let buffers = survey.world.model.sorted_buffers(survey.sort);
+    fn rows(&self, cx: &ListContext) -> Vec<ListRow> {
+        let buffers = cx.world.model.sorted_buffers(cx.sort);
         let row = |buffer: &Buffer| {
             let own = [
                 ("buffer_name", Value::from(&buffer.name)),
@@ -39,11 +39,11 @@ impl ListSource for BufferList {
                 ("buffer_sample", buffer.sample().into()),
                 ("buffer_created", Value::Time(buffer.created)),
             ];
-            survey.passes(survey.subject, &own).then(|| ListRow {
+            cx.passes(cx.subject, &own).then(|| ListRow {
                 item: RowItem::Buffer(buffer.name.clone()),
-                subject: survey.subject,
+                subject: cx.subject,
                 name: buffer.name.clone(),
-                text: survey.text(FORMAT, survey.subject, &own),
+                text: cx.text(FORMAT, cx.subject, &own),
                 keywords: text_of(buffer).into(),
                 word: buffer.name.clone(),
                 ..ListRow::default()

@@ -36,12 +36,12 @@ impl ListSource for ClientList {
         "client-mode"
     }
 
-    fn rows(&self, survey: &ListContext) -> Vec<ListRow> {
-        let model = survey.world.model;
+    fn rows(&self, cx: &ListContext) -> Vec<ListRow> {
+        let model = cx.world.model;
         let row = |id: ClientId| {
             let subject = Subject::from(model.client_target(id)).seen_by(Some(id));
             let name = &model[id].name;
-            let text = survey.text(FORMAT, subject, &[]);
+            let text = cx.text(FORMAT, subject, &[]);
             let row = ListRow {
                 item: RowItem::Client(id),
                 subject,
@@ -50,9 +50,9 @@ impl ListSource for ClientList {
                 word: name.clone(),
                 ..ListRow::default()
             };
-            survey.passes(subject, &[]).then_some(row)
+            cx.passes(subject, &[]).then_some(row)
         };
-        let sort = Sort { order: survey.sort.order.or(Some(Order::Name)), ..survey.sort };
+        let sort = Sort { order: cx.sort.order.or(Some(Order::Name)), ..cx.sort };
         model.sorted_clients(sort).into_iter().filter_map(row).collect()
     }
 

@@ -87,19 +87,19 @@ fn look_up<'a>(
     })
 }
 
-fn heading(survey: &ListContext, name: String) -> ListRow {
-    ListRow { item: RowItem::Heading(name.clone()), subject: survey.subject, name, ..ListRow::default() }
+fn heading(cx: &ListContext, name: String) -> ListRow {
+    ListRow { item: RowItem::Heading(name.clone()), subject: cx.subject, name, ..ListRow::default() }
 }
 
 fn option_rows(
-    survey: &ListContext,
+    cx: &ListContext,
     target: Target,
     scope: OptionScope,
     key: OptionKey,
     rows: &mut Vec<ListRow>,
 ) {
-    let Some((level, value)) = look_up(survey.world.model, target, scope, key) else { return };
-    if survey.only_changed && level.options(survey.world.model, target).value(key).is_none() {
+    let Some((level, value)) = look_up(cx.world.model, target, scope, key) else { return };
+    if cx.only_changed && level.options(cx.world.model, target).value(key).is_none() {
         return;
     }
     let row = |name: String, value: String, depth| {
@@ -113,9 +113,9 @@ fn option_rows(
             ("option_is_global", level.is_global.into()),
             ("option_is_array", key.is_array().into()),
         ];
-        let subject = survey.subject;
-        let text = survey.text(FORMAT, survey.subject, &own);
-        let passes = depth > 1 || survey.passes(subject, &own);
+        let subject = cx.subject;
+        let text = cx.text(FORMAT, cx.subject, &own);
+        let passes = depth > 1 || cx.passes(subject, &own);
         let item = RowItem::Option(scope, name.clone());
         let keywords = value.clone();
         passes.then_some(ListRow {
@@ -133,14 +133,15 @@ fn option_rows(
         row(key.name().into(), if key.is_array() { String::new() } else { value.to_string() }, 1)
     {
         rows.push(whole);
-        let items = value.items().filter(|_| key.is_array());
-        rows.extend(
-            items.filter_map(|(index, item)| row(format!("{}[{index}]", key.name()), item.to_string(), 2)),
-        );
+        if key.is_array() {
+            for (index, item) in value.items() {
+                rows.extend(row(format!("{}[{index}]", key.name()), item.to_string(), 2));
+            }
+        }
     }
 }
 
-fn key_rows(survey: &ListContext, table: &str, key: Key, binding: &Binding, rows: &mut Vec<ListRow>) {
+fn key_rows(cx: &ListContext, table: &str, key: Key, binding: &Binding, rows: &mut Vec<ListRow>) {
     let name = key.to_string();
     let command = binding.script.to_string();
     let note = binding.note.clone().unwrap_or_default();
@@ -151,11 +152,11 @@ fn key_rows(survey: &ListContext, table: &str, key: Key, binding: &Binding, rows
         ("key", (&name).into()),
         ("key_note", binding.note.as_ref().unwrap_or(&command).into()),
     ];
-    if !survey.passes(survey.subject, &own) {
+    if !cx.passes(cx.subject, &own) {
         return;
     }
-    let subject = survey.subject;
-    let text = survey.text(FORMAT, survey.subject, &own);
+    let subject = cx.subject;
+    let text = cx.text(FORMAT, cx.subject, &own);
     let item = RowItem::Key(table.into(), key, None);
     let keywords = format!("{note} {command}");
     rows.push(ListRow {
@@ -182,7 +183,7 @@ fn key_rows(survey: &ListContext, table: &str, key: Key, binding: &Binding, rows
     }));
 }
 
-fn variable_rows(survey: &ListContext, environment: &Environment, is_global: bool, rows: &mut Vec<ListRow>) {
+fn variable_rows(cx: &ListContext, environment: &Environment, is_global: bool, rows: &mut Vec<ListRow>) {
     for (name, value) in environment.iter().filter_map(|(name, entry)| Some((name, entry.value.as_deref()?)))
     {
         let own = [
@@ -192,13 +193,13 @@ fn variable_rows(survey: &ListContext, environment: &Environment, is_global: boo
             ("environment_name", name.into()),
             ("environment_value", value.into()),
         ];
-        if survey.passes(survey.subject, &own) {
+        if cx.passes(cx.subject, &own) {
             rows.push(ListRow {
                 item: RowItem::Variable { is_global, name: name.into() },
-                subject: survey.subject,
+                subject: cx.subject,
                 depth: 1,
                 name: name.into(),
-                text: survey.text(FORMAT, survey.subject, &own),
+                text: cx.text(FORMAT, cx.subject, &own),
                 keywords: value.into(),
                 word: value.into(),
                 ..ListRow::default()
@@ -275,9 +276,14 @@ fn in_editor(action: ListAction) -> ListAction {
 }
 
 fn bind(table: &str, key: Key, note: Option<&str>, repeat: bool) -> Call {
-    let call = Call::new("bind-key").value("T", table);
-    let call = note.into_iter().fold(call, |call, note| call.value("N", note));
-    if repeat { call.flag("r") } else { call }.operand(key.to_string())
+    let mut call = Call::new("bind-key").value("T", table);
+    if let Some(note) = note {
+        call = call.value("N", note);
+    }
+    if repeat {
+        call = call.flag("r");
+    }
+    call.operand(key.to_string())
 }
 
 impl CustomizeList {
@@ -351,14 +357,12 @@ impl CustomizeList {
             RowItem::Variable { is_global, name } => Some(vec![
                 set_variable(*is_global, model.locate(row.subject)?).flag("u").operand(name.as_str()),
             ]),
-            RowItem::Key(table, key, _) => {
-                Some(vec![match self.default_keys.get(table, *key).filter(|_| wholly) {
-                    Some(usual) => {
-                        bind(table, *key, usual.note.as_deref(), usual.repeat).operand(usual.script.clone())
-                    }
-                    None => Call::new("unbind-key").value("T", table).operand(key.to_string()),
-                }])
-            }
+            RowItem::Key(table, key, _) => Some(vec![match self.default_keys.get(table, *key) {
+                Some(usual) if wholly => {
+                    bind(table, *key, usual.note.as_deref(), usual.repeat).operand(usual.script.clone())
+                }
+                _ => Call::new("unbind-key").value("T", table).operand(key.to_string()),
+            }]),
             _ => None,
         }
     }
@@ -369,50 +373,50 @@ impl ListSource for CustomizeList {
         "options-mode"
     }
 
-    fn rows(&self, survey: &ListContext) -> Vec<ListRow> {
-        let model = survey.world.model;
+    fn rows(&self, cx: &ListContext) -> Vec<ListRow> {
+        let model = cx.world.model;
         let mut rows = Vec::new();
-        let Some(target) = model.locate(survey.subject) else { return rows };
+        let Some(target) = model.locate(cx.subject) else { return rows };
         for (name, scopes) in [
             (SERVER_OPTIONS, &[OptionScope::Server][..]),
             (SESSION_OPTIONS, &[OptionScope::Session]),
             (WINDOW_OPTIONS, &[OptionScope::Pane, OptionScope::Window]),
         ] {
-            rows.push(heading(survey, name.into()));
+            rows.push(heading(cx, name.into()));
             let own = OptionLevel::chain(scopes[0]).flat_map(|level| level.options(model, target).iter());
             let user: BTreeSet<_> =
                 own.filter(|(key, _)| key.id().is_none()).map(|(key, _)| key.name()).collect();
             for name in user {
-                option_rows(survey, target, scopes[0], OptionKey::User(name), &mut rows);
+                option_rows(cx, target, scopes[0], OptionKey::User(name), &mut rows);
             }
             for id in OptionId::all().filter(|id| scopes.contains(&id.spec().scope) && !id.spec().is_hook()) {
-                option_rows(survey, target, id.spec().scope, OptionKey::Known(id), &mut rows);
+                option_rows(cx, target, id.spec().scope, OptionKey::Known(id), &mut rows);
             }
             rows.pop_if(|last| last.depth == 0);
         }
         for (name, table) in model.keys.tables() {
-            rows.push(heading(survey, format!("{KEYS_OF}{name}")));
+            rows.push(heading(cx, format!("{KEYS_OF}{name}")));
             for (&key, binding) in table.iter() {
                 let usual = self.default_keys.get(name, key);
-                if !survey.only_changed || usual.is_none_or(|usual| usual.script != binding.script) {
-                    key_rows(survey, name, key, binding, &mut rows);
+                if !cx.only_changed || usual.is_none_or(|usual| usual.script != binding.script) {
+                    key_rows(cx, name, key, binding, &mut rows);
                 }
             }
             rows.pop_if(|last| last.depth == 0);
         }
-        rows.push(heading(survey, "Hooks".into()));
+        rows.push(heading(cx, "Hooks".into()));
         for id in OptionId::all().filter(|id| id.spec().is_hook()) {
-            option_rows(survey, target, id.spec().scope, OptionKey::Known(id), &mut rows);
+            option_rows(cx, target, id.spec().scope, OptionKey::Known(id), &mut rows);
         }
         rows.pop_if(|last| last.depth == 0);
-        if !survey.only_changed {
-            rows.push(heading(survey, GLOBAL_ENVIRONMENT.into()));
-            variable_rows(survey, &model.environment, true, &mut rows);
+        if !cx.only_changed {
+            rows.push(heading(cx, GLOBAL_ENVIRONMENT.into()));
+            variable_rows(cx, &model.environment, true, &mut rows);
             rows.pop_if(|last| last.depth == 0);
-            rows.push(heading(survey, SESSION_ENVIRONMENT.into()));
-            variable_rows(survey, &model[target.session].environment, false, &mut rows);
+            rows.push(heading(cx, SESSION_ENVIRONMENT.into()));
+            variable_rows(cx, &model[target.session].environment, false, &mut rows);
             // With no variables yet, the heading is still where one is added.
-            rows.pop_if(|last| last.depth == 0 && survey.is_filtered());
+            rows.pop_if(|last| last.depth == 0 && cx.is_filtered());
         }
         rows
     }
@@ -481,11 +485,10 @@ impl ListSource for CustomizeList {
                 let wholly = letter.eq_ignore_ascii_case(&'d');
                 let script: Script =
                     rows.iter().filter_map(|row| self.undo(row, wholly, model)).flatten().collect();
-                list.confirm(
-                    if wholly { "Reset" } else { "Unset" },
-                    &rows,
-                    Some(script).filter(|script| !script.is_empty())?,
-                )
+                if script.is_empty() {
+                    return None;
+                }
+                list.confirm(if wholly { "Reset" } else { "Unset" }, &rows, script)
             }
             _ => None,
         }

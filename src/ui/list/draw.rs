@@ -37,7 +37,7 @@ impl Mode for List {
         canvas.clear(styles.plain);
         let has_footer = size.rows > 3 || self.question.is_some();
         let body = Rect::new(0, 0, size.cols, size.rows.saturating_sub(has_footer.into()));
-        self.draw_stacked(canvas, variables, &styles, body);
+        self.draw_body(canvas, variables, &styles, body);
         if self.helping {
             self.draw_help(canvas, &styles);
             return None;
@@ -51,6 +51,10 @@ impl Mode for List {
         let x = footer.text(0, 0, text::truncate(label, usize::from(size.cols) * 3 / 4), styles.key);
         Some(Point::new(question.prompt.editor.draw(&mut footer, x, styles.plain), body.rows))
     }
+}
+
+fn shortcut_name(row: &VisibleRow) -> String {
+    row.shortcut.map(|key| key.to_string()).unwrap_or_default()
 }
 
 fn styles(variables: &Variables) -> ListStyles {
@@ -70,21 +74,19 @@ fn styles(variables: &Variables) -> ListStyles {
 
 impl List {
     fn draw_rows(&self, canvas: &mut Canvas, styles: &ListStyles, area: Rect) {
-        let count = self.listing.shown.len();
-        let page = usize::from(area.rows).max(1);
-        let first = self.first.get().clamp((self.selected + 1).saturating_sub(page), self.selected);
-        self.first.set(first.min(count.saturating_sub(page)));
-        self.area.set(area);
-        let leads = self.listing.shown.iter().map(|shown| text::width(&self.lead(shown)));
-        let lead_width = leads.max().unwrap_or(0).min(20) as u16;
-        for (y, place) in (area.y..area.bottom()).zip(self.first.get()..count) {
+        let in_view = self.view.show(area, self.selected, self.listing.shown.len());
+        let shortcuts = self.listing.shown.iter().map(|shown| text::width(&shortcut_name(shown)));
+        let shortcut_cols = shortcuts.max().unwrap_or(0).min(20) as u16;
+        for (y, place) in (area.y..).zip(in_view) {
             let mut line = canvas.within(Rect { y, rows: 1, ..area });
-            self.draw_row(&mut line, styles, place, lead_width);
+            self.draw_row(&mut line, styles, place, shortcut_cols);
         }
     }
 
-    fn draw_preview(&self, canvas: &mut Canvas, variables: &Variables) {
-        let Some(row) = self.current().filter(|_| !Rect::from(canvas.size()).is_empty()) else { return };
+    fn draw_preview(&self, row: &ListRow, canvas: &mut Canvas, variables: &Variables) {
+        if Rect::from(canvas.size()).is_empty() {
+            return;
+        }
         let formats = self.source.information(row);
         if self.settings.shows_information && !formats.is_empty() {
             let about = variables.about(row.subject);
@@ -95,7 +97,7 @@ impl List {
     }
 
     /// The rows, and under them the preview if there is room for one.
-    fn draw_stacked(&self, canvas: &mut Canvas, variables: &Variables, styles: &ListStyles, body: Rect) {
+    fn draw_body(&self, canvas: &mut Canvas, variables: &Variables, styles: &ListStyles, body: Rect) {
         let rows = match self.settings.preview {
             _ if body.rows < 10 => body.rows,
             Preview::Off => body.rows,
@@ -104,22 +106,21 @@ impl List {
             Preview::Large => body.rows / 4,
         };
         self.draw_rows(canvas, styles, Rect { rows, ..body });
-        if let Some(row) = self.current().filter(|_| rows < body.rows) {
+        if rows < body.rows
+            && let Some(row) = self.current()
+        {
             let mut canvas = canvas.within(Rect { y: body.y + rows, rows: body.rows - rows, ..body });
             styles.outline.rule(&mut canvas, 0);
             styles.outline.label(&mut canvas, 0, &title(&row.title()));
             self.draw_preview(
+                row,
                 &mut canvas.within(Rect::new(0, 1, body.cols, body.rows - rows - 1)),
                 variables,
             );
         }
     }
 
-    fn lead(&self, shown: &VisibleRow) -> String {
-        shown.shortcut.map_or_else(|| self.listing.rows[shown.index].lead.clone(), |key| key.to_string())
-    }
-
-    fn draw_row(&self, line: &mut Canvas, styles: &ListStyles, place: usize, lead_width: u16) {
+    fn draw_row(&self, line: &mut Canvas, styles: &ListStyles, place: usize, shortcut_cols: u16) {
         let shown = &self.listing.shown[place];
         let ListRow { item, depth, name, text, .. } = &self.listing.rows[shown.index];
         let is_selected = place == self.selected;
@@ -133,8 +134,8 @@ impl List {
             (false, false) => " ",
         };
         line.text(0, 0, sign, style);
-        let end = line.text(2, 0, &self.lead(shown), if is_selected { style } else { styles.key });
-        let mut x = if lead_width == 0 { 2 } else { end.max(2 + lead_width).saturating_add(1) };
+        let end = line.text(2, 0, &shortcut_name(shown), if is_selected { style } else { styles.key });
+        let mut x = if shortcut_cols == 0 { 2 } else { end.max(2 + shortcut_cols).saturating_add(1) };
         if self.listing.rows.iter().any(|row| row.depth > 0) {
             let sign = shown.branch.map_or("  ", |open| if open { "- " } else { "+ " });
             x = line.text(x.saturating_add(2 * u16::from(*depth)), 0, sign, style);

@@ -12,9 +12,6 @@ use crate::ui::{
     AnswerKind, Component, ComponentInput, Effect, InputContext, Prompt, Question, Response, WantedCommands,
 };
 
-const PLAIN: Mods = Mods::empty();
-const ENTER: Key = Key::plain(KeyCode::Enter);
-
 pub(super) const HELP: &[(&str, &str)] = &[
     ("Up Down", "Move; also j k g G and the page keys"),
     ("Left Right", "Close or open a branch; M-- and M-+ for all"),
@@ -25,10 +22,6 @@ pub(super) const HELP: &[(&str, &str)] = &[
     ("v i", "Resize the preview, or show facts in it"),
     ("q", "Leave"),
 ];
-
-fn cancels(key: Key) -> bool {
-    matches!((key.mods, key.code), (PLAIN, KeyCode::Escape) | (Mods::CTRL, KeyCode::Char('c' | 'g')))
-}
 
 fn running(commands: Vec<WantedCommands>) -> Response {
     Response { effects: commands.into_iter().map(Effect::Run).collect(), ..Response::default() }
@@ -49,7 +42,7 @@ impl Component for List {
     fn refresh(&mut self, world: World) -> bool {
         let is_outdated = self.listing.revision != Some(world.model.revision);
         if is_outdated {
-            self.accept(self.survey(world));
+            self.accept(self.list_rows(world));
         }
         is_outdated
     }
@@ -60,11 +53,11 @@ impl List {
         let shortcut = self.listing.shown.iter().position(|shown| shown.shortcut == Some(key));
         let action = if std::mem::take(&mut self.helping) {
             None
-        } else if cancels(key) {
+        } else if key.cancels() {
             Some(ListAction::Finish(Vec::new()))
         } else if let Some(place) = shortcut {
             self.select(place);
-            self.source.act(ENTER, self, model)
+            self.source.act(Key::ENTER, self, model)
         } else if self.travel(key) {
             None
         } else {
@@ -75,9 +68,7 @@ impl List {
 
     /// `at` is in the list's own coordinates.
     fn mouse(&mut self, action: MouseAction, at: Point, model: &Model) -> Response {
-        let area = self.area.get();
-        let under = area.contains(at).then(|| self.first.get() + usize::from(at.y - area.y));
-        match (action, under.filter(|&place| place < self.listing.shown.len())) {
+        match (action, self.view.row_at(at, self.listing.shown.len())) {
             // The question names the selected row, and its answer must apply to that one.
             _ if self.question.is_some() => {}
             (MouseAction::WheelUp, _) => self.select(self.selected.saturating_sub(1)),
@@ -85,7 +76,7 @@ impl List {
             (MouseAction::Down(_), Some(place)) => self.select(place),
             (MouseAction::DoubleClick(Button::LEFT), Some(place)) => {
                 self.select(place);
-                return self.respond(self.source.act(ENTER, self, model));
+                return self.respond(self.source.act(Key::ENTER, self, model));
             }
             _ => {}
         }
@@ -129,17 +120,17 @@ impl List {
     fn travel(&mut self, key: Key) -> bool {
         use KeyCode::*;
         let count = self.listing.shown.len().max(1);
-        let page = usize::from(self.area.get().rows).max(1);
+        let page = self.view.page();
         let code = match (key.mods, key.code) {
-            (Mods::CTRL, Char('p')) | (PLAIN, BackTab) => Up,
+            (Mods::CTRL, Char('p')) | (Mods::NONE, BackTab) => Up,
             (Mods::CTRL, Char('n')) => Down,
-            (PLAIN, code @ (Up | Down | PageUp | PageDown)) => code,
-            (PLAIN, Char('k')) => Up,
-            (PLAIN, Char('j')) => Down,
+            (Mods::NONE, code @ (Up | Down | PageUp | PageDown)) => code,
+            (Mods::NONE, Char('k')) => Up,
+            (Mods::NONE, Char('j')) => Down,
             (Mods::CTRL, Char('b')) => PageUp,
             (Mods::CTRL, Char('f')) => PageDown,
-            (PLAIN, Home | Char('g')) => Home,
-            (PLAIN, End | Char('G')) => End,
+            (Mods::NONE, Home | Char('g')) => Home,
+            (Mods::NONE, End | Char('G')) => End,
             _ => return false,
         };
         self.select(match code {
@@ -158,34 +149,38 @@ impl List {
         let ask =
             |label: &str, initial, purpose| Some(ListAction::Ask { label: label.into(), initial, purpose });
         match (key.mods, key.code) {
-            (PLAIN, Char('q')) => return Some(ListAction::Finish(Vec::new())),
-            (PLAIN, Function(1) | Char('?')) | (Mods::CTRL, Char('h')) => self.helping = true,
-            (PLAIN, Right | Char('l' | '+')) => self.unfold(),
-            (PLAIN, Left | Char('h' | '-')) => self.fold(),
+            (Mods::NONE, Char('q')) => return Some(ListAction::Finish(Vec::new())),
+            (Mods::NONE, Function(1) | Char('?')) | (Mods::CTRL, Char('h')) => self.helping = true,
+            (Mods::NONE, Right | Char('l' | '+')) => self.unfold(),
+            (Mods::NONE, Left | Char('h' | '-')) => self.fold(),
             (Mods::ALT, Char(sign @ ('+' | '-'))) => {
                 self.opened = self.listing.rows.iter().map(|row| (row.item.clone(), sign == '+')).collect();
                 let root = self.listing.ancestors(self.listing.shown.get(self.selected)?.index).last();
-                self.sought = root.filter(|_| sign == '-').map(|root| self.listing.rows[root].item.clone());
+                if sign == '-'
+                    && let Some(root) = root
+                {
+                    self.sought = Some(self.listing.rows[root].item.clone());
+                }
                 self.list_again();
             }
-            (PLAIN, Char('/')) | (Mods::CTRL, Char('s')) => {
+            (Mods::NONE, Char('/')) | (Mods::CTRL, Char('s')) => {
                 return ask("(search) ", Text::default(), QuestionPurpose::Search);
             }
-            (PLAIN, Char(letter @ ('n' | 'N'))) => self.search(letter == 'n'),
-            (PLAIN, Char('f')) => {
+            (Mods::NONE, Char(letter @ ('n' | 'N'))) => self.search(letter == 'n'),
+            (Mods::NONE, Char('f')) => {
                 return ask(
                     "(filter) ",
                     self.settings.filter.clone().unwrap_or_default(),
                     QuestionPurpose::Filter,
                 );
             }
-            (PLAIN, Char('c')) => {
+            (Mods::NONE, Char('c')) => {
                 self.settings.filter = None;
                 self.list_again();
             }
-            (PLAIN, Char('i')) => self.settings.shows_information ^= true,
-            (PLAIN, Char('t')) => self.toggle_tag(),
-            (PLAIN, Char('T')) => self.tagged.clear(),
+            (Mods::NONE, Char('i')) => self.settings.shows_information ^= true,
+            (Mods::NONE, Char('t')) => self.toggle_tag(),
+            (Mods::NONE, Char('T')) => self.tagged.clear(),
             (Mods::CTRL, Char('t')) => {
                 let is_outermost =
                     |&index: &usize| self.listing.ancestors(index).all(|above| !self.can_tag(above));
@@ -193,27 +188,27 @@ impl List {
                     (0..self.listing.rows.len()).filter(|&index| self.can_tag(index)).filter(is_outermost);
                 self.tagged = taggable.map(|index| self.listing.rows[index].item.clone()).collect();
             }
-            (PLAIN, Char('O')) => {
+            (Mods::NONE, Char('O')) => {
                 let orders = self.source.orders();
                 let place =
                     orders.iter().position(|&order| Some(order) == self.settings.sort.order).unwrap_or(0);
                 self.settings.sort.order = orders.get(place + 1).or(orders.first()).copied();
                 self.list_again();
             }
-            (PLAIN, Char('r')) => {
+            (Mods::NONE, Char('r')) => {
                 self.settings.sort.reversed ^= true;
                 self.list_again();
             }
-            (PLAIN, Char('v')) => {
+            (Mods::NONE, Char('v')) => {
                 self.settings.preview = match self.settings.preview {
                     Preview::Half => Preview::Off,
                     Preview::Off => Preview::Large,
                     Preview::Large => Preview::Half,
                 };
             }
-            (PLAIN, Char('<')) => self.preview_scroll.update(|scroll| scroll - 1),
-            (PLAIN, Char('>')) => self.preview_scroll.update(|scroll| scroll + 1),
-            (PLAIN, Char('H')) => self.reveal(self.listing.rows.iter().rposition(|row| row.is_home)?),
+            (Mods::NONE, Char('<')) => self.preview_scroll.update(|scroll| scroll - 1),
+            (Mods::NONE, Char('>')) => self.preview_scroll.update(|scroll| scroll + 1),
+            (Mods::NONE, Char('H')) => self.reveal(self.listing.rows.iter().rposition(|row| row.is_home)?),
             _ => return self.source.act(key, self, model),
         }
         None
@@ -275,8 +270,8 @@ impl List {
     /// Closes an open branch, or else the one that the row is in, or else moves up.
     fn fold(&mut self) {
         let Some(shown) = self.listing.shown.get(self.selected) else { return };
-        let open = Some(shown.index).filter(|_| shown.branch == Some(true));
-        let branch = open.or_else(|| self.listing.ancestors(shown.index).next());
+        let is_open = shown.branch == Some(true);
+        let branch = if is_open { Some(shown.index) } else { self.listing.ancestors(shown.index).next() };
         match branch {
             Some(branch) => self.set_open(branch, false),
             None => self.select(self.selected.saturating_sub(1)),
@@ -303,9 +298,10 @@ impl List {
     fn search(&mut self, forward: bool) {
         let rows = &self.listing.rows;
         let sought = &self.last_search;
-        let Some(shown) = self.listing.shown.get(self.selected).filter(|_| !sought.is_empty()) else {
+        if sought.is_empty() {
             return;
-        };
+        }
+        let Some(shown) = self.listing.shown.get(self.selected) else { return };
         let has = |text: &str| contains(text, sought);
         let steps = (1..=rows.len()).map(|step| if forward { step } else { rows.len() - step });
         let mut others = steps.map(|step| (shown.index + step) % rows.len());

@@ -21,8 +21,9 @@ pub use customize::CustomizeList;
 pub use tree::SessionTree;
 
 use self::rows::{ListContext, ListRow, ListRows, RowItem};
+use super::scrolled_rows::ScrolledRows;
 use super::{Canvas, Prompt, WantedCommands};
-use crate::grid::Rect;
+
 use crate::input::Key;
 use crate::model::sort::{Order, Sort};
 use crate::model::variables::Variables;
@@ -34,7 +35,7 @@ pub trait ListSource {
     fn name(&self) -> &'static str;
 
     /// Each row is followed by those below it in the tree.
-    fn rows(&self, survey: &ListContext) -> Vec<ListRow>;
+    fn rows(&self, cx: &ListContext) -> Vec<ListRow>;
 
     /// `scroll` counts presses of `>` less those of `<`.
     fn preview(&self, row: &ListRow, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>);
@@ -131,14 +132,13 @@ pub struct List {
     question: Option<ListQuestion>,
     last_search: String,
     helping: bool,
-    /// Drawing decides where the rows are, which is first, and how far the preview can scroll.
-    area: Cell<Rect>,
-    first: Cell<usize>,
+    view: ScrolledRows,
+    /// Drawing decides how far the preview can scroll.
     preview_scroll: Cell<isize>,
 }
 
 impl List {
-    pub fn chooser(source: impl ListSource + 'static, settings: ListSettings) -> Self {
+    pub fn new(source: impl ListSource + 'static, settings: ListSettings) -> Self {
         Self {
             source: Box::new(source),
             settings,
@@ -150,8 +150,7 @@ impl List {
             question: None,
             last_search: String::new(),
             helping: false,
-            area: Cell::default(),
-            first: Cell::default(),
+            view: ScrolledRows::default(),
             preview_scroll: Cell::default(),
         }
     }

@@ -36,8 +36,7 @@ pub struct ListRow {
     pub item: RowItem,
     pub subject: Subject,
     pub depth: u8,
-    /// A column before the name, such as a key.
-    pub lead: String,
+
     pub name: String,
     /// An expanded format, after the name.
     pub text: String,
@@ -127,12 +126,12 @@ impl ListRows {
 
 impl List {
     /// The rows as they are now.
-    pub(super) fn survey(&self, world: World) -> ListRows {
+    pub(super) fn list_rows(&self, world: World) -> ListRows {
         let settings = &self.settings;
         let revision = Some(world.model.revision);
         let format = settings.format.as_ref();
         let filter = settings.filter.as_ref();
-        let mut survey = ListContext {
+        let mut cx = ListContext {
             world,
             subject: settings.subject,
             sort: settings.sort,
@@ -140,12 +139,12 @@ impl List {
             format,
             filter,
         };
-        let mut rows = self.source.rows(&survey);
-        let unfiltered = rows.is_empty() && survey.filter.take().is_some();
+        let mut rows = self.source.rows(&cx);
+        let unfiltered = rows.is_empty() && cx.filter.take().is_some();
         if unfiltered {
-            rows = self.source.rows(&survey);
+            rows = self.source.rows(&cx);
         }
-        let shown = self.unfolded(&rows, &survey);
+        let shown = self.unfolded(&rows, &cx);
         ListRows { rows, shown, unfiltered, revision }
     }
 
@@ -166,7 +165,7 @@ impl List {
         self.selected = found.map_or(self.selected.min(last), |(place, _)| place);
     }
 
-    fn unfolded(&self, rows: &[ListRow], survey: &ListContext) -> Vec<VisibleRow> {
+    fn unfolded(&self, rows: &[ListRow], cx: &ListContext) -> Vec<VisibleRow> {
         let mut shown = Vec::new();
         let mut hidden_below = u8::MAX;
         for (index, row) in rows.iter().enumerate() {
@@ -178,7 +177,7 @@ impl List {
             hidden_below = if open { u8::MAX } else { row.depth };
             let line = shown.len();
             let shortcut = match &self.settings.key_format {
-                Some(format) => survey.expand(format, row.subject, &[("line", line.into())]).parse().ok(),
+                Some(format) => cx.expand(format, row.subject, &[("line", line.into())]).parse().ok(),
                 None => char::from_digit(line.min(36) as u32, 36)
                     .map(|c| if line < 10 { c.into() } else { Key::alt(c) }),
             };

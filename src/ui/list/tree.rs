@@ -65,13 +65,13 @@ fn window_word(target: Target) -> String {
 }
 
 impl SessionTree {
-    fn window_rows(&self, survey: &ListContext, window: Target, rows: &mut Vec<ListRow>) {
-        let model = survey.world.model;
-        let home = survey.subject;
+    fn window_rows(&self, cx: &ListContext, window: Target, rows: &mut Vec<ListRow>) {
+        let model = cx.world.model;
+        let home = cx.subject;
         let is_home = (home.session, home.window) == (Some(window.session), Some(window.window));
         let panes =
-            model.sorted_panes(window.window, survey.sort).into_iter().map(|pane| Target { pane, ..window });
-        let panes: Vec<_> = panes.filter(|&pane| survey.passes(pane.into(), &[])).collect();
+            model.sorted_panes(window.window, cx.sort).into_iter().map(|pane| Target { pane, ..window });
+        let panes: Vec<_> = panes.filter(|&pane| cx.passes(pane.into(), &[])).collect();
         if panes.is_empty() {
             return;
         }
@@ -80,7 +80,7 @@ impl SessionTree {
             subject: window_subject(window),
             depth: 1,
             name: format!("{}: {}", window.index, model[window.window].name),
-            text: survey.text(WINDOW, window_subject(window), &[]),
+            text: cx.text(WINDOW, window_subject(window), &[]),
             word: window_word(window),
             open: self.levels > 2,
             is_home,
@@ -93,8 +93,8 @@ impl SessionTree {
             subject: target.into(),
             depth: 2,
             name: model.pane_index(target.pane).unwrap_or(0).to_string(),
-            text: survey.text(PANE, target.into(), &[]),
-            keywords: keywords(survey, target),
+            text: cx.text(PANE, target.into(), &[]),
+            keywords: keywords(cx, target),
             word: format!("{}.{}", window_word(window), target.pane),
             is_home: is_home && home.pane == Some(target.pane),
             ..ListRow::default()
@@ -109,36 +109,10 @@ impl SessionTree {
 }
 
 /// What runs in the pane, and where.
-fn keywords(survey: &ListContext, target: Target) -> String {
-    let variables = survey.world.variables(target);
+fn keywords(cx: &ListContext, target: Target) -> String {
+    let variables = cx.world.variables(target);
     let values = ["pane_current_command", "pane_current_path"].map(|name| variables.variable(name));
     values.into_iter().flatten().map(|value| value.to_string()).collect::<Vec<_>>().join("  ")
-}
-
-fn preview(
-    row: &ListRow,
-    canvas: &mut Canvas,
-    variables: &Variables,
-    scroll: &Cell<isize>,
-    hidden: Option<PaneId>,
-) {
-    let model = variables.world.model;
-    let Some(target) = model.locate(row.subject) else { return };
-    let (subjects, focus): (Vec<Subject>, _) = match row.item {
-        RowItem::Session(session) => {
-            let windows = model.sorted_windows(&[session], Default::default());
-            let focus = windows.iter().position(|window| window.index == target.index);
-            (windows.into_iter().map(window_subject).collect(), focus)
-        }
-        RowItem::Window(..) => {
-            let mut panes = model[target.window].panes.clone();
-            panes.retain(|&pane| Some(pane) != hidden);
-            let focus = panes.iter().position(|&pane| pane == target.pane);
-            (panes.into_iter().map(|pane| Target { pane, ..target }.into()).collect(), focus)
-        }
-        _ => (vec![target.into()], None),
-    };
-    strip(canvas, variables, &subjects, focus.unwrap_or(0), scroll, hidden);
 }
 
 impl ListSource for SessionTree {
@@ -146,24 +120,24 @@ impl ListSource for SessionTree {
         "tree-mode"
     }
 
-    fn rows(&self, survey: &ListContext) -> Vec<ListRow> {
-        let model = survey.world.model;
+    fn rows(&self, cx: &ListContext) -> Vec<ListRow> {
+        let model = cx.world.model;
         let mut rows = Vec::new();
-        let sort = Sort { order: survey.sort.order.or(Some(Order::Index)), ..survey.sort };
+        let sort = Sort { order: cx.sort.order.or(Some(Order::Index)), ..cx.sort };
         let sessions = model.sorted_sessions(sort).into_iter();
-        for id in sessions.filter(|&id| self.lists(model, &model[id], survey.subject)) {
+        for id in sessions.filter(|&id| self.lists(model, &model[id], cx.subject)) {
             rows.push(ListRow {
                 item: RowItem::Session(id),
                 subject: id.into(),
                 name: model[id].name.clone(),
-                text: survey.text(SESSION, id.into(), &[]),
+                text: cx.text(SESSION, id.into(), &[]),
                 word: format!("{id}:"),
                 open: self.levels > 1,
-                is_home: survey.subject.session == Some(id),
+                is_home: cx.subject.session == Some(id),
                 ..ListRow::default()
             });
             for window in model.sorted_windows(&[id], sort) {
-                self.window_rows(survey, window, &mut rows);
+                self.window_rows(cx, window, &mut rows);
             }
             // The filter may have left it no windows.
             rows.pop_if(|last| last.depth == 0);
@@ -172,7 +146,23 @@ impl ListSource for SessionTree {
     }
 
     fn preview(&self, row: &ListRow, canvas: &mut Canvas, variables: &Variables, scroll: &Cell<isize>) {
-        preview(row, canvas, variables, scroll, self.hidden);
+        let model = variables.world.model;
+        let Some(target) = model.locate(row.subject) else { return };
+        let (subjects, focus): (Vec<Subject>, _) = match row.item {
+            RowItem::Session(session) => {
+                let windows = model.sorted_windows(&[session], Default::default());
+                let focus = windows.iter().position(|window| window.index == target.index);
+                (windows.into_iter().map(window_subject).collect(), focus)
+            }
+            RowItem::Window(..) => {
+                let mut panes = model[target.window].panes.clone();
+                panes.retain(|&pane| Some(pane) != self.hidden);
+                let focus = panes.iter().position(|&pane| pane == target.pane);
+                (panes.into_iter().map(|pane| Target { pane, ..target }.into()).collect(), focus)
+            }
+            _ => (vec![target.into()], None),
+        };
+        strip(canvas, variables, &subjects, focus.unwrap_or(0), scroll, self.hidden);
     }
 
     fn information(&self, row: &ListRow) -> &'static [&'static str] {
@@ -184,19 +174,20 @@ impl ListSource for SessionTree {
     }
 
     fn act(&self, key: Key, list: &List, _: &Model) -> Option<ListAction> {
-        const PLAIN: Mods = Mods::empty();
         let row = list.current()?;
         let run = |call: Call| Some(ListAction::run(call));
         match (key.mods, key.code) {
-            (PLAIN, KeyCode::Enter) => Some(list.choose(&[row], &Call::new("switch-client").flag("Z"), "t")),
-            (PLAIN, KeyCode::Char(letter @ ('x' | 'X'))) => {
+            (Mods::NONE, KeyCode::Enter) => {
+                Some(list.choose(&[row], &Call::new("switch-client").flag("Z"), "t"))
+            }
+            (Mods::NONE, KeyCode::Char(letter @ ('x' | 'X'))) => {
                 let rows = list.rows_for(letter);
                 // From the last, since closing a window may renumber those after it.
                 list.confirm("Close", &rows, rows.iter().rev().map(|row| kill(row)).collect())
             }
-            (PLAIN, KeyCode::Char('m')) => run(Call::new("select-pane").flag("m").value("t", &row.word)),
-            (PLAIN, KeyCode::Char('M')) => run(Call::new("select-pane").flag("M")),
-            (PLAIN, KeyCode::Char(':')) => {
+            (Mods::NONE, KeyCode::Char('m')) => run(Call::new("select-pane").flag("m").value("t", &row.word)),
+            (Mods::NONE, KeyCode::Char('M')) => run(Call::new("select-pane").flag("M")),
+            (Mods::NONE, KeyCode::Char(':')) => {
                 let count = list.tagged_rows().len();
                 let label = if count == 0 {
                     format!("For {}: ", row.title())
@@ -237,9 +228,14 @@ fn move_window(list: &List, row: &ListRow, step: isize) -> Option<ListAction> {
     let other = siblings.get(place.checked_add_signed(step)?)?;
     let swap = Call::new("swap-window").value("s", &row.word).value("t", &other.word);
     // The session stays on the window that the list is in.
-    let home = list.settings.subject.window.filter(|_| list.settings.subject.session == Some(session));
-    let stay = home.map(|window| Call::new("select-window").value("t", format!("{session}:{window}")));
-    Some(ListAction::run([swap].into_iter().chain(stay).collect::<Script>()))
+    let home = list.settings.subject;
+    let mut calls = vec![swap];
+    if home.session == Some(session)
+        && let Some(window) = home.window
+    {
+        calls.push(Call::new("select-window").value("t", format!("{session}:{window}")));
+    }
+    Some(ListAction::run(calls.into_iter().collect::<Script>()))
 }
 
 fn kill(row: &ListRow) -> Call {

@@ -11,7 +11,7 @@ use crate::model::keys::PREFIX;
 use crate::model::options::{BoxLines, SidebarSide, opt};
 use crate::model::{Pane, PaneId, Target};
 use crate::ui::lines::{Arms, Outline};
-use crate::ui::{Canvas, Viewer, dimmed, style};
+use crate::ui::{Canvas, Viewer, dimmed, labels, style};
 
 /// The columns of a state's sign, or of a session's arrow, with a space on each side.
 pub(super) const SIGN_COLS: u16 = 3;
@@ -29,13 +29,13 @@ const INDENT: u16 = 2;
 const MIN_ROWS_FOR_EXTRAS: u16 = 8;
 
 /// One row of the list.
-struct Row<'a> {
+struct SidebarRow<'a> {
     entry: Entry,
-    part: Part<'a>,
+    part: RowPart<'a>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Part<'a> {
+enum RowPart<'a> {
     /// The empty row before a session.
     Gap,
     Name,
@@ -68,7 +68,7 @@ impl Sidebar {
             canvas.put(line_x, y, Arms::UPRIGHT.glyph(BoxLines::Single), 1, line_style, None);
         }
 
-        let mut painter = Painter {
+        let mut painter = SidebarPainter {
             canvas: canvas.within(self.rect),
             viewer,
             base: viewer.style(opt::SIDEBAR_STYLE),
@@ -81,7 +81,7 @@ impl Sidebar {
         painter.next_change.map(|delay| viewer.world.model.clock.instant + delay)
     }
 
-    fn draw_contents(&mut self, painter: &mut Painter) {
+    fn draw_contents(&mut self, painter: &mut SidebarPainter) {
         let variables = painter.viewer.variables();
         let entries = self.entries(&variables);
         let current = entries::current(&entries, &variables);
@@ -92,7 +92,7 @@ impl Sidebar {
         let has_extras = self.rect.rows >= MIN_ROWS_FOR_EXTRAS;
         let height = usize::from(self.rect.rows - u16::from(has_extras));
         if rows.len() > height {
-            rows.retain(|row| row.part != Part::Gap);
+            rows.retain(|row| row.part != RowPart::Gap);
         }
         if has_extras && rows.len() > height {
             painter.in_need(&entries::in_need(&variables), height / 2);
@@ -101,7 +101,7 @@ impl Sidebar {
         let room = height - painter.drawn.len();
         self.scroll(&rows, self.selected.or(current), room);
         // The first row in view gives way to the heading of its session.
-        let is_heading = |row: &&Row| matches!(row.entry.item, Item::Session(_));
+        let is_heading = |row: &&SidebarRow| matches!(row.entry.item, Item::Session(_));
         let first =
             if has_extras { rows.iter().take(self.top + 1).rfind(is_heading) } else { rows.get(self.top) };
         for row in first.into_iter().chain(rows.iter().skip(self.top + 1)).take(room) {
@@ -116,15 +116,15 @@ impl Sidebar {
             painter.row(row, style);
         }
         if has_extras {
-            let names = |rows: &[Row]| rows.iter().filter(|row| row.part == Part::Name).count();
+            let names = |rows: &[SidebarRow]| rows.iter().filter(|row| row.part == RowPart::Name).count();
             let below = rows.get(self.top + room..).unwrap_or_default();
             painter.footer(self.has_keyboard(), names(&rows[..self.top]), names(below));
         }
     }
 
     /// Keeps the followed entry in view, unless the user has scrolled away from it.
-    fn scroll(&mut self, rows: &[Row], followed: Option<Item>, room: usize) {
-        let is_followed = |row: &Row| Some(row.entry.item) == followed;
+    fn scroll(&mut self, rows: &[SidebarRow], followed: Option<Item>, room: usize) {
+        let is_followed = |row: &SidebarRow| Some(row.entry.item) == followed;
         if followed != self.left_behind
             && let Some(first) = rows.iter().position(is_followed)
         {
@@ -138,7 +138,7 @@ impl Sidebar {
 }
 
 /// Draws rows from the top down.
-struct Painter<'a> {
+struct SidebarPainter<'a> {
     canvas: Canvas<'a>,
     viewer: &'a Viewer<'a>,
     base: Style,
@@ -148,7 +148,7 @@ struct Painter<'a> {
     next_change: Option<Duration>,
 }
 
-impl<'a> Painter<'a> {
+impl<'a> SidebarPainter<'a> {
     fn cols(&self) -> u16 {
         self.canvas.size().cols
     }
@@ -159,14 +159,14 @@ impl<'a> Painter<'a> {
     }
 
     /// A state's text has a row of its own, or two if it is a question or a failure.
-    fn rows(&self, entries: &[Entry]) -> Vec<Row<'a>> {
+    fn rows(&self, entries: &[Entry]) -> Vec<SidebarRow<'a>> {
         let room = self.cols().saturating_sub(GUTTER + INDENT + 1);
         let mut rows = Vec::new();
         for &entry in entries {
             if matches!(entry.item, Item::Session(_)) && !rows.is_empty() {
-                rows.push(Row { entry, part: Part::Gap });
+                rows.push(SidebarRow { entry, part: RowPart::Gap });
             }
-            rows.push(Row { entry, part: Part::Name });
+            rows.push(SidebarRow { entry, part: RowPart::Name });
             let Some(report) = self.pane_of(&entry).and_then(Pane::report) else { continue };
             let lines =
                 if report.state.needs_user() { break_line(&report.text, room) } else { [&*report.text, ""] };
@@ -174,7 +174,7 @@ impl<'a> Painter<'a> {
                 lines
                     .into_iter()
                     .filter(|line| !line.is_empty())
-                    .map(|line| Row { entry, part: Part::Text(line) }),
+                    .map(|line| SidebarRow { entry, part: RowPart::Text(line) }),
             );
         }
         rows
@@ -193,9 +193,9 @@ impl<'a> Painter<'a> {
         y
     }
 
-    fn row(&mut self, row: &Row, style: Style) {
-        let Row { entry, part } = row;
-        if *part == Part::Gap {
+    fn row(&mut self, row: &SidebarRow, style: Style) {
+        let SidebarRow { entry, part } = row;
+        if *part == RowPart::Gap {
             self.start_row(None, self.base);
             return;
         }
@@ -205,7 +205,7 @@ impl<'a> Painter<'a> {
         if let Item::Pane { pane, .. } = entry.item {
             self.branch(y, pane, *part, style);
         }
-        if let Part::Text(text) = part {
+        if let RowPart::Text(text) = part {
             let style = if state.is_some_and(State::needs_user) { style } else { self.faint(style) };
             return self.cut(GUTTER + INDENT..self.cols() - 1, y, &format::escape(text), style);
         }
@@ -227,10 +227,10 @@ impl<'a> Painter<'a> {
     }
 
     /// The line that joins a pane's rows to its window's.
-    fn branch(&mut self, y: u16, pane: PaneId, part: Part, style: Style) {
+    fn branch(&mut self, y: u16, pane: PaneId, part: RowPart, style: Style) {
         let model = self.viewer.world.model;
         let mut arms = Arms::empty();
-        if part == Part::Name {
+        if part == RowPart::Name {
             arms |= Arms::UP | Arms::RIGHT;
         }
         if model[model[pane].window].panes.last() != Some(&pane) {
@@ -360,7 +360,8 @@ impl<'a> Painter<'a> {
         let (key, _) = table
             .iter()
             .find(|(_, binding)| binding.script.calls().iter().any(|call| &*call.name == "focus-sidebar"))?;
-        Some(format!("{} {key}", self.viewer.options().get(opt::PREFIX)))
+        let prefix = self.viewer.options().get(opt::PREFIX);
+        Some(format!("{} {}", labels::of_key(prefix), labels::of_key(*key)))
     }
 }
 

@@ -103,10 +103,7 @@ impl Sidebar {
     }
 
     fn key(&mut self, key: Key, variables: &Variables) -> Response {
-        use KeyCode::{
-            BackTab, Char, Down, End, Enter, Escape, Home, Left, PageDown, PageUp, Right, Tab, Up,
-        };
-        const PLAIN: Mods = Mods::empty();
+        use KeyCode::{BackTab, Char, Down, End, Enter, Home, Left, PageDown, PageUp, Right, Tab, Up};
         let options = variables.options();
         let entries = self.entries(variables);
         let place = entries.iter().position(|entry| Some(entry.item) == self.selected);
@@ -117,30 +114,30 @@ impl Sidebar {
         let page = usize::from(self.rect.rows / 2).max(1);
         let mut needy = (0..=last).filter(|&other| entries[other].needs_user(variables.model()));
         let place = match (key.mods, key.code) {
-            (PLAIN, Up | Char('k')) | (Mods::CTRL, Char('p')) => place.checked_sub(1).unwrap_or(last),
-            (PLAIN, Down | Char('j')) | (Mods::CTRL, Char('n')) => (place + 1) % entries.len(),
-            (PLAIN, PageUp) => place.saturating_sub(page),
-            (PLAIN, PageDown) => last.min(place + page),
-            (PLAIN, Home | Char('g')) => 0,
-            (PLAIN, End | Char('G')) => last,
-            (PLAIN, Tab) => needy.min_by_key(|&other| (other <= place, other)).unwrap_or(place),
-            (PLAIN, BackTab) => {
+            (Mods::NONE, Up | Char('k')) | (Mods::CTRL, Char('p')) => place.checked_sub(1).unwrap_or(last),
+            (Mods::NONE, Down | Char('j')) | (Mods::CTRL, Char('n')) => (place + 1) % entries.len(),
+            (Mods::NONE, PageUp) => place.saturating_sub(page),
+            (Mods::NONE, PageDown) => last.min(place + page),
+            (Mods::NONE, Home | Char('g')) => 0,
+            (Mods::NONE, End | Char('G')) => last,
+            (Mods::NONE, Tab) => needy.min_by_key(|&other| (other <= place, other)).unwrap_or(place),
+            (Mods::NONE, BackTab) => {
                 needy.clone().rfind(|&other| other < place).or(needy.next_back()).unwrap_or(place)
             }
-            (PLAIN, Left | Char('h')) => {
+            (Mods::NONE, Left | Char('h')) => {
                 self.folded.insert(item.session());
                 entries.iter().position(|entry| entry.item.session() == item.session()).unwrap_or(place)
             }
-            (PLAIN, Right | Char('l')) => {
+            (Mods::NONE, Right | Char('l')) => {
                 self.folded.remove(&item.session());
                 place
             }
-            (PLAIN, Char(' ')) => return go_to(item),
-            (PLAIN, Enter) => {
+            (Mods::NONE, Char(' ')) => return go_to(item),
+            (Mods::NONE, Enter) => {
                 self.release_keyboard();
                 return go_to(item);
             }
-            (PLAIN, Escape | Char('q')) | (Mods::CTRL, Char('c' | 'g')) => {
+            _ if key.cancels() || key == 'q'.into() => {
                 self.release_keyboard();
                 return Response::default();
             }

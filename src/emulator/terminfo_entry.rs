@@ -120,7 +120,9 @@ impl<'a> EntryReader<'a> {
 
 fn write_extended(capabilities: &[ExtendedCapability], out: &mut Vec<u8>) {
     let of = |kind| capabilities.iter().filter(move |capability| capability.kind == kind);
-    let (mut offsets, mut texts, mut names) = (Vec::new(), Vec::new(), Vec::new());
+    let mut offsets = Vec::new();
+    let mut texts = Vec::new();
+    let mut names = Vec::new();
     let mut add = |table: &mut Vec<u8>, text: &[u8]| {
         offsets.push(table.len());
         table.extend_from_slice(text);

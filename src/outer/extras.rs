@@ -15,7 +15,7 @@ const MAX_BYTES: usize = 128 << 20;
 const MAX_COPIES: usize = 4;
 
 #[derive(Debug, Default)]
-pub struct Backlog {
+pub struct Extras {
     pub bell: bool,
     /// Writes to the clipboard, oldest first. Each is replaced by a newer one to the same selections.
     copies: Vec<(Selections, String)>,
@@ -24,7 +24,7 @@ pub struct Backlog {
     bytes: usize,
 }
 
-impl Backlog {
+impl Extras {
     pub fn is_empty(&self) -> bool {
         !self.bell && self.copies.is_empty() && self.pieces.is_empty()
     }
