@@ -44,24 +44,25 @@ pub const PROGRAM: CommandSpec = CommandSpec {
 pub const OVERVIEW: &str = "\
 transom keeps your terminal sessions running, and splits them into panes.
 
-  transom                  Start a session
-  transom new -A -s NAME   Go to the session NAME, starting it if need be
-  transom ls               List the sessions
-  transom attach           Go back to the last one
-  transom ssh HOST         Work in a session on HOST, through dropped links
-  transom web              Make a link to a session, for a browser or a phone
-  transom open [LAYOUT]    Build a session from a layout file
-  transom restore          Bring sessions back after a reboot
-  transom doctor           See what your terminal can do
+  transom                    Start a session; with a name: new -A -s NAME
+  transom attach             Go back to the last one; `transom ls` lists them
+  transom ssh HOST           Work in a session on HOST, through dropped links
+  transom web                Make a link to a session, for a browser or a phone
+  transom open [LAYOUT]      Start a project's panes and services from a file
+  transom send-command LINE  Run a line in a pane, and get its output and status
+  transom restore            Bring sessions back after a reboot
+  transom doctor             See what your terminal can do, such as show images
 
 Inside, press Ctrl-b, let go, and then a key. Wait a moment to see them all.
-  d  detach       c  new window     %  split left and right   [  scroll and copy
-  ?  find a key   w  pick a window  \"  split top and bottom   x  close the pane
+  d  detach          %  split left and right  Tab  go to any window
+  c  new window      \"  split top and bottom  S    search all panes
+  x  close the pane  [  scroll and copy       N    go to a pane that needs you
+  u  bring it back   ?  find a key            b    show every pane's state
 
 Usage: transom [-L socket-name | -S socket-path] [-f config] [command [flags]]
-  transom help commands    List the commands, which include all of tmux's
-  transom COMMAND --help   Explain one, with an example
-  transom help OPTION      Explain an option; `help flags` has the other flags
+  transom help commands      List the commands, which include all of tmux's
+  transom COMMAND --help     Explain one, with an example
+  transom help OPTION        Explain an option; `help flags` has the other flags
 
 Settings go in ~/.config/transom/transom.conf. Without it, tmux's are used.
 ";
