@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Client, Model, Pane, PaneId, Session, SessionId, Timestamp, WindowId};
+use super::{Client, Model, Pane, PaneId, ServerFacts, Session, SessionId, Timestamp, WindowId};
 use crate::emulator::{Progress, ProgressState};
 
 /// The least urgent comes first, so a window or a session has the greatest of its panes' states.
@@ -108,8 +108,13 @@ impl Pane {
 
 impl Model {
     /// The title that a program or the user has given the pane. Until then, its title is the host's name.
+    /// Many shells set `user@host: folder`, of which only the folder is news for this user on this machine.
     pub fn chosen_title(&self, pane: PaneId) -> Option<&str> {
-        Some(self[pane].terminal.title()).filter(|&title| !title.is_empty() && title != self.server.host)
+        let ServerFacts { user, host, .. } = &self.server;
+        let short_host = host.split('.').next().unwrap_or_default();
+        let title = self[pane].terminal.title();
+        let title = title.strip_prefix(&format!("{user}@{short_host}:")).map_or(title, str::trim_start);
+        (!title.is_empty() && title != host).then_some(title)
     }
 
     /// The pane that the client's user is looking at. Those who only watch do not count, as they cannot answer,

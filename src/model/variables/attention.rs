@@ -7,7 +7,7 @@ use crate::model::attention::State;
 use crate::model::options::opt;
 
 variables! { PANE: |v| pane = v.pane();
-    "pane_chosen_title" "Its title, if a program or the user has set one" => v.model().chosen_title(pane.id)?;
+    "pane_chosen_title" "Its title, if a program or the user has set one, less any `user@host:` that names the server's own" => v.model().chosen_title(pane.id)?;
     "pane_state" "`waiting`, `failed`, `done`, `working` or empty" => word(pane.state());
     "pane_state_mark" "The sign of its state" => mark(v, pane.state()?);
     "pane_state_style" "The style of its state" => v.state_style(pane.state()?);

@@ -127,8 +127,7 @@ impl Switcher {
         // The first of these that says more than the window's name and the folder do.
         let details = [report.map_or("", |report| &report.text), title, command];
         let short_folder = self.short(folder);
-        let is_news =
-            |text: &&str| !text.is_empty() && text != name && !text.ends_with(&format!(":{short_folder}"));
+        let is_news = |text: &&str| !text.is_empty() && text != name && *text != short_folder;
         let detail = details.into_iter().find(is_news).unwrap_or_default();
         let window = labels::of_pane(model, target);
         let item = GoTo::Pane(target.session, target.pane);

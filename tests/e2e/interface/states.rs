@@ -56,6 +56,16 @@ fn borders_that_are_there_anyway_show_titles_and_states() {
 }
 
 #[test]
+fn a_shells_title_loses_only_this_user_on_this_machine() {
+    let (mux, left, terminal) = desk(70, 8);
+    mux.run("split-window -d cat");
+    left.print(format!("\x1b]2;{}: ~/code\x07", mux.value("#{user}@#{host_short}")));
+    terminal.wait_for("↑ ~/code ");
+    left.print("\x1b]2;me@far: ~/code\x07");
+    terminal.wait_for("↑ me@far: ~/code ");
+}
+
+#[test]
 fn under_the_name_tmux_none_of_it_shows() {
     let mux = Mux::as_tmux();
     mux.puppet_from("new-session -d -s main -n one");
