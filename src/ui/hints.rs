@@ -2,6 +2,7 @@
 
 use super::lines::{Outline, title};
 use super::{Canvas, Viewer, labels};
+use crate::format;
 use crate::grid::{Attrs, Rect, Size, Style, text};
 use crate::input::{Key, KeyCode, Mods};
 use crate::model::keys::{Binding, KeyTable, PREFIX};
@@ -21,21 +22,21 @@ const TOPICS: [Topic; 6] = [
     Topic {
         heading: "Panes",
         share: 6,
-        commands: "split-window select-pane kill-pane resize-pane undo-kill new-pane display-panes \
-                   break-pane last-pane join-pane move-pane swap-pane respawn-pane",
+        commands: "split-window select-pane kill-pane resize-pane undo-kill display-panes break-pane \
+                   last-pane join-pane move-pane swap-pane respawn-pane",
     },
     Topic {
         heading: "Windows",
         share: 5,
         commands: "new-window next-window previous-window select-window rename-window kill-window \
-                   last-window next-notification find-window move-window swap-window link-window",
+                   last-window find-window move-window swap-window link-window",
     },
     Topic {
         heading: "Sessions",
         share: 4,
-        commands: "detach-client pick-window toggle-sidebar focus-sidebar choose-tree new-session \
-                   rename-session switch-client kill-session pass-keys choose-client suspend-client \
-                   refresh-client",
+        commands: "detach-client pick-window next-notification toggle-sidebar focus-sidebar choose-tree \
+                   new-session rename-session switch-client kill-session pass-keys choose-client \
+                   suspend-client refresh-client",
     },
     Topic {
         heading: "Copying",
@@ -46,7 +47,8 @@ const TOPICS: [Topic; 6] = [
     Topic {
         heading: "Layout",
         share: 2,
-        commands: "next-layout previous-layout select-layout toggle-floating float-pane rotate-window",
+        commands: "next-layout new-pane toggle-floating float-pane previous-layout select-layout \
+                   rotate-window",
     },
     Topic {
         heading: "More",
@@ -95,12 +97,21 @@ pub(super) fn rank(key: Key, binding: &Binding) -> Rank {
     let mut places =
         TOPICS.iter().map(|topic| topic.commands.split(' ').position(|known| known == name)).enumerate();
     let (topic, place) = places.find(|(_, place)| place.is_some()).unwrap_or((TOPICS.len() - 1, None));
-    let marks = |call: &Call| call.name == "select-pane" && (call.args.has("m") || call.args.has("M"));
+
     let is_easy =
         (key.mods.is_empty() && key.code != KeyCode::PageUp) || (key.mods == Mods::CTRL && is_arrow(key));
-    let is_obscure = place.is_some() && (!is_easy || binding.script.calls().iter().any(marks));
+    let is_obscure = place.is_some() && (!is_easy || binding.script.calls().iter().any(is_minor_use));
     let is_capital = matches!(key.code, KeyCode::Char('A'..='Z'));
     Rank { topic, is_obscure, place, stands_alone: !is_serial(key), is_capital }
+}
+
+/// Whether a much wanted command is used here for something that is wanted less.
+fn is_minor_use(call: &Call) -> bool {
+    match &*call.name {
+        "select-pane" => call.args.has("m") || call.args.has("M"),
+        "next-notification" => call.args.has("b"),
+        _ => false,
+    }
 }
 
 fn is_arrow(key: Key) -> bool {
@@ -289,7 +300,9 @@ pub(super) fn draw(canvas: &mut Canvas, viewer: &Viewer, room: Rect, name: &str)
     outline.draw(&mut canvas, &title(if name == PREFIX { &prefix } else { name }));
     if let Some((&key, _)) = table.iter().find(|(_, binding)| purpose(&binding.script) == "pick-command") {
         let hint = title(&format!("{} searches all keys", labels::of_key(key)));
-        outline.label(&mut canvas, rows - 1, &format!("#[align=right]{hint}"));
+        if format::width(&hint) <= Outline::label_cols(&canvas).into() {
+            outline.label(&mut canvas, rows - 1, &format!("#[align=right]{hint}"));
+        }
     }
     Some(rect)
 }

@@ -70,7 +70,12 @@ impl Outline {
 
     /// Writes an expanded format over the line at row `y`.
     pub fn label(self, canvas: &mut Canvas, y: u16, text: &str) {
-        canvas.format(Rect::new(2, y, canvas.size().cols.saturating_sub(4), 1), text, self.style);
+        canvas.format(Rect::new(2, y, Self::label_cols(canvas), 1), text, self.style);
+    }
+
+    /// The room that a label has.
+    pub fn label_cols(canvas: &Canvas) -> u16 {
+        canvas.size().cols.saturating_sub(4)
     }
 
     /// A line across the canvas.

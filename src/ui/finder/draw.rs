@@ -97,6 +97,18 @@ fn fitted_widths(natural: &[u16], columns: &[Column], room: u16) -> Vec<u16> {
     widths
 }
 
+/// As many keys, each with what it does, as fit whole in `cols`.
+fn keys_that_fit(keys: &[(&str, &str)], cols: u16) -> String {
+    let mut line = String::new();
+    for (key, what) in keys {
+        let hint = format!(" {key} {what} ");
+        if line.len() + hint.len() <= cols.into() {
+            line += &hint;
+        }
+    }
+    line
+}
+
 struct FinderPainter<'a> {
     variables: &'a Variables<'a>,
     plain: Style,
@@ -165,7 +177,7 @@ impl<Source: FinderSource> AnyFinder for Finder<Source> {
             {
                 self.source.preview(item, &mut canvas.within(preview), variables);
             }
-            let keys: String = Source::KEYS.iter().map(|(key, what)| format!(" {key} {what} ")).collect();
+            let keys = keys_that_fit(Source::KEYS, Outline::label_cols(canvas));
             painter.outline.label(canvas, inside.bottom(), &keys);
         }
         let in_view = self.view.show(rows, self.selected, self.listing.rows.len());
@@ -231,6 +243,15 @@ impl<Source: FinderSource> Finder<Source> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn keys_are_left_out_and_not_cut() {
+        let keys = [("Enter", "go"), ("Esc", "leave")];
+        assert_eq!(
+            [21, 20, 9].map(|cols| keys_that_fit(&keys, cols)),
+            [" Enter go  Esc leave ", " Enter go ", ""]
+        );
+    }
 
     #[test]
     fn columns_give_way_by_their_shares() {
