@@ -18,7 +18,6 @@ pub const PROGRAM: CommandSpec = CommandSpec {
         Flag::switch("-h", "Print a line of usage"),
         Flag::switch("-l", "With -c, start the shell as a login shell"),
         Flag::switch("-N", "Never start a server"),
-        Flag::switch("-q", "No effect, as in tmux; some scripts still pass it"),
         Flag::switch("-u", "Assume that the terminal understands UTF-8"),
         Flag::switch("-V", "Print the version"),
         Flag::switch("-v", "Write more to the server's log"),
