@@ -2,17 +2,15 @@
 
 use std::time::{Duration, Instant};
 
-use nix::poll::PollFlags;
 use transom_protocol::frames::{FramesMessage, FramesRequest, Input};
 use transom_protocol::{
     ClientAddition, ClientMessage, Control, Incoming, ServerAddition, ServerMessage, encode, encode_addition,
 };
 
 use super::Invocation;
-use super::link::{ServerLink, is_transient};
+use super::link::ServerLink;
 use super::terminal::ClientTerminal;
 use super::tunnel::{DownlinkWriter, FRAMES_FEATURE, UplinkReader, marker};
-use crate::sys::tty;
 
 /// How long the other side has to agree that the tunnel has ended.
 const CLOSING_TIMEOUT: Duration = Duration::from_secs(10);
@@ -101,14 +99,8 @@ impl Bridge {
         terminal.queue(&self.downlink.finish(&self.unsent));
         terminal.drain(CLOSING_TIMEOUT);
         let deadline = Instant::now() + CLOSING_TIMEOUT;
-        // A byte at a time, so that the program gets what is typed next.
-        let mut byte = [0];
-        while tty::wait(&terminal.input, PollFlags::POLLIN, deadline) {
-            match terminal.input.read(&mut byte) {
-                Ok(1) => self.uplink.push(&byte),
-                Err(error) if is_transient(&error) => continue,
-                _ => return,
-            }
+        while let Some(byte) = terminal.read_byte(deadline) {
+            self.uplink.push(&[byte]);
             if matches!(
                 self.uplink.next_message(),
                 Ok(Some(Incoming::Message(ClientMessage::InputEnd))) | Err(_)

@@ -58,7 +58,7 @@ impl From<String> for Ending {
 }
 
 /// What a wait has found.
-struct Readiness {
+struct ReadySources {
     signal: bool,
     input: bool,
     file: bool,
@@ -225,12 +225,13 @@ impl Relay<'_> {
     }
 
     /// Each side is read only when the other has taken all that it was sent, so nothing piles up here.
-    fn wait(&self) -> Readiness {
-        let (read, write) = (PollFlags::POLLIN, PollFlags::POLLOUT);
+    fn wait(&self) -> ReadySources {
+        let read = PollFlags::POLLIN;
+        let write = PollFlags::POLLOUT;
         let when = |condition: bool, flags| if condition { flags } else { PollFlags::empty() };
         let terminal = self.terminal.as_ref();
-        let (sending, writing) =
-            (self.link.has_unsent(), terminal.is_some_and(ClientTerminal::has_unwritten));
+        let sending = self.link.has_unsent();
+        let writing = terminal.is_some_and(ClientTerminal::has_unwritten);
         // A connection that has not been answered may yet be dropped, with whatever was sent on it.
         let takes_input = self.link.greeted() && !sending && !self.input_ended;
         let wanted: [(Option<BorrowedFd>, PollFlags); 5] = [
@@ -252,7 +253,7 @@ impl Relay<'_> {
         // Room to write only ends the wait, since every turn starts by writing.
         let mut results = polled.iter().map(|fd| fd.revents().is_none_or(|got| !(got - write).is_empty()));
         let [signal, input, file, _, server] = wanted.map(|fd| fd.is_some() && results.next() == Some(true));
-        Readiness { signal, input, file, server, output_closed: results.next() == Some(true) }
+        ReadySources { signal, input, file, server, output_closed: results.next() == Some(true) }
     }
 
     fn relay_input(&mut self, buffer: &mut [u8]) -> Result<(), Ending> {

@@ -48,7 +48,8 @@ impl ClientTerminal {
     }
 
     fn new(input: impl AsFd, output: impl AsFd, raw: Option<RawMode>) -> io::Result<Self> {
-        let (input, output) = (Nonblocking::new(input)?, Nonblocking::new(output)?);
+        let input = Nonblocking::new(input)?;
+        let output = Nonblocking::new(output)?;
         Ok(Self { input, output, restore: Restore::default(), unwritten: Vec::new(), raw })
     }
 
@@ -95,22 +96,30 @@ impl ClientTerminal {
         false
     }
 
-    /// Drops input up to the answer to our last query. Terminals answer in order, so after that no
-    /// reply is left to reach the shell. It reads a byte at a time, so that the shell gets what is typed later.
-    fn await_last_answer(&self) {
-        let deadline = Instant::now() + STALL_TIMEOUT;
-        let mut sequence = Vec::new();
+    /// Reads one byte and no more, so that the program that has the terminal next gets what is typed later. There is
+    /// none after the deadline, or at the end of input.
+    pub fn read_byte(&self, deadline: Instant) -> Option<u8> {
         let mut byte = [0];
         while Instant::now() < deadline && tty::wait(&self.input, PollFlags::POLLIN, deadline) {
             match self.input.read(&mut byte) {
-                Ok(1) => {}
-                Err(error) if is_transient(&error) => continue,
-                _ => return,
+                Ok(1) => return Some(byte[0]),
+                Err(error) if is_transient(&error) => {}
+                _ => break,
             }
-            if byte == *b"\x1b" {
+        }
+        None
+    }
+
+    /// Drops input up to the answer to our last query. Terminals answer in order, so after that no
+    /// reply is left to reach the shell.
+    fn await_last_answer(&self) {
+        let deadline = Instant::now() + STALL_TIMEOUT;
+        let mut sequence = Vec::new();
+        while let Some(byte) = self.read_byte(deadline) {
+            if byte == 0x1b {
                 sequence.clear();
             }
-            sequence.extend(byte);
+            sequence.push(byte);
             if let [0x1b, b'[', b'?', parameters @ .., b'c'] = &sequence[..]
                 && parameters.iter().all(|byte| matches!(byte, b'0'..=b'9' | b';'))
             {
@@ -121,7 +130,8 @@ impl ClientTerminal {
 
     /// Waits for an empty line, or the end of input.
     pub fn await_empty_line(&self) {
-        let (mut previous, mut byte) = (b'\n', [0]);
+        let mut previous = b'\n';
+        let mut byte = [0];
         loop {
             match self.input.read(&mut byte) {
                 Ok(1) if previous == b'\n' && byte[0] == b'\n' => return,

@@ -69,7 +69,8 @@ impl Framer {
     /// Returns how many bytes were used, which is all unless the terminal has stopped with a request.
     pub fn feed(&mut self, terminal: &mut Terminal, bytes: &[u8]) -> usize {
         // The last stretch that was found to be UTF-8, and where it starts.
-        let (mut valid, mut valid_start) = ("", 0);
+        let mut valid = "";
+        let mut valid_start = 0;
         let mut at = 0;
         while at < bytes.len() && terminal.request.is_none() {
             if self.phase == Phase::Text && self.pending.is_empty() {
@@ -230,7 +231,8 @@ fn valid_prefix(bytes: &[u8]) -> &str {
 
 /// Takes text, controls and whole CSI sequences of the usual form, and returns how many bytes they were.
 fn feed_text(terminal: &mut Terminal, text: &str) -> usize {
-    let (bytes, mut csi) = (text.as_bytes(), CsiSequence::default());
+    let bytes = text.as_bytes();
+    let mut csi = CsiSequence::default();
     let mut at = 0;
     let mut next_flood_check = 0;
     while let Some(&byte) = bytes.get(at)

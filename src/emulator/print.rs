@@ -122,7 +122,8 @@ impl Terminal {
         };
         let widens = may_widen && old_cols == 1 && text::cluster_width(text) == 2;
         let span = Span { text, cols: old_cols + u16::from(widens), kind: SpanKind::Cluster, pen: &pen };
-        let (edge, inserts) = (self.edge_from(x), self.has(ModeFlags::INSERT));
+        let edge = self.edge_from(x);
+        let inserts = self.has(ModeFlags::INSERT);
         let row = self.grid.row_mut(self.state.cursor.y);
         if !widens {
             row.replace(x, span);
@@ -145,7 +146,8 @@ impl Terminal {
     pub(super) fn repeat(&mut self, count: u16) {
         let size = self.size();
         let Some((_, span)) = self.previous_glyph() else { return };
-        let (text, cols) = (span.text.to_owned(), span.cols);
+        let text = span.text.to_owned();
+        let cols = span.cols;
         let kind = if span.kind == SpanKind::Tab { SpanKind::Narrow } else { span.kind };
         let mut left =
             count.min(size.cols.saturating_mul(if kind == SpanKind::Cluster { 1 } else { size.rows }));
