@@ -20,6 +20,7 @@ mod puppet;
 mod screen;
 mod terminal;
 mod users;
+mod viewer;
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -31,6 +32,7 @@ pub use screen::Screen;
 pub use terminal::{Terminal, TerminalBuilder};
 pub use transom::sys::process::signal;
 pub use users::{as_nobody, chmod};
+pub use viewer::Viewer;
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_transom");
 

@@ -1,88 +1,9 @@
 //! Frames clients, straight on the socket.
 
-use std::os::unix::net::UnixStream;
-
-use transom::client::frames::{FramesClient, FramesEvent};
-use transom::client::link::ServerLink;
-use transom::input::{InputEvent, Key};
-use transom_protocol::frames::FramesRequest;
-use transom_protocol::{
-    Bytes, ClientAddition, ClientMessage, Identity, Incoming, ServerAddition, ServerMessage, WindowSize,
-};
+use transom::client::frames::FramesEvent;
+use transom_protocol::WindowSize;
 
 use crate::harness::*;
-
-const SIZE: WindowSize = WindowSize { cols: 40, rows: 10, pixel_width: 0, pixel_height: 0 };
-
-struct Viewer {
-    client: FramesClient,
-    link: ServerLink,
-    ticket: Option<Bytes>,
-    events: Vec<FramesEvent>,
-}
-
-/// The client's name is also its key.
-fn connect(mux: &Mux, name: &str, ticket: Option<Bytes>) -> ServerLink {
-    let mut link = ServerLink::new(UnixStream::connect(mux.socket()).unwrap()).unwrap();
-    let identity = Identity { pid: std::process::id(), size: SIZE, ticket, ..Identity::default() };
-    link.queue(&ClientMessage::Identify(identity.into())).unwrap();
-    let name = Some(name.to_owned());
-    let hello = FramesRequest::Hello { key: name.clone(), name, heartbeat: false, typing_hints: true };
-    link.queue_addition(&ClientAddition::Frames(hello)).unwrap();
-    link.queue(&ClientMessage::Command(vec![b"attach-session".to_vec().into()])).unwrap();
-    link
-}
-
-impl Viewer {
-    fn attach(mux: &Mux, name: &str) -> Self {
-        let link = connect(mux, name, None);
-        let mut viewer = Self { client: FramesClient::new(SIZE), link, ticket: None, events: Vec::new() };
-        viewer.wait_event(FramesEvent::Frame);
-        viewer
-    }
-
-    fn flush(&mut self) {
-        self.link.queue_encoded(&self.client.take_output());
-        self.link.flush();
-    }
-
-    fn type_text(&mut self, text: &str) {
-        for character in text.chars() {
-            self.client.send_input(InputEvent::Key(Key::from(character).into()));
-        }
-        self.flush();
-    }
-
-    #[track_caller]
-    fn wait(&mut self, what: &str, condition: impl Fn(&Self) -> bool) {
-        wait_until(what, || {
-            self.link.receive(&mut vec![0; 64 << 10]);
-            while let Some(incoming) = self.link.next_incoming().unwrap() {
-                match incoming {
-                    Incoming::Addition(ServerAddition::Frames(message)) => {
-                        self.events.extend(self.client.receive(message).unwrap());
-                    }
-                    Incoming::Message(ServerMessage::Ticket(ticket)) => self.ticket = Some(ticket),
-                    _ => {}
-                }
-            }
-            self.client.acknowledge();
-            self.flush();
-            condition(self)
-        });
-    }
-
-    #[track_caller]
-    fn wait_event(&mut self, event: FramesEvent) {
-        self.wait(&format!("{event:?}"), |viewer| viewer.events.contains(&event));
-        self.events.clear();
-    }
-
-    #[track_caller]
-    fn wait_for(&mut self, text: &str) {
-        self.wait(text, |viewer| viewer.client.frame().lines().concat().contains(text));
-    }
-}
 
 #[test]
 fn a_frames_client_is_shown_its_session_and_types_in_it() {
@@ -97,7 +18,7 @@ fn a_frames_client_is_shown_its_session_and_types_in_it() {
     viewer.type_text("hi");
     pane.expect("hi");
     viewer.wait("the keys settle", |viewer| viewer.client.reflected().settled == 2);
-    viewer.client.resize(WindowSize { cols: 50, ..SIZE });
+    viewer.client.resize(WindowSize { cols: 50, ..Viewer::SIZE });
     viewer.wait("it grows", |viewer| viewer.client.frame().size().cols == 50);
 }
 
@@ -140,7 +61,7 @@ fn a_client_with_a_key_is_taken_over_and_its_input_arrives_once() {
     pane.expect("ab");
     viewer.client.disconnected();
     viewer.type_text("c");
-    viewer.link = connect(&mux, "one", None);
+    viewer.connect(&mux, None);
     mux.run("upgrade");
     viewer.wait_event(FramesEvent::Attached);
     viewer.type_text("d");
@@ -148,9 +69,7 @@ fn a_client_with_a_key_is_taken_over_and_its_input_arrives_once() {
     assert!(mux.run("list-clients -F '#{client_flags}'").contains("active-pane"));
     assert_eq!(mux.value("#{session_attached}"), "1");
 
-    viewer.client.request(FramesRequest::Leave);
-    viewer.flush();
-    drop(viewer);
+    viewer.leave();
     mux.wait_value("#{session_attached}", "0");
 }
 
@@ -168,7 +87,7 @@ fn the_stream_starts_anew_after_an_upgrade_and_after_a_crash() {
     for (name, viewer) in ["one", "two"].iter().zip(&mut viewers).rev() {
         viewer.events.clear();
         viewer.client.disconnected();
-        viewer.link = connect(&mux, name, viewer.ticket.clone());
+        viewer.connect(&mux, viewer.ticket.clone());
         viewer.wait_event(FramesEvent::Attached);
         viewer.type_text(name);
         pane.expect(name);
