@@ -88,8 +88,6 @@ fn panes_get_tmux_only_with_tmux_compat() {
 fn the_shim_outlasts_a_profile_that_resets_the_path() {
     let mut mux = Mux::with_config("set -g tmux-compat on");
     mux.set_env("SHELL", require("bash").to_str().unwrap());
-    // A prompt that is exported names the integration's variables.
-    mux.env.remove("PS1");
     mux.write(".bash_profile", "PATH=/usr/bin:/bin; PROMPT_COMMAND+='; last=$?'");
     mux.run("new-session -d");
     mux.run(["send-keys", "(exit 3)\n", "echo $(tmux -V) $last $(env | grep -c __transom) > out\n"]);

@@ -43,8 +43,7 @@ fn seen_by_user(mux: &Mux, probe: &str) -> Vec<String> {
 }
 
 /// The shell marks its commands, and is otherwise as it is with the option off.
-fn starts_as_without(mut mux: Mux, default_command: &str, files: &[&str], probe: &str) {
-    mux.env.remove("PS1");
+fn starts_as_without(mux: Mux, default_command: &str, files: &[&str], probe: &str) {
     for file in files {
         append(&mux, file, &format!("echo {file} >> ~/log; env | grep ^ZDOTDIR= >> ~/log"));
     }
@@ -125,8 +124,34 @@ fn bash_keeps_its_marks_and_its_history_and_gives_a_child_a_plain_prompt() {
     assert_eq!(run(&mux, "PROMPT_COMMAND=:; PS1='ready> '"), 0);
     assert_eq!(run(&mux, "history | wc -l"), 0);
     assert_eq!(mux.run("capture-pane -p --last-output").trim(), "3");
+    assert_eq!(mux.run(["send-command", "(printenv PS1); trap; alias"]), "ready> ");
     mux.run("send-keys sh Enter");
     assert!(mux.wait_capture(":", "> sh\nready>").ends_with("ready>"));
+}
+
+#[test]
+fn bashs_prompt_commands_see_the_status_of_each_part_of_a_pipeline() {
+    let mux = with_shell("bash");
+    append(&mux, ".profile", "PROMPT_COMMAND='echo hook $? ${PIPESTATUS[@]}.'");
+    mux.run("new-session -d");
+    for (line, seen) in [
+        ("false | (exit 4) | true", "0 1 4 0"),
+        ("! true", "1 1"),
+        ("set -o pipefail; (exit 5) | true", "5 5 0"),
+    ] {
+        assert_eq!(mux.attempt(["send-command", line]).stdout, "");
+        mux.wait_capture(":", &format!("{line}\nhook {seen}."));
+    }
+}
+
+#[test]
+fn a_debug_trap_in_bash_sees_only_the_users_commands() {
+    let mux = with_shell("bash");
+    let hooks = r#"PROMPT_COMMAND='armed=1'
+        trap '[[ ! $armed || $BASH_COMMAND == *_last* ]] || { armed=; echo "<$BASH_COMMAND>"; }' DEBUG"#;
+    append(&mux, ".profile", hooks);
+    mux.run("new-session -d");
+    assert_eq!(mux.run(["send-command", "echo one"]), "<echo one>\none");
 }
 
 #[test]
