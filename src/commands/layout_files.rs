@@ -1,6 +1,7 @@
 //! `load-layout` and `dump-layout`: sessions from layout files, and back. `plan::file` has the format.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use toml::Spanned;
 
@@ -20,6 +21,9 @@ use crate::plan::file::{self, Assumptions, EnvFileContents, LayoutFile, Mistake,
 use crate::plan::{PaneActivity, SessionPlan, SharedWindows};
 use crate::script::{self, ArgKind, Args, Call, Flag, Operand};
 
+/// How long `-d` waits to tell of commands that fail. A mistyped one needs far less, and scripts wait for all of it.
+const TYPO_TIME: Duration = Duration::from_millis(500);
+
 pub const COMMANDS: &[Command] = &[
     Command::new(
         "load-layout",
@@ -34,6 +38,10 @@ pub const COMMANDS: &[Command] = &[
         Flag::value("-s", ArgKind::Text, "Its name, in place of the file's").called("session-name"),
         Flag::value("-x", ArgKind::Size, "The columns of its windows").called("width"),
         Flag::value("-y", ArgKind::Size, "The rows of its windows").called("height"),
+        Flag::switch(
+            "--wait",
+            "With -d, wait two seconds to tell of commands that fail, and not half a second",
+        ),
         Flag::switch("--check", "Only look for mistakes, and draw each window"),
     ])
     .operands(&[
@@ -57,6 +65,9 @@ struct CheckedFile {
 }
 
 fn load_layout(cx: &mut Context, args: &Args) -> Outcome {
+    if args.has("wait") && !(args.has("d") && tasks::reading_client(cx).is_some()) {
+        return Err("--wait needs -d, and can only be used from a shell".into());
+    }
     let own_args = args.clone();
     find(cx, args, move |cx, found| open(cx, own_args, found))
 }
@@ -226,7 +237,8 @@ fn build_and_show(
             let session = opened?;
             show(cx, session, &args)?;
             if args.has("d") && tasks::reading_client(cx).is_some() {
-                report_early_failures(cx, commands_of(cx, session));
+                let patience = if args.has("wait") { EARLY_FAILURE_TIME } else { TYPO_TIME };
+                report_early_failures(cx, commands_of(cx, session), patience);
             }
             Ok(())
         },
@@ -243,8 +255,8 @@ fn commands_of(cx: &Context, session: SessionId) -> Vec<PaneId> {
         .collect()
 }
 
-/// Waits until each of `panes` has ended or is past failing at once. The session is open, so the status stays 0.
-fn report_early_failures(cx: &mut Context, mut panes: Vec<PaneId>) {
+/// Waits until each of `panes` has ended or has run for `patience`. The session is open, so the status stays 0.
+fn report_early_failures(cx: &mut Context, mut panes: Vec<PaneId>, patience: Duration) {
     while let Some(id) = panes.pop() {
         let Some(pane) = cx.model.panes.get(&id) else { continue };
         if let Some(failure) = pane.service.early_failure.clone() {
@@ -252,11 +264,11 @@ fn report_early_failures(cx: &mut Context, mut panes: Vec<PaneId>) {
             continue;
         }
         let lasted = cx.model.clock.time.since(pane.service.started.unwrap_or_default());
-        if pane.is_running() && pane.service.restarts == 0 && lasted < EARLY_FAILURE_TIME {
+        if pane.is_running() && pane.service.restarts == 0 && lasted < patience {
             panes.push(id);
-            let time_left = Some(EARLY_FAILURE_TIME - lasted);
+            let time_left = Some(patience - lasted);
             return watch::start(cx, id, Condition::Exit, time_left, Wait::Block, move |cx, _| {
-                report_early_failures(cx, panes);
+                report_early_failures(cx, panes, patience);
                 Ok(())
             });
         }

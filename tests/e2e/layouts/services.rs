@@ -12,7 +12,7 @@ fn bound_port() -> (TcpListener, u16) {
 }
 
 fn open(mux: &Mux, layout: &str) -> String {
-    let done = mux.attempt(["open", "-d", &mux.write("app.toml", layout)]);
+    let done = mux.attempt(["open", "-d", "--wait", &mux.write("app.toml", layout)]);
     assert_eq!(done.status, 0, "{}", done.stderr);
     done.stderr
 }
@@ -76,6 +76,8 @@ fn a_command_that_fails_at_once_stays_and_is_reported() {
     mux.run("send-keys -t %2 Enter");
     wait_eq(|| mux.run("list-panes -F #{pane_id}"), "%0");
     assert!(mux.capture("%0").starts_with("broken"));
+
+    assert_eq!(mux.fails("open --wait app.toml"), "--wait needs -d, and can only be used from a shell");
 
     let path = mux.write("typo.toml", "[[window]]\npane = { command = 'no-such-program' }");
     let term = mux.terminal(120, 10).attach(["open", &path]);
