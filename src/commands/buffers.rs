@@ -191,7 +191,7 @@ fn paste(cx: &mut Context, args: &Args) -> Outcome {
     if paste.data.len() <= LONG_PASTE {
         send(cx, paste.encode())
     } else {
-        files::ask_at_length(cx, move |_| paste.encode(), send);
+        files::ask_at_length(cx, Wait::Block, move |_| paste.encode(), move |cx, bytes| send(cx, bytes?));
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::listing::counted;
 use crate::engine::{
-    Command, Context, Outcome, Wait, copy_drag, copying, following, jobs, message, modes, mouse, queue,
+    Command, Context, Outcome, Wait, copy_drag, copy_refresh, copying, jobs, message, modes, mouse, queue,
     target, tasks,
 };
 use crate::input::{KeyCode, MouseAction};
@@ -152,7 +152,7 @@ fn perform(cx: &mut Context, target: Target, mut request: CopyCommand) -> Outcom
         CopyEffect::Slide { exit } => copy_drag::follow_slider(cx, pane, exit)?,
     }
     if let Some(source) = followed {
-        following::start(cx, source);
+        copy_refresh::start(cx, source);
     }
     if let Some(extract) = taken {
         let deliver = move |cx: &mut Context, text: String| {

@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use regex::RegexBuilder;
-
-use crate::engine::watch::{Condition, Seen};
-use crate::engine::{Command, Context, Outcome, Wait, reply, target, watch};
+use crate::engine::pattern::Pattern;
+use crate::engine::scripting::wait;
+use crate::engine::watch::{self, Condition};
+use crate::engine::{Command, Context, Outcome, target};
 use crate::script::{ArgKind, Args, Flag};
 
 pub(super) const TIMEOUT: Flag =
@@ -25,7 +25,7 @@ pub const COMMANDS: &[Command] =
             Flag::switch("--exit", "Until its program ends; exits with that program's status"),
             Flag::switch(
                 "--command",
-                "Until the shell's command ends; exits with its status. Needs shell integration",
+                "Until the shell has run what was typed; exits with the last status. Needs shell integration",
             ),
             Flag::value("--quiet", ArgKind::Number, "Until it has printed nothing for this long")
                 .called("seconds"),
@@ -50,40 +50,16 @@ fn wait_pane(cx: &mut Context, args: &Args) -> Outcome {
     let timeout = seconds(args, "timeout")?;
     let condition = match (args.value("text"), seconds(args, "quiet")?) {
         (Some(text), _) => {
-            let pattern = RegexBuilder::new(text).multi_line(true).build().map_err(|error| {
-                let reason = error.to_string();
-                format!("invalid regular expression: {}", reason.rsplit("error: ").next().unwrap_or(text))
-            })?;
+            let pattern = Pattern::try_from(text.to_owned())?;
             if args.has("new") { watch::new_text(cx, pane, pattern) } else { Condition::Text(pattern) }
         }
         (_, Some(period)) => Condition::Quiet(period),
         _ if args.has("exit") => Condition::Exit,
-        _ if args.has("new") => Condition::Command,
+        _ if args.has("new") => Condition::Command(None),
         // A short command may be over before anyone can start to wait for it.
-        _ => match cx.model[pane].command.finished {
-            Some(status) => {
-                reply::set_status(cx, status);
-                return Ok(());
-            }
-            None => Condition::Command,
-        },
+        _ => Condition::Command(cx.model[pane].command.finished),
     };
-    let wants_text = args.has("text");
-    let wants_quiet = args.has("quiet");
-    watch::start(cx, pane, condition, timeout, Wait::Block, move |cx, seen| {
-        match seen {
-            Seen::Line(line) => reply::print(cx, line),
-            Seen::Exited(status) if wants_text => {
-                return Err(format!("pane {pane} exited with status {status} before printing that").into());
-            }
-            Seen::Exited(status) | Seen::Status(status) if !wants_quiet => reply::set_status(cx, status),
-            Seen::Quiet | Seen::Prompt | Seen::Exited(_) | Seen::Status(_) => {}
-            Seen::Closed => return Err(format!("pane {pane} was killed").into()),
-            Seen::NoMarks => return Err(watch::no_marks(pane).into()),
-            Seen::TimedOut => return watch::time_out(cx, format!("timed out waiting for pane {pane}")),
-        }
-        Ok(())
-    });
+    wait::start(cx, pane, condition, timeout);
     Ok(())
 }
 

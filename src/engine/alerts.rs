@@ -114,11 +114,9 @@ fn raise(cx: &mut Context, window: WindowId, alert: &Alert) {
 }
 
 pub fn lock_client(cx: &mut Context, client: ClientId) {
-    let Some(session) = cx.model[client].session.filter(|_| cx.model[client].is_drawn()) else {
-        return;
-    };
+    let Some(session) = cx.model[client].session else { return };
     let command = cx.model.session_options(session).get(opt::LOCK_COMMAND).to_owned();
-    if !command.is_empty() {
+    if cx.model[client].is_drawn() && !command.is_empty() {
         cx.model[client].suspended = true;
         cx.host.deliver(client, Delivery::Lock(&command));
     }

@@ -170,9 +170,12 @@ fn ongoing(cx: &mut Context, id: PaneId) -> Option<Report> {
 fn long_command(cx: &mut Context, id: PaneId) -> Option<Report> {
     let pane = &cx.model[id];
     let may_be_work = !pane.attention.reports_itself && !is_interactive(&pane.terminal);
-    let (Some(since), true) = (pane.command.started, may_be_work) else {
-        cx.timers.cancel(Timer::LongCommand(id));
-        return None;
+    let since = match pane.command.started {
+        Some(since) if may_be_work => since,
+        _ => {
+            cx.timers.cancel(Timer::LongCommand(id));
+            return None;
+        }
     };
     let rest = LONG_COMMAND.saturating_sub(cx.model.clock.time.since(since));
     if !rest.is_zero() {

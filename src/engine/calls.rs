@@ -5,8 +5,8 @@ use std::time::Instant;
 use super::queue::{self, Batch};
 use super::timers::Timer;
 use super::{
-    Context, Engine, Host, Origin, activity, alerts, attention, config, control, dialogs, expiry, focus,
-    following, format_jobs, input, key_tables, message, modes, monitors, mouse, naming, notify, output,
+    Context, Engine, Host, Origin, activity, alerts, attention, config, control, copy_refresh, dialogs,
+    expiry, focus, format_jobs, input, key_tables, message, modes, monitors, mouse, naming, notify, output,
     respond, run, scripting, services, tasks, watch,
 };
 use crate::emulator::TerminalAnswer;
@@ -251,11 +251,12 @@ fn ring(cx: &mut Context, timer: Timer) {
         Timer::KeyTable(client) => key_tables::set(cx, client, None),
         Timer::Overlay(client) => dialogs::close_overlay(cx, client),
         Timer::Screen(pane) | Timer::Watches(pane) => watch::review(cx, pane),
+        Timer::TypeAhead(pane) => watch::review_shell(cx, pane),
         Timer::Senders(pane) => scripting::command::review(cx, pane),
         Timer::Pastes(pane) => scripting::text::review(cx, pane),
         Timer::Replay(client) => scripting::follow::go_on(cx, client),
         Timer::Service(pane) => services::review(cx, pane),
-        Timer::CatchUp(pane) => following::catch_up(cx, pane),
+        Timer::CatchUp(pane) => copy_refresh::catch_up(cx, pane),
         Timer::Notification(pane) => notify::send_held(cx, pane),
         Timer::LongCommand(pane) => attention::review(cx, pane),
         Timer::Turn(pane) => output::answer_request(cx, pane, TerminalAnswer::Resume),

@@ -84,7 +84,7 @@ fn load(cx: &mut Context, given: Vec<String>) -> Outcome {
 
 fn run_startup_files(cx: &mut Context, files: Vec<String>, were_given: bool) -> Outcome {
     let as_tmux = cx.model.server.as_tmux;
-    if let Some(file) = files.iter().rfind(|file| file.ends_with("tmux.conf")).filter(|_| !as_tmux) {
+    if !as_tmux && let Some(file) = files.iter().rfind(|file| file.ends_with("tmux.conf")) {
         cx.model.options.set(opt::TMUX_COMPAT, true);
         if !were_given {
             cx.server.startup.greeting = Some(format!("Using {file}, since there is no transom.conf"));
@@ -156,12 +156,12 @@ fn run_file(cx: &mut Context, contents: &[u8], file: &str, reading: &SourceFlags
     for error in &parsed.errors {
         reply::complain(cx, &error.to_string());
     }
-    for group in parsed.script.groups().filter(|_| reading.prints) {
-        let place = group[0].place.as_ref().map_or(file.to_owned(), Place::to_string);
-        reply::print(
-            cx,
-            format!("{place}: {}", group.iter().map(ToString::to_string).collect::<Vec<_>>().join(" ; ")),
-        );
+    if reading.prints {
+        for group in parsed.script.groups() {
+            let place = group[0].place.as_ref().map_or(file.to_owned(), Place::to_string);
+            let commands: Vec<_> = group.iter().map(ToString::to_string).collect();
+            reply::print(cx, format!("{place}: {}", commands.join(" ; ")));
+        }
     }
 
     let origin = std::mem::replace(&mut cx.origin, outer_origin);

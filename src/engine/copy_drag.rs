@@ -14,9 +14,8 @@ const EDGE_SCROLL: Duration = Duration::from_millis(40);
 
 /// Selects from where the drag began to wherever it goes.
 pub fn follow_selection(cx: &mut Context, pane: PaneId) {
-    let (Some(pointer), Some(mode)) = (cx.origin.pointer.clone(), cx.panes.copy_mode_mut(pane)) else {
-        return;
-    };
+    let Some(pointer) = cx.origin.pointer.clone() else { return };
+    let Some(mode) = cx.panes.copy_mode_mut(pane) else { return };
     let start = within(cx.model[pane].rect, pointer.previous);
     mode.begin_drag(start);
     // The timer that scrolls holds this weakly, and so stops when the drag ends.

@@ -8,7 +8,8 @@ use crate::ui::copy::Destination;
 
 /// Stores `data` under `name`, or in a new buffer, and puts it on the clipboard of `client`.
 pub fn fill_buffer(cx: &mut Context, name: Option<&str>, data: Vec<u8>, client: Option<ClientId>) -> Outcome {
-    let (limit, now) = (cx.model.options.get(opt::BUFFER_LIMIT), cx.model.clock.time.seconds());
+    let limit = cx.model.options.get(opt::BUFFER_LIMIT);
+    let now = cx.model.clock.time.seconds();
     let is_empty = data.is_empty();
     match name {
         Some(name) => {
@@ -31,12 +32,14 @@ pub fn deliver(cx: &mut Context, from: Target, text: String, to: Destination) {
     if text.is_empty() {
         return;
     }
-    let (options, from) = (cx.model.global_options(), cx.model.locate(from.into()));
-    let (limit, now) = (options.get(opt::BUFFER_LIMIT), cx.model.clock.time.seconds());
+    let from = cx.model.locate(from.into());
+    let options = cx.model.global_options();
+    let limit = options.get(opt::BUFFER_LIMIT);
+    let now = cx.model.clock.time.seconds();
     let to_clipboard = to.to_clipboard && options.get(opt::SET_CLIPBOARD) != SetClipboard::Off;
     let command =
         to.pipe.map(|own| if own.is_empty() { options.get(opt::COPY_COMMAND).to_owned() } else { own });
-    let top = cx.model.buffers.top().filter(|_| to.appends).cloned();
+    let top = if to.appends { cx.model.buffers.top().cloned() } else { None };
     let data = match &top {
         Some(top) => [&top.data, text.as_bytes()].concat(),
         None => text.into_bytes(),
@@ -48,7 +51,7 @@ pub fn deliver(cx: &mut Context, from: Target, text: String, to: Destination) {
         let job = Job { input: data.clone(), ..jobs::job(cx, command, from.map(|from| from.session)) };
         tasks::start(cx, Task::Job(job), Wait::Background, tasks::report_failure);
     }
-    if let Some(from) = from.filter(|_| to_clipboard) {
+    if to_clipboard && let Some(from) = from {
         for client in cx.model.clients_near(from.window) {
             if is_piped {
                 clipboard::copy_if_terminal_can(cx, client, &data);

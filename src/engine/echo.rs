@@ -5,12 +5,14 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use regex::Regex;
+use serde::{Deserialize, Serialize};
 
+use super::pattern::Pattern;
 use crate::emulator::Terminal;
 use crate::grid::{AbsoluteRow, BoundaryKind, FinishedLines, Position};
+use crate::model::Timestamp;
 
 const MAX_LINES: usize = 32;
 
@@ -20,23 +22,24 @@ const MAX_BYTES: usize = 4096;
 /// A line that was ended this long ago will have no more echo.
 const ECHO_TIME: Duration = Duration::from_secs(10);
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 struct TypedLine {
     text: String,
     /// Where the cursor was at its first key.
     row: AbsoluteRow,
     /// When Enter was pressed.
-    ended: Option<Instant>,
+    ended: Option<Timestamp>,
     is_echoed: bool,
 }
 
 /// The lines that were last typed into a pane, oldest first.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(transparent)]
 pub(super) struct TypedLines(VecDeque<TypedLine>);
 
 impl TypedLines {
     /// `row` is the cursor's.
-    pub fn add(&mut self, keys: &[u8], row: AbsoluteRow, now: Instant) {
+    pub fn add(&mut self, keys: &[u8], row: AbsoluteRow, now: Timestamp) {
         self.forget_old(now);
         let keys = String::from_utf8_lossy(&keys[keys.len().saturating_sub(MAX_BYTES)..]);
         let mut characters = keys.chars();
@@ -67,8 +70,8 @@ impl TypedLines {
         }
     }
 
-    fn forget_old(&mut self, now: Instant) {
-        self.0.retain(|line| line.ended.is_none_or(|ended| now - ended < ECHO_TIME));
+    fn forget_old(&mut self, now: Timestamp) {
+        self.0.retain(|line| line.ended.is_none_or(|ended| now.since(ended) < ECHO_TIME));
     }
 
     /// The part of a line that is an echo. Each typed line has one, and more after what looks like a prompt.
@@ -105,8 +108,9 @@ fn place_of_echo(typed: &str, line: &str, is_finished: bool) -> Option<Range<usi
 }
 
 /// Looks for a pattern in what a pane prints from some moment on.
+#[derive(Clone, Serialize, Deserialize)]
 pub struct NewText {
-    pattern: Regex,
+    pattern: Pattern,
     /// What there was at that moment of the lines that were not finished.
     begun: Vec<String>,
     pub(super) typed: TypedLines,
@@ -114,7 +118,7 @@ pub struct NewText {
 
 impl NewText {
     /// The terminal must be keeping finished lines.
-    pub(super) fn new(pattern: Regex, terminal: &Terminal, mut typed: TypedLines, now: Instant) -> Self {
+    pub(super) fn new(pattern: Pattern, terminal: &Terminal, mut typed: TypedLines, now: Timestamp) -> Self {
         typed.forget_old(now);
         let grid = terminal.grid();
         let end = Position::start_of(grid.start_of_line(terminal.cursor().row()));

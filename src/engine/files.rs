@@ -3,8 +3,9 @@
 
 use std::sync::mpsc;
 
-use super::host::{FileSystem, Task};
-use super::{Context, Outcome, Wait, tasks};
+use super::host::{FileSystem, Inquiry, Task};
+use super::tasks::{self, TaskResult};
+use super::{Context, Outcome, Wait};
 
 /// Passes the answer to `rest`, for which the running command waits. A working file system answers at once, and
 /// then `rest` runs before this returns, so that the command stays in one piece.
@@ -23,40 +24,37 @@ pub fn ask_with<T: Send + 'static>(
     question: impl FnOnce(&dyn FileSystem) -> T + Send + 'static,
     rest: impl FnOnce(&mut Context, T) -> Outcome + 'static,
 ) -> Outcome {
-    let (sender, answer) = mpsc::channel();
+    let (inquiry, answer) = prepare(question);
     let task = cx.tasks.next_id();
-    cx.host.inquire(task, Box::new(move |files| drop(sender.send(question(files)))));
+    cx.host.inquire(task, inquiry);
     if let Ok(answer) = answer.try_recv() {
         return rest(cx, answer);
     }
-    tasks::expect_as(cx, task, wait, move |cx, result| match answer.try_recv() {
-        Ok(answer) => rest(cx, answer),
-        Err(_) => Err(result.err().unwrap_or_default().into()),
-    });
+    tasks::expect_as(cx, task, wait, move |cx, result| rest(cx, collect(&answer, result)?));
     Ok(())
 }
 
-/// The same for a question that is known to take long, so that the loop does not wait for it at all.
+/// For a question that is known to take long, so that the loop does not wait for it at all. `rest` runs in a later
+/// turn, with an error if the host could not put the question.
 pub fn ask_at_length<T: Send + 'static>(
     cx: &mut Context,
+    wait: Wait,
     question: impl FnOnce(&dyn FileSystem) -> T + Send + 'static,
-    rest: impl FnOnce(&mut Context, T) -> Outcome + 'static,
+    rest: impl FnOnce(&mut Context, Outcome<T>) -> Outcome + 'static,
 ) {
-    let (sender, answer) = mpsc::channel();
-    let task = Task::Inquiry(Box::new(move |files| drop(sender.send(question(files)))));
-    tasks::start(cx, task, Wait::Block, move |cx, result| match answer.try_recv() {
-        Ok(answer) => rest(cx, answer),
-        Err(_) => Err(result.err().unwrap_or_default().into()),
-    });
+    let (inquiry, answer) = prepare(question);
+    tasks::start(cx, Task::Inquiry(inquiry), wait, move |cx, result| rest(cx, collect(&answer, result)));
 }
 
-/// Passes the answer to `rest` in a later turn, and holds up no queue. There is none if the question was lost.
-pub fn ask_in_background<T: Send + 'static>(
-    cx: &mut Context,
+/// The question as the host takes it, and where its answer will come.
+fn prepare<T: Send + 'static>(
     question: impl FnOnce(&dyn FileSystem) -> T + Send + 'static,
-    rest: impl FnOnce(&mut Context, Option<T>) -> Outcome + 'static,
-) {
+) -> (Inquiry, mpsc::Receiver<T>) {
     let (sender, answer) = mpsc::channel();
-    let task = Task::Inquiry(Box::new(move |files| drop(sender.send(question(files)))));
-    tasks::start(cx, task, Wait::Background, move |cx, _| rest(cx, answer.try_recv().ok()));
+    (Box::new(move |files| drop(sender.send(question(files)))), answer)
+}
+
+/// The answer of an inquiry that has ended with `result`.
+fn collect<T>(answer: &mpsc::Receiver<T>, result: TaskResult) -> Outcome<T> {
+    answer.try_recv().map_err(|_| result.err().unwrap_or_default().into())
 }

@@ -83,7 +83,7 @@ pub(super) fn set_terminal_facts(cx: &mut Context, client: ClientId, facts: Term
     if cx.model[client].terminal == facts {
         return;
     }
-    let (dark, cell) = (facts.dark, facts.cell);
+    let TerminalFacts { dark, cell, .. } = facts;
     let before = std::mem::replace(&mut cx.model[client].terminal, facts);
     if let Some(is_dark) = dark
         && before.dark != dark

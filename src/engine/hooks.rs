@@ -10,7 +10,7 @@ use crate::model::{Announcement, Event, Model, Subject, Target};
 use crate::script::{Call, Script, Text};
 
 /// What is known of an event or a command that has run, by name.
-type Keys = BTreeMap<String, String>;
+type EventKeys = BTreeMap<String, String>;
 
 /// Whether `wait-for -E` can wait for this.
 pub fn is_event(name: &str) -> bool {
@@ -29,8 +29,12 @@ fn owner_of(model: &Model, name: &str, target: Option<Target>) -> Option<Owner> 
 /// The commands of one owner's hook, which is counted as having run. Those of a user option are parsed only
 /// now, and a monitor's are a format.
 fn start(cx: &mut Context, owner: Owner, name: &str, is_format: bool) -> Outcome<Vec<Script>> {
-    let key = OptionKey::named(name).filter(|_| owner.exists(cx.model));
-    let Some(value) = key.and_then(|key| owner.own(cx.model, key)) else { return Ok(Vec::new()) };
+    if !owner.exists(cx.model) {
+        return Ok(Vec::new());
+    }
+    let Some(value) = OptionKey::named(name).and_then(|key| owner.own(cx.model, key)) else {
+        return Ok(Vec::new());
+    };
     let scripts = if name.starts_with('@') {
         let text = Text::own(&value.to_string());
         let text = if is_format { cx.expand_text(&text, cx.origin.current)? } else { text };
@@ -45,7 +49,7 @@ fn start(cx: &mut Context, owner: Owner, name: &str, is_format: bool) -> Outcome
 /// `set-hook -R`: runs a hook right after this command, as if what it is about had happened to `target`.
 pub fn run_now(cx: &mut Context, name: &str, target: Option<Target>) -> Outcome {
     let Some(owner) = owner_of(cx.model, name, target) else { return Ok(()) };
-    let variables = variables(name, Keys::new());
+    let variables = variables(name, EventKeys::new());
     let origin =
         Origin { current: target.into(), variables, in_hook: true, by_hand: false, ..cx.origin.clone() };
     for script in start(cx, owner, name, false)? {
@@ -113,14 +117,14 @@ pub(super) fn follow_event(cx: &mut Context, announcement: &Announcement) {
 }
 
 /// `hook`, `hook_pane`, `hook_flag_t` and so on.
-fn variables(name: &str, keys: Keys) -> Vec<(String, Value<'static>)> {
+fn variables(name: &str, keys: EventKeys) -> Vec<(String, Value<'static>)> {
     let prefixed = keys.into_iter().map(|(key, value)| (format!("hook_{key}"), value.into()));
     prefixed.chain([("hook".to_owned(), name.to_owned().into())]).collect()
 }
 
 /// `arguments`, `argument_0`, `flag_t` and so on.
-fn command_keys(name: &str, call: &Call) -> Keys {
-    let mut keys = Keys::new();
+fn command_keys(name: &str, call: &Call) -> EventKeys {
+    let mut keys = EventKeys::new();
     keys.insert("event".into(), name.to_owned());
     keys.insert("arguments".into(), call.args.to_string().trim_start().to_owned());
     for (index, word) in call.args.operands().iter().enumerate() {

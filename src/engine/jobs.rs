@@ -80,7 +80,9 @@ pub(super) fn environment(
     let number = session.map_or(-1, |session| i64::from(session.0));
     let address = format!("{},{},{number}", model.server.socket, model.server.pid);
     variables.remove("TRANSOM_PANE");
-    variables.extend(as_tmux.then(|| ("TMUX".into(), address.clone())));
+    if as_tmux {
+        variables.insert("TMUX".into(), address.clone());
+    }
     variables.insert("TRANSOM".into(), address);
     variables.insert("TRANSOM_VERSION".into(), crate::VERSION.into());
     variables

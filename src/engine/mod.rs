@@ -4,7 +4,7 @@
 //! [`Host`] that the server supplies. It is given its commands as a [`CommandTable`], and names none.
 //!
 //! Each part has a type for its state, and functions that take a [`Context`], which lends them the model and
-//! the other parts. The modules below are listed from the bottom up: each imports only those before it.
+//! the other parts. The groups of modules below are listed from the bottom up.
 
 // What commands and the server are made against.
 mod error;
@@ -28,6 +28,7 @@ pub mod message;
 pub mod modes;
 pub mod monitors;
 mod palette;
+pub mod pattern;
 pub mod pipes;
 pub mod reply;
 pub mod target;
@@ -42,12 +43,13 @@ mod activity;
 pub mod alerts;
 pub mod attention;
 mod clipboard;
+pub mod copy_refresh;
 pub mod copying;
 pub mod dialogs;
 mod expiry;
-pub mod following;
 mod format_jobs;
 pub mod jobs;
+mod marks;
 pub mod naming;
 mod notify;
 pub mod output;
@@ -83,8 +85,8 @@ pub use error::{CommandError, Outcome, number};
 pub use handover::{Carried, InputProgress};
 pub use host::{Delivery, FileSystem, Host, Inquiry, Job, Program, Task};
 pub use origin::Origin;
-pub use state::{ClientState, ClientStates, PaneState, PaneStates, ServerState};
-pub use table::{Command, CommandTable, Handler, Language, MouseCommands};
+pub use state::{ClientStates, PaneStates, ServerState};
+pub use table::{Command, CommandTable, Language, MouseCommands};
 pub use tasks::Wait;
 
 use crate::format::{self, Format};
@@ -137,7 +139,8 @@ impl Engine {
 
     fn lend<'a>(&'a mut self, host: &'a mut dyn Host) -> Context<'a> {
         let Self { model, commands, panes, clients, server, tasks, timers } = self;
-        let (origin, step) = (Origin::default(), Step::default());
+        let origin = Origin::default();
+        let step = Step::default();
         Context { model, host, commands, panes, clients, server, tasks, timers, origin, step }
     }
 }

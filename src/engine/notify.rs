@@ -1,13 +1,12 @@
-//! Tells the user of notifications from panes, and of long commands that end unseen.
+//! Tells the user of notifications from panes, at a bounded rate.
 
 use std::time::{Duration, Instant};
 
 use super::timers::Timer;
-use super::{Context, Delivery, attention, dialogs, message};
+use super::{Context, Delivery, dialogs, message};
 use crate::emulator::Notification;
-use crate::grid::{MarkKind, text};
-use crate::model::options::opt;
-use crate::model::{Alerts, ClientId, Event, PaneId, ShellCommand};
+use crate::grid::text;
+use crate::model::{Alerts, ClientId, Event, PaneId};
 
 /// A pane may send this many notifications at once, and then one in each interval.
 const NOTIFICATION_BURST: u32 = 3;
@@ -65,7 +64,7 @@ fn send(cx: &mut Context, pane: PaneId, Notification { title, body }: Notificati
     let mut place = cx.model[window].name.clone();
     for (session, index) in cx.model.links_to(window).collect::<Vec<_>>() {
         let is_watched = cx.model[session].current == index && cx.model.is_in_use(session);
-        if let Some(link) = cx.model[session].links.get_mut(&index).filter(|_| !is_watched) {
+        if !is_watched && let Some(link) = cx.model[session].links.get_mut(&index) {
             link.alerts |= Alerts::NOTIFICATION;
         }
         place = format!("{}:{index} {}", cx.model[session].name, cx.model[window].name);
@@ -93,57 +92,4 @@ fn send(cx: &mut Context, pane: PaneId, Notification { title, body }: Notificati
         }
     }
     cx.model.announce(Event::PaneNotification { title, body }, pane);
-}
-
-pub(super) fn see_mark(cx: &mut Context, id: PaneId, mark: MarkKind) {
-    follow_command(cx, id, mark);
-    if mark == MarkKind::Prompt {
-        cx.model[id].times.prompt = Some(cx.model.clock.time);
-        cx.model.announce(Event::PaneShellPrompt, id);
-    }
-}
-
-fn follow_command(cx: &mut Context, id: PaneId, mark: MarkKind) {
-    let now = cx.model.clock.time;
-    let pane = &mut cx.model[id];
-    let status = match mark {
-        MarkKind::Output => {
-            pane.times.command_start = Some(now);
-            pane.command = ShellCommand { started: Some(now), finished: None };
-            attention::note_command_start(cx.model, id);
-            return cx.model.announce(Event::PaneCommandStarted, id);
-        }
-        MarkKind::End(status) => status,
-        // Some shells mark no ends.
-        MarkKind::Prompt => None,
-        MarkKind::Input | MarkKind::Anchor(_) => return,
-    };
-    let Some(took) = pane.command.started.take().map(|started| now.since(started)) else { return };
-    pane.times.command_end = Some(now);
-    pane.command.finished = Some(status.unwrap_or(0));
-    attention::note_command_end(cx.model, id, status);
-    let milliseconds = took.as_millis().try_into().unwrap_or(u64::MAX);
-    cx.model.announce(Event::PaneCommandFinished { status, milliseconds }, id);
-
-    let model = &*cx.model;
-    let pane = &cx.model[id];
-    let least = model.pane_options(id).get(opt::NOTIFY_LONG_COMMANDS);
-    let is_seen = model[pane.window].shows(id)
-        && model.viewers(pane.window).any(|client| !client.unfocused && !client.flags.watch_only);
-    if least > 0 && took.as_secs() >= least.into() && !is_seen {
-        let outcome = match status {
-            Some(status @ 1..) => format!("Failed with status {status}"),
-            _ => "Finished".into(),
-        };
-        let title = pane.terminal.grid().last_command().unwrap_or_default();
-        take(cx, id, Notification { title, body: format!("{outcome} after {}", in_words(took)) });
-    }
-}
-
-fn in_words(duration: Duration) -> String {
-    match duration.as_secs() {
-        seconds @ ..60 => format!("{seconds} s"),
-        seconds @ ..3600 => format!("{} min {} s", seconds / 60, seconds % 60),
-        seconds => format!("{} h {} min", seconds / 3600, seconds / 60 % 60),
-    }
 }

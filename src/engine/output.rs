@@ -8,8 +8,8 @@ use std::time::Duration;
 use super::tasks::TaskResult;
 use super::timers::Timer;
 use super::{
-    Context, Delivery, Task, Wait, activity, alerts, attention, clipboard, control, dialogs, files,
-    following, message, naming, notify, palette, pipes, scripting, tasks, terminal_settings,
+    Context, Delivery, Task, Wait, activity, alerts, attention, clipboard, control, copy_refresh, dialogs,
+    files, marks, message, naming, notify, palette, pipes, scripting, tasks, terminal_settings,
 };
 use crate::emulator::{DecodedImage, ImageFile, Terminal, TerminalAnswer, TerminalEvent, TerminalRequest};
 use crate::format::{Format, lay_out};
@@ -39,7 +39,7 @@ pub fn take(cx: &mut Context, id: PaneId, bytes: &[u8]) {
     cx.model[id].terminal.set_time(now);
     emulate(cx, id, |terminal| terminal.feed(bytes));
     scripting::see_output(cx, id);
-    following::see_output(cx, id);
+    copy_refresh::see_output(cx, id);
     alerts::note_activity(cx, window);
     activity::see_output(cx, id);
     if cx.model[window].active == id {
@@ -137,7 +137,7 @@ fn follow_event(cx: &mut Context, id: PaneId, event: TerminalEvent) {
             attention::note_notification(cx.model, id, &notification);
             notify::take(cx, id, notification);
         }
-        TerminalEvent::Mark(mark) => notify::see_mark(cx, id, mark),
+        TerminalEvent::Mark(mark) => marks::see(cx, id, mark),
     }
 }
 
@@ -172,13 +172,14 @@ pub(super) fn answer_palette(cx: &mut Context, id: PaneId) {
 
 fn fetch_image(cx: &mut Context, id: PaneId, file: ImageFile) {
     let request = TerminalRequest::Image(file.clone());
-    files::ask_in_background(
+    files::ask_at_length(
         cx,
+        Wait::Background,
         move |files| files.read_image(&file),
         move |cx, data| {
             // The pane may have been given a new program meanwhile.
             if cx.model.panes.get(&id).is_some_and(|pane| pane.terminal.request() == Some(&request)) {
-                answer_request(cx, id, TerminalAnswer::Image(data.flatten()));
+                answer_request(cx, id, TerminalAnswer::Image(data.ok().flatten()));
             }
             Ok(())
         },
@@ -191,8 +192,9 @@ fn decode_image(cx: &mut Context, id: PaneId) {
         return cx.timers.set(Timer::Turn(id), cx.model.clock, Duration::ZERO);
     };
     let asked = image.clone();
-    files::ask_in_background(
+    files::ask_at_length(
         cx,
+        Wait::Background,
         move |_| image.decode(),
         move |cx, decoded| {
             let awaited = cx.model.panes.get(&id).and_then(|pane| pane.terminal.image_to_decode());
@@ -200,7 +202,7 @@ fn decode_image(cx: &mut Context, id: PaneId) {
                 answer_request(
                     cx,
                     id,
-                    TerminalAnswer::Decoded(decoded.unwrap_or_else(DecodedImage::failure)),
+                    TerminalAnswer::Decoded(decoded.unwrap_or_else(|_| DecodedImage::failure())),
                 );
             }
             Ok(())

@@ -4,7 +4,7 @@ use super::dialogs::{self, Dialog};
 use super::queue::{self, Batch};
 use super::typing::{self, PasteReceiver};
 use super::{Context, Origin, copying, message, modes, prompt_history};
-use crate::input::{InputEvent, encode};
+use crate::input::InputEvent;
 use crate::model::variables::World;
 use crate::model::{ClientId, PaneId, Subject, Target};
 use crate::script::parse_template;
@@ -149,9 +149,7 @@ fn copy(cx: &mut Context, text: String, pastes: bool, client: Option<ClientId>, 
     if pastes {
         modes::leave_all(cx, target.pane);
         for pane in typing::receivers(cx, target.pane) {
-            let mut bytes = Vec::new();
-            encode::paste(text.as_bytes(), &cx.model[pane].terminal.input_modes(), &mut bytes);
-            typing::write(cx, pane, &bytes);
+            typing::write_paste(cx, pane, text.as_bytes());
         }
     } else if let Some(client) = client {
         message::show(cx, client, &format!("Copied {text}"));

@@ -8,11 +8,14 @@ use super::timers::Timer;
 use super::{Context, Job, Task, Wait, files, jobs, message, notify, plans, tasks};
 use crate::emulator::Notification;
 use crate::grid::text::sanitize;
-use crate::model::{After, Exit, PaneId, Session};
+use crate::model::{After, Exit, PaneId, Service, Session};
 
 /// A port is tried again after a twentieth of the wait so far, within these bounds.
 const PORT_RETRY_MIN: Duration = Duration::from_millis(100);
 const PORT_RETRY_MAX: Duration = Duration::from_secs(1);
+
+/// How often a pane that is due to restart, but has been closed, is looked at.
+const CLOSED_RETRY: Duration = Duration::from_secs(1);
 
 /// Runs `$TRANSOM_AFTER`, and prints its output only at the end. By then the server may be gone.
 const RUN_AFTER: &str = r#"line=$TRANSOM_AFTER; unset TRANSOM_AFTER
@@ -46,11 +49,13 @@ pub(super) fn review(cx: &mut Context, id: PaneId) {
 }
 
 fn try_port(cx: &mut Context, pane: PaneId, port: u16, retry: Duration) {
-    files::ask_in_background(
+    files::ask_at_length(
         cx,
+        Wait::Background,
         move |system| system.is_listening(port),
         move |cx, is_listening| {
-            if is_listening == Some(true) {
+            // A pane that has been closed goes on waiting, since that may yet be undone.
+            if matches!(is_listening, Ok(true)) && cx.model.pane_target(pane, None).is_some() {
                 plans::end_wait(cx, pane);
             } else {
                 cx.timers.set(Timer::Service(pane), cx.model.clock, retry);
@@ -75,17 +80,17 @@ fn give_up(cx: &mut Context, id: PaneId) {
 fn restart(cx: &mut Context, id: PaneId) {
     let Some(target) = cx.model.pane_target(id, None) else {
         // It has been closed, which may yet be undone.
-        return cx.timers.set(Timer::Service(id), cx.model.clock, PORT_RETRY_MAX);
+        return cx.timers.set(Timer::Service(id), cx.model.clock, CLOSED_RETRY);
     };
-    let mut service = cx.model[id].service.clone();
-    service.restarts = service.restarts.saturating_add(1);
+    // A new program clears these.
+    let Service { restarts, early_failure, .. } = cx.model[id].service.clone();
     cx.model[id].terminal.restart();
     let outcome = plans::start_as_planned(cx, id, target.session);
     let now = cx.model.clock.time;
     let pane = &mut cx.model[id];
     pane.service.started = Some(now);
-    pane.service.restarts = service.restarts;
-    pane.service.early_failure = service.early_failure;
+    pane.service.restarts = restarts.saturating_add(1);
+    pane.service.early_failure = early_failure;
     if let Err(error) = outcome {
         pane.terminal.feed(format!("{}\r\n", sanitize(&error.0)).as_bytes());
         pane.plan_for_exit(Exit::Status(127), now);

@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
+use super::access::AGENT_VARIABLE;
 use super::integration::DefaultShell;
 use super::watch::Condition;
 use super::{Context, Outcome, Program, Wait, attention, jobs, naming, scripting, typing, watch};
 use crate::grid::Size;
 use crate::input::{Key, KeyCode};
 use crate::model::options::opt;
-use crate::model::{Launch, PaneId, Service, SessionId, ShellCommand, WindowId, program_name};
+use crate::model::{Launch, PaneId, Service, SessionId, WindowId, program_name};
 
 /// How long a new shell has to show its prompt before it is typed into all the same.
 const PROMPT_WAIT: Duration = Duration::from_secs(5);
@@ -43,9 +44,13 @@ pub fn start_program(cx: &mut Context, pane: PaneId, session: SessionId, mut lau
     let layouts_path = cx.model[pane].recipe.search_path.as_deref();
     let is_respawn = cx.model[pane].process.is_some();
     let search_path = if is_respawn { callers_path.or(layouts_path) } else { layouts_path.or(callers_path) };
-    environment.extend(search_path.map(|path| ("PATH".into(), path.into())));
+    if let Some(path) = search_path {
+        environment.insert("PATH".into(), path.into());
+    }
     environment.extend(launch.environment.iter().cloned());
-    environment.extend(as_tmux.then(|| ("TMUX_PANE".into(), pane.to_string())));
+    if as_tmux {
+        environment.insert("TMUX_PANE".into(), pane.to_string());
+    }
     environment.insert("TRANSOM_PANE".into(), pane.to_string());
     environment.insert("SHELL".into(), shell.clone());
     let shell_started = integrated.is_some().then_some(cx.model.clock.instant);
@@ -57,7 +62,7 @@ pub fn start_program(cx: &mut Context, pane: PaneId, session: SessionId, mut lau
         integrated,
         needs_shim: as_tmux,
         follows_agent: cx.model.options.get(opt::SSH_AGENT_FORWARDING)
-            && launch.environment.iter().all(|(name, _)| name != "SSH_AUTH_SOCK"),
+            && launch.environment.iter().all(|(name, _)| name != AGENT_VARIABLE),
         size: cx.model[pane].terminal.size(),
         cell: cx.model.cell_pixels(cx.model[pane].window),
         control_chars: cx.model[session].control_chars.clone(),
@@ -70,7 +75,6 @@ pub fn start_program(cx: &mut Context, pane: PaneId, session: SessionId, mut lau
     started.process = Some(process);
     started.death = None;
     started.service = Service::default();
-    started.command = ShellCommand::default();
     started.terminal.forget_shell();
     started.launch = launch;
     started.held_keys.clear();
@@ -87,12 +91,13 @@ pub fn leave_empty(cx: &mut Context, id: PaneId, launch: Launch) {
     let pane = &mut cx.model[id];
     pane.process = None;
     pane.death = None;
-    pane.command = ShellCommand::default();
+    pane.service = Service::default();
     pane.launch = launch;
     pane.held_keys.clear();
     pane.offered = None;
     // Nothing can be typed there, so it has no cursor.
     pane.terminal.feed(b"\x1b[?25l");
+    attention::start_afresh(cx, id);
 }
 
 /// Types into a pane that has just started, once its shell shows a prompt. Any sooner, both the
@@ -129,7 +134,8 @@ pub fn open_window_with(
 ) -> Outcome<WindowId> {
     let pane = cx.model.add_pane(session, size);
     let window = cx.model.add_window(pane, size);
-    cx.model[window].latest_client = cx.caller().filter(|c| c.session.is_some()).map(|c| c.id);
+    cx.model[window].latest_client =
+        cx.caller().filter(|caller| caller.session.is_some()).map(|caller| caller.id);
     if let Err(error) = fill(cx, pane) {
         cx.model.remove_window_if_unlinked(window);
         return Err(error);

@@ -18,6 +18,7 @@ use super::scripting::command::Senders;
 use super::scripting::events::EventWatcher;
 use super::scripting::follow::Follower;
 use super::scripting::text::Pastes;
+use super::scripting::wait::PaneWait;
 use super::typing::PasteReceiver;
 use super::watch::Watches;
 use crate::format::Value;
@@ -53,6 +54,10 @@ impl PaneStates {
     /// The state of a pane that is known to exist.
     pub(super) fn of(&mut self, pane: PaneId) -> &mut PaneState {
         self.states.entry(pane).or_default()
+    }
+
+    pub(super) fn get(&self, pane: PaneId) -> Option<&PaneState> {
+        self.states.get(&pane)
     }
 
     pub(super) fn get_mut(&mut self, pane: PaneId) -> Option<&mut PaneState> {
@@ -119,6 +124,7 @@ pub struct ClientState {
     pub(super) paste: Vec<PasteReceiver>,
     pub(super) follower: Option<Box<Follower>>,
     pub(super) event_watcher: Option<Box<EventWatcher>>,
+    pub(super) pane_wait: Option<PaneWait>,
     pub(super) drag: Option<Drag>,
     /// When its terminal was asked for the colours past the first 16.
     pub(super) palette_asked: Option<Instant>,

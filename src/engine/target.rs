@@ -42,11 +42,16 @@ pub fn optional(cx: &mut Context, args: &Args) -> Option<Target> {
 pub fn nearest(cx: &mut Context, args: &Args) -> Option<Target> {
     optional(cx, args).or_else(|| {
         let text = args.value("t")?;
-        let parts = Some(TargetParts::split(text, Level::Pane)).filter(|parts| !parts.bare)?;
+        let parts = TargetParts::split(text, Level::Pane);
+        if parts.bare {
+            return None;
+        }
         let finder = finder(cx).ok()?;
         let window = TargetParts { pane: None, ..parts };
-        let session = Some(TargetParts { window: None, ..window }).filter(|_| text.contains(':'));
-        [window].into_iter().chain(session).find_map(|parts| finder.resolve(parts).ok())
+        match finder.resolve(window) {
+            Err(_) if text.contains(':') => finder.resolve(TargetParts { window: None, ..window }).ok(),
+            found => found.ok(),
+        }
     })
 }
 
@@ -176,7 +181,7 @@ impl<'a> TargetParts<'a> {
     /// The other ways to read the text, for names that have a `:` or a `.` in them or look like ids.
     fn alternatives(text: &'a str, level: Level) -> impl Iterator<Item = Self> {
         // A window's name must never stand for its session: `kill-session -t vim` would end the wrong one.
-        let as_window = Some((None, text)).filter(|_| level != Level::Session && text != "$");
+        let as_window = (level != Level::Session && text != "$").then_some((None, text));
         let colons = text.match_indices(':').map(|(at, _)| (Some(&text[..at]), &text[at + 1..]));
         let halves = [(Some(text), "")].into_iter().chain(as_window).chain(colons);
 
@@ -202,7 +207,10 @@ impl TargetFinder<'_> {
         let whole_name = text.strip_prefix('=').unwrap_or(text);
         let named = self.model.session_named(whole_name).and_then(|s| self.model.session_target(s.id));
         // `v1.2` as a session's name beats pane 2 of a window whose name starts with `v1`.
-        if let Some(target) = named.filter(|_| level == Level::Session && text.contains(['.', ':'])) {
+        if level == Level::Session
+            && text.contains(['.', ':'])
+            && let Some(target) = named
+        {
             return Ok(target);
         }
         let session_first = named.is_none() && !text.contains(':');
@@ -221,9 +229,10 @@ impl TargetFinder<'_> {
             let Some(word) = parts.window else { return Ok(anywhere_in(session)) };
             let elsewhere = || match word.parse() {
                 Ok(id) if parts.session.is_none() => self.model.window_target(id, None).map(Slot::from),
-                _ => self.session(word).ok().filter(|_| parts.bare).map(anywhere_in),
+                _ if parts.bare => self.session(word).ok().map(anywhere_in),
+                _ => None,
             };
-            let named = || self.index(session, word).filter(|_| offset(word).is_none());
+            let named = || if offset(word).is_none() { self.index(session, word) } else { None };
             let index = written_index(&self.model[session], word).or_else(named);
             let slot = index.map(|index| Slot { session, index: Some(index) }).or_else(elsewhere);
             slot.ok_or_else(|| missing("window", word))
@@ -347,7 +356,8 @@ fn offset(word: &str) -> Option<i64> {
     match word {
         "+" | "{next}" => Some(1),
         "-" | "{previous}" => Some(-1),
-        _ => word.parse::<i32>().ok().filter(|_| word.starts_with(['+', '-'])).map(i64::from),
+        _ if word.starts_with(['+', '-']) => word.parse::<i32>().ok().map(i64::from),
+        _ => None,
     }
 }
 

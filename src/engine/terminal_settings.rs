@@ -22,6 +22,8 @@ pub(super) fn apply(cx: &mut Context, id: PaneId) {
     let styled = |color| Some(color).filter(|&color| color != Color::Default).and_then(color_rgb);
     let palette = outer.into_iter().flat_map(|outer| (0..).zip(outer.palette));
     let further_colors = outer.into_iter().flat_map(|outer| outer.further_colors.clone());
+    // A background of the pane's own says more than the terminal's theme.
+    let is_dark = if style.bg == Color::Default { outer.and_then(|outer| outer.dark) } else { None };
     let widths = options.get(opt::CODEPOINT_WIDTHS).values();
     let colors = options.get(opt::PANE_COLOURS).numbered();
     let settings = TerminalSettings {
@@ -40,8 +42,7 @@ pub(super) fn apply(cx: &mut Context, id: PaneId) {
         palette: colors
             .filter_map(|(index, color)| Some((index.try_into().ok()?, variables.color_of(color)?)))
             .collect(),
-        theme: (outer.and_then(|outer| outer.dark).filter(|_| style.bg == Color::Default))
-            .map(|dark| if dark { Theme::Dark } else { Theme::Light }),
+        theme: is_dark.map(|is_dark| if is_dark { Theme::Dark } else { Theme::Light }),
         cell_pixels: model.cell_pixels(pane.window),
         graphics: model.attached_clients().any(|client| client.terminal.graphics),
         write_clipboard: options.get(opt::SET_CLIPBOARD) == SetClipboard::On,

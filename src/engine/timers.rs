@@ -25,6 +25,8 @@ pub enum Timer {
     Screen(PaneId),
     /// A wait on the pane times out, or the pane may have been quiet for long enough.
     Watches(PaneId),
+    /// The pane's shell may by now have run all that was typed ahead.
+    TypeAhead(PaneId),
     /// The pane's `send-command` or `send-text` may have something to do.
     Senders(PaneId),
     Pastes(PaneId),

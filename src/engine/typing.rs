@@ -9,6 +9,9 @@ use crate::input::{InputEvent, InputModes, KeyEvent, MouseEvent};
 use crate::model::options::{ExtendedKeys, ExtendedKeysFormat, opt};
 use crate::model::{Model, PaneId};
 
+/// How many lines of one paste are counted as typed ahead.
+const MAX_COUNTED_LINES: usize = 10_000;
+
 /// A pane that a paste is going to, with the modes that it had when the paste began.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct PasteReceiver {
@@ -61,20 +64,19 @@ pub fn write_long(cx: &mut Context, id: PaneId, bytes: Vec<u8>) {
 
 /// Writes a whole paste to one pane's program.
 pub(super) fn write_paste(cx: &mut Context, pane: PaneId, text: &[u8]) {
-    let modes = cx.model[pane].terminal.input_modes();
     let mut bytes = Vec::new();
-    encode::paste_start(&modes, &mut bytes);
-    encode::paste_chunk(text, &modes, &mut bytes);
-    encode::paste_end(&modes, &mut bytes);
+    encode::paste(text, &cx.model[pane].terminal.input_modes(), &mut bytes);
     write_long(cx, pane, bytes);
 }
 
-/// Tells those who must know an echo, or an empty prompt.
+/// Tells those who must know an echo, an empty prompt, or whether the shell has more to run.
 fn note_keys(cx: &mut Context, id: PaneId, bytes: &[u8]) {
     if let Some(pane) = cx.model.panes.get_mut(&id) {
         pane.terminal.note_keys(bytes);
+        let line_ends = memchr::memchr2_iter(b'\r', b'\n', bytes).take(MAX_COUNTED_LINES).count();
+        pane.command.lines_ahead = pane.command.lines_ahead.saturating_add(line_ends as u32);
         let row = pane.terminal.grid().absolute(pane.terminal.cursor().row());
-        cx.panes.of(id).watches.see_keys(bytes, row, cx.model.clock.instant);
+        cx.panes.of(id).watches.see_keys(bytes, row, cx.model.clock);
     }
 }
 

@@ -4,17 +4,19 @@
 //! no flood can scroll it away unseen. The screen, which also has the lines that are not finished, is read soon
 //! after it changes, at a bounded rate.
 
+use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
-use regex::Regex;
+use serde::{Deserialize, Serialize};
 
 use super::echo::{NewText, TypedLines};
+use super::pattern::Pattern;
 use super::tasks::{Promise, Tasks};
 use super::timers::Timer;
-use super::{Context, Outcome, Wait, queue, reply, tasks};
-use crate::emulator::{ModeFlags, Terminal};
+use super::{Context, Outcome, Wait, tasks};
+use crate::emulator::{ModeFlags, Readiness, Terminal};
 use crate::grid::{AbsoluteRow, FinishedLines};
-use crate::model::{Event, PaneId, TaskId};
+use crate::model::{Clock, Event, PaneId, TaskId};
 
 /// How long after output the screen is read.
 const SCREEN_DELAY: Duration = Duration::from_millis(10);
@@ -24,25 +26,27 @@ const SCREEN_DELAY: Duration = Duration::from_millis(10);
 const MARKS_WAIT: Duration = Duration::from_secs(2);
 const NEW_SHELL_WAIT: Duration = Duration::from_secs(10);
 
-/// What timeout(1) exits with.
-const TIMED_OUT: u8 = 124;
+/// How long a prompt must stay empty when keys may have been typed ahead of it.
+pub(super) const TYPE_AHEAD_WAIT: Duration = Duration::from_millis(100);
 
+/// How long a shell that is not at an empty prompt has to start a line that may have been typed ahead.
+const NEXT_COMMAND_WAIT: Duration = Duration::from_secs(2);
+
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub enum Condition {
-    /// A line matches. It must be built for many lines, where `^` and `$` are the ends of each.
-    Text(Regex),
+    /// A line matches.
+    Text(Pattern),
     /// A line matches in what is printed from now on.
     NewText(Box<NewText>),
     /// The pane prints `text`, other than as the echo of a line that is `typed` into it.
-    Printed {
-        text: String,
-        typed: Vec<String>,
-    },
+    Printed { text: String, typed: Vec<String> },
     /// A new shell seems ready for a line: it has printed part of one, or its line editor has started.
     Prompt,
     /// There is no output for this long.
     Quiet(Duration),
-    /// The shell says that a command has ended.
-    Command,
+    /// The shell has ended a command, and has no more to run. It holds the status of the last that has ended.
+    Command(Option<u8>),
+    #[default]
     Exit,
 }
 
@@ -52,7 +56,7 @@ pub enum Seen {
     Line(String),
     Prompt,
     Quiet,
-    /// A command has ended with this status.
+    /// The last command has ended with this status.
     Status(u8),
     /// The pane's program has ended, whatever was waited for.
     Exited(u8),
@@ -103,13 +107,18 @@ impl Watches {
         self.all.iter().map(|watch| watch.promise.task)
     }
 
+    /// How far the wait that holds up `task` has come.
+    pub(super) fn condition_of(&self, task: TaskId) -> Option<&Condition> {
+        self.all.iter().find(|watch| watch.promise.task == task).map(|watch| &watch.condition)
+    }
+
     /// The pane's program is sent keys, while its cursor is in `row`.
-    pub(super) fn see_keys(&mut self, keys: &[u8], row: AbsoluteRow, now: Instant) {
-        self.last_key = Some(now);
-        self.typed.add(keys, row, now);
+    pub(super) fn see_keys(&mut self, keys: &[u8], row: AbsoluteRow, now: Clock) {
+        self.last_key = Some(now.instant);
+        self.typed.add(keys, row, now.time);
         for watch in &mut self.all {
             if let Condition::NewText(new) = &mut watch.condition {
-                new.typed.add(keys, row, now);
+                new.typed.add(keys, row, now.time);
             }
         }
     }
@@ -180,14 +189,31 @@ impl Watches {
 
     fn see_event(&mut self, tasks: &mut Tasks, event: &Event) {
         match *event {
-            Event::PaneCommandFinished { status, .. } => self.judge(tasks, |watch| {
-                matches!(watch.condition, Condition::Command).then_some(Seen::Status(status.unwrap_or(0)))
-            }),
+            Event::PaneCommandFinished { status, .. } => {
+                for watch in &mut self.all {
+                    if let Condition::Command(last) = &mut watch.condition {
+                        *last = Some(status.unwrap_or(0));
+                    }
+                }
+            }
             Event::PaneDied { status, .. } | Event::PaneExited { status, .. } => {
                 self.judge(tasks, |_| Some(Seen::Exited(status)));
             }
             _ => {}
         }
+    }
+
+    /// Whether a wait has seen its command end, and needs only that no other follows.
+    fn has_status(&self) -> bool {
+        self.all.iter().any(|watch| matches!(watch.condition, Condition::Command(Some(_))))
+    }
+
+    /// The shell has run all that was typed.
+    fn see_idle_shell(&mut self, tasks: &mut Tasks) {
+        self.judge(tasks, |watch| match watch.condition {
+            Condition::Command(status) => status.map(Seen::Status),
+            _ => None,
+        });
     }
 
     /// The pane has been killed.
@@ -206,28 +232,38 @@ pub fn start(
     rest: impl FnOnce(&mut Context, Seen) -> Outcome + 'static,
 ) {
     let promise = tasks::promise(cx, wait, rest);
+    add(cx, pane, condition, timeout, promise);
+}
+
+/// The same, for a promise that has been made already.
+pub(super) fn add(
+    cx: &mut Context,
+    pane: PaneId,
+    condition: Condition,
+    timeout: Option<Duration>,
+    promise: Promise<Seen>,
+) {
     let now = cx.model.clock.instant;
     let times_out = timeout.and_then(|timeout| now.checked_add(timeout));
-    let lacks_marks = matches!(condition, Condition::Command) && !cx.model[pane].terminal.has_marks();
+    let lacks_marks = matches!(condition, Condition::Command(None)) && !cx.model[pane].terminal.has_marks();
     let marks_due = lacks_marks.then(|| now + time_for_marks(cx, pane));
     cx.panes.of(pane).watches.all.push(Watch { promise, condition, quiet_since: now, times_out, marks_due });
     match cx.model[pane].death {
         Some((exit, _)) => {
             see_last_screen(cx, pane);
-            cx.panes
-                .of(pane)
-                .watches
-                .see_event(cx.tasks, &Event::PaneDied { status: exit.code(), signal: exit.signal() });
+            let watches = &mut cx.panes.of(pane).watches;
+            watches.see_idle_shell(cx.tasks);
+            watches.judge(cx.tasks, |_| Some(Seen::Exited(exit.code())));
         }
         None => review(cx, pane),
     }
 }
 
 /// The condition that the pane prints `pattern` from now on.
-pub fn new_text(cx: &mut Context, pane: PaneId, pattern: Regex) -> Condition {
+pub fn new_text(cx: &mut Context, pane: PaneId, pattern: Pattern) -> Condition {
     cx.model[pane].terminal.keep_finished_lines(true);
     let typed = cx.panes.of(pane).watches.typed.clone();
-    Condition::NewText(NewText::new(pattern, &cx.model[pane].terminal, typed, cx.model.clock.instant).into())
+    Condition::NewText(NewText::new(pattern, &cx.model[pane].terminal, typed, cx.model.clock.time).into())
 }
 
 /// How long from now a pane that has marked nothing has to do so.
@@ -236,20 +272,11 @@ pub(super) fn time_for_marks(cx: &mut Context, pane: PaneId) -> Duration {
     age.map_or(MARKS_WAIT, |age| NEW_SHELL_WAIT.saturating_sub(age).max(MARKS_WAIT))
 }
 
-pub fn no_marks(pane: PaneId) -> String {
+pub(super) fn no_marks(pane: PaneId) -> String {
     format!(
         "pane {pane} marks no prompts or commands: this needs a default bash, zsh or fish, or a shell that has \
          loaded `transom shell-integration`"
     )
-}
-
-/// Fails the running command, with the status that timeout(1) gives.
-pub fn time_out(cx: &mut Context, message: String) -> Outcome {
-    queue::afterward(cx, |cx| {
-        reply::set_status(cx, TIMED_OUT);
-        Ok(())
-    });
-    Err(message.into())
 }
 
 /// The pane's emulator has taken in some output, and has finished `lines` by that.
@@ -263,6 +290,7 @@ pub(super) fn see_output(cx: &mut Context, pane: PaneId, lines: &FinishedLines) 
 
 /// Reads the screen and the clock. Output does not move the timer for quiet: it is set again here.
 pub(super) fn review(cx: &mut Context, id: PaneId) {
+    review_shell(cx, id);
     let Some(pane) = cx.model.panes.get(&id) else { return };
     let watches = &mut cx.panes.of(id).watches;
     let clock = cx.model.clock;
@@ -279,6 +307,24 @@ pub(super) fn review(cx: &mut Context, id: PaneId) {
     }
 }
 
+/// Ends the waits for a command if no other is about to start, or else sets the timer for another look.
+pub(super) fn review_shell(cx: &mut Context, id: PaneId) {
+    let Some(pane) = cx.model.panes.get(&id) else { return };
+    if pane.command.started.is_some() || !cx.panes.of(id).watches.has_status() {
+        return;
+    }
+    if pane.command.lines_ahead > 0 {
+        let is_busy = pane.terminal.readiness() == Readiness::Busy;
+        let patience = if is_busy { NEXT_COMMAND_WAIT } else { TYPE_AHEAD_WAIT };
+        let last_mark = pane.times.prompt.max(pane.times.command_end).unwrap_or_default();
+        if cx.model.clock.time.since(last_mark) < patience || cx.host.has_unread_input(pane) {
+            return cx.timers.set(Timer::TypeAhead(id), cx.model.clock, TYPE_AHEAD_WAIT);
+        }
+        cx.model[id].command.lines_ahead = 0;
+    }
+    cx.panes.of(id).watches.see_idle_shell(cx.tasks);
+}
+
 /// The pane's program has ended, so its screen is as it will stay.
 pub(super) fn see_last_screen(cx: &mut Context, pane: PaneId) {
     cx.panes.of(pane).watches.see_screen(cx.tasks, &cx.model[pane].terminal);
@@ -286,10 +332,18 @@ pub(super) fn see_last_screen(cx: &mut Context, pane: PaneId) {
 
 /// Ends the waits that the events in the outbox end.
 pub(super) fn see_events(cx: &mut Context) {
+    let mut with_status = BTreeSet::new();
     for announcement in &cx.model.outbox.events {
-        if let Some(state) = announcement.subject.pane.and_then(|pane| cx.panes.get_mut(pane)) {
-            state.watches.see_event(cx.tasks, &announcement.event);
+        let Some(pane) = announcement.subject.pane else { continue };
+        let Some(state) = cx.panes.get_mut(pane) else { continue };
+        state.watches.see_event(cx.tasks, &announcement.event);
+        if state.watches.has_status() {
+            with_status.insert(pane);
         }
+    }
+    // One piece of output may have the ends of several commands.
+    for pane in with_status {
+        review_shell(cx, pane);
     }
 }
 

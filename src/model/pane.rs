@@ -168,6 +168,8 @@ pub struct ShellCommand {
     pub started: Option<Timestamp>,
     /// Its status, until something is typed, which may be the next command.
     pub finished: Option<u8>,
+    /// How many lines have been typed that have started no command. They may have been for a program, or empty.
+    pub lines_ahead: u32,
 }
 
 /// When a pane last printed, and when its shell last marked each thing.

@@ -13,15 +13,13 @@ use serde_json::json;
 use super::reader::{self, Ending, MAX_BEHIND, Reader, Reading};
 use crate::emulator::{ModeFlags, Readiness};
 use crate::engine::timers::Timer;
-use crate::engine::{Context, typing, watch};
+use crate::engine::watch::{self, TYPE_AHEAD_WAIT};
+use crate::engine::{Context, typing};
 use crate::grid::{Boundary, BoundaryKind, FinishedLines};
 use crate::input::{Key, KeyEvent};
 use crate::model::{PaneId, Timestamp, program_name};
 
-/// How long a prompt must stay empty when keys may have been typed ahead of it.
-const TYPE_AHEAD_WAIT: Duration = Duration::from_millis(100);
-
-/// The same, when the last key has had no echo.
+/// How long a prompt must stay empty when the last key has had no echo.
 const ECHO_WAIT: Duration = Duration::from_secs(2);
 
 /// How long a shell must be quiet, having started no command, for its line to count as refused: at a new prompt,
@@ -299,6 +297,8 @@ fn type_line(cx: &mut Context, pane: PaneId, sender: &mut Reading<Sending>) {
     typing::write_paste(cx, pane, sender.state.line.as_bytes());
     typing::write(cx, pane, b"\r");
     cx.model[pane].terminal.note_sent_line();
+    // The prompt was empty, and a paste of several lines is one command.
+    cx.model[pane].command.lines_ahead = 1;
     sender.state.stage = Stage::Typed;
 }
 

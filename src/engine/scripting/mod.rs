@@ -1,4 +1,4 @@
-//! What scripts do with panes beyond a wait: run a command, paste, follow the output, and hear events.
+//! What scripts do with panes: wait, run a command, paste, follow the output, and hear events.
 //!
 //! The rest of the engine tells this module what panes do, and it tells the waits and the part for each command.
 
@@ -7,6 +7,7 @@ pub mod events;
 pub mod follow;
 mod reader;
 pub mod text;
+pub mod wait;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -18,6 +19,8 @@ use command::Sending;
 use events::{EventWatcher, Watching};
 use follow::{Follower, Following};
 use reader::CarriedReading;
+use text::Pasting;
+use wait::Waiting;
 
 /// Whether anyone needs the pane's finished lines.
 pub(super) fn reads_lines(cx: &mut Context, pane: PaneId) -> bool {
@@ -123,25 +126,31 @@ pub(super) struct CarriedScripts {
     followers: Vec<CarriedReading<Following>>,
     watchers: Vec<CarriedReading<Watching>>,
     senders: BTreeMap<PaneId, Vec<CarriedReading<Sending>>>,
+    pastes: BTreeMap<PaneId, Vec<CarriedReading<Pasting>>>,
+    waits: Vec<CarriedReading<Waiting>>,
     /// For each pane that is read, what has scrolled away of the line in its top row.
     scrolled: BTreeMap<PaneId, String>,
 }
 
 pub(super) fn carry(engine: &Engine) -> CarriedScripts {
-    let queue_of = |client| engine.clients.get(client).map(|state| &state.queue);
     let mut carried = CarriedScripts::default();
-    for (_, state) in engine.clients.iter() {
+    for (client, state) in engine.clients.iter() {
         if let Some(follower) = &state.follower
-            && let Some(mut reading) = follower.reading.to_carry(queue_of)
+            && let Some(mut reading) = follower.reading.to_carry(engine)
         {
             follower.add_replay_to(&mut reading.state);
             carried.followers.push(reading);
         }
-        carried.watchers.extend(state.event_watcher.as_ref().and_then(|it| it.0.to_carry(queue_of)));
+        carried.watchers.extend(state.event_watcher.as_ref().and_then(|watcher| watcher.0.to_carry(engine)));
+        carried.waits.extend(state.pane_wait.as_ref().and_then(|wait| wait.to_carry(engine, client)));
     }
-    for (pane, state) in engine.panes.iter().filter(|(_, state)| !state.senders.queue.is_empty()) {
-        let senders = state.senders.queue.iter().filter_map(|sender| sender.to_carry(queue_of));
-        carried.senders.insert(pane, senders.collect());
+    for (pane, state) in engine.panes.iter() {
+        for sender in state.senders.queue.iter().filter_map(|sender| sender.to_carry(engine)) {
+            carried.senders.entry(pane).or_default().push(sender);
+        }
+        for paste in state.pastes.0.iter().filter_map(|paste| paste.to_carry(engine)) {
+            carried.pastes.entry(pane).or_default().push(paste);
+        }
     }
     for pane in engine.model.panes.values() {
         if let Some(scrolled) = pane.terminal.grid().scrolled_part_of_line() {
@@ -176,5 +185,14 @@ pub(super) fn resume(cx: &mut Context, carried: CarriedScripts) {
             let queue = senders.into_iter().filter_map(|sender| sender.resume(cx)).collect();
             command::resume(cx, pane, queue);
         }
+    }
+    for (pane, pastes) in carried.pastes {
+        if cx.model.panes.contains_key(&pane) {
+            let queue = pastes.into_iter().filter_map(|paste| paste.resume(cx)).collect();
+            text::resume(cx, pane, queue);
+        }
+    }
+    for waiting in carried.waits {
+        wait::resume(cx, waiting);
     }
 }

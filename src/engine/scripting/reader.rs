@@ -3,11 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use crate::engine::tasks::{self, Promise};
-use crate::engine::{Context, Delivery, Origin, Outcome, Wait, queue, reply, watch};
+use crate::engine::{Context, Delivery, Engine, Origin, Outcome, Wait, queue, reply};
 use crate::model::{ClientId, ClientKind, TaskId};
 
 /// The most bytes that wait for a caller to take them.
 pub(super) const MAX_BEHIND: usize = 16 << 20;
+
+/// What timeout(1) exits with.
+const TIMED_OUT: u8 = 124;
 
 /// How such a command ends.
 #[derive(Clone, Debug)]
@@ -75,9 +78,18 @@ fn conclude(cx: &mut Context, Answer { ending, unprinted }: Answer) -> Outcome {
     match ending {
         Ending::Status(status) => reply::set_status(cx, status),
         Ending::Failed(message) => return Err(message.into()),
-        Ending::TimedOut(message) => return watch::time_out(cx, message),
+        Ending::TimedOut(message) => return time_out(cx, message),
     }
     Ok(())
+}
+
+/// Fails the running command, with the status that timeout(1) gives.
+pub(super) fn time_out(cx: &mut Context, message: String) -> Outcome {
+    queue::afterward(cx, |cx| {
+        reply::set_status(cx, TIMED_OUT);
+        Ok(())
+    });
+    Err(message.into())
 }
 
 /// What a reader that is too slow is told. It has been sent `count` of `things`.
@@ -105,31 +117,39 @@ pub(super) struct CarriedReading<T: Default> {
 }
 
 impl<T: Clone + Default> Reading<T> {
-    /// Only a caller in a shell can be carried. `queue_of` gives a client's queue.
-    pub fn to_carry<'a>(
-        &self,
-        queue_of: impl Fn(ClientId) -> Option<&'a queue::Queue>,
-    ) -> Option<CarriedReading<T>> {
-        let client = self.reader.client?;
-        let task = self.reader.task()?;
-        let queue = queue_of(client).filter(|queue| queue.awaited() == Some(task))?;
-        Some(CarriedReading {
-            client,
-            has_commands_left: queue.has_commands_left(),
-            state: self.state.clone(),
-        })
+    /// Only a caller in a shell can be carried.
+    pub fn to_carry(&self, engine: &Engine) -> Option<CarriedReading<T>> {
+        CarriedReading::new(engine, self.reader.client?, self.reader.task()?, self.state.clone())
     }
 }
 
 impl<T: Default> CarriedReading<T> {
+    /// Gives nothing unless the client still waits for `task`.
+    pub fn new(engine: &Engine, client: ClientId, task: TaskId, state: T) -> Option<Self> {
+        let queue = &engine.clients.get(client)?.queue;
+        let has_commands_left = queue.has_commands_left();
+        (queue.awaited() == Some(task)).then_some(Self { client, has_commands_left, state })
+    }
+
     /// Makes the client wait again, if it is still there.
     pub fn resume(self, cx: &mut Context) -> Option<Reading<T>> {
-        let Self { client, has_commands_left, state } = self;
+        let promise = self.wait_again(cx, conclude)?;
+        let reader = Reader { client: Some(self.client), unprinted: String::new(), promise: Some(promise) };
+        Some(Reading { reader, state: self.state })
+    }
+
+    /// The same for a command that has no reader, and whose end is `rest`.
+    pub fn wait_again<R>(
+        &self,
+        cx: &mut Context,
+        rest: impl FnOnce(&mut Context, R) -> Outcome + 'static,
+    ) -> Option<Promise<R>> {
+        let Self { client, has_commands_left, .. } = *self;
         // A checkpoint does not tell this kind from an attached terminal.
         cx.model.clients.get_mut(&client)?.kind = ClientKind::OneShot;
         let outer = std::mem::replace(&mut cx.origin, Origin::of(client));
-        let promise = tasks::promise(cx, Wait::Background, move |cx, answer| {
-            conclude(cx, answer)?;
+        let promise = tasks::promise(cx, Wait::Background, move |cx, result| {
+            rest(cx, result)?;
             if has_commands_left {
                 return Err("an upgrade of the server has dropped the commands after this one".into());
             }
@@ -137,7 +157,6 @@ impl<T: Default> CarriedReading<T> {
         });
         cx.origin = outer;
         cx.clients.of(client).queue.wait_for(promise.task, Origin::of(client));
-        let reader = Reader { client: Some(client), unprinted: String::new(), promise: Some(promise) };
-        Some(Reading { reader, state })
+        Some(promise)
     }
 }

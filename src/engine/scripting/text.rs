@@ -6,11 +6,14 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use super::reader::{Ending, Reader};
+use serde::{Deserialize, Serialize};
+
+use super::reader::{Ending, Reader, Reading};
 use crate::engine::timers::Timer;
 use crate::engine::{Context, typing};
+use crate::grid::as_base64;
 use crate::input::{Key, KeyCode, KeyEvent};
-use crate::model::PaneId;
+use crate::model::{PaneId, Timestamp};
 
 /// No system tells when a pty's input has been read, so it is asked this often.
 const READ_CHECK: Duration = Duration::from_millis(20);
@@ -23,47 +26,78 @@ const QUIET_WAIT_MAX: Duration = Duration::from_secs(1);
 
 /// A pane's pastes take turns, so that each has its own Enter.
 #[derive(Default)]
-pub struct Pastes(pub(super) VecDeque<Paste>);
+pub struct Pastes(pub(super) VecDeque<Reading<Pasting>>);
 
-pub(super) struct Paste {
-    pub reader: Reader,
-    stage: Stage,
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct Pasting {
+    /// The text, while it waits for those before it, and until their last Enter has been read.
+    #[serde(with = "as_base64")]
+    text: Vec<u8>,
+    is_written: bool,
     submits: bool,
-    deadline: Option<Instant>,
+    deadline: Option<Timestamp>,
+    /// When the program was seen to have read all of it.
+    #[serde(skip)]
+    read_at: Option<Instant>,
 }
 
-enum Stage {
-    /// It waits for those before it, and until their last Enter has been read.
-    Waiting(Vec<u8>),
-    Written,
-    /// The program had read all of it at this time.
-    Read(Instant),
+impl Pasting {
+    fn write(&mut self, cx: &mut Context, pane: PaneId) {
+        typing::write_paste(cx, pane, &std::mem::take(&mut self.text));
+        self.is_written = true;
+    }
+
+    /// Takes the next step if it is due, and says whether the paste is done.
+    fn advance(&mut self, cx: &mut Context, pane: PaneId) -> bool {
+        let now = cx.model.clock.instant;
+        match self.read_at {
+            _ if self.is_written && !self.submits => return true,
+            None if cx.host.has_unread_input(&cx.model[pane]) => {}
+            None if self.is_written => self.read_at = Some(now),
+            None => self.write(cx, pane),
+            Some(read) => {
+                let last_output = cx.panes.of(pane).watches.last_output;
+                let quiet_since = last_output.map_or(read, |output| output.max(read));
+                if now - quiet_since >= QUIET || now - read >= QUIET_WAIT_MAX {
+                    typing::write_key(cx, pane, &KeyEvent::from(Key::from(KeyCode::Enter)));
+                    return true;
+                }
+            }
+        }
+        false
+    }
 }
 
 /// The command waits until `text` has been pasted, and if it `submits`, until Enter has been pressed.
 pub fn start(cx: &mut Context, pane: PaneId, text: Vec<u8>, submits: bool, timeout: Option<Duration>) {
-    let mut stage = Stage::Written;
+    let deadline = timeout.map(|timeout| cx.model.clock.time.after(timeout));
+    let mut state = Pasting { text, submits, deadline, ..Pasting::default() };
     if cx.panes.of(pane).pastes.0.is_empty() {
-        typing::write_paste(cx, pane, &text);
-    } else {
-        stage = Stage::Waiting(text);
+        state.write(cx, pane);
     }
-    let deadline = timeout.and_then(|timeout| cx.model.clock.instant.checked_add(timeout));
-    let paste = Paste { reader: Reader::new(cx), stage, submits, deadline };
-    cx.panes.of(pane).pastes.0.push_back(paste);
+    let reader = Reader::new(cx);
+    cx.panes.of(pane).pastes.0.push_back(Reading { reader, state });
     review(cx, pane);
+}
+
+/// Goes on with the pastes of the last server. Nothing is typed until this one has taken over for good.
+pub(super) fn resume(cx: &mut Context, pane: PaneId, pastes: VecDeque<Reading<Pasting>>) {
+    cx.panes.of(pane).pastes.0 = pastes;
+    cx.timers.set(Timer::Pastes(pane), cx.model.clock, Duration::ZERO);
 }
 
 pub(in crate::engine) fn review(cx: &mut Context, pane: PaneId) {
     let Some(state) = cx.panes.get_mut(pane) else { return };
     let mut pastes = std::mem::take(&mut state.pastes.0);
-    let now = cx.model.clock.instant;
-    for paste in pastes.iter_mut().filter(|paste| paste.deadline.is_some_and(|deadline| deadline <= now)) {
-        paste.reader.end(cx, Ending::TimedOut(format!("timed out waiting for pane {pane} to read the text")));
+    for Reading { reader, state } in &mut pastes {
+        if state.deadline.is_some_and(|deadline| deadline <= cx.model.clock.time) {
+            reader.end(cx, Ending::TimedOut(format!("timed out waiting for pane {pane} to read the text")));
+        }
     }
     pastes.retain(|paste| paste.reader.is_waiting(cx));
     if let Some(first) = pastes.front_mut()
-        && advance(cx, pane, first)
+        && first.state.advance(cx, pane)
     {
         first.reader.end(cx, Ending::Status(0));
         pastes.pop_front();
@@ -74,31 +108,9 @@ pub(in crate::engine) fn review(cx: &mut Context, pane: PaneId) {
     }
 }
 
-/// Says whether the paste is done.
-fn advance(cx: &mut Context, pane: PaneId, paste: &mut Paste) -> bool {
-    let now = cx.model.clock.instant;
-    match &paste.stage {
-        Stage::Written if !paste.submits => return true,
-        Stage::Waiting(_) | Stage::Written if cx.host.has_unread_input(&cx.model[pane]) => {}
-        Stage::Waiting(text) => {
-            typing::write_paste(cx, pane, text);
-            paste.stage = Stage::Written;
-        }
-        Stage::Written => paste.stage = Stage::Read(now),
-        &Stage::Read(read) => {
-            let quiet_since = cx.panes.of(pane).watches.last_output.map_or(read, |output| output.max(read));
-            if now - quiet_since >= QUIET || now - read >= QUIET_WAIT_MAX {
-                typing::write_key(cx, pane, &KeyEvent::from(Key::from(KeyCode::Enter)));
-                return true;
-            }
-        }
-    }
-    false
-}
-
 pub(super) fn fail(cx: &mut Context, pane: PaneId, failure: &str) {
-    let pastes = cx.panes.get_mut(pane).map(|state| std::mem::take(&mut state.pastes.0));
-    for mut paste in pastes.into_iter().flatten() {
+    let Some(state) = cx.panes.get_mut(pane) else { return };
+    for mut paste in std::mem::take(&mut state.pastes.0) {
         paste.reader.end(cx, Ending::Failed(failure.to_owned()));
     }
 }

@@ -18,9 +18,10 @@ pub fn parse_env_file(text: &str) -> Result<Vec<(String, String)>, String> {
     let mut variables = Vec::new();
     let mut rest = text.trim_start();
     while !rest.is_empty() {
-        let line = text[..text.len() - rest.len()].matches('\n').count() + 1;
+        let before = &text[..text.len() - rest.len()];
+        let at_line = |problem| format!("{}: {problem}", before.matches('\n').count() + 1);
         if !rest.starts_with('#') {
-            variables.push(take_assignment(&mut rest).map_err(|problem| format!("{line}: {problem}"))?);
+            variables.push(take_assignment(&mut rest).map_err(at_line)?);
         }
         rest = rest.split_once('\n').map_or("", |(_, later)| later).trim_start();
     }

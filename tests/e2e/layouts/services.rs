@@ -52,6 +52,34 @@ fn a_pane_waits_for_a_port_through_an_upgrade_or_gives_up() {
 }
 
 #[test]
+fn a_pane_that_is_closed_and_brought_back_still_waits_for_its_port() {
+    let mux = Mux::with_config("set -g undo-time 600 ; bind K kill-window -t :0");
+    let (_holder, port) = bound_port();
+    let waiter = format!("{{ command = 'echo started; cat', wait_for = {{ port = {port} }} }}");
+    open(&mux, &format!("[[window]]\npane = {waiter}\n[[window]]"));
+    let term = mux.attach(80, 24);
+    term.prefix("K");
+    mux.wait_value("#{session_windows}", "1");
+    let listener = TcpListener::bind(("127.0.0.1", port)).unwrap();
+    // The first try has been answered once there is a second.
+    listener.set_nonblocking(true).unwrap();
+    for _ in 0..2 {
+        wait_until("the port is tried", || listener.accept().is_ok());
+    }
+    mux.run("undo-kill -d");
+    mux.wait_capture("%0", "started");
+}
+
+#[test]
+fn a_pane_that_is_emptied_forgets_its_restart_and_its_state() {
+    let mux = Mux::new();
+    open(&mux, "[[window]]\npane = { command = 'exit 3', on_exit = 'restart' }");
+    mux.wait_capture("%0", "Restarting in 1 s");
+    mux.run("respawn-pane -k -E ; wait-pane --quiet 1.1");
+    assert_eq!(mux.value("#{pane_state}#{pane_dead}"), "0");
+}
+
+#[test]
 fn a_pane_closes_stays_or_starts_again() {
     let mux = Mux::new();
     let layout = r#"[[window]]

@@ -5,7 +5,8 @@ mod sending;
 
 use std::process::Child;
 
-use crate::harness::{Done, Mux, Words};
+use crate::harness::{Done, Mux, Signal, Words, signal};
+use crate::shell_integration::default_shell::with_shell;
 
 fn waiting(mux: &Mux, flags: &str) -> Child {
     started(mux, format!("wait-pane {flags}"))
@@ -147,6 +148,51 @@ fn a_tab_matches_as_the_spaces_that_show() {
     let child = waiting(&mux, "--text '^ok {6}端 {6}pkg'");
     pane.print(format!("ok\t端\tpkg\r\n{}", "noise\r\n".repeat(100)));
     assert_eq!(end(child).0, 0);
+}
+
+#[test]
+fn a_wait_for_a_command_gives_the_status_of_the_last_that_was_typed() {
+    for name in ["bash", "zsh", "fish"] {
+        let mux = with_shell(name);
+        mux.run("new-session -d ; send-command true");
+        let status = |lines: &str| mux.attempt(["send-keys", lines, ";", "wait-pane", "--command"]).status;
+        assert_eq!(status("sh -c 'exit 1'\rsh -c 'exit 2'\rsh -c 'exit 3'\r"), 3, "{name}");
+        assert_eq!(mux.attempt("wait-pane --command").status, 3, "{name}");
+
+        // Of two more lines, the program takes one.
+        mux.run([
+            "send-keys",
+            "sh -c 'echo asking; read x; exit 4'\r",
+            ";",
+            "wait-pane",
+            "--text",
+            "^asking",
+        ]);
+        assert_eq!(status("answer\rsh -c 'exit 5'\r"), 5, "{name}");
+        mux.run(["send-keys", "sh -c 'echo again; read x; exit 6'\r", ";", "wait-pane", "--text", "^again"]);
+        assert_eq!(status("answer\r"), 6, "{name}");
+    }
+}
+
+#[test]
+fn waits_go_on_through_an_upgrade() {
+    let mux = Mux::with_config("set -g remain-on-exit on");
+    let pane = mux.puppet(10, 2);
+    pane.print("\x1b]133;C\x07old 1");
+    mux.run(["send-keys", "old 2", "Enter"]);
+    let flags = ["--text ^long.*end$", "--new --text old", "--command", "--exit", "--quiet 600"];
+    let [text, new, command, exit, quiet] = flags.map(|flags| waiting(&mux, flags));
+    pane.print("\r\nold 2\r\nlong, and scrolled away before its");
+    let timed = waiting(&mux, "--text never --timeout 1");
+    mux.run("upgrade");
+    mux.run("upgrade");
+    pane.print(" end\r\nold 3\r\n\x1b]133;D;7\x07");
+    assert_eq!(end(text), (0, "long, and scrolled away before its end\n".into()));
+    assert_eq!(end(new), (0, "old 3\n".into()));
+    assert_eq!(end(command), (7, String::new()));
+    assert_eq!(end(timed), (124, "timed out waiting for pane %0\n".into()));
+    signal(mux.value("#{pane_pid}").parse().unwrap(), Signal::SIGTERM);
+    assert_eq!([end(exit), end(quiet)], [(143, String::new()), (0, String::new())]);
 }
 
 #[test]

@@ -232,6 +232,16 @@ fn enter_comes_only_after_the_paste_is_read() {
 }
 
 #[test]
+fn pastes_go_on_through_an_upgrade() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 6);
+    let senders = ["one", "two"].map(|text| started(&mux, ["send-text", "--submit", text]));
+    mux.run("upgrade");
+    pane.expect("one\rtwo\r");
+    assert_eq!(senders.map(end), [(0, String::new()), (0, String::new())]);
+}
+
+#[test]
 fn vim_takes_a_paste_as_text() {
     let mux = Mux::new();
     mux.run([
