@@ -141,6 +141,9 @@ fn a_folder_that_is_replaced_keeps_its_name() {
 #[test]
 fn dates_are_in_the_servers_locale() {
     let mut mux = Mux::new();
+    let has_source = std::fs::exists("/usr/share/i18n/locales/de_DE").unwrap();
+    assert!(has_source, "this test needs the sources of the system's locales");
+    require("localedef");
     let locale = mux.path("de_DE.UTF-8");
     assert!(mux.process(["localedef", "-i", "de_DE", "-f", "UTF-8", &locale]).status().unwrap().success());
     for (name, value) in [("LOCPATH", mux.path("").as_str()), ("LC_TIME", "de_DE.UTF-8"), ("TZ", "CET-1")] {

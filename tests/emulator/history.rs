@@ -34,7 +34,8 @@ fn clearing_the_screen_keeps_what_it_showed() {
 #[test]
 fn erasing_below_from_home_is_history_only_where_terminfo_clears_so() {
     for term in ["xterm-256color", "screen-256color", "tmux-256color", "linux", "vt100", "vt220", "ansi"] {
-        let entry = std::process::Command::new("infocmp").args(["-1", term]).output().unwrap().stdout;
+        let entry = std::process::Command::new("infocmp").args(["-1", term]).output();
+        let entry = entry.expect("this test needs infocmp, from ncurses").stdout;
         let clears_so = String::from_utf8(entry).unwrap().contains(r"clear=\E[H\E[J");
         let settings = TerminalSettings {
             clears_with_ed0: TerminalSettings::term_clears_with_ed0(term),

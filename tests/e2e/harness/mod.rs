@@ -14,6 +14,9 @@
 //! ```
 //!
 //! Nothing sleeps: whatever waits does so for a condition, and fails showing what it saw instead.
+//!
+//! A test that cannot run on this machine panics with a message that starts "this test needs". That is a failure,
+//! which `tests/run` reports as left out if it is not run by root.
 
 mod mux;
 mod puppet;
@@ -80,7 +83,7 @@ pub fn require(program: &str) -> PathBuf {
     let mut path = std::env::var_os("PATH").unwrap_or_default();
     path.push(":/usr/sbin:/sbin");
     transom::sys::spawn::find_in_path(program, &path, "/".as_ref())
-        .unwrap_or_else(|| panic!("this test needs the program `{program}`: please install it"))
+        .unwrap_or_else(|| panic!("this test needs the program `{program}`"))
 }
 
 /// The letter that `ps` shows for a process that exists.

@@ -7,7 +7,7 @@ use std::process::Command;
 
 use nix::unistd::{User, geteuid};
 
-use super::{Mux, Words, require};
+use super::{Mux, Words};
 
 pub fn chmod(path: impl AsRef<std::path::Path>, mode: u32) {
     fs::set_permissions(path, Permissions::from_mode(mode)).unwrap();
@@ -22,9 +22,11 @@ pub fn as_nobody(mux: &Mux, argv: impl Words) -> Command {
         command.uid(nobody.uid.as_raw()).gid(nobody.gid.as_raw());
         return command;
     }
-    let allowed =
-        Command::new(require("sudo")).args("-n -u nobody true".words()).output().unwrap().status.success();
-    assert!(allowed, "this test needs a second user: run it as root, or with sudo that asks for no password");
+    let allowed = Command::new("sudo")
+        .args("-n -u nobody true".words())
+        .output()
+        .is_ok_and(|done| done.status.success());
+    assert!(allowed, "this test needs a second user: root, or sudo that asks for no password");
     let variables = mux.env.iter().map(|(name, value)| format!("{name}={value}")).collect();
     mux.process(["sudo -n -u nobody env".words(), variables, argv.words()].concat())
 }

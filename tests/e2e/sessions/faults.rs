@@ -29,7 +29,9 @@ struct Traced(Pid);
 impl Traced {
     fn seize(pid: u32) -> Self {
         let pid = Pid::from_raw(pid.cast_signed());
-        ptrace::seize(pid, Options::PTRACE_O_TRACESYSGOOD | Options::PTRACE_O_TRACEEXEC).unwrap();
+        let seized = ptrace::seize(pid, Options::PTRACE_O_TRACESYSGOOD | Options::PTRACE_O_TRACEEXEC);
+        assert!(seized != Err(nix::Error::EPERM), "this test needs to trace a process that is not its child");
+        seized.unwrap();
         ptrace::interrupt(pid).unwrap();
         waitpid(pid, Some(WaitPidFlag::__WALL)).unwrap();
         Self(pid)

@@ -242,14 +242,16 @@ fn running_out_of_ptys_fails_only_the_command() {
     let mux = Mux::new();
     // The server gets a `/dev/pts` of its own, so the system's ptys stay free.
     let setup = "mount -t devpts -o newinstance,max=2,ptmxmode=666 devpts /dev/pts";
-    let script = format!("{setup} && exec {}", mux.shell_line("new-session -d cat"));
     let mut argv = vec![require("unshare").display().to_string(), "-m".into()];
     if !geteuid().is_root() {
         argv.extend("--map-current-user --keep-caps".words());
     }
-    argv.extend(["sh".into(), "-c".into(), script]);
-    let started = Done::from(mux.process(argv).output().unwrap());
-    assert_eq!(started.status, 0, "this test needs a mount namespace: {}", started.stderr);
+    let run_apart =
+        |script: &str| Done::from(mux.process(&argv[..]).args(["sh", "-c", script]).output().unwrap());
+    let trial = run_apart(setup);
+    assert!(trial.status == 0, "this test needs a mount namespace: {}", trial.stderr);
+    let started = run_apart(&format!("{setup} && exec {}", mux.shell_line("new-session -d cat")));
+    assert_eq!((started.status, &*started.stderr), (0, ""));
 
     mux.run("new-window -d sleep 600");
     for command in ["new-window", "split-window", "new-session -d"] {

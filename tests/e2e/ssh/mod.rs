@@ -25,7 +25,9 @@ impl Host {
     fn new() -> Self {
         let mut mux = Mux::with_config("set -g status off\nset -g default-command 'exec sh'");
         mux.program.truncate(1);
-        require("ssh");
+        for program in ["ssh", "ssh-keygen", "sshd"] {
+            require(program);
+        }
         fs::create_dir(mux.path("bin")).unwrap();
         std::os::unix::fs::symlink(BINARY, mux.path("bin/transom")).unwrap();
         let link = remote::Link::default();
