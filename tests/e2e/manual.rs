@@ -101,6 +101,7 @@ fn search() {
 #[test]
 fn layouts() {
     run_page("layouts.md");
+    run_page("panes.md");
 }
 
 #[test]
