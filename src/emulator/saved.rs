@@ -1,10 +1,13 @@
 //! A terminal in a checkpoint. What comes back may be damaged, so it is made sound before use.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::graphics::Graphics;
 use super::{Framer, ProgramState, Terminal, TerminalRequest};
-use crate::grid::{IndexRange, SavedGrid};
+use crate::grid::{BlockBytes, IndexRange, SavedGrid};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -53,6 +56,11 @@ impl Terminal {
         let history = self.grid.blocks().map(|block| (block.id(), block.bytes(), block.is_packed()));
         let pictures = self.pictures().map(|picture| (picture.id, &picture.bytes[..]));
         history.chain(pictures.chain(self.image_pieces()).map(|(id, bytes)| (id, bytes, true)))
+    }
+
+    /// Has history read from these saved copies of its blocks, so that it is not held twice.
+    pub fn use_saved_blocks(&mut self, copies: &BTreeMap<u64, Arc<dyn BlockBytes>>) {
+        self.grid.use_block_copies(copies);
     }
 
     /// Completes deserializing, with the bytes that were saved for each block's id. Call it before anything

@@ -1,6 +1,10 @@
 //! What the server needs of the model that is no event: to read it, and to keep it up to date with the world.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use super::Engine;
+use crate::grid::BlockBytes;
 use crate::model::{Clock, Model, PaneId};
 
 impl Engine {
@@ -41,5 +45,12 @@ impl Engine {
     /// Does one slice of the work, and says whether there is more.
     pub fn compress_history(&mut self, pane: PaneId) -> bool {
         self.model.panes.get_mut(&pane).is_some_and(|pane| pane.terminal.compact())
+    }
+
+    /// Has a pane's history read from these saved copies of its blocks.
+    pub fn use_saved_blocks(&mut self, pane: PaneId, copies: &BTreeMap<u64, Arc<dyn BlockBytes>>) {
+        if let Some(pane) = self.model.panes.get_mut(&pane) {
+            pane.terminal.use_saved_blocks(copies);
+        }
     }
 }

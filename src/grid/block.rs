@@ -4,10 +4,11 @@
 //! text, the shapes after their length, and then the details and text, in one LZ4 block once packed.
 
 use std::borrow::Cow;
+use std::fmt::Debug;
 use std::hash::{BuildHasher, RandomState};
 use std::ops::Range;
-use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock};
 
 use super::encoding::{self, ByteReader, EncodedRows, LogicalLine, ShapeTotals};
 use super::line::MarkKinds;
@@ -29,10 +30,15 @@ pub fn unique_id() -> u64 {
     NEXT.fetch_add(1, Relaxed)
 }
 
+/// Where a block's bytes are: a buffer of its own, or the copy that a checkpoint has made.
+pub trait BlockBytes: AsRef<[u8]> + Debug + Send + Sync {}
+
+impl BlockBytes for Box<[u8]> {}
+
 #[derive(Debug)]
 pub struct Block {
     id: u64,
-    bytes: Box<[u8]>,
+    bytes: Arc<dyn BlockBytes>,
     /// The width that the rows were written at, and how many they are at that width.
     cols: u16,
     stored_rows: usize,
@@ -44,6 +50,10 @@ pub struct Block {
     shapes: Range<usize>,
 }
 
+fn own_buffer(bytes: Vec<u8>) -> Arc<dyn BlockBytes> {
+    Arc::new(bytes.into_boxed_slice())
+}
+
 impl Block {
     /// Names the contents, packed or not. No other block of any pane or earlier server has it.
     pub fn id(&self) -> u64 {
@@ -52,19 +62,19 @@ impl Block {
 
     /// What to save.
     pub fn bytes(&self) -> &[u8] {
-        &self.bytes
+        (*self.bytes).as_ref()
     }
 
     /// Whether it is compressed, after which its bytes never change.
     pub fn is_packed(&self) -> bool {
-        self.bytes[0] & PACKED != 0
+        self.bytes()[0] & PACKED != 0
     }
 
     /// The kinds of mark that it may have.
     pub(super) fn marks(&self) -> MarkKinds {
-        match self.bytes[0] & HAS_MARKS {
+        match self.bytes()[0] & HAS_MARKS {
             0 => MarkKinds::empty(),
-            _ => !MarkKinds::from_bits_truncate(self.bytes[0] >> LACKS_SHIFT),
+            _ => !MarkKinds::from_bits_truncate(self.bytes()[0] >> LACKS_SHIFT),
         }
     }
 
@@ -87,7 +97,7 @@ impl Block {
         );
         Self {
             id: unique_id(),
-            bytes: [&head[..], &encoded.shapes, &encoded.details, &encoded.text].concat().into(),
+            bytes: own_buffer([&head[..], &encoded.shapes, &encoded.details, &encoded.text].concat()),
             cols,
             stored_rows: encoded.rows,
             newest_time: encoded.newest_time,
@@ -99,9 +109,14 @@ impl Block {
 
     /// A compressed copy, with the same id.
     pub(super) fn packed(&self) -> Self {
-        let (head, body) = self.bytes.split_at(self.shapes.end);
-        let mut bytes: Box<[u8]> = [head, &lz4_flex::block::compress(body)].concat().into();
+        let (head, body) = self.bytes().split_at(self.shapes.end);
+        let mut bytes = [head, &lz4_flex::block::compress(body)].concat();
         bytes[0] |= PACKED;
+        self.with_bytes(own_buffer(bytes))
+    }
+
+    /// The same block, with the same id, read from `bytes`.
+    pub(super) fn with_bytes(&self, bytes: Arc<dyn BlockBytes>) -> Self {
         Self { bytes, shapes: self.shapes.clone(), ..*self }
     }
 
@@ -122,7 +137,7 @@ impl Block {
         let ShapeTotals { stored_rows, newest_time, .. } = totals;
         plausible.then(|| Self {
             id,
-            bytes: bytes.into(),
+            bytes: own_buffer(bytes),
             cols,
             stored_rows,
             newest_time,
@@ -134,7 +149,7 @@ impl Block {
 
     /// The details and then the text.
     fn body(&self) -> Option<Cow<'_, [u8]>> {
-        let (body, len) = (&self.bytes[self.shapes.end..], self.details_len + self.text_len);
+        let (body, len) = (&self.bytes()[self.shapes.end..], self.details_len + self.text_len);
         if !self.is_packed() {
             return Some(body.into());
         }
@@ -152,7 +167,7 @@ impl Block {
     pub(super) fn stored_lines(&self) -> Option<Vec<Line>> {
         let body = self.body()?;
         let (details, text) = body.split_at(self.details_len);
-        let lines = encoding::decode(&self.bytes[self.shapes.clone()], text, details)?;
+        let lines = encoding::decode(&self.bytes()[self.shapes.clone()], text, details)?;
         lines.iter().all(|line| line.width() <= self.cols.max(2)).then_some(lines)
     }
 
@@ -161,13 +176,13 @@ impl Block {
         if cols == self.cols {
             return self.stored_rows;
         }
-        encoding::measure(&self.bytes[self.shapes.clone()], cols).map_or(0, |totals| totals.reflowed_rows)
+        encoding::measure(&self.bytes()[self.shapes.clone()], cols).map_or(0, |totals| totals.reflowed_rows)
     }
 
     /// Where each line of its [`text`](Self::text) is at this width, from the shapes alone.
     pub(super) fn logical_lines(&self, cols: u16) -> Vec<LogicalLine> {
         let new_cols = (cols != self.cols).then_some(cols);
-        encoding::logical_lines(&self.bytes[self.shapes.clone()], new_cols).unwrap_or_default()
+        encoding::logical_lines(&self.bytes()[self.shapes.clone()], new_cols).unwrap_or_default()
     }
 
     /// Exactly as many rows as [`count_rows`](Self::count_rows) says.

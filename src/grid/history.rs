@@ -8,11 +8,11 @@
 //! A block keeps its rows at the width that they were written at. A resize only counts how many rows each block
 //! would have at the new width, and numbers them anew; the text is reflowed when someone reads it.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::block::Block;
+use super::block::{Block, BlockBytes};
 use super::encoding::EncodedRows;
 use super::reflow::{LinePlace, reflow};
 use super::{AbsoluteRow, Line, Position};
@@ -204,6 +204,17 @@ impl History {
                 Block::seal(&EncodedRows::of(&lines[(self.first - entry.rows.start) as usize..]), self.cols);
             self.bytes = self.bytes + block.full_size() - entry.block.full_size();
             *entry = NumberedBlock { rows: self.first..entry.rows.end, block: Arc::new(block) };
+        }
+    }
+
+    /// Has blocks give up their own bytes for these copies, by id. A copy that differs from its block is not used.
+    pub fn use_copies(&mut self, copies: &BTreeMap<u64, Arc<dyn BlockBytes>>) {
+        for NumberedBlock { block, .. } in &mut self.blocks {
+            if let Some(copy) = copies.get(&block.id())
+                && (**copy).as_ref() == block.bytes()
+            {
+                *block = Arc::new(block.with_bytes(Arc::clone(copy)));
+            }
         }
     }
 

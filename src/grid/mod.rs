@@ -36,7 +36,7 @@ pub mod text;
 mod transcript;
 mod widths;
 
-pub use block::{Block, unique_id};
+pub use block::{Block, BlockBytes, unique_id};
 pub use geometry::{Point, Rect, Size};
 pub use index::{AbsoluteRow, Col, IndexRange, ScreenRow};
 pub use line::{Glyph, Line, Mark, MarkKind, Span, SpanKind};

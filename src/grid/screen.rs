@@ -1,13 +1,14 @@
 //! The grid itself: the rows on screen, and how they scroll into history.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::history::History;
 use super::passage::UnpackedRows;
 use super::transcript::Transcript;
-use super::{AbsoluteRow, Block, Color, IndexRange, Point, Position, Rect, Row, ScreenRow, Size};
+use super::{AbsoluteRow, Block, BlockBytes, Color, IndexRange, Point, Position, Rect, Row, ScreenRow, Size};
 
 /// The most columns or rows that a grid has.
 pub const MAX_SIDE: u16 = 10_000;
@@ -152,6 +153,11 @@ impl Grid {
     /// The sealed part of history, oldest first, which serializing leaves out.
     pub fn blocks(&self) -> impl Iterator<Item = &Block> {
         self.history.blocks.iter().map(|numbered| &*numbered.block)
+    }
+
+    /// Has sealed blocks give up their own bytes for these copies, by id. Nothing visible changes.
+    pub fn use_block_copies(&mut self, copies: &BTreeMap<u64, Arc<dyn BlockBytes>>) {
+        self.history.use_copies(copies);
     }
 
     pub fn set_history_limit(&mut self, limit: usize) {

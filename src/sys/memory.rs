@@ -1,5 +1,6 @@
 //! Memory that outlives a process, and giving memory back to the system.
 
+use std::ffi::c_void;
 use std::fs::File;
 use std::io;
 use std::num::NonZeroUsize;
@@ -78,5 +79,45 @@ impl<const N: usize> Drop for SharedWords<N> {
     fn drop(&mut self) {
         // SAFETY: this is the mapping that `map` made, and no reference into it is left.
         let _ = unsafe { munmap(self.0.cast(), Self::LEN) };
+    }
+}
+
+/// The start of an anonymous file, mapped for reading. It may reach past the file's end, so that the file can grow.
+#[derive(Debug)]
+pub struct FileView {
+    start: NonNull<c_void>,
+    length: usize,
+}
+
+// SAFETY: the mapping belongs to no thread, and nothing is written through it.
+unsafe impl Send for FileView {}
+// SAFETY: as above.
+unsafe impl Sync for FileView {}
+
+impl FileView {
+    pub fn map(file: &File, length: usize) -> io::Result<Self> {
+        let size = NonZeroUsize::new(length).ok_or(io::ErrorKind::InvalidInput)?;
+        // SAFETY: a new mapping, at an address of the system's choice, disturbs no other memory.
+        let start = unsafe { mmap(None, size, ProtFlags::PROT_READ, MapFlags::MAP_SHARED, file, 0) }?;
+        Ok(Self { start, length })
+    }
+
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    /// That part of the file must have been written, and must stay as it is while the result is in use.
+    pub fn bytes(&self, range: Range<usize>) -> &[u8] {
+        assert!(range.start <= range.end && range.end <= self.length);
+        // SAFETY: the range is inside the mapping, which lives as long as `self`. The file has no name, so only the
+        // caller can write to it.
+        unsafe { std::slice::from_raw_parts(self.start.cast::<u8>().add(range.start).as_ptr(), range.len()) }
+    }
+}
+
+impl Drop for FileView {
+    fn drop(&mut self) {
+        // SAFETY: this is the mapping that `map` made, and no reference into it is left.
+        let _ = unsafe { munmap(self.start, self.length) };
     }
 }

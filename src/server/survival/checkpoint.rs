@@ -3,6 +3,8 @@
 //! The first word of the file points at the root, which points at the model, at each pane's contents and at
 //! large buffers. These are LZ4-compressed JSON, but for blocks of history and buffers, which are stored as they are.
 //! Moving that word is what commits a checkpoint.
+//!
+//! A compressed block of history never changes, so once it is in the file, its pane reads it from there.
 
 mod buffers;
 
@@ -10,6 +12,7 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io;
 use std::os::unix::fs::FileExt;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde::de::DeserializeOwned;
@@ -19,6 +22,7 @@ use self::buffers::{BufferCopies, BufferExtents};
 use super::heap::{CheckpointBytes, FileExtent, Heap};
 use super::{Activity, CrashGuard};
 use crate::emulator::Terminal;
+use crate::grid::BlockBytes;
 use crate::model::{Model, Pane, PaneId};
 
 /// Goes up only when an older build could not make sense of what this one writes.
@@ -32,6 +36,9 @@ const SAVE_DELAY: Duration = Duration::from_secs(1);
 
 /// About how many bytes are saved before the loop gets a turn.
 const SLICE_BYTES: usize = 256 << 10;
+
+/// How many blocks are lent to a pane at once. They are about as long as a slice.
+const BLOCKS_PER_LOAN: usize = 16;
 
 /// Where the root's offset and length are.
 const HEADER: FileExtent = FileExtent { at: 0, length: 16 };
@@ -77,6 +84,14 @@ struct BlockRecord {
     is_final: bool,
     /// How many of its bytes are in the file. A large image takes several slices.
     copied: usize,
+    /// Its pane has been offered this copy in place of its own.
+    is_lent: bool,
+}
+
+/// Copies of some of a pane's blocks, by id, which it can read in place of its own.
+pub struct BlockLoan {
+    pub pane: PaneId,
+    pub copies: BTreeMap<u64, Arc<dyn BlockBytes>>,
 }
 
 /// A checkpoint that has been read.
@@ -165,9 +180,8 @@ pub fn load<H: DeserializeOwned>(
         let mut records = PaneRecords { contents: Some(extent), ..PaneRecords::default() };
         for (block, _, is_final) in terminal.blocks() {
             if let Some(&extent) = blocks.get(&block) {
-                records
-                    .blocks
-                    .insert(block, BlockRecord { extent, is_final, copied: extent.length as usize });
+                let copied = extent.length as usize;
+                records.blocks.insert(block, BlockRecord { extent, is_final, copied, is_lent: false });
             }
         }
         inventory.panes.insert(id, records);
@@ -256,6 +270,22 @@ impl Checkpoints {
         }
         self.save_panes(model, panes, budget, guard)?;
         Ok(panes.is_empty())
+    }
+
+    /// Some of the blocks that are in the file for good, and that their pane has not been offered yet.
+    pub fn next_loan(&mut self) -> Option<BlockLoan> {
+        let mut panes = self.inventory.panes.iter_mut();
+        let (&pane, records) =
+            panes.find(|(_, records)| records.blocks.values().any(BlockRecord::can_be_lent))?;
+        let mut loan = BlockLoan { pane, copies: BTreeMap::new() };
+        let waiting = records.blocks.iter_mut().filter(|(_, record)| record.can_be_lent());
+        for (&block, record) in waiting.take(BLOCKS_PER_LOAN) {
+            record.is_lent = true;
+            if let Some(copy) = self.heap.lend(record.extent) {
+                loan.copies.insert(block, copy);
+            }
+        }
+        Some(loan)
     }
 
     /// Adds a pane's unread input to the next checkpoint, which is to have a handover.
@@ -359,7 +389,8 @@ impl Checkpoints {
                 if *budget == 0 {
                     return Ok(false);
                 }
-                let copy = BlockRecord { extent: self.heap.reserve(bytes.len())?, is_final, copied: 0 };
+                let extent = self.heap.reserve(bytes.len())?;
+                let copy = BlockRecord { extent, is_final, copied: 0, is_lent: false };
                 saved.replaced.extend(saved.blocks.insert(block, copy).map(|old| old.extent));
             }
             if let Some(copy) = saved.blocks.get_mut(&block)
@@ -422,6 +453,7 @@ impl Checkpoints {
         self.heap
             .file
             .write_all_at([root.at, root.length].map(u64::to_le_bytes).as_flattened(), HEADER.at)?;
+        self.heap.free_returned();
         for extent in superseded.drain(..) {
             self.heap.free(extent);
         }
@@ -433,6 +465,10 @@ impl Checkpoints {
 }
 
 impl BlockRecord {
+    fn can_be_lent(&self) -> bool {
+        self.is_final && !self.is_lent && self.copied as u64 == self.extent.length
+    }
+
     /// Copies more of the block's `bytes` while the budget lasts, and says whether all are copied.
     fn fill(&mut self, bytes: &[u8], file: &File, budget: &mut usize) -> io::Result<bool> {
         let rest = bytes.get(self.copied..).unwrap_or_default();

@@ -111,10 +111,22 @@ impl Server {
     }
 
     fn advance_checkpoint(&mut self) {
-        match self.survival.checkpoints.advance(self.engine.model(), &self.survival.crash_guard) {
+        let result = self.survival.checkpoints.advance(self.engine.model(), &self.survival.crash_guard);
+        self.lend_saved_history();
+        match result {
             Ok(true) => memory::trim_heap(),
             Ok(false) => {}
             Err(error) => self.report_checkpoint(Err(error)),
+        }
+    }
+
+    /// What does not fit in this turn is left to a checkpoint in the next.
+    fn lend_saved_history(&mut self) {
+        while let Some(loan) = self.survival.checkpoints.next_loan() {
+            self.engine.use_saved_blocks(loan.pane, &loan.copies);
+            if self.host.turn.is_slice_over() {
+                return self.survival.checkpoints.save_by(self.host.now);
+            }
         }
     }
 

@@ -4,11 +4,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::os::unix::fs::FileExt;
+use std::sync::{Arc, Weak};
 
 use serde::{Deserialize, Serialize};
 
-use crate::sys::memory;
+use crate::grid::BlockBytes;
+use crate::sys::memory::{self, FileView};
 
 /// Records start after the header, which has a page to itself.
 const START: u64 = PAGE;
@@ -57,6 +60,21 @@ impl CheckpointBytes for [u8] {
     }
 }
 
+/// A record that is read where it lies. Its space is not used again while this exists.
+#[derive(Debug)]
+pub struct LentRecord {
+    view: Arc<FileView>,
+    range: Range<usize>,
+}
+
+impl AsRef<[u8]> for LentRecord {
+    fn as_ref(&self) -> &[u8] {
+        self.view.bytes(self.range.clone())
+    }
+}
+
+impl BlockBytes for LentRecord {}
+
 /// Hands out the file's space. A record goes at the start of the smallest gap that it fits, and a freed one merges
 /// with the gaps beside it. Only the gaps are known here, and they are worked out afresh by each server.
 pub struct Heap {
@@ -64,12 +82,25 @@ pub struct Heap {
     /// The gaps, none touching another: their lengths by offset, and the same again by length.
     gaps: BTreeMap<u64, u64>,
     by_length: BTreeSet<(u64, u64)>,
+    /// The latest view of the file. When the file outgrows one, that stays for the records that were lent from it.
+    view: Option<Arc<FileView>>,
+    /// The records that have been lent, by offset.
+    lent: BTreeMap<u64, Weak<LentRecord>>,
+    /// Those of them that were freed while somebody was still reading them, as copy mode may be.
+    overdue: Vec<FileExtent>,
 }
 
 impl Heap {
     /// Takes over a file, of which only `live` is still wanted.
     pub fn new(file: File, live: impl IntoIterator<Item = FileExtent>) -> Self {
-        let mut heap = Self { file, gaps: BTreeMap::new(), by_length: BTreeSet::new() };
+        let mut heap = Self {
+            file,
+            gaps: BTreeMap::new(),
+            by_length: BTreeSet::new(),
+            view: None,
+            lent: BTreeMap::new(),
+            overdue: Vec::new(),
+        };
         let mut end = START;
         // The last gap runs to the greatest offset that a file can have.
         let end_of_file = FileExtent { at: i64::MAX as u64, length: 0 };
@@ -96,10 +127,34 @@ impl Heap {
         Ok(FileExtent { at, length })
     }
 
-    pub fn free(&mut self, FileExtent { at, length }: FileExtent) {
+    /// Lets a record that has been written be read in place. Each can be lent once.
+    pub fn lend(&mut self, FileExtent { at, length }: FileExtent) -> Option<Arc<LentRecord>> {
+        let range = usize::try_from(at).ok()?..usize::try_from(at + length).ok()?;
+        if self.view.as_ref().is_none_or(|view| view.length() < range.end) {
+            let view = FileView::map(&self.file, range.end.checked_next_power_of_two()?).ok()?;
+            self.view = Some(Arc::new(view));
+        }
+        let record = Arc::new(LentRecord { view: self.view.clone()?, range });
+        self.lent.insert(at, Arc::downgrade(&record));
+        Some(record)
+    }
+
+    /// Frees the records that were still being read when they were given up, and no longer are.
+    pub fn free_returned(&mut self) {
+        for extent in std::mem::take(&mut self.overdue) {
+            self.free(extent);
+        }
+    }
+
+    pub fn free(&mut self, extent: FileExtent) {
+        let FileExtent { at, length } = extent;
         if length == 0 {
             return;
         }
+        if self.lent.get(&at).is_some_and(|record| record.strong_count() > 0) {
+            return self.overdue.push(extent);
+        }
+        self.lent.remove(&at);
         let (mut start, mut end) = (at, at + length);
         if let Some((&before, &room)) =
             self.gaps.range(..at).next_back().filter(|&(before, room)| before + room == at)
@@ -142,6 +197,24 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
+
+    #[test]
+    fn a_lent_record_stays_whole_until_it_is_returned() {
+        let mut heap = Heap::new(memory::anonymous_file().unwrap(), []);
+        let small = heap.store(&[1; 5000]).unwrap();
+        let lent = heap.lend(small).unwrap();
+        heap.free(small);
+        heap.free_returned();
+        // This one needs a larger view.
+        let large = heap.store(&[2; 100_000]).unwrap();
+        assert!((*heap.lend(large).unwrap()).as_ref() == [2; 100_000]);
+        assert!((*lent).as_ref() == [1; 5000]);
+
+        drop(lent);
+        heap.free(large);
+        heap.free_returned();
+        assert_eq!(heap.file.metadata().unwrap().blocks(), 0);
+    }
 
     proptest! {
         #![proptest_config(ProptestConfig { cases: 40, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]

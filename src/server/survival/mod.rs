@@ -33,7 +33,7 @@ use std::fs::File;
 use std::time::Instant;
 
 pub(super) use checkpoint::Checkpoints;
-pub use checkpoint::{LoadedCheckpoint, load};
+pub use checkpoint::load;
 pub(super) use crash_guard::{Activity, CrashGuard};
 use custody::KeeperReserve;
 pub use disk::parse_saved;

@@ -449,3 +449,26 @@ fn cleared_history_leaves_the_checkpoint() {
     mux.run("clear-history");
     wait_until("its memory is given back", || size() < 60_000);
 }
+
+#[test]
+fn saved_history_is_read_from_the_checkpoint_even_after_its_pane_has_let_it_go() {
+    let mux = Mux::new();
+    let pane = mux.puppet(100, 10);
+    let lines = |word: &str| (0..10_000).map(|n| format!("{word} {n}\r\n")).collect::<String>();
+    pane.print(lines("first"));
+    let views = || {
+        let maps = fs::read_to_string(format!("/proc/{}/maps", mux.server_pid())).unwrap();
+        maps.lines().filter(|line| line.contains(" r--s ") && line.contains("transom")).count()
+    };
+    wait_until("the server reads the checkpoint in place", || views() > 0);
+    mux.run("upgrade");
+    wait_until("the next server does too", || views() > 0);
+
+    // Copy mode in another pane keeps the blocks, whose space the new lines would otherwise be given.
+    mux.run("new-window -d cat ; copy-mode -s %0 -t %1 ; clear-history -t %0");
+    wait_checkpoint(&mux);
+    pane.print(lines("second"));
+    wait_checkpoint(&mux);
+    mux.run("send -t %1 -X history-top ; send -t %1 -X select-line ; send -t %1 -X copy-selection");
+    assert_eq!(mux.run("show-buffer").trim_end(), "first 0");
+}
