@@ -15,10 +15,20 @@ pub const KEYS: &str = include_str!("../../config/keys.conf");
 pub const DEFAULTS: &str = include_str!("../../config/defaults.conf");
 
 /// Gives a new model its keys, and with `as_transom` our own defaults too. A bad line costs only itself.
+///
+/// Reading the keys is the longest step in starting a server, and the first frame does not need them.
 pub fn load(model: &mut Model, as_transom: bool) -> Outcome {
-    let mut outcome = apply(KEYS, &mut model.options, &mut model.keys);
+    model.keys = KeyTables::on_first_use(move || {
+        let mut tables = KeyTables::default();
+        for file in [KEYS].into_iter().chain(as_transom.then_some(DEFAULTS)) {
+            let outcome = apply(file, &mut GlobalOptions::default(), &mut tables);
+            debug_assert!(outcome.is_ok(), "{outcome:?}");
+        }
+        tables
+    });
+    let mut outcome = Ok(());
     if as_transom {
-        outcome = outcome.and(apply(DEFAULTS, &mut model.options, &mut model.keys));
+        outcome = apply(DEFAULTS, &mut model.options, &mut KeyTables::default());
         model.options.keep_as_defaults();
     }
     outcome.and(load_theme(&mut model.options))

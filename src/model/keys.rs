@@ -1,8 +1,9 @@
 //! Key tables: what each key does after the prefix, without it, and in copy mode.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::input::Key;
 use crate::script::Script;
@@ -25,11 +26,20 @@ pub struct Binding {
 
 pub type KeyTable = BTreeMap<Key, Binding>;
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct KeyTables(BTreeMap<String, KeyTable>);
+type TablesByName = BTreeMap<String, KeyTable>;
+
+pub struct KeyTables(LazyCell<TablesByName, Box<dyn FnOnce() -> TablesByName>>);
 
 impl KeyTables {
+    /// Tables that `make` is asked for when they are first used.
+    pub fn on_first_use(make: impl FnOnce() -> Self + 'static) -> Self {
+        Self(LazyCell::new(Box::new(|| std::mem::take(&mut *make().0))))
+    }
+
+    fn of(tables: TablesByName) -> Self {
+        Self(LazyCell::new(Box::new(|| tables)))
+    }
+
     pub fn table(&self, name: &str) -> Option<&KeyTable> {
         self.0.get(name)
     }
@@ -65,5 +75,23 @@ impl KeyTables {
 
     pub fn remove_table(&mut self, table: &str) {
         self.0.remove(table);
+    }
+}
+
+impl Default for KeyTables {
+    fn default() -> Self {
+        Self::of(TablesByName::new())
+    }
+}
+
+impl Serialize for KeyTables {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        TablesByName::serialize(&self.0, serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for KeyTables {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        TablesByName::deserialize(deserializer).map(Self::of)
     }
 }

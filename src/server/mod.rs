@@ -181,7 +181,7 @@ impl Server {
         }
     }
 
-    /// Frames first, then whatever nobody is waiting for.
+    /// Answers and frames first, then whatever nobody is waiting for.
     fn finish_turn(&mut self) {
         self.host.ptys.flush(self.host.now);
         self.resume_answered_panes();
@@ -189,13 +189,9 @@ impl Server {
         self.save_before_answers();
         self.host.turn.begin(Work::Frames);
         self.show_notices();
-        // Connections may go while this runs.
-        let mut next = 0;
-        while let Some((&id, _)) = self.host.connections.all.range(next..).next() {
-            self.isolating_panics(id, |server| server.refresh(id));
-            self.flush_client(id);
-            next = id + 1;
-        }
+        // A command's answer does not wait for the frames that show what it has done.
+        self.update_each_client(Self::follow_model);
+        self.update_each_client(Self::refresh);
         self.host.ptys.flush(self.host.now);
         if self.exit_deadline.is_none() {
             self.host.turn.begin(Work::Chores);
@@ -206,6 +202,16 @@ impl Server {
             if self.is_finished() {
                 self.close();
             }
+        }
+    }
+
+    /// Runs `update` for each connection, and sends what comes of it. Connections may go meanwhile.
+    fn update_each_client(&mut self, update: fn(&mut Self, u32)) {
+        let mut next = 0;
+        while let Some((&id, _)) = self.host.connections.all.range(next..).next() {
+            self.isolating_panics(id, |server| update(server, id));
+            self.flush_client(id);
+            next = id + 1;
         }
     }
 

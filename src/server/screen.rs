@@ -275,6 +275,17 @@ impl Server {
         }
     }
 
+    /// Brings one client's ticket and settings up to date.
+    pub(super) fn follow_model(&mut self, id: u32) {
+        let model = self.engine.model();
+        if let Some(connection) = self.host.connections.all.get_mut(&id)
+            && let ConnectionStage::Serving(client) = connection.peer.stage
+            && let Some(facts) = model.clients.get(&client).and_then(|it| connection.follow_model(model, it))
+        {
+            self.engine.describe_terminal(&mut self.host, client, facts);
+        }
+    }
+
     /// Brings one client up to date, with a frame if one is wanted and may be sent.
     pub(super) fn refresh(&mut self, id: u32) {
         let now = self.now();
@@ -286,11 +297,7 @@ impl Server {
             screen.outer.tick(now, &mut inputs);
         }
         if let ConnectionStage::Serving(client) = connection.peer.stage {
-            let model = self.engine.model();
-            if let Some(facts) = model.clients.get(&client).and_then(|it| connection.follow_model(model, it))
-            {
-                self.engine.describe_terminal(&mut self.host, client, facts);
-            }
+            self.follow_model(id);
             for input in inputs {
                 self.on_terminal_input(client, input);
             }

@@ -24,6 +24,11 @@ pub mod zone;
 
 use std::io;
 
+// With the unwinder linked in, the executable needs only the C library, and every command starts sooner.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
+unsafe extern "C" {}
+
 /// Makes Linux do without what only it has, so that the other systems' paths can be tested.
 pub const PORTABLE: bool = cfg!(feature = "portable");
 
