@@ -114,7 +114,9 @@ impl Grid {
             self.history.append(&line);
         }
         let screen = if self.alternate { &mut self.hidden } else { &mut self.rows };
-        *screen = lines.into_iter().map(Row::boxed).collect();
+        // Collecting them would keep the buffer of `lines`, which may have had room for a whole block.
+        screen.clear();
+        screen.extend(lines.into_iter().map(Row::boxed));
         screen.resize_with(self.size.rows.into(), Box::default);
         self.cleared_before = self.cleared_before.min(top);
         self.unpacked = UnpackedRows::default();

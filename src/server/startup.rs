@@ -61,6 +61,8 @@ impl Server {
         mut holdings: Holdings,
     ) -> io::Result<()> {
         process::set_name(if settings.as_tmux { c"tmux: server" } else { c"transom: server" });
+        // Made first, it is of fresh pages, which cost nothing until they are used.
+        let read_buffer = vec![0; 64 << 10];
         let state_folder = places::state_folder(&settings.socket);
         log::start(state_folder.clone(), settings.verbose);
         let poll = Poll::new()?;
@@ -88,7 +90,7 @@ impl Server {
             listener: Listener::new(listener, &registry, host.now)?,
             survival: Survival::new(engine.model(), checkpoints, crash_guard, disk, executable),
             engine,
-            read_buffer: vec![0; 64 << 10],
+            read_buffer,
             config_started: false,
             clients_expected_until: Some(host.now + CLIENT_WAIT),
             exit_deadline: None,
