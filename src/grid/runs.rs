@@ -9,11 +9,11 @@ use super::text::{CharClass, MAX_CLUSTER};
 use super::{SpanKind, printable_ascii};
 
 /// The most changes of class that one call goes through.
-const MAX_BOUNDARIES: usize = 63;
+const MAX_CHANGES: usize = 63;
 
 /// Where a stretch of one class starts.
 #[derive(Clone, Copy, Default)]
-struct Boundary {
+struct ClassChange {
     /// How many bytes and how many columns come before it.
     at: u32,
     col: u16,
@@ -31,15 +31,15 @@ pub(super) fn plain_runs(
     room: u16,
     mut run: impl FnMut(Range<usize>, u16, SpanKind),
 ) -> (usize, u16) {
-    let mut boundaries = [Boundary::default(); MAX_BOUNDARIES + 1];
-    let count = find_boundaries(text.as_bytes(), room, &mut boundaries);
-    let mut boundaries = &boundaries[..=count];
-    while let [from, to, rest @ ..] = boundaries
+    let mut changes = [ClassChange::default(); MAX_CHANGES + 1];
+    let count = find_changes(text.as_bytes(), room, &mut changes);
+    let mut changes = &changes[..=count];
+    while let [from, to, rest @ ..] = changes
         && from.class.is_plain()
     {
         let (start, end, step) = (from.at as usize, to.at as usize, from.class.width() as u16);
         let (cols, kind) = (to.col - from.col, SpanKind::of_char(step == 2));
-        boundaries = &boundaries[1..];
+        changes = &changes[1..];
         if to.class.is_simple_mark()
             && let [after, ..] = rest
             && let base = text.floor_char_boundary(end - 1)
@@ -49,19 +49,19 @@ pub(super) fn plain_runs(
                 run(start..base, cols - step, kind);
             }
             run(base..after.at as usize, step, SpanKind::Cluster);
-            boundaries = &boundaries[1..];
+            changes = &changes[1..];
         } else {
             run(start..end, cols, kind);
         }
     }
-    (boundaries[0].at as usize, boundaries[0].col)
+    (changes[0].at as usize, changes[0].col)
 }
 
-/// Returns how many stretches it found. The boundary after them is where it stopped.
-fn find_boundaries(bytes: &[u8], room: u16, boundaries: &mut [Boundary; MAX_BOUNDARIES + 1]) -> usize {
+/// Returns how many stretches it found. The change after them is where it stopped.
+fn find_changes(bytes: &[u8], room: u16, changes: &mut [ClassChange; MAX_CHANGES + 1]) -> usize {
     let (mut at, mut col, mut count, mut last) = (0, 0, 0, CharClass::default());
     let (room, end) = (usize::from(room), bytes.len().saturating_sub(7));
-    while count < MAX_BOUNDARIES && at < end {
+    while count < MAX_CHANGES && at < end {
         let window = u64::from_be_bytes(bytes[at..at + 8].try_into().unwrap_or_default());
         let (code, mut len) = decode((window >> 32) as u32);
         let class = CharClass::of_code(code);
@@ -70,7 +70,7 @@ fn find_boundaries(bytes: &[u8], room: u16, boundaries: &mut [Boundary; MAX_BOUN
             break;
         }
         // Always written, and kept only if the class has changed.
-        boundaries[count] = Boundary { at: at as u32, col: col as u16, class };
+        changes[count] = ClassChange { at: at as u32, col: col as u16, class };
         count += usize::from(class != last);
         // Eight bytes of ASCII are likely to be the start of more.
         if window & 0x8080_8080_8080_8080 == 0 {
@@ -81,7 +81,7 @@ fn find_boundaries(bytes: &[u8], room: u16, boundaries: &mut [Boundary; MAX_BOUN
         col += cols;
         last = class;
     }
-    boundaries[count] = Boundary { at: at as u32, col: col as u16, class: CharClass::default() };
+    changes[count] = ClassChange { at: at as u32, col: col as u16, class: CharClass::default() };
     count
 }
 

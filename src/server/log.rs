@@ -19,7 +19,7 @@ const MAX_BYTES: u64 = 1 << 20;
 /// The most lines that wait for the disk. Later ones are dropped.
 const MAX_UNWRITTEN: usize = 1_000;
 
-struct Backlog {
+struct UnwrittenLines {
     lines: Vec<String>,
     /// The process that has a thread writing them. After a fork, that is not this one.
     writer: Option<u32>,
@@ -28,7 +28,7 @@ struct Backlog {
 /// These are global so that the panic hook can write too.
 static PATH: OnceLock<PathBuf> = OnceLock::new();
 static VERBOSE: AtomicBool = AtomicBool::new(false);
-static BACKLOG: Mutex<Backlog> = Mutex::new(Backlog { lines: Vec::new(), writer: None });
+static UNWRITTEN: Mutex<UnwrittenLines> = Mutex::new(UnwrittenLines { lines: Vec::new(), writer: None });
 
 pub fn start(folder: Option<PathBuf>, verbose: bool) {
     if let Some(folder) = folder {
@@ -68,8 +68,8 @@ pub fn event_without_waiting(name: &str, fields: Value) {
     enqueue(name, fields);
 }
 
-fn backlog() -> MutexGuard<'static, Backlog> {
-    BACKLOG.lock().unwrap_or_else(PoisonError::into_inner)
+fn unwritten() -> MutexGuard<'static, UnwrittenLines> {
+    UNWRITTEN.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Returns the writer, if one had to be started.
@@ -77,26 +77,26 @@ fn enqueue(name: &str, mut fields: Value) -> Option<Errand<()>> {
     fields["event"] = name.into();
     fields["ts"] = format!("{:.3}", jiff::Timestamp::now()).into();
     let this_process = std::process::id();
-    let mut backlog = backlog();
-    if backlog.lines.len() < MAX_UNWRITTEN {
-        backlog.lines.push(format!("{fields}\n"));
+    let mut unwritten = unwritten();
+    if unwritten.lines.len() < MAX_UNWRITTEN {
+        unwritten.lines.push(format!("{fields}\n"));
     }
-    if backlog.writer.replace(this_process) == Some(this_process) {
+    if unwritten.writer.replace(this_process) == Some(this_process) {
         return None;
     }
-    drop(backlog);
-    Some(Errand::start(write_backlog))
+    drop(unwritten);
+    Some(Errand::start(write_all))
 }
 
-fn write_backlog() -> io::Result<()> {
+fn write_all() -> io::Result<()> {
     loop {
-        let mut backlog = backlog();
-        let lines = std::mem::take(&mut backlog.lines);
+        let mut unwritten = unwritten();
+        let lines = std::mem::take(&mut unwritten.lines);
         if lines.is_empty() {
-            backlog.writer = None;
+            unwritten.writer = None;
             return Ok(());
         }
-        drop(backlog);
+        drop(unwritten);
         // A log that cannot be written harms nothing, so nobody is told.
         let _ = append(lines.concat().as_bytes());
     }

@@ -16,12 +16,12 @@ use crate::sys::errand::Errand;
 pub const FINISH_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// Takes the result of a piece of work, and acts on it.
-pub type Completion = Box<dyn FnOnce(&mut RunningTasks)>;
+pub type FollowUp = Box<dyn FnOnce(&mut RunningTasks)>;
 
 pub struct Workers {
     waker: Arc<OnceLock<Waker>>,
     next_id: u64,
-    pending: BTreeMap<u64, Completion>,
+    pending: BTreeMap<u64, FollowUp>,
     /// Each thread sends its id when it has finished, and then wakes the loop.
     finished: Receiver<u64>,
     finished_sender: Sender<u64>,
@@ -100,11 +100,11 @@ impl Workers {
     }
 
     /// What is to be done for the next piece of work that finishes by `deadline`, if any is under way.
-    pub fn next_finished(&mut self, deadline: Instant) -> Option<Completion> {
+    pub fn next_finished(&mut self, deadline: Instant) -> Option<FollowUp> {
         while !self.pending.is_empty() {
             let id = self.finished.recv_timeout(deadline.saturating_duration_since(Instant::now())).ok()?;
-            if let Some(completion) = self.pending.remove(&id) {
-                return Some(completion);
+            if let Some(follow_up) = self.pending.remove(&id) {
+                return Some(follow_up);
             }
         }
         // These were taken at once.
@@ -113,7 +113,7 @@ impl Workers {
     }
 
     /// What is to be done for all unfinished work, which is told that it has timed out.
-    pub fn abandon(&mut self) -> Vec<Completion> {
+    pub fn abandon(&mut self) -> Vec<FollowUp> {
         std::mem::take(&mut self.pending).into_values().collect()
     }
 }

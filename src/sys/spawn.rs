@@ -54,7 +54,7 @@ pub struct ChildSpec<'a> {
 /// All that the child needs, made beforehand since it may not allocate.
 struct ChildSetup {
     /// The child uses the first of each that it can.
-    folders: Vec<Folder>,
+    folders: Vec<StartFolder>,
     files: Vec<ProgramFile>,
     /// Whether `files` are the places in `PATH`, and not one that was named.
     searches: bool,
@@ -76,7 +76,7 @@ struct ChildSetup {
 // SAFETY: its pointers lead only to constants and to strings that it owns, which do not move with it.
 unsafe impl Send for ChildSetup {}
 
-struct Folder {
+struct StartFolder {
     path: CString,
     /// The program's environment there, whose first entry points into `_pwd`.
     environment: Vec<*const c_char>,
@@ -140,7 +140,7 @@ impl ChildSpec<'_> {
             {
                 let pwd = CString::new([b"PWD=", path.as_bytes()].concat())?;
                 let environment = [&[pwd.as_ptr()], &variables.pointers[..]].concat();
-                usable.push(Folder { path, environment, _pwd: pwd });
+                usable.push(StartFolder { path, environment, _pwd: pwd });
             }
         }
 
