@@ -3,9 +3,10 @@
 use std::process::{Command, Stdio};
 
 use crate::Figures;
-use crate::rig::{Rig, Subject};
+use crate::rig::Rig;
 use crate::scenarios::{HISTORY, as_file};
 use crate::streams::STREAMS;
+use crate::subject::Subject;
 
 pub fn measure(subject: &Subject) -> Figures {
     run_script(subject, "typing", &as_file(&STREAMS[0], usize::MAX, 16 << 20))

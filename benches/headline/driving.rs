@@ -1,6 +1,7 @@
 //! What `send-command` costs beyond any other command, and what the shell integration adds to a cold start.
 
-use crate::rig::{Rig, Subject};
+use crate::rig::Rig;
+use crate::subject::Subject;
 use crate::{Figures, percentile};
 
 /// Long enough for a shell to show its next prompt, in milliseconds.

@@ -1,10 +1,11 @@
 //! Costs at the usual size and at ten times it. Each is given for one unit of work, so it should not grow.
 
-use crate::rig::{DONE, Rig, Subject};
+use crate::rig::{DONE, Rig};
 use crate::scenarios::{
     HISTORY, SIZE, as_file, echoer, echoes, flooder, long_history, one_command, open_panes, printer,
 };
 use crate::streams::STREAMS;
+use crate::subject::Subject;
 use crate::{Figures, percentile};
 
 /// The flag asks for ten times the size.

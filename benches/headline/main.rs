@@ -1,4 +1,5 @@
-//! The whole program, measured from outside beside a bare pty and the `tmux` on `PATH`. Linux only.
+//! The whole program, measured from outside beside a bare pty, the `tmux` on `PATH` and any `zellij` there.
+//! Linux only.
 //!
 //! `cargo bench --bench headline` prints the headline figures, `-- growth` those that show how costs
 //! grow with size, and `-- stalls` the longest turns under heavy loads. Other words choose scenarios by name.
@@ -8,6 +9,7 @@
 //! `TRANSOM_BENCH_BINARY` measures another build.
 
 mod browser;
+mod company;
 mod driving;
 mod growth;
 mod photo;
@@ -21,8 +23,9 @@ mod stalls;
 mod steal;
 #[path = "../streams/mod.rs"]
 mod streams;
+mod subject;
 
-use rig::Subject;
+use subject::Subject;
 
 /// Each figure is the median of this many runs.
 const RUNS: usize = 3;
@@ -34,7 +37,9 @@ type Scenario = (&'static str, fn(&Subject) -> Figures);
 fn main() {
     let words: Vec<_> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let is_chosen = |name: &str| words.iter().any(|word| word == name);
-    let subjects = Subject::all();
+    let ours = Subject::transom();
+    let subjects = [Some(Subject::bare_pty()), Some(Subject::tmux()), Subject::zellij(), Some(ours.clone())];
+    let subjects: Vec<_> = subjects.into_iter().flatten().collect();
 
     let headline = scenarios::ALL.iter().filter(|(name, _)| words.is_empty() || is_chosen(name));
     let names: Vec<_> = subjects.iter().map(|subject| subject.name.as_str()).collect();
@@ -50,41 +55,43 @@ fn main() {
         if index == 0 {
             print_head(&["Longest wait for an echo"]);
         }
-        print_rows(1, |_| stalls::measure(&subjects[subjects.len() - 1], name, load));
+        print_rows(1, |_| stalls::measure(&ours, name, load));
     }
 
     if is_chosen("driving") {
         print_head(&["From a script"]);
-        print_rows(1, |_| driving::measure(&subjects[subjects.len() - 1]));
+        print_rows(1, |_| driving::measure(&ours));
     }
 
     if is_chosen("search") {
         print_head(&["A million lines in 100 panes"]);
-        print_rows(1, |_| search::measure(&subjects[subjects.len() - 1]));
+        print_rows(1, |_| search::measure(&ours));
     }
 
     if is_chosen("ssh") {
-        ssh::print_comparison(&subjects[1], &subjects[2]);
+        ssh::print_comparison(&Subject::tmux(), &ours);
     }
     if is_chosen("prediction") {
-        ssh::print_prediction(&subjects[2]);
+        ssh::print_prediction(&ours);
     }
 
     if is_chosen("browser") {
         print_head(&["In Chromium"]);
-        print_rows(1, |_| browser::measure(&subjects[subjects.len() - 1]));
+        print_rows(1, |_| browser::measure(&ours));
     }
 
     if is_chosen("photo") {
-        photo::print(&subjects[subjects.len() - 1]);
+        photo::print(&ours);
     }
 
     let growing = growth::ALL.iter().filter(|(name, _)| is_chosen("growth") || is_chosen(name));
     for (index, (_, scenario)) in growing.enumerate() {
         if index == 0 {
-            print_head(&["Usual size", "Ten times"]);
+            print_head(&["Usual size", "Ten times", "Usual size, everything on", "Ten times, everything on"]);
         }
-        print_rows(2, |column| scenario(&subjects[subjects.len() - 1], column == 1));
+        print_rows(4, |column| {
+            scenario(&Subject { has_company: column >= 2, ..ours.clone() }, column % 2 == 1)
+        });
     }
 }
 

@@ -5,8 +5,9 @@ use icy_sixel::SixelImage;
 use memchr::memmem;
 
 use crate::remote::Link;
-use crate::rig::{READY, Rig, Subject};
+use crate::rig::{READY, Rig};
 use crate::scenarios::HISTORY;
+use crate::subject::Subject;
 use crate::{browser, print_head, print_rows};
 
 const WIDTH: usize = 1920;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::os::fd::AsFd;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -16,7 +16,9 @@ use transom::sys::pty::PtyPair;
 use transom::sys::{process, spawn, tty};
 use transom_protocol::WindowSize;
 
+use crate::company;
 use crate::remote::{self, Link};
+use crate::subject::{Kind, Subject};
 
 /// What panes print when they are ready and when they are done. A single character cannot be drawn in pieces.
 pub const READY: &str = "Ф";
@@ -30,30 +32,9 @@ const ANSWERS: [(&str, &str); 4] = [
     ("\x1b[c", "\x1b[?62;22c"),
 ];
 
-pub struct Subject {
-    pub name: String,
-    /// `None` is a bare pty.
-    pub binary: Option<PathBuf>,
-}
-
-impl Subject {
-    /// Ours comes last.
-    pub fn all() -> Vec<Self> {
-        let path = std::env::var_os("PATH").unwrap_or_default();
-        let tmux =
-            spawn::find_in_path("tmux", &path, "/".as_ref()).expect("this benchmark needs tmux on PATH");
-        let version = String::from_utf8(Command::new(&tmux).arg("-V").output().unwrap().stdout).unwrap();
-        let ours = std::env::var_os("TRANSOM_BENCH_BINARY").unwrap_or(env!("CARGO_BIN_EXE_transom").into());
-        vec![
-            Self { name: "Bare pty".into(), binary: None },
-            Self { name: version.trim().into(), binary: Some(fs::canonicalize(tmux).unwrap()) },
-            Self { name: "transom".into(), binary: Some(fs::canonicalize(ours).unwrap()) },
-        ]
-    }
-}
-
 pub struct Rig {
-    binary: Option<PathBuf>,
+    subject: Subject,
+    history: usize,
     home: tempfile::TempDir,
     terminals: Vec<PtyPair>,
     /// What the first terminal has been sent since it was last looked at.
@@ -67,7 +48,8 @@ impl Rig {
         let home = tempfile::tempdir().unwrap();
         fs::write(home.path().join("config"), format!("set -g history-limit {history}\n")).unwrap();
         Self {
-            binary: subject.binary.clone(),
+            subject: subject.clone(),
+            history,
             home,
             terminals: Vec::new(),
             seen: Vec::new(),
@@ -80,7 +62,11 @@ impl Rig {
     }
 
     pub fn has_multiplexer(&self) -> bool {
-        self.binary.is_some()
+        self.subject.binary.is_some()
+    }
+
+    pub fn takes_tmux_commands(&self) -> bool {
+        self.subject.kind == Kind::TmuxLike
     }
 
     pub fn file(&self, name: &str, contents: &[u8]) -> String {
@@ -102,14 +88,22 @@ impl Rig {
     pub fn environment(&self) -> Vec<(String, String)> {
         let (home, path) = (self.home.path().to_str().unwrap(), std::env::var("PATH").unwrap());
         let fixed = [("SHELL", "/bin/sh"), ("LANG", "C.UTF-8"), ("TERM", "xterm-256color"), ("PATH", &path)];
-        let private = ["HOME", "TRANSOM_TMPDIR", "TMUX_TMPDIR"].map(|name| (name, home));
+        let mut private = vec![("HOME", home), ("TRANSOM_TMPDIR", home), ("TMUX_TMPDIR", home)];
+        if self.subject.kind == Kind::Zellij {
+            // Its compiled plugins are kept from run to run, as they are for a user.
+            let cache = concat!(env!("CARGO_TARGET_TMPDIR"), "/zellij-cache");
+            private.extend([("ZELLIJ_SOCKET_DIR", home), ("TMPDIR", home), ("XDG_CACHE_HOME", cache)]);
+        }
         fixed.into_iter().chain(private).map(|(name, value)| (name.into(), value.into())).collect()
     }
 
     pub fn argv(&self, words: &[&str]) -> Vec<String> {
-        let program = self.binary.as_ref().unwrap().to_str().unwrap();
-        let (socket, config) = (self.home.path().join("socket"), self.home.path().join("config"));
-        let head = [program, "-S", socket.to_str().unwrap(), "-f", config.to_str().unwrap()];
+        let program = self.subject.binary.as_ref().unwrap().to_str().unwrap();
+        let (socket, config) = (self.path("socket"), self.path("config"));
+        let head = match self.subject.kind {
+            Kind::Zellij => [program, "--session", "bench", "--config", &config],
+            _ => [program, "-S", &socket, "-f", &config],
+        };
         head.iter().chain(words).map(|&word| word.into()).collect()
     }
 
@@ -117,7 +111,7 @@ impl Rig {
     pub fn start_host(&self, link: &Link) -> Vec<String> {
         let bin = self.home.path().join("bin");
         fs::create_dir(&bin).unwrap();
-        std::os::unix::fs::symlink(self.binary.as_ref().unwrap(), bin.join("transom")).unwrap();
+        std::os::unix::fs::symlink(self.subject.binary.as_ref().unwrap(), bin.join("transom")).unwrap();
         remote::start_host(self.home.path(), link)
     }
 
@@ -148,9 +142,29 @@ impl Rig {
 
     /// Starts `script` in a pane, and returns how many milliseconds it took to print [`READY`].
     pub fn start(&mut self, script: &str, size: (u16, u16)) -> f64 {
-        let bare = ["sh", "-c", script].map(String::from).into();
-        let argv = if self.has_multiplexer() { self.argv(&["new-session", script]) } else { bare };
-        self.start_program(&argv, size)
+        let argv = match self.subject.kind {
+            Kind::BarePty => ["sh", "-c", script].map(String::from).into(),
+            Kind::TmuxLike => self.argv(&["new-session", script]),
+            Kind::Zellij => {
+                self.write_zellij_config(script);
+                self.argv(&[])
+            }
+        };
+        let took = self.start_program(&argv, size);
+        if self.subject.has_company {
+            company::join(self, size);
+        }
+        took
+    }
+
+    fn write_zellij_config(&self, script: &str) {
+        let shell = self.path(&self.file("pane.sh", format!("#!/bin/sh\n{script}\n").as_bytes()));
+        fs::set_permissions(&shell, fs::Permissions::from_mode(0o700)).unwrap();
+        let history = self.history;
+        let config = format!(
+            "default_shell \"{shell}\"\nscroll_buffer_size {history}\nshow_startup_tips false\nshow_release_notes false\n"
+        );
+        self.file("config", config.as_bytes());
     }
 
     /// The same for any program on a terminal.
@@ -174,7 +188,8 @@ impl Rig {
         self.open(&self.argv(&["attach-session"]), size);
     }
 
-    fn open(&mut self, argv: &[String], size: (u16, u16)) {
+    /// Runs a program on a further terminal.
+    pub fn open(&mut self, argv: &[String], size: (u16, u16)) {
         let pty = PtyPair::open(window_size(size), None, 0x7f).unwrap();
         let program = spawn::ChildSpec {
             file: &argv[0],
@@ -193,11 +208,16 @@ impl Rig {
         tty::set_size(&self.terminals[0].master, window_size(size)).unwrap();
     }
 
-    /// Types on the first terminal, and returns the milliseconds until `awaited` appears on it.
+    /// Types on the first terminal.
+    pub fn send(&mut self, keys: &str) {
+        self.terminals[0].master.write_all(keys.as_bytes()).unwrap();
+    }
+
+    /// The same, and returns the milliseconds until `awaited` appears on it.
     pub fn time(&mut self, keys: &str, awaited: &str) -> f64 {
         self.seen.clear();
         let start = Instant::now();
-        self.terminals[0].master.write_all(keys.as_bytes()).unwrap();
+        self.send(keys);
         self.wait_for(awaited);
         milliseconds(start)
     }
@@ -206,7 +226,7 @@ impl Rig {
     pub fn time_until_after(&mut self, keys: &str, mark: &str, is_enough: impl Fn(&[u8]) -> bool) -> f64 {
         self.seen.clear();
         let start = Instant::now();
-        self.terminals[0].master.write_all(keys.as_bytes()).unwrap();
+        self.send(keys);
         loop {
             assert!(start.elapsed() < Duration::from_secs(120), "too little has appeared");
             let fresh = self.seen.len().saturating_sub(mark.len());
@@ -248,7 +268,7 @@ impl Rig {
             masters().enumerate().filter(|&(index, _)| waits[index].any() == Some(true))
         {
             let count = master.read(&mut buffer).unwrap_or(0);
-            if self.binary.is_some() {
+            if self.subject.binary.is_some() {
                 answer_with(&self.answers, master, &buffer[..count]);
             }
             if index == 0 {
@@ -267,7 +287,9 @@ impl Rig {
     }
 
     fn multiplexer_processes(&self) -> impl Iterator<Item = PathBuf> {
-        self.processes().into_iter().filter(|folder| fs::read_link(folder.join("exe")).ok() == self.binary)
+        self.processes()
+            .into_iter()
+            .filter(|folder| fs::read_link(folder.join("exe")).ok() == self.subject.binary)
     }
 
     /// The multiplexer's milliseconds on a processor so far, and how often it has been put on one.
@@ -283,12 +305,24 @@ impl Rig {
 
     /// The multiplexer's proportional share of memory in bytes, with all of its shared memory, mapped or not.
     pub fn memory(&self) -> f64 {
+        self.memory_less(&["Pss_Shmem:"])
+    }
+
+    /// The same without the pages of executables and libraries, which the system can drop.
+    pub fn memory_without_files(&self) -> f64 {
+        self.memory_less(&["Pss_Shmem:", "Pss_File:"])
+    }
+
+    /// `left_out` names lines of `smaps_rollup`.
+    fn memory_less(&self, left_out: &[&str]) -> f64 {
         let (mut private, mut shared) = (0, BTreeMap::new());
         for folder in self.multiplexer_processes() {
             let sizes = fs::read_to_string(folder.join("smaps_rollup")).unwrap();
-            let size =
-                |name| sizes.split_whitespace().skip_while(|&word| word != name).nth(1)?.parse::<u64>().ok();
-            private += (size("Pss:").unwrap() - size("Pss_Shmem:").unwrap()) << 10;
+            let size = |name: &str| {
+                sizes.split_whitespace().skip_while(|&word| word != name).nth(1)?.parse::<u64>().ok()
+            };
+            let others: u64 = left_out.iter().map(|name| size(name).unwrap()).sum();
+            private += size("Pss:").unwrap().saturating_sub(others) << 10;
             let descriptors = fs::read_dir(folder.join("fd")).unwrap().flatten().map(|entry| entry.path());
             let is_memory =
                 |path: &PathBuf| fs::read_link(path).is_ok_and(|to| to.to_string_lossy().contains("memfd:"));

@@ -1,14 +1,22 @@
 //! The headline figures, on a 200x50 terminal.
 
-use crate::rig::{DONE, READY, Rig, Subject};
+use crate::rig::{DONE, READY, Rig};
 use crate::streams::{STREAMS, Stream};
+use crate::subject::Subject;
 use crate::{Figures, Scenario, percentile};
 
 pub const SIZE: (u16, u16) = (200, 50);
 pub const HISTORY: usize = 10_000;
 
-pub const ALL: &[Scenario] =
-    &[("flood", flood), ("echo", echo), ("history", history), ("rest", rest), ("crowd", crowd)];
+pub const ALL: &[Scenario] = &[
+    ("flood", flood),
+    ("echo", echo),
+    ("still", still_screen),
+    ("history", history),
+    ("rest", rest),
+    ("use", after_use),
+    ("crowd", crowd),
+];
 
 /// A stream as a file holds it, since the pty adds the carriage returns.
 pub fn as_file(stream: &Stream, lines: usize, bytes: usize) -> Vec<u8> {
@@ -34,8 +42,12 @@ pub fn flooder(rig: &Rig) -> String {
 
 /// The milliseconds from each of a hundred keys to its echo.
 pub fn echoes(rig: &mut Rig) -> Vec<f64> {
-    let keys = ('α'..='ω').cycle().take(100).map(String::from);
-    keys.map(|key| (rig.time(&key, &key), rig.pause(25)).0).collect()
+    let mut times = Vec::new();
+    for key in ('α'..='ω').cycle().take(100).map(String::from) {
+        times.push(rig.time(&key, &key));
+        rig.pause(25);
+    }
+    times
 }
 
 fn flood(subject: &Subject) -> Figures {
@@ -57,13 +69,23 @@ fn echo(subject: &Subject) -> Figures {
     let mut rig = Rig::new(subject, HISTORY);
     rig.start(&echoer(), SIZE);
     let mut figures = vec![("Key to echo: median ms".into(), percentile(echoes(&mut rig), 50))];
-    if rig.has_multiplexer() {
+    if rig.takes_tmux_commands() {
         rig.run(&["split-window", "-dh", &flooder(&rig)]);
         rig.pause(500);
         figures.push(("Key to echo beside a flood: p95 ms".into(), percentile(echoes(&mut rig), 95)));
-        figures.push(("Longest still screen in a flood: ms".into(), rig.pause(2000)));
     }
     figures
+}
+
+fn still_screen(subject: &Subject) -> Figures {
+    let mut rig = Rig::new(subject, HISTORY);
+    if !rig.has_multiplexer() {
+        return Figures::new();
+    }
+    rig.start(&format!("printf {READY}; read _; {}", flooder(&rig)), SIZE);
+    rig.time("\r", "INFO");
+    rig.pause(300);
+    vec![("Longest still screen in a flood: ms".into(), rig.pause(2000))]
 }
 
 /// The milliseconds to print so many log lines, the bytes that each then takes, and the CPU time of a resize.
@@ -104,7 +126,39 @@ fn rest(subject: &Subject) -> Figures {
 }
 
 pub fn one_command(rig: &mut Rig) -> f64 {
-    percentile((0..21).map(|_| (rig.run(&["list-sessions"]), rig.pause(10)).0).collect(), 50)
+    let words: &[&str] =
+        if rig.takes_tmux_commands() { &["list-sessions"] } else { &["action", "query-tab-names"] };
+    let mut times = Vec::new();
+    for _ in 0..21 {
+        times.push(rig.run(words));
+        rig.pause(10);
+    }
+    percentile(times, 50)
+}
+
+/// Four panes with coloured text in them, copy mode, a chooser, a popup and a prompt.
+fn after_use(subject: &Subject) -> Figures {
+    let mut rig = Rig::new(subject, HISTORY);
+    if !rig.takes_tmux_commands() {
+        return Figures::new();
+    }
+    let colour = STREAMS.iter().find(|stream| stream.name == "colour").unwrap();
+    let page = rig.file("page", &as_file(colour, 200, usize::MAX));
+    let script = format!("cat {page}; printf {READY}; exec sleep 600");
+    rig.start(&script, SIZE);
+    for command in ["split-window", "new-window", "split-window"] {
+        rig.run(&[command, &script]);
+    }
+    rig.run(&["bind-key", "P", "display-popup", "-E", "true"]);
+    for keys in ["\x02[", "\x1b[5~", "q", "\x02w", "q", "\x02P", "\x02:", "last-window\r"] {
+        rig.send(keys);
+        rig.pause(200);
+    }
+    rig.pause(2000);
+    vec![
+        ("Memory after ordinary use, in all: MB".into(), rig.memory() / 1e6),
+        ("The same without mapped files: MB".into(), rig.memory_without_files() / 1e6),
+    ]
 }
 
 /// Opens windows that each hold a hundred lines. Returns the milliseconds and kilobytes for each.
@@ -118,7 +172,7 @@ pub fn open_panes(rig: &mut Rig, count: usize) -> [f64; 2] {
 
 fn crowd(subject: &Subject) -> Figures {
     let mut rig = Rig::new(subject, HISTORY);
-    if !rig.has_multiplexer() {
+    if !rig.takes_tmux_commands() {
         return Figures::new();
     }
     rig.start(&echoer(), SIZE);

@@ -1,8 +1,9 @@
 //! Searching a million lines in 100 panes, from a script and with `C-b S`.
 
-use crate::rig::{Rig, Subject};
+use crate::rig::Rig;
 use crate::scenarios::{SIZE, as_file, echoer};
 use crate::streams::STREAMS;
+use crate::subject::Subject;
 use crate::{Figures, percentile};
 
 const PANES: usize = 100;

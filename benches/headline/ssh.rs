@@ -14,8 +14,9 @@ use transom::sys::pty::PtyPair;
 use transom::sys::spawn::ChildSpec;
 
 use crate::remote::Link;
-use crate::rig::{self, DONE, READY, Rig, Subject};
+use crate::rig::{self, DONE, READY, Rig};
 use crate::streams::STREAMS;
+use crate::subject::Subject;
 use crate::{cell, percentile, print_head};
 
 const SIZE: (u16, u16) = (200, 50);

@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 use base64::prelude::*;
 
 use crate::Figures;
-use crate::rig::{Rig, Subject};
+use crate::rig::Rig;
 use crate::scenarios::{HISTORY, SIZE, as_file, echoer};
 use crate::streams::STREAMS;
+use crate::subject::Subject;
 
 /// Keys are typed for this long after a command has ended, so that its checkpoint counts too.
 const AFTERWARD: Duration = Duration::from_millis(2500);
