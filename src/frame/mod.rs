@@ -10,6 +10,7 @@ mod flow;
 mod image;
 mod row_writer;
 mod scroll;
+mod stand_ins;
 pub mod stream;
 mod tables;
 #[cfg(test)]
@@ -24,6 +25,7 @@ pub use flow::{FrameRate, SendWindow};
 pub use image::{FrameImage, ImagePatch};
 pub use row_writer::RowWriter;
 pub use scroll::{RectScroll, ScrollWidths};
+pub use stand_ins::{DeliverableFrame, StandIns};
 pub use tables::Tables;
 use tables::{Interner, Renumbering};
 

@@ -13,6 +13,7 @@ use super::page_socket::{PageSocket, Stop};
 use super::transport::wait;
 use super::upstream::Upstream;
 use crate::client::frames::FramesEvent;
+use crate::frame::SendWindow;
 use crate::input::{Button, InputEvent, Key, KeyCode, Mods, MouseEvent, MouseKind, MouseTracking};
 
 const PING_INTERVAL: Duration = Duration::from_secs(10);
@@ -42,6 +43,8 @@ pub struct Browser<'a> {
     is_behind: bool,
     /// The length of each frame that the page has yet to paint.
     unpainted: VecDeque<usize>,
+    /// Paces the pieces of pictures.
+    picture_window: SendWindow,
     prefix: Key,
     heard_at: Instant,
     ping_at: Instant,
@@ -71,6 +74,7 @@ impl<'a> Browser<'a> {
             copy: PageCopy::default(),
             is_behind: false,
             unpainted: VecDeque::new(),
+            picture_window: SendWindow::default(),
             prefix: Key::NONE,
             heard_at: now,
             ping_at: now + PING_INTERVAL,
@@ -93,6 +97,7 @@ impl<'a> Browser<'a> {
         }
         self.send_frame()?;
         let now = Instant::now();
+        self.send_pictures(now)?;
         if self.describe_at.take_if(|due| *due <= now).is_some() {
             self.attachment.describe(&self.hello);
         }
@@ -109,7 +114,8 @@ impl<'a> Browser<'a> {
         let wants_input = !self.attachment.is_backed_up();
         if !(has_more && wants_input) {
             let alarm = PollFd::new(self.link.alarm(), PollFlags::POLLIN);
-            let deadline = self.ping_at.min(now + self.link.grant.time_left());
+            let deadline =
+                self.ping_at.min(self.heard_at + MAX_SILENCE).min(now + self.link.grant.time_left());
             let deadline = self.describe_at.map_or(deadline, |due| due.min(deadline));
             wait(&mut [self.page.poll_fd(wants_input), self.attachment.poll_fd(), alarm], deadline);
         }
@@ -133,6 +139,11 @@ impl<'a> Browser<'a> {
     fn on_message(&mut self, message: FromPage) -> Result<(), Stop> {
         match message {
             FromPage::Painted => drop(self.unpainted.pop_front()),
+            FromPage::Received => self.picture_window.acknowledged(Instant::now()),
+            FromPage::Loaded { picture } => {
+                self.copy.pictures.note_loaded(picture);
+                self.is_behind = true;
+            }
             FromPage::Display { display } => {
                 self.hello.display = display;
                 self.describe_at.get_or_insert(Instant::now() + DISPLAY_INTERVAL);
@@ -226,14 +237,23 @@ impl<'a> Browser<'a> {
             return Ok(());
         }
         if std::mem::take(&mut self.is_behind)
-            && let Some(update) = self.copy.advance(self.attachment.frame())
+            && let Some(frame) = self.copy.advance(self.attachment.frame())
         {
-            for picture in update.pictures {
-                self.page.send_binary(picture)?;
-            }
-            self.unpainted.push_back(self.page.send(&ToPage::Frame(update.frame))?);
+            self.unpainted.push_back(self.page.send(&ToPage::Frame(frame))?);
         }
         self.attachment.acknowledge();
+        Ok(())
+    }
+
+    fn send_pictures(&mut self, now: Instant) -> Result<(), Stop> {
+        while !self.page.is_backed_up()
+            && let room @ 1.. = self.picture_window.room()
+            && let Some(piece) = self.copy.pictures.next_piece(room)
+        {
+            self.picture_window.count_bytes(piece.len());
+            self.picture_window.count_ping(now);
+            self.page.send_binary(piece)?;
+        }
         Ok(())
     }
 }

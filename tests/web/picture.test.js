@@ -1,8 +1,22 @@
 // What the page shows, on a desktop.
 
 import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
 import { after, test } from "node:test";
-import { becomes, cells, centreOf, eventually, launch, lines, MARGINS, pixels, place, sees, setUp } from "./harness.js";
+import {
+  becomes,
+  cells,
+  centreOf,
+  eventually,
+  launch,
+  lines,
+  MARGINS,
+  pixels,
+  place,
+  sees,
+  setUp,
+  spyOnSockets,
+} from "./harness.js";
 
 const browser = await launch();
 after(() => browser.close());
@@ -100,6 +114,37 @@ test("an image lies on its cells, and scrolls with them", async (t) => {
   await pane.print("\x1b[4S");
   await becomes(() => colourAt(2, 0), "#0000ff");
   assert.equal(await colourAt(2, 1), await colourAt(20, 10));
+});
+
+test("text passes a picture that is on its way, and the one before it stays meanwhile", async (t) => {
+  const { context, pane, open } = await setUp(t, browser);
+  await spyOnSockets(context);
+  const page = await open();
+  const show = (pixels) =>
+    pane.print(`\x1b[H\x1b_Ga=T,q=2,i=1,f=24,s=200,v=200,c=8,r=8;${pixels.toString("base64")}\x1b\\`);
+  const colour = async () => (await pixels(page, await cells(page, 1, 1)))[8][4];
+  await show(Buffer.alloc(120_000, Buffer.from([255, 0, 0])));
+  await becomes(colour, "#ff0000");
+
+  // The link stalls for pictures: the gateway hears of no more pieces.
+  await page.evaluate(() => {
+    const [socket] = window.sockets;
+    window.held = [];
+    socket.send = (text) =>
+      text.includes("received") ? window.held.push(text) : WebSocket.prototype.send.call(socket, text);
+  });
+  await show(Buffer.concat([Buffer.alloc(60_000, Buffer.from([0, 0, 255])), randomBytes(60_000)]));
+  await page.waitForFunction(() => window.held.length > 0);
+  await pane.print("meanwhile");
+  await sees(page, "meanwhile");
+  assert.equal(await colour(), "#ff0000");
+
+  await page.evaluate(() => {
+    const [socket] = window.sockets;
+    delete socket.send;
+    for (const text of window.held) socket.send(text);
+  });
+  await becomes(colour, "#0000ff");
 });
 
 test("the rows are the pane's, however they scroll", async (t) => {

@@ -7,7 +7,7 @@ use transom_protocol::frames::FramesMessage;
 
 use super::PIECE_BYTES;
 use super::values::encode_format;
-use crate::frame::ImagePatch;
+use crate::frame::{FrameImage, ImagePatch};
 use crate::grid::Picture;
 
 /// The most that a client keeps, in bytes and in pictures.
@@ -39,8 +39,8 @@ struct Upload {
 }
 
 impl PictureSender {
-    pub fn is_empty(&self) -> bool {
-        self.kept.is_empty() && self.upload.is_none()
+    pub fn has_sent(&self, image: &FrameImage) -> bool {
+        self.kept.contains_key(&image.id)
     }
 
     pub fn is_uploading(&self) -> bool {
@@ -73,9 +73,9 @@ impl PictureSender {
     }
 
     fn next_upload(&mut self, patches: &[ImagePatch], messages: &mut Vec<FramesMessage>) -> Option<Upload> {
-        let missing = patches.iter().find(|patch| {
-            !self.kept.contains_key(&patch.image.id) && patch.image.picture.strong_count() > 0
-        })?;
+        let missing = patches
+            .iter()
+            .find(|patch| !self.has_sent(&patch.image) && patch.image.picture.strong_count() > 0)?;
         let picture = missing.image.picture.upgrade()?;
         let mut total: usize = self.kept.values().map(|kept| kept.bytes).sum();
         while total + picture.bytes.len() > MAX_KEPT_BYTES || self.kept.len() == MAX_KEPT_PICTURES {

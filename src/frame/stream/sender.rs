@@ -9,7 +9,7 @@ use transom_protocol::{ServerAddition, encode_addition};
 use super::changes::ChangeEncoder;
 use super::pictures::PictureSender;
 use super::{PIECE_BYTES, shortened};
-use crate::frame::{Frame, FrameRate, SendWindow};
+use crate::frame::{DeliverableFrame, Frame, FrameRate, ImagePatch, SendWindow, StandIns};
 use crate::input::Selections;
 
 /// The longest copy or passthrough, and the most of those that waits for one client.
@@ -40,6 +40,7 @@ struct Parcel {
 pub struct FrameSender {
     changes: ChangeEncoder,
     pictures: PictureSender,
+    stand_ins: StandIns,
     parcels: VecDeque<Parcel>,
     parcel_bytes: usize,
     window: SendWindow,
@@ -114,7 +115,9 @@ impl FrameSender {
 
     /// Whether there is something to send although the frame has not changed.
     pub fn has_more(&self) -> bool {
-        self.pictures.is_uploading() || !self.parcels.is_empty()
+        self.pictures.is_uploading()
+            || !self.parcels.is_empty()
+            || self.stand_ins.is_due(|image| self.pictures.has_sent(image))
     }
 
     /// Says that the next frame shows the effect of a keystroke, so that it need not wait behind a flood.
@@ -132,8 +135,10 @@ impl FrameSender {
 
     /// Sends what has changed in `frame`, and as much of its pictures and of other data as there is room for.
     pub fn send_frame(&mut self, frame: &Frame, reflected: Reflected, now: Instant) {
-        self.send_pictures(frame);
-        let changes = self.changes.encode(frame);
+        let DeliverableFrame { frame, patches } =
+            self.stand_ins.advance(frame, |image| self.pictures.has_sent(image));
+        self.send_pictures(&patches);
+        let changes = self.changes.encode(&frame);
         let Reflected { received, settled } = reflected;
         if std::mem::take(&mut self.owes_frame) || !changes.is_empty() || settled != self.settled {
             let (start, end) = changes.split_at(changes.len().saturating_sub(PIECE_BYTES));
@@ -149,13 +154,9 @@ impl FrameSender {
     }
 
     /// A client leaves the cells of a picture blank until it has that, so they go again when it does.
-    fn send_pictures(&mut self, frame: &Frame) {
-        if self.pictures.is_empty() && !frame.may_show_images() {
-            return;
-        }
-        let patches = frame.image_patches();
+    fn send_pictures(&mut self, patches: &[ImagePatch]) {
         let mut messages = Vec::new();
-        self.pictures.send(&patches, self.window.room(), &mut messages);
+        self.pictures.send(patches, self.window.room(), &mut messages);
         for message in messages {
             if let FramesMessage::Picture { id, .. } = message {
                 self.changes.resend(id);

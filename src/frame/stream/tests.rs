@@ -11,7 +11,7 @@ use transom_protocol::{Incoming, Reader, ServerAddition, ServerMessage};
 use super::*;
 use crate::frame::tests::{FrameEdit, edit, show_log};
 use crate::frame::{Frame, FrameImage};
-use crate::grid::{Color, ImageLayout, Picture, PixelFormat, Point, Rect, Size};
+use crate::grid::{Color, ImageLayout, Picture, PixelFormat, Point, Rect, Size, Style};
 use crate::input::{Decoder, Selections};
 
 const SIZE: Size = Size::new(30, 12);
@@ -101,19 +101,47 @@ proptest! {
     }
 }
 
-#[test]
-fn a_picture_goes_in_pieces_and_shows_once_it_is_whole() {
-    let pixels: Vec<u8> = (0..100 * 100 * 3).map(|n| n as u8).collect();
-    let picture = Arc::new(Picture::new(PixelFormat::Rgb, (100, 100), false, pixels.clone()).unwrap());
+/// Puts a picture on four cells of one row.
+fn show(frame: &mut Frame, picture: &Arc<Picture>) -> ImageLayout {
     let layout = ImageLayout { crop: picture.whole(), cells: Size::new(4, 1), unscaled: None };
-    let (mut link, mut frame) = (Link::new(), Frame::new(SIZE));
-    let pen = frame.image_pen(&FrameImage::new(&picture, layout), Color::Default);
+    let pen = frame.image_pen(&FrameImage::new(picture, layout), Color::Default);
     let mut writer = frame.write(Point::new(2, 3), 4);
     for x in 0..4 {
         writer.push_image(Point::new(x, 0), pen);
     }
-    drop(writer);
+    layout
+}
 
+#[test]
+fn pictures_that_come_faster_than_they_can_go_are_skipped_with_no_blank_between() {
+    let (mut link, mut frame) = (Link::new(), Frame::new(SIZE));
+    let shade_shown = |link: &Link| {
+        let patch = link.mirror.frame().image_patches().pop()?;
+        Some(patch.image.picture.upgrade()?.bytes[0])
+    };
+    let mut seen = Vec::new();
+    let mut picture = Arc::default();
+    // Nothing is acknowledged, so each frame has room for only a part of a picture.
+    for shade in 1..=60 {
+        picture = Arc::new(Picture::new(PixelFormat::Rgb, (50, 50), false, vec![shade; 7500]).unwrap());
+        show(&mut frame, &picture);
+        link.send(&frame);
+        seen.push(shade_shown(&link));
+    }
+    seen.dedup();
+    assert!(seen.is_sorted() && (5..30).contains(&seen.len()), "{seen:?}");
+    while link.sender.has_more() {
+        link.send(&frame);
+    }
+    assert_eq!(shade_shown(&link), Some(picture.bytes[0]));
+}
+
+#[test]
+fn a_picture_goes_in_pieces_and_shows_once_it_is_whole() {
+    let pixels: Vec<u8> = (0..100 * 100 * 3).map(|n| n as u8).collect();
+    let picture = Arc::new(Picture::new(PixelFormat::Rgb, (100, 100), false, pixels.clone()).unwrap());
+    let (mut link, mut frame) = (Link::new(), Frame::new(SIZE));
+    let layout = show(&mut frame, &picture);
     link.send(&frame);
     assert!(link.sender.has_more() && link.mirror.frame().image_patches().is_empty());
     while link.sender.has_more() {
@@ -126,6 +154,7 @@ fn a_picture_goes_in_pieces_and_shows_once_it_is_whole() {
     assert_eq!(copy.upgrade().unwrap().bytes, pixels);
 
     drop(picture);
+    frame.fill(SIZE.into(), ' ', Style::default());
     link.send(&frame);
     assert!(copy.upgrade().is_none());
 }

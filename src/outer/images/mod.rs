@@ -104,6 +104,10 @@ pub trait ImageSink: Debug {
     /// What to write in the cell that shows the place `at` of an image. `None` is a space in `style`.
     fn cell(&mut self, image: &FrameImage, at: Point, style: Style) -> Option<ImageCell>;
 
+    /// Whether the image would show at once. While it would not, the picture that it replaces
+    /// [stands in](crate::frame::StandIns).
+    fn has_sent(&self, image: &FrameImage) -> bool;
+
     /// Brings the terminal's images closer to `patches`. Returns whether there is more to send that waits for no work.
     fn send(&mut self, patches: &[ImagePatch], output: ImageOutput) -> bool;
 

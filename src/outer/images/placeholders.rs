@@ -54,6 +54,10 @@ impl ImageSink for PlaceholderSink {
         Some(ImageCell { text, style })
     }
 
+    fn has_sent(&self, image: &FrameImage) -> bool {
+        self.store.has_sent(image, Some(image.spread.crop))
+    }
+
     fn send(&mut self, patches: &[ImagePatch], output: ImageOutput) -> bool {
         let shown: Vec<KittyId> = patches.iter().map(|patch| self.placement(&patch.image).picture).collect();
         self.store.send(shown, output, |store, out| {

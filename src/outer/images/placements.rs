@@ -22,13 +22,18 @@ impl ImageSink for PlacementSink {
         None
     }
 
+    fn has_sent(&self, image: &FrameImage) -> bool {
+        self.store.has_sent(image, None)
+    }
+
     fn send(&mut self, patches: &[ImagePatch], output: ImageOutput) -> bool {
         let cell_pixels = output.cell_pixels;
         let wanted: Vec<_> =
             patches.iter().map(|patch| (self.store.id_of(&patch.image, None), patch.clone())).collect();
         self.store.send(wanted.iter().map(|&(picture, _)| picture), output, |store, out| {
-            let ready: Vec<_> =
-                wanted.iter().filter(|(picture, _)| store.is_sent(*picture)).cloned().collect();
+            let is_ready =
+                |(picture, patch): &&(KittyId, ImagePatch)| store.is_sent(*picture) && !patch.rect.is_empty();
+            let ready: Vec<_> = wanted.iter().filter(is_ready).cloned().collect();
             if ready == self.placed && !self.is_disturbed {
                 return;
             }

@@ -90,6 +90,16 @@ impl KittyStore {
         self.pictures.get(&id).is_some_and(|stored| stored.is_sent)
     }
 
+    /// Whether the terminal has this part of an image's picture.
+    pub fn has_sent(&self, image: &FrameImage, crop: Option<PixelRect>) -> bool {
+        self.find(image, crop).is_some_and(|id| self.is_sent(id))
+    }
+
+    fn find(&self, image: &FrameImage, crop: Option<PixelRect>) -> Option<KittyId> {
+        let found = self.pictures.iter().find(|(_, stored)| stored.id == image.id && stored.crop == crop);
+        found.map(|(&id, _)| id)
+    }
+
     pub fn new_id(&mut self) -> KittyId {
         self.last_id = self.last_id % MAX_ID + 1;
         self.last_id
@@ -97,9 +107,7 @@ impl KittyStore {
 
     /// The id under which the terminal has, or will have, this part of an image's picture.
     pub fn id_of(&mut self, image: &FrameImage, crop: Option<PixelRect>) -> KittyId {
-        if let Some((&id, _)) =
-            self.pictures.iter().find(|(_, stored)| stored.id == image.id && stored.crop == crop)
-        {
+        if let Some(id) = self.find(image, crop) {
             return id;
         }
         if self.last_id == 0 {

@@ -9,10 +9,12 @@ mod scroll;
 mod wraps;
 mod writer;
 
+use std::borrow::Cow;
+
 use super::capabilities::{Capabilities, Caps};
 use super::images::{ImageMethod, ImageOutput, ImageSink};
 use super::modes::Switches;
-use crate::frame::{Baseline, CellRun, Frame, PenId, ScrollWidths};
+use crate::frame::{Baseline, CellRun, DeliverableFrame, Frame, ImagePatch, PenId, ScrollWidths, StandIns};
 use crate::grid::Point;
 use row::RowPainter;
 use wraps::Wraps;
@@ -26,9 +28,18 @@ pub struct Painter {
     wraps: Wraps,
     /// `None` while images are shown as blanks.
     images: Option<(ImageMethod, Box<dyn ImageSink>)>,
+    stand_ins: StandIns,
 }
 
 impl Painter {
+    /// What is to be painted for `frame`, given the pictures that the terminal has.
+    pub fn deliverable<'a>(&mut self, frame: &'a Frame) -> DeliverableFrame<'a> {
+        match &self.images {
+            Some((_, sink)) => self.stand_ins.advance(frame, |image| sink.has_sent(image)),
+            None => DeliverableFrame { frame: Cow::Borrowed(frame), patches: Vec::new() },
+        }
+    }
+
     /// Appends the bytes that make the terminal show `frame`, but for the images' data.
     pub fn paint(&mut self, frame: &Frame, caps: &Capabilities, out: &mut Vec<u8>) {
         let size = frame.size();
@@ -116,17 +127,17 @@ impl Painter {
         if let Some((_, old)) = self.images.take() {
             old.withdraw(out);
         }
+        self.stand_ins = StandIns::default();
         self.images = method.map(|method| (method, method.new_sink()));
         true
     }
 
     /// Follows `paint` with images. Returns whether there is more to send.
-    pub fn send_images(&mut self, frame: &Frame, output: ImageOutput) -> bool {
+    pub fn send_images(&mut self, patches: &[ImagePatch], output: ImageOutput) -> bool {
         let Some((method, sink)) = &mut self.images else { return false };
-        if sink.is_empty() && !frame.may_show_images() {
+        if sink.is_empty() && patches.is_empty() {
             return false;
         }
-        let patches = frame.image_patches();
         // A sixel image that reaches the end of a region would scroll it.
         if matches!(method, ImageMethod::Sixel(_))
             && !patches.is_empty()
@@ -134,6 +145,6 @@ impl Painter {
         {
             output.out.extend_from_slice(b"\x1b7\x1b[r\x1b8");
         }
-        sink.send(&patches, output)
+        sink.send(patches, output) || self.stand_ins.is_due(|image| sink.has_sent(image))
     }
 }

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::OuterTerminal;
-use crate::frame::Frame;
+use crate::frame::{DeliverableFrame, Frame};
 use crate::outer::Note;
 use crate::outer::capabilities::{Capabilities, Caps};
 use crate::outer::images::{ImageMethod, ImageOutput, ImageWork};
@@ -63,7 +63,8 @@ impl OuterTerminal {
         if std::mem::take(&mut self.needs_repaint) {
             self.painter.start_afresh(&mut self.out);
         }
-        self.painter.paint(frame, &self.caps, &mut self.out);
+        let DeliverableFrame { frame, patches } = self.painter.deliverable(frame);
+        self.painter.paint(&frame, &self.caps, &mut self.out);
         let room = self.pacer.room().saturating_sub(self.out.len() - start);
         let output = ImageOutput {
             out: &mut self.out,
@@ -73,7 +74,7 @@ impl OuterTerminal {
             cell_pixels: self.appearance.cell_pixels(),
             is_link_slow: self.pacer.is_link_slow(),
         };
-        self.uploading = self.painter.send_images(frame, output);
+        self.uploading = self.painter.send_images(&patches, output);
         self.pacer.set_uploading(self.uploading);
         self.modes.on |= self.painter.switches_used();
     }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::{Serialize, Serializer};
 
 use super::pictures::{PagePictures, Placement};
-use crate::frame::{Baseline, Frame, FrameCell, PenId, ScrollWidths};
+use crate::frame::{Baseline, DeliverableFrame, Frame, FrameCell, PenId, ScrollWidths, StandIns};
 use crate::grid::{Attrs, Color, CursorShape, Point, Rgb, Style, Underline};
 use crate::input::MouseTracking;
 
@@ -25,13 +25,8 @@ const ATTRIBUTE_NAMES: [(Attrs, &str); 8] = [
 pub struct PageCopy {
     baseline: Baseline,
     state: Option<FrameState>,
-    pictures: PagePictures,
-}
-
-/// What brings a page up to date: first the binary messages with new pictures, and then the frame.
-pub struct Update {
-    pub pictures: Vec<Vec<u8>>,
-    pub frame: PageFrame,
+    stand_ins: StandIns,
+    pub pictures: PagePictures,
 }
 
 #[derive(Debug, Serialize)]
@@ -142,7 +137,11 @@ impl Serialize for PageColor {
 
 impl PageCopy {
     /// Nothing if the page has this frame already.
-    pub fn advance(&mut self, frame: &Frame) -> Option<Update> {
+    pub fn advance(&mut self, frame: &Frame) -> Option<PageFrame> {
+        let DeliverableFrame { frame, patches } =
+            self.stand_ins.advance(frame, |image| self.pictures.is_loaded(image));
+        let frame = frame.as_ref();
+        self.pictures.follow(&patches);
         let difference = self.baseline.advance(frame, ScrollWidths::WholeRows);
         let state = FrameState::of(frame);
         if difference.runs.is_empty() && difference.scrolls.is_empty() && self.state.as_ref() == Some(&state)
@@ -156,19 +155,17 @@ impl PageCopy {
             bottom: scroll.area.bottom(),
             up: scroll.up,
         });
-        let pictures = self.pictures.follow(frame);
         let mut encoder =
             RowEncoder { frame, pictures: &self.pictures, numbers: HashMap::new(), pens: Vec::new() };
         let lines = changed.into_iter().map(|y| Line { y, runs: encoder.row(y) }).collect();
         self.state = Some(state.clone());
-        let frame = PageFrame {
+        Some(PageFrame {
             state,
             scrolls: scrolls.collect(),
             lines,
             pens: encoder.pens,
             pictures: self.pictures.numbers(),
-        };
-        Some(Update { pictures, frame })
+        })
     }
 }
 

@@ -164,6 +164,12 @@ pub enum FromPage {
     },
     /// One more frame is on the screen.
     Painted,
+    /// One more piece of a picture has come.
+    Received,
+    /// The picture with this number can be shown at once.
+    Loaded {
+        picture: u32,
+    },
     Pong,
     #[serde(other)]
     Unknown,

@@ -11,7 +11,7 @@ const SILENCE_MS = 25_000;
  * @typedef {object} Listener
  * @property {() => Hello} hello
  * @property {(message: GatewayMessage) => void} message
- * @property {(data: ArrayBuffer) => void} picture
+ * @property {(data: ArrayBuffer) => void} piece Of a picture.
  * @property {(tries: number) => void} lost
  */
 
@@ -66,7 +66,8 @@ export class Connection {
   #receive(data) {
     this.#expectMessage();
     if (typeof data !== "string") {
-      this.#listener.picture(data);
+      this.send({ type: "received" });
+      this.#listener.piece(data);
       return;
     }
     /** @type {GatewayMessage} */

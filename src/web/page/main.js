@@ -9,7 +9,7 @@ import { Layout } from "./layout.js";
 import { VERSION } from "./messages.js";
 import { Mouse } from "./mouse.js";
 import { showConnected, showEnding, showLost, toast } from "./notices.js";
-import { addPicture } from "./pictures.js";
+import { addPiece, keepPictures } from "./pictures.js";
 import { listenToCopies } from "./selection.js";
 import { recall, remember } from "./storage.js";
 import { listenToTouches } from "./touch.js";
@@ -26,7 +26,12 @@ let title = null;
 /** The display that the gateway knows of, as JSON. */
 let toldDisplay = "";
 
-const connection = new Connection({ hello, message: receive, picture: addPicture, lost: showLost });
+const connection = new Connection({
+  hello,
+  message: receive,
+  piece: (data) => addPiece(data, showPicture),
+  lost: showLost,
+});
 /** @type {Send} */
 const send = (message) => connection.send(message);
 showBar(isTouchDevice);
@@ -116,6 +121,8 @@ function receive(message) {
 
 /** @param {boolean} readOnly */
 function welcome(readOnly) {
+  // Each connection numbers its pictures anew.
+  keepPictures([]);
   canType = !readOnly;
   keys.disabled = readOnly;
   showBar(isTouchDevice && canType);
@@ -131,6 +138,12 @@ function paint(frame) {
   title = frame.title;
   updateTitle();
   showConnected();
+}
+
+/** @param {number} picture */
+function showPicture(picture) {
+  layout.screen.showPicture(picture);
+  send({ type: "loaded", picture });
 }
 
 function updateTitle() {

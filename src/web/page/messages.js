@@ -1,5 +1,6 @@
 // What the page and the gateway say to each other, as JSON. The gateway's side is in ../messages/.
-// A binary message from the gateway is a picture: its number in four bytes, most significant first, and a PNG.
+// A binary message from the gateway is a piece of a picture: the picture's number in four bytes, most significant
+// first, a byte that is 1 in the last piece, and the next part of a PNG.
 
 /** Goes up when a page and a gateway of different releases could no longer understand each other. */
 export const VERSION = 1;
@@ -42,6 +43,8 @@ export const MODS = { shift: 1, alt: 2, ctrl: 4, super: 8, capsLock: 64 };
  *   | {type: "focus", focused: boolean}
  *   | {type: "action", action: Action}
  *   | {type: "painted"}
+ *   | {type: "received"}
+ *   | {type: "loaded", picture: number}
  *   | {type: "pong"}} PageMessage
  *
  * @typedef {(message: PageMessage) => void} Send

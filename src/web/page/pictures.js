@@ -1,30 +1,44 @@
 // The pictures that the gateway has sent, as addresses that a background can use.
 
-/** @type {Map<number, string>} */
-const addresses = new Map();
+const HEADER_BYTES = 5;
 
-/** @param {ArrayBuffer} message */
-export function addPicture(message) {
-  const number = new DataView(message).getUint32(0);
-  forget(number);
-  addresses.set(number, URL.createObjectURL(new Blob([new Uint8Array(message, 4)], { type: "image/png" })));
+/**
+ * @typedef {object} Picture
+ * @property {Uint8Array<ArrayBuffer>[]} pieces Those that have come, until the last has.
+ * @property {HTMLImageElement} [image] While this lives, the browser need not load the picture again.
+ */
+
+/** @type {Map<number, Picture>} */
+const pictures = new Map();
+
+/**
+ * @param {ArrayBuffer} message
+ * @param {(number: number) => void} onLoad Called after a picture's last piece, once it would show with no delay.
+ */
+export function addPiece(message, onLoad) {
+  const header = new DataView(message);
+  const number = header.getUint32(0);
+  const isLast = header.getUint8(4) === 1;
+  const picture = pictures.get(number) ?? { pieces: [] };
+  pictures.set(number, picture);
+  picture.pieces.push(new Uint8Array(message, HEADER_BYTES));
+  if (!isLast) return;
+  picture.image = new Image();
+  for (const end of ["load", "error"]) picture.image.addEventListener(end, () => onLoad(number));
+  picture.image.src = URL.createObjectURL(new Blob(picture.pieces, { type: "image/png" }));
+  picture.pieces = [];
 }
 
 /** @param {number} number */
 export function pictureAddress(number) {
-  return addresses.get(number);
+  return pictures.get(number)?.image?.src;
 }
 
 /** @param {number[]} kept */
 export function keepPictures(kept) {
-  for (const number of addresses.keys()) {
-    if (!kept.includes(number)) forget(number);
+  for (const [number, { image }] of pictures) {
+    if (kept.includes(number)) continue;
+    if (image) URL.revokeObjectURL(image.src);
+    pictures.delete(number);
   }
-}
-
-/** @param {number} number */
-function forget(number) {
-  const address = addresses.get(number);
-  if (address) URL.revokeObjectURL(address);
-  addresses.delete(number);
 }

@@ -54,6 +54,14 @@ export class Screen {
   }
 
   /**
+   * Paints the rows again that came before this picture of theirs.
+   * @param {number} picture
+   */
+  showPicture(picture) {
+    this.#painter.paint(this.#rows.filter(({ runs }) => runs.some(({ image }) => image?.picture === picture)));
+  }
+
+  /**
    * Leaves the screen blank.
    * @param {number} cols
    * @param {number} rows

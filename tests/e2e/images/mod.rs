@@ -223,3 +223,17 @@ fn a_program_that_never_sets_up_its_terminal_still_gets_its_reply() {
     mux.run("send-keys x Enter");
     assert_eq!(mux.wait_file("reply").trim_end(), "^[[0nx");
 }
+
+#[test]
+fn a_picture_stays_until_the_one_that_replaces_it_is_whole() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 10);
+    let term = attach(&mux, "kitty(0.26.5)");
+    let placements = || commands(&term).iter().filter(|keys| keys.starts_with("a=p")).count();
+    for count in 1..=2 {
+        pane.print(command("a=T,i=1,q=1,C=1,f=24,s=200,v=200,c=20,r=4", [count as u8; 120_000]));
+        wait_eq(placements, count);
+    }
+    let sent = commands(&term);
+    assert!(sent.iter().rposition(|keys| keys == "m=0") < sent.iter().position(|keys| keys == "a=d,d=i"));
+}

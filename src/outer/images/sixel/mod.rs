@@ -184,6 +184,11 @@ impl ImageSink for SixelSink {
         None
     }
 
+    /// A picture needs no stand-in, since its pixels stay until the next are painted over them.
+    fn has_sent(&self, _: &FrameImage) -> bool {
+        true
+    }
+
     fn send(&mut self, patches: &[ImagePatch], output: ImageOutput) -> bool {
         if patches != self.patches {
             self.follow(patches);
