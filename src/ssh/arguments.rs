@@ -1,13 +1,14 @@
 //! Where `transom ssh` goes, and the command lines that take it there.
 
 use std::hash::{BuildHasher, RandomState};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use nix::sys::termios::Termios;
 use transom_protocol::Control;
 
 use crate::client::Invocation;
 use crate::client::tunnel::FRAMES_FEATURE;
+use crate::input::Key;
 use crate::outer::{NOTES_FEATURE, TerminalIdentity};
 
 const USAGE: &str = "usage: transom ssh [ssh-option ...] host [command ...]\n       transom ssh --install [ssh-option ...] host";
@@ -51,8 +52,6 @@ pub struct Destination {
     pub installs: bool,
     /// The remote transom is to be in control mode, so its output is for a program.
     pub is_control: bool,
-    /// ssh's `-e`.
-    pub escape: Option<char>,
     /// Known only to this run and its host. It marks what is for us in the output, and names our client there.
     pub token: String,
     pub asks_for_frames: bool,
@@ -78,7 +77,7 @@ impl Destination {
     }
 
     fn parse(arguments: &[String]) -> Result<Self, String> {
-        let mut request = Self { escape: Some('~'), ..Self::default() };
+        let mut request = Self::default();
         let mut words = arguments.iter().cloned();
         request.host = loop {
             let word = words.next().ok_or(USAGE)?;
@@ -112,9 +111,6 @@ impl Destination {
         }
         let needs_value = value_at.is_some() && attached.is_empty();
         let separate = if needs_value { Some(words.next().ok_or(USAGE)?) } else { None };
-        if flags.ends_with('e') {
-            self.escape = separate.as_deref().unwrap_or(attached).parse().ok();
-        }
         self.options.push(word);
         self.options.extend(separate);
         Ok(())
@@ -137,6 +133,20 @@ impl Destination {
         let mut ssh = Command::new("ssh");
         ssh.args(&self.options).args(OUR_OPTIONS);
         ssh
+    }
+
+    /// ssh's escape character for this host. Only ssh knows what its flags and config files come to.
+    pub fn escape_key(&self) -> Option<Key> {
+        let mut ssh = self.ssh();
+        ssh.args(["-G", "--", &self.host]).stdin(Stdio::null());
+        let settings = ssh.output().map(|output| output.stdout).unwrap_or_default();
+        let settings = String::from_utf8_lossy(&settings);
+        let value = settings.lines().find_map(|line| line.strip_prefix("escapechar ")).unwrap_or("~");
+        match *value.as_bytes() {
+            [character] | [b'\\', character] => Some(char::from(character).into()),
+            [b'\\', b'^', letter] => Some(Key::ctrl(letter.to_ascii_lowercase().into())),
+            _ => None,
+        }
     }
 
     /// The command line that runs transom, for the remote shell.
@@ -193,7 +203,6 @@ mod tests {
             host: "me@there".into(),
             flags: words("-L work"),
             command: words("new -s x"),
-            escape: Some('~'),
             ..Destination::default()
         };
         assert_eq!(parse("-Ap 22 -oA=b -iid -v me@there -L work new -s x"), Ok(expected));
@@ -201,12 +210,20 @@ mod tests {
         assert_eq!(parse("-p 22"), Err(USAGE.into()));
         assert!(parse("-Aq there").unwrap_err().contains("-q"));
         assert!(parse("-lqueen -i -q there").is_ok());
-        assert_eq!(
-            ["-Ae% there", "-e none there"].map(|line| parse(line).unwrap().escape),
-            [Some('%'), None]
-        );
         assert!(parse("-p 22 --install there").unwrap().installs);
         assert!(parse("--install there attach").is_err() && parse("--instal there").is_err());
+    }
+
+    #[test]
+    fn the_escape_is_the_one_that_ssh_would_use() {
+        let config = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&config, "Host special\nEscapeChar %\n").unwrap();
+        let escape = |rest| parse(&format!("-F {} {rest}", config.path().display())).unwrap().escape_key();
+        assert_eq!(escape("other"), Some('~'.into()));
+        assert_eq!(escape("special"), Some('%'.into()));
+        assert_eq!(escape("-e none special"), None);
+        assert_eq!(escape(r"-Ae\ other"), Some('\\'.into()));
+        assert_eq!(escape("-oEscapeChar=^A other"), Some(Key::ctrl('a')));
     }
 
     #[test]

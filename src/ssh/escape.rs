@@ -15,7 +15,7 @@ pub enum Escaped {
 
 #[derive(Debug)]
 pub struct EscapeWatch {
-    character: Option<char>,
+    escape: Option<Key>,
     is_at_line_start: bool,
     /// The escape character, which waits for the next key.
     held: Option<KeyEvent>,
@@ -23,8 +23,8 @@ pub struct EscapeWatch {
 }
 
 impl EscapeWatch {
-    pub fn new(character: Option<char>) -> Self {
-        Self { character, is_at_line_start: true, held: None, last_typed: None }
+    pub fn new(escape: Option<Key>) -> Self {
+        Self { escape, is_at_line_start: true, held: None, last_typed: None }
     }
 
     /// In a break no Enter is needed first, since that might yet arrive and run half a line.
@@ -36,7 +36,7 @@ impl EscapeWatch {
         let last_typed = std::mem::replace(&mut self.last_typed, typed);
         let is_enter = key.classic_key() == KeyCode::Enter.into() || key.key() == Key::ctrl('j');
         let was_at_line_start = std::mem::replace(&mut self.is_at_line_start, is_enter);
-        let is_escape = typed.is_some() && typed == self.character;
+        let is_escape = self.escape == Some(typed.map_or(key.key(), Key::from));
         match self.held.take() {
             Some(_) if typed == Some('.') => Escaped::Leave,
             Some(_) if key.key() == Key::ctrl('z') => Escaped::Suspend,
@@ -65,7 +65,7 @@ mod tests {
 
     /// What the host gets, with `!` for leaving.
     fn passed(typed: &str, is_broken: bool) -> String {
-        let mut watch = EscapeWatch::new(Some('~'));
+        let mut watch = EscapeWatch::new(Some('~'.into()));
         let take = |c| {
             let key = if c == '\r' { Key::plain(KeyCode::Enter) } else { Key::from(c) };
             match watch.take(key.into(), is_broken) {

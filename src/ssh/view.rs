@@ -72,7 +72,7 @@ pub struct View {
 }
 
 impl View {
-    pub fn new(outer: OuterTerminal, size: WindowSize, escape: Option<char>) -> Self {
+    pub fn new(outer: OuterTerminal, size: WindowSize, escape: Option<Key>) -> Self {
         let mut view = Self {
             client: FramesClient::new(size),
             outer,

@@ -78,7 +78,7 @@ impl Visit {
         let var = |name: &str| std::env::var(name).ok();
         let identity = TerminalIdentity::new(var, sys::terminfo::of_environment(&var).as_deref(), features);
         let outer = OuterTerminal::new(identity, OuterSettings::default(), &[]).ok()?;
-        let view = View::new(outer, tty::size(io::stdin()).ok()?, destination.escape);
+        let view = View::new(outer, tty::size(io::stdin()).ok()?, destination.escape_key());
         Some(Self { view, has_run: false })
     }
 
