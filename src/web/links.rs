@@ -126,3 +126,29 @@ impl Links {
         link.ending().map_or(Ok(link), Err)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::web::upstream::Session;
+
+    #[test]
+    fn with_too_many_links_only_one_that_has_ended_makes_room() {
+        let session = Session::parse("$0 1 1 main").unwrap().key;
+        let grant =
+            Grant { session, read_only: false, expires: SystemTime::now() + Duration::from_secs(600) };
+        let add = |links: &mut Links, token: &str| links.add(TokenHash::of(token), grant.clone());
+        let mut links = Links::default();
+        for token in 0..MAX_LINKS {
+            add(&mut links, &token.to_string()).unwrap();
+        }
+        assert_eq!(
+            add(&mut links, "new").unwrap_err().to_string(),
+            "there are 256 links already: revoke some"
+        );
+        links.find("7").unwrap().end(Reason::Revoked);
+        add(&mut links, "new").unwrap();
+        assert_eq!(links.live().count(), MAX_LINKS);
+        assert!(links.find("0").is_ok() && links.find("new").is_ok() && links.find("7").is_err());
+    }
+}

@@ -293,3 +293,15 @@ fn browsers_are_limited() {
     wait_eq(|| mux.run("web --list").ends_with(" 63 attached"), true);
     link.attach();
 }
+
+#[test]
+fn a_gateway_that_could_not_be_asked_to_revoke_a_link_ends() {
+    let mux = Mux::new();
+    mux.run("new-session -d");
+    let mut page = link(&mux, "").attach();
+    std::fs::remove_file(mux.home().join("socket.web")).unwrap();
+    let next = link(&mux, "");
+    assert_eq!(page.wait_for("end")["reason"], "stopped");
+    next.attach();
+    assert!(mux.run("web --list").contains(&next.address));
+}

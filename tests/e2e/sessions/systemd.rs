@@ -158,3 +158,17 @@ fn doctor_warns_when_a_logout_would_end_the_server() {
     let text = Done::from(mux.command("doctor").env("TERM", "dumb").output().unwrap()).stdout;
     assert!(text.contains("\nWarning   your last logout ends the server"), "{text}");
 }
+
+#[test]
+fn the_gateway_gets_a_scope_of_its_own() {
+    let mux = with_user_manager();
+    put_in_unit(&mux, "app-terminal.scope");
+    mux.run("new-session -d sleep 600");
+    scopes(&mux, 2);
+    mux.run("web --port 0");
+    let call = &scopes(&mux, 3)[2];
+    let pid = name(call).strip_prefix("transom-web-").unwrap().strip_suffix(".scope").unwrap();
+    assert!(call.contains(&format!("PIDs au 1 {pid} Description s transom web gateway ")), "{call}");
+    signal(pid.parse().unwrap(), Signal::SIGTERM);
+    wait_until("the gateway ends", || !mux.home().join("socket.web").exists());
+}
