@@ -1,9 +1,8 @@
 //! The difference between two frames, as data.
 
 use super::scroll::{RectScroll, ScrollSearch, ScrollWidths};
-use super::stream::StreamError;
 use super::tables::Renumbering;
-use super::{Frame, FrameCell, FrameCursor, Tables, TerminalRequests, row_range};
+use super::{Frame, FrameCell, Tables, row_range};
 use crate::grid::{Point, Size};
 
 /// With fewer changed rows than this, no scroll is looked for.
@@ -11,20 +10,14 @@ const MIN_ROWS_FOR_SCROLL: usize = 3;
 /// How many panes can scroll in one difference.
 pub(super) const MAX_SCROLLS: usize = 4;
 
-/// What turns one frame into another: first the scrolls, in order, and then the runs. The parts of a frame
-/// that are small come whole. It borrows from the second frame, so making one copies no cells.
+/// What turns the cells of one frame into those of another: first the scrolls, in order, and then the runs. It borrows
+/// from the second frame, so making one copies no cells. The small parts of a frame are read from the frame itself.
 #[derive(Clone, Debug)]
 pub struct Difference<'a> {
-    /// If the first frame has another size, the runs cover every cell.
-    pub size: Size,
     pub scrolls: Vec<RectScroll>,
-    /// From top to bottom and left to right. None overlaps another or cuts a wide glyph.
+    /// From top to bottom and left to right. None overlaps another or cuts a wide glyph. If the first frame has another
+    /// size, they cover every cell.
     pub runs: Vec<CellRun<'a>>,
-    /// What the numbers in the runs' cells stand for.
-    pub tables: &'a Tables,
-    pub wraps: &'a [bool],
-    pub cursor: FrameCursor,
-    pub requests: &'a TerminalRequests,
 }
 
 /// Neighbouring cells of one row.
@@ -32,54 +25,6 @@ pub struct Difference<'a> {
 pub struct CellRun<'a> {
     pub at: Point,
     pub cells: &'a [FrameCell],
-}
-
-impl<'a> Difference<'a> {
-    /// For a series of frames, a `Baseline` is quicker.
-    pub fn between(first: &Frame, second: &'a Frame, widths: ScrollWidths) -> Self {
-        let mut baseline = Baseline::default();
-        baseline.advance(first, widths);
-        baseline.advance(second, widths)
-    }
-}
-
-impl Frame {
-    /// Turns the frame that `difference` was taken from into the one that it leads to. Cells outside the frame are
-    /// left out, and a scroll that does not suit it is an error.
-    pub fn apply(&mut self, difference: &Difference) -> Result<(), StreamError> {
-        self.compact();
-        self.resize(difference.size);
-        for &scroll in &difference.scrolls {
-            self.scroll(scroll)?;
-        }
-        let mut renumbering = Renumbering::new(difference.tables);
-        for run in &difference.runs {
-            let mut writer = self.write(run.at, run.cells.len() as u16);
-            for &cell in run.cells.iter().filter(|cell| !cell.is_tail()) {
-                let cell = renumbering.add(cell, writer.interner);
-                writer.push_cell(cell, cell.width());
-            }
-        }
-        for (y, &wraps) in (0..self.size.rows).zip(difference.wraps) {
-            self.set_wrapped(y, wraps);
-        }
-        self.cursor = difference.cursor;
-        self.requests.clone_from(difference.requests);
-        Ok(())
-    }
-
-    pub(super) fn scroll(&mut self, scroll: RectScroll) -> Result<(), StreamError> {
-        let RectScroll { area, up } = scroll;
-        let is_inside = !area.is_empty() && area.intersection(self.size.into()) == area;
-        if !is_inside || up.unsigned_abs() > area.rows || scroll.cuts_glyph(&self.cells, self.size) {
-            return Err(StreamError("a scroll that does not suit the frame"));
-        }
-        scroll.apply(&mut self.cells, self.size);
-        for y in scroll.rows() {
-            self.write_counts[usize::from(y)] += 1;
-        }
-        Ok(())
-    }
 }
 
 /// The cells of the last frame that someone was sent, from which the next difference is taken.
@@ -125,15 +70,7 @@ impl Baseline {
             find_runs(old, frame.row(y), y, &mut runs);
             old.copy_from_slice(frame.row(y));
         }
-        Difference {
-            size: frame.size,
-            scrolls,
-            runs,
-            tables: frame.tables(),
-            wraps: &frame.wraps,
-            cursor: frame.cursor,
-            requests: &frame.requests,
-        }
+        Difference { scrolls, runs }
     }
 
     /// The receiver has left a row blank from `at` on, whatever the last difference said.

@@ -13,20 +13,20 @@ use crate::grid::{ImageLayout, Picture, Point, Rect};
 #[derive(Clone, Debug)]
 pub struct FrameImage {
     pub id: u64,
-    pub spread: ImageLayout,
+    pub layout: ImageLayout,
     /// The pixels belong to the pane, and no frame keeps them alive.
     pub picture: Weak<Picture>,
 }
 
 impl FrameImage {
-    pub fn new(picture: &Arc<Picture>, spread: ImageLayout) -> Self {
-        Self { id: picture.id, spread, picture: Arc::downgrade(picture) }
+    pub fn new(picture: &Arc<Picture>, layout: ImageLayout) -> Self {
+        Self { id: picture.id, layout, picture: Arc::downgrade(picture) }
     }
 }
 
 impl PartialEq for FrameImage {
     fn eq(&self, other: &Self) -> bool {
-        self.id == other.id && self.spread == other.spread
+        self.id == other.id && self.layout == other.layout
     }
 }
 

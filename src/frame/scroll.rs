@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{FrameCell, row_range};
+use super::{Frame, FrameCell, row_range};
 use crate::grid::{Rect, Size};
 
 /// About how many bytes it takes to send a scroll of whole rows, a narrower scroll, and the start of a changed
@@ -46,7 +46,7 @@ impl RectScroll {
     }
 
     /// Whether either side runs through a wide glyph, among the cells of a frame of this size.
-    pub(super) fn cuts_glyph(&self, cells: &[FrameCell], size: Size) -> bool {
+    fn cuts_glyph(&self, cells: &[FrameCell], size: Size) -> bool {
         let cuts =
             |y, x: u16| cells[row_range(size, y)].get(usize::from(x)).is_some_and(|cell| cell.is_tail());
         self.rows().any(|y| cuts(y, self.area.x) || cuts(y, self.area.right()))
@@ -61,6 +61,23 @@ impl RectScroll {
                 None => cells[to].fill(FrameCell::BLANK),
             }
         }
+    }
+}
+
+impl Frame {
+    /// False, with nothing changed, if the scroll does not suit the frame.
+    #[must_use]
+    pub(super) fn scroll(&mut self, scroll: RectScroll) -> bool {
+        let RectScroll { area, up } = scroll;
+        let is_inside = !area.is_empty() && area.intersection(self.size.into()) == area;
+        if !is_inside || up.unsigned_abs() > area.rows || scroll.cuts_glyph(&self.cells, self.size) {
+            return false;
+        }
+        scroll.apply(&mut self.cells, self.size);
+        for y in scroll.rows() {
+            self.write_counts[usize::from(y)] += 1;
+        }
+        true
     }
 }
 

@@ -35,7 +35,7 @@ impl SlotPlace {
     fn of(ImagePatch { image, rect, from }: &ImagePatch) -> Self {
         let left = i32::from(rect.x) - i32::from(from.x);
         let top = i32::from(rect.y) - i32::from(from.y);
-        Self { layout: image.spread, left, top }
+        Self { layout: image.layout, left, top }
     }
 }
 

@@ -17,11 +17,11 @@ use crate::grid::{Link, Style};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 struct PenEntry {
     style: Style,
-    attachment: Attachment,
+    extra: PenExtra,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-enum Attachment {
+enum PenExtra {
     #[default]
     None,
     Link {
@@ -57,12 +57,12 @@ impl Tables {
     }
 
     pub fn link(&self, pen: PenId) -> Option<FrameLink<'_>> {
-        let Attachment::Link { number, pane } = self.entry(pen).attachment else { return None };
+        let PenExtra::Link { number, pane } = self.entry(pen).extra else { return None };
         Some(FrameLink { link: self.links.get(number as usize)?, pane })
     }
 
     pub fn image(&self, pen: PenId) -> Option<&FrameImage> {
-        let Attachment::Image(number) = self.entry(pen).attachment else { return None };
+        let PenExtra::Image(number) = self.entry(pen).extra else { return None };
         self.images.get(number as usize)
     }
 
@@ -136,18 +136,18 @@ where
 
 impl Interner {
     pub fn pen(&mut self, style: Style, link: Option<FrameLink>) -> PenId {
-        let attachment = match link {
+        let extra = match link {
             Some(FrameLink { link, pane }) => {
-                Attachment::Link { number: intern(&mut self.tables.links, &mut self.links, link), pane }
+                PenExtra::Link { number: intern(&mut self.tables.links, &mut self.links, link), pane }
             }
-            None => Attachment::None,
+            None => PenExtra::None,
         };
-        self.intern_pen(PenEntry { style, attachment })
+        self.intern_pen(PenEntry { style, extra })
     }
 
     pub fn image_pen(&mut self, style: Style, image: &FrameImage) -> PenId {
         let number = intern(&mut self.tables.images, &mut self.images, image);
-        self.intern_pen(PenEntry { style, attachment: Attachment::Image(number) })
+        self.intern_pen(PenEntry { style, extra: PenExtra::Image(number) })
     }
 
     fn intern_pen(&mut self, entry: PenEntry) -> PenId {
@@ -170,10 +170,10 @@ impl Interner {
     /// The number here of a pen of `other`, if there is one.
     fn find_pen(&self, other: &Tables, pen: PenId) -> Option<PenId> {
         let mut entry = other.entry(pen);
-        match &mut entry.attachment {
-            Attachment::None => {}
-            Attachment::Link { number, .. } => *number = *self.links.get(other.link(pen)?.link)?,
-            Attachment::Image(number) => *number = *self.images.get(other.image(pen)?)?,
+        match &mut entry.extra {
+            PenExtra::None => {}
+            PenExtra::Link { number, .. } => *number = *self.links.get(other.link(pen)?.link)?,
+            PenExtra::Image(number) => *number = *self.images.get(other.image(pen)?)?,
         }
         self.pens.get(&entry).copied().map(PenId)
     }

@@ -96,12 +96,12 @@ impl FrameEdit {
 }
 
 fn show_image(frame: &mut Frame, area: Rect, id: u64) {
-    let spread = ImageLayout {
+    let layout = ImageLayout {
         crop: PixelRect { x: 0, y: 0, width: 9, height: 9 },
         cells: area.size(),
         unscaled: None,
     };
-    let pen = frame.image_pen(&FrameImage { id, spread, picture: Weak::new() }, Color::Default);
+    let pen = frame.image_pen(&FrameImage { id, layout, picture: Weak::new() }, Color::Default);
     for y in 0..area.rows {
         let mut writer = frame.write(Point::new(area.x, area.y + y), area.cols);
         for x in 0..area.cols {
@@ -145,6 +145,32 @@ fn other_change() -> impl Strategy<Value = Option<OtherChange>> {
     prop::option::weighted(0.2, prop_oneof![simple, size().prop_map(OtherChange::Resize)])
 }
 
+fn difference_between<'a>(first: &Frame, second: &'a Frame, widths: ScrollWidths) -> Difference<'a> {
+    let mut baseline = Baseline::default();
+    baseline.advance(first, widths);
+    baseline.advance(second, widths)
+}
+
+/// Changes `frame` as a receiver would. It gets its cells from `difference` alone, and the small parts from `target`.
+fn apply(frame: &mut Frame, difference: &Difference, target: &Frame) {
+    frame.compact();
+    frame.resize(target.size);
+    for &scroll in &difference.scrolls {
+        assert!(frame.scroll(scroll));
+    }
+    let mut renumbering = Renumbering::new(target.tables());
+    for run in &difference.runs {
+        let mut writer = frame.write(run.at, run.cells.len() as u16);
+        for &cell in run.cells.iter().filter(|cell| !cell.is_tail()) {
+            let cell = renumbering.add(cell, writer.interner);
+            writer.push_cell(cell, cell.width());
+        }
+    }
+    frame.wraps.clone_from(&target.wraps);
+    frame.cursor = target.cursor;
+    frame.requests.clone_from(&target.requests);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 300, failure_persistence: None, ..ProptestConfig::default() })]
 
@@ -157,10 +183,11 @@ proptest! {
         let mut second = Frame::new(other_size.unwrap_or(first_size));
         first_edits.iter().for_each(|edit| edit.apply(&mut first));
         second_edits.iter().for_each(|edit| edit.apply(&mut second));
-        first.apply(&Difference::between(&first, &second, widths)).unwrap();
+        let difference = difference_between(&first, &second, widths);
+        apply(&mut first, &difference, &second);
         prop_assert_eq!(&first, &second);
 
-        let none = Difference::between(&first, &second, widths);
+        let none = difference_between(&first, &second, widths);
         prop_assert!(none.runs.is_empty() && none.scrolls.is_empty(), "{none:?}");
     }
 
@@ -181,8 +208,8 @@ proptest! {
                 None => {}
             }
             edits.iter().for_each(|edit| edit.apply(&mut frame));
-            copy.apply(&baseline.advance(&frame, widths)).unwrap();
-            second_copy.apply(&second_baseline.advance(&copy, widths)).unwrap();
+            apply(&mut copy, &baseline.advance(&frame, widths), &frame);
+            apply(&mut second_copy, &second_baseline.advance(&copy, widths), &copy);
             prop_assert_eq!(&copy, &frame);
             prop_assert_eq!(&second_copy, &frame);
         }
@@ -197,7 +224,7 @@ fn a_pane_that_scrolls_beside_another_is_one_scroll_and_its_new_row() {
     show_log(&mut first, pane, 1);
     let mut second = first.clone();
     show_log(&mut second, pane, 2);
-    let difference = Difference::between(&first, &second, ScrollWidths::Any);
+    let difference = difference_between(&first, &second, ScrollWidths::Any);
     assert_eq!(difference.scrolls, [RectScroll { area: pane, up: 1 }]);
     assert!(difference.runs.iter().all(|run| run.at.y == 12), "{:?}", difference.runs);
 }

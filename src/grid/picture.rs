@@ -167,8 +167,8 @@ pub struct ImageLayout {
 #[derive(Clone, Copy, Debug)]
 pub struct ImageStrip<'a> {
     pub picture: &'a Arc<Picture>,
-    pub spread: ImageLayout,
-    /// Where it starts in the row, and in the spread's box.
+    pub layout: ImageLayout,
+    /// Where it starts in the row, and in the layout's box.
     pub x: u16,
     pub from: Point,
     pub cols: u16,

@@ -33,14 +33,14 @@ struct Tunnel {
     downlink: DownlinkReader,
 }
 
-struct Try {
+struct Attempt {
     ssh: SshProcess,
     started: Instant,
 }
 
-pub struct Link {
+pub struct HostLink {
     tunnel: Option<Tunnel>,
-    attempt: Option<Try>,
+    attempt: Option<Attempt>,
     /// A try has failed in a way that another would too, so the silent tunnel is the only hope while it lasts.
     is_trying_futile: bool,
     pub breaks: Breaks,
@@ -54,7 +54,7 @@ impl Tunnel {
     }
 }
 
-impl Link {
+impl HostLink {
     /// `ssh` has just had the host's marker.
     pub fn new(ssh: SshProcess, token: &str, now: Instant) -> Self {
         Self {
@@ -139,7 +139,7 @@ impl Link {
         if self.attempt.is_none() {
             let prompts = if self.tunnel.is_some() { Prompts::HeldBesideAnother } else { Prompts::Held };
             match SshProcess::start(destination, prompts) {
-                Ok(ssh) => self.attempt = Some(Try { ssh, started: now }),
+                Ok(ssh) => self.attempt = Some(Attempt { ssh, started: now }),
                 Err(reason) => self.breaks.try_failed(Some(reason), now),
             }
         }
@@ -177,7 +177,7 @@ impl Link {
     }
 
     fn judge_try(&mut self, token: &str, now: Instant) -> Option<LinkEvent> {
-        let Try { mut ssh, started } = self.attempt.take()?;
+        let Attempt { mut ssh, started } = self.attempt.take()?;
         let has_tunnel = self.tunnel.is_some();
         let is_asking =
             ssh.has_prompted || (ssh.has_output && !ssh.has_launched && now >= started + LOGIN_TIMEOUT);
@@ -206,7 +206,7 @@ impl Link {
             return Some(LinkEvent::NeedsTerminal(ssh.into()));
         }
         if is_asking || now < started + TRY_TIMEOUT {
-            self.attempt = Some(Try { ssh, started });
+            self.attempt = Some(Attempt { ssh, started });
         } else {
             self.breaks.try_failed(ssh.messages.last_line(), now);
         }

@@ -14,7 +14,7 @@ const BEL: u8 = 0x07;
 const MAX_SEQUENCE_BYTES: usize = 256;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum State {
+enum ScreeningState {
     #[default]
     Text,
     /// After ESC, and any intermediate bytes.
@@ -28,7 +28,7 @@ enum State {
 
 #[derive(Debug, Default)]
 pub struct Screening {
-    state: State,
+    state: ScreeningState,
     /// The sequence or the character so far.
     held: Vec<u8>,
     /// The string is too long, and is being dropped.
@@ -52,27 +52,27 @@ impl Screening {
 
     fn take(&mut self, byte: u8, out: &mut Vec<u8>) {
         match (self.state, byte) {
-            (State::String, ESC) => self.state = State::StringEscape,
-            (State::String, BEL) if self.held[1] == b']' => self.end_string(&[BEL], out),
-            (State::String, _) if self.held.len() < MAX_DATA_BYTES => self.held.push(byte),
-            (State::String, _) => self.is_overlong = true,
-            (State::StringEscape, b'\\') => self.end_string(b"\x1b\\", out),
-            (State::StringEscape, _) => {
+            (ScreeningState::String, ESC) => self.state = ScreeningState::StringEscape,
+            (ScreeningState::String, BEL) if self.held[1] == b']' => self.end_string(&[BEL], out),
+            (ScreeningState::String, _) if self.held.len() < MAX_DATA_BYTES => self.held.push(byte),
+            (ScreeningState::String, _) => self.is_overlong = true,
+            (ScreeningState::StringEscape, b'\\') => self.end_string(b"\x1b\\", out),
+            (ScreeningState::StringEscape, _) => {
                 self.start_escape();
                 self.take(byte, out);
             }
             (_, ESC) => self.start_escape(),
-            (State::Text, _) => self.take_text(byte, out),
-            (State::Escape, b'[') if self.held.len() == 1 => self.go_on(State::Csi, byte),
-            (State::Escape, b']' | b'P' | b'_' | b'^' | b'X') if self.held.len() == 1 => {
-                self.go_on(State::String, byte);
+            (ScreeningState::Text, _) => self.take_text(byte, out),
+            (ScreeningState::Escape, b'[') if self.held.len() == 1 => self.go_on(ScreeningState::Csi, byte),
+            (ScreeningState::Escape, b']' | b'P' | b'_' | b'^' | b'X') if self.held.len() == 1 => {
+                self.go_on(ScreeningState::String, byte);
             }
-            (State::Escape, b' '..=b'/') | (State::Csi, b' '..=b'?')
+            (ScreeningState::Escape, b' '..=b'/') | (ScreeningState::Csi, b' '..=b'?')
                 if self.held.len() < MAX_SEQUENCE_BYTES =>
             {
                 self.held.push(byte);
             }
-            (State::Escape | State::Csi, _) => {
+            (ScreeningState::Escape | ScreeningState::Csi, _) => {
                 self.held.push(byte);
                 if is_harmless_sequence(&self.held[1..]) {
                     out.extend_from_slice(&self.held);
@@ -83,10 +83,10 @@ impl Screening {
     }
 
     fn start_escape(&mut self) {
-        *self = Self { state: State::Escape, held: vec![ESC], is_overlong: false };
+        *self = Self { state: ScreeningState::Escape, held: vec![ESC], is_overlong: false };
     }
 
-    fn go_on(&mut self, state: State, byte: u8) {
+    fn go_on(&mut self, state: ScreeningState, byte: u8) {
         self.state = state;
         self.held.push(byte);
     }

@@ -42,7 +42,7 @@ pub enum Contact {
 
 /// What the user or the host wants, beyond showing frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Wish {
+pub enum ViewRequest {
     Leave,
     Suspend,
     Reconnect,
@@ -68,7 +68,7 @@ pub struct View {
     has_frame: bool,
     /// What is to be shown has changed since it was drawn.
     is_stale: bool,
-    pub wishes: Vec<Wish>,
+    pub requests: Vec<ViewRequest>,
 }
 
 impl View {
@@ -87,7 +87,7 @@ impl View {
             is_sending_paste: false,
             has_frame: false,
             is_stale: false,
-            wishes: Vec::new(),
+            requests: Vec::new(),
         };
         view.resize(size);
         view
@@ -142,7 +142,7 @@ impl View {
             FramesEvent::Passthrough(bytes) => self.outer.passthrough(&screened(&bytes)),
             FramesEvent::ReadClipboard => self.outer.request_clipboard(now),
             FramesEvent::Pong(number) => self.take_pong(number, now),
-            FramesEvent::Replaced => self.wishes.push(Wish::DropLink),
+            FramesEvent::Replaced => self.requests.push(ViewRequest::DropLink),
             // Only a browser is sent one.
             FramesEvent::Summary(_) => {}
         }
@@ -200,14 +200,14 @@ impl View {
     fn take_key(&mut self, key: KeyEvent, now: Instant) {
         if self.contact == Contact::Lost && key.is_bindable() {
             if key.key() == Key::ctrl('c') {
-                self.wishes.push(Wish::Leave);
+                self.requests.push(ViewRequest::Leave);
             } else if key.key() == KeyCode::Enter.into() {
-                self.wishes.push(Wish::Reconnect);
+                self.requests.push(ViewRequest::Reconnect);
             }
         }
         match self.escape.take(key, self.contact != Contact::Good) {
-            Escaped::Leave => self.wishes.push(Wish::Leave),
-            Escaped::Suspend => self.wishes.push(Wish::Suspend),
+            Escaped::Leave => self.requests.push(ViewRequest::Leave),
+            Escaped::Suspend => self.requests.push(ViewRequest::Suspend),
             Escaped::Keys(keys) => {
                 for key in keys {
                     self.send(InputEvent::Key(key).into(), now);

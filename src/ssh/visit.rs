@@ -9,10 +9,10 @@ use transom_protocol::{ClientMessage, Incoming, ServerAddition, ServerMessage};
 
 use super::Signalled;
 use super::arguments::Destination;
-use super::link::{Link, LinkEvent};
+use super::link::{HostLink, LinkEvent};
 use super::pixel_worker::PixelWorker;
 use super::process::{SSH_FAILED, SshProcess};
-use super::view::{Contact, View, Wish};
+use super::view::{Contact, View, ViewRequest};
 use crate::client::Invocation;
 use crate::client::link::is_transient;
 use crate::client::terminal::{ClientTerminal, Restore};
@@ -38,7 +38,7 @@ pub enum VisitEnd {
 }
 
 /// Why the loop ends.
-enum Ending {
+enum LoopEnd {
     /// The host has said so.
     Exit {
         status: u8,
@@ -60,7 +60,7 @@ struct Showing<'a> {
     view: &'a mut View,
     destination: &'a mut Destination,
     signals: &'a mut Signals,
-    link: Link,
+    link: HostLink,
     /// Nothing while suspended.
     terminal: Option<ClientTerminal>,
     /// Started when the painter first has work for it.
@@ -91,7 +91,7 @@ impl Visit {
         signals: &mut Signals,
     ) -> Result<VisitEnd, String> {
         let now = Instant::now();
-        let link = Link::new(ssh, &destination.token, now);
+        let link = HostLink::new(ssh, &destination.token, now);
         let view = &mut self.view;
         if std::mem::replace(&mut self.has_run, true) {
             view.outer.resume();
@@ -118,19 +118,19 @@ impl Visit {
 
 impl Showing<'_> {
     /// Moves what can move, and waits for more. Keys come first.
-    fn turn(&mut self) -> Result<(), Ending> {
+    fn turn(&mut self) -> Result<(), LoopEnd> {
         self.wait();
         let now = Instant::now();
         self.read_terminal(now)?;
         self.send()?;
         self.obey_signals()?;
         self.read_link(now)?;
-        for wish in std::mem::take(&mut self.view.wishes) {
-            match wish {
-                Wish::Leave => return Err(Ending::Left),
-                Wish::Suspend => self.suspend(true)?,
-                Wish::Reconnect => self.link.try_at_once(now),
-                Wish::DropLink => {
+        for request in std::mem::take(&mut self.view.requests) {
+            match request {
+                ViewRequest::Leave => return Err(LoopEnd::Left),
+                ViewRequest::Suspend => self.suspend(true)?,
+                ViewRequest::Reconnect => self.link.try_at_once(now),
+                ViewRequest::DropLink => {
                     self.link.take_ssh(now);
                     self.view.client.disconnected();
                 }
@@ -160,45 +160,45 @@ impl Showing<'_> {
             .wait(self.view.deadline(!is_writing, now).into_iter().chain([self.link.deadline(now)]).min());
     }
 
-    fn read_terminal(&mut self, now: Instant) -> Result<(), Ending> {
+    fn read_terminal(&mut self, now: Instant) -> Result<(), LoopEnd> {
         let Some(terminal) = &self.terminal else { return Ok(()) };
         let count = match terminal.input.read(&mut self.buffer) {
             Ok(count @ 1..) => count,
             Err(error) if is_transient(&error) => 0,
-            _ => return Err(Ending::Left),
+            _ => return Err(LoopEnd::Left),
         };
         self.view.input(&self.buffer[..count], now);
         Ok(())
     }
 
-    fn send(&mut self) -> Result<(), Ending> {
+    fn send(&mut self) -> Result<(), LoopEnd> {
         self.link.send(&self.view.client.take_output()).map_err(|error| self.misunderstood(error))
     }
 
-    fn misunderstood(&self, error: impl std::fmt::Display) -> Ending {
+    fn misunderstood(&self, error: impl std::fmt::Display) -> LoopEnd {
         let error = error.to_string();
-        Ending::Failure(format!(
+        LoopEnd::Failure(format!(
             "can't understand the transom on {}: {}",
             self.destination.host,
             sanitize(&error)
         ))
     }
 
-    fn read_link(&mut self, now: Instant) -> Result<(), Ending> {
+    fn read_link(&mut self, now: Instant) -> Result<(), LoopEnd> {
         self.link.receive(&mut self.buffer, now).map_err(|error| self.misunderstood(error))?;
         while let Some(incoming) = self.link.next_message().map_err(|error| self.misunderstood(error))? {
             match incoming {
                 // The `Exit` that follows is only that of the connection.
-                _ if self.view.wishes.contains(&Wish::DropLink) => {}
+                _ if self.view.requests.contains(&ViewRequest::DropLink) => {}
                 Incoming::Addition(ServerAddition::Frames(message)) => {
                     self.view.receive(message, now).map_err(|error| self.misunderstood(error))?;
                     self.send()?;
                 }
                 Incoming::Message(ServerMessage::Exit { reason: Some(reason), .. }) if reason == REPLACED => {
-                    self.view.wishes.push(Wish::DropLink);
+                    self.view.requests.push(ViewRequest::DropLink);
                 }
                 Incoming::Message(ServerMessage::Exit { status, reason, .. }) => {
-                    return Err(Ending::Exit { status, reason });
+                    return Err(LoopEnd::Exit { status, reason });
                 }
                 Incoming::Message(ServerMessage::Suspend) => self.suspend(false)?,
                 // Requests for files and programs are for a client on the host, and never for this one.
@@ -209,14 +209,14 @@ impl Showing<'_> {
         Ok(())
     }
 
-    fn tend_link(&mut self) -> Result<(), Ending> {
+    fn tend_link(&mut self) -> Result<(), LoopEnd> {
         let now = Instant::now();
         if let Some(session) = self.view.client.session() {
             self.destination.return_to(&session.name, session.read_only);
         }
         loop {
             match self.link.tend(self.destination, &mut self.buffer, now) {
-                Some(LinkEvent::NeedsTerminal(ssh)) => return Err(Ending::Plain(ssh)),
+                Some(LinkEvent::NeedsTerminal(ssh)) => return Err(LoopEnd::Plain(ssh)),
                 Some(LinkEvent::Changed) => self.view.client.disconnected(),
                 None => break,
             }
@@ -231,7 +231,7 @@ impl Showing<'_> {
         Ok(())
     }
 
-    fn paint(&mut self, now: Instant) -> Result<(), Ending> {
+    fn paint(&mut self, now: Instant) -> Result<(), LoopEnd> {
         let Some(terminal) = &mut self.terminal else { return Ok(()) };
         if self.pixel_worker.as_ref().is_some_and(PixelWorker::has_progressed) {
             self.view.draw_again();
@@ -255,13 +255,13 @@ impl Showing<'_> {
         terminal.restore.answers = outer.is_answering();
         terminal.queue(outer.output());
         outer.clear_output();
-        if terminal.flush() { Ok(()) } else { Err(Ending::Left) }
+        if terminal.flush() { Ok(()) } else { Err(LoopEnd::Left) }
     }
 
-    fn obey_signals(&mut self) -> Result<(), Ending> {
+    fn obey_signals(&mut self) -> Result<(), LoopEnd> {
         let signalled = Signalled::take(self.signals);
         if signalled.end {
-            return Err(Ending::Left);
+            return Err(LoopEnd::Left);
         }
         if signalled.stop {
             self.suspend(true)?;
@@ -307,9 +307,9 @@ impl Showing<'_> {
         }
     }
 
-    /// `is_own_wish` is false if the host has asked for it, and so knows.
-    fn suspend(&mut self, is_own_wish: bool) -> Result<(), Ending> {
-        if is_own_wish {
+    /// `is_from_this_side` is false if the host has asked for it, and so knows.
+    fn suspend(&mut self, is_from_this_side: bool) -> Result<(), LoopEnd> {
+        if is_from_this_side {
             self.view.client.send(&ClientMessage::Suspended);
             self.send()?;
         }
@@ -318,11 +318,11 @@ impl Showing<'_> {
         self.view.outer.resume();
         self.view.client.send(&ClientMessage::Resumed);
         self.link.excuse_silence(Instant::now());
-        self.take_terminal().map_err(Ending::Failure)
+        self.take_terminal().map_err(LoopEnd::Failure)
     }
 
-    fn finish(mut self, ending: Ending) -> Result<VisitEnd, String> {
-        let is_leaving = matches!(ending, Ending::Left | Ending::Failure(_));
+    fn finish(mut self, ending: LoopEnd) -> Result<VisitEnd, String> {
+        let is_leaving = matches!(ending, LoopEnd::Left | LoopEnd::Failure(_));
         if is_leaving {
             self.view.client.request(FramesRequest::Leave);
             let _ = self.send();
@@ -333,18 +333,18 @@ impl Showing<'_> {
         let is_broken = self.link.breaks.is_broken(now);
         let mut ssh = self.link.take_ssh(now);
         let end = match ending {
-            Ending::Plain(next) => {
+            LoopEnd::Plain(next) => {
                 if !next.has_launched {
                     let _ = writeln!(io::stderr(), "[lost {}: logging in again]", self.destination.host);
                 }
                 return Ok(VisitEnd::Plain(next));
             }
-            Ending::Exit { status, reason } => {
+            LoopEnd::Exit { status, reason } => {
                 show_reason(reason.as_deref().unwrap_or_default());
                 Ok(VisitEnd::Exit(status))
             }
-            Ending::Left => Ok(VisitEnd::Exit(SSH_FAILED as u8)),
-            Ending::Failure(message) => Err(message),
+            LoopEnd::Left => Ok(VisitEnd::Exit(SSH_FAILED as u8)),
+            LoopEnd::Failure(message) => Err(message),
         };
         if let Some(ssh) = &mut ssh
             && !is_broken

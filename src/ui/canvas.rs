@@ -204,7 +204,7 @@ impl<'a> Canvas<'a> {
 
     /// Draws cells of an image on row `y`, each given as its column here and its column in the image.
     pub(super) fn picture(&mut self, y: u16, strip: &ImageStrip, cells: impl Iterator<Item = (u16, u16)>) {
-        let pen = self.frame.image_pen(&FrameImage::new(strip.picture, strip.spread), self.default_colors.bg);
+        let pen = self.frame.image_pen(&FrameImage::new(strip.picture, strip.layout), self.default_colors.bg);
         for (x, col) in cells {
             if let Some(at) = self.visible(x, y) {
                 self.frame.write(at, 1).push_image(Point::new(col, strip.from.y), pen);

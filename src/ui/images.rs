@@ -26,7 +26,7 @@ impl Canvas<'_> {
 
 /// The strip's whole row of the box that stands in for its picture.
 fn box_row(strip: &ImageStrip) -> Vec<char> {
-    let Size { cols, rows } = strip.spread.cells;
+    let Size { cols, rows } = strip.layout.cells;
     let Point { y, .. } = strip.from;
     let (left, middle, right) = match y {
         _ if rows == 1 => ('[', ' ', ']'),

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use nix::poll::{PollFd, PollFlags};
 
 use super::attachment::Attachment;
-use super::links::Link;
+use super::links::WebLink;
 use super::messages::{Action, FromPage, Hello, PageCopy, ToPage, key_events, text_events};
 use super::page_socket::{PageSocket, Stop};
 use super::transport::wait;
@@ -34,7 +34,7 @@ const MESSAGES_PER_TURN: usize = 64;
 
 pub struct Browser<'a> {
     page: &'a mut PageSocket,
-    link: &'a Link,
+    link: &'a WebLink,
     upstream: &'a Upstream,
     attachment: Attachment<'a>,
     hello: Hello,
@@ -56,7 +56,7 @@ impl<'a> Browser<'a> {
     /// Attaches a client called `name`, and serves it until it stops.
     pub fn serve(
         page: &'a mut PageSocket,
-        link: &'a Link,
+        link: &'a WebLink,
         upstream: &'a Upstream,
         hello: Hello,
         name: String,

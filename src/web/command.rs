@@ -9,7 +9,7 @@ use std::time::{Duration, SystemTime};
 use super::control::{self, ControlRequest, GatewayState, LinkState};
 use super::links::{Grant, TokenHash, new_token};
 use super::site::{PageUrl, SiteFlags, TlsFiles};
-use super::upstream::{self, SESSION_FORMAT, Session, Upstream};
+use super::upstream::{self, ListedSession, SESSION_FORMAT, Upstream};
 use super::{gateway, qr};
 use crate::client::connect::{Address, Claim};
 use crate::client::link::ServerLink;
@@ -53,12 +53,12 @@ impl WebCommand<'_> {
         upstream::run_on(server, relay::identity(self.invocation, None), words)
     }
 
-    fn session(&self, args: &Args) -> Result<Session, String> {
+    fn session(&self, args: &Args) -> Result<ListedSession, String> {
         let mut words = vec!["list-windows", "-F", SESSION_FORMAT];
         if let Some(target) = args.value("t") {
             words.extend(["-t", target]);
         }
-        self.query(&words)?.lines().find_map(Session::parse).ok_or("no sessions".into())
+        self.query(&words)?.lines().find_map(ListedSession::parse).ok_or("no sessions".into())
     }
 
     fn control_address(&self) -> Result<Address, String> {

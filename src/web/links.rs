@@ -55,7 +55,7 @@ impl Grant {
     }
 }
 
-pub struct Link {
+pub struct WebLink {
     pub number: u32,
     pub grant: Grant,
     pub hash: TokenHash,
@@ -65,7 +65,7 @@ pub struct Link {
     alarm: UnixStream,
 }
 
-impl Link {
+impl WebLink {
     /// Why it no longer works, if it does not.
     pub fn ending(&self) -> Option<Reason> {
         if self.grant.time_left().is_zero() {
@@ -94,7 +94,7 @@ impl Link {
 /// Oldest first. Those that have ended stay while there is room, so that a page can be told why.
 #[derive(Default)]
 pub struct Links {
-    all: Vec<Arc<Link>>,
+    all: Vec<Arc<WebLink>>,
     last_number: u32,
 }
 
@@ -108,19 +108,19 @@ impl Links {
         let (trigger, alarm) = UnixStream::pair()?;
         self.last_number += 1;
         let number = self.last_number;
-        self.all.push(Arc::new(Link { number, grant, hash, ending: OnceLock::new(), trigger, alarm }));
+        self.all.push(Arc::new(WebLink { number, grant, hash, ending: OnceLock::new(), trigger, alarm }));
         Ok(())
     }
 
-    pub fn live(&self) -> impl Iterator<Item = &Arc<Link>> {
+    pub fn live(&self) -> impl Iterator<Item = &Arc<WebLink>> {
         self.all.iter().filter(|link| link.ending().is_none())
     }
 
     pub fn browsers(&self) -> usize {
-        self.all.iter().map(Link::browsers).sum()
+        self.all.iter().map(WebLink::browsers).sum()
     }
 
-    pub fn find(&self, token: &str) -> Result<&Arc<Link>, Reason> {
+    pub fn find(&self, token: &str) -> Result<&Arc<WebLink>, Reason> {
         let hash = TokenHash::of(token);
         let link = self.all.iter().find(|link| link.hash == hash).ok_or(Reason::Wrong)?;
         link.ending().map_or(Ok(link), Err)
@@ -130,11 +130,11 @@ impl Links {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::web::upstream::Session;
+    use crate::web::upstream::ListedSession;
 
     #[test]
     fn with_too_many_links_only_one_that_has_ended_makes_room() {
-        let session = Session::parse("$0 1 1 main").unwrap().key;
+        let session = ListedSession::parse("$0 1 1 main").unwrap().key;
         let grant =
             Grant { session, read_only: false, expires: SystemTime::now() + Duration::from_secs(600) };
         let add = |links: &mut Links, token: &str| links.add(TokenHash::of(token), grant.clone());

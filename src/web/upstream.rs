@@ -12,7 +12,7 @@ use crate::client::link::ServerLink;
 use crate::sys::describe;
 use crate::sys::poll::poll;
 
-/// What [`Session::parse`] reads.
+/// What [`ListedSession::parse`] reads.
 pub const SESSION_FORMAT: &str = "#{session_id} #{session_created} #{start_time} #{session_name}";
 
 /// Tells a session from one that a later server has given the same id.
@@ -24,12 +24,12 @@ pub struct SessionKey {
     server_started: i64,
 }
 
-pub struct Session {
+pub struct ListedSession {
     pub key: SessionKey,
     pub name: String,
 }
 
-impl Session {
+impl ListedSession {
     pub fn parse(line: &str) -> Option<Self> {
         let mut fields = line.splitn(4, ' ');
         let key = SessionKey {
@@ -57,8 +57,12 @@ impl Upstream {
         run_on(self.connect()?, Identity { pid: std::process::id(), ..Identity::default() }, words)
     }
 
-    pub fn sessions(&self) -> Result<Vec<Session>, String> {
-        Ok(self.run(&["list-sessions", "-F", SESSION_FORMAT])?.lines().filter_map(Session::parse).collect())
+    pub fn sessions(&self) -> Result<Vec<ListedSession>, String> {
+        Ok(self
+            .run(&["list-sessions", "-F", SESSION_FORMAT])?
+            .lines()
+            .filter_map(ListedSession::parse)
+            .collect())
     }
 
     pub fn has_session(&self, key: &SessionKey) -> Result<bool, String> {

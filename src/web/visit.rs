@@ -11,7 +11,7 @@ use nix::poll::PollFlags;
 use super::browser::Browser;
 use super::http::{self, Refusal, Request};
 use super::limits::{Caller, Failures, HANDSHAKE_TIME, MAX_BROWSERS, Strangers};
-use super::links::{Link, Links};
+use super::links::{Links, WebLink};
 use super::messages::{Hello, Reason};
 use super::page_socket::{PageSocket, Stop};
 use super::site::Site;
@@ -130,7 +130,10 @@ fn greet(stranger: Stranger, mut page: PageSocket) {
     page.close(stop);
 }
 
-fn admit(Stranger { shared, caller }: &Stranger, page: &mut PageSocket) -> Result<(Hello, Arc<Link>), Stop> {
+fn admit(
+    Stranger { shared, caller }: &Stranger,
+    page: &mut PageSocket,
+) -> Result<(Hello, Arc<WebLink>), Stop> {
     let first = page.wait_for_message()?;
     if lock(&shared.failures).bars(*caller, Instant::now()) {
         return Err(Reason::Tries.into());

@@ -52,7 +52,7 @@ impl Terminal {
             let in_row = |y| u32::from(anchor.y.0) + 1 == y;
             let in_col = |x: u32| {
                 x.checked_sub(u32::from(anchor.mark.col.0) + 1)
-                    .is_some_and(|x| x < placement.spread.cells.cols.into())
+                    .is_some_and(|x| x < placement.layout.cells.cols.into())
             };
             match kind {
                 0 | b'a' => true,

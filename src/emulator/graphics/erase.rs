@@ -56,7 +56,7 @@ impl Terminal {
             else {
                 continue;
             };
-            let width = placement.spread.cells.cols;
+            let width = placement.layout.cells.cols;
             let in_image = |col: Col| col.0.saturating_sub(mark.col.0).min(width);
             let hit = in_image(cols.start)..in_image(cols.end);
             if hit.is_empty() {

@@ -29,20 +29,20 @@ impl Terminal {
             return Err("EINVAL:relative placements are not supported".into());
         }
         let cell = self.cell_pixels();
-        let mut spread =
-            spread(command, &image.picture, cell).ok_or("EINVAL:no part of the image is shown")?;
-        let inset = command.is_virtual.then(|| letterbox(&mut spread, cell));
+        let mut layout =
+            layout(command, &image.picture, cell).ok_or("EINVAL:no part of the image is shown")?;
+        let inset = command.is_virtual.then(|| letterbox(&mut layout, cell));
         let key = self.graphics.store.place(ImagePlacement {
             picture: image.picture.id,
             id: if image.id == 0 { 0 } else { command.placement },
-            spread,
+            layout,
             z: command.z,
             inset,
             alternate: self.on_alternate_screen(),
         });
         if !command.is_virtual {
             let cursor = if command.keeps_cursor { CursorAfter::Unmoved } else { CursorAfter::Beside };
-            self.anchor_rows(key, spread.cells, cursor);
+            self.anchor_rows(key, layout.cells, cursor);
         }
         self.tidy_images();
         Ok(())
@@ -56,13 +56,13 @@ impl Terminal {
             rows: cells.rows.into(),
             ..GraphicsCommand::default()
         };
-        let Some(spread) = spread(&command, &picture, self.cell_pixels()) else { return };
+        let Some(layout) = layout(&command, &picture, self.cell_pixels()) else { return };
         let alternate = self.on_alternate_screen();
         let store = &mut self.graphics.store;
         let picture = store.add(&command, picture).picture.id;
-        let key = store.place(ImagePlacement { picture, spread, alternate, ..ImagePlacement::default() });
+        let key = store.place(ImagePlacement { picture, layout, alternate, ..ImagePlacement::default() });
         store.painted.insert(key, BTreeMap::new());
-        self.anchor_rows(key, spread.cells, cursor);
+        self.anchor_rows(key, layout.cells, cursor);
         self.tidy_images();
     }
 
@@ -91,7 +91,7 @@ impl Terminal {
 }
 
 /// How the command lays the picture over cells of `cell` pixels. Gives nothing if it crops all of it away.
-fn spread(command: &GraphicsCommand, picture: &Picture, cell: Size) -> Option<ImageLayout> {
+fn layout(command: &GraphicsCommand, picture: &Picture, cell: Size) -> Option<ImageLayout> {
     let PixelRect { x, y, width, height } = command.crop;
     let part = |start: u32, wanted: u32, whole: u32| {
         let rest = whole.checked_sub(start).filter(|&rest| rest > 0)?;
@@ -119,15 +119,15 @@ fn spread(command: &GraphicsCommand, picture: &Picture, cell: Size) -> Option<Im
 
 /// Shrinks a box to the cells that its picture fills when it keeps its proportions, and returns where
 /// those start.
-fn letterbox(spread: &mut ImageLayout, cell: Size) -> Point {
-    if spread.unscaled.is_some() {
+fn letterbox(layout: &mut ImageLayout, cell: Size) -> Point {
+    if layout.unscaled.is_some() {
         return Point::default();
     }
-    let outer = spread.cells;
-    let cols = f64::from(spread.crop.width) / f64::from(cell.cols);
-    let rows = f64::from(spread.crop.height) / f64::from(cell.rows);
+    let outer = layout.cells;
+    let cols = f64::from(layout.crop.width) / f64::from(cell.cols);
+    let rows = f64::from(layout.crop.height) / f64::from(cell.rows);
     let scale = (f64::from(outer.cols) / cols).min(f64::from(outer.rows) / rows);
     let fit = |length: f64, most: u16| ((length * scale).round() as u16).clamp(1, most);
-    spread.cells = Size::new(fit(cols, outer.cols), fit(rows, outer.rows));
-    Point::new((outer.cols - spread.cells.cols) / 2, (outer.rows - spread.cells.rows) / 2)
+    layout.cells = Size::new(fit(cols, outer.cols), fit(rows, outer.rows));
+    Point::new((outer.cols - layout.cells.cols) / 2, (outer.rows - layout.cells.rows) / 2)
 }

@@ -45,7 +45,8 @@ pub struct ImagePlacement {
     /// The id of its picture.
     pub picture: u64,
     pub id: u32,
-    pub spread: ImageLayout,
+    #[serde(rename = "spread")]
+    pub layout: ImageLayout,
     pub z: i32,
     /// Set for a virtual placement, which shows through placeholders: its box starts this far into theirs.
     pub inset: Option<Point>,

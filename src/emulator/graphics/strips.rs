@@ -55,7 +55,7 @@ impl Terminal {
             let Some(placement) = store.placements.get(&key) else { continue };
             let depth = (placement.z, store.image_of(placement).map(|image| image.id));
             let erased = store.painted.get(&key).and_then(|rows| rows.get(&row));
-            for cols in erased.unwrap_or(&Erased::default()).rest(placement.spread.cells.cols) {
+            for cols in erased.unwrap_or(&Erased::default()).rest(placement.layout.cells.cols) {
                 let (x, from) = (mark.col.0.saturating_add(cols.start), Point::new(cols.start, row));
                 let strip = self.strip(placement, x, from, cols.end - cols.start);
                 anchored.extend(strip.map(|strip| (depth, strip)));
@@ -68,12 +68,12 @@ impl Terminal {
     }
 
     fn strip(&self, placement: &ImagePlacement, x: u16, from: Point, cols: u16) -> Option<ImageStrip<'_>> {
-        let (picture, spread) = (&self.graphics.store.image_of(placement)?.picture, placement.spread);
-        let cols = cols.min(spread.cells.cols.saturating_sub(from.x));
+        let (picture, layout) = (&self.graphics.store.image_of(placement)?.picture, placement.layout);
+        let cols = cols.min(layout.cells.cols.saturating_sub(from.x));
         let behind_text = placement.z < 0 && placement.inset.is_none();
-        (cols > 0 && from.y < spread.cells.rows).then_some(ImageStrip {
+        (cols > 0 && from.y < layout.cells.rows).then_some(ImageStrip {
             picture,
-            spread,
+            layout,
             x,
             from,
             cols,

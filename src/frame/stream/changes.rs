@@ -94,7 +94,7 @@ impl<'a> ChangeWriter<'a> {
             match self.tables.image(span[0].pen()).zip(span[0].place_in_image()) {
                 Some((image, from)) => self.push(Change::Image {
                     picture: image.id,
-                    layout: encode_layout(image.spread),
+                    layout: encode_layout(image.layout),
                     from: [from.x, from.y],
                     cols: span.len() as u16,
                 }),

@@ -103,7 +103,9 @@ impl FrameMirror {
             }
             Change::Size { cols, rows } => self.frame.resize(Size::new(cols, rows)),
             Change::Scroll { x, y, cols, rows, up } => {
-                self.frame.scroll(RectScroll { area: Rect::new(x, y, cols, rows), up })?;
+                if !self.frame.scroll(RectScroll { area: Rect::new(x, y, cols, rows), up }) {
+                    return Err(StreamError("a scroll that does not suit the frame"));
+                }
             }
             Change::MoveTo { x, y } => brush.at = Point::new(x, y),
             Change::Pen { fg, bg, underline_color, underline, attributes } => {
@@ -168,9 +170,9 @@ impl FrameMirror {
         strip: Rect,
     ) -> Result<(), StreamError> {
         let image = self.pictures.get(&picture).and_then(|picture| {
-            let spread = decode_layout(layout, picture.whole())?;
-            let has_strip = strip.intersection(spread.cells.into()) == strip;
-            has_strip.then(|| FrameImage::new(picture, spread))
+            let layout = decode_layout(layout, picture.whole())?;
+            let has_strip = strip.intersection(layout.cells.into()) == strip;
+            has_strip.then(|| FrameImage::new(picture, layout))
         });
         let pen = image.map(|image| self.frame.image_pen(&image, brush.style.bg));
         let mut writer = brush.write(&mut self.frame, strip.cols.into())?;

@@ -20,7 +20,7 @@ const MIN_PIECE_BYTES: usize = 1 << 10;
 #[derive(Debug, Default)]
 pub struct PictureSender {
     kept: BTreeMap<u64, KeptPicture>,
-    upload: Option<Upload>,
+    upload: Option<PictureUpload>,
     /// Counts the frames, as the clock by which pictures age.
     frames: u64,
 }
@@ -33,7 +33,7 @@ struct KeptPicture {
 }
 
 #[derive(Debug)]
-struct Upload {
+struct PictureUpload {
     picture: Arc<Picture>,
     bytes_sent: usize,
 }
@@ -72,7 +72,11 @@ impl PictureSender {
         }
     }
 
-    fn next_upload(&mut self, patches: &[ImagePatch], messages: &mut Vec<FramesMessage>) -> Option<Upload> {
+    fn next_upload(
+        &mut self,
+        patches: &[ImagePatch],
+        messages: &mut Vec<FramesMessage>,
+    ) -> Option<PictureUpload> {
         let missing = patches
             .iter()
             .find(|patch| !self.has_sent(&patch.image) && patch.image.picture.strong_count() > 0)?;
@@ -85,12 +89,12 @@ impl PictureSender {
             total -= self.kept.remove(&oldest)?.bytes;
             messages.push(FramesMessage::ForgetPicture(Some(oldest)));
         }
-        Some(Upload { picture, bytes_sent: 0 })
+        Some(PictureUpload { picture, bytes_sent: 0 })
     }
 
     /// Returns the length of the piece.
     fn send_piece(&mut self, room: usize, messages: &mut Vec<FramesMessage>) -> usize {
-        let Some(Upload { picture, bytes_sent }) = &mut self.upload else { return 0 };
+        let Some(PictureUpload { picture, bytes_sent }) = &mut self.upload else { return 0 };
         let rest = &picture.bytes[*bytes_sent..];
         let length = rest.len().min(room).min(PIECE_BYTES);
         messages.push(FramesMessage::PictureData(rest[..length].to_vec().into()));

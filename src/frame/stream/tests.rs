@@ -150,7 +150,7 @@ fn a_picture_goes_in_pieces_and_shows_once_it_is_whole() {
     }
     let [patch] = &link.mirror.frame().image_patches()[..] else { panic!("not one image") };
     let copy = patch.image.picture.clone();
-    assert_eq!((patch.rect, patch.image.spread), (Rect::new(2, 3, 4, 1), layout));
+    assert_eq!((patch.rect, patch.image.layout), (Rect::new(2, 3, 4, 1), layout));
     assert_eq!(copy.upgrade().unwrap().bytes, pixels);
 
     drop(picture);

@@ -30,7 +30,7 @@ impl PlaceholderSink {
         let known = self.placements.iter().position(|placement| placement.image == *image);
         let index = known.unwrap_or_else(|| {
             // Placeholders cannot crop, so each crop is a picture of its own.
-            let picture = self.store.id_of(image, Some(image.spread.crop));
+            let picture = self.store.id_of(image, Some(image.layout.crop));
             let id = self.store.new_id();
             self.placements.push(VirtualPlacement { image: image.clone(), id, picture, is_sent: false });
             self.placements.len() - 1
@@ -55,7 +55,7 @@ impl ImageSink for PlaceholderSink {
     }
 
     fn has_sent(&self, image: &FrameImage) -> bool {
-        self.store.has_sent(image, Some(image.spread.crop))
+        self.store.has_sent(image, Some(image.layout.crop))
     }
 
     fn send(&mut self, patches: &[ImagePatch], output: ImageOutput) -> bool {
@@ -70,7 +70,7 @@ impl ImageSink for PlaceholderSink {
             }
             for VirtualPlacement { image, id, picture, is_sent } in &mut self.placements {
                 if !*is_sent && store.is_sent(*picture) {
-                    let Size { cols, rows } = image.spread.cells;
+                    let Size { cols, rows } = image.layout.cells;
                     command(out, format_args!("a=p,U=1,i={picture},p={id},c={cols},r={rows}"));
                     *is_sent = true;
                 }

@@ -93,7 +93,7 @@ impl PictureAxis {
 /// The keys that put the right part of a picture in a patch, if any part falls there.
 fn geometry(patch: &ImagePatch, cell_pixels: Option<Size>) -> Option<String> {
     let ImagePatch { rect, from, .. } = *patch;
-    let ImageLayout { crop, cells, unscaled } = patch.image.spread;
+    let ImageLayout { crop, cells, unscaled } = patch.image.layout;
     // On cells of another size than the pane's, it has to be scaled after all.
     let unscaled = unscaled.filter(|&(cell, _)| cell_pixels == Some(cell));
     let across = PictureAxis {

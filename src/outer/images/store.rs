@@ -7,7 +7,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 
 use super::ImageOutput;
-use super::work::{ImageWork, Product, Progress};
+use super::work::{ImageWork, Product, WorkState};
 use crate::frame::FrameImage;
 use crate::grid::{Picture, PixelFormat, PixelRect};
 use crate::input::encode::emit;
@@ -31,7 +31,7 @@ const MAX_ID: KittyId = 0xff_ffff;
 pub struct KittyStore {
     last_id: KittyId,
     pictures: BTreeMap<KittyId, StoredPicture>,
-    upload: Option<Upload>,
+    upload: Option<KittyUpload>,
     /// Counts the frames, as the clock by which pictures age.
     frames: u64,
 }
@@ -51,26 +51,26 @@ struct StoredPicture {
 
 impl StoredPicture {
     /// What the terminal is to be sent.
-    fn data(&mut self, work: &mut Vec<ImageWork>) -> Progress<Arc<Picture>> {
-        let Some(picture) = self.picture.upgrade() else { return Progress::Failed };
+    fn data(&mut self, work: &mut Vec<ImageWork>) -> WorkState<Arc<Picture>> {
+        let Some(picture) = self.picture.upgrade() else { return WorkState::Failed };
         let Some(crop) = self.crop.filter(|&crop| crop != picture.whole()) else {
-            return Progress::Done(picture);
+            return WorkState::Done(picture);
         };
         match self.cropping.get_or_insert_with(|| Product::order(work, move || picture.cropped(crop))).take()
         {
-            Progress::Done(part) => {
+            WorkState::Done(part) => {
                 self.cropping = None;
-                Progress::Done(part.into())
+                WorkState::Done(part.into())
             }
-            Progress::Working => Progress::Working,
-            Progress::Failed => Progress::Failed,
+            WorkState::Working => WorkState::Working,
+            WorkState::Failed => WorkState::Failed,
         }
     }
 }
 
 /// A picture that is partly sent. No other graphics command may come between its chunks.
 #[derive(Debug)]
-struct Upload {
+struct KittyUpload {
     id: KittyId,
     picture: Arc<Picture>,
     bytes_sent: usize,
@@ -155,24 +155,24 @@ impl KittyStore {
         }
     }
 
-    fn next_upload(&mut self, work: &mut Vec<ImageWork>) -> Option<Upload> {
+    fn next_upload(&mut self, work: &mut Vec<ImageWork>) -> Option<KittyUpload> {
         let needed = self
             .pictures
             .iter_mut()
             .filter(|(_, stored)| stored.last_shown == self.frames && !stored.is_sent);
         for (&id, stored) in needed {
             match stored.data(work) {
-                Progress::Done(picture) => return Some(Upload { id, picture, bytes_sent: 0 }),
+                WorkState::Done(picture) => return Some(KittyUpload { id, picture, bytes_sent: 0 }),
                 // One at a time, as each decodes its whole picture.
-                Progress::Working => return None,
-                Progress::Failed => {}
+                WorkState::Working => return None,
+                WorkState::Failed => {}
             }
         }
         None
     }
 
     fn send_chunk(&mut self, out: &mut Vec<u8>) {
-        let Some(Upload { id, picture, bytes_sent }) = &mut self.upload else { return };
+        let Some(KittyUpload { id, picture, bytes_sent }) = &mut self.upload else { return };
         let keys = match picture.format {
             _ if *bytes_sent > 0 => String::new(),
             PixelFormat::Png => format!("a=t,i={id},f=100,"),

@@ -22,7 +22,7 @@ impl std::fmt::Debug for ImageWork {
 pub struct Product<T>(Receiver<Option<T>>);
 
 #[derive(Debug)]
-pub enum Progress<T> {
+pub enum WorkState<T> {
     Working,
     Done(T),
     Failed,
@@ -37,11 +37,11 @@ impl<T: Send + 'static> Product<T> {
     }
 
     /// It is `Done` only once.
-    pub fn take(&self) -> Progress<T> {
+    pub fn take(&self) -> WorkState<T> {
         match self.0.try_recv() {
-            Ok(Some(product)) => Progress::Done(product),
-            Err(TryRecvError::Empty) => Progress::Working,
-            Ok(None) | Err(TryRecvError::Disconnected) => Progress::Failed,
+            Ok(Some(product)) => WorkState::Done(product),
+            Err(TryRecvError::Empty) => WorkState::Working,
+            Ok(None) | Err(TryRecvError::Disconnected) => WorkState::Failed,
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::grid::{Attrs, Color, Point, Rgb, Style, Underline};
 const GAP_BLANKS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Edit {
+pub enum LineEdit {
     Type(char),
     Erase,
     Left,
@@ -20,14 +20,14 @@ pub enum Edit {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Glyph {
+struct LineGlyph {
     text: String,
     width: u16,
     style: Style,
     is_guessed: bool,
 }
 
-impl Glyph {
+impl LineGlyph {
     fn blank(bg: Color) -> Self {
         Self { text: " ".into(), width: 1, style: Style { bg, ..Style::default() }, is_guessed: false }
     }
@@ -53,8 +53,8 @@ pub struct EditedLine {
     /// Where it starts on the frame.
     start: Point,
     /// The glyphs left of the cursor, and those from the cursor on.
-    before: Vec<Glyph>,
-    after: VecDeque<Glyph>,
+    before: Vec<LineGlyph>,
+    after: VecDeque<LineGlyph>,
 }
 
 impl EditedLine {
@@ -73,8 +73,12 @@ impl EditedLine {
             if shown.image.is_some() || (cell.is_tail() && (x == cursor || x == area.left)) {
                 return None;
             }
-            let glyph =
-                Glyph { text: shown.text, width: cell.width() as u16, style: shown.style, is_guessed: false };
+            let glyph = LineGlyph {
+                text: shown.text,
+                width: cell.width() as u16,
+                style: shown.style,
+                is_guessed: false,
+            };
             match x < cursor {
                 _ if cell.is_tail() => {}
                 true => line.before.push(glyph),
@@ -101,35 +105,38 @@ impl EditedLine {
 
     /// Whether they differ in nothing but the cursor, and in styles other than a suggestion's.
     pub(super) fn has_same_glyphs(&self, other: &Self) -> bool {
-        let is_same = |(a, b): (&Glyph, &Glyph)| a.text == b.text && is_grey(a.style) == is_grey(b.style);
+        let is_same =
+            |(a, b): (&LineGlyph, &LineGlyph)| a.text == b.text && is_grey(a.style) == is_grey(b.style);
         self.glyphs().zip(other.glyphs()).all(is_same)
     }
 
-    fn glyphs(&self) -> impl Iterator<Item = &Glyph> {
+    fn glyphs(&self) -> impl Iterator<Item = &LineGlyph> {
         self.before.iter().chain(&self.after)
     }
 
     /// A typed character gets `style`. False, with nothing changed, if programs differ too much in what they would do.
-    pub(super) fn apply(&mut self, edit: Edit, style: Style) -> bool {
+    pub(super) fn apply(&mut self, edit: LineEdit, style: Style) -> bool {
         match edit {
-            Edit::Type(character) => self.insert(character, style),
-            Edit::Erase => {
+            LineEdit::Type(character) => self.insert(character, style),
+            LineEdit::Erase => {
                 let Some(erased) = self.before.pop() else { return false };
                 self.drop_suggestion();
                 let at = self.gap().unwrap_or(self.after.len());
                 let bg = self.after.get(at).unwrap_or(&erased).style.bg;
                 for _ in 0..erased.width {
-                    self.after.insert(at, Glyph::blank(bg));
+                    self.after.insert(at, LineGlyph::blank(bg));
                 }
                 true
             }
-            Edit::Left => {
+            LineEdit::Left => {
                 let Some(passed) = self.before.pop() else { return false };
                 self.after.push_front(passed);
                 true
             }
-            Edit::Right if self.gap() == Some(0) || self.has_suggestion() || self.after.len() < 2 => false,
-            Edit::Right => {
+            LineEdit::Right if self.gap() == Some(0) || self.has_suggestion() || self.after.len() < 2 => {
+                false
+            }
+            LineEdit::Right => {
                 self.before.extend(self.after.pop_front());
                 true
             }
@@ -142,7 +149,7 @@ impl EditedLine {
         if width == 0 || self.after.len() <= width || (self.gap().is_none() && !self.has_suggestion()) {
             return false;
         }
-        let glyph = Glyph { text: character.into(), width: width as u16, style, is_guessed: true };
+        let glyph = LineGlyph { text: character.into(), width: width as u16, style, is_guessed: true };
         if self.has_suggestion() && self.after[0].text == glyph.text {
             self.after.pop_front();
         } else {
@@ -156,7 +163,7 @@ impl EditedLine {
 
     /// Where the text at the cursor ends, among the glyphs from the cursor on. Nothing if it runs to the edge.
     fn gap(&self) -> Option<usize> {
-        (0..self.after.len()).find(|&at| self.after.range(at..).take(GAP_BLANKS).all(Glyph::is_blank))
+        (0..self.after.len()).find(|&at| self.after.range(at..).take(GAP_BLANKS).all(LineGlyph::is_blank))
     }
 
     fn has_suggestion(&self) -> bool {
@@ -174,7 +181,7 @@ impl EditedLine {
             columns += glyph.width;
         }
         for _ in 0..columns {
-            self.after.push_front(Glyph::blank(bg));
+            self.after.push_front(LineGlyph::blank(bg));
         }
     }
 

@@ -20,23 +20,23 @@ use crate::frame::Frame;
 use crate::frame::stream::{FramesInput, Reflected};
 use crate::grid::Style;
 use crate::input::{InputEvent, Key, KeyCode, KeyEvent, MouseEvent, MouseKind};
-use line::Edit;
 pub use line::EditedLine;
+use line::LineEdit;
 
 /// With more keys than this on their way, the rest are not predicted.
 const MAX_PENDING: usize = 512;
 
 /// Input whose effect the last frame does not show.
 #[derive(Debug)]
-struct Pending {
+struct UnshownInput {
     number: u64,
     /// `None` if it cannot be predicted.
-    edit: Option<Edit>,
+    edit: Option<LineEdit>,
 }
 
 /// What the program has been seen to do since the last key that could not be predicted.
 #[derive(Clone, Copy, Debug)]
-struct Trust {
+struct EchoTrust {
     /// How it echoes a character, if it has. Moving or erasing does not show that it would.
     echo: Option<Style>,
     /// How many of the line's glyphs may be a prompt, which cannot be edited.
@@ -48,8 +48,8 @@ pub struct Predictor {
     /// `None` where nothing may be predicted.
     line: Option<EditedLine>,
     bound_keys: Vec<Key>,
-    pending: VecDeque<Pending>,
-    trust: Option<Trust>,
+    pending: VecDeque<UnshownInput>,
+    trust: Option<EchoTrust>,
 }
 
 impl Predictor {
@@ -68,22 +68,22 @@ impl Predictor {
         if edit.is_none() {
             self.pending.pop_back_if(|last| last.edit.is_none());
         }
-        self.pending.push_back(Pending { number, edit });
+        self.pending.push_back(UnshownInput { number, edit });
         true
     }
 
-    fn edit_of(&self, key: &KeyEvent) -> Option<Edit> {
+    fn edit_of(&self, key: &KeyEvent) -> Option<LineEdit> {
         if key.keys().any(|name| self.bound_keys.contains(&name)) {
             return None;
         }
         if let Some(character) = key.typed() {
-            return Some(Edit::Type(character));
+            return Some(LineEdit::Type(character));
         }
         match key.key() {
             Key { mods, .. } if !mods.is_empty() => None,
-            Key { code: KeyCode::Backspace, .. } => Some(Edit::Erase),
-            Key { code: KeyCode::Left, .. } => Some(Edit::Left),
-            Key { code: KeyCode::Right, .. } => Some(Edit::Right),
+            Key { code: KeyCode::Backspace, .. } => Some(LineEdit::Erase),
+            Key { code: KeyCode::Left, .. } => Some(LineEdit::Left),
+            Key { code: KeyCode::Right, .. } => Some(LineEdit::Right),
             _ => None,
         }
     }
@@ -136,15 +136,15 @@ impl Predictor {
         };
         let Some(old) = &self.line else { return };
         // A cursor that has only moved over the same letter, as in vi, is no echo.
-        let echo = if matches!(last, Edit::Type(_)) && !actual.has_same_glyphs(old) {
+        let echo = if matches!(last, LineEdit::Type(_)) && !actual.has_same_glyphs(old) {
             actual.last_style()
         } else {
             None
         };
-        if matches!(last, Edit::Type(_)) && echo.is_none() && self.trust.is_none() {
+        if matches!(last, LineEdit::Type(_)) && echo.is_none() && self.trust.is_none() {
             return;
         }
-        let trust = self.trust.get_or_insert(Trust { echo: None, prompt: old.cursor() });
+        let trust = self.trust.get_or_insert(EchoTrust { echo: None, prompt: old.cursor() });
         trust.echo = echo.or(trust.echo);
         if actual.cursor() < trust.prompt {
             // It was no prompt, and where that ends is not known.
@@ -159,9 +159,9 @@ impl Predictor {
         let mut has_guessed = false;
         for edit in self.pending.iter().map_while(|input| input.edit) {
             let is_trusted = match edit {
-                Edit::Type(_) => trust.echo.is_some(),
-                Edit::Erase | Edit::Left => line.cursor() > trust.prompt,
-                Edit::Right => true,
+                LineEdit::Type(_) => trust.echo.is_some(),
+                LineEdit::Erase | LineEdit::Left => line.cursor() > trust.prompt,
+                LineEdit::Right => true,
             };
             if !is_trusted || !line.apply(edit, trust.echo.unwrap_or_default()) {
                 break;

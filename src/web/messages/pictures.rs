@@ -39,7 +39,7 @@ struct PagePicture {
 
 impl PagePicture {
     fn is(&self, image: &FrameImage) -> bool {
-        self.id == image.id && self.crop == image.spread.crop
+        self.id == image.id && self.crop == image.layout.crop
     }
 }
 
@@ -52,7 +52,7 @@ impl PagePictures {
                 self.last_number = self.last_number.wrapping_add(1);
                 self.kept.push(PagePicture {
                     id: image.id,
-                    crop: image.spread.crop,
+                    crop: image.layout.crop,
                     number: self.last_number,
                     unsent: cropped_png(image),
                     bytes_sent: 0,
@@ -98,7 +98,7 @@ impl PagePictures {
     pub fn placement(&self, image: &FrameImage, from: Point) -> Option<Placement> {
         let picture = self.find(image)?.number;
         let (x, y) = (-f32::from(from.x), -f32::from(from.y));
-        let layout = image.spread;
+        let layout = image.layout;
         let Some((cell, offset)) = layout.unscaled else {
             return Some(Placement {
                 picture,
@@ -121,8 +121,8 @@ impl PagePictures {
 
 fn cropped_png(image: &FrameImage) -> Option<Arc<Picture>> {
     let picture = image.picture.upgrade()?;
-    if picture.format == PixelFormat::Png && image.spread.crop == picture.whole() {
+    if picture.format == PixelFormat::Png && image.layout.crop == picture.whole() {
         return Some(picture);
     }
-    picture.cropped(image.spread.crop).map(Arc::new)
+    picture.cropped(image.layout.crop).map(Arc::new)
 }

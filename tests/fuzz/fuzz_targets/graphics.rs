@@ -37,7 +37,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     }
     for row in terminal.grid().rows() {
         for strip in terminal.strips(&row.line()) {
-            let (crop, cells) = (strip.spread.crop, strip.spread.cells);
+            let (crop, cells) = (strip.layout.crop, strip.layout.cells);
             assert!(
                 crop.x + crop.width <= strip.picture.width && crop.y + crop.height <= strip.picture.height
             );

@@ -6,7 +6,7 @@ fn inline(arguments: &str, file: &[u8]) -> String {
 
 /// The columns and rows that the image at the top of the screen takes.
 fn box_of(terminal: &Terminal) -> (u16, u16) {
-    let cells = terminal.strips(&terminal.grid().row(ScreenRow(0)).line())[0].spread.cells;
+    let cells = terminal.strips(&terminal.grid().row(ScreenRow(0)).line())[0].layout.cells;
     (cells.cols, cells.rows)
 }
 

@@ -78,7 +78,7 @@ fn a_placement_is_cropped_scaled_and_replaced() {
     show(terminal, "i=1,p=1,C=1");
     send(terminal, "a=p,i=1,p=1,C=1,x=20,y=10,h=999", b"");
     assert_eq!(cells(terminal), "0|1||||");
-    let crop = terminal.strips(&terminal.grid().row(ScreenRow(0)).line())[0].spread.crop;
+    let crop = terminal.strips(&terminal.grid().row(ScreenRow(0)).line())[0].layout.crop;
     assert_eq!(crop, PixelRect { x: 20, y: 10, width: 10, height: 30 });
     send(terminal, "a=p,i=1,p=1,C=1,c=6", b"");
     assert_eq!(cells(terminal), "000000|111111|222222|333333||");

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::work::{ImageWork, Product, Progress};
+use super::work::{ImageWork, Product, WorkState};
 use super::{ImageCell, ImageOutput, ImageSink};
 use crate::frame::{FrameImage, ImagePatch};
 use crate::grid::{ImageLayout, Point, Rgb, Size, Style};
@@ -45,7 +45,7 @@ struct PaintedCell {
 
 impl PaintedCell {
     fn new(image: &FrameImage, place: Point) -> Self {
-        Self { picture: image.id, layout: image.spread, place }
+        Self { picture: image.id, layout: image.layout, place }
     }
 }
 
@@ -118,7 +118,7 @@ impl SixelSink {
     fn queue_unpainted(&mut self, output: &ImageOutput) {
         for patch in &self.patches {
             let Some(picture) = patch.image.picture.upgrade() else { continue };
-            let source = Arc::new(SourcePixels::new(picture, patch.image.spread, self.screen));
+            let source = Arc::new(SourcePixels::new(picture, patch.image.layout, self.screen));
             let last_row = output.screen.rows.saturating_sub(1);
             for placed in tiles::of_patch(patch, self.screen.cell, last_row, output.is_link_slow) {
                 let is_painted =
@@ -142,9 +142,9 @@ impl SixelSink {
                         TileStage::Encoding(Product::order(work, move || source.encode(cells, is_lowest)));
                 }
                 TileStage::Encoding(product) => match product.take() {
-                    Progress::Working => {}
-                    Progress::Done(string) => *stage = TileStage::Ready(string.into()),
-                    Progress::Failed => *stage = TileStage::Ready(Arc::default()),
+                    WorkState::Working => {}
+                    WorkState::Done(string) => *stage = TileStage::Ready(string.into()),
+                    WorkState::Failed => *stage = TileStage::Ready(Arc::default()),
                 },
                 TileStage::Ready(_) => {}
             }
@@ -172,7 +172,7 @@ impl ImageSink for SixelSink {
         let is_replaced = self
             .painted
             .get(&at)
-            .is_some_and(|old| old.picture != image.id && old.layout == image.spread && old.place == place);
+            .is_some_and(|old| old.picture != image.id && old.layout == image.layout && old.place == place);
         if is_replaced && self.is_opaque(image) {
             return true;
         }

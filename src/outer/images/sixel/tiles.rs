@@ -46,7 +46,7 @@ fn cut(range: Range<u16>, step: u16) -> impl Iterator<Item = Range<u16>> {
 /// each is one row high.
 pub fn of_patch(patch: &ImagePatch, cell: Size, end_row: u16, is_link_slow: bool) -> Vec<PlacedTile> {
     let ImagePatch { image, rect, from } = patch;
-    let cols = (MAX_SIDE / cell.cols).min(image.spread.cells.cols).max(1);
+    let cols = (MAX_SIDE / cell.cols).min(image.layout.cells.cols).max(1);
     let row_pixels = u32::from(cols) * u32::from(cell.cols) * u32::from(cell.rows);
     let fitting = (MAX_PIXELS / row_pixels).min((MAX_SIDE / cell.rows).into()) as u16;
     let rows = if is_link_slow { 1 } else { fitting.max(1) };
@@ -68,7 +68,7 @@ impl PlacedTile {
     /// Whether the patch covers it, and with the same places of an image that is laid out alike.
     pub fn lies_in(&self, patch: &ImagePatch) -> bool {
         let Tile { image, cells, .. } = &self.tile;
-        image.spread == patch.image.spread
+        image.layout == patch.image.layout
             && self.rect.intersection(patch.rect) == self.rect
             && cells.x.checked_sub(patch.from.x) == Some(self.rect.x - patch.rect.x)
             && cells.y.checked_sub(patch.from.y) == Some(self.rect.y - patch.rect.y)
