@@ -103,7 +103,8 @@ impl FrameMirror {
             }
             Change::Size { cols, rows } => self.frame.resize(Size::new(cols, rows)),
             Change::Scroll { x, y, cols, rows, up } => {
-                if !self.frame.scroll(RectScroll { area: Rect::new(x, y, cols, rows), up }) {
+                let scroll = RectScroll { area: Rect::new(x, y, cols, rows), up };
+                if !self.frame.scroll(scroll) {
                     return Err(StreamError("a scroll that does not suit the frame"));
                 }
             }
