@@ -28,7 +28,7 @@ pub use write::{Assumptions, write};
 
 use super::{PanePlan, SessionPlan, WindowPlan};
 use crate::grid::{Rect, Size};
-use crate::model::layout::{Axis, Layout, Length, Preset, PresetOptions, Tiling};
+use crate::model::layout::{Axis, FloatRole, Layout, Length, Preset, PresetOptions, Tiling};
 use crate::model::options::{GlobalOptions, OptionView, Options, opt};
 use crate::model::{After, EnvFiles, PaneId, WindowId};
 use crate::script::Vocabulary;
@@ -119,6 +119,7 @@ struct FloatingTable {
     width: Option<Length>,
     height: Option<Length>,
     hidden: bool,
+    above_zoom: bool,
 }
 
 impl LayoutFile {
@@ -174,6 +175,9 @@ impl WindowTable {
             if let Some(floating) = &pane.floating {
                 layout.add_floating(pane.plan.id, floating.cell(size));
                 layout.set_hidden(pane.plan.id, floating.hidden);
+                if floating.above_zoom {
+                    layout.set_role(pane.plan.id, FloatRole::AboveZoom);
+                }
             }
         }
         let mut options = self.options.clone();

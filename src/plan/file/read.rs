@@ -425,7 +425,7 @@ fn named_arrangement(window: TomlValue, layout: TomlValue) -> Result<TileArrange
 /// `pane_size` is the pane's `size`, which stands for both its width and its height.
 fn floating(value: TomlValue, pane_size: Option<Length>) -> Result<Option<FloatingTable>, Mistake> {
     if value.is_table() {
-        value.with_keys(&["x", "y", "width", "height", "hidden"])?;
+        value.with_keys(&["x", "y", "width", "height", "hidden", "above_zoom"])?;
     } else if !value.flag()? {
         return Ok(None);
     }
@@ -435,6 +435,7 @@ fn floating(value: TomlValue, pane_size: Option<Length>) -> Result<Option<Floati
         width: value.read("width", size)?.or(pane_size),
         height: value.read("height", size)?.or(pane_size),
         hidden: value.is_on("hidden")?,
+        above_zoom: value.is_on("above_zoom")?,
     }))
 }
 

@@ -129,6 +129,7 @@ impl PlanWriter<'_> {
                 floating.add(key, cells.to_string());
             }
             floating.add_flag("hidden", window.layout.is_hidden(pane));
+            floating.add_flag("above_zoom", window.layout.stays_above(pane));
             let mut entry = self.pane(window, pane);
             entry.add_table("floating", floating);
             panes.push(entry);

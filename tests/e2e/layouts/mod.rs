@@ -98,6 +98,15 @@ fn a_dump_is_tidy_and_loads_to_the_same_session() {
 }
 
 #[test]
+fn a_pane_that_is_modal_or_above_a_zoom_is_loaded_above_a_zoom() {
+    let mux = Mux::new();
+    mux.run("new-session -d ; new-pane ; new-pane -A ; new-pane -O");
+    mux.write("dumped.toml", mux.run("dump-layout"));
+    mux.run("load-layout -d -s copy dumped.toml");
+    assert_eq!(mux.run("list-panes -t copy -F #{s/[*-]//:pane_flags}"), "\nF\nFA\nFA");
+}
+
+#[test]
 fn a_session_made_by_hand_is_dumped_with_what_runs_in_it() {
     let mux = Mux::new();
     mux.run(
