@@ -22,15 +22,15 @@ pub const COMMANDS: &[Command] = &[
             Flag::switch("-b", "Go back to where the client was before"),
             Flag::value("-c", ArgKind::Client, "The client to move"),
         ])
-        .example("next-notification -c /dev/pts/3"),
+        .example("bind-key -n M-b next-notification -b"),
     Command::new("toggle-sidebar", toggle_sidebar, "Show or hide the list of all panes and their states")
         .not_in_tmux()
         .flags(&[Flag::value("-t", ArgKind::Client, "The client")])
-        .example("toggle-sidebar -t /dev/pts/3"),
+        .example("bind-key -n F2 toggle-sidebar"),
     Command::new("focus-sidebar", focus_sidebar, "Show the sidebar, and choose a pane from it with the keys")
         .not_in_tmux()
         .flags(&[Flag::value("-t", ArgKind::Client, "The client")])
-        .example("focus-sidebar -t /dev/pts/3"),
+        .example("bind-key -n F3 focus-sidebar"),
 ];
 
 fn set_pane_state(cx: &mut Context, args: &Args) -> Outcome {

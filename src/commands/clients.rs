@@ -29,7 +29,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new("suspend-client", suspend_client, "Stop a client, as Ctrl-Z stops a program")
         .alias("suspendc")
         .flags(&[CLIENT])
-        .example("suspend-client -t /dev/pts/3"),
+        .example("bind-key Z suspend-client"),
     Command::new("lock-client", lock_client, "Lock a client with lock-command")
         .alias("lockc")
         .flags(&[CLIENT])
@@ -38,7 +38,7 @@ pub const COMMANDS: &[Command] = &[
         .alias("locks")
         .flags(&[Flag::value("-t", ArgKind::Session, "The session")])
         .example("lock-session -t work"),
-    Command::new("lock-server", lock_server, "Lock every client").alias("lock"),
+    Command::new("lock-server", lock_server, "Lock every client").alias("lock").example("set-option -g lock-command vlock ';' lock-server"),
     Command::new("refresh-client", refresh_client, "Redraw a client, move its view, or set up control mode")
         .alias("refresh")
         .flags(&[

@@ -22,15 +22,15 @@ pub const COMMANDS: &[Command] = &[
     )
     .not_in_tmux()
     .flags(&[CLIENT])
-    .example("pick-window -t /dev/pts/3"),
+    .example("bind-key -n M-w pick-window"),
     Command::new("pick-line", pick_line, "Search the screens and history of all panes as you type")
         .not_in_tmux()
         .flags(&[CLIENT])
-        .example("pick-line -t /dev/pts/3"),
+        .example("bind-key -n M-/ pick-line"),
     Command::new("pick-command", pick_command, "Search the keys and commands, and run one")
         .not_in_tmux()
         .flags(&[CLIENT])
-        .example("pick-command -t /dev/pts/3"),
+        .example("bind-key -n M-x pick-command"),
 ];
 
 /// A popup's program is not ended for it.

@@ -7,7 +7,7 @@ pub const COMMANDS: &[Command] = &[
     Command::new("completions", refuse, "Print the script with which bash, zsh or fish completes transom")
         .not_in_tmux()
         .operands(&[Operand::required(ArgKind::Shell)])
-        .example("completions bash")
+        .example("completions fish > ~/.config/fish/completions/transom.fish")
         .query(),
     Command::new(
         "help",

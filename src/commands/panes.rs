@@ -131,7 +131,7 @@ pub const COMMANDS: &[Command] = &[
             Flag::value("-z", ArgKind::Number, "Put it behind this many floating panes").called("z-index")
         ))
         .operands(&[Operand::optional(ArgKind::Number).called("offset")])
-        .example("move-pane -t work:2"),
+        .example("move-pane -P top-right"),
 ];
 
 /// The pane that was active before. Of two panes, that is the other even if it never was.

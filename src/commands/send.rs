@@ -37,7 +37,7 @@ pub const COMMANDS: &[Command] = &[
         .harmless(),
     Command::new("send-prefix", send_prefix, "Type the prefix key into a pane")
         .flags(&[Flag::switch("-2", "Send prefix2 instead"), PANE])
-        .example("send-prefix -t work:1.0"),
+        .example("set-option -g prefix C-a ';' bind-key C-a send-prefix"),
     Command::new("pipe-pane", pipe_pane, "Connect a pane to a shell command, or with none disconnect it")
         .alias("pipep")
         .flags(&[

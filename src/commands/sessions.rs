@@ -99,7 +99,7 @@ pub const COMMANDS: &[Command] = &[
         .alias("rename")
         .flags(&[SESSION])
         .operands(&[Operand::required(ArgKind::Format).called("new-name")])
-        .example("rename-session -t 0 work"),
+        .example("rename-session -t work billing"),
     Command::new("kill-session", kill_session, "End a session and its programs")
         .flags(&[
             Flag::switch("-a", "End all the other sessions instead"),

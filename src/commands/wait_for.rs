@@ -19,7 +19,7 @@ pub const COMMANDS: &[Command] =
             Flag::value("-w", ArgKind::Text, "Wake this client, as -l names it").called("waiter"),
         ])
         .operands(&[Operand::required(ArgKind::Text).called("channel")])
-        .example("wait-for -S built")
+        .example("new-window -d 'make; transom wait-for -S built' ';' wait-for built")
         .query()];
 
 fn wait_for(cx: &mut Context, args: &Args) -> Outcome {

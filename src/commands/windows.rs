@@ -86,7 +86,7 @@ pub const COMMANDS: &[Command] = &[
             SOURCE,
             DESTINATION,
         ])
-        .example("move-window -s :5 -t :1"),
+        .example("move-window -s logs -t :9"),
     Command::new("unlink-window", unlink_window, "Take a linked window out of one session")
         .alias("unlinkw")
         .flags(&[Flag::switch("-k", "End it, if no other session has it"), WINDOW])

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use transom::commands::table;
-use transom::script::parse_words;
 
 use crate::harness::{BINARY, Mux, require};
 
@@ -25,21 +24,6 @@ fn help_fits_a_screen_and_needs_no_server() {
         "invalid option: histroy-limit (did you mean history-limit?)"
     );
     assert!(!mux.socket().exists());
-}
-
-#[test]
-fn every_command_has_an_example_that_parses() {
-    let mux = Mux::new();
-    for spec in table().specs() {
-        let takes_arguments = !spec.usage().is_empty();
-        assert!(!takes_arguments || spec.example != spec.name, "{} needs an example", spec.name);
-        let line = spec.example.split_once(" >").filter(|(_, file)| !file.contains('\''));
-        let line = line.map_or(spec.example, |(command, _)| command);
-        let split = mux.process(["sh", "-c", &format!(r"printf '%s\n' {line}")]).output().unwrap();
-        let words: Vec<_> = str::from_utf8(&split.stdout).unwrap().lines().collect();
-        let script = parse_words(&words, table()).unwrap_or_else(|error| panic!("{line}: {error}"));
-        assert!(script.calls().iter().any(|call| call.name == spec.name), "{}", spec.example);
-    }
 }
 
 #[test]

@@ -13,6 +13,7 @@ mod control;
 mod copy_mode;
 mod emulator;
 mod events;
+mod examples;
 mod floating;
 mod formats;
 mod help;

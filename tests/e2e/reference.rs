@@ -53,9 +53,7 @@ fn commands() -> Vec<Block> {
         blocks.push(Block::Code(format!("{} {}", spec.name, spec.usage()).trim_end().to_owned()));
         blocks.push(Block::Text(sentence(spec.summary) + &alias));
         blocks.extend((!spec.flags.is_empty()).then(|| terms(&["Flag", "Meaning"], &spec.flag_help())));
-        if spec.example != spec.name {
-            blocks.push(Block::Text(format!("Example: {}", code(&format!("transom {}", spec.example)))));
-        }
+        blocks.push(Block::Text(format!("Example: {}", code(&format!("transom {}", spec.example)))));
     }
     blocks
 }
