@@ -38,7 +38,9 @@ pub const COMMANDS: &[Command] = &[
         .alias("locks")
         .flags(&[Flag::value("-t", ArgKind::Session, "The session")])
         .example("lock-session -t work"),
-    Command::new("lock-server", lock_server, "Lock every client").alias("lock").example("set-option -g lock-command vlock ';' lock-server"),
+    Command::new("lock-server", lock_server, "Lock every client")
+        .alias("lock")
+        .example("set-option -g lock-command vlock ';' lock-server"),
     Command::new("refresh-client", refresh_client, "Redraw a client, move its view, or set up control mode")
         .alias("refresh")
         .flags(&[
@@ -208,7 +210,9 @@ fn set_pane_flow(cx: &mut Context, client: ClientId, change: &str) -> Outcome {
 fn set_size(cx: &mut Context, client: ClientId, text: &str) -> Outcome {
     let (window, text) = text.split_once(':').map_or((None, text), |(window, size)| (Some(window), size));
     let window = window.map(str::parse::<WindowId>).transpose().map_err(|_| "bad size argument")?;
-    if let Some(window) = window.filter(|_| text.is_empty()) {
+    if text.is_empty()
+        && let Some(window) = window
+    {
         cx.model[client].window_sizes.remove(&window);
         return Ok(());
     }

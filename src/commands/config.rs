@@ -48,7 +48,9 @@ fn source_file(cx: &mut Context, args: &Args) -> Outcome {
         named.push(NamedFiles { absolute: jobs::absolute_path(cx, &typed, None), typed, found: Vec::new() });
     }
     let mut origin = cx.origin.clone();
-    if let Some(target) = target.filter(|_| args.has("t")) {
+    if args.has("t")
+        && let Some(target) = target
+    {
         origin.current = target.into();
     }
     let reading = SourceFlags { runs: !args.has("n"), prints: args.has("v"), origin };

@@ -59,7 +59,8 @@ fn pick_window(cx: &mut Context, args: &Args) -> Outcome {
     let projects = Rc::new(RefCell::new(Projects { saved, ..Projects::default() }));
     open(cx, args, Switcher::new(projects.clone(), &cx.variables(subject)))?;
 
-    let (layouts, with_layouts) = (layouts_folder(cx), projects.clone());
+    let layouts = layouts_folder(cx);
+    let with_layouts = projects.clone();
     let list_layouts = move |system: &dyn FileSystem| own_layouts(system, &layouts);
     files::ask_with(cx, Wait::Background, list_layouts, move |_, layouts| {
         with_layouts.borrow_mut().layouts = layouts;

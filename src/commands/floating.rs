@@ -240,7 +240,11 @@ fn toggle_floating(cx: &mut Context, args: &Args) -> Outcome {
             cx.model.hide_pane(pane);
         }
     } else if let Some(&front) = hidden.last() {
-        cx.model.change_layout(target.window, |layout| hidden.iter().for_each(|&pane| layout.raise(pane)));
+        cx.model.change_layout(target.window, |layout| {
+            for &pane in &hidden {
+                layout.raise(pane);
+            }
+        });
         cx.model.select_pane(front);
     } else if !args.has("show") {
         let open = Call::new("new-pane").flag("centre").text("c", "#{pane_current_path}");

@@ -51,11 +51,3 @@ pub fn split_from(cx: &Context, args: &Args, target: Target) -> Outcome<Split> {
 pub fn placement_error(error: LayoutError) -> String {
     format!("size or position {error}")
 }
-
-/// Fails if any of `flags` is given. `reason` follows the flag's name in the error.
-pub fn refuse(args: &Args, flags: &[&str], reason: &str) -> Outcome {
-    match flags.iter().find(|flag| args.has(flag)) {
-        Some(flag) => Err(format!("{}{flag} {reason}", if flag.len() > 1 { "--" } else { "-" }).into()),
-        None => Ok(()),
-    }
-}

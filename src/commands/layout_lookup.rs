@@ -8,7 +8,7 @@ use toml_parser::lexer::TokenKind;
 
 use crate::engine::{Context, FileSystem, Outcome, files, jobs, tasks};
 use crate::grid::text;
-use crate::model::{LayoutSource, Model};
+use crate::model::{LayoutSource, Model, unused_name};
 use crate::plan::file::{
     EXAMPLES, EnvFileContents, LayoutFile, Mistake, Surroundings, is_variable_name, parse_env_file,
 };
@@ -65,11 +65,9 @@ impl FoundFile {
             return name;
         }
         // Folders in different places often have the same name, and each gets a session of its own.
-        let is_elsewhere = |name: &String| {
+        unused_name(&name, |name| {
             model.session_named(name).is_some_and(|session| Path::new(&session.folder) != self.own_folder())
-        };
-        let mut names = std::iter::once(name.clone()).chain((2..).map(|number| format!("{name}-{number}")));
-        names.find(|name| !is_elsewhere(name)).unwrap_or_default()
+        })
     }
 }
 
@@ -168,8 +166,9 @@ pub fn find(
     let path: PathBuf = path.components().collect();
     let layouts = layouts_folder(cx);
     let is_name = !name.contains('/') && !name.ends_with(".toml") && !matches!(&*name, "." | "..");
-    let (asked_path, asked_layouts) = (path.clone(), layouts.clone());
-    let look = move |system: &dyn FileSystem| Sighting {
+    let asked_path = path.clone();
+    let asked_layouts = layouts.clone();
+    let look = move |system: &dyn FileSystem| OnDisk {
         is_folder: system.is_folder(&asked_path.to_string_lossy()),
         has_project_file: system.exists(&asked_path.join(PROJECT_FILE).to_string_lossy()),
         own_layouts: if is_name { own_layouts(system, &asked_layouts) } else { Vec::new() },
@@ -199,7 +198,7 @@ pub fn find(
 }
 
 /// What the file system says of the operand.
-struct Sighting {
+struct OnDisk {
     is_folder: bool,
     has_project_file: bool,
     own_layouts: Vec<String>,

@@ -1,6 +1,6 @@
 //! Menus.
 
-use super::boxed::{BORDER_STYLE, CLIENT, LINES, PANE, STYLE, TITLE, X, Y, appearance, corner};
+use super::box_flags::{BORDER_STYLE, CLIENT, LINES, PANE, STYLE, TITLE, X, Y, appearance, corner};
 use super::interface::viewer;
 use crate::engine::dialogs::DialogWaiter;
 use crate::engine::{Command, Context, Origin, Outcome, Wait, dialogs, number, queue, target, tasks};

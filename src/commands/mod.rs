@@ -1,8 +1,9 @@
 //! The commands: a file for each family, which lists its own in `COMMANDS`.
 
 // What several families share.
-mod boxed;
+mod box_flags;
 pub mod check_config;
+mod clashes;
 mod closing;
 pub mod defaults;
 mod dragging;
@@ -20,7 +21,6 @@ mod capture;
 mod clients;
 pub mod config;
 mod copy;
-mod driving;
 mod environment;
 mod finders;
 mod floating;
@@ -41,6 +41,7 @@ mod popup;
 mod prompt_history;
 mod prompts;
 mod restore;
+mod scripting;
 mod search;
 mod send;
 mod server;
@@ -71,7 +72,6 @@ const FAMILIES: &[&[Command]] = &[
     clients::COMMANDS,
     config::COMMANDS,
     copy::COMMANDS,
-    driving::COMMANDS,
     environment::COMMANDS,
     finders::COMMANDS,
     floating::COMMANDS,
@@ -91,6 +91,7 @@ const FAMILIES: &[&[Command]] = &[
     prompt_history::COMMANDS,
     prompts::COMMANDS,
     restore::COMMANDS,
+    scripting::COMMANDS,
     search::COMMANDS,
     send::COMMANDS,
     server::COMMANDS,

@@ -13,7 +13,7 @@ pub const FLAGS: [&str; 9] = ["D", "L", "M", "P", "R", "U", "X", "Y", "z"];
 
 /// A value of `-P`.
 #[derive(Clone, Copy)]
-enum Position {
+enum NamedPlace {
     /// How far across and down the window, in quarters.
     At(u16, u16),
     Front,
@@ -26,26 +26,26 @@ enum Position {
     },
 }
 
-const POSITIONS: [(&str, Position); 19] = [
-    ("top-left", Position::At(0, 0)),
-    ("top-centre", Position::At(2, 0)),
-    ("top-right", Position::At(4, 0)),
-    ("centre-left", Position::At(0, 2)),
-    ("centre", Position::At(2, 2)),
-    ("centre-right", Position::At(4, 2)),
-    ("bottom-left", Position::At(0, 4)),
-    ("bottom-centre", Position::At(2, 4)),
-    ("bottom-right", Position::At(4, 4)),
-    ("top-left-centre", Position::At(1, 1)),
-    ("top-right-centre", Position::At(3, 1)),
-    ("bottom-left-centre", Position::At(1, 3)),
-    ("bottom-right-centre", Position::At(3, 3)),
-    ("front", Position::Front),
-    ("back", Position::Back),
-    ("forward", Position::Forward { loops: false }),
-    ("backward", Position::Backward { loops: false }),
-    ("forward-loop", Position::Forward { loops: true }),
-    ("backward-loop", Position::Backward { loops: true }),
+const POSITIONS: [(&str, NamedPlace); 19] = [
+    ("top-left", NamedPlace::At(0, 0)),
+    ("top-centre", NamedPlace::At(2, 0)),
+    ("top-right", NamedPlace::At(4, 0)),
+    ("centre-left", NamedPlace::At(0, 2)),
+    ("centre", NamedPlace::At(2, 2)),
+    ("centre-right", NamedPlace::At(4, 2)),
+    ("bottom-left", NamedPlace::At(0, 4)),
+    ("bottom-centre", NamedPlace::At(2, 4)),
+    ("bottom-right", NamedPlace::At(4, 4)),
+    ("top-left-centre", NamedPlace::At(1, 1)),
+    ("top-right-centre", NamedPlace::At(3, 1)),
+    ("bottom-left-centre", NamedPlace::At(1, 3)),
+    ("bottom-right-centre", NamedPlace::At(3, 3)),
+    ("front", NamedPlace::Front),
+    ("back", NamedPlace::Back),
+    ("forward", NamedPlace::Forward { loops: false }),
+    ("backward", NamedPlace::Backward { loops: false }),
+    ("forward-loop", NamedPlace::Forward { loops: true }),
+    ("backward-loop", NamedPlace::Backward { loops: true }),
 ];
 
 /// `-P` is taken first, then `-X` and `-Y`, and then the steps from there.
@@ -82,7 +82,7 @@ pub fn run(cx: &mut Context, args: &Args) -> Outcome {
     Ok(())
 }
 
-fn position_named(name: &str) -> Outcome<Position> {
+fn position_named(name: &str) -> Outcome<NamedPlace> {
     let spelled = name.replace("center", "centre");
     match POSITIONS.iter().find(|(known, _)| *known == spelled) {
         Some(&(_, position)) => Ok(position),
@@ -93,17 +93,17 @@ fn position_named(name: &str) -> Outcome<Position> {
     }
 }
 
-fn put_at(layout: &mut Layout, pane: PaneId, position: Position) {
+fn put_at(layout: &mut Layout, pane: PaneId, position: NamedPlace) {
     let depth = layout.z_index(pane);
     let deepest = layout.floating().count() + layout.hidden().count() - 1;
     let depth = match position {
-        Position::At(across, down) => return layout.align_floating(pane, across, down),
-        Position::Front => 0,
-        Position::Back => deepest,
-        Position::Forward { loops: true } if depth == 0 => deepest,
-        Position::Backward { loops: true } if depth == deepest => 0,
-        Position::Forward { .. } => depth.saturating_sub(1),
-        Position::Backward { .. } => depth + 1,
+        NamedPlace::At(across, down) => return layout.align_floating(pane, across, down),
+        NamedPlace::Front => 0,
+        NamedPlace::Back => deepest,
+        NamedPlace::Forward { loops: true } if depth == 0 => deepest,
+        NamedPlace::Backward { loops: true } if depth == deepest => 0,
+        NamedPlace::Forward { .. } => depth.saturating_sub(1),
+        NamedPlace::Backward { .. } => depth + 1,
     };
     layout.restack(pane, depth);
 }

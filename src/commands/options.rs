@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::clashes::refuse_together;
 use super::defaults;
 use super::option_owner::{GLOBAL, PANE, QUIET, SERVER, ScopeFlags, TARGET, TARGET_WINDOW, WINDOW};
 use crate::engine::{Command, Context, FileSystem, Outcome, files, hooks, monitors, naming, target};
@@ -96,11 +97,8 @@ fn set_window_option(cx: &mut Context, args: &Args) -> Outcome {
 }
 
 fn set_hook(cx: &mut Context, args: &Args) -> Outcome {
-    if let Some([one, other]) =
-        ["B", "E", "R"].into_iter().filter(|flag| args.has(flag)).collect::<Vec<_>>().first_chunk()
-    {
-        return Err(format!("-{one} and -{other} cannot be used together").into());
-    }
+    refuse_together(args, &["B"], &["E", "R"])?;
+    refuse_together(args, &["E"], &["R"])?;
     if let Some(subscription) = args.text("B") {
         return set_monitor(cx, args, &subscription.to_stored_format());
     }

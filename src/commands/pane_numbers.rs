@@ -32,22 +32,16 @@ pub const COMMANDS: &[Command] = &[Command::new(
 
 fn display_panes(cx: &mut Context, args: &Args) -> Outcome {
     let is_in_pane = ["k", "s", "Z"].iter().any(|flag| args.has(flag));
-    match (viewer(cx, args), args.value("t")) {
-        (Ok((client, subject)), _) if !is_in_pane => show_on_client(cx, args, client, subject),
-        (Ok((_, subject)), Some(_)) => {
-            let target = cx.model.locate(subject).ok_or("no current pane")?;
-            show_in_pane(cx, args, target)
-        }
-        (Err(error), None) if !is_in_pane => Err(error),
-        (Err(error), text @ Some(_)) if !is_in_pane => {
-            let target = target::find(cx, text, Level::Pane).map_err(|_| error)?;
-            show_in_pane(cx, args, target)
-        }
-        (_, text) => {
-            let target = target::find(cx, text, Level::Pane)?;
-            show_in_pane(cx, args, target)
-        }
-    }
+    let named = args.value("t");
+    // `-t` names a client, or else a pane.
+    let target = match viewer(cx, args) {
+        Ok((client, subject)) if !is_in_pane => return show_on_client(cx, args, client, subject),
+        Ok((_, subject)) if named.is_some() => cx.model.locate(subject).ok_or("no current pane")?,
+        Err(no_client) if !is_in_pane && named.is_none() => return Err(no_client),
+        Err(no_client) if !is_in_pane => target::find(cx, named, Level::Pane).map_err(|_| no_client)?,
+        _ => target::find(cx, named, Level::Pane)?,
+    };
+    show_in_pane(cx, args, target)
 }
 
 /// For how long the numbers show. With none, that is until a key is pressed.

@@ -1,6 +1,7 @@
 //! Commands that choose among panes, and move them within and between windows.
 
-use super::geometry::{placement_error, refuse, side_from, split_from};
+use super::clashes::refuse;
+use super::geometry::{placement_error, side_from, split_from};
 use super::listing::{self, PANE_ADDRESS};
 use super::split::checked_style;
 use super::windows::{claim_index, settle_window};
@@ -171,7 +172,7 @@ fn select_pane(cx: &mut Context, args: &Args) -> Outcome {
         reply::print(cx, cx.model.pane_options(target.pane).get(opt::WINDOW_STYLE).to_owned());
         return Ok(());
     }
-    if let Some(side) = side_from(args).filter(|_| !goes_back) {
+    if !goes_back && let Some(side) = side_from(args) {
         let Some(beside) = cx.model.pane_beside(target.pane, side) else { return Ok(()) };
         target.pane = beside;
     }
@@ -370,7 +371,9 @@ fn join_pane(cx: &mut Context, args: &Args) -> Outcome {
     // The window that it left may have closed, and this one have been renumbered.
     let joined = cx.model.pane_target(source.pane, Some(target.session));
     let unmoved = Some(Target { pane: source.pane, ..target }).filter(|&unmoved| cx.model.holds(unmoved));
-    if let Some(joined) = unmoved.or(joined).filter(|_| !args.has("d")) {
+    if !args.has("d")
+        && let Some(joined) = unmoved.or(joined)
+    {
         cx.model.select_pane(joined.pane);
         cx.model.select_window(joined.session, joined.index);
         cx.set_current(joined);

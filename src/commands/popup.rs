@@ -1,6 +1,6 @@
 //! Popups: a program, or the editor on a buffer, in a box over the panes.
 
-use super::boxed::{BORDER_STYLE, CLIENT, LINES, PANE, STYLE, TITLE, X, Y, appearance, corner};
+use super::box_flags::{BORDER_STYLE, CLIENT, LINES, PANE, STYLE, TITLE, X, Y, appearance, corner};
 use super::buffers;
 use super::interface::viewer;
 use super::launch::{assignments, words};

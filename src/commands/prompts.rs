@@ -1,6 +1,6 @@
 //! Prompts: asking and confirming.
 
-use super::geometry::refuse;
+use super::clashes::refuse;
 use super::interface::viewer;
 use super::popup;
 use crate::engine::dialogs::DialogWaiter;

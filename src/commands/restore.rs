@@ -12,6 +12,7 @@ use crate::grid::text::sanitize;
 use crate::model::options::opt;
 use crate::model::{
     Launch, LayoutSource, Model, OnExit, PaneId, SessionId, ShellJob, Subject, Timestamp, is_bare_shell,
+    unused_name,
 };
 use crate::plan::file::LayoutFile;
 use crate::plan::saved::SavedSession;
@@ -144,12 +145,6 @@ fn summary(cx: &Context, session: &SavedSession) -> String {
     let windows = listing::counted(names.len(), "window");
     let line = format!("{}: {windows} (created {created}): {}", session.name, names.join(", "));
     sanitize(&line).into()
-}
-
-/// `name`, or else the first of `name-2`, `name-3` and so on that is not taken.
-fn unused_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
-    let mut names = std::iter::once(name.to_owned()).chain((2..).map(|number| format!("{name}-{number}")));
-    names.find(|name| !is_taken(name)).unwrap_or_default()
 }
 
 /// A session is rebuilt whole or not at all.

@@ -36,9 +36,9 @@ pub const COMMANDS: &[Command] =
 /// A slice also ends when it has this much to print.
 const SLICE_BYTES: usize = 256 << 10;
 
-/// The search rests while the caller has more than this to read.
-const MAX_BACKLOG: usize = 1 << 20;
-const REST: Duration = Duration::from_millis(2);
+/// The search pauses while the caller has more than this to read.
+const MAX_UNREAD: usize = 1 << 20;
+const PAUSE: Duration = Duration::from_millis(2);
 
 /// The most that a control client is answered with, since its answer is held until it is whole.
 const MAX_BLOCK_BYTES: usize = 16 << 20;
@@ -77,8 +77,8 @@ fn chosen_panes(cx: &Context, args: &Args) -> Outcome<VecDeque<Target>> {
 fn go_on(cx: &mut Context, mut search: PaneSearch) -> Outcome {
     let caller = cx.caller().map(|caller| caller.id);
     let is_control = cx.caller().is_some_and(|caller| caller.kind == ClientKind::Control);
-    if !is_control && caller.is_some_and(|caller| cx.host.backlog(caller) > MAX_BACKLOG) {
-        tasks::after(cx, Wait::Block, REST, move |cx| go_on(cx, search));
+    if !is_control && caller.is_some_and(|caller| cx.host.backlog(caller) > MAX_UNREAD) {
+        tasks::after(cx, Wait::Block, PAUSE, move |cx| go_on(cx, search));
         return Ok(());
     }
     let until = Instant::now() + WORK_SLICE;

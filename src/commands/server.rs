@@ -9,7 +9,8 @@ pub const COMMANDS: &[Command] = &[
         .example("start-server ';' show-options -g")
         .query()
         .starts_server(),
-    Command::new("kill-server", kill_server, "End every session, and the server").example("-L scratch kill-server"),
+    Command::new("kill-server", kill_server, "End every session, and the server")
+        .example("-L scratch kill-server"),
     Command::new("upgrade", upgrade, "Move the server to another binary, keeping all that runs in it")
         .not_in_tmux()
         .operands(&[Operand::optional(ArgKind::File)])

@@ -1,5 +1,6 @@
 //! `server-access`: who else may use the server.
 
+use super::clashes::refuse_together;
 use crate::engine::{Command, Context, FileSystem, Outcome, files, reply};
 use crate::model::{Access, Farewell, Guest, Subject};
 use crate::script::{ArgKind, Args, Flag, Operand, shell_line};
@@ -92,9 +93,8 @@ fn change(cx: &mut Context, args: &Args, name: String, id: u32) -> Outcome {
     if !is_group && (id == 0 || id == owner) {
         return Err(format!("{name} owns the server, can't change access").into());
     }
-    if let Some((a, b)) = [("a", "d"), ("r", "w")].into_iter().find(|(a, b)| args.has(a) && args.has(b)) {
-        return Err(format!("-{a} and -{b} cannot be used together").into());
-    }
+    refuse_together(args, &["a"], &["d"])?;
+    refuse_together(args, &["r"], &["w"])?;
     let entries = if is_group { &mut cx.model.guest_groups } else { &mut cx.model.guests };
     if args.has("d") {
         entries.remove(&id).ok_or_else(|| format!("{} {name} not found", kind(args)))?;

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::clashes::refuse_together;
 use super::closing;
 use super::launch::{self, assignments};
 use super::listing::{self, sort_from};
@@ -137,7 +138,9 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
     let client = if args.has("d") || switches { None } else { cx.origin.client };
     if let Some(client) = client {
         check_terminal(cx, client)?;
-        if let Some(member) = member.filter(|_| args.has("t")) {
+        if args.has("t")
+            && let Some(member) = member
+        {
             check_nesting(cx, client, member.session)?;
         }
         check_outside_panes(cx, client)?;
@@ -151,7 +154,9 @@ fn new_session(cx: &mut Context, args: &Args) -> Outcome {
     let id = cx.model.add_session(name, group);
     cx.model[id].folder = launch.folder.clone();
     cx.model[id].control_chars = client.and_then(|client| cx.model[client].control_chars.clone());
-    if let Some(caller) = cx.caller().map(|caller| caller.id).filter(|_| !args.has("E")) {
+    if !args.has("E")
+        && let Some(caller) = cx.caller().map(|caller| caller.id)
+    {
         cx.model.update_environment(id, caller);
     }
     for (name, value) in variables {
@@ -435,7 +440,8 @@ fn switch_client(cx: &mut Context, args: &Args) -> Outcome {
     }
     if args.has("r") {
         let flags = &mut cx.model[client].flags;
-        (flags.read_only, flags.ignore_size) = (!flags.read_only, !flags.read_only);
+        flags.read_only = !flags.read_only;
+        flags.ignore_size = flags.read_only;
     }
     if let Some(table) = args.value("T") {
         cx.model.keys.table(table).ok_or_else(|| format!("table {table} doesn't exist"))?;
@@ -490,9 +496,7 @@ fn kill_session(cx: &mut Context, args: &Args) -> Outcome {
     let others = cx.model.sessions.keys().copied().filter(|&other| other != id);
     let mut sessions = closing::chosen(cx, args, id, others)?;
     if args.has("C") {
-        if args.has("f") {
-            return Err("-C and -f cannot be used together".into());
-        }
+        refuse_together(args, &["C"], &["f"])?;
         for link in cx.model[id].links.values_mut() {
             link.alerts = Alerts::empty();
         }

@@ -1,6 +1,7 @@
 //! Commands that start and end panes: splitting, floating, respawning and killing.
 
-use super::geometry::{placement_error, refuse, split_from};
+use super::clashes::refuse;
+use super::geometry::{placement_error, split_from};
 use super::launch;
 use super::listing::{self, PANE_ADDRESS};
 use super::messages::copy_stdin;
@@ -250,7 +251,9 @@ fn wait_for_exit(cx: &mut Context, pane: PaneId) {
     const KILLED: u8 = 129;
 
     // The keys of whoever pressed a key for this must still reach that program.
-    if let Some(client) = cx.origin.client.filter(|_| cx.origin.is_by_hand()) {
+    if cx.origin.is_by_hand()
+        && let Some(client) = cx.origin.client
+    {
         let rest = queue::set_rest_aside(cx, client);
         watch::start(cx, pane, Condition::Exit, None, Wait::Background, |cx, _| {
             rest.run_next(cx);

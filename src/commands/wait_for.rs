@@ -1,5 +1,6 @@
 //! `wait-for`: channels for scripts to meet on, and waiting for an event.
 
+use super::clashes::{refuse, refuse_together};
 use crate::engine::channels::Waiter;
 use crate::engine::event_waits::EventWait;
 use crate::engine::{Command, Context, Outcome, Wait, hooks, reply, tasks};
@@ -55,18 +56,12 @@ fn wait_for(cx: &mut Context, args: &Args) -> Outcome {
 
 /// Fails if a flag would have no effect beside another.
 fn check_flags(args: &Args) -> Outcome {
-    let first_of = |flags: &[&'static str]| flags.iter().copied().find(|flag| args.has(flag));
-    if let Some(flag) = first_of(&["F", "v"]).filter(|_| !args.has("E")) {
-        return Err(format!("-{flag} only valid with -E").into());
+    if !args.has("E") {
+        refuse(args, &["F", "v"], "only valid with -E")?;
     }
-    let clashes =
-        [(&["E", "l", "w"][..], &["L", "S", "U"][..]), (&["l", "w"], &["F", "v"]), (&["l"], &["w"])];
-    for (some, others) in clashes {
-        if let Some((one, other)) = first_of(some).zip(first_of(others)) {
-            return Err(format!("-{one} and -{other} cannot be used together").into());
-        }
-    }
-    Ok(())
+    refuse_together(args, &["E", "l", "w"], &["L", "S", "U"])?;
+    refuse_together(args, &["l", "w"], &["F", "v"])?;
+    refuse_together(args, &["l"], &["w"])
 }
 
 fn use_event(cx: &mut Context, args: &Args, event: &str) -> Outcome {

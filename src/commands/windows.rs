@@ -146,7 +146,10 @@ fn new_window(cx: &mut Context, args: &Args) -> Outcome {
     let session = slot.session;
     let subject = Subject::from(cx.model.session_target(session));
     let name = args.text("n").map(|name| naming::checked_name(cx, "window", name, subject)).transpose()?;
-    if let Some(name) = name.as_ref().filter(|_| args.has("S") && slot.index.is_none()) {
+    if args.has("S")
+        && slot.index.is_none()
+        && let Some(name) = &name
+    {
         let windows = cx.model.sorted_windows(&[session], Default::default());
         match windows.into_iter().filter(|t| cx.model[t.window].name == *name).collect::<Vec<_>>()[..] {
             [] => {}
@@ -159,7 +162,8 @@ fn new_window(cx: &mut Context, args: &Args) -> Outcome {
         }
     }
     let taken = slot.index.filter(|index| cx.model[session].links.contains_key(index));
-    if let Some(index) = taken.filter(|_| !["a", "b", "k"].iter().any(|flag| args.has(flag))) {
+    let makes_room = args.has("a") || args.has("b") || args.has("k");
+    if !makes_room && let Some(index) = taken {
         return Err(format!("create window failed: index {index} in use").into());
     }
 

@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::markup::{Piece, Pieces};
+use super::markup::{MarkupToken, MarkupTokens};
 use super::style::{ListState, NewDefault};
 use super::{Align, RangeKind, StyleSpec, darkened};
 use crate::grid::{Color, Link, Style};
@@ -65,14 +65,14 @@ const AFTER: usize = 7;
 
 /// One run of text before it is placed. Columns count from its own start.
 #[derive(Default)]
-struct Part<'a> {
+struct LinePart<'a> {
     /// Each with its column, which may be beyond what the glyph's own `x` can hold.
     glyphs: Vec<(usize, PlacedGlyph<'a>)>,
     ranges: Vec<(RangeKind, Range<usize>)>,
     width: usize,
 }
 
-impl<'a> Part<'a> {
+impl<'a> LinePart<'a> {
     fn push(&mut self, glyph: PlacedGlyph<'a>, range: Option<&RangeKind>) {
         let start = self.width;
         self.width += usize::from(glyph.width);
@@ -126,7 +126,7 @@ struct Focus {
 
 #[derive(Default)]
 struct LineParts<'a> {
-    parts: [Part<'a>; 8],
+    parts: [LinePart<'a>; 8],
     list_align: Option<Align>,
     /// The columns of the list to keep in view.
     focus: Option<Focus>,
@@ -147,17 +147,17 @@ impl<'a> LineParts<'a> {
         let mut list = ListState::Off;
         let mut range = None;
         let mut part = LEFT;
-        let mut pieces = Pieces::new(text);
-        while let Some(piece) = pieces.next() {
-            let spec: StyleSpec = match piece {
-                Piece::Glyph(text, width) => {
+        let mut tokens = MarkupTokens::new(text);
+        while let Some(token) = tokens.next() {
+            let spec: StyleSpec = match token {
+                MarkupToken::Glyph(text, width) => {
                     let text = if acs { line_drawing(text) } else { text };
                     let glyph =
                         PlacedGlyph { x: 0, text, width: width as u8, style: darkened(style, dim), link };
                     this.parts[part].push(glyph, range.as_ref());
                     continue;
                 }
-                Piece::Style(text) => match text.parse() {
+                MarkupToken::Style(text) => match text.parse() {
                     Ok(spec) => spec,
                     Err(_) => continue,
                 },
@@ -179,7 +179,7 @@ impl<'a> LineParts<'a> {
                 link = next.is_some().then_some(this.links.len());
                 this.links.extend(next);
             }
-            pieces.ignore_styles = spec.ignore;
+            tokens.ignore_styles = spec.ignore;
             this.fill = spec.fill.filter(|&color| color != Color::Default).or(this.fill);
             align = spec.align.unwrap_or(align);
             range = spec.range.unwrap_or(range);

@@ -6,7 +6,7 @@ use std::ops::Range;
 use fuzzy_matcher::FuzzyMatcher;
 use fuzzy_matcher::skim::SkimMatcherV2;
 
-use super::markup::{Piece, Pieces};
+use super::markup::{MarkupToken, MarkupTokens};
 
 /// What an exact term scores for each character, which is about what the matcher gives for one in a run.
 const EXACT_SCORE: i64 = 20;
@@ -46,8 +46,8 @@ impl Haystack {
     fn new(styled: &str) -> Self {
         let mut haystack = Self { text: String::new(), columns: Vec::new() };
         let mut x = 0;
-        for piece in Pieces::new(styled) {
-            if let Piece::Glyph(cluster, width) = piece {
+        for token in MarkupTokens::new(styled) {
+            if let MarkupToken::Glyph(cluster, width) = token {
                 haystack.text.push_str(cluster);
                 haystack.columns.extend(cluster.chars().map(|_| x..x + width));
                 x += width;

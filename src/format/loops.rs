@@ -8,7 +8,7 @@ use jiff::ZonedDateTime;
 
 use super::expand::{Expander, Nesting};
 use super::{
-    ClientQuestion, Fields, Listing, Loop, LoopItem, Runaway, Scope, Theme, Tick, Value, syntax, width,
+    ClientQuestion, Fields, Loop, LoopItem, LoopedSettings, Runaway, Scope, Theme, Tick, Value, syntax, width,
 };
 
 /// What finding one item counts as, in bytes of work.
@@ -59,7 +59,7 @@ impl Expander {
     /// Expands `template` for each option or environment variable.
     pub(super) fn each_listed(
         &mut self,
-        listing: Listing,
+        listing: LoopedSettings,
         template: &str,
         nesting: Nesting,
     ) -> Result<String, Runaway> {
@@ -103,7 +103,8 @@ fn enough_for<'t>(
     room: usize,
     mut texts: impl Iterator<Item = Result<Cow<'t, str>, Runaway>>,
 ) -> Result<Vec<Cow<'t, str>>, Runaway> {
-    let (mut taken, mut used) = (Vec::new(), 0);
+    let mut taken = Vec::new();
+    let mut used = 0;
     while used <= room
         && let Some(text) = texts.next().transpose()?
     {
@@ -187,7 +188,7 @@ impl Scope for ItemScope<'_> {
         self.own.items(kind)
     }
 
-    fn listing(&self, listing: Listing) -> Vec<Fields> {
+    fn listing(&self, listing: LoopedSettings) -> Vec<Fields> {
         self.own.listing(listing)
     }
 

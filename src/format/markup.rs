@@ -1,4 +1,4 @@
-//! Text that has styles in it: cutting it into pieces, measuring it and trimming it.
+//! Text that has styles in it: cutting it into tokens, measuring it and trimming it.
 
 use std::borrow::Cow;
 
@@ -12,18 +12,18 @@ pub fn escape(text: &str) -> Cow<'_, str> {
 
 /// The columns that `text` takes when it is laid out.
 pub fn width(text: &str) -> usize {
-    Pieces::new(text).map(|piece| piece.width()).sum()
+    MarkupTokens::new(text).map(|token| token.width()).sum()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Piece<'a> {
+pub(super) enum MarkupToken<'a> {
     /// A cluster and its width, which is not 0. `##` is one `#`.
     Glyph(&'a str, usize),
     /// What is between `#[` and `]`.
     Style(&'a str),
 }
 
-impl Piece<'_> {
+impl MarkupToken<'_> {
     fn width(self) -> usize {
         match self {
             Self::Glyph(_, width) => width,
@@ -33,44 +33,44 @@ impl Piece<'_> {
 }
 
 /// Leaves out controls and escape sequences, and ends at a style that is not closed.
-pub(super) struct Pieces<'a> {
+pub(super) struct MarkupTokens<'a> {
     rest: &'a str,
     /// After `#[ignore]`, styles are text.
     pub ignore_styles: bool,
 }
 
-impl<'a> Pieces<'a> {
+impl<'a> MarkupTokens<'a> {
     pub fn new(text: &'a str) -> Self {
         Self { rest: text, ignore_styles: false }
     }
 }
 
-impl<'a> Iterator for Pieces<'a> {
-    type Item = Piece<'a>;
+impl<'a> Iterator for MarkupTokens<'a> {
+    type Item = MarkupToken<'a>;
 
-    fn next(&mut self) -> Option<Piece<'a>> {
+    fn next(&mut self) -> Option<MarkupToken<'a>> {
         loop {
             let text = self.rest;
             match text.as_bytes() {
                 [b'#', b'[', ..] if !self.ignore_styles => {
                     let end = 2 + syntax::find(&text[2..], b"]")?;
                     self.rest = &text[end + 1..];
-                    return Some(Piece::Style(&text[2..end]));
+                    return Some(MarkupToken::Style(&text[2..end]));
                 }
                 [b'#', b'#', ..] => {
                     self.rest = &text[2..];
-                    return Some(Piece::Glyph("#", 1));
+                    return Some(MarkupToken::Glyph("#", 1));
                 }
                 [b' '..=b'~'] | [b' '..=b'~', ..0x80, ..] => {
                     self.rest = &text[1..];
-                    return Some(Piece::Glyph(&text[..1], 1));
+                    return Some(MarkupToken::Glyph(&text[..1], 1));
                 }
                 _ if text.starts_with(char::is_control) => self.rest = skip_control(text),
                 _ => {
                     let cluster = clusters(text).next()?;
                     self.rest = &text[cluster.len()..];
                     if let width @ 1.. = cluster_width(cluster) {
-                        return Some(Piece::Glyph(cluster, width));
+                        return Some(MarkupToken::Glyph(cluster, width));
                     }
                 }
             }
@@ -93,20 +93,21 @@ pub(super) fn keep_end(text: &str, columns: usize) -> String {
 
 fn keep(text: &str, from: usize, to: usize) -> String {
     let mut kept = String::new();
-    let mut pieces = Pieces::new(text);
-    let (mut x, mut was_hash) = (0, false);
+    let mut tokens = MarkupTokens::new(text);
+    let mut x = 0;
+    let mut was_hash = false;
     while x < to {
-        let before = pieces.rest.len();
-        let Some(piece) = pieces.next() else { break };
-        match piece {
-            Piece::Style(style) => kept.extend(["#[", style, "]"]),
-            _ if x < from || x + piece.width() > to => {}
+        let before = tokens.rest.len();
+        let Some(token) = tokens.next() else { break };
+        match token {
+            MarkupToken::Style(style) => kept.extend(["#[", style, "]"]),
+            _ if x < from || x + token.width() > to => {}
             // A `#` that stood alone may stay so. Any other must not pair up with what now follows it.
-            Piece::Glyph("#", _) if was_hash || before - pieces.rest.len() > 1 => kept.push_str("##"),
-            Piece::Glyph(glyph, _) => kept.push_str(glyph),
+            MarkupToken::Glyph("#", _) if was_hash || before - tokens.rest.len() > 1 => kept.push_str("##"),
+            MarkupToken::Glyph(glyph, _) => kept.push_str(glyph),
         }
-        x += piece.width();
-        was_hash = piece == Piece::Glyph("#", 1);
+        x += token.width();
+        was_hash = token == MarkupToken::Glyph("#", 1);
     }
     kept
 }

@@ -22,14 +22,14 @@ mod theme;
 mod time;
 
 pub use color::{color_name, color_rgb, parse_color};
-pub use draw::{MouseRange, PlacedGlyph, StyledLine, lay_out};
+pub use draw::{MouseRange, PlacedGlyph, lay_out};
 pub use expand::{
     Format, Runaway, expand, expand_row, expand_text, expand_time, explain, is_true, try_expand,
 };
 pub use glob::glob_match;
 pub use markup::{escape, width};
 pub use modifiers::in_single_quotes;
-pub use pattern::{extended_regex, line_regex};
-pub use scope::{ClientQuestion, Fields, Listing, Loop, LoopItem, Scope, Tick, Value};
+pub use pattern::line_regex;
+pub use scope::{ClientQuestion, Fields, Loop, LoopItem, LoopedSettings, Scope, Tick, Value};
 pub use style::{Align, RangeKind, StyleError, StyleSpec, Width, darkened};
 pub use theme::{Theme, ThemeColor, themed_markup, themed_style};

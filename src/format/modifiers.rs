@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::expand::{Expander, Failure, Found, Nesting};
 use super::syntax::{self, Modifier};
 use super::{
-    ClientQuestion, Listing, Loop, Runaway, arithmetic, color, fuzzy, is_true, markup, pattern, time,
+    ClientQuestion, Loop, LoopedSettings, Runaway, arithmetic, color, fuzzy, is_true, markup, pattern, time,
 };
 use crate::grid::text;
 use crate::script::{self, Text};
@@ -145,7 +145,8 @@ impl Expander {
         if last("d").is_some() {
             value = dirname(&value).to_owned().into();
         }
-        let (mut is_quoted, mut is_escaped) = (false, false);
+        let mut is_quoted = false;
+        let mut is_escaped = false;
         for modifier in modifiers.iter().filter(|modifier| modifier.name == "q") {
             self.spend(value.len())?;
             match modifier.arguments[0] {
@@ -222,8 +223,8 @@ impl Expander {
             "W" => self.each(Loop::Windows, &flags, subject, nesting)?.into(),
             "P" => self.each(Loop::Panes, &flags, subject, nesting)?.into(),
             "L" => self.each(Loop::Clients, &flags, subject, nesting)?.into(),
-            "O" => self.each_listed(Listing::Options(&flags), subject, nesting)?.into(),
-            "V" => self.each_listed(Listing::Environment(&flags), subject, nesting)?.into(),
+            "O" => self.each_listed(LoopedSettings::Options(&flags), subject, nesting)?.into(),
+            "V" => self.each_listed(LoopedSettings::Environment(&flags), subject, nesting)?.into(),
             "I" => self.ask_client(&flags, subject, nesting)?.into(),
             "A" => self.animate(&flags, subject, nesting)?.into(),
             "N" => {

@@ -29,15 +29,6 @@ impl<'a> Value<'a> {
         }
     }
 
-    pub fn into_owned(self) -> Value<'static> {
-        match self {
-            Self::Text(text) => Value::Text(text.into_owned().into()),
-            Self::Number(number) => Value::Number(number),
-            Self::Flag(flag) => Value::Flag(flag),
-            Self::Time(time) => Value::Time(time),
-        }
-    }
-
     /// A copy that borrows the text.
     pub fn borrowed(&self) -> Value<'_> {
         match self {
@@ -102,7 +93,7 @@ pub type Fields = Vec<(&'static str, Value<'static>)>;
 
 /// What `O:` and `V:` go through. Each has the modifier's flags, which say whose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Listing<'a> {
+pub enum LoopedSettings<'a> {
     Options(&'a str),
     Environment(&'a str),
 }
@@ -156,7 +147,7 @@ pub trait Scope {
         Vec::new()
     }
 
-    fn listing(&self, _listing: Listing) -> Vec<Fields> {
+    fn listing(&self, _listing: LoopedSettings) -> Vec<Fields> {
         Vec::new()
     }
 

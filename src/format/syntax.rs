@@ -5,7 +5,8 @@ use std::borrow::Cow;
 /// The offset of the first of `ends` that is neither escaped by `#` nor inside a `#{…}`.
 pub(super) fn find<const N: usize>(text: &str, ends: &[u8; N]) -> Option<usize> {
     let bytes = text.as_bytes();
-    let (mut at, mut depth) = (0, 0_usize);
+    let mut at = 0;
+    let mut depth = 0_usize;
     loop {
         // Most of a status line's template is inside something, where only two bytes matter.
         let matters = |&byte: &u8| byte == b'#' || (*ends).into_iter().any(|end| end == byte);

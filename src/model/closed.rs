@@ -8,7 +8,9 @@ use serde::{Deserialize, Serialize};
 
 use super::layout::{Axis, Layout, Split};
 use super::options::{BorderStatus, opt};
-use super::{ClientId, Event, Model, PaneId, Session, SessionId, Subject, Target, Timestamp, WindowId};
+use super::{
+    ClientId, Event, Model, PaneId, Session, SessionId, Subject, Target, Timestamp, WindowId, unused_name,
+};
 
 /// What one command is to end.
 pub enum Kill {
@@ -244,13 +246,7 @@ impl Model {
         session.recent.retain(|index| links.contains_key(index) && *index != session.current);
         session.links = links;
 
-        let name = session.name.clone();
-        for number in 2.. {
-            if self.session_named(&session.name).is_none() {
-                break;
-            }
-            session.name = format!("{name}-{number}");
-        }
+        session.name = unused_name(&session.name, |name| self.session_named(name).is_some());
         // If its group has changed windows since, it can no longer be a member.
         let mut members = self.sessions.values().filter(|other| other.group == session.group);
         if members.any(|member| !member.has_same_windows(&session)) {

@@ -8,7 +8,7 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 
 pub use payload::{AsText, ModeChange, SizeChange, WindowChange};
-pub(super) use pending::Pending;
+pub(super) use pending::Unannounced;
 
 use super::options::Owner;
 use super::{Model, PaneId, SessionId, Subject, Timestamp};

@@ -40,7 +40,7 @@ use serde::{Deserialize, Serialize};
 
 pub use access::{Access, Guest};
 use buffers::Buffers;
-pub use client::{Client, ClientFlags, ClientKind, Farewell, TerminalFacts};
+pub use client::{Client, ClientKind, Farewell, TerminalFacts};
 pub use closed::{Closed, Kill};
 use environment::Environment;
 pub use event::{Announcement, AsText, Event, ModeChange, SizeChange, WindowChange};
@@ -48,11 +48,11 @@ pub use ids::{ClientId, PaneId, SessionId, TaskId, WindowId};
 use keys::KeyTables;
 pub use links::MAX_WINDOW_INDEX;
 use options::{GlobalOptions, OptionView, opt};
-pub use pane::{Exit, Launch, Pane, PaneTimes, Process, Query, Recipe, ShellCommand, Waiter};
+pub use pane::{Exit, Launch, Pane, Process, Query, Recipe, ShellCommand, Waiter};
 pub use pointer::Pointer;
 pub use recent::Visit;
 pub use service::{After, EARLY_FAILURE_TIME, EnvFiles, OnExit, Service};
-pub use session::{LayoutSource, Session, WindowLink};
+pub use session::{LayoutSource, Session, WindowLink, unused_name};
 pub use shell_job::{ShellJob, is_bare_shell};
 pub use sizing::parse_size;
 pub use target::{Subject, Target};
@@ -132,7 +132,7 @@ pub struct NextIds {
 pub struct Outbox {
     pub events: Vec<Announcement>,
     /// What has yet to be announced.
-    pending: event::Pending,
+    pending: event::Unannounced,
     /// Panes whose terminal has a new size.
     pub resized: Vec<PaneId>,
     pub removed: Vec<PaneId>,

@@ -88,6 +88,12 @@ impl Session {
     }
 }
 
+/// `name`, or else the first of `name-2`, `name-3` and so on that is not taken.
+pub fn unused_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let mut names = std::iter::once(name.to_owned()).chain((2..).map(|number| format!("{name}-{number}")));
+    names.find(|name| !is_taken(name)).unwrap_or_default()
+}
+
 impl Model {
     /// Adds a session without windows. The caller links one, and announces the session, or else removes it.
     pub fn add_session(&mut self, name: Option<String>, group: Option<String>) -> SessionId {

@@ -78,7 +78,7 @@ enum LineEnding {
 /// One line as it was written. Blocks, quotes and continuations can make it span several.
 #[derive(Default)]
 struct WrittenLine {
-    phrases: Vec<WrittenCommand>,
+    commands: Vec<WrittenCommand>,
     /// The first thing that is wrong with it.
     error: Option<SyntaxError>,
     /// The first quote that spans lines.
@@ -147,15 +147,17 @@ impl<'a> Parser<'a> {
             let conditionals_before = self.conditionals.len();
             let (mut line, mut ending) = self.line();
             if line.error.is_none() {
-                let mut phrases = take(&mut line.phrases).into_iter();
-                line.error = phrases.try_for_each(|phrase| self.resolve(phrase, &mut calls)).err();
+                let mut commands = take(&mut line.commands).into_iter();
+                line.error = commands.try_for_each(|command| self.resolve(command, &mut calls)).err();
             }
             if let Some(mut error) = line.error {
                 calls.truncate(calls_before);
                 self.assignments.truncate(assignments_before);
                 let suspect =
                     line.long_quote.map(|at| (at, "a quote")).or(line.open_brace.map(|at| (at, "{")));
-                if let Some((position, what)) = suspect.filter(|_| self.rewinds > 0) {
+                if self.rewinds > 0
+                    && let Some((position, what)) = suspect
+                {
                     self.rewinds -= 1;
                     self.errors.truncate(errors_before);
                     self.conditionals.truncate(conditionals_before);
@@ -163,9 +165,10 @@ impl<'a> Parser<'a> {
                     error = self.error(position.line, format!("syntax error: {what} is never closed"));
                     ending = LineEnding::Newline;
                 }
-                match holder.as_deref_mut().filter(|_| is_first) {
-                    Some(holder) => _ = holder.error.get_or_insert(error),
-                    None => self.report(error),
+                if is_first && let Some(holder) = &mut holder {
+                    holder.error.get_or_insert(error);
+                } else {
+                    self.report(error);
                 }
             }
             if let Some(first) = calls.get_mut(calls_before) {
@@ -180,31 +183,34 @@ impl<'a> Parser<'a> {
 
     fn line(&mut self) -> (WrittenLine, LineEnding) {
         let mut line = WrittenLine::default();
-        let mut phrase = WrittenCommand::default();
+        let mut command = WrittenCommand::default();
         let mut hidden = false;
         loop {
             let token = self.lexer.next();
             let start = self.lexer.token_start;
             let active = self.is_active();
             line.long_quote = line.long_quote.or(self.lexer.long_quote.take());
-            if phrase.words.is_empty() {
-                phrase.line = start.line;
+            if command.words.is_empty() {
+                command.line = start.line;
             } else if !matches!(token, Token::Word(_) | Token::Mistake(_) | Token::Open) {
-                line.phrases.extend(Some(take(&mut phrase)).filter(|_| active));
+                let ended = take(&mut command);
+                if active {
+                    line.commands.push(ended);
+                }
             }
             let outcome = match token {
-                Token::Word(word) if phrase.words.is_empty() && is_assignment(word.shielded()) => {
+                Token::Word(word) if command.words.is_empty() && is_assignment(word.shielded()) => {
                     self.assign(&word, take(&mut hidden))
                 }
                 Token::Word(_) if hidden => {
                     Err("syntax error: %hidden must be followed by NAME=value".into())
                 }
                 Token::Word(word) => {
-                    phrase.words.push(Word::Text(word));
+                    command.words.push(Word::Text(word));
                     Ok(())
                 }
                 Token::Open => {
-                    self.block(&mut line, start).map(|script| phrase.words.push(Word::Block(script)))
+                    self.block(&mut line, start).map(|script| command.words.push(Word::Block(script)))
                 }
                 Token::Mistake(_) if !active && line.long_quote.is_none() => Ok(()),
                 Token::Mistake(message) => Err(message),
@@ -271,9 +277,10 @@ impl<'a> Parser<'a> {
     }
 
     fn assign(&mut self, word: &Text, hidden: bool) -> Result<(), String> {
-        let Some((name, value)) = word.as_str().split_once('=').filter(|_| self.is_active()) else {
+        if !self.is_active() {
             return Ok(());
-        };
+        }
+        let Some((name, value)) = word.as_str().split_once('=') else { return Ok(()) };
         self.lexer.assigned.retain(|(assigned, _)| assigned != name);
         if self.lexer.assigned.len() >= MAX_VARIABLES {
             return Err(format!("more than {MAX_VARIABLES} variables are set"));
@@ -287,30 +294,30 @@ impl<'a> Parser<'a> {
     fn command_line(&mut self, words: impl Iterator<Item = Word>) -> Result<Script, SyntaxError> {
         let line = self.lexer.token_start.line;
         let mut calls = Vec::new();
-        let mut phrase = Vec::new();
+        let mut gathered = Vec::new();
         for mut word in words {
             if let Word::Text(text) = &word
                 && let Some(start) = text.shielded().strip_suffix(';')
             {
                 let Some(before_backslash) = start.strip_suffix('\\') else {
                     if !start.is_empty() {
-                        phrase.push(Text::from_shielded(start.to_owned()).into());
+                        gathered.push(Text::from_shielded(start.to_owned()).into());
                     }
-                    self.resolve(WrittenCommand { words: take(&mut phrase), line }, &mut calls)?;
+                    self.resolve(WrittenCommand { words: take(&mut gathered), line }, &mut calls)?;
                     continue;
                 };
                 word = Text::from_shielded(format!("{before_backslash};")).into();
             }
-            phrase.push(word);
+            gathered.push(word);
         }
-        self.resolve(WrittenCommand { words: phrase, line }, &mut calls)?;
+        self.resolve(WrittenCommand { words: gathered, line }, &mut calls)?;
         Ok(calls.into_iter().collect())
     }
 
     /// Adds the command to `calls`, or the commands if it is an alias for several.
-    fn resolve(&self, phrase: WrittenCommand, calls: &mut Vec<Call>) -> Result<(), SyntaxError> {
-        let error = |message| self.error(phrase.line, message);
-        let mut words = phrase.words.into_iter();
+    fn resolve(&self, command: WrittenCommand, calls: &mut Vec<Call>) -> Result<(), SyntaxError> {
+        let error = |message| self.error(command.line, message);
+        let mut words = command.words.into_iter();
         let name = match words.next() {
             Some(Word::Text(name)) => name,
             Some(Word::Block(_)) => return Err(error("syntax error: a command cannot start with {".into())),
@@ -319,12 +326,12 @@ impl<'a> Parser<'a> {
         if !self.in_alias
             && let Some(text) = self.vocabulary.alias(name.as_str())
         {
-            return self.expand_alias(&Text::own(&text), words, phrase.line, calls);
+            return self.expand_alias(&Text::own(&text), words, command.line, calls);
         }
         let spec = find_command(name.as_str(), self.vocabulary.commands()).map_err(error)?;
         let args =
             Args::parse(spec, words).map_err(|message| error(format!("command {}: {message}", spec.name)))?;
-        calls.push(Call { name: spec.name.into(), args, place: self.place(phrase.line), chained: true });
+        calls.push(Call { name: spec.name.into(), args, place: self.place(command.line), chained: true });
         Ok(())
     }
 
@@ -338,20 +345,23 @@ impl<'a> Parser<'a> {
     ) -> Result<(), SyntaxError> {
         let origin = self.place(line);
         let mut parser = Parser::new(text.shielded(), origin.as_ref(), self.vocabulary);
-        (parser.in_alias, parser.depth) = (true, self.depth);
-        let mut phrases = Vec::new();
+        parser.in_alias = true;
+        parser.depth = self.depth;
+        let mut commands = Vec::new();
         loop {
             let (line, ending) = parser.line();
-            line.error.or(parser.errors.pop()).map_or(Ok(()), Err)?;
-            phrases.extend(line.phrases);
+            if let Some(error) = line.error.or(parser.errors.pop()) {
+                return Err(error);
+            }
+            commands.extend(line.commands);
             if ending != LineEnding::Newline {
                 break;
             }
         }
-        if let Some(last) = phrases.last_mut() {
+        if let Some(last) = commands.last_mut() {
             last.words.extend(words);
         }
-        phrases.into_iter().try_for_each(|phrase| parser.resolve(phrase, calls))
+        commands.into_iter().try_for_each(|command| parser.resolve(command, calls))
     }
 
     fn report(&mut self, mut error: SyntaxError) {

@@ -124,7 +124,8 @@ impl Text {
         }
         let mut stored = String::with_capacity(self.plain.len());
         // The `#` just before this character, and how many of them are data.
-        let (mut hashes, mut data_hashes) = (0, 0);
+        let mut hashes = 0;
+        let mut data_hashes = 0;
         for (character, is_data) in self.characters() {
             if character == '#' {
                 hashes += 1;
@@ -133,7 +134,8 @@ impl Text {
                 if matches!(character, '(' | '{') {
                     stored.push_str(&"#".repeat(if is_data { hashes } else { data_hashes }));
                 }
-                (hashes, data_hashes) = (0, 0);
+                hashes = 0;
+                data_hashes = 0;
             }
             stored.push(character);
         }

@@ -31,7 +31,8 @@ fn every_example_works() {
     let mut failed = Vec::new();
     for batch in specs.chunks(4) {
         std::thread::scope(|scope| {
-            let runs: Vec<_> = batch.iter().map(|spec| (spec.name, scope.spawn(|| try_example(spec)))).collect();
+            let runs: Vec<_> =
+                batch.iter().map(|spec| (spec.name, scope.spawn(|| try_example(spec)))).collect();
             failed.extend(runs.into_iter().filter_map(|(name, run)| run.join().is_err().then_some(name)));
         });
     }

@@ -14,14 +14,14 @@ use crate::script::quote;
 
 /// What is new, and how the things that have been changed were before.
 #[derive(Debug, Default)]
-pub(in crate::model) struct Pending {
+pub(in crate::model) struct Unannounced {
     pub created: Vec<PaneId>,
     sizes: BTreeMap<PaneId, Size>,
     places: BTreeMap<PaneId, Target>,
     zooms: BTreeMap<WindowId, bool>,
 }
 
-impl Pending {
+impl Unannounced {
     pub fn is_empty(&self) -> bool {
         self.created.is_empty() && self.sizes.is_empty() && self.places.is_empty() && self.zooms.is_empty()
     }
@@ -52,7 +52,7 @@ impl Model {
         if self.outbox.pending.is_empty() {
             return;
         }
-        let Pending { created, mut sizes, places, zooms } = std::mem::take(&mut self.outbox.pending);
+        let Unannounced { created, mut sizes, places, zooms } = std::mem::take(&mut self.outbox.pending);
         let mut first = Vec::new();
         for pane in created {
             sizes.remove(&pane);

@@ -27,7 +27,6 @@ use serde::{Deserialize, Serialize};
 pub use floating::{FloatRole, Handle, Modal};
 pub use node::{Content, Node};
 pub use presets::{Preset, PresetOptions};
-pub use resize::Divider;
 pub use split::{PanePlacement, Split};
 pub use weights::{Length, Tiling, TilingPart};
 

@@ -26,12 +26,12 @@ pub use array_key::ArrayKey;
 pub use choices::*;
 pub use edit::{Assignment, ValueError};
 pub use listed::ListedOption;
-pub use name::{NameError, OptionKey, OptionName};
+pub use name::{OptionKey, OptionName};
 pub use owner::Owner;
 pub use store::{GlobalOptions, OptionView, Options};
 pub use table::opt;
 pub use themes::{THEMES, theme_file};
-pub use value::{Array, ArrayView, ColorSetting, Hook, Kind, OptionType, OptionValue, StyleText};
+pub use value::{Array, ColorSetting, Hook, Kind, OptionType, OptionValue, StyleText};
 
 /// What an option is a setting of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -165,10 +165,6 @@ impl<T: ?Sized> Opt<T> {
 
     pub const fn id(self) -> OptionId {
         self.id
-    }
-
-    pub fn name(self) -> &'static str {
-        self.id.spec().name
     }
 }
 

@@ -12,12 +12,12 @@ macro_rules! options {
     ($($constant:ident: $scope:ident $type:ty = $name:literal, $default:expr, $summary:literal
        $(.$refine:ident($($argument:expr),*))*;)+) => {
         #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
-        enum Position { $($constant),+ }
+        enum TableOrder { $($constant),+ }
 
         /// A typed constant for each option.
         pub mod opt {
             use super::*;
-            $(#[doc = $summary] pub const $constant: Opt<$type> = Opt::at(Position::$constant as u16);)+
+            $(#[doc = $summary] pub const $constant: Opt<$type> = Opt::at(TableOrder::$constant as u16);)+
         }
 
         pub(super) static SPECS: &[OptionSpec] = &[$(
@@ -26,7 +26,7 @@ macro_rules! options {
 
         pub(super) fn position(name: &str) -> Option<u16> {
             match name {
-                $($name => Some(Position::$constant as u16),)+
+                $($name => Some(TableOrder::$constant as u16),)+
                 _ => None,
             }
         }

@@ -45,7 +45,7 @@ use super::{
     Client, Model, Pane, Pointer, Session, SessionId, Subject, Timestamp, Window, WindowId, WindowLink,
 };
 use crate::format::{
-    self, ClientQuestion, Fields, Format, Listing, Loop, LoopItem, Scope, Theme, Tick, Value,
+    self, ClientQuestion, Fields, Format, Loop, LoopItem, LoopedSettings, Scope, Theme, Tick, Value,
 };
 
 pub struct Variable {
@@ -422,10 +422,10 @@ impl Scope for Variables<'_> {
         }
     }
 
-    fn listing(&self, listing: Listing) -> Vec<Fields> {
+    fn listing(&self, listing: LoopedSettings) -> Vec<Fields> {
         let rows = match listing {
-            Listing::Options(flags) => self.listed_options(flags),
-            Listing::Environment(flags) => self.listed_environment(flags),
+            LoopedSettings::Options(flags) => self.listed_options(flags),
+            LoopedSettings::Environment(flags) => self.listed_environment(flags),
         };
         rows.unwrap_or_default()
     }

@@ -26,7 +26,7 @@ variables! { PANE: |v| (window, pane) = v.pane().map(|pane| (&v.model()[pane.win
     "pane_current_path" "The folder of its foreground program" => v.world.system.foreground_folder(pane)?;
     "pane_dead" "Whether its program has ended" => pane.death.is_some();
     "pane_dead_signal" "The signal that ended its program" => pane.death?.0.signal()?;
-    "pane_dead_status" "The exit status of its program" => match pane.death?.0 { Exit::Status(n) => n, Exit::Signal(_) => None? };
+    "pane_dead_status" "The exit status of its program" => exit_status(pane)?;
     "pane_dead_time" "When its program ended" => pane.death?.1;
     "pane_fg" "Its text colour" => color_name(v.pane_style()?.fg);
     "pane_flags" "Its marks: `*` active, `-` last, `Z` zoomed, `F` floating, `A` above a zoom, `O` modal" => flags(window, pane);
@@ -165,6 +165,13 @@ fn command_seconds(v: &Variables, pane: &Pane) -> Option<i64> {
         None => pane.times.command_end?.seconds(),
     };
     Some(end - pane.times.command_start?.seconds())
+}
+
+fn exit_status(pane: &Pane) -> Option<u8> {
+    match pane.death?.0 {
+        Exit::Status(status) => Some(status),
+        Exit::Signal(_) => None,
+    }
 }
 
 fn current_command(v: &Variables, pane: &Pane) -> Option<String> {
