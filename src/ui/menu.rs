@@ -159,7 +159,9 @@ impl Menu {
         let mut canvas = canvas.within(rect);
         let inside = inset(rect.size().into());
         canvas.clear(style);
-        if outline.lines != BoxLines::None {
+        if outline.lines == BoxLines::None {
+            outline.label(&mut canvas, 0, &self.appearance.title);
+        } else {
             outline.draw(&mut canvas, &self.appearance.title);
         }
         for (y, (index, item)) in (inside.y..inside.bottom()).zip(self.items.iter().enumerate().skip(first)) {
@@ -173,8 +175,10 @@ impl Menu {
                 Some(_) => style,
             };
             canvas.fill(Rect { y, rows: 1, ..inside }, style);
-            let line = format!("{}#[default,align=right]{}", item.label, format::escape(&item.hint()));
-            canvas.format(Rect::new(2, y, inside.cols.saturating_sub(2), 1), &line, style);
+            let hint = item.hint();
+            let label_cols = inside.cols.saturating_sub(2 + text::width(&hint) as u16);
+            canvas.format(Rect::new(2, y, label_cols, 1), &item.label, style);
+            canvas.text(2 + label_cols, y, &hint, style);
         }
     }
 }

@@ -135,7 +135,9 @@ fn switch_mode_narrows_sessions_or_windows_in_a_pane() {
     assert_eq!(mux.value_of("main", "#{window_panes}"), "1");
 
     mux.run(["switch-mode", "-t", "other", "-F", "#[bold]<#S>", "set -g @chosen '%%'"]);
-    let (x, y) = terminal.wait_for("<main>").find("<main>").unwrap();
+    let screen = terminal.wait_for("<main>");
+    assert!(screen.style_of("<main>").contains("bold"));
+    let (x, y) = screen.find("<main>").unwrap();
     terminal.click(x, y);
     mux.wait_value("#{@chosen}", "$0:");
 }

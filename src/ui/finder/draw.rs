@@ -1,9 +1,10 @@
 //! How a finder looks: its box, the query, rows in aligned columns, and the preview.
 
+use std::iter::repeat_n;
 use std::ops::Range;
 
 use super::{AnyFinder, Finder, FinderRow, FinderSource};
-use crate::format::StyleSpec;
+use crate::format::{self, StyleSpec};
 use crate::grid::{Point, Rect, Style, text};
 use crate::model::attention::State;
 use crate::model::options::opt;
@@ -52,11 +53,19 @@ pub struct FinderCell {
     pub tone: Tone,
     /// The bytes of `text` that the query has matched.
     pub matched: Vec<Range<usize>>,
+    /// The expanded format that `text` came from, if it has styles of its own.
+    markup: String,
 }
 
 impl FinderCell {
     pub fn new(text: impl Into<String>, tone: Tone) -> Self {
-        Self { text: text.into(), tone, matched: Vec::new() }
+        Self { text: text.into(), tone, ..Self::default() }
+    }
+
+    /// The text of an expanded format, to be drawn in that format's styles.
+    pub fn styled(markup: String, tone: Tone) -> Self {
+        let text = glyphs(&markup, Style::default()).iter().map(|glyph| glyph.text).collect();
+        Self { text, tone, markup, ..Self::default() }
     }
 
     /// Where to start showing the text in `cols` columns, so that what matters in it is in view.
@@ -74,6 +83,10 @@ impl FinderCell {
             _ => 0,
         }
     }
+}
+
+fn glyphs(markup: &str, base: Style) -> Vec<format::PlacedGlyph<'_>> {
+    format::lay_out(markup, format::width(markup).try_into().unwrap_or(u16::MAX), base).glyphs
 }
 
 /// The widest cell of each column.
@@ -141,7 +154,9 @@ impl<'a> FinderPainter<'a> {
             Tone::Key => option_style(self.variables, opt::KEY_STYLE, self.plain),
             Tone::State(state) => style(self.variables, &self.variables.state_style(state), self.plain),
         };
-        let found = self.matched.apply(style);
+        let markup = format::themed_markup(&cell.markup, self.variables);
+        let byte_styles: Vec<Style> =
+            glyphs(&markup, style).iter().flat_map(|glyph| repeat_n(glyph.style, glyph.text.len())).collect();
         let cols = usize::from(canvas.size().cols);
         let mut offset = cell.start_within(cols, column);
         let mut x = if offset > 0 { canvas.text(0, 0, self.ellipsis, style) } else { 0 };
@@ -150,7 +165,8 @@ impl<'a> FinderPainter<'a> {
         let is_cut = text::width(rest) > room;
         for cluster in text::clusters(text::truncate(rest, room.saturating_sub(is_cut.into()))) {
             let is_matched = cell.matched.iter().any(|bytes| bytes.contains(&offset));
-            x = canvas.text(x, 0, cluster, if is_matched { found } else { style });
+            let own = byte_styles.get(offset).copied().unwrap_or(style);
+            x = canvas.text(x, 0, cluster, if is_matched { self.matched.apply(own) } else { own });
             offset += cluster.len();
         }
         if is_cut {

@@ -6,8 +6,8 @@ use super::draw::{Column, FinderCell, Tone};
 use super::rank::{Candidate, ranked};
 use super::switcher::windows_by_use;
 use super::{AnyFinder, Finder, FinderRow, FinderSource, Listing, run};
-use crate::format::{self, Format};
-use crate::grid::{Point, Style};
+use crate::format::Format;
+use crate::grid::Point;
 use crate::input::Key;
 use crate::model::variables::{Variables, World};
 use crate::model::{Pane, Subject, Target};
@@ -42,18 +42,13 @@ impl Places {
             (target.session.into(), format!("{}:", target.session), SESSION)
         };
         let about = variables.about(subject.seen_by(variables.subject.client));
-        let cell = |format: Format, tone| FinderCell::new(without_styles(&about.expand(format)), tone);
+        let cell = |format: Format, tone| FinderCell::styled(about.expand(format), tone);
         let cells = match &self.format {
             Some(format) => vec![cell(format.into(), Tone::Plain), FinderCell::default()],
             None => vec![cell(name.into(), Tone::Plain), cell(detail.into(), Tone::Dim)],
         };
         Candidate { row: FinderRow { item, cells }, names: 0..1, keywords: String::new() }
     }
-}
-
-fn without_styles(expanded: &str) -> String {
-    let cols = u16::try_from(format::width(expanded)).unwrap_or(u16::MAX);
-    format::lay_out(expanded, cols, Style::default()).glyphs.iter().map(|glyph| glyph.text).collect()
 }
 
 impl FinderSource for Places {

@@ -303,14 +303,16 @@ impl CustomizeList {
                 ask(&row.name, Box::new(|text| call.operand(name).operand(text)))
             }
             RowItem::Option(scope, name) => {
-                let mut levels = OptionLevel::chain(scope);
-                let level = levels.find(|level| match letter {
-                    'S' => level.is_global,
-                    'w' => level.scope != OptionScope::Pane,
-                    _ => true,
-                })?;
-                let call = level.call(model.locate(row.subject)?);
+                let target = model.locate(row.subject)?;
                 let option = OptionName::exact(&name)?;
+                let mut levels = OptionLevel::chain(scope);
+                let level = match letter {
+                    'S' => levels.find(|level| level.is_global)?,
+                    'w' => levels.find(|level| level.scope != OptionScope::Pane)?,
+                    'e' => look_up(model, target, scope, option.key)?.0,
+                    _ => levels.next()?,
+                };
+                let call = level.call(target);
                 let words = match option.key.id().map(|id| id.spec().kind) {
                     Some(Kind::Flag) => &["off", "on"],
                     Some(Kind::Choice(words)) => words,
@@ -470,7 +472,7 @@ impl ListSource for CustomizeList {
             KeyCode::Char('a') => rename_item(list.current()?, model),
             KeyCode::Char('e') => {
                 let row = list.current()?;
-                let change = Self::change(row, 's', model)?;
+                let change = Self::change(row, 'e', model)?;
                 // A note is set with its binding's commands, in which a template would replace any `%%`.
                 match (&row.item, &change) {
                     (RowItem::Heading(_) | RowItem::Key(_, _, Some("Note")), _) => Some(change),

@@ -124,6 +124,14 @@ fn a_menu_skips_what_cannot_be_chosen_and_scrolls_if_it_must() {
 }
 
 #[test]
+fn a_menu_keeps_its_title_without_a_border_and_its_keys_without_room() {
+    let (mux, _, terminal) = desk(20, 9);
+    mux.run("bind m menu -b none -T Title 'An item that is far too long' k 'set @x 1'");
+    terminal.prefix("m");
+    assert!(terminal.wait_for("An item that (k)").contains("Title"));
+}
+
+#[test]
 fn a_popup_takes_keys_over_live_output_and_gives_its_status() {
     let (mux, pane, terminal) = desk(30, 10);
     let popup = mux.command("popup -E -T title -x 3 -w 16 -h 5 -e A=b 'echo $A; stty size; read x; exit $x'");
