@@ -103,10 +103,8 @@ fn set(cx: &mut Context, args: &Args) -> Outcome {
         return Ok(cx.model.buffers.rename(&name, new_name)?);
     }
     let text = args.operand(0).ok_or("no data specified")?;
-    let old = args
-        .value("b")
-        .filter(|_| args.has("a") && !text.is_empty())
-        .and_then(|name| cx.model.buffers.get(name));
+    let appends = args.has("a") && !text.is_empty();
+    let old = if appends { args.value("b").and_then(|name| cx.model.buffers.get(name)) } else { None };
     let data = [old.map_or(&[][..], |old| &old.data), &stray::to_bytes(text)].concat();
     copying::fill_buffer(cx, args.value("b"), data, clipboard_client(cx, args))
 }
@@ -170,7 +168,7 @@ fn paste(cx: &mut Context, args: &Args) -> Outcome {
         Err(_) if !args.has("b") => return Ok(()),
         buffer => buffer?,
     };
-    let paste = Paste {
+    let paste = BufferPaste {
         data: Arc::clone(&buffer.data),
         separator: args.value("s").unwrap_or(if args.has("r") { "\n" } else { "\r" }).to_owned(),
         spells_out: !args.has("S"),
@@ -199,7 +197,7 @@ fn paste(cx: &mut Context, args: &Args) -> Outcome {
 /// A paste of more bytes than this is encoded on another thread.
 const LONG_PASTE: usize = 256 << 10;
 
-struct Paste {
+struct BufferPaste {
     data: Arc<Vec<u8>>,
     /// What each line feed becomes.
     separator: String,
@@ -208,7 +206,7 @@ struct Paste {
     bracket_for: Option<InputModes>,
 }
 
-impl Paste {
+impl BufferPaste {
     fn encode(&self) -> Vec<u8> {
         let mut text = Vec::with_capacity(self.data.len());
         for (index, line) in self.data.split(|byte| *byte == b'\n').enumerate() {

@@ -43,11 +43,11 @@ pub const COMMANDS: &[Command] = &[
     )
     .not_in_tmux()
     .flags(&[Flag::value("-t", ArgKind::Pane, "Label only this pane, instead of all in the window")])
-    .example("quick-select -t work:1.0"),
+    .example("bind-key -n M-u quick-select"),
     Command::new("edit-history", edit_history, "Open a pane's history in the editor, in a new window")
         .not_in_tmux()
         .flags(&[PANE])
-        .example("edit-history -t work:1.0"),
+        .example("bind-key -n M-e edit-history"),
 ];
 
 fn copy_mode(cx: &mut Context, args: &Args) -> Outcome {

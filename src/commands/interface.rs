@@ -48,14 +48,14 @@ pub const COMMANDS: &[Command] = &[
     Command::new("choose-buffer", choose_buffer, "Choose a paste buffer from a list")
         .flags(&[CLOSE, NO_PREVIEW, REVERSE, AT_ONCE, ZOOM, FORMAT, FILTER, KEYS, ORDER, PANE])
         .operands(&[Operand::optional(ArgKind::Template)])
-        .example("choose-buffer -Z"),
+        .example("choose-buffer -Z 'save-buffer -b %% copied.txt'"),
     Command::new("choose-client", choose_client, "Choose a client to detach from a list")
         .flags(&[HIDE, FACTS, CLOSE, NO_PREVIEW, REVERSE, AT_ONCE, ZOOM, FORMAT, FILTER, KEYS, ORDER, PANE])
         .operands(&[Operand::optional(ArgKind::Template)])
-        .example("choose-client -Z"),
+        .example("choose-client -Z 'lock-client -t %%'"),
     Command::new("customize-mode", customize_mode, "Browse and change options and keys")
         .flags(&[CLOSE, NO_PREVIEW, AT_ONCE, ZOOM, FORMAT, FILTER, PANE])
-        .example("customize-mode -Z"),
+        .example("customize-mode -Z -f '#{m:status*,#{option_name}}'"),
     Command::new("find-window", find_window, "List the panes whose text, title or window's name matches")
         .alias("findw")
         .flags(&[
@@ -95,7 +95,7 @@ pub const COMMANDS: &[Command] = &[
     )
     .not_in_tmux()
     .flags(&[CLIENT])
-    .example("pass-keys -t /dev/pts/3"),
+    .example("bind-key -n F12 pass-keys"),
 ];
 
 /// The client that a dialog is for, and what its formats are about. A control client is shown nothing, but

@@ -1,6 +1,5 @@
 //! The flags and operands that say what a new pane runs, and where.
 
-use crate::emulator::AnnouncedFolder;
 use crate::engine::{Context, Outcome, jobs};
 use crate::model::{Client, Launch, PaneId, Subject};
 use crate::script::Args;
@@ -26,10 +25,7 @@ fn announced_folder(cx: &Context, pane: PaneId) -> Option<String> {
     if cx.model[pane].terminal.was_given_integration() && !cx.origin.is_by_hand() {
         return None;
     }
-    let AnnouncedFolder { host, path } = cx.model[pane].terminal.folder()?;
-    let short = |name: &str| name.split('.').next().map(str::to_ascii_lowercase);
-    let is_here = ["", "localhost", &cx.model.server.host].iter().any(|name| short(name) == short(&host));
-    path.into_os_string().into_string().ok().filter(|_| is_here)
+    cx.model.announced_folder(pane)
 }
 
 /// Fails if a pane that is to be empty has been given a program.

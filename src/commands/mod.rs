@@ -52,7 +52,7 @@ mod show_options;
 mod split;
 mod undo;
 mod wait_for;
-mod waiting;
+mod wait_pane;
 pub mod web;
 mod windows;
 
@@ -102,7 +102,7 @@ const FAMILIES: &[&[Command]] = &[
     split::COMMANDS,
     undo::COMMANDS,
     wait_for::COMMANDS,
-    waiting::COMMANDS,
+    wait_pane::COMMANDS,
     web::COMMANDS,
     windows::COMMANDS,
 ];

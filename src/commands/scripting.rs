@@ -1,6 +1,6 @@
 //! Runs commands in panes, pastes into them, and follows them and the server's events.
 
-use super::waiting::{TIMEOUT, seconds};
+use super::wait_pane::{TIMEOUT, seconds};
 use crate::engine::scripting::events::EventScope;
 use crate::engine::scripting::{command, events, follow, text};
 use crate::engine::target::Level;

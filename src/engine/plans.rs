@@ -10,7 +10,7 @@ use super::timers::Timer;
 use super::watch::{Condition, Seen};
 use super::{CommandError, Context, Outcome, Wait, naming, spawn, watch};
 use crate::grid::text::sanitize;
-use crate::model::{Event, PaneId, SessionId, Waiter};
+use crate::model::{Event, PaneId, SessionId, WaitingPane};
 use crate::plan::{NewPane, PanePlan, SessionPlan, SharedWindows};
 
 /// A session with no more panes than this is started in one turn, so that nobody sees a part of it.
@@ -131,7 +131,7 @@ fn register_wait(cx: &mut Context, pane: &NewPane, panes: &[NewPane]) {
     if let Some((name, text)) = &recipe.wait_for
         && let Some(awaited) = panes.iter().find(|other| other.plan.recipe.name.as_ref() == Some(name))
     {
-        cx.model[awaited.id].waiters.push(Waiter { pane: pane.id, text: text.clone() });
+        cx.model[awaited.id].waiters.push(WaitingPane { pane: pane.id, text: text.clone() });
     }
 }
 
@@ -171,7 +171,7 @@ pub fn end_wait(cx: &mut Context, pane: PaneId) {
 /// Watches the pane's present program for what other panes wait for. The screen is read too, so
 /// whatever that program did not print must be gone from it.
 pub fn watch_for_waiters(cx: &mut Context, pane: PaneId) {
-    for Waiter { pane: waiting, text } in cx.model[pane].waiters.clone() {
+    for WaitingPane { pane: waiting, text } in cx.model[pane].waiters.clone() {
         let condition = Condition::Printed { text, typed: cx.model[pane].recipe.run.clone() };
         watch::start(cx, pane, condition, None, Wait::Background, move |cx, seen| {
             if let Seen::Line(_) = seen {

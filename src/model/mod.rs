@@ -48,7 +48,7 @@ pub use ids::{ClientId, PaneId, SessionId, TaskId, WindowId};
 use keys::KeyTables;
 pub use links::MAX_WINDOW_INDEX;
 use options::{GlobalOptions, OptionView, opt};
-pub use pane::{Exit, Launch, Pane, Process, Query, Recipe, ShellCommand, Waiter};
+pub use pane::{Exit, Launch, Pane, Process, Query, Recipe, ShellCommand, WaitingPane};
 pub use pointer::Pointer;
 pub use recent::Visit;
 pub use service::{After, EARLY_FAILURE_TIME, EnvFiles, OnExit, Service};

@@ -31,7 +31,7 @@ pub struct Pane {
     pub service: Service,
     /// The panes that wait for this one to print something.
     #[serde(default, rename = "gates")]
-    pub waiters: Vec<Waiter>,
+    pub waiters: Vec<WaitingPane>,
     /// What is to be typed into its new shell once that shows a prompt.
     #[serde(default)]
     pub held_keys: String,
@@ -141,7 +141,7 @@ impl Recipe {
 /// A pane that starts when another prints `text`.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Waiter {
+pub struct WaitingPane {
     #[serde(rename = "waiter")]
     pub pane: PaneId,
     pub text: String,

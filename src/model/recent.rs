@@ -42,12 +42,18 @@ impl Model {
             && put_first(&mut self.folders, folder, MAX_FOLDERS)
     }
 
-    /// Notes the folder that the pane's program has announced, if that is on this machine.
+    /// The folder that the pane's program has announced, if that is on this machine.
+    pub fn announced_folder(&self, pane: PaneId) -> Option<String> {
+        let folder = self.panes.get(&pane)?.terminal.folder()?;
+        let short = |host: &str| host.split('.').next().map(str::to_ascii_lowercase);
+        let is_here =
+            ["", "localhost", &self.server.host].iter().any(|host| short(host) == short(&folder.host));
+        if is_here { folder.path.into_os_string().into_string().ok() } else { None }
+    }
+
     pub fn note_announced_folder(&mut self, pane: PaneId) {
-        let Some(folder) = self.panes.get(&pane).and_then(|pane| pane.terminal.folder()) else { return };
-        let is_local = ["", "localhost", &self.server.host].contains(&folder.host.as_str());
-        if is_local && let Some(path) = folder.path.to_str() {
-            self.note_folder(path.into());
+        if let Some(folder) = self.announced_folder(pane) {
+            self.note_folder(folder);
         }
     }
 }

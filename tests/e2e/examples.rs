@@ -1,11 +1,12 @@
 //! The example in each command's help, typed into a shell as it stands.
 
+use std::fs;
 use std::os::unix::fs::symlink;
 
 use transom::commands::table;
 use transom::script::{CommandSpec, parse_words};
 
-use crate::harness::{BINARY, Mux, Terminal};
+use crate::harness::{BINARY, Mux, Terminal, wait_until};
 
 /// Their examples name another host, another user or a fixed port, so they are only parsed.
 const NOT_RUN: [&str; 3] = ["ssh", "server-access", "web"];
@@ -54,6 +55,7 @@ fn try_example(spec: &CommandSpec) {
         "confirm-before" => answer("Close logs?", "y"),
         "display-menu" => answer("Below", "b"),
         "display-panes" => answer("100x15", "0"),
+        "edit-buffer" => answer("this is editor", "\r"),
         "display-popup" => answer("this is htop", "\r"),
         _ => {}
     }
@@ -96,7 +98,7 @@ fn workplace() -> Mux {
     for commands in [
         "new-session -d -s home ; new-session -d -s agent cat ; set-buffer -b notes text ; set-buffer copied",
         "new-session -d -s server 'echo listening on 80; echo error; exec cat'",
-        "new-session -d -s build 'echo compiling; exec sh'",
+        "new-session -d -s build 'echo compiling; exec cat'",
         "new-session -d -s work ; new-window ; split-window ; split-window ; new-window ; split-window",
         "new-window -t work: -n logs ; split-window",
     ] {
@@ -110,14 +112,14 @@ fn prepare(command: &str, mux: &Mux, viewer: &Terminal) {
     let commands = match command {
         "kill-server" => "-L scratch new-session -d",
         "join-pane" => "select-window -t work:1",
+        "send-command" => "set-option -g default-shell /bin/bash ; kill-session -t build ; new -d -s build",
         "move-pane" => "new-pane",
         "toggle-floating" => "new-pane -t work:1",
         "unlink-window" => "link-window -s work:logs -t home:",
         "show-environment" => "set-environment SSH_AUTH_SOCK /nowhere",
         "next-window" => return ring_a_bell(mux),
-        "quick-select" => return show_a_path(mux),
         "undo-kill" => return kill_a_window_by_hand(mux, viewer),
-        "restore" => return end_the_server(mux, viewer),
+        "restore" => return cut_the_power(mux),
         _ => return,
     };
     mux.run(commands);
@@ -128,19 +130,14 @@ fn ring_a_bell(mux: &Mux) {
     mux.wait_value("#{W:#{?window_bell_flag,#I,}}", "7");
 }
 
-fn show_a_path(mux: &Mux) {
-    mux.run("send-keys -t work:1.0 src/main.rs");
-    mux.wait_capture("work:1.0", "src/main.rs");
-}
-
 fn kill_a_window_by_hand(mux: &Mux, viewer: &Terminal) {
     mux.run("bind-key K kill-window");
     viewer.prefix("K");
     mux.wait_value("#{session_windows}", "3");
 }
 
-fn end_the_server(mux: &Mux, viewer: &Terminal) {
-    mux.run("kill-server");
-    viewer.wait_exit();
-    mux.wait_no_processes();
+fn cut_the_power(mux: &Mux) {
+    let saved = || fs::read_to_string(mux.state_file("sessions.json")?).ok();
+    wait_until("the sessions are saved", || saved().is_some_and(|text| text.contains("logs")));
+    mux.kill_all();
 }
