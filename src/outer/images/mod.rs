@@ -111,6 +111,11 @@ pub trait ImageSink: Debug {
     /// Brings the terminal's images closer to `patches`. Returns whether there is more to send that waits for no work.
     fn send(&mut self, patches: &[ImagePatch], output: ImageOutput) -> bool;
 
+    /// Whether an image is partly sent, and the rest is to follow as soon as work on it ends.
+    fn is_under_way(&self) -> bool {
+        false
+    }
+
     /// The screen has been scrolled or painted anew, so images may no longer be where they were put.
     fn screen_disturbed(&mut self);
 

@@ -132,6 +132,10 @@ impl Painter {
         true
     }
 
+    pub fn has_image_under_way(&self) -> bool {
+        self.images.as_ref().is_some_and(|(_, sink)| sink.is_under_way())
+    }
+
     /// Follows `paint` with images. Returns whether there is more to send.
     pub fn send_images(&mut self, patches: &[ImagePatch], output: ImageOutput) -> bool {
         let Some((method, sink)) = &mut self.images else { return false };

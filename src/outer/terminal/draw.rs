@@ -75,7 +75,7 @@ impl OuterTerminal {
             is_link_slow: self.pacer.is_link_slow(),
         };
         self.uploading = self.painter.send_images(&patches, output);
-        self.pacer.set_uploading(self.uploading);
+        self.pacer.set_uploading(self.uploading || self.painter.has_image_under_way());
         self.modes.on |= self.painter.switches_used();
     }
 

@@ -23,8 +23,9 @@ use crate::input::encode::emit;
 use encode::SourcePixels;
 use tiles::{PlacedTile, Tile, TileCache};
 
-/// How many tiles at the front of the queue may be encoded at once.
-const ENCODED_AHEAD: usize = 4;
+/// How many tiles are encoded at once, and how many at the front of the queue may be encoded before they can be sent.
+const ENCODED_AT_ONCE: usize = 4;
+const ENCODED_AHEAD: usize = 16;
 
 /// What tiles must be made to suit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,20 +134,22 @@ impl SixelSink {
     }
 
     fn advance_encoding(&mut self, work: &mut Vec<ImageWork>) {
+        let mut encoding = 0;
         for QueuedTile { placed, stage } in self.queue.iter_mut().take(ENCODED_AHEAD) {
             match stage {
-                TileStage::Waiting(source) => {
-                    let (source, Tile { cells, is_lowest, .. }) = (Arc::clone(source), &placed.tile);
-                    let (cells, is_lowest) = (*cells, *is_lowest);
+                TileStage::Waiting(source) if encoding < ENCODED_AT_ONCE => {
+                    let source = Arc::clone(source);
+                    let Tile { cells, is_lowest, .. } = placed.tile;
                     *stage =
                         TileStage::Encoding(Product::order(work, move || source.encode(cells, is_lowest)));
+                    encoding += 1;
                 }
                 TileStage::Encoding(product) => match product.take() {
-                    WorkState::Working => {}
+                    WorkState::Working => encoding += 1,
                     WorkState::Done(string) => *stage = TileStage::Ready(string.into()),
                     WorkState::Failed => *stage = TileStage::Ready(Arc::default()),
                 },
-                TileStage::Ready(_) => {}
+                TileStage::Waiting(_) | TileStage::Ready(_) => {}
             }
         }
     }
@@ -210,6 +213,10 @@ impl ImageSink for SixelSink {
                 self.paint(placed, string, output.out);
             }
         }
+    }
+
+    fn is_under_way(&self) -> bool {
+        !self.queue.is_empty()
     }
 
     fn screen_disturbed(&mut self) {
