@@ -143,6 +143,18 @@ fn switch_mode_narrows_sessions_or_windows_in_a_pane() {
 }
 
 #[test]
+fn the_editor_of_customize_mode_changes_an_option_where_it_is_set() {
+    let mux = session();
+    let editor = mux.script("editor", r#"echo edited > "$1""#);
+    mux.run(["set", "-g", "editor", &editor]);
+    let terminal = mux.attach(80, 24);
+    mux.run(["customize-mode", "-f", "#{==:#{option_name},status-left}"]);
+    terminal.send("lje");
+    wait_eq(|| mux.run("show-options -gv status-left"), "edited");
+    assert_eq!(mux.run("show-options -v status-left"), "");
+}
+
+#[test]
 fn customize_mode_edits_hooks_and_variables_and_lists_what_has_changed() {
     let mux = session();
     let editor = mux.script("editor", r#"echo "$(cat "$1") #{b}" > "$1""#);
