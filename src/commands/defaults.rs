@@ -44,18 +44,20 @@ pub(super) fn load_theme(globals: &mut GlobalOptions) -> Outcome {
 
 fn apply(text: &str, globals: &mut GlobalOptions, tables: &mut KeyTables) -> Outcome {
     let vocabulary = super::table();
-    let parsed = script::parse(text, None, vocabulary);
-    let run = |call: &Call| match (&*call.name, call.args.operands()) {
+    let mut run = |call: Call| match (&*call.name, call.args.operands()) {
         ("bind-key", [_, words @ ..]) => {
             bindings::bind(tables, &call.args, Some(script::parse_operands(words, None, vocabulary)?))
         }
         ("set-option", _) => set_global(globals, &call.args),
-        // The file's variables were filled in as it was parsed.
-        ("set-environment", _) => Ok(()),
         (name, _) => Err(format!("{name} can't be used in a built-in file").into()),
     };
-    let errors = parsed.errors.iter().map(|error| Err(error.into()));
-    errors.chain(parsed.script.calls().iter().map(run)).fold(Ok(()), Result::and)
+    let mut outcome = Ok(());
+    script::parse_each_line(text, vocabulary, |call| {
+        if let error @ Err(_) = call.map_err(Into::into).and_then(&mut run) {
+            outcome = error;
+        }
+    });
+    outcome
 }
 
 /// Carries out a `set-option -g`. A built-in file sets no hook and no user option.

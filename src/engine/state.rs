@@ -134,7 +134,7 @@ pub struct ClientState {
 
 /// A client gets its state when something is first kept for it.
 #[derive(Default)]
-pub struct ClientStates(BTreeMap<ClientId, ClientState>);
+pub struct ClientStates(BTreeMap<ClientId, Box<ClientState>>);
 
 impl ClientStates {
     /// The state of a client that is known to exist.
@@ -143,18 +143,18 @@ impl ClientStates {
     }
 
     pub fn get(&self, client: ClientId) -> Option<&ClientState> {
-        self.0.get(&client)
+        self.0.get(&client).map(Box::as_ref)
     }
 
     pub(super) fn get_mut(&mut self, client: ClientId) -> Option<&mut ClientState> {
-        self.0.get_mut(&client)
+        self.0.get_mut(&client).map(Box::as_mut)
     }
 
     pub(super) fn iter(&self) -> impl DoubleEndedIterator<Item = (ClientId, &ClientState)> {
-        self.0.iter().map(|(&client, state)| (client, state))
+        self.0.iter().map(|(&client, state)| (client, &**state))
     }
 
-    pub(super) fn remove(&mut self, client: ClientId) -> Option<ClientState> {
+    pub(super) fn remove(&mut self, client: ClientId) -> Option<Box<ClientState>> {
         self.0.remove(&client)
     }
 }

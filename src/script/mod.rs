@@ -30,7 +30,7 @@ pub use help::{columns, command_help, sentence, wrap};
 pub use kind::ArgKind;
 pub use names::{find_command, nearest, suggestion};
 pub use number::parse_number;
-pub use parser::{parse, parse_operands, parse_text, parse_words};
+pub use parser::{parse, parse_each_line, parse_operands, parse_text, parse_words};
 pub use quote::{quote, shell_line, spell_out_controls};
 pub use spec::{CommandSpec, Flag, Operand};
 pub use template::parse_template;

@@ -29,6 +29,29 @@ pub fn parse(text: &str, origin: Option<&Place>, vocabulary: &dyn Vocabulary) ->
     Parsed { script: Script::new(calls), errors }
 }
 
+/// Parses a file that is known to be sound a line at a time, so that only one is in memory. Its `NAME=value` lines give
+/// no commands.
+pub fn parse_each_line(
+    text: &str,
+    vocabulary: &dyn Vocabulary,
+    mut take: impl FnMut(Result<Call, SyntaxError>),
+) {
+    let mut parser = Parser::new(text, None, vocabulary);
+    loop {
+        let (line, ending) = parser.line();
+        let mut calls = Vec::new();
+        let unknown =
+            line.commands.into_iter().try_for_each(|command| parser.resolve(command, &mut calls)).err();
+        match line.error.or(parser.errors.pop()).or(unknown) {
+            Some(error) => take(Err(error)),
+            None => calls.into_iter().map(Ok).for_each(&mut take),
+        }
+        if ending != LineEnding::Newline {
+            return;
+        }
+    }
+}
+
 /// Parses an argument, an option or a line from a prompt: all of it or none, as one group.
 pub fn parse_text(
     text: &Text,
