@@ -156,8 +156,8 @@ export async function setUp(test, browser, contextOptions = {}) {
   context.setDefaultTimeout(PATIENCE_MS);
   const errors = [];
   test.after(async () => {
-    await context.close();
-    await mux.end();
+    // If the browser has crashed, the server must still end.
+    await context.close().finally(() => mux.end());
     assert.deepEqual(errors, []);
   });
   const pane = mux.puppet("new-session", "-d", "-s", "main");
