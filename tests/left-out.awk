@@ -14,7 +14,7 @@ function end_report() {
 }
 
 # Whether it has failed is known only from its report.
-/^test .* \.\.\. FAILED$/ { next }
+/^test .* \.\.\. FAILED$/ || / --- FAILED$/ { next }
 
 /^---- .* stdout ----$/ {
     end_report()
