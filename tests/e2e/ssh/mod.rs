@@ -13,6 +13,18 @@ use std::os::unix::net::{UnixListener, UnixStream};
 
 use crate::harness::*;
 
+/// sshd gives each pty to the group `tty`, which only root may do where new ptys do not belong to it already.
+fn require_sshd() {
+    for program in ["ssh", "ssh-keygen", "sshd"] {
+        require(program);
+    }
+    if let Some(group) = nix::unistd::Group::from_name("tty").unwrap() {
+        let pty = nix::pty::openpty(None, None).unwrap();
+        let given = std::os::unix::fs::fchown(&pty.slave, None, Some(group.gid.as_raw()));
+        assert!(given.is_ok(), "this test needs root, or ptys that belong to the group `tty`");
+    }
+}
+
 /// A host, and the way to reach it.
 struct Host {
     /// Its home, and the transom that runs there on the default socket.
@@ -25,9 +37,7 @@ impl Host {
     fn new() -> Self {
         let mut mux = Mux::with_config("set -g status off\nset -g default-command 'exec sh'");
         mux.program.truncate(1);
-        for program in ["ssh", "ssh-keygen", "sshd"] {
-            require(program);
-        }
+        require_sshd();
         fs::create_dir(mux.path("bin")).unwrap();
         std::os::unix::fs::symlink(BINARY, mux.path("bin/transom")).unwrap();
         let link = remote::Link::default();
