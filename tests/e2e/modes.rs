@@ -171,6 +171,8 @@ fn customize_mode_edits_hooks_and_variables_and_lists_what_has_changed() {
     assert!(!terminal.wait_for("pane-died[1]").contains("environment"));
     terminal.send("Ga\x15first\r");
     wait_eq(|| mux.run("show-hooks -g pane-died"), "pane-died[first] display-message dead");
+    terminal.send("G\r\x15display gone\r");
+    wait_eq(|| mux.run("show-hooks -g pane-died"), "pane-died[first] display-message gone");
 }
 
 #[test]

@@ -308,8 +308,11 @@ impl CustomizeList {
                 let mut levels = OptionLevel::chain(scope);
                 let level = match letter {
                     'S' => levels.find(|level| level.is_global)?,
+                    // One item at a nearer level would hide all the others.
+                    _ if letter == 'e' || option.key.is_array() => {
+                        look_up(model, target, scope, option.key)?.0
+                    }
                     'w' => levels.find(|level| level.scope != OptionScope::Pane)?,
-                    'e' => look_up(model, target, scope, option.key)?.0,
                     _ => levels.next()?,
                 };
                 let call = level.call(target);
