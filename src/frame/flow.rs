@@ -8,8 +8,9 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-/// The interval between frames in a flood, and how many may go at once after a pause.
-const FRAME_INTERVAL: Duration = Duration::from_millis(16);
+/// The interval between frames in a flood, and how many may go at once after a pause. The interval is below a 60 Hz
+/// screen's, so that a frame that is a little late still misses no refresh.
+const FRAME_INTERVAL: Duration = Duration::from_millis(12);
 const BURST_FRAMES: u32 = 4;
 
 /// Output is not acknowledged in smaller amounts, so typing costs no answers.

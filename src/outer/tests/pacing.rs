@@ -88,7 +88,7 @@ fn a_flood_fills_a_slow_link_and_queues_little() {
 fn a_fast_link_gets_a_bounded_rate_and_the_first_change_at_once() {
     let mut link = SlowLink::new(100_000_000, 0);
     link.run(1000, 40);
-    assert!((60..70).contains(&link.frames), "{}", link.frames);
+    assert!((80..90).contains(&link.frames), "{}", link.frames);
     assert!(!link.rig.outer.can_draw(link.rig.now));
     link.rig.outer.hurry();
     assert!(link.rig.outer.can_draw(link.rig.now));
