@@ -68,10 +68,12 @@ impl Client {
                 }
                 Some(_) => {}
                 None => {
-                    let mut buffer = [0; 4096];
-                    let count = self.stream.read(&mut buffer).unwrap_or(0);
-                    assert!(count > 0, "waiting for {end:?} after {:?}", self.received);
-                    self.reader.push(&buffer[..count]);
+                    // The end of another test's child can interrupt a read that has a timeout, and this tries again.
+                    let mut byte = [0];
+                    if let Err(error) = self.stream.read_exact(&mut byte) {
+                        panic!("waiting for {end:?} after {:?}: {error}", self.received);
+                    }
+                    self.reader.push(&byte);
                 }
             }
         }
