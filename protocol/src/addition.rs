@@ -6,6 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::Bytes;
 use crate::frames::{FramesMessage, FramesRequest};
 
 /// What stands in place of a variant's number. It is below 251, so bincode writes it as one byte.
@@ -30,6 +31,12 @@ pub enum ClientAddition {
     AwaitEnd,
     /// Nothing reads the client's standard output any more.
     OutputClosed,
+    /// Answers [`ServerAddition::BorrowKeyboard`]: the client has stopped reading its terminal. The terminal's
+    /// descriptor is passed with these bytes, or with some before them.
+    LendKeyboard {
+        /// As in [`ServerAddition::Paste`].
+        paste: Bytes,
+    },
     /// Something from a later version.
     #[serde(other)]
     Unknown,
@@ -40,6 +47,13 @@ pub enum ClientAddition {
 #[non_exhaustive]
 pub enum ServerAddition {
     Frames(FramesMessage),
+    /// The server would like to read the client's terminal itself. A client need not answer.
+    BorrowKeyboard,
+    /// It no longer does, so the client must. Whatever makes a client let go of its terminal ends the loan too.
+    ReturnKeyboard,
+    /// Where a borrowed terminal is in a bracketed paste: the start marker if one is under way, and then the last
+    /// bytes read, if they may be the start of a marker.
+    Paste(Bytes),
     /// Something from a later version.
     #[serde(other)]
     Unknown,

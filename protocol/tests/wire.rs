@@ -122,6 +122,20 @@ fn an_addition_keeps_its_bytes_and_is_skipped_by_a_peer_without_it() {
 }
 
 #[test]
+fn the_messages_of_a_keyboard_loan_keep_their_bytes() {
+    let mut out = Vec::new();
+    encode_addition(&ClientAddition::LendKeyboard { paste: bytes("x") }, &mut out).unwrap();
+    assert_eq!(out, [4, 0, 0, 0, 64, 5, 1, b'x']);
+
+    out.clear();
+    let paste = ServerAddition::Paste(bytes("x"));
+    for addition in [ServerAddition::BorrowKeyboard, ServerAddition::ReturnKeyboard, paste] {
+        encode_addition(&addition, &mut out).unwrap();
+    }
+    assert_eq!(out, [2, 0, 0, 0, 64, 1, 2, 0, 0, 0, 64, 2, 4, 0, 0, 0, 64, 3, 1, b'x']);
+}
+
+#[test]
 fn lengths_are_bounded() {
     assert_eq!(reader(&[0xff; 4]).message::<ClientMessage>(), Err(Error::TooLong(u32::MAX as usize)));
 

@@ -10,7 +10,9 @@ use mio::Registry;
 use mio::event::Event;
 use serde::{Deserialize, Serialize};
 use transom_protocol::frames::FramesMessage;
-use transom_protocol::{Bytes, Control, Greeting, Identity, Reader, ServerMessage, encode};
+use transom_protocol::{
+    Bytes, Control, Greeting, Identity, Reader, ServerAddition, ServerMessage, encode, encode_addition,
+};
 
 use super::composer::Composer;
 use super::frames::{FramesPeer, FramesStream};
@@ -146,6 +148,12 @@ impl Connection {
     pub fn send(&mut self, message: &ServerMessage) {
         let mut bytes = Vec::with_capacity(64);
         let _ = encode(message, &mut bytes);
+        self.stream.unsent.extend(&bytes);
+    }
+
+    pub fn send_addition(&mut self, addition: &ServerAddition) {
+        let mut bytes = Vec::new();
+        let _ = encode_addition(addition, &mut bytes);
         self.stream.unsent.extend(&bytes);
     }
 

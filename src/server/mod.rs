@@ -14,6 +14,7 @@ mod foreground;
 mod frames;
 mod host;
 mod integration;
+mod keyboard;
 mod launch;
 mod listener;
 mod log;

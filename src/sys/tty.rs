@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::time::Instant;
 
 use nix::errno::Errno;
@@ -13,6 +13,9 @@ use transom_protocol::WindowSize;
 
 use super::files;
 use super::poll::poll;
+
+/// Whether the event loop is known to report the input of any terminal. macOS's kqueue does not.
+pub const LOOP_CAN_WATCH: bool = cfg!(target_os = "linux") && !super::PORTABLE;
 
 pub fn size(fd: impl AsFd) -> io::Result<WindowSize> {
     let mut size = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
@@ -52,6 +55,14 @@ pub fn echoes_lines(fd: impl AsFd) -> bool {
 pub fn hides_typing(fd: impl AsFd) -> bool {
     let Ok(settings) = termios::tcgetattr(fd) else { return true };
     settings.local_flags.contains(LocalFlags::ICANON) && !settings.local_flags.contains(LocalFlags::ECHO)
+}
+
+/// Whether it is a terminal that is set as [`RawMode::enter`] leaves it, and not as a shell's line editor does.
+pub fn is_raw(fd: impl AsFd) -> bool {
+    termios::tcgetattr(fd).is_ok_and(|settings| {
+        !settings.local_flags.intersects(LocalFlags::ICANON | LocalFlags::ISIG)
+            && !settings.output_flags.contains(OutputFlags::OPOST)
+    })
 }
 
 /// Waits until `fd` is ready for `what`, or has hung up. False means that the deadline came first.
@@ -98,6 +109,11 @@ impl Nonblocking {
         }
         let file = File::from(fd.as_fd().try_clone_to_owned()?);
         Ok(Self { shared: !files::set_nonblocking(&file, true)?, file })
+    }
+
+    /// A copy for another process. There is none of a descriptor that others could make wait again.
+    pub fn share(&self) -> Option<OwnedFd> {
+        if self.shared { None } else { self.file.try_clone().ok().map(OwnedFd::from) }
     }
 
     pub fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {

@@ -3,6 +3,7 @@
 mod faults;
 mod fixtures;
 mod hardening;
+mod keyboard;
 mod released;
 mod restore;
 mod soak;
