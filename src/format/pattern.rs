@@ -11,6 +11,10 @@ const MAX_COMPILED_BYTES: usize = 1 << 20;
 /// How many compiled expressions are kept. A status line uses the same few every time that it is drawn.
 const MAX_CACHED: usize = 32;
 
+/// A pattern with none of these matches only itself.
+const SPECIAL_CHARACTERS: [char; 14] =
+    ['\\', '.', '[', ']', '(', ')', '{', '}', '*', '+', '?', '|', '^', '$'];
+
 /// Compiles an expression in the syntax of regcomp(3) with `REG_EXTENDED`, and GNU's `\w`, `\s`,
 /// `\b`, `\<` and `\>`.
 pub fn extended_regex(pattern: &str, ignore_case: bool) -> Option<Regex> {
@@ -108,6 +112,21 @@ pub(super) fn substitute(
     if pattern.is_empty() {
         return Ok(None);
     }
+    // Most patterns in a status line are plain words, and those need not be compiled.
+    if !ignore_case && !pattern.contains(SPECIAL_CHARACTERS) && !replacement.contains('\\') {
+        spend(text.len() + text.matches(pattern).count().saturating_mul(replacement.len()))?;
+        return Ok(Some(text.replace(pattern, replacement)));
+    }
+    substitute_by_regex(text, pattern, replacement, ignore_case, spend)
+}
+
+fn substitute_by_regex(
+    text: &str,
+    pattern: &str,
+    replacement: &str,
+    ignore_case: bool,
+    mut spend: impl FnMut(usize) -> Result<(), Runaway>,
+) -> Result<Option<String>, Runaway> {
     let Some(regex) = cached_regex(pattern, ignore_case) else { return Ok(None) };
     let mut out = String::with_capacity(text.len());
     let mut done = 0;
@@ -137,4 +156,19 @@ pub(super) fn substitute(
         }
     }
     Ok(Some(out + &text[done..]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn plain_words_are_replaced_as_their_expressions_would_be() {
+        let characters = (' '..='~').chain(['\n', 'é']);
+        for pattern in characters.flat_map(|c| [format!("{c}"), format!("{c}{c}"), format!("a{c}1")]) {
+            let text = format!("{pattern}{pattern}a {pattern}b{pattern}");
+            let by_regex = substitute_by_regex(&text, &pattern, "$0&", false, |_| Ok(())).ok();
+            assert_eq!(substitute(&text, &pattern, "$0&", false, |_| Ok(())).ok(), by_regex, "{pattern}");
+        }
+    }
 }
