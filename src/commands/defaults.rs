@@ -7,7 +7,7 @@ use crate::engine::Outcome;
 use crate::model::Model;
 use crate::model::keys::KeyTables;
 use crate::model::options::{Assignment, GlobalOptions, OptionName, opt, theme_file};
-use crate::script::{self, Args, Call};
+use crate::script::{self, Args, Call, ScriptPool};
 
 /// tmux's keys.
 pub const KEYS: &str = include_str!("../../config/keys.conf");
@@ -44,9 +44,12 @@ pub(super) fn load_theme(globals: &mut GlobalOptions) -> Outcome {
 
 fn apply(text: &str, globals: &mut GlobalOptions, tables: &mut KeyTables) -> Outcome {
     let vocabulary = super::table();
+    // Several keys open each menu, and the two tables of copy mode have the same commands.
+    let mut pool = ScriptPool::default();
     let mut run = |call: Call| match (&*call.name, call.args.operands()) {
         ("bind-key", [_, words @ ..]) => {
-            bindings::bind(tables, &call.args, Some(script::parse_operands(words, None, vocabulary)?))
+            let script = pool.share(&script::parse_operands(words, None, vocabulary)?);
+            bindings::bind(tables, &call.args, Some(script))
         }
         ("set-option", _) => set_global(globals, &call.args),
         (name, _) => Err(format!("{name} can't be used in a built-in file").into()),

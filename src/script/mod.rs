@@ -35,7 +35,7 @@ pub use quote::{quote, shell_line, spell_out_controls};
 pub use spec::{CommandSpec, Flag, Operand};
 pub use template::parse_template;
 pub use text::{Text, unshield};
-pub use tree::{Call, Script, Word};
+pub use tree::{Call, Script, ScriptPool, Word};
 
 /// What the parser needs to know of the world.
 pub trait Vocabulary {

@@ -315,3 +315,18 @@ proptest! {
         prop_assert_eq!(parse_operands(&binding.calls()[0].args.operands()[1..], None, &World).unwrap(), script);
     }
 }
+
+#[test]
+fn a_pool_keeps_one_copy_of_each_block_and_changes_none() {
+    let mut pool = ScriptPool::default();
+    let mut share = |text| {
+        let script = parse_text(text, None, &World).unwrap();
+        let shared = pool.share(&script);
+        assert_eq!(shared, script);
+        shared
+    };
+    let (alone, outer, other) = (share("send a"), share("if x { send a }"), share("send b"));
+    let [_, Word::Block(inner)] = outer.calls()[0].args.operands() else { panic!("{outer}") };
+    assert!(std::ptr::eq(inner.calls(), alone.calls()));
+    assert!(!std::ptr::eq(other.calls(), alone.calls()));
+}

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::print::ScriptPrinter;
@@ -17,11 +18,34 @@ pub struct Script(Arc<Body>);
 #[serde(transparent)]
 struct Body {
     calls: Box<[Call]>,
-    /// How it prints, and the same with its data shielded.
+    /// How it prints, and the same with its data shielded. Few scripts are ever printed.
     #[serde(skip)]
     printed: OnceLock<Box<str>>,
     #[serde(skip)]
-    text: OnceLock<Text>,
+    text: OnceLock<Box<Text>>,
+}
+
+/// Keeps one copy of scripts that are the same. That forgets where all but the first were written.
+#[derive(Default)]
+pub struct ScriptPool(FxHashMap<String, Script>);
+
+impl ScriptPool {
+    /// The pool's copy of `script`. The blocks inside it are from the pool too.
+    pub fn share(&mut self, script: &Script) -> Script {
+        let printed = script.to_string();
+        if let Some(known) = self.0.get(&printed).filter(|known| *known == script) {
+            return known.clone();
+        }
+        let mut calls = script.calls().to_vec();
+        for word in calls.iter_mut().flat_map(|call| &mut call.args.operands) {
+            if let Word::Block(block) = word {
+                *block = self.share(block);
+            }
+        }
+        let shared = Script::new(calls);
+        self.0.insert(printed, shared.clone());
+        shared
+    }
 }
 
 /// One command with its arguments.
@@ -148,7 +172,7 @@ impl Word {
     pub fn text(&self) -> &Text {
         match self {
             Self::Text(text) => text,
-            Self::Block(script) => script.0.text.get_or_init(|| ScriptPrinter::shielded(script)),
+            Self::Block(script) => script.0.text.get_or_init(|| Box::new(ScriptPrinter::shielded(script))),
         }
     }
 }
