@@ -16,14 +16,7 @@ use crate::ui::Canvas;
 
 const FORMAT: &str = "#[dim]#{t/p:buffer_created}#[nodim]  #{q/h:buffer_sample}";
 
-/// How much of a buffer is searched and previewed.
-const MAX_SHOWN: usize = 1 << 20;
-
 pub struct BufferList;
-
-fn text_of(buffer: &Buffer) -> std::borrow::Cow<'_, str> {
-    String::from_utf8_lossy(&buffer.data[..buffer.data.len().min(MAX_SHOWN)])
-}
 
 impl ListSource for BufferList {
     fn name(&self) -> &'static str {
@@ -44,7 +37,7 @@ impl ListSource for BufferList {
                 subject: cx.subject,
                 name: buffer.name.clone(),
                 text: cx.text(FORMAT, cx.subject, &own),
-                keywords: text_of(buffer).into(),
+                contents: Some(buffer.data.clone()),
                 word: buffer.name.clone(),
                 ..ListRow::default()
             })
@@ -53,7 +46,7 @@ impl ListSource for BufferList {
     }
 
     fn preview(&self, row: &ListRow, canvas: &mut Canvas, _: &Variables, _: &Cell<isize>) {
-        for (y, line) in (0..canvas.size().rows).zip(row.keywords.lines()) {
+        for (y, line) in (0..canvas.size().rows).zip(row.contents_as_text().lines()) {
             line.split('\t')
                 .fold(1, |x, part| canvas.text(x, y, part, Style::default()).saturating_add(7) / 8 * 8 + 1);
         }

@@ -306,7 +306,9 @@ impl List {
         let steps = (1..=rows.len()).map(|step| if forward { step } else { rows.len() - step });
         let mut others = steps.map(|step| (shown.index + step) % rows.len());
         let by_name = others.clone().find(|&index| has(&rows[index].name));
-        if let Some(index) = by_name.or_else(|| others.find(|&index| has(&rows[index].keywords))) {
+        let has_elsewhere =
+            |&index: &usize| has(&rows[index].keywords) || has(&rows[index].contents_as_text());
+        if let Some(index) = by_name.or_else(|| others.find(has_elsewhere)) {
             self.reveal(index);
         }
     }

@@ -1,5 +1,8 @@
 //! A list's rows, and which of them show: after the filter and the closed branches.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
 use super::List;
 use crate::format::{Format, Value, is_true};
 use crate::input::Key;
@@ -8,6 +11,9 @@ use crate::model::sort::Sort;
 use crate::model::variables::World;
 use crate::model::{ClientId, PaneId, SessionId, Subject, WindowId};
 use crate::script::Text;
+
+/// How much of a buffer is searched and previewed.
+const MAX_CONTENTS: usize = 1 << 20;
 
 /// What a row stands for, by which it is known again when the rows are listed anew.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -42,6 +48,8 @@ pub struct ListRow {
     pub text: String,
     /// More plain text that a search looks in.
     pub keywords: String,
+    /// A buffer's bytes, which a search looks in too. They are shared, since the rows are listed anew at each change.
+    pub contents: Option<Arc<Vec<u8>>>,
     /// What names it in a command.
     pub word: String,
     /// The rows below it show until the user says otherwise.
@@ -51,6 +59,11 @@ pub struct ListRow {
 }
 
 impl ListRow {
+    pub(super) fn contents_as_text(&self) -> Cow<'_, str> {
+        let bytes = self.contents.as_deref().map_or(&[][..], Vec::as_slice);
+        String::from_utf8_lossy(&bytes[..bytes.len().min(MAX_CONTENTS)])
+    }
+
     pub(super) fn title(&self) -> String {
         match self.item {
             RowItem::Session(_) => format!("session {}", self.name),

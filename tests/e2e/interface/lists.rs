@@ -76,6 +76,14 @@ fn buffers_are_previewed_edited_deleted_and_pasted() {
 }
 
 #[test]
+fn a_buffer_is_found_by_its_contents() {
+    let (mux, pane, terminal) = desk(50, 14);
+    mux.run("set-buffer -b old needle ; set-buffer -b new hay ; choose-buffer");
+    terminal.send("/eedl\r\r");
+    pane.expect("needle");
+}
+
+#[test]
 fn another_client_is_detached_from_the_list() {
     let (mux, _, terminal) = desk(50, 14);
     let other = mux.attach(44, 14);
