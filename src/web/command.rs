@@ -7,6 +7,7 @@ use std::path::{self, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use super::control::{self, ControlRequest, GatewayState, LinkState};
+use super::limits::MAX_LINKS;
 use super::links::{Grant, TokenHash, new_token};
 use super::site::{PageUrl, SiteFlags, TlsFiles};
 use super::upstream::{self, ListedSession, SESSION_FORMAT, Upstream};
@@ -96,6 +97,7 @@ impl WebCommand<'_> {
             // The server shows the link in a popup, where no other client sees it and no history keeps it.
             return relay::run(self.invocation);
         }
+        self.make_room()?;
         let token = new_token()?;
         let read_only = args.has("read-only");
         let grant = Grant { session: session.key, read_only, expires: SystemTime::now() + lifetime };
@@ -122,6 +124,17 @@ impl WebCommand<'_> {
             session.name,
             in_words(lifetime),
         ))
+    }
+
+    /// A link to a session that has ended is kept while there is room, since `undo-kill` may bring the session back.
+    fn make_room(&self) -> Result<(), String> {
+        let mut links = self.ask(&ControlRequest::List)?.links;
+        if links.len() == MAX_LINKS {
+            let sessions = self.upstream.sessions()?;
+            links.retain(|link| sessions.iter().all(|session| session.key != link.grant.session));
+            self.ask(&ControlRequest::Revoke(links.iter().map(|link| link.number).collect()))?;
+        }
+        Ok(())
     }
 
     /// Whether what this prints would land in a pane that a client is showing. Fails for a server that is too old.

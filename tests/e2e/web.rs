@@ -173,6 +173,21 @@ fn stopping_frees_the_port_and_ends_every_link() {
 }
 
 #[test]
+fn links_to_a_session_that_has_ended_make_room_for_new_ones() {
+    let mux = Mux::new();
+    mux.run("new-session -d -s kept ; new-session -d -s ended");
+    link(&mux, "-t kept");
+    for _ in 1..256 {
+        link(&mux, "-t ended");
+    }
+    assert_eq!(mux.fails("web -t kept"), "there are 256 links already: revoke some");
+    mux.run("kill-session -t ended");
+    link(&mux, "-t kept");
+    let list = mux.run("web --list");
+    assert_eq!(list.lines().map(|line| line.split(' ').next().unwrap()).collect::<Vec<_>>(), ["1:", "257:"]);
+}
+
+#[test]
 fn a_terminal_gets_a_qr_code() {
     let mux = Mux::new();
     mux.run("new-session -d");
