@@ -23,7 +23,7 @@ fn framed(body: &[u8]) -> Vec<u8> {
 
 /// A piece's first byte says what the rest is, so that most input gets past the framing.
 fn message_of(kind: u8, rest: &[u8]) -> Option<FramesMessage> {
-    if kind % 2 == 0 {
+    if kind.is_multiple_of(2) {
         let mut reader = Reader::default();
         reader.push(&framed(rest));
         return reader.message().ok()?;
