@@ -1,6 +1,6 @@
 //! The names of colours.
 
-use super::{Theme, ThemeColor};
+use super::{ThemeColor, ThemePalette};
 use crate::grid::{Color, Rgb};
 
 const NAMES: [&str; 8] = ["black", "red", "green", "yellow", "blue", "magenta", "cyan", "white"];
@@ -67,7 +67,7 @@ pub(super) fn darken(color: Color, percent: u8) -> Color {
 }
 
 /// The `c` modifier: six hexadecimal digits, or with the flag `f` or `b` the sequence that sets that colour.
-pub(super) fn convert(name: &str, flags: &str, theme: Option<&dyn Theme>) -> Option<String> {
+pub(super) fn convert(name: &str, flags: &str, theme: Option<&dyn ThemePalette>) -> Option<String> {
     let color = match ThemeColor::named(name).zip(theme) {
         Some((color, theme)) => Some(theme.theme_color(color)),
         None => parse_color(name),

@@ -8,7 +8,8 @@ use jiff::ZonedDateTime;
 
 use super::expand::{Expander, Nesting};
 use super::{
-    ClientQuestion, Fields, Loop, LoopItem, LoopedSettings, Runaway, Scope, Theme, Tick, Value, syntax, width,
+    ClientQuestion, Fields, Loop, LoopItem, LoopedSettings, Runaway, Scope, ThemePalette, Tick, Value,
+    syntax, width,
 };
 
 /// What finding one item counts as, in bytes of work.
@@ -200,7 +201,7 @@ impl Scope for ItemScope<'_> {
         self.own.animation_frame(length)
     }
 
-    fn theme(&self) -> Option<&dyn Theme> {
+    fn theme(&self) -> Option<&dyn ThemePalette> {
         self.own.theme()
     }
 

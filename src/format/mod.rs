@@ -32,4 +32,4 @@ pub use modifiers::in_single_quotes;
 pub use pattern::line_regex;
 pub use scope::{ClientQuestion, Fields, Loop, LoopItem, LoopedSettings, Scope, Tick, Value};
 pub use style::{Align, RangeKind, StyleError, StyleSpec, Width, darkened};
-pub use theme::{Theme, ThemeColor, themed_markup, themed_style};
+pub use theme::{ThemeColor, ThemePalette, themed_markup, themed_style};

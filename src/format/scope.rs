@@ -7,7 +7,7 @@ use std::time::Duration;
 use jiff::ZonedDateTime;
 use serde::Serialize;
 
-use super::Theme;
+use super::ThemePalette;
 
 /// A variable's value. It keeps its type for `--json`, and prints as tmux prints it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -162,7 +162,7 @@ pub trait Scope {
     }
 
     /// What the theme colours are for the client. Without an answer, each is the nearest of the terminal's eight.
-    fn theme(&self) -> Option<&dyn Theme> {
+    fn theme(&self) -> Option<&dyn ThemePalette> {
         None
     }
 

@@ -57,7 +57,7 @@ impl ThemeColor {
 }
 
 /// What the theme colours are for one client.
-pub trait Theme {
+pub trait ThemePalette {
     fn theme_color(&self, color: ThemeColor) -> Color;
 }
 
@@ -68,7 +68,7 @@ fn may_name_one(text: &str) -> bool {
 }
 
 /// A style such as `fg=themered,bold`, with ordinary colours in place of the theme's.
-pub fn themed_style<'a>(style: &'a str, theme: &dyn Theme) -> Cow<'a, str> {
+pub fn themed_style<'a>(style: &'a str, theme: &dyn ThemePalette) -> Cow<'a, str> {
     if !may_name_one(style) {
         return style.into();
     }
@@ -81,7 +81,7 @@ pub fn themed_style<'a>(style: &'a str, theme: &dyn Theme) -> Cow<'a, str> {
 }
 
 /// The same for each `#[…]` in an expanded format.
-pub fn themed_markup<'a>(text: &'a str, theme: &dyn Theme) -> Cow<'a, str> {
+pub fn themed_markup<'a>(text: &'a str, theme: &dyn ThemePalette) -> Cow<'a, str> {
     if !may_name_one(text) {
         return text.into();
     }

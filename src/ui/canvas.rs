@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::color_or;
 use crate::emulator::Terminal;
-use crate::format::{self, MouseRange, Theme};
+use crate::format::{self, MouseRange, ThemePalette};
 use crate::frame::{Frame, FrameImage, FrameLink};
 use crate::grid::{Color, ImageStrip, Link, Point, Rect, Row, Size, SpanKind, Style, text};
 use crate::model::PaneId;
@@ -98,7 +98,7 @@ pub struct Canvas<'a> {
     region: Region,
     /// What is in front, in the frame's coordinates. Nothing is drawn there, so each cell is drawn once.
     covers: &'a [Rect],
-    theme: &'a dyn Theme,
+    theme: &'a dyn ThemePalette,
     default_colors: DefaultColors,
     /// The pane whose links are drawn.
     pane: PaneId,
@@ -109,7 +109,7 @@ impl<'a> Canvas<'a> {
         frame: &'a mut Frame,
         region: impl Into<Region>,
         covers: &'a [Rect],
-        theme: &'a dyn Theme,
+        theme: &'a dyn ThemePalette,
     ) -> Self {
         Self {
             frame,

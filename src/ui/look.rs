@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::lines::Outline;
 use super::{Mode, PaneModes};
-use crate::format::{Theme, ThemeColor, color_rgb};
+use crate::format::{ThemeColor, ThemePalette, color_rgb};
 use crate::grid::{Attrs, Color, CursorShape, CursorStyle, Style};
 use crate::model::options::{BoxLines, CursorLook, Opt, OptionView, StyleText, opt};
 use crate::model::variables::{Trust, Uses, Variables, World};
@@ -91,7 +91,7 @@ impl<'a> Viewer<'a> {
     }
 }
 
-impl Theme for Viewer<'_> {
+impl ThemePalette for Viewer<'_> {
     fn theme_color(&self, color: ThemeColor) -> Color {
         self.variables().theme_color(color)
     }

@@ -1,7 +1,7 @@
 //! The colours and styles that options come to for one client, with its theme.
 
 use super::Variables;
-use crate::format::{Format, StyleSpec, Theme, ThemeColor, parse_color, themed_style};
+use crate::format::{Format, StyleSpec, ThemeColor, ThemePalette, parse_color, themed_style};
 use crate::grid::Color;
 use crate::model::options::{ColorSetting, Opt, opt};
 
@@ -33,7 +33,7 @@ impl Variables<'_> {
     }
 }
 
-impl Theme for Variables<'_> {
+impl ThemePalette for Variables<'_> {
     fn theme_color(&self, color: ThemeColor) -> Color {
         let options = self.model().global_options();
         let is_dark = match options.get(opt::THEME) {

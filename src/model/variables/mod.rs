@@ -45,7 +45,7 @@ use super::{
     Client, Model, Pane, Pointer, Session, SessionId, Subject, Timestamp, Window, WindowId, WindowLink,
 };
 use crate::format::{
-    self, ClientQuestion, Fields, Format, Loop, LoopItem, LoopedSettings, Scope, Theme, Tick, Value,
+    self, ClientQuestion, Fields, Format, Loop, LoopItem, LoopedSettings, Scope, ThemePalette, Tick, Value,
 };
 
 pub struct Variable {
@@ -447,7 +447,7 @@ impl Scope for Variables<'_> {
         Some(now / length)
     }
 
-    fn theme(&self) -> Option<&dyn Theme> {
+    fn theme(&self) -> Option<&dyn ThemePalette> {
         Some(self)
     }
 
