@@ -34,6 +34,8 @@ pub enum ClientAddition {
     /// Answers [`ServerAddition::BorrowKeyboard`]: the client has stopped reading its terminal. The terminal's
     /// descriptor is passed with these bytes, or with some before them.
     LendKeyboard {
+        /// The request that this answers.
+        request: u32,
         /// As in [`ServerAddition::Paste`].
         paste: Bytes,
     },
@@ -48,7 +50,10 @@ pub enum ClientAddition {
 pub enum ServerAddition {
     Frames(FramesMessage),
     /// The server would like to read the client's terminal itself. A client need not answer.
-    BorrowKeyboard,
+    BorrowKeyboard {
+        /// Each request on a connection has a number of its own.
+        request: u32,
+    },
     /// It no longer does, so the client must. Whatever makes a client let go of its terminal ends the loan too.
     ReturnKeyboard,
     /// Where a borrowed terminal is in a bracketed paste: the start marker if one is under way, and then the last

@@ -284,7 +284,7 @@ impl Relay<'_> {
     fn obey_addition(&mut self, addition: ServerAddition) -> Result<(), Ending> {
         match addition {
             ServerAddition::Frames(message) => self.pass_frames(message)?,
-            ServerAddition::BorrowKeyboard => self.lend_keyboard()?,
+            ServerAddition::BorrowKeyboard { request } => self.lend_keyboard(request)?,
             ServerAddition::ReturnKeyboard => self.is_keyboard_lent = false,
             ServerAddition::Paste(summary) => self.paste = PasteTracker::from_summary(&summary),
             _ => {}
@@ -292,11 +292,11 @@ impl Relay<'_> {
         Ok(())
     }
 
-    fn lend_keyboard(&mut self) -> Result<(), String> {
+    fn lend_keyboard(&mut self, request: u32) -> Result<(), String> {
         let input = self.terminal.as_ref().and_then(|terminal| terminal.input.share());
         self.is_keyboard_lent = input.is_some();
         let Some(input) = input else { return Ok(()) };
-        let loan = ClientAddition::LendKeyboard { paste: self.paste.summary().into() };
+        let loan = ClientAddition::LendKeyboard { request, paste: self.paste.summary().into() };
         self.link.queue_with_descriptor(&loan, input)
     }
 

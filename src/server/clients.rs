@@ -106,7 +106,7 @@ impl Server {
                 connection.peer.reader.push(&self.read_buffer[..count]);
                 // A short read has emptied the socket, but for an end that came with the same event, or for
                 // what follows a descriptor.
-                if count == self.read_buffer.len() || connection.hung_up || connection.is_being_lent() {
+                if count == self.read_buffer.len() || connection.hung_up || connection.awaits_keyboard() {
                     connections.ready.insert(id);
                 }
             }
@@ -170,7 +170,7 @@ impl Server {
                     self.engine.output_closed(&mut self.host, client);
                 }
             }
-            ClientAddition::LendKeyboard { paste } => self.borrow_keyboard(id, &paste),
+            ClientAddition::LendKeyboard { request, paste } => self.accept_keyboard(id, request, &paste),
             ClientAddition::Frames(request) => self.on_frames_request(id, request),
             _ => {}
         }

@@ -64,6 +64,8 @@ pub struct Peer {
     pub frames: Option<FramesPeer>,
     /// It is no client, and only waits for the server's end.
     pub awaits_end: bool,
+    /// How often it has been asked for its keyboard.
+    pub keyboard_requests: u32,
 }
 
 /// What a client that comes back has sent to earlier servers, which may not have read all of it.

@@ -123,7 +123,7 @@ impl Screen {
     /// The client has let go of the terminal.
     pub fn suspend(&mut self, now: Instant) {
         self.outer.stop(now);
-        self.keyboard = Keyboard::Relayed;
+        self.keyboard = Keyboard::NotWanted;
     }
 
     /// The client has restored the terminal, and now takes it again knowing nothing.
@@ -233,7 +233,7 @@ impl Connection {
             screen.outer.clear_output();
         }
         if let Some(message) = &parting {
-            screen.keyboard = Keyboard::Relayed;
+            screen.keyboard = Keyboard::NotWanted;
             self.send(message);
         }
         self.screen = Some(screen);

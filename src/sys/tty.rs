@@ -96,8 +96,16 @@ pub fn write_all(fd: impl AsFd, mut bytes: &[u8]) -> io::Result<()> {
 /// A descriptor of ours, on which reads and writes never wait, for a file that others share.
 pub struct Nonblocking {
     file: File,
-    /// Whether we set the flag where the shell sees it too, and so must clear it.
-    shared: bool,
+    sharing: Sharing,
+}
+
+/// Who else sees the flag that makes a descriptor non-blocking.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sharing {
+    Nobody,
+    /// The shell does. We set the flag, and so must clear it.
+    SetByUs,
+    SetAlready,
 }
 
 impl Nonblocking {
@@ -105,15 +113,16 @@ impl Nonblocking {
         // Opened anew, a terminal has flags of its own, which not even SIGKILL can leave behind.
         let reopen = |name| files::without_waiting().read(true).write(true).open(name).ok();
         if let Some(file) = nix::unistd::ttyname(&fd).ok().and_then(reopen) {
-            return Ok(Self { file, shared: false });
+            return Ok(Self { file, sharing: Sharing::Nobody });
         }
         let file = File::from(fd.as_fd().try_clone_to_owned()?);
-        Ok(Self { shared: !files::set_nonblocking(&file, true)?, file })
+        let was_set = files::set_nonblocking(&file, true)?;
+        Ok(Self { file, sharing: if was_set { Sharing::SetAlready } else { Sharing::SetByUs } })
     }
 
     /// A copy for another process. There is none of a descriptor that others could make wait again.
     pub fn share(&self) -> Option<OwnedFd> {
-        if self.shared { None } else { self.file.try_clone().ok().map(OwnedFd::from) }
+        if self.sharing == Sharing::Nobody { self.file.try_clone().ok().map(OwnedFd::from) } else { None }
     }
 
     pub fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -133,7 +142,7 @@ impl AsFd for Nonblocking {
 
 impl Drop for Nonblocking {
     fn drop(&mut self) {
-        if self.shared {
+        if self.sharing == Sharing::SetByUs {
             let _ = files::set_nonblocking(&self.file, false);
         }
     }
