@@ -6,7 +6,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Bytes;
 use crate::frames::{FramesMessage, FramesRequest};
 
 /// What stands in place of a variant's number. It is below 251, so bincode writes it as one byte.
@@ -31,14 +30,6 @@ pub enum ClientAddition {
     AwaitEnd,
     /// Nothing reads the client's standard output any more.
     OutputClosed,
-    /// Answers [`ServerAddition::BorrowKeyboard`]: the client has stopped reading its terminal. The terminal's
-    /// descriptor is passed with these bytes, or with some before them.
-    LendKeyboard {
-        /// The request that this answers.
-        request: u32,
-        /// As in [`ServerAddition::Paste`].
-        paste: Bytes,
-    },
     /// Something from a later version.
     #[serde(other)]
     Unknown,
@@ -49,16 +40,6 @@ pub enum ClientAddition {
 #[non_exhaustive]
 pub enum ServerAddition {
     Frames(FramesMessage),
-    /// The server would like to read the client's terminal itself. A client need not answer.
-    BorrowKeyboard {
-        /// Each request on a connection has a number of its own.
-        request: u32,
-    },
-    /// It no longer does, so the client must. Whatever makes a client let go of its terminal ends the loan too.
-    ReturnKeyboard,
-    /// Where a borrowed terminal is in a bracketed paste: the start marker if one is under way, and then the last
-    /// bytes read, if they may be the start of a marker.
-    Paste(Bytes),
     /// Something from a later version.
     #[serde(other)]
     Unknown,

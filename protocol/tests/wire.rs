@@ -122,20 +122,6 @@ fn an_addition_keeps_its_bytes_and_is_skipped_by_a_peer_without_it() {
 }
 
 #[test]
-fn the_messages_of_a_keyboard_loan_keep_their_bytes() {
-    let mut out = Vec::new();
-    encode_addition(&ClientAddition::LendKeyboard { request: 7, paste: bytes("x") }, &mut out).unwrap();
-    assert_eq!(out, [5, 0, 0, 0, 64, 5, 7, 1, b'x']);
-
-    out.clear();
-    let paste = ServerAddition::Paste(bytes("x"));
-    for addition in [ServerAddition::BorrowKeyboard { request: 7 }, ServerAddition::ReturnKeyboard, paste] {
-        encode_addition(&addition, &mut out).unwrap();
-    }
-    assert_eq!(out, [3, 0, 0, 0, 64, 1, 7, 2, 0, 0, 0, 64, 2, 4, 0, 0, 0, 64, 3, 1, b'x']);
-}
-
-#[test]
 fn lengths_are_bounded() {
     assert_eq!(reader(&[0xff; 4]).message::<ClientMessage>(), Err(Error::TooLong(u32::MAX as usize)));
 

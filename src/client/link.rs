@@ -1,7 +1,7 @@
 //! The client's end of a connection: the greeting, and messages in both directions.
 
-use std::io::{self, ErrorKind, Read};
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
 
 use transom_protocol::{
@@ -9,14 +9,10 @@ use transom_protocol::{
     encode_addition,
 };
 
-use crate::sys::socket;
-
 pub struct ServerLink {
     stream: UnixStream,
     reader: Reader,
     unsent: Vec<u8>,
-    /// A descriptor that goes with the next bytes to be sent.
-    enclosed: Option<OwnedFd>,
     greeted: bool,
 }
 
@@ -25,7 +21,7 @@ impl ServerLink {
         stream.set_nonblocking(true)?;
         let mut unsent = Vec::new();
         Greeting::new(crate::VERSION).encode(&mut unsent);
-        Ok(Self { stream, reader: Reader::default(), unsent, enclosed: None, greeted: false })
+        Ok(Self { stream, reader: Reader::default(), unsent, greeted: false })
     }
 
     /// Whether a server has answered. Until then, it has run nothing of ours.
@@ -41,11 +37,6 @@ impl ServerLink {
         encode_addition(addition, &mut self.unsent).map_err(send_failure)
     }
 
-    pub fn queue_with_descriptor(&mut self, addition: &ClientAddition, fd: OwnedFd) -> Result<(), String> {
-        self.enclosed = Some(fd);
-        self.queue_addition(addition)
-    }
-
     /// Queues messages that are encoded already.
     pub fn queue_encoded(&mut self, messages: &[u8]) {
         self.unsent.extend_from_slice(messages);
@@ -58,14 +49,9 @@ impl ServerLink {
     /// Sends what the socket takes. A server that is gone is noticed by reading, after its last messages.
     pub fn flush(&mut self) {
         if self.has_unsent() {
-            match socket::send(&self.stream, &self.unsent, self.enclosed.as_ref().map(AsFd::as_fd)) {
-                Ok(count) => {
-                    self.unsent.drain(..count);
-                    self.enclosed = None;
-                }
+            match self.stream.write(&self.unsent) {
+                Ok(count) => drop(self.unsent.drain(..count)),
                 Err(error) if is_transient(&error) => {}
-                // The system limits how many descriptors are under way. The server does without this one.
-                Err(_) if self.enclosed.is_some() => self.enclosed = None,
                 Err(_) => self.unsent.clear(),
             }
         }

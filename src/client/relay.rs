@@ -21,11 +21,10 @@ use transom_protocol::{
 use super::bridge::{self, Bridge};
 use super::connect::Address;
 use super::link::{ServerLink, is_transient};
-use super::sent::SentLines;
+use super::sent::{SentKeys, SentLines};
 use super::terminal::{ClientTerminal, Restore};
 use super::transfer::Transfers;
 use super::{ClientResult, Invocation};
-use crate::input::PasteTracker;
 use crate::sys::poll::poll;
 use crate::sys::process::Signals;
 use crate::sys::{self, describe, tty};
@@ -91,9 +90,7 @@ struct Relay<'a> {
     bridge: Option<Bridge>,
     was_attached: bool,
     input_ended: bool,
-    /// The server reads the terminal itself.
-    is_keyboard_lent: bool,
-    paste: PasteTracker,
+    sent_keys: SentKeys,
     sent_lines: SentLines,
     /// Signals keep their default effect until there is a terminal to restore.
     signals: Option<Signals>,
@@ -116,8 +113,7 @@ pub fn run(invocation: &Invocation) -> ClientResult {
         bridge: None,
         was_attached: false,
         input_ended: false,
-        is_keyboard_lent: false,
-        paste: PasteTracker::default(),
+        sent_keys: SentKeys::default(),
         sent_lines: SentLines::default(),
         signals: None,
         transfers: Transfers::default(),
@@ -186,7 +182,7 @@ fn introduce(
 }
 
 impl Relay<'_> {
-    /// Moves what can move, and waits for more.
+    /// Moves what can move, and waits for more. A key costs a poll, a read and a write each way.
     fn turn(&mut self, buffer: &mut [u8]) -> Result<(), Ending> {
         self.link.flush();
         if self.terminal.as_mut().is_some_and(|terminal| !terminal.flush()) {
@@ -214,7 +210,8 @@ impl Relay<'_> {
                 self.begin_control_mode()?;
                 match incoming {
                     Incoming::Message(message) => self.obey(message)?,
-                    Incoming::Addition(addition) => self.obey_addition(addition)?,
+                    Incoming::Addition(ServerAddition::Frames(message)) => self.pass_frames(message)?,
+                    Incoming::Addition(_) => {}
                 }
             }
             if let (Some(bridge), Some(terminal)) = (&mut self.bridge, &mut self.terminal) {
@@ -236,7 +233,7 @@ impl Relay<'_> {
         let sending = self.link.has_unsent();
         let writing = terminal.is_some_and(ClientTerminal::has_unwritten);
         // A connection that has not been answered may yet be dropped, with whatever was sent on it.
-        let takes_input = self.link.greeted() && !sending && !self.input_ended && !self.is_keyboard_lent;
+        let takes_input = self.link.greeted() && !sending && !self.input_ended;
         let wanted: [(Option<BorrowedFd>, PollFlags); 5] = [
             (self.signals.as_ref().map(|signals| signals.get_read().as_fd()), read),
             (terminal.map(|terminal| terminal.input.as_fd()), when(takes_input, read)),
@@ -267,7 +264,7 @@ impl Relay<'_> {
                 return if bridge.has_left { Err(Ending::because("left")) } else { Ok(()) };
             }
             Ok(count @ 1..) if self.invocation.control == Control::Off => {
-                self.paste.note(&buffer[..count]);
+                self.sent_keys.note(&buffer[..count]);
                 ClientMessage::Input(buffer[..count].to_vec().into())
             }
             Ok(count @ 1..) => ClientMessage::Input(self.sent_lines.note(&buffer[..count]).to_vec().into()),
@@ -279,25 +276,6 @@ impl Relay<'_> {
             }
         };
         Ok(self.link.queue(&message)?)
-    }
-
-    fn obey_addition(&mut self, addition: ServerAddition) -> Result<(), Ending> {
-        match addition {
-            ServerAddition::Frames(message) => self.pass_frames(message)?,
-            ServerAddition::BorrowKeyboard { request } => self.lend_keyboard(request)?,
-            ServerAddition::ReturnKeyboard => self.is_keyboard_lent = false,
-            ServerAddition::Paste(summary) => self.paste = PasteTracker::from_summary(&summary),
-            _ => {}
-        }
-        Ok(())
-    }
-
-    fn lend_keyboard(&mut self, request: u32) -> Result<(), String> {
-        let input = self.terminal.as_ref().and_then(|terminal| terminal.input.share());
-        self.is_keyboard_lent = input.is_some();
-        let Some(input) = input else { return Ok(()) };
-        let loan = ClientAddition::LendKeyboard { request, paste: self.paste.summary().into() };
-        self.link.queue_with_descriptor(&loan, input)
     }
 
     /// The server's first frames message shows that it is new enough, and opens the tunnel.
@@ -416,8 +394,7 @@ impl Relay<'_> {
         }
         if self.terminal.is_none() {
             // The server reads a terminal that is taken again from a clean start.
-            self.paste = PasteTracker::default();
-            self.is_keyboard_lent = false;
+            self.sent_keys = SentKeys::default();
             self.terminal = Some(ClientTerminal::open(self.invocation.control).map_err(failed)?);
         }
         self.was_attached = true;
@@ -481,17 +458,18 @@ impl Relay<'_> {
                 self.address.connect(self.invocation)?
             }
         };
-        let sent =
-            ClientAddition::SentBefore { is_pasting: self.paste.is_pasting, lines: self.sent_lines.count };
+        let sent = ClientAddition::SentBefore {
+            is_pasting: self.sent_keys.is_pasting,
+            lines: self.sent_lines.count,
+        };
         let comeback = self.ticket.clone().map(|ticket| Comeback { ticket, sent });
         self.link = introduce(stream, self.invocation, comeback)?;
-        if let half_marker @ [_, ..] = self.paste.half_marker() {
+        if let half_marker @ [_, ..] = self.sent_keys.half_marker() {
             self.link.queue(&ClientMessage::Input(half_marker.to_vec().into()))?;
         }
         self.sent_lines.cut();
         self.transfers = Transfers::default();
         self.input_ended = false;
-        self.is_keyboard_lent = false;
         Ok(())
     }
 

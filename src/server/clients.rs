@@ -101,12 +101,11 @@ impl Server {
     fn read_client(&mut self, id: u32) {
         let connections = &mut self.host.connections;
         let Some(connection) = connections.all.get_mut(&id) else { return };
-        match connection.read_socket(&mut self.read_buffer) {
+        match connection.stream.read(&mut self.read_buffer) {
             Ok(Received::Bytes(count)) => {
                 connection.peer.reader.push(&self.read_buffer[..count]);
-                // A short read has emptied the socket, but for an end that came with the same event, or for
-                // what follows a descriptor.
-                if count == self.read_buffer.len() || connection.hung_up || connection.awaits_keyboard() {
+                // A short read has emptied the socket, but for an end that came with the same event.
+                if count == self.read_buffer.len() || connection.hung_up {
                     connections.ready.insert(id);
                 }
             }
@@ -117,7 +116,7 @@ impl Server {
             match self.next_message(id) {
                 Ok(Some(Incoming::Message(message))) => self.on_message(id, message),
                 Ok(Some(Incoming::Addition(addition))) => self.on_addition(id, addition),
-                Ok(None) => return self.read_keyboard(id),
+                Ok(None) => return,
                 Err(error) => {
                     log::event("bad_client", json!({ "error": error.to_string() }));
                     return self.disconnect(id);
@@ -170,7 +169,6 @@ impl Server {
                     self.engine.output_closed(&mut self.host, client);
                 }
             }
-            ClientAddition::LendKeyboard { request, paste } => self.accept_keyboard(id, request, &paste),
             ClientAddition::Frames(request) => self.on_frames_request(id, request),
             _ => {}
         }
@@ -217,7 +215,7 @@ impl Server {
             }
             (ClientMessage::Suspended, ConnectionStage::Serving(client)) => {
                 if let Some(screen) = &mut connection.screen {
-                    screen.suspend(now);
+                    screen.outer.stop(now);
                 }
                 connection.stop_frames(now);
                 engine.suspend_client(host, client);

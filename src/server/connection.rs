@@ -10,9 +10,7 @@ use mio::Registry;
 use mio::event::Event;
 use serde::{Deserialize, Serialize};
 use transom_protocol::frames::FramesMessage;
-use transom_protocol::{
-    Bytes, Control, Greeting, Identity, Reader, ServerAddition, ServerMessage, encode, encode_addition,
-};
+use transom_protocol::{Bytes, Control, Greeting, Identity, Reader, ServerMessage, encode};
 
 use super::composer::Composer;
 use super::frames::{FramesPeer, FramesStream};
@@ -64,8 +62,6 @@ pub struct Peer {
     pub frames: Option<FramesPeer>,
     /// It is no client, and only waits for the server's end.
     pub awaits_end: bool,
-    /// How often it has been asked for its keyboard.
-    pub keyboard_requests: u32,
 }
 
 /// What a client that comes back has sent to earlier servers, which may not have read all of it.
@@ -150,12 +146,6 @@ impl Connection {
     pub fn send(&mut self, message: &ServerMessage) {
         let mut bytes = Vec::with_capacity(64);
         let _ = encode(message, &mut bytes);
-        self.stream.unsent.extend(&bytes);
-    }
-
-    pub fn send_addition(&mut self, addition: &ServerAddition) {
-        let mut bytes = Vec::new();
-        let _ = encode_addition(addition, &mut bytes);
         self.stream.unsent.extend(&bytes);
     }
 

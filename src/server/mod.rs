@@ -14,7 +14,6 @@ mod foreground;
 mod frames;
 mod host;
 mod integration;
-mod keyboard;
 mod launch;
 mod listener;
 mod log;

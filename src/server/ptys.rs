@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use transom_protocol::WindowSize;
 
 use super::schedule::ReadResult;
-use super::stream::{EventSource, Received, SHORT_READ, Stream};
+use super::stream::{EventSource, Received, Stream};
 use crate::engine::Program;
 use crate::grid::Size;
 use crate::model::{Exit, PaneId, Process};
@@ -32,6 +32,9 @@ const MAX_REPLIES: usize = 1 << 20;
 /// terminals are slow enough for that. Until then a reply would be echoed, and could not be read.
 const SETUP_WAIT_MAX: Duration = Duration::from_millis(100);
 const SETUP_CHECK_INTERVAL: Duration = Duration::from_millis(1);
+
+/// A read shorter than any system's pty buffer has emptied it, and new output will bring a new event.
+const SHORT_READ: usize = 512;
 
 pub struct Pty {
     pub stream: Stream,

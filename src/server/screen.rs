@@ -6,7 +6,6 @@ use serde_json::json;
 use transom_protocol::{Identity, ServerMessage, WindowSize};
 
 use super::connection::{Connection, ConnectionStage, Ticket};
-use super::keyboard::Keyboard;
 use super::{Server, log};
 use crate::engine::InputProgress;
 use crate::grid::Size;
@@ -22,7 +21,6 @@ const MAX_UNSENT_BYTES: usize = 1 << 20;
 /// The terminal of an attached client, for which the server paints.
 pub struct Screen {
     pub outer: OuterTerminal,
-    pub keyboard: Keyboard,
     /// What the client is to be told once no probe's reply is on its way.
     parting: Option<ServerMessage>,
     /// The client has been told that the terminal answers queries.
@@ -105,8 +103,8 @@ pub fn settings(model: &Model, client: &Client) -> OuterSettings {
 impl Screen {
     pub fn new(identity: &Identity, restore: &[u8]) -> Result<Self, DumbTerminal> {
         let terminfo = crate::sys::terminfo::of_environment(&|name| variable(identity, name));
-        let outer = new_outer(identity, terminfo.as_deref(), restore)?;
-        let mut screen = Self { outer, keyboard: Keyboard::Wanted, parting: None, answers: false };
+        let mut screen =
+            Self { outer: new_outer(identity, terminfo.as_deref(), restore)?, parting: None, answers: false };
         screen.resize(identity.size);
         Ok(screen)
     }
@@ -120,16 +118,9 @@ impl Screen {
         self.parting = Some(message);
     }
 
-    /// The client has let go of the terminal.
-    pub fn suspend(&mut self, now: Instant) {
-        self.outer.stop(now);
-        self.keyboard = Keyboard::NotWanted;
-    }
-
     /// The client has restored the terminal, and now takes it again knowing nothing.
     pub fn resume(&mut self) {
         self.outer.resume();
-        self.keyboard = Keyboard::Wanted;
         self.answers = false;
     }
 
@@ -197,8 +188,6 @@ impl Connection {
     pub fn hand_over(&mut self, now: Instant) -> Option<Vec<u8>> {
         // No wait for a probe's reply lasts a minute.
         self.collect_output(now + Duration::from_secs(60));
-        // The next server may be of a release that reads no terminal.
-        self.return_keyboard(Keyboard::Wanted);
         self.finish_frames(now);
         self.screen.as_ref().map(|screen| screen.outer.restore_bytes())
     }
@@ -208,7 +197,7 @@ impl Connection {
         self.screen =
             restore.and_then(|restore| Screen::new(&self.peer.identity, &restore).ok().map(Box::new));
         if !in_use && let Some(screen) = &mut self.screen {
-            screen.suspend(now);
+            screen.outer.stop(now);
         }
         if self.peer.frames.as_ref().is_some_and(|peer| peer.is_streaming) {
             self.start_frames(now);
@@ -233,7 +222,6 @@ impl Connection {
             screen.outer.clear_output();
         }
         if let Some(message) = &parting {
-            screen.keyboard = Keyboard::NotWanted;
             self.send(message);
         }
         self.screen = Some(screen);
@@ -321,7 +309,6 @@ impl Server {
         }
         if let Some(connection) = self.host.connections.all.get_mut(&id) {
             connection.collect_output(now);
-            connection.ask_for_keyboard(self.engine.model().server.uid);
             connection.collect_frames(now);
         }
     }

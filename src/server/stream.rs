@@ -3,20 +3,17 @@
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::rc::Rc;
 
 use mio::unix::SourceFd;
 use mio::{Interest, Registry, Token};
 
 use crate::model::{PaneId, TaskId};
-use crate::sys::{files, socket};
+use crate::sys::files;
 
 /// An empty queue keeps no more memory than this.
 const KEPT_CAPACITY: usize = 64 << 10;
-
-/// A read shorter than any system's pty buffer has emptied it, and new output will bring a new event.
-pub const SHORT_READ: usize = 512;
 
 /// What an event is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,19 +83,6 @@ pub enum Received {
     End,
 }
 
-/// Calls `read` until it is not interrupted.
-fn receive(mut read: impl FnMut() -> io::Result<usize>) -> io::Result<Received> {
-    loop {
-        return match read() {
-            Ok(0) => Ok(Received::End),
-            Ok(count) => Ok(Received::Bytes(count)),
-            Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(Received::Nothing),
-            Err(error) if error.kind() == ErrorKind::Interrupted => continue,
-            Err(error) => Err(error),
-        };
-    }
-}
-
 pub struct Stream {
     file: File,
     source: EventSource,
@@ -122,22 +106,15 @@ impl Stream {
     }
 
     pub fn read(&self, buffer: &mut [u8]) -> io::Result<Received> {
-        receive(|| (&self.file).read(buffer))
-    }
-
-    /// Reads a socket, and puts a descriptor that was passed with the bytes in `descriptor`.
-    pub fn read_with_descriptor(
-        &self,
-        buffer: &mut [u8],
-        descriptor: &mut Option<OwnedFd>,
-    ) -> io::Result<Received> {
-        receive(|| {
-            let (count, passed) = socket::receive(&self.file, buffer)?;
-            if passed.is_some() {
-                *descriptor = passed;
-            }
-            Ok(count)
-        })
+        loop {
+            return match (&self.file).read(buffer) {
+                Ok(0) => Ok(Received::End),
+                Ok(count) => Ok(Received::Bytes(count)),
+                Err(error) if error.kind() == ErrorKind::WouldBlock => Ok(Received::Nothing),
+                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                Err(error) => Err(error),
+            };
+        }
     }
 
     pub fn is_full(&self) -> bool {

@@ -37,11 +37,6 @@ pub fn is_runnable(id: u32) -> bool {
     status_field(id, 0).is_some_and(|state| state == "R")
 }
 
-/// Whether a process is known to have been stopped by a signal.
-pub fn is_stopped(pid: u32) -> bool {
-    status_field(pid, 0).is_some_and(|state| state == "T")
-}
-
 /// How long a process's first thread, or the thread with this id, has run.
 pub fn cpu_time(id: u32) -> Option<Duration> {
     let times = fs::read_to_string(in_proc(id, "schedstat")?).ok()?;

@@ -81,18 +81,11 @@ pub fn send(stream: &UnixStream, bytes: &[u8], fd: Option<BorrowedFd>) -> io::Re
     Ok(socket::sendmsg::<()>(stream.as_raw_fd(), &data, rights.as_slice(), MsgFlags::empty(), None)?)
 }
 
-/// Where the system can, a descriptor comes marked to close on exec, so no other thread's child can inherit it.
-#[cfg(target_os = "linux")]
-const RECEIVE_FLAGS: MsgFlags = MsgFlags::MSG_CMSG_CLOEXEC;
-#[cfg(not(target_os = "linux"))]
-const RECEIVE_FLAGS: MsgFlags = MsgFlags::empty();
-
 /// Receives bytes, and the descriptor that came with them unless there was no room for it.
-pub fn receive(stream: impl AsFd, buffer: &mut [u8]) -> io::Result<(usize, Option<OwnedFd>)> {
+pub fn receive(stream: &UnixStream, buffer: &mut [u8]) -> io::Result<(usize, Option<OwnedFd>)> {
     let mut space = nix::cmsg_space!(RawFd);
     let mut data = [IoSliceMut::new(buffer)];
-    let message =
-        socket::recvmsg::<()>(stream.as_fd().as_raw_fd(), &mut data, Some(&mut space), RECEIVE_FLAGS)?;
+    let message = socket::recvmsg::<()>(stream.as_raw_fd(), &mut data, Some(&mut space), MsgFlags::empty())?;
     let mut received = None;
     for control in message.cmsgs().into_iter().flatten() {
         let ControlMessageOwned::ScmRights(fds) = control else { continue };

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::time::Instant;
 
 use nix::errno::Errno;
@@ -13,9 +13,6 @@ use transom_protocol::WindowSize;
 
 use super::files;
 use super::poll::poll;
-
-/// Whether the event loop is known to report the input of any terminal. macOS's kqueue does not.
-pub const LOOP_CAN_WATCH: bool = cfg!(target_os = "linux") && !super::PORTABLE;
 
 pub fn size(fd: impl AsFd) -> io::Result<WindowSize> {
     let mut size = libc::winsize { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
@@ -57,14 +54,6 @@ pub fn hides_typing(fd: impl AsFd) -> bool {
     settings.local_flags.contains(LocalFlags::ICANON) && !settings.local_flags.contains(LocalFlags::ECHO)
 }
 
-/// Whether it is a terminal that is set as [`RawMode::enter`] leaves it, and not as a shell's line editor does.
-pub fn is_raw(fd: impl AsFd) -> bool {
-    termios::tcgetattr(fd).is_ok_and(|settings| {
-        !settings.local_flags.intersects(LocalFlags::ICANON | LocalFlags::ISIG)
-            && !settings.output_flags.contains(OutputFlags::OPOST)
-    })
-}
-
 /// Waits until `fd` is ready for `what`, or has hung up. False means that the deadline came first.
 pub fn wait(fd: impl AsFd, what: PollFlags, deadline: Instant) -> bool {
     loop {
@@ -96,16 +85,8 @@ pub fn write_all(fd: impl AsFd, mut bytes: &[u8]) -> io::Result<()> {
 /// A descriptor of ours, on which reads and writes never wait, for a file that others share.
 pub struct Nonblocking {
     file: File,
-    sharing: Sharing,
-}
-
-/// Who else sees the flag that makes a descriptor non-blocking.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Sharing {
-    Nobody,
-    /// The shell does. We set the flag, and so must clear it.
-    SetByUs,
-    SetAlready,
+    /// Whether we set the flag where the shell sees it too, and so must clear it.
+    shared: bool,
 }
 
 impl Nonblocking {
@@ -113,16 +94,10 @@ impl Nonblocking {
         // Opened anew, a terminal has flags of its own, which not even SIGKILL can leave behind.
         let reopen = |name| files::without_waiting().read(true).write(true).open(name).ok();
         if let Some(file) = nix::unistd::ttyname(&fd).ok().and_then(reopen) {
-            return Ok(Self { file, sharing: Sharing::Nobody });
+            return Ok(Self { file, shared: false });
         }
         let file = File::from(fd.as_fd().try_clone_to_owned()?);
-        let was_set = files::set_nonblocking(&file, true)?;
-        Ok(Self { file, sharing: if was_set { Sharing::SetAlready } else { Sharing::SetByUs } })
-    }
-
-    /// A copy for another process. There is none of a descriptor that others could make wait again.
-    pub fn share(&self) -> Option<OwnedFd> {
-        if self.sharing == Sharing::Nobody { self.file.try_clone().ok().map(OwnedFd::from) } else { None }
+        Ok(Self { shared: !files::set_nonblocking(&file, true)?, file })
     }
 
     pub fn read(&self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -142,7 +117,7 @@ impl AsFd for Nonblocking {
 
 impl Drop for Nonblocking {
     fn drop(&mut self) {
-        if self.sharing == Sharing::SetByUs {
+        if self.shared {
             let _ = files::set_nonblocking(&self.file, false);
         }
     }

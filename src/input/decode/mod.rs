@@ -11,7 +11,6 @@ mod tests;
 
 use std::time::{Duration, Instant};
 
-use super::paste::PASTE_END;
 use super::{InputEvent, Key, KeyCode, Reply};
 use parse::{ESC, ParseOutcome, Unfinished, parse};
 
@@ -24,6 +23,8 @@ const LONG_SILENCE: Duration = Duration::from_secs(2);
 
 /// The longest reply, which is a clipboard. A longer one is read to its end and dropped.
 const MAX_REPLY_BYTES: usize = 16 << 20;
+
+const PASTE_END: &[u8] = b"\x1b[201~";
 
 /// Turns a stream of bytes into events.
 ///

@@ -11,7 +11,6 @@ use nix::unistd::Pid;
 use transom::sys::PORTABLE;
 
 use super::hardening::start_after;
-use super::keyboard::force_relay;
 use super::survival::{crash, keeper_pid};
 use crate::harness::*;
 
@@ -264,10 +263,10 @@ fn too_few_descriptors_for_a_server_is_an_error() {
 }
 
 /// The two ways for another server to take over with everything.
-pub const RESTARTS: [fn(&Mux); 2] = [|mux| drop(mux.run("upgrade")), |mux| crash(mux, Signal::SIGKILL)];
+const RESTARTS: [fn(&Mux); 2] = [|mux| drop(mux.run("upgrade")), |mux| crash(mux, Signal::SIGKILL)];
 
 /// A pane that wants its pastes bracketed, and a client that shows it. Both are in a checkpoint.
-pub fn pane_and_client(mux: &Mux) -> (Puppet, Terminal) {
+fn pane_and_client(mux: &Mux) -> (Puppet, Terminal) {
     let pane = mux.puppet(40, 10);
     let term = mux.attach(40, 10);
     pane.print("\x1b[?2004h");
@@ -312,7 +311,6 @@ fn a_paste_goes_on_under_the_next_server() {
 fn a_paste_whose_marker_went_with_the_server_is_still_bracketed() {
     let mux = Mux::new();
     let (pane, term) = pane_and_client(&mux);
-    force_relay(&mux, &pane, &term);
     crash_before_reading(&mux, term.pid, || term.send("\x1b[200~lost"));
     pane.expect("\x1b[200~");
     term.send("\x02c");

@@ -3,7 +3,6 @@
 mod faults;
 mod fixtures;
 mod hardening;
-mod keyboard;
 mod released;
 mod restore;
 mod soak;
