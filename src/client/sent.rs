@@ -15,6 +15,9 @@ pub struct SentKeys {
 
 impl SentKeys {
     pub fn note(&mut self, bytes: &[u8]) {
+        if self.tail.is_empty() && !bytes.contains(&0x1b) {
+            return;
+        }
         let joined = [&self.tail, bytes].concat();
         let [start, end] = [PASTE_START, PASTE_END].map(|marker| memmem::rfind(&joined, marker));
         if start.is_some() || end.is_some() {
