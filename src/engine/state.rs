@@ -22,6 +22,7 @@ use super::scripting::wait::PaneWait;
 use super::typing::PasteReceiver;
 use super::watch::Watches;
 use crate::format::Value;
+use crate::input::encode::PastePieces;
 use crate::model::variables::{FormatJobs, ModeVariables, Variables};
 use crate::model::{ClientId, Pane, PaneId};
 use crate::plan::saved::Restored;
@@ -34,6 +35,8 @@ pub struct PaneState {
     pub(super) watches: Watches,
     pub(super) senders: Senders,
     pub(super) pastes: Pastes,
+    /// For a paste from a client's terminal.
+    pub(super) paste_pieces: PastePieces,
     pub(super) pipe: Option<Pipe>,
     /// A copy mode, in this pane or another, may be following its output.
     pub(super) is_followed: bool,

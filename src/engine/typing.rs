@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Context;
 use crate::grid::Point;
-use crate::input::encode::{self, KeySettings};
+use crate::input::encode::{self, KeySettings, PastePieces};
 use crate::input::{InputEvent, InputModes, KeyEvent, MouseEvent};
 use crate::model::options::{ExtendedKeys, ExtendedKeysFormat, opt};
 use crate::model::{Model, PaneId};
@@ -26,10 +26,17 @@ impl PasteReceiver {
 
     /// Writes the start, a piece or the end of the paste.
     pub(super) fn write(&self, cx: &mut Context, event: &InputEvent) {
+        if !cx.model.panes.contains_key(&self.pane) {
+            return;
+        }
         let mut bytes = Vec::new();
+        let pieces = &mut cx.panes.of(self.pane).paste_pieces;
         match event {
-            InputEvent::PasteStart => encode::paste_start(&self.modes, &mut bytes),
-            InputEvent::Paste(text) => encode::paste_chunk(text, &self.modes, &mut bytes),
+            InputEvent::PasteStart => {
+                *pieces = PastePieces::default();
+                encode::paste_start(&self.modes, &mut bytes);
+            }
+            InputEvent::Paste(text) => pieces.write(text, &self.modes, &mut bytes),
             InputEvent::PasteEnd => encode::paste_end(&self.modes, &mut bytes),
             _ => return,
         }

@@ -136,7 +136,7 @@ pub fn focus(focused: bool, modes: &InputModes, out: &mut Vec<u8>) {
     }
 }
 
-/// Appends a whole paste. One that arrives in pieces takes `paste_start`, `paste_chunk` and `paste_end`,
+/// Appends a whole paste. One that arrives in pieces takes `paste_start`, [`PastePieces`] and `paste_end`,
 /// all with the modes as they were at its start.
 pub fn paste(text: &[u8], modes: &InputModes, out: &mut Vec<u8>) {
     paste_start(modes, out);
@@ -152,7 +152,7 @@ pub fn paste_start(modes: &InputModes, out: &mut Vec<u8>) {
 
 /// Text that would close the bracket gets a visible `␛` in place of its control character. Removing
 /// it instead could join what surrounds it into another end.
-pub fn paste_chunk(text: &[u8], modes: &InputModes, out: &mut Vec<u8>) {
+fn paste_chunk(text: &[u8], modes: &InputModes, out: &mut Vec<u8>) {
     if !modes.bracketed_paste {
         return out.extend_from_slice(text);
     }
@@ -166,6 +166,35 @@ pub fn paste_chunk(text: &[u8], modes: &InputModes, out: &mut Vec<u8>) {
         }
     }
     out.extend_from_slice(&text[copied..]);
+}
+
+/// Writes the pieces of one paste, so that no end of the bracket comes of joining them.
+#[derive(Default)]
+pub struct PastePieces {
+    /// The last bytes that were written.
+    tail: Vec<u8>,
+}
+
+impl PastePieces {
+    /// An end, in either spelling, has this many bytes before its `~`.
+    const TAIL_BYTES: usize = 5;
+
+    /// It is too late to change the start of an end that began in an earlier piece, so its `~` becomes a `?`.
+    pub fn write(&mut self, text: &[u8], modes: &InputModes, out: &mut Vec<u8>) {
+        let start = out.len();
+        paste_chunk(text, modes, out);
+        let piece = &mut out[start..];
+        if modes.bracketed_paste
+            && let Some(at) = piece.iter().take(Self::TAIL_BYTES).position(|&byte| byte == b'~')
+        {
+            let before = [&self.tail, &piece[..at]].concat();
+            if before.ends_with(b"\x1b[201") || before.ends_with("\u{9b}201".as_bytes()) {
+                piece[at] = b'?';
+            }
+        }
+        self.tail.extend_from_slice(&piece[piece.len().saturating_sub(Self::TAIL_BYTES)..]);
+        self.tail.drain(..self.tail.len().saturating_sub(Self::TAIL_BYTES));
+    }
 }
 
 pub fn paste_end(modes: &InputModes, out: &mut Vec<u8>) {

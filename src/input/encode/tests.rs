@@ -158,6 +158,20 @@ fn pasted_text_cannot_close_its_bracket() {
     assert_eq!(String::from_utf8(out).unwrap(), "\x1b[200~a\x1b␛[201~b␛[201~ 201~\x1b[1m\x1b[201~");
 }
 
+#[test]
+fn nor_can_it_in_pieces() {
+    let modes = InputModes { bracketed_paste: true, ..InputModes::default() };
+    for end in ["\x1b[201~", "\u{9b}201~"].map(str::as_bytes) {
+        let text = [b"~a", end, end, b"01~"].concat();
+        for size in 1..text.len() {
+            let (mut pieces, mut out) = (PastePieces::default(), Vec::new());
+            text.chunks(size).for_each(|piece| pieces.write(piece, &modes, &mut out));
+            assert_eq!(memmem::find(&out, end), None, "in pieces of {size}");
+            assert!(out.starts_with(b"~a") && out.ends_with(b"01~"), "in pieces of {size}");
+        }
+    }
+}
+
 fn special_key() -> impl Strategy<Value = KeyCode> {
     use KeyCode::*;
     let named = [Insert, Delete, Home, End, PageUp, PageDown, Up, Down, Left, Right, Begin];

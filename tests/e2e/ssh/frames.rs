@@ -1,6 +1,7 @@
 //! Frames clients, straight on the socket.
 
 use transom::client::frames::FramesEvent;
+use transom::input::InputEvent;
 use transom_protocol::WindowSize;
 
 use crate::harness::*;
@@ -20,6 +21,21 @@ fn a_frames_client_is_shown_its_session_and_types_in_it() {
     viewer.wait("the keys settle", |viewer| viewer.client.reflected().settled == 2);
     viewer.client.resize(WindowSize { cols: 50, ..Viewer::SIZE });
     viewer.wait("it grows", |viewer| viewer.client.frame().size().cols == 50);
+}
+
+#[test]
+fn the_pieces_of_a_paste_do_not_join_into_its_end() {
+    let mux = Mux::new();
+    let pane = mux.puppet(40, 10);
+    pane.print("\x1b[?2004h");
+    let mut viewer = Viewer::attach(&mux, "one");
+    viewer.client.send_input(InputEvent::PasteStart);
+    for piece in ["a\x1b[2", "01~b"] {
+        viewer.client.send_input(InputEvent::Paste(piece.into()));
+    }
+    viewer.client.send_input(InputEvent::PasteEnd);
+    viewer.flush();
+    pane.expect("\x1b[200~a\x1b[201?b\x1b[201~");
 }
 
 #[test]

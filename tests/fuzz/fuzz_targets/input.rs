@@ -40,6 +40,7 @@ fuzz_target!(|data: &[u8]| {
     }
 
     let (mut out, mut pasted) = (Vec::new(), Vec::new());
+    let mut pieces = encode::PastePieces::default();
     for input in inputs {
         match input {
             TerminalInput::Event(InputEvent::Key(key)) | TerminalInput::Pasted(key) => {
@@ -51,7 +52,7 @@ fuzz_target!(|data: &[u8]| {
             }
             TerminalInput::Event(InputEvent::PasteStart) => pasted.clear(),
             TerminalInput::Event(InputEvent::Paste(text)) => {
-                encode::paste_chunk(&text, &modes, &mut pasted);
+                pieces.write(&text, &modes, &mut pasted);
                 let has = |end: &str| pasted.windows(end.len()).any(|window| window == end.as_bytes());
                 assert!(!has("\x1b[201~") && !has("\u{9b}201~"));
             }
