@@ -52,13 +52,15 @@ test("the prefix and bindings work", async (t) => {
 });
 
 test("the browser asks before Ctrl+W closes the page", async (t) => {
-  const { open } = await setUp(t, browser);
+  const { pane, open } = await setUp(t, browser);
   const page = await open();
   await page.keyboard.press("x");
   await page.keyboard.down("Control");
   const [dialog] = await Promise.all([page.waitForEvent("dialog"), page.close({ runBeforeUnload: true })]);
   assert.equal(dialog.type(), "beforeunload");
   await dialog.dismiss();
+  await pane.print("still open");
+  await sees(page, "still open");
 });
 
 test("a dead key and an input method send only their result, once", async (t) => {
