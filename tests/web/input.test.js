@@ -38,6 +38,9 @@ test("keys arrive as the pane has asked for them", async (t) => {
   });
   await pane.print("\x1b[>1u");
   await expectKeys(page, pane, { "Shift+Enter": "\x1b[13;2u", "Control+i": "\x1b[105;5u", Escape: "\x1b[27u" });
+  // Once a later press has come, the last release is no longer on its way to be reported.
+  await page.keyboard.down("x");
+  await pane.expect("x");
   await pane.print("\x1b[>11uall keys");
   await sees(page, "all keys");
   await expectKeys(page, pane, { a: "\x1b[97u\x1b[97;1:3u", Shift: "\x1b[57441;2u\x1b[57441;1:3u" });
